@@ -1,0 +1,117 @@
+"""From the objects that people hold networks in to ours."""
+
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netwf_core import memory
+from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError, some
+from netwf_core.matrices import Array, as_floats
+from netwf_core.network import Network
+from netwf_core.noise import NoiseModel, PerEdge
+from netwf_core.settings import check_flag
+
+
+def as_dataset(data: Any, directed: bool | None = None, bipartite: bool | None = None) -> Dataset:
+    """A dataset from a Dataset, Network, array, DataFrame, sparse matrix or networkx graph."""
+    check_flag("directed", directed)
+    check_flag("bipartite", bipartite)
+    if isinstance(data, str | PathLike):
+        raise InputError("This takes a network, not a file name. Open the file with read() first.")
+    if isinstance(data, Network):
+        data = Dataset(data)
+    if isinstance(data, Dataset):
+        return _as_kind(data, directed, bipartite)
+    if isinstance(data, nx.Graph):
+        return Dataset(_from_graph(data, directed, bipartite))
+    if isinstance(data, pd.DataFrame):
+        return Dataset(_from_frame(data, directed, bipartite))
+    return Dataset(Network(data, directed=directed, bipartite=bipartite))
+
+
+def aligned_values(frame: pd.DataFrame, network: Network, what: str) -> Array:
+    """A table's values in the network's order: by label, or by position if it has none."""
+    if _unlabelled(frame.index) and _unlabelled(frame.columns):
+        return _frame_values(frame)
+    table = _from_frame(frame, directed=True, bipartite=True if network.bipartite else None)
+    missing = (set(network.rows) - set(table.rows)) | (set(network.columns) - set(table.columns))
+    if missing:
+        raise InputError(
+            f"The {what} have no entry for {some(sorted(missing))}. Label their rows and columns "
+            "like the network's."
+        )
+    return table.aligned_to(network)
+
+
+def _unlabelled(index: pd.Index) -> bool:
+    return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+
+
+def _frame_values(frame: pd.DataFrame) -> Array:
+    if text := [name for name, kind in frame.dtypes.items() if kind.kind not in "biuf"]:
+        try:
+            frame = frame.astype("Float64")
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The column {some(text)} does not hold numbers. Give a matrix with the labels "
+                "in its index, or open an edge list with read()."
+            ) from error
+    return as_floats(frame.to_numpy(dtype=float, na_value=np.nan), "The table's values")
+
+
+def _from_frame(frame: pd.DataFrame, directed: bool | None, bipartite: bool | None) -> Network:
+    square = frame.shape[0] == frame.shape[1]
+    rows = frame.columns if square and not bipartite and _unlabelled(frame.index) else frame.index
+    return Network(_frame_values(frame), rows, frame.columns, directed, bipartite)
+
+
+def _from_graph(graph: nx.Graph, directed: bool | None, bipartite: bool | None) -> Network:
+    nodes = list(graph)
+    memory.require(16.0 * len(nodes) ** 2, f"A graph of {len(nodes):,} nodes", "Keep fewer nodes.")
+    try:
+        weights = nx.to_numpy_array(graph, nodes)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Each edge's 'weight' must be a number ({error}).") from error
+    if not bipartite:
+        directed = graph.is_directed() if directed is None else directed
+        return Network(weights, nodes, directed=directed, bipartite=False)
+    sides = [side for _, side in graph.nodes(data="bipartite")]
+    first = np.array([side == 0 for side in sides], dtype=bool)
+    if set(sides) != {0, 1} or weights[np.equal.outer(first, first)].any():
+        raise InputError(
+            "A bipartite graph needs the attribute 'bipartite', 0 or 1, on every node, and no "
+            "edge within a side."
+        )
+    across = np.ix_(first, ~first)
+    both_ways = weights + weights.T if graph.is_directed() else weights
+    rows, columns = ([nodes[i] for i in side.ravel()] for side in across)
+    return Network(both_ways[across], rows, columns, bipartite=True)
+
+
+def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) -> Dataset:
+    """The dataset with every network in it made directed, undirected or bipartite."""
+    old = dataset.network
+    bipartite = old.bipartite if bipartite is None else bipartite
+    if bipartite == old.bipartite and (bipartite or directed in (None, old.directed)):
+        return dataset
+    new = Network(old.weights, old.rows, old.columns, directed, bipartite)
+
+    def converted(weights: Array) -> Network:
+        return Network(weights, old.rows, old.columns, new.directed, new.bipartite)
+
+    noise: NoiseModel | None = dataset.noise
+    if noise is not None and (new.rows, new.columns) != (old.rows, old.columns):
+        noise = PerEdge(converted(noise.variances(old)).weights)
+    return replace(
+        dataset,
+        network=new,
+        noise=noise,
+        snapshots={name: converted(each.weights) for name, each in dataset.snapshots.items()},
+        reference=dataset.reference and converted(dataset.reference.weights),
+        benchmarks={name: converted(each.weights) for name, each in dataset.benchmarks.items()},
+    )

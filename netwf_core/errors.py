@@ -1,0 +1,44 @@
+"""Our exceptions. Each message names the cause and the cure, and is fit to show to a user."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class NetWFError(ValueError):
+    """The base of every error that the library raises on purpose."""
+
+
+class InputError(NetWFError):
+    """A network, a noise model or a setting cannot be used as given."""
+
+
+class ReadError(NetWFError):
+    """A file cannot be read as a network."""
+
+
+class TooLargeError(NetWFError):
+    """The work would pass a size limit, or the memory at hand."""
+
+
+class ConvergenceError(NetWFError):
+    """An iterative solver stopped short of its tolerance."""
+
+
+class DownloadError(NetWFError):
+    """An example's files are neither on disk nor within reach."""
+
+
+def choose(table: Mapping[str, T], name: object, kind: str) -> T:
+    """The entry of `table` called `name`, or an error that lists the choices."""
+    if not isinstance(name, str) or name not in table:
+        raise InputError(f"There is no {kind} called {name!r}. Choose from: {', '.join(table)}.")
+    return table[name]
+
+
+def some(names: Iterable[object], limit: int = 5) -> str:
+    """The first few names, quoted, for a message."""
+    listed = list(names)
+    shown = ", ".join(repr(name) for name in listed[:limit])
+    return shown if len(listed) <= limit else f"{shown} and {len(listed) - limit:,} more"

@@ -1,0 +1,66 @@
+"""The table of examples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from netwf_core.dataset import Dataset
+from netwf_core.errors import choose
+from netwf_core.examples import published, simulated
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    description: str
+    build: Callable[[], Dataset]
+
+
+EXAMPLES = {
+    "toy": Example(
+        "Two communities (simulated)",
+        "Simulated, after the paper's first figure: two communities under even normal noise. "
+        "The reference is the truth.",
+        simulated.two_communities,
+    ),
+    "screen": Example(
+        "Genetic screen (simulated)",
+        "A simulated screen of gene pairs, with error bars, gaps and benchmark complexes. "
+        "The reference is the truth.",
+        simulated.genetic_screen,
+    ),
+    "mail": Example(
+        "Monthly mail (simulated)",
+        "A simulated year of mail between six teams, month by month. The reference is the true "
+        "monthly rate.",
+        simulated.monthly_mail,
+    ),
+    "enron": Example(
+        "Enron email, 2001",
+        "Mail between Enron staff in each month of 2001 (Klimt & Yang 2004, as processed by "
+        "Zhao & Kovács). The reference is the mean of the twelve months.",
+        published.enron,
+    ),
+    "yeast": Example(
+        "Yeast genetic interactions",
+        "Essential genes of budding yeast (Costanzo et al. 2016, as processed by Zhao & Kovács), "
+        "with benchmarks from BioGRID, protein complexes and the Gene Ontology, and gene names "
+        "from the Saccharomyces Genome Database.",
+        published.yeast,
+    ),
+    "lesmis": Example(
+        "Les Misérables",
+        "How often two characters of the novel appear together (Knuth 1993).",
+        published.les_miserables,
+    ),
+    "davis": Example(
+        "Davis southern women",
+        "Which women attended which social events (Davis, Gardner & Gardner 1941).",
+        published.davis,
+    ),
+}
+
+
+def load_example(name: str) -> Dataset:
+    """An example by its key in `EXAMPLES`. "enron" and "yeast" download on first use."""
+    example = choose(EXAMPLES, name, "example")
+    return replace(example.build(), name=example.title, description=example.description)

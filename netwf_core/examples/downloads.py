@@ -1,0 +1,103 @@
+"""Find the paper's data on disk, or fetch it from pinned commits."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pooch
+
+from netwf_core.errors import DownloadError
+
+_PAPER = (
+    "https://raw.githubusercontent.com/markzhao98/NetWF_paper/"
+    "db2ebd52b8a5db15b356e94622f515f32a559abb"
+)
+_BALONY = (
+    "https://raw.githubusercontent.com/barrypyoung/balony/043c96e28f1e05ea3eaa3340eda414cd7d5a1421"
+)
+_TIMEOUT_SECONDS = 15
+
+
+@dataclass(frozen=True)
+class Source:
+    url: str
+    sha256: str
+
+
+SOURCES = {
+    "enron/emails_processed.csv": Source(
+        f"{_PAPER}/Enron-data/emails_processed.csv",
+        "48a75b428e21236a2143ee678d09488dd201cc2de36de01c51a220af6b8e3d6d",
+    ),
+    "yeast/E.npy": Source(
+        f"{_PAPER}/GI-data/E.npy",
+        "44ee59f9b90b62b9b11e413d81ddc04680af79ba78a7ec9c60364bf38d68cee7",
+    ),
+    "yeast/E_var.npy": Source(
+        f"{_PAPER}/GI-data/E_var.npy",
+        "3fc884b74959ea0bba134e86e5bde31304515966bbf0dd04021386ccfdf6f075",
+    ),
+    "yeast/genes.txt": Source(
+        f"{_PAPER}/GI-data/genes.txt",
+        "744b48c785007d06ef7d9ccfe8e2853faa355781f21e5d6229e1abc0e4c3db8d",
+    ),
+    "yeast/biogrid_directnphy.npy": Source(
+        f"{_PAPER}/GI-data/biogrid_directnphy.npy",
+        "40407d7b9834875f4068af0d7fa8517d8db38ed4daf9750a224548e278834947",
+    ),
+    "yeast/cc_matrix.npy": Source(
+        f"{_PAPER}/GI-data/cc_matrix.npy",
+        "db8c3f7236966567b05cf658ac1dd3bfcd2674d321a72cfdf3cbb37b759f8ae2",
+    ),
+    "yeast/go_matrix.npy": Source(
+        f"{_PAPER}/GI-data/go_matrix.npy",
+        "0acbba557da112c6943cfcc80c82180fae6e0aacd303ae5c1230b1519149771a",
+    ),
+    "yeast/SGD_features.tab": Source(
+        f"{_BALONY}/SGD_features.tab",
+        "82f2de688b4304ce992b92b378a400f2774a77f7d138fd642c4c6453f2fb14c3",
+    ),
+}
+
+
+def cache_folder() -> Path:
+    """Where downloads are kept: NETWF_CACHE, or the user's cache folder."""
+    return Path(os.environ.get("NETWF_CACHE") or pooch.os_cache("netwf")).expanduser()
+
+
+def fetch(name: str) -> Path:
+    """The path of a file in `SOURCES`: from NETWF_DATA, else the cache, else downloaded."""
+    source = SOURCES[name]
+    if (folder := os.environ.get("NETWF_DATA")) and (
+        local := Path(folder).expanduser() / name
+    ).is_file():
+        if hashlib.sha256(local.read_bytes()).hexdigest() != source.sha256:
+            raise DownloadError(
+                f"{local} is not the published file: its checksum differs. Replace it with "
+                f"{source.url}, or remove it to have it downloaded."
+            )
+        return local
+    target = cache_folder() / name
+    pooch.get_logger().setLevel("WARNING")
+    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+    try:
+        return Path(
+            pooch.retrieve(
+                source.url, source.sha256, target.name, target.parent, downloader=downloader
+            )
+        )
+    except OSError as error:
+        raise DownloadError(_by_hand(name, "could not be downloaded")) from error
+    except ValueError as error:
+        raise DownloadError(_by_hand(name, "arrived with the wrong checksum")) from error
+
+
+def _by_hand(name: str, fault: str) -> str:
+    example = name.split("/")[0]
+    urls = "\n".join(each.url for key, each in SOURCES.items() if key.startswith(f"{example}/"))
+    return (
+        f"{name} {fault}. Try again with a network connection, or put the files below in "
+        f"{cache_folder() / example}, or in the subfolder '{example}' of a folder that the "
+        f"variable NETWF_DATA names.\n{urls}"
+    )

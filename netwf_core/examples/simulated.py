@@ -1,0 +1,97 @@
+"""Simulated examples, whose truth is known."""
+
+import numpy as np
+
+from netwf_core.dataset import Dataset
+from netwf_core.matrices import Array
+from netwf_core.network import Network
+from netwf_core.noise import Homogeneous, PerEdge
+from netwf_core.settings import Settings
+
+
+def mirrored(matrix: Array) -> Array:
+    """The upper triangle on both sides, so that an undirected pair is drawn once."""
+    return np.triu(matrix) + np.triu(matrix, 1).T
+
+
+def two_communities(nodes: int = 40, noise: float = 0.5, seed: int = 0) -> Dataset:
+    """Weight 1 within each of two communities and 0 between, plus normal noise of sd `noise`."""
+    side = np.arange(nodes) >= nodes // 2
+    labels = [f"{'AB'[int(b)]}{i + 1 - b * (nodes // 2)}" for i, b in enumerate(side)]
+    truth = Network(np.equal.outer(side, side), labels)
+    errors = mirrored(np.random.default_rng(seed).normal(0, noise, truth.shape))
+    return Dataset(
+        truth.with_weights(truth.weights + errors),
+        noise=Homogeneous(noise**2),
+        reference=truth,
+        groups={label: label[0] for label in labels},
+        thresholds=(-0.5, 0.5),
+    )
+
+
+def genetic_screen(genes: int = 180, seed: int = 0) -> Dataset:
+    """Complexes of genes that interact within, and with a few other complexes.
+
+    Genes differ in how strongly they respond, error bars are log-normal, and 6% of the pairs
+    and the whole diagonal are unmeasured.
+    """
+    random = np.random.default_rng(seed)
+    count = max(genes // 10, 2)
+    member = np.sort(np.r_[np.arange(count).repeat(3), random.choice(count, genes - 3 * count)])
+    pathway = np.arange(count) // 3
+    shape = (count, count)
+    linked = random.random(shape) < np.where(np.equal.outer(pathway, pathway), 0.6, 0.1)
+    effects = mirrored(linked * random.normal(-0.09, 0.12, shape))
+    np.fill_diagonal(effects, random.uniform(-0.3, -0.12, count))
+    response = random.lognormal(0, 0.3, genes)
+    truth = effects[np.ix_(member, member)] * np.outer(response, response)
+    truth += mirrored(random.normal(0, 0.015, truth.shape))
+    np.fill_diagonal(truth, np.nan)
+    variances = mirrored(0.006 * random.lognormal(0, 0.9, truth.shape))
+    observed = truth + mirrored(random.normal(0, np.sqrt(variances)))
+    observed[mirrored(random.random(truth.shape)) < 0.06] = np.nan
+    first = np.searchsorted(member, member)
+    labels = [f"C{c + 1}.{i - first[i] + 1}" for i, c in enumerate(member)]
+    network = Network(observed, labels)
+    return Dataset(
+        network,
+        noise=PerEdge(variances),
+        reference=network.with_weights(truth),
+        benchmarks={
+            "Same complex": network.with_weights(np.equal.outer(member, member)),
+            "Same pathway": network.with_weights(np.equal.outer(pathway[member], pathway[member])),
+        },
+        groups={
+            label: f"Pathway {pathway[c] + 1}" for label, c in zip(labels, member, strict=True)
+        },
+        thresholds=(-0.12, 0.16),
+    )
+
+
+def monthly_mail(people: int = 72, teams: int = 6, seed: int = 0) -> Dataset:
+    """Twelve months of Poisson mail within and between teams; the truth is the monthly rate.
+
+    Each sender and each pair of teams has busy and quiet months, which correlates the noise.
+    """
+    random = np.random.default_rng(seed)
+    team = np.arange(people) * teams // people
+    between = np.eye(teams) + 0.15 * (random.random((teams, teams)) < 0.25) + 0.01
+    activity = random.lognormal(0, 0.5, people)
+    rate = between[np.ix_(team, team)] * np.outer(activity, activity**0.5)
+    np.fill_diagonal(rate, 0)
+    labels = [f"{chr(65 + t)}{i - np.searchsorted(team, t) + 1}" for i, t in enumerate(team)]
+    truth = Network(rate, labels, directed=True)
+
+    def month() -> Network:
+        busy_teams = random.gamma(6, 1 / 6, (teams, teams))[np.ix_(team, team)]
+        busy_senders = random.gamma(6, 1 / 6, (people, 1))
+        return truth.with_weights(random.poisson(rate * busy_teams * busy_senders))
+
+    dataset = Dataset(
+        truth,
+        snapshots={f"Month {number:02}": month() for number in range(1, 13)},
+        reference=truth,
+        groups={label: f"Team {label[0]}" for label in labels},
+        settings=Settings(nonnegative=True, self_links=False),
+    )
+    return dataset.at("Month 01")

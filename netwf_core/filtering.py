@@ -1,0 +1,104 @@
+"""`denoise`: the one way in to every method."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from netwf_core import memory
+from netwf_core.convert import as_dataset
+from netwf_core.errors import choose
+from netwf_core.matrices import describe_shape, frozen
+from netwf_core.methods import METHODS
+from netwf_core.problem import Problem
+from netwf_core.progress import Progress, silent
+from netwf_core.result import Result
+from netwf_core.similarity import SIMILARITIES
+from netwf_core.solvers import SOLVERS
+
+_WORKING_MATRICES = 16
+
+
+def denoise(
+    network: Any,
+    method: str = "netwf",
+    noise: Any = None,
+    similarity: Any = None,
+    epsilon: float | None = None,
+    directed: bool | None = None,
+    bipartite: bool | None = None,
+    nonnegative: bool | None = None,
+    self_links: bool | None = None,
+    progress: Progress | None = None,
+    *,
+    snapshot: str | None = None,
+    solver: str | None = None,
+    tolerance: float | None = None,
+    max_iterations: int | None = None,
+) -> Result:
+    """Remove noise from a network's weights, and estimate those that were not measured.
+
+    An argument left at None takes the dataset's own setting, or else the default given here.
+    No argument is modified.
+
+    Args:
+        network: A Dataset, Network, array, DataFrame, sparse matrix or networkx graph.
+            NaN is an unmeasured pair, and 0 a measured zero.
+        method: A key of `netwf_core.methods.METHODS`, such as "netwf" or "os".
+        noise: A variance, a matrix of variances, a cells × cells covariance, a model from
+            `netwf_core.noise`, or one of "naive" (the default), "counts", "per-edge",
+            "homogenized", "correlated" and "replicates".
+        similarity: "source-target" (the default), "source-source" or "target-target"; or your
+            own node similarity, as one matrix or as a pair for rows and columns.
+        epsilon: An extra noise variance on every cell. The default is 1% of the weights' variance.
+        directed: By default, directed unless symmetric. False averages both directions.
+        bipartite: By default, bipartite if rectangular, or if rows and columns share no label.
+        nonnegative: Clip negative results to zero. The default is False.
+        self_links: False sets the diagonal of the result to zero. The default is True.
+        progress: Called with the share of the work done, from 0 to 1. It may raise to cancel.
+        snapshot: The snapshot of a series to filter.
+        solver: "auto" (the default) chooses by the structure of the noise. The paper's own
+            solvers are "direct" and "cg".
+        tolerance: The relative residual at which an iterative solver stops.
+        max_iterations: The iterations after which it gives up.
+
+    Raises:
+        NetWFError: A ValueError that names the cause and the cure.
+    """
+    dataset = as_dataset(network, directed, bipartite)
+    if snapshot is not None:
+        dataset = dataset.at(snapshot)
+    settings = dataset.settings.overridden(
+        noise=noise,
+        similarity=similarity,
+        epsilon=epsilon,
+        nonnegative=nonnegative,
+        self_links=self_links,
+        solver=solver,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+    )
+    return run(Problem.of(dataset, settings), method, progress or silent)
+
+
+def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
+    """Apply a method, then the clipping that the settings ask for."""
+    raw, settings = problem.network, problem.settings
+    chosen = choose(METHODS, method, "method")
+    choose(SOLVERS, settings.solver, "solver")
+    if isinstance(settings.similarity, str):
+        choose(SIMILARITIES, settings.similarity, "similarity")
+    work = f"Filtering a {describe_shape(raw.shape)} network"
+    memory.require(_WORKING_MATRICES * raw.weights.nbytes, work, "Keep fewer nodes.")
+    progress(0.0)
+    estimate = chosen.estimate(problem, progress)
+    weights = estimate.weights
+    weights = (weights + weights.T) / 2 if raw.symmetric else weights.copy()
+    if settings.nonnegative:
+        weights.clip(0, out=weights)
+    if not settings.self_links and not raw.bipartite:
+        np.fill_diagonal(weights, 0)
+    progress(1.0)
+    used = replace(settings, noise=problem.noise, epsilon=problem.epsilon)
+    filtered = raw.with_weights(frozen(weights))
+    return Result(method, filtered, problem, used, estimate.diagnostics, estimate.notes)

@@ -1,0 +1,58 @@
+"""What a user can set, and the defaults."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from netwf_core.errors import InputError
+
+RELATIVE_EPSILON = 0.01
+"""The default ε, as a share of the weights' variance."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to filter. `denoise` documents each field."""
+
+    noise: Any = None
+    similarity: Any = "source-target"
+    epsilon: float | None = None
+    nonnegative: bool = False
+    self_links: bool = True
+    solver: str = "auto"
+    tolerance: float = 1e-6
+    max_iterations: int = 10_000
+
+    def __post_init__(self) -> None:
+        if self.epsilon is not None and not (_is_real(self.epsilon) and 0 <= self.epsilon < np.inf):
+            raise InputError(
+                f"Epsilon is a variance, so it must be a number from zero up, not "
+                f"{self.epsilon!r}. Leave it out to use 1% of the weights' variance."
+            )
+        if not (_is_real(self.tolerance) and 0 < self.tolerance < 1):
+            raise InputError(f"The tolerance must lie between 0 and 1, not {self.tolerance!r}.")
+        if not isinstance(self.max_iterations, Integral) or self.max_iterations < 1:
+            raise InputError(
+                f"max_iterations must be a whole number from 1 up, not {self.max_iterations!r}."
+            )
+        for name in ("nonnegative", "self_links"):
+            check_flag(name, getattr(self, name))
+
+    def overridden(self, **changes: Any) -> "Settings":
+        """These settings, with every change that is not None."""
+        return replace(self, **{key: value for key, value in changes.items() if value is not None})
+
+    def epsilon_for(self, weight_variance: float) -> float:
+        return RELATIVE_EPSILON * weight_variance if self.epsilon is None else float(self.epsilon)
+
+
+def check_flag(name: str, value: object) -> None:
+    """Refuse text such as "false", which Python would take as true."""
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+
+
+def _is_real(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

@@ -1,0 +1,35 @@
+"""Solvers for the Wiener estimate Cu (Cu + Cn)⁻¹ y, where Cn already includes ε."""
+
+from collections.abc import Callable
+
+from netwf_core.covariance import Covariance, Factored
+from netwf_core.errors import choose
+from netwf_core.solvers.closed_form import solve_closed_form
+from netwf_core.solvers.paper import solve_cg, solve_direct
+from netwf_core.solvers.precision import solve_precision_cg
+from netwf_core.solvers.system import Solution, System
+
+__all__ = ["SOLVERS", "Solution", "System", "solve"]
+
+
+def _solve_by_structure(system: System) -> Solution:
+    return solve(system, _best_for(system.noise))
+
+
+def _best_for(noise: Covariance) -> str:
+    if not isinstance(noise, Factored):
+        return "direct"
+    return "precision-cg" if noise.uniform_level is None else "closed-form"
+
+
+SOLVERS: dict[str, Callable[[System], Solution]] = {
+    "auto": _solve_by_structure,
+    "closed-form": solve_closed_form,
+    "precision-cg": solve_precision_cg,
+    "direct": solve_direct,
+    "cg": solve_cg,
+}
+
+
+def solve(system: System, solver: str = "auto") -> Solution:
+    return choose(SOLVERS, solver, "solver")(system)

@@ -1,0 +1,43 @@
+"""Uniform noise, with or without a low-rank part: no iteration is needed."""
+
+import numpy as np
+
+from netwf_core.covariance import Factored
+from netwf_core.errors import InputError
+from netwf_core.matrices import Array
+from netwf_core.similarity import Signal
+from netwf_core.solvers.system import Solution, System, singular
+
+
+def solve_closed_form(system: System) -> Solution:
+    """Scale each mode by λ / (λ + σ²), after taking out the low-rank noise if there is any."""
+    signal, noise = system.signal, system.noise
+    if not isinstance(noise, Factored) or noise.uniform_level is None:
+        raise InputError(
+            "The closed-form solver needs one noise level on every pair, and no gaps. "
+            "Use the solver 'auto'."
+        )
+    observed = system.observed
+    if noise.factor is not None and noise.factor.any():
+        if noise.uniform_level == 0:
+            raise singular()
+        observed = observed - _low_rank_noise(signal, noise.uniform_level, noise.factor, observed)
+    gain = signal.spectrum / (signal.spectrum + noise.uniform_level)
+    return Solution(signal.to_cells(gain * signal.to_modes(observed)), "closed-form")
+
+
+def _low_rank_noise(signal: Signal, level: float, factor: Array, observed: Array) -> Array:
+    """The expected correlated noise Fᵀa, given the weights.
+
+    By the Woodbury identity, a is a ridge regression of the weights on F's rows, once both are
+    whitened by (Cu + σ²I)^-½. Least squares avoids squaring the condition number at a tiny σ².
+    """
+    damping = 1 - np.sqrt(level / (signal.spectrum + level))
+
+    def whitened(cells: Array) -> Array:
+        return (cells - signal.to_cells(damping * signal.to_modes(cells))).ravel()
+
+    rank = len(factor)
+    design = np.vstack([np.column_stack([*map(whitened, factor)]), np.sqrt(level) * np.eye(rank)])
+    target = np.concatenate([whitened(observed), np.zeros(rank)])
+    return np.tensordot(np.linalg.lstsq(design, target)[0], factor, 1)

@@ -1,0 +1,50 @@
+"""The paper's two solvers of (Cu + Cn) x = y, whose estimate is Cu x."""
+
+import numpy as np
+import scipy.linalg
+
+from netwf_core import memory
+from netwf_core.errors import TooLargeError
+from netwf_core.solvers.iteration import conjugate_gradients
+from netwf_core.solvers.system import Solution, System, singular
+
+MAX_DIRECT_CELLS = 15_000
+
+
+def solve_direct(system: System) -> Solution:
+    """Write out the cells × cells system and factor it: memory of order nodes⁴."""
+    observed, signal = system.observed, system.signal
+    work = f"The direct solver, on {observed.size:,} cells,"
+    size = 2 * 8.0 * observed.size**2
+    cure = "Use the solver 'auto' with variances or snapshots as the noise."
+    if observed.size > MAX_DIRECT_CELLS:
+        raise TooLargeError(
+            f"{work} would need {size / 1e9:,.1f} GB of memory; it takes at most "
+            f"{MAX_DIRECT_CELLS:,} cells. {cure}"
+        )
+    memory.require(size, work, cure)
+    left, right = signal.variance * signal.left.matrix(), signal.right.matrix()
+    matrix = np.kron(left, right)
+    system.noise.add_to(matrix)
+    largest = np.diag(matrix).max()
+    try:
+        factor = scipy.linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+    except np.linalg.LinAlgError as error:
+        raise singular() from error
+    # Rounding can let a singular matrix through with a pivot just above zero.
+    if np.diag(factor[0]).min() ** 2 < 1e-13 * min(largest, signal.variance):
+        raise singular()
+    solution = scipy.linalg.cho_solve(factor, observed.ravel()).reshape(observed.shape)
+    return Solution(left @ solution @ right, "direct")
+
+
+def solve_cg(system: System) -> Solution:
+    """Conjugate gradients with no preconditioner, applying Cu as two matrix products."""
+    signal = system.signal
+    solution, iterations, residual = conjugate_gradients(
+        system,
+        lambda cells: signal.times(cells) + system.noise.times(cells),
+        system.observed,
+        cure="Use the solver 'auto', raise epsilon, or allow more iterations.",
+    )
+    return Solution(signal.times(solution), "cg", iterations, residual)

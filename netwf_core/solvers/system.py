@@ -1,0 +1,39 @@
+"""What every solver takes and returns."""
+
+from dataclasses import dataclass
+
+from netwf_core.covariance import Covariance
+from netwf_core.errors import InputError
+from netwf_core.matrices import Array
+from netwf_core.progress import Progress, silent
+from netwf_core.settings import Settings
+from netwf_core.similarity import Signal
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Centred weights `observed`, with their signal covariance and their noise, ε included."""
+
+    signal: Signal
+    noise: Covariance
+    observed: Array
+    tolerance: float = Settings.tolerance
+    max_iterations: int = Settings.max_iterations
+    progress: Progress = silent
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The centred estimate. A solver that does not iterate leaves the last two at zero."""
+
+    estimate: Array
+    solver: str
+    iterations: int = 0
+    residual: float = 0.0
+
+
+def singular() -> InputError:
+    return InputError(
+        "Some weights have no noise of their own and epsilon is zero or next to it, so the "
+        "filter has no unique answer. Raise epsilon, or leave it at its default."
+    )
