@@ -12,8 +12,10 @@ from netwf_core.network import Network
 def looks_like_matrix(table: Table) -> bool:
     corner, *columns = table.header
     rows = table.body[0]
-    if not corner or (len(columns) > 1 and set(columns) == set(rows)):
+    if not corner:
         return True
+    if len(columns) > 1 and set(columns) == set(rows):
+        return not holds_numbers(table.cells.iloc[0, :1])
     named_columns = not holds_numbers(table.cells.iloc[0, -1:])
     return named_columns and rows.is_unique and holds_numbers(table.body[1])
 
