@@ -1,0 +1,49 @@
+"""The `netwf` command.
+
+Each command is a module with `configure(parser)` and `run(arguments)`, and its docstring is its
+help. The library is imported inside `run`, so that help does not wait for NumPy and pandas.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from netwf_core.cli import app, denoise, info, reproduce
+from netwf_core.cli.terminal import complain
+from netwf_core.errors import NetWFError
+
+COMMANDS = {"app": app, "denoise": denoise, "info": info, "reproduce": reproduce}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="netwf", description="Remove noise from measured networks, and see if that helped."
+    )
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+    for name, module in COMMANDS.items():
+        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    # On Windows a redirected output is not UTF-8, and labels may hold any character.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    try:
+        status = COMMANDS[arguments.command].run(arguments)
+        sys.stdout.flush()
+    except NetWFError as error:
+        complain(error)
+        return 1
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        return 130
+    except BrokenPipeError:
+        # Whoever read the output, `head` for example, has left; Python flushes it again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

@@ -1,0 +1,33 @@
+"""What the commands print: results on standard output, and all else on standard error."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from netwf_core.progress import Progress, silent
+
+
+def complain(message: object) -> None:
+    print(f"netwf: {message}", file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2))
+
+
+@contextmanager
+def progress_line(title: str) -> Iterator[Progress]:
+    """A percentage that updates in place and is then wiped. Logs and pipes get none."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+
+    def show(done: float) -> None:
+        print(f"\r{title} {done:4.0%}", end="", file=sys.stderr, flush=True)
+
+    try:
+        show(0)
+        yield show
+    finally:
+        print("\r" + " " * (len(title) + 5), end="\r", file=sys.stderr, flush=True)

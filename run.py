@@ -1,0 +1,96 @@
+"""Set up NetWF in .venv, then start it or test it. This needs nothing but Python.
+
+python run.py [FILE] [--port N] [--no-browser]    open the dashboard
+python run.py test [pytest arguments]             run the tests
+"""
+
+# An old Python must get as far as the message that says so: keep the syntax here plain.
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def main(arguments: "list[str]") -> int:
+    if arguments in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    check_python()
+    if arguments[:1] == ["test"]:
+        install(["requirements.txt", "requirements-dev.txt"])
+        os.chdir(ROOT)
+        return hand_over(["-m", "pytest", *arguments[1:]])
+    install(["requirements.txt"])
+    # Stay in the user's folder, where FILE is, and find the package from there.
+    paths = [str(ROOT), os.environ.get("PYTHONPATH", "")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return hand_over(["-P", "-m", "netwf_core", "app", *arguments])
+
+
+def check_python() -> None:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        needed, found = (".".join(map(str, each[:2])) for each in (OLDEST_PYTHON, sys.version_info))
+        sys.exit(
+            f"NetWF needs Python {needed} or later, and this is {found}. Install a newer one "
+            "from https://www.python.org/downloads/ and run this command with it."
+        )
+
+
+def install(lists: "list[str]") -> None:
+    """Bring .venv up to date. If the lists have not changed, this needs no network."""
+    if not PYTHON.exists():
+        make_environment()
+    if all(stamp(name).exists() and stamp(name).read_text() == digest(name) for name in lists):
+        return
+    # A set-up that was cut short leaves a Python with no pip.
+    if subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode:
+        make_environment()
+    print("Installing packages into .venv. The first time, this takes a few minutes.", flush=True)
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call(pip + ["--requirement=" + name for name in lists], cwd=ROOT):
+        sys.exit(
+            "The packages did not install; pip's reason is above. Check the network connection "
+            "and run this command again, or delete .venv to start afresh."
+        )
+    for name in lists:
+        stamp(name).write_text(digest(name))
+
+
+def make_environment() -> None:
+    # What was installed for a Python that has since gone is no use to this one.
+    for old in VENV.glob("*.installed"):
+        old.unlink()
+    if subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
+        sys.exit(
+            f"Could not make {VENV}. Delete it if it is there, and check that you can write to "
+            "its folder. On Debian and Ubuntu, first run: sudo apt install python3-venv"
+        )
+
+
+def stamp(name: str) -> Path:
+    return VENV / (name + ".installed")
+
+
+def digest(name: str) -> str:
+    return hashlib.sha256((ROOT / name).read_bytes()).hexdigest()
+
+
+def hand_over(arguments: "list[str]") -> int:
+    """Become .venv's Python where the system allows it, so that signals reach it."""
+    command = [str(PYTHON), *arguments]
+    if os.name == "posix":
+        os.execv(command[0], command)
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,18 @@
+import json
+
+
+def test_json(netwf):
+    info = json.loads(netwf("info net.csv --json").out)
+    expected = {"nodes": 4, "directed": True, "edges": 5, "weight_sum": 19, "unmeasured": 0}
+    assert {key: info[key] for key in expected} == expected
+
+
+def test_text_follows_the_reading_flags(netwf):
+    lines = netwf("info net.csv --undirected").out.splitlines()
+    assert {"net.csv: undirected network", "Edges: 4", "Sum of weights: 17"} <= set(lines)
+
+
+def test_a_refusal_goes_to_standard_error(netwf):
+    done = netwf("info absent.csv --json")
+    assert (done.status, done.out) == (1, "")
+    assert "absent.csv" in done.err
