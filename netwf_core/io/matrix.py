@@ -16,6 +16,8 @@ def looks_like_matrix(table: Table) -> bool:
         return True
     if len(columns) > 1 and set(columns) == set(rows):
         return not holds_numbers(table.cells.iloc[0, :1])
+    if len(columns) < 3 and holds_numbers(rows):
+        return False  # an edge list of numbered nodes
     named_columns = not holds_numbers(table.cells.iloc[0, -1:])
     return named_columns and rows.is_unique and holds_numbers(table.body[1])
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.errors import ReadError
-from netwf_core.matrices import Array
+from netwf_core.matrices import Array, Mask
 
 File = str | os.PathLike[str] | IO[bytes]
 """A path, or an open binary file such as an upload."""
@@ -36,10 +37,11 @@ class Table:
 
     def numbers(self, column: pd.Series) -> Array:
         """A column's values, with NaN in its gaps."""
-        self.refuse(column, ~_numeric(column), "is no finite number. Correct it, or leave it empty")
-        return column.mask(column.str.lower().isin(_GAPS), "nan").to_numpy(object).astype(float)
+        values = np.array([_number(cell) for cell in column.tolist()])
+        self.refuse(column, np.isinf(values), "is no finite number. Correct it, or leave it empty")
+        return values
 
-    def refuse(self, column: pd.Series, bad: pd.Series, problem: str) -> None:
+    def refuse(self, column: pd.Series, bad: pd.Series | Mask, problem: str) -> None:
         """Raise an error that names the first cell that is `bad`, if there is one."""
         if bad.any():
             line = column.index[np.argmax(bad)]
@@ -48,12 +50,16 @@ class Table:
 
 def holds_numbers(column: pd.Series) -> bool:
     """Whether every cell is a number or a gap."""
-    return bool(_numeric(column).all())
+    return not any(math.isinf(_number(cell)) for cell in column.tolist())
 
 
-def _numeric(column: pd.Series) -> pd.Series:
-    values = pd.to_numeric(column, errors="coerce").astype(float)
-    return np.isfinite(values) | column.str.lower().isin(_GAPS)
+def _number(cell: str) -> float:
+    """NaN for a gap, and infinity for whatever cannot be a weight."""
+    try:
+        # Python alone reads 1_2 as twelve.
+        return math.inf if "_" in cell else float(cell)
+    except ValueError:
+        return math.nan if cell.lower() in _GAPS else math.inf
 
 
 def load(file: File) -> Table:

@@ -29,6 +29,7 @@ def upload(text, name="net.csv"):
         ("\ufeffWeight,To,From\r\n\r\n2, b, a\r\n", "directed", [[0, 2], [0, 0]]),
         ("x,y,calls\na,b,2", "undirected", [[0, 2], [2, 0]]),
         ("source,target\n1,2", "undirected", [[0, 1], [1, 0]]),
+        ("id1,id2,calls\n1,2,7", "undirected", [[0, 7], [7, 0]]),
         ("a,b,2\nb,a,3", "directed", [[0, 2], [3, 0]]),
         ("u,v,2\nv,u,3", "directed", [[0, 2], [3, 0]]),
     ],
