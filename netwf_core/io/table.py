@@ -5,6 +5,7 @@ import io
 import math
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO
 
@@ -27,11 +28,11 @@ class Table:
     name: str
     cells: pd.DataFrame
 
-    @property
+    @cached_property
     def header(self) -> list[str]:
         return list(self.cells.iloc[0])
 
-    @property
+    @cached_property
     def body(self) -> pd.DataFrame:
         return self.cells.iloc[1:]
 
