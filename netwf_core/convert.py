@@ -10,11 +10,14 @@ import pandas as pd
 
 from netwf_core import memory
 from netwf_core.dataset import Dataset
-from netwf_core.errors import InputError, some
-from netwf_core.matrices import Array, as_floats
+from netwf_core.errors import InputError
+from netwf_core.frames import aligned_values, network_from_frame
+from netwf_core.matrices import Array
 from netwf_core.network import Network
 from netwf_core.noise import NoiseModel, PerEdge
 from netwf_core.settings import check_flag
+
+__all__ = ["aligned_values", "as_dataset"]
 
 
 def as_dataset(data: Any, directed: bool | None = None, bipartite: bool | None = None) -> Dataset:
@@ -30,44 +33,8 @@ def as_dataset(data: Any, directed: bool | None = None, bipartite: bool | None =
     if isinstance(data, nx.Graph):
         return Dataset(_from_graph(data, directed, bipartite))
     if isinstance(data, pd.DataFrame):
-        return Dataset(_from_frame(data, directed, bipartite))
+        return Dataset(network_from_frame(data, directed, bipartite))
     return Dataset(Network(data, directed=directed, bipartite=bipartite))
-
-
-def aligned_values(frame: pd.DataFrame, network: Network, what: str) -> Array:
-    """A table's values in the network's order: by label, or by position if it has none."""
-    if _unlabelled(frame.index) and _unlabelled(frame.columns):
-        return _frame_values(frame)
-    table = _from_frame(frame, directed=True, bipartite=True if network.bipartite else None)
-    missing = (set(network.rows) - set(table.rows)) | (set(network.columns) - set(table.columns))
-    if missing:
-        raise InputError(
-            f"The {what} have no entry for {some(sorted(missing))}. Label their rows and columns "
-            "like the network's."
-        )
-    return table.aligned_to(network)
-
-
-def _unlabelled(index: pd.Index) -> bool:
-    return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
-
-
-def _frame_values(frame: pd.DataFrame) -> Array:
-    if text := [name for name, kind in frame.dtypes.items() if kind.kind not in "biuf"]:
-        try:
-            frame = frame.astype("Float64")
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"The column {some(text)} does not hold numbers. Give a matrix with the labels "
-                "in its index, or open an edge list with read()."
-            ) from error
-    return as_floats(frame.to_numpy(dtype=float, na_value=np.nan), "The table's values")
-
-
-def _from_frame(frame: pd.DataFrame, directed: bool | None, bipartite: bool | None) -> Network:
-    square = frame.shape[0] == frame.shape[1]
-    rows = frame.columns if square and not bipartite and _unlabelled(frame.index) else frame.index
-    return Network(_frame_values(frame), rows, frame.columns, directed, bipartite)
 
 
 def _from_graph(graph: nx.Graph, directed: bool | None, bipartite: bool | None) -> Network:

@@ -7,6 +7,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import scipy.sparse
 
 from netwf_core.errors import InputError, some
 from netwf_core.import_report import ImportReport
@@ -102,6 +104,17 @@ def _absorb(checksum: Any, value: object) -> None:
     if isinstance(value, np.ndarray):
         checksum.update(repr(value.shape).encode())
         checksum.update(np.ascontiguousarray(value))
+    # The repr of these leaves out the middle of anything long.
+    elif isinstance(value, pd.DataFrame):
+        _absorb(checksum, (*value.axes, value.to_numpy().tolist()))
+    elif isinstance(value, pd.Index):
+        _absorb(checksum, value.tolist())
+    elif isinstance(value, scipy.sparse.sparray | scipy.sparse.spmatrix):
+        _absorb(checksum, value.toarray())
+    elif isinstance(value, list | tuple):
+        _absorb(checksum, len(value))
+        for item in value:
+            _absorb(checksum, item)
     elif is_dataclass(value):
         checksum.update(type(value).__name__.encode())
         for part in fields(value):
@@ -111,4 +124,4 @@ def _absorb(checksum: Any, value: object) -> None:
             _absorb(checksum, key)
             _absorb(checksum, item)
     else:
-        checksum.update(repr(value).encode(errors="replace"))
+        checksum.update(f"{value!r},".encode(errors="replace"))

@@ -7,7 +7,8 @@ import numpy as np
 
 from netwf_core import memory
 from netwf_core.convert import as_dataset
-from netwf_core.errors import choose
+from netwf_core.errors import InputError, choose
+from netwf_core.frames import was_rearranged
 from netwf_core.matrices import describe_shape, frozen
 from netwf_core.methods import METHODS
 from netwf_core.problem import Problem
@@ -16,7 +17,7 @@ from netwf_core.result import Result
 from netwf_core.similarity import SIMILARITIES
 from netwf_core.solvers import SOLVERS
 
-_WORKING_MATRICES = 16
+_WORKING_MATRICES = 24
 
 
 def denoise(
@@ -65,6 +66,8 @@ def denoise(
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
     """
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of the share done, such as print.")
     dataset = as_dataset(network, directed, bipartite)
     if snapshot is not None:
         dataset = dataset.at(snapshot)
@@ -78,7 +81,14 @@ def denoise(
         tolerance=tolerance,
         max_iterations=max_iterations,
     )
-    return run(Problem.of(dataset, settings), method, progress or silent)
+    problem = Problem.of(dataset, settings)
+    if noise is not None and problem.noise.by_position and was_rearranged(network, problem.network):
+        raise InputError(
+            "The table's columns are not in the order of its rows, so noise without labels could "
+            "be meant in either order. Give the noise as a labelled DataFrame, or put the "
+            "columns in the order of the rows."
+        )
+    return run(problem, method, progress or silent)
 
 
 def run(problem: Problem, method: str, progress: Progress = silent) -> Result:

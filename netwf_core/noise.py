@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from netwf_core.covariance import Covariance, Dense, Factored
 from netwf_core.errors import InputError
+from netwf_core.frames import Axes, aligned_values, has_labels, split_axes, values_like
 from netwf_core.matrices import (
     Array,
     Mask,
@@ -37,6 +39,11 @@ __all__ = [
 
 class NoiseModel(ABC):
     name: ClassVar[str]
+
+    @property
+    def by_position(self) -> bool:
+        """Whether only their order ties the model's values to the network's cells."""
+        return False
 
     @abstractmethod
     def _stated(self, network: Network) -> Array | float:
@@ -93,35 +100,52 @@ class Homogenized(NoiseModel):
     name = "homogenized"
     model: NoiseModel
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, NoiseModel):
+            raise InputError("Homogenized takes another noise model, such as PerEdge(variances).")
+
     def _stated(self, network: Network) -> float:
         return _mean_known(self.model.variances(network))
 
 
 @dataclass(frozen=True, eq=False)
 class PerEdge(NoiseModel):
-    """Independent noise, with a variance for each cell; NaN where it is not known."""
+    """Independent noise, with a variance for each cell; NaN where it is not known.
+
+    A DataFrame is matched to the network by its labels, which are kept in `axes`.
+    """
 
     name = "per-edge"
     values: Array
+    axes: Axes | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "values", _nonnegative(self.values, "Noise variances"))
+        values, axes = split_axes(self.values)
+        vars(self).update(values=_nonnegative(values, "Noise variances"), axes=axes or self.axes)
+
+    @property
+    def by_position(self) -> bool:
+        return not has_labels(self.axes)
 
     @classmethod
     def from_standard_errors(cls, errors: Any) -> "PerEdge":
         """From the standard error of each weight."""
-        return cls(_nonnegative(errors, "Standard errors") ** 2)
+        errors, axes = split_axes(errors)
+        return cls(_nonnegative(errors, "Standard errors") ** 2, axes)
 
     @classmethod
     def from_standard_deviations(cls, deviations: Any, n: Any = 1) -> "PerEdge":
         """From the spread of single measurements, where each weight is the mean of `n`."""
+        if isinstance(deviations, pd.DataFrame) and isinstance(n, pd.DataFrame):
+            n = values_like(n, deviations, "sample sizes")
+        deviations, axes = split_axes(deviations)
         spread, sizes = _nonnegative(deviations, "Standard deviations"), as_floats(n, "n")
         if (sizes <= 0).any() or sizes.shape not in ((), spread.shape):
             raise InputError("n must be above zero: one number, or one for each deviation.")
-        return cls(spread**2 / sizes)
+        return cls(spread**2 / sizes, axes)
 
     def _stated(self, network: Network) -> Array:
-        return _fitted(self.values, self.values.shape, network, "The noise variances")
+        return _fitted(self.values, self.axes, network, "noise variances")
 
 
 @dataclass(frozen=True)
@@ -144,9 +168,14 @@ class _FromSamples(NoiseModel):
     """A model that is estimated from K measurements of the whole network."""
 
     samples: Array
+    axes: Axes | None = None
 
     def __post_init__(self) -> None:
-        samples = as_floats(self.samples, "Snapshots")
+        given: Any = self.samples
+        if isinstance(given, list | tuple) and {type(each) for each in given} == {pd.DataFrame}:
+            object.__setattr__(self, "axes", tuple(given[0].axes))
+            given = [values_like(each, given[0], "snapshots") for each in given]
+        samples = as_floats(given, "Snapshots")
         if samples.ndim != 3 or len(samples) < 2:
             raise InputError(
                 f"The {self.name} noise model needs two or more matrices of one shape, but got "
@@ -154,9 +183,13 @@ class _FromSamples(NoiseModel):
             )
         object.__setattr__(self, "samples", samples)
 
+    @property
+    def by_position(self) -> bool:
+        return not has_labels(self.axes)
+
     def _deviations(self, network: Network) -> tuple[Array, Array]:
         """Each sample's distance from the mean (0 in gaps), and each cell's degrees of freedom."""
-        samples = _fitted(self.samples, self.samples.shape[1:], network, "The snapshots")
+        samples = _fitted(self.samples, self.axes, network, "snapshots", stacked=True)
         freedom = (~np.isnan(samples)).sum(0) - 1.0
         freedom[(freedom < 1) | np.isnan(network.weights)] = np.nan
         return np.nan_to_num(samples - measured_mean(samples, 0)), freedom
@@ -223,6 +256,10 @@ class FullCovariance(NoiseModel):
             )
         object.__setattr__(self, "matrix", matrix)
 
+    @property
+    def by_position(self) -> bool:
+        return True
+
     def _stated(self, network: Network) -> Array:
         return np.diag(self._matrix_for(network)).reshape(network.shape)
 
@@ -255,11 +292,18 @@ def _nonnegative(values: Any, what: str) -> Array:
     return array
 
 
-def _fitted(values: Array, shape: tuple[int, ...], network: Network, what: str) -> Array:
-    """`values`, checked against the network and made symmetric if that is undirected."""
+def _fitted(
+    values: Array, axes: Axes | None, network: Network, what: str, stacked: bool = False
+) -> Array:
+    """`values` in the network's order, and made symmetric if that is undirected."""
+    if axes is not None:
+        tables = [pd.DataFrame(each, *axes) for each in (values if stacked else [values])]
+        aligned = np.stack([aligned_values(table, network, what) for table in tables])
+        values = aligned if stacked else aligned[0]
+    shape = values.shape[1:] if stacked else values.shape
     if shape != network.shape:
         raise InputError(
-            f"{what} have the shape {describe_shape(shape)}, but the weights are "
+            f"The {what} have the shape {describe_shape(shape)}, but the weights are "
             f"{describe_shape(network.shape)}. Give one value for each cell."
         )
     return average_directions(values) if network.symmetric else values

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netwf_core.convert import aligned_values
 from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError, choose
 from netwf_core.matrices import as_floats
@@ -114,7 +113,7 @@ def noise_model(noise: Any, dataset: Dataset) -> NoiseModel:
     if isinstance(noise, Real):
         return Homogeneous(float(noise))
     if isinstance(noise, pd.DataFrame):
-        return PerEdge(aligned_values(noise, dataset.network, "noise variances"))
+        return PerEdge(noise)
     values = as_floats(noise, "Noise variances")
     if values.ndim == 0:
         return Homogeneous(float(values))

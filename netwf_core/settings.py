@@ -33,7 +33,8 @@ class Settings:
             )
         if not (_is_real(self.tolerance) and 0 < self.tolerance < 1):
             raise InputError(f"The tolerance must lie between 0 and 1, not {self.tolerance!r}.")
-        if not isinstance(self.max_iterations, Integral) or self.max_iterations < 1:
+        whole = _is_real(self.max_iterations) and isinstance(self.max_iterations, Integral)
+        if not whole or self.max_iterations < 1:
             raise InputError(
                 f"max_iterations must be a whole number from 1 up, not {self.max_iterations!r}."
             )

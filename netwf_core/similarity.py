@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse
 
 from netwf_core.matrices import Array, Mask
 
@@ -38,7 +40,10 @@ def profile_similarity(profiles: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """A node similarity, kept as its positive eigenvalues and their vectors (in columns)."""
+    """A node similarity, kept as its positive eigenvalues and their vectors (in columns).
+
+    The vectors are a sparse array if there are very many short, constant profiles.
+    """
 
     values: Array
     vectors: Array
@@ -56,22 +61,29 @@ class Kernel:
             return cls.of_matrix(profile_similarity(profiles))
         units, constant = unit_profiles(profiles)
         vectors, sizes, _ = np.linalg.svd(units, full_matrices=False)
-        loners = np.zeros((count, constant.sum()))
-        loners[constant, np.arange(constant.sum())] = 1
         values = np.concatenate([sizes**2, np.ones(constant.sum())])
-        return cls._positive_part(values, np.hstack([vectors, loners]))
+        # Each constant row is an eigenvector of its own: held densely, they would fill rows².
+        loners = scipy.sparse.eye_array(count, format="csc")[:, constant]
+        if constant.sum() <= length:
+            return cls._positive_part(values, np.hstack([vectors, loners.toarray()]))
+        columns = [scipy.sparse.csc_array(vectors), loners]
+        return cls._positive_part(values, scipy.sparse.hstack(columns, format="csc"))
 
     @classmethod
     def _positive_part(cls, values: Array, vectors: Array) -> "Kernel":
-        kept = values > max(values.max(), 0) * len(vectors) * np.finfo(float).eps
+        kept = values > max(values.max(), 0) * vectors.shape[0] * np.finfo(float).eps
         return cls(values[kept], vectors[:, kept])
 
     def matrix(self) -> Array:
-        return (self.vectors * self.values) @ self.vectors.T
+        return _dense((self.vectors * self.values) @ self.vectors.T)
 
     def row(self, node: int) -> Array:
         """One node's similarity to every node."""
-        return self.vectors @ (self.values * self.vectors[node])
+        return self.vectors @ (self.values * _dense(self.vectors[[node]])[0])
+
+
+def _dense(matrix: Any) -> Array:
+    return matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
 
 
 @dataclass(frozen=True, eq=False)

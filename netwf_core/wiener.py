@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from netwf_core.convert import aligned_values
 from netwf_core.errors import InputError, choose
+from netwf_core.frames import aligned_values
 from netwf_core.matrices import as_floats, describe_shape
 from netwf_core.network import Network
 from netwf_core.problem import Estimate, Problem
@@ -81,7 +81,8 @@ def _supplied_kernels(network: Network, similarity: Any) -> tuple[Kernel, Kernel
         return kernel, kernel
     left = _supplied_kernel(similarity[0], network.rows)
     right = _supplied_kernel(similarity[1], network.columns)
-    if network.symmetric and not np.allclose(left.matrix(), right.matrix()):
+    slack = 1e-9 * left.values.max()
+    if network.symmetric and not np.allclose(left.matrix(), right.matrix(), atol=slack):
         raise InputError(
             "An undirected network has one node similarity, but two different ones were given. "
             "Give one, or treat the network as directed."

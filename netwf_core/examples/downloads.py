@@ -88,9 +88,17 @@ def fetch(name: str) -> Path:
             )
         )
     except OSError as error:
-        raise DownloadError(_by_hand(name, "could not be downloaded")) from error
+        raise DownloadError(_by_hand(name, _why_not(target, error))) from error
     except ValueError as error:
         raise DownloadError(_by_hand(name, "arrived with the wrong checksum")) from error
+
+
+def _why_not(target: Path, error: OSError) -> str:
+    if error.filename or isinstance(error, PermissionError):
+        return "could not be saved: set NETWF_CACHE to a folder that you can write to"
+    if target.is_file():
+        return "has the wrong checksum in the cache, and could not be downloaded again"
+    return "could not be downloaded"
 
 
 def _by_hand(name: str, fault: str) -> str:

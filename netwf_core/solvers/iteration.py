@@ -36,7 +36,7 @@ def conjugate_gradients(
         iteration += 1
         image = operator(direction)
         curvature = float(np.vdot(direction, image))
-        if not curvature > 0:
+        if not 0 < curvature < np.inf:
             break
         solution += energy / curvature * direction
         residual -= energy / curvature * image
@@ -45,6 +45,8 @@ def conjugate_gradients(
         relative = sqrt(energy / scale)
         if relative <= system.tolerance:
             return solution, iteration, relative
+        if relative == np.inf:
+            break
         direction *= energy / previous
         direction += image
         done = max(done, log(first / relative) / log(first / system.tolerance))

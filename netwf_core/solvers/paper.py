@@ -5,8 +5,9 @@ import scipy.linalg
 
 from netwf_core import memory
 from netwf_core.errors import TooLargeError
+from netwf_core.matrices import Array
 from netwf_core.solvers.iteration import conjugate_gradients
-from netwf_core.solvers.system import Solution, System, singular
+from netwf_core.solvers.system import MAX_CONTRAST, Solution, System, singular
 
 MAX_DIRECT_CELLS = 15_000
 
@@ -23,8 +24,7 @@ def solve_direct(system: System) -> Solution:
             f"{MAX_DIRECT_CELLS:,} cells. {cure}"
         )
     memory.require(size, work, cure)
-    left, right = signal.variance * signal.left.matrix(), signal.right.matrix()
-    matrix = np.kron(left, right)
+    matrix = np.kron(signal.variance * signal.left.matrix(), signal.right.matrix())
     system.noise.add_to(matrix)
     largest = np.diag(matrix).max()
     try:
@@ -35,16 +35,25 @@ def solve_direct(system: System) -> Solution:
     if np.diag(factor[0]).min() ** 2 < 1e-13 * min(largest, signal.variance):
         raise singular()
     solution = scipy.linalg.cho_solve(factor, observed.ravel()).reshape(observed.shape)
-    return Solution(left @ solution @ right, "direct")
+    return Solution(_estimate(system, solution), "direct")
 
 
 def solve_cg(system: System) -> Solution:
     """Conjugate gradients with no preconditioner, applying Cu as two matrix products."""
     signal = system.signal
+    # Dividing the system by s² keeps its products in range, whatever the unit of the weights.
     solution, iterations, residual = conjugate_gradients(
         system,
-        lambda cells: signal.times(cells) + system.noise.times(cells),
+        lambda cells: (signal.times(cells) + system.noise.times(cells)) / signal.variance,
         system.observed,
         cure="Use the solver 'auto', raise epsilon, or allow more iterations.",
     )
-    return Solution(signal.times(solution), "cg", iterations, residual)
+    return Solution(_estimate(system, solution / signal.variance), "cg", iterations, residual)
+
+
+def _estimate(system: System, solution: Array) -> Array:
+    """Cu x, unless x is so large that the product is mostly rounding."""
+    largest_term = system.signal.spectrum.max() * np.abs(solution).max()
+    if largest_term > MAX_CONTRAST * np.abs(system.observed).max():
+        raise singular()
+    return system.signal.times(solution)

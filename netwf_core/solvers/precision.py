@@ -5,7 +5,7 @@ import numpy as np
 from netwf_core.covariance import Factored
 from netwf_core.matrices import Array
 from netwf_core.solvers.iteration import conjugate_gradients
-from netwf_core.solvers.system import Solution, System, singular
+from netwf_core.solvers.system import MAX_CONTRAST, Solution, System, singular
 
 
 def solve_precision_cg(system: System) -> Solution:
@@ -24,8 +24,15 @@ def solve_precision_cg(system: System) -> Solution:
         return root * signal.to_modes(noise.solve(cells))
 
     mode_precision = (signal.left.vectors**2).T @ precision @ signal.right.vectors**2
-    # Near-exact cells dominate the first residual, and would hide the error left in the others.
-    least_precision = precision.min() + 1 / signal.spectrum.max()
+    diagonal = 1 + signal.spectrum * mode_precision
+    # Near-exact cells dominate the first residual and the preconditioner, so both would hide
+    # the error left in the noisiest cells: the second by a factor of up to `contrast`.
+    least_precision = 1 / noise.variances.max()
+    contrast = float((diagonal / (1 + signal.spectrum * least_precision)).max())
+    if contrast > MAX_CONTRAST:
+        raise singular()
+    size = float(np.vdot(system.observed, system.observed))
+    scale = size * (least_precision + 1 / signal.spectrum.max()) / contrast
     try:
         target = weighed(system.observed)
     except np.linalg.LinAlgError as error:
@@ -34,8 +41,8 @@ def solve_precision_cg(system: System) -> Solution:
         system,
         lambda modes: modes + weighed(signal.to_cells(root * modes)),
         target,
-        preconditioner=1 / (1 + signal.spectrum * mode_precision),
-        largest_scale=least_precision * float(np.vdot(system.observed, system.observed)),
+        preconditioner=1 / diagonal,
+        largest_scale=scale,
         cure="Raise epsilon, which evens out the noise, or allow more iterations.",
     )
     return Solution(signal.to_cells(root * modes), "precision-cg", iterations, residual)

@@ -9,6 +9,9 @@ from netwf_core.progress import Progress, silent
 from netwf_core.settings import Settings
 from netwf_core.similarity import Signal
 
+MAX_CONTRAST = 1e12
+"""Where one part of a system outweighs another by more than this, rounding swamps the lesser."""
+
 
 @dataclass(frozen=True, eq=False)
 class System:
@@ -34,6 +37,7 @@ class Solution:
 
 def singular() -> InputError:
     return InputError(
-        "Some weights have no noise of their own and epsilon is zero or next to it, so the "
-        "filter has no unique answer. Raise epsilon, or leave it at its default."
+        "Some weights have no noise of their own, and epsilon is zero or next to it at the scale "
+        "of these weights, so the filter has no reliable answer. Raise epsilon, or leave it at "
+        "its default."
     )
