@@ -35,7 +35,7 @@ EXAMPLES = {
         simulated.monthly_mail,
     ),
     "enron": Example(
-        "Enron email, 2001",
+        "Enron email",
         "Mail between Enron staff in each month of 2001 (Klimt & Yang 2004, as processed by "
         "Zhao & Kovács). The reference is the mean of the twelve months.",
         published.enron,

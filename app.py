@@ -1,0 +1,19 @@
+"""The dashboard: `streamlit run app.py`."""
+
+import streamlit as st
+
+from pages.parts.frame import show
+
+
+def main() -> None:
+    # No icons: Streamlit would fetch one from Google for the browser tab.
+    pages = [
+        st.Page("pages/data.py", title="Data"),
+        st.Page("pages/compare.py", title="Compare", default=True),
+        st.Page("pages/similarity.py", title="Similarity"),
+        st.Page("pages/evaluate.py", title="Evaluate"),
+    ]
+    show(st.navigation(pages, position="top").run)
+
+
+app = st.App(main)

@@ -1,0 +1,59 @@
+"""The raw network beside what each method makes of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from netwf_core.dataset import Dataset
+from netwf_core.filtering import run
+from netwf_core.methods import METHODS, PAPER_METHODS
+from netwf_core.network import Network
+from netwf_core.problem import Problem
+from netwf_core.progress import Progress, part, silent
+from netwf_core.result import Result
+from netwf_core.settings import Settings
+
+RAW = "raw"
+
+_OTHER_TITLES = {
+    RAW: "Raw",
+    "zeros": "All zeros",
+    "half": "Half of raw",
+    "held-out": "NetWF, held-out noise",
+    "mean-imputation": "Mean imputation",
+    "reference": "Reference",
+}
+
+
+def title_of(estimate: str) -> str:
+    """The name that people see for a method, or for a yardstick that methods are held against."""
+    return METHODS[estimate].title if estimate in METHODS else _OTHER_TITLES[estimate]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    dataset: Dataset
+    results: Mapping[str, Result]
+
+    @property
+    def problem(self) -> Problem:
+        return next(iter(self.results.values())).problem
+
+    @property
+    def raw(self) -> Network:
+        return self.problem.network
+
+    @property
+    def networks(self) -> dict[str, Network]:
+        """The raw network, then each method's."""
+        return {RAW: self.raw} | {name: result.network for name, result in self.results.items()}
+
+
+def compare(
+    dataset: Dataset,
+    settings: Settings | None = None,
+    methods: Sequence[str] = PAPER_METHODS,
+    progress: Progress = silent,
+) -> Comparison:
+    problem = Problem.of(dataset, settings)
+    steps = {method: part(progress, i, len(methods)) for i, method in enumerate(methods)}
+    return Comparison(dataset, {method: run(problem, method, steps[method]) for method in methods})

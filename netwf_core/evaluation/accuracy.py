@@ -1,0 +1,122 @@
+"""Error against a reference, snapshot by snapshot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.comparison import RAW, Comparison, compare, title_of
+from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError
+from netwf_core.evaluation.scores import Scores
+from netwf_core.filtering import run
+from netwf_core.matrices import Array
+from netwf_core.methods import METHODS, PAPER_METHODS
+from netwf_core.metrics import mean_squared_error, r_squared
+from netwf_core.noise import Correlated, Replicates
+from netwf_core.progress import Progress, part, silent
+from netwf_core.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    """MSE and R² of raw, each method, and two trivial estimates: "zeros" and "half".
+
+    Under correlated noise there is also "held-out": NetWF with a covariance from the other
+    snapshots alone. The full covariance contains the very error that is to be removed.
+    """
+
+    mse: Scores
+    r2: Scores
+
+    def summary(self) -> pd.DataFrame:
+        """Mean scores; for a series also standard errors, and paired tests against raw and OS."""
+        estimates, repeated = self.mse.estimates, len(self.mse.table) > 1
+        columns = {}
+        for name, scores in (("MSE", self.mse), ("R²", self.r2)):
+            columns[name] = [scores.mean(each) for each in estimates]
+            if repeated:
+                columns[f"± {name}"] = [scores.standard_error(each) for each in estimates]
+        for other in (RAW, "os"):
+            if repeated and other in estimates:
+                tests = [self.mse.p_below(each, other) for each in estimates]
+                columns[f"p, below {title_of(other)}"] = tests
+        return pd.DataFrame(columns, index=pd.Index(map(title_of, estimates), name="Estimate"))
+
+    def cautions(self) -> list[str]:
+        """What makes these scores look better than they are."""
+        mse, found = self.mse, []
+        if "held-out" in mse.estimates:
+            found.append(
+                "The noise covariance comes from snapshots that include the one being filtered. "
+                f"With that one left out, NetWF's MSE is {mse.mean('held-out'):.4g}, "
+                f"not {mse.mean('netwf'):.4g}."
+            )
+        for trivial in ("zeros", "half"):
+            methods = [each for each in mse.estimates if each in METHODS]
+            if beaten := [title_of(each) for each in methods if mse.mean(trivial) < mse.mean(each)]:
+                found.append(
+                    f"A trivial estimate, {title_of(trivial).lower()}, scores "
+                    f"{mse.mean(trivial):.4g}: better than {' and '.join(beaten)}."
+                )
+        return found
+
+
+def obstacle(dataset: Dataset, settings: Settings) -> str:
+    reference = dataset.reference
+    if settings.noise == Replicates.name and (
+        reference is None
+        or np.array_equal(reference.weights, dataset.snapshot_mean().weights, equal_nan=True)
+    ):
+        return "The mean of the replicates is what is filtered, so it cannot be the reference too."
+    if reference is None and len(dataset.snapshots) < 2:
+        return "This needs a reference network, or snapshots to take the mean of."
+    if reference is not None and np.isnan(reference.weights).all():
+        return "The reference has no measured pair."
+    return ""
+
+
+def errors_of(comparison: Comparison) -> dict[str, float]:
+    """The MSE of raw and of each method, if the dataset has a reference that can judge them."""
+    dataset = comparison.dataset
+    settings = comparison.problem.settings
+    if dataset.reference is None or obstacle(dataset, settings):
+        return {}
+    return {
+        name: mean_squared_error(network.filled(), dataset.reference.weights)
+        for name, network in comparison.networks.items()
+    }
+
+
+def accuracy(
+    dataset: Dataset,
+    settings: Settings | None = None,
+    methods: Sequence[str] = PAPER_METHODS,
+    progress: Progress = silent,
+) -> Accuracy:
+    """Score every snapshot, or the one network, over all cells that the reference has."""
+    settings = settings or dataset.settings
+    if reason := obstacle(dataset, settings):
+        raise InputError(reason)
+    names = [] if settings.noise == Replicates.name else list(dataset.snapshots)
+    series = dataset.at(names[0]) if names else dataset
+    cases = {name: series.at(name) for name in names} or {dataset.name: dataset}
+    assert series.reference is not None
+    reference = series.reference.weights
+    mse, r2 = {}, {}
+    for index, (name, case) in enumerate(cases.items()):
+        estimates = _estimates(compare(case, settings, methods, part(progress, index, len(cases))))
+        mse[name] = {key: mean_squared_error(each, reference) for key, each in estimates.items()}
+        r2[name] = {key: r_squared(each, reference) for key, each in estimates.items()}
+    return Accuracy(*(Scores(pd.DataFrame(list(s.values()), index=list(s))) for s in (mse, r2)))
+
+
+def _estimates(comparison: Comparison) -> dict[str, Array]:
+    estimates = {name: network.filled() for name, network in comparison.networks.items()}
+    dataset, problem = comparison.dataset, comparison.problem
+    others = [each.weights for name, each in dataset.snapshots.items() if name != dataset.snapshot]
+    if "netwf" in estimates and isinstance(problem.noise, Correlated) and len(others) > 1:
+        held_out = replace(problem, noise=Correlated(np.stack(others)))
+        estimates["held-out"] = run(held_out, "netwf").weights
+    return estimates | {"zeros": np.zeros(problem.network.shape), "half": estimates[RAW] / 2}

@@ -1,0 +1,55 @@
+"""Which pairs count as edges before and after filtering."""
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.comparison import Comparison
+from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError
+
+Thresholds = tuple[float, float]
+
+
+def default_thresholds(dataset: Dataset) -> Thresholds:
+    """The dataset's own; else two standard deviations if signed, or half a light edge."""
+    if dataset.thresholds:
+        return dataset.thresholds
+    network = dataset.network
+    edges = network.weights[network.weights > 0]
+    if network.signed:
+        size = 2 * np.sqrt(network.moments[1])
+    else:
+        size = np.quantile(edges, 0.25) / 2 if edges.size else 0
+    rounded = float(f"{size:.2g}")
+    return -rounded, rounded
+
+
+def check(thresholds: Thresholds) -> None:
+    negative, positive = thresholds
+    if not negative <= 0 <= positive:
+        raise InputError(
+            f"The thresholds are {negative:g} and {positive:g}. Give one at or below zero, "
+            "then one at or above."
+        )
+
+
+def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = None) -> pd.DataFrame:
+    """Edges strictly past each threshold: raw, filtered, kept, lost and new, by sign and method.
+
+    An unmeasured pair is no raw edge, so it is new if its estimate passes.
+    """
+    thresholds = thresholds or default_thresholds(comparison.dataset)
+    check(thresholds)
+    pairs = comparison.raw.pairs()
+    raw = comparison.raw.weights[pairs]
+    rows = {}
+    for sign, passes, limit in zip(
+        ("negative", "positive"), (np.less, np.greater), thresholds, strict=True
+    ):
+        before = passes(raw, limit)
+        for method, result in comparison.results.items():
+            after = passes(result.weights[pairs], limit)
+            kinds = before, after, before & after, before & ~after, after & ~before
+            rows[sign, method] = [np.count_nonzero(kind) for kind in kinds]
+    index = pd.MultiIndex.from_tuples(rows, names=["sign", "method"])
+    return pd.DataFrame(list(rows.values()), index, ["raw", "filtered", "kept", "lost", "new"])

@@ -1,0 +1,190 @@
+"""Networks side by side on one stage, as pyvis graphs."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyvis.edge import Edge
+from pyvis.network import Network as Graph
+
+from netwf_core.communities import among
+from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE
+from netwf_core.matrices import Array, Mask
+from netwf_core.network import Network
+from netwf_core.stage import Stage
+
+MAX_EDGES = 2500
+_COMFORTABLE_EDGES = 1200
+_RADIUS = 500
+_OPTIONS = {
+    "physics": False,
+    "autoResize": False,
+    "layout": {"improvedLayout": False},
+    "interaction": {"dragNodes": False, "selectable": False},
+    # The viewer writes labels itself, where they fit and at a size that can be read.
+    "nodes": {"font": {"size": 0}, "borderWidth": 0},
+    "edges": {"smooth": False, "arrowStrikethrough": False, "arrows": {"to": {"scaleFactor": 0.9}}},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """What one panel is to show.
+
+    Attributes:
+        cutoff: Edges whose size is not above this are left out.
+        kinds: Named sets of edges, each with its colour. The default is by sign.
+    """
+
+    title: str
+    colour: str
+    network: Network
+    cutoff: float
+    subtitle: str = ""
+    kinds: Mapping[str, tuple[str, Mask]] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """One pyvis graph for each layer, with a note on what each leaves out, and a legend."""
+
+    layers: Sequence[Layer]
+    graphs: Sequence[Graph]
+    notes: Sequence[str]
+    legend: Sequence[Mapping[str, str]]
+    stage_key: str
+
+    def as_data(self) -> dict[str, Any]:
+        """What the linked viewer draws."""
+        panels = [
+            {
+                "title": layer.title,
+                "subtitle": layer.subtitle,
+                "colour": layer.colour,
+                "note": note,
+                "directed": graph.directed,
+                "nodes": graph.nodes,
+                "edges": graph.edges,
+                "options": graph.options,
+            }
+            for layer, graph, note in zip(self.layers, self.graphs, self.notes, strict=True)
+        ]
+        return {"panels": panels, "legend": list(self.legend), "stage": self.stage_key}
+
+
+def draw(stage: Stage, layers: Sequence[Layer]) -> Picture:
+    """Node size follows strength and edge width follows weight, on one scale for all layers."""
+    strengths = [layer.network.strengths()[stage.nodes] for layer in layers]
+    strongest = max(each.max() for each in strengths) or 1
+    weights = [np.nan_to_num(among(layer.network, stage.nodes)) for layer in layers]
+    heaviest = max(np.abs(each).max() for each in weights) or 1
+    signed = any((each < -layer.cutoff).any() for each, layer in zip(weights, layers, strict=True))
+    colours = _group_colours(stage.groups)
+    graphs, notes = [], []
+    edge_legend: dict[str, str] = {}
+    for layer, strength, square in zip(layers, strengths, weights, strict=True):
+        graph = Graph(directed=layer.network.directed)
+        graph.set_options(json.dumps(_OPTIONS))
+        _add_nodes(graph, stage, layer.network, strength / strongest, colours)
+        kinds = layer.kinds or _by_sign(square, layer.colour, signed)
+        edge_legend |= {name: colour for name, (colour, _) in kinds.items() if name}
+        notes.append(_add_edges(graph, stage, layer, square, heaviest, list(kinds.values())))
+        graphs.append(graph)
+    legend = [{"label": name, "colour": c, "mark": "line"} for name, c in edge_legend.items()]
+    legend += [{"label": name, "colour": c, "mark": "dot"} for name, c in colours.items()]
+    if not all(group in colours for group in stage.groups):
+        legend.append({"label": "Other nodes", "colour": NEUTRAL, "mark": "dot"})
+    key = hashlib.sha256(stage.positions.tobytes()).hexdigest()[:16]
+    return Picture(layers, graphs, notes, legend, key)
+
+
+def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float]:
+    """A cut-off from `least` up that leaves a readable picture, and the highest worth offering."""
+    sizes = np.abs(np.nan_to_num(among(raw, stage.nodes)))
+    sizes = np.sort(sizes[_drawable(raw, len(sizes))])[::-1]
+    if not sizes.any():
+        return 0.0, 1.0
+    budget = min(_COMFORTABLE_EDGES, 12 * len(stage.nodes))
+    cutoff = max(least, sizes[budget] if len(sizes) > budget else 0)
+    highest = max(sizes[int(np.count_nonzero(sizes[:250])) // 10], 2 * cutoff)
+    return float(f"{cutoff:.2g}"), float(f"{highest:.2g}")
+
+
+def _drawable(network: Network, size: int) -> Mask:
+    return ~np.eye(size, dtype=bool) if network.directed else ~np.tri(size, dtype=bool)
+
+
+def _by_sign(weights: Array, colour: str, signed: bool) -> dict[str, tuple[str, Mask]]:
+    if not signed:
+        return {"": (colour, weights > 0)}
+    return {"Positive": (POSITIVE, weights > 0), "Negative": (NEGATIVE, weights < 0)}
+
+
+def _group_colours(groups: Sequence[str]) -> dict[str, str]:
+    largest = [name for name, _ in Counter(filter(None, groups)).most_common(len(GROUP_COLOURS))]
+    return dict(
+        zip(sorted(largest, key=lambda name: (len(name), name)), GROUP_COLOURS, strict=False)
+    )
+
+
+def _add_nodes(
+    graph: Graph, stage: Stage, network: Network, strengths: Array, colours: Mapping[str, str]
+) -> None:
+    largest = min(_RADIUS * 0.42 / np.sqrt(len(stage.nodes)), 26)
+    labels = network.nodes
+    for node, (x, y), strength, group in zip(
+        stage.nodes.tolist(), _RADIUS * stage.positions, strengths, stage.groups, strict=True
+    ):
+        graph.add_node(
+            node,
+            labels[node] or " ",
+            shape="square" if network.bipartite and node >= len(network.rows) else "dot",
+            color=colours.get(group, NEUTRAL),
+            x=round(x, 1),
+            y=round(y, 1),
+            size=round(float(largest * (0.3 + 0.7 * np.sqrt(strength))), 1),
+            community=group,
+        )
+
+
+def _add_edges(
+    graph: Graph,
+    stage: Stage,
+    layer: Layer,
+    weights: Array,
+    heaviest: float,
+    kinds: Sequence[tuple[str, Mask]],
+) -> str:
+    """Add the strongest edges, the weakest first so that they lie underneath; return the note."""
+    kind = np.select([mask for _, mask in kinds], range(len(kinds)), -1)
+    passing = (np.abs(weights) > layer.cutoff) & (kind >= 0)
+    rows, columns = np.nonzero(passing & _drawable(layer.network, len(weights)))
+    shown = np.argsort(np.abs(weights[rows, columns]), kind="stable")[-MAX_EDGES:]
+    faintest = float(np.interp(len(shown), [350, MAX_EDGES], [0.5, 0.12]))
+    nodes = stage.nodes.tolist()
+    for row, column in zip(rows[shown], columns[shown], strict=True):
+        weight = float(weights[row, column])
+        share = (abs(weight) / heaviest) ** 0.7
+        edge = Edge(
+            nodes[row],
+            nodes[column],
+            graph.directed,
+            weight=float(f"{weight:.4g}"),
+            width=round((1 + 3.5 * share) * (0.7 + 2.4 * faintest), 1),
+            color={
+                "color": kinds[kind[row, column]][0],
+                "opacity": round(faintest + 0.45 * share, 2),
+            },
+        )
+        # Graph.add_edge compares each new edge with all the others.
+        graph.edges.append(edge.options)
+    note = f"{len(shown):,} edges"
+    if len(shown) < len(rows):
+        note += f"; {len(rows) - len(shown):,} weaker ones left out"
+    if loops := np.count_nonzero(np.diag(passing)):
+        note += f"; {loops:,} self-links not drawn"
+    return note

@@ -1,0 +1,98 @@
+"""Charts of the evaluations."""
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from netwf_core.comparison import RAW, title_of
+from netwf_core.evaluation.benchmarks import Recovery
+from netwf_core.evaluation.scores import Scores
+from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed, literal
+from netwf_core.methods import METHODS
+
+_DASHES = {"zeros": "dot", "half": "dash", "held-out": "dash"}
+
+
+def mean_scores(scores: Scores, measure: str, lower_is_better: bool = True) -> Chart:
+    """Each estimate's mean, with its standard error over snapshots or folds."""
+    names = scores.estimates
+    means = np.array([scores.mean(name) for name in names])
+    errors = np.nan_to_num([scores.standard_error(name) for name in names])
+    bars = go.Bar(
+        x=means,
+        y=[
+            f"{title_of(name)}  <b>{mean:.4g}</b> " for name, mean in zip(names, means, strict=True)
+        ],
+        orientation="h",
+        marker_color=[colour_of(name) for name in names],
+        error_x={"array": errors, "visible": bool(errors.any()), "color": NEUTRAL},
+        hovertemplate="%{y}<extra></extra>",
+    )
+    figure = go.Figure(bars).update_yaxes(autorange="reversed")
+    reading = f"{measure} is undefined, since the reference is constant."
+    if not np.isnan(means).any():
+        best = names[int(np.argmin(means) if lower_is_better else np.argmax(means))]
+        reading = f"{title_of(best)} is best, at {scores.mean(best):.4g}"
+        against = f", against {means[0]:.4g} for {title_of(names[0]).lower()}"
+        reading += "." if best == names[0] else f"{against}."
+    if errors.any():
+        reading += " Whiskers are standard errors."
+    title = f"{measure} ({'lower' if lower_is_better else 'higher'} is better)"
+    return finished(figure, reading, title, "Estimate", height=110 + 28 * len(names))
+
+
+def by_snapshot(scores: Scores, measure: str, lower_is_better: bool = True) -> Chart:
+    table, figure = scores.table, go.Figure()
+    for name in scores.estimates:
+        figure.add_scatter(
+            x=literal(table.index),
+            y=table[name],
+            name=title_of(name),
+            mode="lines" if name in _DASHES else "lines+markers",
+            line={"color": colour_of(name), "dash": _DASHES.get(name, "solid")},
+        )
+    figure.update_xaxes(type="category")
+    gains = table.sub(table[RAW], axis=0) * (-1 if lower_is_better else 1)
+    wins = [f"{title_of(name)} in {(gains[name] > 0).sum()}" for name in table if name in METHODS]
+    reading = f"Of {len(table)} snapshots, raw is beaten by {listed(wins)}."
+    return finished(figure, reading, "Snapshot", measure, height=360)
+
+
+def precision_recall(found: Recovery) -> Chart:
+    benchmarks = list(found.auprc.index)
+    figure = make_subplots(
+        1, len(benchmarks), shared_yaxes=True, subplot_titles=literal(benchmarks)
+    )
+    for (benchmark, name), (recall, precision) in found.curves.items():
+        column = benchmarks.index(benchmark) + 1
+        curve = go.Scatter(x=recall, y=precision, name=title_of(name), mode="lines")
+        curve.update(line_color=colour_of(name), legendgroup=name, showlegend=column == 1)
+        figure.add_trace(curve, 1, column)
+    for column, benchmark in enumerate(benchmarks, 1):
+        line = {"color": NEUTRAL, "dash": "dot", "width": 1}
+        figure.add_hline(found.chance[benchmark], line=line, row=1, col=column)
+    figure.update_yaxes(range=[0, 1.02])
+    end = "most negative" if found.negative_first else "heaviest"
+    reading = f"Pairs are ranked from the {end}; the dotted line is chance."
+    winners = [f"{title_of(best)} on {name}" for name, best in found.auprc.idxmax(axis=1).items()]
+    return finished(figure, f"{reading} Best: {listed(winners)}.", "Recall", "Precision")
+
+
+def benchmark_bars(found: Recovery, enrichment: bool) -> Chart:
+    """AUPRC, or fold enrichment, for each benchmark."""
+    table, figure = found.enrichment if enrichment else found.auprc, go.Figure()
+    for name in table:
+        figure.add_bar(
+            x=literal(table.index),
+            y=table[name],
+            name=title_of(name),
+            marker_color=colour_of(name),
+            texttemplate="%{y:.2f}" if enrichment else "%{y:.4f}",
+            textposition="outside",
+            cliponaxis=False,
+        )
+    figure.update_xaxes(type="category")
+    wins = [f"{title_of(n)} on {(table[n] > table[RAW]).sum()}" for n in table if n != RAW]
+    reading = f"Of {len(table)} benchmarks, raw is beaten by {listed(wins)}."
+    measure = f"Fold enrichment, first {found.top:,} pairs" if enrichment else "AUPRC"
+    return finished(figure, reading, "Benchmark", measure)

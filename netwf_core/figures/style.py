@@ -1,0 +1,65 @@
+"""The colours and conventions that all figures share, in light and dark themes alike."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from html import escape
+
+import plotly.graph_objects as go
+
+from netwf_core.comparison import RAW
+
+POSITIVE, NEGATIVE = "#d6544b", "#6a6fe0"
+NEUTRAL = "#8a919c"
+_YARDSTICK = "#b4b9c2"
+_CLEAR = "rgba(140,145,155,0.07)"
+
+# From the Okabe–Ito palette, which readers with colour blindness can tell apart.
+_METHOD_COLOURS = {RAW: "#737b88", "netwf": "#1479c4", "os": "#e69f00", "held-out": "#56b4e9"}
+
+DIVERGING = [[0, NEGATIVE], [0.5, _CLEAR], [1, POSITIVE]]
+SEQUENTIAL = [[0, _CLEAR], [1, POSITIVE]]
+GROUP_COLOURS = (
+    *("#4477aa", "#ee7733", "#228833", "#cc6699", "#33bbee"),
+    *("#ccbb44", "#aa3377", "#44aa99", "#a6761d", "#9988dd"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A figure, and one plain-text line on what it shows, computed from its data."""
+
+    figure: go.Figure
+    reading: str
+
+
+def colour_of(estimate: str) -> str:
+    return _METHOD_COLOURS.get(estimate, _YARDSTICK)
+
+
+def literal(labels: Iterable[str]) -> list[str]:
+    """Labels that Plotly will show as typed, instead of reading HTML in them."""
+    return [escape(label, quote=False) for label in labels]
+
+
+def finished(
+    figure: go.Figure, reading: str, x: str | None = None, y: str | None = None, height: int = 330
+) -> Chart:
+    """Give a figure the common frame, with `x` under every bottom axis and `y` on the left."""
+    titled = bool(figure.layout.annotations)
+    figure.update_layout(
+        height=height,
+        margin={"l": 10, "r": 10, "t": 34, "b": 10},
+        legend={"orientation": "h", "x": 0, "y": 1.1 if titled else 1.02, "yanchor": "bottom"},
+        hoverlabel={"namelength": -1},
+    )
+    figure.update_xaxes(automargin=True, **({"title_text": x} if x else {}))
+    figure.update_yaxes(automargin=True)
+    if y:
+        figure.update_layout(yaxis_title_text=y)
+    return Chart(figure, reading)
+
+
+def listed(parts: Iterable[str]) -> str:
+    """ "a, b and c"."""
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last

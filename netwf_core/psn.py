@@ -1,0 +1,78 @@
+"""Profile similarity networks: nodes joined by the correlation of their profiles."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.errors import choose
+from netwf_core.matrices import Array, Indices
+from netwf_core.network import Network
+from netwf_core.similarity import unit_profiles
+
+DEFAULT_THRESHOLD = 0.2
+THRESHOLDS = np.arange(-100, 101) / 100
+"""The grid on which edges are counted for a whole curve."""
+
+_BLOCK_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileSimilarity:
+    """A PSN, kept as unit profiles and computed in blocks, so that it never has to fit whole."""
+
+    labels: tuple[str, ...]
+    units: Array
+
+    @classmethod
+    def of(cls, network: Network, side: str = "source") -> "ProfileSimilarity":
+        """Compare rows ("source") or columns ("target"), with gaps filled by the mean."""
+        filled = network.filled()
+        sides = {"source": (network.rows, filled), "target": (network.columns, filled.T)}
+        labels, profiles = choose(sides, side, "side")
+        return cls(labels, unit_profiles(profiles)[0])
+
+    def among(self, nodes: Indices) -> Network:
+        """The similarities between some nodes, as a network with no self-links."""
+        similarity = (self.units[nodes] @ self.units[nodes].T).clip(-1, 1)
+        np.fill_diagonal(similarity, 0)
+        return Network(similarity, [self.labels[node] for node in nodes], directed=False)
+
+    def to_node(self, node: int) -> Array:
+        """Every node's similarity to one."""
+        similarity = (self.units @ self.units[node]).clip(-1, 1)
+        similarity[node] = 1
+        return similarity
+
+    def count_above(self, threshold: float = DEFAULT_THRESHOLD) -> int:
+        return sum(int((block > threshold).sum()) for _, block in self._blocks())
+
+    def counts(self) -> Indices:
+        """The number of edges above each of `THRESHOLDS`."""
+        bins = np.zeros(len(THRESHOLDS), dtype=np.intp)
+        for _, block in self._blocks():
+            # Negated, so that a similarity on a threshold is not counted as above it.
+            values = -block[~np.isnan(block)]
+            bins[:-1] += np.histogram(values, bins=len(THRESHOLDS) - 1, range=(-1, 1))[0][::-1]
+            bins[0] -= np.count_nonzero(values == 1)
+        return np.cumsum(bins[::-1])[::-1]
+
+    def edges_above(self, threshold: float = DEFAULT_THRESHOLD) -> pd.DataFrame:
+        """The edges as a table of source, target and similarity, the most similar first."""
+        labels = np.array(self.labels, dtype=object)
+        parts = []
+        for start, block in self._blocks():
+            rows, columns = np.nonzero(block > threshold)
+            ends = {"source": labels[rows + start], "target": labels[columns + start]}
+            parts.append(pd.DataFrame({**ends, "similarity": block[rows, columns]}))
+        return pd.concat(parts).sort_values("similarity", ascending=False, ignore_index=True)
+
+    def _blocks(self) -> Iterator[tuple[int, Array]]:
+        """Bands of the upper triangle, each from its diagonal on, with NaN on and below that."""
+        count = len(self.labels)
+        height = max(_BLOCK_CELLS // count, 1)
+        for start in range(0, count, height):
+            block = (self.units[start : start + height] @ self.units[start:].T).clip(-1, 1)
+            block[np.tril_indices(len(block))] = np.nan
+            yield start, block

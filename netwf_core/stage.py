@@ -1,0 +1,65 @@
+"""The nodes that a picture shows, and where. All panels of a picture share one stage."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from netwf_core import communities
+from netwf_core.errors import choose
+from netwf_core.layouts import LAYOUTS
+from netwf_core.matrices import Array, Indices
+from netwf_core.network import Network
+
+MAX_NODES = 450
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Some nodes, placed.
+
+    Attributes:
+        nodes: Positions in the network's `nodes`, in rising order.
+        positions: x and y for each, between −1 and 1.
+        groups: The name of each one's group; "" for none.
+    """
+
+    nodes: Indices
+    positions: Array
+    groups: tuple[str, ...]
+
+
+def arrange(
+    network: Network,
+    layout: str = "clusters",
+    groups: Mapping[str, str] | None = None,
+    nodes: Indices | None = None,
+    limit: int = MAX_NODES,
+) -> Stage:
+    """Lay out `nodes`, or all nodes; of more than `limit`, the strongest.
+
+    Nodes are gathered by `groups` if given, and by detected communities otherwise.
+    """
+    place = choose(LAYOUTS, layout, "layout")
+    nodes = np.arange(len(network.nodes)) if nodes is None else np.unique(nodes)
+    nodes = nodes[strongest_nodes(network, nodes, limit)]
+    graph = communities.ties(network, nodes)
+    if groups:
+        labels = network.nodes
+        names = tuple(groups.get(labels[node], "") for node in nodes)
+        membership = np.unique(names, return_inverse=True)[1]
+        if layout == "forces":
+            membership[[node for node, degree in graph.degree if degree == 0]] = communities.ALONE
+    else:
+        membership = communities.detect(graph)
+        names = tuple("" if n == communities.ALONE else f"Community {n + 1}" for n in membership)
+    return Stage(nodes, place(graph, membership), names)
+
+
+def strongest_nodes(network: Network, nodes: Indices, limit: int) -> Indices:
+    """Where the strongest `limit` stand in `nodes`; both sides of a bipartite network share it."""
+    strengths = network.strengths()[nodes]
+    if network.bipartite:
+        for side in (nodes < len(network.rows), nodes >= len(network.rows)):
+            strengths[side] = -np.argsort(np.argsort(-strengths[side]))
+    return communities.strongest(strengths, limit)

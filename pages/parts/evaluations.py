@@ -1,0 +1,93 @@
+"""The sections of the Evaluate page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from netwf_core.evaluation import accuracy, benchmarks, cross_validation
+from netwf_core.figures import scores as figures
+from pages.parts import results, text
+from pages.parts.charts import chart
+from pages.parts.controls import kept
+from pages.parts.state import Workspace
+
+
+@dataclass(frozen=True)
+class Section:
+    obstacle: Callable[[Workspace], str]
+    draw: Callable[[Workspace], None]
+
+    def show(self, space: Workspace) -> None:
+        if reason := self.obstacle(space):
+            text.info(reason)
+        else:
+            self.draw(space)
+
+
+def _accuracy(space: Workspace) -> None:
+    compute = partial(accuracy.accuracy, space.dataset, space.settings, space.methods)
+    found = results.derived("Scoring against the reference", compute)
+    if cautions := found.cautions():
+        text.warning(" ".join(cautions))
+    measures = {"MSE": (found.mse, True), "R²": (found.r2, False)}
+    for column, (measure, (scores, lower)) in zip(st.columns(2), measures.items(), strict=True):
+        with column:
+            chart(figures.mean_scores(scores, measure, lower), f"mean-{measure}")
+            if len(scores.table) > 1:
+                chart(figures.by_snapshot(scores, measure, lower), f"each-{measure}")
+    summary = found.summary()
+    formats = {name: st.column_config.NumberColumn(format="%.4g") for name in summary}
+    st.dataframe(summary, column_config=formats, placeholder="–")
+    if len(found.mse.table) > 1:
+        text.remark("± is the standard error over snapshots; p is from a one-sided paired t-test.")
+
+
+def _benchmarks(space: Workspace) -> None:
+    comparison = results.comparison()
+    negative_first = st.toggle(
+        "Rank the most negative first",
+        comparison.raw.signed,
+        help="Genetic interactions are ranked from the most negative; counts from the heaviest.",
+        **kept("negative-first"),
+    )
+    found = results.derived(
+        "Ranking pairs", lambda _: benchmarks.recovery(comparison, negative_first), negative_first
+    )
+    chart(figures.precision_recall(found), "precision-recall")
+    for column, enrichment in zip(st.columns(2), (False, True), strict=True):
+        with column:
+            chart(figures.benchmark_bars(found, enrichment), f"benchmarks-{enrichment}")
+
+
+def _cross_validation(space: Workspace) -> None:
+    text.plain(
+        "Measured pairs are hidden, a fold at a time, and predicted from the rest. This scores "
+        "how well gaps are filled, not how well measured pairs are cleaned."
+    )
+    folds = st.number_input(
+        "Folds",
+        *(2, 20, cross_validation.DEFAULT_FOLDS),
+        help="The pairs are dealt into this many parts, and each is hidden once.",
+        width=160,
+        **kept("folds"),
+    )
+    compute = partial(
+        cross_validation.cross_validate, space.dataset, space.settings, space.methods, folds=folds
+    )
+    scores = results.derived("Cross-validating", compute, folds)
+    chart(figures.mean_scores(scores, "MSE on hidden pairs"), "cross-validation")
+
+
+SECTIONS = {
+    "Against a reference": Section(lambda s: accuracy.obstacle(s.dataset, s.settings), _accuracy),
+    "Benchmarks": Section(lambda s: benchmarks.obstacle(s.dataset), _benchmarks),
+    "Cross-validation": Section(
+        lambda s: cross_validation.obstacle(s.dataset.network, folds=2), _cross_validation
+    ),
+}
+
+
+def available_first(space: Workspace) -> dict[str, Section]:
+    return dict(sorted(SECTIONS.items(), key=lambda item: bool(item[1].obstacle(space))))

@@ -1,0 +1,47 @@
+"""What surrounds every page: the look, the session, the sidebar, and errors as messages."""
+
+import os
+from collections.abc import Callable
+
+import streamlit as st
+
+from netwf_core import read
+from netwf_core.errors import NetWFError
+from pages.parts import ASSETS, text
+from pages.parts.sidebar import sidebar
+from pages.parts.state import Workspace, workspace
+from pages.parts.work import Cancelled, forget_cancelled, reserve_status
+
+
+def show(page: Callable[[], None]) -> None:
+    st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
+    st.logo(str(ASSETS / "logo.svg"), size="large")
+    st.html(ASSETS / "app.css")
+    reserve_status()
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = _first_workspace()
+    space = workspace()
+    with st.container():
+        if space.problem:
+            text.error(space.problem)
+            space.problem = ""
+    try:
+        sidebar(space)
+        page()
+    except NetWFError as problem:
+        text.error(problem)
+    except MemoryError:
+        text.error("The computer ran out of memory. Close other programs, or keep fewer nodes.")
+    except Cancelled as stopped:
+        text.info(f"{stopped} was cancelled. Change a setting, or start it again.")
+        st.button("Start again", on_click=forget_cancelled)
+
+
+def _first_workspace() -> Workspace:
+    space = Workspace.new()
+    try:
+        if path := os.environ.get("NETWF_OPEN"):
+            space.open_upload(read(path))
+    except NetWFError as problem:
+        space.problem = str(problem)
+    return space

@@ -1,0 +1,174 @@
+"""The settings, which hold on every page."""
+
+from collections import defaultdict
+from typing import Any
+
+import streamlit as st
+
+from netwf_core.examples import EXAMPLES
+from netwf_core.noise import Homogeneous, Naive
+from netwf_core.noise_choices import NOISE_CHOICES
+from netwf_core.similarity import SIMILARITIES
+from netwf_core.tuning import epsilon_steps, typical_variance
+from pages.parts import text
+from pages.parts.cache import RESULTS
+from pages.parts.controls import bound
+from pages.parts.state import OWN, Workspace
+
+_WHOLE_SERIES = "All together"
+
+
+def sidebar(space: Workspace) -> None:
+    with st.sidebar:
+        source_picker(space, "source")
+        _snapshot(space)
+        _similarity(space)
+        _noise(space)
+        _epsilon(space)
+        _clipping(space)
+        st.button(
+            "Reset settings",
+            help="Back to the settings that this network came with.",
+            icon=":material/restart_alt:",
+            type="tertiary",
+            disabled=space.settings == space.opened.settings,
+            on_click=lambda: space.change(**vars(space.opened.settings)),
+        )
+
+
+def source_picker(space: Workspace, key: str) -> None:
+    titles = {OWN: f"Yours: {space.own.name}"} if space.own else {}
+    titles |= {name: example.title for name, example in EXAMPLES.items()}
+    st.selectbox(
+        "Network",
+        titles,
+        format_func=titles.__getitem__,
+        help="An example, or what you opened on the Data page. Enron and yeast download once.",
+        **bound(space.key(key), space.source, space.open),
+    )
+
+
+def _setting(space: Workspace, name: str, shown: Any = None) -> dict[str, Any]:
+    value = getattr(space.settings, name) if shown is None else shown
+    return bound(name, value, lambda picked: space.change(**{name: picked}))
+
+
+def _snapshot(space: Workspace) -> None:
+    if not space.opened.snapshots:
+        return
+    whole = [_WHOLE_SERIES] if space.opened.snapshot is None else []
+    st.selectbox(
+        "Snapshot",
+        [*whole, *space.opened.snapshots],
+        help="The period, replicate or subject to filter.",
+        **bound(
+            space.key("snapshot"),
+            space.dataset.snapshot or _WHOLE_SERIES,
+            lambda name: space.pick_snapshot(name if name in space.opened.snapshots else None),
+        ),
+    )
+
+
+def _similarity(space: Workspace) -> None:
+    network = space.dataset.network
+    st.selectbox(
+        "Similarity",
+        SIMILARITIES,
+        disabled=not network.directed,
+        help="NetWF calls two edges alike if their ends are. This sets whose profiles are "
+        "compared at each end: what nodes send (source), or what they receive (target).",
+        **_setting(space, "similarity"),
+    )
+    if network.bipartite:
+        text.remark("Bipartite: rows and columns are different nodes, so only this one applies.")
+    elif not network.directed:
+        text.remark("Undirected: the three variants are the same.")
+
+
+def _noise(space: Workspace) -> None:
+    dataset, chosen = space.dataset, space.settings.noise
+    own = dataset.noise or Naive()
+    titles, blocked = (
+        {own.name: own.name.capitalize(), Homogeneous.name: "Homogeneous"},
+        defaultdict(list),
+    )
+    for name, choice in NOISE_CHOICES.items():
+        if reason := choice.obstacle(dataset) if name != own.name else "":
+            blocked[reason].append(choice.title.lower())
+        else:
+            titles[name] = choice.title
+    typical = RESULTS.get(("typical variance", dataset.digest), lambda: typical_variance(dataset))
+
+    def pick(name: str) -> None:
+        space.change(noise=None if name == own.name else name if name in NOISE_CHOICES else typical)
+
+    current = (
+        own.name if chosen is None else chosen if isinstance(chosen, str) else Homogeneous.name
+    )
+    summaries = [f"**{choice.title}**: {choice.summary}" for choice in NOISE_CHOICES.values()]
+    st.selectbox(
+        "Noise model",
+        titles,
+        format_func=titles.__getitem__,
+        help="\n\n".join(["**Homogeneous**: One variance, which you give.", *summaries]),
+        **bound(space.key(f"noise-{own.name}"), current, pick),
+    )
+    if current == Homogeneous.name:
+        st.number_input(
+            "Noise variance",
+            min_value=0.0,
+            step=typical / 5 or 0.1,
+            format="%.4g",
+            help="The square of the error's standard deviation, in the units of the weights.",
+            **bound(
+                "variance",
+                typical if chosen is None else chosen,
+                lambda variance: space.change(noise=variance),
+            ),
+        )
+    reasons = [f"{', '.join(names)} ({reason})" for reason, names in blocked.items()]
+    if reasons:
+        text.remark(f"Not offered: {'; '.join(reasons)}.")
+
+
+def _epsilon(space: Workspace) -> None:
+    variance = space.dataset.network.moments[1]
+    current = space.settings.epsilon_for(variance)
+    steps = sorted({*epsilon_steps(variance), space.opened.settings.epsilon_for(variance), current})
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.select_slider(
+            "Epsilon",
+            steps,
+            format_func="{:.3g}".format,
+            help="Extra noise variance on every pair, for NetWF: more epsilon smooths more. "
+            "The default is 1% of the weights' variance; an example may bring its own.",
+            **bound(
+                f"epsilon-step-{hash(tuple(steps))}", current, lambda e: space.change(epsilon=e)
+            ),
+        )
+        st.number_input(
+            "Exact epsilon",
+            min_value=0.0,
+            step=steps[1],
+            format="%.3g",
+            label_visibility="collapsed",
+            width=76,
+            **_setting(space, "epsilon", current),
+        )
+
+
+def _clipping(space: Workspace) -> None:
+    bipartite = space.dataset.network.bipartite
+    st.toggle(
+        "Clip negative weights",
+        help="Set negative results to zero, for weights that cannot be negative, such as counts.",
+        **_setting(space, "nonnegative"),
+    )
+    st.toggle(
+        "Keep self-links",
+        disabled=bipartite,
+        help="Off sets each node's link to itself to zero after filtering.",
+        **_setting(space, "self_links"),
+    )
+    if bipartite:
+        text.remark("A bipartite network has no self-links.")

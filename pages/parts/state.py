@@ -1,0 +1,99 @@
+"""What one browser session has open."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from netwf_core.dataset import Dataset
+from netwf_core.examples import load_example
+from netwf_core.methods import PAPER_METHODS
+from netwf_core.noise_choices import NOISE_CHOICES
+from netwf_core.settings import Settings
+from pages.parts.cache import RESULTS
+
+FIRST_EXAMPLE = "toy"
+OWN = "own"
+"""The source of a dataset that is no example."""
+
+
+@dataclass
+class Workspace:
+    """The data, the settings and the selection.
+
+    Attributes:
+        source: An example's key, or `OWN`.
+        opened: The dataset as it was loaded.
+        dataset: The same, at the chosen snapshot.
+        own: The user's latest dataset, kept while they look at an example.
+        pair: The selected row and column.
+        node: The selected position in the network's `nodes`.
+        problem: Why the last attempt to open something failed.
+    """
+
+    source: str
+    opened: Dataset
+    dataset: Dataset
+    settings: Settings
+    methods: tuple[str, ...] = PAPER_METHODS
+    own: Dataset | None = None
+    pair: tuple[int, int] | None = None
+    node: int | None = None
+    problem: str = ""
+    _settings_by_dataset: dict[str, Settings] = field(default_factory=dict)
+
+    @classmethod
+    def new(cls) -> "Workspace":
+        dataset = _example(FIRST_EXAMPLE)
+        return cls(FIRST_EXAMPLE, dataset, dataset, dataset.settings)
+
+    def open(self, source: str) -> None:
+        """Switch to an example, or back to the user's own data. A failure changes nothing."""
+        dataset = self.own if source == OWN and self.own else _example(source)
+        self._settings_by_dataset[self.opened.digest] = self.settings
+        self.source, self.opened, self.dataset = source, dataset, dataset
+        self.settings = self._settings_by_dataset.get(dataset.digest, dataset.settings)
+        self.pair = self.node = None
+        self._drop_unusable_noise()
+
+    def open_own(self, dataset: Dataset) -> None:
+        self.own = dataset
+        self.open(OWN)
+
+    def open_upload(self, dataset: Dataset) -> None:
+        """Start with negatives clipped if it has none, and without self-links if it has none."""
+        network = dataset.network
+        settings = dataset.settings.overridden(
+            nonnegative=not network.signed, self_links=network.bipartite or network.has_self_links
+        )
+        self.open_own(replace(dataset, settings=settings))
+
+    def pick_snapshot(self, name: str | None) -> None:
+        key = "snapshot", self.opened.digest, name
+        self.dataset = RESULTS.get(
+            key, lambda: self.opened if name is None else self.opened.at(name)
+        )
+        self._drop_unusable_noise()
+
+    def change(self, **changes: Any) -> None:
+        self.settings = replace(self.settings, **changes)
+
+    def select(self, pair: tuple[int, int] | None = None, node: int | None = None) -> None:
+        self.pair, self.node = pair, node
+
+    def key(self, name: str) -> str:
+        """A widget key that belongs to this dataset, so that its value does not reach another."""
+        return f"{name}-{self.opened.digest[:12]}"
+
+    def _drop_unusable_noise(self) -> None:
+        choice = NOISE_CHOICES.get(self.settings.noise)
+        if choice and choice.obstacle(self.dataset):
+            self.change(noise=None)
+
+
+def workspace() -> Workspace:
+    return st.session_state["workspace"]
+
+
+def _example(name: str) -> Dataset:
+    return RESULTS.get(("example", name), lambda: load_example(name))

@@ -1,0 +1,41 @@
+"""Text on a page. All of it is shown as typed, so any of it may hold a user's labels."""
+
+import re
+from html import escape
+
+import streamlit as st
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit turns these into emoji, icons, arrows and links even when they are escaped.
+_REPLACED = re.compile(r":(?=[\w+/-]+:)|(?<!\S)[-<>~](?=[->=]{1,2}(?!\S))|@(?=\w)|www(?=\.)")
+_WORD_JOINER = "\u2060"
+
+
+def as_markdown(text: str) -> str:
+    """Markdown that reads as `text`, for the Streamlit elements that take nothing else."""
+    text = _REPLACED.sub(lambda match: match[0] + _WORD_JOINER, text)
+    return _PUNCTUATION.sub(r"\\\1", text).replace("\n", "  \n")
+
+
+def heading(title: str, detail: str = "") -> None:
+    st.html(f'<h1 class="heading">{escape(title)} <span>{escape(detail)}</span></h1>')
+
+
+def plain(text: str) -> None:
+    st.html(f'<p class="plain">{escape(text)}</p>')
+
+
+def remark(text: str) -> None:
+    st.html(f'<p class="remark">{escape(text)}</p>')
+
+
+def error(problem: object) -> None:
+    st.error(as_markdown(str(problem)), icon=":material/error:")
+
+
+def warning(text: str) -> None:
+    st.warning(as_markdown(text), icon=":material/warning:")
+
+
+def info(text: str) -> None:
+    st.info(as_markdown(text), icon=":material/info:")

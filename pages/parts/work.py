@@ -1,0 +1,107 @@
+"""Long work runs in a thread, so that it shows progress, can be cancelled, and outlives a page."""
+
+import threading
+import time
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+from netwf_core.progress import Progress
+from pages.parts.cache import RESULTS
+
+T = TypeVar("T")
+
+_QUIET_SECONDS = 0.4
+
+
+class Cancelled(Exception):
+    """The user stopped the work that is named in the message."""
+
+
+@dataclass
+class Job:
+    key: Hashable
+    value: Any = None
+    error: Exception | None = None
+    done: float = 0.0
+    cancelled: bool = False
+    started: float = field(default_factory=time.monotonic)
+    finished: threading.Event = field(default_factory=threading.Event)
+
+    def run(self, compute: Callable[[Progress], Any]) -> None:
+        try:
+            self.value = RESULTS[self.key] = compute(self._report)
+        except Exception as error:
+            self.error = error
+        finally:
+            self.finished.set()
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def time_left(self) -> str:
+        if not 0.03 < self.done < 1:
+            return ""
+        seconds = (time.monotonic() - self.started) * (1 - self.done) / self.done
+        left = f"{seconds / 60:.0f} min" if seconds > 100 else f"{max(seconds, 1):.0f} s"
+        return f" · about {left} left"
+
+    def _report(self, done: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.done = min(max(done, self.done), 1)
+
+
+def reserve_status() -> None:
+    """Set aside the place where progress appears. Call once a run, before any `work`."""
+    st.session_state["status"] = st.container(key="work").empty()
+
+
+def work(title: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
+    """The result of `compute`, which runs once for each title and key, and calls no Streamlit.
+
+    New work under a title stops the session's earlier work under that title.
+    """
+    key = title, key
+    jobs = _jobs()
+    if (job := jobs.get(title)) and job.key != key:
+        jobs.pop(title).cancel()
+    with suppress(KeyError):
+        value: T = RESULTS[key]
+        jobs.pop(title, None)
+        return value
+    if title not in jobs:
+        jobs[title] = Job(key)
+        threading.Thread(target=jobs[title].run, args=(compute,), daemon=True).start()
+    job = jobs[title]
+    if job.cancelled:
+        raise Cancelled(title)
+    if not job.finished.wait(_QUIET_SECONDS):
+        _follow(title, job)
+    del jobs[title]
+    if job.error:
+        raise job.error
+    return cast(T, job.value)
+
+
+def forget_cancelled() -> None:
+    jobs = _jobs()
+    for title in [title for title, job in jobs.items() if job.cancelled]:
+        del jobs[title]
+
+
+def _jobs() -> dict[str, Job]:
+    return st.session_state.setdefault("jobs", {})
+
+
+def _follow(title: str, job: Job) -> None:
+    status = st.session_state["status"]
+    with status.container(horizontal=True, vertical_alignment="center"):
+        bar = st.progress(job.done, title)
+        st.button("Cancel", key=f"cancel-{job.started}", on_click=job.cancel)
+    while not job.finished.wait(0.1):
+        bar.progress(job.done, title + job.time_left())
+    status.empty()

@@ -1,0 +1,140 @@
+"""Start the dashboard and drive it in Chromium. Benchmarks and screenshots use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
+    && document.querySelector('h1')
+    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+
+expect.set_options(timeout=30_000)
+
+
+def find_chromium():
+    return os.environ.get("NETWF_CHROMIUM") or next(
+        filter(None, map(shutil.which, _BROWSERS)), None
+    )
+
+
+@contextmanager
+def serving(**environment):
+    """The address of `streamlit run app.py`, and its process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true"]
+    server = subprocess.Popen(
+        [*command, f"--server.port={port}"],
+        cwd=ROOT,
+        env=os.environ | environment,
+        stdout=subprocess.DEVNULL,
+    )
+    address = f"http://127.0.0.1:{port}"
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(1200):
+            with suppress(OSError), opener.open(f"{address}/_stcore/health", timeout=5):
+                break
+            assert server.poll() is None, "the dashboard stopped while starting"
+            time.sleep(0.05)
+        yield address, server
+    finally:
+        server.kill()
+        server.wait()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium())
+
+
+class Dashboard:
+    """One browser session. It records console errors, and blocks requests to other hosts."""
+
+    def __init__(self, browser, address, width=1280, height=720, theme="light"):
+        self.address = address
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme=theme
+        )
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.errors, self.outside = [], []
+        self.context.route(lambda url: not self._is_ours(url), self._block)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", self._on_console)
+
+    def _is_ours(self, url):
+        return urlsplit(url).hostname in (None, "127.0.0.1")
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def _on_console(self, message):
+        # On a deep link, Streamlit's own client first tries its endpoints under the page's path.
+        if message.type == "error" and "/_stcore/" not in message.location.get("url", ""):
+            self.errors.append(message.text)
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the page has stopped running, twice over, as one run can start another."""
+        for _ in range(2):
+            self.page.wait_for_timeout(200)
+            self.page.wait_for_function(_IDLE)
+        return self
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        return self.settle()
+
+    def view(self, name):
+        self.page.get_by_role("radio", name=name, exact=True).click()
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label, exact=True).first.click()
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def enter(self, label, value):
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input")).first
+        field.fill(str(value))
+        field.press("Enter")
+        return self.settle()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        return Path(started.value.path())
+
+    @property
+    def main(self):
+        return self.page.get_by_test_id("stMain")
+
+    @property
+    def panels(self):
+        return self.page.locator(".view .panel")
+
+    def faults(self):
+        crashes = self.page.get_by_test_id("stException").all_inner_texts()
+        return self.errors + self.outside + crashes

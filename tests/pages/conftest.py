@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from netwf_core import Dataset
+from pages.parts.state import Workspace
+
+ROOT = Path(__file__).parents[2]
+
+
+def _script(path):
+    import runpy
+
+    from pages.parts.frame import show
+
+    show(lambda: runpy.run_path(path))
+
+
+@pytest.fixture
+def open_page():
+    """Run a page, in its frame, on an example's name or a dataset."""
+
+    def opened(page, source="toy"):
+        app = AppTest.from_function(
+            _script, args=(str(ROOT / "pages" / f"{page}.py"),), default_timeout=180
+        )
+        space = app.session_state["workspace"] = Workspace.new()
+        if isinstance(source, Dataset):
+            space.open_upload(source)
+        else:
+            space.open(source)
+        return app.run()
+
+    return opened
