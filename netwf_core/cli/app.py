@@ -1,16 +1,26 @@
 """Open the dashboard."""
 
 import os
-import subprocess
+import runpy
+import socket
 import sys
+import threading
+import time
+import webbrowser
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 from pathlib import Path
 
+from netwf_core.errors import InputError
+
 _PACKAGE = Path(__file__).resolve().parents[1]
+_LOOPBACK = "127.0.0.1"
+_USUAL_PORTS = range(8501, 8601)
 
 # Flags outrank every config file and environment variable, so these hold in any folder.
 _FLAGS = (
-    "--server.address=127.0.0.1",
+    f"--server.address={_LOOPBACK}",
+    "--server.headless=true",
     "--browser.gatherUsageStats=false",
     "--server.showEmailPrompt=false",
     "--server.fileWatcherType=none",
@@ -26,19 +36,17 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    environment = dict(os.environ)
     if arguments.file is not None:
         from netwf_core.io import read
 
         read(arguments.file)
-        environment["NETWF_OPEN"] = str(arguments.file.absolute())
-    # -P keeps a user's own modules in the working folder from standing in for ours.
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(_entry_script()), *_FLAGS]
-    if arguments.port is not None:
-        command.append(f"--server.port={arguments.port}")
-    if arguments.no_browser:
-        command.append("--server.headless=true")
-    return _hand_over(command, environment)
+        os.environ["NETWF_OPEN"] = str(arguments.file.absolute())
+    port = _free_port(arguments.port)
+    if not arguments.no_browser:
+        # Streamlit opens no browser for an st.App.
+        threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
+    _streamlit(["run", str(_entry_script()), *_FLAGS, f"--server.port={port}"])
+    return 0
 
 
 def _entry_script() -> Path:
@@ -47,11 +55,25 @@ def _entry_script() -> Path:
     return packaged if packaged.exists() else _PACKAGE.parent / "app.py"
 
 
-def _hand_over(command: list[str], environment: dict[str, str]) -> int:
-    """Become the server where the system allows it, so that ending this process ends that."""
-    if os.name == "posix":
-        os.execve(command[0], command, environment)
-    return subprocess.call(command, env=environment)
+def _streamlit(arguments: list[str]) -> None:
+    """Run Streamlit's command in this process, so that ending the process ends the server."""
+    sys.argv = ["streamlit", *arguments]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+def _free_port(asked: int | None) -> int:
+    for port in [asked] if asked else _USUAL_PORTS:
+        with suppress(OSError), socket.create_server((_LOOPBACK, port)):
+            return port
+    raise InputError(f"Port {port} is in use, or not allowed. Choose another with --port.")
+
+
+def _open_when_ready(port: int) -> None:
+    while True:
+        with suppress(OSError), socket.create_connection((_LOOPBACK, port)):
+            break
+        time.sleep(0.1)
+    webbrowser.open(f"http://{_LOOPBACK}:{port}")
 
 
 def _port(text: str) -> int:

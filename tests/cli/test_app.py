@@ -1,3 +1,7 @@
+import os
+import queue
+import socket
+import webbrowser
 from pathlib import Path
 
 import pytest
@@ -8,19 +12,26 @@ from netwf_core.cli import app
 @pytest.fixture
 def launches(monkeypatch):
     calls = []
-    monkeypatch.setattr(app, "_hand_over", lambda *call: calls.append(call) or 0)
+    monkeypatch.setattr(app, "_streamlit", calls.append)
+    monkeypatch.setenv("NETWF_OPEN", "")
     return calls
 
 
-def test_the_server_is_private_and_gets_the_file(netwf, launches):
-    assert netwf("app net.csv --port 8600 --no-browser").status == 0
-    ((command, environment),) = launches
-    assert environment["NETWF_OPEN"] == str(Path.cwd() / "net.csv")
+@pytest.fixture
+def port():
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        return spare.getsockname()[1]
+
+
+def test_the_server_is_private_and_gets_the_file(netwf, launches, port):
+    assert netwf(f"app net.csv --port {port} --no-browser").status == 0
+    (command,) = launches
+    assert os.environ["NETWF_OPEN"] == str(Path.cwd() / "net.csv")
     assert {
         "--server.address=127.0.0.1",
         "--browser.gatherUsageStats=false",
         "--server.showEmailPrompt=false",
-        "--server.port=8600",
+        f"--server.port={port}",
         "--server.headless=true",
     } <= set(command)
 
@@ -35,3 +46,18 @@ def test_a_port_out_of_range(netwf, launches, capsys):
     with pytest.raises(SystemExit):
         netwf("app --port 70000")
     assert "1 to 65535" in capsys.readouterr().err
+
+
+def test_the_browser_opens_once_the_server_listens(netwf, launches, port, monkeypatch):
+    opened = queue.Queue()
+    monkeypatch.setattr(webbrowser, "open", opened.put)
+    netwf(f"app --port {port}")
+    assert opened.empty()
+    with socket.create_server(("127.0.0.1", port)):
+        assert opened.get(timeout=30) == f"http://127.0.0.1:{port}"
+
+
+def test_a_port_in_use(netwf, launches, port):
+    with socket.create_server(("127.0.0.1", port)):
+        assert "Choose another with --port" in netwf(f"app --port {port}").err
+    assert launches == []
