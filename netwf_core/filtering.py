@@ -111,4 +111,6 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
     progress(1.0)
     used = replace(settings, noise=problem.noise, epsilon=problem.epsilon)
     filtered = raw.with_weights(frozen(weights))
-    return Result(method, filtered, problem, used, estimate.diagnostics, estimate.notes)
+    return Result(
+        method, filtered, problem, used, estimate.diagnostics, estimate.notes, estimate.fit
+    )

@@ -73,6 +73,11 @@ def average_directions(matrices: Array) -> Array:
     return average
 
 
+def mirrored(matrix: Array) -> Array:
+    """The upper triangle on both sides, so that an undirected pair is drawn once."""
+    return np.triu(matrix) + np.triu(matrix, 1).T
+
+
 def measured_mean(values: Array, axis: int) -> Array:
     """The mean of the measured values along `axis`; NaN, with no warning, where there is none."""
     count = (~np.isnan(values)).sum(axis)

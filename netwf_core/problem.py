@@ -46,8 +46,15 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A method's weights, before clipping, and what it has to say about them."""
+    """A method's weights, before clipping, and what it has to say about them.
+
+    Attributes:
+        standard_errors: One for each weight, if the method gets them along the way.
+        fit: What the method needs to account for a weight later.
+    """
 
     weights: Array
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    standard_errors: Array | None = None
+    fit: Any = None

@@ -23,6 +23,7 @@ class Result:
         settings: The settings used, with ε as a number.
         diagnostics: The method's own figures, such as the solver and its iterations.
         notes: What a reader of the result should know.
+        fit: What the method needs to account for a weight.
     """
 
     method: str
@@ -31,6 +32,7 @@ class Result:
     settings: Settings
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    fit: Any = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: {self.network!r}>"

@@ -3,15 +3,10 @@
 import numpy as np
 
 from netwf_core.dataset import Dataset
-from netwf_core.matrices import Array
+from netwf_core.matrices import mirrored
 from netwf_core.network import Network
 from netwf_core.noise import Homogeneous, PerEdge
 from netwf_core.settings import Settings
-
-
-def mirrored(matrix: Array) -> Array:
-    """The upper triangle on both sides, so that an undirected pair is drawn once."""
-    return np.triu(matrix) + np.triu(matrix, 1).T
 
 
 def two_communities(nodes: int = 40, noise: float = 0.5, seed: int = 0) -> Dataset:
