@@ -32,6 +32,9 @@ def denoise(
     self_links: bool | None = None,
     progress: Progress | None = None,
     *,
+    log_scale: bool | None = None,
+    keep_zeros: bool | None = None,
+    extra_variance: float | None = None,
     snapshot: str | None = None,
     solver: str | None = None,
     tolerance: float | None = None,
@@ -57,6 +60,10 @@ def denoise(
         nonnegative: Clip negative results to zero. The default is False.
         self_links: False sets the diagonal of the result to zero. The default is True.
         progress: Called with the share of the work done, from 0 to 1. It may raise to cancel.
+        log_scale: Filter asinh(weight / a typical weight), with the noise carried over to that
+            scale and the result carried back. For heavy tails. The default is False.
+        keep_zeros: Measured zeros stay zero, and only gaps gain an edge. The default is False.
+        extra_variance: Added to every noise variance, for error bars that are too small.
         snapshot: The snapshot of a series to filter.
         solver: "auto" (the default) chooses by the structure of the noise. The paper's own
             solvers are "direct" and "cg".
@@ -77,6 +84,9 @@ def denoise(
         epsilon=epsilon,
         nonnegative=nonnegative,
         self_links=self_links,
+        log_scale=log_scale,
+        keep_zeros=keep_zeros,
+        extra_variance=extra_variance,
         solver=solver,
         tolerance=tolerance,
         max_iterations=max_iterations,
@@ -92,7 +102,7 @@ def denoise(
 
 
 def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
-    """Apply a method, then the clipping that the settings ask for."""
+    """Apply a method on the scale that the settings ask for, then their clipping and zeros."""
     raw, settings = problem.network, problem.settings
     chosen = choose(METHODS, method, "method")
     choose(SOLVERS, settings.solver, "solver")
@@ -101,16 +111,25 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
     work = f"Filtering a {describe_shape(raw.shape)} network"
     memory.require(_WORKING_MATRICES * raw.weights.nbytes, work, "Keep fewer nodes.")
     progress(0.0)
-    estimate = chosen.estimate(problem, progress)
-    weights = estimate.weights
+    estimate = chosen.estimate(problem.seen, progress)
+    weights = estimate.weights if chosen.ranking_only else problem.scale.back(estimate.weights)
     weights = (weights + weights.T) / 2 if raw.symmetric else weights.copy()
     if settings.nonnegative:
         weights.clip(0, out=weights)
+    if settings.keep_zeros:
+        weights[raw.weights == 0] = 0
     if not settings.self_links and not raw.bipartite:
         np.fill_diagonal(weights, 0)
     progress(1.0)
     used = replace(settings, noise=problem.noise, epsilon=problem.epsilon)
     filtered = raw.with_weights(frozen(weights))
     return Result(
-        method, filtered, problem, used, estimate.diagnostics, estimate.notes, estimate.fit
+        method,
+        filtered,
+        problem,
+        used,
+        estimate.diagnostics,
+        estimate.notes,
+        estimate.fit,
+        estimate.standard_errors,
     )

@@ -11,9 +11,16 @@ from netwf_core.wiener import wiener_filter
 
 @dataclass(frozen=True)
 class Method:
+    """A way to filter.
+
+    Attributes:
+        ranking_only: Its output orders the pairs, but is not in the units of the weights.
+    """
+
     title: str
     summary: str
     estimate: Callable[[Problem, Progress], Estimate]
+    ranking_only: bool = False
 
 
 METHODS = {
@@ -30,3 +37,6 @@ METHODS = {
 }
 
 PAPER_METHODS = ("netwf", "os")
+
+DEFAULT_METHODS = PAPER_METHODS
+"""What is shown beside the raw network, unless the user chooses."""

@@ -9,8 +9,10 @@ from netwf_core.covariance import Covariance
 from netwf_core.dataset import Dataset
 from netwf_core.matrices import Array
 from netwf_core.network import Network
-from netwf_core.noise import NoiseModel, Replicates
+from netwf_core.noise import Naive, NoiseModel, Replicates
+from netwf_core.noise_adjustments import Inflated, Rescaled
 from netwf_core.noise_choices import noise_model
+from netwf_core.scales import LogLike, Scale
 from netwf_core.settings import Settings
 
 
@@ -39,6 +41,37 @@ class Problem:
     @property
     def epsilon(self) -> float:
         return self.settings.epsilon_for(self.network.moments[1])
+
+    @property
+    def full_noise(self) -> NoiseModel:
+        """The stated noise and the extra variance together, in the units of the weights."""
+        extra = float(self.settings.extra_variance)
+        return Inflated(self.noise, extra) if extra else self.noise
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The maps between the weights and what a method sees."""
+        return LogLike.of(self.network.weights) if self.settings.log_scale else Scale()
+
+    @property
+    def seen(self) -> "Problem":
+        """What a method is given: this problem on `scale`, with the extra variance in its noise."""
+        return self._adjusted if self.settings.log_scale or self.settings.extra_variance else self
+
+    @cached_property
+    def _adjusted(self) -> "Problem":
+        settings = replace(self.settings, log_scale=False, extra_variance=0.0)
+        if not self.settings.log_scale:
+            return replace(self, noise=self.full_noise, settings=settings)
+        network = self.network.with_weights(self.scale.forward(self.network.weights))
+        # ε and naive noise describe no single weight, so they keep their share of the variance.
+        ratio = network.moments[1] / (self.network.moments[1] or 1)
+        settings = replace(settings, epsilon=self.epsilon * ratio)
+        noise: NoiseModel = Rescaled(self.full_noise, self.network, self.scale)
+        if isinstance(self.noise, Naive):
+            extra = self.settings.extra_variance * ratio
+            noise = Inflated(self.noise, extra) if extra else self.noise
+        return replace(self, network=network, noise=noise, settings=settings)
 
     def with_weights(self, weights: Array) -> "Problem":
         return replace(self, network=self.network.with_weights(weights))

@@ -19,11 +19,14 @@ class Result:
 
     Attributes:
         network: The filtered network, with no gaps.
-        problem: What was filtered: the raw network and its noise model.
+        problem: What was filtered: the raw network and its noise model. Its `seen` is what
+            the method was given, which `diagnostics`, `fit` and `own_errors` describe.
         settings: The settings used, with ε as a number.
         diagnostics: The method's own figures, such as the solver and its iterations.
         notes: What a reader of the result should know.
         fit: What the method needs to account for a weight.
+        own_errors: Standard errors that the method got along the way. For any method, and in
+            the units of the weights, call `netwf_core.uncertainty.standard_errors`.
     """
 
     method: str
@@ -33,6 +36,7 @@ class Result:
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     fit: Any = None
+    own_errors: Array | None = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: {self.network!r}>"

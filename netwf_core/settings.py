@@ -24,12 +24,20 @@ class Settings:
     solver: str = "auto"
     tolerance: float = 1e-6
     max_iterations: int = 10_000
+    log_scale: bool = False
+    keep_zeros: bool = False
+    extra_variance: float = 0.0
 
     def __post_init__(self) -> None:
         if self.epsilon is not None and not (_is_real(self.epsilon) and 0 <= self.epsilon < np.inf):
             raise InputError(
                 f"Epsilon is a variance, so it must be a number from zero up, not "
                 f"{self.epsilon!r}. Leave it out to use 1% of the weights' variance."
+            )
+        if not (_is_real(self.extra_variance) and 0 <= self.extra_variance < np.inf):
+            raise InputError(
+                f"The extra variance must be a number from zero up, not {self.extra_variance!r}. "
+                "Leave it out to take the noise as stated."
             )
         if not (_is_real(self.tolerance) and 0 < self.tolerance < 1):
             raise InputError(f"The tolerance must lie between 0 and 1, not {self.tolerance!r}.")
@@ -38,7 +46,7 @@ class Settings:
             raise InputError(
                 f"max_iterations must be a whole number from 1 up, not {self.max_iterations!r}."
             )
-        for name in ("nonnegative", "self_links"):
+        for name in ("nonnegative", "self_links", "log_scale", "keep_zeros"):
             check_flag(name, getattr(self, name))
 
     def overridden(self, **changes: Any) -> "Settings":
