@@ -1,0 +1,64 @@
+"""How much can be read. Every check comes before the memory is taken."""
+
+from netwf_core import memory
+from netwf_core.errors import TooLargeError
+
+MAX_NODES = 20_000
+"""Nodes in a square network. A bipartite one may have as many cells, in any shape."""
+MAX_BYTES = 4_000_000_000
+"""A file, or all that an archive unpacks to."""
+MAX_DECLARED_NODES = 5_000_000
+"""Nodes that a file may list, of which `strongest` or `nodes` then keeps a part."""
+MAX_SNAPSHOTS = 2_000
+
+_BYTES_PER_BYTE = 4
+_WORKING_MATRICES = 5
+
+
+class TooManyNodesError(TooLargeError):
+    """The network is too large, but reading it with `strongest=fitting` would work."""
+
+    option = "strongest"
+
+    def __init__(self, message: str, fitting: int) -> None:
+        super().__init__(message)
+        self.fitting = fitting
+
+
+def require_bytes(size: int, name: str) -> None:
+    """Refuse `size` bytes of content, whether a file holds them or only declares them."""
+    cure = "Split it, or keep only the rows and columns that you need."
+    if size > MAX_BYTES:
+        raise TooLargeError(
+            f"{name} holds more than {MAX_BYTES / 1e9:g} GB, which is the limit. {cure}"
+        )
+    memory.require(size * _BYTES_PER_BYTE, f"Reading {name}", cure)
+
+
+def require_declared_nodes(count: int, name: str) -> None:
+    """Refuse a header's node count before a label is made for each node."""
+    if count > MAX_DECLARED_NODES:
+        raise TooLargeError(
+            f"{name} declares {count:,} nodes, and at most {MAX_DECLARED_NODES:,} can be listed. "
+            "Check its header, or save a part of the network."
+        )
+
+
+def require_cells(rows: int, columns: int, name: str, layers: int = 1) -> None:
+    """Refuse `layers` dense matrices of this shape, and say how many nodes would fit."""
+    cells = rows * columns
+    per_cell = 8 * (layers + _WORKING_MATRICES)
+    free = memory.available_bytes()
+    if cells <= MAX_NODES**2 and cells * per_cell <= free:
+        return
+    fitting = max(2, min(MAX_NODES, int((0.8 * max(free, 0) / per_cell) ** 0.5)))
+    if cells > MAX_NODES**2:
+        cause = f"and the limit is {MAX_NODES:,} × {MAX_NODES:,}"
+    else:
+        cause = f"which needs {cells * per_cell / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free"
+    times = f" in {layers:,} matrices" if layers > 1 else ""
+    raise TooManyNodesError(
+        f"{name} has {rows:,} × {columns:,} pairs{times}, {cause}. Keep the strongest nodes "
+        f"(--strongest {fitting}, or fewer), or give a list of nodes (--nodes FILE).",
+        fitting,
+    )

@@ -1,0 +1,161 @@
+"""All that a user can say about how to read a file. The command line's flags mirror it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+from netwf_core.errors import InputError, ReadError
+from netwf_core.import_report import ImportReport, Value
+
+if TYPE_CHECKING:
+    from netwf_core.io.source import File
+
+NO_COLUMN = "none"
+"""As the value of a column option: no column has this role."""
+SEPARATORS = {"comma": ",", "tab": "\t", "semicolon": ";", "bar": "|", "space": " "}
+
+
+class AmbiguityError(ReadError):
+    """A question with no safe answer. Reading again with `option` set to a choice answers it."""
+
+    def __init__(self, question: str, option: str, choices: Iterable[Value]) -> None:
+        self.question, self.option, self.choices = question, option, tuple(choices)
+        shown = " or ".join(" ".join(_flags(option, value)) for value in self.choices[:8])
+        super().__init__(f"{question} Choose with {shown}{' ...' * (len(self.choices) > 8)}.")
+
+
+def _option(kind: str, summary: str, *choices: str) -> Any:
+    """`kind` is text, column, choice, switch, count, file or files."""
+    return field(default=None, metadata={"kind": kind, "summary": summary, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None leaves a choice to the file. A column is given by its title, or its number from 1."""
+
+    member: str | None = _option("text", "the one file to read from an archive")
+    sheet: str | None = _option("text", "the sheet of a workbook")
+    variable: str | None = _option("text", "the array in a .mat or .npz file")
+    encoding: str | None = _option("text", "the text's encoding, such as windows-1250")
+    separator: str | None = _option("choice", "what parts the columns", *SEPARATORS)
+    decimal: str | None = _option("choice", "the decimal mark", "point", "comma")
+    skip_lines: int | None = _option("count", "how many lines come before the table")
+    header: bool | None = _option("switch", "whether the first row holds titles")
+    row_labels: bool | None = _option("switch", "whether a matrix's first column holds labels")
+    layout: str | None = _option("choice", "a matrix, or a row for each edge", "matrix", "edges")
+
+    source: str | None = _option("column", "the node where an edge starts")
+    target: str | None = _option("column", "the node where it ends")
+    weight: str | None = _option("column", "its weight; with none, each row counts 1")
+    time: str | None = _option("column", "the time of an event")
+    period: str | None = _option(
+        "choice", "what an event log is cut into", "day", "week", "month", "year"
+    )
+    dates: str | None = _option(
+        "choice", "how to read 01/02/2024", "day-first", "month-first", "year-first"
+    )
+    split_by: str | None = _option("column", "the snapshot, replicate, subject or type of a row")
+    series: str | None = _option(
+        "choice", "what several files, or the parts of a table, are", "snapshots", "replicates"
+    )
+
+    directed: bool | None = _option("switch", "whether the two directions are kept apart")
+    bipartite: bool | None = _option("switch", "whether sources and targets are two sets of nodes")
+    absent: str | None = _option("choice", "what a pair with no value is", "zero", "unmeasured")
+    repeats: str | None = _option(
+        "choice", "how rows of one pair are merged", "sum", "mean", "max", "min", "first"
+    )
+
+    uncertainty: "File | None" = _option("file", "the weights' uncertainty, as a second file")
+    uncertainty_column: str | None = _option("column", "the uncertainty, or an interval's low end")
+    upper_column: str | None = _option("column", "an interval's high end")
+    uncertainty_kind: str | None = _option(
+        "choice",
+        "variance, standard deviation, standard error, or half of a confidence interval",
+        *("variance", "sd", "se", "ci90", "ci95", "ci99"),
+    )
+    n: int | None = _option("count", "how many measurements each standard deviation comes from")
+    n_column: str | None = _option("column", "that number, for each row")
+
+    reference: "File | None" = _option("file", "a better measurement to score against")
+    benchmarks: "Sequence[File] | None" = _option("files", "a list of pairs that should rank first")
+    groups: "File | None" = _option("file", "a table of nodes and their groups")
+    names: "File | None" = _option("file", "a table of nodes and the names to show")
+
+    strongest: int | None = _option("count", "keep only this many nodes, the strongest")
+    nodes: "File | None" = _option("file", "keep only the nodes that this file lists")
+
+    def __post_init__(self) -> None:
+        for name, about in OPTIONS.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _checked(name, value, about))
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        if unknown := [name for name in given if name not in OPTIONS]:
+            raise InputError(f"There is no option {unknown[0]!r}. Use: {', '.join(OPTIONS)}.")
+        return cls(**given)
+
+    def given(self) -> tuple[tuple[str, Value], ...]:
+        """The options that are set, other than files."""
+        plain = [name for name, about in OPTIONS.items() if not about["kind"].startswith("file")]
+        return tuple((name, value) for name in plain if (value := getattr(self, name)) is not None)
+
+
+OPTIONS = {option.name: option.metadata for option in fields(ReadOptions)}
+"""The kind, summary and choices of each option."""
+
+
+def _checked(name: str, value: Any, about: Mapping[str, Any]) -> Any:
+    kind, choices = about["kind"], about["choices"]
+    if name == "separator":
+        value = next((word for word, mark in SEPARATORS.items() if mark == value), value)
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    least = 0 if name == "skip_lines" else 1
+    if kind == "switch" and (isinstance(value, str) or value not in (True, False)):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    if kind == "choice" and value not in choices:
+        raise InputError(f"{name} cannot be {value!r}. Choose from: {', '.join(choices)}.")
+    if kind == "count" and not (whole and value >= least):
+        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}.")
+    if kind in ("text", "column") and not (whole or isinstance(value, str)):
+        raise InputError(f"{name} must be a name, not {value!r}.")
+    if kind == "files":
+        return tuple(value) if isinstance(value, list | tuple) else (value,)
+    plain = {"switch": bool, "count": int, "text": str, "column": str}
+    return plain[kind](value) if kind in plain else value
+
+
+def flag(option: str) -> str:
+    return "--benchmark" if option == "benchmarks" else f"--{option.replace('_', '-')}"
+
+
+def as_files(report: ImportReport) -> list[str]:
+    """The network's files: each one's path, or its name if it was uploaded."""
+    return [file.path or file.name for file in report.files if file.role == "network"]
+
+
+def as_keywords(report: ImportReport) -> dict[str, Any]:
+    """With these, `read(as_files(report), **keywords)` repeats a reading."""
+    keywords: dict[str, Any] = dict(report.options)
+    for file in report.files:
+        if file.role == "benchmarks":
+            keywords.setdefault(file.role, []).append(file.path or file.name)
+        elif file.role != "network":
+            keywords[file.role] = file.path or file.name
+    return keywords
+
+
+def as_flags(report: ImportReport) -> list[str]:
+    """`as_keywords` for the command line, one argument an item, not yet quoted for a shell."""
+    return [word for name, value in as_keywords(report).items() for word in _flags(name, value)]
+
+
+def _flags(option: str, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [flag(option) if value else f"--no-{flag(option)[2:]}"]
+    if isinstance(value, list):
+        return [word for item in value for word in _flags(option, item)]
+    dashed = str(value).startswith("-")
+    return [f"{flag(option)}={value}"] if dashed else [flag(option), str(value)]

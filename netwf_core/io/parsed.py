@@ -1,0 +1,101 @@
+"""What a format's parser hands over: the file's content, with no decision made yet.
+
+Choosing the weight, merging repeats, keeping a subset of nodes, the size limits and the import
+report come later, alike for every format.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from netwf_core.import_report import Decision
+from netwf_core.matrices import Array, Indices, Mask
+
+Labels = Sequence[str] | pd.Series
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Parsed:
+    """
+    Attributes:
+        format: The format's name, for the report.
+        groups: A group for each node that has one, by label.
+        decisions: What the parser chose, such as one of several variables.
+        warnings: What it left out or doubts, in whole sentences.
+    """
+
+    format: str
+    groups: Mapping[str, str] = field(default_factory=dict)
+    decisions: tuple[Decision, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EdgeTable(Parsed):
+    """One row for each edge as the file gives it, repeats included.
+
+    Attributes:
+        sources: The label at each edge's start.
+        targets: The label at its end.
+        attributes: A column for each edge attribute, as numbers or text, with None or NaN where
+            an edge lacks it. Names tell the weight and its uncertainty, as in a table's header.
+        weight: The attribute that the format itself calls the weight, if it has one.
+        missing_weight: What an edge weighs that lacks its weight. NaN leaves it unmeasured.
+        nodes: The declared nodes in their order, isolated ones included. Labels are unique.
+        second_side: In a two-mode network, the second set of nodes; `nodes` is then the first.
+            An edge may name its two sides in either order.
+        directed: What the file declares, for all edges or for each. None leaves it to the pairs.
+        absent: "zero" or "unmeasured", if the file says what a pair with no edge is.
+        lines: Each edge's line in the file, for messages. By default edges are counted.
+    """
+
+    sources: Labels
+    targets: Labels
+    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    weight: str | None = None
+    missing_weight: float = 1.0
+    nodes: Sequence[str] = ()
+    second_side: Sequence[str] | None = None
+    directed: bool | Mask | None = None
+    absent: str | None = None
+    lines: Indices | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Matrix(Parsed):
+    """Weights with NaN in the gaps.
+
+    Attributes:
+        values: Rows × columns, dense or scipy.sparse, or a stack of K × rows × columns.
+        rows: Unique labels, or None if the file has none.
+        columns: Likewise. A square matrix with only `rows` has them on both axes.
+        layers: A name for each matrix of a stack. By default they are counted from 1.
+        variances: Shaped like `values`.
+        directed: What the file declares. None leaves it to the values.
+        bipartite: What the file declares. None leaves it to the shape and the labels.
+    """
+
+    values: Any
+    rows: Sequence[str] | None = None
+    columns: Sequence[str] | None = None
+    layers: Sequence[str] | None = None
+    variances: Array | None = None
+    directed: bool | None = None
+    bipartite: bool | None = None
+
+
+def unique_labels(labels: Iterable[str]) -> list[str]:
+    """Keep nodes apart that share a label: the second "a" becomes "a (2)"."""
+    listed = list(labels)
+    taken, seen = set(listed), Counter[str]()
+    for at, label in enumerate(listed):
+        seen[label] += 1
+        if seen[label] > 1:
+            while f"{label} ({seen[label]})" in taken:
+                seen[label] += 1
+            listed[at] = f"{label} ({seen[label]})"
+            taken.add(listed[at])
+    return listed

@@ -1,0 +1,131 @@
+"""A file's bytes and name, wherever they come from, with any compression undone."""
+
+import bz2
+import gzip
+import hashlib
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from netwf_core.errors import NetWFError, ReadError
+from netwf_core.import_report import InputFile
+from netwf_core.io.encoding import as_utf8
+from netwf_core.io.limits import require_bytes
+
+File = str | os.PathLike[str] | IO[bytes] | IO[str]
+"""A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""
+
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_CHUNK = 1 << 24
+_MAX_DEPTH = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One file's content. `name` has no folder, and no ending of a compression undone."""
+
+    name: str
+    content: bytes = field(repr=False)
+    path: str | None = None
+
+    @property
+    def suffix(self) -> str:
+        """The name's ending in lower case, such as ".csv"."""
+        return PurePosixPath(self.name).suffix.lower()
+
+    def open(self) -> io.BytesIO:
+        return io.BytesIO(self.content)
+
+    def text(self, encoding: str | None = None) -> str:
+        """The content decoded, with no byte-order mark, and every line ended by a line feed."""
+        text = as_utf8(self.content, self.name, encoding)[0].decode()
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def record(self, role: str) -> InputFile:
+        return InputFile(role, self.name, self.path, hashlib.sha256(self.content).hexdigest())
+
+
+def load(file: File) -> Source:
+    """A file as it is stored."""
+    if isinstance(file, str | os.PathLike):
+        path = Path(file)
+        try:
+            require_bytes(path.stat().st_size, path.name)
+            return Source(path.name, path.read_bytes(), str(path))
+        except OSError as error:
+            if "\n" in str(file):
+                raise ReadError("Give text as io.StringIO(text); a string is a path.") from error
+            raise ReadError(f"Cannot open {file}: {error.strerror}. Check the path.") from error
+    if not hasattr(file, "read"):
+        raise ReadError(f"Give a path or an open file, not a {type(file).__name__}.")
+    # An upload is read again whenever a setting changes.
+    if file.seekable():
+        file.seek(0)
+    try:
+        content = file.read()
+    except UnicodeError as error:
+        raise ReadError("The file is open in the wrong encoding. Open it as binary.") from error
+    unnamed = "pasted text" if isinstance(content, str) else "network"
+    name = Path(str(getattr(file, "name", unnamed))).name
+    require_bytes(len(content), name)
+    return Source(name, content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def unpack(source: Source, depth: int = 0) -> list[Source]:
+    """The files in an archive, or else the file itself."""
+    try:
+        inner = _inner_files(source)
+    except NetWFError:
+        raise
+    except (zipfile.BadZipFile, *_DAMAGE) as error:
+        raise ReadError(
+            f"{source.name} cannot be unpacked ({error}). Unpack it yourself, or fetch it again."
+        ) from error
+    if inner is None:
+        return [source]
+    if depth == _MAX_DEPTH:
+        raise ReadError(f"{source.name} is an archive within archives. Unpack it yourself.")
+    return [file for member in inner for file in unpack(member, depth + 1)]
+
+
+def _inner_files(source: Source) -> list[Source] | None:
+    for magic, opener in _STREAMS.items():
+        if re.match(magic, source.content):
+            name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", source.name)
+            return [Source(name, _bounded(opener(source.open()), source.name))]
+    if not source.content.startswith(b"PK\x03\x04"):
+        return None
+    with zipfile.ZipFile(source.open()) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        # zipfile never unpacks more than a member declares.
+        require_bytes(sum(member.file_size for member in members), source.name)
+        if _is_document(member.filename for member in members):
+            return None
+        return [Source(PurePosixPath(m.filename).name, archive.read(m)) for m in members]
+
+
+def _is_document(members: Iterable[str]) -> bool:
+    """Whether a zip archive is one file of a format that is stored so: a workbook or arrays."""
+    names = set(members)
+    workbook = {"[Content_Types].xml", "mimetype"} & names
+    return bool(workbook) or (len(names) > 0 and all(name.endswith(".npy") for name in names))
+
+
+def _bounded(stream: IO[bytes], name: str) -> bytes:
+    chunks = []
+    while chunk := stream.read(_CHUNK):
+        chunks.append(chunk)
+        require_bytes(len(chunks) * _CHUNK, name)
+    return b"".join(chunks)
