@@ -1,0 +1,152 @@
+"""The project file: a dataset and how to filter it, in a zip of JSON and .npy files."""
+
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from netwf_core import memory
+from netwf_core.dataset import Dataset
+from netwf_core.errors import ReadError, TooLargeError
+from netwf_core.io.project_values import UnknownName, build, encode
+from netwf_core.matrices import Array, frozen
+from netwf_core.settings import Settings
+
+VERSION = 1
+SUFFIX = ".netwf"
+
+_MANIFEST = "netwf-project.json"
+_MAX_MANIFEST_BYTES = 200e6
+_NAME_IN_ZIP = 30
+"""Where the first member's name starts in a zip file."""
+
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+    *(ValueError, TypeError, LookupError, AttributeError, OverflowError),
+)
+
+Source = str | os.PathLike[str] | bytes | IO[bytes]
+"""A path, a file's content, or an open binary file that can seek."""
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """Work in hand.
+
+    Attributes:
+        dataset: As it was opened, with all its snapshots.
+        settings: Those in use; None for the dataset's own.
+        snapshot: The one in use; None for the dataset as it was opened.
+    """
+
+    dataset: Dataset
+    settings: Settings | None = None
+    methods: tuple[str, ...] = ("netwf",)
+    snapshot: str | None = None
+
+    def current(self) -> Dataset:
+        """The dataset at the chosen snapshot, with the chosen settings as its own."""
+        dataset = self.dataset if self.snapshot is None else self.dataset.at(self.snapshot)
+        return replace(dataset, settings=self.settings or dataset.settings)
+
+
+def save_project(project: Project, file: IO[bytes]) -> None:
+    """Write to an open binary file. `netwf_core.export.write` takes a path."""
+    arrays: dict[int, tuple[int, np.ndarray]] = {}
+
+    def store(array: np.ndarray) -> int:
+        return arrays.setdefault(id(array), (len(arrays), array))[0]
+
+    content = {part.name: encode(getattr(project, part.name), store) for part in fields(project)}
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(_MANIFEST, json.dumps({"version": VERSION, "project": content}))
+        for number, array in arrays.values():
+            with archive.open(_array_name(number), "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, version=(1, 0), allow_pickle=False)
+
+
+def is_project(source: Source) -> bool:
+    """Whether a file is a project, even one cut short. An open file keeps its position."""
+    file = io.BytesIO(source) if isinstance(source, bytes) else source
+    try:
+        if isinstance(file, str | os.PathLike):
+            with Path(file).open("rb") as opened:
+                return is_project(opened)
+        position = file.tell()
+        try:
+            start = file.read(_NAME_IN_ZIP + len(_MANIFEST))
+            if start[:2] != b"PK":
+                return False
+            if start[_NAME_IN_ZIP:] == _MANIFEST.encode():
+                return True
+            with zipfile.ZipFile(file) as archive:
+                return _MANIFEST in archive.namelist()
+        finally:
+            file.seek(position)
+    except _DAMAGE:
+        return False
+
+
+def load_project(source: Source, name: str | None = None) -> Project:
+    """Open a project file. `name` is what to call it in an error."""
+    file = io.BytesIO(source) if isinstance(source, bytes) else source
+    if isinstance(file, str | os.PathLike):
+        name = name or Path(file).name
+        if not Path(file).is_file():
+            raise ReadError(f"There is no file {file}. Check its name and folder.")
+    name = name or "The project file"
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return _project_in(archive, name)
+    except (ReadError, TooLargeError):
+        raise
+    except UnknownName as error:
+        raise _too_new(name, f"it holds {error}") from error
+    except _DAMAGE as error:
+        raise ReadError(
+            f"{name} is damaged, or is no project file ({error}). Use another copy, or save it "
+            "again from the data."
+        ) from error
+
+
+def _project_in(archive: zipfile.ZipFile, name: str) -> Project:
+    # A member is never read past its declared size, so these sizes bound the memory used.
+    if archive.getinfo(_MANIFEST).file_size > _MAX_MANIFEST_BYTES:
+        raise ValueError("its list of contents is far too long")
+    size = sum(member.file_size for member in archive.infolist())
+    memory.require(2 * size, f"Opening {name}", "Close other programs, or use a larger machine.")
+    manifest: dict[str, Any] = json.loads(archive.read(_MANIFEST))
+    if manifest["version"] > VERSION:
+        raise _too_new(name, f"its format is version {manifest['version']}, not {VERSION}")
+    project: Project = build(Project, manifest["project"], cache(lambda n: _array(archive, n)))
+    if project.snapshot is not None and project.snapshot not in project.dataset.snapshots:
+        raise ValueError(f"it lacks its snapshot {project.snapshot!r}")
+    return project
+
+
+def _array(archive: zipfile.ZipFile, number: int) -> Array:
+    entry = archive.getinfo(_array_name(number))
+    with archive.open(entry) as member:
+        np.lib.format.read_magic(member)
+        shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+        declared = math.prod(shape) * dtype.itemsize
+        if dtype.kind not in "biuf" or declared != entry.file_size - member.tell():
+            raise ValueError(f"{entry.filename} does not hold the numbers that it declares")
+        member.seek(0)
+        return frozen(np.lib.format.read_array(member, allow_pickle=False).copy())
+
+
+def _array_name(number: int) -> str:
+    return f"arrays/{number}.npy"
+
+
+def _too_new(name: str, sign: str) -> ReadError:
+    return ReadError(f"{name} was saved by a newer NetWF: {sign}. Upgrade NetWF to open it.")
