@@ -7,6 +7,8 @@ from netwf_core.network import Network
 from netwf_core.problem import Estimate, Problem
 from netwf_core.progress import Progress, silent
 
+NOTHING_ABOVE_NOISE = "No singular value stands above the noise, so every weight is zero."
+
 
 def shrink_singular_values(sizes: Array, shape: tuple[int, int], noise_variance: float) -> Array:
     """√((y² − (m+n)σ²)² − 4mnσ⁴) / y above the noise's edge (√m + √n) σ, and 0 below it.
@@ -22,17 +24,20 @@ def shrink_singular_values(sizes: Array, shape: tuple[int, int], noise_variance:
     return shrunk
 
 
+def shrunk_matrix(weights: Array, noise_variance: float, symmetric: bool) -> tuple[Array, int]:
+    """The matrix with its singular values shrunk, and how many of them are left."""
+    left, sizes, right = np.linalg.svd(weights, full_matrices=False, hermitian=symmetric)
+    shrunk = shrink_singular_values(sizes, (len(left), right.shape[1]), noise_variance)
+    rank = int(np.count_nonzero(shrunk))
+    return (left[:, :rank] * shrunk[:rank]) @ right[:rank], rank
+
+
 def optimal_shrinker(problem: Problem, progress: Progress = silent) -> Estimate:
     """Shrink the singular values of the filled weights, for the mean noise variance."""
     network = problem.network
     noise_variance = float(problem.covariance.variances.mean())
-    left, sizes, right = np.linalg.svd(
-        network.filled(), full_matrices=False, hermitian=network.symmetric
-    )
-    shrunk = shrink_singular_values(sizes, network.shape, noise_variance)
-    rank = int(np.count_nonzero(shrunk))
-    weights = (left[:, :rank] * shrunk[:rank]) @ right[:rank]
-    notes = () if rank else ("No singular value stands above the noise, so every weight is zero.",)
+    weights, rank = shrunk_matrix(network.filled(), noise_variance, network.symmetric)
+    notes = () if rank else (NOTHING_ABOVE_NOISE,)
     return Estimate(weights, {"noise_variance": noise_variance, "rank": rank}, notes)
 
 

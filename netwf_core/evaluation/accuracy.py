@@ -12,7 +12,7 @@ from netwf_core.errors import InputError
 from netwf_core.evaluation.scores import Scores
 from netwf_core.filtering import run
 from netwf_core.matrices import Array
-from netwf_core.methods import METHODS, PAPER_METHODS
+from netwf_core.methods import METHODS, PAPER_METHODS, require_weights, with_weights
 from netwf_core.metrics import mean_squared_error, r_squared
 from netwf_core.noise import Correlated, Replicates
 from netwf_core.progress import Progress, part, silent
@@ -78,14 +78,14 @@ def obstacle(dataset: Dataset, settings: Settings) -> str:
 
 
 def errors_of(comparison: Comparison) -> dict[str, float]:
-    """The MSE of raw and of each method, if the dataset has a reference that can judge them."""
+    """The MSE of raw and of each method that gives weights, if a reference can judge them."""
     dataset = comparison.dataset
     settings = comparison.problem.settings
     if dataset.reference is None or obstacle(dataset, settings):
         return {}
     return {
-        name: mean_squared_error(network.filled(), dataset.reference.weights)
-        for name, network in comparison.networks.items()
+        name: mean_squared_error(comparison.networks[name].filled(), dataset.reference.weights)
+        for name in (RAW, *with_weights(comparison.results))
     }
 
 
@@ -95,7 +95,11 @@ def accuracy(
     methods: Sequence[str] = PAPER_METHODS,
     progress: Progress = silent,
 ) -> Accuracy:
-    """Score every snapshot, or the one network, over all cells that the reference has."""
+    """Score every snapshot, or the one network, over all cells that the reference has.
+
+    A method that only ranks the pairs is left out.
+    """
+    methods = require_weights(methods, "Scoring against a reference")
     settings = settings or dataset.settings
     if reason := obstacle(dataset, settings):
         raise InputError(reason)

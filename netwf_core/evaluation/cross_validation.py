@@ -11,7 +11,7 @@ from netwf_core.errors import InputError
 from netwf_core.evaluation.scores import Scores
 from netwf_core.filtering import run
 from netwf_core.matrices import Indices
-from netwf_core.methods import PAPER_METHODS
+from netwf_core.methods import PAPER_METHODS, require_weights
 from netwf_core.metrics import mean_squared_error
 from netwf_core.network import Network
 from netwf_core.problem import Problem
@@ -42,8 +42,10 @@ def cross_validate(
 ) -> Scores:
     """Each fold's MSE on its hidden pairs, for mean imputation and each method.
 
-    A hidden pair loses its weight and its variance before anything is computed.
+    A hidden pair loses its weight and its variance before anything is computed. A method that only
+    ranks the pairs is left out.
     """
+    methods = require_weights(methods, "Cross-validation")
     problem = Problem.of(dataset, settings)
     if reason := obstacle(problem.network, folds):
         raise InputError(reason)

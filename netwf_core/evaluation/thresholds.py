@@ -6,6 +6,7 @@ import pandas as pd
 from netwf_core.comparison import Comparison
 from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError
+from netwf_core.methods import require_weights
 
 Thresholds = tuple[float, float]
 
@@ -36,8 +37,10 @@ def check(thresholds: Thresholds) -> None:
 def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = None) -> pd.DataFrame:
     """Edges strictly past each threshold: raw, filtered, kept, lost and new, by sign and method.
 
-    An unmeasured pair is no raw edge, so it is new if its estimate passes.
+    An unmeasured pair is no raw edge, so it is new if its estimate passes. A method that only
+    ranks the pairs is left out.
     """
+    methods = require_weights(comparison.results, "A threshold")
     thresholds = thresholds or default_thresholds(comparison.dataset)
     check(thresholds)
     pairs = comparison.raw.pairs()
@@ -47,8 +50,8 @@ def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = Non
         ("negative", "positive"), (np.less, np.greater), thresholds, strict=True
     ):
         before = passes(raw, limit)
-        for method, result in comparison.results.items():
-            after = passes(result.weights[pairs], limit)
+        for method in methods:
+            after = passes(comparison.results[method].weights[pairs], limit)
             kinds = before, after, before & after, before & ~after, after & ~before
             rows[sign, method] = [np.count_nonzero(kind) for kind in kinds]
     index = pd.MultiIndex.from_tuples(rows, names=["sign", "method"])

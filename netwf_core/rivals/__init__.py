@@ -1,0 +1,1 @@
+"""Published methods to hold the filters against. None needs a setting."""
