@@ -5,8 +5,8 @@ gets the mean of the known variances plus s², the variance of the weights.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,9 @@ from netwf_core.matrices import (
     as_floats,
     average_directions,
     describe_shape,
+    is_symmetric,
     measured_mean,
+    mirrored,
 )
 from netwf_core.network import Network
 
@@ -59,6 +61,10 @@ class NoiseModel(ABC):
         variances[unknown] = fallback
         return Factored(variances)
 
+    def scaled(self, factor: float) -> "NoiseModel":
+        """The model with `factor` times the variance; itself, if it follows from the weights."""
+        return self
+
     def _split(self, network: Network) -> tuple[Array, Mask, float]:
         """The known variances, the cells with none, and the variance that those cells get."""
         spread = network.moments[1]
@@ -92,6 +98,9 @@ class Homogeneous(NoiseModel):
     def _stated(self, network: Network) -> float:
         return self.variance
 
+    def scaled(self, factor: float) -> "Homogeneous":
+        return Homogeneous(self.variance * factor)
+
 
 @dataclass(frozen=True)
 class Homogenized(NoiseModel):
@@ -107,21 +116,29 @@ class Homogenized(NoiseModel):
     def _stated(self, network: Network) -> float:
         return _mean_known(self.model.variances(network))
 
+    def scaled(self, factor: float) -> "Homogenized":
+        return Homogenized(self.model.scaled(factor))
+
 
 @dataclass(frozen=True, eq=False)
 class PerEdge(NoiseModel):
     """Independent noise, with a variance for each cell; NaN where it is not known.
 
-    A DataFrame is matched to the network by its labels, which are kept in `axes`.
+    A DataFrame is matched to the network by its labels, which are kept in `axes`. If an
+    undirected network is the average of two orientations, `unaveraged` holds the weights as they
+    were measured, laid out like `values`. No filter reads them: they test the variances.
     """
 
     name = "per-edge"
     values: Array
     axes: Axes | None = None
+    unaveraged: Array | None = None
 
     def __post_init__(self) -> None:
         values, axes = split_axes(self.values)
         vars(self).update(values=_nonnegative(values, "Noise variances"), axes=axes or self.axes)
+        if self.unaveraged is not None:
+            vars(self).update(unaveraged=as_floats(self.unaveraged, "The unaveraged weights"))
 
     @property
     def by_position(self) -> bool:
@@ -146,6 +163,27 @@ class PerEdge(NoiseModel):
 
     def _stated(self, network: Network) -> Array:
         return _fitted(self.values, self.axes, network, "noise variances")
+
+    def scaled(self, factor: float) -> "PerEdge":
+        return PerEdge(self.values * factor, self.axes)
+
+    def orientations(self, network: Network) -> Array | None:
+        """Each pair as measured one way and the other: two symmetric matrices, if known."""
+        if self.unaveraged is None or not network.symmetric:
+            return None
+        apart = Network(network.weights, network.rows, directed=True)
+        weights = _fitted(self.unaveraged, self.axes, apart, "unaveraged weights")
+        both = np.stack([mirrored(weights), mirrored(weights.T)])
+        both[:, np.isnan(network.weights)] = np.nan
+        np.fill_diagonal(both[1], np.nan)
+        return both
+
+
+def with_orientations(noise: NoiseModel | None, directed: Network) -> NoiseModel | None:
+    """`noise`, remembering the weights of a network whose two directions are to be averaged."""
+    if not isinstance(noise, PerEdge) or not directed.directed or is_symmetric(directed.weights):
+        return noise
+    return PerEdge(_fitted(noise.values, noise.axes, directed, "variances"), None, directed.weights)
 
 
 @dataclass(frozen=True)
@@ -187,9 +225,17 @@ class _FromSamples(NoiseModel):
     def by_position(self) -> bool:
         return not has_labels(self.axes)
 
+    def scaled(self, factor: float) -> Self:
+        mean = measured_mean(self.samples, 0)
+        return replace(self, samples=mean + np.sqrt(factor) * (self.samples - mean))
+
+    def aligned(self, network: Network) -> Array:
+        """The samples in the network's order."""
+        return _fitted(self.samples, self.axes, network, "snapshots", stacked=True)
+
     def _deviations(self, network: Network) -> tuple[Array, Array]:
         """Each sample's distance from the mean (0 in gaps), and each cell's degrees of freedom."""
-        samples = _fitted(self.samples, self.axes, network, "snapshots", stacked=True)
+        samples = self.aligned(network)
         freedom = (~np.isnan(samples)).sum(0) - 1.0
         freedom[(freedom < 1) | np.isnan(network.weights)] = np.nan
         return np.nan_to_num(samples - measured_mean(samples, 0)), freedom
@@ -268,6 +314,9 @@ class FullCovariance(NoiseModel):
         known = ~unknown.ravel()
         matrix = self._matrix_for(network) * np.outer(known, known)
         return Dense(matrix + np.diag(~known * fallback), network.shape)
+
+    def scaled(self, factor: float) -> "FullCovariance":
+        return FullCovariance(self.matrix * factor)
 
     def _matrix_for(self, network: Network) -> Array:
         cells = network.weights.size

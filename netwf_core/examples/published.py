@@ -7,6 +7,7 @@ import pandas as pd
 from netwf_core.convert import as_dataset
 from netwf_core.dataset import Dataset
 from netwf_core.examples.downloads import fetch
+from netwf_core.matrices import Array
 from netwf_core.network import Network
 from netwf_core.noise import Counts, PerEdge
 from netwf_core.settings import Settings
@@ -38,12 +39,15 @@ def yeast() -> Dataset:
     names = dict(features.dropna().to_numpy())
     genes = [names.get(orf, orf) for orf in orfs]
 
+    def measured(name: str) -> Array:
+        return np.load(fetch(f"yeast/{name}.npy"))
+
     def matrix(name: str) -> Network:
-        return Network(np.load(fetch(f"yeast/{name}.npy")), genes, directed=False)
+        return Network(measured(name), genes, directed=False)
 
     return Dataset(
         matrix("E"),
-        noise=PerEdge(matrix("E_var").weights),
+        noise=PerEdge(matrix("E_var").weights, unaveraged=measured("E")),
         benchmarks={title: matrix(name) for title, name in _YEAST_BENCHMARKS.items()},
         aliases=dict(zip(genes, orfs, strict=True)),
         settings=Settings(epsilon=0.01),

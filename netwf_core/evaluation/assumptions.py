@@ -1,0 +1,95 @@
+"""Which noise a verdict assumes: the data's own, whatever the filter was told."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from netwf_core.dataset import Dataset
+from netwf_core.evaluation.copies import Jittered, LeftOut, Thinned
+from netwf_core.evaluation.repeats import ORIENTATIONS, Repeats, repeats_of
+from netwf_core.evaluation.risk import Evidence
+from netwf_core.evaluation.snapshots import OtherSnapshots
+from netwf_core.evaluation.suggestion import are_counts, estimated_level
+from netwf_core.noise import (
+    Counts,
+    FullCovariance,
+    Homogeneous,
+    Homogenized,
+    Naive,
+    NoiseModel,
+    PerEdge,
+)
+from netwf_core.noise_choices import noise_model
+from netwf_core.problem import Problem
+
+_MOST_EVENTS = 2.0**53
+
+
+def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any = None) -> Evidence:
+    """The best evidence at hand on the results of `problem`.
+
+    That is, in order: the noise to `assume`, repeated measurements, the dataset's noise, error
+    bars or counts given to the filter, counts, a level given to the filter, an estimated level.
+    """
+    network = problem.network
+    snapshots = dataset.snapshots if dataset else {}
+    own = dataset.noise if dataset else None
+    if dataset and not np.array_equal(network.weights, dataset.network.weights, equal_nan=True):
+        own = problem.noise
+    data = Dataset(network, own, snapshots, dataset.snapshot if dataset else None)
+    if assume is not None and not isinstance(assumed := noise_model(assume, data), Naive):
+        return _from_model(data, assumed, "the assumed")
+    told = problem.noise.model if isinstance(problem.noise, Homogenized) else problem.noise
+    if repeats := repeats_of(data) or repeats_of(replace(data, noise=told, snapshots={})):
+        return _from_repeats(data, repeats)
+    if own is not None and not isinstance(own, Naive):
+        return _from_model(data, own, "the data's")
+    if not isinstance(told, Naive | Homogeneous):
+        return _from_model(data, told, "the given")
+    if are_counts(network):
+        return _from_model(data, Counts(), "")
+    limit = estimated_level(network)
+    level = limit.noise if isinstance(limit.noise, float) else 0.0
+    # The estimate has an error of its own, so only a level well above it is ruled out.
+    if isinstance(told, Homogeneous) and 0 < told.variance <= 1.25 * level:
+        return _from_model(data, told, "the given")
+    assumption = (
+        f"The noise is not known. This assumes that at least half of what follows no structure is "
+        f"noise: a variance of {level / 2:.3g} to {level:.3g}, from the {limit.source}."
+    )
+    if not level:
+        assumption = "The noise is not known, and the weights show none."
+    return Jittered(data, assumption, upper_limit=True, noise=Homogeneous(level))
+
+
+def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:
+    what = f"the {len(repeats.samples)} {repeats.noun}"
+    if repeats.noun == ORIENTATIONS:
+        what = "the two orientations of a pair"
+    assumption = (
+        f"This assumes that {what} are independent measurements of the same thing, so that "
+        "whatever differs between them is noise."
+    )
+    kind = LeftOut if repeats.own is None else OtherSnapshots
+    return kind(data, assumption, repeats=repeats)
+
+
+def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
+    weights = data.network.weights
+    variances = noise.variances(data.network)
+    if isinstance(noise, Counts):
+        assumption = (
+            "This assumes that the weights count independent events, so that sampling is their "
+            "only noise."
+        )
+        events = np.nan_to_num(weights)
+        if (events == np.round(events)).all() and events.max() < _MOST_EVENTS:
+            return Thinned(data, assumption)
+        return Jittered(data, assumption, noise=PerEdge(weights))
+    claim = f"{whose} error bars are right, and that errors are independent"
+    if isinstance(noise, Homogeneous | Homogenized):
+        claim = f"every pair has independent noise of {whose} variance, {np.nanmean(variances):.3g}"
+    elif isinstance(noise, FullCovariance):
+        claim = f"{whose} noise covariance is right"
+    return Jittered(data, f"This assumes that {claim}.", noise=noise)

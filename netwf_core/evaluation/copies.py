@@ -1,0 +1,221 @@
+"""Error from noisier copies: how much of added noise does a method let through?
+
+With B a noisier copy of A, d = B − A and V the noise variances, a method f has about
+
+    ‖f(A) − A‖² / ΣV − 1 + 2 Σ⟨f(B) − f(A), d⟩ / Σ‖d‖²
+
+times the squared error of A. This is Stein's unbiased risk estimate, by finite differences.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from netwf_core.evaluation.repeats import Repeats
+from netwf_core.evaluation.risk import Evidence, Risk, without
+from netwf_core.filtering import run
+from netwf_core.matrices import Array, Mask, measured_mean, mirrored
+from netwf_core.network import Network
+from netwf_core.noise import FullCovariance, NoiseModel
+from netwf_core.progress import Progress, part, silent
+from netwf_core.result import Result
+
+KEPT_EVENTS = 0.8
+ADDED_VARIANCE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Copy:
+    """A noisier copy of a network.
+
+    Attributes:
+        noisier: Its noise variance over the original's.
+        unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
+        probe: The noise that was drawn, if limits kept some of it from being added.
+        left_out: The samples that it lacks.
+    """
+
+    network: Network
+    noisier: float
+    unit: float = 1.0
+    probe: Array | None = None
+    left_out: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Copies(Evidence):
+    # Kept, so that all methods and settings share the draws and their eigenvectors.
+    _drawn: dict[tuple[int, bool], Copy] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return "noisier copies"
+
+    @property
+    @abstractmethod
+    def variances(self) -> Array:
+        """An unbiased estimate of each cell's noise variance; NaN where there is none."""
+
+    @abstractmethod
+    def _draw(self, index: int, keep_zeros: bool) -> Copy: ...
+
+    def _known(self) -> Mask:
+        return ~np.isnan(self.variances)
+
+    @cached_property
+    def raw_error(self) -> float:
+        return float(self.variances[self.cells].sum())
+
+    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+        change = (result.weights - result.raw.weights)[self.cells]
+        moved = float(change @ change) / self.raw_error
+        sampling = self._sampling_error(change, moved)
+        passed, added = [], []
+        for index in range(self.budget):
+            key = index, result.settings.keep_zeros
+            if key not in self._drawn:
+                self._drawn[key] = self._draw(*key)
+            copy = self._drawn[key]
+            filtered = self._filter(copy, result, part(progress, index, self.budget))
+            difference = (copy.network.weights / copy.unit - result.raw.weights)[self.cells]
+            probe = difference if copy.probe is None else copy.probe[self.cells]
+            passed.append(probe * (filtered - result.weights)[self.cells] / self.raw_error)
+            added.append(probe * difference / self.raw_error)
+            gain, gain_error = _gain(np.array(passed), np.array(added))
+            ratio, error = moved - 1 + 2 * gain, float(np.hypot(sampling, 2 * gain_error))
+            clear = abs(ratio - 1) > 4 * error and 2 * gain_error < 0.04 * max(ratio, 1)
+            if early and (clear or (index and 2 * gain_error < sampling / 3)):
+                break
+        return Risk(ratio, error, len(passed), moved)
+
+    def _sampling_error(self, change: Array, moved: float) -> float:
+        """The standard error that comes from having seen one draw of the real noise."""
+        shares = self.variances[self.cells] / self.raw_error
+        return 2 * float(np.sqrt(shares @ change**2 / self.raw_error))
+
+    def _filter(self, copy: Copy, result: Result, progress: Progress) -> Array:
+        factor, settings = copy.noisier * copy.unit**2, result.problem.settings
+
+        def noisier(noise: NoiseModel) -> NoiseModel:
+            rest = noise if copy.left_out is None else without(noise, copy.left_out, result.raw)
+            return noise.scaled(factor) if rest is None or rest is noise else rest
+
+        settings = replace(
+            settings,
+            epsilon=settings.epsilon and settings.epsilon * copy.unit**2,
+            extra_variance=settings.extra_variance * factor,
+        )
+        problem = replace(self._restated(result.problem, copy.network, noisier), settings=settings)
+        return run(problem, result.method, progress).weights / copy.unit
+
+    def _copied(self, weights: Array) -> Network:
+        network = self.dataset.network
+        weights = mirrored(weights) if network.symmetric else weights
+        return network.with_weights(np.where(np.isnan(network.weights), np.nan, weights))
+
+
+def _gain(passed: Array, added: Array) -> tuple[float, float]:
+    """The share of added noise that came through, and its standard error, from copies × cells."""
+    copies, total = len(passed), float(added.sum())
+    if not total > 0:
+        return 0.0, 1.0
+    gain = float(passed.sum()) / total
+    excess = (passed - gain * added) / total
+    # Two cells that move each other share a term, which doubles the variance of the sum.
+    variance = 2 * float((excess**2).sum())
+    if copies > 1:
+        by_cell, by_copy = 2 * excess.var(0, ddof=1).sum(), excess.sum(1).var(ddof=1)
+        variance = copies * float(max(by_cell, by_copy))
+    return gain, variance**0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Thinned(Copies):
+    """For whole counts: a copy keeps each event with the same probability."""
+
+    @property
+    def variances(self) -> Array:
+        return self.dataset.network.weights
+
+    def _draw(self, index: int, keep_zeros: bool) -> Copy:
+        events = np.nan_to_num(self.dataset.network.weights).astype(np.int64)
+        kept = _generator(index).binomial(events, KEPT_EVENTS).astype(float)
+        return Copy(self._copied(kept), 1 / KEPT_EVENTS, KEPT_EVENTS)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Jittered(Copies):
+    """For known variances: a copy has a little more of the same noise."""
+
+    noise: NoiseModel
+
+    @cached_property
+    def variances(self) -> Array:
+        return self.noise.variances(self.dataset.network)
+
+    def _draw(self, index: int, keep_zeros: bool) -> Copy:
+        network = self.dataset.network
+        # Signs have the variance of normal draws, and no chance spread in their size.
+        signs = _generator(index).choice([-1.0, 1.0], network.shape)
+        if isinstance(self.noise, FullCovariance):
+            noise = (self._root @ signs.ravel()).reshape(network.shape)
+        else:
+            noise = signs * np.sqrt(np.nan_to_num(self.variances))
+        probe = np.sqrt(ADDED_VARIANCE) * noise
+        weights = network.weights + probe
+        # A method may treat signed weights, or zeros, in another way: the copy must not switch it.
+        if not network.signed:
+            weights = np.maximum(weights, 0)
+        if keep_zeros:
+            weights[network.weights == 0] = 0
+        return Copy(self._copied(weights), 1 + ADDED_VARIANCE, probe=probe)
+
+    @cached_property
+    def _root(self) -> Array:
+        network = self.dataset.network
+        matrix = np.zeros((network.weights.size,) * 2)
+        self.noise.covariance(network).add_to(matrix)
+        values, vectors = np.linalg.eigh(matrix)
+        return (vectors * np.sqrt(values.clip(0))) @ vectors.T
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeftOut(Copies):
+    """For a mean or sum of repeats: a copy lacks one of them. No error bar is trusted."""
+
+    repeats: Repeats
+
+    @property
+    def name(self) -> str:
+        return f"held-out {self.repeats.noun}"
+
+    @cached_property
+    def variances(self) -> Array:
+        return self.repeats.variances
+
+    @property
+    def budget(self) -> int:
+        return min(super().budget, len(self.repeats.samples))
+
+    def _draw(self, index: int, keep_zeros: bool) -> Copy:
+        samples, multiple = self.repeats.samples, self.repeats.multiple
+        count = len(samples)
+        chosen = _generator(0).permutation(count)[index]
+        rest = np.delete(samples, chosen, 0)
+        unit = 1.0 if multiple == 1 else (count - 1) / count
+        pooled = measured_mean(rest, 0) if multiple == 1 else rest.sum(0)
+        weights = np.where(np.isnan(pooled), unit * self.dataset.network.weights, pooled)
+        return Copy(self._copied(weights), count / (count - 1), unit, left_out=samples[[chosen]])
+
+    def _sampling_error(self, change: Array, moved: float) -> float:
+        """Here the raw error is an estimate too."""
+        shares = self.variances[self.cells] / self.raw_error
+        relative = np.sqrt(2 * (shares**2 / (self.repeats.counts[self.cells] + 1)).sum())
+        return float(np.hypot(super()._sampling_error(change, moved), moved * relative))
+
+
+def _generator(index: int) -> np.random.Generator:
+    # A key of its own: data simulated from a small seed must not meet its own noise again.
+    return np.random.default_rng(np.random.SeedSequence(index, spawn_key=(1, 2, 3)))

@@ -1,0 +1,94 @@
+"""Error of one filtered snapshot, from how near it comes to the others."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from netwf_core.evaluation.repeats import Repeats
+from netwf_core.evaluation.risk import Evidence, Risk, without
+from netwf_core.filtering import run
+from netwf_core.matrices import Array, Mask, measured_mean
+from netwf_core.noise import NoiseModel, PerEdge
+from netwf_core.problem import Problem
+from netwf_core.progress import Progress, part, silent
+from netwf_core.result import Result
+
+
+class TooFewSnapshotsError(Exception):
+    """The filter's noise model needs every snapshot, which leaves none to score it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OtherSnapshots(Evidence):
+    """Another snapshot's own noise adds as much to a result's error as to the raw network's.
+
+    The difference between the two is therefore unbiased, provided that the result has not seen
+    that snapshot. So a noise model that contains it is estimated again without it.
+    """
+
+    repeats: Repeats
+
+    @property
+    def name(self) -> str:
+        return f"held-out {self.repeats.noun}"
+
+    def _known(self) -> Mask:
+        return self.repeats.counts > 1
+
+    @cached_property
+    def _others(self) -> Array:
+        assert self.repeats.own is not None
+        return np.delete(self.repeats.samples, self.repeats.own, 0)
+
+    @cached_property
+    def _gaps(self) -> Array:
+        """The raw network less each other snapshot, on the scored cells."""
+        return self.dataset.network.weights[self.cells] - self._others[:, self.cells]
+
+    @cached_property
+    def _shares(self) -> Array:
+        """The weight of each other snapshot in each cell's mean."""
+        seen = ~np.isnan(self._gaps)
+        return seen / seen.sum(0)
+
+    @cached_property
+    def raw_error(self) -> float:
+        # The mean product of the gaps to two different snapshots; with only one, half its square.
+        gaps, count = np.nan_to_num(self._gaps), (self._shares > 0).sum(0)
+        squares = (gaps**2).sum(0)
+        products = (gaps.sum(0) ** 2 - squares) / np.maximum(count * (count - 1), 1)
+        return float(np.where(count > 1, products, squares / 2).sum())
+
+    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+        count, raw = len(self._others), result.raw.weights[self.cells]
+        changes = np.tile(result.weights[self.cells] - raw, (count, 1))
+        moved = float(changes[0] @ changes[0]) / self.raw_error
+        folds = min(count, self.budget) if self._has_seen_others(result.problem) else 0
+        for fold in range(folds):
+            problem = self._blind(result.problem, self._others[fold::folds])
+            filtered = run(problem, result.method, part(progress, fold, folds)).weights
+            changes[fold::folds] = filtered[self.cells] - raw
+        # (f − other)² − (raw − other)², for each other snapshot and cell.
+        losses = changes * (changes + 2 * np.nan_to_num(self._gaps)) / self.raw_error
+        by_snapshot = (self._shares * losses).sum(1)
+        noise = measured_mean(self._gaps**2, 0) / 2 / self.raw_error
+        variance = 4 * float(((self._shares * changes) ** 2).sum(0) @ noise) / self.raw_error
+        if count > 1:
+            # Pairs that rise and fall together make snapshots differ by more than that.
+            variance = max(variance, count * float(by_snapshot.var(ddof=1)))
+        return Risk(1 + float(by_snapshot.sum()), variance**0.5, folds, moved)
+
+    def _has_seen_others(self, problem: Problem) -> bool:
+        asked = problem.settings.noise
+        derived = isinstance(asked, str) and asked == PerEdge.name
+        noise = self.dataset.noise if derived and self.dataset.noise else problem.noise
+        return without(noise, self._others, problem.network) is not noise
+
+    def _blind(self, problem: Problem, held_out: Array) -> Problem:
+        return self._restated(problem, problem.network, partial(self._without, held_out))
+
+    def _without(self, held_out: Array, noise: NoiseModel) -> NoiseModel:
+        if (rest := without(noise, held_out, self.dataset.network)) is None:
+            raise TooFewSnapshotsError
+        return rest
