@@ -15,15 +15,16 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from netwf_core import dataset, import_report, network, noise, settings
+from netwf_core import dataset, import_report, network, noise, noise_adjustments, scales, settings
 from netwf_core.errors import InputError
 from netwf_core.matrices import Array, as_floats
 
 RECORDS: dict[str, type] = {
     name: kind
-    for module in (dataset, import_report, network, noise, settings)
+    for module in (dataset, import_report, network, noise, noise_adjustments, scales, settings)
     for name, kind in vars(module).items()
-    if isinstance(kind, type) and is_dataclass(kind) and not name.startswith("_")
+    if is_dataclass(kind) and isinstance(kind, type)
+    if kind.__module__ == module.__name__ and not name.startswith("_")
 }
 """The dataclasses that a file may hold. Their names and their fields' are part of the format."""
 

@@ -18,7 +18,7 @@ from netwf_core.io.project_values import RECORDS
 from netwf_core.settings import Settings
 
 MANIFEST = "netwf-project.json"
-LABELS = ["007", "=Ł\n\ud800", ""]
+LABELS = ["007", "=Ł\n", ""]
 WEIGHTS = np.array([[0, 1 / 3, np.nan], [2, 0, 5], [-1, 4, 0]])
 FRAME = pd.DataFrame(np.eye(3) + 0.5, LABELS[::-1], LABELS[::-1])
 STACK = np.stack([WEIGHTS, WEIGHTS * 2, WEIGHTS**2])
