@@ -1,0 +1,76 @@
+"""A trial as matrices side by side, and an experiment as curves of error."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from netwf_core.comparison import RAW, title_of
+from netwf_core.figures.heatmaps import matrix_panels
+from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed
+from netwf_core.lessons.knowledge import UNAWARE
+from netwf_core.lessons.signals import CLASSICAL
+from netwf_core.lessons.trials import Experiment, Trial
+
+TRUTH_COLOUR = "#a6761d"
+_LINES = {
+    CLASSICAL: {"color": "#cc79a7"},
+    UNAWARE: {"color": colour_of("netwf"), "dash": "dash"},
+}
+
+
+def titles_for(trial: Trial, **special: str) -> dict[str, str]:
+    """What to call each estimate: its special title in this lesson, or else its usual one."""
+    return {name: special.get(name) or title_of(name) for name in trial.estimates}
+
+
+def matrices(trial: Trial, titles: Mapping[str, str], reading: str) -> Chart:
+    """The truth beside each estimate, on one scale."""
+    panels = {"Truth<br> ": trial.truth} | {
+        f"{titles[name]}<br>error {trial.error(name):.2g}": weights
+        for name, weights in trial.estimates.items()
+    }
+    figure, _ = matrix_panels(panels)
+    figure.update_annotations(font_size=14)
+    figure.update_xaxes(title_standoff=4).update_yaxes(title_standoff=4)
+    drawn = finished(figure, reading, "Node", "Node", height=225)
+    figure.update_layout(margin_t=42)
+    return drawn
+
+
+def error_curves(
+    experiment: Experiment,
+    chosen: float,
+    titles: Mapping[str, str],
+    reading: str,
+    logarithmic: bool = False,
+) -> Chart:
+    """Each estimate's error over raw's along the knob, with the `chosen` value marked."""
+    knob, figure = experiment.knob, go.Figure()
+    labels = [knob.label(value) for value in knob.values]
+    for name, title in titles.items():
+        figure.add_scatter(
+            x=labels,
+            y=experiment.ratios(name),
+            name=title,
+            mode="lines" if name == RAW else "lines+markers",
+            line={"color": colour_of(name), "width": 2.5} | _LINES.get(name, {}),
+            marker={
+                "size": [13 if value == chosen else 5 for value in knob.values],
+                "opacity": 1,
+                "line_width": 0,
+            },
+            hovertemplate="%{x}: %{y:.3g}",
+        )
+    figure.add_vline(knob.values.index(chosen), line={"color": NEUTRAL, "dash": "dot", "width": 1})
+    figure.update_xaxes(type="category")
+    if logarithmic:
+        figure.update_yaxes(type="log", dtick=1)
+    else:
+        figure.update_yaxes(rangemode="tozero")
+    return finished(figure, reading, knob.title, "Error, over raw's", height=250)
+
+
+def errors_left(trial: Trial, titles: Mapping[str, str]) -> str:
+    """ "The mean squared error is 0.4 times raw's with NetWF and ..."."""
+    parts = [f"{trial.ratio(name):.2f} ({titles[name]})" for name in titles if name != RAW]
+    return f"The mean squared error, over raw's, is {listed(parts)}."

@@ -1,0 +1,49 @@
+"""Two networks on which the paper's filter does harm."""
+
+from typing import Any
+
+import numpy as np
+
+from netwf_core.comparison import RAW
+from netwf_core.filtering import denoise
+from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
+from netwf_core.matrices import Array, mirrored
+from netwf_core.methods import METHODS
+
+HEAVY_EDGES = ((1, 6), (8, 10), (14, 21), (26, 33), (39, 44))
+"""Pairs within a community."""
+
+_NOISE = 0.3
+_COUNTS_PER_UNIT = 2
+_COMPARED = tuple(method for method in ("netwf", "adaptive") if method in METHODS)
+
+
+def structureless_trial(own: float) -> Trial:
+    """A share of the true weights' variance is each pair's own, and the rest is communities."""
+    communities = four_communities()
+    truth = np.sqrt(1 - own) * (communities - communities.mean()) + np.sqrt(own) * unit_noise(4)
+    return _filtered(truth, truth + _NOISE * unit_noise(seed=1), noise=_NOISE**2)
+
+
+def heavy_trial(factor: float) -> Trial:
+    """Poisson counts in four communities, where a few edges have `factor` times the usual rate."""
+    usual = _COUNTS_PER_UNIT * four_communities()
+    heavy = np.zeros_like(usual)
+    heavy[tuple(np.transpose(HEAVY_EDGES))] = factor - 1
+    extra = usual * mirrored(heavy)
+    # Drawn apart, so that the other edges' counts stay as they are when the factor changes.
+    random = np.random.default_rng(1)
+    counts = mirrored(random.poisson(usual) + random.poisson(extra)).astype(float)
+    return _filtered(usual + extra, counts, noise="counts", nonnegative=True)
+
+
+def _filtered(truth: Array, observed: Array, **settings: Any) -> Trial:
+    estimates = {method: denoise(observed, method, **settings).weights for method in _COMPARED}
+    return Trial(truth, {RAW: observed} | estimates)
+
+
+STRUCTURELESS = Experiment(
+    Knob("Signal that is each pair's own", (0, 0.1, 0.25, 0.5, 0.75, 1), 1, "{:.0%}"),
+    structureless_trial,
+)
+HEAVY = Experiment(Knob("Heavy edges, over usual ones", (1, 2, 5, 10, 20, 50), 20), heavy_trial)

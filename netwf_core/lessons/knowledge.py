@@ -1,0 +1,75 @@
+"""What it buys to know the noise: NetWF told the truth about it, beside NetWF left unaware."""
+
+import numpy as np
+
+from netwf_core.comparison import RAW
+from netwf_core.filtering import denoise
+from netwf_core.lessons.trials import (
+    NODES,
+    Experiment,
+    Knob,
+    Trial,
+    four_communities,
+    random_pairs,
+    unit_noise,
+)
+from netwf_core.noise import Correlated, PerEdge
+
+UNAWARE = "unaware"
+POOR_SHARE = 0.15
+"""The share of the pairs that are measured poorly, where noise is uneven."""
+
+_GAP_NOISE = 0.5
+
+
+def uneven_trial(factor: float) -> Trial:
+    """Some pairs have `factor` times the others' error bar. The mean variance stays 1."""
+    truth = four_communities()
+    variances = np.where(random_pairs(POOR_SHARE, seed=2), factor**2, 1.0)
+    variances /= variances.mean()
+    observed = truth + np.sqrt(variances) * unit_noise(seed=1)
+    estimates = {
+        RAW: observed,
+        UNAWARE: denoise(observed, noise=1.0).weights,
+        "netwf": denoise(observed, noise=PerEdge(variances)).weights,
+    }
+    return Trial(truth, estimates)
+
+
+def correlated_trial(shared: float) -> Trial:
+    """A share of the noise's variance is a bias of each node, which all its edges carry."""
+    truth = four_communities()
+    alone = np.eye(NODES)
+    stripes = np.sqrt(shared / 2) * (alone[:, :, None] + alone[:, None, :])
+    biases = np.tensordot(np.random.default_rng(3).normal(size=NODES), stripes, 1)
+    observed = truth + biases + np.sqrt(1 - shared) * unit_noise(seed=1)
+    # Samples whose covariance is exactly that of the biases; ε carries the independent rest.
+    samples = np.concatenate([stripes, -stripes]) * np.sqrt(NODES - 0.5)
+    estimates = {
+        RAW: observed,
+        UNAWARE: denoise(observed, noise=1.0, epsilon=0).weights,
+        "netwf": denoise(observed, noise=Correlated(samples), epsilon=1 - shared).weights,
+    }
+    return Trial(truth, estimates)
+
+
+def gap_trial(share: float) -> Trial:
+    """A share of the pairs is unmeasured. The unaware filter takes them for measured zeros."""
+    truth = four_communities()
+    observed = truth + _GAP_NOISE * unit_noise(seed=1)
+    observed[random_pairs(share, seed=2)] = np.nan
+    estimates = {
+        RAW: observed,
+        UNAWARE: denoise(np.nan_to_num(observed), noise=_GAP_NOISE**2).weights,
+        "netwf": denoise(observed, noise=_GAP_NOISE**2).weights,
+    }
+    return Trial(truth, estimates)
+
+
+UNEVEN = Experiment(Knob("Poor error bars, over good ones", (1, 2, 3, 5, 8, 12), 8), uneven_trial)
+CORRELATED = Experiment(
+    Knob("Noise shared along a node", (0, 0.2, 0.4, 0.6, 0.8, 0.9), 0.8, "{:.0%}"), correlated_trial
+)
+GAPS = Experiment(
+    Knob("Pairs unmeasured", (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6), 0.3, "{:.0%}"), gap_trial
+)

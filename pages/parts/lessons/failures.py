@@ -1,0 +1,33 @@
+"""Step 5: when the filter does harm."""
+
+from netwf_core.figures.lessons.failures import heavy_charts, structureless_charts
+from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
+from pages.parts.lessons.slide import Slide
+
+
+def show() -> None:
+    slide = Slide("failures")
+    cases = {"No structure": _no_structure, "Heavy edges": _heavy_edges}
+    cases[slide.case(list(cases))](slide)
+
+
+def _no_structure(slide: Slide) -> None:
+    slide.say(
+        "No structure, nothing to borrow",
+        "The slider dissolves four communities into weights that are real, and well measured, "
+        "but unrelated to each other.",
+        "NetWF still finds chance similarities and smooths by them, so it removes signal along "
+        "with the noise. Above the grey line, the raw data were better.",
+    )
+    slide.draw(*structureless_charts(STRUCTURELESS, slide.slider(STRUCTURELESS.knob)))
+
+
+def _heavy_edges(slide: Slide) -> None:
+    slide.say(
+        "A few heavy edges get flattened",
+        f"These weights are counts, and {len(HEAVY_EDGES)} pairs are far busier than the rest, "
+        "as in mail or contact networks.",
+        "NetWF expects every edge to vary equally, so it takes much of a heavy edge for noise. "
+        "Above the grey line, the raw data were better.",
+    )
+    slide.draw(*heavy_charts(HEAVY, slide.slider(HEAVY.knob)))

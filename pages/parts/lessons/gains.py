@@ -1,0 +1,24 @@
+"""Step 3: what the assumed noise level and ε do."""
+
+from netwf_core.figures.lessons.gains import error_by_assumption, gain_curves
+from netwf_core.lessons.gains import ASSUMED, EPSILON, Gains, assuming
+from pages.parts.lessons.slide import Slide
+
+
+def show() -> None:
+    slide = Slide("gains")
+    slide.say(
+        "Strong patterns pass, weak ones fade",
+        "NetWF splits a network into patterns, or modes, and keeps of each the share",
+    )
+    slide.words.latex(r"\lambda \,/\, (\lambda + \sigma^2 + \varepsilon)")
+    slide.explain(
+        "So ε is just more assumed noise. The optimal shrinker, OS, has no ε: it drops every "
+        "singular value that noise could explain.",
+        "NetWF learns λ from noisy data, so some noise passes for signal, and it can pay to "
+        "overstate σ.",
+    )
+    assumed, epsilon = slide.slider(ASSUMED), slide.slider(EPSILON)
+    slide.draw(
+        gain_curves(Gains(assumed, epsilon)), error_by_assumption(assuming(epsilon), assumed)
+    )

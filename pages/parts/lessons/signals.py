@@ -1,0 +1,37 @@
+"""Step 1: one filter for three kinds of signal, and why a network needs its own."""
+
+from netwf_core.figures.lessons.signals import shuffled_charts, signal_grid
+from netwf_core.lessons.signals import LEVEL, SHUFFLING, three_signals
+from pages.parts.lessons.slide import Slide
+
+
+def show() -> None:
+    slide = Slide("signals")
+    cases = {"Three signals": _three_signals, "Shuffle": _shuffle}
+    cases[slide.case(list(cases))](slide)
+
+
+def _three_signals(slide: Slide) -> None:
+    slide.say(
+        "Similar samples share their signal, but not their noise",
+        "The Wiener filter weighs how the signal varies together, Cᵤ, against how the noise "
+        "does, Cₙ. It turns a measurement a into the estimate",
+    )
+    slide.words.latex(r"\hat u = C_u\,(C_u + C_n)^{-1}\,a")
+    slide.explain(
+        "In a time series or an image, similar means nearby. A network has no nearby, so the "
+        "Network Wiener Filter, NetWF, learns from the data which edges are similar."
+    )
+    slide.draw(signal_grid(*three_signals(slide.slider(LEVEL))))
+
+
+def _shuffle(slide: Slide) -> None:
+    slide.say(
+        "A network is not an image",
+        "Its weight matrix looks like one, and an image filter does well on it, as long as "
+        "someone has sorted the nodes by community.",
+        "But the order of the nodes means nothing. Shuffle it, and neighbouring pixels are "
+        "strangers, so the image filter has little to go on.",
+        "NetWF compares nodes by their connections. It gives the same answer in any order.",
+    )
+    slide.draw(*shuffled_charts(SHUFFLING, slide.slider(SHUFFLING.knob)))
