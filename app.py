@@ -10,8 +10,11 @@ def main() -> None:
     pages = [
         st.Page("pages/data.py", title="Data"),
         st.Page("pages/compare.py", title="Compare", default=True),
+        st.Page("pages/inspect_page.py", title="Inspect", url_path="inspect"),
         st.Page("pages/similarity.py", title="Similarity"),
         st.Page("pages/evaluate.py", title="Evaluate"),
+        st.Page("pages/learn.py", title="Learn"),
+        st.Page("pages/sandbox.py", title="Sandbox"),
     ]
     show(st.navigation(pages, position="top").run)
 

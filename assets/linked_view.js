@@ -8,6 +8,16 @@ function element(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// The largest node of each community first, then the second largest, so that labels spread out.
+function labelOrder(nodes) {
+  const seen = new Map();
+  const ranked = [...nodes].sort((a, b) => b.size - a.size).map(({ id, community }) => {
+    seen.set(community, (seen.get(community) ?? 0) + 1);
+    return { id, rank: seen.get(community) };
+  });
+  return ranked.sort((a, b) => a.rank - b.rank).map(({ id }) => id);
+}
+
 class LinkedView {
   constructor(parent) {
     this.root = element(parent, "div", { className: "view" });
@@ -19,7 +29,10 @@ class LinkedView {
     this.onSelect = () => {};
     const tools = element(bar, "div", { className: "tools" });
     const zoomBy = (factor) => this.look({ ...this.camera, zoom: this.camera.zoom * factor });
-    const save = (format) => saveFigure(figureAsSvg(this.data, this.camera, this.order, this.columns), format);
+    const save = (format) => {
+      const camera = { ...this.camera, y: this.camera.y / this.stretch };
+      saveFigure(figureAsSvg(this.data, camera, this.order, this.columns), format);
+    };
     for (const [textContent, title, onclick] of [
       ["+", "Zoom in", () => zoomBy(1.5)],
       ["−", "Zoom out", () => zoomBy(1 / 1.5)],
@@ -42,10 +55,9 @@ class LinkedView {
     this.selection = data.selection;
     this.hover = null;
     this.tip.hidden = true;
-    this.order = [...data.panels[0].nodes].sort((a, b) => b.size - a.size).map((node) => node.id);
+    this.order = labelOrder(data.panels[0].nodes);
     while (this.panels.length > data.panels.length) this.remove(this.panels.pop());
     while (this.panels.length < data.panels.length) this.panels.push(this.newPanel(data.panels[0].options));
-    this.panels.forEach((panel, index) => this.fill(panel, data.panels[index]));
     this.legend.replaceChildren();
     for (const { label, colour, mark } of data.legend) {
       const entry = element(this.legend, "span", { title: label });
@@ -82,13 +94,14 @@ class LinkedView {
     panel.box.style.borderTopColor = content.colour;
     for (const part of ["title", "subtitle", "note"]) panel[part].textContent = content[part];
     panel.frame.ariaLabel = `${content.title} network: ${content.note}`;
-    const drawing = JSON.stringify([content.nodes, content.edges]);
-    panel.content = content;
+    const nodes = content.nodes.map((node) => ({ ...node, y: node.y * this.stretch }));
+    const drawing = JSON.stringify([nodes, content.edges]);
+    panel.content = { ...content, nodes };
     if (drawing === panel.drawing) return;
     panel.drawing = drawing;
     panel.edges.clear();
     panel.nodes.clear();
-    panel.nodes.add(content.nodes.map(({ label, ...node }) => node));
+    panel.nodes.add(nodes.map(({ label, ...node }) => node));
     panel.edges.add(content.edges.map((edge, id) => ({ ...edge, id })));
   }
 
@@ -97,11 +110,16 @@ class LinkedView {
     const fitting = Math.max(1, Math.floor(this.root.clientWidth / 215));
     this.columns = Math.ceil(count / Math.ceil(count / fitting));
     this.grid.style.gridTemplateColumns = `repeat(${this.columns}, 1fr)`;
-    for (const { frame, network } of this.panels) {
-      const height = Math.max(230, Math.min(frame.clientWidth * 1.08, window.innerHeight - 340));
-      frame.style.height = `${Math.round(height)}px`;
-      network.setSize(`${frame.clientWidth}px`, `${frame.clientHeight}px`);
-    }
+    const width = this.panels[0].frame.clientWidth || 1;
+    const room = this.columns < count ? width : window.innerHeight - 400;
+    const height = Math.round(Math.max(230, Math.min(1.45 * width, room)));
+    // A narrow panel gets a taller layout, rather than empty space.
+    this.stretch = Math.max(1, Math.floor((10 * height) / width) / 10);
+    this.panels.forEach((panel, index) => {
+      panel.frame.style.height = `${height}px`;
+      panel.network.setSize(`${panel.frame.clientWidth}px`, `${height}px`);
+      this.fill(panel, this.data.panels[index]);
+    });
     this.look(this.camera);
   }
 

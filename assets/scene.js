@@ -68,6 +68,6 @@ class Scene {
   }
 
   labelBudget(zoom) {
-    return Math.round((this.width * this.height * Math.min(zoom, 4)) / (this.nodes.size > 45 ? 11000 : 4500));
+    return Math.round((this.width * this.height * Math.min(zoom, 4)) / (this.nodes.size > 45 ? 8500 : 4500));
   }
 }

@@ -8,7 +8,7 @@ from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
 from netwf_core.similarity import profile_similarity
 
-_NEIGHBOURS = 6
+NEIGHBOURS = 6
 ALONE = -1
 """The community of a node with no ties."""
 
@@ -24,7 +24,7 @@ def ties(network: Network, nodes: Indices) -> nx.Graph:
         closeness = np.sqrt(np.abs(np.nan_to_num(among(network, nodes))))
     closeness = np.maximum(closeness, closeness.T)
     np.fill_diagonal(closeness, 0)
-    nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :_NEIGHBOURS]
+    nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :NEIGHBOURS]
     kept = np.zeros(closeness.shape, dtype=bool)
     np.put_along_axis(kept, nearest, True, axis=1)
     return nx.from_numpy_array(closeness * (kept | kept.T) / (closeness.max() or 1))

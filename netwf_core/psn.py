@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
+from netwf_core.communities import NEIGHBOURS, detect
 from netwf_core.errors import choose
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
@@ -16,6 +18,11 @@ THRESHOLDS = np.arange(-100, 101) / 100
 """The grid on which edges are counted for a whole curve."""
 
 _BLOCK_CELLS = 4_000_000
+
+
+def edges_at(counts: Indices, threshold: float) -> int:
+    """The entry of `ProfileSimilarity.counts` for the nearest of `THRESHOLDS`."""
+    return int(counts[np.argmin(np.abs(THRESHOLDS - threshold))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +41,8 @@ class ProfileSimilarity:
         return cls(labels, unit_profiles(profiles)[0])
 
     def among(self, nodes: Indices) -> Network:
-        """The similarities between some nodes, as a network with no self-links."""
-        similarity = (self.units[nodes] @ self.units[nodes].T).clip(-1, 1)
+        """The positive similarities between some nodes, as a network with no self-links."""
+        similarity = (self.units[nodes] @ self.units[nodes].T).clip(0, 1)
         np.fill_diagonal(similarity, 0)
         return Network(similarity, [self.labels[node] for node in nodes], directed=False)
 
@@ -67,6 +74,46 @@ class ProfileSimilarity:
             ends = {"source": labels[rows + start], "target": labels[columns + start]}
             parts.append(pd.DataFrame({**ends, "similarity": block[rows, columns]}))
         return pd.concat(parts).sort_values("similarity", ascending=False, ignore_index=True)
+
+    def threshold_for(self, edges: int, counts: Indices) -> float:
+        """The lowest threshold with no more than `edges` above it, given this PSN's `counts`."""
+        upper = int(np.argmax(counts <= edges))
+        if upper == 0:
+            return -1.0
+        low, high = THRESHOLDS[upper - 1] - 1e-9, THRESHOLDS[upper] + 1e-9
+        above, near = 0, []
+        for _, block in self._blocks():
+            above += int((block > high).sum())
+            near.append(block[(block > low) & (block <= high)])
+        return float(np.sort(np.concatenate(near))[::-1][edges - above])
+
+    def modules(self, threshold: float = DEFAULT_THRESHOLD) -> pd.DataFrame:
+        """Communities among each node's closest look-alikes above `threshold`, the largest first.
+
+        Members are listed from the most typical of their module.
+        """
+        membership = detect(self._nearest(threshold))
+        rows = []
+        for module in range(membership.max() + 1):
+            members = np.flatnonzero(membership == module)
+            others = self.units[members] @ self.units[members].sum(0) - 1
+            typical = others / (len(members) - 1)
+            labels = [self.labels[member] for member in members[np.argsort(-typical)]]
+            rows.append((module + 1, len(members), float(typical.mean()), labels))
+        return pd.DataFrame(rows, columns=["Module", "Nodes", "Mean similarity", "Members"])
+
+    def _nearest(self, threshold: float) -> nx.Graph:
+        count = len(self.labels)
+        graph, height = nx.empty_graph(count), max(_BLOCK_CELLS // count, 1)
+        for start in range(0, count, height):
+            block = self.units[start : start + height] @ self.units.T
+            np.fill_diagonal(block[:, start:], -1)
+            nearest = np.argpartition(-block, min(NEIGHBOURS, count - 1))[:, :NEIGHBOURS]
+            values = np.take_along_axis(block, nearest, axis=1)
+            rows, ranks = np.nonzero(values > max(threshold, 0))
+            edges = (rows + start).tolist(), nearest[rows, ranks].tolist(), values[rows, ranks]
+            graph.add_weighted_edges_from(zip(*edges, strict=True))
+        return graph
 
     def _blocks(self) -> Iterator[tuple[int, Array]]:
         """Bands of the upper triangle, each from its diagonal on, with NaN on and below that."""

@@ -1,5 +1,6 @@
 """The nodes that a picture shows, and where. All panels of a picture share one stage."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from netwf_core.errors import choose
 from netwf_core.layouts import LAYOUTS
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
+from netwf_core.psn import ProfileSimilarity
 
 MAX_NODES = 450
 
@@ -27,6 +29,12 @@ class Stage:
     nodes: Indices
     positions: Array
     groups: tuple[str, ...]
+
+    @property
+    def key(self) -> str:
+        """A checksum, to key pictures and cameras on."""
+        content = self.nodes.tobytes() + self.positions.tobytes() + repr(self.groups).encode()
+        return hashlib.sha256(content).hexdigest()[:16]
 
 
 def arrange(
@@ -52,8 +60,27 @@ def arrange(
             membership[[node for node, degree in graph.degree if degree == 0]] = communities.ALONE
     else:
         membership = communities.detect(graph)
-        names = tuple("" if n == communities.ALONE else f"Community {n + 1}" for n in membership)
+        names = _community_names(network, nodes, membership)
     return Stage(nodes, place(graph, membership), names)
+
+
+def _community_names(network: Network, nodes: Indices, membership: Indices) -> tuple[str, ...]:
+    """Each community goes by its strongest member, and the number of the others."""
+    strengths, labels, names = network.strengths()[nodes], network.nodes, {communities.ALONE: ""}
+    for number in range(membership.max() + 1):
+        members = np.flatnonzero(membership == number)
+        leader = nodes[members[strengths[members].argmax()]]
+        names[number] = f"{labels[leader]} +{len(members) - 1}"
+    return tuple(names[number] for number in membership)
+
+
+def arrange_similar(
+    network: Network, side: str, layout: str = "clusters", groups: Mapping[str, str] | None = None
+) -> tuple[Indices, Stage]:
+    """The strongest rows ("source") or columns ("target"), and a stage for the PSN among them."""
+    strengths = np.nansum(np.abs(network.weights), axis=1 if side == "source" else 0)
+    members = communities.strongest(strengths, MAX_NODES)
+    return members, arrange(ProfileSimilarity.of(network, side).among(members), layout, groups)
 
 
 def strongest_nodes(network: Network, nodes: Indices, limit: int) -> Indices:

@@ -7,4 +7,4 @@ from pages.parts.state import workspace
 space = workspace()
 text.heading("Evaluate", space.dataset.name)
 sections = evaluations.available_first(space)
-sections[view_picker(space.key("evaluation"), list(sections))].show(space)
+sections[view_picker("evaluate-view", list(sections))].show(space)

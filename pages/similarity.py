@@ -1,48 +1,46 @@
-"""The profile similarity network before and after filtering."""
+"""The profile similarity network (PSN) before and after filtering."""
 
-import numpy as np
 import streamlit as st
 
-from netwf_core.comparison import title_of
-from netwf_core.figures.network import Layer, draw
-from netwf_core.figures.similarity import edges_by_threshold
-from netwf_core.figures.style import colour_of
-from netwf_core.psn import DEFAULT_THRESHOLD, ProfileSimilarity
-from netwf_core.stage import arrange
+from netwf_core.psn import DEFAULT_THRESHOLD
 from pages.parts import results, text
-from pages.parts.charts import chart
-from pages.parts.controls import kept
-from pages.parts.linked_view import linked_view
+from pages.parts.controls import number, option, switch, view_picker
+from pages.parts.similarity_views import VIEWS, Similarities
 from pages.parts.state import workspace
 
-dataset = workspace().dataset
-text.heading("Similarity", ", ".join(filter(None, [dataset.name, dataset.snapshot])))
-networks = results.comparison().networks
-threshold = st.slider(
-    "Similarity threshold",
-    *(0.0, 0.99, DEFAULT_THRESHOLD, 0.01),
-    help="Two nodes are joined if the correlation of their profiles is above this.",
-    **kept("psn-threshold"),
-)
-psns = results.derived(
-    "Comparing profiles", lambda _: {n: ProfileSimilarity.of(each) for n, each in networks.items()}
-)
-nodes = np.arange(len(dataset.network.rows))
-stage = results.of_backdrop(
-    "Laying out similarities",
-    lambda network: arrange(ProfileSimilarity.of(network).among(nodes), groups=dataset.groups),
-)
-layers = []
-for name, psn in psns.items():
-    network = psn.among(nodes)
-    layers.append(
-        Layer(
-            title_of(name),
-            colour_of(name),
-            network.with_weights(network.weights.clip(0)),
-            threshold,
-        )
+space = workspace()
+text.heading("Similarity", space.title)
+comparison = results.comparison()
+view = view_picker("similarity-view", list(VIEWS))
+
+with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
+    threshold = st.slider(
+        "Similarity threshold",
+        step=0.01,
+        help="Two nodes are joined if the correlation of their profiles is above this.",
+        **number("threshold", DEFAULT_THRESHOLD, 0.0, 0.99),
     )
-linked_view(draw(stage, layers), "psn")
-counts = results.derived("Counting edges", lambda _: {n: psn.counts() for n, psn in psns.items()})
-chart(edges_by_threshold(counts, threshold), "psn-counts")
+    side = "source"
+    if not comparison.raw.symmetric:
+        kinds = ("Rows", "Columns") if comparison.raw.bipartite else ("Sources", "Targets")
+        sides = dict(zip(("source", "target"), kinds, strict=True))
+        side = st.selectbox(
+            "Compare nodes as",
+            sides,
+            format_func=sides.__getitem__,
+            width=150,
+            help="Sources are alike if they send to the same nodes; targets, if they receive "
+            "from the same.",
+            **option("side", sides),
+        )
+    equal_count = st.toggle(
+        "Equal edge count",
+        help="Give each filtered PSN the threshold at which it has as many edges as the raw one.",
+        **switch("equal-count"),
+    )
+
+VIEWS[view](space, Similarities.of(comparison, side, threshold, equal_count), controls)
+text.remark(
+    "Filtering inflates all correlations, true or not, since it makes similar nodes more alike. "
+    "More edges at one threshold is no evidence of more signal: compare at equal edge count too."
+)

@@ -13,6 +13,8 @@ class Example:
     title: str
     description: str
     build: Callable[[], Dataset]
+    landmark: tuple[str, str] | None = None
+    """A pair that is worth a look."""
 
 
 EXAMPLES = {
@@ -46,6 +48,7 @@ EXAMPLES = {
         "with benchmarks from BioGRID, protein complexes and the Gene Ontology, and gene names "
         "from the Saccharomyces Genome Database.",
         published.yeast,
+        landmark=("SEC15", "SEC6"),
     ),
     "lesmis": Example(
         "Les Misérables",

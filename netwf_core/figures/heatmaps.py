@@ -9,6 +9,7 @@ from plotly.subplots import make_subplots
 
 from netwf_core.communities import clustered_order, sides
 from netwf_core.comparison import RAW, Comparison, title_of
+from netwf_core.dataset import Dataset
 from netwf_core.figures.style import DIVERGING, SEQUENTIAL, Chart, finished, listed, literal
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
@@ -70,6 +71,21 @@ def heatmaps(
     return finished(figure, reading, x_title, y_title, height=400)
 
 
+def truth_beside_measurement(simulated: Dataset) -> Chart:
+    """In the order of the nodes, evenly thinned if there are many."""
+    assert simulated.reference is not None
+    truth, measured = simulated.reference.weights, simulated.network.weights
+    step = -(-max(truth.shape) // MAX_NODES)
+    panels = {"Simulated measurement": measured, "Truth": truth}
+    figure, _ = matrix_panels({title: each[::step, ::step] for title, each in panels.items()})
+    reading = f"The typical error of a measured weight is {_typical(measured - truth):.3g}."
+    if gaps := int(np.isnan(measured).sum()):
+        reading += f" Yellow marks the gaps, {gaps:,} cells."
+    if step > 1:
+        reading += f" One node in {step} is shown."
+    return finished(figure, reading, "Node", "Node", height=360)
+
+
 def matrix_panels(
     panels: Mapping[str, Array], rows: list[str] | None = None, columns: list[str] | None = None
 ) -> tuple[go.Figure, float]:
@@ -88,7 +104,12 @@ def matrix_panels(
         cells = go.Heatmap(z=block.astype(np.float32), x=columns, y=rows, coloraxis="coloraxis")
         figure.add_trace(cells.update(hovertemplate=hover, hoverongaps=False), 1, index)
     height, width = first.shape
-    common = {"showgrid": False, "zeroline": False, "type": "category" if rows else "linear"}
+    common = {
+        "showgrid": False,
+        "ticks": "",
+        "zeroline": False,
+        "type": "category" if rows else "linear",
+    }
     figure.update_xaxes(
         matches="x", showticklabels=bool(columns) and width <= _MOST_TICKS, **common
     )

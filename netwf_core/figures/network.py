@@ -1,6 +1,5 @@
 """Networks side by side on one stage, as pyvis graphs."""
 
-import hashlib
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,7 +11,8 @@ from pyvis.edge import Edge
 from pyvis.network import Network as Graph
 
 from netwf_core.communities import among
-from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE
+from netwf_core.comparison import title_of
+from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE, colour_of
 from netwf_core.matrices import Array, Mask
 from netwf_core.network import Network
 from netwf_core.stage import Stage
@@ -36,6 +36,9 @@ class Layer:
     """What one panel is to show.
 
     Attributes:
+        network: Gives the labels and the direction.
+        weights: Between the stage's nodes.
+        strengths: Of the stage's nodes.
         cutoff: Edges whose size is not above this are left out.
         kinds: Named sets of edges, each with its colour. The default is by sign.
     """
@@ -43,9 +46,21 @@ class Layer:
     title: str
     colour: str
     network: Network
+    weights: Array
+    strengths: Array
     cutoff: float
     subtitle: str = ""
     kinds: Mapping[str, tuple[str, Mask]] | None = None
+
+    @classmethod
+    def of(
+        cls, estimate: str, network: Network, stage: Stage, cutoff: float, subtitle: str = ""
+    ) -> "Layer":
+        """A network's own weights, under the title and colour of `estimate`."""
+        weights = np.nan_to_num(among(network, stage.nodes))
+        strengths = network.strengths()[stage.nodes]
+        title, colour = title_of(estimate), colour_of(estimate)
+        return cls(title, colour, network, weights, strengths, cutoff, subtitle)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,34 +93,32 @@ class Picture:
 
 def draw(stage: Stage, layers: Sequence[Layer]) -> Picture:
     """Node size follows strength and edge width follows weight, on one scale for all layers."""
-    strengths = [layer.network.strengths()[stage.nodes] for layer in layers]
-    strongest = max(each.max() for each in strengths) or 1
-    weights = [np.nan_to_num(among(layer.network, stage.nodes)) for layer in layers]
-    heaviest = max(np.abs(each).max() for each in weights) or 1
-    signed = any((each < -layer.cutoff).any() for each, layer in zip(weights, layers, strict=True))
-    colours = _group_colours(stage.groups)
+    strongest = max(layer.strengths.max() for layer in layers) or 1
+    heaviest = max(np.abs(layer.weights).max() for layer in layers) or 1
+    signed = any((layer.weights < -layer.cutoff).any() for layer in layers)
+    # Where edges are coloured by kind, coloured nodes would be read against the same legend.
+    colours = {} if layers[0].kinds else _group_colours(stage.groups)
     graphs, notes = [], []
     edge_legend: dict[str, str] = {}
-    for layer, strength, square in zip(layers, strengths, weights, strict=True):
+    for layer in layers:
         graph = Graph(directed=layer.network.directed)
         graph.set_options(json.dumps(_OPTIONS))
-        _add_nodes(graph, stage, layer.network, strength / strongest, colours)
-        kinds = layer.kinds or _by_sign(square, layer.colour, signed)
+        _add_nodes(graph, stage, layer.network, layer.strengths / strongest, colours)
+        kinds = layer.kinds or _by_sign(layer.weights, layer.colour, signed)
         edge_legend |= {name: colour for name, (colour, _) in kinds.items() if name}
-        notes.append(_add_edges(graph, stage, layer, square, heaviest, list(kinds.values())))
+        notes.append(_add_edges(graph, stage, layer, heaviest, list(kinds.values())))
         graphs.append(graph)
     legend = [{"label": name, "colour": c, "mark": "line"} for name, c in edge_legend.items()]
     legend += [{"label": name, "colour": c, "mark": "dot"} for name, c in colours.items()]
-    if not all(group in colours for group in stage.groups):
+    if colours and not all(group in colours for group in stage.groups):
         legend.append({"label": "Other nodes", "colour": NEUTRAL, "mark": "dot"})
-    key = hashlib.sha256(stage.positions.tobytes()).hexdigest()[:16]
-    return Picture(layers, graphs, notes, legend, key)
+    return Picture(layers, graphs, notes, legend, stage.key)
 
 
 def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float]:
     """A cut-off from `least` up that leaves a readable picture, and the highest worth offering."""
     sizes = np.abs(np.nan_to_num(among(raw, stage.nodes)))
-    sizes = np.sort(sizes[_drawable(raw, len(sizes))])[::-1]
+    sizes = np.sort(sizes[drawable(raw, len(sizes))])[::-1]
     if not sizes.any():
         return 0.0, 1.0
     budget = min(_COMFORTABLE_EDGES, 12 * len(stage.nodes))
@@ -114,7 +127,8 @@ def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float
     return float(f"{cutoff:.2g}"), float(f"{highest:.2g}")
 
 
-def _drawable(network: Network, size: int) -> Mask:
+def drawable(network: Network, size: int) -> Mask:
+    """The cells of a stage's weights that are drawn as an edge."""
     return ~np.eye(size, dtype=bool) if network.directed else ~np.tri(size, dtype=bool)
 
 
@@ -155,14 +169,14 @@ def _add_edges(
     graph: Graph,
     stage: Stage,
     layer: Layer,
-    weights: Array,
     heaviest: float,
     kinds: Sequence[tuple[str, Mask]],
 ) -> str:
     """Add the strongest edges, the weakest first so that they lie underneath; return the note."""
+    weights = layer.weights
     kind = np.select([mask for _, mask in kinds], range(len(kinds)), -1)
     passing = (np.abs(weights) > layer.cutoff) & (kind >= 0)
-    rows, columns = np.nonzero(passing & _drawable(layer.network, len(weights)))
+    rows, columns = np.nonzero(passing & drawable(layer.network, len(weights)))
     shown = np.argsort(np.abs(weights[rows, columns]), kind="stable")[-MAX_EDGES:]
     faintest = float(np.interp(len(shown), [350, MAX_EDGES], [0.5, 0.12]))
     nodes = stage.nodes.tolist()
@@ -184,7 +198,7 @@ def _add_edges(
         graph.edges.append(edge.options)
     note = f"{len(shown):,} edges"
     if len(shown) < len(rows):
-        note += f"; {len(rows) - len(shown):,} weaker ones left out"
+        note += f"; {len(rows) - len(shown):,} weaker left out"
     if loops := np.count_nonzero(np.diag(passing)):
-        note += f"; {loops:,} self-links not drawn"
+        note += f"; {loops:,} self-links left out"
     return note

@@ -8,7 +8,9 @@ import plotly.graph_objects as go
 from netwf_core.comparison import title_of
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed
 from netwf_core.matrices import Indices
-from netwf_core.psn import THRESHOLDS
+from netwf_core.psn import THRESHOLDS, edges_at
+
+_BIN_STEPS = 4
 
 
 def edges_by_threshold(counts: Mapping[str, Indices], threshold: float) -> Chart:
@@ -19,7 +21,22 @@ def edges_by_threshold(counts: Mapping[str, Indices], threshold: float) -> Chart
         figure.add_scatter(x=THRESHOLDS[shown], y=above[shown], name=title_of(name), line=line)
     figure.add_vline(threshold, line={"color": NEUTRAL, "dash": "dot", "width": 1})
     figure.update_yaxes(type="log", dtick=1)
-    at = int(np.argmin(np.abs(THRESHOLDS - threshold)))
-    parts = [f"{above[at]:,} ({title_of(name)})" for name, above in counts.items()]
-    reading = f"Edges above {THRESHOLDS[at]:g}: {listed(parts)}."
+    parts = [f"{edges_at(above, threshold):,} ({title_of(name)})" for name, above in counts.items()]
+    reading = f"Edges above {threshold:.2f}: {listed(parts)}."
     return finished(figure, reading, "Similarity threshold", "Edges (log scale)")
+
+
+def similarity_distribution(counts: Mapping[str, Indices], threshold: float) -> Chart:
+    """How the similarities of all pairs of nodes are spread, before and after."""
+    figure, spreads = go.Figure(), []
+    edges = THRESHOLDS[::_BIN_STEPS]
+    centres = (edges[1:] + edges[:-1]) / 2
+    for name, above in counts.items():
+        share = -np.diff(above[::_BIN_STEPS]) / max(above[0], 1)
+        line = {"color": colour_of(name), "shape": "hvh"}
+        figure.add_scatter(x=centres, y=share, name=title_of(name), line=line, mode="lines")
+        spreads.append(f"{share @ np.abs(centres):.2f} ({title_of(name)})")
+    figure.add_vline(threshold, line={"color": NEUTRAL, "dash": "dot", "width": 1})
+    figure.update_yaxes(tickformat=".0%")
+    reading = f"The mean size of a similarity is {listed(spreads)}."
+    return finished(figure, reading, "Similarity of two profiles", "Share of pairs")

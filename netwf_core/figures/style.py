@@ -14,7 +14,13 @@ _YARDSTICK = "#b4b9c2"
 _CLEAR = "rgba(140,145,155,0.07)"
 
 # From the Okabe–Ito palette, which readers with colour blindness can tell apart.
-_METHOD_COLOURS = {RAW: "#737b88", "netwf": "#1479c4", "os": "#e69f00", "held-out": "#56b4e9"}
+_METHOD_COLOURS = {
+    RAW: "#737b88",
+    "netwf": "#1479c4",
+    "os": "#e69f00",
+    "held-out": "#56b4e9",
+    "adaptive": "#009e73",
+}
 
 DIVERGING = [[0, NEGATIVE], [0.5, _CLEAR], [1, POSITIVE]]
 SEQUENTIAL = [[0, _CLEAR], [1, POSITIVE]]

@@ -9,6 +9,7 @@ from netwf_core.comparison import RAW, Comparison, title_of
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed, literal
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
+from netwf_core.nodes import pair_name
 
 _MOST_POINTS = 6000
 _FATES = {"kept": ("", 1.0), "new": ("x", 1.0), "lost": ("", 0.3)}
@@ -38,8 +39,7 @@ def raw_against_filtered(comparison: Comparison, pair: tuple[int, int] | None = 
     after = {name: result.weights.ravel()[cells] for name, result in results.items()}
     shown = _telling_points([before, *after.values()])
     rows, columns = np.unravel_index(cells[shown], raw.shape)
-    link = " → " if raw.directed else " – "
-    names = literal(raw.rows[i] + link + raw.columns[j] for i, j in zip(rows, columns, strict=True))
+    names = literal(pair_name(raw, each) for each in zip(rows, columns, strict=True))
     titles = [title_of(name) for name in results]
     figure = make_subplots(1, len(results), shared_yaxes=True, subplot_titles=titles)
     span = [before.min(initial=0), before.max(initial=0)]

@@ -8,14 +8,20 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
+from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from plotly.graph_objects import Figure
+from pyvis.network import Network as Graph
 
 from netwf_core.memory import available_bytes
 
 T = TypeVar("T")
+
+# A generous guess: figures draw a bounded number of points.
+_FIGURE_BYTES = 4_000_000
 
 
 class Cache:
@@ -62,10 +68,12 @@ def _measure(value: Any, parts: dict[int, int]) -> None:
         parts[id(owner)] = owner.nbytes
     elif isinstance(value, pd.DataFrame | pd.Series):
         parts[id(value)] = int(np.sum(value.memory_usage(deep=True)))
+    elif isinstance(value, Figure):
+        parts[id(value)] = _FIGURE_BYTES
     elif isinstance(value, list | tuple) and len(value) > 50:
         # Labels or edges: one stands for all, to keep the accounts short.
         parts[id(value)] = len(value) * (8 + 2 * sys.getsizeof(value[0]))
-    elif isinstance(value, Mapping | list | tuple) or hasattr(value, "__dataclass_fields__"):
+    elif isinstance(value, Mapping | list | tuple) or _is_record(value):
         parts[id(value)] = sys.getsizeof(value)
         held = value if isinstance(value, Mapping | list | tuple) else vars(value)
         for item in held.values() if isinstance(held, Mapping) else held:
@@ -75,4 +83,10 @@ def _measure(value: Any, parts: dict[int, int]) -> None:
         parts[id(value)] = sys.getsizeof(value)
 
 
+def _is_record(value: Any) -> bool:
+    return is_dataclass(value) or isinstance(value, Graph)
+
+
 RESULTS = Cache(min(available_bytes() / 4, 4e9))
+UPLOADS = Cache(min(available_bytes() / 8, 2e9))
+"""Users' own datasets, by secret token, so that a reloaded tab finds its data again."""

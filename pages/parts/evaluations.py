@@ -9,8 +9,8 @@ import streamlit as st
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation
 from netwf_core.figures import scores as figures
 from pages.parts import results, text
-from pages.parts.charts import chart
-from pages.parts.controls import kept
+from pages.parts.charts import chart, table
+from pages.parts.controls import number, switch
 from pages.parts.state import Workspace
 
 
@@ -37,9 +37,7 @@ def _accuracy(space: Workspace) -> None:
             chart(figures.mean_scores(scores, measure, lower), f"mean-{measure}")
             if len(scores.table) > 1:
                 chart(figures.by_snapshot(scores, measure, lower), f"each-{measure}")
-    summary = found.summary()
-    formats = {name: st.column_config.NumberColumn(format="%.4g") for name in summary}
-    st.dataframe(summary, column_config=formats, placeholder="–")
+    table(found.summary().reset_index(), "accuracy")
     if len(found.mse.table) > 1:
         text.remark("± is the standard error over snapshots; p is from a one-sided paired t-test.")
 
@@ -48,9 +46,8 @@ def _benchmarks(space: Workspace) -> None:
     comparison = results.comparison()
     negative_first = st.toggle(
         "Rank the most negative first",
-        comparison.raw.signed,
         help="Genetic interactions are ranked from the most negative; counts from the heaviest.",
-        **kept("negative-first"),
+        **switch("negative-first", comparison.raw.signed),
     )
     found = results.derived(
         "Ranking pairs", lambda _: benchmarks.recovery(comparison, negative_first), negative_first
@@ -68,10 +65,9 @@ def _cross_validation(space: Workspace) -> None:
     )
     folds = st.number_input(
         "Folds",
-        *(2, 20, cross_validation.DEFAULT_FOLDS),
         help="The pairs are dealt into this many parts, and each is hidden once.",
         width=160,
-        **kept("folds"),
+        **number("folds", cross_validation.DEFAULT_FOLDS, 2, 20),
     )
     compute = partial(
         cross_validation.cross_validate, space.dataset, space.settings, space.methods, folds=folds

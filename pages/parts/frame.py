@@ -7,7 +7,7 @@ import streamlit as st
 
 from netwf_core import read
 from netwf_core.errors import NetWFError
-from pages.parts import ASSETS, text
+from pages.parts import ASSETS, address, asset, text
 from pages.parts.sidebar import sidebar
 from pages.parts.state import Workspace, workspace
 from pages.parts.work import Cancelled, forget_cancelled, reserve_status
@@ -17,10 +17,12 @@ def show(page: Callable[[], None]) -> None:
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(ASSETS / "app.css")
+    st.html(f"<script>{asset('save_chart.js')}</script>", unsafe_allow_javascript=True)
     reserve_status()
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _first_workspace()
     space = workspace()
+    address.write(space)
     with st.container():
         if space.problem:
             text.error(space.problem)
@@ -40,8 +42,10 @@ def show(page: Callable[[], None]) -> None:
 def _first_workspace() -> Workspace:
     space = Workspace.new()
     try:
-        if path := os.environ.get("NETWF_OPEN"):
+        parameters = st.query_params.to_dict()
+        if (path := os.environ.get("NETWF_OPEN")) and not {"data", "sandbox"} & set(parameters):
             space.open_upload(read(path))
+        address.restore(space, parameters)
     except NetWFError as problem:
         space.problem = str(problem)
     return space

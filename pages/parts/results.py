@@ -9,6 +9,7 @@ from netwf_core.filtering import run
 from netwf_core.network import Network
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress
+from netwf_core.psn import ProfileSimilarity
 from pages.parts.cache import RESULTS
 from pages.parts.state import workspace
 from pages.parts.work import work
@@ -44,3 +45,12 @@ def backdrop() -> Network:
 def of_backdrop(title: str, compute: Callable[[Network], T], *choices: Hashable) -> T:
     network = backdrop()
     return work(title, (workspace().opened.digest, choices), lambda progress: compute(network))
+
+
+def similarities(compared: Comparison, side: str) -> dict[str, ProfileSimilarity]:
+    networks = compared.networks
+    return derived(
+        "Comparing profiles",
+        lambda _: {name: ProfileSimilarity.of(each, side) for name, each in networks.items()},
+        side,
+    )

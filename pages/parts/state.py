@@ -1,16 +1,19 @@
 """What one browser session has open."""
 
+import secrets
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError
 from netwf_core.examples import load_example
-from netwf_core.methods import PAPER_METHODS
-from netwf_core.noise_choices import NOISE_CHOICES
+from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.methods import DEFAULT_METHODS
+from netwf_core.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.settings import Settings
-from pages.parts.cache import RESULTS
+from pages.parts.cache import RESULTS, UPLOADS
 
 FIRST_EXAMPLE = "toy"
 OWN = "own"
@@ -26,6 +29,9 @@ class Workspace:
         opened: The dataset as it was loaded.
         dataset: The same, at the chosen snapshot.
         own: The user's latest dataset, kept while they look at an example.
+        token: The secret under which `own` is kept for a reload.
+        recipe: What `own` was simulated from, if it was.
+        display: Choices of display, as text, which change no result.
         pair: The selected row and column.
         node: The selected position in the network's `nodes`.
         problem: Why the last attempt to open something failed.
@@ -35,8 +41,11 @@ class Workspace:
     opened: Dataset
     dataset: Dataset
     settings: Settings
-    methods: tuple[str, ...] = PAPER_METHODS
+    methods: tuple[str, ...] = DEFAULT_METHODS
     own: Dataset | None = None
+    token: str = ""
+    recipe: Recipe | None = None
+    display: dict[str, str] = field(default_factory=dict)
     pair: tuple[int, int] | None = None
     node: int | None = None
     problem: str = ""
@@ -54,10 +63,26 @@ class Workspace:
         self.source, self.opened, self.dataset = source, dataset, dataset
         self.settings = self._settings_by_dataset.get(dataset.digest, dataset.settings)
         self.pair = self.node = None
+        self.display = {key: text for key, text in self.display.items() if key.endswith("-view")}
         self._drop_unusable_noise()
 
     def open_own(self, dataset: Dataset) -> None:
-        self.own = dataset
+        self.own, self.recipe, self.token = dataset, None, secrets.token_urlsafe(16)
+        UPLOADS[self.token] = dataset
+        self.open(OWN)
+
+    def reopen(self, token: str) -> None:
+        try:
+            self.own, self.token = UPLOADS[token], token
+        except KeyError:
+            raise InputError(
+                "The data that it names is no longer in the server's memory. Open the file "
+                "again on the Data page; a project file keeps data and settings for good."
+            ) from None
+        self.open(OWN)
+
+    def open_simulation(self, recipe: Recipe) -> None:
+        self.own, self.recipe = RESULTS.get(recipe, lambda: simulate(recipe)), recipe
         self.open(OWN)
 
     def open_upload(self, dataset: Dataset) -> None:
@@ -76,10 +101,18 @@ class Workspace:
         self._drop_unusable_noise()
 
     def change(self, **changes: Any) -> None:
-        self.settings = replace(self.settings, **changes)
+        """Change settings. A refused value changes nothing."""
+        settings = replace(self.settings, **changes)
+        if settings.noise != self.settings.noise:
+            noise_model(settings.noise, self.dataset)
+        self.settings = settings
 
     def select(self, pair: tuple[int, int] | None = None, node: int | None = None) -> None:
         self.pair, self.node = pair, node
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, [self.dataset.name, self.dataset.snapshot]))
 
     def key(self, name: str) -> str:
         """A widget key that belongs to this dataset, so that its value does not reach another."""

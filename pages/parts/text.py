@@ -1,6 +1,7 @@
 """Text on a page. All of it is shown as typed, so any of it may hold a user's labels."""
 
 import re
+from collections.abc import Mapping
 from html import escape
 
 import streamlit as st
@@ -27,6 +28,23 @@ def plain(text: str) -> None:
 
 def remark(text: str) -> None:
     st.html(f'<p class="remark">{escape(text)}</p>')
+
+
+def figures(values: Mapping[str, str]) -> None:
+    """A row of named numbers."""
+    cells = (
+        f"<div><dt>{escape(name)}</dt><dd>{escape(v)}</dd></div>" for name, v in values.items()
+    )
+    st.html(f'<dl class="figures">{"".join(cells)}</dl>')
+
+
+def reading(text: str) -> None:
+    """A remark under a chart, with the buttons that `save_chart.js` answers."""
+    buttons = "".join(
+        f'<button data-save="{kind.lower()}" title="Save the chart as {kind}">{kind}</button>'
+        for kind in ("PNG", "SVG")
+    )
+    st.html(f'<div class="reading"><p class="remark">{escape(text)}</p>{buttons}</div>')
 
 
 def error(problem: object) -> None:

@@ -1,0 +1,38 @@
+"""The network of what a method changed."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from netwf_core.changes import FATES, fates
+from netwf_core.communities import among
+from netwf_core.comparison import Comparison, title_of
+from netwf_core.figures.network import Layer, drawable
+from netwf_core.figures.style import colour_of
+from netwf_core.stage import Stage
+
+_FATE_COLOURS = dict(
+    zip(FATES, ("#0072b2", "#9aa1ab", "#009e73", "#d55e00", "#cc79a7"), strict=True)
+)
+
+
+def difference_layer(
+    comparison: Comparison, method: str, stage: Stage, cutoff: float, shown: Collection[str] = FATES
+) -> Layer:
+    """The pairs whose size passes `cutoff` before or after, coloured by their fate."""
+    raw = among(comparison.raw, stage.nodes)
+    filtered = among(comparison.results[method].network, stage.nodes)
+    found = fates(raw, filtered, (-cutoff, cutoff))
+    once = drawable(comparison.raw, len(raw))
+    new, lost = (np.count_nonzero(found[fate] & once) for fate in ("new", "lost"))
+    change = filtered - np.nan_to_num(raw)
+    return Layer(
+        f"{title_of(method)} − raw",
+        colour_of(method),
+        comparison.raw,
+        change,
+        np.abs(change).sum(0) + np.abs(change).sum(1),
+        cutoff=0,
+        subtitle=f"{new:,} new, {lost:,} lost",
+        kinds={fate.title(): (_FATE_COLOURS[fate], found[fate]) for fate in FATES if fate in shown},
+    )

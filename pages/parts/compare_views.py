@@ -1,0 +1,197 @@
+"""The views of the Compare page. Each returns a hint on how to select something in it."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+
+import streamlit as st
+
+from netwf_core import changes
+from netwf_core.comparison import Comparison, title_of
+from netwf_core.evaluation.accuracy import errors_of
+from netwf_core.evaluation.thresholds import Thresholds, default_thresholds, threshold_counts
+from netwf_core.figures.differences import difference_layer
+from netwf_core.figures.heatmaps import Order, heatmaps
+from netwf_core.figures.network import Layer, cutoff_range, draw
+from netwf_core.figures.nodes import strength_scatter
+from netwf_core.figures.weights import raw_against_filtered, threshold_bars
+from netwf_core.stage import Stage
+from pages.parts import results, selection
+from pages.parts.charts import chart, table
+from pages.parts.controls import kept, number, option, switch
+from pages.parts.linked_view import linked_view
+from pages.parts.staging import offline_button, stage_controls
+from pages.parts.state import Workspace
+from pages.parts.work import work
+
+_HUGE = 1e100
+
+
+def _network_view(
+    space: Workspace, layers: Callable[[Stage, float], list[Layer]], size: str, *choices: Hashable
+) -> str:
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        slot = st.container(width=230)
+        stage, remark = stage_controls(space)
+    negative, positive = _default_thresholds(space)
+    start, highest = cutoff_range(stage, space.opened.network, min(-negative, positive))
+    cutoff = slot.slider(
+        "Weight cut-off",
+        step=highest / 100,
+        format="%.3g",
+        help="Edges are drawn if their absolute weight is above this.",
+        **number("cutoff", start, 0.0, highest),
+    )
+    picture = results.derived(
+        f"Drawing {size}", lambda _: draw(stage, layers(stage, cutoff)), stage.key, cutoff, *choices
+    )
+    with row:
+        offline_button(picture, space.dataset.name)
+    linked_view(picture, "networks", selection.for_view(space), partial(selection.from_view, space))
+    return f"{remark}Click an edge or a node to select it; scroll to zoom. Size is {size}."
+
+
+def _networks(space: Workspace, comparison: Comparison) -> str:
+    errors = results.derived("Scoring", lambda _: errors_of(comparison))
+
+    def weights(stage: Stage, cutoff: float) -> list[Layer]:
+        return [
+            Layer.of(name, each, stage, cutoff, f"MSE {errors[name]:.4g}" if name in errors else "")
+            for name, each in comparison.networks.items()
+        ]
+
+    return _network_view(space, weights, "strength")
+
+
+def _differences(space: Workspace, comparison: Comparison) -> str:
+    shown = _fates("fates")
+
+    def differences(stage: Stage, cutoff: float) -> list[Layer]:
+        return [
+            difference_layer(comparison, method, stage, cutoff, shown or changes.FATES)
+            for method in comparison.results
+        ]
+
+    return _network_view(space, differences, "change", *shown)
+
+
+def _fates(name: str) -> list[str]:
+    return st.pills(
+        "Only edges that are",
+        changes.FATES,
+        selection_mode="multi",
+        label_visibility="collapsed",
+        **kept(name),
+    )
+
+
+def _heatmaps(space: Workspace, comparison: Comparison) -> str:
+    residuals = st.toggle(
+        "Show residuals",
+        help="Raw minus filtered: what a method took for noise. Structure there is lost signal.",
+        **switch("residuals"),
+    )
+    order = results.of_backdrop("Clustering", Order.clustered)
+    chart(heatmaps(comparison, order, residuals, space.pair), "heatmaps")
+    return "Drag to zoom all panels. A pair selected in another view is marked here."
+
+
+def _scatter(space: Workspace, comparison: Comparison) -> str:
+    pair = space.pair
+    drawn = results.derived("Plotting", lambda _: raw_against_filtered(comparison, pair), pair)
+    chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
+    return "Click a point to select its pair."
+
+
+def _as_pair(cell: list[int] | dict[str, int]) -> tuple[int, int]:
+    row, column = cell.values() if isinstance(cell, dict) else cell
+    return int(row), int(column)
+
+
+def _strength(space: Workspace, comparison: Comparison) -> str:
+    strengths = results.derived("Summing", lambda _: changes.strengths(comparison))
+    left, right = st.columns([3, 2])
+    with left:
+        chart(strength_scatter(strengths), "strength", lambda node: space.select(node=int(node)))
+    with right:
+        frame = strengths.rename(columns=title_of).reset_index(names="Node")
+        table(frame, space.key("strengths"), lambda node: space.select(node=node), height=420)
+    return "Click a point or a row to select its node."
+
+
+def _changes(space: Workspace, comparison: Comparison) -> str:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        methods = list(comparison.results)
+        method = st.selectbox("Method", methods, format_func=title_of, **option("method", methods))
+        units = ["Weight", "Units of noise"]
+        unit = st.selectbox("Largest in", units, **option("units", units))
+        containing = st.text_input("Label contains", **kept("containing"))
+        limits = threshold_inputs(space)
+    only = tuple(_fates("table-fates"))
+    key = method, limits, unit, only, containing
+    found = results.derived(
+        "Ranking changes",
+        lambda _: changes.largest_changes(
+            comparison,
+            method,
+            limits,
+            in_noise_units=unit != units[0],
+            only=only,
+            containing=containing,
+        ),
+        *key,
+    )
+    table(
+        found.table, f"changes-{hash(key)}", lambda row: space.select(found.pairs[row]), height=350
+    )
+    shown = f"The largest {len(found.pairs):,} of {found.matching:,} pairs."
+    return f"{shown} Click a row to select its pair, or a header to sort."
+
+
+def _thresholds(space: Workspace, comparison: Comparison) -> str:
+    with st.container(horizontal=True):
+        limits = threshold_inputs(space)
+    counts = results.derived(
+        "Counting edges", lambda _: threshold_counts(comparison, limits), limits
+    )
+    chart(threshold_bars(counts), "thresholds")
+    frame = counts.rename(index=title_of, level="method").reset_index()
+    table(frame.rename(columns=str.capitalize), "threshold-counts")
+    return "The Changes view lists the new and the lost edges."
+
+
+def threshold_inputs(space: Workspace) -> Thresholds:
+    negative, positive = _default_thresholds(space)
+    step = max(-negative, positive) / 10 or 0.1
+    return (
+        st.number_input(
+            "Negative below",
+            step=step,
+            format="%g",
+            help="A pair whose weight is below this is a negative edge.",
+            **number("below", negative, -_HUGE, 0.0),
+        ),
+        st.number_input(
+            "Positive above",
+            step=step,
+            format="%g",
+            help="A pair whose weight is above this is a positive edge.",
+            **number("above", positive, 0.0, _HUGE),
+        ),
+    )
+
+
+def _default_thresholds(space: Workspace) -> Thresholds:
+    opened = space.opened
+    return work("Choosing thresholds", opened.digest, lambda _: default_thresholds(opened))
+
+
+VIEWS: dict[str, Callable[[Workspace, Comparison], str]] = {
+    "Networks": _networks,
+    "Differences": _differences,
+    "Heatmaps": _heatmaps,
+    "Scatter": _scatter,
+    "Changes": _changes,
+    "Strength": _strength,
+    "Thresholds": _thresholds,
+}

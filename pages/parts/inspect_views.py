@@ -1,0 +1,115 @@
+"""The views of the Inspect page."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from netwf_core import nodes
+from netwf_core.account import ACCOUNTS, account
+from netwf_core.changes import largest_changes
+from netwf_core.comparison import Comparison, title_of
+from netwf_core.figures.account import endpoint_graph, waterfall
+from netwf_core.figures.nodes import profile_chart
+from pages.parts import results, selection, text
+from pages.parts.charts import chart, table
+from pages.parts.controls import bound, option
+from pages.parts.staging import node_picker
+from pages.parts.state import Workspace
+
+
+def _pair(space: Workspace, comparison: Comparison) -> None:
+    raw, dataset = comparison.raw, space.dataset
+    row, column = pair = space.pair or selection.landmark(space) or _most_changed(comparison)
+    methods = [method for method in comparison.results if method in ACCOUNTS]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first = bound(space.key("row"), row, lambda picked: space.select((picked, column)))
+        second = bound(space.key("column"), column, lambda picked: space.select((row, picked)))
+        node_picker("Source" if raw.directed else "Node", dataset, raw.rows, **first)
+        node_picker("Target" if raw.directed else "Partner", dataset, raw.columns, **second)
+        if methods:
+            method = st.selectbox(
+                "Account of",
+                methods,
+                format_func=title_of,
+                width=150,
+                help="The other methods mix all weights in ways that have no exact account.",
+                **option("account", methods),
+            )
+    _estimates(comparison, pair)
+    if not methods:
+        text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
+        return
+    found = results.derived(
+        "Accounting", partial(account, comparison.results[method], pair), method, pair
+    )
+    text.plain(found.sentence)
+    if found.sources is None:
+        chart(waterfall(found), "waterfall")
+        return
+    left, right = st.columns(2)
+    with left:
+        chart(waterfall(found), "waterfall")
+    with right:
+        chart(endpoint_graph(raw, pair, found.sources), "endpoints")
+    st.subheader("The measurements that count most")
+    table(found.sources.largest, "contributions")
+
+
+def _most_changed(comparison: Comparison) -> nodes.Pair:
+    method = next(iter(comparison.results))
+    found = results.derived(
+        "Finding a pair", lambda _: largest_changes(comparison, method, (0, 0), limit=1)
+    )
+    return found.pairs[0] if found.pairs else (0, 0)
+
+
+def _estimates(comparison: Comparison, pair: nodes.Pair) -> None:
+    raw, problem, reference = comparison.raw, comparison.problem, comparison.dataset.reference
+    variances = results.derived("Reading the noise", lambda _: problem.full_noise.variances(raw))
+    figures = {"Raw": raw.weights[pair], "Noise SD": np.sqrt(variances[pair])}
+    figures |= {title_of(name): result.weights[pair] for name, result in comparison.results.items()}
+    if reference:
+        figures["Reference"] = reference.weights[pair]
+    text.figures(
+        {name: "none" if np.isnan(value) else f"{value:.3g}" for name, value in figures.items()}
+    )
+
+
+def _node(space: Workspace, comparison: Comparison) -> None:
+    raw = comparison.raw
+    node = space.node
+    if node is None:
+        node = (space.pair or selection.landmark(space) or _most_changed(comparison))[0]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        picked = bound(space.key("node"), node, lambda picked: space.select(node=picked))
+        node_picker("Node", space.dataset, raw.nodes, width=320, **picked)
+        ways = ["Outgoing", "Incoming"]
+        incoming = raw.directed and ways[1] == st.radio(
+            "Profile", ways, horizontal=True, **option("profile", ways)
+        )
+    side, index = nodes.side_of(raw, node, incoming)
+
+    def open_pair(partner: int) -> None:
+        space.select((index, int(partner)) if side == "source" else (int(partner), index))
+        space.display["inspect-view"] = "Pair"
+
+    alike = nodes.most_similar(results.similarities(comparison, side), index)
+    left, right = st.columns([3, 2])
+    with left:
+        chart(profile_chart(nodes.profiles(comparison, side, index)), f"profile-{node}", open_pair)
+        text.remark("Click a point to inspect its pair.")
+    with right:
+        table(
+            alike.rename(columns={name: title_of(name) for name in comparison.networks}).round(2),
+            f"alike-{node}",
+            lambda row: space.select(node=int(alike.index[row]) + node - index),
+            height=400,
+        )
+        text.remark(
+            "The most similar nodes, by the correlation of profiles. Click one to go there."
+        )
+
+
+VIEWS: dict[str, Callable[[Workspace, Comparison], None]] = {"Pair": _pair, "Node": _node}

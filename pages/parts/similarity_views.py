@@ -1,0 +1,132 @@
+"""The views of the Similarity page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from netwf_core.comparison import RAW, Comparison, title_of
+from netwf_core.figures.network import Layer, Picture, draw
+from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
+from netwf_core.matrices import Indices
+from netwf_core.psn import ProfileSimilarity, edges_at
+from netwf_core.stage import arrange_similar
+from pages.parts import results, text
+from pages.parts.charts import chart, table
+from pages.parts.controls import option
+from pages.parts.linked_view import linked_view
+from pages.parts.staging import look_controls, offline_button
+from pages.parts.state import Workspace
+
+
+@dataclass(frozen=True)
+class Similarities:
+    """Each network's PSN, its edge counts, and the threshold at which it is shown."""
+
+    side: str
+    psns: dict[str, ProfileSimilarity]
+    counts: dict[str, Indices]
+    thresholds: dict[str, float]
+
+    @classmethod
+    def of(
+        cls, comparison: Comparison, side: str, threshold: float, equal_count: bool
+    ) -> "Similarities":
+        psns = results.similarities(comparison, side)
+        counts = results.derived(
+            "Counting similarities", lambda _: {n: psn.counts() for n, psn in psns.items()}, side
+        )
+        thresholds = dict.fromkeys(psns, threshold)
+        if equal_count:
+            edges = edges_at(counts[RAW], threshold)
+            thresholds |= results.derived(
+                "Matching edge counts",
+                lambda _: {n: psns[n].threshold_for(edges, counts[n]) for n in comparison.results},
+                *(side, edges),
+            )
+        return cls(side, psns, counts, thresholds)
+
+
+def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+    with controls, st.popover("Look"):
+        layout, by_groups = look_controls(space)
+    groups, side = space.dataset.groups if by_groups else None, found.side
+    members, stage = results.of_backdrop(
+        "Laying out similarities",
+        lambda network: arrange_similar(network, side, layout, groups),
+        *(side, layout, by_groups),
+    )
+
+    def picture(_: object) -> Picture:
+        layers = [
+            Layer.of(name, psn.among(members), stage, found.thresholds[name])
+            for name, psn in found.psns.items()
+        ]
+        return draw(stage, [replace(each, subtitle=f"above {each.cutoff:.2f}") for each in layers])
+
+    drawn = results.derived(
+        "Drawing similarities", picture, side, stage.key, *found.thresholds.values()
+    )
+    with controls:
+        offline_button(drawn, f"Profile similarity: {space.dataset.name}")
+    network = space.dataset.network
+    nodes = (members + len(network.rows) * (network.bipartite and side == "target")).tolist()
+    linked_view(
+        drawn,
+        "psn",
+        {"node": nodes.index(space.node)} if space.node in nodes else None,
+        lambda clicked: space.select(node=nodes[clicked["node"]] if "node" in clicked else None),
+    )
+    if len(members) < (count := len(found.psns[RAW].labels)):
+        text.remark(f"The strongest {len(members):,} of {count:,} nodes are shown.")
+
+
+def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+    left, right = st.columns(2)
+    with left:
+        chart(edges_by_threshold(found.counts, found.thresholds[RAW]), "psn-counts")
+    with right:
+        chart(similarity_distribution(found.counts, found.thresholds[RAW]), "psn-distribution")
+
+
+def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+    names = list(found.psns)
+    name = controls.selectbox(
+        "Modules of", names, format_func=title_of, width=150, **option("modules", names, names[1])
+    )
+    threshold = found.thresholds[name]
+    modules = results.derived(
+        "Finding modules",
+        lambda _: found.psns[name].modules(threshold),
+        name,
+        found.side,
+        threshold,
+    )
+    listing = modules.assign(Members=modules["Members"].map(", ".join))
+    left, right = st.columns(2)
+    with left:
+        brief = listing.assign(Members=[", ".join(each[:2]) for each in modules["Members"]])
+        table(
+            brief.rename(columns={"Members": "Most typical"}),
+            "modules",
+            lambda row: space.display.update(module=str(row + 1)),
+            height=380,
+        )
+    if len(modules):
+        with right:
+            numbers = listing["Module"].tolist()
+            shown = st.selectbox("Members of module", numbers, **option("module", numbers))
+            st.code(listing["Members"][shown - 1], None, wrap_lines=True, height=300)
+    text.remark(
+        f"{len(modules):,} modules hold {modules['Nodes'].sum():,} of "
+        f"{len(found.psns[name].labels):,} nodes, at similarities above {threshold:.2f}. "
+        "The most typical members come first."
+    )
+
+
+VIEWS: dict[str, Callable[[Workspace, Similarities, DeltaGenerator], None]] = {
+    "Networks": _networks,
+    "Counts and distribution": _counts,
+    "Modules": _modules,
+}

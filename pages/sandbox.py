@@ -1,0 +1,80 @@
+"""Simulate a network whose truth is known, and send it to the other pages."""
+
+from typing import Any
+
+import streamlit as st
+
+from netwf_core.examples.sandbox import MAX_NODES, NOISES, STRUCTURES, Recipe, simulate
+from netwf_core.figures.heatmaps import truth_beside_measurement
+from pages.parts import text
+from pages.parts.charts import chart
+from pages.parts.state import workspace
+from pages.parts.work import work
+
+SIZES = (20, 40, 80, 160, 320, 600, 1000, 2000, MAX_NODES)
+
+space = workspace()
+start = st.session_state.setdefault("first-recipe", space.recipe or Recipe())
+text.heading("Sandbox", "Simulated networks whose truth is known")
+
+
+def remembered(name: str) -> dict[str, Any]:
+    return {"key": f"sandbox-{name}", "persist_state": "session"}
+
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    structure = st.selectbox(
+        "Structure",
+        STRUCTURES,
+        list(STRUCTURES).index(start.structure),
+        help="The pattern in the true weights. Hubs are heavy-tailed; structureless has none.",
+        **remembered("structure"),
+    )
+    noise = st.selectbox(
+        "Kind of noise",
+        NOISES,
+        NOISES.index(start.noise),
+        help="The same on every pair, different on each, growing with the weight, or Poisson.",
+        **remembered("noise"),
+    )
+    seed = st.number_input(
+        "Seed",
+        0,
+        None,
+        start.seed,
+        help="The same seed gives the same network.",
+        **remembered("seed"),
+    )
+    bipartite = structure == "bipartite"
+    directed = st.toggle(
+        "Directed",
+        start.directed,
+        disabled=bipartite,
+        help="A bipartite network has no direction."
+        if bipartite
+        else "Measure each way on its own.",
+        **remembered("directed"),
+    )
+with st.container(horizontal=True, gap="medium"):
+    nodes = st.select_slider(
+        "Nodes", sorted({*SIZES, start.nodes}), start.nodes, **remembered("nodes")
+    )
+    level = st.slider(
+        "Noise level",
+        *(0.1, 4.0, float(start.level), 0.1),
+        help="The size of the noise over the spread of the true weights.",
+        **remembered("level"),
+    )
+    gaps = st.slider(
+        "Gaps",
+        *(0.0, 0.9, float(start.gaps), 0.05),
+        format="percent",
+        help="The share of pairs that are not measured.",
+        **remembered("gaps"),
+    )
+
+recipe = Recipe(structure, nodes, noise, level, gaps, directed, seed)
+chart(work("Simulating", recipe, lambda _: truth_beside_measurement(simulate(recipe))), "sandbox")
+if st.button("Filter this network", type="primary", help="It becomes the network on every page."):
+    space.open_simulation(recipe)
+    st.switch_page("pages/compare.py")
