@@ -52,17 +52,13 @@ class _Prior:
         # No bump is ruled out, since a weight outside the fitted sample may need it.
         return replace(self, shares=shares.clip(1e-3 / len(weights))[:, None])
 
-    def posterior(self, weights: Array, noise: Array) -> Array:
-        """The means and the standard deviations of the true weights; NaN is unmeasured."""
+    def posterior_means(self, weights: Array, noise: Array) -> Array:
         measured = ~np.isnan(weights)
-        weights, noise = np.nan_to_num(weights), np.nan_to_num(noise)
+        weights = np.nan_to_num(weights)
         evidence = measured * self._log_likelihoods(weights, noise)
         chances = softmax(np.log(self.shares) + evidence, axis=0)
         gains = self.variances / (self.variances + (self.means if self.counts else noise))
-        means = self.means + measured * gains * (weights - self.means)
-        spreads = np.where(measured, gains * (means if self.counts else noise), self.variances)
-        mean = (chances * means).sum(0)
-        return np.stack([mean, np.sqrt((chances * (spreads + (means - mean) ** 2)).sum(0))])
+        return (chances * (self.means + measured * gains * (weights - self.means))).sum(0)
 
     def _log_likelihoods(self, weights: Array, noise: Array) -> Array:
         """Up to a term that is the same for every bump."""
@@ -82,19 +78,16 @@ def edge_shrinkage(problem: Problem, progress: Progress = silent) -> Estimate:
     """
     network = problem.network
     mean, variance = network.moments
-    noise = problem.covariance.variances
     if variance == 0:
-        errors = np.sqrt(noise / np.count_nonzero(~np.isnan(network.weights)))
-        return Estimate(np.full(network.shape, mean), standard_errors=errors)
-    weights, noise = network.weights.ravel(), noise.ravel()
+        return Estimate(np.full(network.shape, mean))
+    weights, noise = network.weights.ravel(), problem.covariance.variances.ravel()
     cells = np.flatnonzero(network.pairs(self_links=True).ravel() & ~np.isnan(weights))
     sample = np.random.default_rng(0).permutation(cells)[:_BATCH]
     prior = _Prior.spanning(weights[cells], isinstance(problem.noise, Counts))
     prior = prior.fitted(weights[sample], noise[sample], part(progress, 0, 2))
-    posterior = np.empty((2, weights.size))
+    means = np.empty(weights.size)
     for start in range(0, weights.size, _BATCH):
         progress((1 + start / weights.size) / 2)
         batch = slice(start, start + _BATCH)
-        posterior[:, batch] = prior.posterior(weights[batch], noise[batch])
-    means, errors = posterior.reshape(2, *network.shape)
-    return Estimate(means, standard_errors=errors)
+        means[batch] = prior.posterior_means(weights[batch], noise[batch])
+    return Estimate(means.reshape(network.shape))

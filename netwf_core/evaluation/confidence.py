@@ -1,0 +1,91 @@
+"""The edges that pass a threshold with a chosen confidence, and how many are likely false."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from netwf_core.errors import InputError
+from netwf_core.evaluation.thresholds import Thresholds, check
+from netwf_core.matrices import Array, Mask, as_floats, describe_shape
+from netwf_core.methods import require_weights
+from netwf_core.progress import Progress, silent
+from netwf_core.result import Result
+from netwf_core.uncertainty import standard_errors
+
+DEFAULT_CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class ConfidentEdges:
+    """Pairs of distinct nodes whose true weight is likely past a threshold.
+
+    Attributes:
+        mask: Shaped like the weights, and symmetric if they are.
+        table: One row for each pair, the surest first: source, target, raw, weight,
+            standard_error, confidence, and new (its raw weight is not past that threshold).
+    """
+
+    mask: Mask
+    table: pd.DataFrame
+
+    @property
+    def expected_false(self) -> float:
+        """How many of these edges to expect short of their threshold in truth."""
+        return float((1 - self.table["confidence"]).sum())
+
+
+def confident_edges(
+    result: Result,
+    thresholds: Thresholds,
+    confidence: float = DEFAULT_CONFIDENCE,
+    errors: Array | None = None,
+    progress: Progress = silent,
+) -> ConfidentEdges:
+    """The edges past a threshold with at least this chance, if errors are normal.
+
+    Args:
+        thresholds: The negative and the positive weight that make an edge.
+        confidence: From 0.5, which keeps every filtered weight that passes, to below 1.
+        errors: The result's standard errors, if you have them already.
+    """
+    require_weights([result.method], "A threshold")
+    check(thresholds)
+    if not (isinstance(confidence, Real) and 0.5 <= confidence < 1):
+        raise InputError(
+            f"The confidence must be from 0.5 to below 1, not {confidence!r}. For 95%, give 0.95."
+        )
+    errors = standard_errors(result, progress) if errors is None else _checked(errors, result)
+    raw, (negative, positive) = result.raw, thresholds
+    margins = np.maximum(negative - result.weights, result.weights - positive)
+    # A weight with no error is certain, on either side of the threshold.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scores = margins / errors
+    passing = raw.pairs() & (margins > 0) & (ndtr(scores) >= confidence)
+    order = np.argsort(-scores[passing], kind="stable")
+    cells = tuple(index[order] for index in np.nonzero(passing))
+    before, after = raw.weights[cells], result.weights[cells]
+    table = pd.DataFrame(
+        {
+            "source": pd.Categorical.from_codes(cells[0], list(raw.rows)),
+            "target": pd.Categorical.from_codes(cells[1], list(raw.columns)),
+            "raw": before,
+            "weight": after,
+            "standard_error": errors[cells],
+            "confidence": ndtr(scores[cells]),
+            "new": ~np.where(after > positive, before > positive, before < negative),
+        }
+    )
+    return ConfidentEdges(passing | passing.T if raw.symmetric else passing, table)
+
+
+def _checked(errors: Array, result: Result) -> Array:
+    errors = as_floats(errors, "Standard errors")
+    if errors.shape != result.raw.shape or not (errors >= 0).all():
+        raise InputError(
+            f"Standard errors must be {describe_shape(result.raw.shape)} numbers from zero up, "
+            "like the weights. Leave them out to have them computed."
+        )
+    return errors
