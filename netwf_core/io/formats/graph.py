@@ -1,0 +1,215 @@
+"""How the nodes and edges of any graph file become a network.
+
+A node is labelled by its name or label, or else by its id; an attribute whose values mostly
+repeat is a class, and labels nothing. Two nodes with one label stay two, and isolated nodes stay.
+A node attribute called group, community, module, cluster or modularity class gives the groups.
+One called bipartite (networkx) or type (igraph) that is true or false on every node, and differs
+across every edge, makes the network two-mode.
+
+Edge attributes are offered as the columns of a table are, apart from ids and drawing hints. An
+edge with no weight weighs 1, and one whose weight is NaN or null is unmeasured.
+"""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from netwf_core import memory
+from netwf_core.errors import ReadError, some
+from netwf_core.import_report import Decision
+from netwf_core.io.formats.text import as_number, encodable, error_at, quoted
+from netwf_core.io.options import ReadOptions
+from netwf_core.io.parsed import EdgeTable, unique_labels
+from netwf_core.io.source import Source
+from netwf_core.matrices import Indices, Mask
+
+Attributes = Mapping[str, str]
+
+_GROUPS = ("group", "community", "module", "cluster", "modularityclass")
+_SIDES = {"0": False, "0.0": False, "false": False, "1": True, "1.0": True, "true": True}
+_BOOKKEEPING = {
+    *("id", "suid", "edgeid", "key", "networkxkey", "index", "rootindex", "selected"),
+    *("source", "target", "from", "to", "sourceoriginal", "targetoriginal", "directed"),
+    *("name", "sharedname", "sharedinteraction", "r", "g", "b", "color", "undirected"),
+}
+
+
+class Graph:
+    """Collects a file's nodes and edges, in any order. Attribute values are text.
+
+    Attributes:
+        directed: Holds for each edge that does not say otherwise.
+        label_names: The node attributes that may hold the label, best first.
+        missing_weight: What an edge without a weight weighs.
+    """
+
+    def __init__(self, source: Source, format: str, label_names: Sequence[str] = ()) -> None:
+        self.source, self.format, self.label_names = source, format, label_names
+        self.directed: bool | None = None
+        self.missing_weight = 1.0
+        self.decisions: list[Decision] = []
+        self.warnings: list[str] = []
+        self._nodes: dict[Hashable, Attributes] = {}
+        self._ends: list[Hashable] = []
+        self._directions: list[bool | None] = []
+        self._lines: list[int] = []
+        self._columns: defaultdict[str, dict[int, str]] = defaultdict(dict)
+
+    def add_node(self, node: Hashable, attributes: Attributes, line: int = 0) -> None:
+        if node is None or node == "":
+            raise error_at(
+                self.source, line, f"node {len(self._nodes) + 1:,} has no id. Give it one."
+            )
+        if self._nodes.setdefault(node, attributes) != attributes:
+            raise error_at(
+                self.source, line, f"two nodes have the id {quoted(node)}. Give each its own."
+            )
+
+    def add_edge(
+        self,
+        start: Hashable,
+        end: Hashable,
+        attributes: Attributes,
+        line: int = 0,
+        directed: bool | None = None,
+    ) -> None:
+        edge = len(self._lines)
+        if start in (None, "") or end in (None, ""):
+            raise error_at(
+                self.source, line, f"edge {edge + 1:,} lacks its source or target. Give it both."
+            )
+        self._ends += (start, end)
+        self._directions.append(directed)
+        self._lines.append(line)
+        for name, value in attributes.items():
+            self._columns[name][edge] = value
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def table(self, options: ReadOptions) -> EdgeTable:
+        if not self._lines:
+            raise ReadError(f"{self.source.name} has no edges. Save the network with its edges.")
+        given = self._given_labels()
+        starts, ends = self._positions(ids_are_labels=not given).reshape(-1, 2).T
+        directed = self._direction()
+        second = None if options.bipartite is False else self._second_side(starts, ends, directed)
+        labels = self._labels(given)
+        position = {node: at for at, node in enumerate(self._nodes)}
+        groups = next((found for name in _GROUPS if (found := self._node_values(name))), {})
+        attributes = self._attributes()
+        return EdgeTable(
+            format=self.format,
+            sources=pd.Series(labels[starts]),
+            targets=pd.Series(labels[ends]),
+            attributes=attributes,
+            weight=next((name for name in attributes if name.lower() == "weight"), None),
+            missing_weight=self.missing_weight,
+            nodes=list(labels if second is None else labels[~second]),
+            second_side=None if second is None else list(labels[second]),
+            directed=directed,
+            lines=np.array(self._lines) if self._lines[0] else None,
+            groups={labels[position[node]]: group for node, group in groups.items()},
+            decisions=tuple(self.decisions),
+            warnings=tuple(self.warnings),
+        )
+
+    def _node_values(self, key: str) -> dict[Hashable, str]:
+        """One attribute's values, on the nodes that have it."""
+        names = {name for attributes in self._nodes.values() for name in attributes}
+        name = max((name for name in names if _key(name) == key), default=None)
+        if name is None:
+            return {}
+        return {node: encodable(has[name]) for node, has in self._nodes.items() if has.get(name)}
+
+    def _given_labels(self) -> dict[Hashable, str]:
+        for name in self.label_names:
+            values = self._node_values(name)
+            if values and 2 * len(set(values.values())) >= len(values):
+                self.decisions.append(Decision("Labels", f"each node's {name}"))
+                return values
+            if values:
+                self.warn(f"Most nodes share their {name} with others, so it is not their label.")
+        return {}
+
+    def _labels(self, given: Mapping[Hashable, str]) -> np.ndarray:
+        labels = [given.get(node) or encodable(str(node)) for node in self._nodes]
+        if shared := [label for label, times in Counter(labels).items() if times > 1]:
+            self.warn(f"Several nodes are labelled {some(shared)}. They are numbered apart.")
+        return np.array(unique_labels(labels), dtype=object)
+
+    def _positions(self, ids_are_labels: bool) -> Indices:
+        """The node at each end. An undeclared id is a new node only where ids name the nodes."""
+        unknown = [node for node in dict.fromkeys(self._ends) if node not in self._nodes]
+        if unknown and not ids_are_labels:
+            edge = self._ends.index(unknown[0]) // 2
+            raise error_at(
+                self.source,
+                self._lines[edge],
+                f"edge {edge + 1:,} ends at {quoted(unknown[0])}, but no node has that id. "
+                "Add the node, or remove the edge.",
+            )
+        if unknown and self._nodes:
+            self.warn(f"Edges name nodes that the file does not list: {some(unknown)}. They stay.")
+        self._nodes.update({node: {} for node in unknown})
+        position = {node: at for at, node in enumerate(self._nodes)}
+        return np.array([position[node] for node in self._ends], dtype=np.intp)
+
+    def _direction(self) -> bool | Mask | None:
+        each = [self.directed if own is None else own for own in self._directions]
+        return each[0] if len(set(each)) == 1 else np.array(each, dtype=bool)
+
+    def _second_side(
+        self, starts: Indices, ends: Indices, directed: bool | Mask | None
+    ) -> Mask | None:
+        for name in ("bipartite", "type"):
+            marks = [_SIDES.get(value.lower()) for value in self._node_values(name).values()]
+            if len(marks) < len(self._nodes) or set(marks) != {False, True}:
+                continue
+            second = np.array(marks, dtype=bool)
+            if (second[starts] == second[ends]).any():
+                doubt = "some edges stay within a set"
+            elif len(set(second[starts][np.full(len(starts), directed, dtype=bool)])) > 1:
+                doubt = "arcs run both ways between them"
+            else:
+                return second
+            if name == "bipartite":
+                self.warn(f"The file has two sets of nodes, but {doubt}. They are read as one.")
+        return None
+
+    def _attributes(self) -> pd.DataFrame:
+        count = len(self._lines)
+        kept = {n: values for n, values in self._columns.items() if _key(n) not in _BOOKKEEPING}
+        memory.require(
+            8 * count * len(kept),
+            f"A table of the {len(kept):,} edge attributes in {self.source.name}",
+            "Save the network with fewer attributes.",
+        )
+        columns = {name: _column(values, count) for name, values in kept.items()}
+        if any(pd.isna(columns[name][list(kept[name])]).any() for name in kept):
+            # The file spells out gaps, which must not weigh 1 as an omitted weight does.
+            for name in kept:
+                if name.lower() == "weight":
+                    columns[name][np.setdiff1d(range(count), list(kept[name]))] = (
+                        self.missing_weight
+                    )
+            self.missing_weight = math.nan
+        return pd.DataFrame({encodable(name): column for name, column in columns.items()})
+
+
+def _column(values: Mapping[int, str], count: int) -> np.ndarray:
+    """Numbers if every value is one, and text otherwise."""
+    numbers = [as_number(value) for value in values.values()]
+    numeric = None not in numbers
+    column = np.full(count, np.nan if numeric else None)
+    column[list(values)] = numbers if numeric else [encodable(value) for value in values.values()]
+    return column
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())

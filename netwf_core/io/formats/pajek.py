@@ -1,0 +1,209 @@
+"""Pajek (.net, .paj), one-mode or two-mode.
+
+Every `*Arcs`, `*Edges`, `*Arcslist`, `*Edgeslist` and `*Matrix` section is read. The network is
+directed if it has an arc or an asymmetric matrix, and an edge then goes both ways. A line without
+a value weighs 1. `*Vertices 59 50` makes the first 50 of 59 vertices one side of a two-mode
+network. A vertex that is not listed is labelled by its number. Relations are merged, or kept
+apart with `--split-by relation`. Of a project's networks, `--variable` chooses one; its
+partitions and vectors are left out.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from netwf_core.errors import ReadError
+from netwf_core.io.formats.choice import choose_part
+from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted, unescaped
+from netwf_core.io.limits import require_declared_nodes
+from netwf_core.io.options import ReadOptions
+from netwf_core.io.parsed import EdgeTable
+from netwf_core.io.source import Source
+
+# Plain edge lists are called .net too, so that name alone proves nothing.
+SUFFIXES = (".paj", ".pajek")
+
+_START = re.compile(r"^[ \t]*\*(?:vertices[ \t]+\d|network\b[^\n]*\s*\*vertices)", re.I | re.M)
+_HEADING = re.compile(r"\*\s*([A-Za-z]*)\s*(.*)")
+_RELATION = re.compile(r':\s*(\d+)\s*(?:"(.*)")?')
+_QUOTED = re.compile(r'"([^"]*)"(?=\s|$)|"(.*)"')
+_DIRECTED = {"arcs": True, "arcslist": True, "edges": False, "edgeslist": False}
+_OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_VERTEX_HINTS = {"ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc", "x_fact"}
+_LINE_HINTS = {"w", "c", "p", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
+_LINE_HINTS |= {"h1", "h2", "a1", "a2", "k1", "k2"}
+
+
+@dataclass
+class _Section:
+    kind: str
+    rest: str
+    line: int
+    rows: list[tuple[int, str]] = field(default_factory=list)
+
+
+def recognises(source: Source) -> bool:
+    return bool(_START.search(head(source)))
+
+
+def parse(source: Source, options: ReadOptions) -> EdgeTable:
+    networks = _networks(source, source.text(options.encoding))
+    at, decisions = choose_part(source, options, [name for name, _ in networks])
+    vertices, *sections = networks[at][1]
+    reader = _Reader(source, vertices)
+    reader.graph.decisions += decisions
+    filled = [section for section in sections if section.rows or section.kind == "matrix"]
+    for section in filled:
+        if section.kind == "matrix":
+            reader.add_matrix(section)
+        else:
+            reader.add_lines(section)
+    return reader.graph.table(options)
+
+
+def _networks(source: Source, text: str) -> list[tuple[str, list[_Section]]]:
+    """Each network's name and sections, of which the first lists the vertices."""
+    sections = [_Section("", "", 0)]
+    for line, row in enumerate(map(str.strip, text.split("\n")), 1):
+        if row.startswith("*") and (heading := _HEADING.match(row)):
+            sections.append(_Section(heading[1].lower(), heading[2], line))
+        elif row and not row.startswith(("%", "#", "\x1a")):
+            sections[-1].rows.append((line, row))
+    networks: list[tuple[str, list[_Section]]] = []
+    name: str | None = ""
+    for section in sections[1:]:
+        if section.kind == "network":
+            name = section.rest.strip('"')
+        elif section.kind in _OTHER_OBJECTS:
+            name = None
+        elif section.kind == "vertices":
+            if name is not None:
+                networks.append((name, [section]))
+        elif section.kind in (*_DIRECTED, "matrix") and networks:
+            networks[-1][1].append(section)
+        else:
+            raise error_at(
+                source,
+                section.line,
+                f"the section {quoted('*' + section.kind)} cannot be read here. Start with "
+                "*Vertices, then use *Arcs, *Edges, *Arcslist, *Edgeslist or *Matrix.",
+            )
+    if not networks:
+        raise ReadError(f"{source.name} has no network with *Vertices. Save it again from Pajek.")
+    return networks
+
+
+class _Reader:
+    def __init__(self, source: Source, vertices: _Section) -> None:
+        self.source = source
+        self.graph = Graph(source, "Pajek", ("label",))
+        self.relations: dict[str, str] = {}
+        counts = vertices.rest.partition("%")[0].split()
+        if not (0 < len(counts) < 3 and all(map(is_count, counts))):
+            raise error_at(
+                source, vertices.line, f"{quoted(vertices.rest)} is no count. Write *Vertices 12."
+            )
+        count, first_side = int(counts[0]), int(counts[-1])
+        require_declared_nodes(count, source.name)
+        if first_side > count:
+            raise error_at(
+                source, vertices.line, f"one side has {first_side} of {count} vertices. Swap them."
+            )
+        self.first_side = first_side or count
+        labels = self._labels(vertices, count)
+        # Other programs count from 0, or as they please, but they list every vertex.
+        self.numbers = sorted(labels) if len(labels) == count else range(1, count + 1)
+        self.known = set(labels) if len(labels) == count else self.numbers
+        for line, row in vertices.rows:
+            self._vertex(row.split(None, 1)[0], line)
+        for at, number in enumerate(self.numbers):
+            attributes = {"label": labels[number]} if number in labels else {}
+            if self.first_side < count:
+                attributes["bipartite"] = "0" if at < self.first_side else "1"
+            self.graph.add_node(number, attributes)
+
+    def _labels(self, vertices: _Section, count: int) -> dict[int, str]:
+        labels: dict[int, str] = {}
+        for line, row in vertices.rows:
+            number, *rest = row.split(None, 1)
+            if not is_count(number) or int(number) in labels or len(labels) == count:
+                raise error_at(
+                    self.source,
+                    line,
+                    f"{quoted(row)} is not a further one of {count:,} vertices. Number each once, "
+                    "and start the links with *Arcs or *Edges.",
+                )
+            labels[int(number)] = _label(rest[0]) if rest else ""
+        return labels
+
+    def _vertex(self, word: str, line: int) -> int:
+        if is_count(word) and (number := int(word)) in self.known:
+            return number
+        raise error_at(
+            self.source,
+            line,
+            f"{quoted(word)} is not the number of one of the {len(self.numbers):,} vertices. "
+            "Correct it, or the count after *Vertices.",
+        )
+
+    def _relation(self, section: _Section) -> dict[str, str]:
+        if not (found := _RELATION.search(section.rest)):
+            return {}
+        if found[2]:
+            self.relations[found[1]] = found[2]
+        return self._named(found[1])
+
+    def _named(self, number: str) -> dict[str, str]:
+        # A bare number could be taken for the weight.
+        return {"relation": self.relations.get(number, f"relation {number}")}
+
+    def add_lines(self, section: _Section) -> None:
+        directed, relation = _DIRECTED[section.kind], self._relation(section)
+        for line, row in section.rows:
+            words, attributes = row.partition("%")[0].split(), relation
+            if words[0].endswith(":") and len(words) > 1:
+                attributes = self._named(words.pop(0)[:-1])
+            start, ends = self._vertex(words[0], line), words[1:]
+            if not section.kind.endswith("list"):
+                if not ends:
+                    raise error_at(self.source, line, f"{quoted(row)} has one end. Add the other.")
+                ends, value = ends[:1], words[2] if len(words) > 2 else ""
+                if value and value.lower() not in _LINE_HINTS and not value.startswith("["):
+                    attributes = attributes | {"weight": value}
+            for end in ends:
+                self.graph.add_edge(start, self._vertex(end, line), attributes, line, directed)
+
+    def add_matrix(self, section: _Section) -> None:
+        rows = self.numbers[: self.first_side]
+        columns = self.numbers[self.first_side :] or rows
+        words = [(line, word) for line, row in section.rows for word in row.split()]
+        if len(words) != len(rows) * len(columns):
+            raise error_at(
+                self.source,
+                section.line,
+                f"the matrix has {len(words):,} values, not {len(rows):,} × {len(columns):,}. "
+                "Correct it, or the count after *Vertices.",
+            )
+        values = np.array([as_number(word) for _, word in words], dtype=float)
+        values = values.reshape(len(rows), len(columns))
+        mutual = columns is rows and np.array_equal(values, values.T)
+        relation = self._relation(section)
+        for row, column in np.argwhere(np.triu(values) if mutual else values).tolist():
+            line, word = words[row * len(columns) + column]
+            attributes = relation | {"weight": word}
+            self.graph.add_edge(rows[row], columns[column], attributes, line, not mutual)
+
+
+def _label(rest: str) -> str:
+    """The label at the start of what follows a vertex's number."""
+    if found := _QUOTED.match(rest):
+        return unescaped(found[1] or found[2] or "")
+    first, *others = rest.split()
+    words = [first]
+    for word in others:
+        if as_number(word) is not None or word.lower() in _VERTEX_HINTS or word.startswith("["):
+            break
+        words.append(word)
+    return unescaped(" ".join(words))

@@ -1,0 +1,89 @@
+"""SIF (.sif), Cytoscape's simple interaction format.
+
+A line holds a source, a type of interaction and one or more targets; a lone name is an isolated
+node. Tabs part the fields if the file has any, so that names may hold spaces; otherwise spaces
+do. Each interaction weighs 1, and `--split-by interaction` keeps the types apart. SIF states no
+direction, so that is left to the pairs or to `--directed`. A header row is skipped, and columns
+that it names after the third are edge attributes, as is a fourth column that alone holds numbers.
+Under another file name, SIF is known by Cytoscape's own types, such as `pp` and `pd`.
+"""
+
+import re
+
+from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.text import as_number, error_at, head, quoted
+from netwf_core.io.options import ReadOptions
+from netwf_core.io.parsed import EdgeTable
+from netwf_core.io.source import Source
+
+SUFFIXES = (".sif",)
+
+_TYPES = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "interacts-with"}
+_FIRST_TITLE = re.compile(r"(source|from|participant_a|(node|gene|protein)[ _]?[1a])", re.I)
+_SECOND_TITLE = re.compile(r"((interaction|edge|relation(ship)?)[ _]?)?(type)?", re.I)
+
+Rows = list[tuple[int, list[str]]]
+
+
+def recognises(source: Source) -> bool:
+    links = [words for _, words in _rows(head(source))[:200] if len(words) > 1]
+    return bool(links) and all(
+        len(words) > 2 and words[1] in _TYPES and as_number(words[2]) is None for words in links
+    )
+
+
+def parse(source: Source, options: ReadOptions) -> EdgeTable:
+    graph = Graph(source, "SIF")
+    rows, titles = _without_header(_rows(source.text(options.encoding)))
+    if not titles and _ends_in_weights(rows):
+        titles = ["weight"]
+        graph.warn("The fourth column holds numbers, so it is read as weights, not as targets.")
+    for line, (start, *rest) in rows:
+        graph.add_node(start, {}, line)
+        if not rest:
+            continue
+        interaction, *ends = rest
+        attributes = {"interaction": interaction}
+        if titles:
+            attributes |= {
+                title: text for title, text in zip(titles, ends[1:], strict=False) if text
+            }
+            ends = ends[:1]
+        if not any(ends):
+            raise error_at(
+                source,
+                line,
+                f"{quoted(f'{start} {interaction}')} has no target. Write a source, a type and a "
+                "target; or, if this is a plain list of pairs, name the file .txt.",
+            )
+        for end in filter(None, ends):
+            graph.add_node(end, {}, line)
+            graph.add_edge(start, end, attributes, line)
+    return graph.table(options)
+
+
+def _rows(text: str) -> Rows:
+    separator = "\t" if "\t" in text else None
+    return [
+        (line, [word.strip() for word in row.rstrip().split(separator)])
+        for line, row in enumerate(text.split("\n"), 1)
+        if row.strip() and not (row.startswith("# ") and "\t" not in row)
+    ]
+
+
+def _without_header(rows: Rows) -> tuple[Rows, list[str]]:
+    """The rows of interactions, and the titles of any columns after the third."""
+    first = rows[0][1] if rows else []
+    if len(first) < 3 or not (
+        _FIRST_TITLE.fullmatch(first[0]) and _SECOND_TITLE.fullmatch(first[1])
+    ):
+        return rows, []
+    # Pathway Commons appends a table of the nodes.
+    end = next((at for at, (_, words) in enumerate(rows) if words[0] == "PARTICIPANT"), None)
+    return rows[1:end], first[3:]
+
+
+def _ends_in_weights(rows: Rows) -> bool:
+    links = [words for _, words in rows if len(words) > 1]
+    four = all(len(words) == 4 and as_number(words[3]) is not None for words in links)
+    return four and any(not (words[2].isdigit() and words[3].isdigit()) for words in links)
