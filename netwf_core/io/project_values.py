@@ -66,7 +66,7 @@ def encode(value: Any, store: Callable[[np.ndarray], int]) -> Any:
         case pd.DataFrame():
             return {"frame": each([value.to_numpy(float, na_value=np.nan), *value.axes])}
     name = type(value).__name__
-    if RECORDS.get(name) is not type(value):
+    if not is_dataclass(value) or RECORDS.get(name) is not type(value):
         raise InputError(
             f"A project file cannot hold a {name}. Use a matrix, or a model from netwf_core.noise."
         )

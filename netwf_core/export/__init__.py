@@ -1,0 +1,127 @@
+"""Results out: one module a format, behind `write` and `to_bytes`."""
+
+import io
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from netwf_core import memory
+from netwf_core.comparison import Comparison
+from netwf_core.errors import InputError, choose
+from netwf_core.export import arrays, csv, excel, gexf, graphml, report
+from netwf_core.export.contents import Export, past_thresholds
+from netwf_core.export.files import PathLike, check_destination, replacing
+from netwf_core.export.repeat import Origin, file_stem
+from netwf_core.io.project import SUFFIX, save_project
+from netwf_core.progress import Progress, silent
+from netwf_core.result import Result
+
+__all__ = [
+    "FORMATS",
+    "Export",
+    "Origin",
+    "file_name",
+    "file_stem",
+    "format_for",
+    "named",
+    "past_thresholds",
+    "to_bytes",
+    "write",
+]
+
+Exportable = Export | Comparison | Result | Sequence[Result]
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_BINARY = "application/octet-stream"
+
+
+@dataclass(frozen=True)
+class Format:
+    """A kind of file.
+
+    Attributes:
+        layout: "edges" or "matrix"; "" for a file that is about the whole work.
+        bytes_per_number: Roughly, to refuse a file that would not fit in memory.
+    """
+
+    title: str
+    suffix: str
+    mime: str
+    layout: str
+    bytes_per_number: int
+    write: Callable[[Export, IO[bytes], Progress], None]
+
+
+def _write_project(export: Export, file: IO[bytes], progress: Progress) -> None:
+    save_project(export.project, file)
+
+
+FORMATS = {
+    "csv": Format("Edge table, CSV", ".csv", "text/csv", "edges", 24, csv.write_edges),
+    "csv-matrix": Format("Matrix, CSV", ".csv", "text/csv", "matrix", 8, csv.write_matrix),
+    "xlsx": Format("Edge table, Excel", ".xlsx", _XLSX, "edges", 16, excel.write_edges),
+    "xlsx-matrix": Format("Matrices, Excel", ".xlsx", _XLSX, "matrix", 16, excel.write_matrices),
+    "graphml": Format("GraphML", ".graphml", "text/xml", "edges", 70, graphml.write_graphml),
+    "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, gexf.write_gexf),
+    "npz": Format("NumPy arrays", ".npz", _BINARY, "matrix", 10, arrays.write_npz),
+    "mat": Format("MATLAB arrays", ".mat", _BINARY, "matrix", 10, arrays.write_mat),
+    "html": Format("Report", ".html", "text/html", "", 0, report.write_report),
+    "project": Format("Project", SUFFIX, "application/zip", "", 0, _write_project),
+}
+
+
+def write(
+    results: Exportable,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    inputs: Iterable[PathLike] = (),
+    progress: Progress = silent,
+) -> None:
+    """Save results. If that fails, a file already at `path` stays as it was.
+
+    Args:
+        format: A key of `FORMATS`; by default the first with the path's suffix.
+        inputs: Files never to write over, besides those that the results were read from.
+    """
+    export, target = _as_export(results), Path(path)
+    chosen = choose(FORMATS, format or format_for(target), "format")
+    check_destination(target, [*inputs, *export.inputs])
+    with replacing(target) as file:
+        chosen.write(export, file, progress)
+
+
+def to_bytes(results: Exportable, format: str = "csv", progress: Progress = silent) -> bytes:
+    """The content of the file that `write` would save."""
+    export, chosen, file = _as_export(results), choose(FORMATS, format, "format"), io.BytesIO()
+    if chosen.layout:
+        memory.require(
+            2 * chosen.bytes_per_number * export.layers.count(chosen.layout),
+            f"Making this {chosen.suffix} file",
+            "Keep only the pairs past a threshold, or write it to disk with netwf denoise.",
+        )
+    chosen.write(export, file, progress)
+    return file.getvalue()
+
+
+def format_for(path: Path) -> str:
+    for name, each in FORMATS.items():
+        if path.suffix.lower() == each.suffix:
+            return name
+    suffixes = ", ".join(dict.fromkeys(each.suffix for each in FORMATS.values()))
+    raise InputError(f"Cannot tell the format of {path}. Give a name ending in one of {suffixes}.")
+
+
+def file_name(export: Export, format: str) -> str:
+    """A name for a download, such as screen-denoised.csv."""
+    return named(file_stem(export.comparison.dataset.name), format, export.psn is not None)
+
+
+def named(stem: str, format: str, psn: bool = False) -> str:
+    content = {"project": "", "html": "-report"}.get(format, "-psn" if psn else "-denoised")
+    return stem + content + choose(FORMATS, format, "format").suffix
+
+
+def _as_export(results: Exportable) -> Export:
+    return results if isinstance(results, Export) else Export.of(results)

@@ -1,0 +1,173 @@
+"""What is to be written, whatever the format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from netwf_core import memory
+from netwf_core.comparison import RAW, Comparison, title_of
+from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError, choose
+from netwf_core.evaluation.thresholds import Thresholds, check
+from netwf_core.evaluation.verdict import Verdict
+from netwf_core.export.layers import VARIANCE, Layers, error_name
+from netwf_core.export.repeat import Origin, Repeat, repeat
+from netwf_core.io.project import Project
+from netwf_core.matrices import Array, Mask, describe_shape
+from netwf_core.methods import METHODS, require_weights
+from netwf_core.network import Network
+from netwf_core.psn import ProfileSimilarity
+from netwf_core.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Export:
+    """Results, and what goes out with them. The first method gives a file its main weights.
+
+    Attributes:
+        standard_errors: A matrix for each method that has them.
+        cautions: A sentence for each method that needs one, such as "judged harmful".
+        verdicts: Whether each method helped. The report leads with them, and a harmful one
+            is a caution in every format.
+        pairs: A mask of the pairs to write, such as `past_thresholds` gives; None for all.
+        psn: "source" or "target" writes that side's profile similarity networks in place of
+            the weights.
+        psn_threshold: Keeps the pairs that are more similar than this, before or after.
+        origin: Where the data came from, for the project file and the report.
+    """
+
+    comparison: Comparison
+    standard_errors: Mapping[str, Array] = field(default_factory=dict)
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)
+    pairs: Mask | None = None
+    psn: str | None = None
+    psn_threshold: float | None = None
+    origin: Origin = field(default_factory=Origin)
+
+    def __post_init__(self) -> None:
+        for method in (*self.standard_errors, *self.cautions, *self.verdicts):
+            choose(self.comparison.results, method, "result")
+        shape = self.comparison.raw.shape
+        for values in (*self.standard_errors.values(), self.pairs):
+            if values is not None and np.shape(values) != shape:
+                raise InputError(
+                    f"Standard errors and masks of pairs need the network's shape, "
+                    f"{describe_shape(shape)}, not {describe_shape(np.shape(values))}."
+                )
+        if self.psn is not None and self.pairs is not None:
+            raise InputError("A PSN has pairs of its own. Choose them with psn_threshold.")
+        if self.psn_threshold is not None and not -1 <= self.psn_threshold <= 1:
+            raise InputError(
+                f"The PSN threshold is a correlation, so it must lie between -1 and 1, not "
+                f"{self.psn_threshold:g}."
+            )
+
+    @classmethod
+    def of(cls, results: Comparison | Result | Sequence[Result], **extras: Any) -> "Export":
+        """From a comparison, or from results of one network. `extras` are the other attributes."""
+        return cls(results if isinstance(results, Comparison) else _gathered(results), **extras)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return tuple(self.comparison.results)
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        """For each method that needs any, all its cautions as sentences that name it."""
+        found = {}
+        for method in self.methods:
+            title, verdict = title_of(method), self.verdicts.get(method)
+            parts = [self.cautions.get(method, "").strip(), verdict.caution if verdict else ""]
+            if METHODS[method].ranking_only:
+                parts.append(f"{title} only ranks the pairs: its values are not weights.")
+            named = [
+                part if part.startswith(title) else f"{title}: {part}" for part in parts if part
+            ]
+            if named:
+                found[method] = " ".join(dict.fromkeys(f"{n.rstrip('.')}." for n in named))
+        return found
+
+    @cached_property
+    def layers(self) -> Layers:
+        return self._weights() if self.psn is None else self._similarities(self.psn)
+
+    @property
+    def project(self) -> Project:
+        dataset, opened = self.comparison.dataset, self.origin.opened
+        settings = self.comparison.problem.settings
+        return Project(opened or dataset, settings, self.methods, dataset.snapshot)
+
+    @property
+    def inputs(self) -> list[str]:
+        """The paths of the files that the results were computed from."""
+        paths = [file.path for file in self.comparison.dataset.report.files]
+        paths += [self.origin.similarity_file, self.origin.project_file]
+        return [path for path in paths if path]
+
+    def repeat(self) -> Repeat:
+        """The command and the Python lines that give these results again."""
+        return repeat(self.project, self.origin)
+
+    def _weights(self) -> Layers:
+        raw = self.comparison.raw
+        values = {RAW: raw.weights, VARIANCE: self.comparison.problem.noise.variances(raw)}
+        values |= {method: result.weights for method, result in self.comparison.results.items()}
+        values |= {error_name(m): np.asarray(se, float) for m, se in self.standard_errors.items()}
+        kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
+        if kept is not None and raw.symmetric:
+            kept = kept | kept.T
+        return Layers(raw, values, self.methods, self.warnings, kept)
+
+    def _similarities(self, side: str) -> Layers:
+        networks = self.comparison.networks
+        values: dict[str, Array] = {}
+        for name, network in networks.items():
+            psn = ProfileSimilarity.of(network, side)
+            memory.require(
+                8 * len(psn.labels) ** 2 * (len(networks) - len(values) + 2),
+                f"The PSN of {len(psn.labels):,} nodes",
+                "Keep fewer nodes, or list its edges with ProfileSimilarity.edges_above.",
+            )
+            values[name] = (psn.units @ psn.units.T).clip(-1, 1)
+            np.fill_diagonal(values[name], 0)
+        raw = Network(values[RAW], psn.labels, directed=False)
+        values[RAW], kept = raw.weights, None
+        if self.psn_threshold is not None:
+            kept = np.logical_or.reduce([each > self.psn_threshold for each in values.values()])
+            np.fill_diagonal(kept, False)
+        return Layers(raw, values, self.methods, self.warnings, kept)
+
+
+def past_thresholds(comparison: Comparison, thresholds: Thresholds) -> Mask:
+    """The pairs that any method puts strictly below the first threshold or above the second."""
+    check(thresholds)
+    methods = require_weights(comparison.results, "A threshold")
+    filtered = [comparison.results[method].weights for method in methods]
+    return np.logical_or.reduce([(w < thresholds[0]) | (w > thresholds[1]) for w in filtered])
+
+
+def _gathered(results: Result | Sequence[Result]) -> Comparison:
+    listed = [results] if isinstance(results, Result) else results
+    if not isinstance(listed, Sequence) or {type(result) for result in listed} != {Result}:
+        raise InputError("There is nothing to write. Give at least one result of denoise.")
+    by_method = {result.method: result for result in listed}
+    problem, raw = listed[0].problem, listed[0].raw
+    if len(by_method) < len(listed) or not all(_same(raw, result.raw) for result in listed):
+        raise InputError(
+            "One file holds one network, and each method once. Write these results separately."
+        )
+    # A name such as "correlated" means nothing without the snapshots, so keep the model itself.
+    problem = replace(problem, settings=replace(problem.settings, noise=problem.noise))
+    by_method[listed[0].method] = replace(listed[0], problem=problem)
+    return Comparison(Dataset(raw, groups=problem.groups), by_method)
+
+
+def _same(one: Network, other: Network) -> bool:
+    return one is other or (
+        (one.rows, one.columns, one.kind) == (other.rows, other.columns, other.kind)
+        and np.array_equal(one.weights, other.weights, equal_nan=True)
+    )

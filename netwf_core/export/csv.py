@@ -1,0 +1,56 @@
+"""CSV: a table of edges, or one method's matrix."""
+
+import re
+from collections.abc import Iterable
+from typing import IO
+
+from netwf_core.export.contents import Export
+from netwf_core.export.layers import STATUSES
+from netwf_core.export.lines import digits, grouped, joined, texts, write_lines
+from netwf_core.progress import Progress
+
+_END = "\r\n"
+_NEEDS_APOSTROPHE = re.compile(r"['\t\r]|\s*[=+\-@]")
+_NEEDS_NO_QUOTES = re.compile(r"[\w.\-]+")
+
+
+def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
+    layers = export.layers
+    # In a column, unlike a comment line, a caution trips up no program that reads the table.
+    caution = [_cell(layers.caution)] if layers.caution else []
+    titles = [*layers.ends, *layers.number_titles, "status"]
+    _write_header(file, titles + ["caution"] * len(caution))
+    rows = texts(map(_cell, layers.network.rows))
+    columns = texts(map(_cell, layers.network.columns))
+    for band in layers.bands(progress):
+        cells = [rows.take(band.sources), columns.take(band.targets)]
+        cells += [*map(digits, band.numbers.values()), texts(STATUSES).take(band.statuses)]
+        if layers.caution:
+            cells.append(texts(caution + [""] * (len(band.sources) - len(caution))))
+            caution = []
+        write_lines(file, joined(*cells, separator=","), _END)
+
+
+def write_matrix(export: Export, file: IO[bytes], progress: Progress) -> None:
+    """The first method's weights. Its caution, if it has one, is in the corner cell."""
+    layers, method = export.layers, export.methods[0]
+    network, weights = layers.network, layers.matrix(method)
+    _write_header(file, [layers.cautions.get(method, ""), *network.columns])
+    for rows in layers.row_ranges(progress):
+        numbers = grouped(digits(weights[rows].ravel()), len(network.columns), ",")
+        labels = texts(map(_cell, network.rows[rows]))
+        write_lines(file, joined(labels, numbers, separator=","), _END)
+
+
+def _write_header(file: IO[bytes], titles: Iterable[str]) -> None:
+    # The byte-order mark is how Excel knows UTF-8.
+    file.write((",".join(map(_cell, titles)) + _END).encode("utf-8-sig"))
+
+
+def _cell(text: str) -> str:
+    """A spreadsheet takes what follows an apostrophe as text, and `read` drops the apostrophe."""
+    if _NEEDS_APOSTROPHE.match(text):
+        text = f"'{text}"
+    if not text or _NEEDS_NO_QUOTES.fullmatch(text):
+        return text
+    return '"' + text.replace('"', '""') + '"'

@@ -1,0 +1,47 @@
+"""GraphML, for Cytoscape and Gephi. Written in bands: networkx would hold every edge at once."""
+
+from typing import IO
+
+from netwf_core.export.contents import Export
+from netwf_core.export.graph import Graph, as_xml
+from netwf_core.export.lines import enclosed, joined, write_lines
+from netwf_core.progress import Progress
+
+
+def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
+    graph = Graph.of(export)
+    file.write("\n".join([*_head(graph), ""]).encode())
+    for sources, targets, values in graph.edges(progress):
+        values = {"weight": values[export.methods[0]]} | values
+        data = [enclosed(f'<data key="{key}">', value, "</data>") for key, value in values.items()]
+        ends = '<edge source="', sources, '" target="', targets, '">'
+        write_lines(file, joined(*ends, *data, "</edge>"), "\n")
+    file.write(b"</graph>\n</graphml>\n")
+
+
+def _head(graph: Graph) -> list[str]:
+    caution = graph.export.layers.caution
+    # Gephi shows a node's label, and Cytoscape its name.
+    basics = {"label": "string", "name": "string", "x": "double", "y": "double"}
+    keys = {
+        "graph": {"caution": "string"} if caution else {},
+        "node": basics | graph.node_types,
+        "edge": {"weight": "double"} | graph.edge_types,
+    }
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *(
+            f'<key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>'
+            for owner, types in keys.items()
+            for name, kind in types.items()
+        ),
+        f'<graph edgedefault="{graph.direction}">',
+    ]
+    if caution:
+        lines.append(f'<data key="caution">{as_xml(caution)}</data>')
+    for node in graph.nodes:
+        values = dict(zip(basics, (node.label, node.label, node.x, node.y), strict=True))
+        data = [f'<data key="{k}">{v}</data>' for k, v in (values | node.attributes).items()]
+        lines.append(f'<node id="{node.id}">{"".join(data)}</node>')
+    return lines

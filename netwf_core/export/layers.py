@@ -1,0 +1,114 @@
+"""Several matrices over the same pairs, whole or as bands of an edge table."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netwf_core.comparison import RAW
+from netwf_core.errors import TooLargeError
+from netwf_core.matrices import Array, Indices, Mask
+from netwf_core.methods import METHODS
+from netwf_core.network import Network
+from netwf_core.progress import Progress
+
+VARIANCE = "variance"
+STATUSES = ("measured", "imputed")
+
+_BAND_CELLS = 100_000
+
+
+def error_name(method: str) -> str:
+    return f"se_{method}"
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Some consecutive rows of the edge table. `statuses` are positions in `STATUSES`."""
+
+    sources: Indices
+    targets: Indices
+    numbers: dict[str, Array]
+    statuses: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """What the writers of tables, graphs and arrays are given.
+
+    Attributes:
+        network: The raw network, for its labels and kind.
+        values: Matrices by name: raw, its variance, each method, and standard errors.
+        cautions: Whole sentences, by method.
+        kept: The cells to write, or None for all.
+    """
+
+    network: Network
+    values: Mapping[str, Array]
+    methods: tuple[str, ...]
+    cautions: Mapping[str, str]
+    kept: Mask | None
+
+    @property
+    def caution(self) -> str:
+        """Every caution, on one line."""
+        return " ".join(" ".join(self.cautions.values()).split())
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The titles of a pair's two nodes, which tell a reader the kind of network."""
+        if self.network.bipartite:
+            return "row", "column"
+        return ("from", "to") if self.network.directed else ("source", "target")
+
+    @cached_property
+    def pairs(self) -> Mask:
+        """The cells that get a row of the edge table."""
+        pairs = self.network.pairs(self_links=True)
+        return pairs if self.kept is None else pairs & self.kept
+
+    @property
+    def number_titles(self) -> list[str]:
+        nowhere = np.empty(0, dtype=np.intp)
+        return list(self._numbers(nowhere, nowhere))
+
+    def count(self, layout: str) -> int:
+        """How many numbers there are to write, as "edges" or as a "matrix" for each layer."""
+        if layout == "edges":
+            return int(np.count_nonzero(self.pairs)) * len(self.number_titles)
+        return self.network.weights.size * len(self.values)
+
+    def matrix(self, name: str) -> Array:
+        """One of `values`, with gaps for the pairs that are left out."""
+        values = self.values[name]
+        return values if self.kept is None else np.where(self.kept, values, np.nan)
+
+    def bands(self, progress: Progress) -> Iterator[Band]:
+        """The edge table in pieces, so that it never has to fit in memory whole."""
+        for rows in self.row_ranges(progress):
+            sources, targets = np.nonzero(self.pairs[rows])
+            if len(sources):
+                numbers = self._numbers(sources + rows.start, targets)
+                statuses = np.isnan(numbers[RAW]).astype(np.intp)
+                yield Band(sources + rows.start, targets, numbers, statuses)
+
+    def row_ranges(self, progress: Progress) -> Iterator[slice]:
+        height, width = self.network.shape
+        step = max(_BAND_CELLS // width, 1)
+        for start in range(0, height, step):
+            progress(start / height)
+            yield slice(start, start + step)
+
+    def require_at_most(self, limit: int, holder: str) -> None:
+        if (count := np.count_nonzero(self.pairs)) > limit:
+            raise TooLargeError(
+                f"There are {count:,} pairs to write, and the limit for {holder} is {limit:,}. "
+                "Keep only the pairs past a threshold, or write CSV or .npz."
+            )
+
+    def _numbers(self, sources: Indices, targets: Indices) -> dict[str, Array]:
+        picked = {name: values[sources, targets] for name, values in self.values.items()}
+        first = {name: picked[name] for name in (RAW, VARIANCE, *self.methods) if name in picked}
+        comparable = [method for method in self.methods if not METHODS[method].ranking_only]
+        return first | {f"change_{m}": picked[m] - picked[RAW] for m in comparable} | picked

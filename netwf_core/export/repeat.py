@@ -1,0 +1,141 @@
+"""The shell command and the Python lines that give a result again."""
+
+import re
+import shlex
+from dataclasses import dataclass, fields
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from netwf_core.dataset import Dataset
+from netwf_core.io.options import as_files, as_flags, as_keywords
+from netwf_core.io.project import SUFFIX, Project
+from netwf_core.noise import Counts, Homogeneous, Naive
+from netwf_core.settings import Settings
+
+# The dashboard sets these two from the data, so even their defaults may be a choice.
+_ALWAYS_STATED = ("nonnegative", "self_links")
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What a comparison does not know about where it came from.
+
+    Attributes:
+        opened: The dataset before a snapshot was chosen.
+        example: Its key in `EXAMPLES`, if it is one.
+        similarity_file: The file that the user's own similarity was read from.
+        project_file: The project file that it was opened from. `opened` then has that file's
+            settings as its own.
+    """
+
+    opened: Dataset | None = None
+    example: str | None = None
+    similarity_file: str | None = None
+    project_file: str | None = None
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """The command writes a CSV table; the Python lines leave `results`, one for each method.
+
+    Attributes:
+        project_file: The name under which the project must first be saved, if it must.
+    """
+
+    command: str
+    python: str
+    project_file: str | None = None
+
+
+def file_stem(name: str) -> str:
+    """A dataset's name, fit to start the name of a file."""
+    name = re.sub(r"(\.[A-Za-z]\w{0,7})?(\.(gz|bz2|xz|zip))?$", "", name, count=1)
+    return re.sub(r"[^\w.]+", "-", name).strip("-.")[:100] or "network"
+
+
+def repeat(project: Project, origin: Origin) -> Repeat:
+    """From the example or the files if words can say it all, and else from a project file."""
+    dataset, arguments = project.dataset, _arguments(project, origin)
+    report, files = dataset.report, as_files(dataset.report)
+    needed = None
+    if arguments is not None and origin.example:
+        source, opening = ["--example", origin.example], _call("load_example", origin.example)
+    elif arguments is not None and origin.project_file:
+        source, opening = [_no_flag(origin.project_file)], _call("read", origin.project_file)
+    elif arguments is not None and files and all(f.path or "." in f.name for f in report.files):
+        together = ["--together"] if len(files) > 1 else []
+        source = [*map(_no_flag, files), *together, *as_flags(report)]
+        opening = _call("read", files if together else files[0], **as_keywords(report))
+    else:
+        needed, arguments = file_stem(dataset.name) + SUFFIX, {}
+        source, opening = [_no_flag(needed)], _call("read", needed)
+    words = ["netwf", "denoise", *source]
+    words += [word for method in project.methods for word in ("--method", method)]
+    words += [word for name, value in arguments.items() for word in _flag(name, value)]
+    command = shlex.join([*words, "-o", f"{file_stem(dataset.name)}-denoised.csv"])
+    return Repeat(command, _python(opening, project.methods, arguments), needed)
+
+
+def _arguments(project: Project, origin: Origin) -> dict[str, Any] | None:
+    """The arguments of `denoise` that lead to the settings; None if one cannot be put in words."""
+    own = project.dataset.settings
+    settings, defaults = project.settings or own, Settings()
+    arguments: dict[str, Any] = {} if project.snapshot is None else {"snapshot": project.snapshot}
+    for name in (part.name for part in fields(Settings)):
+        value, usual, default = (_plain(getattr(s, name)) for s in (settings, own, defaults))
+        if name == "similarity" and value is ... and origin.similarity_file:
+            arguments[name] = PurePath(origin.similarity_file)
+        elif value is ... and (origin.example or origin.project_file):
+            if getattr(settings, name) is not getattr(own, name):
+                return None
+        elif value is ... or (value is None and usual is not None):
+            return None
+        elif value != usual or value != default or name in _ALWAYS_STATED:
+            arguments[name] = value
+    return arguments
+
+
+def _plain(value: Any) -> Any:
+    """A setting as a number, a word or None; an ellipsis if it has no such form."""
+    match value:
+        case np.generic():
+            return value.item()
+        case Homogeneous():
+            return value.variance
+        case Naive() | Counts():
+            return value.name
+        case None | str() | int() | float():
+            return value
+    return ...
+
+
+def _flag(name: str, value: Any) -> list[str]:
+    word = name.replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{word}" if value else f"--no-{word}"]
+    return [f"--{word}={value}"] if str(value).startswith("-") else [f"--{word}", str(value)]
+
+
+def _no_flag(file: str) -> str:
+    return f"./{file}" if file.startswith("-") else file
+
+
+def _python(opening: str, methods: tuple[str, ...], arguments: dict[str, Any]) -> str:
+    names, lines = {"denoise", opening.partition("(")[0]}, [f"data = {opening}", "settings = dict("]
+    for name, value in arguments.items():
+        if isinstance(value, PurePath):
+            names.add("read")
+            lines.append(f"    {name}={_call('read', str(value))}.network.to_frame(),")
+        else:
+            lines.append(f"    {name}={value!r},")
+    lines = [*lines, ")"] if arguments else lines[:1]
+    filtering = "denoise(data, method, **settings)" if arguments else "denoise(data, method)"
+    lines.append(f"results = [{filtering} for method in {list(methods)!r}]")
+    return "\n".join([f"from netwf_core import {', '.join(sorted(names))}", "", *lines])
+
+
+def _call(function: str, first: Any, /, **keywords: Any) -> str:
+    given = [repr(first), *(f"{name}={value!r}" for name, value in keywords.items())]
+    return f"{function}({', '.join(given)})"

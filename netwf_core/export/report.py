@@ -1,0 +1,92 @@
+"""One HTML file that says what was done and shows the result, with no request to any host."""
+
+import platform
+from dataclasses import fields
+from datetime import UTC, datetime
+from importlib import resources
+from typing import IO, Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from netwf_core.comparison import Comparison, title_of
+from netwf_core.evaluation.accuracy import errors_of
+from netwf_core.evaluation.thresholds import default_thresholds, threshold_counts
+from netwf_core.export.contents import Export
+from netwf_core.export.methods_text import methods_paragraph, version_of
+from netwf_core.figures.heatmaps import Order, heatmaps
+from netwf_core.figures.style import Chart
+from netwf_core.figures.weights import distribution, raw_against_filtered, threshold_bars
+from netwf_core.methods import METHODS, with_weights
+from netwf_core.noise import Homogeneous
+from netwf_core.progress import Progress
+
+_PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
+
+
+def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
+    comparison = export.comparison
+    charts = _charts(comparison)
+    progress(0.7)
+    paragraph, references = methods_paragraph(export)
+    source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    page = environment.from_string(source).render(
+        export=export,
+        dataset=comparison.dataset,
+        raw=comparison.raw,
+        summary=comparison.raw.summary(),
+        errors=errors_of(comparison),
+        title_of=title_of,
+        methods=METHODS,
+        charts=charts,
+        settings=_settings(comparison),
+        paragraph=paragraph,
+        references=references,
+        repeat=export.repeat(),
+        versions={"Python": platform.python_version()} | {p: version_of(p) for p in _PACKAGES},
+        written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        shown=_shown,
+        plotly=get_plotlyjs(),
+    )
+    file.write(page.encode(errors="replace"))
+
+
+def _charts(comparison: Comparison) -> dict[str, Chart]:
+    charts = {"Raw weights": distribution(comparison.raw)}
+    # A method that only ranks has no place on the scale of the weights.
+    if results := {m: comparison.results[m] for m in with_weights(comparison.results)}:
+        weighed = Comparison(comparison.dataset, results)
+        negative, positive = thresholds = default_thresholds(comparison.dataset)
+        below = f"below {negative:g} or " if comparison.raw.signed else ""
+        charts = {
+            "Before and after": heatmaps(weighed, Order.clustered(comparison.raw)),
+            "Each pair": raw_against_filtered(weighed),
+            f"Edges {below}above {positive:g}": threshold_bars(
+                threshold_counts(weighed, thresholds)
+            ),
+        } | charts
+    for chart in charts.values():
+        chart.figure.update_layout(template="plotly_white")
+    return charts
+
+
+def _settings(comparison: Comparison) -> dict[str, str]:
+    """Every setting as it was used, with the noise model and ε resolved."""
+    used, noise = next(iter(comparison.results.values())).settings, comparison.problem.noise
+    values = {part.name: _shown(getattr(used, part.name)) for part in fields(used)}
+    level = f", variance {noise.variance:.6g}" if isinstance(noise, Homogeneous) else ""
+    return values | {"noise": noise.name + level}
+
+
+def _shown(value: Any) -> str:
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case int():
+            return f"{value:,}"
+        case float():
+            return f"{value:.6g}"
+        case str():
+            return value
+    return "your own matrix" if getattr(value, "ndim", 2) else _shown(value.item())

@@ -1,0 +1,96 @@
+import os
+
+import numpy as np
+import pytest
+
+from netwf_core import NetWFError, denoise, memory, read
+from netwf_core.export import FORMATS, Export, file_name, to_bytes, write
+from netwf_core.export.repeat import file_stem
+from tests.export.cases import comparison
+
+
+def test_results_are_written_like_their_comparison():
+    both = comparison()
+    assert to_bytes([denoise(both.dataset, method) for method in both.results]) == to_bytes(both)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    def disk_full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "out.csv"
+    write(comparison(), path)
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(NetWFError, match="No space"):
+        write(comparison(seed=1), path)
+    assert path.read_bytes() == to_bytes(comparison())
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("format", [name for name in FORMATS if name != "project"])
+def test_a_cancelled_write_leaves_nothing(format, tmp_path):
+    def cancel(done):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write(comparison(), tmp_path / "out", format, progress=cancel)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_file_that_was_read_is_never_written_over(tmp_path):
+    path, content = tmp_path / "net.csv", "source,target,weight\na,b,1\nb,c,3\n"
+    path.write_text(content)
+    (tmp_path / "link.csv").hardlink_to(path)
+    for target in (path, tmp_path / "link.csv"):
+        with pytest.raises(NetWFError, match="is an input"):
+            write(denoise(read(path)), target)
+    with pytest.raises(NetWFError, match="is an input"):
+        write(comparison(), path, inputs=[path])
+    assert path.read_text() == content
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("a.pdf", "ending in one of .csv"), ("no/a.csv", "no folder"), ("a" * 300 + ".csv", "Cannot")],
+    ids=["suffix", "folder", "long"],
+)
+def test_refused_destinations(tmp_path, name, message):
+    with pytest.raises(NetWFError, match=message):
+        write(comparison(), tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("extras", "message"),
+    [
+        ({"pairs": np.ones((2, 2), dtype=bool)}, "network's shape"),
+        ({"standard_errors": {"os": np.ones(5)}}, "network's shape"),
+        ({"cautions": {"adaptive": "judged harmful"}}, "no result called"),
+        ({"psn": "source", "psn_threshold": 2}, "between -1 and 1"),
+        ({"psn": "sideways"}, "no side called"),
+    ],
+)
+def test_refused_extras(extras, message):
+    with pytest.raises(NetWFError, match=message):
+        to_bytes(Export(comparison(), **extras))
+
+
+def test_refused_results():
+    one, other = comparison().results, comparison(seed=1).results
+    for results in ([], np.eye(3), [one["os"], one["os"]], [one["os"], other["netwf"]]):
+        with pytest.raises(NetWFError, match=r"nothing to write|one network"):
+            to_bytes(results)
+
+
+def test_bytes_that_would_not_fit_are_refused(monkeypatch):
+    both = comparison()
+    monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 100)
+    with pytest.raises(NetWFError, match="write it to disk"):
+        to_bytes(both)
+
+
+def test_file_names():
+    names = ["screen.csv.gz", "run 0.5", "Two communities (simulated)", "../a/b.tsv", ""]
+    stems = ["screen", "run-0.5", "Two-communities-simulated", "a-b", "network"]
+    assert list(map(file_stem, names)) == stems
+    assert file_name(Export(comparison(), psn="source"), "gexf") == "network-psn.gexf"
