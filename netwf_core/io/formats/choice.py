@@ -1,9 +1,10 @@
-"""Which one to read, where a file holds several networks or arrays."""
+"""What to read of a file: which of its networks, and whether all of that one would fit."""
 
 from collections.abc import Sequence
 
 from netwf_core.errors import ReadError, some
 from netwf_core.import_report import Decision
+from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.options import AmbiguityError, ReadOptions
 from netwf_core.io.parsed import unique_labels
 from netwf_core.io.source import Source
@@ -29,3 +30,10 @@ def choose_part(
     reason = "as asked" if options.variable else f"the likeliest of {some(names)}"
     others = tuple(other for other in names if other != name)
     return names.index(name), [Decision("Variable", name, reason, "variable", name, others)]
+
+
+def require_room(source: Source, options: ReadOptions, rows: int, columns: int) -> None:
+    """Refuse the size that a header declares, before anything is made for each node."""
+    require_declared_nodes(max(rows, columns), source.name)
+    if options.strongest is None and options.nodes is None:
+        require_cells(rows, columns, source.name)

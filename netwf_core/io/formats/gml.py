@@ -20,7 +20,8 @@ from netwf_core.io.source import Source
 
 SUFFIXES = (".gml",)
 
-_START = re.compile(r'(?:\s|#.*|[A-Za-z]+[ \t]+(?:"[^"]*"|[\d.]+))*+graph\s*\[\s*[\w#\]]', re.I)
+_PREAMBLE = r'(?:\s|#.*|[A-Za-z]+[ \t]+(?:"[^"]*"|[\d.]+))*+'
+_START = re.compile(rf"{_PREAMBLE}graph\s*\[\s*(?:#|\w+[\s\[])", re.I)
 _GAP = r"(?:\s|#.*)*+"
 _ENTRY = re.compile(
     rf"""{_GAP}(?:

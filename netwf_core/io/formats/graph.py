@@ -6,8 +6,9 @@ A node attribute called group, community, module, cluster or modularity class gi
 One called bipartite (networkx) or type (igraph) that is true or false on every node, and differs
 across every edge, makes the network two-mode.
 
-Edge attributes are offered as the columns of a table are, apart from ids and drawing hints. An
-edge with no weight weighs 1, and one whose weight is NaN or null is unmeasured.
+Edge attributes get their roles by their names, as the columns of a table do; ids have none. An
+edge that omits its `weight` or `value` weighs 1. One that gives NaN or null is unmeasured, as is
+one that omits any other attribute that serves as the weight.
 """
 
 import math
@@ -99,10 +100,16 @@ class Graph:
         starts, ends = self._positions(ids_are_labels=not given).reshape(-1, 2).T
         directed = self._direction()
         second = None if options.bipartite is False else self._second_side(starts, ends, directed)
-        labels = self._labels(given)
+        labels = self._labels(given, second)
+        if second is not None:
+            # The two sides may share labels, so only its place can tell an end's side.
+            starts, ends = np.where(second[starts], [ends, starts], [starts, ends])
         position = {node: at for at, node in enumerate(self._nodes)}
         groups = next((found for name in _GROUPS if (found := self._node_values(name))), {})
         attributes = self._attributes()
+        weights = [options.weight] if options.weight else attributes.columns
+        if not any(name.lower() in ("weight", "value") for name in weights):
+            self.missing_weight = math.nan
         return EdgeTable(
             format=self.format,
             sources=pd.Series(labels[starts]),
@@ -137,11 +144,13 @@ class Graph:
                 self.warn(f"Most nodes share their {name} with others, so it is not their label.")
         return {}
 
-    def _labels(self, given: Mapping[Hashable, str]) -> np.ndarray:
-        labels = [given.get(node) or encodable(str(node)) for node in self._nodes]
-        if shared := [label for label, times in Counter(labels).items() if times > 1]:
-            self.warn(f"Several nodes are labelled {some(shared)}. They are numbered apart.")
-        return np.array(unique_labels(labels), dtype=object)
+    def _labels(self, given: Mapping[Hashable, str], second: Mask | None) -> np.ndarray:
+        labels = np.array([given.get(n) or encodable(str(n)) for n in self._nodes], dtype=object)
+        for side in [slice(None)] if second is None else [~second, second]:
+            if shared := [label for label, times in Counter(labels[side]).items() if times > 1]:
+                self.warn(f"Several nodes are labelled {some(shared)}. They are numbered apart.")
+                labels[side] = unique_labels(labels[side])
+        return labels
 
     def _positions(self, ids_are_labels: bool) -> Indices:
         """The node at each end. An undeclared id is a new node only where ids name the nodes."""

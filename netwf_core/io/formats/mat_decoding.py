@@ -140,8 +140,8 @@ class _Decoder:
             if len(cells) != math.prod(shape):
                 raise ValueError("cells are missing")
             value = _joined(cells, shape)
-        elif kind == _STRUCT and math.prod(shape) == 1:
-            value = self._fields(parts, depth)
+        elif kind == _STRUCT:
+            value = self._fields(parts, math.prod(shape), depth)
         return _name(name_part[1]), value
 
     def _sparse(self, parts: Iterator[Element], shape: tuple[int, ...], logical: bool) -> Any:
@@ -168,13 +168,19 @@ class _Decoder:
         codes = text.encode("utf-32-le" if wide else "utf-16-le")
         return _lines(np.frombuffer(codes, "<u4" if wide else "<u2"), shape)
 
-    def _fields(self, parts: Iterator[Element], depth: int) -> dict[str, Any]:
+    def _fields(self, parts: Iterator[Element], count: int, depth: int) -> dict[str, Any]:
+        """The fields of `count` structs. Several are numbered from 1."""
         width_part, (_, names) = islice(parts, 2)
         width = max(1, int(self.numbers(width_part)[0]))
-        return {
-            _name(names[at : at + width]): self.variable(part, depth + 1)[1]
-            for at, part in zip(range(0, len(names), width), parts, strict=True)
-        }
+        values = [self.variable(part, depth + 1)[1] for part in parts]
+        fields = len(names) // width
+        if len(values) != count * fields:
+            raise ValueError("fields are missing")
+        named = {}
+        for at, value in enumerate(values):
+            number, start = at // fields + 1, at % fields * width
+            named[f"{number}." * (count > 1) + _name(names[start : start + width])] = value
+        return named
 
 
 def version_4(source: Source) -> Workspace:

@@ -4,7 +4,7 @@ Matrices may be dense, sparse or logical. A struct's fields count as variables, 
 `Problem.A`. Labels may be a cell array of text or a char matrix. An n × n × K array, or a cell
 array of equal matrices, is a stack. Objects such as `string`, `table` and `graph` are left out,
 with a warning. Version 7.3 and Octave's text format are refused: save with `-v7`. A .mat file
-that is plain text is read as a table.
+that is plain text is read as a table. Version 4 has no signature, so it needs the name .mat.
 """
 
 import re

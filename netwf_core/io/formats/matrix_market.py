@@ -18,8 +18,8 @@ import numpy as np
 from scipy import sparse
 
 from netwf_core.errors import ReadError
+from netwf_core.io.formats.choice import require_room
 from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted
-from netwf_core.io.limits import require_declared_nodes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import Matrix
 from netwf_core.io.source import Source
@@ -54,6 +54,7 @@ def parse(source: Source, options: ReadOptions) -> Matrix:
     layout, kind, symmetry = (word.lower() for word in banner.groups())
     body, mirror = _Body(source, text), _MIRRORS[symmetry]
     height, width, *count = body.sizes(3 if layout == "coordinate" else 2, square=bool(mirror))
+    require_room(source, options, height, width)
     notes: list[str] = []
     if layout == "array":
         values = _dense(body, height, width, mirror)
@@ -94,7 +95,6 @@ class _Body:
             meaning = "rows, columns and entries" if count == 3 else "rows and columns"
             raise self.error(0, f"is no size. Give the numbers of {meaning}.")
         sizes = [int(word) for word in words]
-        require_declared_nodes(max(sizes[:2]), self.source.name)
         if 0 in sizes:
             raise self.error(0, "declares no edges. Save the network with its edges.")
         if square and sizes[0] != sizes[1]:

@@ -14,10 +14,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netwf_core.errors import ReadError
-from netwf_core.io.formats.choice import choose_part
+from netwf_core.io.formats.choice import choose_part, require_room
 from netwf_core.io.formats.graph import Graph
 from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted, unescaped
-from netwf_core.io.limits import require_declared_nodes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.source import Source
@@ -52,10 +51,9 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
     networks = _networks(source, source.text(options.encoding))
     at, decisions = choose_part(source, options, [name for name, _ in networks])
     vertices, *sections = networks[at][1]
-    reader = _Reader(source, vertices)
+    reader = _Reader(source, options, vertices)
     reader.graph.decisions += decisions
-    filled = [section for section in sections if section.rows or section.kind == "matrix"]
-    for section in filled:
+    for section in sections:
         if section.kind == "matrix":
             reader.add_matrix(section)
         else:
@@ -96,7 +94,7 @@ def _networks(source: Source, text: str) -> list[tuple[str, list[_Section]]]:
 
 
 class _Reader:
-    def __init__(self, source: Source, vertices: _Section) -> None:
+    def __init__(self, source: Source, options: ReadOptions, vertices: _Section) -> None:
         self.source = source
         self.graph = Graph(source, "Pajek", ("label",))
         self.relations: dict[str, str] = {}
@@ -106,12 +104,12 @@ class _Reader:
                 source, vertices.line, f"{quoted(vertices.rest)} is no count. Write *Vertices 12."
             )
         count, first_side = int(counts[0]), int(counts[-1])
-        require_declared_nodes(count, source.name)
         if first_side > count:
             raise error_at(
                 source, vertices.line, f"one side has {first_side} of {count} vertices. Swap them."
             )
         self.first_side = first_side or count
+        require_room(source, options, self.first_side, count - self.first_side or count)
         labels = self._labels(vertices, count)
         # Other programs count from 0, or as they please, but they list every vertex.
         self.numbers = sorted(labels) if len(labels) == count else range(1, count + 1)

@@ -19,7 +19,7 @@ from netwf_core.io.source import Source
 SUFFIXES = (".sif",)
 
 _TYPES = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "interacts-with"}
-_FIRST_TITLE = re.compile(r"(source|from|participant_a|(node|gene|protein)[ _]?[1a])", re.I)
+_FIRST_TITLE = re.compile(r"#? ?(source|from|participant_a|(node|gene|protein)[ _]?[1a])", re.I)
 _SECOND_TITLE = re.compile(r"((interaction|edge|relation(ship)?)[ _]?)?(type)?", re.I)
 
 Rows = list[tuple[int, list[str]]]
@@ -38,7 +38,10 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
     if not titles and _ends_in_weights(rows):
         titles = ["weight"]
         graph.warn("The fourth column holds numbers, so it is read as weights, not as targets.")
+    types = {words[1] for _, words in rows if len(words) > 1}
     for line, (start, *rest) in rows:
+        if not rest and types.intersection(start.split()[1:-1]):
+            raise error_at(source, line, f"{quoted(start)} has no tabs, as others do. Use tabs.")
         graph.add_node(start, {}, line)
         if not rest:
             continue
@@ -63,7 +66,7 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
 
 
 def _rows(text: str) -> Rows:
-    separator = "\t" if "\t" in text else None
+    separator = "\t" if re.search(r"\S *\t[\t ]*\S", text) else None
     return [
         (line, [word.strip() for word in row.rstrip().split(separator)])
         for line, row in enumerate(text.split("\n"), 1)
