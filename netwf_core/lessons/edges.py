@@ -11,15 +11,15 @@ from netwf_core.similarity import profile_similarity
 
 Edge = tuple[int, int]
 
-_GROUP_SIZE = 5
-LABELS = tuple(f"{group}{i + 1}" for group in "ABC" for i in range(_GROUP_SIZE))
+GROUP_SIZE = 5
+LABELS = tuple(f"{group}{i + 1}" for group in "ABC" for i in range(GROUP_SIZE))
 SPREAD = Knob("Noise (standard deviation)", (0, 0.1, 0.2, 0.3, 0.5, 0.75, 1), 0.2, "{:g}")
 
 
 def three_groups(directed: bool, spread: float) -> Network:
     """Directed: A points to B, B to C and C to A. Undirected: A is tied to B, and C to itself."""
     partners = [1, 2, 0] if directed else [1, 0, 2]
-    truth = np.kron(np.eye(3)[partners], np.ones((_GROUP_SIZE, _GROUP_SIZE)))
+    truth = np.kron(np.eye(3)[partners], np.ones((GROUP_SIZE, GROUP_SIZE)))
     errors = np.random.default_rng(0).normal(0, spread, truth.shape)
     return Network(truth + (errors if directed else mirrored(errors)), LABELS, directed=directed)
 

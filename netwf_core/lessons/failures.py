@@ -1,4 +1,4 @@
-"""Two networks on which the paper's filter does harm."""
+"""Two networks on which the paper's filter does harm, and what the adaptive one makes of them."""
 
 from typing import Any
 
@@ -8,14 +8,13 @@ from netwf_core.comparison import RAW
 from netwf_core.filtering import denoise
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
 from netwf_core.matrices import Array, mirrored
-from netwf_core.methods import METHODS
 
 HEAVY_EDGES = ((1, 6), (8, 10), (14, 21), (26, 33), (39, 44))
-"""Pairs within a community."""
+"""Pairs within a community, as (row, column) above the diagonal."""
 
 _NOISE = 0.3
 _COUNTS_PER_UNIT = 2
-_COMPARED = tuple(method for method in ("netwf", "adaptive") if method in METHODS)
+_COMPARED = ("netwf", "adaptive")
 
 
 def structureless_trial(own: float) -> Trial:
@@ -33,7 +32,7 @@ def heavy_trial(factor: float) -> Trial:
     extra = usual * mirrored(heavy)
     # Drawn apart, so that the other edges' counts stay as they are when the factor changes.
     random = np.random.default_rng(1)
-    counts = mirrored(random.poisson(usual) + random.poisson(extra)).astype(float)
+    counts = mirrored(np.add(random.poisson(usual), random.poisson(extra), dtype=float))
     return _filtered(usual + extra, counts, noise="counts", nonnegative=True)
 
 

@@ -6,7 +6,7 @@ from netwf_core.comparison import RAW
 from netwf_core.examples.simulated import two_communities
 from netwf_core.filtering import denoise
 from netwf_core.lessons.trials import Experiment, Knob, Trial
-from netwf_core.matrices import Array
+from netwf_core.matrices import Array, Indices
 
 CLASSICAL = "classical"
 EDGE_CUTOFF = 0.5
@@ -15,7 +15,8 @@ EDGE_CUTOFF = 0.5
 LEVEL = Knob("Noise, over the signal's spread", (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2), 0.75)
 SHUFFLED = Knob("Nodes shuffled", (0, 0.2, 0.4, 0.6, 0.8, 1), 1, "{:.0%}")
 
-_SHUFFLE_LEVEL = 0.75
+_NODES = 40
+_SHUFFLE_LEVEL = 0.5
 _BANDS = 24
 
 
@@ -58,23 +59,33 @@ def grid_trial(truth: Array, level: float) -> Trial:
     return Trial(truth, {RAW: observed, CLASSICAL: classical_wiener(observed, spread**2)})
 
 
-def network_trial(level: float, shuffled: float = 0) -> Trial:
-    """Two communities under NetWF and the image filter, with a share of the nodes out of order."""
-    spread = level * 0.5  # Half the true weights are 0 and half are 1.
-    dataset = two_communities(noise=spread)
-    assert dataset.reference is not None
+def reordered(weights: Array, order: Indices) -> Array:
+    return weights[np.ix_(order, order)]
+
+
+def shuffled_order(share: float) -> Indices:
+    """The nodes of the two-community network, of which a share have changed places at random."""
     random = np.random.default_rng(0)
-    order = np.arange(len(dataset.network.rows))
-    moved = random.permutation(order)[: round(shuffled * len(order))]
+    order = np.arange(_NODES)
+    moved = random.permutation(order)[: round(share * _NODES)]
     order[moved] = random.permutation(moved)
-    cells = np.ix_(order, order)
-    observed = dataset.network.weights[cells]
+    return order
+
+
+def network_trial(level: float, shuffled: float = 0) -> Trial:
+    """Two communities under the image filter and NetWF: shuffled, filtered, and sorted back."""
+    spread = level * 0.5  # Half the true weights are 0 and half are 1.
+    dataset = two_communities(_NODES, spread)
+    assert dataset.reference is not None
+    order = shuffled_order(shuffled)
+    seen = reordered(dataset.network.weights, order)
     estimates = {
-        RAW: observed,
-        CLASSICAL: classical_wiener(observed, spread**2),
-        "netwf": denoise(observed, noise=spread**2).weights,
+        RAW: seen,
+        CLASSICAL: classical_wiener(seen, spread**2),
+        "netwf": denoise(seen, noise=spread**2).weights,
     }
-    return Trial(dataset.reference.weights[cells], estimates)
+    sorted_back = {name: reordered(each, np.argsort(order)) for name, each in estimates.items()}
+    return Trial(dataset.reference.weights, sorted_back)
 
 
 def three_signals(level: float) -> tuple[Trial, Trial, Trial]:

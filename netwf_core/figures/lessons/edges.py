@@ -4,10 +4,11 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core.figures.style import DIVERGING, GROUP_COLOURS, Chart, finished
-from netwf_core.lessons.edges import Edge, EdgePair, Match
+from netwf_core.lessons.edges import GROUP_SIZE, Edge, EdgePair, Match
 
 _COLOURS = (GROUP_COLOURS[7], GROUP_COLOURS[1])
 _ALIKE = 0.4
+_PROFILE_HEIGHT, _MAP_HEIGHT = 230, 220
 
 
 def endpoint_profiles(pair: EdgePair) -> Chart:
@@ -44,7 +45,7 @@ def endpoint_profiles(pair: EdgePair) -> Chart:
         f"The similarity of {_name(pair, pair.first)} and {_name(pair, pair.second)} is "
         f"{formula} = {_number(pair.similarity)}."
     )
-    return finished(figure, reading, height=240)
+    return finished(figure, reading, height=_PROFILE_HEIGHT)
 
 
 def similarity_map(pair: EdgePair) -> Chart:
@@ -62,15 +63,17 @@ def similarity_map(pair: EdgePair) -> Chart:
             mode="markers",
             marker={"color": _COLOURS, "size": 12, "line": {"color": "white", "width": 2}},
             hoverinfo="skip",
+            cliponaxis=False,
             showlegend=False,
             row=1,
             col=column,
         )
     ends = [-0.5, len(labels) - 0.5]
-    common = {"showgrid": False, "tickvals": labels[::5], "title_standoff": 4}
+    middles = labels[GROUP_SIZE // 2 :: GROUP_SIZE]
+    common = {"showgrid": False, "tickvals": middles, "ticktext": [each[0] for each in middles]}
     figure.update_xaxes(range=ends, **common).update_yaxes(range=ends[::-1], **common)
     figure.update_coloraxes(colorscale=DIVERGING, cmin=-1, cmax=1, colorbar_thickness=10)
-    figure.update_annotations(font_size=14)
+    figure.update_xaxes(title_standoff=4).update_annotations(font_size=14, yshift=4)
     others = network.pairs(self_links=True).copy()
     others[pair.first if network.directed else tuple(sorted(pair.first))] = False
     reading = (
@@ -78,7 +81,7 @@ def similarity_map(pair: EdgePair) -> Chart:
         f"similarity above {_ALIKE} to {name}. The dots mark the two edges."
     )
     y_title, x_title = ("Source", "Target") if network.directed else ("Node", "Node")
-    return finished(figure, reading, x_title, y_title, height=235)
+    return finished(figure, reading, x_title, y_title, height=_MAP_HEIGHT)
 
 
 def _name(pair: EdgePair, edge: Edge) -> str:

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from netwf_core.comparison import title_of
 from netwf_core.figures.lessons.trials import (
+    TOP_HEIGHT,
     TRUTH_COLOUR,
     error_curves,
     errors_left,
@@ -28,7 +29,7 @@ def structureless_charts(experiment: Experiment, own: float) -> tuple[Chart, Cha
 def heavy_charts(experiment: Experiment, factor: float) -> tuple[Chart, Chart]:
     trial = experiment.trials[factor]
     titles = titles_for(trial)
-    reading = f"{errors_left(trial, titles)} {_harm(experiment)}"
+    reading = errors_left(trial, titles)
     return _heavy_edges(trial), error_curves(experiment, factor, titles, reading, logarithmic=True)
 
 
@@ -37,12 +38,12 @@ def _heavy_edges(trial: Trial) -> Chart:
     edges = [f"N{source + 1}–N{target + 1}" for source, target in HEAVY_EDGES]
     truth = trial.truth[cells]
     figure = go.Figure(go.Bar(x=edges, y=truth, name="Truth", marker_color=TRUTH_COLOUR))
-    means = [f"{truth.mean():.0f} (truth)"]
+    means = [f"{truth.mean():.0f} (Truth)"]
     for name, weights in trial.estimates.items():
         figure.add_bar(x=edges, y=weights[cells], name=title_of(name), marker_color=colour_of(name))
         means.append(f"{weights[cells].mean():.0f} ({title_of(name)})")
     reading = f"These edges average {listed(means)}."
-    return finished(figure, reading, "Heavy edge", "Count", height=225)
+    return finished(figure, reading, "Heavy edge", "Count", height=TOP_HEIGHT)
 
 
 def _harm(experiment: Experiment) -> str:

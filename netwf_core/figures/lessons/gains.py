@@ -4,7 +4,7 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core.comparison import title_of
-from netwf_core.figures.lessons.trials import error_curves, titles_for
+from netwf_core.figures.lessons.trials import TOP_HEIGHT, error_curves, titles_for
 from netwf_core.figures.style import Chart, colour_of, finished, listed
 from netwf_core.lessons.gains import Gains
 from netwf_core.lessons.trials import Experiment
@@ -33,11 +33,11 @@ def gain_curves(gains: Gains) -> Chart:
     figure.update_xaxes(title_text="Singular value", col=2)
     figure.update_yaxes(range=[-0.06, 1.06], dtick=0.5).update_annotations(font_size=14)
     reading = (
-        f"NetWF keeps over half of {np.sum(gains.of_netwf(variances) > 0.5):,} of its "
-        f"{len(variances):,} modes (the weakest {len(variances) - len(shown)} are not drawn). "
+        f"NetWF's gain is above ½ on {np.sum(gains.of_netwf(variances) > 0.5):,} of "
+        f"{len(variances):,} modes ({len(variances) - len(shown)} weak ones not drawn). "
         f"OS keeps {np.count_nonzero(gains.of_os(sizes))} of {len(sizes)}."
     )
-    return finished(figure, reading, y="Gain", height=225)
+    return finished(figure, reading, y="Gain", height=TOP_HEIGHT)
 
 
 def error_by_assumption(experiment: Experiment, assumed: float) -> Chart:
@@ -47,5 +47,5 @@ def error_by_assumption(experiment: Experiment, assumed: float) -> Chart:
         f"{knob.label(knob.values[experiment.ratios(method).argmin()])})"
         for method in PAPER_METHODS
     ]
-    reading = f"The mean squared error, over raw's, is {listed(parts)}."
+    reading = f"The error is {listed(parts)}."
     return error_curves(experiment, assumed, titles_for(trial), reading)

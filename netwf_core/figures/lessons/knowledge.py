@@ -19,7 +19,7 @@ def knowledge_charts(experiment: Experiment, chosen: float) -> tuple[Chart, Char
         else "Here, telling the filter changes nothing."
     )
     if gaps := int(np.isnan(trial.estimates[RAW]).sum()):
-        bought += f" Yellow marks {gaps:,} unmeasured cells, which raw's error counts as zeros."
+        bought += f" Yellow marks {gaps:,} unmeasured cells."
     return (
         matrices(trial, titles, bought),
         error_curves(experiment, chosen, titles, errors_left(trial, titles)),

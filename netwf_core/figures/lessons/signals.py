@@ -13,11 +13,18 @@ from netwf_core.figures.lessons.trials import (
     titles_for,
 )
 from netwf_core.figures.style import GROUP_COLOURS, Chart, colour_of, finished
-from netwf_core.lessons.signals import CLASSICAL, EDGE_CUTOFF, wrong_pairs
+from netwf_core.lessons.signals import (
+    CLASSICAL,
+    EDGE_CUTOFF,
+    reordered,
+    shuffled_order,
+    wrong_pairs,
+)
 from netwf_core.lessons.trials import Experiment, Trial
-from netwf_core.matrices import Array
+from netwf_core.matrices import Array, Mask
 
 _COLOURS = (TRUTH_COLOUR, colour_of(RAW), colour_of("netwf"))
+_AXIS_TITLES = {"Time series": "Time", "Image": "Pixel", "Network": f"Weights above {EDGE_CUTOFF}"}
 
 
 def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
@@ -40,13 +47,17 @@ def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
         figure.update_xaxes(scaleanchor=f"y{3 + column}", constrain="domain", row=2, col=column)
     for column, weights in enumerate(_stages(network, "netwf"), 1):
         figure.add_traces(_drawing(weights, _COLOURS[column - 1]), 3, column)
-    bare = {"showticklabels": False, "showgrid": False, "zeroline": False, "title_standoff": 4}
+        figure.update_xaxes(scaleanchor=f"y{6 + column}", row=3, col=column)
+    bare = {
+        "showticklabels": False,
+        "showgrid": False,
+        "zeroline": False,
+        "ticks": "",
+        "title_standoff": 4,
+    }
     figure.update_xaxes(**bare).update_yaxes(**bare)
     figure.update_yaxes(range=[-reach, reach], row=1).update_yaxes(autorange="reversed", row=2)
-    for row, (x, y) in enumerate(
-        [("Time", "Time series"), ("Pixel", "Image"), (f"Weights above {EDGE_CUTOFF}", "Network")],
-        1,
-    ):
+    for row, (y, x) in enumerate(_AXIS_TITLES.items(), 1):
         figure.update_xaxes(title_text=x, row=row).update_yaxes(title_text=y, row=row, col=1)
     figure.update_layout(showlegend=False, hovermode=False)
     reading = (
@@ -55,21 +66,22 @@ def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
         f"the network, where wrong and missing edges go from {wrong_pairs(network, RAW)} to "
         f"{wrong_pairs(network, 'netwf')}."
     )
-    return finished(figure, reading, height=500)
+    return finished(figure, reading, height=475)
 
 
 def shuffled_charts(experiment: Experiment, share: float) -> tuple[Chart, Chart]:
     trial = experiment.trials[share]
     titles = titles_for(trial, **{CLASSICAL: "Image filter"})
+    seen = reordered(trial.estimates[RAW], shuffled_order(share))
     image, netwf = (experiment.ratios(name) for name in (CLASSICAL, "netwf"))
     reading = (
-        f"From ordered to shuffled, the image filter goes from {image[0]:.2f} to {image[-1]:.2f}, "
+        f"Shuffling takes the image filter from {image[0]:.2f} to {image[-1]:.2f}, "
         f"and NetWF from {netwf[0]:.2f} to {netwf[-1]:.2f}."
     )
-    return (
-        matrices(trial, titles, errors_left(trial, titles)),
-        error_curves(experiment, share, titles, reading),
-    )
+    panels = matrices(trial, titles | {RAW: "Raw, as shuffled"}, errors_left(trial, titles), seen)
+    # Saturating at the true weight of 1 would hide half the noise within the communities.
+    panels.figure.update_coloraxes(cmin=-1.5, cmax=1.5)
+    return panels, error_curves(experiment, share, titles, reading)
 
 
 def _stages(trial: Trial, estimate: str) -> tuple[Array, Array, Array]:
@@ -80,12 +92,20 @@ def _drawing(weights: Array, colour: str) -> list[go.Scatter]:
     """Two communities as two rings of nodes, with the edges above the cut-off."""
     half = len(weights) // 2
     side, place = np.divmod(np.arange(len(weights)), half)
-    points = 3.4 * side + np.exp(2j * np.pi * place / half)
-    sources, targets = np.nonzero(np.triu(weights > EDGE_CUTOFF, 1))
-    breaks = np.full(len(sources), complex(np.nan, np.nan))
-    path = np.column_stack([points[sources], points[targets], breaks]).ravel()
-    marker = {"size": 7, "color": [GROUP_COLOURS[each] for each in side]}
+    points = (2.6 + 1.1j) * side + np.exp(2j * np.pi * place / half)
+    edges = np.triu(weights > EDGE_CUTOFF, 1)
+    within = np.equal.outer(side, side)
+    marker = {"size": 6, "color": [GROUP_COLOURS[each] for each in side]}
     return [
-        go.Scatter(x=path.real, y=path.imag, mode="lines", line={"color": colour, "width": 0.4}),
+        _lines(points, edges & within, {"color": colour, "width": 0.4}),
+        _lines(points, edges & ~within, {"color": colour, "width": 1}),
         go.Scatter(x=points.real, y=points.imag, mode="markers", marker=marker),
     ]
+
+
+def _lines(points: np.ndarray, edges: Mask, line: dict[str, object]) -> go.Scatter:
+    """Edges between points of the complex plane, as one broken line."""
+    sources, targets = np.nonzero(edges)
+    breaks = np.full(len(sources), complex(np.nan, np.nan))
+    path = np.column_stack([points[sources], points[targets], breaks]).ravel()
+    return go.Scatter(x=path.real, y=path.imag, mode="lines", line=line)

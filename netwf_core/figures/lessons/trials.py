@@ -10,7 +10,10 @@ from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed
 from netwf_core.lessons.knowledge import UNAWARE
 from netwf_core.lessons.signals import CLASSICAL
 from netwf_core.lessons.trials import Experiment, Trial
+from netwf_core.matrices import Array
 
+# Two charts and their readings fill a screen that is 720 pixels high.
+TOP_HEIGHT, BOTTOM_HEIGHT = 210, 240
 TRUTH_COLOUR = "#a6761d"
 _LINES = {
     CLASSICAL: {"color": "#cc79a7"},
@@ -23,16 +26,19 @@ def titles_for(trial: Trial, **special: str) -> dict[str, str]:
     return {name: special.get(name) or title_of(name) for name in trial.estimates}
 
 
-def matrices(trial: Trial, titles: Mapping[str, str], reading: str) -> Chart:
-    """The truth beside each estimate, on one scale."""
+def matrices(
+    trial: Trial, titles: Mapping[str, str], reading: str, raw: Array | None = None
+) -> Chart:
+    """The truth beside each estimate, on one scale. `raw` is drawn in place of the trial's own."""
+    shown = {**trial.estimates, **({} if raw is None else {RAW: raw})}
     panels = {"Truth<br> ": trial.truth} | {
-        f"{titles[name]}<br>error {trial.error(name):.2g}": weights
-        for name, weights in trial.estimates.items()
+        f"{titles[name]}<br>error {trial.ratio(name):.2f}": weights
+        for name, weights in shown.items()
     }
     figure, _ = matrix_panels(panels)
     figure.update_annotations(font_size=14)
-    figure.update_xaxes(title_standoff=4).update_yaxes(title_standoff=4)
-    drawn = finished(figure, reading, "Node", "Node", height=225)
+    figure.update_xaxes(title_standoff=4, ticks="").update_yaxes(title_standoff=4, ticks="")
+    drawn = finished(figure, reading, "Node", "Node", height=TOP_HEIGHT)
     figure.update_layout(margin_t=42)
     return drawn
 
@@ -67,10 +73,9 @@ def error_curves(
         figure.update_yaxes(type="log", dtick=1)
     else:
         figure.update_yaxes(rangemode="tozero")
-    return finished(figure, reading, knob.title, "Error, over raw's", height=250)
+    return finished(figure, reading, knob.title, "Error (raw = 1)", height=BOTTOM_HEIGHT)
 
 
 def errors_left(trial: Trial, titles: Mapping[str, str]) -> str:
-    """ "The mean squared error is 0.4 times raw's with NetWF and ..."."""
     parts = [f"{trial.ratio(name):.2f} ({titles[name]})" for name in titles if name != RAW]
-    return f"The mean squared error, over raw's, is {listed(parts)}."
+    return f"The mean squared error is {listed(parts)} times raw's."

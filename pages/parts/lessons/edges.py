@@ -11,7 +11,7 @@ def show() -> None:
     slide.say(
         "Edges are similar if their endpoints are",
         "A node's profile is the list of its weights. Correlate the sources' outgoing profiles "
-        "and the targets' incoming ones, then multiply. Here A points to B, B to C and C to A."
+        "and the targets' incoming ones, then multiply. The groups here link A→B→C→A."
         if directed
         else "Without direction, the endpoints can be matched in two ways. Multiply the profiles' "
         "correlations for each way, then average. Here A is tied to B, and C to itself.",
@@ -19,6 +19,7 @@ def show() -> None:
     first = _pick(slide, "First edge", ("A1", "B1"), directed)
     second = _pick(slide, "Second edge", ("A3", "B4"), directed)
     pair = EdgePair(three_groups(directed, slide.slider(SPREAD)), first, second)
+    slide.words.metric("Similarity of the two edges", f"{pair.similarity:z.2f}")
     slide.draw(endpoint_profiles(pair), similarity_map(pair))
 
 

@@ -18,6 +18,8 @@ def _no_structure(slide: Slide) -> None:
         "but unrelated to each other.",
         "NetWF still finds chance similarities and smooths by them, so it removes signal along "
         "with the noise. Above the grey line, the raw data were better.",
+        "The adaptive method first tests how well the other edges predict each one, and borrows "
+        "only as much as that earns.",
     )
     slide.draw(*structureless_charts(STRUCTURELESS, slide.slider(STRUCTURELESS.knob)))
 
@@ -29,5 +31,7 @@ def _heavy_edges(slide: Slide) -> None:
         "as in mail or contact networks.",
         "NetWF expects every edge to vary equally, so it takes much of a heavy edge for noise. "
         "Above the grey line, the raw data were better.",
+        "The adaptive method allows that a few edges lie far from what the others predict, and "
+        "leaves those nearly as measured.",
     )
     slide.draw(*heavy_charts(HEAVY, slide.slider(HEAVY.knob)))

@@ -9,12 +9,13 @@ def show() -> None:
     slide = Slide("gains")
     slide.say(
         "Strong patterns pass, weak ones fade",
-        "NetWF splits a network into patterns, or modes, and keeps of each the share",
+        "NetWF splits a network into patterns, or modes. One with the signal variance λ is "
+        "multiplied by the gain",
     )
     slide.words.latex(r"\lambda \,/\, (\lambda + \sigma^2 + \varepsilon)")
     slide.explain(
-        "So ε is just more assumed noise. The optimal shrinker, OS, has no ε: it drops every "
-        "singular value that noise could explain.",
+        "So ε is just more noise. The optimal shrinker, OS, ignores ε, and drops all that noise "
+        "could explain.",
         "NetWF learns λ from noisy data, so some noise passes for signal, and it can pay to "
         "overstate σ.",
     )

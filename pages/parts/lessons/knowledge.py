@@ -19,13 +19,13 @@ _CASES = {
         "Each node has a bias that all its edges carry, as a sickly strain would in a genetic "
         "screen. It shows as stripes.",
         "Told that the noise comes in stripes, though not which node has what bias, NetWF "
-        "removes them. Taking the noise as independent, it mistakes some of them for signal.",
+        "removes most of them. Not told, it mistakes them for signal.",
     ),
     "Gaps": (
         GAPS,
         "Unmeasured is not zero",
-        "Some pairs were never measured. Written down as zeros, they pass for evidence, and drag "
-        "similar edges down with them.",
+        "Some pairs were never measured. Written down as zeros, as in raw's error here, they "
+        "pass for evidence, and drag similar edges down.",
         "Told that they are gaps, NetWF gives them a wide error bar, and fills them in from "
         "similar edges.",
     ),

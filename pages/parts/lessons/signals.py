@@ -14,12 +14,12 @@ def show() -> None:
 def _three_signals(slide: Slide) -> None:
     slide.say(
         "Similar samples share their signal, but not their noise",
-        "The Wiener filter weighs how the signal varies together, Cᵤ, against how the noise "
-        "does, Cₙ. It turns a measurement a into the estimate",
+        "The Wiener filter weighs the signal's covariance against the noise's, to turn a "
+        "measurement into an estimate:",
     )
     slide.words.latex(r"\hat u = C_u\,(C_u + C_n)^{-1}\,a")
     slide.explain(
-        "In a time series or an image, similar means nearby. A network has no nearby, so the "
+        "In a time series or an image, similar means nearby. A network has no such grid, so the "
         "Network Wiener Filter, NetWF, learns from the data which edges are similar."
     )
     slide.draw(signal_grid(*three_signals(slide.slider(LEVEL))))
@@ -32,6 +32,7 @@ def _shuffle(slide: Slide) -> None:
         "someone has sorted the nodes by community.",
         "But the order of the nodes means nothing. Shuffle it, and neighbouring pixels are "
         "strangers, so the image filter has little to go on.",
-        "NetWF compares nodes by their connections. It gives the same answer in any order.",
+        "NetWF compares nodes by their connections, so any order gives the same answer. Both "
+        "results are sorted back here, to compare with the truth.",
     )
     slide.draw(*shuffled_charts(SHUFFLING, slide.slider(SHUFFLING.knob)))

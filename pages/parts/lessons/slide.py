@@ -9,13 +9,16 @@ from netwf_core.lessons.trials import Knob
 from pages.parts import text
 from pages.parts.charts import chart
 
+# Charts have a fixed height, so on a wider screen their matrices would be drawn out of shape.
+_WIDEST = 1200
+
 
 class Slide:
     """Its controls keep their values when the lecturer leaves the step and comes back."""
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self.words, self._charts = st.columns([3, 7], gap="medium")
+        self.words, self._charts = st.columns([3, 7], gap="medium", width=_WIDEST)
 
     def key(self, control: str) -> str:
         return f"learn-{self._name}-{control}"

@@ -1,0 +1,53 @@
+"""Readings say what the numbers do, at both ends of each slider."""
+
+import pytest
+
+from netwf_core.figures.lessons.edges import endpoint_profiles, similarity_map
+from netwf_core.figures.lessons.failures import heavy_charts, structureless_charts
+from netwf_core.figures.lessons.gains import error_by_assumption, gain_curves
+from netwf_core.figures.lessons.knowledge import knowledge_charts
+from netwf_core.figures.lessons.signals import shuffled_charts
+from netwf_core.lessons.edges import EdgePair, three_groups
+from netwf_core.lessons.failures import HEAVY, STRUCTURELESS
+from netwf_core.lessons.gains import Gains, assuming
+from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNEVEN
+from netwf_core.lessons.signals import SHUFFLING
+
+
+@pytest.mark.parametrize("end", [0, -1])
+@pytest.mark.parametrize(
+    ("draw", "experiment"),
+    [
+        (shuffled_charts, SHUFFLING),
+        (lambda *arguments: [error_by_assumption(*arguments)], assuming(0)),
+        *((knowledge_charts, each) for each in (UNEVEN, CORRELATED, GAPS)),
+        (structureless_charts, STRUCTURELESS),
+        (heavy_charts, HEAVY),
+    ],
+)
+def test_charts_have_axis_titles_and_state_the_error(draw, experiment, end):
+    value = experiment.knob.values[end]
+    charts = draw(experiment, value)
+    assert all(
+        c.figure.layout.xaxis.title.text and c.figure.layout.yaxis.title.text for c in charts
+    )
+    assert f"{experiment.trials[value].ratio('netwf'):.2f}" in " ".join(c.reading for c in charts)
+
+
+@pytest.mark.parametrize("experiment", [UNEVEN, CORRELATED, GAPS])
+def test_no_gain_is_claimed_where_there_is_nothing_to_know(experiment):
+    assert "changes nothing" in knowledge_charts(experiment, experiment.knob.values[0])[0].reading
+    assert "lowers" in knowledge_charts(experiment, experiment.knob.default)[0].reading
+
+
+def test_os_keeps_one_mode_for_each_community_until_it_is_told_of_too_much_noise():
+    assert "OS keeps 4 of" in gain_curves(Gains(1, 0)).reading
+    assert "OS keeps 0 of" in gain_curves(Gains(20, 10)).reading
+
+
+def test_without_noise_the_products_are_round():
+    directed, undirected = (EdgePair(three_groups(d, 0), (0, 5), (8, 2)) for d in (True, False))
+    assert endpoint_profiles(directed).reading.endswith("B4→A3 is (−0.50) × (−0.50) = 0.25.")
+    assert "½ ((−0.50) × (−0.50) + 1.00 × 1.00) = 0.6" in endpoint_profiles(undirected).reading
+    assert similarity_map(directed).reading.startswith("Of 224 other pairs, 24 have")
+    assert similarity_map(undirected).reading.startswith("Of 119 other pairs, 24 have")
