@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+from netwf_core import memory
 from netwf_core.errors import ReadError, some
 from netwf_core.import_report import Decision
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.options import AmbiguityError, ReadOptions
 from netwf_core.io.parsed import unique_labels
 from netwf_core.io.source import Source
+
+_BYTES_PER_ITEM = 600
 
 
 def choose_part(
@@ -37,3 +40,9 @@ def require_room(source: Source, options: ReadOptions, rows: int, columns: int) 
     require_declared_nodes(max(rows, columns), source.name)
     if options.strongest is None and options.nodes is None:
         require_cells(rows, columns, source.name)
+
+
+def require_items(source: Source, count: int) -> None:
+    """Refuse a file whose nodes and edges, about `count` together, would not fit as objects."""
+    cure = "Save the edges as CSV, which needs far less."
+    memory.require(count * _BYTES_PER_ITEM, f"Reading {source.name}", cure)

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator
 
 from netwf_core.errors import ReadError
-from netwf_core.io.formats.choice import choose_part
+from netwf_core.io.formats.choice import choose_part, require_items
 from netwf_core.io.formats.graph import Graph
 from netwf_core.io.formats.text import error_at, head, quoted, unescaped
 from netwf_core.io.options import ReadOptions
@@ -38,6 +38,7 @@ def recognises(source: Source) -> bool:
 
 
 def parse(source: Source, options: ReadOptions) -> EdgeTable:
+    require_items(source, source.content.count(b"["))
     graphs, names = [_new_graph(source)], []
     for path, values, line in _lists(source, source.text(options.encoding)):
         graph = graphs[-1]

@@ -61,7 +61,7 @@ class Graph:
         self._columns: defaultdict[str, dict[int, str]] = defaultdict(dict)
 
     def add_node(self, node: Hashable, attributes: Attributes, line: int = 0) -> None:
-        if node is None or node == "":
+        if node in (None, ""):
             raise error_at(
                 self.source, line, f"node {len(self._nodes) + 1:,} has no id. Give it one."
             )

@@ -4,12 +4,11 @@ import json
 import re
 from typing import Any
 
-from netwf_core import memory
+from netwf_core.io.formats.choice import require_items
 from netwf_core.io.formats.text import error_at, head, quoted
 from netwf_core.io.source import Source
 
 _START = re.compile(r'\{\s*"(?:[^"\\]|\\.)*+"\s*:|\[\s*\{')
-_BYTES_PER_BYTE = 12
 _NESTED = ("data", "attributes", "metadata", "properties")
 
 
@@ -18,8 +17,8 @@ def is_json(source: Source) -> bool:
 
 
 def document(source: Source, encoding: str | None) -> Any:
-    cure = "Save the edges as CSV, which needs far less."
-    memory.require(len(source.content) * _BYTES_PER_BYTE, f"Reading {source.name}", cure)
+    # Each object is held twice, as JSON and in the graph; a bare value takes about a tenth.
+    require_items(source, source.content.count(b"{") * 3 // 2 + source.content.count(b",") // 10)
     text = source.text(encoding)
     try:
         return json.loads(text, strict=False)

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netwf_core.errors import ReadError
-from netwf_core.io.formats.choice import choose_part, require_room
+from netwf_core.io.formats.choice import choose_part, require_items, require_room
 from netwf_core.io.formats.graph import Graph
 from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted, unescaped
 from netwf_core.io.options import ReadOptions
@@ -63,6 +63,7 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
 
 def _networks(source: Source, text: str) -> list[tuple[str, list[_Section]]]:
     """Each network's name and sections, of which the first lists the vertices."""
+    require_items(source, text.count("\n"))
     sections = [_Section("", "", 0)]
     for line, row in enumerate(map(str.strip, text.split("\n")), 1):
         if row.startswith("*") and (heading := _HEADING.match(row)):
@@ -110,6 +111,7 @@ class _Reader:
             )
         self.first_side = first_side or count
         require_room(source, options, self.first_side, count - self.first_side or count)
+        require_items(source, count)
         labels = self._labels(vertices, count)
         # Other programs count from 0, or as they please, but they list every vertex.
         self.numbers = sorted(labels) if len(labels) == count else range(1, count + 1)
@@ -176,22 +178,29 @@ class _Reader:
     def add_matrix(self, section: _Section) -> None:
         rows = self.numbers[: self.first_side]
         columns = self.numbers[self.first_side :] or rows
-        words = [(line, word) for line, row in section.rows for word in row.split()]
-        if len(words) != len(rows) * len(columns):
+        values = np.concatenate([[], *(self._numbers(row, line) for line, row in section.rows)])
+        if len(values) != len(rows) * len(columns):
             raise error_at(
                 self.source,
                 section.line,
-                f"the matrix has {len(words):,} values, not {len(rows):,} × {len(columns):,}. "
+                f"the matrix has {len(values):,} values, not {len(rows):,} × {len(columns):,}. "
                 "Correct it, or the count after *Vertices.",
             )
-        values = np.array([as_number(word) for _, word in words], dtype=float)
+        require_items(self.source, int(np.count_nonzero(values)))
         values = values.reshape(len(rows), len(columns))
-        mutual = columns is rows and np.array_equal(values, values.T)
+        mutual = columns is rows and np.array_equal(values, values.T, equal_nan=True)
         relation = self._relation(section)
         for row, column in np.argwhere(np.triu(values) if mutual else values).tolist():
-            line, word = words[row * len(columns) + column]
-            attributes = relation | {"weight": word}
-            self.graph.add_edge(rows[row], columns[column], attributes, line, not mutual)
+            attributes = relation | {"weight": str(values[row, column])}
+            self.graph.add_edge(rows[row], columns[column], attributes, section.line, not mutual)
+
+    def _numbers(self, row: str, line: int) -> np.ndarray:
+        words = row.partition("%")[0].split()
+        numbers = [as_number(word) for word in words]
+        if None in numbers:
+            word = quoted(words[numbers.index(None)])
+            raise error_at(self.source, line, f"{word} is no number. Write one like 1.5.")
+        return np.array(numbers)
 
 
 def _label(rest: str) -> str:

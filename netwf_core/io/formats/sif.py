@@ -10,6 +10,7 @@ Under another file name, SIF is known by Cytoscape's own types, such as `pp` and
 
 import re
 
+from netwf_core.io.formats.choice import require_items
 from netwf_core.io.formats.graph import Graph
 from netwf_core.io.formats.text import as_number, error_at, head, quoted
 from netwf_core.io.options import ReadOptions
@@ -34,7 +35,9 @@ def recognises(source: Source) -> bool:
 
 def parse(source: Source, options: ReadOptions) -> EdgeTable:
     graph = Graph(source, "SIF")
-    rows, titles = _without_header(_rows(source.text(options.encoding)))
+    content = source.text(options.encoding)
+    require_items(source, content.count("\n"))
+    rows, titles = _without_header(_rows(content))
     if not titles and _ends_in_weights(rows):
         titles = ["weight"]
         graph.warn("The fourth column holds numbers, so it is read as weights, not as targets.")

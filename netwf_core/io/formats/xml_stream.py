@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from netwf_core.io.formats.choice import require_items
 from netwf_core.io.formats.text import error_at, head, quoted
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.source import Source
@@ -63,6 +64,7 @@ def stated_direction(
 
 def elements(source: Source, options: ReadOptions, tags: Collection[str]) -> Iterator[Element]:
     """Each element with one of `tags`, as it closes. Its parent does not keep it."""
+    require_items(source, source.content.count(b"<") // 2)
     parser = expat.ParserCreate()
     stack = [Element("", {}, 0)]
     closed: list[Element] = []

@@ -195,3 +195,14 @@ def test_labels_come_from_the_struct_that_holds_the_network():
     content = saved(scipy.io.savemat, structs)
     assert opened(content, variable="L.W").network.nodes == ("L0", "L1", "L2")
     assert opened(content, variable="R.W").network.nodes == ("R0", "R1", "R2")
+
+
+def test_a_matlab_object_is_left_out_with_the_cure():
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    texts = b"".join(element(1, text) for text in (b"labels", b"MCOS", b"string"))
+    string = element(14, element(6, struct.pack("<II", 17, 0)) + texts + element(14, b""))
+    data = opened(saved(scipy.io.savemat, {"W": W}) + string)
+    np.testing.assert_array_equal(data.network.weights, W)
+    assert "'labels'. Save strings as cellstr" in str(data.report)

@@ -215,6 +215,7 @@ def test_several_networks_are_a_question(text):
         ("x", "*Vertices 2\n*Arcs\n1 3\n", "line 3: '3' is not the number of one of the 2"),
         ("x", "*Vertices 2\n*Arcs\n1 2 heavy\n", "line 3.*'heavy'"),
         ("x", "*Vertices 2\n*Matrix\n1 2 3\n", "line 2: the matrix has 3 values"),
+        ("x", "*Vertices 2\n*Matrix\n1 2\n3 x", "line 4: 'x' is no number"),
         ("x", "*Vertices 2\n*Triangles\n1 2 3\n", "line 2: the section '.triangles'"),
         ("x.sif", "a pp b\nc d\n", "line 2: 'c d' has no target"),
         ("x", '{"nodes": [],\n"links": [}', "line 2: the JSON is broken"),
@@ -232,3 +233,20 @@ def test_a_fault_is_named(name, text, message):
 def test_a_huge_count_of_vertices_is_refused():
     with pytest.raises(TooLargeError, match="9,000,000,000"):
         opened("*Vertices 9000000000\n*Arcs\n1 2\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "*Vertices 2\n*Arcs\n" + "1 2\n" * 200_000,
+        "a pp b\n" * 200_000,
+        "graph [ " + "edge [ source 1 target 2 ]" * 200_000 + "]",
+        graphml("<a/>" * 400_000),
+        '{"links": [' + "{}," * 200_000 + "{}]}",
+    ],
+    ids=["Pajek", "SIF", "GML", "GraphML", "JSON"],
+)
+def test_more_edges_than_memory_holds_are_refused(text, monkeypatch):
+    monkeypatch.setattr("netwf_core.memory.available_bytes", lambda: 60_000_000)
+    with pytest.raises(TooLargeError, match="as CSV"):
+        opened(text)
