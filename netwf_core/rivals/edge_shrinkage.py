@@ -34,8 +34,9 @@ class _Prior:
         """Equal bumps, each as wide as its step on a log-like grid."""
         centre = 0.0 if counts else float(np.median(weights))
         scale = LogLike.of(weights - centre)
-        ends = scale.forward(np.array([0 if counts else weights.min(), weights.max()]) - centre)
-        edges = centre + scale.back(np.linspace(*ends, _BUMPS + 1))[:, None]
+        lowest = 0 if counts else weights.min()
+        low, high = scale.forward(np.array([lowest, weights.max()]) - centre)
+        edges = centre + scale.back(np.linspace(low, high, _BUMPS + 1))[:, None]
         if counts:
             # Most pairs of a sparse network have a rate far below one event.
             edges = np.vstack([edges[1] * np.array([[0], [0.01], [0.1]]), edges[1:]])

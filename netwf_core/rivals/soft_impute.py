@@ -28,7 +28,8 @@ def soft_impute(problem: Problem, progress: Progress = silent) -> Estimate:
     centred, measured = network.filled() - mean, ~np.isnan(network.weights)
     held_out = _held_out(network)
     path = np.linalg.norm(centred, 2) * _PENALTY_PATH
-    fit = best = np.zeros(network.shape)
+    fit: Array = np.zeros(network.shape)
+    best = fit
     errors: list[float] = []
     for step, penalty in enumerate(path):
         progress(step / len(path))
