@@ -75,7 +75,7 @@ class LinkedView {
     const [nodes, edges] = [new vis.DataSet(), new vis.DataSet()];
     const network = new vis.Network(element(frame, "div"), { nodes, edges }, options);
     const panel = {
-      box, frame, network, nodes, edges, overlay: element(frame, "canvas"),
+      box, frame, network, nodes, edges, overlay: element(frame, "canvas"), flag: element(frame, "mark"),
       title: element(header, "b"), subtitle: element(header, "span"), note: element(box, "footer"),
     };
     const follow = () => {
@@ -92,7 +92,7 @@ class LinkedView {
 
   fill(panel, content) {
     panel.box.style.borderTopColor = content.colour;
-    for (const part of ["title", "subtitle", "note"]) panel[part].textContent = content[part];
+    for (const part of ["title", "subtitle", "note", "flag"]) panel[part].textContent = content[part];
     panel.frame.ariaLabel = `${content.title} network: ${content.note}`;
     const nodes = content.nodes.map((node) => ({ ...node, y: node.y * this.stretch }));
     const drawing = JSON.stringify([nodes, content.edges]);

@@ -24,6 +24,7 @@ function figureAsSvg(data, camera, order, columns) {
     svgElement(svg, "text", { x: x + 8, y: y + head + side + 14 }, panel.note);
     const frame = svgElement(svg, "svg", { x, y: y + head, width: side, height: side });
     drawScene(frame, new Scene(panel, camera, side, side), order, camera.zoom);
+    svgElement(frame, "text", { x: 8, y: 12, fill: "#b3261e", "font-weight": "bold" }, panel.flag);
   });
   const top = Math.ceil(data.panels.length / columns) * (head + side + foot) + 14;
   const height = drawLegend(svg, data.legend, top, width) + 12;

@@ -1,11 +1,11 @@
 """The raw network beside what each method makes of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from netwf_core.dataset import Dataset
 from netwf_core.filtering import run
-from netwf_core.methods import METHODS, PAPER_METHODS
+from netwf_core.methods import METHODS, PAPER_METHODS, require_weights
 from netwf_core.network import Network
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress, part, silent
@@ -46,6 +46,18 @@ class Comparison:
     def networks(self) -> dict[str, Network]:
         """The raw network, then each method's."""
         return {RAW: self.raw} | {name: result.network for name, result in self.results.items()}
+
+    def of_weights(self) -> "Comparison":
+        """Without the methods that only rank the pairs."""
+        methods = require_weights(self.results, "This view")
+        return replace(self, results={method: self.results[method] for method in methods})
+
+
+def deciding_settings(settings: Settings, method: str) -> Settings:
+    """`settings` without those that `method` ignores, so that equal ones mean an equal result."""
+    if method == "netwf":
+        return settings
+    return replace(settings, similarity=Settings.similarity, epsilon=None, solver=Settings.solver)
 
 
 def compare(

@@ -4,15 +4,15 @@ import streamlit as st
 
 from netwf_core.comparison import title_of
 from netwf_core.io import edges_csv
-from pages.parts import results, text
+from pages.parts import text
 from pages.parts.compare_views import VIEWS
 from pages.parts.controls import view_picker
 from pages.parts.selection import selection_bar
 from pages.parts.state import workspace
+from pages.parts.verdicts import open_page
 
 space = workspace()
-text.heading("Compare", space.title)
-comparison = results.comparison()
+comparison, verdicts = open_page("Compare", space)
 
 with st.container(horizontal=True, horizontal_alignment="distribute"):
     view = view_picker("compare-view", list(VIEWS))
@@ -26,7 +26,7 @@ with st.container(horizontal=True, horizontal_alignment="distribute"):
         on_click="ignore",
     )
 
-selection_bar(space, comparison, VIEWS[view](space, comparison))
+selection_bar(space, comparison, VIEWS[view](space, comparison, verdicts))
 
 for result in comparison.results.values():
     if result.notes:

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from netwf_core.psn import DEFAULT_THRESHOLD
-from pages.parts import results, text
+from pages.parts import text
 from pages.parts.controls import number, option, switch, view_picker
 from pages.parts.similarity_views import VIEWS, Similarities
 from pages.parts.state import workspace
+from pages.parts.verdicts import open_page
 
 space = workspace()
-text.heading("Similarity", space.title)
-comparison = results.comparison()
+comparison, verdicts = open_page("Similarity", space)
 view = view_picker("similarity-view", list(VIEWS))
 
 with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
@@ -26,7 +26,6 @@ with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         sides = dict(zip(("source", "target"), kinds, strict=True))
         side = st.selectbox(
             "Compare nodes as",
-            sides,
             format_func=sides.__getitem__,
             width=150,
             help="Sources are alike if they send to the same nodes; targets, if they receive "
@@ -39,7 +38,7 @@ with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         **switch("equal-count"),
     )
 
-VIEWS[view](space, Similarities.of(comparison, side, threshold, equal_count), controls)
+VIEWS[view](space, Similarities.of(comparison, verdicts, side, threshold, equal_count), controls)
 text.remark(
     "Filtering inflates all correlations, true or not, since it makes similar nodes more alike. "
     "More edges at one threshold is no evidence of more signal: compare at equal edge count too."

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netwf_core import Network, psn
+from netwf_core import Network, load_example, psn
 from netwf_core.psn import THRESHOLDS, ProfileSimilarity
 
 
@@ -23,3 +23,18 @@ def test_blocks_agree_with_the_whole_correlation_matrix(side, monkeypatch):
 def test_a_constant_profile_is_like_no_other():
     found = ProfileSimilarity.of(Network([[1, 1, 1], [0, 1, 2], [0, 2, 4]]))
     assert found.count_above(0) == found.counts()[THRESHOLDS == 0] == 1
+
+
+@pytest.mark.parametrize("edges", [0, 1, 17, 200])
+def test_a_threshold_for_an_edge_count(edges):
+    found = ProfileSimilarity.of(Network(np.random.default_rng(0).normal(size=(30, 12))))
+    assert found.count_above(found.threshold_for(edges, found.counts())) == edges
+
+
+def test_modules_are_the_two_communities():
+    modules = ProfileSimilarity.of(load_example("toy").network).modules()
+    assert sorted({label[0] for label in members}.pop() for members in modules["Members"]) == [
+        "A",
+        "B",
+    ]
+    assert modules["Nodes"].tolist() == [20, 20]

@@ -41,6 +41,7 @@ class Layer:
         strengths: Of the stage's nodes.
         cutoff: Edges whose size is not above this are left out.
         kinds: Named sets of edges, each with its colour. The default is by sign.
+        flag: A few words of warning, which go wherever the panel goes.
     """
 
     title: str
@@ -51,6 +52,7 @@ class Layer:
     cutoff: float
     subtitle: str = ""
     kinds: Mapping[str, tuple[str, Mask]] | None = None
+    flag: str = ""
 
     @classmethod
     def of(
@@ -79,6 +81,7 @@ class Picture:
             {
                 "title": layer.title,
                 "subtitle": layer.subtitle,
+                "flag": layer.flag,
                 "colour": layer.colour,
                 "note": note,
                 "directed": graph.directed,

@@ -20,6 +20,10 @@ _METHOD_COLOURS = {
     "os": "#e69f00",
     "held-out": "#56b4e9",
     "adaptive": "#009e73",
+    "dyson": "#cc79a7",
+    "soft-impute": "#d55e00",
+    "shrink": "#8c6d31",
+    "ne": "#8e6bd6",
 }
 
 DIVERGING = [[0, NEGATIVE], [0.5, _CLEAR], [1, POSITIVE]]

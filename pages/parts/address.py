@@ -10,7 +10,7 @@ import streamlit as st
 
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
-from netwf_core.methods import DEFAULT_METHODS, METHODS
+from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.settings import Settings
 from netwf_core.similarity import SIMILARITIES
 from pages.parts.state import FIRST_EXAMPLE, OWN, Workspace
@@ -76,8 +76,7 @@ def _restore_settings(space: Workspace, parameters: Mapping[str, str]) -> None:
         choose(SIMILARITIES, changes["similarity"], "similarity")
     space.change(**changes)
     if "methods" in parameters:
-        methods = parameters["methods"].split(",")
-        space.methods = tuple(dict.fromkeys(m for m in methods if choose(METHODS, m, "method")))
+        space.pick_methods(parameters["methods"].split(","))
 
 
 def _restore_selection(space: Workspace, parameters: Mapping[str, str]) -> None:

@@ -37,6 +37,9 @@ class Cache:
             self._entries.move_to_end(key)
             return self._entries[key][0]
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
+
     def __setitem__(self, key: Hashable, value: Any) -> None:
         parts: dict[int, int] = {}
         _measure(value, parts)

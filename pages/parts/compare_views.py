@@ -15,12 +15,13 @@ from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.nodes import strength_scatter
 from netwf_core.figures.weights import raw_against_filtered, threshold_bars
 from netwf_core.stage import Stage
-from pages.parts import results, selection
+from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import kept, number, option, switch
 from pages.parts.linked_view import linked_view
 from pages.parts.staging import offline_button, stage_controls
 from pages.parts.state import Workspace
+from pages.parts.verdicts import Verdicts, cautions, flagged
 from pages.parts.work import work
 
 _HUGE = 1e100
@@ -48,31 +49,37 @@ def _network_view(
     with row:
         offline_button(picture, space.dataset.name)
     linked_view(picture, "networks", selection.for_view(space), partial(selection.from_view, space))
-    return f"{remark}Click an edge or a node to select it; scroll to zoom. Size is {size}."
+    if remark:
+        text.remark(remark)
+    return f"Click an edge or a node to select it; scroll to zoom. Size is {size}."
 
 
-def _networks(space: Workspace, comparison: Comparison) -> str:
-    errors = results.derived("Scoring", lambda _: errors_of(comparison))
+def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    scored = results.derived("Scoring", lambda _: errors_of(comparison))
+    errors = {name: f"MSE {error:.4g}" for name, error in scored.items()}
 
     def weights(stage: Stage, cutoff: float) -> list[Layer]:
         return [
-            Layer.of(name, each, stage, cutoff, f"MSE {errors[name]:.4g}" if name in errors else "")
+            flagged(Layer.of(name, each, stage, cutoff, errors.get(name, "")), verdicts.get(name))
             for name, each in comparison.networks.items()
         ]
 
-    return _network_view(space, weights, "strength")
+    return _network_view(space, weights, "strength", *cautions(verdicts))
 
 
-def _differences(space: Workspace, comparison: Comparison) -> str:
-    shown = _fates("fates")
+def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
+    shown = _fates("fates") or changes.FATES
 
     def differences(stage: Stage, cutoff: float) -> list[Layer]:
         return [
-            difference_layer(comparison, method, stage, cutoff, shown or changes.FATES)
+            flagged(
+                difference_layer(comparison, method, stage, cutoff, shown), verdicts.get(method)
+            )
             for method in comparison.results
         ]
 
-    return _network_view(space, differences, "change", *shown)
+    return _network_view(space, differences, "change", *shown, *cautions(verdicts))
 
 
 def _fates(name: str) -> list[str]:
@@ -85,7 +92,7 @@ def _fates(name: str) -> list[str]:
     )
 
 
-def _heatmaps(space: Workspace, comparison: Comparison) -> str:
+def _heatmaps(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     residuals = st.toggle(
         "Show residuals",
         help="Raw minus filtered: what a method took for noise. Structure there is lost signal.",
@@ -96,7 +103,7 @@ def _heatmaps(space: Workspace, comparison: Comparison) -> str:
     return "Drag to zoom all panels. A pair selected in another view is marked here."
 
 
-def _scatter(space: Workspace, comparison: Comparison) -> str:
+def _scatter(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     pair = space.pair
     drawn = results.derived("Plotting", lambda _: raw_against_filtered(comparison, pair), pair)
     chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
@@ -108,7 +115,8 @@ def _as_pair(cell: list[int] | dict[str, int]) -> tuple[int, int]:
     return int(row), int(column)
 
 
-def _strength(space: Workspace, comparison: Comparison) -> str:
+def _strength(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
     strengths = results.derived("Summing", lambda _: changes.strengths(comparison))
     left, right = st.columns([3, 2])
     with left:
@@ -119,12 +127,13 @@ def _strength(space: Workspace, comparison: Comparison) -> str:
     return "Click a point or a row to select its node."
 
 
-def _changes(space: Workspace, comparison: Comparison) -> str:
+def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         methods = list(comparison.results)
-        method = st.selectbox("Method", methods, format_func=title_of, **option("method", methods))
+        method = st.selectbox("Method", format_func=title_of, **option("method", methods))
         units = ["Weight", "Units of noise"]
-        unit = st.selectbox("Largest in", units, **option("units", units))
+        unit = st.selectbox("Largest in", **option("units", units))
         containing = st.text_input("Label contains", **kept("containing"))
         limits = threshold_inputs(space)
     only = tuple(_fates("table-fates"))
@@ -142,13 +151,13 @@ def _changes(space: Workspace, comparison: Comparison) -> str:
         *key,
     )
     table(
-        found.table, f"changes-{hash(key)}", lambda row: space.select(found.pairs[row]), height=350
+        found.table, f"changes-{hash(key)}", lambda row: space.select(found.pairs[row]), height=320
     )
-    shown = f"The largest {len(found.pairs):,} of {found.matching:,} pairs."
-    return f"{shown} Click a row to select its pair, or a header to sort."
+    text.remark(f"The largest {len(found.pairs):,} of {found.matching:,} pairs.")
+    return "Click a row to select its pair, or a header to sort."
 
 
-def _thresholds(space: Workspace, comparison: Comparison) -> str:
+def _thresholds(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     with st.container(horizontal=True):
         limits = threshold_inputs(space)
     counts = results.derived(
@@ -186,7 +195,7 @@ def _default_thresholds(space: Workspace) -> Thresholds:
     return work("Choosing thresholds", opened.digest, lambda _: default_thresholds(opened))
 
 
-VIEWS: dict[str, Callable[[Workspace, Comparison], str]] = {
+VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Networks": _networks,
     "Differences": _differences,
     "Heatmaps": _heatmaps,

@@ -1,6 +1,6 @@
 """Widgets that show a value from the workspace and write changes back to it."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -14,6 +14,7 @@ def guarded(action: Callable[[], object]) -> Callable[[], None]:
     """A callback whose refusal is shown at the top of the page."""
 
     def callback() -> None:
+        workspace().problem = ""
         try:
             action()
         except NetWFError as problem:
@@ -22,11 +23,27 @@ def guarded(action: Callable[[], object]) -> Callable[[], None]:
     return callback
 
 
-def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """Arguments that make a widget show `value`, and call `apply` with what the user picks."""
-    if key not in st.session_state or st.session_state[key] != value:
+def bound(
+    key: str, value: Any, apply: Callable[[Any], None], options: Iterable[Any] | None = None
+) -> dict[str, Any]:
+    """Arguments that make a widget show `value`, and call `apply` with what the user picks.
+
+    Give `options` for a select box or radio buttons.
+    """
+    if st.session_state.get(key, value) != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]))}
+    # The value is the widget's default too: a browser that is still loading misses a value that
+    # was only set, and would report its default as the user's choice.
+    default: dict[str, Any] = {"value": value}
+    if options is not None:
+        options = list(options)
+        default = {"options": options, "index": None if value is None else options.index(value)}
+    return default | {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]))}
+
+
+def as_default(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The same, for the widgets that call their value `default`."""
+    return {"default" if name == "value" else name: each for name, each in arguments.items()}
 
 
 def kept(name: str) -> dict[str, Any]:
@@ -36,14 +53,12 @@ def kept(name: str) -> dict[str, Any]:
 
 def option(name: str, options: Collection[Any], default: Any = None) -> dict[str, Any]:
     """Arguments that keep a choice of display across pages, and in the address."""
-    by_text = {str(each): each for each in options}
-    fallback = next(iter(options)) if default is None else default
-    value = by_text.get(workspace().display.get(name, ""), fallback)
-    return _displayed(name, value, tuple(by_text))
+    return _displayed(name, _chosen(name, options, default), tuple(options), options)
 
 
 def switch(name: str, default: bool = False) -> dict[str, Any]:
-    return option(name, (False, True), default)
+    """The same for a toggle."""
+    return _displayed(name, _chosen(name, (False, True), default))
 
 
 def number(name: str, default: float, low: float, high: float) -> dict[str, Any]:
@@ -55,17 +70,25 @@ def number(name: str, default: float, low: float, high: float) -> dict[str, Any]
     return _displayed(name, value, (low, high)) | {"min_value": low, "max_value": high}
 
 
-def _displayed(name: str, value: Any, choices: tuple[Any, ...]) -> dict[str, Any]:
-    space = workspace()
-    # A widget whose choices change would fall back to its first, so it becomes another widget.
-    key = space.key(f"{name}-{hash(choices)}")
-    return bound(key, value, lambda picked: space.display.update({name: str(picked)}))
-
-
-def view_picker(key: str, views: Sequence[str]) -> str:
-    """Like tabs, but only the chosen view is computed. `key` ends in "-view"."""
-    arguments = option(key, views)
+def view_picker(name: str, views: Sequence[str]) -> str:
+    """Like tabs, but only the chosen view is computed. `name` ends in "-view"."""
+    arguments = as_default(_displayed(name, _chosen(name, views)))
     chosen = st.segmented_control(
         "View", views, required=True, label_visibility="collapsed", **arguments
     )
     return chosen or views[0]
+
+
+def _chosen(name: str, options: Collection[Any], default: Any = None) -> Any:
+    stored = workspace().display.get(name)
+    fallback = next(iter(options)) if default is None else default
+    return next((each for each in options if str(each) == stored), fallback)
+
+
+def _displayed(
+    name: str, value: Any, limits: tuple[Any, ...] = (), options: Iterable[Any] | None = None
+) -> dict[str, Any]:
+    space = workspace()
+    # With other limits it is another widget, so that a value outside them cannot linger.
+    key = space.key(f"{name}-{hash(limits)}")
+    return bound(key, value, lambda picked: space.display.update({name: str(picked)}), options)

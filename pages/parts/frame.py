@@ -10,7 +10,7 @@ from netwf_core.errors import NetWFError
 from pages.parts import ASSETS, address, asset, text
 from pages.parts.sidebar import sidebar
 from pages.parts.state import Workspace, workspace
-from pages.parts.work import Cancelled, forget_cancelled, reserve_status
+from pages.parts.work import Cancelled, cancel_all, forget_cancelled, reserve_status
 
 
 def show(page: Callable[[], None]) -> None:
@@ -23,10 +23,15 @@ def show(page: Callable[[], None]) -> None:
         st.session_state["workspace"] = _first_workspace()
     space = workspace()
     address.write(space)
+    if st.session_state.get("page", st.context.url) != st.context.url:
+        space.problem = ""
+    st.session_state["page"] = st.context.url
+    if st.session_state.get("working on") != space.opened.digest:
+        st.session_state["working on"] = space.opened.digest
+        cancel_all()
     with st.container():
         if space.problem:
             text.error(space.problem)
-            space.problem = ""
     try:
         sidebar(space)
         page()

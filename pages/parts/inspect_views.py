@@ -14,24 +14,22 @@ from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
 from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
-from pages.parts.controls import bound, option
+from pages.parts.controls import option
 from pages.parts.staging import node_picker
 from pages.parts.state import Workspace
 
 
 def _pair(space: Workspace, comparison: Comparison) -> None:
-    raw, dataset = comparison.raw, space.dataset
+    raw = comparison.raw
     row, column = pair = space.pair or selection.landmark(space) or _most_changed(comparison)
     methods = [method for method in comparison.results if method in ACCOUNTS]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        first = bound(space.key("row"), row, lambda picked: space.select((picked, column)))
-        second = bound(space.key("column"), column, lambda picked: space.select((row, picked)))
-        node_picker("Source" if raw.directed else "Node", dataset, raw.rows, **first)
-        node_picker("Target" if raw.directed else "Partner", dataset, raw.columns, **second)
+        first, second = ("Source", "Target") if raw.directed else ("Node", "Partner")
+        node_picker(first, raw.rows, row, lambda picked: space.select((picked, column)))
+        node_picker(second, raw.columns, column, lambda picked: space.select((row, picked)))
         if methods:
             method = st.selectbox(
                 "Account of",
-                methods,
                 format_func=title_of,
                 width=150,
                 help="The other methods mix all weights in ways that have no exact account.",
@@ -83,11 +81,10 @@ def _node(space: Workspace, comparison: Comparison) -> None:
     if node is None:
         node = (space.pair or selection.landmark(space) or _most_changed(comparison))[0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        picked = bound(space.key("node"), node, lambda picked: space.select(node=picked))
-        node_picker("Node", space.dataset, raw.nodes, width=320, **picked)
+        node_picker("Profile of", raw.nodes, node, lambda n: space.select(node=n), width=320)
         ways = ["Outgoing", "Incoming"]
         incoming = raw.directed and ways[1] == st.radio(
-            "Profile", ways, horizontal=True, **option("profile", ways)
+            "Direction", horizontal=True, **option("profile", ways)
         )
     side, index = nodes.side_of(raw, node, incoming)
 

@@ -1,15 +1,20 @@
 """The library's results for what the session has open, each computed once."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from netwf_core.comparison import Comparison, title_of
+import streamlit as st
+
+from netwf_core.comparison import Comparison, deciding_settings, title_of
+from netwf_core.errors import NetWFError
 from netwf_core.filtering import run
 from netwf_core.network import Network
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress
 from netwf_core.psn import ProfileSimilarity
+from pages.parts import text
 from pages.parts.cache import RESULTS
 from pages.parts.state import workspace
 from pages.parts.work import work
@@ -18,14 +23,34 @@ T = TypeVar("T")
 
 
 def comparison() -> Comparison:
+    """A method that refuses the data is left out, with its reason, unless it is the only one."""
     space = workspace()
-    key = space.dataset.digest, space.settings
-    problem = RESULTS.get(("problem", key), lambda: Problem.of(space.dataset, space.settings))
-    results = {
-        method: work(f"Filtering with {title_of(method)}", key, partial(run, problem, method))
-        for method in space.methods
-    }
-    return Comparison(space.dataset, results)
+    dataset, settings = space.dataset, space.settings
+    problem = RESULTS.get(
+        ("problem", dataset.digest, settings), lambda: Problem.of(dataset, settings)
+    )
+    results, refusals = {}, {}
+    for method in space.methods:
+        title = f"Filtering with {title_of(method)}"
+        try:
+            result = work(title, result_key(method), partial(run, problem, method))
+        except NetWFError as refusal:
+            refusals[method] = refusal
+            continue
+        # The result may stem from settings that differ only in what this method ignores.
+        used = replace(settings, noise=problem.noise, epsilon=problem.epsilon)
+        results[method] = replace(result, problem=problem, settings=used)
+    if not results:
+        raise next(iter(refusals.values()))
+    with st.container():
+        for method, reason in refusals.items():
+            text.error(f"{title_of(method)} is left out. {reason}")
+    return Comparison(dataset, results)
+
+
+def result_key(method: str) -> Hashable:
+    space = workspace()
+    return space.dataset.digest, method, deciding_settings(space.settings, method)
 
 
 def derived(title: str, compute: Callable[[Progress], T], *choices: Hashable) -> T:

@@ -1,18 +1,21 @@
 """The settings, which hold on every page."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import streamlit as st
 
+from netwf_core.comparison import title_of
 from netwf_core.examples import EXAMPLES
+from netwf_core.methods import METHODS
 from netwf_core.noise import Homogeneous, Naive
 from netwf_core.noise_choices import NOISE_CHOICES
 from netwf_core.similarity import SIMILARITIES
 from netwf_core.tuning import epsilon_steps, typical_variance
 from pages.parts import text
 from pages.parts.cache import RESULTS
-from pages.parts.controls import bound
+from pages.parts.controls import as_default, bound
 from pages.parts.state import OWN, Workspace
 
 _WHOLE_SERIES = "All together"
@@ -25,7 +28,10 @@ def sidebar(space: Workspace) -> None:
         _similarity(space)
         _noise(space)
         _epsilon(space)
-        _clipping(space)
+        _methods(space)
+        with st.expander("More options"):
+            _clipping(space)
+            _adjustments(space)
         st.button(
             "Reset settings",
             help="Back to the settings that this network came with.",
@@ -41,16 +47,19 @@ def source_picker(space: Workspace, key: str) -> None:
     titles |= {name: example.title for name, example in EXAMPLES.items()}
     st.selectbox(
         "Network",
-        titles,
         format_func=titles.__getitem__,
         help="An example, or what you opened on the Data page. Enron and yeast download once.",
-        **bound(space.key(key), space.source, space.open),
+        **bound(
+            space.key(f"{key}-{space.own and space.own.digest}"), space.source, space.open, titles
+        ),
     )
 
 
-def _setting(space: Workspace, name: str, shown: Any = None) -> dict[str, Any]:
+def _setting(
+    space: Workspace, name: str, shown: Any = None, options: Iterable[str] | None = None
+) -> dict[str, Any]:
     value = getattr(space.settings, name) if shown is None else shown
-    return bound(name, value, lambda picked: space.change(**{name: picked}))
+    return bound(name, value, lambda picked: space.change(**{name: picked}), options)
 
 
 def _snapshot(space: Workspace) -> None:
@@ -59,12 +68,12 @@ def _snapshot(space: Workspace) -> None:
     whole = [_WHOLE_SERIES] if space.opened.snapshot is None else []
     st.selectbox(
         "Snapshot",
-        [*whole, *space.opened.snapshots],
         help="The period, replicate or subject to filter.",
         **bound(
             space.key("snapshot"),
             space.dataset.snapshot or _WHOLE_SERIES,
             lambda name: space.pick_snapshot(name if name in space.opened.snapshots else None),
+            [*whole, *space.opened.snapshots],
         ),
     )
 
@@ -73,11 +82,10 @@ def _similarity(space: Workspace) -> None:
     network = space.dataset.network
     st.selectbox(
         "Similarity",
-        SIMILARITIES,
         disabled=not network.directed,
         help="NetWF calls two edges alike if their ends are. This sets whose profiles are "
         "compared at each end: what nodes send (source), or what they receive (target).",
-        **_setting(space, "similarity"),
+        **_setting(space, "similarity", options=SIMILARITIES),
     )
     if network.bipartite:
         text.remark("Bipartite: rows and columns are different nodes, so only this one applies.")
@@ -108,10 +116,9 @@ def _noise(space: Workspace) -> None:
     summaries = [f"**{choice.title}**: {choice.summary}" for choice in NOISE_CHOICES.values()]
     st.selectbox(
         "Noise model",
-        titles,
         format_func=titles.__getitem__,
         help="\n\n".join(["**Homogeneous**: One variance, which you give.", *summaries]),
-        **bound(space.key(f"noise-{own.name}"), current, pick),
+        **bound(space.key(f"noise-{hash(tuple(titles))}"), current, pick, titles),
     )
     if current == Homogeneous.name:
         st.number_input(
@@ -155,6 +162,36 @@ def _epsilon(space: Workspace) -> None:
             width=76,
             **_setting(space, "epsilon", current),
         )
+
+
+def _methods(space: Workspace) -> None:
+    st.multiselect(
+        "Methods",
+        METHODS,
+        format_func=title_of,
+        help="\n\n".join(f"**{each.title}**: {each.summary}" for each in METHODS.values()),
+        **as_default(bound("methods", list(space.methods), space.pick_methods)),
+    )
+
+
+def _adjustments(space: Workspace) -> None:
+    st.toggle(
+        "Log-like scale",
+        help="Filter on a scale that compresses heavy weights, then return to their units.",
+        **_setting(space, "log_scale"),
+    )
+    st.toggle(
+        "Keep zeros at zero",
+        help="Only reweight the edges that exist: a measured zero stays zero.",
+        **_setting(space, "keep_zeros"),
+    )
+    st.number_input(
+        "Extra variance",
+        min_value=0.0,
+        format="%.4g",
+        help="Added to every pair's noise variance, for error bars that are too small.",
+        **_setting(space, "extra_variance", float(space.settings.extra_variance)),
+    )
 
 
 def _clipping(space: Workspace) -> None:

@@ -18,6 +18,7 @@ from pages.parts.controls import option
 from pages.parts.linked_view import linked_view
 from pages.parts.staging import look_controls, offline_button
 from pages.parts.state import Workspace
+from pages.parts.verdicts import Verdicts, cautions, flagged
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,19 @@ class Similarities:
     """Each network's PSN, its edge counts, and the threshold at which it is shown."""
 
     side: str
+    verdicts: Verdicts
     psns: dict[str, ProfileSimilarity]
     counts: dict[str, Indices]
     thresholds: dict[str, float]
 
     @classmethod
     def of(
-        cls, comparison: Comparison, side: str, threshold: float, equal_count: bool
+        cls,
+        comparison: Comparison,
+        verdicts: Verdicts,
+        side: str,
+        threshold: float,
+        equal_count: bool,
     ) -> "Similarities":
         psns = results.similarities(comparison, side)
         counts = results.derived(
@@ -45,7 +52,7 @@ class Similarities:
                 lambda _: {n: psns[n].threshold_for(edges, counts[n]) for n in comparison.results},
                 *(side, edges),
             )
-        return cls(side, psns, counts, thresholds)
+        return cls(side, verdicts, psns, counts, thresholds)
 
 
 def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
@@ -60,13 +67,21 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
 
     def picture(_: object) -> Picture:
         layers = [
-            Layer.of(name, psn.among(members), stage, found.thresholds[name])
+            flagged(
+                Layer.of(name, psn.among(members), stage, found.thresholds[name]),
+                found.verdicts.get(name),
+            )
             for name, psn in found.psns.items()
         ]
         return draw(stage, [replace(each, subtitle=f"above {each.cutoff:.2f}") for each in layers])
 
     drawn = results.derived(
-        "Drawing similarities", picture, side, stage.key, *found.thresholds.values()
+        "Drawing similarities",
+        picture,
+        side,
+        stage.key,
+        *found.thresholds.values(),
+        *cautions(found.verdicts),
     )
     with controls:
         offline_button(drawn, f"Profile similarity: {space.dataset.name}")
@@ -93,7 +108,7 @@ def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> 
 def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
     names = list(found.psns)
     name = controls.selectbox(
-        "Modules of", names, format_func=title_of, width=150, **option("modules", names, names[1])
+        "Modules of", format_func=title_of, width=150, **option("modules", names, names[1])
     )
     threshold = found.thresholds[name]
     modules = results.derived(
@@ -116,7 +131,7 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
     if len(modules):
         with right:
             numbers = listing["Module"].tolist()
-            shown = st.selectbox("Members of module", numbers, **option("module", numbers))
+            shown = st.selectbox("Members of module", **option("module", numbers))
             st.code(listing["Members"][shown - 1], None, wrap_lines=True, height=300)
     text.remark(
         f"{len(modules):,} modules hold {modules['Nodes'].sum():,} of "

@@ -1,6 +1,6 @@
 """The controls that choose which nodes a network picture shows, and how they are laid out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -17,30 +17,30 @@ from netwf_core.stage import Stage, arrange
 from pages.parts import results
 from pages.parts.controls import bound, kept, option
 from pages.parts.linked_view import offline_page
-from pages.parts.state import Workspace
+from pages.parts.state import Workspace, workspace
 
 _ALL, _AROUND, _LISTED = "All nodes", "Neighbourhood", "Listed nodes"
 _GROUPS, _COMMUNITIES = "The network's groups", "Detected communities"
 
 
 def node_picker(
-    label: str, dataset: Dataset, labels: Sequence[str], **arguments: Any
-) -> int | None:
+    label: str, labels: Sequence[str], index: int | None, apply: Callable[[Any], None], **more: Any
+) -> None:
     """A searchable list whose values are positions in `labels`."""
-    picked: int | None = st.selectbox(
+    space = workspace()
+    dataset = space.dataset
+    st.selectbox(
         label,
-        range(len(labels)),
-        format_func=lambda index: nodes.search_name(dataset, labels[index]),
-        **arguments,
+        format_func=lambda each: nodes.search_name(dataset, labels[each]),
+        **bound(space.key(f"{label}-{len(labels)}"), index, apply, range(len(labels))),
+        **more,
     )
-    return picked
 
 
 def look_controls(space: Workspace) -> tuple[str, bool]:
     """The layout, and whether nodes are gathered and coloured by the dataset's own groups."""
     layout = st.radio(
         "Layout",
-        LAYOUTS,
         format_func=str.capitalize,
         horizontal=True,
         help="Clusters gives each colour a place of its own; forces lets ties pull freely.",
@@ -49,7 +49,6 @@ def look_controls(space: Workspace) -> tuple[str, bool]:
     colourings = [_GROUPS, _COMMUNITIES] if space.dataset.groups else [_COMMUNITIES]
     colouring = st.radio(
         "Colour nodes by",
-        colourings,
         help="Communities are found in the raw network. Add your own groups on the Data page.",
         **option("colour", colourings),
     )
@@ -68,12 +67,14 @@ def stage_controls(space: Workspace) -> tuple[Stage, str]:
         if node is not None:
             space.display["around"] = str(node)
 
-    search = bound(space.key("around"), centre, find)
-    node_picker("Find a node", dataset, everyone, index=None, placeholder="Type a name", **search)
+    node_picker("Find a node", everyone, centre, find, placeholder="Type a name")
+    if centre is not None:
+        st.button(
+            "", icon=":material/close:", help="Forget this node.", on_click=find, args=(None,)
+        )
     extents = [_ALL, _AROUND, _LISTED]
     extent = st.selectbox(
         "Show",
-        extents,
         width=150,
         help="The neighbourhood is the found node's strongest partners and closest look-alikes.",
         **option("show", extents),

@@ -1,6 +1,7 @@
 """What one browser session has open."""
 
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.examples import load_example
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods import DEFAULT_METHODS
+from netwf_core.methods import DEFAULT_METHODS, METHODS, require_weights
 from netwf_core.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.settings import Settings
 from pages.parts.cache import RESULTS, UPLOADS
@@ -106,6 +107,10 @@ class Workspace:
         if settings.noise != self.settings.noise:
             noise_model(settings.noise, self.dataset)
         self.settings = settings
+
+    def pick_methods(self, methods: Collection[str]) -> None:
+        require_weights(methods, "A comparison")
+        self.methods = tuple(method for method in METHODS if method in methods)
 
     def select(self, pair: tuple[int, int] | None = None, node: int | None = None) -> None:
         self.pair, self.node = pair, node

@@ -33,6 +33,7 @@ class Job:
 
     def run(self, compute: Callable[[Progress], Any]) -> None:
         try:
+            self._report(0)
             self.value = RESULTS[self.key] = compute(self._report)
         except Exception as error:
             self.error = error
@@ -65,26 +66,40 @@ def work(title: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
 
     New work under a title stops the session's earlier work under that title.
     """
-    key = title, key
-    jobs = _jobs()
-    if (job := jobs.get(title)) and job.key != key:
-        jobs.pop(title).cancel()
-    with suppress(KeyError):
-        value: T = RESULTS[key]
-        jobs.pop(title, None)
-        return value
-    if title not in jobs:
-        jobs[title] = Job(key)
-        threading.Thread(target=jobs[title].run, args=(compute,), daemon=True).start()
-    job = jobs[title]
+    job = start(title, key, compute)
     if job.cancelled:
         raise Cancelled(title)
     if not job.finished.wait(_QUIET_SECONDS):
         _follow(title, job)
-    del jobs[title]
+    _jobs().pop(title, None)
     if job.error:
         raise job.error
     return cast(T, job.value)
+
+
+def start(title: str, key: Hashable, compute: Callable[[Progress], Any], delay: float = 0) -> Job:
+    """Like `work`, but it does not wait. The job begins after `delay` seconds."""
+    key, jobs = (title, key), _jobs()
+    if title in jobs and jobs[title].key != key:
+        jobs.pop(title).cancel()
+    with suppress(KeyError):
+        known = Job(key, RESULTS[key])
+        known.finished.set()
+        jobs.pop(title, None)
+        return known
+    if title not in jobs:
+        jobs[title] = Job(key)
+        thread = threading.Timer(delay, jobs[title].run, [compute])
+        thread.daemon = True
+        thread.start()
+    return jobs[title]
+
+
+def cancel_all() -> None:
+    """Stop what the session still has running, when it turns to another network."""
+    jobs = _jobs()
+    while jobs:
+        jobs.popitem()[1].cancel()
 
 
 def forget_cancelled() -> None:

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from netwf_core import Network, load_example
+from netwf_core.figures import network as figures
+from netwf_core.figures.network import Layer, draw
+from netwf_core.figures.style import NEGATIVE, POSITIVE
+from netwf_core.layouts import LAYOUTS
+from netwf_core.stage import arrange
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_communities_stay_apart_and_loners_squeeze_nobody(layout):
+    weights = np.zeros((60, 60))
+    weights[:40, :40] = load_example("toy").reference.weights
+    positions = arrange(Network(weights), layout).positions
+    first, second = positions[:20], positions[20:40]
+    assert cdist(first, second).mean() > 1.4 * cdist(first, first).mean()
+    assert np.ptp(positions[:40], axis=0).max() > 1.2
+    assert np.abs(positions).max() <= 1 + 1e-9
+
+
+def test_a_large_network_keeps_its_strongest_nodes_on_both_sides():
+    weights = np.outer(np.arange(1, 9), np.arange(1, 101))
+    stage = arrange(Network(weights), limit=10)
+    assert stage.nodes.tolist() == [3, 4, 5, 6, 7, 103, 104, 105, 106, 107]
+
+
+def test_direction_sign_and_strength_are_drawn():
+    network = Network([[0, 3, 0], [0, 0, -1], [0.1, 0, 0]])
+    stage = arrange(network)
+    (graph,) = draw(stage, [Layer.of("raw", network, stage, cutoff=0.5)]).graphs
+    edges = {(e["from"], e["to"]): (e["color"]["color"], e["arrows"]) for e in graph.edges}
+    assert edges == {(0, 1): (POSITIVE, "to"), (1, 2): (NEGATIVE, "to")}
+    assert np.argsort([node["size"] for node in graph.nodes]).tolist() == [2, 0, 1]
+
+
+def test_what_is_left_out_is_counted(monkeypatch):
+    monkeypatch.setattr(figures, "MAX_EDGES", 4)
+    network = Network(np.add.outer(np.arange(5.0), np.arange(5.0)))
+    stage = arrange(network)
+    picture = draw(stage, [Layer.of("raw", network, stage, cutoff=0)])
+    assert picture.notes == ["4 edges; 6 weaker left out; 4 self-links left out"]
+    assert [edge["weight"] for edge in picture.graphs[0].edges] == [5, 5, 6, 7]

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from netwf_core import filtering
+from pages.parts import results
+from pages.parts.cache import Cache
+from pages.parts.work import Cancelled, Job
+from tests.pages.test_every_page import every_view
+
+
+@pytest.fixture
+def filtered(monkeypatch):
+    """The methods that the pages run, in order."""
+    calls = []
+
+    def run(problem, method, progress):
+        calls.append(method)
+        return filtering.run(problem, method, progress)
+
+    monkeypatch.setattr(results, "run", run)
+    return calls
+
+
+def test_a_change_of_display_never_refilters(open_page, filtered):
+    app = open_page("compare")
+    filtered.clear()
+    app.main.slider[0].set_value(0.9).run()
+    assert not any(view.exception for view in every_view(app))
+    assert filtered == []
+
+
+def test_epsilon_refilters_only_the_method_that_uses_it(open_page, filtered):
+    app = open_page("compare")
+    filtered.clear()
+    app.number_input("epsilon").set_value(0.123).run()
+    assert filtered == ["netwf"]
+
+
+def test_the_cache_is_bounded_and_counts_a_shared_array_once():
+    cache, shared = Cache(budget=30_000), np.zeros(1000)
+    for key in range(4):
+        cache[key] = {"shared": shared, "own": np.zeros(1000)}
+        cache[0]
+    assert [key in cache for key in range(4)] == [True, False, False, True]
+
+
+def test_a_cancelled_job_stops_at_its_next_report():
+    job, steps = Job("cancelled"), []
+
+    def compute(progress):
+        for step in range(5):
+            progress(step / 5)
+            steps.append(step)
+            job.cancel()
+
+    job.run(compute)
+    assert steps == [0]
+    assert isinstance(job.error, Cancelled)
