@@ -27,6 +27,7 @@ class Dataset:
         noise: The noise in `network`, if known.
         snapshots: Measurements of the same network, by name: periods, replicates or subjects.
         snapshot: The snapshot that `network` is, or None if it stands for all of them.
+        snapshot_noise: The noise in each snapshot that came with its own error bars.
         reference: A better measurement, or the truth, to score against.
         benchmarks: Sets of pairs that should rank first, by name; weight 1 marks a member.
         groups: A group for each node that has one.
@@ -49,6 +50,7 @@ class Dataset:
     name: str = "network"
     description: str = ""
     report: ImportReport = field(default_factory=ImportReport)
+    snapshot_noise: Mapping[str, NoiseModel] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         companions = [*self.snapshots.items(), *self.benchmarks.items()]
@@ -74,8 +76,8 @@ class Dataset:
     def at(self, snapshot: str) -> "Dataset":
         """One snapshot as the network to filter.
 
-        Coming from the whole series, its noise is the covariance of the snapshots, and its
-        reference their mean unless there is another.
+        Coming from the whole series, its noise is its own error bars or else the covariance of
+        the snapshots, and its reference their mean unless there is another.
         """
         if not self.snapshots:
             raise InputError("This network has no snapshots. Leave the snapshot out.")
@@ -86,11 +88,14 @@ class Dataset:
             )
         if snapshot == self.snapshot:
             return self
-        chosen = replace(self, network=self.snapshots[snapshot], snapshot=snapshot)
+        own = self.snapshot_noise.get(snapshot)
+        chosen = replace(
+            self, network=self.snapshots[snapshot], snapshot=snapshot, noise=own or self.noise
+        )
         if self.snapshot is not None or len(self.snapshots) < 2:
             return chosen
         reference = self.reference or self.snapshot_mean()
-        return replace(chosen, noise=Correlated(self.stack()), reference=reference)
+        return replace(chosen, noise=own or Correlated(self.stack()), reference=reference)
 
     @cached_property
     def digest(self) -> str:

@@ -10,7 +10,9 @@ import webbrowser
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from netwf_core.cli.reading import add_reading_flags, read_as_asked, reading_options
 from netwf_core.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -28,25 +30,41 @@ _FLAGS = (
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a network to open")
+    parser.add_argument(
+        "files", type=Path, nargs="*", metavar="FILE", help="a network to open, or its snapshots"
+    )
     parser.add_argument(
         "--port", type=_port, metavar="N", help="by default, the first free one from 8501"
     )
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    add_reading_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.file is not None:
-        from netwf_core.io import read
-
-        read(arguments.file)
-        os.environ["NETWF_OPEN"] = str(arguments.file.absolute())
-    port = _free_port(arguments.port)
-    if not arguments.no_browser:
-        # Streamlit opens no browser for an st.App.
-        threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
-    _streamlit(["run", str(_entry_script()), *_FLAGS, f"--server.port={port}"])
+    with TemporaryDirectory(prefix="netwf-") as folder:
+        if arguments.files:
+            os.environ["NETWF_OPEN"] = str(_file_to_open(arguments, Path(folder)))
+        elif reading_options(arguments):
+            raise InputError("The flags for reading need a file. Give one, or leave them out.")
+        port = _free_port(arguments.port)
+        if not arguments.no_browser:
+            # Streamlit opens no browser for an st.App.
+            threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
+        _streamlit(["run", str(_entry_script()), *_FLAGS, f"--server.port={port}"])
     return 0
+
+
+def _file_to_open(arguments: Namespace, folder: Path) -> Path:
+    """The dashboard opens one path, so a reading that takes more reaches it as a project."""
+    from netwf_core.io.project import Project, save_project
+
+    dataset = read_as_asked(arguments.files, arguments)
+    if len(arguments.files) == 1 and not reading_options(arguments):
+        return arguments.files[0].absolute()
+    path = folder / "opened.netwf"
+    with path.open("wb") as file:
+        save_project(Project(dataset), file)
+    return path
 
 
 def _entry_script() -> Path:

@@ -9,13 +9,15 @@ from netwf_core.cli.terminal import print_json
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a network")
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="a network, or its snapshots"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_reading_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
-    dataset = read_as_asked(arguments.file, arguments)
+    dataset = read_as_asked(arguments.files, arguments)
     summary = dataset.network.summary()
     noise = dataset.noise.name if dataset.noise else None
     snapshots = list(dataset.snapshots)

@@ -1,23 +1,40 @@
 """The flags that mirror `read`, for every command that takes them."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from netwf_core.io.options import OPTIONS, flag
 
 if TYPE_CHECKING:
     from netwf_core.dataset import Dataset
 
+_ARGUMENTS: dict[str, dict[str, Any]] = {
+    "text": {"metavar": "NAME"},
+    "column": {"metavar": "COLUMN"},
+    "count": {"metavar": "N", "type": int},
+    "switch": {"action": BooleanOptionalAction},
+    "file": {"metavar": "FILE", "type": Path},
+    "files": {"metavar": "FILE", "type": Path, "action": "append"},
+}
+
 
 def add_reading_flags(parser: ArgumentParser) -> None:
-    flags = parser.add_argument_group("reading")
+    flags = parser.add_argument_group(
+        "reading", "By default the file decides. A COLUMN is a title, a number from 1, or none."
+    )
+    for name, about in OPTIONS.items():
+        if name == "directed":
+            _add_direction(flags.add_mutually_exclusive_group(), about["summary"])
+        else:
+            arguments = _ARGUMENTS.get(about["kind"], {"choices": about["choices"]})
+            flags.add_argument(flag(name), dest=name, help=about["summary"], **arguments)
+
+
+def _add_direction(flags: Any, summary: str) -> None:
+    flags.add_argument("--directed", action="store_true", default=None, help=summary)
     flags.add_argument(
-        "--uncertainty", type=Path, metavar="FILE", help="a labelled matrix of variances"
-    )
-    direction = flags.add_mutually_exclusive_group()
-    direction.add_argument(
-        "--directed", action="store_true", default=None, help="keep the two directions apart"
-    )
-    direction.add_argument(
         "--undirected",
         "--no-directed",
         dest="directed",
@@ -25,19 +42,14 @@ def add_reading_flags(parser: ArgumentParser) -> None:
         default=None,
         help="merge the two directions",
     )
-    flags.add_argument(
-        "--bipartite",
-        action=BooleanOptionalAction,
-        help="whether sources and targets are two sets of nodes",
-    )
 
 
-def read_as_asked(file: Path, arguments: Namespace) -> "Dataset":
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords for `read` that the flags have set."""
+    return {name: value for name in OPTIONS if (value := getattr(arguments, name)) is not None}
+
+
+def read_as_asked(files: Path | Sequence[Path], arguments: Namespace) -> "Dataset":
     from netwf_core.io import read
 
-    return read(
-        file,
-        uncertainty=arguments.uncertainty,
-        directed=arguments.directed,
-        bipartite=arguments.bipartite,
-    )
+    return read(files, **reading_options(arguments))

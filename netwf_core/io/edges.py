@@ -1,150 +1,202 @@
-"""Edge lists, and event logs: edge lists whose rows carry a time."""
+"""From a list of edges to matrices: repeats, direction, and the pairs that it leaves out."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from netwf_core import memory
-from netwf_core.dataset import Dataset
-from netwf_core.errors import ReadError, some
-from netwf_core.import_report import Decision, ImportReport
-from netwf_core.io.columns import Columns, find_columns
-from netwf_core.io.table import Table
-from netwf_core.matrices import Array, Mask, average_directions, is_symmetric
-from netwf_core.network import Network
-from netwf_core.noise import PerEdge
+from netwf_core.io.edge_rows import EdgeRows, edge_rows
+from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions, note_kind
+from netwf_core.io.limits import require_cells
+from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import EdgeTable
+from netwf_core.matrices import Array, Indices
 
-_WORKING_MATRICES = 6
-
-
-def read_edges(table: Table, directed: bool | None, bipartite: bool | None) -> Dataset:
-    columns, warnings = _with_both_ends(find_columns(table))
-    if columns.rows.empty:
-        raise ReadError(f"{table.name} has no edges. Add a row for each, below the header.")
-    edges, rows, targets = _edges(table, columns, bool(bipartite))
-    shape = len(rows), len(targets)
-    timed, uncertain = "time" in columns, "variance" in edges
-    months = _months(table, columns["time"]) if timed else None
-    periods = [] if months is None else pd.period_range(months.min(), months.max())
-    size = 8.0 * shape[0] * shape[1] * (_WORKING_MATRICES + len(periods))
-    memory.require(size, f"Reading {table.name}", "Keep fewer nodes, or a shorter time.")
-    directed, reason = _direction(edges, shape, columns, directed, bool(bipartite))
-
-    def build(part: pd.DataFrame) -> tuple[Network, Array]:
-        weights, variances, listed = _merged(part, shape)
-        if not (directed or bipartite):
-            if timed:
-                weights = weights + weights.T - np.diag(np.diag(weights))
-            else:
-                weights = average_directions(np.where(listed, weights, np.nan))
-                weights[~(listed | listed.T)] = np.nan if uncertain else 0
-            variances = average_directions(variances)
-        return Network(weights, rows, targets, directed, bool(bipartite)), variances
-
-    network, variances = build(edges)
-    snapshots = {str(month): build(edges[months == month])[0] for month in periods}
-    decisions = [
-        Decision("Layout", "event log" if timed else "edge list"),
-        Decision("Columns", str(columns), "" if "weight" in columns else "each row counts 1"),
-        Decision("Direction", network.kind, reason),
-        Decision("Absent pairs", "unmeasured", "the rows carry uncertainty")
-        if uncertain
-        else Decision("Absent pairs", "zeros"),
-    ]
-    if unused := [t for at, t in enumerate(columns.titles) if at not in columns.roles.values()]:
-        decisions.append(Decision("Unused columns", ", ".join(unused)))
-    if "deviation" in columns and "variance" not in columns:
-        decisions.append(Decision("Variances", "the squares of the deviations"))
-    if repeats := int(edges.duplicated(["row", "column"]).sum()):
-        merging = "averaged" if uncertain else "summed"
-        decisions.append(Decision("Repeats", merging, f"{repeats:,} of the rows repeat a pair"))
-    if timed:
-        span = f"{periods[0]} to {periods[-1]}"
-        decisions.append(Decision("Snapshots", f"{len(periods):,}, one a month in UTC", span))
-    noise = PerEdge(variances) if uncertain else None
-    return Dataset(network, noise, snapshots, report=ImportReport(tuple(decisions), warnings))
+_MERGED = {
+    "sum": "summed",
+    "mean": "averaged",
+    "max": "the largest is kept",
+    "min": "the smallest is kept",
+    "first": "the first is kept",
+}
 
 
-def _with_both_ends(columns: Columns) -> tuple[Columns, tuple[str, ...]]:
-    whole = (columns["source"] != "") & (columns["target"] != "")
-    if whole.all():
-        return columns, ()
-    warning = f"Left out for lack of a source or a target: line {some(whole.index[~whole])}."
-    return replace(columns, rows=columns.rows[whole]), (warning,)
-
-
-def _edges(
-    table: Table, columns: Columns, bipartite: bool
-) -> tuple[pd.DataFrame, pd.Index, pd.Index]:
-    """The cell, weight and variance of each row, then the labels of the matrix's two axes."""
-    sources, targets = columns["source"], columns["target"]
-    if bipartite:
-        (row_at, rows), (column_at, labels) = pd.factorize(sources), pd.factorize(targets)
+def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes) -> Layers:
+    listed, options = edge_rows(edges, name, notes), notes.options
+    uncertain, axes = listed.variances is not None, (listed.rows, listed.columns)
+    if not selection:
+        _require_room(listed, name)
+    how = options.repeats or ("mean" if uncertain else "sum")
+    pairs = _merged(listed, how)
+    repeats = len(listed.weights) - len(pairs.weights)
+    if listed.bipartite:
+        directed, reason = False, "the file says so"
     else:
-        at, nodes = pd.factorize(np.column_stack([sources, targets]).ravel())
-        row_at, column_at, rows, labels = at[::2], at[1::2], pd.Index(nodes), pd.Index(nodes)
-    weights = table.numbers(columns["weight"]) if "weight" in columns else 1.0
-    edges = pd.DataFrame({"row": row_at, "column": column_at, "weight": weights}, sources.index)
-    for role, power in (("deviation", 2), ("variance", 1)):
-        if role in columns:
-            values = table.numbers(columns[role])
-            table.refuse(columns[role], values < 0, f"is negative, so it is no {role}. Correct it")
-            edges["variance"] = values**power
-    if "time" in columns and "variance" in edges:
-        raise ReadError(
-            f"{table.name} has both times and uncertainties, but an event log's noise comes from "
-            "its snapshots. Remove one of the two columns."
+        directed, reason, both_ways = _direction(pairs, edges, options.directed)
+        if not directed:
+            merged = _merged(_one_way(listed), how) if both_ways == "repeats" else pairs
+            repeats += len(pairs.weights) - len(merged.weights)
+            pairs = merged if both_ways != "halves" else _merged(_one_way(pairs), "directions")
+        elif options.directed is None and listed.declared is not None and not listed.declared.all():
+            back = listed[~listed.declared & (listed.sources != listed.targets)]
+            pairs = _merged(_joined(listed, _reversed(back)), how)
+    disjoint = not listed.bipartite and not np.isin(pairs.sources[:10_000], pairs.targets).any()
+    hint = "no source is a target, so there may be two" if disjoint and len(pairs.rows) > 4 else ""
+    note_kind(directed, listed.bipartite, reason, notes, hint)
+    if repeats:
+        notes.decide("Repeats", _MERGED[how], f"{repeats:,} rows repeat a pair", "repeats", how)
+
+    absent = options.absent or edges.absent or ("unmeasured" if uncertain else "zero")
+    why = "the rows carry uncertainty" if uncertain else ""
+    notes.decide("Absent pairs", "zeros" if absent == "zero" else absent, why, "absent", absent)
+    if selection:
+        pairs = _selected(pairs, selection, name, notes)
+        _require_room(pairs, name)
+    fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
+    variances = pairs.variances
+    return Layers(
+        weights=_matrices(pairs, pairs.weights, fill, mirror),
+        variances=None if variances is None else _matrices(pairs, variances, np.nan, mirror),
+        rows=tuple(pairs.rows),
+        columns=tuple(pairs.columns),
+        directed=directed,
+        bipartite=listed.bipartite,
+        absent=fill,
+        names=listed.names,
+        series=listed.series,
+        groups=edges.groups,
+        axes=axes,
+    )
+
+
+def _require_room(edges: EdgeRows, name: str) -> None:
+    count = max(1, len(edges.names)) * (1 if edges.variances is None else 2)
+    require_cells(len(edges.rows), len(edges.columns), name, count)
+
+
+def _keys(edges: EdgeRows) -> Indices:
+    cells = edges.layers.astype(np.int64) * len(edges.rows) + edges.sources
+    return cells * len(edges.columns) + edges.targets
+
+
+def _reversed(edges: EdgeRows) -> EdgeRows:
+    return replace(edges, sources=edges.targets, targets=edges.sources)
+
+
+def _one_way(edges: EdgeRows) -> EdgeRows:
+    ends = edges.sources, edges.targets
+    return replace(edges, sources=np.minimum(*ends), targets=np.maximum(*ends))
+
+
+def _joined(one: EdgeRows, other: EdgeRows) -> EdgeRows:
+    parts = ("sources", "targets", "layers", "weights", "variances", "declared")
+    present = (part for part in parts if getattr(one, part) is not None)
+    return replace(one, **{p: np.append(getattr(one, p), getattr(other, p)) for p in present})
+
+
+def _merged(edges: EdgeRows, how: str) -> EdgeRows:
+    """One row for each pair. A row with no weight counts only if its pair has no other.
+
+    Independent repeats have the variance of their sum or mean. Two "directions" are averaged,
+    and so are their variances, as the paper does.
+    """
+    group, distinct = pd.factorize(_keys(edges))
+    if len(distinct) == len(group):
+        return edges
+    measured = ~np.isnan(edges.weights)
+    rank = {"max": -edges.weights, "min": edges.weights, "first": ~measured}.get(how)
+    order = np.arange(len(group)) if rank is None else np.argsort(rank, kind="stable")
+    leading = np.full(len(distinct), len(group))
+    np.minimum.at(leading, group[order], np.arange(len(group)))
+    pairs = edges[order[leading]]
+    if rank is not None:
+        return pairs
+
+    def mean(values: Array) -> tuple[Array, Array, Array]:
+        known = measured & ~np.isnan(values)
+        count = np.bincount(group, known)
+        total = np.where(count > 0, np.bincount(group, np.where(known, values, 0)), np.nan)
+        return total / np.maximum(count, 1), total, count
+
+    average, total, count = mean(edges.weights)
+    pairs = replace(pairs, weights=total if how == "sum" else average)
+    if edges.variances is None:
+        return pairs
+    scale = {"sum": count, "mean": 1 / np.maximum(count, 1)}.get(how, 1)
+    return replace(pairs, variances=mean(edges.variances)[0] * scale)
+
+
+def _direction(pairs: EdgeRows, edges: EdgeTable, asked: bool | None) -> tuple[bool, str, str]:
+    """Whether the network is directed, and why.
+
+    The third value says what a pair given both ways is, if it is not: two "repeats", two
+    "halves" of one measurement, or "" if there is no such pair.
+    """
+    declared = pairs.declared
+    says_directed = declared is not None and bool(declared.any())
+    says_undirected = declared is not None and not says_directed
+    if asked:
+        return True, "", ""
+    if asked is None and says_directed:
+        mixed = declared is not None and not declared.all()
+        return True, "an undirected edge goes both ways" if mixed else "the file says so", ""
+    if asked is None and pairs.events and not says_undirected:
+        return True, "an event goes from its source to its target", ""
+
+    links = pairs[pairs.sources != pairs.targets]
+    back = pd.Index(_keys(links)).get_indexer(_keys(_reversed(links)))
+    mutual = back >= 0
+    there, here = np.where(mutual, links.weights[back], 0), links.weights
+    equal = mutual & np.isclose(here, there, rtol=1e-12, atol=0, equal_nan=True)
+    mirrored = bool(mutual.any() and equal.all())
+    if asked is False or says_undirected:
+        reason = "the file says so" if asked is None else "as asked"
+        if not mutual.any():
+            return False, reason, ""
+        parallel = says_undirected and edges.format != "SGA" and not (mirrored and edges.places)
+        if parallel or pairs.events:
+            return False, f"{reason}; a pair given both ways is a repeat", "repeats"
+        return False, f"{reason}; a pair's two directions are averaged", "halves"
+    if mirrored:
+        return False, "every pair is given both ways, with equal weights, and counts once", "halves"
+    if not mutual.any():
+        if edges.one_way:
+            return True, "its edges are given one way, in a directed setting", ""
+        return False, "no pair is given both ways", ""
+    count = int(mutual.sum()) // 2 + int((~mutual).sum())
+    largest = float(np.nan_to_num(np.abs(here - there)).max())
+    return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""
+
+
+def _selected(pairs: EdgeRows, selection: Selection, name: str, notes: Notes) -> EdgeRows:
+    sizes, height = np.nan_to_num(np.abs(pairs.weights)), len(pairs.rows)
+    out = np.bincount(pairs.sources, sizes, height)
+    into = np.bincount(pairs.targets, sizes, len(pairs.columns))
+    if pairs.bipartite:
+        kept = selection.of(
+            pairs.rows.append(pairs.columns), np.append(out, into), height, name, notes
         )
-    return edges, rows, labels
-
-
-def _merged(edges: pd.DataFrame, shape: tuple[int, int]) -> tuple[Array, Array, Mask]:
-    """Weights and variances with repeats merged, and the cells that some row gives."""
-    uncertain = "variance" in edges
-    weights, variances = np.full(shape, np.nan if uncertain else 0.0), np.full(shape, np.nan)
-    listed = np.zeros(shape, dtype=bool)
-    listed[edges["row"], edges["column"]] = True
-    weights[listed] = np.nan
-    groups = edges.dropna(subset="weight").groupby(["row", "column"])
-    totals, sizes = groups.sum(skipna=False), groups.size()
-    cells = totals.index.get_level_values(0), totals.index.get_level_values(1)
-    weights[cells] = totals["weight"] / (sizes if uncertain else 1)
-    if uncertain:
-        variances[cells] = totals["variance"] / sizes**2
-    return weights, variances, listed
-
-
-def _direction(
-    edges: pd.DataFrame,
-    shape: tuple[int, int],
-    columns: Columns,
-    directed: bool | None,
-    bipartite: bool,
-) -> tuple[bool, str]:
-    if bipartite:
-        return False, "as asked"
-    if directed is not None:
-        merging = "added" if "time" in columns else "averaged"
-        return directed, "as asked" if directed else f"as asked; two directions are {merging}"
-    if "time" in columns:
-        return True, "an event goes from its source to its target"
-    if columns.one_way:
-        return True, "the header says so"
-    weights, _, listed = _merged(edges, shape)
-    if not np.triu(listed & listed.T, 1).any():
-        return False, "no pair is given both ways"
-    if np.array_equal(listed, listed.T) and is_symmetric(weights):
-        return False, "every pair is given both ways, with equal weights"
-    return True, "the two directions of some pairs differ"
-
-
-def _months(table: Table, times: pd.Series) -> pd.Series:
-    # Nine or ten digits are no ISO date, and as Unix seconds they span 1973 to 2286.
-    if times.str.fullmatch(r"\d{9,10}(\.\d*)?").all():
-        moments = pd.to_datetime(times.astype(float), unit="s", utc=True)
+        rows, columns = kept[:height], kept[height:]
     else:
-        moments = pd.to_datetime(times, format="ISO8601", errors="coerce", utc=True)
-        unclear = moments.isna() | ~times.str.match(r"\d{4}-\d")
-        table.refuse(times, unclear, "is no clear date. Write it as 2001-12-31, or in Unix seconds")
-    return moments.dt.tz_localize(None).dt.to_period("M")
+        rows = columns = selection.of(pairs.rows, out + into, None, name, notes)
+    pairs = pairs[rows[pairs.sources] & columns[pairs.targets]]
+    return replace(
+        pairs,
+        sources=new_positions(rows)[pairs.sources],
+        targets=new_positions(columns)[pairs.targets],
+        rows=pairs.rows[rows],
+        columns=pairs.columns[columns],
+    )
+
+
+def _matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list[Array]:
+    shape, order = (len(pairs.rows), len(pairs.columns)), np.argsort(pairs.layers, kind="stable")
+    bounds = np.searchsorted(pairs.layers[order], np.arange(1, len(pairs.names)))
+    matrices = []
+    for part in np.split(order, bounds):
+        matrix, sources, targets = np.full(shape, fill), pairs.sources[part], pairs.targets[part]
+        matrix[sources, targets] = values[part]
+        if mirror:
+            matrix[targets, sources] = values[part]
+        matrices.append(matrix)
+    return matrices

@@ -1,48 +1,182 @@
-"""Labelled matrices: column labels in the first row, and row labels in the first column."""
+"""From a matrix as it was written to a network's: its labels aligned, and its direction told."""
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
+import scipy.sparse
 
-from netwf_core.dataset import Dataset
-from netwf_core.errors import ReadError
-from netwf_core.import_report import Decision, ImportReport
-from netwf_core.io.table import Table, holds_numbers
-from netwf_core.network import Network
-
-
-def looks_like_matrix(table: Table) -> bool:
-    corner, *columns = table.header
-    rows = table.body[0]
-    if not corner:
-        return True
-    if len(columns) > 1 and set(columns) == set(rows):
-        return not holds_numbers(table.cells.iloc[0, :1])
-    if len(columns) < 3 and holds_numbers(rows):
-        return False  # an edge list of numbered nodes
-    named_columns = not holds_numbers(table.cells.iloc[0, -1:])
-    return named_columns and rows.is_unique and holds_numbers(table.body[1])
+from netwf_core.errors import ReadError, some
+from netwf_core.io.layers import Layers, Selection, near_symmetry, note_kind
+from netwf_core.io.limits import require_cells, require_declared_nodes
+from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import Matrix
+from netwf_core.matrices import Array, Indices, as_floats, average_directions, is_symmetric
 
 
-def read_matrix(table: Table, directed: bool | None, bipartite: bool | None) -> Dataset:
-    rows, columns = table.body[0], table.header[1:]
-    if rows.empty or not all(columns):
-        raise ReadError(f"{table.name} needs a label on every column, and rows of weights below.")
-    table.refuse(rows, rows == "", "is no label. Name every row in the first column")
-    table.refuse(rows, rows.duplicated(), "labels two rows. Rename or merge them")
-    weights = np.column_stack([table.numbers(table.body[at + 1]) for at in range(len(columns))])
-    as_written = Network(weights, rows, columns, directed=True, bipartite=bipartite)
-    gaps = np.isnan(as_written.weights)
-    if as_written.bipartite:
-        reason = "as asked" if bipartite else "rows and columns are different nodes"
-    elif directed is not None:
-        reason = "as asked" if directed else "as asked; both directions are averaged"
-    elif gaps[above := ~np.tri(len(gaps), dtype=bool)].all() or gaps.T[above].all():
-        directed, reason = False, "the empty triangle mirrors the full one"
-    else:
-        reason = "a matrix is directed unless it is symmetric"
-    network = Network(weights, rows, columns, directed, as_written.bipartite)
-    decisions = (
-        Decision("Layout", "matrix", "labels in the first row and column"),
-        Decision("Direction", network.kind, reason),
-        Decision("Empty cells", "unmeasured"),
+def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes) -> Layers:
+    options, stack = notes.options, _listed(matrix.values)
+    if not stack or 0 in stack[0].shape:
+        raise ReadError(f"{name} holds an empty matrix. Give one with at least one node.")
+    height, width = stack[0].shape
+    require_declared_nodes(max(height, width), name)
+    bipartite = matrix.bipartite if options.bipartite is None else options.bipartite
+    rows, columns = _labels(matrix, height, width)
+    shared = len(rows.intersection(columns)) if matrix.rows or height == width else 0
+    reason = "the file says so"
+    if bipartite is None:
+        bipartite = height != width or not shared
+        reason = "the matrix is rectangular" if height != width else "its axes share no label"
+        if bipartite and shared and matrix.columns:
+            notes.warn(
+                f"{shared:,} labels name both a row and a column, and count as two nodes each. "
+                "To make them one, use --no-bipartite."
+            )
+    elif not bipartite and height != width and not (matrix.rows and matrix.columns):
+        raise ReadError(f"{name} is {height:,} × {width:,}, so it needs labels to be one node set.")
+    axes = rows, columns
+    if not bipartite:
+        if lone := rows.symmetric_difference(columns).tolist():
+            notes.warn(f"Only a row or only a column, with the other unmeasured: {some(lone)}.")
+        rows = columns = rows.append(columns).unique()
+    if selection:
+        rows, columns = _selected(stack, axes, rows, columns, bipartite, selection, name, notes)
+    require_cells(len(rows), len(columns), name, len(stack))
+    cells = axes[0].get_indexer(rows), axes[1].get_indexer(columns)
+    weights = [_dense(layer, *cells) for layer in stack]
+    variances = None
+    if matrix.variances is not None:
+        variances = [_dense(layer, *cells) for layer in _listed(matrix.variances)]
+
+    directed = False
+    if not bipartite:
+        asked = matrix.directed if options.directed is None else options.directed
+        directed, reason = _direction(weights, stack, asked, notes)
+        if not directed:
+            weights = [_symmetric(layer) for layer in weights]
+            variances = variances and [_symmetric(layer) for layer in variances]
+    note_kind(directed, bipartite, reason, notes)
+    weights = _with_gaps_settled(weights, bipartite, notes)
+    names = matrix.layers or [str(at + 1) for at in range(len(stack) if len(stack) > 1 else 0)]
+    return Layers(
+        weights=weights,
+        variances=variances,
+        rows=tuple(rows),
+        columns=tuple(columns),
+        directed=directed,
+        bipartite=bipartite,
+        absent=0.0 if options.absent == "zero" else np.nan,
+        names=names,
+        groups=matrix.groups,
+        unlabelled=matrix.rows is None and matrix.columns is None,
+        axes=axes,
     )
-    return Dataset(network, report=ImportReport(decisions))
+
+
+def _listed(values: Any) -> list[Any]:
+    return [values] if values.ndim == 2 else list(values)
+
+
+def _labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index]:
+    rows, columns = matrix.rows, matrix.columns
+    if height == width:
+        rows, columns = rows or columns, columns or rows
+    return pd.Index(rows or range(height)).astype("str"), pd.Index(columns or range(width)).astype(
+        "str"
+    )
+
+
+def _selected(
+    stack: list[Any],
+    axes: tuple[pd.Index, pd.Index],
+    rows: pd.Index,
+    columns: pd.Index,
+    bipartite: bool,
+    selection: Selection,
+    name: str,
+    notes: Notes,
+) -> tuple[pd.Index, pd.Index]:
+    out, into = np.zeros(len(rows)), np.zeros(len(columns))
+    for layer in stack:
+        if scipy.sparse.issparse(layer):
+            sizes = abs(scipy.sparse.csr_array(layer, dtype=float))
+            sizes.data = np.nan_to_num(sizes.data)
+        else:
+            sizes = np.nan_to_num(np.abs(layer), copy=False)
+        out[rows.get_indexer(axes[0])] += sizes.sum(1)
+        into[columns.get_indexer(axes[1])] += sizes.sum(0)
+    if not bipartite:
+        kept = selection.of(rows, out + into, None, name, notes)
+        return rows[kept], rows[kept]
+    kept = selection.of(rows.append(columns), np.append(out, into), len(rows), name, notes)
+    return rows[kept[: len(rows)]], columns[kept[len(rows) :]]
+
+
+def _dense(layer: Any, rows: Indices, columns: Indices) -> Array:
+    """The cells at these positions; -1 is a row or a column that the file lacks."""
+    if scipy.sparse.issparse(layer):
+        layer = scipy.sparse.csr_array(layer)[rows][:, columns].toarray()
+    elif any(
+        not np.array_equal(at, range(n)) for at, n in zip((rows, columns), layer.shape, strict=True)
+    ):
+        layer = layer[np.ix_(rows, columns)]
+    if (rows < 0).any() or (columns < 0).any():
+        layer = np.where((rows < 0)[:, None] | (columns < 0), np.nan, layer)
+    return as_floats(layer, "Weights")
+
+
+def _symmetric(layer: Array) -> Array:
+    return layer if np.array_equal(layer, layer.T, equal_nan=True) else average_directions(layer)
+
+
+def _one_triangle(filled: np.ndarray) -> bool:
+    return not (np.triu(filled, 1).any() and np.tril(filled, -1).any())
+
+
+def _direction(
+    weights: list[Array], written: list[Any], asked: bool | None, notes: Notes
+) -> tuple[bool, str]:
+    """Zeros that only pad a triangle become gaps in `weights`, once it is known to be one."""
+    if asked:
+        return True, "the file says so"
+    if all(map(is_symmetric, weights)):
+        return False, "the matrix is symmetric"
+    measured = [~np.isnan(layer) for layer in weights]
+    if not any(np.triu(cells & cells.T, 1).any() for cells in measured):
+        as_written = (~np.isnan(layer) for layer in written if isinstance(layer, np.ndarray))
+        if all(map(_one_triangle, measured)) or all(map(_one_triangle, as_written)):
+            return False, "the empty triangle mirrors the full one"
+    linked = [np.nan_to_num(layer) != 0 for layer in weights]
+    if all(map(_one_triangle, linked)):
+        if asked is None:
+            notes.warn(
+                "One triangle holds only zeros. If it only pads the other, use --undirected."
+            )
+        else:
+            upper = any(np.triu(cells, 1).any() for cells in linked)
+            padding = np.tri(len(weights[0]), k=-1, dtype=bool)
+            weights[:] = [np.where(padding if upper else padding.T, np.nan, w) for w in weights]
+            return False, "as asked; the triangle of zeros mirrors the full one"
+    if asked is False:
+        return False, "as asked; both directions are averaged"
+    equal, pairs, largest = 0, 0, 0.0
+    for layer, cells in zip(weights, linked, strict=True):
+        either = np.triu(cells | cells.T | (np.isnan(layer) != np.isnan(layer.T)), 1)
+        difference = np.abs(layer[either] - layer.T[either])
+        equal, pairs = equal + int((difference == 0).sum()), pairs + len(difference)
+        largest = max(largest, float(np.nan_to_num(difference).max(initial=0)))
+    return True, near_symmetry(equal, pairs, largest)
+
+
+def _with_gaps_settled(weights: list[Array], bipartite: bool, notes: Notes) -> list[Array]:
+    gaps = [np.isnan(layer) for layer in weights]
+    if not any(layer.any() for layer in gaps):
+        return weights
+    absent = notes.options.absent or "unmeasured"
+    notes.decide("Empty cells", "zeros" if absent == "zero" else absent, "", "absent", absent)
+    if absent == "zero":
+        return [np.nan_to_num(layer) for layer in weights]
+    between = gaps[0].sum() - (0 if bipartite else gaps[0].trace())
+    if not notes.options.absent and between > gaps[0].size / 4 and not (weights[0] <= 0).any():
+        notes.warn("Many cells are empty and none is 0. If empty means 0, use --absent zero.")
+    return weights

@@ -53,14 +53,17 @@ class ReadOptions:
         "choice", "what an event log is cut into", "day", "week", "month", "year"
     )
     dates: str | None = _option(
-        "choice", "how to read 01/02/2024", "day-first", "month-first", "year-first"
+        "choice",
+        "how to read a time such as 01/02/24, or a bare number",
+        *("day-first", "month-first", "year-first", "seconds", "spreadsheet", "steps"),
     )
     split_by: str | None = _option("column", "the snapshot, replicate, subject or type of a row")
     series: str | None = _option(
         "choice", "what several files, or the parts of a table, are", "snapshots", "replicates"
     )
+    combine: str | None = _option("choice", "how a series makes one network", "sum", "mean")
 
-    directed: bool | None = _option("switch", "whether the two directions are kept apart")
+    directed: bool | None = _option("switch", "keep the two directions apart")
     bipartite: bool | None = _option("switch", "whether sources and targets are two sets of nodes")
     absent: str | None = _option("choice", "what a pair with no value is", "zero", "unmeasured")
     repeats: str | None = _option(

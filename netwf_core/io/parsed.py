@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from netwf_core.import_report import Decision
+from netwf_core.io.places import Places
 from netwf_core.matrices import Array, Indices, Mask
 
 Labels = Sequence[str] | pd.Series
@@ -50,6 +51,11 @@ class EdgeTable(Parsed):
         directed: What the file declares, for all edges or for each. None leaves it to the pairs.
         absent: "zero" or "unmeasured", if the file says what a pair with no edge is.
         lines: Each edge's line in the file, for messages. By default edges are counted.
+        bipartite: Whether sources and targets are two sets of nodes, though none are declared.
+        one_way: Whether a list that never gives a pair both ways is directed all the same.
+        deviation: The attribute that the format calls the standard deviation.
+        places: Where the rows stand, if they come from a table.
+        titles: That table's columns, the two of nodes included.
     """
 
     sources: Labels
@@ -62,6 +68,11 @@ class EdgeTable(Parsed):
     directed: bool | Mask | None = None
     absent: str | None = None
     lines: Indices | None = None
+    bipartite: bool | None = None
+    one_way: bool = False
+    deviation: str | None = None
+    places: Places | None = None
+    titles: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

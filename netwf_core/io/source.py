@@ -7,6 +7,7 @@ import io
 import lzma
 import os
 import re
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
@@ -28,7 +29,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
-_CHUNK = 1 << 24
+_CHUNK = 1 << 26
 _MAX_DEPTH = 3
 
 
@@ -83,13 +84,18 @@ def load(file: File) -> Source:
     return Source(name, content.encode(errors="replace") if isinstance(content, str) else content)
 
 
+def is_aside(name: str) -> bool:
+    """Whether a file in a folder or an archive only accompanies the data."""
+    return bool(re.match(r"(?i)\.|~\$|(readme|licen[cs]e|meta|ent)\b|thumbs\.db$", name))
+
+
 def unpack(source: Source, depth: int = 0) -> list[Source]:
     """The files in an archive, or else the file itself."""
     try:
         inner = _inner_files(source)
     except NetWFError:
         raise
-    except (zipfile.BadZipFile, *_DAMAGE) as error:
+    except (zipfile.BadZipFile, tarfile.TarError, *_DAMAGE) as error:
         raise ReadError(
             f"{source.name} cannot be unpacked ({error}). Unpack it yourself, or fetch it again."
         ) from error
@@ -105,6 +111,11 @@ def _inner_files(source: Source) -> list[Source] | None:
         if re.match(magic, source.content):
             name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", source.name)
             return [Source(name, _bounded(opener(source.open()), source.name))]
+    if source.content[257:262] == b"ustar":
+        with tarfile.open(fileobj=source.open(), mode="r:") as bundle:
+            files = [member for member in bundle if member.isfile()]
+            require_bytes(sum(member.size for member in files), source.name)
+            return [_member(m.name, (bundle.extractfile(m) or io.BytesIO()).read()) for m in files]
     if not source.content.startswith(b"PK\x03\x04"):
         return None
     with zipfile.ZipFile(source.open()) as archive:
@@ -113,7 +124,11 @@ def _inner_files(source: Source) -> list[Source] | None:
         require_bytes(sum(member.file_size for member in members), source.name)
         if _is_document(member.filename for member in members):
             return None
-        return [Source(PurePosixPath(m.filename).name, archive.read(m)) for m in members]
+        return [_member(member.filename, archive.read(member)) for member in members]
+
+
+def _member(path: str, content: bytes) -> Source:
+    return Source(PurePosixPath(path).name, content)
 
 
 def _is_document(members: Iterable[str]) -> bool:
@@ -124,8 +139,14 @@ def _is_document(members: Iterable[str]) -> bool:
 
 
 def _bounded(stream: IO[bytes], name: str) -> bytes:
-    chunks = []
-    while chunk := stream.read(_CHUNK):
-        chunks.append(chunk)
-        require_bytes(len(chunks) * _CHUNK, name)
-    return b"".join(chunks)
+    """A stream does not declare its size, so a large one is measured before any is kept."""
+    start = stream.read(_CHUNK)
+    size, chunk = 0, start
+    while chunk:
+        size += len(chunk)
+        require_bytes(size, name)
+        chunk = stream.read(_CHUNK)
+    if size == len(start):
+        return start
+    stream.seek(0)
+    return stream.read(size)

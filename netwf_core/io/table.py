@@ -1,107 +1,174 @@
-"""A CSV file as cells of text, each of which knows its line."""
+"""Any table as cells of text, without the titles, empty rows and empty columns around it."""
 
-import csv
-import io
-import math
-import os
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
-from typing import IO
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from netwf_core import memory
 from netwf_core.errors import ReadError
-from netwf_core.matrices import Array, Mask
+from netwf_core.io.notes import Notes
+from netwf_core.io.numbers import is_number, is_value
+from netwf_core.io.places import Places
+from netwf_core.io.titles import named_ends
+from netwf_core.matrices import Indices, Mask
 
-File = str | os.PathLike[str] | IO[bytes]
-"""A path, or an open binary file such as an upload."""
+HEAD_ROWS = 60
+"""How many rows are looked at to find where and how a table starts."""
+_BYTES_PER_CELL = 40
 
-_GAPS = ("", "na", "n/a", "nan", "null", "none")
+Rows = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The rows of a file that are not empty. The index of `cells` holds their line numbers."""
+    """
+    Attributes:
+        cells: Stripped text, in columns counted from 0. Short rows are padded.
+        widths: How many cells each row had before that.
+        comments: The comment lines above it, each as its cells.
+        header: True if the format always has a header.
+    """
 
-    name: str
+    format: str
     cells: pd.DataFrame
+    places: Places
+    widths: Indices
+    comments: Rows = ()
+    header: bool | None = None
+
+    @property
+    def name(self) -> str:
+        return self.places.name
 
     @cached_property
-    def header(self) -> list[str]:
-        return list(self.cells.iloc[0])
+    def first(self) -> list[str]:
+        return self.cells.iloc[0].tolist()
 
-    @cached_property
-    def body(self) -> pd.DataFrame:
-        return self.cells.iloc[1:]
+    def __getitem__(self, rows: Mask | slice) -> "Table":
+        cells = self.cells.iloc[rows].reset_index(drop=True)
+        return replace(self, cells=cells, places=self.places[rows], widths=self.widths[rows])
 
-    def numbers(self, column: pd.Series) -> Array:
-        """A column's values, with NaN in its gaps."""
-        values = np.array([_number(cell) for cell in column.tolist()])
-        self.refuse(column, np.isinf(values), "is no finite number. Correct it, or leave it empty")
-        return values
-
-    def refuse(self, column: pd.Series, bad: pd.Series | Mask, problem: str) -> None:
-        """Raise an error that names the first cell that is `bad`, if there is one."""
-        if bad.any():
-            line = column.index[np.argmax(bad)]
-            raise ReadError(f"{self.name}, line {line}: {column[line]!r} {problem}.")
-
-
-def holds_numbers(column: pd.Series) -> bool:
-    """Whether every cell is a number or a gap."""
-    return not any(math.isinf(_number(cell)) for cell in column.tolist())
+    def with_first(self, row: Sequence[str]) -> "Table":
+        """With one more row on top."""
+        top = pd.DataFrame([row], dtype="str")
+        lines = np.insert(self.places.lines, 0, self.places.lines[0] - 1)
+        return replace(
+            self,
+            cells=pd.concat([top, self.cells], ignore_index=True),
+            places=replace(self.places, lines=lines),
+            widths=np.insert(self.widths, 0, len(row)),
+        )
 
 
-def _number(cell: str) -> float:
-    """NaN for a gap, and infinity for whatever cannot be a weight."""
-    try:
-        # Python alone reads 1_2 as twelve.
-        return math.inf if "_" in cell else float(cell)
-    except ValueError:
-        return math.nan if cell.lower() in _GAPS else math.inf
+def require_room(rows: int, columns: int, name: str) -> None:
+    work = f"Reading the {rows:,} × {columns:,} cells of {name}"
+    memory.require(rows * columns * _BYTES_PER_CELL, work, "Save a smaller part of it.")
 
 
-def load(file: File) -> Table:
-    name, content = _content(file)
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise ReadError(f"{name} is not UTF-8 text. Save it as CSV in UTF-8.")
-    reader = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True, strict=True)
-    rows: dict[int, list[str]] = {}
-    try:
-        for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
-                rows[reader.line_num] = cells
-    except csv.Error as error:
-        raise ReadError(f"{name}, line {reader.line_num}: {error}. Check its quotes.") from error
-    if not rows:
-        raise ReadError(f"{name} is empty. Give a matrix, an edge list or an event log.")
-    width = len(next(iter(rows.values())))
-    if width < 2:
-        raise ReadError(f"{name} starts with a single column. Separate the columns with commas.")
-    for line, row in rows.items():
-        if len(row) != width:
-            raise ReadError(
-                f"{name}, line {line}: there are {len(row)} cells, but the first row has {width}. "
-                "Give every row as many, and quote any cell that holds a comma."
-            )
-    return Table(name, pd.DataFrame(list(rows.values()), index=list(rows), dtype="str"))
+def frame_of_rows(rows: Rows, name: str) -> pd.DataFrame:
+    width = max(map(len, rows), default=0)
+    require_room(len(rows), width, name)
+    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
+    return frame_of([pa.array(column, pa.large_string()) for column in zip(*padded, strict=True)])
 
 
-def _content(file: File) -> tuple[str, bytes]:
-    if isinstance(file, str | os.PathLike):
-        try:
-            return Path(file).name, Path(file).read_bytes()
-        except OSError as error:
-            raise ReadError(f"Cannot open {file}: {error.strerror}. Check the path.") from error
-    if isinstance(file, io.TextIOBase) or not hasattr(file, "read"):
-        raise ReadError(f"Give a path or a file opened as binary, not a {type(file).__name__}.")
-    # An upload is read again whenever a setting changes.
-    if file.seekable():
-        file.seek(0)
-    return Path(str(getattr(file, "name", "network"))).name, file.read()
+def frame_of(columns: Sequence[pa.Array | pa.ChunkedArray]) -> pd.DataFrame:
+    text = pd.StringDtype("pyarrow", na_value=np.nan)
+    stripped = (pc.utf8_trim_whitespace(column).cast(pa.large_string()) for column in columns)
+    return pd.DataFrame({at: pd.array(c, dtype=text) for at, c in enumerate(stripped)}, copy=False)
+
+
+def tidied(table: Table) -> Table:
+    """Without empty rows and columns, unless they are the gaps of a matrix with no labels."""
+    height, width = table.cells.shape
+    in_rows, kept = np.zeros(height, dtype=bool), []
+    for at in range(width):
+        filled = (table.cells[at] != "").to_numpy()
+        in_rows |= filled
+        if filled.any():
+            kept.append(at)
+    if not kept:
+        raise ReadError(f"{table.name} is empty. Give a matrix, an edge list or an event log.")
+    if height == width and all(
+        map(is_value, [*table.first, *table.cells[0], *table.cells[kept[0]]])
+    ):
+        return table
+    if len(kept) < width:
+        cells = table.cells[kept].set_axis(range(len(kept)), axis=1)
+        table = replace(table, cells=cells, widths=np.searchsorted(kept, table.widths))
+    return table if in_rows.all() else table[in_rows]
+
+
+def table_start(rows: Rows, lines: Sequence[int], notes: Notes) -> int:
+    """The position among `rows`, a file's first, of the first that is part of the table."""
+    if (asked := notes.options.skip_lines) is not None:
+        notes.decide("Lines above the table", f"{asked:,} skipped", "", "skip_lines", asked)
+        return int(np.searchsorted(lines, asked + 1))
+    filled = [at for at, row in enumerate(rows) if any(row)]
+    start = _first_row([rows[at] for at in filled], [lines[at] for at in filled])
+    if start == 0:
+        return 0
+    title = " ".join(filter(None, rows[filled[0]]))[:60]
+    skipped = lines[filled[start]] - 1
+    reason = f"a title or notes, from {title!r} on"
+    notes.decide("Lines above the table", f"{skipped:,} skipped", reason, "skip_lines", skipped)
+    return filled[start]
+
+
+def _first_row(rows: Rows, lines: Sequence[int]) -> int:
+    sizes = [sum(map(bool, row)) for row in rows]
+    if len(rows) < 2 or (len(rows) > 2 and _is_staircase(rows)):
+        return 0
+    reach = range(min(len(rows), HEAD_ROWS // 2))
+    parted = [False, *(b - a > 1 for a, b in pairwise(lines))]
+
+    def ends_notes(at: int) -> bool:
+        """Whether no row above `at` could be an edge or a header of the same table."""
+        if named_ends(rows[0], sure=True) and sizes[0] == sizes[at]:
+            return at == 0
+        unlike = (sizes[k] < sizes[at] or sizes[k] > len(rows[at]) for k in range(at))
+        return all(unlike) or (parted[at] and not any(is_number(row[-1]) for row in rows[:at]))
+
+    for at in reach:
+        if named_ends(rows[at], sure=True) and not any(map(is_number, rows[at])):
+            spans_groups = at == 1 and len(rows[1]) > 2 and _heads_numbers(rows[1], rows[2:])
+            if ends_notes(at) or spans_groups:
+                return at
+    for at in reversed(reach):
+        if sizes[at] > 1 and _heads_numbers(rows[at], rows[at + 1 :]):
+            # A lone word among gaps is a faulty cell, not a header.
+            whole = sizes[at] >= max(sizes[at:]) - 1
+            if whole and ends_notes(at) and not _is_data(rows[:at], rows[at:]):
+                return at
+    for at in reach:
+        below = set(sizes[at:])
+        if parted[at] and len(below) == 1 and below.isdisjoint(sizes[:at]):
+            return 0 if _is_data(rows[:at], rows[at:]) else at
+    lone = (size == 1 and not is_value("".join(row)) for size, row in zip(sizes, rows, strict=True))
+    return next((at for at, is_title in enumerate(lone) if not is_title), 0)
+
+
+def _is_staircase(rows: Rows) -> bool:
+    """Whether each row is one longer than the last, as in a triangle with no header."""
+    ends = [max(at for at, cell in enumerate(row) if cell) for row in rows]
+    return all(b - a == 1 for a, b in pairwise(ends)) and all(map(is_value, rows[-1][1:]))
+
+
+def _heads_numbers(row: Sequence[str], below: Rows) -> bool:
+    """Whether a row has only words, one of them above a column of numbers."""
+    if any(map(is_number, row)):
+        return False
+    columns = ([r[at] for r in below if at < len(r)] for at, c in enumerate(row) if not is_value(c))
+    return any(all(map(is_value, cells)) and any(map(is_number, cells)) for cells in columns)
+
+
+def _is_data(above: Rows, below: Rows) -> bool:
+    """Whether the rows above share nodes with those below, and so are no notes."""
+    nodes = {cell for row in below[1:] for cell in row[:2]} - {""}
+    return any(len(row) > 1 and row[1] in nodes and not is_number(row[1]) for row in above)

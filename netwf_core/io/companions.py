@@ -1,0 +1,151 @@
+"""Other networks that go with one: its uncertainty, a reference, and benchmarks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.errors import ReadError, some
+from netwf_core.io.layers import Layers, Selection
+from netwf_core.io.notes import Notes
+from netwf_core.io.opening import layers_of, members, parse
+from netwf_core.io.options import NO_COLUMN, AmbiguityError, ReadOptions
+from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.io.series import aligned, as_dataset
+from netwf_core.io.source import Source
+from netwf_core.io.titles import role_of, words
+from netwf_core.io.uncertainty import KINDS, as_variances, kind_of
+from netwf_core.matrices import Array, describe_shape
+
+_STATED = ("variance", "sd", "se", "ci", "error")
+
+
+def stated_variances(stored: Source, network: Layers, notes: Notes) -> Array:
+    if len(network.weights) > 1:
+        raise ReadError(
+            f"{stored.name} is one matrix of uncertainty, but the network is a series. Give each "
+            "row its uncertainty in a column, or leave the file out."
+        )
+    own = _notes_for(network, notes, absent="unmeasured", repeats="mean")
+    parsed = _parsed(stored, network, own)
+    titles = words(stored.name.rpartition(".")[0])
+    if isinstance(parsed, EdgeTable):
+        titles = [title for title in parsed.attributes if role_of(title) in _STATED]
+        options = replace(
+            own.options, uncertainty_column=NO_COLUMN, weight=next(iter(titles), None)
+        )
+        own.options, parsed = options, replace(parsed, one_way=network.directed)
+    title = next((title for title in titles if role_of(title) in _STATED), "")
+    role = role_of(title)
+    if notes.options.uncertainty_kind or (title and isinstance(parsed, EdgeTable)):
+        kind = kind_of(title, role, stored.name, notes)
+    elif title and role != "variance":
+        question = f"By its name, {stored.name} holds no variances. What does it hold?"
+        raise AmbiguityError(question, "uncertainty_kind", KINDS)
+    else:
+        kind = "variance"
+        if not title:
+            notes.warn(
+                f"{stored.name} was taken to hold variances. If it holds standard deviations, "
+                "standard errors or intervals, say so (--uncertainty-kind)."
+            )
+    # Directions are averaged as variances, so they are kept apart until then.
+    values = _values(parsed, stored.name, "Uncertainty file", network, own, notes, apart=True)
+    if any(made.topic == "Weight" and made.choice == NO_COLUMN for made in own.decisions):
+        raise ReadError(f"{stored.name} has no column of numbers. Add one, titled variance or se.")
+    if (values < 0).any():
+        row, column = np.argwhere(values < 0)[0]
+        raise ReadError(
+            f"{stored.name}: {values[row, column]:g} for {network.rows[row]!r} and "
+            f"{network.columns[column]!r} is negative, so it is no uncertainty. Correct it."
+        )
+    return as_variances(values, kind, notes.options.n, "", notes)
+
+
+def reference_weights(stored: Source, network: Layers, notes: Notes) -> Array:
+    own = _notes_for(network, notes)
+    parsed = _parsed(stored, network, own)
+    if isinstance(parsed, EdgeTable):
+        parsed = replace(parsed, one_way=network.directed)
+    return _values(parsed, stored.name, "Reference", network, own, notes)
+
+
+def benchmark_members(stored: Source, network: Layers, notes: Notes) -> Array:
+    """1 for each pair that is listed, or that has a value other than zero."""
+    own = _notes_for(network, notes, absent="zero")
+    parsed = _parsed(stored, network, own)
+    if isinstance(parsed, EdgeTable):
+        titles = [title for title in parsed.attributes if role_of(title) == "weight"][:1]
+        cells = parsed.attributes[titles]
+        parsed = replace(parsed, attributes=cells, deviation=None, missing_weight=1.0)
+    values = _values(parsed, stored.name, "Benchmark", network, own, notes, lacking_matters=False)
+    return (np.nan_to_num(values) != 0).astype(float)
+
+
+def _notes_for(network: Layers, notes: Notes, **options: str) -> Notes:
+    """Of the user's options, a companion shares those that describe how text is written."""
+    asked = notes.options
+    shared = {"encoding": asked.encoding, "decimal": asked.decimal, "dates": asked.dates}
+    directed = None if network.directed else False
+    return Notes(
+        ReadOptions.of(shared | options | {"directed": directed, "bipartite": network.bipartite})
+    )
+
+
+def _parsed(stored: Source, network: Layers, notes: Notes) -> EdgeTable | Matrix:
+    parsed = parse(members(stored, notes)[0], notes)
+    rows, columns = (pd.Index(axis) for axis in network.axes)
+    if isinstance(parsed, EdgeTable):
+        if not network.bipartite:
+            return parsed
+        sources, targets = pd.Series(parsed.sources), pd.Series(parsed.targets)
+        turned = sources.isin(columns) & targets.isin(rows)
+        turned &= ~(sources.isin(rows) & targets.isin(columns))
+        ends = sources.mask(turned, targets), targets.mask(turned, sources)
+        return replace(parsed, sources=ends[0], targets=ends[1], second_side=None)
+    unlabelled, shape = parsed.rows is None and parsed.columns is None, parsed.values.shape[-2:]
+    if unlabelled or (network.unlabelled and not rows.isin(parsed.rows or ()).all()):
+        if shape != (len(rows), len(columns)):
+            raise ReadError(
+                f"{stored.name} is {describe_shape(shape)}, but the network is {len(rows):,} × "
+                f"{len(columns):,}. Label the rows and columns of both."
+            )
+        if not (unlabelled and network.unlabelled):
+            notes.warn(
+                "Only one of it and the network has labels, so they are matched by position."
+            )
+        return replace(parsed, rows=rows.tolist(), columns=columns.tolist())
+    turned = rows.isin(parsed.columns or ()).sum() > rows.isin(parsed.rows or ()).sum()
+    if network.bipartite and turned and parsed.values.ndim == 2:
+        return replace(parsed, values=parsed.values.T, rows=parsed.columns, columns=parsed.rows)
+    return parsed
+
+
+def _values(
+    parsed: EdgeTable | Matrix,
+    name: str,
+    topic: str,
+    network: Layers,
+    own: Notes,
+    notes: Notes,
+    apart: bool = False,
+    lacking_matters: bool = True,
+) -> Array:
+    """A companion's weights in the network's order, with what did not match reported."""
+    if apart and not network.directed:
+        own.options = replace(own.options, directed=True)
+    nodes = frozenset(network.rows + network.columns)
+    other = layers_of(parsed, name, Selection(nodes), own)
+    weights = as_dataset(other, own).network.weights
+    shown = ("Layout", "Weight", "Direction", "Absent pairs", "Repeats", "Sheet", "Whole network")
+    told = [d for d in own.decisions if d.topic in shown and not (apart and d.topic == "Direction")]
+    notes.state(topic, name, "; ".join(f"{d.topic.lower()}: {d.choice}" for d in told))
+    for warning in own.warnings:
+        notes.warn(f"{name}: {warning}")
+    theirs = dict.fromkeys([*other.axes[0], *other.axes[1]])
+    if lacking_matters and (lacking := sorted(nodes.difference(theirs))):
+        notes.warn(f"{name} lacks {some(lacking)}, so their pairs have no value in it.")
+    ours = {*network.axes[0], *network.axes[1]} | nodes
+    if extra := [node for node in theirs if node not in ours]:
+        notes.warn(f"Left out of {name}, as not in the network: {some(extra)}.")
+    return aligned(other, weights, network.rows, network.columns, np.nan)

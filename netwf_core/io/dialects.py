@@ -1,0 +1,106 @@
+"""What particular programs mean by their tables: SGA, STRING, SNAP, KONECT, Gephi, and NetWF."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.io.notes import Notes
+from netwf_core.io.numbers import as_numbers, is_number, is_value
+from netwf_core.io.parsed import EdgeTable
+from netwf_core.io.table import Table
+from netwf_core.io.titles import is_our_table, key, named_ends, role_of
+
+_KONECT_KINDS = {"sym": False, "asym": True, "bip": None}
+_KONECT_TITLES = ("source", "target", "weight", "time")
+
+
+def with_implied_header(table: Table, notes: Notes) -> Table:
+    """With the header that a comment above the table holds, or that KONECT leaves unsaid."""
+    height, width = table.cells.shape
+    if not table.comments or notes.options.header is False or named_ends(table.first, sure=True):
+        return table
+    if _konect_kind(table) and width <= len(_KONECT_TITLES):
+        return replace(table.with_first(_KONECT_TITLES[:width]), header=True)
+    titles = table.comments[-1]
+    if len(titles) != width or any(map(is_number, titles)):
+        return table
+    # Any three words above three columns are no header: "# from Smith to" names no roles.
+    known = named_ends(titles) or (width > 2 and all(map(role_of, titles[2:])))
+    labels_square = height == width and all(map(is_value, table.first)) and width > 3
+    if (known or labels_square) and (width == 2 or any(map(is_number, table.first))):
+        return replace(table.with_first(titles), header=True)
+    return table
+
+
+def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
+    keys = {key(title): title for title in edges.titles}
+    remarks = " ".join(word for comment in table.comments for word in comment).lower()
+    if kind := _konect_kind(table):
+        two_sided = True if kind == "bip" else None
+        return replace(edges, format="KONECT", directed=_KONECT_KINDS[kind], bipartite=two_sided)
+    if "fromnodeid" in keys or re.search(r"nodes: \d+ edges: \d+", remarks):
+        # SNAP calls a graph directed even when it only lists each pair both ways.
+        directed = False if "undirected" in remarks else None
+        return replace(edges, format="SNAP", directed=directed, one_way="directed" in remarks)
+    if "combinedscore" in keys:
+        return replace(edges, format="STRING", weight=keys["combinedscore"], directed=False)
+    if "querystrainid" in keys and "arraystrainid" in keys:
+        return _sga(edges, keys, table, notes)
+    if is_our_table(edges.titles):
+        return replace(edges, bipartite=edges.titles[:2] == ("row", "column") or None)
+    return _with_gephi_types(edges, keys.get("type", ""))
+
+
+def _konect_kind(table: Table) -> str:
+    first = " ".join(table.comments[0]).split() if table.comments else []
+    return first[0] if len(first) > 1 and first[0] in _KONECT_KINDS else ""
+
+
+def _with_gephi_types(edges: EdgeTable, title: str) -> EdgeTable:
+    if title not in edges.attributes:
+        return edges
+    types = edges.attributes[title].str.lower().str.rstrip(".")
+    if not types.isin(["directed", "undirected", "mutual"]).all():
+        return edges
+    directed = (types == "directed").to_numpy()
+    return replace(edges, directed=directed, attributes=edges.attributes.drop(columns=title))
+
+
+def _sga(edges: EdgeTable, keys: dict[str, str], table: Table, notes: Notes) -> EdgeTable:
+    """Strains become genes, and of a pair's rows the most significant is kept."""
+
+    def titled(pattern: str) -> str | None:
+        return next((title for k, title in keys.items() if re.search(pattern, k)), None)
+
+    score, p_value = titled("interactionscore|^score|^eps|^ε"), titled("^pval")
+    deviation = titled("(doublemutant|dmf).*(standarddeviation|sd|std)")
+    if not (score and p_value):
+        return edges
+    queries, arrays = (
+        pd.Series(strains).str.replace(r"_.*", "", regex=True)
+        for strains in (edges.sources, edges.targets)
+    )
+    scores, p_values = as_numbers(
+        [edges.attributes[t] for t in (score, p_value)], table.places, notes
+    )
+    (query_at, _), (array_at, genes) = pd.factorize(queries), pd.factorize(arrays)
+    by_significance = np.lexsort((p_values, np.isnan(scores)))
+    pairs = (query_at * len(genes) + array_at)[by_significance]
+    kept = np.sort(by_significance[~pd.Index(pairs).duplicated()])
+    notes.state("Strains", "merged into genes", "the part of each id before _")
+    if dropped := len(queries) - len(kept):
+        notes.state("Rows left out", f"{dropped:,}", "the same pair has a row with a lower p-value")
+    return replace(
+        edges,
+        format="SGA",
+        sources=queries.iloc[kept],
+        targets=arrays.iloc[kept],
+        attributes=edges.attributes.iloc[kept],
+        places=table.places[kept],
+        weight=score,
+        deviation=deviation,
+        directed=False,
+        absent="unmeasured",
+    )

@@ -1,0 +1,182 @@
+"""An edge table's rows as numbers: which nodes, what weight, what variance, which snapshot."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.errors import ReadError, TooLargeError
+from netwf_core.io.limits import MAX_SNAPSHOTS
+from netwf_core.io.notes import Notes
+from netwf_core.io.numbers import as_numbers
+from netwf_core.io.parsed import EdgeTable, Labels
+from netwf_core.io.places import Places
+from netwf_core.io.roles import Roles, find_roles
+from netwf_core.io.times import as_moments, periods_of
+from netwf_core.io.uncertainty import as_variances, kind_of
+from netwf_core.matrices import Array, Indices, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeRows:
+    """
+    Attributes:
+        sources: Positions among `rows`; `targets` are positions among `columns`.
+        layers: Positions among `names`, or zeros if there are none.
+        declared: Whether each edge is directed, if the file says.
+        events: Whether the rows are events in time.
+    """
+
+    sources: Indices
+    targets: Indices
+    layers: Indices
+    weights: Array
+    variances: Array | None
+    declared: Mask | None
+    rows: pd.Index
+    columns: pd.Index
+    names: Sequence[str]
+    series: str
+    bipartite: bool
+    events: bool
+
+    def __getitem__(self, which: Mask | Indices) -> "EdgeRows":
+        parts = ("sources", "targets", "layers", "weights", "variances", "declared")
+        present = (part for part in parts if getattr(self, part) is not None)
+        return replace(self, **{part: getattr(self, part)[which] for part in present})
+
+
+def in_natural_order(names: Sequence[str]) -> list[str]:
+    """Day 2 before day 10."""
+
+    def parts(name: str) -> list[str | int]:
+        pieces = re.split(r"([0-9]{1,18})", name)
+        return [int(piece) if at % 2 else piece for at, piece in enumerate(pieces)]
+
+    return sorted(names, key=parts)
+
+
+def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
+    sources, targets = _text(edges.sources), _text(edges.targets)
+    lines = np.arange(1, len(sources) + 1) if edges.lines is None else np.asarray(edges.lines)
+    places = edges.places or Places(name, lines, "edge" if edges.lines is None else "line")
+    roles, cells = find_roles(edges, name, notes), edges.attributes.reset_index(drop=True)
+    declared = None if edges.directed is None else np.broadcast_to(edges.directed, len(sources))
+
+    whole = ((sources != "") & (targets != "")).to_numpy()
+    if not whole.all():
+        notes.warn(f"Left out for lack of a source or a target: {places.listed(~whole)}.")
+    if part := roles.time or roles.split_by:
+        cells[part] = _text(cells[part])
+        if (lacking := whole & (cells[part] == "").to_numpy()).any():
+            notes.warn(f"Left out for lack of a value in {part!r}: {places.listed(lacking)}.")
+            whole = whole & ~lacking
+    if not whole.any():
+        raise ReadError(f"{name} has no edges. Give each a source and a target.")
+    if not whole.all():
+        sources, targets, places = sources[whole], targets[whole], places[whole]
+        cells = cells[whole] if len(cells) else cells
+        declared = None if declared is None else declared[whole]
+
+    bipartite = notes.options.bipartite
+    if bipartite is None:
+        bipartite = bool(edges.bipartite) or edges.second_side is not None
+    source_at, target_at, rows, columns = _positions(edges, sources, targets, bipartite, places)
+    weights, variances = _measurements(edges, roles, cells, places, notes)
+    layers, names, events = _layers(roles, cells, places, notes)
+    return EdgeRows(
+        *(source_at, target_at, layers, weights, variances, declared),
+        *(rows, columns, names, roles.series, bipartite, events),
+    )
+
+
+def _text(labels: Labels) -> pd.Series:
+    return pd.Series(labels).astype("str").fillna("").reset_index(drop=True)
+
+
+def _positions(
+    edges: EdgeTable, sources: pd.Series, targets: pd.Series, bipartite: bool, places: Places
+) -> tuple[Indices, Indices, pd.Index, pd.Index]:
+    first, second = _text(edges.nodes), _text(edges.second_side or ())
+    if not bipartite:
+        declared = pd.concat([first, second])
+        at, nodes = pd.factorize(pd.concat([declared, sources, targets]))
+        # Nodes come in the order in which a reader of the file meets them.
+        ends = at[len(declared) :].reshape(2, -1).T.ravel()
+        at, order = pd.factorize(np.concatenate([at[: len(declared)], ends]))
+        return at[len(declared) :: 2], at[len(declared) + 1 :: 2], nodes[order], nodes[order]
+    if edges.second_side is None:
+        first = first[:0]
+    else:
+        turned = ~(sources.isin(first) & targets.isin(second))
+        turned &= sources.isin(second) | targets.isin(first)
+        sources, targets = sources.mask(turned, targets), targets.mask(turned, sources)
+        astray = (sources.isin(second) & ~sources.isin(first)) | (
+            targets.isin(first) & ~targets.isin(second)
+        )
+        problem = "is linked to a node of its own side. Read one set of nodes (--no-bipartite)"
+        places.refuse(sources, astray, problem)
+    source_at, rows = pd.factorize(pd.concat([first, sources]))
+    target_at, columns = pd.factorize(pd.concat([second, targets]))
+    return source_at[len(first) :], target_at[len(second) :], rows, columns
+
+
+def _measurements(
+    edges: EdgeTable, roles: Roles, cells: pd.DataFrame, places: Places, notes: Notes
+) -> tuple[Array, Array | None]:
+    titles = [t for t in (roles.weight, roles.uncertainty, roles.upper, roles.n) if t]
+    parsed = as_numbers([cells[title] for title in titles], places, notes) if titles else ()
+    numbers = dict(zip(titles, parsed, strict=True))
+    weights = numbers[roles.weight] if roles.weight else np.ones(len(places.lines))
+    if (blank := np.isnan(weights)).all() and np.isnan(edges.missing_weight):
+        raise ReadError(
+            f"{places.name}: the column {roles.weight!r} is empty. Choose another weight, or "
+            "count each row as 1 (--weight none)."
+        )
+    if blank.any():
+        weights = np.where(blank, edges.missing_weight, weights)
+        fate = "unmeasured" if np.isnan(edges.missing_weight) else f"{edges.missing_weight:g}"
+        notes.state("Edges with no weight", fate, places.listed(blank))
+    if roles.uncertainty is None:
+        return weights, None
+    if roles.weight is None:
+        raise ReadError(
+            f"{places.name} has the uncertainty {roles.uncertainty!r}, but no weights. Choose "
+            "their column (--weight), or do without (--uncertainty-column none)."
+        )
+    role = "sd" if roles.uncertainty == edges.deviation else roles.kind
+    kind = kind_of(roles.uncertainty, "low" if roles.upper else role, places.name, notes)
+    values, column = numbers[roles.uncertainty], cells[roles.uncertainty]
+    if roles.upper:
+        if not kind.startswith("ci"):
+            raise ReadError(
+                f"{places.name}: two ends make an interval. Use --uncertainty-kind ci95."
+            )
+        values = (numbers[roles.upper] - values) / 2
+        places.refuse(column, values < 0, "lies above the interval's high end. Swap the two")
+    places.refuse(column, values < 0, "is negative, so it is no uncertainty. Correct it")
+    if roles.n:
+        places.refuse(cells[roles.n], numbers[roles.n] < 1, "is no sample size. Correct it")
+    if (unknown := np.isnan(values) & ~blank).any():
+        notes.warn(f"A weight has no uncertainty on {places.listed(unknown)}.")
+    n = numbers[roles.n] if roles.n else notes.options.n
+    return weights, as_variances(values, kind, n, f"by the title {roles.uncertainty!r}", notes)
+
+
+def _layers(
+    roles: Roles, cells: pd.DataFrame, places: Places, notes: Notes
+) -> tuple[Indices, list[str], bool]:
+    if roles.time and (moments := as_moments(cells[roles.time], places, notes)) is not None:
+        return *periods_of(moments, places.name, notes), True
+    if not (part := roles.time or roles.split_by):
+        return np.zeros(len(places.lines), np.intp), [], False
+    at, found = pd.factorize(cells[part])
+    if len(found) > MAX_SNAPSHOTS:
+        raise TooLargeError(
+            f"{places.name}: {part!r} has {len(found):,} values, and the limit is "
+            f"{MAX_SNAPSHOTS:,} snapshots. Split by another column, or by none (--split-by none)."
+        )
+    names = in_natural_order(found.tolist())
+    return pd.Index(names).get_indexer(found)[at], names, False

@@ -1,0 +1,97 @@
+"""A file's weights as dense matrices, and the choice of nodes that keeps them small."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.errors import ReadError, some
+from netwf_core.io.notes import Notes
+from netwf_core.matrices import Array, Indices, Mask
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layers:
+    """One matrix, or one for each snapshot or replicate. Undirected ones are symmetric.
+
+    Attributes:
+        names: One for each matrix, or none if there is a single matrix with no name.
+        absent: The weight of a pair that the file does not mention: 0 or NaN.
+        series: Whether several matrices are "snapshots" or "replicates".
+        unlabelled: Whether the labels are only positions.
+        axes: The labels of all rows and columns, before any were left out.
+    """
+
+    weights: list[Array]
+    variances: list[Array] | None
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    directed: bool
+    bipartite: bool
+    absent: float
+    names: Sequence[str] = ()
+    series: str = "snapshots"
+    groups: Mapping[str, str] = field(default_factory=dict)
+    unlabelled: bool = False
+    axes: tuple[Sequence[str], Sequence[str]] = ((), ())
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The nodes to keep: those in `labels`, and of these the `strongest`."""
+
+    labels: frozenset[str] | None = None
+    strongest: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.labels is not None or self.strongest is not None
+
+    def of(
+        self, nodes: pd.Index, strengths: Array, first_side: int | None, name: str, notes: Notes
+    ) -> Mask:
+        """Which of `nodes` stay. If bipartite, `first_side` of them are rows."""
+        kept = np.ones(len(nodes), bool) if self.labels is None else nodes.isin(self.labels)
+        sides = (
+            [slice(None)] if first_side is None else [slice(first_side), slice(first_side, None)]
+        )
+        for side in sides:
+            if not kept[side].any():
+                raise ReadError(
+                    f"{name} has the nodes {some(nodes[side][:4], 3)}, but those wanted are "
+                    f"{some(sorted(self.labels or ()), 3)}. Label the nodes alike in all files."
+                )
+        if self.strongest is not None:
+            ranks = np.where(kept, strengths, -np.inf)
+            for side in sides:
+                ranks[side][ranks[side].argmax()] = np.inf
+            kept[np.argsort(-ranks, kind="stable")[max(self.strongest, len(sides)) :]] = False
+            choice = f"the strongest {kept.sum():,} of {len(nodes):,}"
+            reason = "as asked; by the sum of their absolute weights"
+            notes.decide("Nodes", choice, reason, "strongest", self.strongest)
+        elif notes.options.nodes is not None:
+            notes.state("Nodes", f"{kept.sum():,} of {len(nodes):,}", "as listed")
+        return kept
+
+
+def new_positions(kept: Mask) -> Indices:
+    """Where each node stands among those kept; -1 if it is not."""
+    return np.where(kept, np.cumsum(kept) - 1, -1)
+
+
+def note_kind(directed: bool, bipartite: bool, reason: str, notes: Notes, hint: str = "") -> None:
+    if bipartite:
+        notes.decide("Sets of nodes", "two, so the network is bipartite", reason, "bipartite", True)
+        return
+    notes.decide(
+        "Direction", "directed" if directed else "undirected", reason, "directed", directed
+    )
+    notes.decide("Sets of nodes", "one", hint, "bipartite", False)
+
+
+def near_symmetry(equal: int, pairs: int, largest: float) -> str:
+    """Why a network is directed, and by how little."""
+    return (
+        f"the two directions differ in {pairs - equal:,} of {pairs:,} linked pairs, "
+        f"by at most {largest:.3g}; {1000 * equal // max(pairs, 1) / 10:g}% are symmetric"
+    )

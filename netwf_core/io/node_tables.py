@@ -1,0 +1,119 @@
+"""Files with a row for each node: the nodes to keep, their groups, and the names to show."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from netwf_core.dataset import Dataset
+from netwf_core.errors import ReadError, some
+from netwf_core.io.notes import Notes
+from netwf_core.io.opening import members, table_of
+from netwf_core.io.options import ReadOptions
+from netwf_core.io.source import Source
+from netwf_core.io.titles import key
+from netwf_core.io.workbooks import is_parquet, is_workbook
+from netwf_core.network import Network
+
+_TITLES = {
+    "groups": re.compile("group|class|community|cluster|category|module|type|department|role"),
+    "names": re.compile("(display|gene|standard|common|preferred)?(name|label|symbol)"),
+}
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_LIKE_A_DATE = re.compile(rf"(?i)\d\d?-({_MONTHS})|({_MONTHS})-\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?")
+
+
+def listed_nodes(stored: Source, notes: Notes) -> list[str]:
+    """One label a line, or the first column of a table."""
+    own = Notes(ReadOptions(encoding=notes.options.encoding, skip_lines=0))
+    source = members(stored, own)[0]
+    if not (is_workbook(source) or is_parquet(source)):
+        text = source.text(own.options.encoding).strip()
+        if not re.search(r'[,;\t"]', text):
+            return [label for line in text.split("\n") if (label := line.strip())]
+    cells = table_of(source, own).cells
+    return [label for label in (cells.iloc[0] if len(cells) == 1 else cells[0]) if label]
+
+
+def node_values(
+    stored: Source, role: str, nodes: Sequence[str], positions: Sequence[str] | None, notes: Notes
+) -> dict[str, str]:
+    """Each node's group or name. With no labels, a node is its line among `positions`."""
+    if positions is not None:
+        listed = listed_nodes(stored, notes)
+        if len(listed) == len(positions) and (role == "groups" or set(listed) != set(positions)):
+            table = table_of(members(stored, own := Notes(ReadOptions(skip_lines=0)))[0], own)
+            if not table.cells[0].isin(positions).all() or table.cells.shape[1] == 1:
+                notes.state(role.title(), stored.name, "by position, as the matrix has no labels")
+                by_position = dict(zip(positions, listed, strict=True))
+                return {node: by_position[node] for node in nodes if node in by_position}
+    own = Notes(ReadOptions(encoding=notes.options.encoding))
+    table = table_of(members(stored, own)[0], own)
+    cells, wanted = table.cells, set(nodes)
+    matches = [len(wanted.intersection(cells[at].tolist())) for at in cells]
+    if not max(matches) or len(matches) < 2:
+        raise ReadError(
+            f"{stored.name} starts with {some(table.first, 3)}, but the nodes are "
+            f"{some(nodes, 3)}. Give a column of nodes and a column of their {role}."
+        )
+    side = matches.index(max(matches))
+    header = table.first[side] not in wanted
+    others = [*range(side + 1, len(matches)), *range(side)]
+    titled = [at for at in others if header and _TITLES[role].fullmatch(key(table.first[at]))]
+    column = (titled or others)[0]
+    values: dict[str, str] = {}
+    extra, conflicts = [], []
+    for node, value in zip(
+        cells[side].tolist()[header:], cells[column].tolist()[header:], strict=True
+    ):
+        if node and node not in wanted:
+            extra.append(node)
+        elif node and value and values.setdefault(node, value) != value:
+            conflicts.append(node)
+    notes.state(
+        role.title(), stored.name, f"column {column + 1}, by the labels in column {side + 1}"
+    )
+    if lacking := [node for node in nodes if node not in values]:
+        notes.warn(f"{stored.name} has no entry for {some(lacking)}.")
+    if extra:
+        notes.warn(f"Left out of {stored.name}, as not in the network: {some(extra)}.")
+    if conflicts:
+        notes.warn(f"{stored.name} has several entries for {some(conflicts)}; the first was kept.")
+    return values
+
+
+def renamed(dataset: Dataset, names: Mapping[str, str], notes: Notes) -> Dataset:
+    """With the nodes called by `names`, and their old labels as aliases."""
+    shown = {node: names.get(node, node) for node in dataset.network.nodes}
+    uses = Counter(shown.values())
+    if shared := [name for name, count in uses.items() if count > 1]:
+        notes.warn(f"Several nodes are named {some(shared)}, so their labels follow in brackets.")
+    shown = {
+        n: name if uses[name] == 1 or n == name else f"{name} ({n})" for n, name in shown.items()
+    }
+
+    def relabelled(network: Network) -> Network:
+        rows, columns = ([shown[node] for node in side] for side in (network.rows, network.columns))
+        return Network(network.weights, rows, columns, network.directed, network.bipartite)
+
+    return replace(
+        dataset,
+        network=relabelled(dataset.network),
+        snapshots={name: relabelled(each) for name, each in dataset.snapshots.items()},
+        reference=dataset.reference and relabelled(dataset.reference),
+        benchmarks={name: relabelled(each) for name, each in dataset.benchmarks.items()},
+        groups={shown[node]: group for node, group in dataset.groups.items()},
+        aliases={name: node for node, name in shown.items() if name != node},
+    )
+
+
+def note_doubtful_labels(nodes: Sequence[str], notes: Notes) -> None:
+    dates = [node for node in nodes if _LIKE_A_DATE.fullmatch(node)]
+    if 0 < len(dates) < len(nodes):
+        notes.warn(
+            f"A spreadsheet may have turned names such as SEPT2 into dates: {some(dates)}. They "
+            "were kept as typed."
+        )
+    spellings = Counter(node.casefold() for node in set(nodes))
+    if alike := sorted(node for node in set(nodes) if spellings[node.casefold()] > 1):
+        notes.warn(f"These differ only in letter case, and were kept apart: {some(alike, 6)}.")

@@ -1,0 +1,39 @@
+"""The import report while it is being written."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from netwf_core.import_report import Decision, Value
+from netwf_core.io.options import OPTIONS, ReadOptions
+
+
+@dataclass
+class Notes:
+    options: ReadOptions
+    decisions: list[Decision] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def state(self, topic: str, choice: str, reason: str = "") -> None:
+        self.decisions.append(Decision(topic, choice, reason))
+
+    def decide(
+        self,
+        topic: str,
+        choice: str,
+        reason: str,
+        option: str,
+        value: Value,
+        among: Iterable[Value] | None = None,
+    ) -> None:
+        """Note a choice that `option` can change; by default, among all that it can be."""
+        if among is None:
+            about = OPTIONS[option]
+            among = (True, False) if about["kind"] == "switch" else about["choices"]
+        if getattr(self.options, option) is not None and not reason.startswith("as asked"):
+            reason = "as asked"
+        others = tuple(other for other in among if other != value)
+        self.decisions.append(Decision(topic, choice, reason, option, value, others))
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)

@@ -1,0 +1,158 @@
+"""Numbers as people write them: either decimal mark, grouped digits, and the words for a gap."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from netwf_core.errors import ReadError
+from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
+from netwf_core.io.places import Places
+from netwf_core.matrices import Array
+
+GAPS = ("", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "nd", "-", "–", ".", "?")
+TRUTHS = {"true": "1", "false": "0"}
+
+_GAP_SPELLINGS = pa.array({f(gap) for gap in GAPS for f in (str, str.upper, str.title)} | {"NaN"})
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*[.,]?|[.,]\d+)([eE][+-]?\d+)?|[+-]?(?i:inf(inity)?)")
+_GROUPING = r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})\b"
+_WRITTEN = {
+    "point": r"^[+-]?((\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?|\.\d+)([eE][+-]?\d+)?$",
+    "comma": r"^[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)([eE][+-]?\d+)?$",
+}
+
+
+def is_gap(cell: str) -> bool:
+    return cell.lower() in GAPS
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    if _NUMBER.fullmatch(cell):
+        return True
+    plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    return bool(_NUMBER.fullmatch(re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", plain)))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell could stand in a matrix."""
+    return is_gap(cell) or is_number(cell) or cell.lower() in TRUTHS
+
+
+def is_whole(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 30
+
+
+def as_numbers(columns: Sequence[pd.Series], places: Places, notes: Notes) -> Array:
+    """Columns × rows, with NaN in the gaps. All the columns share one decimal mark."""
+    if all(column.dtype.kind in "biuf" for column in columns):
+        values = np.array([column.to_numpy(float, na_value=np.nan) for column in columns]).ravel()
+    else:
+        values = _parsed(columns, places, notes)
+    if (infinite := np.isinf(values)).any():
+        raise _refusal(columns, int(infinite.argmax()), places)
+    return values.reshape(len(columns), -1)
+
+
+def _parsed(columns: Sequence[pd.Series], places: Places, notes: Notes) -> Array:
+    earlier = [str(decision.value) for decision in notes.decisions if decision.option == "decimal"]
+    decimal = notes.options.decimal or next(iter(earlier), None)
+    cells = pa.chunked_array([part for c in columns for part in _chunks(c)], pa.large_string())
+    cells = pc.if_else(pc.is_in(cells, _GAP_SPELLINGS), None, cells)
+    if decimal != "comma":
+        try:
+            values = pc.cast(cells, pa.float64()).to_numpy()
+        except pa.ArrowInvalid:
+            pass
+        else:
+            if not (decimal or places.prefers_comma is None) and _may_be_thousands(cells):
+                notes.warn(
+                    "Numbers such as 1.234 were read with a decimal point, not as thousands."
+                )
+                notes.decide("Decimal mark", "point", "a guess", "decimal", "point")
+            return values
+    cells = _plain(cells)
+    mark = decimal or _decimal_mark(cells, columns, places, notes)
+    if (bad := pc.index(pc.match_substring_regex(cells, _WRITTEN[mark]), False).as_py()) >= 0:
+        raise _refusal(columns, bad, places, mark)
+    if not earlier:
+        notes.decide("Decimal mark", mark, "", "decimal", mark)
+    cells = pc.replace_substring(cells, "," if mark == "point" else ".", "")
+    return pc.cast(pc.replace_substring(cells, ",", "."), pa.float64()).to_numpy()
+
+
+def _chunks(column: pd.Series) -> list[pa.Array]:
+    cells = pa.array(column.astype("str"), from_pandas=True).cast(pa.large_string())
+    return cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
+
+
+def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Without typographic digits and signs, spaces between thousands, or words for 0 and 1."""
+    if not pc.any(pc.match_substring_regex(cells, r"[^\d.,eE+-]")).as_py():
+        return cells
+    cells = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
+    cells = pc.if_else(pc.is_in(cells, _GAP_SPELLINGS), None, cells)
+    # Only full-width forms are folded: NFKC would also turn 10² into 102.
+    wide = pc.match_substring_regex(cells, r"^[\x{ff0b}-\x{ff19}\d.,+-]+$")
+    cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
+    rewrites = [("−", "-"), *[(_GROUPING, r"\1\2")] * 3]
+    for pattern, plain in [*rewrites, *((f"^{word}$", digit) for word, digit in TRUTHS.items())]:
+        cells = pc.replace_substring_regex(cells, pattern, plain)
+    return cells
+
+
+def _decimal_mark(
+    cells: pa.ChunkedArray, columns: Sequence[pd.Series], places: Places, notes: Notes
+) -> str:
+    point, comma = (pc.match_substring_regex(cells, _WRITTEN[mark]) for mark in _WRITTEN)
+    only_point, only_comma = (
+        pc.sum(pc.and_not(this, other)).as_py() or 0
+        for this, other in ((point, comma), (comma, point))
+    )
+    if only_point or only_comma:
+        return "comma" if only_comma > only_point else "point"
+    unclear = pc.index(pc.and_(comma, pc.match_substring(cells, ",")), True).as_py()
+    if unclear < 0:
+        return "point"
+    where, cell = _cell(columns, unclear, places)
+    if not places.prefers_comma:
+        raise AmbiguityError(
+            f"{where}: the comma in {cell!r} could mark decimals or thousands. Which is the "
+            "decimal mark?",
+            "decimal",
+            _WRITTEN,
+        )
+    notes.warn(f"Numbers such as {cell} were read with a decimal comma, not as thousands.")
+    return "comma"
+
+
+def _may_be_thousands(cells: pa.ChunkedArray) -> bool:
+    """Whether these look like counts with points between thousands: 12, 1.204, 980."""
+    dotted = pc.match_substring(cells, ".")
+    if not pc.any(dotted).as_py() or pc.all(dotted).as_py():
+        return False
+    return bool(pc.all(pc.match_substring_regex(cells, _WRITTEN["comma"])).as_py())
+
+
+def _cell(columns: Sequence[pd.Series], at: int, places: Places) -> tuple[str, str]:
+    column, row = divmod(at, len(columns[0]))
+    return places.at(row), str(columns[column].iloc[row])
+
+
+def _refusal(columns: Sequence[pd.Series], at: int, places: Places, mark: str = "") -> ReadError:
+    where, cell = _cell(columns, at, places)
+    title = columns[at // len(columns[0])].name
+    if mark and is_number(cell) and not cell[-1].isalpha():
+        return ReadError(
+            f"{where}: {cell!r} in {title!r} is no number with a decimal {mark}. Write all the "
+            "numbers alike, or name the decimal mark (--decimal)."
+        )
+    return ReadError(
+        f"{where}: {cell!r} in {title!r} is no finite number. Correct it, or leave it empty if "
+        "it was not measured."
+    )

@@ -1,0 +1,86 @@
+"""From what a user gives (a path, a folder, an archive, an upload) to parsed content."""
+
+import os
+from pathlib import Path
+
+from netwf_core.errors import InputError, ReadError
+from netwf_core.io import formats
+from netwf_core.io.delimited import read_text
+from netwf_core.io.edge_rows import in_natural_order
+from netwf_core.io.edges import edge_layers
+from netwf_core.io.layers import Layers, Selection
+from netwf_core.io.matrix import matrix_layers
+from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
+from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.io.source import File, Source, is_aside, load, unpack
+from netwf_core.io.table import Table
+from netwf_core.io.table_parts import parse_table
+from netwf_core.io.workbooks import is_parquet, is_workbook, read_parquet, read_workbook
+
+
+def stored_files(file: File) -> list[Source]:
+    """A file, or the files in a folder."""
+    if not (isinstance(file, str | os.PathLike) and str(file) and os.path.isdir(file)):  # noqa: PTH112
+        return [load(file)]
+    try:
+        names = [p.name for p in Path(file).iterdir() if p.is_file() and not is_aside(p.name)]
+    except OSError as error:
+        raise ReadError(f"Cannot open {file}: {error.strerror}. Check the path.") from error
+    if not names:
+        raise ReadError(f"The folder {file} holds no files. Give a file, or a folder of snapshots.")
+    return [load(Path(file, name)) for name in in_natural_order(names)]
+
+
+def members(stored: Source, notes: Notes) -> list[Source]:
+    """What is to be read of a file: itself, or the chosen ones of an archive's."""
+    inside = unpack(stored)
+    files = [file for file in inside if not is_aside(file.name)] or inside
+    names, asked = [file.name for file in files], notes.options.member
+    if not files:
+        raise ReadError(f"{stored.name} is an empty archive. Give a file with a network.")
+    if len(inside) == 1:
+        return files
+    if asked is None and len(files) > 1:
+        if notes.options.series is None:
+            raise AmbiguityError(
+                f"{stored.name} holds {len(files):,} files. Read one, or all as a series "
+                "(--series snapshots).",
+                "member",
+                names,
+            )
+        order = in_natural_order(names)
+        return sorted(files, key=lambda file: order.index(file.name))
+    chosen = [file for file in inside if file.name == (asked or names[0])]
+    if len(chosen) != 1:
+        raise AmbiguityError(f"{stored.name} holds no single {asked!r}.", "member", names)
+    notes.decide("File in the archive", chosen[0].name, "", "member", chosen[0].name, names)
+    return chosen
+
+
+def table_of(source: Source, notes: Notes) -> Table:
+    if is_parquet(source):
+        return read_parquet(source)
+    return (read_workbook if is_workbook(source) else read_text)(source, notes)
+
+
+def parse(source: Source, notes: Notes) -> EdgeTable | Matrix:
+    first = len(notes.decisions)
+    parser = formats.parser_for(source)
+    parsed = (
+        parser(source, notes.options) if parser else parse_table(table_of(source, notes), notes)
+    )
+    notes.state("Format", parsed.format)
+    notes.decisions.insert(first, notes.decisions.pop())
+    notes.decisions += parsed.decisions
+    notes.warnings += parsed.warnings
+    return parsed
+
+
+def layers_of(parsed: EdgeTable | Matrix, name: str, selection: Selection, notes: Notes) -> Layers:
+    try:
+        if isinstance(parsed, Matrix):
+            return matrix_layers(parsed, name, selection, notes)
+        return edge_layers(parsed, name, selection, notes)
+    except InputError as error:
+        raise ReadError(f"{name}: {error}") from error

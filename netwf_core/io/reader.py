@@ -1,0 +1,179 @@
+"""`read`: any files that hold a network, as one dataset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError, ReadError, TooLargeError, some
+from netwf_core.import_report import ImportReport, InputFile
+from netwf_core.io import companions
+from netwf_core.io.layers import Layers, Selection
+from netwf_core.io.limits import MAX_SNAPSHOTS
+from netwf_core.io.node_tables import listed_nodes, node_values, note_doubtful_labels, renamed
+from netwf_core.io.notes import Notes
+from netwf_core.io.opening import layers_of, members, parse, stored_files
+from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
+from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.project import is_project, load_project
+from netwf_core.io.series import as_dataset, joined
+from netwf_core.io.source import File, Source, load
+from netwf_core.matrices import average_directions
+
+
+def read(files: File | Sequence[File], **options: Any) -> Dataset:
+    """Open a table, a graph file, an array or a project. Its `report` says how it was read.
+
+    Args:
+        files: A path or an open file; pasted text is an `io.StringIO`. Several, or a folder,
+            are snapshots of one network, or its replicates with `series="replicates"`.
+        options: Any field of `netwf_core.io.ReadOptions`, such as `weight="score"`,
+            `directed=False`, `uncertainty="errors.csv"` or `reference="truth.csv"`.
+
+    Raises:
+        NetWFError: A ValueError that names the cause and the cure. Where no choice is safe it
+            is an `AmbiguityError`, which carries the option to set and its choices.
+    """
+    notes = Notes(ReadOptions.of(options))
+    given = list(files) if isinstance(files, list | tuple) else [files]
+    if not given:
+        raise InputError("There is nothing to read. Give at least one file.")
+    stored = [source for file in given for source in stored_files(file)]
+    if project := next((source for source in stored if is_project(source.content)), None):
+        return _opened_project(project, len(stored), notes.options)
+    others = _other_files(notes.options)
+    records = [source.record("network") for source in stored]
+    records += [source.record(role) for role, sources in others.items() for source in sources]
+    name = stored[0].name
+    if len(stored) > 1:
+        folder = len(given) == 1 and Path(str(given[0])).resolve().name
+        name = folder or f"{name} and {len(stored) - 1:,} more"
+    # Whatever overflows becomes infinite, and is then refused.
+    with np.errstate(over="ignore", invalid="ignore"):
+        layers = _network(stored, others, notes)
+        dataset = _with_companions(layers, others, notes)
+    if np.isnan(dataset.network.weights).all():
+        raise ReadError(f"{name} has no weight at all. Check its column of weights (--weight).")
+    return replace(dataset, name=name, report=_report(notes, records))
+
+
+def _report(notes: Notes, files: list[InputFile]) -> ImportReport:
+    decisions, warnings = (tuple(dict.fromkeys(each)) for each in (notes.decisions, notes.warnings))
+    return ImportReport(decisions, warnings, tuple(files), notes.options.given())
+
+
+def _opened_project(source: Source, files: int, options: ReadOptions) -> Dataset:
+    if files > 1 or options != ReadOptions():
+        raise ReadError(
+            f"{source.name} is a project, which opens as it was saved. Give it alone, with no "
+            "option for reading."
+        )
+    return load_project(source.content, source.name).current()
+
+
+def _other_files(options: ReadOptions) -> dict[str, list[Source]]:
+    found = {}
+    for role, about in OPTIONS.items():
+        if about["kind"].startswith("file") and (given := getattr(options, role)) is not None:
+            found[role] = [load(file) for file in (given if about["kind"] == "files" else [given])]
+    return found
+
+
+def _network(stored: list[Source], others: dict[str, list[Source]], notes: Notes) -> Layers:
+    sources = [source for file in stored for source in members(file, notes)]
+    if len(sources) > MAX_SNAPSHOTS:
+        raise TooLargeError(f"There are more than {MAX_SNAPSHOTS:,} files. Give fewer snapshots.")
+    listed = listed_nodes(others["nodes"][0], notes) if "nodes" in others else None
+    selection = Selection(None if listed is None else frozenset(listed), notes.options.strongest)
+    if len(sources) == 1:
+        layers = layers_of(parse(sources[0], notes), sources[0].name, selection, notes)
+    else:
+        layers = _series(sources, selection, notes)
+    known = {*layers.axes[0], *layers.axes[1], *layers.rows, *layers.columns} if listed else ()
+    if unknown := [node for node in listed or () if node not in known]:
+        notes.warn(f"Listed, but not in the network: {some(unknown)}.")
+    note_doubtful_labels(layers.rows + layers.columns if layers.bipartite else layers.rows, notes)
+    return layers
+
+
+def _series(sources: list[Source], selection: Selection, notes: Notes) -> Layers:
+    own = [Notes(notes.options) for _ in sources]
+    parsed = [parse(source, each) for source, each in zip(sources, own, strict=True)]
+    names = [source.name for source in sources]
+
+    def built(
+        contents: list[EdgeTable | Matrix], kept: Selection
+    ) -> tuple[list[Layers], list[Notes]]:
+        told = [Notes(n.options, list(n.decisions), list(n.warnings)) for n in own]
+        files = zip(contents, names, told, strict=True)
+        return [layers_of(content, name, kept, each) for content, name, each in files], told
+
+    if selection.strongest is not None:
+        selection = _strongest_of_all(built(parsed, selection)[0], selection.strongest, notes)
+    parts, told = built(parsed, selection)
+    if len({part.directed for part in parts}) > 1:
+        # A sparse snapshot of a directed network may happen to give no pair both ways.
+        one_way = [replace(p, one_way=True) if isinstance(p, EdgeTable) else p for p in parsed]
+        parts, told = built(one_way, selection)
+    notes.decisions += told[0].decisions
+    usual = {(decision.topic, decision.choice) for decision in told[0].decisions}
+    for name, each in zip(names, told, strict=True):
+        unusual = [d for d in each.decisions if (d.topic, d.choice) not in usual]
+        notes.decisions += [replace(d, topic=f"{d.topic} in {name}", option="") for d in unusual]
+        notes.warnings += [f"{name}: {warning}" for warning in each.warnings]
+    return joined(parts, names, notes)
+
+
+def _strongest_of_all(parts: list[Layers], count: int, notes: Notes) -> Selection:
+    """The strongest nodes overall, among those that are so in any one file."""
+    strengths: dict[str, float] = {}
+    for part in parts:
+        for weights in part.weights:
+            for axis, labels in ((1, part.rows), (0, part.columns)):
+                for node, size in zip(labels, np.nansum(np.abs(weights), axis), strict=True):
+                    strengths[node] = strengths.get(node, 0) + size
+    kept = sorted(strengths, key=strengths.__getitem__, reverse=True)[:count]
+    notes.decide("Nodes", f"the strongest {len(kept):,}", "", "strongest", count)
+    return Selection(frozenset(kept))
+
+
+def _with_companions(layers: Layers, others: dict[str, list[Source]], notes: Notes) -> Dataset:
+    try:
+        for source in others.get("uncertainty", ()):
+            variances = companions.stated_variances(source, layers, notes)
+            symmetric = not (layers.directed or layers.bipartite)
+            layers = replace(
+                layers, variances=[average_directions(variances) if symmetric else variances]
+            )
+        dataset = as_dataset(layers, notes)
+        like = dataset.network.with_weights
+        for source in others.get("reference", ()):
+            weights = companions.reference_weights(source, layers, notes)
+            dataset = replace(dataset, reference=like(weights))
+        lists = others.get("benchmarks", [])
+        sets = [like(companions.benchmark_members(source, layers, notes)) for source in lists]
+    except AmbiguityError as error:
+        if error.option in ("uncertainty_kind", "decimal", "dates"):
+            raise
+        # The other options describe the network's own file.
+        raise ReadError(
+            f"{error.question} Save it alone, as a labelled matrix or with the header "
+            "source,target,weight."
+        ) from error
+    stems = unique_labels(source.name.partition(".")[0] or source.name for source in lists)
+    dataset = replace(dataset, benchmarks=dict(zip(stems, sets, strict=True)))
+    if not layers.variances and (notes.options.uncertainty_kind or notes.options.n):
+        raise ReadError(
+            "No uncertainty was found to go with its kind or its n. Give its column "
+            "(--uncertainty-column) or its file (--uncertainty)."
+        )
+    nodes = dataset.network.nodes
+    positions = list(layers.axes[0]) if layers.unlabelled and not layers.bipartite else None
+    for source in others.get("groups", ()):
+        dataset = replace(dataset, groups=node_values(source, "groups", nodes, positions, notes))
+    for source in others.get("names", ()):
+        dataset = renamed(dataset, node_values(source, "names", nodes, positions, notes), notes)
+    return dataset

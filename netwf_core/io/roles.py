@@ -1,0 +1,253 @@
+"""Which column of an edge list holds what."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from netwf_core.errors import ReadError, some
+from netwf_core.io.layout import mostly_numbers
+from netwf_core.io.notes import Notes
+from netwf_core.io.numbers import is_gap, is_number, is_whole
+from netwf_core.io.options import NO_COLUMN, AmbiguityError
+from netwf_core.io.parsed import EdgeTable
+from netwf_core.io.times import is_date, is_unix_time
+from netwf_core.io.titles import is_our_table, key, named_ends, role_of
+
+_SAMPLE = 500
+_WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
+_UNTITLED = re.compile(r"column \d+")
+_MOST_KINDS = 12
+_NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The title of the column in each role, if there is one.
+
+    Attributes:
+        kind: The kind of uncertainty, if the titles tell it.
+        series: Whether the parts that `split_by` makes are "snapshots" or "replicates".
+    """
+
+    weight: str | None
+    time: str | None
+    split_by: str | None
+    series: str
+    uncertainty: str | None
+    upper: str | None
+    kind: str | None
+    n: str | None
+
+
+def _sample(column: pd.Series) -> list[str]:
+    """Some filled cells, from all over a column."""
+    if len(column) > _SAMPLE:
+        column = column[column.notna() & (column != "")]
+    cells = column.iloc[:: max(1, len(column) // _SAMPLE)].dropna().tolist()
+    return [text for cell in cells if not is_gap(text := str(cell))]
+
+
+def _asked(option: str, titles: Sequence[str], name: str, notes: Notes) -> str | None:
+    """The title that an option names, `NO_COLUMN`, or None if the option is not set."""
+    asked = getattr(notes.options, option)
+    if asked is None or asked in titles:
+        return asked
+    alike = [title for title in titles if key(title) == key(asked)]
+    if len(alike) == 1:
+        return alike[0]
+    if is_whole(asked) and 1 <= int(asked) <= len(titles):
+        return titles[int(asked) - 1]
+    if asked.lower() == NO_COLUMN and option not in ("source", "target"):
+        return NO_COLUMN
+    raise AmbiguityError(f"{name} has no column {asked!r}.", option, titles)
+
+
+def _role(title: str) -> str | None:
+    return None if _UNTITLED.fullmatch(title) else role_of(title)
+
+
+def _holds_times(cells: list[str], title: str) -> bool:
+    unix = _UNTITLED.fullmatch(title) and all(map(is_unix_time, cells))
+    return bool(cells) and bool(unix or all(map(is_date, cells)))
+
+
+def _counts_rows(column: pd.Series) -> bool:
+    top = [str(cell) for cell in column.iloc[:_SAMPLE].tolist()]
+    return any(top == [str(row + base) for row in range(len(top))] for base in (0, 1))
+
+
+def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tuple[str, str, bool]:
+    """The titles of the source and the target, and whether they imply a direction."""
+    titles = list(cells.columns)
+    source, target = (_asked(option, titles, name, notes) for option in ("source", "target"))
+    named = named_ends(titles) if header else None
+    usual = [titles[at] for at in named[:2]] if named else []
+    if not (source and target):
+        usual = usual or _unnamed_ends(cells, header, name, notes)
+        rest = [title for title in usual if title not in (source, target)]
+        source, target = source or rest.pop(0), target or rest.pop(0)
+    if source == target:
+        raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
+    for topic, title in (("Source", source), ("Target", target)):
+        notes.decide(topic, title, "", topic.lower(), title, titles)
+    return source, target, bool(named and named[2] and {source, target} == set(usual))
+
+
+def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> list[str]:
+    titles, asked = list(cells.columns), _asked("source", list(cells.columns), name, notes)
+    options = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
+    taken = {_asked(option, titles, name, notes) for option in options}
+    free = [title for title in titles[titles.index(asked) if asked else 0 :] if title not in taken]
+    samples = {title: _sample(cells[title]) for title in free}
+    likely = [t for t in free if _role(t) in (None, "other") and not _holds_times(samples[t], t)]
+    if header and len(likely) > 2 and _counts_rows(cells[likely[0]]) and likely[0] == titles[0]:
+        likely = likely[1:] if _role(titles[0]) or titles[0] == "column 1" else likely
+    if len(likely) < 2:
+        likely = free if len(free) > 1 else titles
+    worded = [title for title in likely if not mostly_numbers(samples.get(title, []))]
+    if len(likely) == 2 or asked:
+        return likely[:2]
+    first, second, third = (set(cells[title].iloc[:50_000].tolist()) for title in likely[:3])
+    if likely[:3] == worded[:3] and first & third and not second & (first | third):
+        return [likely[0], likely[2]]
+    if likely[0] not in worded and likely[1:3] == worded[:2]:
+        return worded[:2]
+    if not worded[:1] == likely[:1] and len(second) > 8:
+        alike, apart = (len(second & other) / len(second | other) for other in (third, first))
+        if alike > max(0.5, 3 * apart):
+            question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
+            raise AmbiguityError(question, "source", likely[:2])
+    return likely[:2]
+
+
+class _Columns:
+    """An edge table's other columns, each of which can be given one role."""
+
+    def __init__(self, edges: EdgeTable, name: str, notes: Notes) -> None:
+        self.name, self.notes = name, notes
+        self.all = [str(title) for title in edges.attributes.columns]
+        self.samples = {str(title): _sample(column) for title, column in edges.attributes.items()}
+        self.roles = {title: _role(title) for title in self.all}
+        options = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
+        self.asked = {o: _asked(o, edges.titles or self.all, name, notes) for o in options}
+        for option, title in self.asked.items():
+            if title not in (None, NO_COLUMN, *self.all):
+                raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
+        self.free = [title for title in self.all if title not in self.asked.values()]
+
+    def titled(self, *roles: str) -> list[str]:
+        return [title for role in roles for title in self.free if self.roles[title] == role]
+
+    def numeric(self, title: str) -> bool:
+        cells = self.samples[title]
+        count = sum(is_number(cell) or bool(_WITH_UNIT.fullmatch(cell)) for cell in cells)
+        return 2 * count >= len(cells) > 0
+
+    def take(self, option: str, usual: Sequence[str | None]) -> str | None:
+        title = self.asked[option] or next(iter(usual), None)
+        if title in self.free:
+            self.free.remove(title)
+        return None if title == NO_COLUMN else title
+
+    def note(
+        self, topic: str, option: str, title: str | None, among: list[str], why: str = ""
+    ) -> None:
+        if title or among:
+            value = title or NO_COLUMN
+            self.notes.decide(topic, value, why, option, value, [*among, NO_COLUMN])
+
+
+def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
+    """A table's unknown columns are told by what they hold; a graph file's only by their names."""
+    columns, is_table = _Columns(edges, name, notes), edges.places is not None
+    own = [edges.weight] if edges.weight in columns.all else []
+    ours = is_our_table(columns.all)
+    if ours and not own:
+        own = [title for title in columns.all if not _NO_METHODS.fullmatch(title)][:1]
+    columns.free = [title for title in columns.free if title not in own]
+
+    dated = [
+        t for t in columns.free if not columns.roles[t] and _holds_times(columns.samples[t], t)
+    ]
+    timed = sorted(columns.titled("time"), key=lambda t: not _holds_times(columns.samples[t], t))
+    parts = columns.titled("snapshots", "replicates") if is_table else []
+    usual_times = [t for t in timed + dated if columns.samples[t]] if is_table else []
+    time = columns.take("time", [] if columns.asked["split_by"] in columns.all else usual_times)
+    if not time and len(parts) > 1 and not columns.asked["split_by"]:
+        raise AmbiguityError(
+            f"{name} could be split by {some(parts)}.", "split_by", [*parts, NO_COLUMN]
+        )
+    split_by = columns.take("split_by", [] if time else parts)
+    if time and split_by:
+        raise ReadError(f"{name} can be cut by {time!r} or by {split_by!r}. Choose one of them.")
+
+    stated = columns.titled("variance", "se", "sd", "ci", "low", "error")
+    stated = [title for title in stated if columns.numeric(title)]
+    if not columns.titled("high"):
+        stated = [title for title in stated if columns.roles[title] != "low"]
+    if ours:
+        # Our variance is that of the raw weights.
+        stated = ["variance"] * (columns.asked["weight"] == "raw" and "variance" in stated)
+    if edges.deviation:
+        stated = [edges.deviation]
+    uncertainty = columns.take("uncertainty_column", [] if notes.options.uncertainty else stated)
+    kind = columns.roles[uncertainty] if uncertainty else None
+    upper = columns.take("upper_column", columns.titled("high") if kind == "low" else [])
+    needs_n = (notes.options.uncertainty_kind or kind) == "sd" and notes.options.n is None
+    n = columns.take("n_column", columns.titled("n") if uncertainty and needs_n else [])
+
+    weight, why = _weight(edges, columns, own)
+    numeric = [title for title in columns.all if columns.numeric(title)]
+    others = [title for title in numeric if title != weight]
+    whole = [title for title in others if all(map(is_whole, columns.samples[title]))]
+    few = [
+        t for t in columns.all if 1 < len(set(columns.samples[t])) <= _MOST_KINDS and t != weight
+    ]
+    columns.note("Weight", "weight", weight, numeric, why)
+    if not (weight or numeric):
+        notes.state("Weight", NO_COLUMN, why)
+    columns.note("Uncertainty column", "uncertainty_column", uncertainty, others)
+    columns.note("Interval's high end", "upper_column", upper, others if upper else [])
+    columns.note("Sample size", "n_column", n, others if uncertainty and needs_n else [])
+    columns.note("Time", "time", time, list(dict.fromkeys(timed + dated + whole)))
+    columns.note("Split by", "split_by", split_by, list(dict.fromkeys(parts + few)))
+    if unused := [title for title in columns.free if title != weight]:
+        notes.state("Unused columns", some(unused, 12))
+    series = "replicates" if split_by and columns.roles[split_by] == "replicates" else "snapshots"
+    return Roles(weight, time, split_by, series, uncertainty, upper, kind, n)
+
+
+def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | None, str]:
+    counted, is_table = "each row counts 1", edges.places is not None
+    if columns.asked["weight"] or own:
+        title = columns.take("weight", own)
+        return title, f"as {edges.format} files have it" if title and not is_table else ""
+    named = [t for t in columns.titled("weight") if columns.numeric(t)]
+    if is_table:
+        # A faulty column of weights is refused, and never passed over.
+        exact = [t for t in columns.titled("weight") if key(t) == "weight"]
+        named = exact or named
+    named = [title for title in named if key(title) == "weight"] or named
+    unnamed = [t for t in columns.free if columns.roles[t] in (None, "n") and columns.numeric(t)]
+    if not is_table:
+        unnamed, passed_over = [], unnamed
+        if passed_over and not named:
+            columns.notes.warn(
+                f"No attribute is named like a weight, so each edge counts 1. If one of "
+                f"{some(passed_over)} is the weight, choose it (--weight)."
+            )
+    choices = named or unnamed
+    # Numbers before the nodes are as likely a time or a row number as a weight.
+    leads = choices[:1] == ["column 1"]
+    if leads and _counts_rows(edges.attributes["column 1"]) and edges.titles[1] != "column 2":
+        choices, leads = choices[1:], False
+    if len(choices) > 1 or leads:
+        question = f"{columns.name}: the weight could be {some(choices)}, or none."
+        raise AmbiguityError(question, "weight", [*choices, NO_COLUMN])
+    if not choices:
+        return None, counted
+    if named and unnamed:
+        return choices[0], f"by its title; {some(unnamed)} could be too"
+    return choices[0], "" if named else "the only other column of numbers"

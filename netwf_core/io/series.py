@@ -1,0 +1,117 @@
+"""Several files as one series, and a series as one dataset."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from netwf_core.dataset import Dataset
+from netwf_core.errors import ReadError, some
+from netwf_core.io.layers import Layers
+from netwf_core.io.limits import require_cells
+from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import unique_labels
+from netwf_core.matrices import Array, frozen
+from netwf_core.network import Network
+from netwf_core.noise import NoiseModel, PerEdge, Replicates
+
+
+def aligned(
+    part: Layers, values: Array, rows: Sequence[str], columns: Sequence[str], absent: float
+) -> Array:
+    """One of `part`'s matrices in the order of other labels."""
+    if (part.rows, part.columns) == (rows, columns):
+        return values
+    order = Network(np.zeros((len(rows), len(columns))), rows, columns, bipartite=True)
+    return Network(values, part.rows, part.columns, bipartite=True).aligned_to(order, absent)
+
+
+def joined(parts: Sequence[Layers], files: Sequence[str], notes: Notes) -> Layers:
+    """On the nodes of all the files, matched by label."""
+    first = parts[0]
+    for part, file in zip(parts, files, strict=True):
+        if part.bipartite != first.bipartite:
+            raise ReadError(
+                f"Only one of {files[0]} and {file} is bipartite. Say what both are "
+                "(--bipartite or --no-bipartite)."
+            )
+        unlike = part.unlabelled != first.unlabelled or list(map(len, part.axes)) != list(
+            map(len, first.axes)
+        )
+        if (part.unlabelled or first.unlabelled) and unlike:
+            raise ReadError(f"{file} cannot be matched to {files[0]}. Label the nodes in both.")
+        if len(parts) > 1 and set(part.rows).isdisjoint(
+            row for other in parts if other is not part for row in other.rows
+        ):
+            notes.warn(f"{file} shares no node with the other files.")
+    rows, columns = _union(p.rows for p in parts), _union(p.columns for p in parts)
+    require_cells(len(rows), len(columns), "The series", sum(len(p.weights) for p in parts))
+    weights, variances, names = [], [], []
+    for part, file in zip(parts, files, strict=True):
+        present = {*part.rows, *part.columns}
+        if lacking := [node for node in _union((rows, columns)) if node not in present]:
+            fate = "unmeasured" if np.isnan(part.absent) else "zeros"
+            notes.warn(f"{file} lacks {some(lacking)}, whose pairs are {fate} in it.")
+        weights += [aligned(part, layer, rows, columns, part.absent) for layer in part.weights]
+        stated = part.variances or [np.full_like(w, np.nan) for w in part.weights]
+        if any(other.variances for other in parts):
+            variances += [aligned(part, layer, rows, columns, np.nan) for layer in stated]
+        stem = file.rpartition(".")[0] or file
+        names += [f"{stem}: {name}" for name in part.names] or [stem]
+    return replace(
+        first,
+        weights=weights,
+        variances=variances or None,
+        rows=rows,
+        columns=columns,
+        directed=any(part.directed for part in parts),
+        axes=(_union(p.axes[0] for p in parts), _union(p.axes[1] for p in parts)),
+        names=unique_labels(names),
+        groups={node: group for part in reversed(parts) for node, group in part.groups.items()},
+    )
+
+
+def _union(axes: Iterable[Sequence[str]]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(label for axis in axes for label in axis))
+
+
+def as_dataset(layers: Layers, notes: Notes) -> Dataset:
+    def network(weights: Array) -> Network:
+        kind = layers.directed, layers.bipartite
+        return Network(frozen(weights), layers.rows, layers.columns, *kind)
+
+    nodes = {*layers.rows, *layers.columns}
+    groups = {node: group for node, group in layers.groups.items() if node in nodes}
+    stated = [PerEdge(frozen(variances)) for variances in layers.variances or ()]
+    snapshots = dict(zip(layers.names, map(network, layers.weights), strict=False))
+    if len(layers.weights) == 1:
+        whole = next(iter(snapshots.values()), None) or network(layers.weights[0])
+        return Dataset(whole, stated[0] if stated else None, snapshots, groups=groups)
+
+    series = notes.options.series or layers.series
+    notes.decide("Series", f"{len(snapshots):,} {series}", some(snapshots), "series", series)
+    total, count = _total(layers.weights)
+    even = bool(np.isin(count, (0, len(snapshots))).all())
+    usual = "sum" if series == "snapshots" and even and not stated else "mean"
+    how = notes.options.combine or usual
+    why = "" if even else "some pairs are unmeasured in some of them"
+    notes.decide("Whole network", f"the {how} of the {series}", why, "combine", how)
+    divisor = np.maximum(count, 1) if how == "mean" else 1
+    noise: NoiseModel | None = None
+    if layers.variances:
+        pairs = zip(layers.weights, layers.variances, strict=True)
+        variances, known = _total(np.where(np.isnan(w), np.nan, v) for w, v in pairs)
+        noise = PerEdge(variances / np.maximum(known, 1) * count / divisor**2)
+    elif series == "replicates" and how == "mean" and count.max() > 1:
+        noise = Replicates(np.stack(layers.weights))
+    own = dict(zip(snapshots, stated, strict=False))
+    return Dataset(network(total / divisor), noise, snapshots, groups=groups, snapshot_noise=own)
+
+
+def _total(matrices: Iterable[Array]) -> tuple[Array, Array]:
+    """The sum of each cell's known values, NaN if it has none; and how many it has."""
+    total = count = np.zeros(())
+    for matrix in matrices:
+        known = ~np.isnan(matrix)
+        total, count = total + np.where(known, matrix, 0), count + known
+    return np.where(count > 0, total, np.nan), count

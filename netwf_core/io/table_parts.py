@@ -1,0 +1,165 @@
+"""A table of text as a matrix or an edge table, the forms that every other format gives too."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.errors import ReadError, some
+from netwf_core.io.dialects import in_dialect, with_implied_header
+from netwf_core.io.layout import Layout, find_layout, with_corner
+from netwf_core.io.limits import require_cells
+from netwf_core.io.notes import Notes
+from netwf_core.io.numbers import as_numbers
+from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.roles import find_ends
+from netwf_core.io.table import Table
+from netwf_core.io.titles import key
+from netwf_core.matrices import Array
+
+_ESCAPE = r"^'(['\t\r]|\s*[=+\-@])"
+_TOTAL = re.compile("(grand|row|col|column)?(totals?|sums?|summe|all)")
+_CELLS_AT_ONCE = 4_000_000
+
+
+def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
+    table = with_corner(with_implied_header(table, notes))
+    layout = find_layout(table, notes)
+    if len(table.cells) <= layout.header:
+        raise ReadError(f"{table.name} has a header but no edges. Add a row for each below it.")
+    return (_matrix if layout.matrix else _edges)(table, layout, notes)
+
+
+def _labels(cells: pd.Series, table: Table) -> pd.Series:
+    """Without the apostrophe that keeps a spreadsheet from taking a label for a formula."""
+    if table.format == "text" and cells.str.startswith("'").any():
+        return cells.str.replace(_ESCAPE, r"\1", regex=True)
+    return cells
+
+
+def _refuse_long_rows(table: Table, width: int) -> None:
+    if (long := table.widths > width).any():
+        row = int(long.argmax())
+        raise ReadError(
+            f"{table.places.at(row)}: there are {table.widths[row]} cells, the last one "
+            f"{table.cells.iat[row, table.widths[row] - 1]!r}, but the table has {width} columns. "
+            "Quote any label or number that holds the separator."
+        )
+
+
+def _note_short_rows(table: Table, width: int, notes: Notes) -> None:
+    if (short := table.widths < width).any():
+        notes.warn(f"Cells are missing, and were taken as empty, on {table.places.listed(short)}.")
+
+
+def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
+    width = int(table.widths[0] if layout.header else np.bincount(table.widths).argmax())
+    _refuse_long_rows(table, max(width, 2))
+    titles = [f"column {at + 1}" for at in range(table.cells.shape[1])]
+    if layout.header:
+        given, table = table.first, table[1:]
+        again = (table.cells[0] == given[0]) & (table.cells[1] == given[1])
+        for at in range(2, len(given)) if again.any() else ():
+            again &= table.cells[at] == given[at]
+        if again.any() and not again.all():
+            notes.warn(f"Left out, as the header again: {table.places.listed(again.to_numpy())}.")
+            table = table[~again.to_numpy()]
+        titles = unique_labels(t or usual for t, usual in zip(given, titles, strict=True))
+    _note_short_rows(table, width, notes)
+    cells = table.cells.set_axis(titles, axis=1)
+    source, target, one_way = find_ends(cells, layout.header, table.name, notes)
+    edges = EdgeTable(
+        format=table.format,
+        sources=_labels(cells[source], table),
+        targets=_labels(cells[target], table),
+        attributes=cells.drop(columns=[source, target]),
+        missing_weight=np.nan,
+        directed=one_way or None,
+        places=table.places,
+        titles=tuple(titles),
+    )
+    return in_dialect(edges, table, notes)
+
+
+def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
+    left = int(layout.row_labels)
+    rows = columns = None
+    if layout.header:
+        titles = _labels(pd.Series(table.first, dtype="str"), table).tolist()
+        if table.widths[0] < len(titles):
+            _refuse_long_rows(table, table.widths[0])
+        columns, table = titles[left:], table[1:]
+        _check_columns(columns, table.name)
+    if layout.row_labels:
+        table = _without_footer(table, columns, notes)
+        side = _labels(table.cells[0], table)
+        table.places.refuse(side, side == "", "is no label. Name every row in the first column")
+        table.places.refuse(side, side.duplicated(), "labels two rows. Rename or merge them")
+        rows = side.tolist()
+    values = _values(table, left, columns, notes)
+    steps = set(np.diff(table.widths).tolist())
+    if steps == {-1} and table.widths[0] >= table.cells.shape[1] - 1:
+        values = _right_aligned(values, table.widths - left)
+    elif steps != {1}:
+        _note_short_rows(table, table.cells.shape[1], notes)
+    if steps == {1} and not layout.header and values.shape[0] == values.shape[1] + 1:
+        values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
+    elif steps in ({1}, {-1}) and rows is columns is None and np.ptp(values.diagonal()):
+        notes.warn("The triangle was read with its diagonal. If it has none, label its rows.")
+    return _without_totals(
+        Matrix(format=table.format, values=values, rows=rows, columns=columns), notes
+    )
+
+
+def _check_columns(columns: list[str], name: str) -> None:
+    if "" in columns:
+        raise ReadError(f"{name}: column {columns.index('') + 1} of the weights needs a label.")
+    if (twice := pd.Index(columns).duplicated()).any():
+        label = columns[int(twice.argmax())]
+        raise ReadError(f"{name}: {label!r} labels two columns. Rename or merge them.")
+
+
+def _without_footer(table: Table, columns: list[str] | None, notes: Notes) -> Table:
+    """Notes below a square matrix have a first cell, and nothing else."""
+    size = len(columns or ())
+    if 0 < size < len(table.cells) and set(table.cells[0].iloc[:size]) == set(columns or ()):
+        below = table[size:]
+        if (below.cells.iloc[:, 1:] == "").all(axis=None):
+            notes.warn(f"Left out, as notes below the matrix: {below.places.listed(slice(None))}.")
+            return table[:size]
+    return table
+
+
+def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> Array:
+    height, width = len(table.cells), table.cells.shape[1] - left
+    if not (notes.options.strongest or notes.options.nodes):
+        require_cells(height, width, table.name)
+    names = titles or [f"column {at + left + 1}" for at in range(width)]
+    columns = [table.cells[at + left].rename(name) for at, name in enumerate(names)]
+    values, step = np.empty((height, width)), max(1, _CELLS_AT_ONCE // height)
+    for at in range(0, width, step):
+        values[:, at : at + step] = as_numbers(columns[at : at + step], table.places, notes).T
+    return values
+
+
+def _right_aligned(values: Array, lengths: np.ndarray) -> Array:
+    """An upper triangle whose rows were written without their empty starts."""
+    return np.array([np.roll(row, -length) for row, length in zip(values, lengths, strict=True)])
+
+
+def _without_totals(matrix: Matrix, notes: Notes) -> Matrix:
+    for axis, side in enumerate(("rows", "columns")):
+        labels = getattr(matrix, side)
+        if not labels or len(labels) < 2 or not _TOTAL.fullmatch(key(labels[-1])):
+            continue
+        values = np.moveaxis(matrix.values, axis, 0)
+        given = ~np.isnan(values[-1])
+        if np.allclose(np.nansum(values[:-1], 0)[given], values[-1][given], rtol=1e-3):
+            notes.warn(f"The last of the {side}, {labels[-1]!r}, sums the others and was left out.")
+            matrix = replace(
+                matrix, values=np.moveaxis(values[:-1], 0, axis), **{side: labels[:-1]}
+            )
+        else:
+            notes.warn(f"{some(labels[-1:])} was kept as a node. Remove it if it holds totals.")
+    return matrix

@@ -1,0 +1,110 @@
+"""What the titles in a header say about their columns."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_ONE_WAY = (
+    *(("from", "to"), ("sender", "recipient"), ("sender", "receiver"), ("pre", "post")),
+    *(("presynaptic", "postsynaptic"), ("origin", "destination"), ("origin", "dest")),
+    *(("orig", "dest"), ("caller", "callee"), ("citing", "cited"), ("exporter", "importer")),
+    *(("regulator", "target"), ("tf", "target"), ("von", "nach"), ("origen", "destino")),
+)
+_EITHER_WAY = (
+    *(("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "tgt")),
+    *(("src", "dest"), ("src", "trg"), ("query", "array"), ("bait", "prey"), ("ego", "alter")),
+    *(("row", "column"), ("row", "col"), ("quelle", "ziel")),
+)
+_NUMBERED = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"))
+_NODE_WORDS = re.compile(
+    "(node|vertex|id|name|label|gene|protein|orf|symbol|interactor|neuron|cell|region|roi|area|"
+    "person|user|actor|author|character|individual|member|species|plant|pollinator|host|parasite|"
+    "predator|item|word|city|country|state|station|drug|disease|var|key|index)s?"
+)
+_PARTS = r"(edge|link|total|mean|avg|average|interaction|(n|num|number)(of)?)?"
+_ROLES = {
+    "weight": rf"{_PARTS}(weight|score|count|value|strength|synapse|freq|frequency)s?|w|raw|"
+    "combinedscore|gewicht|poids|peso|mean|correlation|amount",
+    "variance": r"(weight|score|noise|error)?(variance|var)",
+    "sd": r".*(standarddeviation|stdev|stddev)|(weight|score|value)?(sd|std)(weight|score|value)?",
+    "se": r".*(standarderror|stderr|stderror)|(weight|score|value)?(se|sem)(weight|score|value)?",
+    "ci": r"(weight|score)?(\d\d)?(ci|confidenceinterval)(\d\d)?(halfwidth)?",
+    "low": r"(\d\d)?(ci|conf)?(\d\d)?(low|lower|lo|lcl|lwr)(\d\d)?(ci|bound|limit)?(\d\d)?",
+    "high": r"(\d\d)?(ci|conf)?(\d\d)?(high|upper|hi|ucl|upr)(\d\d)?(ci|bound|limit)?(\d\d)?",
+    "error": r"(weight|score)?(error|err|uncertainty|sigma|moe|marginoferror|errorbar)",
+    "n": r"n|(n|num|numberof)(rep|replicate|sample|obs)s?|samplesize|replicates",
+    "time": r"(event|unix|sent)?(time|timestamp|date|datetime)(utc|sent)?|t|ts|datum|createdat",
+    "snapshots": r"(snapshot|year|month|week|day|period|wave|timepoint|timestep)(id)?",
+    "replicates": r"(replicate|rep|subject|participant|trial|run)(id|no|number)?",
+    "other": r"(edge|row)?(id|suid|key|index|no)|unnamed\d+|(adj)?[pq](val|value)?(adj)?|fdr|"
+    r"label|name|",
+}
+
+
+def words(title: str) -> list[str]:
+    """The lower-case words and numbers of a title, such as FromNodeId or gene_1."""
+    plain = unicodedata.normalize("NFKC", title[:100])
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+def key(title: str) -> str:
+    return "".join(words(title))
+
+
+def role_of(title: str) -> str | None:
+    """One of `_ROLES`; "other" is a column that holds numbers but is no weight."""
+    whole = unicodedata.normalize("NFKC", title)
+    # What stands in brackets is either the role, as in "score (SD)", or a unit.
+    for text in (key(whole), key(re.sub(r"[(\[].*", "", whole))):
+        for role, pattern in _ROLES.items():
+            if re.fullmatch(pattern, text):
+                return role
+    parts = words(title)
+    if "id" in parts or "suid" in parts:
+        return "other"
+    return next((r for r in ("variance", "sd", "se") if re.fullmatch(_ROLES[r], parts[-1])), None)
+
+
+def names_nodes(title: str) -> bool:
+    return any(_NODE_WORDS.fullmatch(word) for word in words(title))
+
+
+def named_ends(titles: Sequence[str], sure: bool = False) -> tuple[int, int, bool] | None:
+    """The source's and the target's column, and whether their titles imply a direction.
+
+    Args:
+        sure: Pass over titles such as i and j, which may as well be the labels of nodes.
+    """
+    split = [words(title) for title in titles[:200]]
+    keys = ["".join(parts) for parts in split]
+    pairs = [*_ONE_WAY, *_EITHER_WAY]
+    for first, second in pairs:
+        if first in keys and second in keys:
+            return keys.index(first), keys.index(second), (first, second) in _ONE_WAY
+    for first, second in [*pairs, *_NUMBERED]:
+        for at, parts in enumerate(split):
+            if other := _counterpart(parts, first, second, keys, sure):
+                return at, keys.index(other), (first, second) in _ONE_WAY
+    return None
+
+
+def _counterpart(parts: list[str], first: str, second: str, keys: list[str], sure: bool) -> str:
+    """The key of gene_b, given gene_a; or "" if the header has none."""
+    text = "".join(parts)
+    for before, after in ((text.removesuffix(first), ""), ("", text.removeprefix(first))):
+        stem = before + after
+        if stem == text or (other := before + second + after) not in keys:
+            continue
+        if (first, second) in _NUMBERED:
+            # gene1, gene2, gene3 label a matrix.
+            goes_on = before + chr(ord(second) + 1) + after in keys
+            if goes_on or after or (sure and not stem) or (not stem and first in "1a"):
+                continue
+        if not stem or names_nodes(" ".join(parts)) or _NODE_WORDS.match(stem):
+            return other
+    return ""
+
+
+def is_our_table(titles: Sequence[str]) -> bool:
+    """Whether this is the header of an edge table that NetWF wrote."""
+    return {"raw", "status"} <= set(titles)

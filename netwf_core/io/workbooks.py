@@ -1,0 +1,152 @@
+"""Tables whose cells have types: spreadsheets and Parquet."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from netwf_core.errors import NetWFError, ReadError, some
+from netwf_core.io.limits import require_bytes
+from netwf_core.io.notes import Notes
+from netwf_core.io.numbers import is_number
+from netwf_core.io.options import AmbiguityError
+from netwf_core.io.places import Places
+from netwf_core.io.source import Source
+from netwf_core.io.table import (
+    HEAD_ROWS,
+    Rows,
+    Table,
+    frame_of,
+    frame_of_rows,
+    require_room,
+    table_start,
+    tidied,
+)
+from netwf_core.io.titles import named_ends
+
+
+def is_workbook(source: Source) -> bool:
+    """Any other zip archive has been unpacked, or taken by its own parser, before this."""
+    return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def is_parquet(source: Source) -> bool:
+    return source.content.startswith(b"PAR1\x15") or source.suffix == ".parquet"
+
+
+def sheet_names(source: Source) -> list[str]:
+    with _faults_named(source, "a workbook"):
+        return list(CalamineWorkbook.from_filelike(source.open()).sheet_names)
+
+
+def read_workbook(source: Source, notes: Notes) -> Table:
+    with _faults_named(source, "a workbook"):
+        _require_room_for_sheets(source)
+        rows = _chosen_sheet(CalamineWorkbook.from_filelike(source.open()), source.name, notes)
+    lines = np.arange(1, len(rows) + 1)
+    start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
+    # A sheet's empty margin is no part of its table.
+    start = next((at for at in range(start, len(rows)) if any(rows[at])), start)
+    cells = frame_of_rows(rows[start:], source.name)
+    widths = np.full(len(cells), cells.shape[1])
+    return tidied(Table("workbook", cells, Places(source.name, lines[start:], "row"), widths))
+
+
+def _chosen_sheet(book: CalamineWorkbook, name: str, notes: Notes) -> Rows:
+    names, asked = book.sheet_names, notes.options.sheet
+    if asked is not None and asked not in names:
+        if asked not in map(str, range(1, len(names) + 1)):
+            raise AmbiguityError(f"{name} has no sheet {asked!r}.", "sheet", names)
+        asked = names[int(asked) - 1]
+    shown = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+    ]
+    chosen = asked or next((s for s in shown if _holds_network(_rows(book, s, HEAD_ROWS))), None)
+    reason = "the first that holds a network" if chosen and len(names) > 1 else ""
+    chosen = chosen or max(shown or names, key=lambda sheet: book.get_sheet_by_name(sheet).width)
+    notes.decide("Sheet", chosen, reason, "sheet", chosen, names)
+    if asked is None and len(shown) > 1:
+        others = some(sheet for sheet in shown if sheet != chosen)
+        notes.warn(f"Only the sheet {chosen!r} was read, not {others}.")
+    return _rows(book, chosen)
+
+
+def _rows(book: CalamineWorkbook, sheet: str, count: int | None = None) -> Rows:
+    rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False, nrows=count)
+    return [[_text(cell) for cell in row] for row in rows]
+
+
+def _text(cell: object) -> str:
+    # A spreadsheet stores the label 7 as 7.0.
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    return str(cell).strip()
+
+
+def _holds_network(rows: Rows) -> bool:
+    filled = [[cell for cell in row if cell] for row in rows]
+    weighted = sum(len(row) > 2 and any(map(is_number, row)) for row in filled)
+    return any(named_ends(row, sure=True) for row in rows) or 2 * weighted >= max(
+        1, sum(map(bool, filled))
+    )
+
+
+def _require_room_for_sheets(source: Source) -> None:
+    """Calamine fills the whole rectangle around a sheet's cells, however few those are."""
+    if not zipfile.is_zipfile(source.open()):
+        return
+    with zipfile.ZipFile(source.open()) as archive:
+        for member in archive.namelist():
+            if "worksheets/" in member and member.endswith(".xml"):
+                sheet = archive.read(member)
+                letters = set(re.findall(rb"\sr=[\"']([A-Za-z]+)\d", sheet))
+                rows = set(re.findall(rb"\sr=[\"'][A-Za-z]*(\d+)", sheet))
+                width = max(map(_column_number, letters), default=0)
+                require_room(max(map(int, rows), default=0), width, source.name)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((code - 64) * 26**at for at, code in enumerate(reversed(letters.upper())))
+
+
+def read_parquet(source: Source) -> Table:
+    with _faults_named(source, "Parquet"):
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(source.content))
+        about = file.metadata
+        require_room(about.num_rows, about.num_columns, source.name)
+        groups = map(about.row_group, range(about.num_row_groups))
+        require_bytes(sum(group.total_byte_size for group in groups), source.name)
+        stored = file.read()
+        # pandas stores its index, a matrix's row labels, last.
+        index = (stored.schema.pandas_metadata or {}).get("index_columns", [])
+        names = stored.column_names
+        columns = []
+        for at in sorted(range(len(names)), key=lambda at: names[at] not in index):
+            if not pa.types.is_nested(stored[at].type):
+                cells = pc.fill_null(stored[at].cast(pa.large_string()), "")
+                title = "" if names[at].startswith("__index_level_") else names[at]
+                columns.append(pa.chunked_array([pa.array([title], cells.type), *cells.chunks]))
+    frame = frame_of(columns)
+    places = Places(source.name, np.arange(len(frame)), "row")
+    return tidied(Table("Parquet", frame, places, np.full(len(frame), len(columns)), header=True))
+
+
+@contextmanager
+def _faults_named(source: Source, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (NetWFError, KeyboardInterrupt, SystemExit):
+        raise
+    # A panic in Calamine's Rust is no Exception.
+    except BaseException as error:
+        raise ReadError(
+            f"{source.name} cannot be read as {kind} ({error}). Save it again, or as CSV."
+        ) from error
