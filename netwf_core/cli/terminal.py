@@ -1,6 +1,7 @@
 """What the commands print: results on standard output, and all else on standard error."""
 
 import json
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,11 @@ from netwf_core.progress import Progress, silent
 
 
 def complain(message: object) -> None:
-    print(f"netwf: {message}", file=sys.stderr)
+    remark(f"netwf: {message}")
+
+
+def remark(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 def print_json(value: object) -> None:
@@ -22,6 +27,8 @@ def progress_line(title: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield silent
         return
+    # A line that wraps cannot be wiped.
+    title = title[: max(shutil.get_terminal_size().columns - 6, 20)]
 
     def show(done: float) -> None:
         print(f"\r{title} {done:4.0%}", end="", file=sys.stderr, flush=True)

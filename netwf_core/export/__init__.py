@@ -11,7 +11,7 @@ from netwf_core.comparison import Comparison
 from netwf_core.errors import InputError, choose
 from netwf_core.export import arrays, csv, excel, gexf, graphml, report
 from netwf_core.export.contents import Export, past_thresholds
-from netwf_core.export.files import PathLike, check_destination, replacing
+from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.progress import Progress, silent
@@ -76,18 +76,24 @@ def write(
     path: PathLike,
     format: str | None = None,
     *,
-    inputs: Iterable[PathLike] = (),
+    inputs: Iterable[PathLike] | None = None,
     progress: Progress = silent,
 ) -> None:
     """Save results. If that fails, a file already at `path` stays as it was.
 
     Args:
         format: A key of `FORMATS`; by default the first with the path's suffix.
-        inputs: Files never to write over, besides those that the results were read from.
+        inputs: Files never to write over, besides those that a comparison's dataset was read
+            from. A bare result does not know its files, so it replaces none unless this is given.
     """
     export, target = _as_export(results), Path(path)
     chosen = choose(FORMATS, format or format_for(target), "format")
-    check_destination(target, [*inputs, *export.inputs])
+    check_destinations([target], [*(inputs or ()), *export.inputs])
+    if inputs is None and not isinstance(results, Export | Comparison) and target.exists():
+        raise InputError(
+            f"{target} exists, and may be the file that these results came from. Choose another "
+            "name, or list the files to keep as inputs=[...]."
+        )
     with replacing(target) as file:
         chosen.write(export, file, progress)
 

@@ -12,19 +12,31 @@ from netwf_core.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def check_destination(path: Path, inputs: Iterable[PathLike] = ()) -> None:
-    """Refuse a path that cannot be written, so that a caller can ask before long work."""
-    try:
-        if path.exists() and any(Path(file).exists() and path.samefile(file) for file in inputs):
+def check_destinations(paths: Iterable[Path], inputs: Iterable[PathLike]) -> None:
+    """Refuse paths that cannot be written, so that a caller can ask before long work."""
+    protected = {_identity(Path(file)) for file in inputs} - {None}
+    for path in paths:
+        if _identity(path) in protected:
             raise InputError(f"{path} is an input, and would be lost. Choose another name.")
-        if path.exists() and not path.is_file():
+        try:
+            unusable, housed = path.exists() and not path.is_file(), path.parent.is_dir()
+        except OSError as error:
+            raise _unwritable(path, error) from error
+        if unusable:
             raise InputError(f"Cannot write {path}: it is no ordinary file. Choose another name.")
-        if not path.parent.is_dir():
+        if not housed:
             raise InputError(
                 f"Cannot write {path}: there is no folder {path.parent}. Make it first."
             )
-    except OSError as error:
-        raise _unwritable(path, error) from error
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name and link of a file; None if there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
 
 
 @contextmanager

@@ -55,8 +55,8 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
 def _charts(comparison: Comparison) -> dict[str, Chart]:
     charts = {"Raw weights": distribution(comparison.raw)}
     # A method that only ranks has no place on the scale of the weights.
-    if results := {m: comparison.results[m] for m in with_weights(comparison.results)}:
-        weighed = Comparison(comparison.dataset, results)
+    if with_weights(comparison.results):
+        weighed = comparison.of_weights()
         negative, positive = thresholds = default_thresholds(comparison.dataset)
         below = f"below {negative:g} or " if comparison.raw.signed else ""
         charts = {

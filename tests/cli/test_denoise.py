@@ -13,7 +13,7 @@ MATRIX = ",d,c,b,a\nd,1,.5,.2,.1\nc,.5,1,.3,.2\nb,.2,.3,1,.4\na,.1,.2,.4,1\n"
 
 def assert_written(result):
     table = pd.read_csv("out.csv")
-    assert_allclose(table[result.method], result.to_edges()[result.method], atol=1e-12)
+    assert_allclose(table[result.method], result.weights.ravel(), atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -24,6 +24,8 @@ def assert_written(result):
         ("--noise 0.5 --epsilon 2", {"noise": 0.5, "epsilon": 2}),
         ("--noise counts --solver direct", {"noise": "counts", "solver": "direct"}),
         ("--similarity target-target", {"similarity": "target-target"}),
+        ("--log-scale --keep-zeros", {"log_scale": True, "keep_zeros": True}),
+        ("--extra-variance 3", {"extra_variance": 3}),
         ("--nonnegative --no-self-links", {"nonnegative": True, "self_links": False}),
     ],
 )
@@ -52,6 +54,8 @@ def test_variances_and_similarity_from_files(netwf):
         "-o link.csv",
         "-o m.csv --uncertainty m.csv",
         "-o m.csv --similarity m.csv",
+        "-o m.csv --reference m.csv",
+        "-o m.csv --benchmark m.csv",
         "net-denoised.csv -o .",
     ],
 )
@@ -71,7 +75,8 @@ def test_a_bad_file_does_not_stop_the_others(netwf):
     done = netwf("denoise absent.csv net.csv -o results")
     assert done.status == 1
     assert "absent.csv" in done.err
-    assert "1 of 2" in done.out
+    assert "[2/2] Wrote" in done.out
+    assert done.out.endswith("Filtered 1 of 2 files.\nFailed: 'absent.csv'.\n")
     assert [file.name for file in Path("results").iterdir()] == ["net-denoised.csv"]
 
 
@@ -82,7 +87,17 @@ def test_a_bad_file_does_not_stop_the_others(netwf):
         ("-o out.csv --similarity magic", "Choose from: source-target"),
         ("-o out.csv --noise -1", "cannot be negative"),
         ("-o out.csv --snapshot 2001-01", "no snapshots"),
-        ("-o out.xlsx", "ending in .csv"),
+        ("-o out.pdf", "ending in one of .csv"),
+        ("-o out.csv --format gexf", "End its name in .gexf"),
+        ("-o out.gexf --matrix", "holds no matrix"),
+        ("-o out.csv --matrix --method os --method netwf", "holds one matrix"),
+        ("-o out.csv --psn --standard-errors", "cannot go with --psn"),
+        ("-o out.csv --psn-threshold 0.5", "Add --psn"),
+        ("-o out.csv --thresholds 2 1", "at or below zero"),
+        ("-o out.csv --confidence 95", "give 0.95"),
+        ("-o out.csv --report net.csv", "does not end in .html"),
+        ("-o out.csv --example toy", "or else --example"),
+        ("other.csv -o results --report r.html", "cannot share r.html"),
         ("other.csv -o out.csv", "Give -o a folder"),
         ("elsewhere/net.csv -o results", "same name"),
     ],

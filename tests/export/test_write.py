@@ -1,9 +1,11 @@
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from netwf_core import NetWFError, denoise, memory, read
+from netwf_core.comparison import compare
 from netwf_core.export import FORMATS, Export, file_name, to_bytes, write
 from netwf_core.export.repeat import file_stem
 from tests.export.cases import comparison
@@ -43,10 +45,19 @@ def test_the_file_that_was_read_is_never_written_over(tmp_path):
     (tmp_path / "link.csv").hardlink_to(path)
     for target in (path, tmp_path / "link.csv"):
         with pytest.raises(NetWFError, match="is an input"):
-            write(denoise(read(path)), target)
+            write(compare(read(path)), target)
+    with pytest.raises(NetWFError, match="may be the file"):
+        write(denoise(read(path)), path)
     with pytest.raises(NetWFError, match="is an input"):
         write(comparison(), path, inputs=[path])
     assert path.read_text() == content
+
+
+def test_a_bare_result_replaces_a_file_once_told_its_inputs(tmp_path):
+    path, result = tmp_path / "out.csv", comparison().results["os"]
+    path.write_text("earlier")
+    write(result, path, inputs=[])
+    assert path.read_bytes() == to_bytes(result)
 
 
 @pytest.mark.parametrize(
@@ -94,3 +105,10 @@ def test_file_names():
     stems = ["screen", "run-0.5", "Two-communities-simulated", "a-b", "network"]
     assert list(map(file_stem, names)) == stems
     assert file_name(Export(comparison(), psn="source"), "gexf") == "network-psn.gexf"
+
+
+def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "exports.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(page.partition("```python\n")[2].partition("```")[0], {})
+    assert {file.suffix for file in tmp_path.iterdir()} == {".csv", ".xlsx", ".graphml", ".gexf"}

@@ -3,6 +3,7 @@ import json
 import zipfile
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
 from typing import get_args, get_type_hints
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from netwf_core import Dataset, NetWFError, Network, denoise, load_example, memory, noise
+from netwf_core import Dataset, NetWFError, Network, denoise, load_example, memory, noise, read
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.import_report import Decision, ImportReport
 from netwf_core.io.project import Project, is_project, load_project, save_project
@@ -200,3 +201,25 @@ def test_a_project_is_known_by_its_content(tmp_path):
     assert other.tell() == 0
     with pytest.raises(ReadError, match="damaged"):
         load_project(content[:200])
+
+
+def test_version_1_still_opens():
+    """The file holds simulated data. It stands for users' saved work, so never write it again."""
+    path, gap = Path(__file__).with_name("version-1.netwf"), np.nan
+    project = load_project(path)
+    dataset, settings = project.dataset, project.settings
+    assert (project.methods, project.snapshot) == (("os", "netwf"), "two")
+    assert (dataset.network.rows, dataset.network.kind) == (("007", "b", "Łódź"), "directed")
+    assert_array_equal(dataset.network.weights, [[gap, 4, gap], [1.5, gap, 1.5], [2, gap, gap]])
+    assert (dataset.noise.values[2, 0], dataset.snapshot_noise["two"].values[2, 0]) == (0.625, 2)
+    assert (dataset.reference.weights[0, 1], dataset.benchmarks["pairs"].weights.sum()) == (4, 2)
+    assert (dataset.groups, dataset.aliases) == ({"007": "spies", "b": "spies"}, {"007": "Bond"})
+    assert dataset.thresholds == (-np.inf, 1.5)
+    assert dataset.report.options == (("split_by", "run"),)
+    assert dataset.report.files[0].sha256.startswith("2d0a2a0491c0")
+    assert "Absent pairs: unmeasured" in str(dataset.report)
+    assert (settings.epsilon, settings.extra_variance, settings.keep_zeros) == (0.25, 0.125, True)
+    assert settings.noise.model.samples.shape == (2, 3, 3)
+    assert settings.similarity.loc["b", "Łódź"] == 0.25
+    assert read(path).network.weights[0, 1] == 5
+    assert denoise(read(path)).weights[0, 1] == pytest.approx(3.7291019)

@@ -1,0 +1,136 @@
+"""Which files `netwf denoise` reads and writes, all checked before any work is done."""
+
+import re
+from argparse import Namespace
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from netwf_core.cli.denoise_settings import similarity_file
+from netwf_core.errors import InputError, choose
+from netwf_core.export import FORMATS, file_stem, format_for, named
+from netwf_core.export.files import check_destinations
+from netwf_core.io.options import OPTIONS
+from netwf_core.io.project import SUFFIX
+
+_EARLIER_RESULT = re.compile(r".*-(denoised|psn|report)\.\w+")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One network: its files (none for an example), and the format of each file to write."""
+
+    name: str
+    files: tuple[Path, ...]
+    outputs: tuple[tuple[Path, str], ...]
+
+
+def plan(arguments: Namespace) -> list[Job]:
+    sources, out = _sources(arguments), Path(arguments.output)
+    many = len(sources) > 1 or (any(map(Path.is_dir, arguments.files)) and not arguments.together)
+    in_folder = many or out.is_dir() or arguments.output.endswith(("/", "\\"))
+    if many and not out.is_dir() and out.suffix.lower() in {f.suffix for f in FORMATS.values()}:
+        raise InputError(
+            f"Several results cannot share {out}. Give -o a folder, or add --together if the "
+            "files are snapshots or replicates of one network."
+        )
+    format = _format(arguments, None if in_folder else out)
+    jobs = []
+    for name, files in sources:
+        stem = file_stem(Path(name).name if in_folder else out.name)
+        main = out / named(stem, format, arguments.psn) if in_folder else out
+        outputs = [(main, format)]
+        for kind, asked in (("html", arguments.report), ("project", arguments.project)):
+            if asked is not None:
+                outputs.append((_beside(main, named(stem, kind), asked, many), kind))
+        jobs.append(Job(name, files, tuple(outputs)))
+    _check(jobs, out if in_folder else None, _companions(arguments))
+    return jobs
+
+
+def _sources(arguments: Namespace) -> list[tuple[str, tuple[Path, ...]]]:
+    """The name and the files of each network."""
+    if bool(arguments.files) == bool(arguments.example):
+        raise InputError("Give the files to filter, or else --example and an example's name.")
+    if arguments.example:
+        return [(arguments.example, ())]
+    files = [file for given in arguments.files for file in _files_in(given)]
+    if arguments.together:
+        return [(str(arguments.files[0]), tuple(files))]
+    return [(str(file), (file,)) for file in files]
+
+
+def _files_in(path: Path) -> list[Path]:
+    """A file itself, or a folder's files other than hidden ones and our own results."""
+    if not path.is_dir():
+        return [path]
+    files = [
+        file
+        for file in sorted(path.glob("[!.~]*"))
+        if file.is_file() and not _EARLIER_RESULT.fullmatch(file.name)
+    ]
+    saved = {named(file_stem(file.name), "project") for file in files if file.suffix != SUFFIX}
+    files = [file for file in files if file.name not in saved]
+    if not files:
+        raise InputError(f"The folder {path} holds no files to filter. Name the files themselves.")
+    return files
+
+
+def _format(arguments: Namespace, file: Path | None) -> str:
+    name: str = arguments.format or (format_for(file) if file else "csv")
+    chosen = choose(FORMATS, name, "format")
+    if file and file.suffix.lower() in {each.suffix for each in FORMATS.values()} - {chosen.suffix}:
+        raise InputError(f"A {name} file cannot be called {file}. End its name in {chosen.suffix}.")
+    if arguments.matrix and chosen.layout != "matrix":
+        if f"{name}-matrix" not in FORMATS:
+            raise InputError(f"A {name} file holds no matrix. Write CSV, Excel, .npz or .mat.")
+        name = f"{name}-matrix"
+    if name == "csv-matrix" and (len(set(arguments.method or ())) > 1 or arguments.standard_errors):
+        raise InputError(
+            "A CSV file holds one matrix. For several methods or standard errors write .xlsx, "
+            ".npz or .mat, or leave out --matrix."
+        )
+    return name
+
+
+def _beside(main: Path, usual_name: str, asked: str, many: bool) -> Path:
+    """Where a report or a project goes. `asked` is empty if its flag came with no name."""
+    usual = main.with_name(usual_name)
+    if asked and Path(asked).suffix.lower() != usual.suffix:
+        raise InputError(
+            f"{asked} does not end in {usual.suffix}. Rename it, or if it is a network to filter, "
+            "put it before the flags."
+        )
+    if asked and many:
+        raise InputError(f"Several results cannot share {asked}. Give its flag with no name.")
+    return Path(asked) if asked else usual
+
+
+def _companions(arguments: Namespace) -> list[Path | str]:
+    """The files that are read besides the networks themselves."""
+    files = [similarity_file(arguments)]
+    for name, about in OPTIONS.items():
+        if about["kind"] == "file":
+            files.append(getattr(arguments, name))
+        elif about["kind"] == "files":
+            files += getattr(arguments, name) or []
+    return [file for file in files if file]
+
+
+def _check(jobs: list[Job], folder: Path | None, companions: list[Path | str]) -> None:
+    outputs = [path for job in jobs for path, _ in job.outputs]
+    # Letter case does not tell two names apart on Windows or macOS.
+    counts = Counter(str(path.absolute()).lower() for path in outputs)
+    if shared := [path for path in outputs if counts[str(path.absolute()).lower()] > 1]:
+        raise InputError(
+            f"Two results would have the same name, {shared[0]}. Rename one of the files, or "
+            "filter them into separate folders."
+        )
+    if folder is not None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Cannot make the folder {folder}: {error.strerror}. Choose another."
+            ) from error
+    check_destinations(outputs, [*companions, *(file for job in jobs for file in job.files)])

@@ -1,0 +1,77 @@
+"""The flags that mirror `denoise`."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from netwf_core.errors import choose
+
+
+def add_filtering_flags(parser: ArgumentParser, default_methods: str = "netwf") -> None:
+    flag = parser.add_argument_group("filtering").add_argument
+    flag(
+        "--method",
+        action="append",
+        help="netwf, adaptive, os, dyson, soft-impute, shrink or ne; repeat for several; by "
+        f"default {default_methods}",
+    )
+    flag(
+        "--noise",
+        type=_number_or_name,
+        help="a variance, or one of naive, counts, per-edge, homogenized, correlated and "
+        "replicates; by default the file's own, or else naive",
+    )
+    flag("--extra-variance", type=float, metavar="V", help="added to error bars that are too small")
+    flag(
+        "--similarity",
+        help="source-target (the default), source-source, target-target, or a file that holds "
+        "your own node similarity",
+    )
+    flag(
+        "--epsilon",
+        type=float,
+        help="an extra noise variance on every pair; by default 1%% of the weights' variance",
+    )
+    flag("--log-scale", action=BooleanOptionalAction, help="filter heavy tails on a log-like scale")
+    flag("--keep-zeros", action=BooleanOptionalAction, help="measured zeros stay zero")
+    flag("--nonnegative", action=BooleanOptionalAction, help="clip negative results to zero")
+    flag("--self-links", action=BooleanOptionalAction, help="keep self-links, or set them to zero")
+    flag("--snapshot", help="the snapshot of a series to filter, such as 2001-03")
+    flag("--solver", help="auto (the default), or the paper's own: direct or cg")
+    flag("--tolerance", type=float, help="the relative residual at which a solver stops")
+    flag("--max-iterations", type=int, metavar="N", help="the iterations after which it gives up")
+
+
+def methods_asked(arguments: Namespace) -> tuple[str, ...]:
+    from netwf_core.methods import METHODS
+
+    for method in arguments.method or ():
+        choose(METHODS, method, "method")
+    return tuple(dict.fromkeys(arguments.method or ()))
+
+
+def similarity_file(arguments: Namespace) -> str | None:
+    from netwf_core.similarity import SIMILARITIES
+
+    given: str | None = arguments.similarity
+    return given if given and given not in SIMILARITIES and Path(given).is_file() else None
+
+
+def settings_asked(arguments: Namespace) -> dict[str, Any]:
+    """Changes for `Settings.overridden`, checked once however many files there are."""
+    from netwf_core.io import read
+    from netwf_core.settings import Settings
+
+    changes = {part.name: getattr(arguments, part.name) for part in fields(Settings)}
+    if file := similarity_file(arguments):
+        changes["similarity"] = read(file).network.to_frame()
+    Settings().overridden(**changes)
+    return changes
+
+
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

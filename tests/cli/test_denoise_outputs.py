@@ -1,0 +1,86 @@
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from netwf_core import denoise, load_example, read
+from netwf_core.cli import denoise_work
+from netwf_core.evaluation.confidence import confident_edges
+from netwf_core.evaluation.verdict import judge
+from netwf_core.psn import ProfileSimilarity
+from netwf_core.uncertainty import standard_errors
+
+
+@pytest.mark.parametrize(
+    "out",
+    [
+        *(f"out.{suffix}" for suffix in ("xlsx", "graphml", "GEXF", "npz", "mat")),
+        *("out.csv --matrix", "out.xlsx --matrix", "out.xml --format graphml"),
+    ],
+)
+def test_each_format_holds_the_result(netwf, out):
+    assert netwf(f"denoise net.csv --no-judge -o {out}").status == 0
+    assert_allclose(read(out.split()[0]).network.weights, denoise(read("net.csv")).weights)
+
+
+def test_a_project_and_a_report_go_beside_the_result(netwf):
+    done = netwf("denoise net.csv -o a.csv --method os --noise 2 --nonnegative --report --project")
+    assert done.status == 0
+    assert "netwf denoise net.csv --method os --noise 2.0" in Path("a-report.html").read_text(
+        "utf-8"
+    )
+    assert netwf("denoise a.netwf -o b.csv --report b.html").status == 0
+    assert Path("b.csv").read_bytes() == Path("a.csv").read_bytes()
+    assert "netwf denoise a.netwf --method os" in Path("b.html").read_text("utf-8")
+    assert "is an input" in netwf("denoise a.netwf -o a.csv --project").err
+    assert "--directed cannot apply" in netwf("denoise a.netwf -o c.csv --directed").err
+
+
+def test_a_folder_can_be_filtered_again_in_place(netwf):
+    Path("bad.csv").write_text("")
+    Path(".hidden").write_text("")
+    for _ in range(2):
+        done = netwf("denoise . -o . --format npz --project --no-judge")
+        assert done.out.endswith("Filtered 1 of 2 files.\nFailed: 'bad.csv'.\n")
+    assert {"net-denoised.npz", "net.netwf"} <= {file.name for file in Path().iterdir()}
+
+
+def test_a_terminal_sees_progress(netwf, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "\r[1/2] Filtering net.csv 100%" in netwf("denoise net.csv absent.csv -o out").err
+
+
+def test_the_psn_is_thresholded_as_edges_and_whole_as_a_matrix(netwf):
+    psn = ProfileSimilarity.of(denoise(load_example("toy")).network)
+    assert netwf("denoise --example toy --no-judge --psn -o psn.csv").status == 0
+    edges = pd.read_csv("psn.csv")
+    assert (edges["netwf"] > 0.2).sum() == psn.count_above(0.2)
+    assert (edges[["raw", "netwf"]].max(axis=1) > 0.2).all()
+    assert netwf("denoise --example toy --no-judge --psn -o psn.npz").status == 0
+    assert_allclose(np.load("psn.npz")["weights"][0, 1:], psn.to_node(0)[1:])
+
+
+def test_thresholds_errors_and_confidence(netwf):
+    result = denoise(read("net.csv"), noise=0.1)
+    line = "denoise net.csv -o out.csv --noise 0.1 --thresholds -1 2"
+    kept = (result.weights < -1) | (result.weights > 2)
+    assert netwf(f"{line} --standard-errors").status == 0
+    assert_allclose(pd.read_csv("out.csv")["se_netwf"], standard_errors(result)[kept])
+    assert "to be false" in netwf(f"{line} --confidence 0.9").err
+    sure = confident_edges(result, (-1, 2), 0.9).mask
+    assert sure.any()
+    assert_allclose(pd.read_csv("out.csv")["netwf"], result.weights[sure])
+
+
+def test_a_harmful_result_is_marked(netwf, monkeypatch):
+    counts = np.random.default_rng(0).lognormal(3, 1.5, (30, 30)).round()
+    pd.DataFrame(counts).add_prefix("n").add_prefix("n", axis=0).to_csv("heavy.csv")
+    caution = judge(read("heavy.csv"), methods=["netwf"])["netwf"].caution
+    assert caution in netwf("denoise heavy.csv -o out.csv").err
+    assert pd.read_csv("out.csv")["caution"][0] == caution
+    monkeypatch.setattr(denoise_work, "JUDGED_CELLS", 10)
+    assert "add --judge" in netwf("denoise heavy.csv -o out.csv").err
+    assert caution in netwf("denoise heavy.csv -o out.csv --judge").err

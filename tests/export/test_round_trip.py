@@ -1,0 +1,66 @@
+"""What we write, `read` gives back."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from netwf_core import read
+from netwf_core.export import FORMATS, Export, write
+from tests.export.cases import AWKWARD, KINDS, comparison
+
+NETWORK_FORMATS = [name for name, each in FORMATS.items() if each.layout]
+VISIBLE = st.characters(categories=["L", "N", "P", "S"])
+LABELS = st.lists(
+    st.sampled_from(AWKWARD) | st.text(VISIBLE, min_size=1, max_size=4),
+    min_size=4,
+    max_size=9,
+    unique=True,
+)
+
+
+def assert_read_back(export, format, folder, expected):
+    path = folder / f"out{FORMATS[format].suffix}"
+    write(export, path, format)
+    found = read(path).network
+    assert (found.kind, found.rows, found.columns) == (
+        expected.kind,
+        expected.rows,
+        expected.columns,
+    )
+    assert_array_equal(found.weights, expected.weights)
+
+
+@pytest.mark.parametrize("format", NETWORK_FORMATS)
+@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@given(kind=st.sampled_from(KINDS), labels=LABELS, seed=st.integers(0, 99), extras=st.booleans())
+def test_random_networks(format, tmp_path_factory, kind, labels, seed, extras):
+    both = comparison(kind, labels, seed=seed)
+    export = Export(both)
+    if extras:
+        export = Export(both, {"netwf": np.ones(both.raw.shape)}, {"netwf": "judged harmful"})
+    assert_read_back(export, format, tmp_path_factory.getbasetemp(), both.results["netwf"].network)
+
+
+@pytest.mark.parametrize("labels", [AWKWARD, list("012345")], ids=["awkward", "numbered"])
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("format", NETWORK_FORMATS)
+def test_hard_labels(format, kind, labels, tmp_path):
+    both = comparison(kind, labels, ["shrink", "soft-impute"])
+    assert_read_back(both, format, tmp_path, both.results["shrink"].network)
+
+
+@pytest.mark.parametrize("format", [name for name in NETWORK_FORMATS if "matrix" not in name])
+def test_a_directed_network_that_came_out_symmetric(format, tmp_path):
+    one = comparison(labels=list("012345"), methods=["soft-impute"])
+    network = one.results["soft-impute"].network
+    assert_array_equal(network.weights, network.weights.T)
+    assert_read_back(one, format, tmp_path, network)
+
+
+@pytest.mark.parametrize("format", NETWORK_FORMATS)
+def test_the_psn(format, tmp_path):
+    export = Export(comparison(), psn="source")
+    expected = export.layers.network.with_weights(export.layers.values["netwf"])
+    assert_read_back(export, format, tmp_path, expected)
