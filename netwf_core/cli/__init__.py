@@ -10,11 +10,17 @@ import os
 import sys
 from collections.abc import Sequence
 
-from netwf_core.cli import app, denoise, info, reproduce
+from netwf_core.cli import app, denoise, evaluate, info, reproduce
 from netwf_core.cli.terminal import complain
 from netwf_core.errors import NetWFError
 
-COMMANDS = {"app": app, "denoise": denoise, "info": info, "reproduce": reproduce}
+COMMANDS = {
+    "app": app,
+    "denoise": denoise,
+    "evaluate": evaluate,
+    "info": info,
+    "reproduce": reproduce,
+}
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -24,6 +24,8 @@ from netwf_core.noise_choices import noise_model
 from netwf_core.problem import Problem
 
 _MOST_EVENTS = 2.0**53
+_LEAST_SHARE = 2 / 3
+_STRUCTURELESS = 0.85
 
 
 def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any = None) -> Evidence:
@@ -44,23 +46,40 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
     if repeats := repeats_of(data) or repeats_of(replace(data, noise=told, snapshots={})):
         return _from_repeats(data, repeats)
     if own is not None and not isinstance(own, Naive):
-        return _from_model(data, own, "the data's")
+        return _from_model(data, own, "the stated")
     if not isinstance(told, Naive | Homogeneous):
         return _from_model(data, told, "the given")
     if are_counts(network):
         return _from_model(data, Counts(), "")
     limit = estimated_level(network)
     level = limit.noise if isinstance(limit.noise, float) else 0.0
-    # The estimate has an error of its own, so only a level well above it is ruled out.
-    if isinstance(told, Homogeneous) and 0 < told.variance <= 1.25 * level:
+    # The estimate has an error of its own, so only a level well above it is ruled out. The
+    # estimate itself, handed back, is no better known than before.
+    if (
+        isinstance(told, Homogeneous)
+        and told.variance != level
+        and 0 < told.variance < 1.25 * level
+    ):
         return _from_model(data, told, "the given")
+    return _from_limit(data, level, limit.source)
+
+
+def _from_limit(data: Dataset, level: float, source: str) -> Evidence:
+    share = _LEAST_SHARE
     assumption = (
-        f"The noise is not known. This assumes that at least half of what follows no structure is "
-        f"noise: a variance of {level / 2:.3g} to {level:.3g}, from the {limit.source}."
+        "The noise is not known. This assumes that it is the same for every pair, and most of "
+        f"what the network's structure does not explain: a variance of {share * level:.3g} to "
+        f"{level:.3g}, from the {source}."
     )
-    if not level:
+    if level == 0:
         assumption = "The noise is not known, and the weights show none."
-    return Jittered(data, assumption, upper_limit=True, noise=Homogeneous(level))
+    elif level > _STRUCTURELESS * data.network.moments[1]:
+        share = 0.0
+        assumption = (
+            "The noise is not known, and the network has too little structure to tell it from "
+            f"real detail. The figure assumes the most that it can be, a variance of {level:.3g}."
+        )
+    return Jittered(data, assumption, share, noise=Homogeneous(level))
 
 
 def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:

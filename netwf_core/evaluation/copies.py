@@ -14,16 +14,17 @@ from functools import cached_property
 import numpy as np
 
 from netwf_core.evaluation.repeats import Repeats
-from netwf_core.evaluation.risk import Evidence, Risk, without
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.filtering import run
 from netwf_core.matrices import Array, Mask, measured_mean, mirrored
 from netwf_core.network import Network
-from netwf_core.noise import FullCovariance, NoiseModel
+from netwf_core.noise import Correlated, FullCovariance, NoiseModel
 from netwf_core.progress import Progress, part, silent
 from netwf_core.result import Result
 
-KEPT_EVENTS = 0.8
-ADDED_VARIANCE = 0.25
+# Larger steps flatter a method, which filters a noisier copy harder than the network itself.
+ADDED_VARIANCE = 0.05
+KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +35,12 @@ class Copy:
         noisier: Its noise variance over the original's.
         unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
         probe: The noise that was drawn, if limits kept some of it from being added.
-        left_out: The samples that it lacks.
     """
 
     network: Network
     noisier: float
     unit: float = 1.0
     probe: Array | None = None
-    left_out: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,6 @@ class Copies(Evidence):
     def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
         change = (result.weights - result.raw.weights)[self.cells]
         moved = float(change @ change) / self.raw_error
-        sampling = self._sampling_error(change, moved)
         passed, added = [], []
         for index in range(self.budget):
             key = index, result.settings.keep_zeros
@@ -84,31 +82,30 @@ class Copies(Evidence):
             passed.append(probe * (filtered - result.weights)[self.cells] / self.raw_error)
             added.append(probe * difference / self.raw_error)
             gain, gain_error = _gain(np.array(passed), np.array(added))
+            sampling = self._sampling_error(change, _removed(np.sum(passed, 0), np.sum(added, 0)))
             ratio, error = moved - 1 + 2 * gain, float(np.hypot(sampling, 2 * gain_error))
-            clear = abs(ratio - 1) > 4 * error and 2 * gain_error < 0.04 * max(ratio, 1)
-            if early and (clear or (index and 2 * gain_error < sampling / 3)):
+            clear = abs(ratio - 1) > 4 * error and 2 * gain_error < 0.06 * max(ratio, 1)
+            if early and (clear or (index and 2 * gain_error < sampling / 2)):
                 break
         return Risk(ratio, error, len(passed), moved)
 
-    def _sampling_error(self, change: Array, moved: float) -> float:
-        """The standard error that comes from having seen one draw of the real noise."""
+    def _sampling_error(self, change: Array, removed: Array) -> float:
+        """The standard error that comes from having seen one draw of the real noise.
+
+        The second term counts where a few pairs hold most of the noise, and may have been lucky.
+        """
         shares = self.variances[self.cells] / self.raw_error
-        return 2 * float(np.sqrt(shares @ change**2 / self.raw_error))
+        return 2 * float(np.sqrt(shares @ change**2 / self.raw_error + shares**2 @ removed**2))
 
     def _filter(self, copy: Copy, result: Result, progress: Progress) -> Array:
         factor, settings = copy.noisier * copy.unit**2, result.problem.settings
-
-        def noisier(noise: NoiseModel) -> NoiseModel:
-            rest = noise if copy.left_out is None else without(noise, copy.left_out, result.raw)
-            return noise.scaled(factor) if rest is None or rest is noise else rest
-
         settings = replace(
             settings,
             epsilon=settings.epsilon and settings.epsilon * copy.unit**2,
             extra_variance=settings.extra_variance * factor,
         )
-        problem = replace(self._restated(result.problem, copy.network, noisier), settings=settings)
-        return run(problem, result.method, progress).weights / copy.unit
+        problem = self._restated(result.problem, copy.network, lambda noise: noise.scaled(factor))
+        return run(replace(problem, settings=settings), result.method, progress).weights / copy.unit
 
     def _copied(self, weights: Array) -> Network:
         network = self.dataset.network
@@ -129,6 +126,11 @@ def _gain(passed: Array, added: Array) -> tuple[float, float]:
         by_cell, by_copy = 2 * excess.var(0, ddof=1).sum(), excess.sum(1).var(ddof=1)
         variance = copies * float(max(by_cell, by_copy))
     return gain, variance**0.5
+
+
+def _removed(passed: Array, added: Array) -> Array:
+    """The share of its own noise that each cell loses, roughly."""
+    return 1 - np.divide(passed, added, out=np.zeros_like(added), where=added > 0).clip(0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +185,10 @@ class Jittered(Copies):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LeftOut(Copies):
-    """For a mean or sum of repeats: a copy lacks one of them. No error bar is trusted."""
+    """For a mean or sum of repeats: a copy moves toward the others' with one left out.
+
+    The repeats' own differences are the added noise, so no error bar is trusted.
+    """
 
     repeats: Repeats
 
@@ -199,21 +204,30 @@ class LeftOut(Copies):
     def budget(self) -> int:
         return min(super().budget, len(self.repeats.samples))
 
-    def _draw(self, index: int, keep_zeros: bool) -> Copy:
-        samples, multiple = self.repeats.samples, self.repeats.multiple
-        count = len(samples)
-        chosen = _generator(0).permutation(count)[index]
-        rest = np.delete(samples, chosen, 0)
-        unit = 1.0 if multiple == 1 else (count - 1) / count
-        pooled = measured_mean(rest, 0) if multiple == 1 else rest.sum(0)
-        weights = np.where(np.isnan(pooled), unit * self.dataset.network.weights, pooled)
-        return Copy(self._copied(weights), count / (count - 1), unit, left_out=samples[[chosen]])
+    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+        if isinstance(result.problem.noise, Correlated):
+            raise NoEvidenceError(
+                "correlated noise describes one snapshot, and these weights pool them all"
+            )
+        return super().risk(result, progress, early=early)
 
-    def _sampling_error(self, change: Array, moved: float) -> float:
+    def _draw(self, index: int, keep_zeros: bool) -> Copy:
+        samples, weights = self.repeats.samples, self.dataset.network.weights
+        chosen = _generator(0).permutation(len(samples))[index]
+        rest = self.repeats.multiple * measured_mean(np.delete(samples, chosen, 0), 0)
+        # Going the whole way would add 1 / (K − 1) of the variance.
+        step = min(np.sqrt(ADDED_VARIANCE * (len(samples) - 1)), 1.0)
+        moved = weights + step * np.nan_to_num(rest - weights)
+        if keep_zeros:
+            moved[weights == 0] = 0
+        return Copy(self._copied(moved), 1 + step**2 / (len(samples) - 1))
+
+    def _sampling_error(self, change: Array, removed: Array) -> float:
         """Here the raw error is an estimate too."""
         shares = self.variances[self.cells] / self.raw_error
         relative = np.sqrt(2 * (shares**2 / (self.repeats.counts[self.cells] + 1)).sum())
-        return float(np.hypot(super()._sampling_error(change, moved), moved * relative))
+        moved = change @ change / self.raw_error
+        return float(np.hypot(super()._sampling_error(change, removed), moved * relative))
 
 
 def _generator(index: int) -> np.random.Generator:

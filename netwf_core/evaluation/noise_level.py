@@ -1,27 +1,54 @@
 """How much of a network follows no structure: an upper limit on its noise."""
 
+import math
+
 import numpy as np
 
+from netwf_core.baselines import optimal_shrinker
 from netwf_core.dataset import Dataset
 from netwf_core.evaluation.cross_validation import cross_validate
-from netwf_core.matrices import Array
+from netwf_core.matrices import Array, Mask
 from netwf_core.network import Network
+from netwf_core.noise import Homogeneous
+from netwf_core.problem import Problem
 from netwf_core.progress import Progress, silent
 from netwf_core.settings import Settings
 
 _FOLDS = 5
+_PAIRS_FOR_ONE_SPLIT = 500
+_ROUNDS_IF_ALL_GAPS = 14
 _SHORTEST_SIDE = 10
+_MOST_GAPS = 0.5
 
 
 def suits_spectrum(network: Network) -> bool:
-    """Gaps, or one value in many cells, make most singular values small whatever the noise."""
+    """Many gaps, or one value in most cells, make singular values small whatever the noise."""
     weights = network.weights[network.pairs()]
-    if min(network.shape) < _SHORTEST_SIDE or np.isnan(weights).mean() > 0.02:
+    if min(network.shape) < _SHORTEST_SIDE or np.isnan(weights).mean() > _MOST_GAPS:
         return False
     return np.unique(weights, return_counts=True)[1].max() < weights.size / 2
 
 
-def spectral_level(matrix: Array, symmetric: bool = False) -> float:
+def spectral_level(network: Network) -> float:
+    """The level that the bulk of the singular values implies."""
+    gaps = np.isnan(network.weights)
+    if not network.bipartite and not network.has_self_links:
+        gaps |= np.eye(len(gaps), dtype=bool)
+    level = _bulk_variance(_completed(network, gaps), network.symmetric)
+    return min(level / (1 - float(gaps.mean())), network.moments[1])
+
+
+def _completed(network: Network, gaps: Mask) -> Array:
+    """The weights with a low-rank guess in `gaps`, where a poorer guess would look like noise."""
+    weights = np.where(gaps, network.moments[0], network.weights)
+    for _ in range(math.ceil(_ROUNDS_IF_ALL_GAPS * gaps.mean())):
+        noise = Homogeneous(_bulk_variance(weights, network.symmetric))
+        smooth = optimal_shrinker(Problem(network.with_weights(weights), noise, Settings()))
+        weights = np.where(gaps, smooth.weights, weights)
+    return weights
+
+
+def _bulk_variance(matrix: Array, symmetric: bool) -> float:
     """The variance of the even noise that would have this median singular value.
 
     Structure lifts only the first few. This is the estimator of Gavish & Donoho (2014).
@@ -44,12 +71,19 @@ def _marchenko_pastur_median(aspect: float) -> float:
 
 
 def held_out_level(network: Network, progress: Progress = silent) -> float:
-    """The error in predicting hidden pairs, by NetWF or by node means, whichever is less."""
-    measured = int((network.pairs() & ~np.isnan(network.weights)).sum())
-    if measured < 2 * _FOLDS:
+    """The error in predicting hidden pairs, by the best of a few quick predictors."""
+    gaps = np.isnan(network.weights)
+    measured = network.pairs() & ~gaps
+    if measured.sum() < 2 * _FOLDS:
         return network.moments[1]
     scores = cross_validate(Dataset(network), Settings(), ["netwf"], progress, folds=_FOLDS)
-    return min(network.moments[1], *map(scores.mean, scores.estimates))
+    level = min(network.moments[1], *map(scores.mean, scores.estimates))
+    if gaps.mean() > _MOST_GAPS and measured.sum() >= _PAIRS_FOR_ONE_SPLIT:
+        # Among many gaps, those two stay near the mean however clear the structure is.
+        hidden = measured & (np.random.default_rng(0).random(gaps.shape) < 1 / _FOLDS)
+        guesses = _completed(network, gaps | (hidden | hidden.T if network.symmetric else hidden))
+        level = min(level, float(((guesses - network.weights)[hidden] ** 2).mean()))
+    return level
 
 
 def dispersion(network: Network) -> float:
@@ -65,4 +99,4 @@ def dispersion(network: Network) -> float:
     if min(expected.shape) < _SHORTEST_SIDE:
         return np.nan
     residuals = np.nan_to_num((network.weights[active] - expected) / np.sqrt(expected))
-    return spectral_level(residuals, network.symmetric)
+    return _bulk_variance(residuals, network.symmetric)

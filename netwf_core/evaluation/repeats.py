@@ -51,14 +51,14 @@ class Repeats:
 def repeats_of(dataset: Dataset) -> Repeats | None:
     """The dataset's snapshots, its noise model's samples, or both orientations of its pairs."""
     network, noise = dataset.network, dataset.noise
-    candidates = []
+    noun = "replicates" if isinstance(noise, Replicates) else "snapshots"
+    found = []
     if len(dataset.snapshots) > 1:
-        candidates.append(dataset.stack())
+        found.append(_related(network, dataset.stack(), noun))
     if isinstance(noise, Correlated | Replicates):
-        candidates.append(noise.aligned(network))
-    found = [_related(network, samples, isinstance(noise, Replicates)) for samples in candidates]
+        found.append(_related(network, noise.aligned(network), noun))
     if isinstance(noise, PerEdge) and (both := noise.orientations(network)) is not None:
-        found.append(Repeats(both, ORIENTATIONS))
+        found.append(_related(network, both, ORIENTATIONS))
     pairs = network.pairs() & ~np.isnan(network.weights)
     for repeats in filter(None, found):
         # The few pairs that a file happens to list twice cannot speak for the rest.
@@ -67,12 +67,14 @@ def repeats_of(dataset: Dataset) -> Repeats | None:
     return None
 
 
-def _related(network: Network, samples: Array, replicates: bool) -> Repeats | None:
-    noun, measured = "replicates" if replicates else "snapshots", ~np.isnan(network.weights)
+def _related(network: Network, samples: Array, noun: str) -> Repeats | None:
+    measured = network.pairs() & ~np.isnan(network.weights)
     weights = network.weights[measured]
 
     def matches(candidate: Array) -> bool:
-        return np.allclose(candidate[measured], weights, 1e-9, 1e-12 * np.abs(weights).max())
+        return np.allclose(
+            candidate[measured], weights, 1e-9, 1e-12 * np.abs(weights).max(initial=0)
+        )
 
     for index, sample in enumerate(samples):
         if matches(sample):

@@ -8,14 +8,26 @@ from functools import cached_property
 import numpy as np
 
 from netwf_core.dataset import Dataset
-from netwf_core.matrices import Array, Mask
+from netwf_core.errors import InputError
+from netwf_core.matrices import Mask
 from netwf_core.network import Network
-from netwf_core.noise import Correlated, Homogenized, NoiseModel, PerEdge, Replicates
+from netwf_core.noise import NoiseModel, PerEdge
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress, silent
 from netwf_core.result import Result
 
 FEWEST_PAIRS = 10
+
+
+class NoEvidenceError(InputError):
+    """The data cannot judge a result."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"The error cannot be estimated: {self.reason}."
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,11 @@ class Risk:
     runs: int
     moved: float
 
+    @property
+    def impossible(self) -> bool:
+        """Below zero beyond doubt, which only a wrong assumption can cause."""
+        return self.ratio + 3 * self.standard_error < 0
+
 
 @dataclass(frozen=True, eq=False)
 class Evidence(ABC):
@@ -39,12 +56,13 @@ class Evidence(ABC):
 
     Attributes:
         assumption: What must be true for the estimate to hold, as a sentence.
-        upper_limit: Whether the noise that it assumes is only a limit, and may be less.
+        least_share: Below 1 if the noise that it assumes is only an upper limit: how small a
+            share of that limit the real noise may be.
     """
 
     dataset: Dataset
     assumption: str
-    upper_limit: bool = False
+    least_share: float = 1.0
 
     @property
     @abstractmethod
@@ -83,30 +101,18 @@ class Evidence(ABC):
             return "the raw network shows no noise to compare with"
         return ""
 
+    def _source(self, problem: Problem) -> NoiseModel:
+        """The filter's noise model, or the dataset's if "per-edge" only copied its variances."""
+        asked = problem.settings.noise
+        copied = isinstance(asked, str) and asked == PerEdge.name
+        return (copied and self.dataset.noise) or problem.noise
+
     def _restated(
         self, problem: Problem, network: Network, change: Callable[[NoiseModel], NoiseModel]
     ) -> Problem:
         """The problem for other data, with the noise that the filter is told changed to suit."""
-        own, asked = self.dataset.noise, problem.settings.noise
-        # These variances were taken from the dataset's model, and must be taken again.
-        if own is not None and isinstance(asked, str) and asked == PerEdge.name:
-            return replace(problem, network=network, noise=PerEdge(change(own).variances(network)))
-        return replace(problem, network=network, noise=change(problem.noise))
-
-
-def without(noise: NoiseModel, held_out: Array, network: Network) -> NoiseModel | None:
-    """`noise` estimated again without some samples; None if fewer than two would be left."""
-    if isinstance(noise, Homogenized):
-        model = without(noise.model, held_out, network)
-        return model and Homogenized(model)
-    if not isinstance(noise, Correlated | Replicates):
-        return noise
-    samples = noise.aligned(network)
-    kept = np.ones(len(samples), dtype=bool)
-    for sample in held_out:
-        # Of two equal samples, such as two empty months, only one is held out.
-        same = [np.array_equal(sample, each, equal_nan=True) for each in samples]
-        kept[np.flatnonzero(kept & same)[:1]] = False
-    if kept.all():
-        return noise
-    return type(noise)(samples[kept]) if kept.sum() > 1 else None
+        source = self._source(problem)
+        noise = change(source)
+        if source is not problem.noise:
+            noise = PerEdge(noise.variances(network))
+        return replace(problem, network=network, noise=noise)

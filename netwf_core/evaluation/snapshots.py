@@ -1,22 +1,19 @@
 """Error of one filtered snapshot, from how near it comes to the others."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from netwf_core.evaluation.repeats import Repeats
-from netwf_core.evaluation.risk import Evidence, Risk, without
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.filtering import run
 from netwf_core.matrices import Array, Mask, measured_mean
-from netwf_core.noise import NoiseModel, PerEdge
+from netwf_core.network import Network
+from netwf_core.noise import Correlated, NoiseModel, Replicates
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress, part, silent
 from netwf_core.result import Result
-
-
-class TooFewSnapshotsError(Exception):
-    """The filter's noise model needs every snapshot, which leaves none to score it."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,15 +77,31 @@ class OtherSnapshots(Evidence):
         return Risk(1 + float(by_snapshot.sum()), variance**0.5, folds, moved)
 
     def _has_seen_others(self, problem: Problem) -> bool:
-        asked = problem.settings.noise
-        derived = isinstance(asked, str) and asked == PerEdge.name
-        noise = self.dataset.noise if derived and self.dataset.noise else problem.noise
-        return without(noise, self._others, problem.network) is not noise
+        source = self._source(problem)
+        return any(
+            _without(source, one[None], problem.network) is not source for one in self._others
+        )
 
     def _blind(self, problem: Problem, held_out: Array) -> Problem:
-        return self._restated(problem, problem.network, partial(self._without, held_out))
+        network = problem.network
+        return self._restated(problem, network, lambda noise: _without(noise, held_out, network))
 
-    def _without(self, held_out: Array, noise: NoiseModel) -> NoiseModel:
-        if (rest := without(noise, held_out, self.dataset.network)) is None:
-            raise TooFewSnapshotsError
-        return rest
+
+def _without(noise: NoiseModel, held_out: Array, network: Network) -> NoiseModel:
+    """`noise` estimated again without some samples; the same object if it never had them."""
+    # A homogenized model has them too, but one mean over all pairs tells nothing about any.
+    if not isinstance(noise, Correlated | Replicates):
+        return noise
+    samples = noise.aligned(network)
+    kept = np.ones(len(samples), dtype=bool)
+    for sample in held_out:
+        # Of two equal samples, such as two empty months, only one is held out.
+        same = [np.array_equal(sample, each, equal_nan=True) for each in samples]
+        kept[np.flatnonzero(kept & same)[:1]] = False
+    if kept.all():
+        return noise
+    if kept.sum() > 1:
+        return type(noise)(samples[kept])
+    raise NoEvidenceError(
+        "its noise model uses up the snapshots, so scoring it takes one more, or another model"
+    )

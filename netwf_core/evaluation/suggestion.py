@@ -81,8 +81,7 @@ def estimated_level(network: Network, progress: Progress = silent) -> Suggestion
         return Suggestion(Naive.name, "none", reason)
     if noise_level.suits_spectrum(network):
         source, how = "spectrum", "The bulk of the singular values implies"
-        level = noise_level.spectral_level(network.filled(), network.symmetric)
-        level = min(level, network.moments[1])
+        level = noise_level.spectral_level(network)
     else:
         source = "held-out edges"
         how = "The network is too sparse, small or incomplete for its spectrum to tell. "
@@ -91,8 +90,8 @@ def estimated_level(network: Network, progress: Progress = silent) -> Suggestion
     level = float(f"{level:.3g}")
     reason = (
         f"The data has no error bars, replicates or counts. {how} a variance of {level:g}, "
-        f"{level / network.moments[1]:.0%} of the weights' own. That is an upper limit: real "
-        "detail that follows no structure looks like noise too."
+        f"{level / network.moments[1]:.0%} of the weights' own. If the noise is even, that is an "
+        "upper limit: real detail that follows no structure looks like noise too."
     )
     return Suggestion(level, source, reason)
 

@@ -9,8 +9,7 @@ from netwf_core.convert import as_dataset
 from netwf_core.dataset import Dataset
 from netwf_core.errors import ConvergenceError, choose
 from netwf_core.evaluation.assumptions import evidence_for
-from netwf_core.evaluation.risk import Evidence, Risk
-from netwf_core.evaluation.snapshots import TooFewSnapshotsError
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.filtering import run
 from netwf_core.methods import DEFAULT_METHODS, METHODS
 from netwf_core.problem import Problem
@@ -23,6 +22,7 @@ HELPS, HARMS, CANNOT_TELL = "helps", "harms", "cannot tell"
 MARGIN = 2.0
 """The standard errors that the interval reaches to each side."""
 
+_UNCHANGED = 1e-4
 _WRONG_NOISE = (
     "an estimated error came out below zero, so the assumed noise is wrong for this data and "
     "cannot rank the methods"
@@ -124,9 +124,7 @@ def reconciled(verdicts: Mapping[str, Verdict]) -> dict[str, Verdict]:
     }
 
 
-def weigh(
-    result: Result, evidence: Evidence, progress: Progress = silent, *, early: bool = True
-) -> Verdict:
+def weigh(result: Result, evidence: Evidence, progress: Progress = silent) -> Verdict:
     """The verdict that `evidence` gives on a result."""
     basis = result.method, evidence.assumption, evidence.name
     if METHODS[result.method].ranking_only:
@@ -136,29 +134,26 @@ def weigh(
     if reason := evidence.obstacle():
         return _undecided(*basis, reason)
     try:
-        risk = evidence.risk(result, progress, early=early)
-    except TooFewSnapshotsError:
-        return _undecided(
-            *basis, "its noise model needs every snapshot, so none is left to score it"
-        )
+        risk = evidence.risk(result, progress)
+    except NoEvidenceError as error:
+        return _undecided(*basis, error.reason)
     except ConvergenceError:
         return _undecided(*basis, "its solver did not converge on the data that was to test it")
-    if risk.ratio + 3 * risk.standard_error < 0:
+    if risk.impossible:
         return _wrong_noise(*basis)
     return _decided(result.method, risk, evidence)
 
 
 def _decided(method: str, risk: Risk, evidence: Evidence) -> Verdict:
-    title, ratio = METHODS[method].title, max(risk.ratio, 0.0)
-    low, high = (
-        max(risk.ratio - MARGIN * risk.standard_error, 0),
-        ratio + MARGIN * risk.standard_error,
-    )
-    if evidence.upper_limit:
-        # With half the noise, the same change counts twice as much against the raw error.
-        high += risk.moved
-    figures = f"{_times(ratio)} times the raw network's ({_times(low)} to {_times(high)})"
-    if risk.moved < 1e-6:
+    basis = method, evidence.assumption, evidence.name
+    title, ratio, reach = METHODS[method].title, max(risk.ratio, 0.0), MARGIN * risk.standard_error
+    low, high = max(ratio - reach, 0.0), ratio + reach
+    if evidence.least_share == 0 and low <= 1:
+        return _undecided(*basis, "that takes error bars, replicates or counts")
+    if 0 < evidence.least_share < 1:
+        # With less noise, the same change counts for more against the raw network's error.
+        high += risk.moved * (1 / evidence.least_share - 1)
+    if risk.moved < _UNCHANGED:
         outcome, lead = CANNOT_TELL, f"{title} leaves the measured weights all but unchanged"
     elif high < 1:
         outcome, lead = HELPS, f"{title} helps"
@@ -166,19 +161,12 @@ def _decided(method: str, risk: Risk, evidence: Evidence) -> Verdict:
         outcome, lead = HARMS, f"{title} does harm"
     else:
         outcome, lead = CANNOT_TELL, f"The data cannot tell whether {title} helps"
-    headline = f"{lead}: its squared error is an estimated {figures}."
-    return Verdict(
-        method,
-        outcome,
-        headline,
-        evidence.assumption,
-        evidence.name,
-        ratio,
-        risk.standard_error,
-        low,
-        high,
-        risk.runs,
+    headline = (
+        f"{lead}: its squared error is an estimated {_times(ratio)} times the raw network's "
+        f"({_times(low)} to {_times(high)})."
     )
+    figures = ratio, risk.standard_error, low, high, risk.runs
+    return Verdict(method, outcome, headline, evidence.assumption, evidence.name, *figures)
 
 
 def _undecided(method: str, assumption: str, evidence: str, reason: str) -> Verdict:

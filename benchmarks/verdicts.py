@@ -1,0 +1,154 @@
+"""Are the verdicts right? python -m benchmarks.verdicts [--write]"""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.tables import publish
+from benchmarks.tasks import load_tasks
+from netwf_core import Dataset, Network
+from netwf_core.comparison import title_of
+from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled
+from netwf_core.examples.sandbox import NOISES, Recipe, simulate
+from netwf_core.filtering import run
+from netwf_core.matrices import Array, mirrored
+from netwf_core.methods import DEFAULT_METHODS
+from netwf_core.noise import Counts, PerEdge, Replicates
+from netwf_core.problem import Problem
+
+STRUCTURES = ("blocks", "hubs", "structureless")
+LEVELS = (0.25, 0.5, 1, 2)
+
+
+def simulations(repeats: int = 1, nodes: int = 80) -> Iterator[Dataset]:
+    """Every structure, kind of noise and level; half are directed, and a third have gaps."""
+    for seed, (_, *case) in enumerate(product(range(repeats), STRUCTURES, NOISES, LEVELS)):
+        structure, noise, level = case
+        directed = (seed + seed // len(LEVELS)) % 2 == 1
+        yield simulate(
+            Recipe(structure, nodes, noise, level, 0.1 * (seed % 3 == 0), directed, seed)
+        )
+
+
+def measured_again(dataset: Dataset, times: int) -> Array:
+    """More measurements of a simulation's truth, with its noise and its gaps."""
+    network, truth = dataset.network, dataset.reference.weights
+    random = np.random.default_rng([times, int(dataset.digest[:8], 16)])
+    shape = (times, *truth.shape)
+    if isinstance(dataset.noise, Counts):
+        draws = random.poisson(truth, shape).astype(float)
+    else:
+        draws = random.normal(
+            truth, np.sqrt(np.nan_to_num(dataset.noise.variances(network))), shape
+        )
+    draws[:, np.isnan(network.weights)] = np.nan
+    return np.stack([mirrored(each) for each in draws]) if network.symmetric else draws
+
+
+def with_replicates(dataset: Dataset, count: int) -> Dataset:
+    samples = measured_again(dataset, count)
+    mean = dataset.network.with_weights(samples.mean(0))
+    return replace(dataset, network=mean, noise=Replicates(samples))
+
+
+def with_snapshots(dataset: Dataset, count: int) -> Dataset:
+    samples = map(dataset.network.with_weights, measured_again(dataset, count))
+    return replace(dataset, snapshots={str(i): each for i, each in enumerate(samples)}).at("0")
+
+
+def with_orientations(dataset: Dataset) -> Dataset:
+    """Each pair measured both ways, with error bars that state a quarter of the variance."""
+    raw, truth = dataset.network, dataset.reference.weights
+    variances = mirrored(dataset.noise.variances(raw)) / 4
+    upper, lower = map(mirrored, measured_again(dataset, 2))
+    both = np.triu(upper) + np.tril(lower, -1)
+    network = Network(both, raw.rows, directed=False)
+    noise, reference = PerEdge(variances, unaveraged=both), network.with_weights(mirrored(truth))
+    return replace(dataset, network=network, noise=noise, reference=reference)
+
+
+def told_too_much(dataset: Dataset) -> Dataset:
+    level = 10 * float(np.nanmean(dataset.noise.variances(dataset.network)))
+    return replace(dataset, settings=replace(dataset.settings, noise=level))
+
+
+KNOWLEDGE: dict[str, Callable[[Dataset], Dataset]] = {
+    "The filter is told 10 times the noise": told_too_much,
+    "2 replicates": lambda dataset: with_replicates(dataset, 2),
+    "4 replicates": lambda dataset: with_replicates(dataset, 4),
+    "One of 5 snapshots": lambda dataset: with_snapshots(dataset, 5),
+    "Both orientations, error bars too small": with_orientations,
+    "Nothing": lambda dataset: replace(dataset, noise=None),
+}
+
+
+def judged(datasets: Iterable[Dataset], methods: Iterable[str] = DEFAULT_METHODS) -> pd.DataFrame:
+    """One row for each dataset and method: the verdict, and the true ratio that it never saw."""
+    rows = []
+    for dataset in datasets:
+        problem, truth = Problem.of(dataset), dataset.reference.weights
+        cells = problem.network.pairs() & ~np.isnan(problem.network.weights + truth)
+        raw_error = ((problem.network.weights - truth)[cells] ** 2).sum()
+        verdicts, facts = {}, {}
+        for method in methods:
+            start = time.process_time()
+            result = run(problem, method)
+            filtered = time.process_time()
+            verdicts[method] = judge_result(result, replace(dataset, reference=None))
+            facts[method] = {
+                "true": ((result.weights - truth)[cells] ** 2).sum() / raw_error,
+                "filtering": filtered - start,
+                "judging": time.process_time() - filtered,
+            }
+        rows += [
+            {"dataset": dataset.name, **verdict.as_dict(), **facts[method]}
+            for method, verdict in reconciled(verdicts).items()
+        ]
+    return pd.DataFrame(rows).astype(dict.fromkeys(["ratio", "low", "high"], float))
+
+
+def tally(cases: pd.DataFrame) -> dict[str, float]:
+    """Among the clear cases, whose true ratio is outside 0.9 to 1.1, what the verdicts said."""
+    clear = cases[~cases["true"].between(0.9, 1.1)]
+    estimated = cases.dropna(subset="ratio")
+    return {
+        "clear": len(clear),
+        "opposite": int((clear["outcome"] == np.where(clear["true"] < 1, HARMS, HELPS)).sum()),
+        "undecided": float((clear["outcome"] == CANNOT_TELL).mean()),
+        "held": float(estimated["true"].between(estimated["low"], estimated["high"]).mean()),
+        "cost": cases["judging"].sum() / cases["filtering"].sum(),
+    }
+
+
+def _summary(groups: dict[str, pd.DataFrame], title: str) -> pd.DataFrame:
+    columns = {
+        "Clear cases": "{clear}",
+        "Opposite": "{opposite}",
+        "Cannot tell": "{undecided:.0%}",
+        "Interval holds the truth": "{held:.0%}",
+        "CPU time over filtering": "{cost:.1f}",
+    }
+    rows = [[form.format(**tally(each)) for form in columns.values()] for each in groups.values()]
+    return pd.DataFrame(rows, pd.Index(groups, name=title), list(columns))
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    known, tasks = judged(simulations(repeats=4)), judged(load_tasks().values())
+    by_method = {title_of(method): each for method, each in known.groupby("method", sort=False)}
+    others = {name: judged(map(change, simulations())) for name, change in KNOWLEDGE.items()}
+    cell = "{true:.2f}; {outcome}, {ratio:.2f} ({low:.2f} to {high:.2f})"
+    tasks["cell"] = [cell.format(**row) for row in tasks.to_dict("records")]
+    by_task = tasks.pivot(index="dataset", columns="method", values="cell")[list(DEFAULT_METHODS)]
+    return {
+        "known noise": _summary(by_method | {"All": known}, "Method"),
+        "other knowledge": _summary(others, "What is known"),
+        "tasks": by_task.rename(columns=title_of).rename_axis("Task"),
+    }
+
+
+if __name__ == "__main__":
+    publish("evidence.md", tables)

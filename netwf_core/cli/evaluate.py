@@ -1,0 +1,140 @@
+"""Say whether filtering helps a network, from its data alone."""
+
+import textwrap
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netwf_core.cli.denoise_settings import add_filtering_flags, methods_asked, settings_asked
+from netwf_core.cli.reading import add_reading_flags, read_as_asked
+from netwf_core.cli.terminal import print_json, progress_line, remark
+from netwf_core.errors import InputError, NetWFError
+
+if TYPE_CHECKING:
+    from netwf_core.dataset import Dataset
+    from netwf_core.settings import Settings
+
+
+def configure(parser: ArgumentParser) -> None:
+    flag = parser.add_argument
+    flag("file", type=Path, nargs="?", metavar="FILE", help="a network or a project")
+    flag("--example", metavar="NAME", help="evaluate an example instead, such as toy or yeast")
+    flag("--json", action="store_true", help="print one JSON object")
+    flag(
+        "--assume",
+        metavar="NOISE",
+        help="the noise to judge by, as for --noise; by default the data's own",
+    )
+    flag("--folds", type=int, metavar="N", help="folds for gap filling; 10 by default, 0 skips it")
+    add_filtering_flags(parser)
+    add_reading_flags(parser)
+    parser.epilog = "Without --method, this command judges netwf, os and adaptive."
+
+
+def run(arguments: Namespace) -> int:
+    from netwf_core.evaluation import error_bar_check
+    from netwf_core.evaluation.suggestion import suggest_noise
+    from netwf_core.evaluation.verdict import judge
+    from netwf_core.methods import DEFAULT_METHODS
+    from netwf_core.problem import Problem
+
+    methods, changes = methods_asked(arguments) or DEFAULT_METHODS, settings_asked(arguments)
+    if arguments.folds is not None and (arguments.folds < 0 or arguments.folds == 1):
+        raise InputError("--folds must be 2 or more, or 0 to skip gap filling.")
+    dataset = _opened(arguments)
+    for warning in dataset.report.warnings:
+        remark(f"Warning: {warning}")
+    settings = dataset.settings.overridden(**changes)
+    assume = arguments.assume
+    with suppress(TypeError, ValueError):
+        assume = float(assume)
+    with progress_line("Judging") as progress:
+        verdicts = judge(dataset, settings, methods, progress, assume=assume)
+    unchecked = error_bar_check.obstacle(dataset, settings)
+    found = {
+        "name": dataset.name,
+        "noise": Problem.of(dataset, settings).noise.name,
+        "suggestion": suggest_noise(dataset).as_dict(),
+        "error_bars": {"skipped": unchecked}
+        if unchecked
+        else error_bar_check.check_error_bars(dataset, settings).as_dict(),
+        "verdicts": {method: verdict.as_dict() for method, verdict in verdicts.items()},
+        "gap_filling": _gap_filling(dataset, settings, methods, arguments.folds),
+    }
+    if arguments.json:
+        print_json(found)
+    else:
+        _print(found)
+    return 0
+
+
+def _opened(arguments: Namespace) -> "Dataset":
+    from netwf_core.examples import load_example
+    from netwf_core.io.options import OPTIONS, flag
+    from netwf_core.io.project import Project, is_project, load_project
+
+    file, example = arguments.file, arguments.example
+    if bool(file) == bool(example):
+        raise InputError("Give the file to evaluate, or else --example and an example's name.")
+    if file and not is_project(file):
+        project = Project(read_as_asked(file, arguments))
+    elif given := [flag(name) for name in OPTIONS if getattr(arguments, name, None) is not None]:
+        name = file or example
+        raise InputError(f"{name} is already read, so {given[0]} cannot apply. Leave it out.")
+    else:
+        project = load_project(file) if file else Project(load_example(example))
+    if arguments.snapshot is not None:
+        project = replace(project, snapshot=arguments.snapshot)
+    return project.current()
+
+
+def _gap_filling(
+    dataset: "Dataset", settings: "Settings", methods: tuple[str, ...], folds: int | None
+) -> dict[str, Any]:
+    from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, cross_validate
+
+    folds = DEFAULT_FOLDS if folds is None else folds
+    if not folds:
+        return {"skipped": "Skipped, as asked."}
+    try:
+        with progress_line("Filling gaps") as progress:
+            scores = cross_validate(dataset, settings, methods, progress, folds=folds)
+    except NetWFError as error:
+        # The verdicts stand without it.
+        return {"skipped": str(error)}
+    return {
+        "folds": folds,
+        "mse": {name: scores.mean(name) for name in scores.estimates},
+        "standard_error": {name: scores.standard_error(name) for name in scores.estimates},
+    }
+
+
+def _print(found: dict[str, Any]) -> None:
+    from netwf_core.comparison import title_of
+
+    verdicts, suggestion = list(found["verdicts"].values()), found["suggestion"]
+    check, gaps = found["error_bars"], found["gap_filling"]
+    print(f"{found['name']}, filtered with {found['noise']} noise")
+    headlines = [verdict["headline"] for verdict in verdicts]
+    _section(f"Verdict, from {verdicts[0]['evidence']}", *headlines, verdicts[0]["assumption"])
+    _section(f"Suggested noise: {suggestion['noise']}", suggestion["reason"])
+    cure = (
+        [f"To add it, give --extra-variance {check['missing']:g}."] if check.get("missing") else []
+    )
+    _section("Error bars", check.get("skipped") or check["headline"], *cure)
+    if "skipped" in gaps:
+        _section("Gap filling", gaps["skipped"])
+        return
+    lines = [
+        f"{title_of(name)}: {mse:.4g} ± {gaps['standard_error'][name]:.2g}"
+        for name, mse in gaps["mse"].items()
+    ]
+    _section(f"Gap filling: mean squared error on hidden pairs, {gaps['folds']} folds", *lines)
+
+
+def _section(title: str, *paragraphs: str) -> None:
+    print(f"\n{title}")
+    for paragraph in paragraphs:
+        print(textwrap.fill(paragraph, 100, initial_indent="  ", subsequent_indent="    "))

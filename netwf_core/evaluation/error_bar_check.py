@@ -1,0 +1,117 @@
+"""Are the stated error bars as large as repeated measurements show the noise to be?"""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from netwf_core.dataset import Dataset
+from netwf_core.errors import InputError
+from netwf_core.evaluation.repeats import ORIENTATIONS, repeats_of
+from netwf_core.evaluation.risk import FEWEST_PAIRS
+from netwf_core.matrices import Array
+from netwf_core.metrics import standard_error
+from netwf_core.noise import Correlated, Counts, Homogenized, Naive, NoiseModel, Replicates
+from netwf_core.noise_choices import noise_model
+from netwf_core.settings import Settings
+
+TOO_SMALL, TOO_LARGE, CONSISTENT = "too small", "too large", "consistent"
+
+_NEGLIGIBLE = 0.1
+
+
+@dataclass(frozen=True)
+class ErrorBarCheck:
+    """Stated variances beside the scatter of repeats, each a mean over `pairs` pairs.
+
+    Attributes:
+        outcome: "too small", "too large" or "consistent".
+        against: "replicates", "snapshots" or "orientations".
+        missing: The variance to add to every pair; 0 unless the error bars are too small.
+    """
+
+    outcome: str
+    against: str
+    pairs: int
+    stated: float
+    observed: float
+    missing: float
+
+    @property
+    def explained(self) -> float:
+        """The stated variance over the observed."""
+        return self.stated / self.observed
+
+    @property
+    def headline(self) -> str:
+        between = "the two orientations of a pair" if self.against == ORIENTATIONS else self.against
+        scatter = f"the variance between {between}, over {self.pairs:,} pairs"
+        if self.outcome == TOO_SMALL:
+            return (
+                f"The error bars are too small: they explain {self.explained:.0%} of {scatter}. "
+                f"A variance of {self.missing:g} is missing."
+            )
+        if self.outcome == TOO_LARGE:
+            return (
+                f"The error bars are too large: they state {self.explained:,.1f} times {scatter}. "
+                "Check whether standard deviations were given for standard errors."
+            )
+        return f"The error bars agree with the data: they state {self.explained:.0%} of {scatter}."
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """`settings`, with the missing variance added to every pair's."""
+        return replace(settings, extra_variance=self.missing)
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"explained": self.explained, "headline": self.headline}
+
+
+def obstacle(dataset: Dataset, settings: Settings | None = None) -> str:
+    compared = _compared(dataset, settings)
+    return compared if isinstance(compared, str) else ""
+
+
+def check_error_bars(dataset: Dataset, settings: Settings | None = None) -> ErrorBarCheck:
+    """Test the dataset's error bars, or if it has none, those in `settings`."""
+    compared = _compared(dataset, settings)
+    if isinstance(compared, str):
+        raise InputError(compared)
+    against, stated, observed = compared
+    excess = observed - stated
+    mean = float(excess.mean())
+    outcome = TOO_SMALL if mean > 0 else TOO_LARGE
+    if abs(mean) <= max(2 * standard_error(excess), _NEGLIGIBLE * observed.mean()):
+        outcome = CONSISTENT
+    missing = float(f"{mean:.3g}") if outcome == TOO_SMALL else 0.0
+    means = float(stated.mean()), float(observed.mean())
+    return ErrorBarCheck(outcome, against, len(excess), *means, missing)
+
+
+def _compared(dataset: Dataset, settings: Settings | None) -> tuple[str, Array, Array] | str:
+    """The kind of repeats, and each pair's stated and observed variance; or why there are none."""
+    network = dataset.network
+    noise = _stated_noise(dataset, settings or dataset.settings)
+    if noise is None:
+        return "This needs stated error bars, or counts, to check."
+    repeats = repeats_of(dataset)
+    if repeats is None:
+        return "This needs replicates or snapshots that differ, or both orientations of the pairs."
+    # The counts model adds the mean to each variance, as a safeguard and not as a claim.
+    stated = network.weights if isinstance(noise, Counts) else noise.variances(network)
+    # Two orientations are averaged together with their variances, which so describe just one.
+    observed = repeats.scatter if repeats.noun == ORIENTATIONS else repeats.variances
+    cells = network.pairs() & ~np.isnan(stated + observed)
+    if cells.sum() < FEWEST_PAIRS or not observed[cells].any():
+        return f"This needs {FEWEST_PAIRS} or more pairs with an error bar and repeats that differ."
+    return repeats.noun, stated[cells], observed[cells]
+
+
+def _stated_noise(dataset: Dataset, settings: Settings) -> NoiseModel | None:
+    """Noise that was estimated from the repeats cannot be checked against them."""
+    unstated = Naive | Correlated | Replicates | Homogenized
+    if dataset.noise is not None and not isinstance(dataset.noise, unstated):
+        return dataset.noise
+    if isinstance(settings.noise, str) and settings.noise != Counts.name:
+        return None
+    noise = noise_model(settings.noise, dataset)
+    return None if isinstance(noise, unstated) else noise

@@ -1,0 +1,180 @@
+"""Error over the values of one setting, to find the best."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.dataset import Dataset
+from netwf_core.errors import ConvergenceError, InputError, choose
+from netwf_core.evaluation import accuracy
+from netwf_core.evaluation.assumptions import evidence_for
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.filtering import run
+from netwf_core.matrices import Mask
+from netwf_core.methods import METHODS
+from netwf_core.network import Network
+from netwf_core.problem import Problem
+from netwf_core.progress import Progress, part, silent
+from netwf_core.result import Result
+from netwf_core.settings import Settings
+from netwf_core.similarity import SIMILARITIES
+from netwf_core.tuning import epsilon_steps
+
+PARAMETERS = {"epsilon": "Epsilon", "noise": "Noise variance", "similarity": "Similarity"}
+"""The fields of `Settings` that can be swept, and their titles."""
+
+REFERENCE = "the reference"
+
+_WORTH_A_CHANGE = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """A method's squared error over the raw network's, on the measured pairs.
+
+    Attributes:
+        table: "ratio" and "standard_error" for each value; NaN where the solver gave up.
+        current: The ratio under the settings that the sweep started from.
+        best_value: The value that beats those settings by most; None if none does, or if
+            `doubt` says why the values cannot be ranked.
+        best: Those settings, with `best_value` in them if there is one.
+        against: What gave the error: "the reference", "noisier copies", ...
+    """
+
+    parameter: str
+    method: str
+    table: pd.DataFrame
+    current: float
+    best_value: float | str | None
+    best: Settings
+    against: str
+    assumption: str = ""
+    doubt: str = ""
+
+    @property
+    def headline(self) -> str:
+        if self.doubt:
+            return self.doubt
+        title, value = PARAMETERS[self.parameter].lower(), self.best_value
+        now = f"{max(self.current, 0):.3f}"
+        if value is None:
+            return f"No {title} tried beats the current settings, at {now} times the raw error."
+        shown = value if isinstance(value, str) else f"{value:g}"
+        ratio = max(self.table.loc[value, "ratio"], 0)
+        still = " That is still no better than the raw network." if ratio >= 1 else ""
+        return (
+            f"The best {title} is {shown}, at {ratio:.3f} times the raw error; the current "
+            f"settings give {now}.{still}"
+        )
+
+
+def obstacle(
+    dataset: Dataset,
+    parameter: str,
+    settings: Settings | None = None,
+    method: str = "netwf",
+    *,
+    use_reference: bool = False,
+) -> str:
+    settings = settings or dataset.settings
+    choose(PARAMETERS, parameter, "setting to sweep")
+    if choose(METHODS, method, "method").ranking_only:
+        return f"{METHODS[method].title} only ranks the pairs, so it has no error to sweep."
+    if parameter == "similarity" and not dataset.network.directed:
+        return "Only a directed network has more than one similarity variant."
+    filtered = Problem.of(dataset, settings).network.weights
+    if parameter == "noise" and not np.array_equal(filtered, dataset.network.weights, True):
+        return "Another noise model would filter other weights than the mean of the replicates."
+    if use_reference and (dataset.reference is None or accuracy.obstacle(dataset, settings)):
+        return accuracy.obstacle(dataset, settings) or "This needs a reference network."
+    return ""
+
+
+def sweep(
+    dataset: Dataset,
+    parameter: str,
+    settings: Settings | None = None,
+    method: str = "netwf",
+    progress: Progress = silent,
+    *,
+    values: Sequence[Any] | None = None,
+    use_reference: bool = False,
+    assume: Any = None,
+) -> Sweep:
+    """Try values of "epsilon", "noise" (one variance for all pairs) or "similarity".
+
+    Without `use_reference` the error is estimated as for a verdict. Every value meets the same
+    noisier copies, so differences between values are surer than their standard errors suggest.
+    """
+    settings = settings or dataset.settings
+    if reason := obstacle(dataset, parameter, settings, method, use_reference=use_reference):
+        raise InputError(reason)
+    problem = Problem.of(dataset, settings)
+    evidence = evidence_for(problem, dataset, assume)
+    score = _scorer(evidence, dataset.reference if use_reference else None)
+    values = list(dict.fromkeys(_values(parameter, evidence) if values is None else values))
+    if not values:
+        raise InputError("A sweep needs at least one value. Give some, or leave them out.")
+    trials = [replace(settings, **{parameter: value}) for value in values]
+    current, risks = score(run(problem, method), part(progress, 0, len(trials) + 1)), []
+    for index, trial in enumerate(trials, 1):
+        # One network object for all, so that its eigenvectors are found once.
+        changed = replace(Problem.of(dataset, trial), network=problem.network)
+        try:
+            risks.append(score(run(changed, method), part(progress, index, len(trials) + 1)))
+        except ConvergenceError:
+            risks.append(Risk(np.nan, np.nan, 0, np.nan))
+    progress(1.0)
+    table = pd.DataFrame(
+        [(risk.ratio, risk.standard_error) for risk in risks],
+        pd.Index(values, name=parameter),
+        ["ratio", "standard_error"],
+    )
+    doubt = "" if use_reference else _doubt(evidence, [current, *risks])
+    lowest = int(np.argmin(table["ratio"].fillna(np.inf)))
+    better = not doubt and risks[lowest].ratio < current.ratio - _WORTH_A_CHANGE
+    value, best = (values[lowest], trials[lowest]) if better else (None, settings)
+    against, assumption = (REFERENCE, "") if use_reference else (evidence.name, evidence.assumption)
+    return Sweep(parameter, method, table, current.ratio, value, best, against, assumption, doubt)
+
+
+def _values(parameter: str, evidence: Evidence) -> list[Any]:
+    spread = evidence.dataset.network.moments[1]
+    if parameter == "epsilon":
+        return epsilon_steps(spread)[::2]
+    if parameter == "similarity":
+        return list(SIMILARITIES)
+    level = spread if evidence.obstacle() else evidence.raw_error / evidence.cells.sum()
+    return [float(f"{(level or 1) * 2.0**power:.2g}") for power in range(-5, 6)]
+
+
+def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Result, Progress], Risk]:
+    if reference is None:
+        if reason := evidence.obstacle():
+            raise NoEvidenceError(reason)
+        return lambda result, progress: evidence.risk(result, progress, early=False)
+    raw, truth = evidence.dataset.network, reference.weights
+    cells: Mask = raw.pairs() & ~np.isnan(raw.weights + truth)
+    raw_error = ((raw.weights - truth)[cells] ** 2).sum()
+    if raw_error == 0:
+        raise NoEvidenceError("the raw network differs from the reference on no measured pair")
+
+    def score(result: Result, progress: Progress) -> Risk:
+        progress(1.0)
+        return Risk(((result.weights - truth)[cells] ** 2).sum() / raw_error, np.nan, 0, np.nan)
+
+    return score
+
+
+def _doubt(evidence: Evidence, risks: list[Risk]) -> str:
+    if any(risk.impossible for risk in risks):
+        return (
+            "An estimated error came out below zero, so the assumed noise is wrong for this data "
+            "and cannot rank these values."
+        )
+    if evidence.least_share == 0:
+        return "Ranking these values takes error bars, replicates, counts or a reference."
+    return ""
