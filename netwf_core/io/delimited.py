@@ -74,9 +74,10 @@ class _Splitter:
         if not _MARKED.match(line):
             return False
         cells = self.cells(line)
-        if len(cells) == self.width:
-            if cells[0] in self.header[1:] or not _REMARK.match(line):
-                return False
+        goes_on = len(cells) > 1 and f'{self.separator}"' in line and line.count('"') % 2
+        is_node = cells[0] in self.header[1:] or not _REMARK.match(line)
+        if is_node and (len(cells) == self.width or goes_on):
+            return False
         self.comments[number] = self.cells(line.strip().lstrip("#%/ \t"))
         return True
 

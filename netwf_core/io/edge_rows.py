@@ -1,8 +1,9 @@
 """An edge table's rows as numbers: which nodes, what weight, what variance, which snapshot."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,9 +44,14 @@ class EdgeRows:
     events: bool
 
     def __getitem__(self, which: Mask | Indices) -> "EdgeRows":
+        return self._with(lambda part: getattr(self, part)[which])
+
+    def __add__(self, other: "EdgeRows") -> "EdgeRows":
+        return self._with(lambda part: np.append(getattr(self, part), getattr(other, part)))
+
+    def _with(self, column: Callable[[str], Any]) -> "EdgeRows":
         parts = ("sources", "targets", "layers", "weights", "variances", "declared")
-        present = (part for part in parts if getattr(self, part) is not None)
-        return replace(self, **{part: getattr(self, part)[which] for part in present})
+        return replace(self, **{p: column(p) for p in parts if getattr(self, p) is not None})
 
 
 def in_natural_order(names: Sequence[str]) -> list[str]:

@@ -39,7 +39,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
             pairs = merged if both_ways != "halves" else _merged(_one_way(pairs), "directions")
         elif options.directed is None and listed.declared is not None and not listed.declared.all():
             back = listed[~listed.declared & (listed.sources != listed.targets)]
-            pairs = _merged(_joined(listed, _reversed(back)), how)
+            pairs = _merged(listed + _reversed(back), how)
     disjoint = not listed.bipartite and not np.isin(pairs.sources[:10_000], pairs.targets).any()
     hint = "no source is a target, so there may be two" if disjoint and len(pairs.rows) > 4 else ""
     note_kind(directed, listed.bipartite, reason, notes, hint)
@@ -88,12 +88,6 @@ def _one_way(edges: EdgeRows) -> EdgeRows:
     return replace(edges, sources=np.minimum(*ends), targets=np.maximum(*ends))
 
 
-def _joined(one: EdgeRows, other: EdgeRows) -> EdgeRows:
-    parts = ("sources", "targets", "layers", "weights", "variances", "declared")
-    present = (part for part in parts if getattr(one, part) is not None)
-    return replace(one, **{p: np.append(getattr(one, p), getattr(other, p)) for p in present})
-
-
 def _merged(edges: EdgeRows, how: str) -> EdgeRows:
     """One row for each pair. A row with no weight counts only if its pair has no other.
 
@@ -114,7 +108,7 @@ def _merged(edges: EdgeRows, how: str) -> EdgeRows:
 
     def mean(values: Array) -> tuple[Array, Array, Array]:
         known = measured & ~np.isnan(values)
-        count = np.bincount(group, known)
+        count = np.bincount(group, known).astype(float)
         total = np.where(count > 0, np.bincount(group, np.where(known, values, 0)), np.nan)
         return total / np.maximum(count, 1), total, count
 
@@ -170,7 +164,7 @@ def _direction(pairs: EdgeRows, edges: EdgeTable, asked: bool | None) -> tuple[b
 
 def _selected(pairs: EdgeRows, selection: Selection, name: str, notes: Notes) -> EdgeRows:
     sizes, height = np.nan_to_num(np.abs(pairs.weights)), len(pairs.rows)
-    out = np.bincount(pairs.sources, sizes, height)
+    out = np.bincount(pairs.sources, sizes, height).astype(float)
     into = np.bincount(pairs.targets, sizes, len(pairs.columns))
     if pairs.bipartite:
         kept = selection.of(

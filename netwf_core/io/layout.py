@@ -1,5 +1,6 @@
 """Whether a table is a matrix or a list of edges, and whether it has a header and row labels."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from netwf_core.io.table import Table
 from netwf_core.io.times import is_unix_time
 from netwf_core.io.titles import named_ends, names_nodes, role_of
 
+_DIGITS = re.compile(r"[0-9]+(\.[0-9]*)?([eE]\+[0-9]+)?")
 _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 12
 _MOST_EDGE_COLUMNS = 6
@@ -68,12 +70,14 @@ class _Look:
         return self.table.first == [str(at) for at in range(len(self.table.first))]
 
     def whole(self, column: int) -> bool:
-        return all(map(is_whole, filter(None, self.columns[column])))
+        """Whether a column could number nodes, if only as 1.0e+00."""
+        cells = filter(None, self.columns[column])
+        return all(_DIGITS.fullmatch(cell) and float(cell).is_integer() for cell in cells)
 
     def square_like_a_network(self, top: int) -> bool:
-        """Whether the small square from row `top` on is symmetric, or has nothing on its diagonal."""
+        """Whether the square from row `top` on is symmetric, or has nothing on its diagonal."""
         cells = self.table.cells.iloc[top:].to_numpy()
-        blank = all(is_gap(cell) or not cell.strip("0.,") for cell in cells.diagonal())
+        blank = all(is_gap(cell) or not cell.strip("0.,eE+") for cell in cells.diagonal())
         return blank or bool((cells == cells.T).all()) or bool((cells[0, 1:] == "").all())
 
 
@@ -126,6 +130,8 @@ def _is_matrix(look: _Look) -> bool:
     shared = len(set(titles) & set(look.side) - {""})
     if width > 2 and shared == width - 1 == height - 1 and not is_number(corner):
         return look.numeric[1] or not corner
+    if not corner and 2 * shared > width and look.numeric[1]:
+        return True
     if look.numbers_its_columns and height == width + 1 and all(look.numeric):
         return True
     if height > 2 and set(np.diff(table.widths).tolist()) == {1} and all(look.numeric[1:]):
@@ -133,12 +139,14 @@ def _is_matrix(look: _Look) -> bool:
     ends = named_ends(table.first, sure=True)
     if ends or not look.numeric[1] or sum(look.numeric[1:]) < len(look.numeric) - 1:
         return False
-    if any(all(map(is_unix_time, column)) for column in look.columns[:4] if column):
-        return False
     if not corner and width == 2:
         return True
+    timed = any(all(map(is_unix_time, column)) for column in look.columns[:4] if column)
+    if timed and corner and width <= _MOST_EDGE_COLUMNS:
+        return False
     roles = {role_of(title) for title in titles[1:] if not is_value(title)} - {None, "other"}
-    if (roles or named_ends(table.first)) and width <= 2 * _MOST_EDGE_COLUMNS and shared < 2:
+    numbered = look.whole(1) and (bool(corner) or look.whole(0)) and shared < 2
+    if (roles or named_ends(table.first)) and width <= 2 * _MOST_EDGE_COLUMNS and numbered:
         return False
     if not corner:
         counted = look.side == [str(row) for row in range(len(look.side))]
@@ -189,7 +197,7 @@ def _ask_layout(table: Table) -> bool:
 def _matrix_has_header(look: _Look) -> bool:
     table = look.table
     (height, width), (corner, *titles) = table.cells.shape, table.first
-    if not mostly_numbers(titles) or (look.titled and look.numeric[0]):
+    if not mostly_numbers(titles) or not (look.numeric[0] or all(map(is_value, titles))):
         return True
     if not corner and not all(map(is_value, titles + look.columns[0])):
         return True
@@ -225,8 +233,10 @@ def _has_row_labels(look: _Look, header: bool) -> bool:
         return True
     if not look.whole(0) or len(set(look.side)) < len(look.side) or height - 1 == width:
         return False
-    if is_whole(corner) or names_nodes(corner) and not names_nodes(table.first[1]):
-        return not is_whole(corner)
+    if is_whole(corner):
+        return False
+    if names_nodes(corner) and not names_nodes(table.first[1]):
+        return True
     raise AmbiguityError(
         f"{table.name}: the column {corner!r} could label the rows, or hold weights.",
         "row_labels",

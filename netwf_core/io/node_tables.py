@@ -1,6 +1,7 @@
 """Files with a row for each node: the nodes to keep, their groups, and the names to show."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -114,6 +115,17 @@ def note_doubtful_labels(nodes: Sequence[str], notes: Notes) -> None:
             f"A spreadsheet may have turned names such as SEPT2 into dates: {some(dates)}. They "
             "were kept as typed."
         )
-    spellings = Counter(node.casefold() for node in set(nodes))
-    if alike := sorted(node for node in set(nodes) if spellings[node.casefold()] > 1):
-        notes.warn(f"These differ only in letter case, and were kept apart: {some(alike, 6)}.")
+    marked = [node for node in nodes if node.startswith(("#", "%"))]
+    if 0 < len(marked) < len(nodes) / 2:
+        notes.warn(f"These were read as nodes: {some(marked)}. A comment needs a space after #.")
+    looks = {node: _look(node) for node in nodes}
+    counts = Counter(looks.values())
+    if alike := sorted((node for node in looks if counts[looks[node]] > 1), key=looks.__getitem__):
+        notes.warn(f"These labels look alike, but differ, and were kept apart: {some(alike, 6)}.")
+
+
+def _look(label: str) -> str:
+    """Without case, spacing, a final period, or any other way to encode the same letters."""
+    return re.sub(
+        r"[\s\u200b-\u200d\ufeff]|\.$", "", unicodedata.normalize("NFKC", label).casefold()
+    )

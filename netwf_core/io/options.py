@@ -1,5 +1,7 @@
 """All that a user can say about how to read a file. The command line's flags mirror it."""
 
+# ruff: noqa: RUF009 (`_option` returns a dataclass field)
+
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral

@@ -7,7 +7,7 @@ report come later, alike for every format.
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from netwf_core.import_report import Decision
 from netwf_core.io.places import Places
 from netwf_core.matrices import Array, Indices, Mask
 
-Labels = Sequence[str] | pd.Series
+Labels: TypeAlias = Sequence[str] | pd.Series
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -38,7 +38,7 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
             is an `AmbiguityError`, which carries the option to set and its choices.
     """
     notes = Notes(ReadOptions.of(options))
-    given = list(files) if isinstance(files, list | tuple) else [files]
+    given: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     if not given:
         raise InputError("There is nothing to read. Give at least one file.")
     stored = [source for file in given for source in stored_files(file)]
@@ -61,7 +61,8 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
 
 
 def _report(notes: Notes, files: list[InputFile]) -> ImportReport:
-    decisions, warnings = (tuple(dict.fromkeys(each)) for each in (notes.decisions, notes.warnings))
+    decisions = tuple(dict.fromkeys(notes.decisions))
+    warnings = tuple(dict.fromkeys(notes.warnings))
     return ImportReport(decisions, warnings, tuple(files), notes.options.given())
 
 

@@ -73,6 +73,12 @@ def _holds_times(cells: list[str], title: str) -> bool:
     return bool(cells) and bool(unix or all(map(is_date, cells)))
 
 
+def _names_parts(cells: list[str]) -> bool:
+    """Whether these name subjects or periods, unlike the subject lines of mail."""
+    phrases = sum(" " in cell and not re.search(r"\d", cell) for cell in cells)
+    return 2 * phrases < len(cells)
+
+
 def _counts_rows(column: pd.Series) -> bool:
     top = [str(cell) for cell in column.iloc[:_SAMPLE].tolist()]
     return any(top == [str(row + base) for row in range(len(top))] for base in (0, 1))
@@ -105,7 +111,11 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
     if header and len(likely) > 2 and _counts_rows(cells[likely[0]]) and likely[0] == titles[0]:
         likely = likely[1:] if _role(titles[0]) or titles[0] == "column 1" else likely
     if len(likely) < 2:
-        likely = free if len(free) > 1 else titles
+        likely = [title for title in free if _role(title) not in ("weight", "time")]
+    if len(likely) < 2:
+        raise AmbiguityError(
+            f"{name} needs two columns of nodes.", "target" if asked else "source", titles
+        )
     worded = [title for title in likely if not mostly_numbers(samples.get(title, []))]
     if len(likely) == 2 or asked:
         return likely[:2]
@@ -114,7 +124,7 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
         return [likely[0], likely[2]]
     if likely[0] not in worded and likely[1:3] == worded[:2]:
         return worded[:2]
-    if not worded[:1] == likely[:1] and len(second) > 8:
+    if likely[0] not in worded and len(second) > 8:
         alike, apart = (len(second & other) / len(second | other) for other in (third, first))
         if alike > max(0.5, 3 * apart):
             question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
@@ -173,6 +183,7 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     ]
     timed = sorted(columns.titled("time"), key=lambda t: not _holds_times(columns.samples[t], t))
     parts = columns.titled("snapshots", "replicates") if is_table else []
+    parts = [title for title in parts if _names_parts(columns.samples[title])]
     usual_times = [t for t in timed + dated if columns.samples[t]] if is_table else []
     time = columns.take("time", [] if columns.asked["split_by"] in columns.all else usual_times)
     if not time and len(parts) > 1 and not columns.asked["split_by"]:
@@ -213,6 +224,9 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     columns.note("Sample size", "n_column", n, others if uncertainty and needs_n else [])
     columns.note("Time", "time", time, list(dict.fromkeys(timed + dated + whole)))
     columns.note("Split by", "split_by", split_by, list(dict.fromkeys(parts + few)))
+    for title in columns.titled("weight", "variance", "se", "sd", "ci"):
+        if is_table and title != weight and not columns.numeric(title):
+            notes.warn(f"The column {title!r} holds few numbers or none, and was not used.")
     if unused := [title for title in columns.free if title != weight]:
         notes.state("Unused columns", some(unused, 12))
     series = "replicates" if split_by and columns.roles[split_by] == "replicates" else "snapshots"

@@ -91,7 +91,8 @@ def as_dataset(layers: Layers, notes: Notes) -> Dataset:
     series = notes.options.series or layers.series
     notes.decide("Series", f"{len(snapshots):,} {series}", some(snapshots), "series", series)
     total, count = _total(layers.weights)
-    even = bool(np.isin(count, (0, len(snapshots))).all())
+    # A sum would make a pair look weak for having been measured less often.
+    even = layers.absent == 0 or bool(np.isin(count, (0, len(snapshots))).all())
     usual = "sum" if series == "snapshots" and even and not stated else "mean"
     how = notes.options.combine or usual
     why = "" if even else "some pairs are unmeasured in some of them"

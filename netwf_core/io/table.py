@@ -136,6 +136,14 @@ def _first_row(rows: Rows, lines: Sequence[int]) -> int:
         return all(unlike) or (parted[at] and not any(is_number(row[-1]) for row in rows[:at]))
 
     for at in reach:
+        heads_matrix = not rows[at][0] and 1 < sizes[at] == max(map(len, rows[at:])) - 1
+        if (
+            heads_matrix
+            and all(size < sizes[at] for size in sizes[:at])
+            and not any(map(is_number, (cell for row in rows[:at] for cell in row[1:])))
+        ):
+            return at
+    for at in reach:
         if named_ends(rows[at], sure=True) and not any(map(is_number, rows[at])):
             spans_groups = at == 1 and len(rows[1]) > 2 and _heads_numbers(rows[1], rows[2:])
             if ends_notes(at) or spans_groups:
@@ -148,7 +156,8 @@ def _first_row(rows: Rows, lines: Sequence[int]) -> int:
                 return at
     for at in reach:
         below = set(sizes[at:])
-        if parted[at] and len(below) == 1 and below.isdisjoint(sizes[:at]):
+        unlike = (sizes[k] < sizes[at] or len(rows[k]) != len(rows[at]) for k in range(at))
+        if parted[at] and len(below) == 1 and below.isdisjoint(sizes[:at]) and all(unlike):
             return 0 if _is_data(rows[:at], rows[at:]) else at
     lone = (size == 1 and not is_value("".join(row)) for size, row in zip(sizes, rows, strict=True))
     return next((at for at, is_title in enumerate(lone) if not is_title), 0)

@@ -97,6 +97,7 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         table.places.refuse(side, side == "", "is no label. Name every row in the first column")
         table.places.refuse(side, side.duplicated(), "labels two rows. Rename or merge them")
         rows = side.tolist()
+        columns = columns and _spelled_like(rows, columns, notes)
     values = _values(table, left, columns, notes)
     steps = set(np.diff(table.widths).tolist())
     if steps == {-1} and table.widths[0] >= table.cells.shape[1] - 1:
@@ -118,6 +119,21 @@ def _check_columns(columns: list[str], name: str) -> None:
     if (twice := pd.Index(columns).duplicated()).any():
         label = columns[int(twice.argmax())]
         raise ReadError(f"{name}: {label!r} labels two columns. Rename or merge them.")
+
+
+def _spelled_like(rows: list[str], columns: list[str], notes: Notes) -> list[str]:
+    """The rows' labels for columns that differ only in case, or as R rewrites names: X1, a.b."""
+
+    def plain(label: str) -> str:
+        return re.sub(r"^x(?=\d)|[\W_]", "", label.casefold())
+
+    spelled = {plain(label): label for label in rows}
+    alike = len(spelled) == len(rows) == len(columns) and set(spelled) == set(map(plain, columns))
+    if notes.options.bipartite or not alike or set(rows) == set(columns):
+        return columns
+    odd = next(label for label in columns if label != spelled[plain(label)])
+    notes.warn(f"Columns were matched to rows spelled alike: {odd!r} to {spelled[plain(odd)]!r}.")
+    return [spelled[plain(label)] for label in columns]
 
 
 def _without_footer(table: Table, columns: list[str] | None, notes: Notes) -> Table:

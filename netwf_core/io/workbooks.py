@@ -47,7 +47,7 @@ def sheet_names(source: Source) -> list[str]:
 
 def read_workbook(source: Source, notes: Notes) -> Table:
     with _faults_named(source, "a workbook"):
-        _require_room_for_sheets(source)
+        _check_sheets(source, notes)
         rows = _chosen_sheet(CalamineWorkbook.from_filelike(source.open()), source.name, notes)
     lines = np.arange(1, len(rows) + 1)
     start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
@@ -99,8 +99,8 @@ def _holds_network(rows: Rows) -> bool:
     )
 
 
-def _require_room_for_sheets(source: Source) -> None:
-    """Calamine fills the whole rectangle around a sheet's cells, however few those are."""
+def _check_sheets(source: Source, notes: Notes) -> None:
+    """Calamine fills the whole rectangle around a sheet's cells, and hides their errors."""
     if not zipfile.is_zipfile(source.open()):
         return
     with zipfile.ZipFile(source.open()) as archive:
@@ -111,6 +111,9 @@ def _require_room_for_sheets(source: Source) -> None:
                 rows = set(re.findall(rb"\sr=[\"'][A-Za-z]*(\d+)", sheet))
                 width = max(map(_column_number, letters), default=0)
                 require_room(max(map(int, rows), default=0), width, source.name)
+                if faulty := re.findall(rb'<c r="(\w+)"[^>]* t="e"', sheet):
+                    cells = some(cell.decode() for cell in faulty)
+                    notes.warn(f"Cells with an error such as #DIV/0! count as empty: {cells}.")
 
 
 def _column_number(letters: bytes) -> int:

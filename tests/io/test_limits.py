@@ -14,7 +14,7 @@ CHAIN = "\n".join(f"n{at},n{at + 1},{at}" for at in range(30_000))
 
 
 def test_too_many_nodes_offers_the_strongest():
-    with pytest.raises(TooManyNodesError, match="30,001 × 30,001.*--strongest") as raised:
+    with pytest.raises(TooManyNodesError, match=r"30,001 × 30,001.*--strongest") as raised:
         opened(CHAIN)
     assert raised.value.fitting <= limits.MAX_NODES
     assert links(opened(CHAIN, strongest=2).network) == {"n29998 n29999": 29_998}

@@ -42,6 +42,10 @@ HOLLOW = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
         ("a,0,1,2\nb,1,0,3\nc,2,3,0", "undirected", "a b c", HOLLOW),
         ('"a" "b" "c"\n"a" 0 1 2\n"b" 1 0 3\n"c" 2 3 0', "undirected", "a b c", HOLLOW),
         ("\ta\tb\tc\na\t0\t1\t2\nb\t1\t0\t3\nc\t2\t3\t0", "undirected", "a b c", HOLLOW),
+        (",7,8,9\n\n7,0,1,2\n8,1,0,3\n9,2,3,0", "undirected", "7 8 9", HOLLOW),
+        (",age,weight\na,1,2\nb,3,4", "bipartite", "a b age weight", [[1, 2], [3, 4]]),
+        (",A,B,C\na,0,1,2\nb,1,0,3\nc,2,3,0", "undirected", "a b c", HOLLOW),
+        (",X7,a.b\n7,0,1\na-b,2,0", "directed", "7 a-b", [[0, 1], [2, 0]]),
         ("id,7,8,9\n7,0,1,2\n8,1,0,3\n9,2,3,0", "undirected", "7 8 9", HOLLOW),
         (",7,8,9\n7,,1,2\n8,1,,3\n9,2,3,", "undirected", "7 8 9", TRIANGLE),
         (",a,b,c\na,,1,2\nb,,,3\nc,,,", "undirected", "a b c", TRIANGLE),
@@ -79,6 +83,8 @@ def test_matrices(text, kind, nodes, weights):
         ("user,item,rating\nann,7,2\nann,8,3", "undirected", {"7 ann": 2, "8 ann": 3}),
         ("u,v,2\nv,u,3", "directed", {"u v": 2, "v u": 3}),
         ("1 2\n2 3\n3 1", "undirected", {"1 2": 1, "2 3": 1, "1 3": 1}),
+        ("1.0 2.0 .5\n2.0 3.0 .7", "undirected", {"1.0 2.0": 0.5, "2.0 3.0": 0.7}),
+        ("from,to,subject\na,b,Re: lunch\na,b,My plan", "directed", {"a b": 2}),
         ("a,b\nc,d", "undirected", {"a b": 1, "c d": 1}),
         ("a,b,NA\nb,c,2\nc,d,3", "undirected", {"b c": 2, "c d": 3}),
         ("0,1,2\na,b,2", "undirected", {"a b": 2}),
@@ -147,6 +153,13 @@ def test_labels_stay_text():
     data = opened("#1,007\n007,7\nNA,#1\n\"a,b\",7\n's-Hertogenbosch,'=1+1\n''q,%x")
     labels = "#1", "007", "7", "NA", "a,b", "'s-Hertogenbosch", "=1+1", "'q", "%x"
     assert data.network.nodes == labels
+
+
+@pytest.mark.parametrize("twin", ["ann lee.", "Ann Lee", "ann\u00a0lee"])
+def test_labels_that_look_alike_are_reported(twin):
+    data = opened(f"source,target\nann lee,b\n{twin},c")
+    assert len(data.network.nodes) == 4
+    assert "look alike" in warnings_of(data)
 
 
 def test_a_path_an_upload_and_pasted_text_agree(tmp_path):
@@ -258,6 +271,9 @@ def test_every_alternative_in_the_report_can_be_asked_for():
         ('source,target\n"a,b', "line 2: its quotes"),
         ("source,target,weight,variance\na,b,1,-1", "line 2: '-1' is negative"),
         (",a,b\na,0,1\nb,x,0", "line 3: 'x' in 'a'"),
+        ("0,oops,2,7\n1,0,3,0\n2,3.5,0,1\n4,0,1,0", "line 1: 'oops'"),
+        (",a,b,c,note\na,0,1,2,x\nb,1,0,2,y\nc,1,1,0,z", "'x' in 'note'"),
+        ("source,weight\na,1.5\nb,2", "two columns of nodes"),
         (",a,b\na,0,1\na,1,0", "labels two rows"),
         (",a,a\na,0,1\nb,1,0", "labels two columns"),
     ],

@@ -9,6 +9,7 @@ import zipfile
 
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from netwf_core import NetWFError, read
 from netwf_core.io import AmbiguityError, delimited, preview
@@ -78,7 +79,7 @@ def test_an_error_counts_every_line(label):
 
 def test_an_archive_of_several_files():
     content = zipped(one=PLAIN, two="a,b,1")
-    with pytest.raises(AmbiguityError, match="--member one.csv or --member two.csv"):
+    with pytest.raises(AmbiguityError, match=r"--member one\.csv or --member two\.csv"):
         opened(content)
     assert links(opened(content, member="two.csv").network) == {"a b": 1}
     assert list(opened(content, series="snapshots").snapshots) == ["one", "two"]
@@ -104,6 +105,17 @@ def test_a_workbook():
     assert preview(book).sheets == ("notes", "data", "more")
     with pytest.raises(AmbiguityError, match="no sheet 'x'"):
         read(book, sheet="x")
+
+
+def test_an_error_in_a_workbook_is_reported():
+    file = upload(b"")
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(ROWS):
+            sheet.write_row(at, 0, row)
+        sheet.write_formula("C3", "=1/0", None, "#DIV/0!")
+    assert read(file).network.summary()["unmeasured"] == 1
+    assert "count as empty: 'C3'" in warnings_of(read(file))
 
 
 def test_dates_in_a_workbook():
