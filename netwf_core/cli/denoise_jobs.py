@@ -24,6 +24,11 @@ class Job:
     files: tuple[Path, ...]
     outputs: tuple[tuple[Path, str], ...]
 
+    @property
+    def format(self) -> str:
+        """That of the result itself, which comes before any report or project."""
+        return self.outputs[0][1]
+
 
 def plan(arguments: Namespace) -> list[Job]:
     sources, out = _sources(arguments), Path(arguments.output)

@@ -44,6 +44,8 @@ def carry_out(
         project = replace(project, snapshot=arguments.snapshot)
     dataset = project.current()
     settings = dataset.settings.overridden(**changes)
+    if not (arguments.psn or arguments.thresholds or arguments.confidence):
+        FORMATS[job.format].check_pairs(dataset.network.pairs(self_links=True))
     with progress_line(f"{step}Filtering {job.name}") as progress:
         comparison = compare(dataset, settings, methods or project.methods, progress)
     for note in dict.fromkeys(n for result in comparison.results.values() for n in result.notes):
@@ -100,7 +102,7 @@ def _with_extras(export: Export, job: Job, arguments: Namespace, step: str) -> E
     comparison, confidence = export.comparison, arguments.confidence
     if arguments.psn:
         threshold = arguments.psn_threshold
-        if threshold is None and FORMATS[job.outputs[0][1]].layout == "edges":
+        if threshold is None and FORMATS[job.format].layout == "edges":
             threshold = DEFAULT_THRESHOLD
         return replace(export, psn=arguments.psn_side or "source", psn_threshold=threshold)
     errors = {}

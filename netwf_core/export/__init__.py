@@ -9,11 +9,12 @@ from typing import IO
 from netwf_core import memory
 from netwf_core.comparison import Comparison
 from netwf_core.errors import InputError, choose
-from netwf_core.export import arrays, csv, excel, gexf, graphml, report
+from netwf_core.export import arrays, csv, excel, gexf, graph, graphml, report
 from netwf_core.export.contents import Export, past_thresholds
 from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
+from netwf_core.matrices import Mask
 from netwf_core.progress import Progress, silent
 from netwf_core.result import Result
 
@@ -43,6 +44,7 @@ class Format:
     Attributes:
         layout: "edges" or "matrix"; "" for a file that is about the whole work.
         bytes_per_number: Roughly, to refuse a file that would not fit in memory.
+        check_pairs: Refuses too many pairs, so that a caller can ask before long work.
     """
 
     title: str
@@ -51,6 +53,7 @@ class Format:
     layout: str
     bytes_per_number: int
     write: Callable[[Export, IO[bytes], Progress], None]
+    check_pairs: Callable[[Mask], None] = lambda pairs: None
 
 
 def _write_project(export: Export, file: IO[bytes], progress: Progress) -> None:
@@ -60,10 +63,14 @@ def _write_project(export: Export, file: IO[bytes], progress: Progress) -> None:
 FORMATS = {
     "csv": Format("Edge table, CSV", ".csv", "text/csv", "edges", 24, csv.write_edges),
     "csv-matrix": Format("Matrix, CSV", ".csv", "text/csv", "matrix", 8, csv.write_matrix),
-    "xlsx": Format("Edge table, Excel", ".xlsx", _XLSX, "edges", 16, excel.write_edges),
+    "xlsx": Format(
+        "Edge table, Excel", ".xlsx", _XLSX, "edges", 16, excel.write_edges, excel.check_pairs
+    ),
     "xlsx-matrix": Format("Matrices, Excel", ".xlsx", _XLSX, "matrix", 16, excel.write_matrices),
-    "graphml": Format("GraphML", ".graphml", "text/xml", "edges", 70, graphml.write_graphml),
-    "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, gexf.write_gexf),
+    "graphml": Format(
+        "GraphML", ".graphml", "text/xml", "edges", 70, graphml.write_graphml, graph.check_pairs
+    ),
+    "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, gexf.write_gexf, graph.check_pairs),
     "npz": Format("NumPy arrays", ".npz", _BINARY, "matrix", 10, arrays.write_npz),
     "mat": Format("MATLAB arrays", ".mat", _BINARY, "matrix", 10, arrays.write_mat),
     "html": Format("Report", ".html", "text/html", "", 0, report.write_report),

@@ -32,19 +32,21 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
 
 
 def write_matrix(export: Export, file: IO[bytes], progress: Progress) -> None:
-    """The first method's weights. Its caution, if it has one, is in the corner cell."""
+    """The first method's weights."""
     layers, method = export.layers, export.methods[0]
     network, weights = layers.network, layers.matrix(method)
-    _write_header(file, [layers.cautions.get(method, ""), *network.columns])
+    comment, titles = layers.matrix_heading(method)
+    _write_header(file, titles, comment)
     for rows in layers.row_ranges(progress):
         numbers = grouped(digits(weights[rows].ravel()), len(network.columns), ",")
         labels = texts(map(_cell, network.rows[rows]))
         write_lines(file, joined(labels, numbers, separator=","), _END)
 
 
-def _write_header(file: IO[bytes], titles: Iterable[str]) -> None:
+def _write_header(file: IO[bytes], titles: Iterable[str], comment: str = "") -> None:
+    lines = [*filter(None, [comment]), ",".join(map(_cell, titles)), ""]
     # The byte-order mark is how Excel knows UTF-8.
-    file.write((",".join(map(_cell, titles)) + _END).encode("utf-8-sig"))
+    file.write(_END.join(lines).encode("utf-8-sig"))
 
 
 def _cell(text: str) -> str:

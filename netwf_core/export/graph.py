@@ -10,9 +10,9 @@ import numpy as np
 from netwf_core.communities import sides
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
-from netwf_core.export.layers import STATUSES
+from netwf_core.export.layers import STATUSES, require_at_most
 from netwf_core.export.lines import Column, digits, texts
-from netwf_core.matrices import Array, Indices
+from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.network import Network
 from netwf_core.progress import Progress
 from netwf_core.stage import arrange
@@ -47,7 +47,7 @@ class Graph:
     @classmethod
     def of(cls, export: Export) -> "Graph":
         layers, dataset = export.layers, export.comparison.dataset
-        layers.require_at_most(MAX_EDGES, "a graph file")
+        check_pairs(layers.pairs)
         network = layers.network
         labels, height = network.nodes, len(network.rows)
         # The two sides of a bipartite network may use the same labels.
@@ -83,6 +83,10 @@ class Graph:
             values = {name: digits(numbers) for name, numbers in band.numbers.items()}
             values["status"] = texts(STATUSES).take(band.statuses)
             yield ids.take(band.sources), ids.take(band.targets + first_target), values
+
+
+def check_pairs(pairs: Mask) -> None:
+    require_at_most(pairs, MAX_EDGES, "a graph file")
 
 
 def as_xml(text: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from netwf_core.comparison import RAW
 from netwf_core.errors import TooLargeError
+from netwf_core.io.numbers import is_gap, is_value
 from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.methods import METHODS
 from netwf_core.network import Network
@@ -84,6 +85,17 @@ class Layers:
         values = self.values[name]
         return values if self.kept is None else np.where(self.kept, values, np.nan)
 
+    def matrix_heading(self, name: str) -> tuple[str, list[str]]:
+        """The comment line to put above a matrix, if any, and its header.
+
+        A caution goes in the corner, where it trips up no program. But among labels that are
+        numbers, it would pass for the title of a column of weights.
+        """
+        caution, network = " ".join(self.cautions.get(name, "").split()), self.network
+        if caution and any(is_value(label) or is_gap(label) for label in network.nodes):
+            return f"# {caution}", ["", *network.columns]
+        return "", [caution, *network.columns]
+
     def bands(self, progress: Progress) -> Iterator[Band]:
         """The edge table in pieces, so that it never has to fit in memory whole."""
         for rows in self.row_ranges(progress):
@@ -100,15 +112,16 @@ class Layers:
             progress(start / height)
             yield slice(start, start + step)
 
-    def require_at_most(self, limit: int, holder: str) -> None:
-        if (count := np.count_nonzero(self.pairs)) > limit:
-            raise TooLargeError(
-                f"There are {count:,} pairs to write, and the limit for {holder} is {limit:,}. "
-                "Keep only the pairs past a threshold, or write CSV or .npz."
-            )
-
     def _numbers(self, sources: Indices, targets: Indices) -> dict[str, Array]:
         picked = {name: values[sources, targets] for name, values in self.values.items()}
         first = {name: picked[name] for name in (RAW, VARIANCE, *self.methods) if name in picked}
         comparable = [method for method in self.methods if not METHODS[method].ranking_only]
         return first | {f"change_{m}": picked[m] - picked[RAW] for m in comparable} | picked
+
+
+def require_at_most(pairs: Mask, limit: int, holder: str) -> None:
+    if (count := np.count_nonzero(pairs)) > limit:
+        raise TooLargeError(
+            f"There are {count:,} pairs to write, and the limit for {holder} is {limit:,}. "
+            "Keep only the pairs past a threshold, or write CSV or .npz."
+        )

@@ -10,6 +10,7 @@ from netwf_core import denoise, load_example, read
 from netwf_core.cli import denoise_work
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.verdict import judge
+from netwf_core.export import excel
 from netwf_core.psn import ProfileSimilarity
 from netwf_core.uncertainty import standard_errors
 
@@ -46,6 +47,13 @@ def test_a_folder_can_be_filtered_again_in_place(netwf):
         done = netwf("denoise . -o . --format npz --project --no-judge")
         assert done.out.endswith("Filtered 1 of 2 files.\nFailed: 'bad.csv'.\n")
     assert {"net-denoised.npz", "net.netwf"} <= {file.name for file in Path().iterdir()}
+
+
+def test_too_many_pairs_are_refused_before_filtering(netwf, monkeypatch):
+    monkeypatch.setattr(excel, "MAX_ROWS", 10)
+    assert netwf("denoise net.csv -o out.xlsx --thresholds -9 2").status == 0
+    monkeypatch.delattr(denoise_work, "compare")
+    assert "16 pairs to write" in netwf("denoise net.csv -o out.xlsx").err
 
 
 def test_a_terminal_sees_progress(netwf, monkeypatch):

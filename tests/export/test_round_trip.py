@@ -59,6 +59,14 @@ def test_a_directed_network_that_came_out_symmetric(format, tmp_path):
     assert_read_back(one, format, tmp_path, network)
 
 
+@pytest.mark.parametrize("labels", ["1 2 3 a b", "1.5 2.5 a b c", "a b c 1 2 3", "7 8 9 1 2 3"])
+@pytest.mark.parametrize("format", ["csv-matrix", "xlsx-matrix"])
+def test_a_caution_is_not_taken_for_a_column(format, labels, tmp_path):
+    both = comparison("bipartite", labels.split())
+    export = Export(both, cautions={"netwf": "judged harmful, at 2, 3 or 4 times the error"})
+    assert_read_back(export, format, tmp_path, both.results["netwf"].network)
+
+
 @pytest.mark.parametrize("format", NETWORK_FORMATS)
 def test_the_psn(format, tmp_path):
     export = Export(comparison(), psn="source")
