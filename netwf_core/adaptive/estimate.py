@@ -1,98 +1,98 @@
 """The adaptive filter, from a problem to an estimate."""
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import digamma, gammaln, softmax
 
 from netwf_core.adaptive.account import Fit
-from netwf_core.adaptive.predictors import predictors
-from netwf_core.noise import Counts
+from netwf_core.adaptive.measurements import Measurements, between_nodes
+from netwf_core.adaptive.notes import describe
+from netwf_core.adaptive.predictors import predictors, unevenness
+from netwf_core.adaptive.regression import Prediction, predict
+from netwf_core.adaptive.shrinkage import Shrinkage, guess_noise, shrink
+from netwf_core.matrices import Array
 from netwf_core.problem import Estimate, Problem
-from netwf_core.progress import Progress
+from netwf_core.progress import Progress, part, silent
+
+FEWEST_PAIRS = 20
 
 
 def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
+    """Predict each pair from the others, then move toward its measurement as far as that deserves.
+
+    The estimate is m + g · (a − m), for the measurement a, the prediction m and the gain g: the
+    posterior mean under a prior that is learnt from the network itself (empirical Bayes).
+    """
     network = problem.network
-    weights, measured = network.weights, ~np.isnan(network.weights)
-    counts = isinstance(problem.noise, Counts)
-    stated = problem.covariance.variances
-    used = measured & network.pairs()
-    if used.sum() < 10 or np.ptp(weights[used]) == 0:
-        fit = Fit(weights, 0.0, np.full(network.shape, network.moments[0]), 1.0 * measured, {})
-        return Estimate(network.filled(), {}, ("Too little to learn from.",), np.sqrt(stated), fit)
-    seen = used | used.T if network.symmetric else used
-    unit = 1.0 if counts else weights[used].std()
-    y, v = np.nan_to_num(weights) / unit, stated / unit**2 + 1e-8
-    positive = counts or (y[used].mean() > 0.05 and np.mean((y < -3 * np.sqrt(v))[used]) < 0.004)
-    named = predictors(y, seen, network.symmetric, network.directed, positive)
-    x = np.stack([each for group in named.values() for each in group], -1)
-    x = (x - x[used].mean(0)) / (x[used].std(0) + 1e-9)
-    if not network.bipartite:
-        x[np.diag_indices(len(x))] = 0
-    x = np.dstack([np.ones(y.shape), x])
-    size = x.shape[-1]
-    start = np.linalg.lstsq(x[used], y[used])[0]
-    level = x @ start if positive else np.log((x @ start) ** 2 + 0.05)
-    h = np.dstack([level, np.log(v) * measured * (not counts)])
-    h = ((h - h[used].mean(0)) / (h[used].std(0) + 1e-6)).clip(-4, 4)
-    if positive:
-        start = np.r_[np.log(y[used].mean()), np.zeros(size - 1)]
-
-    def parts(t, x, h, y, v):  # type: ignore[no-untyped-def]
-        m = np.exp((x @ t[:size]).clip(-30, 30)) if positive else x @ t[:size]
-        ratio = np.exp((h @ t[size:-6] + t[-6:-3, None]).clip(-12, 20))
-        spread = ratio * m * m if positive else ratio
-        total, miss = spread + (m if counts else v), y - m
-        if counts:
-            k = 1 / ratio
-            fit = gammaln(k + y) - gammaln(k) - k * np.log1p(m / k) - y * np.log1p(k / m)
-            wider = k * (np.log1p(m / k) + miss / (k + m) + digamma(k) - digamma(k + y))
-            higher = m * miss / total
-        else:
-            fit = -(np.log(total) + miss**2 / total) / 2
-            wider = spread * (miss**2 / total - 1) / total / 2
-            higher = m * miss / total + 2 * wider if positive else miss / total
-        fit += np.log(softmax(t[-3:]))[:, None]
-        share = softmax(fit, 0)
-        return fit.max(0) - np.log(share.max(0)), share, higher, wider, m, spread, total
-
-    step = used.sum() // 30000 + 1
-    data = [each[used][::step] for each in (x, h, y, v)]
-
-    def loss(t):  # type: ignore[no-untyped-def]
-        progress(0.5)
-        fit, share, higher, wider, *_ = parts(t, *data)
-        wider = share * wider
-        slope = np.r_[
-            (share * higher).sum(0) @ data[0],
-            wider.sum(0) @ data[1],
-            wider.sum(1),
-            share.sum(1) - len(fit) * softmax(t[-3:]),
-        ]
-        pull = np.r_[0, t[1:-6], np.zeros(6)]
-        return (pull @ t / 2 - fit.sum()) / len(fit), (pull - slope) / len(fit)
-
-    t = minimize(
-        loss,
-        np.r_[start, 0, 0, -2, -0.5, 1, 0, 0, 0],
-        jac=True,
-        method="L-BFGS-B",
-        options={"maxiter": 100},
-    ).x
-    _, share, _, _, m, spread, total = parts(
-        t, x.reshape(-1, size), h.reshape(-1, 2), y.ravel(), v.ravel()
+    if not _enough(network.weights[between_nodes(network) & network.pairs()]):
+        return _unfiltered(problem)
+    data = Measurements.of(network, problem.noise)
+    values, noise, known = map(data.listed, (data.values, data.variances, data.seen))
+    found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
+    prediction = predict(found, values, noise, known, data.multiplicative)
+    in_doubt = 0.0
+    if data.noise == "unknown":
+        level, in_doubt = guess_noise(values[known], prediction.means[known])
+        noise += level
+    traits = [unevenness(data)] if data.multiplicative else []
+    variances = None if data.noise == "counts" else noise
+    shrinkage = shrink(values, variances, known, prediction, traits, part(progress, 4, 5))
+    notes = describe(data, values, noise, known, prediction, shrinkage)
+    _settle_self_links(data, values, variances, prediction, shrinkage)
+    fit = Fit(
+        network.weights,
+        data.as_matrix(shrinkage.gains),
+        data.as_matrix(prediction.means),
+        prediction.baseline,
+        {name: data.as_matrix(effect) for name, effect in prediction.effects.items()},
+        data.multiplicative,
+        data.offset,
+        data.unit,
     )
-    share = np.where(measured.ravel(), share, softmax(t[-3:])[:, None])
-    gains = spread / total * measured.ravel()
-    means = m + gains * (y.ravel() - m)
-    within = np.where(measured.ravel(), gains * (means if counts else v.ravel()), spread)
-    variance = (share * (within + (means - (share * means).sum(0)) ** 2)).sum(0)
-    prediction, gain = unit * m.reshape(y.shape), (share * gains).sum(0).reshape(y.shape)
-    if not network.bipartite:
-        np.fill_diagonal(gain, np.diag(measured))
-    fit = Fit(weights, 0.0, prediction, gain, {})
-    note = "Each pair was predicted from the others, and its measurement drawn toward that."
-    errors = unit * np.sqrt(variance).reshape(y.shape)
-    return Estimate(
-        prediction + gain * np.nan_to_num(weights - prediction), {}, (note,), errors, fit
+    squared_errors = shrinkage.variances + in_doubt * shrinkage.gains**2
+    errors = data.unit * data.as_matrix(np.sqrt(squared_errors)).astype(float)
+    diagnostics = {
+        "noise": data.noise,
+        "multiplicative": data.multiplicative,
+        "doubt": shrinkage.doubt,
+    }
+    return Estimate(fit.estimate(), diagnostics, notes, errors, fit)
+
+
+def _enough(weights: Array) -> bool:
+    return len(weights) >= FEWEST_PAIRS and weights.min() < weights.max()
+
+
+def _unfiltered(problem: Problem) -> Estimate:
+    network = problem.network
+    gains = (~np.isnan(network.weights)).astype(np.float32)
+    fit = Fit(network.weights, gains, np.zeros_like(gains), 0.0, {}, offset=network.moments[0])
+    note = (
+        f"Learning takes {FEWEST_PAIRS} measured pairs whose weights are not all equal, so the "
+        "weights were kept, and any gaps got their mean."
     )
+    return Estimate(fit.estimate(), {}, (note,), np.sqrt(problem.covariance.variances), fit)
+
+
+def _settle_self_links(
+    data: Measurements,
+    values: Array,
+    noise: Array | None,
+    prediction: Prediction,
+    shrinkage: Shrinkage,
+) -> None:
+    """Give measured self-links, so far treated as gaps, a small model of their own, in place.
+
+    If they are few or all equal, as in a network that has none, they stay as measured.
+    """
+    at = np.flatnonzero(data.listed(~np.isnan(data.network.weights) & ~data.seen))
+    values, means, counts = values[at], prediction.means[at], noise is None
+    noise = None if noise is None else noise[at]
+    if not _enough(values):
+        shrinkage.gains[at] = 1
+        shrinkage.variances[at] = values if noise is None else noise
+        return
+    known = np.ones(len(at), dtype=bool)
+    as_pair = {"As a pair": [np.log(means) if counts else means]}
+    own = predict(as_pair, values, np.zeros_like(values), known, multiplicative=counts)
+    shrunk = shrink(values, noise, known, own, [], silent)
+    prediction.means[at] = own.means
+    shrinkage.gains[at], shrinkage.variances[at] = shrunk.gains, shrunk.variances
