@@ -7,10 +7,11 @@ import numpy as np
 
 from netwf_core.dataset import Dataset
 from netwf_core.evaluation.copies import Jittered, LeftOut, Thinned
+from netwf_core.evaluation.noise_level import dispersion
 from netwf_core.evaluation.repeats import ORIENTATIONS, Repeats, repeats_of
 from netwf_core.evaluation.risk import Evidence
 from netwf_core.evaluation.snapshots import OtherSnapshots
-from netwf_core.evaluation.suggestion import are_counts, estimated_level
+from netwf_core.evaluation.suggestion import OVERDISPERSED, are_counts, estimated_level
 from netwf_core.noise import (
     Counts,
     FullCovariance,
@@ -77,7 +78,7 @@ def _from_limit(data: Dataset, level: float, source: str) -> Evidence:
         share = 0.0
         assumption = (
             "The noise is not known, and the network has too little structure to tell it from "
-            f"real detail. The figure assumes the most that it can be, a variance of {level:.3g}."
+            f"real detail. This assumes the most that it can be, a variance of {level:.3g}."
         )
     return Jittered(data, assumption, share, noise=Homogeneous(level))
 
@@ -102,6 +103,11 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
             "This assumes that the weights count independent events, so that sampling is their "
             "only noise."
         )
+        if (excess := dispersion(data.network)) > OVERDISPERSED:
+            assumption += (
+                f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
+                "too, filtering does better than shown."
+            )
         events = np.nan_to_num(weights)
         if (events == np.round(events)).all() and events.max() < _MOST_EVENTS:
             return Thinned(data, assumption)

@@ -45,6 +45,8 @@ class Copy:
 
 @dataclass(frozen=True, eq=False)
 class Copies(Evidence):
+    """Evidence from copies. Each kind of noise has its own way to draw them."""
+
     # Kept, so that all methods and settings share the draws and their eigenvectors.
     _drawn: dict[tuple[int, bool], Copy] = field(default_factory=dict, init=False, repr=False)
 
@@ -185,7 +187,7 @@ class Jittered(Copies):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LeftOut(Copies):
-    """For a mean or sum of repeats: a copy moves toward the others' with one left out.
+    """For a mean or sum of repeats: a copy moves toward what they give with one left out.
 
     The repeats' own differences are the added noise, so no error bar is trusted.
     """

@@ -110,6 +110,12 @@ def test_a_filter_told_the_wrong_noise_is_judged_on_the_datas_own():
     assert "count independent events" in netwf(HUBS.network, told).assumption
 
 
+def test_the_assumption_owns_up_to_overdispersed_counts():
+    counts = simulate(Recipe("blocks", 60, "counts", 0.5)).network
+    assert "excess" not in netwf(counts).assumption
+    assert "excess is noise" in netwf(counts.with_weights(5 * counts.weights)).assumption
+
+
 def test_noise_that_the_data_contradicts_ranks_nothing():
     found = judge(BLOCKS, None, PAPER_METHODS, assume=10 * BLOCKS.noise.variance)
     for verdict in found.values():
