@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core.comparison import RAW, title_of
@@ -52,6 +53,7 @@ def sweep_curve(found: Sweep) -> Chart:
     table, colour = found.table, colour_of(found.method)
     named = found.parameter == "similarity"
     ratios, reach = table["ratio"], MARGIN * table["standard_error"]
+    tops = ratios + reach.fillna(0)
     figure = go.Figure().add_scatter(
         x=table.index,
         y=ratios,
@@ -73,7 +75,8 @@ def sweep_curve(found: Sweep) -> Chart:
     figure.add_hline(1, line=_RAW_LINE, name="Raw", showlegend=True)
     figure.add_hline(found.current, line=current, name="Current settings", showlegend=True)
     scale = "category" if named else "log" if (table.index > 0).all() else "linear"
-    figure.update_xaxes(type=scale, exponentformat="power")
+    figure.update_xaxes(type=scale, exponentformat="power", dtick=1 if scale == "log" else None)
+    figure.update_yaxes(range=[min(0, ratios.min()), 1.08 * np.nanmax([*tops, 1, found.current])])
     reading = f"{found.headline} Scored by {found.against}."
     if failed := int(ratios.isna().sum()):
         reading += f" The solver did not converge for {failed} of the values."
