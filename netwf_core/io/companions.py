@@ -15,6 +15,7 @@ from netwf_core.io.series import aligned, as_dataset
 from netwf_core.io.source import Source
 from netwf_core.io.titles import role_of, words
 from netwf_core.io.uncertainty import KINDS, as_variances, kind_of
+from netwf_core.io.workbooks import is_workbook
 from netwf_core.matrices import Array, describe_shape
 
 _STATED = ("variance", "sd", "se", "ci", "error")
@@ -26,9 +27,14 @@ def stated_variances(stored: Source, network: Layers, notes: Notes) -> Array:
             f"{stored.name} is one matrix of uncertainty, but the network is a series. Give each "
             "row its uncertainty in a column, or leave the file out."
         )
-    own = _notes_for(network, notes, absent="unmeasured", repeats="mean")
+    sheet = notes.options.uncertainty_sheet
+    if sheet and not is_workbook(members(stored, Notes(ReadOptions()))[0]):
+        raise ReadError(
+            f"{stored.name} has no sheets. Give the uncertainty's file (--uncertainty)."
+        )
+    own = _notes_for(network, notes, absent="unmeasured", repeats="mean", sheet=sheet)
     parsed = _parsed(stored, network, own)
-    titles = words(stored.name.rpartition(".")[0])
+    titles = [sheet, *words(sheet)] if sheet else words(stored.name.rpartition(".")[0])
     if isinstance(parsed, EdgeTable):
         titles = [title for title in parsed.attributes if role_of(title) in _STATED]
         options = replace(
@@ -37,7 +43,7 @@ def stated_variances(stored: Source, network: Layers, notes: Notes) -> Array:
         own.options, parsed = options, replace(parsed, one_way=network.directed)
     title = next((title for title in titles if role_of(title) in _STATED), "")
     role = role_of(title)
-    if notes.options.uncertainty_kind or (title and isinstance(parsed, EdgeTable)):
+    if notes.options.uncertainty_kind or (title and (sheet or isinstance(parsed, EdgeTable))):
         kind = kind_of(title, role, stored.name, notes)
     elif title and role != "variance":
         question = f"By its name, {stored.name} holds no variances. What does it hold?"
@@ -82,7 +88,7 @@ def benchmark_members(stored: Source, network: Layers, notes: Notes) -> Array:
     return (np.nan_to_num(values) != 0).astype(float)
 
 
-def _notes_for(network: Layers, notes: Notes, **options: str) -> Notes:
+def _notes_for(network: Layers, notes: Notes, **options: str | None) -> Notes:
     """Of the user's options, a companion shares those that describe how text is written."""
     asked = notes.options
     shared = {"encoding": asked.encoding, "decimal": asked.decimal, "dates": asked.dates}

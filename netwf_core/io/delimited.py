@@ -37,8 +37,10 @@ from netwf_core.matrices import Indices
 LARGE_TEXT = 200_000
 """From this many bytes on, Arrow splits the rows if they are regular."""
 
-_MARKED = re.compile(r" *(#|%|//|```|sep=.\s*$)")
-_REMARK = re.compile(r" *([#%]+|//)( |\s*$)|```|sep=.\s*$")
+# Markdown's fences and rules, and the line that tells Excel the separator.
+_MARKUP = r"```|\|[ :]*---[ :|-]*\s*$|sep=.\s*$"
+_MARKED = re.compile(rf" *(#|%|//)|{_MARKUP}")
+_REMARK = re.compile(rf" *([#%]+|//)( |\s*$)|{_MARKUP}")
 _NETWORKX_DATA = re.compile(rb" \{(?:[^\n]*?'weight': ([^,}\n]+))?[^\n]*\}(?=\r?$)", re.MULTILINE)
 _ENCODINGS = ("utf-8", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "gbk", "cp932")
 _BYTES_PER_BYTE_IN_LISTS = 25
@@ -75,7 +77,7 @@ class _Splitter:
             return False
         cells = self.cells(line)
         goes_on = len(cells) > 1 and f'{self.separator}"' in line and line.count('"') % 2
-        is_node = cells[0] in self.header[1:] or not _REMARK.match(line)
+        is_node = cells[0] in filter(None, self.header[1:]) or not _REMARK.match(line)
         if is_node and (len(cells) == self.width or goes_on):
             return False
         self.comments[number] = self.cells(line.strip().lstrip("#%/ \t"))
@@ -223,7 +225,7 @@ def _regular_cells(content: bytes, skip: int, splitter: _Splitter) -> _Cells | N
         return None
     lines = _line_array(content)[skip:]
     kept = ~pc.utf8_is_space(lines).to_numpy(zero_copy_only=False)
-    marked = pc.match_substring_regex(lines, r"^ *(#|%|//|```)").to_numpy(zero_copy_only=False)
+    marked = pc.match_substring_regex(lines, f"^({_MARKED.pattern})").to_numpy(zero_copy_only=False)
     for at in np.flatnonzero(marked).tolist():
         kept[at] = not splitter.is_comment(lines[at].as_py(), at + skip + 1)
     lines = lines if kept.all() else lines.filter(kept)

@@ -178,6 +178,8 @@ def _layers(
         return *periods_of(moments, places.name, notes), True
     if not (part := roles.time or roles.split_by):
         return np.zeros(len(places.lines), np.intp), [], False
+    if roles.time and not (roles.weight or notes.options.time or notes.options.dates):
+        notes.warn(f"{part!r} numbers the snapshots. If it is the weight, choose it (--weight).")
     at, found = pd.factorize(cells[part])
     if len(found) > MAX_SNAPSHOTS:
         raise TooLargeError(

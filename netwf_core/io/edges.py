@@ -10,7 +10,7 @@ from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.matrices import Array, Indices
+from netwf_core.matrices import Array, Indices, Mask
 
 _MERGED = {
     "sum": "summed",
@@ -19,6 +19,8 @@ _MERGED = {
     "min": "the smallest is kept",
     "first": "the first is kept",
 }
+_CELLS_PER_ROW = 40
+"""Up to this many cells for each row, a table of all cells finds pairs faster than hashing."""
 
 
 def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes) -> Layers:
@@ -32,7 +34,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     if listed.bipartite:
         directed, reason = False, "the file says so"
     else:
-        directed, reason, both_ways = _direction(pairs, edges, options.directed)
+        directed, reason, both_ways = _direction(pairs, listed.declared, edges, options.directed)
         if not directed:
             merged = _merged(_one_way(listed), how) if both_ways == "repeats" else pairs
             repeats += len(pairs.weights) - len(merged.weights)
@@ -79,6 +81,18 @@ def _keys(edges: EdgeRows) -> Indices:
     return cells * len(edges.columns) + edges.targets
 
 
+def _find(edges: EdgeRows, wanted: EdgeRows) -> Indices:
+    """For each wanted pair, one and the same of its rows in `edges`; or -1 if it has none."""
+    keys, asked = _keys(edges), _keys(wanted)
+    space = max(1, len(edges.names)) * len(edges.rows) * len(edges.columns)
+    if space > _CELLS_PER_ROW * len(keys):
+        rows = np.flatnonzero(~pd.Index(keys).duplicated())
+        return np.append(rows, -1)[pd.Index(keys[rows]).get_indexer(asked)]
+    table = np.zeros(space, np.int32)
+    table[keys] = np.arange(1, len(keys) + 1, dtype=np.int32)
+    return table[asked].astype(np.intp) - 1
+
+
 def _reversed(edges: EdgeRows) -> EdgeRows:
     return replace(edges, sources=edges.targets, targets=edges.sources)
 
@@ -94,17 +108,17 @@ def _merged(edges: EdgeRows, how: str) -> EdgeRows:
     Independent repeats have the variance of their sum or mean. Two "directions" are averaged,
     and so are their variances, as the paper does.
     """
-    group, distinct = pd.factorize(_keys(edges))
-    if len(distinct) == len(group):
+    same = _find(edges, edges)
+    distinct = same == np.arange(len(same))
+    if distinct.all():
         return edges
+    group = (np.cumsum(distinct) - 1)[same]
     measured = ~np.isnan(edges.weights)
     rank = {"max": -edges.weights, "min": edges.weights, "first": ~measured}.get(how)
-    order = np.arange(len(group)) if rank is None else np.argsort(rank, kind="stable")
-    leading = np.full(len(distinct), len(group))
-    np.minimum.at(leading, group[order], np.arange(len(group)))
-    pairs = edges[order[leading]]
     if rank is not None:
-        return pairs
+        order = np.argsort(rank, kind="stable")
+        return edges[order[np.unique(group[order], return_index=True)[1]]]
+    pairs = edges[distinct]
 
     def mean(values: Array) -> tuple[Array, Array, Array]:
         known = measured & ~np.isnan(values)
@@ -120,13 +134,14 @@ def _merged(edges: EdgeRows, how: str) -> EdgeRows:
     return replace(pairs, variances=mean(edges.variances)[0] * scale)
 
 
-def _direction(pairs: EdgeRows, edges: EdgeTable, asked: bool | None) -> tuple[bool, str, str]:
+def _direction(
+    pairs: EdgeRows, declared: Mask | None, edges: EdgeTable, asked: bool | None
+) -> tuple[bool, str, str]:
     """Whether the network is directed, and why.
 
     The third value says what a pair given both ways is, if it is not: two "repeats", two
     "halves" of one measurement, or "" if there is no such pair.
     """
-    declared = pairs.declared
     says_directed = declared is not None and bool(declared.any())
     says_undirected = declared is not None and not says_directed
     if asked:
@@ -138,7 +153,7 @@ def _direction(pairs: EdgeRows, edges: EdgeTable, asked: bool | None) -> tuple[b
         return True, "an event goes from its source to its target", ""
 
     links = pairs[pairs.sources != pairs.targets]
-    back = pd.Index(_keys(links)).get_indexer(_keys(_reversed(links)))
+    back = _find(links, _reversed(links))
     mutual = back >= 0
     there, here = np.where(mutual, links.weights[back], 0), links.weights
     equal = mutual & np.isclose(here, there, rtol=1e-12, atol=0, equal_nan=True)

@@ -78,7 +78,8 @@ class _Look:
         """Whether the square from row `top` on is symmetric, or has nothing on its diagonal."""
         cells = self.table.cells.iloc[top:].to_numpy()
         blank = all(is_gap(cell) or not cell.strip("0.,eE+") for cell in cells.diagonal())
-        return blank or bool((cells == cells.T).all()) or bool((cells[0, 1:] == "").all())
+        mirrored = len(cells) > 2 and bool((cells == cells.T).all())
+        return blank or mirrored or bool((cells[0, 1:] == "").all())
 
 
 def with_corner(table: Table) -> Table:
@@ -132,8 +133,8 @@ def _is_matrix(look: _Look) -> bool:
         return look.numeric[1] or not corner
     if not corner and 2 * shared > width and look.numeric[1]:
         return True
-    if look.numbers_its_columns and height == width + 1 and all(look.numeric):
-        return True
+    if look.numbers_its_columns and height == width + 1 > 3 and all(look.numeric):
+        return width > 4 or look.square_like_a_network(1) or _ask_layout(table)
     if height > 2 and set(np.diff(table.widths).tolist()) == {1} and all(look.numeric[1:]):
         return True
     ends = named_ends(table.first, sure=True)
@@ -176,7 +177,7 @@ def _is_matrix_of_numbers(look: _Look) -> bool:
         return False
     if width > _MOST_EDGE_COLUMNS or (width > 2 and not (look.whole(0) and look.whole(1))):
         return True
-    if height == width:
+    if height == width and (width != 3 or look.whole(2) or look.square_like_a_network(top)):
         return (
             width > 4 or not look.whole(0) or look.square_like_a_network(top) or _ask_layout(table)
         )

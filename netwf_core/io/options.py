@@ -73,6 +73,7 @@ class ReadOptions:
     )
 
     uncertainty: "File | None" = _option("file", "the weights' uncertainty, as a second file")
+    uncertainty_sheet: str | None = _option("text", "its sheet, in that file or the network's")
     uncertainty_column: str | None = _option("column", "the uncertainty, or an interval's low end")
     upper_column: str | None = _option("column", "an interval's high end")
     uncertainty_kind: str | None = _option(

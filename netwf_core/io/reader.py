@@ -47,6 +47,8 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
     others = _other_files(notes.options)
     records = [source.record("network") for source in stored]
     records += [source.record(role) for role, sources in others.items() for source in sources]
+    if notes.options.uncertainty_sheet:
+        others.setdefault("uncertainty", stored[:1])
     name = stored[0].name
     if len(stored) > 1:
         folder = len(given) == 1 and Path(str(given[0])).resolve().name

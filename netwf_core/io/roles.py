@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
 _UNTITLED = re.compile(r"column \d+")
 _MOST_KINDS = 12
+_OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
 _NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
 
 
@@ -103,8 +105,7 @@ def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tup
 
 def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> list[str]:
     titles, asked = list(cells.columns), _asked("source", list(cells.columns), name, notes)
-    options = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
-    taken = {_asked(option, titles, name, notes) for option in options}
+    taken = {_asked(option, titles, name, notes) for option in _OTHER_COLUMNS}
     free = [title for title in titles[titles.index(asked) if asked else 0 :] if title not in taken]
     samples = {title: _sample(cells[title]) for title in free}
     likely = [t for t in free if _role(t) in (None, "other") and not _holds_times(samples[t], t)]
@@ -124,12 +125,21 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
         return [likely[0], likely[2]]
     if likely[0] not in worded and likely[1:3] == worded[:2]:
         return worded[:2]
-    if likely[0] not in worded and len(second) > 8:
-        alike, apart = (len(second & other) / len(second | other) for other in (third, first))
-        if alike > max(0.5, 3 * apart):
-            question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
-            raise AmbiguityError(question, "source", likely[:2])
+    if likely[0] not in worded and _last_two_are_alike(first, second, third):
+        question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
+        raise AmbiguityError(question, "source", likely[:2])
     return likely[:2]
+
+
+def _last_two_are_alike(first: set[str], second: set[str], third: set[str]) -> bool:
+    """Whether three columns of numbers look like a time and two nodes, as contact logs have."""
+    alike, apart = (len(second & other) / len(second | other) for other in (third, first))
+    if len(second) > 8 and alike > max(0.5, 3 * apart):
+        return True
+    if apart or not all(map(is_whole, first | second | third)):
+        return False
+    times, one, other = (median(map(int, cells)) for cells in (first, second, third))
+    return 0.8 * one < other < 1.25 * one and times > 2 * one
 
 
 class _Columns:
@@ -140,8 +150,9 @@ class _Columns:
         self.all = [str(title) for title in edges.attributes.columns]
         self.samples = {str(title): _sample(column) for title, column in edges.attributes.items()}
         self.roles = {title: _role(title) for title in self.all}
-        options = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
-        self.asked = {o: _asked(o, edges.titles or self.all, name, notes) for o in options}
+        if {"Ci", "Cj"} <= set(self.all):  # the classes of nodes i and j, and no interval
+            self.roles |= {"Ci": "other", "Cj": "other"}
+        self.asked = {o: _asked(o, edges.titles or self.all, name, notes) for o in _OTHER_COLUMNS}
         for option, title in self.asked.items():
             if title not in (None, NO_COLUMN, *self.all):
                 raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
@@ -203,7 +214,8 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
         stated = ["variance"] * (columns.asked["weight"] == "raw" and "variance" in stated)
     if edges.deviation:
         stated = [edges.deviation]
-    uncertainty = columns.take("uncertainty_column", [] if notes.options.uncertainty else stated)
+    elsewhere = notes.options.uncertainty or notes.options.uncertainty_sheet
+    uncertainty = columns.take("uncertainty_column", [] if elsewhere else stated)
     kind = columns.roles[uncertainty] if uncertainty else None
     upper = columns.take("upper_column", columns.titled("high") if kind == "low" else [])
     needs_n = (notes.options.uncertainty_kind or kind) == "sd" and notes.options.n is None

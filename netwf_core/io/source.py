@@ -29,6 +29,8 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+# Hidden files, Excel's locks, notes, and the descriptions that KONECT ships with its networks.
+_ASIDE = re.compile(r"(?i)\.|~\$|thumbs\.db$|(readme|licen[cs]e)\b|(meta|ent)\.(?!csv|tsv|txt|xls)")
 _CHUNK = 1 << 26
 _MAX_DEPTH = 3
 
@@ -86,7 +88,7 @@ def load(file: File) -> Source:
 
 def is_aside(name: str) -> bool:
     """Whether a file in a folder or an archive only accompanies the data."""
-    return bool(re.match(r"(?i)\.|~\$|(readme|licen[cs]e|meta|ent)\b|thumbs\.db$", name))
+    return bool(_ASIDE.match(name))
 
 
 def unpack(source: Source, depth: int = 0) -> list[Source]:

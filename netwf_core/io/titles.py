@@ -75,7 +75,7 @@ def named_ends(titles: Sequence[str], sure: bool = False) -> tuple[int, int, boo
     Args:
         sure: Pass over titles such as i and j, which may as well be the labels of nodes.
     """
-    split = [words(title) for title in titles[:200]]
+    split = [[] if title[:1].isdigit() else words(title) for title in titles[:200]]
     keys = ["".join(parts) for parts in split]
     pairs = [*_ONE_WAY, *_EITHER_WAY]
     for first, second in pairs:
@@ -83,7 +83,7 @@ def named_ends(titles: Sequence[str], sure: bool = False) -> tuple[int, int, boo
             return keys.index(first), keys.index(second), (first, second) in _ONE_WAY
     for first, second in [*pairs, *_NUMBERED]:
         for at, parts in enumerate(split):
-            if other := _counterpart(parts, first, second, keys, sure):
+            if first in keys[at] and (other := _counterpart(parts, first, second, keys, sure)):
                 return at, keys.index(other), (first, second) in _ONE_WAY
     return None
 

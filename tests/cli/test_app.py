@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from netwf_core import read
 from netwf_core.cli import app
 
 
@@ -34,6 +35,14 @@ def test_the_server_is_private_and_gets_the_file(netwf, launches, port):
         f"--server.port={port}",
         "--server.headless=true",
     } <= set(command)
+
+
+def test_the_dashboard_gets_the_file_as_the_flags_read_it(netwf, launches, port, monkeypatch):
+    monkeypatch.setattr(
+        app, "_streamlit", lambda _: launches.append(read(os.environ["NETWF_OPEN"]))
+    )
+    assert netwf(f"app net.csv --undirected --port {port} --no-browser").status == 0
+    assert launches[0].network.kind == "undirected"
 
 
 def test_an_unreadable_file_starts_no_server(netwf, launches):

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 
 def test_json(netwf):
@@ -10,6 +11,17 @@ def test_json(netwf):
 def test_text_follows_the_reading_flags(netwf):
     lines = netwf("info net.csv --undirected").out.splitlines()
     assert {"net.csv: undirected network", "Edges: 4", "Sum of weights: 17"} <= set(lines)
+
+
+def test_a_question_names_the_flags_that_answer_it(netwf):
+    Path("two.csv").write_text("source,target,x,y\na,b,1,2")
+    assert "--weight x or --weight y" in netwf("info two.csv").err
+    assert "Sum of weights: 2" in netwf("info two.csv --weight y").out
+
+
+def test_several_files_are_a_series(netwf):
+    info = json.loads(netwf("info net.csv net.csv --series replicates --json").out)
+    assert (info["weight_sum"], info["snapshots"]) == (19, ["net", "net (2)"])
 
 
 def test_a_refusal_goes_to_standard_error(netwf):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from netwf_core import NetWFError, read
 from netwf_core.io import AmbiguityError
 from netwf_core.io.options import as_files, as_flags, as_keywords
-from tests.io.files import links, opened, upload, warnings_of
+from tests.io.files import links, opened, upload, warnings_of, workbook
 
 DIRECTED = ",a,b\na,0,1\nb,2,0"
 PATH = "source,target,weight\na,b,1\nb,c,2"
@@ -58,6 +58,16 @@ def test_a_file_is_not_taken_for_variances_in_silence():
 def test_refused_uncertainty(text, message):
     with pytest.raises(NetWFError, match=message):
         opened(DIRECTED, uncertainty=upload(text))
+
+
+def test_uncertainty_on_another_sheet():
+    book = workbook(
+        score=[[None, "a", "b"], ["a", 0, 1], ["b", 2, 0]],
+        SD=[[None, "b", "a"], ["a", 2, 1], ["b", 4, 3]],
+    )
+    assert_array_equal(variances(read(book, uncertainty_sheet="SD")), [[1, 4], [9, 16]])
+    with pytest.raises(NetWFError, match="has no sheets"):
+        opened(DIRECTED, uncertainty_sheet="SD")
 
 
 def test_a_reference():

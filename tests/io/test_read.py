@@ -85,6 +85,10 @@ def test_matrices(text, kind, nodes, weights):
         ("1 2\n2 3\n3 1", "undirected", {"1 2": 1, "2 3": 1, "1 3": 1}),
         ("1.0 2.0 .5\n2.0 3.0 .7", "undirected", {"1.0 2.0": 0.5, "2.0 3.0": 0.7}),
         ("from,to,subject\na,b,Re: lunch\na,b,My plan", "directed", {"a b": 2}),
+        ("0,1\n1,2\n2,0", "undirected", {"0 1": 1, "1 2": 1, "0 2": 1}),
+        ("1,2,.5\n2,3,.7\n3,1,.1", "undirected", {"1 2": 0.5, "2 3": 0.7, "1 3": 0.1}),
+        ("t i j Ci Cj\n1254386420 7 8 1 2", "directed", {"7 8": 1}),
+        ("| from | to |\n|---|---|\n| a | b |", "directed", {"a b": 1}),
         ("a,b\nc,d", "undirected", {"a b": 1, "c d": 1}),
         ("a,b,NA\nb,c,2\nc,d,3", "undirected", {"b c": 2, "c d": 3}),
         ("0,1,2\na,b,2", "undirected", {"a b": 2}),
@@ -127,6 +131,8 @@ def test_edge_lists(text, kind, expected):
         ("source,target,x,y\na,b,1,2", "weight", "y", {"a b": 2}),
         ("source,target,score,count\na,b,1,2", "weight", "none", {"a b": 1}),
         ("1 2 1\n2 3 1\n1 3 1", "layout", "edges", {"1 2": 1, "2 3": 1, "1 3": 1}),
+        ("1,2\n2,3", "layout", "edges", {"1 2": 1, "2 3": 1}),
+        ("0,1,2\n1,2,3\n2,0,1\n2,2,0", "layout", "edges", {"0 1": 2, "1 2": 3, "0 2": 1}),
         ("plant,x,y\na,1,0\nb,0,4", "layout", "matrix", {"a x": 1, "b y": 4}),
         ('a,b,"1,234"', "decimal", "point", {"a b": 1234}),
         ("a\tb\t1,234", "decimal", "comma", {"a b": 1.234}),
@@ -142,8 +148,9 @@ def test_a_question_carries_its_answers(text, option, answer, expected):
     assert links(opened(text, **{option: answer}).network) == expected
 
 
-def test_a_time_before_numbered_nodes_is_not_taken_for_one():
-    text = "\n".join(f"{20 * row} {1000 + row % 11} {1000 + (row + 3) % 11}" for row in range(40))
+@pytest.mark.parametrize(("start", "rows"), [(0, 40), (31_220, 8)])
+def test_a_time_before_numbered_nodes_is_not_taken_for_one(start, rows):
+    text = "\n".join(f"{start + 20 * k} {900 + k % 11} {900 + (k + 3) % 11}" for k in range(rows))
     with pytest.raises(AmbiguityError, match="could start in"):
         opened(text)
     assert len(opened(text, source=2, weight="none").network.nodes) == 11
