@@ -13,10 +13,12 @@ def main() -> None:
         st.Page("pages/inspect_page.py", title="Inspect", url_path="inspect"),
         st.Page("pages/similarity.py", title="Similarity"),
         st.Page("pages/evaluate.py", title="Evaluate"),
+        st.Page("pages/export.py", title="Export"),
         st.Page("pages/learn.py", title="Learn"),
         st.Page("pages/sandbox.py", title="Sandbox"),
     ]
-    show(st.navigation(pages, position="top").run)
+    page = st.navigation(pages, position="top")
+    show(page.run, with_settings=page.title != "Learn")
 
 
 app = st.App(main)

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from netwf_core.comparison import title_of
-from netwf_core.io import edges_csv
 from pages.parts import text
 from pages.parts.compare_views import VIEWS
 from pages.parts.controls import view_picker
+from pages.parts.exporting import csv_button
 from pages.parts.selection import selection_bar
 from pages.parts.state import workspace
 from pages.parts.verdicts import open_page
@@ -16,15 +16,7 @@ comparison, verdicts = open_page("Compare", space)
 
 with st.container(horizontal=True, horizontal_alignment="distribute"):
     view = view_picker("compare-view", list(VIEWS))
-    st.download_button(
-        "Download CSV",
-        lambda: edges_csv(list(comparison.results.values())),
-        "filtered.csv",
-        "text/csv",
-        help="One row for each pair, with its raw and filtered weights.",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    csv_button(space, comparison)
 
 selection_bar(space, comparison, VIEWS[view](space, comparison, verdicts))
 

@@ -1,10 +1,10 @@
 """Did filtering help?"""
 
-from pages.parts import evaluations, text
 from pages.parts.controls import view_picker
+from pages.parts.evaluations import SECTIONS
 from pages.parts.state import workspace
+from pages.parts.verdicts import open_page
 
 space = workspace()
-text.heading("Evaluate", space.dataset.name)
-sections = evaluations.available_first(space)
-sections[view_picker("evaluate-view", list(sections))].show(space)
+open_page("Evaluate", space)
+SECTIONS[view_picker("evaluate-view", list(SECTIONS))].show(space)

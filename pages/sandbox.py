@@ -14,7 +14,7 @@ from pages.parts.work import work
 SIZES = (20, 40, 80, 160, 320, 600, 1000, 2000, MAX_NODES)
 
 space = workspace()
-start = st.session_state.setdefault("first-recipe", space.recipe or Recipe())
+start = st.session_state.setdefault("first-recipe", (space.own and space.own.recipe) or Recipe())
 text.heading("Sandbox", "Simulated networks whose truth is known")
 
 

@@ -4,7 +4,8 @@ import streamlit as st
 
 from netwf_core.psn import DEFAULT_THRESHOLD
 from pages.parts import text
-from pages.parts.controls import number, option, switch, view_picker
+from pages.parts.controls import number, switch, view_picker
+from pages.parts.edge_controls import side_input
 from pages.parts.similarity_views import VIEWS, Similarities
 from pages.parts.state import workspace
 from pages.parts.verdicts import open_page
@@ -20,18 +21,7 @@ with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         help="Two nodes are joined if the correlation of their profiles is above this.",
         **number("threshold", DEFAULT_THRESHOLD, 0.0, 0.99),
     )
-    side = "source"
-    if not comparison.raw.symmetric:
-        kinds = ("Rows", "Columns") if comparison.raw.bipartite else ("Sources", "Targets")
-        sides = dict(zip(("source", "target"), kinds, strict=True))
-        side = st.selectbox(
-            "Compare nodes as",
-            format_func=sides.__getitem__,
-            width=150,
-            help="Sources are alike if they send to the same nodes; targets, if they receive "
-            "from the same.",
-            **option("side", sides),
-        )
+    side = side_input(comparison.raw)
     equal_count = st.toggle(
         "Equal edge count",
         help="Give each filtered PSN the threshold at which it has as many edges as the raw one.",

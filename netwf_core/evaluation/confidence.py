@@ -24,17 +24,24 @@ class ConfidentEdges:
 
     Attributes:
         mask: Shaped like the weights, and symmetric if they are.
+        new_mask: The part of it that is new.
         table: One row for each pair, the surest first: source, target, raw, weight,
             standard_error, confidence, and new (its raw weight is not past that threshold).
     """
 
     mask: Mask
+    new_mask: Mask
     table: pd.DataFrame
 
     @property
     def expected_false(self) -> float:
         """How many of these edges to expect short of their threshold in truth."""
-        return float((1 - self.table["confidence"]).sum())
+        return expected_false(self.table)
+
+
+def expected_false(edges: pd.DataFrame) -> float:
+    """The same for some rows of `ConfidentEdges.table`."""
+    return float((1 - edges["confidence"]).sum())
 
 
 def confident_edges(
@@ -78,7 +85,11 @@ def confident_edges(
             "new": ~np.where(after > positive, before > positive, before < negative),
         }
     )
-    return ConfidentEdges(passing | passing.T if raw.symmetric else passing, table)
+    new = np.zeros_like(passing)
+    new[cells] = table["new"]
+    if raw.symmetric:
+        passing, new = passing | passing.T, new | new.T
+    return ConfidentEdges(passing, new, table)
 
 
 def _checked(errors: Array, result: Result) -> Array:

@@ -30,14 +30,16 @@ def _parameters(space: Workspace) -> dict[str, str]:
     found: dict[str, Any] = {}
     if space.source != (OWN if space.own else FIRST_EXAMPLE):
         found["example"] = space.source
-    if space.recipe:
-        found["sandbox"] = list(vars(space.recipe).values())
-    elif space.token:
-        found["data"] = space.token
+    if space.own and space.own.recipe:
+        found["sandbox"] = list(vars(space.own.recipe).values())
+    elif space.own:
+        found["data"] = space.own.token
     if space.dataset.snapshot != space.opened.snapshot:
         found["snapshot"] = space.dataset.snapshot
     for name in _SETTINGS:
-        if (value := getattr(space.settings, name)) != getattr(space.opened.settings, name):
+        value, usual = getattr(space.settings, name), getattr(space.opened.settings, name)
+        # A matrix or a model can only have come with the dataset.
+        if isinstance(value, str | float | int | None) and repr(value) != repr(usual):
             found[name] = value
     if space.methods != DEFAULT_METHODS:
         found["methods"] = ",".join(space.methods)

@@ -8,23 +8,23 @@ import streamlit as st
 from netwf_core import changes
 from netwf_core.comparison import Comparison, title_of
 from netwf_core.evaluation.accuracy import errors_of
-from netwf_core.evaluation.thresholds import Thresholds, default_thresholds, threshold_counts
+from netwf_core.evaluation.confidence import expected_false
+from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.nodes import strength_scatter
 from netwf_core.figures.weights import raw_against_filtered, threshold_bars
+from netwf_core.methods import with_weights
 from netwf_core.stage import Stage
 from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import kept, number, option, switch
+from pages.parts.edge_controls import confidence_input, threshold_inputs, usual_thresholds
 from pages.parts.linked_view import linked_view
 from pages.parts.staging import offline_button, stage_controls
 from pages.parts.state import Workspace
 from pages.parts.verdicts import Verdicts, cautions, flagged
-from pages.parts.work import work
-
-_HUGE = 1e100
 
 
 def _network_view(
@@ -34,7 +34,7 @@ def _network_view(
     with row:
         slot = st.container(width=230)
         stage, remark = stage_controls(space)
-    negative, positive = _default_thresholds(space)
+    negative, positive = usual_thresholds(space)
     start, highest = cutoff_range(stage, space.opened.network, min(-negative, positive))
     cutoff = slot.slider(
         "Weight cut-off",
@@ -130,8 +130,7 @@ def _strength(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
 def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     comparison = comparison.of_weights()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        methods = list(comparison.results)
-        method = st.selectbox("Method", format_func=title_of, **option("method", methods))
+        method = _method_input(comparison)
         units = ["Weight", "Units of noise"]
         unit = st.selectbox("Largest in", **option("units", units))
         containing = st.text_input("Label contains", **kept("containing"))
@@ -165,34 +164,44 @@ def _thresholds(space: Workspace, comparison: Comparison, verdicts: Verdicts) ->
     )
     chart(threshold_bars(counts), "thresholds")
     frame = counts.rename(index=title_of, level="method").reset_index()
-    table(frame.rename(columns=str.capitalize), "threshold-counts")
+    table(frame.rename(columns=_as_heading), "threshold-counts")
     return "The Changes view lists the new and the lost edges."
 
 
-def threshold_inputs(space: Workspace) -> Thresholds:
-    negative, positive = _default_thresholds(space)
-    step = max(-negative, positive) / 10 or 0.1
-    return (
-        st.number_input(
-            "Negative below",
-            step=step,
-            format="%g",
-            help="A pair whose weight is below this is a negative edge.",
-            **number("below", negative, -_HUGE, 0.0),
-        ),
-        st.number_input(
-            "Positive above",
-            step=step,
-            format="%g",
-            help="A pair whose weight is above this is a positive edge.",
-            **number("above", positive, 0.0, _HUGE),
-        ),
+def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = _method_input(comparison)
+        limits, confidence = threshold_inputs(space), confidence_input()
+        only_new = st.toggle("Only new", help="Not an edge before filtering.", **switch("only-new"))
+    if not results.on_request("Find confident edges", method):
+        return ""
+    found = results.confident(comparison, method, limits, confidence)
+    edges = found.table[found.table["new"]] if only_new else found.table
+    text.plain(
+        f"{len(edges):,} {'new ' * only_new}edges pass with at least {confidence:.0%} confidence. "
+        f"Expect about {expected_false(edges):,.1f} of them to be false, if the noise model holds."
+        + f" The surest {changes.MOST_ROWS:,} are listed."
+        * (len(edges) > changes.MOST_ROWS)
     )
+    shown = edges.head(changes.MOST_ROWS)
+    pairs = list(zip(*(shown[end].cat.codes.tolist() for end in ("source", "target")), strict=True))
+    table(
+        shown.astype({"source": str, "target": str}).rename(columns=_as_heading),
+        f"confident-{hash((method, limits, confidence, only_new))}",
+        lambda row: space.select(pairs[row]),
+        height=340,
+    )
+    return "Click a row to select its pair. The Export page saves these edges."
 
 
-def _default_thresholds(space: Workspace) -> Thresholds:
-    opened = space.opened
-    return work("Choosing thresholds", opened.digest, lambda _: default_thresholds(opened))
+def _as_heading(column: str) -> str:
+    return column.replace("_", " ").capitalize()
+
+
+def _method_input(comparison: Comparison) -> str:
+    methods = with_weights(comparison.results)
+    method: str = st.selectbox("Method", format_func=title_of, **option("method", methods))
+    return method
 
 
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
@@ -203,4 +212,5 @@ VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Changes": _changes,
     "Strength": _strength,
     "Thresholds": _thresholds,
+    "Confident": _confident,
 }

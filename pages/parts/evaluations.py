@@ -8,7 +8,7 @@ import streamlit as st
 
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation
 from netwf_core.figures import scores as figures
-from pages.parts import results, text
+from pages.parts import evidence, results, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import number, switch
 from pages.parts.state import Workspace
@@ -16,8 +16,8 @@ from pages.parts.state import Workspace
 
 @dataclass(frozen=True)
 class Section:
-    obstacle: Callable[[Workspace], str]
     draw: Callable[[Workspace], None]
+    obstacle: Callable[[Workspace], str] = lambda space: ""
 
     def show(self, space: Workspace) -> None:
         if reason := self.obstacle(space):
@@ -69,6 +69,8 @@ def _cross_validation(space: Workspace) -> None:
         width=160,
         **number("folds", cross_validation.DEFAULT_FOLDS, 2, 20),
     )
+    if not results.on_request("Cross-validate", folds):
+        return
     compute = partial(
         cross_validation.cross_validate, space.dataset, space.settings, space.methods, folds=folds
     )
@@ -77,13 +79,12 @@ def _cross_validation(space: Workspace) -> None:
 
 
 SECTIONS = {
-    "Against a reference": Section(lambda s: accuracy.obstacle(s.dataset, s.settings), _accuracy),
-    "Benchmarks": Section(lambda s: benchmarks.obstacle(s.dataset), _benchmarks),
+    "Verdict": Section(evidence.verdict),
+    "Noise": Section(evidence.noise),
+    "Sweeps": Section(evidence.sweep),
+    "Against a reference": Section(_accuracy, lambda s: accuracy.obstacle(s.dataset, s.settings)),
+    "Benchmarks": Section(_benchmarks, lambda s: benchmarks.obstacle(s.dataset)),
     "Cross-validation": Section(
-        lambda s: cross_validation.obstacle(s.dataset.network, folds=2), _cross_validation
+        _cross_validation, lambda s: cross_validation.obstacle(s.dataset.network, folds=2)
     ),
 }
-
-
-def available_first(space: Workspace) -> dict[str, Section]:
-    return dict(sorted(SECTIONS.items(), key=lambda item: bool(item[1].obstacle(space))))

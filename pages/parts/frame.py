@@ -2,18 +2,21 @@
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 
 import streamlit as st
 
-from netwf_core import read
 from netwf_core.errors import NetWFError
+from netwf_core.io.opening import stored_files
 from pages.parts import ASSETS, address, asset, text
+from pages.parts.cache import RESULTS
+from pages.parts.draft import NETWORK, Draft, Upload
 from pages.parts.sidebar import sidebar
 from pages.parts.state import Workspace, workspace
 from pages.parts.work import Cancelled, cancel_all, forget_cancelled, reserve_status
 
 
-def show(page: Callable[[], None]) -> None:
+def show(page: Callable[[], None], with_settings: bool = True) -> None:
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(ASSETS / "app.css")
@@ -33,7 +36,8 @@ def show(page: Callable[[], None]) -> None:
         if space.problem:
             text.error(space.problem)
     try:
-        sidebar(space)
+        if with_settings:
+            sidebar(space)
         page()
     except NetWFError as problem:
         text.error(problem)
@@ -49,8 +53,15 @@ def _first_workspace() -> Workspace:
     try:
         parameters = st.query_params.to_dict()
         if (path := os.environ.get("NETWF_OPEN")) and not {"data", "sandbox"} & set(parameters):
-            space.open_upload(read(path))
+            _open_path(space, Path(path))
         address.restore(space, parameters)
     except NetWFError as problem:
         space.problem = str(problem)
     return space
+
+
+def _open_path(space: Workspace, path: Path) -> None:
+    """Open what `netwf app FILE` names, as if it had been uploaded."""
+    uploads = tuple(Upload(each.name, each.content) for each in stored_files(path))
+    space.draft = draft = Draft({NETWORK: uploads})
+    space.open_project(RESULTS.get(("opened", draft.key), draft.read), draft)

@@ -12,9 +12,10 @@ from netwf_core.changes import largest_changes
 from netwf_core.comparison import Comparison, title_of
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
+from netwf_core.methods import with_weights
 from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
-from pages.parts.controls import option
+from pages.parts.controls import option, switch
 from pages.parts.staging import node_picker
 from pages.parts.state import Workspace
 
@@ -35,7 +36,10 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
                 help="The other methods mix all weights in ways that have no exact account.",
                 **option("account", methods),
             )
-    _estimates(comparison, pair)
+        with_errors = st.toggle(
+            "Error bars", help="Adds each estimate's standard error.", **switch("error-bars")
+        )
+    _estimates(comparison, pair, with_errors)
     if not methods:
         text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
         return
@@ -56,23 +60,30 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
 
 
 def _most_changed(comparison: Comparison) -> nodes.Pair:
-    method = next(iter(comparison.results))
+    method = next(iter(comparison.of_weights().results))
     found = results.derived(
         "Finding a pair", lambda _: largest_changes(comparison, method, (0, 0), limit=1)
     )
     return found.pairs[0] if found.pairs else (0, 0)
 
 
-def _estimates(comparison: Comparison, pair: nodes.Pair) -> None:
+def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool) -> None:
     raw, problem, reference = comparison.raw, comparison.problem, comparison.dataset.reference
     variances = results.derived("Reading the noise", lambda _: problem.full_noise.variances(raw))
-    figures = {"Raw": raw.weights[pair], "Noise SD": np.sqrt(variances[pair])}
-    figures |= {title_of(name): result.weights[pair] for name, result in comparison.results.items()}
+    figures = {"Raw ± its noise": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
+    for name, result in comparison.results.items():
+        known = with_errors and with_weights([name])
+        error = results.errors(comparison, name)[pair] if known else np.nan
+        figures[title_of(name)] = _shown(result.weights[pair], error)
     if reference:
-        figures["Reference"] = reference.weights[pair]
-    text.figures(
-        {name: "none" if np.isnan(value) else f"{value:.3g}" for name, value in figures.items()}
-    )
+        figures["Reference"] = _shown(reference.weights[pair])
+    text.figures(figures)
+
+
+def _shown(weight: float, error: float = np.nan) -> str:
+    if np.isnan(weight):
+        return "unmeasured"
+    return f"{weight:.3g}" + ("" if np.isnan(error) else f" ± {error:.2g}")
 
 
 def _node(space: Workspace, comparison: Comparison) -> None:

@@ -7,13 +7,18 @@ from typing import TypeVar
 
 import streamlit as st
 
+from netwf_core.checksums import checksum
 from netwf_core.comparison import Comparison, deciding_settings, title_of
 from netwf_core.errors import NetWFError
+from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
+from netwf_core.evaluation.thresholds import Thresholds
 from netwf_core.filtering import run
+from netwf_core.matrices import Array
 from netwf_core.network import Network
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress
 from netwf_core.psn import ProfileSimilarity
+from netwf_core.uncertainty import standard_errors
 from pages.parts import text
 from pages.parts.cache import RESULTS
 from pages.parts.state import workspace
@@ -21,13 +26,15 @@ from pages.parts.work import work
 
 T = TypeVar("T")
 
+_MOST_CELLS_UNASKED = 400_000
+
 
 def comparison() -> Comparison:
     """A method that refuses the data is left out, with its reason, unless it is the only one."""
     space = workspace()
     dataset, settings = space.dataset, space.settings
     problem = RESULTS.get(
-        ("problem", dataset.digest, settings), lambda: Problem.of(dataset, settings)
+        ("problem", dataset.digest, checksum(settings)), lambda: Problem.of(dataset, settings)
     )
     results, refusals = {}, {}
     for method in space.methods:
@@ -50,13 +57,33 @@ def comparison() -> Comparison:
 
 def result_key(method: str) -> Hashable:
     space = workspace()
-    return space.dataset.digest, method, deciding_settings(space.settings, method)
+    return space.dataset.digest, method, checksum(deciding_settings(space.settings, method))
 
 
 def derived(title: str, compute: Callable[[Progress], T], *choices: Hashable) -> T:
     """Work that depends on the data, the settings, the methods and `choices`."""
     space = workspace()
-    return work(title, (space.dataset.digest, space.settings, space.methods, choices), compute)
+    return work(
+        title, (space.dataset.digest, checksum(space.settings), space.methods, choices), compute
+    )
+
+
+def is_small() -> bool:
+    """Whether work that refilters many times may start unasked."""
+    return workspace().dataset.network.weights.size <= _MOST_CELLS_UNASKED
+
+
+def on_request(label: str, *choices: Hashable) -> bool:
+    """True for a small network; for a large one, a button must have asked for this very work."""
+    space = workspace()
+    request = label, space.dataset.digest, checksum(space.settings), space.methods, choices
+    asked = st.session_state.setdefault("requests", set())
+    if is_small() or request in asked:
+        return True
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(label, type="primary", on_click=asked.add, args=(request,))
+        text.remark("On a network of this size, that takes a while.")
+    return False
 
 
 def backdrop() -> Network:
@@ -78,4 +105,20 @@ def similarities(compared: Comparison, side: str) -> dict[str, ProfileSimilarity
         "Comparing profiles",
         lambda _: {name: ProfileSimilarity.of(each, side) for name, each in networks.items()},
         side,
+    )
+
+
+def errors(compared: Comparison, method: str) -> Array:
+    compute = partial(standard_errors, compared.results[method])
+    return work(f"Finding error bars for {title_of(method)}", result_key(method), compute)
+
+
+def confident(
+    compared: Comparison, method: str, thresholds: Thresholds, confidence: float
+) -> ConfidentEdges:
+    result, known = compared.results[method], errors(compared, method)
+    return derived(
+        "Finding confident edges",
+        lambda _: confident_edges(result, thresholds, confidence, known),
+        *(method, thresholds, confidence),
     )

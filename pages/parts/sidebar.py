@@ -6,11 +6,12 @@ from typing import Any
 
 import streamlit as st
 
+from netwf_core.checksums import checksum
 from netwf_core.comparison import title_of
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods import METHODS
 from netwf_core.noise import Homogeneous, Naive
-from netwf_core.noise_choices import NOISE_CHOICES
+from netwf_core.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.similarity import SIMILARITIES
 from netwf_core.tuning import epsilon_steps, typical_variance
 from pages.parts import text
@@ -37,20 +38,23 @@ def sidebar(space: Workspace) -> None:
             help="Back to the settings that this network came with.",
             icon=":material/restart_alt:",
             type="tertiary",
-            disabled=space.settings == space.opened.settings,
+            disabled=checksum(space.settings) == checksum(space.opened.settings),
             on_click=lambda: space.change(**vars(space.opened.settings)),
         )
 
 
 def source_picker(space: Workspace, key: str) -> None:
-    titles = {OWN: f"Yours: {space.own.name}"} if space.own else {}
+    titles = {OWN: f"Yours: {space.own.dataset.name}"} if space.own else {}
     titles |= {name: example.title for name, example in EXAMPLES.items()}
     st.selectbox(
         "Network",
         format_func=titles.__getitem__,
         help="An example, or what you opened on the Data page. Enron and yeast download once.",
         **bound(
-            space.key(f"{key}-{space.own and space.own.digest}"), space.source, space.open, titles
+            space.key(f"{key}-{space.own and space.own.dataset.digest}"),
+            space.source,
+            space.open,
+            titles,
         ),
     )
 
@@ -80,6 +84,9 @@ def _snapshot(space: Workspace) -> None:
 
 def _similarity(space: Workspace) -> None:
     network = space.dataset.network
+    if not isinstance(space.settings.similarity, str):
+        text.remark("Similarity: the project's own matrix.")
+        return
     st.selectbox(
         "Similarity",
         disabled=not network.directed,
@@ -95,6 +102,10 @@ def _similarity(space: Workspace) -> None:
 
 def _noise(space: Workspace) -> None:
     dataset, chosen = space.dataset, space.settings.noise
+    if not isinstance(chosen, str | float | int | None):
+        text.remark(f"Noise model: {noise_model(chosen, dataset).name}, as given.")
+        st.button("Choose another", on_click=lambda: space.change(noise=None))
+        return
     own = dataset.noise or Naive()
     titles, blocked = (
         {own.name: own.name.capitalize(), Homogeneous.name: "Homogeneous"},
@@ -129,7 +140,7 @@ def _noise(space: Workspace) -> None:
             help="The square of the error's standard deviation, in the units of the weights.",
             **bound(
                 "variance",
-                typical if chosen is None else chosen,
+                typical if chosen is None else float(chosen),
                 lambda variance: space.change(noise=variance),
             ),
         )

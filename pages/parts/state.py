@@ -11,14 +11,30 @@ from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.examples import load_example
 from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.io.project import Project
 from netwf_core.methods import DEFAULT_METHODS, METHODS, require_weights
 from netwf_core.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.settings import Settings
 from pages.parts.cache import RESULTS, UPLOADS
+from pages.parts.draft import Draft
 
 FIRST_EXAMPLE = "toy"
 OWN = "own"
 """The source of a dataset that is no example."""
+
+
+@dataclass(frozen=True, eq=False)
+class Own:
+    """A dataset that is no example: read from `draft`, or simulated from `recipe`.
+
+    Attributes:
+        token: The secret under which it is kept for a reload.
+    """
+
+    dataset: Dataset
+    draft: Draft = field(default_factory=Draft)
+    token: str = ""
+    recipe: Recipe | None = None
 
 
 @dataclass
@@ -30,8 +46,7 @@ class Workspace:
         opened: The dataset as it was loaded.
         dataset: The same, at the chosen snapshot.
         own: The user's latest dataset, kept while they look at an example.
-        token: The secret under which `own` is kept for a reload.
-        recipe: What `own` was simulated from, if it was.
+        draft: The files on the Data page, which may not have been read yet.
         display: Choices of display, as text, which change no result.
         pair: The selected row and column.
         node: The selected position in the network's `nodes`.
@@ -43,9 +58,8 @@ class Workspace:
     dataset: Dataset
     settings: Settings
     methods: tuple[str, ...] = DEFAULT_METHODS
-    own: Dataset | None = None
-    token: str = ""
-    recipe: Recipe | None = None
+    own: Own | None = None
+    draft: Draft = field(default_factory=Draft)
     display: dict[str, str] = field(default_factory=dict)
     pair: tuple[int, int] | None = None
     node: int | None = None
@@ -59,7 +73,7 @@ class Workspace:
 
     def open(self, source: str) -> None:
         """Switch to an example, or back to the user's own data. A failure changes nothing."""
-        dataset = self.own if source == OWN and self.own else _example(source)
+        dataset = self.own.dataset if source == OWN and self.own else _example(source)
         self._settings_by_dataset[self.opened.digest] = self.settings
         self.source, self.opened, self.dataset = source, dataset, dataset
         self.settings = self._settings_by_dataset.get(dataset.digest, dataset.settings)
@@ -67,32 +81,33 @@ class Workspace:
         self.display = {key: text for key, text in self.display.items() if key.endswith("-view")}
         self._drop_unusable_noise()
 
-    def open_own(self, dataset: Dataset) -> None:
-        self.own, self.recipe, self.token = dataset, None, secrets.token_urlsafe(16)
-        UPLOADS[self.token] = dataset
-        self.open(OWN)
+    def open_project(self, project: Project, draft: Draft | None = None) -> None:
+        """Open a user's own data. A project with no settings is a file that was just read."""
+        dataset = project.dataset
+        dataset = replace(dataset, settings=project.settings or _starting_settings(dataset))
+        own = Own(dataset, draft or Draft(), secrets.token_urlsafe(16))
+        UPLOADS[own.token] = own
+        self._open_own(own, project.snapshot)
+        if project.settings:
+            self.settings = project.settings
+            self.pick_methods(project.methods)
 
     def reopen(self, token: str) -> None:
-        try:
-            self.own, self.token = UPLOADS[token], token
-        except KeyError:
+        if token not in UPLOADS:
             raise InputError(
                 "The data that it names is no longer in the server's memory. Open the file "
                 "again on the Data page; a project file keeps data and settings for good."
-            ) from None
-        self.open(OWN)
+            )
+        self._open_own(UPLOADS[token])
 
     def open_simulation(self, recipe: Recipe) -> None:
-        self.own, self.recipe = RESULTS.get(recipe, lambda: simulate(recipe)), recipe
-        self.open(OWN)
+        self._open_own(Own(RESULTS.get(recipe, lambda: simulate(recipe)), recipe=recipe))
 
-    def open_upload(self, dataset: Dataset) -> None:
-        """Start with negatives clipped if it has none, and without self-links if it has none."""
-        network = dataset.network
-        settings = dataset.settings.overridden(
-            nonnegative=not network.signed, self_links=network.bipartite or network.has_self_links
-        )
-        self.open_own(replace(dataset, settings=settings))
+    def _open_own(self, own: Own, snapshot: str | None = None) -> None:
+        self.own, self.draft = own, own.draft
+        self.open(OWN)
+        if snapshot is not None:
+            self.pick_snapshot(snapshot)
 
     def pick_snapshot(self, name: str | None) -> None:
         key = "snapshot", self.opened.digest, name
@@ -104,7 +119,7 @@ class Workspace:
     def change(self, **changes: Any) -> None:
         """Change settings. A refused value changes nothing."""
         settings = replace(self.settings, **changes)
-        if settings.noise != self.settings.noise:
+        if "noise" in changes:
             noise_model(settings.noise, self.dataset)
         self.settings = settings
 
@@ -124,7 +139,8 @@ class Workspace:
         return f"{name}-{self.opened.digest[:12]}"
 
     def _drop_unusable_noise(self) -> None:
-        choice = NOISE_CHOICES.get(self.settings.noise)
+        noise = self.settings.noise
+        choice = NOISE_CHOICES.get(noise) if isinstance(noise, str) else None
         if choice and choice.obstacle(self.dataset):
             self.change(noise=None)
 
@@ -135,3 +151,11 @@ def workspace() -> Workspace:
 
 def _example(name: str) -> Dataset:
     return RESULTS.get(("example", name), lambda: load_example(name))
+
+
+def _starting_settings(dataset: Dataset) -> Settings:
+    """Negatives are clipped if the file has none, and self-links dropped if it has none."""
+    network = dataset.network
+    return dataset.settings.overridden(
+        nonnegative=not network.signed, self_links=network.bipartite or network.has_self_links
+    )

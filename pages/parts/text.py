@@ -30,6 +30,18 @@ def remark(text: str) -> None:
     st.html(f'<p class="remark">{escape(text)}</p>')
 
 
+def decision(topic: str, choice: str, reason: str) -> None:
+    st.html(
+        f'<p class="plain decision"><b>{escape(topic)}:</b> {escape(choice)} '
+        f'<span class="remark">{escape(reason)}</span></p>'
+    )
+
+
+def banner(text: str, tone: str) -> None:
+    """A finding. `tone` is "good", "bad" or "plain"."""
+    st.html(f'<p class="plain banner {tone}">{escape(text)}</p>')
+
+
 def figures(values: Mapping[str, str]) -> None:
     """A row of named numbers."""
     cells = (

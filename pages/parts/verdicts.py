@@ -19,8 +19,6 @@ from pages.parts.work import Job, start, work
 Verdicts = Mapping[str, Verdict]
 
 _TITLE = "Checking whether filtering helped"
-# A verdict refilters many times, so a larger network waits until Evaluate asks.
-_MOST_CELLS_UNASKED = 400_000
 # Leaves the processor to the page, and to a slider that is still moving.
 _DELAY_SECONDS = 1.5
 
@@ -40,10 +38,6 @@ def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
     return judge
 
 
-def is_automatic(comparison: Comparison) -> bool:
-    return comparison.raw.weights.size <= _MOST_CELLS_UNASKED
-
-
 def awaited(comparison: Comparison) -> Verdicts:
     return work(_TITLE, _key(comparison), judging(comparison))
 
@@ -55,7 +49,7 @@ def open_page(title: str, space: Workspace) -> tuple[Comparison, Verdicts]:
         corner = st.container(width="content")
     comparison = results.comparison()
     key = _key(comparison)
-    if not is_automatic(comparison) and (_TITLE, key) not in RESULTS:
+    if not results.is_small() and (_TITLE, key) not in RESULTS:
         with corner:
             _flags(
                 {"Not checked yet: see Evaluate": ("", "On a large network this takes a while.")}

@@ -122,6 +122,13 @@ class Dashboard:
         self.page.get_by_role("button", name=name).first.click()
         return self.settle()
 
+    def upload(self, name, content):
+        """Give a file to the uploader that was drawn last: the one in an open menu, if any."""
+        file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+        self.page.locator("input[type=file]").last.set_input_files(file)
+        self.page.wait_for_timeout(500)
+        return self.settle()
+
     def download(self, name):
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=name).first.click()

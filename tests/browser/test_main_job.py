@@ -31,6 +31,7 @@ def test_yeast_from_thresholds_to_download(dashboard, yeast):
     table = pd.read_csv(dashboard.download("Download CSV")).set_index(["source", "target"])
     assert table.loc[("SEC15", "SEC6"), "netwf"] == pytest.approx(-0.231, abs=5e-4)
     dashboard.go("Similarity")
+    dashboard.view("Counts and distribution")
     expect(dashboard.main).to_contain_text("4,682 (Raw), 11,120 (NetWF)")
     dashboard.go("Evaluate").view("Benchmarks")
     expect(dashboard.main).to_contain_text("0.1818")

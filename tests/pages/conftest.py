@@ -4,6 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from netwf_core import Dataset
+from netwf_core.io.project import Project
 from pages.parts.state import Workspace
 
 ROOT = Path(__file__).parents[2]
@@ -27,7 +28,7 @@ def open_page():
         )
         space = app.session_state["workspace"] = Workspace.new()
         if isinstance(source, Dataset):
-            space.open_upload(source)
+            space.open_project(Project(source))
         else:
             space.open(source)
         return app.run()

@@ -1,0 +1,50 @@
+"""Take the work away: weights, a report, a project file, or the lines that repeat it."""
+
+import streamlit as st
+
+from netwf_core.export import FORMATS, file_name, to_bytes
+from pages.parts import exporting, results, text
+from pages.parts.controls import option
+from pages.parts.state import workspace
+from pages.parts.verdicts import open_page
+
+space = workspace()
+comparison, verdicts = open_page("Export", space)
+formats, contents = st.columns([1, 3], gap="medium")
+
+kind = formats.radio(
+    "Format",
+    format_func=lambda name: FORMATS[name].title,
+    help="GraphML opens in Cytoscape, and GEXF in Gephi. A project reopens on the Data page.",
+    **option("format", FORMATS),
+)
+
+with contents:
+    export, choices = exporting.chosen_export(space, comparison, verdicts, kind)
+    if export.warnings:
+        text.warning(f"{' '.join(export.warnings.values())} The file says so too.")
+    if results.on_request("Make the file", kind, choices):
+        content = results.derived(
+            "Making the file", lambda progress: to_bytes(export, kind, progress), kind, choices
+        )
+        name = file_name(export, kind)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.download_button(
+                "Download",
+                lambda: content,
+                name,
+                FORMATS[kind].mime,
+                type="primary",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+            text.remark(f"{name}, {max(len(content) / 1e6, 0.1):,.1f} MB")
+
+st.subheader("Repeat this result")
+repeat = export.repeat()
+if repeat.project_file:
+    text.remark(f"First download the project, as {repeat.project_file}.")
+for column, code, language in zip(
+    st.columns(2), (repeat.command, repeat.python), ("bash", "python"), strict=True
+):
+    column.code(code, language, wrap_lines=True)

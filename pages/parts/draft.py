@@ -1,0 +1,81 @@
+"""The files that a user has handed over, and what they have said about reading them."""
+
+import hashlib
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import IO, Any
+
+from netwf_core.import_report import Value
+from netwf_core.io import OPTIONS, preview, read
+from netwf_core.io.previews import Preview
+from netwf_core.io.project import Project, is_project, load_project
+
+NETWORK = "network"
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file's bytes, or pasted text."""
+
+    name: str
+    content: bytes | str
+
+    @cached_property
+    def digest(self) -> str:
+        content = self.content.encode() if isinstance(self.content, str) else self.content
+        return hashlib.sha256(content).hexdigest()
+
+    def open(self) -> IO[Any]:
+        if isinstance(self.content, str):
+            return io.StringIO(self.content)
+        file = io.BytesIO(self.content)
+        file.name = self.name
+        return file
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Uploads by their role, which is `NETWORK` or an option of `read`, and the other options."""
+
+    files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
+    options: Mapping[str, Value] = field(default_factory=dict)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        files = [
+            (role, each.name, each.digest) for role, all_ in self.files.items() for each in all_
+        ]
+        return *files, *sorted(self.options.items())
+
+    def with_files(self, role: str, uploads: tuple[Upload, ...]) -> "Draft":
+        """Another network starts afresh, since what was said of the last may not suit it."""
+        files = {name: each for name, each in {**self.files, role: uploads}.items() if each}
+        return Draft({NETWORK: uploads}) if role == NETWORK else replace(self, files=files)
+
+    def with_option(self, name: str, value: Value) -> "Draft":
+        """None leaves the choice to the file again."""
+        options = {**self.options, name: value}
+        return replace(
+            self, options={key: each for key, each in options.items() if each is not None}
+        )
+
+    def read(self) -> Project:
+        first, *others = self.files[NETWORK]
+        alone = not (others or self.options or len(self.files) > 1)
+        if alone and isinstance(first.content, bytes) and is_project(first.content):
+            project = load_project(first.content, first.name)
+            return replace(project, settings=project.settings or project.dataset.settings)
+        companions = {
+            role: [each.open() for each in uploads]
+            if OPTIONS[role]["kind"] == "files"
+            else uploads[0].open()
+            for role, uploads in self.files.items()
+            if role != NETWORK
+        }
+        dataset = read([each.open() for each in self.files[NETWORK]], **companions, **self.options)
+        return Project(dataset)
+
+    def preview(self) -> Preview:
+        return preview(self.files[NETWORK][0].open(), **self.options)

@@ -1,0 +1,107 @@
+"""Handing files over on the Data page, and reading them."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from netwf_core.errors import NetWFError
+from netwf_core.io import OPTIONS, AmbiguityError, TooManyNodesError
+from netwf_core.io.project import Project
+from pages.parts import text
+from pages.parts.draft import NETWORK, Draft, Upload
+from pages.parts.import_panel import spelt
+from pages.parts.state import Workspace
+from pages.parts.work import work
+
+_COMPANIONS = {
+    "uncertainty": "Uncertainty",
+    "reference": "Reference network",
+    "benchmarks": "Benchmark pairs",
+    "groups": "Node groups",
+    "names": "Display names",
+    "nodes": "Nodes to keep",
+}
+
+
+def upload_controls(space: Workspace) -> None:
+    _uploader(
+        space,
+        NETWORK,
+        "Open your own network",
+        "A table, workbook, graph file, array or project, zipped or not. Several files are "
+        "snapshots or replicates of one network.",
+    )
+    with st.container(horizontal=True):
+        with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
+            st.text_area("A table or an edge list", key="pasted", height=200, width=420)
+            st.form_submit_button("Read", on_click=_paste, args=(space,))
+        ready = NETWORK in space.draft.files
+        why_not = None if ready else "Open your own network first."
+        with st.popover("Add a file", icon=":material/add:", disabled=not ready, help=why_not):
+            role = st.radio("What it holds", _COMPANIONS, format_func=_COMPANIONS.__getitem__)
+            summary = OPTIONS[role]["summary"]
+            _uploader(space, role, _COMPANIONS[role], f"{summary.capitalize()}, matched by label.")
+    for role, uploads in space.draft.files.items():
+        if role != NETWORK:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                text.remark(f"{_COMPANIONS[role]}: {', '.join(each.name for each in uploads)}")
+                remove = _revising(space, space.draft.with_files(role, ()))
+                st.button("Remove", key=f"remove-{role}", type="tertiary", on_click=remove)
+
+
+def _uploader(space: Workspace, role: str, label: str, hint: str) -> None:
+    # A new key empties the widget, so that the draft alone says which files are in use.
+    key = f"upload-{role}-{st.session_state.get('uploads', 0)}"
+    several = role == NETWORK or OPTIONS[role]["kind"] == "files"
+
+    def take() -> None:
+        if files := st.session_state[key]:
+            uploads = tuple(Upload(f.name, f.getvalue()) for f in (files if several else [files]))
+            space.draft = space.draft.with_files(role, uploads)
+            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+
+    st.file_uploader(label, accept_multiple_files=several, key=key, help=hint, on_change=take)
+
+
+def _paste(space: Workspace) -> None:
+    space.draft = Draft({NETWORK: (Upload("pasted text", st.session_state["pasted"]),)})
+
+
+def _revising(space: Workspace, draft: Draft) -> Callable[[], None]:
+    return lambda: setattr(space, "draft", draft)
+
+
+def read_draft(space: Workspace) -> bool:
+    """Open the draft if it has changed. If that fails, say why and return False."""
+    draft = space.draft
+    if NETWORK not in draft.files or (space.own and space.own.draft.key == draft.key):
+        return True
+
+    def attempt(_: object) -> Project | NetWFError:
+        try:
+            return draft.read()
+        except NetWFError as refusal:
+            return refusal.with_traceback(None)
+
+    outcome = work("Reading", draft.key, attempt)
+    if not isinstance(outcome, NetWFError):
+        space.open_project(outcome, draft)
+        st.rerun()
+    answers: dict[str, Draft] = {}
+    if isinstance(outcome, AmbiguityError):
+        text.warning(outcome.question)
+        answers = {spelt(c): draft.with_option(outcome.option, c) for c in outcome.choices}
+    else:
+        text.error(outcome)
+    if isinstance(outcome, TooManyNodesError):
+        fewer = draft.with_option(outcome.option, outcome.fitting)
+        answers = {f"Keep the strongest {outcome.fitting:,} nodes": fewer}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for index, (words, answered) in enumerate(answers.items()):
+            st.button(
+                text.as_markdown(words), f"answer-{index}", on_click=_revising(space, answered)
+            )
+        before = space.own.draft if space.own else Draft()
+        st.button("Discard this attempt", type="tertiary", on_click=_revising(space, before))
+        text.remark(f"{space.dataset.name} stays open.")
+    return False

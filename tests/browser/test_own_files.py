@@ -1,0 +1,104 @@
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from netwf_core import denoise, read
+from tests.browser.dashboard import Dashboard
+
+AWKWARD = [
+    "<img src=//x.invalid/a onerror=alert(1)>",
+    "![b](//x.invalid/b) **bold**",
+    ":red[c] :smile: $x^2$",
+    "</script><b>d</b> &amp;",
+    "007",
+    "7",
+]
+
+
+def edge_list(labels):
+    random = np.random.default_rng(0)
+    pairs = [(a, b) for index, a in enumerate(labels) for b in labels[index + 1 :]]
+    table = pd.DataFrame(pairs, columns=["source", "target"])
+    weights, scores = random.uniform(1, 9, (2, len(table))).round(2)
+    return table.assign(weight=weights, rescored=10 * scores).to_csv(index=False)
+
+
+def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
+    file = tmp_path / "screen.csv"
+    file.write_text(edge_list(list("abcdefgh")))
+    dashboard.open("data").upload(file.name, file.read_text())
+    expect(dashboard.main).to_contain_text("The first rows of screen.csv")
+    dashboard.choose("Weight", "rescored").go("Compare").enter("Exact epsilon", 50)
+    first = pd.read_csv(dashboard.download("Download CSV"))
+    expected = denoise(
+        read(file, weight="rescored"), epsilon=50, nonnegative=True, self_links=False
+    )
+    found = first.set_index(["source", "target"]).loc[("a", "b"), "netwf"]
+    assert found == pytest.approx(expected.to_frame().loc["a", "b"])
+    dashboard.page.reload()
+    pd.testing.assert_frame_equal(pd.read_csv(dashboard.settle().download("Download CSV")), first)
+    dashboard.go("Export")
+    expect(dashboard.main).to_contain_text("--weight rescored")
+
+
+def test_a_bad_file_is_explained_and_loses_nothing(dashboard):
+    dashboard.open("data").upload("good.csv", edge_list(list("abcd")))
+    dashboard.upload("bad.csv", "source,target,weight\nu,v,1\nv,w,2\nw,x,about 3\nx,y,4\n")
+    expect(dashboard.page.get_by_test_id("stAlert")).to_contain_text("about 3")
+    expect(dashboard.main).to_contain_text("good.csv stays open")
+    dashboard.go("Compare")
+    expect(dashboard.panels.first).to_contain_text("edges")
+    expect(dashboard.main).to_contain_text("good.csv")
+
+
+def test_an_ambiguous_file_is_asked_about(dashboard):
+    log = "date,from,to\n01/02/2024,a,b\n01/03/2024,b,c\n02/04/2024,c,a\n"
+    dashboard.open("data").upload("log.csv", log).click("day-first")
+    expect(dashboard.page.locator(".figures")).to_contain_text("Snapshots3")
+
+
+def test_a_project_reopens_in_another_session(dashboard, browser, address):
+    dashboard.open(
+        "export?example=mail&snapshot=Month+03&epsilon=0.25&methods=netwf&format=project"
+    )
+    project = dashboard.download("Download")
+    score = dashboard.go("Compare").panels.nth(1).locator("header").inner_text()
+    other = Dashboard(browser, address).open("data")
+    other.page.locator("input[type=file]").set_input_files(project)
+    expect(other.main).to_contain_text("Month 03")
+    expect(other.settle().go("Compare").panels).to_have_count(2)
+    assert other.panels.nth(1).locator("header").inner_text() == score
+    other.context.close()
+
+
+def test_another_session_cannot_see_an_upload(dashboard, browser, address):
+    dashboard.open("data").upload("secret.csv", edge_list(list("abcd")))
+    other = Dashboard(browser, address).open("data?example=own&data=guess")
+    expect(other.main).to_contain_text("no longer in the server's memory")
+    assert "secret" not in other.page.content()
+    other.context.close()
+
+
+def test_labels_full_of_markup_are_shown_as_typed(dashboard, tmp_path):
+    dashboard.open("data").upload("**x** <i>.csv", edge_list(AWKWARD))
+    expect(dashboard.page.locator("h1")).to_contain_text("**x** <i>.csv")
+    dashboard.go("Compare")
+    labels = "root => root.view.data.panels[0].nodes.map((node) => node.label)"
+    assert sorted(dashboard.page.locator(".view").evaluate(labels)) == sorted(AWKWARD)
+    offline = tmp_path / "view.html"
+    offline.write_bytes(dashboard.download("HTML").read_bytes())
+    dashboard.view("Heatmaps")
+    ticks = dashboard.page.locator(".ytick text")
+    expect(ticks).to_have_count(len(AWKWARD))
+    assert sorted(ticks.all_text_contents()) == sorted(AWKWARD)
+    dashboard.go("Inspect").choose("Node", "onerror").choose("Partner", "bold")
+    expect(dashboard.main).to_contain_text(f"{AWKWARD[0]} – {AWKWARD[1]} was measured")
+    dashboard.go("Data").upload(
+        "bad.csv", f"from,to,weight\na,b,1\nb,c,2\nc,d,{' '.join(AWKWARD)}\n"
+    )
+    alert = dashboard.page.get_by_test_id("stAlert")
+    assert AWKWARD[0] in alert.inner_text()
+    expect(alert.locator("img, strong, b, .katex")).to_have_count(0)
+    dashboard.page.goto(offline.as_uri())
+    assert sorted(dashboard.page.locator(".view").evaluate(labels)) == sorted(AWKWARD)

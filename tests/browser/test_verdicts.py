@@ -1,0 +1,21 @@
+from playwright.sync_api import expect
+
+HARMFUL = 'sandbox=["hubs",60,"counts",0.3,0.0,false,0]&methods=netwf,adaptive'
+
+
+def test_a_harmful_method_is_flagged_where_it_is_shown_and_exported(dashboard):
+    dashboard.open(f"?{HARMFUL}")
+    expect(dashboard.panels.nth(1)).to_contain_text("Probably harmful")
+    expect(dashboard.panels.nth(2)).not_to_contain_text("Probably harmful")
+    assert "probably made this network worse" in dashboard.download("Download CSV").read_text()
+    for page in ("Inspect", "Similarity", "Export", "Evaluate"):
+        expect(dashboard.go(page).page.locator(".flags")).to_contain_text("NetWF: probably harms")
+    expect(dashboard.page.locator(".banner").first).to_contain_text("NetWF does harm")
+
+
+def test_a_sweep_applies_its_best_value(dashboard):
+    dashboard.open("evaluate?methods=netwf&evaluate-view=Sweeps")
+    expect(dashboard.main).to_contain_text("The best epsilon is")
+    dashboard.click("Apply the best")
+    expect(dashboard.main).to_contain_text("No epsilon tried beats the current settings")
+    assert "epsilon=" in dashboard.page.url
