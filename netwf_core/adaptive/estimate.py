@@ -92,7 +92,9 @@ def _settle_self_links(
         return
     known = np.ones(len(at), dtype=bool)
     as_pair = {"As a pair": [np.log(means) if counts else means]}
+    offset, unit = (0.0, 1.0) if counts else (float(values.mean()), float(values.std()))
+    values = (values - offset) / unit
     own = predict(as_pair, values, np.zeros_like(values), known, multiplicative=counts)
-    shrunk = shrink(values, noise, known, own, [], silent)
-    prediction.means[at] = own.means
-    shrinkage.gains[at], shrinkage.variances[at] = shrunk.gains, shrunk.variances
+    shrunk = shrink(values, None if noise is None else noise / unit**2, known, own, [], silent)
+    prediction.means[at] = offset + unit * own.means
+    shrinkage.gains[at], shrinkage.variances[at] = shrunk.gains, unit**2 * shrunk.variances

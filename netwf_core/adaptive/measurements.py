@@ -14,7 +14,8 @@ from netwf_core.noise_adjustments import Inflated, Rescaled
 
 Noise = Literal["counts", "stated", "unknown"]
 
-_MOST_EVENTS = 1e9
+_EVENT_RANGE = np.array([1e9, 1e-3])
+"""The heaviest weight is held to this many events, which single precision can work with."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Measurements:
         multiplicative = noise == "counts" or _nonnegative(weights, variances[seen])
         offset = 0.0 if multiplicative else float(weights.mean())
         if noise == "counts":
-            unit = _event_size(weights) or max(1.0, float(weights.max()) / _MOST_EVENTS)
+            unit = _event_size(weights) or float(np.clip(1, *weights.max() / _EVENT_RANGE))
         else:
             unit = float(weights.mean() if multiplicative else weights.std())
         values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
@@ -117,7 +118,7 @@ def _event_size(weights: Array) -> float | None:
     """The weight of one event, if all weights are whole multiples of it, as rescaled counts are."""
     levels = np.unique(np.append(weights, 0))
     size = float(np.diff(levels).min())
-    if levels[-1] > _MOST_EVENTS * size:
+    if levels[-1] > _EVENT_RANGE[0] * size:
         return None
     events = levels / size
     return size if np.allclose(events, events.round(), rtol=0, atol=1e-3) else None

@@ -152,8 +152,8 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
         ]
         return (penalty - likelihoods @ weights) / total, gradient / total
 
-    squares = weights @ some.misses**2
-    excess = squares - weights @ (some.means if some.noise is None else some.noise)
+    squares = float(weights @ some.misses**2)
+    excess = squares - float(weights @ (some.means if some.noise is None else some.noise))
     size = np.log(max(excess, 0.1 * squares, 1e-9) / (weights @ some.scale))
     start = np.r_[np.zeros(traits), size + _FIRST_SIZES, np.zeros(parts + 1)]
     iterations = count(1)

@@ -20,7 +20,7 @@ def describe(
 ) -> tuple[str, ...]:
     """The predictors, the gain, and the noise if there is something to say of it."""
     squares = (values - prediction.means)[known].astype(float) ** 2
-    explained = 1 - squares.mean() / values[known].var()
+    explained = 1 - squares.mean() / (float(values[known].var()) + 1e-30)
     gain = np.average(shrinkage.gains[known], weights=squares + 1e-30)
     sentences = (
         _of_predictors(prediction, known, explained),
