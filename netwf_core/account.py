@@ -14,7 +14,6 @@ from netwf_core.errors import InputError
 from netwf_core.matrices import Array, Mask
 from netwf_core.network import Network
 from netwf_core.nodes import Pair, pair_name
-from netwf_core.problem import Problem
 from netwf_core.progress import Progress, silent
 from netwf_core.result import Result
 from netwf_core.similarity import Kernel
@@ -77,18 +76,12 @@ def account(result: Result, pair: Pair, progress: Progress = silent) -> Account:
     return Account(result.method, parts, estimate, _sentence(result, pair, parts), sources)
 
 
-def contributions(problem: Problem, pair: Pair, progress: Progress = silent) -> Array:
+def contributions(system: System, pair: Pair) -> Array:
     """What each cell adds to NetWF's estimate of one pair: g ∘ (A − μ), which sums to û − μ.
 
     The weights g = (Cu + Cn)⁻¹ Cu e take one more solve. Splitting Cu x by x would sum as well,
     but into far larger terms that cancel.
     """
-    if problem.network.moments[1] == 0:
-        return np.zeros(problem.network.shape)
-    return _contributions(wiener_system(problem, progress), pair)
-
-
-def _contributions(system: System, pair: Pair) -> Array:
     unit, noise = np.zeros(system.observed.shape), system.noise
     unit[pair] = 1
     tight = replace(system, tolerance=min(system.tolerance, _TOLERANCE))
@@ -108,7 +101,8 @@ def _wiener_parts(
     parts = {"The mean of all weights": network.moments[0]}
     if network.moments[1] == 0:
         return parts, None
-    terms, signal = contributions(problem, pair, progress), wiener_system(problem).signal
+    system = wiener_system(problem, progress)
+    terms, signal = contributions(system, pair), system.signal
     row, column = pair
     like_row = _look_alikes(signal.left, row, pair if not network.bipartite else (row,))
     like_column = _look_alikes(signal.right, column, pair if not network.bipartite else (column,))

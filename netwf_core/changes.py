@@ -61,7 +61,7 @@ def largest_changes(
         rows, columns = ([text in label.casefold() for label in s] for s in (raw.rows, raw.columns))
         wanted &= np.logical_or.outer(rows, columns)
     change = filtered - raw.filled()
-    variances = comparison.problem.noise.variances(raw)
+    variances = comparison.variances
     size = _over_deviation(change, variances) if in_noise_units else change
     top = _largest(np.nan_to_num(np.abs(size[wanted])), limit)
     cells = np.unravel_index(np.flatnonzero(wanted)[top], raw.shape)

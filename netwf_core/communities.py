@@ -19,7 +19,8 @@ def ties(network: Network, nodes: Indices) -> nx.Graph:
     Closeness is the weight, or the similarity of profiles if weights have signs.
     """
     if network.signed and not network.bipartite:
-        closeness = profile_similarity(network.filled()[nodes]).clip(0)
+        profiles = np.nan_to_num(network.weights[nodes], nan=network.moments[0])
+        closeness = profile_similarity(profiles).clip(0)
     else:
         closeness = np.sqrt(np.abs(np.nan_to_num(among(network, nodes))))
     closeness = np.maximum(closeness, closeness.T)
@@ -48,6 +49,16 @@ def among(network: Network, nodes: Indices) -> Array:
     square = np.zeros((len(nodes), len(nodes)))
     square[: len(rows), len(rows) :] = network.weights[np.ix_(rows, columns)]
     return square
+
+
+def strengths_of(network: Network, nodes: Indices) -> Array:
+    """`network.strengths()` at some nodes, without a pass over all the weights."""
+    rows, columns = sides(network, nodes)
+    outgoing = np.nansum(np.abs(network.weights[rows]), 1)
+    if network.symmetric:
+        return outgoing
+    incoming = np.nansum(np.abs(network.weights[:, columns]), 0)
+    return np.concatenate([outgoing, incoming]) if network.bipartite else outgoing + incoming
 
 
 def strongest(strengths: Array, limit: int) -> Indices:

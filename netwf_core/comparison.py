@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from netwf_core.dataset import Dataset
 from netwf_core.filtering import run
+from netwf_core.matrices import Array
 from netwf_core.methods import METHODS, PAPER_METHODS, require_weights
 from netwf_core.network import Network
 from netwf_core.problem import Problem
@@ -46,6 +47,11 @@ class Comparison:
     def networks(self) -> dict[str, Network]:
         """The raw network, then each method's."""
         return {RAW: self.raw} | {name: result.network for name, result in self.results.items()}
+
+    @property
+    def variances(self) -> Array:
+        """Each measured pair's noise variance, the extra variance included; NaN if unknown."""
+        return self.problem.full_noise.variances(self.raw)
 
     def of_weights(self) -> "Comparison":
         """Without the methods that only rank the pairs."""

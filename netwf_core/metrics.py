@@ -10,7 +10,11 @@ from netwf_core.matrices import Array, Mask
 
 def mean_squared_error(estimate: Array, reference: Array) -> float:
     """Over the cells that the reference has measured."""
-    return float(np.nanmean((estimate - reference) ** 2))
+    errors = (estimate - reference).ravel()
+    gaps = np.isnan(errors)
+    errors[gaps] = 0
+    count = gaps.size - np.count_nonzero(gaps)
+    return float(errors @ errors / count) if count else np.nan
 
 
 def r_squared(estimate: Array, reference: Array) -> float:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.communities import strongest
-from netwf_core.comparison import RAW, Comparison
+from netwf_core.comparison import Comparison
 from netwf_core.dataset import Dataset
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
-from netwf_core.psn import ProfileSimilarity
+from netwf_core.psn import similarity_to
 
 Pair = tuple[int, int]
 
@@ -82,7 +82,7 @@ def neighbourhood(network: Network, node: int) -> Indices:
     if network.directed:
         sizes = np.fmax(sizes, np.abs(profile(network, "target", index)))
     partners = strongest(sizes, min(_PARTNERS, int(np.count_nonzero(sizes))))
-    similarity = ProfileSimilarity.of(network, side).to_node(index)
+    similarity = similarity_to(network, side, index)
     alike = strongest(similarity, min(_LOOK_ALIKES + 1, int((similarity > 0).sum())))
     rows, columns = (alike, partners) if side == "source" else (partners, alike)
     return np.unique([node, *rows, *(columns + len(network.rows) * network.bipartite)])
@@ -95,8 +95,11 @@ def profiles(comparison: Comparison, side: str, index: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=list(raw.columns if side == "source" else raw.rows))
 
 
-def most_similar(psns: dict[str, ProfileSimilarity], index: int, limit: int = 15) -> pd.DataFrame:
+def most_similar(comparison: Comparison, side: str, index: int, limit: int = 15) -> pd.DataFrame:
     """The nodes most like one, before and after, ranked by the first method's similarity."""
-    table = pd.DataFrame({name: psn.to_node(index) for name, psn in psns.items()})
-    table.insert(0, "Node", psns[RAW].labels)
-    return table.drop(index).nlargest(limit, list(psns)[1])
+    networks, raw = comparison.networks, comparison.raw
+    table = pd.DataFrame(
+        {name: similarity_to(each, side, index) for name, each in networks.items()}
+    )
+    table.insert(0, "Node", raw.rows if side == "source" else raw.columns)
+    return table.drop(index).nlargest(limit, next(iter(comparison.results)))

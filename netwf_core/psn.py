@@ -25,6 +25,24 @@ def edges_at(counts: Indices, threshold: float) -> int:
     return int(counts[np.argmin(np.abs(THRESHOLDS - threshold))])
 
 
+def similarity_to(network: Network, side: str, index: int) -> Array:
+    """How alike each row ("source") or column ("target") is to one of them."""
+    count, length = _side(network, side)[1].shape
+    own = ProfileSimilarity.of(network, side, np.array([index])).units[0]
+    blocks = np.array_split(np.arange(count), min(count, count * length // _BLOCK_CELLS * 8 + 1))
+    similarity = np.concatenate(
+        [ProfileSimilarity.of(network, side, b).units @ own for b in blocks]
+    )
+    similarity[index] = 1
+    return similarity.clip(-1, 1)
+
+
+def _side(network: Network, side: str) -> tuple[tuple[str, ...], Array]:
+    weights = network.weights
+    sides = {"source": (network.rows, weights), "target": (network.columns, weights.T)}
+    return choose(sides, side, "side")
+
+
 @dataclass(frozen=True, eq=False)
 class ProfileSimilarity:
     """A PSN, kept as unit profiles and computed in blocks, so that it never has to fit whole."""
@@ -33,24 +51,25 @@ class ProfileSimilarity:
     units: Array
 
     @classmethod
-    def of(cls, network: Network, side: str = "source") -> "ProfileSimilarity":
-        """Compare rows ("source") or columns ("target"), with gaps filled by the mean."""
-        filled = network.filled()
-        sides = {"source": (network.rows, filled), "target": (network.columns, filled.T)}
-        labels, profiles = choose(sides, side, "side")
+    def of(
+        cls, network: Network, side: str = "source", members: Indices | None = None
+    ) -> "ProfileSimilarity":
+        """Compare rows ("source") or columns ("target"), or only those at `members`.
+
+        Profiles keep their whole length, with gaps filled by the mean.
+        """
+        labels, profiles = _side(network, side)
+        if members is not None:
+            labels, profiles = tuple(labels[member] for member in members), profiles[members]
+        if (gaps := np.isnan(profiles)).any():
+            profiles = np.where(gaps, network.moments[0], profiles)
         return cls(labels, unit_profiles(profiles)[0])
 
-    def among(self, nodes: Indices) -> Network:
-        """The positive similarities between some nodes, as a network with no self-links."""
-        similarity = (self.units[nodes] @ self.units[nodes].T).clip(0, 1)
+    def as_network(self) -> Network:
+        """The positive similarities, with no self-links."""
+        similarity = (self.units @ self.units.T).clip(0, 1)
         np.fill_diagonal(similarity, 0)
-        return Network(similarity, [self.labels[node] for node in nodes], directed=False)
-
-    def to_node(self, node: int) -> Array:
-        """Every node's similarity to one."""
-        similarity = (self.units @ self.units[node]).clip(-1, 1)
-        similarity[node] = 1
-        return similarity
+        return Network(similarity, self.labels, directed=False)
 
     def count_above(self, threshold: float = DEFAULT_THRESHOLD) -> int:
         return sum(int((block > threshold).sum()) for _, block in self._blocks())

@@ -11,7 +11,6 @@ from netwf_core.errors import choose
 from netwf_core.layouts import LAYOUTS
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
-from netwf_core.psn import ProfileSimilarity
 
 MAX_NODES = 450
 
@@ -66,7 +65,11 @@ def arrange(
 
 def _community_names(network: Network, nodes: Indices, membership: Indices) -> tuple[str, ...]:
     """Each community goes by its strongest member, and the number of the others."""
-    strengths, labels, names = network.strengths()[nodes], network.nodes, {communities.ALONE: ""}
+    strengths, labels, names = (
+        communities.strengths_of(network, nodes),
+        network.nodes,
+        {communities.ALONE: ""},
+    )
     for number in range(membership.max() + 1):
         members = np.flatnonzero(membership == number)
         leader = nodes[members[strengths[members].argmax()]]
@@ -74,18 +77,17 @@ def _community_names(network: Network, nodes: Indices, membership: Indices) -> t
     return tuple(names[number] for number in membership)
 
 
-def arrange_similar(
-    network: Network, side: str, layout: str = "clusters", groups: Mapping[str, str] | None = None
-) -> tuple[Indices, Stage]:
-    """The strongest rows ("source") or columns ("target"), and a stage for the PSN among them."""
+def strongest_of_side(network: Network, side: str, limit: int) -> Indices:
+    """The positions of the strongest rows ("source") or columns ("target")."""
     strengths = np.nansum(np.abs(network.weights), axis=1 if side == "source" else 0)
-    members = communities.strongest(strengths, MAX_NODES)
-    return members, arrange(ProfileSimilarity.of(network, side).among(members), layout, groups)
+    return communities.strongest(strengths, limit)
 
 
 def strongest_nodes(network: Network, nodes: Indices, limit: int) -> Indices:
     """Where the strongest `limit` stand in `nodes`; both sides of a bipartite network share it."""
-    strengths = network.strengths()[nodes]
+    if len(nodes) <= limit:
+        return np.arange(len(nodes))
+    strengths = communities.strengths_of(network, nodes)
     if network.bipartite:
         for side in (nodes < len(network.rows), nodes >= len(network.rows)):
             strengths[side] = -np.argsort(np.argsort(-strengths[side]))

@@ -30,7 +30,7 @@ def test_contributions_are_the_filters_own_row(case):
     system.noise.add_to(total)
     row = (signal @ np.linalg.pinv(total, 1e-12))[np.ravel_multi_index(PAIR, result.raw.shape)]
     expected = row * system.observed.ravel()
-    assert contributions(result.problem, PAIR).ravel() == pytest.approx(expected, abs=1e-5)
+    assert contributions(system, PAIR).ravel() == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("method", ["netwf", "adaptive"])

@@ -17,7 +17,7 @@ def test_blocks_agree_with_the_whole_correlation_matrix(side, monkeypatch):
     edges = found.edges_above(0.2)
     assert edges["similarity"].to_numpy() == pytest.approx(np.sort(upper[upper > 0.2])[::-1])
     assert whole[int(edges["source"][0]), int(edges["target"][0])] == pytest.approx(upper.max())
-    assert found.to_node(3) == pytest.approx(whole[3])
+    assert psn.similarity_to(Network(weights), side, 3) == pytest.approx(whole[3])
 
 
 def test_a_constant_profile_is_like_no_other():

@@ -15,8 +15,9 @@ from netwf_core.evaluation.thresholds import default_thresholds, threshold_count
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
 from netwf_core.figures.heatmaps import Order, heatmaps
+from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart
-from netwf_core.figures.weights import distribution, raw_against_filtered, threshold_bars
+from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import METHODS, with_weights
 from netwf_core.noise import Homogeneous
 from netwf_core.progress import Progress

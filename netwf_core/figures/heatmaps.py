@@ -29,7 +29,7 @@ class Order:
         """The strongest nodes, with similar profiles side by side."""
         nodes = strongest_nodes(network, np.arange(len(network.nodes)), MAX_NODES)
         rows, columns = sides(network, nodes)
-        block = network.filled()[np.ix_(rows, columns)]
+        block = np.nan_to_num(network.weights[np.ix_(rows, columns)], nan=network.moments[0])
         if network.bipartite:
             return cls(rows[clustered_order(block)], columns[clustered_order(block.T)])
         order = nodes[clustered_order(np.hstack([block, block.T]))]

@@ -10,7 +10,7 @@ import numpy as np
 from pyvis.edge import Edge
 from pyvis.network import Network as Graph
 
-from netwf_core.communities import among
+from netwf_core.communities import among, strengths_of
 from netwf_core.comparison import title_of
 from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE, colour_of
 from netwf_core.matrices import Array, Mask
@@ -60,7 +60,7 @@ class Layer:
     ) -> "Layer":
         """A network's own weights, under the title and colour of `estimate`."""
         weights = np.nan_to_num(among(network, stage.nodes))
-        strengths = network.strengths()[stage.nodes]
+        strengths = strengths_of(network, stage.nodes)
         title, colour = title_of(estimate), colour_of(estimate)
         return cls(title, colour, network, weights, strengths, cutoff, subtitle)
 

@@ -3,6 +3,7 @@
 A key holds the checksum of the data, so a session only finds results for data that it has.
 """
 
+import os
 import sys
 import threading
 from collections import OrderedDict
@@ -22,6 +23,7 @@ T = TypeVar("T")
 
 # A generous guess: figures draw a bounded number of points.
 _FIGURE_BYTES = 4_000_000
+_MOST_ENTRIES = 600
 
 
 class Cache:
@@ -46,7 +48,9 @@ class Cache:
         with self._lock:
             self._entries[key] = value, parts
             self._entries.move_to_end(key)
-            while len(self._entries) > 1 and self._size() > self.budget:
+            while len(self._entries) > _MOST_ENTRIES or (
+                len(self._entries) > 1 and self._size() > self.budget
+            ):
                 self._entries.popitem(last=False)
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -90,6 +94,11 @@ def _is_record(value: Any) -> bool:
     return is_dataclass(value) or isinstance(value, Graph)
 
 
-RESULTS = Cache(min(available_bytes() / 4, 4e9))
-UPLOADS = Cache(min(available_bytes() / 8, 2e9))
+def _budget() -> float:
+    stated = os.environ.get("NETWF_CACHE_MB", "")
+    return int(stated) * 1e6 if stated.isdecimal() else min(available_bytes() / 8, 2e9)
+
+
+RESULTS = Cache(_budget())
+UPLOADS = Cache(_budget())
 """Users' own datasets, by secret token, so that a reloaded tab finds its data again."""

@@ -14,7 +14,8 @@ from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.nodes import strength_scatter
-from netwf_core.figures.weights import raw_against_filtered, threshold_bars
+from netwf_core.figures.scatter import Points, raw_against_filtered
+from netwf_core.figures.weights import threshold_bars
 from netwf_core.methods import with_weights
 from netwf_core.stage import Stage
 from pages.parts import results, selection, text
@@ -104,8 +105,8 @@ def _heatmaps(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
 
 
 def _scatter(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    pair = space.pair
-    drawn = results.derived("Plotting", lambda _: raw_against_filtered(comparison, pair), pair)
+    points = results.derived("Choosing points", lambda _: Points.of(comparison))
+    drawn = raw_against_filtered(comparison, points, space.pair)
     chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
     return "Click a point to select its pair."
 

@@ -49,6 +49,8 @@ def _benchmarks(space: Workspace) -> None:
         help="Genetic interactions are ranked from the most negative; counts from the heaviest.",
         **switch("negative-first", comparison.raw.signed),
     )
+    if not results.on_request("Rank all pairs", negative_first):
+        return
     found = results.derived(
         "Ranking pairs", lambda _: benchmarks.recovery(comparison, negative_first), negative_first
     )

@@ -43,6 +43,9 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
     if not methods:
         text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
         return
+    # NetWF's account takes one more solve.
+    if method == "netwf" and not results.on_request("Account for this pair", pair):
+        return
     found = results.derived(
         "Accounting", partial(account, comparison.results[method], pair), method, pair
     )
@@ -68,8 +71,8 @@ def _most_changed(comparison: Comparison) -> nodes.Pair:
 
 
 def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool) -> None:
-    raw, problem, reference = comparison.raw, comparison.problem, comparison.dataset.reference
-    variances = results.derived("Reading the noise", lambda _: problem.full_noise.variances(raw))
+    raw, reference = comparison.raw, comparison.dataset.reference
+    variances = results.derived("Reading the noise", lambda _: comparison.variances)
     figures = {"Raw ± its noise": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
     for name, result in comparison.results.items():
         known = with_errors and with_weights([name])
@@ -103,7 +106,9 @@ def _node(space: Workspace, comparison: Comparison) -> None:
         space.select((index, int(partner)) if side == "source" else (int(partner), index))
         space.display["inspect-view"] = "Pair"
 
-    alike = nodes.most_similar(results.similarities(comparison, side), index)
+    alike = results.derived(
+        "Finding look-alikes", lambda _: nodes.most_similar(comparison, side, index), side, index
+    )
     left, right = st.columns([3, 2])
     with left:
         chart(profile_chart(nodes.profiles(comparison, side, index)), f"profile-{node}", open_pair)

@@ -17,7 +17,6 @@ from netwf_core.matrices import Array
 from netwf_core.network import Network
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress
-from netwf_core.psn import ProfileSimilarity
 from netwf_core.uncertainty import standard_errors
 from pages.parts import text
 from pages.parts.cache import RESULTS
@@ -97,15 +96,6 @@ def backdrop() -> Network:
 def of_backdrop(title: str, compute: Callable[[Network], T], *choices: Hashable) -> T:
     network = backdrop()
     return work(title, (workspace().opened.digest, choices), lambda progress: compute(network))
-
-
-def similarities(compared: Comparison, side: str) -> dict[str, ProfileSimilarity]:
-    networks = compared.networks
-    return derived(
-        "Comparing profiles",
-        lambda _: {name: ProfileSimilarity.of(each, side) for name, each in networks.items()},
-        side,
-    )
 
 
 def errors(compared: Comparison, method: str) -> Array:

@@ -116,10 +116,14 @@ def _noise(space: Workspace) -> None:
             blocked[reason].append(choice.title.lower())
         else:
             titles[name] = choice.title
-    typical = RESULTS.get(("typical variance", dataset.digest), lambda: typical_variance(dataset))
+
+    def typical() -> float:
+        return RESULTS.get(("typical variance", dataset.digest), lambda: typical_variance(dataset))
 
     def pick(name: str) -> None:
-        space.change(noise=None if name == own.name else name if name in NOISE_CHOICES else typical)
+        space.change(
+            noise=None if name == own.name else name if name in NOISE_CHOICES else typical()
+        )
 
     current = (
         own.name if chosen is None else chosen if isinstance(chosen, str) else Homogeneous.name
@@ -135,12 +139,12 @@ def _noise(space: Workspace) -> None:
         st.number_input(
             "Noise variance",
             min_value=0.0,
-            step=typical / 5 or 0.1,
+            step=typical() / 5 or 0.1,
             format="%.4g",
             help="The square of the error's standard deviation, in the units of the weights.",
             **bound(
                 "variance",
-                typical if chosen is None else float(chosen),
+                typical() if chosen is None else float(chosen),
                 lambda variance: space.change(noise=variance),
             ),
         )

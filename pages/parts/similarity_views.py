@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -10,8 +11,9 @@ from netwf_core.comparison import RAW, Comparison, title_of
 from netwf_core.figures.network import Layer, Picture, draw
 from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
 from netwf_core.matrices import Indices
+from netwf_core.network import Network
 from netwf_core.psn import ProfileSimilarity, edges_at
-from netwf_core.stage import arrange_similar
+from netwf_core.stage import MAX_NODES, arrange, strongest_of_side
 from pages.parts import results, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import option
@@ -20,11 +22,14 @@ from pages.parts.staging import look_controls, offline_button
 from pages.parts.state import Workspace
 from pages.parts.verdicts import Verdicts, cautions, flagged
 
+_MOST_COMPARED = 1200
+
 
 @dataclass(frozen=True)
 class Similarities:
     """Each network's PSN, its edge counts, and the threshold at which it is shown."""
 
+    comparison: Comparison
     side: str
     verdicts: Verdicts
     psns: dict[str, ProfileSimilarity]
@@ -40,7 +45,14 @@ class Similarities:
         threshold: float,
         equal_count: bool,
     ) -> "Similarities":
-        psns = results.similarities(comparison, side)
+        members, networks = _strongest(side, _MOST_COMPARED), comparison.networks
+        psns = results.derived(
+            "Comparing profiles",
+            lambda _: {
+                n: ProfileSimilarity.of(each, side, members) for n, each in networks.items()
+            },
+            side,
+        )
         counts = results.derived(
             "Counting similarities", lambda _: {n: psn.counts() for n, psn in psns.items()}, side
         )
@@ -52,26 +64,31 @@ class Similarities:
                 lambda _: {n: psns[n].threshold_for(edges, counts[n]) for n in comparison.results},
                 *(side, edges),
             )
-        return cls(side, verdicts, psns, counts, thresholds)
+        return cls(comparison, side, verdicts, psns, counts, thresholds)
 
 
 def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
     with controls, st.popover("Look"):
         layout, by_groups = look_controls(space)
     groups, side = space.dataset.groups if by_groups else None, found.side
-    members, stage = results.of_backdrop(
+    members = _strongest(side, MAX_NODES)
+
+    def psn_of(network: Network) -> Network:
+        return ProfileSimilarity.of(network, side, members).as_network()
+
+    stage = results.of_backdrop(
         "Laying out similarities",
-        lambda network: arrange_similar(network, side, layout, groups),
+        lambda network: arrange(psn_of(network), layout, groups),
         *(side, layout, by_groups),
     )
 
     def picture(_: object) -> Picture:
         layers = [
             flagged(
-                Layer.of(name, psn.among(members), stage, found.thresholds[name]),
+                Layer.of(name, psn_of(network), stage, found.thresholds[name]),
                 found.verdicts.get(name),
             )
-            for name, psn in found.psns.items()
+            for name, network in found.comparison.networks.items()
         ]
         return draw(stage, [replace(each, subtitle=f"above {each.cutoff:.2f}") for each in layers])
 
@@ -93,8 +110,7 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
         {"node": nodes.index(space.node)} if space.node in nodes else None,
         lambda clicked: space.select(node=nodes[clicked["node"]] if "node" in clicked else None),
     )
-    if len(members) < (count := len(found.psns[RAW].labels)):
-        text.remark(f"The strongest {len(members):,} of {count:,} nodes are shown.")
+    _note_subset(found, len(members), "drawn")
 
 
 def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
@@ -103,6 +119,7 @@ def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> 
         chart(edges_by_threshold(found.counts, found.thresholds[RAW]), "psn-counts")
     with right:
         chart(similarity_distribution(found.counts, found.thresholds[RAW]), "psn-distribution")
+    _note_subset(found, _MOST_COMPARED, "compared")
 
 
 def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
@@ -138,6 +155,17 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
         f"{len(found.psns[name].labels):,} nodes, at similarities above {threshold:.2f}. "
         "The most typical members come first."
     )
+    _note_subset(found, _MOST_COMPARED, "compared")
+
+
+def _strongest(side: str, limit: int) -> Indices:
+    compute = partial(strongest_of_side, side=side, limit=limit)
+    return results.of_backdrop(f"Choosing up to {limit:,} nodes", compute, side)
+
+
+def _note_subset(found: Similarities, used: int, how: str) -> None:
+    if used < (count := found.comparison.raw.shape[found.side == "target"]):
+        text.remark(f"Only the strongest {used:,} of {count:,} nodes are {how}.")
 
 
 VIEWS: dict[str, Callable[[Workspace, Similarities, DeltaGenerator], None]] = {

@@ -101,7 +101,7 @@ class Workspace:
         self._open_own(UPLOADS[token])
 
     def open_simulation(self, recipe: Recipe) -> None:
-        self._open_own(Own(RESULTS.get(recipe, lambda: simulate(recipe)), recipe=recipe))
+        self._open_own(Own(simulated(recipe), recipe=recipe))
 
     def _open_own(self, own: Own, snapshot: str | None = None) -> None:
         self.own, self.draft = own, own.draft
@@ -147,6 +147,10 @@ class Workspace:
 
 def workspace() -> Workspace:
     return st.session_state["workspace"]
+
+
+def simulated(recipe: Recipe) -> Dataset:
+    return RESULTS.get(recipe, lambda: simulate(recipe))
 
 
 def _example(name: str) -> Dataset:

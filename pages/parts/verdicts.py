@@ -14,13 +14,11 @@ from netwf_core.progress import Progress, part
 from pages.parts import results, text
 from pages.parts.cache import RESULTS
 from pages.parts.state import Workspace
-from pages.parts.work import Job, start, work
+from pages.parts.work import Job, is_known, start, work
 
 Verdicts = Mapping[str, Verdict]
 
 _TITLE = "Checking whether filtering helped"
-# Leaves the processor to the page, and to a slider that is still moving.
-_DELAY_SECONDS = 1.5
 
 
 def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
@@ -49,18 +47,18 @@ def open_page(title: str, space: Workspace) -> tuple[Comparison, Verdicts]:
         corner = st.container(width="content")
     comparison = results.comparison()
     key = _key(comparison)
-    if not results.is_small() and (_TITLE, key) not in RESULTS:
+    if not results.is_small() and not is_known(_TITLE, key):
         with corner:
             _flags(
                 {"Not checked yet: see Evaluate": ("", "On a large network this takes a while.")}
             )
         return comparison, {}
-    job = start(_TITLE, key, judging(comparison), _DELAY_SECONDS)
+    job = start(_TITLE, key, judging(comparison), background=True)
     with corner:
-        if not job.finished.is_set():
+        if not job.finished.is_set() and not job.cancelled:
             _await_quietly(job)
-        elif job.error:
-            _flags({"Not checked: see Evaluate": ("", str(job.error))})
+        elif job.value is None:
+            _flags({"Not checked: see Evaluate": ("", str(job.error or ""))})
         else:
             _flags({_brief(each): (each.outcome, each.headline) for each in job.value.values()})
     return comparison, job.value or {}

@@ -2,19 +2,22 @@
 
 import threading
 import time
+import traceback
 from collections.abc import Callable, Hashable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from netwf_core.errors import ConvergenceError, InputError
 from netwf_core.progress import Progress
 from pages.parts.cache import RESULTS
 
 T = TypeVar("T")
 
 _QUIET_SECONDS = 0.4
+_BACKGROUND_DELAY_SECONDS = 1.5
+_BACKGROUND_TURN = threading.Lock()
 
 
 class Cancelled(Exception):
@@ -28,17 +31,32 @@ class Job:
     error: Exception | None = None
     done: float = 0.0
     cancelled: bool = False
+    waiting: bool = False
     started: float = field(default_factory=time.monotonic)
     finished: threading.Event = field(default_factory=threading.Event)
 
     def run(self, compute: Callable[[Progress], Any]) -> None:
+        turn = self._await_turn()
         try:
             self._report(0)
             self.value = RESULTS[self.key] = compute(self._report)
         except Exception as error:
             self.error = error
+            # The frames would keep their matrices alive.
+            traceback.clear_frames(error.__traceback__)
         finally:
+            if turn:
+                _BACKGROUND_TURN.release()
             self.finished.set()
+
+    def _await_turn(self) -> bool:
+        """Background work starts late, after a slider has come to rest, and one job at a time."""
+        while self.waiting and not self.cancelled:
+            time.sleep(0.1)
+            late = time.monotonic() - self.started > _BACKGROUND_DELAY_SECONDS
+            if late and _BACKGROUND_TURN.acquire(blocking=False):
+                return True
+        return False
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -64,35 +82,44 @@ def reserve_status() -> None:
 def work(title: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
     """The result of `compute`, which runs once for each title and key, and calls no Streamlit.
 
-    New work under a title stops the session's earlier work under that title.
+    A session holds on to its latest work under each title, whatever the cache drops. New work
+    under a title stops the earlier.
     """
     job = start(title, key, compute)
     if job.cancelled:
         raise Cancelled(title)
     if not job.finished.wait(_QUIET_SECONDS):
         _follow(title, job)
-    _jobs().pop(title, None)
     if job.error:
+        # Bad input stays bad, but anything else, such as a lack of memory, may pass next time.
+        if not isinstance(job.error, InputError | ConvergenceError):
+            del _jobs()[title]
         raise job.error
     return cast(T, job.value)
 
 
-def start(title: str, key: Hashable, compute: Callable[[Progress], Any], delay: float = 0) -> Job:
-    """Like `work`, but it does not wait. The job begins after `delay` seconds."""
+def start(
+    title: str, key: Hashable, compute: Callable[[Progress], Any], background: bool = False
+) -> Job:
+    """Like `work`, but it does not wait. Work in the `background` gives way to all other work."""
     key, jobs = (title, key), _jobs()
     if title in jobs and jobs[title].key != key:
         jobs.pop(title).cancel()
-    with suppress(KeyError):
-        known = Job(key, RESULTS[key])
-        known.finished.set()
-        jobs.pop(title, None)
-        return known
     if title not in jobs:
-        jobs[title] = Job(key)
-        thread = threading.Timer(delay, jobs[title].run, [compute])
-        thread.daemon = True
-        thread.start()
+        job = jobs[title] = Job(key, waiting=background)
+        try:
+            job.value = RESULTS[key]
+            job.finished.set()
+        except KeyError:
+            threading.Thread(target=job.run, args=[compute], daemon=True).start()
+    jobs[title].waiting &= background
     return jobs[title]
+
+
+def is_known(title: str, key: Hashable) -> bool:
+    """Whether this work is done or under way."""
+    job = _jobs().get(title)
+    return (title, key) in RESULTS or (job is not None and job.key == (title, key))
 
 
 def cancel_all() -> None:

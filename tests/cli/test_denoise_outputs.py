@@ -68,7 +68,7 @@ def test_the_psn_is_thresholded_as_edges_and_whole_as_a_matrix(netwf):
     assert (edges["netwf"] > 0.2).sum() == psn.count_above(0.2)
     assert (edges[["raw", "netwf"]].max(axis=1) > 0.2).all()
     assert netwf("denoise --example toy --no-judge --psn -o psn.npz").status == 0
-    assert_allclose(np.load("psn.npz")["weights"][0, 1:], psn.to_node(0)[1:])
+    assert_allclose(np.load("psn.npz")["weights"][0, 1:], psn.units[1:] @ psn.units[0])
 
 
 def test_thresholds_errors_and_confidence(netwf):

@@ -21,6 +21,7 @@ def _script(path):
 @pytest.fixture
 def open_page():
     """Run a page, in its frame, on an example's name or a dataset."""
+    apps = []
 
     def opened(page, source="toy"):
         app = AppTest.from_function(
@@ -31,6 +32,10 @@ def open_page():
             space.open_project(Project(source))
         else:
             space.open(source)
+        apps.append(app)
         return app.run()
 
-    return opened
+    yield opened
+    for app in apps:
+        for job in app.session_state["jobs"].values():
+            job.cancel()
