@@ -90,7 +90,9 @@ def read_draft(space: Workspace) -> bool:
     answers: dict[str, Draft] = {}
     if isinstance(outcome, AmbiguityError):
         text.warning(outcome.question)
-        answers = {spelt(c): draft.with_option(outcome.option, c) for c in outcome.choices}
+        answers = {
+            spelt(outcome.option, c): draft.with_option(outcome.option, c) for c in outcome.choices
+        }
     else:
         text.error(outcome)
     if isinstance(outcome, TooManyNodesError):
