@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
 
 if TYPE_CHECKING:
-    from netwf_core.io.export import check_destination, edges_csv, write
     from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.previews import preview
     from netwf_core.io.reader import read
@@ -22,22 +21,16 @@ __all__ = [
     "File",
     "ReadOptions",
     "TooManyNodesError",
-    "check_destination",
-    "edges_csv",
     "preview",
     "read",
-    "write",
 ]
 
 # These load on first use: the command line's help needs the options, and no NumPy.
 _MODULES = {
     "File": "source",
     "TooManyNodesError": "limits",
-    "check_destination": "export",
-    "edges_csv": "export",
     "preview": "previews",
     "read": "reader",
-    "write": "export",
 }
 
 

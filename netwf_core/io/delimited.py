@@ -194,7 +194,13 @@ def _separator(sample: list[str]) -> str:
     body = {word: [s.cells(line[:2_000]) for line in lower] for word, s in splitters.items()}
     parting = [w for w, rows in body.items() if 2 * sum(len(r) > 1 for r in rows) >= len(rows) > 0]
     for word in parting:
-        if any(named_ends(row, sure=True) for row in split[word]):
+        # Prose in a cell of another separator's table may well say "from" and "to".
+        rows = (
+            row
+            for line, row in zip(sample, split[word], strict=True)
+            if word != "space" or not re.search(r"[\t;,|]", line)
+        )
+        if any(named_ends(row, sure=True) for row in rows):
             return word
     if all(re.fullmatch(r"\d+ \d+\t.*", line) for line in lower):
         return "space"

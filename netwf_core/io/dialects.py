@@ -26,8 +26,9 @@ def with_implied_header(table: Table, notes: Notes) -> Table:
     titles = table.comments[-1]
     if len(titles) != width or any(map(is_number, titles)):
         return table
-    # Any three words above three columns are no header: "# from Smith to" names no roles.
-    known = named_ends(titles) or (width > 2 and all(map(role_of, titles[2:])))
+    # A remark may have as many words as the table has columns, as in "# from Oslo to".
+    ends = named_ends(titles)
+    known = (ends and ends[1] == ends[0] + 1) or (width > 2 and all(map(role_of, titles[2:])))
     labels_square = height == width and all(map(is_value, table.first)) and width > 3
     if (known or labels_square) and (width == 2 or any(map(is_number, table.first))):
         return replace(table.with_first(titles), header=True)

@@ -20,7 +20,8 @@ from netwf_core.matrices import Indices, Mask
 
 HEAD_ROWS = 60
 """How many rows are looked at to find where and how a table starts."""
-_BYTES_PER_CELL = 40
+_BYTES_PER_CELL = 56
+"""The measured peak of a whole reading, for each cell of a large table."""
 
 Rows = Sequence[Sequence[str]]
 
@@ -144,7 +145,8 @@ def _first_row(rows: Rows, lines: Sequence[int]) -> int:
         ):
             return at
     for at in reach:
-        if named_ends(rows[at], sure=True) and not any(map(is_number, rows[at])):
+        fits = len(rows[at]) <= max(map(len, rows[at + 1 :]), default=len(rows[at]))
+        if fits and named_ends(rows[at], sure=True) and not any(map(is_number, rows[at])):
             spans_groups = at == 1 and len(rows[1]) > 2 and _heads_numbers(rows[1], rows[2:])
             if ends_notes(at) or spans_groups:
                 return at

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from netwf_core import NetWFError, Network, denoise
-from netwf_core.io import edges_csv, write
+from netwf_core.io.export import edges_csv, write
 
 LABELS = ["=1+1", "'=1+1", "@x", "-y", " +z", "007", "a\r=b", "Łódź"]
 
