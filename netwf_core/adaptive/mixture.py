@@ -16,6 +16,8 @@ from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.progress import Progress
 
 _FIRST_SIZES = np.array([-1.5, 0.0, 1.5])
+_RESOLUTION = 0.003
+"""Variances below this share of the mean noise are too small to matter, and stall the fit."""
 _SAMPLE_SIZE = 15_000
 _MAX_ITERATIONS = 80
 
@@ -37,6 +39,7 @@ class Pairs:
         noise: The variances of the values; None for counts.
         scale: The variance in proportion to which true weights spread.
         traits: One row for each further thing that the spread may depend on.
+        hints: How far each error bar stands above the median one, squared.
     """
 
     values: Array
@@ -44,6 +47,7 @@ class Pairs:
     noise: Array | None
     scale: Array
     traits: Array
+    hints: Array
 
     @property
     def misses(self) -> Array:
@@ -51,12 +55,12 @@ class Pairs:
 
     def at(self, where: Indices | slice) -> "Pairs":
         """Some of the pairs, in double precision."""
-        values, means, scale, traits = (
+        values, means, scale, traits, hints = (
             each[..., where].astype(float)
-            for each in (self.values, self.means, self.scale, self.traits)
+            for each in (self.values, self.means, self.scale, self.traits, self.hints)
         )
         noise = None if self.noise is None else self.noise[where].astype(float)
-        return Pairs(values, means, noise, scale, traits)
+        return Pairs(values, means, noise, scale, traits, hints)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +71,14 @@ class Mixture:
         slopes: How the logarithm of every spread depends on the traits.
         sizes: The logarithm of each spread's variance, over the pair's scale.
         odds: The logarithm of each spread's share of the pairs, up to a constant.
+        heed: The logarithm of the multiple of the hints that is added to every spread.
         doubt: How far stated variances are drawn toward `mean_noise`, from 0 to 1.
     """
 
     slopes: Array
     sizes: Array
     odds: Array
+    heed: float
     doubt: float
     mean_noise: float
 
@@ -82,12 +88,15 @@ class Mixture:
 
     def spreads(self, pairs: Pairs) -> Array:
         logs = self.slopes @ pairs.traits + self.sizes[:, None]
-        return pairs.scale * np.exp(logs.clip(-16, 30))
+        return pairs.scale * np.exp(logs.clip(-16, 30)) + np.exp(self.heed) * pairs.hints
 
     def noise(self, pairs: Pairs) -> Array:
         if pairs.noise is None:
             return pairs.means
         return pairs.noise + self.doubt * (self.mean_noise - pairs.noise)
+
+    def _totals(self, pairs: Pairs, spreads: Array) -> Array:
+        return spreads + self.noise(pairs) + _RESOLUTION * self.mean_noise
 
     def memberships(self, pairs: Pairs, spreads: Array) -> tuple[Array, Array]:
         """The chance that a pair has each spread, given its value; and its log likelihood."""
@@ -98,7 +107,7 @@ class Mixture:
             k, y = shapes[:, some], pairs.values[some]
             logs[:, some] += gammaln(k + y) - gammaln(k) - y * np.log1p(k / pairs.means[some])
         else:
-            totals = spreads + self.noise(pairs)
+            totals = self._totals(pairs, spreads)
             logs = -(np.log(totals) + pairs.misses**2 / totals) / 2
         top = logs.max(0)
         chances = self.shares * np.exp(logs - top)
@@ -113,7 +122,7 @@ class Mixture:
             k, y = shapes[:, some], pairs.values[some]
             slopes[:, some] += digamma(k) - digamma(k + y)
             return shapes * slopes, 0.0
-        totals = spreads + self.noise(pairs)
+        totals = self._totals(pairs, spreads)
         slopes = (pairs.misses**2 / totals - 1) / totals / 2
         return spreads * slopes, (self.mean_noise - pairs.noise) * slopes
 
@@ -121,9 +130,11 @@ class Mixture:
 def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
     """Maximize the penalized marginal likelihood of the `known` pairs."""
     heights, misses = (relative(np.abs(each), known) for each in (pairs.means, pairs.misses))
+    if pairs.noise is not None:
+        heights += relative(pairs.noise, known).clip(max=300)
     sample = Sample.of(known, heights + misses, _SAMPLE_SIZE)
     some, total = pairs.at(sample.at), sample.weights.sum()
-    # Strong pairs are few but carry most of the error, so they count for more.
+    # Strong or noisy pairs are few but carry most of the error, so they count for more.
     weights = sample.weights * np.sqrt(1 + heights[sample.at])
     weights *= total / weights.sum()
     mean_noise = 0.0 if pairs.noise is None else float(pairs.noise[known].mean())
@@ -131,8 +142,8 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
     doubt_penalty = _DOUBT_PENALTY + _DOUBT_PENALTY_PER_PAIR * total
 
     def unpacked(numbers: Array) -> Mixture:
-        slopes, sizes, odds = np.split(numbers[:-1], [traits, traits + parts])
-        return Mixture(slopes, sizes, odds, float(numbers[-1]), mean_noise)
+        slopes, sizes, odds = np.split(numbers[:-2], [traits, traits + parts])
+        return Mixture(slopes, sizes, odds, float(numbers[-2]), float(numbers[-1]), mean_noise)
 
     def loss(numbers: Array) -> tuple[float, Array]:
         mixture = unpacked(numbers)
@@ -141,6 +152,8 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
         chances, likelihoods = mixture.memberships(some, spreads)
         chances *= weights
         by_spread, by_doubt = (chances * each for each in mixture.gradients(some, spreads))
+        by_heed = by_spread * (np.exp(mixture.heed) * some.hints / spreads)
+        by_spread -= by_heed
         apart = sizes - sizes.mean()
         penalty = (_SLOPE_PENALTY * slopes @ slopes + apart @ apart + odds @ odds) / 2
         penalty += doubt_penalty * mixture.doubt - _NARROWNESS_PENALTY * sizes.mean()
@@ -148,6 +161,7 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
             _SLOPE_PENALTY * slopes - some.traits @ by_spread.sum(0),
             apart - _NARROWNESS_PENALTY / parts - by_spread.sum(1),
             odds + total * softmax(odds) - chances.sum(1),
+            -by_heed.sum(),
             doubt_penalty - by_doubt.sum(),
         ]
         return (penalty - likelihoods @ weights) / total, gradient / total
@@ -155,7 +169,7 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
     squares = float(weights @ some.misses**2)
     excess = squares - float(weights @ (some.means if some.noise is None else some.noise))
     size = np.log(max(excess, 0.1 * squares, 1e-9) / (weights @ some.scale))
-    start = np.r_[np.zeros(traits), size + _FIRST_SIZES, np.zeros(parts + 1)]
+    start = np.r_[np.zeros(traits), size + _FIRST_SIZES, np.zeros(parts + 2)]
     iterations = count(1)
     best = minimize(
         loss,

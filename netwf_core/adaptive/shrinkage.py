@@ -11,8 +11,8 @@ from netwf_core.matrices import Array, Mask
 from netwf_core.progress import Progress, part
 
 _BLOCK = 100_000
+_NOISE_BANDS = 4
 _DOMINANT_SHARE = 1 / 30
-"""A strong pair with this share of all the noise is moved only half as far as the model says."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,30 @@ def shrink(
 
     The spread of true weights may depend on the prediction, on the noise and on further `traits`.
     """
+    pairs, tracking = _pairs(values, noise, known, prediction, traits)
+    mixture = fit_mixture(pairs, known, part(progress, 0, 2))
+    gains, variances, typical = np.empty((3, len(known)), np.float32)
+    for start in range(0, len(known), _BLOCK):
+        progress((1 + start / len(known)) / 2)
+        at = slice(start, start + _BLOCK)
+        gains[at], variances[at], typical[at] = _posterior(mixture, pairs.at(at), known[at])
+
+    # The mixture was learnt from the many, so it is checked where a few carry most of the error.
+    pulls = 1 - gains
+    if noise is not None:
+        pulls *= _borne_out(pulls, pairs.misses, known * mixture.noise(pairs), known * variances)
+    pulls *= _boldness(known * (values if noise is None else noise), tracking)
+    final = known * (1 - pulls) * (1 - _unstated_share(mixture, pairs, known))
+
+    leverage = prediction.terms / int(np.count_nonzero(known))
+    variances += ((final - gains) * pairs.misses) ** 2 + (1 - final) ** 2 * typical * leverage
+    return Shrinkage(final, variances, mixture.doubt)
+
+
+def _pairs(
+    values: Array, noise: Array | None, known: Mask, prediction: Prediction, traits: list[Array]
+) -> tuple[Pairs, float]:
+    """What the mixture is fitted to, and the correlation of error bars with predicted strength."""
     means = prediction.means
     if prediction.multiplicative:
         scale, level = means**2, np.log(means)
@@ -50,31 +74,52 @@ def shrink(
     level = standardized(level, known)
     traits = [level, *(standardized(each, known) for each in traits)]
     if noise is None:
-        exposure = values
-    else:
-        # Error bars often grow with the true weight. One that is far from what the prediction
-        # suggests, either way, is then a sign that the prediction is off.
-        bars = standardized(np.log(relative(noise, known) + 1e-4), known)
-        tracking = float(np.mean((bars * level)[known]))
-        surprise = standardized(bars - tracking * level, known)
-        traits += [known * surprise, known * standardized(np.abs(surprise), known)]
-        exposure = noise * max(tracking, 0) ** 2
-    pairs = Pairs(values, means, noise, scale, np.array(traits))
-    mixture = fit_mixture(pairs, known, part(progress, 0, 2))
+        return Pairs(values, means, None, scale, np.array(traits), np.zeros_like(means)), 1.0
+    # Error bars often grow with the true weight. One that is far from what the prediction
+    # suggests, either way, is then a sign that the prediction is off.
+    bars = standardized(np.log(relative(noise, known) + 1e-4), known)
+    tracking = float(np.mean((bars * level)[known]))
+    surprise = standardized(bars - tracking * level, known)
+    traits += [known * surprise, known * standardized(np.abs(surprise), known)]
+    errors = np.sqrt(noise)
+    hints = known * (errors - float(np.median(errors[known]))).clip(0) ** 2
+    return Pairs(values, means, noise, scale, np.array(traits), hints), tracking
 
-    # The mixture was learnt from the many, and says little of the few that dwarf them.
-    all_noise = float((values if noise is None else noise)[known].sum()) + 1e-20
-    boldness = 1 / (1 + (known * exposure / all_noise / _DOMINANT_SHARE) ** 2)
-    ceiling = 1 - _unstated_share(mixture, pairs, known)
-    leverage = prediction.terms / np.count_nonzero(known)
-    gains, variances = np.empty((2, len(known)), np.float32)
-    for start in range(0, len(known), _BLOCK):
-        progress((1 + start / len(known)) / 2)
-        block = slice(start, start + _BLOCK)
-        gains[block], variances[block] = _posterior(
-            mixture, pairs.at(block), known[block], ceiling, boldness[block], leverage
-        )
-    return Shrinkage(gains, variances, mixture.doubt)
+
+def _posterior(mixture: Mixture, pairs: Pairs, known: Mask) -> tuple[Array, Array, Array]:
+    """Each pair's gain, its posterior variance, and the usual scatter around its prediction."""
+    spreads, noise = mixture.spreads(pairs), mixture.noise(pairs)
+    chances = np.where(known, mixture.memberships(pairs, spreads)[0], mixture.shares)
+    gains = known * spreads / (spreads + noise)
+    gain = (chances * gains).sum(0)
+    within = gains * (pairs.means + gains * pairs.misses if pairs.noise is None else noise)
+    variances = np.where(known, within, spreads) + ((gains - gain) * pairs.misses) ** 2
+    usual_noise = noise if pairs.noise is None else np.minimum(noise, mixture.mean_noise)
+    scatter = (chances * spreads).sum(0) + usual_noise
+    return gain.clip(0, 1), (chances * variances).sum(0).clip(0), scatter
+
+
+def _borne_out(pulls: Array, misses: Array, noise: Array, variances: Array) -> Array:
+    """How much of each pull toward the prediction Stein's unbiased risk estimate supports.
+
+    Moves d lower the error most when scaled by Σ(noise − posterior variance) / Σd², which is 1 if
+    the mixture is right. That is checked in bands of error bars with equal total noise, and the
+    mixture has the benefit of one standard error.
+    """
+    ordered = np.sort(noise)
+    running = np.cumsum(ordered, dtype=float)
+    cuts = np.searchsorted(running, running[-1] * np.arange(1, _NOISE_BANDS) / _NOISE_BANDS)
+    bands = np.searchsorted(ordered[cuts], noise)
+    moves = np.bincount(bands, ((noise > 0) * pulls * misses) ** 2)
+    support = np.bincount(bands, noise - variances)
+    support += np.sqrt(2 * np.bincount(bands, (pulls * noise).astype(float) ** 2))
+    return (support / (moves + 1e-30)).clip(0, 1)[bands]
+
+
+def _boldness(noise: Array, tracking: float) -> Array:
+    """Near 1, but less for a pair so strong that it has much of all the noise, and no peers."""
+    shares = noise * max(tracking, 0) ** 2 / (float(noise.sum()) + 1e-20)
+    return 1 / (1 + (shares / _DOMINANT_SHARE) ** 2)
 
 
 def _unstated_share(mixture: Mixture, pairs: Pairs, known: Mask) -> float:
@@ -85,25 +130,6 @@ def _unstated_share(mixture: Mixture, pairs: Pairs, known: Mask) -> float:
     """
     spread = float(np.mean(pairs.misses[known] ** 2)) - mixture.mean_noise
     return mixture.doubt * mixture.mean_noise / max(spread, mixture.mean_noise, 1e-20)
-
-
-def _posterior(
-    mixture: Mixture, pairs: Pairs, known: Mask, ceiling: float, boldness: Array, leverage: float
-) -> tuple[Array, Array]:
-    spreads, noise = mixture.spreads(pairs), mixture.noise(pairs)
-    chances = np.where(known, mixture.memberships(pairs, spreads)[0], mixture.shares)
-    totals = spreads + noise
-    gains = known * ceiling * spreads / totals
-    gain = known * (1 - boldness * (1 - (chances * gains).sum(0)))
-    if pairs.noise is None:
-        within = gains * (pairs.means + gains * pairs.misses)
-    else:
-        within = gains * (1 - gains) * totals
-    between = ((gains - gain) * pairs.misses) ** 2
-    typical_noise = noise if pairs.noise is None else np.minimum(noise, mixture.mean_noise)
-    from_regression = (1 - gains) ** 2 * (spreads + typical_noise) * leverage
-    variances = np.where(known, within, spreads) + between + from_regression
-    return gain.clip(0, 1), (chances * variances).sum(0).clip(0)
 
 
 def guess_noise(values: Array, means: Array) -> tuple[float, float]:
