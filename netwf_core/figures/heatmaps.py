@@ -92,7 +92,10 @@ def matrix_panels(
     """Linked heatmaps, and the weight at which their colours saturate."""
     figure = make_subplots(1, len(panels), subplot_titles=list(panels), horizontal_spacing=0.02)
     first = np.abs(np.nan_to_num(next(iter(panels.values()))))
-    limit = float(np.quantile(first[first > 0], 0.98)) if first.any() else 1.0
+    # A few heavy edges would leave all the others too pale to see.
+    limit = (
+        float(max(np.quantile(first, 0.985), np.median(first[first > 0]))) if first.any() else 1.0
+    )
     signed = any((block < -0.02 * limit).any() for block in panels.values())
     hover = "%{y}, %{x}: %{z:.4g}<extra></extra>"
     for index, block in enumerate(panels.values(), 1):

@@ -20,6 +20,7 @@ from netwf_core.stage import Stage
 MAX_EDGES = 2500
 _COMFORTABLE_EDGES = 1200
 _RADIUS = 500
+_MOST_INK = 0.22
 _OPTIONS = {
     "physics": False,
     "autoResize": False,
@@ -181,27 +182,34 @@ def _add_edges(
     passing = (np.abs(weights) > layer.cutoff) & (kind >= 0)
     rows, columns = np.nonzero(passing & drawable(layer.network, len(weights)))
     shown = np.argsort(np.abs(weights[rows, columns]), kind="stable")[-MAX_EDGES:]
-    faintest = float(np.interp(len(shown), [350, MAX_EDGES], [0.5, 0.12]))
+    rows, columns, total = rows[shown], columns[shown], len(rows)
+    widths, opacities = _strokes(
+        (np.abs(weights[rows, columns]) - layer.cutoff) / (heaviest - layer.cutoff or 1),
+        _RADIUS * np.hypot(*(stage.positions[rows] - stage.positions[columns]).T),
+    )
     nodes = stage.nodes.tolist()
-    for row, column in zip(rows[shown], columns[shown], strict=True):
-        weight = float(weights[row, column])
-        share = (abs(weight) / heaviest) ** 0.7
+    for row, column, width, opacity in zip(rows, columns, widths, opacities, strict=True):
         edge = Edge(
             nodes[row],
             nodes[column],
             graph.directed,
-            weight=float(f"{weight:.4g}"),
-            width=round((1 + 3.5 * share) * (0.7 + 2.4 * faintest), 1),
-            color={
-                "color": kinds[kind[row, column]][0],
-                "opacity": round(faintest + 0.45 * share, 2),
-            },
+            weight=float(f"{weights[row, column]:.4g}"),
+            width=width,
+            color={"color": kinds[kind[row, column]][0], "opacity": opacity},
         )
         # Graph.add_edge compares each new edge with all the others.
         graph.edges.append(edge.options)
     note = f"{len(shown):,} edges"
-    if len(shown) < len(rows):
-        note += f"; {len(rows) - len(shown):,} weaker left out"
+    if len(shown) < total:
+        note += f"; {total - len(shown):,} weaker left out"
     if loops := np.count_nonzero(np.diag(passing)):
         note += f"; {loops:,} self-links left out"
     return note
+
+
+def _strokes(shares: Array, lengths: Array) -> tuple[list[float], list[float]]:
+    """Widths and opacities, both lessened where the edges would cover the whole panel."""
+    widths, opacities = 2.2 + 6 * shares**0.7, 0.55 + 0.4 * shares**0.7
+    ink = float(np.sum(lengths * widths * opacities)) / (2 * _RADIUS) ** 2
+    lighter = (_MOST_INK / max(ink, _MOST_INK)) ** 0.5
+    return (widths * lighter).round(1).tolist(), (opacities * lighter).round(2).tolist()

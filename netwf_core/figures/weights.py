@@ -43,11 +43,11 @@ def threshold_bars(counts: pd.DataFrame) -> Chart:
                 name=fate,
                 marker={"color": [colour_of(method) for method in rows.index], "opacity": opacity},
                 marker_pattern_shape=pattern,
-                texttemplate=f"%{{x:,}} {fate}",
+                texttemplate=None if pattern else f"%{{x:,}} {fate}",
                 textposition="inside",
                 insidetextanchor="middle",
                 textangle=0,
-                textfont_color=NEUTRAL if fate == "lost" else None,
+                textfont_color=NEUTRAL if fate == "lost" else "#fff",
             )
             figure.add_trace(bars, 1, index)
     figure.update_layout(

@@ -164,7 +164,7 @@ def _thresholds(space: Workspace, comparison: Comparison, verdicts: Verdicts) ->
         "Counting edges", lambda _: threshold_counts(comparison, limits), limits
     )
     chart(threshold_bars(counts), "thresholds")
-    frame = counts.rename(index=title_of, level="method").reset_index()
+    frame = counts[counts.any(axis=1)].rename(index=title_of, level="method").reset_index()
     table(frame.rename(columns=_as_heading), "threshold-counts")
     return "The Changes view lists the new and the lost edges."
 

@@ -43,9 +43,9 @@ def test_a_project_and_a_report_go_beside_the_result(netwf):
 def test_a_folder_can_be_filtered_again_in_place(netwf):
     Path("bad.csv").write_text("")
     Path(".hidden").write_text("")
-    for _ in range(2):
+    for tally in ("1 of 2 files", "0 of 2 files, and skipped 1 already finished"):
         done = netwf("denoise . -o . --format npz --project --no-judge")
-        assert done.out.endswith("Filtered 1 of 2 files.\nFailed: 'bad.csv'.\n")
+        assert done.out.endswith(f"Filtered {tally}.\nFailed: 'bad.csv'.\n")
     assert {"net-denoised.npz", "net.netwf"} <= {file.name for file in Path().iterdir()}
 
 
@@ -58,7 +58,8 @@ def test_too_many_pairs_are_refused_before_filtering(netwf, monkeypatch):
 
 def test_a_terminal_sees_progress(netwf, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "\r[1/2] Filtering net.csv 100%" in netwf("denoise net.csv absent.csv -o out").err
+    assert "\rFiltering net.csv 100%" in netwf("denoise net.csv -o out.csv").err
+    assert "\rFiltering 2 files  50%" in netwf("denoise net.csv absent.csv -o out").err
 
 
 def test_the_psn_is_thresholded_as_edges_and_whole_as_a_matrix(netwf):
