@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,14 @@ from netwf_core.comparison import RAW, Comparison, compare, title_of
 from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.scores import Scores
+from netwf_core.executors import LOCAL, Executor, Task
+from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.filtering import run
 from netwf_core.matrices import Array
 from netwf_core.methods import METHODS, PAPER_METHODS, require_weights, with_weights
 from netwf_core.metrics import mean_squared_error, r_squared
 from netwf_core.noise import Correlated, Replicates
-from netwf_core.progress import Progress, part, silent
+from netwf_core.progress import Progress, silent
 from netwf_core.settings import Settings
 
 
@@ -94,6 +97,8 @@ def accuracy(
     settings: Settings | None = None,
     methods: Sequence[str] = PAPER_METHODS,
     progress: Progress = silent,
+    *,
+    executor: Executor = LOCAL,
 ) -> Accuracy:
     """Score every snapshot, or the one network, over all cells that the reference has.
 
@@ -106,14 +111,24 @@ def accuracy(
     names = [] if settings.noise == Replicates.name else list(dataset.snapshots)
     series = dataset.at(names[0]) if names else dataset
     cases = {name: series.at(name) for name in names} or {dataset.name: dataset}
-    assert series.reference is not None
-    reference = series.reference.weights
-    mse, r2 = {}, {}
-    for index, (name, case) in enumerate(cases.items()):
-        estimates = _estimates(compare(case, settings, methods, part(progress, index, len(cases))))
-        mse[name] = {key: mean_squared_error(each, reference) for key, each in estimates.items()}
-        r2[name] = {key: r_squared(each, reference) for key, each in estimates.items()}
-    return Accuracy(*(Scores(pd.DataFrame(list(s.values()), index=list(s))) for s in (mse, r2)))
+    # Correlated noise works on copies of all the snapshots.
+    size = dataset.network.weights.size, WORKING_MATRICES + 4 * len(names)
+    tasks = [Task(partial(_score, case, settings, methods), *size) for case in cases.values()]
+    mse, r2 = zip(*executor.run(tasks, progress), strict=True)
+    return Accuracy(*(Scores(pd.DataFrame(list(rows), index=list(cases))) for rows in (mse, r2)))
+
+
+def _score(
+    case: Dataset, settings: Settings, methods: Sequence[str], progress: Progress
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The MSE and the R² of each estimate."""
+    assert case.reference is not None
+    reference = case.reference.weights
+    estimates = _estimates(compare(case, settings, methods, progress))
+    return (
+        {name: mean_squared_error(each, reference) for name, each in estimates.items()},
+        {name: r_squared(each, reference) for name, each in estimates.items()},
+    )
 
 
 def _estimates(comparison: Comparison) -> dict[str, Array]:

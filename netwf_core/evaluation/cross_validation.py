@@ -1,6 +1,7 @@
 """How well a method fills gaps: hide measured pairs, and predict them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from netwf_core.baselines import mean_imputation
 from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.scores import Scores
+from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.filtering import run
 from netwf_core.matrices import Indices
 from netwf_core.methods import PAPER_METHODS, require_weights
@@ -39,6 +41,7 @@ def cross_validate(
     *,
     folds: int = DEFAULT_FOLDS,
     seed: int = 0,
+    executor: Executor = LOCAL,
 ) -> Scores:
     """Each fold's MSE on its hidden pairs, for mean imputation and each method.
 
@@ -50,11 +53,11 @@ def cross_validate(
     if reason := obstacle(problem.network, folds):
         raise InputError(reason)
     shuffled = np.random.default_rng(seed).permutation(_measured_pairs(problem.network))
-    rows = [
-        _score_fold(problem, hidden, methods, part(progress, index, folds))
-        for index, hidden in enumerate(np.array_split(shuffled, folds))
+    tasks = [
+        Task(partial(_score_fold, problem, hidden, methods), problem.network.weights.size)
+        for hidden in np.array_split(shuffled, folds)
     ]
-    return Scores(pd.DataFrame(rows, index=range(1, folds + 1)))
+    return Scores(pd.DataFrame(executor.run(tasks, progress), index=range(1, folds + 1)))
 
 
 def _measured_pairs(network: Network) -> Indices:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from netwf_core.errors import ConvergenceError, InputError, choose
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.filtering import run
 from netwf_core.matrices import Mask
 from netwf_core.methods import METHODS
@@ -103,6 +105,7 @@ def sweep(
     values: Sequence[Any] | None = None,
     use_reference: bool = False,
     assume: Any = None,
+    executor: Executor = LOCAL,
 ) -> Sweep:
     """Try values of "epsilon", "noise" (one variance for all pairs) or "similarity".
 
@@ -119,15 +122,14 @@ def sweep(
     if not values:
         raise InputError("A sweep needs at least one value. Give some, or leave them out.")
     trials = [replace(settings, **{parameter: value}) for value in values]
-    current, risks = score(run(problem, method), part(progress, 0, len(trials) + 1)), []
-    for index, trial in enumerate(trials, 1):
-        # One network object for all, so that its eigenvectors are found once.
-        changed = replace(Problem.of(dataset, trial), network=problem.network)
-        try:
-            risks.append(score(run(changed, method), part(progress, index, len(trials) + 1)))
-        except ConvergenceError:
-            risks.append(Risk(np.nan, np.nan, 0, np.nan))
-    progress(1.0)
+    # This finds the eigenvectors of the network and of its copies, which every trial then shares.
+    current = score(run(problem, method), part(progress, 0, len(trials) + 1))
+    network = problem.network
+    tasks = [
+        Task(partial(_try, dataset, network, trial, method, score), network.weights.size)
+        for trial in trials
+    ]
+    risks = executor.run(tasks, lambda done: progress((1 + done * len(tasks)) / (1 + len(tasks))))
     table = pd.DataFrame(
         [(risk.ratio, risk.standard_error) for risk in risks],
         pd.Index(values, name=parameter),
@@ -139,6 +141,22 @@ def sweep(
     value, best = (values[lowest], trials[lowest]) if better else (None, settings)
     against, assumption = (REFERENCE, "") if use_reference else (evidence.name, evidence.assumption)
     return Sweep(parameter, method, table, current.ratio, value, best, against, assumption, doubt)
+
+
+def _try(
+    dataset: Dataset,
+    network: Network,
+    settings: Settings,
+    method: str,
+    score: Callable[[Result, Progress], Risk],
+    progress: Progress,
+) -> Risk:
+    # Eigenvectors belong to one network object, and the mean of replicates would be a new one.
+    problem = replace(Problem.of(dataset, settings), network=network)
+    try:
+        return score(run(problem, method, part(progress, 0, 2)), part(progress, 1, 2))
+    except ConvergenceError:
+        return Risk(np.nan, np.nan, 0, np.nan)
 
 
 def _values(parameter: str, evidence: Evidence) -> list[Any]:

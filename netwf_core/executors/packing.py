@@ -1,0 +1,30 @@
+"""Work as bytes, for another process."""
+
+import io
+from typing import Any
+
+import cloudpickle  # type: ignore[import-untyped]
+
+from netwf_core.kernel_cache import _KERNELS
+from netwf_core.network import Network
+
+
+def packed(work: object) -> bytes:
+    """A pickle in which each network brings along the eigenvectors that it already has."""
+    file = io.BytesIO()
+    _Pickler(file).dump(work)
+    return file.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: object) -> Any:
+        if isinstance(value, Network) and value in _KERNELS:
+            return _network, (vars(value), _KERNELS[value])
+        return super().reducer_override(value)
+
+
+def _network(attributes: dict[str, Any], kernels: Any) -> Network:
+    network = object.__new__(Network)
+    vars(network).update(attributes)
+    _KERNELS[network] = kernels
+    return network

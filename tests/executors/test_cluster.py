@@ -1,0 +1,144 @@
+import json
+import pickle
+import socket
+import sys
+import time
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from netwf_core import NetWFError, denoise, load_example
+from netwf_core.cli import main
+from netwf_core.evaluation.accuracy import accuracy
+from netwf_core.evaluation.cross_validation import cross_validate
+from netwf_core.evaluation.sweeps import sweep
+from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.executors import Cluster, Executor, Local, Task
+from netwf_core.similarity import Kernel
+from tests.executors.jobs import endless, refuse
+
+DATA = simulate(Recipe(nodes=40))
+
+EXPERIMENTS = {
+    "snapshots": lambda executor: accuracy(load_example("mail"), executor=executor).mse.table,
+    "folds": lambda executor: cross_validate(DATA, folds=3, executor=executor).table,
+    "sweep": lambda executor: sweep(DATA, "epsilon", values=[0.01, 1], executor=executor).table,
+}
+
+
+def start(workers, processes):
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=workers,
+        threads_per_worker=2,
+        processes=processes,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    )
+
+
+@pytest.fixture(scope="module")
+def address():
+    with start(1, processes=True) as running:
+        yield running.scheduler_address
+
+
+@pytest.fixture
+def cluster(address):
+    with Cluster(address) as connected:
+        yield connected
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=EXPERIMENTS)
+def test_results_are_the_same_everywhere(cluster, experiment):
+    serial = experiment(Local(1))
+    for executor in (Local(3), cluster):
+        pd.testing.assert_frame_equal(experiment(executor), serial, rtol=1e-6)
+
+
+def test_the_commands_give_the_same_everywhere(address, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for seed in range(2):
+        np.save(f"{seed}.npy", np.random.default_rng(seed).poisson(9, (20, 20)))
+    np.save("flat.npy", np.ones((3, 3)))
+    found = []
+    for out, flags in enumerate(["--jobs 1", "--jobs 2", f"--scheduler {address}"]):
+        line = f"denoise 0.npy 1.npy flat.npy -o {out} --method adaptive --project {flags}"
+        assert main(line.split()) == 0
+        capsys.readouterr()
+        assert main(f"evaluate 0.npy --json --folds 2 --method netwf {flags}".split()) == 0
+        gaps = json.loads(capsys.readouterr().out)["gap_filling"]["mse"]["netwf"]
+        weights = pd.read_csv(f"{out}/1-denoised.csv")["adaptive"]
+        found.append((pd.read_csv(f"{out}/netwf-summary.csv"), [gaps, *weights]))
+    for summary, numbers in found[1:]:
+        pd.testing.assert_frame_equal(summary, found[0][0])
+        assert_allclose(numbers, found[0][1], rtol=1e-6)
+
+
+class Elsewhere(Executor):
+    """Runs a copy of each task, as a worker would."""
+
+    def completed(self, tasks, count, progress):
+        packing = pytest.importorskip("netwf_core.executors.packing")
+        for index, task in enumerate(tasks):
+            yield index, pickle.loads(packing.packed(task.work))(progress)
+
+
+@pytest.mark.parametrize("executor", [Local(3), Elsewhere()])
+def test_a_sweep_decomposes_no_more_for_more_values(monkeypatch, executor):
+    calls, decompose = [], Kernel.of_profiles
+    monkeypatch.setattr(Kernel, "of_profiles", lambda *given: calls.append(1) or decompose(*given))
+    denoise(simulate(Recipe(nodes=40)))
+    once = len(calls)
+    sweep(simulate(Recipe(nodes=40)), "epsilon", values=[1, 2, 3], executor=executor)
+    copies = 8
+    assert len(calls) - once == once * (1 + copies) > 0
+
+
+def test_a_long_job_reports_progress_and_can_be_cancelled(cluster, tmp_path):
+    def progress(done):
+        if done == 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        cluster.run([Task(partial(endless, tmp_path / "stopped"), 1)], progress)
+    for _ in range(200):
+        if not (tmp_path / "stopped").exists():
+            time.sleep(0.05)
+    assert (tmp_path / "stopped").exists()
+
+
+def test_a_refusal_arrives_as_itself(cluster):
+    with pytest.raises(NetWFError, match="thank you"):
+        cluster.run([Task(refuse, 1)])
+
+
+def test_a_scheduler_that_does_not_answer():
+    pytest.importorskip("distributed")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(NetWFError, match="No Dask scheduler answers"):
+            Cluster(f"tcp://127.0.0.1:{deaf.getsockname()[1]}", timeout=0.3)
+
+
+@pytest.mark.parametrize("address", [None, "", "127.0.0.1:port", "bogus://127.0.0.1:1"])
+def test_a_malformed_address(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(NetWFError, match="no scheduler's address"):
+        Cluster(address)
+
+
+def test_a_scheduler_with_no_workers():
+    with start(0, processes=False) as idle, pytest.raises(NetWFError, match="has no workers"):
+        Cluster(idle.scheduler_address, timeout=1)
+
+
+def test_a_missing_extra_is_named(monkeypatch, tmp_path, capsys):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main(["denoise", "--example", "toy", "-o", f"{tmp_path}/new/", "--scheduler", ""]) == 1
+    assert 'pip install ".[cluster]"' in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
