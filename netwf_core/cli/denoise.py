@@ -5,8 +5,9 @@ from pathlib import Path
 
 from netwf_core.cli.denoise_settings import add_filtering_flags, methods_asked, settings_asked
 from netwf_core.cli.reading import add_reading_flags
-from netwf_core.cli.terminal import complain
-from netwf_core.errors import InputError, NetWFError, some
+from netwf_core.cli.running import add_running_flags, executor_asked
+from netwf_core.cli.terminal import progress_line
+from netwf_core.errors import InputError, NetWFError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -19,6 +20,7 @@ def configure(parser: ArgumentParser) -> None:
     _add_writing_flags(parser)
     add_filtering_flags(parser)
     add_reading_flags(parser)
+    add_running_flags(parser, "files")
 
 
 def _add_writing_flags(parser: ArgumentParser) -> None:
@@ -48,7 +50,7 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
         "--judge",
         action=BooleanOptionalAction,
         help="estimate whether filtering helped, and mark a harmful result; by default for a "
-        "report, or up to 300 nodes",
+        "report, or up to 300 nodes (1,200 in a batch)",
     )
     flag("--psn", action="store_true", help="write profile similarities in place of the weights")
     flag("--psn-side", choices=("source", "target"), help="compare rows (the default) or columns")
@@ -60,30 +62,29 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
     )
     flag("--report", nargs="?", const="", metavar="FILE", help="also write an HTML report")
     flag("--project", nargs="?", const="", metavar="FILE", help="also save a .netwf project")
+    flag("--redo", action="store_true", help="also filter the files that a batch has finished")
 
 
 def run(arguments: Namespace) -> int:
-    from netwf_core.cli.denoise_jobs import plan
-    from netwf_core.cli.denoise_work import carry_out
+    from netwf_core.cli.denoise_batch import run_batch
+    from netwf_core.cli.denoise_jobs import is_batch, plan
+    from netwf_core.cli.denoise_work import Request, complaint, deliver, prepare
 
     _check_combination(arguments)
-    methods, changes = methods_asked(arguments), settings_asked(arguments)
-    jobs, failed, cautioned = plan(arguments), [], []
-    for number, job in enumerate(jobs, 1):
-        step = f"[{number}/{len(jobs)}] " if len(jobs) > 1 else ""
+    request = Request(arguments, methods_asked(arguments), settings_asked(arguments))
+    with executor_asked(arguments) as executor:
+        jobs = plan(arguments)
+        if is_batch(arguments):
+            return run_batch(jobs, request, executor)
+        [job] = jobs
         try:
-            if carry_out(job, methods, changes, arguments, step).warnings:
-                cautioned.append(job.name)
+            task = prepare(job, request)
+            with progress_line(f"Filtering {job.name}") as progress:
+                [filtered] = executor.run([task], progress)
+            deliver(job, filtered)
         except (NetWFError, MemoryError) as error:
-            cause = error if isinstance(error, NetWFError) else "Out of memory. Keep fewer nodes."
-            complain(cause if Path(job.name).name in str(cause) else f"{job.name}: {cause}")
-            failed.append(job.name)
-    if len(jobs) > 1:
-        print(f"Filtered {len(jobs) - len(failed)} of {len(jobs)} files.")
-        for title, names in (("With a caution", cautioned), ("Failed", failed)):
-            if names:
-                print(f"{title}: {some(names, 20)}.")
-    return 1 if failed else 0
+            raise NetWFError(complaint(job, error)) from error
+    return 0
 
 
 def _check_combination(arguments: Namespace) -> None:

@@ -7,13 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netwf_core.cli.denoise_settings import similarity_file
-from netwf_core.errors import InputError, choose
+from netwf_core.cli.terminal import remark
+from netwf_core.errors import InputError, choose, some
 from netwf_core.export import FORMATS, file_stem, format_for, named
 from netwf_core.export.files import check_destinations
 from netwf_core.io.options import OPTIONS
 from netwf_core.io.project import SUFFIX
+from netwf_core.io.source import is_aside
 
-_EARLIER_RESULT = re.compile(r".*-(denoised|psn|report)\.\w+")
+SUMMARY = "netwf-summary.csv"
+
+_EARLIER_RESULT = re.compile(rf".*-(denoised|psn|report)\.\w+|{re.escape(SUMMARY)}")
+_DESCRIPTION = re.compile(r"(?i)changes|(participants|dataset_description)\.\w+|.*\.(md|pdf)")
 
 
 @dataclass(frozen=True)
@@ -30,9 +35,15 @@ class Job:
         return self.outputs[0][1]
 
 
+def is_batch(arguments: Namespace) -> bool:
+    """Whether there are several files, or a folder, to filter one by one."""
+    files = arguments.files
+    return not arguments.together and (len(files) > 1 or any(map(Path.is_dir, files)))
+
+
 def plan(arguments: Namespace) -> list[Job]:
     sources, out = _sources(arguments), Path(arguments.output)
-    many = len(sources) > 1 or (any(map(Path.is_dir, arguments.files)) and not arguments.together)
+    many = is_batch(arguments)
     in_folder = many or out.is_dir() or arguments.output.endswith(("/", "\\"))
     if many and not out.is_dir() and out.suffix.lower() in {f.suffix for f in FORMATS.values()}:
         raise InputError(
@@ -49,7 +60,9 @@ def plan(arguments: Namespace) -> list[Job]:
             if asked is not None:
                 outputs.append((_beside(main, named(stem, kind), asked, many), kind))
         jobs.append(Job(name, files, tuple(outputs)))
-    _check(jobs, out if in_folder else None, _companions(arguments))
+    written = [path for job in jobs for path, _ in job.outputs] + [out / SUMMARY] * many
+    inputs = [*companions(arguments), *(file for job in jobs for file in job.files)]
+    _check(written, out if in_folder else None, inputs)
     return jobs
 
 
@@ -66,7 +79,7 @@ def _sources(arguments: Namespace) -> list[tuple[str, tuple[Path, ...]]]:
 
 
 def _files_in(path: Path) -> list[Path]:
-    """A file itself, or a folder's files other than hidden ones and our own results."""
+    """A file itself, or a folder's files other than hidden ones, descriptions and our results."""
     if not path.is_dir():
         return [path]
     files = [
@@ -76,9 +89,24 @@ def _files_in(path: Path) -> list[Path]:
     ]
     saved = {named(file_stem(file.name), "project") for file in files if file.suffix != SUFFIX}
     files = [file for file in files if file.name not in saved]
+    if aside := _descriptions(files):
+        remark(f"Note: left out of {path}, as no networks: {some(sorted(aside))}.")
+    files = [file for file in files if file.name not in aside]
     if not files:
         raise InputError(f"The folder {path} holds no files to filter. Name the files themselves.")
     return files
+
+
+def _descriptions(files: list[Path]) -> set[str]:
+    """A read-me and the like, and the JSON file that a BIDS folder keeps beside each data file."""
+    data = {file_stem(file.name) for file in files if file.suffix.lower() != ".json"}
+    return {
+        file.name
+        for file in files
+        if is_aside(file.name)
+        or _DESCRIPTION.fullmatch(file.name)
+        or (file.suffix.lower() == ".json" and file_stem(file.name) in data)
+    }
 
 
 def _format(arguments: Namespace, file: Path | None) -> str:
@@ -111,7 +139,7 @@ def _beside(main: Path, usual_name: str, asked: str, many: bool) -> Path:
     return Path(asked) if asked else usual
 
 
-def _companions(arguments: Namespace) -> list[Path | str]:
+def companions(arguments: Namespace) -> list[Path | str]:
     """The files that are read besides the networks themselves."""
     files = [similarity_file(arguments)]
     for name, about in OPTIONS.items():
@@ -122,8 +150,7 @@ def _companions(arguments: Namespace) -> list[Path | str]:
     return [file for file in files if file]
 
 
-def _check(jobs: list[Job], folder: Path | None, companions: list[Path | str]) -> None:
-    outputs = [path for job in jobs for path, _ in job.outputs]
+def _check(outputs: list[Path], folder: Path | None, inputs: list[Path | str]) -> None:
     # Letter case does not tell two names apart on Windows or macOS.
     counts = Counter(str(path.absolute()).lower() for path in outputs)
     if shared := [path for path in outputs if counts[str(path.absolute()).lower()] > 1]:
@@ -138,4 +165,4 @@ def _check(jobs: list[Job], folder: Path | None, companions: list[Path | str]) -
             raise InputError(
                 f"Cannot make the folder {folder}: {error.strerror}. Choose another."
             ) from error
-    check_destinations(outputs, [*companions, *(file for job in jobs for file in job.files)])
+    check_destinations(outputs, inputs)

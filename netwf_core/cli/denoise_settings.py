@@ -39,7 +39,12 @@ def add_filtering_flags(parser: ArgumentParser, default_methods: str = "netwf") 
     flag("--self-links", action=BooleanOptionalAction, help="keep self-links, or set them to zero")
     flag("--snapshot", help="the snapshot of a series to filter, such as 2001-03")
     flag("--solver", help="auto (the default), or the paper's own: direct or cg")
-    flag("--tolerance", type=float, help="the relative residual at which a solver stops")
+    flag(
+        "--tolerance",
+        type=float,
+        help="the error that a solver may leave, as a share of the weights' standard deviation; "
+        "for cg, the relative residual",
+    )
     flag("--max-iterations", type=int, metavar="N", help="the iterations after which it gives up")
 
 

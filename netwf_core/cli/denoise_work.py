@@ -1,150 +1,205 @@
-"""What `netwf denoise` does for one network: open, filter, judge and write."""
+"""What `netwf denoise` does for one network: open it, filter and judge it, and write the results.
+
+The middle step touches no file and prints nothing, so it can run in a thread or on a cluster.
+"""
 
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_settings import similarity_file
-from netwf_core.cli.reading import read_as_asked, reading_options
-from netwf_core.cli.terminal import progress_line, remark
+from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
+from netwf_core.cli.opening import is_saved, open_project
+from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.comparison import Comparison, compare
-from netwf_core.errors import InputError, NetWFError
+from netwf_core.dataset import Dataset
+from netwf_core.errors import NetWFError
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.evaluation.verdict import Verdict, judge_result, reconciled
-from netwf_core.examples import load_example
+from netwf_core.executors import Task
+from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
-from netwf_core.io.options import flag
-from netwf_core.io.project import Project, is_project, load_project
 from netwf_core.methods import require_weights, with_weights
 from netwf_core.progress import Progress, part
 from netwf_core.psn import DEFAULT_THRESHOLD
 from netwf_core.result import Result
+from netwf_core.settings import Settings
 from netwf_core.uncertainty import standard_errors
 
 T = TypeVar("T")
 
 JUDGED_CELLS = 300**2
-"""A verdict costs about ten more runs of each method, so a larger network has to ask for one."""
+"""A verdict costs up to eight more runs of each method, so a larger network has to ask for one."""
+
+JUDGED_CELLS_IN_BATCH = 1200**2
+"""Nobody looks at each result of a batch. This takes in the finest common brain atlases."""
 
 
-def carry_out(
-    job: Job, methods: tuple[str, ...], changes: dict[str, Any], arguments: Namespace, step: str
-) -> Export:
-    """`step` goes before each line of progress, such as "[2/5] "."""
-    with progress_line(f"{step}Reading {job.name}"):
-        project, origin = _opened(job, arguments)
+@dataclass(frozen=True)
+class Request:
+    """The flags, with the methods and the changes of settings that they stand for."""
+
+    arguments: Namespace
+    methods: tuple[str, ...]
+    changes: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    export: Export
+    findings: list[Finding]
+    notes: list[str]
+
+
+def prepare(job: Job, request: Request, in_batch: bool = False) -> Task[Filtered]:
+    """Read a network, and return the work that it needs."""
+    arguments = request.arguments
+    with progress_line(f"Reading {job.name}"):
+        project = open_project(job.files, arguments)
     for warning in project.dataset.report.warnings:
         remark(f"Warning: {job.name}: {warning}")
-    if arguments.snapshot is not None:
-        project = replace(project, snapshot=arguments.snapshot)
     dataset = project.current()
-    settings = dataset.settings.overridden(**changes)
+    settings = dataset.settings.overridden(**request.changes)
     if not (arguments.psn or arguments.thresholds or arguments.confidence):
         FORMATS[job.format].check_pairs(dataset.network.pairs(self_links=True))
-    with progress_line(f"{step}Filtering {job.name}") as progress:
-        comparison = compare(dataset, settings, methods or project.methods, progress)
-    for note in dict.fromkeys(n for result in comparison.results.values() for n in result.notes):
+    origin = Origin(
+        opened=replace(project.dataset, settings=project.settings or project.dataset.settings),
+        example=arguments.example,
+        similarity_file=similarity_file(arguments),
+        project_file=job.name if is_saved(job.files) else None,
+    )
+    cells, unjudged = dataset.network.weights.size, ""
+    if arguments.judge is False:
+        unjudged = "Not judged, as asked."
+    elif not (arguments.judge or any(format == "html" for _, format in job.outputs)) and (
+        cells > (JUDGED_CELLS_IN_BATCH if in_batch else JUDGED_CELLS)
+    ):
+        unjudged = "Not judged, because of its size: add --judge to learn whether filtering helped."
+    methods = request.methods or project.methods
+    work = partial(_filter, dataset, settings, methods, origin, unjudged, job, arguments)
+    return Task(work, cells, WORKING_MATRICES + 4 * len(dataset.snapshots))
+
+
+def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
+    """Write the results. `step` goes before each line, such as "[2/5] "."""
+    for note in filtered.notes:
         remark(f"Note: {job.name}: {note}")
-    export = Export(comparison, verdicts=_verdicts(comparison, job, arguments, step), origin=origin)
-    export = _with_extras(export, job, arguments, step)
-    for caution in export.warnings.values():
+    for caution in filtered.export.warnings.values():
         remark(f"Caution: {job.name}: {caution}")
     for path, format in job.outputs:
         with progress_line(f"{step}Writing {path}") as progress:
-            write(export, path, format, progress=progress)
-        print(f"{step}Wrote {path}: {_described(export, format)}.", flush=True)
-    return export
+            write(filtered.export, path, format, progress=progress)
+        announce(f"{step}Wrote {path}: {_described(filtered, format)}.")
 
 
-def _opened(job: Job, arguments: Namespace) -> tuple[Project, Origin]:
-    origin = Origin(example=arguments.example, similarity_file=similarity_file(arguments))
-    saved = len(job.files) == 1 and is_project(job.files[0])
-    if job.files and not saved:
-        dataset = read_as_asked(job.files, arguments)
-        return Project(dataset), replace(origin, opened=dataset)
-    if given := [flag(name) for name in reading_options(arguments)]:
-        raise InputError(f"{job.name} is already read, so {given[0]} cannot apply. Leave it out.")
-    project = load_project(job.files[0]) if saved else Project(load_example(arguments.example))
-    opened = replace(project.dataset, settings=project.settings or project.dataset.settings)
-    return project, replace(origin, opened=opened, project_file=job.name if saved else None)
+def complaint(job: Job, error: Exception) -> str:
+    """The message for a refusal or a lack of memory, which names the file once."""
+    cause = str(error) if isinstance(error, NetWFError) else "Out of memory. Keep fewer nodes."
+    return cause if Path(job.name).name in cause else f"{job.name}: {cause}"
 
 
-def _verdicts(
-    comparison: Comparison, job: Job, arguments: Namespace, step: str
-) -> dict[str, Verdict]:
-    wanted = arguments.judge
-    if wanted is None:
-        reported = any(format == "html" for _, format in job.outputs)
-        wanted = reported or comparison.raw.weights.size <= JUDGED_CELLS
-        if not wanted:
-            remark(f"Note: {job.name}: add --judge to learn whether filtering helped.")
-    if not wanted:
-        return {}
+def _filter(
+    dataset: Dataset,
+    settings: Settings,
+    methods: tuple[str, ...],
+    origin: Origin,
+    unjudged: str,
+    job: Job,
+    arguments: Namespace,
+    progress: Progress,
+) -> Filtered:
+    """`unjudged` is the reason to give no verdict, if there is one."""
+    with_errors = arguments.standard_errors or arguments.confidence is not None
+    steps = 1 + (not unjudged) + with_errors
+    comparison = compare(dataset, settings, methods, part(progress, 0, steps))
+    notes = list(dict.fromkeys(n for result in comparison.results.values() for n in result.notes))
+    export = Export(comparison, origin=origin)
+    if not unjudged:
+        try:
+            export = replace(export, verdicts=_verdicts(comparison, part(progress, 1, steps)))
+        except NetWFError as error:
+            unjudged = f"There is no verdict. {error}"
+    if unjudged and arguments.judge is not False:
+        notes.append(unjudged)
+    if with_errors:
+        chosen = require_weights(comparison.results, "A standard error")
+        errors = _for_each(comparison, chosen, standard_errors, part(progress, steps - 1, steps))
+        export = replace(export, standard_errors=errors)
+    export = _with_psn(export, job, arguments) if arguments.psn else _cut(export, arguments, notes)
+    return Filtered(export, [_finding(export, method, unjudged) for method in methods], notes)
 
+
+def _verdicts(comparison: Comparison, progress: Progress) -> dict[str, Verdict]:
     def judged(result: Result, progress: Progress) -> Verdict:
         return judge_result(result, comparison.dataset, progress)
 
-    try:
-        title = f"{step}Judging {job.name}"
-        return reconciled(_for_each(comparison, with_weights(comparison.results), judged, title))
-    except NetWFError as error:
-        remark(f"Note: {job.name}: there is no verdict. {error}")
-        return {}
-
-
-def _with_extras(export: Export, job: Job, arguments: Namespace, step: str) -> Export:
-    """Add the standard errors, the choice of pairs or the PSN that the flags ask for."""
-    comparison, confidence = export.comparison, arguments.confidence
-    if arguments.psn:
-        threshold = arguments.psn_threshold
-        if threshold is None and FORMATS[job.format].layout == "edges":
-            threshold = DEFAULT_THRESHOLD
-        return replace(export, psn=arguments.psn_side or "source", psn_threshold=threshold)
-    errors = {}
-    if arguments.standard_errors or confidence is not None:
-        methods = require_weights(comparison.results, "A standard error")
-        errors = _for_each(comparison, methods, standard_errors, f"{step}Error bars of {job.name}")
-    pairs = None
-    if confidence is not None:
-        thresholds = arguments.thresholds or default_thresholds(comparison.dataset)
-        found = [
-            confident_edges(comparison.results[m], thresholds, confidence, se)
-            for m, se in errors.items()
-        ]
-        for method, edges in zip(errors, found, strict=True):
-            remark(
-                f"Note: {job.name}: {method} puts {len(edges.table):,} pairs below "
-                f"{thresholds[0]:g} or above {thresholds[1]:g} with that confidence; expect "
-                f"{edges.expected_false:,.1f} to be false."
-            )
-        pairs = np.logical_or.reduce([edges.mask for edges in found])
-    elif arguments.thresholds:
-        pairs = past_thresholds(comparison, arguments.thresholds)
-    return replace(export, standard_errors=errors, pairs=pairs)
+    return reconciled(_for_each(comparison, with_weights(comparison.results), judged, progress))
 
 
 def _for_each(
-    comparison: Comparison, methods: list[str], work: Callable[[Result, Progress], T], title: str
+    comparison: Comparison,
+    methods: list[str],
+    work: Callable[[Result, Progress], T],
+    progress: Progress,
 ) -> dict[str, T]:
-    with progress_line(title) as progress:
-        return {
-            method: work(comparison.results[method], part(progress, index, len(methods)))
-            for index, method in enumerate(methods)
-        }
+    return {
+        method: work(comparison.results[method], part(progress, index, len(methods)))
+        for index, method in enumerate(methods)
+    }
 
 
-def _described(export: Export, format: str) -> str:
+def _with_psn(export: Export, job: Job, arguments: Namespace) -> Export:
+    threshold = arguments.psn_threshold
+    if threshold is None and FORMATS[job.format].layout == "edges":
+        threshold = DEFAULT_THRESHOLD
+    return replace(export, psn=arguments.psn_side or "source", psn_threshold=threshold)
+
+
+def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:
+    """Keep the pairs that the flags ask for, and add to `notes` how many may be false."""
+    comparison, thresholds = export.comparison, arguments.thresholds
+    if arguments.confidence is None:
+        return replace(
+            export, pairs=past_thresholds(comparison, thresholds) if thresholds else None
+        )
+    thresholds, masks = thresholds or default_thresholds(comparison.dataset), []
+    for method, errors in export.standard_errors.items():
+        edges = confident_edges(
+            comparison.results[method], thresholds, arguments.confidence, errors
+        )
+        masks.append(edges.mask)
+        notes.append(
+            f"{method} puts {len(edges.table):,} pairs below {thresholds[0]:g} or above "
+            f"{thresholds[1]:g} with that confidence; expect {edges.expected_false:,.1f} to be "
+            "false."
+        )
+    return replace(export, pairs=np.logical_or.reduce(masks))
+
+
+def _finding(export: Export, method: str, unjudged: str) -> Finding:
+    problem, caution = export.comparison.problem, export.warnings.get(method, "")
+    about = len(problem.network.nodes), problem.noise.name, method
+    if found := export.verdicts.get(method):
+        figures = found.ratio, found.low, found.high
+        return Finding(*about, found.outcome, *figures, found.headline, caution)
+    return Finding(*about, NOT_JUDGED, None, None, None, unjudged or caution, caution)
+
+
+def _described(filtered: Filtered, format: str) -> str:
     if not FORMATS[format].layout:
         return f"the {FORMATS[format].title.lower()}"
+    export = filtered.export
     layers, problem = export.layers, export.comparison.problem
     parts = [f"{len(layers.network.nodes):,} nodes", "PSN" if export.psn else layers.network.kind]
     if layers.kept is not None:
         parts.append(f"{np.count_nonzero(layers.pairs):,} pairs kept")
     parts += [f"{problem.noise.name} noise", f"epsilon {problem.epsilon:.3g}"]
-    outcomes = [f"{method}: {verdict.outcome}" for method, verdict in export.verdicts.items()]
+    outcomes = [f"{found.method}: {found.verdict}" for found in filtered.findings]
     return "; ".join([", ".join(parts), *outcomes])

@@ -3,17 +3,18 @@
 import textwrap
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netwf_core.cli.denoise_settings import add_filtering_flags, methods_asked, settings_asked
-from netwf_core.cli.reading import add_reading_flags, read_as_asked
+from netwf_core.cli.reading import add_reading_flags
+from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import print_json, progress_line, remark
 from netwf_core.errors import InputError, NetWFError
 
 if TYPE_CHECKING:
     from netwf_core.dataset import Dataset
+    from netwf_core.executors import Executor
     from netwf_core.settings import Settings
 
 
@@ -28,12 +29,27 @@ def configure(parser: ArgumentParser) -> None:
         help="the noise to judge by, as for --noise; by default the data's own",
     )
     flag("--folds", type=int, metavar="N", help="folds for gap filling; 10 by default, 0 skips it")
-    add_filtering_flags(parser)
+    add_filtering_flags(parser, "netwf, os and adaptive")
     add_reading_flags(parser)
-    parser.epilog = "Without --method, this command judges netwf, os and adaptive."
+    add_running_flags(parser, "folds")
 
 
 def run(arguments: Namespace) -> int:
+    if bool(arguments.file) == bool(arguments.example):
+        raise InputError("Give the file to evaluate, or else --example and an example's name.")
+    if arguments.folds is not None and (arguments.folds < 0 or arguments.folds == 1):
+        raise InputError("--folds must be 2 or more, or 0 to skip gap filling.")
+    with executor_asked(arguments) as executor:
+        found = _evaluate(arguments, executor)
+    if arguments.json:
+        print_json(found)
+    else:
+        _print(found)
+    return 0
+
+
+def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
+    from netwf_core.cli.opening import open_project
     from netwf_core.evaluation import error_bar_check
     from netwf_core.evaluation.suggestion import suggest_noise
     from netwf_core.evaluation.verdict import judge
@@ -41,9 +57,7 @@ def run(arguments: Namespace) -> int:
     from netwf_core.problem import Problem
 
     methods, changes = methods_asked(arguments) or DEFAULT_METHODS, settings_asked(arguments)
-    if arguments.folds is not None and (arguments.folds < 0 or arguments.folds == 1):
-        raise InputError("--folds must be 2 or more, or 0 to skip gap filling.")
-    dataset = _opened(arguments)
+    dataset = open_project([arguments.file] if arguments.file else [], arguments).current()
     for warning in dataset.report.warnings:
         remark(f"Warning: {warning}")
     settings = dataset.settings.overridden(**changes)
@@ -53,7 +67,7 @@ def run(arguments: Namespace) -> int:
     with progress_line("Judging") as progress:
         verdicts = judge(dataset, settings, methods, progress, assume=assume)
     unchecked = error_bar_check.obstacle(dataset, settings)
-    found = {
+    return {
         "name": dataset.name,
         "noise": Problem.of(dataset, settings).noise.name,
         "suggestion": suggest_noise(dataset).as_dict(),
@@ -61,37 +75,16 @@ def run(arguments: Namespace) -> int:
         if unchecked
         else error_bar_check.check_error_bars(dataset, settings).as_dict(),
         "verdicts": {method: verdict.as_dict() for method, verdict in verdicts.items()},
-        "gap_filling": _gap_filling(dataset, settings, methods, arguments.folds),
+        "gap_filling": _gap_filling(dataset, settings, methods, arguments.folds, executor),
     }
-    if arguments.json:
-        print_json(found)
-    else:
-        _print(found)
-    return 0
-
-
-def _opened(arguments: Namespace) -> "Dataset":
-    from netwf_core.examples import load_example
-    from netwf_core.io.options import OPTIONS, flag
-    from netwf_core.io.project import Project, is_project, load_project
-
-    file, example = arguments.file, arguments.example
-    if bool(file) == bool(example):
-        raise InputError("Give the file to evaluate, or else --example and an example's name.")
-    if file and not is_project(file):
-        project = Project(read_as_asked(file, arguments))
-    elif given := [flag(name) for name in OPTIONS if getattr(arguments, name, None) is not None]:
-        name = file or example
-        raise InputError(f"{name} is already read, so {given[0]} cannot apply. Leave it out.")
-    else:
-        project = load_project(file) if file else Project(load_example(example))
-    if arguments.snapshot is not None:
-        project = replace(project, snapshot=arguments.snapshot)
-    return project.current()
 
 
 def _gap_filling(
-    dataset: "Dataset", settings: "Settings", methods: tuple[str, ...], folds: int | None
+    dataset: "Dataset",
+    settings: "Settings",
+    methods: tuple[str, ...],
+    folds: int | None,
+    executor: "Executor",
 ) -> dict[str, Any]:
     from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, cross_validate
 
@@ -100,7 +93,9 @@ def _gap_filling(
         return {"skipped": "Skipped, as asked."}
     try:
         with progress_line("Filling gaps") as progress:
-            scores = cross_validate(dataset, settings, methods, progress, folds=folds)
+            scores = cross_validate(
+                dataset, settings, methods, progress, folds=folds, executor=executor
+            )
     except NetWFError as error:
         # The verdicts stand without it.
         return {"skipped": str(error)}

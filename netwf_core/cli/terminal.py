@@ -13,7 +13,13 @@ def complain(message: object) -> None:
     remark(f"netwf: {message}")
 
 
+def announce(message: str) -> None:
+    _wipe()
+    print(message, flush=True)
+
+
 def remark(message: str) -> None:
+    _wipe()
     print(message, file=sys.stderr)
 
 
@@ -34,7 +40,15 @@ def progress_line(title: str) -> Iterator[Progress]:
         print(f"\r{title} {done:4.0%}", end="", file=sys.stderr, flush=True)
 
     try:
+        _wipe()
         show(0)
         yield show
     finally:
-        print("\r" + " " * (len(title) + 5), end="\r", file=sys.stderr, flush=True)
+        _wipe()
+
+
+def _wipe() -> None:
+    """Clear any line of progress, which its next update draws again."""
+    if sys.stderr.isatty():
+        blank = " " * (shutil.get_terminal_size().columns - 1)
+        print(f"\r{blank}", end="\r", file=sys.stderr, flush=True)

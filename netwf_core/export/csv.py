@@ -17,11 +17,11 @@ _NEEDS_NO_QUOTES = re.compile(r"[\w.\-]+")
 def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
     layers = export.layers
     # In a column, unlike a comment line, a caution trips up no program that reads the table.
-    caution = [_cell(layers.caution)] if layers.caution else []
+    caution = [text_cell(layers.caution)] if layers.caution else []
     titles = [*layers.ends, *layers.number_titles, "status"]
     _write_header(file, titles + ["caution"] * len(caution))
-    rows = texts(map(_cell, layers.network.rows))
-    columns = texts(map(_cell, layers.network.columns))
+    rows = texts(map(text_cell, layers.network.rows))
+    columns = texts(map(text_cell, layers.network.columns))
     for band in layers.bands(progress):
         cells = [rows.take(band.sources), columns.take(band.targets)]
         cells += [*map(digits, band.numbers.values()), texts(STATUSES).take(band.statuses)]
@@ -35,21 +35,19 @@ def write_matrix(export: Export, file: IO[bytes], progress: Progress) -> None:
     """The first method's weights."""
     layers, method = export.layers, export.methods[0]
     network, weights = layers.network, layers.matrix(method)
-    comment, titles = layers.matrix_heading(method)
-    _write_header(file, titles, comment)
+    _write_header(file, layers.matrix_header(method))
     for rows in layers.row_ranges(progress):
         numbers = grouped(digits(weights[rows].ravel()), len(network.columns), ",")
-        labels = texts(map(_cell, network.rows[rows]))
+        labels = texts(map(text_cell, network.rows[rows]))
         write_lines(file, joined(labels, numbers, separator=","), _END)
 
 
-def _write_header(file: IO[bytes], titles: Iterable[str], comment: str = "") -> None:
-    lines = [*filter(None, [comment]), ",".join(map(_cell, titles)), ""]
+def _write_header(file: IO[bytes], titles: Iterable[str]) -> None:
     # The byte-order mark is how Excel knows UTF-8.
-    file.write(_END.join(lines).encode("utf-8-sig"))
+    file.write((",".join(map(text_cell, titles)) + _END).encode("utf-8-sig"))
 
 
-def _cell(text: str) -> str:
+def text_cell(text: str) -> str:
     """A spreadsheet takes what follows an apostrophe as text, and `read` drops the apostrophe."""
     if _NEEDS_APOSTROPHE.match(text):
         text = f"'{text}"

@@ -77,7 +77,8 @@ def test_a_bad_file_does_not_stop_the_others(netwf):
     assert "absent.csv" in done.err
     assert "[2/2] Wrote" in done.out
     assert done.out.endswith("Filtered 1 of 2 files.\nFailed: 'absent.csv'.\n")
-    assert [file.name for file in Path("results").iterdir()] == ["net-denoised.csv"]
+    written = {file.name for file in Path("results").glob("[!.]*")}
+    assert written == {"net-denoised.csv", "netwf-summary.csv"}
 
 
 @pytest.mark.parametrize(

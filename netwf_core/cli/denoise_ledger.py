@@ -1,0 +1,80 @@
+"""What a batch has finished, kept beside its results so that it can resume.
+
+A record is written only after its results, and holds checksums of all that went in and came out.
+One that is missing, damaged or out of date means that the file is filtered again.
+"""
+
+import hashlib
+import json
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import asdict
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from netwf_core.cli.denoise_jobs import Job, companions
+from netwf_core.cli.denoise_summary import Finding
+from netwf_core.errors import InputError
+from netwf_core.export.files import replacing
+
+RECORDS = ".netwf-finished"
+
+# Any other flag, one added later included, counts as changing the results.
+_WITHOUT_EFFECT = {"files", "output", "jobs", "scheduler", "redo"}
+
+
+class Ledger:
+    def __init__(self, folder: Path, arguments: Namespace) -> None:
+        self._folder = folder / RECORDS
+        try:
+            self._folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Cannot make the folder {self._folder}: {error.strerror}. Give -o another."
+            ) from error
+        flags = {name: v for name, v in vars(arguments).items() if name not in _WITHOUT_EFFECT}
+        self._settings = json.dumps([_version(), flags], sort_keys=True, default=str)
+        self._companions = [_checksum(Path(file)) for file in companions(arguments)]
+
+    def key(self, job: Job) -> str | None:
+        """A checksum of what decides a job's results; None if a file cannot be read twice."""
+        inputs = [*self._companions, *map(_checksum, job.files)]
+        if None in inputs:
+            return None
+        return hashlib.sha256(repr([self._settings, inputs]).encode()).hexdigest()
+
+    def recall(self, job: Job, key: str | None) -> list[Finding] | None:
+        """What was found, if the job is finished and its results are as they were written."""
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            record = json.loads(self._path(job).read_bytes())
+            if key is not None and record["key"] == key and record["outputs"] == _outputs(job):
+                return [Finding(**each) for each in record["findings"]]
+        return None
+
+    def record(self, job: Job, key: str | None, findings: list[Finding]) -> None:
+        record = {"key": key, "outputs": _outputs(job), "findings": list(map(asdict, findings))}
+        with replacing(self._path(job)) as file:
+            file.write(json.dumps(record).encode())
+
+    def _path(self, job: Job) -> Path:
+        return self._folder / f"{job.outputs[0][0].name}.json"
+
+
+def _outputs(job: Job) -> list[str | None]:
+    return [_checksum(path) for path, _ in job.outputs]
+
+
+def _checksum(path: Path) -> str | None:
+    with suppress(OSError):
+        # Reading a pipe would empty it.
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def _version() -> str:
+    try:
+        return version("netwf")
+    except PackageNotFoundError:
+        return "checkout"

@@ -1,0 +1,98 @@
+"""How each file of a batch fared: a table in the folder, and a few lines at the end."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+
+from netwf_core.cli.denoise_jobs import Job
+from netwf_core.errors import some
+from netwf_core.evaluation.verdict import HARMS
+from netwf_core.export.csv import text_cell
+from netwf_core.export.files import replacing
+
+DONE, SKIPPED, FAILED, WAITING = "done", "skipped", "failed", "not finished"
+NOT_JUDGED = "not judged"
+
+_LINES_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One method on one network. `ratio`, `low` and `high` are a `Verdict`'s."""
+
+    nodes: int
+    noise: str
+    method: str
+    verdict: str
+    ratio: float | None
+    low: float | None
+    high: float | None
+    explanation: str
+    caution: str
+
+
+@dataclass
+class Outcome:
+    job: Job
+    status: str = WAITING
+    findings: list[Finding] = field(default_factory=list)
+    error: str = ""
+
+
+def write_summary(outcomes: Sequence[Outcome], path: Path) -> None:
+    """A row for each method of each file, or one for a file that has no result."""
+    titles = ["file", "status", "result", *(part.name for part in fields(Finding))]
+    lines = [",".join(titles)]
+    for outcome in outcomes:
+        job = outcome.job
+        rows = [asdict(each) | {"result": job.outputs[0][0].name} for each in outcome.findings]
+        for row in rows or [{"explanation": outcome.error}]:
+            row |= {"file": job.name, "status": outcome.status}
+            lines.append(",".join(_cell(row.get(title)) for title in titles))
+    with replacing(path) as file:
+        file.write("\r\n".join([*lines, ""]).encode("utf-8-sig", "backslashreplace"))
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else text_cell(str(value))
+
+
+def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
+    found = [(outcome.job, each) for outcome in outcomes for each in outcome.findings]
+    if 0 < len(found) <= _LINES_SHOWN:
+        rows = [(Path(job.name).name, e.method, e.verdict, _interval(e)) for job, e in found]
+        _print_table([("File", "Method", "Verdict", "Error over raw"), *rows])
+    print()
+    for method in dict.fromkeys(each.method for _, each in found):
+        verdicts = Counter(each.verdict for _, each in found if each.method == method)
+        print(f"{method}: {', '.join(f'{name} ({n:,})' for name, n in verdicts.most_common())}.")
+    for reason in dict.fromkeys(each.explanation for _, each in found if each.ratio is None):
+        print(reason)
+    harmed = any(each.verdict == HARMS for _, each in found)
+    if harmed and all(each.method != "adaptive" for _, each in found):
+        print("Where filtering harms, keep the raw network, or try --method adaptive.")
+    print(f"The summary is in {path}.")
+    statuses = Counter(outcome.status for outcome in outcomes)
+    print(
+        f"Filtered {statuses[DONE]:,} of {len(outcomes):,} files"
+        + (f", and skipped {statuses[SKIPPED]:,} already finished." if statuses[SKIPPED] else ".")
+    )
+    cautioned = dict.fromkeys(job.name for job, each in found if each.caution)
+    failed = [outcome.job.name for outcome in outcomes if outcome.status == FAILED]
+    for title, names in (("With a caution", cautioned), ("Failed", failed)):
+        if names:
+            print(f"{title}: {some(names, 20)}.")
+
+
+def _interval(found: Finding) -> str:
+    return "" if found.ratio is None else f"{found.ratio:.2f} ({found.low:.2f} to {found.high:.2f})"
+
+
+def _print_table(rows: list[tuple[str, str, str, str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    print()
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -1,0 +1,28 @@
+"""Files, a project or an example, opened as the flags ask."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from netwf_core.cli.reading import read_as_asked, reading_options
+from netwf_core.errors import InputError
+from netwf_core.examples import load_example
+from netwf_core.io.options import flag
+from netwf_core.io.project import Project, is_project, load_project
+
+
+def is_saved(files: Sequence[Path]) -> bool:
+    return len(files) == 1 and is_project(files[0])
+
+
+def open_project(files: Sequence[Path], arguments: Namespace) -> Project:
+    """One network, at the snapshot asked for. No files means the example."""
+    if files and not is_saved(files):
+        project = Project(read_as_asked(files, arguments))
+    elif given := [flag(name) for name in reading_options(arguments)]:
+        name = files[0] if files else arguments.example
+        raise InputError(f"{name} is already read, so {given[0]} cannot apply. Leave it out.")
+    else:
+        project = load_project(files[0]) if files else Project(load_example(arguments.example))
+    return project if arguments.snapshot is None else replace(project, snapshot=arguments.snapshot)

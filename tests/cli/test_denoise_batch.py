@@ -1,0 +1,119 @@
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from netwf_core import denoise, read
+from netwf_core.cli import denoise_batch, denoise_work
+from netwf_core.cli.denoise_ledger import RECORDS
+from netwf_core.evaluation.verdict import judge
+
+
+def cohort(count, nodes=12):
+    Path("in").mkdir(exist_ok=True)
+    for seed in range(count):
+        counts = np.triu(np.random.default_rng(seed).lognormal(3, 1.5, (nodes, nodes)).round(), 1)
+        np.savetxt(f"in/s{seed}.csv", counts + counts.T, "%d", ",")
+
+
+def summary():
+    return pd.read_csv("out/netwf-summary.csv")
+
+
+def test_a_folder_gives_matrices_and_verdicts(netwf):
+    cohort(2, 30)
+    Path("in/=empty.csv").touch()
+    for name in ("README", "participants.tsv", "s0.json"):
+        Path("in", name).write_text("{}")
+    done = netwf("denoise in -o out --matrix --noise counts")
+    assert "no networks: 'README', 'participants.tsv', 's0.json'." in done.err
+    data = read("in/s1.csv")
+    verdict = judge(data, data.settings.overridden(noise="counts"), ["netwf"])["netwf"]
+    table = summary()
+    assert list(table["status"]) == ["failed", "done", "done"]
+    assert table["explanation"][0].startswith("'=empty.csv is empty")
+    assert (table["verdict"][2], table["explanation"][2]) == (verdict.outcome, verdict.headline)
+    assert table["ratio"][2] == pytest.approx(verdict.ratio, rel=1e-3)
+    assert f"s1.csv  netwf   {verdict.outcome}" in done.out
+    written = read(Path("out", table["result"][2])).network.weights
+    assert_allclose(written, denoise(data, noise="counts").weights, atol=1e-6)
+
+
+def test_a_result_too_large_to_judge_says_so(netwf, monkeypatch):
+    cohort(1)
+    monkeypatch.setattr(denoise_work, "JUDGED_CELLS_IN_BATCH", 10)
+    assert "netwf: not judged." in netwf("denoise in -o out").out
+    assert "add --judge" in summary()["explanation"][0]
+    netwf("denoise in -o out --judge")
+    assert summary()["verdict"][0] != "not judged"
+
+
+def halve(path):
+    content = Path(path).read_bytes()
+    Path(path).write_bytes(content[: len(content) // 2])
+
+
+def swap(path, old, new):
+    Path(path).write_bytes(Path(path).read_bytes().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "redone"),
+    [
+        (lambda: None, "--jobs 2", []),
+        (lambda: Path("in/s0.csv").touch(), "", []),
+        (lambda: swap("in/s0.csv", b"2", b"3"), "", [0]),
+        (lambda: swap("out/s1-denoised.csv", b"2", b"3"), "", [1]),
+        (lambda: halve("out/s1-denoised.csv"), "", [1]),
+        (lambda: Path("out/s1.netwf").unlink(), "", [1]),
+        (lambda: halve(f"out/{RECORDS}/s0-denoised.csv.json"), "", [0]),
+        (lambda: swap("errors.csv", b"1", b"2"), "", [0, 1]),
+        (lambda: None, "--epsilon 3", [0, 1]),
+        (lambda: None, "--redo", [0, 1]),
+    ],
+)
+def test_only_what_changed_is_redone(netwf, change, flags, redone):
+    cohort(2)
+    np.savetxt("errors.csv", np.ones((12, 12)), "%d", ",")
+    line = "denoise in -o out --project --no-judge --uncertainty errors.csv"
+    assert netwf(line).status == 0
+    change()
+    assert netwf(f"{line} {flags}").status == 0
+    assert list(summary()["status"]) == ["done" if i in redone else "skipped" for i in range(2)]
+
+
+def test_an_interrupted_batch_says_how_far_it_got(netwf, monkeypatch):
+    def deliver(job, *rest):
+        if job.name.endswith("s1.csv"):
+            raise KeyboardInterrupt
+        denoise_work.deliver(job, *rest)
+
+    cohort(2)
+    monkeypatch.setattr(denoise_batch, "deliver", deliver)
+    assert netwf("denoise in -o out").status == 130
+    assert list(summary()["status"]) == ["done", "not finished"]
+
+
+def test_a_killed_batch_resumes(netwf, request, monkeypatch):
+    cohort(12, 80)
+    monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))
+    line = "denoise in -o out --matrix --noise counts --jobs 2"
+    command = [sys.executable, "-m", "netwf_core", *line.split()]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as batch:
+        while batch.poll() is None and len(list(Path("out", RECORDS).glob("*.json"))) < 2:
+            time.sleep(0.002)
+        batch.kill()
+    finished = [Path("out", record.stem) for record in Path("out", RECORDS).glob("*.json")]
+    assert 2 <= len(finished) < 12
+    stamps = [file.stat().st_mtime_ns for file in finished]
+    done = netwf(line)
+    assert f"Filtered {12 - len(finished)} of 12 files, and skipped {len(finished)} " in done.out
+    assert [file.stat().st_mtime_ns for file in finished] == stamps
+    resumed = summary().drop(columns="status")
+    netwf(f"{line} --redo")
+    pd.testing.assert_frame_equal(summary().drop(columns="status"), resumed)
