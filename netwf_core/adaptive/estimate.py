@@ -7,7 +7,7 @@ from netwf_core.adaptive.measurements import Measurements, between_nodes
 from netwf_core.adaptive.notes import describe
 from netwf_core.adaptive.predictors import predictors, unevenness
 from netwf_core.adaptive.regression import Prediction, predict
-from netwf_core.adaptive.shrinkage import Shrinkage, guess_noise, shrink
+from netwf_core.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
 from netwf_core.matrices import Array
 from netwf_core.problem import Estimate, Problem
 from netwf_core.progress import Progress, part, silent
@@ -28,13 +28,15 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     values, noise, known = map(data.listed, (data.values, data.variances, data.seen))
     found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
     prediction = predict(found, values, noise, known, data.multiplicative)
-    in_doubt = 0.0
+    in_doubt, spreads = 0.0, SPREADS
     if data.noise == "unknown":
         level, in_doubt = guess_noise(values[known], prediction.means[known])
         noise += level
+        # Noise of unknown kind may have heavy tails too, so outliers are not taken for signal.
+        spreads = 1
     traits = [unevenness(data)] if data.multiplicative else []
     variances = None if data.noise == "counts" else noise
-    shrinkage = shrink(values, variances, known, prediction, traits, part(progress, 4, 5))
+    shrinkage = shrink(values, variances, known, prediction, traits, part(progress, 4, 5), spreads)
     notes = describe(data, values, noise, known, prediction, shrinkage)
     _settle_self_links(data, values, variances, prediction, shrinkage)
     fit = Fit(

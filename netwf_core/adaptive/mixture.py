@@ -1,6 +1,6 @@
 """How far true weights lie from their predictions.
 
-Around its prediction, a true weight follows a mixture of three spreads: gamma for counts, and
+Around its prediction, a true weight follows a mixture of a few spreads: gamma for counts, and
 otherwise normal. The mixture is fitted by marginal likelihood.
 """
 
@@ -15,7 +15,6 @@ from netwf_core.adaptive.sampling import Sample, relative
 from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.progress import Progress
 
-_FIRST_SIZES = np.array([-1.5, 0.0, 1.5])
 _RESOLUTION = 0.003
 """Variances below this share of the mean noise are too small to matter, and stall the fit."""
 _SAMPLE_SIZE = 15_000
@@ -25,6 +24,7 @@ _MAX_ITERATIONS = 80
 _SLOPE_PENALTY = 5.0
 _NARROWNESS_PENALTY = 3.0
 """A spread far below the noise cannot be measured, and zero would claim a perfect prediction."""
+_HEED_PENALTY = 1.0
 _DOUBT_PENALTY = 10.0
 _DOUBT_PENALTY_PER_PAIR = 0.003
 """Error bars stand unless many pairs speak against them."""
@@ -127,8 +127,8 @@ class Mixture:
         return spreads * slopes, (self.mean_noise - pairs.noise) * slopes
 
 
-def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
-    """Maximize the penalized marginal likelihood of the `known` pairs."""
+def fit_mixture(pairs: Pairs, known: Mask, parts: int, progress: Progress) -> Mixture:
+    """Maximize the penalized marginal likelihood of the `known` pairs, with `parts` spreads."""
     heights, misses = (relative(np.abs(each), known) for each in (pairs.means, pairs.misses))
     if pairs.noise is not None:
         heights += relative(pairs.noise, known).clip(max=300)
@@ -138,7 +138,7 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
     weights = sample.weights * np.sqrt(1 + heights[sample.at])
     weights *= total / weights.sum()
     mean_noise = 0.0 if pairs.noise is None else float(pairs.noise[known].mean())
-    traits, parts = len(some.traits), len(_FIRST_SIZES)
+    traits = len(some.traits)
     doubt_penalty = _DOUBT_PENALTY + _DOUBT_PENALTY_PER_PAIR * total
 
     def unpacked(numbers: Array) -> Mixture:
@@ -157,11 +157,12 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
         apart = sizes - sizes.mean()
         penalty = (_SLOPE_PENALTY * slopes @ slopes + apart @ apart + odds @ odds) / 2
         penalty += doubt_penalty * mixture.doubt - _NARROWNESS_PENALTY * sizes.mean()
+        penalty += _HEED_PENALTY * mixture.heed
         gradient = np.r_[
             _SLOPE_PENALTY * slopes - some.traits @ by_spread.sum(0),
             apart - _NARROWNESS_PENALTY / parts - by_spread.sum(1),
             odds + total * softmax(odds) - chances.sum(1),
-            -by_heed.sum(),
+            _HEED_PENALTY - by_heed.sum(),
             doubt_penalty - by_doubt.sum(),
         ]
         return (penalty - likelihoods @ weights) / total, gradient / total
@@ -169,7 +170,9 @@ def fit_mixture(pairs: Pairs, known: Mask, progress: Progress) -> Mixture:
     squares = float(weights @ some.misses**2)
     excess = squares - float(weights @ (some.means if some.noise is None else some.noise))
     size = np.log(max(excess, 0.1 * squares, 1e-9) / (weights @ some.scale))
-    start = np.r_[np.zeros(traits), size + _FIRST_SIZES, np.zeros(parts + 2)]
+    start = np.r_[
+        np.zeros(traits), size + 1.5 * (np.arange(parts) - parts // 2), np.zeros(parts + 2)
+    ]
     iterations = count(1)
     best = minimize(
         loss,

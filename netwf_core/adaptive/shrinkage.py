@@ -10,6 +10,7 @@ from netwf_core.adaptive.sampling import relative, standardized
 from netwf_core.matrices import Array, Mask
 from netwf_core.progress import Progress, part
 
+SPREADS = 3
 _BLOCK = 100_000
 _NOISE_BANDS = 4
 _DOMINANT_SHARE = 1 / 30
@@ -37,13 +38,14 @@ def shrink(
     prediction: Prediction,
     traits: list[Array],
     progress: Progress,
+    spreads: int = SPREADS,
 ) -> Shrinkage:
     """Weigh the `known` values, which are counts if `noise` is None, against the prediction.
 
     The spread of true weights may depend on the prediction, on the noise and on further `traits`.
     """
     pairs, tracking = _pairs(values, noise, known, prediction, traits)
-    mixture = fit_mixture(pairs, known, part(progress, 0, 2))
+    mixture = fit_mixture(pairs, known, spreads, part(progress, 0, 2))
     gains, variances, typical = np.empty((3, len(known)), np.float32)
     for start in range(0, len(known), _BLOCK):
         progress((1 + start / len(known)) / 2)
@@ -83,7 +85,7 @@ def _pairs(
     traits += [known * surprise, known * standardized(np.abs(surprise), known)]
     errors = np.sqrt(noise)
     hints = known * (errors - float(np.median(errors[known]))).clip(0) ** 2
-    return Pairs(values, means, noise, scale, np.array(traits), hints), tracking
+    return Pairs(values, means, noise, scale, np.clip(traits, -6, 6), hints), tracking
 
 
 def _posterior(mixture: Mixture, pairs: Pairs, known: Mask) -> tuple[Array, Array, Array]:
