@@ -17,11 +17,13 @@ def markdown(table: pd.DataFrame) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
-def publish(page: str, compute: Callable[[], Mapping[str, pd.DataFrame]]) -> None:
+def publish(
+    page: str, compute: Callable[[], Mapping[str, pd.DataFrame]], arguments: list[str] | None = None
+) -> None:
     """With --write, each table replaces the one below the page's comment `<!-- its name -->`."""
     parser = argparse.ArgumentParser()
     parser.add_argument("--write", action="store_true", help=f"also update docs/{page}")
-    write = parser.parse_args().write
+    write = parser.parse_args(arguments).write
     blocks = {name: f"<!-- {name} -->\n{markdown(each)}\n" for name, each in compute().items()}
     print("\n".join(blocks.values()))
     if not write:

@@ -1,13 +1,17 @@
 """What the paper compares its filter with."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+from netwf_core.eigen import decompose
 from netwf_core.matrices import Array, measured_mean
 from netwf_core.network import Network
 from netwf_core.problem import Estimate, Problem
-from netwf_core.progress import Progress, silent
+from netwf_core.progress import Progress, silent, span
 
 NOTHING_ABOVE_NOISE = "No singular value stands above the noise, so every weight is zero."
+
+_LARGE = 1500
 
 
 def shrink_singular_values(sizes: Array, shape: tuple[int, int], noise_variance: float) -> Array:
@@ -24,21 +28,55 @@ def shrink_singular_values(sizes: Array, shape: tuple[int, int], noise_variance:
     return shrunk
 
 
-def shrunk_matrix(weights: Array, noise_variance: float, symmetric: bool) -> tuple[Array, int]:
+def shrunk_matrix(
+    weights: Array, noise_variance: float, symmetric: bool, progress: Progress = silent
+) -> tuple[Array, int]:
     """The matrix with its singular values shrunk, and how many of them are left."""
-    left, sizes, right = np.linalg.svd(weights, full_matrices=False, hermitian=symmetric)
-    shrunk = shrink_singular_values(sizes, (len(left), right.shape[1]), noise_variance)
-    rank = int(np.count_nonzero(shrunk))
-    return (left[:, :rank] * shrunk[:rank]) @ right[:rank], rank
+    height, width = weights.shape
+    if height > width:
+        transposed, rank = shrunk_matrix(weights.T, noise_variance, symmetric, progress)
+        return transposed.T, rank
+    sizes, vectors = _left_singular(weights, noise_variance, symmetric, span(progress, 0, 0.9))
+    shrunk = shrink_singular_values(sizes, (height, width), noise_variance)
+    kept = shrunk > 0
+    vectors = vectors[:, kept]
+    gains = (shrunk[kept] / sizes[kept]).astype(weights.dtype)
+    return (vectors * gains) @ (vectors.T @ weights), len(gains)
+
+
+def _left_singular(
+    weights: Array, noise_variance: float, symmetric: bool, progress: Progress
+) -> tuple[Array, Array]:
+    """Singular values and left vectors, by an eigendecomposition where that is accurate."""
+    if symmetric:
+        values, vectors = decompose(weights.copy(), progress)
+        return np.abs(values, dtype=float), vectors
+    # Squaring loses the least singular values, which is harmless if they are far below the noise.
+    if noise_variance * weights.shape[1] > 1e-6 * np.einsum("ij,ij->", weights, weights):
+        values, vectors = decompose(weights @ weights.T, progress)
+        return np.sqrt(values.clip(0)), vectors
+    vectors, sizes, _ = np.linalg.svd(weights, full_matrices=False)
+    return sizes, vectors
 
 
 def optimal_shrinker(problem: Problem, progress: Progress = silent) -> Estimate:
     """Shrink the singular values of the filled weights, for the mean noise variance."""
     network = problem.network
     noise_variance = float(problem.covariance.variances.mean())
-    weights, rank = shrunk_matrix(network.filled(), noise_variance, network.symmetric)
+    filled = network.filled().astype(_precision(problem), copy=False)
+    weights, rank = shrunk_matrix(filled, noise_variance, network.symmetric, progress)
     notes = () if rank else (NOTHING_ABOVE_NOISE,)
-    return Estimate(weights, {"noise_variance": noise_variance, "rank": rank}, notes)
+    return Estimate(
+        weights.astype(float, copy=False), {"noise_variance": noise_variance, "rank": rank}, notes
+    )
+
+
+def _precision(problem: Problem) -> DTypeLike:
+    """Single for a large undirected network, unless its mean would swamp its spread."""
+    network = problem.network
+    mean, variance = network.moments
+    large = network.symmetric and len(network.rows) > _LARGE
+    return np.float32 if large and problem.allows_single and mean**2 < 25 * variance else float
 
 
 def mean_imputation(network: Network) -> Array:

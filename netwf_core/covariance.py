@@ -19,6 +19,11 @@ class Covariance(ABC):
     def variances(self) -> Array:
         """The diagonal, shaped like the weights."""
 
+    @property
+    @abstractmethod
+    def largest_bound(self) -> float:
+        """A number that no eigenvalue exceeds."""
+
     @abstractmethod
     def plus(self, variance: float) -> Self:
         """Cn + variance · I."""
@@ -59,6 +64,11 @@ class Factored(Covariance):
         if self.factor is None:
             return self.independent
         return self.independent + np.einsum("kij,kij->ij", self.factor, self.factor)
+
+    @property
+    def largest_bound(self) -> float:
+        correlated = 0.0 if self.factor is None else float(np.vdot(self.factor, self.factor))
+        return float(self.independent.max()) + correlated
 
     def plus(self, variance: float) -> Self:
         if self.uniform_level is None:
@@ -105,6 +115,10 @@ class Dense(Covariance):
     @property
     def variances(self) -> Array:
         return np.diag(self.matrix).reshape(self.shape)
+
+    @property
+    def largest_bound(self) -> float:
+        return float(np.abs(self.matrix).sum(1).max())
 
     def plus(self, variance: float) -> Self:
         return replace(self, matrix=self.matrix + variance * np.eye(len(self.matrix)))

@@ -9,15 +9,18 @@ from netwf_core import memory
 from netwf_core.convert import as_dataset
 from netwf_core.errors import InputError, choose
 from netwf_core.frames import was_rearranged
-from netwf_core.matrices import describe_shape, frozen
+from netwf_core.matrices import average_directions, describe_shape, frozen
 from netwf_core.methods import METHODS
 from netwf_core.problem import Problem
 from netwf_core.progress import Progress, silent
 from netwf_core.result import Result
 from netwf_core.similarity import SIMILARITIES
-from netwf_core.solvers import SOLVERS
+from netwf_core.solvers import PAPER_SOLVERS, SOLVERS
 
+# The memory that a method needs, in matrices of the weights' size. NetWF's figure is for its
+# worst case, a directed network in double precision; an undirected one mostly takes 5.
 _WORKING_MATRICES = 24
+_LEAN_METHODS = {"netwf": 13, "os": 7}
 
 
 def denoise(
@@ -67,8 +70,10 @@ def denoise(
         snapshot: The snapshot of a series to filter.
         solver: "auto" (the default) chooses by the structure of the noise. The paper's own
             solvers are "direct" and "cg".
-        tolerance: The relative residual at which an iterative solver stops.
-        max_iterations: The iterations after which it gives up.
+        tolerance: The root-mean-square error that the solver may leave, as a share of the
+            weights' standard deviation. The default keeps it under 1e-4, rounding included.
+            For the solver "cg", it is the relative residual.
+        max_iterations: The iterations after which a solver gives up.
 
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
@@ -109,11 +114,14 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
     if isinstance(settings.similarity, str):
         choose(SIMILARITIES, settings.similarity, "similarity")
     work = f"Filtering a {describe_shape(raw.shape)} network"
-    memory.require(_WORKING_MATRICES * raw.weights.nbytes, work, "Keep fewer nodes.")
+    lean = {} if settings.solver in PAPER_SOLVERS or settings.log_scale else _LEAN_METHODS
+    memory.require(
+        lean.get(method, _WORKING_MATRICES) * raw.weights.nbytes, work, "Keep fewer nodes."
+    )
     progress(0.0)
     estimate = chosen.estimate(problem.seen, progress)
     weights = estimate.weights if chosen.ranking_only else problem.scale.back(estimate.weights)
-    weights = (weights + weights.T) / 2 if raw.symmetric else weights.copy()
+    weights = average_directions(weights) if raw.symmetric else weights.copy()
     if settings.nonnegative:
         weights.clip(0, out=weights)
     if settings.keep_zeros:

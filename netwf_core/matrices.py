@@ -1,5 +1,6 @@
 """Operations on weight matrices in which NaN marks an unmeasured cell."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -57,15 +58,37 @@ def _is_frozen(values: Any) -> bool:
     )
 
 
+def slices(length: int, width: int) -> Iterator[slice]:
+    """Consecutive slices of at most `width` that cover `length`."""
+    return (slice(start, min(start + width, length)) for start in range(0, length, width))
+
+
+def equals_transpose(matrix: Array) -> bool:
+    """Whether a matrix is exactly symmetric, gaps included."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        return False
+    # Strips keep the transposed reading in the cache, and end at the first difference.
+    for rows in slices(len(matrix), 128):
+        one, other = matrix[: rows.stop, rows], matrix[rows, : rows.stop].T.copy()
+        if not ((one == other) | (np.isnan(one) & np.isnan(other))).all():
+            return False
+    return True
+
+
 def is_symmetric(matrix: Array) -> bool:
     """Whether a matrix equals its transpose, gaps included, up to rounding."""
     if matrix.shape[0] != matrix.shape[1]:
         return False
-    return bool(np.allclose(matrix, matrix.T, rtol=1e-12, atol=0, equal_nan=True))
+    return all(
+        np.allclose(matrix[rows], matrix[:, rows].T, rtol=1e-12, atol=0, equal_nan=True)
+        for rows in slices(len(matrix), 128)
+    )
 
 
 def average_directions(matrices: Array) -> Array:
     """Average the measured ones of (i, j) and (j, i), in one matrix or a stack of them."""
+    if equals_transpose(matrices):
+        return matrices.copy()
     mirrored = np.swapaxes(matrices, -1, -2)
     average = np.fmin(matrices, mirrored)
     average += np.fmax(matrices, mirrored)
@@ -101,7 +124,9 @@ def mean_and_variance(weights: Array) -> tuple[float, float]:
             f"The weights span {high - low:.3g}, too extreme a scale to compute with. "
             "Change their unit to bring them nearer to 1."
         )
-    return float(measured.mean()), float(measured.var())
+    mean = float(measured.mean())
+    measured -= mean
+    return mean, float(np.square(measured, out=measured).mean())
 
 
 def describe_shape(shape: tuple[int, ...]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from netwf_core.errors import InputError, some
 from netwf_core.matrices import (
@@ -17,6 +18,7 @@ from netwf_core.matrices import (
     as_floats,
     average_directions,
     describe_shape,
+    equals_transpose,
     frozen,
     is_symmetric,
     mean_and_variance,
@@ -70,10 +72,9 @@ class Network:
                 )
             matrix, row_labels = _on_one_node_set(matrix, row_labels, column_labels)
             column_labels = row_labels
-            if directed is None:
-                directed = not is_symmetric(matrix)
-            if not directed and not np.array_equal(matrix, matrix.T, equal_nan=True):
-                matrix = average_directions(matrix)
+            if not directed and not equals_transpose(matrix):
+                directed = directed is None and not is_symmetric(matrix)
+                matrix = matrix if directed else average_directions(matrix)
         # The class is frozen, so its fields are set past __setattr__.
         vars(self).update(
             weights=frozen(matrix),
@@ -120,6 +121,12 @@ class Network:
     def filled(self) -> Array:
         """The weights, with μ in the gaps."""
         return np.where(np.isnan(self.weights), self.moments[0], self.weights)
+
+    def centred(self, dtype: DTypeLike = float) -> Array:
+        """The weights less μ, with 0 in the gaps."""
+        centred = np.subtract(self.weights, self.moments[0], out=np.empty(self.shape, dtype))
+        np.copyto(centred, 0, where=np.isnan(centred))
+        return centred
 
     def pairs(self, self_links: bool = False) -> Mask:
         """The cells that stand for each pair once."""

@@ -13,7 +13,7 @@ from netwf_core.noise import Naive, NoiseModel, Replicates
 from netwf_core.noise_adjustments import Inflated, Rescaled
 from netwf_core.noise_choices import noise_model
 from netwf_core.scales import LogLike, Scale
-from netwf_core.settings import Settings
+from netwf_core.settings import DEFAULT_TOLERANCE, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,15 @@ class Problem:
     @property
     def epsilon(self) -> float:
         return self.settings.epsilon_for(self.network.moments[1])
+
+    @property
+    def tolerance(self) -> float:
+        return self.settings.tolerance_for(self.network.weights.size)
+
+    @property
+    def allows_single(self) -> bool:
+        """Whether the tolerance leaves room for single precision, and the weights fit its range."""
+        return self.tolerance >= DEFAULT_TOLERANCE and 1e-16 < self.network.moments[1] < 1e16
 
     @property
     def full_noise(self) -> NoiseModel:

@@ -10,6 +10,23 @@ def silent(done: float) -> None:
     """Report to nobody."""
 
 
+def rising(progress: Progress) -> Progress:
+    """A callback that never moves back, for work that may have to start again."""
+    reached = 0.0
+
+    def report(done: float) -> None:
+        nonlocal reached
+        reached = max(reached, done)
+        progress(reached)
+
+    return report
+
+
+def span(progress: Progress, start: float, end: float) -> Progress:
+    """The callback for the stretch from `start` to `end` of the work that `progress` follows."""
+    return lambda done: progress(start + (end - start) * done)
+
+
 def part(progress: Progress, index: int, count: int) -> Progress:
     """The callback for one of `count` equal steps of the work that `progress` follows."""
     return lambda done: progress((index + done) / count)

@@ -11,6 +11,14 @@ from netwf_core.errors import InputError
 RELATIVE_EPSILON = 0.01
 """The default ε, as a share of the weights' variance."""
 
+DEFAULT_TOLERANCE = 5e-5
+"""Half of the promised error of 10⁻⁴, which leaves the other half to rounding."""
+
+FINE_TOLERANCE = 1e-6
+"""The default up to `SMALL_CELLS`, where it costs no time, and for the paper's own iteration."""
+
+SMALL_CELLS = 40_000
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -22,7 +30,7 @@ class Settings:
     nonnegative: bool = False
     self_links: bool = True
     solver: str = "auto"
-    tolerance: float = 1e-6
+    tolerance: float | None = None
     max_iterations: int = 10_000
     log_scale: bool = False
     keep_zeros: bool = False
@@ -39,7 +47,7 @@ class Settings:
                 f"The extra variance must be a number from zero up, not {self.extra_variance!r}. "
                 "Leave it out to take the noise as stated."
             )
-        if not (_is_real(self.tolerance) and 0 < self.tolerance < 1):
+        if self.tolerance is not None and not (_is_real(self.tolerance) and 0 < self.tolerance < 1):
             raise InputError(f"The tolerance must lie between 0 and 1, not {self.tolerance!r}.")
         whole = _is_real(self.max_iterations) and isinstance(self.max_iterations, Integral)
         if not whole or self.max_iterations < 1:
@@ -55,6 +63,11 @@ class Settings:
 
     def epsilon_for(self, weight_variance: float) -> float:
         return RELATIVE_EPSILON * weight_variance if self.epsilon is None else float(self.epsilon)
+
+    def tolerance_for(self, cells: int) -> float:
+        if self.tolerance is not None:
+            return float(self.tolerance)
+        return FINE_TOLERANCE if cells <= SMALL_CELLS or self.solver == "cg" else DEFAULT_TOLERANCE
 
 
 def check_flag(name: str, value: object) -> None:

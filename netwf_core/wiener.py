@@ -1,60 +1,100 @@
 """The Network Wiener Filter of Zhao & Kovács, "Collective Noise Filtering in Complex Networks"."""
 
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
+from netwf_core import memory
+from netwf_core.covariance import Covariance, Factored
 from netwf_core.errors import InputError, choose
 from netwf_core.frames import aligned_values
+from netwf_core.kernel_cache import remembered
 from netwf_core.matrices import as_floats, describe_shape
 from netwf_core.network import Network
 from netwf_core.problem import Estimate, Problem
-from netwf_core.progress import Progress, silent
+from netwf_core.progress import Progress, part, silent, span
 from netwf_core.similarity import SIMILARITIES, Kernel, Signal
-from netwf_core.solvers import System, solve
+from netwf_core.solvers import PAPER_SOLVERS, System, solve
 
-# A change of noise or ε reuses the eigenvectors for as long as the network lives.
-_KERNELS: WeakKeyDictionary[Network, dict[str, Kernel]] = WeakKeyDictionary()
+_SINGLE_NOISE_RANGE = (5e-3, 1e8)
+"""The noise variances, over s², between which single precision is accurate enough."""
 
 
 def wiener_filter(problem: Problem, progress: Progress = silent) -> Estimate:
     """μ + Cu (Cu + Cn + εI)⁻¹ (A − μ), where Cu(X) = s² · L X M for node similarities L, M."""
     mean, variance = problem.network.moments
-    system = wiener_system(problem, progress)
+    system = _quickest_system(problem, progress)
     if variance == 0:
         note = "All measured weights are equal, so every pair gets that weight."
         return Estimate(np.full(problem.network.shape, mean), notes=(note,))
     solution = solve(system, problem.settings.solver)
+    del system  # Its matrices make room for the result.
     diagnostics = {
         "solver": solution.solver,
         "iterations": solution.iterations,
         "residual": solution.residual,
     }
-    return Estimate(mean + solution.estimate, diagnostics)
+    return Estimate(np.add(solution.estimate, mean, dtype=float), diagnostics)
 
 
 def wiener_system(problem: Problem, progress: Progress = silent) -> System:
+    """The filter's system, in double precision."""
+    return _system(problem, problem.covariance.plus(problem.epsilon), float, progress)
+
+
+def _quickest_system(problem: Problem, progress: Progress) -> System:
+    """In single precision, if the noise is large enough to damp its rounding."""
+    settings, variance = problem.settings, problem.network.moments[1]
+    by_name = isinstance(settings.similarity, str)
+    if not (problem.allows_single and by_name) or settings.solver in PAPER_SOLVERS:
+        return wiener_system(problem, progress)
+    # Not `problem.covariance`, which would keep a second copy in double precision.
+    noise = problem.noise.covariance(problem.network).plus(problem.epsilon)
+    if isinstance(noise, Factored) and noise.factor is None:
+        low, high = variance * np.array(_SINGLE_NOISE_RANGE)
+        if low <= noise.independent.min() and noise.independent.max() <= high:
+            noise = Factored(noise.independent.astype(np.float32))
+            return _system(problem, noise, np.float32, progress)
+    return _system(problem, noise, float, progress)
+
+
+def _system(problem: Problem, noise: Covariance, dtype: DTypeLike, progress: Progress) -> System:
     network, settings = problem.network, problem.settings
-    mean, variance = network.moments
-    noise = problem.covariance.plus(problem.epsilon)
-    signal = Signal(*_kernels(network, settings.similarity), variance)
-    observed = network.filled() - mean
-    return System(signal, noise, observed, settings.tolerance, settings.max_iterations, progress)
+    if isinstance(noise, Factored) and noise.factor is not None:
+        work = f"Correlated noise from {len(noise.factor):,} snapshots"
+        memory.require(4 * noise.factor.nbytes, work, "Choose per-edge noise.")
+    # The eigenvectors' share of the time, by whether an iteration follows.
+    share = 0.7 if isinstance(noise, Factored) and noise.uniform_level is not None else 0.2
+    kernels = _kernels(network, settings.similarity, dtype, span(progress, 0, share))
+    return System(
+        Signal(*kernels, network.moments[1]),
+        noise,
+        network.centred(dtype),
+        problem.tolerance,
+        settings.max_iterations,
+        span(progress, share, 1),
+    )
 
 
-def profile_kernel(network: Network, side: str) -> Kernel:
+def profile_kernel(
+    network: Network, side: str, dtype: DTypeLike = float, progress: Progress = silent
+) -> Kernel:
     """The correlation between the "source" profiles (rows) or the "target" profiles (columns)."""
-    side = "source" if network.symmetric else side
-    known = _KERNELS.setdefault(network, {})
-    if side not in known:
-        filled = network.filled()
-        known[side] = Kernel.of_profiles(filled if side == "source" else filled.T)
-    return known[side]
+    by_rows = network.symmetric or side == "source"
+    return remembered(
+        network,
+        (by_rows, np.dtype(dtype)),
+        lambda: Kernel.of_profiles(
+            network.filled() if by_rows else network.filled().T, dtype, progress
+        ),
+    )
 
 
-def _kernels(network: Network, similarity: Any) -> tuple[Kernel, Kernel]:
+def _kernels(
+    network: Network, similarity: Any, dtype: DTypeLike, progress: Progress
+) -> tuple[Kernel, Kernel]:
     if not isinstance(similarity, str):
         return _supplied_kernels(network, similarity)
     left, right = choose(SIMILARITIES, similarity, "similarity")
@@ -63,7 +103,13 @@ def _kernels(network: Network, similarity: Any) -> tuple[Kernel, Kernel]:
             f"The similarity {similarity} compares rows with columns, which in a bipartite "
             "network are different nodes. Use source-target."
         )
-    return profile_kernel(network, left), profile_kernel(network, right)
+    if network.symmetric or left == right:
+        kernel = profile_kernel(network, left, dtype, progress)
+        return kernel, kernel
+    return (
+        profile_kernel(network, left, dtype, part(progress, 0, 2)),
+        profile_kernel(network, right, dtype, part(progress, 1, 2)),
+    )
 
 
 def _supplied_kernels(network: Network, similarity: Any) -> tuple[Kernel, Kernel]:

@@ -1,15 +1,17 @@
 """Solvers for the Wiener estimate Cu (Cu + Cn)⁻¹ y, where Cn already includes ε."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from netwf_core.covariance import Covariance, Factored
 from netwf_core.errors import choose
+from netwf_core.progress import rising
 from netwf_core.solvers.closed_form import solve_closed_form
 from netwf_core.solvers.paper import solve_cg, solve_direct
 from netwf_core.solvers.precision import solve_precision_cg
 from netwf_core.solvers.system import Solution, System
 
-__all__ = ["SOLVERS", "Solution", "System", "solve"]
+__all__ = ["PAPER_SOLVERS", "SOLVERS", "Solution", "System", "solve"]
 
 
 def _solve_by_structure(system: System) -> Solution:
@@ -30,6 +32,8 @@ SOLVERS: dict[str, Callable[[System], Solution]] = {
     "cg": solve_cg,
 }
 
+PAPER_SOLVERS = ("direct", "cg")
+
 
 def solve(system: System, solver: str = "auto") -> Solution:
-    return choose(SOLVERS, solver, "solver")(system)
+    return choose(SOLVERS, solver, "solver")(replace(system, progress=rising(system.progress)))

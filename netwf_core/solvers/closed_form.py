@@ -6,6 +6,7 @@ from netwf_core.covariance import Factored
 from netwf_core.errors import InputError
 from netwf_core.matrices import Array
 from netwf_core.similarity import Signal
+from netwf_core.solvers.even import EvenFilter
 from netwf_core.solvers.system import Solution, System, singular
 
 
@@ -17,13 +18,17 @@ def solve_closed_form(system: System) -> Solution:
             "The closed-form solver needs one noise level on every pair, and no gaps. "
             "Use the solver 'auto'."
         )
-    observed = system.observed
-    if noise.factor is not None and noise.factor.any():
-        if noise.uniform_level == 0:
+    even = EvenFilter(signal, noise.uniform_level, system.symmetric, system.progress)
+    return Solution(even_estimate(even, noise.factor, system.observed.copy()), "closed-form")
+
+
+def even_estimate(even: EvenFilter, factor: Array | None, cells: Array) -> Array:
+    """The estimate under even noise plus FᵀF, written over `cells`."""
+    if factor is not None and factor.any():
+        if even.level == 0:
             raise singular()
-        observed = observed - _low_rank_noise(signal, noise.uniform_level, noise.factor, observed)
-    gain = signal.spectrum / (signal.spectrum + noise.uniform_level)
-    return Solution(signal.to_cells(gain * signal.to_modes(observed)), "closed-form")
+        cells -= _low_rank_noise(even.signal, even.level, factor, cells)
+    return even.overwrite(cells)
 
 
 def _low_rank_noise(signal: Signal, level: float, factor: Array, observed: Array) -> Array:

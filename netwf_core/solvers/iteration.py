@@ -10,6 +10,29 @@ from netwf_core.matrices import Array
 from netwf_core.solvers.system import System
 
 
+class Gauge:
+    """Progress of an iteration whose residual falls about geometrically."""
+
+    def __init__(self, system: System) -> None:
+        self._tolerance, self._progress = system.tolerance, system.progress
+        self._first, self._steps = 0.0, 0
+        self._reached, self._stride = 0.0, 0.1
+
+    def report(self, residual: float) -> None:
+        """A step has ended, above the tolerance."""
+        self._first = self._first or residual
+        self._steps += 1
+        fallen = log(self._first / residual) / log(self._first / self._tolerance)
+        if fallen > 0:
+            # The first step sets the residual that the others start from.
+            self._stride = 1 / (1 + np.ceil((self._steps - 1) / fallen))
+        self._reached = min(self._steps * self._stride, 1 - self._stride)
+        self.within_step(0)
+
+    def within_step(self, done: float) -> None:
+        self._progress(float(self._reached + done * self._stride))
+
+
 def conjugate_gradients(
     system: System,
     operator: Callable[[Array], Array],
@@ -30,8 +53,7 @@ def conjugate_gradients(
     if energy == 0:
         return solution, 0, 0.0
     scale = min(energy, largest_scale)
-    first = relative = sqrt(energy / scale)
-    done, iteration = 0.0, 0
+    relative, iteration, gauge = sqrt(energy / scale), 0, Gauge(system)
     while iteration < system.max_iterations:
         iteration += 1
         image = operator(direction)
@@ -45,12 +67,11 @@ def conjugate_gradients(
         relative = sqrt(energy / scale)
         if relative <= system.tolerance:
             return solution, iteration, relative
-        if relative == np.inf:
+        if not relative < np.inf:
             break
         direction *= energy / previous
         direction += image
-        done = max(done, log(first / relative) / log(first / system.tolerance))
-        system.progress(done)
+        gauge.report(relative)
     raise ConvergenceError(
         f"The solver did not converge: after {iteration:,} iterations its residual is "
         f"{relative:.1e}, and the tolerance is {system.tolerance:.1e}. {cure}"

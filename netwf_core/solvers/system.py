@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from netwf_core.covariance import Covariance
+from netwf_core.covariance import Covariance, Factored
 from netwf_core.errors import InputError
-from netwf_core.matrices import Array
+from netwf_core.matrices import Array, equals_transpose
 from netwf_core.progress import Progress, silent
-from netwf_core.settings import Settings
+from netwf_core.settings import FINE_TOLERANCE, Settings
 from netwf_core.similarity import Signal
 
 MAX_CONTRAST = 1e12
@@ -20,9 +20,20 @@ class System:
     signal: Signal
     noise: Covariance
     observed: Array
-    tolerance: float = Settings.tolerance
+    tolerance: float = FINE_TOLERANCE
     max_iterations: int = Settings.max_iterations
     progress: Progress = silent
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether a solver may compute one triangle and mirror it."""
+        return (
+            self.signal.left is self.signal.right
+            and isinstance(self.noise, Factored)
+            and self.noise.factor is None
+            and equals_transpose(self.observed)
+            and equals_transpose(self.noise.independent)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ import pytest
 
 from netwf_core import denoise, memory
 from netwf_core.errors import ConvergenceError, InputError, TooLargeError
-from netwf_core.filtering import _WORKING_MATRICES
+from netwf_core.filtering import _LEAN_METHODS, _WORKING_MATRICES
+from netwf_core.matrices import frozen
 from netwf_core.noise import Correlated
 from tests import cases, reference
 
@@ -129,3 +130,11 @@ def test_a_long_side_is_never_squared(noise, empty_rows):
     weights[:empty_rows] = 0
     assert peak_in_matrices(weights, noise=noise) < 30
     assert peak_in_matrices(weights.T, noise=noise) < 30
+
+
+@pytest.mark.parametrize("method", _LEAN_METHODS)
+def test_the_guard_asks_for_what_the_worst_case_takes(method):
+    random = np.random.default_rng(0)
+    weights, variances = frozen(random.normal(size=(600, 600))), frozen(random.random((600, 600)))
+    peak = peak_in_matrices(weights, method=method, noise=variances, tolerance=1e-5)
+    assert _LEAN_METHODS[method] / 2 < peak < _LEAN_METHODS[method]
