@@ -26,6 +26,8 @@ from netwf_core.result import Result
 ADDED_VARIANCE = 0.05
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
+_RARE_EVENTS = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Copy:
@@ -220,9 +222,21 @@ class LeftOut(Copies):
         # Going the whole way would add 1 / (K − 1) of the variance.
         step = min(np.sqrt(ADDED_VARIANCE * (len(samples) - 1)), 1.0)
         moved = weights + step * np.nan_to_num(rest - weights)
+        if self._rare.any():
+            # A few events cannot change by a little: a repeat's are there, or they are not.
+            kept = _generator(index + 1).random(samples.shape) < KEPT_EVENTS
+            share = np.nansum(samples * kept, 0) / np.maximum(np.nansum(samples, 0), 1)
+            moved = np.where(self._rare, weights * share / KEPT_EVENTS, moved)
         if keep_zeros:
             moved[weights == 0] = 0
         return Copy(self._copied(moved), 1 + step**2 / (len(samples) - 1))
+
+    @cached_property
+    def _rare(self) -> Mask:
+        """If the repeats are counts, the cells with only an event or two in all."""
+        events = np.nan_to_num(self.repeats.samples)
+        counts = bool(((events >= 0) & (events == np.round(events))).all())
+        return counts & (events.sum(0) <= _RARE_EVENTS)
 
     def _sampling_error(self, change: Array, removed: Array) -> float:
         """Here the raw error is an estimate too."""

@@ -1,10 +1,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.verdicts import with_orientations, with_replicates, with_snapshots
-from netwf_core import Dataset, NetWFError, Network
+from netwf_core import Dataset, NetWFError, Network, read
 from netwf_core.convert import as_dataset
 from netwf_core.evaluation.error_bar_check import check_error_bars, obstacle
 from netwf_core.examples.sandbox import Recipe, simulate
@@ -58,6 +59,22 @@ def test_orientations_outlive_the_averaging_of_a_directed_network():
     averaged = as_dataset(Dataset(directed, noise), directed=False)
     assert check_error_bars(averaged).outcome == "consistent"
     assert "both orientations" in obstacle(Dataset(directed, noise))
+
+
+def test_orientations_outlive_reading(tmp_path):
+    nodes = [f"g{i}" for i in range(60)]
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 60)), nodes, nodes)
+    matrix, variances, edges = (tmp_path / f"{n}.csv" for n in ("matrix", "variance", "edges"))
+    table.to_csv(matrix)
+    (0 * table + 0.5).to_csv(variances)
+    rows = table.stack().rename("weight").rename_axis(["source", "target"]).reset_index()
+    rows.assign(variance=0.5).to_csv(edges, index=False)
+    for dataset in (
+        read(matrix, uncertainty=variances, directed=False),
+        read(edges, directed=False, strongest=50),
+        as_dataset(read(edges), directed=False),
+    ):
+        assert check_error_bars(dataset).explained == pytest.approx(0.5, abs=0.06)
 
 
 def test_there_must_be_something_to_check_and_something_to_check_it_with():

@@ -178,6 +178,14 @@ def test_a_sum_of_snapshots_is_judged_by_them():
     assert (verdict.evidence, verdict.outcome) == ("held-out snapshots", HARMS)
 
 
+def test_repeats_of_rare_events_are_not_judged_by_a_slope_between_whole_numbers(method):
+    # On whole counts this changes nothing, yet it is steep at each of them.
+    method(lambda weights: weights + np.sin(2 * np.pi * weights) / 4)
+    data = grid.with_snapshots(simulate(Recipe("blocks", 100, "counts", 8)), 2)
+    total = Dataset(data.network.with_weights(data.stack().sum(0)), snapshots=data.snapshots)
+    assert judge(total, None, ["plain"])["plain"].ratio == pytest.approx(1, abs=0.5)
+
+
 def test_a_full_covariance_agrees_with_its_variances():
     data = simulate(Recipe("blocks", 20, directed=True))
     full = replace(data, noise=FullCovariance(data.noise.variance * np.eye(400)))
