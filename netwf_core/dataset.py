@@ -1,15 +1,12 @@
 """A network together with all that is known about it."""
 
-import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
-import scipy.sparse
 
+from netwf_core.checksums import checksum
 from netwf_core.errors import InputError, some
 from netwf_core.import_report import ImportReport
 from netwf_core.matrices import Array, measured_mean
@@ -100,33 +97,4 @@ class Dataset:
     @cached_property
     def digest(self) -> str:
         """A checksum of everything in the dataset, to key caches on."""
-        checksum = hashlib.sha256()
-        _absorb(checksum, self)
-        return checksum.hexdigest()
-
-
-def _absorb(checksum: Any, value: object) -> None:
-    if isinstance(value, np.ndarray):
-        checksum.update(repr(value.shape).encode())
-        checksum.update(np.ascontiguousarray(value))
-    # The repr of these leaves out the middle of anything long.
-    elif isinstance(value, pd.DataFrame):
-        _absorb(checksum, (*value.axes, value.to_numpy().tolist()))
-    elif isinstance(value, pd.Index):
-        _absorb(checksum, value.tolist())
-    elif isinstance(value, scipy.sparse.sparray | scipy.sparse.spmatrix):
-        _absorb(checksum, value.toarray())
-    elif isinstance(value, list | tuple):
-        _absorb(checksum, len(value))
-        for item in value:
-            _absorb(checksum, item)
-    elif is_dataclass(value):
-        checksum.update(type(value).__name__.encode())
-        for part in fields(value):
-            _absorb(checksum, getattr(value, part.name))
-    elif isinstance(value, Mapping):
-        for key, item in value.items():
-            _absorb(checksum, key)
-            _absorb(checksum, item)
-    else:
-        checksum.update(f"{value!r},".encode(errors="replace"))
+        return checksum(self)
