@@ -14,7 +14,7 @@ from netwf_core.errors import InputError
 from netwf_core.frames import aligned_values, network_from_frame
 from netwf_core.matrices import Array
 from netwf_core.network import Network
-from netwf_core.noise import NoiseModel, PerEdge
+from netwf_core.noise import NoiseModel, PerEdge, with_orientations
 from netwf_core.settings import check_flag
 
 __all__ = ["aligned_values", "as_dataset"]
@@ -71,13 +71,19 @@ def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) ->
     def converted(weights: Array) -> Network:
         return Network(weights, old.rows, old.columns, new.directed, new.bipartite)
 
-    noise: NoiseModel | None = dataset.noise
-    if noise is not None and (new.rows, new.columns) != (old.rows, old.columns):
-        noise = PerEdge(converted(noise.variances(old)).weights)
+    def carried_over(noise: NoiseModel, network: Network) -> NoiseModel:
+        if (new.rows, new.columns) != (old.rows, old.columns):
+            return PerEdge(converted(noise.variances(network)).weights)
+        return (new.symmetric and with_orientations(noise, network)) or noise
+
     return replace(
         dataset,
         network=new,
-        noise=noise,
+        noise=dataset.noise and carried_over(dataset.noise, old),
+        snapshot_noise={
+            name: carried_over(noise, dataset.snapshots[name])
+            for name, noise in dataset.snapshot_noise.items()
+        },
         snapshots={name: converted(each.weights) for name, each in dataset.snapshots.items()},
         reference=dataset.reference and converted(dataset.reference.weights),
         benchmarks={name: converted(each.weights) for name, each in dataset.benchmarks.items()},

@@ -34,7 +34,7 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
     caution = [layers.caution] if layers.caution else []
     titles = [*layers.ends, *layers.number_titles, "status"] + ["caution"] * len(caution)
     with _workbook(file, layers) as book:
-        sheet, line = _sheet(book, "edges", [titles], frozen_columns=2), 0
+        sheet, line = _sheet(book, "edges", titles, frozen_columns=2), 0
         for band in layers.bands(progress):
             parts = band.sources, band.targets, band.statuses, *band.numbers.values()
             for source, target, status, *numbers in zip(*(p.tolist() for p in parts), strict=True):
@@ -49,20 +49,19 @@ def write_matrices(export: Export, file: IO[bytes], progress: Progress) -> None:
     layers = export.layers
     network, names = layers.network, list(dict.fromkeys([*layers.methods, *layers.values]))
     height, width = network.shape
-    if height >= MAX_ROWS or width > MAX_COLUMNS or height * width * len(names) > MAX_CELLS:
+    if height > MAX_ROWS or width > MAX_COLUMNS or height * width * len(names) > MAX_CELLS:
         raise TooLargeError(
             f"{len(names)} sheets of {describe_shape(network.shape)} cells are too much for "
-            f"Excel: the limits are {MAX_ROWS - 1:,} rows, {MAX_COLUMNS:,} columns and "
+            f"Excel: the limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and "
             f"{MAX_CELLS:,} cells in all. Write CSV or .npz instead."
         )
     with _workbook(file, layers) as book:
         for index, name in enumerate(names):
-            comment, titles = layers.matrix_heading(name)
-            head = [[comment], titles] if comment else [titles]
-            sheet, matrix = _sheet(book, name, head, frozen_columns=1), layers.matrix(name)
+            sheet = _sheet(book, name, layers.matrix_header(name), frozen_columns=1)
+            matrix = layers.matrix(name)
             for rows in layers.row_ranges(part(progress, index, len(names))):
                 for row in range(height)[rows]:
-                    _write_row(sheet, row + len(head), [network.rows[row], *matrix[row].tolist()])
+                    _write_row(sheet, row + 1, [network.rows[row], *matrix[row].tolist()])
 
 
 class _Exact(float):
@@ -91,13 +90,12 @@ def _workbook(file: IO[bytes], layers: Layers) -> Iterator[Any]:
                 sheet.row_data_fh.close()
 
 
-def _sheet(book: Any, name: str, head: list[list[str]], frozen_columns: int) -> Any:
+def _sheet(book: Any, name: str, titles: list[str], frozen_columns: int) -> Any:
     sheet = book.add_worksheet(name)
-    sheet.freeze_panes(len(head), frozen_columns)
-    sheet.set_column(0, len(head[-1]) - 1, 14)
-    for line, cells in enumerate(head):
-        sheet.set_row(line, None, book.add_format({"bold": True}))
-        _write_row(sheet, line, cells)
+    sheet.freeze_panes(1, frozen_columns)
+    sheet.set_column(0, len(titles) - 1, 14)
+    sheet.set_row(0, None, book.add_format({"bold": True}))
+    _write_row(sheet, 0, titles)
     return sheet
 
 

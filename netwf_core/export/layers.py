@@ -8,7 +8,6 @@ import numpy as np
 
 from netwf_core.comparison import RAW
 from netwf_core.errors import TooLargeError
-from netwf_core.io.numbers import is_gap, is_value
 from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.methods import METHODS
 from netwf_core.network import Network
@@ -85,16 +84,14 @@ class Layers:
         values = self.values[name]
         return values if self.kept is None else np.where(self.kept, values, np.nan)
 
-    def matrix_heading(self, name: str) -> tuple[str, list[str]]:
-        """The comment line to put above a matrix, if any, and its header.
+    def matrix_header(self, name: str) -> list[str]:
+        """The corner trips up no program, so it holds the kind of network and any caution.
 
-        A caution goes in the corner, where it trips up no program. But among labels that are
-        numbers, it would pass for the title of a column of weights.
+        By it `read` knows the labels for labels, even where they look like weights.
         """
-        caution, network = " ".join(self.cautions.get(name, "").split()), self.network
-        if caution and any(is_value(label) or is_gap(label) for label in network.nodes):
-            return f"# {caution}", ["", *network.columns]
-        return "", [caution, *network.columns]
+        caution = " ".join(self.cautions.get(name, "").split())
+        corner = ": ".join(filter(None, [f"{self.network.kind} network", caution]))
+        return [corner, *self.network.columns]
 
     def bands(self, progress: Progress) -> Iterator[Band]:
         """The edge table in pieces, so that it never has to fit in memory whole."""

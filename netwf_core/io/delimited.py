@@ -19,8 +19,9 @@ from netwf_core.errors import ReadError, some
 from netwf_core.io.encoding import as_utf8
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_number
-from netwf_core.io.options import SEPARATORS
+from netwf_core.io.options import SEPARATORS, ReadOptions
 from netwf_core.io.places import Places
+from netwf_core.io.printed import as_plain_rows
 from netwf_core.io.source import Source
 from netwf_core.io.table import (
     HEAD_ROWS,
@@ -31,7 +32,7 @@ from netwf_core.io.table import (
     table_start,
     tidied,
 )
-from netwf_core.io.titles import named_ends
+from netwf_core.io.titles import named_ends, our_matrix_kind
 from netwf_core.matrices import Indices
 
 LARGE_TEXT = 200_000
@@ -41,7 +42,6 @@ LARGE_TEXT = 200_000
 _MARKUP = r"```|\|[ :]*---[ :|-]*\s*$|sep=.\s*$"
 _MARKED = re.compile(rf" *(#|%|//)|{_MARKUP}")
 _REMARK = re.compile(rf" *([#%]+|//)( |\s*$)|{_MARKUP}")
-_NETWORKX_DATA = re.compile(rb" \{(?:[^\n]*?'weight': ([^,}\n]+))?[^\n]*\}(?=\r?$)", re.MULTILINE)
 _ENCODINGS = ("utf-8", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "gbk", "cp932")
 _BYTES_PER_BYTE_IN_LISTS = 25
 _BY_PREFERENCE = ("tab", "semicolon", "comma", "bar", "space")
@@ -120,14 +120,11 @@ def read_text(source: Source, notes: Notes) -> Table:
     content, encoding = as_utf8(source.content, source.name, notes.options.encoding)
     guessed = "" if encoding.startswith("utf") else "a guess, since it is not UTF-8"
     notes.decide("Encoding", encoding, guessed, "encoding", encoding, _ENCODINGS)
-    if re.match(rb"(#.*\n)*\S+ \S+ \{('.*)?\}\r?(\n|$)", content[:10_000]):
-        content = _NETWORKX_DATA.sub(lambda found: b" " + (found[1] or b"1"), content)
+    content = as_plain_rows(content)
     skip = notes.options.skip_lines or 0
-    sample = _sample(content, skip)
-    word = notes.options.separator or _separator(sample)
+    word, width = separator_and_width(content, notes.options)
     notes.decide("Separator", word, "", "separator", word)
-    splitter = _Splitter(source.name, SEPARATORS[word])
-    splitter.width = _usual([len(splitter.cells(line)) for line in _latter_half(sample)])[0]
+    splitter = _Splitter(source.name, SEPARATORS[word], width)
 
     head = list(islice(splitter.rows(content, skip, strict=False), HEAD_ROWS))
     if not head:
@@ -145,6 +142,14 @@ def read_text(source: Source, notes: Notes) -> Table:
     places = Places(source.name, lines, "line", None if word == "comma" else word == "semicolon")
     table = tidied(Table("text", cells, places, widths, above))
     return _with_typed_rows_split(table, notes) if word == "tab" else table
+
+
+def separator_and_width(content: bytes, options: ReadOptions) -> tuple[str, int]:
+    """The separator's name, and the number of cells in most of the first rows."""
+    sample = _sample(content, options.skip_lines or 0)
+    word = options.separator or _separator(sample)
+    splitter = _Splitter("", SEPARATORS[word])
+    return word, _usual([len(splitter.cells(line)) for line in _latter_half(sample)])[0]
 
 
 def _with_typed_rows_split(table: Table, notes: Notes) -> Table:
@@ -200,7 +205,7 @@ def _separator(sample: list[str]) -> str:
             for line, row in zip(sample, split[word], strict=True)
             if word != "space" or not re.search(r"[\t;,|]", line)
         )
-        if any(named_ends(row, sure=True) for row in rows):
+        if any(named_ends(row, sure=True) or our_matrix_kind(row) for row in rows):
             return word
     if all(re.fullmatch(r"\d+ \d+\t.*", line) for line in lower):
         return "space"

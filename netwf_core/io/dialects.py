@@ -1,4 +1,4 @@
-"""What particular programs mean by their tables: SGA, STRING, SNAP, KONECT, Gephi, and NetWF."""
+"""What particular programs mean by their tables: SGA, STRING, SNAP, KONECT, Gephi and others."""
 
 import re
 from dataclasses import replace
@@ -13,6 +13,7 @@ from netwf_core.io.table import Table
 from netwf_core.io.titles import is_our_table, key, named_ends, role_of
 
 _KONECT_KINDS = {"sym": False, "asym": True, "bip": None}
+_ARROWS = ("->", "-->", "=>", "→")
 _KONECT_TITLES = ("source", "target", "weight", "time")
 
 
@@ -35,6 +36,22 @@ def with_implied_header(table: Table, notes: Notes) -> Table:
     return table
 
 
+def with_cytoscape_ends(cells: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Cytoscape's edge table has no columns of nodes, but names each edge "a (type) b"."""
+    titles = [title for title in ("shared name", "name") if title in cells]
+    kind = next((t for t in ("shared interaction", "interaction") if t in cells), None)
+    if not (titles and kind) or named_ends(list(cells.columns), sure=True):
+        return cells
+    rows = zip(cells[titles[0]], cells[kind], strict=True)
+    ends = [name.split(f" ({interaction}) ") for name, interaction in rows]
+    parted = [len(pair) == 2 for pair in ends]
+    if 2 * sum(parted) <= len(parted):
+        return cells
+    notes.state("Nodes", f"taken from {titles[0]!r}", "as Cytoscape names its edges")
+    sources, targets = zip(*(pair if len(pair) == 2 else ("", "") for pair in ends), strict=True)
+    return cells.assign(source=list(sources), target=list(targets))
+
+
 def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
     keys = {key(title): title for title in edges.titles}
     remarks = " ".join(word for comment in table.comments for word in comment).lower()
@@ -51,12 +68,20 @@ def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
         return _sga(edges, keys, table, notes)
     if is_our_table(edges.titles):
         return replace(edges, bipartite=edges.titles[:2] == ("row", "column") or None)
+    if _has_arrows(edges):
+        return replace(edges, directed=True)
     return _with_gephi_types(edges, keys.get("type", ""))
 
 
 def _konect_kind(table: Table) -> str:
     first = " ".join(table.comments[0]).split() if table.comments else []
     return first[0] if len(first) > 1 and first[0] in _KONECT_KINDS else ""
+
+
+def _has_arrows(edges: EdgeTable) -> bool:
+    """Whether every row reads a -> b."""
+    between = edges.attributes.get("column 2")
+    return between is not None and between.iloc[0] in _ARROWS and between.isin(_ARROWS).all()
 
 
 def _with_gephi_types(edges: EdgeTable, title: str) -> EdgeTable:

@@ -31,6 +31,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     how = options.repeats or ("mean" if uncertain else "sum")
     pairs = _merged(listed, how)
     repeats = len(listed.weights) - len(pairs.weights)
+    apart = None
     if listed.bipartite:
         directed, reason = False, "the file says so"
     else:
@@ -38,7 +39,10 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
         if not directed:
             merged = _merged(_one_way(listed), how) if both_ways == "repeats" else pairs
             repeats += len(pairs.weights) - len(merged.weights)
-            pairs = merged if both_ways != "halves" else _merged(_one_way(pairs), "directions")
+            if both_ways == "halves" and (uncertain or options.uncertainty_elsewhere):
+                apart = pairs
+            averaged = both_ways in ("halves", "copies")
+            pairs = _merged(_one_way(pairs), "directions") if averaged else merged
         elif options.directed is None and listed.declared is not None and not listed.declared.all():
             back = listed[~listed.declared & (listed.sources != listed.targets)]
             pairs = _merged(listed + _reversed(back), how)
@@ -52,7 +56,8 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     why = "the rows carry uncertainty" if uncertain else ""
     notes.decide("Absent pairs", "zeros" if absent == "zero" else absent, why, "absent", absent)
     if selection:
-        pairs = _selected(pairs, selection, name, notes)
+        kept = _selected(pairs, selection, name, notes)
+        pairs, apart = _within(pairs, *kept), apart and _within(apart, *kept)
         _require_room(pairs, name)
     fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
     variances = pairs.variances
@@ -68,6 +73,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
         series=listed.series,
         groups=edges.groups,
         axes=axes,
+        unaveraged=_matrices(apart, apart.weights, np.nan, False) if apart else (),
     )
 
 
@@ -140,7 +146,7 @@ def _direction(
     """Whether the network is directed, and why.
 
     The third value says what a pair given both ways is, if it is not: two "repeats", two
-    "halves" of one measurement, or "" if there is no such pair.
+    "halves" of one measurement, two "copies" of it, or "" if there is no such pair.
     """
     says_directed = declared is not None and bool(declared.any())
     says_undirected = declared is not None and not says_directed
@@ -165,9 +171,10 @@ def _direction(
         parallel = says_undirected and edges.format != "SGA" and not (mirrored and edges.places)
         if parallel or pairs.events:
             return False, f"{reason}; a pair given both ways is a repeat", "repeats"
-        return False, f"{reason}; a pair's two directions are averaged", "halves"
+        both_ways = "copies" if equal[mutual].all() else "halves"
+        return False, f"{reason}; a pair's two directions are averaged", both_ways
     if mirrored:
-        return False, "every pair is given both ways, with equal weights, and counts once", "halves"
+        return False, "every pair is given both ways, with equal weights, and counts once", "copies"
     if not mutual.any():
         if edges.one_way:
             return True, "its edges are given one way, in a directed setting", ""
@@ -177,7 +184,8 @@ def _direction(
     return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""
 
 
-def _selected(pairs: EdgeRows, selection: Selection, name: str, notes: Notes) -> EdgeRows:
+def _selected(pairs: EdgeRows, selection: Selection, name: str, notes: Notes) -> tuple[Mask, Mask]:
+    """Which rows and which columns stay."""
     sizes, height = np.nan_to_num(np.abs(pairs.weights)), len(pairs.rows)
     out = np.bincount(pairs.sources, sizes, height).astype(float)
     into = np.bincount(pairs.targets, sizes, len(pairs.columns))
@@ -185,9 +193,12 @@ def _selected(pairs: EdgeRows, selection: Selection, name: str, notes: Notes) ->
         kept = selection.of(
             pairs.rows.append(pairs.columns), np.append(out, into), height, name, notes
         )
-        rows, columns = kept[:height], kept[height:]
-    else:
-        rows = columns = selection.of(pairs.rows, out + into, None, name, notes)
+        return kept[:height], kept[height:]
+    kept = selection.of(pairs.rows, out + into, None, name, notes)
+    return kept, kept
+
+
+def _within(pairs: EdgeRows, rows: Mask, columns: Mask) -> EdgeRows:
     pairs = pairs[rows[pairs.sources] & columns[pairs.targets]]
     return replace(
         pairs,

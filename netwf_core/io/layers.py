@@ -21,6 +21,7 @@ class Layers:
         series: Whether several matrices are "snapshots" or "replicates".
         unlabelled: Whether the labels are only positions.
         axes: The labels of all rows and columns, before any were left out.
+        unaveraged: Each matrix before its two directions were averaged, to test error bars on.
     """
 
     weights: list[Array]
@@ -35,6 +36,7 @@ class Layers:
     groups: Mapping[str, str] = field(default_factory=dict)
     unlabelled: bool = False
     axes: tuple[Sequence[str], Sequence[str]] = ((), ())
+    unaveraged: Sequence[Array] = ()
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,18 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from netwf_core.errors import ReadError
+from netwf_core.io.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_gap, is_number, is_value, is_whole
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.table import Table
 from netwf_core.io.times import is_unix_time
-from netwf_core.io.titles import named_ends, names_nodes, role_of
+from netwf_core.io.titles import named_ends, names_nodes, our_matrix_kind, role_of
 
-_DIGITS = re.compile(r"[0-9]+(\.[0-9]*)?([eE]\+[0-9]+)?")
-_SAMPLE_ROWS = 200
-_SAMPLE_COLUMNS = 12
 _MOST_EDGE_COLUMNS = 6
 """A wider table of nothing but numbers is taken for a matrix."""
 
@@ -28,76 +25,8 @@ class Layout:
     row_labels: bool = False
 
 
-def mostly_numbers(cells: list[str]) -> bool:
-    """So that one faulty cell is named as such, and does not change what its column is."""
-    filled = [cell for cell in cells if not is_gap(cell)]
-    return 2 * sum(map(is_value, filled)) > len(filled) or not filled
-
-
-@dataclass(frozen=True)
-class _Look:
-    """What can be seen of a table at a glance."""
-
-    table: Table
-
-    @cached_property
-    def columns(self) -> list[list[str]]:
-        """The top left of the table, without its first row."""
-        corner = self.table.cells.iloc[1:_SAMPLE_ROWS, :_SAMPLE_COLUMNS]
-        return [corner[at].tolist() for at in corner]
-
-    @cached_property
-    def numeric(self) -> list[bool]:
-        return [mostly_numbers(column) for column in self.columns]
-
-    @cached_property
-    def side(self) -> list[str]:
-        """The first column without its first row; or its top, if it is too long for a matrix's."""
-        return self.table.cells[0].iloc[1:200_000].tolist()
-
-    @property
-    def titled(self) -> bool:
-        """Whether a word stands above numbers."""
-        pairs = zip(self.table.first, self.numeric, self.columns, strict=False)
-        return any(
-            numeric and not is_value(title) and (any(map(is_number, cells)) or not cells)
-            for title, numeric, cells in pairs
-        )
-
-    @property
-    def numbers_its_columns(self) -> bool:
-        """Whether the first row is 0, 1, 2, ..., as pandas titles an array."""
-        return self.table.first == [str(at) for at in range(len(self.table.first))]
-
-    def whole(self, column: int) -> bool:
-        """Whether a column could number nodes, if only as 1.0e+00."""
-        cells = filter(None, self.columns[column])
-        return all(_DIGITS.fullmatch(cell) and float(cell).is_integer() for cell in cells)
-
-    def square_like_a_network(self, top: int) -> bool:
-        """Whether the square from row `top` on is symmetric, or has nothing on its diagonal."""
-        cells = self.table.cells.iloc[top:].to_numpy()
-        blank = all(is_gap(cell) or not cell.strip("0.,eE+") for cell in cells.diagonal())
-        mirrored = len(cells) > 2 and bool((cells == cells.T).all())
-        return blank or mirrored or bool((cells[0, 1:] == "").all())
-
-
-def with_corner(table: Table) -> Table:
-    """R leaves out the title of its row labels, so that the header is one cell short."""
-    width, look = table.cells.shape[1], _Look(table)
-    if len(table.cells) < 3 or table.widths[0] != width - 1 or (table.widths[1:] != width).any():
-        return table
-    titles, side = table.first[:-1], look.side
-    counted = side == [str(row) for row in range(1, len(side) + 1)]
-    of_edges = named_ends(titles, sure=True) is not None
-    of_matrix = all(look.numeric[1:]) and not any(map(is_number, titles)) and not of_edges
-    if set(titles) == set(side) or (counted and of_edges) or (of_matrix and not look.numeric[0]):
-        return table[1:].with_first(["", *titles])
-    return table
-
-
 def find_layout(table: Table, notes: Notes) -> Layout:
-    options, look = notes.options, _Look(table)
+    options, look = notes.options, Look(table)
     if table.cells.shape[1] < 2:
         raise ReadError(
             f"{table.name} has a single column, starting with {table.first[0][:40]!r}. An edge "
@@ -125,9 +54,11 @@ def find_layout(table: Table, notes: Notes) -> Layout:
     return Layout(True, header, labels)
 
 
-def _is_matrix(look: _Look) -> bool:
+def _is_matrix(look: Look) -> bool:
     table = look.table
     (height, width), (corner, *titles) = table.cells.shape, table.first
+    if our_matrix_kind(table.first):
+        return True
     shared = len(set(titles) & set(look.side) - {""})
     if width > 2 and shared == width - 1 == height - 1 and not is_number(corner):
         return look.numeric[1] or not corner
@@ -150,15 +81,15 @@ def _is_matrix(look: _Look) -> bool:
     if (roles or named_ends(table.first)) and width <= 2 * _MOST_EDGE_COLUMNS and numbered:
         return False
     if not corner:
-        counted = look.side == [str(row) for row in range(len(look.side))]
-        # pandas writes its row numbers under an empty title.
-        return not (counted and width < 5 and height > 2 * width) or _ask_layout(table)
+        # pandas and R write their row numbers under an empty title.
+        listed = counts_rows(look.side) and width < 5 and height > width + 1
+        return not (listed and look.whole(1) and look.whole(2)) or _ask_layout(table)
     if not look.numeric[0] or (height == 1 and not is_value(corner)):
         return _is_matrix_of_named_rows(look, shared)
     return _is_matrix_of_numbers(look)
 
 
-def _is_matrix_of_named_rows(look: _Look, shared: int) -> bool:
+def _is_matrix_of_named_rows(look: Look, shared: int) -> bool:
     """Names in the first column, and numbers in all the others."""
     height, width = look.table.cells.shape
     if width > _MOST_EDGE_COLUMNS or (look.titled and shared > 1):
@@ -170,18 +101,24 @@ def _is_matrix_of_named_rows(look: _Look, shared: int) -> bool:
     return False if not look.titled else _ask_layout(look.table)
 
 
-def _is_matrix_of_numbers(look: _Look) -> bool:
+def _is_matrix_of_numbers(look: Look) -> bool:
     table, top = look.table, int(look.titled)
     height, width = len(table.cells) - top, table.cells.shape[1]
     if top and names_nodes(table.first[0]) and names_nodes(table.first[1]) and width < 4:
-        return False
+        return height == width == 3 and look.square_like_a_network(top)
     if width > _MOST_EDGE_COLUMNS or (width > 2 and not (look.whole(0) and look.whole(1))):
+        return True
+    if height <= width > 3 and not top and any("0" in cells for cells in look.columns[2:]):
         return True
     if height == width and (width != 3 or look.whole(2) or look.square_like_a_network(top)):
         return (
             width > 4 or not look.whole(0) or look.square_like_a_network(top) or _ask_layout(table)
         )
     ids = {*look.columns[0], *look.columns[1]}
+    if width > 2 and height > 3 and ids <= {"0", "1"}:
+        return True
+    if len(ids) > 2 and not any(map(look.whole, range(2, width))):
+        return False
     if width > 3 or (len(ids) < 3 < height and width > 2):
         return _ask_layout(table)
     return False
@@ -195,9 +132,11 @@ def _ask_layout(table: Table) -> bool:
     )
 
 
-def _matrix_has_header(look: _Look) -> bool:
+def _matrix_has_header(look: Look) -> bool:
     table = look.table
     (height, width), (corner, *titles) = table.cells.shape, table.first
+    if our_matrix_kind(table.first):
+        return True
     if not mostly_numbers(titles) or not (look.numeric[0] or all(map(is_value, titles))):
         return True
     if not corner and not all(map(is_value, titles + look.columns[0])):
@@ -225,12 +164,12 @@ def _counts_up(cells: list[str]) -> bool:
     return all(map(is_whole, cells)) and bool((np.diff(list(map(int, cells))) > 0).all())
 
 
-def _has_row_labels(look: _Look, header: bool) -> bool:
+def _has_row_labels(look: Look, header: bool) -> bool:
     table = look.table
     corner, (height, width) = table.first[0], table.cells.shape
     if not look.numeric[0] or not header:
         return not look.numeric[0]
-    if not corner or set(table.first[1:]) == set(look.side):
+    if not corner or our_matrix_kind(table.first) or set(table.first[1:]) == set(look.side):
         return True
     if not look.whole(0) or len(set(look.side)) < len(look.side) or height - 1 == width:
         return False
@@ -245,7 +184,16 @@ def _has_row_labels(look: _Look, header: bool) -> bool:
     )
 
 
-def _edges_have_header(look: _Look, notes: Notes) -> bool:
+def _titles_unlike_nodes(look: Look) -> bool:
+    """Whether a first row such as gene1,gene2,0 is a header, as pandas titles a bare series."""
+    ends = look.table.first[:2]
+    if not named_ends(ends, sure=True) and ends not in (["level_0", "level_1"], ["", ""]):
+        return False
+    stems = {re.sub(r"\d+", "", cell) for cell in look.columns[0] + look.columns[1]}
+    return look.table.first[2:] == ["0"] and re.sub(r"\d+", "", ends[0]) not in stems
+
+
+def _edges_have_header(look: Look, notes: Notes) -> bool:
     table = look.table
     first, numbers = table.first, sum(map(is_number, table.first))
     if named_ends(first, sure=True) and (numbers != 1 or len(first) > 3):
@@ -257,6 +205,8 @@ def _edges_have_header(look: _Look, notes: Notes) -> bool:
     if len(table.cells) == 1:
         return len(first) > 2 and not numbers
     recurs = any(table.cells[at].iloc[1:].isin(first[:2]).any() for at in (0, 1))
+    if not recurs and _titles_unlike_nodes(look):
+        return True
     if any(map(is_number, first[2:])) or (
         recurs and not any(map(role_of, filter(None, first[2:])))
     ):

@@ -12,6 +12,7 @@ MAX_DECLARED_NODES = 5_000_000
 MAX_SNAPSHOTS = 2_000
 
 _BYTES_PER_BYTE = 4
+_MARGIN = 1.25
 _WORKING_MATRICES = 5
 
 
@@ -33,6 +34,16 @@ def require_bytes(size: int, name: str) -> None:
             f"{name} holds more than {MAX_BYTES / 1e9:g} GB, which is the limit. {cure}"
         )
     memory.require(size * _BYTES_PER_BYTE, f"Reading {name}", cure)
+
+
+def require_likely_bytes(estimate: float, name: str) -> None:
+    """Refuse a packed stream by the rate at which its start unpacks, unless it is a near thing."""
+    room = min(MAX_BYTES, memory.available_bytes() / _BYTES_PER_BYTE)
+    if estimate > _MARGIN * room:
+        raise TooLargeError(
+            f"{name} would unpack to about {estimate / 1e9:,.1f} GB, judging by its start, and "
+            f"the limit here is {room / 1e9:,.1f} GB. Unpack it yourself, and split it if need be."
+        )
 
 
 def require_declared_nodes(count: int, name: str) -> None:

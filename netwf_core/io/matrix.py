@@ -48,11 +48,13 @@ def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes)
     if matrix.variances is not None:
         variances = [_dense(layer, *cells) for layer in _listed(matrix.variances)]
 
-    directed = False
+    directed, unaveraged = False, []
     if not bipartite:
         asked = matrix.directed if options.directed is None else options.directed
         directed, reason = _direction(weights, stack, asked, notes)
         if not directed:
+            if (variances or options.uncertainty_elsewhere) and any(map(_ways_differ, weights)):
+                unaveraged = weights
             weights = [_symmetric(layer) for layer in weights]
             variances = variances and [_symmetric(layer) for layer in variances]
     note_kind(directed, bipartite, reason, notes)
@@ -70,6 +72,7 @@ def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes)
         groups=matrix.groups,
         unlabelled=matrix.rows is None and matrix.columns is None,
         axes=axes,
+        unaveraged=unaveraged,
     )
 
 
@@ -127,6 +130,11 @@ def _dense(layer: Any, rows: Indices, columns: Indices) -> Array:
 
 def _symmetric(layer: Array) -> Array:
     return layer if np.array_equal(layer, layer.T, equal_nan=True) else average_directions(layer)
+
+
+def _ways_differ(layer: Array) -> bool:
+    """Whether some pair is measured both ways, with two results."""
+    return bool((layer > layer.T).any()) and not is_symmetric(layer)
 
 
 def _one_triangle(filled: np.ndarray) -> bool:

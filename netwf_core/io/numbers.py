@@ -120,6 +120,10 @@ def _decimal_mark(
     if unclear < 0:
         return "point"
     where, cell = _cell(columns, unclear, places)
+    if not places.prefers_comma and pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py():
+        # Among counts such as 260, one that is written 1,032 is not 1.032.
+        notes.warn(f"Numbers such as {cell} were read as thousands, not with a decimal comma.")
+        return "point"
     if not places.prefers_comma:
         raise AmbiguityError(
             f"{where}: the comma in {cell!r} could mark decimals or thousands. Which is the "

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 NO_COLUMN = "none"
 """As the value of a column option: no column has this role."""
+ALL_SHEETS = "all"
+"""As the sheet: every sheet that holds a network is one of a series."""
 SEPARATORS = {"comma": ",", "tab": "\t", "semicolon": ";", "bar": "|", "space": " "}
 
 
@@ -37,7 +39,9 @@ class ReadOptions:
     """None leaves a choice to the file. A column is given by its title, or its number from 1."""
 
     member: str | None = _option("text", "the one file to read from an archive")
-    sheet: str | None = _option("text", "the sheet of a workbook")
+    sheet: str | None = _option(
+        "text", "the sheet of a workbook; with all, its sheets are a series"
+    )
     variable: str | None = _option("text", "the array in a .mat or .npz file")
     encoding: str | None = _option("text", "the text's encoding, such as windows-1250")
     separator: str | None = _option("choice", "what parts the columns", *SEPARATORS)
@@ -102,6 +106,15 @@ class ReadOptions:
         if unknown := [name for name in given if name not in OPTIONS]:
             raise InputError(f"There is no option {unknown[0]!r}. Use: {', '.join(OPTIONS)}.")
         return cls(**given)
+
+    @property
+    def uncertainty_elsewhere(self) -> bool:
+        """Whether the uncertainty is in another file or sheet than the weights."""
+        return bool(self.uncertainty or self.uncertainty_sheet)
+
+    @property
+    def keeps_all_nodes(self) -> bool:
+        return self.strongest is None and self.nodes is None
 
     def given(self) -> tuple[tuple[str, Value], ...]:
         """The options that are set, other than files."""

@@ -19,8 +19,10 @@ from netwf_core.io.opening import layers_of, members, parse, stored_files
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project, load_project
+from netwf_core.io.sampling import refuse_by_sample
 from netwf_core.io.series import as_dataset, joined
 from netwf_core.io.source import File, Source, load
+from netwf_core.io.workbooks import sheets_as_files
 from netwf_core.matrices import average_directions
 
 
@@ -87,10 +89,13 @@ def _other_files(options: ReadOptions) -> dict[str, list[Source]]:
 
 def _network(stored: list[Source], others: dict[str, list[Source]], notes: Notes) -> Layers:
     sources = [source for file in stored for source in members(file, notes)]
+    sources = [part for source in sources for part in sheets_as_files(source, notes)]
     if len(sources) > MAX_SNAPSHOTS:
         raise TooLargeError(f"There are more than {MAX_SNAPSHOTS:,} files. Give fewer snapshots.")
     listed = listed_nodes(others["nodes"][0], notes) if "nodes" in others else None
     selection = Selection(None if listed is None else frozenset(listed), notes.options.strongest)
+    for source in sources:
+        refuse_by_sample(source, notes.options)
     if len(sources) == 1:
         layers = layers_of(parse(sources[0], notes), sources[0].name, selection, notes)
     else:

@@ -3,23 +3,25 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import gcd
 from statistics import median
 
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
-from netwf_core.io.layout import mostly_numbers
+from netwf_core.io.look import counts_rows, mostly_numbers
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_gap, is_number, is_whole
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.times import is_date, is_unix_time
-from netwf_core.io.titles import is_our_table, key, named_ends, role_of
+from netwf_core.io.titles import is_our_table, key, named_ends, role_of, words
 
 _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
 _UNTITLED = re.compile(r"column \d+")
 _MOST_KINDS = 12
+_LEAST_TICK = 10
 _OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
 _NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
 
@@ -82,8 +84,19 @@ def _names_parts(cells: list[str]) -> bool:
 
 
 def _counts_rows(column: pd.Series) -> bool:
-    top = [str(cell) for cell in column.iloc[:_SAMPLE].tolist()]
-    return any(top == [str(row + base) for row in range(len(top))] for base in (0, 1))
+    return counts_rows([str(cell) for cell in column.iloc[:_SAMPLE].tolist()])
+
+
+def _is_clock(column: pd.Series, beside: pd.Series) -> bool:
+    """Whether a column rises in even ticks, as a sensor's seconds do and its badges do not."""
+
+    def tick(cells: list[str]) -> int:
+        return gcd(*(int(cell) - int(cells[0]) for cell in cells))
+
+    times, others = (list(map(str, cells.iloc[:_SAMPLE])) for cells in (column, beside))
+    if not all(map(is_whole, times + others)) or len(set(times)) < 3:
+        return False
+    return times == sorted(times, key=int) and tick(times) >= _LEAST_TICK > tick(others)
 
 
 def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tuple[str, str, bool]:
@@ -98,9 +111,19 @@ def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tup
         source, target = source or rest.pop(0), target or rest.pop(0)
     if source == target:
         raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
+    if not named and notes.options.bipartite is None and _are_two_ids(source, target):
+        notes.warn(
+            f"{source!r} and {target!r} were taken to number the same nodes. If they number two "
+            "kinds, use --bipartite."
+        )
     for topic, title in (("Source", source), ("Target", target)):
         notes.decide(topic, title, "", topic.lower(), title, titles)
     return source, target, bool(named and named[2] and {source, target} == set(usual))
+
+
+def _are_two_ids(*titles: str) -> bool:
+    """Such as userId and movieId, where user 1 is not movie 1."""
+    return all(len(parts := words(title)) > 1 and parts[-1] == "id" for title in titles)
 
 
 def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> list[str]:
@@ -110,7 +133,9 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
     samples = {title: _sample(cells[title]) for title in free}
     likely = [t for t in free if _role(t) in (None, "other") and not _holds_times(samples[t], t)]
     if header and len(likely) > 2 and _counts_rows(cells[likely[0]]) and likely[0] == titles[0]:
-        likely = likely[1:] if _role(titles[0]) or titles[0] == "column 1" else likely
+        is_node = _are_two_ids(*likely[:2]) and not _are_two_ids(*likely[1:3])
+        if not is_node and (_role(titles[0]) or titles[0] == "column 1"):
+            likely = likely[1:]
     if len(likely) < 2:
         likely = [title for title in free if _role(title) not in ("weight", "time")]
     if len(likely) < 2:
@@ -121,10 +146,19 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
     if len(likely) == 2 or asked:
         return likely[:2]
     first, second, third = (set(cells[title].iloc[:50_000].tolist()) for title in likely[:3])
+    if len(second) == 1 and not any(map(str.isalnum, "".join(second))):  # a -> b
+        return [likely[0], likely[2]]
     if likely[:3] == worded[:3] and first & third and not second & (first | third):
         return [likely[0], likely[2]]
     if likely[0] not in worded and likely[1:3] == worded[:2]:
         return worded[:2]
+    numbered = all(map(is_whole, third))
+    if not header and numbered and _is_clock(cells[likely[0]], cells[likely[1]]):
+        notes.warn(
+            f"{likely[0]!r} rises like a clock, so the two after it were taken for the nodes. "
+            "If it holds nodes, use --source 1."
+        )
+        return likely[1:3]
     if likely[0] not in worded and _last_two_are_alike(first, second, third):
         question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
         raise AmbiguityError(question, "source", likely[:2])
@@ -214,7 +248,7 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
         stated = ["variance"] * (columns.asked["weight"] == "raw" and "variance" in stated)
     if edges.deviation:
         stated = [edges.deviation]
-    elsewhere = notes.options.uncertainty or notes.options.uncertainty_sheet
+    elsewhere = notes.options.uncertainty_elsewhere
     uncertainty = columns.take("uncertainty_column", [] if elsewhere else stated)
     kind = columns.roles[uncertainty] if uncertainty else None
     upper = columns.take("upper_column", columns.titled("high") if kind == "low" else [])
@@ -267,10 +301,15 @@ def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | 
     choices = named or unnamed
     # Numbers before the nodes are as likely a time or a row number as a weight.
     leads = choices[:1] == ["column 1"]
-    if leads and _counts_rows(edges.attributes["column 1"]) and edges.titles[1] != "column 2":
-        choices, leads = choices[1:], False
+    if leads:
+        first = edges.attributes["column 1"]
+        counts = _counts_rows(first) and edges.titles[1] != "column 2"
+        if counts or _is_clock(first, pd.Series(edges.sources)):
+            choices, leads = choices[1:], False
     if len(choices) > 1 or leads:
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
+        if len(choices) > 2 and not named and is_table:
+            question += " If these are the columns of a matrix, use --layout matrix instead."
         raise AmbiguityError(question, "weight", [*choices, NO_COLUMN])
     if not choices:
         return None, counted

@@ -46,7 +46,7 @@ def joined(parts: Sequence[Layers], files: Sequence[str], notes: Notes) -> Layer
             notes.warn(f"{file} shares no node with the other files.")
     rows, columns = _union(p.rows for p in parts), _union(p.columns for p in parts)
     require_cells(len(rows), len(columns), "The series", sum(len(p.weights) for p in parts))
-    weights, variances, names = [], [], []
+    weights, variances, unaveraged, names = [], [], [], []
     for part, file in zip(parts, files, strict=True):
         present = {*part.rows, *part.columns}
         if lacking := [node for node in _union((rows, columns)) if node not in present]:
@@ -56,12 +56,16 @@ def joined(parts: Sequence[Layers], files: Sequence[str], notes: Notes) -> Layer
         stated = part.variances or [np.full_like(w, np.nan) for w in part.weights]
         if any(other.variances for other in parts):
             variances += [aligned(part, layer, rows, columns, np.nan) for layer in stated]
+        if any(other.unaveraged for other in parts):
+            apart = part.unaveraged or [np.full_like(w, np.nan) for w in part.weights]
+            unaveraged += [aligned(part, layer, rows, columns, np.nan) for layer in apart]
         stem = file.rpartition(".")[0] or file
         names += [f"{stem}: {name}" for name in part.names] or [stem]
     return replace(
         first,
         weights=weights,
         variances=variances or None,
+        unaveraged=unaveraged,
         rows=rows,
         columns=columns,
         directed=any(part.directed for part in parts),
@@ -82,7 +86,10 @@ def as_dataset(layers: Layers, notes: Notes) -> Dataset:
 
     nodes = {*layers.rows, *layers.columns}
     groups = {node: group for node, group in layers.groups.items() if node in nodes}
-    stated = [PerEdge(frozen(variances)) for variances in layers.variances or ()]
+    stated = [
+        PerEdge(frozen(variances), unaveraged=layers.unaveraged[at] if layers.unaveraged else None)
+        for at, variances in enumerate(layers.variances or ())
+    ]
     snapshots = dict(zip(layers.names, map(network, layers.weights), strict=False))
     if len(layers.weights) == 1:
         whole = next(iter(snapshots.values()), None) or network(layers.weights[0])

@@ -18,7 +18,7 @@ from typing import IO, Any
 from netwf_core.errors import NetWFError, ReadError
 from netwf_core.import_report import InputFile
 from netwf_core.io.encoding import as_utf8
-from netwf_core.io.limits import require_bytes
+from netwf_core.io.limits import require_bytes, require_likely_bytes
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""
@@ -32,16 +32,21 @@ _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAErr
 # Hidden files, Excel's locks, notes, and the descriptions that KONECT ships with its networks.
 _ASIDE = re.compile(r"(?i)\.|~\$|thumbs\.db$|(readme|licen[cs]e)\b|(meta|ent)\.(?!csv|tsv|txt|xls)")
 _CHUNK = 1 << 26
+_PIECES = 1_000
 _MAX_DEPTH = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """One file's content. `name` has no folder, and no ending of a compression undone."""
+    """One file's content. `name` has no folder, and no ending of a compression undone.
+
+    With `sheet`, it stands for that one sheet of a workbook.
+    """
 
     name: str
     content: bytes = field(repr=False)
     path: str | None = None
+    sheet: str | None = None
 
     @property
     def suffix(self) -> str:
@@ -112,7 +117,7 @@ def _inner_files(source: Source) -> list[Source] | None:
     for magic, opener in _STREAMS.items():
         if re.match(magic, source.content):
             name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", source.name)
-            return [Source(name, _bounded(opener(source.open()), source.name))]
+            return [Source(name, _unpacked_stream(source, opener))]
     if source.content[257:262] == b"ustar":
         with tarfile.open(fileobj=source.open(), mode="r:") as bundle:
             files = [member for member in bundle if member.isfile()]
@@ -140,15 +145,26 @@ def _is_document(members: Iterable[str]) -> bool:
     return bool(workbook) or (len(names) > 0 and all(name.endswith(".npy") for name in names))
 
 
-def _bounded(stream: IO[bytes], name: str) -> bytes:
+class _Piecemeal(io.BytesIO):
+    """Gives little at a time, so that its position tells how much a decompressor has used."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(content)
+        self.piece = max(16, len(content) // _PIECES)
+
+    def read(self, size: int | None = -1) -> bytes:
+        return super().read(size and min(size, self.piece))
+
+
+def _unpacked_stream(source: Source, opener: Callable[[IO[bytes]], Any]) -> bytes:
     """A stream does not declare its size, so a large one is measured before any is kept."""
+    packed = _Piecemeal(source.content)
+    stream = opener(packed)
     start = stream.read(_CHUNK)
-    size, chunk = 0, start
-    while chunk:
+    size = len(start)
+    require_bytes(size, source.name)
+    while chunk := stream.read(_CHUNK):
         size += len(chunk)
-        require_bytes(size, name)
-        chunk = stream.read(_CHUNK)
-    if size == len(start):
-        return start
-    stream.seek(0)
-    return stream.read(size)
+        require_bytes(size, source.name)
+        require_likely_bytes(size * len(source.content) / packed.tell(), source.name)
+    return start if size == len(start) else opener(source.open()).read(size)

@@ -15,7 +15,7 @@ from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_number, is_value
 from netwf_core.io.places import Places
-from netwf_core.io.titles import named_ends
+from netwf_core.io.titles import named_ends, our_matrix_kind
 from netwf_core.matrices import Indices, Mask
 
 HEAD_ROWS = 60
@@ -124,8 +124,10 @@ def table_start(rows: Rows, lines: Sequence[int], notes: Notes) -> int:
 
 def _first_row(rows: Rows, lines: Sequence[int]) -> int:
     sizes = [sum(map(bool, row)) for row in rows]
-    if len(rows) < 2 or (len(rows) > 2 and _is_staircase(rows)):
+    if len(rows) < 2 or our_matrix_kind(rows[0]) or (len(rows) > 2 and _is_staircase(rows)):
         return 0
+    if _spans_columns(rows[0], rows[1]):
+        return 1
     reach = range(min(len(rows), HEAD_ROWS // 2))
     parted = [False, *(b - a > 1 for a, b in pairwise(lines))]
 
@@ -163,6 +165,12 @@ def _first_row(rows: Rows, lines: Sequence[int]) -> int:
             return 0 if _is_data(rows[:at], rows[at:]) else at
     lone = (size == 1 and not is_value("".join(row)) for size, row in zip(sizes, rows, strict=True))
     return next((at for at, is_title in enumerate(lone) if not is_title), 0)
+
+
+def _spans_columns(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether a row repeats one word above a matrix's labels, as a pivot table does."""
+    repeated = not row[0] and len(row) > 2 and len(set(row[1:])) == 1 and not is_value(row[1])
+    return repeated and len(set(below[1:])) == len(row) - 1 and not any(map(is_value, below[1:]))
 
 
 def _is_staircase(rows: Rows) -> bool:

@@ -6,25 +6,38 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netwf_core.errors import ReadError, some
-from netwf_core.io.dialects import in_dialect, with_implied_header
-from netwf_core.io.layout import Layout, find_layout, with_corner
+from netwf_core.errors import ReadError
+from netwf_core.io.dialects import in_dialect, with_cytoscape_ends, with_implied_header
+from netwf_core.io.layout import Layout, find_layout
 from netwf_core.io.limits import require_cells
+from netwf_core.io.margins import (
+    with_corner,
+    without_annotations,
+    without_notes,
+    without_row_numbers,
+    without_size_line,
+    without_totals,
+)
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import as_numbers
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.roles import find_ends
 from netwf_core.io.table import Table
-from netwf_core.io.titles import key
+from netwf_core.io.titles import is_our_table, our_matrix_kind
 from netwf_core.matrices import Array
 
 _ESCAPE = r"^'(['\t\r]|\s*[=+\-@])"
-_TOTAL = re.compile("(grand|row|col|column)?(totals?|sums?|summe|all)")
+_ID_FORMS = {
+    "plain": "0|[1-9][0-9]{0,14}",
+    "pointed": r"[0-9]{1,15}\.0+",
+    "exponent": r"[0-9]\.[0-9]{4,}e\+(0[0-9]|1[0-4])",
+}
 _CELLS_AT_ONCE = 4_000_000
 
 
 def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
-    table = with_corner(with_implied_header(table, notes))
+    table = with_implied_header(without_size_line(table, notes), notes)
+    table = without_annotations(with_corner(table), notes)
     layout = find_layout(table, notes)
     if len(table.cells) <= layout.header:
         raise ReadError(f"{table.name} has a header but no edges. Add a row for each below it.")
@@ -40,11 +53,27 @@ def _labels(cells: pd.Series, table: Table) -> pd.Series:
 
 def _refuse_long_rows(table: Table, width: int) -> None:
     if (long := table.widths > width).any():
+        _refuse_adjacency_list(table)
         row = int(long.argmax())
         raise ReadError(
             f"{table.places.at(row)}: there are {table.widths[row]} cells, the last one "
             f"{table.cells.iat[row, table.widths[row] - 1]!r}, but the table has {width} columns. "
             "Quote any label or number that holds the separator."
+        )
+
+
+def _refuse_adjacency_list(table: Table) -> None:
+    """Its rows are of all lengths, and hold nodes that also start other rows."""
+    top = table.cells.iloc[:200, :200]
+    if len(set(table.widths[:200].tolist())) < 3 or top[0].duplicated().any():
+        return
+    rows = [list(filter(None, row)) for row in top.to_numpy().tolist()]
+    neighbours = pd.Series([cell for row in rows for cell in row[1:]])
+    distinct = all(len(set(row)) == len(row) for row in rows)
+    if distinct and neighbours.isin(table.cells[0]).mean() > 0.5:
+        raise ReadError(
+            f"{table.name} looks like an adjacency list, with all of a node's neighbours on one "
+            "row. Save it with one edge on each row; if it is a matrix, use --layout matrix."
         )
 
 
@@ -68,22 +97,45 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
         titles = unique_labels(t or usual for t, usual in zip(given, titles, strict=True))
     _note_short_rows(table, width, notes)
     cells = table.cells.set_axis(titles, axis=1)
+    cells = with_cytoscape_ends(cells, notes)
     source, target, one_way = find_ends(cells, layout.header, table.name, notes)
+    ends = [_labels(cells[title], table) for title in (source, target)]
+    sources, targets = ends if is_our_table(titles) else _whole_ids(ends, notes)
     edges = EdgeTable(
         format=table.format,
-        sources=_labels(cells[source], table),
-        targets=_labels(cells[target], table),
+        sources=sources,
+        targets=targets,
         attributes=cells.drop(columns=[source, target]),
         missing_weight=np.nan,
         directed=one_way or None,
         places=table.places,
-        titles=tuple(titles),
+        titles=tuple(cells.columns),
     )
     return in_dialect(edges, table, notes)
 
 
+def _whole_ids(ends: list[pd.Series], notes: Notes) -> list[pd.Series]:
+    """Node 7, where NumPy wrote 7.000000e+00, or pandas 7.0 in just one of the two columns."""
+
+    def form(column: pd.Series) -> str | None:
+        for name, pattern in _ID_FORMS.items():
+            if all(cells.str.fullmatch(f"({pattern})?").all() for cells in (column[:20], column)):
+                return name
+        return None
+
+    if not any(column[:20].str.contains(".", regex=False).any() for column in ends):
+        return ends
+    if set(map(form, ends)) not in ({"plain", "pointed"}, {"exponent"}):
+        return ends
+    numbers = [column.mask(column == "").astype(float) for column in ends]
+    if any((column % 1 > 0).any() for column in numbers):
+        return ends
+    notes.state("Labels", "whole numbers", "they were written with decimals")
+    return [column.astype("Int64").astype("str").fillna("") for column in numbers]
+
+
 def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
-    left = int(layout.row_labels)
+    left, kind = int(layout.row_labels), our_matrix_kind(table.first)
     rows = columns = None
     if layout.header:
         titles = _labels(pd.Series(table.first, dtype="str"), table).tolist()
@@ -92,25 +144,31 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         columns, table = titles[left:], table[1:]
         _check_columns(columns, table.name)
     if layout.row_labels:
-        table = _without_footer(table, columns, notes)
+        table = without_notes(table, columns, notes) if columns and not kind else table
         side = _labels(table.cells[0], table)
         table.places.refuse(side, side == "", "is no label. Name every row in the first column")
         table.places.refuse(side, side.duplicated(), "labels two rows. Rename or merge them")
         rows = side.tolist()
-        columns = columns and _spelled_like(rows, columns, notes)
+        columns = _spelled_like(rows, columns, notes) if columns and not kind else columns
     values = _values(table, left, columns, notes)
     steps = set(np.diff(table.widths).tolist())
     if steps == {-1} and table.widths[0] >= table.cells.shape[1] - 1:
         values = _right_aligned(values, table.widths - left)
     elif steps != {1}:
+        if not (layout.header or notes.options.layout):
+            _refuse_adjacency_list(table)
         _note_short_rows(table, table.cells.shape[1], notes)
     if steps == {1} and not layout.header and values.shape[0] == values.shape[1] + 1:
         values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
     elif steps in ({1}, {-1}) and rows is columns is None and np.ptp(values.diagonal()):
         notes.warn("The triangle was read with its diagonal. If it has none, label its rows.")
-    return _without_totals(
-        Matrix(format=table.format, values=values, rows=rows, columns=columns), notes
-    )
+    matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns)
+    if kind:
+        # Symmetry is left to the values, which may have been edited since.
+        return replace(
+            matrix, directed=kind == "directed" or None, bipartite=kind == "bipartite" or None
+        )
+    return without_row_numbers(without_totals(matrix, notes), notes)
 
 
 def _check_columns(columns: list[str], name: str) -> None:
@@ -136,20 +194,9 @@ def _spelled_like(rows: list[str], columns: list[str], notes: Notes) -> list[str
     return [spelled[plain(label)] for label in columns]
 
 
-def _without_footer(table: Table, columns: list[str] | None, notes: Notes) -> Table:
-    """Notes below a square matrix have a first cell, and nothing else."""
-    size = len(columns or ())
-    if 0 < size < len(table.cells) and set(table.cells[0].iloc[:size]) == set(columns or ()):
-        below = table[size:]
-        if (below.cells.iloc[:, 1:] == "").all(axis=None):
-            notes.warn(f"Left out, as notes below the matrix: {below.places.listed(slice(None))}.")
-            return table[:size]
-    return table
-
-
 def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> Array:
     height, width = len(table.cells), table.cells.shape[1] - left
-    if not (notes.options.strongest or notes.options.nodes):
+    if notes.options.keeps_all_nodes:
         require_cells(height, width, table.name)
     names = titles or [f"column {at + left + 1}" for at in range(width)]
     columns = [table.cells[at + left].rename(name) for at, name in enumerate(names)]
@@ -162,20 +209,3 @@ def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> 
 def _right_aligned(values: Array, lengths: np.ndarray) -> Array:
     """An upper triangle whose rows were written without their empty starts."""
     return np.array([np.roll(row, -length) for row, length in zip(values, lengths, strict=True)])
-
-
-def _without_totals(matrix: Matrix, notes: Notes) -> Matrix:
-    for axis, side in enumerate(("rows", "columns")):
-        labels = getattr(matrix, side)
-        if not labels or len(labels) < 2 or not _TOTAL.fullmatch(key(labels[-1])):
-            continue
-        values = np.moveaxis(matrix.values, axis, 0)
-        given = ~np.isnan(values[-1])
-        if np.allclose(np.nansum(values[:-1], 0)[given], values[-1][given], rtol=1e-3):
-            notes.warn(f"The last of the {side}, {labels[-1]!r}, sums the others and was left out.")
-            matrix = replace(
-                matrix, values=np.moveaxis(values[:-1], 0, axis), **{side: labels[:-1]}
-            )
-        else:
-            notes.warn(f"{some(labels[-1:])} was kept as a node. Remove it if it holds totals.")
-    return matrix

@@ -21,23 +21,25 @@ _NODE_WORDS = re.compile(
     "person|user|actor|author|character|individual|member|species|plant|pollinator|host|parasite|"
     "predator|item|word|city|country|state|station|drug|disease|var|key|index)s?"
 )
+_OUR_CORNER = re.compile("(undirected|directed|bipartite) network(: |$)")
 _PARTS = r"(edge|link|total|mean|avg|average|interaction|(n|num|number)(of)?)?"
 _ROLES = {
     "weight": rf"{_PARTS}(weight|score|count|value|strength|synapse|freq|frequency)s?|w|raw|"
-    "combinedscore|gewicht|poids|peso|mean|correlation|amount",
+    "combinedscore|gewicht|poids|peso|mean|correlation|amount|estimate",
     "variance": r"(weight|score|noise|error)?(variance|var)",
     "sd": r".*(standarddeviation|stdev|stddev)|(weight|score|value)?(sd|std)(weight|score|value)?",
     "se": r".*(standarderror|stderr|stderror)|(weight|score|value)?(se|sem)(weight|score|value)?",
     "ci": r"(weight|score)?(\d\d)?(ci|confidenceinterval)(\d\d)?(halfwidth)?",
-    "low": r"(\d\d)?(ci|conf)?(\d\d)?(low|lower|lo|lcl|lwr)(\d\d)?(ci|bound|limit)?(\d\d)?",
-    "high": r"(\d\d)?(ci|conf)?(\d\d)?(high|upper|hi|ucl|upr)(\d\d)?(ci|bound|limit)?(\d\d)?",
+    "low": r"(\d\d)?(ci|conf)?(\d\d)?(low|lower|lo|lcl|lwr|lb)(\d\d)?(ci|bound|limit)?(\d\d)?",
+    "high": r"(\d\d)?(ci|conf)?(\d\d)?(high|upper|hi|ucl|upr|ub)(\d\d)?(ci|bound|limit)?(\d\d)?",
     "error": r"(weight|score)?(error|err|uncertainty|sigma|moe|marginoferror|errorbar)",
     "n": r"n|(n|num|numberof)(rep|replicate|sample|obs)s?|samplesize|replicates",
     "time": r"(event|unix|sent)?(time|timestamp|date|datetime)(utc|sent)?|t|ts|datum|createdat",
-    "snapshots": r"(snapshot|year|month|week|day|period|wave|timepoint|timestep)(id)?",
+    "snapshots": r"(snapshot|year|month|week|day|period|wave|timepoint|timestep|"
+    r"season|quarter|session|visit|condition)(id)?",
     "replicates": r"(replicate|rep|subject|participant|trial|run)(id|no|number)?",
     "other": r"(edge|row)?(id|suid|key|index|no)|unnamed\d+|(adj)?[pq](val|value)?(adj)?|fdr|"
-    r"label|name|",
+    r"label|name|pmids?|pubmed|taxon|taxid|(organism|entrez).*|edgebetweenness|",
 }
 
 
@@ -108,3 +110,9 @@ def _counterpart(parts: list[str], first: str, second: str, keys: list[str], sur
 def is_our_table(titles: Sequence[str]) -> bool:
     """Whether this is the header of an edge table that NetWF wrote."""
     return {"raw", "status"} <= set(titles)
+
+
+def our_matrix_kind(titles: Sequence[str]) -> str | None:
+    """The kind of network that the corner states, if NetWF wrote this header of a matrix."""
+    found = any(titles[1:]) and _OUR_CORNER.match(titles[0])
+    return found[1] if found else None

@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,7 @@ from netwf_core.errors import NetWFError, ReadError, some
 from netwf_core.io.limits import require_bytes
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_number
-from netwf_core.io.options import AmbiguityError
+from netwf_core.io.options import ALL_SHEETS, AmbiguityError
 from netwf_core.io.places import Places
 from netwf_core.io.source import Source
 from netwf_core.io.table import (
@@ -28,7 +29,7 @@ from netwf_core.io.table import (
     table_start,
     tidied,
 )
-from netwf_core.io.titles import named_ends
+from netwf_core.io.titles import named_ends, our_matrix_kind
 
 
 def is_workbook(source: Source) -> bool:
@@ -45,10 +46,29 @@ def sheet_names(source: Source) -> list[str]:
         return list(CalamineWorkbook.from_filelike(source.open()).sheet_names)
 
 
-def read_workbook(source: Source, notes: Notes) -> Table:
+def sheets_as_files(source: Source, notes: Notes) -> list[Source]:
+    """Each sheet that holds a network, if all are asked for; or else the file itself."""
+    asked = notes.options.sheet == ALL_SHEETS and is_workbook(source)
+    if not asked or ALL_SHEETS in (names := sheet_names(source)):
+        return [source]
     with _faults_named(source, "a workbook"):
         _check_sheets(source, notes)
-        rows = _chosen_sheet(CalamineWorkbook.from_filelike(source.open()), source.name, notes)
+        book = CalamineWorkbook.from_filelike(source.open())
+        sheets = list(_with_networks(book)) or _shown(book)
+    notes.decide("Sheet", some(sheets), "", "sheet", ALL_SHEETS, names)
+    if others := [sheet for sheet in _shown(book) if sheet not in sheets]:
+        notes.warn(f"Left out, as sheets with no network: {some(others)}.")
+    return [
+        replace(source, name=sheet + (source.suffix or ".xlsx"), sheet=sheet) for sheet in sheets
+    ]
+
+
+def read_workbook(source: Source, notes: Notes) -> Table:
+    with _faults_named(source, "a workbook"):
+        if source.sheet is None:
+            _check_sheets(source, notes)
+        book = CalamineWorkbook.from_filelike(source.open())
+        rows = _rows(book, source.sheet or _chosen_sheet(book, source.name, notes))
     lines = np.arange(1, len(rows) + 1)
     start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
     # A sheet's empty margin is no part of its table.
@@ -58,25 +78,35 @@ def read_workbook(source: Source, notes: Notes) -> Table:
     return tidied(Table("workbook", cells, Places(source.name, lines[start:], "row"), widths))
 
 
-def _chosen_sheet(book: CalamineWorkbook, name: str, notes: Notes) -> Rows:
-    names, asked = book.sheet_names, notes.options.sheet
+def _chosen_sheet(book: CalamineWorkbook, name: str, notes: Notes) -> str:
+    names, asked, shown = book.sheet_names, notes.options.sheet, _shown(book)
+    if asked == ALL_SHEETS and asked not in names:
+        asked = None
     if asked is not None and asked not in names:
         if asked not in map(str, range(1, len(names) + 1)):
             raise AmbiguityError(f"{name} has no sheet {asked!r}.", "sheet", names)
         asked = names[int(asked) - 1]
-    shown = [
+    chosen = asked or next(_with_networks(book), None)
+    reason = "the first that holds a network" if chosen and len(names) > 1 else ""
+    chosen = chosen or max(shown or names, key=lambda sheet: book.get_sheet_by_name(sheet).width)
+    among = [*names, ALL_SHEETS] if len(shown) > 1 else names
+    notes.decide("Sheet", chosen, reason, "sheet", chosen, dict.fromkeys(among))
+    if asked is None and len(shown) > 1:
+        others = some(sheet for sheet in shown if sheet != chosen)
+        notes.warn(f"Only the sheet {chosen!r} was read, not {others}.")
+    return chosen
+
+
+def _shown(book: CalamineWorkbook) -> list[str]:
+    return [
         sheet.name
         for sheet in book.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
     ]
-    chosen = asked or next((s for s in shown if _holds_network(_rows(book, s, HEAD_ROWS))), None)
-    reason = "the first that holds a network" if chosen and len(names) > 1 else ""
-    chosen = chosen or max(shown or names, key=lambda sheet: book.get_sheet_by_name(sheet).width)
-    notes.decide("Sheet", chosen, reason, "sheet", chosen, names)
-    if asked is None and len(shown) > 1:
-        others = some(sheet for sheet in shown if sheet != chosen)
-        notes.warn(f"Only the sheet {chosen!r} was read, not {others}.")
-    return _rows(book, chosen)
+
+
+def _with_networks(book: CalamineWorkbook) -> Iterator[str]:
+    return (sheet for sheet in _shown(book) if _holds_network(_rows(book, sheet, HEAD_ROWS)))
 
 
 def _rows(book: CalamineWorkbook, sheet: str, count: int | None = None) -> Rows:
@@ -94,9 +124,8 @@ def _text(cell: object) -> str:
 def _holds_network(rows: Rows) -> bool:
     filled = [[cell for cell in row if cell] for row in rows]
     weighted = sum(len(row) > 2 and any(map(is_number, row)) for row in filled)
-    return any(named_ends(row, sure=True) for row in rows) or 2 * weighted >= max(
-        1, sum(map(bool, filled))
-    )
+    headed = any(named_ends(row, sure=True) or our_matrix_kind(row) for row in rows)
+    return headed or 2 * weighted >= max(1, sum(map(bool, filled)))
 
 
 def _check_sheets(source: Source, notes: Notes) -> None:

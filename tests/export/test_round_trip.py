@@ -51,7 +51,7 @@ def test_hard_labels(format, kind, labels, tmp_path):
     assert_read_back(both, format, tmp_path, both.results["shrink"].network)
 
 
-@pytest.mark.parametrize("format", [name for name in NETWORK_FORMATS if "matrix" not in name])
+@pytest.mark.parametrize("format", NETWORK_FORMATS)
 def test_a_directed_network_that_came_out_symmetric(format, tmp_path):
     one = comparison(labels=list("012345"), methods=["soft-impute"])
     network = one.results["soft-impute"].network
@@ -72,3 +72,20 @@ def test_the_psn(format, tmp_path):
     export = Export(comparison(), psn="source")
     expected = export.layers.network.with_weights(export.layers.values["netwf"])
     assert_read_back(export, format, tmp_path, expected)
+
+
+@pytest.mark.parametrize("format", ["csv-matrix", "xlsx-matrix"])
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@given(
+    kind=st.sampled_from(KINDS),
+    labels=st.lists(
+        st.sampled_from([*"?-012a", "total", "to"]), min_size=3, max_size=4, unique=True
+    ),
+    caution=st.sampled_from(["", "judged harmful"]),
+)
+def test_tiny_matrices_whose_labels_look_like_weights(
+    format, tmp_path_factory, kind, labels, caution
+):
+    both = comparison(kind, labels, ["shrink"])
+    export = Export(both, cautions={"shrink": caution})
+    assert_read_back(export, format, tmp_path_factory.getbasetemp(), both.results["shrink"].network)

@@ -1,5 +1,6 @@
 """What is too large is refused before it is allocated, and a part can be read instead."""
 
+import bz2
 import gzip
 import zipfile
 
@@ -7,7 +8,7 @@ import pytest
 
 from netwf_core import memory, read
 from netwf_core.errors import TooLargeError
-from netwf_core.io import TooManyNodesError, limits
+from netwf_core.io import TooManyNodesError, limits, sampling, source
 from tests.io.files import links, opened, upload, warnings_of, workbook
 
 CHAIN = "\n".join(f"n{at},n{at + 1},{at}" for at in range(30_000))
@@ -66,3 +67,25 @@ def test_a_sheet_with_a_far_cell():
 def test_too_many_periods():
     with pytest.raises(TooLargeError, match="--period"):
         opened("from,to,date\na,b,1990-01-01\na,b,2020-01-01", period="day")
+
+
+@pytest.mark.parametrize("packed", [gzip.compress, lambda content: bz2.compress(content, 1)])
+def test_a_stream_is_refused_by_the_rate_at_which_it_unpacks(monkeypatch, packed):
+    monkeypatch.setattr(source, "_CHUNK", 100_000)
+    file = upload(packed(b"a,b,1\n" * 20_000) * 50)
+    monkeypatch.setattr(limits, "MAX_BYTES", 2_000_000)
+    with pytest.raises(TooLargeError, match="would unpack to about"):
+        read(file)
+    monkeypatch.setattr(limits, "MAX_BYTES", 6_000_000)
+    assert len(source.unpack(source.load(file))[0].content) == 6_000_000
+
+
+def test_a_long_text_is_refused_by_a_sample(monkeypatch):
+    monkeypatch.setattr(sampling, "LONG_TEXT", 100_000)
+    monkeypatch.setattr(limits, "MAX_NODES", 500)
+    with pytest.raises(TooManyNodesError, match=r"A part of net\.csv.*--strongest 500"):
+        opened(CHAIN)
+    with pytest.raises(TooManyNodesError, match=r"A part of net\.csv has 299 × 1,099"):
+        opened(("0," * 1_099 + "1\n") * 300)
+    assert links(opened(CHAIN, strongest=2).network) == {"n29998 n29999": 29_998}
+    assert links(opened("from,to\n" + "a,b\n" * 30_000).network) == {"a b": 30_000}

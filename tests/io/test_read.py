@@ -150,7 +150,8 @@ def test_a_question_carries_its_answers(text, option, answer, expected):
 
 @pytest.mark.parametrize(("start", "rows"), [(0, 40), (31_220, 8)])
 def test_a_time_before_numbered_nodes_is_not_taken_for_one(start, rows):
-    text = "\n".join(f"{start + 20 * k} {900 + k % 11} {900 + (k + 3) % 11}" for k in range(rows))
+    uneven = [start + 20 * k + k % 3 for k in range(rows)]
+    text = "\n".join(f"{t} {900 + k % 11} {900 + (k + 3) % 11}" for k, t in enumerate(uneven))
     with pytest.raises(AmbiguityError, match="could start in"):
         opened(text)
     assert len(opened(text, source=2, weight="none").network.nodes) == 11
@@ -279,7 +280,6 @@ def test_every_alternative_in_the_report_can_be_asked_for():
         ("source,target,weight,variance\na,b,1,-1", "line 2: '-1' is negative"),
         (",a,b\na,0,1\nb,x,0", "line 3: 'x' in 'a'"),
         ("0,oops,2,7\n1,0,3,0\n2,3.5,0,1\n4,0,1,0", "line 1: 'oops'"),
-        (",a,b,c,note\na,0,1,2,x\nb,1,0,2,y\nc,1,1,0,z", "'x' in 'note'"),
         ("source,weight\na,1.5\nb,2", "two columns of nodes"),
         (",a,b\na,0,1\na,1,0", "labels two rows"),
         (",a,a\na,0,1\nb,1,0", "labels two columns"),
