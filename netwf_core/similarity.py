@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from netwf_core.eigen import decompose
 from netwf_core.matrices import Array, Mask, slices
-from netwf_core.progress import Progress, silent, span
+from netwf_core.progress import Progress, part, silent, span
 
 SIMILARITIES = {
     "source-target": ("source", "target"),
@@ -23,6 +23,7 @@ _SINGLE_LIMIT = 100
 """The largest eigenvalue at which a decomposition in single precision is accurate enough."""
 
 _WEAK_SHARE = 1e-3
+_REFINEMENTS = 3
 
 
 def unit_profiles(profiles: Array) -> tuple[Array, Mask]:
@@ -134,16 +135,19 @@ def _largest_eigenvalue(units: Array) -> float:
 def _refine_weak(
     values: Array, vectors: Array, units: Array, constant: Mask, progress: Progress
 ) -> None:
-    """Decompose the weakest eigenvectors' span again, in place, on its own scale.
+    """Decompose the weakest eigenvectors' span again, in place, on its own scale; and so on.
 
     Rounding moves every eigenvalue by a share of the largest, which swamps the least. They still
     matter, since the filter multiplies them by the largest of the other side.
     """
-    weak = int(np.searchsorted(values, _WEAK_SHARE * values[-1]))
-    if weak:
+    weak = len(values)
+    for depth in range(_REFINEMENTS):
+        weak = int(np.searchsorted(values[:weak], _WEAK_SHARE * values[weak - 1]))
+        if not weak:
+            break
         basis = vectors[:, :weak]
         factor = np.hstack([basis.T @ units, basis[constant].T])
-        values[:weak], turn = decompose(factor @ factor.T, progress)
+        values[:weak], turn = decompose(factor @ factor.T, part(progress, depth, _REFINEMENTS))
         basis[:] = basis @ turn
 
 

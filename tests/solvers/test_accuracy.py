@@ -32,6 +32,7 @@ HARD = {
     "hubs": (simulate(Recipe("hubs", SIZE, "proportional", gaps=0.05, directed=True)), {}),
     "additive": (OFFSETS + OFFSETS.T + 0.1 * RANDOM.normal(size=SLIGHT.shape), {"noise": 0}),
     "smooth": (np.exp(-50 * np.subtract.outer(PLACES, PLACES) ** 2) + OFFSETS, {"noise": SLIGHT}),
+    "faint modes": (np.exp(-12 * abs(np.subtract.outer(PLACES, PLACES))) + OFFSETS, {"noise": 0}),
     "heavy tails": (
         RANDOM.pareto(1.1, SLIGHT.shape).round() * (RANDOM.random(SLIGHT.shape) < 0.01),
         {"noise": "counts"},
