@@ -1,28 +1,27 @@
-"""Which column of an edge list holds what."""
+"""Which column of an edge list holds what, besides its nodes."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd
-from statistics import median
 
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
-from netwf_core.io.look import counts_rows, mostly_numbers
+from netwf_core.io.look import counts_rows
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_gap, is_number, is_whole
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.times import is_date, is_unix_time
-from netwf_core.io.titles import is_our_table, key, named_ends, role_of, words
+from netwf_core.io.titles import is_our_table, key, role_of
 
 _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
 _UNTITLED = re.compile(r"column \d+")
 _MOST_KINDS = 12
 _LEAST_TICK = 10
-_OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
+OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
 _NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
 
 
@@ -45,7 +44,7 @@ class Roles:
     n: str | None
 
 
-def _sample(column: pd.Series) -> list[str]:
+def sample_of(column: pd.Series) -> list[str]:
     """Some filled cells, from all over a column."""
     if len(column) > _SAMPLE:
         column = column[column.notna() & (column != "")]
@@ -53,7 +52,7 @@ def _sample(column: pd.Series) -> list[str]:
     return [text for cell in cells if not is_gap(text := str(cell))]
 
 
-def _asked(option: str, titles: Sequence[str], name: str, notes: Notes) -> str | None:
+def asked_title(option: str, titles: Sequence[str], name: str, notes: Notes) -> str | None:
     """The title that an option names, `NO_COLUMN`, or None if the option is not set."""
     asked = getattr(notes.options, option)
     if asked is None or asked in titles:
@@ -68,11 +67,11 @@ def _asked(option: str, titles: Sequence[str], name: str, notes: Notes) -> str |
     raise AmbiguityError(f"{name} has no column {asked!r}.", option, titles)
 
 
-def _role(title: str) -> str | None:
+def titled_role(title: str) -> str | None:
     return None if _UNTITLED.fullmatch(title) else role_of(title)
 
 
-def _holds_times(cells: list[str], title: str) -> bool:
+def holds_times(cells: list[str], title: str) -> bool:
     unix = _UNTITLED.fullmatch(title) and all(map(is_unix_time, cells))
     return bool(cells) and bool(unix or all(map(is_date, cells)))
 
@@ -83,11 +82,11 @@ def _names_parts(cells: list[str]) -> bool:
     return 2 * phrases < len(cells)
 
 
-def _counts_rows(column: pd.Series) -> bool:
+def numbers_rows(column: pd.Series) -> bool:
     return counts_rows([str(cell) for cell in column.iloc[:_SAMPLE].tolist()])
 
 
-def _is_clock(column: pd.Series, beside: pd.Series) -> bool:
+def is_clock(column: pd.Series, beside: pd.Series) -> bool:
     """Whether a column rises in even ticks, as a sensor's seconds do and its badges do not."""
 
     def tick(cells: list[str]) -> int:
@@ -99,94 +98,19 @@ def _is_clock(column: pd.Series, beside: pd.Series) -> bool:
     return times == sorted(times, key=int) and tick(times) >= _LEAST_TICK > tick(others)
 
 
-def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tuple[str, str, bool]:
-    """The titles of the source and the target, and whether they imply a direction."""
-    titles = list(cells.columns)
-    source, target = (_asked(option, titles, name, notes) for option in ("source", "target"))
-    named = named_ends(titles) if header else None
-    usual = [titles[at] for at in named[:2]] if named else []
-    if not (source and target):
-        usual = usual or _unnamed_ends(cells, header, name, notes)
-        rest = [title for title in usual if title not in (source, target)]
-        source, target = source or rest.pop(0), target or rest.pop(0)
-    if source == target:
-        raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
-    if not named and notes.options.bipartite is None and _are_two_ids(source, target):
-        notes.warn(
-            f"{source!r} and {target!r} were taken to number the same nodes. If they number two "
-            "kinds, use --bipartite."
-        )
-    for topic, title in (("Source", source), ("Target", target)):
-        notes.decide(topic, title, "", topic.lower(), title, titles)
-    return source, target, bool(named and named[2] and {source, target} == set(usual))
-
-
-def _are_two_ids(*titles: str) -> bool:
-    """Such as userId and movieId, where user 1 is not movie 1."""
-    return all(len(parts := words(title)) > 1 and parts[-1] == "id" for title in titles)
-
-
-def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> list[str]:
-    titles, asked = list(cells.columns), _asked("source", list(cells.columns), name, notes)
-    taken = {_asked(option, titles, name, notes) for option in _OTHER_COLUMNS}
-    free = [title for title in titles[titles.index(asked) if asked else 0 :] if title not in taken]
-    samples = {title: _sample(cells[title]) for title in free}
-    likely = [t for t in free if _role(t) in (None, "other") and not _holds_times(samples[t], t)]
-    if header and len(likely) > 2 and _counts_rows(cells[likely[0]]) and likely[0] == titles[0]:
-        is_node = _are_two_ids(*likely[:2]) and not _are_two_ids(*likely[1:3])
-        if not is_node and (_role(titles[0]) or titles[0] == "column 1"):
-            likely = likely[1:]
-    if len(likely) < 2:
-        likely = [title for title in free if _role(title) not in ("weight", "time")]
-    if len(likely) < 2:
-        raise AmbiguityError(
-            f"{name} needs two columns of nodes.", "target" if asked else "source", titles
-        )
-    worded = [title for title in likely if not mostly_numbers(samples.get(title, []))]
-    if len(likely) == 2 or asked:
-        return likely[:2]
-    first, second, third = (set(cells[title].iloc[:50_000].tolist()) for title in likely[:3])
-    if len(second) == 1 and not any(map(str.isalnum, "".join(second))):  # a -> b
-        return [likely[0], likely[2]]
-    if likely[:3] == worded[:3] and first & third and not second & (first | third):
-        return [likely[0], likely[2]]
-    if likely[0] not in worded and likely[1:3] == worded[:2]:
-        return worded[:2]
-    numbered = all(map(is_whole, third))
-    if not header and numbered and _is_clock(cells[likely[0]], cells[likely[1]]):
-        notes.warn(
-            f"{likely[0]!r} rises like a clock, so the two after it were taken for the nodes. "
-            "If it holds nodes, use --source 1."
-        )
-        return likely[1:3]
-    if likely[0] not in worded and _last_two_are_alike(first, second, third):
-        question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
-        raise AmbiguityError(question, "source", likely[:2])
-    return likely[:2]
-
-
-def _last_two_are_alike(first: set[str], second: set[str], third: set[str]) -> bool:
-    """Whether three columns of numbers look like a time and two nodes, as contact logs have."""
-    alike, apart = (len(second & other) / len(second | other) for other in (third, first))
-    if len(second) > 8 and alike > max(0.5, 3 * apart):
-        return True
-    if apart or not all(map(is_whole, first | second | third)):
-        return False
-    times, one, other = (median(map(int, cells)) for cells in (first, second, third))
-    return 0.8 * one < other < 1.25 * one and times > 2 * one
-
-
 class _Columns:
     """An edge table's other columns, each of which can be given one role."""
 
     def __init__(self, edges: EdgeTable, name: str, notes: Notes) -> None:
         self.name, self.notes = name, notes
         self.all = [str(title) for title in edges.attributes.columns]
-        self.samples = {str(title): _sample(column) for title, column in edges.attributes.items()}
-        self.roles = {title: _role(title) for title in self.all}
+        self.samples = {str(title): sample_of(column) for title, column in edges.attributes.items()}
+        self.roles = {title: titled_role(title) for title in self.all}
         if {"Ci", "Cj"} <= set(self.all):  # the classes of nodes i and j, and no interval
             self.roles |= {"Ci": "other", "Cj": "other"}
-        self.asked = {o: _asked(o, edges.titles or self.all, name, notes) for o in _OTHER_COLUMNS}
+        self.asked = {
+            o: asked_title(o, edges.titles or self.all, name, notes) for o in OTHER_COLUMNS
+        }
         for option, title in self.asked.items():
             if title not in (None, NO_COLUMN, *self.all):
                 raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
@@ -223,10 +147,8 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
         own = [title for title in columns.all if not _NO_METHODS.fullmatch(title)][:1]
     columns.free = [title for title in columns.free if title not in own]
 
-    dated = [
-        t for t in columns.free if not columns.roles[t] and _holds_times(columns.samples[t], t)
-    ]
-    timed = sorted(columns.titled("time"), key=lambda t: not _holds_times(columns.samples[t], t))
+    dated = [t for t in columns.free if not columns.roles[t] and holds_times(columns.samples[t], t)]
+    timed = sorted(columns.titled("time"), key=lambda t: not holds_times(columns.samples[t], t))
     parts = columns.titled("snapshots", "replicates") if is_table else []
     parts = [title for title in parts if _names_parts(columns.samples[title])]
     usual_times = [t for t in timed + dated if columns.samples[t]] if is_table else []
@@ -303,8 +225,8 @@ def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | 
     leads = choices[:1] == ["column 1"]
     if leads:
         first = edges.attributes["column 1"]
-        counts = _counts_rows(first) and edges.titles[1] != "column 2"
-        if counts or _is_clock(first, pd.Series(edges.sources)):
+        counts = numbers_rows(first) and edges.titles[1] != "column 2"
+        if counts or is_clock(first, pd.Series(edges.sources)):
             choices, leads = choices[1:], False
     if len(choices) > 1 or leads:
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
