@@ -3,8 +3,8 @@
 import time
 
 import pandas as pd
-from tables import publish
 
+from benchmarks.tables import publish
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
