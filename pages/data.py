@@ -16,7 +16,8 @@ dataset, network, draft = space.dataset, space.dataset.network, space.draft
 text.heading("Data", space.title)
 with st.container():
     was_read = read_draft(space)
-about_draft = NETWORK in draft.files and (space.source == OWN or not was_read)
+about_draft = NETWORK in draft.files and not draft.is_project
+about_draft &= space.source == OWN or not was_read
 shown = work("Previewing", draft.key, lambda _: draft.preview()) if about_draft else None
 opening, contents = st.columns(2, gap="medium")
 

@@ -42,6 +42,10 @@ with contents:
 
 st.subheader("Repeat this result")
 repeat = export.repeat()
+text.remark(
+    "These lines give the filtered weights of all pairs. For other contents and formats, see "
+    "netwf denoise --help."
+)
 if repeat.project_file:
     text.remark(f"First download the project, as {repeat.project_file}.")
 for column, code, language in zip(

@@ -8,13 +8,13 @@ from netwf_core.examples.sandbox import MAX_NODES, NOISES, STRUCTURES, Recipe
 from netwf_core.figures.heatmaps import truth_beside_measurement
 from pages.parts import text
 from pages.parts.charts import chart
-from pages.parts.state import simulated, workspace
+from pages.parts.state import SANDBOX, simulated, workspace
 from pages.parts.work import work
 
 SIZES = (20, 40, 80, 160, 320, 600, 1000, 2000, MAX_NODES)
 
 space = workspace()
-start = st.session_state.setdefault("first-recipe", (space.own and space.own.recipe) or Recipe())
+start = st.session_state.setdefault("first-recipe", space.recipe or Recipe())
 text.heading("Sandbox", "Simulated networks whose truth is known")
 
 
@@ -76,5 +76,6 @@ with st.container(horizontal=True, gap="medium"):
 recipe = Recipe(structure, nodes, noise, level, gaps, directed, seed)
 chart(work("Simulating", recipe, lambda _: truth_beside_measurement(simulated(recipe))), "sandbox")
 if st.button("Filter this network", type="primary", help="It becomes the network on every page."):
-    space.open_simulation(recipe)
+    space.recipe = recipe
+    space.open(SANDBOX)
     st.switch_page("pages/compare.py")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +12,7 @@ from netwf_core.errors import InputError, choose
 from netwf_core.matrices import Array, Indices, mirrored
 from netwf_core.network import Network
 from netwf_core.noise import Counts, Homogeneous, NoiseModel, PerEdge
-from netwf_core.settings import Settings
+from netwf_core.settings import Settings, check_flag
 
 MAX_NODES = 6000
 
@@ -68,6 +69,9 @@ class Recipe:
     def __post_init__(self) -> None:
         choose(STRUCTURES, self.structure, "structure")
         choose(dict.fromkeys(NOISES), self.noise, "kind of noise")
+        if not (isinstance(self.nodes, Integral) and isinstance(self.seed, Integral)):
+            raise InputError("A simulation's size and seed must be whole numbers.")
+        check_flag("directed", self.directed)
         if not (8 <= self.nodes <= MAX_NODES and 0.01 <= self.level <= 100 and self.seed >= 0):
             raise InputError(
                 f"A simulation takes 8 to {MAX_NODES:,} nodes, a noise level from 0.01 to 100, "

@@ -68,7 +68,7 @@ def heatmaps(
     if blocks[RAW].shape != raw.shape:
         reading += f" Only the strongest {MAX_NODES} of {len(raw.nodes):,} nodes are shown."
     y_title, x_title = ("Source", "Target") if raw.directed else ("Node", "Node")
-    return finished(figure, reading, x_title, y_title, height=400)
+    return finished(figure, reading, x_title, y_title, height=100 + 300 * _rows_for(len(panels)))
 
 
 def truth_beside_measurement(simulated: Dataset) -> Chart:
@@ -90,7 +90,10 @@ def matrix_panels(
     panels: Mapping[str, Array], rows: list[str] | None = None, columns: list[str] | None = None
 ) -> tuple[go.Figure, float]:
     """Linked heatmaps, and the weight at which their colours saturate."""
-    figure = make_subplots(1, len(panels), subplot_titles=list(panels), horizontal_spacing=0.02)
+    down = _rows_for(len(panels))
+    across = -(-len(panels) // down)
+    spacing = {"horizontal_spacing": 0.02, "vertical_spacing": 0.14}
+    figure = make_subplots(down, across, subplot_titles=list(panels), **spacing)
     first = np.abs(np.nan_to_num(next(iter(panels.values()))))
     # A few heavy edges would leave all the others too pale to see.
     limit = (
@@ -98,14 +101,15 @@ def matrix_panels(
     )
     signed = any((block < -0.02 * limit).any() for block in panels.values())
     hover = "%{y}, %{x}: %{z:.4g}<extra></extra>"
-    for index, block in enumerate(panels.values(), 1):
+    for index, block in enumerate(panels.values()):
+        place = index // across + 1, index % across + 1
         if (gaps := np.isnan(block)).any():
             scale = [[0, "rgba(0,0,0,0)"], [1, _GAP_COLOUR]]
             marks = go.Heatmap(z=gaps.astype(np.uint8), x=columns, y=rows, colorscale=scale)
             marks.update(zmin=0, zmax=1, showscale=False, hoverinfo="skip")
-            figure.add_trace(marks, 1, index)
+            figure.add_trace(marks, *place)
         cells = go.Heatmap(z=block.astype(np.float32), x=columns, y=rows, coloraxis="coloraxis")
-        figure.add_trace(cells.update(hovertemplate=hover, hoverongaps=False), 1, index)
+        figure.add_trace(cells.update(hovertemplate=hover, hoverongaps=False), *place)
     height, width = first.shape
     common = {
         "showgrid": False,
@@ -127,6 +131,10 @@ def matrix_panels(
         },
     )
     return figure, limit
+
+
+def _rows_for(panels: int) -> int:
+    return -(-panels // 4)
 
 
 def _typical(changes: Array) -> float:

@@ -13,8 +13,9 @@ _FATES = {"kept": ("", 1.0), "new": ("x", 1.0), "lost": ("", 0.3)}
 
 
 def distribution(network: Network) -> Chart:
-    weights = network.weights[network.pairs(self_links=True)]
-    weights = weights[~np.isnan(weights)]
+    measured = ~np.isnan(network.weights)
+    wanted = measured & network.pairs(self_links=network.has_self_links)
+    weights = network.weights[wanted if wanted.any() else measured]
     low, high = weights.min(), weights.max()
     whole = high - low <= 60 and (weights == np.round(weights)).all()
     counts, edges = np.histogram(weights, np.arange(low - 0.5, high + 1) if whole else 60)

@@ -1,6 +1,7 @@
-"""The address bar holds what is open, so that a reload or a link shows the same view."""
+"""The address bar holds what is open, so that a reload, a link or Back shows the same view."""
 
 import json
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
@@ -13,27 +14,42 @@ from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.settings import Settings
 from netwf_core.similarity import SIMILARITIES
-from pages.parts.state import FIRST_EXAMPLE, OWN, Workspace
+from pages.parts.state import FIRST_EXAMPLE, OWN, SANDBOX, Workspace
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
+_LONGEST_VALUE = 1500
+# A click that comes this soon after a change may still carry the address from before it.
+_SETTLING_SECONDS = 1.5
 
 
-def write(space: Workspace) -> None:
+def follow(space: Workspace, same_page: bool) -> None:
+    """Obey an address that the user changed, as by Back; then make it say what is open."""
+    given = st.query_params.to_dict()
+    written, when = st.session_state.get("address", (None, 0.0))
+    untouched = written == _parameters(space) and time.monotonic() - when > _SETTLING_SECONDS
+    try:
+        # A link to another page comes with no parameters, and changes nothing.
+        if written is None or (untouched and given != written and (given or same_page)):
+            _restore(space, given, space.source if written is None else FIRST_EXAMPLE)
+    except (TypeError, ValueError) as problem:
+        space.problem = f"Part of this address cannot be used. {problem}"
     parameters = _parameters(space)
-    if st.query_params.to_dict() != parameters:
+    if given != parameters:
         st.query_params.from_dict(parameters)
+        when = time.monotonic()
+    st.session_state["address"] = parameters, when
 
 
 def _parameters(space: Workspace) -> dict[str, str]:
     """What differs from the defaults. A user's own data is named only by its secret token."""
     found: dict[str, Any] = {}
-    if space.source != (OWN if space.own else FIRST_EXAMPLE):
-        found["example"] = space.source
-    if space.own and space.own.recipe:
-        found["sandbox"] = list(vars(space.own.recipe).values())
-    elif space.own:
+    if space.recipe:
+        found["sandbox"] = list(vars(space.recipe).values())
+    if space.own:
         found["data"] = space.own.token
+    if space.source != _implied_source(found, FIRST_EXAMPLE):
+        found["example"] = space.source
     if space.dataset.snapshot != space.opened.snapshot:
         found["snapshot"] = space.dataset.snapshot
     for name in _SETTINGS:
@@ -51,42 +67,42 @@ def _parameters(space: Workspace) -> dict[str, str]:
         name: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
         for name, value in found.items()
     }
-    return as_text | space.display
+    return as_text | {
+        n: text for n, text in space.display.items() if 0 < len(text) < _LONGEST_VALUE
+    }
 
 
-def restore(space: Workspace, parameters: Mapping[str, str]) -> None:
-    """Open what an address names. A bad part raises, after the parts before it have applied."""
-    try:
-        if "sandbox" in parameters:
-            space.open_simulation(Recipe(*json.loads(parameters["sandbox"])))
-        elif "data" in parameters:
-            space.reopen(parameters["data"])
-        if "example" in parameters:
-            space.open(parameters["example"])
-        space.display = {name: text for name, text in parameters.items() if name not in _OURS}
-        if "snapshot" in parameters:
-            space.pick_snapshot(parameters["snapshot"])
-        _restore_settings(space, parameters)
-        _restore_selection(space, parameters)
-    except (TypeError, ValueError) as problem:
-        raise InputError(f"Part of this address cannot be used. {problem}") from problem
+def _implied_source(parameters: Mapping[str, Any], otherwise: str) -> str:
+    return OWN if "data" in parameters else SANDBOX if "sandbox" in parameters else otherwise
 
 
-def _restore_settings(space: Workspace, parameters: Mapping[str, str]) -> None:
+def _restore(space: Workspace, parameters: Mapping[str, str], otherwise: str) -> None:
+    """A bad part raises, after the parts before it have applied."""
+    if not parameters and otherwise == OWN:
+        return
+    if "sandbox" in parameters:
+        space.recipe = Recipe(*json.loads(parameters["sandbox"]))
+    if "data" in parameters:
+        space.recover(parameters["data"])
+    space.open(parameters.get("example") or _implied_source(parameters, otherwise))
+    space.display = {name: text for name, text in parameters.items() if name not in _OURS}
+    space.pick_snapshot(parameters.get("snapshot"))
+    methods = parameters["methods"].split(",") if "methods" in parameters else DEFAULT_METHODS
+    space.pick_methods(methods)
+    _restore_selection(space, parameters)
     changes = {name: _value(parameters[name]) for name in _SETTINGS if name in parameters}
     if "similarity" in changes:
         choose(SIMILARITIES, changes["similarity"], "similarity")
-    space.change(**changes)
-    if "methods" in parameters:
-        space.pick_methods(parameters["methods"].split(","))
+    space.change(**vars(space.opened.settings) | changes)
 
 
 def _restore_selection(space: Workspace, parameters: Mapping[str, str]) -> None:
     network = space.dataset.network
     if "pair" in parameters:
         row, column = map(int, parameters["pair"].split("-"))
-        if row < len(network.rows) and column < len(network.columns):
-            space.pair = row, column
+        if row >= len(network.rows) or column >= len(network.columns):
+            raise InputError("The network has no such pair. Select another.")
+        space.pair = row, column
     if 0 <= (node := int(parameters.get("node", -1))) < len(network.nodes):
         space.node = node
 

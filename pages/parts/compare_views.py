@@ -7,7 +7,6 @@ import streamlit as st
 
 from netwf_core import changes
 from netwf_core.comparison import Comparison, title_of
-from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.confidence import expected_false
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.differences import difference_layer
@@ -20,7 +19,7 @@ from netwf_core.methods import with_weights
 from netwf_core.stage import Stage
 from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
-from pages.parts.controls import kept, number, option, switch
+from pages.parts.controls import number, option, several, switch, words
 from pages.parts.edge_controls import confidence_input, threshold_inputs, usual_thresholds
 from pages.parts.linked_view import linked_view
 from pages.parts.staging import offline_button, stage_controls
@@ -56,7 +55,7 @@ def _network_view(
 
 
 def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    scored = results.derived("Scoring", lambda _: errors_of(comparison))
+    scored = results.errors_against_reference(comparison)
     errors = {name: f"MSE {error:.4g}" for name, error in scored.items()}
 
     def weights(stage: Stage, cutoff: float) -> list[Layer]:
@@ -86,10 +85,8 @@ def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -
 def _fates(name: str) -> list[str]:
     return st.pills(
         "Only edges that are",
-        changes.FATES,
-        selection_mode="multi",
         label_visibility="collapsed",
-        **kept(name),
+        **several(name, changes.FATES),
     )
 
 
@@ -100,11 +97,12 @@ def _heatmaps(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
         **switch("residuals"),
     )
     order = results.of_backdrop("Clustering", Order.clustered)
-    chart(heatmaps(comparison, order, residuals, space.pair), "heatmaps")
+    chart(heatmaps(comparison.of_weights(), order, residuals, space.pair), "heatmaps")
     return "Drag to zoom all panels. A pair selected in another view is marked here."
 
 
 def _scatter(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
     points = results.derived("Choosing points", lambda _: Points.of(comparison))
     drawn = raw_against_filtered(comparison, points, space.pair)
     chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
@@ -134,7 +132,7 @@ def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> st
         method = _method_input(comparison)
         units = ["Weight", "Units of noise"]
         unit = st.selectbox("Largest in", **option("units", units))
-        containing = st.text_input("Label contains", **kept("containing"))
+        containing = st.text_input("Label contains", **words("containing"))
         limits = threshold_inputs(space)
     only = tuple(_fates("table-fates"))
     key = method, limits, unit, only, containing

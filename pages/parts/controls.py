@@ -46,11 +46,6 @@ def as_default(arguments: dict[str, Any]) -> dict[str, Any]:
     return {"default" if name == "value" else name: each for name, each in arguments.items()}
 
 
-def kept(name: str) -> dict[str, Any]:
-    """Arguments that make a widget keep its value across pages, for this dataset."""
-    return {"key": workspace().key(name), "persist_state": "session"}
-
-
 def option(name: str, options: Collection[Any], default: Any = None) -> dict[str, Any]:
     """Arguments that keep a choice of display across pages, and in the address."""
     return _displayed(name, _chosen(name, options, default), tuple(options), options)
@@ -68,6 +63,19 @@ def number(name: str, default: float, low: float, high: float) -> dict[str, Any]
         if low <= (stated := type(default)(workspace().display[name])) <= high:
             value = stated
     return _displayed(name, value, (low, high)) | {"min_value": low, "max_value": high}
+
+
+def words(name: str) -> dict[str, Any]:
+    """The same for typed text."""
+    return _displayed(name, workspace().display.get(name, ""))
+
+
+def several(name: str, options: Sequence[str]) -> dict[str, Any]:
+    """The same for pills, of which any number may be on."""
+    space = workspace()
+    chosen = [each for each in space.display.get(name, "").split(",") if each in options]
+    binding = bound(space.key(name), chosen, lambda on: space.display.update({name: ",".join(on)}))
+    return as_default(binding) | {"options": options, "selection_mode": "multi"}
 
 
 def view_picker(name: str, views: Sequence[str]) -> str:

@@ -61,11 +61,15 @@ class Draft:
             self, options={key: each for key, each in options.items() if each is not None}
         )
 
+    @property
+    def is_project(self) -> bool:
+        contents = [each.content for each in self.files.get(NETWORK, ())]
+        return len(contents) == 1 and isinstance(contents[0], bytes) and is_project(contents[0])
+
     def read(self) -> Project:
-        first, *others = self.files[NETWORK]
-        alone = not (others or self.options or len(self.files) > 1)
-        if alone and isinstance(first.content, bytes) and is_project(first.content):
-            project = load_project(first.content, first.name)
+        if self.is_project:
+            first = self.files[NETWORK][0]
+            project = load_project(first.open(), first.name)
             return replace(project, settings=project.settings or project.dataset.settings)
         companions = {
             role: [each.open() for each in uploads]

@@ -43,7 +43,7 @@ def _accuracy(space: Workspace) -> None:
 
 
 def _benchmarks(space: Workspace) -> None:
-    comparison = results.comparison()
+    comparison, _ = results.comparison()
     negative_first = st.toggle(
         "Rank the most negative first",
         help="Genetic interactions are ranked from the most negative; counts from the heaviest.",

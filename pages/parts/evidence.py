@@ -21,7 +21,7 @@ from pages.parts.work import work
 
 
 def verdict(space: Workspace) -> None:
-    comparison = results.comparison()
+    comparison, _ = results.comparison()
     if not results.on_request("Check whether filtering helped"):
         return
     found = verdicts.awaited(comparison)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import streamlit as st
 
 from netwf_core.comparison import Comparison, title_of
+from netwf_core.examples import EXAMPLES
 from netwf_core.export import FORMATS, Export, Origin, file_name, past_thresholds, to_bytes
 from netwf_core.methods import with_weights
 from netwf_core.progress import silent
 from netwf_core.psn import DEFAULT_THRESHOLD
 from pages.parts import edge_controls, results, text, verdicts
 from pages.parts.controls import number, option, switch
-from pages.parts.state import OWN, Workspace
+from pages.parts.state import Workspace
 
 _ALL, _EDGES = "All pairs", "Pairs past the thresholds"
 _CONFIDENT, _NEW = "Confident edges", "Confident new edges"
@@ -67,7 +68,12 @@ def _with_contents(space: Workspace, export: Export) -> tuple[Export, Hashable]:
             "Main method",
             format_func=title_of,
             help="Its values are the file's weights. The other methods go along where they fit.",
-            **option("main", list(comparison.results)),
+            **option(
+                "main",
+                list(comparison.results)
+                if contents in (_ALL, _PSN)
+                else with_weights(comparison.results),
+            ),
         )
         with_errors = st.toggle(
             "Standard errors",
@@ -104,4 +110,4 @@ def _with_contents(space: Workspace, export: Export) -> tuple[Export, Hashable]:
 
 
 def _origin(space: Workspace) -> Origin:
-    return Origin(space.opened, None if space.source == OWN else space.source)
+    return Origin(space.opened, space.source if space.source in EXAMPLES else None)

@@ -25,10 +25,11 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _first_workspace()
     space = workspace()
-    address.write(space)
-    if st.session_state.get("page", st.context.url) != st.context.url:
-        space.problem = ""
+    same_page = st.session_state.get("page", st.context.url) == st.context.url
     st.session_state["page"] = st.context.url
+    if not same_page:
+        space.problem = ""
+    address.follow(space, same_page)
     if st.session_state.get("working on") != space.opened.digest:
         st.session_state["working on"] = space.opened.digest
         cancel_all()
@@ -51,10 +52,8 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
 def _first_workspace() -> Workspace:
     space = Workspace.new()
     try:
-        parameters = st.query_params.to_dict()
-        if (path := os.environ.get("NETWF_OPEN")) and not {"data", "sandbox"} & set(parameters):
+        if (path := os.environ.get("NETWF_OPEN")) and "data" not in st.query_params:
             _open_path(space, Path(path))
-        address.restore(space, parameters)
     except NetWFError as problem:
         space.problem = str(problem)
     return space

@@ -10,6 +10,7 @@ import streamlit as st
 from netwf_core.checksums import checksum
 from netwf_core.comparison import Comparison, deciding_settings, title_of
 from netwf_core.errors import NetWFError
+from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.evaluation.thresholds import Thresholds
 from netwf_core.filtering import run
@@ -28,30 +29,33 @@ T = TypeVar("T")
 _MOST_CELLS_UNASKED = 400_000
 
 
-def comparison() -> Comparison:
-    """A method that refuses the data is left out, with its reason, unless it is the only one."""
+def problem() -> Problem:
     space = workspace()
-    dataset, settings = space.dataset, space.settings
-    problem = RESULTS.get(
-        ("problem", dataset.digest, checksum(settings)), lambda: Problem.of(dataset, settings)
-    )
+    key = "problem", space.dataset.digest, checksum(space.settings)
+    return RESULTS.get(key, lambda: Problem.of(space.dataset, space.settings))
+
+
+def comparison() -> tuple[Comparison, dict[str, NetWFError]]:
+    """The results, and the reason of each method that refuses the data, unless all do."""
+    space, posed = workspace(), problem()
+    used = replace(space.settings, noise=posed.noise, epsilon=posed.epsilon)
     results, refusals = {}, {}
     for method in space.methods:
         title = f"Filtering with {title_of(method)}"
         try:
-            result = work(title, result_key(method), partial(run, problem, method))
+            result = work(title, result_key(method), partial(run, posed, method))
         except NetWFError as refusal:
             refusals[method] = refusal
-            continue
-        # The result may stem from settings that differ only in what this method ignores.
-        used = replace(settings, noise=problem.noise, epsilon=problem.epsilon)
-        results[method] = replace(result, problem=problem, settings=used)
+        else:
+            # The result may stem from settings that differ only in what this method ignores.
+            results[method] = replace(result, problem=posed, settings=used)
     if not results:
         raise next(iter(refusals.values()))
-    with st.container():
-        for method, reason in refusals.items():
-            text.error(f"{title_of(method)} is left out. {reason}")
-    return Comparison(dataset, results)
+    return Comparison(space.dataset, results), refusals
+
+
+def errors_against_reference(compared: Comparison) -> dict[str, float]:
+    return derived("Scoring", lambda _: errors_of(compared))
 
 
 def result_key(method: str) -> Hashable:

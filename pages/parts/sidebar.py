@@ -14,10 +14,10 @@ from netwf_core.noise import Homogeneous, Naive
 from netwf_core.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.similarity import SIMILARITIES
 from netwf_core.tuning import epsilon_steps, typical_variance
-from pages.parts import text
+from pages.parts import results, text
 from pages.parts.cache import RESULTS
 from pages.parts.controls import as_default, bound
-from pages.parts.state import OWN, Workspace
+from pages.parts.state import OWN, SANDBOX, Workspace
 
 _WHOLE_SERIES = "All together"
 
@@ -45,13 +45,15 @@ def sidebar(space: Workspace) -> None:
 
 def source_picker(space: Workspace, key: str) -> None:
     titles = {OWN: f"Yours: {space.own.dataset.name}"} if space.own else {}
+    if space.recipe:
+        titles[SANDBOX] = f"Sandbox: {space.recipe.structure} (simulated)"
     titles |= {name: example.title for name, example in EXAMPLES.items()}
     st.selectbox(
         "Network",
         format_func=titles.__getitem__,
         help="An example, or what you opened on the Data page. Enron and yeast download once.",
         **bound(
-            space.key(f"{key}-{space.own and space.own.dataset.digest}"),
+            space.key(f"{key}-{hash(tuple(titles.items()))}"),
             space.source,
             space.open,
             titles,
@@ -72,6 +74,7 @@ def _snapshot(space: Workspace) -> None:
     whole = [_WHOLE_SERIES] if space.opened.snapshot is None else []
     st.selectbox(
         "Snapshot",
+        disabled=space.filters_the_mean,
         help="The period, replicate or subject to filter.",
         **bound(
             space.key("snapshot"),
@@ -80,6 +83,8 @@ def _snapshot(space: Workspace) -> None:
             [*whole, *space.opened.snapshots],
         ),
     )
+    if space.filters_the_mean:
+        text.remark("The replicates model filters the mean of all snapshots.")
 
 
 def _similarity(space: Workspace) -> None:
@@ -154,7 +159,7 @@ def _noise(space: Workspace) -> None:
 
 
 def _epsilon(space: Workspace) -> None:
-    variance = space.dataset.network.moments[1]
+    variance = results.problem().network.moments[1]
     current = space.settings.epsilon_for(variance)
     steps = sorted({*epsilon_steps(variance), space.opened.settings.epsilon_for(variance), current})
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -15,7 +15,7 @@ from netwf_core.layouts import LAYOUTS
 from netwf_core.network import Network
 from netwf_core.stage import Stage, arrange
 from pages.parts import results
-from pages.parts.controls import bound, kept, option
+from pages.parts.controls import bound, option, words
 from pages.parts.linked_view import offline_page
 from pages.parts.state import Workspace, workspace
 
@@ -82,7 +82,7 @@ def stage_controls(space: Workspace) -> tuple[Stage, str]:
     remark, chosen = "", None
     if extent == _LISTED:
         with st.popover("List"):
-            pasted = st.text_area("Nodes to show", placeholder="Paste names", **kept("listed"))
+            pasted = st.text_area("Nodes to show", placeholder="Paste names", **words("listed"))
         found, unknown = nodes.look_up(dataset, pasted)
         chosen = tuple(found) or None
         remark = f"Not in this network: {some(unknown)}. " if unknown else ""

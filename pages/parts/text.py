@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from html import escape
+from typing import Literal
 
 import streamlit as st
 
@@ -18,8 +19,8 @@ def as_markdown(text: str) -> str:
     return _PUNCTUATION.sub(r"\\\1", text).replace("\n", "  \n")
 
 
-def heading(title: str, detail: str = "") -> None:
-    st.html(f'<h1 class="heading">{escape(title)} <span>{escape(detail)}</span></h1>')
+def heading(title: str, detail: str = "", width: Literal["stretch", "content"] = "stretch") -> None:
+    st.html(f'<h1 class="heading">{escape(title)} <span>{escape(detail)}</span></h1>', width=width)
 
 
 def plain(text: str) -> None:

@@ -1,6 +1,6 @@
 """Handing files over on the Data page, and reading them."""
 
-from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -10,8 +10,8 @@ from netwf_core.io.project import Project
 from pages.parts import text
 from pages.parts.draft import NETWORK, Draft, Upload
 from pages.parts.import_panel import spelt
-from pages.parts.state import Workspace
-from pages.parts.work import work
+from pages.parts.state import OWN, Workspace
+from pages.parts.work import Cancelled, forget_cancelled, work
 
 _COMPANIONS = {
     "uncertainty": "Uncertainty",
@@ -35,9 +35,9 @@ def upload_controls(space: Workspace) -> None:
         with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
             st.text_area("A table or an edge list", key="pasted", height=200, width=420)
             st.form_submit_button("Read", on_click=_paste, args=(space,))
-        ready = NETWORK in space.draft.files
-        why_not = None if ready else "Open your own network first."
-        with st.popover("Add a file", icon=":material/add:", disabled=not ready, help=why_not):
+        why_not = None if NETWORK in space.draft.files else "Open your own network first."
+        why_not = "A project opens as it was saved." if space.draft.is_project else why_not
+        with st.popover("Add a file", icon=":material/add:", disabled=bool(why_not), help=why_not):
             role = st.radio("What it holds", _COMPANIONS, format_func=_COMPANIONS.__getitem__)
             summary = OPTIONS[role]["summary"]
             _uploader(space, role, _COMPANIONS[role], f"{summary.capitalize()}, matched by label.")
@@ -45,7 +45,7 @@ def upload_controls(space: Workspace) -> None:
         if role != NETWORK:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 text.remark(f"{_COMPANIONS[role]}: {', '.join(each.name for each in uploads)}")
-                remove = _revising(space, space.draft.with_files(role, ()))
+                remove = partial(_revise, space, space.draft.with_files(role, ()))
                 st.button("Remove", key=f"remove-{role}", type="tertiary", on_click=remove)
 
 
@@ -57,18 +57,20 @@ def _uploader(space: Workspace, role: str, label: str, hint: str) -> None:
     def take() -> None:
         if files := st.session_state[key]:
             uploads = tuple(Upload(f.name, f.getvalue()) for f in (files if several else [files]))
-            space.draft = space.draft.with_files(role, uploads)
+            _revise(space, space.draft.with_files(role, uploads))
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
     st.file_uploader(label, accept_multiple_files=several, key=key, help=hint, on_change=take)
 
 
 def _paste(space: Workspace) -> None:
-    space.draft = Draft({NETWORK: (Upload("pasted text", st.session_state["pasted"]),)})
+    _revise(space, Draft({NETWORK: (Upload("pasted text", st.session_state["pasted"]),)}))
 
 
-def _revising(space: Workspace, draft: Draft) -> Callable[[], None]:
-    return lambda: setattr(space, "draft", draft)
+def _revise(space: Workspace, draft: Draft) -> None:
+    space.draft = draft
+    if space.own and space.own.draft.key == draft.key and space.source != OWN:
+        space.open(OWN)
 
 
 def read_draft(space: Workspace) -> bool:
@@ -83,7 +85,12 @@ def read_draft(space: Workspace) -> bool:
         except NetWFError as refusal:
             return refusal.with_traceback(None)
 
-    outcome = work("Reading", draft.key, attempt)
+    try:
+        outcome = work("Reading", draft.key, attempt)
+    except Cancelled:
+        forget_cancelled()
+        space.discard_draft()
+        st.rerun()
     if not isinstance(outcome, NetWFError):
         space.open_project(outcome, draft)
         st.rerun()
@@ -101,9 +108,10 @@ def read_draft(space: Workspace) -> bool:
     with st.container(horizontal=True, vertical_alignment="center"):
         for index, (words, answered) in enumerate(answers.items()):
             st.button(
-                text.as_markdown(words), f"answer-{index}", on_click=_revising(space, answered)
+                text.as_markdown(words),
+                f"answer-{index}",
+                on_click=partial(_revise, space, answered),
             )
-        before = space.own.draft if space.own else Draft()
-        st.button("Discard this attempt", type="tertiary", on_click=_revising(space, before))
+        st.button("Discard this attempt", type="tertiary", on_click=space.discard_draft)
         text.remark(f"{space.dataset.name} stays open.")
     return False

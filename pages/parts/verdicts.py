@@ -1,13 +1,13 @@
 """Whether each method helped: worked out in the background, and flagged wherever it is shown."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 
 import streamlit as st
 
-from netwf_core.comparison import Comparison, title_of
+from netwf_core.comparison import RAW, Comparison, title_of
 from netwf_core.evaluation.verdict import HARMS, Verdict, judge_result, reconciled
 from netwf_core.figures.network import Layer
 from netwf_core.progress import Progress, part
@@ -19,6 +19,16 @@ from pages.parts.work import Job, is_known, start, work
 Verdicts = Mapping[str, Verdict]
 
 _TITLE = "Checking whether filtering helped"
+_NEGLIGIBLE = 0.02
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A few words, and the sentence that shows on hover and goes into a saved chart."""
+
+    words: str
+    sentence: str = ""
+    outcome: str = ""
 
 
 def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
@@ -42,25 +52,26 @@ def awaited(comparison: Comparison) -> Verdicts:
 
 def open_page(title: str, space: Workspace) -> tuple[Comparison, Verdicts]:
     """Draw a page's heading with its flags; return the results, and the verdicts if they are in."""
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        text.heading(title, space.title)
-        corner = st.container(width="content")
-    comparison = results.comparison()
-    key = _key(comparison)
-    if not results.is_small() and not is_known(_TITLE, key):
-        with corner:
-            _flags(
-                {"Not checked yet: see Evaluate": ("", "On a large network this takes a while.")}
-            )
-        return comparison, {}
-    job = start(_TITLE, key, judging(comparison), background=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text.heading(title, space.title, width="content")
+        corner = st.container()
+    refused = st.container()
+    comparison, refusals = results.comparison()
+    with refused:
+        for method, reason in refusals.items():
+            text.error(f"{title_of(method)} is left out. {reason}")
+    key, known = _key(comparison), _by_reference(comparison)
     with corner:
+        if not results.is_small() and not is_known(_TITLE, key):
+            _flags([*known.values(), Flag("Not checked yet: see Evaluate")])
+            return comparison, {}
+        job = start(_TITLE, key, judging(comparison), background=True)
         if not job.finished.is_set() and not job.cancelled:
-            _await_quietly(job)
+            _await_quietly(job, list(known.values()))
         elif job.value is None:
-            _flags({"Not checked: see Evaluate": ("", str(job.error or ""))})
+            _flags([*known.values(), Flag("Not checked: see Evaluate", str(job.error or ""))])
         else:
-            _flags({_brief(each): (each.outcome, each.headline) for each in job.value.values()})
+            _flags(({method: _brief(each) for method, each in job.value.items()} | known).values())
     return comparison, job.value or {}
 
 
@@ -76,22 +87,36 @@ def _key(comparison: Comparison) -> tuple[object, ...]:
     return tuple(map(results.result_key, comparison.results))
 
 
-def _brief(verdict: Verdict) -> str:
+def _brief(verdict: Verdict) -> Flag:
     outcome = "probably harms" if verdict.outcome == HARMS else verdict.outcome
-    return f"{title_of(verdict.method)}: {outcome}"
+    return Flag(f"{title_of(verdict.method)}: {outcome}", verdict.headline, verdict.outcome)
 
 
-def _flags(flags: Mapping[str, tuple[str, str]]) -> None:
-    """Each flag's words, with its outcome and the sentence that shows on hover."""
+def _by_reference(comparison: Comparison) -> dict[str, Flag]:
+    """A reference that finds a method worse than raw outranks the verdict, which never sees it."""
+    errors = results.errors_against_reference(comparison)
+    return {
+        name: Flag(
+            f"{title_of(name)}: harms",
+            f"{title_of(name)} does harm: against the reference, its squared error is "
+            f"{error:.3g}, and the raw network's {errors[RAW]:.3g}.",
+            HARMS,
+        )
+        for name, error in errors.items()
+        if error > errors[RAW] * (1 + _NEGLIGIBLE)
+    }
+
+
+def _flags(flags: Iterable[Flag]) -> None:
     spans = (
-        f'<span class="{outcome}" title="{escape(sentence)}">{escape(words)}</span>'
-        for words, (outcome, sentence) in flags.items()
+        f'<span class="{flag.outcome}" title="{escape(flag.sentence)}">{escape(flag.words)}</span>'
+        for flag in flags
     )
-    st.html(f'<div class="flags" role="status">{"".join(spans)}</div>', width="content")
+    st.html(f'<div class="flags" role="status">{"".join(spans)}</div>')
 
 
 @st.fragment(run_every=1)
-def _await_quietly(job: Job) -> None:
+def _await_quietly(job: Job, known: list[Flag]) -> None:
     if job.finished.is_set():
         st.rerun()
-    _flags({f"{_TITLE}…": ("", "")})
+    _flags([*known, Flag(f"{_TITLE}…")])

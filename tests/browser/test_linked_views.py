@@ -136,3 +136,10 @@ def test_figures_save_as_png_svg_and_offline_html(dashboard, tmp_path):
     dashboard.context.set_offline(True)
     dashboard.page.goto(page.as_uri())
     expect(dashboard.panels.first).to_contain_text("89 edges")
+
+
+def test_back_returns_to_the_network_before(dashboard):
+    dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
+    dashboard.page.wait_for_timeout(2000)
+    dashboard.page.go_back()
+    expect(dashboard.page.locator("h1")).to_contain_text("Les Misérables")

@@ -20,7 +20,9 @@ def test_a_simulation_follows_its_recipe(structure, noise):
     assert "Simulated" in data.name
 
 
-@pytest.mark.parametrize("fault", [{"nodes": 2}, {"gaps": 1}, {"noise": "pink"}, {"seed": -1}])
+@pytest.mark.parametrize(
+    "fault", [{"nodes": 2}, {"nodes": 80.5}, {"gaps": 1}, {"noise": "pink"}, {"seed": -1}]
+)
 def test_a_bad_recipe_is_refused(fault):
     with pytest.raises(NetWFError):
         Recipe(**fault)

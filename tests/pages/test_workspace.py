@@ -1,0 +1,49 @@
+import pytest
+
+from netwf_core.examples.sandbox import Recipe
+from pages.parts.draft import NETWORK, Draft, Upload
+from pages.parts.state import OWN, SANDBOX, Workspace
+
+TABLE = b"source,target,weight,other\na,b,1,10\nb,c,2,30\nc,d,3,20\n"
+
+
+@pytest.fixture
+def space():
+    space, draft = Workspace.new(), Draft({NETWORK: (Upload("mine.csv", TABLE),)})
+    space.open_project(draft.read(), draft)
+    space.change(noise="counts", epsilon=7.0, keep_zeros=True)
+    return space
+
+
+def reread(space, draft):
+    space.open_project(draft.read(), draft)
+    return space.settings.noise, space.settings.epsilon, space.settings.keep_zeros
+
+
+def test_adding_a_file_keeps_the_settings(space):
+    draft = space.draft.with_files("reference", (Upload("truth.csv", TABLE),))
+    assert reread(space, draft) == ("counts", 7, True)
+
+
+def test_other_weights_drop_only_what_was_in_their_units(space):
+    assert reread(space, space.draft.with_option("weight", "other")) == ("counts", None, True)
+
+
+def test_another_file_starts_afresh(space):
+    draft = space.draft.with_files(NETWORK, (Upload("next.csv", TABLE),))
+    assert reread(space, draft) == (None, None, False)
+
+
+def test_an_upload_and_its_settings_outlast_the_sandbox_and_a_reload(space):
+    space.recipe = Recipe()
+    space.open(SANDBOX)
+    reloaded = Workspace.new()
+    reloaded.recover(space.own.token)
+    reloaded.open(OWN)
+    assert (reloaded.dataset.name, reloaded.settings.epsilon) == ("mine.csv", 7)
+
+
+def test_turning_to_an_example_drops_a_file_that_failed(space):
+    space.draft = Draft({NETWORK: (Upload("bad.csv", b"nonsense"),)})
+    space.open("davis")
+    assert space.draft is space.own.draft
