@@ -18,11 +18,10 @@ import psutil
 from scipy.sparse.linalg import LinearOperator, cg
 
 from benchmarks.tables import publish
-from netwf_core import Dataset, Network, denoise, load_example
+from netwf_core import denoise, load_example
 from netwf_core.matrices import Array, frozen, mirrored
-from netwf_core.noise import PerEdge
 
-TIGHT = 1e-9
+TIGHT = 1e-6
 MODULE_SIZE = 15
 
 
@@ -126,20 +125,15 @@ def _resident_peak() -> int:
 def _measure(folder: Path, method: str, loaded: bool, tolerance: float | None) -> Cost:
     weights, variances = (np.load(folder / f"{name}.npy") for name in ("weights", "variances"))
     if loaded:
-        weights, variances = frozen(weights.copy()), frozen(variances.copy())
-
-    def work() -> int:
-        data = Dataset(Network(weights), PerEdge(variances))
-        results.append(denoise(data, method, tolerance=tolerance))
-        return results[0].diagnostics.get("iterations", 0)
-
-    results: list = []
+        weights = frozen(weights.copy())
+        variances = frozen(variances.copy())
+    work = partial(denoise, weights, method, variances, tolerance=tolerance)
     before = psutil.Process().memory_info().rss
-    first, iterations = timed(work, budget=0)
+    first, result = timed(work, budget=0)
     peak = _resident_peak() - before
-    np.save(folder / "result.npy", results[0].weights)
+    np.save(folder / "result.npy", result.weights)
     seconds = min(first, timed(work)[0]) if first < 2 else first
-    return Cost(seconds, peak / 1e9, iterations)
+    return Cost(seconds, peak / 1e9, result.diagnostics.get("iterations", 0))
 
 
 def measure(
@@ -172,7 +166,7 @@ def growth(shapes: list[tuple[int, ...]]) -> pd.DataFrame:
             row["Products"] = f"{cost.seconds / product:.0f}"
         row["GB, from arrays"] = f"{cost.gigabytes:.2f}"
         row["GB, from a dataset"] = f"{measure(data, loaded=True)[0].gigabytes:.2f}"
-        row["From a tight solve"] = difference(weights, measure(data, tolerance=1e-6)[1], data[0])
+        row["From a tight solve"] = difference(weights, measure(data, tolerance=TIGHT)[1], data[0])
         row["OS, s"] = f"{measure(data, 'os')[0].seconds:.2f}"
         rows[" × ".join(f"{size:,}" for size in shape)] = row
     return pd.DataFrame(rows).T.rename_axis("Nodes")

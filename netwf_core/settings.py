@@ -11,8 +11,8 @@ from netwf_core.errors import InputError
 RELATIVE_EPSILON = 0.01
 """The default ε, as a share of the weights' variance."""
 
-DEFAULT_TOLERANCE = 5e-5
-"""Half of the promised error of 10⁻⁴, which leaves the other half to rounding."""
+DEFAULT_TOLERANCE = 8e-5
+"""The promised error of 10⁻⁴, less a share for rounding."""
 
 FINE_TOLERANCE = 1e-6
 """The default up to `SMALL_CELLS`, where it costs no time, and for the paper's own iteration."""
