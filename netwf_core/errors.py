@@ -42,3 +42,9 @@ def some(names: Iterable[object], limit: int = 5) -> str:
     listed = list(names)
     shown = ", ".join(repr(name) for name in listed[:limit])
     return shown if len(listed) <= limit else f"{shown} and {len(listed) - limit:,} more"
+
+
+def listed(parts: Iterable[str]) -> str:
+    """The parts in a sentence: a, b and c."""
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last

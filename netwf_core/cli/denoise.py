@@ -45,6 +45,7 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
         help="keep only the pairs that a method puts below LOW or above HIGH",
     )
     flag("--confidence", type=float, metavar="P", help="and only if this likely, such as 0.95")
+    flag("--only-new", action="store_true", help="and only if the raw weight does not pass")
     flag("--standard-errors", action="store_true", help="add each filtered weight's standard error")
     flag(
         "--judge",
@@ -94,5 +95,7 @@ def _check_combination(arguments: Namespace) -> None:
             "--thresholds, --confidence and --standard-errors are about weights, so they cannot go "
             "with --psn. Choose a PSN's pairs with --psn-threshold."
         )
+    if arguments.only_new and arguments.confidence is None:
+        raise InputError("--only-new picks among confident edges. Add --confidence, such as 0.95.")
     if not arguments.psn and (arguments.psn_side or arguments.psn_threshold is not None):
         raise InputError("--psn-side and --psn-threshold describe a PSN. Add --psn.")

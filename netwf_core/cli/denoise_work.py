@@ -174,11 +174,12 @@ def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:
         edges = confident_edges(
             comparison.results[method], thresholds, arguments.confidence, errors
         )
+        edges = edges.only_new() if arguments.only_new else edges
         masks.append(edges.mask)
         notes.append(
-            f"{method} puts {len(edges.table):,} pairs below {thresholds[0]:g} or above "
-            f"{thresholds[1]:g} with that confidence; expect {edges.expected_false:,.1f} to be "
-            "false."
+            f"{method} puts {len(edges.table):,} {'new ' * arguments.only_new}pairs below "
+            f"{thresholds[0]:g} or above {thresholds[1]:g} with that confidence; expect "
+            f"{edges.expected_false:,.1f} to be false."
         )
     return replace(export, pairs=np.logical_or.reduce(masks))
 

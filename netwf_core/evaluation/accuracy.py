@@ -9,7 +9,7 @@ import pandas as pd
 
 from netwf_core.comparison import RAW, Comparison, compare, title_of
 from netwf_core.dataset import Dataset
-from netwf_core.errors import InputError
+from netwf_core.errors import InputError, listed
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
@@ -61,7 +61,7 @@ class Accuracy:
             if beaten := [title_of(each) for each in methods if mse.mean(trivial) < mse.mean(each)]:
                 found.append(
                     f"A trivial estimate, {title_of(trivial).lower()}, scores "
-                    f"{mse.mean(trivial):.4g}: better than {' and '.join(beaten)}."
+                    f"{mse.mean(trivial):.4g}: better than {listed(beaten)}."
                 )
         return found
 

@@ -36,12 +36,10 @@ class ConfidentEdges:
     @property
     def expected_false(self) -> float:
         """How many of these edges to expect short of their threshold in truth."""
-        return expected_false(self.table)
+        return float((1 - self.table["confidence"]).sum())
 
-
-def expected_false(edges: pd.DataFrame) -> float:
-    """The same for some rows of `ConfidentEdges.table`."""
-    return float((1 - edges["confidence"]).sum())
+    def only_new(self) -> "ConfidentEdges":
+        return ConfidentEdges(self.new_mask, self.new_mask, self.table[self.table["new"]])
 
 
 def confident_edges(

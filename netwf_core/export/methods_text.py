@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from netwf_core.comparison import Comparison, title_of
+from netwf_core.errors import listed
 from netwf_core.export.contents import Export
-from netwf_core.figures.style import listed
 from netwf_core.methods import METHODS
 from netwf_core.noise import Homogeneous, NoiseModel
 

@@ -10,7 +10,8 @@ from plotly.subplots import make_subplots
 from netwf_core.communities import clustered_order, sides
 from netwf_core.comparison import RAW, Comparison, title_of
 from netwf_core.dataset import Dataset
-from netwf_core.figures.style import DIVERGING, SEQUENTIAL, Chart, finished, listed, literal
+from netwf_core.errors import listed
+from netwf_core.figures.style import DIVERGING, SEQUENTIAL, Chart, finished, literal
 from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
 from netwf_core.stage import MAX_NODES, strongest_nodes

@@ -5,7 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netwf_core.comparison import RAW, title_of
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed, literal
+from netwf_core.errors import listed
+from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
 
 _MOST_PARTNERS = 40
 

@@ -7,7 +7,8 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core.comparison import Comparison, title_of
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed, literal
+from netwf_core.errors import listed
+from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
 from netwf_core.matrices import Indices
 from netwf_core.nodes import Pair, pair_name
 

@@ -6,7 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core.comparison import title_of
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed
+from netwf_core.errors import listed
+from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
 from netwf_core.matrices import Indices
 from netwf_core.psn import THRESHOLDS, edges_at
 

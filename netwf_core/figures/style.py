@@ -67,9 +67,3 @@ def finished(
     if y:
         figure.update_layout(yaxis_title_text=y)
     return Chart(figure, reading)
-
-
-def listed(parts: Iterable[str]) -> str:
-    """ "a, b and c"."""
-    *first, last = parts
-    return f"{', '.join(first)} and {last}" if first else last

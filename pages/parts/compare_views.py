@@ -7,7 +7,6 @@ import streamlit as st
 
 from netwf_core import changes
 from netwf_core.comparison import Comparison, title_of
-from netwf_core.evaluation.confidence import expected_false
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
@@ -175,10 +174,11 @@ def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> 
     if not results.on_request("Find confident edges", method):
         return ""
     found = results.confident(comparison, method, limits, confidence)
-    edges = found.table[found.table["new"]] if only_new else found.table
+    found = found.only_new() if only_new else found
+    edges = found.table
     text.plain(
         f"{len(edges):,} {'new ' * only_new}edges pass with at least {confidence:.0%} confidence. "
-        f"Expect about {expected_false(edges):,.1f} of them to be false, if the noise model holds."
+        f"Expect about {found.expected_false:,.1f} of them to be false, if the noise model holds."
         + f" The surest {changes.MOST_ROWS:,} are listed."
         * (len(edges) > changes.MOST_ROWS)
     )

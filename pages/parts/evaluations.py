@@ -27,6 +27,8 @@ class Section:
 
 
 def _accuracy(space: Workspace) -> None:
+    if not results.on_request("Score against the reference"):
+        return
     compute = partial(accuracy.accuracy, space.dataset, space.settings, space.methods)
     found = results.derived("Scoring against the reference", compute)
     if cautions := found.cautions():

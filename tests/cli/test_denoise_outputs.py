@@ -84,6 +84,18 @@ def test_thresholds_errors_and_confidence(netwf):
     assert_allclose(pd.read_csv("out.csv")["netwf"], result.weights[sure])
 
 
+def test_only_new_confident_edges(netwf):
+    line = "denoise --example screen --method adaptive --only-new -o new.csv"
+    assert "Add --confidence" in netwf(line).err
+    assert netwf(f"{line} --confidence 0.9").status == 0
+    edges = pd.read_csv("new.csv")
+    assert len(edges) > 20
+    assert not ((edges["raw"] < -0.12) & (edges["adaptive"] < 0)).any()
+    truth = load_example("screen").reference.to_frame().stack()
+    true = truth.loc[list(zip(edges["source"], edges["target"], strict=True))]
+    assert ((true < -0.12) | (true > 0.16)).mean() > 0.85
+
+
 def test_a_harmful_result_is_marked(netwf, monkeypatch):
     counts = np.random.default_rng(0).lognormal(3, 1.5, (30, 30)).round()
     pd.DataFrame(counts).add_prefix("n").add_prefix("n", axis=0).to_csv("heavy.csv")

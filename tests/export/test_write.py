@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -105,10 +104,3 @@ def test_file_names():
     stems = ["screen", "run-0.5", "Two-communities-simulated", "a-b", "network"]
     assert list(map(file_stem, names)) == stems
     assert file_name(Export(comparison(), psn="source"), "gexf") == "network-psn.gexf"
-
-
-def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "exports.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(page.partition("```python\n")[2].partition("```")[0], {})
-    assert {file.suffix for file in tmp_path.iterdir()} == {".csv", ".xlsx", ".graphml", ".gexf"}

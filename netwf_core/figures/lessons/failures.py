@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core.comparison import title_of
+from netwf_core.errors import listed
 from netwf_core.figures.lessons.trials import (
     TOP_HEIGHT,
     TRUTH_COLOUR,
@@ -12,7 +13,7 @@ from netwf_core.figures.lessons.trials import (
     matrices,
     titles_for,
 )
-from netwf_core.figures.style import Chart, colour_of, finished, listed
+from netwf_core.figures.style import Chart, colour_of, finished
 from netwf_core.lessons.failures import HEAVY_EDGES
 from netwf_core.lessons.trials import Experiment, Trial
 

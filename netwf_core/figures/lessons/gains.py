@@ -4,8 +4,9 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core.comparison import title_of
+from netwf_core.errors import listed
 from netwf_core.figures.lessons.trials import TOP_HEIGHT, error_curves, titles_for
-from netwf_core.figures.style import Chart, colour_of, finished, listed
+from netwf_core.figures.style import Chart, colour_of, finished
 from netwf_core.lessons.gains import Gains
 from netwf_core.lessons.trials import Experiment
 from netwf_core.methods import PAPER_METHODS

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import plotly.graph_objects as go
 
 from netwf_core.comparison import RAW, title_of
+from netwf_core.errors import listed
 from netwf_core.figures.heatmaps import matrix_panels
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, listed
+from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
 from netwf_core.lessons.knowledge import UNAWARE
 from netwf_core.lessons.signals import CLASSICAL
 from netwf_core.lessons.trials import Experiment, Trial
