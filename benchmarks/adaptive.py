@@ -18,7 +18,7 @@ from netwf_core.comparison import RAW, compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.examples.sandbox import NOISES, STRUCTURES, Recipe, simulate
 from netwf_core.filtering import run
-from netwf_core.matrices import Array, mirrored
+from netwf_core.matrices import mirrored
 from netwf_core.problem import Problem
 from netwf_core.uncertainty import standard_errors
 
@@ -73,32 +73,10 @@ def auprc(dataset: Dataset) -> pd.DataFrame:
     return recovery(compare(dataset, methods=("netwf", "adaptive"))).auprc
 
 
-def screen(rows: int, columns: int) -> tuple[Array, Array]:
-    """Simulated weights and variances: modules of 15 nodes, log-normal noise and 5% gaps."""
-    random = np.random.default_rng(0)
-    once = mirrored if rows == columns else np.asarray
-    shape, modules = (rows, columns), (rows // 15 + 1, columns // 15 + 1)
-    effects = once(random.normal(size=modules) * (random.random(modules) < 0.2))
-    variances = once(0.3 * random.lognormal(0, 0.9, shape))
-    weights = effects[np.ix_(np.arange(rows) // 15, np.arange(columns) // 15)]
-    weights += once(random.normal(0, np.sqrt(variances)))
-    weights[once(random.random(shape)) < 0.05] = np.nan
-    return weights, variances
-
-
 def seconds(work: Callable[..., Any], *arguments: Any) -> float:
     start = time.process_time()
     work(*arguments)
     return time.process_time() - start
-
-
-def times() -> pd.DataFrame:
-    rows = {}
-    for shape in ((160, 160), (2000, 2000), (220, 18_000)):
-        weights, variances = screen(*shape)
-        ours, papers = (seconds(denoise, weights, m, variances) for m in ("adaptive", "netwf"))
-        rows["{:,} × {:,}".format(*shape)] = f"{ours:.1f}", f"{ours / papers:.1f}"
-    return pd.DataFrame(rows, ["CPU seconds", "Over NetWF's"]).T.rename_axis("Simulated screen")
 
 
 def tables() -> dict[str, pd.DataFrame]:
@@ -107,6 +85,7 @@ def tables() -> dict[str, pd.DataFrame]:
     simulated, held_out, areas = on_simulations(repeats=3), on_held_out(yeast), auprc(yeast)
     gap_filling = held_out["adaptive"].mean() / held_out["netwf"].mean()
     lead = {other: (areas["adaptive"] / areas[other]).min() for other in (RAW, "netwf")}
+    coverage = simulated.groupby("noise")["coverage"].mean()
     bars = [
         ("Real tasks, the worst: MSE over raw", max(tasks), "≤ 1", ""),
         ("Real tasks, geometric mean", gmean(tasks), "≤ 0.74", "0.65"),
@@ -115,16 +94,12 @@ def tables() -> dict[str, pd.DataFrame]:
         ("Yeast AUPRC over raw, the worst of three", lead[RAW], "≥ 1", ""),
         ("Yeast AUPRC over NetWF's, the worst of three", lead["netwf"], "", "1"),
         (f"{len(simulated)} simulations, the worst", simulated["ratio"].max(), "≤ 1.02", ""),
+        ("Their coverage, the lowest mean by kind of noise", coverage.min(), "≥ 0.90", ""),
+        ("Their coverage, the highest mean", coverage.max(), "≤ 0.98", ""),
         ("Yeast, CPU seconds", seconds(denoise, yeast, "adaptive"), "≤ 20", "5"),
     ]
     table = pd.DataFrame(bars, columns=["Test", "Result", "Bar", "Aim"]).set_index("Test")
-    runs = pd.concat([simulated, held_out.assign(noise="yeast, held out")])
-    coverage = runs.groupby("noise", sort=False)["coverage"].agg(Mean="mean", Worst="min")
-    return {
-        "bars": table.assign(Result=table["Result"].map("{:.3f}".format)),
-        "coverage": coverage.map("{:.1%}".format).rename_axis("Noise"),
-        "times": times(),
-    }
+    return {"bars": table.assign(Result=table["Result"].map("{:.3f}".format))}
 
 
 if __name__ == "__main__":

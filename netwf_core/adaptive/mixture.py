@@ -86,6 +86,11 @@ class Mixture:
     def shares(self) -> Array:
         return softmax(self.odds)[:, None]
 
+    @property
+    def unresolved(self) -> float:
+        """A spread that the fit cannot see, and so cannot rule out."""
+        return _RESOLUTION * self.mean_noise
+
     def spreads(self, pairs: Pairs) -> Array:
         logs = self.slopes @ pairs.traits + self.sizes[:, None]
         return pairs.scale * np.exp(logs.clip(-16, 30)) + np.exp(self.heed) * pairs.hints
@@ -96,7 +101,7 @@ class Mixture:
         return pairs.noise + self.doubt * (self.mean_noise - pairs.noise)
 
     def _totals(self, pairs: Pairs, spreads: Array) -> Array:
-        return spreads + self.noise(pairs) + _RESOLUTION * self.mean_noise
+        return spreads + self.noise(pairs) + self.unresolved
 
     def memberships(self, pairs: Pairs, spreads: Array) -> tuple[Array, Array]:
         """The chance that a pair has each spread, given its value; and its log likelihood."""

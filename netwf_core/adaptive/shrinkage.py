@@ -92,6 +92,7 @@ def _posterior(mixture: Mixture, pairs: Pairs, known: Mask) -> tuple[Array, Arra
     """Each pair's gain, its posterior variance, and the usual scatter around its prediction."""
     spreads, noise = mixture.spreads(pairs), mixture.noise(pairs)
     chances = np.where(known, mixture.memberships(pairs, spreads)[0], mixture.shares)
+    spreads += mixture.unresolved
     gains = known * spreads / (spreads + noise)
     gain = (chances * gains).sum(0)
     within = gains * (pairs.means + gains * pairs.misses if pairs.noise is None else noise)
