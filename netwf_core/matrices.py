@@ -69,8 +69,9 @@ def equals_transpose(matrix: Array) -> bool:
         return False
     # Strips keep the transposed reading in the cache, and end at the first difference.
     for rows in slices(len(matrix), 128):
-        one, other = matrix[: rows.stop, rows], matrix[rows, : rows.stop].T.copy()
-        if not ((one == other) | (np.isnan(one) & np.isnan(other))).all():
+        one, other = matrix[: rows.stop, rows], matrix[rows, : rows.stop].T
+        differ = one != other
+        if differ.any() and not (np.isnan(one[differ]) & np.isnan(other[differ])).all():
             return False
     return True
 

@@ -27,7 +27,10 @@ _MAX_CONTRAST = 1e10
 _MAX_RANGE = 1e16
 _NEARLY_ALL = 1 - 1e-6
 _PATIENCE = 3000
+_QUICK_RATE = 0.4
 _STRIP_CELLS = 2**16
+_KEPT_CELLS = 2**22
+"""Up to this size E is kept; beyond it, memory counts for more than working it out again."""
 
 
 def solve_by_correction(system: System, noise: Factored) -> Solution | None:
@@ -39,22 +42,27 @@ def solve_by_correction(system: System, noise: Factored) -> Solution | None:
     gauge = Gauge(system)
     state = _Iteration(system, noise, gauge.within_step)
     total = _dot(system.observed, system.observed) or 1.0
-    rounding, previous = float(np.finfo(system.observed.dtype).eps), np.inf
+    # Next to a breakdown, a step is so long that its rounding alone would spoil the answer.
+    longest = max(system.tolerance / 10, 1e-13) / float(np.finfo(system.observed.dtype).eps)
+    plain, last_bound, last_energy = True, np.inf, np.inf
     for iteration in range(1, min(system.max_iterations, _PATIENCE) + 1):
-        energy, misfit = state.measure()
-        bound = sqrt(misfit / total * (widest / state.even.level))
+        bound = sqrt(state.misfit() / total * (widest / state.even.level))
         if bound <= system.tolerance:
             return Solution(state.estimate(), "precision-cg", iteration, bound)
-        if not (energy and bound < np.inf):
+        if not bound < np.inf:
             break
         gauge.report(bound)
-        curvature, size = state.turn(energy / previous)
-        # Next to a breakdown, a step is so long that its rounding alone would spoil the answer.
-        longest = max(system.tolerance / 10, 1e-13) / rounding
-        if not abs(energy) * sqrt(size / total) < longest * abs(curvature):
+        # Plain steps are steadier and cheaper, for as long as they are this quick.
+        plain, last_bound = plain and bound < _QUICK_RATE * last_bound, bound
+        if plain:
+            state.plain_step()
+            continue
+        energy = state.energy()
+        curvature, size = state.turn(energy / last_energy)
+        if not 0 < abs(energy) * sqrt(size / total) < longest * abs(curvature):
             break
         state.advance(energy / curvature)
-        previous = energy
+        last_energy = energy
     return None
 
 
@@ -63,12 +71,14 @@ class _Iteration:
 
     def __init__(self, system: System, noise: Factored, progress: Progress) -> None:
         signal, observed = system.signal, system.observed
-        (left, left_values), (right, right_values) = _bands(signal.left), _bands(signal.right)
+        left, left_values = bands = _bands(signal.left)
+        right, right_values = bands if signal.right is signal.left else _bands(signal.right)
         spectrum = signal.variance * np.outer(left_values, right_values)
         level = _level(noise.independent, left, spectrum, right)
         self.observed, self.noise = observed, noise
         self.even = EvenFilter(signal, level, system.symmetric, progress)
         self.keep = _with_factor(self.even, noise.factor)
+        self.excess = self._excess(slice(None)) if observed.size <= _KEPT_CELLS else None
         # The preconditioner is the inverse of the diagonal of I + HE.
         self.damping = np.empty_like(observed)
         removed = (left @ (level / (spectrum + level))).astype(observed.dtype)
@@ -79,18 +89,33 @@ class _Iteration:
         self.residual = observed - self.work
         self.solution, self.direction = np.zeros_like(observed), np.zeros_like(observed)
 
-    def measure(self) -> tuple[float, float]:
-        """The preconditioned ⟨r, r⟩; and ‖E r‖² in the norm of (I + E)⁻¹, which bounds the error.
+    def misfit(self) -> float:
+        """‖E r‖² in the norm of (I + E)⁻¹, which bounds the error.
 
         E r is the residual of the paper's system. The error is the posterior covariance times
-        Cn⁻¹ E r, so its square is at most the widest posterior variance times that norm, over c.
+        Cn⁻¹ E r, so its square is at most the widest posterior variance times this, over c.
         """
-        energy = misfit = 0.0
+        misfit = 0.0
         for rows, excess in self._strips():
             missed = excess * self.residual[rows]
-            energy += _dot(missed, self.damping[rows] * self.residual[rows])
-            misfit += _dot(missed, missed * (self.even.level / self.noise.independent[rows]))
-        return energy, misfit
+            misfit += _dot(missed, missed / self.noise.independent[rows])
+        return misfit * self.even.level
+
+    def plain_step(self) -> None:
+        """Add the preconditioned residual to the solution."""
+        for rows, excess in self._strips():
+            step = self.damping[rows] * self.residual[rows]
+            self.solution[rows] += step
+            self.residual[rows] -= step
+            self.residual[rows] -= np.multiply(excess, step, out=self.work[rows])
+        self.residual += self.keep(self.work)
+
+    def energy(self) -> float:
+        """⟨r, r⟩ through the preconditioner."""
+        return sum(
+            _dot(excess * self.residual[rows], self.damping[rows] * self.residual[rows])
+            for rows, excess in self._strips()
+        )
 
     def turn(self, momentum: float) -> tuple[float, float]:
         """Choose the next direction p, and put its image in `work`. Return ⟨p, image⟩, ‖E p‖²."""
@@ -130,7 +155,11 @@ class _Iteration:
 
     def _strips(self) -> Iterator[tuple[slice, Array]]:
         """Those rows, with their part of E."""
-        return ((rows, self.noise.independent[rows] / self.even.level - 1) for rows in self._rows())
+        for rows in self._rows():
+            yield rows, self._excess(rows) if self.excess is None else self.excess[rows]
+
+    def _excess(self, rows: slice) -> Array:
+        return self.noise.independent[rows] / self.even.level - 1
 
 
 def _dot(first: Array, second: Array) -> float:
@@ -158,7 +187,7 @@ def _level(variances: Array, left: Array, spectrum: Array, right: Array) -> floa
         excess = sample / level - 1
         return float((excess / (1 + excess * removed)).mean())
 
-    return exp(brentq(mean_correction, log(sample.min() / 2), log(sample.max() * 2), xtol=0.01))
+    return exp(brentq(mean_correction, log(sample.min() / 2), log(sample.max() * 2), xtol=0.03))
 
 
 def _with_factor(even: EvenFilter, factor: Array | None) -> Callable[[Array], Array]:
