@@ -14,6 +14,17 @@ _KERNELS: WeakKeyDictionary[Network, dict[Hashable, Kernel]] = WeakKeyDictionary
 _LOCK = Lock()
 
 
+def kept_for(network: Network) -> dict[Hashable, Kernel]:
+    with _LOCK:
+        return dict(_KERNELS.get(network, {}))
+
+
+def keep(network: Network, kernels: dict[Hashable, Kernel]) -> None:
+    """Take over what `kept_for` gave in another process."""
+    with _LOCK:
+        _KERNELS[network] = kernels
+
+
 def remembered(network: Network, key: Hashable, compute: Callable[[], Kernel]) -> Kernel:
     """The kernel that `compute` gives. `key` must hold all else that it depends on."""
     with _LOCK:

@@ -5,7 +5,7 @@ from typing import Any
 
 import cloudpickle  # type: ignore[import-untyped]
 
-from netwf_core.kernel_cache import _KERNELS
+from netwf_core import kernel_cache
 from netwf_core.network import Network
 
 
@@ -18,13 +18,13 @@ def packed(work: object) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: object) -> Any:
-        if isinstance(value, Network) and value in _KERNELS:
-            return _network, (vars(value), _KERNELS[value])
+        if isinstance(value, Network) and (kernels := kernel_cache.kept_for(value)):
+            return _network, (vars(value), kernels)
         return super().reducer_override(value)
 
 
 def _network(attributes: dict[str, Any], kernels: Any) -> Network:
     network = object.__new__(Network)
     vars(network).update(attributes)
-    _KERNELS[network] = kernels
+    kernel_cache.keep(network, kernels)
     return network
