@@ -1,10 +1,15 @@
-"""Time from moving a slider to the finished paint, in Chromium: `python -m benchmarks.paint`."""
+"""Time from moving a slider to the finished paint, in Chromium: python -m benchmarks.paint"""
 
 import statistics
 
+import pandas as pd
+
+from benchmarks.tables import publish
 from tests.browser.dashboard import Dashboard, chromium, serving
 
 MOVES = 5
+EXAMPLES = {"toy": "Toy", "enron": "Enron", "yeast": "Yeast"}
+SLIDERS = {"Epsilon": "refilters", "Weight cut-off": "redraws"}
 # From the key press to the second frame after the panels took new data, when that is on screen.
 WATCH = """root => { window.painted = new Promise((resolve) => {
     document.addEventListener("keydown", ({timeStamp}) => {
@@ -29,16 +34,18 @@ def seconds_to_paint(dashboard: Dashboard, slider: str) -> list[float]:
     return times
 
 
-def main() -> None:
-    print("| Network | Epsilon (refilters) | Weight cut-off (redraws) |\n|---|---|---|")
+def tables() -> dict[str, pd.DataFrame]:
+    table = pd.DataFrame(index=pd.Index(EXAMPLES.values(), name="Network"))
     with serving() as (address, _), chromium() as browser:
-        for example in ("toy", "enron", "yeast"):
+        for example, title in EXAMPLES.items():
             dashboard = Dashboard(browser, address).open(f"?example={example}")
-            runs = [seconds_to_paint(dashboard, each) for each in ("Epsilon", "Weight cut-off")]
-            cells = [f"{statistics.median(times):.2f} s ({max(times):.2f})" for times in runs]
-            print(f"| {example} | {' | '.join(cells)} |")
+            for slider, effect in SLIDERS.items():
+                times = seconds_to_paint(dashboard, slider)
+                cell = f"{statistics.median(times):.2f} ({max(times):.2f})"
+                table.loc[title, f"{slider} ({effect}), s"] = cell
             dashboard.context.close()
+    return {"paint": table}
 
 
 if __name__ == "__main__":
-    main()
+    publish("performance.md", tables)
