@@ -155,7 +155,7 @@ class _Workers:
 
 def _on_worker(work: bytes, index: int, reports_name: str, wanted_name: str) -> bytes:
     """The result and the error, one of them None. A refusal is no failure for Dask to log."""
-    import cloudpickle  # type: ignore[import-untyped]
+    import cloudpickle
     import distributed
 
     due = time.monotonic() + _REPORT_EVERY

@@ -14,7 +14,7 @@ from itertools import groupby
 from typing import Any
 
 import scipy.linalg  # noqa: F401  # SciPy brings a BLAS of its own, which `_blas` must find.
-from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped]
+from threadpoolctl import ThreadpoolController
 
 from netwf_core import memory
 from netwf_core.errors import InputError

@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-import cloudpickle  # type: ignore[import-untyped]
+import cloudpickle
 
 from netwf_core import kernel_cache
 from netwf_core.network import Network

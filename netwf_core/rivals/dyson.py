@@ -1,7 +1,7 @@
 """The Dyson equalizer of Landa & Kluger (arXiv:2306.11263), then the optimal shrinker."""
 
 import numpy as np
-from dyson_equalizer.algorithm import compute_scaling_factors  # type: ignore[import-untyped]
+from dyson_equalizer.algorithm import compute_scaling_factors
 
 from netwf_core.baselines import NOTHING_ABOVE_NOISE, shrunk_matrix
 from netwf_core.matrices import Array
