@@ -3,21 +3,17 @@
 import ctypes
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
-from pathlib import Path
-from threading import Lock
 
 import numpy as np
 import scipy.linalg
 from scipy.linalg import cython_lapack
-from threadpoolctl import ThreadpoolController
 
+from netwf_core.blas import scipy_threads
 from netwf_core.matrices import Array
 from netwf_core.progress import Progress, silent
 
 _QUICK_SIZE = 1500
 _COST_IN_PRODUCTS = 6
-_SMALL_TURN = Lock()
 
 
 def decompose(matrix: Array, progress: Progress = silent) -> tuple[Array, Array]:
@@ -27,7 +23,7 @@ def decompose(matrix: Array, progress: Progress = silent) -> tuple[Array, Array]
     the clock. After a cancel, that thread runs to its end unheeded.
     """
     if len(matrix) <= _QUICK_SIZE:
-        with _SMALL_TURN, _scipys_own_blas().limit(limits=1):
+        with scipy_threads(1):
             return scipy.linalg.eigh(matrix.T, driver="evd", overwrite_a=True, check_finite=False)
     expected = _COST_IN_PRODUCTS * _product_seconds(matrix)
     pool, start = ThreadPoolExecutor(1), time.perf_counter()
@@ -36,17 +32,6 @@ def decompose(matrix: Array, progress: Progress = silent) -> tuple[Array, Array]
     while wait([job], timeout=0.25).not_done:
         progress(float(np.tanh((time.perf_counter() - start) / expected)))
     return job.result()
-
-
-@cache
-def _scipys_own_blas() -> ThreadpoolController:
-    """SciPy's wheels bring a second BLAS, whose idle threads spin and take NumPy's cores.
-
-    For a small matrix that costs far more than the threads gain.
-    """
-    pools = ThreadpoolController()
-    paths = [pool["filepath"] for pool in pools.info()]
-    return pools.select(filepath=[path for path in paths if "scipy" in Path(path).parent.name])
 
 
 def _product_seconds(matrix: Array) -> float:

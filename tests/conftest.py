@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from netwf_core import load_example
+from tests.browser.dashboard import chromium, find_chromium
 
 
 @pytest.fixture(scope="session")
@@ -38,6 +39,14 @@ def enron(needs):
 def yeast(needs):
     needs("yeast")
     return load_example("yeast")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not find_chromium():
+        pytest.skip("needs Chromium or Chrome on PATH, or named by NETWF_CHROMIUM")
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.hookimpl(wrapper=True)

@@ -12,6 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import digamma, gammaln, softmax
 
 from netwf_core.adaptive.sampling import Sample, relative
+from netwf_core.blas import scipy_threads
 from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.progress import Progress
 
@@ -179,13 +180,14 @@ def fit_mixture(pairs: Pairs, known: Mask, parts: int, progress: Progress) -> Mi
         np.zeros(traits), size + 1.5 * (np.arange(parts) - parts // 2), np.zeros(parts + 2)
     ]
     iterations = count(1)
-    best = minimize(
-        loss,
-        start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(-16, 16)] * (len(start) - 1) + [(0, 1)],
-        callback=lambda _: progress(next(iterations) / _MAX_ITERATIONS),
-        options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-8, "maxcor": 20},
-    )
+    with scipy_threads(1):
+        best = minimize(
+            loss,
+            start,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(-16, 16)] * (len(start) - 1) + [(0, 1)],
+            callback=lambda _: progress(next(iterations) / _MAX_ITERATIONS),
+            options={"maxiter": _MAX_ITERATIONS, "ftol": 1e-8, "maxcor": 20},
+        )
     return unpacked(best.x)

@@ -4,10 +4,10 @@ It only feeds a regression, so it works in single precision and to a loose toler
 """
 
 import numpy as np
-import scipy.linalg
 from numpy.random import Generator
 from scipy.sparse.linalg import LinearOperator, cg
 
+from netwf_core.eigen import decompose
 from netwf_core.matrices import Array
 from netwf_core.similarity import Kernel, unit_profiles
 
@@ -37,7 +37,7 @@ def node_kernel(profiles: Array, sharpness: float, random: Generator) -> Kernel:
 
 
 def _strong_modes(matrix: Array) -> tuple[Array, Array]:
-    values, vectors = scipy.linalg.eigh(matrix, driver="evd", check_finite=False)
+    values, vectors = decompose(matrix)
     kept = values > 1e-5 * values[-1]
     return values[kept], vectors[:, kept]
 

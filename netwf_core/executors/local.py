@@ -13,10 +13,7 @@ from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
-import scipy.linalg  # noqa: F401  # SciPy brings a BLAS of its own, which `_blas` must find.
-from threadpoolctl import ThreadpoolController
-
-from netwf_core import memory
+from netwf_core import blas, memory
 from netwf_core.errors import InputError
 from netwf_core.executors.base import (
     PULSE,
@@ -89,14 +86,9 @@ def _in_turn(tasks: Iterable[tuple[int, Task[T]]], tally: Tally) -> Finished[T]:
         follow(index, 1.0)
 
 
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
 def _blas_threads() -> int:
     """1 if BLAS cannot be limited, as with Apple's, which then keeps the cores to itself."""
-    return min((library["num_threads"] or 1 for library in _blas().info()), default=1)
+    return min((library["num_threads"] or 1 for library in blas.numpys().info()), default=1)
 
 
 @contextmanager
@@ -107,7 +99,7 @@ def _sharing_cores(workers: int) -> Iterator[int | None]:
         return
     try:
         each = max(_blas_threads() // workers, 1)
-        with _blas().limit(limits=each):
+        with blas.numpys().limit(limits=each), blas.scipy_threads(each):
             yield each
     finally:
         _CORES.release()
@@ -116,7 +108,7 @@ def _sharing_cores(workers: int) -> Iterator[int | None]:
 class _Threads:
     def __init__(self, workers: int, blas_threads: int, tally: Tally) -> None:
         # Some builds of BLAS keep a limit for each thread.
-        limit = partial(_blas().limit, limits=blas_threads)
+        limit = partial(blas.numpys().limit, limits=blas_threads)
         self._pool = futures.ThreadPoolExecutor(workers, "netwf-job", limit)
         self._tally, self._cancelled = tally, threading.Event()
 

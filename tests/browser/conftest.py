@@ -1,20 +1,12 @@
 import pytest
 
-from tests.browser.dashboard import Dashboard, chromium, find_chromium, serving
+from tests.browser.dashboard import Dashboard, serving
 
 
 @pytest.fixture(scope="session")
 def address(tmp_path_factory):
     with serving(NETWF_CACHE=str(tmp_path_factory.mktemp("cache"))) as (address, _):
         yield address
-
-
-@pytest.fixture(scope="session")
-def browser():
-    if not find_chromium():
-        pytest.skip("needs Chromium or Chrome on PATH, or named by NETWF_CHROMIUM")
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

@@ -12,7 +12,6 @@ from netwf_core.export import Export, to_bytes, write
 from netwf_core.export.methods_text import CREDITS, methods_paragraph
 from netwf_core.methods import METHODS
 from netwf_core.settings import Settings
-from tests.browser.dashboard import chromium, find_chromium
 from tests.export.cases import comparison
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
@@ -54,15 +53,12 @@ def test_a_degenerate_network_gets_a_report(weights):
     assert b"Repeat this result" in to_bytes(denoise(weights), "html")
 
 
-def test_in_a_browser_it_draws_offline_and_text_stays_text(tmp_path):
-    if not find_chromium():
-        pytest.skip("needs Chromium or Chrome on PATH, or named by NETWF_CHROMIUM")
+def test_in_a_browser_it_draws_offline_and_text_stays_text(tmp_path, browser):
     both = comparison(labels=[MARKUP, "007", "7", "<b>x</b>"])
     both = replace(both, dataset=replace(both.dataset, name=MARKUP))
     path, requests, faults = tmp_path / "report.html", [], []
     write(Export(both, cautions={"os": MARKUP}), path)
-    with chromium() as browser:
-        page = browser.new_page()
+    with browser.new_page() as page:
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))

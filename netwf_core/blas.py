@@ -1,0 +1,50 @@
+"""The threads of the linear algebra libraries.
+
+SciPy's wheels bring a second BLAS, whose idle threads spin and take NumPy's cores. For small
+matrices that costs far more than the threads gain.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
+from threading import Lock
+
+import scipy.linalg  # noqa: F401  # Only a library that is loaded can be found.
+from threadpoolctl import ThreadpoolController
+
+_LOCK = Lock()
+_LIMITS: list[int] = []
+_USUAL = ExitStack()
+
+
+def numpys() -> ThreadpoolController:
+    """Every BLAS but SciPy's own."""
+    return _libraries(of_scipy=False)
+
+
+@contextmanager
+def scipy_threads(most: int) -> Iterator[None]:
+    """Limit SciPy's own BLAS, for the whole process. Of limits that overlap, the lowest holds."""
+    own = _libraries(of_scipy=True)
+    with _LOCK:
+        _LIMITS.append(most)
+        limit = own.limit(limits=min(_LIMITS))
+        if len(_LIMITS) == 1:
+            _USUAL.enter_context(limit)
+    try:
+        yield
+    finally:
+        with _LOCK:
+            _LIMITS.remove(most)
+            if _LIMITS:
+                own.limit(limits=min(_LIMITS))
+            else:
+                _USUAL.close()
+
+
+@cache
+def _libraries(of_scipy: bool) -> ThreadpoolController:
+    found = ThreadpoolController().select(user_api="blas")
+    paths = [Path(library["filepath"]) for library in found.info()]
+    return found.select(filepath=[str(p) for p in paths if ("scipy" in p.parent.name) == of_scipy])
