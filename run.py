@@ -15,6 +15,7 @@ OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SIDE_BY_SIDE = ["--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal"]
 
 
 def main(arguments: "list[str]") -> int:
@@ -25,7 +26,9 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install(["requirements.txt", "requirements-dev.txt"])
         os.chdir(ROOT)
-        return hand_over(["-m", "pytest", *arguments[1:]])
+        # The tests share out the cores, so BLAS must not.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        return hand_over(["-m", "pytest", *SIDE_BY_SIDE, *arguments[1:]])
     install(["requirements.txt"])
     # Stay in the user's folder, where FILE is, and find the package from there.
     paths = [str(ROOT), os.environ.get("PYTHONPATH", "")]
