@@ -4,7 +4,8 @@ from netwf_core import blas
 
 
 def threads():
-    return {each["filepath"]: each["num_threads"] for each in threadpool_info()}
+    libraries = [each for each in threadpool_info() if each["user_api"] == "blas"]
+    return {each["filepath"]: each["num_threads"] for each in libraries}
 
 
 def test_limits_that_overlap_in_any_order_leave_the_threads_as_they_were():
