@@ -18,11 +18,11 @@ from netwf_core.progress import Progress, silent
 from netwf_core.result import Result
 from netwf_core.similarity import Kernel
 from netwf_core.solvers import System, solve
-from netwf_core.wiener import wiener_system
+from netwf_core.wiener import quickest_system
 
 LOOK_ALIKES = 10
 _LARGEST = 25
-_TOLERANCE = 1e-8
+_DOUBLE_TOLERANCE, _SINGLE_TOLERANCE = 1e-8, 2e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,21 +76,26 @@ def account(result: Result, pair: Pair, progress: Progress = silent) -> Account:
     return Account(result.method, parts, estimate, _sentence(result, pair, parts), sources)
 
 
-def contributions(system: System, pair: Pair) -> Array:
+def contributions(system: System, pair: Pair, undirected: bool = False) -> Array:
     """What each cell adds to NetWF's estimate of one pair: g ∘ (A − μ), which sums to û − μ.
 
     The weights g = (Cu + Cn)⁻¹ Cu e take one more solve. Splitting Cu x by x would sum as well,
     but into far larger terms that cancel.
+
+    If `undirected`, only the sum of cells (i, j) and (j, i) has a meaning.
     """
-    unit, noise = np.zeros(system.observed.shape), system.noise
-    unit[pair] = 1
-    tight = replace(system, tolerance=min(system.tolerance, _TOLERANCE))
+    unit, noise = np.zeros_like(system.observed), system.noise
+    # Half of each direction gives a pair the same sum, and lets the solver use the symmetry.
+    unit[pair] = 0.5
+    unit[pair[::-1] if undirected and system.symmetric else pair] += 0.5
+    tolerance = _SINGLE_TOLERANCE if unit.dtype == np.float32 else _DOUBLE_TOLERANCE
+    tight = replace(system, tolerance=min(system.tolerance, tolerance))
     if isinstance(noise, Factored) and noise.factor is None and noise.uniform_level is not None:
         # The filter is then its own transpose, even with no noise to divide by.
         gains = solve(replace(tight, observed=unit)).estimate
     else:
         gains = noise.solve(solve(replace(tight, observed=noise.times(unit))).estimate)
-    return gains * system.observed
+    return np.multiply(gains, system.observed, dtype=float)
 
 
 def _wiener_parts(
@@ -101,8 +106,8 @@ def _wiener_parts(
     parts = {"The mean of all weights": network.moments[0]}
     if network.moments[1] == 0:
         return parts, None
-    system = wiener_system(problem, progress)
-    terms, signal = contributions(system, pair), system.signal
+    system = quickest_system(problem, progress)
+    terms, signal = contributions(system, pair, network.symmetric), system.signal
     row, column = pair
     like_row = _look_alikes(signal.left, row, pair if not network.bipartite else (row,))
     like_column = _look_alikes(signal.right, column, pair if not network.bipartite else (column,))

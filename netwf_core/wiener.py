@@ -25,7 +25,7 @@ _SINGLE_NOISE_RANGE = (5e-3, 1e8)
 def wiener_filter(problem: Problem, progress: Progress = silent) -> Estimate:
     """μ + Cu (Cu + Cn + εI)⁻¹ (A − μ), where Cu(X) = s² · L X M for node similarities L, M."""
     mean, variance = problem.network.moments
-    system = _quickest_system(problem, progress)
+    system = quickest_system(problem, progress)
     if variance == 0:
         note = "All measured weights are equal, so every pair gets that weight."
         return Estimate(np.full(problem.network.shape, mean), notes=(note,))
@@ -44,7 +44,7 @@ def wiener_system(problem: Problem, progress: Progress = silent) -> System:
     return _system(problem, problem.covariance.plus(problem.epsilon), float, progress)
 
 
-def _quickest_system(problem: Problem, progress: Progress) -> System:
+def quickest_system(problem: Problem, progress: Progress) -> System:
     """In single precision, if the noise is large enough to damp its rounding."""
     settings, variance = problem.settings, problem.network.moments[1]
     by_name = isinstance(settings.similarity, str)

@@ -3,7 +3,9 @@ import pytest
 
 from netwf_core import NetWFError, denoise, load_example
 from netwf_core.account import account, contributions
+from netwf_core.adaptive.account import OWN
 from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.similarity import Kernel
 from netwf_core.wiener import wiener_system
 
 PAIR = (2, 5)
@@ -59,3 +61,16 @@ def test_why_sec15_and_sec6_interact(yeast):
 def test_an_impossible_account_is_refused(method, pair):
     with pytest.raises(NetWFError):
         account(denoise(load_example("toy"), method), pair)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_large_network_is_accounted_for_with_the_filters_own_eigenvectors(monkeypatch, directed):
+    result = denoise(simulate(Recipe(nodes=210, noise="uneven", gaps=0.05, directed=directed)))
+    with monkeypatch.context() as patch:
+        patch.delattr(Kernel, "of_profiles")
+        found = account(result, PAIR)
+    exact = contributions(wiener_system(result.problem), PAIR)
+    own = exact[PAIR] + (0 if directed else exact[PAIR[::-1]])
+    assert found.parts[OWN] == pytest.approx(own, abs=1e-5)
+    assert sum(found.parts.values()) == pytest.approx(result.weights[PAIR], abs=1e-12)
+    assert abs(found.parts.get("Rounding", 0)) < 1e-4
