@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.comparison import Comparison
-from netwf_core.matrices import Array, Indices, Mask
+from netwf_core.matrices import Array, Indices, Mask, largest_cells
 
 FATES = ("strengthened", "weakened", "new", "lost", "imputed")
 MOST_ROWS = 1000
@@ -60,11 +60,18 @@ def largest_changes(
     if text := containing.strip().casefold():
         rows, columns = ([text in label.casefold() for label in s] for s in (raw.rows, raw.columns))
         wanted &= np.logical_or.outer(rows, columns)
-    change = filtered - raw.filled()
     variances = comparison.variances
-    size = _over_deviation(change, variances) if in_noise_units else change
-    top = _largest(np.nan_to_num(np.abs(size[wanted])), limit)
-    cells = np.unravel_index(np.flatnonzero(wanted)[top], raw.shape)
+
+    def change_in(part: slice | tuple[Indices, ...]) -> Array:
+        before = raw.weights[part]
+        return filtered[part] - np.where(np.isnan(before), raw.moments[0], before)
+
+    def sizes_in(rows: slice) -> Array:
+        size = np.abs(change_in(rows))
+        return np.nan_to_num(_over_deviation(size, variances[rows])) if in_noise_units else size
+
+    cells = np.unravel_index(largest_cells(sizes_in, wanted, limit), raw.shape)
+    change = change_in(cells)
     kinds = fates(raw.weights[cells], filtered[cells], thresholds)
     table = pd.DataFrame(
         {
@@ -73,8 +80,8 @@ def largest_changes(
             "Raw": raw.weights[cells],
             "Noise SD": np.sqrt(variances[cells]),
             "Filtered": filtered[cells],
-            "Change": change[cells],
-            "Change in SDs": _over_deviation(change[cells], variances[cells]),
+            "Change": change,
+            "Change in SDs": _over_deviation(change, variances[cells]),
             "Edge": np.select(list(kinds.values()), list(kinds), "no edge"),
         }
     )
@@ -91,8 +98,3 @@ def strengths(comparison: Comparison) -> pd.DataFrame:
 def _over_deviation(change: Array, variances: Array) -> Array:
     unknown = np.full(change.shape, np.nan)
     return np.divide(change, np.sqrt(variances), out=unknown, where=variances > 0)
-
-
-def _largest(sizes: Array, limit: int) -> Indices:
-    top = np.argpartition(-sizes, limit)[:limit] if len(sizes) > limit else np.arange(len(sizes))
-    return top[np.argsort(-sizes[top], kind="stable")]

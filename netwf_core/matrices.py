@@ -1,6 +1,6 @@
 """Operations on weight matrices in which NaN marks an unmeasured cell."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from netwf_core.errors import InputError
 Array = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+
+_STRIP_CELLS = 2**16
 
 
 def as_floats(values: Any, what: str) -> Array:
@@ -61,6 +63,27 @@ def _is_frozen(values: Any) -> bool:
 def slices(length: int, width: int) -> Iterator[slice]:
     """Consecutive slices of at most `width` that cover `length`."""
     return (slice(start, min(start + width, length)) for start in range(0, length, width))
+
+
+def strips(shape: tuple[int, ...]) -> Iterator[slice]:
+    """A few rows at a time, so that temporaries are small and stay in the cache."""
+    return slices(shape[0], _STRIP_CELLS // shape[1] + 1)
+
+
+def largest_cells(sizes_in: Callable[[slice], Array], wanted: Mask, limit: int) -> Indices:
+    """The flat positions of the `limit` wanted cells of the largest size, from the largest.
+
+    `sizes_in` gives the sizes in some rows, so that they are never all held at once.
+    """
+    cells, sizes = np.empty(0, np.intp), np.empty(0)
+    for rows in strips(wanted.shape):
+        here = sizes_in(rows).ravel()
+        floor = sizes[-1] if len(sizes) == limit > 0 else -np.inf
+        at = np.flatnonzero(wanted[rows].ravel() & (here > floor))
+        cells, sizes = np.r_[cells, at + rows.start * wanted.shape[1]], np.r_[sizes, here[at]]
+        order = np.argsort(-sizes, kind="stable")[:limit]
+        cells, sizes = cells[order], sizes[order]
+    return cells
 
 
 def equals_transpose(matrix: Array) -> bool:

@@ -28,7 +28,7 @@ with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         **switch("equal-count"),
     )
 
-VIEWS[view](space, Similarities.of(comparison, verdicts, side, threshold, equal_count), controls)
+VIEWS[view](space, Similarities(comparison, verdicts, side, threshold, equal_count), controls)
 text.remark(
     "Filtering inflates all correlations, true or not, since it makes similar nodes more alike. "
     "More edges at one threshold is no evidence of more signal: compare at equal edge count too."

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from plotly.subplots import make_subplots
 
-from netwf_core.comparison import Comparison, title_of
+from netwf_core.comparison import RAW, Comparison, title_of
 from netwf_core.errors import listed
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
-from netwf_core.matrices import Indices
+from netwf_core.matrices import Array, Indices, Mask, largest_cells, strips
 from netwf_core.nodes import Pair, pair_name
 
 _MOST_POINTS = 6000
@@ -27,22 +28,32 @@ class Points:
     @classmethod
     def of(cls, comparison: Comparison) -> "Points":
         """The pairs furthest from zero before or after, and a seeded sample of the rest."""
-        raw = comparison.raw
+        raw, networks = comparison.raw, comparison.networks.values()
         measured = raw.pairs() & ~np.isnan(raw.weights)
-        cells, before = np.flatnonzero(measured), raw.weights[measured]
-        size, slopes = np.abs(before), {}
-        if len(before) and np.ptp(before) > 0:
-            centred = before - before.mean()
-            for name, result in comparison.results.items():
-                after = result.weights[measured]
-                slopes[name] = float(centred @ after / (centred @ centred))
-                np.maximum(size, np.abs(after, out=after), out=size)
-        if len(cells) > _MOST_POINTS:
-            half = _MOST_POINTS // 2
-            order = np.argpartition(-size, half)
-            sample = np.random.default_rng(0).choice(order[half:], half, replace=False)
-            cells = cells[np.concatenate([sample, order[:half]])]
-        return cls(np.unravel_index(cells, raw.shape), len(before), slopes)
+        cells = np.flatnonzero(measured)
+        count, half = len(cells), _MOST_POINTS // 2
+
+        def sizes_in(rows: slice) -> Array:
+            return reduce(np.fmax, (np.abs(each.weights[rows]) for each in networks))
+
+        if count > _MOST_POINTS:
+            extremes = largest_cells(sizes_in, measured, half)
+            sample = np.random.default_rng(0).choice(cells, _MOST_POINTS, replace=False)
+            cells = np.concatenate([sample[~np.isin(sample, extremes)][:half], extremes])
+        return cls(np.unravel_index(cells, raw.shape), count, _slopes(comparison, measured))
+
+
+def _slopes(comparison: Comparison, measured: Mask) -> dict[str, float]:
+    """Of each method's least-squares line on the raw weights; none if those are all equal."""
+    raw = comparison.raw.weights
+    if not raw.max(where=measured, initial=-np.inf) > raw.min(where=measured, initial=np.inf):
+        return {}
+    mean, products = raw.mean(where=measured), dict.fromkeys(comparison.networks, 0.0)
+    for rows in strips(raw.shape):
+        centred = raw[rows][measured[rows]] - mean
+        for name, network in comparison.networks.items():
+            products[name] += float(centred @ (network.weights[rows][measured[rows]] - mean))
+    return {name: products[name] / products[RAW] for name in comparison.results}
 
 
 def raw_against_filtered(
@@ -51,8 +62,8 @@ def raw_against_filtered(
     """A point's `customdata` is its pair's row and column. `pair` gets a ring."""
     raw, results = comparison.raw, comparison.results
     points = points or Points.of(comparison)
-    before, pairs = raw.weights[points.cells], np.column_stack(points.cells).tolist()
-    names = literal(pair_name(raw, each) for each in pairs)
+    before, pairs = raw.weights[points.cells], np.column_stack(points.cells)
+    names = np.array(literal(pair_name(raw, each) for each in pairs.tolist()), dtype=object)
     titles = [title_of(name) for name in results]
     figure = make_subplots(1, len(results), shared_yaxes=True, subplot_titles=titles)
     span = [before.min(initial=0), before.max(initial=0)]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from netwf_core.covariance import Factored
-from netwf_core.matrices import Array, slices
+from netwf_core.matrices import Array, strips
 from netwf_core.progress import Progress
 from netwf_core.similarity import Kernel
 from netwf_core.solvers.closed_form import even_estimate
@@ -28,7 +28,6 @@ _MAX_RANGE = 1e16
 _NEARLY_ALL = 1 - 1e-6
 _PATIENCE = 3000
 _QUICK_RATE = 0.4
-_STRIP_CELLS = 2**16
 _KEPT_CELLS = 2**22
 """Up to this size E is kept; beyond it, memory counts for more than working it out again."""
 
@@ -134,7 +133,7 @@ class _Iteration:
         return curvature, size
 
     def advance(self, step: float) -> None:
-        for rows in self._rows():
+        for rows in strips(self.observed.shape):
             self.solution[rows] += step * self.direction[rows]
             self.residual[rows] -= step * self.work[rows]
 
@@ -148,14 +147,9 @@ class _Iteration:
         self.work -= self.residual
         return self.work
 
-    def _rows(self) -> Iterator[slice]:
-        """A few rows at a time, so that temporaries are small and stay in the cache."""
-        height, width = self.observed.shape
-        return slices(height, _STRIP_CELLS // width + 1)
-
     def _strips(self) -> Iterator[tuple[slice, Array]]:
-        """Those rows, with their part of E."""
-        for rows in self._rows():
+        """A few rows at a time, with their part of E."""
+        for rows in strips(self.observed.shape):
             yield rows, self._excess(rows) if self.excess is None else self.excess[rows]
 
     def _excess(self, rows: slice) -> Array:

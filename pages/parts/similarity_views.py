@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -27,51 +27,52 @@ _MOST_COMPARED = 1200
 
 @dataclass(frozen=True)
 class Similarities:
-    """Each network's PSN, its edge counts, and the threshold at which it is shown."""
+    """Each network's PSN, its edge counts and its threshold, worked out when a view asks."""
 
     comparison: Comparison
-    side: str
     verdicts: Verdicts
-    psns: dict[str, ProfileSimilarity]
-    counts: dict[str, Indices]
-    thresholds: dict[str, float]
+    side: str
+    threshold: float
+    equal_count: bool
 
-    @classmethod
-    def of(
-        cls,
-        comparison: Comparison,
-        verdicts: Verdicts,
-        side: str,
-        threshold: float,
-        equal_count: bool,
-    ) -> "Similarities":
-        members, networks = _strongest(side, _MOST_COMPARED), comparison.networks
-        psns = results.derived(
+    @cached_property
+    def psns(self) -> dict[str, ProfileSimilarity]:
+        side, networks = self.side, self.comparison.networks
+        members = _strongest(side, _MOST_COMPARED)
+        return results.derived(
             "Comparing profiles",
             lambda _: {
                 n: ProfileSimilarity.of(each, side, members) for n, each in networks.items()
             },
             side,
         )
-        counts = results.derived(
-            "Counting similarities", lambda _: {n: psn.counts() for n, psn in psns.items()}, side
+
+    @cached_property
+    def counts(self) -> dict[str, Indices]:
+        psns = self.psns
+        return results.derived(
+            "Counting similarities", lambda _: {n: p.counts() for n, p in psns.items()}, self.side
         )
-        thresholds = dict.fromkeys(psns, threshold)
-        if equal_count:
-            edges = edges_at(counts[RAW], threshold)
-            thresholds |= results.derived(
-                "Matching edge counts",
-                lambda _: {n: psns[n].threshold_for(edges, counts[n]) for n in comparison.results},
-                *(side, edges),
-            )
-        return cls(comparison, side, verdicts, psns, counts, thresholds)
+
+    @cached_property
+    def thresholds(self) -> dict[str, float]:
+        thresholds = dict.fromkeys(self.comparison.networks, self.threshold)
+        if not self.equal_count:
+            return thresholds
+        psns, counts, methods = self.psns, self.counts, self.comparison.results
+        edges = edges_at(counts[RAW], self.threshold)
+        return thresholds | results.derived(
+            "Matching edge counts",
+            lambda _: {n: psns[n].threshold_for(edges, counts[n]) for n in methods},
+            *(self.side, edges),
+        )
 
 
 def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
     with controls, st.popover("Look"):
         layout, by_groups = look_controls(space)
     groups, side = space.dataset.groups if by_groups else None, found.side
-    members = _strongest(side, MAX_NODES)
+    members, thresholds = _strongest(side, MAX_NODES), found.thresholds
 
     def psn_of(network: Network) -> Network:
         return ProfileSimilarity.of(network, side, members).as_network()
@@ -85,7 +86,7 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
     def picture(_: object) -> Picture:
         layers = [
             flagged(
-                Layer.of(name, psn_of(network), stage, found.thresholds[name]),
+                Layer.of(name, psn_of(network), stage, thresholds[name]),
                 found.verdicts.get(name),
             )
             for name, network in found.comparison.networks.items()
@@ -97,7 +98,7 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
         picture,
         side,
         stage.key,
-        *found.thresholds.values(),
+        *thresholds.values(),
         *cautions(found.verdicts),
     )
     with controls:
@@ -116,9 +117,9 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
 def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
     left, right = st.columns(2)
     with left:
-        chart(edges_by_threshold(found.counts, found.thresholds[RAW]), "psn-counts")
+        chart(edges_by_threshold(found.counts, found.threshold), "psn-counts")
     with right:
-        chart(similarity_distribution(found.counts, found.thresholds[RAW]), "psn-distribution")
+        chart(similarity_distribution(found.counts, found.threshold), "psn-distribution")
     _note_subset(found, _MOST_COMPARED, "compared")
 
 
@@ -127,10 +128,10 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
     name = controls.selectbox(
         "Modules of", format_func=title_of, width=150, **option("modules", names, names[1])
     )
-    threshold = found.thresholds[name]
+    psn, threshold = found.psns[name], found.thresholds[name]
     modules = results.derived(
         "Finding modules",
-        lambda _: found.psns[name].modules(threshold),
+        lambda _: psn.modules(threshold),
         name,
         found.side,
         threshold,
@@ -152,7 +153,7 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
             st.code(listing["Members"][shown - 1], None, wrap_lines=True, height=300)
     text.remark(
         f"{len(modules):,} modules hold {modules['Nodes'].sum():,} of "
-        f"{len(found.psns[name].labels):,} nodes, at similarities above {threshold:.2f}. "
+        f"{len(psn.labels):,} nodes, at similarities above {threshold:.2f}. "
         "The most typical members come first."
     )
     _note_subset(found, _MOST_COMPARED, "compared")
