@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import scipy.cluster.hierarchy as hierarchy
 
-from netwf_core.matrices import Array, Indices
+from netwf_core.matrices import Array, Indices, strips
 from netwf_core.network import Network
 from netwf_core.similarity import profile_similarity
 
@@ -54,11 +54,18 @@ def among(network: Network, nodes: Indices) -> Array:
 def strengths_of(network: Network, nodes: Indices) -> Array:
     """`network.strengths()` at some nodes, without a pass over all the weights."""
     rows, columns = sides(network, nodes)
-    outgoing = np.nansum(np.abs(network.weights[rows]), 1)
+    outgoing = sums_of_sizes(network.weights, rows)
     if network.symmetric:
         return outgoing
-    incoming = np.nansum(np.abs(network.weights[:, columns]), 0)
+    incoming = sums_of_sizes(network.weights.T, columns)
     return np.concatenate([outgoing, incoming]) if network.bipartite else outgoing + incoming
+
+
+def sums_of_sizes(weights: Array, rows: Indices) -> Array:
+    sums = np.empty(len(rows))
+    for some in strips((len(rows), weights.shape[1])):
+        sums[some] = np.nansum(np.abs(weights[rows[some]]), 1)
+    return sums
 
 
 def strongest(strengths: Array, limit: int) -> Indices:

@@ -79,7 +79,8 @@ def _community_names(network: Network, nodes: Indices, membership: Indices) -> t
 
 def strongest_of_side(network: Network, side: str, limit: int) -> Indices:
     """The positions of the strongest rows ("source") or columns ("target")."""
-    strengths = np.nansum(np.abs(network.weights), axis=1 if side == "source" else 0)
+    profiles = network.weights if side == "source" else network.weights.T
+    strengths = communities.sums_of_sizes(profiles, np.arange(len(profiles)))
     return communities.strongest(strengths, limit)
 
 

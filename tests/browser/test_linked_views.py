@@ -140,6 +140,8 @@ def test_figures_save_as_png_svg_and_offline_html(dashboard, tmp_path):
 
 def test_back_returns_to_the_network_before(dashboard):
     dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
-    dashboard.page.wait_for_timeout(2000)
+    # The verdict's arrival reruns the page, and Streamlit drops a Back that meets that rerun.
+    expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
+    dashboard.settle().page.wait_for_timeout(2000)
     dashboard.page.go_back()
     expect(dashboard.page.locator("h1")).to_contain_text("Les Misérables")
