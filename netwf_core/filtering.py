@@ -17,10 +17,10 @@ from netwf_core.result import Result
 from netwf_core.similarity import SIMILARITIES
 from netwf_core.solvers import PAPER_SOLVERS, SOLVERS
 
-# The memory that a method needs, in matrices of the weights' size. NetWF's figure is for its
-# worst case, a directed network in double precision; an undirected one mostly takes 5.
+# The memory that a method needs, in matrices of the weights' size. These are for the worst case,
+# a directed network; an undirected one mostly takes 5 for NetWF, and 12 for the adaptive filter.
 _WORKING_MATRICES = 24
-_LEAN_METHODS = {"netwf": 13, "os": 7}
+_LEAN_METHODS = {"netwf": 13, "os": 7, "adaptive": 18}
 
 
 def denoise(
