@@ -1,11 +1,31 @@
 """The dashboard: `streamlit run app.py`."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from threading import Thread
+
 import streamlit as st
 
-from pages.parts.frame import show
+
+def _load_library() -> None:
+    import pages.parts.compare_views
+    import pages.parts.frame  # noqa: F401
+
+
+_LOADING = Thread(target=_load_library, daemon=True)
+
+
+@asynccontextmanager
+async def _starting(_: object) -> AsyncIterator[None]:
+    """The library loads while the browser fetches its scripts, which saves a second."""
+    _LOADING.start()
+    yield
 
 
 def main() -> None:
+    _LOADING.join()
+    from pages.parts.frame import show
+
     # No icons: Streamlit would fetch one from Google for the browser tab.
     pages = [
         st.Page("pages/data.py", title="Data"),
@@ -21,4 +41,4 @@ def main() -> None:
     show(page.run, with_settings=page.title != "Learn")
 
 
-app = st.App(main)
+app = st.App(main, lifespan=_starting)
