@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from netwf_core import communities
 from netwf_core.errors import choose
@@ -13,6 +14,8 @@ from netwf_core.matrices import Array, Indices
 from netwf_core.network import Network
 
 MAX_NODES = 450
+
+Groups = Mapping[str, str] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Stage:
 def arrange(
     network: Network,
     layout: str = "clusters",
-    groups: Mapping[str, str] | None = None,
+    groups: Groups = None,
     nodes: Indices | None = None,
     limit: int = MAX_NODES,
 ) -> Stage:
@@ -49,7 +52,7 @@ def arrange(
     """
     place = choose(LAYOUTS, layout, "layout")
     nodes = np.arange(len(network.nodes)) if nodes is None else np.unique(nodes)
-    nodes = nodes[strongest_nodes(network, nodes, limit)]
+    nodes = nodes[strongest_nodes(network, nodes, limit, groups)]
     graph = communities.ties(network, nodes)
     if groups:
         labels = network.nodes
@@ -77,14 +80,15 @@ def _community_names(network: Network, nodes: Indices, membership: Indices) -> t
     return tuple(names[number] for number in membership)
 
 
-def strongest_of_side(network: Network, side: str, limit: int) -> Indices:
+def strongest_of_side(network: Network, side: str, limit: int, groups: Groups = None) -> Indices:
     """The positions of the strongest rows ("source") or columns ("target")."""
     profiles = network.weights if side == "source" else network.weights.T
     strengths = communities.sums_of_sizes(profiles, np.arange(len(profiles)))
-    return communities.strongest(strengths, limit)
+    labels = network.rows if side == "source" else network.columns
+    return _strongest_of_each(strengths, [(groups or {}).get(label, "") for label in labels], limit)
 
 
-def strongest_nodes(network: Network, nodes: Indices, limit: int) -> Indices:
+def strongest_nodes(network: Network, nodes: Indices, limit: int, groups: Groups = None) -> Indices:
     """Where the strongest `limit` stand in `nodes`; both sides of a bipartite network share it."""
     if len(nodes) <= limit:
         return np.arange(len(nodes))
@@ -92,4 +96,14 @@ def strongest_nodes(network: Network, nodes: Indices, limit: int) -> Indices:
     if network.bipartite:
         for side in (nodes < len(network.rows), nodes >= len(network.rows)):
             strengths[side] = -np.argsort(np.argsort(-strengths[side]))
+    elif groups:
+        labels = network.nodes
+        return _strongest_of_each(strengths, [groups.get(labels[n], "") for n in nodes], limit)
     return communities.strongest(strengths, limit)
+
+
+def _strongest_of_each(strengths: Array, groups: list[str], limit: int) -> Indices:
+    """The same share of every group, so that a strong group does not crowd out the others."""
+    ranks = pd.Series(strengths).groupby(np.array(groups)).rank(method="first", ascending=False)
+    shares = (ranks - 0.5) / ranks.groupby(np.array(groups)).transform("size")
+    return np.sort(np.lexsort((-strengths, shares))[:limit])

@@ -19,6 +19,7 @@ from netwf_core.stage import Stage
 
 MAX_EDGES = 2500
 _COMFORTABLE_EDGES = 1200
+_MODES = 4
 _RADIUS = 500
 _MOST_INK = 0.22
 _OPTIONS = {
@@ -121,14 +122,26 @@ def draw(stage: Stage, layers: Sequence[Layer]) -> Picture:
 
 def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float]:
     """A cut-off from `least` up that leaves a readable picture, and the highest worth offering."""
-    sizes = np.abs(np.nan_to_num(among(raw, stage.nodes)))
-    sizes = np.sort(sizes[drawable(raw, len(sizes))])[::-1]
+    weights = np.nan_to_num(among(raw, stage.nodes))
+    drawn = drawable(raw, len(weights))
+    sizes = np.sort(np.abs(weights[drawn]))[::-1]
     if not sizes.any():
         return 0.0, 1.0
     budget = min(_COMFORTABLE_EDGES, 12 * len(stage.nodes))
     cutoff = max(least, sizes[budget] if len(sizes) > budget else 0)
+    if len(sizes) > 4 * budget and sizes[len(sizes) // 2] > 0:
+        # Among many dense pairs the largest may all be noise, and filtered panels would be empty.
+        pattern = np.sort(np.abs(_main_pattern(weights)[drawn]))[::-1]
+        if pattern[budget // 20] < cutoff:
+            cutoff = pattern[budget]
     highest = max(sizes[int(np.count_nonzero(sizes[:250])) // 10], 2 * cutoff)
     return float(f"{cutoff:.2g}"), float(f"{highest:.2g}")
+
+
+def _main_pattern(weights: Array) -> Array:
+    """What the few strongest modes hold: a stand-in for filtering that no setting changes."""
+    left, sizes, right = np.linalg.svd(weights)
+    return left[:, :_MODES] * sizes[:_MODES] @ right[:_MODES]
 
 
 def drawable(network: Network, size: int) -> Mask:
@@ -203,7 +216,7 @@ def _add_edges(
     if len(shown) < total:
         note += f"; {total - len(shown):,} weaker left out"
     if loops := np.count_nonzero(np.diag(passing)):
-        note += f"; {loops:,} self-links left out"
+        note += f"; {loops:,} self-link{'s' if loops > 1 else ''} left out"
     return note
 
 

@@ -34,7 +34,10 @@ def _network_view(
         slot = st.container(width=230)
         stage, remark = stage_controls(space)
     negative, positive = usual_thresholds(space)
-    start, highest = cutoff_range(stage, space.opened.network, min(-negative, positive))
+    raw, least = space.opened.network, min(-negative, positive)
+    start, highest = results.of_backdrop(
+        "Choosing a cut-off", lambda _: cutoff_range(stage, raw, least), stage.key
+    )
     cutoff = slot.slider(
         "Weight cut-off",
         step=highest / 100,

@@ -19,7 +19,7 @@ from pages.parts.charts import chart, table
 from pages.parts.controls import option
 from pages.parts.linked_view import linked_view
 from pages.parts.staging import look_controls, offline_button
-from pages.parts.state import Workspace
+from pages.parts.state import Workspace, workspace
 from pages.parts.verdicts import Verdicts, cautions, flagged
 
 _MOST_COMPARED = 1200
@@ -160,7 +160,7 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
 
 
 def _strongest(side: str, limit: int) -> Indices:
-    compute = partial(strongest_of_side, side=side, limit=limit)
+    compute = partial(strongest_of_side, side=side, limit=limit, groups=workspace().opened.groups)
     return results.of_backdrop(f"Choosing up to {limit:,} nodes", compute, side)
 
 

@@ -1,10 +1,13 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from netwf_core import Network, load_example
+from netwf_core import Network, denoise, load_example
+from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures import network as figures
-from netwf_core.figures.network import Layer, draw
+from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.style import NEGATIVE, POSITIVE
 from netwf_core.layouts import LAYOUTS
 from netwf_core.stage import arrange
@@ -43,3 +46,12 @@ def test_what_is_left_out_is_counted(monkeypatch):
     picture = draw(stage, [Layer.of("raw", network, stage, cutoff=0)])
     assert picture.notes == ["4 edges; 6 weaker left out; 4 self-links left out"]
     assert [edge["weight"] for edge in picture.graphs[0].edges] == [5, 5, 6, 7]
+
+
+def test_a_large_noisy_network_opens_with_every_group_and_with_filtered_edges():
+    data = simulate(Recipe(nodes=900, noise="uneven", level=1.5))
+    stage = arrange(data.network, groups=data.groups)
+    assert sorted(Counter(stage.groups).values()) == [112, 112, 113, 113]
+    start, _ = cutoff_range(stage, data.network, least=0)
+    filtered = denoise(data, "os").weights[np.ix_(stage.nodes, stage.nodes)]
+    assert (np.abs(filtered) > start).sum() > 200
