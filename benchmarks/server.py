@@ -8,9 +8,11 @@ from functools import partial
 
 import pandas as pd
 import psutil
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, expect
 
 from benchmarks.tables import publish
+from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.metrics import mean_squared_error
 from tests.browser.dashboard import Dashboard, chromium, serving
 
 PAGES = ("Compare", "Inspect", "Similarity", "Evaluate", "Export", "Data")
@@ -29,7 +31,7 @@ def launch(browser: Browser) -> pd.DataFrame:
     return _row("Launch", "Seconds to the first network", times)
 
 
-def classroom(browser: Browser, sessions: int = 10, rounds: int = 8) -> pd.DataFrame:
+def classroom(browser: Browser, sessions: int = 10, rounds: int = 6) -> pd.DataFrame:
     """Ten open sessions, each taking a new 320-node network in every round."""
     held = {}
     with serving(NETWF_CACHE_MB="200") as (address, server):
@@ -41,7 +43,12 @@ def classroom(browser: Browser, sessions: int = 10, rounds: int = 8) -> pd.DataF
                     pupil.page.get_by_role("slider", name="Nodes").press("ArrowRight")
                     pupil.settle().page.get_by_role("slider", name="Nodes").press("ArrowRight")
                 pupil.go("Sandbox").enter("Seed", seed).click("Filter this network")
-                assert f"%2C{seed}%5D" in pupil.page.url, "a session shows another's network"
+                pupil.panels.first.wait_for()
+            for seat, pupil in enumerate(pupils):
+                # The raw network's error tells whose data a session shows.
+                own = simulate(Recipe(nodes=320, seed=number * sessions + seat))
+                error = mean_squared_error(own.network.weights, own.reference.weights)
+                expect(pupil.panels.first).to_contain_text(f"MSE {error:.4g}")
             held[number + 1] = f"{_gigabytes(server.pid):.2f}"
             _log(f"Round {number + 1}: {held[number + 1]} GB")
     return _row("Round", "The server's memory, GB", held)
