@@ -3,6 +3,7 @@
 import numpy as np
 
 from netwf_core.adaptive.account import Fit
+from netwf_core.adaptive.gaps import extra_variances
 from netwf_core.adaptive.measurements import Measurements, between_nodes
 from netwf_core.adaptive.notes import describe
 from netwf_core.adaptive.predictors import predictors, unevenness
@@ -50,6 +51,7 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
         data.unit,
     )
     squared_errors = shrinkage.variances + in_doubt * shrinkage.gains**2
+    squared_errors += extra_variances(data, prediction, known)
     errors = data.unit * data.as_matrix(np.sqrt(squared_errors)).astype(float)
     diagnostics = {
         "noise": data.noise,

@@ -6,7 +6,7 @@ import numpy as np
 
 from netwf_core.adaptive.predictors import Predictors
 from netwf_core.adaptive.sampling import Sample, standardized
-from netwf_core.matrices import Array, Mask
+from netwf_core.matrices import Array, Mask, slices
 
 _SAMPLE_SIZE = 200_000
 _PENALTY = 2.0
@@ -21,14 +21,14 @@ class Prediction:
     Attributes:
         baseline: The prediction for a pair whose predictors are all average.
         effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
-        terms: The number of coefficients fitted.
+        leverages: The variance that the fit's own error adds to each, over that of a measurement.
     """
 
     means: Array
     baseline: float
     effects: dict[str, Array]
     multiplicative: bool
-    terms: int
+    leverages: Array
 
 
 def predict(
@@ -65,7 +65,34 @@ def predict(
         baseline, means = float(np.exp(baseline)), np.exp(total.clip(top - 25, top))
     else:
         means = total.clip(low, high)
-    return Prediction(means, baseline, effects, multiplicative, len(slopes) + 1)
+    leverages = _leverages(columns, known)
+    _temper_gaps(means, values, known, leverages)
+    return Prediction(means, baseline, effects, multiplicative, leverages)
+
+
+def _leverages(columns: list[Array], known: Mask) -> Array:
+    """A gap's own, since its predictors may combine as no measured pair's do; else the mean."""
+    count = int(np.count_nonzero(known))
+    leverages = np.full(len(known), (len(columns) + 1) / count, np.float32)
+    some = np.flatnonzero(known)[:: count // _SAMPLE_SIZE + 1]
+    design = np.column_stack([column[some] for column in columns]).astype(float)
+    inverse = np.linalg.inv(
+        design.T @ design * (count / len(some)) + _PENALTY * np.eye(len(columns))
+    )
+    gaps = np.flatnonzero(~known)
+    for block in slices(len(gaps), _SAMPLE_SIZE):
+        design = np.column_stack([column[gaps[block]] for column in columns])
+        leverages[gaps[block]] = 1 / count + np.vecdot(design @ inverse, design)
+    return leverages
+
+
+def _temper_gaps(means: Array, values: Array, known: Mask, leverages: Array) -> None:
+    """Draw each gap toward the mean, as far as the fit's error there rivals what it explains."""
+    fitted = means[known]
+    centre, scatter = float(fitted.mean()), float(np.mean((values[known] - fitted) ** 2))
+    explained = max(float(fitted.var()) - scatter * float(leverages[known.argmax()]), 0)
+    kept = explained / (explained + scatter * leverages[~known] + 1e-20)
+    means[~known] = centre + kept * (means[~known] - centre)
 
 
 def _ridge(design: Array, target: Array, precisions: Array) -> Array:

@@ -59,8 +59,8 @@ def shrink(
     pulls *= _boldness(known * (values if noise is None else noise), tracking)
     final = known * (1 - pulls) * (1 - _unstated_share(mixture, pairs, known))
 
-    leverage = prediction.terms / int(np.count_nonzero(known))
-    variances += ((final - gains) * pairs.misses) ** 2 + (1 - final) ** 2 * typical * leverage
+    variances += ((final - gains) * pairs.misses) ** 2
+    variances += (1 - final) ** 2 * typical * prediction.leverages
     return Shrinkage(final, variances, mixture.doubt)
 
 
