@@ -22,7 +22,10 @@ from netwf_core.matrices import (
     frozen,
     is_symmetric,
     mean_and_variance,
+    strips,
 )
+
+_FEWEST_COPIES, _COPIED_SHARE = 10, 0.9
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -108,6 +111,21 @@ class Network:
     @cached_property
     def signed(self) -> bool:
         return bool((self.weights < 0).any())
+
+    @cached_property
+    def has_copied_directions(self) -> bool:
+        """Whether it is directed, yet nearly every pair holds one measurement, written twice."""
+        if not self.directed:
+            return False
+        compared = equal = 0
+        for rows in strips(self.shape):
+            there, back = self.weights[rows], self.weights[:, rows].T
+            above = np.arange(len(self.rows)) > np.arange(rows.start, rows.stop)[:, None]
+            # A gap on either side compares as false.
+            both = above & (np.abs(there) + np.abs(back) > 0)
+            compared += int(both.sum())
+            equal += int((both & (there == back)).sum())
+        return compared >= _FEWEST_COPIES and equal > _COPIED_SHARE * compared
 
     @property
     def has_self_links(self) -> bool:

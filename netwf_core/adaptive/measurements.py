@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from netwf_core.events import MOST_EVENTS, event_size
 from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.network import Network
 from netwf_core.noise import Correlated, Counts, FullCovariance, Homogenized, Naive, NoiseModel
@@ -14,7 +15,7 @@ from netwf_core.noise_adjustments import Inflated, Rescaled
 
 Noise = Literal["counts", "stated", "unknown"]
 
-_EVENT_RANGE = np.array([1e9, 1e-3])
+_EVENT_RANGE = np.array([MOST_EVENTS, 1e-3])
 """The heaviest weight is held to this many events, which single precision can work with."""
 
 
@@ -45,7 +46,7 @@ class Measurements:
         multiplicative = noise == "counts" or _nonnegative(weights, variances[seen])
         offset = 0.0 if multiplicative else float(weights.mean())
         if noise == "counts":
-            unit = _event_size(weights) or float(np.clip(1, *weights.max() / _EVENT_RANGE))
+            unit = event_size(weights) or float(np.clip(1, *weights.max() / _EVENT_RANGE))
         else:
             unit = float(weights.mean() if multiplicative else weights.std())
         values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
@@ -110,18 +111,8 @@ def _read_noise(network: Network, model: NoiseModel, weights: Array) -> tuple[No
 
 def _look_like_counts(weights: Array) -> bool:
     """Counts scatter at least as widely as Poisson's law says. Ratings and binary links do not."""
-    size = _event_size(weights) if weights.min() >= 0 else None
+    size = event_size(weights)
     return bool(size and weights.max() > size and weights.var() > 0.9 * size * weights.mean())
-
-
-def _event_size(weights: Array) -> float | None:
-    """The weight of one event, if all weights are whole multiples of it, as rescaled counts are."""
-    levels = np.unique(np.append(weights, 0))
-    size = float(np.diff(levels).min())
-    if levels[-1] > _EVENT_RANGE[0] * size:
-        return None
-    events = levels / size
-    return size if np.allclose(events, events.round(), rtol=0, atol=1e-3) else None
 
 
 def _nonnegative(weights: Array, variances: Array) -> bool:

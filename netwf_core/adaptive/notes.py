@@ -8,6 +8,10 @@ from netwf_core.adaptive.shrinkage import Shrinkage
 from netwf_core.matrices import Array, Mask
 
 _NOTABLE_DOUBT = 0.05
+_COPIES = (
+    "Nearly every pair has the same weight both ways, so one direction was not taken as evidence "
+    "for the other. If they are one measurement, read the network as undirected."
+)
 
 
 def describe(
@@ -27,6 +31,7 @@ def describe(
         f"Each weight then went {gain:.0%} of the way from its prediction to its own "
         "measurement, on average.",
         _of_noise(data, float(noise[known].mean()), float(squares.mean()), shrinkage.doubt),
+        _COPIES if data.network.has_copied_directions else "",
     )
     return tuple(filter(None, sentences))
 

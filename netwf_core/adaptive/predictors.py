@@ -33,7 +33,7 @@ _LARGE = 500_000
 def predictors(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
     """Every predictor, at `data.cells`."""
     found = {STRENGTHS: _strengths(data), **_cross_fitted(data, groups, progress)}
-    if data.network.directed:
+    if data.network.directed and not data.network.has_copied_directions:
         found[REVERSE] = _reverse(data)
     return found
 
@@ -96,6 +96,8 @@ def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progr
         seen.put(cells, False)
         if data.network.symmetric:
             seen &= seen.T
+        elif data.network.has_copied_directions:
+            seen &= seen.T | ~data.seen.T
         matrices = _from_seen(data, seen, groups, random, part(progress, fold, count))
         for index, (name, matrix) in enumerate(matrices):
             found[name, index][wanted] += shares * matrix.take(cells)

@@ -20,7 +20,7 @@ from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.comparison import Comparison, compare
 from netwf_core.dataset import Dataset
 from netwf_core.errors import NetWFError
-from netwf_core.evaluation.confidence import confident_edges
+from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.evaluation.verdict import Verdict, judge_result, reconciled
 from netwf_core.executors import Task
@@ -181,7 +181,12 @@ def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:
             f"{thresholds[0]:g} or above {thresholds[1]:g} with that confidence; expect "
             f"{edges.expected_false:,.1f} to be false."
         )
-    return replace(export, pairs=np.logical_or.reduce(masks))
+    kept = np.logical_or.reduce(masks)
+    if not kept.any():
+        notes.append("No pair passes. Give --thresholds nearer to zero, or a lower --confidence.")
+    elif any(verdict.noise_is_wrong for verdict in export.verdicts.values()):
+        notes.append(UNFOUNDED)
+    return replace(export, pairs=kept)
 
 
 def _finding(export: Export, method: str, unjudged: str) -> Finding:

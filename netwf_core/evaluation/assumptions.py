@@ -7,7 +7,7 @@ import numpy as np
 
 from netwf_core.dataset import Dataset
 from netwf_core.evaluation.copies import Jittered, LeftOut, Thinned
-from netwf_core.evaluation.noise_level import dispersion
+from netwf_core.evaluation.noise_level import dispersion, size_of_events
 from netwf_core.evaluation.repeats import ORIENTATIONS, Repeats, repeats_of
 from netwf_core.evaluation.risk import Evidence
 from netwf_core.evaluation.snapshots import OtherSnapshots
@@ -95,23 +95,28 @@ def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:
     return kind(data, assumption, repeats=repeats)
 
 
+def _from_counts(data: Dataset) -> Evidence:
+    network, size = data.network, size_of_events(data.network)
+    each = "" if size == 1 else f" that weigh {size:.3g} each"
+    assumption = (
+        f"This assumes that the weights count independent events{each}, so that sampling is their "
+        "only noise."
+    )
+    if (excess := dispersion(network) / size) > OVERDISPERSED:
+        assumption += (
+            f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
+            "too, filtering does better than shown."
+        )
+    weights = np.nan_to_num(network.weights)
+    if size != 1 or ((weights == np.round(weights)).all() and weights.max() < _MOST_EVENTS):
+        return Thinned(data, assumption, size=size)
+    return Jittered(data, assumption, noise=PerEdge(network.weights))
+
+
 def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
-    weights = data.network.weights
     variances = noise.variances(data.network)
     if isinstance(noise, Counts):
-        assumption = (
-            "This assumes that the weights count independent events, so that sampling is their "
-            "only noise."
-        )
-        if (excess := dispersion(data.network)) > OVERDISPERSED:
-            assumption += (
-                f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
-                "too, filtering does better than shown."
-            )
-        events = np.nan_to_num(weights)
-        if (events == np.round(events)).all() and events.max() < _MOST_EVENTS:
-            return Thinned(data, assumption)
-        return Jittered(data, assumption, noise=PerEdge(weights))
+        return _from_counts(data)
     claim = f"{whose} error bars are right, and that errors are independent"
     if isinstance(noise, Homogeneous | Homogenized):
         claim = f"every pair has independent noise of {whose} variance, {np.nanmean(variances):.3g}"

@@ -16,6 +16,11 @@ from netwf_core.result import Result
 from netwf_core.uncertainty import standard_errors
 
 DEFAULT_CONFIDENCE = 0.95
+UNFOUNDED = (
+    "The data contradicts the noise model, so far more of these edges may be false. Look for "
+    "outliers, and check what kind of error bars they are."
+)
+"""What to say beside confident edges if a verdict has `noise_is_wrong`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -113,8 +113,15 @@ class Copies(Evidence):
 
     def _copied(self, weights: Array) -> Network:
         network = self.dataset.network
-        weights = mirrored(weights) if network.symmetric else weights
+        weights = self._once_a_measurement(weights)
         return network.with_weights(np.where(np.isnan(network.weights), np.nan, weights))
+
+    def _once_a_measurement(self, draws: Array) -> Array:
+        """The same draw in two cells that hold one measurement, since they share its noise."""
+        network = self.dataset.network
+        if network.has_copied_directions:
+            return np.where(network.weights == network.weights.T, mirrored(draws), draws)
+        return mirrored(draws) if network.symmetric else draws
 
 
 def _gain(passed: Array, added: Array) -> tuple[float, float]:
@@ -137,17 +144,19 @@ def _removed(passed: Array, added: Array) -> Array:
     return 1 - np.divide(passed, added, out=np.zeros_like(added), where=added > 0).clip(0, 1)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Thinned(Copies):
-    """For whole counts: a copy keeps each event with the same probability."""
+    """For counts of events of one `size`: a copy keeps each with the same probability."""
 
-    @property
+    size: float
+
+    @cached_property
     def variances(self) -> Array:
-        return self.dataset.network.weights
+        return self.size * self.dataset.network.weights
 
     def _draw(self, index: int, keep_zeros: bool) -> Copy:
-        events = np.nan_to_num(self.dataset.network.weights).astype(np.int64)
-        kept = _generator(index).binomial(events, KEPT_EVENTS).astype(float)
+        events = np.nan_to_num(self.dataset.network.weights / self.size).round().astype(np.int64)
+        kept = self.size * _generator(index).binomial(events, KEPT_EVENTS)
         return Copy(self._copied(kept), 1 / KEPT_EVENTS, KEPT_EVENTS)
 
 
@@ -169,7 +178,7 @@ class Jittered(Copies):
             noise = (self._root @ signs.ravel()).reshape(network.shape)
         else:
             noise = signs * np.sqrt(np.nan_to_num(self.variances))
-        probe = np.sqrt(ADDED_VARIANCE) * noise
+        probe = np.sqrt(ADDED_VARIANCE) * self._once_a_measurement(noise)
         weights = network.weights + probe
         # A method may treat signed weights, or zeros, in another way: the copy must not switch it.
         if not network.signed:

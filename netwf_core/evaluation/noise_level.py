@@ -7,6 +7,7 @@ import numpy as np
 from netwf_core.baselines import optimal_shrinker
 from netwf_core.dataset import Dataset
 from netwf_core.evaluation.cross_validation import cross_validate
+from netwf_core.events import event_size
 from netwf_core.matrices import Array, Mask
 from netwf_core.network import Network
 from netwf_core.noise import Homogeneous
@@ -84,6 +85,11 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
         guesses = _completed(network, gaps | (hidden | hidden.T if network.symmetric else hidden))
         level = min(level, float(((guesses - network.weights)[hidden] ** 2).mean()))
     return level
+
+
+def size_of_events(network: Network) -> float:
+    """What one event weighs, if the weights are counts."""
+    return event_size(network.weights[network.pairs()]) or 1.0
 
 
 def dispersion(network: Network) -> float:

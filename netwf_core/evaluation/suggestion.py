@@ -121,6 +121,11 @@ def _from_samples(model: Correlated | Replicates, dataset: Dataset) -> Suggestio
 
 def _counts(network: Network, repeats: Repeats | None) -> Suggestion:
     reason = "The weights look like counts of events, whose variance grows with the count."
+    if (size := noise_level.size_of_events(network)) != 1:
+        reason += (
+            f" Each event weighs {size:.3g}. Only the adaptive filter and the verdict allow for "
+            "that, so divide the weights by it for the other methods."
+        )
     if repeats:
         seen = ~np.isnan(repeats.variances + network.weights)
         expected = np.nanmean(repeats.samples[:, seen], 0).sum() * repeats.multiple

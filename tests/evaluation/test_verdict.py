@@ -10,6 +10,7 @@ from netwf_core import Dataset, NetWFError, Network, denoise
 from netwf_core.evaluation import snapshots
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.matrices import mirrored
 from netwf_core.methods import METHODS, PAPER_METHODS, Method
 from netwf_core.noise import Correlated, FullCovariance, Homogeneous
 from netwf_core.problem import Estimate
@@ -113,7 +114,8 @@ def test_a_filter_told_the_wrong_noise_is_judged_on_the_datas_own():
 def test_the_assumption_owns_up_to_overdispersed_counts():
     counts = simulate(Recipe("blocks", 60, "counts", 0.5)).network
     assert "excess" not in netwf(counts).assumption
-    assert "excess is noise" in netwf(counts.with_weights(5 * counts.weights)).assumption
+    bursts = mirrored(np.random.default_rng(0).poisson(4 * counts.weights))
+    assert "excess is noise" in netwf(counts.with_weights(bursts)).assumption
 
 
 def test_noise_that_the_data_contradicts_ranks_nothing():
@@ -230,3 +232,25 @@ def test_bad_arguments_are_refused():
 def test_yeast_is_judged_by_its_two_orientations(yeast):
     for verdict in judge(yeast, None, PAPER_METHODS).values():
         assert (verdict.outcome, verdict.evidence) == (HELPS, "held-out orientations")
+
+
+@pytest.mark.parametrize("size", [20, 0.5, 1 / 13])
+def test_the_unit_of_counts_does_not_change_the_verdict(size):
+    counts, settings = simulate(Recipe("blocks", 60, "counts")).network.weights, Settings("counts")
+    whole, scaled = (judge(counts * k, settings, ["adaptive"])["adaptive"] for k in (1, size))
+    assert scaled.outcome == whole.outcome == HELPS
+    assert scaled.ratio == pytest.approx(whole.ratio, abs=0.01)
+    assert f"weigh {size:.3g} each" in scaled.assumption
+
+
+@pytest.mark.parametrize("noise", ["even", "counts"])
+def test_one_measurement_written_both_ways_is_not_two(noise):
+    data = simulate(Recipe("blocks", 60, noise))
+    weights, truth = data.network.weights.copy(), data.reference.weights
+    weights[0, 1] += 1
+    result = denoise(weights, "adaptive", data.noise)
+    assert result.raw.directed
+    assert "read the network as undirected" in result.notes[-1]
+    ratio = np.mean((result.weights - truth) ** 2) / np.mean((weights - truth) ** 2)
+    assert ratio < 0.3
+    assert judge_result(result).ratio == pytest.approx(ratio, abs=0.15)
