@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
+from netwf_core.io.error_columns import uncertainty_of
 from netwf_core.io.layers import Layers, Selection
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import layers_of, members, parse
@@ -37,6 +38,9 @@ def stated_variances(stored: Source, network: Layers, notes: Notes) -> Array:
     titles = [sheet, *words(sheet)] if sheet else words(stored.name.rpartition(".")[0])
     if isinstance(parsed, EdgeTable):
         titles = [title for title in parsed.attributes if role_of(title) in _STATED]
+        if len(titles) > 1:
+            weight = next((str(d.value) for d in notes.decisions if d.option == "weight"), "weight")
+            titles = [uncertainty_of(weight, titles, [weight, *titles], stored.name, notes)]
         options = replace(
             own.options, uncertainty_column=NO_COLUMN, weight=next(iter(titles), None)
         )
@@ -93,9 +97,8 @@ def _notes_for(network: Layers, notes: Notes, **options: str | None) -> Notes:
     asked = notes.options
     shared = {"encoding": asked.encoding, "decimal": asked.decimal, "dates": asked.dates}
     directed = None if network.directed else False
-    return Notes(
-        ReadOptions.of(shared | options | {"directed": directed, "bipartite": network.bipartite})
-    )
+    kind = {"directed": directed, "bipartite": network.bipartite}
+    return Notes(ReadOptions.of(shared | options | kind), of_companion=True)
 
 
 def _parsed(stored: Source, network: Layers, notes: Notes) -> EdgeTable | Matrix:

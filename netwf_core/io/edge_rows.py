@@ -11,13 +11,15 @@ import pandas as pd
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import as_numbers
+from netwf_core.io.numbers import as_numbers, is_value
 from netwf_core.io.parsed import EdgeTable, Labels
 from netwf_core.io.places import Places
-from netwf_core.io.roles import Roles, find_roles
+from netwf_core.io.roles import Roles, find_roles, sample_of
 from netwf_core.io.times import as_moments, periods_of
 from netwf_core.io.uncertainty import as_variances, kind_of
 from netwf_core.matrices import Array, Indices, Mask
+
+_TEXT_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,7 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         if (lacking := whole & (cells[part] == "").to_numpy()).any():
             notes.warn(f"Left out for lack of a value in {part!r}: {places.listed(lacking)}.")
             whole = whole & ~lacking
-    if not whole.any():
+    if not whole.any() and (len(whole) or not edges.nodes):
         raise ReadError(f"{name} has no edges. Give each a source and a target.")
     if not whole.all():
         sources, targets, places = sources[whole], targets[whole], places[whole]
@@ -129,14 +131,27 @@ def _positions(
     return source_at[len(first) :], target_at[len(second) :], rows, columns
 
 
+def _refuse_text(weights: pd.Series, places: Places) -> None:
+    """A column with no number at all needs another cure than one faulty cell does."""
+    cells = sample_of(weights.iloc[:_TEXT_ROWS])
+    if cells and not any(map(is_value, cells)):
+        problem = (
+            f"in {weights.name!r} is no number. Give each cell one number, with any uncertainty "
+            "in a column of its own; or choose another weight (--weight), or none (--weight none)"
+        )
+        places.refuse(weights, weights == cells[0], problem)
+
+
 def _measurements(
     edges: EdgeTable, roles: Roles, cells: pd.DataFrame, places: Places, notes: Notes
 ) -> tuple[Array, Array | None]:
     titles = [t for t in (roles.weight, roles.uncertainty, roles.upper, roles.n) if t]
+    if roles.weight:
+        _refuse_text(cells[roles.weight], places)
     parsed = as_numbers([cells[title] for title in titles], places, notes) if titles else ()
     numbers = dict(zip(titles, parsed, strict=True))
     weights = numbers[roles.weight] if roles.weight else np.ones(len(places.lines))
-    if (blank := np.isnan(weights)).all() and np.isnan(edges.missing_weight):
+    if (blank := np.isnan(weights)).all() and roles.weight and np.isnan(edges.missing_weight):
         raise ReadError(
             f"{places.name}: the column {roles.weight!r} is empty. Choose another weight, or "
             "count each row as 1 (--weight none)."

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from netwf_core.io.doubts import are_counts, warn_of_copies, warn_of_summed_scores
 from netwf_core.io.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions, note_kind
 from netwf_core.io.limits import require_cells
@@ -31,11 +32,11 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     how = options.repeats or ("mean" if uncertain else "sum")
     pairs = _merged(listed, how)
     repeats = len(listed.weights) - len(pairs.weights)
-    apart = None
+    apart, both_ways = None, ""
     if listed.bipartite:
         directed, reason = False, "the file says so"
     else:
-        directed, reason, both_ways = _direction(pairs, listed.declared, edges, options.directed)
+        directed, reason, both_ways = _direction(pairs, listed.declared, edges, notes)
         if not directed:
             merged = _merged(_one_way(listed), how) if both_ways == "repeats" else pairs
             repeats += len(pairs.weights) - len(merged.weights)
@@ -51,6 +52,9 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     note_kind(directed, listed.bipartite, reason, notes, hint)
     if repeats:
         notes.decide("Repeats", _MERGED[how], f"{repeats:,} rows repeat a pair", "repeats", how)
+        if how == "sum" and not options.repeats and not are_counts(listed.weights):
+            rows = _one_way(listed) if both_ways == "repeats" else listed
+            warn_of_summed_scores(rows.weights, _find(rows, rows), notes)
 
     absent = options.absent or edges.absent or ("unmeasured" if uncertain else "zero")
     why = "the rows carry uncertainty" if uncertain else ""
@@ -141,14 +145,15 @@ def _merged(edges: EdgeRows, how: str) -> EdgeRows:
 
 
 def _direction(
-    pairs: EdgeRows, declared: Mask | None, edges: EdgeTable, asked: bool | None
+    pairs: EdgeRows, declared: Mask | None, edges: EdgeTable, notes: Notes
 ) -> tuple[bool, str, str]:
     """Whether the network is directed, and why.
 
     The third value says what a pair given both ways is, if it is not: two "repeats", two
     "halves" of one measurement, two "copies" of it, or "" if there is no such pair.
     """
-    says_directed = declared is not None and bool(declared.any())
+    asked = notes.options.directed
+    says_directed = edges.directed is True or (declared is not None and bool(declared.any()))
     says_undirected = declared is not None and not says_directed
     if asked:
         return True, "", ""
@@ -179,6 +184,9 @@ def _direction(
         if edges.one_way:
             return True, "its edges are given one way, in a directed setting", ""
         return False, "no pair is given both ways", ""
+    if not (edges.format == "SNAP" and edges.one_way):
+        once = ~mutual | (links.sources < links.targets)
+        warn_of_copies(here[once], there[once], notes)
     count = int(mutual.sum()) // 2 + int((~mutual).sum())
     largest = float(np.nan_to_num(np.abs(here - there)).max())
     return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""

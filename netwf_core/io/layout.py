@@ -8,6 +8,7 @@ import numpy as np
 from netwf_core.errors import ReadError
 from netwf_core.io.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.notes import Notes
+from netwf_core.io.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
 from netwf_core.io.numbers import is_gap, is_number, is_value, is_whole
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.table import Table
@@ -44,12 +45,14 @@ def find_layout(table: Table, notes: Notes) -> Layout:
         *(("matrix", "", "layout", "matrix") if matrix else ("edge list", "", "layout", "edges")),
     )
     if header is None:
-        header = _matrix_has_header(look) if matrix else _edges_have_header(look, notes)
+        header = _matrix_has_header(look, notes) if matrix else _edges_have_header(look, notes)
     choice = "the first row" if header else "none; the first row is data"
     notes.decide("Header", choice, "", "header", header)
     if not matrix:
         return Layout(False, header)
-    labels = _has_row_labels(look, header) if options.row_labels is None else options.row_labels
+    labels = options.row_labels
+    if labels is None:
+        labels = _has_row_labels(look, header) or (not header and ids_lead_rows(table, notes))
     notes.decide("Row labels", "the first column" if labels else "none", "", "row_labels", labels)
     return Layout(True, header, labels)
 
@@ -132,7 +135,7 @@ def _ask_layout(table: Table) -> bool:
     )
 
 
-def _matrix_has_header(look: Look) -> bool:
+def _matrix_has_header(look: Look, notes: Notes) -> bool:
     table = look.table
     (height, width), (corner, *titles) = table.cells.shape, table.first
     if our_matrix_kind(table.first):
@@ -143,7 +146,9 @@ def _matrix_has_header(look: Look) -> bool:
         return True
     distinct = len(set(titles)) == len(titles) and not any(map(is_gap, titles))
     if not distinct or is_number(corner):
-        return height == width + 1 and distinct and _counts_up(table.first)
+        if height == width + 1 and distinct and _counts_up(table.first):
+            return True
+        return distinct and (ids_head_columns(table, notes) or ids_on_both_axes(table, notes))
     if is_gap(corner) and look.numeric[0]:
         # This may as well be a matrix with no labels and an empty diagonal.
         hollow = height == width and all(is_gap(table.cells.iat[k, k]) for k in range(height))

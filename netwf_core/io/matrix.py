@@ -7,6 +7,7 @@ import pandas as pd
 import scipy.sparse
 
 from netwf_core.errors import ReadError, some
+from netwf_core.io.doubts import warn_of_copies
 from netwf_core.io.layers import Layers, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
@@ -167,13 +168,15 @@ def _direction(
             return False, "as asked; the triangle of zeros mirrors the full one"
     if asked is False:
         return False, "as asked; both directions are averaged"
-    equal, pairs, largest = 0, 0, 0.0
+    ways = []
     for layer, cells in zip(weights, linked, strict=True):
         either = np.triu(cells | cells.T | (np.isnan(layer) != np.isnan(layer.T)), 1)
-        difference = np.abs(layer[either] - layer.T[either])
-        equal, pairs = equal + int((difference == 0).sum()), pairs + len(difference)
-        largest = max(largest, float(np.nan_to_num(difference).max(initial=0)))
-    return True, near_symmetry(equal, pairs, largest)
+        ways.append((layer[either], layer.T[either]))
+    here, there = (np.concatenate(way) for way in zip(*ways, strict=True))
+    del ways
+    warn_of_copies(here, there, notes)
+    largest = float(np.nan_to_num(np.abs(here - there)).max(initial=0))
+    return True, near_symmetry(int((here == there).sum()), len(here), largest)
 
 
 def _with_gaps_settled(weights: list[Array], bipartite: bool, notes: Notes) -> list[Array]:

@@ -9,9 +9,15 @@ from netwf_core.io.options import OPTIONS, ReadOptions
 
 @dataclass
 class Notes:
+    """
+    Attributes:
+        of_companion: Whether the file goes with a network, whose options do not apply to it.
+    """
+
     options: ReadOptions
     decisions: list[Decision] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    of_companion: bool = False
 
     def state(self, topic: str, choice: str, reason: str = "") -> None:
         self.decisions.append(Decision(topic, choice, reason))

@@ -8,6 +8,7 @@ from math import gcd
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
+from netwf_core.io.error_columns import kind_by_owner, uncertainty_of
 from netwf_core.io.look import counts_rows
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_gap, is_number, is_whole
@@ -19,6 +20,8 @@ from netwf_core.io.titles import is_our_table, key, role_of
 _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
 _UNTITLED = re.compile(r"column \d+")
+_SURELY_WEIGHT = re.compile(r".*(weight|score|count|correlation)s?|gewicht|poids|peso")
+_STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 _MOST_KINDS = 12
 _LEAST_TICK = 10
 OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
@@ -106,11 +109,12 @@ class _Columns:
         self.all = [str(title) for title in edges.attributes.columns]
         self.samples = {str(title): sample_of(column) for title, column in edges.attributes.items()}
         self.roles = {title: titled_role(title) for title in self.all}
+        self.titles = list(edges.titles or self.all)
+        numeric = [title for title in self.all if self.numeric(title)]
+        self.roles |= {t: kind_by_owner(t, numeric) for t in numeric if not self.roles[t]}
         if {"Ci", "Cj"} <= set(self.all):  # the classes of nodes i and j, and no interval
             self.roles |= {"Ci": "other", "Cj": "other"}
-        self.asked = {
-            o: asked_title(o, edges.titles or self.all, name, notes) for o in OTHER_COLUMNS
-        }
+        self.asked = {o: asked_title(o, self.titles, name, notes) for o in OTHER_COLUMNS}
         for option, title in self.asked.items():
             if title not in (None, NO_COLUMN, *self.all):
                 raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
@@ -123,6 +127,20 @@ class _Columns:
         cells = self.samples[title]
         count = sum(is_number(cell) or bool(_WITH_UNIT.fullmatch(cell)) for cell in cells)
         return 2 * count >= len(cells) > 0
+
+    def named_weights(self, is_table: bool) -> list[str]:
+        """A faulty column of weights is among them, to be refused and never passed over."""
+        titled = self.titled("weight")
+        exact = [t for t in titled if key(t) == "weight" and (is_table or self.numeric(t))]
+        numeric = [title for title in titled if self.numeric(title)]
+        return exact or numeric or [title for title in titled if self._means_numbers(title)]
+
+    def _means_numbers(self, title: str) -> bool:
+        """Words under a title such as value or frequency may well be classes."""
+        cells = self.samples[title]
+        with_numbers = sum(bool(_STARTS_AS_NUMBER.match(cell)) for cell in cells)
+        sure = _SURELY_WEIGHT.fullmatch(key(title.partition("(")[0]))
+        return bool(cells) and (bool(sure) or 2 * with_numbers > len(cells))
 
     def take(self, option: str, usual: Sequence[str | None]) -> str | None:
         title = self.asked[option] or next(iter(usual), None)
@@ -171,6 +189,8 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     if edges.deviation:
         stated = [edges.deviation]
     elsewhere = notes.options.uncertainty_elsewhere
+    if stated and not (ours or edges.deviation or elsewhere or columns.asked["uncertainty_column"]):
+        stated = _uncertainty_of_weight(stated, columns, own, is_table)
     uncertainty = columns.take("uncertainty_column", [] if elsewhere else stated)
     kind = columns.roles[uncertainty] if uncertainty else None
     upper = columns.take("upper_column", columns.titled("high") if kind == "low" else [])
@@ -201,17 +221,24 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     return Roles(weight, time, split_by, series, uncertainty, upper, kind, n)
 
 
+def _uncertainty_of_weight(
+    stated: list[str], columns: _Columns, own: list[str], is_table: bool
+) -> list[str]:
+    unnamed = [t for t in columns.free if is_table and not columns.roles[t] and columns.numeric(t)]
+    asked, notes = columns.asked["weight"], columns.notes
+    weights = [asked] if asked else own or columns.named_weights(is_table) or unnamed
+    # A weight that is itself in doubt is asked about first.
+    if len(weights) != 1 or asked == NO_COLUMN or notes.of_companion:
+        return stated
+    return [uncertainty_of(weights[0], stated, columns.titles, columns.name, notes)]
+
+
 def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | None, str]:
     counted, is_table = "each row counts 1", edges.places is not None
     if columns.asked["weight"] or own:
         title = columns.take("weight", own)
         return title, f"as {edges.format} files have it" if title and not is_table else ""
-    named = [t for t in columns.titled("weight") if columns.numeric(t)]
-    if is_table:
-        # A faulty column of weights is refused, and never passed over.
-        exact = [t for t in columns.titled("weight") if key(t) == "weight"]
-        named = exact or named
-    named = [title for title in named if key(title) == "weight"] or named
+    named = columns.named_weights(is_table)
     unnamed = [t for t in columns.free if columns.roles[t] in (None, "n") and columns.numeric(t)]
     if not is_table:
         unnamed, passed_over = [], unnamed

@@ -7,6 +7,7 @@ import numpy as np
 
 from netwf_core.dataset import Dataset
 from netwf_core.errors import ReadError, some
+from netwf_core.io.doubts import warn_of_missing_replicates
 from netwf_core.io.layers import Layers
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
@@ -97,6 +98,8 @@ def as_dataset(layers: Layers, notes: Notes) -> Dataset:
 
     series = notes.options.series or layers.series
     notes.decide("Series", f"{len(snapshots):,} {series}", some(snapshots), "series", series)
+    if series == "replicates" and layers.absent == 0 and not notes.options.absent:
+        warn_of_missing_replicates(layers.weights, notes)
     total, count = _total(layers.weights)
     # A sum would make a pair look weak for having been measured less often.
     even = layers.absent == 0 or bool(np.isin(count, (0, len(snapshots))).all())

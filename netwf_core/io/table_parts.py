@@ -142,10 +142,13 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         if table.widths[0] < len(titles):
             _refuse_long_rows(table, table.widths[0])
         columns, table = titles[left:], table[1:]
+        if not kind:
+            columns = _whole_ids([pd.Series(columns, dtype="str")], notes)[0].tolist()
         _check_columns(columns, table.name)
     if layout.row_labels:
         table = without_notes(table, columns, notes) if columns and not kind else table
         side = _labels(table.cells[0], table)
+        side = side if kind else _whole_ids([side], notes)[0]
         table.places.refuse(side, side == "", "is no label. Name every row in the first column")
         table.places.refuse(side, side.duplicated(), "labels two rows. Rename or merge them")
         rows = side.tolist()

@@ -37,7 +37,9 @@ _ROLES = {
     "time": r"(event|unix|sent)?(time|timestamp|date|datetime)(utc|sent)?|t|ts|datum|createdat",
     "snapshots": r"(snapshot|year|month|week|day|period|wave|timepoint|timestep|"
     r"season|quarter|session|visit|condition)(id)?",
-    "replicates": r"(replicate|rep|subject|participant|trial|run)(id|no|number)?",
+    "replicates": r"((bio|biol|biological|tech|technical|exp|experimental)?"
+    r"(replicate|replication|replica|repl|rep|repeat|repetition)|subject|participant|trial|run)"
+    r"(id|no|nr|num|number|index|idx)?",
     "other": r"(edge|row)?(id|suid|key|index|no)|unnamed\d+|(adj)?[pq](val|value)?(adj)?|fdr|"
     r"label|name|pmids?|pubmed|taxon|taxid|(organism|entrez).*|edgebetweenness|",
 }

@@ -10,10 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from netwf_core.errors import NetWFError, ReadError, some
 from netwf_core.io.limits import require_bytes
+from netwf_core.io.merged_cells import fill_merged_labels
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_number
 from netwf_core.io.options import ALL_SHEETS, AmbiguityError
@@ -68,11 +69,13 @@ def read_workbook(source: Source, notes: Notes) -> Table:
         if source.sheet is None:
             _check_sheets(source, notes)
         book = CalamineWorkbook.from_filelike(source.open())
-        rows = _rows(book, source.sheet or _chosen_sheet(book, source.name, notes))
+        sheet = book.get_sheet_by_name(source.sheet or _chosen_sheet(book, source.name, notes))
+        rows, merged = _rows(sheet), sheet.merged_cell_ranges or ()
     lines = np.arange(1, len(rows) + 1)
     start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
     # A sheet's empty margin is no part of its table.
     start = next((at for at in range(start, len(rows)) if any(rows[at])), start)
+    fill_merged_labels(rows, merged, start, notes)
     cells = frame_of_rows(rows[start:], source.name)
     widths = np.full(len(cells), cells.shape[1])
     return tidied(Table("workbook", cells, Places(source.name, lines[start:], "row"), widths))
@@ -106,11 +109,13 @@ def _shown(book: CalamineWorkbook) -> list[str]:
 
 
 def _with_networks(book: CalamineWorkbook) -> Iterator[str]:
-    return (sheet for sheet in _shown(book) if _holds_network(_rows(book, sheet, HEAD_ROWS)))
+    for name in _shown(book):
+        if _holds_network(_rows(book.get_sheet_by_name(name), HEAD_ROWS)):
+            yield name
 
 
-def _rows(book: CalamineWorkbook, sheet: str, count: int | None = None) -> Rows:
-    rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False, nrows=count)
+def _rows(sheet: CalamineSheet, count: int | None = None) -> list[list[str]]:
+    rows = sheet.to_python(skip_empty_area=False, nrows=count)
     return [[_text(cell) for cell in row] for row in rows]
 
 

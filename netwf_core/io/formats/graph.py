@@ -94,8 +94,10 @@ class Graph:
             self.warnings.append(warning)
 
     def table(self, options: ReadOptions) -> EdgeTable:
-        if not self._lines:
+        if not (self._lines or self._nodes):
             raise ReadError(f"{self.source.name} has no edges. Save the network with its edges.")
+        if not self._lines:
+            self.warn("The file has nodes but no edges. If it should have some, save it again.")
         given = self._given_labels()
         starts, ends = self._positions(ids_are_labels=not given).reshape(-1, 2).T
         directed = self._direction()
@@ -120,7 +122,7 @@ class Graph:
             nodes=list(labels if second is None else labels[~second]),
             second_side=None if second is None else list(labels[second]),
             directed=directed,
-            lines=np.array(self._lines) if self._lines[0] else None,
+            lines=np.array(self._lines) if any(self._lines[:1]) else None,
             groups={labels[position[node]]: group for node, group in groups.items()},
             decisions=tuple(self.decisions),
             warnings=tuple(self.warnings),
@@ -171,6 +173,8 @@ class Graph:
 
     def _direction(self) -> bool | Mask | None:
         each = [self.directed if own is None else own for own in self._directions]
+        if not each:
+            return self.directed
         return each[0] if len(set(each)) == 1 else np.array(each, dtype=bool)
 
     def _second_side(

@@ -52,7 +52,8 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
     if not graphs:
         raise ReadError(f"{source.name} holds no GraphML graph. Export it as GraphML or GEXF.")
     at, decisions = choose_part(source, options, [top.attributes.get("id", "") for top in graphs])
-    graph = list(graphs.values())[at]
+    top, graph = list(graphs.items())[at]
+    graph.directed = stated_direction(source, top, "edgedefault", _DEFAULTS)
     graph.decisions += decisions
     if "<!-- Created by igraph -->" in head(source):
         graph.missing_weight = math.nan

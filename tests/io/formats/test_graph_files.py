@@ -199,7 +199,7 @@ def test_several_networks_are_a_question(text):
         ("x", graphml('<edge source="a" target="b">'), "line 3: the XML is broken"),
         ("x", graphml('<edge source="a"/>'), "line 3: edge 1 lacks its source or target"),
         ("x", graphml("<hyperedge/>"), "line 3: a hyperedge"),
-        ("x", graphml('<node id="a"/>'), "has no edges"),
+        ("x", "<gexf><graph/></gexf>", "has no edges"),
         ("x", graphml('<edge source="a" target="b"/>', direction="up"), "line 2: .*'up'"),
         ("x", graphml("<a>" * 500), "nested too deeply"),
         ("x", '<!DOCTYPE graphml [<!ENTITY a "aa">]>' + graphml("&a;"), "declares entities"),
