@@ -135,6 +135,7 @@ def test_a_long_side_is_never_squared(noise, empty_rows):
 @pytest.mark.parametrize("method", _LEAN_METHODS)
 def test_the_guard_asks_for_what_the_worst_case_takes(method):
     random = np.random.default_rng(0)
-    weights, variances = frozen(random.normal(size=(600, 600))), frozen(random.random((600, 600)))
+    shape = (1000, 1000)  # in a smaller one, the adaptive fit's sample of fixed size sets the peak
+    weights, variances = frozen(random.normal(size=shape)), frozen(random.random(shape))
     peak = peak_in_matrices(weights, method=method, noise=variances, tolerance=1e-5)
     assert _LEAN_METHODS[method] / 2 < peak < _LEAN_METHODS[method]
