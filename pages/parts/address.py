@@ -1,13 +1,13 @@
 """The address bar holds what is open, so that a reload, a link or Back shows the same view."""
 
 import json
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
@@ -19,26 +19,26 @@ from pages.parts.state import FIRST_EXAMPLE, OWN, SANDBOX, Workspace
 _SETTINGS = [field.name for field in fields(Settings)]
 _OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
 _LONGEST_VALUE = 1500
-# A click that comes this soon after a change may still carry the address from before it.
-_SETTLING_SECONDS = 1.5
 
 
-def follow(space: Workspace, same_page: bool) -> None:
-    """Obey an address that the user changed, as by Back; then make it say what is open."""
+def follow(space: Workspace) -> None:
+    """Obey the address on arrival, Back or Forward; then make it say what is open."""
     given = st.query_params.to_dict()
-    written, when = st.session_state.get("address", (None, 0.0))
-    untouched = written == _parameters(space) and time.monotonic() - when > _SETTLING_SECONDS
+    arriving = "address" not in st.session_state
     try:
-        # A link to another page comes with no parameters, and changes nothing.
-        if written is None or (untouched and given != written and (given or same_page)):
-            _restore(space, given, space.source if written is None else FIRST_EXAMPLE)
+        if arriving or (_moved_in_history() and given != _parameters(space)):
+            _restore(space, given, space.source if arriving else FIRST_EXAMPLE)
     except (TypeError, ValueError) as problem:
         space.problem = f"Part of this address cannot be used. {problem}"
     parameters = _parameters(space)
     if given != parameters:
         st.query_params.from_dict(parameters)
-        when = time.monotonic()
-    st.session_state["address"] = parameters, when
+    st.session_state["address"] = parameters
+
+
+def _moved_in_history() -> bool:
+    """Any other run may carry an address that a slow browser has yet to update."""
+    return getattr(get_script_run_ctx(), "is_history_navigation", False)
 
 
 def _parameters(space: Workspace) -> dict[str, str]:

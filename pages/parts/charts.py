@@ -16,12 +16,12 @@ def chart(drawn: Chart, key: str, on_click: Callable[[Any], None] | None = None)
     """The figure, with its reading underneath. `on_click` gets a clicked point's `customdata`."""
 
     def clicked() -> None:
-        points = st.session_state[key].selection.points
+        points = _new_selection(key, shown).get("points")
         if on_click and points and "customdata" in points[-1]:
             on_click(points[-1]["customdata"])
 
     clicks: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
-    st.plotly_chart(drawn.figure, key=key, config=_CONFIG, alt=drawn.reading, **clicks)
+    shown = st.plotly_chart(drawn.figure, key=key, config=_CONFIG, alt=drawn.reading, **clicks)
     text.reading(drawn.reading)
 
 
@@ -34,7 +34,7 @@ def table(
     """A sortable table with rounded numbers. `on_click` gets a clicked row's position."""
 
     def clicked() -> None:
-        if on_click and (cells := st.session_state[key].selection.cells):
+        if on_click and (cells := _new_selection(key, shown).get("cells")):
             on_click(cells[0][0])
 
     if on_click:
@@ -45,6 +45,12 @@ def table(
         for name, column in frame.items()
         if column.dtype.kind in formats
     }
-    st.dataframe(
+    shown = st.dataframe(
         frame, key=key, hide_index=True, column_config=config, placeholder="–", **arguments
     )
+
+
+def _new_selection(key: str, shown: Any) -> dict[str, Any]:
+    """Empty if it is the old one, which Streamlit reports again once its chart has left."""
+    selection = st.session_state[key].selection
+    return {} if selection == shown.selection else selection

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 import streamlit as st
 
 from netwf_core.errors import NetWFError
 from pages.parts.state import workspace
+
+_SERIAL_NUMBERS = count()
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
@@ -30,15 +33,25 @@ def bound(
 
     Give `options` for a select box or radio buttons.
     """
-    if st.session_state.get(key, value) != value:
-        st.session_state[key] = value
-    # The value is the widget's default too: a browser that is still loading misses a value that
-    # was only set, and would report its default as the user's choice.
+    # A value that changed elsewhere gets a new widget. A browser can miss one that is set on the
+    # old widget, and then reports the old value as the user's choice.
+    shown = st.session_state.setdefault("widgets", {})
+    if key not in shown or shown[key][1] != value:
+        shown[key] = f"{key}-{next(_SERIAL_NUMBERS)}", value
+    widget = shown[key][0]
+
+    def on_change() -> None:
+        (current, before), picked = shown[key], st.session_state[widget]
+        # Streamlit also calls this for a widget that has just left the page, with its last value.
+        if current == widget and picked != before:
+            shown[key] = widget, picked
+            guarded(lambda: apply(picked))()
+
     default: dict[str, Any] = {"value": value}
     if options is not None:
         options = list(options)
         default = {"options": options, "index": None if value is None else options.index(value)}
-    return default | {"key": key, "on_change": guarded(lambda: apply(st.session_state[key]))}
+    return default | {"key": widget, "on_change": on_change}
 
 
 def as_default(arguments: dict[str, Any]) -> dict[str, Any]:

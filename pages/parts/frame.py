@@ -25,11 +25,10 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _first_workspace()
     space = workspace()
-    same_page = st.session_state.get("page", st.context.url) == st.context.url
-    st.session_state["page"] = st.context.url
-    if not same_page:
+    if st.session_state.get("page", st.context.url) != st.context.url:
         space.problem = ""
-    address.follow(space, same_page)
+    st.session_state["page"] = st.context.url
+    address.follow(space)
     if st.session_state.get("working on") != space.opened.digest:
         st.session_state["working on"] = space.opened.digest
         cancel_all()

@@ -51,14 +51,15 @@ def upload_controls(space: Workspace) -> None:
 
 def _uploader(space: Workspace, role: str, label: str, hint: str) -> None:
     # A new key empties the widget, so that the draft alone says which files are in use.
-    key = f"upload-{role}-{st.session_state.get('uploads', 0)}"
+    taken = st.session_state.setdefault("uploads", 0)
+    key = f"upload-{role}-{taken}"
     several = role == NETWORK or OPTIONS[role]["kind"] == "files"
 
     def take() -> None:
-        if files := st.session_state[key]:
+        if st.session_state["uploads"] == taken and (files := st.session_state[key]):
             uploads = tuple(Upload(f.name, f.getvalue()) for f in (files if several else [files]))
             _revise(space, space.draft.with_files(role, uploads))
-            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+            st.session_state["uploads"] += 1
 
     st.file_uploader(label, accept_multiple_files=several, key=key, help=hint, on_change=take)
 

@@ -142,6 +142,20 @@ def test_back_returns_to_the_network_before(dashboard):
     dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
     # The verdict's arrival reruns the page, and Streamlit drops a Back that meets that rerun.
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
-    dashboard.settle().page.wait_for_timeout(2000)
-    dashboard.page.go_back()
+    dashboard.settle().page.go_back()
     expect(dashboard.page.locator("h1")).to_contain_text("Les Misérables")
+
+
+def test_nothing_of_one_network_reaches_the_next(dashboard):
+    dashboard.open("?example=lesmis&epsilon=0.5&cutoff=3").choose("Network", "Davis")
+    expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
+    expect(dashboard.view("Scatter").page).to_have_url(
+        f"{dashboard.address}/?example=davis&compare-view=Scatter"
+    )
+
+
+def test_a_network_from_the_sandbox_starts_with_its_own_settings(dashboard):
+    dashboard.open("sandbox").enter("Seed", 11).click("Filter this network")
+    expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
+    dashboard.view("Scatter")
+    expect(dashboard.page.get_by_role("button", name="Reset settings")).to_be_disabled()

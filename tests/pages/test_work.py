@@ -32,7 +32,8 @@ def test_a_change_of_display_never_refilters(open_page, filtered):
 def test_epsilon_refilters_only_the_method_that_uses_it(open_page, filtered):
     app = open_page("compare")
     filtered.clear()
-    app.number_input("epsilon").set_value(0.123).run()
+    (epsilon,) = (each for each in app.number_input if each.label == "Exact epsilon")
+    epsilon.set_value(0.123).run()
     assert filtered == ["netwf"]
 
 
