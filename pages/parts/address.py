@@ -14,7 +14,7 @@ from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.settings import Settings
 from netwf_core.similarity import SIMILARITIES
-from pages.parts.state import FIRST_EXAMPLE, OWN, SANDBOX, Workspace
+from pages.parts.state import OWN, SANDBOX, Workspace
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
@@ -24,16 +24,17 @@ _LONGEST_VALUE = 1500
 def follow(space: Workspace) -> None:
     """Obey the address on arrival, Back or Forward; then make it say what is open."""
     given = st.query_params.to_dict()
-    arriving = "address" not in st.session_state
+    arriving = not st.session_state.get("arrived")
+    st.session_state["arrived"] = True
     try:
-        if arriving or (_moved_in_history() and given != _parameters(space)):
-            _restore(space, given, space.source if arriving else FIRST_EXAMPLE)
+        # A link to another page can leave an entry with no parameters, which changes nothing.
+        if given and (arriving or (_moved_in_history() and given != _parameters(space))):
+            _restore(space, given)
     except (TypeError, ValueError) as problem:
         space.problem = f"Part of this address cannot be used. {problem}"
     parameters = _parameters(space)
     if given != parameters:
         st.query_params.from_dict(parameters)
-    st.session_state["address"] = parameters
 
 
 def _moved_in_history() -> bool:
@@ -42,13 +43,13 @@ def _moved_in_history() -> bool:
 
 
 def _parameters(space: Workspace) -> dict[str, str]:
-    """What differs from the defaults. A user's own data is named only by its secret token."""
+    """The network, and what differs from its defaults. A user's data is named by a secret token."""
     found: dict[str, Any] = {}
     if space.recipe:
         found["sandbox"] = list(vars(space.recipe).values())
     if space.own:
         found["data"] = space.own.token
-    if space.source != _implied_source(found, FIRST_EXAMPLE):
+    if space.source != _implied_source(found):
         found["example"] = space.source
     if space.dataset.snapshot != space.opened.snapshot:
         found["snapshot"] = space.dataset.snapshot
@@ -72,19 +73,17 @@ def _parameters(space: Workspace) -> dict[str, str]:
     }
 
 
-def _implied_source(parameters: Mapping[str, Any], otherwise: str) -> str:
-    return OWN if "data" in parameters else SANDBOX if "sandbox" in parameters else otherwise
+def _implied_source(parameters: Mapping[str, Any]) -> str | None:
+    return OWN if "data" in parameters else SANDBOX if "sandbox" in parameters else None
 
 
-def _restore(space: Workspace, parameters: Mapping[str, str], otherwise: str) -> None:
+def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
     """A bad part raises, after the parts before it have applied."""
-    if not parameters and otherwise == OWN:
-        return
     if "sandbox" in parameters:
         space.recipe = Recipe(*json.loads(parameters["sandbox"]))
     if "data" in parameters:
         space.recover(parameters["data"])
-    space.open(parameters.get("example") or _implied_source(parameters, otherwise))
+    space.open(parameters.get("example") or _implied_source(parameters) or space.source)
     space.display = {name: text for name, text in parameters.items() if name not in _OURS}
     space.pick_snapshot(parameters.get("snapshot"))
     methods = parameters["methods"].split(",") if "methods" in parameters else DEFAULT_METHODS

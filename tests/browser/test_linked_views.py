@@ -146,6 +146,16 @@ def test_back_returns_to_the_network_before(dashboard):
     expect(dashboard.page.locator("h1")).to_contain_text("Les Misérables")
 
 
+def test_back_across_pages_keeps_the_network(dashboard):
+    dashboard.open("?example=davis&methods=os")
+    expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
+    dashboard.go("Similarity")
+    while "similarity" in dashboard.page.url:
+        dashboard.page.go_back()
+        expect(dashboard.settle().page.locator("h1")).to_contain_text("Davis")
+    expect(dashboard.page.locator("h1")).to_contain_text("Compare")
+
+
 def test_nothing_of_one_network_reaches_the_next(dashboard):
     dashboard.open("?example=lesmis&epsilon=0.5&cutoff=3").choose("Network", "Davis")
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
