@@ -31,10 +31,10 @@ def launch(browser: Browser) -> pd.DataFrame:
     return _row("Launch", "Seconds to the first network", times)
 
 
-def classroom(browser: Browser, sessions: int = 10, rounds: int = 6) -> pd.DataFrame:
+def classroom(browser: Browser, sessions: int = 10, rounds: int = 10) -> pd.DataFrame:
     """Ten open sessions, each taking a new 320-node network in every round."""
     held = {}
-    with serving(NETWF_CACHE_MB="200") as (address, server):
+    with serving(NETWF_CACHE_MB="50") as (address, server):
         pupils = [Dashboard(browser, address).open("sandbox") for _ in range(sessions)]
         for number in range(rounds):
             for seat, pupil in enumerate(pupils):

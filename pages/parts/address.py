@@ -7,13 +7,13 @@ from dataclasses import fields
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.settings import Settings
 from netwf_core.similarity import SIMILARITIES
+from pages.parts.runtime import moved_in_history
 from pages.parts.state import OWN, SANDBOX, Workspace
 
 _SETTINGS = [field.name for field in fields(Settings)]
@@ -27,19 +27,15 @@ def follow(space: Workspace) -> None:
     arriving = not st.session_state.get("arrived")
     st.session_state["arrived"] = True
     try:
-        # A link to another page can leave an entry with no parameters, which changes nothing.
-        if given and (arriving or (_moved_in_history() and given != _parameters(space))):
+        # Other runs may carry an address that a slow browser has yet to update. One with no
+        # parameters comes from a link to another page.
+        if given and (arriving or (moved_in_history() and given != _parameters(space))):
             _restore(space, given)
     except (TypeError, ValueError) as problem:
         space.problem = f"Part of this address cannot be used. {problem}"
     parameters = _parameters(space)
     if given != parameters:
         st.query_params.from_dict(parameters)
-
-
-def _moved_in_history() -> bool:
-    """Any other run may carry an address that a slow browser has yet to update."""
-    return getattr(get_script_run_ctx(), "is_history_navigation", False)
 
 
 def _parameters(space: Workspace) -> dict[str, str]:

@@ -11,12 +11,14 @@ from netwf_core.io.opening import stored_files
 from pages.parts import ASSETS, address, asset, text
 from pages.parts.cache import RESULTS
 from pages.parts.draft import NETWORK, Draft, Upload
+from pages.parts.runtime import forget_departed_widgets
 from pages.parts.sidebar import sidebar
 from pages.parts.state import Workspace, workspace
 from pages.parts.work import Cancelled, cancel_all, forget_cancelled, reserve_status
 
 
 def show(page: Callable[[], None], with_settings: bool = True) -> None:
+    forget_departed_widgets()
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(ASSETS / "app.css")

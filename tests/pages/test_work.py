@@ -1,9 +1,14 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
 from netwf_core import filtering
+from netwf_core.examples.sandbox import Recipe
 from pages.parts import results
-from pages.parts.cache import Cache
+from pages.parts.cache import RESULTS, Cache
+from pages.parts.state import SANDBOX
 from pages.parts.work import Cancelled, Job
 from tests.pages.test_every_page import every_view
 
@@ -35,6 +40,19 @@ def test_epsilon_refilters_only_the_method_that_uses_it(open_page, filtered):
     (epsilon,) = (each for each in app.number_input if each.label == "Exact epsilon")
     epsilon.set_value(0.123).run()
     assert filtered == ["netwf"]
+
+
+def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypatch):
+    monkeypatch.setattr(RESULTS, "budget", 0)
+    app, networks = open_page("similarity"), []
+    space = app.session_state["workspace"]
+    for seed in range(4):
+        space.recipe = Recipe(nodes=20, seed=seed)
+        space.open(SANDBOX)
+        networks.append(weakref.ref(space.dataset.network))
+        assert not app.run().exception
+    gc.collect()
+    assert [network() is None for network in networks[:2]] == [True, True]
 
 
 def test_the_cache_is_bounded_and_counts_a_shared_array_once():
