@@ -8,6 +8,11 @@ MOST_EVENTS = 1e9
 """In the heaviest weight. Single precision cannot work with more."""
 
 
+def are_natural(weights: Array) -> bool:
+    """Whether all but the gaps are whole numbers from zero up."""
+    return not ((weights < 0).any() or (np.floor(weights) < weights).any())
+
+
 def event_size(weights: Array) -> float | None:
     """The weight of one event, if all measured weights are whole multiples of it."""
     levels = np.unique(np.append(weights[~np.isnan(weights)], 0))

@@ -9,13 +9,13 @@ from netwf_core.matrices import Array, Mask
 _LEAST_KNOWN = 0.05
 
 
-def untested_share(data: Measurements) -> Array:
+def untested_share(data: Measurements, known: Mask) -> Array:
     """From 0 to 1: how far a gap's nodes fall short of the measurements that others' nodes have.
 
     It is near 1 for a node that was never measured, and between two array genes of a screen that
     only crossed queries with arrays. Gaps that fall at random have about 0.
     """
-    seen, known = data.seen, data.listed(data.seen)
+    seen = data.seen
     untested = np.zeros(len(known), np.float32)
     gaps = np.flatnonzero(data.listed(np.isnan(data.network.weights)))
     if not len(gaps):
@@ -35,4 +35,4 @@ def extra_variances(data: Measurements, prediction: Prediction, known: Mask) -> 
     """What a prediction's error gains where it is untested: at most, all that it claims to know."""
     means = prediction.means
     claimed = (means - float(means[known].mean())) ** 2 + float(means[known].var())
-    return untested_share(data) * claimed
+    return untested_share(data, known) * claimed

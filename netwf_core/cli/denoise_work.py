@@ -22,7 +22,7 @@ from netwf_core.dataset import Dataset
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
-from netwf_core.evaluation.verdict import Verdict, judge_result, reconciled
+from netwf_core.evaluation.verdict import Verdict, contradict_noise, judge_result, reconciled
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
@@ -184,7 +184,7 @@ def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:
     kept = np.logical_or.reduce(masks)
     if not kept.any():
         notes.append("No pair passes. Give --thresholds nearer to zero, or a lower --confidence.")
-    elif any(verdict.noise_is_wrong for verdict in export.verdicts.values()):
+    elif contradict_noise(export.verdicts):
         notes.append(UNFOUNDED)
     return replace(export, pairs=kept)
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from netwf_core.evaluation.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.events import are_natural
 from netwf_core.filtering import run
 from netwf_core.matrices import Array, Mask, measured_mean, mirrored
 from netwf_core.network import Network
@@ -244,8 +245,7 @@ class LeftOut(Copies):
     def _rare(self) -> Mask:
         """If the repeats are counts, the cells with only an event or two in all."""
         events = np.nan_to_num(self.repeats.samples)
-        counts = bool(((events >= 0) & (events == np.round(events))).all())
-        return counts & (events.sum(0) <= _RARE_EVENTS)
+        return are_natural(events) & (events.sum(0) <= _RARE_EVENTS)
 
     def _sampling_error(self, change: Array, removed: Array) -> float:
         """Here the raw error is an estimate too."""

@@ -8,6 +8,7 @@ import numpy as np
 from netwf_core.dataset import Dataset
 from netwf_core.evaluation import noise_level
 from netwf_core.evaluation.repeats import Repeats, repeats_of
+from netwf_core.events import are_natural
 from netwf_core.network import Network
 from netwf_core.noise import Correlated, Counts, Homogeneous, Naive, NoiseModel, PerEdge, Replicates
 from netwf_core.progress import Progress, silent
@@ -67,10 +68,8 @@ def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
 
 def are_counts(network: Network) -> bool:
     """Whole numbers from zero up, that say more than whether an edge is there."""
-    weights = network.weights[~np.isnan(network.weights)]
-    whole = not network.signed and bool((weights == np.round(weights)).all())
-    edges = weights[weights > 0]
-    return whole and edges.size > 0 and edges.min() < edges.max()
+    edges = network.weights[network.weights > 0]
+    return are_natural(network.weights) and edges.size > 0 and edges.min() < edges.max()
 
 
 def estimated_level(network: Network, progress: Progress = silent) -> Suggestion:

@@ -112,9 +112,14 @@ def judge_result(
     return verdict
 
 
+def contradict_noise(verdicts: Mapping[str, Verdict]) -> bool:
+    """Whether any of the verdicts on one network shows the assumed noise to be wrong."""
+    return any(verdict.noise_is_wrong for verdict in verdicts.values())
+
+
 def reconciled(verdicts: Mapping[str, Verdict]) -> dict[str, Verdict]:
     """Verdicts on one network. If one shows the assumed noise to be wrong, none can stand."""
-    if not any(verdict.noise_is_wrong for verdict in verdicts.values()):
+    if not contradict_noise(verdicts):
         return dict(verdicts)
     return {
         name: each

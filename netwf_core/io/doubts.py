@@ -4,14 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netwf_core.events import are_natural
 from netwf_core.io.notes import Notes
 from netwf_core.matrices import Array, Indices
 
 _NEARLY_ALL = 0.9
-
-
-def are_counts(weights: Array) -> bool:
-    return not ((weights < 0).any() or (np.floor(weights) < weights).any())
 
 
 def warn_of_copies(here: Array, there: Array, notes: Notes) -> None:
@@ -33,7 +30,7 @@ def warn_of_copies(here: Array, there: Array, notes: Notes) -> None:
 
 def warn_of_missing_replicates(replicates: Sequence[Array], notes: Notes) -> None:
     """For replicates in which a pair with no row has become 0."""
-    if all(map(are_counts, replicates)):
+    if all(map(are_natural, replicates)):
         return
     first = replicates[0] == 0
     if any(((other == 0) != first).any() for other in replicates[1:]):
@@ -50,7 +47,7 @@ def warn_of_summed_scores(weights: Array, pair_of_row: Indices, notes: Notes) ->
     repeated = weights[rows_of_pair[pair_of_row] > 1]
     pairs = np.count_nonzero(rows_of_pair > 1)
     signed, most = (repeated < 0).any(), 2 * pairs > np.count_nonzero(rows_of_pair)
-    if signed or (most and not are_counts(repeated)):
+    if signed or (most and not are_natural(repeated)):
         notes.warn(
             f"Repeated rows were summed for {pairs:,} of the pairs, but their weights are "
             f"{'signed' if signed else 'not whole'}, unlike counts. If the rows measure the same "

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netwf_core.io.doubts import are_counts, warn_of_copies, warn_of_summed_scores
+from netwf_core.events import are_natural
+from netwf_core.io.doubts import warn_of_copies, warn_of_summed_scores
 from netwf_core.io.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions, note_kind
 from netwf_core.io.limits import require_cells
@@ -52,7 +53,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     note_kind(directed, listed.bipartite, reason, notes, hint)
     if repeats:
         notes.decide("Repeats", _MERGED[how], f"{repeats:,} rows repeat a pair", "repeats", how)
-        if how == "sum" and not options.repeats and not are_counts(listed.weights):
+        if how == "sum" and not options.repeats and not are_natural(listed.weights):
             rows = _one_way(listed) if both_ways == "repeats" else listed
             warn_of_summed_scores(rows.weights, _find(rows, rows), notes)
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from netwf_core.events import are_natural
 from netwf_core.io.notes import Notes
-from netwf_core.io.options import AmbiguityError
+from netwf_core.io.options import AmbiguityError, flag
 from netwf_core.io.table import Table
 from netwf_core.matrices import Array
 
@@ -91,7 +92,7 @@ def _stand_beside_network(rest: Array, table: Table, axis: str, option: str, not
     if symmetric and telling and np.triu(filled, 1).any():
         notes.warn(
             f"The first {axis} was taken for the nodes' ids, as the rest is a symmetric matrix. "
-            f"If it holds weights, use --no-{option.replace('_', '-')}."
+            f"If it holds weights, use {flag('no_' + option)}."
         )
         return True
     if symmetric or not filled.diagonal().any():
@@ -101,8 +102,8 @@ def _stand_beside_network(rest: Array, table: Table, axis: str, option: str, not
 
 
 def _are_ids(numbers: Array) -> bool:
-    whole = np.isfinite(numbers) & (numbers >= 0) & (numbers == np.floor(numbers))
-    return bool(whole.all()) and len(np.unique(numbers)) == len(numbers)
+    whole = bool(np.isfinite(numbers).all()) and are_natural(numbers)
+    return whole and len(np.unique(numbers)) == len(numbers)
 
 
 def _top_left(table: Table, top: int, left: int) -> Array:

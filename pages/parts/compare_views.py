@@ -9,6 +9,7 @@ from netwf_core import changes
 from netwf_core.comparison import Comparison, title_of
 from netwf_core.evaluation.confidence import UNFOUNDED
 from netwf_core.evaluation.thresholds import threshold_counts
+from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
@@ -186,7 +187,7 @@ def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> 
         + f" The surest {changes.MOST_ROWS:,} are listed."
         * (len(edges) > changes.MOST_ROWS)
     )
-    if any(verdict.noise_is_wrong for verdict in verdicts.values()):
+    if contradict_noise(verdicts):
         text.warning(UNFOUNDED)
     shown = edges.head(changes.MOST_ROWS)
     pairs = list(zip(*(shown[end].cat.codes.tolist() for end in ("source", "target")), strict=True))

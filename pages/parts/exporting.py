@@ -7,6 +7,7 @@ import streamlit as st
 
 from netwf_core.comparison import Comparison, title_of
 from netwf_core.evaluation.confidence import UNFOUNDED
+from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.examples import EXAMPLES
 from netwf_core.export import FORMATS, Export, Origin, file_name, past_thresholds, to_bytes
 from netwf_core.methods import with_weights
@@ -57,7 +58,7 @@ def chosen_export(
     if kind != "project" and not known and results.is_small():
         export = replace(export, verdicts=verdicts.awaited(comparison))
     by_confidence = kind not in _WHOLE_WORK and space.display.get("contents") in (_CONFIDENT, _NEW)
-    if by_confidence and any(each.noise_is_wrong for each in export.verdicts.values()):
+    if by_confidence and contradict_noise(export.verdicts):
         text.warning(UNFOUNDED)
     return export, (choices, space.source, bool(export.verdicts))
 
