@@ -6,7 +6,7 @@ import math
 import os
 import zipfile
 import zlib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -16,7 +16,8 @@ import numpy as np
 from netwf_core import memory
 from netwf_core.dataset import Dataset
 from netwf_core.errors import ReadError, TooLargeError
-from netwf_core.io.project_values import UnknownName, build, encode
+from netwf_core.io.project_records import Record
+from netwf_core.io.project_values import UnknownName, build, encode_fields
 from netwf_core.matrices import Array, frozen
 from netwf_core.settings import Settings
 
@@ -58,6 +59,9 @@ class Project:
         return replace(dataset, settings=self.settings or dataset.settings)
 
 
+_PROJECT = Record(Project, "dataset settings methods snapshot")
+
+
 def save_project(project: Project, file: IO[bytes]) -> None:
     """Write to an open binary file. `netwf_core.export.write` takes a path."""
     arrays: dict[int, tuple[int, np.ndarray]] = {}
@@ -65,7 +69,7 @@ def save_project(project: Project, file: IO[bytes]) -> None:
     def store(array: np.ndarray) -> int:
         return arrays.setdefault(id(array), (len(arrays), array))[0]
 
-    content = {part.name: encode(getattr(project, part.name), store) for part in fields(project)}
+    content = encode_fields(project, _PROJECT, store)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_MANIFEST, json.dumps({"version": VERSION, "project": content}))
         for number, array in arrays.values():
@@ -126,7 +130,7 @@ def _project_in(archive: zipfile.ZipFile, name: str) -> Project:
     manifest: dict[str, Any] = json.loads(archive.read(_MANIFEST))
     if manifest["version"] > VERSION:
         raise _too_new(name, f"its format is version {manifest['version']}, not {VERSION}")
-    project: Project = build(Project, manifest["project"], cache(lambda n: _array(archive, n)))
+    project: Project = build(_PROJECT, manifest["project"], cache(lambda n: _array(archive, n)))
     if project.snapshot is not None and project.snapshot not in project.dataset.snapshots:
         raise ValueError(f"it lacks its snapshot {project.snapshot!r}")
     return project

@@ -1,4 +1,4 @@
-"""Our objects as JSON values, and back. Only the kinds listed here are ever built from a file.
+"""Our objects as JSON values, and back. Only the kinds in `RECORDS` are ever built from a file.
 
 Text, numbers, booleans and null stand for themselves, and a JSON list for a tuple. Anything else
 is an object with one key, which names its kind.
@@ -6,7 +6,6 @@ is an object with one key, which names its kind.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import fields, is_dataclass
 from pathlib import Path, PurePath
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
@@ -15,18 +14,12 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from netwf_core import dataset, import_report, network, noise, noise_adjustments, scales, settings
 from netwf_core.errors import InputError
+from netwf_core.io.project_records import RECORDS, Record
 from netwf_core.matrices import Array, as_floats
+from netwf_core.noise import NoiseModel
 
-RECORDS: dict[str, type] = {
-    name: kind
-    for module in (dataset, import_report, network, noise, noise_adjustments, scales, settings)
-    for name, kind in vars(module).items()
-    if is_dataclass(kind) and isinstance(kind, type)
-    if kind.__module__ == module.__name__ and not name.startswith("_")
-}
-"""The dataclasses that a file may hold. Their names and their fields' are part of the format."""
+_NAMES = {record.kind: name for name, record in RECORDS.items()}
 
 
 class UnknownName(LookupError):
@@ -65,12 +58,16 @@ def encode(value: Any, store: Callable[[np.ndarray], int]) -> Any:
             return {"index": [item if isinstance(item, int) else str(item) for item in value]}
         case pd.DataFrame():
             return {"frame": each([value.to_numpy(float, na_value=np.nan), *value.axes])}
-    name = type(value).__name__
-    if not is_dataclass(value) or RECORDS.get(name) is not type(value):
+    if (name := _NAMES.get(type(value))) is None:
         raise InputError(
-            f"A project file cannot hold a {name}. Use a matrix, or a model from netwf_core.noise."
+            f"A project file cannot hold a {type(value).__name__}. Use a matrix, or a model from "
+            "netwf_core.noise."
         )
-    return {name: {part.name: encode(getattr(value, part.name), store) for part in fields(value)}}
+    return {name: encode_fields(value, RECORDS[name], store)}
+
+
+def encode_fields(value: Any, record: Record, store: Callable[[np.ndarray], int]) -> dict[str, Any]:
+    return {name: encode(getattr(value, name), store) for name in record.fields}
 
 
 def decode(saved: Any, fetch: Callable[[int], Array]) -> Any:
@@ -97,16 +94,16 @@ def decode(saved: Any, fetch: Callable[[int], Array]) -> Any:
     return builders[kind](decode(content, fetch))
 
 
-def build(record: type, saved: dict[str, Any], fetch: Callable[[int], Array]) -> Any:
+def build(record: Record, saved: dict[str, Any], fetch: Callable[[int], Array]) -> Any:
     """A dataclass from its saved fields. One that was not saved takes its default."""
-    hints, values = get_type_hints(record), {}
+    hints, values = get_type_hints(record.kind), {}
     for name, content in saved.items():
-        if name not in hints:
-            raise UnknownName(f"{record.__name__}.{name}")
+        if name not in record.fields:
+            raise UnknownName(f"{record.kind.__name__}.{name}")
         values[name] = decode(content, fetch)
         if not _fits(values[name], hints[name]):
-            raise TypeError(f"{record.__name__}.{name} holds the wrong kind of value")
-    return record(**values)
+            raise TypeError(f"{record.kind.__name__}.{name} holds the wrong kind of value")
+    return record.kind(**values)
 
 
 def _fits(value: Any, hint: Any) -> bool:
@@ -121,6 +118,6 @@ def _fits(value: Any, hint: Any) -> bool:
             return False
         kinds = [parts[0]] * len(value) if parts[-1] is ... else parts
         return len(kinds) == len(value) and all(map(_fits, value, kinds))
-    if hint in (str, NoneType, noise.NoiseModel) or hint in RECORDS.values():
+    if hint in (str, NoneType, NoiseModel) or hint in _NAMES:
         return isinstance(value, hint)
     return True

@@ -15,7 +15,7 @@ from netwf_core import Dataset, NetWFError, Network, denoise, load_example, memo
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.import_report import Decision, ImportReport
 from netwf_core.io.project import Project, is_project, load_project, save_project
-from netwf_core.io.project_values import RECORDS
+from netwf_core.io.project_records import RECORDS
 from netwf_core.settings import Settings
 
 MANIFEST = "netwf-project.json"
@@ -114,9 +114,12 @@ def test_every_noise_model_and_every_class_in_a_field_can_be_saved():
         return [hint, *(inner for part in get_args(hint) for inner in mentioned(part))]
 
     models = {m for m in family(noise.NoiseModel) if m.__module__.startswith("netwf_core")}
-    hints = [hint for kind in RECORDS.values() for hint in get_type_hints(kind).values()]
+    kinds = {record.kind for record in RECORDS.values()}
+    hints = [hint for kind in kinds for hint in get_type_hints(kind).values()]
     inside = {each for hint in hints for each in mentioned(hint) if is_dataclass(each)}
-    assert {m for m in models if hasattr(m, "name")} | inside <= set(RECORDS.values())
+    assert {m for m in models if hasattr(m, "name")} | inside <= kinds
+    for record in RECORDS.values():
+        assert record.fields == [part.name for part in fields(record.kind)]
 
 
 def test_every_field_is_in_the_file():

@@ -1,0 +1,48 @@
+"""The records of the project format: their names in a file, their classes and their fields.
+
+This table is the format. A class may move or be renamed, but a change to the names here needs a
+new `project.VERSION`.
+"""
+
+from netwf_core import noise
+from netwf_core.dataset import Dataset
+from netwf_core.import_report import Decision, ImportReport, InputFile
+from netwf_core.network import Network
+from netwf_core.noise_adjustments import Inflated, Rescaled
+from netwf_core.scales import LogLike, Scale
+from netwf_core.settings import Settings
+
+
+class Record:
+    def __init__(self, kind: type, fields: str = "") -> None:
+        self.kind, self.fields = kind, fields.split()
+
+
+RECORDS = {
+    "Dataset": Record(
+        Dataset,
+        "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
+        "name description report snapshot_noise",
+    ),
+    "Network": Record(Network, "weights rows columns directed bipartite"),
+    "Settings": Record(
+        Settings,
+        "noise similarity epsilon nonnegative self_links solver tolerance max_iterations "
+        "log_scale keep_zeros extra_variance",
+    ),
+    "ImportReport": Record(ImportReport, "decisions warnings files options"),
+    "Decision": Record(Decision, "topic choice reason option value alternatives"),
+    "InputFile": Record(InputFile, "role name path sha256"),
+    "Naive": Record(noise.Naive),
+    "Homogeneous": Record(noise.Homogeneous, "variance"),
+    "Homogenized": Record(noise.Homogenized, "model"),
+    "PerEdge": Record(noise.PerEdge, "values axes unaveraged"),
+    "Counts": Record(noise.Counts),
+    "Correlated": Record(noise.Correlated, "samples axes"),
+    "Replicates": Record(noise.Replicates, "samples axes"),
+    "FullCovariance": Record(noise.FullCovariance, "matrix"),
+    "Inflated": Record(Inflated, "model extra"),
+    "Rescaled": Record(Rescaled, "model raw scale"),
+    "Scale": Record(Scale),
+    "LogLike": Record(LogLike, "knee"),
+}

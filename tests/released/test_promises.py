@@ -1,0 +1,65 @@
+"""What the first release promised: its interface stays, and its projects open whole.
+
+That release wrote everything in `projects/`, from simulated data. Between them the projects hold
+every kind of record of format version 1. They stand for users' saved work: never write them again.
+"""
+
+import argparse
+import inspect
+import json
+import pkgutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from netwf_core import denoise, load_example
+from netwf_core.cli import build_parser
+from netwf_core.io.project import load_project, save_project
+
+FOLDER = Path(__file__).with_name("projects")
+RECORDED = json.loads((FOLDER / "recorded.json").read_text(encoding="utf-8"))
+
+
+def fingerprint(weights):
+    squares = np.nan_to_num(weights).ravel() ** 2
+    return [squares.sum(), squares @ np.cos(np.arange(squares.size)) ** 2]
+
+
+def flags_of(command):
+    actions = build_parser()._actions
+    commands = next(each for each in actions if isinstance(each, argparse._SubParsersAction))
+    return {flag for each in commands.choices[command]._actions for flag in each.option_strings}
+
+
+@pytest.mark.parametrize(("name", "arguments"), RECORDED["interface"].items())
+def test_names_keep_their_paths_and_their_arguments_in_order(name, arguments):
+    if name.startswith("netwf "):
+        assert set(arguments) <= flags_of(name.split()[1])
+        return
+    found = pkgutil.resolve_name(":".join(name.rsplit(".", 1)))
+    if arguments:
+        assert list(inspect.signature(found).parameters)[: len(arguments)] == arguments
+
+
+@pytest.mark.parametrize(("case", "numbers"), RECORDED["results"].items())
+def test_the_papers_methods_give_the_same_weights(case, numbers):
+    example, method = case.split()
+    assert fingerprint(denoise(load_example(example), method).weights) == pytest.approx(
+        numbers, 1e-3
+    )
+
+
+@pytest.mark.parametrize(("name", "recorded"), RECORDED["projects"].items())
+def test_projects_open_whole_and_survive_another_save(name, recorded, tmp_path):
+    released = load_project(FOLDER / name)
+    with (tmp_path / name).open("wb") as file:
+        save_project(released, file)
+    for project in (released, load_project(tmp_path / name)):
+        data = project.current()
+        assert recorded["words"] == [
+            *(list(data.network.rows), list(data.snapshots), list(project.methods)),
+            *(project.snapshot, data.groups, len(data.report.decisions), data.reference is None),
+        ]
+        numbers = fingerprint(data.network.weights) + fingerprint(denoise(data).weights)
+        assert numbers == pytest.approx(recorded["numbers"], 1e-3)
