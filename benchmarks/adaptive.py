@@ -14,13 +14,13 @@ from benchmarks.methods import error_over_raw
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, denoise, load_example
-from netwf_core.comparison import RAW, compare
+from netwf_core._util.matrices import mirrored
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.examples.sandbox import NOISES, STRUCTURES, Recipe, simulate
-from netwf_core.filtering import run
-from netwf_core.matrices import mirrored
-from netwf_core.problem import Problem
-from netwf_core.uncertainty import standard_errors
+from netwf_core.methods.comparison import RAW, compare
+from netwf_core.methods.running import run
+from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.problem import Problem
 
 LEVELS = (0.1, 0.3, 1, 3)
 FOLDS = 10

@@ -10,16 +10,16 @@ from scipy.special import ndtri
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Result, load_example
-from netwf_core.comparison import title_of
+from netwf_core._util.matrices import Array, mirrored
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.examples.sandbox import NOISES, STRUCTURES, Recipe, simulate
-from netwf_core.filtering import run
-from netwf_core.matrices import Array, mirrored
 from netwf_core.methods import METHODS, with_weights
-from netwf_core.posterior import posterior_variances
-from netwf_core.problem import Problem
-from netwf_core.uncertainty import standard_errors
-from netwf_core.wiener import wiener_system
+from netwf_core.methods.comparison import title_of
+from netwf_core.methods.running import run
+from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.methods.wiener.filter import wiener_system
+from netwf_core.methods.wiener.posterior import posterior_variances
+from netwf_core.model.problem import Problem
 
 REACH = ndtri(0.975)
 LEVELS = (0.3, 1, 2)

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from netwf_core import Dataset, Network
-from netwf_core.comparison import Comparison
+from netwf_core._util.progress import silent
 from netwf_core.errors import TooLargeError
 from netwf_core.export import FORMATS, Export, write
-from netwf_core.noise import PerEdge
-from netwf_core.problem import Problem
-from netwf_core.progress import silent
-from netwf_core.result import Result
+from netwf_core.methods.comparison import Comparison
+from netwf_core.model.noise import PerEdge
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
 
 
 def simulated(nodes: int) -> Export:

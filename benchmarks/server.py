@@ -11,8 +11,8 @@ import psutil
 from playwright.sync_api import Browser, expect
 
 from benchmarks.tables import publish
+from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.metrics import mean_squared_error
 from tests.browser.dashboard import Dashboard, chromium, serving
 
 PAGES = ("Compare", "Inspect", "Similarity", "Evaluate", "Export", "Data")

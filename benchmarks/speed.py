@@ -19,7 +19,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from benchmarks.tables import publish
 from netwf_core import denoise, load_example
-from netwf_core.matrices import Array, frozen, mirrored
+from netwf_core._util.matrices import Array, frozen, mirrored
 
 TIGHT = 1e-6
 MODULE_SIZE = 15

@@ -11,14 +11,14 @@ import pandas as pd
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Network
-from netwf_core.comparison import title_of
+from netwf_core._util.matrices import Array, mirrored
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
-from netwf_core.filtering import run
-from netwf_core.matrices import Array, mirrored
 from netwf_core.methods import DEFAULT_METHODS
-from netwf_core.noise import Counts, PerEdge, Replicates
-from netwf_core.problem import Problem
+from netwf_core.methods.comparison import title_of
+from netwf_core.methods.running import run
+from netwf_core.model.noise import Counts, PerEdge, Replicates
+from netwf_core.model.problem import Problem
 
 STRUCTURES = ("blocks", "hubs", "structureless")
 LEVELS = (0.25, 0.5, 1, 2)

@@ -1,29 +1,34 @@
 """Remove noise from measured networks with the Network Wiener Filter."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from netwf_core._former_paths import Forwarder
+
 if TYPE_CHECKING:
-    from netwf_core.dataset import Dataset
+    from netwf_core.api import denoise
     from netwf_core.errors import NetWFError
     from netwf_core.examples import load_example
-    from netwf_core.filtering import denoise
     from netwf_core.io import read
-    from netwf_core.network import Network
-    from netwf_core.result import Result
+    from netwf_core.model.dataset import Dataset
+    from netwf_core.model.network import Network
+    from netwf_core.model.result import Result
 
 __all__ = ["Dataset", "NetWFError", "Network", "Result", "denoise", "load_example", "read"]
 
 # Names load on first use, so that `netwf --help` does not wait for NumPy and pandas.
 _MODULES = {
-    "Dataset": "dataset",
+    "Dataset": "model.dataset",
     "NetWFError": "errors",
-    "Network": "network",
-    "Result": "result",
-    "denoise": "filtering",
+    "Network": "model.network",
+    "Result": "model.result",
+    "denoise": "api",
     "load_example": "examples",
     "read": "io",
 }
+
+sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:

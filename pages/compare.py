@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from netwf_core.comparison import title_of
+from netwf_core.methods.comparison import title_of
 from pages.parts import text
 from pages.parts.compare_views import VIEWS
 from pages.parts.controls import view_picker

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from netwf_core.psn import DEFAULT_THRESHOLD
+from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from pages.parts import text
 from pages.parts.controls import number, switch, view_picker
 from pages.parts.edge_controls import side_input

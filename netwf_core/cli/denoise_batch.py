@@ -5,6 +5,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+from netwf_core._util.progress import Progress
 from netwf_core.cli.denoise_jobs import SUMMARY, Job
 from netwf_core.cli.denoise_ledger import Ledger
 from netwf_core.cli.denoise_summary import (
@@ -20,7 +21,6 @@ from netwf_core.cli.denoise_work import Filtered, Request, complaint, deliver, p
 from netwf_core.cli.terminal import complain, progress_line
 from netwf_core.errors import NetWFError
 from netwf_core.executors import Executor, Task
-from netwf_core.progress import Progress
 
 _REFUSALS = NetWFError, MemoryError
 

@@ -57,7 +57,7 @@ def methods_asked(arguments: Namespace) -> tuple[str, ...]:
 
 
 def similarity_file(arguments: Namespace) -> str | None:
-    from netwf_core.similarity import SIMILARITIES
+    from netwf_core.methods.wiener.similarity import SIMILARITIES
 
     given: str | None = arguments.similarity
     return given if given and given not in SIMILARITIES and Path(given).is_file() else None
@@ -66,7 +66,7 @@ def similarity_file(arguments: Namespace) -> str | None:
 def settings_asked(arguments: Namespace) -> dict[str, Any]:
     """Changes for `Settings.overridden`, checked once however many files there are."""
     from netwf_core.io import read
-    from netwf_core.settings import Settings
+    from netwf_core.model.settings import Settings
 
     changes = {part.name: getattr(arguments, part.name) for part in fields(Settings)}
     if file := similarity_file(arguments):

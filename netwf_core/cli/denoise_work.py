@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from netwf_core._util.progress import Progress, part
+from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_settings import similarity_file
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
-from netwf_core.comparison import Comparison, compare
-from netwf_core.dataset import Dataset
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
@@ -27,11 +27,11 @@ from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
 from netwf_core.methods import require_weights, with_weights
-from netwf_core.progress import Progress, part
-from netwf_core.psn import DEFAULT_THRESHOLD
-from netwf_core.result import Result
-from netwf_core.settings import Settings
-from netwf_core.uncertainty import standard_errors
+from netwf_core.methods.comparison import Comparison, compare
+from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.result import Result
+from netwf_core.model.settings import Settings
 
 T = TypeVar("T")
 

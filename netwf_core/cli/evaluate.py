@@ -13,9 +13,9 @@ from netwf_core.cli.terminal import print_json, progress_line, remark
 from netwf_core.errors import InputError, NetWFError
 
 if TYPE_CHECKING:
-    from netwf_core.dataset import Dataset
     from netwf_core.executors import Executor
-    from netwf_core.settings import Settings
+    from netwf_core.model.dataset import Dataset
+    from netwf_core.model.settings import Settings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -54,7 +54,7 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.evaluation.suggestion import suggest_noise
     from netwf_core.evaluation.verdict import judge
     from netwf_core.methods import DEFAULT_METHODS
-    from netwf_core.problem import Problem
+    from netwf_core.model.problem import Problem
 
     methods, changes = methods_asked(arguments) or DEFAULT_METHODS, settings_asked(arguments)
     dataset = open_project([arguments.file] if arguments.file else [], arguments).current()
@@ -107,7 +107,7 @@ def _gap_filling(
 
 
 def _print(found: dict[str, Any]) -> None:
-    from netwf_core.comparison import title_of
+    from netwf_core.methods.comparison import title_of
 
     verdicts, suggestion = list(found["verdicts"].values()), found["suggestion"]
     check, gaps = found["error_bars"], found["gap_filling"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from netwf_core.io.options import OPTIONS, flag
 
 if TYPE_CHECKING:
-    from netwf_core.dataset import Dataset
+    from netwf_core.model.dataset import Dataset
 
 _ARGUMENTS: dict[str, dict[str, Any]] = {
     "text": {"metavar": "NAME"},

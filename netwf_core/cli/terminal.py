@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from netwf_core.progress import Progress, silent
+from netwf_core._util.progress import Progress, silent
 
 
 def complain(message: object) -> None:

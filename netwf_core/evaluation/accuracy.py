@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from netwf_core.comparison import RAW, Comparison, compare, title_of
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError, listed
+from netwf_core.evaluation.metrics import mean_squared_error, r_squared
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.filtering import run
-from netwf_core.matrices import Array
 from netwf_core.methods import METHODS, PAPER_METHODS, require_weights, with_weights
-from netwf_core.metrics import mean_squared_error, r_squared
-from netwf_core.noise import Correlated, Replicates
-from netwf_core.progress import Progress, silent
-from netwf_core.settings import Settings
+from netwf_core.methods.comparison import RAW, Comparison, compare, title_of
+from netwf_core.methods.running import run
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.noise import Correlated, Replicates
+from netwf_core.model.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
 from netwf_core.evaluation.copies import Jittered, LeftOut, Thinned
 from netwf_core.evaluation.noise_level import dispersion, size_of_events
 from netwf_core.evaluation.repeats import ORIENTATIONS, Repeats, repeats_of
 from netwf_core.evaluation.risk import Evidence
 from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.suggestion import OVERDISPERSED, are_counts, estimated_level
-from netwf_core.noise import (
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.noise import (
     Counts,
     FullCovariance,
     Homogeneous,
@@ -21,8 +21,8 @@ from netwf_core.noise import (
     NoiseModel,
     PerEdge,
 )
-from netwf_core.noise_choices import noise_model
-from netwf_core.problem import Problem
+from netwf_core.model.noise.choices import noise_model
+from netwf_core.model.problem import Problem
 
 _MOST_EVENTS = 2.0**53
 _LEAST_SHARE = 2 / 3

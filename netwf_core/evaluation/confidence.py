@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
+from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
 from netwf_core.evaluation.thresholds import Thresholds, check
-from netwf_core.matrices import Array, Mask, as_floats, describe_shape
 from netwf_core.methods import require_weights
-from netwf_core.progress import Progress, silent
-from netwf_core.result import Result
-from netwf_core.uncertainty import standard_errors
+from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.result import Result
 
 DEFAULT_CONFIDENCE = 0.95
 UNFOUNDED = (

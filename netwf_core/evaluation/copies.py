@@ -13,15 +13,15 @@ from functools import cached_property
 
 import numpy as np
 
+from netwf_core._util.matrices import Array, Mask, measured_mean, mirrored
+from netwf_core._util.progress import Progress, part, silent
 from netwf_core.evaluation.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
-from netwf_core.events import are_natural
-from netwf_core.filtering import run
-from netwf_core.matrices import Array, Mask, measured_mean, mirrored
-from netwf_core.network import Network
-from netwf_core.noise import Correlated, FullCovariance, NoiseModel
-from netwf_core.progress import Progress, part, silent
-from netwf_core.result import Result
+from netwf_core.methods.running import run
+from netwf_core.model.counts import are_natural
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Correlated, FullCovariance, NoiseModel
+from netwf_core.model.result import Result
 
 # Larger steps flatter a method, which filters a noisier copy harder than the network itself.
 ADDED_VARIANCE = 0.05

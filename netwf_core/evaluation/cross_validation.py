@@ -6,19 +6,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from netwf_core.baselines import mean_imputation
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Indices
+from netwf_core._util.progress import Progress, part, silent
 from netwf_core.errors import InputError
+from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.filtering import run
-from netwf_core.matrices import Indices
 from netwf_core.methods import PAPER_METHODS, require_weights
-from netwf_core.metrics import mean_squared_error
-from netwf_core.network import Network
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress, part, silent
-from netwf_core.settings import Settings
+from netwf_core.methods.rivals.baselines import mean_imputation
+from netwf_core.methods.running import run
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.problem import Problem
+from netwf_core.model.settings import Settings
 
 DEFAULT_FOLDS = 10
 

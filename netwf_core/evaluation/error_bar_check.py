@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Array
 from netwf_core.errors import InputError
+from netwf_core.evaluation.metrics import standard_error
 from netwf_core.evaluation.repeats import ORIENTATIONS, repeats_of
 from netwf_core.evaluation.risk import FEWEST_PAIRS
-from netwf_core.matrices import Array
-from netwf_core.metrics import standard_error
-from netwf_core.noise import Correlated, Counts, Homogenized, Naive, NoiseModel, Replicates
-from netwf_core.noise_choices import noise_model
-from netwf_core.settings import Settings
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.noise import Correlated, Counts, Homogenized, Naive, NoiseModel, Replicates
+from netwf_core.model.noise.choices import noise_model
+from netwf_core.model.settings import Settings
 
 TOO_SMALL, TOO_LARGE, CONSISTENT = "too small", "too large", "consistent"
 

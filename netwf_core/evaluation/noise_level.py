@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from netwf_core.baselines import optimal_shrinker
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.progress import Progress, silent
 from netwf_core.evaluation.cross_validation import cross_validate
-from netwf_core.events import event_size
-from netwf_core.matrices import Array, Mask
-from netwf_core.network import Network
-from netwf_core.noise import Homogeneous
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress, silent
-from netwf_core.settings import Settings
+from netwf_core.methods.rivals.baselines import optimal_shrinker
+from netwf_core.model.counts import event_size
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Homogeneous
+from netwf_core.model.problem import Problem
+from netwf_core.model.settings import Settings
 
 _FOLDS = 5
 _PAIRS_FOR_ONE_SPLIT = 500

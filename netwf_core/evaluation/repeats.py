@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
-from netwf_core.matrices import Array, measured_mean
-from netwf_core.network import Network
-from netwf_core.noise import Correlated, PerEdge, Replicates
+from netwf_core._util.matrices import Array, measured_mean
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Correlated, PerEdge, Replicates
 
 ORIENTATIONS = "orientations"
 

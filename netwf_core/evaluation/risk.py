@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Mask
+from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.matrices import Mask
-from netwf_core.network import Network
-from netwf_core.noise import NoiseModel, PerEdge
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress, silent
-from netwf_core.result import Result
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import NoiseModel, PerEdge
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
 
 FEWEST_PAIRS = 10
 

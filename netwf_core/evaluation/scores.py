@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from netwf_core import metrics
+from netwf_core.evaluation import metrics
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from netwf_core._util.matrices import Array, Mask, measured_mean
+from netwf_core._util.progress import Progress, part, silent
 from netwf_core.evaluation.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
-from netwf_core.filtering import run
-from netwf_core.matrices import Array, Mask, measured_mean
-from netwf_core.network import Network
-from netwf_core.noise import Correlated, NoiseModel, Replicates
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress, part, silent
-from netwf_core.result import Result
+from netwf_core.methods.running import run
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Correlated, NoiseModel, Replicates
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,13 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
+from netwf_core._util.progress import Progress, silent
 from netwf_core.evaluation import noise_level
 from netwf_core.evaluation.repeats import Repeats, repeats_of
-from netwf_core.events import are_natural
-from netwf_core.network import Network
-from netwf_core.noise import Correlated, Counts, Homogeneous, Naive, NoiseModel, PerEdge, Replicates
-from netwf_core.progress import Progress, silent
+from netwf_core.model.counts import are_natural
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import (
+    Correlated,
+    Counts,
+    Homogeneous,
+    Naive,
+    NoiseModel,
+    PerEdge,
+    Replicates,
+)
 
 OVERDISPERSED = 1.5
 """Counts that scatter this many times more than sampling explains are called overdispersed."""

@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Mask
+from netwf_core._util.progress import Progress, part, silent
 from netwf_core.errors import ConvergenceError, InputError, choose
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.filtering import run
-from netwf_core.matrices import Mask
 from netwf_core.methods import METHODS
-from netwf_core.network import Network
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress, part, silent
-from netwf_core.result import Result
-from netwf_core.settings import Settings
-from netwf_core.similarity import SIMILARITIES
-from netwf_core.tuning import epsilon_steps
+from netwf_core.methods.running import run
+from netwf_core.methods.wiener.similarity import SIMILARITIES
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
+from netwf_core.model.settings import Settings
+from netwf_core.model.tuning import epsilon_steps
 
 PARAMETERS = {"epsilon": "Epsilon", "noise": "Noise variance", "similarity": "Similarity"}
 """The fields of `Settings` that can be swept, and their titles."""

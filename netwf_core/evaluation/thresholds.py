@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from netwf_core.comparison import Comparison
-from netwf_core.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.methods import require_weights
+from netwf_core.methods.comparison import Comparison
+from netwf_core.model.dataset import Dataset
 
 Thresholds = tuple[float, float]
 

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from netwf_core.convert import as_dataset
-from netwf_core.dataset import Dataset
+from netwf_core._util.progress import Progress, part, silent
 from netwf_core.errors import ConvergenceError, choose
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
-from netwf_core.filtering import run
 from netwf_core.methods import DEFAULT_METHODS, METHODS
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress, part, silent
-from netwf_core.result import Result
-from netwf_core.settings import Settings
+from netwf_core.methods.running import run
+from netwf_core.model.conversions import as_dataset
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
+from netwf_core.model.settings import Settings
 
 HELPS, HARMS, CANNOT_TELL = "helps", "harms", "cannot tell"
 

@@ -4,13 +4,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netwf_core.convert import as_dataset
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Array
 from netwf_core.examples.downloads import fetch
-from netwf_core.matrices import Array
-from netwf_core.network import Network
-from netwf_core.noise import Counts, PerEdge
-from netwf_core.settings import Settings
+from netwf_core.model.conversions import as_dataset
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Counts, PerEdge
+from netwf_core.model.settings import Settings
 
 _YEAST_BENCHMARKS = {"PPI": "biogrid_directnphy", "Co-complex": "cc_matrix", "GO": "go_matrix"}
 

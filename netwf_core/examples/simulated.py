@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
-from netwf_core.matrices import mirrored
-from netwf_core.network import Network
-from netwf_core.noise import Homogeneous, PerEdge
-from netwf_core.settings import Settings
+from netwf_core._util.matrices import mirrored
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Homogeneous, PerEdge
+from netwf_core.model.settings import Settings
 
 
 def two_communities(nodes: int = 40, noise: float = 0.5, seed: int = 0) -> Dataset:

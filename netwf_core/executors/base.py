@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, Self, TypeVar
 
-from netwf_core.progress import Progress, silent
+from netwf_core._util.progress import Progress, silent
 
 T = TypeVar("T")
 

@@ -7,6 +7,7 @@ from concurrent import futures
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
+from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import NetWFError
 from netwf_core.executors.base import (
     PULSE,
@@ -18,7 +19,6 @@ from netwf_core.executors.base import (
     Task,
     side_by_side,
 )
-from netwf_core.progress import Progress, silent
 
 _REPORT_EVERY = 0.25
 
@@ -124,10 +124,10 @@ class _Workers:
         return max(sum(fitting), 1)
 
     def submit(self, index: int, task: Task[Any]) -> Any:
-        from netwf_core.executors.packing import packed
+        import cloudpickle
 
         with self._connected():
-            [work] = self._client.scatter([packed(task.work)], hash=False)
+            [work] = self._client.scatter([cloudpickle.dumps(task.work)], hash=False)
             names = self._reports.name, self._wanted.name
             return self._client.submit(_on_worker, work, index, *names, pure=False)
 

@@ -13,7 +13,8 @@ from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
-from netwf_core import blas, memory
+from netwf_core._util import blas, memory
+from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
 from netwf_core.executors.base import (
     PULSE,
@@ -25,7 +26,6 @@ from netwf_core.executors.base import (
     Task,
     side_by_side,
 )
-from netwf_core.progress import Progress, silent
 
 SMALL_CELLS = 200**2
 """Below this, a job is mostly Python, and threads would only wait for each other."""

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from netwf_core import memory
-from netwf_core.comparison import Comparison
+from netwf_core._util import memory
+from netwf_core._util.matrices import Mask
+from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError, choose
 from netwf_core.export import arrays, csv, excel, gexf, graph, graphml, report
 from netwf_core.export.contents import Export, past_thresholds
 from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
-from netwf_core.matrices import Mask
-from netwf_core.progress import Progress, silent
-from netwf_core.result import Result
+from netwf_core.methods.comparison import Comparison
+from netwf_core.model.result import Result
 
 __all__ = [
     "FORMATS",

@@ -8,11 +8,11 @@ from typing import IO, Any
 import numpy as np
 import scipy.io
 
+from netwf_core._util.matrices import describe_shape
+from netwf_core._util.progress import Progress
 from netwf_core.errors import TooLargeError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import Layers
-from netwf_core.matrices import describe_shape
-from netwf_core.progress import Progress
 
 MAX_MAT_BYTES = 2**31 - 1024
 """The most that MATLAB reads in one variable of this format."""

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core import memory
-from netwf_core.comparison import RAW, Comparison, title_of
-from netwf_core.dataset import Dataset
+from netwf_core._util import memory
+from netwf_core._util.matrices import Array, Mask, describe_shape
+from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.thresholds import Thresholds, check
 from netwf_core.evaluation.verdict import Verdict
 from netwf_core.export.layers import VARIANCE, Layers, error_name
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project
-from netwf_core.matrices import Array, Mask, describe_shape
 from netwf_core.methods import METHODS, require_weights
-from netwf_core.network import Network
-from netwf_core.psn import ProfileSimilarity
-from netwf_core.result import Result
+from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import IO
 
+from netwf_core._util.progress import Progress
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUSES
 from netwf_core.export.lines import digits, grouped, joined, texts, write_lines
-from netwf_core.progress import Progress
 
 _END = "\r\n"
 _NEEDS_APOSTROPHE = re.compile(r"['\t\r]|\s*[=+\-@]")

@@ -8,11 +8,11 @@ from typing import IO, Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from netwf_core._util.matrices import Mask, describe_shape
+from netwf_core._util.progress import Progress, part
 from netwf_core.errors import InputError, TooLargeError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUSES, Layers, require_at_most
-from netwf_core.matrices import Mask, describe_shape
-from netwf_core.progress import Progress, part
 
 MAX_ROWS = 1_048_575
 MAX_COLUMNS = 16_383

@@ -4,10 +4,10 @@ from typing import IO
 
 import numpy as np
 
+from netwf_core._util.progress import Progress
 from netwf_core.export.contents import Export
 from netwf_core.export.graph import Graph, as_xml
 from netwf_core.export.lines import digits, enclosed, joined, write_lines
-from netwf_core.progress import Progress
 
 _NAMESPACE = "http://www.gexf.net/1.2draft"
 

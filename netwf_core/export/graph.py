@@ -7,15 +7,15 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from netwf_core.communities import sides
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.progress import Progress
+from netwf_core.analysis.communities import sides
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUSES, require_at_most
 from netwf_core.export.lines import Column, digits, texts
-from netwf_core.matrices import Array, Indices, Mask
-from netwf_core.network import Network
-from netwf_core.progress import Progress
-from netwf_core.stage import arrange
+from netwf_core.figures.stage import arrange
+from netwf_core.model.network import Network
 
 MAX_EDGES = 2_000_000
 """About a gigabyte of XML, and more than Cytoscape or Gephi draws."""

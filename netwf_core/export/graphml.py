@@ -2,10 +2,10 @@
 
 from typing import IO
 
+from netwf_core._util.progress import Progress
 from netwf_core.export.contents import Export
 from netwf_core.export.graph import Graph, as_xml
 from netwf_core.export.lines import enclosed, joined, write_lines
-from netwf_core.progress import Progress
 
 
 def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core.comparison import RAW
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.progress import Progress
 from netwf_core.errors import TooLargeError
-from netwf_core.matrices import Array, Indices, Mask
 from netwf_core.methods import METHODS
-from netwf_core.network import Network
-from netwf_core.progress import Progress
+from netwf_core.methods.comparison import RAW
+from netwf_core.model.network import Network
 
 VARIANCE = "variance"
 STATUSES = ("measured", "imputed")

@@ -6,7 +6,7 @@ from typing import IO, TypeAlias
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netwf_core.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices
 
 Column: TypeAlias = pa.Array
 """A piece of text for each line, or a null for none."""

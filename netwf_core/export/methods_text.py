@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from netwf_core.comparison import Comparison, title_of
 from netwf_core.errors import listed
 from netwf_core.export.contents import Export
 from netwf_core.methods import METHODS
-from netwf_core.noise import Homogeneous, NoiseModel
+from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.model.noise import Homogeneous, NoiseModel
 
 
 @dataclass(frozen=True)

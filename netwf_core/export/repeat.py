@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
 from netwf_core.io.options import as_files, as_flags, as_keywords
 from netwf_core.io.project import SUFFIX, Project
-from netwf_core.noise import Counts, Homogeneous, Naive
-from netwf_core.settings import Settings
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.noise import Counts, Homogeneous, Naive
+from netwf_core.model.settings import Settings
 
 # The dashboard sets these two from the data, so even their defaults may be a choice.
 _ALWAYS_STATED = ("nonnegative", "self_links")

@@ -9,7 +9,7 @@ from typing import IO, Any
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from netwf_core.comparison import Comparison, title_of
+from netwf_core._util.progress import Progress
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.thresholds import default_thresholds, threshold_counts
 from netwf_core.export.contents import Export
@@ -19,8 +19,8 @@ from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart
 from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import METHODS, with_weights
-from netwf_core.noise import Homogeneous
-from netwf_core.progress import Progress
+from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.model.noise import Homogeneous
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 

@@ -5,8 +5,7 @@ import textwrap
 import numpy as np
 import plotly.graph_objects as go
 
-from netwf_core.account import Account, Sources
-from netwf_core.comparison import title_of
+from netwf_core.analysis.account import Account, Sources
 from netwf_core.figures.style import (
     NEGATIVE,
     NEUTRAL,
@@ -16,7 +15,8 @@ from netwf_core.figures.style import (
     finished,
     literal,
 )
-from netwf_core.network import Network
+from netwf_core.methods.comparison import title_of
+from netwf_core.model.network import Network
 
 _SHOWN_LOOK_ALIKES = 6
 _SHOWN_MEASUREMENTS = 16

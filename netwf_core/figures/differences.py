@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from netwf_core.changes import FATES, fates
-from netwf_core.communities import among
-from netwf_core.comparison import Comparison, title_of
+from netwf_core.analysis.changes import FATES, fates
+from netwf_core.analysis.communities import among
 from netwf_core.figures.network import Layer, drawable
+from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import colour_of
-from netwf_core.stage import Stage
+from netwf_core.methods.comparison import Comparison, title_of
 
 _FATE_COLOURS = dict(
     zip(FATES, ("#0072b2", "#9aa1ab", "#009e73", "#d55e00", "#cc79a7"), strict=True)

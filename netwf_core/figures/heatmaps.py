@@ -7,14 +7,14 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from netwf_core.communities import clustered_order, sides
-from netwf_core.comparison import RAW, Comparison, title_of
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Array, Indices
+from netwf_core.analysis.communities import clustered_order, sides
 from netwf_core.errors import listed
+from netwf_core.figures.stage import MAX_NODES, strongest_nodes
 from netwf_core.figures.style import DIVERGING, SEQUENTIAL, Chart, finished, literal
-from netwf_core.matrices import Array, Indices
-from netwf_core.network import Network
-from netwf_core.stage import MAX_NODES, strongest_nodes
+from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
 
 _MOST_TICKS = 24
 _GAP_COLOUR = "#c9b458"

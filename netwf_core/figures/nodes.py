@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from netwf_core.comparison import RAW, title_of
 from netwf_core.errors import listed
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
+from netwf_core.methods.comparison import RAW, title_of
 
 _MOST_PARTNERS = 40
 

@@ -7,11 +7,11 @@ from functools import reduce
 import numpy as np
 from plotly.subplots import make_subplots
 
-from netwf_core.comparison import RAW, Comparison, title_of
+from netwf_core._util.matrices import Array, Indices, Mask, largest_cells, strips
+from netwf_core.analysis.nodes import Pair, pair_name
 from netwf_core.errors import listed
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
-from netwf_core.matrices import Array, Indices, Mask, largest_cells, strips
-from netwf_core.nodes import Pair, pair_name
+from netwf_core.methods.comparison import RAW, Comparison, title_of
 
 _MOST_POINTS = 6000
 _RING = {"symbol": "circle-open", "size": 16, "color": "#d6336c", "line": {"width": 3}}

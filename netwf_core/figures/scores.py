@@ -4,12 +4,12 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from netwf_core.comparison import RAW, title_of
 from netwf_core.errors import listed
 from netwf_core.evaluation.benchmarks import Recovery
 from netwf_core.evaluation.scores import Scores
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
 from netwf_core.methods import METHODS
+from netwf_core.methods.comparison import RAW, title_of
 
 _DASHES = {"zeros": "dot", "half": "dash", "held-out": "dash"}
 

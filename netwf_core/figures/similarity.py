@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from netwf_core.comparison import title_of
+from netwf_core._util.matrices import Indices
+from netwf_core.analysis.psn import THRESHOLDS, edges_at
 from netwf_core.errors import listed
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
-from netwf_core.matrices import Indices
-from netwf_core.psn import THRESHOLDS, edges_at
+from netwf_core.methods.comparison import title_of
 
 _BIN_STEPS = 4
 

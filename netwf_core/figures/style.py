@@ -6,7 +6,7 @@ from html import escape
 
 import plotly.graph_objects as go
 
-from netwf_core.comparison import RAW
+from netwf_core.methods.comparison import RAW
 
 POSITIVE, NEGATIVE = "#d6544b", "#6a6fe0"
 NEUTRAL = "#8a919c"

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Array, describe_shape
 from netwf_core.errors import ReadError, some
 from netwf_core.io.error_columns import uncertainty_of
 from netwf_core.io.layers import Layers, Selection
@@ -17,7 +18,6 @@ from netwf_core.io.source import Source
 from netwf_core.io.titles import role_of, words
 from netwf_core.io.uncertainty import KINDS, as_variances, kind_of
 from netwf_core.io.workbooks import is_workbook
-from netwf_core.matrices import Array, describe_shape
 
 _STATED = ("variance", "sd", "se", "ci", "error")
 

@@ -14,7 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from netwf_core import memory
+from netwf_core._util import memory
+from netwf_core._util.matrices import Indices
 from netwf_core.errors import ReadError, some
 from netwf_core.io.encoding import as_utf8
 from netwf_core.io.notes import Notes
@@ -33,7 +34,6 @@ from netwf_core.io.table import (
     tidied,
 )
 from netwf_core.io.titles import named_ends, our_matrix_kind
-from netwf_core.matrices import Indices
 
 LARGE_TEXT = 200_000
 """From this many bytes on, Arrow splits the rows if they are regular."""

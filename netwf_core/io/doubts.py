@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netwf_core.events import are_natural
+from netwf_core._util.matrices import Array, Indices
 from netwf_core.io.notes import Notes
-from netwf_core.matrices import Array, Indices
+from netwf_core.model.counts import are_natural
 
 _NEARLY_ALL = 0.9
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
@@ -17,7 +18,6 @@ from netwf_core.io.places import Places
 from netwf_core.io.roles import Roles, find_roles, sample_of
 from netwf_core.io.times import as_moments, periods_of
 from netwf_core.io.uncertainty import as_variances, kind_of
-from netwf_core.matrices import Array, Indices, Mask
 
 _TEXT_ROWS = 500
 

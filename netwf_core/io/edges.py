@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netwf_core.events import are_natural
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.io.doubts import warn_of_copies, warn_of_summed_scores
 from netwf_core.io.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions, note_kind
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.matrices import Array, Indices, Mask
+from netwf_core.model.counts import are_natural
 
 _MERGED = {
     "sum": "summed",

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
-from netwf_core.matrices import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

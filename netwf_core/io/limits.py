@@ -1,6 +1,6 @@
 """How much can be read. Every check comes before the memory is taken."""
 
-from netwf_core import memory
+from netwf_core._util import memory
 from netwf_core.errors import TooLargeError
 
 MAX_NODES = 20_000

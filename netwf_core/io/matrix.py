@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
+from netwf_core._util.matrices import Array, Indices, as_floats, average_directions, is_symmetric
 from netwf_core.errors import ReadError, some
 from netwf_core.io.doubts import warn_of_copies
 from netwf_core.io.layers import Layers, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
-from netwf_core.matrices import Array, Indices, as_floats, average_directions, is_symmetric
 
 
 def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes) -> Layers:

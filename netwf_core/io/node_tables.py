@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from netwf_core.dataset import Dataset
 from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, table_of
@@ -14,7 +13,8 @@ from netwf_core.io.options import ReadOptions
 from netwf_core.io.source import Source
 from netwf_core.io.titles import key
 from netwf_core.io.workbooks import is_parquet, is_workbook
-from netwf_core.network import Network
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
 
 _TITLES = {
     "groups": re.compile("group|class|community|cluster|category|module|type|department|role"),

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from netwf_core.events import are_natural
+from netwf_core._util.matrices import Array
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError, flag
 from netwf_core.io.table import Table
-from netwf_core.matrices import Array
+from netwf_core.model.counts import are_natural
 
 _SAMPLE = 200
 _LEAST_NODES = 3

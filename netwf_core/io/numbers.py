@@ -9,11 +9,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netwf_core._util.matrices import Array
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.places import Places
-from netwf_core.matrices import Array
 
 GAPS = ("", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "nd", "-", "–", ".", "?")
 TRUTHS = {"true": "1", "false": "0"}

@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from netwf_core.errors import InputError, ReadError
-from netwf_core.import_report import ImportReport, Value
+from netwf_core.model.import_report import ImportReport, Value
 
 if TYPE_CHECKING:
     from netwf_core.io.source import File

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from netwf_core.import_report import Decision
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.io.places import Places
-from netwf_core.matrices import Array, Indices, Mask
+from netwf_core.model.import_report import Decision
 
 Labels: TypeAlias = Sequence[str] | pd.Series
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError, some
-from netwf_core.matrices import Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)

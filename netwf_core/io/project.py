@@ -13,13 +13,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from netwf_core import memory
-from netwf_core.dataset import Dataset
+from netwf_core._util import memory
+from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
-from netwf_core.matrices import Array, frozen
-from netwf_core.settings import Settings
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.settings import Settings
 
 VERSION = 1
 SUFFIX = ".netwf"

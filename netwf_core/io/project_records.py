@@ -4,13 +4,13 @@ This table is the format. A class may move or be renamed, but a change to the na
 new `project.VERSION`.
 """
 
-from netwf_core import noise
-from netwf_core.dataset import Dataset
-from netwf_core.import_report import Decision, ImportReport, InputFile
-from netwf_core.network import Network
-from netwf_core.noise_adjustments import Inflated, Rescaled
-from netwf_core.scales import LogLike, Scale
-from netwf_core.settings import Settings
+from netwf_core.model import noise
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.import_report import Decision, ImportReport, InputFile
+from netwf_core.model.network import Network
+from netwf_core.model.noise.adjustments import Inflated, Rescaled
+from netwf_core.model.scales import LogLike, Scale
+from netwf_core.model.settings import Settings
 
 
 class Record:

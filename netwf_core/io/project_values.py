@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
+from netwf_core._util.matrices import Array, as_floats
 from netwf_core.errors import InputError
 from netwf_core.io.project_records import RECORDS, Record
-from netwf_core.matrices import Array, as_floats
-from netwf_core.noise import NoiseModel
+from netwf_core.model.noise import NoiseModel
 
 _NAMES = {record.kind: name for name, record in RECORDS.items()}
 

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import average_directions
 from netwf_core.errors import InputError, ReadError, TooLargeError, some
-from netwf_core.import_report import ImportReport, InputFile
 from netwf_core.io import companions
 from netwf_core.io.layers import Layers, Selection
 from netwf_core.io.limits import MAX_SNAPSHOTS
@@ -23,7 +22,8 @@ from netwf_core.io.sampling import refuse_by_sample
 from netwf_core.io.series import as_dataset, joined
 from netwf_core.io.source import File, Source, load
 from netwf_core.io.workbooks import sheets_as_files
-from netwf_core.matrices import average_directions
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.import_report import ImportReport, InputFile
 
 
 def read(files: File | Sequence[File], **options: Any) -> Dataset:

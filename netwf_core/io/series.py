@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwf_core.dataset import Dataset
+from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, some
 from netwf_core.io.doubts import warn_of_missing_replicates
 from netwf_core.io.layers import Layers
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
-from netwf_core.matrices import Array, frozen
-from netwf_core.network import Network
-from netwf_core.noise import NoiseModel, PerEdge, Replicates
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import NoiseModel, PerEdge, Replicates
 
 
 def aligned(

@@ -16,9 +16,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from netwf_core.errors import NetWFError, ReadError
-from netwf_core.import_report import InputFile
 from netwf_core.io.encoding import as_utf8
 from netwf_core.io.limits import require_bytes, require_likely_bytes
+from netwf_core.model.import_report import InputFile
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""

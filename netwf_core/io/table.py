@@ -10,13 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netwf_core import memory
+from netwf_core._util import memory
+from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.numbers import is_number, is_value
 from netwf_core.io.places import Places
 from netwf_core.io.titles import named_ends, our_matrix_kind
-from netwf_core.matrices import Indices, Mask
 
 HEAD_ROWS = 60
 """How many rows are looked at to find where and how a table starts."""

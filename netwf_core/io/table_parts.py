@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Array
 from netwf_core.errors import ReadError
 from netwf_core.io.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.ends import find_ends
@@ -24,7 +25,6 @@ from netwf_core.io.numbers import as_numbers
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.table import Table
 from netwf_core.io.titles import is_our_table, our_matrix_kind
-from netwf_core.matrices import Array
 
 _ESCAPE = r"^'(['\t\r]|\s*[=+\-@])"
 _ID_FORMS = {

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from netwf_core._util.matrices import Indices
 from netwf_core.errors import TooLargeError
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.places import Places
 from netwf_core.io.titles import key
-from netwf_core.matrices import Indices
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "year": "Y"}
 _CLOCK = r"[ T,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|\+00:?00)?$"

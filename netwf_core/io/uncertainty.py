@@ -4,9 +4,9 @@ import re
 
 import scipy.special
 
+from netwf_core._util.matrices import Array
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import OPTIONS, AmbiguityError
-from netwf_core.matrices import Array
 
 KINDS = OPTIONS["uncertainty_kind"]["choices"]
 _MEANINGS = {"variance": "variances", "sd": "standard deviations", "se": "standard errors"}

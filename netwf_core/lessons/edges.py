@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netwf_core._util.matrices import Array, mirrored
 from netwf_core.lessons.trials import Knob
-from netwf_core.matrices import Array, mirrored
-from netwf_core.network import Network
-from netwf_core.similarity import profile_similarity
+from netwf_core.methods.wiener.similarity import profile_similarity
+from netwf_core.model.network import Network
 
 Edge = tuple[int, int]
 

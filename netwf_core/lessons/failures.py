@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.comparison import RAW
-from netwf_core.filtering import denoise
+from netwf_core._util.matrices import Array, mirrored
+from netwf_core.api import denoise
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
-from netwf_core.matrices import Array, mirrored
+from netwf_core.methods.comparison import RAW
 
 HEAVY_EDGES = ((1, 6), (8, 10), (14, 21), (26, 33), (39, 44))
 """Pairs within a community, as (row, column) above the diagonal."""

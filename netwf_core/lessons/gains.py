@@ -5,16 +5,16 @@ from functools import cache
 
 import numpy as np
 
-from netwf_core.baselines import shrink_singular_values
-from netwf_core.comparison import RAW
-from netwf_core.filtering import denoise
+from netwf_core._util.matrices import Array
+from netwf_core.api import denoise
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
-from netwf_core.matrices import Array
 from netwf_core.methods import PAPER_METHODS
-from netwf_core.network import Network
-from netwf_core.settings import RELATIVE_EPSILON
-from netwf_core.similarity import Signal
-from netwf_core.wiener import profile_kernel
+from netwf_core.methods.comparison import RAW
+from netwf_core.methods.rivals.baselines import shrink_singular_values
+from netwf_core.methods.wiener.filter import profile_kernel
+from netwf_core.methods.wiener.similarity import Signal
+from netwf_core.model.network import Network
+from netwf_core.model.settings import RELATIVE_EPSILON
 
 ASSUMED = Knob(
     "Assumed noise σ, over the true one", (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20), 1

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from netwf_core.comparison import RAW
-from netwf_core.filtering import denoise
+from netwf_core.api import denoise
 from netwf_core.lessons.trials import (
     NODES,
     Experiment,
@@ -13,7 +12,8 @@ from netwf_core.lessons.trials import (
     random_pairs,
     unit_noise,
 )
-from netwf_core.noise import Correlated, PerEdge
+from netwf_core.methods.comparison import RAW
+from netwf_core.model.noise import Correlated, PerEdge
 
 UNAWARE = "unaware"
 POOR_SHARE = 0.15

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netwf_core.comparison import RAW
+from netwf_core._util.matrices import Array, Indices
+from netwf_core.api import denoise
 from netwf_core.examples.simulated import two_communities
-from netwf_core.filtering import denoise
 from netwf_core.lessons.trials import Experiment, Knob, Trial
-from netwf_core.matrices import Array, Indices
+from netwf_core.methods.comparison import RAW
 
 CLASSICAL = "classical"
 EDGE_CUTOFF = 0.5

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core.comparison import RAW
+from netwf_core._util.matrices import Array, Mask, mirrored
+from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.matrices import Array, Mask, mirrored
-from netwf_core.metrics import mean_squared_error
+from netwf_core.methods.comparison import RAW
 
 NODES = 48
 

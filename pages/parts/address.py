@@ -11,8 +11,8 @@ import streamlit as st
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import DEFAULT_METHODS
-from netwf_core.settings import Settings
-from netwf_core.similarity import SIMILARITIES
+from netwf_core.methods.wiener.similarity import SIMILARITIES
+from netwf_core.model.settings import Settings
 from pages.parts.runtime import moved_in_history
 from pages.parts.state import OWN, SANDBOX, Workspace
 

@@ -17,7 +17,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 from pyvis.network import Network as Graph
 
-from netwf_core.memory import available_bytes
+from netwf_core._util.memory import available_bytes
 
 T = TypeVar("T")
 

@@ -5,8 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from netwf_core import changes
-from netwf_core.comparison import Comparison, title_of
+from netwf_core.analysis import changes
 from netwf_core.evaluation.confidence import UNFOUNDED
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.verdict import contradict_noise
@@ -15,9 +14,10 @@ from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.nodes import strength_scatter
 from netwf_core.figures.scatter import Points, raw_against_filtered
+from netwf_core.figures.stage import Stage
 from netwf_core.figures.weights import threshold_bars
 from netwf_core.methods import with_weights
-from netwf_core.stage import Stage
+from netwf_core.methods.comparison import Comparison, title_of
 from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import number, option, several, switch, words

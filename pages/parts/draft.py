@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import IO, Any
 
-from netwf_core.import_report import Value
 from netwf_core.io import OPTIONS, preview, read
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
+from netwf_core.model.import_report import Value
 
 NETWORK = "network"
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from netwf_core.evaluation.confidence import DEFAULT_CONFIDENCE
 from netwf_core.evaluation.thresholds import Thresholds, default_thresholds
-from netwf_core.network import Network
+from netwf_core.model.network import Network
 from pages.parts.controls import number, option
 from pages.parts.state import Workspace
 from pages.parts.work import work

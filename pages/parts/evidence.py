@@ -5,14 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from netwf_core.comparison import title_of
 from netwf_core.evaluation import error_bar_check, sweeps
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import HARMS, HELPS
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
 from netwf_core.methods import with_weights
-from netwf_core.noise_choices import noise_model
-from netwf_core.settings import Settings
+from netwf_core.methods.comparison import title_of
+from netwf_core.model.noise.choices import noise_model
+from netwf_core.model.settings import Settings
 from pages.parts import results, text, verdicts
 from pages.parts.charts import chart
 from pages.parts.controls import guarded, option, switch

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import streamlit as st
 
-from netwf_core.comparison import Comparison, title_of
+from netwf_core._util.progress import silent
+from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from netwf_core.evaluation.confidence import UNFOUNDED
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.examples import EXAMPLES
 from netwf_core.export import FORMATS, Export, Origin, file_name, past_thresholds, to_bytes
 from netwf_core.methods import with_weights
-from netwf_core.progress import silent
-from netwf_core.psn import DEFAULT_THRESHOLD
+from netwf_core.methods.comparison import Comparison, title_of
 from pages.parts import edge_controls, results, text, verdicts
 from pages.parts.controls import number, option, switch
 from pages.parts.state import Workspace

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from netwf_core.import_report import ImportReport, Value
 from netwf_core.io import OPTIONS
 from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.previews import Preview
+from netwf_core.model.import_report import ImportReport, Value
 from pages.parts import text
 from pages.parts.controls import bound
 from pages.parts.state import Workspace

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from netwf_core import nodes
-from netwf_core.account import ACCOUNTS, account
-from netwf_core.changes import largest_changes
-from netwf_core.comparison import Comparison, title_of
+from netwf_core.analysis import nodes
+from netwf_core.analysis.account import ACCOUNTS, account
+from netwf_core.analysis.changes import largest_changes
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
 from netwf_core.methods import with_weights
+from netwf_core.methods.comparison import Comparison, title_of
 from pages.parts import results, selection, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import option, switch

@@ -7,18 +7,18 @@ from typing import TypeVar
 
 import streamlit as st
 
-from netwf_core.checksums import checksum
-from netwf_core.comparison import Comparison, deciding_settings, title_of
+from netwf_core._util.checksums import checksum
+from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.evaluation.thresholds import Thresholds
-from netwf_core.filtering import run
-from netwf_core.matrices import Array
-from netwf_core.network import Network
-from netwf_core.problem import Problem
-from netwf_core.progress import Progress
-from netwf_core.uncertainty import standard_errors
+from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
+from netwf_core.methods.running import run
+from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.network import Network
+from netwf_core.model.problem import Problem
 from pages.parts import text
 from pages.parts.cache import RESULTS
 from pages.parts.state import workspace

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from netwf_core import nodes
-from netwf_core.comparison import Comparison, title_of
+from netwf_core.analysis import nodes
 from netwf_core.examples import EXAMPLES
+from netwf_core.methods.comparison import Comparison, title_of
 from pages.parts import text
 from pages.parts.state import Workspace
 

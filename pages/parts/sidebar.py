@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from netwf_core.checksums import checksum
-from netwf_core.comparison import title_of
+from netwf_core._util.checksums import checksum
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods import METHODS
-from netwf_core.noise import Homogeneous, Naive
-from netwf_core.noise_choices import NOISE_CHOICES, noise_model
-from netwf_core.similarity import SIMILARITIES
-from netwf_core.tuning import epsilon_steps, typical_variance
+from netwf_core.methods.comparison import title_of
+from netwf_core.methods.wiener.similarity import SIMILARITIES
+from netwf_core.model.noise import Homogeneous, Naive
+from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
+from netwf_core.model.tuning import epsilon_steps, typical_variance
 from pages.parts import results, text
 from pages.parts.cache import RESULTS
 from pages.parts.controls import as_default, bound

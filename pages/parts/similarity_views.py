@@ -7,13 +7,13 @@ from functools import cached_property, partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from netwf_core.comparison import RAW, Comparison, title_of
+from netwf_core._util.matrices import Indices
+from netwf_core.analysis.psn import ProfileSimilarity, edges_at
 from netwf_core.figures.network import Layer, Picture, draw
 from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
-from netwf_core.matrices import Indices
-from netwf_core.network import Network
-from netwf_core.psn import ProfileSimilarity, edges_at
-from netwf_core.stage import MAX_NODES, arrange, strongest_of_side
+from netwf_core.figures.stage import MAX_NODES, arrange, strongest_of_side
+from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.model.network import Network
 from pages.parts import results, text
 from pages.parts.charts import chart, table
 from pages.parts.controls import option

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from netwf_core import nodes
-from netwf_core.dataset import Dataset
+from netwf_core.analysis import nodes
 from netwf_core.errors import some
+from netwf_core.figures.layouts import LAYOUTS
 from netwf_core.figures.network import Picture
-from netwf_core.layouts import LAYOUTS
-from netwf_core.network import Network
-from netwf_core.stage import Stage, arrange
+from netwf_core.figures.stage import Stage, arrange
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
 from pages.parts import results
 from pages.parts.controls import bound, option, words
 from pages.parts.linked_view import offline_page

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from netwf_core.checksums import checksum
-from netwf_core.dataset import Dataset
+from netwf_core._util.checksums import checksum
 from netwf_core.errors import InputError
 from netwf_core.examples import load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.io.project import Project
 from netwf_core.methods import DEFAULT_METHODS, METHODS, require_weights
-from netwf_core.noise import Replicates
-from netwf_core.noise_choices import NOISE_CHOICES, noise_model
-from netwf_core.settings import Settings
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.noise import Replicates
+from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
+from netwf_core.model.settings import Settings
 from pages.parts.cache import RESULTS, UPLOADS
 from pages.parts.draft import NETWORK, Draft
 

@@ -7,10 +7,10 @@ from html import escape
 
 import streamlit as st
 
-from netwf_core.comparison import RAW, Comparison, title_of
+from netwf_core._util.progress import Progress, part
 from netwf_core.evaluation.verdict import HARMS, Verdict, judge_result, reconciled
 from netwf_core.figures.network import Layer
-from netwf_core.progress import Progress, part
+from netwf_core.methods.comparison import RAW, Comparison, title_of
 from pages.parts import results, text
 from pages.parts.cache import RESULTS
 from pages.parts.state import Workspace

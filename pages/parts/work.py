@@ -9,8 +9,8 @@ from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError, InputError
-from netwf_core.progress import Progress
 from pages.parts.cache import RESULTS
 
 T = TypeVar("T")

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from netwf_core import Dataset, NetWFError, Network, denoise, load_example
-from netwf_core.comparison import Comparison, compare
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts
+from netwf_core.methods.comparison import Comparison, compare
 
 
 def test_accuracy_scores_every_snapshot_and_reports_progress():

@@ -1,5 +1,4 @@
 import json
-import pickle
 import socket
 import sys
 import time
@@ -16,8 +15,8 @@ from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.executors import Cluster, Executor, Local, Task
-from netwf_core.similarity import Kernel
+from netwf_core.executors import Cluster, Local, Task
+from netwf_core.methods.wiener.similarity import Kernel
 from tests.executors.jobs import endless, refuse
 
 DATA = simulate(Recipe(nodes=40))
@@ -79,22 +78,12 @@ def test_the_commands_give_the_same_everywhere(address, tmp_path, monkeypatch, c
         assert_allclose(numbers, found[0][1], rtol=1e-6)
 
 
-class Elsewhere(Executor):
-    """Runs a copy of each task, as a worker would."""
-
-    def completed(self, tasks, count, progress):
-        packing = pytest.importorskip("netwf_core.executors.packing")
-        for index, task in enumerate(tasks):
-            yield index, pickle.loads(packing.packed(task.work))(progress)
-
-
-@pytest.mark.parametrize("executor", [Local(3), Elsewhere()])
-def test_a_sweep_decomposes_no_more_for_more_values(monkeypatch, executor):
+def test_a_sweep_decomposes_no_more_for_more_values(monkeypatch):
     calls, decompose = [], Kernel.of_profiles
     monkeypatch.setattr(Kernel, "of_profiles", lambda *given: calls.append(1) or decompose(*given))
     denoise(simulate(Recipe(nodes=40)))
     once = len(calls)
-    sweep(simulate(Recipe(nodes=40)), "epsilon", values=[1, 2, 3], executor=executor)
+    sweep(simulate(Recipe(nodes=40)), "epsilon", values=[1, 2, 3], executor=Local(3))
     copies = 8
     assert len(calls) - once == once * (1 + copies) > 0
 

@@ -8,7 +8,8 @@ from functools import partial
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from netwf_core import NetWFError, memory
+from netwf_core import NetWFError
+from netwf_core._util import memory
 from netwf_core.executors import LOCAL, Local, Task
 from netwf_core.executors.local import SMALL_CELLS
 from tests.executors.jobs import endless, refuse

@@ -3,8 +3,8 @@
 import numpy as np
 
 from netwf_core import Dataset, Network
-from netwf_core.comparison import compare
-from netwf_core.noise import PerEdge
+from netwf_core.methods.comparison import compare
+from netwf_core.model.noise import PerEdge
 
 KINDS = ("undirected", "directed", "bipartite")
 AWKWARD = [

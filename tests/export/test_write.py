@@ -3,10 +3,11 @@ import os
 import numpy as np
 import pytest
 
-from netwf_core import NetWFError, denoise, memory, read
-from netwf_core.comparison import compare
+from netwf_core import NetWFError, denoise, read
+from netwf_core._util import memory
 from netwf_core.export import FORMATS, Export, file_name, to_bytes, write
 from netwf_core.export.repeat import file_stem
+from netwf_core.methods.comparison import compare
 from tests.export.cases import comparison
 
 

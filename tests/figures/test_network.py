@@ -7,10 +7,10 @@ from scipy.spatial.distance import cdist
 from netwf_core import Network, denoise, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures import network as figures
+from netwf_core.figures.layouts import LAYOUTS
 from netwf_core.figures.network import Layer, cutoff_range, draw
+from netwf_core.figures.stage import arrange
 from netwf_core.figures.style import NEGATIVE, POSITIVE
-from netwf_core.layouts import LAYOUTS
-from netwf_core.stage import arrange
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -6,7 +6,8 @@ import zipfile
 
 import pytest
 
-from netwf_core import memory, read
+from netwf_core import read
+from netwf_core._util import memory
 from netwf_core.errors import TooLargeError
 from netwf_core.io import TooManyNodesError, limits, sampling, source
 from tests.io.files import links, opened, upload, warnings_of, workbook

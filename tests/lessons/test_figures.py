@@ -2,13 +2,13 @@
 
 import pytest
 
-from netwf_core.figures.lessons.edges import endpoint_profiles, similarity_map
-from netwf_core.figures.lessons.failures import heavy_charts, structureless_charts
-from netwf_core.figures.lessons.gains import error_by_assumption, gain_curves
-from netwf_core.figures.lessons.knowledge import knowledge_charts
-from netwf_core.figures.lessons.signals import shuffled_charts
 from netwf_core.lessons.edges import EdgePair, three_groups
 from netwf_core.lessons.failures import HEAVY, STRUCTURELESS
+from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
+from netwf_core.lessons.figures.failures import heavy_charts, structureless_charts
+from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
+from netwf_core.lessons.figures.knowledge import knowledge_charts
+from netwf_core.lessons.figures.signals import shuffled_charts
 from netwf_core.lessons.gains import Gains, assuming
 from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNEVEN
 from netwf_core.lessons.signals import SHUFFLING

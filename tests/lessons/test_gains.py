@@ -3,7 +3,7 @@ import pytest
 
 from netwf_core import denoise
 from netwf_core.lessons.gains import ASSUMED, EPSILON, Gains, assuming
-from netwf_core.similarity import profile_similarity
+from netwf_core.methods.wiener.similarity import profile_similarity
 
 USUAL = assuming(EPSILON.default)
 

@@ -4,8 +4,8 @@ import weakref
 import numpy as np
 import pytest
 
-from netwf_core import filtering
 from netwf_core.examples.sandbox import Recipe
+from netwf_core.methods import running as filtering
 from pages.parts import results
 from pages.parts.cache import RESULTS, Cache
 from pages.parts.state import SANDBOX

@@ -8,12 +8,14 @@ import argparse
 import inspect
 import json
 import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from netwf_core import denoise, load_example
+from netwf_core._former_paths import MOVED
 from netwf_core.cli import build_parser
 from netwf_core.io.project import load_project, save_project
 
@@ -63,3 +65,10 @@ def test_projects_open_whole_and_survive_another_save(name, recorded, tmp_path):
         ]
         numbers = fingerprint(data.network.weights) + fingerprint(denoise(data).weights)
         assert numbers == pytest.approx(recorded["numbers"], 1e-3)
+
+
+@pytest.mark.parametrize("name", [*MOVED, "rivals.dyson", "solvers.paper"])
+def test_a_moved_module_is_the_same_module_under_its_former_path(name):
+    former = import_module(f"netwf_core.{name}")
+    assert former.__name__ != f"netwf_core.{name}"
+    assert former is import_module(former.__name__)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from netwf_core.errors import some
-from netwf_core.import_report import Decision
 from netwf_core.io.parsed import unique_labels
+from netwf_core.model.import_report import Decision
 
 _NODES = ("labels", "names", "nodes", "nodelabels", "nodenames", "nodename", "ids")
 _ROWS = ("rows", "rowlabels", "rownames", "index")

@@ -18,7 +18,6 @@ import pandas as pd
 from scipy import sparse
 
 from netwf_core.errors import ReadError, some
-from netwf_core.import_report import Decision
 from netwf_core.io.formats.array_labels import as_labels, find_labels, plain_name
 from netwf_core.io.formats.choice import choose_part
 from netwf_core.io.limits import require_cells, require_declared_nodes
@@ -28,6 +27,7 @@ from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.source import Source
 from netwf_core.io.titles import role_of
 from netwf_core.io.uncertainty import as_variances, kind_of
+from netwf_core.model.import_report import Decision
 
 _NETWORKS = {"a", "w", "adj", "adjacency", "weight", "network", "matrix", "cij", "connectivity"}
 _UNCERTAINTIES = ("variance", "sd", "se")

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from netwf_core import memory
+from netwf_core._util import memory
 from netwf_core.errors import ReadError, some
-from netwf_core.import_report import Decision
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.options import AmbiguityError, ReadOptions
 from netwf_core.io.parsed import unique_labels
 from netwf_core.io.source import Source
+from netwf_core.model.import_report import Decision
 
 _BYTES_PER_ITEM = 600
 

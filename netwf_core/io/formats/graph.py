@@ -19,14 +19,14 @@ from collections.abc import Hashable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from netwf_core import memory
+from netwf_core._util import memory
+from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError, some
-from netwf_core.import_report import Decision
 from netwf_core.io.formats.text import as_number, encodable, error_at, quoted
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import EdgeTable, unique_labels
 from netwf_core.io.source import Source
-from netwf_core.matrices import Indices, Mask
+from netwf_core.model.import_report import Decision
 
 Attributes = Mapping[str, str]
 

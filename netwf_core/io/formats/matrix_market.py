@@ -17,13 +17,13 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
+from netwf_core._util.matrices import Array
 from netwf_core.errors import ReadError
 from netwf_core.io.formats.choice import require_room
 from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import Matrix
 from netwf_core.io.source import Source
-from netwf_core.matrices import Array
 
 SUFFIXES = (".mtx",)
 

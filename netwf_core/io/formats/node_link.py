@@ -10,13 +10,13 @@ from collections.abc import Hashable
 from typing import Any
 
 from netwf_core.errors import ReadError
-from netwf_core.import_report import Decision
 from netwf_core.io.formats import json_values
 from netwf_core.io.formats.graph import Graph
 from netwf_core.io.formats.json_values import as_attributes, records, stated_direction
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.source import Source
+from netwf_core.model.import_report import Decision
 
 SUFFIXES = (".json",)
 

@@ -1,7 +1,7 @@
 """Step 2: the similarity of two edges."""
 
-from netwf_core.figures.lessons.edges import endpoint_profiles, similarity_map
 from netwf_core.lessons.edges import LABELS, SPREAD, Edge, EdgePair, three_groups
+from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
 from pages.parts.lessons.slide import Slide
 
 

@@ -1,7 +1,7 @@
 """Step 5: when the filter does harm."""
 
-from netwf_core.figures.lessons.failures import heavy_charts, structureless_charts
 from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
+from netwf_core.lessons.figures.failures import heavy_charts, structureless_charts
 from pages.parts.lessons.slide import Slide
 
 

@@ -1,6 +1,6 @@
 """Step 3: what the assumed noise level and ε do."""
 
-from netwf_core.figures.lessons.gains import error_by_assumption, gain_curves
+from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
 from netwf_core.lessons.gains import ASSUMED, EPSILON, Gains, assuming
 from pages.parts.lessons.slide import Slide
 

@@ -1,6 +1,6 @@
 """Step 4: uneven noise, correlated noise and gaps."""
 
-from netwf_core.figures.lessons.knowledge import knowledge_charts
+from netwf_core.lessons.figures.knowledge import knowledge_charts
 from netwf_core.lessons.knowledge import CORRELATED, GAPS, POOR_SHARE, UNEVEN
 from pages.parts.lessons.slide import Slide
 

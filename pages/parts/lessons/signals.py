@@ -1,6 +1,6 @@
 """Step 1: one filter for three kinds of signal, and why a network needs its own."""
 
-from netwf_core.figures.lessons.signals import shuffled_charts, signal_grid
+from netwf_core.lessons.figures.signals import shuffled_charts, signal_grid
 from netwf_core.lessons.signals import LEVEL, SHUFFLING, three_signals
 from pages.parts.lessons.slide import Slide
 

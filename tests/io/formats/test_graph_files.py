@@ -247,6 +247,6 @@ def test_a_huge_count_of_vertices_is_refused():
     ids=["Pajek", "SIF", "GML", "GraphML", "JSON"],
 )
 def test_more_edges_than_memory_holds_are_refused(text, monkeypatch):
-    monkeypatch.setattr("netwf_core.memory.available_bytes", lambda: 60_000_000)
+    monkeypatch.setattr("netwf_core._util.memory.available_bytes", lambda: 60_000_000)
     with pytest.raises(TooLargeError, match="as CSV"):
         opened(text)

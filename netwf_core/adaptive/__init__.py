@@ -1,6 +1,0 @@
-"""The adaptive filter: predict each pair from the others, then weigh its own measurement."""
-
-from netwf_core.adaptive.account import Account, Fit, explain
-from netwf_core.adaptive.estimate import adaptive_filter
-
-__all__ = ["Account", "Fit", "adaptive_filter", "explain"]

@@ -1,0 +1,94 @@
+"""`denoise`: the one way in to every method."""
+
+from typing import Any
+
+from netwf_core._util.progress import Progress, silent
+from netwf_core.errors import InputError
+from netwf_core.methods.running import run
+from netwf_core.model.conversions import as_dataset
+from netwf_core.model.frames import was_rearranged
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
+
+
+def denoise(
+    network: Any,
+    method: str = "netwf",
+    noise: Any = None,
+    similarity: Any = None,
+    epsilon: float | None = None,
+    directed: bool | None = None,
+    bipartite: bool | None = None,
+    nonnegative: bool | None = None,
+    self_links: bool | None = None,
+    progress: Progress | None = None,
+    *,
+    log_scale: bool | None = None,
+    keep_zeros: bool | None = None,
+    extra_variance: float | None = None,
+    snapshot: str | None = None,
+    solver: str | None = None,
+    tolerance: float | None = None,
+    max_iterations: int | None = None,
+) -> Result:
+    """Remove noise from a network's weights, and estimate those that were not measured.
+
+    An argument left at None takes the dataset's own setting, or else the default given here.
+    No argument is modified.
+
+    Args:
+        network: A Dataset, Network, array, DataFrame, sparse matrix or networkx graph.
+            NaN is an unmeasured pair, and 0 a measured zero.
+        method: A key of `netwf_core.methods.METHODS`, such as "netwf" or "os".
+        noise: A variance, a matrix of variances, a cells × cells covariance, a model from
+            `netwf_core.noise`, or one of "naive" (the default), "counts", "per-edge",
+            "homogenized", "correlated" and "replicates".
+        similarity: "source-target" (the default), "source-source" or "target-target"; or your
+            own node similarity, as one matrix or as a pair for rows and columns.
+        epsilon: An extra noise variance on every cell. The default is 1% of the weights' variance.
+        directed: By default, directed unless symmetric. False averages both directions.
+        bipartite: By default, bipartite if rectangular, or if rows and columns share no label.
+        nonnegative: Clip negative results to zero. The default is False.
+        self_links: False sets the diagonal of the result to zero. The default is True.
+        progress: Called with the share of the work done, from 0 to 1. It may raise to cancel.
+        log_scale: Filter asinh(weight / a typical weight), with the noise carried over to that
+            scale and the result carried back. For heavy tails. The default is False.
+        keep_zeros: Measured zeros stay zero, and only gaps gain an edge. The default is False.
+        extra_variance: Added to every noise variance, for error bars that are too small.
+        snapshot: The snapshot of a series to filter.
+        solver: "auto" (the default) chooses by the structure of the noise. The paper's own
+            solvers are "direct" and "cg".
+        tolerance: The root-mean-square error that the solver may leave, as a share of the
+            weights' standard deviation. The default keeps it under 1e-4, rounding included.
+            For the solver "cg", it is the relative residual.
+        max_iterations: The iterations after which a solver gives up.
+
+    Raises:
+        NetWFError: A ValueError that names the cause and the cure.
+    """
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of the share done, such as print.")
+    dataset = as_dataset(network, directed, bipartite)
+    if snapshot is not None:
+        dataset = dataset.at(snapshot)
+    settings = dataset.settings.overridden(
+        noise=noise,
+        similarity=similarity,
+        epsilon=epsilon,
+        nonnegative=nonnegative,
+        self_links=self_links,
+        log_scale=log_scale,
+        keep_zeros=keep_zeros,
+        extra_variance=extra_variance,
+        solver=solver,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+    )
+    problem = Problem.of(dataset, settings)
+    if noise is not None and problem.noise.by_position and was_rearranged(network, problem.network):
+        raise InputError(
+            "The table's columns are not in the order of its rows, so noise without labels could "
+            "be meant in either order. Give the noise as a labelled DataFrame, or put the "
+            "columns in the order of the rows."
+        )
+    return run(problem, method, progress or silent)

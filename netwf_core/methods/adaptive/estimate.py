@@ -1,0 +1,104 @@
+"""The adaptive filter, from a problem to an estimate."""
+
+import numpy as np
+
+from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress, part, silent
+from netwf_core.methods.adaptive.account import Fit
+from netwf_core.methods.adaptive.gaps import extra_variances
+from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
+from netwf_core.methods.adaptive.notes import describe
+from netwf_core.methods.adaptive.predictors import predictors, unevenness
+from netwf_core.methods.adaptive.regression import Prediction, predict
+from netwf_core.methods.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
+from netwf_core.model.problem import Estimate, Problem
+
+FEWEST_PAIRS = 20
+
+
+def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
+    """Predict each pair from the others, then move toward its measurement as far as that deserves.
+
+    The estimate is m + g · (a − m), for the measurement a, the prediction m and the gain g: the
+    posterior mean under a prior that is learnt from the network itself (empirical Bayes).
+    """
+    network = problem.network
+    if not _enough(network.weights[between_nodes(network) & network.pairs()]):
+        return _unfiltered(problem)
+    data = Measurements.of(network, problem.noise)
+    values, noise, known = map(data.listed, (data.values, data.variances, data.seen))
+    found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
+    prediction = predict(found, values, noise, known, data.multiplicative)
+    in_doubt, spreads = 0.0, SPREADS
+    if data.noise == "unknown":
+        level, in_doubt = guess_noise(values[known], prediction.means[known])
+        noise += level
+        # Noise of unknown kind may have heavy tails too, so outliers are not taken for signal.
+        spreads = 1
+    traits = [unevenness(data)] if data.multiplicative else []
+    variances = None if data.noise == "counts" else noise
+    shrinkage = shrink(values, variances, known, prediction, traits, part(progress, 4, 5), spreads)
+    notes = describe(data, values, noise, known, prediction, shrinkage)
+    _settle_self_links(data, values, variances, prediction, shrinkage)
+    fit = Fit(
+        network.weights,
+        data.as_matrix(shrinkage.gains),
+        data.as_matrix(prediction.means),
+        prediction.baseline,
+        {name: data.as_matrix(effect) for name, effect in prediction.effects.items()},
+        data.multiplicative,
+        data.offset,
+        data.unit,
+    )
+    squared_errors = shrinkage.variances + in_doubt * shrinkage.gains**2
+    squared_errors += extra_variances(data, prediction, known)
+    errors = data.unit * data.as_matrix(np.sqrt(squared_errors)).astype(float)
+    diagnostics = {
+        "noise": data.noise,
+        "multiplicative": data.multiplicative,
+        "doubt": shrinkage.doubt,
+    }
+    return Estimate(fit.estimate(), diagnostics, notes, errors, fit)
+
+
+def _enough(weights: Array) -> bool:
+    return len(weights) >= FEWEST_PAIRS and weights.min() < weights.max()
+
+
+def _unfiltered(problem: Problem) -> Estimate:
+    network = problem.network
+    gains = (~np.isnan(network.weights)).astype(np.float32)
+    fit = Fit(network.weights, gains, np.zeros_like(gains), 0.0, {}, offset=network.moments[0])
+    note = (
+        f"Learning takes {FEWEST_PAIRS} measured pairs whose weights are not all equal, so the "
+        "weights were kept, and any gaps got their mean."
+    )
+    return Estimate(fit.estimate(), {}, (note,), np.sqrt(problem.covariance.variances), fit)
+
+
+def _settle_self_links(
+    data: Measurements,
+    values: Array,
+    noise: Array | None,
+    prediction: Prediction,
+    shrinkage: Shrinkage,
+) -> None:
+    """Give measured self-links, so far treated as gaps, a small model of their own, in place.
+
+    If they are few or all equal, as in a network that has none, they stay as measured.
+    """
+    at = np.flatnonzero(data.listed(~np.isnan(data.network.weights) & ~data.seen))
+    values, means, counts = values[at], prediction.means[at], noise is None
+    noise = None if noise is None else noise[at]
+    if not _enough(values):
+        shrinkage.gains[at] = 1
+        shrinkage.variances[at] = values if noise is None else noise
+        return
+    known = np.ones(len(at), dtype=bool)
+    as_pair = {"As a pair": [np.log(means) if counts else means]}
+    offset, unit = (0.0, 1.0) if counts else (float(values.mean()), float(values.std()))
+    values = (values - offset) / unit
+    own = predict(as_pair, values, np.zeros_like(values), known, multiplicative=counts)
+    shrunk = shrink(values, None if noise is None else noise / unit**2, known, own, [], silent)
+    prediction.means[at] = offset + unit * own.means
+    shrinkage.gains[at], shrinkage.variances[at] = shrunk.gains, unit**2 * shrunk.variances

@@ -1,0 +1,134 @@
+"""A problem as the adaptive filter sees it: numbers near 1, and one of three kinds of noise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.model.counts import MOST_EVENTS, event_size
+from netwf_core.model.network import Network
+from netwf_core.model.noise import (
+    Correlated,
+    Counts,
+    FullCovariance,
+    Homogenized,
+    Naive,
+    NoiseModel,
+)
+from netwf_core.model.noise.adjustments import Inflated, Rescaled
+
+Noise = Literal["counts", "stated", "unknown"]
+
+_EVENT_RANGE = np.array([MOST_EVENTS, 1e-3])
+"""The heaviest weight is held to this many events, which single precision can work with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """A network's weights, as `offset + unit · values`.
+
+    Attributes:
+        multiplicative: Whether predictors multiply, as suits weights that cannot be negative.
+        values: Zero in the gaps. For counts, numbers of events.
+        variances: Those of `values`, as far as they were stated; zero for counts.
+    """
+
+    network: Network
+    model: NoiseModel
+    noise: Noise
+    multiplicative: bool
+    offset: float
+    unit: float
+    values: Array
+    variances: Array
+
+    @classmethod
+    def of(cls, network: Network, model: NoiseModel) -> "Measurements":
+        seen = between_nodes(network)
+        weights = network.weights[seen]
+        noise, variances = _read_noise(network, model, weights)
+        multiplicative = noise == "counts" or _nonnegative(weights, variances[seen])
+        offset = 0.0 if multiplicative else float(weights.mean())
+        if noise == "counts":
+            unit = event_size(weights) or float(np.clip(1, *weights.max() / _EVENT_RANGE))
+        else:
+            unit = float(weights.mean() if multiplicative else weights.std())
+        values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
+        variances = (variances / unit**2).clip(max=1e12).astype(np.float32)
+        return cls(network, model, noise, multiplicative, offset, unit, values, variances)
+
+    @property
+    def naive(self) -> bool:
+        return isinstance(_origin(self.model), Naive)
+
+    @property
+    def correlated(self) -> bool:
+        return isinstance(_origin(self.model), Correlated | FullCovariance)
+
+    @cached_property
+    def seen(self) -> Mask:
+        return between_nodes(self.network)
+
+    @cached_property
+    def cells(self) -> Indices:
+        """Each pair's flat position, in the order of the labels so that no other order matters."""
+        network = self.network
+        rows, columns = np.argsort(network.rows), np.argsort(network.columns)
+        return np.add.outer(rows * len(columns), columns)[network.pairs(self_links=True)]
+
+    def listed(self, matrix: NDArray[Any]) -> NDArray[Any]:
+        """A matrix's entries at `cells`."""
+        return matrix.take(self.cells)
+
+    def as_matrix(self, listed: Array) -> Array:
+        """The inverse of `listed`."""
+        matrix = np.full(self.network.shape, -np.inf, listed.dtype)
+        matrix.put(self.cells, listed)
+        return np.maximum(matrix, matrix.T) if self.network.symmetric else matrix
+
+
+def between_nodes(network: Network) -> Mask:
+    """The measured cells but for self-links, which often follow rules of their own."""
+    seen = ~np.isnan(network.weights)
+    if not network.bipartite:
+        np.fill_diagonal(seen, False)
+    return seen
+
+
+def _origin(model: NoiseModel) -> NoiseModel:
+    return _origin(model.model) if isinstance(model, Homogenized | Inflated | Rescaled) else model
+
+
+def _read_noise(network: Network, model: NoiseModel, weights: Array) -> tuple[Noise, Array]:
+    """The kind of noise, and the variances that were stated, with their mean where none was."""
+    if isinstance(_origin(model), Naive):
+        # The naive variance is a guess, and far too large. Only what was added to it is known.
+        extra = model.extra if isinstance(model, Inflated) else 0.0
+        kind: Noise = "counts" if not extra and _look_like_counts(weights) else "unknown"
+        return kind, np.full(network.shape, extra)
+    variances = model.variances(network)
+    if isinstance(model, Counts):
+        return "counts", np.zeros_like(variances)
+    typical = np.nanmax(Homogenized(model).variances(network))
+    return "stated", np.where(np.isnan(variances), typical, variances)
+
+
+def _look_like_counts(weights: Array) -> bool:
+    """Counts scatter at least as widely as Poisson's law says. Ratings and binary links do not."""
+    size = event_size(weights)
+    return bool(size and weights.max() > size and weights.var() > 0.9 * size * weights.mean())
+
+
+def _nonnegative(weights: Array, variances: Array) -> bool:
+    """Whether the true weights could all be zero or above, so that added noise changes nothing."""
+    negative = weights < 0
+    depths = -weights[negative] / np.maximum(np.sqrt(variances[negative]), 1e-6 * weights.std())
+    # Ten times what normal noise would give if every true weight were zero.
+    by_chance = np.sum((depths - 3).clip(0) ** 2) < 3 + 0.002 * len(weights)
+    clearly_positive = weights.mean() > 3 * np.sqrt(variances.mean() / len(weights))
+    # Far from zero, multiplying is no different from adding, and rounds worse.
+    near_zero = weights.mean() < 10 * weights.std()
+    return bool(by_chance and clearly_positive and near_zero)

@@ -1,0 +1,63 @@
+"""A Wiener filter that ignores hidden cells, with a node similarity that favours close matches.
+
+It only feeds a regression, so it works in single precision and to a loose tolerance.
+"""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse.linalg import LinearOperator, cg
+
+from netwf_core._util.eigen import decompose
+from netwf_core._util.matrices import Array
+from netwf_core.methods.wiener.similarity import Kernel, unit_profiles
+
+LANDMARKS = 600
+_TOLERANCE = 0.01
+_MAX_ITERATIONS = 30
+
+
+def node_kernel(profiles: Array, sharpness: float, random: Generator) -> Kernel:
+    """exp(sharpness · (correlation − 1)), larger for nodes whose profiles vary more.
+
+    Past LANDMARKS nodes it is interpolated from that many, drawn at random (Nyström's method).
+    """
+    count = len(profiles)
+    units, _ = unit_profiles(profiles)
+    sizes = np.sqrt(profiles.std(1) + 1e-6)
+    sizes /= np.sqrt(np.mean(sizes**2))
+    if count <= LANDMARKS:
+        similarity = np.exp(sharpness * (units @ units.T - 1)) * np.outer(sizes, sizes)
+        return Kernel(*_strong_modes(similarity))
+    chosen = random.choice(count, LANDMARKS, replace=False)
+    similarity = np.exp(sharpness * (units @ units[chosen].T - 1))
+    root = np.linalg.cholesky(similarity[chosen] + 0.01 * np.eye(LANDMARKS))
+    factor = (similarity * sizes[:, None]) @ np.linalg.inv(root).T.astype(np.float32)
+    values, rotation = _strong_modes(factor.T @ factor)
+    return Kernel(values, factor @ (rotation / np.sqrt(values)))
+
+
+def _strong_modes(matrix: Array) -> tuple[Array, Array]:
+    values, vectors = decompose(matrix)
+    kept = values > 1e-5 * values[-1]
+    return values[kept], vectors[:, kept]
+
+
+def smooth(values: Array, precisions: Array, rows: Kernel, columns: Kernel) -> Array:
+    """The posterior mean of a signal with covariance rows ⊗ columns; precision 0 hides a cell."""
+    left, right = rows.vectors, columns.vectors
+    prior = np.outer(rows.values, columns.values)
+    # Each mode is scaled by about its posterior deviation, which leaves the system near identity.
+    posterior = 1 / (1 / prior + (left**2).T @ precisions @ right**2)
+    scale, ridge = np.sqrt(posterior), (posterior / prior).ravel()
+
+    def to_cells(modes: Array) -> Array:
+        return np.linalg.multi_dot([left, scale * modes.reshape(scale.shape), right.T])
+
+    def weighed(cells: Array) -> Array:
+        return (scale * np.linalg.multi_dot([left.T, precisions * cells, right])).ravel()
+
+    system = LinearOperator(
+        (scale.size, scale.size), lambda x: ridge * x + weighed(to_cells(x)), dtype=np.float32
+    )
+    modes, _ = cg(system, weighed(values), rtol=_TOLERANCE, maxiter=_MAX_ITERATIONS)
+    return to_cells(modes)

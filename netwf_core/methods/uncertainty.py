@@ -1,0 +1,61 @@
+"""A standard error for each filtered weight, computed on demand."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from netwf_core._util.matrices import Array, frozen
+from netwf_core._util.progress import Progress, silent
+from netwf_core.methods import require_weights
+from netwf_core.methods.running import run
+from netwf_core.methods.wiener.filter import wiener_system
+from netwf_core.methods.wiener.posterior import posterior_variances
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
+
+# The results of one comparison share their problem, and so one run of the adaptive filter.
+_YARDSTICKS: WeakKeyDictionary[Problem, tuple[Array, Array]] = WeakKeyDictionary()
+
+
+def standard_errors(result: Result, progress: Progress = silent) -> Array:
+    """How far each weight is expected to lie from the truth, as a root mean square.
+
+    The adaptive filter's is its posterior spread. Any other is √(spread² + bias²), where the bias
+    is the distance from the adaptive estimate. The spread is the model's own for NetWF, and the
+    adaptive filter's for the methods that have no model. All of them trust the noise model.
+
+    Raises:
+        NetWFError: If the method only ranks the pairs.
+    """
+    require_weights([result.method], "A standard error")
+    settings, raw = result.settings, result.raw
+    progress(0.0)
+    if result.own_errors is not None and not (settings.log_scale or settings.keep_zeros):
+        errors = result.own_errors
+    else:
+        centre, spread = _yardstick(result.problem, progress)
+        if result.method == "netwf" and raw.moments[1] > 0:
+            spread = _wiener_spread(result)
+        errors = np.hypot(spread, result.weights - centre)
+    errors = (errors + errors.T) / 2 if raw.symmetric else errors.copy()
+    if not settings.self_links and not raw.bipartite:
+        np.fill_diagonal(errors, 0)
+    progress(1.0)
+    return frozen(errors)
+
+
+def _yardstick(problem: Problem, progress: Progress) -> tuple[Array, Array]:
+    """The adaptive filter's weights and errors, without the options that add a bias."""
+    if problem not in _YARDSTICKS:
+        settings = replace(problem.settings, log_scale=False, keep_zeros=False)
+        adaptive = run(replace(problem, settings=settings), "adaptive", progress)
+        assert adaptive.own_errors is not None
+        _YARDSTICKS[problem] = adaptive.weights, adaptive.own_errors
+    return _YARDSTICKS[problem]
+
+
+def _wiener_spread(result: Result) -> Array:
+    scale = result.problem.scale
+    spread = np.sqrt(posterior_variances(wiener_system(result.problem.seen)))
+    return scale.errors_back(scale.forward(result.weights), spread)

@@ -1,0 +1,1 @@
+"""The paper's filter: node similarities, the linear system, and its solvers."""

@@ -1,0 +1,1 @@
+"""Frozen data: networks, datasets, noise, settings, problems and results."""

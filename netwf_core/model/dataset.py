@@ -1,0 +1,100 @@
+"""A network together with all that is known about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from netwf_core._util.checksums import checksum
+from netwf_core._util.matrices import Array, measured_mean
+from netwf_core.errors import InputError, some
+from netwf_core.model.import_report import ImportReport
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Correlated, NoiseModel
+from netwf_core.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """What `read` and `load_example` return. Every network in it has the same labels.
+
+    Attributes:
+        network: What `denoise` filters.
+        noise: The noise in `network`, if known.
+        snapshots: Measurements of the same network, by name: periods, replicates or subjects.
+        snapshot: The snapshot that `network` is, or None if it stands for all of them.
+        snapshot_noise: The noise in each snapshot that came with its own error bars.
+        reference: A better measurement, or the truth, to score against.
+        benchmarks: Sets of pairs that should rank first, by name; weight 1 marks a member.
+        groups: A group for each node that has one.
+        aliases: Another name for each node that has one, such as a gene's systematic name.
+        settings: Stand in for the defaults of `denoise`.
+        thresholds: The negative and positive weight that make an edge, if the field has a custom.
+        report: How the file was read.
+    """
+
+    network: Network
+    noise: NoiseModel | None = None
+    snapshots: Mapping[str, Network] = field(default_factory=dict)
+    snapshot: str | None = None
+    reference: Network | None = None
+    benchmarks: Mapping[str, Network] = field(default_factory=dict)
+    groups: Mapping[str, str] = field(default_factory=dict)
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    thresholds: tuple[float, float] | None = None
+    name: str = "network"
+    description: str = ""
+    report: ImportReport = field(default_factory=ImportReport)
+    snapshot_noise: Mapping[str, NoiseModel] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        companions = [*self.snapshots.items(), *self.benchmarks.items()]
+        if self.reference is not None:
+            companions.append(("reference", self.reference))
+        for name, other in companions:
+            if (other.rows, other.columns) != (self.network.rows, self.network.columns):
+                raise InputError(
+                    f"{name!r} does not have the network's nodes in the network's order. "
+                    "Align it first, with Network.aligned_to."
+                )
+
+    def __repr__(self) -> str:
+        return f"<Dataset {self.name!r}: {self.network!r}, {len(self.snapshots)} snapshots>"
+
+    def stack(self) -> Array:
+        """The snapshots' weights, K × rows × columns."""
+        return np.stack([network.weights for network in self.snapshots.values()])
+
+    def snapshot_mean(self) -> Network:
+        return self.network.with_weights(measured_mean(self.stack(), 0))
+
+    def at(self, snapshot: str) -> "Dataset":
+        """One snapshot as the network to filter.
+
+        Coming from the whole series, its noise is its own error bars or else the covariance of
+        the snapshots, and its reference their mean unless there is another.
+        """
+        if not self.snapshots:
+            raise InputError("This network has no snapshots. Leave the snapshot out.")
+        if snapshot not in self.snapshots:
+            raise InputError(
+                f"There is no snapshot called {snapshot!r}. Choose from: "
+                f"{some(self.snapshots, 24)}."
+            )
+        if snapshot == self.snapshot:
+            return self
+        own = self.snapshot_noise.get(snapshot)
+        chosen = replace(
+            self, network=self.snapshots[snapshot], snapshot=snapshot, noise=own or self.noise
+        )
+        if self.snapshot is not None or len(self.snapshots) < 2:
+            return chosen
+        reference = self.reference or self.snapshot_mean()
+        return replace(chosen, noise=own or Correlated(self.stack()), reference=reference)
+
+    @cached_property
+    def digest(self) -> str:
+        """A checksum of everything in the dataset, to key caches on."""
+        return checksum(self)

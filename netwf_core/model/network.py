@@ -1,0 +1,252 @@
+"""A labelled weight matrix."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import DTypeLike
+
+from netwf_core._util.matrices import (
+    Array,
+    Indices,
+    Mask,
+    as_floats,
+    average_directions,
+    describe_shape,
+    equals_transpose,
+    frozen,
+    is_symmetric,
+    mean_and_variance,
+    strips,
+)
+from netwf_core.errors import InputError, some
+
+_FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Network:
+    """Weights from the nodes in `rows` to those in `columns`.
+
+    NaN is an unmeasured pair and 0 a measured zero. A bipartite network has two sets of nodes
+    and no direction; any other is square, with the same nodes in the same order on both axes.
+
+    Args:
+        weights: A matrix of numbers. It is copied.
+        rows: Labels, kept as text. The default is "0", "1", ...
+        columns: Labels of a bipartite network's second set.
+        directed: None is directed unless symmetric; False averages both directions.
+        bipartite: None is bipartite if rectangular, or if rows and columns share no label.
+    """
+
+    weights: Array
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    directed: bool
+    bipartite: bool
+
+    def __init__(
+        self,
+        weights: Any,
+        rows: Iterable[object] | None = None,
+        columns: Iterable[object] | None = None,
+        directed: bool | None = None,
+        bipartite: bool | None = None,
+    ) -> None:
+        matrix = _checked_matrix(weights)
+        height, width = matrix.shape
+        row_labels = _checked_labels(rows, height, "row")
+        if columns is None and height == width and not bipartite:
+            columns = row_labels
+        column_labels = _checked_labels(columns, width, "column")
+        if bipartite is None:
+            bipartite = height != width or set(row_labels).isdisjoint(column_labels)
+        if bipartite:
+            directed = False
+        else:
+            if height != width and rows is None:
+                raise InputError(
+                    f"A {describe_shape(matrix.shape)} matrix with no labels can only be "
+                    "bipartite. Allow that, or label its rows and columns."
+                )
+            matrix, row_labels = _on_one_node_set(matrix, row_labels, column_labels)
+            column_labels = row_labels
+            if not directed and not equals_transpose(matrix):
+                directed = directed is None and not is_symmetric(matrix)
+                matrix = matrix if directed else average_directions(matrix)
+        # The class is frozen, so its fields are set past __setattr__.
+        vars(self).update(
+            weights=frozen(matrix),
+            rows=row_labels,
+            columns=column_labels,
+            directed=bool(directed),
+            bipartite=bool(bipartite),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.kind}, {describe_shape(self.shape)}>"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether cells (i, j) and (j, i) are one pair."""
+        return not (self.directed or self.bipartite)
+
+    @property
+    def kind(self) -> str:
+        return "bipartite" if self.bipartite else "directed" if self.directed else "undirected"
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """Every node's label: the rows, then the columns if bipartite."""
+        return self.rows + self.columns if self.bipartite else self.rows
+
+    @cached_property
+    def signed(self) -> bool:
+        return bool((self.weights < 0).any())
+
+    @cached_property
+    def has_copied_directions(self) -> bool:
+        """Whether it is directed, yet nearly every pair holds one measurement, written twice.
+
+        Pairs with a weight one way only do not count against that, since an edge list may give
+        some pairs once and others twice. They do if nearly all edges have one weight, because
+        such weights agree by chance.
+        """
+        if not self.directed:
+            return False
+        either = both = equal = 0
+        for rows in strips(self.shape):
+            there, back = self.weights[rows], self.weights[:, rows].T
+            above = np.arange(len(self.rows)) > np.arange(rows.start, rows.stop)[:, None]
+            # A gap compares as false.
+            sent, returned = above & (np.abs(there) > 0), above & (np.abs(back) > 0)
+            either += np.count_nonzero(sent | returned)
+            both += np.count_nonzero(sent & returned)
+            equal += np.count_nonzero(sent & (there == back))
+        if equal <= _NEARLY_ALL * both:
+            return False
+        sizes = np.abs(self.weights[np.abs(self.weights) > 0])
+        if (sizes == np.median(sizes)).mean() <= _NEARLY_ALL:
+            return True
+        return equal >= _FEWEST_BINARY_COPIES and equal > _NEARLY_ALL * either
+
+    @property
+    def has_self_links(self) -> bool:
+        return not self.bipartite and bool(np.nan_to_num(np.diag(self.weights)).any())
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        """The mean μ and variance s² of the measured cells."""
+        return mean_and_variance(self.weights)
+
+    def filled(self) -> Array:
+        """The weights, with μ in the gaps."""
+        return np.where(np.isnan(self.weights), self.moments[0], self.weights)
+
+    def centred(self, dtype: DTypeLike = float) -> Array:
+        """The weights less μ, with 0 in the gaps."""
+        centred = np.subtract(self.weights, self.moments[0], out=np.empty(self.shape, dtype))
+        np.copyto(centred, 0, where=np.isnan(centred))
+        return centred
+
+    def pairs(self, self_links: bool = False) -> Mask:
+        """The cells that stand for each pair once."""
+        if self.bipartite:
+            return np.ones(self.shape, dtype=bool)
+        size = len(self.rows)
+        if self.directed:
+            return np.ones(self.shape, dtype=bool) if self_links else ~np.eye(size, dtype=bool)
+        return ~np.tri(size, k=-1 if self_links else 0, dtype=bool)
+
+    def strengths(self) -> Array:
+        """The sum of absolute weights at each of `nodes`, in and out together."""
+        sizes = np.abs(self.weights)
+        outgoing, incoming = np.nansum(sizes, 1), np.nansum(sizes, 0)
+        if self.bipartite:
+            return np.concatenate([outgoing, incoming])
+        return outgoing + incoming if self.directed else outgoing
+
+    def summary(self) -> dict[str, Any]:
+        """Size, kind and gaps, as `netwf info` reports them."""
+        weights = self.weights[self.pairs(self_links=True)]
+        return {
+            "nodes": len(self.nodes),
+            "directed": self.directed,
+            "bipartite": self.bipartite,
+            "edges": int(np.count_nonzero(np.nan_to_num(weights))),
+            "weight_sum": float(np.nansum(weights)),
+            "unmeasured": int((np.isnan(self.weights) & self.pairs()).sum()),
+        }
+
+    def with_weights(self, weights: Any) -> "Network":
+        """The same nodes and kind, with other weights."""
+        return Network(weights, self.rows, self.columns, self.directed, self.bipartite)
+
+    def aligned_to(self, other: "Network", absent: float = np.nan) -> Array:
+        """These weights in the order of `other`'s labels, `absent` where a label is missing."""
+        if (self.rows, self.columns) == (other.rows, other.columns):
+            return self.weights
+        return _reindexed(self.weights, self.rows, self.columns, other.rows, other.columns, absent)
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.weights, index=list(self.rows), columns=list(self.columns))
+
+
+def _checked_matrix(weights: Any) -> Array:
+    matrix = as_floats(weights, "Weights")
+    if matrix.size == 0:
+        raise InputError("The network is empty. Give a matrix with at least one node.")
+    if matrix.ndim != 2:
+        raise InputError(
+            f"Weights must form a matrix, but their shape is {describe_shape(matrix.shape)}. "
+            "Give one row for each source node and one column for each target."
+        )
+    return matrix
+
+
+def _checked_labels(labels: Iterable[object] | None, count: int, axis: str) -> tuple[str, ...]:
+    texts = tuple(map(str, range(count) if labels is None else labels))
+    if len(texts) != count:
+        raise InputError(f"There are {len(texts):,} labels for {count:,} {axis}s. Give one each.")
+    if repeated := [label for label, times in Counter(texts).items() if times > 1]:
+        raise InputError(
+            f"More than one {axis} is labelled {some(repeated)}. Rename or merge those {axis}s."
+        )
+    return texts
+
+
+def _on_one_node_set(
+    matrix: Array, rows: tuple[str, ...], columns: tuple[str, ...]
+) -> tuple[Array, tuple[str, ...]]:
+    if rows == columns:
+        return matrix, rows
+    nodes = tuple(dict.fromkeys(rows + columns))
+    return _reindexed(matrix, rows, columns, nodes, nodes, np.nan), nodes
+
+
+def _reindexed(
+    matrix: Array,
+    rows: tuple[str, ...],
+    columns: tuple[str, ...],
+    new_rows: tuple[str, ...],
+    new_columns: tuple[str, ...],
+    absent: float,
+) -> Array:
+    row_at, column_at = _positions(rows, new_rows), _positions(columns, new_columns)
+    result = matrix[np.ix_(row_at, column_at)]
+    result[row_at < 0] = absent
+    result[:, column_at < 0] = absent
+    return result
+
+
+def _positions(labels: tuple[str, ...], wanted: tuple[str, ...]) -> Indices:
+    position = {label: index for index, label in enumerate(labels)}
+    return np.array([position.get(label, -1) for label in wanted], dtype=np.intp)

@@ -1,0 +1,102 @@
+"""What every method takes and returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from netwf_core._util.matrices import Array
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
+from netwf_core.model.noise import Naive, NoiseModel, Replicates
+from netwf_core.model.noise.adjustments import Inflated, Rescaled
+from netwf_core.model.noise.choices import noise_model
+from netwf_core.model.noise.covariance import Covariance
+from netwf_core.model.scales import LogLike, Scale
+from netwf_core.model.settings import DEFAULT_TOLERANCE, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A network to filter, with its noise and settings. It holds no reference, on purpose."""
+
+    network: Network
+    noise: NoiseModel
+    settings: Settings
+    groups: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
+        settings = settings or dataset.settings
+        noise = noise_model(settings.noise, dataset)
+        by_name = isinstance(settings.noise, str)
+        of_mean = by_name and isinstance(noise, Replicates)
+        network = dataset.snapshot_mean() if of_mean else dataset.network
+        return cls(network, noise, settings, dataset.groups)
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        return self.noise.covariance(self.network)
+
+    @property
+    def epsilon(self) -> float:
+        return self.settings.epsilon_for(self.network.moments[1])
+
+    @property
+    def tolerance(self) -> float:
+        return self.settings.tolerance_for(self.network.weights.size)
+
+    @property
+    def allows_single(self) -> bool:
+        """Whether the tolerance leaves room for single precision, and the weights fit its range."""
+        return self.tolerance >= DEFAULT_TOLERANCE and 1e-16 < self.network.moments[1] < 1e16
+
+    @property
+    def full_noise(self) -> NoiseModel:
+        """The stated noise and the extra variance together, in the units of the weights."""
+        extra = float(self.settings.extra_variance)
+        return Inflated(self.noise, extra) if extra else self.noise
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The maps between the weights and what a method sees."""
+        return LogLike.of(self.network.weights) if self.settings.log_scale else Scale()
+
+    @property
+    def seen(self) -> "Problem":
+        """What a method is given: this problem on `scale`, with the extra variance in its noise."""
+        return self._adjusted if self.settings.log_scale or self.settings.extra_variance else self
+
+    @cached_property
+    def _adjusted(self) -> "Problem":
+        settings = replace(self.settings, log_scale=False, extra_variance=0.0)
+        if not self.settings.log_scale:
+            return replace(self, noise=self.full_noise, settings=settings)
+        network = self.network.with_weights(self.scale.forward(self.network.weights))
+        # ε and naive noise describe no single weight, so they keep their share of the variance.
+        ratio = network.moments[1] / (self.network.moments[1] or 1)
+        settings = replace(settings, epsilon=self.epsilon * ratio)
+        noise: NoiseModel = Rescaled(self.full_noise, self.network, self.scale)
+        if isinstance(self.noise, Naive):
+            extra = self.settings.extra_variance * ratio
+            noise = Inflated(self.noise, extra) if extra else self.noise
+        return replace(self, network=network, noise=noise, settings=settings)
+
+    def with_weights(self, weights: Array) -> "Problem":
+        return replace(self, network=self.network.with_weights(weights))
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A method's weights, before clipping, and what it has to say about them.
+
+    Attributes:
+        standard_errors: One for each weight, if the method gets them along the way.
+        fit: What the method needs to account for a weight later.
+    """
+
+    weights: Array
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    standard_errors: Array | None = None
+    fit: Any = None

@@ -1,0 +1,75 @@
+"""A filtered network, and how it came about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netwf_core._util.matrices import Array
+from netwf_core.model.network import Network
+from netwf_core.model.problem import Problem
+from netwf_core.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What `denoise` returns.
+
+    Attributes:
+        network: The filtered network, with no gaps.
+        problem: What was filtered: the raw network and its noise model. Its `seen` is what
+            the method was given, which `diagnostics`, `fit` and `own_errors` describe.
+        settings: The settings used, with ε as a number.
+        diagnostics: The method's own figures, such as the solver and its iterations.
+        notes: What a reader of the result should know.
+        fit: What the method needs to account for a weight.
+        own_errors: Standard errors that the method got along the way. For any method, and in
+            the units of the weights, call `netwf_core.uncertainty.standard_errors`.
+    """
+
+    method: str
+    network: Network
+    problem: Problem
+    settings: Settings
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    fit: Any = None
+    own_errors: Array | None = None
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method}: {self.network!r}>"
+
+    @property
+    def weights(self) -> Array:
+        return self.network.weights
+
+    @property
+    def raw(self) -> Network:
+        return self.problem.network
+
+    def to_frame(self) -> pd.DataFrame:
+        """The filtered weights as a labelled matrix."""
+        return self.network.to_frame()
+
+    def to_edges(self) -> pd.DataFrame:
+        """The filtered weights as a table with one row for each pair."""
+        return edge_table([self])
+
+
+def edge_table(results: list[Result]) -> pd.DataFrame:
+    """One row for each pair: its raw weight and variance, and each result's weight."""
+    problem = results[0].problem
+    raw = problem.network
+    pairs = raw.pairs(self_links=problem.settings.self_links or raw.has_self_links)
+    sources, targets = np.nonzero(pairs)
+    return pd.DataFrame(
+        {
+            "source": pd.Categorical.from_codes(sources, list(raw.rows)),
+            "target": pd.Categorical.from_codes(targets, list(raw.columns)),
+            "raw": raw.weights[pairs],
+            "variance": problem.noise.variances(raw)[pairs],
+            **{result.method: result.weights[pairs] for result in results},
+        }
+    )

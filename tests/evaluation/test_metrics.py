@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+import scipy.stats
+
+from netwf_core.evaluation import metrics
+
+
+def test_errors_skip_cells_that_the_reference_lacks():
+    estimate, reference = np.array([1.0, 5.0, 100.0]), np.array([0.0, 4.0, np.nan])
+    assert metrics.mean_squared_error(estimate, reference) == 1
+    assert metrics.r_squared(estimate, reference) == 0.75
+    assert np.isnan(metrics.r_squared(estimate, np.ones(3)))
+
+
+def test_the_paired_test_is_scipys():
+    lower, higher = np.random.default_rng(0).normal([[0], [0.5]], size=(2, 12))
+    expected = scipy.stats.ttest_rel(lower, higher, alternative="less").pvalue
+    assert metrics.paired_p_value(lower, higher) == pytest.approx(expected)
+    assert np.isnan(metrics.paired_p_value(lower, lower))
+
+
+def test_a_ranking_worked_by_hand():
+    ranking = metrics.Ranking.of(np.array([4.0, 3, 2, 1]), np.array([True, False, True, False]))
+    assert ranking.average_precision() == pytest.approx((1 + 2 / 3) / 2)
+    assert (ranking.enrichment(1), ranking.enrichment(2)) == (2, 1)
+
+
+@pytest.mark.parametrize("members", [[1, 0, 0, 0], [0, 0, 0, 1]])
+def test_ties_score_as_chance_in_any_order(members):
+    ranking = metrics.Ranking.of(np.zeros(4), np.array(members, dtype=bool))
+    assert (ranking.average_precision(), ranking.enrichment(2)) == (0.25, 1)
