@@ -17,7 +17,7 @@ from netwf_core.methods import METHODS, with_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.running import run
 from netwf_core.methods.uncertainty import standard_errors
-from netwf_core.methods.wiener.filter import wiener_system
+from netwf_core.methods.wiener.assembly import wiener_system
 from netwf_core.methods.wiener.posterior import posterior_variances
 from netwf_core.model.problem import Problem
 

@@ -44,7 +44,7 @@ def main() -> None:
         export = simulated(nodes)
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "out"
-            yardstick = pandas_seconds_per_row(export, path) * export.layers.pairs.sum()
+            baseline = pandas_seconds_per_row(export, path) * export.layers.pairs.sum()
             for format in FORMATS:
                 start = time.process_time()
                 try:
@@ -53,7 +53,7 @@ def main() -> None:
                     print(f"| {nodes:,} | {format} | refused | | |")
                     continue
                 seconds, size = time.process_time() - start, path.stat().st_size / 1e6
-                ratio = seconds / yardstick
+                ratio = seconds / baseline
                 print(f"| {nodes:,} | {format} | {seconds:.1f} | {ratio:.2f} | {size:,.0f} |")
 
 

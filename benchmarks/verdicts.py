@@ -11,6 +11,7 @@ import pandas as pd
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Network
+from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
@@ -37,7 +38,7 @@ def simulations(repeats: int = 1, nodes: int = 80) -> Iterator[Dataset]:
 def measured_again(dataset: Dataset, times: int) -> Array:
     """More measurements of a simulation's truth, with its noise and its gaps."""
     network, truth = dataset.network, dataset.reference.weights
-    random = np.random.default_rng([times, int(dataset.digest[:8], 16)])
+    random = np.random.default_rng([times, int(checksum(network.weights)[:8], 16)])
     shape = (times, *truth.shape)
     if isinstance(dataset.noise, Counts):
         draws = random.poisson(truth, shape).astype(float)

@@ -4,16 +4,18 @@ from typing import Any
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
+from netwf_core.methods import DEFAULT_METHOD
 from netwf_core.methods.running import run
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.frames import was_rearranged
+from netwf_core.model.presets import with_preset
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 
 
 def denoise(
     network: Any,
-    method: str = "netwf",
+    method: str = DEFAULT_METHOD,
     noise: Any = None,
     similarity: Any = None,
     epsilon: float | None = None,
@@ -30,6 +32,8 @@ def denoise(
     solver: str | None = None,
     tolerance: float | None = None,
     max_iterations: int | None = None,
+    snapshot_mean: bool | None = None,
+    preset: str | None = None,
 ) -> Result:
     """Remove noise from a network's weights, and estimate those that were not measured.
 
@@ -62,13 +66,16 @@ def denoise(
             weights' standard deviation. The default keeps it under 1e-4, rounding included.
             For the solver "cg", it is the relative residual.
         max_iterations: The iterations after which a solver gives up.
+        snapshot_mean: Filter the mean of the snapshots, as the noise "replicates" always does.
+        preset: "dashboard" starts from the settings that the dashboard gives an upload: no
+            negative weights and no self-links, unless the network has some.
 
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
     """
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function of the share done, such as print.")
-    dataset = as_dataset(network, directed, bipartite)
+    dataset = with_preset(as_dataset(network, directed, bipartite), preset)
     if snapshot is not None:
         dataset = dataset.at(snapshot)
     settings = dataset.settings.overridden(
@@ -83,6 +90,7 @@ def denoise(
         solver=solver,
         tolerance=tolerance,
         max_iterations=max_iterations,
+        snapshot_mean=snapshot_mean,
     )
     problem = Problem.of(dataset, settings)
     if noise is not None and problem.noise.by_position and was_rearranged(network, problem.network):

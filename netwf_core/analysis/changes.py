@@ -60,7 +60,7 @@ def largest_changes(
     if text := containing.strip().casefold():
         rows, columns = ([text in label.casefold() for label in s] for s in (raw.rows, raw.columns))
         wanted &= np.logical_or.outer(rows, columns)
-    variances = comparison.variances
+    variances = comparison.results[method].variances
 
     def change_in(part: slice | tuple[Indices, ...]) -> Array:
         before = raw.weights[part]

@@ -26,8 +26,7 @@ def pair_of(network: Network, first: int, second: int) -> Pair:
     return first, second - len(network.rows) * network.bipartite
 
 
-def pair_name(network: Network, pair: Pair) -> str:
-    return f"{network.rows[pair[0]]} {'→' if network.directed else '–'} {network.columns[pair[1]]}"
+pair_name = Network.pair_name
 
 
 def search_name(dataset: Dataset, label: str) -> str:

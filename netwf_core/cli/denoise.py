@@ -51,7 +51,7 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
         "--judge",
         action=BooleanOptionalAction,
         help="estimate whether filtering helped, and mark a harmful result; by default for a "
-        "report, or up to 300 nodes (1,200 in a batch)",
+        "report, or unless the network is very large",
     )
     flag("--psn", action="store_true", help="write profile similarities in place of the weights")
     flag("--psn-side", choices=("source", "target"), help="compare rows (the default) or columns")

@@ -67,7 +67,7 @@ class _Batch:
             # Taken before reading, so that a file which changes meanwhile is redone next time.
             key = self._ledger.key(outcome.job)
             try:
-                task = prepare(outcome.job, self._request, in_batch=True)
+                task = prepare(outcome.job, self._request)
             except _REFUSALS as error:
                 self._fail(outcome, error)
             else:

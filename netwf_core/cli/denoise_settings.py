@@ -5,16 +5,23 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from netwf_core.errors import choose
+from netwf_core.errors import choose, listed
+from netwf_core.methods import DEFAULT_METHOD, METHODS
 
 
-def add_filtering_flags(parser: ArgumentParser, default_methods: str = "netwf") -> None:
+def add_filtering_flags(
+    parser: ArgumentParser, defaults: tuple[str, ...] = (DEFAULT_METHOD,)
+) -> None:
     flag = parser.add_argument_group("filtering").add_argument
     flag(
         "--method",
         action="append",
-        help="netwf, adaptive, os, dyson, soft-impute, shrink or ne; repeat for several; by "
-        f"default {default_methods}",
+        help=f"one of {listed(METHODS)}; repeat for several; by default {listed(defaults)}",
+    )
+    flag(
+        "--preset",
+        help="dashboard starts as the dashboard does: no negative weights and no self-links, "
+        "unless the file has some",
     )
     flag(
         "--noise",
@@ -38,6 +45,7 @@ def add_filtering_flags(parser: ArgumentParser, default_methods: str = "netwf") 
     flag("--nonnegative", action=BooleanOptionalAction, help="clip negative results to zero")
     flag("--self-links", action=BooleanOptionalAction, help="keep self-links, or set them to zero")
     flag("--snapshot", help="the snapshot of a series to filter, such as 2001-03")
+    flag("--snapshot-mean", action=BooleanOptionalAction, help="filter the mean of a series")
     flag("--solver", help="auto (the default), or the paper's own: direct or cg")
     flag(
         "--tolerance",
@@ -49,8 +57,6 @@ def add_filtering_flags(parser: ArgumentParser, default_methods: str = "netwf") 
 
 
 def methods_asked(arguments: Namespace) -> tuple[str, ...]:
-    from netwf_core.methods import METHODS
-
     for method in arguments.method or ():
         choose(METHODS, method, "method")
     return tuple(dict.fromkeys(arguments.method or ()))

@@ -19,10 +19,16 @@ from netwf_core.cli.denoise_settings import similarity_file
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
-from netwf_core.errors import NetWFError
+from netwf_core.errors import NetWFError, listed
 from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
-from netwf_core.evaluation.verdict import Verdict, contradict_noise, judge_result, reconciled
+from netwf_core.evaluation.verdict import (
+    Verdict,
+    contradict_noise,
+    is_judged_unasked,
+    judge_result,
+    reconciled,
+)
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
@@ -34,12 +40,6 @@ from netwf_core.model.result import Result
 from netwf_core.model.settings import Settings
 
 T = TypeVar("T")
-
-JUDGED_CELLS = 300**2
-"""A verdict costs up to eight more runs of each method, so a larger network has to ask for one."""
-
-JUDGED_CELLS_IN_BATCH = 1200**2
-"""Nobody looks at each result of a batch. This takes in the finest common brain atlases."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Filtered:
     notes: list[str]
 
 
-def prepare(job: Job, request: Request, in_batch: bool = False) -> Task[Filtered]:
+def prepare(job: Job, request: Request) -> Task[Filtered]:
     """Read a network, and return the work that it needs."""
     arguments = request.arguments
     with progress_line(f"Reading {job.name}"):
@@ -76,11 +76,10 @@ def prepare(job: Job, request: Request, in_batch: bool = False) -> Task[Filtered
         project_file=job.name if is_saved(job.files) else None,
     )
     cells, unjudged = dataset.network.weights.size, ""
+    reports = any(format == "html" for _, format in job.outputs)
     if arguments.judge is False:
         unjudged = "Not judged, as asked."
-    elif not (arguments.judge or any(format == "html" for _, format in job.outputs)) and (
-        cells > (JUDGED_CELLS_IN_BATCH if in_batch else JUDGED_CELLS)
-    ):
+    elif not (arguments.judge or reports or is_judged_unasked(dataset.network)):
         unjudged = "Not judged, because of its size: add --judge to learn whether filtering helped."
     methods = request.methods or project.methods
     work = partial(_filter, dataset, settings, methods, origin, unjudged, job, arguments)
@@ -190,8 +189,8 @@ def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:
 
 
 def _finding(export: Export, method: str, unjudged: str) -> Finding:
-    problem, caution = export.comparison.problem, export.warnings.get(method, "")
-    about = len(problem.network.nodes), problem.noise.name, method
+    result, caution = export.comparison.results[method], export.warnings.get(method, "")
+    about = len(result.raw.nodes), result.noise_name, method
     if found := export.verdicts.get(method):
         figures = found.ratio, found.low, found.high
         return Finding(*about, found.outcome, *figures, found.headline, caution)
@@ -206,6 +205,7 @@ def _described(filtered: Filtered, format: str) -> str:
     parts = [f"{len(layers.network.nodes):,} nodes", "PSN" if export.psn else layers.network.kind]
     if layers.kept is not None:
         parts.append(f"{np.count_nonzero(layers.pairs):,} pairs kept")
-    parts += [f"{problem.noise.name} noise", f"epsilon {problem.epsilon:.3g}"]
+    noises = listed(dict.fromkeys(found.noise for found in filtered.findings))
+    parts += [f"{noises} noise", f"epsilon {problem.epsilon:.3g}"]
     outcomes = [f"{found.method}: {found.verdict}" for found in filtered.findings]
     return "; ".join([", ".join(parts), *outcomes])

@@ -11,6 +11,7 @@ from netwf_core.cli.reading import add_reading_flags
 from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import print_json, progress_line, remark
 from netwf_core.errors import InputError, NetWFError
+from netwf_core.methods import DEFAULT_METHODS
 
 if TYPE_CHECKING:
     from netwf_core.executors import Executor
@@ -29,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
         help="the noise to judge by, as for --noise; by default the data's own",
     )
     flag("--folds", type=int, metavar="N", help="folds for gap filling; 10 by default, 0 skips it")
-    add_filtering_flags(parser, "netwf, os and adaptive")
+    add_filtering_flags(parser, DEFAULT_METHODS)
     add_reading_flags(parser)
     add_running_flags(parser, "folds")
 
@@ -53,7 +54,6 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.evaluation import error_bar_check
     from netwf_core.evaluation.suggestion import suggest_noise
     from netwf_core.evaluation.verdict import judge
-    from netwf_core.methods import DEFAULT_METHODS
     from netwf_core.model.problem import Problem
 
     methods, changes = methods_asked(arguments) or DEFAULT_METHODS, settings_asked(arguments)

@@ -10,6 +10,7 @@ from netwf_core.errors import InputError
 from netwf_core.examples import load_example
 from netwf_core.io.options import flag
 from netwf_core.io.project import Project, is_project, load_project
+from netwf_core.model.presets import with_preset
 
 
 def is_saved(files: Sequence[Path]) -> bool:
@@ -25,4 +26,7 @@ def open_project(files: Sequence[Path], arguments: Namespace) -> Project:
         raise InputError(f"{name} is already read, so {given[0]} cannot apply. Leave it out.")
     else:
         project = load_project(files[0]) if files else Project(load_example(arguments.example))
+    if arguments.preset is not None:
+        own = replace(project.dataset, settings=project.settings or project.dataset.settings)
+        project = replace(project, settings=with_preset(own, arguments.preset).settings)
     return project if arguments.snapshot is None else replace(project, snapshot=arguments.snapshot)

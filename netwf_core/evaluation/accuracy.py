@@ -18,7 +18,7 @@ from netwf_core.methods import METHODS, PAPER_METHODS, require_weights, with_wei
 from netwf_core.methods.comparison import RAW, Comparison, compare, title_of
 from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.noise import Correlated, Replicates
+from netwf_core.model.noise import Correlated
 from netwf_core.model.settings import Settings
 
 
@@ -68,7 +68,7 @@ class Accuracy:
 
 def obstacle(dataset: Dataset, settings: Settings) -> str:
     reference = dataset.reference
-    if settings.noise == Replicates.name and (
+    if settings.filters_mean and (
         reference is None
         or np.array_equal(reference.weights, dataset.snapshot_mean().weights, equal_nan=True)
     ):
@@ -108,7 +108,7 @@ def accuracy(
     settings = settings or dataset.settings
     if reason := obstacle(dataset, settings):
         raise InputError(reason)
-    names = [] if settings.noise == Replicates.name else list(dataset.snapshots)
+    names = [] if settings.filters_mean else list(dataset.snapshots)
     series = dataset.at(names[0]) if names else dataset
     cases = {name: series.at(name) for name in names} or {dataset.name: dataset}
     # Correlated noise works on copies of all the snapshots.
@@ -135,7 +135,7 @@ def _estimates(comparison: Comparison) -> dict[str, Array]:
     estimates = {name: network.filled() for name, network in comparison.networks.items()}
     dataset, problem = comparison.dataset, comparison.problem
     others = [each.weights for name, each in dataset.snapshots.items() if name != dataset.snapshot]
-    if "netwf" in estimates and isinstance(problem.noise, Correlated) and len(others) > 1:
+    if "netwf" in estimates and problem.noise.name == Correlated.name and len(others) > 1:
         held_out = replace(problem, noise=Correlated(np.stack(others)))
         estimates["held-out"] = run(held_out, "netwf").weights
     return estimates | {"zeros": np.zeros(problem.network.shape), "half": estimates[RAW] / 2}

@@ -13,37 +13,19 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core._util.matrices import Array, Mask, measured_mean, mirrored
+from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.evaluation.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.methods.running import run
-from netwf_core.model.counts import are_natural
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Correlated, FullCovariance, NoiseModel
+from netwf_core.model.counts import event_size
+from netwf_core.model.noise import NoiseModel
+from netwf_core.model.noise.base import ADDED_VARIANCE, NoisyCopy
+from netwf_core.model.repeats import Repeats
 from netwf_core.model.result import Result
 
-# Larger steps flatter a method, which filters a noisier copy harder than the network itself.
-ADDED_VARIANCE = 0.05
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
 _RARE_EVENTS = 2
-
-
-@dataclass(frozen=True, eq=False)
-class Copy:
-    """A noisier copy of a network.
-
-    Attributes:
-        noisier: Its noise variance over the original's.
-        unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
-        probe: The noise that was drawn, if limits kept some of it from being added.
-    """
-
-    network: Network
-    noisier: float
-    unit: float = 1.0
-    probe: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +33,7 @@ class Copies(Evidence):
     """Evidence from copies. Each kind of noise has its own way to draw them."""
 
     # Kept, so that all methods and settings share the draws and their eigenvectors.
-    _drawn: dict[tuple[int, bool], Copy] = field(default_factory=dict, init=False, repr=False)
+    _drawn: dict[tuple[int, bool], NoisyCopy] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -63,7 +45,7 @@ class Copies(Evidence):
         """An unbiased estimate of each cell's noise variance; NaN where there is none."""
 
     @abstractmethod
-    def _draw(self, index: int, keep_zeros: bool) -> Copy: ...
+    def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy: ...
 
     def _known(self) -> Mask:
         return ~np.isnan(self.variances)
@@ -102,27 +84,18 @@ class Copies(Evidence):
         shares = self.variances[self.cells] / self.raw_error
         return 2 * float(np.sqrt(shares @ change**2 / self.raw_error + shares**2 @ removed**2))
 
-    def _filter(self, copy: Copy, result: Result, progress: Progress) -> Array:
+    def _filter(self, copy: NoisyCopy, result: Result, progress: Progress) -> Array:
         factor, settings = copy.noisier * copy.unit**2, result.problem.settings
         settings = replace(
             settings,
-            epsilon=settings.epsilon and settings.epsilon * copy.unit**2,
+            epsilon=result.problem.epsilon * copy.unit**2,
             extra_variance=settings.extra_variance * factor,
         )
-        problem = self._restated(result.problem, copy.network, lambda noise: noise.scaled(factor))
-        return run(replace(problem, settings=settings), result.method, progress).weights / copy.unit
-
-    def _copied(self, weights: Array) -> Network:
-        network = self.dataset.network
-        weights = self._once_a_measurement(weights)
-        return network.with_weights(np.where(np.isnan(network.weights), np.nan, weights))
-
-    def _once_a_measurement(self, draws: Array) -> Array:
-        """The same draw in two cells that hold one measurement, since they share its noise."""
-        network = self.dataset.network
-        if network.has_copied_directions:
-            return np.where(network.weights == network.weights.T, mirrored(draws), draws)
-        return mirrored(draws) if network.symmetric else draws
+        # A method that took the weights for counts must take their copy for counts too.
+        told = result.noise if result.noise.family == "counts" else result.problem.noise
+        noise = told.pinned(result.raw).scaled(factor)
+        problem = replace(result.problem, network=copy.network, noise=noise, settings=settings)
+        return run(problem, result.method, progress).weights / copy.unit
 
 
 def _gain(passed: Array, added: Array) -> tuple[float, float]:
@@ -146,55 +119,17 @@ def _removed(passed: Array, added: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Thinned(Copies):
-    """For counts of events of one `size`: a copy keeps each with the same probability."""
-
-    size: float
-
-    @cached_property
-    def variances(self) -> Array:
-        return self.size * self.dataset.network.weights
-
-    def _draw(self, index: int, keep_zeros: bool) -> Copy:
-        events = np.nan_to_num(self.dataset.network.weights / self.size).round().astype(np.int64)
-        kept = self.size * _generator(index).binomial(events, KEPT_EVENTS)
-        return Copy(self._copied(kept), 1 / KEPT_EVENTS, KEPT_EVENTS)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Jittered(Copies):
-    """For known variances: a copy has a little more of the same noise."""
+class Noisier(Copies):
+    """For known noise, which draws its own copies."""
 
     noise: NoiseModel
 
     @cached_property
     def variances(self) -> Array:
-        return self.noise.variances(self.dataset.network)
+        return self.noise.unbiased_variances(self.dataset.network)
 
-    def _draw(self, index: int, keep_zeros: bool) -> Copy:
-        network = self.dataset.network
-        # Signs have the variance of normal draws, and no chance spread in their size.
-        signs = _generator(index).choice([-1.0, 1.0], network.shape)
-        if isinstance(self.noise, FullCovariance):
-            noise = (self._root @ signs.ravel()).reshape(network.shape)
-        else:
-            noise = signs * np.sqrt(np.nan_to_num(self.variances))
-        probe = np.sqrt(ADDED_VARIANCE) * self._once_a_measurement(noise)
-        weights = network.weights + probe
-        # A method may treat signed weights, or zeros, in another way: the copy must not switch it.
-        if not network.signed:
-            weights = np.maximum(weights, 0)
-        if keep_zeros:
-            weights[network.weights == 0] = 0
-        return Copy(self._copied(weights), 1 + ADDED_VARIANCE, probe=probe)
-
-    @cached_property
-    def _root(self) -> Array:
-        network = self.dataset.network
-        matrix = np.zeros((network.weights.size,) * 2)
-        self.noise.covariance(network).add_to(matrix)
-        values, vectors = np.linalg.eigh(matrix)
-        return (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
+        return self.noise.noisier_copy(self.dataset.network, _generator(index), keep_zeros)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -219,13 +154,13 @@ class LeftOut(Copies):
         return min(super().budget, len(self.repeats.samples))
 
     def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
-        if isinstance(result.problem.noise, Correlated):
+        if result.problem.noise.family == "repeats" and result.problem.noise.correlated:
             raise NoEvidenceError(
                 "correlated noise describes one snapshot, and these weights pool them all"
             )
         return super().risk(result, progress, early=early)
 
-    def _draw(self, index: int, keep_zeros: bool) -> Copy:
+    def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         samples, weights = self.repeats.samples, self.dataset.network.weights
         chosen = _generator(0).permutation(len(samples))[index]
         rest = self.repeats.multiple * measured_mean(np.delete(samples, chosen, 0), 0)
@@ -235,17 +170,18 @@ class LeftOut(Copies):
         if self._rare.any():
             # A few events cannot change by a little: a repeat's are there, or they are not.
             kept = _generator(index + 1).random(samples.shape) < KEPT_EVENTS
-            share = np.nansum(samples * kept, 0) / np.maximum(np.nansum(samples, 0), 1)
+            share = np.nansum(samples * kept, 0) / np.nansum(samples, 0).clip(min=1e-300)
             moved = np.where(self._rare, weights * share / KEPT_EVENTS, moved)
         if keep_zeros:
             moved[weights == 0] = 0
-        return Copy(self._copied(moved), 1 + step**2 / (len(samples) - 1))
+        return NoisyCopy(self.dataset.network.remeasured(moved), 1 + step**2 / (len(samples) - 1))
 
     @cached_property
     def _rare(self) -> Mask:
         """If the repeats are counts, the cells with only an event or two in all."""
-        events = np.nan_to_num(self.repeats.samples)
-        return are_natural(events) & (events.sum(0) <= _RARE_EVENTS)
+        samples = np.nan_to_num(self.repeats.samples)
+        size = event_size(samples[samples != 0])
+        return (size is not None) & (samples.sum(0) < (_RARE_EVENTS + 0.5) * (size or 0))
 
     def _sampling_error(self, change: Array, removed: Array) -> float:
         """Here the raw error is an estimate too."""

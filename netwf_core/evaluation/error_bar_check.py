@@ -8,11 +8,11 @@ import numpy as np
 from netwf_core._util.matrices import Array
 from netwf_core.errors import InputError
 from netwf_core.evaluation.metrics import standard_error
-from netwf_core.evaluation.repeats import ORIENTATIONS, repeats_of
 from netwf_core.evaluation.risk import FEWEST_PAIRS
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.noise import Correlated, Counts, Homogenized, Naive, NoiseModel, Replicates
-from netwf_core.model.noise.choices import noise_model
+from netwf_core.model.inference import infer
+from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
+from netwf_core.model.repeats import ORIENTATIONS
 from netwf_core.model.settings import Settings
 
 TOO_SMALL, TOO_LARGE, CONSISTENT = "too small", "too large", "consistent"
@@ -90,28 +90,19 @@ def check_error_bars(dataset: Dataset, settings: Settings | None = None) -> Erro
 def _compared(dataset: Dataset, settings: Settings | None) -> tuple[str, Array, Array] | str:
     """The kind of repeats, and each pair's stated and observed variance; or why there are none."""
     network = dataset.network
-    noise = _stated_noise(dataset, settings or dataset.settings)
-    if noise is None:
+    asked = (settings or dataset.settings).noise
+    # A name that the dataset cannot build, such as one left from other data, states nothing.
+    choice = NOISE_CHOICES.get(asked) if isinstance(asked, str) else None
+    given = None if choice and choice.obstacle(dataset) else noise_model(asked, dataset)
+    found = infer(dataset, given)
+    if found.stated is None:
         return "This needs stated error bars, or counts, to check."
-    repeats = repeats_of(dataset)
-    if repeats is None:
+    if (repeats := found.repeats) is None:
         return "This needs replicates or snapshots that differ, or both orientations of the pairs."
-    # The counts model adds the mean to each variance, as a safeguard and not as a claim.
-    stated = network.weights if isinstance(noise, Counts) else noise.variances(network)
+    stated = found.stated.unbiased_variances(network)
     # Two orientations are averaged together with their variances, which so describe just one.
     observed = repeats.scatter if repeats.noun == ORIENTATIONS else repeats.variances
     cells = network.pairs() & ~np.isnan(stated + observed)
     if cells.sum() < FEWEST_PAIRS or not observed[cells].any():
         return f"This needs {FEWEST_PAIRS} or more pairs with an error bar and repeats that differ."
     return repeats.noun, stated[cells], observed[cells]
-
-
-def _stated_noise(dataset: Dataset, settings: Settings) -> NoiseModel | None:
-    """Noise that was estimated from the repeats cannot be checked against them."""
-    unstated = Naive | Correlated | Replicates | Homogenized
-    if dataset.noise is not None and not isinstance(dataset.noise, unstated):
-        return dataset.noise
-    if isinstance(settings.noise, str) and settings.noise != Counts.name:
-        return None
-    noise = noise_model(settings.noise, dataset)
-    return None if isinstance(noise, unstated) else noise

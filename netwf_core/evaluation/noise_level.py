@@ -8,7 +8,6 @@ from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.methods.rivals.baselines import optimal_shrinker
-from netwf_core.model.counts import event_size
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Homogeneous
@@ -87,12 +86,7 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
     return level
 
 
-def size_of_events(network: Network) -> float:
-    """What one event weighs, if the weights are counts."""
-    return event_size(network.weights[network.pairs()]) or 1.0
-
-
-def dispersion(network: Network) -> float:
+def dispersion(network: Network, event_size: float) -> float:
     """How many times more counts scatter around their structure than sampling would make them.
 
     Residuals from the nodes' strengths are scaled so that sampling gives them a variance of 1.
@@ -105,4 +99,4 @@ def dispersion(network: Network) -> float:
     if min(expected.shape) < _SHORTEST_SIDE:
         return np.nan
     residuals = np.nan_to_num((network.weights[active] - expected) / np.sqrt(expected))
-    return _bulk_variance(residuals, network.symmetric)
+    return _bulk_variance(residuals, network.symmetric) / event_size

@@ -1,8 +1,7 @@
 """What every way of estimating error without the truth has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +10,6 @@ from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
-from netwf_core.model.noise import NoiseModel, PerEdge
-from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 
 FEWEST_PAIRS = 10
@@ -100,19 +96,3 @@ class Evidence(ABC):
         if not self.raw_error > 0:
             return "the raw network shows no noise to compare with"
         return ""
-
-    def _source(self, problem: Problem) -> NoiseModel:
-        """The filter's noise model, or the dataset's if "per-edge" only copied its variances."""
-        asked = problem.settings.noise
-        copied = isinstance(asked, str) and asked == PerEdge.name
-        return (copied and self.dataset.noise) or problem.noise
-
-    def _restated(
-        self, problem: Problem, network: Network, change: Callable[[NoiseModel], NoiseModel]
-    ) -> Problem:
-        """The problem for other data, with the noise that the filter is told changed to suit."""
-        source = self._source(problem)
-        noise = change(source)
-        if source is not problem.noise:
-            noise = PerEdge(noise.variances(network))
-        return replace(problem, network=network, noise=noise)

@@ -1,18 +1,16 @@
 """Error of one filtered snapshot, from how near it comes to the others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.evaluation.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.methods.running import run
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Correlated, NoiseModel, Replicates
 from netwf_core.model.problem import Problem
+from netwf_core.model.repeats import Repeats
 from netwf_core.model.result import Result
 
 
@@ -46,8 +44,8 @@ class OtherSnapshots(Evidence):
     @cached_property
     def _shares(self) -> Array:
         """The weight of each other snapshot in each cell's mean."""
-        seen = ~np.isnan(self._gaps)
-        return seen / seen.sum(0)
+        measured = ~np.isnan(self._gaps)
+        return measured / measured.sum(0)
 
     @cached_property
     def raw_error(self) -> float:
@@ -61,9 +59,9 @@ class OtherSnapshots(Evidence):
         count, raw = len(self._others), result.raw.weights[self.cells]
         changes = np.tile(result.weights[self.cells] - raw, (count, 1))
         moved = float(changes[0] @ changes[0]) / self.raw_error
-        folds = min(count, self.budget) if self._has_seen_others(result.problem) else 0
+        folds = min(count, self.budget) if self._informed(result.problem) else 0
         for fold in range(folds):
-            problem = self._blind(result.problem, self._others[fold::folds])
+            problem = _blind(result.problem, self._others[fold::folds])
             filtered = run(problem, result.method, part(progress, fold, folds)).weights
             changes[fold::folds] = filtered[self.cells] - raw
         # (f − other)² − (raw − other)², for each other snapshot and cell.
@@ -76,32 +74,15 @@ class OtherSnapshots(Evidence):
             variance = max(variance, count * float(by_snapshot.var(ddof=1)))
         return Risk(1 + float(by_snapshot.sum()), variance**0.5, folds, moved)
 
-    def _has_seen_others(self, problem: Problem) -> bool:
-        source = self._source(problem)
-        return any(
-            _without(source, one[None], problem.network) is not source for one in self._others
+    def _informed(self, problem: Problem) -> bool:
+        """Whether the filter's noise model holds any of the snapshots that score it."""
+        noise = problem.noise
+        return any(noise.without(one[None], problem.network) is not noise for one in self._others)
+
+
+def _blind(problem: Problem, held_out: Array) -> Problem:
+    if (noise := problem.noise.without(held_out, problem.network)) is None:
+        raise NoEvidenceError(
+            "its noise model uses up the snapshots, so scoring it takes one more, or another model"
         )
-
-    def _blind(self, problem: Problem, held_out: Array) -> Problem:
-        network = problem.network
-        return self._restated(problem, network, lambda noise: _without(noise, held_out, network))
-
-
-def _without(noise: NoiseModel, held_out: Array, network: Network) -> NoiseModel:
-    """`noise` estimated again without some samples; the same object if it never had them."""
-    # A homogenized model has them too, but one mean over all pairs tells nothing about any.
-    if not isinstance(noise, Correlated | Replicates):
-        return noise
-    samples = noise.aligned(network)
-    kept = np.ones(len(samples), dtype=bool)
-    for sample in held_out:
-        # Of two equal samples, such as two empty months, only one is held out.
-        same = [np.array_equal(sample, each, equal_nan=True) for each in samples]
-        kept[np.flatnonzero(kept & same)[:1]] = False
-    if kept.all():
-        return noise
-    if kept.sum() > 1:
-        return type(noise)(samples[kept])
-    raise NoEvidenceError(
-        "its noise model uses up the snapshots, so scoring it takes one more, or another model"
-    )
+    return replace(problem, noise=noise)

@@ -7,19 +7,15 @@ import numpy as np
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.evaluation import noise_level
-from netwf_core.evaluation.repeats import Repeats, repeats_of
-from netwf_core.model.counts import are_natural
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import REPLICATES, Inference, infer
 from netwf_core.model.network import Network
 from netwf_core.model.noise import (
-    Correlated,
     Counts,
-    Homogeneous,
     Naive,
     NoiseModel,
-    PerEdge,
-    Replicates,
 )
+from netwf_core.model.noise.choices import NOISE_CHOICES
 
 OVERDISPERSED = 1.5
 """Counts that scatter this many times more than sampling explains are called overdispersed."""
@@ -56,28 +52,17 @@ class Suggestion:
 
 
 def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
-    """Given error bars, else repeated measurements, else counts, else an estimated level."""
-    own, network = dataset.noise, dataset.network
-    repeats = repeats_of(dataset)
-    if isinstance(own, Counts):
-        return _counts(network, repeats)
-    if isinstance(own, Correlated | Replicates):
-        return _from_samples(own, dataset)
-    if own is not None and not isinstance(own, Naive):
-        return _error_bars(own, network)
-    if repeats and repeats.own is not None and dataset.snapshot is not None:
-        return _from_samples(Correlated(repeats.samples), dataset)
-    if repeats and (repeats.multiple == 1 or not are_counts(network)):
-        return _from_samples(Replicates(repeats.samples), dataset)
-    if are_counts(network):
-        return _counts(network, repeats)
-    return estimated_level(network, progress)
-
-
-def are_counts(network: Network) -> bool:
-    """Whole numbers from zero up, that say more than whether an edge is there."""
-    edges = network.weights[network.weights > 0]
-    return are_natural(network.weights) and edges.size > 0 and edges.min() < edges.max()
+    """The noise of the kind of data that `infer` finds, or else an estimated level."""
+    found, network = infer(dataset), dataset.network
+    if (noise := found.noise) is None:
+        return estimated_level(network, progress)
+    if size := noise.event_size_in(network):
+        return _counts(found, network, size)
+    choice = NOISE_CHOICES.get(noise.name)
+    # A name stands for the model if the dataset can build it again.
+    by_name = choice and noise is noise.origin and not choice.obstacle(dataset)
+    source = "snapshots" if found.kind == REPLICATES and noise.correlated else found.kind
+    return Suggestion(noise.name if by_name else noise.argument, source, found.reason)
 
 
 def estimated_level(network: Network, progress: Progress = silent) -> Suggestion:
@@ -103,43 +88,15 @@ def estimated_level(network: Network, progress: Progress = silent) -> Suggestion
     return Suggestion(level, source, reason)
 
 
-def _error_bars(own: NoiseModel, network: Network) -> Suggestion:
-    known = ~np.isnan(own.variances(network))
-    share = known.sum() / (~np.isnan(network.weights)).sum()
-    covered = "" if share == 1 else f", for {min(share, 0.999):.1%} of the measured pairs"
-    noise: str | float | NoiseModel = own
-    if isinstance(own, PerEdge):
-        noise = own.name
-    elif isinstance(own, Homogeneous):
-        noise = own.variance
-    return Suggestion(noise, "error bars", f"The data comes with its own error bars{covered}.")
-
-
-def _from_samples(model: Correlated | Replicates, dataset: Dataset) -> Suggestion:
-    count = len(model.samples)
-    by_name = len(dataset.snapshots) > 1
-    if isinstance(model, Replicates):
-        reason = f"There are {count} replicates, whose scatter gives the noise in their mean."
-        return Suggestion(model.name if by_name else model, "replicates", reason)
-    reason = f"This is one of {count} snapshots, whose covariance gives the noise in each."
-    by_name &= dataset.snapshot is not None
-    return Suggestion(model.name if by_name else model, "snapshots", reason)
-
-
-def _counts(network: Network, repeats: Repeats | None) -> Suggestion:
-    reason = "The weights look like counts of events, whose variance grows with the count."
-    if (size := noise_level.size_of_events(network)) != 1:
-        reason += (
-            f" Each event weighs {size:.3g}. Only the adaptive filter and the verdict allow for "
-            "that, so divide the weights by it for the other methods."
-        )
+def _counts(found: Inference, network: Network, size: float) -> Suggestion:
+    reason, repeats = found.reason, found.repeats
     if repeats:
-        seen = ~np.isnan(repeats.variances + network.weights)
-        expected = np.nanmean(repeats.samples[:, seen], 0).sum() * repeats.multiple
-        dispersion = float(repeats.variances[seen].sum() / expected) if expected > 0 else np.nan
+        known = ~np.isnan(repeats.variances + network.weights)
+        expected = size * np.nanmean(repeats.samples[:, known], 0).sum() * repeats.multiple
+        dispersion = float(repeats.variances[known].sum() / expected) if expected > 0 else np.nan
         where, meaning = f"between {repeats.noun}", "The counts model understates their noise."
     else:
-        dispersion = noise_level.dispersion(network)
+        dispersion = noise_level.dispersion(network, size)
         where = "around the network's structure"
         meaning = "The excess may be real detail, or noise that the counts model leaves in."
     if dispersion > OVERDISPERSED:

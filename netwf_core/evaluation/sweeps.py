@@ -15,7 +15,7 @@ from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.methods import METHODS
+from netwf_core.methods import DEFAULT_METHOD, METHODS
 from netwf_core.methods.running import run
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.dataset import Dataset
@@ -41,7 +41,7 @@ class Sweep:
         table: "ratio" and "standard_error" for each value; NaN where the solver gave up.
         current: The ratio under the settings that the sweep started from.
         best_value: The value that beats those settings by most; None if none does, or if
-            `doubt` says why the values cannot be ranked.
+            `caveat` says why the values cannot be ranked.
         best: Those settings, with `best_value` in them if there is one.
         against: What gave the error: "the reference", "noisier copies", ...
     """
@@ -54,12 +54,17 @@ class Sweep:
     best: Settings
     against: str
     assumption: str = ""
-    doubt: str = ""
+    caveat: str = ""
+
+    @property
+    def doubt(self) -> str:
+        """The released name of `caveat`."""
+        return self.caveat
 
     @property
     def headline(self) -> str:
-        if self.doubt:
-            return self.doubt
+        if self.caveat:
+            return self.caveat
         title, value = PARAMETERS[self.parameter].lower(), self.best_value
         now = f"{max(self.current, 0):.3f}"
         if value is None:
@@ -77,7 +82,7 @@ def obstacle(
     dataset: Dataset,
     parameter: str,
     settings: Settings | None = None,
-    method: str = "netwf",
+    method: str = DEFAULT_METHOD,
     *,
     use_reference: bool = False,
 ) -> str:
@@ -87,9 +92,6 @@ def obstacle(
         return f"{METHODS[method].title} only ranks the pairs, so it has no error to sweep."
     if parameter == "similarity" and not dataset.network.directed:
         return "Only a directed network has more than one similarity variant."
-    filtered = Problem.of(dataset, settings).network.weights
-    if parameter == "noise" and not np.array_equal(filtered, dataset.network.weights, True):
-        return "Another noise model would filter other weights than the mean of the replicates."
     if use_reference and (dataset.reference is None or accuracy.obstacle(dataset, settings)):
         return accuracy.obstacle(dataset, settings) or "This needs a reference network."
     return ""
@@ -99,7 +101,7 @@ def sweep(
     dataset: Dataset,
     parameter: str,
     settings: Settings | None = None,
-    method: str = "netwf",
+    method: str = DEFAULT_METHOD,
     progress: Progress = silent,
     *,
     values: Sequence[Any] | None = None,
@@ -121,7 +123,8 @@ def sweep(
     values = list(dict.fromkeys(_values(parameter, evidence) if values is None else values))
     if not values:
         raise InputError("A sweep needs at least one value. Give some, or leave them out.")
-    trials = [replace(settings, **{parameter: value}) for value in values]
+    start = replace(settings, snapshot_mean=settings.filters_mean)
+    trials = [replace(start, **{parameter: value}) for value in values]
     # This finds the eigenvectors of the network and of its copies, which every trial then shares.
     current = score(run(problem, method), part(progress, 0, len(trials) + 1))
     network = problem.network
@@ -135,12 +138,12 @@ def sweep(
         pd.Index(values, name=parameter),
         ["ratio", "standard_error"],
     )
-    doubt = "" if use_reference else _doubt(evidence, [current, *risks])
+    caveat = "" if use_reference else _caveat(evidence, [current, *risks])
     lowest = int(np.argmin(table["ratio"].fillna(np.inf)))
-    better = not doubt and risks[lowest].ratio < current.ratio - _WORTH_A_CHANGE
+    better = not caveat and risks[lowest].ratio < current.ratio - _WORTH_A_CHANGE
     value, best = (values[lowest], trials[lowest]) if better else (None, settings)
     against, assumption = (REFERENCE, "") if use_reference else (evidence.name, evidence.assumption)
-    return Sweep(parameter, method, table, current.ratio, value, best, against, assumption, doubt)
+    return Sweep(parameter, method, table, current.ratio, value, best, against, assumption, caveat)
 
 
 def _try(
@@ -187,7 +190,7 @@ def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Result, 
     return score
 
 
-def _doubt(evidence: Evidence, risks: list[Risk]) -> str:
+def _caveat(evidence: Evidence, risks: list[Risk]) -> str:
     if any(risk.impossible for risk in risks):
         return (
             "An estimated error came out below zero, so the assumed noise is wrong for this data "

@@ -13,6 +13,7 @@ from netwf_core.methods import DEFAULT_METHODS, METHODS
 from netwf_core.methods.running import run
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 from netwf_core.model.settings import Settings
@@ -21,6 +22,9 @@ HELPS, HARMS, CANNOT_TELL = "helps", "harms", "cannot tell"
 
 MARGIN = 2.0
 """The standard errors that the interval reaches to each side."""
+
+JUDGED_CELLS = 1200**2
+"""A verdict costs more runs of each method, so a larger network is judged only on request."""
 
 _UNCHANGED = 1e-4
 _WRONG_NOISE = (
@@ -110,6 +114,10 @@ def judge_result(
     verdict = weigh(result, evidence_for(result.problem, dataset, assume), progress)
     progress(1.0)
     return verdict
+
+
+def is_judged_unasked(network: Network) -> bool:
+    return network.weights.size <= JUDGED_CELLS
 
 
 def contradict_noise(verdicts: Mapping[str, Verdict]) -> bool:

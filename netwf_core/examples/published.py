@@ -7,7 +7,7 @@ import pandas as pd
 from netwf_core._util.matrices import Array
 from netwf_core.examples.downloads import fetch
 from netwf_core.model.conversions import as_dataset
-from netwf_core.model.dataset import Dataset
+from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Counts, PerEdge
 from netwf_core.model.settings import Settings
@@ -26,6 +26,7 @@ def enron() -> Dataset:
     dataset = Dataset(
         year,
         snapshots={f"2001-{i:02}": year.with_weights(month) for i, month in enumerate(counts, 1)},
+        members=Members("times", "sum"),
         settings=Settings(epsilon=1e-6, nonnegative=True, self_links=False),
     )
     return dataset.at("2001-10")

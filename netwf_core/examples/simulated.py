@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwf_core._util.matrices import mirrored
-from netwf_core.model.dataset import Dataset
+from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Homogeneous, PerEdge
 from netwf_core.model.settings import Settings
@@ -85,6 +85,7 @@ def monthly_mail(people: int = 72, teams: int = 6, seed: int = 0) -> Dataset:
     dataset = Dataset(
         truth,
         snapshots={f"Month {number:02}": month() for number in range(1, 13)},
+        members=Members("times"),
         reference=truth,
         groups={label: f"Team {label[0]}" for label in labels},
         settings=Settings(nonnegative=True, self_links=False),

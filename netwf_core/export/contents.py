@@ -114,8 +114,12 @@ class Export:
 
     def _weights(self) -> Layers:
         raw = self.comparison.raw
-        values = {RAW: raw.weights, VARIANCE: self.comparison.problem.noise.variances(raw)}
+        values = {RAW: raw.weights, VARIANCE: self.comparison.variances}
         values |= {method: result.weights for method, result in self.comparison.results.items()}
+        main, *others = self.comparison.results.values()
+        for result in others:
+            if result.own_noise != main.own_noise:
+                values[f"{VARIANCE}_{result.method}"] = result.variances
         values |= {error_name(m): np.asarray(se, float) for m, se in self.standard_errors.items()}
         kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
         if kept is not None and raw.symmetric:
@@ -161,7 +165,9 @@ def _gathered(results: Result | Sequence[Result]) -> Comparison:
             "One file holds one network, and each method once. Write these results separately."
         )
     # A name such as "correlated" means nothing without the snapshots, so keep the model itself.
-    problem = replace(problem, settings=replace(problem.settings, noise=problem.noise))
+    problem = replace(
+        problem, settings=replace(problem.used_settings, epsilon=problem.settings.epsilon)
+    )
     by_method[listed[0].method] = replace(listed[0], problem=problem)
     return Comparison(Dataset(raw, groups=problem.groups), by_method)
 

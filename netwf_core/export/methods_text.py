@@ -1,7 +1,7 @@
 """A paragraph for a paper's methods section, and what it cites."""
 
 import tomllib
-from dataclasses import dataclass
+from collections import defaultdict
 from importlib import metadata
 from pathlib import Path
 
@@ -11,59 +11,6 @@ from netwf_core.errors import listed
 from netwf_core.export.contents import Export
 from netwf_core.methods import METHODS
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.noise import Homogeneous, NoiseModel
-
-
-@dataclass(frozen=True)
-class Credit:
-    """How the paragraph names a method, and the work that it comes from."""
-
-    phrase: str
-    reference: str = ""
-
-
-CREDITS = {
-    "netwf": Credit(
-        "the Network Wiener Filter",
-        "Zhao, T. & Kovács, I. A. Collective Noise Filtering in Complex Networks. Code and data: "
-        "doi:10.5281/zenodo.18472712.",
-    ),
-    "os": Credit(
-        "optimal shrinkage of singular values",
-        "Gavish, M. & Donoho, D. L. (2017). Optimal shrinkage of singular values. IEEE "
-        "Transactions on Information Theory 63, 2137–2152.",
-    ),
-    "adaptive": Credit(
-        "the software's adaptive filter, which predicts each edge from the others and weighs that "
-        "against the edge's own measurement"
-    ),
-    "dyson": Credit(
-        "the Dyson equalizer followed by singular value shrinkage",
-        "Landa, B. & Kluger, Y. (2025). The Dyson equalizer: adaptive noise stabilization for "
-        "low-rank signal detection and recovery. Information and Inference 14, iaae036.",
-    ),
-    "soft-impute": Credit(
-        "soft-impute",
-        "Mazumder, R., Hastie, T. & Tibshirani, R. (2010). Spectral regularization algorithms for "
-        "learning large incomplete matrices. Journal of Machine Learning Research 11, 2287–2322.",
-    ),
-    "shrink": Credit("empirical Bayes shrinkage of each edge on its own"),
-    "ne": Credit(
-        "Network Enhancement",
-        "Wang, B., Pourshafeie, A., Zitnik, M. et al. (2018). Network enhancement as a general "
-        "method to denoise weighted biological networks. Nature Communications 9, 3108.",
-    ),
-}
-
-_NOISE_PHRASES = {
-    "naive": "independent, with a variance equal to that of the weights",
-    "homogenized": "independent, with the mean of the known variances on every pair",
-    "per-edge": "independent, with its own variance on each pair",
-    "counts": "that of counts, with a variance of each pair's weight plus the mean weight",
-    "correlated": "correlated between pairs, with the sample covariance of the snapshots",
-    "replicates": "that of the mean of the replicates, with variances drawn toward the pooled one",
-    "full-covariance": "correlated between pairs, with a given covariance",
-}
 
 
 def version_of(package: str) -> str:
@@ -82,15 +29,17 @@ def methods_paragraph(export: Export) -> tuple[str, list[str]]:
     comparison, phrases = export.comparison, []
     references: list[str] = []
     for method in export.methods:
-        credit = CREDITS.get(method, Credit(METHODS[method].title))
+        credit = METHODS[method]
         references += filter(None, [credit.reference])
-        phrases.append(credit.phrase + (f" [{len(references)}]" if credit.reference else ""))
+        phrases.append(
+            (credit.phrase or credit.title) + (f" [{len(references)}]" if credit.reference else "")
+        )
     separately = ", separately," if len(phrases) > 1 else ""
     sentences = [
         _network_sentence(comparison),
         f"Its weights were filtered{separately} with {listed(phrases)}, using the NetWF software "
         f"{version_of('netwf')}.",
-        f"Noise was taken to be {_noise_phrase(comparison.problem.noise)}.",
+        *_noise_sentences(comparison),
         *_setting_sentences(comparison),
     ]
     for method, verdict in export.verdicts.items():
@@ -114,10 +63,13 @@ def _network_sentence(comparison: Comparison) -> str:
     )
 
 
-def _noise_phrase(noise: NoiseModel) -> str:
-    if isinstance(noise, Homogeneous):
-        return f"independent, with a variance of {noise.variance:.4g} on every pair"
-    return _NOISE_PHRASES.get(noise.name, f"as the {noise.name} model describes")
+def _noise_sentences(comparison: Comparison) -> list[str]:
+    users = defaultdict(list)
+    for method, result in comparison.results.items():
+        users[(result.own_noise or result.problem.noise).phrase].append(title_of(method))
+    if len(users) == 1:
+        return [f"Noise was taken to be {phrase}." for phrase in users]
+    return [f"For {listed(who)}, noise was taken to be {phrase}." for phrase, who in users.items()]
 
 
 def _setting_sentences(comparison: Comparison) -> list[str]:
@@ -130,7 +82,7 @@ def _setting_sentences(comparison: Comparison) -> list[str]:
             settings.extra_variance
         ),
         f"The Wiener filter used {similarity} similarity and ε = {problem.epsilon:.4g}.": (
-            "netwf" in comparison.results
+            any("similarity" in METHODS[method].reads for method in comparison.results)
         ),
         "Weights were filtered on an inverse hyperbolic sine scale.": settings.log_scale,
         "Measured zeros were kept at zero.": settings.keep_zeros,

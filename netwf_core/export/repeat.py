@@ -11,7 +11,7 @@ import numpy as np
 from netwf_core.io.options import as_files, as_flags, as_keywords
 from netwf_core.io.project import SUFFIX, Project
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.noise import Counts, Homogeneous, Naive
+from netwf_core.model.noise import NoiseModel
 from netwf_core.model.settings import Settings
 
 # The dashboard sets these two from the data, so even their defaults may be a choice.
@@ -102,10 +102,8 @@ def _plain(value: Any) -> Any:
     match value:
         case np.generic():
             return value.item()
-        case Homogeneous():
-            return value.variance
-        case Naive() | Counts():
-            return value.name
+        case NoiseModel() if value.argument is not value:
+            return value.argument
         case None | str() | int() | float():
             return value
     return ...

@@ -20,7 +20,8 @@ from netwf_core.figures.style import Chart
 from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import METHODS, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.noise import Homogeneous
+from netwf_core.model.inference import infer
+from netwf_core.model.result import Result
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 
@@ -37,6 +38,7 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         dataset=comparison.dataset,
         raw=comparison.raw,
         summary=comparison.raw.summary(),
+        kind=infer(comparison.dataset, comparison.problem.noise).reason,
         errors=errors_of(comparison),
         title_of=title_of,
         methods=METHODS,
@@ -74,10 +76,18 @@ def _charts(comparison: Comparison) -> dict[str, Chart]:
 
 def _settings(comparison: Comparison) -> dict[str, str]:
     """Every setting as it was used, with the noise model and ε resolved."""
-    used, noise = next(iter(comparison.results.values())).settings, comparison.problem.noise
+    used, results = comparison.problem.used_settings, comparison.results
     values = {part.name: _shown(getattr(used, part.name)) for part in fields(used)}
-    level = f", variance {noise.variance:.6g}" if isinstance(noise, Homogeneous) else ""
-    return values | {"noise": noise.name + level}
+    noises = {title_of(method): _noise_used(result) for method, result in results.items()}
+    each = [f"{noise} ({title})" for title, noise in noises.items()]
+    return values | {
+        "noise": "; ".join(each if len({*noises.values()}) > 1 else {*noises.values()})
+    }
+
+
+def _noise_used(result: Result) -> str:
+    level = (result.own_noise or result.problem.noise).argument
+    return result.noise_name + (f", variance {level:.6g}" if isinstance(level, float) else "")
 
 
 def _shown(value: Any) -> str:

@@ -6,25 +6,15 @@ from html import escape
 
 import plotly.graph_objects as go
 
+from netwf_core.methods import METHODS
 from netwf_core.methods.comparison import RAW
 
 POSITIVE, NEGATIVE = "#d6544b", "#6a6fe0"
 NEUTRAL = "#8a919c"
-_YARDSTICK = "#b4b9c2"
+_BASELINE = "#b4b9c2"
 _CLEAR = "rgba(140,145,155,0.07)"
 
-# From the Okabe–Ito palette, which readers with colour blindness can tell apart.
-_METHOD_COLOURS = {
-    RAW: "#737b88",
-    "netwf": "#1479c4",
-    "os": "#e69f00",
-    "held-out": "#56b4e9",
-    "adaptive": "#009e73",
-    "dyson": "#cc79a7",
-    "soft-impute": "#d55e00",
-    "shrink": "#8c6d31",
-    "ne": "#8e6bd6",
-}
+_OTHER_COLOURS = {RAW: "#737b88", "held-out": "#56b4e9"}
 
 DIVERGING = [[0, NEGATIVE], [0.5, _CLEAR], [1, POSITIVE]]
 SEQUENTIAL = [[0, _CLEAR], [1, POSITIVE]]
@@ -43,7 +33,9 @@ class Chart:
 
 
 def colour_of(estimate: str) -> str:
-    return _METHOD_COLOURS.get(estimate, _YARDSTICK)
+    return (
+        METHODS[estimate].colour if estimate in METHODS else _OTHER_COLOURS.get(estimate, _BASELINE)
+    )
 
 
 def literal(labels: Iterable[str]) -> list[str]:

@@ -18,10 +18,10 @@ from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
-from netwf_core.model.dataset import Dataset
+from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.settings import Settings
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".netwf"
 
 _MANIFEST = "netwf-project.json"
@@ -133,7 +133,17 @@ def _project_in(archive: zipfile.ZipFile, name: str) -> Project:
     project: Project = build(_PROJECT, manifest["project"], cache(lambda n: _array(archive, n)))
     if project.snapshot is not None and project.snapshot not in project.dataset.snapshots:
         raise ValueError(f"it lacks its snapshot {project.snapshot!r}")
-    return project
+    return _from_version_1(project) if manifest["version"] == 1 else project
+
+
+def _from_version_1(project: Project) -> Project:
+    """That version told what the snapshots are only in the report of how they were read."""
+    dataset = project.dataset
+    chosen = {each.option: str(each.value) for each in dataset.report.decisions if each.value}
+    kind = chosen.get("series", "snapshots")
+    kind = "times" if kind == "snapshots" and "time" in chosen else kind
+    members = Members(kind, chosen.get("combine", ""))
+    return replace(project, dataset=replace(dataset, members=members))
 
 
 def _array(archive: zipfile.ZipFile, number: int) -> Array:

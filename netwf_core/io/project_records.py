@@ -5,10 +5,10 @@ new `project.VERSION`.
 """
 
 from netwf_core.model import noise
-from netwf_core.model.dataset import Dataset
+from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.import_report import Decision, ImportReport, InputFile
 from netwf_core.model.network import Network
-from netwf_core.model.noise.adjustments import Inflated, Rescaled
+from netwf_core.model.noise.adjustments import Inflated, Rescaled, Uncorrelated
 from netwf_core.model.scales import LogLike, Scale
 from netwf_core.model.settings import Settings
 
@@ -22,13 +22,14 @@ RECORDS = {
     "Dataset": Record(
         Dataset,
         "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
-        "name description report snapshot_noise",
+        "name description report snapshot_noise members",
     ),
+    "Members": Record(Members, "kind combined"),
     "Network": Record(Network, "weights rows columns directed bipartite"),
     "Settings": Record(
         Settings,
         "noise similarity epsilon nonnegative self_links solver tolerance max_iterations "
-        "log_scale keep_zeros extra_variance",
+        "log_scale keep_zeros extra_variance snapshot_mean",
     ),
     "ImportReport": Record(ImportReport, "decisions warnings files options"),
     "Decision": Record(Decision, "topic choice reason option value alternatives"),
@@ -37,10 +38,11 @@ RECORDS = {
     "Homogeneous": Record(noise.Homogeneous, "variance"),
     "Homogenized": Record(noise.Homogenized, "model"),
     "PerEdge": Record(noise.PerEdge, "values axes unaveraged"),
-    "Counts": Record(noise.Counts),
+    "Counts": Record(noise.Counts, "event_size"),
     "Correlated": Record(noise.Correlated, "samples axes"),
     "Replicates": Record(noise.Replicates, "samples axes"),
     "FullCovariance": Record(noise.FullCovariance, "matrix"),
+    "Uncorrelated": Record(Uncorrelated, "model"),
     "Inflated": Record(Inflated, "model extra"),
     "Rescaled": Record(Rescaled, "model raw scale"),
     "Scale": Record(Scale),

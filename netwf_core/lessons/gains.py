@@ -11,7 +11,7 @@ from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities,
 from netwf_core.methods import PAPER_METHODS
 from netwf_core.methods.comparison import RAW
 from netwf_core.methods.rivals.baselines import shrink_singular_values
-from netwf_core.methods.wiener.filter import profile_kernel
+from netwf_core.methods.wiener.assembly import profile_kernel
 from netwf_core.methods.wiener.similarity import Signal
 from netwf_core.model.network import Network
 from netwf_core.model.settings import RELATIVE_EPSILON

@@ -78,11 +78,11 @@ def network_trial(level: float, shuffled: float = 0) -> Trial:
     dataset = two_communities(_NODES, spread)
     assert dataset.reference is not None
     order = shuffled_order(shuffled)
-    seen = reordered(dataset.network.weights, order)
+    observed = reordered(dataset.network.weights, order)
     estimates = {
-        RAW: seen,
-        CLASSICAL: classical_wiener(seen, spread**2),
-        "netwf": denoise(seen, noise=spread**2).weights,
+        RAW: observed,
+        CLASSICAL: classical_wiener(observed, spread**2),
+        "netwf": denoise(observed, noise=spread**2).weights,
     }
     sorted_back = {name: reordered(each, np.argsort(order)) for name, each in estimates.items()}
     return Trial(dataset.reference.weights, sorted_back)

@@ -1,72 +1,135 @@
-"""The table of methods."""
+"""The table of methods. It loads none of them, so that the command's help can read it at once."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from netwf_core._util.progress import Progress
 from netwf_core.errors import InputError, choose
-from netwf_core.methods.adaptive import adaptive_filter
-from netwf_core.methods.rivals.baselines import optimal_shrinker
-from netwf_core.methods.rivals.dyson import dyson_shrinker
-from netwf_core.methods.rivals.edge_shrinkage import edge_shrinkage
-from netwf_core.methods.rivals.enhancement import network_enhancement
-from netwf_core.methods.rivals.soft_impute import soft_impute
-from netwf_core.methods.wiener.filter import wiener_filter
-from netwf_core.model.problem import Estimate, Problem
+
+if TYPE_CHECKING:
+    from netwf_core._util.progress import Progress
+    from netwf_core.model.problem import Estimate, Problem
+
+Estimator = Callable[["Problem", "Progress"], "Estimate"]
+
+OPTIONAL_SETTINGS = ("noise", "similarity", "epsilon", "solver")
+"""The settings that a method may ignore. The others apply to every method."""
+
+GENERAL_MATRICES = 24
 
 
 @dataclass(frozen=True)
 class Method:
-    """A way to filter.
+    """A way to filter, and all that the rest of the program needs to know of it.
 
     Attributes:
         ranking_only: Its output orders the pairs, but is not in the units of the weights.
+        reads: Those of `OPTIONAL_SETTINGS` that change its result.
+        accepts: The kinds of network that it can filter.
+        matrices: Its peak memory on a directed network, in matrices of the weights' size.
+        phrase: What a methods section calls it, if not its title.
+        reference: The work to cite for it.
+        colour: Its colour in every figure. Ours suit readers with colour blindness.
     """
 
     title: str
     summary: str
-    estimate: Callable[[Problem, Progress], Estimate]
+    estimate: Estimator
     ranking_only: bool = False
+    _: KW_ONLY
+    reads: tuple[str, ...] = OPTIONAL_SETTINGS
+    accepts: tuple[str, ...] = ("directed", "undirected", "bipartite")
+    matrices: int = GENERAL_MATRICES
+    phrase: str = ""
+    reference: str = ""
+    colour: str = "#44aa99"
+
+
+def _in(module: str, function: str) -> Estimator:
+    def estimate(problem: "Problem", progress: "Progress" = lambda done: None) -> "Estimate":
+        return getattr(import_module(f"{__name__}.{module}"), function)(problem, progress)
+
+    return estimate
 
 
 METHODS = {
     "netwf": Method(
         "NetWF",
         "The paper's Network Wiener Filter: an edge borrows from edges between similar nodes.",
-        wiener_filter,
+        _in("wiener.filter", "wiener_filter"),
+        matrices=13,
+        phrase="the Network Wiener Filter",
+        reference="Zhao, T. & Kovács, I. A. Collective Noise Filtering in Complex Networks. Code "
+        "and data: doi:10.5281/zenodo.18472712.",
+        colour="#1479c4",
     ),
     "os": Method(
         "OS",
         "The optimal shrinker: keeps the singular values that stand above even noise.",
-        optimal_shrinker,
+        _in("rivals.baselines", "optimal_shrinker"),
+        reads=("noise",),
+        matrices=7,
+        phrase="optimal shrinkage of singular values",
+        reference="Gavish, M. & Donoho, D. L. (2017). Optimal shrinkage of singular values. IEEE "
+        "Transactions on Information Theory 63, 2137–2152.",
+        colour="#e69f00",
     ),
     "adaptive": Method(
         "Adaptive",
         "Predicts each edge from the others, then weighs that against the edge's own measurement.",
-        adaptive_filter,
+        _in("adaptive", "adaptive_filter"),
+        reads=("noise",),
+        matrices=18,
+        phrase="the software's adaptive filter, which predicts each edge from the others and "
+        "weighs that against the edge's own measurement",
+        colour="#009e73",
     ),
     "dyson": Method(
         "Dyson",
         "The Dyson equalizer: evens out the noise of rows and columns, then shrinks as OS does.",
-        dyson_shrinker,
+        _in("rivals.dyson", "dyson_shrinker"),
+        reads=(),
+        phrase="the Dyson equalizer followed by singular value shrinkage",
+        reference="Landa, B. & Kluger, Y. (2025). The Dyson equalizer: adaptive noise "
+        "stabilization for low-rank signal detection and recovery. Information and Inference 14, "
+        "iaae036.",
+        colour="#cc79a7",
     ),
     "soft-impute": Method(
         "Soft-impute",
         "Low-rank completion, with the penalty that best predicts held-out pairs.",
-        soft_impute,
+        _in("rivals.soft_impute", "soft_impute"),
+        reads=(),
+        phrase="soft-impute",
+        reference="Mazumder, R., Hastie, T. & Tibshirani, R. (2010). Spectral regularization "
+        "algorithms for learning large incomplete matrices. Journal of Machine Learning Research "
+        "11, 2287–2322.",
+        colour="#d55e00",
     ),
     "shrink": Method(
         "Edge shrinkage",
         "Draws each weight toward the common values, by its own noise; it ignores the structure.",
-        edge_shrinkage,
+        _in("rivals.edge_shrinkage", "edge_shrinkage"),
+        reads=("noise",),
+        phrase="empirical Bayes shrinkage of each edge on its own",
+        colour="#8c6d31",
     ),
     "ne": Method(
         "Network Enhancement",
         "Diffuses weights among close neighbours. It ranks the pairs, and gives no weights.",
-        network_enhancement,
+        _in("rivals.enhancement", "network_enhancement"),
         ranking_only=True,
+        reads=(),
+        accepts=("directed", "undirected"),
+        reference="Wang, B., Pourshafeie, A., Zitnik, M. et al. (2018). Network enhancement as a "
+        "general method to denoise weighted biological networks. Nature Communications 9, 3108.",
+        colour="#8e6bd6",
     ),
 }
+
+DEFAULT_METHOD = "netwf"
+"""What `denoise`, its command and a project use, unless the user chooses."""
 
 PAPER_METHODS = ("netwf", "os")
 

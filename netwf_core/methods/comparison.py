@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.methods import METHODS, PAPER_METHODS, require_weights
+from netwf_core.methods import METHODS, OPTIONAL_SETTINGS, PAPER_METHODS, require_weights
 from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
@@ -26,7 +26,7 @@ _OTHER_TITLES = {
 
 
 def title_of(estimate: str) -> str:
-    """The name that people see for a method, or for a yardstick that methods are held against."""
+    """The name that people see for a method, or for a baseline that methods are held against."""
     return METHODS[estimate].title if estimate in METHODS else _OTHER_TITLES[estimate]
 
 
@@ -50,8 +50,8 @@ class Comparison:
 
     @property
     def variances(self) -> Array:
-        """Each measured pair's noise variance, the extra variance included; NaN if unknown."""
-        return self.problem.full_noise.variances(self.raw)
+        """Each measured pair's noise variance, as the first method took it; NaN if unknown."""
+        return next(iter(self.results.values())).variances
 
     def of_weights(self) -> "Comparison":
         """Without the methods that only rank the pairs."""
@@ -60,10 +60,12 @@ class Comparison:
 
 
 def deciding_settings(settings: Settings, method: str) -> Settings:
-    """`settings` without those that `method` ignores, so that equal ones mean an equal result."""
-    if method == "netwf":
-        return settings
-    return replace(settings, similarity=Settings.similarity, epsilon=None, solver=Settings.solver)
+    """`settings` without those that `method` ignores, so that equal ones mean an equal result.
+
+    The noise stays, because every result's verdict and standard errors depend on it.
+    """
+    ignored = set(OPTIONAL_SETTINGS) - {"noise", *METHODS[method].reads}
+    return replace(settings, **{name: getattr(Settings, name) for name in ignored})
 
 
 def compare(

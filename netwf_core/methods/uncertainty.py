@@ -9,13 +9,11 @@ from netwf_core._util.matrices import Array, frozen
 from netwf_core._util.progress import Progress, silent
 from netwf_core.methods import require_weights
 from netwf_core.methods.running import run
-from netwf_core.methods.wiener.filter import wiener_system
-from netwf_core.methods.wiener.posterior import posterior_variances
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 
 # The results of one comparison share their problem, and so one run of the adaptive filter.
-_YARDSTICKS: WeakKeyDictionary[Problem, tuple[Array, Array]] = WeakKeyDictionary()
+_ADAPTIVE_RUNS: WeakKeyDictionary[Problem, tuple[Array, Array]] = WeakKeyDictionary()
 
 
 def standard_errors(result: Result, progress: Progress = silent) -> Array:
@@ -34,9 +32,10 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
     if result.own_errors is not None and not (settings.log_scale or settings.keep_zeros):
         errors = result.own_errors
     else:
-        centre, spread = _yardstick(result.problem, progress)
-        if result.method == "netwf" and raw.moments[1] > 0:
-            spread = _wiener_spread(result)
+        centre, spread = _adaptive_estimate(result.problem, progress)
+        if (own := result.fit and result.fit.spread()) is not None:
+            scale = result.problem.scale
+            spread = scale.errors_back(scale.forward(result.weights), own)
         errors = np.hypot(spread, result.weights - centre)
     errors = (errors + errors.T) / 2 if raw.symmetric else errors.copy()
     if not settings.self_links and not raw.bipartite:
@@ -45,17 +44,11 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
     return frozen(errors)
 
 
-def _yardstick(problem: Problem, progress: Progress) -> tuple[Array, Array]:
+def _adaptive_estimate(problem: Problem, progress: Progress) -> tuple[Array, Array]:
     """The adaptive filter's weights and errors, without the options that add a bias."""
-    if problem not in _YARDSTICKS:
+    if problem not in _ADAPTIVE_RUNS:
         settings = replace(problem.settings, log_scale=False, keep_zeros=False)
         adaptive = run(replace(problem, settings=settings), "adaptive", progress)
         assert adaptive.own_errors is not None
-        _YARDSTICKS[problem] = adaptive.weights, adaptive.own_errors
-    return _YARDSTICKS[problem]
-
-
-def _wiener_spread(result: Result) -> Array:
-    scale = result.problem.scale
-    spread = np.sqrt(posterior_variances(wiener_system(result.problem.seen)))
-    return scale.errors_back(scale.forward(result.weights), spread)
+        _ADAPTIVE_RUNS[problem] = adaptive.weights, adaptive.own_errors
+    return _ADAPTIVE_RUNS[problem]

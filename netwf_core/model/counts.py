@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import Array, Mask
 
 MOST_EVENTS = 1e9
 """In the heaviest weight. Single precision cannot work with more."""
+
+_MOST_EVENTS_APART = 10_000
 
 
 def are_natural(weights: Array) -> bool:
@@ -18,11 +20,18 @@ def event_size(weights: Array) -> float | None:
     levels = np.unique(np.append(weights[~np.isnan(weights)], 0))
     if len(levels) < 2 or levels[0] < 0:
         return None
-    size = float(np.diff(levels).min())
-    if levels[-1] > MOST_EVENTS * size:
+    step = float(np.diff(levels).min())
+    if levels[-1] > MOST_EVENTS * step:
         return None
-    events = levels / size
-    if np.allclose(events, events.round(), rtol=0, atol=1e-3):
-        return size
-    whole = (levels == levels.round()).all() and levels[-1] <= MOST_EVENTS
-    return float(np.gcd.reduce(levels.astype(np.int64))) if whole else None
+    steps = levels / step
+    if not _are_whole(steps, 1e-3).all():
+        # No two weights need lie one event apart.
+        trials = np.outer(np.arange(1.0, _MOST_EVENTS_APART), steps[-20:])
+        steps *= 1 + _are_whole(trials, 1e-10 * trials).all(1).argmax()
+        if steps[-1] > MOST_EVENTS or not _are_whole(steps, 1e-3).all():
+            return None
+    return float(levels[-1] / steps[-1].round())
+
+
+def _are_whole(values: Array, slack: Array | float) -> Mask:
+    return np.abs(values - values.round()) <= slack

@@ -8,11 +8,31 @@ import numpy as np
 
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, measured_mean
-from netwf_core.errors import InputError, some
+from netwf_core.errors import InputError, choose, some
 from netwf_core.model.import_report import ImportReport
 from netwf_core.model.network import Network
-from netwf_core.model.noise import Correlated, NoiseModel
+from netwf_core.model.noise import Correlated, NoiseModel, Replicates
+from netwf_core.model.repeats import Repeats
 from netwf_core.model.settings import Settings
+
+MEMBER_KINDS = ("snapshots", "replicates", "times", "subjects", "layers")
+
+
+@dataclass(frozen=True)
+class Members:
+    """What a dataset's snapshots are.
+
+    Attributes:
+        kind: One of `MEMBER_KINDS`; "snapshots" if nothing more is known.
+        combined: Whether the whole network is their "sum" or their "mean"; "" if not known.
+    """
+
+    kind: str = "snapshots"
+    combined: str = ""
+
+    def __post_init__(self) -> None:
+        choose(dict.fromkeys(MEMBER_KINDS), self.kind, "kind of members")
+        choose(dict.fromkeys(("sum", "mean")), self.combined or "sum", "way to combine members")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +52,7 @@ class Dataset:
         settings: Stand in for the defaults of `denoise`.
         thresholds: The negative and positive weight that make an edge, if the field has a custom.
         report: How the file was read.
+        members: What the snapshots are, and how they make the whole network.
     """
 
     network: Network
@@ -48,6 +69,7 @@ class Dataset:
     description: str = ""
     report: ImportReport = field(default_factory=ImportReport)
     snapshot_noise: Mapping[str, NoiseModel] = field(default_factory=dict)
+    members: Members = field(default_factory=Members)
 
     def __post_init__(self) -> None:
         companions = [*self.snapshots.items(), *self.benchmarks.items()]
@@ -69,6 +91,29 @@ class Dataset:
 
     def snapshot_mean(self) -> Network:
         return self.network.with_weights(measured_mean(self.stack(), 0))
+
+    def averaged(self) -> "Dataset":
+        """The mean of the snapshots as the network to filter, with their scatter as its noise."""
+        if len(self.snapshots) < 2 or (self.snapshot is None and self.members.combined == "mean"):
+            return self
+        mean, members = self.snapshot_mean(), replace(self.members, combined="mean")
+        same = np.array_equal(mean.weights, self.network.weights, equal_nan=True)
+        noise = (same and self.noise) or Replicates(self.stack())
+        return replace(self, network=mean, noise=noise, snapshot=None, members=members)
+
+    def repeats(self) -> Repeats | None:
+        """The snapshots as repeated measurements of `network`, if they can serve as such."""
+        if len(self.snapshots) < 2:
+            return None
+        kinds = self.members.kind, self.noise and self.noise.name
+        stack, noun = self.stack(), "replicates" if "replicates" in kinds else "snapshots"
+        if self.snapshot is not None and self.snapshot in self.snapshots:
+            found = Repeats(stack, noun, list(self.snapshots).index(self.snapshot))
+        elif how := self.members.combined:
+            found = Repeats(stack, noun, multiple=len(stack) if how == "sum" else 1)
+        else:
+            return Repeats.matching(self.network, stack, noun)
+        return found if found.describe(self.network) else None
 
     def at(self, snapshot: str) -> "Dataset":
         """One snapshot as the network to filter.

@@ -21,11 +21,14 @@ from netwf_core._util.matrices import (
     frozen,
     is_symmetric,
     mean_and_variance,
+    mirrored,
     strips,
 )
 from netwf_core.errors import InputError, some
+from netwf_core.model.counts import event_size
 
 _FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9
+_FEWEST_MULTIPLES = 10
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -128,15 +131,21 @@ class Network:
             above = np.arange(len(self.rows)) > np.arange(rows.start, rows.stop)[:, None]
             # A gap compares as false.
             sent, returned = above & (np.abs(there) > 0), above & (np.abs(back) > 0)
-            either += np.count_nonzero(sent | returned)
-            both += np.count_nonzero(sent & returned)
-            equal += np.count_nonzero(sent & (there == back))
+            either += int((sent | returned).sum())
+            both += int((sent & returned).sum())
+            equal += int((sent & (there == back)).sum())
         if equal <= _NEARLY_ALL * both:
             return False
         sizes = np.abs(self.weights[np.abs(self.weights) > 0])
         if (sizes == np.median(sizes)).mean() <= _NEARLY_ALL:
             return True
         return equal >= _FEWEST_BINARY_COPIES and equal > _NEARLY_ALL * either
+
+    @cached_property
+    def event_size(self) -> float | None:
+        """The number of which all edges are whole multiples, if too many are for chance."""
+        edges = self.weights[self.pairs() & (np.abs(self.weights) > 0)]
+        return event_size(edges) if len(edges) >= _FEWEST_MULTIPLES else None
 
     @property
     def has_self_links(self) -> bool:
@@ -189,6 +198,20 @@ class Network:
     def with_weights(self, weights: Any) -> "Network":
         """The same nodes and kind, with other weights."""
         return Network(weights, self.rows, self.columns, self.directed, self.bipartite)
+
+    def once_a_measurement(self, draws: Array) -> Array:
+        """The same draw in two cells that hold one measurement, since they share its noise."""
+        if self.has_copied_directions:
+            return np.where(self.weights == self.weights.T, mirrored(draws), draws)
+        return mirrored(draws) if self.symmetric else draws
+
+    def remeasured(self, draws: Array) -> "Network":
+        """The network with a random draw in place of each measurement, and the same gaps."""
+        gaps = np.isnan(self.weights)
+        return self.with_weights(np.where(gaps, np.nan, self.once_a_measurement(draws)))
+
+    def pair_name(self, pair: tuple[int, int]) -> str:
+        return f"{self.rows[pair[0]]} {'→' if self.directed else '–'} {self.columns[pair[1]]}"
 
     def aligned_to(self, other: "Network", absent: float = np.nan) -> Array:
         """These weights in the order of `other`'s labels, `absent` where a label is missing."""

@@ -7,8 +7,9 @@ from typing import Any
 
 from netwf_core._util.matrices import Array
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.fit import Fit
 from netwf_core.model.network import Network
-from netwf_core.model.noise import Naive, NoiseModel, Replicates
+from netwf_core.model.noise import NoiseModel
 from netwf_core.model.noise.adjustments import Inflated, Rescaled
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.noise.covariance import Covariance
@@ -24,15 +25,14 @@ class Problem:
     noise: NoiseModel
     settings: Settings
     groups: Mapping[str, str] = field(default_factory=dict)
+    snapshot: str | None = None
 
     @classmethod
     def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
         settings = settings or dataset.settings
+        dataset = dataset.averaged() if settings.filters_mean else dataset
         noise = noise_model(settings.noise, dataset)
-        by_name = isinstance(settings.noise, str)
-        of_mean = by_name and isinstance(noise, Replicates)
-        network = dataset.snapshot_mean() if of_mean else dataset.network
-        return cls(network, noise, settings, dataset.groups)
+        return cls(dataset.network, noise, settings, dataset.groups, dataset.snapshot)
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -41,6 +41,14 @@ class Problem:
     @property
     def epsilon(self) -> float:
         return self.settings.epsilon_for(self.network.moments[1])
+
+    @property
+    def used_settings(self) -> Settings:
+        """The settings with nothing left to a name or a default, so that they repeat a result."""
+        asked = self.settings
+        return replace(
+            asked, noise=self.noise, epsilon=self.epsilon, snapshot_mean=asked.filters_mean
+        )
 
     @property
     def tolerance(self) -> float:
@@ -63,9 +71,11 @@ class Problem:
         return LogLike.of(self.network.weights) if self.settings.log_scale else Scale()
 
     @property
-    def seen(self) -> "Problem":
+    def transformed(self) -> "Problem":
         """What a method is given: this problem on `scale`, with the extra variance in its noise."""
         return self._adjusted if self.settings.log_scale or self.settings.extra_variance else self
+
+    seen = transformed  # Its released name.
 
     @cached_property
     def _adjusted(self) -> "Problem":
@@ -77,7 +87,7 @@ class Problem:
         ratio = network.moments[1] / (self.network.moments[1] or 1)
         settings = replace(settings, epsilon=self.epsilon * ratio)
         noise: NoiseModel = Rescaled(self.full_noise, self.network, self.scale)
-        if isinstance(self.noise, Naive):
+        if self.noise.family == "guess":
             extra = self.settings.extra_variance * ratio
             noise = Inflated(self.noise, extra) if extra else self.noise
         return replace(self, network=network, noise=noise, settings=settings)
@@ -93,10 +103,12 @@ class Estimate:
     Attributes:
         standard_errors: One for each weight, if the method gets them along the way.
         fit: What the method needs to account for a weight later.
+        noise: The noise that the method used, if it did not take the problem's.
     """
 
     weights: Array
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     standard_errors: Array | None = None
-    fit: Any = None
+    fit: Fit | None = None
+    noise: NoiseModel | None = None

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
+from netwf_core.model.fit import Fit
 from netwf_core.model.network import Network
+from netwf_core.model.noise import NoiseModel
 from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
 
@@ -19,14 +21,15 @@ class Result:
 
     Attributes:
         network: The filtered network, with no gaps.
-        problem: What was filtered: the raw network and its noise model. Its `seen` is what
-            the method was given, which `diagnostics`, `fit` and `own_errors` describe.
-        settings: The settings used, with ε as a number.
+        problem: What was filtered: the raw network and its noise model. Its `transformed` is
+            what the method was given, which `diagnostics`, `fit` and `own_errors` describe.
+        settings: The settings used, with ε as a number. They repeat the result on its dataset.
         diagnostics: The method's own figures, such as the solver and its iterations.
         notes: What a reader of the result should know.
         fit: What the method needs to account for a weight.
         own_errors: Standard errors that the method got along the way. For any method, and in
             the units of the weights, call `netwf_core.uncertainty.standard_errors`.
+        own_noise: The noise that the method found in the data, if it did not take the problem's.
     """
 
     method: str
@@ -35,8 +38,9 @@ class Result:
     settings: Settings
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    fit: Any = None
+    fit: Fit | None = None
     own_errors: Array | None = None
+    own_noise: NoiseModel | None = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: {self.network!r}>"
@@ -48,6 +52,20 @@ class Result:
     @property
     def raw(self) -> Network:
         return self.problem.network
+
+    @property
+    def noise(self) -> NoiseModel:
+        """The noise that the method really used."""
+        return self.own_noise or self.problem.full_noise
+
+    @property
+    def noise_name(self) -> str:
+        return (self.own_noise or self.problem.noise).name
+
+    @property
+    def variances(self) -> Array:
+        """Each raw weight's variance under `noise`; NaN where it is not known."""
+        return self.noise.variances(self.raw)
 
     def to_frame(self) -> pd.DataFrame:
         """The filtered weights as a labelled matrix."""
@@ -69,7 +87,7 @@ def edge_table(results: list[Result]) -> pd.DataFrame:
             "source": pd.Categorical.from_codes(sources, list(raw.rows)),
             "target": pd.Categorical.from_codes(targets, list(raw.columns)),
             "raw": raw.weights[pairs],
-            "variance": problem.noise.variances(raw)[pairs],
+            "variance": results[0].variances[pairs],
             **{result.method: result.weights[pairs] for result in results},
         }
     )

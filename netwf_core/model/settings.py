@@ -35,6 +35,7 @@ class Settings:
     log_scale: bool = False
     keep_zeros: bool = False
     extra_variance: float = 0.0
+    snapshot_mean: bool = False
 
     def __post_init__(self) -> None:
         if self.epsilon is not None and not (_is_real(self.epsilon) and 0 <= self.epsilon < np.inf):
@@ -54,12 +55,17 @@ class Settings:
             raise InputError(
                 f"max_iterations must be a whole number from 1 up, not {self.max_iterations!r}."
             )
-        for name in ("nonnegative", "self_links", "log_scale", "keep_zeros"):
+        for name in ("nonnegative", "self_links", "log_scale", "keep_zeros", "snapshot_mean"):
             check_flag(name, getattr(self, name))
 
     def overridden(self, **changes: Any) -> "Settings":
         """These settings, with every change that is not None."""
         return replace(self, **{key: value for key, value in changes.items() if value is not None})
+
+    @property
+    def filters_mean(self) -> bool:
+        """Whether the mean of the snapshots is filtered. The name "replicates" asks for that."""
+        return self.snapshot_mean or (isinstance(self.noise, str) and self.noise == "replicates")
 
     def epsilon_for(self, weight_variance: float) -> float:
         return RELATIVE_EPSILON * weight_variance if self.epsilon is None else float(self.epsilon)

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core.analysis import nodes
-from netwf_core.analysis.account import ACCOUNTS, account
+from netwf_core.analysis.account import account
 from netwf_core.analysis.changes import largest_changes
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
@@ -23,7 +23,7 @@ from pages.parts.state import Workspace
 def _pair(space: Workspace, comparison: Comparison) -> None:
     raw = comparison.raw
     row, column = pair = space.pair or selection.landmark(space) or _most_changed(comparison)
-    methods = [method for method in comparison.results if method in ACCOUNTS]
+    methods = [method for method, result in comparison.results.items() if result.fit]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first, second = ("Source", "Target") if raw.directed else ("Node", "Partner")
         node_picker(first, raw.rows, row, lambda picked: space.select((picked, column)))

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -10,6 +8,11 @@ from netwf_core.examples.sandbox import Recipe, simulate
 
 EVEN = simulate(Recipe("blocks", 100))
 COUNTS = simulate(Recipe("blocks", 100, "counts", 0.5))
+
+
+def in_bursts(network, size, seed=0):
+    """Each event becomes `size` on average, so the variance is `size` + 1 times the mean."""
+    return network.remeasured(np.random.default_rng(seed).poisson(size * network.weights))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +71,9 @@ def test_counts_are_called_overdispersed_only_if_they_are():
     plain = suggest_noise(COUNTS)
     assert plain.dispersion == pytest.approx(1, abs=0.2)
     assert "overdispersed" not in plain.reason
-    bursts = suggest_noise(Dataset(COUNTS.network.with_weights(4 * COUNTS.network.weights)))
+    in_fours = suggest_noise(Dataset(COUNTS.network.with_weights(4 * COUNTS.network.weights)))
+    assert in_fours.dispersion == pytest.approx(plain.dispersion)
+    bursts = suggest_noise(Dataset(in_bursts(COUNTS.network, 3)))
     assert bursts.dispersion == pytest.approx(4, rel=0.2)
     assert bursts.overdispersed
     assert "overdispersed" in bursts.reason
@@ -76,9 +81,9 @@ def test_counts_are_called_overdispersed_only_if_they_are():
 
 def test_snapshots_measure_overdispersion_directly():
     series = with_snapshots(COUNTS, 4)
-    tripled = {name: n.with_weights(3 * n.weights) for name, n in series.snapshots.items()}
-    total = replace(series, network=series.network.with_weights(3 * series.stack().sum(0)))
-    found = suggest_noise(Dataset(total.network, snapshots=tripled))
+    bursty = {name: in_bursts(each, 2, int(name)) for name, each in series.snapshots.items()}
+    total = series.network.with_weights(sum(each.weights for each in bursty.values()))
+    found = suggest_noise(Dataset(total, snapshots=bursty))
     assert found.dispersion == pytest.approx(3, rel=0.05)
     assert "between snapshots" in found.reason
 

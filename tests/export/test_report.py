@@ -8,8 +8,7 @@ import pytest
 from netwf_core import denoise, read
 from netwf_core.evaluation.verdict import HARMS, Verdict
 from netwf_core.export import Export, to_bytes, write
-from netwf_core.export.methods_text import CREDITS, methods_paragraph
-from netwf_core.methods import METHODS
+from netwf_core.export.methods_text import methods_paragraph
 from netwf_core.methods.comparison import compare
 from netwf_core.model.settings import Settings
 from tests.export.cases import comparison
@@ -41,7 +40,6 @@ def test_only_the_methods_used_are_cited():
     assert [reference[:6] for reference in references] == ["Gavish"]
     assert "singular values [1]" in paragraph
     assert "Wiener" not in paragraph
-    assert set(CREDITS) == set(METHODS)
 
 
 def test_a_ranking_alone_gets_a_report():

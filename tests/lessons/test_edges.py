@@ -3,7 +3,7 @@ import pytest
 
 from netwf_core import Dataset
 from netwf_core.lessons.edges import LABELS, SPREAD, EdgePair, three_groups
-from netwf_core.methods.wiener.filter import wiener_system
+from netwf_core.methods.wiener.assembly import wiener_system
 from netwf_core.model.problem import Problem
 
 

@@ -6,7 +6,7 @@ from netwf_core import NetWFError, denoise
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import METHODS, with_weights
 from netwf_core.methods.uncertainty import standard_errors
-from netwf_core.methods.wiener.filter import wiener_system
+from netwf_core.methods.wiener.assembly import wiener_system
 from netwf_core.methods.wiener.posterior import posterior_variances
 from netwf_core.model.problem import Problem
 from tests import cases

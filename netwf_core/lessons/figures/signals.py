@@ -72,13 +72,15 @@ def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
 def shuffled_charts(experiment: Experiment, share: float) -> tuple[Chart, Chart]:
     trial = experiment.trials[share]
     titles = titles_for(trial, **{CLASSICAL: "Image filter"})
-    seen = reordered(trial.estimates[RAW], shuffled_order(share))
+    observed = reordered(trial.estimates[RAW], shuffled_order(share))
     image, netwf = (experiment.ratios(name) for name in (CLASSICAL, "netwf"))
     reading = (
         f"Shuffling takes the image filter from {image[0]:.2f} to {image[-1]:.2f}, "
         f"and NetWF from {netwf[0]:.2f} to {netwf[-1]:.2f}."
     )
-    panels = matrices(trial, titles | {RAW: "Raw, as shuffled"}, errors_left(trial, titles), seen)
+    panels = matrices(
+        trial, titles | {RAW: "Raw, as shuffled"}, errors_left(trial, titles), observed
+    )
     # Saturating at the true weight of 1 would hide half the noise within the communities.
     panels.figure.update_coloraxes(cmin=-1.5, cmax=1.5)
     return panels, error_curves(experiment, share, titles, reading)

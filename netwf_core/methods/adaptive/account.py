@@ -8,14 +8,16 @@ import numpy as np
 from scipy.special import exprel
 
 from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress
+from netwf_core.model.fit import OWN, Fit, Pair, Parts
+from netwf_core.model.network import Network
 
 BASELINE = "Baseline"
 CALIBRATION = "Calibration"
-OWN = "Own measurement"
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class AdaptiveFit(Fit):
     """What the filter learnt. The matrices are shaped like the weights, in low precision.
 
     Attributes:
@@ -36,13 +38,16 @@ class Fit:
     def prediction(self, at: tuple[int, int] | slice = slice(None)) -> Array:
         return self.offset + self.unit * self.means[at].astype(float)
 
+    def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
+        return dict(explain(self, *pair).parts), None
+
     def estimate(self, at: tuple[int, int] | slice = slice(None)) -> Array:
         gains = self.gains[at].astype(float)
         return (1 - gains) * self.prediction(at) + gains * np.nan_to_num(self.raw[at])
 
 
 @dataclass(frozen=True)
-class Account:
+class Explanation:
     """One pair's estimate, taken apart.
 
     Attributes:
@@ -59,7 +64,7 @@ class Account:
     estimate: float
 
 
-def explain(fit: Fit, row: int, column: int) -> Account:
+def explain(fit: AdaptiveFit, row: int, column: int) -> Explanation:
     """The account of the pair at these positions in the weight matrix.
 
     Predictors that multiply share the distance from the baseline in proportion to their
@@ -76,4 +81,4 @@ def explain(fit: Fit, row: int, column: int) -> Account:
     parts |= {name: rate * float(effect[at]) for name, effect in fit.effects.items()}
     parts[CALIBRATION] = prediction - sum(parts.values())
     parts[OWN] = estimate - prediction
-    return Account(parts, prediction, float(fit.gains[at]), estimate)
+    return Explanation(parts, prediction, float(fit.gains[at]), estimate)

@@ -4,13 +4,14 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.methods.adaptive.account import Fit
+from netwf_core.methods.adaptive.account import AdaptiveFit
 from netwf_core.methods.adaptive.gaps import extra_variances
 from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
 from netwf_core.methods.adaptive.notes import describe
 from netwf_core.methods.adaptive.predictors import predictors, unevenness
 from netwf_core.methods.adaptive.regression import Prediction, predict
 from netwf_core.methods.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
+from netwf_core.model.noise import Counts, Homogeneous, NoiseModel
 from netwf_core.model.problem import Estimate, Problem
 
 FEWEST_PAIRS = 20
@@ -26,13 +27,15 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     if not _enough(network.weights[between_nodes(network) & network.pairs()]):
         return _unfiltered(problem)
     data = Measurements.of(network, problem.noise)
-    values, noise, known = map(data.listed, (data.values, data.variances, data.seen))
+    values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
     found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
     prediction = predict(found, values, noise, known, data.multiplicative)
-    in_doubt, spreads = 0.0, SPREADS
+    unresolved, spreads = 0.0, SPREADS
+    used: NoiseModel | None = Counts() if data.naive else None
     if data.noise == "unknown":
-        level, in_doubt = guess_noise(values[known], prediction.means[known])
+        level, unresolved = guess_noise(values[known], prediction.means[known])
         noise += level
+        used = Homogeneous(float(noise[known].mean()) * data.unit**2)
         # Noise of unknown kind may have heavy tails too, so outliers are not taken for signal.
         spreads = 1
     traits = [unevenness(data)] if data.multiplicative else []
@@ -40,7 +43,7 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     shrinkage = shrink(values, variances, known, prediction, traits, part(progress, 4, 5), spreads)
     notes = describe(data, values, noise, known, prediction, shrinkage)
     _settle_self_links(data, values, variances, prediction, shrinkage)
-    fit = Fit(
+    fit = AdaptiveFit(
         network.weights,
         data.as_matrix(shrinkage.gains),
         data.as_matrix(prediction.means),
@@ -50,15 +53,15 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
         data.offset,
         data.unit,
     )
-    squared_errors = shrinkage.variances + in_doubt * shrinkage.gains**2
+    squared_errors = shrinkage.variances + unresolved * shrinkage.gains**2
     squared_errors += extra_variances(data, prediction, known)
     errors = data.unit * data.as_matrix(np.sqrt(squared_errors)).astype(float)
     diagnostics = {
         "noise": data.noise,
         "multiplicative": data.multiplicative,
-        "doubt": shrinkage.doubt,
+        "pooling": shrinkage.pooling,
     }
-    return Estimate(fit.estimate(), diagnostics, notes, errors, fit)
+    return Estimate(fit.estimate(), diagnostics, notes, errors, fit, used)
 
 
 def _enough(weights: Array) -> bool:
@@ -68,7 +71,9 @@ def _enough(weights: Array) -> bool:
 def _unfiltered(problem: Problem) -> Estimate:
     network = problem.network
     gains = (~np.isnan(network.weights)).astype(np.float32)
-    fit = Fit(network.weights, gains, np.zeros_like(gains), 0.0, {}, offset=network.moments[0])
+    fit = AdaptiveFit(
+        network.weights, gains, np.zeros_like(gains), 0.0, {}, offset=network.moments[0]
+    )
     note = (
         f"Learning takes {FEWEST_PAIRS} measured pairs whose weights are not all equal, so the "
         "weights were kept, and any gaps got their mean."
@@ -87,7 +92,7 @@ def _settle_self_links(
 
     If they are few or all equal, as in a network that has none, they stay as measured.
     """
-    at = np.flatnonzero(data.listed(~np.isnan(data.network.weights) & ~data.seen))
+    at = np.flatnonzero(data.listed(~np.isnan(data.network.weights) & ~data.observed))
     values, means, counts = values[at], prediction.means[at], noise is None
     noise = None if noise is None else noise[at]
     if not _enough(values):

@@ -15,13 +15,13 @@ def untested_share(data: Measurements, known: Mask) -> Array:
     It is near 1 for a node that was never measured, and between two array genes of a screen that
     only crossed queries with arrays. Gaps that fall at random have about 0.
     """
-    seen = data.seen
+    observed = data.observed
     untested = np.zeros(len(known), np.float32)
     gaps = np.flatnonzero(data.listed(np.isnan(data.network.weights)))
     if not len(gaps):
         return untested
     # One more than were measured, as a share, so that both sides of a bipartite network compare.
-    of_row, of_column = ((seen.sum(axis) + 1) / (seen.shape[axis] + 1) for axis in (1, 0))
+    of_row, of_column = ((observed.sum(axis) + 1) / (observed.shape[axis] + 1) for axis in (1, 0))
     of_row, of_column = of_row.astype(np.float32), of_column.astype(np.float32)
     familiar = np.ones(len(gaps), np.float32)
     for end in (np.minimum, np.maximum):

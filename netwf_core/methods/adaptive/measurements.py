@@ -8,17 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.model.counts import MOST_EVENTS, event_size
+from netwf_core.model.counts import MOST_EVENTS
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import COUNTS, infer
 from netwf_core.model.network import Network
 from netwf_core.model.noise import (
-    Correlated,
-    Counts,
-    FullCovariance,
-    Homogenized,
-    Naive,
     NoiseModel,
 )
-from netwf_core.model.noise.adjustments import Inflated, Rescaled
+from netwf_core.model.noise.base import mean_known
 
 Noise = Literal["counts", "stated", "unknown"]
 
@@ -47,13 +44,14 @@ class Measurements:
 
     @classmethod
     def of(cls, network: Network, model: NoiseModel) -> "Measurements":
-        seen = between_nodes(network)
-        weights = network.weights[seen]
-        noise, variances = _read_noise(network, model, weights)
-        multiplicative = noise == "counts" or _nonnegative(weights, variances[seen])
+        observed = between_nodes(network)
+        weights = network.weights[observed]
+        noise, variances = _read_noise(network, model)
+        multiplicative = noise == "counts" or _nonnegative(weights, variances[observed])
         offset = 0.0 if multiplicative else float(weights.mean())
         if noise == "counts":
-            unit = event_size(weights) or float(np.clip(1, *weights.max() / _EVENT_RANGE))
+            size = model.event_size_in(network) or network.event_size or 1.0
+            unit = float(np.clip(size, *weights.max() / _EVENT_RANGE))
         else:
             unit = float(weights.mean() if multiplicative else weights.std())
         values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
@@ -62,14 +60,14 @@ class Measurements:
 
     @property
     def naive(self) -> bool:
-        return isinstance(_origin(self.model), Naive)
+        return self.model.origin.family == "guess"
 
     @property
     def correlated(self) -> bool:
-        return isinstance(_origin(self.model), Correlated | FullCovariance)
+        return self.model.origin.correlated
 
     @cached_property
-    def seen(self) -> Mask:
+    def observed(self) -> Mask:
         return between_nodes(self.network)
 
     @cached_property
@@ -92,34 +90,23 @@ class Measurements:
 
 def between_nodes(network: Network) -> Mask:
     """The measured cells but for self-links, which often follow rules of their own."""
-    seen = ~np.isnan(network.weights)
+    observed = ~np.isnan(network.weights)
     if not network.bipartite:
-        np.fill_diagonal(seen, False)
-    return seen
+        np.fill_diagonal(observed, False)
+    return observed
 
 
-def _origin(model: NoiseModel) -> NoiseModel:
-    return _origin(model.model) if isinstance(model, Homogenized | Inflated | Rescaled) else model
-
-
-def _read_noise(network: Network, model: NoiseModel, weights: Array) -> tuple[Noise, Array]:
+def _read_noise(network: Network, model: NoiseModel) -> tuple[Noise, Array]:
     """The kind of noise, and the variances that were stated, with their mean where none was."""
-    if isinstance(_origin(model), Naive):
-        # The naive variance is a guess, and far too large. Only what was added to it is known.
-        extra = model.extra if isinstance(model, Inflated) else 0.0
-        kind: Noise = "counts" if not extra and _look_like_counts(weights) else "unknown"
-        return kind, np.full(network.shape, extra)
     variances = model.variances(network)
-    if isinstance(model, Counts):
+    if model.origin.family == "guess":
+        # The naive variance is far too large. Only what was added to it is known.
+        extra = model.extra_variance
+        counted = not extra and infer(Dataset(network)).kind == COUNTS
+        return "counts" if counted else "unknown", np.full(network.shape, extra)
+    if model.family == "counts":
         return "counts", np.zeros_like(variances)
-    typical = np.nanmax(Homogenized(model).variances(network))
-    return "stated", np.where(np.isnan(variances), typical, variances)
-
-
-def _look_like_counts(weights: Array) -> bool:
-    """Counts scatter at least as widely as Poisson's law says. Ratings and binary links do not."""
-    size = event_size(weights)
-    return bool(size and weights.max() > size and weights.var() > 0.9 * size * weights.mean())
+    return "stated", np.where(np.isnan(variances), mean_known(variances), variances)
 
 
 def _nonnegative(weights: Array, variances: Array) -> bool:

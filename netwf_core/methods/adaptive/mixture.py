@@ -25,9 +25,9 @@ _MAX_ITERATIONS = 80
 _SLOPE_PENALTY = 5.0
 _NARROWNESS_PENALTY = 3.0
 """A spread far below the noise cannot be measured, and zero would claim a perfect prediction."""
-_HEED_PENALTY = 1.0
-_DOUBT_PENALTY = 10.0
-_DOUBT_PENALTY_PER_PAIR = 0.003
+_HINT_PENALTY = 1.0
+_POOLING_PENALTY = 10.0
+_POOLING_PENALTY_PER_PAIR = 0.003
 """Error bars stand unless many pairs speak against them."""
 
 
@@ -72,15 +72,15 @@ class Mixture:
         slopes: How the logarithm of every spread depends on the traits.
         sizes: The logarithm of each spread's variance, over the pair's scale.
         odds: The logarithm of each spread's share of the pairs, up to a constant.
-        heed: The logarithm of the multiple of the hints that is added to every spread.
-        doubt: How far stated variances are drawn toward `mean_noise`, from 0 to 1.
+        hint_weight: The logarithm of the multiple of the hints that is added to every spread.
+        pooling: How far stated variances are drawn toward `mean_noise`, from 0 to 1.
     """
 
     slopes: Array
     sizes: Array
     odds: Array
-    heed: float
-    doubt: float
+    hint_weight: float
+    pooling: float
     mean_noise: float
 
     @property
@@ -94,12 +94,12 @@ class Mixture:
 
     def spreads(self, pairs: Pairs) -> Array:
         logs = self.slopes @ pairs.traits + self.sizes[:, None]
-        return pairs.scale * np.exp(logs.clip(-16, 30)) + np.exp(self.heed) * pairs.hints
+        return pairs.scale * np.exp(logs.clip(-16, 30)) + np.exp(self.hint_weight) * pairs.hints
 
     def noise(self, pairs: Pairs) -> Array:
         if pairs.noise is None:
             return pairs.means
-        return pairs.noise + self.doubt * (self.mean_noise - pairs.noise)
+        return pairs.noise + self.pooling * (self.mean_noise - pairs.noise)
 
     def _totals(self, pairs: Pairs, spreads: Array) -> Array:
         return spreads + self.noise(pairs) + self.unresolved
@@ -121,7 +121,7 @@ class Mixture:
         return chances / total, top + np.log(total)
 
     def gradients(self, pairs: Pairs, spreads: Array) -> tuple[Array, Array | float]:
-        """Of each spread's log likelihood, by the spread's logarithm and by the doubt."""
+        """Of each spread's log likelihood, by the spread's logarithm and by the pooling."""
         if pairs.noise is None:
             shapes, some = pairs.means**2 / spreads, pairs.values > 0
             slopes = np.log1p(pairs.means / shapes) + pairs.misses / (shapes + pairs.means)
@@ -145,7 +145,7 @@ def fit_mixture(pairs: Pairs, known: Mask, parts: int, progress: Progress) -> Mi
     weights *= total / weights.sum()
     mean_noise = 0.0 if pairs.noise is None else float(pairs.noise[known].mean())
     traits = len(some.traits)
-    doubt_penalty = _DOUBT_PENALTY + _DOUBT_PENALTY_PER_PAIR * total
+    pooling_penalty = _POOLING_PENALTY + _POOLING_PENALTY_PER_PAIR * total
 
     def unpacked(numbers: Array) -> Mixture:
         slopes, sizes, odds = np.split(numbers[:-2], [traits, traits + parts])
@@ -157,19 +157,19 @@ def fit_mixture(pairs: Pairs, known: Mask, parts: int, progress: Progress) -> Mi
         spreads = mixture.spreads(some)
         chances, likelihoods = mixture.memberships(some, spreads)
         chances *= weights
-        by_spread, by_doubt = (chances * each for each in mixture.gradients(some, spreads))
-        by_heed = by_spread * (np.exp(mixture.heed) * some.hints / spreads)
-        by_spread -= by_heed
+        by_spread, by_pooling = (chances * each for each in mixture.gradients(some, spreads))
+        by_hints = by_spread * (np.exp(mixture.hint_weight) * some.hints / spreads)
+        by_spread -= by_hints
         apart = sizes - sizes.mean()
         penalty = (_SLOPE_PENALTY * slopes @ slopes + apart @ apart + odds @ odds) / 2
-        penalty += doubt_penalty * mixture.doubt - _NARROWNESS_PENALTY * sizes.mean()
-        penalty += _HEED_PENALTY * mixture.heed
+        penalty += pooling_penalty * mixture.pooling - _NARROWNESS_PENALTY * sizes.mean()
+        penalty += _HINT_PENALTY * mixture.hint_weight
         gradient = np.r_[
             _SLOPE_PENALTY * slopes - some.traits @ by_spread.sum(0),
             apart - _NARROWNESS_PENALTY / parts - by_spread.sum(1),
             odds + total * softmax(odds) - chances.sum(1),
-            _HEED_PENALTY - by_heed.sum(),
-            doubt_penalty - by_doubt.sum(),
+            _HINT_PENALTY - by_hints.sum(),
+            pooling_penalty - by_pooling.sum(),
         ]
         return (penalty - likelihoods @ weights) / total, gradient / total
 

@@ -7,7 +7,7 @@ from netwf_core.methods.adaptive.measurements import Measurements
 from netwf_core.methods.adaptive.regression import Prediction
 from netwf_core.methods.adaptive.shrinkage import Shrinkage
 
-_NOTABLE_DOUBT = 0.05
+_NOTABLE_POOLING = 0.05
 _COPIES = (
     "Nearly every pair has the same weight both ways, so one direction was not taken as evidence "
     "for the other. If they are one measurement, read the network as undirected."
@@ -30,7 +30,7 @@ def describe(
         _of_predictors(prediction, known, explained),
         f"Each weight then went {gain:.0%} of the way from its prediction to its own "
         "measurement, on average.",
-        _of_noise(data, float(noise[known].mean()), float(squares.mean()), shrinkage.doubt),
+        _of_noise(data, float(noise[known].mean()), float(squares.mean()), shrinkage.pooling),
         _COPIES if data.network.has_copied_directions else "",
     )
     return tuple(filter(None, sentences))
@@ -50,7 +50,7 @@ def _of_predictors(prediction: Prediction, known: Mask, explained: float) -> str
     )
 
 
-def _of_noise(data: Measurements, level: float, scatter: float, doubt: float) -> str:
+def _of_noise(data: Measurements, level: float, scatter: float, pooling: float) -> str:
     if data.noise == "counts":
         each = "" if data.unit == 1 else f" of events that weigh {data.unit:.3g} each"
         if data.naive:
@@ -68,9 +68,9 @@ def _of_noise(data: Measurements, level: float, scatter: float, doubt: float) ->
             f"The stated noise variance is {level / max(scatter, level / 1e6):,.1f} times the "
             "weights' scatter around their predictions, so it is probably too large."
         )
-    if doubt > _NOTABLE_DOUBT:
+    if pooling > _NOTABLE_POOLING:
         return (
-            f"The error bars vary more than the errors do, so they were drawn {doubt:.0%} of the "
+            f"The error bars vary more than the errors do, so they were drawn {pooling:.0%} of the "
             "way to their mean, and some further scatter was treated as noise."
         )
     return "Correlations in the noise were not used." if data.correlated else ""

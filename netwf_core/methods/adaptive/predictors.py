@@ -47,19 +47,19 @@ def unevenness(data: Measurements) -> Array:
 
 def _other_means(data: Measurements, values: Array) -> list[Array]:
     """The mean of the other cells in each pair's row, and in its column."""
-    values, seen = values * data.seen, data.seen.astype(np.float32)
-    overall = values.sum() / seen.sum()
+    values, observed = values * data.observed, data.observed.astype(np.float32)
+    overall = values.sum() / observed.sum()
     return [
         data.listed(
             (values.sum(axis, keepdims=True) - values + overall)
-            / (seen.sum(axis, keepdims=True) - seen + 1)
+            / (observed.sum(axis, keepdims=True) - observed + 1)
         )
         for axis in (1, 0)
     ]
 
 
 def _log_means(data: Measurements, sizes: Array) -> list[Array]:
-    floor = 0.02 * sizes[data.seen].mean()
+    floor = 0.02 * sizes[data.observed].mean()
     return [np.log(means.clip(0) + floor) for means in _other_means(data, sizes)]
 
 
@@ -75,8 +75,8 @@ def _strengths(data: Measurements) -> list[Array]:
 
 
 def _reverse(data: Measurements) -> list[Array]:
-    mean = data.values[data.seen].mean()
-    back, known = data.listed(data.values.T), data.listed(data.seen.T)
+    mean = data.values[data.observed].mean()
+    back, known = data.listed(data.values.T), data.listed(data.observed.T)
     if data.multiplicative:
         back = np.log(back.clip(0) / mean + 0.1)
     return [back * known, known.astype(np.float32)]
@@ -87,18 +87,18 @@ def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progr
     count = _FOLDS if data.values.size < _LARGE else _FOLDS_IF_LARGE
     random = np.random.default_rng(0)
     folds = random.integers(count, size=len(data.cells), dtype=np.int8)
-    gaps = ~data.listed(data.seen)
+    gaps = ~data.listed(data.observed)
     found: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(len(folds), np.float32))
     for fold in range(count):
         wanted = np.flatnonzero(gaps | (folds == fold))
         cells, shares = data.cells[wanted], np.where(gaps[wanted], 1 / count, 1)
-        seen = data.seen.copy()
-        seen.put(cells, False)
+        observed = data.observed.copy()
+        observed.put(cells, False)
         if data.network.symmetric:
-            seen &= seen.T
+            observed &= observed.T
         elif data.network.has_copied_directions:
-            seen &= seen.T | ~data.seen.T
-        matrices = _from_seen(data, seen, groups, random, part(progress, fold, count))
+            observed &= observed.T | ~data.observed.T
+        matrices = _from_observed(data, observed, groups, random, part(progress, fold, count))
         for index, (name, matrix) in enumerate(matrices):
             found[name, index][wanted] += shares * matrix.take(cells)
     named = defaultdict(list)
@@ -107,17 +107,21 @@ def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progr
     return named
 
 
-def _from_seen(
-    data: Measurements, seen: Mask, groups: Mapping[str, str], random: Generator, progress: Progress
+def _from_observed(
+    data: Measurements,
+    observed: Mask,
+    groups: Mapping[str, str],
+    random: Generator,
+    progress: Progress,
 ) -> Iterator[tuple[str, Array]]:
-    """Predictions of every cell from the `seen` ones alone."""
-    values = data.values * seen
+    """Predictions of every cell from the `observed` ones alone."""
+    values = data.values * observed
     scale: Array | float = 1.0
     if data.multiplicative:
         # Square roots tame heavy tails, and what strengths explain is taken out.
         values = np.sqrt(values.clip(0))
-        scale = np.sqrt(_expected(values, seen))
-        excess = seen * (values / scale - scale)
+        scale = np.sqrt(_expected(values, observed))
+        excess = observed * (values / scale - scale)
     else:
         excess = values
 
@@ -125,7 +129,7 @@ def _from_seen(
         return np.log((1 + smoothed / scale).clip(0) + 0.3) if data.multiplicative else smoothed
 
     # Each pass finds similar nodes from the last one's cleaner result.
-    precisions, profiles = _precisions(data, excess, seen), excess
+    precisions, profiles = _precisions(data, excess, observed), excess
     trust = precisions / max(float(precisions.max()), 1e-20)
     for index, (sharpness, signal) in enumerate(_PASSES):
         progress(index / len(_PASSES))
@@ -138,28 +142,28 @@ def _from_seen(
     if not data.network.bipartite:
         yield NEIGHBOURS, _shared_neighbours(values + values.T, data.multiplicative)
     if groups:
-        yield GROUPS, predictor(_group_means(data, excess, seen, groups))
+        yield GROUPS, predictor(_group_means(data, excess, observed, groups))
 
 
-def _expected(sizes: Array, seen: Mask) -> Array:
+def _expected(sizes: Array, observed: Mask) -> Array:
     """Each cell's size if only the strengths of its two nodes mattered."""
-    mean = float(sizes.sum()) / max(int(np.count_nonzero(seen)), 1) + 1e-9
+    mean = float(sizes.sum()) / max(int(np.count_nonzero(observed)), 1) + 1e-9
     rows, columns = (
-        (sizes.sum(axis) + mean) / (seen.sum(axis, dtype=np.float32) + 1) + 0.02 * mean
+        (sizes.sum(axis) + mean) / (observed.sum(axis, dtype=np.float32) + 1) + 0.02 * mean
         for axis in (1, 0)
     )
     return np.outer(rows, columns / mean)
 
 
-def _precisions(data: Measurements, values: Array, seen: Mask) -> Array:
+def _precisions(data: Measurements, values: Array, observed: Mask) -> Array:
     """The variance of the values over each cell's noise, and zero where it is hidden."""
     if data.multiplicative:
-        return seen * np.float32(0.4)
-    count = max(int(np.count_nonzero(seen)), 1)
+        return observed * np.float32(0.4)
+    count = max(int(np.count_nonzero(observed)), 1)
     variance = float(np.vdot(values, values)) / count + 1e-12
-    typical = float(np.vdot(data.variances, seen)) / count
+    typical = float(np.vdot(data.variances, observed)) / count
     # Error bars are evened out, since they are estimates too, and no smoother explains everything.
-    return seen / ((0.25 * data.variances + 0.75 * typical) / variance + 0.15)
+    return observed / ((0.25 * data.variances + 0.75 * typical) / variance + 0.15)
 
 
 def _kernels(
@@ -185,7 +189,9 @@ def _shared_neighbours(links: Array, multiplicative: bool) -> Array:
     return np.log(steps @ steps.T + 0.2)
 
 
-def _group_means(data: Measurements, values: Array, seen: Mask, groups: Mapping[str, str]) -> Array:
+def _group_means(
+    data: Measurements, values: Array, observed: Mask, groups: Mapping[str, str]
+) -> Array:
     """The mean between each cell's two groups, drawn toward zero where it rests on few cells."""
     rows, columns = (
         pd.factorize(np.array([groups.get(label, "") for label in labels]))[0]
@@ -195,5 +201,5 @@ def _group_means(data: Measurements, values: Array, seen: Mask, groups: Mapping[
         scipy.sparse.eye_array(codes.max() + 1, dtype=np.float32, format="csr")[codes]
         for codes in (rows, columns)
     )
-    means = (left.T @ values @ right) / (left.T @ seen @ right + 5)
+    means = (left.T @ values @ right) / (left.T @ observed @ right + 5)
     return means[np.ix_(rows, columns)]

@@ -23,12 +23,12 @@ class Shrinkage:
     Attributes:
         gains: The share of the way from the prediction to the measurement; 0 in the gaps.
         variances: The expected squared error of the estimate.
-        doubt: How far the stated variances were drawn toward their mean, from 0 to 1.
+        pooling: How far the stated variances were drawn toward their mean, from 0 to 1.
     """
 
     gains: Array
     variances: Array
-    doubt: float
+    pooling: float
 
 
 def shrink(
@@ -55,13 +55,15 @@ def shrink(
     # The mixture was learnt from the many, so it is checked where a few carry most of the error.
     pulls = 1 - gains
     if noise is not None:
-        pulls *= _borne_out(pulls, pairs.misses, known * mixture.noise(pairs), known * variances)
-    pulls *= _boldness(known * (values if noise is None else noise), tracking)
+        pulls *= _stein_scaling(
+            pulls, pairs.misses, known * mixture.noise(pairs), known * variances
+        )
+    pulls *= _leverage_damping(known * (values if noise is None else noise), tracking)
     final = known * (1 - pulls) * (1 - _unstated_share(mixture, pairs, known))
 
     variances += ((final - gains) * pairs.misses) ** 2
     variances += (1 - final) ** 2 * typical * prediction.leverages
-    return Shrinkage(final, variances, mixture.doubt)
+    return Shrinkage(final, variances, mixture.pooling)
 
 
 def _pairs(
@@ -102,7 +104,7 @@ def _posterior(mixture: Mixture, pairs: Pairs, known: Mask) -> tuple[Array, Arra
     return gain.clip(0, 1), (chances * variances).sum(0).clip(0), scatter
 
 
-def _borne_out(pulls: Array, misses: Array, noise: Array, variances: Array) -> Array:
+def _stein_scaling(pulls: Array, misses: Array, noise: Array, variances: Array) -> Array:
     """How much of each pull toward the prediction Stein's unbiased risk estimate supports.
 
     Moves d lower the error most when scaled by Σ(noise − posterior variance) / Σd², which is 1 if
@@ -119,24 +121,24 @@ def _borne_out(pulls: Array, misses: Array, noise: Array, variances: Array) -> A
     return (support / (moves + 1e-30)).clip(0, 1)[bands]
 
 
-def _boldness(noise: Array, tracking: float) -> Array:
+def _leverage_damping(noise: Array, tracking: float) -> Array:
     """Near 1, but less for a pair so strong that it has much of all the noise, and no peers."""
     shares = noise * max(tracking, 0) ** 2 / (float(noise.sum()) + 1e-20)
     return 1 / (1 + (shares / _DOMINANT_SHARE) ** 2)
 
 
 def _unstated_share(mixture: Mixture, pairs: Pairs, known: Mask) -> float:
-    """The share of the spread to treat as noise, since doubtful error bars miss some.
+    """The share of the spread to treat as noise, since erratic error bars miss some.
 
     It never adds more than the stated noise: filtering with up to twice the true noise variance
     is no worse than not filtering.
     """
     spread = float(np.mean(pairs.misses[known] ** 2)) - mixture.mean_noise
-    return mixture.doubt * mixture.mean_noise / max(spread, mixture.mean_noise, 1e-20)
+    return mixture.pooling * mixture.mean_noise / max(spread, mixture.mean_noise, 1e-20)
 
 
 def guess_noise(values: Array, means: Array) -> tuple[float, float]:
-    """For values that came with no noise level: a variance to filter with, and one left in doubt.
+    """For values that came with no noise level: a variance to filter with, and one left unresolved.
 
     Even noise is at most the scatter of the best-predicted fifth of the pairs. Half of that does
     no harm unless the true noise is under a quarter of it. Where predictions explain nothing,

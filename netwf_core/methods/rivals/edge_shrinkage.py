@@ -7,7 +7,6 @@ from scipy.special import gammaln, softmax
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.model.noise import Counts
 from netwf_core.model.problem import Estimate, Problem
 from netwf_core.model.scales import LogLike
 
@@ -81,14 +80,15 @@ def edge_shrinkage(problem: Problem, progress: Progress = silent) -> Estimate:
     mean, variance = network.moments
     if variance == 0:
         return Estimate(np.full(network.shape, mean))
-    weights, noise = network.weights.ravel(), problem.covariance.variances.ravel()
+    size = problem.noise.event_size_in(network)
+    weights, noise = network.weights.ravel() / (size or 1), problem.covariance.variances.ravel()
     cells = np.flatnonzero(network.pairs(self_links=True).ravel() & ~np.isnan(weights))
     sample = np.random.default_rng(0).permutation(cells)[:_BATCH]
-    prior = _Prior.spanning(weights[cells], isinstance(problem.noise, Counts))
+    prior = _Prior.spanning(weights[cells], counts=size is not None)
     prior = prior.fitted(weights[sample], noise[sample], part(progress, 0, 2))
     means = np.empty(weights.size)
     for start in range(0, weights.size, _BATCH):
         progress((1 + start / weights.size) / 2)
         batch = slice(start, start + _BATCH)
         means[batch] = prior.posterior_means(weights[batch], noise[batch])
-    return Estimate(means.reshape(network.shape))
+    return Estimate((size or 1) * means.reshape(network.shape))

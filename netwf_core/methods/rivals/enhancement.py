@@ -4,7 +4,6 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import InputError
 from netwf_core.model.problem import Estimate, Problem
 
 _ALPHA = 0.9
@@ -17,11 +16,6 @@ def network_enhancement(problem: Problem, progress: Progress = silent) -> Estima
     It is defined for undirected weights from zero up; the notes say how others were made to fit.
     """
     network = problem.network
-    if network.bipartite:
-        raise InputError(
-            "Network Enhancement diffuses within one set of nodes, so it cannot filter a "
-            "bipartite network. Choose another method."
-        )
     weights = network.filled()
     weights = (weights + weights.T) / 2
     np.fill_diagonal(weights, 0)

@@ -45,17 +45,17 @@ def soft_impute(problem: Problem, progress: Progress = silent) -> Estimate:
 
 
 def complete(
-    weights: Array, seen: Mask, penalty: float, fit: Array, symmetric: bool
+    weights: Array, observed: Mask, penalty: float, fit: Array, symmetric: bool
 ) -> tuple[Array, int]:
-    """Fill the unseen cells from `fit` and lower each singular value by `penalty`, until stable."""
+    """Fill the other cells from `fit` and lower each singular value by `penalty`, until stable."""
     for _ in range(_MAX_STEPS):
         left, sizes, right = np.linalg.svd(
-            np.where(seen, weights, fit), full_matrices=False, hermitian=symmetric
+            np.where(observed, weights, fit), full_matrices=False, hermitian=symmetric
         )
         rank = int(np.count_nonzero(sizes > penalty))
         previous, fit = fit, (left[:, :rank] * (sizes[:rank] - penalty)) @ right[:rank]
         size = max(float(np.linalg.norm(fit)), _TOLERANCE * sizes[0])
-        if np.linalg.norm((fit - previous)[~seen]) <= _TOLERANCE * size:
+        if np.linalg.norm((fit - previous)[~observed]) <= _TOLERANCE * size:
             return fit, rank
     raise ConvergenceError(
         f"Soft-impute did not settle in {_MAX_STEPS:,} steps, which happens when few pairs are "

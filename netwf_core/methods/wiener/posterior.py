@@ -21,9 +21,9 @@ def posterior_variances(system: System) -> Array:
     noise = system.noise.variances + 1e-10 * system.signal.variance
     unknown = np.zeros(noise.shape)
     for _ in range(_ROUNDS):
-        # A cell that its own measurement already settles has less say in its modes' precision.
-        say = noise / (noise + unknown)
-        precision = (left.T @ (say / noise) @ right) / (left.T @ say @ right)
+        # A cell that its own measurement already settles counts less toward its modes' precision.
+        weight = noise / (noise + unknown)
+        precision = (left.T @ (weight / noise) @ right) / (left.T @ weight @ right)
         unresolved = 1 / (1 + spectrum * precision)
         own_share = left @ (1 - unresolved) @ right.T
         unknown = left @ (spectrum * unresolved) @ right.T / (1 - own_share).clip(1e-15)

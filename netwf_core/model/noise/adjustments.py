@@ -1,23 +1,85 @@
-"""Noise models made from another: with more variance, or on another scale."""
+"""Noise models made from another: simpler, with more variance, or on another scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import (
+    Array,
+)
+from netwf_core.errors import InputError
 from netwf_core.model.network import Network
-from netwf_core.model.noise import NoiseModel
+from netwf_core.model.noise.base import (
+    NoiseModel,
+    mean_known,
+)
 from netwf_core.model.noise.covariance import Covariance, Dense, Factored
+from netwf_core.model.noise.independent import PerEdge
 from netwf_core.model.scales import Scale
 
 
-@dataclass(frozen=True, eq=False)
-class Inflated(NoiseModel):
+@dataclass(frozen=True)
+class _Derived(NoiseModel):
+    model: NoiseModel
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, NoiseModel):
+            raise InputError(
+                f"{type(self).__name__} takes another noise model, such as PerEdge(variances)."
+            )
+
+    @property
+    def origin(self) -> NoiseModel:
+        return self.model.origin
+
+    def pinned(self, network: Network) -> Self:
+        return replace(self, model=self.model.pinned(network))
+
+
+class Homogenized(_Derived):
+    """Another model's mean variance on every cell, with no correlation."""
+
+    name, even = "homogenized", True
+    phrase = "independent, with the mean of the known variances on every pair"
+
+    def _stated(self, network: Network) -> float:
+        return mean_known(self.model.variances(network))
+
+    def scaled(self, factor: float) -> "Homogenized":
+        return Homogenized(self.model.scaled(factor))
+
+
+class Uncorrelated(_Derived):
+    """Another model's variances, with no correlation."""
+
+    name, phrase = PerEdge.name, PerEdge.phrase
+
+    def _stated(self, network: Network) -> Array:
+        return self.model.variances(network)
+
+    def scaled(self, factor: float) -> "Uncorrelated":
+        return Uncorrelated(self.model.scaled(factor))
+
+    def without(self, samples: Array, network: Network) -> NoiseModel | None:
+        model = self.model.without(samples, network)
+        return self if model is self.model else model and Uncorrelated(model)
+
+
+@dataclass(frozen=True)
+class Inflated(_Derived):
     """Another model, plus independent noise of one variance on every cell."""
 
     name = "inflated"
-    model: NoiseModel
     extra: float
+
+    @property
+    def extra_variance(self) -> float:
+        return self.extra
+
+    @property
+    def phrase(self) -> str:
+        return f"{self.model.phrase}, plus a variance of {self.extra:.4g}"
 
     def _stated(self, network: Network) -> Array:
         return self.model.variances(network) + self.extra
@@ -26,12 +88,11 @@ class Inflated(NoiseModel):
         return self.model.covariance(network).plus(self.extra)
 
 
-@dataclass(frozen=True, eq=False)
-class Rescaled(NoiseModel):
+@dataclass(frozen=True)
+class Rescaled(_Derived):
     """The noise that `model` gives to `raw`, carried over to `scale`. Correlations are kept."""
 
     name = "rescaled"
-    model: NoiseModel
     raw: Network
     scale: Scale
 

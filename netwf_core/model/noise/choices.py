@@ -22,6 +22,7 @@ from netwf_core.model.noise import (
     PerEdge,
     Replicates,
 )
+from netwf_core.model.noise.adjustments import Uncorrelated
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class NoiseChoice:
 
 def _own(dataset: Dataset) -> NoiseModel:
     return dataset.noise or Naive()
+
+
+def _per_edge(dataset: Dataset) -> NoiseModel:
+    own = _own(dataset)
+    return own if own.name == PerEdge.name else Uncorrelated(own)
 
 
 def _without_noise(dataset: Dataset) -> str:
@@ -71,7 +77,7 @@ NOISE_CHOICES = {
     "per-edge": NoiseChoice(
         "Per edge",
         "Each pair has its own variance, and errors are independent.",
-        lambda dataset: PerEdge(_own(dataset).variances(dataset.network)),
+        _per_edge,
         _without_noise,
     ),
     "correlated": NoiseChoice(

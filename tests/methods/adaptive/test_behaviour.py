@@ -71,7 +71,7 @@ def test_the_order_of_labelled_nodes_does_not_matter(dataset):
 @each_network
 def test_no_predictor_of_a_pair_sees_its_measurement(dataset):
     data = Measurements.of(dataset.network, dataset.noise)
-    pair = np.flatnonzero(data.listed(data.seen))[17]
+    pair = np.flatnonzero(data.listed(data.observed))[17]
     bump = np.zeros(len(data.cells), np.float32)
     bump[pair] = 5
     before, after = (
@@ -143,9 +143,9 @@ def test_error_bars_are_doubted_only_if_the_data_contradict_them():
     erratic = adaptive(
         dataset, stated * mirrored(np.random.default_rng(0).chisquare(2, (80, 80))) / 2
     )
-    assert erratic.diagnostics["doubt"] > 0.8
+    assert erratic.diagnostics["pooling"] > 0.8
     assert "vary more than the errors" in erratic.notes[-1]
-    assert adaptive(simulate(Recipe("blocks", 80, "uneven"))).diagnostics["doubt"] < 0.05
+    assert adaptive(simulate(Recipe("blocks", 80, "uneven"))).diagnostics["pooling"] < 0.05
     assert "probably too large" in adaptive(dataset, 10 * stated).notes[-1]
 
 

@@ -9,7 +9,7 @@ from netwf_core import denoise
 from netwf_core._util import memory
 from netwf_core._util.matrices import frozen
 from netwf_core.errors import ConvergenceError, InputError, TooLargeError
-from netwf_core.methods.running import _LEAN_METHODS, _WORKING_MATRICES
+from netwf_core.methods import DEFAULT_METHODS, GENERAL_MATRICES, METHODS
 from netwf_core.model.noise import Correlated
 from tests import cases, reference
 
@@ -118,9 +118,9 @@ def test_memory_is_a_fixed_number_of_weight_matrices(size, gaps):
     if gaps:
         np.fill_diagonal(weights, np.nan)
     variances = random.uniform(0.5, 2, weights.shape)
-    assert peak_in_matrices(weights) < _WORKING_MATRICES
-    assert peak_in_matrices(weights, noise=variances) < _WORKING_MATRICES
-    assert peak_in_matrices(weights, noise=variances, solver="cg") < _WORKING_MATRICES
+    assert peak_in_matrices(weights) < GENERAL_MATRICES
+    assert peak_in_matrices(weights, noise=variances) < GENERAL_MATRICES
+    assert peak_in_matrices(weights, noise=variances, solver="cg") < GENERAL_MATRICES
     assert peak_in_matrices(weights, noise=Correlated(random.normal(size=(4, size, size)))) < 40
 
 
@@ -133,10 +133,10 @@ def test_a_long_side_is_never_squared(noise, empty_rows):
     assert peak_in_matrices(weights.T, noise=noise) < 30
 
 
-@pytest.mark.parametrize("method", _LEAN_METHODS)
+@pytest.mark.parametrize("method", DEFAULT_METHODS)
 def test_the_guard_asks_for_what_the_worst_case_takes(method):
     random = np.random.default_rng(0)
     shape = (1000, 1000)  # in a smaller one, the adaptive fit's sample of fixed size sets the peak
     weights, variances = frozen(random.normal(size=shape)), frozen(random.random(shape))
     peak = peak_in_matrices(weights, method=method, noise=variances, tolerance=1e-5)
-    assert _LEAN_METHODS[method] / 2 < peak < _LEAN_METHODS[method]
+    assert METHODS[method].matrices / 2 < peak < METHODS[method].matrices

@@ -1,0 +1,173 @@
+"""Each question has one answer, whoever asks it and in whatever unit."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from benchmarks.verdicts import with_snapshots
+from netwf_core import Dataset, Network, denoise, load_example, read
+from netwf_core.analysis.changes import largest_changes
+from netwf_core.cli import build_parser, main
+from netwf_core.comparison import compare
+from netwf_core.evaluation.suggestion import suggest_noise
+from netwf_core.evaluation.verdict import HELPS, judge, judge_result
+from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.export import Export, to_bytes
+from netwf_core.export.methods_text import methods_paragraph
+from netwf_core.figures.style import colour_of
+from netwf_core.io.project import load_project
+from netwf_core.methods import METHODS, Method, with_weights
+from netwf_core.methods.comparison import deciding_settings
+from netwf_core.model.dataset import Members
+from netwf_core.model.inference import infer
+from netwf_core.model.noise.choices import NOISE_CHOICES
+from netwf_core.model.problem import Estimate
+from netwf_core.model.settings import Settings
+from netwf_core.noise import Counts, Replicates
+from tests.released.test_promises import FOLDER
+
+COUNTS = simulate(Recipe("blocks", 60, "counts", 0.5)).network
+EVEN = simulate(Recipe("blocks", 60, level=0.5))
+SERIES = with_snapshots(simulate(Recipe("blocks", 24, "counts", 0.5)), 4)
+
+
+@pytest.fixture
+def halving(monkeypatch):
+    def estimate(problem, progress):
+        return Estimate(problem.network.filled() / 2)
+
+    monkeypatch.setitem(METHODS, "halve", Method("Halving", "", estimate, reads=("epsilon",)))
+    return "halve"
+
+
+def scaled(network, unit):
+    return network.with_weights(unit * network.weights)
+
+
+def summed(series, unit):
+    snapshots = {name: scaled(each, unit) for name, each in series.snapshots.items()}
+    total = series.network.with_weights(unit * series.stack().sum(0))
+    return Dataset(total, snapshots=snapshots)
+
+
+IN_ANY_UNIT = {
+    "counts": lambda unit: (scaled(COUNTS, unit), None),
+    "said to be counts": lambda unit: (scaled(COUNTS, unit), Settings("counts")),
+    "measurements": lambda unit: (scaled(EVEN.network, unit), None),
+    "a sum of snapshots": lambda unit: (summed(SERIES, unit), None),
+}
+
+
+@pytest.mark.parametrize("case", IN_ANY_UNIT)
+def test_no_verdict_depends_on_the_unit(case):
+    methods = ["netwf", "os", "adaptive", "shrink"]
+    first, *others = (judge(*IN_ANY_UNIT[case](unit), methods) for unit in (1, 0.5, 1e-3, 37.3))
+    assert first["adaptive"].outcome == HELPS
+    for other in others:
+        for method in methods:
+            assert other[method].outcome == first[method].outcome
+            assert other[method].ratio == pytest.approx(first[method].ratio, abs=0.02)
+
+
+def blocks(low, high, draw):
+    groups = np.arange(80) // 20
+    truth = np.where(np.equal.outer(groups, groups), high, low)
+    return Network(truth).remeasured(draw(np.random.default_rng(0), truth))
+
+
+KINDS = {
+    "rare events": ("counts", blocks(0.05, 1, lambda r, t: r.poisson(t))),
+    "many events": ("counts", blocks(200, 900, lambda r, t: r.poisson(t))),
+    "bursts": ("counts", blocks(20, 90, lambda r, t: r.poisson(t * r.gamma(9, 1 / 9, t.shape)))),
+    "two decimals": ("unknown", blocks(0.3, 0.8, lambda r, t: r.normal(t, 0.07).clip(0).round(2))),
+    "rough decimals": ("unknown", blocks(0.5, 1, lambda r, t: r.normal(t, 0.4).clip(0).round(2))),
+    "ratings": ("unknown", blocks(2, 4, lambda r, t: r.normal(t, 0.5).clip(1, 5).round())),
+    "links": ("binary", blocks(0.05, 0.6, lambda r, t: r.random(t.shape) < t)),
+}
+
+
+@pytest.mark.parametrize("case", KINDS)
+@pytest.mark.parametrize("unit", [1, 0.37, 100])
+def test_the_filter_the_verdict_and_the_advice_take_the_data_for_the_same(case, unit):
+    kind, network = KINDS[case]
+    data = Dataset(scaled(network, unit))
+    assert infer(data).kind == kind
+    result = denoise(data, "adaptive")
+    assert (result.noise.name == "counts") == (kind == "counts")
+    assert (suggest_noise(data).source == "counts") == (kind == "counts")
+    assert ("count independent" in judge_result(denoise(data, "os")).assumption) == (
+        kind == "counts"
+    )
+
+
+def test_tables_show_the_noise_that_each_method_used():
+    comparison = compare(Dataset(COUNTS), None, ["adaptive", "netwf", "dyson"])
+    counted, pairs = Counts().variances(COUNTS), COUNTS.pairs(self_links=True)
+    table = pd.read_csv(io.BytesIO(to_bytes(Export(comparison))))
+    assert_allclose(table["variance"], counted[pairs])
+    assert_allclose(table["variance_netwf"], COUNTS.moments[1])
+    assert table["variance_dyson"].isna().all()
+    assert_allclose(comparison.results["adaptive"].to_edges()["variance"], counted[pairs])
+    changes = largest_changes(comparison, "adaptive", (0, 0))
+    assert_allclose(changes.table["Noise SD"] ** 2, [counted[pair] for pair in changes.pairs])
+    again = read(io.BytesIO(to_bytes(Export(comparison))))
+    assert_allclose(again.network.weights, comparison.results["adaptive"].weights)
+
+
+@pytest.mark.parametrize("noise", [None, 0.5, *NOISE_CHOICES])
+@pytest.mark.parametrize("method", ["netwf", "adaptive"])
+def test_a_results_settings_repeat_it_and_its_verdict(noise, method):
+    result = denoise(SERIES, method, noise, extra_variance=0.1)
+    again = compare(SERIES, result.settings, [method]).results[method]
+    assert_array_equal(again.weights, result.weights)
+    assert_array_equal(denoise(SERIES, method, **vars(result.settings)).weights, result.weights)
+    saved = load_project(to_bytes(Export.of(result), "project")).current()
+    assert_array_equal(denoise(saved, method).weights, result.weights)
+    if method == "netwf":
+        assert judge_result(again, SERIES) == judge_result(result, SERIES)
+
+
+def test_a_users_replicates_describe_the_selected_snapshot():
+    assert denoise(SERIES, noise=Replicates(SERIES.stack())).raw is SERIES.network
+    assert_allclose(denoise(SERIES, noise="replicates").raw.weights, SERIES.stack().mean(0))
+
+
+def test_a_result_is_judged_at_its_own_snapshot():
+    result = denoise(SERIES, snapshot="2")
+    assert judge_result(result, SERIES) == judge_result(result, SERIES.at("2"))
+
+
+def test_a_dataset_knows_its_members():
+    assert load_project(FOLDER / "month.netwf").dataset.members == Members("times", "sum")
+    assert load_example("mail").averaged().members == Members("times", "mean")
+    stale = replace(SERIES.averaged(), network=scaled(SERIES.network, 3))
+    assert stale.repeats() is None
+
+
+def test_the_command_and_the_library_share_the_defaults_and_the_preset(tmp_path):
+    file, out = tmp_path / "counts.csv", tmp_path / "out.csv"
+    sparse = simulate(Recipe("hubs", 30, "counts", 0.5)).network
+    sparse.with_weights(sparse.weights * ~np.eye(30, dtype=bool)).to_frame().to_csv(file)
+    for flags, preset in (([], None), (["--preset", "dashboard"], "dashboard")):
+        assert main(["denoise", str(file), "-o", str(out), "--matrix", *flags]) == 0
+        weights = denoise(read(file), preset=preset).weights
+        assert_allclose(read(out).network.weights, weights)
+        assert (weights < 0).any() == (preset is None)
+
+
+def test_a_method_that_is_added_in_one_line_is_found_everywhere(halving, tmp_path, capsys):
+    settings = Settings(epsilon=0.5, similarity="source-source")
+    assert deciding_settings(settings, halving) == Settings(epsilon=0.5)
+    assert main(["denoise", "--example=toy", f"--method={halving}", "-o", f"{tmp_path}/o.csv"]) == 0
+    table = pd.read_csv(tmp_path / "o.csv")
+    assert_allclose(table[halving], table["raw"] / 2)
+    with pytest.raises(SystemExit):
+        build_parser().parse_args(["denoise", "--help"])
+    assert halving in capsys.readouterr().out
+    assert "Halving" in methods_paragraph(Export.of(denoise(COUNTS, halving)))[0]
+    assert colour_of(halving) == METHODS[halving].colour
+    assert halving in with_weights(METHODS)
