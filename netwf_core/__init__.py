@@ -14,8 +14,18 @@ if TYPE_CHECKING:
     from netwf_core.model.dataset import Dataset
     from netwf_core.model.network import Network
     from netwf_core.model.result import Result
+    from netwf_core.model.settings import Settings
 
-__all__ = ["Dataset", "NetWFError", "Network", "Result", "denoise", "load_example", "read"]
+__all__ = [
+    "Dataset",
+    "NetWFError",
+    "Network",
+    "Result",
+    "Settings",
+    "denoise",
+    "load_example",
+    "read",
+]
 
 # Names load on first use, so that `netwf --help` does not wait for NumPy and pandas.
 _MODULES = {
@@ -23,6 +33,7 @@ _MODULES = {
     "NetWFError": "errors",
     "Network": "model.network",
     "Result": "model.result",
+    "Settings": "model.settings",
     "denoise": "api",
     "load_example": "examples",
     "read": "io",

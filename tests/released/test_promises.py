@@ -8,6 +8,7 @@ import argparse
 import inspect
 import json
 import pkgutil
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -72,3 +73,11 @@ def test_a_moved_module_is_the_same_module_under_its_former_path(name):
     former = import_module(f"netwf_core.{name}")
     assert former.__name__ != f"netwf_core.{name}"
     assert former is import_module(former.__name__)
+
+
+def test_every_name_on_the_public_page_exists():
+    page = (FOLDER.parents[2] / "docs" / "public.md").read_text(encoding="utf-8")
+    rows = [re.findall(r"`(.+?)`", line) for line in page.splitlines() if line.startswith("| `")]
+    assert rows
+    for module, *names in rows:
+        assert [name for name in names if not hasattr(import_module(module), name)] == []
