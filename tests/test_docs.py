@@ -28,7 +28,7 @@ def pages_with(language):
     )
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def sample_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     screen = simulate(Recipe(nodes=24, noise="uneven", level=0.5))
@@ -53,14 +53,14 @@ def sample_files(tmp_path, monkeypatch):
 
 
 @pages_with("python")
-def test_the_python_examples_run_in_order(page, capsys):
+def test_the_python_examples_run_in_order(page, sample_files, capsys):
     files = set(Path().iterdir())
     exec("\n".join(blocks(page, "python")), {})
     assert capsys.readouterr().out or set(Path().iterdir()) > files
 
 
 @pages_with("sh")
-def test_the_commands_run(page, capsys, request):
+def test_the_commands_run(page, sample_files, capsys, request):
     for line in "".join(blocks(page, "sh")).splitlines():
         words = [word for word in shlex.split(line, comments=True) if not re.match(r"\w+=", word)]
         if words[:2] == ["python", "-m"]:

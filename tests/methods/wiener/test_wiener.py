@@ -37,12 +37,14 @@ def test_relabelling_nodes_relabels_the_result(kind, method):
 
 @each_kind
 @each_method
-@pytest.mark.parametrize("unit", [1e-30, -3, 1e30])
-def test_changing_units_scales_the_result(kind, method, unit):
+def test_changing_units_scales_the_result(kind, method):
     for weights, variances in draws(kind):
-        for noise, scaled in [(None, None), (variances, unit**2 * variances)]:
+        for noise in (None, variances):
             expected = filtered(weights, noise, method)
-            assert_allclose(filtered(unit * weights, scaled, method) / unit, expected, atol=1e-8)
+            for unit in (1e-30, -3, 1e30):
+                scaled_noise = None if noise is None else unit**2 * noise
+                scaled = filtered(unit * weights, scaled_noise, method)
+                assert_allclose(scaled / unit, expected, atol=1e-8, err_msg=f"unit {unit}")
 
 
 @pytest.mark.parametrize("solver", ["auto", "direct", "cg"])

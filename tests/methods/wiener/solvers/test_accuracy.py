@@ -53,14 +53,18 @@ def test_the_default_is_within_its_promise(case):
     assert error(denoise(network, **options), exact) < 1e-4
 
 
+@pytest.fixture(scope="module")
+def by_the_papers_solver():
+    return denoise(WEIGHTS, noise=VARIANCES, solver="cg", tolerance=1e-11).weights
+
+
 @pytest.mark.parametrize("sure_way", [False, True])
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-6])
-def test_the_residual_bounds_the_error(monkeypatch, tolerance, sure_way):
-    exact = denoise(WEIGHTS, noise=VARIANCES, solver="cg", tolerance=1e-11).weights
+def test_the_residual_bounds_the_error(monkeypatch, by_the_papers_solver, tolerance, sure_way):
     if sure_way:
         monkeypatch.setattr(precision, "solve_by_correction", lambda system, noise: None)
     result = denoise(WEIGHTS, noise=VARIANCES, tolerance=tolerance)
-    assert error(result, exact) <= result.diagnostics["residual"] <= tolerance
+    assert error(result, by_the_papers_solver) <= result.diagnostics["residual"] <= tolerance
 
 
 def test_the_benchmarks_baseline_is_the_same_filter():

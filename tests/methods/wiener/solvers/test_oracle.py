@@ -8,6 +8,14 @@ from netwf_core.errors import InputError
 from netwf_core.methods.wiener.solvers import SOLVERS
 from tests import cases, reference
 
+VALUES = ("binary", "weighted", "signed")
+# Any two of a kind, a sort of values and a flaw meet in some network.
+NETWORKS = [
+    (kind, VALUES[(i + j) % len(VALUES)], flaw)
+    for i, kind in enumerate(cases.SHAPES)
+    for j, flaw in enumerate(["none", "gaps", "constant", "both"])
+]
+
 
 def similarities(kind, weights):
     """Each choice as the library takes it, and as the oracle does."""
@@ -20,9 +28,7 @@ def similarities(kind, weights):
     return choices
 
 
-@pytest.mark.parametrize("flaw", ["none", "gaps", "constant", "both"])
-@pytest.mark.parametrize("values", ["binary", "weighted", "signed"])
-@pytest.mark.parametrize("kind", cases.SHAPES)
+@pytest.mark.parametrize(("kind", "values", "flaw"), NETWORKS)
 def test_solvers_agree_with_the_oracle(kind, values, flaw):
     weights = cases.network(kind, values, flaw)
     signals = [
