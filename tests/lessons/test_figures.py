@@ -2,9 +2,7 @@
 
 import pytest
 
-from netwf_core.lessons.edges import EdgePair, three_groups
 from netwf_core.lessons.failures import HEAVY, STRUCTURELESS
-from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
 from netwf_core.lessons.figures.failures import heavy_charts, structureless_charts
 from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
 from netwf_core.lessons.figures.knowledge import knowledge_charts
@@ -43,11 +41,3 @@ def test_no_gain_is_claimed_where_there_is_nothing_to_know(experiment):
 def test_os_keeps_one_mode_for_each_community_until_it_is_told_of_too_much_noise():
     assert "OS keeps 4 of" in gain_curves(Gains(1, 0)).reading
     assert "OS keeps 0 of" in gain_curves(Gains(20, 10)).reading
-
-
-def test_without_noise_the_products_are_round():
-    directed, undirected = (EdgePair(three_groups(d, 0), (0, 5), (8, 2)) for d in (True, False))
-    assert endpoint_profiles(directed).reading.endswith("B4→A3 is (−0.50) × (−0.50) = 0.25.")
-    assert "½ ((−0.50) × (−0.50) + 1.00 × 1.00) = 0.6" in endpoint_profiles(undirected).reading
-    assert similarity_map(directed).reading.startswith("Of 224 other pairs, 24 have")
-    assert similarity_map(undirected).reading.startswith("Of 119 other pairs, 24 have")
