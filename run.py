@@ -56,6 +56,9 @@ def install(lists: "list[str]") -> None:
         make_environment()
     print("Installing packages into .venv. The first time, this takes a few minutes.", flush=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if not sys.dont_write_bytecode:
+        # Most modules are never imported, and Python compiles the others when they first are.
+        pip.append("--no-compile")
     if subprocess.call(pip + ["--requirement=" + name for name in lists], cwd=ROOT):
         sys.exit(
             "The packages did not install; pip's reason is above. Check the network connection "

@@ -1,6 +1,8 @@
 """Install NetWF as users do, from a wheel and from a git URL, and use it outside the checkout.
 
 The git URL gives the last commit. Needs Chromium on PATH, and the Enron data in NETWF_DATA.
+The dependencies are not installed again: those that NetWF declares, and no others, are linked
+from the environment that runs this.
 """
 
 import csv
@@ -10,14 +12,18 @@ import shutil
 import socket
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
+import venv
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import Distribution, distribution
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+from packaging.requirements import Requirement
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -33,19 +39,75 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         output_of(sys.executable, "-m", "build", "--wheel", "--outdir", scratch, ROOT)
-        output_of(sys.executable, "-m", "venv", scratch / "venv")
-        pip, netwf = scratch / "venv/bin/pip", scratch / "venv/bin/netwf"
         (wheel,) = scratch.glob("*.whl")
+        checked = None
         for source in (wheel, f"git+{ROOT.as_uri()}"):
             print(f"Installing {source}", flush=True)
-            output_of(pip, "install", "--no-compile", source)
+            environment = Path(tempfile.mkdtemp(dir=scratch))
+            installed = install(source, environment)
+            if contents(installed) == checked:
+                print("It gives the same files.", flush=True)
+                continue
+            link_dependencies(installed, environment)
             os.chdir(users_folder(scratch))
-            check_commands(netwf)
-            check_dashboard(netwf)
-            # The dependencies stay, which makes the second install quick.
-            output_of(pip, "uninstall", "--yes", "netwf")
+            check_commands(environment / "bin/netwf")
+            check_dashboard(environment / "bin/netwf")
+            checked = contents(installed)
         os.chdir(ROOT)
     print("Both installs work.")
+
+
+def install(source: str | Path, environment: Path) -> Distribution:
+    """Make an environment that holds NetWF alone."""
+    venv.create(environment, symlinks=True)
+    output_of(*pip_for(environment), "install", "--no-deps", "--no-compile", source)
+    (installed,) = Distribution.discover(path=[str(site_packages(environment))])
+    return installed
+
+
+def contents(installed: Distribution) -> dict[str, bytes]:
+    """The package's files and declarations, without the record of where and how it was put."""
+    return {
+        str(file): file.read_binary()
+        for file in installed.files or ()
+        if file.parts[0] != ".." and file.name not in ("RECORD", "direct_url.json")
+    }
+
+
+def link_dependencies(installed: Distribution, environment: Path) -> None:
+    entries = {
+        file.parts[0]: dependency.locate_file(file.parts[0])
+        for dependency in dependencies(installed)
+        for file in dependency.files or ()
+        if file.parts[0] not in ("..", "__pycache__")
+    }
+    for name, target in entries.items():
+        (site_packages(environment) / name).symlink_to(str(target))
+    output_of(*pip_for(environment), "check")  # They are all there, in versions that are allowed.
+
+
+def dependencies(installed: Distribution) -> list[Distribution]:
+    """What pip would bring with it, as found in the running environment."""
+    found: dict[tuple[str, str], Distribution] = {}
+    waiting = [(installed, "")]
+    while waiting:
+        package, extra = waiting.pop()
+        for need in map(Requirement, package.requires or ()):
+            if need.marker and not need.marker.evaluate({"extra": extra}):
+                continue
+            for wanted in ("", *need.extras):
+                if (need.name, wanted) not in found:
+                    found[need.name, wanted] = distribution(need.name)
+                    waiting.append((found[need.name, wanted], wanted))
+    return list(found.values())
+
+
+def pip_for(environment: Path) -> list[str | Path]:
+    return [sys.executable, "-m", "pip", "--python", environment / "bin/python"]
+
+
+def site_packages(environment: Path) -> Path:
+    return Path(sysconfig.get_path("purelib", "venv", {"base": str(environment)}))
 
 
 def users_folder(parent: Path) -> Path:
