@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from netwf_core._util import memory
-from netwf_core._util.matrices import Indices
+from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError, some
 from netwf_core.io.encoding import as_utf8
 from netwf_core.io.notes import Notes
@@ -28,30 +28,23 @@ from netwf_core.io.table import (
     HEAD_ROWS,
     Table,
     frame_of,
-    frame_of_rows,
     require_room,
     table_start,
     tidied,
 )
 from netwf_core.io.titles import named_ends, our_matrix_kind
 
-LARGE_TEXT = 200_000
-"""From this many bytes on, Arrow splits the rows if they are regular."""
-
 # Markdown's fences and rules, and the line that tells Excel the separator.
 _MARKUP = r"```|\|[ :]*---[ :|-]*\s*$|sep=.\s*$"
 _MARKED = re.compile(rf" *(#|%|//)|{_MARKUP}")
 _REMARK = re.compile(rf" *([#%]+|//)( |\s*$)|{_MARKUP}")
 _ENCODINGS = ("utf-8", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "gbk", "cp932")
-_BYTES_PER_BYTE_IN_LISTS = 25
 _BY_PREFERENCE = ("tab", "semicolon", "comma", "bar", "space")
-
-_Cells = tuple[pd.DataFrame, Indices, Indices]
 
 
 @dataclass
-class _Splitter:
-    """Parts lines into cells, and sets comments aside.
+class _Dialect:
+    """How a file writes its lines: what parts their cells, and which are comments.
 
     A line that starts with # or % is a comment if a space follows, or if it is not as wide as
     the table. So `#1,#2,3` is an edge.
@@ -68,7 +61,7 @@ class _Splitter:
         if self.separator == " " and '"' not in line:
             return line.split()
         try:
-            return [cell.strip() for cell in next(self._reader([self._spaced(line)], False), [])]
+            return [cell.strip() for cell in next(self.rows([line]), [])]
         except csv.Error:
             return [line]
 
@@ -83,25 +76,19 @@ class _Splitter:
         self.comments[number] = self.cells(line.strip().lstrip("#%/ \t"))
         return True
 
-    def rows(self, content: bytes, skip: int, strict: bool = True) -> Iterator[tuple[int, list]]:
-        """The line number and cells of each row that is neither blank nor a comment."""
-        start = 0
+    def rows(self, lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
+        spaced = map(self._spaced, lines)
+        return csv.reader(spaced, delimiter=self.separator, skipinitialspace=True, strict=strict)
 
-        def lines() -> Iterator[str]:
-            nonlocal start
-            for number, line in islice(enumerate(_lines(content), 1), skip, None):
-                if start or (line.strip() and not self.is_comment(line, number)):
-                    start = start or number
-                    yield self._spaced(line)
-
+    def row(self, lines: pa.Array, at: int, skip: int, strict: bool) -> tuple[list[str], int]:
+        """The row that starts on a line, and the position of the line after it."""
+        reader: Any = self.rows((lines[k].as_py() for k in range(at, len(lines))), strict)
         try:
-            for row in self._reader(lines(), strict):
-                yield start, row
-                start = 0
+            return next(reader), at + reader.line_num
         except csv.Error as error:
             raise ReadError(
-                f"{self.name}, line {start}: its quotes do not pair up ({error}). Close each "
-                "quote, and double any within a label."
+                f"{self.name}, line {skip + at + 1}: its quotes do not pair up ({error}). Close "
+                "each quote, and double any within a label."
             ) from error
 
     def _spaced(self, line: str) -> str:
@@ -112,9 +99,6 @@ class _Splitter:
             return line
         return re.sub(rf'(?<!")("(?:"")*) +(?=[{self.separator}\r\n]|$)', r"\1", line)
 
-    def _reader(self, lines: Iterable[str], strict: bool) -> Iterator[list[str]]:
-        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
-
 
 def read_text(source: Source, notes: Notes) -> Table:
     content, encoding = as_utf8(source.content, source.name, notes.options.encoding)
@@ -124,22 +108,24 @@ def read_text(source: Source, notes: Notes) -> Table:
     skip = notes.options.skip_lines or 0
     word, width = separator_and_width(content, notes.options)
     notes.decide("Separator", word, "", "separator", word)
-    splitter = _Splitter(source.name, SEPARATORS[word], width)
+    dialect = _Dialect(source.name, SEPARATORS[word], width)
 
-    head = list(islice(splitter.rows(content, skip, strict=False), HEAD_ROWS))
+    lines = _line_array(content)
+    head = dict(islice(_first_rows(lines, skip, dialect), HEAD_ROWS))
     if not head:
         raise ReadError(f"{source.name} is empty. Give a matrix, an edge list or an event log.")
-    numbers, rows = [n for n, _ in head], [[cell.strip() for cell in row] for _, row in head]
+    numbers, rows = list(head), list(head.values())
     start = table_start(rows, numbers, notes)
-    splitter.header, skip = rows[start], numbers[start] - 1
-    above = [cells for number, cells in splitter.comments.items() if number <= skip]
-    splitter.comments.clear()
+    dialect.header, skip = rows[start], numbers[start] - 1
+    above = [cells for number, cells in dialect.comments.items() if number <= skip]
+    dialect.comments.clear()
 
-    regular = _regular_cells(content, skip, splitter) if len(content) >= LARGE_TEXT else None
-    cells, lines, widths = regular or _any_cells(content, skip, splitter)
-    if splitter.comments:
-        notes.state("Comments", f"left out: line {some(sorted(splitter.comments))}")
-    places = Places(source.name, lines, "line", None if word == "comma" else word == "semicolon")
+    records, numbered = _records(lines[skip:], skip, dialect)
+    cells, widths = _split(records, dialect)
+    if dialect.comments:
+        notes.state("Comments", f"left out: line {some(sorted(dialect.comments))}")
+    prefers_comma = None if word == "comma" else word == "semicolon"
+    places = Places(source.name, numbered, "line", prefers_comma)
     table = tidied(Table("text", cells, places, widths, above))
     return _with_typed_rows_split(table, notes) if word == "tab" else table
 
@@ -148,8 +134,8 @@ def separator_and_width(content: bytes, options: ReadOptions) -> tuple[str, int]
     """The separator's name, and the number of cells in most of the first rows."""
     sample = _sample(content, options.skip_lines or 0)
     word = options.separator or _separator(sample)
-    splitter = _Splitter("", SEPARATORS[word])
-    return word, _usual([len(splitter.cells(line)) for line in _latter_half(sample)])[0]
+    dialect = _Dialect("", SEPARATORS[word])
+    return word, _usual([len(dialect.cells(line)) for line in _latter_half(sample)])[0]
 
 
 def _with_typed_rows_split(table: Table, notes: Notes) -> Table:
@@ -193,10 +179,10 @@ def _usual(widths: list[int]) -> tuple[int, int]:
 
 
 def _separator(sample: list[str]) -> str:
-    splitters = {word: _Splitter("", SEPARATORS[word]) for word in _BY_PREFERENCE}
-    split = {word: [s.cells(line[:2_000]) for line in sample] for word, s in splitters.items()}
+    dialects = {word: _Dialect("", SEPARATORS[word]) for word in _BY_PREFERENCE}
+    split = {word: [s.cells(line[:2_000]) for line in sample] for word, s in dialects.items()}
     lower = _latter_half(sample)
-    body = {word: [s.cells(line[:2_000]) for line in lower] for word, s in splitters.items()}
+    body = {word: [s.cells(line[:2_000]) for line in lower] for word, s in dialects.items()}
     parting = [w for w, rows in body.items() if 2 * sum(len(r) > 1 for r in rows) >= len(rows) > 0]
     for word in parting:
         # Prose in a cell of another separator's table may well say "from" and "to".
@@ -222,58 +208,75 @@ def _separator(sample: list[str]) -> str:
     return max(marks, key=lambda w: (sum(len(r) > 1 for r in split[w]), numbers(w) > 0))
 
 
-def _any_cells(content: bytes, skip: int, splitter: _Splitter) -> _Cells:
-    cure = "Give every row as many cells, with no line break in any: that takes far less."
-    memory.require(len(content) * _BYTES_PER_BYTE_IN_LISTS, f"Reading {splitter.name}", cure)
-    lines, rows = zip(*splitter.rows(content, skip), strict=True)
-    return frame_of_rows(rows, splitter.name), np.array(lines), np.array(list(map(len, rows)))
+def _first_rows(lines: pa.Array, at: int, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
+    """The line number and cells of each row that is neither blank nor a comment."""
+    while at < len(lines):
+        line, number = lines[at].as_py(), at + 1
+        if line.strip() and not dialect.is_comment(line, number):
+            row, at = dialect.row(lines, at, 0, strict=False)
+            yield number, [cell.strip() for cell in row]
+        else:
+            at += 1
 
 
-def _regular_cells(content: bytes, skip: int, splitter: _Splitter) -> _Cells | None:
-    """What `_any_cells` gives, many times faster; or None if its quotes are not plain."""
-    separator, quotes = splitter.separator, content.count(b'"')
-    if quotes % 2 or (quotes and separator != " " and f'{separator} "'.encode() in content):
-        return None
-    lines = _line_array(content)[skip:]
+def _records(lines: pa.Array, skip: int, dialect: _Dialect) -> tuple[pa.Array, Indices]:
+    """Each row as standard CSV, and its line number. Only rows with odd quotes are rewritten."""
+    mark = dialect.separator
     kept = ~pc.utf8_is_space(lines).to_numpy(zero_copy_only=False)
-    marked = pc.match_substring_regex(lines, f"^({_MARKED.pattern})").to_numpy(zero_copy_only=False)
-    for at in np.flatnonzero(marked).tolist():
-        kept[at] = not splitter.is_comment(lines[at].as_py(), at + skip + 1)
+    cell = r'([^"\s\pZ]+|"([^"\t]|"")*")' if mark == " " else f'([^"{mark}]*|"([^"]|"")*")'
+    odd = np.zeros(len(lines), bool)
+    if (_codes(lines) == ord('"')).any():
+        odd = ~_matches(lines, rf'^([^"]*|{cell}([{mark}]{cell})*[\r\n]*)$')
+    rewritten, end = [], 0
+    for at in np.flatnonzero(odd | _matches(lines, f"^({_MARKED.pattern})")).tolist():
+        if at < end or dialect.is_comment(lines[at].as_py(), skip + at + 1):
+            kept[at] = False
+        elif odd[at]:
+            row, end = dialect.row(lines, at, skip, strict=True)
+            rewritten.append(
+                mark.join(['"' + text.replace('"', '""') + '"' for text in row]) + "\n"
+            )
+            kept[at + 1 : end] = False
+    if rewritten:
+        lines = pc.replace_with_mask(lines, odd & kept, pa.array(rewritten, lines.type))
     lines = lines if kept.all() else lines.filter(kept)
-    if separator == " ":
-        lines = _single_spaced(lines, bool(quotes))
-    if lines is None or len(lines) < 2:
-        return None
-    # The first row is split apart, since a matrix's header may lack the corner.
-    first, lines = splitter.cells(lines[0].as_py()), lines[1:]
-    if quotes:
-        widths = np.full(len(lines), len(splitter.cells(lines[0].as_py())))
-    else:
-        widths = pc.count_substring(lines, separator).to_numpy() + 1
-    width = max(int(widths.max()), len(first))
-    require_room(len(lines), width, splitter.name)
-    if widths.min() < width:
-        padding = pc.binary_repeat(_text(separator), pa.array(width - widths))
-        lines = pc.binary_join_element_wise(
-            pc.ascii_rtrim(lines, "\r\n"), padding, _text("\n"), _text("")
-        )
+    if (
+        mark == " "
+        and (loose := _matches(lines, r'^(\pZ[^"]*|[^"]*(  |\t|\pZ[\r\n]*$)[^"]*)$')).any()
+    ):
+        words = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
+        lines = pc.if_else(loose, _ended(pc.binary_join(words, _text(" ")), _text("")), lines)
+    return lines, np.flatnonzero(kept) + skip + 1
+
+
+def _split(records: pa.Array, dialect: _Dialect) -> tuple[pd.DataFrame, Indices]:
+    """The cells, and how many each row has."""
+    widths = _widths(records, dialect.separator)
+    width = int(widths.max(initial=1))
+    require_room(len(records), width, dialect.name)
+    if (widths < width).any():
+        padding = pc.binary_repeat(_text(dialect.separator), pa.array(width - widths))
+        records = _ended(pc.ascii_rtrim(records, "\r\n"), padding)
     names = [str(at) for at in range(width)]
     try:
         body = pyarrow.csv.read_csv(
-            pa.BufferReader(_bytes_of(lines)),
+            pa.BufferReader(pa.py_buffer(_codes(records))),
             pyarrow.csv.ReadOptions(column_names=names, block_size=max(1 << 24, width << 14)),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=bool(quotes)),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            pyarrow.csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
-    except pa.ArrowInvalid:
-        return None
-    if body.num_rows != len(lines):
-        return None
-    tops = (pa.array([cell]) for cell in first + [""] * (width - len(first)))
-    columns = [
-        pa.chunked_array([top, *c.chunks]) for c, top in zip(body.columns, tops, strict=True)
-    ]
-    return frame_of(columns), np.flatnonzero(kept) + skip + 1, np.insert(widths, 0, len(first))
+    except pa.ArrowInvalid as error:
+        raise ReadError(f"{dialect.name} is no table ({error}). Save it again as CSV.") from error
+    return frame_of(body.columns), widths
+
+
+def _widths(records: pa.Array, separator: str) -> Indices:
+    codes = _codes(records)
+    parts, quotes = codes == ord(separator), codes == ord('"')
+    if quotes.any():
+        parts &= ~np.logical_xor.accumulate(quotes)
+    ends = np.cumsum(pc.binary_length(records).to_numpy())
+    return np.diff(np.searchsorted(np.flatnonzero(parts), ends), prepend=0) + 1
 
 
 def _line_array(content: bytes) -> pa.Array:
@@ -288,20 +291,20 @@ def _line_array(content: bytes) -> pa.Array:
     return pa.Array.from_buffers(pa.large_string(), len(bounds) - 1, buffers)
 
 
-def _single_spaced(lines: pa.Array, quoted: bool) -> pa.Array | None:
-    if not pc.any(pc.match_substring_regex(lines, r"^ |  |\t| [\r\n]*$")).as_py():
-        return lines
-    if quoted:
-        return None
-    cells = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
-    return pc.binary_join_element_wise(pc.binary_join(cells, _text(" ")), _text("\n"), _text(""))
+def _matches(lines: pa.Array, pattern: str) -> Mask:
+    return pc.match_substring_regex(lines, pattern).to_numpy(zero_copy_only=False)
+
+
+def _ended(lines: pa.Array, padding: pa.Array | pa.Scalar) -> pa.Array:
+    return pc.binary_join_element_wise(lines, padding, _text("\n"), _text(""))
 
 
 def _text(text: str) -> pa.Scalar:
     return pa.scalar(text, pa.large_string())
 
 
-def _bytes_of(lines: pa.Array) -> pa.Buffer:
+def _codes(lines: pa.Array) -> np.ndarray:
+    """The bytes of all the lines, without a copy."""
     _, offsets, text = lines.buffers()
     bounds = np.frombuffer(offsets, np.int64)
-    return text[int(bounds[lines.offset]) : int(bounds[lines.offset + len(lines)])]
+    return np.frombuffer(text, np.uint8)[bounds[lines.offset] : bounds[lines.offset + len(lines)]]

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.io.doubts import warn_of_copies, warn_of_summed_scores
 from netwf_core.io.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions, note_kind
 from netwf_core.io.limits import require_cells
@@ -55,7 +54,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
         notes.decide("Repeats", _MERGED[how], f"{repeats:,} rows repeat a pair", "repeats", how)
         if how == "sum" and not options.repeats and not are_natural(listed.weights):
             rows = _one_way(listed) if both_ways == "repeats" else listed
-            warn_of_summed_scores(rows.weights, _find(rows, rows), notes)
+            _warn_of_summed_scores(rows.weights, _find(rows, rows), notes)
 
     absent = options.absent or edges.absent or ("unmeasured" if uncertain else "zero")
     why = "the rows carry uncertainty" if uncertain else ""
@@ -65,7 +64,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
         pairs, apart = _within(pairs, *kept), apart and _within(apart, *kept)
         _require_room(pairs, name)
     fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
-    variances = pairs.variances
+    variances, snap_says_so = pairs.variances, edges.format == "SNAP" and edges.one_way
     return Layers(
         weights=_matrices(pairs, pairs.weights, fill, mirror),
         variances=None if variances is None else _matrices(pairs, variances, np.nan, mirror),
@@ -74,6 +73,7 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
         directed=directed,
         bipartite=listed.bipartite,
         absent=fill,
+        direction_stated=listed.declared is not None or listed.events or snap_says_so,
         names=listed.names,
         series=listed.series,
         groups=edges.groups,
@@ -185,9 +185,6 @@ def _direction(
         if edges.one_way:
             return True, "its edges are given one way, in a directed setting", ""
         return False, "no pair is given both ways", ""
-    if not (edges.format == "SNAP" and edges.one_way):
-        once = ~mutual | (links.sources < links.targets)
-        warn_of_copies(here[once], there[once], notes)
     count = int(mutual.sum()) // 2 + int((~mutual).sum())
     largest = float(np.nan_to_num(np.abs(here - there)).max())
     return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""
@@ -229,3 +226,18 @@ def _matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list
             matrix[targets, sources] = values[part]
         matrices.append(matrix)
     return matrices
+
+
+def _warn_of_summed_scores(weights: Array, pair_of_row: Indices, notes: Notes) -> None:
+    measured = ~np.isnan(weights)
+    weights, pair_of_row = weights[measured], pair_of_row[measured]
+    rows_of_pair = np.bincount(pair_of_row)
+    repeated = weights[rows_of_pair[pair_of_row] > 1]
+    pairs = np.count_nonzero(rows_of_pair > 1)
+    signed, most = (repeated < 0).any(), 2 * pairs > np.count_nonzero(rows_of_pair)
+    if signed or (most and not are_natural(repeated)):
+        notes.warn(
+            f"Repeated rows were summed for {pairs:,} of the pairs, but their weights are "
+            f"{'signed' if signed else 'not whole'}, unlike counts. If the rows measure the same "
+            "thing again, average them (--repeats mean)."
+        )

@@ -2,18 +2,12 @@
 
 import codecs
 
-import pyarrow as pa
+from charset_normalizer import from_bytes
 
 from netwf_core.errors import ReadError
 
-# UTF-32's marks come first, since one of them starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SAMPLE = 4096
+_WIDE = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+_USUAL = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 
 
 def as_utf8(content: bytes, name: str, encoding: str | None = None) -> tuple[bytes, str]:
@@ -35,25 +29,11 @@ def as_utf8(content: bytes, name: str, encoding: str | None = None) -> tuple[byt
 
 
 def _detected(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # With no mark, UTF-16 shows in the zero half of each separator and digit.
-    even, odd = content[:_SAMPLE:2].count(0), content[1:_SAMPLE:2].count(0)
-    if max(even, odd) > len(content[:_SAMPLE]) / 8 and min(even, odd) < max(even, odd) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    if _is_utf8(content):
-        return "utf-8"
-    undefined_in_windows = (0x81, 0x8D, 0x8F, 0x90, 0x9D)
-    return "latin-1" if any(byte in content for byte in undefined_in_windows) else "windows-1252"
-
-
-def _is_utf8(content: bytes) -> bool:
-    """Arrow checks this without a decoded copy."""
-    offsets = pa.array([0, len(content)], pa.int64()).buffers()[1]
-    text = pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)])
-    try:
-        text.validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
+    # Only zero bytes suggest UTF-16 with no mark: nearly any text would decode as that. Other text
+    # is sampled too little to be ranked as prose, which misreads tables, so the first fit wins.
+    wide = 8 * content[:4096].count(0) > len(content[:4096])
+    among, sample = (_WIDE, 2048) if wide else (_USUAL, 1)
+    found = from_bytes(
+        content, 1, sample, threshold=99, cp_isolation=among, preemptive_behaviour=False
+    ).best()
+    return found.encoding.replace("_", "-").replace("cp", "windows-") if found else "utf-8"

@@ -17,6 +17,7 @@ class Layers:
 
     Attributes:
         names: One for each matrix, or none if there is a single matrix with no name.
+        direction_stated: Whether the file tells the direction, so that it was not inferred.
         absent: The weight of a pair that the file does not mention: 0 or NaN.
         series: Whether several matrices are "snapshots" or "replicates".
         unlabelled: Whether the labels are only positions.
@@ -31,6 +32,7 @@ class Layers:
     directed: bool
     bipartite: bool
     absent: float
+    direction_stated: bool
     names: Sequence[str] = ()
     series: str = "snapshots"
     groups: Mapping[str, str] = field(default_factory=dict)

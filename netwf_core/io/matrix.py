@@ -8,7 +8,6 @@ import scipy.sparse
 
 from netwf_core._util.matrices import Array, Indices, as_floats, average_directions, is_symmetric
 from netwf_core.errors import ReadError, some
-from netwf_core.io.doubts import warn_of_copies
 from netwf_core.io.layers import Layers, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
@@ -69,6 +68,7 @@ def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes)
         directed=directed,
         bipartite=bipartite,
         absent=0.0 if options.absent == "zero" else np.nan,
+        direction_stated=matrix.directed is not None,
         names=names,
         groups=matrix.groups,
         unlabelled=matrix.rows is None and matrix.columns is None,
@@ -174,7 +174,6 @@ def _direction(
         ways.append((layer[either], layer.T[either]))
     here, there = (np.concatenate(way) for way in zip(*ways, strict=True))
     del ways
-    warn_of_copies(here, there, notes)
     largest = float(np.nan_to_num(np.abs(here - there)).max(initial=0))
     return True, near_symmetry(int((here == there).sum()), len(here), largest)
 

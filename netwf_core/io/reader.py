@@ -61,6 +61,13 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
         dataset = _with_companions(layers, others, notes)
     if np.isnan(dataset.network.weights).all():
         raise ReadError(f"{name} has no weight at all. Check its column of weights (--weight).")
+    stated = layers.direction_stated or notes.options.directed is not None
+    if not stated and dataset.network.has_copied_directions:
+        notes.warn(
+            "The network was read as directed, but nearly all pairs with a weight both ways have "
+            "the same one, so the two directions look like copies of one measurement. If they "
+            "are, use --undirected."
+        )
     return replace(dataset, name=name, report=_report(notes, records))
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, some
-from netwf_core.io.doubts import warn_of_missing_replicates
 from netwf_core.io.layers import Layers
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
+from netwf_core.model.counts import are_natural
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel, PerEdge, Replicates
@@ -126,3 +126,15 @@ def _total(matrices: Iterable[Array]) -> tuple[Array, Array]:
         known = ~np.isnan(matrix)
         total, count = total + np.where(known, matrix, 0), count + known
     return np.where(count > 0, total, np.nan), count
+
+
+def warn_of_missing_replicates(replicates: Sequence[Array], notes: Notes) -> None:
+    """For replicates in which a pair with no row has become 0."""
+    if all(map(are_natural, replicates)):
+        return
+    first = replicates[0] == 0
+    if any(((other == 0) != first).any() for other in replicates[1:]):
+        notes.warn(
+            "A pair that some replicates do not list counts as 0 in those, which pulls its mean "
+            "towards 0. If it was not measured there, use --absent unmeasured."
+        )

@@ -72,13 +72,6 @@ def require_room(rows: int, columns: int, name: str) -> None:
     memory.require(rows * columns * _BYTES_PER_CELL, work, "Save a smaller part of it.")
 
 
-def frame_of_rows(rows: Rows, name: str) -> pd.DataFrame:
-    width = max(map(len, rows), default=0)
-    require_room(len(rows), width, name)
-    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
-    return frame_of([pa.array(column, pa.large_string()) for column in zip(*padded, strict=True)])
-
-
 def frame_of(columns: Sequence[pa.Array | pa.ChunkedArray]) -> pd.DataFrame:
     text = pd.StringDtype("pyarrow", na_value=np.nan)
     stripped = (pc.utf8_trim_whitespace(column).cast(pa.large_string()) for column in columns)

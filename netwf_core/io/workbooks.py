@@ -25,7 +25,6 @@ from netwf_core.io.table import (
     Rows,
     Table,
     frame_of,
-    frame_of_rows,
     require_room,
     table_start,
     tidied,
@@ -76,7 +75,8 @@ def read_workbook(source: Source, notes: Notes) -> Table:
     # A sheet's empty margin is no part of its table.
     start = next((at for at in range(start, len(rows)) if any(rows[at])), start)
     fill_merged_labels(rows, merged, start, notes)
-    cells = frame_of_rows(rows[start:], source.name)
+    require_room(len(rows) - start, sheet.width, source.name)
+    cells = frame_of([pa.array(cells) for cells in zip(*rows[start:], strict=True)])
     widths = np.full(len(cells), cells.shape[1])
     return tidied(Table("workbook", cells, Places(source.name, lines[start:], "row"), widths))
 

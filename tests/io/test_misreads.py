@@ -42,11 +42,13 @@ def test_directions_that_are_nearly_all_copies(written):
     assert data.network.weights.sum() == weights.sum()
     assert "copies of one measurement. If they are, use --undirected" in warnings_of(data)
     assert not warnings_of(opened(written(weights), directed=True))
-    assert not warnings_of(opened(written(np.sign(weights))))
+    # Binary weights agree by chance, so they are copies only if nearly every link is mutual.
+    assert "copies" in warnings_of(opened(written(np.sign(weights))))
+    assert not warnings_of(opened(written(np.sign(np.triu(weights, -6)))))
     assert not warnings_of(opened(written(np.triu(weights) + np.tril(counts(12, seed=1)))))
 
 
-def test_a_stated_direction_is_not_doubted():
+def test_a_stated_direction_brings_no_warning():
     weights = counts(12)
     weights[2, 1] = 0
     assert not warnings_of(opened(listed(weights, "from,to,weight")))

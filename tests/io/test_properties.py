@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from netwf_core import NetWFError, Network, read
-from netwf_core.io import delimited, preview
+from netwf_core.io import preview
 from tests.io.files import opened, upload, workbook
 
 LABELS = [
@@ -50,9 +50,8 @@ def as_text(rows, rng):
 
 @pytest.mark.parametrize("layout", ["matrix", "edges"])
 @pytest.mark.parametrize("seed", range(40))
-def test_a_random_network_reads_back(seed, layout, monkeypatch):
+def test_a_random_network_reads_back(seed, layout):
     rng = np.random.default_rng(seed)
-    monkeypatch.setattr(delimited, "LARGE_TEXT", [0, 10**9][seed % 2])
     network = random_network(rng)
     weights, options = network.weights, {}
     if layout == "matrix":
@@ -93,9 +92,8 @@ def mutated(content, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(8))
-def test_a_damaged_file_gives_a_network_or_our_error(seed, monkeypatch):
+def test_a_damaged_file_gives_a_network_or_our_error(seed):
     rng = np.random.default_rng(seed)
-    monkeypatch.setattr(delimited, "LARGE_TEXT", [0, 10**9][seed % 2])
     outcomes = set()
     for content in [*valid_files()] * 2:
         file = upload(mutated(content, rng))

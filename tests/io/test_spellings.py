@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 from netwf_core import NetWFError, read
-from netwf_core.io import AmbiguityError, delimited, preview
+from netwf_core.io import AmbiguityError, preview
 from tests.io.files import links, opened, upload, warnings_of, workbook
 
 PLAIN = "source,target,weight\nZoë,b,1.5\nb,007,-2\n007,Zoë,1200\n"
@@ -29,13 +29,6 @@ def zipped(**members):
     return file.getvalue()
 
 
-@pytest.fixture(params=["small", "large"])
-def either_splitter(request, monkeypatch):
-    if request.param == "large":
-        monkeypatch.setattr(delimited, "LARGE_TEXT", 0)
-
-
-@pytest.mark.usefixtures("either_splitter")
 @pytest.mark.parametrize(
     "text",
     [
@@ -72,7 +65,6 @@ def test_spellings(text):
     assert links(opened(text).network) == LINKS
 
 
-@pytest.mark.usefixtures("either_splitter")
 @pytest.mark.parametrize("label", ["x", '"x\ny"'])
 def test_an_error_counts_every_line(label):
     line = 7 + label.count("\n")

@@ -73,12 +73,13 @@ def from_arrays(
     )
 
 
-def expanded(pointers: np.ndarray, count: int) -> np.ndarray:
-    """The row of each of `count` entries, from a compressed matrix's pointers to its rows."""
-    steps: np.ndarray = np.diff(pointers.astype(np.int64))
-    if pointers[0] != 0 or pointers[-1] != count or (steps < 0).any() or (steps > count).any():
-        raise ValueError("a sparse matrix's index does not fit its values")
-    return np.repeat(np.arange(len(steps)), steps)
+def checked_sparse(matrix: Any) -> sparse.coo_array:
+    """SciPy trusts the indices of a compressed matrix, and a wrong one would crash it."""
+    if hasattr(matrix, "indptr"):
+        matrix.check_format(full_check=True)
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+            raise ValueError("a sparse matrix's index does not fit its values")
+    return sparse.coo_array(matrix, dtype=float)
 
 
 def _beside(arrays: Mapping[str, Any], network: str) -> dict[str, Any]:

@@ -10,11 +10,18 @@ that is plain text is read as a table. Version 4 has no signature, so it needs t
 import re
 import struct
 import zlib
+from collections.abc import Iterator
+from typing import Any
 
-from netwf_core.errors import NetWFError, ReadError, some
-from netwf_core.io.formats import mat_decoding
-from netwf_core.io.formats.arrays import from_arrays
+import numpy as np
+from scipy import sparse
+
+from netwf_core._util import memory
+from netwf_core.errors import NetWFError, ReadError, TooLargeError, some
+from netwf_core.io.formats import mat_process
+from netwf_core.io.formats.arrays import checked_sparse, from_arrays
 from netwf_core.io.formats.text import head
+from netwf_core.io.limits import require_bytes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.source import Source
@@ -24,6 +31,10 @@ SUFFIXES: tuple[str, ...] = ()
 
 _VERSION_5 = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _VERSION_7_3 = (b"\x00\x02IM", b"\x02\x00MI")
+_COMPRESSED = 15
+_LEAST_ROOM = 1 << 28
+_BYTES_PER_BYTE = 30
+"""Ample for the worst case, a cell array of empty cells."""
 _HDF5 = b"\x89HDF\r\n"
 _OCTAVE = re.compile(r"Octave-1-[LB]|(?:# Created by Octave.*\s+)?# name: \w+\s+# type: ")
 _CURE = "Load it in MATLAB or Octave, and save it with save('network.mat', '-v7')."
@@ -42,21 +53,88 @@ def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
     if _OCTAVE.match(head(source)):
         raise ReadError(f"{source.name} is in Octave's own format, which is not read. {_CURE}")
     try:
-        if mark in _VERSION_5:
-            workspace = mat_decoding.version_5(source, _VERSION_5[mark])
-        else:
-            workspace = mat_decoding.version_4(source)
+        size = _unpacked_size(source.content)
+        require_bytes(size, source.name)
+        room = min(memory.available_bytes(), _LEAST_ROOM + _BYTES_PER_BYTE * size)
+        stored = mat_process.load(source.content, room)
+        variables = {n: _plain(v) for n, v in stored.items() if not n.startswith("__")}
+        if "None" in variables and "s0" in (stored["None"].dtype.names or ()):
+            # SciPy files an object under "None", with its name inside.
+            variables[stored["None"]["s0"][0].decode("latin-1")] = variables.pop("None")
     except NetWFError:
         raise
-    except (ValueError, LookupError, OverflowError, struct.error, zlib.error) as error:
-        raise ReadError(
-            f"{source.name} is damaged or cut short. Fetch it again, or save it anew with "
-            "save('network.mat', '-v7')."
+    except MemoryError as error:
+        raise TooLargeError(
+            f"{source.name} declares more than fits in memory. Fetch it again, or save only the "
+            "network and its labels."
         ) from error
-    left_out = []
-    if workspace.left_out:
+    except (ValueError, OverflowError, RecursionError, struct.error, zlib.error) as error:
+        raise ReadError(
+            f"{source.name} is damaged or cut short ({error}). Fetch it again, or save it anew "
+            "with save('network.mat', '-v7')."
+        ) from error
+    arrays, left_out = dict(_flattened(variables)), []
+    if others := [name for name, array in arrays.items() if array is None]:
         left_out.append(
-            f"Left out, as neither real numbers nor text: {some(workspace.left_out)}. Save "
-            "strings as cellstr(x), a table as table2array(x), a graph as adjacency(x, 'weighted')."
+            f"Left out, as neither real numbers nor text: {some(others)}. Save strings as "
+            "cellstr(x), a table as table2array(x), a graph as adjacency(x, 'weighted')."
         )
-    return from_arrays(source, options, "MATLAB", workspace.arrays, left_out, layers_last=True)
+    arrays = {name: array for name, array in arrays.items() if array is not None}
+    return from_arrays(source, options, "MATLAB", arrays, left_out, layers_last=True)
+
+
+def _unpacked_size(content: bytes) -> int:
+    """What the variables declare. Version 4 is never compressed."""
+    if not (order := _VERSION_5.get(content[124:128])):
+        return len(content)
+    at, total = 128, 0
+    while at < len(content):
+        kind, size = struct.unpack_from(f"{order}II", content, at)
+        start, at = at + 8, at + 8 + size
+        if kind == _COMPRESSED:
+            tag = zlib.decompressobj().decompress(content[start : start + min(size, 4096)], 8)
+            size = struct.unpack(f"{order}II", tag)[1]
+        total += size
+    return total
+
+
+def _plain(value: Any) -> Any:
+    """An array of numbers or text, a dict of fields, or None for anything else."""
+    if sparse.issparse(value):
+        return None if value.dtype.kind == "c" else checked_sparse(value)
+    # MATLAB's objects and functions come as subclasses.
+    if type(value) is not np.ndarray or value.dtype.kind == "c":
+        return None
+    if value.dtype.kind == "U":
+        lines = np.char.rstrip(value, " ") if value.size > 1 else value
+        return lines.astype(object) if value.ndim == 1 else None
+    if value.dtype.names:
+        return {
+            f"{at}." * (value.size > 1) + field: _plain(record[field])
+            for at, record in enumerate(value.ravel("F"), 1)
+            for field in value.dtype.names
+        }
+    if value.dtype != object:
+        return value
+    # SciPy fills a struct that has no fields with None.
+    return _joined([_plain(cell) for cell in value.ravel("F") if cell is not None], value.shape)
+
+
+def _joined(cells: list[Any], shape: tuple[int, ...]) -> Any:
+    """A cell array as labels, as a stack of matrices, or else as fields numbered from 1."""
+    if cells and all(isinstance(cell, np.ndarray) for cell in cells):
+        if all(cell.size <= 1 for cell in cells):
+            labels = [cell.item() if cell.size else "" for cell in cells]
+            return np.array(labels, dtype=object).reshape(shape, order="F")
+        alike = all(cell.shape == cells[0].shape and cell.dtype != object for cell in cells)
+        if alike and cells[0].ndim == 2 and len(cells) > 1:
+            return np.stack(cells, axis=2)
+    return {str(at): cell for at, cell in enumerate(cells, 1)}
+
+
+def _flattened(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

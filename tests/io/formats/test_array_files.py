@@ -1,6 +1,8 @@
 import io
+import os
 import struct
-import warnings
+import subprocess
+import sys
 import zlib
 from pathlib import Path
 
@@ -9,8 +11,9 @@ import pytest
 import scipy.io
 from scipy import sparse
 
+from netwf_core import read
 from netwf_core.errors import ReadError, TooLargeError
-from netwf_core.io.formats import mat_decoding, parser_for
+from netwf_core.io.formats import parser_for
 from netwf_core.io.options import AmbiguityError, ReadOptions
 from netwf_core.io.source import Source
 from tests.io.formats.reading import edges, opened, saved
@@ -84,33 +87,53 @@ def test_a_struct_with_a_sparse_matrix_and_cells():
     np.testing.assert_array_equal(data.network.weights, W)
 
 
-def test_files_from_matlab_decode_as_scipy_decodes_them():
+def test_files_that_matlab_wrote():
     folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
     if not folder.is_dir():
         pytest.skip("this SciPy has no test data")
-    compared = 0
-    for path in sorted(folder.glob("test*_[4-7].*.mat")):
-        source = Source(path.name, path.read_bytes())
-        if "hdf5" in path.name:
-            with pytest.raises(ReadError, match=r"version 7\.3.*'-v7'"):
-                opened(source.content)
-            continue
-        order = {b"IM": "<", b"MI": ">"}.get(source.content[126:128])
-        ours = mat_decoding.version_5(source, order) if order else mat_decoding.version_4(source)
-        with warnings.catch_warnings(action="ignore"):
-            theirs = scipy.io.loadmat(path)
-        for name, value in theirs.items():
-            if name.startswith("__") or value.dtype.kind not in "biufU":
-                continue
-            mine = ours.arrays[name]
-            if sparse.issparse(value):
-                mine, value = mine.toarray(), value.toarray()
-            if value.dtype.kind == "U":
-                assert [x.strip() for x in mine if x] == [x.strip() for x in value if x], path.name
-            else:
-                np.testing.assert_array_equal(mine, value, path.name)
-            compared += 1
-    assert compared > 30
+    with pytest.raises(ReadError, match=r"version 7\.3.*'-v7'"):
+        read(next(folder.glob("testhdf5*.mat")))
+    for path in [*folder.glob("testmatrix_*.mat"), *folder.glob("testsparse_*.mat")]:
+        assert read(path).network.weights[:, 0].tolist() == [1, 2, 3], path.name
+
+
+def element(kind, data):
+    return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+
+def variable(kind, shape, name, content):
+    parts = (6, struct.pack("<II", kind, 0)), (5, struct.pack("<II", *shape)), (1, name)
+    return element(14, b"".join(element(*part) for part in parts) + content)
+
+
+@pytest.mark.parametrize(("kind", "codec"), [(4, "utf-16-le"), (17, "utf-16-le"), (16, "utf-8")])
+def test_matlab_counts_a_character_outside_the_basic_plane_as_two(kind, codec):
+    labels = {"a": 1, "基因": 2, "🧬x": 3}
+    cells = (variable(4, (1, n), b"", element(kind, s.encode(codec))) for s, n in labels.items())
+    content = saved(scipy.io.savemat, {"W": W}) + variable(1, (3, 1), b"labels", b"".join(cells))
+    assert opened(content).network.nodes == tuple(labels)
+
+
+def test_a_file_that_crashes_scipy_does_not_stop_the_next():
+    content = saved(scipy.io.savemat, {"W": W})
+    with pytest.raises(ReadError, match="damaged"):
+        opened(content + variable(6, (1, 1), b"x", element(8, bytes(8))))
+    np.testing.assert_array_equal(opened(content).network.weights, W)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits the reader's memory")
+def test_cells_that_are_only_declared_take_no_memory():
+    with pytest.raises(TooLargeError):
+        opened(saved(scipy.io.savemat, {"W": W}) + variable(1, (10**4, 10**4), b"x", b""))
+
+
+def test_reading_matlab_does_not_run_a_script_again(tmp_path):
+    scipy.io.savemat(tmp_path / "x.mat", {"W": W})
+    script = tmp_path / "script.py"
+    script.write_text("print(file=open('runs', 'a'))\nimport netwf_core\nnetwf_core.read('x.mat')")
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
+    subprocess.run([sys.executable, script], cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / "runs").read_text() == "\n"
 
 
 def test_matrix_market_counts_from_one_and_sums_repeats():
@@ -144,7 +167,7 @@ def mat_with_packed(content):
         (saved(np.save, W * 1j), "no matrix of real numbers"),
         (saved(np.save, np.arange(6)), "no matrix of real numbers"),
         (saved(np.save, W) * 2, "one call of numpy.save"),
-        (npy_header((10**6, 10**6)), "not what its 0 bytes hold"),
+        (npy_header((10**6, 10**6)), "does not hold the array"),
         (saved(scipy.io.savemat, {"W": W})[:-8], "damaged or cut short"),
         (mat_with_packed(struct.pack("<II", 14, 8) + bytes(10**6)), "damaged or cut short"),
         ("# Created by Octave 9\n# name: W\n# type: matrix\n1 2\n", "Octave's own format"),
@@ -198,9 +221,6 @@ def test_labels_come_from_the_struct_that_holds_the_network():
 
 
 def test_a_matlab_object_is_left_out_with_the_cure():
-    def element(kind, data):
-        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
-
     texts = b"".join(element(1, text) for text in (b"labels", b"MCOS", b"string"))
     string = element(14, element(6, struct.pack("<II", 17, 0)) + texts + element(14, b""))
     data = opened(saved(scipy.io.savemat, {"W": W}) + string)
