@@ -11,9 +11,9 @@ from netwf_core.cli.terminal import remark
 from netwf_core.errors import InputError, choose, some
 from netwf_core.export import FORMATS, file_stem, format_for, named
 from netwf_core.export.files import check_destinations
+from netwf_core.io.files.archives import is_aside
 from netwf_core.io.options import OPTIONS
 from netwf_core.io.project import SUFFIX
-from netwf_core.io.source import is_aside
 
 SUMMARY = "netwf-summary.csv"
 

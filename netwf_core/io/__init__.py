@@ -1,7 +1,8 @@
 """Reading networks from files.
 
-A file is unpacked (`source`) and parsed, as a table or by one of `formats`, into an edge table or
-a matrix (`parsed`). Those become dense matrices (`edges`, `matrix`), and then a dataset (`series`).
+A file is loaded and unpacked (`files`), then parsed by `tables` or one of `formats` into an edge
+table or a matrix (`parsed`), which `building` makes a dataset. `opening` picks the parser, and
+`reader` and `previews` run the steps.
 """
 
 from importlib import import_module
@@ -10,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
 
 if TYPE_CHECKING:
+    from netwf_core.io.files.raw import File
     from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.previews import preview
     from netwf_core.io.reader import read
-    from netwf_core.io.source import File
 
 __all__ = [
     "OPTIONS",
@@ -27,7 +28,7 @@ __all__ = [
 
 # These load on first use: the command line's help needs the options, and no NumPy.
 _MODULES = {
-    "File": "source",
+    "File": "files.raw",
     "TooManyNodesError": "limits",
     "preview": "previews",
     "read": "reader",

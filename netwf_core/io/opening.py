@@ -5,21 +5,22 @@ from pathlib import Path
 
 from netwf_core.errors import InputError, ReadError
 from netwf_core.io import formats
-from netwf_core.io.delimited import read_text
-from netwf_core.io.edge_rows import in_natural_order
-from netwf_core.io.edges import edge_layers
-from netwf_core.io.layers import Layers, Selection
-from netwf_core.io.matrix import matrix_layers
+from netwf_core.io.building.edge_rows import in_natural_order
+from netwf_core.io.building.edges import edge_stack
+from netwf_core.io.building.matrix import matrix_stack
+from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.files.archives import is_aside, unpack
+from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.source import File, Source, is_aside, load, unpack
-from netwf_core.io.table import Table
-from netwf_core.io.table_parts import parse_table
-from netwf_core.io.workbooks import is_parquet, is_workbook, read_parquet, read_workbook
+from netwf_core.io.tables.delimited import read_text
+from netwf_core.io.tables.parsing import parse_table
+from netwf_core.io.tables.table import Table
+from netwf_core.io.tables.workbooks import is_parquet, is_workbook, read_parquet, read_workbook
 
 
-def stored_files(file: File) -> list[Source]:
+def stored_files(file: File) -> list[RawFile]:
     """A file, or the files in a folder."""
     if not (isinstance(file, str | os.PathLike) and str(file) and os.path.isdir(file)):  # noqa: PTH112
         return [load(file)]
@@ -32,7 +33,7 @@ def stored_files(file: File) -> list[Source]:
     return [load(Path(file, name)) for name in in_natural_order(names)]
 
 
-def members(stored: Source, notes: Notes) -> list[Source]:
+def members(stored: RawFile, notes: Notes) -> list[RawFile]:
     """What is to be read of a file: itself, or the chosen ones of an archive's."""
     inside = unpack(stored)
     files = [file for file in inside if not is_aside(file.name)] or inside
@@ -58,29 +59,27 @@ def members(stored: Source, notes: Notes) -> list[Source]:
     return chosen
 
 
-def table_of(source: Source, notes: Notes) -> Table:
+def table_of(source: RawFile, notes: Notes) -> Table:
     if is_parquet(source):
         return read_parquet(source)
     return (read_workbook if is_workbook(source) else read_text)(source, notes)
 
 
-def parse(source: Source, notes: Notes) -> EdgeTable | Matrix:
+def parse(source: RawFile, notes: Notes) -> EdgeTable | Matrix:
     first = len(notes.decisions)
     parser = formats.parser_for(source)
-    parsed = (
-        parser(source, notes.options) if parser else parse_table(table_of(source, notes), notes)
-    )
+    parsed = parser(source, notes) if parser else parse_table(table_of(source, notes), notes)
     notes.state("Format", parsed.format)
     notes.decisions.insert(first, notes.decisions.pop())
-    notes.decisions += parsed.decisions
-    notes.warnings += parsed.warnings
     return parsed
 
 
-def layers_of(parsed: EdgeTable | Matrix, name: str, selection: Selection, notes: Notes) -> Layers:
+def stack_of(
+    parsed: EdgeTable | Matrix, name: str, selection: Selection, notes: Notes
+) -> MatrixStack:
     try:
         if isinstance(parsed, Matrix):
-            return matrix_layers(parsed, name, selection, notes)
-        return edge_layers(parsed, name, selection, notes)
+            return matrix_stack(parsed, name, selection, notes)
+        return edge_stack(parsed, name, selection, notes)
     except InputError as error:
         raise ReadError(f"{name}: {error}") from error

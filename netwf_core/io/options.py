@@ -11,7 +11,7 @@ from netwf_core.errors import InputError, ReadError
 from netwf_core.model.import_report import ImportReport, Value
 
 if TYPE_CHECKING:
-    from netwf_core.io.source import File
+    from netwf_core.io.files.raw import File
 
 NO_COLUMN = "none"
 """As the value of a column option: no column has this role."""

@@ -1,21 +1,51 @@
 """What a format's parser hands over: the file's content, with no decision made yet.
 
-Choosing the weight, merging repeats, keeping a subset of nodes, the size limits and the import
-report come later, alike for every format.
+Choosing the weight, merging repeats, keeping a subset of nodes and the size limits
+come later, alike for every format.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.io.places import Places
-from netwf_core.model.import_report import Decision
+from netwf_core.errors import ReadError, some
 
 Labels: TypeAlias = Sequence[str] | pd.Series
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """
+    Attributes:
+        unit: What `lines` counts: "line", "row" or "edge".
+        prefers_comma: Whether the file's style suggests a decimal comma. None if its numbers
+            were stored as numbers, or commas part its columns.
+    """
+
+    name: str
+    lines: Indices
+    unit: str = "line"
+    prefers_comma: bool | None = None
+
+    def __getitem__(self, rows: Mask | slice) -> "Places":
+        return replace(self, lines=self.lines[rows])
+
+    def at(self, row: int) -> str:
+        return f"{self.name}, {self.unit} {self.lines[row]}"
+
+    def listed(self, rows: Mask | slice) -> str:
+        return f"{self.unit} {some(self.lines[rows].tolist())}"
+
+    def refuse(self, column: pd.Series, bad: pd.Series | Mask, fault: str) -> None:
+        """Raise an error that names the first cell that is `bad`, if there is one."""
+        if bad.any():
+            row = int(np.argmax(bad))
+            raise ReadError(f"{self.at(row)}: {str(column.iloc[row])!r} {fault}.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,14 +54,10 @@ class Parsed:
     Attributes:
         format: The format's name, for the report.
         groups: A group for each node that has one, by label.
-        decisions: What the parser chose, such as one of several variables.
-        warnings: What it left out or doubts, in whole sentences.
     """
 
     format: str
     groups: Mapping[str, str] = field(default_factory=dict)
-    decisions: tuple[Decision, ...] = ()
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -101,12 +127,12 @@ class Matrix(Parsed):
 def unique_labels(labels: Iterable[str]) -> list[str]:
     """Keep nodes apart that share a label: the second "a" becomes "a (2)"."""
     listed = list(labels)
-    taken, seen = set(listed), Counter[str]()
+    taken, uses = set(listed), Counter[str]()
     for at, label in enumerate(listed):
-        seen[label] += 1
-        if seen[label] > 1:
-            while f"{label} ({seen[label]})" in taken:
-                seen[label] += 1
-            listed[at] = f"{label} ({seen[label]})"
+        uses[label] += 1
+        if uses[label] > 1:
+            while f"{label} ({uses[label]})" in taken:
+                uses[label] += 1
+            listed[at] = f"{label} ({uses[label]})"
             taken.add(listed[at])
     return listed

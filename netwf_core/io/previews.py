@@ -8,12 +8,13 @@ import pandas as pd
 
 from netwf_core.errors import NetWFError
 from netwf_core.io import formats
+from netwf_core.io.files.archives import unpack
+from netwf_core.io.files.raw import File, RawFile
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, stored_files, table_of
 from netwf_core.io.options import AmbiguityError, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.source import File, Source, unpack
-from netwf_core.io.workbooks import is_parquet, is_workbook, sheet_names
+from netwf_core.io.tables.workbooks import is_parquet, is_workbook, sheet_names
 
 ROWS = 12
 COLUMNS = 30
@@ -57,9 +58,7 @@ def preview(file: File, **options: Any) -> Preview:
         elif not (parser or is_parquet(source)):
             source = _top_of(source)
         try:
-            cells = (
-                _cells(parser(source, notes.options)) if parser else table_of(source, notes).cells
-            )
+            cells = _cells(parser(source, notes)) if parser else table_of(source, notes).cells
         except NetWFError:
             cells = pd.DataFrame(_top_of(source).text().split("\n")[:ROWS])
         corner = cells.iloc[:ROWS, :COLUMNS].fillna("").to_numpy()
@@ -68,7 +67,7 @@ def preview(file: File, **options: Any) -> Preview:
     return shown
 
 
-def _top_of(source: Source) -> Source:
+def _top_of(source: RawFile) -> RawFile:
     end = source.content.find(b"\n", _BYTES) + 1
     # In UTF-16 and UTF-32 a line feed goes on with zeros.
     while 0 < end < len(source.content) and source.content[end] == 0 and end % 2:

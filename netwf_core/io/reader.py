@@ -9,19 +9,24 @@ import numpy as np
 
 from netwf_core._util.matrices import average_directions
 from netwf_core.errors import InputError, ReadError, TooLargeError, some
-from netwf_core.io import companions
-from netwf_core.io.layers import Layers, Selection
+from netwf_core.io.building import companions
+from netwf_core.io.building.node_tables import (
+    listed_nodes,
+    node_values,
+    note_doubtful_labels,
+    renamed,
+)
+from netwf_core.io.building.sampling import refuse_by_sample
+from netwf_core.io.building.series import as_dataset, joined
+from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.limits import MAX_SNAPSHOTS
-from netwf_core.io.node_tables import listed_nodes, node_values, note_doubtful_labels, renamed
 from netwf_core.io.notes import Notes
-from netwf_core.io.opening import layers_of, members, parse, stored_files
+from netwf_core.io.opening import members, parse, stack_of, stored_files
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project, load_project
-from netwf_core.io.sampling import refuse_by_sample
-from netwf_core.io.series import as_dataset, joined
-from netwf_core.io.source import File, Source, load
-from netwf_core.io.workbooks import sheets_as_files
+from netwf_core.io.tables.workbooks import sheets_as_files
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.import_report import ImportReport, InputFile
 
@@ -77,7 +82,7 @@ def _report(notes: Notes, files: list[InputFile]) -> ImportReport:
     return ImportReport(decisions, warnings, tuple(files), notes.options.given())
 
 
-def _opened_project(source: Source, files: int, options: ReadOptions) -> Dataset:
+def _opened_project(source: RawFile, files: int, options: ReadOptions) -> Dataset:
     if files > 1 or options != ReadOptions():
         raise ReadError(
             f"{source.name} is a project, which opens as it was saved. Give it alone, with no "
@@ -86,7 +91,7 @@ def _opened_project(source: Source, files: int, options: ReadOptions) -> Dataset
     return load_project(source.content, source.name).current()
 
 
-def _other_files(options: ReadOptions) -> dict[str, list[Source]]:
+def _other_files(options: ReadOptions) -> dict[str, list[RawFile]]:
     found = {}
     for role, about in OPTIONS.items():
         if about["kind"].startswith("file") and (given := getattr(options, role)) is not None:
@@ -94,7 +99,7 @@ def _other_files(options: ReadOptions) -> dict[str, list[Source]]:
     return found
 
 
-def _network(stored: list[Source], others: dict[str, list[Source]], notes: Notes) -> Layers:
+def _network(stored: list[RawFile], others: dict[str, list[RawFile]], notes: Notes) -> MatrixStack:
     sources = [source for file in stored for source in members(file, notes)]
     sources = [part for source in sources for part in sheets_as_files(source, notes)]
     if len(sources) > MAX_SNAPSHOTS:
@@ -104,7 +109,7 @@ def _network(stored: list[Source], others: dict[str, list[Source]], notes: Notes
     for source in sources:
         refuse_by_sample(source, notes.options)
     if len(sources) == 1:
-        layers = layers_of(parse(sources[0], notes), sources[0].name, selection, notes)
+        layers = stack_of(parse(sources[0], notes), sources[0].name, selection, notes)
     else:
         layers = _series(sources, selection, notes)
     known = {*layers.axes[0], *layers.axes[1], *layers.rows, *layers.columns} if listed else ()
@@ -114,17 +119,17 @@ def _network(stored: list[Source], others: dict[str, list[Source]], notes: Notes
     return layers
 
 
-def _series(sources: list[Source], selection: Selection, notes: Notes) -> Layers:
+def _series(sources: list[RawFile], selection: Selection, notes: Notes) -> MatrixStack:
     own = [Notes(notes.options) for _ in sources]
     parsed = [parse(source, each) for source, each in zip(sources, own, strict=True)]
     names = [source.name for source in sources]
 
     def built(
         contents: list[EdgeTable | Matrix], kept: Selection
-    ) -> tuple[list[Layers], list[Notes]]:
+    ) -> tuple[list[MatrixStack], list[Notes]]:
         told = [Notes(n.options, list(n.decisions), list(n.warnings)) for n in own]
         files = zip(contents, names, told, strict=True)
-        return [layers_of(content, name, kept, each) for content, name, each in files], told
+        return [stack_of(content, name, kept, each) for content, name, each in files], told
 
     if selection.strongest is not None:
         selection = _strongest_of_all(built(parsed, selection)[0], selection.strongest, notes)
@@ -142,7 +147,7 @@ def _series(sources: list[Source], selection: Selection, notes: Notes) -> Layers
     return joined(parts, names, notes)
 
 
-def _strongest_of_all(parts: list[Layers], count: int, notes: Notes) -> Selection:
+def _strongest_of_all(parts: list[MatrixStack], count: int, notes: Notes) -> Selection:
     """The strongest nodes overall, among those that are so in any one file."""
     strengths: dict[str, float] = {}
     for part in parts:
@@ -155,7 +160,9 @@ def _strongest_of_all(parts: list[Layers], count: int, notes: Notes) -> Selectio
     return Selection(frozenset(kept))
 
 
-def _with_companions(layers: Layers, others: dict[str, list[Source]], notes: Notes) -> Dataset:
+def _with_companions(
+    layers: MatrixStack, others: dict[str, list[RawFile]], notes: Notes
+) -> Dataset:
     try:
         for source in others.get("uncertainty", ()):
             variances = companions.stated_variances(source, layers, notes)

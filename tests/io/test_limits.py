@@ -9,7 +9,9 @@ import pytest
 from netwf_core import read
 from netwf_core._util import memory
 from netwf_core.errors import TooLargeError
-from netwf_core.io import TooManyNodesError, limits, sampling, source
+from netwf_core.io import TooManyNodesError, limits
+from netwf_core.io.building import sampling
+from netwf_core.io.files import archives, raw
 from tests.io.files import links, opened, upload, warnings_of, workbook
 
 CHAIN = "\n".join(f"n{at},n{at + 1},{at}" for at in range(30_000))
@@ -72,13 +74,13 @@ def test_too_many_periods():
 
 @pytest.mark.parametrize("packed", [gzip.compress, lambda content: bz2.compress(content, 1)])
 def test_a_stream_is_refused_by_the_rate_at_which_it_unpacks(monkeypatch, packed):
-    monkeypatch.setattr(source, "_CHUNK", 100_000)
+    monkeypatch.setattr(archives, "_CHUNK", 100_000)
     file = upload(packed(b"a,b,1\n" * 20_000) * 50)
     monkeypatch.setattr(limits, "MAX_BYTES", 2_000_000)
     with pytest.raises(TooLargeError, match="would unpack to about"):
         read(file)
     monkeypatch.setattr(limits, "MAX_BYTES", 6_000_000)
-    assert len(source.unpack(source.load(file))[0].content) == 6_000_000
+    assert len(archives.unpack(raw.load(file))[0].content) == 6_000_000
 
 
 def test_a_long_text_is_refused_by_a_sample(monkeypatch):

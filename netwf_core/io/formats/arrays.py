@@ -18,48 +18,48 @@ import pandas as pd
 from scipy import sparse
 
 from netwf_core.errors import ReadError, some
-from netwf_core.io.formats.array_labels import as_labels, find_labels, plain_name
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import choose_part
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
-from netwf_core.io.options import NO_COLUMN, AmbiguityError, ReadOptions
-from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.source import Source
-from netwf_core.io.titles import role_of
-from netwf_core.io.uncertainty import as_variances, kind_of
-from netwf_core.model.import_report import Decision
+from netwf_core.io.options import NO_COLUMN, AmbiguityError
+from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.tables.titles import role_of
+from netwf_core.io.tables.uncertainty import as_variances, kind_of
 
 _NETWORKS = {"a", "w", "adj", "adjacency", "weight", "network", "matrix", "cij", "connectivity"}
+_NODES = ("labels", "names", "nodes", "nodelabels", "nodenames", "nodename", "ids")
+_ROWS = ("rows", "rowlabels", "rownames", "index")
+_COLUMNS = ("columns", "cols", "columnlabels", "columnnames", "collabels", "colnames")
 _UNCERTAINTIES = ("variance", "sd", "se")
 
 
 def from_arrays(
-    source: Source,
-    options: ReadOptions,
+    source: RawFile,
+    notes: Notes,
     format: str,
     arrays: Mapping[str, Any],
     left_out: Sequence[str] = (),
     layers_last: bool = False,
 ) -> Matrix | EdgeTable:
     """`left_out` says, in sentences, which arrays could not be read and how to save them."""
-    name, decisions = _network_name(source, options, arrays, left_out)
-    values, warnings, arrays = arrays[name], list(left_out), _beside(arrays, name)
+    name = _network_name(source, notes, arrays, left_out)
+    values, arrays = arrays[name], _beside(arrays, name)
+    notes.warnings += left_out
     require_declared_nodes(max(values.shape), source.name)
-    if options.layout == "edges":
-        return _edge_list(source, format, values, decisions, warnings)
-    if options.layout is None and _could_list_edges(values):
-        warnings.append("The array is read as a matrix. If its rows are edges, use --layout edges.")
-    variances = _variances(source, arrays, name, Notes(options, decisions, warnings))
+    if notes.options.layout == "edges":
+        return _edge_list(source, format, values)
+    if notes.options.layout is None and _could_list_edges(values):
+        notes.warn("The array is read as a matrix. If its rows are edges, use --layout edges.")
+    variances = _variances(source, arrays, name, notes)
     if values.ndim == 3:
         first, second, third = values.shape
         last = first == second if (first == second) != (second == third) else layers_last
-        decisions.append(
-            Decision("Stack", f"a matrix for each {'last' if last else 'first'} index")
-        )
+        notes.state("Stack", f"a matrix for each {'last' if last else 'first'} index")
         if last:
             values = np.moveaxis(values, 2, 0)
             variances = None if variances is None else np.moveaxis(variances, 2, 0)
-    rows, columns = find_labels(arrays, values.shape[-2:], decisions, warnings)
+    rows, columns = _find_labels(arrays, values.shape[-2:], notes)
     return Matrix(
         format=format,
         values=values,
@@ -68,8 +68,6 @@ def from_arrays(
         variances=variances,
         directed=_flag(arrays, "directed"),
         bipartite=_flag(arrays, "bipartite"),
-        decisions=tuple(decisions),
-        warnings=tuple(warnings),
     )
 
 
@@ -91,12 +89,14 @@ def _beside(arrays: Mapping[str, Any], network: str) -> dict[str, Any]:
 
 
 def _network_name(
-    source: Source, options: ReadOptions, arrays: Mapping[str, Any], left_out: Sequence[str]
-) -> tuple[str, list[Decision]]:
+    source: RawFile, notes: Notes, arrays: Mapping[str, Any], left_out: Sequence[str]
+) -> str:
     numeric = [n for n, a in arrays.items() if a.dtype.kind in "biuf" and a.ndim in (2, 3)]
     numeric = [name for name in numeric if 0 not in arrays[name].shape]
     # MATLAB stores a number or a list as a matrix too.
-    wanted = [n for n in numeric if n == options.variable or (n == "weights" and "rows" in arrays)]
+    wanted = [
+        n for n in numeric if n == notes.options.variable or (n == "weights" and "rows" in arrays)
+    ]
     names = [n for n in numeric if sorted(arrays[n].shape)[-2] > 1 or n in wanted]
     if not names and len(arrays) == 1 and not left_out:
         names = numeric
@@ -108,14 +108,13 @@ def _network_name(
         )
     plain = [name for name in names if not _is_uncertainty(name)]
     guesses = (
-        [name for name in plain if plain_name(name) == "weights"],
+        [name for name in plain if _plain_name(name) == "weights"],
         plain,
-        [name for name in plain if plain_name(name) in _NETWORKS],
+        [name for name in plain if _plain_name(name) in _NETWORKS],
         [name for name in plain if len(set(arrays[name].shape)) < arrays[name].ndim],
     )
     likely = next((guess[0] for guess in guesses if len(guess) == 1), None)
-    at, decisions = choose_part(source, options, names, likely)
-    return names[at], decisions
+    return names[choose_part(source, notes, names, likely)]
 
 
 def _role(name: str) -> str | None:
@@ -126,14 +125,14 @@ def _is_uncertainty(name: str) -> bool:
     return _role(name) in _UNCERTAINTIES
 
 
-def _variances(source: Source, arrays: Mapping[str, Any], network: str, notes: Notes) -> Any:
-    options, shape = notes.options, arrays[network].shape
+def _variances(source: RawFile, arrays: Mapping[str, Any], network: str, notes: Notes) -> Any:
+    shape = arrays[network].shape
     alike = [n for n, a in arrays.items() if a.shape == shape and a.dtype.kind in "iuf"]
     choices = [*(name for name in alike if name != network), NO_COLUMN]
     # In a file of ours, the variance is that of the raw weights.
     filtered = {"raw", "weights", "rows"} <= arrays.keys() and network != "raw"
-    stated = [] if filtered or options.uncertainty else filter(_is_uncertainty, choices)
-    name = options.uncertainty_column or min(
+    stated = [] if filtered or notes.options.uncertainty else filter(_is_uncertainty, choices)
+    name = notes.options.uncertainty_column or min(
         stated, key=lambda n: n != "variance", default=NO_COLUMN
     )
     if name not in choices:
@@ -153,12 +152,12 @@ def _variances(source: Source, arrays: Mapping[str, Any], network: str, notes: N
             "or do without (--uncertainty-column none)."
         )
     kind = kind_of(name, _role(name), source.name, notes)
-    return as_variances(values.astype(float), kind, options.n, f"by the name {name!r}", notes)
+    return as_variances(values.astype(float), kind, notes.options.n, f"by the name {name!r}", notes)
 
 
 def _flag(arrays: Mapping[str, Any], key: str) -> bool | None:
     for name, value in arrays.items():
-        if plain_name(name) == key and set(value.shape) <= {1} and value.dtype.kind in "biuf":
+        if _plain_name(name) == key and set(value.shape) <= {1} and value.dtype.kind in "biuf":
             return bool(value.sum())
     return None
 
@@ -170,9 +169,7 @@ def _could_list_edges(values: Any) -> bool:
     return bool(((ends >= 0) & (ends == np.floor(ends))).all() and ends.max() > 1)
 
 
-def _edge_list(
-    source: Source, format: str, values: Any, decisions: list[Decision], warnings: list[str]
-) -> EdgeTable:
+def _edge_list(source: RawFile, format: str, values: Any) -> EdgeTable:
     if sparse.issparse(values) or values.ndim != 2 or values.shape[1] not in (2, 3):
         raise ReadError(
             f"{source.name} is no list of edges, which has two or three columns. Read it as a "
@@ -183,11 +180,72 @@ def _edge_list(
     weighted = values.shape[1] == 3
     return EdgeTable(
         format=format,
-        sources=as_labels(values[:, 0]),
-        targets=as_labels(values[:, 1]),
+        sources=_as_labels(values[:, 0]),
+        targets=_as_labels(values[:, 1]),
         attributes=pd.DataFrame({"weight": values[:, 2].astype(float)} if weighted else {}),
         weight="weight" if weighted else None,
         missing_weight=np.nan if weighted else 1.0,
-        decisions=tuple(decisions),
-        warnings=tuple(warnings),
     )
+
+
+def _plain_name(name: str) -> str:
+    """A name without its case, its underscores and the struct around it."""
+    return name.rpartition(".")[2].lower().replace("_", "")
+
+
+def _find_labels(
+    arrays: Mapping[str, Any], shape: tuple[int, int], notes: Notes
+) -> tuple[list[str] | None, list[str] | None]:
+    lists = {
+        name: array.ravel()
+        for name, array in arrays.items()
+        if isinstance(array, np.ndarray) and array.size == max(array.shape, default=1)
+    }
+    rows, columns = _list_for(lists, _ROWS, shape[0]), _list_for(lists, _COLUMNS, shape[1])
+    if shape[0] == shape[1]:
+        rows = rows or columns or _list_for(lists, _NODES, shape[0])
+    texts = [name for name, array in lists.items() if array.dtype.kind in "USO"]
+    if not (rows or columns):
+        rows, columns = (_only([n for n in texts if len(lists[n]) == size]) for size in shape)
+    used = list(dict.fromkeys(name for name in (rows, columns) if name))
+    if used:
+        notes.state("Labels", f"from {' and '.join(used)}")
+    elif unused := [name for name in texts if len(lists[name]) > 1]:
+        notes.warn(
+            f"Nodes are numbered, since it is unclear whether {some(unused)} labels them. Save "
+            "one label for each node as 'labels', or as 'rows' and 'columns'."
+        )
+    labels = {name: _as_labels(lists[name]) for name in used}
+    if any(len(set(texts)) < len(texts) for texts in labels.values()):
+        notes.warn("Several nodes share a label. They are numbered apart.")
+    first, second = (unique_labels(labels[name]) if name else None for name in (rows, columns))
+    return first, second
+
+
+def _list_for(lists: Mapping[str, np.ndarray], keys: Sequence[str], size: int) -> str | None:
+    """Numbers that repeat are classes, not labels."""
+    fitting = {
+        _plain_name(name): name
+        for name, array in reversed(list(lists.items()))
+        if _plain_name(name) in keys and len(array) == size
+        if array.dtype.kind in "USO" or (array.dtype.kind in "iuf" and len(set(array)) == size)
+    }
+    return next((fitting[key] for key in keys if key in fitting), None)
+
+
+def _only(names: list[str]) -> str | None:
+    return names[0] if len(names) == 1 else None
+
+
+def _as_labels(array: np.ndarray) -> list[str]:
+    """A label that is empty gives way to the node's position."""
+    return [_label(value) or f"node {at}" for at, value in enumerate(array.tolist(), 1)]
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, bytes):
+        try:
+            return value.decode()
+        except UnicodeError:
+            return value.decode("latin-1")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)

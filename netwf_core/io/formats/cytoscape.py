@@ -8,29 +8,29 @@ that is left to the pairs or to `--directed`, unless the file has networkx's `di
 from typing import Any
 
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import json_values
-from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.graph import GraphBuilder
 from netwf_core.io.formats.json_values import as_attributes, records, stated_direction
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
 
 SUFFIXES = (".cyjs",)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     try:
         return json_values.is_json(source) and bool(_elements(json_values.document(source, None)))
     except ReadError:
         return False
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
-    document = json_values.document(source, options.encoding)
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
+    document = json_values.document(source, notes.options.encoding)
     elements = _elements(document)
     if not elements:
         raise ReadError(f"{source.name} has no elements with data. Export it again as .cyjs.")
-    graph = Graph(source, "Cytoscape JSON", ("name", "label", "sharedname"))
+    graph = GraphBuilder(source, notes, "Cytoscape JSON", "name", "label", "sharedname")
     if isinstance(document, dict):
         graph.directed = stated_direction(source, document)
     for kind, element in elements:
@@ -40,7 +40,7 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
             graph.add_edge(start, end, as_attributes(data, null="nan"))
         else:
             graph.add_node(_id(data.get("id")), as_attributes(data))
-    return graph.table(options)
+    return graph.table()
 
 
 def _elements(document: Any) -> list[tuple[Any, dict[str, Any]]]:

@@ -9,11 +9,11 @@ repeat of its edge. Entity declarations are refused.
 from collections import defaultdict
 
 from netwf_core.errors import ReadError
-from netwf_core.io.formats.graph import Graph
+from netwf_core.io.files.raw import RawFile
+from netwf_core.io.formats.graph import GraphBuilder
 from netwf_core.io.formats.xml_stream import Element, elements, root_tag, stated_direction
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
 
 SUFFIXES = (".gexf",)
 
@@ -22,16 +22,16 @@ _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "in
 _DYNAMIC = "The graph changes over time. It is read as one network, with all of its times merged."
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return root_tag(source) == "gexf"
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
-    graph = Graph(source, "GEXF", ("label",))
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
+    graph = GraphBuilder(source, notes, "GEXF", "label")
     titles: defaultdict[str, dict[str, str]] = defaultdict(dict)
     defaults: defaultdict[str, dict[str, str]] = defaultdict(dict)
     graphs = 0
-    for element in elements(source, options, ("graph", "attributes", "node", "edge")):
+    for element in elements(source, notes, ("graph", "attributes", "node", "edge")):
         get, tag = element.attributes.get, element.tag
         if tag == "graph":
             graph.directed = stated_direction(source, element, "defaultedgetype", _TYPES)
@@ -43,7 +43,7 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
             values = defaults[tag] | {title: each[-1] for title, each in series.items()}
             changes = any(len(each) > 1 for each in series.values())
             if changes or _TIMES & element.attributes.keys() or any(element.find("spell")):
-                graph.warn(_DYNAMIC)
+                notes.warn(_DYNAMIC)
             if tag == "node":
                 graph.add_node(get("id"), values | _own(element, "label"), element.line)
                 continue
@@ -55,7 +55,7 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
                 )
     if graphs != 1:
         raise ReadError(f"{source.name} holds {graphs} GEXF graphs, not one. Export it again.")
-    return graph.table(options)
+    return graph.table()
 
 
 def _declare(declaration: Element, titles: dict[str, str], defaults: dict[str, str]) -> None:

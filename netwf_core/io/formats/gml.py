@@ -9,14 +9,15 @@ its files such an edge is unmeasured.
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import choose_part, require_items
-from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.graph import GraphBuilder
 from netwf_core.io.formats.text import error_at, head, quoted, unescaped
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
 
 SUFFIXES = (".gml",)
 
@@ -33,14 +34,15 @@ _TRUTH = {"0": False, "false": False, "1": True, "true": True}
 _STRUCTURE = ("id", "source", "target", "directed")
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return bool(_START.match(head(source)))
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
     require_items(source, source.content.count(b"["))
-    graphs, names = [_new_graph(source)], []
-    for path, values, line in _lists(source, source.text(options.encoding)):
+    new_graph = partial(GraphBuilder, source, notes, "GML", "label", "name")
+    graphs, names = [new_graph()], []
+    for path, values, line in _lists(source, source.text(notes.options.encoding)):
         graph = graphs[-1]
         if path == ("graph", "node"):
             graph.add_node(values.get("id"), values, line)
@@ -50,30 +52,25 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
         elif path == ("graph",):
             graph.directed = bool(_directed(source, values, line))
             names.append(values.get("name") or values.get("label", ""))
-            graphs.append(_new_graph(source))
+            graphs.append(new_graph())
         elif path in (("node",), ("edge",)):
             raise error_at(source, line, f"this {path[0]} is outside the graph. Check the ] above.")
     if not names:
         raise ReadError(f"{source.name} holds no graph [ ... ]. Export it again as GML.")
-    at, decisions = choose_part(source, options, names)
-    graphs[at].decisions += decisions
+    at = choose_part(source, notes, names)
     if head(source).startswith('Creator "igraph'):
         graphs[at].missing_weight = math.nan
-    return graphs[at].table(options)
+    return graphs[at].table()
 
 
-def _new_graph(source: Source) -> Graph:
-    return Graph(source, "GML", ("label", "name"))
-
-
-def _directed(source: Source, values: dict[str, str], line: int) -> bool | None:
+def _directed(source: RawFile, values: dict[str, str], line: int) -> bool | None:
     word = values.get("directed")
     if word is not None and word.lower() not in _TRUTH:
         raise error_at(source, line, f"directed is {quoted(word)}. Write 0 or 1.")
     return None if word is None else _TRUTH[word.lower()]
 
 
-def _lists(source: Source, text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
+def _lists(source: RawFile, text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
     """As each list closes: the first keys that lead to it, its plain values, and its line."""
     stack: list[tuple[tuple[str, ...], dict[str, str], int]] = [((), {}, 0)]
     line, counted = 1, 0

@@ -14,7 +14,7 @@ one that omits any other attribute that serves as the weight.
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -22,11 +22,10 @@ import pandas as pd
 from netwf_core._util import memory
 from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError, some
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.text import as_number, encodable, error_at, quoted
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, unique_labels
-from netwf_core.io.source import Source
-from netwf_core.model.import_report import Decision
 
 Attributes = Mapping[str, str]
 
@@ -39,7 +38,7 @@ _BOOKKEEPING = {
 }
 
 
-class Graph:
+class GraphBuilder:
     """Collects a file's nodes and edges, in any order. Attribute values are text.
 
     Attributes:
@@ -48,12 +47,10 @@ class Graph:
         missing_weight: What an edge without a weight weighs.
     """
 
-    def __init__(self, source: Source, format: str, label_names: Sequence[str] = ()) -> None:
-        self.source, self.format, self.label_names = source, format, label_names
+    def __init__(self, source: RawFile, notes: Notes, format: str, *label_names: str) -> None:
+        self.source, self.notes, self.format, self.label_names = source, notes, format, label_names
         self.directed: bool | None = None
         self.missing_weight = 1.0
-        self.decisions: list[Decision] = []
-        self.warnings: list[str] = []
         self._nodes: dict[Hashable, Attributes] = {}
         self._ends: list[Hashable] = []
         self._directions: list[bool | None] = []
@@ -89,16 +86,14 @@ class Graph:
         for name, value in attributes.items():
             self._columns[name][edge] = value
 
-    def warn(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
-
-    def table(self, options: ReadOptions) -> EdgeTable:
+    def table(self) -> EdgeTable:
         if not (self._lines or self._nodes):
             raise ReadError(f"{self.source.name} has no edges. Save the network with its edges.")
         if not self._lines:
-            self.warn("The file has nodes but no edges. If it should have some, save it again.")
-        given = self._given_labels()
+            self.notes.warn(
+                "The file has nodes but no edges. If it should have some, save it again."
+            )
+        options, given = self.notes.options, self._given_labels()
         starts, ends = self._positions(ids_are_labels=not given).reshape(-1, 2).T
         directed = self._direction()
         second = None if options.bipartite is False else self._second_side(starts, ends, directed)
@@ -124,8 +119,6 @@ class Graph:
             directed=directed,
             lines=np.array(self._lines) if any(self._lines[:1]) else None,
             groups={labels[position[node]]: group for node, group in groups.items()},
-            decisions=tuple(self.decisions),
-            warnings=tuple(self.warnings),
         )
 
     def _node_values(self, key: str) -> dict[Hashable, str]:
@@ -140,17 +133,21 @@ class Graph:
         for name in self.label_names:
             values = self._node_values(name)
             if values and 2 * len(set(values.values())) >= len(values):
-                self.decisions.append(Decision("Labels", f"each node's {name}"))
+                self.notes.state("Labels", f"each node's {name}")
                 return values
             if values:
-                self.warn(f"Most nodes share their {name} with others, so it is not their label.")
+                self.notes.warn(
+                    f"Most nodes share their {name} with others, so it is not their label."
+                )
         return {}
 
     def _labels(self, given: Mapping[Hashable, str], second: Mask | None) -> np.ndarray:
         labels = np.array([given.get(n) or encodable(str(n)) for n in self._nodes], dtype=object)
         for side in [slice(None)] if second is None else [~second, second]:
             if shared := [label for label, times in Counter(labels[side]).items() if times > 1]:
-                self.warn(f"Several nodes are labelled {some(shared)}. They are numbered apart.")
+                self.notes.warn(
+                    f"Several nodes are labelled {some(shared)}. They are numbered apart."
+                )
                 labels[side] = unique_labels(labels[side])
         return labels
 
@@ -166,7 +163,9 @@ class Graph:
                 "Add the node, or remove the edge.",
             )
         if unknown and self._nodes:
-            self.warn(f"Edges name nodes that the file does not list: {some(unknown)}. They stay.")
+            self.notes.warn(
+                f"Edges name nodes that the file does not list: {some(unknown)}. They stay."
+            )
         self._nodes.update({node: {} for node in unknown})
         position = {node: at for at, node in enumerate(self._nodes)}
         return np.array([position[node] for node in self._ends], dtype=np.intp)
@@ -186,13 +185,15 @@ class Graph:
                 continue
             second = np.array(marks, dtype=bool)
             if (second[starts] == second[ends]).any():
-                doubt = "some edges stay within a set"
+                conflict = "some edges stay within a set"
             elif len(set(second[starts][np.full(len(starts), directed, dtype=bool)])) > 1:
-                doubt = "arcs run both ways between them"
+                conflict = "arcs run both ways between them"
             else:
                 return second
             if name == "bipartite":
-                self.warn(f"The file has two sets of nodes, but {doubt}. They are read as one.")
+                self.notes.warn(
+                    f"The file has two sets of nodes, but {conflict}. They are read as one."
+                )
         return None
 
     def _attributes(self) -> pd.DataFrame:

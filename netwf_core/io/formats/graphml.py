@@ -10,13 +10,13 @@ and entity declarations are refused.
 import math
 
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import choose_part
-from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.graph import GraphBuilder
 from netwf_core.io.formats.text import error_at, head
 from netwf_core.io.formats.xml_stream import Element, elements, root_tag, stated_direction
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
 
 SUFFIXES = (".graphml", ".graphmlz", ".xml", ".xgmml")
 
@@ -26,22 +26,24 @@ _TRUTH = {"true": True, "false": False, "1": True, "0": False}
 _BOOLEANS = {"1": "true", "0": "false"}
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return root_tag(source) == "graphml"
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
     keys = _Keys()
-    graphs: dict[Element, Graph] = {}
+    graphs: dict[Element, GraphBuilder] = {}
     tags = ("key", "graph", "node", "edge", "hyperedge")
-    for element in elements(source, options, tags):
+    for element in elements(source, notes, tags):
         get = element.attributes.get
         if element.tag == "key":
             keys.add(element, late=bool(graphs), source=source)
         elif element.tag == "hyperedge":
             raise error_at(source, element.line, "a hyperedge has no pair. Split it into edges.")
         elif element.tag != "graph" and element.parent and (top := _top_graph(element)):
-            graph = graphs.get(top) or graphs.setdefault(top, Graph(source, "GraphML", _LABELS))
+            if top not in graphs:
+                graphs[top] = GraphBuilder(source, notes, "GraphML", *_LABELS)
+            graph = graphs[top]
             if element.tag == "node":
                 graph.add_node(get("id"), keys.data(element), element.line)
                 continue
@@ -51,13 +53,12 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
             graph.add_edge(get("source"), get("target"), keys.data(element), element.line, directed)
     if not graphs:
         raise ReadError(f"{source.name} holds no GraphML graph. Export it as GraphML or GEXF.")
-    at, decisions = choose_part(source, options, [top.attributes.get("id", "") for top in graphs])
+    at = choose_part(source, notes, [top.attributes.get("id", "") for top in graphs])
     top, graph = list(graphs.items())[at]
     graph.directed = stated_direction(source, top, "edgedefault", _DEFAULTS)
-    graph.decisions += decisions
     if "<!-- Created by igraph -->" in head(source):
         graph.missing_weight = math.nan
-    return graph.table(options)
+    return graph.table()
 
 
 def _top_graph(element: Element) -> Element | None:
@@ -74,7 +75,7 @@ class _Keys:
         self._keys: dict[tuple[str, str], dict[str, str]] = {}
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
 
-    def add(self, key: Element, late: bool, source: Source) -> None:
+    def add(self, key: Element, late: bool, source: RawFile) -> None:
         if late:
             raise error_at(source, key.line, "a key follows the graph. Move it above the graph.")
         about = key.attributes

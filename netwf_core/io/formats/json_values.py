@@ -4,19 +4,19 @@ import json
 import re
 from typing import Any
 
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import require_items
 from netwf_core.io.formats.text import error_at, head, quoted
-from netwf_core.io.source import Source
 
 _START = re.compile(r'\{\s*"(?:[^"\\]|\\.)*+"\s*:|\[\s*\{')
 _NESTED = ("data", "attributes", "metadata", "properties")
 
 
-def is_json(source: Source) -> bool:
+def is_json(source: RawFile) -> bool:
     return bool(_START.match(head(source)))
 
 
-def document(source: Source, encoding: str | None) -> Any:
+def document(source: RawFile, encoding: str | None) -> Any:
     # Each object is held twice, as JSON and in the graph; a bare value takes about a tenth.
     require_items(source, source.content.count(b"{") * 3 // 2 + source.content.count(b",") // 10)
     text = source.text(encoding)
@@ -35,7 +35,7 @@ def document(source: Source, encoding: str | None) -> Any:
         ) from error
 
 
-def records(source: Source, items: Any, kind: str) -> list[dict[str, Any]]:
+def records(source: RawFile, items: Any, kind: str) -> list[dict[str, Any]]:
     """A list of objects, each with its nested attributes brought to the top."""
     if not isinstance(items, list):
         raise error_at(source, None, f"the {kind}s are {quoted(items)}. Give a list of them.")
@@ -61,7 +61,7 @@ def as_attributes(record: dict[str, Any], null: str = "") -> dict[str, str]:
     }
 
 
-def stated_direction(source: Source, record: dict[str, Any]) -> bool | None:
+def stated_direction(source: RawFile, record: dict[str, Any]) -> bool | None:
     value = record.get("directed")
     if value not in (None, True, False, "true", "false"):
         raise error_at(source, None, f"directed is {quoted(value)}. Write true or false.")

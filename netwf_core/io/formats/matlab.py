@@ -18,13 +18,13 @@ from scipy import sparse
 
 from netwf_core._util import memory
 from netwf_core.errors import NetWFError, ReadError, TooLargeError, some
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import mat_process
 from netwf_core.io.formats.arrays import checked_sparse, from_arrays
 from netwf_core.io.formats.text import head
 from netwf_core.io.limits import require_bytes
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.source import Source
 
 # FSL and others call text matrices .mat, so that name alone proves nothing.
 SUFFIXES: tuple[str, ...] = ()
@@ -40,13 +40,13 @@ _OCTAVE = re.compile(r"Octave-1-[LB]|(?:# Created by Octave.*\s+)?# name: \w+\s+
 _CURE = "Load it in MATLAB or Octave, and save it with save('network.mat', '-v7')."
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     marked = source.content[124:128] in (*_VERSION_5, *_VERSION_7_3)
     binary = source.suffix == ".mat" and b"\0\0" in source.content[:4096]
     return marked or binary or bool(_OCTAVE.match(head(source)))
 
 
-def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
+def parse(source: RawFile, notes: Notes) -> Matrix | EdgeTable:
     mark = source.content[124:128]
     if mark in _VERSION_7_3 or source.content.startswith(_HDF5):
         raise ReadError(f"{source.name} is in version 7.3 (HDF5), which is not read. {_CURE}")
@@ -70,8 +70,8 @@ def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
         ) from error
     except (ValueError, OverflowError, RecursionError, struct.error, zlib.error) as error:
         raise ReadError(
-            f"{source.name} is damaged or cut short ({error}). Fetch it again, or save it anew "
-            "with save('network.mat', '-v7')."
+            f"{source.name} is damaged or cut short. Fetch it again, or save it anew with "
+            "save('network.mat', '-v7')."
         ) from error
     arrays, left_out = dict(_flattened(variables)), []
     if others := [name for name, array in arrays.items() if array is None]:
@@ -80,7 +80,7 @@ def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
             "cellstr(x), a table as table2array(x), a graph as adjacency(x, 'weighted')."
         )
     arrays = {name: array for name, array in arrays.items() if array is not None}
-    return from_arrays(source, options, "MATLAB", arrays, left_out, layers_last=True)
+    return from_arrays(source, notes, "MATLAB", arrays, left_out, layers_last=True)
 
 
 def _unpacked_size(content: bytes) -> int:

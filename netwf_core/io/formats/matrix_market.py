@@ -19,11 +19,12 @@ from scipy import sparse
 
 from netwf_core._util.matrices import Array
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import require_room
-from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.formats.text import as_number, error_at, head, quoted
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
-from netwf_core.io.source import Source
+from netwf_core.io.tables.numbers import is_whole
 
 SUFFIXES = (".mtx",)
 
@@ -36,13 +37,13 @@ _ROW = re.compile(r"^[^\S\n]*([^%\s][^%\n]*)", re.M)
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return bool(re.match(r"%+[ \t]*MatrixMarket\s", head(source), re.I))
 
 
-def parse(source: Source, options: ReadOptions) -> Matrix:
+def parse(source: RawFile, notes: Notes) -> Matrix:
     # scipy.io.mmread reads 1,5 as 1, and a damaged file can crash it.
-    text = source.text(options.encoding)
+    text = source.text(notes.options.encoding)
     if not (banner := _BANNER.match(text)):
         first = quoted(text.lstrip().partition("\n")[0])
         raise error_at(
@@ -54,8 +55,7 @@ def parse(source: Source, options: ReadOptions) -> Matrix:
     layout, kind, symmetry = (word.lower() for word in banner.groups())
     body, mirror = _Body(source, text), _MIRRORS[symmetry]
     height, width, *count = body.sizes(3 if layout == "coordinate" else 2, square=bool(mirror))
-    require_room(source, options, height, width)
-    notes: list[str] = []
+    require_room(source, notes, height, width)
     if layout == "array":
         values = _dense(body, height, width, mirror)
     else:
@@ -68,7 +68,6 @@ def parse(source: Source, options: ReadOptions) -> Matrix:
         columns=[str(column + 1) for column in range(width)],
         directed=False if mirror == 1 else None,
         bipartite=True if height != width else None,
-        warnings=tuple(notes),
     )
 
 
@@ -76,7 +75,7 @@ def parse(source: Source, options: ReadOptions) -> Matrix:
 class _Body:
     """The rows that are not comments: the sizes, then the entries."""
 
-    source: Source
+    source: RawFile
     text: str
 
     def rows(self) -> Iterator[re.Match[str]]:
@@ -91,7 +90,7 @@ class _Body:
         if not (first := next(self.rows(), None)):
             raise ReadError(f"{self.source.name} ends after its header. Fetch it again.")
         words = first[1].split()
-        if len(words) != count or not all(map(is_count, words)):
+        if len(words) != count or not all(map(is_whole, words)):
             meaning = "rows, columns and entries" if count == 3 else "rows and columns"
             raise self.error(0, f"is no size. Give the numbers of {meaning}.")
         sizes = [int(word) for word in words]
@@ -142,7 +141,7 @@ def _dense(body: _Body, height: int, width: int, mirror: int) -> Array:
 
 
 def _sparse(
-    body: _Body, entries: Array, shape: tuple[int, int], mirror: int, notes: list[str]
+    body: _Body, entries: Array, shape: tuple[int, int], mirror: int, notes: Notes
 ) -> sparse.coo_array:
     places = entries[:, :2]
     inside = ((places >= 1) & (places <= shape) & (places == np.floor(places))).all(axis=1)
@@ -155,7 +154,7 @@ def _sparse(
     values = entries[:, 2] if entries.shape[1] == 3 else np.ones(len(entries))
     cells = rows * shape[1] + columns
     if repeats := int((np.diff(np.sort(cells)) == 0).sum()):
-        notes.append(f"Entries that repeat a cell were summed: {repeats:,} of them.")
+        notes.warn(f"Entries that repeat a cell were summed: {repeats:,} of them.")
     if mirror:
         off = rows != columns
         if (twice := off & np.isin(columns * shape[1] + rows, cells)).any():

@@ -10,13 +10,12 @@ from collections.abc import Hashable
 from typing import Any
 
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import json_values
-from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.graph import GraphBuilder
 from netwf_core.io.formats.json_values import as_attributes, records, stated_direction
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
-from netwf_core.model.import_report import Decision
 
 SUFFIXES = (".json",)
 
@@ -26,16 +25,16 @@ _GRAPHOLOGY_TYPES = {"directed": True, "mixed": True, "undirected": False}
 Record = dict[str, Any]
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return json_values.is_json(source)
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
-    document = _graph_object(source, json_values.document(source, options.encoding))
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
+    document = _graph_object(source, json_values.document(source, notes.options.encoding))
     nodes = records(source, _node_objects(document.get("nodes", [])), "node")
     links = records(source, document.get("links") or document.get("edges") or [], "link")
     one_way = bool(links) and "from" in links[0] and "source" not in links[0]
-    graph = Graph(source, "node-link JSON", ("name", "label"))
+    graph = GraphBuilder(source, notes, "node-link JSON", "name", "label")
     graph.directed = stated_direction(source, document)
     if graph.directed is None:
         settings = document.get("options")
@@ -48,10 +47,10 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
     for link, start, end in zip(links, ends[::2], ends[1::2], strict=True):
         directed = False if link.get("undirected") is True else stated_direction(source, link)
         graph.add_edge(start, end, as_attributes(link, null="nan"), directed=directed)
-    return graph.table(options)
+    return graph.table()
 
 
-def _graph_object(source: Source, document: Any) -> Record:
+def _graph_object(source: RawFile, document: Any) -> Record:
     if isinstance(document, list) and document and isinstance(document[0], dict):
         document = {"links": document} if {"source", "from"} & document[0].keys() else None
     if isinstance(document, dict):
@@ -74,7 +73,7 @@ def _node_objects(nodes: Any) -> Any:
 
 
 def _matched(
-    graph: Graph, nodes: list[Record], given: list[Any]
+    graph: GraphBuilder, nodes: list[Record], given: list[Any]
 ) -> tuple[list[Hashable], list[Hashable]]:
     """An id for each node, and the id at each end of each link."""
     fields = [field for field in _IDS if all(field in node for node in nodes)]
@@ -88,11 +87,13 @@ def _matched(
     counted = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
     if field in ("id", "key") and set(map(str, ends)) <= set(map(str, ids)) and None not in ends:
         if counted:
-            graph.warn("The links' numbers are read as the nodes' ids, though positions fit too.")
+            graph.notes.warn(
+                "The links' numbers are read as the nodes' ids, though positions fit too."
+            )
         return [node if node is None else str(node) for node in ids], [str(end) for end in ends]
     if not counted:
         return ids, ends
-    graph.decisions.append(Decision("Links", "point at positions from 0", "they match no ids"))
+    graph.notes.state("Links", "point at positions from 0", "they match no ids")
     graph.label_names = (*graph.label_names, "id")
     return list(range(len(nodes))), ends
 

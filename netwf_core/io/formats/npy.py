@@ -10,10 +10,10 @@ from typing import IO
 import numpy as np
 
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.arrays import from_arrays
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.source import Source
 
 SUFFIXES = (".npy",)
 
@@ -22,12 +22,12 @@ class PickledError(ReadError):
     """The array holds Python objects."""
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return source.content.startswith(np.lib.format.MAGIC_PREFIX)
 
 
-def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
-    return from_arrays(source, options, "NumPy array", {"array": load(source.open(), source.name)})
+def parse(source: RawFile, notes: Notes) -> Matrix | EdgeTable:
+    return from_arrays(source, notes, "NumPy array", {"array": load(source.open(), source.name)})
 
 
 def load(stream: IO[bytes], name: str) -> np.ndarray:

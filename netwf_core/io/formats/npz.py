@@ -11,12 +11,12 @@ from typing import Any
 from scipy import sparse
 
 from netwf_core.errors import NetWFError, ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import npy
 from netwf_core.io.formats.arrays import checked_sparse, from_arrays
 from netwf_core.io.limits import require_bytes, require_declared_nodes
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.source import Source
 
 SUFFIXES = (".npz",)
 
@@ -24,7 +24,7 @@ _SPARSE_PARTS = {"format", "shape", "data"}
 _INDICES = {"indices", "indptr", "row", "col", "coords"}
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     if not source.content.startswith(b"PK\x03\x04"):
         return False
     try:
@@ -34,7 +34,7 @@ def recognises(source: Source) -> bool:
         return False
 
 
-def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
+def parse(source: RawFile, notes: Notes) -> Matrix | EdgeTable:
     try:
         arrays, left_out = _arrays(source)
     except NetWFError:
@@ -45,10 +45,10 @@ def parse(source: Source, options: ReadOptions) -> Matrix | EdgeTable:
             f"{source.name} is damaged ({error}). Fetch it again, or save it anew with "
             "numpy.savez or scipy.sparse.save_npz."
         ) from error
-    return from_arrays(source, options, "NumPy archive", arrays, left_out)
+    return from_arrays(source, notes, "NumPy archive", arrays, left_out)
 
 
-def _arrays(source: Source) -> tuple[dict[str, Any], list[str]]:
+def _arrays(source: RawFile) -> tuple[dict[str, Any], list[str]]:
     arrays, left_out = {}, []
     with zipfile.ZipFile(source.open()) as archive:
         require_bytes(sum(member.file_size for member in archive.infolist()), source.name)
@@ -65,7 +65,7 @@ def _arrays(source: Source) -> tuple[dict[str, Any], list[str]]:
     return arrays, left_out
 
 
-def _sparse_matrix(source: Source) -> sparse.coo_array:
+def _sparse_matrix(source: RawFile) -> sparse.coo_array:
     matrix = sparse.load_npz(source.open())
     if matrix.dtype.kind not in "biuf" or matrix.ndim != 2:
         raise ReadError(f"{source.name} holds no matrix of real numbers. Save one with two axes.")

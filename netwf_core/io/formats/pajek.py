@@ -14,12 +14,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netwf_core.errors import ReadError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import choose_part, require_items, require_room
-from netwf_core.io.formats.graph import Graph
-from netwf_core.io.formats.text import as_number, error_at, head, is_count, quoted, unescaped
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.formats.graph import GraphBuilder
+from netwf_core.io.formats.text import as_number, error_at, head, quoted, unescaped
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
+from netwf_core.io.tables.numbers import is_whole
 
 # Plain edge lists are called .net too, so that name alone proves nothing.
 SUFFIXES = (".paj", ".pajek")
@@ -43,25 +44,24 @@ class _Section:
     rows: list[tuple[int, str]] = field(default_factory=list)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     return bool(_START.search(head(source)))
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
-    networks = _networks(source, source.text(options.encoding))
-    at, decisions = choose_part(source, options, [name for name, _ in networks])
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
+    networks = _networks(source, source.text(notes.options.encoding))
+    at = choose_part(source, notes, [name for name, _ in networks])
     vertices, *sections = networks[at][1]
-    reader = _Reader(source, options, vertices)
-    reader.graph.decisions += decisions
+    reader = _Reader(source, notes, vertices)
     for section in sections:
         if section.kind == "matrix":
             reader.add_matrix(section)
         else:
             reader.add_lines(section)
-    return reader.graph.table(options)
+    return reader.graph.table()
 
 
-def _networks(source: Source, text: str) -> list[tuple[str, list[_Section]]]:
+def _networks(source: RawFile, text: str) -> list[tuple[str, list[_Section]]]:
     """Each network's name and sections, of which the first lists the vertices."""
     require_items(source, text.count("\n"))
     sections = [_Section("", "", 0)]
@@ -95,12 +95,12 @@ def _networks(source: Source, text: str) -> list[tuple[str, list[_Section]]]:
 
 
 class _Reader:
-    def __init__(self, source: Source, options: ReadOptions, vertices: _Section) -> None:
+    def __init__(self, source: RawFile, notes: Notes, vertices: _Section) -> None:
         self.source = source
-        self.graph = Graph(source, "Pajek", ("label",))
+        self.graph = GraphBuilder(source, notes, "Pajek", "label")
         self.relations: dict[str, str] = {}
         counts = vertices.rest.partition("%")[0].split()
-        if not (0 < len(counts) < 3 and all(map(is_count, counts))):
+        if not (0 < len(counts) < 3 and all(map(is_whole, counts))):
             raise error_at(
                 source, vertices.line, f"{quoted(vertices.rest)} is no count. Write *Vertices 12."
             )
@@ -110,7 +110,7 @@ class _Reader:
                 source, vertices.line, f"one side has {first_side} of {count} vertices. Swap them."
             )
         self.first_side = first_side or count
-        require_room(source, options, self.first_side, count - self.first_side or count)
+        require_room(source, notes, self.first_side, count - self.first_side or count)
         require_items(source, count)
         labels = self._labels(vertices, count)
         # Other programs count from 0, or as they please, but they list every vertex.
@@ -128,7 +128,7 @@ class _Reader:
         labels: dict[int, str] = {}
         for line, row in vertices.rows:
             number, *rest = row.split(None, 1)
-            if not is_count(number) or int(number) in labels or len(labels) == count:
+            if not is_whole(number) or int(number) in labels or len(labels) == count:
                 raise error_at(
                     self.source,
                     line,
@@ -139,7 +139,7 @@ class _Reader:
         return labels
 
     def _vertex(self, word: str, line: int) -> int:
-        if is_count(word) and (number := int(word)) in self.known:
+        if is_whole(word) and (number := int(word)) in self.known:
             return number
         raise error_at(
             self.source,

@@ -10,12 +10,12 @@ Under another file name, SIF is known by Cytoscape's own types, such as `pp` and
 
 import re
 
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import require_items
-from netwf_core.io.formats.graph import Graph
+from netwf_core.io.formats.graph import GraphBuilder
 from netwf_core.io.formats.text import as_number, error_at, head, quoted
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
 
 SUFFIXES = (".sif",)
 
@@ -26,21 +26,21 @@ _SECOND_TITLE = re.compile(r"((interaction|edge|relation(ship)?)[ _]?)?(type)?",
 Rows = list[tuple[int, list[str]]]
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: RawFile) -> bool:
     links = [words for _, words in _rows(head(source))[:200] if len(words) > 1]
     return bool(links) and all(
         len(words) > 2 and words[1] in _TYPES and as_number(words[2]) is None for words in links
     )
 
 
-def parse(source: Source, options: ReadOptions) -> EdgeTable:
-    graph = Graph(source, "SIF")
-    content = source.text(options.encoding)
+def parse(source: RawFile, notes: Notes) -> EdgeTable:
+    graph = GraphBuilder(source, notes, "SIF")
+    content = source.text(notes.options.encoding)
     require_items(source, content.count("\n"))
     rows, titles = _without_header(_rows(content))
     if not titles and _ends_in_weights(rows):
         titles = ["weight"]
-        graph.warn("The fourth column holds numbers, so it is read as weights, not as targets.")
+        notes.warn("The fourth column holds numbers, so it is read as weights, not as targets.")
     types = {words[1] for _, words in rows if len(words) > 1}
     for line, (start, *rest) in rows:
         if not rest and types.intersection(start.split()[1:-1]):
@@ -65,7 +65,7 @@ def parse(source: Source, options: ReadOptions) -> EdgeTable:
         for end in filter(None, ends):
             graph.add_node(end, {}, line)
             graph.add_edge(start, end, attributes, line)
-    return graph.table(options)
+    return graph.table()
 
 
 def _rows(text: str) -> Rows:

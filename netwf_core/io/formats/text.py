@@ -4,19 +4,19 @@ import re
 from html.entities import html5
 
 from netwf_core.errors import ReadError
-from netwf_core.io.source import Source
+from netwf_core.io.files.raw import RawFile
 
 _HEAD = 1 << 16
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{2,32}));")
 
 
-def head(source: Source) -> str:
+def head(source: RawFile) -> str:
     """The file's start, right in its ASCII characters whatever the encoding."""
     start = source.content[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     return start.decode("latin-1").replace("\r", "\n").lstrip()
 
 
-def error_at(source: Source, line: int | None, message: str) -> ReadError:
+def error_at(source: RawFile, line: int | None, message: str) -> ReadError:
     return ReadError(f"{source.name}{f', line {line}' if line else ''}: {message}")
 
 
@@ -32,10 +32,6 @@ def as_number(text: str) -> float | None:
         return None if "_" in text else float(text)
     except ValueError:
         return None
-
-
-def is_count(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 30
 
 
 def unescaped(text: str) -> str:

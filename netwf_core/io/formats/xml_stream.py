@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.choice import require_items
 from netwf_core.io.formats.text import error_at, head, quoted
-from netwf_core.io.options import ReadOptions
-from netwf_core.io.source import Source
+from netwf_core.io.notes import Notes
 
 _ROOT = re.compile(
     r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:\w+:)?(\w+)[\s>\[/]", re.DOTALL
@@ -45,13 +45,13 @@ class Element:
                 yield from child.find(tag)
 
 
-def root_tag(source: Source) -> str | None:
+def root_tag(source: RawFile) -> str | None:
     found = _ROOT.match(head(source))
     return found[1].lower() if found else None
 
 
 def stated_direction(
-    source: Source, element: Element, name: str, words: Mapping[str, bool]
+    source: RawFile, element: Element, name: str, words: Mapping[str, bool]
 ) -> bool | None:
     """Whether the attribute `name` says directed, or None if the element has none."""
     word = element.attributes.get(name, "").strip().lower()
@@ -62,7 +62,7 @@ def stated_direction(
     return words.get(word)
 
 
-def elements(source: Source, options: ReadOptions, tags: Collection[str]) -> Iterator[Element]:
+def elements(source: RawFile, notes: Notes, tags: Collection[str]) -> Iterator[Element]:
     """Each element with one of `tags`, as it closes. Its parent does not keep it."""
     require_items(source, source.content.count(b"<") // 2)
     parser = expat.ParserCreate()
@@ -96,7 +96,7 @@ def elements(source: Source, options: ReadOptions, tags: Collection[str]) -> Ite
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = lambda text: stack[-1].pieces.append(text)
     parser.StartDoctypeDeclHandler = doctype
-    text = _text(source, options)
+    text = _text(source, notes.options.encoding)
     for at in range(0, len(text), _CHUNK):
         try:
             parser.Parse(text[at : at + _CHUNK], at + _CHUNK >= len(text))
@@ -111,8 +111,8 @@ def elements(source: Source, options: ReadOptions, tags: Collection[str]) -> Ite
         closed.clear()
 
 
-def _text(source: Source, options: ReadOptions) -> str:
+def _text(source: RawFile, encoding: str | None) -> str:
     declared = _ENCODING.match(source.content)
-    text = source.text(options.encoding or (declared[1].decode() if declared else None))
+    text = source.text(encoding or (declared[1].decode() if declared else None))
     start = found.end() if (found := _DECLARATION.match(text)) else 0
     return _OUR_DECLARATION + "\n" * text.count("\n", 0, start) + text[start:]

@@ -13,9 +13,7 @@ from scipy import sparse
 
 from netwf_core import read
 from netwf_core.errors import ReadError, TooLargeError
-from netwf_core.io.formats import parser_for
-from netwf_core.io.options import AmbiguityError, ReadOptions
-from netwf_core.io.source import Source
+from netwf_core.io.options import AmbiguityError
 from tests.io.formats.reading import edges, opened, saved
 
 W = np.array([[0, 2, 0], [1, 0, 3], [0, 0, 4.5]])
@@ -207,10 +205,9 @@ def test_a_huge_declared_size_is_refused(content):
 
 @either_workspace
 def test_an_array_of_deviations_gives_the_variances(write):
-    source = Source("x", saved(write, {"score": W, "score_sd": np.full((3, 3), 4)}))
-    assert (parser_for(source)(source, ReadOptions(n=2)).variances == 8).all()
-    assert opened(source.content).noise is not None
-    assert opened(source.content, uncertainty_column="none").noise is None
+    content = saved(write, {"score": W, "score_sd": np.full((3, 3), 4)})
+    assert (opened(content, n=2).noise.values == 8).all()
+    assert opened(content, uncertainty_column="none").noise is None
 
 
 def test_labels_come_from_the_struct_that_holds_the_network():

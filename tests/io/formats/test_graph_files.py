@@ -1,9 +1,9 @@
 import pytest
 
 from netwf_core.errors import ReadError, TooLargeError
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import parser_for
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.source import Source
 from tests.io.formats.reading import edges, opened
 
 WEIGHT_KEY = '<key id="w" for="edge" attr.name="weight" attr.type="double"/>'
@@ -109,7 +109,7 @@ def test_every_dialect_gives_one_network(dialect, encoding, line_end):
     ],
 )
 def test_tables_are_left_to_the_table_reader(name, content):
-    assert parser_for(Source(name, content.encode())) is None
+    assert parser_for(RawFile(name, content.encode())) is None
 
 
 def test_xml_declares_its_encoding():

@@ -6,7 +6,7 @@ import pandas as pd
 from netwf_core._util.matrices import Array
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError, flag
-from netwf_core.io.table import Table
+from netwf_core.io.tables.table import Table
 from netwf_core.model.counts import are_natural
 
 _SAMPLE = 200

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwf_core.errors import ReadError
-from netwf_core.io.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
-from netwf_core.io.numbers import is_gap, is_number, is_value, is_whole
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.table import Table
-from netwf_core.io.times import is_unix_time
-from netwf_core.io.titles import named_ends, names_nodes, our_matrix_kind, role_of
+from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
+from netwf_core.io.tables.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
+from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole
+from netwf_core.io.tables.table import Table
+from netwf_core.io.tables.times import is_unix_time
+from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of
 
 _MOST_EDGE_COLUMNS = 6
 """A wider table of nothing but numbers is taken for a matrix."""

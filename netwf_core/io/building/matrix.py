@@ -8,13 +8,13 @@ import scipy.sparse
 
 from netwf_core._util.matrices import Array, Indices, as_floats, average_directions, is_symmetric
 from netwf_core.errors import ReadError, some
-from netwf_core.io.layers import Layers, Selection, near_symmetry, note_kind
+from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
 
 
-def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes) -> Layers:
+def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) -> MatrixStack:
     options, stack = notes.options, _listed(matrix.values)
     if not stack or 0 in stack[0].shape:
         raise ReadError(f"{name} holds an empty matrix. Give one with at least one node.")
@@ -40,7 +40,8 @@ def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes)
             notes.warn(f"Only a row or only a column, with the other unmeasured: {some(lone)}.")
         rows = columns = rows.append(columns).unique()
     if selection:
-        rows, columns = _selected(stack, axes, rows, columns, bipartite, selection, name, notes)
+        kept = selection.of(*_strengths(stack, axes, rows, columns), bipartite, name, notes)
+        rows, columns = rows[kept[0]], columns[kept[1]]
     require_cells(len(rows), len(columns), name, len(stack))
     cells = axes[0].get_indexer(rows), axes[1].get_indexer(columns)
     weights = [_dense(layer, *cells) for layer in stack]
@@ -60,7 +61,7 @@ def matrix_layers(matrix: Matrix, name: str, selection: Selection, notes: Notes)
     note_kind(directed, bipartite, reason, notes)
     weights = _with_gaps_settled(weights, bipartite, notes)
     names = matrix.layers or [str(at + 1) for at in range(len(stack) if len(stack) > 1 else 0)]
-    return Layers(
+    return MatrixStack(
         weights=weights,
         variances=variances,
         rows=tuple(rows),
@@ -90,16 +91,9 @@ def _labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index
     )
 
 
-def _selected(
-    stack: list[Any],
-    axes: tuple[pd.Index, pd.Index],
-    rows: pd.Index,
-    columns: pd.Index,
-    bipartite: bool,
-    selection: Selection,
-    name: str,
-    notes: Notes,
-) -> tuple[pd.Index, pd.Index]:
+def _strengths(
+    stack: list[Any], axes: tuple[pd.Index, pd.Index], rows: pd.Index, columns: pd.Index
+) -> tuple[pd.Series, pd.Series]:
     out, into = np.zeros(len(rows)), np.zeros(len(columns))
     for layer in stack:
         if scipy.sparse.issparse(layer):
@@ -109,11 +103,7 @@ def _selected(
             sizes = np.nan_to_num(np.abs(layer), copy=False)
         out[rows.get_indexer(axes[0])] += sizes.sum(1)
         into[columns.get_indexer(axes[1])] += sizes.sum(0)
-    if not bipartite:
-        kept = selection.of(rows, out + into, None, name, notes)
-        return rows[kept], rows[kept]
-    kept = selection.of(rows.append(columns), np.append(out, into), len(rows), name, notes)
-    return rows[kept[: len(rows)]], columns[kept[len(rows) :]]
+    return pd.Series(out, rows), pd.Series(into, columns)
 
 
 def _dense(layer: Any, rows: Indices, columns: Indices) -> Array:

@@ -13,7 +13,7 @@ from netwf_core._util.matrices import Array
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.places import Places
+from netwf_core.io.parsed import Places
 
 GAPS = ("", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "nd", "-", "–", ".", "?")
 TRUTHS = {"true": "1", "false": "0"}

@@ -5,11 +5,11 @@ from statistics import median
 import pandas as pd
 
 from netwf_core.errors import ReadError
-from netwf_core.io.look import mostly_numbers
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import is_whole
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.roles import (
+from netwf_core.io.tables.look import mostly_numbers
+from netwf_core.io.tables.numbers import is_whole
+from netwf_core.io.tables.roles import (
     OTHER_COLUMNS,
     asked_title,
     holds_times,
@@ -18,7 +18,7 @@ from netwf_core.io.roles import (
     sample_of,
     titled_role,
 )
-from netwf_core.io.titles import named_ends, words
+from netwf_core.io.tables.titles import named_ends, words
 
 
 def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tuple[str, str, bool]:

@@ -7,12 +7,12 @@ import numpy as np
 
 from netwf_core._util.matrices import is_symmetric
 from netwf_core.errors import some
-from netwf_core.io.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import is_number, is_whole
 from netwf_core.io.parsed import Matrix
-from netwf_core.io.table import Table
-from netwf_core.io.titles import key, named_ends, our_matrix_kind
+from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
+from netwf_core.io.tables.numbers import is_number, is_whole
+from netwf_core.io.tables.table import Table
+from netwf_core.io.tables.titles import key, named_ends, our_matrix_kind
 
 _TOTAL = re.compile("(grand|row|col|column)?(totals?|sums?|summe|all)")
 _MOST_ANNOTATIONS = 6

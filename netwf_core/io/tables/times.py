@@ -12,8 +12,8 @@ from netwf_core.errors import TooLargeError
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.places import Places
-from netwf_core.io.titles import key
+from netwf_core.io.parsed import Places
+from netwf_core.io.tables.titles import key
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "year": "Y"}
 _CLOCK = r"[ T,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|\+00:?00)?$"

@@ -7,22 +7,21 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, describe_shape
 from netwf_core.errors import ReadError, some
-from netwf_core.io.error_columns import uncertainty_of
-from netwf_core.io.layers import Layers, Selection
+from netwf_core.io.building.series import aligned, as_dataset
+from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.notes import Notes
-from netwf_core.io.opening import layers_of, members, parse
+from netwf_core.io.opening import members, parse, stack_of
 from netwf_core.io.options import NO_COLUMN, AmbiguityError, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.series import aligned, as_dataset
-from netwf_core.io.source import Source
-from netwf_core.io.titles import role_of, words
-from netwf_core.io.uncertainty import KINDS, as_variances, kind_of
-from netwf_core.io.workbooks import is_workbook
+from netwf_core.io.tables.titles import role_of, words
+from netwf_core.io.tables.uncertainty import KINDS, as_variances, kind_of, uncertainty_of
+from netwf_core.io.tables.workbooks import is_workbook
 
 _STATED = ("variance", "sd", "se", "ci", "error")
 
 
-def stated_variances(stored: Source, network: Layers, notes: Notes) -> Array:
+def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
     if len(network.weights) > 1:
         raise ReadError(
             f"{stored.name} is one matrix of uncertainty, but the network is a series. Give each "
@@ -72,7 +71,7 @@ def stated_variances(stored: Source, network: Layers, notes: Notes) -> Array:
     return as_variances(values, kind, notes.options.n, "", notes)
 
 
-def reference_weights(stored: Source, network: Layers, notes: Notes) -> Array:
+def reference_weights(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
     own = _notes_for(network, notes)
     parsed = _parsed(stored, network, own)
     if isinstance(parsed, EdgeTable):
@@ -80,7 +79,7 @@ def reference_weights(stored: Source, network: Layers, notes: Notes) -> Array:
     return _values(parsed, stored.name, "Reference", network, own, notes)
 
 
-def benchmark_members(stored: Source, network: Layers, notes: Notes) -> Array:
+def benchmark_members(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
     """1 for each pair that is listed, or that has a value other than zero."""
     own = _notes_for(network, notes, absent="zero")
     parsed = _parsed(stored, network, own)
@@ -92,7 +91,7 @@ def benchmark_members(stored: Source, network: Layers, notes: Notes) -> Array:
     return (np.nan_to_num(values) != 0).astype(float)
 
 
-def _notes_for(network: Layers, notes: Notes, **options: str | None) -> Notes:
+def _notes_for(network: MatrixStack, notes: Notes, **options: str | None) -> Notes:
     """Of the user's options, a companion shares those that describe how text is written."""
     asked = notes.options
     shared = {"encoding": asked.encoding, "decimal": asked.decimal, "dates": asked.dates}
@@ -101,7 +100,7 @@ def _notes_for(network: Layers, notes: Notes, **options: str | None) -> Notes:
     return Notes(ReadOptions.of(shared | options | kind), of_companion=True)
 
 
-def _parsed(stored: Source, network: Layers, notes: Notes) -> EdgeTable | Matrix:
+def _parsed(stored: RawFile, network: MatrixStack, notes: Notes) -> EdgeTable | Matrix:
     parsed = parse(members(stored, notes)[0], notes)
     rows, columns = (pd.Index(axis) for axis in network.axes)
     if isinstance(parsed, EdgeTable):
@@ -134,7 +133,7 @@ def _values(
     parsed: EdgeTable | Matrix,
     name: str,
     topic: str,
-    network: Layers,
+    network: MatrixStack,
     own: Notes,
     notes: Notes,
     apart: bool = False,
@@ -144,7 +143,7 @@ def _values(
     if apart and not network.directed:
         own.options = replace(own.options, directed=True)
     nodes = frozenset(network.rows + network.columns)
-    other = layers_of(parsed, name, Selection(nodes), own)
+    other = stack_of(parsed, name, Selection(nodes), own)
     weights = as_dataset(other, own).network.weights
     shown = ("Layout", "Weight", "Direction", "Absent pairs", "Repeats", "Sheet", "Whole network")
     told = [d for d in own.decisions if d.topic in shown and not (apart and d.topic == "Direction")]

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -13,14 +13,13 @@ import pyarrow.parquet
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from netwf_core.errors import NetWFError, ReadError, some
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.limits import require_bytes
-from netwf_core.io.merged_cells import fill_merged_labels
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import is_number
 from netwf_core.io.options import ALL_SHEETS, AmbiguityError
-from netwf_core.io.places import Places
-from netwf_core.io.source import Source
-from netwf_core.io.table import (
+from netwf_core.io.parsed import Places
+from netwf_core.io.tables.numbers import is_number, is_value
+from netwf_core.io.tables.table import (
     HEAD_ROWS,
     Rows,
     Table,
@@ -29,24 +28,26 @@ from netwf_core.io.table import (
     table_start,
     tidied,
 )
-from netwf_core.io.titles import named_ends, our_matrix_kind
+from netwf_core.io.tables.titles import named_ends, our_matrix_kind
+
+_Range = tuple[tuple[int, int], tuple[int, int]]
 
 
-def is_workbook(source: Source) -> bool:
+def is_workbook(source: RawFile) -> bool:
     """Any other zip archive has been unpacked, or taken by its own parser, before this."""
     return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def is_parquet(source: Source) -> bool:
+def is_parquet(source: RawFile) -> bool:
     return source.content.startswith(b"PAR1\x15") or source.suffix == ".parquet"
 
 
-def sheet_names(source: Source) -> list[str]:
+def sheet_names(source: RawFile) -> list[str]:
     with _faults_named(source, "a workbook"):
         return list(CalamineWorkbook.from_filelike(source.open()).sheet_names)
 
 
-def sheets_as_files(source: Source, notes: Notes) -> list[Source]:
+def sheets_as_files(source: RawFile, notes: Notes) -> list[RawFile]:
     """Each sheet that holds a network, if all are asked for; or else the file itself."""
     asked = notes.options.sheet == ALL_SHEETS and is_workbook(source)
     if not asked or ALL_SHEETS in (names := sheet_names(source)):
@@ -63,7 +64,7 @@ def sheets_as_files(source: Source, notes: Notes) -> list[Source]:
     ]
 
 
-def read_workbook(source: Source, notes: Notes) -> Table:
+def read_workbook(source: RawFile, notes: Notes) -> Table:
     with _faults_named(source, "a workbook"):
         if source.sheet is None:
             _check_sheets(source, notes)
@@ -74,7 +75,7 @@ def read_workbook(source: Source, notes: Notes) -> Table:
     start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
     # A sheet's empty margin is no part of its table.
     start = next((at for at in range(start, len(rows)) if any(rows[at])), start)
-    fill_merged_labels(rows, merged, start, notes)
+    _fill_merged_labels(rows, merged, start, notes)
     require_room(len(rows) - start, sheet.width, source.name)
     cells = frame_of([pa.array(cells) for cells in zip(*rows[start:], strict=True)])
     widths = np.full(len(cells), cells.shape[1])
@@ -133,7 +134,7 @@ def _holds_network(rows: Rows) -> bool:
     return headed or 2 * weighted >= max(1, sum(map(bool, filled)))
 
 
-def _check_sheets(source: Source, notes: Notes) -> None:
+def _check_sheets(source: RawFile, notes: Notes) -> None:
     """Calamine fills the whole rectangle around a sheet's cells, and hides their errors."""
     if not zipfile.is_zipfile(source.open()):
         return
@@ -154,7 +155,7 @@ def _column_number(letters: bytes) -> int:
     return sum((code - 64) * 26**at for at, code in enumerate(reversed(letters.upper())))
 
 
-def read_parquet(source: Source) -> Table:
+def read_parquet(source: RawFile) -> Table:
     with _faults_named(source, "Parquet"):
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(source.content))
         about = file.metadata
@@ -177,7 +178,7 @@ def read_parquet(source: Source) -> Table:
 
 
 @contextmanager
-def _faults_named(source: Source, kind: str) -> Iterator[None]:
+def _faults_named(source: RawFile, kind: str) -> Iterator[None]:
     try:
         yield
     except (NetWFError, KeyboardInterrupt, SystemExit):
@@ -187,3 +188,39 @@ def _faults_named(source: Source, kind: str) -> Iterator[None]:
         raise ReadError(
             f"{source.name} cannot be read as {kind} ({error}). Save it again, or as CSV."
         ) from error
+
+
+def _fill_merged_labels(
+    rows: list[list[str]], merged: Iterable[_Range], start: int, notes: Notes
+) -> None:
+    """Repeat each label that is merged down a column of the table that begins at `start`."""
+    first = start + _is_header(rows[start : start + 3])
+    labels, numbers = [], []
+    for (top, column), (bottom, right) in sorted(merged):
+        if column != right or not first <= top < len(rows) or column >= len(rows[top]):
+            continue
+        cell = rows[top][column]
+        below = [row for row in rows[top + 1 : bottom + 1] if any(row) and not row[column]]
+        if not (cell and below):
+            continue
+        # A number may be the total of its rows, and would then count several times.
+        if is_number(cell):
+            numbers.append(top + 1)
+            continue
+        labels.append(cell)
+        for row in below:
+            row[column] = cell
+    if labels:
+        notes.state("Merged cells", "each label holds for all its rows", some(labels))
+    if numbers:
+        notes.warn(
+            f"A number in merged cells counts for its first row only: row {some(numbers)}. If it "
+            "holds for each row, unmerge the cells and fill them."
+        )
+
+
+def _is_header(top: list[list[str]]) -> bool:
+    if not top or named_ends(top[0], sure=True):
+        return True
+    above_numbers = any(is_number(cell) for row in top[1:] for cell in row)
+    return above_numbers and not any(map(is_value, filter(None, top[0])))

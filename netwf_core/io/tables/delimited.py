@@ -17,14 +17,13 @@ import pyarrow.csv
 
 from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError, some
-from netwf_core.io.encoding import as_utf8
+from netwf_core.io.files.raw import RawFile, as_utf8
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import is_number
 from netwf_core.io.options import SEPARATORS, ReadOptions
-from netwf_core.io.places import Places
-from netwf_core.io.printed import as_plain_rows
-from netwf_core.io.source import Source
-from netwf_core.io.table import (
+from netwf_core.io.parsed import Places
+from netwf_core.io.tables.numbers import is_number
+from netwf_core.io.tables.printed import as_plain_rows
+from netwf_core.io.tables.table import (
     HEAD_ROWS,
     Table,
     frame_of,
@@ -32,7 +31,7 @@ from netwf_core.io.table import (
     table_start,
     tidied,
 )
-from netwf_core.io.titles import named_ends, our_matrix_kind
+from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 
 # Markdown's fences and rules, and the line that tells Excel the separator.
 _MARKUP = r"```|\|[ :]*---[ :|-]*\s*$|sep=.\s*$"
@@ -43,7 +42,7 @@ _BY_PREFERENCE = ("tab", "semicolon", "comma", "bar", "space")
 
 
 @dataclass
-class _Dialect:
+class _Syntax:
     """How a file writes its lines: what parts their cells, and which are comments.
 
     A line that starts with # or % is a comment if a space follows, or if it is not as wide as
@@ -100,7 +99,7 @@ class _Dialect:
         return re.sub(rf'(?<!")("(?:"")*) +(?=[{self.separator}\r\n]|$)', r"\1", line)
 
 
-def read_text(source: Source, notes: Notes) -> Table:
+def read_text(source: RawFile, notes: Notes) -> Table:
     content, encoding = as_utf8(source.content, source.name, notes.options.encoding)
     guessed = "" if encoding.startswith("utf") else "a guess, since it is not UTF-8"
     notes.decide("Encoding", encoding, guessed, "encoding", encoding, _ENCODINGS)
@@ -108,22 +107,22 @@ def read_text(source: Source, notes: Notes) -> Table:
     skip = notes.options.skip_lines or 0
     word, width = separator_and_width(content, notes.options)
     notes.decide("Separator", word, "", "separator", word)
-    dialect = _Dialect(source.name, SEPARATORS[word], width)
+    syntax = _Syntax(source.name, SEPARATORS[word], width)
 
     lines = _line_array(content)
-    head = dict(islice(_first_rows(lines, skip, dialect), HEAD_ROWS))
+    head = dict(islice(_first_rows(lines, skip, syntax), HEAD_ROWS))
     if not head:
         raise ReadError(f"{source.name} is empty. Give a matrix, an edge list or an event log.")
     numbers, rows = list(head), list(head.values())
     start = table_start(rows, numbers, notes)
-    dialect.header, skip = rows[start], numbers[start] - 1
-    above = [cells for number, cells in dialect.comments.items() if number <= skip]
-    dialect.comments.clear()
+    syntax.header, skip = rows[start], numbers[start] - 1
+    above = [cells for number, cells in syntax.comments.items() if number <= skip]
+    syntax.comments.clear()
 
-    records, numbered = _records(lines[skip:], skip, dialect)
-    cells, widths = _split(records, dialect)
-    if dialect.comments:
-        notes.state("Comments", f"left out: line {some(sorted(dialect.comments))}")
+    records, numbered = _records(lines[skip:], skip, syntax)
+    cells, widths = _split(records, syntax)
+    if syntax.comments:
+        notes.state("Comments", f"left out: line {some(sorted(syntax.comments))}")
     prefers_comma = None if word == "comma" else word == "semicolon"
     places = Places(source.name, numbered, "line", prefers_comma)
     table = tidied(Table("text", cells, places, widths, above))
@@ -134,8 +133,8 @@ def separator_and_width(content: bytes, options: ReadOptions) -> tuple[str, int]
     """The separator's name, and the number of cells in most of the first rows."""
     sample = _sample(content, options.skip_lines or 0)
     word = options.separator or _separator(sample)
-    dialect = _Dialect("", SEPARATORS[word])
-    return word, _usual([len(dialect.cells(line)) for line in _latter_half(sample)])[0]
+    syntax = _Syntax("", SEPARATORS[word])
+    return word, _usual([len(syntax.cells(line)) for line in _latter_half(sample)])[0]
 
 
 def _with_typed_rows_split(table: Table, notes: Notes) -> Table:
@@ -179,10 +178,10 @@ def _usual(widths: list[int]) -> tuple[int, int]:
 
 
 def _separator(sample: list[str]) -> str:
-    dialects = {word: _Dialect("", SEPARATORS[word]) for word in _BY_PREFERENCE}
-    split = {word: [s.cells(line[:2_000]) for line in sample] for word, s in dialects.items()}
+    syntaxes = {word: _Syntax("", SEPARATORS[word]) for word in _BY_PREFERENCE}
+    split = {word: [s.cells(line[:2_000]) for line in sample] for word, s in syntaxes.items()}
     lower = _latter_half(sample)
-    body = {word: [s.cells(line[:2_000]) for line in lower] for word, s in dialects.items()}
+    body = {word: [s.cells(line[:2_000]) for line in lower] for word, s in syntaxes.items()}
     parting = [w for w, rows in body.items() if 2 * sum(len(r) > 1 for r in rows) >= len(rows) > 0]
     for word in parting:
         # Prose in a cell of another separator's table may well say "from" and "to".
@@ -208,20 +207,20 @@ def _separator(sample: list[str]) -> str:
     return max(marks, key=lambda w: (sum(len(r) > 1 for r in split[w]), numbers(w) > 0))
 
 
-def _first_rows(lines: pa.Array, at: int, dialect: _Dialect) -> Iterator[tuple[int, list[str]]]:
+def _first_rows(lines: pa.Array, at: int, syntax: _Syntax) -> Iterator[tuple[int, list[str]]]:
     """The line number and cells of each row that is neither blank nor a comment."""
     while at < len(lines):
         line, number = lines[at].as_py(), at + 1
-        if line.strip() and not dialect.is_comment(line, number):
-            row, at = dialect.row(lines, at, 0, strict=False)
+        if line.strip() and not syntax.is_comment(line, number):
+            row, at = syntax.row(lines, at, 0, strict=False)
             yield number, [cell.strip() for cell in row]
         else:
             at += 1
 
 
-def _records(lines: pa.Array, skip: int, dialect: _Dialect) -> tuple[pa.Array, Indices]:
+def _records(lines: pa.Array, skip: int, syntax: _Syntax) -> tuple[pa.Array, Indices]:
     """Each row as standard CSV, and its line number. Only rows with odd quotes are rewritten."""
-    mark = dialect.separator
+    mark = syntax.separator
     kept = ~pc.utf8_is_space(lines).to_numpy(zero_copy_only=False)
     cell = r'([^"\s\pZ]+|"([^"\t]|"")*")' if mark == " " else f'([^"{mark}]*|"([^"]|"")*")'
     odd = np.zeros(len(lines), bool)
@@ -229,10 +228,10 @@ def _records(lines: pa.Array, skip: int, dialect: _Dialect) -> tuple[pa.Array, I
         odd = ~_matches(lines, rf'^([^"]*|{cell}([{mark}]{cell})*[\r\n]*)$')
     rewritten, end = [], 0
     for at in np.flatnonzero(odd | _matches(lines, f"^({_MARKED.pattern})")).tolist():
-        if at < end or dialect.is_comment(lines[at].as_py(), skip + at + 1):
+        if at < end or syntax.is_comment(lines[at].as_py(), skip + at + 1):
             kept[at] = False
         elif odd[at]:
-            row, end = dialect.row(lines, at, skip, strict=True)
+            row, end = syntax.row(lines, at, skip, strict=True)
             rewritten.append(
                 mark.join(['"' + text.replace('"', '""') + '"' for text in row]) + "\n"
             )
@@ -249,24 +248,24 @@ def _records(lines: pa.Array, skip: int, dialect: _Dialect) -> tuple[pa.Array, I
     return lines, np.flatnonzero(kept) + skip + 1
 
 
-def _split(records: pa.Array, dialect: _Dialect) -> tuple[pd.DataFrame, Indices]:
+def _split(records: pa.Array, syntax: _Syntax) -> tuple[pd.DataFrame, Indices]:
     """The cells, and how many each row has."""
-    widths = _widths(records, dialect.separator)
+    widths = _widths(records, syntax.separator)
     width = int(widths.max(initial=1))
-    require_room(len(records), width, dialect.name)
+    require_room(len(records), width, syntax.name)
     if (widths < width).any():
-        padding = pc.binary_repeat(_text(dialect.separator), pa.array(width - widths))
+        padding = pc.binary_repeat(_text(syntax.separator), pa.array(width - widths))
         records = _ended(pc.ascii_rtrim(records, "\r\n"), padding)
     names = [str(at) for at in range(width)]
     try:
         body = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(_codes(records))),
             pyarrow.csv.ReadOptions(column_names=names, block_size=max(1 << 24, width << 14)),
-            pyarrow.csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=True),
+            pyarrow.csv.ParseOptions(delimiter=syntax.separator, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid as error:
-        raise ReadError(f"{dialect.name} is no table ({error}). Save it again as CSV.") from error
+        raise ReadError(f"{syntax.name} is no table ({error}). Save it again as CSV.") from error
     return frame_of(body.columns), widths
 
 

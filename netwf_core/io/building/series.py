@@ -7,7 +7,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, some
-from netwf_core.io.layers import Layers
+from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
@@ -18,7 +18,7 @@ from netwf_core.model.noise import NoiseModel, PerEdge, Replicates
 
 
 def aligned(
-    part: Layers, values: Array, rows: Sequence[str], columns: Sequence[str], absent: float
+    part: MatrixStack, values: Array, rows: Sequence[str], columns: Sequence[str], absent: float
 ) -> Array:
     """One of `part`'s matrices in the order of other labels."""
     if (part.rows, part.columns) == (rows, columns):
@@ -27,7 +27,7 @@ def aligned(
     return Network(values, part.rows, part.columns, bipartite=True).aligned_to(order, absent)
 
 
-def joined(parts: Sequence[Layers], files: Sequence[str], notes: Notes) -> Layers:
+def joined(parts: Sequence[MatrixStack], files: Sequence[str], notes: Notes) -> MatrixStack:
     """On the nodes of all the files, matched by label."""
     first = parts[0]
     for part, file in zip(parts, files, strict=True):
@@ -80,7 +80,7 @@ def _union(axes: Iterable[Sequence[str]]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(label for axis in axes for label in axis))
 
 
-def as_dataset(layers: Layers, notes: Notes) -> Dataset:
+def as_dataset(layers: MatrixStack, notes: Notes) -> Dataset:
     def network(weights: Array) -> Network:
         kind = layers.directed, layers.bipartite
         return Network(frozen(weights), layers.rows, layers.columns, *kind)

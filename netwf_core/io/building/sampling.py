@@ -4,16 +4,15 @@ from dataclasses import replace
 
 from netwf_core.errors import ReadError
 from netwf_core.io import formats
-from netwf_core.io.delimited import read_text, separator_and_width
-from netwf_core.io.edge_rows import edge_rows
-from netwf_core.io.encoding import as_utf8
+from netwf_core.io.building.edge_rows import edge_rows
+from netwf_core.io.files.raw import RawFile, as_utf8
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.source import Source
-from netwf_core.io.table_parts import parse_table
-from netwf_core.io.workbooks import is_parquet, is_workbook
+from netwf_core.io.tables.delimited import read_text, separator_and_width
+from netwf_core.io.tables.parsing import parse_table
+from netwf_core.io.tables.workbooks import is_parquet, is_workbook
 
 LONG_TEXT = 40_000_000
 """Bytes. Anything shorter is parsed whole within seconds."""
@@ -22,7 +21,7 @@ _MATRIX_WIDTH = 1_000
 _PIECES = 50
 
 
-def refuse_by_sample(source: Source, options: ReadOptions) -> None:
+def refuse_by_sample(source: RawFile, options: ReadOptions) -> None:
     """A sample has no more nodes than the whole, so what this refuses would not have fitted."""
     if len(source.content) < LONG_TEXT or not options.keeps_all_nodes:
         return
@@ -34,7 +33,7 @@ def refuse_by_sample(source: Source, options: ReadOptions) -> None:
         require_cells(height, width, f"A part of {source.name}")
         return
     notes = Notes(replace(options, encoding=None))
-    sample = Source(source.name, _sample(content))
+    sample = RawFile(source.name, _sample(content))
     try:
         parsed = parse_table(read_text(sample, notes), notes)
         edges = edge_rows(parsed, source.name, notes) if isinstance(parsed, EdgeTable) else None

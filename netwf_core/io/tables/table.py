@@ -14,9 +14,9 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import is_number, is_value
-from netwf_core.io.places import Places
-from netwf_core.io.titles import named_ends, our_matrix_kind
+from netwf_core.io.parsed import Places
+from netwf_core.io.tables.numbers import is_number, is_value
+from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 
 HEAD_ROWS = 60
 """How many rows are looked at to find where and how a table starts."""

@@ -1,12 +1,12 @@
-"""What can be seen of a table at a glance, to tell its layout by."""
+"""What the top left of a table shows, to tell its layout by."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from netwf_core.io.numbers import is_gap, is_number, is_value
-from netwf_core.io.table import Table
+from netwf_core.io.tables.numbers import is_gap, is_number, is_value
+from netwf_core.io.tables.table import Table
 
 _DIGITS = re.compile(r"[0-9]+(\.[0-9]*)?([eE]\+[0-9]+)?")
 _SAMPLE_ROWS = 200

@@ -8,11 +8,13 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array
 from netwf_core.errors import ReadError
-from netwf_core.io.dialects import in_dialect, with_cytoscape_ends, with_implied_header
-from netwf_core.io.ends import find_ends
-from netwf_core.io.layout import Layout, find_layout
 from netwf_core.io.limits import require_cells
-from netwf_core.io.margins import (
+from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
+from netwf_core.io.tables.ends import find_ends
+from netwf_core.io.tables.layout import Layout, find_layout
+from netwf_core.io.tables.margins import (
     with_corner,
     without_annotations,
     without_notes,
@@ -20,11 +22,9 @@ from netwf_core.io.margins import (
     without_size_line,
     without_totals,
 )
-from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import as_numbers
-from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
-from netwf_core.io.table import Table
-from netwf_core.io.titles import is_our_table, our_matrix_kind
+from netwf_core.io.tables.numbers import as_numbers
+from netwf_core.io.tables.table import Table
+from netwf_core.io.tables.titles import is_our_table, our_matrix_kind
 
 _ESCAPE = r"^'(['\t\r]|\s*[=+\-@])"
 _ID_FORMS = {

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Array, Mask
 from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Layers:
+class MatrixStack:
     """One matrix, or one for each snapshot or replicate. Undirected ones are symmetric.
 
     Attributes:
@@ -52,13 +52,13 @@ class Selection:
         return self.labels is not None or self.strongest is not None
 
     def of(
-        self, nodes: pd.Index, strengths: Array, first_side: int | None, name: str, notes: Notes
-    ) -> Mask:
-        """Which of `nodes` stay. If bipartite, `first_side` of them are rows."""
+        self, rows: pd.Series, columns: pd.Series, bipartite: bool, name: str, notes: Notes
+    ) -> tuple[Mask, Mask]:
+        """Which rows and which columns stay, given the strength of each by its label."""
+        strengths = pd.concat([rows, columns]) if bipartite else rows + columns
+        sides = [slice(len(rows)), slice(len(rows), None)] if bipartite else [slice(None)]
+        nodes = strengths.index
         kept = np.ones(len(nodes), bool) if self.labels is None else nodes.isin(self.labels)
-        sides = (
-            [slice(None)] if first_side is None else [slice(first_side), slice(first_side, None)]
-        )
         for side in sides:
             if not kept[side].any():
                 raise ReadError(
@@ -75,12 +75,7 @@ class Selection:
             notes.decide("Nodes", choice, reason, "strongest", self.strongest)
         elif notes.options.nodes is not None:
             notes.state("Nodes", f"{kept.sum():,} of {len(nodes):,}", "as listed")
-        return kept
-
-
-def new_positions(kept: Mask) -> Indices:
-    """Where each node stands among those kept; -1 if it is not."""
-    return np.where(kept, np.cumsum(kept) - 1, -1)
+        return kept[sides[0]], kept[sides[-1]]
 
 
 def note_kind(directed: bool, bipartite: bool, reason: str, notes: Notes, hint: str = "") -> None:

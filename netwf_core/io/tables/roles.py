@@ -8,14 +8,14 @@ from math import gcd
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
-from netwf_core.io.error_columns import kind_by_owner, uncertainty_of
-from netwf_core.io.look import counts_rows
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import is_gap, is_number, is_whole
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.times import is_date, is_unix_time
-from netwf_core.io.titles import is_our_table, key, role_of
+from netwf_core.io.tables.look import counts_rows
+from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
+from netwf_core.io.tables.times import is_date, is_unix_time
+from netwf_core.io.tables.titles import is_our_table, key, role_of
+from netwf_core.io.tables.uncertainty import kind_by_owner, uncertainty_of
 
 _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
@@ -227,7 +227,7 @@ def _uncertainty_of_weight(
     unnamed = [t for t in columns.free if is_table and not columns.roles[t] and columns.numeric(t)]
     asked, notes = columns.asked["weight"], columns.notes
     weights = [asked] if asked else own or columns.named_weights(is_table) or unnamed
-    # A weight that is itself in doubt is asked about first.
+    # A weight that is itself ambiguous is asked about first.
     if len(weights) != 1 or asked == NO_COLUMN or notes.of_companion:
         return stated
     return [uncertainty_of(weights[0], stated, columns.titles, columns.name, notes)]

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from netwf_core.errors import ReadError, some
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, table_of
 from netwf_core.io.options import ReadOptions
-from netwf_core.io.source import Source
-from netwf_core.io.titles import key
-from netwf_core.io.workbooks import is_parquet, is_workbook
+from netwf_core.io.tables.titles import key
+from netwf_core.io.tables.workbooks import is_parquet, is_workbook
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 
@@ -24,7 +24,7 @@ _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _LIKE_A_DATE = re.compile(rf"(?i)\d\d?-({_MONTHS})|({_MONTHS})-\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?")
 
 
-def listed_nodes(stored: Source, notes: Notes) -> list[str]:
+def listed_nodes(stored: RawFile, notes: Notes) -> list[str]:
     """One label a line, or the first column of a table."""
     own = Notes(ReadOptions(encoding=notes.options.encoding, skip_lines=0))
     source = members(stored, own)[0]
@@ -37,7 +37,7 @@ def listed_nodes(stored: Source, notes: Notes) -> list[str]:
 
 
 def node_values(
-    stored: Source, role: str, nodes: Sequence[str], positions: Sequence[str] | None, notes: Notes
+    stored: RawFile, role: str, nodes: Sequence[str], positions: Sequence[str] | None, notes: Notes
 ) -> dict[str, str]:
     """Each node's group or name. With no labels, a node is its line among `positions`."""
     if positions is not None:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.io.edge_rows import EdgeRows, edge_rows
-from netwf_core.io.layers import Layers, Selection, near_symmetry, new_positions, note_kind
+from netwf_core.io.building.edge_rows import EdgeRows, edge_rows
+from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
@@ -24,7 +24,7 @@ _CELLS_PER_ROW = 40
 """Up to this many cells for each row, a table of all cells finds pairs faster than hashing."""
 
 
-def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes) -> Layers:
+def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) -> MatrixStack:
     listed, options = edge_rows(edges, name, notes), notes.options
     uncertain, axes = listed.variances is not None, (listed.rows, listed.columns)
     if not selection:
@@ -60,12 +60,12 @@ def edge_layers(edges: EdgeTable, name: str, selection: Selection, notes: Notes)
     why = "the rows carry uncertainty" if uncertain else ""
     notes.decide("Absent pairs", "zeros" if absent == "zero" else absent, why, "absent", absent)
     if selection:
-        kept = _selected(pairs, selection, name, notes)
+        kept = selection.of(*_strengths(pairs), pairs.bipartite, name, notes)
         pairs, apart = _within(pairs, *kept), apart and _within(apart, *kept)
         _require_room(pairs, name)
     fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
     variances, snap_says_so = pairs.variances, edges.format == "SNAP" and edges.one_way
-    return Layers(
+    return MatrixStack(
         weights=_matrices(pairs, pairs.weights, fill, mirror),
         variances=None if variances is None else _matrices(pairs, variances, np.nan, mirror),
         rows=tuple(pairs.rows),
@@ -190,26 +190,19 @@ def _direction(
     return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""
 
 
-def _selected(pairs: EdgeRows, selection: Selection, name: str, notes: Notes) -> tuple[Mask, Mask]:
-    """Which rows and which columns stay."""
-    sizes, height = np.nan_to_num(np.abs(pairs.weights)), len(pairs.rows)
-    out = np.bincount(pairs.sources, sizes, height).astype(float)
+def _strengths(pairs: EdgeRows) -> tuple[pd.Series, pd.Series]:
+    sizes = np.nan_to_num(np.abs(pairs.weights))
+    out = np.bincount(pairs.sources, sizes, len(pairs.rows))
     into = np.bincount(pairs.targets, sizes, len(pairs.columns))
-    if pairs.bipartite:
-        kept = selection.of(
-            pairs.rows.append(pairs.columns), np.append(out, into), height, name, notes
-        )
-        return kept[:height], kept[height:]
-    kept = selection.of(pairs.rows, out + into, None, name, notes)
-    return kept, kept
+    return pd.Series(out, pairs.rows), pd.Series(into, pairs.columns)
 
 
 def _within(pairs: EdgeRows, rows: Mask, columns: Mask) -> EdgeRows:
     pairs = pairs[rows[pairs.sources] & columns[pairs.targets]]
     return replace(
         pairs,
-        sources=new_positions(rows)[pairs.sources],
-        targets=new_positions(columns)[pairs.targets],
+        sources=_new_positions(rows)[pairs.sources],
+        targets=_new_positions(columns)[pairs.targets],
         rows=pairs.rows[rows],
         columns=pairs.columns[columns],
     )
@@ -241,3 +234,8 @@ def _warn_of_summed_scores(weights: Array, pair_of_row: Indices, notes: Notes) -
             f"{'signed' if signed else 'not whole'}, unlike counts. If the rows measure the same "
             "thing again, average them (--repeats mean)."
         )
+
+
+def _new_positions(kept: Mask) -> Indices:
+    """Where each node stands among those kept; -1 if it is not."""
+    return np.where(kept, np.cumsum(kept) - 1, -1)

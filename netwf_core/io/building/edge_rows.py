@@ -12,12 +12,11 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import as_numbers, is_value
-from netwf_core.io.parsed import EdgeTable, Labels
-from netwf_core.io.places import Places
-from netwf_core.io.roles import Roles, find_roles, sample_of
-from netwf_core.io.times import as_moments, periods_of
-from netwf_core.io.uncertainty import as_variances, kind_of
+from netwf_core.io.parsed import EdgeTable, Labels, Places
+from netwf_core.io.tables.numbers import as_numbers, is_value
+from netwf_core.io.tables.roles import Roles, find_roles, sample_of
+from netwf_core.io.tables.times import as_moments, periods_of
+from netwf_core.io.tables.uncertainty import as_variances, kind_of
 
 _TEXT_ROWS = 500
 
@@ -124,8 +123,8 @@ def _positions(
         astray = (sources.isin(second) & ~sources.isin(first)) | (
             targets.isin(first) & ~targets.isin(second)
         )
-        problem = "is linked to a node of its own side. Read one set of nodes (--no-bipartite)"
-        places.refuse(sources, astray, problem)
+        fault = "is linked to a node of its own side. Read one set of nodes (--no-bipartite)"
+        places.refuse(sources, astray, fault)
     source_at, rows = pd.factorize(pd.concat([first, sources]))
     target_at, columns = pd.factorize(pd.concat([second, targets]))
     return source_at[len(first) :], target_at[len(second) :], rows, columns
@@ -135,11 +134,11 @@ def _refuse_text(weights: pd.Series, places: Places) -> None:
     """A column with no number at all needs another cure than one faulty cell does."""
     cells = sample_of(weights.iloc[:_TEXT_ROWS])
     if cells and not any(map(is_value, cells)):
-        problem = (
+        fault = (
             f"in {weights.name!r} is no number. Give each cell one number, with any uncertainty "
             "in a column of its own; or choose another weight (--weight), or none (--weight none)"
         )
-        places.refuse(weights, weights == cells[0], problem)
+        places.refuse(weights, weights == cells[0], fault)
 
 
 def _measurements(

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.io.notes import Notes
-from netwf_core.io.numbers import as_numbers, is_number, is_value
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.table import Table
-from netwf_core.io.titles import is_our_table, key, named_ends, role_of
+from netwf_core.io.tables.numbers import as_numbers, is_number, is_value
+from netwf_core.io.tables.table import Table
+from netwf_core.io.tables.titles import is_our_table, key, named_ends, role_of
 
 _KONECT_KINDS = {"sym": False, "asym": True, "bip": None}
 _ARROWS = ("->", "-->", "=>", "→")
