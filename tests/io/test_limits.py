@@ -5,6 +5,7 @@ import gzip
 import zipfile
 
 import pytest
+import xlsxwriter
 
 from netwf_core import read
 from netwf_core._util import memory
@@ -12,7 +13,7 @@ from netwf_core.errors import TooLargeError
 from netwf_core.io import TooManyNodesError, limits
 from netwf_core.io.building import sampling
 from netwf_core.io.files import archives, raw
-from tests.io.files import links, opened, upload, warnings_of, workbook
+from tests.io.files import links, opened, upload, warnings_of
 
 CHAIN = "\n".join(f"n{at},n{at + 1},{at}" for at in range(30_000))
 
@@ -62,9 +63,13 @@ def test_an_archive_that_unpacks_past_the_limit(monkeypatch, packing):
 
 
 def test_a_sheet_with_a_far_cell():
-    rows = [["a", "b", 1], *[[]] * 1_000_000, [None] * 16_000 + ["far"]]
+    file = upload(b"", "net.xlsx")
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["a", "b", 1])
+        sheet.write(1_000_001, 16_000, "far")
     with pytest.raises(TooLargeError, match="1,000,002 × 16,001"):
-        read(workbook(sheet=rows))
+        read(file)
 
 
 def test_too_many_periods():

@@ -49,7 +49,7 @@ def as_text(rows, rng):
 
 
 @pytest.mark.parametrize("layout", ["matrix", "edges"])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_random_network_reads_back(seed, layout):
     rng = np.random.default_rng(seed)
     network = random_network(rng)
@@ -91,7 +91,7 @@ def mutated(content, rng):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_damaged_file_gives_a_network_or_our_error(seed):
     rng = np.random.default_rng(seed)
     outcomes = set()

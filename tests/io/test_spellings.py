@@ -65,6 +65,12 @@ def test_spellings(text):
     assert links(opened(text).network) == LINKS
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("label", ["€", "µg", "±1", "“q”", "Ñu–ß", "Ångström"])
+def test_a_short_table_of_symbols_keeps_its_encoding(label, encoding):
+    assert opened(f"{label},a,1\n".encode(encoding)).network.nodes == (label, "a")
+
+
 @pytest.mark.parametrize("label", ["x", '"x\ny"'])
 def test_an_error_counts_every_line(label):
     line = 7 + label.count("\n")

@@ -63,6 +63,10 @@ def parse(source: RawFile, notes: Notes) -> Matrix | EdgeTable:
             variables[stored["None"]["s0"][0].decode("latin-1")] = variables.pop("None")
     except NetWFError:
         raise
+    except OSError as error:
+        raise ReadError(
+            f"The process that reads {source.name} cannot start ({error}). Save it as CSV."
+        ) from error
     except MemoryError as error:
         raise TooLargeError(
             f"{source.name} declares more than fits in memory. Fetch it again, or save only the "

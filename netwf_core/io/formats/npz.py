@@ -5,6 +5,7 @@ ever unpickled: an array of Python objects is left out, with a warning. The unpa
 checked before anything is unpacked.
 """
 
+import io
 import zipfile
 from typing import Any
 
@@ -57,9 +58,10 @@ def _arrays(source: RawFile) -> tuple[dict[str, Any], list[str]]:
             arrays["weights"] = _sparse_matrix(source)
             members = {n: m for n, m in members.items() if n not in _SPARSE_PARTS | _INDICES}
         for name, member in members.items():
+            # Without a size, zipfile would unpack past the one declared before it checks.
+            content = archive.open(member).read(archive.getinfo(member).file_size)
             try:
-                with archive.open(member) as stream:
-                    arrays[name] = npy.load(stream, f"The array {name!r} in {source.name}")
+                arrays[name] = npy.load(io.BytesIO(content), f"The array {name!r} in {source.name}")
             except npy.PickledError as error:
                 left_out.append(str(error))
     return arrays, left_out

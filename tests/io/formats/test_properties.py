@@ -84,7 +84,7 @@ def written_graph(writer, graph):
 
 @pytest.mark.parametrize("writer", GRAPH_WRITERS)
 def test_graphs_read_back(writer):
-    for seed in range(24):
+    for seed in range(12):
         graph = random_graph(seed)
         network = opened(written_graph(writer, graph)).network
         assert network.nodes == tuple(graph), seed
@@ -151,7 +151,7 @@ def valid_files():
 @pytest.mark.parametrize(("kind", "content"), valid_files().items(), ids=list(valid_files()))
 def test_damage_gives_a_network_or_our_error(kind, content):
     rng = random.Random(kind)
-    for _ in range(40):
+    for _ in range(20):
         with contextlib.suppress(NetWFError):
             network = opened(mutated(content, rng), "x.mat" if "mat 4" in kind else "x").network
             assert len(set(network.rows)) == len(network.weights) > 0

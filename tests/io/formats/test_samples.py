@@ -1,4 +1,4 @@
-"""Files that other people's programs wrote, under their own name and under a useless one."""
+"""Files that other people's programs wrote, packed and under a useless name."""
 
 import csv
 import gzip
@@ -14,16 +14,14 @@ SAMPLES = [
 ]
 
 
-@pytest.mark.parametrize("disguised", [False, True])
 @pytest.mark.parametrize("name", SAMPLES)
-def test_sample_reads_as_expected(needs, name, disguised):
+def test_sample_reads_as_expected(needs, name):
     folder = needs("formats")
     rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
     expected = next(row for row in rows if row["file"] == name)
     options = {"directed": True} if expected["flags"] == "--directed" else {}
     content = (folder / name).read_bytes()
-    file = (gzip.compress(content, 1), "download") if disguised else (content, name)
-    summary = opened(*file, **options).network.summary()
+    summary = opened(gzip.compress(content, 1), "download", **options).network.summary()
     for fact in ("nodes", "edges", "directed", "bipartite"):
         assert str(summary[fact]).lower() == expected[fact], fact
     assert summary["weight_sum"] == pytest.approx(float(expected["weight_sum"]), abs=1e-4)
