@@ -36,6 +36,8 @@ from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 # Markdown's fences and rules, and the line that tells Excel the separator.
 _MARKUP = r"```|\|[ :]*---[ :|-]*\s*$|sep=.\s*$"
 _MARKED = re.compile(rf" *(#|%|//)|{_MARKUP}")
+_MARK_STARTS = list(b" #%/`|s")
+_LOOSE_SPACING = r"^\pZ|  |\t|\pZ[\r\n]*$"
 _REMARK = re.compile(rf" *([#%]+|//)( |\s*$)|{_MARKUP}")
 _ENCODINGS = ("utf-8", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "gbk", "cp932")
 _BY_PREFERENCE = ("tab", "semicolon", "comma", "bar", "space")
@@ -46,12 +48,13 @@ class _Syntax:
     """How a file writes its lines: what parts their cells, and which are comments.
 
     A line that starts with # or % is a comment if a space follows, or if it is not as wide as
-    the table. So `#1,#2,3` is an edge.
+    the table. So `#1,#2,3` is an edge. `wraps` tells whether a row has run over several lines.
     """
 
     name: str
     separator: str
     width: int = 0
+    wraps: bool = False
     header: list[str] = field(default_factory=list)
     comments: dict[int, list[str]] = field(default_factory=dict)
 
@@ -83,12 +86,14 @@ class _Syntax:
         """The row that starts on a line, and the position of the line after it."""
         reader: Any = self.rows((lines[k].as_py() for k in range(at, len(lines))), strict)
         try:
-            return next(reader), at + reader.line_num
+            cells = next(reader)
         except csv.Error as error:
             raise ReadError(
                 f"{self.name}, line {skip + at + 1}: its quotes do not pair up ({error}). Close "
                 "each quote, and double any within a label."
             ) from error
+        self.wraps |= reader.line_num > 1
+        return cells, at + reader.line_num
 
     def _spaced(self, line: str) -> str:
         """Without the spaces that the csv module would take for cells or for faults."""
@@ -220,14 +225,14 @@ def _first_rows(lines: pa.Array, at: int, syntax: _Syntax) -> Iterator[tuple[int
 
 def _records(lines: pa.Array, skip: int, syntax: _Syntax) -> tuple[pa.Array, Indices]:
     """Each row as standard CSV, and its line number. Only rows with odd quotes are rewritten."""
-    mark = syntax.separator
+    mark, (codes, bounds) = syntax.separator, _bytes_of(lines)
     kept = ~pc.utf8_is_space(lines).to_numpy(zero_copy_only=False)
+    quoted = np.logical_or.reduceat(codes == ord('"'), bounds[:-1])
     cell = r'([^"\s\pZ]+|"([^"\t]|"")*")' if mark == " " else f'([^"{mark}]*|"([^"]|"")*")'
-    odd = np.zeros(len(lines), bool)
-    if (_codes(lines) == ord('"')).any():
-        odd = ~_matches(lines, rf'^([^"]*|{cell}([{mark}]{cell})*[\r\n]*)$')
+    odd = quoted & ~_matches(lines, quoted, rf"^{cell}([{mark}]{cell})*[\r\n]*$")
+    marked = _matches(lines, np.isin(codes[bounds[:-1]], _MARK_STARTS), f"^({_MARKED.pattern})")
     rewritten, end = [], 0
-    for at in np.flatnonzero(odd | _matches(lines, f"^({_MARKED.pattern})")).tolist():
+    for at in np.flatnonzero(odd | marked).tolist():
         if at < end or syntax.is_comment(lines[at].as_py(), skip + at + 1):
             kept[at] = False
         elif odd[at]:
@@ -238,14 +243,10 @@ def _records(lines: pa.Array, skip: int, syntax: _Syntax) -> tuple[pa.Array, Ind
             kept[at + 1 : end] = False
     if rewritten:
         lines = pc.replace_with_mask(lines, odd & kept, pa.array(rewritten, lines.type))
-    lines = lines if kept.all() else lines.filter(kept)
-    if (
-        mark == " "
-        and (loose := _matches(lines, r'^(\pZ[^"]*|[^"]*(  |\t|\pZ[\r\n]*$)[^"]*)$')).any()
-    ):
+    if mark == " " and (loose := _matches(lines, kept & ~quoted, _LOOSE_SPACING)).any():
         words = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
         lines = pc.if_else(loose, _ended(pc.binary_join(words, _text(" ")), _text("")), lines)
-    return lines, np.flatnonzero(kept) + skip + 1
+    return lines if kept.all() else lines.filter(kept), np.flatnonzero(kept) + skip + 1
 
 
 def _split(records: pa.Array, syntax: _Syntax) -> tuple[pd.DataFrame, Indices]:
@@ -259,9 +260,9 @@ def _split(records: pa.Array, syntax: _Syntax) -> tuple[pd.DataFrame, Indices]:
     names = [str(at) for at in range(width)]
     try:
         body = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(_codes(records))),
+            pa.BufferReader(pa.py_buffer(_bytes_of(records)[0])),
             pyarrow.csv.ReadOptions(column_names=names, block_size=max(1 << 24, width << 14)),
-            pyarrow.csv.ParseOptions(delimiter=syntax.separator, newlines_in_values=True),
+            pyarrow.csv.ParseOptions(delimiter=syntax.separator, newlines_in_values=syntax.wraps),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid as error:
@@ -270,19 +271,22 @@ def _split(records: pa.Array, syntax: _Syntax) -> tuple[pd.DataFrame, Indices]:
 
 
 def _widths(records: pa.Array, separator: str) -> Indices:
-    codes = _codes(records)
-    parts, quotes = codes == ord(separator), codes == ord('"')
-    if quotes.any():
-        parts &= ~np.logical_xor.accumulate(quotes)
-    ends = np.cumsum(pc.binary_length(records).to_numpy())
-    return np.diff(np.searchsorted(np.flatnonzero(parts), ends), prepend=0) + 1
+    codes, bounds = _bytes_of(records)
+    parts = np.flatnonzero(codes == ord(separator))
+    opening, closing = np.flatnonzero(codes == ord('"')).reshape(-1, 2).T
+    within = np.searchsorted(parts, closing) - np.searchsorted(parts, opening)
+    widths = np.diff(np.searchsorted(parts, bounds)) + 1
+    np.subtract.at(
+        widths, np.searchsorted(bounds, opening[within > 0], "right") - 1, within[within > 0]
+    )
+    return widths
 
 
 def _line_array(content: bytes) -> pa.Array:
     """Each line with its ending, without a copy."""
     codes = np.frombuffer(content, np.uint8)
     ends = np.flatnonzero(codes == ord("\n"))
-    if content.count(b"\r") != content.count(b"\r\n"):
+    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
         returns = np.flatnonzero(codes == ord("\r"))
         ends = np.union1d(ends, np.setdiff1d(returns, ends - 1))
     bounds = np.concatenate([[0], ends[ends + 1 < len(content)] + 1, [len(content)]])
@@ -290,8 +294,10 @@ def _line_array(content: bytes) -> pa.Array:
     return pa.Array.from_buffers(pa.large_string(), len(bounds) - 1, buffers)
 
 
-def _matches(lines: pa.Array, pattern: str) -> Mask:
-    return pc.match_substring_regex(lines, pattern).to_numpy(zero_copy_only=False)
+def _matches(lines: pa.Array, among: Mask, pattern: str) -> Mask:
+    found, tried = among.copy(), lines if among.all() else lines.filter(among)
+    found[among] = pc.match_substring_regex(tried, pattern).to_numpy(zero_copy_only=False)
+    return found
 
 
 def _ended(lines: pa.Array, padding: pa.Array | pa.Scalar) -> pa.Array:
@@ -302,8 +308,8 @@ def _text(text: str) -> pa.Scalar:
     return pa.scalar(text, pa.large_string())
 
 
-def _codes(lines: pa.Array) -> np.ndarray:
-    """The bytes of all the lines, without a copy."""
+def _bytes_of(lines: pa.Array) -> tuple[np.ndarray, Indices]:
+    """The bytes of all the lines, without a copy, and the bounds of each line among them."""
     _, offsets, text = lines.buffers()
-    bounds = np.frombuffer(offsets, np.int64)
-    return np.frombuffer(text, np.uint8)[bounds[lines.offset] : bounds[lines.offset + len(lines)]]
+    bounds = np.frombuffer(offsets, np.int64)[lines.offset : lines.offset + len(lines) + 1]
+    return np.frombuffer(text, np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
