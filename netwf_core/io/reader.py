@@ -13,8 +13,8 @@ from netwf_core.io.building import companions
 from netwf_core.io.building.node_tables import (
     listed_nodes,
     node_values,
-    note_doubtful_labels,
     renamed,
+    warn_of_odd_labels,
 )
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.series import as_dataset, joined
@@ -115,7 +115,7 @@ def _network(stored: list[RawFile], others: dict[str, list[RawFile]], notes: Not
     known = {*layers.axes[0], *layers.axes[1], *layers.rows, *layers.columns} if listed else ()
     if unknown := [node for node in listed or () if node not in known]:
         notes.warn(f"Listed, but not in the network: {some(unknown)}.")
-    note_doubtful_labels(layers.rows + layers.columns if layers.bipartite else layers.rows, notes)
+    warn_of_odd_labels(layers.rows + layers.columns if layers.bipartite else layers.rows, notes)
     return layers
 
 

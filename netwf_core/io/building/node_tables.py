@@ -108,7 +108,7 @@ def renamed(dataset: Dataset, names: Mapping[str, str], notes: Notes) -> Dataset
     )
 
 
-def note_doubtful_labels(nodes: Sequence[str], notes: Notes) -> None:
+def warn_of_odd_labels(nodes: Sequence[str], notes: Notes) -> None:
     dates = [node for node in nodes if _LIKE_A_DATE.fullmatch(node)]
     if 0 < len(dates) < len(nodes):
         notes.warn(

@@ -272,14 +272,10 @@ def _split(records: pa.Array, syntax: _Syntax) -> tuple[pd.DataFrame, Indices]:
 
 def _widths(records: pa.Array, separator: str) -> Indices:
     codes, bounds = _bytes_of(records)
-    parts = np.flatnonzero(codes == ord(separator))
-    opening, closing = np.flatnonzero(codes == ord('"')).reshape(-1, 2).T
-    within = np.searchsorted(parts, closing) - np.searchsorted(parts, opening)
-    widths = np.diff(np.searchsorted(parts, bounds)) + 1
-    np.subtract.at(
-        widths, np.searchsorted(bounds, opening[within > 0], "right") - 1, within[within > 0]
-    )
-    return widths
+    marks = np.flatnonzero((codes == ord(separator)) | (codes == ord('"')))
+    quotes = codes[marks] == ord('"')
+    quoted = np.logical_xor.accumulate(quotes) | quotes
+    return np.diff(np.searchsorted(marks[~quoted], bounds)) + 1
 
 
 def _line_array(content: bytes) -> pa.Array:
