@@ -125,15 +125,19 @@ class Network:
         """
         if not self.directed:
             return False
-        either = both = equal = 0
+        links = both = equal = 0
         for rows in strips(self.shape):
-            there, back = self.weights[rows], self.weights[:, rows].T
-            above = np.arange(len(self.rows)) > np.arange(rows.start, rows.stop)[:, None]
-            # A gap compares as false.
-            sent, returned = above & (np.abs(there) > 0), above & (np.abs(back) > 0)
-            either += int((sent | returned).sum())
-            both += int((sent & returned).sum())
-            equal += int((sent & (there == back)).sum())
+            strip = self.weights[rows]
+            # Only linked cells are looked up the other way, since reading a transpose is slow.
+            sources, targets = np.divmod(np.flatnonzero(strip != 0), strip.shape[1])
+            there, sources = strip[sources, targets], sources + rows.start
+            sent = ~np.isnan(there) & (sources != targets)
+            above = sent & (sources < targets)
+            back = self.weights[targets[above], sources[above]]
+            links += int(np.count_nonzero(sent))
+            both += int(np.count_nonzero(np.abs(back) > 0))
+            equal += int(np.count_nonzero(there[above] == back))
+        either = links - both
         if equal <= _NEARLY_ALL * both:
             return False
         sizes = np.abs(self.weights[np.abs(self.weights) > 0])
