@@ -8,8 +8,7 @@ import streamlit as st
 
 
 def _load_library() -> None:
-    import pages.parts.compare_views
-    import pages.parts.frame  # noqa: F401
+    pass
 
 
 _LOADING = Thread(target=_load_library, daemon=True)
@@ -24,7 +23,7 @@ async def _starting(_: object) -> AsyncIterator[None]:
 
 def main() -> None:
     _LOADING.join()
-    from pages.parts.frame import show
+    from pages.shell.frame import show
 
     # No icons: Streamlit would fetch one from Google for the browser tab.
     pages = [

@@ -3,13 +3,12 @@
 import streamlit as st
 
 from netwf_core.methods.comparison import title_of
-from pages.parts import text
-from pages.parts.compare_views import VIEWS
-from pages.parts.controls import view_picker
-from pages.parts.exporting import csv_button
-from pages.parts.selection import selection_bar
-from pages.parts.state import workspace
-from pages.parts.verdicts import open_page
+from pages.session.workspace import workspace
+from pages.shell.heading import open_page
+from pages.views.compare import VIEWS, csv_button
+from pages.widgets import text
+from pages.widgets.controls import view_picker
+from pages.widgets.selection import selection_bar
 
 space = workspace()
 comparison, verdicts = open_page("Compare", space)

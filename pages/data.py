@@ -3,13 +3,13 @@
 import streamlit as st
 
 from netwf_core.figures.weights import distribution
-from pages.parts import import_panel, text
-from pages.parts.charts import chart
-from pages.parts.draft import NETWORK
-from pages.parts.sidebar import source_picker
-from pages.parts.state import OWN, workspace
-from pages.parts.uploading import read_draft, upload_controls
-from pages.parts.work import work
+from pages.session.draft import NETWORK
+from pages.session.work import work
+from pages.session.workspace import OWN, workspace
+from pages.shell.sidebar import source_picker
+from pages.views.data import decisions, first_rows, other_options, read_draft, upload_controls
+from pages.widgets import text
+from pages.widgets.charts import chart
 
 space = workspace()
 dataset, network, draft = space.dataset, space.dataset.network, space.draft
@@ -25,9 +25,9 @@ with opening:
     if not about_draft:
         source_picker(space, "data-source")
     upload_controls(space)
-    offered = import_panel.decisions(space, dataset.report, about_draft) if was_read else set()
+    offered = decisions(space, dataset.report, about_draft) if was_read else set()
     if shown:
-        import_panel.other_options(space, shown, offered)
+        other_options(space, shown, offered)
 
 with contents:
     if was_read:
@@ -43,6 +43,6 @@ with contents:
         if dataset.report.warnings:
             text.warning("\n".join(dataset.report.warnings))
     if shown:
-        import_panel.first_rows(shown)
+        first_rows(shown)
     if was_read:
         chart(work("Charting", dataset.digest, lambda _: distribution(network)), "distribution")

@@ -1,9 +1,9 @@
 """Did filtering help?"""
 
-from pages.parts.controls import view_picker
-from pages.parts.evaluations import SECTIONS
-from pages.parts.state import workspace
-from pages.parts.verdicts import open_page
+from pages.session.workspace import workspace
+from pages.shell.heading import open_page
+from pages.views.evaluate import SECTIONS
+from pages.widgets.controls import view_picker
 
 space = workspace()
 open_page("Evaluate", space)

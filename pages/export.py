@@ -3,10 +3,12 @@
 import streamlit as st
 
 from netwf_core.export import FORMATS, file_name, to_bytes
-from pages.parts import exporting, results, text
-from pages.parts.controls import option
-from pages.parts.state import workspace
-from pages.parts.verdicts import open_page
+from pages.session import results
+from pages.session.workspace import workspace
+from pages.shell.heading import open_page
+from pages.views.export import chosen_export
+from pages.widgets import text
+from pages.widgets.controls import on_request, option
 
 space = workspace()
 comparison, verdicts = open_page("Export", space)
@@ -20,10 +22,10 @@ kind = formats.radio(
 )
 
 with contents:
-    export, choices = exporting.chosen_export(space, comparison, verdicts, kind)
+    export, choices = chosen_export(space, comparison, verdicts, kind)
     if export.warnings:
         text.warning(f"{' '.join(export.warnings.values())} The file says so too.")
-    if results.on_request("Make the file", kind, choices):
+    if on_request("Make the file", kind, choices):
         content = results.derived(
             "Making the file", lambda progress: to_bytes(export, kind, progress), kind, choices
         )

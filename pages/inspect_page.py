@@ -1,9 +1,9 @@
 """Why a pair has its estimate, and what happened to a node's profile."""
 
-from pages.parts.controls import view_picker
-from pages.parts.inspect_views import VIEWS
-from pages.parts.state import workspace
-from pages.parts.verdicts import open_page
+from pages.session.workspace import workspace
+from pages.shell.heading import open_page
+from pages.views.inspect import VIEWS
+from pages.widgets.controls import view_picker
 
 space = workspace()
 comparison, _ = open_page("Inspect", space)

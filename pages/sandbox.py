@@ -6,10 +6,10 @@ import streamlit as st
 
 from netwf_core.examples.sandbox import MAX_NODES, NOISES, STRUCTURES, Recipe
 from netwf_core.figures.heatmaps import truth_beside_measurement
-from pages.parts import text
-from pages.parts.charts import chart
-from pages.parts.state import SANDBOX, simulated, workspace
-from pages.parts.work import work
+from pages.session.work import work
+from pages.session.workspace import SANDBOX, simulated, workspace
+from pages.widgets import text
+from pages.widgets.charts import chart
 
 SIZES = (20, 40, 80, 160, 320, 600, 1000, 2000, MAX_NODES)
 

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from netwf_core.analysis.psn import DEFAULT_THRESHOLD
-from pages.parts import text
-from pages.parts.controls import number, switch, view_picker
-from pages.parts.edge_controls import side_input
-from pages.parts.similarity_views import VIEWS, Similarities
-from pages.parts.state import workspace
-from pages.parts.verdicts import open_page
+from pages.session.workspace import workspace
+from pages.shell.heading import open_page
+from pages.views.similarity import VIEWS, Similarities
+from pages.widgets import text
+from pages.widgets.controls import number, switch, view_picker
+from pages.widgets.edge_controls import side_input
 
 space = workspace()
 comparison, verdicts = open_page("Similarity", space)

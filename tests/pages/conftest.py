@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from netwf_core import Dataset
 from netwf_core.io.project import Project
-from pages.parts.state import Workspace
+from pages.session.workspace import Workspace
 
 ROOT = Path(__file__).parents[2]
 
@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 def _script(path):
     import runpy
 
-    from pages.parts.frame import show
+    from pages.shell.frame import show
 
     show(lambda: runpy.run_path(path))
 

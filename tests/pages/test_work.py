@@ -6,10 +6,10 @@ import pytest
 
 from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import running as filtering
-from pages.parts import results
-from pages.parts.cache import RESULTS, Cache
-from pages.parts.state import SANDBOX
-from pages.parts.work import Cancelled, Job
+from pages.session import results
+from pages.session.cache import RESULTS, Cache
+from pages.session.work import Cancelled, Computation
+from pages.session.workspace import SANDBOX
 from tests.pages.test_every_page import every_view
 
 
@@ -64,7 +64,7 @@ def test_the_cache_is_bounded_and_counts_a_shared_array_once():
 
 
 def test_a_cancelled_job_stops_at_its_next_report():
-    job, steps = Job("cancelled"), []
+    job, steps = Computation("cancelled"), []
 
     def compute(progress):
         for step in range(5):

@@ -1,8 +1,8 @@
 import pytest
 
 from netwf_core.examples.sandbox import Recipe
-from pages.parts.draft import NETWORK, Draft, Upload
-from pages.parts.state import OWN, SANDBOX, Workspace
+from pages.session.draft import NETWORK, Draft, Upload
+from pages.session.workspace import OWN, SANDBOX, Workspace
 
 TABLE = b"source,target,weight,other\na,b,1,10\nb,c,2,30\nc,d,3,20\n"
 

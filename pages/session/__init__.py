@@ -1,0 +1,1 @@
+"""What a browser session has open, and the work done for it."""

@@ -1,0 +1,49 @@
+"""Whether each method helped."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from netwf_core._util.progress import Progress, part
+from netwf_core.evaluation.verdict import Verdict, judge_result, reconciled
+from netwf_core.methods.comparison import Comparison
+from pages.session import results
+from pages.session.cache import RESULTS
+from pages.session.work import Computation, is_known, start, work
+
+Verdicts = Mapping[str, Verdict]
+
+CHECKING = "Checking whether filtering helped"
+
+
+def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
+    """The work itself, which may run in any thread."""
+    keys = {method: ("verdict", results.result_key(method)) for method in comparison.results}
+
+    def judge(progress: Progress) -> Verdicts:
+        found = {}
+        for index, (method, result) in enumerate(comparison.results.items()):
+            step = part(progress, index, len(keys))
+            compute = partial(judge_result, result, comparison.dataset, step)
+            found[method] = RESULTS.get(keys[method], compute)
+        return reconciled(found)
+
+    return judge
+
+
+def awaited(comparison: Comparison) -> Verdicts:
+    return work(CHECKING, _key(comparison), judging(comparison))
+
+
+def in_background(comparison: Comparison) -> Computation | None:
+    """None for a large network, until the user asks."""
+    if results.is_small() or is_known(CHECKING, _key(comparison)):
+        return start(CHECKING, _key(comparison), judging(comparison), background=True)
+    return None
+
+
+def cautions(verdicts: Verdicts) -> dict[str, str]:
+    return {method: each.caution for method, each in verdicts.items() if each.caution}
+
+
+def _key(comparison: Comparison) -> tuple[object, ...]:
+    return tuple(map(results.result_key, comparison.results))

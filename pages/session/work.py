@@ -1,0 +1,149 @@
+"""Long work runs in a thread, so that it shows progress, can be cancelled, and outlives a page."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+from netwf_core._util.progress import Progress
+from netwf_core.errors import ConvergenceError, InputError
+from pages.session.cache import RESULTS
+
+T = TypeVar("T")
+
+_QUIET_SECONDS = 0.4
+_BACKGROUND_DELAY_SECONDS = 1.5
+_BACKGROUND_TURN = threading.Lock()
+
+
+class Cancelled(Exception):
+    """The user stopped the work that is named in the message."""
+
+
+@dataclass
+class Computation:
+    key: Hashable
+    value: Any = None
+    error: Exception | None = None
+    done: float = 0.0
+    cancelled: bool = False
+    waiting: bool = False
+    started: float = field(default_factory=time.monotonic)
+    finished: threading.Event = field(default_factory=threading.Event)
+
+    def run(self, compute: Callable[[Progress], Any]) -> None:
+        turn = self._await_turn()
+        try:
+            self._report(0)
+            self.value = RESULTS[self.key] = compute(self._report)
+        except Exception as error:
+            self.error = error
+            # The frames would keep their matrices alive.
+            traceback.clear_frames(error.__traceback__)
+        finally:
+            if turn:
+                _BACKGROUND_TURN.release()
+            self.finished.set()
+
+    def _await_turn(self) -> bool:
+        """Background work starts late, after a slider has come to rest, and one job at a time."""
+        while self.waiting and not self.cancelled:
+            time.sleep(0.1)
+            late = time.monotonic() - self.started > _BACKGROUND_DELAY_SECONDS
+            if late and _BACKGROUND_TURN.acquire(blocking=False):
+                return True
+        return False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def time_left(self) -> str:
+        if not 0.03 < self.done < 1:
+            return ""
+        seconds = (time.monotonic() - self.started) * (1 - self.done) / self.done
+        left = f"{seconds / 60:.0f} min" if seconds > 100 else f"{max(seconds, 1):.0f} s"
+        return f" · about {left} left"
+
+    def _report(self, done: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.done = min(max(done, self.done), 1)
+
+
+def reserve_status() -> None:
+    """Set aside the place where progress appears. Call once a run, before any `work`."""
+    st.session_state["status"] = st.container(key="work").empty()
+
+
+def work(title: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
+    """The result of `compute`, which runs once for each title and key, and calls no Streamlit.
+
+    A session holds on to its latest work under each title, whatever the cache drops. New work
+    under a title stops the earlier.
+    """
+    job = start(title, key, compute)
+    if job.cancelled:
+        raise Cancelled(title)
+    if not job.finished.wait(_QUIET_SECONDS):
+        _follow(title, job)
+    if job.error:
+        # Bad input stays bad, but anything else, such as a lack of memory, may pass next time.
+        if not isinstance(job.error, InputError | ConvergenceError):
+            del _jobs()[title]
+        raise job.error
+    return cast(T, job.value)
+
+
+def start(
+    title: str, key: Hashable, compute: Callable[[Progress], Any], background: bool = False
+) -> Computation:
+    """Like `work`, but it does not wait. Work in the `background` gives way to all other work."""
+    key, jobs = (title, key), _jobs()
+    if title in jobs and jobs[title].key != key:
+        jobs.pop(title).cancel()
+    if title not in jobs:
+        job = jobs[title] = Computation(key, waiting=background)
+        try:
+            job.value = RESULTS[key]
+            job.finished.set()
+        except KeyError:
+            threading.Thread(target=job.run, args=[compute], daemon=True).start()
+    jobs[title].waiting &= background
+    return jobs[title]
+
+
+def is_known(title: str, key: Hashable) -> bool:
+    """Whether this work is done or under way."""
+    job = _jobs().get(title)
+    return (title, key) in RESULTS or (job is not None and job.key == (title, key))
+
+
+def cancel_all() -> None:
+    """Stop what the session still has running, when it turns to another network."""
+    jobs = _jobs()
+    while jobs:
+        jobs.popitem()[1].cancel()
+
+
+def forget_cancelled() -> None:
+    jobs = _jobs()
+    for title in [title for title, job in jobs.items() if job.cancelled]:
+        del jobs[title]
+
+
+def _jobs() -> dict[str, Computation]:
+    return st.session_state.setdefault("jobs", {})
+
+
+def _follow(title: str, job: Computation) -> None:
+    status = st.session_state["status"]
+    with status.container(horizontal=True, vertical_alignment="center"):
+        bar = st.progress(job.done, title)
+        st.button("Cancel", key=f"cancel-{job.started}", on_click=job.cancel)
+    while not job.finished.wait(0.1):
+        bar.progress(job.done, title + job.time_left())
+    status.empty()

@@ -1,0 +1,1 @@
+"""What surrounds a page: the frame, its heading, the sidebar and the address bar."""

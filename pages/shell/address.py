@@ -1,0 +1,110 @@
+"""The address bar holds what is open, so that a reload, a link or Back shows the same view."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any
+
+import streamlit as st
+
+from netwf_core.errors import InputError, choose
+from netwf_core.examples.sandbox import Recipe
+from netwf_core.methods import DEFAULT_METHODS
+from netwf_core.methods.wiener.similarity import SIMILARITIES
+from netwf_core.model.settings import Settings
+from pages.session.workspace import OWN, SANDBOX, Workspace
+from pages.shell.runtime import moved_in_history
+
+_SETTINGS = [field.name for field in fields(Settings)]
+_OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
+_LONGEST_VALUE = 1500
+
+
+def follow(space: Workspace) -> None:
+    """Obey the address on arrival, Back or Forward; then make it say what is open."""
+    given = st.query_params.to_dict()
+    arriving = not st.session_state.get("arrived")
+    st.session_state["arrived"] = True
+    try:
+        # Other runs may carry an address that a slow browser has yet to update. One with no
+        # parameters comes from a link to another page.
+        if given and (arriving or (moved_in_history() and given != _parameters(space))):
+            _restore(space, given)
+    except (TypeError, ValueError) as error:
+        space.error = f"Part of this address cannot be used. {error}"
+    parameters = _parameters(space)
+    if given != parameters:
+        st.query_params.from_dict(parameters)
+
+
+def _parameters(space: Workspace) -> dict[str, str]:
+    """The network, and what differs from its defaults. A user's data is named by a secret token."""
+    found: dict[str, Any] = {}
+    if space.recipe:
+        found["sandbox"] = list(vars(space.recipe).values())
+    if space.own:
+        found["data"] = space.own.token
+    if space.source != _implied_source(found):
+        found["example"] = space.source
+    if space.dataset.snapshot != space.opened.snapshot:
+        found["snapshot"] = space.dataset.snapshot
+    for name in _SETTINGS:
+        value, usual = getattr(space.settings, name), getattr(space.opened.settings, name)
+        # A matrix or a model can only have come with the dataset.
+        if isinstance(value, str | float | int | None) and repr(value) != repr(usual):
+            found[name] = value
+    if space.methods != DEFAULT_METHODS:
+        found["methods"] = ",".join(space.methods)
+    if space.pair:
+        found["pair"] = "{}-{}".format(*space.pair)
+    if space.node is not None:
+        found["node"] = space.node
+    as_text = {
+        name: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+        for name, value in found.items()
+    }
+    return as_text | {
+        n: text for n, text in space.display.items() if 0 < len(text) < _LONGEST_VALUE
+    }
+
+
+def _implied_source(parameters: Mapping[str, Any]) -> str | None:
+    return OWN if "data" in parameters else SANDBOX if "sandbox" in parameters else None
+
+
+def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
+    """A bad part raises, after the parts before it have applied."""
+    if "sandbox" in parameters:
+        space.recipe = Recipe(*json.loads(parameters["sandbox"]))
+    if "data" in parameters:
+        space.recover(parameters["data"])
+    space.open(parameters.get("example") or _implied_source(parameters) or space.source)
+    space.display = {name: text for name, text in parameters.items() if name not in _OURS}
+    space.pick_snapshot(parameters.get("snapshot"))
+    methods = parameters["methods"].split(",") if "methods" in parameters else DEFAULT_METHODS
+    space.pick_methods(methods)
+    _restore_selection(space, parameters)
+    changes = {name: _value(parameters[name]) for name in _SETTINGS if name in parameters}
+    if "similarity" in changes:
+        choose(SIMILARITIES, changes["similarity"], "similarity")
+    space.change(**vars(space.opened.settings) | changes)
+
+
+def _restore_selection(space: Workspace, parameters: Mapping[str, str]) -> None:
+    network = space.dataset.network
+    if "pair" in parameters:
+        row, column = map(int, parameters["pair"].split("-"))
+        if row >= len(network.rows) or column >= len(network.columns):
+            raise InputError("The network has no such pair. Select another.")
+        space.pair = row, column
+    if 0 <= (node := int(parameters.get("node", -1))) < len(network.nodes):
+        space.node = node
+
+
+def _value(text: str) -> Any:
+    """A number, a switch or None if the text spells one, and else the text."""
+    with suppress(ValueError):
+        if not isinstance(value := json.loads(text), list | dict):
+            return value
+    return text

@@ -1,0 +1,68 @@
+"""What surrounds every page: the look, the session, the sidebar, and errors as messages."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from netwf_core.errors import NetWFError
+from netwf_core.io.opening import stored_files
+from pages.session.cache import RESULTS
+from pages.session.draft import NETWORK, Draft, Upload
+from pages.session.work import Cancelled, cancel_all, forget_cancelled, reserve_status
+from pages.session.workspace import Workspace, workspace
+from pages.shell import address
+from pages.shell.runtime import forget_departed_widgets
+from pages.shell.sidebar import sidebar
+from pages.widgets import ASSETS, asset, text
+
+
+def show(page: Callable[[], None], with_settings: bool = True) -> None:
+    forget_departed_widgets()
+    st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
+    st.logo(str(ASSETS / "logo.svg"), size="large")
+    st.html(ASSETS / "app.css")
+    st.html(f"<script>{asset('save_chart.js')}</script>", unsafe_allow_javascript=True)
+    reserve_status()
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = _first_workspace()
+    space = workspace()
+    if st.session_state.get("page", st.context.url) != st.context.url:
+        space.error = ""
+    st.session_state["page"] = st.context.url
+    address.follow(space)
+    if st.session_state.get("working on") != space.opened.digest:
+        st.session_state["working on"] = space.opened.digest
+        cancel_all()
+    with st.container():
+        if space.error:
+            text.error(space.error)
+    try:
+        if with_settings:
+            sidebar(space)
+        page()
+    except NetWFError as error:
+        text.error(error)
+    except MemoryError:
+        text.error("The computer ran out of memory. Close other programs, or keep fewer nodes.")
+    except Cancelled as stopped:
+        text.info(f"{stopped} was cancelled. Change a setting, or start it again.")
+        st.button("Start again", on_click=forget_cancelled)
+
+
+def _first_workspace() -> Workspace:
+    space = Workspace.new()
+    try:
+        if (path := os.environ.get("NETWF_OPEN")) and "data" not in st.query_params:
+            _open_path(space, Path(path))
+    except NetWFError as error:
+        space.error = str(error)
+    return space
+
+
+def _open_path(space: Workspace, path: Path) -> None:
+    """Open what `netwf app FILE` names, as if it had been uploaded."""
+    uploads = tuple(Upload(each.name, each.content) for each in stored_files(path))
+    space.draft = draft = Draft({NETWORK: uploads})
+    space.open_project(RESULTS.get(("opened", draft.key), draft.read), draft)

@@ -1,0 +1,244 @@
+"""The views of the Compare page. Each returns a hint on how to select something in it."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from netwf_core._util.progress import silent
+from netwf_core.analysis import changes
+from netwf_core.evaluation.confidence import UNFOUNDED
+from netwf_core.evaluation.thresholds import threshold_counts
+from netwf_core.evaluation.verdict import contradict_noise
+from netwf_core.export import FORMATS, Export, file_name, to_bytes
+from netwf_core.figures.differences import difference_layer
+from netwf_core.figures.heatmaps import Order, heatmaps
+from netwf_core.figures.network import Layer, cutoff_range, draw
+from netwf_core.figures.nodes import strength_scatter
+from netwf_core.figures.scatter import Points, raw_against_filtered
+from netwf_core.figures.stage import Stage
+from netwf_core.figures.weights import threshold_bars
+from netwf_core.methods import with_weights
+from netwf_core.methods.comparison import Comparison, title_of
+from pages.session import results
+from pages.session.verdicts import Verdicts, cautions, judging
+from pages.session.workspace import Workspace
+from pages.widgets import selection, text
+from pages.widgets.charts import chart, table
+from pages.widgets.controls import number, on_request, option, several, switch, words
+from pages.widgets.edge_controls import confidence_input, threshold_inputs, usual_thresholds
+from pages.widgets.linked_view import flagged, linked_view
+from pages.widgets.staging import offline_button, stage_controls
+
+
+def csv_button(space: Workspace, comparison: Comparison) -> None:
+    """Every pair in one click. A large network goes by the Export page, which shows progress."""
+    if not results.is_small():
+        if st.button("Export", icon=":material/download:"):
+            st.switch_page("pages/export.py")
+        return
+    export, judge = Export(comparison, origin=space.origin), judging(comparison)
+    st.download_button(
+        "Download CSV",
+        lambda: to_bytes(replace(export, verdicts=judge(silent))),
+        file_name(export, "csv"),
+        FORMATS["csv"].mime,
+        help="One row for each pair. The Export page has other formats.",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def _network_view(
+    space: Workspace, layers: Callable[[Stage, float], list[Layer]], size: str, *choices: Hashable
+) -> str:
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        slot = st.container(width=230)
+        stage, remark = stage_controls(space)
+    negative, positive = usual_thresholds(space)
+    raw, least = space.opened.network, min(-negative, positive)
+    start, highest = results.of_base_network(
+        "Choosing a cut-off", lambda _: cutoff_range(stage, raw, least), stage.key
+    )
+    cutoff = slot.slider(
+        "Weight cut-off",
+        step=highest / 100,
+        format="%.3g",
+        help="Edges are drawn if their absolute weight is above this.",
+        **number("cutoff", start, 0.0, highest),
+    )
+    picture = results.derived(
+        f"Drawing {size}", lambda _: draw(stage, layers(stage, cutoff)), stage.key, cutoff, *choices
+    )
+    with row:
+        offline_button(picture, space.dataset.name)
+    linked_view(picture, "networks", selection.for_view(space), partial(selection.from_view, space))
+    if remark:
+        text.remark(remark)
+    return f"Click an edge or a node to select it; scroll to zoom. Size is {size}."
+
+
+def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    scored = results.errors_against_reference(comparison)
+    errors = {name: f"MSE {error:.4g}" for name, error in scored.items()}
+
+    def weights(stage: Stage, cutoff: float) -> list[Layer]:
+        return [
+            flagged(Layer.of(name, each, stage, cutoff, errors.get(name, "")), verdicts.get(name))
+            for name, each in comparison.networks.items()
+        ]
+
+    return _network_view(space, weights, "strength", *cautions(verdicts))
+
+
+def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
+    shown = _fates("fates") or changes.FATES
+
+    def differences(stage: Stage, cutoff: float) -> list[Layer]:
+        return [
+            flagged(
+                difference_layer(comparison, method, stage, cutoff, shown), verdicts.get(method)
+            )
+            for method in comparison.results
+        ]
+
+    return _network_view(space, differences, "change", *shown, *cautions(verdicts))
+
+
+def _fates(name: str) -> list[str]:
+    return st.pills(
+        "Only edges that are",
+        label_visibility="collapsed",
+        **several(name, changes.FATES),
+    )
+
+
+def _heatmaps(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    residuals = st.toggle(
+        "Show residuals",
+        help="Raw minus filtered: what a method took for noise. Structure there is lost signal.",
+        **switch("residuals"),
+    )
+    order = results.of_base_network("Clustering", Order.clustered)
+    chart(heatmaps(comparison.of_weights(), order, residuals, space.pair), "heatmaps")
+    return "Drag to zoom all panels. A pair selected in another view is marked here."
+
+
+def _scatter(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
+    points = results.derived("Choosing points", lambda _: Points.of(comparison))
+    drawn = raw_against_filtered(comparison, points, space.pair)
+    chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
+    return "Click a point to select its pair."
+
+
+def _as_pair(cell: list[int] | dict[str, int]) -> tuple[int, int]:
+    row, column = cell.values() if isinstance(cell, dict) else cell
+    return int(row), int(column)
+
+
+def _strength(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
+    strengths = results.derived("Summing", lambda _: changes.strengths(comparison))
+    left, right = st.columns([3, 2])
+    with left:
+        chart(strength_scatter(strengths), "strength", lambda node: space.select(node=int(node)))
+    with right:
+        frame = strengths.rename(columns=title_of).reset_index(names="Node")
+        table(frame, space.key("strengths"), lambda node: space.select(node=node), height=420)
+    return "Click a point or a row to select its node."
+
+
+def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    comparison = comparison.of_weights()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = _method_input(comparison)
+        units = ["Weight", "Units of noise"]
+        unit = st.selectbox("Largest in", **option("units", units))
+        containing = st.text_input("Label contains", **words("containing"))
+        limits = threshold_inputs(space)
+    only = tuple(_fates("table-fates"))
+    key = method, limits, unit, only, containing
+    found = results.derived(
+        "Ranking changes",
+        lambda _: changes.largest_changes(
+            comparison,
+            method,
+            limits,
+            in_noise_units=unit != units[0],
+            only=only,
+            containing=containing,
+        ),
+        *key,
+    )
+    table(
+        found.table, f"changes-{hash(key)}", lambda row: space.select(found.pairs[row]), height=320
+    )
+    text.remark(f"The largest {len(found.pairs):,} of {found.matching:,} pairs.")
+    return "Click a row to select its pair, or a header to sort."
+
+
+def _thresholds(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    with st.container(horizontal=True):
+        limits = threshold_inputs(space)
+    counts = results.derived(
+        "Counting edges", lambda _: threshold_counts(comparison, limits), limits
+    )
+    chart(threshold_bars(counts), "thresholds")
+    frame = counts[counts.any(axis=1)].rename(index=title_of, level="method").reset_index()
+    table(frame.rename(columns=_as_heading), "threshold-counts")
+    return "The Changes view lists the new and the lost edges."
+
+
+def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = _method_input(comparison)
+        limits, confidence = threshold_inputs(space), confidence_input()
+        only_new = st.toggle("Only new", help="Not an edge before filtering.", **switch("only-new"))
+    if not on_request("Find confident edges", method):
+        return ""
+    found = results.confident(comparison, method, limits, confidence)
+    found = found.only_new() if only_new else found
+    edges = found.table
+    text.plain(
+        f"{len(edges):,} {'new ' * only_new}edges pass with at least {confidence:.0%} confidence. "
+        f"Expect about {found.expected_false:,.1f} of them to be false, if the noise model holds."
+        + f" The surest {changes.MOST_ROWS:,} are listed."
+        * (len(edges) > changes.MOST_ROWS)
+    )
+    if contradict_noise(verdicts):
+        text.warning(UNFOUNDED)
+    shown = edges.head(changes.MOST_ROWS)
+    pairs = list(zip(*(shown[end].cat.codes.tolist() for end in ("source", "target")), strict=True))
+    table(
+        shown.astype({"source": str, "target": str}).rename(columns=_as_heading),
+        f"confident-{hash((method, limits, confidence, only_new))}",
+        lambda row: space.select(pairs[row]),
+        height=340,
+    )
+    return "Click a row to select its pair. The Export page saves these edges."
+
+
+def _as_heading(column: str) -> str:
+    return column.replace("_", " ").capitalize()
+
+
+def _method_input(comparison: Comparison) -> str:
+    methods = with_weights(comparison.results)
+    method: str = st.selectbox("Method", format_func=title_of, **option("method", methods))
+    return method
+
+
+VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
+    "Networks": _networks,
+    "Differences": _differences,
+    "Heatmaps": _heatmaps,
+    "Scatter": _scatter,
+    "Changes": _changes,
+    "Strength": _strength,
+    "Thresholds": _thresholds,
+    "Confident": _confident,
+}

@@ -1,0 +1,129 @@
+"""The views of the Inspect page."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from netwf_core.analysis import nodes
+from netwf_core.analysis.account import account
+from netwf_core.analysis.changes import largest_changes
+from netwf_core.figures.account import endpoint_graph, waterfall
+from netwf_core.figures.nodes import profile_chart
+from netwf_core.methods import with_weights
+from netwf_core.methods.comparison import Comparison, title_of
+from pages.session import results
+from pages.session.workspace import Workspace
+from pages.widgets import selection, text
+from pages.widgets.charts import chart, table
+from pages.widgets.controls import on_request, option, switch
+from pages.widgets.staging import node_picker
+
+
+def _pair(space: Workspace, comparison: Comparison) -> None:
+    raw = comparison.raw
+    row, column = pair = space.pair or selection.landmark(space) or _most_changed(comparison)
+    methods = [method for method, result in comparison.results.items() if result.fit]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first, second = ("Source", "Target") if raw.directed else ("Node", "Partner")
+        node_picker(first, raw.rows, row, lambda picked: space.select((picked, column)))
+        node_picker(second, raw.columns, column, lambda picked: space.select((row, picked)))
+        if methods:
+            method = st.selectbox(
+                "Account of",
+                format_func=title_of,
+                width=150,
+                help="The other methods mix all weights in ways that have no exact account.",
+                **option("account", methods),
+            )
+        with_errors = st.toggle(
+            "Error bars", help="Adds each estimate's standard error.", **switch("error-bars")
+        )
+    _estimates(comparison, pair, with_errors)
+    if not methods:
+        text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
+        return
+    # NetWF's account takes one more solve.
+    if method == "netwf" and not on_request("Account for this pair", pair):
+        return
+    found = results.derived(
+        "Accounting", partial(account, comparison.results[method], pair), method, pair
+    )
+    text.plain(found.sentence)
+    if found.sources is None:
+        chart(waterfall(found), "waterfall")
+        return
+    left, right = st.columns(2)
+    with left:
+        chart(waterfall(found), "waterfall")
+    with right:
+        chart(endpoint_graph(raw, pair, found.sources), "endpoints")
+    st.subheader("The measurements that count most")
+    table(found.sources.largest, "contributions")
+
+
+def _most_changed(comparison: Comparison) -> nodes.Pair:
+    method = next(iter(comparison.of_weights().results))
+    found = results.derived(
+        "Finding a pair", lambda _: largest_changes(comparison, method, (0, 0), limit=1)
+    )
+    return found.pairs[0] if found.pairs else (0, 0)
+
+
+def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool) -> None:
+    raw, reference = comparison.raw, comparison.dataset.reference
+    variances = results.derived("Reading the noise", lambda _: comparison.variances)
+    figures = {"Raw ± its noise": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
+    for name, result in comparison.results.items():
+        known = with_errors and with_weights([name])
+        error = results.errors(comparison, name)[pair] if known else np.nan
+        figures[title_of(name)] = _shown(result.weights[pair], error)
+    if reference:
+        figures["Reference"] = _shown(reference.weights[pair])
+    text.figures(figures)
+
+
+def _shown(weight: float, error: float = np.nan) -> str:
+    if np.isnan(weight):
+        return "unmeasured"
+    return f"{weight:.3g}" + ("" if np.isnan(error) else f" ± {error:.2g}")
+
+
+def _node(space: Workspace, comparison: Comparison) -> None:
+    raw = comparison.raw
+    node = space.node
+    if node is None:
+        node = (space.pair or selection.landmark(space) or _most_changed(comparison))[0]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        node_picker("Profile of", raw.nodes, node, lambda n: space.select(node=n), width=320)
+        ways = ["Outgoing", "Incoming"]
+        incoming = raw.directed and ways[1] == st.radio(
+            "Direction", horizontal=True, **option("profile", ways)
+        )
+    side, index = nodes.side_of(raw, node, incoming)
+
+    def open_pair(partner: int) -> None:
+        space.select((index, int(partner)) if side == "source" else (int(partner), index))
+        space.display["inspect-view"] = "Pair"
+
+    alike = results.derived(
+        "Finding look-alikes", lambda _: nodes.most_similar(comparison, side, index), side, index
+    )
+    left, right = st.columns([3, 2])
+    with left:
+        chart(profile_chart(nodes.profiles(comparison, side, index)), f"profile-{node}", open_pair)
+        text.remark("Click a point to inspect its pair.")
+    with right:
+        table(
+            alike.rename(columns={name: title_of(name) for name in comparison.networks}).round(2),
+            f"alike-{node}",
+            lambda row: space.select(node=int(alike.index[row]) + node - index),
+            height=400,
+        )
+        text.remark(
+            "The most similar nodes, by the correlation of profiles. Click one to go there."
+        )
+
+
+VIEWS: dict[str, Callable[[Workspace, Comparison], None]] = {"Pair": _pair, "Node": _node}

@@ -1,0 +1,177 @@
+"""The views of the Similarity page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from netwf_core._util.matrices import Indices
+from netwf_core.analysis.psn import ProfileSimilarity, edges_at
+from netwf_core.figures.network import Layer, Picture, draw
+from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
+from netwf_core.figures.stage import MAX_NODES, arrange, strongest_of_side
+from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.model.network import Network
+from pages.session import results
+from pages.session.verdicts import Verdicts, cautions
+from pages.session.workspace import Workspace, workspace
+from pages.widgets import text
+from pages.widgets.charts import chart, table
+from pages.widgets.controls import option
+from pages.widgets.linked_view import flagged, linked_view
+from pages.widgets.staging import look_controls, offline_button
+
+_MOST_COMPARED = 1200
+
+
+@dataclass(frozen=True)
+class Similarities:
+    """Each network's PSN, its edge counts and its threshold, worked out when a view asks."""
+
+    comparison: Comparison
+    verdicts: Verdicts
+    side: str
+    threshold: float
+    equal_count: bool
+
+    @cached_property
+    def psns(self) -> dict[str, ProfileSimilarity]:
+        side, networks = self.side, self.comparison.networks
+        members = _strongest(side, _MOST_COMPARED)
+        return results.derived(
+            "Comparing profiles",
+            lambda _: {
+                n: ProfileSimilarity.of(each, side, members) for n, each in networks.items()
+            },
+            side,
+        )
+
+    @cached_property
+    def counts(self) -> dict[str, Indices]:
+        psns = self.psns
+        return results.derived(
+            "Counting similarities", lambda _: {n: p.counts() for n, p in psns.items()}, self.side
+        )
+
+    @cached_property
+    def thresholds(self) -> dict[str, float]:
+        thresholds = dict.fromkeys(self.comparison.networks, self.threshold)
+        if not self.equal_count:
+            return thresholds
+        psns, counts, methods = self.psns, self.counts, self.comparison.results
+        edges = edges_at(counts[RAW], self.threshold)
+        return thresholds | results.derived(
+            "Matching edge counts",
+            lambda _: {n: psns[n].threshold_for(edges, counts[n]) for n in methods},
+            *(self.side, edges),
+        )
+
+
+def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+    with controls, st.popover("Look"):
+        layout, by_groups = look_controls(space)
+    groups, side = space.dataset.groups if by_groups else None, found.side
+    members, thresholds = _strongest(side, MAX_NODES), found.thresholds
+
+    def psn_of(network: Network) -> Network:
+        return ProfileSimilarity.of(network, side, members).as_network()
+
+    stage = results.of_base_network(
+        "Laying out similarities",
+        lambda network: arrange(psn_of(network), layout, groups),
+        *(side, layout, by_groups),
+    )
+
+    def picture(_: object) -> Picture:
+        layers = [
+            flagged(
+                Layer.of(name, psn_of(network), stage, thresholds[name]),
+                found.verdicts.get(name),
+            )
+            for name, network in found.comparison.networks.items()
+        ]
+        return draw(stage, [replace(each, subtitle=f"above {each.cutoff:.2f}") for each in layers])
+
+    drawn = results.derived(
+        "Drawing similarities",
+        picture,
+        side,
+        stage.key,
+        *thresholds.values(),
+        *cautions(found.verdicts),
+    )
+    with controls:
+        offline_button(drawn, f"Profile similarity: {space.dataset.name}")
+    network = space.dataset.network
+    nodes = (members + len(network.rows) * (network.bipartite and side == "target")).tolist()
+    linked_view(
+        drawn,
+        "psn",
+        {"node": nodes.index(space.node)} if space.node in nodes else None,
+        lambda clicked: space.select(node=nodes[clicked["node"]] if "node" in clicked else None),
+    )
+    _note_subset(found, len(members), "drawn")
+
+
+def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+    left, right = st.columns(2)
+    with left:
+        chart(edges_by_threshold(found.counts, found.threshold), "psn-counts")
+    with right:
+        chart(similarity_distribution(found.counts, found.threshold), "psn-distribution")
+    _note_subset(found, _MOST_COMPARED, "compared")
+
+
+def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+    names = list(found.psns)
+    name = controls.selectbox(
+        "Modules of", format_func=title_of, width=150, **option("modules", names, names[1])
+    )
+    psn, threshold = found.psns[name], found.thresholds[name]
+    modules = results.derived(
+        "Finding modules",
+        lambda _: psn.modules(threshold),
+        name,
+        found.side,
+        threshold,
+    )
+    listing = modules.assign(Members=modules["Members"].map(", ".join))
+    left, right = st.columns(2)
+    with left:
+        brief = listing.assign(Members=[", ".join(each[:2]) for each in modules["Members"]])
+        table(
+            brief.rename(columns={"Members": "Most typical"}),
+            "modules",
+            lambda row: space.display.update(module=str(row + 1)),
+            height=380,
+        )
+    if len(modules):
+        with right:
+            numbers = listing["Module"].tolist()
+            shown = st.selectbox("Members of module", **option("module", numbers))
+            st.code(listing["Members"][shown - 1], None, wrap_lines=True, height=300)
+    text.remark(
+        f"{len(modules):,} modules hold {modules['Nodes'].sum():,} of "
+        f"{len(psn.labels):,} nodes, at similarities above {threshold:.2f}. "
+        "The most typical members come first."
+    )
+    _note_subset(found, _MOST_COMPARED, "compared")
+
+
+def _strongest(side: str, limit: int) -> Indices:
+    compute = partial(strongest_of_side, side=side, limit=limit, groups=workspace().opened.groups)
+    return results.of_base_network(f"Choosing up to {limit:,} nodes", compute, side)
+
+
+def _note_subset(found: Similarities, used: int, how: str) -> None:
+    if used < (count := found.comparison.raw.shape[found.side == "target"]):
+        text.remark(f"Only the strongest {used:,} of {count:,} nodes are {how}.")
+
+
+VIEWS: dict[str, Callable[[Workspace, Similarities, DeltaGenerator], None]] = {
+    "Networks": _networks,
+    "Counts and distribution": _counts,
+    "Modules": _modules,
+}

@@ -1,0 +1,56 @@
+"""Charts and tables on a page."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from netwf_core.figures.style import Chart
+from pages.widgets import text
+
+_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "toImage"]}
+
+
+def chart(drawn: Chart, key: str, on_click: Callable[[Any], None] | None = None) -> None:
+    """The figure, with its reading underneath. `on_click` gets a clicked point's `customdata`."""
+
+    def clicked() -> None:
+        points = _new_selection(key, shown).get("points")
+        if on_click and points and "customdata" in points[-1]:
+            on_click(points[-1]["customdata"])
+
+    clicks: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
+    shown = st.plotly_chart(drawn.figure, key=key, config=_CONFIG, alt=drawn.reading, **clicks)
+    text.reading(drawn.reading)
+
+
+def table(
+    frame: pd.DataFrame,
+    key: str,
+    on_click: Callable[[int], None] | None = None,
+    **arguments: Any,
+) -> None:
+    """A sortable table with rounded numbers. `on_click` gets a clicked row's position."""
+
+    def clicked() -> None:
+        if on_click and (cells := _new_selection(key, shown).get("cells")):
+            on_click(cells[0][0])
+
+    if on_click:
+        arguments |= {"on_select": clicked, "selection_mode": "single-cell"}
+    formats = {"f": "%.4g", "i": "localized"}
+    config = {
+        name: st.column_config.NumberColumn(format=formats[column.dtype.kind])
+        for name, column in frame.items()
+        if column.dtype.kind in formats
+    }
+    shown = st.dataframe(
+        frame, key=key, hide_index=True, column_config=config, placeholder="–", **arguments
+    )
+
+
+def _new_selection(key: str, shown: Any) -> dict[str, Any]:
+    """Empty if it is the old one, which Streamlit reports again once its chart has left."""
+    selection = st.session_state[key].selection
+    return {} if selection == shown.selection else selection

@@ -1,0 +1,72 @@
+"""Text on a page. All of it is shown as typed, so any of it may hold a user's labels."""
+
+import re
+from collections.abc import Mapping
+from html import escape
+from typing import Literal
+
+import streamlit as st
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit turns these into emoji, icons, arrows and links even when they are escaped.
+_REPLACED = re.compile(r":(?=[\w+/-]+:)|(?<!\S)[-<>~](?=[->=]{1,2}(?!\S))|@(?=\w)|www(?=\.)")
+_WORD_JOINER = "\u2060"
+
+
+def as_markdown(text: str) -> str:
+    """Markdown that reads as `text`, for the Streamlit elements that take nothing else."""
+    text = _REPLACED.sub(lambda match: match[0] + _WORD_JOINER, text)
+    return _PUNCTUATION.sub(r"\\\1", text).replace("\n", "  \n")
+
+
+def heading(title: str, detail: str = "", width: Literal["stretch", "content"] = "stretch") -> None:
+    st.html(f'<h1 class="heading">{escape(title)} <span>{escape(detail)}</span></h1>', width=width)
+
+
+def plain(text: str) -> None:
+    st.html(f'<p class="plain">{escape(text)}</p>')
+
+
+def remark(text: str) -> None:
+    st.html(f'<p class="remark">{escape(text)}</p>')
+
+
+def decision(topic: str, choice: str, reason: str) -> None:
+    st.html(
+        f'<p class="plain decision"><b>{escape(topic)}:</b> {escape(choice)} '
+        f'<span class="remark">{escape(reason)}</span></p>'
+    )
+
+
+def banner(text: str, tone: str) -> None:
+    """A finding. `tone` is "good", "bad" or "plain"."""
+    st.html(f'<p class="plain banner {tone}">{escape(text)}</p>')
+
+
+def figures(values: Mapping[str, str]) -> None:
+    """A row of named numbers."""
+    cells = (
+        f"<div><dt>{escape(name)}</dt><dd>{escape(v)}</dd></div>" for name, v in values.items()
+    )
+    st.html(f'<dl class="figures">{"".join(cells)}</dl>')
+
+
+def reading(text: str) -> None:
+    """A remark under a chart, with the buttons that `save_chart.js` answers."""
+    buttons = "".join(
+        f'<button data-save="{kind.lower()}" title="Save the chart as {kind}">{kind}</button>'
+        for kind in ("PNG", "SVG")
+    )
+    st.html(f'<div class="reading"><p class="remark">{escape(text)}</p>{buttons}</div>')
+
+
+def error(message: object) -> None:
+    st.error(as_markdown(str(message)), icon=":material/error:")
+
+
+def warning(text: str) -> None:
+    st.warning(as_markdown(text), icon=":material/warning:")
+
+
+def info(text: str) -> None:
+    st.info(as_markdown(text), icon=":material/info:")
