@@ -12,6 +12,7 @@ import streamlit as st
 from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError, InputError
 from pages.session.cache import RESULTS
+from pages.session.callbacks import on_click
 
 T = TypeVar("T")
 
@@ -143,7 +144,8 @@ def _follow(title: str, job: Computation) -> None:
     status = st.session_state["status"]
     with status.container(horizontal=True, vertical_alignment="center"):
         bar = st.progress(job.done, title)
-        st.button("Cancel", key=f"cancel-{job.started}", on_click=job.cancel)
+        key = f"cancel-{job.started}"
+        st.button("Cancel", key, on_click=on_click(key, job.cancel))
     while not job.finished.wait(0.1):
         bar.progress(job.done, title + job.time_left())
     status.empty()

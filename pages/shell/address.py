@@ -14,7 +14,6 @@ from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.settings import Settings
 from pages.session.workspace import OWN, SANDBOX, Workspace
-from pages.shell.runtime import moved_in_history
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
@@ -24,17 +23,20 @@ _LONGEST_VALUE = 1500
 def follow(space: Workspace) -> None:
     """Obey the address on arrival, Back or Forward; then make it say what is open."""
     given = st.query_params.to_dict()
-    arriving = not st.session_state.get("arrived")
-    st.session_state["arrived"] = True
+    # `history.js` adds this mark on Back and Forward.
+    visit = given.pop("visit", "")
+    last_visit = st.session_state.get("visit")
+    st.session_state["visit"] = visit or last_visit or ""
+    moved = visit and visit != last_visit and given != _parameters(space)
     try:
         # Other runs may carry an address that a slow browser has yet to update. One with no
         # parameters comes from a link to another page.
-        if given and (arriving or (moved_in_history() and given != _parameters(space))):
+        if given and (last_visit is None or moved):
             _restore(space, given)
     except (TypeError, ValueError) as error:
         space.error = f"Part of this address cannot be used. {error}"
     parameters = _parameters(space)
-    if given != parameters:
+    if visit or given != parameters:
         st.query_params.from_dict(parameters)
 
 

@@ -9,21 +9,21 @@ import streamlit as st
 from netwf_core.errors import NetWFError
 from netwf_core.io.opening import stored_files
 from pages.session.cache import RESULTS
+from pages.session.callbacks import forget_departed
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, cancel_all, forget_cancelled, reserve_status
 from pages.session.workspace import Workspace, workspace
 from pages.shell import address
-from pages.shell.runtime import forget_departed_widgets
 from pages.shell.sidebar import sidebar
 from pages.widgets import ASSETS, asset, text
 
 
 def show(page: Callable[[], None], with_settings: bool = True) -> None:
-    forget_departed_widgets()
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(ASSETS / "app.css")
-    st.html(f"<script>{asset('save_chart.js')}</script>", unsafe_allow_javascript=True)
+    scripts = asset("save_chart.js") + asset("history.js")
+    st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
     reserve_status()
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _first_workspace()
@@ -49,6 +49,7 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
     except Cancelled as stopped:
         text.info(f"{stopped} was cancelled. Change a setting, or start it again.")
         st.button("Start again", on_click=forget_cancelled)
+    forget_departed()
 
 
 def _first_workspace() -> Workspace:

@@ -17,7 +17,7 @@ from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, forget_cancelled, work
 from pages.session.workspace import OWN, Workspace
 from pages.widgets import text
-from pages.widgets.controls import bound
+from pages.widgets.controls import bound, button
 
 _AUTOMATIC = "automatic"
 _NOUNS = ("header", "row_labels")
@@ -56,22 +56,20 @@ def upload_controls(space: Workspace) -> None:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 text.remark(f"{_COMPANIONS[role]}: {', '.join(each.name for each in uploads)}")
                 remove = partial(_revise, space, space.draft.with_files(role, ()))
-                st.button("Remove", key=f"remove-{role}", type="tertiary", on_click=remove)
+                button("Remove", f"remove-{role}", remove, type="tertiary")
 
 
 def _uploader(space: Workspace, role: str, label: str, hint: str) -> None:
-    # A new key empties the widget, so that the draft alone says which files are in use.
-    taken = st.session_state.setdefault("uploads", 0)
-    key = f"upload-{role}-{taken}"
     several = role == NETWORK or OPTIONS[role]["kind"] == "files"
 
-    def take() -> None:
-        if st.session_state["uploads"] == taken and (files := st.session_state[key]):
-            uploads = tuple(Upload(f.name, f.getvalue()) for f in (files if several else [files]))
-            _revise(space, space.draft.with_files(role, uploads))
-            st.session_state["uploads"] += 1
+    def take(files: Any) -> None:
+        uploads = tuple(Upload(f.name, f.getvalue()) for f in (files if several else [files]))
+        _revise(space, space.draft.with_files(role, uploads))
 
-    st.file_uploader(label, accept_multiple_files=several, key=key, help=hint, on_change=take)
+    # Bound to no files, it empties itself, so that the draft alone says which are in use.
+    binding = bound(f"upload-{role}", [] if several else None, take)
+    del binding["value"]
+    st.file_uploader(label, accept_multiple_files=several, help=hint, **binding)
 
 
 def _paste(space: Workspace) -> None:
@@ -118,11 +116,7 @@ def read_draft(space: Workspace) -> bool:
         answers = {f"Keep the strongest {outcome.fitting:,} nodes": fewer}
     with st.container(horizontal=True, vertical_alignment="center"):
         for index, (words, answered) in enumerate(answers.items()):
-            st.button(
-                text.as_markdown(words),
-                f"answer-{index}",
-                on_click=partial(_revise, space, answered),
-            )
+            button(text.as_markdown(words), f"answer-{index}", partial(_revise, space, answered))
         st.button("Discard this attempt", type="tertiary", on_click=space.discard_draft)
         text.remark(f"{space.dataset.name} stays open.")
     return False

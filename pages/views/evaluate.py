@@ -20,7 +20,7 @@ from pages.session.work import work
 from pages.session.workspace import Workspace
 from pages.widgets import text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import guarded, number, on_request, option, switch
+from pages.widgets.controls import button, number, on_request, option, switch
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,8 @@ def _sweep(space: Workspace) -> None:
 
 def _apply(space: Workspace, label: str, settings: Settings, why_not: str = "") -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        apply = guarded(lambda: space.change(**vars(settings)))
-        st.button(label, type="primary", disabled=bool(why_not), on_click=apply)
+        apply = partial(space.change, **vars(settings))
+        button(label, f"apply-{label}", apply, type="primary", disabled=bool(why_not))
         text.remark(why_not)
 
 

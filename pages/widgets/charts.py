@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from netwf_core.figures.style import Chart
+from pages.session.callbacks import on_change
 from pages.widgets import text
 
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "toImage"]}
@@ -15,13 +16,13 @@ _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d
 def chart(drawn: Chart, key: str, on_click: Callable[[Any], None] | None = None) -> None:
     """The figure, with its reading underneath. `on_click` gets a clicked point's `customdata`."""
 
-    def clicked() -> None:
-        points = _new_selection(key, shown).get("points")
+    def clicked(state: Any) -> None:
+        points = state.selection.get("points")
         if on_click and points and "customdata" in points[-1]:
             on_click(points[-1]["customdata"])
 
-    clicks: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
-    shown = st.plotly_chart(drawn.figure, key=key, config=_CONFIG, alt=drawn.reading, **clicks)
+    clicks = _selecting(key, clicked, "points") if on_click else {}
+    st.plotly_chart(drawn.figure, key=key, config=_CONFIG, alt=drawn.reading, **clicks)
     text.reading(drawn.reading)
 
 
@@ -33,24 +34,22 @@ def table(
 ) -> None:
     """A sortable table with rounded numbers. `on_click` gets a clicked row's position."""
 
-    def clicked() -> None:
-        if on_click and (cells := _new_selection(key, shown).get("cells")):
+    def clicked(state: Any) -> None:
+        if on_click and (cells := state.selection.get("cells")):
             on_click(cells[0][0])
 
     if on_click:
-        arguments |= {"on_select": clicked, "selection_mode": "single-cell"}
+        arguments |= _selecting(key, clicked, "single-cell")
     formats = {"f": "%.4g", "i": "localized"}
     config = {
         name: st.column_config.NumberColumn(format=formats[column.dtype.kind])
         for name, column in frame.items()
         if column.dtype.kind in formats
     }
-    shown = st.dataframe(
+    st.dataframe(
         frame, key=key, hide_index=True, column_config=config, placeholder="–", **arguments
     )
 
 
-def _new_selection(key: str, shown: Any) -> dict[str, Any]:
-    """Empty if it is the old one, which Streamlit reports again once its chart has left."""
-    selection = st.session_state[key].selection
-    return {} if selection == shown.selection else selection
+def _selecting(key: str, clicked: Callable[[Any], None], mode: str) -> dict[str, Any]:
+    return {"on_select": on_change(key, clicked, st.session_state.get(key)), "selection_mode": mode}

@@ -7,25 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from netwf_core.errors import NetWFError
-from pages.session import results
+from pages.session import callbacks, results
 from pages.session.workspace import workspace
 from pages.widgets import text
 
 _SERIAL_NUMBERS = count()
-
-
-def guarded(action: Callable[[], object]) -> Callable[[], None]:
-    """A callback whose refusal is shown at the top of the page."""
-
-    def callback() -> None:
-        workspace().error = ""
-        try:
-            action()
-        except NetWFError as error:
-            workspace().error = str(error)
-
-    return callback
 
 
 def bound(
@@ -38,22 +24,25 @@ def bound(
     # A value that changed elsewhere gets a new widget. A browser can miss one that is set on the
     # old widget, and then reports the old value as the user's choice.
     shown = st.session_state.setdefault("widgets", {})
-    if key not in shown or shown[key][1] != value:
-        shown[key] = f"{key}-{next(_SERIAL_NUMBERS)}", value
-    widget = shown[key][0]
+    widget, before = shown.get(key, ("", None))
+    if not widget or before != value:
+        callbacks.forget(widget)
+        widget = f"{key}-{next(_SERIAL_NUMBERS)}"
+    shown[key] = widget, value
 
-    def on_change() -> None:
-        (current, before), picked = shown[key], st.session_state[widget]
-        # Streamlit also calls this for a widget that has just left the page, with its last value.
-        if current == widget and picked != before:
-            shown[key] = widget, picked
-            guarded(lambda: apply(picked))()
+    def pick(picked: Any) -> None:
+        shown[key] = widget, picked
+        apply(picked)
 
     default: dict[str, Any] = {"value": value}
     if options is not None:
         options = list(options)
         default = {"options": options, "index": None if value is None else options.index(value)}
-    return default | {"key": widget, "on_change": on_change}
+    return default | {"key": widget, "on_change": callbacks.on_change(widget, pick, value)}
+
+
+def button(label: str, key: str, action: Callable[[], object], **more: Any) -> None:
+    st.button(label, key, on_click=callbacks.on_click(key, action), **more)
 
 
 def as_default(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import streamlit as st
 
 from netwf_core.evaluation.verdict import Verdict
 from netwf_core.figures.network import Layer, Picture
+from pages.session.callbacks import on_click
 from pages.widgets import asset
 
 _SCRIPTS = ("scene.js", "overlay.js", "save_figure.js", "linked_view.js")
@@ -31,7 +32,9 @@ def linked_view(
     component(
         key=key,
         data=picture.as_data() | {"selection": selection},
-        on_selected_change=lambda: on_select(st.session_state[key].get("selected") or {}),
+        on_selected_change=on_click(
+            key, lambda: on_select(st.session_state[key].get("selected") or {})
+        ),
     )
 
 

@@ -16,7 +16,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.workspace import Workspace, workspace
-from pages.widgets.controls import bound, option, words
+from pages.widgets.controls import bound, button, option, words
 from pages.widgets.linked_view import offline_page
 
 _ALL, _AROUND, _LISTED = "All nodes", "Neighbourhood", "Listed nodes"
@@ -28,10 +28,11 @@ def node_picker(
 ) -> None:
     """A searchable list whose values are positions in `labels`."""
     space = workspace()
-    dataset = space.dataset
+    # Streamlit keeps `format_func` for the whole session, so it must not hold the dataset.
+    names = [nodes.search_name(space.dataset, each) for each in labels]
     st.selectbox(
         label,
-        format_func=lambda each: nodes.search_name(dataset, labels[each]),
+        format_func=names.__getitem__,
         **bound(space.key(f"{label}-{len(labels)}"), index, apply, range(len(labels))),
         **more,
     )
@@ -69,9 +70,7 @@ def stage_controls(space: Workspace) -> tuple[Stage, str]:
 
     node_picker("Find a node", everyone, centre, find, placeholder="Type a name")
     if centre is not None:
-        st.button(
-            "", icon=":material/close:", help="Forget this node.", on_click=find, args=(None,)
-        )
+        button("", "forget", lambda: find(None), icon=":material/close:", help="Forget this node.")
     extents = [_ALL, _AROUND, _LISTED]
     extent = st.selectbox(
         "Show",

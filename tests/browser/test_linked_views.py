@@ -144,6 +144,9 @@ def test_back_returns_to_the_network_before(dashboard):
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
     dashboard.settle().page.go_back()
     expect(dashboard.page.locator("h1")).to_contain_text("Les Misérables")
+    expect(dashboard.settle().page).to_have_url(f"{dashboard.address}/?example=lesmis&methods=os")
+    dashboard.page.go_forward()
+    expect(dashboard.page.locator("h1")).to_contain_text("Davis")
 
 
 def test_back_across_pages_keeps_the_network(dashboard):

@@ -42,10 +42,22 @@ def test_epsilon_refilters_only_the_method_that_uses_it(open_page, filtered):
     assert filtered == ["netwf"]
 
 
-def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypatch):
+def test_slow_work_on_a_large_network_waits_to_be_asked(open_page, monkeypatch):
+    monkeypatch.setattr(results, "is_small", lambda: False)
+    app = open_page("evaluate")
+    assert not app.get("plotly_chart")
+    assert app.main.button[0].click().run().get("plotly_chart")
+
+
+@pytest.mark.parametrize(
+    ("page", "view"),
+    [("similarity", ""), ("compare", ""), ("compare", "Strength"), ("inspect_page", "Node")],
+)
+def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypatch, page, view):
     monkeypatch.setattr(RESULTS, "budget", 0)
-    app, networks = open_page("similarity"), []
+    app, networks = open_page(page), []
     space = app.session_state["workspace"]
+    space.display = {"compare-view": view, "inspect-view": view}
     for seed in range(4):
         space.recipe = Recipe(nodes=20, seed=seed)
         space.open(SANDBOX)
