@@ -2,19 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent import futures
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 from netwf_core._util.progress import Progress, silent
 
 T = TypeVar("T")
+R = TypeVar("R")
+
+_PULSE_SECONDS = 0.1
 
 Finished = Generator[tuple[int, T], None, None]
 """The position and the result of each task, as it ends."""
-
-PULSE = 0.1
-"""The seconds between two calls of a progress callback while jobs run elsewhere."""
 
 WORKING_MATRICES = 64
 """Enough for the hungriest method and its verdict."""
@@ -36,10 +37,6 @@ class Task(Generic[T]):
     @property
     def nbytes(self) -> int:
         return 8 * max(self.cells * self.matrices, 1)
-
-
-class CancelledError(Exception):
-    """Raised inside a job whose caller has stopped waiting for it."""
 
 
 class Executor(ABC):
@@ -70,46 +67,27 @@ class Executor(ABC):
         self.close()
 
 
-class Tally:
-    """The share done of each task, which any thread may set, and their mean."""
-
-    def __init__(self, count: int, progress: Progress) -> None:
-        self.shares, self._progress = [0.0] * count, progress
-
-    def report(self) -> None:
-        self._progress(sum(self.shares) / len(self.shares))
-
-
-class Pool(Protocol):
-    """Somewhere that tasks run, while the caller's thread only watches."""
-
-    def submit(self, index: int, task: Task[Any]) -> Any:
-        """Start a task, and return its future."""
-
-    def wait(self, futures: list[Any]) -> None:
-        """Return once a future is done or `PULSE` has passed, with the tally up to date."""
-
-    def result(self, future: Any) -> Any: ...
-
-
 def side_by_side(
-    pool: Pool, tasks: Iterable[tuple[int, Task[T]]], room: Callable[[Task[T]], int], tally: Tally
-) -> Finished[T]:
-    """Keep the pool busy. `room` says how many tasks like a given one may run at once."""
-    running: dict[Any, tuple[int, int]] = {}
+    tasks: Iterable[tuple[int, Task[T]]],
+    submit: Callable[[int, Task[T]], futures.Future[R]],
+    room: Callable[[Task[T]], int],
+    shares: list[float],
+    report: Callable[[], None],
+) -> Finished[R]:
+    """Keep a pool busy. `room` says how many tasks like a given one may run at once."""
+    running: dict[futures.Future[R], tuple[int, int]] = {}
 
-    def collect() -> Finished[T]:
-        pool.wait(list(running))
-        for future in [future for future in running if future.done()]:
+    def collect() -> Finished[R]:
+        for future in futures.wait(running, _PULSE_SECONDS, futures.FIRST_COMPLETED).done:
             index, _ = running.pop(future)
-            tally.shares[index] = 1.0
-            yield index, pool.result(future)
-        tally.report()
+            shares[index] = 1.0
+            yield index, future.result()
+        report()
 
     for index, task in tasks:
         own = room(task)
         while len(running) >= min([own, *(other for _, other in running.values())]):
             yield from collect()
-        running[pool.submit(index, task)] = index, own
+        running[submit(index, task)] = index, own
     while running:
         yield from collect()

@@ -2,25 +2,20 @@
 
 import pickle
 import time
-from collections.abc import Iterable, Iterator
-from concurrent import futures
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
 from typing import Any
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import NetWFError
-from netwf_core.executors.base import (
-    PULSE,
-    CancelledError,
-    Executor,
-    Finished,
-    T,
-    Tally,
-    Task,
-    side_by_side,
-)
+from netwf_core.executors.base import Executor, Finished, T, Task, side_by_side
 
 _REPORT_EVERY = 0.25
+_LOST = (
+    "The cluster lost its scheduler or a worker, perhaps for lack of memory. Check its logs, and "
+    "run this again."
+)
 
 
 class ClusterError(NetWFError):
@@ -81,76 +76,59 @@ class Cluster(Executor):
     def completed(
         self, tasks: Iterable[Task[T]], count: int, progress: Progress = silent
     ) -> Finished[T]:
-        tally = Tally(count, progress)
-        with closing(_Workers(self._client, tally)) as pool:
-            yield from side_by_side(pool, enumerate(tasks), pool.room, tally)
-
-    def close(self) -> None:
-        self._client.close()
-
-
-class _Workers:
-    def __init__(self, client: Any, tally: Tally) -> None:
+        import cloudpickle
+        import dask
         import distributed
 
-        self._client, self._tally = client, tally
-        with self._connected():
-            self._reports = distributed.Queue(client=client)
-            self._wanted = distributed.Event(client=client)
-            self._wanted.set()
+        def submit(index: int, task: Task[T]) -> Future[bytes]:
+            # Dask advises scattering large data, but could then not redo a lost worker's task.
+            with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
+                return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *names)
 
-    @contextmanager
-    def _connected(self) -> Iterator[None]:
-        import distributed
+        def report() -> None:
+            for index, done in reports.get(batch=True):
+                shares[index] = max(shares[index], done)
+            progress(sum(shares) / count)
 
-        lost = ClusterError(
-            "The cluster lost its scheduler or a worker, perhaps for lack of memory. Check its "
-            "logs, and run this again."
-        )
         if self._client.status != "running":
-            raise lost
+            raise ClusterError(_LOST)
+        shares, pool = [0.0] * count, self._client.get_executor(pure=False)
+        reports, wanted = (
+            distributed.Queue(client=self._client),
+            distributed.Event(client=self._client),
+        )
+        names = reports.name, wanted.name
         try:
-            yield
-        except (OSError, futures.CancelledError, distributed.KilledWorker) as error:
-            raise lost from error
+            wanted.set()
+            for index, outcome in side_by_side(
+                enumerate(tasks), submit, self._room, shares, report
+            ):
+                result, refusal = pickle.loads(outcome)
+                if refusal is not None:
+                    raise refusal
+                yield index, result
+        except Exception as error:
+            lost = CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError
+            if isinstance(error, lost) or self._client.status != "running":
+                raise ClusterError(_LOST) from error
+            raise
+        finally:
+            if self._client.status == "running":
+                with suppress(OSError):
+                    wanted.clear()
+                    pool.shutdown(wait=False)
+                    reports.close()
 
-    def room(self, task: Task[Any]) -> int:
-        with self._connected():
-            workers = self._client.scheduler_info(n_workers=-1).get("workers", {}).values()
+    def _room(self, task: Task[Any]) -> int:
+        workers = self._client.scheduler_info(n_workers=-1).get("workers", {}).values()
         fitting = (
             min(each["nthreads"], max((each["memory_limit"] or 2**62) // task.nbytes, 1))
             for each in workers
         )
         return max(sum(fitting), 1)
 
-    def submit(self, index: int, task: Task[Any]) -> Any:
-        import cloudpickle
-
-        with self._connected():
-            [work] = self._client.scatter([cloudpickle.dumps(task.work)], hash=False)
-            names = self._reports.name, self._wanted.name
-            return self._client.submit(_on_worker, work, index, *names, pure=False)
-
-    def wait(self, running: list[Any]) -> None:
-        import distributed
-
-        with self._connected():
-            with suppress(TimeoutError), self._client.as_current():
-                distributed.wait(running, PULSE, "FIRST_COMPLETED")
-            for index, done in self._reports.get(batch=True):
-                self._tally.shares[index] = max(self._tally.shares[index], done)
-
-    def result(self, future: Any) -> Any:
-        with self._connected():
-            result, error = pickle.loads(future.result())
-        if error is not None:
-            raise error
-        return result
-
     def close(self) -> None:
-        with suppress(ClusterError), self._connected():
-            self._wanted.clear()
-            self._reports.close()
+        self._client.close()
 
 
 def _on_worker(work: bytes, index: int, reports_name: str, wanted_name: str) -> bytes:

@@ -6,26 +6,16 @@ process a thread never runs the caller's script again.
 
 import threading
 from collections.abc import Iterable, Iterator
-from concurrent import futures
-from contextlib import closing, contextmanager
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import groupby
-from typing import Any
 
 from netwf_core._util import blas, memory
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.executors.base import (
-    PULSE,
-    CancelledError,
-    Executor,
-    Finished,
-    T,
-    Tally,
-    Task,
-    side_by_side,
-)
+from netwf_core.executors.base import Executor, Finished, T, Task, side_by_side
 
 SMALL_CELLS = 200**2
 """Below this, a job is mostly Python, and threads would only wait for each other."""
@@ -54,7 +44,7 @@ class Local(Executor):
     def completed(
         self, tasks: Iterable[Task[T]], count: int, progress: Progress = silent
     ) -> Finished[T]:
-        tally = Tally(count, progress)
+        shares, stopped = [0.0] * count, threading.Event()
         # Asked once, because the jobs themselves change both answers.
         cores, free = cache(_blas_threads), cache(memory.available_bytes)
 
@@ -64,26 +54,36 @@ class Local(Executor):
             fit = int(_MEMORY_SHARE * free() / task.nbytes)
             return max(min(self.jobs or cores(), count, fit), 1)
 
+        def report() -> None:
+            progress(sum(shares) / count)
+
+        def follow_here(index: int, done: float) -> None:
+            shares[index] = done
+            report()
+
+        def follow(index: int, done: float) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            shares[index] = done
+
+        def submit(pool: ThreadPoolExecutor, index: int, task: Task[T]) -> Future[T]:
+            return pool.submit(task.work, partial(follow, index))
+
         for workers, alike in groupby(enumerate(tasks), lambda numbered: room(numbered[1])):
-            with _sharing_cores(workers) as blas_threads:
-                if blas_threads is None:
-                    yield from _in_turn(alike, tally)
-                else:
-                    with closing(_Threads(workers, blas_threads, tally)) as pool:
-                        yield from side_by_side(pool, alike, room, tally)
+            with _threads(workers) as pool:
+                try:
+                    if pool:
+                        yield from side_by_side(alike, partial(submit, pool), room, shares, report)
+                        continue
+                    for index, task in alike:
+                        yield index, task.work(partial(follow_here, index))
+                        follow_here(index, 1.0)
+                except BaseException:
+                    stopped.set()
+                    raise
 
 
 LOCAL = Local()
-
-
-def _in_turn(tasks: Iterable[tuple[int, Task[T]]], tally: Tally) -> Finished[T]:
-    def follow(index: int, done: float) -> None:
-        tally.shares[index] = done
-        tally.report()
-
-    for index, task in tasks:
-        yield index, task.work(partial(follow, index))
-        follow(index, 1.0)
 
 
 def _blas_threads() -> int:
@@ -92,40 +92,16 @@ def _blas_threads() -> int:
 
 
 @contextmanager
-def _sharing_cores(workers: int) -> Iterator[int | None]:
-    """The BLAS threads that each worker gets; None if the jobs have to run in turn."""
+def _threads(workers: int) -> Iterator[ThreadPoolExecutor | None]:
+    """A pool whose threads share out BLAS's; None if the jobs have to run in turn."""
     if workers == 1 or not _CORES.acquire(blocking=False):
         yield None
         return
     try:
         each = max(_blas_threads() // workers, 1)
-        with blas.numpys().limit(limits=each), blas.scipy_threads(each):
-            yield each
+        # Some builds of BLAS keep a limit for each thread, so each sets it again.
+        limit = partial(blas.numpys().limit, limits=each)
+        with limit(), blas.scipy_threads(each), ThreadPoolExecutor(workers, "netwf", limit) as pool:
+            yield pool
     finally:
         _CORES.release()
-
-
-class _Threads:
-    def __init__(self, workers: int, blas_threads: int, tally: Tally) -> None:
-        # Some builds of BLAS keep a limit for each thread.
-        limit = partial(blas.numpys().limit, limits=blas_threads)
-        self._pool = futures.ThreadPoolExecutor(workers, "netwf-job", limit)
-        self._tally, self._cancelled = tally, threading.Event()
-
-    def submit(self, index: int, task: Task[T]) -> futures.Future[T]:
-        return self._pool.submit(task.work, partial(self._follow, index))
-
-    def _follow(self, index: int, done: float) -> None:
-        if self._cancelled.is_set():
-            raise CancelledError
-        self._tally.shares[index] = done
-
-    def wait(self, running: list[Any]) -> None:
-        futures.wait(running, PULSE, futures.FIRST_COMPLETED)
-
-    def result(self, future: futures.Future[T]) -> T:
-        return future.result()
-
-    def close(self) -> None:
-        self._cancelled.set()
-        self._pool.shutdown(cancel_futures=True)

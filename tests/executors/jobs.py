@@ -1,5 +1,6 @@
 """Jobs that a cluster's workers can import."""
 
+import os
 import time
 
 from netwf_core.errors import InputError
@@ -17,3 +18,11 @@ def endless(marker, progress):
 
 def refuse(progress):
     raise InputError("No, thank you.")
+
+
+def crash_once(marker, progress):
+    """Takes its worker down with it the first time."""
+    if not marker.exists():
+        marker.touch()
+        os._exit(1)
+    return "redone"

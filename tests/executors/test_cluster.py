@@ -17,7 +17,7 @@ from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.executors import Cluster, Local, Task
 from netwf_core.methods.wiener.similarity import Kernel
-from tests.executors.jobs import endless, refuse
+from tests.executors.jobs import crash_once, endless, refuse
 
 DATA = simulate(Recipe(nodes=40))
 
@@ -104,6 +104,26 @@ def test_a_long_job_reports_progress_and_can_be_cancelled(cluster, tmp_path):
 def test_a_refusal_arrives_as_itself(cluster):
     with pytest.raises(NetWFError, match="thank you"):
         cluster.run([Task(refuse, 1)])
+
+
+@pytest.mark.filterwarnings("error:Sending large graph")
+def test_a_large_task_is_redone_when_its_worker_is_lost(cluster, tmp_path):
+    marker, weights = tmp_path / "crashed", np.ones(2_000_000)
+    task = Task(lambda progress: (crash_once(marker, progress), weights.sum()), weights.size)
+    assert cluster.run([task]) == [("redone", weights.size)]
+
+
+def test_a_lost_scheduler_is_reported():
+    with (
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "1s"}),
+        start(1, processes=False) as doomed,
+        Cluster(doomed.scheduler_address, 1) as cluster,
+    ):
+        task = Task(lambda progress: time.sleep(0.5), 1)
+        with pytest.raises(NetWFError, match="lost its scheduler"):
+            cluster.run([task] * 9, lambda done: doomed.sync(doomed.scheduler.close))
+        with pytest.raises(NetWFError, match="lost its scheduler"):
+            cluster.run([task])
 
 
 def test_a_scheduler_that_does_not_answer():

@@ -73,16 +73,16 @@ def test_callers_at_once_leave_blas_as_it_was():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_cancelling_stops_jobs_midway_and_starts_no_more(tmp_path, jobs):
-    caller, seen = threading.get_ident(), []
+    caller, reporters = threading.get_ident(), []
 
     def progress(done):
-        seen.append(threading.get_ident())
+        reporters.append(threading.get_ident())
         if done >= 0.5 * jobs / 4:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         Local(jobs).run([Task(partial(endless, tmp_path / str(i)), 1) for i in range(4)], progress)
-    assert (len(list(tmp_path.iterdir())), set(seen)) == (jobs, {caller})
+    assert (len(list(tmp_path.iterdir())), set(reporters)) == (jobs, {caller})
     assert blas_threads() == {4}
 
 
