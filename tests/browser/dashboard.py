@@ -15,6 +15,8 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# Playwright's own way to block requests turns the cache off, which doubles the time of a test.
+_LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('h1')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
@@ -58,11 +60,11 @@ def serving(**environment):
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium())
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=_LOOPBACK_ONLY)
 
 
 class Dashboard:
-    """One browser session. It records console errors, and blocks requests to other hosts."""
+    """One browser tab. It records console errors, and attempts to reach other hosts."""
 
     def __init__(self, browser, address, width=1280, height=720, theme="light"):
         self.address = address
@@ -72,16 +74,13 @@ class Dashboard:
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.errors, self.outside = [], []
-        self.context.route(lambda url: not self._is_ours(url), self._block)
+        self.context.on("request", self._on_request)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self._on_console)
 
-    def _is_ours(self, url):
-        return urlsplit(url).hostname in (None, "127.0.0.1")
-
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _on_request(self, request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1"):
+            self.outside.append(request.url)
 
     def _on_console(self, message):
         # On a deep link, Streamlit's own client first tries its endpoints under the page's path.
@@ -89,6 +88,7 @@ class Dashboard:
             self.errors.append(message.text)
 
     def open(self, path=""):
+        """Start a new session."""
         self.page.goto(f"{self.address}/{path}")
         return self.settle()
 

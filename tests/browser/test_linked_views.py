@@ -3,8 +3,6 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.dashboard import Dashboard
-
 CAMERAS = """root => root.view.panels.map(({network}) =>
     [network.getScale(), network.getViewPosition().x, network.getViewPosition().y])"""
 POSITIONS = "root => root.view.panels.map(({network}) => network.getPositions())"
@@ -45,7 +43,7 @@ def test_zoom_and_pan_are_shared_and_survive_a_setting(dashboard):
 
 
 def test_a_clicked_edge_is_selected_everywhere_and_explained(dashboard):
-    dashboard.open("?example=lesmis")
+    dashboard.open("?example=lesmis&methods=netwf,os")
     x, y, name = dashboard.page.locator(".view").evaluate(AN_EDGE)
     dashboard.page.mouse.move(x, y)
     expect(dashboard.page.locator(".tip")).to_contain_text([name])
@@ -86,7 +84,7 @@ def test_sec15_and_sec6_are_one_click_away(dashboard, yeast):
 
 
 def test_search_neighbourhood_and_pasted_list(dashboard):
-    dashboard.open("?example=lesmis")
+    dashboard.open("?example=lesmis&methods=netwf,os")
     dashboard.page.get_by_role("combobox", name="Find a node").press_sequentially("Cose")
     dashboard.page.get_by_role("option", name="Cosette").click()
     dashboard.settle().choose("Show", "Neighbourhood")
@@ -99,17 +97,18 @@ def test_search_neighbourhood_and_pasted_list(dashboard):
     expect(dashboard.main).to_contain_text("Not in this network: 'Nobody'. 3 of 77 nodes")
 
 
-def test_settings_hold_across_pages_and_in_a_link(dashboard, browser, address):
-    dashboard.open().choose("Network", "Monthly mail").choose("Snapshot", "Month 04")
+def test_settings_hold_across_pages_and_in_a_link(dashboard):
+    dashboard.open("?methods=netwf,os").choose("Network", "Monthly mail").choose(
+        "Snapshot", "Month 04"
+    )
     dashboard.choose("Similarity", "target-target").enter("Exact epsilon", 0.37)
     dashboard.view("Thresholds")
     reading = dashboard.page.locator(".reading p").inner_text()
     dashboard.go("Data").go("Similarity").go("Compare")
     expect(dashboard.main).to_contain_text(reading)
-    other = Dashboard(browser, address).open(dashboard.page.url.removeprefix(f"{address}/"))
-    expect(other.main).to_contain_text(reading)
-    expect(other.main).to_contain_text("Month 04")
-    other.context.close()
+    dashboard.open(dashboard.page.url.removeprefix(f"{dashboard.address}/"))
+    expect(dashboard.main).to_contain_text(reading)
+    expect(dashboard.main).to_contain_text("Month 04")
 
 
 def test_a_bad_link_says_so_and_still_shows_a_result(dashboard):

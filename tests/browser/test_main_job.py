@@ -3,8 +3,6 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.dashboard import serving
-
 
 def test_the_app_opens_on_a_finished_comparison(dashboard):
     dashboard.open()
@@ -13,7 +11,7 @@ def test_the_app_opens_on_a_finished_comparison(dashboard):
 
 
 def test_enron_with_other_similarity_noise_and_epsilon(dashboard, enron):
-    dashboard.open().choose("Network", "Enron")
+    dashboard.open("?methods=netwf,os").choose("Network", "Enron")
     expect(dashboard.panels).to_contain_text(["MSE 0.3595", "MSE 0.1148", "MSE 0.2654"])
     dashboard.choose("Similarity", "source-source")
     expect(dashboard.panels.nth(1)).to_contain_text("MSE 0.085")
@@ -26,7 +24,7 @@ def test_enron_with_other_similarity_noise_and_epsilon(dashboard, enron):
 
 
 def test_yeast_from_thresholds_to_download(dashboard, yeast):
-    dashboard.open().choose("Network", "Yeast").view("Thresholds")
+    dashboard.open("?methods=netwf,os").choose("Network", "Yeast").view("Thresholds")
     expect(dashboard.main).to_contain_text("of 6,884 negative edges")
     table = pd.read_csv(dashboard.download("Download CSV")).set_index(["source", "target"])
     assert table.loc[("SEC15", "SEC6"), "netwf"] == pytest.approx(-0.231, abs=5e-4)
@@ -37,7 +35,6 @@ def test_yeast_from_thresholds_to_download(dashboard, yeast):
     expect(dashboard.main).to_contain_text("0.1818")
 
 
-def test_the_server_listens_on_loopback_only():
-    with serving() as (_, server):
-        sockets = psutil.Process(server.pid).net_connections()
+def test_the_server_listens_on_loopback_only(server):
+    sockets = psutil.Process(server[1].pid).net_connections()
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}

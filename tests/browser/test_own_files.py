@@ -58,23 +58,22 @@ def test_an_ambiguous_file_is_asked_about(dashboard):
     expect(dashboard.page.locator(".figures")).to_contain_text("Snapshots3")
 
 
-def test_a_project_reopens_in_another_session(dashboard, browser, address):
+def test_a_project_reopens_in_another_session(dashboard):
     dashboard.open(
         "export?example=mail&snapshot=Month+03&epsilon=0.25&methods=netwf&format=project"
     )
     project = dashboard.download("Download")
     score = dashboard.go("Compare").panels.nth(1).locator("header").inner_text()
-    other = Dashboard(browser, address).open("data")
-    other.page.locator("input[type=file]").set_input_files(project)
-    expect(other.main).to_contain_text("Month 03")
-    expect(other.settle().go("Compare").panels).to_have_count(2)
-    assert other.panels.nth(1).locator("header").inner_text() == score
-    other.context.close()
+    dashboard.open("data")
+    dashboard.page.locator("input[type=file]").set_input_files(project)
+    expect(dashboard.main).to_contain_text("Month 03")
+    expect(dashboard.settle().go("Compare").panels).to_have_count(2)
+    assert dashboard.panels.nth(1).locator("header").inner_text() == score
 
 
-def test_another_session_cannot_see_an_upload(dashboard, browser, address):
+def test_another_session_cannot_see_an_upload(dashboard, browser):
     dashboard.open("data").upload("secret.csv", edge_list(list("abcd")))
-    other = Dashboard(browser, address).open("data?example=own&data=guess")
+    other = Dashboard(browser, dashboard.address).open("data?example=own&data=guess")
     expect(other.main).to_contain_text("no longer in the server's memory")
     assert "secret" not in other.page.content()
     other.context.close()

@@ -3,9 +3,11 @@ import pytest
 
 from netwf_core import Dataset, Network
 from netwf_core.examples import EXAMPLES
+from pages.session import results
 from tests.pages.conftest import ROOT
 
-PAGES = sorted(path.stem for path in (ROOT / "pages").glob("[a-z]*.py"))
+WITHOUT_NETWORK = ["learn", "sandbox"]
+PAGES = sorted({path.stem for path in (ROOT / "pages").glob("[a-z]*.py")} - {*WITHOUT_NETWORK})
 DEGENERATE = {
     "one node": [[3.0]],
     "two nodes": [[0, 1], [1, 0]],
@@ -26,10 +28,18 @@ def every_view(app):
 
 @pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_on_an_example(open_page, request, example, page):
+def test_on_an_example(open_page, request, monkeypatch, example, page):
     if example in ("enron", "yeast"):
         request.getfixturevalue(example)
+        # Refiltering them many times takes minutes, and the smaller examples cover that work.
+        monkeypatch.setattr(results, "is_small", lambda: False)
     for app in every_view(open_page(page, example)):
+        assert [each.value for each in [*app.exception, *app.error]] == []
+
+
+@pytest.mark.parametrize("page", WITHOUT_NETWORK)
+def test_a_page_with_networks_of_its_own(open_page, page):
+    for app in every_view(open_page(page)):
         assert [each.value for each in [*app.exception, *app.error]] == []
 
 
