@@ -10,10 +10,10 @@ function element(parent, tag, properties = {}) {
 
 // The largest node of each community first, then the second largest, so that labels spread out.
 function labelOrder(nodes) {
-  const seen = new Map();
+  const counts = new Map();
   const ranked = [...nodes].sort((a, b) => b.size - a.size).map(({ id, community }) => {
-    seen.set(community, (seen.get(community) ?? 0) + 1);
-    return { id, rank: seen.get(community) };
+    counts.set(community, (counts.get(community) ?? 0) + 1);
+    return { id, rank: counts.get(community) };
   });
   return ranked.sort((a, b) => a.rank - b.rank).map(({ id }) => id);
 }

@@ -2,9 +2,9 @@
 
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
-from pages.views.evaluate import SECTIONS
+from pages.views.evaluate import VIEWS
 from pages.widgets.controls import view_picker
 
 space = workspace()
 open_page("Evaluate", space)
-SECTIONS[view_picker("evaluate-view", list(SECTIONS))].show(space)
+VIEWS[view_picker("evaluate-view", list(VIEWS))](space)

@@ -2,26 +2,19 @@
 
 import streamlit as st
 
-from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
 from pages.views.similarity import VIEWS, Similarities
 from pages.widgets import text
-from pages.widgets.controls import number, switch, view_picker
-from pages.widgets.edge_controls import side_input
+from pages.widgets.controls import switch, view_picker
+from pages.widgets.edge_controls import psn_inputs
 
 space = workspace()
 comparison, verdicts = open_page("Similarity", space)
 view = view_picker("similarity-view", list(VIEWS))
 
 with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
-    threshold = st.slider(
-        "Similarity threshold",
-        step=0.01,
-        help="Two nodes are joined if the correlation of their profiles is above this.",
-        **number("threshold", DEFAULT_THRESHOLD, 0.0, 0.99),
-    )
-    side = side_input(comparison.raw)
+    threshold, side = psn_inputs(comparison.raw)
     equal_count = st.toggle(
         "Equal edge count",
         help="Give each filtered PSN the threshold at which it has as many edges as the raw one.",

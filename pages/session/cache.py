@@ -80,7 +80,7 @@ def _measure(value: Any, parts: dict[int, int]) -> None:
     elif isinstance(value, list | tuple) and len(value) > 50:
         # Labels or edges: one stands for all, to keep the accounts short.
         parts[id(value)] = len(value) * (8 + 2 * sys.getsizeof(value[0]))
-    elif isinstance(value, Mapping | list | tuple) or _is_record(value):
+    elif isinstance(value, Mapping | list | tuple | Graph) or is_dataclass(value):
         parts[id(value)] = sys.getsizeof(value)
         held = value if isinstance(value, Mapping | list | tuple) else vars(value)
         for item in held.values() if isinstance(held, Mapping) else held:
@@ -88,10 +88,6 @@ def _measure(value: Any, parts: dict[int, int]) -> None:
                 _measure(item, parts)
     else:
         parts[id(value)] = sys.getsizeof(value)
-
-
-def _is_record(value: Any) -> bool:
-    return is_dataclass(value) or isinstance(value, Graph)
 
 
 def _budget() -> float:

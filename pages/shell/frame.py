@@ -53,17 +53,13 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
 
 
 def _first_workspace() -> Workspace:
+    """What `netwf app FILE` names opens as if it had been uploaded."""
     space = Workspace.new()
     try:
         if (path := os.environ.get("NETWF_OPEN")) and "data" not in st.query_params:
-            _open_path(space, Path(path))
+            uploads = tuple(Upload(each.name, each.content) for each in stored_files(Path(path)))
+            space.draft = draft = Draft({NETWORK: uploads})
+            space.open_project(RESULTS.get(("opened", draft.key), draft.read), draft)
     except NetWFError as error:
         space.error = str(error)
     return space
-
-
-def _open_path(space: Workspace, path: Path) -> None:
-    """Open what `netwf app FILE` names, as if it had been uploaded."""
-    uploads = tuple(Upload(each.name, each.content) for each in stored_files(path))
-    space.draft = draft = Draft({NETWORK: uploads})
-    space.open_project(RESULTS.get(("opened", draft.key), draft.read), draft)

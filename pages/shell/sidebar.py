@@ -32,8 +32,7 @@ def sidebar(space: Workspace) -> None:
         _epsilon(space)
         _methods(space)
         with st.expander("More options"):
-            _clipping(space)
-            _adjustments(space)
+            _more_options(space)
         st.button(
             "Reset settings",
             help="Back to the settings that this network came with.",
@@ -54,10 +53,7 @@ def source_picker(space: Workspace, key: str) -> None:
         format_func=titles.__getitem__,
         help="An example, or what you opened on the Data page. Enron and yeast download once.",
         **bound(
-            space.key(f"{key}-{hash(tuple(titles.items()))}"),
-            space.source,
-            space.open,
-            titles,
+            space.key(f"{key}-{hash(tuple(titles.items()))}"), space.source, space.open, titles
         ),
     )
 
@@ -113,10 +109,8 @@ def _noise(space: Workspace) -> None:
         st.button("Choose another", on_click=lambda: space.change(noise=None))
         return
     own = dataset.noise or Naive()
-    titles, blocked = (
-        {own.name: own.name.capitalize(), Homogeneous.name: "Homogeneous"},
-        defaultdict(list),
-    )
+    titles = {own.name: own.name.capitalize(), Homogeneous.name: "Homogeneous"}
+    blocked = defaultdict(list)
     for name, choice in NOISE_CHOICES.items():
         if reason := choice.obstacle(dataset) if name != own.name else "":
             blocked[reason].append(choice.title.lower())
@@ -195,7 +189,21 @@ def _methods(space: Workspace) -> None:
     )
 
 
-def _adjustments(space: Workspace) -> None:
+def _more_options(space: Workspace) -> None:
+    bipartite = space.dataset.network.bipartite
+    st.toggle(
+        "Clip negative weights",
+        help="Set negative results to zero, for weights that cannot be negative, such as counts.",
+        **_setting(space, "nonnegative"),
+    )
+    st.toggle(
+        "Keep self-links",
+        disabled=bipartite,
+        help="Off sets each node's link to itself to zero after filtering.",
+        **_setting(space, "self_links"),
+    )
+    if bipartite:
+        text.remark("A bipartite network has no self-links.")
     st.toggle(
         "Log-like scale",
         help="Filter on a scale that compresses heavy weights, then return to their units.",
@@ -213,20 +221,3 @@ def _adjustments(space: Workspace) -> None:
         help="Added to every pair's noise variance, for error bars that are too small.",
         **_setting(space, "extra_variance", float(space.settings.extra_variance)),
     )
-
-
-def _clipping(space: Workspace) -> None:
-    bipartite = space.dataset.network.bipartite
-    st.toggle(
-        "Clip negative weights",
-        help="Set negative results to zero, for weights that cannot be negative, such as counts.",
-        **_setting(space, "nonnegative"),
-    )
-    st.toggle(
-        "Keep self-links",
-        disabled=bipartite,
-        help="Off sets each node's link to itself to zero after filtering.",
-        **_setting(space, "self_links"),
-    )
-    if bipartite:
-        text.remark("A bipartite network has no self-links.")

@@ -28,8 +28,8 @@ from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import number, on_request, option, several, switch, words
 from pages.widgets.edge_controls import confidence_input, threshold_inputs, usual_thresholds
-from pages.widgets.linked_view import flagged, linked_view
-from pages.widgets.staging import offline_button, stage_controls
+from pages.widgets.linked_view import flagged, linked_view, offline_button
+from pages.widgets.staging import stage_controls
 
 
 def csv_button(space: Workspace, comparison: Comparison) -> None:
@@ -110,9 +110,7 @@ def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -
 
 def _fates(name: str) -> list[str]:
     return st.pills(
-        "Only edges that are",
-        label_visibility="collapsed",
-        **several(name, changes.FATES),
+        "Only edges that are", label_visibility="collapsed", **several(name, changes.FATES)
     )
 
 

@@ -1,7 +1,6 @@
-"""The sections of the Evaluate page."""
+"""The views of the Evaluate page."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -21,18 +20,6 @@ from pages.session.workspace import Workspace
 from pages.widgets import text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import button, number, on_request, option, switch
-
-
-@dataclass(frozen=True)
-class Section:
-    draw: Callable[[Workspace], None]
-    obstacle: Callable[[Workspace], str] = lambda space: ""
-
-    def show(self, space: Workspace) -> None:
-        if reason := self.obstacle(space):
-            text.info(reason)
-        else:
-            self.draw(space)
 
 
 def _verdict(space: Workspace) -> None:
@@ -120,6 +107,9 @@ def _apply(space: Workspace, label: str, settings: Settings, why_not: str = "") 
 
 
 def _accuracy(space: Workspace) -> None:
+    if reason := accuracy.obstacle(space.dataset, space.settings):
+        text.info(reason)
+        return
     if not on_request("Score against the reference"):
         return
     compute = partial(accuracy.accuracy, space.dataset, space.settings, space.methods)
@@ -138,6 +128,9 @@ def _accuracy(space: Workspace) -> None:
 
 
 def _benchmarks(space: Workspace) -> None:
+    if reason := benchmarks.obstacle(space.dataset):
+        text.info(reason)
+        return
     comparison, _ = results.comparison()
     negative_first = st.toggle(
         "Rank the most negative first",
@@ -156,6 +149,9 @@ def _benchmarks(space: Workspace) -> None:
 
 
 def _cross_validation(space: Workspace) -> None:
+    if reason := cross_validation.obstacle(space.dataset.network, folds=2):
+        text.info(reason)
+        return
     text.plain(
         "Measured pairs are hidden, a fold at a time, and predicted from the rest. This scores "
         "how well gaps are filled, not how well measured pairs are cleaned."
@@ -175,13 +171,11 @@ def _cross_validation(space: Workspace) -> None:
     chart(figures.mean_scores(scores, "MSE on hidden pairs"), "cross-validation")
 
 
-SECTIONS = {
-    "Verdict": Section(_verdict),
-    "Noise": Section(_noise),
-    "Sweeps": Section(_sweep),
-    "Against a reference": Section(_accuracy, lambda s: accuracy.obstacle(s.dataset, s.settings)),
-    "Benchmarks": Section(_benchmarks, lambda s: benchmarks.obstacle(s.dataset)),
-    "Cross-validation": Section(
-        _cross_validation, lambda s: cross_validation.obstacle(s.dataset.network, folds=2)
-    ),
+VIEWS = {
+    "Verdict": _verdict,
+    "Noise": _noise,
+    "Sweeps": _sweep,
+    "Against a reference": _accuracy,
+    "Benchmarks": _benchmarks,
+    "Cross-validation": _cross_validation,
 }

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from netwf_core.evaluation.confidence import UNFOUNDED
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.export import Export, past_thresholds
@@ -14,7 +13,7 @@ from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, text
-from pages.widgets.controls import number, option, switch
+from pages.widgets.controls import option, switch
 
 _ALL, _EDGES = "All pairs", "Pairs past the thresholds"
 _CONFIDENT, _NEW = "Confident edges", "Confident new edges"
@@ -72,9 +71,7 @@ def _with_contents(space: Workspace, export: Export) -> tuple[Export, Hashable]:
     details: Hashable = None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if contents == _PSN:
-            binding = number("threshold", DEFAULT_THRESHOLD, 0.0, 0.99)
-            threshold = st.slider("Similarity threshold", step=0.01, **binding)
-            side = edge_controls.side_input(comparison.raw)
+            threshold, side = edge_controls.psn_inputs(comparison.raw)
             return replace(export, psn=side, psn_threshold=threshold), (main, side, threshold)
         if contents != _ALL:
             details = limits = edge_controls.threshold_inputs(space)

@@ -20,8 +20,8 @@ from pages.session.workspace import Workspace, workspace
 from pages.widgets import text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import option
-from pages.widgets.linked_view import flagged, linked_view
-from pages.widgets.staging import look_controls, offline_button
+from pages.widgets.linked_view import flagged, linked_view, offline_button
+from pages.widgets.staging import look_controls
 
 _MOST_COMPARED = 1200
 
@@ -87,8 +87,7 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
     def picture(_: object) -> Picture:
         layers = [
             flagged(
-                Layer.of(name, psn_of(network), stage, thresholds[name]),
-                found.verdicts.get(name),
+                Layer.of(name, psn_of(network), stage, thresholds[name]), found.verdicts.get(name)
             )
             for name, network in found.comparison.networks.items()
         ]
@@ -131,11 +130,7 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
     )
     psn, threshold = found.psns[name], found.thresholds[name]
     modules = results.derived(
-        "Finding modules",
-        lambda _: psn.modules(threshold),
-        name,
-        found.side,
-        threshold,
+        "Finding modules", lambda _: psn.modules(threshold), name, found.side, threshold
     )
     listing = modules.assign(Members=modules["Members"].map(", ".join))
     left, right = st.columns(2)

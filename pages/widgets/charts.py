@@ -27,10 +27,7 @@ def chart(drawn: Chart, key: str, on_click: Callable[[Any], None] | None = None)
 
 
 def table(
-    frame: pd.DataFrame,
-    key: str,
-    on_click: Callable[[int], None] | None = None,
-    **arguments: Any,
+    frame: pd.DataFrame, key: str, on_click: Callable[[int], None] | None = None, **arguments: Any
 ) -> None:
     """A sortable table with rounded numbers. `on_click` gets a clicked row's position."""
 

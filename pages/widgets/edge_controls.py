@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from netwf_core.evaluation.confidence import DEFAULT_CONFIDENCE
 from netwf_core.evaluation.thresholds import Thresholds, default_thresholds
 from netwf_core.model.network import Network
@@ -48,10 +49,16 @@ def confidence_input() -> float:
     )
 
 
-def side_input(network: Network) -> str:
-    """Whose profiles a PSN compares: "source" or "target"."""
+def psn_inputs(network: Network) -> tuple[float, str]:
+    """A PSN's threshold, and whose profiles it compares: "source" or "target"."""
+    threshold = st.slider(
+        "Similarity threshold",
+        step=0.01,
+        help="Two nodes are joined if the correlation of their profiles is above this.",
+        **number("threshold", DEFAULT_THRESHOLD, 0.0, 0.99),
+    )
     if network.symmetric:
-        return "source"
+        return threshold, "source"
     kinds = ("Rows", "Columns") if network.bipartite else ("Sources", "Targets")
     sides = dict(zip(("source", "target"), kinds, strict=True))
     side: str = st.selectbox(
@@ -62,4 +69,4 @@ def side_input(network: Network) -> str:
         "the same.",
         **option("side", sides),
     )
-    return side
+    return threshold, side

@@ -21,8 +21,8 @@ _SCRIPTS = ("scene.js", "overlay.js", "save_figure.js", "linked_view.js")
 def linked_view(
     picture: Picture,
     key: str,
-    selection: dict[str, Any] | None = None,
-    on_select: Callable[[dict[str, Any]], None] = lambda selection: None,
+    selection: dict[str, Any] | None,
+    on_select: Callable[[dict[str, Any]], None],
 ) -> None:
     """A selection is {"node": id} or {"pair": [id, id]}, where ids are the stage's nodes."""
     # Registering is idempotent, and a registry belongs to one Streamlit runtime.
@@ -42,7 +42,19 @@ def flagged(layer: Layer, verdict: Verdict | None) -> Layer:
     return replace(layer, flag="Probably harmful") if verdict and verdict.caution else layer
 
 
-def offline_page(picture: Picture, title: str) -> str:
+def offline_button(picture: Picture, title: str) -> None:
+    st.download_button(
+        "HTML",
+        lambda: _offline_page(picture, title),
+        "networks.html",
+        "text/html",
+        help="Save this view as one file that opens with no network.",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def _offline_page(picture: Picture, title: str) -> str:
     """The same view as one HTML file that needs no server and no network."""
     # Escaping every "<" keeps a label from closing the script.
     data = json.dumps(picture.as_data()).replace("<", "\\u003c")

@@ -10,14 +10,11 @@ import streamlit as st
 from netwf_core.analysis import nodes
 from netwf_core.errors import some
 from netwf_core.figures.layouts import LAYOUTS
-from netwf_core.figures.network import Picture
 from netwf_core.figures.stage import Stage, arrange
-from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.workspace import Workspace, workspace
 from pages.widgets.controls import bound, button, option, words
-from pages.widgets.linked_view import offline_page
 
 _ALL, _AROUND, _LISTED = "All nodes", "Neighbourhood", "Listed nodes"
 _GROUPS, _COMMUNITIES = "The network's groups", "Detected communities"
@@ -88,7 +85,11 @@ def stage_controls(space: Workspace) -> tuple[Stage, str]:
         remark += "" if pasted else "Paste names under List. "
     with st.popover("Look"):
         layout, by_groups = look_controls(space)
-    place = partial(_placed, layout, dataset if by_groups else None)
+    groups = dataset.groups if by_groups else None
+
+    def place(members: Sequence[int] | None, network: Network) -> Stage:
+        return arrange(network, layout, groups, None if members is None else np.array(members))
+
     stage = results.of_base_network("Laying out", partial(place, chosen), layout, by_groups, chosen)
     if centre is not None and chosen is None and (extent == _AROUND or centre not in stage.nodes):
         stage = results.of_base_network(
@@ -102,22 +103,3 @@ def stage_controls(space: Workspace) -> tuple[Stage, str]:
     if len(stage.nodes) < len(everyone):
         remark += f"{len(stage.nodes):,} of {len(everyone):,} nodes are shown. "
     return stage, remark
-
-
-def _placed(
-    layout: str, grouped: Dataset | None, chosen: Sequence[int] | None, network: Network
-) -> Stage:
-    groups = grouped.groups if grouped else None
-    return arrange(network, layout, groups, None if chosen is None else np.array(chosen))
-
-
-def offline_button(picture: Picture, title: str) -> None:
-    st.download_button(
-        "HTML",
-        lambda: offline_page(picture, title),
-        "networks.html",
-        "text/html",
-        help="Save this view as one file that opens with no network.",
-        icon=":material/download:",
-        on_click="ignore",
-    )

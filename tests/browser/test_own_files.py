@@ -42,6 +42,16 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     expect(dashboard.main).to_contain_text("--weight rescored")
 
 
+def test_a_second_file_can_be_added_and_removed(dashboard):
+    table = edge_list(list("abcd"))
+    dashboard.open("data").upload("mine.csv", table).click("Add a file")
+    dashboard.page.get_by_text("Reference network").first.click()
+    dashboard.settle().upload("truth.csv", table).page.keyboard.press("Escape")
+    expect(dashboard.main).to_contain_text("Reference network: truth.csv")
+    dashboard.main.get_by_role("button", name="Remove").click()
+    expect(dashboard.main).not_to_contain_text("truth.csv")
+
+
 def test_a_bad_file_is_explained_and_loses_nothing(dashboard):
     dashboard.open("data").upload("good.csv", edge_list(list("abcd")))
     dashboard.upload("bad.csv", "source,target,weight\nu,v,1\nv,w,2\nw,x,about 3\nx,y,4\n")
