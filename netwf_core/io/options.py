@@ -65,7 +65,9 @@ class ReadOptions:
     )
     split_by: str | None = _option("column", "the snapshot, replicate, subject or type of a row")
     series: str | None = _option(
-        "choice", "what several files, or the parts of a table, are", "snapshots", "replicates"
+        "choice",
+        "what several files, or the parts of a table, are",
+        *("snapshots", "replicates", "times", "subjects", "layers"),
     )
     combine: str | None = _option("choice", "how a series makes one network", "sum", "mean")
 

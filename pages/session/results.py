@@ -35,7 +35,6 @@ def problem() -> Problem:
 def comparison() -> tuple[Comparison, dict[str, NetWFError]]:
     """The results, and the reason of each method that refuses the data, unless all do."""
     space, posed = workspace(), problem()
-    used = replace(space.settings, noise=posed.noise, epsilon=posed.epsilon)
     results, refusals = {}, {}
     for method in space.methods:
         title = f"Filtering with {title_of(method)}"
@@ -45,7 +44,7 @@ def comparison() -> tuple[Comparison, dict[str, NetWFError]]:
             refusals[method] = refusal
         else:
             # The result may stem from settings that differ only in what this method ignores.
-            results[method] = replace(result, problem=posed, settings=used)
+            results[method] = replace(result, problem=posed, settings=posed.used_settings)
     if not results:
         raise next(iter(refusals.values()))
     return Comparison(space.dataset, results), refusals
@@ -71,7 +70,7 @@ def derived_key(choices: Hashable) -> Hashable:
 
 
 def is_small() -> bool:
-    """Whether work that refilters many times may start unasked."""
+    """Whether slow work other than a verdict, such as cross-validation, may start unasked."""
     return workspace().dataset.network.weights.size <= _MOST_CELLS_UNASKED
 
 

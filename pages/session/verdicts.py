@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from netwf_core._util.progress import Progress, part
-from netwf_core.evaluation.verdict import Verdict, judge_result, reconciled
+from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.cache import RESULTS
@@ -36,7 +36,7 @@ def awaited(comparison: Comparison) -> Verdicts:
 
 def in_background(comparison: Comparison) -> Computation | None:
     """None for a large network, until the user asks."""
-    if results.is_small() or is_known(CHECKING, _key(comparison)):
+    if is_judged_unasked(comparison.raw) or is_known(CHECKING, _key(comparison)):
         return start(CHECKING, _key(comparison), judging(comparison), background=True)
     return None
 

@@ -16,8 +16,8 @@ from netwf_core.export import Origin
 from netwf_core.io.project import Project
 from netwf_core.methods import DEFAULT_METHODS, METHODS, require_weights
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.noise import Replicates
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
+from netwf_core.model.presets import PRESETS
 from netwf_core.model.settings import Settings
 from pages.session.cache import RESULTS, UPLOADS
 from pages.session.draft import NETWORK, Draft
@@ -95,7 +95,7 @@ class Workspace:
         """Open a user's own data. A project with no settings is a file that was just read."""
         draft, before, snapshot = draft or Draft(), self.own, project.snapshot
         dataset = project.dataset
-        dataset = replace(dataset, settings=project.settings or _starting_settings(dataset))
+        dataset = replace(dataset, settings=project.settings or PRESETS["dashboard"](dataset))
         if project.settings:
             self._remembered.pop(dataset.digest, None)
             self.pick_methods(project.methods)
@@ -134,9 +134,11 @@ class Workspace:
 
     def change(self, **changes: Any) -> None:
         """Change settings. A refused value changes nothing."""
-        settings = replace(self.settings, **changes)
         if "noise" in changes:
-            noise_model(settings.noise, self.dataset)
+            # The sidebar has no other way back from the mean of the snapshots.
+            changes.setdefault("snapshot_mean", False)
+            noise_model(changes["noise"], self.dataset)
+        settings = replace(self.settings, **changes)
         self.settings = self._remembered[self.opened.digest] = settings
 
     def pick_methods(self, methods: Collection[str]) -> None:
@@ -147,12 +149,8 @@ class Workspace:
         self.pair, self.node = pair, node
 
     @property
-    def filters_the_mean(self) -> bool:
-        return isinstance(self.settings.noise, str) and self.settings.noise == Replicates.name
-
-    @property
     def title(self) -> str:
-        mean = f"mean of {len(self.dataset.snapshots)}" if self.filters_the_mean else None
+        mean = f"mean of {len(self.dataset.snapshots)}" if self.settings.filters_mean else None
         return ", ".join(filter(None, [self.dataset.name, mean or self.dataset.snapshot]))
 
     @property
@@ -180,14 +178,6 @@ def simulated(recipe: Recipe) -> Dataset:
 
 def _example(name: str) -> Dataset:
     return RESULTS.get(("example", name), lambda: load_example(name))
-
-
-def _starting_settings(dataset: Dataset) -> Settings:
-    """Negatives are clipped if the file has none, and self-links dropped if it has none."""
-    network = dataset.network
-    return dataset.settings.overridden(
-        nonnegative=not network.signed, self_links=network.bipartite or network.has_self_links
-    )
 
 
 def _carried_over(settings: Settings, old: Dataset, new: Dataset) -> Settings:

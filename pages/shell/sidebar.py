@@ -71,7 +71,7 @@ def _snapshot(space: Workspace) -> None:
     whole = [_WHOLE_SERIES] if space.opened.snapshot is None else []
     st.selectbox(
         "Snapshot",
-        disabled=space.filters_the_mean,
+        disabled=space.settings.filters_mean,
         help="The period, replicate or subject to filter.",
         **bound(
             space.key("snapshot"),
@@ -80,7 +80,7 @@ def _snapshot(space: Workspace) -> None:
             [*whole, *space.opened.snapshots],
         ),
     )
-    if space.filters_the_mean:
+    if space.settings.filters_mean:
         text.remark("The replicates model filters the mean of all snapshots.")
 
 

@@ -7,10 +7,10 @@ import streamlit as st
 
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_bar_check, sweeps
 from netwf_core.evaluation.suggestion import suggest_noise
-from netwf_core.evaluation.verdict import HARMS, HELPS
+from netwf_core.evaluation.verdict import HARMS, HELPS, is_judged_unasked
 from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
-from netwf_core.methods import with_weights
+from netwf_core.methods import DEFAULT_METHOD, METHODS, with_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.settings import Settings
@@ -24,7 +24,7 @@ from pages.widgets.controls import button, number, on_request, option, switch
 
 def _verdict(space: Workspace) -> None:
     comparison, _ = results.comparison()
-    if not on_request("Check whether filtering helped"):
+    if not (is_judged_unasked(comparison.raw) or on_request("Check whether filtering helped")):
         return
     found = verdicts.awaited(comparison)
     for each in found.values():
@@ -70,11 +70,12 @@ def _sweep(space: Workspace) -> None:
             format_func=sweeps.PARAMETERS.__getitem__,
             **option("sweep", sweeps.PARAMETERS),
         )
+        readers = [m for m in with_weights(space.methods) if parameter in METHODS[m].reads]
         method = st.selectbox(
             "Method",
             format_func=title_of,
-            help="Only NetWF has an epsilon and a similarity.",
-            **option("swept", with_weights(space.methods) if parameter == "noise" else ["netwf"]),
+            help="Only the methods that read this setting are offered.",
+            **option("swept", readers or [DEFAULT_METHOD]),
         )
         lacking = dataset.reference is None
         by_reference = st.toggle(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from netwf_core.evaluation.confidence import UNFOUNDED
-from netwf_core.evaluation.verdict import contradict_noise
+from netwf_core.evaluation.verdict import contradict_noise, is_judged_unasked
 from netwf_core.export import Export, past_thresholds
 from netwf_core.methods import with_weights
 from netwf_core.methods.comparison import Comparison, title_of
@@ -35,7 +35,7 @@ def chosen_export(
         choices: Hashable = ()
     else:
         export, choices = _with_contents(space, export)
-    if kind != "project" and not known and results.is_small():
+    if kind != "project" and not known and is_judged_unasked(comparison.raw):
         export = replace(export, verdicts=verdicts.awaited(comparison))
     by_confidence = kind not in _WHOLE_WORK and space.display.get("contents") in (_CONFIDENT, _NEW)
     if by_confidence and contradict_noise(export.verdicts):

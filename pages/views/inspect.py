@@ -44,8 +44,8 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
     if not methods:
         text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
         return
-    # NetWF's account takes one more solve.
-    if method == "netwf" and not on_request("Account for this pair", pair):
+    fit = comparison.results[method].fit
+    if not (fit and fit.quick) and not on_request("Account for this pair", pair):
         return
     found = results.derived(
         "Accounting", partial(account, comparison.results[method], pair), method, pair

@@ -1,11 +1,14 @@
 """Event logs, long tables, and several files."""
 
+import io
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import NetWFError, denoise, read
 from netwf_core.io import AmbiguityError
+from netwf_core.model.dataset import Members
 from tests.io.files import links, opened, upload, warnings_of
 
 
@@ -122,3 +125,21 @@ def test_a_folder_is_a_series_with_one_direction(tmp_path):
 def test_matrices_with_no_labels_must_have_one_size():
     with pytest.raises(NetWFError, match="Label the nodes"):
         read([upload("0,.1\n.1,0"), upload("0,1,2\n1,0,3\n2,3,0")])
+
+
+@pytest.mark.parametrize(
+    ("title", "members"),
+    [
+        ("month", Members("times", "sum")),
+        ("subject", Members("subjects", "mean")),
+        ("replicate", Members("replicates", "mean")),
+        ("condition", Members("snapshots", "sum")),
+    ],
+)
+def test_a_title_tells_what_the_members_are(title, members):
+    rows = "".join(f"{pair},{k},{k}\n" for pair in ("a,b", "b,c") for k in (1, 2))
+    assert read(io.StringIO(f"source,target,weight,{title}\n{rows}")).members == members
+
+
+def test_quotes_within_a_label_are_no_fault():
+    assert read(io.StringIO('source,target\n"Big" Joe,b\nb,c\n')).network.rows[0] == "Big Joe"

@@ -12,7 +12,7 @@ from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
 from netwf_core.model.counts import are_natural
-from netwf_core.model.dataset import Dataset
+from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel, PerEdge, Replicates
 
@@ -97,26 +97,29 @@ def as_dataset(layers: MatrixStack, notes: Notes) -> Dataset:
         return Dataset(whole, stated[0] if stated else None, snapshots, groups=groups)
 
     series = notes.options.series or layers.series
-    notes.decide("Series", f"{len(snapshots):,} {series}", some(snapshots), "series", series)
-    if series == "replicates" and layers.absent == 0 and not notes.options.absent:
+    noun = "periods" if series == "times" else series
+    notes.decide("Series", f"{len(snapshots):,} {noun}", some(snapshots), "series", series)
+    repeated = series in ("replicates", "subjects")
+    if repeated and layers.absent == 0 and not notes.options.absent:
         warn_of_missing_replicates(layers.weights, notes)
     total, count = _total(layers.weights)
     # A sum would make a pair look weak for having been measured less often.
     even = layers.absent == 0 or bool(np.isin(count, (0, len(snapshots))).all())
-    usual = "sum" if series == "snapshots" and even and not stated else "mean"
+    usual = "sum" if not repeated and even and not stated else "mean"
     how = notes.options.combine or usual
     why = "" if even else "some pairs are unmeasured in some of them"
-    notes.decide("Whole network", f"the {how} of the {series}", why, "combine", how)
+    notes.decide("Whole network", f"the {how} of the {noun}", why, "combine", how)
     divisor = np.maximum(count, 1) if how == "mean" else 1
     noise: NoiseModel | None = None
     if layers.variances:
         pairs = zip(layers.weights, layers.variances, strict=True)
         variances, known = _total(np.where(np.isnan(w), np.nan, v) for w, v in pairs)
         noise = PerEdge(variances / np.maximum(known, 1) * count / divisor**2)
-    elif series == "replicates" and how == "mean" and count.max() > 1:
+    elif repeated and how == "mean" and count.max() > 1:
         noise = Replicates(np.stack(layers.weights))
     own = dict(zip(snapshots, stated, strict=False))
-    return Dataset(network(total / divisor), noise, snapshots, groups=groups, snapshot_noise=own)
+    whole, members = network(total / divisor), Members(series, how)
+    return Dataset(whole, noise, snapshots, groups=groups, snapshot_noise=own, members=members)
 
 
 def _total(matrices: Iterable[Array]) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ class MatrixStack:
         names: One for each matrix, or none if there is a single matrix with no name.
         direction_stated: Whether the file tells the direction, so that it was not inferred.
         absent: The weight of a pair that the file does not mention: 0 or NaN.
-        series: Whether several matrices are "snapshots" or "replicates".
+        series: What several matrices are, as in `Members.kind`.
         unlabelled: Whether the labels are only positions.
         axes: The labels of all rows and columns, before any were left out.
         unaveraged: Each matrix before its two directions were averaged, to test error bars on.

@@ -236,7 +236,9 @@ def _records(lines: pa.Array, skip: int, syntax: _Syntax) -> tuple[pa.Array, Ind
         if at < end or syntax.is_comment(lines[at].as_py(), skip + at + 1):
             kept[at] = False
         elif odd[at]:
-            row, end = syntax.row(lines, at, skip, strict=True)
+            # Paired quotes within a label, as in "Big" Joe, cannot swallow the rows below.
+            unpaired = lines[at].as_py().count('"') % 2 == 1
+            row, end = syntax.row(lines, at, skip, strict=unpaired)
             rewritten.append(
                 mark.join(['"' + text.replace('"', '""') + '"' for text in row]) + "\n"
             )

@@ -14,7 +14,7 @@ from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.tables.look import counts_rows
 from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
 from netwf_core.io.tables.times import is_date, is_unix_time
-from netwf_core.io.tables.titles import is_our_table, key, role_of
+from netwf_core.io.tables.titles import is_our_table, key, members_named, role_of
 from netwf_core.io.tables.uncertainty import kind_by_owner, uncertainty_of
 
 _SAMPLE = 500
@@ -34,7 +34,7 @@ class Roles:
 
     Attributes:
         kind: The kind of uncertainty, if the titles tell it.
-        series: Whether the parts that `split_by` makes are "snapshots" or "replicates".
+        series: What the parts that `split_by` or `time` makes are, as in `Members.kind`.
     """
 
     weight: str | None
@@ -217,7 +217,10 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
             notes.warn(f"The column {title!r} holds few numbers or none, and was not used.")
     if unused := [title for title in columns.free if title != weight]:
         notes.state("Unused columns", some(unused, 12))
-    series = "replicates" if split_by and columns.roles[split_by] == "replicates" else "snapshots"
+    series = "times" if time else "snapshots"
+    if split_by:
+        series = "replicates" if columns.roles[split_by] == "replicates" else "snapshots"
+        series = members_named(split_by) or series
     return Roles(weight, time, split_by, series, uncertainty, upper, kind, n)
 
 

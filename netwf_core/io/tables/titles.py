@@ -118,3 +118,13 @@ def our_matrix_kind(titles: Sequence[str]) -> str | None:
     """The kind of network that the corner states, if NetWF wrote this header of a matrix."""
     found = any(titles[1:]) and _OUR_CORNER.match(titles[0])
     return found[1] if found else None
+
+
+def members_named(title: str) -> str | None:
+    """What the parts of a table are, if the title of the column that splits it tells."""
+    patterns = {
+        "times": "year|month|week|day|period|wave|time|season|quarter|date",
+        "subjects": "subject|participant",
+        "layers": "layer",
+    }
+    return next((kind for kind, words in patterns.items() if re.match(words, key(title))), None)
