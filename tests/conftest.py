@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from netwf_core import load_example
+from netwf_core.methods import METHODS, Method
+from netwf_core.model.problem import Estimate
 from tests.browser.dashboard import chromium, find_chromium
 
 
@@ -47,6 +49,15 @@ def browser():
         pytest.skip("needs Chromium or Chrome on PATH, or named by NETWF_CHROMIUM")
     with chromium() as browser:
         yield browser
+
+
+@pytest.fixture
+def halving(monkeypatch):
+    def estimate(problem, progress):
+        return Estimate(problem.network.filled() / 2)
+
+    monkeypatch.setitem(METHODS, "halve", Method("Halving", "", estimate, reads=("epsilon",)))
+    return "halve"
 
 
 @pytest.hookimpl(wrapper=True)

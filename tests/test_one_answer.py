@@ -20,12 +20,11 @@ from netwf_core.export import Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
 from netwf_core.figures.style import colour_of
 from netwf_core.io.project import load_project
-from netwf_core.methods import METHODS, Method, with_weights
+from netwf_core.methods import METHODS, with_weights
 from netwf_core.methods.comparison import deciding_settings
 from netwf_core.model.dataset import Members
 from netwf_core.model.inference import infer
 from netwf_core.model.noise.choices import NOISE_CHOICES
-from netwf_core.model.problem import Estimate
 from netwf_core.model.settings import Settings
 from netwf_core.noise import Counts, Replicates
 from tests.released.test_promises import FOLDER
@@ -33,15 +32,6 @@ from tests.released.test_promises import FOLDER
 COUNTS = simulate(Recipe("blocks", 60, "counts", 0.5)).network
 EVEN = simulate(Recipe("blocks", 60, level=0.5))
 SERIES = with_snapshots(simulate(Recipe("blocks", 24, "counts", 0.5)), 4)
-
-
-@pytest.fixture
-def halving(monkeypatch):
-    def estimate(problem, progress):
-        return Estimate(problem.network.filled() / 2)
-
-    monkeypatch.setitem(METHODS, "halve", Method("Halving", "", estimate, reads=("epsilon",)))
-    return "halve"
 
 
 def scaled(network, unit):

@@ -1,5 +1,6 @@
 import pytest
 
+from netwf_core import denoise
 from netwf_core.examples.sandbox import Recipe
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.workspace import OWN, SANDBOX, Workspace
@@ -47,3 +48,18 @@ def test_turning_to_an_example_drops_a_file_that_failed(space):
     space.draft = Draft({NETWORK: (Upload("bad.csv", b"nonsense"),)})
     space.open("davis")
     assert space.draft is space.own.draft
+
+
+def test_an_upload_starts_from_the_librarys_preset(space):
+    space.change(**vars(space.opened.settings))
+    expected = denoise(space.draft.read().dataset, preset="dashboard")
+    assert (denoise(space.dataset).weights == expected.weights).all()
+
+
+def test_a_method_that_is_added_in_one_line_is_offered_and_shown(halving, open_page):
+    app = open_page("inspect_page")
+    [methods] = [each for each in app.multiselect if each.label == "Methods"]
+    methods.set_value([halving]).run()
+    assert not app.exception
+    assert app.session_state["workspace"].methods == (halving,)
+    assert "Filtering with Halving" in app.session_state["jobs"]
