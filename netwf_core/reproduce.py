@@ -161,9 +161,8 @@ def _yeast(progress: Progress) -> tuple[list[Figure], list[str]]:
     for title, network in networks.items():
         figures.append(Figure(f"PSN edges: {title}", ProfileSimilarity.of(network).count_above()))
     for title, network in networks.items():
-        figures.append(
-            Figure(f"SEC15–SEC6: {title}", float(network.to_frame().loc["SEC15", "SEC6"]))
-        )
+        weight = float(network.to_frame().loc["SEC15", "SEC6"])
+        figures.append(Figure(f"SEC15–SEC6: {title}", weight))
     folds = cross_validate(data, progress=progress)
     figures += [
         Figure(f"Cross-validation MSE: {title_of(e)}", folds.mean(e), folds.standard_error(e))

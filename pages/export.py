@@ -8,7 +8,7 @@ from pages.session.workspace import workspace
 from pages.shell.heading import open_page
 from pages.views.export import chosen_export
 from pages.widgets import text
-from pages.widgets.controls import on_request, option
+from pages.widgets.controls import download, on_request, option
 
 space = workspace()
 comparison, verdicts = open_page("Export", space)
@@ -31,15 +31,7 @@ with contents:
         )
         name = file_name(export, kind)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.download_button(
-                "Download",
-                lambda: content,
-                name,
-                FORMATS[kind].mime,
-                type="primary",
-                icon=":material/download:",
-                on_click="ignore",
-            )
+            download("Download", lambda: content, name, FORMATS[kind].mime, type="primary")
             text.remark(f"{name}, {max(len(content) / 1e6, 0.1):,.1f} MB")
 
 st.subheader("Repeat this result")

@@ -1,6 +1,9 @@
 """Progress callbacks. A callback that raises cancels the work that called it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import TypeVar
+
+T = TypeVar("T")
 
 Progress = Callable[[float], None]
 """Receives the share of the work that is done, from 0 to 1."""
@@ -30,3 +33,8 @@ def span(progress: Progress, start: float, end: float) -> Progress:
 def part(progress: Progress, index: int, count: int) -> Progress:
     """The callback for one of `count` equal steps of the work that `progress` follows."""
     return lambda done: progress((index + done) / count)
+
+
+def in_turn(items: Collection[T], progress: Progress) -> list[tuple[T, Progress]]:
+    """Each item, with the callback for its equal share of the work."""
+    return [(item, part(progress, index, len(items))) for index, item in enumerate(items)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwf_core._util.progress import Progress, silent
-from netwf_core.analysis.nodes import Pair, pair_name
+from netwf_core.analysis.nodes import Pair
 from netwf_core.errors import InputError
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.fit import OWN, Sources
@@ -57,7 +57,7 @@ def _sentence(result: Result, pair: Pair, parts: Mapping[str, float]) -> str:
         return name if is_label else name[0].lower() + name[1:]
 
     opening = (
-        f"{pair_name(result.raw, pair)} {measured}, and {title_of(result.method)} puts it at "
+        f"{result.raw.pair_name(pair)} {measured}, and {title_of(result.method)} puts it at "
         f"{estimate:.3g}. It starts from {in_a_sentence(start)}, {baseline:.3g}."
     )
     effort = sum(abs(value) for _, value in steps)

@@ -17,16 +17,9 @@ Pair = tuple[int, int]
 _PARTNERS, _LOOK_ALIKES = 24, 8
 
 
-def ends(network: Network, pair: Pair) -> Pair:
-    """The two nodes of a pair."""
-    return pair[0], pair[1] + len(network.rows) * network.bipartite
-
-
-def pair_of(network: Network, first: int, second: int) -> Pair:
-    return first, second - len(network.rows) * network.bipartite
-
-
-pair_name = Network.pair_name
+def first_column(network: Network) -> int:
+    """The node that the first column stands for."""
+    return len(network.rows) * network.bipartite
 
 
 def search_name(dataset: Dataset, label: str) -> str:
@@ -84,7 +77,7 @@ def neighbourhood(network: Network, node: int) -> Indices:
     similarity = similarity_to(network, side, index)
     alike = strongest(similarity, min(_LOOK_ALIKES + 1, int((similarity > 0).sum())))
     rows, columns = (alike, partners) if side == "source" else (partners, alike)
-    return np.unique([node, *rows, *(columns + len(network.rows) * network.bipartite)])
+    return np.unique([node, *rows, *(columns + first_column(network))])
 
 
 def profiles(comparison: Comparison, side: str, index: int) -> pd.DataFrame:

@@ -50,7 +50,10 @@ def run(arguments: Namespace) -> int:
         if not arguments.no_browser:
             # Streamlit opens no browser for an st.App.
             threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
-        _streamlit(["run", str(_entry_script()), *_FLAGS, f"--server.port={port}"])
+        # A wheel carries the dashboard inside the package; a checkout has it alongside.
+        packaged = _PACKAGE / "dashboard" / "app.py"
+        script = packaged if packaged.exists() else _PACKAGE.parent / "app.py"
+        _streamlit(["run", str(script), *_FLAGS, f"--server.port={port}"])
     return 0
 
 
@@ -65,12 +68,6 @@ def _file_to_open(arguments: Namespace, folder: Path) -> Path:
     with path.open("wb") as file:
         save_project(Project(dataset), file)
     return path
-
-
-def _entry_script() -> Path:
-    """A wheel carries the dashboard inside the package; a checkout has it alongside."""
-    packaged = _PACKAGE / "dashboard" / "app.py"
-    return packaged if packaged.exists() else _PACKAGE.parent / "app.py"
 
 
 def _streamlit(arguments: list[str]) -> None:

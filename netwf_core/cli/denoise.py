@@ -17,13 +17,6 @@ def configure(parser: ArgumentParser) -> None:
     flag(
         "--together", action="store_true", help="the files are one network's repeated measurements"
     )
-    _add_writing_flags(parser)
-    add_filtering_flags(parser)
-    add_reading_flags(parser)
-    add_running_flags(parser, "files")
-
-
-def _add_writing_flags(parser: ArgumentParser) -> None:
     flag = parser.add_argument_group("writing").add_argument
     flag(
         "-o",
@@ -64,6 +57,9 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
     flag("--report", nargs="?", const="", metavar="FILE", help="also write an HTML report")
     flag("--project", nargs="?", const="", metavar="FILE", help="also save a .netwf project")
     flag("--redo", action="store_true", help="also filter the files that a batch has finished")
+    add_filtering_flags(parser)
+    add_reading_flags(parser)
+    add_running_flags(parser, "files")
 
 
 def run(arguments: Namespace) -> int:

@@ -27,69 +27,60 @@ _REFUSALS = NetWFError, MemoryError
 
 def run_batch(jobs: list[Job], request: Request, executor: Executor) -> int:
     """Filter whatever is not finished yet, and return the exit status."""
-    batch, summary = _Batch(jobs, request), Path(request.arguments.output) / SUMMARY
+    arguments, folder = request.arguments, Path(request.arguments.output)
+    outcomes, ledger = [Outcome(job) for job in jobs], Ledger(folder, arguments)
+    with progress_line("Looking for finished files") as progress:
+        for index, outcome in enumerate(() if arguments.redo else outcomes):
+            progress(index / len(jobs))
+            if findings := ledger.recall(outcome.job, ledger.key(outcome.job)):
+                outcome.status, outcome.findings = SKIPPED, findings
     # Were this run killed, an earlier run's summary would speak for results that it replaced.
-    write_summary(batch.outcomes, summary)
+    write_summary(outcomes, folder / SUMMARY)
     try:
-        batch.finish(executor)
+        _finish(outcomes, request, ledger, executor)
     finally:
-        write_summary(batch.outcomes, summary)
-    print_summary(batch.outcomes, summary)
-    return int(any(outcome.status == FAILED for outcome in batch.outcomes))
+        write_summary(outcomes, folder / SUMMARY)
+    print_summary(outcomes, folder / SUMMARY)
+    return int(any(outcome.status == FAILED for outcome in outcomes))
 
 
-class _Batch:
-    def __init__(self, jobs: list[Job], request: Request) -> None:
-        arguments = request.arguments
-        self.outcomes = [Outcome(job) for job in jobs]
-        self._request, self._ledger = request, Ledger(Path(arguments.output), arguments)
-        self._started: list[tuple[Outcome, str | None]] = []
-        with progress_line("Looking for finished files") as progress:
-            for index, outcome in enumerate(() if arguments.redo else self.outcomes):
-                progress(index / len(jobs))
-                if findings := self._ledger.recall(outcome.job, self._ledger.key(outcome.job)):
-                    outcome.status, outcome.findings = SKIPPED, findings
+def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor: Executor) -> None:
+    waiting = [outcome for outcome in outcomes if outcome.status == WAITING]
+    started: list[tuple[Outcome, str | None]] = []
 
-    def finish(self, executor: Executor) -> None:
-        waiting = self._waiting()
-        with (
-            progress_line(f"Filtering {len(waiting):,} files") as progress,
-            closing(executor.completed(self._tasks(waiting), len(waiting), progress)) as finished,
-        ):
-            for index, result in finished:
-                self._deliver(result, *self._started[index])
-
-    def _waiting(self) -> list[Outcome]:
-        return [outcome for outcome in self.outcomes if outcome.status == WAITING]
-
-    def _tasks(self, waiting: list[Outcome]) -> Iterator[Task[Filtered | Exception]]:
+    def tasks() -> Iterator[Task[Filtered | Exception]]:
         for outcome in waiting:
             # Taken before reading, so that a file which changes meanwhile is redone next time.
-            key = self._ledger.key(outcome.job)
+            key = ledger.key(outcome.job)
             try:
-                task = prepare(outcome.job, self._request)
+                task = prepare(outcome.job, request)
             except _REFUSALS as error:
-                self._fail(outcome, error)
+                _fail(outcome, error)
             else:
-                self._started.append((outcome, key))
+                started.append((outcome, key))
                 yield Task(partial(_attempt, task), task.cells, task.matrices)
 
-    def _deliver(self, result: Filtered | Exception, outcome: Outcome, key: str | None) -> None:
-        if isinstance(result, Exception):
-            self._fail(outcome, result)
-            return
-        step = f"[{len(self.outcomes) - len(self._waiting()) + 1}/{len(self.outcomes)}] "
-        try:
-            deliver(outcome.job, result, step)
-            self._ledger.record(outcome.job, key, result.findings)
-        except _REFUSALS as error:
-            self._fail(outcome, error)
-        else:
-            outcome.status, outcome.findings = DONE, result.findings
+    with (
+        progress_line(f"Filtering {len(waiting):,} files") as progress,
+        closing(executor.completed(tasks(), len(waiting), progress)) as finished,
+    ):
+        for index, result in finished:
+            outcome, key = started[index]
+            if isinstance(result, Exception):
+                _fail(outcome, result)
+                continue
+            ended = sum(each.status != WAITING for each in outcomes)
+            try:
+                deliver(outcome.job, result, f"[{ended + 1}/{len(outcomes)}] ")
+                ledger.record(outcome.job, key, result.findings)
+                outcome.status, outcome.findings = DONE, result.findings
+            except _REFUSALS as error:
+                _fail(outcome, error)
 
-    def _fail(self, outcome: Outcome, error: Exception) -> None:
-        outcome.status, outcome.error = FAILED, complaint(outcome.job, error)
-        complain(outcome.error)
+
+def _fail(outcome: Outcome, error: Exception) -> None:
+    outcome.status, outcome.error = FAILED, complaint(outcome.job, error)
+    complain(outcome.error)
 
 
 def _attempt(task: Task[Filtered], progress: Progress) -> Filtered | Exception:

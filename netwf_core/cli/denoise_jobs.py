@@ -159,10 +159,12 @@ def _check(outputs: list[Path], folder: Path | None, inputs: list[Path | str]) -
             "filter them into separate folders."
         )
     if folder is not None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot make the folder {folder}: {error.strerror}. Choose another."
-            ) from error
+        make_folder(folder, "Choose another.")
     check_destinations(outputs, inputs)
+
+
+def make_folder(folder: Path, cure: str) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. {cure}") from error

@@ -9,13 +9,12 @@ import json
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import asdict
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from netwf_core.cli.denoise_jobs import Job, companions
+from netwf_core.cli.denoise_jobs import Job, companions, make_folder
 from netwf_core.cli.denoise_summary import Finding
-from netwf_core.errors import InputError
 from netwf_core.export.files import replacing
+from netwf_core.export.methods_text import version_of
 
 RECORDS = ".netwf-finished"
 
@@ -26,14 +25,9 @@ _WITHOUT_EFFECT = {"files", "output", "jobs", "scheduler", "redo"}
 class Ledger:
     def __init__(self, folder: Path, arguments: Namespace) -> None:
         self._folder = folder / RECORDS
-        try:
-            self._folder.mkdir(exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot make the folder {self._folder}: {error.strerror}. Give -o another."
-            ) from error
+        make_folder(self._folder, "Give -o another.")
         flags = {name: v for name, v in vars(arguments).items() if name not in _WITHOUT_EFFECT}
-        self._settings = json.dumps([_version(), flags], sort_keys=True, default=str)
+        self._settings = json.dumps([version_of("netwf"), flags], sort_keys=True, default=str)
         self._companions = [_checksum(Path(file)) for file in companions(arguments)]
 
     def key(self, job: Job) -> str | None:
@@ -71,10 +65,3 @@ def _checksum(path: Path) -> str | None:
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
     return None
-
-
-def _version() -> str:
-    try:
-        return version("netwf")
-    except PackageNotFoundError:
-        return "checkout"

@@ -25,7 +25,7 @@ def add_filtering_flags(
     )
     flag(
         "--noise",
-        type=_number_or_name,
+        type=number_or_name,
         help="a variance, or one of naive, counts, per-edge, homogenized, correlated and "
         "replicates; by default the file's own, or else naive",
     )
@@ -81,7 +81,7 @@ def settings_asked(arguments: Namespace) -> dict[str, Any]:
     return changes
 
 
-def _number_or_name(text: str) -> float | str:
+def number_or_name(text: str) -> float | str:
     try:
         return float(text)
     except ValueError:

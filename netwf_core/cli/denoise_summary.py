@@ -63,8 +63,14 @@ def _cell(value: str | float | None) -> str:
 def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
     found = [(outcome.job, each) for outcome in outcomes for each in outcome.findings]
     if 0 < len(found) <= _LINES_SHOWN:
-        rows = [(Path(job.name).name, e.method, e.verdict, _interval(e)) for job, e in found]
-        _print_table([("File", "Method", "Verdict", "Error over raw"), *rows])
+        rows = [("File", "Method", "Verdict", "Error over raw")]
+        for job, e in found:
+            interval = "" if e.ratio is None else f"{e.ratio:.2f} ({e.low:.2f} to {e.high:.2f})"
+            rows.append((Path(job.name).name, e.method, e.verdict, interval))
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        print()
+        for row in rows:
+            print("  ".join(map(str.ljust, row, widths)).rstrip())
     print()
     for method in dict.fromkeys(each.method for _, each in found):
         verdicts = Counter(each.verdict for _, each in found if each.method == method)
@@ -85,14 +91,3 @@ def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
     for title, names in (("With a caution", cautioned), ("Failed", failed)):
         if names:
             print(f"{title}: {some(names, 20)}.")
-
-
-def _interval(found: Finding) -> str:
-    return "" if found.ratio is None else f"{found.ratio:.2f} ({found.low:.2f} to {found.high:.2f})"
-
-
-def _print_table(rows: list[tuple[str, str, str, str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    print()
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -4,15 +4,14 @@ The middle step touches no file and prints nothing, so it can run in a thread or
 """
 
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from netwf_core._util.progress import Progress, part
+from netwf_core._util.progress import Progress, in_turn, part
 from netwf_core.analysis.psn import DEFAULT_THRESHOLD
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_settings import similarity_file
@@ -23,7 +22,6 @@ from netwf_core.errors import NetWFError, listed
 from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.evaluation.verdict import (
-    Verdict,
     contradict_noise,
     is_judged_unasked,
     judge_result,
@@ -33,13 +31,10 @@ from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
 from netwf_core.methods import require_weights, with_weights
-from netwf_core.methods.comparison import Comparison, compare
+from netwf_core.methods.comparison import compare
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.result import Result
 from netwf_core.model.settings import Settings
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -118,47 +113,31 @@ def _filter(
     with_errors = arguments.standard_errors or arguments.confidence is not None
     steps = 1 + (not unjudged) + with_errors
     comparison = compare(dataset, settings, methods, part(progress, 0, steps))
-    notes = list(dict.fromkeys(n for result in comparison.results.values() for n in result.notes))
+    results = comparison.results
+    notes = list(dict.fromkeys(n for result in results.values() for n in result.notes))
     export = Export(comparison, origin=origin)
     if not unjudged:
         try:
-            export = replace(export, verdicts=_verdicts(comparison, part(progress, 1, steps)))
+            judged = in_turn(with_weights(results), part(progress, 1, steps))
+            found = {m: judge_result(results[m], comparison.dataset, step) for m, step in judged}
+            export = replace(export, verdicts=reconciled(found))
         except NetWFError as error:
             unjudged = f"There is no verdict. {error}"
     if unjudged and arguments.judge is not False:
         notes.append(unjudged)
     if with_errors:
-        chosen = require_weights(comparison.results, "A standard error")
-        errors = _for_each(comparison, chosen, standard_errors, part(progress, steps - 1, steps))
+        chosen = require_weights(results, "A standard error")
+        turns = in_turn(chosen, part(progress, steps - 1, steps))
+        errors = {method: standard_errors(results[method], step) for method, step in turns}
         export = replace(export, standard_errors=errors)
-    export = _with_psn(export, job, arguments) if arguments.psn else _cut(export, arguments, notes)
+    if arguments.psn:
+        threshold = arguments.psn_threshold
+        if threshold is None and FORMATS[job.format].layout == "edges":
+            threshold = DEFAULT_THRESHOLD
+        export = replace(export, psn=arguments.psn_side or "source", psn_threshold=threshold)
+    else:
+        export = _cut(export, arguments, notes)
     return Filtered(export, [_finding(export, method, unjudged) for method in methods], notes)
-
-
-def _verdicts(comparison: Comparison, progress: Progress) -> dict[str, Verdict]:
-    def judged(result: Result, progress: Progress) -> Verdict:
-        return judge_result(result, comparison.dataset, progress)
-
-    return reconciled(_for_each(comparison, with_weights(comparison.results), judged, progress))
-
-
-def _for_each(
-    comparison: Comparison,
-    methods: list[str],
-    work: Callable[[Result, Progress], T],
-    progress: Progress,
-) -> dict[str, T]:
-    return {
-        method: work(comparison.results[method], part(progress, index, len(methods)))
-        for index, method in enumerate(methods)
-    }
-
-
-def _with_psn(export: Export, job: Job, arguments: Namespace) -> Export:
-    threshold = arguments.psn_threshold
-    if threshold is None and FORMATS[job.format].layout == "edges":
-        threshold = DEFAULT_THRESHOLD
-    return replace(export, psn=arguments.psn_side or "source", psn_threshold=threshold)
 
 
 def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:

@@ -2,11 +2,10 @@
 
 import textwrap
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netwf_core.cli.denoise_settings import add_filtering_flags, methods_asked, settings_asked
+from netwf_core.cli import denoise_settings as filtering
 from netwf_core.cli.reading import add_reading_flags
 from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import print_json, progress_line, remark
@@ -15,8 +14,6 @@ from netwf_core.methods import DEFAULT_METHODS
 
 if TYPE_CHECKING:
     from netwf_core.executors import Executor
-    from netwf_core.model.dataset import Dataset
-    from netwf_core.model.settings import Settings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -26,11 +23,12 @@ def configure(parser: ArgumentParser) -> None:
     flag("--json", action="store_true", help="print one JSON object")
     flag(
         "--assume",
+        type=filtering.number_or_name,
         metavar="NOISE",
         help="the noise to judge by, as for --noise; by default the data's own",
     )
     flag("--folds", type=int, metavar="N", help="folds for gap filling; 10 by default, 0 skips it")
-    add_filtering_flags(parser, DEFAULT_METHODS)
+    filtering.add_filtering_flags(parser, DEFAULT_METHODS)
     add_reading_flags(parser)
     add_running_flags(parser, "folds")
 
@@ -52,22 +50,21 @@ def run(arguments: Namespace) -> int:
 def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.cli.opening import open_project
     from netwf_core.evaluation import error_bar_check
+    from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, cross_validate
     from netwf_core.evaluation.suggestion import suggest_noise
     from netwf_core.evaluation.verdict import judge
     from netwf_core.model.problem import Problem
 
-    methods, changes = methods_asked(arguments) or DEFAULT_METHODS, settings_asked(arguments)
+    methods = filtering.methods_asked(arguments) or DEFAULT_METHODS
+    changes = filtering.settings_asked(arguments)
     dataset = open_project([arguments.file] if arguments.file else [], arguments).current()
     for warning in dataset.report.warnings:
         remark(f"Warning: {warning}")
     settings = dataset.settings.overridden(**changes)
-    assume = arguments.assume
-    with suppress(TypeError, ValueError):
-        assume = float(assume)
     with progress_line("Judging") as progress:
-        verdicts = judge(dataset, settings, methods, progress, assume=assume)
+        verdicts = judge(dataset, settings, methods, progress, assume=arguments.assume)
     unchecked = error_bar_check.obstacle(dataset, settings)
-    return {
+    found: dict[str, Any] = {
         "name": dataset.name,
         "noise": Problem.of(dataset, settings).noise.name,
         "suggestion": suggest_noise(dataset).as_dict(),
@@ -75,22 +72,10 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
         if unchecked
         else error_bar_check.check_error_bars(dataset, settings).as_dict(),
         "verdicts": {method: verdict.as_dict() for method, verdict in verdicts.items()},
-        "gap_filling": _gap_filling(dataset, settings, methods, arguments.folds, executor),
     }
-
-
-def _gap_filling(
-    dataset: "Dataset",
-    settings: "Settings",
-    methods: tuple[str, ...],
-    folds: int | None,
-    executor: "Executor",
-) -> dict[str, Any]:
-    from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, cross_validate
-
-    folds = DEFAULT_FOLDS if folds is None else folds
+    folds = DEFAULT_FOLDS if arguments.folds is None else arguments.folds
     if not folds:
-        return {"skipped": "Skipped, as asked."}
+        return found | {"gap_filling": {"skipped": "Skipped, as asked."}}
     try:
         with progress_line("Filling gaps") as progress:
             scores = cross_validate(
@@ -98,12 +83,10 @@ def _gap_filling(
             )
     except NetWFError as error:
         # The verdicts stand without it.
-        return {"skipped": str(error)}
-    return {
-        "folds": folds,
-        "mse": {name: scores.mean(name) for name in scores.estimates},
-        "standard_error": {name: scores.standard_error(name) for name in scores.estimates},
-    }
+        return found | {"gap_filling": {"skipped": str(error)}}
+    mse = {name: scores.mean(name) for name in scores.estimates}
+    errors = {name: scores.standard_error(name) for name in scores.estimates}
+    return found | {"gap_filling": {"folds": folds, "mse": mse, "standard_error": errors}}
 
 
 def _print(found: dict[str, Any]) -> None:

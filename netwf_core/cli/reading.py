@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,22 +27,13 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     )
     for name, about in OPTIONS.items():
         if name == "directed":
-            _add_direction(flags.add_mutually_exclusive_group(), about["summary"])
+            either = flags.add_mutually_exclusive_group()
+            add = partial(either.add_argument, dest=name, default=None, action="store_false")
+            add("--directed", action="store_true", help=about["summary"])
+            add("--undirected", "--no-directed", help="merge the two directions")
         else:
             arguments = _ARGUMENTS.get(about["kind"], {"choices": about["choices"]})
             flags.add_argument(flag(name), dest=name, help=about["summary"], **arguments)
-
-
-def _add_direction(flags: Any, summary: str) -> None:
-    flags.add_argument("--directed", action="store_true", default=None, help=summary)
-    flags.add_argument(
-        "--undirected",
-        "--no-directed",
-        dest="directed",
-        action="store_false",
-        default=None,
-        help="merge the two directions",
-    )
 
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:

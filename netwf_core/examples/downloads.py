@@ -25,35 +25,20 @@ class Source:
     sha256: str
 
 
+_YEAST_CHECKSUMS = {
+    "E.npy": "44ee59f9b90b62b9b11e413d81ddc04680af79ba78a7ec9c60364bf38d68cee7",
+    "E_var.npy": "3fc884b74959ea0bba134e86e5bde31304515966bbf0dd04021386ccfdf6f075",
+    "genes.txt": "744b48c785007d06ef7d9ccfe8e2853faa355781f21e5d6229e1abc0e4c3db8d",
+    "biogrid_directnphy.npy": "40407d7b9834875f4068af0d7fa8517d8db38ed4daf9750a224548e278834947",
+    "cc_matrix.npy": "db8c3f7236966567b05cf658ac1dd3bfcd2674d321a72cfdf3cbb37b759f8ae2",
+    "go_matrix.npy": "0acbba557da112c6943cfcc80c82180fae6e0aacd303ae5c1230b1519149771a",
+}
 SOURCES = {
     "enron/emails_processed.csv": Source(
         f"{_PAPER}/Enron-data/emails_processed.csv",
         "48a75b428e21236a2143ee678d09488dd201cc2de36de01c51a220af6b8e3d6d",
     ),
-    "yeast/E.npy": Source(
-        f"{_PAPER}/GI-data/E.npy",
-        "44ee59f9b90b62b9b11e413d81ddc04680af79ba78a7ec9c60364bf38d68cee7",
-    ),
-    "yeast/E_var.npy": Source(
-        f"{_PAPER}/GI-data/E_var.npy",
-        "3fc884b74959ea0bba134e86e5bde31304515966bbf0dd04021386ccfdf6f075",
-    ),
-    "yeast/genes.txt": Source(
-        f"{_PAPER}/GI-data/genes.txt",
-        "744b48c785007d06ef7d9ccfe8e2853faa355781f21e5d6229e1abc0e4c3db8d",
-    ),
-    "yeast/biogrid_directnphy.npy": Source(
-        f"{_PAPER}/GI-data/biogrid_directnphy.npy",
-        "40407d7b9834875f4068af0d7fa8517d8db38ed4daf9750a224548e278834947",
-    ),
-    "yeast/cc_matrix.npy": Source(
-        f"{_PAPER}/GI-data/cc_matrix.npy",
-        "db8c3f7236966567b05cf658ac1dd3bfcd2674d321a72cfdf3cbb37b759f8ae2",
-    ),
-    "yeast/go_matrix.npy": Source(
-        f"{_PAPER}/GI-data/go_matrix.npy",
-        "0acbba557da112c6943cfcc80c82180fae6e0aacd303ae5c1230b1519149771a",
-    ),
+    **{f"yeast/{n}": Source(f"{_PAPER}/GI-data/{n}", sha) for n, sha in _YEAST_CHECKSUMS.items()},
     "yeast/SGD_features.tab": Source(
         f"{_BALONY}/SGD_features.tab",
         "82f2de688b4304ce992b92b378a400f2774a77f7d138fd642c4c6453f2fb14c3",
@@ -88,17 +73,14 @@ def fetch(name: str) -> Path:
             )
         )
     except OSError as error:
-        raise DownloadError(_by_hand(name, _why_not(target, error))) from error
+        fault = "could not be downloaded"
+        if error.filename or isinstance(error, PermissionError):
+            fault = "could not be saved: set NETWF_CACHE to a folder that you can write to"
+        elif target.is_file():
+            fault = "has the wrong checksum in the cache, and could not be downloaded again"
+        raise DownloadError(_by_hand(name, fault)) from error
     except ValueError as error:
         raise DownloadError(_by_hand(name, "arrived with the wrong checksum")) from error
-
-
-def _why_not(target: Path, error: OSError) -> str:
-    if error.filename or isinstance(error, PermissionError):
-        return "could not be saved: set NETWF_CACHE to a folder that you can write to"
-    if target.is_file():
-        return "has the wrong checksum in the cache, and could not be downloaded again"
-    return "could not be downloaded"
 
 
 def _by_hand(name: str, fault: str) -> str:

@@ -18,18 +18,7 @@ from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.result import Result
 
-__all__ = [
-    "FORMATS",
-    "Export",
-    "Origin",
-    "file_name",
-    "file_stem",
-    "format_for",
-    "named",
-    "past_thresholds",
-    "to_bytes",
-    "write",
-]
+__all__ = ["Export", "Origin", "file_stem", "past_thresholds", "write"]
 
 Exportable = Export | Comparison | Result | Sequence[Result]
 

@@ -13,7 +13,7 @@ from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.thresholds import Thresholds, check
 from netwf_core.evaluation.verdict import Verdict
-from netwf_core.export.layers import VARIANCE, Layers, error_name
+from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project
 from netwf_core.methods import METHODS, require_weights
@@ -120,7 +120,7 @@ class Export:
         for result in others:
             if result.own_noise != main.own_noise:
                 values[f"{VARIANCE}_{result.method}"] = result.variances
-        values |= {error_name(m): np.asarray(se, float) for m, se in self.standard_errors.items()}
+        values |= {f"se_{m}": np.asarray(se, float) for m, se in self.standard_errors.items()}
         kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
         if kept is not None and raw.symmetric:
             kept = kept | kept.T

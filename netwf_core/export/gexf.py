@@ -13,7 +13,7 @@ _NAMESPACE = "http://www.gexf.net/1.2draft"
 
 
 def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
-    graph, written = Graph.of(export), 0
+    graph, written = Graph(export), 0
     file.write("\n".join([*_head(graph), "<edges>\n"]).encode())
     for sources, targets, values in graph.edges(progress):
         ids = digits(np.arange(written, written + len(sources)))
@@ -26,7 +26,7 @@ def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
 
 
 def _head(graph: Graph) -> list[str]:
-    caution = as_xml(graph.export.layers.caution)
+    caution = as_xml(graph.layers.caution)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<gexf xmlns="{_NAMESPACE}" xmlns:viz="{_NAMESPACE}/viz" version="1.2">',

@@ -37,22 +37,17 @@ class Node:
     attributes: dict[str, str]
 
 
-@dataclass(frozen=True, eq=False)
 class Graph:
     """Nodes and edges, ready for a format to put its tags around."""
 
-    export: Export
-    nodes: list[Node]
-
-    @classmethod
-    def of(cls, export: Export) -> "Graph":
+    def __init__(self, export: Export) -> None:
         layers, dataset = export.layers, export.comparison.dataset
         check_pairs(layers.pairs)
         network = layers.network
         labels, height = network.nodes, len(network.rows)
         # The two sides of a bipartite network may use the same labels.
         distinct = len(set(labels)) == len(labels) and all(labels)
-        nodes = []
+        self.layers, nodes = layers, []
         for index, (label, (x, y)) in enumerate(zip(labels, _positions(export), strict=True)):
             about = {"group": dataset.groups.get(label), "alias": dataset.aliases.get(label)}
             if network.bipartite:
@@ -60,24 +55,14 @@ class Graph:
             attributes = {name: as_xml(value) for name, value in about.items() if value}
             text = as_xml(label)
             nodes.append(Node(text if distinct else f"n{index}", text, x, y, attributes))
-        return cls(export, nodes)
-
-    @property
-    def direction(self) -> str:
-        return "directed" if self.export.layers.network.directed else "undirected"
-
-    @property
-    def node_types(self) -> dict[str, str]:
-        names = sorted({name for node in self.nodes for name in node.attributes})
-        return {name: "long" if name == "bipartite" else "string" for name in names}
-
-    @property
-    def edge_types(self) -> dict[str, str]:
-        return dict.fromkeys(self.export.layers.number_titles, "double") | {"status": "string"}
+        self.nodes, self.direction = nodes, "directed" if network.directed else "undirected"
+        names = sorted({name for node in nodes for name in node.attributes})
+        self.node_types = {name: "long" if name == "bipartite" else "string" for name in names}
+        self.edge_types = dict.fromkeys(layers.number_titles, "double") | {"status": "string"}
 
     def edges(self, progress: Progress) -> Iterator[tuple[Column, Column, dict[str, Column]]]:
         """In bands: the ids of sources and targets, and a column for each of `edge_types`."""
-        layers, ids = self.export.layers, texts(node.id for node in self.nodes)
+        layers, ids = self.layers, texts(node.id for node in self.nodes)
         first_target = len(layers.network.rows) if layers.network.bipartite else 0
         for band in layers.bands(progress):
             values = {name: digits(numbers) for name, numbers in band.numbers.items()}

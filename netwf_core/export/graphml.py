@@ -9,7 +9,7 @@ from netwf_core.export.lines import enclosed, joined, write_lines
 
 
 def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
-    graph = Graph.of(export)
+    graph = Graph(export)
     file.write("\n".join([*_head(graph), ""]).encode())
     for sources, targets, values in graph.edges(progress):
         values = {"weight": values[export.methods[0]]} | values
@@ -20,7 +20,7 @@ def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
 
 
 def _head(graph: Graph) -> list[str]:
-    caution = graph.export.layers.caution
+    caution = graph.layers.caution
     # Gephi shows a node's label, and Cytoscape its name.
     basics = {"label": "string", "name": "string", "x": "double", "y": "double"}
     keys = {

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Array, Indices, Mask, slices
 from netwf_core._util.progress import Progress
 from netwf_core.errors import TooLargeError
 from netwf_core.methods import METHODS
@@ -17,10 +17,6 @@ VARIANCE = "variance"
 STATUSES = ("measured", "imputed")
 
 _BAND_CELLS = 100_000
-
-
-def error_name(method: str) -> str:
-    return f"se_{method}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +100,9 @@ class Layers:
 
     def row_ranges(self, progress: Progress) -> Iterator[slice]:
         height, width = self.network.shape
-        step = max(_BAND_CELLS // width, 1)
-        for start in range(0, height, step):
-            progress(start / height)
-            yield slice(start, start + step)
+        for rows in slices(height, max(_BAND_CELLS // width, 1)):
+            progress(rows.start / height)
+            yield rows
 
     def _numbers(self, sources: Indices, targets: Indices) -> dict[str, Array]:
         picked = {name: values[sources, targets] for name, values in self.values.items()}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.io.options import as_files, as_flags, as_keywords
+from netwf_core.io.options import as_files, as_flags, as_keywords, flags_for
 from netwf_core.io.project import SUFFIX, Project
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.noise import NoiseModel
@@ -73,7 +73,7 @@ def repeat(project: Project, origin: Origin) -> Repeat:
         source, opening = [_no_flag(needed)], _call("read", needed)
     words = ["netwf", "denoise", *source]
     words += [word for method in project.methods for word in ("--method", method)]
-    words += [word for name, value in arguments.items() for word in _flag(name, value)]
+    words += [word for name, value in arguments.items() for word in flags_for(name, value)]
     command = shlex.join([*words, "-o", f"{file_stem(dataset.name)}-denoised.csv"])
     return Repeat(command, _python(opening, project.methods, arguments), needed)
 
@@ -107,13 +107,6 @@ def _plain(value: Any) -> Any:
         case None | str() | int() | float():
             return value
     return ...
-
-
-def _flag(name: str, value: Any) -> list[str]:
-    word = name.replace("_", "-")
-    if isinstance(value, bool):
-        return [f"--{word}" if value else f"--no-{word}"]
-    return [f"--{word}={value}"] if str(value).startswith("-") else [f"--{word}", str(value)]
 
 
 def _no_flag(file: str) -> str:

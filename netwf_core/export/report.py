@@ -21,7 +21,6 @@ from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import METHODS, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.inference import infer
-from netwf_core.model.result import Result
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 
@@ -78,16 +77,15 @@ def _settings(comparison: Comparison) -> dict[str, str]:
     """Every setting as it was used, with the noise model and ε resolved."""
     used, results = comparison.problem.used_settings, comparison.results
     values = {part.name: _shown(getattr(used, part.name)) for part in fields(used)}
-    noises = {title_of(method): _noise_used(result) for method, result in results.items()}
+    noises = {}
+    for method, result in results.items():
+        level = (result.own_noise or result.problem.noise).argument
+        variance = f", variance {level:.6g}" if isinstance(level, float) else ""
+        noises[title_of(method)] = result.noise_name + variance
     each = [f"{noise} ({title})" for title, noise in noises.items()]
     return values | {
         "noise": "; ".join(each if len({*noises.values()}) > 1 else {*noises.values()})
     }
-
-
-def _noise_used(result: Result) -> str:
-    level = (result.own_noise or result.problem.noise).argument
-    return result.noise_name + (f", variance {level:.6g}" if isinstance(level, float) else "")
 
 
 def _shown(value: Any) -> str:

@@ -63,10 +63,15 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
     block = block[block != 0]
     shown = block.loc[block.abs().nlargest(_SHOWN_MEASUREMENTS).index]
     figure = go.Figure()
+
+    def join(row: int, column: int, **line: object) -> None:
+        x, y = zip(left[row], right[column], strict=True)
+        figure.add_scatter(x=x, y=y, mode="lines", line=line, opacity=0.75, hoverinfo="skip")
+
     for (row, column), amount in shown.iloc[::-1].items():
         width = 0.6 + 6 * abs(amount) / shown.abs().max()
-        _line(figure, left[row], right[column], POSITIVE if amount > 0 else NEGATIVE, width)
-    _line(figure, left[pair[0]], right[pair[1]], colour_of("netwf"), 2, "dash")
+        join(row, column, color=POSITIVE if amount > 0 else NEGATIVE, width=width, dash="solid")
+    join(*pair, color=colour_of("netwf"), width=2, dash="dash")
     _nodes(figure, left, network.rows, sources.like_row.to_dict(), "middle left")
     _nodes(figure, right, network.columns, sources.like_column.to_dict(), "middle right")
     figure.update_xaxes(visible=False, range=[-3.3, 3.3], fixedrange=True)
@@ -82,19 +87,6 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
 
 def _place(rank: int, side: int) -> tuple[float, float]:
     return (1.25 * side, 0.6) if rank == 0 else (side * (1.25 - 0.1 * rank), -rank)
-
-
-def _line(
-    figure: go.Figure,
-    start: tuple[float, float],
-    end: tuple[float, float],
-    colour: str,
-    width: float,
-    dash: str = "solid",
-) -> None:
-    x, y = zip(start, end, strict=True)
-    line = {"color": colour, "width": width, "dash": dash}
-    figure.add_scatter(x=x, y=y, mode="lines", line=line, opacity=0.75, hoverinfo="skip")
 
 
 def _nodes(

@@ -18,7 +18,11 @@ _RAW_LINE = {"color": colour_of(RAW), "dash": "dash", "width": 1}
 def verdict_intervals(verdicts: Mapping[str, Verdict]) -> Chart:
     """Each method's estimated error and its interval, beside the raw network's."""
     figure, widest = go.Figure(), 1.0
+    kinds: dict[str, list[str]] = {}
     for method, verdict in verdicts.items():
+        kind = {HELPS: "Better than raw", HARMS: "Worse than raw"}.get(verdict.outcome, "Undecided")
+        kind = "Not drawn, for want of an estimate" if verdict.ratio is None else kind
+        kinds.setdefault(kind, []).append(title_of(method))
         ratio, low, high = verdict.ratio, verdict.low, verdict.high
         if ratio is None or low is None or high is None:
             continue
@@ -37,16 +41,8 @@ def verdict_intervals(verdicts: Mapping[str, Verdict]) -> Chart:
     figure.update_xaxes(range=[0, 1.1 * widest])
     figure.update_yaxes(type="category", autorange="reversed")
     height = 120 + 36 * max(len(figure.data), 1)
-    return finished(figure, _reading(verdicts), f"{_RATIO} (estimated)", "Method", height)
-
-
-def _reading(verdicts: Mapping[str, Verdict]) -> str:
-    kinds: dict[str, list[str]] = {}
-    for method, verdict in verdicts.items():
-        kind = {HELPS: "Better than raw", HARMS: "Worse than raw"}.get(verdict.outcome, "Undecided")
-        kind = "Not drawn, for want of an estimate" if verdict.ratio is None else kind
-        kinds.setdefault(kind, []).append(title_of(method))
-    return " ".join(f"{kind}: {listed(titles)}." for kind, titles in kinds.items())
+    reading = " ".join(f"{kind}: {listed(titles)}." for kind, titles in kinds.items())
+    return finished(figure, reading, f"{_RATIO} (estimated)", "Method", height)
 
 
 def sweep_curve(found: Sweep) -> Chart:

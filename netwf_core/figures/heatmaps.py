@@ -11,7 +11,7 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core.analysis.communities import clustered_order, sides
 from netwf_core.errors import listed
 from netwf_core.figures.stage import MAX_NODES, strongest_nodes
-from netwf_core.figures.style import DIVERGING, SEQUENTIAL, Chart, finished, literal
+from netwf_core.figures.style import DIVERGING, SEQUENTIAL, UNRULED, Chart, finished, literal
 from netwf_core.methods.comparison import RAW, Comparison, title_of
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
@@ -36,9 +36,6 @@ class Order:
         order = nodes[clustered_order(np.hstack([block, block.T]))]
         return cls(order, order)
 
-    def of(self, network: Network) -> Array:
-        return network.weights[np.ix_(self.rows, self.columns)]
-
 
 def heatmaps(
     comparison: Comparison,
@@ -47,8 +44,8 @@ def heatmaps(
     pair: tuple[int, int] | None = None,
 ) -> Chart:
     """Raw beside each method's weights, or beside what each took away: raw minus filtered."""
-    raw = comparison.raw
-    blocks = {name: order.of(network) for name, network in comparison.networks.items()}
+    raw, cells = comparison.raw, np.ix_(order.rows, order.columns)
+    blocks = {name: network.weights[cells] for name, network in comparison.networks.items()}
     removed = {name: blocks[RAW] - blocks[name] for name in comparison.results}
     panels = {title_of(name): block for name, block in blocks.items()}
     if residuals:
@@ -57,9 +54,7 @@ def heatmaps(
     columns = literal(raw.columns[column] for column in order.columns)
     figure, limit = matrix_panels(panels, rows, columns)
     if pair and pair[0] in order.rows and pair[1] in order.columns:
-        y, x = (
-            int(np.argmax(a == i)) for a, i in ((order.rows, pair[0]), (order.columns, pair[1]))
-        )
+        y, x = order.rows.tolist().index(pair[0]), order.columns.tolist().index(pair[1])
         figure.add_hline(y, line={"width": 1, "dash": "dot", "color": "#888"})
         figure.add_vline(x, line={"width": 1, "dash": "dot", "color": "#888"})
     sizes = [f"{_typical(block):.3g} ({title_of(name)})" for name, block in removed.items()]
@@ -112,12 +107,7 @@ def matrix_panels(
         cells = go.Heatmap(z=block.astype(np.float32), x=columns, y=rows, coloraxis="coloraxis")
         figure.add_trace(cells.update(hovertemplate=hover, hoverongaps=False), *place)
     height, width = first.shape
-    common = {
-        "showgrid": False,
-        "ticks": "",
-        "zeroline": False,
-        "type": "category" if rows else "linear",
-    }
+    common = UNRULED | {"type": "category" if rows else "linear"}
     figure.update_xaxes(
         matches="x", showticklabels=bool(columns) and width <= _MOST_TICKS, **common
     )

@@ -131,17 +131,14 @@ def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float
     cutoff = max(least, sizes[budget] if len(sizes) > budget else 0)
     if len(sizes) > 4 * budget and sizes[len(sizes) // 2] > 0:
         # Among many dense pairs the largest may all be noise, and filtered panels would be empty.
-        pattern = np.sort(np.abs(_main_pattern(weights)[drawn]))[::-1]
+        # The few strongest modes are a stand-in for filtering that no setting changes.
+        left, values, right = np.linalg.svd(weights)
+        modes = left[:, :_MODES] * values[:_MODES] @ right[:_MODES]
+        pattern = np.sort(np.abs(modes[drawn]))[::-1]
         if pattern[budget // 20] < cutoff:
             cutoff = pattern[budget]
     highest = max(sizes[int(np.count_nonzero(sizes[:250])) // 10], 2 * cutoff)
     return float(f"{cutoff:.2g}"), float(f"{highest:.2g}")
-
-
-def _main_pattern(weights: Array) -> Array:
-    """What the few strongest modes hold: a stand-in for filtering that no setting changes."""
-    left, sizes, right = np.linalg.svd(weights)
-    return left[:, :_MODES] * sizes[:_MODES] @ right[:_MODES]
 
 
 def drawable(network: Network, size: int) -> Mask:

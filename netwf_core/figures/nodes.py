@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netwf_core.errors import listed
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
+from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
 from netwf_core.methods.comparison import RAW, title_of
 
 _MOST_PARTNERS = 40
@@ -15,8 +15,7 @@ def strength_scatter(strengths: pd.DataFrame) -> Chart:
     """From `changes.strengths`."""
     before, figure = strengths[RAW], go.Figure()
     span = [before.min(), before.max()]
-    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
-    figure.add_scatter(x=span, y=span, mode="lines", line=line, hoverinfo="skip", showlegend=False)
+    figure.add_scatter(x=span, y=span, mode="lines", line=GUIDE, hoverinfo="skip", showlegend=False)
     methods = list(strengths.columns[1:])
     for name in methods:
         figure.add_scattergl(

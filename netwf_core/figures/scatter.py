@@ -8,9 +8,9 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array, Indices, Mask, largest_cells, strips
-from netwf_core.analysis.nodes import Pair, pair_name
+from netwf_core.analysis.nodes import Pair
 from netwf_core.errors import listed
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
+from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
 from netwf_core.methods.comparison import RAW, Comparison, title_of
 
 _MOST_POINTS = 6000
@@ -63,14 +63,13 @@ def raw_against_filtered(
     raw, results = comparison.raw, comparison.results
     points = points or Points.of(comparison)
     before, pairs = raw.weights[points.cells], np.column_stack(points.cells)
-    names = np.array(literal(pair_name(raw, each) for each in pairs.tolist()), dtype=object)
+    names = np.array(literal(raw.pair_name(each) for each in pairs.tolist()), dtype=object)
     titles = [title_of(name) for name in results]
     figure = make_subplots(1, len(results), shared_yaxes=True, subplot_titles=titles)
     span = [before.min(initial=0), before.max(initial=0)]
     for index, (name, result) in enumerate(results.items(), 1):
-        line = {"color": NEUTRAL, "dash": "dot", "width": 1}
         place = {"row": 1, "col": index}
-        figure.add_scatter(x=span, y=span, mode="lines", line=line, hoverinfo="skip", **place)
+        figure.add_scatter(x=span, y=span, mode="lines", line=GUIDE, hoverinfo="skip", **place)
         figure.add_scattergl(
             x=before,
             y=result.weights[points.cells],

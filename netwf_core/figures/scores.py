@@ -7,7 +7,7 @@ from plotly.subplots import make_subplots
 from netwf_core.errors import listed
 from netwf_core.evaluation.benchmarks import Recovery
 from netwf_core.evaluation.scores import Scores
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal
+from netwf_core.figures.style import GUIDE, NEUTRAL, Chart, colour_of, finished, literal
 from netwf_core.methods import METHODS
 from netwf_core.methods.comparison import RAW, title_of
 
@@ -19,11 +19,10 @@ def mean_scores(scores: Scores, measure: str, lower_is_better: bool = True) -> C
     names = scores.estimates
     means = np.array([scores.mean(name) for name in names])
     errors = np.nan_to_num([scores.standard_error(name) for name in names])
+    labels = [f"{title_of(name)}  <b>{scores.mean(name):.4g}</b> " for name in names]
     bars = go.Bar(
         x=means,
-        y=[
-            f"{title_of(name)}  <b>{mean:.4g}</b> " for name, mean in zip(names, means, strict=True)
-        ],
+        y=labels,
         orientation="h",
         marker_color=[colour_of(name) for name in names],
         error_x={"array": errors, "visible": bool(errors.any()), "color": NEUTRAL},
@@ -70,8 +69,7 @@ def precision_recall(found: Recovery) -> Chart:
         curve.update(line_color=colour_of(name), legendgroup=name, showlegend=column == 1)
         figure.add_trace(curve, 1, column)
     for column, benchmark in enumerate(benchmarks, 1):
-        line = {"color": NEUTRAL, "dash": "dot", "width": 1}
-        figure.add_hline(found.chance[benchmark], line=line, row=1, col=column)
+        figure.add_hline(found.chance[benchmark], line=GUIDE, row=1, col=column)
     figure.update_yaxes(range=[0, 1.02])
     end = "most negative" if found.negative_first else "heaviest"
     reading = f"Pairs are ranked from the {end}; the dotted line is chance."

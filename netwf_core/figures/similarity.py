@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from netwf_core._util.matrices import Indices
 from netwf_core.analysis.psn import THRESHOLDS, edges_at
 from netwf_core.errors import listed
-from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
+from netwf_core.figures.style import GUIDE, Chart, colour_of, finished
 from netwf_core.methods.comparison import title_of
 
 _BIN_STEPS = 4
@@ -20,7 +20,7 @@ def edges_by_threshold(counts: Mapping[str, Indices], threshold: float) -> Chart
     for name, above in counts.items():
         line = {"color": colour_of(name)}
         figure.add_scatter(x=THRESHOLDS[shown], y=above[shown], name=title_of(name), line=line)
-    figure.add_vline(threshold, line={"color": NEUTRAL, "dash": "dot", "width": 1})
+    figure.add_vline(threshold, line=GUIDE)
     figure.update_yaxes(type="log", dtick=1)
     parts = [f"{edges_at(above, threshold):,} ({title_of(name)})" for name, above in counts.items()]
     reading = f"Edges above {threshold:.2f}: {listed(parts)}."
@@ -37,7 +37,7 @@ def similarity_distribution(counts: Mapping[str, Indices], threshold: float) -> 
         line = {"color": colour_of(name), "shape": "hvh"}
         figure.add_scatter(x=centres, y=share, name=title_of(name), line=line, mode="lines")
         spreads.append(f"{share @ np.abs(centres):.2f} ({title_of(name)})")
-    figure.add_vline(threshold, line={"color": NEUTRAL, "dash": "dot", "width": 1})
+    figure.add_vline(threshold, line=GUIDE)
     figure.update_yaxes(tickformat=".0%")
     reading = f"The mean size of a similarity is {listed(spreads)}."
     return finished(figure, reading, "Similarity of two profiles", "Share of pairs")

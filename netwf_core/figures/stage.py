@@ -53,31 +53,22 @@ def arrange(
     place = choose(LAYOUTS, layout, "layout")
     nodes = np.arange(len(network.nodes)) if nodes is None else np.unique(nodes)
     nodes = nodes[strongest_nodes(network, nodes, limit, groups)]
-    graph = communities.ties(network, nodes)
+    graph, labels = communities.ties(network, nodes), network.nodes
     if groups:
-        labels = network.nodes
         names = tuple(groups.get(labels[node], "") for node in nodes)
         membership = np.unique(names, return_inverse=True)[1]
         if layout == "forces":
             membership[[node for node, degree in graph.degree if degree == 0]] = communities.ALONE
     else:
         membership = communities.detect(graph)
-        names = _community_names(network, nodes, membership)
+        # Each community goes by its strongest member, and the number of the others.
+        strengths, titles = communities.strengths_of(network, nodes), {communities.ALONE: ""}
+        for number in range(membership.max() + 1):
+            members = np.flatnonzero(membership == number)
+            leader = nodes[members[strengths[members].argmax()]]
+            titles[number] = f"{labels[leader]} +{len(members) - 1}"
+        names = tuple(titles[number] for number in membership)
     return Stage(nodes, place(graph, membership), names)
-
-
-def _community_names(network: Network, nodes: Indices, membership: Indices) -> tuple[str, ...]:
-    """Each community goes by its strongest member, and the number of the others."""
-    strengths, labels, names = (
-        communities.strengths_of(network, nodes),
-        network.nodes,
-        {communities.ALONE: ""},
-    )
-    for number in range(membership.max() + 1):
-        members = np.flatnonzero(membership == number)
-        leader = nodes[members[strengths[members].argmax()]]
-        names[number] = f"{labels[leader]} +{len(members) - 1}"
-    return tuple(names[number] for number in membership)
 
 
 def strongest_of_side(network: Network, side: str, limit: int, groups: Groups = None) -> Indices:

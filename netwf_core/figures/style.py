@@ -11,6 +11,8 @@ from netwf_core.methods.comparison import RAW
 
 POSITIVE, NEGATIVE = "#d6544b", "#6a6fe0"
 NEUTRAL = "#8a919c"
+GUIDE = {"color": NEUTRAL, "dash": "dot", "width": 1}
+UNRULED = {"showgrid": False, "ticks": "", "zeroline": False}
 _BASELINE = "#b4b9c2"
 _CLEAR = "rgba(140,145,155,0.07)"
 

@@ -11,28 +11,13 @@ from typing import TYPE_CHECKING, Any
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
 
 if TYPE_CHECKING:
-    from netwf_core.io.files.raw import File
-    from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.previews import preview
     from netwf_core.io.reader import read
 
-__all__ = [
-    "OPTIONS",
-    "AmbiguityError",
-    "File",
-    "ReadOptions",
-    "TooManyNodesError",
-    "preview",
-    "read",
-]
+__all__ = ["OPTIONS", "AmbiguityError", "ReadOptions", "preview", "read"]
 
 # These load on first use: the command line's help needs the options, and no NumPy.
-_MODULES = {
-    "File": "files.raw",
-    "TooManyNodesError": "limits",
-    "preview": "previews",
-    "read": "reader",
-}
+_MODULES = {"preview": "previews", "read": "reader"}
 
 
 def __getattr__(name: str) -> Any:

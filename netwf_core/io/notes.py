@@ -9,10 +9,7 @@ from netwf_core.model.import_report import Decision, Value
 
 @dataclass
 class Notes:
-    """
-    Attributes:
-        of_companion: Whether the file goes with a network, whose options do not apply to it.
-    """
+    """`of_companion`: the file goes with a network, whose options do not apply to it."""
 
     options: ReadOptions
     decisions: list[Decision] = field(default_factory=list)

@@ -25,7 +25,7 @@ class AmbiguityError(ReadError):
 
     def __init__(self, question: str, option: str, choices: Iterable[Value]) -> None:
         self.question, self.option, self.choices = question, option, tuple(choices)
-        shown = " or ".join(" ".join(_flags(option, value)) for value in self.choices[:8])
+        shown = " or ".join(" ".join(flags_for(option, value)) for value in self.choices[:8])
         super().__init__(f"{question} Choose with {shown}{' ...' * (len(self.choices) > 8)}.")
 
 
@@ -170,13 +170,13 @@ def as_keywords(report: ImportReport) -> dict[str, Any]:
 
 def as_flags(report: ImportReport) -> list[str]:
     """`as_keywords` for the command line, one argument an item, not yet quoted for a shell."""
-    return [word for name, value in as_keywords(report).items() for word in _flags(name, value)]
+    return [word for name, value in as_keywords(report).items() for word in flags_for(name, value)]
 
 
-def _flags(option: str, value: Any) -> list[str]:
+def flags_for(option: str, value: Any) -> list[str]:
     if isinstance(value, bool):
         return [flag(option) if value else f"--no-{flag(option)[2:]}"]
     if isinstance(value, list):
-        return [word for item in value for word in _flags(option, item)]
+        return [word for item in value for word in flags_for(option, item)]
     dashed = str(value).startswith("-")
     return [f"{flag(option)}={value}"] if dashed else [flag(option), str(value)]

@@ -50,11 +50,7 @@ class Places:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Parsed:
-    """
-    Attributes:
-        format: The format's name, for the report.
-        groups: A group for each node that has one, by label.
-    """
+    """`format` is a name for the report, and `groups` goes by the nodes' labels."""
 
     format: str
     groups: Mapping[str, str] = field(default_factory=dict)
@@ -65,8 +61,6 @@ class EdgeTable(Parsed):
     """One row for each edge as the file gives it, repeats included.
 
     Attributes:
-        sources: The label at each edge's start.
-        targets: The label at its end.
         attributes: A column for each edge attribute, as numbers or text, with None or NaN where
             an edge lacks it. Names tell the weight and its uncertainty, as in a table's header.
         weight: The attribute that the format itself calls the weight, if it has one.

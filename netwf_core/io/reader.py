@@ -28,7 +28,7 @@ from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project, load_project
 from netwf_core.io.tables.workbooks import sheets_as_files
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.import_report import ImportReport, InputFile
+from netwf_core.model.import_report import ImportReport
 
 
 def read(files: File | Sequence[File], **options: Any) -> Dataset:
@@ -50,7 +50,12 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
         raise InputError("There is nothing to read. Give at least one file.")
     stored = [source for file in given for source in stored_files(file)]
     if project := next((source for source in stored if is_project(source.content)), None):
-        return _opened_project(project, len(stored), notes.options)
+        if len(stored) > 1 or notes.options != ReadOptions():
+            raise ReadError(
+                f"{project.name} is a project, which opens as it was saved. Give it alone, with no "
+                "option for reading."
+            )
+        return load_project(project.content, project.name).current()
     others = _other_files(notes.options)
     records = [source.record("network") for source in stored]
     records += [source.record(role) for role, sources in others.items() for source in sources]
@@ -73,22 +78,12 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
             "the same one, so the two directions look like copies of one measurement. If they "
             "are, use --undirected."
         )
-    return replace(dataset, name=name, report=_report(notes, records))
-
-
-def _report(notes: Notes, files: list[InputFile]) -> ImportReport:
-    decisions = tuple(dict.fromkeys(notes.decisions))
-    warnings = tuple(dict.fromkeys(notes.warnings))
-    return ImportReport(decisions, warnings, tuple(files), notes.options.given())
-
-
-def _opened_project(source: RawFile, files: int, options: ReadOptions) -> Dataset:
-    if files > 1 or options != ReadOptions():
-        raise ReadError(
-            f"{source.name} is a project, which opens as it was saved. Give it alone, with no "
-            "option for reading."
-        )
-    return load_project(source.content, source.name).current()
+    decisions, warnings = (
+        tuple(dict.fromkeys(notes.decisions)),
+        tuple(dict.fromkeys(notes.warnings)),
+    )
+    report = ImportReport(decisions, warnings, tuple(records), notes.options.given())
+    return replace(dataset, name=name, report=report)
 
 
 def _other_files(options: ReadOptions) -> dict[str, list[RawFile]]:

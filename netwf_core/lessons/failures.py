@@ -1,13 +1,9 @@
 """Two networks on which the paper's filter does harm, and what the adaptive one makes of them."""
 
-from typing import Any
-
 import numpy as np
 
-from netwf_core._util.matrices import Array, mirrored
-from netwf_core.api import denoise
+from netwf_core._util.matrices import mirrored
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
-from netwf_core.methods.comparison import RAW
 
 HEAVY_EDGES = ((1, 6), (8, 10), (14, 21), (26, 33), (39, 44))
 """Pairs within a community, as (row, column) above the diagonal."""
@@ -21,7 +17,7 @@ def structureless_trial(own: float) -> Trial:
     """A share of the true weights' variance is each pair's own, and the rest is communities."""
     communities = four_communities()
     truth = np.sqrt(1 - own) * (communities - communities.mean()) + np.sqrt(own) * unit_noise(4)
-    return _filtered(truth, truth + _NOISE * unit_noise(seed=1), noise=_NOISE**2)
+    return Trial.filtered(truth, truth + _NOISE * unit_noise(seed=1), _COMPARED, noise=_NOISE**2)
 
 
 def heavy_trial(factor: float) -> Trial:
@@ -33,12 +29,7 @@ def heavy_trial(factor: float) -> Trial:
     # Drawn apart, so that the other edges' counts stay as they are when the factor changes.
     random = np.random.default_rng(1)
     counts = mirrored(np.add(random.poisson(usual), random.poisson(extra), dtype=float))
-    return _filtered(usual + extra, counts, noise="counts", nonnegative=True)
-
-
-def _filtered(truth: Array, observed: Array, **settings: Any) -> Trial:
-    estimates = {method: denoise(observed, method, **settings).weights for method in _COMPARED}
-    return Trial(truth, {RAW: observed} | estimates)
+    return Trial.filtered(usual + extra, counts, _COMPARED, noise="counts", nonnegative=True)
 
 
 STRUCTURELESS = Experiment(

@@ -6,10 +6,8 @@ from functools import cache
 import numpy as np
 
 from netwf_core._util.matrices import Array
-from netwf_core.api import denoise
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
 from netwf_core.methods import PAPER_METHODS
-from netwf_core.methods.comparison import RAW
 from netwf_core.methods.rivals.baselines import shrink_singular_values
 from netwf_core.methods.wiener.assembly import profile_kernel
 from netwf_core.methods.wiener.similarity import Signal
@@ -63,14 +61,10 @@ class Gains:
 @cache
 def assuming(epsilon: float) -> Experiment:
     """NetWF and OS on one measurement, told of more and more noise."""
-    network, truth = _measured(), four_communities()
-    extra = epsilon * network.moments[1]
+    raw, truth = _measured().weights, four_communities()
+    extra = epsilon * _measured().moments[1]
 
     def trial(assumed: float) -> Trial:
-        estimates = {
-            method: denoise(network, method, noise=assumed**2, epsilon=extra).weights
-            for method in PAPER_METHODS
-        }
-        return Trial(truth, {RAW: network.weights} | estimates)
+        return Trial.filtered(truth, raw, PAPER_METHODS, noise=assumed**2, epsilon=extra)
 
     return Experiment(ASSUMED, trial)

@@ -28,12 +28,9 @@ def uneven_trial(factor: float) -> Trial:
     variances = np.where(random_pairs(POOR_SHARE, seed=2), factor**2, 1.0)
     variances /= variances.mean()
     observed = truth + np.sqrt(variances) * unit_noise(seed=1)
-    estimates = {
-        RAW: observed,
-        UNAWARE: denoise(observed, noise=1.0).weights,
-        "netwf": denoise(observed, noise=PerEdge(variances)).weights,
-    }
-    return Trial(truth, estimates)
+    unaware = denoise(observed, noise=1.0).weights
+    told = denoise(observed, noise=PerEdge(variances)).weights
+    return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 
 def correlated_trial(shared: float) -> Trial:
@@ -45,12 +42,9 @@ def correlated_trial(shared: float) -> Trial:
     observed = truth + biases + np.sqrt(1 - shared) * unit_noise(seed=1)
     # Samples whose covariance is exactly that of the biases; ε carries the independent rest.
     samples = np.concatenate([stripes, -stripes]) * np.sqrt(NODES - 0.5)
-    estimates = {
-        RAW: observed,
-        UNAWARE: denoise(observed, noise=1.0, epsilon=0).weights,
-        "netwf": denoise(observed, noise=Correlated(samples), epsilon=1 - shared).weights,
-    }
-    return Trial(truth, estimates)
+    unaware = denoise(observed, noise=1.0, epsilon=0).weights
+    told = denoise(observed, noise=Correlated(samples), epsilon=1 - shared).weights
+    return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 
 def gap_trial(share: float) -> Trial:
@@ -58,12 +52,9 @@ def gap_trial(share: float) -> Trial:
     truth = four_communities()
     observed = truth + _GAP_NOISE * unit_noise(seed=1)
     observed[random_pairs(share, seed=2)] = np.nan
-    estimates = {
-        RAW: observed,
-        UNAWARE: denoise(np.nan_to_num(observed), noise=_GAP_NOISE**2).weights,
-        "netwf": denoise(observed, noise=_GAP_NOISE**2).weights,
-    }
-    return Trial(truth, estimates)
+    unaware = denoise(np.nan_to_num(observed), noise=_GAP_NOISE**2).weights
+    told = denoise(observed, noise=_GAP_NOISE**2).weights
+    return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 
 UNEVEN = Experiment(Knob("Poor error bars, over good ones", (1, 2, 3, 5, 8, 12), 8), uneven_trial)

@@ -1,12 +1,14 @@
 """What the lessons share: a known truth beside its estimates, and a knob to turn."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, Mask, mirrored
+from netwf_core.api import denoise
 from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods.comparison import RAW
@@ -20,6 +22,10 @@ class Trial:
 
     truth: Array
     estimates: Mapping[str, Array]
+
+    @classmethod
+    def filtered(cls, truth: Array, raw: Array, methods: Iterable[str], **settings: Any) -> "Trial":
+        return cls(truth, {RAW: raw} | {m: denoise(raw, m, **settings).weights for m in methods})
 
     def error(self, estimate: str) -> float:
         """The mean squared error, where a gap counts as a zero."""

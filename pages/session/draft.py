@@ -56,10 +56,8 @@ class Draft:
 
     def with_option(self, name: str, value: Value) -> "Draft":
         """None leaves the choice to the file again."""
-        options = {**self.options, name: value}
-        return replace(
-            self, options={key: each for key, each in options.items() if each is not None}
-        )
+        options = {key: v for key, v in {**self.options, name: value}.items() if v is not None}
+        return replace(self, options=options)
 
     @property
     def is_project(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from netwf_core._util.progress import Progress, part
+from netwf_core._util.progress import Progress, in_turn
 from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
@@ -21,9 +21,8 @@ def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
 
     def judge(progress: Progress) -> Verdicts:
         found = {}
-        for index, (method, result) in enumerate(comparison.results.items()):
-            step = part(progress, index, len(keys))
-            compute = partial(judge_result, result, comparison.dataset, step)
+        for method, step in in_turn(keys, progress):
+            compute = partial(judge_result, comparison.results[method], comparison.dataset, step)
             found[method] = RESULTS.get(keys[method], compute)
         return reconciled(found)
 

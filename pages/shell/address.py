@@ -86,14 +86,6 @@ def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
     space.pick_snapshot(parameters.get("snapshot"))
     methods = parameters["methods"].split(",") if "methods" in parameters else DEFAULT_METHODS
     space.pick_methods(methods)
-    _restore_selection(space, parameters)
-    changes = {name: _value(parameters[name]) for name in _SETTINGS if name in parameters}
-    if "similarity" in changes:
-        choose(SIMILARITIES, changes["similarity"], "similarity")
-    space.change(**vars(space.opened.settings) | changes)
-
-
-def _restore_selection(space: Workspace, parameters: Mapping[str, str]) -> None:
     network = space.dataset.network
     if "pair" in parameters:
         row, column = map(int, parameters["pair"].split("-"))
@@ -102,6 +94,10 @@ def _restore_selection(space: Workspace, parameters: Mapping[str, str]) -> None:
         space.pair = row, column
     if 0 <= (node := int(parameters.get("node", -1))) < len(network.nodes):
         space.node = node
+    changes = {name: _value(parameters[name]) for name in _SETTINGS if name in parameters}
+    if "similarity" in changes:
+        choose(SIMILARITIES, changes["similarity"], "similarity")
+    space.change(**vars(space.opened.settings) | changes)
 
 
 def _value(text: str) -> Any:

@@ -1,7 +1,6 @@
 """A page's heading, with flags that say whether each method helped."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from html import escape
 
 import streamlit as st
@@ -17,13 +16,9 @@ from pages.widgets import text
 _NEGLIGIBLE = 0.02
 
 
-@dataclass(frozen=True)
-class Flag:
+def _flag(words: str, sentence: str = "", outcome: str = "") -> str:
     """A few words, and the sentence that shows on hover and goes into a saved chart."""
-
-    words: str
-    sentence: str = ""
-    outcome: str = ""
+    return f'<span class="{outcome}" title="{escape(sentence)}">{escape(words)}</span>'
 
 
 def open_page(title: str, space: Workspace) -> tuple[Comparison, Verdicts]:
@@ -39,27 +34,27 @@ def open_page(title: str, space: Workspace) -> tuple[Comparison, Verdicts]:
     known = _by_reference(comparison)
     with corner:
         if (job := in_background(comparison)) is None:
-            _flags([*known.values(), Flag("Not checked yet: see Evaluate")])
+            _flags([*known.values(), _flag("Not checked yet: see Evaluate")])
             return comparison, {}
         if not job.finished.is_set() and not job.cancelled:
             _await_quietly(job, list(known.values()))
         elif job.value is None:
-            _flags([*known.values(), Flag("Not checked: see Evaluate", str(job.error or ""))])
+            _flags([*known.values(), _flag("Not checked: see Evaluate", str(job.error or ""))])
         else:
             _flags(({method: _brief(each) for method, each in job.value.items()} | known).values())
     return comparison, job.value or {}
 
 
-def _brief(verdict: Verdict) -> Flag:
+def _brief(verdict: Verdict) -> str:
     outcome = "probably harms" if verdict.outcome == HARMS else verdict.outcome
-    return Flag(f"{title_of(verdict.method)}: {outcome}", verdict.headline, verdict.outcome)
+    return _flag(f"{title_of(verdict.method)}: {outcome}", verdict.headline, verdict.outcome)
 
 
-def _by_reference(comparison: Comparison) -> dict[str, Flag]:
+def _by_reference(comparison: Comparison) -> dict[str, str]:
     """A reference that finds a method worse than raw outranks the verdict, which never sees it."""
     errors = results.errors_against_reference(comparison)
     return {
-        name: Flag(
+        name: _flag(
             f"{title_of(name)}: harms",
             f"{title_of(name)} does harm: against the reference, its squared error is "
             f"{error:.3g}, and the raw network's {errors[RAW]:.3g}.",
@@ -70,16 +65,12 @@ def _by_reference(comparison: Comparison) -> dict[str, Flag]:
     }
 
 
-def _flags(flags: Iterable[Flag]) -> None:
-    spans = (
-        f'<span class="{flag.outcome}" title="{escape(flag.sentence)}">{escape(flag.words)}</span>'
-        for flag in flags
-    )
-    st.html(f'<div class="flags" role="status">{"".join(spans)}</div>')
+def _flags(flags: Iterable[str]) -> None:
+    st.html(f'<div class="flags" role="status">{"".join(flags)}</div>')
 
 
 @st.fragment(run_every=1)
-def _await_quietly(job: Computation, known: list[Flag]) -> None:
+def _await_quietly(job: Computation, known: list[str]) -> None:
     if job.finished.is_set():
         st.rerun()
-    _flags([*known, Flag(f"{CHECKING}…")])
+    _flags([*known, _flag(f"{CHECKING}…")])

@@ -30,7 +30,13 @@ def sidebar(space: Workspace) -> None:
         _similarity(space)
         _noise(space)
         _epsilon(space)
-        _methods(space)
+        st.multiselect(
+            "Methods",
+            METHODS,
+            format_func=title_of,
+            help="\n\n".join(f"**{each.title}**: {each.summary}" for each in METHODS.values()),
+            **as_default(bound("methods", list(space.methods), space.pick_methods)),
+        )
         with st.expander("More options"):
             _more_options(space)
         st.button(
@@ -177,16 +183,6 @@ def _epsilon(space: Workspace) -> None:
             width=76,
             **_setting(space, "epsilon", current),
         )
-
-
-def _methods(space: Workspace) -> None:
-    st.multiselect(
-        "Methods",
-        METHODS,
-        format_func=title_of,
-        help="\n\n".join(f"**{each.title}**: {each.summary}" for each in METHODS.values()),
-        **as_default(bound("methods", list(space.methods), space.pick_methods)),
-    )
 
 
 def _more_options(space: Workspace) -> None:

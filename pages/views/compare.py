@@ -26,7 +26,7 @@ from pages.session.verdicts import Verdicts, cautions, judging
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import number, on_request, option, several, switch, words
+from pages.widgets.controls import download, number, on_request, option, several, switch, words
 from pages.widgets.edge_controls import confidence_input, threshold_inputs, usual_thresholds
 from pages.widgets.linked_view import flagged, linked_view, offline_button
 from pages.widgets.staging import stage_controls
@@ -39,14 +39,12 @@ def csv_button(space: Workspace, comparison: Comparison) -> None:
             st.switch_page("pages/export.py")
         return
     export, judge = Export(comparison, origin=space.origin), judging(comparison)
-    st.download_button(
+    download(
         "Download CSV",
         lambda: to_bytes(replace(export, verdicts=judge(silent))),
         file_name(export, "csv"),
         FORMATS["csv"].mime,
         help="One row for each pair. The Export page has other formats.",
-        icon=":material/download:",
-        on_click="ignore",
     )
 
 
@@ -226,8 +224,7 @@ def _as_heading(column: str) -> str:
 
 def _method_input(comparison: Comparison) -> str:
     methods = with_weights(comparison.results)
-    method: str = st.selectbox("Method", format_func=title_of, **option("method", methods))
-    return method
+    return st.selectbox("Method", format_func=title_of, **option("method", methods))
 
 
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {

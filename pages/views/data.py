@@ -8,7 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from netwf_core.errors import NetWFError
-from netwf_core.io import OPTIONS, AmbiguityError, TooManyNodesError
+from netwf_core.io import OPTIONS, AmbiguityError
+from netwf_core.io.limits import TooManyNodesError
 from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project

@@ -1,7 +1,7 @@
 """The views of the Similarity page."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import streamlit as st
@@ -85,13 +85,12 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
     )
 
     def picture(_: object) -> Picture:
-        layers = [
-            flagged(
-                Layer.of(name, psn_of(network), stage, thresholds[name]), found.verdicts.get(name)
-            )
-            for name, network in found.comparison.networks.items()
-        ]
-        return draw(stage, [replace(each, subtitle=f"above {each.cutoff:.2f}") for each in layers])
+        layers = []
+        for name, network in found.comparison.networks.items():
+            cutoff = thresholds[name]
+            layer = Layer.of(name, psn_of(network), stage, cutoff, f"above {cutoff:.2f}")
+            layers.append(flagged(layer, found.verdicts.get(name)))
+        return draw(stage, layers)
 
     drawn = results.derived(
         "Drawing similarities",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -43,6 +44,9 @@ def bound(
 
 def button(label: str, key: str, action: Callable[[], object], **more: Any) -> None:
     st.button(label, key, on_click=callbacks.on_click(key, action), **more)
+
+
+download = partial(st.download_button, icon=":material/download:", on_click="ignore")
 
 
 def as_default(arguments: dict[str, Any]) -> dict[str, Any]:

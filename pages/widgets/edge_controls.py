@@ -61,7 +61,7 @@ def psn_inputs(network: Network) -> tuple[float, str]:
         return threshold, "source"
     kinds = ("Rows", "Columns") if network.bipartite else ("Sources", "Targets")
     sides = dict(zip(("source", "target"), kinds, strict=True))
-    side: str = st.selectbox(
+    return threshold, st.selectbox(
         "Compare nodes as",
         format_func=sides.__getitem__,
         width=150,
@@ -69,4 +69,3 @@ def psn_inputs(network: Network) -> tuple[float, str]:
         "the same.",
         **option("side", sides),
     )
-    return threshold, side

@@ -14,6 +14,7 @@ from netwf_core.evaluation.verdict import Verdict
 from netwf_core.figures.network import Layer, Picture
 from pages.session.callbacks import on_click
 from pages.widgets import asset
+from pages.widgets.controls import download
 
 _SCRIPTS = ("scene.js", "overlay.js", "save_figure.js", "linked_view.js")
 
@@ -43,15 +44,8 @@ def flagged(layer: Layer, verdict: Verdict | None) -> Layer:
 
 
 def offline_button(picture: Picture, title: str) -> None:
-    st.download_button(
-        "HTML",
-        lambda: _offline_page(picture, title),
-        "networks.html",
-        "text/html",
-        help="Save this view as one file that opens with no network.",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    hint = "Save this view as one file that opens with no network."
+    download("HTML", lambda: _offline_page(picture, title), "networks.html", "text/html", help=hint)
 
 
 def _offline_page(picture: Picture, title: str) -> str:

@@ -11,19 +11,17 @@ from netwf_core.methods.comparison import Comparison, title_of
 from pages.session.workspace import Workspace
 from pages.widgets import text
 
-INSPECT_PAGE = "pages/inspect_page.py"
-
 
 def for_view(space: Workspace) -> dict[str, Any] | None:
-    """The selection as the linked view takes it."""
+    """The selection as the linked view takes it, where a pair is two of the network's `nodes`."""
     if space.pair:
-        return {"pair": nodes.ends(space.dataset.network, space.pair)}
+        return {"pair": (space.pair[0], space.pair[1] + nodes.first_column(space.dataset.network))}
     return None if space.node is None else {"node": space.node}
 
 
 def from_view(space: Workspace, clicked: dict[str, Any]) -> None:
-    pair = nodes.pair_of(space.dataset.network, *clicked["pair"]) if "pair" in clicked else None
-    space.select(pair, clicked.get("node"))
+    ends, start = clicked.get("pair"), nodes.first_column(space.dataset.network)
+    space.select((ends[0], ends[1] - start) if ends else None, clicked.get("node"))
 
 
 def landmark(space: Workspace) -> nodes.Pair | None:
@@ -42,11 +40,11 @@ def selection_bar(space: Workspace, comparison: Comparison, hint: str) -> None:
             (title_of(name), each.weights[pair]) for name, each in comparison.networks.items()
         ]
         listed = [f"{title} {'unmeasured' if np.isnan(w) else f'{w:.3g}'}" for title, w in values]
-        hint = f"Selected: {nodes.pair_name(raw, pair)}. {', '.join(listed)}."
+        hint = f"Selected: {raw.pair_name(pair)}. {', '.join(listed)}."
     elif space.node is not None:
         hint = f"Selected: {raw.nodes[space.node]}."
     elif pair := landmark(space):
-        button = f"Inspect {nodes.pair_name(raw, pair)}"
+        button = f"Inspect {raw.pair_name(pair)}"
     else:
         text.remark(hint)
         return
@@ -55,4 +53,4 @@ def selection_bar(space: Workspace, comparison: Comparison, hint: str) -> None:
         if st.button(button, icon=":material/search:", key="inspect"):
             space.select(pair, space.node)
             space.display["inspect-view"] = "Pair" if pair else "Node"
-            st.switch_page(INSPECT_PAGE)
+            st.switch_page("pages/inspect_page.py")

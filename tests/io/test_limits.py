@@ -10,9 +10,10 @@ import xlsxwriter
 from netwf_core import read
 from netwf_core._util import memory
 from netwf_core.errors import TooLargeError
-from netwf_core.io import TooManyNodesError, limits
+from netwf_core.io import limits
 from netwf_core.io.building import sampling
 from netwf_core.io.files import archives, raw
+from netwf_core.io.limits import TooManyNodesError
 from tests.io.files import links, opened, upload, warnings_of
 
 CHAIN = "\n".join(f"n{at},n{at + 1},{at}" for at in range(30_000))

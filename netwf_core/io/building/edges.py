@@ -201,8 +201,8 @@ def _within(pairs: EdgeRows, rows: Mask, columns: Mask) -> EdgeRows:
     pairs = pairs[rows[pairs.sources] & columns[pairs.targets]]
     return replace(
         pairs,
-        sources=_new_positions(rows)[pairs.sources],
-        targets=_new_positions(columns)[pairs.targets],
+        sources=(np.cumsum(rows) - 1)[pairs.sources],
+        targets=(np.cumsum(columns) - 1)[pairs.targets],
         rows=pairs.rows[rows],
         columns=pairs.columns[columns],
     )
@@ -234,8 +234,3 @@ def _warn_of_summed_scores(weights: Array, pair_of_row: Indices, notes: Notes) -
             f"{'signed' if signed else 'not whole'}, unlike counts. If the rows measure the same "
             "thing again, average them (--repeats mean)."
         )
-
-
-def _new_positions(kept: Mask) -> Indices:
-    """Where each node stands among those kept; -1 if it is not."""
-    return np.where(kept, np.cumsum(kept) - 1, -1)

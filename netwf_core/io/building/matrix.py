@@ -54,7 +54,8 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         asked = matrix.directed if options.directed is None else options.directed
         directed, reason = _direction(weights, stack, asked, notes)
         if not directed:
-            if (variances or options.uncertainty_elsewhere) and any(map(_ways_differ, weights)):
+            measured_twice = ((w > w.T).any() and not is_symmetric(w) for w in weights)
+            if (variances or options.uncertainty_elsewhere) and any(measured_twice):
                 unaveraged = weights
             weights = [_symmetric(layer) for layer in weights]
             variances = variances and [_symmetric(layer) for layer in variances]
@@ -86,9 +87,8 @@ def _labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index
     rows, columns = matrix.rows, matrix.columns
     if height == width:
         rows, columns = rows or columns, columns or rows
-    return pd.Index(rows or range(height)).astype("str"), pd.Index(columns or range(width)).astype(
-        "str"
-    )
+    down, across = pd.Index(rows or range(height)), pd.Index(columns or range(width))
+    return down.astype("str"), across.astype("str")
 
 
 def _strengths(
@@ -121,11 +121,6 @@ def _dense(layer: Any, rows: Indices, columns: Indices) -> Array:
 
 def _symmetric(layer: Array) -> Array:
     return layer if np.array_equal(layer, layer.T, equal_nan=True) else average_directions(layer)
-
-
-def _ways_differ(layer: Array) -> bool:
-    """Whether some pair is measured both ways, with two results."""
-    return bool((layer > layer.T).any()) and not is_symmetric(layer)
 
 
 def _one_triangle(filled: np.ndarray) -> bool:

@@ -8,7 +8,7 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
@@ -67,20 +67,16 @@ def _inner_files(source: RawFile) -> list[RawFile] | None:
         members = [member for member in archive.infolist() if not member.is_dir()]
         # zipfile never unpacks more than a member declares.
         require_bytes(sum(member.file_size for member in members), source.name)
-        if _is_document(member.filename for member in members):
+        # A workbook, or an archive of arrays, is one file of a format that is stored so.
+        names = {member.filename for member in members}
+        workbook = {"[Content_Types].xml", "mimetype"} & names
+        if workbook or (names and all(name.endswith(".npy") for name in names)):
             return None
         return [_member(member.filename, archive.read(member)) for member in members]
 
 
 def _member(path: str, content: bytes) -> RawFile:
     return RawFile(PurePosixPath(path).name, content)
-
-
-def _is_document(members: Iterable[str]) -> bool:
-    """Whether a zip archive is one file of a format that is stored so: a workbook or arrays."""
-    names = set(members)
-    workbook = {"[Content_Types].xml", "mimetype"} & names
-    return bool(workbook) or (len(names) > 0 and all(name.endswith(".npy") for name in names))
 
 
 class _Piecemeal(io.BytesIO):

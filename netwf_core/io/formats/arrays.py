@@ -206,7 +206,8 @@ def _find_labels(
         rows = rows or columns or _list_for(lists, _NODES, shape[0])
     texts = [name for name, array in lists.items() if array.dtype.kind in "USO"]
     if not (rows or columns):
-        rows, columns = (_only([n for n in texts if len(lists[n]) == size]) for size in shape)
+        fitting = ([n for n in texts if len(lists[n]) == size] for size in shape)
+        rows, columns = (names[0] if len(names) == 1 else None for names in fitting)
     used = list(dict.fromkeys(name for name in (rows, columns) if name))
     if used:
         notes.state("Labels", f"from {' and '.join(used)}")
@@ -231,10 +232,6 @@ def _list_for(lists: Mapping[str, np.ndarray], keys: Sequence[str], size: int) -
         if array.dtype.kind in "USO" or (array.dtype.kind in "iuf" and len(set(array)) == size)
     }
     return next((fitting[key] for key in keys if key in fitting), None)
-
-
-def _only(names: list[str]) -> str | None:
-    return names[0] if len(names) == 1 else None
 
 
 def _as_labels(array: np.ndarray) -> list[str]:

@@ -15,6 +15,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,7 @@ class GraphBuilder:
 
     def __init__(self, source: RawFile, notes: Notes, format: str, *label_names: str) -> None:
         self.source, self.notes, self.format, self.label_names = source, notes, format, label_names
+        self.error = partial(error_at, source)
         self.directed: bool | None = None
         self.missing_weight = 1.0
         self._nodes: dict[Hashable, Attributes] = {}
@@ -59,13 +61,9 @@ class GraphBuilder:
 
     def add_node(self, node: Hashable, attributes: Attributes, line: int = 0) -> None:
         if node in (None, ""):
-            raise error_at(
-                self.source, line, f"node {len(self._nodes) + 1:,} has no id. Give it one."
-            )
+            raise self.error(line, f"node {len(self._nodes) + 1:,} has no id. Give it one.")
         if self._nodes.setdefault(node, attributes) != attributes:
-            raise error_at(
-                self.source, line, f"two nodes have the id {quoted(node)}. Give each its own."
-            )
+            raise self.error(line, f"two nodes have the id {quoted(node)}. Give each its own.")
 
     def add_edge(
         self,
@@ -77,9 +75,7 @@ class GraphBuilder:
     ) -> None:
         edge = len(self._lines)
         if start in (None, "") or end in (None, ""):
-            raise error_at(
-                self.source, line, f"edge {edge + 1:,} lacks its source or target. Give it both."
-            )
+            raise self.error(line, f"edge {edge + 1:,} lacks its source or target. Give it both.")
         self._ends += (start, end)
         self._directions.append(directed)
         self._lines.append(line)
@@ -156,8 +152,7 @@ class GraphBuilder:
         unknown = [node for node in dict.fromkeys(self._ends) if node not in self._nodes]
         if unknown and not ids_are_labels:
             edge = self._ends.index(unknown[0]) // 2
-            raise error_at(
-                self.source,
+            raise self.error(
                 self._lines[edge],
                 f"edge {edge + 1:,} ends at {quoted(unknown[0])}, but no node has that id. "
                 "Add the node, or remove the edge.",

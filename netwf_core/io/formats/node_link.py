@@ -25,8 +25,7 @@ _GRAPHOLOGY_TYPES = {"directed": True, "mixed": True, "undirected": False}
 Record = dict[str, Any]
 
 
-def recognises(source: RawFile) -> bool:
-    return json_values.is_json(source)
+recognises = json_values.is_json
 
 
 def parse(source: RawFile, notes: Notes) -> EdgeTable:

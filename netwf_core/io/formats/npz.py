@@ -55,7 +55,13 @@ def _arrays(source: RawFile) -> tuple[dict[str, Any], list[str]]:
         require_bytes(sum(member.file_size for member in archive.infolist()), source.name)
         members = {name.removesuffix(".npy"): name for name in archive.namelist()}
         if members.keys() >= _SPARSE_PARTS:
-            arrays["weights"] = _sparse_matrix(source)
+            matrix = sparse.load_npz(source.open())
+            if matrix.dtype.kind not in "biuf" or matrix.ndim != 2:
+                raise ReadError(
+                    f"{source.name} holds no matrix of real numbers. Save one with two axes."
+                )
+            require_declared_nodes(max(matrix.shape), source.name)
+            arrays["weights"] = checked_sparse(matrix)
             members = {n: m for n, m in members.items() if n not in _SPARSE_PARTS | _INDICES}
         for name, member in members.items():
             # Without a size, zipfile would unpack past the one declared before it checks.
@@ -65,11 +71,3 @@ def _arrays(source: RawFile) -> tuple[dict[str, Any], list[str]]:
             except npy.PickledError as error:
                 left_out.append(str(error))
     return arrays, left_out
-
-
-def _sparse_matrix(source: RawFile) -> sparse.coo_array:
-    matrix = sparse.load_npz(source.open())
-    if matrix.dtype.kind not in "biuf" or matrix.ndim != 2:
-        raise ReadError(f"{source.name} holds no matrix of real numbers. Save one with two axes.")
-    require_declared_nodes(max(matrix.shape), source.name)
-    return checked_sparse(matrix)

@@ -101,13 +101,13 @@ class _Reader:
         self.relations: dict[str, str] = {}
         counts = vertices.rest.partition("%")[0].split()
         if not (0 < len(counts) < 3 and all(map(is_whole, counts))):
-            raise error_at(
-                source, vertices.line, f"{quoted(vertices.rest)} is no count. Write *Vertices 12."
+            raise self.graph.error(
+                vertices.line, f"{quoted(vertices.rest)} is no count. Write *Vertices 12."
             )
         count, first_side = int(counts[0]), int(counts[-1])
         if first_side > count:
-            raise error_at(
-                source, vertices.line, f"one side has {first_side} of {count} vertices. Swap them."
+            raise self.graph.error(
+                vertices.line, f"one side has {first_side} of {count} vertices. Swap them."
             )
         self.first_side = first_side or count
         require_room(source, notes, self.first_side, count - self.first_side or count)
@@ -129,8 +129,7 @@ class _Reader:
         for line, row in vertices.rows:
             number, *rest = row.split(None, 1)
             if not is_whole(number) or int(number) in labels or len(labels) == count:
-                raise error_at(
-                    self.source,
+                raise self.graph.error(
                     line,
                     f"{quoted(row)} is not a further one of {count:,} vertices. Number each once, "
                     "and start the links with *Arcs or *Edges.",
@@ -141,8 +140,7 @@ class _Reader:
     def _vertex(self, word: str, line: int) -> int:
         if is_whole(word) and (number := int(word)) in self.known:
             return number
-        raise error_at(
-            self.source,
+        raise self.graph.error(
             line,
             f"{quoted(word)} is not the number of one of the {len(self.numbers):,} vertices. "
             "Correct it, or the count after *Vertices.",
@@ -168,7 +166,7 @@ class _Reader:
             start, ends = self._vertex(words[0], line), words[1:]
             if not section.kind.endswith("list"):
                 if not ends:
-                    raise error_at(self.source, line, f"{quoted(row)} has one end. Add the other.")
+                    raise self.graph.error(line, f"{quoted(row)} has one end. Add the other.")
                 ends, value = ends[:1], words[2] if len(words) > 2 else ""
                 if value and value.lower() not in _LINE_HINTS and not value.startswith("["):
                     attributes = attributes | {"weight": value}
@@ -180,8 +178,7 @@ class _Reader:
         columns = self.numbers[self.first_side :] or rows
         values = np.concatenate([[], *(self._numbers(row, line) for line, row in section.rows)])
         if len(values) != len(rows) * len(columns):
-            raise error_at(
-                self.source,
+            raise self.graph.error(
                 section.line,
                 f"the matrix has {len(values):,} values, not {len(rows):,} × {len(columns):,}. "
                 "Correct it, or the count after *Vertices.",
@@ -199,7 +196,7 @@ class _Reader:
         numbers = [as_number(word) for word in words]
         if None in numbers:
             word = quoted(words[numbers.index(None)])
-            raise error_at(self.source, line, f"{word} is no number. Write one like 1.5.")
+            raise self.graph.error(line, f"{word} is no number. Write one like 1.5.")
         return np.array(numbers)
 
 

@@ -160,13 +160,10 @@ def _with_typed_rows_split(table: Table, notes: Notes) -> Table:
     return Table(table.format, cells, table.places, table.widths, table.comments)
 
 
-def _lines(content: bytes) -> Iterable[str]:
-    return io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
-
-
 def _sample(content: bytes, skip: int) -> list[str]:
     """The first lines that hold data."""
-    lines = (line for line in islice(_lines(content), skip, skip + 5_000) if line.strip())
+    text = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
+    lines = (line for line in islice(text, skip, skip + 5_000) if line.strip())
     data = (line for line in lines if not _REMARK.match(line))
     return [line.rstrip("\r\n") for line in islice(data, HEAD_ROWS)]
 

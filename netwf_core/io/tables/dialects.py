@@ -68,30 +68,20 @@ def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
         return _sga(edges, keys, table, notes)
     if is_our_table(edges.titles):
         return replace(edges, bipartite=edges.titles[:2] == ("row", "column") or None)
-    if _has_arrows(edges):
+    between = edges.attributes.get("column 2")
+    if between is not None and between.iloc[0] in _ARROWS and between.isin(_ARROWS).all():
         return replace(edges, directed=True)
-    return _with_gephi_types(edges, keys.get("type", ""))
+    if (title := keys.get("type", "")) in edges.attributes:  # Gephi gives each edge's direction.
+        types = edges.attributes[title].str.lower().str.rstrip(".")
+        if types.isin(["directed", "undirected", "mutual"]).all():
+            each = (types == "directed").to_numpy()
+            return replace(edges, directed=each, attributes=edges.attributes.drop(columns=title))
+    return edges
 
 
 def _konect_kind(table: Table) -> str:
     first = " ".join(table.comments[0]).split() if table.comments else []
     return first[0] if len(first) > 1 and first[0] in _KONECT_KINDS else ""
-
-
-def _has_arrows(edges: EdgeTable) -> bool:
-    """Whether every row reads a -> b."""
-    between = edges.attributes.get("column 2")
-    return between is not None and between.iloc[0] in _ARROWS and between.isin(_ARROWS).all()
-
-
-def _with_gephi_types(edges: EdgeTable, title: str) -> EdgeTable:
-    if title not in edges.attributes:
-        return edges
-    types = edges.attributes[title].str.lower().str.rstrip(".")
-    if not types.isin(["directed", "undirected", "mutual"]).all():
-        return edges
-    directed = (types == "directed").to_numpy()
-    return replace(edges, directed=directed, attributes=edges.attributes.drop(columns=title))
 
 
 def _sga(edges: EdgeTable, keys: dict[str, str], table: Table, notes: Notes) -> EdgeTable:

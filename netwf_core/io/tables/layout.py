@@ -40,10 +40,8 @@ def find_layout(table: Table, notes: Notes) -> Layout:
         matrix = False
     else:
         matrix = options.row_labels is not None or _is_matrix(look)
-    notes.decide(
-        "Layout",
-        *(("matrix", "", "layout", "matrix") if matrix else ("edge list", "", "layout", "edges")),
-    )
+    kind = "matrix" if matrix else "edges"
+    notes.decide("Layout", "matrix" if matrix else "edge list", "", "layout", kind)
     if header is None:
         header = _matrix_has_header(look, notes) if matrix else _edges_have_header(look, notes)
     choice = "the first row" if header else "none; the first row is data"
@@ -146,7 +144,8 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
         return True
     distinct = len(set(titles)) == len(titles) and not any(map(is_gap, titles))
     if not distinct or is_number(corner):
-        if height == width + 1 and distinct and _counts_up(table.first):
+        ids = height == width + 1 and distinct and all(map(is_whole, table.first))
+        if ids and (np.diff(list(map(int, table.first))) > 0).all():
             return True
         return distinct and (ids_head_columns(table, notes) or ids_on_both_axes(table, notes))
     if is_gap(corner) and look.numeric[0]:
@@ -163,10 +162,6 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
         "header",
         (True, False),
     )
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return all(map(is_whole, cells)) and bool((np.diff(list(map(int, cells))) > 0).all())
 
 
 def _has_row_labels(look: Look, header: bool) -> bool:

@@ -11,17 +11,10 @@ from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.tables.ends import find_ends
 from netwf_core.io.tables.layout import Layout, find_layout
-from netwf_core.io.tables.margins import (
-    with_corner,
-    without_annotations,
-    without_notes,
-    without_row_numbers,
-    without_size_line,
-    without_totals,
-)
 from netwf_core.io.tables.numbers import as_numbers
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.titles import is_our_table, our_matrix_kind
@@ -36,8 +29,8 @@ _CELLS_AT_ONCE = 4_000_000
 
 
 def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
-    table = with_implied_header(without_size_line(table, notes), notes)
-    table = without_annotations(with_corner(table), notes)
+    table = with_implied_header(margins.without_size_line(table, notes), notes)
+    table = margins.without_annotations(margins.with_corner(table), notes)
     layout = find_layout(table, notes)
     if len(table.cells) <= layout.header:
         raise ReadError(f"{table.name} has a header but no edges. Add a row for each below it.")
@@ -144,9 +137,14 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         columns, table = titles[left:], table[1:]
         if not kind:
             columns = _whole_ids([pd.Series(columns, dtype="str")], notes)[0].tolist()
-        _check_columns(columns, table.name)
+        if "" in columns:
+            at = columns.index("") + 1
+            raise ReadError(f"{table.name}: column {at} of the weights needs a label.")
+        if (twice := pd.Index(columns).duplicated()).any():
+            label = columns[int(twice.argmax())]
+            raise ReadError(f"{table.name}: {label!r} labels two columns. Rename or merge them.")
     if layout.row_labels:
-        table = without_notes(table, columns, notes) if columns and not kind else table
+        table = margins.without_notes(table, columns, notes) if columns and not kind else table
         side = _labels(table.cells[0], table)
         side = side if kind else _whole_ids([side], notes)[0]
         table.places.refuse(side, side == "", "is no label. Name every row in the first column")
@@ -156,7 +154,8 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
     values = _values(table, left, columns, notes)
     steps = set(np.diff(table.widths).tolist())
     if steps == {-1} and table.widths[0] >= table.cells.shape[1] - 1:
-        values = _right_aligned(values, table.widths - left)
+        # An upper triangle whose rows were written without their empty starts.
+        values = np.array(list(map(np.roll, values, left - table.widths)))
     elif steps != {1}:
         if not (layout.header or notes.options.layout):
             _refuse_adjacency_list(table)
@@ -171,15 +170,7 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         return replace(
             matrix, directed=kind == "directed" or None, bipartite=kind == "bipartite" or None
         )
-    return without_row_numbers(without_totals(matrix, notes), notes)
-
-
-def _check_columns(columns: list[str], name: str) -> None:
-    if "" in columns:
-        raise ReadError(f"{name}: column {columns.index('') + 1} of the weights needs a label.")
-    if (twice := pd.Index(columns).duplicated()).any():
-        label = columns[int(twice.argmax())]
-        raise ReadError(f"{name}: {label!r} labels two columns. Rename or merge them.")
+    return margins.without_row_numbers(margins.without_totals(matrix, notes), notes)
 
 
 def _spelled_like(rows: list[str], columns: list[str], notes: Notes) -> list[str]:
@@ -207,8 +198,3 @@ def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> 
     for at in range(0, width, step):
         values[:, at : at + step] = as_numbers(columns[at : at + step], table.places, notes).T
     return values
-
-
-def _right_aligned(values: Array, lengths: np.ndarray) -> Array:
-    """An upper triangle whose rows were written without their empty starts."""
-    return np.array([np.roll(row, -length) for row, length in zip(values, lengths, strict=True)])

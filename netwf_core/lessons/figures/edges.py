@@ -39,7 +39,8 @@ def endpoint_profiles(pair: EdgePair) -> Chart:
         figure.update_xaxes(title_text=title, title_standoff=4, row=len(matchings), col=column)
     figure.update_xaxes(tickangle=0, dtick=1, tickfont_size=11)
     figure.update_yaxes(title_text="Weight", col=1).update_annotations(font_size=14)
-    products = " + ".join(" × ".join(_factor(match) for match in each) for each in matchings)
+    factors = ([_number(match.correlation) for match in each] for each in matchings)
+    products = " + ".join(" × ".join(f"({n})" if "−" in n else n for n in two) for two in factors)
     formula = products if pair.network.directed else f"½ ({products})"
     reading = (
         f"The similarity of {_name(pair, pair.first)} and {_name(pair, pair.second)} is "
@@ -94,11 +95,6 @@ def _title(match: Match, labels: tuple[str, ...]) -> str:
         for node, colour in zip(match.nodes, _COLOURS, strict=True)
     )
     return f"{first} and {second}: correlation <b>{_number(match.correlation)}</b>"
-
-
-def _factor(match: Match) -> str:
-    number = _number(match.correlation)
-    return f"({number})" if number.startswith("−") else number
 
 
 def _number(value: float) -> str:

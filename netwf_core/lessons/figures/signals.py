@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array, Mask
-from netwf_core.figures.style import GROUP_COLOURS, Chart, colour_of, finished
+from netwf_core.figures.style import GROUP_COLOURS, UNRULED, Chart, colour_of, finished
 from netwf_core.lessons.figures.trials import (
     TRUTH_COLOUR,
     error_curves,
@@ -48,13 +48,7 @@ def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
     for column, weights in enumerate(_stages(network, "netwf"), 1):
         figure.add_traces(_drawing(weights, _COLOURS[column - 1]), 3, column)
         figure.update_xaxes(scaleanchor=f"y{6 + column}", row=3, col=column)
-    bare = {
-        "showticklabels": False,
-        "showgrid": False,
-        "zeroline": False,
-        "ticks": "",
-        "title_standoff": 4,
-    }
+    bare = UNRULED | {"showticklabels": False, "title_standoff": 4}
     figure.update_xaxes(**bare).update_yaxes(**bare)
     figure.update_yaxes(range=[-reach, reach], row=1).update_yaxes(autorange="reversed", row=2)
     for row, (y, x) in enumerate(_AXIS_TITLES.items(), 1):

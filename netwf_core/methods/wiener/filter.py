@@ -18,11 +18,7 @@ def wiener_filter(problem: Problem, progress: Progress = silent) -> Estimate:
         return Estimate(np.full(problem.network.shape, mean), notes=(note,), fit=WienerFit(problem))
     solution = solve(system, problem.settings.solver)
     del system  # Its matrices make room for the result.
-    diagnostics = {
-        "solver": solution.solver,
-        "iterations": solution.iterations,
-        "residual": solution.residual,
-    }
+    diagnostics = {name: getattr(solution, name) for name in ("solver", "iterations", "residual")}
     return Estimate(
         np.add(solution.estimate, mean, dtype=float), diagnostics, fit=WienerFit(problem)
     )

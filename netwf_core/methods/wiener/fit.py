@@ -29,7 +29,40 @@ class WienerFit(Fit):
     problem: Problem
 
     def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
-        return _parts(self.problem, raw, pair, progress)
+        network = self.problem.network
+        parts = {"The mean of all weights": network.moments[0]}
+        if network.moments[1] == 0:
+            return parts, None
+        system = quickest_system(self.problem, progress)
+        terms, signal = contributions(system, pair, network.symmetric), system.signal
+        row, column = pair
+        like_row = _look_alikes(signal.left, row, pair if not network.bipartite else (row,))
+        like_column = _look_alikes(
+            signal.right, column, pair if not network.bipartite else (column,)
+        )
+        rows, columns = list(like_row.index), list(like_column.index)
+        first, second = network.rows[row], network.columns[column]
+        to = "to" if network.directed else "with"
+        groups = [
+            (OWN, _block(network, [row], [column])),
+            (f"{first} {to} nodes like {second}", _block(network, [row], columns)),
+            (f"Nodes like {first} {to} {second}", _block(network, rows, [column])),
+            ("Look-alikes with look-alikes", _block(network, rows, columns)),
+            (
+                "Other measurements of the two",
+                _block(network, [row], None) | _block(network, None, [column]),
+            ),
+            ("Everything else", np.ones(network.shape, dtype=bool)),
+        ]
+        counted = np.zeros(network.shape, dtype=bool)
+        for name, cells in groups:
+            parts[name] = parts.get(name, 0) + float(terms.sum(where=cells & ~counted))
+            counted |= cells
+        if network.symmetric:
+            terms = terms + terms.T - np.diag(np.diag(terms))
+        rows, columns = [row, *rows], [column, *columns]
+        among = pd.DataFrame(terms[np.ix_(rows, columns)], rows, columns)
+        return parts, Sources(like_row, like_column, among, _largest(raw, terms))
 
     def spread(self) -> Array | None:
         if self.problem.network.moments[1] == 0:
@@ -57,41 +90,6 @@ def contributions(system: System, pair: Pair, undirected: bool = False) -> Array
     else:
         gains = noise.solve(solve(replace(tight, observed=noise.times(unit))).estimate)
     return np.multiply(gains, system.observed, dtype=float)
-
-
-def _parts(problem: Problem, raw: Network, pair: Pair, progress: Progress) -> Parts:
-    network = problem.network
-    parts = {"The mean of all weights": network.moments[0]}
-    if network.moments[1] == 0:
-        return parts, None
-    system = quickest_system(problem, progress)
-    terms, signal = contributions(system, pair, network.symmetric), system.signal
-    row, column = pair
-    like_row = _look_alikes(signal.left, row, pair if not network.bipartite else (row,))
-    like_column = _look_alikes(signal.right, column, pair if not network.bipartite else (column,))
-    rows, columns = list(like_row.index), list(like_column.index)
-    first, second = network.rows[row], network.columns[column]
-    to = "to" if network.directed else "with"
-    groups = [
-        (OWN, _block(network, [row], [column])),
-        (f"{first} {to} nodes like {second}", _block(network, [row], columns)),
-        (f"Nodes like {first} {to} {second}", _block(network, rows, [column])),
-        ("Look-alikes with look-alikes", _block(network, rows, columns)),
-        (
-            "Other measurements of the two",
-            _block(network, [row], None) | _block(network, None, [column]),
-        ),
-        ("Everything else", np.ones(network.shape, dtype=bool)),
-    ]
-    counted = np.zeros(network.shape, dtype=bool)
-    for name, cells in groups:
-        parts[name] = parts.get(name, 0) + float(terms.sum(where=cells & ~counted))
-        counted |= cells
-    if network.symmetric:
-        terms = terms + terms.T - np.diag(np.diag(terms))
-    rows, columns = [row, *rows], [column, *columns]
-    among = pd.DataFrame(terms[np.ix_(rows, columns)], rows, columns)
-    return parts, Sources(like_row, like_column, among, _largest(raw, terms))
 
 
 def _look_alikes(kernel: Kernel, node: int, without: tuple[int, ...]) -> pd.Series:

@@ -9,19 +9,15 @@ from netwf_core.methods.wiener.solvers.closed_form import solve_closed_form
 from netwf_core.methods.wiener.solvers.paper import solve_cg, solve_direct
 from netwf_core.methods.wiener.solvers.precision import solve_precision_cg
 from netwf_core.methods.wiener.solvers.system import Solution, System
-from netwf_core.model.noise.covariance import Covariance, Factored
+from netwf_core.model.noise.covariance import Factored
 
 __all__ = ["PAPER_SOLVERS", "SOLVERS", "Solution", "System", "solve"]
 
 
 def _solve_by_structure(system: System) -> Solution:
-    return solve(system, _best_for(system.noise))
-
-
-def _best_for(noise: Covariance) -> str:
-    if not isinstance(noise, Factored):
-        return "direct"
-    return "precision-cg" if noise.uniform_level is None else "closed-form"
+    if not isinstance(system.noise, Factored):
+        return solve(system, "direct")
+    return solve(system, "precision-cg" if system.noise.uniform_level is None else "closed-form")
 
 
 SOLVERS: dict[str, Callable[[System], Solution]] = {

@@ -1,0 +1,170 @@
+"""The steps of the Learn page, in the order of a lecture."""
+
+from netwf_core.lessons.edges import LABELS, SPREAD, Edge, EdgePair, three_groups
+from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
+from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
+from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
+from netwf_core.lessons.figures.signals import shuffled_charts, signal_grid
+from netwf_core.lessons.figures.trials import heavy_charts, knowledge_charts, structureless_charts
+from netwf_core.lessons.gains import ASSUMED, EPSILON, Gains, assuming
+from netwf_core.lessons.knowledge import CORRELATED, GAPS, POOR_SHARE, UNEVEN
+from netwf_core.lessons.signals import LEVEL, SHUFFLING, three_signals
+from pages.widgets.slide import Slide
+
+
+def _one_filter() -> None:
+    slide = Slide("signals")
+    cases = {"Three signals": _three_signals, "Shuffle": _shuffle}
+    cases[slide.case(list(cases))](slide)
+
+
+def _three_signals(slide: Slide) -> None:
+    slide.introduce(
+        "Similar samples share their signal, but not their noise",
+        "The Wiener filter weighs the signal's covariance against the noise's, to turn a "
+        "measurement into an estimate:",
+    )
+    slide.words.latex(r"\hat u = C_u\,(C_u + C_n)^{-1}\,a")
+    slide.explain(
+        "In a time series or an image, similar means nearby. A network has no such grid, so the "
+        "Network Wiener Filter, NetWF, learns from the data which edges are similar."
+    )
+    slide.draw(signal_grid(*three_signals(slide.slider(LEVEL))))
+
+
+def _shuffle(slide: Slide) -> None:
+    slide.introduce(
+        "A network is not an image",
+        "Its weight matrix looks like one, and an image filter does well on it, as long as "
+        "someone has sorted the nodes by community.",
+        "But the order of the nodes means nothing. Shuffle it, and neighbouring pixels are "
+        "strangers, so the image filter has little to go on.",
+        "NetWF compares nodes by their connections, so any order gives the same answer. Both "
+        "results are sorted back here, to compare with the truth.",
+    )
+    slide.draw(*shuffled_charts(SHUFFLING, slide.slider(SHUFFLING.knob)))
+
+
+def _similar_edges() -> None:
+    slide = Slide("edges")
+    directed = slide.case(["Directed", "Undirected"]) == "Directed"
+    slide.introduce(
+        "Edges are similar if their endpoints are",
+        "A node's profile is the list of its weights. Correlate the sources' outgoing profiles "
+        "and the targets' incoming ones, then multiply. The groups here link A→B→C→A."
+        if directed
+        else "Without direction, the endpoints can be matched in two ways. Multiply the profiles' "
+        "correlations for each way, then average. Here A is tied to B, and C to itself.",
+    )
+    first = _pick(slide, "First edge", ("A1", "B1"), directed)
+    second = _pick(slide, "Second edge", ("A3", "B4"), directed)
+    pair = EdgePair(three_groups(directed, slide.slider(SPREAD)), first, second)
+    slide.words.metric("Similarity of the two edges", f"{pair.similarity:z.2f}")
+    slide.draw(endpoint_profiles(pair), similarity_map(pair))
+
+
+def _pick(slide: Slide, edge: str, default: tuple[str, str], directed: bool) -> Edge:
+    titles = (f"{edge} from", "to") if directed else (f"{edge} joins", "and")
+    source, target = (
+        column.selectbox(
+            title, LABELS, LABELS.index(node), key=slide.key(node), persist_state="session"
+        )
+        for column, title, node in zip(slide.words.columns(2), titles, default, strict=True)
+    )
+    return LABELS.index(source), LABELS.index(target)
+
+
+def _noise_level() -> None:
+    slide = Slide("gains")
+    slide.introduce(
+        "Strong patterns pass, weak ones fade",
+        "NetWF splits a network into patterns, or modes. One with the signal variance λ is "
+        "multiplied by the gain",
+    )
+    slide.words.latex(r"\lambda \,/\, (\lambda + \sigma^2 + \varepsilon)")
+    slide.explain(
+        "So ε is just more noise. The optimal shrinker, OS, ignores ε, and drops all that noise "
+        "could explain.",
+        "NetWF learns λ from noisy data, so some noise passes for signal, and it can pay to "
+        "overstate σ.",
+    )
+    assumed, epsilon = slide.slider(ASSUMED), slide.slider(EPSILON)
+    slide.draw(
+        gain_curves(Gains(assumed, epsilon)), error_by_assumption(assuming(epsilon), assumed)
+    )
+
+
+_KINDS_OF_NOISE = {
+    "Uneven": (
+        UNEVEN,
+        "Error bars say which edges to trust",
+        f"About {POOR_SHARE:.0%} of these pairs are measured poorly. The slider moves noise onto "
+        "them, and keeps its total the same.",
+        "Told each pair's error bar, NetWF rebuilds the poor edges from similar, good ones. "
+        "Knowing only the average, it trusts them all alike.",
+    ),
+    "Correlated": (
+        CORRELATED,
+        "Shared noise looks like structure",
+        "Each node has a bias that all its edges carry, as a sickly strain would in a genetic "
+        "screen. It shows as stripes.",
+        "Told that the noise comes in stripes, though not which node has what bias, NetWF "
+        "removes most of them. Not told, it mistakes them for signal.",
+    ),
+    "Gaps": (
+        GAPS,
+        "Unmeasured is not zero",
+        "Some pairs were never measured. Written down as zeros, as in raw's error here, they "
+        "pass for evidence, and drag similar edges down.",
+        "Told that they are gaps, NetWF gives them a wide error bar, and fills them in from "
+        "similar edges.",
+    ),
+}
+
+
+def _knowing_the_noise() -> None:
+    slide = Slide("knowledge")
+    experiment, *words = _KINDS_OF_NOISE[slide.case(list(_KINDS_OF_NOISE))]
+    slide.introduce(*words)
+    slide.draw(*knowledge_charts(experiment, slide.slider(experiment.knob)))
+
+
+def _failures() -> None:
+    slide = Slide("failures")
+    cases = {"No structure": _no_structure, "Heavy edges": _heavy_edges}
+    cases[slide.case(list(cases))](slide)
+
+
+def _no_structure(slide: Slide) -> None:
+    slide.introduce(
+        "No structure, nothing to borrow",
+        "The slider dissolves four communities into weights that are real, and well measured, "
+        "but unrelated to each other.",
+        "NetWF still finds chance similarities and smooths by them, so it removes signal along "
+        "with the noise. Above the grey line, the raw data were better.",
+        "The adaptive method first tests how well the other edges predict each one, and borrows "
+        "only as much as that earns.",
+    )
+    slide.draw(*structureless_charts(STRUCTURELESS, slide.slider(STRUCTURELESS.knob)))
+
+
+def _heavy_edges(slide: Slide) -> None:
+    slide.introduce(
+        "A few heavy edges get flattened",
+        f"These weights are counts, and {len(HEAVY_EDGES)} pairs are far busier than the rest, "
+        "as in mail or contact networks.",
+        "NetWF expects every edge to vary equally, so it takes much of a heavy edge for noise. "
+        "Above the grey line, the raw data were better.",
+        "The adaptive method allows that a few edges lie far from what the others predict, and "
+        "leaves those nearly as measured.",
+    )
+    slide.draw(*heavy_charts(HEAVY, slide.slider(HEAVY.knob)))
+
+
+STEPS = {
+    "1 · One filter": _one_filter,
+    "2 · Similar edges": _similar_edges,
+    "3 · Noise level and ε": _noise_level,
+    "4 · Knowing the noise": _knowing_the_noise,
+    "5 · When it fails": _failures,
+}
