@@ -15,9 +15,10 @@ from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, denoise, load_example
 from netwf_core._util.matrices import mirrored
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.examples.sandbox import NOISES, STRUCTURES, Recipe, simulate
-from netwf_core.methods.comparison import RAW, compare
+from netwf_core.methods import RAW
 from netwf_core.methods.running import run
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.model.problem import Problem

@@ -12,11 +12,12 @@ from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, load_example
 from netwf_core._util.matrices import Array
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.metrics import Ranking, mean_squared_error
-from netwf_core.methods import METHODS
-from netwf_core.methods.comparison import RAW, Comparison, compare, title_of
+from netwf_core.methods import METHODS, RAW
+from netwf_core.methods.comparison import Comparison, title_of
 
 STRONG_SHARE = 0.1
 """The ranking score looks for this share of the reference's edges, from the heaviest."""

@@ -18,6 +18,7 @@ from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.running import run
+from netwf_core.model.dataset import Members
 from netwf_core.model.noise import Counts, PerEdge, Replicates
 from netwf_core.model.problem import Problem
 
@@ -58,7 +59,8 @@ def with_replicates(dataset: Dataset, count: int) -> Dataset:
 
 def with_snapshots(dataset: Dataset, count: int) -> Dataset:
     samples = map(dataset.network.with_weights, measured_again(dataset, count))
-    return replace(dataset, snapshots={str(i): each for i, each in enumerate(samples)}).at("0")
+    snapshots = {str(i): each for i, each in enumerate(samples)}
+    return replace(dataset, snapshots=snapshots, members=Members("replicates")).at("0")
 
 
 def with_orientations(dataset: Dataset) -> Dataset:
@@ -81,7 +83,7 @@ KNOWLEDGE: dict[str, Callable[[Dataset], Dataset]] = {
     "The filter is told 10 times the noise": told_too_much,
     "2 replicates": lambda dataset: with_replicates(dataset, 2),
     "4 replicates": lambda dataset: with_replicates(dataset, 4),
-    "One of 5 snapshots": lambda dataset: with_snapshots(dataset, 5),
+    "One of 5 replicates": lambda dataset: with_snapshots(dataset, 5),
     "Both orientations, error bars too small": with_orientations,
     "Nothing": lambda dataset: replace(dataset, noise=None),
 }

@@ -9,6 +9,7 @@ from netwf_core._former_paths import Forwarder
 if TYPE_CHECKING:
     from netwf_core.api import denoise
     from netwf_core.errors import NetWFError
+    from netwf_core.evaluation.verdict import judge
     from netwf_core.examples import load_example
     from netwf_core.io import read
     from netwf_core.model.dataset import Dataset
@@ -23,6 +24,7 @@ __all__ = [
     "Result",
     "Settings",
     "denoise",
+    "judge",
     "load_example",
     "read",
 ]
@@ -35,6 +37,7 @@ _MODULES = {
     "Result": "model.result",
     "Settings": "model.settings",
     "denoise": "api",
+    "judge": "evaluation.verdict",
     "load_example": "examples",
     "read": "io",
 }

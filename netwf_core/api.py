@@ -4,8 +4,8 @@ from typing import Any
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
+from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import DEFAULT_METHOD
-from netwf_core.methods.running import run
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.frames import was_rearranged
 from netwf_core.model.presets import with_preset
@@ -34,6 +34,7 @@ def denoise(
     max_iterations: int | None = None,
     snapshot_mean: bool | None = None,
     preset: str | None = None,
+    kind: str | None = None,
 ) -> Result:
     """Remove noise from a network's weights, and estimate those that were not measured.
 
@@ -43,7 +44,8 @@ def denoise(
     Args:
         network: A Dataset, Network, array, DataFrame, sparse matrix or networkx graph.
             NaN is an unmeasured pair, and 0 a measured zero.
-        method: A key of `netwf_core.methods.METHODS`, such as "netwf" or "os".
+        method: "auto" picks the filter that suits the data, and says why in `result.choice`. Or
+            a key of `netwf_core.methods.METHODS`; the default is the paper's filter.
         noise: A variance, a matrix of variances, a cells × cells covariance, a model from
             `netwf_core.noise`, or one of "naive" (the default), "counts", "per-edge",
             "homogenized", "correlated" and "replicates".
@@ -69,6 +71,8 @@ def denoise(
         snapshot_mean: Filter the mean of the snapshots, as the noise "replicates" always does.
         preset: "dashboard" starts from the settings that the dashboard gives an upload: no
             negative weights and no self-links, unless the network has some.
+        kind: What the data is, where "auto" and the verdict take it for something else:
+            "counts", "error bars", "replicates", "correlations", "binary" or "unknown".
 
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
@@ -91,6 +95,7 @@ def denoise(
         tolerance=tolerance,
         max_iterations=max_iterations,
         snapshot_mean=snapshot_mean,
+        kind=kind,
     )
     problem = Problem.of(dataset, settings)
     if noise is not None and problem.noise.by_position and was_rearranged(network, problem.network):
@@ -99,4 +104,4 @@ def denoise(
             "be meant in either order. Give the noise as a labelled DataFrame, or put the "
             "columns in the order of the rows."
         )
-    return run(problem, method, progress or silent)
+    return apply(dataset, problem, method, progress or silent)

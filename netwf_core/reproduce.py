@@ -8,11 +8,13 @@ from netwf_core._util.progress import Progress, part, silent
 from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import choose
 from netwf_core.evaluation.accuracy import accuracy
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.examples import load_example
-from netwf_core.methods.comparison import RAW, compare, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import title_of
 
 # Quoted from the paper, to the digits that it gives. They are compared with, never computed with.
 _PAPER_ENRON = {

@@ -56,7 +56,7 @@ IN_ANY_UNIT = {
 def test_no_verdict_depends_on_the_unit(case):
     methods = ["netwf", "os", "adaptive", "shrink"]
     first, *others = (judge(*IN_ANY_UNIT[case](unit), methods) for unit in (1, 0.5, 1e-3, 37.3))
-    assert first["adaptive"].outcome == HELPS
+    assert (first["adaptive"].outcome == HELPS) == (case != "measurements")
     for other in others:
         for method in methods:
             assert other[method].outcome == first[method].outcome

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netwf_core.errors import choose, listed
-from netwf_core.methods import DEFAULT_METHOD, METHODS
+from netwf_core.methods import DEFAULT_METHOD, OFFERED
 
 
 def add_filtering_flags(
@@ -16,7 +16,7 @@ def add_filtering_flags(
     flag(
         "--method",
         action="append",
-        help=f"one of {listed(METHODS)}; repeat for several; by default {listed(defaults)}",
+        help=f"one of {listed(OFFERED)}; repeat for several; by default {listed(defaults)}",
     )
     flag(
         "--preset",
@@ -28,6 +28,11 @@ def add_filtering_flags(
         type=number_or_name,
         help="a variance, or one of naive, counts, per-edge, homogenized, correlated and "
         "replicates; by default the file's own, or else naive",
+    )
+    flag(
+        "--kind",
+        help="what the data is, if it is taken for something else: counts, 'error bars', "
+        "replicates, correlations, binary or unknown",
     )
     flag("--extra-variance", type=float, metavar="V", help="added to error bars that are too small")
     flag(
@@ -58,7 +63,7 @@ def add_filtering_flags(
 
 def methods_asked(arguments: Namespace) -> tuple[str, ...]:
     for method in arguments.method or ():
-        choose(METHODS, method, "method")
+        choose(OFFERED, method, "method")
     return tuple(dict.fromkeys(arguments.method or ()))
 
 

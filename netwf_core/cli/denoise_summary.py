@@ -10,6 +10,7 @@ from netwf_core.errors import some
 from netwf_core.evaluation.verdict import HARMS
 from netwf_core.export.csv import text_cell
 from netwf_core.export.files import replacing
+from netwf_core.methods import AUTO
 
 DONE, SKIPPED, FAILED, WAITING = "done", "skipped", "failed", "not finished"
 NOT_JUDGED = "not judged"
@@ -78,8 +79,8 @@ def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
     for reason in dict.fromkeys(each.explanation for _, each in found if each.ratio is None):
         print(reason)
     harmed = any(each.verdict == HARMS for _, each in found)
-    if harmed and all(each.method != "adaptive" for _, each in found):
-        print("Where filtering harms, keep the raw network, or try --method adaptive.")
+    if harmed and all(each.method != AUTO for _, each in found):
+        print("Where filtering harms, use --method auto, which picks a filter that suits the data.")
     print(f"The summary is in {path}.")
     statuses = Counter(outcome.status for outcome in outcomes)
     print(

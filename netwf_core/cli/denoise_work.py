@@ -19,6 +19,7 @@ from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.errors import NetWFError, listed
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.evaluation.verdict import (
@@ -31,7 +32,6 @@ from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
 from netwf_core.methods import require_weights, with_weights
-from netwf_core.methods.comparison import compare
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.settings import Settings
@@ -115,6 +115,7 @@ def _filter(
     comparison = compare(dataset, settings, methods, part(progress, 0, steps))
     results = comparison.results
     notes = list(dict.fromkeys(n for result in results.values() for n in result.notes))
+    notes[:0] = [each.choice.reason for each in results.values() if each.choice]
     export = Export(comparison, origin=origin)
     if not unjudged:
         try:
@@ -123,6 +124,8 @@ def _filter(
             export = replace(export, verdicts=reconciled(found))
         except NetWFError as error:
             unjudged = f"There is no verdict. {error}"
+    decided = [each for each in export.verdicts.values() if each.ratio is not None]
+    notes += dict.fromkeys(f"On the verdict: {each.assumption}" for each in decided)
     if unjudged and arguments.judge is not False:
         notes.append(unjudged)
     if with_errors:

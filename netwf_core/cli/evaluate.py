@@ -2,6 +2,7 @@
 
 import textwrap
 from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from netwf_core.methods import DEFAULT_METHODS
 
 if TYPE_CHECKING:
     from netwf_core.executors import Executor
+    from netwf_core.model.settings import Settings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -50,6 +52,7 @@ def run(arguments: Namespace) -> int:
 def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.cli.opening import open_project
     from netwf_core.evaluation import error_bar_check
+    from netwf_core.evaluation.advice import forecast
     from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, cross_validate
     from netwf_core.evaluation.suggestion import suggest_noise
     from netwf_core.evaluation.verdict import judge
@@ -63,14 +66,25 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     settings = dataset.settings.overridden(**changes)
     with progress_line("Judging") as progress:
         verdicts = judge(dataset, settings, methods, progress, assume=arguments.assume)
-    unchecked = error_bar_check.obstacle(dataset, settings)
+    suggestion = suggest_noise(replace(dataset, settings=settings))
+
+    def advice(changed: "Settings") -> dict[str, Any]:
+        with progress_line("Trying the advice") as progress:
+            return {"forecast": asdict(forecast(dataset, settings, changed, methods, progress))}
+
+    suggested = suggestion.as_dict()
+    if not suggestion.is_in_use(dataset, settings):
+        suggested |= advice(suggestion.applied_to(settings))
+    checked: dict[str, Any] = {"skipped": error_bar_check.obstacle(dataset, settings)}
+    if not checked["skipped"]:
+        check = error_bar_check.check_error_bars(dataset, settings)
+        wanting = check.missing and check.missing != settings.extra_variance
+        checked = check.as_dict() | (advice(check.applied_to(settings)) if wanting else {})
     found: dict[str, Any] = {
         "name": dataset.name,
         "noise": Problem.of(dataset, settings).noise.name,
-        "suggestion": suggest_noise(dataset).as_dict(),
-        "error_bars": {"skipped": unchecked}
-        if unchecked
-        else error_bar_check.check_error_bars(dataset, settings).as_dict(),
+        "suggestion": suggested,
+        "error_bars": checked,
         "verdicts": {method: verdict.as_dict() for method, verdict in verdicts.items()},
     }
     folds = DEFAULT_FOLDS if arguments.folds is None else arguments.folds
@@ -96,11 +110,11 @@ def _print(found: dict[str, Any]) -> None:
     check, gaps = found["error_bars"], found["gap_filling"]
     print(f"{found['name']}, filtered with {found['noise']} noise")
     headlines = [verdict["headline"] for verdict in verdicts]
-    _section(f"Verdict, from {verdicts[0]['evidence']}", *headlines, verdicts[0]["assumption"])
-    _section(f"Suggested noise: {suggestion['noise']}", suggestion["reason"])
-    cure = (
-        [f"To add it, give --extra-variance {check['missing']:g}."] if check.get("missing") else []
-    )
+    assumptions = dict.fromkeys(verdict["assumption"] for verdict in verdicts)
+    _section(f"Verdict, from {verdicts[0]['evidence']}", *headlines, *assumptions)
+    cure = _advice(suggestion, f"--noise {suggestion['noise']}")
+    _section(f"Noise that the data points to: {suggestion['noise']}", suggestion["reason"], *cure)
+    cure = _advice(check, f"--extra-variance {check.get('missing', 0):g}")
     _section("Error bars", check.get("skipped") or check["headline"], *cure)
     if "skipped" in gaps:
         _section("Gap filling", gaps["skipped"])
@@ -110,6 +124,12 @@ def _print(found: dict[str, Any]) -> None:
         for name, mse in gaps["mse"].items()
     ]
     _section(f"Gap filling: mean squared error on hidden pairs, {gaps['folds']} folds", *lines)
+
+
+def _advice(part: dict[str, Any], flag: str) -> list[str]:
+    if not (found := part.get("forecast")):
+        return []
+    return [found["sentence"] + (f" To do so, give {flag}." if found["worthwhile"] else "")]
 
 
 def _section(title: str, *paragraphs: str) -> None:

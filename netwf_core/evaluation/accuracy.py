@@ -10,12 +10,13 @@ import pandas as pd
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError, listed
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.metrics import mean_squared_error, r_squared
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.methods import METHODS, PAPER_METHODS, require_weights, with_weights
-from netwf_core.methods.comparison import RAW, Comparison, compare, title_of
+from netwf_core.methods import OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
+from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.noise import Correlated
@@ -57,7 +58,7 @@ class Accuracy:
                 f"not {mse.mean('netwf'):.4g}."
             )
         for trivial in ("zeros", "half"):
-            methods = [each for each in mse.estimates if each in METHODS]
+            methods = [each for each in mse.estimates if each in OFFERED and each != RAW]
             if beaten := [title_of(each) for each in methods if mse.mean(trivial) < mse.mean(each)]:
                 found.append(
                     f"A trivial estimate, {title_of(trivial).lower()}, scores "

@@ -7,12 +7,12 @@ import numpy as np
 
 from netwf_core.evaluation.copies import LeftOut, Noisier
 from netwf_core.evaluation.noise_level import dispersion
-from netwf_core.evaluation.risk import Evidence
+from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import infer
+from netwf_core.model.inference import CORRELATIONS, COUNTS, infer, is_binary
 from netwf_core.model.noise import (
     Homogeneous,
     NoiseModel,
@@ -21,8 +21,13 @@ from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.problem import Problem
 from netwf_core.model.repeats import ORIENTATIONS, Repeats
 
-_LEAST_SHARE = 2 / 3
-_STRUCTURELESS = 0.85
+_NEGLIGIBLE = 1e-6
+_COUNTING_IS_NEGLIGIBLE = 100
+
+
+MORE_THAN_COUNTING = (
+    "To remove that noise, give other scans, runs or subjects, and read them as replicates."
+)
 
 
 def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any = None) -> Evidence:
@@ -31,10 +36,25 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
     Repeated measurements test a result with no trust in any noise model, so they come first.
     Without them, the noise is the one that `infer` finds, or else an estimated level.
     """
-    data = _filtered_data(problem, dataset)
+    data = filtered_data(problem, dataset)
     if assume is not None and (assumed := noise_model(assume, data)).family != "guess":
-        return _from_model(data, assumed, "the assumed")
-    found = infer(data, problem.noise)
+        repeats = assumed.repeats(data.network) if assumed.family == "repeats" else None
+        return (
+            _from_repeats(data, repeats) if repeats else _from_model(data, assumed, "the assumed")
+        )
+    found = infer(data, problem.noise, problem.settings.kind)
+    if is_binary(data.network) and problem.settings.kind != COUNTS:
+        return Lacking(
+            data,
+            "In a 0/1 network the noise is a missed or a false link.",
+            reason="squared error is the wrong measure for a 0/1 network",
+        )
+    if found.kind == CORRELATIONS and found.noise is None:
+        return Lacking(
+            data,
+            "Errors of correlations look like structure, so one matrix cannot show its noise.",
+            reason="that takes the number of samples behind the correlations",
+        )
     if found.repeats:
         return _from_repeats(data, found.repeats)
     if found.noise:
@@ -48,7 +68,7 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
     return _from_limit(data, level, limit.source)
 
 
-def _filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
+def filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
     """What the dataset knows of the network that was filtered, less its reference."""
     network = problem.network
     if dataset is not None:
@@ -63,21 +83,15 @@ def _filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
 
 
 def _from_limit(data: Dataset, level: float, source: str) -> Evidence:
-    share = _LEAST_SHARE
+    if level <= _NEGLIGIBLE * data.network.moments[1]:
+        reason = "the raw network shows no noise to compare with"
+        return Lacking(data, "The noise is not known, and the weights show none.", reason=reason)
     assumption = (
-        "The noise is not known. This assumes that it is the same for every pair, and most of "
-        f"what the network's structure does not explain: a variance of {share * level:.3g} to "
-        f"{level:.3g}, from the {source}."
+        "The noise is not known. This assumes that it is the same for every pair, and at most "
+        f"all that the network's structure does not explain: a variance of {level:.3g}, from the "
+        f"{source}."
     )
-    if level == 0:
-        assumption = "The noise is not known, and the weights show none."
-    elif level > _STRUCTURELESS * data.network.moments[1]:
-        share = 0.0
-        assumption = (
-            "The noise is not known, and the network has too little structure to tell it from "
-            f"real detail. This assumes the most that it can be, a variance of {level:.3g}."
-        )
-    return Noisier(data, assumption, share, noise=Homogeneous(level))
+    return Noisier(data, assumption, guessed=True, noise=Homogeneous(level))
 
 
 def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:
@@ -104,6 +118,8 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
                 f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
                 "too, filtering does better than shown."
             )
+        if excess > _COUNTING_IS_NEGLIGIBLE:
+            more += f" {MORE_THAN_COUNTING}"
     elif noise.even:
         claim = f"every pair has independent noise of {whose} variance, {np.nanmean(variances):.3g}"
     elif noise.correlated and noise.family == "error bars":

@@ -129,7 +129,7 @@ class Noisier(Copies):
         return self.noise.unbiased_variances(self.dataset.network)
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
-        return self.noise.noisier_copy(self.dataset.network, _generator(index), keep_zeros)
+        return self.noise.noisier_copy(self.dataset.network, self._random(index), keep_zeros)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -162,14 +162,14 @@ class LeftOut(Copies):
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         samples, weights = self.repeats.samples, self.dataset.network.weights
-        chosen = _generator(0).permutation(len(samples))[index]
+        chosen = self._random(0).permutation(len(samples))[index]
         rest = self.repeats.multiple * measured_mean(np.delete(samples, chosen, 0), 0)
         # Going the whole way would add 1 / (K − 1) of the variance.
         step = min(np.sqrt(ADDED_VARIANCE * (len(samples) - 1)), 1.0)
         moved = weights + step * np.nan_to_num(rest - weights)
         if self._rare.any():
             # A few events cannot change by a little: a repeat's are there, or they are not.
-            kept = _generator(index + 1).random(samples.shape) < KEPT_EVENTS
+            kept = self._random(index + 1).random(samples.shape) < KEPT_EVENTS
             share = np.nansum(samples * kept, 0) / np.nansum(samples, 0).clip(min=1e-300)
             moved = np.where(self._rare, weights * share / KEPT_EVENTS, moved)
         if keep_zeros:
@@ -189,8 +189,3 @@ class LeftOut(Copies):
         relative = np.sqrt(2 * (shares**2 / (self.repeats.counts[self.cells] + 1)).sum())
         moved = change @ change / self.raw_error
         return float(np.hypot(super()._sampling_error(change, removed), moved * relative))
-
-
-def _generator(index: int) -> np.random.Generator:
-    # A key of its own: data simulated from a small seed must not meet its own noise again.
-    return np.random.default_rng(np.random.SeedSequence(index, spawn_key=(1, 2, 3)))

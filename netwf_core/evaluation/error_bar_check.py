@@ -10,7 +10,7 @@ from netwf_core.errors import InputError
 from netwf_core.evaluation.metrics import standard_error
 from netwf_core.evaluation.risk import FEWEST_PAIRS
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import infer
+from netwf_core.model.inference import COUNTS, infer
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
 from netwf_core.model.repeats import ORIENTATIONS
 from netwf_core.model.settings import Settings
@@ -94,12 +94,13 @@ def _compared(dataset: Dataset, settings: Settings | None) -> tuple[str, Array, 
     # A name that the dataset cannot build, such as one left from other data, states nothing.
     choice = NOISE_CHOICES.get(asked) if isinstance(asked, str) else None
     given = None if choice and choice.obstacle(dataset) else noise_model(asked, dataset)
-    found = infer(dataset, given)
-    if found.stated is None:
+    found = infer(dataset, given, (settings or dataset.settings).kind)
+    noise = found.stated or (found.noise if found.kind == COUNTS else None)
+    if noise is None:
         return "This needs stated error bars, or counts, to check."
     if (repeats := found.repeats) is None:
-        return "This needs replicates or snapshots that differ, or both orientations of the pairs."
-    stated = found.stated.unbiased_variances(network)
+        return "This needs replicates that differ, or both orientations of the pairs."
+    stated = noise.unbiased_variances(network)
     # Two orientations are averaged together with their variances, which so describe just one.
     observed = repeats.scatter if repeats.noun == ORIENTATIONS else repeats.variances
     cells = network.pairs() & ~np.isnan(stated + observed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
-from netwf_core.evaluation.cross_validation import cross_validate
+from netwf_core.evaluation.folds import score_folds
 from netwf_core.methods.rivals.baselines import optimal_shrinker
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
@@ -76,7 +76,8 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
     measured = network.pairs() & ~gaps
     if measured.sum() < 2 * _FOLDS:
         return network.moments[1]
-    scores = cross_validate(Dataset(network), Settings(), ["netwf"], progress, folds=_FOLDS)
+    filters = {"netwf": (Problem.of(Dataset(network)), "netwf")}
+    scores = score_folds(filters, _FOLDS, progress=progress)
     level = min(network.moments[1], *map(scores.mean, scores.estimates))
     if gaps.mean() > _MOST_GAPS and measured.sum() >= _PAIRS_FOR_ONE_SPLIT:
         # Among many gaps, those two stay near the mean however clear the structure is.

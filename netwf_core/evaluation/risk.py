@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import erfcx
 
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
@@ -13,6 +14,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.result import Result
 
 FEWEST_PAIRS = 10
+_WORTH_A_CHANGE = 0.97
 
 
 class NoEvidenceError(InputError):
@@ -41,9 +43,22 @@ class Risk:
     moved: float
 
     @property
+    def possible(self) -> float:
+        """The ratio; but near zero, its mean given that no error is negative."""
+        if not self.ratio < 2 * self.standard_error or not self.standard_error > 0:
+            return max(self.ratio, 0.0)
+        scaled = -self.ratio / self.standard_error / np.sqrt(2)
+        return float(self.ratio + self.standard_error * np.sqrt(2 / np.pi) / erfcx(scaled))
+
+    @property
     def impossible(self) -> bool:
         """Below zero beyond doubt, which only a wrong assumption can cause."""
         return self.ratio + 3 * self.standard_error < 0
+
+
+def is_gain(before: float, after: float) -> bool:
+    """Whether a change of settings is worth offering: clearly better, and better than raw."""
+    return after < min(_WORTH_A_CHANGE * before, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +67,15 @@ class Evidence(ABC):
 
     Attributes:
         assumption: What must be true for the estimate to hold, as a sentence.
-        least_share: Below 1 if the noise that it assumes is only an upper limit: how small a
-            share of that limit the real noise may be.
+        guessed: Whether the noise that it assumes is only an upper limit.
+        split: Evidence of another split makes other random draws, so that what was chosen on one
+            can be reported on another.
     """
 
     dataset: Dataset
     assumption: str
-    least_share: float = 1.0
+    guessed: bool = False
+    split: int = 0
 
     @property
     @abstractmethod
@@ -90,9 +107,31 @@ class Evidence(ABC):
         size = self.dataset.network.weights.size
         return 8 if size <= 300**2 else 4 if size <= 1000**2 else 2
 
+    def _random(self, index: int) -> np.random.Generator:
+        # A key of its own: data simulated from a small seed must not meet its own noise again.
+        key = 1, 2, 3 + self.split
+        return np.random.default_rng(np.random.SeedSequence(index, spawn_key=key))
+
     def obstacle(self) -> str:
         if self.cells.sum() < FEWEST_PAIRS:
             return f"fewer than {FEWEST_PAIRS} pairs have both a weight and a known noise"
         if not self.raw_error > 0:
             return "the raw network shows no noise to compare with"
         return ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lacking(Evidence):
+    """For data on which no squared error can be estimated."""
+
+    name, raw_error = "no evidence", 0.0
+    reason: str
+
+    def obstacle(self) -> str:
+        return self.reason
+
+    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+        raise NoEvidenceError(self.reason)
+
+    def _known(self) -> Mask:
+        return np.zeros(self.dataset.network.shape, dtype=bool)

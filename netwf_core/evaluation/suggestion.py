@@ -1,6 +1,6 @@
 """The noise model that the data points to, and why."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,15 @@ import numpy as np
 from netwf_core._util.progress import Progress, silent
 from netwf_core.evaluation import noise_level
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import REPLICATES, Inference, infer
+from netwf_core.model.inference import CORRELATIONS, REPLICATES, Inference, infer
 from netwf_core.model.network import Network
 from netwf_core.model.noise import (
     Counts,
     Naive,
     NoiseModel,
 )
-from netwf_core.model.noise.choices import NOISE_CHOICES
+from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
+from netwf_core.model.settings import Settings
 
 OVERDISPERSED = 1.5
 """Counts that scatter this many times more than sampling explains are called overdispersed."""
@@ -41,6 +42,13 @@ class Suggestion:
     def overdispersed(self) -> bool:
         return self.dispersion is not None and self.dispersion > OVERDISPERSED
 
+    def applied_to(self, settings: Settings) -> Settings:
+        return replace(settings, noise=self.noise)
+
+    def is_in_use(self, dataset: Dataset, settings: Settings) -> bool:
+        suggested, current = (noise_model(each, dataset) for each in (self.noise, settings.noise))
+        return suggested == current or (isinstance(self.noise, str) and self.noise == current.name)
+
     def as_dict(self) -> dict[str, Any]:
         return {
             "noise": self.noise.name if isinstance(self.noise, NoiseModel) else self.noise,
@@ -53,7 +61,9 @@ class Suggestion:
 
 def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
     """The noise of the kind of data that `infer` finds, or else an estimated level."""
-    found, network = infer(dataset), dataset.network
+    found, network = infer(dataset, kind=dataset.settings.kind), dataset.network
+    if found.kind == CORRELATIONS and found.noise is None:
+        return Suggestion(Naive.name, "none", f"{found.reason} Give their number of samples.")
     if (noise := found.noise) is None:
         return estimated_level(network, progress)
     if size := noise.event_size_in(network):

@@ -13,9 +13,11 @@ from netwf_core._util.progress import Progress, part, silent
 from netwf_core.errors import ConvergenceError, InputError, choose
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
-from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.evaluation.automatic import apply
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk, is_gain
+from netwf_core.evaluation.weighing import times
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.methods import DEFAULT_METHOD, METHODS
+from netwf_core.methods import AUTO, DEFAULT_METHOD, OFFERED
 from netwf_core.methods.running import run
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.dataset import Dataset
@@ -30,8 +32,6 @@ PARAMETERS = {"epsilon": "Epsilon", "noise": "Noise variance", "similarity": "Si
 
 REFERENCE = "the reference"
 
-_WORTH_A_CHANGE = 0.001
-
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -40,7 +40,7 @@ class Sweep:
     Attributes:
         table: "ratio" and "standard_error" for each value; NaN where the solver gave up.
         current: The ratio under the settings that the sweep started from.
-        best_value: The value that beats those settings by most; None if none does, or if
+        best_value: The value that is the clearest gain; None if none is, or if
             `caveat` says why the values cannot be ranked.
         best: Those settings, with `best_value` in them if there is one.
         against: What gave the error: "the reference", "noisier copies", ...
@@ -66,15 +66,17 @@ class Sweep:
         if self.caveat:
             return self.caveat
         title, value = PARAMETERS[self.parameter].lower(), self.best_value
-        now = f"{max(self.current, 0):.3f}"
+        now = times(self.current)
         if value is None:
-            return f"No {title} tried beats the current settings, at {now} times the raw error."
+            return (
+                f"No {title} tried clearly beats both the raw network and the current settings, "
+                f"which give {now} times the raw error."
+            )
         shown = value if isinstance(value, str) else f"{value:g}"
-        ratio = max(self.table.loc[value, "ratio"], 0)
-        still = " That is still no better than the raw network." if ratio >= 1 else ""
+        ratio = times(self.table.loc[value, "ratio"])
         return (
-            f"The best {title} is {shown}, at {ratio:.3f} times the raw error; the current "
-            f"settings give {now}.{still}"
+            f"The best {title} is {shown}, at {ratio} times the raw error; the current "
+            f"settings give {now}."
         )
 
 
@@ -88,8 +90,8 @@ def obstacle(
 ) -> str:
     settings = settings or dataset.settings
     choose(PARAMETERS, parameter, "setting to sweep")
-    if choose(METHODS, method, "method").ranking_only:
-        return f"{METHODS[method].title} only ranks the pairs, so it has no error to sweep."
+    if choose(OFFERED, method, "method").ranking_only:
+        return f"{OFFERED[method].title} only ranks the pairs, so it has no error to sweep."
     if parameter == "similarity" and not dataset.network.directed:
         return "Only a directed network has more than one similarity variant."
     if use_reference and (dataset.reference is None or accuracy.obstacle(dataset, settings)):
@@ -118,6 +120,13 @@ def sweep(
     if reason := obstacle(dataset, parameter, settings, method, use_reference=use_reference):
         raise InputError(reason)
     problem = Problem.of(dataset, settings)
+    if method == AUTO:
+        chosen = apply(dataset, problem, AUTO)
+        method, settings = (
+            chosen.method,
+            replace(settings, noise=chosen.problem.noise, snapshot_mean=settings.filters_mean),
+        )
+        problem = replace(chosen.problem, settings=settings)
     evidence = evidence_for(problem, dataset, assume)
     score = _scorer(evidence, dataset.reference if use_reference else None)
     values = list(dict.fromkeys(_values(parameter, evidence) if values is None else values))
@@ -134,16 +143,23 @@ def sweep(
     ]
     risks = executor.run(tasks, lambda done: progress((1 + done * len(tasks)) / (1 + len(tasks))))
     table = pd.DataFrame(
-        [(risk.ratio, risk.standard_error) for risk in risks],
+        [(risk.possible, risk.standard_error) for risk in risks],
         pd.Index(values, name=parameter),
         ["ratio", "standard_error"],
     )
     caveat = "" if use_reference else _caveat(evidence, [current, *risks])
     lowest = int(np.argmin(table["ratio"].fillna(np.inf)))
-    better = not caveat and risks[lowest].ratio < current.ratio - _WORTH_A_CHANGE
+    better = not caveat and is_gain(current.possible, risks[lowest].possible)
+    if better and not use_reference:
+        # A verdict stops at other copies than a sweep does, and must not then disown the value.
+        best_problem = replace(Problem.of(dataset, trials[lowest]), network=network)
+        caveat = _caveat(evidence, [evidence.risk(run(best_problem, method))])
+        better = not caveat
     value, best = (values[lowest], trials[lowest]) if better else (None, settings)
     against, assumption = (REFERENCE, "") if use_reference else (evidence.name, evidence.assumption)
-    return Sweep(parameter, method, table, current.ratio, value, best, against, assumption, caveat)
+    return Sweep(
+        parameter, method, table, current.possible, value, best, against, assumption, caveat
+    )
 
 
 def _try(
@@ -196,6 +212,6 @@ def _caveat(evidence: Evidence, risks: list[Risk]) -> str:
             "An estimated error came out below zero, so the assumed noise is wrong for this data "
             "and cannot rank these values."
         )
-    if evidence.least_share == 0:
+    if evidence.guessed:
         return "Ranking these values takes error bars, replicates, counts or a reference."
     return ""

@@ -16,8 +16,8 @@ from netwf_core.evaluation.verdict import Verdict
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project
-from netwf_core.methods import METHODS, require_weights
-from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.methods import AUTO, OFFERED, RAW, require_weights
+from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.result import Result
@@ -82,7 +82,7 @@ class Export:
         for method in self.methods:
             title, verdict = title_of(method), self.verdicts.get(method)
             parts = [self.cautions.get(method, "").strip(), verdict.caution if verdict else ""]
-            if METHODS[method].ranking_only:
+            if OFFERED[method].ranking_only:
                 parts.append(f"{title} only ranks the pairs: its values are not weights.")
             named = [
                 part if part.startswith(title) else f"{title}: {part}" for part in parts if part
@@ -115,7 +115,7 @@ class Export:
     def _weights(self) -> Layers:
         raw = self.comparison.raw
         values = {RAW: raw.weights, VARIANCE: self.comparison.variances}
-        values |= {method: result.weights for method, result in self.comparison.results.items()}
+        values |= {name: network.weights for name, network in self.comparison.networks.items()}
         main, *others = self.comparison.results.values()
         for result in others:
             if result.own_noise != main.own_noise:
@@ -158,7 +158,7 @@ def _gathered(results: Result | Sequence[Result]) -> Comparison:
     listed = [results] if isinstance(results, Result) else results
     if not isinstance(listed, Sequence) or {type(result) for result in listed} != {Result}:
         raise InputError("There is nothing to write. Give at least one result of denoise.")
-    by_method = {result.method: result for result in listed}
+    by_method = {AUTO if result.choice else result.method: result for result in listed}
     problem, raw = listed[0].problem, listed[0].raw
     if len(by_method) < len(listed) or not all(_same(raw, result.raw) for result in listed):
         raise InputError(
@@ -168,7 +168,7 @@ def _gathered(results: Result | Sequence[Result]) -> Comparison:
     problem = replace(
         problem, settings=replace(problem.used_settings, epsilon=problem.settings.epsilon)
     )
-    by_method[listed[0].method] = replace(listed[0], problem=problem)
+    by_method[next(iter(by_method))] = replace(listed[0], problem=problem)
     return Comparison(Dataset(raw, groups=problem.groups), by_method)
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from netwf_core._util.matrices import Array, Indices, Mask, slices
 from netwf_core._util.progress import Progress
 from netwf_core.errors import TooLargeError
-from netwf_core.methods import METHODS
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import OFFERED, RAW
 from netwf_core.model.network import Network
 
 VARIANCE = "variance"
@@ -107,7 +106,7 @@ class Layers:
     def _numbers(self, sources: Indices, targets: Indices) -> dict[str, Array]:
         picked = {name: values[sources, targets] for name, values in self.values.items()}
         first = {name: picked[name] for name in (RAW, VARIANCE, *self.methods) if name in picked}
-        comparable = [method for method in self.methods if not METHODS[method].ranking_only]
+        comparable = [method for method in self.methods if not OFFERED[method].ranking_only]
         return first | {f"change_{m}": picked[m] - picked[RAW] for m in comparable} | picked
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from netwf_core.errors import listed
 from netwf_core.export.contents import Export
-from netwf_core.methods import METHODS
+from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import Comparison, title_of
 
 
@@ -29,7 +29,7 @@ def methods_paragraph(export: Export) -> tuple[str, list[str]]:
     comparison, phrases = export.comparison, []
     references: list[str] = []
     for method in export.methods:
-        credit = METHODS[method]
+        credit = OFFERED[comparison.results[method].method]
         references += filter(None, [credit.reference])
         phrases.append(
             (credit.phrase or credit.title) + (f" [{len(references)}]" if credit.reference else "")
@@ -42,11 +42,12 @@ def methods_paragraph(export: Export) -> tuple[str, list[str]]:
         *_noise_sentences(comparison),
         *_setting_sentences(comparison),
     ]
-    for method, verdict in export.verdicts.items():
+    sentences += [each.choice.reason for each in comparison.results.values() if each.choice]
+    for verdict in export.verdicts.values():
         if verdict.ratio is not None:
             sentences.append(
-                f"From {verdict.evidence}, the mean squared error of {title_of(method)} was "
-                f"estimated at {verdict.ratio:.2f} times the raw network's (standard error "
+                f"From {verdict.evidence}, the mean squared error of {title_of(verdict.method)} "
+                f"was estimated at {verdict.ratio:.2f} times the raw network's (standard error "
                 f"{verdict.standard_error:.2g})."
             )
     return " ".join(sentences), references
@@ -82,7 +83,7 @@ def _setting_sentences(comparison: Comparison) -> list[str]:
             settings.extra_variance
         ),
         f"The Wiener filter used {similarity} similarity and ε = {problem.epsilon:.4g}.": (
-            any("similarity" in METHODS[method].reads for method in comparison.results)
+            any("similarity" in OFFERED[method].reads for method in comparison.results)
         ),
         "Weights were filtered on an inverse hyperbolic sine scale.": settings.log_scale,
         "Measured zeros were kept at zero.": settings.keep_zeros,

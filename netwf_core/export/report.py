@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from netwf_core._util.progress import Progress
 from netwf_core.evaluation.accuracy import errors_of
+from netwf_core.evaluation.automatic import recognise
 from netwf_core.evaluation.thresholds import default_thresholds, threshold_counts
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
@@ -18,9 +19,8 @@ from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart
 from netwf_core.figures.weights import distribution, threshold_bars
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.inference import infer
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 
@@ -37,10 +37,10 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         dataset=comparison.dataset,
         raw=comparison.raw,
         summary=comparison.raw.summary(),
-        kind=infer(comparison.dataset, comparison.problem.noise).reason,
+        kind=recognise(comparison.dataset, comparison.problem)[1].reason,
         errors=errors_of(comparison),
         title_of=title_of,
-        methods=METHODS,
+        methods=OFFERED,
         charts=charts,
         settings=_settings(comparison),
         paragraph=paragraph,
@@ -90,6 +90,8 @@ def _settings(comparison: Comparison) -> dict[str, str]:
 
 def _shown(value: Any) -> str:
     match value:
+        case None:
+            return "automatic"
         case bool():
             return "yes" if value else "no"
         case int():

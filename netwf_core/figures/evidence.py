@@ -7,9 +7,10 @@ import plotly.graph_objects as go
 
 from netwf_core.errors import listed
 from netwf_core.evaluation.sweeps import PARAMETERS, Sweep
-from netwf_core.evaluation.verdict import HARMS, HELPS, MARGIN, Verdict
+from netwf_core.evaluation.weighing import HARMS, HELPS, MARGIN, Verdict
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
-from netwf_core.methods.comparison import RAW, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import title_of
 
 _RATIO = "Squared error over raw"
 _RAW_LINE = {"color": colour_of(RAW), "dash": "dash", "width": 1}

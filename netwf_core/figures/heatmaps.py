@@ -12,7 +12,8 @@ from netwf_core.analysis.communities import clustered_order, sides
 from netwf_core.errors import listed
 from netwf_core.figures.stage import MAX_NODES, strongest_nodes
 from netwf_core.figures.style import DIVERGING, SEQUENTIAL, UNRULED, Chart, finished, literal
-from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 

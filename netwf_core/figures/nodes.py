@@ -6,7 +6,8 @@ import plotly.graph_objects as go
 
 from netwf_core.errors import listed
 from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
-from netwf_core.methods.comparison import RAW, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import title_of
 
 _MOST_PARTNERS = 40
 

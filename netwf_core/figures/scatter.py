@@ -11,7 +11,8 @@ from netwf_core._util.matrices import Array, Indices, Mask, largest_cells, strip
 from netwf_core.analysis.nodes import Pair
 from netwf_core.errors import listed
 from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
-from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import Comparison, title_of
 
 _MOST_POINTS = 6000
 _RING = {"symbol": "circle-open", "size": 16, "color": "#d6336c", "line": {"width": 3}}

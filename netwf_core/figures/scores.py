@@ -8,8 +8,8 @@ from netwf_core.errors import listed
 from netwf_core.evaluation.benchmarks import Recovery
 from netwf_core.evaluation.scores import Scores
 from netwf_core.figures.style import GUIDE, NEUTRAL, Chart, colour_of, finished, literal
-from netwf_core.methods import METHODS
-from netwf_core.methods.comparison import RAW, title_of
+from netwf_core.methods import OFFERED, RAW
+from netwf_core.methods.comparison import title_of
 
 _DASHES = {"zeros": "dot", "half": "dash", "held-out": "dash"}
 
@@ -53,7 +53,11 @@ def by_snapshot(scores: Scores, measure: str, lower_is_better: bool = True) -> C
         )
     figure.update_xaxes(type="category")
     gains = table.sub(table[RAW], axis=0) * (-1 if lower_is_better else 1)
-    wins = [f"{title_of(name)} in {(gains[name] > 0).sum()}" for name in table if name in METHODS]
+    wins = [
+        f"{title_of(name)} in {(gains[name] > 0).sum()}"
+        for name in table
+        if name in OFFERED and name != RAW
+    ]
     reading = f"Of {len(table)} snapshots, raw is beaten by {listed(wins)}."
     return finished(figure, reading, "Snapshot", measure, height=360)
 

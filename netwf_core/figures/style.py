@@ -6,8 +6,7 @@ from html import escape
 
 import plotly.graph_objects as go
 
-from netwf_core.methods import METHODS
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import OFFERED
 
 POSITIVE, NEGATIVE = "#d6544b", "#6a6fe0"
 NEUTRAL = "#8a919c"
@@ -16,7 +15,7 @@ UNRULED = {"showgrid": False, "ticks": "", "zeroline": False}
 _BASELINE = "#b4b9c2"
 _CLEAR = "rgba(140,145,155,0.07)"
 
-_OTHER_COLOURS = {RAW: "#737b88", "held-out": "#56b4e9"}
+_OTHER_COLOURS = {"held-out": "#56b4e9"}
 
 DIVERGING = [[0, NEGATIVE], [0.5, _CLEAR], [1, POSITIVE]]
 SEQUENTIAL = [[0, _CLEAR], [1, POSITIVE]]
@@ -36,7 +35,7 @@ class Chart:
 
 def colour_of(estimate: str) -> str:
     return (
-        METHODS[estimate].colour if estimate in METHODS else _OTHER_COLOURS.get(estimate, _BASELINE)
+        OFFERED[estimate].colour if estimate in OFFERED else _OTHER_COLOURS.get(estimate, _BASELINE)
     )
 
 

@@ -29,7 +29,7 @@ RECORDS = {
     "Settings": Record(
         Settings,
         "noise similarity epsilon nonnegative self_links solver tolerance max_iterations "
-        "log_scale keep_zeros extra_variance snapshot_mean",
+        "log_scale keep_zeros extra_variance snapshot_mean kind",
     ),
     "ImportReport": Record(ImportReport, "decisions warnings files options"),
     "Decision": Record(Decision, "topic choice reason option value alternatives"),

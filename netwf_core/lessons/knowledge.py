@@ -12,7 +12,7 @@ from netwf_core.lessons.trials import (
     random_pairs,
     unit_noise,
 )
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import RAW
 from netwf_core.model.noise import Correlated, PerEdge
 
 UNAWARE = "unaware"

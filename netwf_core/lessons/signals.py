@@ -6,7 +6,7 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core.api import denoise
 from netwf_core.examples.simulated import two_communities
 from netwf_core.lessons.trials import Experiment, Knob, Trial
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import RAW
 
 CLASSICAL = "classical"
 EDGE_CUTOFF = 0.5

@@ -11,7 +11,7 @@ from netwf_core._util.matrices import Array, Mask, mirrored
 from netwf_core.api import denoise
 from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import RAW
 
 NODES = 48
 

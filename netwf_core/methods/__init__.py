@@ -1,5 +1,6 @@
 """The table of methods. It loads none of them, so that the command's help can read it at once."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from netwf_core.model.problem import Estimate, Problem
 
 Estimator = Callable[["Problem", "Progress"], "Estimate"]
+
+AUTO, RAW = "auto", "raw"
 
 OPTIONAL_SETTINGS = ("noise", "similarity", "epsilon", "solver")
 """The settings that a method may ignore. The others apply to every method."""
@@ -126,7 +129,33 @@ METHODS = {
         "general method to denoise weighted biological networks. Nature Communications 9, 3108.",
         colour="#8e6bd6",
     ),
+    RAW: Method(
+        "Raw",
+        "Keeps the measured weights, and gives any gaps their mean.",
+        _in("rivals.baselines", "unfiltered"),
+        reads=(),
+        matrices=3,
+        phrase="no filter",
+        colour="#737b88",
+    ),
 }
+
+
+def _needs_the_dataset(problem: "Problem", progress: "Progress") -> "Estimate":
+    raise InputError("auto chooses from all that is known of the data. Call denoise or compare.")
+
+
+_AUTO = Method(
+    "Recommended",
+    "Recognises the kind of data, and picks the filter and the noise for it. It keeps the raw "
+    "weights where it finds harm, or no ground for any noise level.",
+    _needs_the_dataset,
+    reads=("noise",),
+    colour="#009e73",
+)
+
+OFFERED = ChainMap(METHODS, {AUTO: _AUTO})
+"""Every name that a user may give as a method. `evaluation.automatic` turns "auto" into one."""
 
 DEFAULT_METHOD = "netwf"
 """What `denoise`, its command and a project use, unless the user chooses."""
@@ -139,7 +168,7 @@ DEFAULT_METHODS = ("netwf", "os", "adaptive")
 
 def with_weights(methods: Iterable[str]) -> list[str]:
     """Those of `methods` that give weights, and so have an error and can meet a threshold."""
-    return [name for name in methods if not choose(METHODS, name, "method").ranking_only]
+    return [name for name in methods if not choose(OFFERED, name, "method").ranking_only]
 
 
 def require_weights(methods: Iterable[str], purpose: str) -> list[str]:
@@ -148,5 +177,5 @@ def require_weights(methods: Iterable[str], purpose: str) -> list[str]:
         return kept
     raise InputError(
         f"{purpose} needs a method that gives weights, and not only a ranking of the pairs. "
-        f"Choose from: {', '.join(with_weights(METHODS))}."
+        f"Choose from: {', '.join(with_weights(OFFERED))}."
     )

@@ -1,22 +1,17 @@
 """The raw network beside what each method makes of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, part, silent
-from netwf_core.methods import METHODS, OPTIONAL_SETTINGS, PAPER_METHODS, require_weights
-from netwf_core.methods.running import run
+from netwf_core.methods import AUTO, OFFERED, OPTIONAL_SETTINGS, RAW, require_weights
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 from netwf_core.model.settings import Settings
 
-RAW = "raw"
-
 _OTHER_TITLES = {
-    RAW: "Raw",
     "zeros": "All zeros",
     "half": "Half of raw",
     "held-out": "NetWF, held-out noise",
@@ -27,7 +22,7 @@ _OTHER_TITLES = {
 
 def title_of(estimate: str) -> str:
     """The name that people see for a method, or for a baseline that methods are held against."""
-    return METHODS[estimate].title if estimate in METHODS else _OTHER_TITLES[estimate]
+    return OFFERED[estimate].title if estimate in OFFERED else _OTHER_TITLES[estimate]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +32,8 @@ class Comparison:
 
     @property
     def problem(self) -> Problem:
-        return next(iter(self.results.values())).problem
+        """What the user's settings pose. "auto" may have chosen another noise."""
+        return min(self.results.values(), key=lambda result: result.choice is not None).problem
 
     @property
     def raw(self) -> Network:
@@ -46,12 +42,18 @@ class Comparison:
     @property
     def networks(self) -> dict[str, Network]:
         """The raw network, then each method's."""
-        return {RAW: self.raw} | {name: result.network for name, result in self.results.items()}
+        filtered = {name: each.network for name, each in self.results.items() if name != RAW}
+        return {RAW: self.raw} | filtered
 
     @property
     def variances(self) -> Array:
         """Each measured pair's noise variance, as the first method took it; NaN if unknown."""
         return next(iter(self.results.values())).variances
+
+    def title(self, name: str) -> str:
+        """As `title_of`, with what was chosen for "auto"."""
+        chosen = f": {title_of(self.results[name].method)}" if name == AUTO else ""
+        return title_of(name) + chosen
 
     def of_weights(self) -> "Comparison":
         """Without the methods that only rank the pairs."""
@@ -64,16 +66,5 @@ def deciding_settings(settings: Settings, method: str) -> Settings:
 
     The noise stays, because every result's verdict and standard errors depend on it.
     """
-    ignored = set(OPTIONAL_SETTINGS) - {"noise", *METHODS[method].reads}
+    ignored = set(OPTIONAL_SETTINGS) - {"noise", *OFFERED[method].reads}
     return replace(settings, **{name: getattr(Settings, name) for name in ignored})
-
-
-def compare(
-    dataset: Dataset,
-    settings: Settings | None = None,
-    methods: Sequence[str] = PAPER_METHODS,
-    progress: Progress = silent,
-) -> Comparison:
-    problem = Problem.of(dataset, settings)
-    steps = {method: part(progress, i, len(methods)) for i, method in enumerate(methods)}
-    return Comparison(dataset, {method: run(problem, method, steps[method]) for method in methods})

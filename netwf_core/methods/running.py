@@ -49,11 +49,21 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
         problem,
         problem.used_settings,
         estimate.diagnostics,
-        estimate.notes,
+        estimate.notes + _noise_notes(problem, chosen),
         estimate.fit,
         estimate.standard_errors,
         _own_noise(problem, chosen, estimate),
     )
+
+
+def _noise_notes(problem: Problem, method: Method) -> tuple[str, ...]:
+    noise = problem.noise.origin
+    if "noise" in method.reads and noise.family == "repeats" and noise.correlated:
+        return (
+            "This noise model takes all change between snapshots for error, so the result is "
+            "nearer the typical snapshot, and loses what was special to this one.",
+        )
+    return ()
 
 
 def _own_noise(problem: Problem, method: Method, estimate: Estimate) -> NoiseModel | None:

@@ -1,12 +1,14 @@
 """A standard error for each filtered weight, computed on demand."""
 
 from dataclasses import replace
+from numbers import Real
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, frozen
 from netwf_core._util.progress import Progress, silent
+from netwf_core.errors import InputError
 from netwf_core.methods import require_weights
 from netwf_core.methods.running import run
 from netwf_core.model.problem import Problem
@@ -42,6 +44,13 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
         np.fill_diagonal(errors, 0)
     progress(1.0)
     return frozen(errors)
+
+
+def interval(result: Result, level: float) -> tuple[Array, Array]:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise InputError(f"The level must lie between 0 and 1, not {level!r}. For 95%, give 0.95.")
+    low, high = result.noise.interval(result.raw, result.weights, standard_errors(result), level)
+    return low, high
 
 
 def _adaptive_estimate(problem: Problem, progress: Progress) -> tuple[Array, Array]:

@@ -136,6 +136,8 @@ class Dataset:
         )
         if self.snapshot is not None or len(self.snapshots) < 2:
             return chosen
+        if self.members.kind == "snapshots" and self.noise and self.noise.name == Replicates.name:
+            chosen = replace(chosen, members=replace(self.members, kind="replicates"))
         reference = self.reference or self.snapshot_mean()
         return replace(chosen, noise=own or Correlated(self.stack()), reference=reference)
 

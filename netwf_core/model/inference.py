@@ -5,13 +5,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.errors import InputError, choose
+from netwf_core.model.correlations import (
+    could_be_correlations,
+    describe_correlations,
+    implied_samples,
+    look_like_correlations,
+)
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Correlated, Counts, NoiseModel, Replicates
 from netwf_core.model.repeats import Repeats
 
 ERROR_BARS, REPLICATES, COUNTS = "error bars", "replicates", "counts"
-BINARY, UNKNOWN = "binary", "unknown"
+CORRELATIONS, BINARY, UNKNOWN = "correlations", "binary", "unknown"
+
+KINDS = {
+    ERROR_BARS: "needs error bars, as a column, a second file or one noise variance",
+    REPLICATES: "needs two or more measurements of the network that differ",
+    COUNTS: "needs weights that are never negative",
+    CORRELATIONS: "needs a symmetric matrix of correlations, or of their Fisher's z",
+    BINARY: "needs edges that all have the same weight",
+    UNKNOWN: "",
+}
+"""What data can be taken for, and what each kind requires."""
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
 _MOST_DISPERSION = 20
@@ -22,7 +39,7 @@ class Inference:
     """The kind of data, and the noise that follows from it.
 
     Attributes:
-        kind: "error bars", "replicates", "counts", "binary" or "unknown".
+        kind: "error bars", "replicates", "counts", "correlations", "binary" or "unknown".
         noise: None if the data gives no ground for any.
         stated: The noise that the file or the user claims, which `repeats` can check.
         repeats: Other measurements of the same network, whatever its kind.
@@ -35,36 +52,112 @@ class Inference:
     repeats: Repeats | None
 
 
-def infer(dataset: Dataset, given: NoiseModel | None = None) -> Inference:
-    """Take the first that applies: stated noise, repeats, counts, weights of 0 and 1, nothing.
+def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = None) -> Inference:
+    """Take the first that applies: stated noise, repeats, counts, 0/1, correlations, nothing.
 
-    The dataset's own noise outranks that `given` to a filter. One variance given for all pairs
-    is often only a trial, so it is `stated` but decides nothing.
+    Args:
+        given: The noise given to a filter, which the dataset's own outranks. One variance for all
+            pairs is often only a trial, so it is `stated` but decides nothing.
+        kind: What the user says that the data is.
     """
-    network, own = dataset.network, dataset.noise
-    given = given and given.origin
-    models = [each for each in (own, given) if each and each.origin.family != "guess"]
-    stated = next((each for each in models if each.origin.family != "repeats"), None)
-    repeats = dataset.repeats() or next(filter(None, (m.repeats(network) for m in models)), None)
-
-    def found(kind: str, reason: str, noise: NoiseModel | None = None) -> Inference:
-        return Inference(kind, reason, noise, stated, repeats)
-
-    if stated and stated.family == "counts":
-        return found(COUNTS, _of_counts(stated, network, "are"), stated)
-    if stated and (stated is own or not stated.even):
-        return found(ERROR_BARS, _of_error_bars(stated, network), stated)
-    noise = next((each for each in models if each.origin.family == "repeats"), None)
+    if kind is not None:
+        needs = choose(KINDS, kind, "kind of data")
+        if (found := _taken_for(kind, dataset, given)) is None:
+            raise InputError(f"Taking the data for {kind} {needs}. Or choose another kind.")
+        return found
+    network, stated = dataset.network, _stated(dataset, given)
+    repeats, scatter = _repeats(dataset, given, alike=dataset.members.kind == REPLICATES)
+    if stated and (stated is dataset.noise or not stated.even):
+        kind = {"counts": COUNTS, "samples": CORRELATIONS}.get(stated.family, ERROR_BARS)
+        return _described(kind, stated, dataset, stated, repeats)
     # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
-    if noise is None and repeats and (repeats.multiple == 1 or not look_like_counts(network)):
-        noise = Replicates(repeats.samples) if repeats.own is None else Correlated(repeats.samples)
-    if noise:
-        return found(REPLICATES, _of_repeats(noise, repeats), noise)
+    if scatter and not (repeats and repeats.multiple > 1 and look_like_counts(network)):
+        return _described(REPLICATES, scatter, dataset, stated, repeats)
     if look_like_counts(network):
-        return found(COUNTS, _of_counts(Counts(), network, "look like"), Counts())
+        return _described(COUNTS, Counts(), dataset, stated, repeats)
     if is_binary(network):
-        return found(BINARY, "Every edge has the same weight: a link is there, or it is not.")
-    return found(UNKNOWN, "The data has no error bars, replicates or counts.")
+        return _described(BINARY, None, dataset, stated, repeats)
+    if look_like_correlations(network):
+        return _described(CORRELATIONS, implied_samples(network), dataset, stated, repeats)
+    return _described(UNKNOWN, None, dataset, stated, repeats)
+
+
+def possible_kinds(dataset: Dataset, given: NoiseModel | None = None) -> list[str]:
+    return [kind for kind in KINDS if _taken_for(kind, dataset, given)]
+
+
+def _taken_for(kind: str, dataset: Dataset, given: NoiseModel | None) -> Inference | None:
+    network, stated = dataset.network, _stated(dataset, given)
+    alike = REPLICATES in (kind, dataset.members.kind)
+    repeats, scatter = _repeats(dataset, given, alike)
+    family = stated and stated.family
+    if kind == ERROR_BARS and family == "error bars":
+        return _described(kind, stated, dataset, stated, repeats)
+    if kind == REPLICATES and scatter:
+        return _described(kind, scatter, dataset, stated, repeats)
+    if kind == COUNTS and not network.signed:
+        noise = stated if family == "counts" else Counts()
+        return _described(kind, noise, dataset, noise, repeats)
+    if kind == CORRELATIONS and (family == "samples" or could_be_correlations(network)):
+        noise = stated if family == "samples" else implied_samples(network)
+        return _described(kind, noise, dataset, noise, None)
+    if kind == UNKNOWN or (kind == BINARY and is_binary(network)):
+        return Inference(kind, f"The data was said to be of the kind {kind!r}.", None, None, None)
+    return None
+
+
+def _stated(dataset: Dataset, given: NoiseModel | None) -> NoiseModel | None:
+    models = filter(None, (dataset.noise, given and given.origin))
+    return next((each for each in models if each.origin.family not in ("guess", "repeats")), None)
+
+
+def _repeats(
+    dataset: Dataset, given: NoiseModel | None, alike: bool
+) -> tuple[Repeats | None, NoiseModel | None]:
+    """Other measurements of the same thing, and the noise that their scatter gives.
+
+    Months, subjects and layers really differ, so unless they are said to be `alike`, the others
+    are no second measurement of one of them.
+    """
+    models = list(filter(None, (dataset.noise, given and given.origin)))
+    repeats = dataset.repeats()
+    one_of_several = len(dataset.snapshots) > 1 and (
+        dataset.snapshot is not None or (repeats is not None and repeats.own is not None)
+    )
+    if not alike and (one_of_several or dataset.members.kind == "layers"):
+        repeats, models = None, [each for each in models if each.origin.family != "repeats"]
+    repeats = repeats or next(filter(None, (m.repeats(dataset.network) for m in models)), None)
+    noise = next((each for each in models if each.origin.family == "repeats"), None)
+    if noise is None and repeats and repeats.own is not None:
+        noise = Correlated(repeats.samples)
+    elif noise is None and repeats:
+        noise = Replicates(repeats.multiple * repeats.samples)
+    return repeats, noise
+
+
+def _described(
+    kind: str,
+    noise: NoiseModel | None,
+    dataset: Dataset,
+    stated: NoiseModel | None,
+    repeats: Repeats | None,
+) -> Inference:
+    network = dataset.network
+    if noise and kind == COUNTS:
+        reason = _of_counts(noise, network, "are" if noise is stated else "look like")
+    elif noise and kind == ERROR_BARS:
+        reason = _of_error_bars(noise, network)
+    elif noise and kind == REPLICATES:
+        reason = _of_repeats(noise, repeats)
+    elif kind == CORRELATIONS:
+        reason = describe_correlations(network, noise, noise is stated)
+    elif kind == BINARY:
+        reason = "Every edge has the same weight: a link is there, or it is not."
+    elif dataset.snapshot is not None and len(dataset.snapshots) > 1:
+        reason = "The data has no error bars or counts, and its snapshots may really differ."
+    else:
+        reason = "The data has no error bars, replicates or counts."
+    return Inference(kind, reason, noise, stated, repeats)
 
 
 def is_binary(network: Network) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,24 @@ from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel
 from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
+
+if TYPE_CHECKING:
+    from netwf_core.evaluation.weighing import Verdict
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the method "auto" took the data for, and what it did.
+
+    Attributes:
+        kind: "counts", "error bars", "replicates", "correlations", "binary" or "unknown".
+        reason: Two sentences: what the data is, and why that leads to this result.
+        verdict: On the result that was returned, from evidence that had no part in choosing it.
+    """
+
+    kind: str
+    reason: str
+    verdict: "Verdict"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +48,7 @@ class Result:
         own_errors: Standard errors that the method got along the way. For any method, and in
             the units of the weights, call `netwf_core.uncertainty.standard_errors`.
         own_noise: The noise that the method found in the data, if it did not take the problem's.
+        choice: Why `method` was chosen, if "auto" was asked for.
     """
 
     method: str
@@ -41,6 +60,7 @@ class Result:
     fit: Fit | None = None
     own_errors: Array | None = None
     own_noise: NoiseModel | None = None
+    choice: Choice | None = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: {self.network!r}>"
@@ -66,6 +86,12 @@ class Result:
     def variances(self) -> Array:
         """Each raw weight's variance under `noise`; NaN where it is not known."""
         return self.noise.variances(self.raw)
+
+    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        """The low and the high end of each weight's interval, shaped like the weights."""
+        from netwf_core.methods.uncertainty import interval
+
+        return interval(self, level)
 
     def to_frame(self) -> pd.DataFrame:
         """The filtered weights as a labelled matrix."""

@@ -36,6 +36,7 @@ class Settings:
     keep_zeros: bool = False
     extra_variance: float = 0.0
     snapshot_mean: bool = False
+    kind: str | None = None
 
     def __post_init__(self) -> None:
         if self.epsilon is not None and not (_is_real(self.epsilon) and 0 <= self.epsilon < np.inf):

@@ -6,7 +6,8 @@ from html import escape
 import streamlit as st
 
 from netwf_core.evaluation.verdict import HARMS, Verdict
-from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results
 from pages.session.verdicts import CHECKING, Verdicts, in_background
 from pages.session.work import Computation

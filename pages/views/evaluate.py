@@ -10,7 +10,7 @@ from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import HARMS, HELPS, is_judged_unasked
 from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
-from netwf_core.methods import DEFAULT_METHOD, METHODS, with_weights
+from netwf_core.methods import DEFAULT_METHOD, OFFERED, with_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.settings import Settings
@@ -70,7 +70,7 @@ def _sweep(space: Workspace) -> None:
             format_func=sweeps.PARAMETERS.__getitem__,
             **option("sweep", sweeps.PARAMETERS),
         )
-        readers = [m for m in with_weights(space.methods) if parameter in METHODS[m].reads]
+        readers = [m for m in with_weights(space.methods) if parameter in OFFERED[m].reads]
         method = st.selectbox(
             "Method",
             format_func=title_of,

@@ -12,7 +12,8 @@ from netwf_core.analysis.psn import ProfileSimilarity, edges_at
 from netwf_core.figures.network import Layer, Picture, draw
 from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
 from netwf_core.figures.stage import MAX_NODES, arrange, strongest_of_side
-from netwf_core.methods.comparison import RAW, Comparison, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions

@@ -4,8 +4,8 @@ import pytest
 from netwf_core import Dataset, Network, load_example
 from netwf_core.analysis import nodes
 from netwf_core.analysis.changes import fates, largest_changes
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.thresholds import threshold_counts
-from netwf_core.methods.comparison import compare
 
 
 def test_each_edge_has_one_fate():

@@ -46,7 +46,7 @@ def test_a_folder_gives_matrices_and_verdicts(netwf):
 
 def test_a_result_too_large_to_judge_says_so(netwf, monkeypatch):
     cohort(1)
-    monkeypatch.setattr("netwf_core.evaluation.verdict.JUDGED_CELLS", 10)
+    monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 10)
     assert "netwf: not judged." in netwf("denoise in -o out").out
     assert "add --judge" in summary()["explanation"][0]
     netwf("denoise in -o out --judge")

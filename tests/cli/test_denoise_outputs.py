@@ -102,7 +102,7 @@ def test_a_harmful_result_is_marked(netwf, monkeypatch):
     caution = judge(read("heavy.csv"), methods=["netwf"])["netwf"].caution
     assert caution in netwf("denoise heavy.csv -o out.csv").err
     assert pd.read_csv("out.csv")["caution"][0] == caution
-    monkeypatch.setattr("netwf_core.evaluation.verdict.JUDGED_CELLS", 10)
+    monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 10)
     assert "add --judge" in netwf("denoise heavy.csv -o out.csv").err
     assert caution in netwf("denoise heavy.csv -o out.csv --judge").err
 

@@ -5,10 +5,11 @@ import pytest
 
 from netwf_core import Dataset, NetWFError, Network, denoise, load_example
 from netwf_core.evaluation.accuracy import accuracy
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts
-from netwf_core.methods.comparison import Comparison, compare
+from netwf_core.methods.comparison import Comparison
 
 
 def test_accuracy_scores_every_snapshot_and_reports_progress():

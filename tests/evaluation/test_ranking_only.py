@@ -4,11 +4,11 @@ import pytest
 
 from netwf_core import NetWFError, denoise
 from netwf_core.evaluation.accuracy import accuracy, errors_of
+from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods.comparison import compare
 
 DATA = simulate(Recipe(nodes=20))
 SCORED = {

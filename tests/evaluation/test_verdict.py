@@ -127,9 +127,9 @@ def test_noise_that_the_data_contradicts_ranks_nothing():
 
 def test_unknown_noise_rests_on_an_estimate_and_says_so():
     unknown = netwf(BLOCKS.network)
-    assert unknown.outcome == HELPS
+    assert (unknown.outcome, unknown.ratio) == (CANNOT_TELL, None)
     assert unknown.assumption.startswith("The noise is not known.")
-    assert unknown.high > unknown.ratio + 2 * unknown.standard_error + 0.1
+    assert "it does if noise is over" in unknown.headline
 
 
 def test_unknown_noise_cannot_be_told_from_weights_without_structure():
@@ -160,7 +160,7 @@ def test_the_noise_model_never_holds_the_snapshot_that_scores_it(monkeypatch, no
 
     run = snapshots.run
     monkeypatch.setattr(snapshots, "run", spy)
-    assert netwf(data, Settings(noise=noise)).evidence == "held-out snapshots"
+    assert netwf(data, Settings(noise=noise)).evidence == "held-out replicates"
     assert len(models) == 3
     for held_out, variances in enumerate(models, 1):
         rest = Correlated(np.delete(data.stack(), held_out, 0))

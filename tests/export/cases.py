@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwf_core import Dataset, Network
-from netwf_core.methods.comparison import compare
+from netwf_core.evaluation.automatic import compare
 from netwf_core.model.noise import PerEdge
 
 KINDS = ("undirected", "directed", "bipartite")

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import Dataset, NetWFError, Network
 from netwf_core.analysis.psn import ProfileSimilarity
+from netwf_core.evaluation.automatic import compare
 from netwf_core.export import (
     FORMATS,
     Export,
@@ -24,7 +25,6 @@ from netwf_core.export import (
     to_bytes,
 )
 from netwf_core.figures.stage import MAX_NODES
-from netwf_core.methods.comparison import compare
 from tests.export.cases import AWKWARD, KINDS, comparison
 
 GRAPH_READERS = {"graphml": nx.read_graphml, "gexf": nx.read_gexf}

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 
 from netwf_core import Dataset, Network, denoise, load_example, read
 from netwf_core.cli import main
+from netwf_core.evaluation.automatic import compare
 from netwf_core.export import Export, Origin, write
-from netwf_core.methods.comparison import compare
 from netwf_core.model.noise import Homogeneous
 
 EDGES = "one;two;score;other;err\na;b;3;1;.1\nb;a;1;2;.2\nb;c;2;7;.3\nc;d;9;1;.1\nd;a;4;0;.5\n"

@@ -5,9 +5,9 @@ import pytest
 
 from netwf_core import NetWFError, denoise, read
 from netwf_core._util import memory
+from netwf_core.evaluation.automatic import compare
 from netwf_core.export import FORMATS, Export, file_name, to_bytes, write
 from netwf_core.export.repeat import file_stem
-from netwf_core.methods.comparison import compare
 from tests.export.cases import comparison
 
 

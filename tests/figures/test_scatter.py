@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from netwf_core.evaluation.automatic import compare
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures.scatter import Points
-from netwf_core.methods.comparison import compare
 
 
 def test_a_large_network_shows_its_extremes_and_the_slope_of_all_pairs():

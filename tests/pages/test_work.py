@@ -43,7 +43,7 @@ def test_epsilon_refilters_only_the_method_that_uses_it(open_page, filtered):
 
 
 def test_slow_work_on_a_large_network_waits_to_be_asked(open_page, monkeypatch):
-    monkeypatch.setattr("netwf_core.evaluation.verdict.JUDGED_CELLS", 0)
+    monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 0)
     monkeypatch.setattr(results, "is_small", lambda: False)
     app = open_page("evaluate")
     assert not app.get("plotly_chart")

@@ -21,7 +21,7 @@ from netwf_core.lessons.signals import (
     wrong_pairs,
 )
 from netwf_core.lessons.trials import Experiment, Trial
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import RAW
 
 _COLOURS = (TRUTH_COLOUR, colour_of(RAW), colour_of("netwf"))
 _AXIS_TITLES = {"Time series": "Time", "Image": "Pixel", "Network": f"Weights above {EDGE_CUTOFF}"}

@@ -13,7 +13,8 @@ from netwf_core.lessons.failures import HEAVY_EDGES
 from netwf_core.lessons.knowledge import UNAWARE
 from netwf_core.lessons.signals import CLASSICAL
 from netwf_core.lessons.trials import Experiment, Trial
-from netwf_core.methods.comparison import RAW, title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import title_of
 
 # Two charts and their readings fill a screen that is 720 pixels high.
 TOP_HEIGHT, BOTTOM_HEIGHT = 210, 240

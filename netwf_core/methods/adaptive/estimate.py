@@ -26,7 +26,7 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     network = problem.network
     if not _enough(network.weights[between_nodes(network) & network.pairs()]):
         return _unfiltered(problem)
-    data = Measurements.of(network, problem.noise)
+    data = Measurements.of(network, problem.noise, problem.settings.kind)
     values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
     found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
     prediction = predict(found, values, noise, known, data.multiplicative)

@@ -43,10 +43,10 @@ class Measurements:
     variances: Array
 
     @classmethod
-    def of(cls, network: Network, model: NoiseModel) -> "Measurements":
+    def of(cls, network: Network, model: NoiseModel, kind: str | None = None) -> "Measurements":
         observed = between_nodes(network)
         weights = network.weights[observed]
-        noise, variances = _read_noise(network, model)
+        noise, variances = _read_noise(network, model, kind)
         multiplicative = noise == "counts" or _nonnegative(weights, variances[observed])
         offset = 0.0 if multiplicative else float(weights.mean())
         if noise == "counts":
@@ -96,13 +96,13 @@ def between_nodes(network: Network) -> Mask:
     return observed
 
 
-def _read_noise(network: Network, model: NoiseModel) -> tuple[Noise, Array]:
+def _read_noise(network: Network, model: NoiseModel, kind: str | None) -> tuple[Noise, Array]:
     """The kind of noise, and the variances that were stated, with their mean where none was."""
     variances = model.variances(network)
     if model.origin.family == "guess":
         # The naive variance is far too large. Only what was added to it is known.
         extra = model.extra_variance
-        counted = not extra and infer(Dataset(network)).kind == COUNTS
+        counted = not extra and (kind or infer(Dataset(network)).kind) == COUNTS
         return "counts" if counted else "unknown", np.full(network.shape, extra)
     if model.family == "counts":
         return "counts", np.zeros_like(variances)

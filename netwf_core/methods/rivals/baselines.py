@@ -79,6 +79,13 @@ def _precision(problem: Problem) -> DTypeLike:
     return np.float32 if large and problem.allows_single and mean**2 < 25 * variance else float
 
 
+def unfiltered(problem: Problem, progress: Progress = silent) -> Estimate:
+    network = problem.network
+    gaps = np.count_nonzero(np.isnan(network.weights) & network.pairs())
+    note = f"The {gaps:,} unmeasured pairs were given the mean weight."
+    return Estimate(network.filled(), notes=(note,) if gaps else ())
+
+
 def mean_imputation(network: Network) -> Array:
     """Each pair's weight as the average of its two nodes' mean weights."""
     rows, columns = (

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy.special import ndtri
 
 from netwf_core._util.matrices import (
     Array,
@@ -21,7 +22,7 @@ from netwf_core.model.network import Network
 from netwf_core.model.noise.covariance import Covariance, Factored
 from netwf_core.model.repeats import Repeats
 
-Family = Literal["guess", "error bars", "counts", "repeats"]
+Family = Literal["guess", "error bars", "counts", "repeats", "samples"]
 
 ADDED_VARIANCE = 0.05
 """The share of the noise variance that a noisier copy adds. More would flatter a method, which
@@ -85,6 +86,14 @@ class NoiseModel(ABC):
     def bounds(self, network: Network) -> tuple[float, float]:
         """The lowest and the highest weight that can be measured."""
         return -np.inf if network.signed else 0.0, np.inf
+
+    def interval(self, raw: Network, weights: Array, errors: Array, level: float) -> Array:
+        """The low and the high ends for filtered weights with these standard errors."""
+        reach = ndtri((1 + level) / 2) * errors
+        ends = np.stack([weights - reach, weights + reach])
+        # A method that leaves the bounds must not get an interval that is upside down or empty.
+        low, high = self.bounds(raw)
+        return ends.clip(np.minimum(low, weights), np.maximum(high, weights))
 
     def event_size_in(self, network: Network) -> float | None:
         """The weight of one event; None unless the weights are counts."""

@@ -12,7 +12,7 @@ from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, Network
 from netwf_core._util.matrices import mirrored
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods.comparison import RAW
+from netwf_core.methods import RAW
 from netwf_core.model.noise import Counts, PerEdge
 
 

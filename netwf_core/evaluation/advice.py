@@ -1,0 +1,73 @@
+"""What a change of settings would do to the error, found out before it is offered."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from netwf_core._util.progress import Progress, part, silent
+from netwf_core.errors import ConvergenceError, listed
+from netwf_core.evaluation.assumptions import evidence_for
+from netwf_core.evaluation.risk import NoEvidenceError, is_gain
+from netwf_core.evaluation.weighing import times
+from netwf_core.methods import METHODS
+from netwf_core.methods.running import run
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.problem import Problem
+from netwf_core.model.settings import Settings
+
+_TOLERATED_RISE = 1.03
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A change is `worthwhile` if it is a real gain for some method, and a loss for none."""
+
+    worthwhile: bool
+    sentence: str
+
+
+def forecast(
+    dataset: Dataset,
+    settings: Settings,
+    changed: Settings,
+    methods: Sequence[str],
+    progress: Progress = silent,
+) -> Forecast:
+    """Compare the settings on the evidence of a verdict, for those methods that read the noise."""
+    readers = [name for name in methods if name in METHODS and "noise" in METHODS[name].reads]
+    problems = [Problem.of(dataset, each) for each in (settings, changed)]
+    evidence = evidence_for(problems[0], dataset)
+    reason = evidence.obstacle()
+    if not readers:
+        reason = "none of these methods takes its noise from the settings"
+    elif (
+        problems[0].network is not problems[1].network
+        and settings.filters_mean != changed.filters_mean
+    ):
+        reason = "it would filter other weights than these"
+    elif evidence.guessed:
+        reason = "that takes error bars, replicates or counts"
+    ratios: dict[str, list[float]] = {name: [] for name in readers}
+    trials = [(name, problem) for name in readers for problem in problems if not reason]
+    for index, (name, problem) in enumerate(trials):
+        try:
+            risk = evidence.risk(run(problem, name), part(progress, index, len(trials)))
+        except (NoEvidenceError, ConvergenceError) as error:
+            return Forecast(False, str(error))
+        if risk.impossible:
+            reason = "the data contradicts the assumed noise"
+            break
+        ratios[name].append(risk.possible)
+    if reason:
+        return Forecast(
+            False, f"What using it would do to the error cannot be estimated: {reason}."
+        )
+    effects = listed(
+        f"from {times(before)} to {times(after)} for {METHODS[name].title}"
+        for name, (before, after) in ratios.items()
+    )
+    worthwhile = any(is_gain(*pair) for pair in ratios.values()) and all(
+        after < _TOLERATED_RISE * before for before, after in ratios.values()
+    )
+    ending = "" if worthwhile else " That is no clear gain, so it is not advised."
+    sentence = f"Using it would take the error, over the raw network's, {effects}.{ending}"
+    return Forecast(worthwhile, sentence)

@@ -1,0 +1,185 @@
+"""The method "auto": recognise the data, pick a filter for it, and say why."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from netwf_core._util.progress import Progress, part, silent, span
+from netwf_core.errors import ConvergenceError, choose
+from netwf_core.evaluation.assumptions import evidence_for, filtered_data
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.evaluation.weighing import (
+    CANNOT_TELL,
+    HARMS,
+    HELPS,
+    KEPT_RAW,
+    Verdict,
+    is_judged_unasked,
+    reconciled,
+    times,
+    undecided,
+    weigh,
+)
+from netwf_core.methods import AUTO, METHODS, OFFERED, PAPER_METHODS, RAW
+from netwf_core.methods.comparison import Comparison
+from netwf_core.methods.running import run
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import (
+    BINARY,
+    CORRELATIONS,
+    COUNTS,
+    ERROR_BARS,
+    REPLICATES,
+    UNKNOWN,
+    Inference,
+    infer,
+)
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Choice, Result
+from netwf_core.model.settings import Settings
+
+CANDIDATES = {
+    COUNTS: ("adaptive",),
+    ERROR_BARS: ("adaptive", *PAPER_METHODS),
+    REPLICATES: ("adaptive", *PAPER_METHODS),
+    CORRELATIONS: ("blend",),
+}
+"""The filters for each kind of data. The first is used unless another clearly beats it."""
+
+_WOULD_HELP = {
+    BINARY: "squared error is the wrong measure for links; counts of how often each link was seen, "
+    "or repeated measurements, would let a filter do more",
+    CORRELATIONS: "their noise depends on the number of samples; give that number, or the table of "
+    "observations, to have them filtered",
+    UNKNOWN: "noise cannot be told from real detail; error bars, replicates or counts would let a "
+    "filter do more",
+}
+_SLIGHT_CHANGE = 0.02
+
+
+def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = silent) -> Result:
+    """Run any method that a user may name. `problem` is what the settings pose on `dataset`."""
+    choose(OFFERED, method, "method")
+    return (
+        _automatic(dataset, problem, progress) if method == AUTO else run(problem, method, progress)
+    )
+
+
+def compare(
+    dataset: Dataset,
+    settings: Settings | None = None,
+    methods: Sequence[str] = PAPER_METHODS,
+    progress: Progress = silent,
+) -> Comparison:
+    """The raw network beside what each method makes of it."""
+    problem = Problem.of(dataset, settings)
+    results = {
+        method: apply(dataset, problem, method, part(progress, index, len(methods)))
+        for index, method in enumerate(methods)
+    }
+    return Comparison(dataset, results)
+
+
+def recognise(dataset: Dataset, problem: Problem) -> tuple[Dataset, Inference]:
+    """What "auto" takes the data for. Unlike a verdict, it believes a noise that the user gives."""
+    data, given = filtered_data(problem, dataset), problem.noise
+    is_claim = given.family not in ("guess", "repeats") and given is given.origin
+    if problem.settings.noise is not None and is_claim:
+        data = replace(data, noise=given)
+    return data, infer(data, given, problem.settings.kind)
+
+
+def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
+    data, found = recognise(dataset, asked)
+    if found.noise is None:
+        why = f"The raw weights were kept, because {_WOULD_HELP[found.kind]}."
+        return _kept_raw(asked, found, found.reason, why, progress)
+    problem = replace(asked, noise=found.noise)
+    first, *rivals = CANDIDATES[found.kind]
+    result = run(problem, first, span(progress, 0, 0.3))
+    if not is_judged_unasked(problem.network):
+        reason = "a network this large is judged only on request"
+        verdict = undecided(first, found.reason, "no evidence", reason)
+        why = f"{METHODS[first].title} suits such data, and at this size was not checked."
+        return _with_choice(result, found, why, verdict, progress)
+
+    evidence = evidence_for(problem, data)
+    others = _those_that_run(problem, rivals)
+    best = _best(result, others, replace(evidence, split=1), span(progress, 0.3, 0.6))
+    # A rival can show that the assumed noise is wrong, which voids every verdict.
+    judged = {each.method: weigh(each, evidence) for each in others if each is not best}
+    judged[best.method] = weigh(best, evidence, span(progress, 0.6, 1))
+    verdict, title = reconciled(judged)[best.method], METHODS[best.method].title
+    if verdict.outcome == HARMS and verdict.ratio is not None:
+        why = (
+            f"The raw weights were kept, because {title}, the best filter for such data, raised "
+            f"the error an estimated {times(verdict.ratio)} times; more repeats, or better error "
+            "bars, would let a filter do more."
+        )
+        return _kept_raw(problem, found, evidence.assumption, why, progress)
+    return _with_choice(best, found, _why(best is result, title, found, verdict), verdict, progress)
+
+
+def _those_that_run(problem: Problem, methods: list[str]) -> list[Result]:
+    """With the settings that only these methods read at their defaults."""
+    usual = Settings()
+    settings = replace(
+        problem.settings, similarity=usual.similarity, epsilon=None, solver=usual.solver
+    )
+    results = []
+    for method in methods:
+        try:
+            results.append(run(replace(problem, settings=settings), method))
+        except ConvergenceError:
+            continue
+    return results
+
+
+def _best(first: Result, rivals: list[Result], evidence: Evidence, progress: Progress) -> Result:
+    def risk(result: Result, progress: Progress = silent) -> Risk | None:
+        try:
+            found = evidence.risk(result, progress)
+        except (NoEvidenceError, ConvergenceError):
+            return None
+        return None if found.impossible else found
+
+    if evidence.obstacle():
+        return first
+    highs = {each: r.possible + r.standard_error for each in rivals if (r := risk(each))}
+    rival = min(highs, key=highs.__getitem__, default=None)
+    # The first is slow, and is tried only if a rival could beat it.
+    if rival is None or highs[rival] >= 1 or (own := risk(first, progress)) is None:
+        return first
+    return rival if highs[rival] < own.possible - own.standard_error else first
+
+
+def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:
+    lead = f"{title} suits such data" if is_usual else f"{title} did best on a first test"
+    if verdict.outcome == HELPS and verdict.ratio is not None:
+        if 1 - verdict.ratio > _SLIGHT_CHANGE:
+            return f"{lead}, and leaves an estimated {times(verdict.ratio)} of the raw error."
+    elif verdict.noise_is_wrong:
+        return f"{lead}, but the data contradicts that noise, so check it before using the result."
+    if found.kind == COUNTS and verdict.ratio and abs(1 - verdict.ratio) <= _SLIGHT_CHANGE:
+        return (
+            f"Counting is a small part of their noise, so {title} changes next to nothing; other "
+            "scans, runs or subjects, read as replicates, would let it do more."
+        )
+    return f"{lead}, and no harm was found, though the data cannot show a gain either."
+
+
+def _kept_raw(
+    problem: Problem, found: Inference, assumption: str, why: str, progress: Progress
+) -> Result:
+    # Nothing is to be changed, whatever was asked of a filter.
+    plain = replace(problem.settings, nonnegative=False, self_links=True, log_scale=False)
+    result = run(replace(problem, settings=plain), RAW)
+    result = replace(result, problem=problem)
+    verdict = Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
+    return _with_choice(result, found, why, verdict, progress)
+
+
+def _with_choice(
+    result: Result, found: Inference, why: str, verdict: Verdict, progress: Progress
+) -> Result:
+    progress(1.0)
+    return replace(result, choice=Choice(found.kind, f"{found.reason} {why}", verdict))
