@@ -50,7 +50,7 @@ def test_unusable_weights_are_refused(network, message, method):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "wiener"}, "Choose from: netwf"),
+        ({"method": "wiener"}, "Choose from: auto, netwf"),
         ({"solver": "lu"}, "Choose from: auto"),
         ({"epsilon": -1}, "Epsilon"),
         ({"epsilon": np.nan}, "Epsilon"),

@@ -113,7 +113,7 @@ def _print(found: dict[str, Any]) -> None:
     assumptions = dict.fromkeys(verdict["assumption"] for verdict in verdicts)
     _section(f"Verdict, from {verdicts[0]['evidence']}", *headlines, *assumptions)
     cure = _advice(suggestion, f"--noise {suggestion['noise']}")
-    _section(f"Noise that the data points to: {suggestion['noise']}", suggestion["reason"], *cure)
+    _section(f"Suggested noise: {suggestion['noise']}", suggestion["reason"], *cure)
     cure = _advice(check, f"--extra-variance {check.get('missing', 0):g}")
     _section("Error bars", check.get("skipped") or check["headline"], *cure)
     if "skipped" in gaps:

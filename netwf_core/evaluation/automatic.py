@@ -104,7 +104,12 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
 
     evidence = evidence_for(problem, data)
     others = _those_that_run(problem, rivals)
-    best = _best(result, others, replace(evidence, split=1), span(progress, 0.3, 0.6))
+    best = _best(
+        result,
+        others,
+        replace(evidence, split=1, most_runs=max(evidence.budget // 4, 1)),
+        span(progress, 0.3, 0.6),
+    )
     # A rival can show that the assumed noise is wrong, which voids every verdict.
     judged = {each.method: weigh(each, evidence) for each in others if each is not best}
     judged[best.method] = weigh(best, evidence, span(progress, 0.6, 1))

@@ -76,6 +76,7 @@ class Evidence(ABC):
     assumption: str
     guessed: bool = False
     split: int = 0
+    most_runs: int = 8
 
     @property
     @abstractmethod
@@ -105,7 +106,7 @@ class Evidence(ABC):
     def budget(self) -> int:
         """The most runs to spend on a result. A large network averages over many pairs in one."""
         size = self.dataset.network.weights.size
-        return 8 if size <= 300**2 else 4 if size <= 1000**2 else 2
+        return min(self.most_runs, 8 if size <= 300**2 else 4 if size <= 1000**2 else 2)
 
     def _random(self, index: int) -> np.random.Generator:
         # A key of its own: data simulated from a small seed must not meet its own noise again.

@@ -84,7 +84,7 @@ def test_a_bad_file_does_not_stop_the_others(netwf):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("-o out.csv --method magic", "Choose from: netwf"),
+        ("-o out.csv --method magic", "Choose from: auto, netwf"),
         ("-o out.csv --similarity magic", "Choose from: source-target"),
         ("-o out.csv --noise -1", "cannot be negative"),
         ("-o out.csv --snapshot 2001-01", "no snapshots"),
