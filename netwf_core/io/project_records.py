@@ -6,6 +6,7 @@ new `project.VERSION`.
 
 from netwf_core.model import noise
 from netwf_core.model.dataset import Dataset, Members
+from netwf_core.model.events import Events
 from netwf_core.model.import_report import Decision, ImportReport, InputFile
 from netwf_core.model.network import Network
 from netwf_core.model.noise.adjustments import Inflated, Rescaled, Uncorrelated
@@ -22,8 +23,9 @@ RECORDS = {
     "Dataset": Record(
         Dataset,
         "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
-        "name description report snapshot_noise members",
+        "name description report snapshot_noise members events",
     ),
+    "Events": Record(Events, "sources targets times weights snapshots"),
     "Members": Record(Members, "kind combined"),
     "Network": Record(Network, "weights rows columns directed bipartite"),
     "Settings": Record(

@@ -76,9 +76,15 @@ def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) ->
             return PerEdge(converted(noise.variances(network)).weights)
         return (new.symmetric and with_orientations(noise, network)) or noise
 
+    events = dataset.events
+    if events is not None and (new.rows, new.columns) != (old.rows, old.columns):
+        # Both sets of nodes became one, in which the rows keep their places.
+        moved = pd.Index(new.columns).get_indexer(pd.Index(old.columns))
+        events = replace(events, targets=moved[events.targets])
     return replace(
         dataset,
         network=new,
+        events=events,
         noise=dataset.noise and carried_over(dataset.noise, old),
         snapshot_noise={
             name: carried_over(noise, dataset.snapshots[name])

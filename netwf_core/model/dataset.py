@@ -9,6 +9,7 @@ import numpy as np
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, measured_mean
 from netwf_core.errors import InputError, choose, some
+from netwf_core.model.events import Events
 from netwf_core.model.import_report import ImportReport
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Correlated, NoiseModel, Replicates
@@ -53,6 +54,7 @@ class Dataset:
         thresholds: The negative and positive weight that make an edge, if the field has a custom.
         report: How the file was read.
         members: What the snapshots are, and how they make the whole network.
+        events: The rows of the whole log with their times, if the network was made from one.
     """
 
     network: Network
@@ -70,6 +72,7 @@ class Dataset:
     report: ImportReport = field(default_factory=ImportReport)
     snapshot_noise: Mapping[str, NoiseModel] = field(default_factory=dict)
     members: Members = field(default_factory=Members)
+    events: Events | None = None
 
     def __post_init__(self) -> None:
         companions = [*self.snapshots.items(), *self.benchmarks.items()]
@@ -81,6 +84,8 @@ class Dataset:
                     f"{name!r} does not have the network's nodes in the network's order. "
                     "Align it first, with Network.aligned_to."
                 )
+        if self.events is not None:
+            self.events.require_within(self.network, len(self.snapshots))
 
     def __repr__(self) -> str:
         return f"<Dataset {self.name!r}: {self.network!r}, {len(self.snapshots)} snapshots>"
@@ -88,6 +93,13 @@ class Dataset:
     def stack(self) -> Array:
         """The snapshots' weights, K × rows × columns."""
         return np.stack([network.weights for network in self.snapshots.values()])
+
+    def own_events(self) -> Events | None:
+        """The events behind `network`: those of its snapshot, or else all."""
+        events = self.events
+        if events is None or events.snapshots is None or self.snapshot not in self.snapshots:
+            return events
+        return events[events.snapshots == list(self.snapshots).index(self.snapshot)]
 
     def snapshot_mean(self) -> Network:
         return self.network.with_weights(measured_mean(self.stack(), 0))

@@ -1,19 +1,56 @@
 import numpy as np
 import pytest
 
-from netwf_core.model.counts import event_size
+from netwf_core.errors import InputError
+from netwf_core.io.project import Project, load_project, save_project
+from netwf_core.model.conversions import as_dataset
+from netwf_core.model.dataset import Dataset, Members
+from netwf_core.model.events import Events
+from netwf_core.model.network import Network
+
+
+def two_days() -> Dataset:
+    days = {"1": Network([[0, 2], [0, 0]]), "2": Network([[0, 0], [1, 0]])}
+    times = np.array(["2020-01-01T00:00:20", "2020-01-01T00:01", "2020-01-02"], "M8[ms]")
+    events = Events([0, 0, 1], [1, 1, 0], times, snapshots=[0, 0, 1])
+    whole = Network([[0, 2], [1, 0]])
+    return Dataset(whole, snapshots=days, members=Members("times", "sum"), events=events)
+
+
+def test_events_are_kept_in_few_bytes():
+    events = two_days().events
+    assert events.times.tolist() == [0, 40, 86_380]
+    assert sum(part.itemsize for part in vars(events).values() if part is not None) == 7
+
+
+def test_a_snapshot_has_its_own_events():
+    data = two_days()
+    assert data.at("1").at("2").own_events().sources.tolist() == [1]
+    assert len(data.at("1").averaged().own_events().times) == 3
+
+
+def test_events_follow_their_nodes_into_one_set():
+    network = Network([[0, 1]], ["a"], ["x", "y"])
+    data = as_dataset(Dataset(network, events=Events([0], [1], [5])), bipartite=False)
+    assert data.network.columns[data.events.targets[0]] == "y"
+
+
+def test_a_project_keeps_the_events(tmp_path):
+    data = two_days()
+    save_project(Project(data), tmp_path / "log.netwf")
+    assert load_project(tmp_path / "log.netwf").dataset.digest == data.digest
 
 
 @pytest.mark.parametrize(
-    ("weights", "size"),
+    "columns",
     [
-        ([0, 20, 60, np.nan], 20),
-        ([0.5, 1.5], 0.5),
-        ([40, 100], 20),
-        ([0, 0], None),
-        ([-2, 2], None),
-        ([1, np.pi], None),
+        ([0], [2], [1]),
+        ([0], [-1], [1]),
+        ([0], [1], [np.nan]),
+        ([0, 1], [1], [1]),
+        ([0.5], [1], [1]),
     ],
 )
-def test_the_size_of_an_event(weights, size):
-    assert event_size(np.array(weights, float)) == size
+def test_faulty_events_are_refused(columns):
+    with pytest.raises(InputError, match="events'"):
+        Dataset(Network(np.eye(2)), events=Events(*columns))

@@ -1,0 +1,86 @@
+"""The rows of a log: who met or wrote to whom, and when."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netwf_core._util.matrices import Array, Indices, Mask, as_floats
+from netwf_core.errors import InputError
+from netwf_core.model.network import Network
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Events:
+    """One entry for each row of a log, in any order. A row takes about ten bytes.
+
+    For example, `Dataset(network, events=Events([0, 0, 2], [1, 1, 0], [20, 40, 3600]))`.
+    Events are used only while they add up to the network's weights.
+
+    Args:
+        sources: Positions among the network's rows.
+        targets: Positions among its columns. In an undirected network either end may come first.
+        times: Seconds since any moment, or NumPy datetimes. They are kept as whole seconds
+            since the first event.
+        weights: What each row adds to its pair. The default is 1, and NaN adds nothing.
+        snapshots: Positions among the dataset's snapshots, if it has any.
+    """
+
+    sources: np.ndarray
+    targets: np.ndarray
+    times: np.ndarray
+    weights: Array | None
+    snapshots: np.ndarray | None
+
+    def __init__(
+        self, sources: Any, targets: Any, times: Any, weights: Any = None, snapshots: Any = None
+    ) -> None:
+        times = np.asarray(times)
+        if times.dtype.kind == "M":
+            times = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        seconds = np.floor(as_floats(times, "The events' times"))
+        if weights is not None:
+            weights = np.nan_to_num(as_floats(weights, "The events' weights"))
+        columns = {
+            "sources": _compact(sources, "sources"),
+            "targets": _compact(targets, "targets"),
+            "times": _compact(seconds - (seconds.min() if seconds.size else 0), "times"),
+            "weights": None if weights is None or (weights == 1).all() else weights,
+            "snapshots": None if snapshots is None else _compact(snapshots, "snapshots"),
+        }
+        for name, column in columns.items():
+            if column is not None and column.shape != (seconds.size,):
+                raise InputError(f"The events' {name} must be a list with one entry an event.")
+        # The class is frozen, so its fields are set past __setattr__.
+        vars(self).update(columns)
+
+    def __repr__(self) -> str:
+        return f"<Events: {len(self.times):,} rows>"
+
+    def __getitem__(self, which: Mask) -> "Events":
+        return Events(*(None if part is None else part[which] for part in vars(self).values()))
+
+    def require_within(self, network: Network, snapshots: int) -> None:
+        limits = (*network.shape, max(snapshots, 1))
+        for name, limit in zip(("sources", "targets", "snapshots"), limits, strict=True):
+            if (at := getattr(self, name)) is not None and at.max(initial=0) >= limit:
+                raise InputError(f"The events' {name} must be positions from 0 to {limit - 1}.")
+
+    def cells(self, network: Network) -> Indices:
+        """Each event's place in the flattened weights; above the diagonal if undirected."""
+        sources, targets = self.sources, self.targets
+        if network.symmetric:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        return sources.astype(np.intp) * network.shape[1] + targets
+
+
+def _compact(values: Any, name: str) -> np.ndarray:
+    """Whole numbers from zero up, in the smallest type that holds them."""
+    numbers = np.asarray(values)
+    if numbers.dtype.kind not in "iu":
+        numbers = as_floats(numbers, f"The events' {name}")
+        if not ((numbers == np.floor(numbers)) & (numbers < 2**62)).all():
+            raise InputError(f"The events' {name} must be whole numbers, with none missing.")
+    if numbers.min(initial=0) < 0:
+        raise InputError(f"The events' {name} must be positions, from 0 up.")
+    return numbers.astype(np.min_scalar_type(int(numbers.max(initial=0))))
