@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from netwf_core.io import read
     from netwf_core.model.dataset import Dataset
     from netwf_core.model.network import Network
+    from netwf_core.model.observations import correlate
     from netwf_core.model.result import Result
     from netwf_core.model.settings import Settings
 
@@ -23,6 +24,7 @@ __all__ = [
     "Network",
     "Result",
     "Settings",
+    "correlate",
     "denoise",
     "judge",
     "load_example",
@@ -36,6 +38,7 @@ _MODULES = {
     "Network": "model.network",
     "Result": "model.result",
     "Settings": "model.settings",
+    "correlate": "model.observations",
     "denoise": "api",
     "judge": "evaluation.verdict",
     "load_example": "examples",

@@ -10,6 +10,7 @@ from netwf_core.model.noise import (
     NoiseModel,
     PerEdge,
     Replicates,
+    Samples,
 )
 
 __all__ = [
@@ -22,4 +23,5 @@ __all__ = [
     "NoiseModel",
     "PerEdge",
     "Replicates",
+    "Samples",
 ]

@@ -10,6 +10,7 @@ from netwf_core.model.noise.independent import (
     PerEdge,
     with_orientations,
 )
+from netwf_core.model.noise.samples import Samples
 
 __all__ = [
     "Correlated",
@@ -21,5 +22,6 @@ __all__ = [
     "NoiseModel",
     "PerEdge",
     "Replicates",
+    "Samples",
     "with_orientations",
 ]
