@@ -10,10 +10,10 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.accuracy import errors_of
+from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.evaluation.thresholds import Thresholds
 from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
-from netwf_core.methods.running import run
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
@@ -39,12 +39,14 @@ def comparison() -> tuple[Comparison, dict[str, NetWFError]]:
     for method in space.methods:
         title = f"Filtering with {title_of(method)}"
         try:
-            result = work(title, result_key(method), partial(run, posed, method))
+            result = work(title, result_key(method), partial(apply, space.dataset, posed, method))
         except NetWFError as refusal:
             refusals[method] = refusal
         else:
-            # The result may stem from settings that differ only in what this method ignores.
-            results[method] = replace(result, problem=posed, settings=posed.used_settings)
+            # It may stem from settings that differ only in what this method ignores. The problem
+            # of "auto" has a noise of its own, and stays.
+            current = replace(result, problem=posed, settings=posed.used_settings)
+            results[method] = result if result.choice else current
     if not results:
         raise next(iter(refusals.values()))
     return Comparison(space.dataset, results), refusals

@@ -14,7 +14,7 @@ from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Origin
 from netwf_core.io.project import Project
-from netwf_core.methods import DEFAULT_METHODS, METHODS, require_weights
+from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
 from netwf_core.model.presets import PRESETS
@@ -23,6 +23,7 @@ from pages.session.cache import RESULTS, UPLOADS
 from pages.session.draft import NETWORK, Draft
 
 FIRST_EXAMPLE = "toy"
+FIRST_METHODS = (*PAPER_METHODS, AUTO)
 OWN, SANDBOX = "own", "sandbox"
 """The sources that are no example: the user's latest file, and their latest simulation."""
 
@@ -50,6 +51,7 @@ class Workspace:
         source: An example's key, `OWN` or `SANDBOX`.
         opened: The dataset as it was loaded.
         dataset: The same, at the chosen snapshot.
+        main: The one of `methods` that is the result, on every page and in every export.
         draft: The files on the Data page, which may not have been read yet.
         display: Choices of display, as text, which change no result.
         pair: The selected row and column.
@@ -61,7 +63,8 @@ class Workspace:
     opened: Dataset
     dataset: Dataset
     settings: Settings
-    methods: tuple[str, ...] = DEFAULT_METHODS
+    methods: tuple[str, ...] = FIRST_METHODS
+    main: str = AUTO
     own: Own | None = None
     recipe: Recipe | None = None
     draft: Draft = field(default_factory=Draft)
@@ -142,8 +145,14 @@ class Workspace:
         self.settings = self._remembered[self.opened.digest] = settings
 
     def pick_methods(self, methods: Collection[str]) -> None:
-        require_weights(methods, "A comparison")
-        self.methods = tuple(method for method in METHODS if method in methods)
+        usable = require_weights(methods, "A comparison")
+        self.methods = tuple(sorted((m for m in OFFERED if m in methods), key=AUTO.__eq__))
+        if self.main not in methods:
+            self.main = AUTO if AUTO in methods else usable[0]
+
+    def pick_main(self, method: str) -> None:
+        self.pick_methods({*self.methods, method})
+        self.main = method
 
     def select(self, pair: tuple[int, int] | None = None, node: int | None = None) -> None:
         self.pair, self.node = pair, node

@@ -10,10 +10,9 @@ import streamlit as st
 
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
-from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.settings import Settings
-from pages.session.workspace import OWN, SANDBOX, Workspace
+from pages.session.workspace import FIRST_METHODS, OWN, SANDBOX, Workspace
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
@@ -56,7 +55,7 @@ def _parameters(space: Workspace) -> dict[str, str]:
         # A matrix or a model can only have come with the dataset.
         if isinstance(value, str | float | int | None) and repr(value) != repr(usual):
             found[name] = value
-    if space.methods != DEFAULT_METHODS:
+    if space.methods != FIRST_METHODS:
         found["methods"] = ",".join(space.methods)
     if space.pair:
         found["pair"] = "{}-{}".format(*space.pair)
@@ -84,7 +83,7 @@ def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
     space.open(parameters.get("example") or _implied_source(parameters) or space.source)
     space.display = {name: text for name, text in parameters.items() if name not in _OURS}
     space.pick_snapshot(parameters.get("snapshot"))
-    methods = parameters["methods"].split(",") if "methods" in parameters else DEFAULT_METHODS
+    methods = parameters["methods"].split(",") if "methods" in parameters else FIRST_METHODS
     space.pick_methods(methods)
     network = space.dataset.network
     if "pair" in parameters:

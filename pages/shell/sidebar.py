@@ -8,7 +8,7 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.examples import EXAMPLES
-from netwf_core.methods import METHODS
+from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.noise import Homogeneous, Naive
@@ -32,9 +32,9 @@ def sidebar(space: Workspace) -> None:
         _epsilon(space)
         st.multiselect(
             "Methods",
-            METHODS,
+            list(OFFERED),
             format_func=title_of,
-            help="\n\n".join(f"**{each.title}**: {each.summary}" for each in METHODS.values()),
+            help="\n\n".join(f"**{each.title}**: {each.summary}" for each in OFFERED.values()),
             **as_default(bound("methods", list(space.methods), space.pick_methods)),
         )
         with st.expander("More options"):

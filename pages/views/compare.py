@@ -26,7 +26,16 @@ from pages.session.verdicts import Verdicts, cautions, judging
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import download, number, on_request, option, several, switch, words
+from pages.widgets.controls import (
+    download,
+    number,
+    on_request,
+    option,
+    result_picker,
+    several,
+    switch,
+    words,
+)
 from pages.widgets.edge_controls import confidence_input, threshold_inputs, usual_thresholds
 from pages.widgets.linked_view import flagged, linked_view, offline_button
 from pages.widgets.staging import stage_controls
@@ -223,8 +232,7 @@ def _as_heading(column: str) -> str:
 
 
 def _method_input(comparison: Comparison) -> str:
-    methods = with_weights(comparison.results)
-    return st.selectbox("Method", format_func=title_of, **option("method", methods))
+    return result_picker("Result", comparison, with_weights(comparison.results))
 
 
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {

@@ -9,11 +9,11 @@ from netwf_core.evaluation.confidence import UNFOUNDED
 from netwf_core.evaluation.verdict import contradict_noise, is_judged_unasked
 from netwf_core.export import Export, past_thresholds
 from netwf_core.methods import with_weights
-from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.comparison import Comparison
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, text
-from pages.widgets.controls import option, switch
+from pages.widgets.controls import option, result_picker, switch
 
 _ALL, _EDGES = "All pairs", "Pairs past the thresholds"
 _CONFIDENT, _NEW = "Confident edges", "Confident new edges"
@@ -49,16 +49,13 @@ def _with_contents(space: Workspace, export: Export) -> tuple[Export, Hashable]:
         contents = st.selectbox(
             "Contents", **option("contents", [_ALL, _EDGES, _CONFIDENT, _NEW, _PSN])
         )
-        main = st.selectbox(
-            "Main method",
-            format_func=title_of,
+        main = result_picker(
+            "Result",
+            comparison,
+            list(comparison.results)
+            if contents in (_ALL, _PSN)
+            else with_weights(comparison.results),
             help="Its values are the file's weights. The other methods go along where they fit.",
-            **option(
-                "main",
-                list(comparison.results)
-                if contents in (_ALL, _PSN)
-                else with_weights(comparison.results),
-            ),
         )
         with_errors = st.toggle(
             "Standard errors",

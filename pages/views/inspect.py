@@ -17,7 +17,7 @@ from pages.session import results
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import on_request, option, switch
+from pages.widgets.controls import on_request, option, result_picker, switch
 from pages.widgets.staging import node_picker
 
 
@@ -30,12 +30,12 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
         node_picker(first, raw.rows, row, lambda picked: space.select((picked, column)))
         node_picker(second, raw.columns, column, lambda picked: space.select((row, picked)))
         if methods:
-            method = st.selectbox(
+            method = result_picker(
                 "Account of",
-                format_func=title_of,
-                width=150,
+                comparison,
+                methods,
+                width=220,
                 help="The other methods mix all weights in ways that have no exact account.",
-                **option("account", methods),
             )
         with_errors = st.toggle(
             "Error bars", help="Adds each estimate's standard error.", **switch("error-bars")

@@ -13,14 +13,14 @@ from netwf_core.figures.network import Layer, Picture, draw
 from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
 from netwf_core.figures.stage import MAX_NODES, arrange, strongest_of_side
 from netwf_core.methods import RAW
-from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.comparison import Comparison
 from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace, workspace
 from pages.widgets import text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import option
+from pages.widgets.controls import option, result_picker
 from pages.widgets.linked_view import flagged, linked_view, offline_button
 from pages.widgets.staging import look_controls
 
@@ -125,9 +125,8 @@ def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> 
 
 def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
     names = list(found.psns)
-    name = controls.selectbox(
-        "Modules of", format_func=title_of, width=150, **option("modules", names, names[1])
-    )
+    with controls:
+        name = result_picker("Modules of", found.comparison, names, width=220)
     psn, threshold = found.psns[name], found.thresholds[name]
     modules = results.derived(
         "Finding modules", lambda _: psn.modules(threshold), name, found.side, threshold

@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from netwf_core.methods.comparison import Comparison
 from pages.session import callbacks, results
 from pages.session.workspace import workspace
 from pages.widgets import text
@@ -84,6 +85,28 @@ def several(name: str, options: Sequence[str]) -> dict[str, Any]:
     chosen = [each for each in space.display.get(name, "").split(",") if each in options]
     binding = bound(space.key(name), chosen, lambda on: space.display.update({name: ",".join(on)}))
     return as_default(binding) | {"options": options, "selection_mode": "multi"}
+
+
+def result_picker(label: str, comparison: Comparison, names: Sequence[str], **more: Any) -> str:
+    """A choice among `names` that shows the workspace's result, and makes the one picked so.
+
+    A name that is no method here, such as the raw network's, is picked for this control alone.
+    """
+    space = workspace()
+    titles = {name: comparison.title(name) for name in names}
+
+    def pick(name: str) -> None:
+        space.display.pop(label, None)
+        if name in space.methods:
+            space.pick_main(name)
+        else:
+            space.display[label] = name
+
+    shown = _chosen(label, names, space.main if space.main in names else None)
+    key = space.key(f"{label}-{hash(tuple(titles.items()))}")
+    return st.selectbox(
+        label, format_func=titles.__getitem__, **bound(key, shown, pick, names), **more
+    )
 
 
 def view_picker(name: str, views: Sequence[str]) -> str:

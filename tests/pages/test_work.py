@@ -4,8 +4,8 @@ import weakref
 import numpy as np
 import pytest
 
+from netwf_core.evaluation import automatic
 from netwf_core.examples.sandbox import Recipe
-from netwf_core.methods import running as filtering
 from pages.session import results
 from pages.session.cache import RESULTS, Cache
 from pages.session.work import Cancelled, Computation
@@ -18,11 +18,11 @@ def filtered(monkeypatch):
     """The methods that the pages run, in order."""
     calls = []
 
-    def run(problem, method, progress):
+    def apply(dataset, problem, method, progress):
         calls.append(method)
-        return filtering.run(problem, method, progress)
+        return automatic.apply(dataset, problem, method, progress)
 
-    monkeypatch.setattr(results, "run", run)
+    monkeypatch.setattr(results, "apply", apply)
     return calls
 
 
