@@ -1,11 +1,13 @@
 """A verdict, and how an estimate of the error becomes one."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import ConvergenceError
+from netwf_core.evaluation.noise_level import held_out_level
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.methods import METHODS, RAW
 from netwf_core.model.network import Network
@@ -107,8 +109,8 @@ def weigh(result: Result, evidence: Evidence, progress: Progress = silent) -> Ve
         return undecided(*basis, error.reason)
     except ConvergenceError:
         return undecided(*basis, "its solver did not converge on the data that was to test it")
-    if evidence.guessed and risk.ratio - MARGIN * risk.standard_error <= 1:
-        return undecided(*basis, _on_a_guess(risk))
+    if evidence.guessed:
+        return _on_a_guess(result, risk, evidence)
     if risk.impossible:
         return _wrong_noise(*basis)
     return _decided(result.method, risk, evidence)
@@ -126,22 +128,42 @@ def _decided(method: str, risk: Risk, evidence: Evidence) -> Verdict:
     else:
         outcome, lead = CANNOT_TELL, f"The data cannot tell whether {title} helps"
     size = f"an estimated {times(ratio)} times the raw network's ({times(low)} to {times(high)})"
-    if evidence.guessed or high > _LARGEST_SHOWN:
+    if high > _LARGEST_SHOWN and low > 1:
         size = f"at least {times(min(low, _LARGEST_SHOWN))} times the raw network's"
     figures = ratio, risk.standard_error, low, high, risk.runs
     headline = f"{lead}: its squared error is {size}."
     return Verdict(method, outcome, headline, evidence.assumption, evidence.name, *figures)
 
 
-def _on_a_guess(risk: Risk) -> str:
-    """With less noise than the limit, the same change counts for more against the raw error."""
-    cure = "telling takes error bars, replicates or counts"
-    if risk.moved < _UNCHANGED or risk.possible >= 1:
-        return cure
-    share = risk.moved / (risk.moved + 1 - risk.possible)
-    return (
-        f"it does if noise is over {share:.0%} of what the structure leaves unexplained, and {cure}"
-    )
+def _on_a_guess(result: Result, risk: Risk, evidence: Evidence) -> Verdict:
+    """The noise may be anything from none, where no filter helps, to all that cannot be predicted.
+
+    Only a change of over twice that limit does harm whatever the noise is.
+    """
+    method, cure = result.method, "telling takes error bars, replicates or counts"
+    basis = method, evidence.assumption, evidence.name
+    if risk.moved > 4:
+        level = evidence.raw_error / evidence.cells.sum()
+        distance = math.sqrt(risk.moved * level / max(level, held_out_level(result.raw)))
+        if (least := (distance - 1) ** 2) > 1:
+            headline = (
+                f"{METHODS[method].title} does harm, whatever the noise: its squared error is at "
+                f"least {times(min(least, _LARGEST_SHOWN))} times the raw network's."
+            )
+            figures = (
+                risk.ratio,
+                risk.standard_error,
+                least,
+                risk.ratio + MARGIN * risk.standard_error,
+            )
+            return Verdict(method, HARMS, headline, *basis[1:], *figures, risk.runs)
+    if risk.ratio - MARGIN * risk.standard_error > 1:
+        cure = f"it does harm unless the heaviest pairs are also the noisiest, and {cure}"
+    elif risk.moved >= _UNCHANGED and risk.possible < 1:
+        # With less noise, the same change counts for more against the raw network's error.
+        share = risk.moved / (risk.moved + 1 - risk.possible)
+        cure = f"it does if over {share:.0%} of the unexplained variance is noise, and {cure}"
+    return undecided(*basis, cure)
 
 
 def undecided(method: str, assumption: str, evidence: str, reason: str) -> Verdict:

@@ -47,10 +47,12 @@ def test_a_tiny_network_gets_reasons_and_no_error(netwf):
     assert "Cross-validation needs" in done.out
 
 
-def test_yeast_is_offered_its_missing_variance(netwf, yeast):
+def test_missing_variance_is_advised_only_if_it_would_lower_the_error(netwf, yeast):
     done = netwf("evaluate --example yeast --method os --folds 0")
     assert "The error bars are too small" in done.out
-    assert "--extra-variance 0.00" in done.out
+    said = " ".join(done.out.split())
+    assert "Using it would take the error" in said
+    assert "--extra-variance" not in said
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def test_unknown_noise_rests_on_an_estimate_and_says_so():
     unknown = netwf(BLOCKS.network)
     assert (unknown.outcome, unknown.ratio) == (CANNOT_TELL, None)
     assert unknown.assumption.startswith("The noise is not known.")
-    assert "it does if noise is over" in unknown.headline
+    assert "of the unexplained variance is noise" in unknown.headline
 
 
 def test_unknown_noise_cannot_be_told_from_weights_without_structure():

@@ -85,7 +85,7 @@ def test_keep_zeros_changes_the_measured_zeros_alone(method):
     counts = simulate(Recipe("hubs", 30, "counts", gaps=0.2))
     zeros = counts.network.weights == 0
     plain, kept = (denoise(counts, method, keep_zeros=each).weights for each in (False, True))
-    assert plain[zeros].any()
+    assert plain[zeros].any() or method == "raw"
     assert_array_equal(kept, np.where(zeros, 0, plain))
 
 
