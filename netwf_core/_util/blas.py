@@ -4,14 +4,14 @@ SciPy's wheels bring a second BLAS, whose idle threads spin and take NumPy's cor
 matrices that costs far more than the threads gain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from threading import Lock
 
 import scipy.linalg  # noqa: F401  # Only a library that is loaded can be found.
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import OpenBLASController, ThreadpoolController
 
 _LOCK = Lock()
 _LIMITS: list[int] = []
@@ -24,23 +24,51 @@ def numpys() -> ThreadpoolController:
 
 
 @contextmanager
-def scipy_threads(most: int) -> Iterator[None]:
-    """Limit SciPy's own BLAS, for the whole process. Of limits that overlap, the lowest holds."""
-    own = _libraries(of_scipy=True)
-    with _LOCK:
-        _LIMITS.append(most)
-        limit = own.limit(limits=min(_LIMITS))
-        if len(_LIMITS) == 1:
-            _USUAL.enter_context(limit)
+def numpy_threads(most: int) -> Iterator[None]:
+    """Limit every BLAS but SciPy's own. It holds for the whole process, so callers take turns."""
+    restore = limit_numpy(most)
     try:
         yield
     finally:
-        with _LOCK:
+        with _control():
+            restore()
+
+
+def limit_numpy(most: int) -> Callable[[], None]:
+    """Set the limit, and return what undoes it."""
+    with _control():
+        return numpys().limit(limits=most).restore_original_limits
+
+
+@contextmanager
+def scipy_threads(most: int) -> Iterator[None]:
+    """Limit SciPy's own BLAS, for the whole process. Of limits that overlap, the lowest holds."""
+    own = _libraries(of_scipy=True)
+    with _control():
+        _LIMITS.append(most)
+        limit = own.limit(limits=min(_LIMITS))
+        if len(_LIMITS) == 1:
+            _USUAL.callback(limit.restore_original_limits)
+    try:
+        yield
+    finally:
+        with _control():
             _LIMITS.remove(most)
             if _LIMITS:
                 own.limit(limits=min(_LIMITS))
             else:
                 _USUAL.close()
+
+
+@contextmanager
+def _control() -> Iterator[None]:
+    """threadpoolctl heeds only the first thread to set a limit, until that gives up control."""
+    with _LOCK:
+        OpenBLASController.clear_controlling_thread(force=True)
+        try:
+            yield
+        finally:
+            OpenBLASController.clear_controlling_thread()
 
 
 @cache

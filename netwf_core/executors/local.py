@@ -100,8 +100,8 @@ def _threads(workers: int) -> Iterator[ThreadPoolExecutor | None]:
     try:
         each = max(_blas_threads() // workers, 1)
         # Some builds of BLAS keep a limit for each thread, so each sets it again.
-        limit = partial(blas.numpys().limit, limits=each)
-        with limit(), blas.scipy_threads(each), ThreadPoolExecutor(workers, "netwf", limit) as pool:
+        pool = ThreadPoolExecutor(workers, "netwf", partial(blas.limit_numpy, each))
+        with blas.numpy_threads(each), blas.scipy_threads(each), pool:
             yield pool
     finally:
         _CORES.release()

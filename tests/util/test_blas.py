@@ -1,3 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from netwf_core._util import blas
@@ -22,4 +25,16 @@ def test_limits_that_overlap_in_any_order_leave_the_threads_as_they_were():
         first.__exit__(None, None, None)
         assert threads() == with_scipy_at(2)
         second.__exit__(None, None, None)
+        assert threads() == before
+
+
+@pytest.mark.parametrize("limit", [blas.scipy_threads, blas.numpy_threads])
+def test_a_job_that_outlasts_one_in_another_thread_leaves_the_threads_as_they_were(limit):
+    with threadpool_limits(4, "blas"), ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        before, first, second = threads(), blas.scipy_threads(1), limit(2)
+        one.submit(first.__enter__).result()
+        other.submit(second.__enter__).result()
+        one.submit(first.__exit__, None, None, None).result()
+        assert min(threads().values()) == 2
+        other.submit(second.__exit__, None, None, None).result()
         assert threads() == before
