@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from netwf_core._util import memory
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, measured_mean
 from netwf_core.errors import InputError, choose, some
@@ -92,6 +93,12 @@ class Dataset:
 
     def stack(self) -> Array:
         """The snapshots' weights, K × rows × columns."""
+        # To filter or judge by them takes five more arrays of this size.
+        memory.require(
+            6 * len(self.snapshots) * self.network.weights.nbytes,
+            f"Comparing {len(self.snapshots):,} snapshots",
+            "Keep fewer nodes, or fewer snapshots, such as months in place of days.",
+        )
         return np.stack([network.weights for network in self.snapshots.values()])
 
     def own_events(self) -> Events | None:
