@@ -10,7 +10,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from netwf_core.cli import app, denoise, evaluate, info, reproduce
+from netwf_core.cli import app, denoise, evaluate, info, interrupts, reproduce
+from netwf_core.cli.patterns import expand_patterns
 from netwf_core.cli.terminal import complain
 from netwf_core.errors import NetWFError
 
@@ -39,15 +40,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
+    # The process is ours to end only if the command is the program. Streamlit sees to its own.
+    if argv is None and arguments.command != "app":
+        interrupts.watch()
     try:
+        expand_patterns(arguments)
         status = COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
     except NetWFError as error:
         complain(error)
         return 1
+    except MemoryError:
+        complain("Out of memory. Keep fewer nodes (--strongest N), or fewer snapshots.")
+        return 1
     except KeyboardInterrupt:
-        complain("Interrupted.")
-        return 130
+        return interrupts.interrupted()
     except BrokenPipeError:
         # Whoever read the output, `head` for example, has left; Python flushes it again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

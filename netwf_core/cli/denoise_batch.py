@@ -1,6 +1,9 @@
 """Many files at once. They are read and written here, and filtered wherever the executor says."""
 
+import time
+import traceback
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -21,8 +24,9 @@ from netwf_core.cli.denoise_work import Filtered, Request, complaint, deliver, p
 from netwf_core.cli.terminal import complain, progress_line
 from netwf_core.errors import NetWFError
 from netwf_core.executors import Executor, Task
+from netwf_core.export.files import noting_checksums
 
-_REFUSALS = NetWFError, MemoryError
+_SECONDS_BETWEEN_SUMMARIES = 1
 
 
 def run_batch(jobs: list[Job], request: Request, executor: Executor) -> int:
@@ -38,6 +42,7 @@ def run_batch(jobs: list[Job], request: Request, executor: Executor) -> int:
     write_summary(outcomes, folder / SUMMARY)
     try:
         _finish(outcomes, request, ledger, executor)
+        _disown_replaced(outcomes, ledger)
     finally:
         write_summary(outcomes, folder / SUMMARY)
     print_summary(outcomes, folder / SUMMARY)
@@ -47,6 +52,7 @@ def run_batch(jobs: list[Job], request: Request, executor: Executor) -> int:
 def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor: Executor) -> None:
     waiting = [outcome for outcome in outcomes if outcome.status == WAITING]
     started: list[tuple[Outcome, str | None]] = []
+    summary, due = Path(request.arguments.output) / SUMMARY, 0.0
 
     def tasks() -> Iterator[Task[Filtered | Exception]]:
         for outcome in waiting:
@@ -54,8 +60,8 @@ def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor:
             key = ledger.key(outcome.job)
             try:
                 task = prepare(outcome.job, request)
-            except _REFUSALS as error:
-                _fail(outcome, error)
+            except Exception as error:
+                _fail(outcome, _refusal(error))
             else:
                 started.append((outcome, key))
                 yield Task(partial(_attempt, task), task.cells, task.matrices)
@@ -71,11 +77,24 @@ def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor:
                 continue
             ended = sum(each.status != WAITING for each in outcomes)
             try:
-                deliver(outcome.job, result, f"[{ended + 1}/{len(outcomes)}] ")
-                ledger.record(outcome.job, key, result.findings)
+                with noting_checksums() as written:
+                    deliver(outcome.job, result, f"[{ended + 1}/{len(outcomes)}] ")
+                ledger.record(outcome.job, key, result.findings, written)
                 outcome.status, outcome.findings = DONE, result.findings
-            except _REFUSALS as error:
-                _fail(outcome, error)
+            except Exception as error:
+                _fail(outcome, _refusal(error))
+            # A run that is ended in the middle of a long computation gets no last word.
+            if time.monotonic() >= due:
+                write_summary(outcomes, summary)
+                due = time.monotonic() + _SECONDS_BETWEEN_SUMMARIES
+
+
+def _disown_replaced(outcomes: list[Outcome], ledger: Ledger) -> None:
+    for outcome in outcomes:
+        if replaced := ledger.replaced(outcome.job):
+            cause = f"Another run has since replaced {replaced[0]}. Give each its own folder (-o)."
+            outcome.findings = []
+            _fail(outcome, NetWFError(cause))
 
 
 def _fail(outcome: Outcome, error: Exception) -> None:
@@ -84,8 +103,23 @@ def _fail(outcome: Outcome, error: Exception) -> None:
 
 
 def _attempt(task: Task[Filtered], progress: Progress) -> Filtered | Exception:
-    """A refusal is returned, since one that is raised would stop the other files."""
+    """An error is returned, since one that is raised would stop the other files."""
     try:
         return task.work(progress)
-    except _REFUSALS as error:
-        return error.with_traceback(None)
+    except Exception as error:
+        return _refusal(error)
+
+
+def _refusal(error: Exception) -> Exception:
+    """One file's error, fit to show and to pickle. What concerns the whole run is raised again."""
+    if isinstance(error, BrokenPipeError | CancelledError):
+        raise error
+    if isinstance(error, MemoryError):
+        return MemoryError()
+    if isinstance(error, NetWFError):
+        return NetWFError(str(error))
+    cause = " ".join(traceback.format_exception_only(error)[0].split())
+    return NetWFError(
+        f"NetWF met an error that it did not expect ({cause}). Filter this file alone to see "
+        "where, and please report it."
+    )

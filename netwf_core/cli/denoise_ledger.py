@@ -13,7 +13,7 @@ from pathlib import Path
 
 from netwf_core.cli.denoise_jobs import Job, companions, make_folder
 from netwf_core.cli.denoise_summary import Finding
-from netwf_core.export.files import replacing
+from netwf_core.export.files import check_destinations, file_checksum, replacing
 from netwf_core.export.methods_text import version_of
 
 RECORDS = ".netwf-finished"
@@ -26,13 +26,15 @@ class Ledger:
     def __init__(self, folder: Path, arguments: Namespace) -> None:
         self._folder = folder / RECORDS
         make_folder(self._folder, "Give -o another.")
+        check_destinations([self._folder / "record.json"], [])
         flags = {name: v for name, v in vars(arguments).items() if name not in _WITHOUT_EFFECT}
         self._settings = json.dumps([version_of("netwf"), flags], sort_keys=True, default=str)
-        self._companions = [_checksum(Path(file)) for file in companions(arguments)]
+        self._companions = [file_checksum(Path(file)) for file in companions(arguments)]
+        self._written: dict[Job, list[str | None]] = {}
 
     def key(self, job: Job) -> str | None:
         """A checksum of what decides a job's results; None if a file cannot be read twice."""
-        inputs = [*self._companions, *map(_checksum, job.files)]
+        inputs = [*self._companions, *map(file_checksum, job.files)]
         if None in inputs:
             return None
         return hashlib.sha256(repr([self._settings, inputs]).encode()).hexdigest()
@@ -45,23 +47,23 @@ class Ledger:
                 return [Finding(**each) for each in record["findings"]]
         return None
 
-    def record(self, job: Job, key: str | None, findings: list[Finding]) -> None:
-        record = {"key": key, "outputs": _outputs(job), "findings": list(map(asdict, findings))}
+    def record(
+        self, job: Job, key: str | None, findings: list[Finding], written: dict[Path, str | None]
+    ) -> None:
+        """`written` has the checksums of what this run wrote, which another may have replaced."""
+        self._written[job] = outputs = [written[path] for path, _ in job.outputs]
+        record = {"key": key, "outputs": outputs, "findings": list(map(asdict, findings))}
         with replacing(self._path(job)) as file:
             file.write(json.dumps(record).encode())
+
+    def replaced(self, job: Job) -> list[Path]:
+        """The results that this run wrote for a job, and that now hold something else."""
+        written = zip(job.outputs, self._written.get(job, ()), strict=False)
+        return [path for (path, _), own in written if file_checksum(path) not in (own, None)]
 
     def _path(self, job: Job) -> Path:
         return self._folder / f"{job.outputs[0][0].name}.json"
 
 
 def _outputs(job: Job) -> list[str | None]:
-    return [_checksum(path) for path, _ in job.outputs]
-
-
-def _checksum(path: Path) -> str | None:
-    with suppress(OSError):
-        # Reading a pipe would empty it.
-        if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return None
+    return [file_checksum(path) for path, _ in job.outputs]

@@ -1,6 +1,8 @@
+import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -117,3 +119,77 @@ def test_a_killed_batch_resumes(netwf, request, monkeypatch):
     resumed = summary().drop(columns="status")
     netwf(f"{line} --redo")
     pd.testing.assert_frame_equal(summary().drop(columns="status"), resumed)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("step", ["open_project", "compare", "write"])
+def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs):
+    usual, faults = getattr(denoise_work, step), [ZeroDivisionError("no\nluck")]
+
+    def faulty(*given, **named):
+        if faults:
+            raise faults.pop()
+        return usual(*given, **named)
+
+    cohort(3)
+    monkeypatch.setattr(denoise_work, step, faulty)
+    done = netwf(f"denoise in -o out --no-judge --jobs {jobs}")
+    assert (done.status, sorted(summary()["status"])) == (1, ["done", "done", "failed"])
+    [failed] = summary().query("status == 'failed'").itertuples()
+    assert failed.file in failed.explanation
+    assert "(ZeroDivisionError: no luck)" in failed.explanation
+    assert failed.explanation in done.err
+
+
+def test_a_batch_does_not_take_the_results_of_another_for_its_own(netwf, monkeypatch):
+    def overtaken(job, *rest):
+        denoise_work.deliver(job, *rest)
+        monkeypatch.setattr(denoise_batch, "deliver", denoise_work.deliver)
+        assert netwf(f"{line} --epsilon 500").status == 0
+
+    cohort(2)
+    line = "denoise in -o out --no-judge"
+    monkeypatch.setattr(denoise_batch, "deliver", overtaken)
+    assert "Another run has since replaced" in netwf(line).err
+    assert list(summary()["status"]) == ["failed", "done"]
+    assert netwf(line).status == 0
+    assert list(summary()["status"]) == ["done", "skipped"]
+    for name in ("s0", "s1"):
+        written = read(f"out/{name}-denoised.csv").network.weights
+        assert_allclose(written, denoise(read(f"in/{name}.csv")).weights, atol=1e-6)
+
+
+@contextmanager
+def without_privileges():
+    """Root may write anywhere."""
+    user = os.geteuid()
+    os.seteuid(user or 65534)
+    try:
+        yield
+    finally:
+        os.seteuid(user)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs Unix permissions")
+@pytest.mark.parametrize(
+    ("line", "locked"),
+    [
+        ("in -o out", "out"),
+        ("in -o out", f"out/{RECORDS}"),
+        ("in/s0.csv -o out/one.csv", "out"),
+        ("in/s0.csv -o one.csv --report out/one.html", "out"),
+    ],
+)
+def test_a_folder_that_cannot_be_written_is_refused_before_the_work(
+    netwf, monkeypatch, line, locked
+):
+    cohort(1)
+    assert netwf("denoise in -o out --no-judge").status == 0
+    for path in (Path(), *Path().rglob("*")):
+        path.chmod(0o555 if path == Path(locked) else 0o777)
+    monkeypatch.setattr(denoise_work, "open_project", lambda *given: pytest.fail("Work began."))
+    with without_privileges():
+        done = netwf(f"denoise {line}")
+    assert done.status == 1
+    assert f"Cannot write {locked}/" in done.err
+    assert "Permission denied" in done.err
