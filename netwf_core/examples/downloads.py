@@ -3,6 +3,7 @@
 import hashlib
 import os
 from dataclasses import dataclass
+from http import HTTPStatus
 from pathlib import Path
 
 import pooch
@@ -17,6 +18,7 @@ _BALONY = (
     "https://raw.githubusercontent.com/barrypyoung/balony/043c96e28f1e05ea3eaa3340eda414cd7d5a1421"
 )
 _TIMEOUT_SECONDS = 15
+_RETRIES = 2
 
 
 @dataclass(frozen=True)
@@ -63,31 +65,38 @@ def fetch(name: str) -> Path:
                 f"{source.url}, or remove it to have it downloaded."
             )
         return local
-    target = cache_folder() / name
     pooch.get_logger().setLevel("WARNING")
-    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+    cache = pooch.Pooch(
+        cache_folder(), "", {name: source.sha256}, {name: source.url}, retry_if_failed=_RETRIES
+    )
     try:
-        return Path(
-            pooch.retrieve(
-                source.url, source.sha256, target.name, target.parent, downloader=downloader
-            )
-        )
-    except OSError as error:
-        fault = "could not be downloaded"
-        if error.filename or isinstance(error, PermissionError):
-            fault = "could not be saved: set NETWF_CACHE to a folder that you can write to"
-        elif target.is_file():
-            fault = "has the wrong checksum in the cache, and could not be downloaded again"
-        raise DownloadError(_by_hand(name, fault)) from error
-    except ValueError as error:
-        raise DownloadError(_by_hand(name, "arrived with the wrong checksum")) from error
+        return Path(cache.fetch(name, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)))
+    except (OSError, ValueError) as error:
+        fault, cure = _diagnosis(error)
+        if (cache_folder() / name).is_file():
+            fault = f"has the wrong checksum in the cache, and {fault}"
+        raise DownloadError(f"{name} {fault}. {cure}, or {_by_hand(name)}") from error
 
 
-def _by_hand(name: str, fault: str) -> str:
+def _diagnosis(error: OSError | ValueError) -> tuple[str, str]:
+    """What went wrong with a download, and what to do about it."""
+    if not isinstance(error, OSError):
+        return "arrived with the wrong checksum", "Try again later"
+    if error.filename or isinstance(error, PermissionError):
+        return "could not be saved", "Set NETWF_CACHE to a folder that you can write to"
+    answer = getattr(error, "response", None)
+    if answer is None or answer.ok:
+        return f"could not be downloaded in {1 + _RETRIES} tries", "Check the network connection"
+    status = f"the server answered {answer.status_code} {answer.reason}"
+    if answer.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
+        return f"is no longer at its address: {status}", "See if a newer NetWF knows where it is"
+    return f"could not be downloaded: {status}", "Try again later"
+
+
+def _by_hand(name: str) -> str:
     example = name.split("/")[0]
     urls = "\n".join(each.url for key, each in SOURCES.items() if key.startswith(f"{example}/"))
     return (
-        f"{name} {fault}. Try again with a network connection, or put the files below in "
-        f"{cache_folder() / example}, or in the subfolder '{example}' of a folder that the "
-        f"variable NETWF_DATA names.\n{urls}"
+        f"put copies of the files below in {cache_folder() / example}, or in the subfolder "
+        f"'{example}' of a folder that the variable NETWF_DATA names.\n{urls}"
     )

@@ -2,25 +2,32 @@
 
 import hashlib
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from netwf_core import load_example
+from netwf_core.cli import main
 from netwf_core.errors import DownloadError
 from netwf_core.examples import downloads
 
 NAME = "enron/emails_processed.csv"
+PUBLISHED = downloads.SOURCES[NAME]
 CONTENT = b"From,To,Date\nann,bob,2001-10-01\nann,bob,2001-10-09\nbob,bob,2001-10-02\n"
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
-        self.send_response(self.server.status)
-        self.send_header("Content-Length", str(len(CONTENT)))
+        failures = self.server.failures
+        status, body = failures.pop() if failures else (self.server.status, self.server.body)
+        self.send_response(status)
+        self.send_header("Content-Length", str(len(self.server.whole)))
         self.end_headers()
-        self.wfile.write(self.server.body)
+        self.wfile.write(body)
 
     def log_message(self, *arguments):
         pass
@@ -30,6 +37,8 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, tmp_path):
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.status, server.body, server.requests = 200, CONTENT, 0
+    server.failures, server.whole = [], CONTENT
+    monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=lambda seconds: None))
     url = f"http://127.0.0.1:{server.server_port}/mail.csv"
     source = downloads.Source(url, hashlib.sha256(CONTENT).hexdigest())
     monkeypatch.setattr(downloads, "SOURCES", {NAME: source})
@@ -66,8 +75,13 @@ def test_an_example_downloads_on_first_use():
     ("status", "body", "message"),
     [
         (200, CONTENT.upper(), "wrong checksum"),
-        (200, CONTENT[:10], "could not be downloaded"),
-        (404, CONTENT, "could not be downloaded"),
+        (200, CONTENT[:10], "could not be downloaded in 3 tries"),
+        (503, CONTENT, "could not be downloaded: the server answered 503"),
+        (
+            404,
+            CONTENT,
+            "no longer at its address: the server answered 404 Not Found(?!.*connection)",
+        ),
     ],
 )
 def test_a_failed_download_leaves_nothing_behind(server, tmp_path, status, body, message):
@@ -75,6 +89,24 @@ def test_a_failed_download_leaves_nothing_behind(server, tmp_path, status, body,
     with pytest.raises(DownloadError, match=message):
         downloads.fetch(NAME)
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize("failure", [(503, CONTENT), (200, CONTENT[:10]), (200, CONTENT.upper())])
+def test_a_download_is_tried_again(server, failure):
+    server.failures = [failure] * 2
+    assert (downloads.fetch(NAME).read_bytes(), server.requests) == (CONTENT, 3)
+
+
+def test_the_command_downloads_the_real_mail_once(server, needs, tmp_path, monkeypatch):
+    server.body = server.whole = needs(NAME).read_bytes()
+    url = downloads.SOURCES[NAME].url
+    downloads.SOURCES[NAME] = replace(PUBLISHED, url=url)
+    monkeypatch.chdir(tmp_path)
+    for out in ("first.csv", "offline.csv"):
+        assert main(["denoise", "--example", "enron", "--no-judge", "-o", out]) == 0
+        server.status = 404
+    assert server.requests == 1
+    assert Path("first.csv").read_bytes() == Path("offline.csv").read_bytes()
 
 
 def test_with_no_server_the_error_says_where_to_put_the_files(server, tmp_path):
@@ -100,7 +132,7 @@ def test_a_damaged_copy_in_the_cache_is_named_and_then_replaced(server, tmp_path
 
 def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
-    with pytest.raises(DownloadError, match="set NETWF_CACHE"):
+    with pytest.raises(DownloadError, match="Set NETWF_CACHE"):
         downloads.fetch(NAME)
 
 
