@@ -15,11 +15,12 @@ _NAMESPACE = "http://www.gexf.net/1.2draft"
 def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
     graph, written = Graph(export), 0
     file.write("\n".join([*_head(graph), "<edges>\n"]).encode())
-    for sources, targets, values in graph.edges(progress):
-        ids = digits(np.arange(written, written + len(sources)))
-        written += len(sources)
-        ends = '<edge id="', ids, '" source="', sources, '" target="', targets
-        weight = '" weight="', values[export.methods[0]], '"><attvalues>'
+    for edges in graph.edges(progress):
+        values, count = edges.values, len(edges.sources)
+        ids = digits(np.arange(written, written + count))
+        written += count
+        ends = '<edge id="', ids, '" source="', edges.sources, '" target="', edges.targets
+        weight = '" weight="', edges.stand_ins.fill_null(values[export.methods[0]]), '"><attvalues>'
         data = [enclosed(f'<attvalue for="{k}" value="', v, '"/>') for k, v in values.items()]
         write_lines(file, joined(*ends, *weight, *data, "</attvalues></edge>"), "\n")
     file.write(b"</edges>\n</graph>\n</gexf>\n")

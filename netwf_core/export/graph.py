@@ -1,7 +1,7 @@
 """What the graph formats share: nodes with positions, and text that is safe in XML."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
@@ -13,8 +13,10 @@ from netwf_core.analysis.communities import sides
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUSES, require_at_most
-from netwf_core.export.lines import Column, digits, texts
+from netwf_core.export.lines import Column, digits, texts, where
 from netwf_core.figures.stage import arrange
+from netwf_core.io.formats.gexf import ALMOST_ZERO
+from netwf_core.methods import RAW
 from netwf_core.model.network import Network
 
 MAX_EDGES = 2_000_000
@@ -37,37 +39,67 @@ class Node:
     attributes: dict[str, str]
 
 
+@dataclass(frozen=True)
+class Edges:
+    """A band of edges.
+
+    Attributes:
+        values: A column for each of the graph's `edge_types`.
+        stand_ins: The weight to give Gephi for an edge that it would lose; null for the others.
+    """
+
+    sources: Column
+    targets: Column
+    values: dict[str, Column]
+    stand_ins: Column
+
+
 class Graph:
     """Nodes and edges, ready for a format to put its tags around."""
 
-    def __init__(self, export: Export) -> None:
+    def __init__(self, export: Export, id_pattern: str = "(?s).+") -> None:
+        """The labels serve as ids if they all match `id_pattern`. Otherwise nodes are numbered."""
         layers, dataset = export.layers, export.comparison.dataset
         check_pairs(layers.pairs)
         network = layers.network
         labels, height = network.nodes, len(network.rows)
         # The two sides of a bipartite network may use the same labels.
-        distinct = len(set(labels)) == len(labels) and all(labels)
+        distinct = len(set(labels)) == len(labels)
+        are_ids = distinct and all(re.fullmatch(id_pattern, label) for label in labels)
         self.layers, nodes = layers, []
         for index, (label, (x, y)) in enumerate(zip(labels, _positions(export), strict=True)):
             about = {"group": dataset.groups.get(label), "alias": dataset.aliases.get(label)}
+            # Gephi shows nothing that is said of the graph as a whole.
+            about["caution"] = layers.caution
             if network.bipartite:
                 about["bipartite"] = str(int(index >= height))
             attributes = {name: as_xml(value) for name, value in about.items() if value}
             text = as_xml(label)
-            nodes.append(Node(text if distinct else f"n{index}", text, x, y, attributes))
+            nodes.append(Node(text if are_ids else f"n{index}", text, x, y, attributes))
         self.nodes, self.direction = nodes, "directed" if network.directed else "undirected"
         names = sorted({name for node in nodes for name in node.attributes})
         self.node_types = {name: "long" if name == "bipartite" else "string" for name in names}
         self.edge_types = dict.fromkeys(layers.number_titles, "double") | {"status": "string"}
 
-    def edges(self, progress: Progress) -> Iterator[tuple[Column, Column, dict[str, Column]]]:
-        """In bands: the ids of sources and targets, and a column for each of `edge_types`."""
+    def edges(self, progress: Progress) -> Iterator[Edges]:
         layers, ids = self.layers, texts(node.id for node in self.nodes)
         first_target = len(layers.network.rows) if layers.network.bipartite else 0
         for band in layers.bands(progress):
             values = {name: digits(numbers) for name, numbers in band.numbers.items()}
             values["status"] = texts(STATUSES).take(band.statuses)
-            yield ids.take(band.sources), ids.take(band.targets + first_target), values
+            ends = ids.take(band.sources), ids.take(band.targets + first_target)
+            yield Edges(*ends, values, where(self._lost(band.numbers), ALMOST_ZERO))
+
+    @property
+    def has_stand_ins(self) -> bool:
+        layers = self.layers
+        return bool(self._lost(layers.values)[layers.pairs].any())
+
+    def _lost(self, weights: Mapping[str, Array]) -> Mask:
+        """Gephi drops an edge that weighs 0, which is right only if the pair never was an edge."""
+        methods = self.layers.methods
+        matters = np.logical_or.reduce([weights[name] != 0 for name in (RAW, *methods)])
+        return (weights[methods[0]] == 0) & (matters | (self.layers.kept is not None))
 
 
 def check_pairs(pairs: Mask) -> None:

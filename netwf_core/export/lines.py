@@ -6,7 +6,7 @@ from typing import IO, TypeAlias
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, Mask
 
 Column: TypeAlias = pa.Array
 """A piece of text for each line, or a null for none."""
@@ -19,6 +19,11 @@ def texts(items: Iterable[str]) -> Column:
 def digits(numbers: Array | Indices) -> Column:
     """The shortest text that reads back as the same number; null for NaN."""
     return pa.array(numbers, from_pandas=True).cast(pa.string())
+
+
+def where(lines: Mask, text: str) -> Column:
+    """`text` on some lines, and null on the others."""
+    return pc.if_else(lines, text, None)
 
 
 def enclosed(before: str, column: Column, after: str) -> Column:

@@ -111,7 +111,8 @@ def test_a_workbook_has_a_sheet_for_each_matrix():
 def test_graphs_hold_values_labels_and_positions(format, kind):
     both = comparison(kind, AWKWARD)
     raw, found = both.raw, GRAPH_READERS[format](opened(both, format))
-    assert list(found) == [about["label"] for about in found.nodes.values()] == AWKWARD
+    found = nx.relabel_nodes(found, dict(found.nodes(data="label")))
+    assert list(found) == AWKWARD
     assert found.is_directed() == raw.directed
     assert found.number_of_edges() == raw.pairs(self_links=True).sum()
     assert found.nodes[AWKWARD[0]]["group"] == "A & B"

@@ -16,6 +16,8 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
 
 SUFFIXES = (".gexf",)
+ALMOST_ZERO = "1.17549435e-38"
+"""What our exports write for a weight of 0 on an edge that Gephi must not drop."""
 
 _TYPES = {"directed": True, "undirected": False, "mutual": False}
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
@@ -49,6 +51,8 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable:
                 continue
             directed = stated_direction(source, element, "type", _TYPES)
             values = _own(element, "kind") | values | _own(element, "weight")
+            if values.get("weight") == ALMOST_ZERO:
+                values["weight"] = "0"
             for weight in [{"weight": value} for value in series.get("weight", ())] or [{}]:
                 graph.add_edge(
                     get("source"), get("target"), values | weight, element.line, directed
