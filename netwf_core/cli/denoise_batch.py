@@ -64,7 +64,7 @@ def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor:
                 _fail(outcome, _refusal(error))
             else:
                 started.append((outcome, key))
-                yield Task(partial(_attempt, task), task.cells, task.matrices)
+                yield Task(partial(_attempt, task), task.cells, task.matrices, _lost)
 
     with (
         progress_line(f"Filtering {len(waiting):,} files") as progress,
@@ -108,6 +108,13 @@ def _attempt(task: Task[Filtered], progress: Progress) -> Filtered | Exception:
         return task.work(progress)
     except Exception as error:
         return _refusal(error)
+
+
+def _lost() -> Exception:
+    return NetWFError(
+        "The cluster's workers kept ending while they filtered it, perhaps for lack of memory. "
+        "Give them more, or keep fewer nodes."
+    )
 
 
 def _refusal(error: Exception) -> Exception:

@@ -28,11 +28,13 @@ class Task(Generic[T]):
     Attributes:
         cells: The size of its network's matrix.
         matrices: How many matrices of that size it may hold at once.
+        if_lost: Gives its result if it keeps ending a cluster's workers, so that the others go on.
     """
 
     work: Callable[[Progress], T]
     cells: int
     matrices: int = WORKING_MATRICES
+    if_lost: Callable[[], T] | None = None
 
     @property
     def nbytes(self) -> int:
@@ -73,15 +75,15 @@ def side_by_side(
     room: Callable[[Task[T]], int],
     shares: list[float],
     report: Callable[[], None],
-) -> Finished[R]:
+) -> Finished[futures.Future[R]]:
     """Keep a pool busy. `room` says how many tasks like a given one may run at once."""
     running: dict[futures.Future[R], tuple[int, int]] = {}
 
-    def collect() -> Finished[R]:
+    def collect() -> Finished[futures.Future[R]]:
         for future in futures.wait(running, _PULSE_SECONDS, futures.FIRST_COMPLETED).done:
             index, _ = running.pop(future)
             shares[index] = 1.0
-            yield index, future.result()
+            yield index, future
         report()
 
     for index, task in tasks:

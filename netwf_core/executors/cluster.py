@@ -2,7 +2,7 @@
 
 import pickle
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any
@@ -81,6 +81,8 @@ class Cluster(Executor):
         import distributed
 
         def submit(index: int, task: Task[T]) -> Future[bytes]:
+            if task.if_lost:
+                if_lost[index] = task.if_lost
             # Dask advises scattering large data, but could then not redo a lost worker's task.
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
                 return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *names)
@@ -98,12 +100,14 @@ class Cluster(Executor):
             distributed.Event(client=self._client),
         )
         names = reports.name, wanted.name
+        if_lost: dict[int, Callable[[], T]] = {}
         try:
             wanted.set()
-            for index, outcome in side_by_side(
-                enumerate(tasks), submit, self._room, shares, report
-            ):
-                result, refusal = pickle.loads(outcome)
+            for index, future in side_by_side(enumerate(tasks), submit, self._room, shares, report):
+                if index in if_lost and isinstance(future.exception(), distributed.KilledWorker):
+                    yield index, if_lost[index]()
+                    continue
+                result, refusal = pickle.loads(future.result())
                 if refusal is not None:
                     raise refusal
                 yield index, result

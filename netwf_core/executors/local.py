@@ -73,7 +73,8 @@ class Local(Executor):
             with _threads(workers) as pool:
                 try:
                     if pool:
-                        yield from side_by_side(alike, partial(submit, pool), room, shares, report)
+                        ended = side_by_side(alike, partial(submit, pool), room, shares, report)
+                        yield from ((index, future.result()) for index, future in ended)
                         continue
                     for index, task in alike:
                         yield index, task.work(partial(follow_here, index))

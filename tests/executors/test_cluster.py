@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import sys
 import time
@@ -10,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netwf_core import NetWFError, denoise, load_example
-from netwf_core.cli import main
+from netwf_core.cli import denoise_batch, main
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.sweeps import sweep
@@ -43,6 +44,7 @@ def start(workers, processes):
 @pytest.fixture(scope="module")
 def address():
     with start(1, processes=True) as running:
+        running.scheduler.allowed_failures = 1
         yield running.scheduler_address
 
 
@@ -111,6 +113,22 @@ def test_a_large_task_is_redone_when_its_worker_is_lost(cluster, tmp_path):
     marker, weights = tmp_path / "crashed", np.ones(2_000_000)
     task = Task(lambda progress: (crash_once(marker, progress), weights.sum()), weights.size)
     assert cluster.run([task]) == [("redone", weights.size)]
+
+
+def test_a_file_that_ends_its_worker_fails_alone(address, tmp_path, monkeypatch):
+    def prepare(job, request):
+        return Task(lambda progress: os._exit(1), 1) if job.name == "0.npy" else usual(job, request)
+
+    usual = denoise_batch.prepare
+    monkeypatch.setattr(denoise_batch, "prepare", prepare)
+    monkeypatch.setattr(Cluster, "_room", lambda self, task: 1)
+    monkeypatch.chdir(tmp_path)
+    for seed in range(2):
+        np.save(f"{seed}.npy", np.random.default_rng(seed).poisson(9, (9, 9)))
+    assert main(f"denoise 0.npy 1.npy -o out --no-judge --scheduler {address}".split()) == 1
+    summary = pd.read_csv("out/netwf-summary.csv")
+    assert list(summary["status"]) == ["failed", "done"]
+    assert "workers kept ending" in summary["explanation"][0]
 
 
 def test_a_lost_scheduler_is_reported():
