@@ -19,6 +19,9 @@ SIDE_BY_SIDE = ["--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal"
 
 
 def main(arguments: "list[str]") -> int:
+    if "#" in arguments:
+        # cmd.exe passes on the comment of a line that was pasted from the README.
+        arguments = arguments[: arguments.index("#")]
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0

@@ -62,7 +62,7 @@ def test_the_python_examples_run_in_order(page, sample_files, capsys):
 @pages_with("sh")
 def test_the_commands_run(page, sample_files, capsys, request):
     for line in "".join(blocks(page, "sh")).splitlines():
-        words = [word for word in shlex.split(line, comments=True) if not re.match(r"\w+=", word)]
+        words = shlex.split(line, comments=True)
         if words[:2] == ["python", "-m"]:
             assert import_module(words[2]).__doc__, "a benchmark is too slow to run, but must load"
         elif "--scheduler" in words:
@@ -72,6 +72,15 @@ def test_the_commands_run(page, sample_files, capsys, request):
             if words[1] == "reproduce":
                 request.getfixturevalue(words[2])
             assert main(words[1:]) == 0, f"{line}: {capsys.readouterr().err}"
+
+
+@pages_with("sh")
+def test_the_commands_mean_the_same_in_cmd_exe(page):
+    """It knows no single quotes, `$`, `~` or `NAME=value command`, and passes a comment on."""
+    for line in "".join(blocks(page, "sh")).splitlines():
+        # `run.py` leaves out a comment itself.
+        line = re.sub(r"^(python run\.py.*?) #.*", r"\1", line)
+        assert not re.search(r"['$~#\\`%^]|^\w+=", line)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -49,3 +49,9 @@ def test_an_old_python_is_told_so(monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"3\.11.*this is 3\.9"):
         patch.setattr(sys, "version_info", (3, 9, 18))
         run.check_python()
+
+
+def test_a_comment_that_the_shell_passes_on_is_left_out(pip, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", "")
+    monkeypatch.setattr(run, "hand_over", lambda arguments: arguments)
+    assert run.main(["net.csv", "#", "opens", "it"])[-2:] == ["app", "net.csv"]
