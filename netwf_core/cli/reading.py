@@ -6,18 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netwf_core.io.options import OPTIONS, flag
+from netwf_core.io.options import OPTIONS, PLACEHOLDERS, flag
 
 if TYPE_CHECKING:
     from netwf_core.model.dataset import Dataset
 
 _ARGUMENTS: dict[str, dict[str, Any]] = {
-    "text": {"metavar": "NAME"},
-    "column": {"metavar": "COLUMN"},
-    "count": {"metavar": "N", "type": int},
+    "text": {},
+    "column": {},
+    "count": {"type": int},
     "switch": {"action": BooleanOptionalAction},
-    "file": {"metavar": "FILE", "type": Path},
-    "files": {"metavar": "FILE", "type": Path, "action": "append"},
+    "file": {"type": Path},
+    "files": {"type": Path, "action": "append"},
 }
 
 
@@ -33,6 +33,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
             add("--undirected", "--no-directed", help="merge the two directions")
         else:
             arguments = _ARGUMENTS.get(about["kind"], {"choices": about["choices"]})
+            arguments = arguments | {"metavar": PLACEHOLDERS.get(about["kind"])}
             flags.add_argument(flag(name), dest=name, help=about["summary"], **arguments)
 
 

@@ -8,6 +8,7 @@ from netwf_core.io import formats
 from netwf_core.io.building.edge_rows import in_natural_order
 from netwf_core.io.building.edges import edge_stack
 from netwf_core.io.building.matrix import matrix_stack
+from netwf_core.io.building.samples import correlation_stack
 from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.files.archives import is_aside, unpack
 from netwf_core.io.files.raw import File, RawFile, load
@@ -78,6 +79,8 @@ def stack_of(
     parsed: EdgeTable | Matrix, name: str, selection: Selection, notes: Notes
 ) -> MatrixStack:
     try:
+        if notes.options.layout == "samples":
+            return correlation_stack(parsed, name, selection, notes)
         if isinstance(parsed, Matrix):
             return matrix_stack(parsed, name, selection, notes)
         return edge_stack(parsed, name, selection, notes)

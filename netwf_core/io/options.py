@@ -2,6 +2,8 @@
 
 # ruff: noqa: RUF009 (`_option` returns a dataclass field)
 
+import re
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral
@@ -18,6 +20,8 @@ NO_COLUMN = "none"
 ALL_SHEETS = "all"
 """As the sheet: every sheet that holds a network is one of a series."""
 SEPARATORS = {"comma": ",", "tab": "\t", "semicolon": ";", "bar": "|", "space": " "}
+PLACEHOLDERS = {"text": "NAME", "column": "COLUMN", "count": "N", "file": "FILE", "files": "FILE"}
+"""What stands for a value of each kind, in the help and in messages."""
 
 
 class AmbiguityError(ReadError):
@@ -25,7 +29,7 @@ class AmbiguityError(ReadError):
 
     def __init__(self, question: str, option: str, choices: Iterable[Value]) -> None:
         self.question, self.option, self.choices = question, option, tuple(choices)
-        shown = " or ".join(" ".join(flags_for(option, value)) for value in self.choices[:8])
+        shown = " or ".join(pasteable(option, value) for value in self.choices[:8])
         super().__init__(f"{question} Choose with {shown}{' ...' * (len(self.choices) > 8)}.")
 
 
@@ -49,7 +53,16 @@ class ReadOptions:
     skip_lines: int | None = _option("count", "how many lines come before the table")
     header: bool | None = _option("switch", "whether the first row holds titles")
     row_labels: bool | None = _option("switch", "whether a matrix's first column holds labels")
-    layout: str | None = _option("choice", "a matrix, or a row for each edge", "matrix", "edges")
+    layout: str | None = _option(
+        "choice",
+        "a matrix, a row for each edge, or samples of variables, which are then correlated",
+        *("matrix", "edges", "samples"),
+    )
+    correlation: str | None = _option("choice", "how samples are correlated", "pearson", "spearman")
+    variables_in: str | None = _option(
+        "choice", "where samples have their variables", "columns", "rows"
+    )
+    samples: int | None = _option("count", "how many samples a matrix of correlations comes from")
 
     source: str | None = _option("column", "the node where an edge starts")
     target: str | None = _option("column", "the node where it ends")
@@ -102,6 +115,8 @@ class ReadOptions:
         for name, about in OPTIONS.items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _checked(name, value, about))
+        if self.layout is None and (self.correlation or self.variables_in):
+            object.__setattr__(self, "layout", "samples")
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
@@ -171,6 +186,16 @@ def as_keywords(report: ImportReport) -> dict[str, Any]:
 def as_flags(report: ImportReport) -> list[str]:
     """`as_keywords` for the command line, one argument an item, not yet quoted for a shell."""
     return [word for name, value in as_keywords(report).items() for word in flags_for(name, value)]
+
+
+def pasteable(option: str, value: Any) -> str:
+    """The flag as it is typed. Double quotes, where they do, suit Windows' shells too."""
+    return " ".join(
+        f'"{word}"'
+        if shlex.quote(word) != word and not re.search(r'["$`!\\]', word)
+        else shlex.quote(word)
+        for word in flags_for(option, value)
+    )
 
 
 def flags_for(option: str, value: Any) -> list[str]:

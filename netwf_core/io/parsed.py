@@ -107,6 +107,7 @@ class Matrix(Parsed):
         variances: Shaped like `values`.
         directed: What the file declares. None leaves it to the values.
         bipartite: What the file declares. None leaves it to the shape and the labels.
+        corner: The title of the rows' labels.
     """
 
     values: Any
@@ -116,6 +117,7 @@ class Matrix(Parsed):
     variances: Array | None = None
     directed: bool | None = None
     bipartite: bool | None = None
+    corner: str = ""
 
 
 def unique_labels(labels: Iterable[str]) -> list[str]:

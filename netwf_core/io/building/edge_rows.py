@@ -28,7 +28,8 @@ class EdgeRows:
         sources: Positions among `rows`; `targets` are positions among `columns`.
         layers: Positions among `names`, or zeros if there are none.
         declared: Whether each edge is directed, if the file says.
-        events: Whether the rows are events in time.
+        events: Whether the rows are events in time, cut into periods.
+        times: Each row's time, as a date or in seconds, if it has one.
     """
 
     sources: Indices
@@ -43,15 +44,16 @@ class EdgeRows:
     series: str
     bipartite: bool
     events: bool
+    times: np.ndarray | None
 
     def __getitem__(self, which: Mask | Indices) -> "EdgeRows":
         return self._with(lambda part: getattr(self, part)[which])
 
-    def __add__(self, other: "EdgeRows") -> "EdgeRows":
-        return self._with(lambda part: np.append(getattr(self, part), getattr(other, part)))
+    def followed_by(self, *others: "EdgeRows") -> "EdgeRows":
+        return self._with(lambda part: np.concatenate([getattr(x, part) for x in (self, *others)]))
 
     def _with(self, column: Callable[[str], Any]) -> "EdgeRows":
-        parts = ("sources", "targets", "layers", "weights", "variances", "declared")
+        parts = ("sources", "targets", "layers", "weights", "variances", "declared", "times")
         return replace(self, **{p: column(p) for p in parts if getattr(self, p) is not None})
 
 
@@ -92,10 +94,15 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         bipartite = bool(edges.bipartite) or edges.second_side is not None
     source_at, target_at, rows, columns = _positions(edges, sources, targets, bipartite, places)
     weights, variances = _measurements(edges, roles, cells, places, notes)
-    layers, names, events = _layers(roles, cells, places, notes)
+    moments = as_moments(cells[roles.time], places, notes) if roles.time else None
+    if moments is None:
+        layers, names = _layers(roles, cells, places, notes)
+        times = _seconds(cells[roles.clock]) if roles.clock else None
+    else:
+        (layers, names), times = periods_of(moments, places.name, notes), moments.to_numpy()
     return EdgeRows(
         *(source_at, target_at, layers, weights, variances, declared),
-        *(rows, columns, names, roles.series, bipartite, events),
+        *(rows, columns, names, roles.series, bipartite, moments is not None, times),
     )
 
 
@@ -185,13 +192,16 @@ def _measurements(
     return weights, as_variances(values, kind, n, f"by the title {roles.uncertainty!r}", notes)
 
 
+def _seconds(clock: pd.Series) -> Array | None:
+    seconds = pd.to_numeric(clock, errors="coerce").to_numpy(float)
+    return seconds if (np.abs(seconds) < 1e15).all() else None
+
+
 def _layers(
     roles: Roles, cells: pd.DataFrame, places: Places, notes: Notes
-) -> tuple[Indices, list[str], bool]:
-    if roles.time and (moments := as_moments(cells[roles.time], places, notes)) is not None:
-        return *periods_of(moments, places.name, notes), True
+) -> tuple[Indices, list[str]]:
     if not (part := roles.time or roles.split_by):
-        return np.zeros(len(places.lines), np.intp), [], False
+        return np.zeros(len(places.lines), np.intp), []
     if roles.time and not (roles.weight or notes.options.time or notes.options.dates):
         notes.warn(f"{part!r} numbers the snapshots. If it is the weight, choose it (--weight).")
     at, found = pd.factorize(cells[part])
@@ -201,4 +211,4 @@ def _layers(
             f"{MAX_SNAPSHOTS:,} snapshots. Split by another column, or by none (--split-by none)."
         )
     names = in_natural_order(found.tolist())
-    return pd.Index(names).get_indexer(found)[at], names, False
+    return pd.Index(names).get_indexer(found)[at], names

@@ -26,6 +26,8 @@ _CELLS_PER_ROW = 40
 
 def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) -> MatrixStack:
     listed, options = edge_rows(edges, name, notes), notes.options
+    log = None if listed.times is None else listed
+    listed = replace(listed, times=None)
     uncertain, axes = listed.variances is not None, (listed.rows, listed.columns)
     if not selection:
         _require_room(listed, name)
@@ -46,7 +48,7 @@ def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) 
             pairs = _merged(_one_way(pairs), "directions") if averaged else merged
         elif options.directed is None and listed.declared is not None and not listed.declared.all():
             back = listed[~listed.declared & (listed.sources != listed.targets)]
-            pairs = _merged(listed + _reversed(back), how)
+            pairs = _merged(listed.followed_by(_reversed(back)), how)
     disjoint = not listed.bipartite and not np.isin(pairs.sources[:10_000], pairs.targets).any()
     hint = "no source is a target, so there may be two" if disjoint and len(pairs.rows) > 4 else ""
     note_kind(directed, listed.bipartite, reason, notes, hint)
@@ -62,6 +64,7 @@ def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) 
     if selection:
         kept = selection.of(*_strengths(pairs), pairs.bipartite, name, notes)
         pairs, apart = _within(pairs, *kept), apart and _within(apart, *kept)
+        log = log and _within(log, *kept)
         _require_room(pairs, name)
     fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
     variances, snap_says_so = pairs.variances, edges.format == "SNAP" and edges.one_way
@@ -78,6 +81,7 @@ def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) 
         series=listed.series,
         groups=edges.groups,
         axes=axes,
+        log=log if how == "sum" else None,
         unaveraged=_matrices(apart, apart.weights, np.nan, False) if apart else (),
     )
 

@@ -6,12 +6,21 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from netwf_core._util.matrices import Array, Indices, as_floats, average_directions, is_symmetric
+from netwf_core._util.matrices import (
+    Array,
+    Indices,
+    as_floats,
+    average_directions,
+    is_symmetric,
+    slices,
+)
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
+
+_ROUNDING = 1e-6
 
 
 def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) -> MatrixStack:
@@ -44,6 +53,8 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         rows, columns = rows[kept[0]], columns[kept[1]]
     require_cells(len(rows), len(columns), name, len(stack))
     cells = axes[0].get_indexer(rows), axes[1].get_indexer(columns)
+    if not bipartite:
+        stack = [_without_infinite_diagonal(layer, axes, notes) for layer in stack]
     weights = [_dense(layer, *cells) for layer in stack]
     variances = None
     if matrix.variances is not None:
@@ -106,6 +117,29 @@ def _strengths(
     return pd.Series(out, rows), pd.Series(into, columns)
 
 
+def _without_infinite_diagonal(layer: Any, axes: tuple[pd.Index, pd.Index], notes: Notes) -> Any:
+    if not isinstance(layer, np.ndarray) or layer.dtype.kind != "f":
+        return layer
+    columns = axes[1].get_indexer(axes[0])
+    rows = np.flatnonzero((columns >= 0) & np.isinf(layer[np.arange(len(layer)), columns]))
+    if rows.size:
+        notes.state("Diagonal", "left out", "it is infinite, as that of Fisher's z is")
+        layer = layer.copy()
+        layer[rows, columns[rows]] = np.nan
+    return layer
+
+
+def _is_symmetric_as_rounded(layer: Array) -> bool:
+    """Single precision leaves the two triangles of a correlation matrix a little apart."""
+    floor = _ROUNDING * min(1, float(np.fmax.reduce(np.abs(layer), None, initial=0)))
+    for rows in slices(len(layer), 128):
+        here, there = layer[rows], layer[:, rows].T
+        close = np.isclose(here, there, rtol=_ROUNDING, atol=floor, equal_nan=True)
+        if not close.all() or (np.abs(here - there) >= 0.5).any():
+            return False
+    return True
+
+
 def _dense(layer: Any, rows: Indices, columns: Indices) -> Array:
     """The cells at these positions; -1 is a row or a column that the file lacks."""
     if scipy.sparse.issparse(layer):
@@ -135,6 +169,8 @@ def _direction(
         return True, "the file says so"
     if all(map(is_symmetric, weights)):
         return False, "the matrix is symmetric"
+    if all(map(_is_symmetric_as_rounded, weights)):
+        return False, "the matrix is symmetric, but for rounding"
     measured = [~np.isnan(layer) for layer in weights]
     if not any(np.triu(cells & cells.T, 1).any() for cells in measured):
         as_written = (~np.isnan(layer) for layer in written if isinstance(layer, np.ndarray))
@@ -171,7 +207,12 @@ def _with_gaps_settled(weights: list[Array], bipartite: bool, notes: Notes) -> l
     notes.decide("Empty cells", "zeros" if absent == "zero" else absent, "", "absent", absent)
     if absent == "zero":
         return [np.nan_to_num(layer) for layer in weights]
-    between = gaps[0].sum() - (0 if bipartite else gaps[0].trace())
-    if not notes.options.absent and between > gaps[0].size / 4 and not (weights[0] <= 0).any():
+    empty = gaps[0]
+    if not bipartite:
+        # A node with no value at all, such as a constant variable, was not measured.
+        measured = ~(empty | np.eye(len(empty), dtype=bool)).all(1)
+        empty = empty[measured][:, measured]
+    between = empty.sum() - (0 if bipartite else empty.trace())
+    if not notes.options.absent and between > empty.size / 4 and not (weights[0] <= 0).any():
         notes.warn("Many cells are empty and none is 0. If empty means 0, use --absent zero.")
     return weights

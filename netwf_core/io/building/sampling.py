@@ -23,7 +23,11 @@ _PIECES = 50
 
 def refuse_by_sample(source: RawFile, options: ReadOptions) -> None:
     """A sample has no more nodes than the whole, so what this refuses would not have fitted."""
-    if len(source.content) < LONG_TEXT or not options.keeps_all_nodes:
+    if (
+        len(source.content) < LONG_TEXT
+        or not options.keeps_all_nodes
+        or options.layout == "samples"
+    ):
         return
     if is_workbook(source) or is_parquet(source) or formats.parser_for(source):
         return

@@ -4,17 +4,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, some
+from netwf_core.io.building.edge_rows import EdgeRows
 from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
 from netwf_core.model.counts import are_natural
 from netwf_core.model.dataset import Dataset, Members
+from netwf_core.model.events import Events
 from netwf_core.model.network import Network
-from netwf_core.model.noise import NoiseModel, PerEdge, Replicates
+from netwf_core.model.noise import NoiseModel, PerEdge, Replicates, Samples
 
 
 def aligned(
@@ -72,8 +75,38 @@ def joined(parts: Sequence[MatrixStack], files: Sequence[str], notes: Notes) -> 
         directed=any(part.directed for part in parts),
         axes=(_union(p.axes[0] for p in parts), _union(p.axes[1] for p in parts)),
         names=unique_labels(names),
+        samples=[_on_nodes(noise, part.rows, rows) for part in parts for noise in part.samples],
+        log=_joined_logs(parts, pd.Index(rows), pd.Index(columns)),
         groups={node: group for part in reversed(parts) for node, group in part.groups.items()},
     )
+
+
+def _on_nodes(noise: NoiseModel, own: Sequence[str], nodes: Sequence[str]) -> NoiseModel:
+    """Observations follow the nodes' order, so of those on other nodes only their number stays."""
+    return Samples(noise.n) if isinstance(noise, Samples) and own != nodes else noise
+
+
+def _joined_logs(
+    parts: Sequence[MatrixStack], rows: pd.Index, columns: pd.Index
+) -> EdgeRows | None:
+    logs, before = [], 0
+    for part in parts:
+        if (log := part.log) is None:
+            return None
+        sources = rows.get_indexer(log.rows)[log.sources]
+        targets = columns.get_indexer(log.columns)[log.targets]
+        logs.append(
+            replace(
+                log,
+                sources=sources,
+                targets=targets,
+                layers=log.layers + before,
+                variances=None,
+                declared=None,
+            )
+        )
+        before += len(part.weights)
+    return logs[0].followed_by(*logs[1:])
 
 
 def _union(axes: Iterable[Sequence[str]]) -> tuple[str, ...]:
@@ -81,13 +114,40 @@ def _union(axes: Iterable[Sequence[str]]) -> tuple[str, ...]:
 
 
 def as_dataset(layers: MatrixStack, notes: Notes) -> Dataset:
+    dataset, log = _combined(layers, notes), layers.log
+    if log is None:
+        return dataset
+    snapshots = log.layers if dataset.snapshots else None
+    events = Events(log.sources, log.targets, log.times, log.weights, snapshots)
+    return replace(dataset, events=events)
+
+
+def _sample_noise(layers: MatrixStack, notes: Notes) -> Sequence[NoiseModel]:
+    """The noise of each matrix, if they are correlations over a known number of samples."""
+    if (count := notes.options.samples) is None:
+        return layers.samples
+    if layers.samples or layers.variances:
+        what = "samples" if layers.samples else "error bars"
+        raise ReadError(f"The data has its own {what}. Leave the number of samples out.")
+    if layers.directed or layers.bipartite:
+        cure = "(--layout samples) if it holds the samples" if layers.bipartite else ""
+        raise ReadError(
+            "A number of samples goes with a symmetric matrix of correlations, and this is none. "
+            + (f"Correlate it {cure}." if cure else "Average its two triangles (--undirected).")
+        )
+    notes.decide("Samples", f"{count:,} behind each correlation", "", "samples", count)
+    return [Samples(count)] * len(layers.weights)
+
+
+def _combined(layers: MatrixStack, notes: Notes) -> Dataset:
     def network(weights: Array) -> Network:
         kind = layers.directed, layers.bipartite
         return Network(frozen(weights), layers.rows, layers.columns, *kind)
 
     nodes = {*layers.rows, *layers.columns}
     groups = {node: group for node, group in layers.groups.items() if node in nodes}
-    stated = [
+    sampled = _sample_noise(layers, notes)
+    stated = sampled or [
         PerEdge(frozen(variances), unaveraged=layers.unaveraged[at] if layers.unaveraged else None)
         for at, variances in enumerate(layers.variances or ())
     ]
@@ -117,6 +177,10 @@ def as_dataset(layers: MatrixStack, notes: Notes) -> Dataset:
         noise = PerEdge(variances / np.maximum(known, 1) * count / divisor**2)
     elif repeated and how == "mean" and count.max() > 1:
         noise = Replicates(np.stack(layers.weights))
+    elif sampled and how == "mean":
+        # The mean of correlations varies as one over this many samples does.
+        counts = np.array([each.n for each in sampled if isinstance(each, Samples)])
+        noise = Samples(round(len(counts) ** 2 / (1 / counts).sum()))
     own = dict(zip(snapshots, stated, strict=False))
     whole, members = network(total / divisor), Members(series, how)
     return Dataset(whole, noise, snapshots, groups=groups, snapshot_noise=own, members=members)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core.errors import ReadError, some
+from netwf_core.io.building.edge_rows import EdgeRows
 from netwf_core.io.notes import Notes
+from netwf_core.model.noise import NoiseModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,6 +25,8 @@ class MatrixStack:
         unlabelled: Whether the labels are only positions.
         axes: The labels of all rows and columns, before any were left out.
         unaveraged: Each matrix before its two directions were averaged, to test error bars on.
+        samples: The noise of each matrix, if they were correlated from samples.
+        log: The rows that the matrices add up, if they have times.
     """
 
     weights: list[Array]
@@ -39,6 +43,8 @@ class MatrixStack:
     unlabelled: bool = False
     axes: tuple[Sequence[str], Sequence[str]] = ((), ())
     unaveraged: Sequence[Array] = ()
+    samples: Sequence[NoiseModel] = ()
+    log: EdgeRows | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,13 @@ class Selection:
         return self.labels is not None or self.strongest is not None
 
     def of(
-        self, rows: pd.Series, columns: pd.Series, bipartite: bool, name: str, notes: Notes
+        self,
+        rows: pd.Series,
+        columns: pd.Series,
+        bipartite: bool,
+        name: str,
+        notes: Notes,
+        strength: str = "the sum of their absolute weights",
     ) -> tuple[Mask, Mask]:
         """Which rows and which columns stay, given the strength of each by its label."""
         strengths = pd.concat([rows, columns]) if bipartite else rows + columns
@@ -71,7 +83,7 @@ class Selection:
                 ranks[side][ranks[side].argmax()] = np.inf
             kept[np.argsort(-ranks, kind="stable")[max(self.strongest, len(sides)) :]] = False
             choice = f"the strongest {kept.sum():,} of {len(nodes):,}"
-            reason = "as asked; by the sum of their absolute weights"
+            reason = f"as asked; by {strength}"
             notes.decide("Nodes", choice, reason, "strongest", self.strongest)
         elif notes.options.nodes is not None:
             notes.state("Nodes", f"{kept.sum():,} of {len(nodes):,}", "as listed")

@@ -49,6 +49,8 @@ def from_arrays(
     require_declared_nodes(max(values.shape), source.name)
     if notes.options.layout == "edges":
         return _edge_list(source, format, values)
+    if notes.options.layout == "samples":
+        notes.decide("Layout", "samples by variables", "", "layout", "samples")
     if notes.options.layout is None and _could_list_edges(values):
         notes.warn("The array is read as a matrix. If its rows are edges, use --layout edges.")
     variances = _variances(source, arrays, name, notes)

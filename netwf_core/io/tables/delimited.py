@@ -26,7 +26,9 @@ from netwf_core.io.tables.printed import as_plain_rows
 from netwf_core.io.tables.table import (
     HEAD_ROWS,
     Table,
+    block_of,
     frame_of,
+    is_wide,
     require_room,
     table_start,
     tidied,
@@ -224,6 +226,8 @@ def _records(lines: pa.Array, skip: int, syntax: _Syntax) -> tuple[pa.Array, Ind
     """Each row as standard CSV, and its line number. Only rows with odd quotes are rewritten."""
     mark, (codes, bounds) = syntax.separator, _bytes_of(lines)
     kept = ~pc.utf8_is_space(lines).to_numpy(zero_copy_only=False)
+    if mark == "\t" and not kept.all():
+        kept |= _matches(lines, ~kept, rf"^(\t *){{{min(max(syntax.width - 1, 1), 1000)}}}")
     quoted = np.logical_or.reduceat(codes == ord('"'), bounds[:-1])
     cell = r'([^"\s\pZ]+|"([^"\t]|"")*")' if mark == " " else f'([^"{mark}]*|"([^"]|"")*")'
     odd = quoted & ~_matches(lines, quoted, rf"^{cell}([{mark}]{cell})*[\r\n]*$")
@@ -253,28 +257,40 @@ def _split(records: pa.Array, syntax: _Syntax) -> tuple[pd.DataFrame, Indices]:
     widths = _widths(records, syntax.separator)
     width = int(widths.max(initial=1))
     require_room(len(records), width, syntax.name)
-    if (widths < width).any():
+    wide = is_wide(len(records), width)
+    if wide or (widths < width).any():
         padding = pc.binary_repeat(_text(syntax.separator), pa.array(width - widths))
         records = _ended(pc.ascii_rtrim(records, "\r\n"), padding)
-    names = [str(at) for at in range(width)]
+    codes = _bytes_of(records)[0]
+    if wide:
+        # With each cell on a line of its own, the table is read as a single column.
+        codes = codes.copy()
+        codes[_separators(codes, syntax.separator)] = ord("\n")
+    names = [str(at) for at in range(1 if wide else width)]
+    parsing = {"newlines_in_values": syntax.wraps, "ignore_empty_lines": not wide}
+    block_size = max(1 << 24, len(names) << 14)
     try:
         body = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(_bytes_of(records)[0])),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=max(1 << 24, width << 14)),
-            pyarrow.csv.ParseOptions(delimiter=syntax.separator, newlines_in_values=syntax.wraps),
+            pa.BufferReader(pa.py_buffer(codes)),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=min(block_size, 1 << 30)),
+            pyarrow.csv.ParseOptions(delimiter=syntax.separator, **parsing),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid as error:
         raise ReadError(f"{syntax.name} is no table ({error}). Save it again as CSV.") from error
-    return frame_of(body.columns), widths
+    return block_of(body[0], len(records), "C") if wide else frame_of(body.columns), widths
 
 
 def _widths(records: pa.Array, separator: str) -> Indices:
     codes, bounds = _bytes_of(records)
+    return np.diff(np.searchsorted(_separators(codes, separator), bounds)) + 1
+
+
+def _separators(codes: np.ndarray, separator: str) -> Indices:
+    """The positions of those that stand outside quotes."""
     marks = np.flatnonzero((codes == ord(separator)) | (codes == ord('"')))
     quotes = codes[marks] == ord('"')
-    quoted = np.logical_xor.accumulate(quotes) | quotes
-    return np.diff(np.searchsorted(marks[~quoted], bounds)) + 1
+    return marks[~(np.logical_xor.accumulate(quotes) | quotes)]
 
 
 def _line_array(content: bytes) -> pa.Array:

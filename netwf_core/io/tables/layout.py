@@ -77,7 +77,9 @@ def _is_matrix(look: Look) -> bool:
     timed = any(all(map(is_unix_time, column)) for column in look.columns[:4] if column)
     if timed and corner and width <= _MOST_EDGE_COLUMNS:
         return False
-    roles = {role_of(title) for title in titles[1:] if not is_value(title)} - {None, "other"}
+    roles = {
+        role_of(title) for title in titles[1 : 2 * _MOST_EDGE_COLUMNS] if not is_value(title)
+    } - {None, "other"}
     numbered = look.whole(1) and (bool(corner) or look.whole(0)) and shared < 2
     if (roles or named_ends(table.first)) and width <= 2 * _MOST_EDGE_COLUMNS and numbered:
         return False
@@ -138,7 +140,7 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
     (height, width), (corner, *titles) = table.cells.shape, table.first
     if our_matrix_kind(table.first):
         return True
-    if not mostly_numbers(titles) or not (look.numeric[0] or all(map(is_value, titles))):
+    if not mostly_numbers(titles[:500]) or not (look.numeric[0] or all(map(is_value, titles))):
         return True
     if not corner and not all(map(is_value, titles + look.columns[0])):
         return True

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,13 @@ TRUTHS = {"true": "1", "false": "0"}
 
 _GAP_SPELLINGS = pa.array({f(gap) for gap in GAPS for f in (str, str.upper, str.title)} | {"NaN"})
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*[.,]?|[.,]\d+)([eE][+-]?\d+)?|[+-]?(?i:inf(inity)?)")
+_CELLS_AT_ONCE = 4_000_000
 _GROUPING = r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})\b"
-_WRITTEN = {
-    "point": r"^[+-]?((\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?|\.\d+)([eE][+-]?\d+)?$",
-    "comma": r"^[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)([eE][+-]?\d+)?$",
+_DIGITS = {
+    "point": r"(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?|\.\d+",
+    "comma": r"(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+",
 }
+_WRITTEN = {mark: rf"^[+-]?(({d})([eE][+-]?\d+)?|inf(inity)?)$" for mark, d in _DIGITS.items()}
 
 
 def is_gap(cell: str) -> bool:
@@ -48,38 +51,88 @@ def is_whole(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 30
 
 
+@dataclass(frozen=True)
+class _Block:
+    """Columns of text laid end to end, and what it takes to name a cell among them."""
+
+    cells: pa.ChunkedArray
+    titles: Sequence[object]
+    places: Places
+
+    def cell(self, at: int) -> tuple[str, str]:
+        return self.places.at(at % len(self.places.lines)), str(self.cells[at].as_py())
+
+    def refusal(self, at: int, mark: str = "") -> ReadError:
+        (where, cell), title = self.cell(at), self.titles[at // len(self.places.lines)]
+        if mark and is_number(cell) and not cell[-1].isalpha():
+            return ReadError(
+                f"{where}: {cell!r} in {title!r} is no number with a decimal {mark}. Write all "
+                "the numbers alike, with one decimal mark."
+            )
+        return not_finite(where, cell, title)
+
+
+def not_finite(where: str, cell: str, title: object) -> ReadError:
+    return ReadError(
+        f"{where}: {cell!r} in {title!r} is no finite number. Correct it, or leave it empty if "
+        "it was not measured."
+    )
+
+
 def as_numbers(columns: Sequence[pd.Series], places: Places, notes: Notes) -> Array:
     """Columns × rows, with NaN in the gaps. All the columns share one decimal mark."""
     if all(column.dtype.kind in "biuf" for column in columns):
-        values = np.array([column.to_numpy(float, na_value=np.nan) for column in columns]).ravel()
+        values = np.array([column.to_numpy(float, na_value=np.nan) for column in columns])
     else:
-        values = _parsed(columns, places, notes)
+        block = _Block(_end_to_end(columns), [column.name for column in columns], places)
+        values = _parsed(block, notes).reshape(len(columns), -1)
     if (infinite := np.isinf(values)).any():
-        raise _refusal(columns, int(infinite.argmax()), places)
-    return values.reshape(len(columns), -1)
+        at, row = divmod(int(infinite.argmax()), values.shape[1])
+        raise not_finite(places.at(row), str(columns[at].iloc[row]), columns[at].name)
+    return values
 
 
-def _parsed(columns: Sequence[pd.Series], places: Places, notes: Notes) -> Array:
+def block_as_numbers(
+    cells: pd.DataFrame, titles: Sequence[str], places: Places, notes: Notes
+) -> Array:
+    """Rows × columns, with NaN in the gaps. What is infinite is left for the caller to judge."""
+    height, width = cells.shape
+    values, step = np.empty((height, width)), max(1, _CELLS_AT_ONCE // height)
+    for at in range(0, width, step):
+        part = cells.iloc[:, at : at + step]
+        if pd.api.types.is_object_dtype(part.iloc[:, 0]):
+            text = pa.chunked_array([part.to_numpy().ravel("F")], pa.large_string())
+        else:
+            text = _end_to_end([column for _, column in part.items()])
+        block = _Block(text, titles[at : at + step], places)
+        values[:, at : at + step] = _parsed(block, notes).reshape(-1, height).T
+    return values
+
+
+def _end_to_end(columns: Sequence[pd.Series]) -> pa.ChunkedArray:
+    return pa.chunked_array([part for c in columns for part in _chunks(c)], pa.large_string())
+
+
+def _parsed(block: _Block, notes: Notes) -> Array:
     earlier = [str(decision.value) for decision in notes.decisions if decision.option == "decimal"]
     decimal = notes.options.decimal or next(iter(earlier), None)
-    cells = pa.chunked_array([part for c in columns for part in _chunks(c)], pa.large_string())
-    cells = pc.if_else(pc.is_in(cells, _GAP_SPELLINGS), None, cells)
+    cells = pc.if_else(pc.is_in(block.cells, _GAP_SPELLINGS), None, block.cells)
     if decimal != "comma":
         try:
             values = pc.cast(cells, pa.float64()).to_numpy()
         except pa.ArrowInvalid:
             pass
         else:
-            if not (decimal or places.prefers_comma is None) and _may_be_thousands(cells):
+            if not (decimal or block.places.prefers_comma is None) and _may_be_thousands(cells):
                 notes.warn(
                     "Numbers such as 1.234 were read with a decimal point, not as thousands."
                 )
                 notes.decide("Decimal mark", "point", "a guess", "decimal", "point")
             return values
     cells = _plain(cells)
-    mark = decimal or _decimal_mark(cells, columns, places, notes)
+    mark = decimal or _decimal_mark(cells, block, notes)
     if (bad := pc.index(pc.match_substring_regex(cells, _WRITTEN[mark]), False).as_py()) >= 0:
-        raise _refusal(columns, bad, places, mark)
+        raise block.refusal(bad, mark)
     if not earlier:
         notes.decide("Decimal mark", mark, "", "decimal", mark)
     cells = pc.replace_substring(cells, "," if mark == "point" else ".", "")
@@ -106,9 +159,7 @@ def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return cells
 
 
-def _decimal_mark(
-    cells: pa.ChunkedArray, columns: Sequence[pd.Series], places: Places, notes: Notes
-) -> str:
+def _decimal_mark(cells: pa.ChunkedArray, block: _Block, notes: Notes) -> str:
     point, comma = (pc.match_substring_regex(cells, _WRITTEN[mark]) for mark in _WRITTEN)
     only_point, only_comma = (
         pc.sum(pc.and_not(this, other)).as_py() or 0
@@ -119,7 +170,7 @@ def _decimal_mark(
     unclear = pc.index(pc.and_(comma, pc.match_substring(cells, ",")), True).as_py()
     if unclear < 0:
         return "point"
-    where, cell = _cell(columns, unclear, places)
+    (where, cell), places = block.cell(unclear), block.places
     if not places.prefers_comma and pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py():
         # Among counts such as 260, one that is written 1,032 is not 1.032.
         notes.warn(f"Numbers such as {cell} were read as thousands, not with a decimal comma.")
@@ -141,22 +192,3 @@ def _may_be_thousands(cells: pa.ChunkedArray) -> bool:
     if not pc.any(dotted).as_py() or pc.all(dotted).as_py():
         return False
     return bool(pc.all(pc.match_substring_regex(cells, _WRITTEN["comma"])).as_py())
-
-
-def _cell(columns: Sequence[pd.Series], at: int, places: Places) -> tuple[str, str]:
-    column, row = divmod(at, len(columns[0]))
-    return places.at(row), str(columns[column].iloc[row])
-
-
-def _refusal(columns: Sequence[pd.Series], at: int, places: Places, mark: str = "") -> ReadError:
-    where, cell = _cell(columns, at, places)
-    title = columns[at // len(columns[0])].name
-    if mark and is_number(cell) and not cell[-1].isalpha():
-        return ReadError(
-            f"{where}: {cell!r} in {title!r} is no number with a decimal {mark}. Write all the "
-            "numbers alike, or name the decimal mark (--decimal)."
-        )
-    return ReadError(
-        f"{where}: {cell!r} in {title!r} is no finite number. Correct it, or leave it empty if "
-        "it was not measured."
-    )

@@ -15,7 +15,8 @@ from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.tables.ends import find_ends
 from netwf_core.io.tables.layout import Layout, find_layout
-from netwf_core.io.tables.numbers import as_numbers
+from netwf_core.io.tables.numbers import block_as_numbers, not_finite
+from netwf_core.io.tables.samples import sample_table
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.titles import is_our_table, our_matrix_kind
 
@@ -25,11 +26,13 @@ _ID_FORMS = {
     "pointed": r"[0-9]{1,15}\.0+",
     "exponent": r"[0-9]\.[0-9]{4,}e\+(0[0-9]|1[0-4])",
 }
-_CELLS_AT_ONCE = 4_000_000
 
 
 def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
     table = with_implied_header(margins.without_size_line(table, notes), notes)
+    if notes.options.layout == "samples":
+        notes.decide("Layout", "samples by variables", "", "layout", "samples")
+        return sample_table(margins.with_corner(table), notes)
     table = margins.without_annotations(margins.with_corner(table), notes)
     layout = find_layout(table, notes)
     if len(table.cells) <= layout.header:
@@ -130,6 +133,7 @@ def _whole_ids(ends: list[pd.Series], notes: Notes) -> list[pd.Series]:
 def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
     left, kind = int(layout.row_labels), our_matrix_kind(table.first)
     rows = columns = None
+    corner = table.first[0] if layout.header and layout.row_labels else ""
     if layout.header:
         titles = _labels(pd.Series(table.first, dtype="str"), table).tolist()
         if table.widths[0] < len(titles):
@@ -164,7 +168,12 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
     elif steps in ({1}, {-1}) and rows is columns is None and np.ptp(values.diagonal()):
         notes.warn("The triangle was read with its diagonal. If it has none, label its rows.")
-    matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns)
+    for row, column in np.argwhere(np.isinf(values)).tolist():
+        # Fisher's z is infinite between a variable and itself.
+        if not (rows[row] == columns[column] if rows and columns else row == column):
+            title = columns[column] if columns else f"column {column + left + 1}"
+            raise not_finite(table.places.at(row), str(values[row, column]), title)
+    matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns, corner=corner)
     if kind:
         # Symmetry is left to the values, which may have been edited since.
         return replace(
@@ -193,8 +202,4 @@ def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> 
     if notes.options.keeps_all_nodes:
         require_cells(height, width, table.name)
     names = titles or [f"column {at + left + 1}" for at in range(width)]
-    columns = [table.cells[at + left].rename(name) for at, name in enumerate(names)]
-    values, step = np.empty((height, width)), max(1, _CELLS_AT_ONCE // height)
-    for at in range(0, width, step):
-        values[:, at : at + step] = as_numbers(columns[at : at + step], table.places, notes).T
-    return values
+    return block_as_numbers(table.cells.iloc[:, left:], names, table.places, notes)

@@ -11,6 +11,7 @@ from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable
+from netwf_core.io.remedies import offer
 from netwf_core.io.tables.look import counts_rows
 from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
 from netwf_core.io.tables.times import is_date, is_unix_time
@@ -24,6 +25,7 @@ _SURELY_WEIGHT = re.compile(r".*(weight|score|count|correlation)s?|gewicht|poids
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 _MOST_KINDS = 12
 _LEAST_TICK = 10
+_CLOCK_ROWS, _FEWEST_RISES = 20_000, 6
 OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
 _NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
 
@@ -35,6 +37,7 @@ class Roles:
     Attributes:
         kind: The kind of uncertainty, if the titles tell it.
         series: What the parts that `split_by` or `time` makes are, as in `Members.kind`.
+        clock: A column of seconds that only tells when each row happened, and makes no parts.
     """
 
     weight: str | None
@@ -45,6 +48,7 @@ class Roles:
     upper: str | None
     kind: str | None
     n: str | None
+    clock: str | None
 
 
 def sample_of(column: pd.Series) -> list[str]:
@@ -197,6 +201,9 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     needs_n = (notes.options.uncertainty_kind or kind) == "sd" and notes.options.n is None
     n = columns.take("n_column", columns.titled("n") if uncertainty and needs_n else [])
 
+    clock = _clock(edges, columns) if is_table and not own else None
+    if clock:
+        columns.free.remove(clock)
     weight, why = _weight(edges, columns, own)
     numeric = [title for title in columns.all if columns.numeric(title)]
     others = [title for title in numeric if title != weight]
@@ -221,7 +228,33 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     if split_by:
         series = "replicates" if columns.roles[split_by] == "replicates" else "snapshots"
         series = members_named(split_by) or series
-    return Roles(weight, time, split_by, series, uncertainty, upper, kind, n)
+    return Roles(weight, time, split_by, series, uncertainty, upper, kind, n, clock)
+
+
+def _clock(edges: EdgeTable, columns: _Columns) -> str | None:
+    """A column of no known role that keeps rising while pairs recur: a time, and no weight."""
+    sources, targets = (pd.Series(end).iloc[:_CLOCK_ROWS] for end in (edges.sources, edges.targets))
+    for title in columns.free:
+        if columns.roles[title] or not columns.numeric(title):
+            continue
+        column = edges.attributes[title]
+        if title == "column 1" and is_clock(column, sources):
+            return title
+        steps = pd.to_numeric(column.iloc[:_CLOCK_ROWS], errors="coerce").diff()
+        rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+        if re.search("time|clock|sec", title.lower()):
+            rises, falls = max(rises, falls), min(rises, falls)
+        if rises < _FEWEST_RISES or 20 * falls > rises or numbers_rows(column):
+            continue
+        # A list that is sorted by its weight gives each pair once.
+        if pd.MultiIndex.from_arrays([sources, targets]).duplicated().any():
+            if not (columns.asked["weight"] or columns.titled("weight")):
+                columns.notes.warn(
+                    f"{title!r} runs like a clock, so it was taken for the time of each row in "
+                    f"seconds. If it is the weight, choose it {offer(weight=title)}."
+                )
+            return title
+    return None
 
 
 def _uncertainty_of_weight(
@@ -253,11 +286,8 @@ def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | 
     choices = named or unnamed
     # Numbers before the nodes are as likely a time or a row number as a weight.
     leads = choices[:1] == ["column 1"]
-    if leads:
-        first = edges.attributes["column 1"]
-        counts = numbers_rows(first) and edges.titles[1] != "column 2"
-        if counts or is_clock(first, pd.Series(edges.sources)):
-            choices, leads = choices[1:], False
+    if leads and numbers_rows(edges.attributes["column 1"]) and edges.titles[1] != "column 2":
+        choices, leads = choices[1:], False
     if len(choices) > 1 or leads:
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
         if len(choices) > 2 and not named and is_table:

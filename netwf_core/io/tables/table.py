@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,8 @@ HEAD_ROWS = 60
 """How many rows are looked at to find where and how a table starts."""
 _BYTES_PER_CELL = 56
 """The measured peak of a whole reading, for each cell of a large table."""
+
+_FEWEST_WIDE, _MOST_SHORT = 100, 2_000
 
 Rows = Sequence[Sequence[str]]
 
@@ -57,7 +60,7 @@ class Table:
 
     def with_first(self, row: Sequence[str]) -> "Table":
         """With one more row on top."""
-        top = pd.DataFrame([row], dtype="str")
+        top = pd.DataFrame([row], dtype=self.cells[0].dtype)
         lines = np.insert(self.places.lines, 0, self.places.lines[0] - 1)
         return replace(
             self,
@@ -72,7 +75,20 @@ def require_room(rows: int, columns: int, name: str) -> None:
     memory.require(rows * columns * _BYTES_PER_CELL, work, "Save a smaller part of it.")
 
 
+def is_wide(rows: int, columns: int) -> bool:
+    """pandas spends as long on a column as on thousands of cells, so these come as one block."""
+    return columns > max(rows, _FEWEST_WIDE) and rows < _MOST_SHORT
+
+
+def block_of(cells: pa.ChunkedArray, rows: int, order: Literal["C", "F"]) -> pd.DataFrame:
+    text = pc.utf8_trim_whitespace(cells).to_numpy(zero_copy_only=False)
+    return pd.DataFrame(text.reshape((rows, -1), order=order), dtype=object, copy=False)
+
+
 def frame_of(columns: Sequence[pa.Array | pa.ChunkedArray]) -> pd.DataFrame:
+    if columns and is_wide(len(columns[0]), len(columns)):
+        parts = [part for column in columns for part in getattr(column, "chunks", [column])]
+        return block_of(pa.chunked_array(parts), len(columns[0]), "F")
     text = pd.StringDtype("pyarrow", na_value=np.nan)
     stripped = (pc.utf8_trim_whitespace(column).cast(pa.large_string()) for column in columns)
     return pd.DataFrame({at: pd.array(c, dtype=text) for at, c in enumerate(stripped)}, copy=False)
@@ -81,18 +97,15 @@ def frame_of(columns: Sequence[pa.Array | pa.ChunkedArray]) -> pd.DataFrame:
 def tidied(table: Table) -> Table:
     """Without empty rows and columns, unless they are the gaps of a matrix with no labels."""
     height, width = table.cells.shape
-    in_rows, kept = np.zeros(height, dtype=bool), []
-    for at in range(width):
-        filled = (table.cells[at] != "").to_numpy()
-        in_rows |= filled
-        if filled.any():
-            kept.append(at)
+    filled = (table.cells != "").to_numpy(bool)
+    in_rows, kept = filled.any(1), np.flatnonzero(filled.any(0)).tolist()
     if not kept:
         raise ReadError(f"{table.name} is empty. Give a matrix, an edge list or an event log.")
-    if height == width and all(
-        map(is_value, [*table.first, *table.cells[0], *table.cells[kept[0]]])
-    ):
-        return table
+    titled = height == width + 1 and width > 2 and filled[0].all()
+    if height - titled == width:
+        body = table.cells.iloc[int(titled) :]
+        if all(map(is_value, [*body.iloc[0], *body[0], *body[kept[0]]])):
+            return table
     if len(kept) < width:
         cells = table.cells[kept].set_axis(range(len(kept)), axis=1)
         table = replace(table, cells=cells, widths=np.searchsorted(kept, table.widths))

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from netwf_core._util.matrices import Indices
 from netwf_core.errors import TooLargeError
@@ -17,6 +18,7 @@ from netwf_core.io.tables.titles import key
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "year": "Y"}
 _CLOCK = r"[ T,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|\+00:?00)?$"
+_CLOCK_PARTS = r"(?P<h>\d+):(?P<m>\d\d):?(?P<s>\d*)[.,\d ]*(?P<half>[AaPp]?)"
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?((?:[ T,].*)?)")
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _NAMED_DATE = re.compile(rf"(?=.*{_MONTH})(?=.*\b\d{{4}}\b).*|\d\d?[- ]{_MONTH}\w*[- ]\d\d\b.*")
@@ -118,8 +120,9 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
             return pd.DatetimeIndex(stamps.to_numpy(zero_copy_only=False))
         except pa.ArrowInvalid:
             continue
-    # No period is shorter than a day, and without their clocks few dates are distinct.
-    at, distinct = pd.factorize(times.str.replace(_CLOCK, "", regex=True))
+    # Apart from each other, dates and clocks each take few distinct values.
+    days = times.str.replace(_CLOCK, "", regex=True)
+    at, distinct = pd.factorize(days)
     dates = distinct.tolist()
     found = [_NUMERIC_DATE.fullmatch(date) for date in dates]
     order = _order(found, at, places, notes)
@@ -129,7 +132,29 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
         with warnings.catch_warnings(action="ignore"):
             others = pd.to_datetime(spelled[rest], format="mixed", errors="coerce", utc=True)
         moments[rest] = others.dt.as_unit("us")
-    return pd.DatetimeIndex(moments).tz_localize(None)[at]
+    return pd.DatetimeIndex(moments).tz_localize(None)[at] + _times_of_day(times, days)
+
+
+def _times_of_day(times: pd.Series, days: pd.Series) -> np.ndarray:
+    """From what follows the day in each time."""
+    whole, starts = (
+        pa.chunked_array(pa.array(cells)).cast(pa.large_string()).combine_chunks()
+        for cells in (times, days)
+    )
+    _, offsets, text = whole.buffers()
+    bounds = np.frombuffer(offsets, np.int64)[whole.offset :][: len(whole) + 1].repeat(2)[:-1]
+    bounds[1::2] += pc.binary_length(starts).to_numpy()
+    halves = pa.Array.from_buffers(whole.type, 2 * len(whole), [None, pa.py_buffer(bounds), text])
+    clocks = halves.take(np.arange(1, len(halves), 2)).dictionary_encode()
+    parts = pc.extract_regex(clocks.dictionary, _CLOCK_PARTS)
+    hours, minutes, seconds = (
+        pc.utf8_lpad(parts.field(name), 1, "0").fill_null("0").cast(pa.int64()).to_numpy()
+        for name in "hms"
+    )
+    half = pc.utf8_lower(parts.field("half")).to_numpy(zero_copy_only=False)
+    hours = np.select([half == "a", half == "p"], [hours % 12, hours % 12 + 12], hours)
+    since_midnight = np.minimum(3600 * hours + 60 * minutes + seconds, 86_399)
+    return since_midnight.astype("m8[s]")[clocks.indices.to_numpy()]
 
 
 def _order(found: list[re.Match[str] | None], at: Indices, places: Places, notes: Notes) -> str:

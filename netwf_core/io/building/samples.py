@@ -1,0 +1,91 @@
+"""From samples of variables to the network of their correlations."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import scipy.sparse
+
+from netwf_core._util.matrices import Array, as_floats
+from netwf_core.errors import ReadError
+from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.limits import require_cells
+from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.io.tables.look import counts_rows
+from netwf_core.io.tables.times import is_date, is_unix_time
+from netwf_core.io.tables.titles import key
+from netwf_core.model.observations import CORRELATIONS, correlate
+
+_VARIABLES = re.compile(
+    "#?(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ensembl|"
+    "symbol|idref).*"
+)
+_SAMPLE = re.compile(
+    r"(?i)(sample|subject|sub|patient|participant|obs|time|rep|gsm|srr|err|tcga)[\W_]*\d.*"
+)
+
+
+def are_samples(labels: Sequence[str] | None) -> bool:
+    """Whether these labels are missing, or only count or date what they label."""
+    top = list(labels or ())[:200]
+    named = all(_SAMPLE.fullmatch(x) or is_date(x) or is_unix_time(x) for x in top)
+    return named or counts_rows(top)
+
+
+def correlation_stack(
+    table: EdgeTable | Matrix, name: str, selection: Selection, notes: Notes
+) -> MatrixStack:
+    if not isinstance(table, Matrix) or table.values.ndim != 2:
+        raise ReadError(
+            f"{name} is no table of samples by variables. Leave the layout to the file."
+        )
+    if scipy.sparse.issparse(table.values):
+        require_cells(*table.values.shape, name)
+    values, labels = as_floats(table.values, "Samples"), table.columns
+    if _variables_in(table, notes) == "rows":
+        values, labels = values.T, table.rows
+    every = pd.Index(labels or range(values.shape[1])).astype("str")
+    kept = np.ones(len(every), bool)
+    if selection:
+        spread = pd.Series(_variances(values), every)
+        kept = selection.of(spread, spread, False, name, notes, "their variance")[0]
+    require_cells(int(kept.sum()), int(kept.sum()), name)
+    method = notes.options.correlation or "pearson"
+    found = correlate(pd.DataFrame(values[:, kept], columns=every[kept]), method)
+    notes.decide("Correlation", CORRELATIONS[method], "", "correlation", method)
+    notes.decisions += found.report.decisions
+    notes.warnings += found.report.warnings
+    return MatrixStack(
+        weights=[found.network.weights],
+        variances=None,
+        rows=found.network.rows,
+        columns=found.network.rows,
+        directed=False,
+        bipartite=False,
+        absent=np.nan,
+        direction_stated=True,
+        unlabelled=labels is None,
+        axes=(every, every),
+        samples=[found.noise] if found.noise else [],
+    )
+
+
+def _variables_in(table: Matrix, notes: Notes) -> str:
+    place, reason = "columns", ""
+    if _VARIABLES.fullmatch(key(table.corner)):
+        place, reason = "rows", f"they are titled {table.corner!r}"
+    elif table.columns and are_samples(table.columns) and not are_samples(table.rows):
+        place, reason = "rows", "the columns are named like samples"
+    elif table.rows and not (table.columns or are_samples(table.rows)):
+        place, reason = "rows", "only the rows have names"
+    place = notes.options.variables_in or place
+    notes.decide("Variables", f"the {place}", reason, "variables_in", place)
+    return place
+
+
+def _variances(values: Array) -> Array:
+    with warnings.catch_warnings(action="ignore"):
+        return np.nan_to_num(np.nanvar(values, axis=0))
