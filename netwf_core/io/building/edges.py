@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.io.building.edge_rows import EdgeRows, edge_rows
@@ -24,12 +25,15 @@ _CELLS_PER_ROW = 40
 """Up to this many cells for each row, a table of all cells finds pairs faster than hashing."""
 
 
-def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) -> MatrixStack:
+def edge_stack(
+    edges: EdgeTable, name: str, selection: Selection, notes: Notes, dense: bool = True
+) -> MatrixStack:
+    """Unless `dense`, the matrices are sparse, with each pair once, and of any size."""
     listed, options = edge_rows(edges, name, notes), notes.options
     log = None if listed.times is None else listed
     listed = replace(listed, times=None)
     uncertain, axes = listed.variances is not None, (listed.rows, listed.columns)
-    if not selection:
+    if dense and not selection:
         _require_room(listed, name)
     how = options.repeats or ("mean" if uncertain else "sum")
     pairs = _merged(listed, how)
@@ -65,12 +69,14 @@ def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) 
         kept = selection.of(*_strengths(pairs), pairs.bipartite, name, notes)
         pairs, apart = _within(pairs, *kept), apart and _within(apart, *kept)
         log = log and _within(log, *kept)
-        _require_room(pairs, name)
+        if dense:
+            _require_room(pairs, name)
     fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
     variances, snap_says_so = pairs.variances, edges.format == "SNAP" and edges.one_way
+    matrices = _matrices if dense else _sparse_matrices
     return MatrixStack(
-        weights=_matrices(pairs, pairs.weights, fill, mirror),
-        variances=None if variances is None else _matrices(pairs, variances, np.nan, mirror),
+        weights=matrices(pairs, pairs.weights, fill, mirror),
+        variances=None if variances is None else matrices(pairs, variances, np.nan, mirror),
         rows=tuple(pairs.rows),
         columns=tuple(pairs.columns),
         directed=directed,
@@ -82,7 +88,7 @@ def edge_stack(edges: EdgeTable, name: str, selection: Selection, notes: Notes) 
         groups=edges.groups,
         axes=axes,
         log=log if how == "sum" else None,
-        unaveraged=_matrices(apart, apart.weights, np.nan, False) if apart else (),
+        unaveraged=matrices(apart, apart.weights, np.nan, False) if apart else (),
     )
 
 
@@ -223,6 +229,12 @@ def _matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list
             matrix[targets, sources] = values[part]
         matrices.append(matrix)
     return matrices
+
+
+def _sparse_matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list[Array]:
+    shape = len(pairs.rows), len(pairs.columns)
+    parts = (pairs.layers == layer for layer in range(max(1, len(pairs.names))))
+    return [coo_array((values[at], (pairs.sources[at], pairs.targets[at])), shape) for at in parts]
 
 
 def _warn_of_summed_scores(weights: Array, pair_of_row: Indices, notes: Notes) -> None:
