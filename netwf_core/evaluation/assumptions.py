@@ -9,6 +9,7 @@ from netwf_core.evaluation.copies import LeftOut, Noisier
 from netwf_core.evaluation.noise_level import dispersion
 from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
+from netwf_core.evaluation.stretches import HeldOutStretches
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.dataset import Dataset
@@ -55,7 +56,14 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
             "Errors of correlations look like structure, so one matrix cannot show its noise.",
             reason="that takes the number of samples behind the correlations",
         )
-    if found.repeats:
+    if found.kind == COUNTS and data.bursts:
+        assumption = (
+            f"This assumes that the log's stretches of {data.bursts.length} are independent, "
+            "while the events within one may come in bursts."
+        )
+        return HeldOutStretches(data, assumption, bursts=data.bursts)
+    # A log's days differ in how busy they are, which is no noise in its counts.
+    if found.repeats and not (found.kind == COUNTS and data.events and data.snapshot is None):
         return _from_repeats(data, found.repeats)
     if found.noise:
         return _from_model(data, found.noise, "the stated" if data.noise else "the given")

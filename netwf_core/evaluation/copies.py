@@ -47,6 +47,10 @@ class Copies(Evidence):
     @abstractmethod
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy: ...
 
+    @property
+    def fewest_runs(self) -> int:
+        return 1
+
     def _known(self) -> Mask:
         return ~np.isnan(self.variances)
 
@@ -72,7 +76,8 @@ class Copies(Evidence):
             sampling = self._sampling_error(change, _removed(np.sum(passed, 0), np.sum(added, 0)))
             ratio, error = moved - 1 + 2 * gain, float(np.hypot(sampling, 2 * gain_error))
             clear = abs(ratio - 1) > 4 * error and 2 * gain_error < 0.06 * max(ratio, 1)
-            if early and (clear or (index and 2 * gain_error < sampling / 2)):
+            enough = clear or (index and 2 * gain_error < sampling / 2)
+            if early and enough and len(passed) >= self.fewest_runs:
                 break
         return Risk(ratio, error, len(passed), moved)
 
@@ -95,6 +100,7 @@ class Copies(Evidence):
         told = result.noise if result.noise.family == "counts" else result.problem.noise
         noise = told.pinned(result.raw).scaled(factor)
         problem = replace(result.problem, network=copy.network, noise=noise, settings=settings)
+        problem = replace(problem, bursts=problem.bursts and copy.bursts)
         return run(problem, result.method, progress).weights / copy.unit
 
 

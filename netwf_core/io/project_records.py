@@ -25,7 +25,7 @@ RECORDS = {
         "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
         "name description report snapshot_noise members events",
     ),
-    "Events": Record(Events, "sources targets times weights snapshots"),
+    "Events": Record(Events, "sources targets times weights snapshots start"),
     "Members": Record(Members, "kind combined"),
     "Network": Record(Network, "weights rows columns directed bipartite"),
     "Settings": Record(

@@ -10,6 +10,7 @@ from netwf_core._util import memory
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, measured_mean
 from netwf_core.errors import InputError, choose, some
+from netwf_core.model.bursts import Bursts, find_bursts
 from netwf_core.model.events import Events
 from netwf_core.model.import_report import ImportReport
 from netwf_core.model.network import Network
@@ -101,12 +102,13 @@ class Dataset:
         )
         return np.stack([network.weights for network in self.snapshots.values()])
 
-    def own_events(self) -> Events | None:
-        """The events behind `network`: those of its snapshot, or else all."""
-        events = self.events
-        if events is None or events.snapshots is None or self.snapshot not in self.snapshots:
-            return events
-        return events[events.snapshots == list(self.snapshots).index(self.snapshot)]
+    @cached_property
+    def bursts(self) -> Bursts | None:
+        """The bursts that make up `network`, if it counts events that cluster in time."""
+        if self.events is None:
+            return None
+        at = list(self.snapshots).index(self.snapshot) if self.snapshot in self.snapshots else None
+        return find_bursts(self.events, self.network, at)
 
     def snapshot_mean(self) -> Network:
         return self.network.with_weights(measured_mean(self.stack(), 0))

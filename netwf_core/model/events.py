@@ -1,6 +1,6 @@
 """The rows of a log: who met or wrote to whom, and when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from netwf_core._util.matrices import Array, Indices, Mask, as_floats
 from netwf_core.errors import InputError
 from netwf_core.model.network import Network
+
+_DAY = 86_400
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -24,6 +26,7 @@ class Events:
             since the first event.
         weights: What each row adds to its pair. The default is 1, and NaN adds nothing.
         snapshots: Positions among the dataset's snapshots, if it has any.
+        start: The seconds from a midnight to time zero, which is kept as that of the first event.
     """
 
     sources: np.ndarray
@@ -31,20 +34,28 @@ class Events:
     times: np.ndarray
     weights: Array | None
     snapshots: np.ndarray | None
+    start: int
 
     def __init__(
-        self, sources: Any, targets: Any, times: Any, weights: Any = None, snapshots: Any = None
+        self,
+        sources: Any,
+        targets: Any,
+        times: Any,
+        weights: Any = None,
+        snapshots: Any = None,
+        start: int = 0,
     ) -> None:
         times = np.asarray(times)
         if times.dtype.kind == "M":
             times = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
         seconds = np.floor(as_floats(times, "The events' times"))
+        first = int(seconds.min()) if np.isfinite(seconds).all() and seconds.size else 0
         if weights is not None:
             weights = np.nan_to_num(as_floats(weights, "The events' weights"))
         columns = {
             "sources": _compact(sources, "sources"),
             "targets": _compact(targets, "targets"),
-            "times": _compact(seconds - (seconds.min() if seconds.size else 0), "times"),
+            "times": _compact(seconds - first, "times"),
             "weights": None if weights is None or (weights == 1).all() else weights,
             "snapshots": None if snapshots is None else _compact(snapshots, "snapshots"),
         }
@@ -52,13 +63,21 @@ class Events:
             if column is not None and column.shape != (seconds.size,):
                 raise InputError(f"The events' {name} must be a list with one entry an event.")
         # The class is frozen, so its fields are set past __setattr__.
-        vars(self).update(columns)
+        vars(self).update(columns, start=(int(start) + first) % _DAY)
 
     def __repr__(self) -> str:
         return f"<Events: {len(self.times):,} rows>"
 
     def __getitem__(self, which: Mask) -> "Events":
-        return Events(*(None if part is None else part[which] for part in vars(self).values()))
+        columns: dict[str, Any] = {
+            name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)
+        }
+        return replace(self, **{name: part[which] for name, part in columns.items()})
+
+    def within(self, snapshot: int | None) -> "Events":
+        """The events of the snapshot at this position; all of them for None."""
+        whole = snapshot is None or self.snapshots is None
+        return self if whole else self[self.snapshots == snapshot]
 
     def require_within(self, network: Network, snapshots: int) -> None:
         limits = (*network.shape, max(snapshots, 1))

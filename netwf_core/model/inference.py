@@ -6,6 +6,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core.errors import InputError, choose
+from netwf_core.model.bursts import Bursts
 from netwf_core.model.correlations import (
     could_be_correlations,
     describe_correlations,
@@ -71,9 +72,10 @@ def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = 
         kind = {"counts": COUNTS, "samples": CORRELATIONS}.get(stated.family, ERROR_BARS)
         return _described(kind, stated, dataset, stated, repeats)
     # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
-    if scatter and not (repeats and repeats.multiple > 1 and look_like_counts(network)):
+    counted = dataset.bursts is not None or look_like_counts(network)
+    if scatter and not (repeats and repeats.multiple > 1 and counted):
         return _described(REPLICATES, scatter, dataset, stated, repeats)
-    if look_like_counts(network):
+    if counted:
         return _described(COUNTS, Counts(), dataset, stated, repeats)
     if is_binary(network):
         return _described(BINARY, None, dataset, stated, repeats)
@@ -143,7 +145,9 @@ def _described(
     repeats: Repeats | None,
 ) -> Inference:
     network = dataset.network
-    if noise and kind == COUNTS:
+    if noise and kind == COUNTS and dataset.bursts and dataset.bursts.marked:
+        reason = _of_bursts(dataset.bursts, noise.event_size_in(network) or 1.0)
+    elif noise and kind == COUNTS:
         reason = _of_counts(noise, network, "are" if noise is stated else "look like")
     elif noise and kind == ERROR_BARS:
         reason = _of_error_bars(noise, network)
@@ -211,6 +215,14 @@ def _of_counts(noise: NoiseModel, network: Network, verb: str) -> str:
     size = noise.event_size_in(network)
     each = "" if size == 1 else f" that weigh {size:.3g} each"
     return f"The weights {verb} counts of events{each}, whose variance grows with the count."
+
+
+def _of_bursts(bursts: Bursts, event_size: float) -> str:
+    size = bursts.sizes.mean() / event_size
+    return (
+        f"The weights are counts of events that come in bursts, {size:,.1f} on average within "
+        f"{bursts.length}, so they vary more than counts of single events do."
+    )
 
 
 def _of_error_bars(noise: NoiseModel, network: Network) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from netwf_core._util.matrices import Array
+from netwf_core.model.bursts import Bursts
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.fit import Fit
 from netwf_core.model.network import Network
@@ -26,13 +27,16 @@ class Problem:
     settings: Settings
     groups: Mapping[str, str] = field(default_factory=dict)
     snapshot: str | None = None
+    bursts: Bursts | None = None
 
     @classmethod
     def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
         settings = settings or dataset.settings
         dataset = dataset.averaged() if settings.filters_mean else dataset
         noise = noise_model(settings.noise, dataset)
-        return cls(dataset.network, noise, settings, dataset.groups, dataset.snapshot)
+        return cls(
+            dataset.network, noise, settings, dataset.groups, dataset.snapshot, dataset.bursts
+        )
 
     @cached_property
     def covariance(self) -> Covariance:

@@ -19,14 +19,14 @@ def two_days() -> Dataset:
 
 def test_events_are_kept_in_few_bytes():
     events = two_days().events
-    assert events.times.tolist() == [0, 40, 86_380]
-    assert sum(part.itemsize for part in vars(events).values() if part is not None) == 7
+    assert (events.start, events.times.tolist()) == (20, [0, 40, 86_380])
+    assert sum(part.itemsize for part in vars(events).values() if np.ndim(part)) == 7
 
 
 def test_a_snapshot_has_its_own_events():
     data = two_days()
-    assert data.at("1").at("2").own_events().sources.tolist() == [1]
-    assert len(data.at("1").averaged().own_events().times) == 3
+    assert data.at("1").events.within(1).sources.tolist() == [1]
+    assert len(data.at("1").averaged().events.times) == 3
 
 
 def test_events_follow_their_nodes_into_one_set():

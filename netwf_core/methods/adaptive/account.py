@@ -24,6 +24,7 @@ class AdaptiveFit(Fit):
         raw: The network's own weights, shared and not copied.
         means: Each pair's prediction is `offset + unit · means`; likewise the `baseline`.
         effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
+        resized: For a bursty log, the estimates. The gains then apply to numbers of bursts.
     """
 
     raw: Array
@@ -34,6 +35,7 @@ class AdaptiveFit(Fit):
     multiplicative: bool = False
     offset: float = 0.0
     unit: float = 1.0
+    resized: Array | None = None
 
     def prediction(self, at: tuple[int, int] | slice = slice(None)) -> Array:
         return self.offset + self.unit * self.means[at].astype(float)
@@ -42,6 +44,8 @@ class AdaptiveFit(Fit):
         return dict(explain(self, *pair).parts), None
 
     def estimate(self, at: tuple[int, int] | slice = slice(None)) -> Array:
+        if self.resized is not None:
+            return self.resized[at]
         gains = self.gains[at].astype(float)
         return (1 - gains) * self.prediction(at) + gains * np.nan_to_num(self.raw[at])
 

@@ -1,17 +1,23 @@
 """The adaptive filter, from a problem to an estimate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.methods.adaptive.account import AdaptiveFit
+from netwf_core.methods.adaptive.bursts import with_sizes
 from netwf_core.methods.adaptive.gaps import extra_variances
 from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
 from netwf_core.methods.adaptive.notes import describe
 from netwf_core.methods.adaptive.predictors import predictors, unevenness
 from netwf_core.methods.adaptive.regression import Prediction, predict
 from netwf_core.methods.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
+from netwf_core.model.inference import COUNTS
 from netwf_core.model.noise import Counts, Homogeneous, NoiseModel
+from netwf_core.model.noise.adjustments import Inflated
+from netwf_core.model.noise.independent import BurstyCounts
 from netwf_core.model.problem import Estimate, Problem
 
 FEWEST_PAIRS = 20
@@ -23,6 +29,19 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     The estimate is m + g · (a − m), for the measurement a, the prediction m and the gain g: the
     posterior mean under a prior that is learnt from the network itself (empirical Bayes).
     """
+    network, noise = problem.network, problem.noise
+    guessed = noise.origin.family == "guess" and problem.settings.kind in (None, COUNTS)
+    bursts = problem.bursts and problem.bursts.of(network)
+    if not (bursts and bursts.marked and (guessed or noise.origin.family == "counts")):
+        return _filtered(problem, progress)
+    if noise.extra_variance:
+        stated = Inflated(BurstyCounts(bursts=bursts), noise.extra_variance)
+        return replace(_filtered(replace(problem, noise=stated), progress), noise=stated)
+    numbers = replace(problem.with_weights(bursts.summed(None, network)), noise=Counts(1.0))
+    return with_sizes(_filtered(numbers, progress), bursts, network)
+
+
+def _filtered(problem: Problem, progress: Progress) -> Estimate:
     network = problem.network
     if not _enough(network.weights[between_nodes(network) & network.pairs()]):
         return _unfiltered(problem)

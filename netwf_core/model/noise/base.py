@@ -17,6 +17,7 @@ from netwf_core._util.matrices import (
     describe_shape,
 )
 from netwf_core.errors import InputError
+from netwf_core.model.bursts import Bursts
 from netwf_core.model.frames import Axes, aligned_values
 from netwf_core.model.network import Network
 from netwf_core.model.noise.covariance import Covariance, Factored
@@ -37,12 +38,14 @@ class NoisyCopy:
         noisier: Its noise variance over the original's.
         unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
         probe: The noise that was drawn, if bounds kept some of it from being added.
+        bursts: What is left of a log's bursts.
     """
 
     network: Network
     noisier: float
     unit: float = 1.0
     probe: Array | None = None
+    bursts: Bursts | None = None
 
 
 class NoiseModel(ABC):

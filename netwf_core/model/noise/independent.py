@@ -14,6 +14,7 @@ from netwf_core._util.matrices import (
     mirrored,
 )
 from netwf_core.errors import InputError
+from netwf_core.model.bursts import Bursts
 from netwf_core.model.counts import are_natural
 from netwf_core.model.frames import Axes, has_labels, split_axes, values_like
 from netwf_core.model.network import Network
@@ -22,6 +23,7 @@ from netwf_core.model.noise.base import (
     NoiseModel,
     NoisyCopy,
     in_network_order,
+    mean_known,
     nonnegative,
 )
 from netwf_core.model.repeats import ORIENTATIONS, Repeats
@@ -198,3 +200,21 @@ class Counts(NoiseModel):
             return super().noisier_copy(network, random, keep_zeros)
         kept = size * random.binomial(events.round().astype(np.int64), share)
         return NoisyCopy(network.remeasured(kept), 1 / share, share)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BurstyCounts(Counts):
+    """Stands in a result that used a log's times: what is counted is bursts, of any size."""
+
+    bursts: Bursts
+
+    @property
+    def phrase(self) -> str:  # type: ignore[override]
+        return f"that of counts of bursts, each a pair's events within {self.bursts.length}"
+
+    def _stated(self, network: Network) -> Array:
+        variances = self.unbiased_variances(network)
+        return variances + mean_known(variances)
+
+    def unbiased_variances(self, network: Network) -> Array:
+        return self.bursts.summed(self.bursts.sizes**2, network)
