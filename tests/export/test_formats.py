@@ -37,7 +37,7 @@ def opened(export, format):
 def table(export, format="csv", **options):
     if format.startswith("xlsx"):
         return pd.read_excel(opened(export, format), engine="calamine", **options)
-    return pd.read_csv(opened(export, format), **options)
+    return pd.read_csv(opened(export, format), engine="pyarrow", **options)
 
 
 @pytest.mark.parametrize("format", ["csv", "xlsx"])
