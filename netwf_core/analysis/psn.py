@@ -11,9 +11,10 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core.analysis.communities import NEIGHBOURS, detect
 from netwf_core.errors import choose
 from netwf_core.methods.wiener.similarity import unit_profiles
+from netwf_core.model.choices import DEFAULT_PSN_THRESHOLD
 from netwf_core.model.network import Network
 
-DEFAULT_THRESHOLD = 0.2
+DEFAULT_THRESHOLD = DEFAULT_PSN_THRESHOLD
 THRESHOLDS = np.arange(-100, 101) / 100
 """The grid on which edges are counted for a whole curve."""
 

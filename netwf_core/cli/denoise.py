@@ -37,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar=("LOW", "HIGH"),
         help="keep only the pairs that a method puts below LOW or above HIGH",
     )
+    flag("--main", metavar="METHOD", help="of several methods, the one that picks those pairs")
     flag("--confidence", type=float, metavar="P", help="and only if this likely, such as 0.95")
     flag("--only-new", action="store_true", help="and only if the raw weight does not pass")
     flag("--standard-errors", action="store_true", help="add each filtered weight's standard error")

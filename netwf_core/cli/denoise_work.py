@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core._util.progress import Progress, in_turn, part
-from netwf_core.analysis.psn import DEFAULT_THRESHOLD
+from netwf_core._util.progress import Progress, in_turn, part, silent
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_settings import similarity_file
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
@@ -20,19 +19,24 @@ from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.errors import NetWFError, listed
 from netwf_core.evaluation.automatic import compare
-from netwf_core.evaluation.confidence import UNFOUNDED, confident_edges
-from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.evaluation.verdict import (
-    contradict_noise,
     is_judged_unasked,
     judge_result,
     reconciled,
 )
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.export import FORMATS, Export, Origin, past_thresholds, write
-from netwf_core.methods import require_weights, with_weights
-from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.export import FORMATS, Export, Origin, write
+from netwf_core.methods import with_weights
+from netwf_core.model.choices import (
+    ALL,
+    CONFIDENT,
+    DEFAULT_CONFIDENCE,
+    DEFAULT_PSN_THRESHOLD,
+    EDGES,
+    PSN,
+    Choices,
+)
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.settings import Settings
 
@@ -76,8 +80,10 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
         unjudged = "Not judged, as asked."
     elif not (arguments.judge or reports or is_judged_unasked(dataset.network)):
         unjudged = "Not judged, because of its size: add --judge to learn whether filtering helped."
-    methods = request.methods or project.methods
-    work = partial(_filter, dataset, settings, methods, origin, unjudged, job, arguments)
+    methods, choices = request.methods or project.methods, _choices(arguments, job.format)
+    if choices.main not in (None, *methods):
+        methods = (choices.main, *methods) if request.methods else (choices.main,)
+    work = partial(_filter, dataset, settings, methods, origin, unjudged, choices, arguments)
     return Task(work, cells, WORKING_MATRICES + 4 * len(dataset.snapshots))
 
 
@@ -105,7 +111,7 @@ def _filter(
     methods: tuple[str, ...],
     origin: Origin,
     unjudged: str,
-    job: Job,
+    choices: Choices,
     arguments: Namespace,
     progress: Progress,
 ) -> Filtered:
@@ -124,56 +130,40 @@ def _filter(
             export = replace(export, verdicts=reconciled(found))
         except NetWFError as error:
             unjudged = f"There is no verdict. {error}"
-    decided = [each for each in export.verdicts.values() if each.ratio is not None]
+    decided = [each for each in export.findings.verdicts.values() if each.ratio is not None]
     notes += dict.fromkeys(f"On the verdict: {each.assumption}" for each in decided)
+    notes += filter(None, [export.findings.note])
     if unjudged and arguments.judge is not False:
         notes.append(unjudged)
-    if with_errors:
-        chosen = require_weights(results, "A standard error")
-        turns = in_turn(chosen, part(progress, steps - 1, steps))
-        errors = {method: standard_errors(results[method], step) for method, step in turns}
-        export = replace(export, standard_errors=errors)
-    if arguments.psn:
-        threshold = arguments.psn_threshold
-        if threshold is None and FORMATS[job.format].layout == "edges":
-            threshold = DEFAULT_THRESHOLD
-        export = replace(export, psn=arguments.psn_side or "source", psn_threshold=threshold)
-    else:
-        export = _cut(export, arguments, notes)
+    export = export.chosen(choices, part(progress, steps - 1, steps) if with_errors else silent)
+    if choices.contents == CONFIDENT:
+        notes += export.selection
+        if not np.any(export.pairs):
+            notes.append(
+                "No pair passes. Give --thresholds nearer to zero, or a lower --confidence."
+            )
     return Filtered(export, [_finding(export, method, unjudged) for method in methods], notes)
 
 
-def _cut(export: Export, arguments: Namespace, notes: list[str]) -> Export:
-    """Keep the pairs that the flags ask for, and add to `notes` how many may be false."""
-    comparison, thresholds = export.comparison, arguments.thresholds
-    if arguments.confidence is None:
-        return replace(
-            export, pairs=past_thresholds(comparison, thresholds) if thresholds else None
-        )
-    thresholds, masks = thresholds or default_thresholds(comparison.dataset), []
-    for method, errors in export.standard_errors.items():
-        edges = confident_edges(
-            comparison.results[method], thresholds, arguments.confidence, errors
-        )
-        edges = edges.only_new() if arguments.only_new else edges
-        masks.append(edges.mask)
-        notes.append(
-            f"{method} puts {len(edges.table):,} {'new ' * arguments.only_new}pairs below "
-            f"{thresholds[0]:g} or above {thresholds[1]:g} with that confidence; expect "
-            f"{edges.expected_false:,.1f} to be false."
-        )
-    kept = np.logical_or.reduce(masks)
-    if not kept.any():
-        notes.append("No pair passes. Give --thresholds nearer to zero, or a lower --confidence.")
-    elif contradict_noise(export.verdicts):
-        notes.append(UNFOUNDED)
-    return replace(export, pairs=kept)
+def _choices(arguments: Namespace, format: str) -> Choices:
+    confident, thresholds = arguments.confidence is not None, arguments.thresholds
+    least = arguments.psn_threshold
+    return Choices(
+        arguments.main,
+        PSN if arguments.psn else CONFIDENT if confident else EDGES if thresholds else ALL,
+        thresholds and tuple(thresholds),
+        arguments.confidence if confident else DEFAULT_CONFIDENCE,
+        arguments.only_new,
+        arguments.standard_errors,
+        arguments.psn_side or "source",
+        DEFAULT_PSN_THRESHOLD if least is None and FORMATS[format].layout != "matrix" else least,
+    )
 
 
 def _finding(export: Export, method: str, unjudged: str) -> Finding:
     result, caution = export.comparison.results[method], export.warnings.get(method, "")
     about = len(result.raw.nodes), result.noise_name, method
-    if found := export.verdicts.get(method):
+    if found := export.findings.verdicts.get(method):
         figures = found.ratio, found.low, found.high
         return Finding(*about, found.outcome, *figures, found.headline, caution)
     return Finding(*about, NOT_JUDGED, None, None, None, unjudged or caution, caution)

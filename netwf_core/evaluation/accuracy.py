@@ -1,6 +1,6 @@
 """Error against a reference, snapshot by snapshot."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,6 +13,7 @@ from netwf_core.errors import InputError, listed
 from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.metrics import mean_squared_error, r_squared
 from netwf_core.evaluation.scores import Scores
+from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict, times
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.methods import OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
@@ -21,6 +22,10 @@ from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.noise import Correlated
 from netwf_core.model.settings import Settings
+
+REFERENCE = "the reference"
+
+_NEGLIGIBLE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +96,87 @@ def errors_of(comparison: Comparison) -> dict[str, float]:
         name: mean_squared_error(comparison.networks[name].filled(), dataset.reference.weights)
         for name in (RAW, *with_weights(comparison.results))
     }
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One finding for each method, to show wherever its result is shown.
+
+    Attributes:
+        note: Why the reference's figures point another way than some verdict; "" if none do.
+    """
+
+    verdicts: Mapping[str, Verdict]
+    note: str = ""
+
+
+def findings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> Findings:
+    """Weigh the verdicts, which never see a reference, against the dataset's reference.
+
+    A reference measures the error that a verdict only estimates, so where the two differ, it
+    decides. The mean of the snapshots does not: it is no truth for any one of them.
+    """
+    errors = errors_of(comparison)
+    ratios = {name: errors[name] / errors[RAW] for name in errors if errors[RAW] > 0}
+    outcomes = {n: HARMS if r > 1 else HELPS for n, r in ratios.items() if abs(r - 1) > _NEGLIGIBLE}
+    at_odds = [n for n in outcomes if n not in verdicts or verdicts[n].outcome != outcomes[n]]
+    found = dict(verdicts)
+    if at_odds and _is_mean_of_snapshots(comparison.dataset):
+        return Findings(found, _other_question(comparison, [n for n in at_odds if n in verdicts]))
+    for name in at_odds:
+        method = comparison.results[name].method
+        found[name] = _by_reference(method, outcomes[name], ratios[name], verdicts.get(name))
+    return Findings({name: found[name] for name in comparison.results if name in found})
+
+
+def _is_mean_of_snapshots(dataset: Dataset) -> bool:
+    return (
+        dataset.reference is not None
+        and len(dataset.snapshots) > 1
+        and np.allclose(dataset.reference.weights, dataset.snapshot_mean().weights, 1e-6, 0, True)
+    )
+
+
+def _other_question(comparison: Comparison, methods: list[str]) -> str:
+    if not methods:
+        return ""
+    why = (
+        "the mean of the replicates, which holds part of this one's own noise; the verdict tests "
+        "on the others alone"
+        if comparison.dataset.members.kind == "replicates"
+        else "the mean of the snapshots, so it asks how near a result is to the typical "
+        "snapshot; the verdict asks how near it is to the truth of this one"
+    )
+    titles = listed(map(title_of, methods))
+    return f"For {titles}, the MSE and the verdict differ. The MSE is against {why}."
+
+
+def _by_reference(method: str, outcome: str, ratio: float, estimate: Verdict | None) -> Verdict:
+    headline = (
+        f"{title_of(method)} {'helps' if outcome == HELPS else 'does harm'}: against the "
+        f"reference, its squared error is {times(ratio)} times the raw network's."
+    )
+    if estimate and estimate.outcome in (HELPS, HARMS):
+        headline += " The data alone suggested the opposite, but the reference decides."
+    assumption = "This assumes that the reference is the truth, or shares no error with the data."
+    wrong_noise = bool(estimate and estimate.noise_is_wrong)
+    figures = ratio, 0.0, ratio, ratio
+    return Verdict(
+        method, outcome, headline, assumption, REFERENCE, *figures, noise_is_wrong=wrong_noise
+    )
+
+
+def lost_to_the_mean(scores: Scores) -> str:
+    """A remark on the methods that fill hidden pairs worse than the mean weight does, if any."""
+    mean = scores.mean("mean-imputation")
+    worse = [name for name in scores.estimates if scores.mean(name) > mean * (1 + _NEGLIGIBLE)]
+    if not worse:
+        return ""
+    titles = listed(f"{title_of(name)} ({scores.mean(name):.4g})" for name in worse)
+    return (
+        f"Filling every gap with the mean weight ({mean:.4g}) does better than {titles}. Do not "
+        f"rely on {'its' if len(worse) == 1 else 'their'} estimates of unmeasured pairs."
+    )
 
 
 def accuracy(

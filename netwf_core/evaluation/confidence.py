@@ -1,7 +1,6 @@
 """The edges that pass a threshold with a chosen confidence, and how many are likely false."""
 
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -10,12 +9,16 @@ from scipy.special import ndtr
 from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.evaluation.thresholds import Thresholds, check
 from netwf_core.methods import require_weights
 from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.choices import (
+    DEFAULT_CONFIDENCE,
+    Thresholds,
+    check_confidence,
+    check_thresholds,
+)
 from netwf_core.model.result import Result
 
-DEFAULT_CONFIDENCE = 0.95
 UNFOUNDED = (
     "The data contradicts the noise model, so far more of these edges may be false. Look for "
     "outliers, and check what kind of error bars they are."
@@ -62,11 +65,8 @@ def confident_edges(
         errors: The result's standard errors, if you have them already.
     """
     require_weights([result.method], "A threshold")
-    check(thresholds)
-    if not (isinstance(confidence, Real) and 0.5 <= confidence < 1):
-        raise InputError(
-            f"The confidence must be from 0.5 to below 1, not {confidence!r}. For 95%, give 0.95."
-        )
+    check_thresholds(thresholds)
+    check_confidence(confidence)
     errors = standard_errors(result, progress) if errors is None else _checked(errors, result)
     raw, (negative, positive) = result.raw, thresholds
     margins = np.maximum(negative - result.weights, result.weights - positive)

@@ -3,19 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from netwf_core.errors import InputError
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
+from netwf_core.model.choices import Thresholds, check_thresholds
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.settings import Settings
 
-Thresholds = tuple[float, float]
 
+def default_thresholds(dataset: Dataset, settings: Settings | None = None) -> Thresholds:
+    """The dataset's own; else two standard deviations if signed, or half a light edge.
 
-def default_thresholds(dataset: Dataset) -> Thresholds:
-    """The dataset's own; else two standard deviations if signed, or half a light edge."""
+    They are on the scale of what `settings` filter, which may be the mean of the snapshots.
+    """
     if dataset.thresholds:
         return dataset.thresholds
-    network = dataset.network
+    network = (dataset.averaged() if settings and settings.filters_mean else dataset).network
     edges = network.weights[network.weights > 0]
     if network.signed:
         size = 2 * np.sqrt(network.moments[1])
@@ -25,15 +27,6 @@ def default_thresholds(dataset: Dataset) -> Thresholds:
     return -rounded, rounded
 
 
-def check(thresholds: Thresholds) -> None:
-    negative, positive = thresholds
-    if not negative <= 0 <= positive:
-        raise InputError(
-            f"The thresholds are {negative:g} and {positive:g}. Give one at or below zero, "
-            "then one at or above."
-        )
-
-
 def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = None) -> pd.DataFrame:
     """Edges strictly past each threshold: raw, filtered, kept, lost and new, by sign and method.
 
@@ -41,8 +34,8 @@ def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = Non
     ranks the pairs is left out.
     """
     methods = require_weights(comparison.results, "A threshold")
-    thresholds = thresholds or default_thresholds(comparison.dataset)
-    check(thresholds)
+    thresholds = thresholds or default_thresholds(comparison.dataset, comparison.problem.settings)
+    check_thresholds(thresholds)
     pairs = comparison.raw.pairs()
     raw = comparison.raw.weights[pairs]
     rows = {}

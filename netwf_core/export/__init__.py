@@ -16,9 +16,10 @@ from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.methods.comparison import Comparison
+from netwf_core.model.choices import Choices
 from netwf_core.model.result import Result
 
-__all__ = ["Export", "Origin", "file_stem", "past_thresholds", "write"]
+__all__ = ["Choices", "Export", "Origin", "file_stem", "past_thresholds", "write"]
 
 Exportable = Export | Comparison | Result | Sequence[Result]
 

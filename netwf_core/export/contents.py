@@ -9,15 +9,29 @@ import numpy as np
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask, describe_shape
+from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import InputError, choose
-from netwf_core.evaluation.thresholds import Thresholds, check
-from netwf_core.evaluation.verdict import Verdict
+from netwf_core.evaluation.accuracy import Findings, findings
+from netwf_core.evaluation.confidence import UNFOUNDED, ConfidentEdges, confident_edges
+from netwf_core.evaluation.thresholds import default_thresholds
+from netwf_core.evaluation.verdict import Verdict, contradict_noise
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project
 from netwf_core.methods import AUTO, OFFERED, RAW, require_weights
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.choices import (
+    ALL,
+    CONFIDENT,
+    EDGES,
+    PSN,
+    Choices,
+    Thresholds,
+    check_psn_threshold,
+    check_thresholds,
+)
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.result import Result
@@ -31,12 +45,13 @@ class Export:
         standard_errors: A matrix for each method that has them.
         cautions: A sentence for each method that needs one, such as "judged harmful".
         verdicts: Whether each method helped. The report leads with them, and a harmful one
-            is a caution in every format.
+            is a caution in every format. A reference may overrule them: see `findings`.
         pairs: A mask of the pairs to write, such as `past_thresholds` gives; None for all.
         psn: "source" or "target" writes that side's profile similarity networks in place of
             the weights.
         psn_threshold: Keeps the pairs that are more similar than this, before or after.
         origin: Where the data came from, for the project file and the report.
+        choices: What `chosen` was given, for the project file, the report and `repeat`.
     """
 
     comparison: Comparison
@@ -47,6 +62,7 @@ class Export:
     psn: str | None = None
     psn_threshold: float | None = None
     origin: Origin = field(default_factory=Origin)
+    choices: Choices = field(default_factory=Choices)
 
     def __post_init__(self) -> None:
         for method in (*self.standard_errors, *self.cautions, *self.verdicts):
@@ -60,16 +76,74 @@ class Export:
                 )
         if self.psn is not None and self.pairs is not None:
             raise InputError("A PSN has pairs of its own. Choose them with psn_threshold.")
-        if self.psn_threshold is not None and not -1 <= self.psn_threshold <= 1:
-            raise InputError(
-                f"The PSN threshold is a correlation, so it must lie between -1 and 1, not "
-                f"{self.psn_threshold:g}."
-            )
+        check_psn_threshold(self.psn_threshold)
 
     @classmethod
     def of(cls, results: Comparison | Result | Sequence[Result], **extras: Any) -> "Export":
         """From a comparison, or from results of one network. `extras` are the other attributes."""
         return cls(results if isinstance(results, Comparison) else _gathered(results), **extras)
+
+    def chosen(self, choices: Choices, progress: Progress = silent) -> "Export":
+        """With the result first, and the pairs and standard errors that `choices` ask for."""
+        results, main = self.comparison.results, choices.main
+        if main is not None:
+            results = {main: choose(results, main, "result"), **results}
+        errors = {
+            method: self.standard_errors[method]
+            if method in self.standard_errors
+            else standard_errors(results[method], step)
+            for method, step in in_turn(needing_errors(choices, list(results)), progress)
+        }
+        comparison = replace(self.comparison, results=results)
+        export = replace(self, comparison=comparison, standard_errors=errors, choices=choices)
+        if choices.contents == PSN:
+            return replace(export, psn=choices.psn_side, psn_threshold=choices.psn_threshold)
+        if choices.contents == EDGES:
+            picking = replace(comparison, results={main: results[main]}) if main else comparison
+            return replace(export, pairs=past_thresholds(picking, export.thresholds))
+        if choices.contents == CONFIDENT:
+            masks = [edges.mask for edges in export.confident.values()]
+            return replace(export, pairs=np.logical_or.reduce(masks))
+        return export
+
+    @property
+    def thresholds(self) -> Thresholds:
+        dataset, settings = self.comparison.dataset, self.comparison.problem.settings
+        return self.choices.thresholds or default_thresholds(dataset, settings)
+
+    @cached_property
+    def confident(self) -> dict[str, ConfidentEdges]:
+        """The edges that each method contributes, if the contents are confident edges."""
+        choices, found = self.choices, {}
+        if choices.contents == CONFIDENT:
+            picking = [choices.main] if choices.main else self.methods
+            for method in require_weights(picking, "A threshold"):
+                result, errors = self.comparison.results[method], self.standard_errors[method]
+                edges = confident_edges(result, self.thresholds, choices.confidence, errors)
+                found[method] = edges.only_new() if choices.only_new else edges
+        return found
+
+    @cached_property
+    def selection(self) -> list[str]:
+        """Sentences on which pairs the choices keep; none if they keep all."""
+        choices = self.choices
+        if self.pairs is None or choices.contents not in (EDGES, CONFIDENT):
+            return []
+        past = "below {:g} or above {:g}".format(*self.thresholds)
+        who = self.comparison.title(choices.main) if choices.main else "A method"
+        sentences = [
+            f"{self.comparison.title(method)} puts {len(edges.table):,} {'new ' * choices.only_new}"
+            f"pairs {past} with at least {choices.confidence * 100:g}% confidence; expect "
+            f"{edges.expected_false:,.1f} to be false."
+            for method, edges in self.confident.items()
+        ] or [f"{who} puts {np.count_nonzero(self.layers.pairs):,} pairs {past}."]
+        unfounded = self.confident and self.pairs.any() and contradict_noise(self.verdicts)
+        return [*sentences, UNFOUNDED] if unfounded else sentences
+
+    @cached_property
+    def findings(self) -> Findings:
+        """The verdicts as everything here shows them, once weighed against any reference."""
+        return findings(self.comparison, self.verdicts)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -80,8 +154,10 @@ class Export:
         """For each method that needs any, all its cautions as sentences that name it."""
         found = {}
         for method in self.methods:
-            title, verdict = title_of(method), self.verdicts.get(method)
-            parts = [self.cautions.get(method, "").strip(), verdict.caution if verdict else ""]
+            title, verdict = title_of(method), self.findings.verdicts.get(method)
+            parts = [self.cautions.get(method, "").strip()]
+            if verdict and verdict.caution:
+                parts.append(f"{verdict.caution} {verdict.assumption}")
             if OFFERED[method].ranking_only:
                 parts.append(f"{title} only ranks the pairs: its values are not weights.")
             named = [
@@ -99,7 +175,7 @@ class Export:
     def project(self) -> Project:
         dataset, opened = self.comparison.dataset, self.origin.opened
         settings = self.comparison.problem.settings
-        return Project(opened or dataset, settings, self.methods, dataset.snapshot)
+        return Project(opened or dataset, settings, self.methods, dataset.snapshot, self.choices)
 
     @property
     def inputs(self) -> list[str]:
@@ -108,18 +184,28 @@ class Export:
         paths += [self.origin.similarity_file, self.origin.project_file]
         return [path for path in paths if path]
 
-    def repeat(self) -> Repeat:
-        """The command and the Python lines that give these results again."""
-        return repeat(self.project, self.origin)
+    def repeat(self, format: str = "csv", suffix: str = ".csv") -> Repeat:
+        """The command and the Python lines that give these results, and a file of them, again."""
+        choices = self.choices
+        if self.psn is not None:
+            choices = replace(
+                choices, contents=PSN, psn_side=self.psn, psn_threshold=self.psn_threshold
+            )
+        elif choices.contents != ALL:
+            choices = replace(choices, thresholds=self.thresholds)
+        return repeat(replace(self.project, choices=choices), self.origin, format, suffix)
 
     def _weights(self) -> Layers:
         raw = self.comparison.raw
         values = {RAW: raw.weights, VARIANCE: self.comparison.variances}
         values |= {name: network.weights for name, network in self.comparison.networks.items()}
-        main, *others = self.comparison.results.values()
-        for result in others:
-            if result.own_noise != main.own_noise:
-                values[f"{VARIANCE}_{result.method}"] = result.variances
+        main, *others = self.methods
+        for name in others:
+            result, first = self.comparison.results[name], self.comparison.results[main]
+            if result.noise is not first.noise and not np.array_equal(
+                variances := result.variances, values[VARIANCE], equal_nan=True
+            ):
+                values[f"{VARIANCE}_{name}"] = variances
         values |= {f"se_{m}": np.asarray(se, float) for m, se in self.standard_errors.items()}
         kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
         if kept is not None and raw.symmetric:
@@ -146,9 +232,19 @@ class Export:
         return Layers(raw, values, self.methods, self.warnings, kept)
 
 
+def needing_errors(choices: Choices, methods: Sequence[str]) -> list[str]:
+    """Those of `methods` whose standard errors the choices call for."""
+    if choices.contents == PSN or not (choices.standard_errors or choices.contents == CONFIDENT):
+        return []
+    alone = choices.main is not None and not choices.standard_errors
+    return require_weights(
+        [m for m in methods if not alone or m == choices.main], "A standard error"
+    )
+
+
 def past_thresholds(comparison: Comparison, thresholds: Thresholds) -> Mask:
     """The pairs that any method puts strictly below the first threshold or above the second."""
-    check(thresholds)
+    check_thresholds(thresholds)
     methods = require_weights(comparison.results, "A threshold")
     filtered = [comparison.results[method].weights for method in methods]
     return np.logical_or.reduce([(w < thresholds[0]) | (w > thresholds[1]) for w in filtered])

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from netwf_core.errors import listed
+from netwf_core.evaluation.accuracy import REFERENCE
 from netwf_core.export.contents import Export
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import Comparison, title_of
@@ -43,14 +44,16 @@ def methods_paragraph(export: Export) -> tuple[str, list[str]]:
         *_setting_sentences(comparison),
     ]
     sentences += [each.choice.reason for each in comparison.results.values() if each.choice]
-    for verdict in export.verdicts.values():
-        if verdict.ratio is not None:
+    for verdict in export.findings.verdicts.values():
+        if verdict.evidence == REFERENCE:
+            sentences.append(verdict.headline)
+        elif verdict.ratio is not None:
             sentences.append(
                 f"From {verdict.evidence}, the mean squared error of {title_of(verdict.method)} "
                 f"was estimated at {verdict.ratio:.2f} times the raw network's (standard error "
                 f"{verdict.standard_error:.2g})."
             )
-    return " ".join(sentences), references
+    return " ".join(sentences + export.selection), references
 
 
 def _network_sentence(comparison: Comparison) -> str:

@@ -1,8 +1,10 @@
 """The shell command and the Python lines that give a result again."""
 
+import os
 import re
 import shlex
-from dataclasses import dataclass, fields
+import subprocess
+from dataclasses import dataclass, fields, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -10,7 +12,9 @@ import numpy as np
 
 from netwf_core.io.options import as_files, as_flags, as_keywords, flags_for
 from netwf_core.io.project import SUFFIX, Project
+from netwf_core.model.choices import ALL, CONFIDENT, PSN, Choices
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.import_report import ImportReport
 from netwf_core.model.noise import NoiseModel
 from netwf_core.model.settings import Settings
 
@@ -28,17 +32,19 @@ class Origin:
         similarity_file: The file that the user's own similarity was read from.
         project_file: The project file that it was opened from. `opened` then has that file's
             settings as its own.
+        outdated: Whether that file lacks something of the data that no flag can supply.
     """
 
     opened: Dataset | None = None
     example: str | None = None
     similarity_file: str | None = None
     project_file: str | None = None
+    outdated: bool = False
 
 
 @dataclass(frozen=True)
 class Repeat:
-    """The command writes a CSV table; the Python lines leave `results`, one for each method.
+    """The command writes the file; the Python lines leave `results`, one for each method.
 
     Attributes:
         project_file: The name under which the project must first be saved, if it must.
@@ -55,27 +61,73 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^\w.]+", "-", name).strip("-.")[:100] or "network"
 
 
-def repeat(project: Project, origin: Origin) -> Repeat:
+def repeat(project: Project, origin: Origin, format: str = "csv", suffix: str = ".csv") -> Repeat:
     """From the example or the files if words can say it all, and else from a project file."""
-    dataset, arguments = project.dataset, _arguments(project, origin)
+    dataset, arguments = project.dataset, None if origin.outdated else _arguments(project, origin)
     report, files = dataset.report, as_files(dataset.report)
     needed = None
     if arguments is not None and origin.example:
         source, opening = ["--example", origin.example], _call("load_example", origin.example)
     elif arguments is not None and origin.project_file:
         source, opening = [_no_flag(origin.project_file)], _call("read", origin.project_file)
-    elif arguments is not None and files and all(f.path or "." in f.name for f in report.files):
+    elif arguments is not None and files and _can_be_named(report):
         together = ["--together"] if len(files) > 1 else []
         source = [*map(_no_flag, files), *together, *as_flags(report)]
         opening = _call("read", files if together else files[0], **as_keywords(report))
     else:
         needed, arguments = file_stem(dataset.name) + SUFFIX, {}
         source, opening = [_no_flag(needed)], _call("read", needed)
+    choices, methods = _deciding(project.choices), project.methods
+    if format == "csv-matrix":
+        methods, choices = methods[:1], replace(choices, standard_errors=False)
+    if len(methods) == 1 or choices.contents in (ALL, PSN):
+        choices = replace(choices, main=None)
+    output = f"{file_stem(dataset.name)}-{'psn' if choices.contents == PSN else 'denoised'}{suffix}"
     words = ["netwf", "denoise", *source]
-    words += [word for method in project.methods for word in ("--method", method)]
+    words += [word for method in methods for word in ("--method", method)]
     words += [word for name, value in arguments.items() for word in flags_for(name, value)]
-    command = shlex.join([*words, "-o", f"{file_stem(dataset.name)}-denoised.csv"])
-    return Repeat(command, _python(opening, project.methods, arguments), needed)
+    words += [*_flags(choices), *["--matrix"] * format.endswith("-matrix"), "-o", output]
+    python = _python(opening, methods, arguments, choices)
+    return Repeat(" ".join(map(quoted, words)), python, needed)
+
+
+def quoted(word: str) -> str:
+    """A word as POSIX shells, PowerShell and cmd.exe all read it, or else for this system's."""
+    if re.fullmatch(r"[\w+=:./-]+", word):
+        return word
+    if not re.search(r'["$`!\n]|\\(\\|$)', word):
+        return f'"{word}"'
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)
+
+
+def _can_be_named(report: ImportReport) -> bool:
+    """Pasted text has no name, and uploads from two folders may share one."""
+    names = {(file.path or file.name, file.sha256) for file in report.files}
+    return len(dict(names)) == len(names) and all(f.path or "." in f.name for f in report.files)
+
+
+def _deciding(choices: Choices) -> Choices:
+    """Without the choices that play no part in these contents."""
+    names = ["psn_side", "psn_threshold"] if choices.contents == PSN else ["standard_errors"]
+    names += ["thresholds"] * (choices.contents not in (ALL, PSN))
+    names += ["confidence", "only_new"] * (choices.contents == CONFIDENT)
+    return Choices(choices.main, choices.contents, **{n: getattr(choices, n) for n in names})
+
+
+def _flags(choices: Choices) -> list[str]:
+    # argparse would take -1e-05 for a flag.
+    def number(value: float) -> str:
+        return np.format_float_positional(value + 0.0, trim="-")
+
+    if choices.contents == PSN:
+        least = number(-1 if choices.psn_threshold is None else choices.psn_threshold)
+        return ["--psn", "--psn-side", choices.psn_side, "--psn-threshold", least]
+    flags = ["--main", choices.main] if choices.main else []
+    if choices.thresholds:
+        flags += ["--thresholds", *map(number, choices.thresholds)]
+    if choices.contents == CONFIDENT:
+        flags += ["--confidence", number(choices.confidence), *["--only-new"] * choices.only_new]
+    return flags + ["--standard-errors"] * choices.standard_errors
 
 
 def _arguments(project: Project, origin: Origin) -> dict[str, Any] | None:
@@ -113,7 +165,9 @@ def _no_flag(file: str) -> str:
     return f"./{file}" if file.startswith("-") else file
 
 
-def _python(opening: str, methods: tuple[str, ...], arguments: dict[str, Any]) -> str:
+def _python(
+    opening: str, methods: tuple[str, ...], arguments: dict[str, Any], choices: Choices
+) -> str:
     names, lines = {"denoise", opening.partition("(")[0]}, [f"data = {opening}", "settings = dict("]
     for name, value in arguments.items():
         if isinstance(value, PurePath):
@@ -124,7 +178,12 @@ def _python(opening: str, methods: tuple[str, ...], arguments: dict[str, Any]) -
     lines = [*lines, ")"] if arguments else lines[:1]
     filtering = "denoise(data, method, **settings)" if arguments else "denoise(data, method)"
     lines.append(f"results = [{filtering} for method in {list(methods)!r}]")
-    return "\n".join([f"from netwf_core import {', '.join(sorted(names))}", "", *lines])
+    imports = [f"from netwf_core import {', '.join(sorted(names))}"]
+    if stated := [f"{n}={v!r}" for n, v in vars(choices).items() if v != getattr(Choices(), n)]:
+        imports.append("from netwf_core.export import Choices, Export")
+        lines.append(f"choices = Choices({', '.join(stated)})")
+        lines.append("export = Export.of(results).chosen(choices)")
+    return "\n".join([*imports, "", *lines])
 
 
 def _call(function: str, first: Any, /, **keywords: Any) -> str:

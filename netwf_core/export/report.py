@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 from netwf_core._util.progress import Progress
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.automatic import recognise
-from netwf_core.evaluation.thresholds import default_thresholds, threshold_counts
+from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
 from netwf_core.figures.heatmaps import Order, heatmaps
@@ -21,13 +21,14 @@ from netwf_core.figures.style import Chart
 from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.model.choices import Thresholds
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 
 
 def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     comparison = export.comparison
-    charts = _charts(comparison)
+    charts = _charts(comparison, export.thresholds)
     progress(0.7)
     paragraph, references = methods_paragraph(export)
     source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
@@ -39,10 +40,10 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         summary=comparison.raw.summary(),
         kind=recognise(comparison.dataset, comparison.problem)[1].reason,
         errors=errors_of(comparison),
-        title_of=title_of,
+        title_of=comparison.title,
         methods=OFFERED,
         charts=charts,
-        settings=_settings(comparison),
+        settings=_settings(comparison) | {"thresholds": "{:g} and {:g}".format(*export.thresholds)},
         paragraph=paragraph,
         references=references,
         repeat=export.repeat(),
@@ -54,12 +55,12 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     file.write(page.encode(errors="replace"))
 
 
-def _charts(comparison: Comparison) -> dict[str, Chart]:
+def _charts(comparison: Comparison, thresholds: Thresholds) -> dict[str, Chart]:
     charts = {"Raw weights": distribution(comparison.raw)}
     # A method that only ranks has no place on the scale of the weights.
     if with_weights(comparison.results):
         weighed = comparison.of_weights()
-        negative, positive = thresholds = default_thresholds(comparison.dataset)
+        negative, positive = thresholds
         below = f"below {negative:g} or " if comparison.raw.signed else ""
         charts = {
             "Before and after": heatmaps(weighed, Order.clustered(comparison.raw)),

@@ -6,7 +6,7 @@ import math
 import os
 import zipfile
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -18,6 +18,7 @@ from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
+from netwf_core.model.choices import Choices
 from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.settings import Settings
 
@@ -46,20 +47,23 @@ class Project:
         dataset: As it was opened, with all its snapshots.
         settings: Those in use; None for the dataset's own.
         snapshot: The one in use; None for the dataset as it was opened.
+        choices: Which method is the result, what counts as an edge, and what a file holds.
     """
 
     dataset: Dataset
     settings: Settings | None = None
     methods: tuple[str, ...] = ("netwf",)
     snapshot: str | None = None
+    choices: Choices = field(default_factory=Choices)
 
     def current(self) -> Dataset:
-        """The dataset at the chosen snapshot, with the chosen settings as its own."""
+        """The dataset at the chosen snapshot, with the chosen settings and thresholds as its own."""
         dataset = self.dataset if self.snapshot is None else self.dataset.at(self.snapshot)
-        return replace(dataset, settings=self.settings or dataset.settings)
+        thresholds = self.choices.thresholds or dataset.thresholds
+        return replace(dataset, settings=self.settings or dataset.settings, thresholds=thresholds)
 
 
-_PROJECT = Record(Project, "dataset settings methods snapshot")
+_PROJECT = Record(Project, "dataset settings methods snapshot choices")
 
 
 def save_project(project: Project, file: IO[bytes]) -> None:
@@ -133,6 +137,8 @@ def _project_in(archive: zipfile.ZipFile, name: str) -> Project:
     project: Project = build(_PROJECT, manifest["project"], cache(lambda n: _array(archive, n)))
     if project.snapshot is not None and project.snapshot not in project.dataset.snapshots:
         raise ValueError(f"it lacks its snapshot {project.snapshot!r}")
+    if project.choices.main not in (None, *project.methods):
+        raise ValueError(f"it lacks its method {project.choices.main!r}")
     return _from_version_1(project) if manifest["version"] == 1 else project
 
 

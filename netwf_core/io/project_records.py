@@ -5,6 +5,7 @@ new `project.VERSION`.
 """
 
 from netwf_core.model import noise
+from netwf_core.model.choices import Choices
 from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.events import Events
 from netwf_core.model.import_report import Decision, ImportReport, InputFile
@@ -32,6 +33,11 @@ RECORDS = {
         Settings,
         "noise similarity epsilon nonnegative self_links solver tolerance max_iterations "
         "log_scale keep_zeros extra_variance snapshot_mean kind",
+    ),
+    "Choices": Record(
+        Choices,
+        "main contents thresholds confidence only_new standard_errors psn_side psn_threshold "
+        "display",
     ),
     "ImportReport": Record(ImportReport, "decisions warnings files options"),
     "Decision": Record(Decision, "topic choice reason option value alternatives"),

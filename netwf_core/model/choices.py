@@ -1,0 +1,80 @@
+"""What a user has chosen to make of the results. None of it changes a filtered weight."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+
+from netwf_core.errors import InputError, choose
+from netwf_core.model.settings import check_flag
+
+Thresholds = tuple[float, float]
+
+DEFAULT_CONFIDENCE = 0.95
+DEFAULT_PSN_THRESHOLD = 0.2
+
+ALL, EDGES, CONFIDENT, PSN = "all", "edges", "confident", "psn"
+CONTENTS = {
+    ALL: "All pairs",
+    EDGES: "Pairs past the thresholds",
+    CONFIDENT: "Confident edges",
+    PSN: "Profile similarity network",
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The one record that pages, links, files, the report and a project all read.
+
+    Attributes:
+        main: The method that is the result: it gives a file its weights, and alone picks its
+            pairs. With None, the first method gives the weights, and any method keeps a pair.
+        contents: What a file holds: "all", "edges", "confident" or "psn".
+        thresholds: The negative and the positive weight that make an edge; None for the data's.
+        only_new: Of the confident edges, keep those whose raw weight does not pass.
+        psn_threshold: None keeps every pair of a PSN.
+        display: How the dashboard shows the network, as text.
+    """
+
+    main: str | None = None
+    contents: str = ALL
+    thresholds: Thresholds | None = None
+    confidence: float = DEFAULT_CONFIDENCE
+    only_new: bool = False
+    standard_errors: bool = False
+    psn_side: str = "source"
+    psn_threshold: float | None = DEFAULT_PSN_THRESHOLD
+    display: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        choose(CONTENTS, self.contents, "contents")
+        choose(dict.fromkeys(("source", "target")), self.psn_side, "side")
+        check_confidence(self.confidence)
+        check_psn_threshold(self.psn_threshold)
+        if self.thresholds is not None:
+            check_thresholds(self.thresholds)
+        for name in ("only_new", "standard_errors"):
+            check_flag(name, getattr(self, name))
+
+
+def check_thresholds(thresholds: Thresholds) -> None:
+    negative, positive = thresholds
+    if not negative <= 0 <= positive:
+        raise InputError(
+            f"The thresholds are {negative:g} and {positive:g}. Give one at or below zero, "
+            "then one at or above."
+        )
+
+
+def check_confidence(confidence: float) -> None:
+    if not (isinstance(confidence, Real) and 0.5 <= confidence < 1):
+        raise InputError(
+            f"The confidence must be from 0.5 to below 1, not {confidence!r}. For 95%, give 0.95."
+        )
+
+
+def check_psn_threshold(threshold: float | None) -> None:
+    if threshold is not None and not -1 <= threshold <= 1:
+        raise InputError(
+            f"The PSN threshold is a correlation, so it must lie between -1 and 1, not "
+            f"{threshold:g}."
+        )
