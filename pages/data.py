@@ -4,18 +4,22 @@ import streamlit as st
 
 from netwf_core.figures.weights import distribution
 from pages.session.draft import NETWORK
+from pages.session.results import measured
 from pages.session.work import work
 from pages.session.workspace import OWN, workspace
+from pages.shell.answer import first_answer
 from pages.shell.sidebar import source_picker
 from pages.views.data import decisions, first_rows, other_options, read_draft, upload_controls
 from pages.widgets import text
 from pages.widgets.charts import chart
 
 space = workspace()
-dataset, network, draft = space.dataset, space.dataset.network, space.draft
+dataset, draft = measured(space), space.draft
+network = dataset.network
 text.heading("Data", space.title)
 with st.container():
-    was_read = read_draft(space)
+    if was_read := read_draft(space):
+        first_answer(space)
 about_draft = NETWORK in draft.files and not draft.is_project
 about_draft &= space.source == OWN or not was_read
 shown = work("Previewing", draft.key, lambda _: draft.preview()) if about_draft else None

@@ -11,7 +11,7 @@ from pages.widgets import text
 from pages.widgets.controls import download, on_request, option
 
 space = workspace()
-comparison, verdicts = open_page("Export", space)
+comparison, _ = open_page("Export", space)
 formats, contents = st.columns([1, 3], gap="medium")
 
 kind = formats.radio(
@@ -22,24 +22,27 @@ kind = formats.radio(
 )
 
 with contents:
-    export, choices = chosen_export(space, comparison, verdicts, kind)
-    if export.warnings:
+    export, choices = chosen_export(space, comparison, kind)
+    if export.selection:
+        text.plain(" ".join(export.selection))
+    if export.warnings and kind != "project":
         text.warning(f"{' '.join(export.warnings.values())} The file says so too.")
-    if on_request("Make the file", kind, choices):
+    if FORMATS[kind].layout and export.pairs is not None and not export.pairs.any():
+        text.info("There is nothing to save. Try thresholds nearer to zero, or other contents.")
+    elif on_request("Make the file", kind, choices):
         content = results.derived(
             "Making the file", lambda progress: to_bytes(export, kind, progress), kind, choices
         )
         name = file_name(export, kind)
+        about = [name, f"{max(len(content) / 1e6, 0.1):,.1f} MB"]
+        if FORMATS[kind].layout:
+            about.insert(1, f"{export.layers.pairs.sum():,} pairs")
         with st.container(horizontal=True, vertical_alignment="center"):
             download("Download", lambda: content, name, FORMATS[kind].mime, type="primary")
-            text.remark(f"{name}, {max(len(content) / 1e6, 0.1):,.1f} MB")
+            text.remark(", ".join(about))
 
 st.subheader("Repeat this result")
-repeat = export.repeat()
-text.remark(
-    "These lines give the filtered weights of all pairs. For other contents and formats, see "
-    "netwf denoise --help."
-)
+repeat = export.repeat(kind, FORMATS[kind].suffix) if FORMATS[kind].layout else export.repeat()
 if repeat.project_file:
     text.remark(f"First download the project, as {repeat.project_file}.")
 for column, code, language in zip(

@@ -81,8 +81,8 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
     elif not (arguments.judge or reports or is_judged_unasked(dataset.network)):
         unjudged = "Not judged, because of its size: add --judge to learn whether filtering helped."
     methods, choices = request.methods or project.methods, _choices(arguments, job.format)
-    if choices.main not in (None, *methods):
-        methods = (choices.main, *methods) if request.methods else (choices.main,)
+    if main := choices.main or (not request.methods and project.choices.main):
+        methods, choices = tuple(dict.fromkeys([main, *methods])), replace(choices, main=main)
     work = partial(_filter, dataset, settings, methods, origin, unjudged, choices, arguments)
     return Task(work, cells, WORKING_MATRICES + 4 * len(dataset.snapshots))
 

@@ -16,7 +16,7 @@ from netwf_core.evaluation.scores import Scores
 from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict, times
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.methods import OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
+from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
@@ -25,7 +25,7 @@ from netwf_core.model.settings import Settings
 
 REFERENCE = "the reference"
 
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE, _CLEARLY = 0.02, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Findings:
     """One finding for each method, to show wherever its result is shown.
 
     Attributes:
-        note: Why the reference's figures point another way than some verdict; "" if none do.
+        note: Why the reference points another way than a verdict or the recommendation, if it does.
     """
 
     verdicts: Mapping[str, Verdict]
@@ -121,12 +121,21 @@ def findings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> Finding
     outcomes = {n: HARMS if r > 1 else HELPS for n, r in ratios.items() if abs(r - 1) > _NEGLIGIBLE}
     at_odds = [n for n in outcomes if n not in verdicts or verdicts[n].outcome != outcomes[n]]
     found = dict(verdicts)
-    if at_odds and _is_mean_of_snapshots(comparison.dataset):
-        return Findings(found, _other_question(comparison, [n for n in at_odds if n in verdicts]))
+    best = min(ratios, key=ratios.__getitem__, default=RAW)
+    outdone = best != RAW and AUTO in ratios and ratios[best] < _CLEARLY * ratios[AUTO]
+    if (at_odds or outdone) and _is_mean_of_snapshots(comparison.dataset):
+        differ = outdone or any(name in verdicts for name in at_odds)
+        return Findings(found, _other_question(comparison.dataset) if differ else "")
     for name in at_odds:
         method = comparison.results[name].method
         found[name] = _by_reference(method, outcomes[name], ratios[name], verdicts.get(name))
-    return Findings({name: found[name] for name in comparison.results if name in found})
+    note = ""
+    if outdone:
+        note = (
+            f"Against the reference, which {title_of(AUTO)} never sees, {title_of(best)} does "
+            f"better: {times(ratios[best])} times the raw error, to {times(ratios[AUTO])}."
+        )
+    return Findings({name: found[name] for name in comparison.results if name in found}, note)
 
 
 def _is_mean_of_snapshots(dataset: Dataset) -> bool:
@@ -137,18 +146,16 @@ def _is_mean_of_snapshots(dataset: Dataset) -> bool:
     )
 
 
-def _other_question(comparison: Comparison, methods: list[str]) -> str:
-    if not methods:
-        return ""
-    why = (
-        "the mean of the replicates, which holds part of this one's own noise; the verdict tests "
-        "on the others alone"
-        if comparison.dataset.members.kind == "replicates"
-        else "the mean of the snapshots, so it asks how near a result is to the typical "
-        "snapshot; the verdict asks how near it is to the truth of this one"
+def _other_question(dataset: Dataset) -> str:
+    if dataset.members.kind == "replicates":
+        return (
+            "The MSE points another way, because it is against the mean of the replicates, which "
+            "holds part of this one's noise. A verdict tests on the others alone."
+        )
+    return (
+        "The MSE points another way, because it is against the mean of the snapshots: it rewards "
+        "the typical snapshot, while a verdict asks about this one."
     )
-    titles = listed(map(title_of, methods))
-    return f"For {titles}, the MSE and the verdict differ. The MSE is against {why}."
 
 
 def _by_reference(method: str, outcome: str, ratio: float, estimate: Verdict | None) -> Verdict:

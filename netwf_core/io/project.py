@@ -57,7 +57,7 @@ class Project:
     choices: Choices = field(default_factory=Choices)
 
     def current(self) -> Dataset:
-        """The dataset at the chosen snapshot, with the chosen settings and thresholds as its own."""
+        """At the chosen snapshot, with the chosen settings and thresholds as its own."""
         dataset = self.dataset if self.snapshot is None else self.dataset.at(self.snapshot)
         thresholds = self.choices.thresholds or dataset.thresholds
         return replace(dataset, settings=self.settings or dataset.settings, thresholds=thresholds)

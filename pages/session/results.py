@@ -10,16 +10,20 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.accuracy import errors_of
-from netwf_core.evaluation.automatic import apply
+from netwf_core.evaluation.automatic import apply, recognise
 from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
-from netwf_core.evaluation.thresholds import Thresholds
+from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
 from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.model.choices import Thresholds
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import Inference, possible_kinds
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
 from pages.session.cache import RESULTS
-from pages.session.work import work
-from pages.session.workspace import workspace
+from pages.session.work import is_cancelled, is_expected, is_ready, work
+from pages.session.workspace import Workspace, workspace
 
 T = TypeVar("T")
 
@@ -32,24 +36,76 @@ def problem() -> Problem:
     return RESULTS.get(key, lambda: Problem.of(space.dataset, space.settings))
 
 
-def comparison() -> tuple[Comparison, dict[str, NetWFError]]:
-    """The results, and the reason of each method that refuses the data, unless all do."""
+def comparison(
+    wait: bool = True, only_main: bool = False
+) -> tuple[Comparison, dict[str, NetWFError]]:
+    """The results, and the reason of each method that refuses the data, unless all do.
+
+    "auto" includes its verdict, and is slow. Without `wait` it is left out until it is ready.
+    """
     space, posed = workspace(), problem()
-    results, refusals = {}, {}
-    for method in space.methods:
-        title = f"Filtering with {title_of(method)}"
+    results: dict[str, Result] = {}
+    refusals = {}
+    for method in [space.main] if only_main else space.methods:
+        # The result may stem from settings that differ only in what this method ignores.
+        deciding = deciding_settings(space.settings, method)
+        asked = replace(posed, settings=deciding) if method == AUTO else posed
+        task = _filtering(method), result_key(method), partial(apply, space.dataset, asked, method)
+        if not wait and (only_main or (method == AUTO and results)) and not is_ready(*task):
+            continue
         try:
-            result = work(title, result_key(method), partial(apply, space.dataset, posed, method))
+            result = work(*task)
         except NetWFError as refusal:
             refusals[method] = refusal
         else:
-            # It may stem from settings that differ only in what this method ignores. The problem
-            # of "auto" has a noise of its own, and stays.
+            # The problem of "auto" has a noise of its own, and stays.
             current = replace(result, problem=posed, settings=posed.used_settings)
             results[method] = result if result.choice else current
-    if not results:
+    if not results and not only_main:
         raise next(iter(refusals.values()))
     return Comparison(space.dataset, results), refusals
+
+
+def is_pending() -> bool:
+    """Whether this run goes without a result that is still being worked out."""
+    return any(is_expected(_filtering(method)) for method in workspace().methods)
+
+
+def was_cancelled(method: str) -> bool:
+    return is_cancelled(_filtering(method))
+
+
+def _filtering(method: str) -> str:
+    return (
+        "Finding the recommended result" if method == AUTO else f"Filtering with {title_of(method)}"
+    )
+
+
+def recognised() -> tuple[Inference, list[str]]:
+    """What the data is taken for, and the kinds that it allows, with the unasked one first."""
+    dataset, posed = workspace().dataset, problem()
+
+    def find(_: Progress) -> tuple[Inference, list[str]]:
+        data, found = recognise(dataset, posed)
+        unasked = replace(posed, settings=replace(posed.settings, kind=None))
+        usual = recognise(dataset, unasked)[1] if posed.settings.kind else found
+        return found, list(dict.fromkeys([usual.kind, *possible_kinds(data, posed.noise)]))
+
+    return work("Recognising the data", result_key(AUTO), find)
+
+
+def measured(space: Workspace) -> Dataset:
+    """The dataset whose weights are filtered: the chosen snapshot, or the mean of them all."""
+    dataset = space.dataset
+    if not space.settings.filters_mean:
+        return dataset
+    return RESULTS.get(("averaged", dataset.digest), dataset.averaged)
+
+
+def scale_network() -> Network:
+    """The network that a picture's cut-off comes from: the same for every snapshot."""
+    space = workspace()
+    return space.opened.network if space.is_on_the_whole_scale else base_network()
 
 
 def errors_against_reference(compared: Comparison) -> dict[str, float]:
@@ -62,13 +118,14 @@ def result_key(method: str) -> Hashable:
 
 
 def derived(title: str, compute: Callable[[Progress], T], *choices: Hashable) -> T:
-    """Work that depends on the data, the settings, the methods and `choices`."""
+    """Work that depends on the data, the settings, the methods at hand and `choices`."""
     return work(title, derived_key(choices), compute)
 
 
 def derived_key(choices: Hashable) -> Hashable:
     space = workspace()
-    return space.dataset.digest, checksum(space.settings), space.methods, choices
+    lacking = is_pending() or was_cancelled(AUTO)
+    return space.dataset.digest, checksum(space.settings), space.methods, lacking, choices
 
 
 def is_small() -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from netwf_core._util.progress import Progress, in_turn
+from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
@@ -31,6 +32,17 @@ def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
 
 def awaited(comparison: Comparison) -> Verdicts:
     return work(CHECKING, _key(comparison), judging(comparison))
+
+
+def at_hand(comparison: Comparison) -> Verdicts:
+    """The verdicts if they are in, without waiting."""
+    job = in_background(comparison)
+    return job.value if job and job.value else {}
+
+
+def weighed(comparison: Comparison, verdicts: Verdicts) -> Findings:
+    """What pages show: the verdicts at hand, weighed against any reference."""
+    return results.derived("Weighing", lambda _: findings(comparison, verdicts), *verdicts)
 
 
 def in_background(comparison: Comparison) -> Computation | None:

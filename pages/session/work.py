@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError, InputError
@@ -16,7 +17,8 @@ from pages.session.callbacks import on_click
 
 T = TypeVar("T")
 
-_QUIET_SECONDS = 0.4
+QUIET_SECONDS = 0.4
+_UNSEEN_SECONDS = 3
 _BACKGROUND_DELAY_SECONDS = 1.5
 _BACKGROUND_TURN = threading.Lock()
 
@@ -78,6 +80,20 @@ class Computation:
 def reserve_status() -> None:
     """Set aside the place where progress appears. Call once a run, before any `work`."""
     st.session_state["status"] = st.container(key="work").empty()
+    st.session_state["expected"] = ()
+    _while_connected(_jobs())
+
+
+def show_unfinished() -> None:
+    """Show the work that this run has left going, or an earlier page has. Call at its end."""
+    if titles := tuple(_unfinished()) + st.session_state["expected"]:
+        with st.session_state["status"].container():
+            _watch(titles)
+
+
+def expect(title: str) -> None:
+    """Have the page drawn again when this work ends, even if it ends during this run."""
+    st.session_state["expected"] += (title,)
 
 
 def work(title: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
@@ -89,8 +105,8 @@ def work(title: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
     job = start(title, key, compute)
     if job.cancelled:
         raise Cancelled(title)
-    if not job.finished.wait(_QUIET_SECONDS):
-        _follow(title, job)
+    if not job.finished.wait(QUIET_SECONDS):
+        _follow(job)
     if job.error:
         # Bad input stays bad, but anything else, such as a lack of memory, may pass next time.
         if not isinstance(job.error, InputError | ConvergenceError):
@@ -117,6 +133,16 @@ def start(
     return jobs[title]
 
 
+def is_ready(title: str, key: Hashable, compute: Callable[[Progress], Any]) -> bool:
+    """Start work. If it is not done at once, the page goes on, and is drawn again when it is."""
+    job = start(title, key, compute)
+    if job.cancelled:
+        return False
+    if not (ready := job.finished.wait(QUIET_SECONDS)):
+        expect(title)
+    return ready
+
+
 def is_known(title: str, key: Hashable) -> bool:
     """Whether this work is done or under way."""
     job = _jobs().get(title)
@@ -125,9 +151,15 @@ def is_known(title: str, key: Hashable) -> bool:
 
 def cancel_all() -> None:
     """Stop what the session still has running, when it turns to another network."""
-    jobs = _jobs()
-    while jobs:
-        jobs.popitem()[1].cancel()
+    _abandon(_jobs())
+
+
+def is_expected(title: str) -> bool:
+    return title in st.session_state["expected"]
+
+
+def is_cancelled(title: str) -> bool:
+    return title in _jobs() and _jobs()[title].cancelled
 
 
 def forget_cancelled() -> None:
@@ -140,12 +172,46 @@ def _jobs() -> dict[str, Computation]:
     return st.session_state.setdefault("jobs", {})
 
 
-def _follow(title: str, job: Computation) -> None:
-    status = st.session_state["status"]
-    with status.container(horizontal=True, vertical_alignment="center"):
-        bar = st.progress(job.done, title)
-        key = f"cancel-{job.started}"
+def _abandon(jobs: dict[str, Computation]) -> None:
+    while jobs:
+        jobs.popitem()[1].cancel()
+
+
+@st.cache_resource(scope="session", on_release=_abandon, show_spinner=False)
+def _while_connected(_work: dict[str, Computation]) -> dict[str, Computation]:
+    """Streamlit releases this when the tab closes, and so its work stops."""
+    return _work
+
+
+def _unfinished() -> dict[str, Computation]:
+    jobs = list(_jobs().items())
+    return {title: job for title, job in jobs if not (job.finished.is_set() or job.cancelled)}
+
+
+def _row(title: str, job: Computation, place: str) -> DeltaGenerator:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        bar = st.progress(job.done, title + job.time_left())
+        key = f"cancel-{place}-{title}-{job.started}"
         st.button("Cancel", key, on_click=on_click(key, job.cancel))
-    while not job.finished.wait(0.1):
-        bar.progress(job.done, title + job.time_left())
+    return bar
+
+
+def _follow(awaited: Computation) -> None:
+    status, jobs = st.session_state["status"], _unfinished()
+    shown = {title: job for title, job in jobs.items() if job is awaited or not job.waiting}
+    with status.container():
+        bars = {title: _row(title, job, str(awaited.started)) for title, job in shown.items()}
+    while not awaited.finished.wait(0.1):
+        for title, job in shown.items():
+            bars[title].progress(job.done, title + job.time_left())
     status.empty()
+
+
+@st.fragment(run_every=0.7)
+def _watch(titles: tuple[str, ...]) -> None:
+    jobs = _unfinished()
+    if any(title not in jobs for title in titles):
+        st.rerun()
+    for title, job in jobs.items():
+        if time.monotonic() - job.started > _UNSEEN_SECONDS:
+            _row(title, job, "aside")

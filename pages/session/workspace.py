@@ -1,7 +1,7 @@
 """What one browser session has open."""
 
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,14 +10,18 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.errors import InputError
+from netwf_core.evaluation.automatic import recognise
 from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Origin
 from netwf_core.io.project import Project
-from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights
+from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights, with_weights
+from netwf_core.model.choices import Choices
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.noise import Samples
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
 from netwf_core.model.presets import PRESETS
+from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
 from pages.session.cache import RESULTS, UPLOADS
 from pages.session.draft import NETWORK, Draft
@@ -28,30 +32,45 @@ OWN, SANDBOX = "own", "sandbox"
 """The sources that are no example: the user's latest file, and their latest simulation."""
 
 
+@dataclass(frozen=True)
+class Kept:
+    """How a network was left, so that it opens that way again."""
+
+    settings: Settings
+    choices: Choices
+    snapshot: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class Own:
     """A user's dataset, and all that a reloaded tab gets back with it.
 
     Attributes:
         token: The secret under which it is kept.
-        remembered: The session's latest settings for each dataset, by digest.
+        kept: The uploading session's record of each dataset, by digest.
+        earlier: The names of that session's earlier uploads, by token.
+        saved_snapshot: The one at which a project file opens.
+        amended: Whether the user has added to what the files say, in a way that no flag repeats.
     """
 
     dataset: Dataset
     draft: Draft
     token: str
-    remembered: dict[str, Settings]
+    kept: Mapping[str, Kept]
+    earlier: Mapping[str, str]
+    saved_snapshot: str | None = None
+    amended: bool = False
 
 
 @dataclass
 class Workspace:
-    """The data, the settings and the selection.
+    """The data, the settings, the choices and the selection.
 
     Attributes:
         source: An example's key, `OWN` or `SANDBOX`.
         opened: The dataset as it was loaded.
         dataset: The same, at the chosen snapshot.
-        main: The one of `methods` that is the result, on every page and in every export.
+        choices: Which method is the result, what counts as an edge, and what a file holds.
         draft: The files on the Data page, which may not have been read yet.
         display: Choices of display, as text, which change no result.
         pair: The selected row and column.
@@ -64,7 +83,7 @@ class Workspace:
     dataset: Dataset
     settings: Settings
     methods: tuple[str, ...] = FIRST_METHODS
-    main: str = AUTO
+    choices: Choices = field(default_factory=Choices)
     own: Own | None = None
     recipe: Recipe | None = None
     draft: Draft = field(default_factory=Draft)
@@ -72,46 +91,76 @@ class Workspace:
     pair: tuple[int, int] | None = None
     node: int | None = None
     error: str = ""
-    _remembered: dict[str, Settings] = field(default_factory=dict)
+    _kept: dict[str, Kept] = field(default_factory=dict)
+    _uploads: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def new(cls) -> "Workspace":
         dataset = _example(FIRST_EXAMPLE)
         return cls(FIRST_EXAMPLE, dataset, dataset, dataset.settings)
 
+    @property
+    def main(self) -> str:
+        """The one of `methods` that is the result, on every page and in every export."""
+        if self.choices.main is not None and self.choices.main in self.methods:
+            return self.choices.main
+        return AUTO if AUTO in self.methods else with_weights(self.methods)[0]
+
+    @property
+    def record(self) -> Choices:
+        """The choices in full, for a file."""
+        return replace(self.choices, main=self.main, display=dict(self.display))
+
+    @property
+    def earlier_uploads(self) -> dict[str, str]:
+        """The names of those that the server still holds, by token, the latest first."""
+        others = [t for t in self._uploads if t in UPLOADS and self.own and t != self.own.token]
+        return {token: self._uploads[token] for token in reversed(others)}
+
     def open(self, source: str) -> None:
-        """Switch to another network, with the settings it last had. A failure changes nothing."""
+        """Switch to another network, or an earlier upload's token. A failure changes nothing."""
+        if source in self._uploads:
+            self.recover(source)
+            source = OWN
         if source == OWN and self.own:
             dataset = self.own.dataset
         elif source == SANDBOX and self.recipe:
             dataset = simulated(self.recipe)
         else:
             dataset = _example(source)
-        self.source, self.opened, self.dataset = source, dataset, dataset
-        self.settings = self._remembered.get(dataset.digest, dataset.settings)
+        kept = self._kept.get(dataset.digest, Kept(dataset.settings, Choices(), None))
+        views = {key: text for key, text in self.display.items() if key.endswith("-view")}
+        self.source, self.opened, self.dataset = source, dataset, _at(dataset, kept.snapshot)
+        self.settings, self.choices = kept.settings, kept.choices
+        self.display = {**kept.choices.display, **views}
         self.pair = self.node = None
-        self.display = {key: text for key, text in self.display.items() if key.endswith("-view")}
         self.discard_draft()
-        self._drop_unusable_noise()
+        self._drop_unusable()
+        self.keep()
 
     def open_project(self, project: Project, draft: Draft | None = None) -> None:
         """Open a user's own data. A project with no settings is a file that was just read."""
-        draft, before, snapshot = draft or Draft(), self.own, project.snapshot
-        dataset = project.dataset
+        draft, before, dataset = draft or Draft(), self.own, project.dataset
         dataset = replace(dataset, settings=project.settings or PRESETS["dashboard"](dataset))
+        self.keep()
         if project.settings:
-            self._remembered.pop(dataset.digest, None)
             self.pick_methods(project.methods)
+            choices = replace(project.choices, main=project.choices.main or project.methods[0])
+            self._kept[dataset.digest] = Kept(dataset.settings, choices, project.snapshot)
         elif before and before.draft.files.get(NETWORK) == draft.files.get(NETWORK):
-            settings = self._remembered.get(before.dataset.digest, before.dataset.settings)
-            self._remembered[dataset.digest] = _carried_over(settings, before.dataset, dataset)
-            snapshot = self.dataset.snapshot if self.dataset.snapshot in dataset.snapshots else None
-        self.own = Own(dataset, draft, secrets.token_urlsafe(16), self._remembered)
-        UPLOADS[self.own.token] = self.own
-        self.open(OWN)
-        if snapshot is not None:
-            self.settings = self._remembered.get(dataset.digest, dataset.settings)
-            self.pick_snapshot(snapshot)
+            self._succeed(before, dataset)
+        self._adopt(dataset, draft, saved_snapshot=project.snapshot)
+
+    def state_samples(self, count: int) -> None:
+        """Say how many samples the user's correlations come from."""
+        assert self.own
+        own, draft = self.own, self.own.draft.with_option("samples", count)
+        if NETWORK in draft.files and not draft.is_project:
+            self.open_project(draft.read(), draft)
+            return
+        dataset = replace(own.dataset, noise=Samples(count))
+        self._succeed(own, dataset)
+        self._adopt(dataset, own.draft, amended=True)
 
     def recover(self, token: str) -> None:
         """Take back the data that an address names, without opening it."""
@@ -123,17 +172,25 @@ class Workspace:
                 "again on the Data page; a project file keeps data and settings for good."
             )
         self.own = own = UPLOADS[token]
-        self._remembered = own.remembered
+        # Copies, because whoever follows a link must not change what its owner sees.
+        self._kept.update({**own.kept, **self._kept})
+        self._uploads.update({**own.earlier, token: own.dataset.name})
+
+    def keep(self) -> None:
+        """Record how the open network stands."""
+        choices = replace(self.choices, display=dict(self.display))
+        snapshot = self.dataset.snapshot if self.dataset is not self.opened else None
+        self._kept[self.opened.digest] = Kept(self.settings, choices, snapshot)
 
     def discard_draft(self) -> None:
         """Forget files that could not be read."""
         self.draft = self.own.draft if self.own else Draft()
 
     def pick_snapshot(self, name: str | None) -> None:
-        opened = self.opened
-        key = "snapshot", opened.digest, name
-        self.dataset = opened if name is None else RESULTS.get(key, lambda: opened.at(name))
-        self._drop_unusable_noise()
+        scale = self.is_on_the_whole_scale
+        self.dataset = _at(self.opened, name)
+        self._drop_unusable()
+        self._after_change(scale)
 
     def change(self, **changes: Any) -> None:
         """Change settings. A refused value changes nothing."""
@@ -141,18 +198,23 @@ class Workspace:
             # The sidebar has no other way back from the mean of the snapshots.
             changes.setdefault("snapshot_mean", False)
             noise_model(changes["noise"], self.dataset)
-        settings = replace(self.settings, **changes)
-        self.settings = self._remembered[self.opened.digest] = settings
+        scale = self.is_on_the_whole_scale
+        self.settings = replace(self.settings, **changes)
+        self._drop_unusable()
+        self._after_change(scale)
+
+    def choose(self, **changes: Any) -> None:
+        """Change choices. A refused value changes nothing."""
+        self.choices = replace(self.choices, **changes)
+        self.keep()
 
     def pick_methods(self, methods: Collection[str]) -> None:
-        usable = require_weights(methods, "A comparison")
+        require_weights(methods, "A comparison")
         self.methods = tuple(sorted((m for m in OFFERED if m in methods), key=AUTO.__eq__))
-        if self.main not in methods:
-            self.main = AUTO if AUTO in methods else usable[0]
 
     def pick_main(self, method: str) -> None:
         self.pick_methods({*self.methods, method})
-        self.main = method
+        self.choose(main=method)
 
     def select(self, pair: tuple[int, int] | None = None, node: int | None = None) -> None:
         self.pair, self.node = pair, node
@@ -163,18 +225,54 @@ class Workspace:
         return ", ".join(filter(None, [self.dataset.name, mean or self.dataset.snapshot]))
 
     @property
+    def is_on_the_whole_scale(self) -> bool:
+        """False while one snapshot, or their mean, stands in for their sum."""
+        part = self.settings.filters_mean or self.dataset.snapshot is not None
+        return not (
+            part and self.opened.snapshot is None and self.opened.members.combined != "mean"
+        )
+
+    @property
     def origin(self) -> Origin:
-        return Origin(self.opened, self.source if self.source in EXAMPLES else None)
+        if self.source != OWN or not (own := self.own):
+            return Origin(self.opened, self.source if self.source in EXAMPLES else None)
+        file = own.draft.files[NETWORK][0].name if own.draft.is_project else None
+        left_snapshot = own.saved_snapshot is not None and self.dataset.snapshot is None
+        return Origin(self.opened, project_file=file, outdated=own.amended or left_snapshot)
 
     def key(self, name: str) -> str:
         """A widget key that belongs to this dataset, so that its value does not reach another."""
         return f"{name}-{self.opened.digest[:12]}"
 
-    def _drop_unusable_noise(self) -> None:
-        noise = self.settings.noise
+    def _adopt(self, dataset: Dataset, draft: Draft, **more: Any) -> None:
+        token = secrets.token_urlsafe(16)
+        self.own = Own(dataset, draft, token, self._kept, dict(self._uploads), **more)
+        UPLOADS[token], self._uploads[token] = self.own, dataset.name
+        self.open(OWN)
+
+    def _succeed(self, before: Own, dataset: Dataset) -> None:
+        """`dataset` is the same file, read anew, and takes the place of `before`."""
+        self._uploads.pop(before.token, None)
+        if kept := self._kept.get(before.dataset.digest):
+            self._kept[dataset.digest] = _carried_over(kept, before.dataset, dataset)
+
+    def _after_change(self, was_on_the_whole_scale: bool) -> None:
+        if was_on_the_whole_scale != self.is_on_the_whole_scale:
+            self.choices = replace(self.choices, thresholds=None)
+            self.display.pop("cutoff", None)
+        self.keep()
+
+    def _drop_unusable(self) -> None:
+        noise, kind = self.settings.noise, self.settings.kind
         choice = NOISE_CHOICES.get(noise) if isinstance(noise, str) else None
         if choice and choice.obstacle(self.dataset):
             self.settings = replace(self.settings, noise=None)
+        if kind is not None:
+            posed = Problem.of(self.dataset, self.settings)
+            try:
+                recognise(self.dataset, posed)
+            except InputError:
+                self.settings = replace(self.settings, kind=None)
 
 
 def workspace() -> Workspace:
@@ -189,17 +287,27 @@ def _example(name: str) -> Dataset:
     return RESULTS.get(("example", name), lambda: load_example(name))
 
 
-def _carried_over(settings: Settings, old: Dataset, new: Dataset) -> Settings:
+def _at(opened: Dataset, snapshot: str | None) -> Dataset:
+    if snapshot is None:
+        return opened
+    return RESULTS.get(("snapshot", opened.digest, snapshot), lambda: opened.at(snapshot))
+
+
+def _carried_over(kept: Kept, old: Dataset, new: Dataset) -> Kept:
     """What the user had set on `old`, as far as it suits the same file read anew."""
+    choices = kept.choices
     chosen = {
         name: value
-        for name, value in vars(settings).items()
+        for name, value in vars(kept.settings).items()
         if checksum(value) != checksum(getattr(old.settings, name))
     }
     outdated = {"similarity"} if new.network.bipartite else set()
     if not np.array_equal(old.network.weights, new.network.weights, equal_nan=True):
-        # These are in the units of the old weights.
+        # These are in the units of the old weights, or name its nodes by position.
         outdated |= {name for name, value in chosen.items() if isinstance(value, float)}
+        display = {k: v for k, v in choices.display.items() if k not in ("cutoff", "around")}
+        choices = replace(choices, thresholds=None, display=display)
     if checksum(old.noise) != checksum(new.noise):
-        outdated |= {"noise", "extra_variance"}
-    return replace(new.settings, **{k: v for k, v in chosen.items() if k not in outdated})
+        outdated |= {"noise", "extra_variance", "kind"}
+    settings = replace(new.settings, **{k: v for k, v in chosen.items() if k not in outdated})
+    return Kept(settings, choices, kept.snapshot if kept.snapshot in new.snapshots else None)

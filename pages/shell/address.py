@@ -8,15 +8,21 @@ from typing import Any
 
 import streamlit as st
 
+from netwf_core._util.checksums import checksum
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
+from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.wiener.similarity import SIMILARITIES
+from netwf_core.model.choices import Choices
 from netwf_core.model.settings import Settings
+from pages.session.cache import UPLOADS
 from pages.session.workspace import FIRST_METHODS, OWN, SANDBOX, Workspace
 
 _SETTINGS = [field.name for field in fields(Settings)]
-_OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS}
+_CHOICES = [field.name for field in fields(Choices) if field.name != "display"]
+_OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS, *_CHOICES}
 _LONGEST_VALUE = 1500
+_STORED = "stored:"
 
 
 def follow(space: Workspace) -> None:
@@ -34,6 +40,7 @@ def follow(space: Workspace) -> None:
             _restore(space, given)
     except (TypeError, ValueError) as error:
         space.error = f"Part of this address cannot be used. {error}"
+    space.keep()
     parameters = _parameters(space)
     if visit or given != parameters:
         st.query_params.from_dict(parameters)
@@ -55,6 +62,9 @@ def _parameters(space: Workspace) -> dict[str, str]:
         # A matrix or a model can only have come with the dataset.
         if isinstance(value, str | float | int | None) and repr(value) != repr(usual):
             found[name] = value
+    for name in _CHOICES:
+        if (value := getattr(space.choices, name)) != getattr(Choices, name):
+            found[name] = value
     if space.methods != FIRST_METHODS:
         found["methods"] = ",".join(space.methods)
     if space.pair:
@@ -65,9 +75,16 @@ def _parameters(space: Workspace) -> dict[str, str]:
         name: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
         for name, value in found.items()
     }
-    return as_text | {
-        n: text for n, text in space.display.items() if 0 < len(text) < _LONGEST_VALUE
-    }
+    return as_text | {name: _shortened(text) for name, text in space.display.items() if text}
+
+
+def _shortened(text: str) -> str:
+    """Text that is too long for an address, such as a list of nodes, stays on the server."""
+    if len(text) < _LONGEST_VALUE and not text.startswith(_STORED):
+        return text
+    key = _STORED + checksum(text)
+    UPLOADS[key] = text
+    return key
 
 
 def _implied_source(parameters: Mapping[str, Any]) -> str | None:
@@ -81,7 +98,6 @@ def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
     if "data" in parameters:
         space.recover(parameters["data"])
     space.open(parameters.get("example") or _implied_source(parameters) or space.source)
-    space.display = {name: text for name, text in parameters.items() if name not in _OURS}
     space.pick_snapshot(parameters.get("snapshot"))
     methods = parameters["methods"].split(",") if "methods" in parameters else FIRST_METHODS
     space.pick_methods(methods)
@@ -97,6 +113,16 @@ def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
     if "similarity" in changes:
         choose(SIMILARITIES, changes["similarity"], "similarity")
     space.change(**vars(space.opened.settings) | changes)
+    display = {name: text for name, text in parameters.items() if name not in _OURS}
+    stored = {name: key for name, key in display.items() if key.startswith(_STORED)}
+    space.display = display | {name: UPLOADS.get(key, str) for name, key in stored.items()}
+    chosen = {name: _value(parameters[name]) for name in _CHOICES if name in parameters}
+    if "thresholds" in chosen:
+        chosen["thresholds"] = tuple(map(float, json.loads(chosen["thresholds"])))
+    choose(OFFERED, chosen.get("main", AUTO), "method")
+    space.choose(**vars(Choices()) | chosen)
+    if not all(space.display[name] for name in stored):
+        raise InputError("Its pasted list is no longer in the server's memory. Paste it again.")
 
 
 def _value(text: str) -> Any:

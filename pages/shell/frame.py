@@ -11,7 +11,13 @@ from netwf_core.io.opening import stored_files
 from pages.session.cache import RESULTS
 from pages.session.callbacks import forget_departed
 from pages.session.draft import NETWORK, Draft, Upload
-from pages.session.work import Cancelled, cancel_all, forget_cancelled, reserve_status
+from pages.session.work import (
+    Cancelled,
+    cancel_all,
+    forget_cancelled,
+    reserve_status,
+    show_unfinished,
+)
 from pages.session.workspace import Workspace, workspace
 from pages.shell import address
 from pages.shell.sidebar import sidebar
@@ -49,6 +55,7 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
     except Cancelled as stopped:
         text.info(f"{stopped} was cancelled. Change a setting, or start it again.")
         st.button("Start again", on_click=forget_cancelled)
+    show_unfinished()
     forget_departed()
 
 

@@ -37,6 +37,12 @@ def sidebar(space: Workspace) -> None:
             help="\n\n".join(f"**{each.title}**: {each.summary}" for each in OFFERED.values()),
             **as_default(bound("methods", list(space.methods), space.pick_methods)),
         )
+        st.selectbox(
+            "The result",
+            format_func=title_of,
+            help="The method whose weights every page shows first, and every file holds.",
+            **bound(f"main-{hash(space.methods)}", space.main, space.pick_main, space.methods),
+        )
         with st.expander("More options"):
             _more_options(space)
         st.button(
@@ -51,6 +57,8 @@ def sidebar(space: Workspace) -> None:
 
 def source_picker(space: Workspace, key: str) -> None:
     titles = {OWN: f"Yours: {space.own.dataset.name}"} if space.own else {}
+    for number, (token, name) in enumerate(space.earlier_uploads.items(), 1):
+        titles[token] = f"Earlier {number}: {name}"
     if space.recipe:
         titles[SANDBOX] = f"Sandbox: {space.recipe.structure} (simulated)"
     titles |= {name: example.title for name, example in EXAMPLES.items()}

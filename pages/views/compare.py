@@ -1,17 +1,14 @@
 """The views of the Compare page. Each returns a hint on how to select something in it."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from netwf_core._util.progress import silent
 from netwf_core.analysis import changes
 from netwf_core.evaluation.confidence import UNFOUNDED
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.verdict import contradict_noise
-from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
@@ -22,12 +19,12 @@ from netwf_core.figures.weights import threshold_bars
 from netwf_core.methods import with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results
-from pages.session.verdicts import Verdicts, cautions, judging
+from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import (
-    download,
+    choice,
     number,
     on_request,
     option,
@@ -41,22 +38,6 @@ from pages.widgets.linked_view import flagged, linked_view, offline_button
 from pages.widgets.staging import stage_controls
 
 
-def csv_button(space: Workspace, comparison: Comparison) -> None:
-    """Every pair in one click. A large network goes by the Export page, which shows progress."""
-    if not results.is_small():
-        if st.button("Export", icon=":material/download:"):
-            st.switch_page("pages/export.py")
-        return
-    export, judge = Export(comparison, origin=space.origin), judging(comparison)
-    download(
-        "Download CSV",
-        lambda: to_bytes(replace(export, verdicts=judge(silent))),
-        file_name(export, "csv"),
-        FORMATS["csv"].mime,
-        help="One row for each pair. The Export page has other formats.",
-    )
-
-
 def _network_view(
     space: Workspace, layers: Callable[[Stage, float], list[Layer]], size: str, *choices: Hashable
 ) -> str:
@@ -65,9 +46,13 @@ def _network_view(
         slot = st.container(width=230)
         stage, remark = stage_controls(space)
     negative, positive = usual_thresholds(space)
-    raw, least = space.opened.network, min(-negative, positive)
+    raw, least = results.scale_network(), min(-negative, positive)
     start, highest = results.of_base_network(
-        "Choosing a cut-off", lambda _: cutoff_range(stage, raw, least), stage.key
+        "Choosing a cut-off",
+        lambda _: cutoff_range(stage, raw, least),
+        stage.key,
+        least,
+        space.is_on_the_whole_scale,
     )
     cutoff = slot.slider(
         "Weight cut-off",
@@ -202,7 +187,7 @@ def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method = _method_input(comparison)
         limits, confidence = threshold_inputs(space), confidence_input()
-        only_new = st.toggle("Only new", help="Not an edge before filtering.", **switch("only-new"))
+        only_new = st.toggle("Only new", help="Not an edge before filtering.", **choice("only_new"))
     if not on_request("Find confident edges", method):
         return ""
     found = results.confident(comparison, method, limits, confidence)

@@ -1,22 +1,26 @@
 """The views of the Evaluate page."""
 
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from netwf_core.errors import listed
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_bar_check, sweeps
+from netwf_core.evaluation.advice import forecast
 from netwf_core.evaluation.suggestion import suggest_noise
-from netwf_core.evaluation.verdict import HARMS, HELPS, is_judged_unasked
+from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
-from netwf_core.methods import DEFAULT_METHOD, OFFERED, with_weights
+from netwf_core.methods import AUTO, DEFAULT_METHOD, OFFERED, RAW, with_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.settings import Settings
 from pages.session import results, verdicts
 from pages.session.work import work
 from pages.session.workspace import Workspace
+from pages.shell.answer import tone_of
 from pages.widgets import text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import button, number, on_request, option, switch
@@ -26,27 +30,43 @@ def _verdict(space: Workspace) -> None:
     comparison, _ = results.comparison()
     if not (is_judged_unasked(comparison.raw) or on_request("Check whether filtering helped")):
         return
-    found = verdicts.awaited(comparison)
-    for each in found.values():
-        text.banner(each.headline, {HELPS: "good", HARMS: "bad"}.get(each.outcome, "plain"))
-    for assumption in dict.fromkeys(each.assumption for each in found.values()):
-        text.plain(assumption)
-    if any(each.ratio is not None for each in found.values()):
-        chart(verdict_intervals(found), "verdicts")
+    found = verdicts.weighed(comparison, verdicts.awaited(comparison))
+    for name in sorted(found.verdicts, key=space.main.__ne__):
+        verdict = found.verdicts[name]
+        whose = f"{title_of(name)}: " if name == AUTO else ""
+        text.banner(whose + verdict.headline, tone_of(verdict))
+    assumptions = defaultdict(list)
+    for name, verdict in found.verdicts.items():
+        if verdict.method != RAW:
+            assumptions[verdict.assumption].append(title_of(name))
+    for assumption, titles in assumptions.items():
+        text.plain(f"{listed(titles)}: {assumption}" if len(assumptions) > 1 else assumption)
+    if found.note:
+        text.plain(found.note)
+    if AUTO in comparison.results and (choice := comparison.results[AUTO].choice):
+        text.remark(f"How {title_of(AUTO)} was chosen: {choice.reason}")
+    if any(each.ratio is not None for each in found.verdicts.values()):
+        chart(verdict_intervals(found.verdicts), "verdicts")
 
 
 def _noise(space: Workspace) -> None:
     dataset, settings = space.dataset, space.settings
     st.subheader("Which noise model suits the data")
-    suggestion = work("Estimating the noise", dataset.digest, partial(suggest_noise, dataset))
-    text.plain(suggestion.reason)
-    suggested, current = (noise_model(n, dataset) for n in (suggestion.noise, settings.noise))
-    in_use = suggested == current or (
-        isinstance(suggestion.noise, str) and suggested.name == current.name
+    data = replace(dataset, settings=settings)
+    suggestion = work(
+        "Estimating the noise", (dataset.digest, settings.kind), partial(suggest_noise, data)
     )
-    own = dataset.noise is not None and suggestion.noise in (dataset.noise, dataset.noise.name)
-    chosen = replace(settings, noise=None if own else suggestion.noise)
-    _apply(space, f"Use {suggested.name} noise", chosen, "It is in use." if in_use else "")
+    text.plain(suggestion.reason)
+    name = noise_model(suggestion.noise, dataset).name
+    if suggestion.is_in_use(dataset, settings):
+        text.remark(f"The sidebar's noise model is {name} already.")
+    elif suggestion.source != "none":
+        # The sidebar has no name for the data's own noise but None.
+        own = dataset.noise is not None and suggestion.noise in (dataset.noise, dataset.noise.name)
+        changed = replace(settings, noise=None) if own else suggestion.applied_to(settings)
+        _advise(space, f"Use {name} noise", changed, space.methods)
+    if AUTO in space.methods:
+        text.remark(f"{title_of(AUTO)} picks its own noise model.")
     st.subheader("Are the error bars right?")
     if reason := results.derived(
         "Finding repeats", lambda _: error_bar_check.obstacle(dataset, settings)
@@ -57,9 +77,23 @@ def _noise(space: Workspace) -> None:
         "Checking error bars", lambda _: error_bar_check.check_error_bars(dataset, settings)
     )
     text.plain(check.headline)
-    if check.missing:
-        added = "It is added." if settings.extra_variance == check.missing else ""
-        _apply(space, "Add the missing variance", check.applied_to(settings), added)
+    if check.missing and settings.extra_variance == check.missing:
+        text.remark("The missing variance is added.")
+    elif check.missing:
+        # It reaches the filter that "auto" chose, too.
+        ran = tuple(dict.fromkeys(r.method for r in results.comparison()[0].results.values()))
+        _advise(space, "Add the missing variance", check.applied_to(settings), ran)
+
+
+def _advise(space: Workspace, label: str, changed: Settings, methods: tuple[str, ...]) -> None:
+    """Say what a change would do to the error, and offer it only if that is a real gain."""
+    if not on_request(f"Try: {label.lower()}"):
+        return
+    compute = partial(forecast, space.dataset, space.settings, changed, methods)
+    found = results.derived(f"Trying: {label.lower()}", compute)
+    text.plain(found.sentence)
+    if found.worthwhile:
+        _apply(space, label, changed)
 
 
 def _sweep(space: Workspace) -> None:
@@ -75,7 +109,7 @@ def _sweep(space: Workspace) -> None:
             "Method",
             format_func=title_of,
             help="Only the methods that read this setting are offered.",
-            **option("swept", readers or [DEFAULT_METHOD]),
+            **option("swept", sorted(readers, key=space.main.__ne__) or [DEFAULT_METHOD]),
         )
         lacking = dataset.reference is None
         by_reference = st.toggle(
@@ -100,11 +134,8 @@ def _sweep(space: Workspace) -> None:
         text.remark(found.assumption)
 
 
-def _apply(space: Workspace, label: str, settings: Settings, why_not: str = "") -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        apply = partial(space.change, **vars(settings))
-        button(label, f"apply-{label}", apply, type="primary", disabled=bool(why_not))
-        text.remark(why_not)
+def _apply(space: Workspace, label: str, settings: Settings) -> None:
+    button(label, f"apply-{label}", partial(space.change, **vars(settings)), type="primary")
 
 
 def _accuracy(space: Workspace) -> None:
@@ -115,6 +146,9 @@ def _accuracy(space: Workspace) -> None:
         return
     compute = partial(accuracy.accuracy, space.dataset, space.settings, space.methods)
     found = results.derived("Scoring against the reference", compute)
+    comparison, _ = results.comparison()
+    if note := verdicts.weighed(comparison, verdicts.at_hand(comparison)).note:
+        text.plain(note)
     if cautions := found.cautions():
         text.warning(" ".join(cautions))
     measures = {"MSE": (found.mse, True), "R²": (found.r2, False)}
@@ -169,6 +203,8 @@ def _cross_validation(space: Workspace) -> None:
         cross_validation.cross_validate, space.dataset, space.settings, space.methods, folds=folds
     )
     scores = results.derived("Cross-validating", compute, folds)
+    if remark := accuracy.lost_to_the_mean(scores):
+        text.warning(remark)
     chart(figures.mean_scores(scores, "MSE on hidden pairs"), "cross-validation")
 
 

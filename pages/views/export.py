@@ -5,85 +5,92 @@ from dataclasses import replace
 
 import streamlit as st
 
-from netwf_core.evaluation.confidence import UNFOUNDED
-from netwf_core.evaluation.verdict import contradict_noise, is_judged_unasked
-from netwf_core.export import Export, past_thresholds
+from netwf_core._util.progress import silent
+from netwf_core.evaluation.verdict import is_judged_unasked
+from netwf_core.export import FORMATS, Export, file_name, to_bytes
+from netwf_core.export.contents import needing_errors
 from netwf_core.methods import with_weights
 from netwf_core.methods.comparison import Comparison
+from netwf_core.model.choices import ALL, CONFIDENT, CONTENTS, EDGES, PSN, Choices
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, text
-from pages.widgets.controls import option, result_picker, switch
+from pages.widgets.controls import choice, download, result_picker
 
-_ALL, _EDGES = "All pairs", "Pairs past the thresholds"
-_CONFIDENT, _NEW = "Confident edges", "Confident new edges"
-_PSN = "Profile similarity network"
 _WHOLE_WORK = {
     "html": "One page that opens anywhere, offline: figures, verdicts, settings, versions, the "
     "input's checksum, and a methods paragraph with citations.",
-    "project": "The data and the settings in one file. Open it on the Data page to carry on.",
+    "project": "The data, the settings and these choices in one file. Open it on the Data page to "
+    "carry on.",
 }
 
 
-def chosen_export(
-    space: Workspace, comparison: Comparison, known: verdicts.Verdicts, kind: str
-) -> tuple[Export, Hashable]:
+def csv_button(space: Workspace, comparison: Comparison) -> None:
+    """Every pair in one click. Anything else goes by the Export page, which shows progress."""
+    if (
+        not results.is_small()
+        or space.choices.contents != ALL
+        or space.main not in comparison.results
+    ):
+        if st.button("Export", icon=":material/download:"):
+            st.switch_page("pages/export.py")
+        return
+    export = Export(comparison, origin=space.origin).chosen(Choices(space.main))
+    judge = verdicts.judging(comparison)
+    download(
+        "Download CSV",
+        lambda: to_bytes(replace(export, verdicts=judge(silent))),
+        file_name(export, "csv"),
+        FORMATS["csv"].mime,
+        help=f"One row for each pair, with {comparison.title(space.main)} first. The Export page "
+        "has other formats.",
+    )
+
+
+def chosen_export(space: Workspace, comparison: Comparison, kind: str) -> tuple[Export, Hashable]:
     """Draw the controls for a format; return the export, and what tells it from others."""
-    export = Export(comparison, verdicts=known, origin=space.origin)
     if kind in _WHOLE_WORK:
         text.plain(_WHOLE_WORK[kind])
-        choices: Hashable = ()
-    else:
-        export, choices = _with_contents(space, export)
-    if kind != "project" and not known and is_judged_unasked(comparison.raw):
-        export = replace(export, verdicts=verdicts.awaited(comparison))
-    by_confidence = kind not in _WHOLE_WORK and space.display.get("contents") in (_CONFIDENT, _NEW)
-    if by_confidence and contradict_noise(export.verdicts):
-        text.warning(UNFOUNDED)
-    return export, (choices, space.source, bool(export.verdicts))
+    choices = _controls(space, comparison)
+    judged = verdicts.at_hand(comparison)
+    if not judged and kind != "project" and is_judged_unasked(comparison.raw):
+        judged = verdicts.awaited(comparison)
+    methods = needing_errors(choices, list(comparison.results))
+    errors = {method: results.errors(comparison, method) for method in methods}
+    export = Export(comparison, errors, verdicts=judged, origin=space.origin)
+    # An upload may hold the same data as another, under another name.
+    key = choices, space.own and space.own.token, space.source, bool(judged)
+    export = results.derived("Choosing pairs", lambda _: export.chosen(choices), key)
+    if kind == "project":
+        return replace(export, choices=choices), (key, *choices.display.items())
+    return export, key
 
 
-def _with_contents(space: Workspace, export: Export) -> tuple[Export, Hashable]:
-    comparison = export.comparison
+def _controls(space: Workspace, comparison: Comparison) -> Choices:
+    choices = space.record
+    contents, methods = choices.contents, list(comparison.results)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        contents = st.selectbox(
-            "Contents", **option("contents", [_ALL, _EDGES, _CONFIDENT, _NEW, _PSN])
-        )
+        st.selectbox("Contents", format_func=CONTENTS.__getitem__, **choice("contents", CONTENTS))
         main = result_picker(
             "Result",
             comparison,
-            list(comparison.results)
-            if contents in (_ALL, _PSN)
-            else with_weights(comparison.results),
-            help="Its values are the file's weights. The other methods go along where they fit.",
+            methods if contents in (ALL, PSN) else with_weights(methods),
+            help="Its values are the file's weights, and decide which pairs it holds. The other "
+            "methods go along where they fit.",
         )
-        with_errors = st.toggle(
+        st.toggle(
             "Standard errors",
-            disabled=contents == _PSN,
-            help="A similarity has none." if contents == _PSN else "Adds one for each weight.",
-            **switch("with-errors"),
+            disabled=contents == PSN,
+            help="A similarity has none." if contents == PSN else "Adds one for each weight.",
+            **choice("standard_errors"),
         )
-    ordered = {main: comparison.results[main], **comparison.results}
-    export = replace(export, comparison=replace(comparison, results=ordered))
-    details: Hashable = None
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if contents == _PSN:
+        if contents == PSN:
             threshold, side = edge_controls.psn_inputs(comparison.raw)
-            return replace(export, psn=side, psn_threshold=threshold), (main, side, threshold)
-        if contents != _ALL:
-            details = limits = edge_controls.threshold_inputs(space)
-        if contents == _EDGES:
-            pairs = results.derived(
-                "Finding edges", lambda _: past_thresholds(comparison, limits), limits
-            )
-            export = replace(export, pairs=pairs)
-        elif contents != _ALL:
-            details = limits, (confidence := edge_controls.confidence_input())
-            found = results.confident(comparison, main, limits, confidence)
-            export = replace(export, pairs=found.new_mask if contents == _NEW else found.mask)
-    if with_errors or contents in (_CONFIDENT, _NEW):
-        methods = with_weights(ordered) if with_errors else [main]
-        export = replace(
-            export, standard_errors={m: results.errors(comparison, m) for m in methods}
-        )
-    return export, (main, contents, with_errors, details)
+            choices = replace(choices, psn_threshold=threshold, psn_side=side)
+        if contents in (EDGES, CONFIDENT):
+            edge_controls.threshold_inputs(space)
+        if contents == CONFIDENT:
+            edge_controls.confidence_input()
+            st.toggle("Only new", help="Not an edge before filtering.", **choice("only_new"))
+    return replace(choices, main=main)

@@ -55,6 +55,13 @@ def as_default(arguments: dict[str, Any]) -> dict[str, Any]:
     return {"default" if name == "value" else name: each for name, each in arguments.items()}
 
 
+def choice(name: str, options: Iterable[Any] | None = None, shown: Any = None) -> dict[str, Any]:
+    """Arguments that tie a widget to a field of the workspace's `choices`."""
+    space = workspace()
+    value = getattr(space.choices, name) if shown is None else shown
+    return bound(space.key(name), value, lambda picked: space.choose(**{name: picked}), options)
+
+
 def option(name: str, options: Collection[Any], default: Any = None) -> dict[str, Any]:
     """Arguments that keep a choice of display across pages, and in the address."""
     return _displayed(name, _chosen(name, options, default), tuple(options), options)

@@ -1,61 +1,72 @@
 """The controls that say what counts as an edge. Pages share their values."""
 
+from typing import Any
+
 import streamlit as st
 
-from netwf_core.analysis.psn import DEFAULT_THRESHOLD
-from netwf_core.evaluation.confidence import DEFAULT_CONFIDENCE
-from netwf_core.evaluation.thresholds import Thresholds, default_thresholds
+from netwf_core.evaluation.thresholds import default_thresholds
+from netwf_core.model.choices import DEFAULT_PSN_THRESHOLD, Thresholds
 from netwf_core.model.network import Network
+from pages.session import results
 from pages.session.work import work
-from pages.session.workspace import Workspace
-from pages.widgets.controls import number, option
-
-_HUGE = 1e100
+from pages.session.workspace import Workspace, workspace
+from pages.widgets.controls import bound, choice
 
 
 def usual_thresholds(space: Workspace) -> Thresholds:
-    opened = space.opened
-    return work("Choosing thresholds", opened.digest, lambda _: default_thresholds(opened))
+    dataset = results.measured(space)
+    return work("Choosing thresholds", dataset.digest, lambda _: default_thresholds(dataset))
 
 
 def threshold_inputs(space: Workspace) -> Thresholds:
-    negative, positive = map(float, usual_thresholds(space))
-    step = max(-negative, positive) / 10 or 0.1
-    return (
-        st.number_input(
-            "Negative below",
-            step=step,
-            format="%g",
-            help="A pair whose weight is below this is a negative edge.",
-            **number("below", negative, -_HUGE, 0.0),
-        ),
-        st.number_input(
-            "Positive above",
-            step=step,
-            format="%g",
-            help="A pair whose weight is above this is a positive edge.",
-            **number("above", positive, 0.0, _HUGE),
-        ),
+    usual = usual_thresholds(space)
+    negative, positive = limits = space.choices.thresholds or usual
+    step = float(max(-usual[0], usual[1])) / 10 or 0.1
+
+    def end(index: int) -> dict[str, Any]:
+        def pick(value: float) -> None:
+            both = list(space.choices.thresholds or usual)
+            both[index] = value
+            space.choose(thresholds=tuple(map(float, both)))
+
+        binding = bound(space.key(f"threshold-{index}-{step}"), float(limits[index]), pick)
+        return binding | {"step": step, "format": "%g"}
+
+    hint = "A pair whose weight is {} this is a {} edge."
+    st.number_input(
+        "Negative below", max_value=0.0, help=hint.format("below", "negative"), **end(0)
     )
+    st.number_input(
+        "Positive above", min_value=0.0, help=hint.format("above", "positive"), **end(1)
+    )
+    return negative, positive
 
 
 def confidence_input() -> float:
-    return st.slider(
+    confidence = workspace().choices.confidence
+    st.slider(
         "Confidence",
+        min_value=0.5,
+        max_value=max(confidence, 0.99),
         step=0.01,
         format="percent",
         help="The least chance, by its standard error, that a pair is truly past the threshold.",
-        **number("confidence", DEFAULT_CONFIDENCE, 0.5, 0.99),
+        **choice("confidence"),
     )
+    return confidence
 
 
 def psn_inputs(network: Network) -> tuple[float, str]:
     """A PSN's threshold, and whose profiles it compares: "source" or "target"."""
+    chosen = workspace().choices.psn_threshold
+    shown = DEFAULT_PSN_THRESHOLD if chosen is None else float(chosen)
     threshold = st.slider(
         "Similarity threshold",
+        min_value=min(shown, 0.0),
+        max_value=max(shown, 0.99),
         step=0.01,
         help="Two nodes are joined if the correlation of their profiles is above this.",
-        **number("threshold", DEFAULT_THRESHOLD, 0.0, 0.99),
+        **choice("psn_threshold", shown=shown),
     )
     if network.symmetric:
         return threshold, "source"
@@ -67,5 +78,5 @@ def psn_inputs(network: Network) -> tuple[float, str]:
         width=150,
         help="Sources are alike if they send to the same nodes; targets, if they receive from "
         "the same.",
-        **option("side", sides),
+        **choice("psn_side", sides),
     )

@@ -38,9 +38,10 @@ def decision(topic: str, choice: str, reason: str) -> None:
     )
 
 
-def banner(text: str, tone: str) -> None:
-    """A finding. `tone` is "good", "bad" or "plain"."""
-    st.html(f'<p class="plain banner {tone}">{escape(text)}</p>')
+def banner(text: str, tone: str, detail: str = "") -> None:
+    """A finding, and what it rests on. `tone` is "good", "bad", "plain" or "pending"."""
+    below = f'<span class="remark">{escape(detail)}</span>' if detail else ""
+    st.html(f'<p class="plain banner {tone}">{escape(text)} {below}</p>')
 
 
 def figures(values: Mapping[str, str]) -> None:

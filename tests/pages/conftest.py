@@ -26,8 +26,9 @@ def own_main_module(monkeypatch):
 
 
 @pytest.fixture
-def open_page():
-    """Run a page, in its frame, on an example's name or a dataset."""
+def open_page(monkeypatch):
+    """Run a page, in its frame, on an example's name or a dataset. It waits for every result."""
+    monkeypatch.setattr("pages.session.work.QUIET_SECONDS", 180)
     apps = []
 
     def opened(page, source="toy"):
