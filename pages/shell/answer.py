@@ -9,7 +9,6 @@ from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.inference import CORRELATIONS, UNKNOWN, Inference
 from netwf_core.model.noise.samples import FEWEST_SAMPLES
 from pages.session import results
-from pages.session.verdicts import Verdicts
 from pages.session.work import forget_cancelled
 from pages.session.workspace import OWN, Workspace
 from pages.widgets import text
