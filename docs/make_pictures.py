@@ -12,7 +12,7 @@ ADDRESSES = {
     "compare": "?example=screen",
     "differences": "?example=screen&compare-view=Differences&around=40&show=Neighbourhood",
     "inspect": "inspect?example=screen",
-    "similarity": "similarity?example=mail&equal-count=True&threshold=0.4",
+    "similarity": "similarity?example=mail&equal-count=True&psn_threshold=0.4",
     "evaluate": 'evaluate?sandbox=["hubs",80,"counts",0.3,0.0,false,0]',
     "learn": "learn",
 }
