@@ -13,7 +13,7 @@ from netwf_core import Dataset, Result, load_example
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.examples.sandbox import NOISES, STRUCTURES, Recipe, simulate
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.running import run
 from netwf_core.methods.uncertainty import standard_errors
@@ -29,7 +29,7 @@ YEAST_FOLDS = 10
 
 def error_bars(problem: Problem) -> Iterator[tuple[str, Result, Array]]:
     """Each method's title, result and standard errors; and NetWF's without their calibration."""
-    for method in with_weights(METHODS):
+    for method in for_any_weights(with_weights(METHODS)):
         result = run(problem, method)
         yield title_of(method), result, standard_errors(result)
         if method == "netwf":

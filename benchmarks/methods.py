@@ -16,7 +16,7 @@ from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.metrics import Ranking, mean_squared_error
-from netwf_core.methods import METHODS, RAW
+from netwf_core.methods import METHODS, RAW, for_any_weights
 from netwf_core.methods.comparison import Comparison, title_of
 
 STRONG_SHARE = 0.1
@@ -36,7 +36,7 @@ class Entrant:
 
 
 ENTRANTS = [
-    *(Entrant(method.title, key) for key, method in METHODS.items()),
+    *(Entrant(METHODS[key].title, key) for key in for_any_weights(METHODS)),
     Entrant("NetWF, naive noise", "netwf", {"noise": "naive"}),
     Entrant("NetWF, log scale", "netwf", {"log_scale": True}),
     Entrant("NetWF, zeros kept", "netwf", {"keep_zeros": True}),

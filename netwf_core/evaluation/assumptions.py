@@ -6,17 +6,20 @@ from typing import Any
 import numpy as np
 
 from netwf_core.evaluation.copies import LeftOut, Noisier
+from netwf_core.evaluation.held_out_samples import HeldOutSamples
 from netwf_core.evaluation.noise_level import dispersion
 from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.stretches import HeldOutStretches
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.model.conversions import as_dataset
+from netwf_core.model.correlations import samples_from, samples_in
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import CORRELATIONS, COUNTS, infer, is_binary
 from netwf_core.model.noise import (
     Homogeneous,
     NoiseModel,
+    Samples,
 )
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.problem import Problem
@@ -56,6 +59,8 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
             "Errors of correlations look like structure, so one matrix cannot show its noise.",
             reason="that takes the number of samples behind the correlations",
         )
+    if samples := samples_in(found.noise):
+        return _from_samples(data, samples)
     if found.kind == COUNTS and data.bursts:
         assumption = (
             f"This assumes that the log's stretches of {data.bursts.length} are independent, "
@@ -114,7 +119,21 @@ def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:
     return kind(data, assumption, repeats=repeats)
 
 
+def _from_samples(data: Dataset, samples: Samples) -> Evidence:
+    claim = f"the {samples.n:,} samples are independent, and come from one population"
+    if samples.is_series:
+        claim = "the correlations stay the same over time, and distant rows are independent"
+    elif samples.observations is None:
+        claim = (
+            f"the correlations come from {samples.n:,} independent, roughly normal samples. The "
+            "rows of a time series are worth fewer, so give their table instead"
+        )
+    return HeldOutSamples(data, f"This assumes that {claim}.", samples=samples)
+
+
 def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
+    if samples := samples_from(noise, data.network):
+        return _from_samples(data, samples)
     network, more = data.network, ""
     variances = noise.variances(network)
     claim = f"{whose} error bars are right, and that errors are independent"

@@ -22,6 +22,7 @@ from netwf_core.evaluation.weighing import (
 from netwf_core.methods import AUTO, METHODS, OFFERED, PAPER_METHODS, RAW
 from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.running import run
+from netwf_core.model.correlations import samples_in
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import (
     BINARY,
@@ -58,7 +59,9 @@ _SLIGHT_CHANGE = 0.02
 
 def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = silent) -> Result:
     """Run any method that a user may name. `problem` is what the settings pose on `dataset`."""
-    choose(OFFERED, method, "method")
+    if choose(OFFERED, method, "method").for_correlations and not samples_in(problem.noise):
+        # A noise that was chosen for the other methods must not hide the data's samples.
+        problem = replace(problem, noise=samples_in(dataset.noise) or problem.noise)
     return (
         _automatic(dataset, problem, progress) if method == AUTO else run(problem, method, progress)
     )
@@ -94,6 +97,8 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
         why = f"The raw weights were kept, because {_WOULD_HELP[found.kind]}."
         return _kept_raw(asked, found, found.reason, why, progress)
     problem = replace(asked, noise=found.noise)
+    if found.kind == CORRELATIONS:
+        problem = replace(problem, settings=replace(problem.settings, log_scale=False))
     first, *rivals = CANDIDATES[found.kind]
     result = run(problem, first, span(progress, 0, 0.3))
     if not is_judged_unasked(problem.network):
@@ -115,10 +120,11 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     judged[best.method] = weigh(best, evidence, span(progress, 0.6, 1))
     verdict, title = reconciled(judged)[best.method], METHODS[best.method].title
     if verdict.outcome == HARMS and verdict.ratio is not None:
+        more = "samples" if found.kind == CORRELATIONS else "repeats, or better error bars,"
         why = (
             f"The raw weights were kept, because {title}, the best filter for such data, raised "
-            f"the error an estimated {times(verdict.ratio)} times; more repeats, or better error "
-            "bars, would let a filter do more."
+            f"the error an estimated {times(verdict.ratio)} times; more {more} would let a filter "
+            "do more."
         )
         return _kept_raw(problem, found, evidence.assumption, why, progress)
     return _with_choice(best, found, _why(best is result, title, found, verdict), verdict, progress)

@@ -49,7 +49,7 @@ RECORDS = {
     "Counts": Record(noise.Counts, "event_size"),
     "Correlated": Record(noise.Correlated, "samples axes"),
     "Replicates": Record(noise.Replicates, "samples axes"),
-    "Samples": Record(noise.Samples, "n observations"),
+    "Samples": Record(noise.Samples, "n observations fisher_z"),
     "FullCovariance": Record(noise.FullCovariance, "matrix"),
     "Uncorrelated": Record(Uncorrelated, "model"),
     "Inflated": Record(Inflated, "model extra"),

@@ -30,6 +30,7 @@ class Method:
         ranking_only: Its output orders the pairs, but is not in the units of the weights.
         reads: Those of `OPTIONAL_SETTINGS` that change its result.
         accepts: The kinds of network that it can filter.
+        for_correlations: Whether it refuses all weights but correlations.
         matrices: Its peak memory on a directed network, in matrices of the weights' size.
         phrase: What a methods section calls it, if not its title.
         reference: The work to cite for it.
@@ -43,6 +44,7 @@ class Method:
     _: KW_ONLY
     reads: tuple[str, ...] = OPTIONAL_SETTINGS
     accepts: tuple[str, ...] = ("directed", "undirected", "bipartite")
+    for_correlations: bool = False
     matrices: int = GENERAL_MATRICES
     phrase: str = ""
     reference: str = ""
@@ -87,6 +89,28 @@ METHODS = {
         phrase="the software's adaptive filter, which predicts each edge from the others and "
         "weighs that against the edge's own measurement",
         colour="#009e73",
+    ),
+    "blend": Method(
+        "Correlation blend",
+        "For correlations: the mix of simple estimates that best predicts held-out samples.",
+        _in("correlation.blend", "blend"),
+        reads=(),
+        for_correlations=True,
+        matrices=48,
+        phrase="the software's blend of simple estimates of a correlation matrix, weighted to "
+        "predict held-out samples",
+        colour="#0b8f9c",
+    ),
+    "ledoit-wolf": Method(
+        "Ledoit-Wolf",
+        "For correlations: draws them all toward zero, by a share that follows from their noise.",
+        _in("rivals.ledoit_wolf", "ledoit_wolf"),
+        reads=(),
+        for_correlations=True,
+        phrase="Ledoit-Wolf shrinkage",
+        reference="Ledoit, O. & Wolf, M. (2004). A well-conditioned estimator for "
+        "large-dimensional covariance matrices. Journal of Multivariate Analysis 88, 365–411.",
+        colour="#a3a31f",
     ),
     "dyson": Method(
         "Dyson",
@@ -169,6 +193,11 @@ DEFAULT_METHODS = ("netwf", "os", "adaptive")
 def with_weights(methods: Iterable[str]) -> list[str]:
     """Those of `methods` that give weights, and so have an error and can meet a threshold."""
     return [name for name in methods if not choose(OFFERED, name, "method").ranking_only]
+
+
+def for_any_weights(methods: Iterable[str]) -> list[str]:
+    """Those of `methods` that do not need the weights to be correlations."""
+    return [name for name in methods if not choose(OFFERED, name, "method").for_correlations]
 
 
 def require_weights(methods: Iterable[str], purpose: str) -> list[str]:

@@ -68,7 +68,7 @@ def _noise_notes(problem: Problem, method: Method) -> tuple[str, ...]:
 
 def _own_noise(problem: Problem, method: Method, estimate: Estimate) -> NoiseModel | None:
     """The noise that the method used in place of the problem's, in the units of the weights."""
-    if "noise" not in method.reads and problem.noise.family == "guess":
+    if "noise" not in method.reads and problem.noise.family == "guess" and not estimate.noise:
         return Unused()
     if estimate.noise is None or not problem.settings.log_scale:
         return estimate.noise

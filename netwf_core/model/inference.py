@@ -72,7 +72,9 @@ def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = 
         kind = {"counts": COUNTS, "samples": CORRELATIONS}.get(stated.family, ERROR_BARS)
         return _described(kind, stated, dataset, stated, repeats)
     # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
-    counted = dataset.bursts is not None or look_like_counts(network)
+    counted = dataset.bursts is not None or (
+        look_like_counts(network) and not look_like_correlations(network)
+    )
     if scatter and not (repeats and repeats.multiple > 1 and counted):
         return _described(REPLICATES, scatter, dataset, stated, repeats)
     if counted:

@@ -228,7 +228,7 @@ class Network:
 
 
 def _checked_matrix(weights: Any) -> Array:
-    matrix = as_floats(weights, "Weights")
+    matrix = as_floats(_without_infinite_diagonal(weights), "Weights")
     if matrix.size == 0:
         raise InputError("The network is empty. Give a matrix with at least one node.")
     if matrix.ndim != 2:
@@ -237,6 +237,16 @@ def _checked_matrix(weights: Any) -> Array:
             "Give one row for each source node and one column for each target."
         )
     return matrix
+
+
+def _without_infinite_diagonal(weights: Any) -> Any:
+    """Fisher's z of a node with itself is infinite, or huge by rounding, and measures nothing."""
+    if not (isinstance(weights, np.ndarray | pd.DataFrame) and weights.ndim == 2):
+        return weights
+    diagonal = np.diag(weights) if weights.shape[0] == weights.shape[1] else np.zeros(1)
+    if diagonal.dtype.kind != "f" or not np.isinf(diagonal).any() or (diagonal < 7).any():
+        return weights
+    return np.where(np.eye(len(diagonal), dtype=bool), np.nan, weights)
 
 
 def _checked_labels(labels: Iterable[object] | None, count: int, axis: str) -> tuple[str, ...]:

@@ -23,7 +23,7 @@ from netwf_core.evaluation.sweeps import sweep
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Export, to_bytes
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.model.dataset import Members
 
 EVEN = simulate(Recipe("blocks", 50))
@@ -151,7 +151,7 @@ def test_real_networks_with_nothing_stated(needs):
 
 
 def test_a_binary_network_gets_no_claim_about_squared_error():
-    for verdict in judge(flipped_blocks(1), None, with_weights(METHODS)).values():
+    for verdict in judge(flipped_blocks(1), None, for_any_weights(with_weights(METHODS))).values():
         assert (verdict.outcome, verdict.ratio) == (CANNOT_TELL, None)
         assert verdict.assumption
 

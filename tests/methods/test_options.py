@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import NetWFError, denoise
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.methods.running import run
 from netwf_core.model.noise import Correlated
 from netwf_core.model.scales import LogLike
@@ -80,7 +80,7 @@ def test_log_scale_spares_heavy_edges():
     assert np.mean((logged - truth) ** 2) < 0.5 * np.mean((plain - truth) ** 2)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", for_any_weights(METHODS))
 def test_keep_zeros_changes_the_measured_zeros_alone(method):
     counts = simulate(Recipe("hubs", 30, "counts", gaps=0.2))
     zeros = counts.network.weights == 0
@@ -89,7 +89,7 @@ def test_keep_zeros_changes_the_measured_zeros_alone(method):
     assert_array_equal(kept, np.where(zeros, 0, plain))
 
 
-@pytest.mark.parametrize("method", with_weights(METHODS))
+@pytest.mark.parametrize("method", for_any_weights(with_weights(METHODS)))
 @pytest.mark.parametrize("log_scale", [False, True])
 def test_extra_variance_is_the_same_as_larger_error_bars(method, log_scale):
     data = simulate(Recipe(nodes=24, noise="uneven", gaps=0.1))

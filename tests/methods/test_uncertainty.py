@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import NetWFError, denoise
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.methods.wiener.assembly import wiener_system
 from netwf_core.methods.wiener.posterior import posterior_variances
@@ -44,7 +44,7 @@ def test_netwf_intervals_hold_the_truth(noise):
     assert 0.9 < coverage(denoise(dataset), dataset) < 1
 
 
-@pytest.mark.parametrize("method", with_weights(METHODS))
+@pytest.mark.parametrize("method", for_any_weights(with_weights(METHODS)))
 @pytest.mark.parametrize("log_scale", [False, True])
 def test_errors_are_as_large_as_the_true_ones(method, log_scale):
     dataset = simulate(Recipe("hubs", 50, "uneven", 0.5, directed=True))

@@ -1,0 +1,1 @@
+"""Filters for correlation networks, whose noise looks like structure."""
