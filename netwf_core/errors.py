@@ -9,6 +9,9 @@ T = TypeVar("T")
 class NetWFError(ValueError):
     """The base of every error that the library raises on purpose."""
 
+    remedies: tuple[Mapping[str, object], ...] = ()
+    """If `read` raised it: each set of keywords that the message offers."""
+
 
 class InputError(NetWFError):
     """A network, a noise model or a setting cannot be used as given."""

@@ -9,7 +9,15 @@ from pages.session.work import work
 from pages.session.workspace import OWN, workspace
 from pages.shell.answer import first_answer
 from pages.shell.sidebar import source_picker
-from pages.views.data import decisions, first_rows, other_options, read_draft, upload_controls
+from pages.views.data import (
+    decisions,
+    first_of,
+    first_rows,
+    other_options,
+    read_draft,
+    upload_controls,
+    warnings,
+)
 from pages.widgets import text
 from pages.widgets.charts import chart
 
@@ -22,13 +30,13 @@ with st.container():
         first_answer(space)
 about_draft = NETWORK in draft.files and not draft.is_project
 about_draft &= space.source == OWN or not was_read
-shown = work("Previewing", draft.key, lambda _: draft.preview()) if about_draft else None
+shown = first_of(draft) if about_draft else None
 opening, contents = st.columns(2, gap="medium")
 
 with opening:
     if not about_draft:
         source_picker(space, "data-source")
-    upload_controls(space)
+    upload_controls(space, was_read)
     offered = decisions(space, dataset.report, about_draft) if was_read else set()
     if shown:
         other_options(space, shown, offered)
@@ -44,8 +52,7 @@ with contents:
         )
         if dataset.description:
             text.plain(dataset.description)
-        if dataset.report.warnings:
-            text.warning("\n".join(dataset.report.warnings))
+        warnings(space, dataset.report, about_draft)
     if shown:
         first_rows(shown)
     if was_read:

@@ -70,7 +70,7 @@ def require_cells(rows: int, columns: int, name: str, layers: int = 1) -> None:
     times = f" in {layers:,} matrices" if layers > 1 else ""
     raise TooManyNodesError(
         f"{name} has {rows:,} × {columns:,} pairs{times}, {cause}. Keep the strongest nodes "
-        f"(--strongest {fitting}, or fewer), or give a list of nodes (--nodes FILE)."
-        + (" Fewer snapshots (--period) take less, too." if layers > 2 else ""),
+        f"(--strongest {fitting}), or give a list of nodes (--nodes FILE)."
+        + (" Fewer snapshots (--period year) take less, too." if layers > 2 else ""),
         fitting,
     )

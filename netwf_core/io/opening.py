@@ -15,6 +15,7 @@ from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.io.plausibility import check_matrix
 from netwf_core.io.tables.delimited import read_text
 from netwf_core.io.tables.parsing import parse_table
 from netwf_core.io.tables.table import Table
@@ -82,6 +83,7 @@ def stack_of(
         if notes.options.layout == "samples":
             return correlation_stack(parsed, name, selection, notes)
         if isinstance(parsed, Matrix):
+            check_matrix(parsed, name, notes)
             return matrix_stack(parsed, name, selection, notes)
         return edge_stack(parsed, name, selection, notes)
     except InputError as error:

@@ -64,7 +64,9 @@ class ReadOptions:
     )
     samples: int | None = _option("count", "how many samples a matrix of correlations comes from")
 
-    source: str | None = _option("column", "the node where an edge starts")
+    source: str | None = _option(
+        "column", "the node where an edge starts; commas join several columns"
+    )
     target: str | None = _option("column", "the node where it ends")
     weight: str | None = _option("column", "its weight; with none, each row counts 1")
     time: str | None = _option("column", "the time of an event")
@@ -104,8 +106,10 @@ class ReadOptions:
     n_column: str | None = _option("column", "that number, for each row")
 
     reference: "File | None" = _option("file", "a better measurement to score against")
+    reference_sheet: str | None = _option("text", "the sheet that holds the reference")
     benchmarks: "Sequence[File] | None" = _option("files", "a list of pairs that should rank first")
     groups: "File | None" = _option("file", "a table of nodes and their groups")
+    groups_sheet: str | None = _option("text", "the sheet that holds the groups")
     names: "File | None" = _option("file", "a table of nodes and the names to show")
 
     strongest: int | None = _option("count", "keep only this many nodes, the strongest")
@@ -128,6 +132,12 @@ class ReadOptions:
     def uncertainty_elsewhere(self) -> bool:
         """Whether the uncertainty is in another file or sheet than the weights."""
         return bool(self.uncertainty or self.uncertainty_sheet)
+
+    @property
+    def other_sheets(self) -> set[str]:
+        """The sheets of the network's own workbook that hold something else."""
+        roles = (role for role in ("uncertainty", "reference", "groups") if not getattr(self, role))
+        return {sheet for role in roles if (sheet := getattr(self, f"{role}_sheet"))}
 
     @property
     def keeps_all_nodes(self) -> bool:

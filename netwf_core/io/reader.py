@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.matrices import average_directions
-from netwf_core.errors import InputError, ReadError, TooLargeError, some
+from netwf_core.errors import InputError, NetWFError, ReadError, TooLargeError, some
 from netwf_core.io.building import companions
 from netwf_core.io.building.node_tables import (
     listed_nodes,
@@ -23,10 +23,11 @@ from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stack_of, stored_files
-from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions
+from netwf_core.io.options import OPTIONS, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project, load_project
-from netwf_core.io.tables.workbooks import sheets_as_files
+from netwf_core.io.remedies import advice
+from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.import_report import ImportReport
 
@@ -41,10 +42,18 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
             `directed=False`, `uncertainty="errors.csv"` or `reference="truth.csv"`.
 
     Raises:
-        NetWFError: A ValueError that names the cause and the cure. Where no choice is safe it
-            is an `AmbiguityError`, which carries the option to set and its choices.
+        NetWFError: A ValueError that names the cause and the cure. Its `remedies` are the
+            keywords that it offers. Where no choice is safe it is an `AmbiguityError`, which
+            carries the option to set and its choices.
     """
-    notes = Notes(ReadOptions.of(options))
+    try:
+        return _read(files, Notes(ReadOptions.of(options)))
+    except NetWFError as error:
+        error.remedies = advice(error).remedies
+        raise
+
+
+def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
     given: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     if not given:
         raise InputError("There is nothing to read. Give at least one file.")
@@ -61,6 +70,9 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
     records += [source.record(role) for role, sources in others.items() for source in sources]
     if notes.options.uncertainty_sheet:
         others.setdefault("uncertainty", stored[:1])
+    for role in ("reference", "groups"):
+        if getattr(notes.options, f"{role}_sheet"):
+            others[role] = [sheet_as_file(others.get(role, stored)[0], f"{role}_sheet", notes)]
     name = stored[0].name
     if len(stored) > 1:
         folder = len(given) == 1 and Path(str(given[0])).resolve().name
@@ -70,13 +82,13 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
         layers = _network(stored, others, notes)
         dataset = _with_companions(layers, others, notes)
     if np.isnan(dataset.network.weights).all():
-        raise ReadError(f"{name} has no weight at all. Check its column of weights (--weight).")
+        raise ReadError(f"{name} has no weight at all. Check its column of weights.")
     stated = layers.direction_stated or notes.options.directed is not None
     if not stated and dataset.network.has_copied_directions:
         notes.warn(
             "The network was read as directed, but nearly all pairs with a weight both ways have "
             "the same one, so the two directions look like copies of one measurement. If they "
-            "are, use --undirected."
+            "are, say so (--undirected)."
         )
     decisions, warnings = (
         tuple(dict.fromkeys(notes.decisions)),
@@ -158,34 +170,25 @@ def _strongest_of_all(parts: list[MatrixStack], count: int, notes: Notes) -> Sel
 def _with_companions(
     layers: MatrixStack, others: dict[str, list[RawFile]], notes: Notes
 ) -> Dataset:
-    try:
-        for source in others.get("uncertainty", ()):
-            variances = companions.stated_variances(source, layers, notes)
-            symmetric = not (layers.directed or layers.bipartite)
-            layers = replace(
-                layers, variances=[average_directions(variances) if symmetric else variances]
-            )
-        dataset = as_dataset(layers, notes)
-        like = dataset.network.with_weights
-        for source in others.get("reference", ()):
-            weights = companions.reference_weights(source, layers, notes)
-            dataset = replace(dataset, reference=like(weights))
-        lists = others.get("benchmarks", [])
-        sets = [like(companions.benchmark_members(source, layers, notes)) for source in lists]
-    except AmbiguityError as error:
-        if error.option in ("uncertainty_kind", "decimal", "dates"):
-            raise
-        # The other options describe the network's own file.
-        raise ReadError(
-            f"{error.question} Save it alone, as a labelled matrix or with the header "
-            "source,target,weight."
-        ) from error
+    for source in others.get("uncertainty", ()):
+        variances = companions.stated_variances(source, layers, notes)
+        symmetric = not (layers.directed or layers.bipartite)
+        layers = replace(
+            layers, variances=[average_directions(variances) if symmetric else variances]
+        )
+    dataset = as_dataset(layers, notes)
+    like = dataset.network.with_weights
+    for source in others.get("reference", ()):
+        weights = companions.reference_weights(source, layers, notes)
+        dataset = replace(dataset, reference=like(weights))
+    lists = others.get("benchmarks", [])
+    sets = [like(companions.benchmark_members(source, layers, notes)) for source in lists]
     stems = unique_labels(source.name.partition(".")[0] or source.name for source in lists)
     dataset = replace(dataset, benchmarks=dict(zip(stems, sets, strict=True)))
     if not layers.variances and (notes.options.uncertainty_kind or notes.options.n):
         raise ReadError(
             "No uncertainty was found to go with its kind or its n. Give its column "
-            "(--uncertainty-column) or its file (--uncertainty)."
+            "(--uncertainty-column COLUMN) or its file (--uncertainty FILE)."
         )
     nodes = dataset.network.nodes
     positions = list(layers.axes[0]) if layers.unlabelled and not layers.bipartite else None

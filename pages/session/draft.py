@@ -56,7 +56,10 @@ class Draft:
 
     def with_option(self, name: str, value: Value) -> "Draft":
         """None leaves the choice to the file again."""
-        options = {key: v for key, v in {**self.options, name: value}.items() if v is not None}
+        merged = {**self.options, name: value}
+        if name == "layout" and value != "samples":
+            merged |= {"correlation": None, "variables_in": None}
+        options = {key: each for key, each in merged.items() if each is not None}
         return replace(self, options=options)
 
     @property

@@ -9,10 +9,10 @@ import streamlit as st
 
 from netwf_core.errors import NetWFError
 from netwf_core.io import OPTIONS, AmbiguityError
-from netwf_core.io.limits import TooManyNodesError
 from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project
+from netwf_core.io.remedies import Remedy, advice
 from netwf_core.model.import_report import ImportReport, Value
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, forget_cancelled, work
@@ -24,6 +24,23 @@ _AUTOMATIC = "automatic"
 _NOUNS = ("header", "row_labels")
 # These are seldom wrong, so they come after what the columns mean.
 _OF_THE_TEXT = ("encoding", "separator", "decimal", "header", "skip_lines")
+_ANSWERS: dict[tuple[str, Value], str] = {
+    ("layout", "samples"): "Correlate the samples",
+    ("layout", "matrix"): "Read as a matrix",
+    ("layout", "edges"): "Read as a list of edges",
+    ("directed", True): "Read as directed",
+    ("directed", False): "Read as undirected",
+    ("bipartite", True): "Two sets of nodes",
+    ("bipartite", False): "One set of nodes",
+}
+_LABELS = {
+    "samples": "Number of samples",
+    "n": "Measurements in each weight",
+    "n_column": "Column of sample sizes",
+    "strongest": "Strongest nodes to keep",
+    "absent": "Absent pairs",
+}
+_MOST_BUTTONS = 8
 _COMPANIONS = {
     "uncertainty": "Uncertainty",
     "reference": "Reference network",
@@ -34,46 +51,60 @@ _COMPANIONS = {
 }
 
 
-def upload_controls(space: Workspace) -> None:
+def upload_controls(space: Workspace, was_read: bool) -> None:
     _uploader(
         space,
+        Draft(),
         NETWORK,
         "Open your own network",
         "A table, workbook, graph file, array or project, zipped or not. Several files are "
         "snapshots or replicates of one network.",
     )
-    with st.container(horizontal=True):
+    # A refused file takes no others: they go with the network that stays open.
+    draft = space.draft if was_read else _last_read(space)
+    with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
             st.text_area("A table or an edge list", key="pasted", height=200, width=420)
             st.form_submit_button("Read", on_click=_paste, args=(space,))
-        why_not = None if NETWORK in space.draft.files else "Open your own network first."
-        why_not = "A project opens as it was saved." if space.draft.is_project else why_not
+        why_not = None if NETWORK in draft.files else "Open your own network first."
+        why_not = "A project opens as it was saved." if draft.is_project else why_not
         with st.popover("Add a file", icon=":material/add:", disabled=bool(why_not), help=why_not):
             role = st.radio("What it holds", _COMPANIONS, format_func=_COMPANIONS.__getitem__)
             summary = OPTIONS[role]["summary"]
-            _uploader(space, role, _COMPANIONS[role], f"{summary.capitalize()}, matched by label.")
-    for role, uploads in space.draft.files.items():
+            if not why_not:
+                text.remark(f"It goes with {draft.files[NETWORK][0].name}.")
+            hint = f"{summary.capitalize()}, matched by label."
+            _uploader(space, draft, role, _COMPANIONS[role], hint)
+        text.remark("Uploads stop at 2 GB, and pastes at 25 MB.")
+    for role, uploads in draft.files.items():
         if role != NETWORK:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 text.remark(f"{_COMPANIONS[role]}: {', '.join(each.name for each in uploads)}")
-                remove = partial(_revise, space, space.draft.with_files(role, ()))
+                remove = partial(_revise, space, draft.with_files(role, ()))
                 button("Remove", f"remove-{role}", remove, type="tertiary")
 
 
-def _uploader(space: Workspace, role: str, label: str, hint: str) -> None:
+def _last_read(space: Workspace) -> Draft:
+    return space.own.draft if space.own and space.source == OWN else Draft()
+
+
+def _uploader(
+    space: Workspace, draft: Draft, role: str, label: str, hint: str, place: str = "upload"
+) -> None:
     several = role == NETWORK or OPTIONS[role]["kind"] == "files"
 
     def take(files: Any) -> None:
         uploads = tuple(Upload(f.name, f.getvalue()) for f in (files if several else [files]))
-        _revise(space, space.draft.with_files(role, uploads))
+        _revise(space, draft.with_files(role, uploads))
 
     # Bound to no files, it empties itself, so that the draft alone says which are in use.
-    binding = bound(f"upload-{role}", [] if several else None, take)
+    binding = bound(f"{place}-{role}", [] if several else None, take)
     del binding["value"]
     st.file_uploader(label, accept_multiple_files=several, help=hint, **binding)
 
 
 def _paste(space: Workspace) -> None:
+    space.error = ""
     _revise(space, Draft({NETWORK: (Upload("pasted text", st.session_state["pasted"]),)}))
 
 
@@ -104,23 +135,77 @@ def read_draft(space: Workspace) -> bool:
     if not isinstance(outcome, NetWFError):
         space.open_project(outcome, draft)
         st.rerun()
-    answers: dict[str, Draft] = {}
-    if isinstance(outcome, AmbiguityError):
-        text.warning(outcome.question)
-        answers = {
-            _spelt(outcome.option, c): draft.with_option(outcome.option, c) for c in outcome.choices
-        }
-    else:
-        text.error(outcome)
-    if isinstance(outcome, TooManyNodesError):
-        fewer = draft.with_option(outcome.option, outcome.fitting)
-        answers = {f"Keep the strongest {outcome.fitting:,} nodes": fewer}
-    with st.container(horizontal=True, vertical_alignment="center"):
-        for index, (words, answered) in enumerate(answers.items()):
-            button(text.as_markdown(words), f"answer-{index}", partial(_revise, space, answered))
-        st.button("Discard this attempt", type="tertiary", on_click=space.discard_draft)
-        text.remark(f"{space.dataset.name} stays open.")
+    told = advice(outcome)
+    (text.warning if isinstance(outcome, AmbiguityError) else text.error)(told.text)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _remedies(space, told.remedies, "answer")
+        button("Discard this attempt", "discard", space.discard_draft, type="tertiary")
+    text.remark(f"{space.dataset.name} stays open.")
     return False
+
+
+def warnings(space: Workspace, report: ImportReport, editable: bool) -> None:
+    """Each warning that has a cure comes with its controls; the rest share one box."""
+    told = [advice(warning) for warning in report.warnings]
+    curable = [each for each in told if each.remedies and editable][:_MOST_BUTTONS]
+    for index, each in enumerate(curable):
+        text.warning(each.text)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _remedies(space, each.remedies, f"cure-{index}")
+    if rest := [each.text for each in told if each not in curable]:
+        text.warning("\n".join(rest))
+
+
+def _remedies(space: Workspace, remedies: Sequence[Remedy], key: str) -> None:
+    """A button for each remedy, or a control where there are many values to choose from."""
+    values: dict[str, list[Value]] = {}
+    for remedy in remedies:
+        if len(remedy) == 1:
+            [(name, value)] = remedy.items()
+            values.setdefault(name, []).append(value)
+    open_ended = {n: v for n, v in values.items() if None in v or len(v) > _MOST_BUTTONS}
+    for name, listed in open_ended.items():
+        if OPTIONS[name]["kind"].startswith("file"):
+            with st.popover(_COMPANIONS[name], icon=":material/add:"):
+                _uploader(
+                    space, space.draft, name, _COMPANIONS[name], OPTIONS[name]["summary"], key
+                )
+        else:
+            choices = _choices(name, first_of(space.draft)) if None in listed else listed
+            _control(space, _label(name), name, None, choices, key, width=200)
+    for index, remedy in enumerate(remedies):
+        if len(remedy) > 1 or open_ended.keys().isdisjoint(remedy):
+            answered = space.draft
+            for name, value in remedy.items():
+                answered = answered.with_option(name, value)
+            answer = partial(_revise, space, answered)
+            words = ", ".join(_answer(*option) for option in remedy.items())
+            button(text.as_markdown(words), f"{key}-{index}", answer)
+
+
+def _answer(name: str, value: Value) -> str:
+    if name == "strongest":
+        return f"Keep the strongest {value:,} nodes"
+    if isinstance(value, bool):
+        return _ANSWERS.get((name, value), _spelt(name, value).capitalize())
+    numbered = OPTIONS[name]["kind"] == "column" and str(value).isdecimal()
+    return _ANSWERS.get((name, value), f"{_label(name)}: {'column ' * numbered}{value}")
+
+
+def _label(name: str) -> str:
+    return _LABELS.get(name, name.replace("_", " ").capitalize())
+
+
+def first_of(draft: Draft) -> Preview:
+    return work("Previewing", draft.key, lambda _: draft.preview())
+
+
+def _choices(name: str, shown: Preview) -> Sequence[Value]:
+    about = OPTIONS[name]
+    if name.endswith("sheet") or name == "member":
+        return shown.members if name == "member" else shown.sheets
+    by_kind = {"switch": (True, False), "column": (*filter(None, shown.columns[:200]), NO_COLUMN)}
+    return by_kind.get(about["kind"], about["choices"])
 
 
 def _spelt(option: str, value: Value) -> str:
@@ -146,30 +231,34 @@ def decisions(space: Workspace, report: ImportReport, editable: bool) -> set[str
 
 def other_options(space: Workspace, shown: Preview, offered: set[str]) -> None:
     """A control for every option of `read` that no decision offers."""
-    by_name = {"sheet": shown.sheets, "member": shown.members}
-    by_kind = {"switch": (True, False), "column": (*filter(None, shown.columns), NO_COLUMN)}
     names = [n for n, about in OPTIONS.items() if "file" not in about["kind"] and n not in offered]
     with st.expander("More ways to read it"):
         columns = st.columns(2)
         for index, name in enumerate(names):
-            about, label = OPTIONS[name], name.replace("_", " ").capitalize()
-            choices = by_name.get(name) or by_kind.get(about["kind"], about["choices"])
+            about, label, choices = OPTIONS[name], _label(name), _choices(name, shown)
             value, others = space.draft.options.get(name), (None, *choices) if choices else ()
             with columns[index % 2]:
                 _control(space, label, name, value, others, help=f"{label}: {about['summary']}.")
 
 
 def _control(
-    space: Workspace, label: str, name: str, value: Value, others: Sequence[Value], **more: Any
+    space: Workspace,
+    label: str,
+    name: str,
+    value: Value,
+    others: Sequence[Value],
+    place: str = "reading",
+    **more: Any,
 ) -> None:
-    key = f"reading-{name}-{hash((space.draft.key, tuple(others)))}"
-    more["placeholder"] = _AUTOMATIC
+    key = f"{place}-{name}-{hash((space.draft.key, tuple(others)))}"
+    more["placeholder"] = _AUTOMATIC if place == "reading" else "choose"
 
     def apply(picked: Value) -> None:
-        space.draft = space.draft.with_option(name, None if picked == "" else picked)
+        _revise(space, space.draft.with_option(name, None if picked == "" else picked))
 
     if others:
-        binding = bound(key, value, apply, dict.fromkeys([value, *others]))
+        listed = [value, *others] if place == "reading" else others
+        binding = bound(key, value, apply, dict.fromkeys(listed))
         st.selectbox(label, format_func=partial(_spelt, name), **binding, **more)
     elif OPTIONS[name]["kind"] == "count":
         st.number_input(label, 0, **bound(key, value, apply), **more)

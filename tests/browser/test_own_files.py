@@ -62,6 +62,28 @@ def test_a_bad_file_is_explained_and_loses_nothing(dashboard):
     expect(dashboard.main).to_contain_text("good.csv")
 
 
+def test_samples_are_correlated_at_a_click_and_no_flag_is_shown(dashboard):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=list("vwxyz"))
+    dashboard.open("data").upload("samples.csv", table.to_csv(index=False))
+    expect(dashboard.main).to_contain_text("look like samples")
+    expect(dashboard.main).not_to_contain_text("--")
+    dashboard.click("Correlate the samples").choose("Correlation", "spearman")
+    expect(dashboard.main).to_contain_text("Spearman's correlations of 5 variables")
+    dashboard.upload("half.csv", ",a,b,c\na,0,1,2\nb,0,0,3\nc,0,0,0")
+    expect(dashboard.main).not_to_contain_text("--")
+    dashboard.click("Read as undirected")
+    expect(dashboard.main).not_to_contain_text("only zeros")
+
+
+def test_a_file_added_after_a_refusal_goes_with_the_open_network(dashboard):
+    dashboard.open("data").upload("good.csv", edge_list(list("abcd")))
+    dashboard.upload("bad.csv", "source,target,weight\nu,v,1\nw,x,about 3\n").click("Add a file")
+    dashboard.page.get_by_text("Node groups").first.click()
+    dashboard.settle().upload("kinds.csv", "a,x\nb,x\nc,y\nd,y").page.keyboard.press("Escape")
+    expect(dashboard.main).to_contain_text("Groups: kinds.csv")
+    expect(dashboard.main).not_to_contain_text("about 3")
+
+
 def test_an_ambiguous_file_is_asked_about(dashboard):
     log = "date,from,to\n01/02/2024,a,b\n01/03/2024,b,c\n02/04/2024,c,a\n"
     dashboard.open("data").upload("log.csv", log).click("day-first")

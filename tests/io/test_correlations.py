@@ -58,7 +58,7 @@ def test_a_matrix_takes_its_number_of_samples():
     noise = opened(TABLE.corr().to_csv(), samples=12).noise
     assert isinstance(noise, Samples)
     assert noise.n == 12
-    with pytest.raises(NetWFError, match="--layout samples"):
+    with pytest.raises(NetWFError, match="symmetric matrix of correlations"):
         opened(NAMED.to_csv(), samples=12, layout="matrix")
 
 

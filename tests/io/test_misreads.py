@@ -40,7 +40,7 @@ def test_directions_that_are_nearly_all_copies(written):
     data = opened(written(weights))
     assert data.network.directed
     assert data.network.weights.sum() == weights.sum()
-    assert "copies of one measurement. If they are, use --undirected" in warnings_of(data)
+    assert "copies of one measurement. If they are, say so (--undirected)" in warnings_of(data)
     assert not warnings_of(opened(written(weights), directed=True))
     # Binary weights agree by chance, so they are copies only if nearly every link is mutual.
     assert "copies" in warnings_of(opened(written(np.sign(weights))))
@@ -89,7 +89,7 @@ def test_an_uncertainty_in_doubt():
     assert deviation(opened(text, uncertainty_column="array_sd")) == pytest.approx(0.3)
     assert question(scores("x,y,x_sd,y_sd"))[0] == "weight"
     warned = warnings_of(opened(scores("score,fitness,fitness_sd")))
-    assert "named after 'fitness'. If it is not, use --uncertainty-column none" in warned
+    assert "named after 'fitness'. If it is not, do without (--uncertainty-column" in warned
 
 
 def test_a_second_file_gives_the_uncertainty_named_after_the_weight():

@@ -87,7 +87,7 @@ def test_matrices(text, kind, nodes, weights):
         ("from,to,subject\na,b,Re: lunch\na,b,My plan", "directed", {"a b": 2}),
         ("0,1\n1,2\n2,0", "undirected", {"0 1": 1, "1 2": 1, "0 2": 1}),
         ("1,2,.5\n2,3,.7\n3,1,.1", "undirected", {"1 2": 0.5, "2 3": 0.7, "1 3": 0.1}),
-        ("t i j Ci Cj\n1254386420 7 8 1 2", "directed", {"7 8": 1}),
+        ("t i j Ci Cj\n1254386420 7 8 1 2", "undirected", {"7 8": 1}),
         ("| from | to |\n|---|---|\n| a | b |", "directed", {"a b": 1}),
         ("a,b\nc,d", "undirected", {"a b": 1, "c d": 1}),
         ("a,b,NA\nb,c,2\nc,d,3", "undirected", {"b c": 2, "c d": 3}),

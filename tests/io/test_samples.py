@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from netwf_core.cli import main
 from tests.io.files import warnings_of
 
 INPUTS = Path(__file__).parent / "inputs"
+MISREAD = Path(__file__).parent / "misread"
 
 
 def expectations(folder):
@@ -21,11 +23,14 @@ def expectations(folder):
 def check(folder, row, capsys):
     status = main(["info", str(folder / row["file"]), "--json", *row["flags"].split()])
     printed = capsys.readouterr()
-    if not row["nodes"]:
+    if not row["nodes"] or (status and row.get("or_says")):
         assert status == 1
         assert row["file"] in printed.err
+        assert re.search(row.get("or_says", ""), printed.err.replace(row["file"], ""))
         return
-    wanted = {k: json.loads(v) for k, v in row.items() if k not in ("file", "flags", "note")}
+    wanted = {
+        k: json.loads(v) for k, v in row.items() if k not in ("file", "flags", "note", "or_says")
+    }
     info = json.loads(printed.out)
     assert {key: info[key] for key in wanted} == pytest.approx(wanted, rel=0, abs=1e-4), row["file"]
 
@@ -33,6 +38,11 @@ def check(folder, row, capsys):
 @pytest.mark.parametrize("row", expectations(INPUTS), ids=lambda row: row["file"])
 def test_awkward_files(row, capsys):
     check(INPUTS, row, capsys)
+
+
+@pytest.mark.parametrize("row", expectations(MISREAD), ids=lambda row: row["file"])
+def test_files_that_are_easily_misread(row, capsys):
+    check(MISREAD, row, capsys)
 
 
 def test_files_of_other_programs(needs, capsys):

@@ -1,5 +1,7 @@
 """Other networks that go with one: its uncertainty, a reference, and benchmarks."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +16,12 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stack_of
 from netwf_core.io.options import NO_COLUMN, AmbiguityError, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.io.remedies import advice
 from netwf_core.io.tables.titles import role_of, words
 from netwf_core.io.tables.uncertainty import KINDS, as_variances, kind_of, uncertainty_of
-from netwf_core.io.tables.workbooks import is_workbook
+from netwf_core.io.tables.workbooks import sheet_as_file
 
+_SHARED = ("encoding", "decimal", "dates")
 _STATED = ("variance", "sd", "se", "ci", "error")
 
 
@@ -28,11 +32,9 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
             "row its uncertainty in a column, or leave the file out."
         )
     sheet = notes.options.uncertainty_sheet
-    if sheet and not is_workbook(members(stored, Notes(ReadOptions()))[0]):
-        raise ReadError(
-            f"{stored.name} has no sheets. Give the uncertainty's file (--uncertainty)."
-        )
-    own = _notes_for(network, notes, absent="unmeasured", repeats="mean", sheet=sheet)
+    if sheet:
+        stored = sheet_as_file(stored, "uncertainty_sheet", notes)
+    own = _notes_for(network, notes, absent="unmeasured", repeats="mean")
     parsed = _parsed(stored, network, own)
     titles = [sheet, *words(sheet)] if sheet else words(stored.name.rpartition(".")[0])
     if isinstance(parsed, EdgeTable):
@@ -56,7 +58,8 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
         if not title:
             notes.warn(
                 f"{stored.name} was taken to hold variances. If it holds standard deviations, "
-                "standard errors or intervals, say so (--uncertainty-kind)."
+                "standard errors or intervals, say so (--uncertainty-kind sd or "
+                "--uncertainty-kind se or --uncertainty-kind ci95)."
             )
     # Directions are averaged as variances, so they are kept apart until then.
     values = _values(parsed, stored.name, "Uncertainty file", network, own, notes, apart=True)
@@ -93,15 +96,30 @@ def benchmark_members(stored: RawFile, network: MatrixStack, notes: Notes) -> Ar
 
 def _notes_for(network: MatrixStack, notes: Notes, **options: str | None) -> Notes:
     """Of the user's options, a companion shares those that describe how text is written."""
-    asked = notes.options
-    shared = {"encoding": asked.encoding, "decimal": asked.decimal, "dates": asked.dates}
+    shared = {option: getattr(notes.options, option) for option in _SHARED}
     directed = None if network.directed else False
     kind = {"directed": directed, "bipartite": network.bipartite}
     return Notes(ReadOptions.of(shared | options | kind), of_companion=True)
 
 
+@contextmanager
+def _own_faults() -> Iterator[None]:
+    """Offer no option that would only change how the network's file is read."""
+    try:
+        yield
+    except ReadError as error:
+        told = advice(error)
+        if all(option in _SHARED for remedy in told.remedies for option in remedy):
+            raise
+        raise ReadError(
+            f"{told.text} Save it alone, as a labelled matrix or with the header "
+            "source,target,weight."
+        ) from error
+
+
 def _parsed(stored: RawFile, network: MatrixStack, notes: Notes) -> EdgeTable | Matrix:
-    parsed = parse(members(stored, notes)[0], notes)
+    with _own_faults():
+        parsed = parse(members(stored, notes)[0], notes)
     rows, columns = (pd.Index(axis) for axis in network.axes)
     if isinstance(parsed, EdgeTable):
         if not network.bipartite:
@@ -143,13 +161,15 @@ def _values(
     if apart and not network.directed:
         own.options = replace(own.options, directed=True)
     nodes = frozenset(network.rows + network.columns)
-    other = stack_of(parsed, name, Selection(nodes), own)
+    with _own_faults():
+        other = stack_of(parsed, name, Selection(nodes), own)
     weights = as_dataset(other, own).network.weights
     shown = ("Layout", "Weight", "Direction", "Absent pairs", "Repeats", "Sheet", "Whole network")
     told = [d for d in own.decisions if d.topic in shown and not (apart and d.topic == "Direction")]
     notes.state(topic, name, "; ".join(f"{d.topic.lower()}: {d.choice}" for d in told))
     for warning in own.warnings:
-        notes.warn(f"{name}: {warning}")
+        # The options describe the network's own file, so they are no cure for this one.
+        notes.warn(f"{name}: {advice(warning).text}")
     theirs = dict.fromkeys([*other.axes[0], *other.axes[1]])
     if lacking_matters and (lacking := sorted(nodes.difference(theirs))):
         notes.warn(f"{name} lacks {some(lacking)}, so their pairs have no value in it.")

@@ -13,6 +13,8 @@ from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Labels, Places
+from netwf_core.io.plausibility import check_roles
+from netwf_core.io.remedies import offer
 from netwf_core.io.tables.numbers import as_numbers, is_value
 from netwf_core.io.tables.roles import Roles, find_roles, sample_of
 from netwf_core.io.tables.times import as_moments, periods_of
@@ -46,7 +48,7 @@ class EdgeRows:
     events: bool
     times: np.ndarray | None
 
-    def __getitem__(self, which: Mask | Indices) -> "EdgeRows":
+    def __getitem__(self, which: Mask | Indices | slice) -> "EdgeRows":
         return self._with(lambda part: getattr(self, part)[which])
 
     def followed_by(self, *others: "EdgeRows") -> "EdgeRows":
@@ -93,8 +95,10 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
     if bipartite is None:
         bipartite = bool(edges.bipartite) or edges.second_side is not None
     source_at, target_at, rows, columns = _positions(edges, sources, targets, bipartite, places)
+    check_roles(roles, notes)
     weights, variances = _measurements(edges, roles, cells, places, notes)
     moments = as_moments(cells[roles.time], places, notes) if roles.time else None
+    times: np.ndarray | None
     if moments is None:
         layers, names = _layers(roles, cells, places, notes)
         times = _seconds(cells[roles.clock]) if roles.clock else None
@@ -102,7 +106,10 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         (layers, names), times = periods_of(moments, places.name, notes), moments.to_numpy()
     return EdgeRows(
         *(source_at, target_at, layers, weights, variances, declared),
-        *(rows, columns, names, roles.series, bipartite, moments is not None, times),
+        *(rows, columns, names, roles.series),
+        bipartite=bipartite,
+        events=moments is not None,
+        times=times,
     )
 
 
@@ -143,7 +150,8 @@ def _refuse_text(weights: pd.Series, places: Places) -> None:
     if cells and not any(map(is_value, cells)):
         fault = (
             f"in {weights.name!r} is no number. Give each cell one number, with any uncertainty "
-            "in a column of its own; or choose another weight (--weight), or none (--weight none)"
+            "in a column of its own; or choose another weight (--weight COLUMN), or none "
+            "(--weight none)"
         )
         places.refuse(weights, weights == cells[0], fault)
 
@@ -171,7 +179,7 @@ def _measurements(
     if roles.weight is None:
         raise ReadError(
             f"{places.name} has the uncertainty {roles.uncertainty!r}, but no weights. Choose "
-            "their column (--weight), or do without (--uncertainty-column none)."
+            "their column (--weight COLUMN), or do without (--uncertainty-column none)."
         )
     role = "sd" if roles.uncertainty == edges.deviation else roles.kind
     kind = kind_of(roles.uncertainty, "low" if roles.upper else role, places.name, notes)
@@ -179,7 +187,7 @@ def _measurements(
     if roles.upper:
         if not kind.startswith("ci"):
             raise ReadError(
-                f"{places.name}: two ends make an interval. Use --uncertainty-kind ci95."
+                f"{places.name}: two ends make an interval. Say so (--uncertainty-kind ci95)."
             )
         values = (numbers[roles.upper] - values) / 2
         places.refuse(column, values < 0, "lies above the interval's high end. Swap the two")
@@ -203,7 +211,8 @@ def _layers(
     if not (part := roles.time or roles.split_by):
         return np.zeros(len(places.lines), np.intp), []
     if roles.time and not (roles.weight or notes.options.time or notes.options.dates):
-        notes.warn(f"{part!r} numbers the snapshots. If it is the weight, choose it (--weight).")
+        cure = offer(weight=part)
+        notes.warn(f"{part!r} numbers the snapshots. If it is the weight, choose it {cure}.")
     at, found = pd.factorize(cells[part])
     if len(found) > MAX_SNAPSHOTS:
         raise TooLargeError(

@@ -12,6 +12,7 @@ from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, 
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
+from netwf_core.io.tables.titles import name_a_start
 from netwf_core.model.counts import are_natural
 
 _MERGED = {
@@ -172,7 +173,9 @@ def _direction(
         mixed = declared is not None and not declared.all()
         return True, "an undirected edge goes both ways" if mixed else "the file says so", ""
     if asked is None and pairs.events and not says_undirected:
-        return True, "an event goes from its source to its target", ""
+        if edges.one_way or name_a_start(edges.titles) or _has_replies(pairs):
+            return True, "an event goes from its source to its target", ""
+        return False, "the titles name no direction, and no pair is given both ways", ""
 
     links = pairs[pairs.sources != pairs.targets]
     back = _find(links, _reversed(links))
@@ -198,6 +201,16 @@ def _direction(
     count = int(mutual.sum()) // 2 + int((~mutual).sum())
     largest = float(np.nan_to_num(np.abs(here - there)).max())
     return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""
+
+
+def _has_replies(pairs: EdgeRows) -> bool:
+    """Whether any pair is given both ways, in whatever snapshots."""
+    pooled = replace(pairs, layers=np.zeros_like(pairs.layers), names=())
+    back = (
+        (_find(part, _reversed(part)) >= 0) & (part.sources != part.targets)
+        for part in (pooled[:20_000], pooled)
+    )
+    return any(found.any() for found in back)
 
 
 def _strengths(pairs: EdgeRows) -> tuple[pd.Series, pd.Series]:

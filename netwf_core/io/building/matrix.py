@@ -39,7 +39,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         if bipartite and shared and matrix.columns:
             notes.warn(
                 f"{shared:,} labels name both a row and a column, and count as two nodes each. "
-                "To make them one, use --no-bipartite."
+                "If each is one node, say so (--no-bipartite)."
             )
     elif not bipartite and height != width and not (matrix.rows and matrix.columns):
         raise ReadError(f"{name} is {height:,} × {width:,}, so it needs labels to be one node set.")
@@ -180,7 +180,7 @@ def _direction(
     if all(map(_one_triangle, linked)):
         if asked is None:
             notes.warn(
-                "One triangle holds only zeros. If it only pads the other, use --undirected."
+                "One triangle holds only zeros. If it only pads the other, say so (--undirected)."
             )
         else:
             upper = any(np.triu(cells, 1).any() for cells in linked)
@@ -214,5 +214,5 @@ def _with_gaps_settled(weights: list[Array], bipartite: bool, notes: Notes) -> l
         empty = empty[measured][:, measured]
     between = empty.sum() - (0 if bipartite else empty.trace())
     if not notes.options.absent and between > empty.size / 4 and not (weights[0] <= 0).any():
-        notes.warn("Many cells are empty and none is 0. If empty means 0, use --absent zero.")
+        notes.warn("Many cells are empty and none is 0. If empty means 0, say so (--absent zero).")
     return weights

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,8 +13,7 @@ from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.tables.look import counts_rows
-from netwf_core.io.tables.times import is_date, is_unix_time
+from netwf_core.io.tables.samples import are_samples
 from netwf_core.io.tables.titles import key
 from netwf_core.model.observations import CORRELATIONS, correlate
 
@@ -23,16 +21,6 @@ _VARIABLES = re.compile(
     "#?(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ensembl|"
     "symbol|idref).*"
 )
-_SAMPLE = re.compile(
-    r"(?i)(sample|subject|sub|patient|participant|obs|time|rep|gsm|srr|err|tcga)[\W_]*\d.*"
-)
-
-
-def are_samples(labels: Sequence[str] | None) -> bool:
-    """Whether these labels are missing, or only count or date what they label."""
-    top = list(labels or ())[:200]
-    named = all(_SAMPLE.fullmatch(x) or is_date(x) or is_unix_time(x) for x in top)
-    return named or counts_rows(top)
 
 
 def correlation_stack(
@@ -43,7 +31,7 @@ def correlation_stack(
             f"{name} is no table of samples by variables. Leave the layout to the file."
         )
     if scipy.sparse.issparse(table.values):
-        require_cells(*table.values.shape, name)
+        require_cells(table.values.shape[0], table.values.shape[1], name)
     values, labels = as_floats(table.values, "Samples"), table.columns
     if _variables_in(table, notes) == "rows":
         values, labels = values.T, table.rows

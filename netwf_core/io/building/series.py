@@ -130,11 +130,10 @@ def _sample_noise(layers: MatrixStack, notes: Notes) -> Sequence[NoiseModel]:
         what = "samples" if layers.samples else "error bars"
         raise ReadError(f"The data has its own {what}. Leave the number of samples out.")
     if layers.directed or layers.bipartite:
-        cure = "(--layout samples) if it holds the samples" if layers.bipartite else ""
-        raise ReadError(
-            "A number of samples goes with a symmetric matrix of correlations, and this is none. "
-            + (f"Correlate it {cure}." if cure else "Average its two triangles (--undirected).")
-        )
+        cure = "Average its two triangles (--undirected)."
+        if layers.bipartite:
+            cure = "Leave the number out, and if these are the samples, correlate them."
+        raise ReadError(f"A number of samples goes with a symmetric matrix of correlations. {cure}")
     notes.decide("Samples", f"{count:,} behind each correlation", "", "samples", count)
     return [Samples(count)] * len(layers.weights)
 
@@ -203,5 +202,5 @@ def warn_of_missing_replicates(replicates: Sequence[Array], notes: Notes) -> Non
     if any(((other == 0) != first).any() for other in replicates[1:]):
         notes.warn(
             "A pair that some replicates do not list counts as 0 in those, which pulls its mean "
-            "towards 0. If it was not measured there, use --absent unmeasured."
+            "towards 0. If it was not measured there, say so (--absent unmeasured)."
         )

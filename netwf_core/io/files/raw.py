@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import io
 import os
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -84,13 +85,17 @@ def as_utf8(content: bytes, name: str, encoding: str | None = None) -> tuple[byt
         except (LookupError, ValueError) as error:
             raise ReadError(
                 f"{name} is not text in the encoding {used}. Save it as UTF-8, or name its "
-                "encoding (--encoding)."
+                "encoding (--encoding NAME)."
             ) from error
     if b"\0" in content:
         raise ReadError(
             f"{name} is neither text nor a known format. Save it as CSV, Excel or GraphML."
         )
-    return content.removeprefix(codecs.BOM_UTF8), used
+    content = content.removeprefix(codecs.BOM_UTF8)
+    if not content.isascii():
+        # An accent is one character or two, depending on the system that typed it.
+        content = unicodedata.normalize("NFC", content.decode(errors="replace")).encode()
+    return content, used
 
 
 def _detected(content: bytes) -> str:

@@ -24,6 +24,7 @@ from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.tables.layout import UNFOLD
 from netwf_core.io.tables.titles import role_of
 from netwf_core.io.tables.uncertainty import as_variances, kind_of
 
@@ -52,7 +53,7 @@ def from_arrays(
     if notes.options.layout == "samples":
         notes.decide("Layout", "samples by variables", "", "layout", "samples")
     if notes.options.layout is None and _could_list_edges(values):
-        notes.warn("The array is read as a matrix. If its rows are edges, use --layout edges.")
+        notes.warn("The array is read as a matrix. If its rows are edges, say so (--layout edges).")
     variances = _variances(source, arrays, name, notes)
     if values.ndim == 3:
         first, second, third = values.shape
@@ -106,7 +107,10 @@ def _network_name(
         held = [f"{name}: {array.dtype.name} {array.shape}" for name, array in arrays.items()]
         raise ReadError(
             f"{source.name} holds no matrix of real numbers{f' ({some(held)})' * bool(held)}. "
-            + (" ".join(left_out[:3]) or "Save one with a row and a column for each node.")
+            + (
+                " ".join(left_out[:3])
+                or f"Save one with a row and a column for each node. {UNFOLD}"
+            )
         )
     plain = [name for name in names if not _is_uncertainty(name)]
     guesses = (

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from netwf_core._util import memory
-from netwf_core.errors import ReadError, some
+from netwf_core.errors import some
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
@@ -19,10 +19,8 @@ def choose_part(
     """The position of the part to read: the one asked for, the only one, or else `likely`."""
     names = unique_labels(name or str(at) for at, name in enumerate(names, 1))
     if notes.options.variable is not None and notes.options.variable not in names:
-        raise ReadError(
-            f"{source.name} has no network called {notes.options.variable!r}. Choose from "
-            f"{some(names, 12)} (--variable)."
-        )
+        question = f"{source.name} has no network called {notes.options.variable!r}."
+        raise AmbiguityError(question, "variable", names)
     if len(names) == 1:
         return 0
     name = notes.options.variable or likely

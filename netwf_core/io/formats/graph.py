@@ -32,6 +32,7 @@ Attributes = Mapping[str, str]
 
 _GROUPS = ("group", "community", "module", "cluster", "modularityclass")
 _SIDES = {"0": False, "0.0": False, "false": False, "1": True, "1.0": True, "true": True}
+_MUTUAL = {"pp", "ppi", "interacts with", "interacts", "binds", "physical", "cc", "coexpression"}
 _BOOKKEEPING = {
     *("id", "suid", "edgeid", "key", "networkxkey", "index", "rootindex", "selected"),
     *("source", "target", "from", "to", "sourceoriginal", "targetoriginal", "directed"),
@@ -166,6 +167,14 @@ class GraphBuilder:
         return np.array([position[node] for node in self._ends], dtype=np.intp)
 
     def _direction(self) -> bool | Mask | None:
+        kinds = {kind.lower() for kind in self._columns.get("interaction", {}).values()}
+        if kinds and kinds <= _MUTUAL and "SUID" in self._columns:
+            if self.notes.options.directed is None:
+                self.notes.warn(
+                    f"Cytoscape calls every network directed, but {some(sorted(kinds))} is mutual, "
+                    "so that alone did not count. If it is directed, say so (--directed)."
+                )
+            return None
         each = [self.directed if own is None else own for own in self._directions]
         if not each:
             return self.directed

@@ -29,7 +29,14 @@ _START = re.compile(r"^[ \t]*\*(?:vertices[ \t]+\d|network\b[^\n]*\s*\*vertices)
 _HEADING = re.compile(r"\*\s*([A-Za-z]*)\s*(.*)")
 _RELATION = re.compile(r':\s*(\d+)\s*(?:"(.*)")?')
 _QUOTED = re.compile(r'"([^"]*)"(?=\s|$)|"(.*)"')
-_DIRECTED = {"arcs": True, "arcslist": True, "edges": False, "edgeslist": False}
+_DIRECTED: dict[str, bool | None] = {
+    "arcs": True,
+    "arcslist": True,
+    "edges": False,
+    "edgeslist": False,
+}
+# Infomap's sections state no direction, and a line under *Intra starts with its layer.
+_DIRECTED |= {"links": None, "intra": None}
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _VERTEX_HINTS = {"ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc", "x_fact"}
 _LINE_HINTS = {"w", "c", "p", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
@@ -86,7 +93,7 @@ def _networks(source: RawFile, text: str) -> list[tuple[str, list[_Section]]]:
             raise error_at(
                 source,
                 section.line,
-                f"the section {quoted('*' + section.kind)} cannot be read here. Start with "
+                f"the section {quoted('*' + section.kind.title())} cannot be read here. Start with "
                 "*Vertices, then use *Arcs, *Edges, *Arcslist, *Edgeslist or *Matrix.",
             )
     if not networks:
@@ -161,7 +168,9 @@ class _Reader:
         directed, relation = _DIRECTED[section.kind], self._relation(section)
         for line, row in section.rows:
             words, attributes = row.partition("%")[0].split(), relation
-            if words[0].endswith(":") and len(words) > 1:
+            if section.kind == "intra" and len(words) > 1:
+                attributes = {"layer": f"layer {words.pop(0)}"}
+            elif words[0].endswith(":") and len(words) > 1:
                 attributes = self._named(words.pop(0)[:-1])
             start, ends = self._vertex(words[0], line), words[1:]
             if not section.kind.endswith("list"):

@@ -1,10 +1,12 @@
 """What the text formats share: a first look at a file, its numbers and its escapes."""
 
 import re
+import unicodedata
 from html.entities import html5
 
 from netwf_core.errors import ReadError
 from netwf_core.io.files.raw import RawFile
+from netwf_core.io.tables.printed import without_numpy
 
 _HEAD = 1 << 16
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{2,32}));")
@@ -28,6 +30,7 @@ def quoted(value: object) -> str:
 
 def as_number(text: str) -> float | None:
     """None unless this is a number. Python alone would take 1_0 for ten."""
+    text = without_numpy(text) if text.endswith(")") else text
     try:
         return None if "_" in text else float(text)
     except ValueError:
@@ -51,4 +54,5 @@ def encodable(text: str) -> str:
     """Escapes can spell half of a surrogate pair, which nothing could store or show."""
     if text.isascii():
         return text
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    whole = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return unicodedata.normalize("NFC", whole)

@@ -42,6 +42,7 @@ _MARK_STARTS = list(b" #%/`|s")
 _LOOSE_SPACING = r"^\pZ|  |\t|\pZ[\r\n]*$"
 _REMARK = re.compile(rf" *([#%]+|//)( |\s*$)|{_MARKUP}")
 _ENCODINGS = ("utf-8", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "gbk", "cp932")
+_HEAD_CELLS, _FEWEST_HEAD_ROWS = 60_000, 20
 _BY_PREFERENCE = ("tab", "semicolon", "comma", "bar", "space")
 
 
@@ -117,7 +118,8 @@ def read_text(source: RawFile, notes: Notes) -> Table:
     syntax = _Syntax(source.name, SEPARATORS[word], width)
 
     lines = _line_array(content)
-    head = dict(islice(_first_rows(lines, skip, syntax), HEAD_ROWS))
+    count = min(HEAD_ROWS, max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // max(width, 1)))
+    head = dict(islice(_first_rows(lines, skip, syntax), count))
     if not head:
         raise ReadError(f"{source.name} is empty. Give a matrix, an edge list or an event log.")
     numbers, rows = list(head), list(head.values())

@@ -14,6 +14,7 @@ from netwf_core.io.tables.titles import is_our_table, key, named_ends, role_of
 
 _KONECT_KINDS = {"sym": False, "asym": True, "bip": None}
 _ARROWS = ("->", "-->", "=>", "→")
+_DIRECTIONS = ("directed", "undirected", "mutual")
 _KONECT_TITLES = ("source", "target", "weight", "time")
 
 
@@ -71,11 +72,15 @@ def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
     between = edges.attributes.get("column 2")
     if between is not None and between.iloc[0] in _ARROWS and between.isin(_ARROWS).all():
         return replace(edges, directed=True)
-    if (title := keys.get("type", "")) in edges.attributes:  # Gephi gives each edge's direction.
-        types = edges.attributes[title].str.lower().str.rstrip(".")
-        if types.isin(["directed", "undirected", "mutual"]).all():
-            each = (types == "directed").to_numpy()
-            return replace(edges, directed=each, attributes=edges.attributes.drop(columns=title))
+    if table.name.lower().endswith(".ncol") and len(edges.titles) == 3:
+        return replace(edges, format="NCOL", missing_weight=1.0)
+    for title, cells in edges.attributes.items():
+        # Gephi and WGCNA give each edge's direction.
+        if str(cells.iloc[0]).lower().rstrip(".") in _DIRECTIONS:
+            words = cells.str.lower().str.rstrip(".")
+            if words.isin(_DIRECTIONS).all():
+                each, rest = (words == "directed").to_numpy(), edges.attributes.drop(columns=title)
+                return replace(edges, directed=each, attributes=rest)
     return edges
 
 

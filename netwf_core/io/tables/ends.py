@@ -1,5 +1,6 @@
 """Which two columns of an edge list hold its nodes."""
 
+import re
 from statistics import median
 
 import pandas as pd
@@ -9,6 +10,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.tables.look import mostly_numbers
 from netwf_core.io.tables.numbers import is_whole
+from netwf_core.io.tables.repeated_columns import repeated_ends
 from netwf_core.io.tables.roles import (
     OTHER_COLUMNS,
     asked_title,
@@ -21,14 +23,48 @@ from netwf_core.io.tables.roles import (
 from netwf_core.io.tables.titles import named_ends, words
 
 
-def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tuple[str, str, bool]:
+def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Each node that takes several columns as one more, and the titles of the ends so found."""
+    titles, options = list(cells.columns), notes.options
+    parts = {end: _several(getattr(options, end), titles) for end in ("source", "target")}
+    top = [cells[title].iloc[:200].tolist() for title in titles[:12]]
+    if not (options.source or options.target) and (found := repeated_ends(top)):
+        named = named_ends(titles)
+        if not named or named[0] in found[0]:
+            parts = {
+                end: [titles[at] for at in side] for end, side in zip(parts, found, strict=True)
+            }
+        if found == ([0], [2]):
+            cells = cells.rename(columns={"column 2": "layer", "column 4": "layer 2"})
+    ends = {end: ",".join(columns) for end, columns in parts.items() if columns}
+    for end, title in ends.items():
+        first, *others = (cells[column] for column in parts[end])
+        for at, column in enumerate(others):
+            first = first + ("-" if at else ":") + column
+        cells = cells.assign(**{title: first})
+    return cells, ends
+
+
+def _several(asked: str | None, titles: list[str]) -> list[str]:
+    """The columns of a list such as chrom,start or 1,2; none if it is no such list."""
+    numbered = {str(at): title for at, title in enumerate(titles, 1)} | {t: t for t in titles}
+    listed = re.split(" *[,+] *", asked or "")
+    known = asked not in titles and len(listed) > 1 and all(part in numbered for part in listed)
+    return [numbered[part] for part in listed] if known else []
+
+
+def find_ends(
+    cells: pd.DataFrame, joined: dict[str, str], header: bool, name: str, notes: Notes
+) -> tuple[str, str, bool]:
     """The titles of the source and the target, and whether they imply a direction."""
     titles = list(cells.columns)
-    source, target = (asked_title(option, titles, name, notes) for option in ("source", "target"))
+    source, target = (
+        joined.get(end) or asked_title(end, titles, name, notes) for end in ("source", "target")
+    )
     named = named_ends(titles) if header else None
     usual = [titles[at] for at in named[:2]] if named else []
     if not (source and target):
-        usual = usual or _unnamed_ends(cells, header, name, notes)
+        usual = usual or _unnamed_ends(cells, source, header, name, notes)
         rest = [title for title in usual if title not in (source, target)]
         source, target = source or rest.pop(0), target or rest.pop(0)
     if source == target:
@@ -36,7 +72,7 @@ def find_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> tup
     if not named and notes.options.bipartite is None and _are_two_ids(source, target):
         notes.warn(
             f"{source!r} and {target!r} were taken to number the same nodes. If they number two "
-            "kinds, use --bipartite."
+            "kinds, say so (--bipartite)."
         )
     for topic, title in (("Source", source), ("Target", target)):
         notes.decide(topic, title, "", topic.lower(), title, titles)
@@ -48,8 +84,10 @@ def _are_two_ids(*titles: str) -> bool:
     return all(len(parts := words(title)) > 1 and parts[-1] == "id" for title in titles)
 
 
-def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) -> list[str]:
-    titles, asked = list(cells.columns), asked_title("source", list(cells.columns), name, notes)
+def _unnamed_ends(
+    cells: pd.DataFrame, asked: str | None, header: bool, name: str, notes: Notes
+) -> list[str]:
+    titles = list(cells.columns)
     taken = {asked_title(option, titles, name, notes) for option in OTHER_COLUMNS}
     free = [title for title in titles[titles.index(asked) if asked else 0 :] if title not in taken]
     samples = {title: sample_of(cells[title]) for title in free}
@@ -61,10 +99,11 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
         if not is_node and (titled_role(titles[0]) or titles[0] == "column 1"):
             likely = likely[1:]
     if len(likely) < 2:
-        likely = [title for title in free if titled_role(title) not in ("weight", "time")]
+        likely = [title for title in free if titled_role(title) not in ("weight", "time", "layer")]
     if len(likely) < 2:
+        question = f"{name} needs two columns of nodes. If it has none, it is no network."
         raise AmbiguityError(
-            f"{name} needs two columns of nodes.", "target" if asked else "source", titles
+            question, "target" if asked else "source", [t for t in titles if t != asked]
         )
     worded = [title for title in likely if not mostly_numbers(samples.get(title, []))]
     if len(likely) == 2 or asked:
@@ -80,7 +119,7 @@ def _unnamed_ends(cells: pd.DataFrame, header: bool, name: str, notes: Notes) ->
     if not header and numbered and is_clock(cells[likely[0]], cells[likely[1]]):
         notes.warn(
             f"{likely[0]!r} rises like a clock, so the two after it were taken for the nodes. "
-            "If it holds nodes, use --source 1."
+            "If it holds nodes, say so (--source 1)."
         )
         return likely[1:3]
     if likely[0] not in worded and _last_two_are_alike(first, second, third):

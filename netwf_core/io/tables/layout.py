@@ -8,15 +8,19 @@ import numpy as np
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
+from netwf_core.io.remedies import offer
 from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.tables.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
 from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole
+from netwf_core.io.tables.repeated_columns import repeated_ends
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of
+from netwf_core.model.noise.samples import FEWEST_SAMPLES
 
 _MOST_EDGE_COLUMNS = 6
 """A wider table of nothing but numbers is taken for a matrix."""
+UNFOLD = "A flattened triangle must first be unfolded to a square, as squareform does."
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,11 @@ class Layout:
 def find_layout(table: Table, notes: Notes) -> Layout:
     options, look = notes.options, Look(table)
     if table.cells.shape[1] < 2:
+        if look.numeric[0] and len(table.cells) > 2:
+            raise ReadError(f"{table.name} is one column of numbers, and not a matrix. {UNFOLD}")
         raise ReadError(
             f"{table.name} has a single column, starting with {table.first[0][:40]!r}. An edge "
-            "needs two nodes: part them with commas or tabs, or name the separator (--separator)."
+            "needs two nodes: part them with commas or tabs."
         )
     header = table.header if options.header is None else options.header
     if options.layout:
@@ -70,7 +76,12 @@ def _is_matrix(look: Look) -> bool:
     if height > 2 and set(np.diff(table.widths).tolist()) == {1} and all(look.numeric[1:]):
         return True
     ends = named_ends(table.first, sure=True)
-    if ends or not look.numeric[1] or sum(look.numeric[1:]) < len(look.numeric) - 1:
+    if (
+        ends
+        or repeated_ends(look.columns)
+        or not look.numeric[1]
+        or sum(look.numeric[1:]) < len(look.numeric) - 1
+    ):
         return False
     if not corner and width == 2:
         return True
@@ -128,11 +139,12 @@ def _is_matrix_of_numbers(look: Look) -> bool:
 
 
 def _ask_layout(table: Table) -> bool:
-    raise AmbiguityError(
-        f"{table.name} could be a matrix, or a list of edges between numbered nodes.",
-        "layout",
-        ("matrix", "edges"),
-    )
+    question = f"{table.name} could be a matrix, or a list of edges between numbered nodes."
+    if table.cells.shape[1] == 4 < len(table.cells) and table.first[0]:
+        layered = offer(source=2, target=3, weight=4, split_by=1)
+        question += f" If each row is a layer, two nodes and a weight, say so {layered}."
+    sampled = ["samples"] * (len(table.cells) > FEWEST_SAMPLES)
+    raise AmbiguityError(question, "layout", ("matrix", "edges", *sampled))
 
 
 def _matrix_has_header(look: Look, notes: Notes) -> bool:
@@ -227,5 +239,5 @@ def _edges_have_header(look: Look, notes: Notes) -> bool:
     lonely = np.logical_and(*(ends[at].map(ends.stack().value_counts()) == 1 for at in (0, 1)))
     header = len(ends) >= 10 and not lonely.any()
     taken, cure = ("a header", "--no-header") if header else ("an edge", "--header")
-    notes.warn(f"{first[0]!r}, {first[1]!r} was taken for {taken}. If it is not, use {cure}.")
+    notes.warn(f"{first[0]!r}, {first[1]!r} was taken for {taken}. If it is not, say so ({cure}).")
     return header

@@ -55,6 +55,17 @@ def without_annotations(table: Table, notes: Notes) -> Table:
         return table
     sides = [at for at in range(width) if min(at, width - 1 - at) < _MOST_ANNOTATIONS]
     labels = _labels_of_square(table, sides)
+    for top in (
+        range(1, min(_MOST_ANNOTATIONS, height - 3)) if labels is None and height <= width else ()
+    ):
+        if (
+            options.skip_lines is None
+            and not mostly_numbers(table.cells.iloc[top, :500].tolist())
+            and _labels_of_square(table[top:], sides) is not None
+        ):
+            above = table.places.listed(slice(top))
+            notes.warn(f"Left out, as rows that describe the nodes and hold no weights: {above}.")
+            return without_annotations(table[top:], notes)
     if labels is None and options.layout != "matrix":
         return table
     worded = [at for at in sides if not mostly_numbers(table.cells[at].iloc[1:500].tolist())]
@@ -63,14 +74,16 @@ def without_annotations(table: Table, notes: Notes) -> Table:
         if 0 not in worded or len(worded) == len(sides):
             return table
     else:
-        # Numbers before the labels are codes; after them, they may be weights.
-        aside = {*range(labels), *worded} - {labels}
-        if table.cells[labels].iloc[1:].isin([table.first[at] for at in aside]).any():
+        nodes = set(table.cells[labels].iloc[1:].tolist())
+        # Other numbers before the labels are codes; after them, they may be weights.
+        aside = {*(at for at in range(labels) if table.first[at] not in nodes), *worded} - {labels}
+        if any(table.first[at] in nodes for at in aside):
             return table
-    if not aside:
+    if not (aside or labels):
         return table
-    titles = some(table.first[at] or f"column {at + 1}" for at in sorted(aside))
-    notes.warn(f"Left out, as columns that describe the nodes and hold no weights: {titles}.")
+    if aside:
+        titles = some(table.first[at] or f"column {at + 1}" for at in sorted(aside))
+        notes.warn(f"Left out, as columns that describe the nodes and hold no weights: {titles}.")
     kept = [labels, *(at for at in range(width) if at != labels and at not in aside)]
     cells = table.cells[kept].set_axis(range(len(kept)), axis=1)
     return replace(table, cells=cells, widths=np.searchsorted(sorted(kept), table.widths))

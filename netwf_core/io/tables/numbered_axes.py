@@ -51,7 +51,7 @@ def ids_on_both_axes(table: Table, notes: Notes) -> bool:
     if many and (steps == 1).all() and not (np.diff(inner[0, 1:]) == 1).all():
         notes.warn(
             "The first row and column count up alike, so they were taken for the nodes' ids. If "
-            "they hold weights, use --no-header."
+            "they hold weights, say so (--no-header)."
         )
         return True
     ascending = bool((steps > 0).all())
@@ -63,7 +63,8 @@ def ids_on_both_axes(table: Table, notes: Notes) -> bool:
         )
     if ascending and len(ids) >= _LEAST_NODES:
         notes.warn(
-            "The first row and column were read as weights. If they number the nodes, use --header."
+            "The first row and column were read as weights. If they number the nodes, say so "
+            "(--header)."
         )
     return False
 
@@ -92,7 +93,7 @@ def _stand_beside_network(rest: Array, table: Table, axis: str, option: str, not
     if symmetric and telling and np.triu(filled, 1).any():
         notes.warn(
             f"The first {axis} was taken for the nodes' ids, as the rest is a symmetric matrix. "
-            f"If it holds weights, use {flag('no_' + option)}."
+            f"If it holds weights, say so ({flag('no_' + option)})."
         )
         return True
     if symmetric or not filled.diagonal().any():

@@ -11,9 +11,10 @@ from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.plausibility import check_ends
 from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
-from netwf_core.io.tables.ends import find_ends
+from netwf_core.io.tables.ends import find_ends, with_joined_ends
 from netwf_core.io.tables.layout import Layout, find_layout
 from netwf_core.io.tables.numbers import block_as_numbers, not_finite
 from netwf_core.io.tables.samples import sample_table
@@ -69,7 +70,7 @@ def _refuse_adjacency_list(table: Table) -> None:
     if distinct and neighbours.isin(table.cells[0]).mean() > 0.5:
         raise ReadError(
             f"{table.name} looks like an adjacency list, with all of a node's neighbours on one "
-            "row. Save it with one edge on each row; if it is a matrix, use --layout matrix."
+            "row. Save it with one edge on each row. If it is a matrix, say so (--layout matrix)."
         )
 
 
@@ -94,20 +95,26 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
     _note_short_rows(table, width, notes)
     cells = table.cells.set_axis(titles, axis=1)
     cells = with_cytoscape_ends(cells, notes)
-    source, target, one_way = find_ends(cells, layout.header, table.name, notes)
+    columns = set(cells.columns)
+    cells, joined = with_joined_ends(cells, notes)
+    source, target, one_way = find_ends(cells, joined, layout.header, table.name, notes)
+    parts = [p for title in joined.values() if title not in columns for p in title.split(",")]
     ends = [_labels(cells[title], table) for title in (source, target)]
     sources, targets = ends if is_our_table(titles) else _whole_ids(ends, notes)
     edges = EdgeTable(
         format=table.format,
         sources=sources,
         targets=targets,
-        attributes=cells.drop(columns=[source, target]),
+        attributes=cells.drop(columns=[source, target, *columns.intersection(parts)]),
         missing_weight=np.nan,
         directed=one_way or None,
         places=table.places,
         titles=tuple(cells.columns),
     )
-    return in_dialect(edges, table, notes)
+    edges = in_dialect(edges, table, notes)
+    if not joined and edges.format in (table.format, "NCOL"):
+        check_ends(edges, (source, target), table, layout.header, notes)
+    return edges
 
 
 def _whole_ids(ends: list[pd.Series], notes: Notes) -> list[pd.Series]:

@@ -2,18 +2,22 @@
 
 import re
 
-_NETWORKX_START = re.compile(rb"(#.*\n)*\S+ \S+ \{('.*)?\}\r?(\n|$)")
-_NETWORKX_DATA = re.compile(rb" \{(?:[^\n]*?'weight': ([^,}\n]+))?[^\n]*\}(?=\r?$)", re.MULTILINE)
+_NUMPY = re.compile(r"(?i)\b(?:np|numpy)\.(?:float|u?int|str|bool)\w*\(([^()]*)\)")
 _NESTED_NUMBERS = re.compile(rb"\s*(?:array\()?(\[\s*\[[][\d\s.,eE+naN-]+\])\)?\s*")
 _BRACKETED = re.compile(rb"\s*\[?[\[(]([^][()]+)[\])]\]?,?\s*")
 _QUOTED = re.compile(rb"""(?<![^ ,])'([^'"]*)'(?![^ ,])""")
 _TOP = 10_000
 
 
+def without_numpy(text: str) -> str:
+    """NumPy 2 prints the number x as np.float64(x)."""
+    return _NUMPY.sub(r"\1", text)
+
+
 def as_plain_rows(content: bytes) -> bytes:
-    """From networkx's edge lists, a printed matrix, or a tuple on each line. Other text stays."""
-    if _NETWORKX_START.match(content[:_TOP]):
-        return _NETWORKX_DATA.sub(lambda found: b" " + (found[1] or b"1"), content)
+    """From a printed matrix, or a tuple on each line. Other text stays."""
+    if _NUMPY.search(content[:_TOP].decode(errors="ignore")):
+        content = without_numpy(content.decode()).encode()
     if matrix := _NESTED_NUMBERS.fullmatch(content):
         # NumPy wraps a long row, so only a bracket ends one.
         rows = (re.findall(rb"[^\s,[]+", row) for row in matrix[1].split(b"]"))

@@ -1,7 +1,7 @@
 """Which column of an edge list holds what, besides its nodes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import gcd
 
@@ -15,8 +15,15 @@ from netwf_core.io.remedies import offer
 from netwf_core.io.tables.look import counts_rows
 from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
 from netwf_core.io.tables.times import is_date, is_unix_time
-from netwf_core.io.tables.titles import is_our_table, key, members_named, role_of
+from netwf_core.io.tables.titles import (
+    counts_measurements,
+    is_our_table,
+    key,
+    members_named,
+    role_of,
+)
 from netwf_core.io.tables.uncertainty import kind_by_owner, uncertainty_of
+from netwf_core.model.noise.samples import FEWEST_SAMPLES
 
 _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")
@@ -38,6 +45,7 @@ class Roles:
         kind: The kind of uncertainty, if the titles tell it.
         series: What the parts that `split_by` or `time` makes are, as in `Members.kind`.
         clock: A column of seconds that only tells when each row happened, and makes no parts.
+        spare: Some cells of each column of numbers that has no role.
     """
 
     weight: str | None
@@ -49,6 +57,7 @@ class Roles:
     kind: str | None
     n: str | None
     clock: str | None
+    spare: Mapping[str, list[str]]
 
 
 def sample_of(column: pd.Series) -> list[str]:
@@ -199,7 +208,7 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     kind = columns.roles[uncertainty] if uncertainty else None
     upper = columns.take("upper_column", columns.titled("high") if kind == "low" else [])
     needs_n = (notes.options.uncertainty_kind or kind) == "sd" and notes.options.n is None
-    n = columns.take("n_column", columns.titled("n") if uncertainty and needs_n else [])
+    n = columns.take("n_column", _sample_sizes(columns, own) if uncertainty and needs_n else [])
 
     clock = _clock(edges, columns) if is_table and not own else None
     if clock:
@@ -228,7 +237,21 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     if split_by:
         series = "replicates" if columns.roles[split_by] == "replicates" else "snapshots"
         series = members_named(split_by) or series
-    return Roles(weight, time, split_by, series, uncertainty, upper, kind, n, clock)
+    spare = {title: columns.samples[title] for title in unused if title in numeric}
+    return Roles(weight, time, split_by, series, uncertainty, upper, kind, n, clock, spare)
+
+
+def _sample_sizes(columns: _Columns, own: list[str]) -> list[str]:
+    weighed = own or columns.asked["weight"] or columns.titled("weight")
+    unnamed = [
+        title for title in columns.free if not columns.roles[title] and columns.numeric(title)
+    ]
+    counts = [title for title in unnamed if counts_measurements(title)]
+    found = columns.titled("n") or (counts if weighed or counts != unnamed else [])
+    if len(found) > 1 and not columns.asked["n_column"]:
+        question = f"{columns.name}: the number of measurements could be {some(found)}, or none."
+        raise AmbiguityError(question, "n_column", [*found, NO_COLUMN])
+    return found
 
 
 def _clock(edges: EdgeTable, columns: _Columns) -> str | None:
@@ -277,12 +300,7 @@ def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | 
     named = columns.named_weights(is_table)
     unnamed = [t for t in columns.free if columns.roles[t] in (None, "n") and columns.numeric(t)]
     if not is_table:
-        unnamed, passed_over = [], unnamed
-        if passed_over and not named:
-            columns.notes.warn(
-                f"No attribute is named like a weight, so each edge counts 1. If one of "
-                f"{some(passed_over)} is the weight, choose it (--weight)."
-            )
+        unnamed = []
     choices = named or unnamed
     # Numbers before the nodes are as likely a time or a row number as a weight.
     leads = choices[:1] == ["column 1"]
@@ -291,7 +309,9 @@ def _weight(edges: EdgeTable, columns: _Columns, own: list[str]) -> tuple[str | 
     if len(choices) > 1 or leads:
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
         if len(choices) > 2 and not named and is_table:
-            question += " If these are the columns of a matrix, use --layout matrix instead."
+            question += " Or the table is a matrix (--layout matrix)."
+            if len(edges.sources) >= FEWEST_SAMPLES:
+                question += " If it holds samples of variables, correlate them (--layout samples)."
         raise AmbiguityError(question, "weight", [*choices, NO_COLUMN])
     if not choices:
         return None, counted

@@ -1,6 +1,7 @@
 """A table of samples by variables, without the columns that only describe its rows."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from netwf_core.io.tables.look import counts_rows, mostly_numbers
 from netwf_core.io.tables.numbers import block_as_numbers, is_gap, is_value, is_whole
 from netwf_core.io.tables.roles import asked_title
 from netwf_core.io.tables.table import Table
-from netwf_core.io.tables.times import is_unix_time
+from netwf_core.io.tables.times import is_date, is_unix_time
 from netwf_core.io.tables.titles import key, role_of
 
 _SIDE = 30
@@ -22,6 +23,16 @@ _DESCRIBES = re.compile(
     r"(id|no|nr|number)?|id|index|unnamed0|frame|tr|scan|timepoint|time(s|sec|seconds|ms|min|h)?|"
     r"year|month|week|day|hour|replicate|rep|batch|run|trial|session|group|condition)?"
 )
+_SAMPLE = re.compile(
+    r"(?i)(sample|subject|sub|patient|participant|obs|time|rep|gsm|srr|err|tcga)[\W_]*\d.*"
+)
+
+
+def are_samples(labels: Sequence[str] | None) -> bool:
+    """Whether these labels are missing, or only count or date what they label."""
+    top = list((labels or ())[:_TOP])
+    named = all(_SAMPLE.fullmatch(x) or is_date(x) or is_unix_time(x) for x in top)
+    return named or counts_rows(top)
 
 
 def sample_table(table: Table, notes: Notes) -> Matrix:

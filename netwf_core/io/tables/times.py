@@ -67,7 +67,8 @@ def periods_of(moments: pd.DatetimeIndex, name: str, notes: Notes) -> tuple[Indi
     if (count := int(np.ptp(ordinals)) + 1) > MAX_SNAPSHOTS:
         raise TooLargeError(
             f"{name} runs from {first.date()} to {last.date()}: {count:,} {period}s, and the "
-            f"limit is {MAX_SNAPSHOTS:,}. Choose a longer period (--period), or correct the dates."
+            f"limit is {MAX_SNAPSHOTS:,}. Correct the dates, or do without (--time none)."
+            + (" Or take longer periods (--period year)." if period != "year" else "")
         )
     span = pd.period_range(first, last, freq=_FREQUENCIES[period])
     names = [f"{p.end_time:%G-W%V}" if period == "week" else str(p) for p in span]
@@ -98,7 +99,7 @@ def _from_numbers(
         else:
             raise AmbiguityError(
                 f"{places.at(0)}: the time {str(times.iloc[0])!r} could be seconds, a "
-                "spreadsheet's days or the number of a step (or no time: --time none).",
+                "spreadsheet's days or the number of a step, or no time (--time none).",
                 "dates",
                 ("seconds", "spreadsheet", "steps"),
             )

@@ -40,6 +40,7 @@ _ROLES = {
     "replicates": r"((bio|biol|biological|tech|technical|exp|experimental)?"
     r"(replicate|replication|replica|repl|rep|repeat|repetition)|subject|participant|trial|run)"
     r"(id|no|nr|num|number|index|idx)?",
+    "layer": r"(source|target|from|to)?layer(id|from|to|\d|[abij])?",
     "other": r"(edge|row)?(id|suid|key|index|no)|unnamed\d+|(adj)?[pq](val|value)?(adj)?|fdr|"
     r"label|name|pmids?|pubmed|taxon|taxid|(organism|entrez).*|edgebetweenness|",
 }
@@ -90,6 +91,23 @@ def named_ends(titles: Sequence[str], sure: bool = False) -> tuple[int, int, boo
             if first in keys[at] and (other := _counterpart(parts, first, second, keys, sure)):
                 return at, keys.index(other), (first, second) in _ONE_WAY
     return None
+
+
+def name_a_start(titles: Sequence[str]) -> bool:
+    """Whether the nodes are titled as a source and a target are, unlike i and j."""
+    ends = named_ends(titles)
+    return ends is not None and any(
+        first in key(titles[ends[0]]) for first, _ in _ONE_WAY + _EITHER_WAY
+    )
+
+
+def counts_measurements(title: str) -> bool:
+    """Such as n_colonies, # wells or No. of replicates, which tell so only beside a deviation."""
+    parts = words(title) or [""]
+    counted = parts[0] in ("n", "no", "nr", "nb", "num", "number") or title.startswith("#")
+    plural = r"n?(rep|replicate|repeat|sample|observation|measurement|colonie|trial)s|nobs"
+    sized = r"(rep|replicate|sample|group|obs)(size|count|n)"
+    return counted or parts[-1] == "n" or bool(re.fullmatch(f"{plural}|{sized}", key(title)))
 
 
 def _counterpart(parts: list[str], first: str, second: str, keys: list[str], sure: bool) -> str:

@@ -92,6 +92,6 @@ def uncertainty_of(
     if others := owners[candidates[0]]:
         notes.warn(
             f"{candidates[0]!r} was taken for the uncertainty of {weight!r}, though it is named "
-            f"after {some(others)}. If it is not, use --uncertainty-column none."
+            f"after {some(others)}. If it is not, do without (--uncertainty-column none)."
         )
     return candidates[0]

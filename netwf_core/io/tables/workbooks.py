@@ -1,10 +1,12 @@
 """Tables whose cells have types: spreadsheets and Parquet."""
 
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +15,7 @@ import pyarrow.parquet
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from netwf_core.errors import NetWFError, ReadError, some
+from netwf_core.io.files.archives import unpack
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.limits import require_bytes
 from netwf_core.io.notes import Notes
@@ -30,6 +33,7 @@ from netwf_core.io.tables.table import (
 )
 from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 
+_FORMULA = re.compile(rb'<c r="(\w+)"([^>]*)>\s*<f\b(?:[^>]*/>|[^<]*</f>)\s*(?:<v>([^<]*))?')
 _Range = tuple[tuple[int, int], tuple[int, int]]
 
 
@@ -55,13 +59,28 @@ def sheets_as_files(source: RawFile, notes: Notes) -> list[RawFile]:
     with _faults_named(source, "a workbook"):
         _check_sheets(source, notes)
         book = CalamineWorkbook.from_filelike(source.open())
-        sheets = list(_with_networks(book)) or _shown(book)
+        shown = _shown(book, notes)
+        sheets = list(_with_networks(book, shown)) or shown
     notes.decide("Sheet", some(sheets), "", "sheet", ALL_SHEETS, names)
-    if others := [sheet for sheet in _shown(book) if sheet not in sheets]:
+    if others := [sheet for sheet in shown if sheet not in sheets]:
         notes.warn(f"Left out, as sheets with no network: {some(others)}.")
     return [
         replace(source, name=sheet + (source.suffix or ".xlsx"), sheet=sheet) for sheet in sheets
     ]
+
+
+def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
+    """The sheet that an option names."""
+    inside, role = unpack(stored), option.removesuffix("_sheet")
+    source = next((f for f in inside if f.name == notes.options.member), next(iter(inside), stored))
+    if not is_workbook(source):
+        raise ReadError(f"{source.name} has no sheets. Name none, and give a file as the {role}.")
+    with _faults_named(source, "a workbook"):
+        _check_sheets(source, Notes(notes.options) if not getattr(notes.options, role) else notes)
+    names = sheet_names(source)
+    sheet = _named(getattr(notes.options, option), names, option, source.name)
+    notes.decide(f"Sheet of the {role}", sheet, "", option, sheet, names)
+    return replace(source, sheet=sheet)
 
 
 def read_workbook(source: RawFile, notes: Notes) -> Table:
@@ -70,6 +89,7 @@ def read_workbook(source: RawFile, notes: Notes) -> Table:
             _check_sheets(source, notes)
         book = CalamineWorkbook.from_filelike(source.open())
         sheet = book.get_sheet_by_name(source.sheet or _chosen_sheet(book, source.name, notes))
+        _refuse_uncomputed(source, sheet.name)
         rows, merged = _rows(sheet), sheet.merged_cell_ranges or ()
     lines = np.arange(1, len(rows) + 1)
     start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
@@ -83,34 +103,48 @@ def read_workbook(source: RawFile, notes: Notes) -> Table:
 
 
 def _chosen_sheet(book: CalamineWorkbook, name: str, notes: Notes) -> str:
-    names, asked, shown = book.sheet_names, notes.options.sheet, _shown(book)
+    names, asked, shown = book.sheet_names, notes.options.sheet, _shown(book, notes)
     if asked == ALL_SHEETS and asked not in names:
         asked = None
-    if asked is not None and asked not in names:
-        if asked not in map(str, range(1, len(names) + 1)):
-            raise AmbiguityError(f"{name} has no sheet {asked!r}.", "sheet", names)
-        asked = names[int(asked) - 1]
-    chosen = asked or next(_with_networks(book), None)
+    chosen = (
+        next(_with_networks(book, shown), None)
+        if asked is None
+        else _named(asked, names, "sheet", name)
+    )
     reason = "the first that holds a network" if chosen and len(names) > 1 else ""
     chosen = chosen or max(shown or names, key=lambda sheet: book.get_sheet_by_name(sheet).width)
     among = [*names, ALL_SHEETS] if len(shown) > 1 else names
     notes.decide("Sheet", chosen, reason, "sheet", chosen, dict.fromkeys(among))
     if asked is None and len(shown) > 1:
         others = some(sheet for sheet in shown if sheet != chosen)
-        notes.warn(f"Only the sheet {chosen!r} was read, not {others}.")
+        notes.warn(
+            f"Only the sheet {chosen!r} was read, not {others}. Another may hold the groups or a "
+            "reference (--groups-sheet NAME or --reference-sheet NAME)."
+        )
     return chosen
 
 
-def _shown(book: CalamineWorkbook) -> list[str]:
+def _named(asked: str, names: list[str], option: str, name: str) -> str:
+    """By its name, or its number from 1."""
+    if asked in names:
+        return asked
+    if asked not in map(str, range(1, len(names) + 1)):
+        raise AmbiguityError(f"{name} has no sheet {asked!r}.", option, names)
+    return names[int(asked) - 1]
+
+
+def _shown(book: CalamineWorkbook, notes: Notes) -> list[str]:
+    """The visible sheets that have no other role."""
     return [
         sheet.name
-        for sheet in book.sheets_metadata
+        for number, sheet in enumerate(book.sheets_metadata, 1)
         if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        if notes.options.other_sheets.isdisjoint((sheet.name, str(number)))
     ]
 
 
-def _with_networks(book: CalamineWorkbook) -> Iterator[str]:
-    for name in _shown(book):
+def _with_networks(book: CalamineWorkbook, among: list[str]) -> Iterator[str]:
+    for name in among:
         if _holds_network(_rows(book.get_sheet_by_name(name), HEAD_ROWS)):
             yield name
 
@@ -124,7 +158,7 @@ def _text(cell: object) -> str:
     # A spreadsheet stores the label 7 as 7.0.
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
-    return str(cell).strip()
+    return unicodedata.normalize("NFC", str(cell).strip())
 
 
 def _holds_network(rows: Rows) -> bool:
@@ -149,6 +183,33 @@ def _check_sheets(source: RawFile, notes: Notes) -> None:
                 if faulty := re.findall(rb'<c r="(\w+)"[^>]* t="e"', sheet):
                     cells = some(cell.decode() for cell in faulty)
                     notes.warn(f"Cells with an error such as #DIV/0! count as empty: {cells}.")
+
+
+def _refuse_uncomputed(source: RawFile, sheet: str) -> None:
+    """Scripts write formulas without their values, or with 0 and a request to recalculate."""
+    if not zipfile.is_zipfile(source.open()):
+        return
+    with zipfile.ZipFile(source.open()) as archive:
+        if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
+            return
+        book = archive.read("xl/workbook.xml")
+        sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
+        ids = next(each.attrib for each in sheets if each.get("name") == sheet).items()
+        link = next(value for name, value in ids if name.endswith("}id"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        path = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        formulas = _FORMULA.findall(archive.read(path[1:] if path[0] == "/" else f"xl/{path}"))
+    zeros = b'fullCalcOnLoad="1"' in book and all(value in (b"", b"0") for *_, value in formulas)
+    cells = [
+        cell.decode()
+        for cell, rest, value in formulas
+        if (zeros and value) or not (value or b't="str"' in rest)
+    ]
+    if cells:
+        raise ReadError(
+            f"{source.name}, sheet {sheet!r}: the formulas in {some(cells)} have no computed "
+            "value. Open the workbook in Excel or LibreOffice, recalculate it, and save it again."
+        )
 
 
 def _column_number(letters: bytes) -> int:

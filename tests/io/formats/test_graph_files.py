@@ -216,7 +216,7 @@ def test_several_networks_are_a_question(text):
         ("x", "*Vertices 2\n*Arcs\n1 2 heavy\n", "line 3.*'heavy'"),
         ("x", "*Vertices 2\n*Matrix\n1 2 3\n", "line 2: the matrix has 3 values"),
         ("x", "*Vertices 2\n*Matrix\n1 2\n3 x", "line 4: 'x' is no number"),
-        ("x", "*Vertices 2\n*Triangles\n1 2 3\n", "line 2: the section '.triangles'"),
+        ("x", "*Vertices 2\n*Triangles\n1 2 3\n", "line 2: the section '.Triangles'"),
         ("x.sif", "a pp b\nc d\n", "line 2: 'c d' has no target"),
         ("x", '{"nodes": [],\n"links": [}', "line 2: the JSON is broken"),
         ("x", '{"rows": []}', "has no links or edges"),

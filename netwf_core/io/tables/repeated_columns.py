@@ -1,0 +1,53 @@
+"""Edge lists in which each end takes several columns, told by what the columns hold."""
+
+import re
+
+from netwf_core.io.tables.numbers import is_whole
+
+Ends = tuple[list[int], list[int]]
+
+_LEAST_POSITION = 1_000
+_CHROMOSOME = re.compile(r"(?i)chr.*|\d\d?|[XYZW]|MT?|[IVX]+|\d[LR]")
+
+
+def repeated_ends(columns: list[list[str]]) -> Ends | None:
+    """The columns of the source and of the target, given the top of each column."""
+    if len(columns[0]) < 2:
+        return None
+    return _loci(columns) or _nodes_in_layers(columns)
+
+
+def _loci(columns: list[list[str]]) -> Ends | None:
+    """A chromosome with a position, or with a start and an end; twice."""
+
+    def is_locus(at: int, size: int) -> bool:
+        names, *places = columns[at : at + size]
+        if not all(is_whole(cell) for cells in places for cell in cells):
+            return False
+        starts, ends = (list(map(int, cells)) for cells in (places[0], places[-1]))
+        spans = size == 2 or all(start < end for start, end in zip(starts, ends, strict=True))
+        worded = not all(map(is_whole, names))
+        known = all(map(_CHROMOSOME.fullmatch, names))
+        named = all(name.lower().startswith("chr") for name in names)
+        far = max(ends) >= _LEAST_POSITION
+        if size == 2:
+            return known and far and (worded or len(set(names)) < len(set(starts)))
+        return spans and (named or (far and (worded or known)))
+
+    for size in (3, 2):
+        for at in range(min(2, len(columns) - 2 * size + 1)):
+            if is_locus(at, size) and is_locus(at + size, size):
+                return list(range(at, at + size)), list(range(at + size, at + 2 * size))
+    return None
+
+
+def _nodes_in_layers(columns: list[list[str]]) -> Ends | None:
+    """Node, layer, node, layer: each edge stays in its layer, or joins a node to its copy."""
+    if len(columns) not in (4, 5) or len(columns[0]) <= len(columns):
+        return None
+    rows = list(zip(*columns[:4], strict=True))
+    nodes, layers = {*columns[0], *columns[2]}, {*columns[1], *columns[3]}
+    fits = all(here == there or start == end for start, here, end, there in rows)
+    shared = not set(columns[0]).isdisjoint(columns[2])
+    many = len(nodes) > max(3, len(layers)) and "" not in layers
+    return ([0], [2]) if fits and shared and many and not any("." in n for n in nodes) else None
