@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, silent
+from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.errors import InputError, listed
-from netwf_core.evaluation.automatic import compare
+from netwf_core.evaluation.automatic import apply, recognise
 from netwf_core.evaluation.metrics import mean_squared_error, r_squared
 from netwf_core.evaluation.scores import Scores
 from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict, times
@@ -21,6 +21,7 @@ from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.noise import Correlated
+from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
 
 REFERENCE = "the reference"
@@ -196,7 +197,8 @@ def accuracy(
 ) -> Accuracy:
     """Score every snapshot, or the one network, over all cells that the reference has.
 
-    A method that only ranks the pairs is left out.
+    A method that only ranks the pairs is left out. For a series, "auto" chooses its filter once,
+    and each snapshot gives that filter its own noise.
     """
     methods = require_weights(methods, "Scoring against a reference")
     settings = settings or dataset.settings
@@ -207,27 +209,38 @@ def accuracy(
     cases = {name: series.at(name) for name in names} or {dataset.name: dataset}
     # Correlated noise works on copies of all the snapshots.
     size = dataset.network.weights.size, WORKING_MATRICES + 4 * len(names)
-    tasks = [Task(partial(_score, case, settings, methods), *size) for case in cases.values()]
+    filters = {method: method for method in methods}
+    if AUTO in filters and names:
+        first = series if dataset.snapshot is None else dataset
+        filters[AUTO] = apply(first, Problem.of(first, settings), AUTO).method
+    tasks = [Task(partial(_score, case, settings, filters), *size) for case in cases.values()]
     mse, r2 = zip(*executor.run(tasks, progress), strict=True)
     return Accuracy(*(Scores(pd.DataFrame(list(rows), index=list(cases))) for rows in (mse, r2)))
 
 
 def _score(
-    case: Dataset, settings: Settings, methods: Sequence[str], progress: Progress
+    case: Dataset, settings: Settings, filters: Mapping[str, str], progress: Progress
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The MSE and the R² of each estimate."""
     assert case.reference is not None
     reference = case.reference.weights
-    estimates = _estimates(compare(case, settings, methods, progress))
+    problem, results = Problem.of(case, settings), {}
+    for name, step in in_turn(filters, progress):
+        posed, method = problem, filters[name]
+        if method != name:
+            noise = recognise(case, problem)[1].noise
+            posed, method = (replace(problem, noise=noise), method) if noise else (problem, RAW)
+        results[name] = apply(case, posed, method, step)
+    estimates = _estimates(Comparison(case, results), problem)
     return (
         {name: mean_squared_error(each, reference) for name, each in estimates.items()},
         {name: r_squared(each, reference) for name, each in estimates.items()},
     )
 
 
-def _estimates(comparison: Comparison) -> dict[str, Array]:
+def _estimates(comparison: Comparison, problem: Problem) -> dict[str, Array]:
     estimates = {name: network.filled() for name, network in comparison.networks.items()}
-    dataset, problem = comparison.dataset, comparison.problem
+    dataset = comparison.dataset
     others = [each.weights for name, each in dataset.snapshots.items() if name != dataset.snapshot]
     if "netwf" in estimates and problem.noise.name == Correlated.name and len(others) > 1:
         held_out = replace(problem, noise=Correlated(np.stack(others)))

@@ -1,3 +1,6 @@
+import re
+
+import pandas as pd
 from playwright.sync_api import expect
 
 HARMFUL = 'sandbox=["hubs",60,"counts",0.3,0.0,false,0]&methods=netwf,adaptive'
@@ -19,3 +22,11 @@ def test_a_sweep_applies_its_best_value(dashboard):
     dashboard.click("Apply the best")
     expect(dashboard.main).to_contain_text("No epsilon tried beats the current settings")
     assert "epsilon=" in dashboard.page.url
+
+
+def test_export_saves_the_confident_edges_that_compare_shows(dashboard):
+    dashboard.open("?example=screen&methods=netwf,adaptive&compare-view=Confident&only_new=true")
+    dashboard.choose("Result", "Adaptive").enter("Negative below", -0.1)
+    count = int(re.search(r"(\d+) new edges", dashboard.main.inner_text())[1])
+    expect(dashboard.go("Export").main).to_contain_text(f"Adaptive puts {count} new pairs")
+    assert len(pd.read_csv(dashboard.download("Download"))) == count > 0

@@ -13,7 +13,8 @@ from numpy.testing import assert_allclose
 from netwf_core import Dataset, Network, denoise, load_example, read
 from netwf_core.cli import main
 from netwf_core.evaluation.automatic import compare
-from netwf_core.export import Export, Origin, write
+from netwf_core.export import Choices, Export, Origin, to_bytes, write
+from netwf_core.export.repeat import quoted
 from netwf_core.model.noise import Homogeneous
 
 EDGES = "one;two;score;other;err\na;b;3;1;.1\nb;a;1;2;.2\nb;c;2;7;.3\nc;d;9;1;.1\nd;a;4;0;.5\n"
@@ -31,6 +32,12 @@ def export_of(opened, snapshot=None, origin=None, **changes):
     dataset = opened.at(snapshot) if snapshot else opened
     comparison = compare(dataset, replace(dataset.settings, **changes), ["os", "netwf"])
     return Export(comparison, origin=replace(origin or Origin(), opened=opened))
+
+
+def rerun(repeat):
+    program, *words = shlex.split(repeat.command)
+    assert (program, main([*words, "--no-judge"])) == ("netwf", 0)
+    return Path(words[-1]).read_bytes()
 
 
 def assert_repeats(export, needs_project=False):
@@ -89,3 +96,41 @@ def test_a_lone_result_needs_the_project():
     mail = load_example("mail")
     result = denoise(mail, snapshot=list(mail.snapshots)[2], noise="correlated")
     assert_repeats(Export.of(result), needs_project=True)
+
+
+@pytest.mark.parametrize(
+    ("format", "choices"),
+    [
+        ("csv", Choices("netwf", "edges", (-1e-7, 0.25))),
+        ("csv", Choices("netwf", "confident", (-0.1, 0.2), confidence=0.6)),
+        ("csv", Choices("netwf", "psn", psn_threshold=-0.5)),
+        ("csv-matrix", Choices("netwf", "edges")),
+    ],
+)
+def test_a_file_with_chosen_contents_is_repeated_byte_for_byte(format, choices):
+    export = export_of(read("m.csv"), noise=0.01).chosen(choices)
+    repeat, names = export.repeat(format), {}
+    assert export.methods[0] == "netwf"
+    assert rerun(repeat) == to_bytes(export, format)
+    exec(repeat.python, names)
+    assert to_bytes(names["export"], format) == to_bytes(export, format)
+
+
+def test_uploads_that_share_a_name_need_the_project():
+    uploads = [io.BytesIO(MATRIX.replace(".4", weight).encode()) for weight in (".4", ".7")]
+    for upload in uploads:
+        upload.name = "matrix.csv"
+    assert_repeats(export_of(read(uploads, series="replicates")), needs_project=True)
+
+
+def test_files_that_share_a_name_keep_their_folders():
+    for folder, weight in (("r1", ".4"), ("r2", ".7")):
+        Path(folder).mkdir()
+        Path(folder, "matrix.csv").write_text(MATRIX.replace(".4", weight))
+    assert_repeats(export_of(read(["r1/matrix.csv", "r2/matrix.csv"], series="replicates")))
+
+
+@pytest.mark.parametrize("word", ["Month 03", "error bars", "it's.csv", r"C:\my data\a.csv", "a&b"])
+def test_words_are_in_double_quotes_which_cmd_exe_reads_too(word):
+    assert quoted(word) == f'"{word}"'
+    assert shlex.split(quoted(word)) == [word]

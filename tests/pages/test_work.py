@@ -58,6 +58,7 @@ def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypat
     monkeypatch.setattr(RESULTS, "budget", 0)
     app, networks = open_page(page), []
     space = app.session_state["workspace"]
+    space.pick_methods(["netwf", "os", "auto"] if view == "Node" else ["netwf", "os"])
     space.display = {"compare-view": view, "inspect-view": view}
     for seed in range(4):
         space.recipe = Recipe(nodes=20, seed=seed)
