@@ -42,7 +42,7 @@ with contents:
             text.remark(", ".join(about))
 
 st.subheader("Repeat this result")
-repeat = export.repeat(kind, FORMATS[kind].suffix) if FORMATS[kind].layout else export.repeat()
+repeat = export.repeat(kind if FORMATS[kind].layout else "csv")
 if repeat.project_file:
     text.remark(f"First download the project, as {repeat.project_file}.")
 for column, code, language in zip(

@@ -150,12 +150,12 @@ def _is_mean_of_snapshots(dataset: Dataset) -> bool:
 def _other_question(dataset: Dataset) -> str:
     if dataset.members.kind == "replicates":
         return (
-            "The MSE points another way, because it is against the mean of the replicates, which "
-            "holds part of this one's noise. A verdict tests on the others alone."
+            "The MSE against the reference points another way. That is the mean of the replicates, "
+            "which holds part of this one's noise. A verdict tests on the others alone."
         )
     return (
-        "The MSE points another way, because it is against the mean of the snapshots: it rewards "
-        "the typical snapshot, while a verdict asks about this one."
+        "The MSE against the reference points another way. That is the mean of the snapshots, so "
+        "it rewards the typical one, while a verdict asks about this one."
     )
 
 

@@ -184,7 +184,7 @@ class Export:
         paths += [self.origin.similarity_file, self.origin.project_file]
         return [path for path in paths if path]
 
-    def repeat(self, format: str = "csv", suffix: str = ".csv") -> Repeat:
+    def repeat(self, format: str = "csv") -> Repeat:
         """The command and the Python lines that give these results, and a file of them, again."""
         choices = self.choices
         if self.psn is not None:
@@ -193,7 +193,7 @@ class Export:
             )
         elif choices.contents != ALL:
             choices = replace(choices, thresholds=self.thresholds)
-        return repeat(replace(self.project, choices=choices), self.origin, format, suffix)
+        return repeat(replace(self.project, choices=choices), self.origin, format)
 
     def _weights(self) -> Layers:
         raw = self.comparison.raw

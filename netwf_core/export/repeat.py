@@ -61,7 +61,7 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^\w.]+", "-", name).strip("-.")[:100] or "network"
 
 
-def repeat(project: Project, origin: Origin, format: str = "csv", suffix: str = ".csv") -> Repeat:
+def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
     """From the example or the files if words can say it all, and else from a project file."""
     dataset, arguments = project.dataset, None if origin.outdated else _arguments(project, origin)
     report, files = dataset.report, as_files(dataset.report)
@@ -82,7 +82,8 @@ def repeat(project: Project, origin: Origin, format: str = "csv", suffix: str = 
         methods, choices = methods[:1], replace(choices, standard_errors=False)
     if len(methods) == 1 or choices.contents in (ALL, PSN):
         choices = replace(choices, main=None)
-    output = f"{file_stem(dataset.name)}-{'psn' if choices.contents == PSN else 'denoised'}{suffix}"
+    content = "psn" if choices.contents == PSN else "denoised"
+    output = f"{file_stem(dataset.name)}-{content}.{format.removesuffix('-matrix')}"
     words = ["netwf", "denoise", *source]
     words += [word for method in methods for word in ("--method", method)]
     words += [word for name, value in arguments.items() for word in flags_for(name, value)]

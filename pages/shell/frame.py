@@ -47,6 +47,9 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
     try:
         if with_settings:
             sidebar(space)
+        else:
+            # Streamlit would leave the last page's sidebar standing, empty.
+            st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
         page()
     except NetWFError as error:
         text.error(error)
