@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from netwf_core.evaluation.verdict import judge
     from netwf_core.examples import load_example
     from netwf_core.io import read
+    from netwf_core.links.scoring import score_links
     from netwf_core.model.dataset import Dataset
     from netwf_core.model.network import Network
     from netwf_core.model.observations import correlate
@@ -29,6 +30,7 @@ __all__ = [
     "judge",
     "load_example",
     "read",
+    "score_links",
 ]
 
 # Names load on first use, so that `netwf --help` does not wait for NumPy and pandas.
@@ -43,6 +45,7 @@ _MODULES = {
     "judge": "evaluation.verdict",
     "load_example": "examples",
     "read": "io",
+    "score_links": "links.scoring",
 }
 
 sys.meta_path.insert(0, Forwarder())

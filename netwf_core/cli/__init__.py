@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from netwf_core.cli import app, denoise, evaluate, info, interrupts, reproduce
+from netwf_core.cli import app, denoise, evaluate, info, interrupts, links, reproduce
 from netwf_core.cli.patterns import expand_patterns
 from netwf_core.cli.terminal import complain
 from netwf_core.errors import NetWFError
@@ -20,6 +20,7 @@ COMMANDS = {
     "denoise": denoise,
     "evaluate": evaluate,
     "info": info,
+    "links": links,
     "reproduce": reproduce,
 }
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
+import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
@@ -12,7 +13,7 @@ from netwf_core._util.matrices import Mask, describe_shape
 from netwf_core._util.progress import Progress, part
 from netwf_core.errors import InputError, TooLargeError
 from netwf_core.export.contents import Export
-from netwf_core.export.layers import STATUSES, Layers, require_at_most
+from netwf_core.export.layers import STATUSES, require_at_most
 
 MAX_ROWS = 1_048_575
 MAX_COLUMNS = 16_383
@@ -33,7 +34,7 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
     rows, columns = layers.network.rows, layers.network.columns
     caution = [layers.caution] if layers.caution else []
     titles = [*layers.ends, *layers.number_titles, "status"] + ["caution"] * len(caution)
-    with _workbook(file, layers) as book:
+    with _workbook(file, layers.network.nodes, layers.caution) as book:
         sheet, line = _sheet(book, "edges", titles, frozen_columns=2), 0
         for band in layers.bands(progress):
             parts = band.sources, band.targets, band.statuses, *band.numbers.values()
@@ -55,13 +56,22 @@ def write_matrices(export: Export, file: IO[bytes], progress: Progress) -> None:
             f"Excel: the limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and "
             f"{MAX_CELLS:,} cells in all. Write CSV or .npz instead."
         )
-    with _workbook(file, layers) as book:
+    with _workbook(file, network.nodes, layers.caution) as book:
         for index, name in enumerate(names):
             sheet = _sheet(book, name, layers.matrix_header(name), frozen_columns=1)
             matrix = layers.matrix(name)
             for rows in layers.row_ranges(part(progress, index, len(names))):
                 for row in range(height)[rows]:
                     _write_row(sheet, row + 1, [network.rows[row], *matrix[row].tolist()])
+
+
+def write_table(table: pd.DataFrame, labels: Iterable[str], file: IO[bytes]) -> None:
+    """Any table whose first two columns hold some of these nodes' labels."""
+    with _workbook(file, labels) as book:
+        sheet = _sheet(book, "edges", list(table.columns), frozen_columns=2)
+        for line, cells in enumerate(table.itertuples(index=False), 1):
+            _write_row(sheet, line, cells)
+        sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
 
 
 class _Exact(float):
@@ -72,14 +82,14 @@ class _Exact(float):
 
 
 @contextmanager
-def _workbook(file: IO[bytes], layers: Layers) -> Iterator[Any]:
-    if len(longest := max(layers.network.nodes, key=len)) > _MAX_TEXT:
+def _workbook(file: IO[bytes], labels: Iterable[str], caution: str = "") -> Iterator[Any]:
+    if len(longest := max(labels, key=len)) > _MAX_TEXT:
         raise InputError(
             f"The label that starts {longest[:20]!r} is too long for Excel. Write CSV instead."
         )
     with TemporaryDirectory() as folder:
         book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder})
-        book.set_properties({"comments": layers.caution})
+        book.set_properties({"comments": caution})
         try:
             yield book
             book.close()

@@ -1,0 +1,105 @@
+"""Rank the missing and the false links of a 0/1 network, however large."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from netwf_core.cli.reading import add_reading_flags, reading_options
+from netwf_core.cli.terminal import announce, progress_line, remark
+from netwf_core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN, _WRITTEN = 10, 1_000
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", type=Path, nargs="+", metavar="FILE", help="a network, or its replicates")
+    add("-o", "--output", type=Path, metavar="OUT", help="the missing links, as .csv or .xlsx")
+    add("--doubtful", type=Path, metavar="OUT", help="the links likeliest to be false, likewise")
+    add(
+        "--top", type=int, metavar="N", help=f"how many: {_WRITTEN:,} in a file, {_SHOWN} on screen"
+    )
+    add("--node", metavar="NAME", help="list only this node's links")
+    add("--seed", type=int, default=0, metavar="N", help="for the links that are hidden")
+    add = parser.add_argument_group(
+        "probabilities", "Shares from 0 to 1, such as 0.1."
+    ).add_argument
+    add("--missed", type=float, metavar="SHARE", help="of the true links, those that are missing")
+    add("--false", type=float, metavar="SHARE", help="of the listed links, those that are false")
+    add = parser.add_argument_group("repairing").add_argument
+    add(
+        "--repaired",
+        type=Path,
+        metavar="OUT",
+        help="the whole graph, as .csv, .xlsx, .graphml, .gexf, .npz or .mat",
+    )
+    add("--add", type=int, default=0, metavar="N", help="with the N likeliest missing links")
+    add("--remove", type=int, default=0, metavar="N", help="without the N most doubtful ones")
+    add_reading_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from netwf_core.export.files import check_destinations, replacing
+    from netwf_core.export.links import GRAPH_WRITERS, TABLE_WRITERS, writer_for
+    from netwf_core.io.graphs import read_graph
+    from netwf_core.links.rates import Rates
+    from netwf_core.links.scoring import score_links
+
+    top, node = _checked_top(arguments), arguments.node
+    rates = vars(Rates(arguments.missed, arguments.false))
+    paths = {role: getattr(arguments, role) for role in ("output", "doubtful", "repaired")}
+    paths = {role: path for role, path in paths.items() if path}
+    if len({path.resolve() for path in paths.values()}) < len(paths):
+        raise InputError("Two outputs have the same name. Give each its own.")
+    writers = {
+        role: writer_for(path, GRAPH_WRITERS if role == "repaired" else TABLE_WRITERS)
+        for role, path in paths.items()
+    }
+    graph = read_graph(arguments.files, **reading_options(arguments))
+    inputs = [*arguments.files, *(file.path for file in graph.report.files if file.path)]
+    check_destinations(paths.values(), inputs)
+    if node is not None:
+        graph.positions([node])
+    announce(f"{graph.name}: {graph.kind}, {len(graph.nodes):,} nodes, {len(graph):,} links")
+    for warning in graph.report.warnings:
+        remark(f"Warning: {warning}")
+    with progress_line("Ranking links") as progress:
+        links = score_links(graph, seed=arguments.seed, progress=progress, **rates)
+    announce(str(links.evidence))
+    if links.rates.sentence:
+        announce(links.rates.sentence)
+    tables = {
+        "output": lambda: links.missing(top or _WRITTEN, node),
+        "doubtful": lambda: links.doubtful(top or _WRITTEN, node),
+        "repaired": lambda: links.repaired(arguments.add, arguments.remove),
+    }
+    for role, path in paths.items():
+        table = tables[role]()
+        with replacing(path) as file:
+            writers[role](graph, table, file)
+        announce(f"Wrote {path}")
+    if not paths:
+        _show("Likeliest missing links", links.missing(top or _SHOWN, node), graph.directed)
+        _show("Most doubtful links", links.doubtful(top or _SHOWN, node), graph.directed)
+    return 0
+
+
+def _checked_top(arguments: Namespace) -> int | None:
+    if (arguments.top is not None and arguments.top < 1) or min(
+        arguments.add, arguments.remove
+    ) < 0:
+        raise InputError("--top, --add and --remove count links. Give a whole number from 1 up.")
+    if bool(arguments.repaired) != bool(arguments.add or arguments.remove):
+        raise InputError("Repairing needs a file (--repaired OUT), and --add N or --remove N.")
+    return arguments.top
+
+
+def _show(title: str, table: "pd.DataFrame", directed: bool) -> None:
+    announce(f"\n{title}:")
+    for row in table.itertuples():
+        pair = f"{row.source} {'→' if directed else '–'} {row.target}"
+        chance = f", probability {row.probability:.2f}" if "probability" in table else ""
+        announce(f"  {pair} (score {row.score:.1f}{chance}): {row.reason}")

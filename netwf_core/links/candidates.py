@@ -1,0 +1,79 @@
+"""The absent pairs that could top the ranking, since a large graph has too many to score all."""
+
+import numpy as np
+from scipy import sparse
+
+from netwf_core._util.matrices import Array, Indices
+from netwf_core.links.features import Features
+from netwf_core.links.products import batches, lengths, scaled, within_budget
+from netwf_core.model.graph import Graph
+
+_FEW_PAIRS = 50_000
+_FEWEST, _MOST = 15_000, 250_000
+"""Pairs that each simple index may put forward."""
+_PATHS, _PATHS_PER_LINK = 5e7, 200
+
+
+def candidates(features: Features, wanted: int = 0) -> Indices:
+    """The keys of all absent pairs if they are few, or else the best by several simple indices."""
+    graph, links = features.graph, features.graph.adjacency
+    count = max(int(np.clip(len(graph), _FEWEST, _MOST)), len(graph) // 8, 2 * wanted)
+    if graph.pair_count() <= max(_FEW_PAIRS, 2 * count):
+        return _absent_among(graph, *map(np.arange, graph.shape))
+    budget = max(_PATHS, _PATHS_PER_LINK * len(graph))
+    side = int(np.sqrt(count))
+    hubs = [
+        np.argsort(-degrees, kind="stable")
+        for degrees in (graph.degrees[: len(graph.rows)], graph.degrees[graph.offset :])
+    ]
+    height = min(len(hubs[0]), max(side, count // len(hubs[1])))
+    found = [_absent_among(graph, hubs[0][:height], hubs[1][: count // height])]
+    onwards = scaled(links, features.shares * features.passable)
+    found.append(_best(graph, _heaviest(features.two_steps.real, graph, budget), onwards.T, count))
+    if graph.bipartite:
+        found.append(_best(graph, _heaviest(features.two_steps.imag, graph, budget), links, count))
+    else:
+        crossed = within_budget(graph.degrees, budget)
+        # Shared partners, with ties going to those that have few others.
+        found.append(
+            _best(graph, scaled(links, crossed * (1 + features.shares / 1e3)), links, count)
+        )
+        found.append(_best(graph, onwards, links, count))
+    if graph.directed:
+        found.append(graph.keys_of(graph.targets, graph.sources))
+    keys = np.unique(np.concatenate(found))
+    return keys[graph.are_absent(keys)]
+
+
+def _absent_among(graph: Graph, rows: Indices, columns: Indices) -> Indices:
+    keys = np.unique(graph.keys_of(np.repeat(rows, len(columns)), np.tile(columns, len(rows))))
+    return keys[graph.are_absent(keys)]
+
+
+def _heaviest(paths: sparse.csr_array, graph: Graph, budget: float) -> sparse.csr_array:
+    """The heaviest entries, as many as can each be taken one step further within the budget."""
+    paths, steps = paths.copy(), graph.degrees[paths.indices]
+    if steps.sum() > budget:
+        order = np.argsort(-paths.data)
+        paths.data[order[np.cumsum(steps[order]) > budget]] = 0
+        paths.eliminate_zeros()
+    return paths
+
+
+def _best(graph: Graph, left: sparse.csr_array, right: sparse.sparray, count: int) -> Indices:
+    """The absent pairs with the largest entries of left · right, which is never held whole."""
+    left, right = left[: len(graph.rows)], right.tocsr()[:, graph.offset :]
+    keys: Indices = np.zeros(0, np.int64)
+    values: Array = np.zeros(0)
+    floor = 0.0
+    for batch in batches(left.astype(bool) @ lengths(right)):
+        block = (left[batch] @ right).tocoo()
+        rows = block.row + batch.start
+        kept = (block.data > floor) & ((rows < block.col) | (not graph.symmetric))
+        new = graph.keys_of(rows[kept], block.col[kept])
+        absent = graph.are_absent(new)
+        keys, values = np.append(keys, new[absent]), np.append(values, block.data[kept][absent])
+        if len(keys) > count:
+            top = np.argpartition(-values, count)[:count]
+            keys, values, floor = keys[top], values[top], values[top].min()
+    return keys

@@ -1,0 +1,174 @@
+"""What a graph's links say about a pair that is not linked."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import rankdata
+from sklearn.utils.extmath import randomized_svd
+
+from netwf_core._util.matrices import Array, Indices
+from netwf_core.links.products import batches, cells, dots, lengths, scaled, within_budget
+from netwf_core.model.graph import Graph
+
+Columns = dict[str, np.ndarray]
+
+_WALK_LENGTHS = (3, 10, 32)
+_RANKS = (4, 12, 24)
+_PATHS_HELD, _PATHS_HELD_PER_LINK = 2e7, 12
+_LONGEST_ROW = 48
+"""Paths of four steps are counted only where few nodes are two steps away."""
+_LARGE = 30_000
+"""Nodes, above which walks are followed in fewer dimensions."""
+
+
+class Features:
+    """Describes pairs by their paths, their places in the whole graph, and their two nodes.
+
+    Attributes:
+        shares: 1 / degree, the share of a node's attention that each partner has.
+        passable: The nodes that paths of three steps or more may cross: all but the largest hubs.
+        two_steps: Between any two nodes, the paths through passable ones. The real part sums
+            their shares, and the imaginary part counts them.
+    """
+
+    def __init__(self, graph: Graph, random: np.random.Generator) -> None:
+        self.graph, links, degrees = graph, graph.adjacency, graph.degrees
+        self.shares = (1 / np.maximum(degrees, 1)).astype(np.float32)
+        self.passable = within_budget(degrees, max(_PATHS_HELD, _PATHS_HELD_PER_LINK * len(graph)))
+        self._both = scaled(links, self.shares + np.complex64(1j))
+        self.two_steps = (scaled(self._both, self.passable) @ links).T.tocsr()
+        self._walked, self._counted = (
+            sparse.csr_array(
+                (part.copy(), self.two_steps.indices, self.two_steps.indptr), links.shape
+            )
+            for part in (self.two_steps.data.real, self.two_steps.data.imag)
+        )
+        self._walks = _walks(links, degrees, random)
+        self._arcs = graph.arcs() if graph.directed else links
+        self._left, values, right = randomized_svd(
+            self._arcs, min(_RANKS[-1], len(degrees)), n_iter=4, random_state=random.integers(2**31)
+        )
+        self._right = np.ascontiguousarray(right.T * values)
+        self._parts = connected_components(links, directed=False)[1]
+        ends = graph.sources, graph.targets + graph.offset
+        closing = cells(self._counted, *ends)
+        closed = np.bincount(np.concatenate(ends), np.tile(closing, 2), len(degrees))
+        self._nodes: Columns = {
+            "degree": degrees,
+            "clustering": closed / np.maximum(degrees * (degrees - 1), 1),
+            "partners' degree": links @ degrees * self.shares,
+            "partners' share": links @ self.shares * self.shares,
+            "component": np.bincount(self._parts)[self._parts],
+        }
+
+    def of(self, rows: Indices, columns: Indices) -> Columns:
+        graph, links = self.graph, self.graph.adjacency
+        i, j = rows, columns + graph.offset
+        degrees = graph.degrees.astype(float)
+        if graph.symmetric:
+            turned = (degrees[i] > degrees[j]) | ((degrees[i] == degrees[j]) & (i > j))
+            i, j = np.where(turned, j, i), np.where(turned, i, j)
+        root = np.sqrt(np.maximum(degrees[i] * degrees[j], 1))
+        found: Columns = {"degrees": degrees[i] * degrees[j]}
+        if not graph.bipartite:
+            two = dots(self._both, links, i, j)
+            found["shared"], found["two steps"] = two.imag, two.real
+            found["overlap"] = two.imag / np.maximum(degrees[i] + degrees[j] - two.imag, 1)
+            found["containment"] = two.imag / np.maximum(np.minimum(degrees[i], degrees[j]), 1)
+            found["four steps"] = self._four_steps(i, j) / root
+        found["three steps"] = dots(scaled(links, self.shares * self.passable), self._walked, i, j)
+        found["paths of three"] = dots(scaled(links, self.passable), self._counted, i, j)
+        found["three steps, scaled"] = found["three steps"] / root
+        found["density between"] = found["paths of three"] / root**2
+        found["connected"] = self._parts[i] == self._parts[j]
+        for length, places in zip(_WALK_LENGTHS, self._walks, strict=True):
+            found[f"walk of {length}"] = _products(places, places, i, j)
+        for rank in _RANKS:
+            found[f"rank {rank}"] = _products(self._left[:, :rank], self._right[:, :rank], i, j)
+        for name, values in self._nodes.items():
+            found[f"first's {name}"], found[f"second's {name}"] = values[i], values[j]
+        return found | self._by_direction(i, j) | self._by_weight(i, j) | self._by_group(i, j)
+
+    def _four_steps(self, i: Indices, j: Indices) -> Array:
+        reach = lengths(self._walked)
+        few = np.minimum(reach[i], reach[j]) <= _LONGEST_ROW
+        result = np.full(len(i), -1.0)
+        result[few] = dots(scaled(self._walked, self.shares), self._walked, i[few], j[few])
+        return result
+
+    def _by_direction(self, i: Indices, j: Indices) -> Columns:
+        if not self.graph.directed:
+            return {}
+        out, into = self._arcs, self._arcs.T.tocsr()
+        sent, received = lengths(out), lengths(into)
+        # Those who point at j also point at these.
+        cited_with = (scaled(into, self.passable / np.maximum(sent, 1)) @ out).T.tocsr()
+        shared_out, shared_in = scaled(out, self.shares), scaled(into, self.shares)
+        return {
+            "returned": cells(out, j, i),
+            "forwards": dots(shared_out, into, i, j),
+            "backwards": dots(shared_in, out, i, j),
+            "same targets": dots(shared_out, out, i, j),
+            "same sources": dots(shared_in, into, i, j),
+            "like its targets": dots(scaled(out, 1 / np.maximum(received, 1)), cited_with, i, j),
+            "sent by first": sent[i],
+            "sent by second": sent[j],
+            "received by first": received[i],
+            "received by second": received[j],
+        }
+
+    def _by_weight(self, i: Indices, j: Indices) -> Columns:
+        if not self.graph.weighted:
+            return {}
+        # Ranks, so that neither the unit nor a few huge weights matter.
+        arcs = self.graph.arcs(rankdata(np.abs(self.graph.weights)) / len(self.graph))
+        strong = arcs.maximum(arcs.T).tocsr()
+        strengths = strong.sum(1)
+        shared = scaled(strong, 1 / np.maximum(strengths, 1e-9))
+        typical = strengths * self.shares
+        found = {"first's weight": typical[i], "second's weight": typical[j]}
+        if self.graph.bipartite:
+            return found | {"strong paths": dots(shared, self._walked, i, j)}
+        return found | {"strong paths": dots(shared, strong, i, j)}
+
+    def _by_group(self, i: Indices, j: Indices) -> Columns:
+        graph = self.graph
+        if not graph.groups:
+            return {}
+        group, names = pd.factorize(np.array([graph.groups.get(n, "") for n in graph.nodes]))
+        members = sparse.csr_array((np.ones(len(group)), (np.arange(len(group)), group)))
+        between = (members.T @ self._arcs @ members).tocsr()
+        between.sort_indices()
+        sizes, partners = np.bincount(group), (graph.adjacency @ members).tocsr()
+        partners.sort_indices()
+        return {
+            "same group": (group[i] == group[j]) & (names != "")[group[i]],
+            "groups' density": cells(between, group[i], group[j])
+            / (sizes[group[i]] * sizes[group[j]]),
+            "first's taste": cells(partners, i, group[j]) * self.shares[i],
+            "second's taste": cells(partners, j, group[i]) * self.shares[j],
+        }
+
+
+def _walks(links: sparse.csr_array, degrees: Indices, random: np.random.Generator) -> list[Array]:
+    """Noise that has spread along the links: nodes with like noise are near each other."""
+    roots = np.sqrt(degrees).astype(np.float32)
+    inverse = sparse.diags_array(1 / np.maximum(roots, 1))
+    lazy = ((inverse @ links @ inverse + sparse.eye_array(len(roots), dtype="f")) * 0.5).tocsr()
+    places = random.standard_normal((len(roots), 32 if len(roots) > _LARGE else 128), np.float32)
+    # What every walk ends in says nothing about nearness.
+    places -= np.outer(roots, roots @ places / np.float32(degrees.sum()))
+    found = []
+    for length in range(1, _WALK_LENGTHS[-1] + 1):
+        places = lazy @ places
+        if length in _WALK_LENGTHS:
+            found.append(places / (np.linalg.norm(places, axis=1, keepdims=True) + 1e-20))
+    return found
+
+
+def _products(left: Array, right: Array, i: Indices, j: Indices) -> Array:
+    result = np.zeros(len(i))
+    for batch in batches(np.full(len(i), 4 * left.shape[1])):
+        result[batch] = np.einsum("ij,ij->i", left[i[batch]], right[j[batch]])
+    return result

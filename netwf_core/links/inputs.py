@@ -1,0 +1,134 @@
+"""From whatever people hold a graph in to a `Graph`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netwf_core.errors import InputError, some
+from netwf_core.io.graphs import graph_of, read_graph
+from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.model.conversions import as_dataset
+from netwf_core.model.graph import Graph, pooled
+from netwf_core.model.settings import check_flag
+
+_GROUP_ATTRIBUTES = ("group", "community", "module", "cluster")
+_ENDS = (("source", "target"), ("from", "to"))
+
+
+def as_graph(data: Any, **options: Any) -> Graph:
+    """`options` are those of `read`, and `groups` may also map each node to its group."""
+    options = {name: value for name, value in options.items() if value is not None}
+    if isinstance(groups := options.get("groups"), Mapping | pd.Series):
+        graph = as_graph(data, **(options | {"groups": None}))
+        labelled = {str(node): str(group) for node, group in groups.items() if pd.notna(group)}
+        if labelled.keys().isdisjoint(graph.nodes):
+            raise InputError(
+                f"The groups name none of the nodes, such as {some(graph.nodes[:3])}. Give a "
+                "group for each node's label."
+            )
+        return replace(graph, groups=labelled)
+    several = isinstance(data, list | tuple) and len(data) > 0
+    if _is_file(data[0] if several else data):
+        return read_graph(data, **options)
+    if several and all(isinstance(each, tuple) and len(each) in (2, 3) for each in data):
+        data = pd.DataFrame(data).rename(columns=dict(enumerate(("source", "target", "weight"))))
+    elif several and not isinstance(data[0], list | tuple) and getattr(data[0], "ndim", 2) == 2:
+        return pooled([as_graph(each, **options) for each in data], replicates=True)
+    if isinstance(data, pd.DataFrame) and (edges := _edge_table(data, options)):
+        return graph_of(edges, **options)
+    if unused := [name for name in options if name not in ("directed", "bipartite")]:
+        raise InputError(
+            f"{unused[0]!r} is for reading a file or a table of edges. With a graph or a matrix, "
+            "give only directed, bipartite, or groups as a mapping."
+        )
+    directed, bipartite = options.get("directed"), options.get("bipartite")
+    check_flag("directed", directed)
+    check_flag("bipartite", bipartite)
+    if isinstance(data, Graph) and not options:
+        return data
+    if isinstance(data, nx.Graph):
+        return _from_networkx(data, directed, bipartite)
+    if sparse.issparse(data):
+        return graph_of(Matrix(format="SciPy", values=data), **options)
+    if isinstance(data, np.ndarray) and _lists_edges(data):
+        return as_graph(list(map(tuple, data.tolist())), **options)
+    return Graph.of(as_dataset(data, directed, bipartite))
+
+
+def _is_file(data: Any) -> bool:
+    return isinstance(data, str | PathLike) or callable(getattr(type(data), "read", None))
+
+
+def _lists_edges(array: np.ndarray) -> bool:
+    """Two columns of node numbers, unlike the few zeros and ones of a bipartite matrix."""
+    listing = array.ndim == 2 and array.shape[1] == 2 < len(array)
+    return listing and (array.dtype.kind in "OU" or (array.dtype.kind in "iu" and array.max() > 1))
+
+
+def _edge_table(frame: pd.DataFrame, options: Mapping[str, Any]) -> EdgeTable | None:
+    """None if the table is a matrix."""
+    frame = frame.rename(columns=str)
+    titles = {re.sub(r"\W", "", title).lower(): title for title in frame.columns}
+    named = [[titles[end] for end in ends] for ends in _ENDS if titles.keys() >= set(ends)]
+    if {"source", "target"} & options.keys():
+        ends = [str(options.get(end, titles.get(end, end))) for end in _ENDS[0]]
+        if unknown := [end for end in ends if end not in frame]:
+            raise InputError(f"There is no column {some(unknown)}. Use: {some(frame.columns, 9)}.")
+    elif named:
+        ends = named[0]
+    elif frame.shape[1] >= 2 and _lists_edges(frame.iloc[:, :2].to_numpy()):
+        numbers = all(kind.kind in "biuf" for kind in frame.dtypes)
+        if numbers and (frame.shape[1] > 3 or frame.index.dtype.kind not in "iu"):
+            return None
+        ends = list(frame.columns[:2])
+    else:
+        return None
+    return EdgeTable(
+        format="table",
+        sources=frame[ends[0]].convert_dtypes(),
+        targets=frame[ends[1]].convert_dtypes(),
+        attributes=frame.drop(columns=ends),
+        titles=tuple(frame.columns),
+    )
+
+
+def _from_networkx(graph: nx.Graph, directed: bool | None, bipartite: bool | None) -> Graph:
+    labels = pd.Index([str(node) for node in graph], dtype="str")
+    if labels.has_duplicates:
+        raise InputError(
+            f"More than one node is labelled {some(labels[labels.duplicated()])}. Rename them."
+        )
+    place = {node: at for at, node in enumerate(graph)}
+    edges = [(place[u], place[v], weight) for u, v, weight in graph.edges(data="weight", default=1)]
+    try:
+        sources, targets, weights = np.array(edges, float).reshape(-1, 3).T
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Each edge's 'weight' must be a number ({error}).") from error
+    i, j = sources.astype(np.intp), targets.astype(np.intp)
+    stated = (nx.get_node_attributes(graph, name) for name in _GROUP_ATTRIBUTES)
+    groups = {str(node): str(group) for node, group in next(filter(None, stated), {}).items()}
+    if not bipartite:
+        if directed and not graph.is_directed():
+            i, j, weights = np.append(i, j), np.append(j, i), np.tile(weights, 2)
+        directed = graph.is_directed() if directed is None else directed
+        nodes = Graph(rows=tuple(labels), columns=tuple(labels), directed=directed, groups=groups)
+        return nodes.with_links(i, j, weights)
+    sides = [side for _, side in graph.nodes(data="bipartite")]
+    first = np.array([side == 0 for side in sides], dtype=bool)
+    if set(sides) != {0, 1} or (first[i] == first[j]).any():
+        raise InputError(
+            "A bipartite graph needs the attribute 'bipartite', 0 or 1, on every node, and no "
+            "edge within a side."
+        )
+    at = np.where(first, np.cumsum(first), np.cumsum(~first)) - 1
+    nodes = Graph(
+        rows=tuple(labels[first]), columns=tuple(labels[~first]), bipartite=True, groups=groups
+    )
+    return nodes.with_links(at[np.where(first[i], i, j)], at[np.where(first[i], j, i)], weights)

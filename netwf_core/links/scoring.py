@@ -1,0 +1,65 @@
+"""`score_links`: from a graph to the ranking of its missing and its false links."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from netwf_core._util.progress import Progress, in_turn, silent, span
+from netwf_core.errors import InputError
+from netwf_core.links.candidates import candidates
+from netwf_core.links.evidence import gather
+from netwf_core.links.features import Features
+from netwf_core.links.inputs import as_graph
+from netwf_core.links.learning import Learner, Lesson, folds
+from netwf_core.links.limits import require_rankable
+from netwf_core.links.ranking import Links
+from netwf_core.links.rates import Rates, from_replicates
+
+
+def score_links(
+    graph: Any,
+    *,
+    missed: float | None = None,
+    false: float | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+    **options: Any,
+) -> Links:
+    """Rank the links that a graph is missing, and those of its own that may be false.
+
+    Args:
+        graph: A file, a scipy.sparse matrix, a networkx graph, a table of edges or a Dataset.
+            A list of graphs holds replicates, from which `missed` and `false` are learnt.
+        missed: The share of the true links that the graph lacks. Missing links then have
+            probabilities.
+        false: The share of the graph's links that are false. Doubtful links then have
+            probabilities.
+        options: `directed`, `bipartite` and `groups`, a group for each node's label; and for a
+            file, the other options of `read`.
+    """
+    Rates(missed, false)
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+    graph = as_graph(graph, **options)
+    require_rankable(graph)
+    random = np.random.default_rng(seed)
+    progress(0)
+    evidence = gather(graph, random, span(progress, 0, 0.35))
+    lessons = []
+    for part, report in in_turn(folds(graph, random), span(progress, 0.35, 0.75)):
+        lessons.append(Lesson.of(graph, part, random))
+        report(1)
+    learner = Learner(lessons, graph, random)
+    link_scores = np.zeros(len(graph))
+    for lesson in lessons:
+        link_scores[lesson.links] = learner.score(lesson.hidden)
+    del lessons
+    rates, link_scores = from_replicates(graph, link_scores)
+    progress(0.85)
+    features = Features(graph, random)
+    keys = candidates(features)
+    scores = learner.score_keys(features, keys, span(progress, 0.9, 1))
+    progress(1)
+    links = Links(graph, evidence, rates, features, learner, link_scores, keys, scores)
+    return links.with_rates(missed, false)
