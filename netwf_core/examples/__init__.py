@@ -36,6 +36,12 @@ EXAMPLES = {
         "monthly rate.",
         simulated.monthly_mail,
     ),
+    "expression": Example(
+        "Gene co-expression (simulated)",
+        "Simulated correlations of 90 genes over 40 samples: six modules, and genes that belong "
+        "to none. The reference is the truth.",
+        simulated.coexpression,
+    ),
     "enron": Example(
         "Enron email",
         "Mail between Enron staff in each month of 2001 (Klimt & Yang 2004, as processed by "

@@ -1,11 +1,13 @@
 """Simulated examples, whose truth is known."""
 
 import numpy as np
+import pandas as pd
 
 from netwf_core._util.matrices import mirrored
 from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Homogeneous, PerEdge
+from netwf_core.model.observations import correlate
 from netwf_core.model.settings import Settings
 
 
@@ -91,3 +93,27 @@ def monthly_mail(people: int = 72, teams: int = 6, seed: int = 0) -> Dataset:
         settings=Settings(nonnegative=True, self_links=False),
     )
     return dataset.at("Month 01")
+
+
+def coexpression(genes: int = 90, samples: int = 40, seed: int = 0) -> Dataset:
+    """Six modules whose genes follow a shared activity, and a seventh of the genes in none.
+
+    The first two modules go together, and the next two oppose each other.
+    """
+    random = np.random.default_rng(seed)
+    module = np.arange(genes) * 7 // genes
+    between = np.eye(7)
+    between[[0, 1, 2, 3], [1, 0, 3, 2]] = 0.5, 0.5, -0.6, -0.6
+    loadings = random.uniform(0.55, 0.9, genes) * (module < 6)
+    truth = between[np.ix_(module, module)] * np.outer(loadings, loadings)
+    np.fill_diagonal(truth, 1)
+    labels = [f"{'ABCDEFX'[m]}{i - np.searchsorted(module, m) + 1}" for i, m in enumerate(module)]
+    levels = random.standard_normal((samples, genes)) @ np.linalg.cholesky(truth).T
+    measured = correlate(pd.DataFrame(levels, columns=labels))
+    return Dataset(
+        measured.network,
+        measured.noise,
+        reference=measured.network.with_weights(truth),
+        groups={name: "No module" if name[0] == "X" else f"Module {name[0]}" for name in labels},
+        thresholds=(-0.3, 0.3),
+    )

@@ -1,5 +1,7 @@
 """The steps of the Learn page, in the order of a lecture."""
 
+from netwf_core.lessons.correlations import FEW_SAMPLES, RELATED
+from netwf_core.lessons.figures.correlations import correlation_charts
 from netwf_core.lessons.edges import LABELS, SPREAD, Edge, EdgePair, three_groups
 from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
 from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
@@ -161,10 +163,25 @@ def _heavy_edges(slide: Slide) -> None:
     slide.draw(*heavy_charts(HEAVY, slide.slider(HEAVY.knob)))
 
 
+def _correlations() -> None:
+    slide = Slide("correlations")
+    slide.introduce(
+        "Chance forms groups",
+        f"Only the first {RELATED} of these variables are related. Yet sorted, the others seem to "
+        "form groups too.",
+        "If A happens to follow B, and B to follow C, then A follows C. So the errors of "
+        "correlations back each other up, and a filter that looks for structure keeps them.",
+        "Other samples would show other false groups. The correlation blend keeps only what "
+        "recurs in samples that it holds out.",
+    )
+    slide.draw(*correlation_charts(FEW_SAMPLES.trials[slide.slider(FEW_SAMPLES.knob)]))
+
+
 STEPS = {
     "1 · One filter": _one_filter,
     "2 · Similar edges": _similar_edges,
     "3 · Noise level and ε": _noise_level,
     "4 · Knowing the noise": _knowing_the_noise,
     "5 · When it fails": _failures,
+    "6 · Correlations": _correlations,
 }

@@ -12,6 +12,7 @@ SCREENS = [
     (["Gaps"], "Yellow marks"),
     (["5 · When it fails"], "The mean squared error is"),
     (["Heavy edges"], "These edges average"),
+    (["6 · Correlations"], "The mean squared error is"),
 ]
 
 
