@@ -31,12 +31,12 @@ def coverage(interval: tuple[Array, Array], truth: Array) -> float:
     return float(((low <= truth) & (truth <= high))[np.triu_indices(len(truth), 1)].mean())
 
 
-def real_trials(seeds: range = range(1, 6)) -> pd.DataFrame:
+def real_trials() -> pd.DataFrame:
     """Filter 40 or 150 rows of each table, and score against the correlations of the others."""
     trials = []
     for name, title in TABLES.items():
         table = np.load(Path(os.environ["NETWF_DATA"], "samples", f"{name}.npz"))["samples"]
-        for count, seed in product((40, 150), seeds):
+        for count, seed in product((40, 150), range(1, 6)):
             order = np.random.default_rng(seed).permutation(len(table))
             data, truth = correlate(table[order[:count]]), np.corrcoef(table[order[count:]].T)
             raw = data.network.weights
@@ -46,7 +46,8 @@ def real_trials(seeds: range = range(1, 6)) -> pd.DataFrame:
                 "Blend, from the matrix": denoise(raw, "blend", noise=Samples(count)),
             }.items():
                 error = error_over_raw(result.weights, raw, truth)
-                trials.append((method, title, count, error, coverage(result.interval(), truth)))
+                held = coverage(result.interval(), truth) if result.method == "blend" else np.nan
+                trials.append((method, title, count, error, held))
     return pd.DataFrame(trials, columns=["Method", "table", "rows", "error", "coverage"])
 
 
@@ -93,9 +94,8 @@ def verdicts(given: str, methods: list[str]) -> pd.DataFrame:
         result = denoise(data, method)
         verdict = judge_result(result, data)
         true = error_over_raw(result.weights, data.network.weights, truth)
-        held = coverage(result.interval(), truth)
-        cases.append((method, true, verdict.outcome, verdict.low, verdict.high, held))
-    return pd.DataFrame(cases, columns=["method", "true", "outcome", "low", "high", "coverage"])
+        cases.append((method, true, verdict.outcome))
+    return pd.DataFrame(cases, columns=["method", "true", "outcome"])
 
 
 def tally(cases: pd.DataFrame) -> dict[str, int]:
@@ -114,7 +114,8 @@ def tables() -> dict[str, pd.DataFrame]:
     errors = trials.pivot_table("error", "Method", "table", aggfunc=gmean).rename_axis(columns=None)
     errors["Geometric mean"] = gmean(errors, axis=1)
     errors = errors.map("{:.2f}".format)
-    errors["Coverage"] = trials.groupby("Method")["coverage"].mean().map("{:.0%}".format)
+    held = trials.groupby("Method")["coverage"].mean()
+    errors["Coverage"] = held.map("{:.0%}".format, na_action="ignore").fillna("")
     methods = ["blend", "ledoit-wolf", "netwf", "os", "adaptive", "dyson", "soft-impute", "shrink"]
     inputs = ("The samples", "A time series", "The matrix and n", "The matrix alone")
     judged = pd.DataFrame({given: tally(verdicts(given, methods)) for given in inputs}).T

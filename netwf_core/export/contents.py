@@ -10,6 +10,7 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask, describe_shape
 from netwf_core._util.progress import Progress, in_turn, silent
+from netwf_core.analysis.partial_correlations import has_partial_correlations, partial_correlations
 from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.accuracy import Findings, findings
@@ -207,6 +208,9 @@ class Export:
             ):
                 values[f"{VARIANCE}_{name}"] = variances
         values |= {f"se_{m}": np.asarray(se, float) for m, se in self.standard_errors.items()}
+        for name, result in self.comparison.results.items():
+            if has_partial_correlations(result):
+                values[f"partial_{name}"] = partial_correlations(result).weights
         kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
         if kept is not None and raw.symmetric:
             kept = kept | kept.T

@@ -23,6 +23,8 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
         raise InputError(
             f"{chosen.title} cannot filter a {raw.kind} network. Choose another method."
         )
+    if chosen.for_correlations and settings.log_scale:
+        raise InputError(f"{chosen.title} takes correlations as they are. Turn the log scale off.")
     choose(SOLVERS, settings.solver, "solver")
     if isinstance(settings.similarity, str):
         choose(SIMILARITIES, settings.similarity, "similarity")

@@ -63,29 +63,34 @@ class Reading:
         steps = (s for s in (1e-2, 1e-3) if np.allclose(values / s, (values / s).round(), 0, 1e-3))
         return bool(self.eigenvalues[0] > -0.7 * next(steps, _ROUNDING) * len(self.matrix) ** 0.5)
 
+    @property
+    def _floor(self) -> float:
+        """Eigenvalues that should be zero reach as far up as down."""
+        return max(-1.3 * float(self.eigenvalues[0]), 1e-10)
+
+    @property
+    def _rank(self) -> int:
+        return int(np.count_nonzero(self.eigenvalues > self._floor))
+
     @cached_property
     def samples(self) -> int | None:
         """One more than the rank, if that is low because there were few samples."""
-        values, size = self.eigenvalues, len(self.matrix)
-        floor = max(-1.3 * values[0], 1e-10)
-        rank = int(np.count_nonzero(values > floor))
+        rank, size = self._rank, len(self.matrix)
         if not (self.is_valid and _LOWEST_RANK <= rank < size):
             return None
-        least = values[-rank]
+        least = self.eigenvalues[-rank]
         # With few samples, the least is no higher than the edge of Marchenko and Pastur's law.
         # It is higher if the rank is low because some variables are sums of others.
         edge = (np.sqrt((size + 4) / rank) - 1) ** 2
-        clear = least > (1.3 if size - rank >= 10 else 10) * floor
+        clear = least > (1.3 if size - rank >= 10 else 10) * self._floor
         return rank + 1 if clear and least < 2 * edge else None
 
     @cached_property
     def fewest_samples(self) -> float:
-        """So few samples that their noise alone would explain the partial correlations."""
+        """So few samples that their noise alone would explain the rank, or else the partials."""
         size = len(self.matrix)
-        if size < 2:
-            return 0
-        if self.eigenvalues[0] < 1e-8:
-            return 1 / max(float(np.mean(_between_nodes(self.matrix) ** 2)), 1 / size)
+        if self._rank < max(size, 2):
+            return self._rank + 1
         return size + 1 / max(float(np.mean(_between_nodes(partial(self.matrix)) ** 2)), 1e-9)
 
 

@@ -39,7 +39,7 @@ def samples_from(noise: NoiseModel, network: Network) -> Samples | None:
     some = Samples(100)
     ratios = (each.variances(network)[network.pairs()] for each in (some, noise))
     usual, stated = map(np.nanmean, ratios)
-    return Samples(max(round(some.n * usual / stated), FEWEST_SAMPLES)) if stated > 0 else None
+    return Samples(max(round(1 + 99 * usual / stated), FEWEST_SAMPLES)) if stated > 0 else None
 
 
 def fewest_samples(network: Network) -> Samples:

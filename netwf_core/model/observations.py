@@ -83,7 +83,7 @@ def _usable(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     scarce = (frame.count() < FEWEST_SAMPLES).to_numpy()
     constant = (frame.min() == frame.max()).to_numpy() & ~scarce
     reasons = {
-        "never vary, and so have no correlation": constant,
+        "never vary": constant,
         f"have fewer than {FEWEST_SAMPLES} observations": scarce,
     }
     warnings = [

@@ -93,6 +93,12 @@ class Result:
 
         return interval(self, level)
 
+    def partial_correlations(self) -> pd.DataFrame:
+        """For filtered correlations, each pair's with all other variables held fixed."""
+        from netwf_core.analysis.partial_correlations import partial_correlations
+
+        return partial_correlations(self).to_frame()
+
     def to_frame(self) -> pd.DataFrame:
         """The filtered weights as a labelled matrix."""
         return self.network.to_frame()

@@ -1,9 +1,9 @@
 """The steps of the Learn page, in the order of a lecture."""
 
 from netwf_core.lessons.correlations import FEW_SAMPLES, RELATED
-from netwf_core.lessons.figures.correlations import correlation_charts
 from netwf_core.lessons.edges import LABELS, SPREAD, Edge, EdgePair, three_groups
 from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
+from netwf_core.lessons.figures.correlations import correlation_charts
 from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
 from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
 from netwf_core.lessons.figures.signals import shuffled_charts, signal_grid

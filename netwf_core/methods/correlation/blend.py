@@ -45,7 +45,8 @@ def blend(problem: Problem, progress: Progress = silent) -> Estimate:
 
     blended = np.zeros_like(data.matrix)
     blended.put(pairs, shares @ tally.total / len(folds))
-    blended = made_valid(blended + blended.T)
+    # Few samples cannot show an eigenvalue to be tiny, and one would swamp partial correlations.
+    blended = made_valid(blended + blended.T, min(size * error**2, 1) / 2)
     weights = data.as_weights(blended)
     by_kind = pd.Series(shares, kinds).groupby(level=0).sum().sort_values(ascending=False)
     errors = np.sqrt(_squared_errors(data, blended, gain) + problem.noise.extra_variance)

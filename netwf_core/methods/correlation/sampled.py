@@ -12,7 +12,6 @@ from netwf_core.errors import InputError
 from netwf_core.model.correlation_matrix import as_correlations, fisher
 from netwf_core.model.correlations import could_be_correlations, implied_samples, samples_in
 from netwf_core.model.network import Network
-from netwf_core.model.noise.adjustments import Rescaled
 from netwf_core.model.noise.samples import NOT_CORRELATIONS, Samples
 from netwf_core.model.problem import Problem
 from netwf_core.model.sample_rows import correlations_of
@@ -37,8 +36,6 @@ class Sampled:
     def of(cls, problem: Problem, title: str) -> "Sampled":
         """What the method `title` works on, or an error that says what it lacks."""
         network, samples = problem.network, samples_in(problem.noise)
-        if isinstance(problem.noise, Rescaled):
-            raise InputError(f"{title} works on correlations as they are. Turn the log scale off.")
         if samples is None and not could_be_correlations(network):
             raise InputError(
                 f"{title} is for correlation networks. {NOT_CORRELATIONS} Or choose the method "
@@ -115,12 +112,16 @@ class Sampled:
         return matrix
 
 
-def made_valid(matrix: Array) -> Array:
-    """A correlation matrix near this one: 1 on the diagonal, and every eigenvalue above zero."""
+def made_valid(matrix: Array, least: float = 0) -> Array:
+    """A correlation matrix near this one: 1 on the diagonal, and every eigenvalue above zero.
+
+    Args:
+        least: The least eigenvalue to leave, as a share of their median.
+    """
     matrix = matrix.clip(-1, 1)
     np.fill_diagonal(matrix, 1)
     values, vectors = decompose(matrix)
-    root = vectors * np.sqrt(values.clip(_LEAST_EIGENVALUE))
+    root = vectors * np.sqrt(values.clip(max(least * float(np.median(values)), _LEAST_EIGENVALUE)))
     root /= np.linalg.norm(root, axis=1, keepdims=True)
     valid = root @ root.T
     np.fill_diagonal(valid, 1)
