@@ -1,5 +1,6 @@
 // The linked view as a Streamlit component.
 
+const LinkedView = viewer();
 const views = new WeakMap();
 
 export default function ({ parentElement, data, setTriggerValue }) {

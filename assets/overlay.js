@@ -1,73 +1,55 @@
-// Labels, hover and selection, on a canvas above the network so that they redraw alone.
+// Labels, hover and selection as SVG. The screen lays it over a panel, and a saved figure holds the same.
 
 const SELECTED = "#d6336c";
 
-function paintOverlay(canvas, scene, { hover, selection, order, zoom, theme }) {
-  const density = window.devicePixelRatio || 1;
-  canvas.width = scene.width * density;
-  canvas.height = scene.height * density;
-  const pen = canvas.getContext("2d");
-  pen.scale(density, density);
+function drawOverlay(svg, scene, { hover, selection, order, font, theme }) {
   const focus = hover?.node ?? selection?.node;
   let candidates = order;
   if (scene.nodes.has(focus)) {
-    const near = paintNeighbourhood(pen, scene, focus, theme);
-    candidates = [focus, ...order.filter((id) => near.has(id) && id !== focus)];
+    const { edges, nodes } = scene.around(focus);
+    svgElement(svg, "rect", { width: scene.width, height: scene.height, fill: theme.background, opacity: 0.8 });
+    for (const edge of edges) drawEdge(svg, scene, edge, Math.max(edge.width * scene.scale, 0.8), 1);
+    for (const id of nodes) drawNode(svg, scene.nodes.get(id));
+    candidates = [focus, ...order.filter((id) => nodes.has(id) && id !== focus)];
   }
-  for (const [target, colour] of [[selection, SELECTED], [hover, theme.text]]) {
+  for (const [target, stroke] of [[selection, SELECTED], [hover, theme.text]]) {
     const ids = target ? target.pair ?? [target.node] : [];
-    const ends = ids.map((id) => scene.nodes.get(id));
-    if (!ends.length || ends.includes(undefined)) continue;
-    pen.strokeStyle = colour;
-    pen.lineWidth = 2;
-    if (target.pair) {
+    const [a, b] = ids.map((id) => scene.nodes.get(id));
+    if (!a || (target.pair && !b)) continue;
+    const marks = svgElement(svg, "g", { stroke, "stroke-width": 2, fill: "none" });
+    if (b) {
       // Dashed where this panel has no such edge.
-      pen.setLineDash(scene.edgeBetween(...ids) ? [] : [4, 4]);
-      strokeBetween(pen, ...ends);
-      pen.setLineDash([]);
+      const dashes = scene.edgeBetween(...ids) ? "none" : "4 4";
+      svgElement(marks, "line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y, "stroke-dasharray": dashes });
     }
-    for (const node of ends) {
-      pen.beginPath();
-      pen.arc(node.x, node.y, node.radius + 2.5, 0, 2 * Math.PI);
-      pen.stroke();
-    }
+    for (const { x, y, radius } of b ? [a, b] : [a]) svgElement(marks, "circle", { cx: x, cy: y, r: radius + 2.5 });
     candidates = [...new Set([...ids, ...candidates])];
   }
-  Object.assign(pen, {
-    font: `${LABEL_SIZE}px ${theme.font}`, textAlign: "center", textBaseline: "middle",
-    lineJoin: "round", lineWidth: 3, strokeStyle: theme.background, fillStyle: theme.text,
+  // Placed for the screen's `font`, and made smaller where the theme's own is wider.
+  const labels = scene.labels(candidates, font);
+  const all = labels.map(({ text }) => text).join("");
+  const size = LABEL_SIZE * Math.min(1, widthOf(all, font) / widthOf(all, theme.font ?? font) || 1);
+  // Halos come first, as text of their own, since not every SVG editor knows paint-order.
+  for (const paint of [{ stroke: theme.background, "stroke-width": 3, "stroke-linejoin": "round", "aria-hidden": true }, {}]) {
+    const group = svgElement(svg, "g", { fill: theme.text, "font-size": size, "text-anchor": "middle", ...paint });
+    for (const { text, x, y } of labels) svgElement(group, "text", { x, y: y + 4 }, text);
+  }
+}
+
+function drawEdge(svg, scene, edge, width, opacity) {
+  const [a, b] = [scene.nodes.get(edge.from), scene.nodes.get(edge.to)];
+  const colour = edge.color.color;
+  svgElement(svg, "line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y, stroke: colour, "stroke-width": width, opacity });
+  if (!scene.panel.directed) return;
+  const degrees = (Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI;
+  const size = 13.5 * scene.scale + 3 * width;
+  svgElement(svg, "path", {
+    d: `M${-b.radius} 0l${-size} ${size / 3}v${-size / 1.5}z`,
+    transform: `translate(${b.x} ${b.y}) rotate(${degrees})`, fill: colour, opacity,
   });
-  for (const { text, x, y } of scene.labels(candidates, scene.labelBudget(zoom), theme.font)) {
-    pen.strokeText(text, x, y);
-    pen.fillText(text, x, y);
-  }
 }
 
-function paintNeighbourhood(pen, scene, focus, theme) {
-  pen.globalAlpha = 0.8;
-  pen.fillStyle = theme.background;
-  pen.fillRect(0, 0, scene.width, scene.height);
-  pen.globalAlpha = 1;
-  const near = new Set([focus]);
-  for (const edge of scene.panel.edges.filter(({ from, to }) => from === focus || to === focus)) {
-    pen.strokeStyle = edge.color.color;
-    pen.lineWidth = Math.max(edge.width * scene.scale, 0.8);
-    strokeBetween(pen, scene.nodes.get(edge.from), scene.nodes.get(edge.to));
-    near.add(edge.from).add(edge.to);
-  }
-  for (const { x, y, radius, color, shape } of [...near].map((id) => scene.nodes.get(id))) {
-    pen.fillStyle = color;
-    pen.beginPath();
-    if (shape === "square") pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-    else pen.arc(x, y, radius, 0, 2 * Math.PI);
-    pen.fill();
-  }
-  return near;
-}
-
-function strokeBetween(pen, a, b) {
-  pen.beginPath();
-  pen.moveTo(a.x, a.y);
-  pen.lineTo(b.x, b.y);
-  pen.stroke();
+function drawNode(svg, { x, y, radius: r, color: fill, shape }) {
+  if (shape === "square") svgElement(svg, "rect", { x: x - r, y: y - r, width: 2 * r, height: 2 * r, fill });
+  else svgElement(svg, "circle", { cx: x, cy: y, r, fill });
 }

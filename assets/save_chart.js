@@ -1,4 +1,4 @@
-// Saves the chart above a "PNG" or "SVG" button, with dark text on white whatever the theme.
+// Saves the chart above a "PNG" or "SVG" button as it stands, with its reading and its caption.
 
 window.netwfSaveChart ??= async ({ target }) => {
   const format = target.dataset?.save;
@@ -6,19 +6,24 @@ window.netwfSaveChart ??= async ({ target }) => {
   const above = target.closest('[data-testid="stElementContainer"]').previousElementSibling;
   const chart = above.querySelector(".js-plotly-plot");
   const layout = structuredClone(chart.layout);
-  const font = { color: "#1f2630", family: "Helvetica, Arial, sans-serif", size: 13 };
-  const axis = { gridcolor: "#e3e6ea", zerolinecolor: "#c9ced6", title: { standoff: 10 } };
-  layout.template = { layout: { font, xaxis: axis, yaxis: axis } };
-  Object.assign(layout, { font, paper_bgcolor: "#fff", plot_bgcolor: "#fff" });
-  const harms = [...document.querySelectorAll(".flags .harms")].map((flag) => flag.textContent);
-  if (harms.length) {
-    const corner = { x: 0.99, xanchor: "right", y: 0.01, yanchor: "bottom" };
-    layout.title = { text: harms.join("; "), font: { color: "#b3261e", size: 12 }, ...corner };
-    layout.margin = { ...layout.margin, b: 80 };
-  }
+  const font = { color: PAPER.text, family: PAPER.font, size: 12 };
+  const axis = { gridcolor: "#e3e6ea", zerolinecolor: "#c9ced6", automargin: true, title: { standoff: 10 } };
+  layout.template = { layout: { font, xaxis: { ...axis, showgrid: false }, yaxis: axis } };
+  Object.assign(layout, { font, paper_bgcolor: PAPER.background, plot_bgcolor: PAPER.background });
   // WebGL points would be a bitmap inside the SVG.
   const data = chart.data.map((trace) => (trace.type === "scattergl" ? { ...trace, type: "scatter" } : trace));
-  const size = { width: chart.clientWidth, height: chart.clientHeight, scale: format === "png" ? 3 : 1 };
-  await window.Plotly.downloadImage({ data, layout }, { format, filename: "chart", ...size });
+  const [width, height] = [chart.clientWidth, chart.clientHeight];
+  const drawn = await window.Plotly.toImage({ data, layout }, { format: "svg", width, height, imageDataOnly: true });
+  const svg = newPaper();
+  const placed = svgElement(svg, "g", { transform: `translate(${MARGIN} ${MARGIN})` });
+  placed.append(new DOMParser().parseFromString(drawn, "image/svg+xml").documentElement);
+  const stated = document.querySelector(".chart-caption");
+  const headings = [...document.querySelectorAll('[data-testid="stMain"] :is(h1, h3)')].map((each) => each.innerText.trim());
+  const [title, ...settings] = stated ? JSON.parse(stated.textContent) : [headings.join(": ")];
+  await savePaper(svg, width + 2 * MARGIN, height + 2 * MARGIN, {
+    caption: [title, target.closest(".reading").querySelector("p").textContent, ...settings],
+    warning: [...document.querySelectorAll(".flags .harms")].map((flag) => flag.textContent).join("; "),
+    name: "chart", format,
+  });
 };
 document.addEventListener("click", window.netwfSaveChart);

@@ -1,86 +1,55 @@
-// The panels as one figure for a paper: dark text on white, whatever the theme on screen.
+// Saves a linked view as it stands: the same panels, zoom, highlight and notes.
 
-const PAPER = { side: 420, head: 30, foot: 22, font: "Helvetica, Arial, sans-serif", text: "#1f2630" };
-
-function svgElement(parent, tag, attributes, text) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    made.setAttribute(name, typeof value === "number" ? +value.toFixed(2) : value);
+function savePicture(view, format) {
+  const { shown, columns, data } = view;
+  const { width, height } = shown[0].scene;
+  const [svg, step] = [newPaper(), width + MARGIN];
+  let y = MARGIN;
+  for (let first = 0; first < shown.length; first += columns) {
+    const row = shown.slice(first, first + columns).map(({ scene }, index) => ({ scene, x: MARGIN + index * step }));
+    const write = (top, text, style) =>
+      Math.max(...row.map(({ scene, x }) => writeWrapped(svg, text(scene.panel), x, top, width - MARGIN, style)));
+    for (const { scene, x } of row) svgElement(svg, "rect", { x, y, width, height: 3, fill: scene.panel.colour });
+    y = write(y + 6, ({ title }) => title, { size: 14, weight: "bold" });
+    for (const { scene, x } of row) drawPanel(svgElement(svg, "svg", { x, y, width, height }), scene, view);
+    y = write(y + height, ({ note, subtitle }) => [note, subtitle].filter(Boolean).join(" · ")) + MARGIN;
   }
-  if (text) made.textContent = text;
-  parent?.append(made);
-  return made;
+  const whole = MARGIN + columns * step;
+  savePaper(svg, whole, drawLegend(svg, data.legend, y, whole) + MARGIN, { caption: view.caption, name: "networks", format });
 }
 
-function figureAsSvg(data, camera, order, columns) {
-  const { side, head, foot } = PAPER;
-  const width = side * columns;
-  const svg = svgElement(null, "svg", { "font-family": PAPER.font, "font-size": LABEL_SIZE, fill: PAPER.text });
-  svgElement(svg, "rect", { width: "100%", height: "100%", fill: "#fff" });
-  data.panels.forEach((panel, index) => {
-    const [x, y] = [(index % columns) * side, Math.floor(index / columns) * (head + side + foot)];
-    svgElement(svg, "text", { x: x + 8, y: y + 20, "font-size": 15, "font-weight": "bold" }, panel.title);
-    svgElement(svg, "text", { x: x + side - 12, y: y + 20, "text-anchor": "end" }, panel.subtitle);
-    svgElement(svg, "text", { x: x + 8, y: y + head + side + 14 }, panel.note);
-    const frame = svgElement(svg, "svg", { x, y: y + head, width: side, height: side });
-    drawScene(frame, new Scene(panel, camera, side, side), order, camera.zoom);
-    svgElement(frame, "text", { x: 8, y: 12, fill: "#b3261e", "font-weight": "bold" }, panel.flag);
-  });
-  const top = Math.ceil(data.panels.length / columns) * (head + side + foot) + 14;
-  const height = drawLegend(svg, data.legend, top, width) + 12;
-  Object.entries({ width, height, viewBox: `0 0 ${width} ${height}` }).forEach((entry) => svg.setAttribute(...entry));
-  return { text: new XMLSerializer().serializeToString(svg), width, height };
-}
-
-function drawScene(frame, scene, order, zoom) {
-  for (const edge of scene.panel.edges) {
-    const [a, b] = [scene.nodes.get(edge.from), scene.nodes.get(edge.to)];
-    const group = svgElement(frame, "g", { opacity: edge.color.opacity });
-    const width = edge.width * scene.scale;
-    svgElement(group, "line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y, stroke: edge.color.color, "stroke-width": width });
-    if (!scene.panel.directed) continue;
-    const degrees = (Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI;
-    const size = 4 + 2 * width;
-    svgElement(group, "path", {
-      d: `M${-b.radius} 0l${-size} ${size / 2.5}v${-size / 1.25}z`,
-      transform: `translate(${b.x} ${b.y}) rotate(${degrees})`, fill: edge.color.color,
-    });
-  }
-  for (const { x, y, radius: r, color: fill, shape } of scene.nodes.values()) {
-    if (shape === "square") svgElement(frame, "rect", { x: x - r, y: y - r, width: 2 * r, height: 2 * r, fill });
-    else svgElement(frame, "circle", { cx: x, cy: y, r, fill });
-  }
-  const halo = { "text-anchor": "middle", stroke: "#fff", "stroke-width": 3, "paint-order": "stroke", "stroke-linejoin": "round" };
-  for (const { text, x, y } of scene.labels(order, scene.labelBudget(zoom), PAPER.font)) {
-    svgElement(frame, "text", { x, y: y + 4, ...halo }, text);
-  }
+function drawPanel(frame, scene, { selection, order, font }) {
+  for (const edge of scene.panel.edges) drawEdge(frame, scene, edge, edge.width * scene.scale, edge.color.opacity);
+  for (const node of scene.nodes.values()) drawNode(frame, node);
+  drawOverlay(frame, scene, { selection, order, font, theme: PAPER });
+  svgElement(frame, "text", { x: 0, y: 13, fill: PAPER.harm, "font-weight": "bold" }, scene.panel.flag);
 }
 
 function drawLegend(svg, legend, y, width) {
-  ruler.font = `${LABEL_SIZE}px ${PAPER.font}`;
-  let x = 8;
-  for (const { label, colour: fill, mark } of legend) {
-    const span = ruler.measureText(label).width + 34;
-    if (x > 8 && x + span > width) [x, y] = [8, y + 18];
-    if (mark === "dot") svgElement(svg, "circle", { cx: x + 8, cy: y - 4, r: 4.5, fill });
-    else svgElement(svg, "rect", { x, y: y - 5.5, width: 15, height: 3, fill });
-    svgElement(svg, "text", { x: x + 19, y }, label);
+  let [x, bottom] = [MARGIN, y];
+  for (const { label, colour, mark } of legend) {
+    const span = widthOf(label, PAPER.font) + 34;
+    if (x > MARGIN && x + span > width) [x, y] = [MARGIN, bottom];
+    if (mark === "line") svgElement(svg, "rect", { x, y: y + 6.5, width: 15, height: 3, fill: colour });
+    else drawNode(svg, { x: x + 8, y: y + 8, radius: 4.5, color: colour, shape: mark });
+    bottom = writeWrapped(svg, label, x + 19, y, width - x - 19);
     x += span;
   }
-  return y;
+  return bottom;
 }
 
-async function saveFigure({ text, width, height }, format) {
-  let blob = new Blob([text], { type: "image/svg+xml" });
-  if (format === "png") {
-    const image = Object.assign(new Image(), { src: URL.createObjectURL(blob) });
-    await image.decode();
-    const canvas = Object.assign(document.createElement("canvas"), { width: 3 * width, height: 3 * height });
-    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
-    URL.revokeObjectURL(image.src);
-    blob = await new Promise((resolve) => canvas.toBlob(resolve));
-  }
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: `networks.${format}` });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+// One file that needs no server and no network: the viewer's own source, and the view's state.
+function savePage(view) {
+  const { data, selection, camera, enlarged, caption } = view;
+  const page = document.implementation.createHTMLDocument(caption[0]);
+  page.documentElement.lang = "en";
+  element(page.head, "meta").setAttribute("charset", "utf-8");
+  page.body.style.fontFamily = "sans-serif";
+  element(page.body, "h1", { textContent: caption[0] });
+  element(page.body, "p", { textContent: data.caption.slice(1).join(" ") });
+  element(page.body, "main");
+  // Escaping every "<" keeps a label from closing the script.
+  const state = JSON.stringify([{ ...data, selection }, { camera, enlarged }]).replaceAll("<", "\\u003c");
+  element(page.body, "script", { textContent: `new ((${viewer})())(document.querySelector("main")).show(...${state});` });
+  download(new Blob([`<!doctype html>${page.documentElement.outerHTML}`], { type: "text/html" }), caption[0], "networks", "html");
 }

@@ -2,11 +2,10 @@
 
 const LABEL_SIZE = 12;
 const LONGEST_LABEL = 22;
-const ruler = document.createElement("canvas").getContext("2d");
 
 class Scene {
   constructor(panel, camera, width, height) {
-    Object.assign(this, { panel, width, height });
+    Object.assign(this, { panel, width, height, zoom: camera.zoom });
     this.scale = camera.zoom * Scene.fit(width, height);
     this.nodes = new Map(panel.nodes.map((node) => [node.id, {
       ...node,
@@ -26,17 +25,33 @@ class Scene {
       joins(edge, from, to) || (!this.panel.directed && joins(edge, to, from)));
   }
 
-  // {node} or {pair}; null over empty space.
-  at(x, y) {
-    let found = null;
-    let nearest = 2.5;
-    for (const node of this.nodes.values()) {
+  // A node's edges, and the ids of their ends.
+  around(focus) {
+    const edges = this.panel.edges.filter(({ from, to }) => from === focus || to === focus);
+    return { edges, nodes: new Set([focus, ...edges.flatMap(({ from, to }) => [from, to])]) };
+  }
+
+  // {node} or {pair}; null over empty space. Around a `focus`, what is lit comes before a faded
+  // node, and a faded edge is empty space.
+  at(x, y, focus) {
+    if (!this.nodes.has(focus)) return this.nodeAt(x, y, this.nodes.keys()) ?? this.pairAt(x, y, this.panel.edges);
+    const { edges, nodes } = this.around(focus);
+    return this.nodeAt(x, y, nodes) ?? this.pairAt(x, y, edges) ?? this.nodeAt(x, y, this.nodes.keys());
+  }
+
+  nodeAt(x, y, ids) {
+    let [found, nearest] = [null, 2.5];
+    for (const id of ids) {
+      const node = this.nodes.get(id);
       const gap = Math.hypot(node.x - x, node.y - y) - node.radius;
-      if (gap < nearest) [found, nearest] = [{ node: node.id }, gap];
+      if (gap < nearest) [found, nearest] = [{ node: id }, gap];
     }
-    if (found) return found;
-    nearest = 4;
-    for (const edge of this.panel.edges) {
+    return found;
+  }
+
+  pairAt(x, y, edges) {
+    let [found, nearest] = [null, 4];
+    for (const edge of edges) {
       const [a, b] = [this.nodes.get(edge.from), this.nodes.get(edge.to)];
       const [dx, dy] = [b.x - a.x, b.y - a.y];
       const along = Math.max(0, Math.min(1, ((x - a.x) * dx + (y - a.y) * dy) / (dx * dx + dy * dy)));
@@ -48,8 +63,8 @@ class Scene {
   }
 
   // Labels for `ids`, in that order of priority, each where it covers no other.
-  labels(ids, most, font) {
-    ruler.font = `${LABEL_SIZE}px ${font}`;
+  labels(ids, font) {
+    const most = (this.width * this.height * Math.min(this.zoom, 4)) / (this.nodes.size > 45 ? 8500 : 4500);
     const placed = [];
     for (const id of ids) {
       if (placed.length >= most) break;
@@ -57,7 +72,7 @@ class Scene {
       if (!node || node.x < 0 || node.x > this.width || node.y < 0 || node.y > this.height) continue;
       const letters = [...node.label];
       const text = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : node.label;
-      const half = ruler.measureText(text).width / 2 + 3;
+      const half = widthOf(text, font) / 2 + 3;
       const x = Math.max(half, Math.min(this.width - half, node.x));
       const y = [node.y - node.radius - 7, node.y + node.radius + 8].find((y) =>
         y > 7 && y < this.height - 7 &&
@@ -65,9 +80,5 @@ class Scene {
       if (y !== undefined) placed.push({ text, x, y, half });
     }
     return placed;
-  }
-
-  labelBudget(zoom) {
-    return Math.round((this.width * this.height * Math.min(zoom, 4)) / (this.nodes.size > 45 ? 8500 : 4500));
   }
 }

@@ -9,7 +9,7 @@ from netwf_core.figures.heatmaps import truth_beside_measurement
 from pages.session.work import work
 from pages.session.workspace import SANDBOX, simulated, workspace
 from pages.widgets import text
-from pages.widgets.charts import chart
+from pages.widgets.charts import caption, chart
 
 SIZES = (20, 40, 80, 160, 320, 600, 1000, 2000, MAX_NODES)
 
@@ -74,6 +74,7 @@ with st.container(horizontal=True, gap="medium"):
     )
 
 recipe = Recipe(structure, nodes, noise, level, gaps, directed, seed)
+caption(f"Simulated {structure}", ", ".join(f"{k}: {v}" for k, v in vars(recipe).items()))
 chart(work("Simulating", recipe, lambda _: truth_beside_measurement(simulated(recipe))), "sandbox")
 if st.button("Filter this network", type="primary", help="It becomes the network on every page."):
     space.recipe = recipe

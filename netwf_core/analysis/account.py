@@ -8,6 +8,7 @@ import numpy as np
 from netwf_core._util.progress import Progress, silent
 from netwf_core.analysis.nodes import Pair
 from netwf_core.errors import InputError
+from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.fit import OWN, Sources
 from netwf_core.model.result import Result
@@ -24,15 +25,21 @@ class Account:
     sources: Sources | None = None
 
 
+def is_accountable(result: Result) -> bool:
+    return result.fit is not None or result.method == RAW
+
+
 def account(result: Result, pair: Pair, progress: Progress = silent) -> Account:
-    """Split a pair's estimate exactly, for a result that has a `fit`."""
-    if result.fit is None:
+    """Split a pair's estimate exactly, for a result that has a `fit` or kept the raw weights."""
+    if not is_accountable(result):
         raise InputError(
             f"{title_of(result.method)} cannot account for a weight. Filter with a method that "
             "can, such as netwf or adaptive."
         )
     if not all(0 <= index < size for index, size in zip(pair, result.raw.shape, strict=True)):
         raise InputError(f"There is no pair {pair}. Give the positions of a row and a column.")
+    if result.fit is None:
+        return _of_raw(result, pair)
     parts, sources = result.fit.parts(result.raw, pair, progress)
     estimate, scaled = float(result.weights[pair]), result.problem.transformed.network
     summed = sum(parts.values())
@@ -45,6 +52,23 @@ def account(result: Result, pair: Pair, progress: Progress = silent) -> Account:
     else:
         parts[list(parts)[-1]] += estimate - unscaled
     return Account(result.method, parts, estimate, _sentence(result, pair, parts), sources)
+
+
+def _of_raw(result: Result, pair: Pair) -> Account:
+    name, estimate = result.raw.pair_name(pair), float(result.weights[pair])
+    weight = result.raw.weights[pair]
+    if np.isnan(weight):
+        part, sentence = (
+            "The mean of all weights",
+            f"{name} was not measured, and is given {estimate:.3g}.",
+        )
+    else:
+        ending = (
+            "keeps that weight" if estimate == weight else f"the settings make it {estimate:.3g}"
+        )
+        part, sentence = OWN, f"{name} was measured at {weight:.3g}, and {ending}."
+    why = result.choice.reason if result.choice else "No filter was applied."
+    return Account(RAW, {part: estimate}, estimate, f"{sentence} {why}")
 
 
 def _sentence(result: Result, pair: Pair, parts: Mapping[str, float]) -> str:

@@ -50,7 +50,7 @@ def largest_changes(
     Args:
         in_noise_units: Rank by the change over the noise's standard deviation.
         only: Keep the pairs with one of these `FATES`.
-        containing: Keep the pairs with a label that holds this text, in any letter case.
+        containing: Keep the pairs whose label or alias holds this text, in any letter case.
     """
     raw, filtered = comparison.raw, comparison.results[method].weights
     wanted = raw.pairs()
@@ -58,7 +58,14 @@ def largest_changes(
         found = fates(raw.weights, filtered, thresholds)
         wanted &= np.logical_or.reduce([found[fate] for fate in only])
     if text := containing.strip().casefold():
-        rows, columns = ([text in label.casefold() for label in s] for s in (raw.rows, raw.columns))
+        aliases = comparison.dataset.aliases
+        rows, columns = (
+            [
+                any(text in name.casefold() for name in (each, aliases.get(each, "")))
+                for each in side
+            ]
+            for side in (raw.rows, raw.columns)
+        )
         wanted &= np.logical_or.outer(rows, columns)
     variances = comparison.results[method].variances
 

@@ -14,7 +14,7 @@ from netwf_core.model.network import Network
 
 Pair = tuple[int, int]
 
-_PARTNERS, _LOOK_ALIKES = 24, 8
+MOST_PARTNERS, _LOOK_ALIKES = 24, 8
 
 
 def first_column(network: Network) -> int:
@@ -67,17 +67,23 @@ def profile(network: Network, side: str, index: int) -> Array:
     return network.weights[index] if side == "source" else network.weights[:, index]
 
 
+def partners(network: Network, node: int, cutoff: float = 0) -> Indices:
+    """The other nodes with which one has a weight larger than `cutoff`, the strongest first."""
+    side, index = side_of(network, node)
+    sizes = np.nan_to_num(np.abs(profile(network, side, index)))
+    if network.directed and not network.bipartite:
+        sizes = np.fmax(sizes, np.abs(profile(network, "target", index)))
+    found = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > cutoff)]
+    found += first_column(network) * (side == "source")
+    return found[found != node]
+
+
 def neighbourhood(network: Network, node: int) -> Indices:
     """A node, its strongest partners, and the nodes whose profiles are most like its own."""
     side, index = side_of(network, node)
-    sizes = np.nan_to_num(np.abs(profile(network, side, index)))
-    if network.directed:
-        sizes = np.fmax(sizes, np.abs(profile(network, "target", index)))
-    partners = strongest(sizes, min(_PARTNERS, int(np.count_nonzero(sizes))))
     similarity = similarity_to(network, side, index)
     alike = strongest(similarity, min(_LOOK_ALIKES + 1, int((similarity > 0).sum())))
-    rows, columns = (alike, partners) if side == "source" else (partners, alike)
-    return np.unique([node, *rows, *(columns + first_column(network))])
+    return np.unique([node, *partners(network, node)[:MOST_PARTNERS], *(alike + node - index)])
 
 
 def profiles(comparison: Comparison, side: str, index: int) -> pd.DataFrame:
@@ -87,11 +93,13 @@ def profiles(comparison: Comparison, side: str, index: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=list(raw.columns if side == "source" else raw.rows))
 
 
-def most_similar(comparison: Comparison, side: str, index: int, limit: int = 15) -> pd.DataFrame:
-    """The nodes most like one, before and after, ranked by the first method's similarity."""
+def most_similar(
+    comparison: Comparison, side: str, index: int, method: str, limit: int = 15
+) -> pd.DataFrame:
+    """The nodes most like one, before and after, ranked by their similarity under `method`."""
     networks, raw = comparison.networks, comparison.raw
     table = pd.DataFrame(
         {name: similarity_to(each, side, index) for name, each in networks.items()}
     )
     table.insert(0, "Node", raw.rows if side == "source" else raw.columns)
-    return table.drop(index).nlargest(limit, next(iter(comparison.results)))
+    return table.drop(index).nlargest(limit, method)

@@ -2,7 +2,7 @@
 
 import textwrap
 
-import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from netwf_core.analysis.account import Account, Sources
@@ -10,23 +10,34 @@ from netwf_core.figures.style import (
     NEGATIVE,
     NEUTRAL,
     POSITIVE,
+    UNRULED,
     Chart,
     colour_of,
     finished,
     literal,
+    shortened,
 )
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.network import Network
 
 _SHOWN_LOOK_ALIKES = 6
 _SHOWN_MEASUREMENTS = 16
-_LONGEST_LABEL = 18
+_LONGEST_LABEL = 20
 
 
-def waterfall(account: Account) -> Chart:
-    names = [*account.parts, f"{title_of(account.method)} estimate"]
+def waterfall(account: Account, network: Network, pair: tuple[int, int]) -> Chart:
+    title = title_of(account.method)
+    names = [*account.parts, f"{title} estimate"]
     values = [*account.parts.values(), account.estimate]
-    lines = ["<br>".join(literal(textwrap.wrap(name, 34, max_lines=2))) for name in names]
+    ends = sorted([network.rows[pair[0]], network.columns[pair[1]]], key=len, reverse=True)
+    for whole, short in zip(ends, shortened(ends, _LONGEST_LABEL), strict=True):
+        names = [name.replace(whole, short) for name in names]
+    wrapped = [literal(textwrap.wrap(name, 32)) for name in names]
+    # Each amount stands in the axis's label, where no bar or long name can overprint it.
+    lines = [
+        "<br>".join(name) + f"  <b>{value:+.3g}</b> "
+        for name, value in zip(wrapped, values, strict=True)
+    ]
     figure = go.Figure(
         go.Waterfall(
             orientation="h",
@@ -34,8 +45,7 @@ def waterfall(account: Account) -> Chart:
             x=values,
             measure=["relative"] * len(account.parts) + ["total"],
             text=[f"{value:+.3g}" for value in values],
-            textposition="outside",
-            cliponaxis=False,
+            textposition="none",
             hoverinfo="text",
             increasing={"marker": {"color": POSITIVE}},
             decreasing={"marker": {"color": NEGATIVE}},
@@ -43,12 +53,13 @@ def waterfall(account: Account) -> Chart:
             connector={"line": {"color": NEUTRAL, "width": 1}},
         )
     )
-    levels = np.cumsum([0, *account.parts.values()])
-    room = 0.3 * (np.ptp(levels) or 1)
-    figure.update_xaxes(range=[levels.min() - room, levels.max() + room])
     figure.update_yaxes(autorange="reversed", tickvals=list(range(len(names))), ticktext=lines)
-    reading = f"The {len(account.parts)} parts add up to the estimate, {account.estimate:.4g}."
-    chart = finished(figure, reading, "Weight", "Part", height=310)
+    reading = (
+        f"The {len(account.parts)} parts add up to {title}'s estimate of "
+        f"{network.pair_name(pair)}, {account.estimate:.4g}."
+    )
+    height = max(310, 70 + (2 + 16 * max(map(len, wrapped))) * len(names))
+    chart = finished(figure, reading, "Weight", "Part", height)
     figure.update_layout(margin_t=5)
     return chart
 
@@ -57,67 +68,60 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
     """The pair at the top, each end's look-alikes below it, and the measurements between them."""
     rows = [pair[0], *sources.like_row.index[:_SHOWN_LOOK_ALIKES]]
     columns = [pair[1], *sources.like_column.index[:_SHOWN_LOOK_ALIKES]]
-    left = {row: _place(rank, -1) for rank, row in enumerate(rows)}
-    right = {column: _place(rank, 1) for rank, column in enumerate(columns)}
     block = sources.among_look_alikes.loc[rows, columns].stack()
     block = block[block != 0]
+    if network.symmetric:
+        # Two nodes that resemble both ends stand on both sides, and are still one measurement.
+        block = block[~pd.Index([frozenset(ends) for ends in block.index]).duplicated()]
     shown = block.loc[block.abs().nlargest(_SHOWN_MEASUREMENTS).index]
     figure = go.Figure()
 
     def join(row: int, column: int, **line: object) -> None:
-        x, y = zip(left[row], right[column], strict=True)
-        figure.add_scatter(x=x, y=y, mode="lines", line=line, opacity=0.75, hoverinfo="skip")
+        y = [rows.index(row), columns.index(column)]
+        figure.add_scatter(x=[0, 1], y=y, mode="lines", line=line, opacity=0.75, hoverinfo="skip")
 
     for (row, column), amount in shown.iloc[::-1].items():
         width = 0.6 + 6 * abs(amount) / shown.abs().max()
         join(row, column, color=POSITIVE if amount > 0 else NEGATIVE, width=width, dash="solid")
     join(*pair, color=colour_of("netwf"), width=2, dash="dash")
-    _nodes(figure, left, network.rows, sources.like_row.to_dict(), "middle left")
-    _nodes(figure, right, network.columns, sources.like_column.to_dict(), "middle right")
-    figure.update_xaxes(visible=False, range=[-3.3, 3.3], fixedrange=True)
-    figure.update_yaxes(visible=False, fixedrange=True)
+    frame = UNRULED | {"range": [max(len(rows), len(columns)) - 0.5, -0.5], "fixedrange": True}
+    figure.update_layout(
+        xaxis={"visible": False, "range": [-0.12, 1.12], "fixedrange": True},
+        yaxis=frame | _add_side(figure, 0, rows, network.rows, sources.like_row),
+        yaxis2=frame
+        | _add_side(figure, 1, columns, network.columns, sources.like_column)
+        | {"overlaying": "y", "side": "right", "tickmode": "array"},
+    )
     reading = (
-        f"Each end's look-alikes (similarity), and the {len(shown)} measurements among them "
-        f"that count most: {shown.sum():+.3g} in all. Blue lowers, red raises."
+        f"The look-alikes (similarity) of each end of {network.pair_name(pair)}, and the "
+        f"{len(shown)} measurements among them that count most: {shown.sum():+.3g} in all. "
+        "Blue lowers, red raises."
     )
     chart = finished(figure, reading, height=310)
     figure.update_layout(showlegend=False, margin_t=5)
     return chart
 
 
-def _place(rank: int, side: int) -> tuple[float, float]:
-    return (1.25 * side, 0.6) if rank == 0 else (side * (1.25 - 0.1 * rank), -rank)
-
-
-def _nodes(
-    figure: go.Figure,
-    places: dict[int, tuple[float, float]],
-    labels: tuple[str, ...],
-    similarity: dict[int, float],
-    position: str,
-) -> None:
-    whole = [labels[node] for node in places]
-    end, *others = literal(
-        label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
-        for label in whole
-    )
-    alike = [
-        f"{name} ({similarity[n]:.2f})" for name, n in zip(others, list(places)[1:], strict=True)
-    ]
-    x, y = zip(*places.values(), strict=True)
+def _add_side(
+    figure: go.Figure, x: int, nodes: list[int], labels: tuple[str, ...], similarity: pd.Series
+) -> dict[str, object]:
+    """Draw an end and its look-alikes. Their names are an axis's, for which Plotly makes room."""
+    whole, ranks = [labels[node] for node in nodes], list(range(len(nodes)))
+    end, *others = literal(shortened(whole, _LONGEST_LABEL))
+    alike = [f"{name} ({similarity[n]:.2f})" for name, n in zip(others, nodes[1:], strict=True)]
     figure.add_scatter(
-        x=x,
-        y=y,
-        mode="markers+text",
-        text=[f"<b>{end}</b>", *alike],
-        textposition=position,
+        x=[x] * len(nodes),
+        y=ranks,
+        yaxis="y2" if x else "y",
+        mode="markers",
         cliponaxis=False,
         hovertext=literal(whole),
         hoverinfo="text",
         marker={
-            "size": [20] + [11] * len(alike),
+            "size": [18] + [11] * len(alike),
             "color": [colour_of("netwf")] + [NEUTRAL] * len(alike),
             "opacity": 1,
             "line": {"width": 0},
         },
     )
+    return {"tickvals": ranks, "ticktext": [f"<b>{end}</b>", *alike]}

@@ -6,10 +6,10 @@ import numpy as np
 
 from netwf_core.analysis.changes import FATES, fates
 from netwf_core.analysis.communities import among
-from netwf_core.figures.network import Layer, drawable
+from netwf_core.figures.network import Layer, drawable, unseen_partners
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import colour_of
-from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.comparison import Comparison
 
 _FATE_COLOURS = dict(
     zip(FATES, ("#0072b2", "#9aa1ab", "#009e73", "#d55e00", "#cc79a7"), strict=True)
@@ -27,7 +27,7 @@ def difference_layer(
     new, lost = (np.count_nonzero(found[fate] & once) for fate in ("new", "lost"))
     change = filtered - np.nan_to_num(raw)
     return Layer(
-        f"{title_of(method)} − raw",
+        f"{comparison.title(method)} − raw",
         colour_of(method),
         comparison.raw,
         change,
@@ -35,4 +35,5 @@ def difference_layer(
         cutoff=0,
         subtitle=f"{new:,} new, {lost:,} lost",
         kinds={fate.title(): (_FATE_COLOURS[fate], found[fate]) for fate in FATES if fate in shown},
+        unseen=unseen_partners(stage, [comparison.raw, comparison.networks[method]], cutoff),
     )

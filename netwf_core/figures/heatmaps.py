@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,15 +10,24 @@ from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.analysis.communities import clustered_order, sides
-from netwf_core.errors import listed
 from netwf_core.figures.stage import MAX_NODES, strongest_nodes
-from netwf_core.figures.style import DIVERGING, SEQUENTIAL, UNRULED, Chart, finished, literal
+from netwf_core.figures.style import (
+    DIVERGING,
+    SEQUENTIAL,
+    UNRULED,
+    Chart,
+    finished,
+    literal,
+    shortened,
+)
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 
-_MOST_TICKS = 24
+_MOST_TICKS, _MOST_TICKS_ENLARGED = 16, 40
+_LONGEST_LABEL, _LONGEST_ENLARGED = 14, 28
+_ENLARGED_HEIGHT = 620
 _GAP_COLOUR = "#c9b458"
 
 
@@ -43,29 +53,59 @@ def heatmaps(
     order: Order,
     residuals: bool = False,
     pair: tuple[int, int] | None = None,
+    enlarged: str | None = None,
 ) -> Chart:
-    """Raw beside each method's weights, or beside what each took away: raw minus filtered."""
+    """Raw beside each method's weights, or beside what each took away: raw minus filtered.
+
+    `enlarged` names the one estimate to show, on the scale that it has among the others.
+    """
     raw, cells = comparison.raw, np.ix_(order.rows, order.columns)
     blocks = {name: network.weights[cells] for name, network in comparison.networks.items()}
-    removed = {name: blocks[RAW] - blocks[name] for name in comparison.results}
-    panels = {title_of(name): block for name, block in blocks.items()}
+    removed = {name: blocks[RAW] - blocks[name] for name in comparison.results if name != RAW}
+    titles = {name: comparison.title(name) for name in blocks}
     if residuals:
-        panels = {"Raw": blocks[RAW]} | {f"Raw − {title_of(m)}": r for m, r in removed.items()}
-    rows = literal(raw.rows[row] for row in order.rows)
-    columns = literal(raw.columns[column] for column in order.columns)
-    figure, limit = matrix_panels(panels, rows, columns)
+        titles |= {name: f"Raw − {titles[name]}" for name in removed}
+    panels = {
+        titles[name]: each for name, each in (blocks | removed if residuals else blocks).items()
+    }
+    rows = [raw.rows[row] for row in order.rows]
+    columns = [raw.columns[column] for column in order.columns]
+    figure, limit = matrix_panels(panels, rows, columns, titles[enlarged] if enlarged else None)
     if pair and pair[0] in order.rows and pair[1] in order.columns:
         y, x = order.rows.tolist().index(pair[0]), order.columns.tolist().index(pair[1])
         figure.add_hline(y, line={"width": 1, "dash": "dot", "color": "#888"})
         figure.add_vline(x, line={"width": 1, "dash": "dot", "color": "#888"})
-    sizes = [f"{_typical(block):.3g} ({title_of(name)})" for name, block in removed.items()]
-    reading = f"The typical change in a weight is {listed(sizes)}. Colours saturate at {limit:.3g}."
+        marked = f" Dotted lines mark {raw.pair_name(pair)}."
+    else:
+        marked = ""
+    counted = raw.pairs(self_links=raw.has_self_links)[cells]
+    changes = {
+        name: each[counted] for name, each in removed.items() if enlarged in (None, RAW, name)
+    }
+    reading = f"{_of_changes(changes)}Colours saturate at {limit:.3g}.{marked}"
     if gaps := int(np.isnan(blocks[RAW]).sum()):
         reading += f" Yellow marks {gaps:,} unmeasured cells."
     if blocks[RAW].shape != raw.shape:
         reading += f" Only the strongest {MAX_NODES} of {len(raw.nodes):,} nodes are shown."
     y_title, x_title = ("Source", "Target") if raw.directed else ("Node", "Node")
-    return finished(figure, reading, x_title, y_title, height=100 + 300 * _rows_for(len(panels)))
+    if raw.bipartite:
+        y_title, x_title = "Row", "Column"
+    height = _ENLARGED_HEIGHT if enlarged else 60 + 280 * _rows_for(len(panels))
+    return finished(figure, reading, x_title, y_title, height)
+
+
+def _of_changes(changes: Mapping[str, Array]) -> str:
+    """The median and the largest, as a few heavy edges would rule any mean."""
+    sizes = {title_of(name): _sizes(each) for name, each in changes.items()}
+    moved = [
+        f"{np.median(s):.3g} and {s.max():.3g} ({title})" for title, s in sizes.items() if s.any()
+    ]
+    lead = (
+        f"The median and the largest change in a weight are {'; '.join(moved)}. " if moved else ""
+    )
+    return lead + "".join(
+        f"{title} changes no measured weight. " for title, s in sizes.items() if not s.any()
+    )
 
 
 def truth_beside_measurement(simulated: Dataset) -> Chart:
@@ -75,7 +115,7 @@ def truth_beside_measurement(simulated: Dataset) -> Chart:
     step = -(-max(truth.shape) // MAX_NODES)
     panels = {"Simulated measurement": measured, "Truth": truth}
     figure, _ = matrix_panels({title: each[::step, ::step] for title, each in panels.items()})
-    reading = f"The typical error of a measured weight is {_typical(measured - truth):.3g}."
+    reading = f"The median error of a measured weight is {np.median(_sizes(measured - truth)):.3g}."
     if gaps := int(np.isnan(measured).sum()):
         reading += f" Yellow marks the gaps, {gaps:,} cells."
     if step > 1:
@@ -84,37 +124,40 @@ def truth_beside_measurement(simulated: Dataset) -> Chart:
 
 
 def matrix_panels(
-    panels: Mapping[str, Array], rows: list[str] | None = None, columns: list[str] | None = None
+    panels: Mapping[str, Array],
+    rows: list[str] | None = None,
+    columns: list[str] | None = None,
+    only: str | None = None,
 ) -> tuple[go.Figure, float]:
-    """Linked heatmaps, and the weight at which their colours saturate."""
-    down = _rows_for(len(panels))
-    across = -(-len(panels) // down)
+    """Linked heatmaps, and the weight at which their colours saturate. `only` is a title."""
+    shown = {only: panels[only]} if only else panels
+    down = _rows_for(len(shown))
+    across = -(-len(shown) // down)
     spacing = {"horizontal_spacing": 0.02, "vertical_spacing": 0.14}
-    figure = make_subplots(down, across, subplot_titles=list(panels), **spacing)
+    figure = make_subplots(down, across, subplot_titles=list(shown), **spacing)
+    figure.update_annotations(font_size=14)
     first = np.abs(np.nan_to_num(next(iter(panels.values()))))
     # A few heavy edges would leave all the others too pale to see.
     limit = (
         float(max(np.quantile(first, 0.985), np.median(first[first > 0]))) if first.any() else 1.0
     )
+    y, x = (literal(labels) if labels else None for labels in (rows, columns))
     signed = any((block < -0.02 * limit).any() for block in panels.values())
     hover = "%{y}, %{x}: %{z:.4g}<extra></extra>"
-    for index, block in enumerate(panels.values()):
+    for index, block in enumerate(shown.values()):
         place = index // across + 1, index % across + 1
         if (gaps := np.isnan(block)).any():
             scale = [[0, "rgba(0,0,0,0)"], [1, _GAP_COLOUR]]
-            marks = go.Heatmap(z=gaps.astype(np.uint8), x=columns, y=rows, colorscale=scale)
+            marks = go.Heatmap(z=gaps.astype(np.uint8), x=x, y=y, colorscale=scale)
             marks.update(zmin=0, zmax=1, showscale=False, hoverinfo="skip")
             figure.add_trace(marks, *place)
-        cells = go.Heatmap(z=block.astype(np.float32), x=columns, y=rows, coloraxis="coloraxis")
+        cells = go.Heatmap(z=block.astype(np.float32), x=x, y=y, coloraxis="coloraxis")
         figure.add_trace(cells.update(hovertemplate=hover, hoverongaps=False), *place)
-    height, width = first.shape
     common = UNRULED | {"type": "category" if rows else "linear"}
-    figure.update_xaxes(
-        matches="x", showticklabels=bool(columns) and width <= _MOST_TICKS, **common
-    )
+    figure.update_xaxes(matches="x", tickangle=-90, **common, **_ticks(columns, bool(only)))
     figure.update_yaxes(matches="y", showticklabels=False, autorange="reversed", **common)
     figure.update_layout(
-        yaxis_showticklabels=bool(rows) and height <= _MOST_TICKS,
+        yaxis=_ticks(rows, bool(only)),
         coloraxis={
             "colorscale": DIVERGING if signed else SEQUENTIAL,
             "cmin": -limit if signed else 0,
@@ -125,10 +168,23 @@ def matrix_panels(
     return figure, limit
 
 
+def _ticks(labels: list[str] | None, enlarged: bool) -> dict[str, Any]:
+    """Every label, if all of them fit; hovering names a cell in any case."""
+    if not labels or len(labels) > (_MOST_TICKS_ENLARGED if enlarged else _MOST_TICKS):
+        return {"showticklabels": False}
+    short = shortened(labels, _LONGEST_ENLARGED if enlarged else _LONGEST_LABEL)
+    return {
+        "showticklabels": True,
+        "tickvals": literal(labels),
+        "ticktext": literal(short),
+        "tickfont": {"size": 10},
+    }
+
+
 def _rows_for(panels: int) -> int:
     return -(-panels // 4)
 
 
-def _typical(changes: Array) -> float:
+def _sizes(changes: Array) -> Array:
     measured = changes[~np.isnan(changes)]
-    return float(np.sqrt(np.mean(measured**2))) if measured.size else 0.0
+    return np.abs(measured) if measured.size else np.zeros(1)

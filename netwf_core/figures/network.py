@@ -3,15 +3,16 @@
 import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pyvis.edge import Edge
 from pyvis.network import Network as Graph
 
-from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.analysis.communities import among, strengths_of
+from netwf_core.analysis.nodes import partners
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE, colour_of
 from netwf_core.methods.comparison import title_of
@@ -19,6 +20,7 @@ from netwf_core.model.network import Network
 
 MAX_EDGES = 2500
 _COMFORTABLE_EDGES = 1200
+_FEW_EDGES = 200
 _MODES = 4
 _RADIUS = 500
 _MOST_INK = 0.22
@@ -44,6 +46,7 @@ class Layer:
         cutoff: Edges whose size is not above this are left out.
         kinds: Named sets of edges, each with its colour. The default is by sign.
         flag: A few words of warning, which go wherever the panel goes.
+        unseen: How many partners of the stage's `centre` are not on the stage.
     """
 
     title: str
@@ -55,27 +58,39 @@ class Layer:
     subtitle: str = ""
     kinds: Mapping[str, tuple[str, Mask]] | None = None
     flag: str = ""
+    unseen: int = 0
 
     @classmethod
     def of(
-        cls, estimate: str, network: Network, stage: Stage, cutoff: float, subtitle: str = ""
+        cls,
+        estimate: str,
+        network: Network,
+        stage: Stage,
+        cutoff: float,
+        subtitle: str = "",
+        title: str = "",
     ) -> "Layer":
-        """A network's own weights, under the title and colour of `estimate`."""
+        """A network's own weights, in the colour of `estimate` and by default under its title."""
         weights = np.nan_to_num(among(network, stage.nodes))
         strengths = strengths_of(network, stage.nodes)
-        title, colour = title_of(estimate), colour_of(estimate)
-        return cls(title, colour, network, weights, strengths, cutoff, subtitle)
+        title, colour = title or title_of(estimate), colour_of(estimate)
+        unseen = unseen_partners(stage, [network], cutoff)
+        return cls(title, colour, network, weights, strengths, cutoff, subtitle, unseen=unseen)
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """One pyvis graph for each layer, with a note on what each leaves out, and a legend."""
+    """One pyvis graph for each layer, with a note on what each leaves out, and a legend.
+
+    It `is_thinned` if some layer had too many edges to draw.
+    """
 
     layers: Sequence[Layer]
     graphs: Sequence[Graph]
     notes: Sequence[str]
     legend: Sequence[Mapping[str, str]]
     stage_key: str
+    is_thinned: bool
 
     def as_data(self) -> dict[str, Any]:
         """What the linked viewer draws."""
@@ -96,8 +111,12 @@ class Picture:
         return {"panels": panels, "legend": list(self.legend), "stage": self.stage_key}
 
 
-def draw(stage: Stage, layers: Sequence[Layer]) -> Picture:
-    """Node size follows strength and edge width follows weight, on one scale for all layers."""
+def draw(stage: Stage, layers: Sequence[Layer], in_proportion: bool = False) -> Picture:
+    """Node size follows strength and edge width follows weight, on one scale for all layers.
+
+    A layer draws its strongest `MAX_EDGES`. With `in_proportion` the fullest does, and the others
+    draw the same share of theirs, so that more edges still look like more.
+    """
     strongest = max(layer.strengths.max() for layer in layers) or 1
     heaviest = max(np.abs(layer.weights).max() for layer in layers) or 1
     signed = any((layer.weights < -layer.cutoff).any() for layer in layers)
@@ -105,19 +124,40 @@ def draw(stage: Stage, layers: Sequence[Layer]) -> Picture:
     colours = {} if layers[0].kinds else _group_colours(stage.groups)
     graphs, notes = [], []
     edge_legend: dict[str, str] = {}
-    for layer in layers:
+    all_kinds = [layer.kinds or _by_sign(layer.weights, layer.colour, signed) for layer in layers]
+    edges = [_Edges.of(layer, kinds) for layer, kinds in zip(layers, all_kinds, strict=True)]
+    limits = _limits([each.total for each in edges], in_proportion)
+    edges = [each.strongest(limit) for each, limit in zip(edges, limits, strict=True)]
+    inks = [each.ink(stage, heaviest) for each in edges]
+    for layer, kinds, drawn, ink in zip(layers, all_kinds, edges, inks, strict=True):
         graph = Graph(directed=layer.network.directed)
         graph.set_options(json.dumps(_OPTIONS))
         _add_nodes(graph, stage, layer.network, layer.strengths / strongest, colours)
-        kinds = layer.kinds or _by_sign(layer.weights, layer.colour, signed)
         edge_legend |= {name: colour for name, (colour, _) in kinds.items() if name}
-        notes.append(_add_edges(graph, stage, layer, heaviest, list(kinds.values())))
+        drawn.add_to(graph, stage, heaviest, max(inks) if in_proportion else ink)
+        notes.append(drawn.note(stage))
         graphs.append(graph)
     legend = [{"label": name, "colour": c, "mark": "line"} for name, c in edge_legend.items()]
     legend += [{"label": name, "colour": c, "mark": "dot"} for name, c in colours.items()]
     if colours and not all(group in colours for group in stage.groups):
         legend.append({"label": "Other nodes", "colour": NEUTRAL, "mark": "dot"})
-    return Picture(layers, graphs, notes, legend, stage.key)
+    if (network := layers[0].network).bipartite:
+        for mark, side, labels in (
+            ("dot", "Rows", network.rows),
+            ("square", "Columns", network.columns),
+        ):
+            legend.append({"label": f"{side}, like {labels[0]}", "colour": NEUTRAL, "mark": mark})
+    return Picture(
+        layers, graphs, notes, legend, stage.key, any(len(each.rows) < each.total for each in edges)
+    )
+
+
+def unseen_partners(stage: Stage, networks: Sequence[Network], cutoff: float) -> int:
+    """How many nodes off the stage have an edge with its centre, in any of `networks`."""
+    if stage.centre is None:
+        return 0
+    found = np.concatenate([partners(each, stage.centre, cutoff) for each in networks])
+    return len(np.setdiff1d(found, stage.nodes))
 
 
 def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float]:
@@ -179,47 +219,80 @@ def _add_nodes(
         )
 
 
-def _add_edges(
-    graph: Graph,
-    stage: Stage,
-    layer: Layer,
-    heaviest: float,
-    kinds: Sequence[tuple[str, Mask]],
-) -> str:
-    """Add the strongest edges, the weakest first so that they lie underneath; return the note."""
-    weights = layer.weights
-    kind = np.select([mask for _, mask in kinds], range(len(kinds)), -1)
-    passing = (np.abs(weights) > layer.cutoff) & (kind >= 0)
-    rows, columns = np.nonzero(passing & drawable(layer.network, len(weights)))
-    shown = np.argsort(np.abs(weights[rows, columns]), kind="stable")[-MAX_EDGES:]
-    rows, columns, total = rows[shown], columns[shown], len(rows)
-    widths, opacities = _strokes(
-        (np.abs(weights[rows, columns]) - layer.cutoff) / (heaviest - layer.cutoff or 1),
-        _RADIUS * np.hypot(*(stage.positions[rows] - stage.positions[columns]).T),
-    )
-    nodes = stage.nodes.tolist()
-    for row, column, width, opacity in zip(rows, columns, widths, opacities, strict=True):
-        edge = Edge(
-            nodes[row],
-            nodes[column],
-            graph.directed,
-            weight=float(f"{weights[row, column]:.4g}"),
-            width=width,
-            color={"color": kinds[kind[row, column]][0], "opacity": opacity},
+def _limits(totals: Sequence[int], in_proportion: bool) -> list[int]:
+    if not in_proportion:
+        return [MAX_EDGES] * len(totals)
+    return [max(-(-total * MAX_EDGES // max(*totals, 1)), _FEW_EDGES) for total in totals]
+
+
+@dataclass(frozen=True, eq=False)
+class _Edges:
+    """Some of a layer's `total` edges, the weakest first so that they lie underneath."""
+
+    layer: Layer
+    rows: Indices
+    columns: Indices
+    colours: Sequence[str]
+    kind: Indices
+    total: int
+    loops: int
+
+    @classmethod
+    def of(cls, layer: Layer, kinds: Mapping[str, tuple[str, Mask]]) -> "_Edges":
+        sizes, (colours, masks) = np.abs(layer.weights), zip(*kinds.values(), strict=True)
+        kind = np.select(masks, range(len(masks)), -1)
+        passing = (sizes > layer.cutoff) & (kind >= 0)
+        rows, columns = np.nonzero(passing & drawable(layer.network, len(sizes)))
+        order = np.argsort(sizes[rows, columns], kind="stable")
+        loops = int(np.trace(passing))
+        return cls(layer, rows[order], columns[order], colours, kind, len(order), loops)
+
+    def strongest(self, limit: int) -> "_Edges":
+        return replace(self, rows=self.rows[-limit:], columns=self.columns[-limit:])
+
+    def strokes(self, heaviest: float) -> tuple[Array, Array]:
+        """Widths and opacities."""
+        sizes, cutoff = np.abs(self.layer.weights[self.rows, self.columns]), self.layer.cutoff
+        boldness = ((sizes - cutoff) / (heaviest - cutoff or 1)) ** 0.7
+        return 2.2 + 6 * boldness, 0.55 + 0.4 * boldness
+
+    def ink(self, stage: Stage, heaviest: float) -> float:
+        """The share of the panel that the edges would cover."""
+        lengths = _RADIUS * np.hypot(
+            *(stage.positions[self.rows] - stage.positions[self.columns]).T
         )
-        # Graph.add_edge compares each new edge with all the others.
-        graph.edges.append(edge.options)
-    note = f"{len(shown):,} edges"
-    if len(shown) < total:
-        note += f"; {total - len(shown):,} weaker left out"
-    if loops := np.count_nonzero(np.diag(passing)):
-        note += f"; {loops:,} self-link{'s' if loops > 1 else ''} left out"
-    return note
+        return float(lengths @ np.multiply(*self.strokes(heaviest))) / (2 * _RADIUS) ** 2
+
+    def add_to(self, graph: Graph, stage: Stage, heaviest: float, ink: float) -> None:
+        """Strokes are lessened where that much `ink` would cover the whole panel."""
+        lighter, nodes = (_MOST_INK / max(ink, _MOST_INK)) ** 0.5, stage.nodes.tolist()
+        widths, opacities = ((each * lighter).round(2).tolist() for each in self.strokes(heaviest))
+        for row, column, width, opacity in zip(
+            self.rows, self.columns, widths, opacities, strict=True
+        ):
+            edge = Edge(
+                nodes[row],
+                nodes[column],
+                graph.directed,
+                weight=float(f"{self.layer.weights[row, column]:.4g}"),
+                width=width,
+                color={"color": self.colours[self.kind[row, column]], "opacity": opacity},
+            )
+            # Graph.add_edge compares each new edge with all the others.
+            graph.edges.append(edge.options)
+
+    def note(self, stage: Stage) -> str:
+        shown, unseen = len(self.rows), self.layer.unseen
+        note = _counted(self.total, "edge")
+        if shown < self.total:
+            note += f"; strongest {shown:,} drawn"
+        if self.loops:
+            note += f"; {_counted(self.loops, 'self-link')} left out"
+        if unseen and stage.centre is not None:
+            centre = self.layer.network.nodes[stage.centre]
+            note += f"; {_counted(unseen, 'partner')} of {centre} left out"
+        return note
 
 
-def _strokes(shares: Array, lengths: Array) -> tuple[list[float], list[float]]:
-    """Widths and opacities, both lessened where the edges would cover the whole panel."""
-    widths, opacities = 2.2 + 6 * shares**0.7, 0.55 + 0.4 * shares**0.7
-    ink = float(np.sum(lengths * widths * opacities)) / (2 * _RADIUS) ** 2
-    lighter = (_MOST_INK / max(ink, _MOST_INK)) ** 0.5
-    return (widths * lighter).round(1).tolist(), (opacities * lighter).round(2).tolist()
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

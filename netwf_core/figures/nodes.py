@@ -5,15 +5,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netwf_core.errors import listed
-from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
+from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal, shortened
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
 
 _MOST_PARTNERS = 40
+_LONGEST_LABEL = 20
 
 
-def strength_scatter(strengths: pd.DataFrame) -> Chart:
-    """From `changes.strengths`."""
+def strength_scatter(strengths: pd.DataFrame, method: str) -> Chart:
+    """From `changes.strengths`. The reading names the node that `method` moves most."""
     before, figure = strengths[RAW], go.Figure()
     span = [before.min(), before.max()]
     figure.add_scatter(x=span, y=span, mode="lines", line=GUIDE, hoverinfo="skip", showlegend=False)
@@ -31,22 +32,18 @@ def strength_scatter(strengths: pd.DataFrame) -> Chart:
             hovertemplate="%{text}<br>raw %{x:.4g}, filtered %{y:.4g}",
         )
     shares = [f"{strengths[n].sum() / (before.sum() or 1):.0%} ({title_of(n)})" for n in methods]
-    moved = strengths.iloc[int(np.argmax(np.abs(strengths[methods[0]] - before)))]
-    reading = (
-        f"Total strength becomes {listed(shares)} of raw. {title_of(methods[0])} moves "
-        f"{moved.name} most, from {moved[RAW]:.3g} to {moved[methods[0]]:.3g}."
-    )
+    reading = f"Total strength becomes {listed(shares)} of raw. " if shares else ""
+    reading += _most_moved(strengths, method)
     return finished(
-        figure, reading, "Raw strength (sum of absolute weights)", "Filtered strength", 400
+        figure, reading, "Raw strength (sum of absolute weights)", "Filtered strength", 360
     )
 
 
-def profile_chart(profiles: pd.DataFrame) -> Chart:
-    """A node's strongest partners, before or after filtering, from `nodes.profiles`."""
-    first = profiles.columns[1]
+def profile_chart(profiles: pd.DataFrame, method: str, label: str) -> Chart:
+    """A node's strongest partners, before or after `method`, from `nodes.profiles`."""
     table = profiles.reset_index(names="label")
-    sizes = table[[RAW, first]].abs().max(axis=1)
-    table = table.loc[sizes.nlargest(_MOST_PARTNERS).index].sort_values(first)
+    sizes = table[[RAW, method]].abs().max(axis=1)
+    table = table.loc[sizes.nlargest(_MOST_PARTNERS).index].sort_values(method)
     figure = go.Figure()
     for name in profiles:
         figure.add_scatter(
@@ -60,10 +57,21 @@ def profile_chart(profiles: pd.DataFrame) -> Chart:
             customdata=table.index.tolist(),
         )
     figure.update_xaxes(type="category", tickangle=-60, dtick=1, tickfont_size=10)
-    moved = profiles.iloc[int(np.argmax(np.nan_to_num(np.abs(profiles[first] - profiles[RAW]))))]
+    short = literal(shortened(table["label"].tolist(), _LONGEST_LABEL))
+    figure.update_xaxes(tickvals=literal(table["label"]), ticktext=short)
+    which = "All" if len(table) == len(profiles) else f"The strongest {len(table):,} of"
     reading = (
-        f"The strongest {len(table):,} of {len(profiles):,} partners; "
-        f"{profiles[RAW].isna().sum():,} are unmeasured. {title_of(first)} moves {moved.name} "
-        f"most, from {moved[RAW]:.3g} to {moved[first]:.3g}."
+        f"{which} {len(profiles):,} partners of {label}; "
+        f"{profiles[RAW].isna().sum():,} are unmeasured. {_most_moved(profiles, method)}"
     )
     return finished(figure, reading, "Partner", "Weight", height=400)
+
+
+def _most_moved(table: pd.DataFrame, method: str) -> str:
+    changes = np.nan_to_num(np.abs(table[method] - table[RAW]))
+    if not changes.any():
+        return f"{title_of(method)} changes none of them."
+    moved = table.iloc[int(np.argmax(changes))]
+    return (
+        f"{title_of(method)} moves {moved.name} most, from {moved[RAW]:.3g} to {moved[method]:.3g}."
+    )

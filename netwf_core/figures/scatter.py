@@ -58,14 +58,21 @@ def _slopes(comparison: Comparison, measured: Mask) -> dict[str, float]:
 
 
 def raw_against_filtered(
-    comparison: Comparison, points: Points | None = None, pair: Pair | None = None
+    comparison: Comparison,
+    points: Points | None = None,
+    pair: Pair | None = None,
+    enlarged: str | None = None,
 ) -> Chart:
-    """A point's `customdata` is its pair's row and column. `pair` gets a ring."""
-    raw, results = comparison.raw, comparison.results
+    """A point's `customdata` is its pair's row and column. `pair` gets a ring.
+
+    `enlarged` names the one method to show.
+    """
+    raw = comparison.raw
+    results = {name: each for name, each in comparison.results.items() if enlarged in (None, name)}
     points = points or Points.of(comparison)
     before, pairs = raw.weights[points.cells], np.column_stack(points.cells)
     names = np.array(literal(raw.pair_name(each) for each in pairs.tolist()), dtype=object)
-    titles = [title_of(name) for name in results]
+    titles = [comparison.title(name) for name in results]
     figure = make_subplots(1, len(results), shared_yaxes=True, subplot_titles=titles)
     span = [before.min(initial=0), before.max(initial=0)]
     for index, (name, result) in enumerate(results.items(), 1):
@@ -85,12 +92,22 @@ def raw_against_filtered(
         if pair:
             x, y = [raw.weights[pair]], [result.weights[pair]]
             figure.add_scattergl(x=x, y=y, marker=_RING, hoverinfo="skip", **place)
-    figure.update_layout(showlegend=False).update_xaxes(matches="x")
+    figure.update_layout(showlegend=False).update_xaxes(matches="x").update_annotations(
+        font_size=14
+    )
     reading = "The weights do not vary."
-    if slopes := [f"{slope:.2f} ({title_of(name)})" for name, slope in points.slopes.items()]:
+    if slopes := [
+        f"{slope:.2f} ({title_of(name)})"
+        for name, slope in points.slopes.items()
+        if name in results
+    ]:
         reading = f"The slope is {listed(slopes)}; on the dotted line nothing changes."
+    if pair:
+        reading += f" The ring is {raw.pair_name(pair)}."
     if len(pairs) < points.measured:
         reading += (
             f" {len(pairs):,} of {points.measured:,} pairs are drawn: the extremes and a sample."
         )
-    return finished(figure, reading, "Raw weight", "Filtered weight", height=400)
+    return finished(
+        figure, reading, "Raw weight", "Filtered weight", height=520 if enlarged else 340
+    )

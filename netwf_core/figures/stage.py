@@ -26,11 +26,13 @@ class Stage:
         nodes: Positions in the network's `nodes`, in rising order.
         positions: x and y for each, between −1 and 1.
         groups: The name of each one's group; "" for none.
+        centre: A node of interest, whose partners off the stage are counted.
     """
 
     nodes: Indices
     positions: Array
     groups: tuple[str, ...]
+    centre: int | None = None
 
     @property
     def key(self) -> str:

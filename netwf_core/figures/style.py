@@ -1,8 +1,9 @@
 """The colours and conventions that all figures share, in light and dark themes alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from os.path import commonprefix
 
 import plotly.graph_objects as go
 
@@ -42,6 +43,19 @@ def colour_of(estimate: str) -> str:
 def literal(labels: Iterable[str]) -> list[str]:
     """Labels that Plotly will show as typed, instead of reading HTML in them."""
     return [escape(label, quote=False) for label in labels]
+
+
+def shortened(labels: Sequence[str], longest: int) -> list[str]:
+    """Long labels cut to their start, and to the place where each differs from its nearest."""
+    short = []
+    for label in labels:
+        shared = max((len(commonprefix([label, o])) for o in labels if o != label), default=0)  # noqa: RUF071
+        if len(label) > longest and shared > longest - 4:
+            head = longest // 3
+            start = min(shared - 4, len(label) - (longest - head - 1))
+            label = f"{label[:head]}…{label[start:]}" if start > head else label
+        short.append(label if len(label) <= longest else f"{label[: longest - 1]}…")
+    return short
 
 
 def finished(

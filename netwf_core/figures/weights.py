@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 from plotly.subplots import make_subplots
 
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
@@ -30,20 +31,26 @@ def distribution(network: Network) -> Chart:
     return finished(figure, reading, "Weight", "Pairs (log scale)", height=280)
 
 
-def threshold_bars(counts: pd.DataFrame) -> Chart:
-    """Edges kept, new and lost, from `threshold_counts`."""
+def threshold_bars(
+    counts: pd.DataFrame, method: str | None = None, thresholds: tuple[float, float] | None = None
+) -> Chart:
+    """Edges kept, new and lost, from `threshold_counts`. The reading is of one `method`."""
     signs = [s for s in ("negative", "positive") if counts.loc[s].to_numpy().any()] or ["positive"]
     titles = [f"{sign.title()} edges" for sign in signs]
+    if thresholds:
+        limits = {"negative": f"below {thresholds[0]:g}", "positive": f"above {thresholds[1]:g}"}
+        titles = [f"{title}, {limits[sign]}" for title, sign in zip(titles, signs, strict=True)]
     figure = make_subplots(1, len(signs), shared_yaxes=True, subplot_titles=titles)
     for index, sign in enumerate(signs, 1):
         rows = counts.loc[sign]
         for fate, (pattern, opacity) in _FATES.items():
             bars = go.Bar(
                 x=rows[fate],
-                y=[title_of(method) for method in rows.index],
+                y=[title_of(name) for name in rows.index],
                 orientation="h",
                 name=fate,
-                marker={"color": [colour_of(method) for method in rows.index], "opacity": opacity},
+                showlegend=False,
+                marker={"color": [colour_of(name) for name in rows.index], "opacity": opacity},
                 marker_pattern_shape=pattern,
                 texttemplate=None if pattern else f"%{{x:,}} {fate}",
                 textposition="inside",
@@ -52,14 +59,23 @@ def threshold_bars(counts: pd.DataFrame) -> Chart:
                 textfont_color=NEUTRAL if fate == "lost" else "#fff",
             )
             figure.add_trace(bars, 1, index)
-    figure.update_layout(
-        barmode="stack", showlegend=False, uniformtext={"mode": "hide", "minsize": 11}
-    )
+    for fate, (pattern, opacity) in _FATES.items():
+        # A key in no method's colour.
+        red, green, blue = hex_to_rgb(NEUTRAL)
+        marker = {"color": f"rgba({red},{green},{blue},{opacity})", "pattern": {"shape": pattern}}
+        figure.add_bar(x=[None], y=[None], orientation="h", name=fate.title(), marker=marker)
+    figure.update_layout(barmode="stack", uniformtext={"mode": "hide", "minsize": 11})
     figure.update_yaxes(autorange="reversed")
-    method = counts.index[0][1]
+    method = method or counts.index[0][1]
     parts = [
         f"keeps {row['kept']:,} of {row['raw']:,} {sign} edges and adds {row['new']:,}"
         for sign, row in ((sign, counts.loc[sign, method]) for sign in signs)
     ]
-    reading = f"{title_of(method)} {'; it '.join(parts)}. Hatched is new, and pale is lost."
-    return finished(figure, reading, "Pairs", "Method", height=130 + 22 * len(counts))
+    reading = f"{title_of(method)} {'; it '.join(parts)}."
+    chart = finished(figure, reading, "Pairs", "Method", height=160 + 22 * len(counts))
+    figure.update_layout(
+        legend={"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
+        | {"yref": "container", "y": 1, "yanchor": "top"},
+        margin_t=58,
+    )
+    return chart

@@ -28,8 +28,8 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(ASSETS / "app.css")
-    scripts = asset("save_chart.js") + asset("history.js")
-    st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
+    scripts = asset("paper.js") + asset("save_chart.js") + asset("history.js")
+    st.html(f"<script>{{{scripts}}}</script>", unsafe_allow_javascript=True)
     reserve_status()
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _first_workspace()

@@ -13,7 +13,7 @@ from pages.session.verdicts import CHECKING, Verdicts, in_background, weighed
 from pages.session.work import expect
 from pages.session.workspace import Workspace
 from pages.shell.answer import answer
-from pages.widgets import text
+from pages.widgets import charts, text
 
 
 def _flag(words: str, sentence: str = "", outcome: str = "") -> str:
@@ -49,6 +49,7 @@ def open_page(
     flags = [_brief(name, each, found.note) for name, each in found.verdicts.items()]
     corner.html(f'<div class="flags" role="status">{"".join(flags + state)}</div>')
     with below:
+        charts.caption(*charts.caption_of(comparison))
         for method, reason in refusals.items():
             text.error(f"{title_of(method)} is left out. {reason}")
         if with_answer:

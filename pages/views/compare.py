@@ -16,13 +16,13 @@ from netwf_core.figures.nodes import strength_scatter
 from netwf_core.figures.scatter import Points, raw_against_filtered
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.weights import threshold_bars
-from netwf_core.methods import with_weights
+from netwf_core.methods import RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
-from pages.widgets.charts import chart, table
+from pages.widgets.charts import caption_of, chart, table
 from pages.widgets.controls import (
     choice,
     number,
@@ -34,12 +34,16 @@ from pages.widgets.controls import (
     words,
 )
 from pages.widgets.edge_controls import confidence_input, threshold_inputs, usual_thresholds
-from pages.widgets.linked_view import flagged, linked_view, offline_button
+from pages.widgets.linked_view import flagged, linked_view
 from pages.widgets.staging import stage_controls
 
 
 def _network_view(
-    space: Workspace, layers: Callable[[Stage, float], list[Layer]], size: str, *choices: Hashable
+    space: Workspace,
+    comparison: Comparison,
+    layers: Callable[[Stage, float], list[Layer]],
+    size: str,
+    *choices: Hashable,
 ) -> str:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     with row:
@@ -62,13 +66,16 @@ def _network_view(
         **number("cutoff", start, 0.0, highest),
     )
     picture = results.derived(
-        f"Drawing {size}", lambda _: draw(stage, layers(stage, cutoff)), stage.key, cutoff, *choices
+        f"Drawing {size}",
+        lambda _: draw(stage, layers(stage, cutoff)),
+        stage.key,
+        stage.centre,
+        cutoff,
+        *choices,
     )
-    with row:
-        offline_button(picture, space.dataset.name)
-    linked_view(picture, "networks", selection.for_view(space), partial(selection.from_view, space))
-    if remark:
-        text.remark(remark)
+    lines = [*caption_of(comparison), f"Weight cut-off {cutoff:.3g}. Node size is {size}."]
+    select = partial(selection.from_view, space)
+    linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
     return f"Click an edge or a node to select it; scroll to zoom. Size is {size}."
 
 
@@ -78,11 +85,14 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
 
     def weights(stage: Stage, cutoff: float) -> list[Layer]:
         return [
-            flagged(Layer.of(name, each, stage, cutoff, errors.get(name, "")), verdicts.get(name))
+            flagged(
+                Layer.of(name, each, stage, cutoff, errors.get(name, ""), comparison.title(name)),
+                verdicts.get(name),
+            )
             for name, each in comparison.networks.items()
         ]
 
-    return _network_view(space, weights, "strength", *cautions(verdicts))
+    return _network_view(space, comparison, weights, "strength", *cautions(verdicts))
 
 
 def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
@@ -97,7 +107,7 @@ def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -
             for method in comparison.results
         ]
 
-    return _network_view(space, differences, "change", *shown, *cautions(verdicts))
+    return _network_view(space, comparison, differences, "change", *shown, *cautions(verdicts))
 
 
 def _fates(name: str) -> list[str]:
@@ -107,20 +117,39 @@ def _fates(name: str) -> list[str]:
 
 
 def _heatmaps(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    residuals = st.toggle(
-        "Show residuals",
-        help="Raw minus filtered: what a method took for noise. Structure there is lost signal.",
-        **switch("residuals"),
-    )
+    comparison = comparison.of_weights()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        enlarged = _enlarged(comparison, list(comparison.networks))
+        residuals = st.toggle(
+            "Show residuals",
+            help="Raw minus filtered: what was taken for noise. Structure there is lost signal.",
+            **switch("residuals"),
+        )
     order = results.of_base_network("Clustering", Order.clustered)
-    chart(heatmaps(comparison.of_weights(), order, residuals, space.pair), "heatmaps")
+    chart(heatmaps(comparison, order, residuals, space.pair, enlarged), "heatmaps")
     return "Drag to zoom all panels. A pair selected in another view is marked here."
+
+
+def _enlarged(comparison: Comparison, names: list[str]) -> str | None:
+    """The one panel of a chart that is to have the full width."""
+    titles = {"all": "All panels"} | {
+        name: f":material/open_in_full: {comparison.title(name)}" for name in names
+    }
+    chosen = st.radio(
+        "Enlarge",
+        format_func=titles.__getitem__,
+        horizontal=True,
+        label_visibility="collapsed",
+        **option("enlarge", titles),
+    )
+    return chosen if chosen in names else None
 
 
 def _scatter(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     comparison = comparison.of_weights()
+    enlarged = _enlarged(comparison, list(comparison.results))
     points = results.derived("Choosing points", lambda _: Points.of(comparison))
-    drawn = raw_against_filtered(comparison, points, space.pair)
+    drawn = raw_against_filtered(comparison, points, space.pair, enlarged)
     chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
     return "Click a point to select its pair."
 
@@ -135,10 +164,11 @@ def _strength(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     strengths = results.derived("Summing", lambda _: changes.strengths(comparison))
     left, right = st.columns([3, 2])
     with left:
-        chart(strength_scatter(strengths), "strength", lambda node: space.select(node=int(node)))
+        drawn = strength_scatter(strengths, selection.main_of(space, comparison))
+        chart(drawn, "strength", lambda node: space.select(node=int(node)))
     with right:
         frame = strengths.rename(columns=title_of).reset_index(names="Node")
-        table(frame, space.key("strengths"), lambda node: space.select(node=node), height=420)
+        table(frame, space.key("strengths"), lambda node: space.select(node=node), height=380)
     return "Click a point or a row to select its node."
 
 
@@ -148,7 +178,9 @@ def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> st
         method = _method_input(comparison)
         units = ["Weight", "Units of noise"]
         unit = st.selectbox("Largest in", **option("units", units))
-        containing = st.text_input("Label contains", **words("containing"))
+        containing = st.text_input(
+            "Label contains", help="Display names count too.", **words("containing")
+        )
         limits = threshold_inputs(space)
     only = tuple(_fates("table-fates"))
     key = method, limits, unit, only, containing
@@ -164,6 +196,11 @@ def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> st
         ),
         *key,
     )
+    if comparison.results[method].method == RAW:
+        text.remark(
+            "The raw weights were kept, so no measured weight changed. "
+            "Pick another result to see what it would do."
+        )
     table(
         found.table, f"changes-{hash(key)}", lambda row: space.select(found.pairs[row]), height=320
     )
@@ -177,7 +214,7 @@ def _thresholds(space: Workspace, comparison: Comparison, verdicts: Verdicts) ->
     counts = results.derived(
         "Counting edges", lambda _: threshold_counts(comparison, limits), limits
     )
-    chart(threshold_bars(counts), "thresholds")
+    chart(threshold_bars(counts, selection.main_of(space, comparison), limits), "thresholds")
     frame = counts[counts.any(axis=1)].rename(index=title_of, level="method").reset_index()
     table(frame.rename(columns=_as_heading), "threshold-counts")
     return "The Changes view lists the new and the lost edges."

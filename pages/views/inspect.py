@@ -7,11 +7,11 @@ import numpy as np
 import streamlit as st
 
 from netwf_core.analysis import nodes
-from netwf_core.analysis.account import account
+from netwf_core.analysis.account import account, is_accountable
 from netwf_core.analysis.changes import largest_changes
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
-from netwf_core.methods import with_weights
+from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results
 from pages.session.workspace import Workspace
@@ -24,7 +24,7 @@ from pages.widgets.staging import node_picker
 def _pair(space: Workspace, comparison: Comparison) -> None:
     raw = comparison.raw
     row, column = pair = space.pair or selection.landmark(space) or _most_changed(comparison)
-    methods = [method for method, result in comparison.results.items() if result.fit]
+    methods = [method for method, result in comparison.results.items() if is_accountable(result)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first, second = ("Source", "Target") if raw.directed else ("Node", "Partner")
         node_picker(first, raw.rows, row, lambda picked: space.select((picked, column)))
@@ -40,23 +40,32 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
         with_errors = st.toggle(
             "Error bars", help="Adds each estimate's standard error.", **switch("error-bars")
         )
-    _estimates(comparison, pair, with_errors)
+    _estimates(
+        comparison, pair, with_errors, method if methods else selection.main_of(space, comparison)
+    )
     if not methods:
         text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
         return
+    if space.main in comparison.results and space.main not in methods:
+        text.remark(
+            f"{comparison.title(space.main)} has no exact account, so this is that of "
+            f"{comparison.title(method)}."
+        )
     fit = comparison.results[method].fit
-    if not (fit and fit.quick) and not on_request("Account for this pair", pair):
+    if fit and not fit.quick and not on_request("Account for this pair", pair):
         return
     found = results.derived(
         "Accounting", partial(account, comparison.results[method], pair), method, pair
     )
     text.plain(found.sentence)
+    if fit is None:
+        return
     if found.sources is None:
-        chart(waterfall(found), "waterfall")
+        chart(waterfall(found, raw, pair), "waterfall")
         return
     left, right = st.columns(2)
     with left:
-        chart(waterfall(found), "waterfall")
+        chart(waterfall(found, raw, pair), "waterfall")
     with right:
         chart(endpoint_graph(raw, pair, found.sources), "endpoints")
     st.subheader("The measurements that count most")
@@ -64,21 +73,30 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
 
 
 def _most_changed(comparison: Comparison) -> nodes.Pair:
-    method = next(iter(comparison.of_weights().results))
+    """By a method that changes something, and the same whichever of them is the result."""
+    usable = comparison.of_weights().results
+    filters = [name for name, result in usable.items() if result.method != RAW] or list(usable)
+    method = AUTO if AUTO in filters else filters[0]
     found = results.derived(
         "Finding a pair", lambda _: largest_changes(comparison, method, (0, 0), limit=1)
     )
     return found.pairs[0] if found.pairs else (0, 0)
 
 
-def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool) -> None:
+def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool, method: str) -> None:
     raw, reference = comparison.raw, comparison.dataset.reference
-    variances = results.derived("Reading the noise", lambda _: comparison.variances)
-    figures = {"Raw ± its noise": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
+    main = comparison.results[method]
+    if main.choice and main.method == RAW and main.noise.family == "guess":
+        figures = {"Raw": _shown(raw.weights[pair])}
+    else:
+        variances = results.derived("Reading the noise", lambda _: main.variances, method)
+        figures = {
+            f"Raw ± {main.noise_name} noise": _shown(raw.weights[pair], np.sqrt(variances[pair]))
+        }
     for name, result in comparison.results.items():
         known = with_errors and with_weights([name])
         error = results.errors(comparison, name)[pair] if known else np.nan
-        figures[title_of(name)] = _shown(result.weights[pair], error)
+        figures[comparison.title(name)] = _shown(result.weights[pair], error)
     if reference:
         figures["Reference"] = _shown(reference.weights[pair])
     text.figures(figures)
@@ -107,12 +125,21 @@ def _node(space: Workspace, comparison: Comparison) -> None:
         space.select((index, int(partner)) if side == "source" else (int(partner), index))
         space.display["inspect-view"] = "Pair"
 
+    method = selection.main_of(space, comparison)
     alike = results.derived(
-        "Finding look-alikes", lambda _: nodes.most_similar(comparison, side, index), side, index
+        "Finding look-alikes",
+        lambda _: nodes.most_similar(comparison, side, index, method),
+        side,
+        index,
+        method,
     )
     left, right = st.columns([3, 2])
     with left:
-        chart(profile_chart(nodes.profiles(comparison, side, index)), f"profile-{node}", open_pair)
+        chart(
+            profile_chart(nodes.profiles(comparison, side, index), method, raw.nodes[node]),
+            f"profile-{node}",
+            open_pair,
+        )
         text.remark("Click a point to inspect its pair.")
     with right:
         table(

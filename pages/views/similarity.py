@@ -1,7 +1,7 @@
 """The views of the Similarity page."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import streamlit as st
@@ -19,12 +19,13 @@ from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace, workspace
 from pages.widgets import text
-from pages.widgets.charts import chart, table
+from pages.widgets.charts import caption_of, chart, table
 from pages.widgets.controls import option, result_picker
-from pages.widgets.linked_view import flagged, linked_view, offline_button
+from pages.widgets.linked_view import flagged, linked_view
 from pages.widgets.staging import look_controls
 
 _MOST_COMPARED = 1200
+_IN_PROPORTION = "There are too many edges to draw, so the panels are thinned in proportion."
 
 
 @dataclass(frozen=True)
@@ -88,10 +89,10 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
     def picture(_: object) -> Picture:
         layers = []
         for name, network in found.comparison.networks.items():
-            cutoff = thresholds[name]
-            layer = Layer.of(name, psn_of(network), stage, cutoff, f"above {cutoff:.2f}")
+            cutoff, title = thresholds[name], found.comparison.title(name)
+            layer = Layer.of(name, psn_of(network), stage, cutoff, f"above {cutoff:.2f}", title)
             layers.append(flagged(layer, found.verdicts.get(name)))
-        return draw(stage, layers)
+        return draw(stage, layers, in_proportion=True)
 
     drawn = results.derived(
         "Drawing similarities",
@@ -101,8 +102,6 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
         *thresholds.values(),
         *cautions(found.verdicts),
     )
-    with controls:
-        offline_button(drawn, f"Profile similarity: {space.dataset.name}")
     network = space.dataset.network
     nodes = (members + len(network.rows) * (network.bipartite and side == "target")).tolist()
     linked_view(
@@ -110,17 +109,26 @@ def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -
         "psn",
         {"node": nodes.index(space.node)} if space.node in nodes else None,
         lambda clicked: space.select(node=nodes[clicked["node"]] if "node" in clicked else None),
+        [*caption_of(found.comparison), _kind_of_psn(found)],
+        _of_subset(found, len(members), "drawn") + _IN_PROPORTION * drawn.is_thinned,
     )
-    _note_subset(found, len(members), "drawn")
+
+
+def _kind_of_psn(found: Similarities) -> str:
+    raw = found.comparison.raw
+    sides = ("rows", "columns") if raw.bipartite else ("sources", "targets")
+    nodes = "nodes" if raw.symmetric else sides[found.side == "target"]
+    equal = ", at equal edge count" * found.equal_count
+    return f"Profile similarity networks of the {nodes}{equal}."
 
 
 def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
-    left, right = st.columns(2)
-    with left:
-        chart(edges_by_threshold(found.counts, found.threshold), "psn-counts")
-    with right:
-        chart(similarity_distribution(found.counts, found.threshold), "psn-distribution")
-    _note_subset(found, _MOST_COMPARED, "compared")
+    charts = {"psn-counts": edges_by_threshold, "psn-distribution": similarity_distribution}
+    subset = _of_subset(found, _MOST_COMPARED, "compared")
+    for column, (key, figure) in zip(st.columns(2), charts.items(), strict=True):
+        drawn = figure(found.counts, found.thresholds)
+        with column:
+            chart(replace(drawn, reading=f"{drawn.reading} {subset}".strip()), key)
 
 
 def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
@@ -149,9 +157,8 @@ def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) ->
     text.remark(
         f"{len(modules):,} modules hold {modules['Nodes'].sum():,} of "
         f"{len(psn.labels):,} nodes, at similarities above {threshold:.2f}. "
-        "The most typical members come first."
+        "The most typical members come first. " + _of_subset(found, _MOST_COMPARED, "compared")
     )
-    _note_subset(found, _MOST_COMPARED, "compared")
 
 
 def _strongest(side: str, limit: int) -> Indices:
@@ -159,9 +166,9 @@ def _strongest(side: str, limit: int) -> Indices:
     return results.of_base_network(f"Choosing up to {limit:,} nodes", compute, side)
 
 
-def _note_subset(found: Similarities, used: int, how: str) -> None:
-    if used < (count := found.comparison.raw.shape[found.side == "target"]):
-        text.remark(f"Only the strongest {used:,} of {count:,} nodes are {how}.")
+def _of_subset(found: Similarities, used: int, how: str) -> str:
+    count = found.comparison.raw.shape[found.side == "target"]
+    return f"Only the strongest {used:,} of {count:,} nodes are {how}. " * (used < count)
 
 
 VIEWS: dict[str, Callable[[Workspace, Similarities, DeltaGenerator], None]] = {

@@ -1,13 +1,18 @@
 """Charts and tables on a page."""
 
+import json
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from netwf_core.figures.captions import settings_line
 from netwf_core.figures.style import Chart
+from netwf_core.methods.comparison import Comparison
 from pages.session.callbacks import on_change
+from pages.session.workspace import workspace
 from pages.widgets import text
 
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "toImage"]}
@@ -24,6 +29,15 @@ def chart(drawn: Chart, key: str, on_click: Callable[[Any], None] | None = None)
     clicks = _selecting(key, clicked, "points") if on_click else {}
     st.plotly_chart(drawn.figure, key=key, config=_CONFIG, alt=drawn.reading, **clicks)
     text.reading(drawn.reading)
+
+
+def caption_of(comparison: Comparison) -> list[str]:
+    return [workspace().title, settings_line(comparison)]
+
+
+def caption(title: str, *lines: str) -> None:
+    """Say what this page's charts are of. It shows only under a saved chart."""
+    st.html(f'<p class="chart-caption" hidden>{escape(json.dumps([title, *lines]))}</p>')
 
 
 def table(

@@ -24,6 +24,12 @@ def from_view(space: Workspace, clicked: dict[str, Any]) -> None:
     space.select((ends[0], ends[1] - start) if ends else None, clicked.get("node"))
 
 
+def main_of(space: Workspace, comparison: Comparison) -> str:
+    """The method that readings are of: the result, unless it refused or only ranks the pairs."""
+    usable = comparison.of_weights().results
+    return space.main if space.main in usable else next(iter(usable))
+
+
 def landmark(space: Workspace) -> nodes.Pair | None:
     """The pair that an example is known for."""
     example, network = EXAMPLES.get(space.source), space.dataset.network
@@ -48,9 +54,9 @@ def selection_bar(space: Workspace, comparison: Comparison, hint: str) -> None:
     else:
         text.remark(hint)
         return
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        (text.plain if button == "Inspect" else text.remark)(hint)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="selection"):
         if st.button(button, icon=":material/search:", key="inspect"):
             space.select(pair, space.node)
             space.display["inspect-view"] = "Pair" if pair else "Node"
             st.switch_page("pages/inspect_page.py")
+        (text.plain if button == "Inspect" else text.remark)(hint)

@@ -1,6 +1,7 @@
 """The controls that choose which nodes a network picture shows, and how they are laid out."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -97,9 +98,13 @@ def stage_controls(space: Workspace) -> tuple[Stage, str]:
             lambda network: place(nodes.neighbourhood(network, centre).tolist(), network),
             *(layout, by_groups, centre),
         )
-        remark = f"Around {everyone[centre]}. "
+        remark = (
+            f"Around {everyone[centre]}: up to {nodes.MOST_PARTNERS} of its strongest partners "
+            "before filtering, and its closest look-alikes. "
+        )
     elif extent == _AROUND:
         remark = "Find a node to see its neighbourhood. "
     if len(stage.nodes) < len(everyone):
         remark += f"{len(stage.nodes):,} of {len(everyone):,} nodes are shown. "
+        stage = replace(stage, centre=centre)
     return stage, remark

@@ -54,3 +54,10 @@ def test_a_bipartite_neighbourhood_holds_partners_and_look_alikes():
     network = Network([[1, 0, 0, 1], [1, 0, 0, 1], [0, 1, 1, 0]])
     assert nodes.neighbourhood(network, 0).tolist() == [0, 1, 3, 6]
     assert nodes.neighbourhood(network, 4).tolist() == [2, 4, 5]
+
+
+def test_changes_are_found_by_alias_too():
+    network = Network(np.add.outer(np.arange(4.0), np.arange(4.0)), ["a", "b", "c", "d"])
+    comparison = compare(Dataset(network, aliases={"c": "YGL233W"}))
+    found = largest_changes(comparison, "os", (0, 0), containing="ygl233")
+    assert sorted(found.pairs) == [(0, 2), (1, 2), (2, 3)]

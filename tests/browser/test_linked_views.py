@@ -35,7 +35,7 @@ def test_zoom_and_pan_are_shared_and_survive_a_setting(dashboard):
     assert moved[0][0] > before[0][0]
     assert moved[0][1] != pytest.approx(before[0][1], abs=20)
     assert all(camera == pytest.approx(moved[0], abs=3) for camera in moved)
-    subtitle = dashboard.panels.nth(1).locator("header span").inner_text()
+    subtitle = dashboard.panels.nth(1).locator("footer b").inner_text()
     dashboard.enter("Exact epsilon", 2)
     expect(dashboard.panels.nth(1)).not_to_contain_text(subtitle)
     assert view.evaluate(CAMERAS)[1] == pytest.approx(moved[1], abs=3)

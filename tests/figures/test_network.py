@@ -1,10 +1,12 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 from netwf_core import Network, denoise, load_example
+from netwf_core.analysis.nodes import neighbourhood
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures import network as figures
 from netwf_core.figures.layouts import LAYOUTS
@@ -44,7 +46,7 @@ def test_what_is_left_out_is_counted(monkeypatch):
     network = Network(np.add.outer(np.arange(5.0), np.arange(5.0)))
     stage = arrange(network)
     picture = draw(stage, [Layer.of("raw", network, stage, cutoff=0)])
-    assert picture.notes == ["4 edges; 6 weaker left out; 4 self-links left out"]
+    assert picture.notes == ["10 edges; strongest 4 drawn; 4 self-links left out"]
     assert [edge["weight"] for edge in picture.graphs[0].edges] == [5, 5, 6, 7]
 
 
@@ -55,3 +57,39 @@ def test_a_large_noisy_network_opens_with_every_group_and_with_filtered_edges():
     start, _ = cutoff_range(stage, data.network, least=0)
     filtered = denoise(data, "os").weights[np.ix_(stage.nodes, stage.nodes)]
     assert (np.abs(filtered) > start).sum() > 200
+
+
+def test_thinning_in_proportion_keeps_the_difference_between_panels(monkeypatch):
+    monkeypatch.setattr(figures, "MAX_EDGES", 500)
+    network = Network(np.arange(3600.0).reshape(60, 60) + 1)
+    stage = arrange(network)
+    layers = [Layer.of("raw", network, stage, cutoff) for cutoff in (0, 1800, 3540)]
+    picture = draw(stage, layers, in_proportion=True)
+    assert [len(graph.edges) for graph in picture.graphs] == [500, 250, 59]
+    assert picture.notes[1].startswith("1,770 edges; strongest 250 drawn")
+    assert picture.is_thinned
+
+
+@pytest.mark.parametrize("shape", [(41, 41), (3, 40)])
+def test_partners_left_out_of_a_neighbourhood_are_counted(shape):
+    weights = np.zeros(shape)
+    weights[0, -40:] = np.arange(1, 41)
+    network = Network(weights)
+    stage = replace(arrange(network, nodes=neighbourhood(network, 0)), centre=0)
+    notes = draw(stage, [Layer.of("raw", network, stage, cutoff) for cutoff in (0, 15, 16)]).notes
+    assert notes == [
+        "24 edges; 16 partners of 0 left out",
+        "24 edges; 1 partner of 0 left out",
+        "24 edges",
+    ]
+
+
+def test_the_two_shapes_of_a_bipartite_network_have_a_key():
+    network = Network([[1, 2, 0], [0, 1, 1]], ["clover", "thyme"], ["bee", "fly", "moth"])
+    stage = arrange(network)
+    picture = draw(stage, [Layer.of("raw", network, stage, cutoff=0)])
+    shapes = {node["label"]: node["shape"] for node in picture.graphs[0].nodes}
+    assert [(each["label"], each["mark"]) for each in picture.legend[-2:]] == [
+        ("Rows, like clover", shapes["clover"]),
+        ("Columns, like bee", shapes["bee"]),
+    ]

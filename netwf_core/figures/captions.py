@@ -1,0 +1,31 @@
+"""What a saved picture says of where it came from."""
+
+from netwf_core.methods import AUTO, OFFERED
+from netwf_core.methods.comparison import Comparison
+
+
+def settings_line(comparison: Comparison) -> str:
+    """The settings behind each result, with those that were left to the library spelled out."""
+    parts = []
+    for name, result in comparison.results.items():
+        used, reads = result.settings, OFFERED[result.method].reads
+        similarity = used.similarity if isinstance(used.similarity, str) else "given"
+        level = (result.own_noise or result.problem.noise).argument
+        variance = f" of variance {level:.3g}" if isinstance(level, float) else ""
+        details = {
+            "noise": f"{result.noise_name} noise{variance}",
+            "similarity": f"{similarity} similarity",
+            "epsilon": f"ε = {result.problem.epsilon:.3g}",
+        }
+        said = ", ".join(text for setting, text in details.items() if setting in reads)
+        if said or name == AUTO:
+            parts.append(comparison.title(name) + (f" ({said})." if said else "."))
+    settings = comparison.problem.settings
+    others = {
+        f"Extra variance {settings.extra_variance:.3g}.": settings.extra_variance,
+        "Filtered on a log-like scale.": settings.log_scale,
+        "Zeros kept.": settings.keep_zeros,
+        "Negative results clipped.": settings.nonnegative,
+        "No self-links.": not (settings.self_links or comparison.raw.bipartite),
+    }
+    return " ".join(parts + [text for text, applies in others.items() if applies])
