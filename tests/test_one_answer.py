@@ -73,6 +73,11 @@ KINDS = {
     "rare events": ("counts", blocks(0.05, 1, lambda r, t: r.poisson(t))),
     "many events": ("counts", blocks(200, 900, lambda r, t: r.poisson(t))),
     "bursts": ("counts", blocks(20, 90, lambda r, t: r.poisson(t * r.gamma(9, 1 / 9, t.shape)))),
+    "heavy tails": ("counts", blocks(4, 6, lambda r, t: r.lognormal(t, 1.5).round())),
+    "few routes": (
+        "counts",
+        blocks(0.2, 0.01, lambda r, t: r.poisson(r.gamma(2, 6, t.shape) * (r.random(t.shape) < t))),
+    ),
     "two decimals": ("unknown", blocks(0.3, 0.8, lambda r, t: r.normal(t, 0.07).clip(0).round(2))),
     "rough decimals": ("unknown", blocks(0.5, 1, lambda r, t: r.normal(t, 0.4).clip(0).round(2))),
     "ratings": ("unknown", blocks(2, 4, lambda r, t: r.normal(t, 0.5).clip(1, 5).round())),

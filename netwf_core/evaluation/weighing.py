@@ -23,6 +23,7 @@ JUDGED_CELLS = 1200**2
 
 KEPT_RAW = "The raw weights were kept, so their error is as it was."
 
+_CURE = "The method auto picks a filter that suits the data, or keeps the raw weights."
 _UNCHANGED = 1e-4
 _LARGEST_SHOWN = 1000
 _WRONG_NOISE = (
@@ -44,6 +45,7 @@ class Verdict:
             estimate to trust, and then there are no other figures either.
         runs: How many more times the method was run.
         noise_is_wrong: Whether the data contradicts the assumption.
+        may_harm: Whether, with the noise unknown, the method does harm if that noise is even.
     """
 
     method: str
@@ -57,16 +59,18 @@ class Verdict:
     high: float | None = None
     runs: int = 0
     noise_is_wrong: bool = False
+    may_harm: bool = False
 
     @property
     def caution(self) -> str:
-        """A sentence to go wherever a harmful result goes; "" for any other."""
+        """A sentence to go wherever a result goes that does harm, or may; "" for any other."""
+        if self.may_harm:
+            return f"{METHODS[self.method].title} may have made this network worse. {_CURE}"
         if self.outcome != HARMS or self.ratio is None:
             return ""
         return (
             f"{METHODS[self.method].title} probably made this network worse: its error is an "
-            f"estimated {times(self.ratio)} times the raw network's. The method auto picks a "
-            "filter that suits the data, or keeps the raw weights."
+            f"estimated {times(self.ratio)} times the raw network's. {_CURE}"
         )
 
     def as_dict(self) -> dict[str, Any]:
@@ -159,7 +163,8 @@ def _on_a_guess(result: Result, risk: Risk, evidence: Evidence) -> Verdict:
             return Verdict(method, HARMS, headline, *basis[1:], *figures, risk.runs)
     if risk.ratio - MARGIN * risk.standard_error > 1:
         cure = f"it does harm unless the heaviest pairs are also the noisiest, and {cure}"
-    elif risk.moved >= _UNCHANGED and risk.possible < 1:
+        return replace(undecided(*basis, cure), may_harm=True)
+    if risk.moved >= _UNCHANGED and risk.possible < 1:
         # With less noise, the same change counts for more against the raw network's error.
         share = risk.moved / (risk.moved + 1 - risk.possible)
         cure = f"it does if over {share:.0%} of the unexplained variance is noise, and {cure}"

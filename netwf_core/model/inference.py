@@ -33,6 +33,7 @@ KINDS = {
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
 _MOST_DISPERSION = 20
+_FEW_EVENTS, _MANY_EVENTS = 30, 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +177,7 @@ def look_like_counts(network: Network) -> bool:
     """Whole multiples of one number that scatter as counts do, whatever their unit.
 
     Rounded measurements and ratings are such multiples too. Counts differ in that small ones far
-    outnumber the next larger, or else in that their scatter grows with their size.
+    outnumber the next larger, or they have a heavy tail, or their scatter grows with their size.
     """
     if (size := network.event_size) is None:
         return False
@@ -185,6 +186,11 @@ def look_like_counts(network: Network) -> bool:
         return False
     few, more = (np.count_nonzero((low < events) & (events <= low + 3)) for low in (0, 3))
     if few > max(2 * more, np.count_nonzero(events) / 100) or min(network.shape) < _FEWEST_NODES:
+        return True
+    edges = events[events > 0]
+    spread, typical = edges.std() / edges.mean(), np.median(edges)
+    sparse = 4 * len(edges) < len(events) and typical <= _FEW_EVENTS
+    if typical < _MANY_EVENTS and spread > (0.5 if sparse else 1.3):
         return True
     light, heavy = _dispersions(network, size)
     return bool(light < _MOST_DISPERSION and heavy > 0.6 * max(light, 1))

@@ -41,7 +41,9 @@ def linked_view(
 
 
 def flagged(layer: Layer, verdict: Verdict | None) -> Layer:
-    return replace(layer, flag="Probably harmful") if verdict and verdict.caution else layer
+    if not (verdict and verdict.caution):
+        return layer
+    return replace(layer, flag="May be harmful" if verdict.may_harm else "Probably harmful")
 
 
 @cache

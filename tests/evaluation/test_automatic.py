@@ -161,6 +161,8 @@ def test_a_guessed_level_never_gives_the_opposite_of_the_truth():
     guessed = cases[cases["assumption"].str.startswith("The noise is not known")]
     assert set(guessed["outcome"]) <= {HARMS, CANNOT_TELL}
     assert grid.tally(cases)["opposite"] == 0
+    assert guessed["may_harm"].any()
+    assert all("auto" in caution for caution in guessed.query("may_harm")["caution"])
     clean = simulate(Recipe("blocks", 50, level=0.1)).network
     assert judge(clean, Settings(epsilon=1e6), ["netwf"])["netwf"].outcome == HARMS
 
