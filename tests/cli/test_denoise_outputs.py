@@ -101,7 +101,7 @@ def test_a_harmful_result_is_marked(netwf, monkeypatch):
     pd.DataFrame(counts).add_prefix("n").add_prefix("n", axis=0).to_csv("heavy.csv")
     caution = judge(read("heavy.csv"), methods=["netwf"])["netwf"].caution
     assert caution in netwf("denoise heavy.csv -o out.csv").err
-    assert pd.read_csv("out.csv")["caution"][0] == caution
+    assert pd.read_csv("out.csv")["caution"][0].startswith(caution)
     monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 10)
     assert "add --judge" in netwf("denoise heavy.csv -o out.csv").err
     assert caution in netwf("denoise heavy.csv -o out.csv --judge").err

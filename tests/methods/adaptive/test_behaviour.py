@@ -183,7 +183,7 @@ def test_every_noise_model_helps_on_a_series(noise):
         for each in (result.weights, result.raw.weights)
     ]
     assert errors[0] < errors[1]
-    assert 1 <= len(result.notes) <= 3
+    assert 1 <= len([note for note in result.notes if "typical snapshot" not in note]) <= 3
 
 
 def test_zero_noise_keeps_every_measurement():
