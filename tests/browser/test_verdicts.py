@@ -12,15 +12,16 @@ def test_a_harmful_method_is_flagged_where_it_is_shown_and_exported(dashboard):
     expect(dashboard.panels.nth(2)).not_to_contain_text("Probably harmful")
     assert "probably made this network worse" in dashboard.download("Download CSV").read_text()
     for page in ("Inspect", "Similarity", "Export", "Evaluate"):
-        expect(dashboard.go(page).page.locator(".flags")).to_contain_text("NetWF: harms")
+        expect(dashboard.go(page).page.locator(".flags")).to_contain_text("NetWF: probably harms")
     expect(dashboard.page.locator(".banner").first).to_contain_text("NetWF does harm")
+    expect(dashboard.go("Learn").page.get_by_test_id("stSidebar")).to_be_hidden()
 
 
 def test_a_sweep_applies_its_best_value(dashboard):
     dashboard.open("evaluate?methods=netwf&evaluate-view=Sweeps")
     expect(dashboard.main).to_contain_text("The best epsilon is")
     dashboard.click("Apply the best")
-    expect(dashboard.main).to_contain_text("No epsilon tried beats the current settings")
+    expect(dashboard.main).to_contain_text("No epsilon tried clearly beats")
     assert "epsilon=" in dashboard.page.url
 
 
