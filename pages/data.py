@@ -11,9 +11,9 @@ from pages.shell.answer import first_answer
 from pages.shell.sidebar import source_picker
 from pages.views.data import (
     decisions,
-    first_of,
     first_rows,
     other_options,
+    preview_of,
     read_draft,
     upload_controls,
     warnings,
@@ -30,7 +30,7 @@ with st.container():
         first_answer(space)
 about_draft = NETWORK in draft.files and not draft.is_project
 about_draft &= space.source == OWN or not was_read
-shown = first_of(draft) if about_draft else None
+shown = preview_of(draft) if about_draft else None
 opening, contents = st.columns(2, gap="medium")
 
 with opening:

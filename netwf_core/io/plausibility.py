@@ -106,6 +106,10 @@ def _fault(
     if len(sources) < _FEWEST_ROWS - header or (numbered and not header):
         return ""
     numbers = [title for title, cells in others.items() if _mostly(cells, is_number)]
+    loops = sum(a == b for a, b in zip(sources, targets, strict=True))
+    scale = all(set(others[title]) == set(sources) == set(targets) for title in numbers)
+    if numbered and numbers and scale and 10 * loops > len(sources):
+        return "the nodes would be the same few scores as in the other columns"
     sentences = _mostly(sources, _is_phrase) or _mostly(targets, _is_phrase)
     apart = set(sources).isdisjoint(targets)
     ragged = len(set(table.widths.tolist())) > 1 and len(others) > 1

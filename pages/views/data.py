@@ -18,7 +18,7 @@ from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, forget_cancelled, work
 from pages.session.workspace import OWN, Workspace
 from pages.widgets import text
-from pages.widgets.controls import bound, button
+from pages.widgets.controls import as_default, bound, button
 
 _AUTOMATIC = "automatic"
 _NOUNS = ("header", "row_labels")
@@ -137,10 +137,10 @@ def read_draft(space: Workspace) -> bool:
         st.rerun()
     told = advice(outcome)
     (text.warning if isinstance(outcome, AmbiguityError) else text.error)(told.text)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        _remedies(space, told.remedies, "answer")
+    _remedies(space, told.remedies, "answer")
+    with st.container(horizontal=True, vertical_alignment="center"):
         button("Discard this attempt", "discard", space.discard_draft, type="tertiary")
-    text.remark(f"{space.dataset.name} stays open.")
+        text.remark(f"{space.dataset.name} stays open.")
     return False
 
 
@@ -150,13 +150,18 @@ def warnings(space: Workspace, report: ImportReport, editable: bool) -> None:
     curable = [each for each in told if each.remedies and editable][:_MOST_BUTTONS]
     for index, each in enumerate(curable):
         text.warning(each.text)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            _remedies(space, each.remedies, f"cure-{index}")
+        _remedies(space, each.remedies, f"cure-{index}")
     if rest := [each.text for each in told if each not in curable]:
         text.warning("\n".join(rest))
 
 
 def _remedies(space: Workspace, remedies: Sequence[Remedy], key: str) -> None:
+    if remedies:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _remedy_controls(space, remedies, key)
+
+
+def _remedy_controls(space: Workspace, remedies: Sequence[Remedy], key: str) -> None:
     """A button for each remedy, or a control where there are many values to choose from."""
     values: dict[str, list[Value]] = {}
     for remedy in remedies:
@@ -171,7 +176,7 @@ def _remedies(space: Workspace, remedies: Sequence[Remedy], key: str) -> None:
                     space, space.draft, name, _COMPANIONS[name], OPTIONS[name]["summary"], key
                 )
         else:
-            choices = _choices(name, first_of(space.draft)) if None in listed else listed
+            choices = _choices(name, preview_of(space.draft)) if None in listed else listed
             _control(space, _label(name), name, None, choices, key, width=200)
     for index, remedy in enumerate(remedies):
         if len(remedy) > 1 or open_ended.keys().isdisjoint(remedy):
@@ -196,7 +201,7 @@ def _label(name: str) -> str:
     return _LABELS.get(name, name.replace("_", " ").capitalize())
 
 
-def first_of(draft: Draft) -> Preview:
+def preview_of(draft: Draft) -> Preview:
     return work("Previewing", draft.key, lambda _: draft.preview())
 
 
@@ -234,11 +239,31 @@ def other_options(space: Workspace, shown: Preview, offered: set[str]) -> None:
     names = [n for n, about in OPTIONS.items() if "file" not in about["kind"] and n not in offered]
     with st.expander("More ways to read it"):
         columns = st.columns(2)
+        for column, end in zip(columns, ("source", "target"), strict=True):
+            with column:
+                _joined_columns(space, end, shown)
         for index, name in enumerate(names):
             about, label, choices = OPTIONS[name], _label(name), _choices(name, shown)
             value, others = space.draft.options.get(name), (None, *choices) if choices else ()
             with columns[index % 2]:
                 _control(space, label, name, value, others, help=f"{label}: {about['summary']}.")
+
+
+def _joined_columns(space: Workspace, end: str, shown: Preview) -> None:
+    titles = {str(at): f"{at}: {title}" for at, title in enumerate(shown.columns[:200], 1)}
+    chosen = [at for at in str(space.draft.options.get(end)).split(",") if at in titles]
+
+    def apply(picked: list[str]) -> None:
+        _revise(space, space.draft.with_option(end, ",".join(picked) or None))
+
+    st.multiselect(
+        f"Columns of the {end}",
+        titles,
+        format_func=titles.__getitem__,
+        placeholder=_AUTOMATIC,
+        help="A node may take several columns, such as a chromosome and a position.",
+        **as_default(bound(f"joined-{end}-{hash(shown.columns)}", chosen, apply)),
+    )
 
 
 def _control(

@@ -84,6 +84,16 @@ def test_a_file_added_after_a_refusal_goes_with_the_open_network(dashboard):
     expect(dashboard.main).not_to_contain_text("about 3")
 
 
+def test_a_node_of_several_columns(dashboard):
+    dashboard.open("data").upload("nests.csv", "from,at,to,on,weight\nx,1,y,1,3\nx,2,y,1,4")
+    dashboard.page.get_by_text("More ways to read it").click()
+    for column in ("1: from", "2: at"):
+        dashboard.page.get_by_role("combobox", name="Columns of the source").click()
+        dashboard.page.get_by_role("option", name=column).click()
+        dashboard.settle().page.keyboard.press("Escape")
+    expect(dashboard.page.locator(".figures")).to_contain_text("Nodes3")
+
+
 def test_an_ambiguous_file_is_asked_about(dashboard):
     log = "date,from,to\n01/02/2024,a,b\n01/03/2024,b,c\n02/04/2024,c,a\n"
     dashboard.open("data").upload("log.csv", log).click("day-first")

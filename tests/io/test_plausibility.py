@@ -28,6 +28,7 @@ NO_NETWORKS = {
     "sheet with files": "sample,fastq\ns1,a.fq\ns2,b.fq\ns3,c.fq",
     "sheet by group": "strain,mouse\nwt,m1\nwt,m2\nko,m3\nko,m4",
     "decimals": "x,y\n0.5,1.25\n0.7,1.5\n0.1,2.5\n0.2,0.5",
+    "answers": "qa,qb,qc\n1,1,2\n2,3,1\n3,3,3\n1,2,2\n2,2,1",
     "fragments": "f(a b) 1\nf(b c) 2\nf(a c) 3",
     "unlike kinds": "ana,12\nana,15\nbo,12\nbo,17\ncy,15",
     "named layer": "wet a b 1\nwet b c 2\ndry a c 3\ndry c d 4\ndry b d 4",
@@ -42,7 +43,15 @@ def test_implausible_nodes_are_asked_about(text):
 
 
 @pytest.mark.parametrize(
-    "file", ["hic-joined.tsv", "wgcna-edges.txt", "contacts-duration.csv", "contacts-i-j-date.tsv"]
+    "file",
+    [
+        "hic-joined.tsv",
+        "wgcna-edges.txt",
+        "contacts-duration.csv",
+        "contacts-i-j-date.tsv",
+        "contacts-contact-time.csv",
+        "labels-in-last-column.csv",
+    ],
 )
 def test_common_kinds_need_no_titles(file):
     text = (MISREAD / file).read_text().partition("\n")[2]

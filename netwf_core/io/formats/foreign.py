@@ -16,7 +16,10 @@ _STARTS = {
     "NetDraw VNA": re.compile(r"(?i)\*(node|tie) (data|properties)"),
     "Graphviz DOT": re.compile(r'(?i)(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{'),
     "Tulip": re.compile(r'\(tlp\s+"'),
-    _LGL: re.compile(r"(# \S+\n+([^\s#\d][^\s,;]*( [-+.\deE]+)?\n+)+(# \S+\n+)*?){2}"),
+    _LGL: re.compile(
+        r"(# \S+\n+([^\s#\d][^\s,;]*( [-+.\deE]+)?\n+)+(# \S+\n+)*?){2}"
+        r"|(# \d+\n+(\d+( [-+.\deE]+)?\n+)+){3}"
+    ),
 }
 
 

@@ -124,7 +124,10 @@ def read_text(source: RawFile, notes: Notes) -> Table:
         raise ReadError(f"{source.name} is empty. Give a matrix, an edge list or an event log.")
     numbers, rows = list(head), list(head.values())
     start = table_start(rows, numbers, notes)
-    syntax.header, skip = rows[start], numbers[start] - 1
+    syntax.header = rows[start]
+    # A first row of nothing but tabs may be the gaps of a matrix.
+    if start or syntax.comments or word != "tab":
+        skip = numbers[start] - 1
     above = [cells for number, cells in syntax.comments.items() if number <= skip]
     syntax.comments.clear()
 

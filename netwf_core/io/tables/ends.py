@@ -8,9 +8,9 @@ import pandas as pd
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
+from netwf_core.io.tables.end_patterns import ends_by_content
 from netwf_core.io.tables.look import mostly_numbers
 from netwf_core.io.tables.numbers import is_whole
-from netwf_core.io.tables.repeated_columns import repeated_ends
 from netwf_core.io.tables.roles import (
     OTHER_COLUMNS,
     asked_title,
@@ -28,7 +28,7 @@ def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, d
     titles, options = list(cells.columns), notes.options
     parts = {end: _several(getattr(options, end), titles) for end in ("source", "target")}
     top = [cells[title].iloc[:200].tolist() for title in titles[:12]]
-    if not (options.source or options.target) and (found := repeated_ends(top)):
+    if not (options.source or options.target) and (found := ends_by_content(top)):
         named = named_ends(titles)
         if not named or named[0] in found[0]:
             parts = {

@@ -9,10 +9,10 @@ from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.remedies import offer
+from netwf_core.io.tables.end_patterns import ends_by_content
 from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.tables.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
 from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole
-from netwf_core.io.tables.repeated_columns import repeated_ends
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of
@@ -78,7 +78,7 @@ def _is_matrix(look: Look) -> bool:
     ends = named_ends(table.first, sure=True)
     if (
         ends
-        or repeated_ends(look.columns)
+        or ends_by_content(look.columns)
         or not look.numeric[1]
         or sum(look.numeric[1:]) < len(look.numeric) - 1
     ):

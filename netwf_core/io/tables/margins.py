@@ -10,7 +10,7 @@ from netwf_core.errors import some
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
 from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
-from netwf_core.io.tables.numbers import is_number, is_whole
+from netwf_core.io.tables.numbers import is_number, is_value, is_whole
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.titles import key, named_ends, our_matrix_kind
 
@@ -45,6 +45,22 @@ def with_corner(table: Table) -> Table:
     if set(titles) == set(side) or (worded and counts_rows(side)) or of_matrix:
         return table[1:].with_first(["", *titles])
     return table
+
+
+def with_labels_first(table: Table, notes: Notes) -> Table:
+    """A square of numbers with no header, whose rows end in their labels."""
+    height, width = table.cells.shape
+    if width != height + 1 or height < 4 or notes.options.layout == "edges":
+        return table
+    labels = table.cells[width - 1].tolist()
+    if (
+        any(map(is_value, labels))
+        or len(set(labels)) < height
+        or not all(map(is_value, table.first[:-1]))
+    ):
+        return table
+    cells = table.cells[[width - 1, *range(height)]].set_axis(range(width), axis=1)
+    return replace(table, cells=cells)
 
 
 def without_annotations(table: Table, notes: Notes) -> Table:

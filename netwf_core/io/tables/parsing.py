@@ -34,7 +34,8 @@ def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
     if notes.options.layout == "samples":
         notes.decide("Layout", "samples by variables", "", "layout", "samples")
         return sample_table(margins.with_corner(table), notes)
-    table = margins.without_annotations(margins.with_corner(table), notes)
+    table = margins.with_labels_first(margins.with_corner(table), notes)
+    table = margins.without_annotations(table, notes)
     layout = find_layout(table, notes)
     if len(table.cells) <= layout.header:
         raise ReadError(f"{table.name} has a header but no edges. Add a row for each below it.")

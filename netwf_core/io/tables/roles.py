@@ -212,7 +212,11 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
 
     clock = _clock(edges, columns) if is_table and not own else None
     if clock:
-        columns.free.remove(clock)
+        # What never falls beside a clock counts days or rows.
+        rising = [
+            t for t in columns.free if not columns.roles[t] and _never_falls(edges.attributes[t])
+        ]
+        columns.free = [title for title in columns.free if title not in (clock, *rising)]
     weight, why = _weight(edges, columns, own)
     numeric = [title for title in columns.all if columns.numeric(title)]
     others = [title for title in numeric if title != weight]
@@ -254,6 +258,15 @@ def _sample_sizes(columns: _Columns, own: list[str]) -> list[str]:
     return found
 
 
+def _never_falls(column: pd.Series) -> bool:
+    steps = _steps(column)
+    return len(steps) > _FEWEST_RISES and bool((steps > 0).any() and not (steps < 0).any())
+
+
+def _steps(column: pd.Series) -> pd.Series:
+    return pd.to_numeric(column.iloc[:_CLOCK_ROWS], errors="coerce").diff()
+
+
 def _clock(edges: EdgeTable, columns: _Columns) -> str | None:
     """A column of no known role that keeps rising while pairs recur: a time, and no weight."""
     sources, targets = (pd.Series(end).iloc[:_CLOCK_ROWS] for end in (edges.sources, edges.targets))
@@ -263,7 +276,7 @@ def _clock(edges: EdgeTable, columns: _Columns) -> str | None:
         column = edges.attributes[title]
         if title == "column 1" and is_clock(column, sources):
             return title
-        steps = pd.to_numeric(column.iloc[:_CLOCK_ROWS], errors="coerce").diff()
+        steps = _steps(column)
         rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
         if re.search("time|clock|sec", title.lower()):
             rises, falls = max(rises, falls), min(rises, falls)

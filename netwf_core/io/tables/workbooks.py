@@ -79,7 +79,7 @@ def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
         _check_sheets(source, Notes(notes.options) if not getattr(notes.options, role) else notes)
     names = sheet_names(source)
     sheet = _named(getattr(notes.options, option), names, option, source.name)
-    notes.decide(f"Sheet of the {role}", sheet, "", option, sheet, names)
+    notes.decide(f"Sheet of the {role}", sheet, "", option, sheet, [*names, None])
     return replace(source, sheet=sheet)
 
 
