@@ -232,7 +232,9 @@ def _within(pairs: EdgeRows, rows: Mask, columns: Mask) -> EdgeRows:
 
 
 def _matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list[Array]:
-    shape, order = (len(pairs.rows), len(pairs.columns)), np.argsort(pairs.layers, kind="stable")
+    shape = len(pairs.rows), len(pairs.columns)
+    # NumPy sorts small integers in linear time.
+    order = np.argsort(pairs.layers.astype(np.min_scalar_type(len(pairs.names))), kind="stable")
     bounds = np.searchsorted(pairs.layers[order], np.arange(1, len(pairs.names)))
     matrices = []
     for part in np.split(order, bounds):
