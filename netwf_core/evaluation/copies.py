@@ -52,7 +52,8 @@ class Copies(Evidence):
         return 1
 
     def _known(self) -> Mask:
-        return ~np.isnan(self.variances)
+        # An outlier would outweigh all other pairs. What it does to them still counts.
+        return ~np.isnan(self.variances) & ~self.dataset.network.outliers
 
     @cached_property
     def raw_error(self) -> float:
@@ -135,7 +136,13 @@ class Noisier(Copies):
         return self.noise.unbiased_variances(self.dataset.network)
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
-        return self.noise.noisier_copy(self.dataset.network, self._random(index), keep_zeros)
+        network = self.dataset.network
+        copy = self.noise.noisier_copy(network, self._random(index), keep_zeros)
+        if not network.outliers.any() or self.noise.family == "samples":
+            return copy
+        # A repeated code is known by its one value, so it gets no noise.
+        weights = np.where(network.outliers, copy.unit * network.weights, copy.network.weights)
+        return replace(copy, network=network.with_weights(weights))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

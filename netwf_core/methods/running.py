@@ -5,14 +5,17 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.matrices import average_directions, describe_shape, frozen
 from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import InputError, choose
-from netwf_core.methods import GENERAL_MATRICES, METHODS, Method
+from netwf_core.errors import InputError, choose, listed
+from netwf_core.methods import GENERAL_MATRICES, METHODS, RAW, Method
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.methods.wiener.solvers import PAPER_SOLVERS, SOLVERS
+from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel, PerEdge
 from netwf_core.model.noise.independent import Unused
 from netwf_core.model.problem import Estimate, Problem
 from netwf_core.model.result import Result
+
+_NAMED_PAIRS = 5
 
 
 def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
@@ -51,10 +54,26 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
         problem,
         problem.used_settings,
         estimate.diagnostics,
-        estimate.notes + _noise_notes(problem, chosen),
+        _outlier_notes(raw, method, estimate) + estimate.notes + _noise_notes(problem, chosen),
         estimate.fit,
         estimate.standard_errors,
         _own_noise(problem, chosen, estimate),
+    )
+
+
+def _outlier_notes(raw: Network, method: str, estimate: Estimate) -> tuple[str, ...]:
+    if not raw.outliers.any():
+        return ()
+    pairs = np.argwhere(raw.outliers & raw.pairs())
+    named = [f"{raw.pair_name((i, j))} ({raw.weights[i, j]:g})" for i, j in pairs[:_NAMED_PAIRS]]
+    if len(pairs) > _NAMED_PAIRS:
+        named.append(f"{len(pairs) - _NAMED_PAIRS:,} more")
+    fate = "" if method == RAW else " This method lets such weights move the others."
+    if estimate.diagnostics.get("set_aside"):
+        fate = " No other pair was learnt from such weights."
+    return (
+        f"Far beyond all other weights: {listed(named)}.{fate} If that is a code for a missing "
+        "value, leave its cell empty.",
     )
 
 

@@ -168,7 +168,7 @@ def _described(
 
 
 def is_binary(network: Network) -> bool:
-    weights = network.weights[network.pairs()]
+    weights = network.weights[network.pairs() & ~network.outliers]
     edges = weights[np.abs(weights) > 0]
     return bool(edges.size and edges.min() == edges.max() > 0 and (weights == 0).any())
 
@@ -179,6 +179,7 @@ def look_like_counts(network: Network) -> bool:
     Rounded measurements and ratings are such multiples too. Counts differ in that small ones far
     outnumber the next larger, or they have a heavy tail, or their scatter grows with their size.
     """
+    network = network.without_outliers()
     if (size := network.event_size) is None:
         return False
     events = (network.weights[network.pairs() & ~np.isnan(network.weights)] / size).round()

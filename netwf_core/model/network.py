@@ -26,6 +26,7 @@ from netwf_core._util.matrices import (
 )
 from netwf_core.errors import InputError, some
 from netwf_core.model.counts import event_size
+from netwf_core.model.outliers import usual_range
 
 _FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9
 _FEWEST_MULTIPLES = 10
@@ -151,6 +152,21 @@ class Network:
         edges = self.weights[self.pairs() & (np.abs(self.weights) > 0)]
         return event_size(edges) if len(edges) >= _FEWEST_MULTIPLES else None
 
+    @cached_property
+    def outliers(self) -> Mask:
+        """The few cells between distinct nodes whose weights lie far beyond all the others."""
+        low, high = usual_range(self.weights[self.pairs() & ~np.isnan(self.weights)])
+        beyond = (self.weights < low) | (self.weights > high)
+        if not self.bipartite:
+            np.fill_diagonal(beyond, False)
+        return beyond
+
+    def without_outliers(self) -> "Network":
+        """The network with gaps in their place."""
+        if not self.outliers.any():
+            return self
+        return self.with_weights(np.where(self.outliers, np.nan, self.weights))
+
     @property
     def has_self_links(self) -> bool:
         return not self.bipartite and bool(np.nan_to_num(np.diag(self.weights)).any())
@@ -159,6 +175,19 @@ class Network:
     def moments(self) -> tuple[float, float]:
         """The mean μ and variance s² of the measured cells."""
         return mean_and_variance(self.weights)
+
+    def require_workable(self) -> None:
+        """Refuse weights whose squares cannot be computed, and name a lone culprit."""
+        try:
+            _ = self.moments
+        except InputError as error:
+            if not self.outliers.any():
+                raise
+            row, column = np.argwhere(self.outliers)[0]
+            raise InputError(
+                f"The weight of {self.pair_name((row, column))} is {self.weights[row, column]:g}, "
+                "too far from the others to compute with. Correct it, or leave its cell empty."
+            ) from error
 
     def filled(self) -> Array:
         """The weights, with μ in the gaps."""

@@ -33,6 +33,7 @@ class Problem:
     def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
         settings = settings or dataset.settings
         dataset = dataset.averaged() if settings.filters_mean else dataset
+        dataset.network.require_workable()
         noise = noise_model(settings.noise, dataset)
         return cls(
             dataset.network, noise, settings, dataset.groups, dataset.snapshot, dataset.bursts

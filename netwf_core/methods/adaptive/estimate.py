@@ -8,9 +8,11 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.methods.adaptive.account import AdaptiveFit
 from netwf_core.methods.adaptive.bursts import with_sizes
+from netwf_core.methods.adaptive.extra_noise import shrink_with_extra
 from netwf_core.methods.adaptive.gaps import extra_variances
 from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
 from netwf_core.methods.adaptive.notes import describe
+from netwf_core.methods.adaptive.outliers import with_outliers
 from netwf_core.methods.adaptive.predictors import predictors, unevenness
 from netwf_core.methods.adaptive.regression import Prediction, predict
 from netwf_core.methods.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
@@ -29,6 +31,28 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     The estimate is m + g · (a − m), for the measurement a, the prediction m and the gain g: the
     posterior mean under a prior that is learnt from the network itself (empirical Bayes).
     """
+    noise = problem.noise
+    if isinstance(noise, Inflated):
+        # More noise leaves less to be signal, which must not pass for knowing the signal better.
+        plain = _of_any_network(replace(problem, noise=noise.model), part(progress, 0, 2))
+        found = _of_any_network(problem, part(progress, 1, 2))
+        assert plain.standard_errors is not None
+        assert found.standard_errors is not None
+        return replace(
+            found, standard_errors=np.maximum(plain.standard_errors, found.standard_errors)
+        )
+    return _of_any_network(problem, progress)
+
+
+def _of_any_network(problem: Problem, progress: Progress) -> Estimate:
+    """Outliers are gaps while the filter learns, so that they spoil no other pair."""
+    if not problem.network.outliers.any():
+        return _of_usual_weights(problem, progress)
+    rest = replace(problem, network=problem.network.without_outliers())
+    return with_outliers(_of_usual_weights(rest, progress), problem)
+
+
+def _of_usual_weights(problem: Problem, progress: Progress) -> Estimate:
     network, noise = problem.network, problem.noise
     guessed = noise.origin.family == "guess" and problem.settings.kind in (None, COUNTS)
     bursts = problem.bursts and problem.bursts.of(network)
@@ -59,7 +83,11 @@ def _filtered(problem: Problem, progress: Progress) -> Estimate:
         spreads = 1
     traits = [unevenness(data)] if data.multiplicative else []
     variances = None if data.noise == "counts" else noise
-    shrinkage = shrink(values, variances, known, prediction, traits, part(progress, 4, 5), spreads)
+    step = part(progress, 4, 5)
+    if data.noise == "stated" and data.model.extra_variance:
+        shrinkage = shrink_with_extra(data, values, noise, known, prediction, traits, step)
+    else:
+        shrinkage = shrink(values, variances, known, prediction, traits, step, spreads)
     notes = describe(data, values, noise, known, prediction, shrinkage)
     _settle_self_links(data, values, variances, prediction, shrinkage)
     fit = AdaptiveFit(

@@ -5,9 +5,8 @@ import numpy as np
 from netwf_core._util.matrices import Array, Mask
 from netwf_core.methods.adaptive.measurements import Measurements
 from netwf_core.methods.adaptive.regression import Prediction
-from netwf_core.methods.adaptive.shrinkage import Shrinkage
+from netwf_core.methods.adaptive.shrinkage import NOTABLE_POOLING, Shrinkage
 
-_NOTABLE_POOLING = 0.05
 _COPIES = (
     "Nearly every pair has the same weight both ways, so one direction was not taken as evidence "
     "for the other. If they are one measurement, read the network as undirected."
@@ -25,15 +24,21 @@ def describe(
     """The predictors, the gain, and the noise if there is something to say of it."""
     squares = (values - prediction.means)[known].astype(float) ** 2
     explained = 1 - squares.mean() / (float(values[known].var()) + 1e-30)
-    gain = np.average(shrinkage.gains[known], weights=squares + 1e-30)
     sentences = (
         _of_predictors(prediction, known, explained),
-        f"Each weight then went {gain:.0%} of the way from its prediction to its own "
-        "measurement, on average.",
+        _of_gains(shrinkage.gains[known]),
         _of_noise(data, float(noise[known].mean()), float(squares.mean()), shrinkage.pooling),
         _COPIES if data.network.has_copied_directions else "",
     )
     return tuple(filter(None, sentences))
+
+
+def _of_gains(gains: Array) -> str:
+    least, typical, most = (f"{each:.0%}" for each in np.quantile(gains, [0, 0.5, 1]))
+    way = "of the way from its prediction to its own measurement"
+    if least == most:
+        return f"Each pair then went {typical} {way}."
+    return f"Each pair then went between {least} and {most} {way}; the median is {typical}."
 
 
 def _of_predictors(prediction: Prediction, known: Mask, explained: float) -> str:
@@ -68,7 +73,7 @@ def _of_noise(data: Measurements, level: float, scatter: float, pooling: float) 
             f"The stated noise variance is {level / max(scatter, level / 1e6):,.1f} times the "
             "weights' scatter around their predictions, so it is probably too large."
         )
-    if pooling > _NOTABLE_POOLING:
+    if pooling > NOTABLE_POOLING:
         return (
             f"The error bars vary more than the errors do, so they were drawn {pooling:.0%} of the "
             "way to their mean, and some further scatter was treated as noise."

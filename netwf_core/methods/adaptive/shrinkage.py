@@ -11,6 +11,8 @@ from netwf_core.methods.adaptive.regression import Prediction
 from netwf_core.methods.adaptive.sampling import relative, standardized
 
 SPREADS = 3
+NOTABLE_POOLING = 0.05
+"""Error bars that are drawn further than this toward their mean count as erratic."""
 _BLOCK = 100_000
 _NOISE_BANDS = 4
 _DOMINANT_SHARE = 1 / 30
@@ -24,11 +26,13 @@ class Shrinkage:
         gains: The share of the way from the prediction to the measurement; 0 in the gaps.
         variances: The expected squared error of the estimate.
         pooling: How far the stated variances were drawn toward their mean, from 0 to 1.
+        unstated: The share of the spread that was treated as noise on that account.
     """
 
     gains: Array
     variances: Array
     pooling: float
+    unstated: float = 0.0
 
 
 def shrink(
@@ -59,11 +63,12 @@ def shrink(
             pulls, pairs.misses, known * mixture.noise(pairs), known * variances
         )
     pulls *= _leverage_damping(known * (values if noise is None else noise), tracking)
-    final = known * (1 - pulls) * (1 - _unstated_share(mixture, pairs, known))
+    unstated = _unstated_share(mixture, pairs, known)
+    final = known * (1 - pulls) * (1 - unstated)
 
     variances += ((final - gains) * pairs.misses) ** 2
     variances += (1 - final) ** 2 * typical * prediction.leverages
-    return Shrinkage(final, variances, mixture.pooling)
+    return Shrinkage(final, variances, mixture.pooling, unstated)
 
 
 def _pairs(

@@ -176,24 +176,26 @@ class Counts(NoiseModel):
         return self if self.event_size else self.name
 
     def event_size_in(self, network: Network) -> float:
-        return self.event_size or network.event_size or 1.0
+        return self.event_size or network.without_outliers().event_size or 1.0
 
     def pinned(self, network: Network) -> "Counts":
         return Counts(self.event_size_in(network))
 
     def _stated(self, network: Network) -> Array:
-        return self.unbiased_variances(network) + self.event_size_in(network) * network.moments[0]
+        mean = (network.without_outliers() if network.signed else network).moments[0]
+        return self.unbiased_variances(network) + self.event_size_in(network) * mean
 
     def unbiased_variances(self, network: Network) -> Array:
-        if network.signed:
+        if network.signed and network.without_outliers().signed:
             raise InputError(
                 f"Counts cannot be negative, but the weights go down to "
                 f"{np.nanmin(network.weights):.4g}. Choose another noise model."
             )
-        return self.event_size_in(network) * network.weights
+        return self.event_size_in(network) * np.abs(network.weights)
 
     def noisier_copy(self, network: Network, random: Generator, keep_zeros: bool) -> NoisyCopy:
         """Each event is kept with the same probability, if the weights are whole events."""
+        network = network.without_outliers()
         size, share = self.event_size_in(network), 1 / (1 + ADDED_VARIANCE)
         events = np.nan_to_num(network.weights / size)
         if network.event_size is None and not (are_natural(events) and events.max() < _MOST_EVENTS):

@@ -8,9 +8,11 @@ import pytest
 from scipy.stats import gmean
 
 from benchmarks.adaptive import auprc, on_held_out, on_simulations, ratio
+from benchmarks.bursts import a_fifth, error_over_raw, real_logs
 from benchmarks.tasks import load_tasks, yeast_triangles
-from netwf_core import Dataset, Network
+from netwf_core import Dataset, Network, denoise
 from netwf_core._util.matrices import mirrored
+from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import RAW
 from netwf_core.model.noise import Counts, PerEdge
@@ -41,6 +43,26 @@ def test_it_fills_yeast_gaps_better_than_the_papers_filter_and_knows_how_well(ye
 
 def test_it_brings_one_yeast_triangle_nearer_to_the_other(yeast):
     assert ratio(yeast_triangles()) <= 0.7
+
+
+def test_the_missing_variance_leaves_fewer_yeast_edges_contradicted(yeast):
+    data = yeast_triangles()
+    result = denoise(data, "adaptive", extra_variance=0.00217)
+    edges = confident_edges(result, (-0.12, 0.16)).mask & data.network.pairs()
+    tested = edges & ~np.isnan(data.reference.weights)
+    assert edges.sum() >= 800
+    assert (result.weights * data.reference.weights <= 0)[tested].mean() <= 0.04
+
+
+def test_it_gains_from_bursts_and_loses_nothing_where_they_are_broken_up(needs):
+    needs("events")
+    ratios = []
+    for _, log in real_logs():
+        data = a_fifth(log, "stretches", seed=0)
+        ratios.append(error_over_raw(denoise(data, "adaptive").weights, data))
+        assert not a_fifth(log, "rows", seed=0).bursts.marked
+    assert max(ratios) <= 1.02
+    assert gmean(ratios) <= 0.85
 
 
 def test_it_recovers_yeast_benchmarks_at_least_as_well_as_raw(yeast):
