@@ -68,7 +68,8 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
         )
         return HeldOutStretches(data, assumption, bursts=data.bursts)
     # A log's days differ in how busy they are, which is no noise in its counts.
-    if found.repeats and not (found.kind == COUNTS and data.events and data.snapshot is None):
+    whole_log = data.events and data.events.are_alike and data.snapshot is None
+    if found.repeats and not (found.kind == COUNTS and whole_log):
         return _from_repeats(data, found.repeats)
     if found.noise:
         return _from_model(data, found.noise, "the stated" if data.noise else "the given")
@@ -96,7 +97,7 @@ def filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
 
 
 def _from_limit(data: Dataset, level: float, source: str) -> Evidence:
-    if level <= _NEGLIGIBLE * data.network.moments[1]:
+    if level <= _NEGLIGIBLE * data.network.without_outliers().moments[1]:
         reason = "the raw network shows no noise to compare with"
         return Lacking(data, "The noise is not known, and the weights show none.", reason=reason)
     assumption = (

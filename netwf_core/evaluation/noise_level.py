@@ -93,6 +93,7 @@ def dispersion(network: Network, event_size: float) -> float:
     Residuals from the nodes' strengths are scaled so that sampling gives them a variance of 1.
     Sparse counts come out below 1, so this errs toward silence.
     """
+    network = network.without_outliers()
     counts = np.nan_to_num(network.weights)
     rows, columns = counts.sum(1), counts.sum(0)
     active = np.ix_(rows > 0, columns > 0)

@@ -77,6 +77,7 @@ def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
 
 def estimated_level(network: Network, progress: Progress = silent) -> Suggestion:
     """One variance for all pairs: all that the network's structure does not explain."""
+    network = network.without_outliers()
     weights = network.weights[network.pairs() & ~np.isnan(network.weights)]
     if weights.size == 0 or weights.min() == weights.max():
         reason = "The measured pairs do not differ in weight, so no noise level can be estimated."

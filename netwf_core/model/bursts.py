@@ -12,6 +12,7 @@ from netwf_core.model.network import Network
 FEWEST_STRETCHES = 10
 
 _FEWEST_EVENTS, _PROBED_EVENTS = 100, 50_000
+_FEWEST_APPEARANCES = 1.5
 _LEAST_EXCESS = 0.2
 """Clustering counts from this many more events of the same pair, and this share above chance."""
 _TIGHT = 0.8
@@ -39,6 +40,7 @@ class Bursts:
         sizes: Its weight.
         seconds: The length of a stretch.
         marked: Whether they are large enough to filter by. Slight ones only matter to a verdict.
+        of_rows: Whether sizes count rows. Rows with weights of their own may be ratings.
     """
 
     cells: Indices
@@ -46,6 +48,7 @@ class Bursts:
     sizes: Array
     seconds: int
     marked: bool
+    of_rows: bool
 
     def __getitem__(self, which: Mask) -> "Bursts":
         return replace(
@@ -63,8 +66,8 @@ class Bursts:
     def summed(self, values: Array | None, network: Network) -> Array:
         """Each pair's sum of one value a burst, or its number of bursts. Gaps stay gaps."""
         sums = np.bincount(self.cells, values, network.weights.size).reshape(network.shape)
-        sums = np.where(np.isnan(network.weights), np.nan, sums)
-        return mirrored(sums) if network.symmetric else sums
+        measured: Array = np.where(np.isnan(network.weights), np.nan, sums)
+        return mirrored(measured) if network.symmetric else measured
 
     def variances(self, network: Network) -> Array:
         """Of each weight, if stretches are independent and the log's total is given."""
@@ -104,6 +107,7 @@ def _learnt(events: Events, network: Network, event_size: float) -> Bursts | Non
         return None
     # Sorted by pair and then by time, with room between two pairs for any lag.
     keys = events.cells(network) * (2 * span) + events.times.astype(np.int64)
+    weights: Array
     if events.weights is None:
         keys, weights = np.sort(keys), np.ones(len(keys))
     else:
@@ -119,10 +123,14 @@ def _learnt(events: Events, network: Network, event_size: float) -> Bursts | Non
     stretches = (times + events.start) // seconds
     starts = np.flatnonzero(np.r_[True, (np.diff(cells) != 0) | (np.diff(stretches) != 0)])
     active, numbers = np.unique(stretches[starts], return_inverse=True)
-    bursts = Bursts(cells[starts], numbers, np.add.reduceat(weights, starts), seconds, marked)
-    # Pairs that appear in most stretches are a panel of repeated totals, and no bursts.
-    presence = np.bincount(bursts.cells)[bursts.cells].mean() / len(active)
-    return bursts if len(active) >= FEWEST_STRETCHES and presence < 0.5 else None
+    appearances = np.bincount(cells[starts])[cells[starts]].mean()
+    # A list that gives each pair once, with some date, is no log.
+    if len(active) < FEWEST_STRETCHES or appearances < _FEWEST_APPEARANCES:
+        return None
+    # Pairs that appear in most stretches are a panel of repeated totals.
+    marked = bool(marked and appearances < len(active) / 2)
+    sizes = np.add.reduceat(weights, starts)
+    return Bursts(cells[starts], numbers, sizes, seconds, marked, events.are_alike)
 
 
 def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, float, bool]:
@@ -146,7 +154,10 @@ def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, flo
     extra = companions(keys) - expected
     clear = extra >= _LEAST_EXCESS * expected.clip(1)
     if not clear.any():
-        return 1, 1.0, True
+        # Each moment that the log tells apart is a stretch.
+        steps = np.diff(times)
+        step = steps[steps > 0].min(initial=_ROUND_LENGTHS[-1])
+        return int(_ROUND_LENGTHS[step >= _ROUND_LENGTHS][-1]), 1.0, True
     excess = clear * extra / expected.clip(1e-30)
     tight = np.flatnonzero(excess >= _TIGHT * excess.max())[-1]
     # Talk fades over every scale. Bursts that plainly end get a stretch that holds them whole.

@@ -107,7 +107,7 @@ class Dataset:
         """The bursts that make up `network`, if it counts events that cluster in time."""
         if self.events is None:
             return None
-        at = list(self.snapshots).index(self.snapshot) if self.snapshot in self.snapshots else None
+        at = next((i for i, name in enumerate(self.snapshots) if name == self.snapshot), None)
         return find_bursts(self.events, self.network, at)
 
     def snapshot_mean(self) -> Network:

@@ -74,10 +74,16 @@ class Events:
         }
         return replace(self, **{name: part[which] for name, part in columns.items()})
 
+    @property
+    def are_alike(self) -> bool:
+        """Whether all rows weigh the same, so that their sum is surely a count."""
+        return self.weights is None or self.weights.min() == self.weights.max()
+
     def within(self, snapshot: int | None) -> "Events":
         """The events of the snapshot at this position; all of them for None."""
-        whole = snapshot is None or self.snapshots is None
-        return self if whole else self[self.snapshots == snapshot]
+        if snapshot is None or self.snapshots is None:
+            return self
+        return self[self.snapshots == snapshot]
 
     def require_within(self, network: Network, snapshots: int) -> None:
         limits = (*network.shape, max(snapshots, 1))

@@ -73,9 +73,7 @@ def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = 
         kind = {"counts": COUNTS, "samples": CORRELATIONS}.get(stated.family, ERROR_BARS)
         return _described(kind, stated, dataset, stated, repeats)
     # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
-    counted = dataset.bursts is not None or (
-        look_like_counts(network) and not look_like_correlations(network)
-    )
+    counted = are_counted(network, dataset.bursts) and not look_like_correlations(network)
     if scatter and not (repeats and repeats.multiple > 1 and counted):
         return _described(REPLICATES, scatter, dataset, stated, repeats)
     if counted:
@@ -171,6 +169,10 @@ def is_binary(network: Network) -> bool:
     weights = network.weights[network.pairs() & ~network.outliers]
     edges = weights[np.abs(weights) > 0]
     return bool(edges.size and edges.min() == edges.max() > 0 and (weights == 0).any())
+
+
+def are_counted(network: Network, bursts: Bursts | None) -> bool:
+    return bool(bursts and bursts.of_rows) or look_like_counts(network)
 
 
 def look_like_counts(network: Network) -> bool:

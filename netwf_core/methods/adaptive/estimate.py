@@ -16,7 +16,7 @@ from netwf_core.methods.adaptive.outliers import with_outliers
 from netwf_core.methods.adaptive.predictors import predictors, unevenness
 from netwf_core.methods.adaptive.regression import Prediction, predict
 from netwf_core.methods.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
-from netwf_core.model.inference import COUNTS
+from netwf_core.model.inference import COUNTS, are_counted
 from netwf_core.model.noise import Counts, Homogeneous, NoiseModel
 from netwf_core.model.noise.adjustments import Inflated
 from netwf_core.model.noise.independent import BurstyCounts
@@ -54,9 +54,11 @@ def _of_any_network(problem: Problem, progress: Progress) -> Estimate:
 
 def _of_usual_weights(problem: Problem, progress: Progress) -> Estimate:
     network, noise = problem.network, problem.noise
-    guessed = noise.origin.family == "guess" and problem.settings.kind in (None, COUNTS)
-    bursts = problem.bursts and problem.bursts.of(network)
-    if not (bursts and bursts.marked and (guessed or noise.origin.family == "counts")):
+    bursts, family = problem.bursts and problem.bursts.of(network), noise.origin.family
+    if not (bursts and bursts.marked and family in ("counts", "guess")):
+        return _filtered(problem, progress)
+    kind = problem.settings.kind
+    if family == "guess" and not (kind == COUNTS if kind else are_counted(network, bursts)):
         return _filtered(problem, progress)
     if noise.extra_variance:
         stated = Inflated(BurstyCounts(bursts=bursts), noise.extra_variance)

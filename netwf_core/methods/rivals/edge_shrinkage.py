@@ -80,7 +80,7 @@ def edge_shrinkage(problem: Problem, progress: Progress = silent) -> Estimate:
     mean, variance = network.moments
     if variance == 0:
         return Estimate(np.full(network.shape, mean))
-    size = problem.noise.event_size_in(network)
+    size = None if network.signed else problem.noise.event_size_in(network)
     weights, noise = network.weights.ravel() / (size or 1), problem.covariance.variances.ravel()
     cells = np.flatnonzero(network.pairs(self_links=True).ravel() & ~np.isnan(weights))
     sample = np.random.default_rng(0).permutation(cells)[:_BATCH]

@@ -48,6 +48,14 @@ def test_dense_counts_are_not_taken_for_bursts():
     assert Dataset(network, events=Events(sources, targets, times)).bursts is None
 
 
+def test_dated_ratings_are_not_taken_for_bursts():
+    random = np.random.default_rng(0)
+    ratings = random.integers(1, 6, (30, 40)) * (random.random((30, 40)) < 0.5)
+    cells = np.nonzero(ratings)
+    events = Events(*cells, random.integers(10**7, size=len(cells[0])), ratings[cells])
+    assert Dataset(Network(ratings), events=events).bursts is None
+
+
 def test_the_papers_filter_keeps_its_numbers_and_is_judged_on_stretches():
     log = simulated_log()
     result = denoise(log)
