@@ -66,7 +66,8 @@ class Reading:
     @property
     def _floor(self) -> float:
         """Eigenvalues that should be zero reach as far up as down."""
-        return max(-1.3 * float(self.eigenvalues[0]), 1e-10)
+        single = np.array_equal(self.weights, self.weights.astype(np.float32), equal_nan=True)
+        return max(-1.3 * float(self.eigenvalues[0]), 1e-6 if single else 1e-10)
 
     @property
     def _rank(self) -> int:

@@ -108,6 +108,12 @@ def test_the_result_is_a_better_correlation_matrix_with_honest_intervals(data):
     assert 0.88 < coverage((low, high), TRUTH) < 0.99
 
 
+def test_too_little_to_learn_from_is_kept():
+    result = denoise(correlate(ROWS[:, :3]), "auto")
+    assert_allclose(result.weights, RAW[:3, :3], atol=1e-12)
+    assert "were kept" in result.notes[0]
+
+
 def test_fishers_z_gives_the_z_of_the_same_result():
     plain, z = denoise(RAW, "blend"), denoise(z_of(RAW), "blend")
     assert_allclose(z.weights, z_of(plain.weights, 0), atol=1e-4)

@@ -15,6 +15,7 @@ from netwf_core.model.problem import Estimate, Problem
 
 _FOLDS, _MOST_ROUNDS = 5, 6
 _NODES_FOR_ONE_ROUND = 500
+_FEWEST_VARIABLES, _FEWEST_SAMPLES = 5, 8
 _LEAST_GAIN = 0.1
 _BIAS = 0.5
 """The share of a pair's squared change that is taken for error."""
@@ -23,6 +24,8 @@ _BIAS = 0.5
 def blend(problem: Problem, progress: Progress = silent) -> Estimate:
     data = Sampled.of(problem, "The correlation blend")
     size, samples = len(data.matrix), data.samples
+    if size < _FEWEST_VARIABLES or samples.n < _FEWEST_SAMPLES:
+        return _unfiltered(data)
     pairs = np.flatnonzero(~np.tri(size, dtype=bool))
     measured = data.matrix.take(pairs)
     error = float(np.sqrt(np.mean(1 / samples.effective) * _FOLDS / (_FOLDS - 1)))
@@ -52,6 +55,16 @@ def blend(problem: Problem, progress: Progress = silent) -> Estimate:
     errors = np.sqrt(_squared_errors(data, blended, gain) + problem.noise.extra_variance)
     diagnostics = {"samples": samples.n, "splits": len(folds), "gain": gain}
     return Estimate(weights, diagnostics, (_note(data, by_kind),), errors, noise=samples)
+
+
+def _unfiltered(data: Sampled) -> Estimate:
+    note = (
+        f"Learning takes {_FEWEST_VARIABLES} variables and {_FEWEST_SAMPLES} samples, so the "
+        "correlations were kept."
+    )
+    kept = made_valid(data.matrix)
+    errors = np.sqrt(_squared_errors(data, kept, gain=1))
+    return Estimate(data.as_weights(kept), {}, (note,), errors, noise=data.samples)
 
 
 class _Tally:
@@ -100,7 +113,7 @@ def _squared_errors(data: Sampled, blended: Array, gain: float) -> Array:
 
 def _note(data: Sampled, shares: pd.Series) -> str:
     held = "blocks of the time series" if data.samples.is_series else "samples"
-    main = [f"{share:.2f} × {kind}" for kind, share in shares.items() if share >= 0.05]
+    main = [f"{share:.2f} × {kind}" for kind, share in shares[:3].items() if share >= 0.05]
     if not main:
         return f"No pattern in these correlations recurs in held-out {held}, so all are near zero."
     return f"The blend that best predicts held-out {held} is mostly {listed(main)}."

@@ -1,6 +1,6 @@
 """The noise of correlations, which follows from the number of samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 
@@ -36,7 +36,7 @@ class Samples(NoiseModel):
 
     name, family, correlated = "samples", "samples", True
     n: int
-    observations: Array | None = None
+    observations: Array | None = field(default=None, repr=False)
     fisher_z: bool | None = None
 
     def __post_init__(self) -> None:
