@@ -32,12 +32,15 @@ def main() -> None:
         st.Page("pages/inspect_page.py", title="Inspect", url_path="inspect"),
         st.Page("pages/similarity.py", title="Similarity"),
         st.Page("pages/evaluate.py", title="Evaluate"),
+        st.Page("pages/links.py", title="Links"),
         st.Page("pages/export.py", title="Export"),
         st.Page("pages/learn.py", title="Learn"),
         st.Page("pages/sandbox.py", title="Sandbox"),
     ]
     page = st.navigation(pages, position="top")
-    show(page.run, with_settings=page.title != "Learn")
+    if destination := st.session_state.pop("destination", None):
+        st.switch_page(destination)
+    show(page.run, with_settings=page.title not in ("Learn", "Links"))
 
 
 app = st.App(main, lifespan=_starting)

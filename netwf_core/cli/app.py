@@ -59,11 +59,15 @@ def run(arguments: Namespace) -> int:
 
 def _file_to_open(arguments: Namespace, folder: Path) -> Path:
     """The dashboard opens one path, so a reading that takes more reaches it as a project."""
+    from netwf_core.io.graphs import read_graph
     from netwf_core.io.project import Project, save_project
+    from netwf_core.links.route import dense_or_sparse
 
-    dataset = read_as_asked(arguments.files, arguments)
-    if len(arguments.files) == 1 and not reading_options(arguments):
-        return arguments.files[0].absolute()
+    files = arguments.files
+    if len(files) == 1 and not reading_options(arguments):
+        dense_or_sparse(lambda: read_as_asked(files, arguments), lambda: read_graph(files))
+        return files[0].absolute()
+    dataset = read_as_asked(files, arguments)
     path = folder / "opened.netwf"
     with path.open("wb") as file:
         save_project(Project(dataset), file)

@@ -1,10 +1,10 @@
-"""Say how a file is read."""
+"""Say how a file is read, what filtering it would cost, and which command suits it."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from netwf_core.cli.reading import add_reading_flags, read_as_asked
+from netwf_core.cli.reading import add_reading_flags, read_as_asked, reading_options
 from netwf_core.cli.terminal import print_json
 
 
@@ -17,18 +17,32 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    dataset = read_as_asked(arguments.files, arguments)
-    summary = dataset.network.summary()
-    noise = dataset.noise.name if dataset.noise else None
-    snapshots = list(dataset.snapshots)
+    from netwf_core.io.graphs import read_graph
+    from netwf_core.io.limits import TooManyNodesError
+    from netwf_core.links.route import rankable, route
+
+    try:
+        dataset = read_as_asked(arguments.files, arguments)
+        network, snapshots, way = dataset.network, list(dataset.snapshots), route(dataset)
+        name, kind, summary, report = dataset.name, network.kind, network.summary(), dataset.report
+        noise = dataset.noise.name if dataset.noise else None
+    except TooManyNodesError:
+        graph = rankable(lambda: read_graph(arguments.files, **reading_options(arguments)))
+        if graph is None:
+            raise
+        name, kind, summary, report = graph.name, graph.kind, graph.summary(), graph.report
+        noise, snapshots, way = None, [], route(graph)
     if arguments.json:
-        print_json({**summary, "noise": noise, "snapshots": snapshots, **asdict(dataset.report)})
+        about = {"noise": noise, "snapshots": snapshots, "route": asdict(way)}
+        print_json(summary | about | asdict(report))
         return 0
-    print(f"{dataset.name}: {dataset.network.kind} network")
+    print(f"{name}: {kind} network")
     print(f"Nodes: {summary['nodes']:,}")
     print(f"Edges: {summary['edges']:,}")
     print(f"Sum of weights: {summary['weight_sum']:,.10g}")
     print(f"Unmeasured pairs: {summary['unmeasured']:,}")
     print(f"Noise: {noise or 'not given'}")
-    print(f"\n{dataset.report}")
+    print(f"Cost of filtering: {way.cost}")
+    print(f"Route: netwf {way.command}, because {way.reason}")
+    print(f"\n{report}")
     return 0

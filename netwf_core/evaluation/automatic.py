@@ -47,8 +47,8 @@ CANDIDATES = {
 """The filters for each kind of data. The first is used unless another clearly beats it."""
 
 _WOULD_HELP = {
-    BINARY: "squared error is the wrong measure for links; counts of how often each link was seen, "
-    "or repeated measurements, would let a filter do more",
+    BINARY: "squared error is the wrong measure for links; score_links, netwf links and the "
+    "Links page rank the missing and the false ones",
     CORRELATIONS: "their noise depends on the number of samples; give that number, or the table of "
     "observations, to have them filtered",
     UNKNOWN: "noise cannot be told from real detail; error bars, replicates or counts would let a "

@@ -42,6 +42,13 @@ EXAMPLES = {
         "to none. The reference is the truth.",
         simulated.coexpression,
     ),
+    "proteins": Example(
+        "Protein interactions (simulated)",
+        "A simulated screen of 0/1 links, for the Links page. Proteins with the same letter form "
+        "a complex. A fifth of the true links are missed, and about a tenth of those listed are "
+        "false. The reference is the truth.",
+        simulated.protein_interactions,
+    ),
     "enron": Example(
         "Enron email",
         "Mail between Enron staff in each month of 2001 (Klimt & Yang 2004, as processed by "

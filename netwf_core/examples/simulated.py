@@ -117,3 +117,22 @@ def coexpression(genes: int = 90, samples: int = 40, seed: int = 0) -> Dataset:
         groups={name: "No module" if name[0] == "X" else f"Module {name[0]}" for name in labels},
         thresholds=(-0.3, 0.3),
     )
+
+
+def protein_interactions(complexes: int = 24, seed: int = 0) -> Dataset:
+    """0/1 links within complexes of 4 to 12 proteins, and to a few sticky ones.
+
+    The screen misses a fifth of the true links, and about a tenth of what it reports is false.
+    """
+    random = np.random.default_rng(seed)
+    member = np.arange(complexes).repeat(random.integers(4, 13, complexes))
+    first, shape = np.searchsorted(member, member), (len(member),) * 2
+    labels = [f"{chr(65 + c)}{i - first[i] + 1}" for i, c in enumerate(member)]
+    sticky = random.random(len(member)) < 0.03
+    chance = np.where(np.equal.outer(member, member), 0.95, 0.08 * np.add.outer(sticky, sticky))
+    np.fill_diagonal(chance, 0)
+    truth = mirrored(random.random(shape)) < chance
+    seen = mirrored(random.random(shape)) < np.where(truth, 0.8, 0.09 * truth.mean())
+    np.fill_diagonal(seen, False)
+    network = Network(seen, labels)
+    return Dataset(network, reference=network.with_weights(truth))

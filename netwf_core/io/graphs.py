@@ -12,9 +12,10 @@ from scipy import sparse
 from netwf_core.errors import InputError, ReadError, some
 from netwf_core.io.building.edges import edge_stack
 from netwf_core.io.building.node_tables import listed_nodes, node_values, warn_of_odd_labels
+from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.stack import MatrixStack, Selection, note_kind
 from netwf_core.io.files.raw import File, RawFile, load
-from netwf_core.io.limits import MAX_DECLARED_NODES, require_declared_nodes
+from netwf_core.io.limits import MAX_DECLARED_NODES, require_declared_nodes, require_ranked
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stack_of, stored_files
 from netwf_core.io.options import ReadOptions, flag
@@ -43,6 +44,8 @@ def read_graph(files: File | Sequence[File], **options: Any) -> Graph:
     }
     sources = [source for file in stored for source in members(file, notes)]
     sources = [part for source in sources for part in sheets_as_files(source, notes)]
+    for source in sources:
+        refuse_by_sample(source, notes.options, _require_nodes)
     graph, unlabelled = _pooled(sources, notes)
     positions = graph.rows if unlabelled and not graph.bipartite else None
     warn_of_odd_labels(graph.nodes, notes)
@@ -58,6 +61,10 @@ def read_graph(files: File | Sequence[File], **options: Any) -> Graph:
     report = ImportReport(decisions, tuple(notes.warnings), tuple(records), notes.options.given())
     more = f" and {len(stored) - 1:,} more" if len(stored) > 1 else ""
     return replace(graph, name=stored[0].name + more, report=report)
+
+
+def _require_nodes(rows: int, columns: int, name: str) -> None:
+    require_ranked(name, max(rows, columns))
 
 
 def _reopened(source: RawFile) -> io.BytesIO:

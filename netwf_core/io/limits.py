@@ -1,5 +1,9 @@
 """How much can be read. Every check comes before the memory is taken."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from netwf_core._util import memory
 from netwf_core.errors import TooLargeError
 
@@ -10,10 +14,13 @@ MAX_BYTES = 4_000_000_000
 MAX_DECLARED_NODES = 5_000_000
 """Nodes that a file may list, of which `strongest` or `nodes` then keeps a part."""
 MAX_SNAPSHOTS = 2_000
+MAX_RANKED_NODES, MAX_RANKED_LINKS = 200_000, 1_000_000
+"""In a graph whose links are ranked, which takes no matrix."""
 
 _BYTES_PER_BYTE = 4
 _MARGIN = 1.25
 _WORKING_MATRICES = 5
+_FEWER_NODES = ContextVar[int | None]("fewer_nodes", default=None)
 
 
 class TooManyNodesError(TooLargeError):
@@ -55,12 +62,33 @@ def require_declared_nodes(count: int, name: str) -> None:
         )
 
 
+def require_ranked(name: str, nodes: int, links: int = 0) -> None:
+    if nodes > MAX_RANKED_NODES or links > MAX_RANKED_LINKS:
+        size = f"{nodes:,} nodes" + (f" and {links:,} links" if links else "")
+        raise TooLargeError(
+            f"{name} has {size}, and the limit for ranking links is {MAX_RANKED_NODES:,} nodes and "
+            f"{MAX_RANKED_LINKS:,} links. Keep the strongest nodes (--strongest N), or give a list "
+            "of nodes (--nodes FILE)."
+        )
+
+
+@contextmanager
+def fewer_nodes(most: int) -> Iterator[None]:
+    """Refuse sooner, for a caller who has a better use for a larger network than a matrix."""
+    token = _FEWER_NODES.set(most)
+    try:
+        yield
+    finally:
+        _FEWER_NODES.reset(token)
+
+
 def require_cells(rows: int, columns: int, name: str, layers: int = 1) -> None:
     """Refuse `layers` dense matrices of this shape, and say how many nodes would fit."""
     cells = rows * columns
     per_cell = 8 * (layers + _WORKING_MATRICES)
     free = memory.available_bytes()
-    if cells <= MAX_NODES**2 and cells * per_cell <= free:
+    most = min(_FEWER_NODES.get() or MAX_NODES, MAX_NODES)
+    if cells <= most**2 and cells * per_cell <= free:
         return
     fitting = max(2, min(MAX_NODES, int((0.8 * max(free, 0) / per_cell) ** 0.5)))
     if cells > MAX_NODES**2:
@@ -71,6 +99,7 @@ def require_cells(rows: int, columns: int, name: str, layers: int = 1) -> None:
     raise TooManyNodesError(
         f"{name} has {rows:,} × {columns:,} pairs{times}, {cause}. Keep the strongest nodes "
         f"(--strongest {fitting}), or give a list of nodes (--nodes FILE)."
-        + (" Fewer snapshots (--period year) take less, too." if layers > 2 else ""),
+        + (" Fewer snapshots (--period year) take less, too." if layers > 2 else "")
+        + " Missing and false links are found without a matrix, by netwf links or score_links.",
         fitting,
     )

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.stats import rankdata
-from sklearn.utils.extmath import randomized_svd
+from scipy.stats import binom, rankdata
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.links.products import batches, cells, dots, lengths, scaled, within_budget
@@ -13,7 +12,8 @@ from netwf_core.model.graph import Graph
 
 Columns = dict[str, np.ndarray]
 
-_WALK_LENGTHS = (3, 10, 32)
+_WALK_LENGTHS = (4, 12, 40, 144)
+_NEGLIGIBLE = 1e-5
 _RANKS = (4, 12, 24)
 _PATHS_HELD, _PATHS_HELD_PER_LINK = 2e7, 12
 _LONGEST_ROW = 48
@@ -33,6 +33,8 @@ class Features:
     """
 
     def __init__(self, graph: Graph, random: np.random.Generator) -> None:
+        from sklearn.utils.extmath import randomized_svd  # See `Learner`.
+
         self.graph, links, degrees = graph, graph.adjacency, graph.degrees
         self.shares = (1 / np.maximum(degrees, 1)).astype(np.float32)
         self.passable = within_budget(degrees, max(_PATHS_HELD, _PATHS_HELD_PER_LINK * len(graph)))
@@ -152,19 +154,27 @@ class Features:
 
 
 def _walks(links: sparse.csr_array, degrees: Indices, random: np.random.Generator) -> list[Array]:
-    """Noise that has spread along the links: nodes with like noise are near each other."""
+    """Noise that has spread along the links: nodes with like noise are near each other.
+
+    A walk of t steps that rests half of the time is a sum of Chebyshev polynomials of one step,
+    with binomial weights that die out after about 3 √t terms. So a long walk takes few products.
+    """
     roots = np.sqrt(degrees).astype(np.float32)
     inverse = sparse.diags_array(1 / np.maximum(roots, 1))
-    lazy = ((inverse @ links @ inverse + sparse.eye_array(len(roots), dtype="f")) * 0.5).tocsr()
-    places = random.standard_normal((len(roots), 32 if len(roots) > _LARGE else 128), np.float32)
+    twice = (inverse @ links @ inverse * 2).tocsr()
+    term = random.standard_normal((len(roots), 32 if len(roots) > _LARGE else 128), np.float32)
     # What every walk ends in says nothing about nearness.
-    places -= np.outer(roots, roots @ places / np.float32(degrees.sum()))
-    found = []
-    for length in range(1, _WALK_LENGTHS[-1] + 1):
-        places = lazy @ places
-        if length in _WALK_LENGTHS:
-            found.append(places / (np.linalg.norm(places, axis=1, keepdims=True) + 1e-20))
-    return found
+    term -= np.outer(roots, roots @ term / np.float32(degrees.sum()))
+    orders = np.arange(round(3 * np.sqrt(_WALK_LENGTHS[-1])))
+    weights = np.array([binom.pmf(t + orders, 2 * t, 0.5) for t in _WALK_LENGTHS], np.float32)
+    found = [term * (weight / 2) for weight in weights[:, 0]]
+    before = twice @ term / 2
+    for order in orders[1:]:
+        before, term = term, np.subtract(twice @ term, before, out=before)
+        for places, weight in zip(found, weights[:, order], strict=True):
+            if weight > _NEGLIGIBLE:
+                places += weight * term
+    return [places / (np.linalg.norm(places, axis=1, keepdims=True) + 1e-20) for places in found]
 
 
 def _products(left: Array, right: Array, i: Indices, j: Indices) -> Array:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.ensemble import HistGradientBoostingClassifier
 from threadpoolctl import threadpool_limits
 
 from netwf_core._util.matrices import Array, Indices, Mask
@@ -16,7 +15,7 @@ from netwf_core.model.graph import Graph
 FOLDS = 10
 _FEWEST_DRAWS, _MOST_DRAWS = 3_000, 25_000
 """Absent pairs for each fold."""
-_DRAWS_PER_LINK, _MOST_DRAWS_PER_LINK = 8, 30
+_DRAWS_PER_LINK, _MOST_DRAWS_PER_LINK = 12, 30
 _MOST_LINKS = 5_000
 """Hidden links of each fold that are learnt from."""
 _PAIRS_AT_ONCE = 400_000
@@ -78,6 +77,9 @@ class Learner:
     def __init__(
         self, lessons: Sequence[Lesson], graph: Graph, random: np.random.Generator
     ) -> None:
+        # scikit-learn takes a second to load, which the dashboard's start should not wait for.
+        from sklearn.ensemble import HistGradientBoostingClassifier
+
         links = np.vstack([lesson.hidden.table[:_MOST_LINKS] for lesson in lessons])
         table = np.vstack([links, *(lesson.absent.table for lesson in lessons)])
         draws = sum(lesson.draws for lesson in lessons)

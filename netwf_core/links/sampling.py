@@ -14,10 +14,10 @@ from netwf_core.model.graph import Graph
 
 def _mixture(graph: Graph) -> dict[str, float]:
     if graph.bipartite:
-        return {"random": 0.4, "three steps": 0.6}
+        return {"random": 0.55, "three steps": 0.45}
     if graph.directed:
-        return {"random": 0.35, "two steps": 0.35, "three steps": 0.2, "returned": 0.1}
-    return {"random": 0.35, "two steps": 0.45, "three steps": 0.2}
+        return {"random": 0.5, "two steps": 0.27, "three steps": 0.15, "returned": 0.08}
+    return {"random": 0.55, "two steps": 0.3, "three steps": 0.15}
 
 
 def random_pairs(graph: Graph, count: int, random: np.random.Generator) -> Indices:

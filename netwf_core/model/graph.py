@@ -131,6 +131,17 @@ class Graph:
     def weighted(self) -> bool:
         return bool((self.weights != self.weights[:1]).any())
 
+    def summary(self) -> dict[str, object]:
+        """As `Network.summary`, though a self-link or a gap is no part of a graph."""
+        return {
+            "nodes": len(self.nodes),
+            "directed": self.directed,
+            "bipartite": self.bipartite,
+            "edges": len(self),
+            "weight_sum": float(self.weights.sum()),
+            "unmeasured": 0,
+        }
+
     def pair_count(self, nodes: Mask | None = None) -> int:
         """How many pairs could be linked, among all `nodes` or those marked."""
         kept = np.ones(len(self.nodes), bool) if nodes is None else nodes

@@ -2,15 +2,20 @@
 
 import hashlib
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from netwf_core.io import OPTIONS, preview, read
+from netwf_core.io.graphs import read_graph
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
+from netwf_core.links.route import dense_or_sparse
+from netwf_core.model.graph import Graph
 from netwf_core.model.import_report import Value
+
+T = TypeVar("T")
 
 NETWORK = "network"
 
@@ -72,6 +77,15 @@ class Draft:
             first = self.files[NETWORK][0]
             project = load_project(first.open(), first.name)
             return replace(project, settings=project.settings or project.dataset.settings)
+        return Project(self._with(read))
+
+    def read_any(self) -> Project | Graph:
+        """A graph, if the network is too large to filter, or is large and 0/1."""
+        if self.is_project or "strongest" in self.options or "nodes" in self.files:
+            return self.read()
+        return dense_or_sparse(self.read, lambda: self._with(read_graph))
+
+    def _with(self, reader: Callable[..., T]) -> T:
         companions = {
             role: [each.open() for each in uploads]
             if OPTIONS[role]["kind"] == "files"
@@ -79,8 +93,7 @@ class Draft:
             for role, uploads in self.files.items()
             if role != NETWORK
         }
-        dataset = read([each.open() for each in self.files[NETWORK]], **companions, **self.options)
-        return Project(dataset)
+        return reader([each.open() for each in self.files[NETWORK]], **companions, **self.options)
 
     def preview(self) -> Preview:
         return preview(self.files[NETWORK][0].open(), **self.options)

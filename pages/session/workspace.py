@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import streamlit as st
@@ -15,9 +15,12 @@ from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Origin
 from netwf_core.io.project import Project
+from netwf_core.links.neighbourhood import core_for_filters
+from netwf_core.links.route import suits_links
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights, with_weights
 from netwf_core.model.choices import Choices
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.graph import Graph
 from netwf_core.model.noise import Samples
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
 from netwf_core.model.presets import PRESETS
@@ -26,6 +29,7 @@ from netwf_core.model.settings import Settings
 from pages.session.cache import RESULTS, UPLOADS
 from pages.session.draft import NETWORK, Draft
 
+_OF_LINKS = ("link", "links-of", "missed", "false")
 FIRST_EXAMPLE = "toy"
 FIRST_METHODS = (*PAPER_METHODS, AUTO)
 OWN, SANDBOX = "own", "sandbox"
@@ -51,6 +55,7 @@ class Own:
         earlier: The names of that session's earlier uploads, by token.
         saved_snapshot: The one at which a project file opens.
         amended: Whether the user has added to what the files say, in a way that no flag repeats.
+        whole: The graph that the dataset is a part of, if it is one.
     """
 
     dataset: Dataset
@@ -60,6 +65,7 @@ class Own:
     earlier: Mapping[str, str]
     saved_snapshot: str | None = None
     amended: bool = False
+    whole: Graph | None = None
 
 
 @dataclass
@@ -150,6 +156,28 @@ class Workspace:
         elif before and before.draft.files.get(NETWORK) == draft.files.get(NETWORK):
             self._succeed(before, dataset)
         self._adopt(dataset, draft, saved_snapshot=project.snapshot)
+
+    def open_read(self, found: Project | Graph, draft: Draft) -> bool:
+        """Open what a draft holds. Return whether it is new, and best seen as ranked links."""
+        is_new = not self.own or self.own.draft.files.get(NETWORK) != draft.files.get(NETWORK)
+        if isinstance(found, Graph):
+            self.open_part(core_for_filters(found), found, draft)
+            return is_new
+        self.open_project(found, draft)
+        return is_new and not draft.is_project and suits_links(found.dataset)
+
+    def open_part(self, part: Dataset, whole: Graph, draft: Draft | None = None) -> None:
+        """The filters get the part, and the Links page keeps the whole, as it was left."""
+        shown = dict(self.display) if draft is None else {}
+        self.keep()
+        part = replace(part, settings=PRESETS["dashboard"](part))
+        self._adopt(part, draft or Draft(), amended=True, whole=whole)
+        self.display |= {name: shown[name] for name in _OF_LINKS if name in shown}
+        self.pick_methods({*self.methods, *PAPER_METHODS})
+
+    @property
+    def whole(self) -> Graph | None:
+        return self.own.whole if self.own and self.source == OWN else None
 
     def state_samples(self, count: int) -> None:
         """Say how many samples the user's correlations come from."""
@@ -277,6 +305,12 @@ class Workspace:
 
 def workspace() -> Workspace:
     return st.session_state["workspace"]
+
+
+def go_to(page: str) -> NoReturn:
+    """`app.py` makes the turn, since it alone knows the pages."""
+    st.session_state["destination"] = page
+    st.rerun()
 
 
 def simulated(recipe: Recipe) -> Dataset:

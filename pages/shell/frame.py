@@ -18,7 +18,7 @@ from pages.session.work import (
     reserve_status,
     show_unfinished,
 )
-from pages.session.workspace import Workspace, workspace
+from pages.session.workspace import Workspace, go_to, workspace
 from pages.shell import address
 from pages.shell.sidebar import sidebar
 from pages.widgets import ASSETS, asset, text
@@ -69,7 +69,9 @@ def _first_workspace() -> Workspace:
         if (path := os.environ.get("NETWF_OPEN")) and "data" not in st.query_params:
             uploads = tuple(Upload(each.name, each.content) for each in stored_files(Path(path)))
             space.draft = draft = Draft({NETWORK: uploads})
-            space.open_project(RESULTS.get(("opened", draft.key), draft.read), draft)
+            if space.open_read(RESULTS.get(("opened", draft.key), draft.read_any), draft):
+                st.session_state["workspace"] = space
+                go_to("pages/links.py")
     except NetWFError as error:
         space.error = str(error)
     return space

@@ -55,7 +55,7 @@ def sidebar(space: Workspace) -> None:
         )
 
 
-def source_picker(space: Workspace, key: str) -> None:
+def source_picker(space: Workspace, key: str, **more: Any) -> None:
     titles = {OWN: f"Yours: {space.own.dataset.name}"} if space.own else {}
     for number, (token, name) in enumerate(space.earlier_uploads.items(), 1):
         titles[token] = f"Earlier {number}: {name}"
@@ -69,6 +69,7 @@ def source_picker(space: Workspace, key: str) -> None:
         **bound(
             space.key(f"{key}-{hash(tuple(titles.items()))}"), space.source, space.open, titles
         ),
+        **more,
     )
 
 

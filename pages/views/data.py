@@ -13,10 +13,11 @@ from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project
 from netwf_core.io.remedies import Remedy, advice
+from netwf_core.model.graph import Graph
 from netwf_core.model.import_report import ImportReport, Value
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, forget_cancelled, work
-from pages.session.workspace import OWN, Workspace
+from pages.session.workspace import OWN, Workspace, go_to
 from pages.widgets import text
 from pages.widgets.controls import as_default, bound, button
 
@@ -120,9 +121,9 @@ def read_draft(space: Workspace) -> bool:
     if NETWORK not in draft.files or (space.own and space.own.draft.key == draft.key):
         return True
 
-    def attempt(_: object) -> Project | NetWFError:
+    def attempt(_: object) -> Project | Graph | NetWFError:
         try:
-            return draft.read()
+            return draft.read_any()
         except NetWFError as refusal:
             return refusal.with_traceback(None)
 
@@ -133,7 +134,8 @@ def read_draft(space: Workspace) -> bool:
         space.discard_draft()
         st.rerun()
     if not isinstance(outcome, NetWFError):
-        space.open_project(outcome, draft)
+        if space.open_read(outcome, draft):
+            go_to("pages/links.py")
         st.rerun()
     told = advice(outcome)
     (text.warning if isinstance(outcome, AmbiguityError) else text.error)(told.text)

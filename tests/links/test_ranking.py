@@ -7,7 +7,8 @@ from scipy import sparse
 
 from netwf_core import score_links
 from netwf_core.errors import InputError, TooLargeError
-from netwf_core.links import limits, products
+from netwf_core.io import limits
+from netwf_core.links import products
 from netwf_core.links.candidates import candidates
 from netwf_core.links.features import Features
 from netwf_core.links.inputs import as_graph
@@ -184,6 +185,6 @@ def test_bad_input_names_its_cure(links, act, words):
 
 
 def test_too_many_nodes_are_refused_with_the_limit():
-    labels = tuple(map(str, range(limits.MAX_NODES + 1)))
-    with pytest.raises(TooLargeError, match=f"limit .* {limits.MAX_NODES:,} nodes"):
+    labels = tuple(map(str, range(limits.MAX_RANKED_NODES + 1)))
+    with pytest.raises(TooLargeError, match=f"limit .* {limits.MAX_RANKED_NODES:,} nodes"):
         score_links(replace(SEEN, rows=labels, columns=labels))

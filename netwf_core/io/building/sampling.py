@@ -1,5 +1,6 @@
 """A look at a sample of a long text, to refuse too many nodes before all of it is parsed."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from netwf_core.errors import ReadError
@@ -21,7 +22,9 @@ _MATRIX_WIDTH = 1_000
 _PIECES = 50
 
 
-def refuse_by_sample(source: RawFile, options: ReadOptions) -> None:
+def refuse_by_sample(
+    source: RawFile, options: ReadOptions, require: Callable[[int, int, str], None] = require_cells
+) -> None:
     """A sample has no more nodes than the whole, so what this refuses would not have fitted."""
     if (
         len(source.content) < LONG_TEXT
@@ -44,7 +47,7 @@ def refuse_by_sample(source: RawFile, options: ReadOptions) -> None:
     except ReadError:
         return  # Reading the whole will name the fault, with its true line.
     if edges:
-        require_cells(len(edges.rows), len(edges.columns), f"A part of {source.name}")
+        require(len(edges.rows), len(edges.columns), f"A part of {source.name}")
 
 
 def _sample(content: bytes) -> bytes:

@@ -1,0 +1,256 @@
+"""The parts of the Links page."""
+
+import io
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from netwf_core._util.matrices import Indices
+from netwf_core.errors import InputError, NetWFError
+from netwf_core.export import FORMATS, file_stem
+from netwf_core.export.links import GRAPH_WRITERS
+from netwf_core.figures import links as figures
+from netwf_core.links.limits import require_rankable
+from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
+from netwf_core.links.ranking import Links
+from netwf_core.links.rates import FEWEST_REPLICATES
+from netwf_core.links.scoring import score_links
+from netwf_core.model.graph import Graph
+from pages.session.work import is_known, work
+from pages.session.workspace import Workspace, go_to
+from pages.widgets import text
+from pages.widgets.charts import chart, table
+from pages.widgets.controls import bound, download, number, option
+
+_RANKING = "Ranking links"
+_LISTED = 200
+
+
+def open_graph(space: Workspace) -> Graph:
+    """The open network's links, or those of the graph that it is a part of."""
+    dataset = space.dataset
+    if space.whole is not None:
+        return space.whole
+    return work("Listing links", dataset.digest, lambda _: Graph.of(dataset))
+
+
+def ranked(space: Workspace, graph: Graph) -> Links | None:
+    """None, with the reason on the page, if the graph cannot be ranked or has to be asked for."""
+    try:
+        require_rankable(graph)
+    except NetWFError as error:
+        text.info(str(error))
+        return None
+    if graph.weighted and space.whole is None and not is_known(_RANKING, graph.digest):
+        note = st.empty()
+        with note.container():
+            text.plain(
+                "This network has weights, which the other pages filter. This page takes any "
+                "weight but 0 for a link, and looks for links that are missing or false."
+            )
+            if not st.button("Rank its links", type="primary"):
+                return None
+        note.empty()
+    links = work(_RANKING, graph.digest, lambda progress: score_links(graph, progress=progress))
+    return links.with_rates(*(_stated(space, name) for name in ("missed", "false")))
+
+
+def _stated(space: Workspace, name: str) -> float | None:
+    with suppress(KeyError, ValueError):
+        if 0 <= (percent := float(space.display[name])) < 100:
+            return percent / 100
+    return None
+
+
+def _rates(space: Workspace, links: Links) -> None:
+    with st.popover("Probabilities"):
+        text.remark(
+            "One graph does not reveal how many of its links are wrong. State that, or open "
+            f"{FEWEST_REPLICATES} or more replicates to have it learnt."
+        )
+        for name, label in (
+            ("missed", "True links missed, %"),
+            ("false", "Links that are false, %"),
+        ):
+            share, learnt = _stated(space, name), getattr(links.rates, name)
+            st.number_input(
+                label,
+                0.0,
+                99.0,
+                step=5.0,
+                format="%.1f",
+                placeholder="Not known" if learnt is None else f"{100 * learnt:.1f}",
+                **bound(
+                    space.key(name),
+                    None if share is None else round(100 * share, 6),
+                    partial(_show, space, name),
+                ),
+            )
+
+
+def _show(space: Workspace, name: str, value: object) -> None:
+    space.display[name] = "" if value is None else str(value)
+    space.display.pop("link", None)
+
+
+def _listing(missing: bool, space: Workspace, links: Links, controls: DeltaGenerator) -> None:
+    graph, node = links.graph, space.display.get("links-of") or None
+    with controls:
+        st.text_input(
+            "Node",
+            placeholder="One node's name",
+            label_visibility="collapsed",
+            width=190,
+            **bound(space.key("links-of"), node or "", partial(_show, space, "links-of")),
+        )
+        # The table's own buttons appear in this gap.
+        st.space("stretch")
+        _rates(space, links)
+    try:
+        centres = () if node is None else (int(graph.positions([node])[0]),)
+    except InputError as error:
+        text.warning(str(error))
+        return
+    key = graph.digest, links.rates, missing, node
+    rows = work(
+        "Giving reasons",
+        key,
+        lambda _: (links.missing if missing else links.doubtful)(_LISTED, node),
+    )
+    # Labels, unlike the table, do not say which side of a bipartite graph a node is on.
+    pairs = [
+        (int(graph.positions([source])[0]), int(graph.positions([target])[-1]))
+        for source, target in zip(rows["source"], rows["target"], strict=True)
+    ]
+    named = [f"{i}-{j}" for i, j in pairs]
+    chosen = space.display.get("link", "")
+    row = named.index(chosen) if chosen in named else None if centres else 0
+    shown: tuple[int, ...] = centres if row is None else pairs[row]
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        table(
+            rows[[*rows.columns.drop("reason"), "reason"]].round(2).rename(columns=str.capitalize),
+            space.key(f"links-{missing}-{hash(node)}"),
+            lambda row: space.display.update(link=named[row]),
+            height=370,
+            row_height=30,
+        )
+        if row is not None:
+            text.plain("{source} and {target}: {reason}".format(**rows.iloc[row]))
+        order = "likeliest missing" if missing else "most doubtful"
+        text.remark(
+            f"The {len(rows):,} {order} links. Click one to draw it, or a node in the picture to "
+            f"list its own. A score above 0 is more like a link than like a random pair. "
+            f"{links.rates.sentence}"
+        )
+    labels = graph.nodes
+    with right:
+        drawn = work(
+            "Drawing", (graph.digest, shown), lambda _: figures.neighbourhood(around(links, shown))
+        )
+        chart(drawn, f"around-{shown}", lambda at: _show(space, "links-of", labels[at[0]]))
+    with controls:
+        _to_compare(space, links, shown)
+
+
+def _to_compare(space: Workspace, links: Links, centres: tuple[int, ...]) -> None:
+    graph = links.graph
+
+    def send(nodes: Indices, description: str) -> None:
+        space.open_part(part_for_filters(graph, nodes, description), graph)
+        go_to("pages/compare.py")
+
+    with st.popover("Send to Compare"):
+        text.remark("Filter a part of the graph with NetWF and OS. This page keeps the whole.")
+        try:
+            if st.button("This neighbourhood", type="primary"):
+                place = around(links, centres, FILTERED)
+                send(place.nodes, f"around {place.title}")
+            with st.form("listed", border=False):
+                typed = st.text_area("Or a list of nodes, one a line")
+                if st.form_submit_button("These nodes"):
+                    nodes = np.unique(graph.positions(re.findall(r"\S(?:.*\S)?", typed)))
+                    send(nodes, f"{len(nodes):,} listed nodes")
+        except NetWFError as error:
+            text.error(error)
+
+
+def _evidence(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    if links.evidence.hidden:
+        with left:
+            chart(figures.precision(links.evidence), "precision")
+    with right:
+        text.plain(
+            "A tenth of the links was hidden, and the ranking was learnt again without them. It "
+            "then ranked all absent pairs. The chart shows how many at the top of that list were "
+            "the hidden links.\n\n"
+            "Links that your network really lacks also rank high, but count as misses here. So the "
+            "more is missing, the more these figures understate.\n\n"
+            "Nodes that were left with no link do not count, since they would give their hidden "
+            "links away.\n\n"
+            "These links were hidden at random. If whole nodes or regions of your network went "
+            "unmeasured, their links are harder to find."
+        )
+        if warnings := links.graph.report.warnings:
+            text.warning("\n".join(warnings))
+
+
+def _export(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
+    graph = links.graph
+    with controls:
+        _rates(space, links)
+    formats, contents = st.columns([1, 3], gap="medium")
+    kind = formats.radio(
+        "Format", format_func=lambda name: FORMATS[name].title, **option("as", GRAPH_WRITERS)
+    )
+    with contents:
+        with st.container(horizontal=True):
+            usual, most = len(graph) // 20, len(graph)
+            add = st.number_input(
+                "Missing links to add", width=190, **number("add", usual, 0, most)
+            )
+            remove = st.number_input(
+                "Doubtful links to remove", width=190, **number("remove", 0, 0, most)
+            )
+        text.remark(
+            "Each link is marked as kept, added or removed. A table lists a removed link with "
+            "weight 0, and the other formats leave it out. An added link has the median weight."
+        )
+        files = {"repaired": ("The repaired graph", kind, lambda: links.repaired(add, remove))}
+        listed = "xlsx" if kind == "xlsx" else "csv"
+        if add:
+            files["missing"] = "The added links, with reasons", listed, lambda: links.missing(add)
+        if remove:
+            files["doubtful"] = (
+                "The removed links, with reasons",
+                listed,
+                lambda: links.doubtful(remove),
+            )
+        buttons = st.container(horizontal=True)
+        for name, (label, format, rows) in files.items():
+
+            def written(_: object, format: str = format, rows: Callable = rows) -> bytes:
+                GRAPH_WRITERS[format](graph, rows(), file := io.BytesIO())
+                return file.getvalue()
+
+            content = work(
+                f"Writing {name}", (graph.digest, links.rates, format, add, remove), written
+            )
+            with buttons:
+                file_name = f"{file_stem(graph.name)}-{name}{FORMATS[format].suffix}"
+                look = "primary" if name == "repaired" else "secondary"
+                download(label, partial(bytes, content), file_name, FORMATS[format].mime, type=look)
+
+
+VIEWS: dict[str, Callable[[Workspace, Links, DeltaGenerator], None]] = {
+    "Missing": partial(_listing, True),
+    "Doubtful": partial(_listing, False),
+    "Evidence": _evidence,
+    "Repair": _export,
+}

@@ -1,0 +1,22 @@
+"""One split of the benchmark in docs/links.md."""
+
+import pytest
+
+from benchmarks.links import false_links, hidden_links, load_graph
+
+
+@pytest.fixture(autouse=True)
+def graphs(needs):
+    needs("graphs")
+
+
+@pytest.mark.parametrize(("name", "least_auc"), [("usair", 0.963), ("power", 0.93)])
+def test_hidden_links_are_found(name, least_auc):
+    found = hidden_links(load_graph(name), seed=0)
+    assert found["auc"] >= least_auc
+    assert found["top"] >= 0.95 * max(found["top by allocation"], found["top by three steps"])
+
+
+def test_false_links_are_found():
+    found = false_links(load_graph("ns"), seed=0)
+    assert found["false"] >= 1.2 * max(found["false by allocation"], found["false by three steps"])
