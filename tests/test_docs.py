@@ -41,6 +41,7 @@ def sample_files(tmp_path, monkeypatch):
     with pd.ExcelWriter("screen.xlsx") as book:
         scores.to_excel(book, sheet_name="scores")
         (variances**0.5).to_excel(book, sheet_name="SD")
+    (scores > 0.1).astype(int).to_csv("interactions.csv")
     Path("subjects").mkdir()
     counted = ["contacts", "monday", "tuesday", "run1", "run2", "run3", "subjects/a", "subjects/b"]
     random, rates = np.random.default_rng(0), 5 * screen.reference.to_frame()
