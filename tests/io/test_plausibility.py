@@ -76,6 +76,11 @@ def test_common_kinds_need_no_titles(file):
             {"source": "a,b", "target": "3,4"},
             {"x:1 y:1": 3, "x:2 y:1": 4},
         ),
+        (
+            "w,posB,chrB,posA,chrA\n3,1e+05,X,0,X\n4,0.0,Y,100000,X",
+            {},
+            {"X:0 X:100000": 3, "X:100000 Y:0": 4},
+        ),
         ("layer,node1,node2\n1,a,b\n2,a,b\n2,b,c", {}, {"a b": 2, "b c": 1}),
         (
             "a b 5\na c 90\na b 200\nb c 310\na b 400\nb c 520\na c 700",

@@ -1,14 +1,31 @@
-"""Edge lists whose nodes are not simply the first two columns, told by what the columns hold."""
+"""Edge lists whose nodes are not simply the first two columns, and how they are told."""
 
 import re
 from math import gcd
 
 from netwf_core.io.tables.numbers import is_whole
+from netwf_core.io.tables.titles import key
 
 Ends = tuple[list[int], list[int]]
 
 _LEAST_POSITION, _LEAST_TICK, _FEWEST_TIMES = 1_000, 10, 6
 _CHROMOSOME = re.compile(r"(?i)chr.*|\d\d?|[XYZW]|MT?|[IVX]+|\d[LR]")
+_POSITION = re.compile(r"[0-9]{1,15}(\.0+)?|[0-9](\.[0-9]+)?[eE]\+?[01]?[0-9]")
+
+
+def loci_by_title(titles: list[str]) -> Ends | None:
+    """Such as chrom1, start1, end1 and chrom2, start2, end2, in any order."""
+    keys = [key(title) for title in titles[:200]]
+
+    def side(mark: str) -> list[int]:
+        stems = ("chr|chrom|chromosome|seqnames", "start|pos|position", "end")
+        found = [
+            [at for at, k in enumerate(keys) if re.fullmatch(f"({s}){mark}", k)] for s in stems
+        ]
+        return [places[0] for places in found if places] if all(found[:2]) else []
+
+    source, target = side("[1a]"), side("[2b]")
+    return (source, target) if source and target else None
 
 
 def ends_by_content(columns: list[list[str]]) -> Ends | None:
@@ -23,9 +40,9 @@ def _loci(columns: list[list[str]]) -> Ends | None:
 
     def is_locus(at: int, size: int) -> bool:
         names, *places = columns[at : at + size]
-        if not all(is_whole(cell) for cells in places for cell in cells):
+        if not all(_POSITION.fullmatch(cell) for cells in places for cell in cells):
             return False
-        starts, ends = (list(map(int, cells)) for cells in (places[0], places[-1]))
+        starts, ends = (list(map(float, cells)) for cells in (places[0], places[-1]))
         spans = size == 2 or all(start < end for start, end in zip(starts, ends, strict=True))
         worded = not all(map(is_whole, names))
         known = all(map(_CHROMOSOME.fullmatch, names))

@@ -8,7 +8,7 @@ import pandas as pd
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.tables.end_patterns import ends_by_content
+from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
 from netwf_core.io.tables.look import mostly_numbers
 from netwf_core.io.tables.numbers import is_whole
 from netwf_core.io.tables.roles import (
@@ -28,7 +28,9 @@ def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, d
     titles, options = list(cells.columns), notes.options
     parts = {end: _several(getattr(options, end), titles) for end in ("source", "target")}
     top = [cells[title].iloc[:200].tolist() for title in titles[:12]]
-    if not (options.source or options.target) and (found := ends_by_content(top)):
+    if not (options.source or options.target) and (
+        found := loci_by_title(titles) or ends_by_content(top)
+    ):
         named = named_ends(titles)
         if not named or named[0] in found[0]:
             parts = {
@@ -40,9 +42,17 @@ def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, d
     for end, title in ends.items():
         first, *others = (cells[column] for column in parts[end])
         for at, column in enumerate(others):
-            first = first + ("-" if at else ":") + column
+            first = first + ("-" if at else ":") + _as_digits(column)
         cells = cells.assign(**{title: first})
     return cells, ends
+
+
+def _as_digits(column: pd.Series) -> pd.Series:
+    """R writes the position 100000 as 1e+05, and pandas may add .0 to it."""
+    odd = column.str.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?[eE]\+?[01]?[0-9]").astype(bool)
+    return (
+        column.mask(odd, column[odd].astype(float).map("{:.15g}".format)) if odd.any() else column
+    )
 
 
 def _several(asked: str | None, titles: list[str]) -> list[str]:

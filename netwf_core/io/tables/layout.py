@@ -9,7 +9,7 @@ from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.remedies import offer
-from netwf_core.io.tables.end_patterns import ends_by_content
+from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
 from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
 from netwf_core.io.tables.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
 from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole
@@ -78,6 +78,7 @@ def _is_matrix(look: Look) -> bool:
     ends = named_ends(table.first, sure=True)
     if (
         ends
+        or loci_by_title(table.first)
         or ends_by_content(look.columns)
         or not look.numeric[1]
         or sum(look.numeric[1:]) < len(look.numeric) - 1
