@@ -150,7 +150,7 @@ def _sparse_stack(matrix: Matrix, name: str, notes: Notes) -> MatrixStack:
         triangular = not (sparse.tril(values, -1).nnz and sparse.triu(values, 1).nnz)
         if directed and asked is None and triangular:
             notes.warn(
-                "One triangle holds only zeros. If it only pads the other, use --undirected."
+                "One triangle holds only zeros. If it only pads the other, say so (--undirected)."
             )
         if not directed:
             linked = (values != 0).astype(float)
