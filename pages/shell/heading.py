@@ -61,5 +61,7 @@ def _brief(name: str, verdict: Verdict, note: str) -> str:
     outcome = "raw weights" if verdict.method == RAW else verdict.outcome
     if outcome == HARMS and verdict.evidence != REFERENCE:
         outcome = "probably harms"
+    elif verdict.may_harm:
+        outcome = "may harm"
     sentences = f"{verdict.headline} {verdict.assumption} {note}".strip()
     return _flag(f"{title_of(name)}: {outcome}", sentences, verdict.outcome)
