@@ -17,12 +17,19 @@ def fates(raw: Array, filtered: Array, thresholds: tuple[float, float]) -> dict[
     """What became of each pair that is an edge, before or after, at the two thresholds.
 
     An edge that changes its sign is new. An unmeasured pair that becomes an edge is imputed.
+    An edge that keeps its weight has no fate.
     """
     negative, positive = thresholds
     before, after = ((w > positive).view(np.int8) - (w < negative) for w in (raw, filtered))
     gap, edge = np.isnan(raw), after != 0
-    kept, grew = edge & (before == after), np.abs(filtered) > np.abs(raw)
-    masks = kept & grew, kept & ~grew, edge & ~kept & ~gap, ~edge & (before != 0), edge & gap
+    kept, growth = edge & (before == after), np.abs(filtered) - np.abs(raw)
+    masks = (
+        kept & (growth > 0),
+        kept & (growth < 0),
+        edge & ~kept & ~gap,
+        ~edge & (before != 0),
+        edge & gap,
+    )
     return dict(zip(FATES, masks, strict=True))
 
 
@@ -80,6 +87,7 @@ def largest_changes(
     cells = np.unravel_index(largest_cells(sizes_in, wanted, limit), raw.shape)
     change = change_in(cells)
     kinds = fates(raw.weights[cells], filtered[cells], thresholds)
+    kinds["unchanged"] = raw.weights[cells] == filtered[cells]
     table = pd.DataFrame(
         {
             "Source" if raw.directed else "Node": [raw.rows[row] for row in cells[0]],

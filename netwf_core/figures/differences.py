@@ -9,6 +9,7 @@ from netwf_core.analysis.communities import among
 from netwf_core.figures.network import Layer, drawable, unseen_partners
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import colour_of
+from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison
 
 _FATE_COLOURS = dict(
@@ -27,13 +28,13 @@ def difference_layer(
     new, lost = (np.count_nonzero(found[fate] & once) for fate in ("new", "lost"))
     change = filtered - np.nan_to_num(raw)
     return Layer(
-        f"{comparison.title(method)} − raw",
+        comparison.title(method) + ("" if comparison.results[method].method == RAW else " − raw"),
         colour_of(method),
         comparison.raw,
         change,
         np.abs(change).sum(0) + np.abs(change).sum(1),
         cutoff=0,
-        subtitle=f"{new:,} new, {lost:,} lost",
+        subtitle=f"{new:,} new, {lost:,} lost" if change.any() else "Nothing changed",
         kinds={fate.title(): (_FATE_COLOURS[fate], found[fate]) for fate in FATES if fate in shown},
         unseen=unseen_partners(stage, [comparison.raw, comparison.networks[method]], cutoff),
     )

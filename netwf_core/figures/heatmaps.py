@@ -25,8 +25,9 @@ from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 
-_MOST_TICKS, _MOST_TICKS_ENLARGED = 16, 40
-_LONGEST_LABEL, _LONGEST_ENLARGED = 14, 28
+_MOST_TICKS, _MOST_TICKS_ENLARGED = 18, 40
+# Column labels stand upright, and take their room from the panels' height.
+_LONGEST_ROW, _LONGEST_COLUMN, _LONGEST_COLUMN_ENLARGED = 44, 14, 28
 _ENLARGED_HEIGHT = 620
 _GAP_COLOUR = "#c9b458"
 
@@ -64,7 +65,7 @@ def heatmaps(
     removed = {name: blocks[RAW] - blocks[name] for name in comparison.results if name != RAW}
     titles = {name: comparison.title(name) for name in blocks}
     if residuals:
-        titles |= {name: f"Raw − {titles[name]}" for name in removed}
+        titles |= {name: f"Raw − {title_of(name)}" for name in removed}
     panels = {
         titles[name]: each for name, each in (blocks | removed if residuals else blocks).items()
     }
@@ -154,10 +155,13 @@ def matrix_panels(
         cells = go.Heatmap(z=block.astype(np.float32), x=x, y=y, coloraxis="coloraxis")
         figure.add_trace(cells.update(hovertemplate=hover, hoverongaps=False), *place)
     common = UNRULED | {"type": "category" if rows else "linear"}
-    figure.update_xaxes(matches="x", tickangle=-90, **common, **_ticks(columns, bool(only)))
+    longest = _LONGEST_COLUMN_ENLARGED if only else _LONGEST_COLUMN
+    figure.update_xaxes(
+        matches="x", tickangle=-90, **common, **_ticks(columns, bool(only), longest)
+    )
     figure.update_yaxes(matches="y", showticklabels=False, autorange="reversed", **common)
     figure.update_layout(
-        yaxis=_ticks(rows, bool(only)),
+        yaxis=_ticks(rows, bool(only), _LONGEST_ROW),
         coloraxis={
             "colorscale": DIVERGING if signed else SEQUENTIAL,
             "cmin": -limit if signed else 0,
@@ -168,11 +172,11 @@ def matrix_panels(
     return figure, limit
 
 
-def _ticks(labels: list[str] | None, enlarged: bool) -> dict[str, Any]:
+def _ticks(labels: list[str] | None, enlarged: bool, longest: int) -> dict[str, Any]:
     """Every label, if all of them fit; hovering names a cell in any case."""
     if not labels or len(labels) > (_MOST_TICKS_ENLARGED if enlarged else _MOST_TICKS):
         return {"showticklabels": False}
-    short = shortened(labels, _LONGEST_ENLARGED if enlarged else _LONGEST_LABEL)
+    short = shortened(labels, longest)
     return {
         "showticklabels": True,
         "tickvals": literal(labels),

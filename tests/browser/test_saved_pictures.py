@@ -78,6 +78,25 @@ def test_an_enlarged_zoomed_and_highlighted_view_is_saved_as_it_stands(dashboard
     expect(dashboard.click("Show all panels").panels.filter(visible=True)).to_have_count(3)
 
 
+def test_an_enlarged_heatmap_is_saved_with_its_zoom(dashboard, tmp_path):
+    dashboard.open("?example=davis&methods=os&compare-view=Heatmaps&enlarge=os")
+    ticks, mouse = dashboard.page.locator(".xtick text"), dashboard.page.mouse
+    expect(ticks).to_have_count(14)
+    box = dashboard.page.locator(".nsewdrag").bounding_box()
+    mouse.move(box["x"] + 20, box["y"] + 20)
+    mouse.down()
+    mouse.move(box["x"] + box["width"] / 3, box["y"] + 150, steps=3)
+    mouse.up()
+    expect(ticks).not_to_have_count(14)
+    with rendered(dashboard, dashboard.download("SVG"), tmp_path / "saved.svg") as page:
+        assert page.locator(".xtick text").evaluate_all(LABELS) == ticks.evaluate_all(LABELS)
+        words = "".join(page.locator("text").evaluate_all(LABELS))
+        reddest = (pixels_of(page.screenshot()) @ [1, -1, 0]).max()
+    assert reddest > 50
+    assert dashboard.page.locator(".reading p").inner_text() in words
+    assert "Davis southern women" in words
+
+
 def test_a_faded_edge_never_wins_the_click_and_the_selection_is_in_sight(dashboard):
     dashboard.open("?example=lesmis&methods=netwf,os&around=10&node=10")
     points = dashboard.page.locator(".view").evaluate(ALONG_LIT_EDGES)

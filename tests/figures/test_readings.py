@@ -13,9 +13,11 @@ from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.captions import settings_line
+from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.nodes import profile_chart, strength_scatter
 from netwf_core.figures.similarity import edges_by_threshold
+from netwf_core.figures.stage import arrange
 from netwf_core.figures.style import shortened
 from netwf_core.figures.weights import threshold_bars
 
@@ -74,6 +76,9 @@ def test_kept_weights_are_said_to_be_unchanged(kept_raw):
         profile_chart(nodes.profiles(kept_raw, "source", 0), "auto", "0"),
     ):
         assert chart.reading.endswith("Recommended changes none of them.")
+    assert {*changes.largest_changes(kept_raw, "auto", (-1, 1)).table["Edge"]} == {"unchanged"}
+    layer = difference_layer(kept_raw, "auto", arrange(kept_raw.raw), cutoff=1)
+    assert (layer.title, layer.subtitle) == ("Recommended: Raw", "Nothing changed")
     found = account(kept_raw.results["auto"], (0, 1))
     assert list(found.parts.values()) == [kept_raw.raw.weights[0, 1]]
     assert found.sentence.endswith(kept_raw.results["auto"].choice.reason)
