@@ -5,6 +5,11 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+WITHOUT_A_MATRIX = (
+    "Missing and false links are found without a matrix, by netwf links or score_links."
+)
+"""For the refusal of a network that is too large to be dense."""
+
 
 class NetWFError(ValueError):
     """The base of every error that the library raises on purpose."""

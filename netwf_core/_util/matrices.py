@@ -8,7 +8,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from netwf_core._util import memory
-from netwf_core.errors import InputError
+from netwf_core.errors import WITHOUT_A_MATRIX, InputError
 
 Array = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
@@ -22,7 +22,9 @@ def as_floats(values: Any, what: str) -> Array:
     if _is_frozen(values):
         return values
     if scipy.sparse.issparse(values):
-        memory.require(16 * np.prod(values.shape, dtype=float), what, "Keep fewer nodes.")
+        memory.require(
+            16 * np.prod(values.shape, dtype=float), what, f"Keep fewer nodes. {WITHOUT_A_MATRIX}"
+        )
         values = values.toarray()
     try:
         if np.iscomplexobj(values):

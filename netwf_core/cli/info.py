@@ -19,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.limits import TooManyNodesError
-    from netwf_core.links.route import rankable, route
+    from netwf_core.links.route import large_graph, route
 
     try:
         dataset = read_as_asked(arguments.files, arguments)
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
         name, kind, summary, report = dataset.name, network.kind, network.summary(), dataset.report
         noise = dataset.noise.name if dataset.noise else None
     except TooManyNodesError:
-        graph = rankable(lambda: read_graph(arguments.files, **reading_options(arguments)))
+        graph = large_graph(lambda: read_graph(arguments.files, **reading_options(arguments)))
         if graph is None:
             raise
         name, kind, summary, report = graph.name, graph.kind, graph.summary(), graph.report

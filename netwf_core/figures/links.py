@@ -37,7 +37,9 @@ def neighbourhood(place: Neighbourhood) -> Chart:
         others = [pair for pair in pairs if pair not in chosen]
         figure.add_trace(_lines(points, others, line, graph.directed).update(name=name))
         bold = line | {"width": 4, "color": NEUTRAL if name == "Link" else line["color"]}
-        figure.add_trace(_lines(points, chosen, bold, graph.directed).update(name=name, showlegend=not others))
+        figure.add_trace(
+            _lines(points, chosen, bold, graph.directed).update(name=name, showlegend=not others)
+        )
     figure.add_trace(_nodes(place, points))
     figure.update_xaxes(visible=False, range=[-1.15, 1.15])
     figure.update_yaxes(visible=False, range=[-1.08, 1.15])

@@ -22,19 +22,24 @@ from netwf_core.io.options import ReadOptions, flag
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project
 from netwf_core.io.reader import read
-from netwf_core.io.tables.workbooks import sheets_as_files
+from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
 from netwf_core.model.graph import Graph, pooled
 from netwf_core.model.import_report import ImportReport
 
-OPTIONS_FOR_FILTERS = ("uncertainty", "uncertainty_sheet", "reference", "benchmarks", "combine")
+_FOR_FILTERS = (
+    *("uncertainty", "uncertainty_sheet", "reference", "reference_sheet", "benchmarks"),
+    *("combine", "samples"),
+)
 """What `read` takes, and a ranking of links has no use for."""
 
 
 def read_graph(files: File | Sequence[File], **options: Any) -> Graph:
     """Takes what `read` takes. Snapshots are pooled, and replicates count each link's sightings."""
     notes = Notes(ReadOptions.of(options))
-    if unused := [name for name in OPTIONS_FOR_FILTERS if options.get(name) is not None]:
+    if unused := [name for name in _FOR_FILTERS if options.get(name) is not None]:
         raise InputError(f"{flag(unused[0])} has no part in ranking links. Leave it out.")
+    if notes.options.layout == "samples":
+        raise InputError("Correlations join every pair, so none is missing. Filter them instead.")
     given: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     stored = [source for file in given for source in stored_files(file)]
     if not stored or any(is_project(source.content) for source in stored):
@@ -42,6 +47,8 @@ def read_graph(files: File | Sequence[File], **options: Any) -> Graph:
     others = {
         role: load(options[role]) for role in ("nodes", "groups", "names") if options.get(role)
     }
+    if notes.options.groups_sheet:
+        others["groups"] = sheet_as_file(others.get("groups", stored[0]), "groups_sheet", notes)
     sources = [source for file in stored for source in members(file, notes)]
     sources = [part for source in sources for part in sheets_as_files(source, notes)]
     for source in sources:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from netwf_core._util import memory
-from netwf_core.errors import TooLargeError
+from netwf_core.errors import WITHOUT_A_MATRIX, TooLargeError
 
 MAX_NODES = 20_000
 """Nodes in a square network. A bipartite one may have as many cells, in any shape."""
@@ -100,6 +100,6 @@ def require_cells(rows: int, columns: int, name: str, layers: int = 1) -> None:
         f"{name} has {rows:,} × {columns:,} pairs{times}, {cause}. Keep the strongest nodes "
         f"(--strongest {fitting}), or give a list of nodes (--nodes FILE)."
         + (" Fewer snapshots (--period year) take less, too." if layers > 2 else "")
-        + " Missing and false links are found without a matrix, by netwf links or score_links.",
+        + f" {WITHOUT_A_MATRIX}",
         fitting,
     )

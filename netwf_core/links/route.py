@@ -74,11 +74,17 @@ def rankable(build: Callable[[], Graph]) -> Graph | None:
     return None
 
 
+def large_graph(read: Callable[[], Graph]) -> Graph | None:
+    """None if it cannot be ranked, or if only its many snapshots made it too large to be dense."""
+    graph = rankable(read)
+    return graph if graph is not None and graph.shape[0] * graph.shape[1] > LARGE**2 else None
+
+
 def dense_or_sparse(dense: Callable[[], T], sparse: Callable[[], Graph]) -> T | Graph:
     """What `dense` reads, unless the network is too large for that, or is large and 0/1."""
     with suppress(TooManyNodesError), fewer_nodes(LARGE):
         return dense()
-    graph = rankable(sparse)
+    graph = large_graph(sparse)
     if graph is not None and not graph.weighted:
         return graph
     try:

@@ -5,7 +5,7 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.matrices import average_directions, describe_shape, frozen
 from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import InputError, choose, listed
+from netwf_core.errors import WITHOUT_A_MATRIX, InputError, choose, listed
 from netwf_core.methods import GENERAL_MATRICES, METHODS, RAW, Method
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.methods.wiener.solvers import PAPER_SOLVERS, SOLVERS
@@ -35,7 +35,7 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
     # The paper's solvers and another scale take more memory than a method's own figure allows.
     heavy = settings.solver in PAPER_SOLVERS or settings.log_scale
     matrices = max(chosen.matrices, heavy * GENERAL_MATRICES)
-    memory.require(matrices * raw.weights.nbytes, work, "Keep fewer nodes.")
+    memory.require(matrices * raw.weights.nbytes, work, f"Keep fewer nodes. {WITHOUT_A_MATRIX}")
     progress(0.0)
     estimate = chosen.estimate(problem.transformed, progress)
     weights = estimate.weights if chosen.ranking_only else problem.scale.back(estimate.weights)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array
-from netwf_core.errors import InputError
+from netwf_core.errors import WITHOUT_A_MATRIX, InputError
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.frames import aligned_values, network_from_frame
 from netwf_core.model.network import Network
@@ -39,7 +39,11 @@ def as_dataset(data: Any, directed: bool | None = None, bipartite: bool | None =
 
 def _from_graph(graph: nx.Graph, directed: bool | None, bipartite: bool | None) -> Network:
     nodes = list(graph)
-    memory.require(16.0 * len(nodes) ** 2, f"A graph of {len(nodes):,} nodes", "Keep fewer nodes.")
+    memory.require(
+        16.0 * len(nodes) ** 2,
+        f"A graph of {len(nodes):,} nodes",
+        f"Keep fewer nodes. {WITHOUT_A_MATRIX}",
+    )
     try:
         weights = nx.to_numpy_array(graph, nodes)
     except (TypeError, ValueError) as error:
