@@ -18,8 +18,8 @@ window.netwfSaveChart ??= async ({ target }) => {
   const placed = svgElement(svg, "g", { transform: `translate(${MARGIN} ${MARGIN})` });
   placed.append(new DOMParser().parseFromString(drawn, "image/svg+xml").documentElement);
   const stated = document.querySelector(".chart-caption");
-  const headings = [...document.querySelectorAll('[data-testid="stMain"] :is(h1, h3)')].map((each) => each.innerText.trim());
-  const [title, ...settings] = stated ? JSON.parse(stated.textContent) : [headings.join(": ")];
+  const headings = [...document.querySelectorAll('[data-testid="stMain"] :is(h1 > span, h3)')].map((each) => each.innerText.trim());
+  const [title = "NetWF", ...settings] = stated ? JSON.parse(stated.textContent) : headings.filter(Boolean).reverse();
   await savePaper(svg, width + 2 * MARGIN, height + 2 * MARGIN, {
     caption: [title, target.closest(".reading").querySelector("p").textContent, ...settings],
     warning: [...document.querySelectorAll(".flags .harms")].map((flag) => flag.textContent).join("; "),
