@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from netwf_core.model.observations import correlate
     from netwf_core.model.result import Result
     from netwf_core.model.settings import Settings
+    from netwf_core.series import denoise_series
 
 __all__ = [
     "Dataset",
@@ -27,6 +28,7 @@ __all__ = [
     "Settings",
     "correlate",
     "denoise",
+    "denoise_series",
     "judge",
     "load_example",
     "read",
@@ -42,6 +44,7 @@ _MODULES = {
     "Settings": "model.settings",
     "correlate": "model.observations",
     "denoise": "api",
+    "denoise_series": "series",
     "judge": "evaluation.verdict",
     "load_example": "examples",
     "read": "io",

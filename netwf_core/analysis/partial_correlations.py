@@ -4,7 +4,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core.errors import InputError
-from netwf_core.methods import METHODS
+from netwf_core.methods import JOINT, METHODS
 from netwf_core.model.correlation_matrix import as_correlations, partial
 from netwf_core.model.correlations import samples_in
 from netwf_core.model.network import Network
@@ -13,7 +13,8 @@ from netwf_core.model.result import Result
 
 def has_partial_correlations(result: Result) -> bool:
     """Whether the result is a valid correlation matrix, which setting pairs to zero may spoil."""
-    if not METHODS[result.method].for_correlations:
+    jointly = result.method == JOINT and result.noise.family == "samples"
+    if not (METHODS[result.method].for_correlations or jointly):
         return False
     return bool(np.linalg.eigvalsh(_correlations(result))[0] > 0)
 

@@ -19,7 +19,7 @@ from netwf_core.evaluation.weighing import (
     undecided,
     weigh,
 )
-from netwf_core.methods import AUTO, METHODS, OFFERED, PAPER_METHODS, RAW
+from netwf_core.methods import AUTO, JOINT, METHODS, OFFERED, PAPER_METHODS, RAW
 from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.running import run
 from netwf_core.model.correlations import samples_in
@@ -37,6 +37,7 @@ from netwf_core.model.inference import (
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Choice, Result
 from netwf_core.model.settings import Settings
+from netwf_core.model.stacking import member_noises
 
 CANDIDATES = {
     COUNTS: ("adaptive",),
@@ -62,6 +63,10 @@ def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = 
     if choose(OFFERED, method, "method").for_correlations and not samples_in(problem.noise):
         # A noise that was chosen for the other methods must not hide the data's samples.
         problem = replace(problem, noise=samples_in(dataset.noise) or problem.noise)
+    unstated = problem.settings.noise is None and problem.noise.family == "repeats"
+    if OFFERED[method].for_series and problem.series and problem.snapshot and unstated:
+        # A snapshot's default noise takes for error the very differences that these methods keep.
+        problem = replace(problem, noise=member_noises(dataset)[problem.snapshot])
     return (
         _automatic(dataset, problem, progress) if method == AUTO else run(problem, method, progress)
     )
@@ -100,6 +105,8 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     if found.kind == CORRELATIONS:
         problem = replace(problem, settings=replace(problem.settings, log_scale=False))
     first, *rivals = CANDIDATES[found.kind]
+    if problem.transformed.series and found.kind != REPLICATES:
+        first = JOINT
     result = run(problem, first, span(progress, 0, 0.3))
     if not is_judged_unasked(problem.network):
         reason = "a network this large is judged only on request"

@@ -113,6 +113,10 @@ class Evidence(ABC):
         key = 1, 2, 3 + self.split
         return np.random.default_rng(np.random.SeedSequence(index, spawn_key=key))
 
+    def unseen_by(self, result: Result) -> "Evidence":
+        """This evidence; or another, if the result has seen what this one scores on."""
+        return self
+
     def obstacle(self) -> str:
         if self.cells.sum() < FEWEST_PAIRS:
             return f"fewer than {FEWEST_PAIRS} pairs have both a weight and a known noise"

@@ -100,6 +100,7 @@ def reconciled(verdicts: Mapping[str, Verdict]) -> dict[str, Verdict]:
 
 def weigh(result: Result, evidence: Evidence, progress: Progress = silent) -> Verdict:
     """The verdict that `evidence` gives on a result."""
+    evidence = evidence.unseen_by(result)
     basis = result.method, evidence.assumption, evidence.name
     if METHODS[result.method].ranking_only:
         return undecided(*basis, "it only ranks the pairs, so its weights have no error to measure")

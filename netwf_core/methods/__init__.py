@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Estimator = Callable[["Problem", "Progress"], "Estimate"]
 
 AUTO, RAW = "auto", "raw"
+JOINT, JOINT_NETWF = "joint", "netwf-joint"
 
 OPTIONAL_SETTINGS = ("noise", "similarity", "epsilon", "solver")
 """The settings that a method may ignore. The others apply to every method."""
@@ -31,6 +32,7 @@ class Method:
         reads: Those of `OPTIONAL_SETTINGS` that change its result.
         accepts: The kinds of network that it can filter.
         for_correlations: Whether it refuses all weights but correlations.
+        for_series: Whether it borrows from other snapshots, and without them is another method.
         matrices: Its peak memory on a directed network, in matrices of the weights' size.
         phrase: What a methods section calls it, if not its title.
         reference: The work to cite for it.
@@ -45,6 +47,7 @@ class Method:
     reads: tuple[str, ...] = OPTIONAL_SETTINGS
     accepts: tuple[str, ...] = ("directed", "undirected", "bipartite")
     for_correlations: bool = False
+    for_series: bool = False
     matrices: int = GENERAL_MATRICES
     phrase: str = ""
     reference: str = ""
@@ -58,6 +61,11 @@ def _in(module: str, function: str) -> Estimator:
     return estimate
 
 
+_PAPER = (
+    "Zhao, T. & Kovács, I. A. Collective Noise Filtering in Complex Networks. Code "
+    "and data: doi:10.5281/zenodo.18472712."
+)
+
 METHODS = {
     "netwf": Method(
         "NetWF",
@@ -65,8 +73,7 @@ METHODS = {
         _in("wiener.filter", "wiener_filter"),
         matrices=13,
         phrase="the Network Wiener Filter",
-        reference="Zhao, T. & Kovács, I. A. Collective Noise Filtering in Complex Networks. Code "
-        "and data: doi:10.5281/zenodo.18472712.",
+        reference=_PAPER,
         colour="#1479c4",
     ),
     "os": Method(
@@ -111,6 +118,28 @@ METHODS = {
         reference="Ledoit, O. & Wolf, M. (2004). A well-conditioned estimator for "
         "large-dimensional covariance matrices. Journal of Multivariate Analysis 88, 365–411.",
         colour="#a3a31f",
+    ),
+    JOINT: Method(
+        "Joint",
+        "The adaptive filter for a member of a series: it also borrows from the other members.",
+        _in("series.joint", "joint_filter"),
+        reads=("noise",),
+        for_series=True,
+        matrices=26,
+        phrase="the software's joint filter, which predicts each edge from the others and from "
+        "the other members of the series, and weighs that against the edge's own measurement",
+        colour="#00795c",
+    ),
+    JOINT_NETWF: Method(
+        "Joint NetWF",
+        "The paper's filter for a series: an edge also borrows from similar members.",
+        _in("series.wiener", "series_wiener_filter"),
+        reads=("noise", "similarity", "epsilon"),
+        for_series=True,
+        phrase="the Network Wiener Filter, extended by a similarity between the members of the "
+        "series",
+        reference=_PAPER,
+        colour="#0d4f8b",
     ),
     "dyson": Method(
         "Dyson",
@@ -196,8 +225,9 @@ def with_weights(methods: Iterable[str]) -> list[str]:
 
 
 def for_any_weights(methods: Iterable[str]) -> list[str]:
-    """Those of `methods` that do not need the weights to be correlations."""
-    return [name for name in methods if not choose(OFFERED, name, "method").for_correlations]
+    """Those of `methods` that are made neither for correlations nor for a series."""
+    chosen = {name: choose(OFFERED, name, "method") for name in methods}
+    return [name for name, each in chosen.items() if not (each.for_correlations or each.for_series)]
 
 
 def require_weights(methods: Iterable[str], purpose: str) -> list[str]:

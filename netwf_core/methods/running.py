@@ -18,7 +18,9 @@ from netwf_core.model.result import Result
 _NAMED_PAIRS = 5
 
 
-def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
+def run(
+    problem: Problem, method: str, progress: Progress = silent, estimate: Estimate | None = None
+) -> Result:
     """Apply a method on the scale that the settings ask for, then their clipping and zeros."""
     raw, settings = problem.network, problem.settings
     chosen = choose(METHODS, method, "method")
@@ -37,7 +39,7 @@ def run(problem: Problem, method: str, progress: Progress = silent) -> Result:
     matrices = max(chosen.matrices, heavy * GENERAL_MATRICES)
     memory.require(matrices * raw.weights.nbytes, work, f"Keep fewer nodes. {WITHOUT_A_MATRIX}")
     progress(0.0)
-    estimate = chosen.estimate(problem.transformed, progress)
+    estimate = estimate or chosen.estimate(problem.transformed, progress)
     weights = estimate.weights if chosen.ranking_only else problem.scale.back(estimate.weights)
     weights = average_directions(weights) if raw.symmetric else weights.copy()
     if settings.nonnegative:

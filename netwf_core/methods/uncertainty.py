@@ -9,7 +9,7 @@ import numpy as np
 from netwf_core._util.matrices import Array, frozen
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.methods import METHODS, require_weights
+from netwf_core.methods import JOINT, METHODS, require_weights
 from netwf_core.methods.running import run
 from netwf_core.model.correlations import (
     fewest_samples,
@@ -44,7 +44,11 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
     settings, raw = result.settings, result.raw
     progress(0.0)
     samples, is_known = _samples_behind(result)
-    suited = METHODS[result.method].for_correlations or samples is None
+    suited = (
+        METHODS[result.method].for_correlations
+        or samples is None
+        or (result.method == JOINT and samples_in(result.noise))
+    )
     if result.own_errors is not None and suited and not (settings.log_scale or settings.keep_zeros):
         errors = result.own_errors
     elif samples and is_known:

@@ -33,6 +33,7 @@ KINDS = {
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
 _MOST_DISPERSION = 20
+_MEMBERS_ASKED = 6
 _FEW_EVENTS, _MANY_EVENTS = 30, 1e5
 
 
@@ -74,6 +75,7 @@ def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = 
         return _described(kind, stated, dataset, stated, repeats)
     # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
     counted = are_counted(network, dataset.bursts) and not look_like_correlations(network)
+    counted = counted or (dataset.snapshot is not None and members_are_counts(dataset))
     if scatter and not (repeats and repeats.multiple > 1 and counted):
         return _described(REPLICATES, scatter, dataset, stated, repeats)
     if counted:
@@ -197,6 +199,15 @@ def look_like_counts(network: Network) -> bool:
         return True
     light, heavy = _dispersions(network, size)
     return bool(light < _MOST_DISPERSION and heavy > 0.6 * max(light, 1))
+
+
+def members_are_counts(dataset: Dataset) -> bool:
+    """A quiet month may not show that its weights are counts, so the busiest speak for all."""
+    members = list(dataset.snapshots.values())
+    if len(members) < 2 or any(member.signed for member in members):
+        return False
+    busiest = sorted(members, key=lambda member: -np.nansum(member.weights))[:_MEMBERS_ASKED]
+    return any(look_like_counts(each) and not look_like_correlations(each) for each in busiest)
 
 
 def _dispersions(network: Network, size: float) -> Array:

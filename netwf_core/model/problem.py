@@ -1,6 +1,6 @@
 """What every method takes and returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from netwf_core.model.noise.adjustments import Inflated, Rescaled
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.noise.covariance import Covariance
 from netwf_core.model.scales import LogLike, Scale
+from netwf_core.model.series import Series
 from netwf_core.model.settings import DEFAULT_TOLERANCE, Settings
 
 
@@ -28,6 +29,9 @@ class Problem:
     groups: Mapping[str, str] = field(default_factory=dict)
     snapshot: str | None = None
     bursts: Bursts | None = None
+    series: Series | None = field(default=None, kw_only=True)
+    # What the series predicts for this member, once `methods.series` has worked that out.
+    guide: Callable[..., Any] | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
@@ -35,9 +39,8 @@ class Problem:
         dataset = dataset.averaged() if settings.filters_mean else dataset
         dataset.network.require_workable()
         noise = noise_model(settings.noise, dataset)
-        return cls(
-            dataset.network, noise, settings, dataset.groups, dataset.snapshot, dataset.bursts
-        )
+        about = dataset.groups, dataset.snapshot, dataset.bursts
+        return cls(dataset.network, noise, settings, *about, series=Series.around(dataset))
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -95,7 +98,7 @@ class Problem:
         if self.noise.family == "guess":
             extra = self.settings.extra_variance * ratio
             noise = Inflated(self.noise, extra) if extra else self.noise
-        return replace(self, network=network, noise=noise, settings=settings)
+        return replace(self, network=network, noise=noise, settings=settings, series=None)
 
     def with_weights(self, weights: Array) -> "Problem":
         return replace(self, network=self.network.with_weights(weights))

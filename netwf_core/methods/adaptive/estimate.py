@@ -73,8 +73,14 @@ def _filtered(problem: Problem, progress: Progress) -> Estimate:
         return _unfiltered(problem)
     data = Measurements.of(network, problem.noise, problem.settings.kind)
     values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
-    found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
-    prediction = predict(found, values, noise, known, data.multiplicative)
+
+    def alone() -> Prediction:
+        found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
+        return predict(found, values, noise, known, data.multiplicative)
+
+    prediction, traits, mixture = (
+        problem.guide(data, alone) if problem.guide else (alone(), [], None)
+    )
     unresolved, spreads = 0.0, SPREADS
     used: NoiseModel | None = Counts() if data.naive else None
     if data.noise == "unknown":
@@ -83,13 +89,13 @@ def _filtered(problem: Problem, progress: Progress) -> Estimate:
         used = Homogeneous(float(noise[known].mean()) * data.unit**2)
         # Noise of unknown kind may have heavy tails too, so outliers are not taken for signal.
         spreads = 1
-    traits = [unevenness(data)] if data.multiplicative else []
+    traits += [unevenness(data)] if data.multiplicative and not mixture else []
     variances = None if data.noise == "counts" else noise
     step = part(progress, 4, 5)
     if data.noise == "stated" and data.model.extra_variance:
         shrinkage = shrink_with_extra(data, values, noise, known, prediction, traits, step)
     else:
-        shrinkage = shrink(values, variances, known, prediction, traits, step, spreads)
+        shrinkage = shrink(values, variances, known, prediction, traits, step, spreads, mixture)
     notes = describe(data, values, noise, known, prediction, shrinkage)
     _settle_self_links(data, values, variances, prediction, shrinkage)
     fit = AdaptiveFit(

@@ -1,6 +1,6 @@
 """How far to trust each measurement over its prediction: a Wiener gain for each pair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,13 +43,18 @@ def shrink(
     traits: list[Array],
     progress: Progress,
     spreads: int = SPREADS,
+    mixture: Mixture | None = None,
 ) -> Shrinkage:
     """Weigh the `known` values, which are counts if `noise` is None, against the prediction.
 
     The spread of true weights may depend on the prediction, on the noise and on further `traits`.
+    A `mixture` that was learnt elsewhere comes with all of its traits, on its own scale.
     """
     pairs, tracking = _pairs(values, noise, known, prediction, traits)
-    mixture = fit_mixture(pairs, known, spreads, part(progress, 0, 2))
+    if mixture is None:
+        mixture = fit_mixture(pairs, known, spreads, part(progress, 0, 2))
+    else:
+        pairs = replace(pairs, traits=np.array(traits))
     gains, variances, typical = np.empty((3, len(known)), np.float32)
     for start in range(0, len(known), _BLOCK):
         progress((1 + start / len(known)) / 2)

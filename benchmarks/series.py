@@ -1,0 +1,139 @@
+"""The filters for a series, and the test of changes: python -m benchmarks.series [--write]"""
+
+import os
+import time
+from collections.abc import Callable
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gmean
+
+from benchmarks.tables import publish
+from netwf_core import Dataset, Network, denoise_series
+from netwf_core._util.matrices import Array
+from netwf_core.analysis.differences import differences
+from netwf_core.model.events import Events
+from netwf_core.model.stacking import as_series
+
+SERIES = ("airlines", "email", "hospital", "humans", "school", "worms")
+STRETCH = 600
+
+
+def load(name: str) -> Any:
+    return np.load(Path(os.environ["NETWF_DATA"]) / f"{name}.npz")
+
+
+def over_raw(estimate: Array, raw: Array, truth: Array) -> float:
+    pairs = ~np.eye(*raw.shape[1:], dtype=bool) & ~np.isnan(raw)
+    return float(np.sum((estimate - truth)[pairs] ** 2) / np.sum((raw - truth)[pairs] ** 2))
+
+
+def on_thinned(name: str, method: str) -> tuple[float, float]:
+    """The error over raw against the events that were held back, and the CPU seconds."""
+    file = load(f"series/{name}")
+    raw, share, start = file["observed"], float(file["share"]), time.process_time()
+    about = {"kind": str(file["kind"]), "directed": bool(file["directed"])}
+    filtered = denoise_series(raw, method, noise="counts", **about).stack()
+    return over_raw(filtered, raw, file["rest"] * share / (1 - share)), time.process_time() - start
+
+
+def unrelated(members: int = 6, nodes: int = 60, seed: int = 0) -> tuple[Array, Array]:
+    """Simulated counts and their rates. Each member has communities and busy nodes of its own."""
+    random, rates = np.random.default_rng(seed), []
+    for _ in range(members):
+        group, busy = random.integers(4, size=nodes), random.lognormal(0, 0.5, nodes)
+        rates.append((0.2 + 2 * np.equal.outer(group, group)) * np.outer(busy, busy))
+    truth = np.array(rates) * ~np.eye(nodes, dtype=bool)
+    return random.poisson(truth), truth
+
+
+def mice() -> tuple[Dataset, list[list[str]]]:
+    file = load("cohort")
+    strains = [list(map(str, np.flatnonzero(file["groups"] == g))) for g in set(file["groups"])]
+    return as_series(file["stack"], "cohort", directed=False), sorted(strains)
+
+
+def between_strains() -> tuple[int, float]:
+    """The changes among the even-numbered mice, and the share whose sign the others repeat."""
+    cohort, (first, second) = mice()
+    found = differences(cohort, first[::2], second[::2]).pairs
+    before, after = differences(cohort, first[1::2], second[1::2]).means
+    at = found["source"].astype(int), found["target"].astype(int)
+    same = np.sign((after.weights - before.weights)[at]) == np.sign(
+        found["after"] - found["before"]
+    )
+    return len(found), float(same.mean())
+
+
+def within_strains(step: int = 1) -> list[int]:
+    """The false changes between two halves of a strain, for every `step`-th way to halve one."""
+    cohort, strains = mice()
+    return [
+        len(differences(cohort, half, [m for m in strain if m not in half]).pairs)
+        for strain in strains
+        for half in list(combinations(strain[1:], len(strain) // 2))[::step]
+    ]
+
+
+def dealt_log(name: str, parts: int, seed: int, with_times: bool = True) -> Dataset:
+    """A log whose ten-minute stretches are dealt at random into members."""
+    file = load(f"events/{name}")
+    source, target, times = file["source"], file["target"], file["time"]
+    stretches = np.unique(times // STRETCH, return_inverse=True)[1]
+    members = (np.random.default_rng(seed).permutation(stretches.max() + 1) % parts)[stretches]
+    counts = np.zeros((parts, *[max(source.max(), target.max()) + 1] * 2))
+    np.add.at(counts, (members, source, target), 1)
+    counts += counts.transpose(0, 2, 1)
+    snapshots = {str(index): Network(each) for index, each in enumerate(counts)}
+    events = Events(source, target, times, snapshots=members) if with_times else None
+    return Dataset(Network(counts.sum(0)), snapshots=snapshots, events=events)
+
+
+def between_halves(parts: int, runs: int, with_times: bool = True) -> list[int]:
+    """The false changes between two random halves of each log."""
+    halves = [list(map(str, half)) for half in np.split(np.arange(parts), 2)]
+    return [
+        len(differences(dealt_log(name, parts, seed, with_times), *halves).pairs)
+        for name in ("hospital", "school")
+        for seed in range(runs)
+    ]
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    titles = {"adaptive": "Adaptive, each alone", "joint": "Joint", "netwf": "NetWF, each alone"}
+    titles["netwf-joint"] = "Joint NetWF"
+    runs = {method: np.array([on_thinned(name, method) for name in SERIES]) for method in titles}
+    rows = {titles[method]: [*run[:, 0], gmean(run[:, 0])] for method, run in runs.items()}
+    slower = runs["joint"][:, 1] / runs["adaptive"][:, 1]
+    rows["CPU time, Joint over Adaptive"] = [*slower, gmean(slower)]
+    errors = pd.DataFrame(rows, [*SERIES, "Geometric mean"]).T.map("{:.3f}".format)
+
+    raw, truth = unrelated()
+    joint, alone = (
+        over_raw(denoise_series(raw, m).stack(), raw, truth) for m in ("joint", "adaptive")
+    )
+    found, confirmed = between_strains()
+    false: dict[str, Callable[[], list[int]]] = {
+        "Halves of one strain of mice": within_strains,
+        "Halves of a log, four members a side": lambda: between_halves(8, 20),
+        "Halves of a log, one member a side, with times": lambda: between_halves(2, 20),
+        "The same without times": lambda: between_halves(2, 20, with_times=False),
+    }
+    checks = {
+        "Simulated, nothing in common: Joint's error over Adaptive's": f"{joint / alone:.2f}",
+        "Changes between two strains, four mice a side": f"{found:,}",
+        "Of those, with the same sign in the other mice": f"{confirmed:.1%}",
+    }
+    for title, run in false.items():
+        counts = run()
+        checks[f"{title}: runs with any false change"] = (
+            f"{np.count_nonzero(counts)} of {len(counts)}"
+        )
+    return {"errors": errors, "checks": pd.Series(checks, name="Result").to_frame()}
+
+
+if __name__ == "__main__":
+    publish("series.md", tables)

@@ -1,0 +1,56 @@
+"""How much of a jointly filtered weight came from the other members, and from which."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.analysis.account import account
+from netwf_core.analysis.nodes import Pair
+from netwf_core.methods import JOINT
+from netwf_core.methods.adaptive.account import AdaptiveFit
+from netwf_core.methods.series.borrowed import STRUCTURE
+from netwf_core.methods.series.joint import says
+from netwf_core.methods.series.likeness import ALIKE, NEARBY, OTHERS
+from netwf_core.model.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Lenders:
+    """What the other members lent to one pair.
+
+    Attributes:
+        members: Each one's name, its raw weight, and about how much higher the estimate is than
+            without that measurement. The largest effect comes first.
+    """
+
+    sentence: str
+    members: pd.DataFrame
+
+
+def lenders(result: Result, pair: Pair) -> Lenders | None:
+    """None unless the result was filtered jointly, pair by pair."""
+    series, fit = result.problem.transformed.series, result.fit
+    if result.method != JOINT or series is None or not isinstance(fit, AdaptiveFit):
+        return None
+    if OTHERS not in fit.effects:
+        return None
+    parts, gain = account(result, pair).parts, float(fit.gains[pair])
+    history = sum(parts.get(name, 0) for name in (OTHERS, ALIKE, NEARBY))
+    size = abs(float(fit.prediction(pair)))
+    pulls = says(result.problem.transformed, pair)
+    effects = (1 - gain) * (size * -np.expm1(-pulls) if fit.multiplicative else pulls)
+    members = pd.DataFrame(
+        {
+            "Member": list(series.members),
+            "Raw weight": [member.weights[pair] for member in series.members.values()],
+            "Adds to the estimate": effects,
+        }
+    ).drop(series.position(result.problem.snapshot))
+    members = members.iloc[np.argsort(-members.iloc[:, -1].abs().to_numpy(), kind="stable")]
+    sentence = (
+        f"The estimate is {gain:.0%} this member's own measurement and {1 - gain:.0%} prediction. "
+        f"The same pair in the other members moves that prediction by {history:+.3g}, most of all "
+        f"{members['Member'].iloc[0]}, and their shared structure by {parts[STRUCTURE]:+.3g}."
+    )
+    return Lenders(sentence, members.reset_index(drop=True))

@@ -1,0 +1,215 @@
+"""The adaptive filter for a member of a series, with predictions that draw on the other members.
+
+The shrinkage is the adaptive filter's own, so a real burst keeps its measurement.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from weakref import ReferenceType, WeakKeyDictionary, ref
+
+import numpy as np
+
+from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.progress import Progress, silent, span
+from netwf_core.methods.adaptive.estimate import adaptive_filter
+from netwf_core.methods.adaptive.measurements import Measurements
+from netwf_core.methods.adaptive.mixture import Mixture
+from netwf_core.methods.adaptive.regression import Prediction
+from netwf_core.methods.correlation.blend import blend
+from netwf_core.methods.series.borrowed import Borrowed, detours
+from netwf_core.methods.series.correlations import Typical
+from netwf_core.methods.series.pool import Pool, usual
+from netwf_core.methods.series.rule import Rule
+from netwf_core.methods.series.spread import Spread
+from netwf_core.model.correlations import look_like_correlations, samples_in
+from netwf_core.model.network import Network
+from netwf_core.model.problem import Estimate, Problem
+
+ALONE = "It was filtered alone, since borrowing takes other snapshots, and no log scale."
+
+_LEAST_LIKENESS = 0.15
+_MOST_PATTERN_LEFT = 0.065
+"""Past either limit, a member's own structure is worth the time that it takes to learn."""
+
+Guidance = tuple[Prediction, list[Array], Mixture | None]
+"""A prediction, what its reliability may depend on, and how, if the members have shown that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """Predicts the pairs of one member. It is small, so that it can travel to a cluster.
+
+    Attributes:
+        spread: How far true rates lie from their predictions. None if the weights are no counts,
+            or the member is unlike the others: its own structure is then always learnt too.
+    """
+
+    borrowed: Borrowed
+    rule: Rule
+    spread: Spread | None
+    offset: float
+    unit: float
+
+    def __call__(self, data: Measurements, alone: Callable[[], Prediction]) -> Guidance:
+        """`alone` gives what the member's other pairs predict, which is slow."""
+        if data.multiplicative != self.rule.multiplicative:
+            return _nothing_to_add(data, alone)
+        known = data.listed(data.observed)
+        ratio, shift = self.unit / data.unit, (self.offset - data.offset) / data.unit
+        values = data.observed * (data.values - shift) / ratio
+        found = self.rule.predict(self.borrowed.columns(values, data.observed), data.cells, known)
+        shared, elsewhere = _converted(found, ratio, shift), self.borrowed.evidence(data.cells)
+        if (
+            self.spread is None
+            or data.noise != "counts"
+            or _pattern_left(data, shared) > _MOST_PATTERN_LEFT
+        ):
+            return _blended(data, shared, alone()), [elsewhere], None
+        return shared, self.spread.traits(found.means, elsewhere), self.spread.mixture
+
+
+def joint_filter(problem: Problem, progress: Progress) -> Estimate:
+    if problem.guide is None and problem.series is not None:
+        problem, progress = guided(problem, span(progress, 0, 0.7)), span(progress, 0.7, 1)
+    if _are_correlations(problem):
+        estimate = blend(problem, progress)
+        estimate = problem.guide(problem, estimate) if problem.guide else estimate
+    else:
+        estimate = adaptive_filter(problem, progress)
+    return estimate if problem.guide else replace(estimate, notes=(ALONE, *estimate.notes))
+
+
+def _are_correlations(problem: Problem) -> bool:
+    guessed = problem.noise.family == "guess" and problem.settings.kind is None
+    return bool(samples_in(problem.noise) or (guessed and look_like_correlations(problem.network)))
+
+
+def guided(problem: Problem, progress: Progress = silent) -> Problem:
+    """The problem with all that it needs of its series, and without the series."""
+    assert problem.series is not None
+    if _are_correlations(problem):
+        return replace(problem, series=None, guide=Typical.of(problem.series, problem.snapshot))
+    weights = usual(problem.network).weights[problem.network.pairs()]
+    weights = weights[~np.isnan(weights)]
+    if not (weights.size and weights.min() < weights.max()):
+        return replace(problem, series=None, guide=_nothing_to_add)
+    data = _measurements(problem)
+    shared = learnt(problem, data, span(progress, 0, 0.8))
+    pool, rule = shared.pool, shared.rule
+    index = problem.series.position(problem.snapshot)
+    likeness = float(np.delete(pool.alike[index], index).mean())
+    spread = shared.spread if data.noise == "counts" and likeness >= _LEAST_LIKENESS else None
+    guide = Guide(pool.borrowed(index), rule, spread, pool.offset, pool.unit)
+    progress(1.0)
+    return replace(problem, series=None, guide=guide)
+
+
+def _measurements(problem: Problem) -> Measurements:
+    return Measurements.of(usual(problem.network), problem.noise, problem.settings.kind)
+
+
+def says(problem: Problem, pair: tuple[int, int]) -> Array:
+    """What each member's measurement adds to a pair's prediction, or to its logarithm."""
+    assert problem.series is not None
+    shared = learnt(problem, _measurements(problem))
+    pool, rule = shared.pool, shared.rule
+    lent, exposures = pool.lent(slice(None), pair), pool.exposures[:, pair[0], pair[1]]
+    index = problem.series.position(problem.snapshot)
+    top, excess = pool.excess(index)
+    lent[top[pair]] -= excess[pair]
+    # The first entry hears everyone, and each further one all but one member.
+    heard = [
+        (name, say @ lent - np.r_[0, say * lent], say @ exposures - np.r_[0, say * exposures])
+        for name, say in pool.voices(index)
+    ]
+    totals = rule.mean_effect(pool.borrower.history(heard))
+    return (totals[0] - totals[1:]) * (1 if pool.multiplicative else pool.unit)
+
+
+def _nothing_to_add(data: Measurements, alone: Callable[[], Prediction]) -> Guidance:
+    return alone(), [], None
+
+
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """What is learnt from all members at once. `cells` lists each pair once."""
+
+    pool: Pool
+    rule: Rule
+    cells: Indices
+
+    @cached_property
+    def spread(self) -> Spread:
+        return Spread.learnt(self.pool, self.rule, self.cells)
+
+
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    parts: list[ReferenceType[object]]
+    ordered: bool
+    learnt: dict[tuple[bool, int], Shared] = field(default_factory=dict)
+
+
+# Every snapshot of a dataset, and every copy that tests it, shares one pool while the data lives.
+_KEPT: WeakKeyDictionary[Network, _Kept] = WeakKeyDictionary()
+
+
+def learnt(problem: Problem, data: Measurements, progress: Progress = silent) -> Shared:
+    """What the members have in common, on the scale that suits `data`, which is one of them."""
+    series, bursts = problem.series, problem.bursts and problem.bursts.of(problem.network)
+    assert series is not None
+    # The adaptive filter works on a bursty log's numbers of bursts, so the others must lend those.
+    in_bursts = series.events and data.noise == "counts" and bursts and bursts.marked
+    key = data.multiplicative, bursts.seconds if bursts and in_bursts else 0
+    parts: list[object] = [*series.members.values(), *series.noises.values()]
+    kept = _KEPT.get(series.first)
+    if not (
+        kept
+        and kept.ordered == series.ordered
+        and [id(each()) for each in kept.parts] == list(map(id, parts))
+    ):
+        kept = _KEPT[series.first] = _Kept(list(map(ref, parts)), series.ordered)
+    if key not in kept.learnt:
+        series = series.in_bursts(key[1]) if key[1] else series
+        pool = Pool.of(series, data.multiplicative, span(progress, 0, 0.6))
+        rule = Rule.learnt(pool, data.cells, span(progress, 0.6, 1))
+        kept.learnt[key] = Shared(pool, rule, data.cells)
+    return kept.learnt[key]
+
+
+def _converted(found: Prediction, ratio: float, shift: float) -> Prediction:
+    effects = found.effects
+    if not found.multiplicative:
+        effects = {name: (ratio * e.astype(float)).astype(e.dtype) for name, e in effects.items()}
+    means, baseline = shift + ratio * found.means, shift + ratio * found.baseline
+    return replace(found, means=means, baseline=baseline, effects=effects)
+
+
+def _pattern_left(data: Measurements, found: Prediction) -> float:
+    """The share of the counts' scatter around their prediction that lies in a few patterns."""
+    means = data.as_matrix(found.means)
+    residuals = data.observed * (np.sqrt(data.values + 0.25) - np.sqrt(means + 0.25))
+    residuals -= data.observed * residuals.sum() / data.observed.sum()
+    cycles = float(np.vdot(detours(residuals), residuals)) / (float(np.sum(residuals**2)) + 1e-9)
+    return max(cycles, 0) ** 0.5
+
+
+def _blended(data: Measurements, shared: Prediction, own: Prediction) -> Prediction:
+    """The mix that best predicts the measurements, which neither of the two has seen."""
+    middle, apart = (shared.means + own.means).astype(float) / 2, own.means - shared.means
+    scatter = 0.05 + middle + 0.1 * middle**2 if data.multiplicative else 1.0
+    weights = data.listed(data.observed) * apart / (scatter + data.listed(data.variances))
+    share = weights @ (data.listed(data.values) - shared.means) / (weights @ apart + 1e-30)
+    share = float(np.clip(share, 0, 1))
+    effects = {
+        name: (1 - share) * shared.effects.get(name, 0) + share * own.effects.get(name, 0)
+        for name in {**shared.effects, **own.effects}
+    }
+    return Prediction(
+        shared.means + share * apart,
+        (1 - share) * shared.baseline + share * own.baseline,
+        {name: np.asarray(effect, np.float16) for name, effect in effects.items()},
+        data.multiplicative,
+        (1 - share) * shared.leverages + share * own.leverages,
+    )

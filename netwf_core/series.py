@@ -1,0 +1,213 @@
+"""`denoise_series`: filter all members of a series together."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netwf_core._util import memory
+from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress, rising, silent, span
+from netwf_core.analysis.differences import Side, differences
+from netwf_core.errors import InputError, choose, some
+from netwf_core.executors import LOCAL, Executor, Task
+from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED
+from netwf_core.methods.running import run
+from netwf_core.methods.series.joint import guided
+from netwf_core.methods.series.wiener import solve_together
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.presets import with_preset
+from netwf_core.model.problem import Problem
+from netwf_core.model.result import Result
+from netwf_core.model.series import Series
+from netwf_core.model.settings import Settings
+from netwf_core.model.stacking import as_series, member_noises
+
+_KEPT_MATRICES = 7
+_SHARED_WORK = 4
+"""What is learnt from all members takes about as long as filtering this many."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilteredSeries(Mapping[str, Result]):
+    """What `denoise_series` returns: each member's `Result`, by its name.
+
+    Attributes:
+        dataset: The raw members, with their kind and groups.
+    """
+
+    dataset: Dataset
+    results: Mapping[str, Result]
+
+    def __getitem__(self, name: str) -> Result:
+        if str(name) not in self.results:
+            raise UnknownMemberError(
+                f"There is no member called {name!r}. Choose from: {some(self.results, 24)}."
+            )
+        return self.results[str(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __repr__(self) -> str:
+        return f"<FilteredSeries: {len(self)} members, {self.dataset.network!r}>"
+
+    def stack(self) -> Array:
+        """The filtered weights, members × rows × columns."""
+        return np.stack([result.weights for result in self.values()])
+
+    def changes(
+        self,
+        before: Side,
+        after: Side,
+        fdr: float = 0.05,
+        *,
+        paired: bool = False,
+        equal_totals: bool = True,
+    ) -> pd.DataFrame:
+        """The pairs that differ between two periods or groups. The test reads the raw weights.
+
+        Args:
+            before: Names of members or of groups, or a range such as "2001-01..2001-06".
+            after: The same for the other side.
+            fdr: The share of the listed pairs that may be false.
+            paired: Whether each member before belongs with the one at its place after.
+            equal_totals: Scale the members to one total first, unless the weights are signed.
+
+        Returns:
+            One row a discovery, the surest first: source, target, the means before and after,
+            and the q-value. Its `attrs` hold the "notes" on what was assumed, and the "nodes"
+            around which the changes gather.
+        """
+        found = differences(
+            self.dataset, before, after, fdr, paired=paired, equal_totals=equal_totals
+        )
+        found.pairs.attrs |= {"notes": found.notes, "nodes": tuple(found.nodes["node"])}
+        return found.pairs
+
+
+class UnknownMemberError(InputError, KeyError):
+    """A mapping must raise a KeyError, which alone would print its message in quotes."""
+
+    __str__ = InputError.__str__
+
+
+def denoise_series(
+    data: Any,
+    method: str = JOINT,
+    *,
+    kind: str | None = None,
+    noise: Any = None,
+    directed: bool | None = None,
+    bipartite: bool | None = None,
+    groups: Any = None,
+    nonnegative: bool | None = None,
+    self_links: bool | None = None,
+    similarity: Any = None,
+    epsilon: float | None = None,
+    preset: str | None = None,
+    executor: Executor = LOCAL,
+    progress: Progress | None = None,
+) -> FilteredSeries:
+    """Remove noise from months, subjects or layers, each of which borrows from the others.
+
+    The arguments that are not described here are those of `denoise`.
+
+    Args:
+        data: A Dataset with snapshots, an array of members × rows × columns, or a mapping or
+            list of networks. A node that a member lacks is unmeasured in it.
+        method: "joint" keeps what is a member's own. "netwf-joint" is the paper's filter with a
+            similarity of members. Any other method filters each member alone.
+        kind: "time" if the members are in order, or "cohort" or "layers".
+        noise: One noise for all members, or one for each: a mapping, a list or a 3-D array of
+            variances. By default their own error bars, or counts if they look like counts.
+        groups: Each member's group, for `changes`: a mapping, or a list in their order.
+        executor: Where the members are filtered, such as on a `Cluster`.
+
+    Raises:
+        NetWFError: A ValueError that names the cause and the cure.
+    """
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of the share done, such as print.")
+    dataset = with_preset(as_series(data, kind, directed, bipartite, groups), preset)
+    settings = dataset.settings.overridden(
+        noise=noise,
+        nonnegative=nonnegative,
+        self_links=self_links,
+        similarity=similarity,
+        epsilon=epsilon,
+    )
+    return filter_series(dataset, settings, method, executor, progress or silent)
+
+
+def filter_series(
+    dataset: Dataset,
+    settings: Settings,
+    method: str = JOINT,
+    executor: Executor = LOCAL,
+    progress: Progress = silent,
+) -> FilteredSeries:
+    """`denoise_series` for a dataset and settings that are at hand."""
+    choose(OFFERED, method, "method")
+    method, progress = JOINT if method == AUTO else method, rising(progress)
+    dataset = as_series(dataset)
+    count, size = len(dataset.snapshots), dataset.network.weights.nbytes
+    work = f"Filtering {count:,} networks together"
+    memory.require(_KEPT_MATRICES * count * size, work, "Keep fewer nodes or members.")
+    progress(0.0)
+    dataset, problems = _posed(dataset, settings)
+    if method == JOINT_NETWF and not settings.log_scale:
+        scaled = [problem.transformed for problem in problems]
+        estimates = solve_together(scaled, dataset.members.kind == "times", progress)
+        results = [run(p, method, estimate=e) for p, e in zip(problems, estimates, strict=True)]
+    else:
+        results = _side_by_side(problems, method, executor, progress)
+    progress(1.0)
+    return FilteredSeries(dataset, dict(zip(dataset.snapshots, results, strict=True)))
+
+
+def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]]:
+    """Each member's problem, and the dataset with any error bars that were given for them."""
+    noises = member_noises(dataset, settings.noise)
+    bars = {name: each for name, each in noises.items() if each.family in ("error bars", "samples")}
+    if settings.noise is not None and bars:
+        dataset = replace(dataset, snapshot_noise=bars)
+    series, problems = Series.of(dataset), []
+    for name, network in dataset.snapshots.items():
+        own = replace(settings, noise=noises[name], snapshot_mean=False)
+        bursts = replace(dataset, network=network, snapshot=name).bursts if dataset.events else None
+        problems.append(
+            Problem(network, noises[name], own, dataset.groups, name, bursts, series=series)
+        )
+    return dataset, problems
+
+
+def _side_by_side(
+    problems: list[Problem], method: str, executor: Executor, progress: Progress
+) -> list[Result]:
+    """A task carries only its own member, and a summary of the others."""
+    shared = _SHARED_WORK / (_SHARED_WORK + len(problems)) if method == JOINT else 0.0
+
+    def tasks() -> Iterator[Task[Result]]:
+        for problem in problems:
+            light = replace(problem, series=None)
+            if method == JOINT and problem.transformed.series:
+                light = replace(
+                    light, guide=guided(problem.transformed, span(progress, 0, shared)).guide
+                )
+            yield Task(
+                partial(run, light, method), problem.network.weights.size, METHODS[method].matrices
+            )
+
+    results = {}
+    with closing(executor.completed(tasks(), len(problems), span(progress, shared, 1))) as finished:
+        for index, result in finished:
+            results[index] = replace(result, problem=problems[index])
+    return [results[index] for index in range(len(problems))]
