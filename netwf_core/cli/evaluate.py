@@ -1,4 +1,4 @@
-"""Say whether filtering helps a network, from its data alone."""
+"""Say whether filtering helps a network."""
 
 import textwrap
 from argparse import ArgumentParser, Namespace
@@ -50,12 +50,15 @@ def run(arguments: Namespace) -> int:
 
 
 def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
+    from netwf_core._util.progress import in_turn, part
     from netwf_core.cli.opening import open_project
     from netwf_core.evaluation import error_bar_check
+    from netwf_core.evaluation.accuracy import findings, lost_to_the_mean
     from netwf_core.evaluation.advice import forecast
-    from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, cross_validate
+    from netwf_core.evaluation.automatic import compare
+    from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, caveat, cross_validate
     from netwf_core.evaluation.suggestion import suggest_noise
-    from netwf_core.evaluation.verdict import judge
+    from netwf_core.evaluation.verdict import judge_result, reconciled
     from netwf_core.model.problem import Problem
 
     methods = filtering.methods_asked(arguments) or DEFAULT_METHODS
@@ -65,7 +68,12 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
         remark(f"Warning: {warning}")
     settings = dataset.settings.overridden(**changes)
     with progress_line("Judging") as progress:
-        verdicts = judge(dataset, settings, methods, progress, assume=arguments.assume)
+        comparison = compare(dataset, settings, methods, part(progress, 0, 2))
+        verdicts = {
+            method: judge_result(comparison.results[method], dataset, step, assume=arguments.assume)
+            for method, step in in_turn(methods, part(progress, 1, 2))
+        }
+    judged = findings(comparison, reconciled(verdicts))
     suggestion = suggest_noise(replace(dataset, settings=settings))
 
     def advice(changed: "Settings") -> dict[str, Any]:
@@ -85,11 +93,12 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
         "noise": Problem.of(dataset, settings).noise.name,
         "suggestion": suggested,
         "error_bars": checked,
-        "verdicts": {method: verdict.as_dict() for method, verdict in verdicts.items()},
+        "verdicts": {method: verdict.as_dict() for method, verdict in judged.verdicts.items()},
+        "note": judged.note,
     }
     folds = DEFAULT_FOLDS if arguments.folds is None else arguments.folds
-    if not folds:
-        return found | {"gap_filling": {"skipped": "Skipped, as asked."}}
+    if reason := caveat(dataset, settings) if folds else "Skipped, as asked.":
+        return found | {"gap_filling": {"skipped": reason}}
     try:
         with progress_line("Filling gaps") as progress:
             scores = cross_validate(
@@ -100,7 +109,8 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
         return found | {"gap_filling": {"skipped": str(error)}}
     mse = {name: scores.mean(name) for name in scores.estimates}
     errors = {name: scores.standard_error(name) for name in scores.estimates}
-    return found | {"gap_filling": {"folds": folds, "mse": mse, "standard_error": errors}}
+    gaps = {"folds": folds, "mse": mse, "standard_error": errors, "note": lost_to_the_mean(scores)}
+    return found | {"gap_filling": gaps}
 
 
 def _print(found: dict[str, Any]) -> None:
@@ -111,7 +121,7 @@ def _print(found: dict[str, Any]) -> None:
     print(f"{found['name']}, filtered with {found['noise']} noise")
     headlines = [verdict["headline"] for verdict in verdicts]
     assumptions = dict.fromkeys(verdict["assumption"] for verdict in verdicts)
-    _section(f"Verdict, from {verdicts[0]['evidence']}", *headlines, *assumptions)
+    _section(f"Verdict, from {verdicts[0]['evidence']}", *headlines, *assumptions, found["note"])
     cure = _advice(suggestion, f"--noise {suggestion['noise']}")
     _section(f"Suggested noise: {suggestion['noise']}", suggestion["reason"], *cure)
     cure = _advice(check, f"--extra-variance {check.get('missing', 0):g}")
@@ -123,16 +133,20 @@ def _print(found: dict[str, Any]) -> None:
         f"{title_of(name)}: {mse:.4g} ± {gaps['standard_error'][name]:.2g}"
         for name, mse in gaps["mse"].items()
     ]
-    _section(f"Gap filling: mean squared error on hidden pairs, {gaps['folds']} folds", *lines)
+    _section(
+        f"Gap filling: mean squared error on hidden pairs, {gaps['folds']} folds",
+        *lines,
+        gaps["note"],
+    )
 
 
-def _advice(part: dict[str, Any], flag: str) -> list[str]:
-    if not (found := part.get("forecast")):
+def _advice(section: dict[str, Any], flag: str) -> list[str]:
+    if not (found := section.get("forecast")):
         return []
     return [found["sentence"] + (f" To do so, give {flag}." if found["worthwhile"] else "")]
 
 
 def _section(title: str, *paragraphs: str) -> None:
     print(f"\n{title}")
-    for paragraph in paragraphs:
+    for paragraph in filter(None, paragraphs):
         print(textwrap.fill(paragraph, 100, initial_indent="  ", subsequent_indent="    "))

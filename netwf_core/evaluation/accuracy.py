@@ -175,15 +175,15 @@ def _by_reference(method: str, outcome: str, ratio: float, estimate: Verdict | N
 
 
 def lost_to_the_mean(scores: Scores) -> str:
-    """A remark on the methods that fill hidden pairs worse than the mean weight does, if any."""
+    """A remark on the methods that fill hidden pairs worse than their nodes' mean does, if any."""
     mean = scores.mean("mean-imputation")
     worse = [name for name in scores.estimates if scores.mean(name) > mean * (1 + _NEGLIGIBLE)]
     if not worse:
         return ""
     titles = listed(f"{title_of(name)} ({scores.mean(name):.4g})" for name in worse)
     return (
-        f"Filling every gap with the mean weight ({mean:.4g}) does better than {titles}. Do not "
-        f"rely on {'its' if len(worse) == 1 else 'their'} estimates of unmeasured pairs."
+        f"Filling each gap with the mean weight of its two nodes ({mean:.4g}) does better than "
+        f"{titles}. Do not trust their estimates of unmeasured pairs here."
     )
 
 

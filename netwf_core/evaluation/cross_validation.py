@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.evaluation.automatic import apply
+from netwf_core.evaluation.automatic import apply, recognise
 from netwf_core.evaluation.folds import measured_pairs, score_folds
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import CORRELATIONS
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
@@ -25,6 +26,16 @@ def obstacle(network: Network, folds: int = DEFAULT_FOLDS) -> str:
             f"are {folds} folds and {measured:,} pairs."
         )
     return ""
+
+
+def caveat(dataset: Dataset, settings: Settings) -> str:
+    """Why the scores would mislead, if they would."""
+    if recognise(dataset, Problem.of(dataset, settings))[1].kind != CORRELATIONS:
+        return ""
+    return (
+        "Correlations share their errors, so a method can predict a hidden pair by copying its "
+        "noise. The verdict, which holds out samples, is the test for such data."
+    )
 
 
 def cross_validate(

@@ -184,7 +184,10 @@ def _benchmarks(space: Workspace) -> None:
 
 
 def _cross_validation(space: Workspace) -> None:
-    if reason := cross_validation.obstacle(space.dataset.network, folds=2):
+    caveat = results.derived(
+        "Recognising", lambda _: cross_validation.caveat(space.dataset, space.settings)
+    )
+    if reason := caveat or cross_validation.obstacle(space.dataset.network, folds=2):
         text.info(reason)
         return
     text.plain(
