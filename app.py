@@ -31,6 +31,7 @@ def main() -> None:
         st.Page("pages/compare.py", title="Compare", default=True),
         st.Page("pages/inspect_page.py", title="Inspect", url_path="inspect"),
         st.Page("pages/similarity.py", title="Similarity"),
+        st.Page("pages/series.py", title="Series"),
         st.Page("pages/evaluate.py", title="Evaluate"),
         st.Page("pages/links.py", title="Links"),
         st.Page("pages/export.py", title="Export"),

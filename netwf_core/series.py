@@ -11,14 +11,15 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, rising, silent, span
+from netwf_core._util.progress import Progress, in_turn, rising, silent, span
 from netwf_core.analysis.differences import Side, differences
 from netwf_core.errors import InputError, choose, some
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED
+from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED, RAW
 from netwf_core.methods.running import run
 from netwf_core.methods.series.joint import guided
 from netwf_core.methods.series.wiener import solve_together
+from netwf_core.model.correlations import implied_samples
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.presets import with_preset
 from netwf_core.model.problem import Problem
@@ -156,13 +157,15 @@ def filter_series(
 ) -> FilteredSeries:
     """`denoise_series` for a dataset and settings that are at hand."""
     choose(OFFERED, method, "method")
-    method, progress = JOINT if method == AUTO else method, rising(progress)
-    dataset = as_series(dataset)
+    dataset, progress = as_series(dataset), rising(progress)
     count, size = len(dataset.snapshots), dataset.network.weights.nbytes
     work = f"Filtering {count:,} networks together"
     memory.require(_KEPT_MATRICES * count * size, work, "Keep fewer nodes or members.")
     progress(0.0)
     dataset, problems = _posed(dataset, settings)
+    if method == AUTO:
+        # As for one network: with no ground for any noise level, the raw weights are kept.
+        method = JOINT if all(map(_has_known_noise, problems)) else RAW
     if method == JOINT_NETWF and not settings.log_scale:
         scaled = [problem.transformed for problem in problems]
         estimates = solve_together(scaled, dataset.members.kind == "times", progress)
@@ -171,6 +174,29 @@ def filter_series(
         results = _side_by_side(problems, method, executor, progress)
     progress(1.0)
     return FilteredSeries(dataset, dict(zip(dataset.snapshots, results, strict=True)))
+
+
+def each_snapshot(
+    dataset: Dataset, settings: Settings, method: str, progress: Progress = silent
+) -> FilteredSeries:
+    """What a method makes of each snapshot when that is chosen, without the verdicts."""
+    of_scatter = isinstance(settings.noise, str) and settings.noise in ("correlated", "replicates")
+    stated = None if of_scatter else settings.noise
+    if method == AUTO or choose(OFFERED, method, "method").for_series:
+        return filter_series(dataset, replace(settings, noise=stated), method, progress=progress)
+    own = (
+        replace(settings, noise=stated, snapshot_mean=False) if settings.filters_mean else settings
+    )
+    results = {}
+    for name, step in in_turn(dataset.snapshots, progress):
+        # Only the first choice of a snapshot stacks them all.
+        dataset = dataset.at(name)
+        results[name] = run(Problem.of(dataset, own), method, step)
+    return FilteredSeries(dataset, results)
+
+
+def _has_known_noise(problem: Problem) -> bool:
+    return problem.noise.family != "guess" or implied_samples(problem.network) is not None
 
 
 def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]]:

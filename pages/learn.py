@@ -1,4 +1,4 @@
-"""How the filter works and when it fails, in six steps."""
+"""How the filter works and when it fails, in seven steps."""
 
 from pages.views.lessons import STEPS
 from pages.widgets import text

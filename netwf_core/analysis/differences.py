@@ -3,7 +3,7 @@
 Filtered members have borrowed from each other, so their scatter understates the noise.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 
@@ -148,6 +148,20 @@ def members_of(dataset: Dataset, side: Side) -> list[str]:
             raise InputError(
                 f"There is no member or group called {name!r}. Choose from: {some(choices, 24)}."
             )
+    return found
+
+
+def partners(before: list[str], after: list[str], subjects: Mapping[str, str]) -> list[str]:
+    """The members `after`, in the order of those `before` that are of the same subject."""
+    by_subject = {subjects.get(name): name for name in after}
+    found = [by_subject.get(subjects.get(name, "")) or "" for name in before]
+    if sorted(found) != sorted(after):
+        odd = [name for name, other in zip(before, found, strict=True) if not other]
+        odd += [name for name in after if found.count(name) != 1]
+        raise InputError(
+            f"Pairing takes one member of each subject on each side, which fails for {some(odd)}. "
+            "Leave those out, or compare without pairing."
+        )
     return found
 
 

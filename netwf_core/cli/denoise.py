@@ -8,6 +8,9 @@ from netwf_core.cli.reading import add_reading_flags
 from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import progress_line
 from netwf_core.errors import InputError, NetWFError
+from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, OFFERED
+
+_JOINT_FORMS = {"adaptive": JOINT, "netwf": JOINT_NETWF}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -16,6 +19,11 @@ def configure(parser: ArgumentParser) -> None:
     flag("--example", metavar="NAME", help="filter an example instead, such as toy or yeast")
     flag(
         "--together", action="store_true", help="the files are one network's repeated measurements"
+    )
+    flag(
+        "--jointly",
+        action="store_true",
+        help="the files are one series: write every member, each of which borrows from the others",
     )
     flag = parser.add_argument_group("writing").add_argument
     flag(
@@ -66,11 +74,14 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from netwf_core.cli.denoise_batch import run_batch
     from netwf_core.cli.denoise_jobs import is_batch, plan
+    from netwf_core.cli.denoise_members import asks_for_members, plan_members
     from netwf_core.cli.denoise_work import Request, complaint, deliver, prepare
 
     _check_combination(arguments)
-    request = Request(arguments, methods_asked(arguments), settings_asked(arguments))
+    request = Request(arguments, _methods(arguments), settings_asked(arguments))
     with executor_asked(arguments) as executor:
+        if asks_for_members(arguments):
+            return run_batch(plan_members(arguments), request, executor)
         jobs = plan(arguments)
         if is_batch(arguments):
             return run_batch(jobs, request, executor)
@@ -83,6 +94,19 @@ def run(arguments: Namespace) -> int:
         except (NetWFError, MemoryError) as error:
             raise NetWFError(complaint(job, error)) from error
     return 0
+
+
+def _methods(arguments: Namespace) -> tuple[str, ...]:
+    methods = methods_asked(arguments)
+    if not arguments.jointly:
+        return methods
+    methods = tuple(dict.fromkeys(_JOINT_FORMS.get(name, name) for name in methods)) or (JOINT,)
+    if not any(name == AUTO or OFFERED[name].for_series for name in methods):
+        raise InputError(
+            f"The method {methods[0]} cannot borrow from other members. Leave it out, or filter "
+            "each member alone: give --snapshot all in place of --jointly."
+        )
+    return methods
 
 
 def _check_combination(arguments: Namespace) -> None:

@@ -3,6 +3,7 @@
 import re
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,12 +14,21 @@ from netwf_core.export import FORMATS, file_stem, format_for, named
 from netwf_core.export.files import check_destinations
 from netwf_core.io.files.archives import is_aside
 from netwf_core.io.options import OPTIONS
-from netwf_core.io.project import SUFFIX
+from netwf_core.io.project import SUFFIX, Project
 
 SUMMARY = "netwf-summary.csv"
 
 _EARLIER_RESULT = re.compile(rf".*-(denoised|psn|report)\.\w+|{re.escape(SUMMARY)}")
 _DESCRIPTION = re.compile(r"(?i)changes|(participants|dataset_description)\.\w+|.*\.(md|pdf)")
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A snapshot of a series that is already open, and the name that it was opened by."""
+
+    project: Project
+    snapshot: str
+    source: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Job:
     name: str
     files: tuple[Path, ...]
     outputs: tuple[tuple[Path, str], ...]
+    member: Member | None = None
 
     @property
     def format(self) -> str:
@@ -42,38 +53,47 @@ def is_batch(arguments: Namespace) -> bool:
 
 
 def plan(arguments: Namespace) -> list[Job]:
-    sources, out = _sources(arguments), Path(arguments.output)
-    many = is_batch(arguments)
+    found = sources(arguments, arguments.together)
+    planned = [(name, files, file_stem(Path(name).name), None) for name, files in found]
+    return jobs_for(planned, arguments, is_batch(arguments))
+
+
+def jobs_for(
+    planned: Sequence[tuple[str, tuple[Path, ...], str, Member | None]],
+    arguments: Namespace,
+    many: bool,
+) -> list[Job]:
+    """From each network's name, its files, how its results start in a folder, and its member."""
+    out = Path(arguments.output)
     in_folder = many or out.is_dir() or arguments.output.endswith(("/", "\\"))
     if many and not out.is_dir() and out.suffix.lower() in {f.suffix for f in FORMATS.values()}:
-        raise InputError(
-            f"Several results cannot share {out}. Give -o a folder, or add --together if the "
-            "files are snapshots or replicates of one network."
-        )
+        together = ", or add --together if the files are snapshots or replicates of one network"
+        hint = "" if planned[0][3] else together
+        raise InputError(f"Several results cannot share {out}. Give -o a folder{hint}.")
     format = _format(arguments, None if in_folder else out)
     jobs = []
-    for name, files in sources:
-        stem = file_stem(Path(name).name if in_folder else out.name)
+    for name, files, own_stem, member in planned:
+        stem = own_stem if in_folder else file_stem(out.name)
         main = out / named(stem, format, arguments.psn) if in_folder else out
         outputs = [(main, format)]
         for kind, asked in (("html", arguments.report), ("project", arguments.project)):
             if asked is not None:
                 outputs.append((_beside(main, named(stem, kind), asked, many), kind))
-        jobs.append(Job(name, files, tuple(outputs)))
+        jobs.append(Job(name, files, tuple(outputs), member))
     written = [path for job in jobs for path, _ in job.outputs] + [out / SUMMARY] * many
-    inputs = [*companions(arguments), *(file for job in jobs for file in job.files)]
+    inputs = [*companions(arguments), *{file for job in jobs for file in job.files}]
     _check(written, out if in_folder else None, inputs)
     return jobs
 
 
-def _sources(arguments: Namespace) -> list[tuple[str, tuple[Path, ...]]]:
+def sources(arguments: Namespace, together: bool) -> list[tuple[str, tuple[Path, ...]]]:
     """The name and the files of each network."""
     if bool(arguments.files) == bool(arguments.example):
         raise InputError("Give the files to filter, or else --example and an example's name.")
     if arguments.example:
         return [(arguments.example, ())]
     files = [file for given in arguments.files for file in _files_in(given)]
-    if arguments.together:
+    if together:
         return [(str(arguments.files[0]), tuple(files))]
     return [(str(file), (file,)) for file in files]
 

@@ -34,7 +34,8 @@ class Ledger:
 
     def key(self, job: Job) -> str | None:
         """A checksum of what decides a job's results; None if a file cannot be read twice."""
-        inputs = [*self._companions, *map(file_checksum, job.files)]
+        read = [job.member.project.dataset.digest] if job.member else map(file_checksum, job.files)
+        inputs = [*self._companions, *read]
         if None in inputs:
             return None
         return hashlib.sha256(repr([self._settings, inputs]).encode()).hexdigest()

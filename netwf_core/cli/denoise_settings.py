@@ -49,7 +49,11 @@ def add_filtering_flags(
     flag("--keep-zeros", action=BooleanOptionalAction, help="measured zeros stay zero")
     flag("--nonnegative", action=BooleanOptionalAction, help="clip negative results to zero")
     flag("--self-links", action=BooleanOptionalAction, help="keep self-links, or set them to zero")
-    flag("--snapshot", help="the snapshot of a series to filter, such as 2001-03")
+    flag(
+        "--snapshot",
+        action="append",
+        help="the snapshot to filter, such as 2001-03; for several, repeat it or say all",
+    )
     flag("--snapshot-mean", action=BooleanOptionalAction, help="filter the mean of a series")
     flag("--solver", help="auto (the default), or the paper's own: direct or cg")
     flag(

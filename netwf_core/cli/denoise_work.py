@@ -60,10 +60,16 @@ class Filtered:
 def prepare(job: Job, request: Request) -> Task[Filtered]:
     """Read a network, and return the work that it needs."""
     arguments = request.arguments
-    with progress_line(f"Reading {job.name}"):
-        project = open_project(job.files, arguments)
-    for warning in project.dataset.report.warnings:
-        remark(f"Warning: {job.name}: {warning}")
+    if job.member:
+        project, source = (
+            replace(job.member.project, snapshot=job.member.snapshot),
+            job.member.source,
+        )
+    else:
+        with progress_line(f"Reading {job.name}"):
+            project, source = open_project(job.files, arguments), job.name
+        for warning in project.dataset.report.warnings:
+            remark(f"Warning: {job.name}: {warning}")
     dataset = project.current()
     settings = dataset.settings.overridden(**request.changes)
     if not (arguments.psn or arguments.thresholds or arguments.confidence):
@@ -72,7 +78,7 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
         opened=replace(project.dataset, settings=project.settings or project.dataset.settings),
         example=arguments.example,
         similarity_file=similarity_file(arguments),
-        project_file=job.name if is_saved(job.files) else None,
+        project_file=source if is_saved(job.files) else None,
     )
     cells, unjudged = dataset.network.weights.size, ""
     reports = any(format == "html" for _, format in job.outputs)

@@ -17,8 +17,8 @@ def is_saved(files: Sequence[Path]) -> bool:
     return len(files) == 1 and is_project(files[0])
 
 
-def open_project(files: Sequence[Path], arguments: Namespace) -> Project:
-    """One network, at the snapshot asked for. No files means the example."""
+def open_as_read(files: Sequence[Path], arguments: Namespace) -> Project:
+    """No files means the example."""
     if files and not is_saved(files):
         project = Project(read_as_asked(files, arguments))
     elif given := [flag(name) for name in reading_options(arguments)]:
@@ -26,7 +26,17 @@ def open_project(files: Sequence[Path], arguments: Namespace) -> Project:
         raise InputError(f"{name} is already read, so {given[0]} cannot apply. Leave it out.")
     else:
         project = load_project(files[0]) if files else Project(load_example(arguments.example))
+    return project
+
+
+def open_project(files: Sequence[Path], arguments: Namespace, at_snapshot: bool = True) -> Project:
+    """One network with its preset, at the snapshot asked for."""
+    project = open_as_read(files, arguments)
     if arguments.preset is not None:
         own = replace(project.dataset, settings=project.settings or project.dataset.settings)
         project = replace(project, settings=with_preset(own, arguments.preset).settings)
-    return project if arguments.snapshot is None else replace(project, snapshot=arguments.snapshot)
+    if not (at_snapshot and arguments.snapshot):
+        return project
+    if len(arguments.snapshot) > 1:
+        raise InputError("This command takes one snapshot. Give --snapshot once.")
+    return replace(project, snapshot=arguments.snapshot[0])

@@ -111,14 +111,20 @@ class Picture:
         return {"panels": panels, "legend": list(self.legend), "stage": self.stage_key}
 
 
-def draw(stage: Stage, layers: Sequence[Layer], in_proportion: bool = False) -> Picture:
+def draw(
+    stage: Stage,
+    layers: Sequence[Layer],
+    in_proportion: bool = False,
+    scale: tuple[float, float] = (0, 0),
+) -> Picture:
     """Node size follows strength and edge width follows weight, on one scale for all layers.
 
     A layer draws its strongest `MAX_EDGES`. With `in_proportion` the fullest does, and the others
-    draw the same share of theirs, so that more edges still look like more.
+    draw the same share of theirs, so that more edges still look like more. `scale` is a strength
+    and a weight to leave room for, so that several pictures can share one scale.
     """
-    strongest = max(layer.strengths.max() for layer in layers) or 1
-    heaviest = max(np.abs(layer.weights).max() for layer in layers) or 1
+    strongest = max(scale[0], *(layer.strengths.max() for layer in layers)) or 1
+    heaviest = max(scale[1], *(np.abs(layer.weights).max() for layer in layers)) or 1
     signed = any((layer.weights < -layer.cutoff).any() for layer in layers)
     # Where edges are coloured by kind, coloured nodes would be read against the same legend.
     colours = {} if layers[0].kinds else _group_colours(stage.groups)

@@ -16,7 +16,7 @@ UNRULED = {"showgrid": False, "ticks": "", "zeroline": False}
 _BASELINE = "#b4b9c2"
 _CLEAR = "rgba(140,145,155,0.07)"
 
-_OTHER_COLOURS = {"held-out": "#56b4e9"}
+_OTHER_COLOURS = {"average": "#e69f00", "held-out": "#56b4e9"}
 
 DIVERGING = [[0, NEGATIVE], [0.5, _CLEAR], [1, POSITIVE]]
 SEQUENTIAL = [[0, _CLEAR], [1, POSITIVE]]

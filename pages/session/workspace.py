@@ -190,6 +190,15 @@ class Workspace:
         self._succeed(own, dataset)
         self._adopt(dataset, own.draft, amended=True)
 
+    def state_groups(self, groups: Mapping[str, str]) -> None:
+        """Say which group each member of the series is in. An example becomes the user's own."""
+        dataset = replace(self.opened, members=replace(self.opened.members, groups=groups))
+        own = self.own if self.source == OWN else None
+        self.keep()
+        if own:
+            self._succeed(own, dataset)
+        self._adopt(dataset, own.draft if own else Draft(), amended=True)
+
     def recover(self, token: str) -> None:
         """Take back the data that an address names, without opening it."""
         if self.own and self.own.token == token:

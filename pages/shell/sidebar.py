@@ -32,7 +32,11 @@ def sidebar(space: Workspace) -> None:
         _epsilon(space)
         st.multiselect(
             "Methods",
-            list(OFFERED),
+            [
+                m
+                for m, each in OFFERED.items()
+                if space.opened.snapshots or not each.for_series or m in space.methods
+            ],
             format_func=title_of,
             help="\n\n".join(f"**{each.title}**: {each.summary}" for each in OFFERED.values()),
             **as_default(bound("methods", list(space.methods), space.pick_methods)),

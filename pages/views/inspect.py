@@ -9,10 +9,13 @@ import streamlit as st
 from netwf_core.analysis import nodes
 from netwf_core.analysis.account import account, is_accountable
 from netwf_core.analysis.changes import largest_changes
+from netwf_core.analysis.lenders import lenders
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
+from netwf_core.figures.style import Chart
 from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.model.result import Result
 from pages.session import results
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
@@ -61,7 +64,7 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
     if fit is None:
         return
     if found.sources is None:
-        chart(waterfall(found, raw, pair), "waterfall")
+        _with_lenders(comparison.results[method], pair, waterfall(found, raw, pair))
         return
     left, right = st.columns(2)
     with left:
@@ -70,6 +73,21 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
         chart(endpoint_graph(raw, pair, found.sources), "endpoints")
     st.subheader("The measurements that count most")
     table(found.sources.largest, "contributions")
+
+
+def _with_lenders(result: Result, pair: nodes.Pair, parts: Chart) -> None:
+    found = results.derived(
+        "Asking the other members", lambda _: lenders(result, pair), result.method, pair
+    )
+    if found is None:
+        chart(parts, "waterfall")
+        return
+    left, right = st.columns([3, 2])
+    with left:
+        chart(parts, "waterfall")
+    with right:
+        table(found.members, "lenders", height=300)
+        text.remark(found.sentence)
 
 
 def _most_changed(comparison: Comparison) -> nodes.Pair:

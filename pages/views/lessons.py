@@ -6,10 +6,12 @@ from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
 from netwf_core.lessons.figures.correlations import correlation_charts
 from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
 from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
+from netwf_core.lessons.figures.series import series_charts
 from netwf_core.lessons.figures.signals import shuffled_charts, signal_grid
 from netwf_core.lessons.figures.trials import heavy_charts, knowledge_charts, structureless_charts
 from netwf_core.lessons.gains import ASSUMED, EPSILON, Gains, assuming
 from netwf_core.lessons.knowledge import CORRELATED, GAPS, POOR_SHARE, UNEVEN
+from netwf_core.lessons.series import BURST, MONTHS
 from netwf_core.lessons.signals import LEVEL, SHUFFLING, three_signals
 from pages.widgets.slide import Slide
 
@@ -177,6 +179,19 @@ def _correlations() -> None:
     slide.draw(*correlation_charts(FEW_SAMPLES.trials[slide.slider(FEW_SAMPLES.knob)]))
 
 
+def _series() -> None:
+    slide = Slide("series")
+    slide.introduce(
+        "Borrow from the other months, and keep the news",
+        "This is one month of mail. Most ties last, so other months say a lot about it. But one "
+        f"silent pair has a burst, of about {BURST} mails.",
+        "The mean of all months removes noise, and the burst with it. The joint filter takes the "
+        "other months only as a prediction, and keeps a count that lies far from that.",
+        "To test what changed, use the raw counts: filtered months have borrowed from each other.",
+    )
+    slide.draw(*series_charts(slide.slider(MONTHS.knob)))
+
+
 STEPS = {
     "1 · One filter": _one_filter,
     "2 · Similar edges": _similar_edges,
@@ -184,4 +199,5 @@ STEPS = {
     "4 · Knowing the noise": _knowing_the_noise,
     "5 · When it fails": _failures,
     "6 · Correlations": _correlations,
+    "7 · Series": _series,
 }

@@ -1,0 +1,58 @@
+"""The members' groups and partners, from a table such as a BIDS study's participants.tsv."""
+
+import io
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+from netwf_core.errors import ReadError, some
+
+_USUAL_TITLES = ("group", "diagnosis", "condition")
+_NONE = ("", "n/a", "na")
+
+
+def read_participants(content: bytes, members: Sequence[str], name: str) -> pd.DataFrame:
+    """The table's row for each member that has one, by the member's name.
+
+    The first column names the members. A part of a name will do, so that "sub-01" stands for
+    "sub-01_connectome".
+    """
+    try:
+        text = content.decode("utf-8-sig")
+        separator = max("\t,;", key=text.partition("\n")[0].count)
+        table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)
+    except ValueError as error:
+        raise ReadError(f"{name} is no table. Save it as CSV or TSV, in UTF-8.") from error
+    table = table.map(str.strip)
+    labels, rows = table.iloc[:, 0].tolist(), {}
+    for member in members:
+        within = [
+            label
+            for label in labels
+            if label and re.search(rf"(?<![^\W_]){re.escape(label)}(?![^\W_])", member)
+        ]
+        found = [label for label in within if label == member] or within
+        if len(found) > 1:
+            raise ReadError(f"{name} has the rows {some(found)} for {member!r}. Keep one of them.")
+        if found:
+            rows[member] = labels.index(found[0])
+    if not rows or table.shape[1] < 2:
+        raise ReadError(
+            f"The first column of {name} must name the members, such as {some(members, 3)}, and "
+            "another must give their groups."
+        )
+    return table.iloc[list(rows.values())].set_axis(list(rows))
+
+
+def column_of(table: pd.DataFrame, column: str | None = None) -> dict[str, str]:
+    """Each member's entry. The default is the column of groups, if that is plain."""
+    titles = list(table.columns)
+    if column is None:
+        usual = [title for title in titles if title.lower() in _USUAL_TITLES] or titles[1:]
+        if len(usual) > 1:
+            raise ReadError(f"Say which column holds the groups (--by): {some(usual, 12)}.")
+        column = usual[0]
+    if column not in titles:
+        raise ReadError(f"There is no column called {column!r}. Choose from: {some(titles, 12)}.")
+    return {member: entry for member, entry in table[column].items() if entry.lower() not in _NONE}

@@ -1,0 +1,33 @@
+"""A simulated series whose ties last, but for one burst."""
+
+import numpy as np
+
+from netwf_core.api import denoise
+from netwf_core.lessons.trials import Experiment, Knob, Trial
+from netwf_core.methods import JOINT, RAW
+from netwf_core.model.stacking import as_series
+
+BURST, BURST_PAIR = 40, (0, 1)
+AVERAGE = "average"
+
+_NODES, _MOST_MONTHS = 24, 12
+
+
+def _first_month(months: float) -> Trial:
+    random = np.random.default_rng(0)
+    shape = _MOST_MONTHS, _NODES, _NODES
+    ties = random.uniform(2, 9, shape[1:]) * (random.random(shape[1:]) < 0.25) + 0.05
+    rates = ties * random.gamma(12, 1 / 12, (*shape[:2], 1)) * ~np.eye(_NODES, dtype=bool)
+    rates[:, *BURST_PAIR] = 0
+    rates[0, *BURST_PAIR] = BURST
+    counts = random.poisson(rates)[: int(months)].astype(float)
+    series = as_series(counts, "time")
+    estimates = {
+        RAW: counts[0],
+        AVERAGE: counts.mean(0),
+        JOINT: denoise(series, JOINT, "counts", snapshot="0").weights,
+    }
+    return Trial(rates[0], estimates)
+
+
+MONTHS = Experiment(Knob("Months in the series", (2, 4, 8, _MOST_MONTHS), 8, "{:g}"), _first_month)

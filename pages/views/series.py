@@ -1,0 +1,210 @@
+"""The views of the Series page."""
+
+import json
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from netwf_core._util.checksums import checksum
+from netwf_core.analysis import course
+from netwf_core.analysis.differences import differences
+from netwf_core.errors import NetWFError
+from netwf_core.export.differences import differences_csv
+from netwf_core.figures.network import Layer, cutoff_range, draw
+from netwf_core.figures.series import course_chart, likeness_map, side_layers, totals_chart
+from netwf_core.figures.stage import Stage
+from netwf_core.io.participants import column_of, read_participants
+from netwf_core.methods import RAW
+from netwf_core.series import FilteredSeries, each_snapshot
+from pages.session import results
+from pages.session.work import work
+from pages.session.workspace import Workspace
+from pages.widgets import selection, text
+from pages.widgets.charts import chart, table
+from pages.widgets.controls import as_default, bound, button, download, option, switch
+from pages.widgets.linked_view import linked_view
+from pages.widgets.staging import node_picker, stage_controls
+
+_SECONDS_A_MEMBER = 1.2
+_RATES = (0.05, 0.01, 0.1)
+
+
+def _key(space: Workspace) -> tuple[str, str, str]:
+    return space.opened.digest, checksum(space.settings), space.main
+
+
+def _filtered(space: Workspace) -> FilteredSeries:
+    compute = partial(each_snapshot, space.opened, space.settings, space.main)
+    return work("Filtering every member", _key(space), compute)
+
+
+def _cutoffs(stage: Stage) -> tuple[float, float]:
+    return results.of_base_network(
+        "Choosing a cut-off for the members", lambda mean: cutoff_range(stage, mean, 0), stage.key
+    )
+
+
+def _members(space: Workspace) -> None:
+    series = _filtered(space)
+    names = list(series)
+    name = space.display.get("member", space.dataset.snapshot or "")
+    name = name if name in names else names[0]
+
+    def show(member: str) -> None:
+        space.display["member"] = member
+
+    def play(on: bool) -> None:
+        st.session_state["playing"] = on
+        if on and name == names[-1]:
+            show(names[0])
+
+    playing = st.session_state.get("playing", False) and name != names[-1]
+    st.session_state["playing"] = playing
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        icon = ":material/pause:" if playing else ":material/play_arrow:"
+        button("Pause" if playing else "Play", "play", partial(play, not playing), icon=icon)
+        st.select_slider("Member", names, **bound(space.key("member"), name, show))
+        stage, remark = stage_controls(space)
+    cutoff, result = _cutoffs(stage)[0], series[name]
+    shown = {RAW: result.raw, result.method: result.network}
+    layers = [Layer.of(method, each, stage, cutoff, name) for method, each in shown.items()]
+    # One scale for all members, so that a busy one looks busy.
+    scale = results.of_base_network("Scaling", lambda _: course.extremes(series.dataset))
+    picture = draw(stage, layers, scale=scale)
+    lines = [f"{space.opened.name}, {name}", f"Weight cut-off {cutoff:.3g}."]
+    select = partial(selection.from_view, space)
+    linked_view(picture, "members", selection.for_view(space), select, lines, remark)
+    text.remark(
+        f"All members share positions and scales, and edges are drawn above {cutoff:.3g}. Click "
+        f"an edge or a node, then open Course. {' '.join(result.notes)}"
+    )
+    if playing:
+        time.sleep(_SECONDS_A_MEMBER)
+        show(names[names.index(name) + 1])
+        st.rerun()
+
+
+def _course(space: Workspace) -> None:
+    series, network = _filtered(space), space.opened.network
+    row, column = pair = space.pair or results.of_base_network(
+        "Finding a pair that varies", lambda _: course.most_variable_pair(series.dataset)
+    )
+    node = row if space.node is None else space.node
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        of = "A pair" if space.node is None or space.pair else "A node"
+        st.radio(
+            "Course of",
+            horizontal=True,
+            **bound(
+                space.key("course"),
+                of,
+                lambda kind: space.select(pair) if kind == "A pair" else space.select(node=node),
+                ["A pair", "A node"],
+            ),
+        )
+        if of == "A pair":
+            first, second = ("Source", "Target") if network.directed else ("Node", "Partner")
+            node_picker(first, network.rows, row, lambda picked: space.select((picked, column)))
+            node_picker(second, network.columns, column, lambda picked: space.select((row, picked)))
+            what, y, compute = (
+                network.pair_name(pair),
+                "Weight",
+                partial(course.pair_course, series, pair),
+            )
+        else:
+            node_picker("Course of node", network.nodes, node, lambda n: space.select(node=n))
+            what, y = network.nodes[node], "Sum of the node's weights"
+            compute = partial(course.node_course, series, node)
+    found = work("Following the course", (_key(space), of, pair, node), compute)
+    method, ordered = next(iter(series.values())).method, space.opened.members.kind == "times"
+    chart(course_chart(found, method, what, ordered, y), "course")
+
+
+def _likeness(space: Workspace) -> None:
+    opened = space.opened
+    alike = results.of_base_network(
+        "Comparing the members", lambda _: course.member_likeness(opened)
+    )
+    left, right = st.columns([3, 2])
+    with left:
+        chart(likeness_map(alike, opened.members.kind == "times"), "likeness")
+    with right:
+        chart(totals_chart(opened), "totals")
+
+
+def _side(space: Workspace, title: str, options: list[str], usual: str) -> tuple[str, ...]:
+    name, chosen = f"side-{title.lower()}", [usual]
+    with suppress(KeyError, ValueError, TypeError):
+        chosen = [each for each in json.loads(space.display[name]) if each in options]
+    binding = bound(
+        space.key(name), chosen, lambda on: space.display.update({name: json.dumps(on)})
+    )
+    return tuple(st.multiselect(title, options, placeholder="Pick members", **as_default(binding)))
+
+
+def _groups_input(space: Workspace) -> None:
+    file = st.file_uploader(
+        "A table of the members and their groups, such as participants.tsv",
+        key=space.key("participants"),
+    )
+    if file is None:
+        return
+    try:
+        found = read_participants(file.getvalue(), list(space.opened.snapshots), file.name)
+    except NetWFError as error:
+        text.error(error)
+        return
+    column = st.selectbox("Column of groups", list(found.columns[1:]))
+    groups = column_of(found, column)
+    text.remark(f"{len(groups):,} of {len(space.opened.snapshots):,} members have a group in it.")
+    button("Use these groups", "use-groups", partial(space.state_groups, groups), type="primary")
+
+
+def _changes(space: Workspace) -> None:
+    opened = space.opened
+    usual = results.of_base_network("Picking two sides", lambda _: course.usual_sides(opened))
+    options = list(dict.fromkeys([*usual, *opened.members.groups.values(), *opened.snapshots]))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        before = _side(space, "Before", options, usual[0])
+        after = _side(space, "After", options, usual[1])
+        with st.popover("Test"):
+            fdr = st.radio("False discovery rate", horizontal=True, **option("fdr", _RATES))
+            equal = st.toggle("Make totals equal", **switch("equal-totals", True))
+            paired = st.toggle("Pair the members in their order", **switch("paired"))
+        with st.popover("Groups"):
+            _groups_input(space)
+        stage, remark = stage_controls(space)
+    if not (before and after):
+        text.info("Pick at least one member or group for each side.")
+        return
+    found = results.of_base_network(
+        "Testing for changes",
+        lambda _: differences(opened, before, after, fdr, paired=paired, equal_totals=equal),
+        *(before, after, fdr, paired, equal),
+    )
+    text.banner(found.headline, "plain")
+    text.remark(" ".join(found.notes))
+    names = ", ".join(before), ", ".join(after)
+    picture = draw(stage, side_layers(found, stage, _cutoffs(stage)[0], names))
+    select, lines = partial(selection.from_view, space), [opened.name, found.headline]
+    linked_view(picture, "sides", selection.for_view(space), select, lines, remark)
+    if len(found.pairs):
+        left, right = st.columns([3, 2])
+        with left:
+            table(found.pairs.rename(columns=str.capitalize), "changed-pairs", height=280)
+            download("Changes as CSV", partial(differences_csv, found), "changes.csv", "text/csv")
+        with right:
+            if len(found.nodes):
+                table(found.nodes.rename(columns=str.capitalize), "changed-nodes")
+            text.remark(f"{len(found.nodes):,} nodes have more than their share of the changes.")
+
+
+VIEWS: dict[str, Callable[[Workspace], None]] = {
+    "Members": _members,
+    "Course": _course,
+    "Likeness": _likeness,
+    "Changes": _changes,
+}
