@@ -75,7 +75,7 @@ def test_changes_between_the_groups_of_a_study(netwf, study, flags):
         ("denoise mail.csv --snapshot 2001-01 --snapshot May -o out", "no snapshot called 'May'"),
         ("evaluate mail.csv --snapshot 2001-01 --snapshot 2001-02", "one snapshot"),
         ("changes net.csv --before a --after b", "two or more networks"),
-        ("changes study --before well --after sick", "Choose from: 'well', 'ill'"),
+        ("changes study --before well --after sick", "group called 'sick'"),
         ("changes study --before well --after ill --by sex", "no column called 'sex'"),
         ("changes study --before well --after ill --paired age", "one member of each subject"),
         ("changes study --before a --after b --participants net.csv", "must name the members"),
