@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import io
 import os
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -17,6 +18,7 @@ from netwf_core.model.import_report import InputFile
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""
+_ACCENTED = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 _WIDE = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
 _USUAL = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 
@@ -93,9 +95,13 @@ def as_utf8(content: bytes, name: str, encoding: str | None = None) -> tuple[byt
         )
     content = content.removeprefix(codecs.BOM_UTF8)
     if not content.isascii():
-        # An accent is one character or two, depending on the system that typed it.
-        content = unicodedata.normalize("NFC", content.decode(errors="replace")).encode()
+        content = composed(content.decode(errors="replace")).encode()
     return content, used
+
+
+def composed(text: str) -> str:
+    """Each accent as part of its letter, where some systems type two characters. All else stays."""
+    return _ACCENTED.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
 
 
 def _detected(content: bytes) -> str:

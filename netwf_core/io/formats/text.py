@@ -1,11 +1,10 @@
 """What the text formats share: a first look at a file, its numbers and its escapes."""
 
 import re
-import unicodedata
 from html.entities import html5
 
 from netwf_core.errors import ReadError
-from netwf_core.io.files.raw import RawFile
+from netwf_core.io.files.raw import RawFile, composed
 from netwf_core.io.tables.printed import without_numpy
 
 _HEAD = 1 << 16
@@ -55,4 +54,4 @@ def encodable(text: str) -> str:
     if text.isascii():
         return text
     whole = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-    return unicodedata.normalize("NFC", whole)
+    return composed(whole)

@@ -1,7 +1,6 @@
 """Tables whose cells have types: spreadsheets and Parquet."""
 
 import re
-import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -16,7 +15,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from netwf_core.errors import NetWFError, ReadError, some
 from netwf_core.io.files.archives import unpack
-from netwf_core.io.files.raw import RawFile
+from netwf_core.io.files.raw import RawFile, composed
 from netwf_core.io.limits import require_bytes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ALL_SHEETS, AmbiguityError
@@ -158,7 +157,7 @@ def _text(cell: object) -> str:
     # A spreadsheet stores the label 7 as 7.0.
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
-    return unicodedata.normalize("NFC", str(cell).strip())
+    return composed(str(cell).strip())
 
 
 def _holds_network(rows: Rows) -> bool:
