@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import streamlit as st
@@ -244,7 +245,9 @@ def _export(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
             )
             with buttons:
                 file_name = f"{file_stem(graph.name)}-{name}{FORMATS[format].suffix}"
-                look = "primary" if name == "repaired" else "secondary"
+                look: Literal["primary", "secondary"] = (
+                    "primary" if name == "repaired" else "secondary"
+                )
                 download(label, partial(bytes, content), file_name, FORMATS[format].mime, type=look)
 
 
