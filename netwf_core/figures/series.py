@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from netwf_core.analysis.communities import among
 from netwf_core.analysis.course import turning_point
 from netwf_core.analysis.differences import Differences
-from netwf_core.figures.network import Layer
+from netwf_core.figures.network import Layer, cutoff_range, drawable
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import (
     DIVERGING,
@@ -27,8 +27,10 @@ from netwf_core.figures.style import (
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
 
 _HEIGHT = 430
+_UNCHANGED_EDGES = 150
 
 
 def course_chart(
@@ -101,24 +103,31 @@ def totals_chart(dataset: Dataset) -> Chart:
     return finished(figure, reading, "Member", "Sum of absolute raw weights", _HEIGHT)
 
 
-def side_layers(
-    found: Differences, stage: Stage, cutoff: float, names: tuple[str, str]
-) -> list[Layer]:
+def member_cutoff(stage: Stage, dataset: Dataset, mean: Network) -> float:
+    """One for all members. For counts it is at least half an event, as no raw edge is lighter."""
+    event = min(filter(None, (each.event_size for each in dataset.snapshots.values())), default=0)
+    return cutoff_range(stage, mean, event / 2)[0]
+
+
+def side_layers(found: Differences, stage: Stage, names: tuple[str, str]) -> list[Layer]:
     """Both sides' mean networks. A changed pair is drawn wherever it has any weight."""
     network, signs = found.means[0], np.zeros(found.means[0].shape)
     rows = pd.Index(network.rows).get_indexer(found.pairs["source"])
     columns = pd.Index(network.columns).get_indexer(found.pairs["target"])
     signs[rows, columns] = np.sign(found.pairs["after"] - found.pairs["before"])
-    signs = among(
+    staged = among(
         network.with_weights(signs + signs.T if network.symmetric else signs), stage.nodes
     )
-    layers = []
+    # A few unchanged edges show the network's shape, and many would hide the changes.
+    sizes = [np.abs(np.nan_to_num(among(mean, stage.nodes))) for mean in found.means]
+    drawn = np.maximum(*sizes)[drawable(network, len(stage.nodes))]
+    cutoff, layers = np.sort(np.append(drawn, 0))[-_UNCHANGED_EDGES:][0], []
     for title, name, mean in zip(("Before", "After"), names, found.means, strict=True):
         layer = Layer.of(RAW, mean, stage, 0.0, name, title)
         kinds = {
-            "No change shown": (NEUTRAL, (signs == 0) & (np.abs(layer.weights) > cutoff)),
-            "Rose": (POSITIVE, signs > 0),
-            "Fell": (NEGATIVE, signs < 0),
+            "No change shown": (NEUTRAL, (staged == 0) & (np.abs(layer.weights) > cutoff)),
+            "Rose": (POSITIVE, staged > 0),
+            "Fell": (NEGATIVE, staged < 0),
         }
         layers.append(replace(layer, kinds=kinds))
     return layers

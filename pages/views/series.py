@@ -13,8 +13,14 @@ from netwf_core.analysis import course
 from netwf_core.analysis.differences import differences
 from netwf_core.errors import NetWFError
 from netwf_core.export.differences import differences_csv
-from netwf_core.figures.network import Layer, cutoff_range, draw
-from netwf_core.figures.series import course_chart, likeness_map, side_layers, totals_chart
+from netwf_core.figures.network import Layer, draw
+from netwf_core.figures.series import (
+    course_chart,
+    likeness_map,
+    member_cutoff,
+    side_layers,
+    totals_chart,
+)
 from netwf_core.figures.stage import Stage
 from netwf_core.io.participants import column_of, read_participants
 from netwf_core.methods import RAW
@@ -41,10 +47,9 @@ def _filtered(space: Workspace) -> FilteredSeries:
     return work("Filtering every member", _key(space), compute)
 
 
-def _cutoffs(stage: Stage) -> tuple[float, float]:
-    return results.of_base_network(
-        "Choosing a cut-off for the members", lambda mean: cutoff_range(stage, mean, 0), stage.key
-    )
+def _cutoff(space: Workspace, stage: Stage) -> float:
+    compute = partial(member_cutoff, stage, space.opened)
+    return results.of_base_network("Choosing a cut-off for the members", compute, stage.key)
 
 
 def _members(space: Workspace) -> None:
@@ -68,7 +73,7 @@ def _members(space: Workspace) -> None:
         button("Pause" if playing else "Play", "play", partial(play, not playing), icon=icon)
         st.select_slider("Member", names, **bound(space.key("member"), name, show))
         stage, remark = stage_controls(space)
-    cutoff, result = _cutoffs(stage)[0], series[name]
+    cutoff, result = _cutoff(space, stage), series[name]
     shown = {RAW: result.raw, result.method: result.network}
     layers = [Layer.of(method, each, stage, cutoff, name) for method, each in shown.items()]
     # One scale for all members, so that a busy one looks busy.
@@ -176,7 +181,6 @@ def _changes(space: Workspace) -> None:
             paired = st.toggle("Pair the members in their order", **switch("paired"))
         with st.popover("Groups"):
             _groups_input(space)
-        stage, remark = stage_controls(space)
     if not (before and after):
         text.info("Pick at least one member or group for each side.")
         return
@@ -186,11 +190,14 @@ def _changes(space: Workspace) -> None:
         *(before, after, fdr, paired, equal),
     )
     text.banner(found.headline, "plain")
-    text.remark(" ".join(found.notes))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        stage, remark = stage_controls(space)
+    remark += "Of the other pairs, only the heaviest are drawn."
     names = ", ".join(before), ", ".join(after)
-    picture = draw(stage, side_layers(found, stage, _cutoffs(stage)[0], names))
+    picture = draw(stage, side_layers(found, stage, names))
     select, lines = partial(selection.from_view, space), [opened.name, found.headline]
     linked_view(picture, "sides", selection.for_view(space), select, lines, remark)
+    text.remark(" ".join(found.notes))
     if len(found.pairs):
         left, right = st.columns([3, 2])
         with left:

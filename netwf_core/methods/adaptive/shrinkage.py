@@ -54,7 +54,8 @@ def shrink(
     if mixture is None:
         mixture = fit_mixture(pairs, known, spreads, part(progress, 0, 2))
     else:
-        pairs = replace(pairs, traits=np.array(traits))
+        # A dominant pair then has peers elsewhere, so its pull needs less damping.
+        pairs, tracking = replace(pairs, traits=np.array(traits)), tracking / 3
     gains, variances, typical = np.empty((3, len(known)), np.float32)
     for start in range(0, len(known), _BLOCK):
         progress((1 + start / len(known)) / 2)

@@ -218,7 +218,7 @@ def _levels(like: Network, values: Array, precisions: Array, progress: Progress)
     squares = sum(
         float(np.vdot(p, (v - mean) ** 2)) for p, v in zip(precisions, values, strict=True)
     )
-    scatter = squares / max(np.count_nonzero(precisions) - np.count_nonzero(total), 1)
+    scatter = squares / max(int(np.count_nonzero(precisions) - np.count_nonzero(total)), 1)
     return _predicted(like, mean, total > 0, PerEdge((scatter + 1e-4) / total.clip(1e-3)), progress)
 
 
