@@ -201,6 +201,8 @@ def _has_known_noise(problem: Problem) -> bool:
 
 def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]]:
     """Each member's problem, and the dataset with any error bars that were given for them."""
+    if empty := [name for name, each in dataset.snapshots.items() if np.isnan(each.weights).all()]:
+        raise InputError(f"Nothing was measured in {some(empty)}. Leave that out of the series.")
     noises = member_noises(dataset, settings.noise)
     bars = {name: each for name, each in noises.items() if each.family in ("error bars", "samples")}
     if settings.noise is not None and bars:

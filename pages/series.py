@@ -15,5 +15,6 @@ else:
     text.info(
         "This is one network. A series is several measurements of the same nodes, such as months, "
         "subjects or layers. On the Data page, open several files at once, or a table with a "
-        "column of times, subjects or layers. The mail examples are series too."
+        "column of times, subjects or layers, and split it by that column. "
+        "The mail examples are series too."
     )

@@ -65,7 +65,7 @@ def run(arguments: Namespace) -> int:
         if out.suffix.lower() != ".csv":
             raise InputError(f"The changes are written as CSV. End the name {out} in .csv.")
         check_destinations([out], [*files, *filter(None, [arguments.participants])])
-    dataset = open_as_read(files, arguments).dataset
+    dataset = open_as_read(files, arguments, as_series=True).dataset
     for warning in dataset.report.warnings:
         remark(f"Warning: {warning}")
     dataset, subjects = _with_participants(dataset, arguments)

@@ -33,6 +33,8 @@ def as_series(
         dataset = _stacked(list(map(str, range(len(data)))), list(data), directed, bipartite)
     else:
         dataset = as_dataset(data, directed, bipartite)
+    if has_summed_layers(dataset):
+        raise InputError('The layers were added up. Keep them apart: read(..., split_by="layer").')
     if len(dataset.snapshots) < 2:
         raise InputError(_TOO_FEW)
     members = dataset.members
@@ -48,6 +50,12 @@ _TOO_FEW = (
     "A series needs two or more networks: several files, a table with a column of times, subjects "
     "or layers, or an array of members × rows × columns. One network is filtered by denoise."
 )
+
+
+def has_summed_layers(dataset: Dataset) -> bool:
+    """Whether it is one network, from a table whose column of layers could have split it."""
+    splits = (each for each in dataset.report.decisions if each.option == "split_by")
+    return not dataset.snapshots and any("layer" in each.alternatives for each in splits)
 
 
 def for_each_member(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netwf_core import denoise, denoise_series, read
+from netwf_core import NetWFError, denoise, denoise_series, read
 from tests.analysis.test_differences import GROUPS, PLANTED, cohort, named
 from tests.methods.series.cases import months
 
@@ -45,6 +45,16 @@ def test_several_snapshots_are_each_written(netwf, series, flags, count):
     assert netwf(f"denoise mail.csv --snapshot {flags} --matrix --no-judge -o out").status == 0
     assert len(list(Path("out").glob("*-denoised.csv"))) == count
     assert np.allclose(written("03"), denoise(series, snapshot="2001-03").weights, atol=1e-4)
+
+
+def test_a_multiplex_list_is_split_into_its_layers(netwf, series):
+    Path("layers.csv").write_text(
+        Path("mail.csv").read_text().replace("snapshot", "layer").replace("2001-", "L")
+    )
+    assert netwf("denoise layers.csv --jointly --no-judge -o out").status == 0
+    assert len(list(Path("out").glob("layers-L0?-denoised.csv"))) == 3
+    with pytest.raises(NetWFError, match='split_by="layer"'):
+        denoise_series(read("layers.csv"))
 
 
 def test_a_folder_is_one_series(netwf, study):

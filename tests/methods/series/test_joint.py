@@ -13,6 +13,7 @@ from netwf_core.evaluation.verdict import judge_result
 from netwf_core.executors import Local
 from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.methods.series.joint import ALONE
+from netwf_core.model.stacking import as_series
 from netwf_core.noise import Samples
 from tests.methods.series.cases import months, subjects
 
@@ -152,6 +153,7 @@ def test_without_other_members_it_is_the_adaptive_filter():
         (np.ones((4, 4)), {}, "two or more networks"),
         (Dataset(Network(np.ones((4, 4)))), {}, "two or more networks"),
         ([np.ones((4, 4)), np.ones((5, 5))], {}, "differ in shape"),
+        ([np.ones((4, 4)), np.full((4, 4), np.nan)], {}, "Nothing was measured in '1'"),
         (np.ones((2, 4, 4)), {"kind": "weeks"}, "Choose from: time, cohort"),
         (np.ones((2, 4, 4)), {"groups": ["a"]}, "There are 2 members"),
         (np.ones((2, 4, 4)), {"noise": {"0": 1.0}}, "differ in '1'"),
@@ -227,3 +229,11 @@ def test_a_bursty_log_gains_from_its_other_stretches(needs):
     series = denoise_series(log)
     assert "bursts" in {result.diagnostics["noise"] for result in series.values()}
     assert over_raw(series.stack(), raw, others) < 0.85
+
+
+@pytest.mark.parametrize("odd", [np.nan, 0])
+def test_a_snapshot_is_filtered_though_the_others_have_nothing(odd):
+    raw = months(3, 15)[0]
+    raw[1:] = odd
+    result = denoise(as_series(raw, "time"), "joint", "counts", snapshot="0")
+    assert np.corrcoef(result.weights.ravel(), raw[0].ravel())[0, 1] > 0.9
