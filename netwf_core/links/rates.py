@@ -101,4 +101,5 @@ def from_replicates(graph: Graph, scores: Array) -> tuple[Rates, Array]:
     by_shape = logit(np.maximum(_doubts(scores, false, _SUREST), _TINY))
     by_sightings = logit(np.clip(1 - true[graph.sightings], 1e-6, 1 - 1e-6)) - logit(false)
     rates = Rates(min(float(seen[0]), 0.999), false)
-    return rates, np.log(false) - log_expit(by_shape + by_sightings)
+    # The last term keeps the order of links whose shape is as doubtful as can be.
+    return rates, np.log(false) - log_expit(by_shape + by_sightings) + scores / 1_000

@@ -145,6 +145,15 @@ def test_pairs_are_drawn_as_often_as_is_divided_out(kind):
     assert np.abs((times[absent] - expected) / np.sqrt(expected)).max() < 5
 
 
+def test_the_longest_walk_tells_near_from_far_on_a_ring():
+    """After t steps, noise at a distance d correlates by exp(-d² / 2t)."""
+    features = Features(as_graph(nx.cycle_graph(400)), np.random.default_rng(0))
+    starts = np.arange(300)
+    for distance in (10, 20, 60):
+        found = features.of(starts, starts + distance)["walk of 144"].mean()
+        assert found == pytest.approx(np.exp(-(distance**2) / 288), abs=0.12)
+
+
 def test_products_are_the_same_in_small_steps(monkeypatch):
     monkeypatch.setattr(products, "_STEP", 50)
     monkeypatch.setattr(products, "_SMALL_PRODUCT", 0)
