@@ -26,7 +26,7 @@ RAW_ONLY = (
     "scatter, so a test takes chance for change."
 )
 
-_STRETCHES, _PARTS = 32, 8
+_STRETCHES = 8
 _GATHERING = 0.05
 
 
@@ -93,8 +93,8 @@ def differences(
         if levelled:
             parts *= _equalizing(parts, names)
         else:
-            parts /= np.repeat([len(side) for side in sides], _PARTS)[:, None]
-        p = _by_scatter(parts, _PARTS, False, small)
+            parts /= np.repeat([len(side) for side in sides], _STRETCHES)[:, None]
+        p = _by_scatter(parts, _STRETCHES, False, small)
         noise = "The noise is the scatter between stretches of time within each side."
     elif len(names) > 2:
         p = _by_scatter(weights, first, paired, small)
@@ -200,7 +200,7 @@ def _small_weight(network: Network) -> float:
 
 
 def _parts(dataset: Dataset, sides: tuple[list[str], list[str]], cells: Indices) -> Array | None:
-    """Each side's log, cut into stretches that are dealt into parts; None without such a log."""
+    """Each side's log, cut into stretches of time; None without such a log."""
     events, network, known = dataset.events, dataset.network, list(dataset.snapshots)
     if events is None or events.snapshots is None:
         return None
@@ -211,9 +211,11 @@ def _parts(dataset: Dataset, sides: tuple[list[str], list[str]], cells: Indices)
             return None
         # Stretches hold about as many events each, and one moment is never cut in two.
         cuts = np.quantile(own.times, np.arange(1, _STRETCHES) / _STRETCHES, method="lower")
-        stretches = np.unique(np.searchsorted(cuts, own.times), return_inverse=True)[1]
-        places = stretches % _PARTS * size + own.cells(network)
-        dealt = np.bincount(places, own.weights, _PARTS * size).reshape(_PARTS, size)[:, cells]
+        stretches = np.searchsorted(cuts, own.times)
+        places = stretches * size + own.cells(network)
+        dealt = np.bincount(places, own.weights, _STRETCHES * size).reshape(_STRETCHES, size)[
+            :, cells
+        ]
         whole = sum(dataset.snapshots[name].weights.take(cells) for name in side)
         if not (dealt.any(1).all() and np.allclose(dealt.sum(0), np.nan_to_num(whole))):
             return None

@@ -15,6 +15,7 @@ NOTABLE_POOLING = 0.05
 """Error bars that are drawn further than this toward their mean count as erratic."""
 _BLOCK = 100_000
 _NOISE_BANDS = 4
+_BURST, _EVENTS_OFF_A_BURST = 5, 2
 _DOMINANT_SHARE = 1 / 30
 
 
@@ -51,6 +52,7 @@ def shrink(
     A `mixture` that was learnt elsewhere comes with all of its traits, on its own scale.
     """
     pairs, tracking = _pairs(values, noise, known, prediction, traits)
+    is_learnt_here = mixture is None
     if mixture is None:
         mixture = fit_mixture(pairs, known, spreads, part(progress, 0, 2))
     else:
@@ -70,6 +72,10 @@ def shrink(
         )
     pulls *= _leverage_damping(known * (values if noise is None else noise), tracking)
     unstated = _unstated_share(mixture, pairs, known)
+    if not is_learnt_here:
+        # Elsewhere there may have been no bursts to learn from. One loses only a few events.
+        bursts = values > _BURST * (prediction.means + 1)
+        pulls[bursts] = np.minimum(pulls[bursts], _EVENTS_OFF_A_BURST / values[bursts])
     final = known * (1 - pulls) * (1 - unstated)
 
     variances += ((final - gains) * pairs.misses) ** 2

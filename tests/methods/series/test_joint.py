@@ -179,7 +179,7 @@ def test_a_project_keeps_the_kind_and_the_groups(tmp_path):
     assert (members.kind, members.groups) == ("subjects", {"0": "ill", "1": "well"})
 
 
-@pytest.mark.parametrize(("name", "bar"), [("email", 0.55), ("humans", 0.23)])
+@pytest.mark.parametrize(("name", "bar"), [("email", 0.525), ("humans", 0.23)])
 def test_real_series(needs, name, bar):
     needs("series")
     assert on_thinned(name, "joint")[0] < bar
