@@ -27,8 +27,8 @@ class Neighbourhood:
     Attributes:
         nodes: The centres first, then those that join them, then other partners.
         left_out: How many more partners there are.
-        suggested: Absent pairs that would be added to have a tenth more links; and the pair at
-            the centre, or the best few of the node there.
+        suggested: The pair at the centre, if absent. And if they beat chance, the best few of
+            the node there, and the pairs that would be added to have a tenth more links.
         doubtful: Links that look more like a random pair than like a link.
     """
 
@@ -52,7 +52,8 @@ def around(links: "Links", centres: tuple[int, ...], most: int = DRAWN) -> Neigh
         own = graph.keys_of(np.array(centres[:1]), np.array(centres[1:]) - graph.offset)
         nearest = between(graph, *centres)
     else:
-        own = links.best_absent(_SUGGESTED_FOR_A_NODE, graph.nodes[centres[0]])[0]
+        best, scores = links.best_absent(_SUGGESTED_FOR_A_NODE, graph.nodes[centres[0]])
+        own = best[scores > 0]
         nearest = _ends(graph, own).ravel()
     partners = np.concatenate([graph.partners(at) for at in centres])
     # A hub is near everything, so it says the least about this place.
@@ -64,7 +65,8 @@ def around(links: "Links", centres: tuple[int, ...], most: int = DRAWN) -> Neigh
 
     present = inside(graph.keys)
     doubted = links.score(*graph.pairs_of(present)) < 0
-    suggested = np.union1d(links.best_absent(len(graph) // 10)[0], own[graph.are_absent(own)])
+    best, scores = links.best_absent(len(graph) // 10)
+    suggested = np.union1d(best[scores > 0], own[graph.are_absent(own)])
     parts = present[~doubted], inside(suggested), present[doubted]
     return Neighbourhood(graph, centres, nodes[:most], max(len(nodes) - most, 0), *parts)
 

@@ -72,7 +72,7 @@ def test_a_network_too_large_for_ulimit_is_refused(flag, tmp_path):
     chain = tmp_path / "chain.csv"
     chain.write_text("source,target,weight\n" + "".join(f"n{i},n{i + 1},2\n" for i in range(14999)))
     limited = ["sh", "-c", f'ulimit {flag} 4194304 && exec "$@"', "sh"]
-    command = [*limited, sys.executable, "-m", "netwf_core", "info", chain]
+    command = [*limited, sys.executable, "-m", "netwf_core", "evaluate", chain]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1
     assert done.stderr.startswith("netwf: chain.csv has 15,000 × 15,000 pairs, which needs")
