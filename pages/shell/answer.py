@@ -3,7 +3,7 @@
 import streamlit as st
 
 from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict, times
+from netwf_core.evaluation.weighing import HARMS, times
 from netwf_core.methods import AUTO, RAW
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.inference import CORRELATIONS, UNKNOWN, Inference
@@ -91,8 +91,4 @@ def _advise(space: Workspace, comparison: Comparison, judged: Findings, found: I
     if verdict and result.method != RAW:
         lead += f" {verdict.headline}"
         details.append(verdict.assumption)
-    text.banner(lead, tone_of(verdict), " ".join(dict.fromkeys([*details, judged.note])))
-
-
-def tone_of(verdict: Verdict | None) -> str:
-    return {HELPS: "good", HARMS: "bad"}.get(verdict.outcome, "plain") if verdict else "plain"
+    text.banner(lead, text.tone_of(verdict), " ".join(dict.fromkeys([*details, judged.note])))

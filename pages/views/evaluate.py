@@ -20,7 +20,6 @@ from netwf_core.model.settings import Settings
 from pages.session import results, verdicts
 from pages.session.work import work
 from pages.session.workspace import Workspace
-from pages.shell.answer import tone_of
 from pages.widgets import text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import button, number, on_request, option, switch
@@ -34,7 +33,7 @@ def _verdict(space: Workspace) -> None:
     for name in sorted(found.verdicts, key=space.main.__ne__):
         verdict = found.verdicts[name]
         whose = f"{title_of(name)}: " if name == AUTO else ""
-        text.banner(whose + verdict.headline, tone_of(verdict))
+        text.banner(whose + verdict.headline, text.tone_of(verdict))
     assumptions = defaultdict(list)
     for name, verdict in found.verdicts.items():
         if verdict.method != RAW:

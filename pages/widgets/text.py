@@ -7,6 +7,8 @@ from typing import Literal
 
 import streamlit as st
 
+from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict
+
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into emoji, icons, arrows and links even when they are escaped.
 _REPLACED = re.compile(r":(?=[\w+/-]+:)|(?<!\S)[-<>~](?=[->=]{1,2}(?!\S))|@(?=\w)|www(?=\.)")
@@ -71,3 +73,7 @@ def warning(text: str) -> None:
 
 def info(text: str) -> None:
     st.info(as_markdown(text), icon=":material/info:")
+
+
+def tone_of(verdict: Verdict | None) -> str:
+    return {HELPS: "good", HARMS: "bad"}.get(verdict.outcome, "plain") if verdict else "plain"

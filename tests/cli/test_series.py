@@ -54,10 +54,12 @@ def test_a_multiplex_list_is_split_into_its_layers(netwf, series):
     assert netwf("denoise layers.csv --jointly --no-judge -o out").status == 0
     assert len(list(Path("out").glob("layers-L0?-denoised.csv"))) == 3
     with pytest.raises(NetWFError, match='split_by="layer"'):
-        denoise_series(read("layers.csv"))
+        denoise_series(read("layers.csv", split_by="none"))
+    assert read("layers.csv").members.kind == "layers"
 
 
 def test_a_folder_is_one_series(netwf, study):
+    assert "sub-2_connectome" in read("study").snapshots
     line = "denoise study --jointly --snapshot sub-2_connectome --method netwf --no-judge -o out"
     assert netwf(line).status == 0
     assert "netwf-joint" in pd.read_csv("out/sub-2_connectome-denoised.csv")

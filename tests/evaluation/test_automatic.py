@@ -61,7 +61,7 @@ def test_data_with_a_ground_for_its_noise_is_improved(data, kind):
 
 @pytest.mark.parametrize(
     ("network", "kind", "cure"),
-    [(EVEN.network, "unknown", "error bars"), (flipped_blocks(0), "binary", "repeated")],
+    [(EVEN.network, "unknown", "error bars"), (flipped_blocks(0), "binary", "score_links")],
 )
 def test_without_a_ground_the_raw_weights_are_kept(network, kind, cure):
     result = denoise(network, "auto", preset="dashboard")

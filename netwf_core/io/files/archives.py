@@ -23,7 +23,10 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 # Hidden files, Excel's locks, notes, and the descriptions that KONECT ships with its networks.
-_ASIDE = re.compile(r"(?i)\.|~\$|thumbs\.db$|(readme|licen[cs]e)\b|(meta|ent)\.(?!csv|tsv|txt|xls)")
+_ASIDE = re.compile(
+    r"(?i)\.|~\$|thumbs\.db$|(readme|licen[cs]e)\b|(meta|ent)\.(?!csv|tsv|txt|xls)"
+    r"|participants\.(tsv|json)$|dataset_description\.json$"
+)
 _CHUNK = 1 << 26
 _PIECES = 1_000
 _MAX_DEPTH = 3

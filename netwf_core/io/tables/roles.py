@@ -8,6 +8,7 @@ from math import gcd
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
+from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable
@@ -34,6 +35,7 @@ _MOST_KINDS = 12
 _LEAST_TICK = 10
 _CLOCK_ROWS, _FEWEST_RISES = 20_000, 6
 OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
+_CHEAP_CELLS = 5e7
 _NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
 
 
@@ -169,6 +171,14 @@ class _Columns:
             self.notes.decide(topic, value, why, option, value, [*among, NO_COLUMN])
 
 
+def _layers_fit(edges: EdgeTable, title: str) -> bool:
+    """Whether a matrix for each layer is cheap. If not, the layers add up unless asked."""
+    layers = edges.attributes[title]
+    nodes = pd.concat([pd.Series(edges.sources), pd.Series(edges.targets)]).nunique()
+    count, complete = layers.nunique(), (layers != "").all()
+    return bool(complete and 1 < count <= MAX_SNAPSHOTS and count * nodes**2 <= _CHEAP_CELLS)
+
+
 def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     """A table's unknown columns are told by what they hold; a graph file's only by their names."""
     columns, is_table = _Columns(edges, name, notes), edges.places is not None
@@ -182,6 +192,8 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     timed = sorted(columns.titled("time"), key=lambda t: not holds_times(columns.samples[t], t))
     parts = columns.titled("snapshots", "replicates") if is_table else []
     parts = [title for title in parts if _names_parts(columns.samples[title])]
+    if is_table and not parts:
+        parts = [title for title in columns.titled("layer")[:1] if _layers_fit(edges, title)]
     usual_times = [t for t in timed + dated if columns.samples[t]] if is_table else []
     time = columns.take("time", [] if columns.asked["split_by"] in columns.all else usual_times)
     if not time and len(parts) > 1 and not columns.asked["split_by"]:
