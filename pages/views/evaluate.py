@@ -9,6 +9,7 @@ import streamlit as st
 from netwf_core.errors import listed
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_bar_check, sweeps
 from netwf_core.evaluation.advice import forecast
+from netwf_core.evaluation.risk import NoEvidenceError
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.figures import scores as figures
@@ -125,7 +126,11 @@ def _sweep(space: Workspace) -> None:
     if not on_request("Run the sweep", choices):
         return
     compute = partial(sweeps.sweep, *request, use_reference=by_reference)
-    found = results.derived("Sweeping", compute, choices)
+    try:
+        found = results.derived("Sweeping", compute, choices)
+    except NoEvidenceError as lack:
+        text.info(str(lack))
+        return
     chart(sweep_curve(found), "sweep")
     if found.best_value is not None:
         _apply(space, "Apply the best", found.best)

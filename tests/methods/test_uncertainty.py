@@ -70,7 +70,12 @@ def test_errors_follow_the_unit_and_grow_with_extra_variance(method):
     scaled = standard_errors(denoise(1024 * weights, method, 0.02 * 1024**2))
     assert_allclose(scaled, 1024 * errors, rtol=1e-3)
     wider = standard_errors(denoise(weights, method, 0.02, extra_variance=0.04))
-    assert_allclose(wider, standard_errors(denoise(weights, method, 0.06)), rtol=1e-3)
+    larger = standard_errors(denoise(weights, method, 0.06))
+    # They are those of larger error bars, except where these would make a weight look surer.
+    floors = [standard_errors(denoise(weights, "adaptive", each)) for each in (0.02, 0.06)]
+    raised = floors[0] > floors[1]
+    assert_allclose(wider[~raised], larger[~raised], rtol=1e-3)
+    assert (wider[raised] >= 0.999 * larger[raised]).all()
     assert np.median(wider) > np.median(errors)
 
 
