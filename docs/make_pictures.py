@@ -19,7 +19,8 @@ ADDRESSES = {
 
 
 def save(dashboard: Dashboard, name: str) -> None:
-    dashboard.page.get_by_text("Checking whether").wait_for(state="detached")
+    for pending in ("Finding and checking", "Checking whether"):
+        dashboard.page.get_by_text(pending).first.wait_for(state="detached")
     dashboard.settle().page.mouse.move(0, 0)
     dashboard.page.wait_for_timeout(1000)
     path = IMAGES / f"{name}.png"

@@ -166,3 +166,23 @@ def test_a_method_that_is_added_in_one_line_is_found_everywhere(halving, tmp_pat
     assert "Halving" in methods_paragraph(Export.of(denoise(COUNTS, halving)))[0]
     assert colour_of(halving) == METHODS[halving].colour
     assert halving in with_weights(METHODS)
+
+
+def conversations():
+    """Two simulated days of talk, in which a pair's rows come about nine at a time."""
+    random = np.random.default_rng(0)
+    starts = 1_700_006_400 + random.integers(2 * 86_400 - 200, size=500)
+    pairs = np.sort([random.choice(16, 2, replace=False) for _ in starts]).repeat(10, 0)
+    times = np.add.outer(starts, 20 * np.arange(10)).ravel()
+    table = pd.DataFrame({"source": pairs[:, 0], "target": pairs[:, 1], "time": times})
+    return read(io.StringIO(table.sample(frac=0.9, random_state=0).to_csv(index=False)))
+
+
+@pytest.mark.parametrize(("method", "snapshot"), [("adaptive", None), ("adaptive", 0), ("auto", 0)])
+def test_a_lone_results_project_keeps_the_times_and_the_members_that_it_used(method, snapshot):
+    log = conversations()
+    data = log if snapshot is None else log.at(list(log.snapshots)[snapshot])
+    assert data.bursts.marked
+    result = denoise(data, method, "counts")
+    saved = load_project(to_bytes(Export.of(result), "project")).current()
+    assert_allclose(denoise(saved, method).weights, result.weights)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.errors import ConvergenceError, choose
 from netwf_core.evaluation.assumptions import evidence_for, filtered_data
@@ -56,6 +58,8 @@ _WOULD_HELP = {
     "filter do more",
 }
 _SLIGHT_CHANGE = 0.02
+_OPTIMISM = 1.25
+"""How many times larger a method's error may be than its own standard errors say."""
 
 
 def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = silent) -> Result:
@@ -165,9 +169,18 @@ def _best(first: Result, rivals: list[Result], evidence: Evidence, progress: Pro
     highs = {each: r.possible + r.standard_error for each in rivals if (r := risk(each))}
     rival = min(highs, key=highs.__getitem__, default=None)
     # The first is slow, and is tried only if a rival could beat it.
-    if rival is None or highs[rival] >= 1 or (own := risk(first, progress)) is None:
+    if rival is None or highs[rival] >= min(1, _OPTIMISM * _expected_ratio(first, evidence)):
+        return first
+    if (own := risk(first, progress)) is None:
         return first
     return rival if highs[rival] < own.possible - own.standard_error else first
+
+
+def _expected_ratio(result: Result, evidence: Evidence) -> float:
+    """What a method's own standard errors say of its error, if it has any."""
+    if result.own_errors is None or result.settings.log_scale:
+        return np.inf
+    return float((result.own_errors[evidence.cells] ** 2).sum()) / evidence.raw_error
 
 
 def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:

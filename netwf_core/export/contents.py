@@ -33,7 +33,7 @@ from netwf_core.model.choices import (
     check_psn_threshold,
     check_thresholds,
 )
-from netwf_core.model.dataset import Dataset
+from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.network import Network
 from netwf_core.model.result import Result
 
@@ -269,7 +269,21 @@ def _gathered(results: Result | Sequence[Result]) -> Comparison:
         problem, settings=replace(problem.used_settings, epsilon=problem.settings.epsilon)
     )
     by_method[next(iter(by_method))] = replace(listed[0], problem=problem)
-    return Comparison(Dataset(raw, groups=problem.groups), by_method)
+    # A project repeats a result only with the other members and the times that it drew on.
+    dataset = Dataset(raw, groups=problem.groups)
+    borrowed = problem.events or any(OFFERED[result.method].for_series for result in listed)
+    if borrowed and (series := problem.series):
+        dataset = replace(
+            dataset,
+            snapshots=series.members,
+            snapshot=problem.snapshot,
+            snapshot_noise=series.noises,
+            members=Members("times" if series.ordered else "snapshots"),
+            events=series.events,
+        )
+    elif problem.events:
+        dataset = replace(dataset, events=replace(problem.events, snapshots=None))
+    return Comparison(dataset, by_method)
 
 
 def _same(one: Network, other: Network) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
+from netwf_core.io.files.raw import as_utf8
 
 _USUAL_TITLES = ("group", "diagnosis", "condition")
 _NONE = ("", "n/a", "na")
@@ -18,12 +19,12 @@ def read_participants(content: bytes, members: Sequence[str], name: str) -> pd.D
     The first column names the members. A part of a name will do, so that "sub-01" stands for
     "sub-01_connectome".
     """
+    text = as_utf8(content, name)[0].decode()
     try:
-        text = content.decode("utf-8-sig")
         separator = max("\t,;", key=text.partition("\n")[0].count)
         table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)
     except ValueError as error:
-        raise ReadError(f"{name} is no table. Save it as CSV or TSV, in UTF-8.") from error
+        raise ReadError(f"{name} is no table. Save it as CSV or TSV.") from error
     table = table.map(str.strip)
     labels, rows = table.iloc[:, 0].tolist(), {}
     for member in members:
@@ -51,7 +52,7 @@ def column_of(table: pd.DataFrame, column: str | None = None) -> dict[str, str]:
     if column is None:
         usual = [title for title in titles if title.lower() in _USUAL_TITLES] or titles[1:]
         if len(usual) > 1:
-            raise ReadError(f"Say which column holds the groups (--by): {some(usual, 12)}.")
+            raise ReadError(f"Name the column that holds the groups with --by: {some(usual, 12)}.")
         column = usual[0]
     if column not in titles:
         raise ReadError(f"There is no column called {column!r}. Choose from: {some(titles, 12)}.")

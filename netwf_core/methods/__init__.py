@@ -98,7 +98,7 @@ METHODS = {
         colour="#009e73",
     ),
     "blend": Method(
-        "Correlation blend",
+        "Blend",
         "For correlations: the mix of simple estimates that best predicts held-out samples.",
         _in("correlation.blend", "blend"),
         reads=(),

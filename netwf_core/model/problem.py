@@ -8,6 +8,7 @@ from typing import Any
 from netwf_core._util.matrices import Array
 from netwf_core.model.bursts import Bursts
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.events import Events
 from netwf_core.model.fit import Fit
 from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel
@@ -30,6 +31,8 @@ class Problem:
     snapshot: str | None = None
     bursts: Bursts | None = None
     series: Series | None = field(default=None, kw_only=True)
+    # The log that `bursts` were found in.
+    events: Events | None = field(default=None, kw_only=True)
     # What the series predicts for this member, once `methods.series` has worked that out.
     guide: Callable[..., Any] | None = field(default=None, kw_only=True)
 
@@ -40,7 +43,8 @@ class Problem:
         dataset.network.require_workable()
         noise = noise_model(settings.noise, dataset)
         about = dataset.groups, dataset.snapshot, dataset.bursts
-        return cls(dataset.network, noise, settings, *about, series=Series.around(dataset))
+        series, events = Series.around(dataset), dataset.events if dataset.bursts else None
+        return cls(dataset.network, noise, settings, *about, series=series, events=events)
 
     @cached_property
     def covariance(self) -> Covariance:
