@@ -19,9 +19,7 @@ ADDRESSES = {
 
 
 def save(dashboard: Dashboard, name: str) -> None:
-    for pending in ("Finding and checking", "Checking whether"):
-        dashboard.page.get_by_text(pending).first.wait_for(state="detached")
-    dashboard.settle().page.mouse.move(0, 0)
+    dashboard.at_rest().page.mouse.move(0, 0)
     dashboard.page.wait_for_timeout(1000)
     path = IMAGES / f"{name}.png"
     dashboard.page.screenshot(path=path)

@@ -99,6 +99,12 @@ class Dashboard:
             self.page.wait_for_function(_IDLE)
         return self
 
+    def at_rest(self):
+        """Wait for the work in the background too, whose end makes the page run again."""
+        for pending in ("Finding and checking", "Checking whether"):
+            self.page.get_by_text(pending).first.wait_for(state="detached")
+        return self.settle()
+
     def go(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
         return self.settle()
@@ -125,11 +131,12 @@ class Dashboard:
     def upload(self, name, content):
         """Give a file to the uploader that was drawn last: the one in an open menu, if any."""
         file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
-        self.page.locator("input[type=file]").last.set_input_files(file)
+        self.at_rest().page.locator("input[type=file]").last.set_input_files(file)
         self.page.wait_for_timeout(500)
         return self.settle()
 
     def download(self, name):
+        self.at_rest()
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=name).first.click()
         return Path(started.value.path())

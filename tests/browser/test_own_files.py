@@ -107,7 +107,7 @@ def test_a_project_reopens_in_another_session(dashboard):
     project = dashboard.download("Download")
     score = dashboard.go("Compare").panels.nth(1).locator("header").inner_text()
     dashboard.open("data")
-    dashboard.page.locator("input[type=file]").set_input_files(project)
+    dashboard.at_rest().page.locator("input[type=file]").set_input_files(project)
     expect(dashboard.main).to_contain_text("Month 03")
     expect(dashboard.settle().go("Compare").panels).to_have_count(2)
     assert dashboard.panels.nth(1).locator("header").inner_text() == score
