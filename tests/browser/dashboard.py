@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
@@ -114,8 +115,17 @@ class Dashboard:
         return self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label, exact=True).first.click()
-        self.page.get_by_role("option", name=option).first.click()
+        """A list closes if the page moves under it, as while a section unfolds, so open it anew."""
+        box = self.page.get_by_role("combobox", name=label, exact=True).first
+        wanted = self.page.get_by_role("option", name=option).first
+        for _ in range(2):
+            box.click()
+            with suppress(BrowserTimeout):
+                wanted.click(timeout=5000)
+                return self.settle()
+            self.page.keyboard.press("Escape")
+        box.click()
+        wanted.click()
         return self.settle()
 
     def enter(self, label, value):
@@ -133,7 +143,7 @@ class Dashboard:
         file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
         self.at_rest().page.locator("input[type=file]").last.set_input_files(file)
         self.page.wait_for_timeout(500)
-        return self.settle()
+        return self.settle().at_rest()
 
     def download(self, name):
         self.at_rest()

@@ -88,9 +88,7 @@ def test_a_node_of_several_columns(dashboard):
     dashboard.open("data").upload("nests.csv", "from,at,to,on,weight\nx,1,y,1,3\nx,2,y,1,4")
     dashboard.page.get_by_text("More ways to read it").click()
     for column in ("1: from", "2: at"):
-        dashboard.page.get_by_role("combobox", name="Columns of the source").click()
-        dashboard.page.get_by_role("option", name=column).click()
-        dashboard.settle().page.keyboard.press("Escape")
+        dashboard.choose("Columns of the source", column).at_rest().page.keyboard.press("Escape")
     expect(dashboard.page.locator(".figures")).to_contain_text("Nodes3")
 
 
