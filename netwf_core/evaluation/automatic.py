@@ -22,7 +22,7 @@ from netwf_core.evaluation.weighing import (
     weigh,
 )
 from netwf_core.methods import AUTO, JOINT, METHODS, OFFERED, PAPER_METHODS, RAW
-from netwf_core.methods.comparison import Comparison
+from netwf_core.methods.comparison import Comparison, deciding_settings
 from netwf_core.methods.running import run
 from netwf_core.model.correlations import samples_in
 from netwf_core.model.dataset import Dataset
@@ -143,10 +143,7 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
 
 def _those_that_run(problem: Problem, methods: list[str]) -> list[Result]:
     """With the settings that only these methods read at their defaults."""
-    usual = Settings()
-    settings = replace(
-        problem.settings, similarity=usual.similarity, epsilon=None, solver=usual.solver
-    )
+    settings = deciding_settings(problem.settings, AUTO)
     results = []
     for method in methods:
         try:

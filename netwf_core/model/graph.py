@@ -14,11 +14,11 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.errors import InputError, some
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.import_report import ImportReport
-from netwf_core.model.network import Network
+from netwf_core.model.network import Labelled, Network
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Graph:
+class Graph(Labelled):
     """Each link once, in the order of `keys`. `with_links` brings any list into that form.
 
     Attributes:
@@ -104,23 +104,6 @@ class Graph:
         kept = np.ones(len(self), bool)
         kept[links] = False
         return self.only(kept)
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.columns)
-
-    @property
-    def symmetric(self) -> bool:
-        return not (self.directed or self.bipartite)
-
-    @property
-    def kind(self) -> str:
-        return "bipartite" if self.bipartite else "directed" if self.directed else "undirected"
-
-    @cached_property
-    def nodes(self) -> tuple[str, ...]:
-        """Every node's label: the rows, then the columns if bipartite."""
-        return self.rows + self.columns if self.bipartite else self.rows
 
     @property
     def offset(self) -> int:

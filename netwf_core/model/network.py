@@ -32,8 +32,35 @@ _FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9
 _FEWEST_MULTIPLES = 10
 
 
+class Labelled:
+    """The nodes and the kind of a network, whether it is held as a matrix or as a list of links."""
+
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    directed: bool
+    bipartite: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether cells (i, j) and (j, i) are one pair."""
+        return not (self.directed or self.bipartite)
+
+    @property
+    def kind(self) -> str:
+        return "bipartite" if self.bipartite else "directed" if self.directed else "undirected"
+
+    @cached_property
+    def nodes(self) -> tuple[str, ...]:
+        """Every node's label: the rows, then the columns if bipartite."""
+        return self.rows + self.columns if self.bipartite else self.rows
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Network:
+class Network(Labelled):
     """Weights from the nodes in `rows` to those in `columns`.
 
     NaN is an unmeasured pair and 0 a measured zero. A bipartite network has two sets of nodes
@@ -93,24 +120,6 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network: {self.kind}, {describe_shape(self.shape)}>"
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.columns)
-
-    @property
-    def symmetric(self) -> bool:
-        """Whether cells (i, j) and (j, i) are one pair."""
-        return not (self.directed or self.bipartite)
-
-    @property
-    def kind(self) -> str:
-        return "bipartite" if self.bipartite else "directed" if self.directed else "undirected"
-
-    @property
-    def nodes(self) -> tuple[str, ...]:
-        """Every node's label: the rows, then the columns if bipartite."""
-        return self.rows + self.columns if self.bipartite else self.rows
 
     @cached_property
     def signed(self) -> bool:
