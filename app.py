@@ -29,6 +29,7 @@ def main() -> None:
     pages = [
         st.Page("pages/data.py", title="Data"),
         st.Page("pages/compare.py", title="Compare", default=True),
+        st.Page("pages/findings.py", title="Findings"),
         st.Page("pages/inspect_page.py", title="Inspect", url_path="inspect"),
         st.Page("pages/similarity.py", title="Similarity"),
         st.Page("pages/series.py", title="Series"),

@@ -1,0 +1,13 @@
+"""The views of the Findings page. Each returns a hint on how to select something in it."""
+
+from collections.abc import Callable
+
+from netwf_core.methods.comparison import Comparison
+from pages.session.verdicts import Verdicts
+from pages.session.workspace import Workspace
+from pages.views import compare
+
+VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
+    "Backbone": compare.VIEWS["Confident"],
+    "Hubs": compare.VIEWS["Strength"],
+}
