@@ -1,14 +1,12 @@
 """A standard error for each filtered weight, computed on demand."""
 
-from dataclasses import replace
-from numbers import Real
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, frozen
 from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import InputError
 from netwf_core.methods import JOINT, METHODS, require_weights
 from netwf_core.methods.running import run
 from netwf_core.model.correlations import (
@@ -23,8 +21,22 @@ from netwf_core.model.noise import NoiseModel, Samples
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The estimate that a result's uncertainty rests on, with its errors and the noise it used."""
+
+    centre: Array
+    spread: Array
+    noise: NoiseModel
+
+    @property
+    def samples(self) -> Samples | None:
+        return self.noise if isinstance(self.noise, Samples) else None
+
+
 # The results of one comparison share their problem, and so one run of the best filter for it.
-_BEST_RUNS: WeakKeyDictionary[Problem, tuple[Array, Array]] = WeakKeyDictionary()
+_BEST_RUNS: WeakKeyDictionary[Problem, Basis] = WeakKeyDictionary()
 
 
 def standard_errors(result: Result, progress: Progress = silent) -> Array:
@@ -43,6 +55,22 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
     require_weights([result.method], "A standard error")
     settings, raw = result.settings, result.raw
     progress(0.0)
+    best = basis(result, progress)
+    spread = best.spread
+    if not best.samples and (own := result.fit and result.fit.spread()) is not None:
+        scale = result.problem.scale
+        spread = scale.errors_back(scale.forward(result.weights), own)
+    errors = np.hypot(spread, result.weights - best.centre)
+    errors = (errors + errors.T) / 2 if raw.symmetric else errors
+    if not settings.self_links and not raw.bipartite:
+        np.fill_diagonal(errors, 0)
+    progress(1.0)
+    return frozen(errors)
+
+
+def basis(result: Result, progress: Progress = silent) -> Basis:
+    """The result's own estimate if its method knows its errors, or else the best filter's."""
+    settings, raw = result.settings, result.raw
     samples, is_known = _samples_behind(result)
     suited = (
         METHODS[result.method].for_correlations
@@ -50,32 +78,17 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
         or (result.method == JOINT and samples_in(result.noise))
     )
     if result.own_errors is not None and suited and not (settings.log_scale or settings.keep_zeros):
-        errors = result.own_errors
-    elif samples and is_known:
-        centre, spread = _best_estimate(result.problem, "blend", samples, progress)
-        errors = np.hypot(spread, result.weights - centre)
-    elif samples:
-        spread = np.sqrt(samples.covariance(raw).variances)
-        errors = np.hypot(spread, result.weights - raw.filled())
-    else:
-        centre, spread = _best_estimate(result.problem, "adaptive", result.problem.noise, progress)
-        if (own := result.fit and result.fit.spread()) is not None:
-            scale = result.problem.scale
-            spread = scale.errors_back(scale.forward(result.weights), own)
-        errors = np.hypot(spread, result.weights - centre)
-    errors = (errors + errors.T) / 2 if raw.symmetric else errors.copy()
-    if not settings.self_links and not raw.bipartite:
-        np.fill_diagonal(errors, 0)
-    progress(1.0)
-    return frozen(errors)
-
-
-def interval(result: Result, level: float) -> tuple[Array, Array]:
-    if not (isinstance(level, Real) and 0 < level < 1):
-        raise InputError(f"The level must lie between 0 and 1, not {level!r}. For 95%, give 0.95.")
-    noise = _samples_behind(result)[0] or result.noise
-    low, high = noise.interval(result.raw, result.weights, standard_errors(result), level)
-    return low, high
+        return Basis(result.weights, result.own_errors, samples or result.noise)
+    if samples and not is_known:
+        return Basis(raw.filled(), np.sqrt(samples.covariance(raw).variances), samples)
+    if (problem := result.problem) not in _BEST_RUNS:
+        # Both options add a bias.
+        settings = replace(problem.settings, log_scale=False, keep_zeros=False)
+        plain = replace(problem, noise=samples or problem.noise, settings=settings)
+        best = run(plain, "blend" if samples else "adaptive", progress)
+        assert best.own_errors is not None
+        _BEST_RUNS[problem] = Basis(best.weights, best.own_errors, samples or best.noise)
+    return _BEST_RUNS[problem]
 
 
 def _samples_behind(result: Result) -> tuple[Samples | None, bool]:
@@ -91,15 +104,3 @@ def _samples_behind(result: Result) -> tuple[Samples | None, bool]:
         return None, False
     samples = implied_samples(raw)
     return samples or fewest_samples(raw), samples is not None
-
-
-def _best_estimate(
-    problem: Problem, method: str, noise: NoiseModel, progress: Progress
-) -> tuple[Array, Array]:
-    """The weights and errors of a method that has its own, without the options that add a bias."""
-    if problem not in _BEST_RUNS:
-        settings = replace(problem.settings, log_scale=False, keep_zeros=False)
-        best = run(replace(problem, noise=noise, settings=settings), method, progress)
-        assert best.own_errors is not None
-        _BEST_RUNS[problem] = best.weights, best.own_errors
-    return _BEST_RUNS[problem]

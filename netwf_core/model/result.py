@@ -88,10 +88,35 @@ class Result:
         return self.noise.variances(self.raw)
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
-        """The low and the high end of each weight's interval, shaped like the weights."""
-        from netwf_core.methods.uncertainty import interval
+        """The low and the high end of each true weight's interval, shaped like the weights.
 
-        return interval(self, level)
+        An interval keeps within the weights' bounds. A count's is never negative and reaches
+        further up than down, and a correlation's stays between −1 and 1.
+
+        >>> from netwf_core import denoise, load_example
+        >>> low, high = denoise(load_example("lesmis"), "adaptive").interval(0.95)
+        >>> bool((low >= 0).all())
+        True
+        """
+        from netwf_core.methods.posterior import posterior
+
+        return posterior(self).interval(level)
+
+    def draws(self, count: int = 200, seed: int = 0) -> Array:
+        """Plausible true networks, as an array of count × rows × columns.
+
+        Compute any statistic on each of them to see how sure it is. Pairs err together as they
+        do in truth, so the range of a sum over many pairs is not too narrow.
+
+        >>> from netwf_core import denoise, load_example
+        >>> draws = denoise(load_example("lesmis"), "adaptive").draws(200, seed=0)
+        >>> low, high = np.quantile(draws.max(axis=(1, 2)), [0.025, 0.975])
+        >>> bool(low < 31 < high)  # the heaviest edge was measured as 31
+        True
+        """
+        from netwf_core.methods.posterior import posterior
+
+        return posterior(self).stacked_draws(count, seed)
 
     def partial_correlations(self) -> pd.DataFrame:
         """For filtered correlations, each pair's with all other variables held fixed."""

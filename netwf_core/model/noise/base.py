@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy.special import ndtri
 
 from netwf_core._util.matrices import (
     Array,
@@ -89,14 +88,6 @@ class NoiseModel(ABC):
     def bounds(self, network: Network) -> tuple[float, float]:
         """The lowest and the highest weight that can be measured."""
         return -np.inf if network.signed else 0.0, np.inf
-
-    def interval(self, raw: Network, weights: Array, errors: Array, level: float) -> Array:
-        """The low and the high ends for filtered weights with these standard errors."""
-        reach = ndtri((1 + level) / 2) * errors
-        ends = np.stack([weights - reach, weights + reach])
-        # A method that leaves the bounds must not get an interval that is upside down or empty.
-        low, high = self.bounds(raw)
-        return ends.clip(np.minimum(low, weights), np.maximum(high, weights))
 
     def event_size_in(self, network: Network) -> float | None:
         """The weight of one event; None unless the weights are counts."""

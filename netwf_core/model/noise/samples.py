@@ -5,11 +5,10 @@ from functools import cached_property
 from numbers import Real
 
 import numpy as np
-from scipy.special import ndtri
 
 from netwf_core._util.matrices import Array, as_floats
 from netwf_core.errors import InputError
-from netwf_core.model.correlation_matrix import fisher, reading_of
+from netwf_core.model.correlation_matrix import reading_of
 from netwf_core.model.network import Network
 from netwf_core.model.noise.base import NoiseModel
 from netwf_core.model.sample_rows import excess_of_tails, is_time_series, rows_per_sample
@@ -104,18 +103,6 @@ class Samples(NoiseModel):
 
     def bounds(self, network: Network) -> tuple[float, float]:
         return (-np.inf, np.inf) if self.is_z(network) else (-1.0, 1.0)
-
-    def interval(self, raw: Network, weights: Array, errors: Array, level: float) -> Array:
-        """Even on the scale of z, and so lopsided near ±1, as the error of a correlation is."""
-        if self.is_z(raw):
-            return super().interval(raw, weights, errors, level)
-        reach, inside = ndtri((1 + level) / 2) * errors, weights.clip(-1, 1)
-        reach_in_z = reach / (1 - inside**2).clip(1e-12)
-        low, high = (np.tanh(fisher(inside) + sign * reach_in_z) for sign in (-1, 1))
-        # The slope of z at the weight says nothing of an interval that reaches far from it.
-        wide = reach > 1 - inside**2
-        low, high = np.where(wide, weights - reach, low), np.where(wide, weights + reach, high)
-        return np.stack([np.minimum(low, inside), np.maximum(high, inside)]).clip(-1, 1)
 
     def pinned(self, network: Network) -> "Samples":
         return Samples(self.n, self.observations, self.is_z(network))

@@ -1,0 +1,115 @@
+"""What is believed about the true weights: their intervals, their chances, and whole networks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+from scipy.special import ndtri
+
+from netwf_core._util import memory
+from netwf_core._util.matrices import Array, mirrored
+from netwf_core._util.progress import Progress, silent
+from netwf_core.errors import InputError
+from netwf_core.methods.correlation.sampled import made_valid
+from netwf_core.methods.distributions import Correlation, Gamma, Normal
+from netwf_core.methods.shared_errors import NodeErrors, SamplingErrors
+from netwf_core.methods.uncertainty import Basis, basis, standard_errors
+from netwf_core.model.correlation_matrix import as_correlations
+from netwf_core.model.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The true weights are believed to lie around the estimate of the best filter for the data.
+
+    Another method's distance from that estimate is a bias of unknown size. It widens the intervals
+    around that method's weights, and in a draw it moves all of them together.
+
+    Attributes:
+        errors: The result's standard errors.
+    """
+
+    result: Result
+    errors: Array
+    basis: Basis
+
+    @property
+    def mean(self) -> Array:
+        return self.result.weights
+
+    def below(self, x: float | Array) -> Array:
+        """Each true weight's chance of being under `x`, whichever method gave the result."""
+        return self._each.below(x)
+
+    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        if not (isinstance(level, Real) and 0 < level < 1):
+            raise InputError(
+                f"The level must lie between 0 and 1, not {level!r}. For 95%, give 0.95."
+            )
+        centre, (low, high) = self._each.mean, self._each.interval(level)
+        bias = ndtri((1 + level) / 2) * (self.mean - centre)
+        low = self.mean - np.hypot((centre - low).clip(0), bias)
+        high = self.mean + np.hypot((high - centre).clip(0), bias)
+        return low.clip(*self._bounds), high.clip(*self._bounds)
+
+    def draws(self, count: int, seed: int = 0) -> Iterator[Array]:
+        """Plausible true networks, one at a time."""
+        for name, value, least in (("number of draws", count, 1), ("seed", seed, 0)):
+            if not (isinstance(value, Integral) and value >= least):
+                raise InputError(
+                    f"The {name} must be a whole number from {least} up, not {value!r}."
+                )
+        random = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(8, 9)))
+        return (self._draw(random) for _ in range(count))
+
+    def stacked_draws(self, count: int, seed: int = 0) -> Array:
+        each = self.draws(count, seed)
+        memory.require(count * self.mean.nbytes, f"Holding {count:,} draws", "Ask for fewer.")
+        return np.fromiter(each, np.dtype((float, self.mean.shape)), count)
+
+    def _draw(self, random: np.random.Generator) -> Array:
+        raw, shared = self.result.raw, self._shared
+        drawn = self._each.draw(shared.draw(random), shared.shares, random)
+        drawn += (1 + random.standard_normal()) * (self.mean - self._each.mean)
+        drawn = np.where(self.errors > 0, drawn, self.mean).clip(*self._bounds)
+        drawn = mirrored(drawn) if raw.symmetric else drawn
+        if isinstance(self._each, Correlation):
+            drawn = made_valid(drawn)
+            np.fill_diagonal(drawn, np.diag(self.mean))
+        return drawn
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float]:
+        low, high = self.basis.noise.bounds(self.result.raw)
+        if self.result.settings.nonnegative or self._counted:
+            low = 0.0
+        return low, high
+
+    @property
+    def _counted(self) -> bool:
+        return self.basis.noise.origin.family == "counts"
+
+    @cached_property
+    def _each(self) -> Normal:
+        low, high = self._bounds
+        nonnegative = low == 0 and (self._counted or not self.result.raw.signed)
+        shape = Correlation if high == 1 else Gamma if nonnegative else Normal
+        return shape(self.basis.centre, np.where(self.errors > 0, self.basis.spread, 0))
+
+    @cached_property
+    def _shared(self) -> NodeErrors | SamplingErrors:
+        raw, each, samples = self.result.raw, self._each, self.basis.samples
+        if samples:
+            return SamplingErrors(made_valid(as_correlations(each.mean, samples.is_z(raw))))
+        noise = self.basis.noise.unbiased_variances(raw.without_outliers())
+        if self._counted:
+            # A count varies with its true rate, which the estimate tells better than the count.
+            rates = np.where(np.isnan(noise), np.nan, each.mean)
+            noise = rates * np.nansum(noise) / (np.nansum(rates) or 1)
+        return NodeErrors(each.mean, each.errors, noise, isinstance(each, Gamma), raw.symmetric)
+
+
+def posterior(result: Result, progress: Progress = silent) -> Posterior:
+    return Posterior(result, standard_errors(result, progress), basis(result))
