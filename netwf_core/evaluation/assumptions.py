@@ -15,7 +15,7 @@ from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.correlations import samples_from, samples_in
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import CORRELATIONS, COUNTS, infer, is_binary
+from netwf_core.model.inference import CORRELATIONS, COUNTS, Inference, infer, is_binary
 from netwf_core.model.noise import (
     Homogeneous,
     NoiseModel,
@@ -67,10 +67,8 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
             "while the events within one may come in bursts."
         )
         return HeldOutStretches(data, assumption, bursts=data.bursts)
-    # A log's days differ in how busy they are, which is no noise in its counts.
-    whole_log = data.events and data.events.are_alike and data.snapshot is None
-    if found.repeats and not (found.kind == COUNTS and whole_log):
-        return _from_repeats(data, found.repeats)
+    if repeats := repeats_to_hold_out(data, found):
+        return _from_repeats(data, repeats)
     if found.noise:
         return _from_model(data, found.noise, "the stated" if data.noise else "the given")
     limit = estimated_level(data.network)
@@ -80,6 +78,15 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
     if found.stated and (given := found.stated.argument) != level and 0 < given < 1.25 * level:
         return _from_model(data, found.stated, "the given")
     return _from_limit(data, level, limit.source)
+
+
+def repeats_to_hold_out(data: Dataset, found: Inference) -> Repeats | None:
+    """The repeated measurements that can test a result, if there are any."""
+    # A log's days differ in how busy they are, which is no noise in its counts.
+    whole_log = data.events and data.events.are_alike and data.snapshot is None
+    if found.kind == CORRELATIONS or (found.kind == COUNTS and (whole_log or data.bursts)):
+        return None
+    return found.repeats
 
 
 def filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:

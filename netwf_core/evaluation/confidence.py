@@ -1,16 +1,18 @@
-"""The edges that pass a threshold with a chosen confidence, and how many are likely false."""
+"""Each pair's chance of being an edge, and the pairs that reach a chosen confidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
+from netwf_core.evaluation.thresholds import propose
 from netwf_core.methods import require_weights
-from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.methods.distributions import Normal
+from netwf_core.methods.posterior import Posterior, posterior
 from netwf_core.model.choices import (
     DEFAULT_CONFIDENCE,
     Thresholds,
@@ -46,8 +48,86 @@ class ConfidentEdges:
         """How many of these edges to expect short of their threshold in truth."""
         return float((1 - self.table["confidence"]).sum())
 
-    def only_new(self) -> "ConfidentEdges":
-        return ConfidentEdges(self.new_mask, self.new_mask, self.table[self.table["new"]])
+    def only_new(self) -> Self:
+        return replace(self, mask=self.new_mask, table=self.table[self.table["new"]])
+
+
+@dataclass(frozen=True, eq=False)
+class Chances:
+    """Each cell's chance of lying past the threshold on its own side of zero.
+
+    Attributes:
+        centre: The estimate that the chances rest on, which gives the side.
+        errors: The result's standard errors.
+    """
+
+    result: Result
+    thresholds: Thresholds
+    values: Array
+    centre: Array
+    errors: Array
+
+    @classmethod
+    def of(cls, result: Result, thresholds: Thresholds, progress: Progress = silent) -> "Chances":
+        require_weights([result.method], "A threshold")
+        check_thresholds(thresholds)
+        belief = posterior(result, progress)
+        centre = belief.basis.centre
+        return cls(result, thresholds, _past(belief, centre, thresholds), centre, belief.errors)
+
+    def surest(self, fdr: float) -> Mask:
+        """The most pairs whose mean chance of being false is at most `fdr`.
+
+        Many sure edges would leave room for pairs that are probably false. Those stay out.
+        """
+        cells = np.flatnonzero(self.result.raw.pairs() & (self.values > 0.5))
+        doubts = 1 - self.values.take(cells)
+        ordered = np.sort(doubts)
+        fits = np.cumsum(ordered) <= fdr * np.arange(1, len(cells) + 1)
+        kept = np.zeros(self.values.shape, dtype=bool)
+        # Equally sure pairs stay or go together, so that the order of the nodes decides nothing.
+        kept.put(cells[doubts < np.r_[ordered, 1][np.count_nonzero(fits)]], True)
+        return kept
+
+    def listed(self, kept: Mask) -> ConfidentEdges:
+        """The pairs that `kept` marks, once each."""
+        raw, (negative, positive) = self.result.raw, self.thresholds
+        order = np.lexsort((-np.abs(self.centre[kept]), -self.values[kept]))
+        cells = tuple(index[order] for index in np.nonzero(kept))
+        before = raw.weights[cells]
+        table = pd.DataFrame(
+            {
+                "source": pd.Categorical.from_codes(cells[0], list(raw.rows)),
+                "target": pd.Categorical.from_codes(cells[1], list(raw.columns)),
+                "raw": before,
+                "weight": self.result.weights[cells],
+                "standard_error": self.errors[cells],
+                "confidence": self.values[cells],
+                "new": ~np.where(self.centre[cells] > 0, before > positive, before < negative),
+            }
+        )
+        new = np.zeros_like(kept)
+        new[cells] = table["new"]
+        if raw.symmetric:
+            kept, new = kept | kept.T, new | new.T
+        return ConfidentEdges(kept, new, table)
+
+
+def _past(belief: Posterior | Normal, centre: Array, thresholds: Thresholds) -> Array:
+    negative, positive = thresholds
+    above = 1 - belief.below(np.nextafter(positive, np.inf))
+    return np.maximum(belief.below(negative), above)
+
+
+def confidences(
+    result: Result, thresholds: Thresholds | None = None, progress: Progress = silent
+) -> Array:
+    """Each pair's chance of being an edge, shaped like the weights.
+
+    It is the column `confidence` of every table. The thresholds are as for `backbone`.
+    """
+    thresholds = propose(result.problem).thresholds if thresholds is None else thresholds
+    return Chances.of(result, thresholds, progress).values
 
 
 def confident_edges(
@@ -57,42 +137,29 @@ def confident_edges(
     errors: Array | None = None,
     progress: Progress = silent,
 ) -> ConfidentEdges:
-    """The edges past a threshold with at least this chance, if errors are normal.
+    """The pairs whose filtered weight is past a threshold, each with at least this confidence.
+
+    `Result.backbone` bounds the share of false edges in the whole list instead.
 
     Args:
         thresholds: The negative and the positive weight that make an edge.
-        confidence: From 0.5, which keeps every filtered weight that passes, to below 1.
-        errors: The result's standard errors, if you have them already.
+        confidence: From 0.5 to below 1.
+        errors: Standard errors of your own, to use in place of the result's as normal ones.
+
+    Example:
+        >>> from netwf_core import denoise, load_example
+        >>> result = denoise(load_example("screen"), "adaptive")
+        >>> edges = confident_edges(result, (-0.12, 0.16), confidence=0.99)
+        >>> bool(edges.table["confidence"].min() >= 0.99)
+        True
     """
-    require_weights([result.method], "A threshold")
-    check_thresholds(thresholds)
     check_confidence(confidence)
-    errors = standard_errors(result, progress) if errors is None else _checked(errors, result)
-    raw, (negative, positive) = result.raw, thresholds
-    margins = np.maximum(negative - result.weights, result.weights - positive)
-    # A weight with no error is certain, on either side of the threshold.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        scores = margins / errors
-    passing = raw.pairs() & (margins > 0) & (ndtr(scores) >= confidence)
-    order = np.argsort(-scores[passing], kind="stable")
-    cells = tuple(index[order] for index in np.nonzero(passing))
-    before, after = raw.weights[cells], result.weights[cells]
-    table = pd.DataFrame(
-        {
-            "source": pd.Categorical.from_codes(cells[0], list(raw.rows)),
-            "target": pd.Categorical.from_codes(cells[1], list(raw.columns)),
-            "raw": before,
-            "weight": after,
-            "standard_error": errors[cells],
-            "confidence": ndtr(scores[cells]),
-            "new": ~np.where(after > positive, before > positive, before < negative),
-        }
-    )
-    new = np.zeros_like(passing)
-    new[cells] = table["new"]
-    if raw.symmetric:
-        passing, new = passing | passing.T, new | new.T
-    return ConfidentEdges(passing, new, table)
+    chances, weights = Chances.of(result, thresholds, progress), result.weights
+    if errors is not None and not np.allclose(own := _checked(errors, result), chances.errors, atol=0):
+        values = _past(Normal(weights, own), weights, thresholds)
+        chances = Chances(result, thresholds, values, weights, own)
+    passes = np.where(chances.centre > 0, weights > thresholds[1], weights < thresholds[0])
+    return chances.listed(result.raw.pairs() & passes & (chances.values >= confidence))
 
 
 def _checked(errors: Array, result: Result) -> Array:

@@ -1,30 +1,94 @@
-"""Which pairs count as edges before and after filtering."""
+"""Which weights count as edges, and how many pairs have them before and after filtering."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Array
+from netwf_core.evaluation.automatic import recognise
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.choices import Thresholds, check_thresholds
+from netwf_core.model.correlations import samples_in
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import BINARY, CORRELATIONS, COUNTS, Inference
+from netwf_core.model.network import Network
+from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
+
+_MODERATE_CORRELATION = 0.3
+_LEAST_SIGNAL = 0.2
+"""The share of the weights' mean square that counts as signal, however large the noise is."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The negative and the positive weight that make an edge, and a sentence on why."""
+
+    thresholds: Thresholds
+    reason: str
+
+
+def propose(problem: Problem) -> Proposal:
+    """The thresholds that came with the data, or else those that suit its kind.
+
+    They follow from the raw weights, so every method's result meets the same ones.
+    """
+    if problem.dataset and problem.dataset.thresholds:
+        return Proposal(problem.dataset.thresholds, "These thresholds came with the data.")
+    network = problem.network.without_outliers()
+    weights = network.weights[network.pairs() & ~np.isnan(network.weights)]
+    if not weights.any():
+        return Proposal((0.0, 0.0), "No pair of nodes has a weight other than zero.")
+    found = recognised(problem)[1]
+    if found.kind == CORRELATIONS:
+        size, reason = _for_correlations(weights)
+    elif weights.min() < 0:
+        size, reason = _for_signed(weights, network, found)
+    else:
+        size, reason = _for_positive(weights, found)
+    rounded = float(f"{size:.2g}")
+    return Proposal((-rounded, rounded), f"The proposed threshold is {reason}.")
+
+
+def recognised(problem: Problem) -> tuple[Dataset, Inference]:
+    """The data behind a problem, and what it is taken for."""
+    stated = None if problem.noise.family == "guess" else problem.noise.origin
+    return recognise(problem.dataset or Dataset(problem.network, stated), problem)
+
+
+def _for_correlations(weights: Array) -> tuple[float, str]:
+    if (median := round(float(np.median(np.abs(weights))), 1)) > _MODERATE_CORRELATION:
+        return min(median, 0.9), "the median correlation, since most pairs are clearly correlated"
+    return _MODERATE_CORRELATION, "the size from which a correlation is usually called moderate"
+
+
+def _for_signed(weights: Array, network: Network, found: Inference) -> tuple[float, str]:
+    square = float(np.mean(weights**2))
+    if found.noise is None:
+        return square**0.5, "the typical size of a weight (their root mean square)"
+    noise = float(np.nanmean(found.noise.unbiased_variances(network)[network.pairs()]))
+    return (
+        float(np.fmax(square - noise, _LEAST_SIGNAL * square)) ** 0.5,
+        "the typical size of a weight (their root mean square), once the noise is taken out",
+    )
+
+
+def _for_positive(weights: Array, found: Inference) -> tuple[float, str]:
+    light, mean = float(np.quantile(weights[weights > 0], 0.25)), float(weights.mean())
+    if found.kind == BINARY or weights.min() == weights.max():
+        return light / 2, "half the weight that every link has"
+    if mean > light / 2:
+        return mean, "the mean weight of a pair, so that an edge is a tie stronger than average"
+    if found.kind == COUNTS and light == 1:
+        return 0.5, "half an event, so that an edge is a pair whose expected count rounds to 1 or more"
+    return light / 2, "halfway between no edge and a light one (the lower quartile of the edges)"
 
 
 def default_thresholds(dataset: Dataset, settings: Settings | None = None) -> Thresholds:
-    """The dataset's own; else two standard deviations if signed, or half a light edge.
-
-    They are on the scale of what `settings` filter, which may be the mean of the snapshots.
-    """
-    if dataset.thresholds:
-        return dataset.thresholds
-    network = (dataset.averaged() if settings and settings.filters_mean else dataset).network
-    edges = network.weights[network.weights > 0]
-    if network.signed:
-        size = 2 * np.sqrt(network.moments[1])
-    else:
-        size = np.quantile(edges, 0.25) / 2 if edges.size else 0
-    rounded = float(f"{size:.2g}")
-    return -rounded, rounded
+    """Those of `propose`, on the scale of what `settings` filter."""
+    return propose(Problem.of(dataset, settings)).thresholds
 
 
 def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = None) -> pd.DataFrame:
@@ -34,7 +98,7 @@ def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = Non
     ranks the pairs is left out.
     """
     methods = require_weights(comparison.results, "A threshold")
-    thresholds = thresholds or default_thresholds(comparison.dataset, comparison.problem.settings)
+    thresholds = thresholds or propose(comparison.problem).thresholds
     check_thresholds(thresholds)
     pairs = comparison.raw.pairs()
     raw = comparison.raw.weights[pairs]

@@ -1,6 +1,6 @@
 """What a user has chosen to make of the results. None of it changes a filtered weight."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
@@ -10,11 +10,13 @@ from netwf_core.model.settings import check_flag
 Thresholds = tuple[float, float]
 
 DEFAULT_CONFIDENCE = 0.95
+DEFAULT_FDR = 0.05
 DEFAULT_PSN_THRESHOLD = 0.2
 
-ALL, EDGES, CONFIDENT, PSN = "all", "edges", "confident", "psn"
+ALL, BACKBONE, EDGES, CONFIDENT, PSN = "all", "backbone", "edges", "confident", "psn"
 CONTENTS = {
     ALL: "All pairs",
+    BACKBONE: "The backbone",
     EDGES: "Pairs past the thresholds",
     CONFIDENT: "Confident edges",
     PSN: "Profile similarity network",
@@ -28,9 +30,11 @@ class Choices:
     Attributes:
         main: The method that is the result: it gives a file its weights, and alone picks its
             pairs. With None, the first method gives the weights, and any method keeps a pair.
-        contents: What a file holds: "all", "edges", "confident" or "psn".
+        contents: What a file holds: "all", "backbone", "edges", "confident" or "psn".
         thresholds: The negative and the positive weight that make an edge; None for the data's.
-        only_new: Of the confident edges, keep those whose raw weight does not pass.
+        confidence: The chance of being real that each confident edge must reach.
+        fdr: The share of false edges that the backbone may be expected to hold.
+        only_new: Of the backbone or the confident edges, keep those whose raw weight does not pass.
         psn_threshold: None keeps every pair of a PSN.
         display: How the dashboard shows the network, as text.
     """
@@ -44,11 +48,13 @@ class Choices:
     psn_side: str = "source"
     psn_threshold: float | None = DEFAULT_PSN_THRESHOLD
     display: Mapping[str, str] = field(default_factory=dict, compare=False)
+    fdr: float = DEFAULT_FDR
 
     def __post_init__(self) -> None:
         choose(CONTENTS, self.contents, "contents")
         choose(dict.fromkeys(("source", "target")), self.psn_side, "side")
         check_confidence(self.confidence)
+        check_fdr(self.fdr)
         check_psn_threshold(self.psn_threshold)
         if self.thresholds is not None:
             check_thresholds(self.thresholds)
@@ -57,6 +63,12 @@ class Choices:
 
 
 def check_thresholds(thresholds: Thresholds) -> None:
+    ends = tuple(thresholds) if isinstance(thresholds, Iterable) else ()
+    if len(ends) != 2 or not all(isinstance(end, Real) for end in ends):
+        raise InputError(
+            f"The thresholds must be two numbers, not {thresholds!r}. Give the weight below which "
+            "a pair is an edge, then the one above which it is, such as (-0.1, 0.1)."
+        )
     negative, positive = thresholds
     if not negative <= 0 <= positive:
         raise InputError(
@@ -69,6 +81,14 @@ def check_confidence(confidence: float) -> None:
     if not (isinstance(confidence, Real) and 0.5 <= confidence < 1):
         raise InputError(
             f"The confidence must be from 0.5 to below 1, not {confidence!r}. For 95%, give 0.95."
+        )
+
+
+def check_fdr(fdr: float) -> None:
+    if not (isinstance(fdr, Real) and 0 < fdr <= 0.5):
+        raise InputError(
+            f"The false discovery rate must be above 0 and at most 0.5, not {fdr!r}. For 5%, give "
+            "0.05."
         )
 
 

@@ -35,6 +35,8 @@ class Problem:
     events: Events | None = field(default=None, kw_only=True)
     # What the series predicts for this member, once `methods.series` has worked that out.
     guide: Callable[..., Any] | None = field(default=None, kw_only=True)
+    # What else is known of the network, such as its replicates and its field's thresholds.
+    dataset: Dataset | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
@@ -44,7 +46,11 @@ class Problem:
         noise = noise_model(settings.noise, dataset)
         about = dataset.groups, dataset.snapshot, dataset.bursts
         series, events = Series.around(dataset), dataset.events if dataset.bursts else None
-        return cls(dataset.network, noise, settings, *about, series=series, events=events)
+        if dataset.reference or dataset.benchmarks:
+            dataset = replace(dataset, reference=None, benchmarks={})
+        return cls(
+            dataset.network, noise, settings, *about, series=series, events=events, dataset=dataset
+        )
 
     @cached_property
     def covariance(self) -> Covariance:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
+from netwf_core.model.choices import DEFAULT_FDR, Thresholds
 from netwf_core.model.fit import Fit
 from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel
@@ -15,6 +16,7 @@ from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
 
 if TYPE_CHECKING:
+    from netwf_core.evaluation.backbone import Backbone
     from netwf_core.evaluation.weighing import Verdict
 
 
@@ -117,6 +119,16 @@ class Result:
         from netwf_core.methods.posterior import posterior
 
         return posterior(self).stacked_draws(count, seed)
+
+    def backbone(self, fdr: float = DEFAULT_FDR, thresholds: Thresholds | None = None) -> "Backbone":
+        """The edges to report, with at most the share `fdr` of them expected to be false.
+
+        A pair is an edge if its true weight is below the first of the `thresholds` or above the
+        second. By default they are proposed to suit the data, and `.summary` says why.
+        """
+        from netwf_core.evaluation.backbone import backbone
+
+        return backbone(self, fdr, thresholds)
 
     def partial_correlations(self) -> pd.DataFrame:
         """For filtered correlations, each pair's with all other variables held fixed."""

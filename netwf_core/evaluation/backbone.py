@@ -1,0 +1,141 @@
+"""The edges that stand at a false discovery rate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from netwf_core._util.progress import Progress, silent, span
+from netwf_core.errors import InputError
+from netwf_core.evaluation.confidence import UNFOUNDED, Chances, ConfidentEdges
+from netwf_core.evaluation.rate_check import RateCheck, check_rate
+from netwf_core.evaluation.thresholds import propose, recognised
+from netwf_core.evaluation.weighing import Verdict, contradict_noise
+from netwf_core.methods import require_weights
+from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
+from netwf_core.model.inference import BINARY, CORRELATIONS, Inference
+from netwf_core.model.result import Result
+
+_NO_RATE_FOR_LINKS = (
+    "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
+    "many there are, so no false discovery rate can be given. To rank the doubtful links, use "
+    "score_links, netwf links or the Links page."
+)
+_NO_NOISE = (
+    "The noise in this data is not known, so this list rests on a guess and no false discovery "
+    "rate can be promised. Error bars, replicates or counts would give one."
+)
+_NO_SAMPLES = (
+    "The number of samples behind these correlations is not known, so this list assumes the "
+    "fewest that the matrix allows, and no false discovery rate can be promised. Give that number."
+)
+_FAILED_CHECK = (
+    "The repeated measurements show more false edges than were claimed, so do not report this "
+    "rate. Look for outliers, and for error bars that are too small."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backbone(ConfidentEdges):
+    """The longest list of edges whose expected share of false ones is at most `fdr`.
+
+    Attributes:
+        thresholds: An edge is false if its true weight lies between these two.
+        reason: Why those thresholds were proposed; "" if the user gave them.
+        check: What replicates, or the two orientations of each pair, say of the rate; None if
+            the data has neither.
+        caution: Why the rate cannot be trusted; "" if nothing speaks against it.
+    """
+
+    result: Result
+    thresholds: Thresholds
+    fdr: float
+    reason: str
+    check: RateCheck | None
+    caution: str
+
+    def __repr__(self) -> str:
+        return f"<Backbone: {self.summary}>"
+
+    @property
+    def headline(self) -> str:
+        """The finding in a sentence."""
+        count, past = len(self.table), past_phrase(self.thresholds, self.result.raw.signed)
+        rate = f"a false discovery rate of {self.fdr * 100:g}%"
+        if not count:
+            return f"No pair can be said to lie {past} at {rate}."
+        if self.caution:
+            return f"{count:,} {'pair seems' if count == 1 else 'pairs seem'} to lie {past}."
+        false = self.expected_false
+        many = "fewer than one" if false < 1 else f"about {false:,.0f}"
+        edges = "edge lies" if count == 1 else "edges lie"
+        return f"{count:,} {edges} {past} at {rate}; expect {many} to be false."
+
+    @property
+    def summary(self) -> str:
+        """The finding, any caution, the check and the reason for the thresholds."""
+        parts = self.headline, self.caution, self.check and self.check.headline, self.reason
+        return " ".join(part for part in parts if part)
+
+
+def backbone(
+    result: Result,
+    fdr: float = DEFAULT_FDR,
+    thresholds: Thresholds | None = None,
+    progress: Progress = silent,
+    *,
+    verdicts: Mapping[str, Verdict] | None = None,
+) -> Backbone:
+    """The edges to report, with at most the share `fdr` of them expected to be false.
+
+    Args:
+        fdr: The false discovery rate. For 5%, give 0.05.
+        thresholds: A pair is an edge if its true weight is below the first or above the second.
+            By default they are proposed to suit the data.
+        verdicts: Those that `judge` gave. If one finds the noise model wrong, no rate is claimed.
+            The verdict of "auto" is always heeded.
+
+    Example:
+        >>> from netwf_core import denoise, load_example
+        >>> found = denoise(load_example("screen"), "adaptive").backbone(fdr=0.05)
+        >>> found.thresholds
+        (-0.12, 0.16)
+        >>> found.expected_false <= 0.05 * len(found.table)
+        True
+    """
+    require_weights([result.method], "A backbone")
+    check_fdr(fdr)
+    reason = ""
+    if thresholds is None:
+        proposal = propose(result.problem)
+        thresholds, reason = proposal.thresholds, proposal.reason
+    check_thresholds(thresholds)
+    thresholds = float(thresholds[0]), float(thresholds[1])
+    data, found = recognised(result.problem)
+    if found.kind == BINARY:
+        raise InputError(_NO_RATE_FOR_LINKS)
+    chances = Chances.of(result, thresholds, span(progress, 0, 0.4))
+    edges = chances.listed(chances.surest(fdr))
+    check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
+    judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
+    caution = _caution(found, check, contradict_noise(judged))
+    progress(1.0)
+    return Backbone(
+        edges.mask, edges.new_mask, edges.table, result, thresholds, fdr, reason, check, caution
+    )
+
+
+def _caution(found: Inference, check: RateCheck | None, noise_is_wrong: bool) -> str:
+    if found.noise is None:
+        return _NO_SAMPLES if found.kind == CORRELATIONS else _NO_NOISE
+    if check and check.fails:
+        return _FAILED_CHECK
+    return UNFOUNDED if noise_is_wrong else ""
+
+
+def past_phrase(thresholds: Thresholds, signed: bool = True) -> str:
+    """Such as "below -0.1 or above 0.2", without a side that no weight can reach."""
+    negative, positive = thresholds
+    sides = [f"below {negative:g}"] * (signed and negative > -np.inf)
+    sides += [f"above {positive:g}"] * (positive < np.inf)
+    return " or ".join(sides) or "past the thresholds"

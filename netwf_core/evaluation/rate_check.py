@@ -1,0 +1,238 @@
+"""Does a backbone keep its false discovery rate? Repeated measurements can tell.
+
+Edges are picked from half of the repeats, and looked up in the other half. Many a true edge falls
+short there by that half's own noise, so the misses are not simply counted. Instead the true
+weights are modelled as lying around the picked ones, in the way that best explains the second
+measurements once their noise is added (a deconvolution, by maximum likelihood).
+"""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.optimize import minimize, nnls
+from scipy.special import ndtr
+
+from netwf_core._util.matrices import Array, Mask, measured_mean
+from netwf_core._util.progress import Progress
+from netwf_core.evaluation.assumptions import repeats_to_hold_out
+from netwf_core.evaluation.confidence import Chances
+from netwf_core.methods.running import run
+from netwf_core.model.choices import Thresholds
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import Inference
+from netwf_core.model.noise import Counts, Homogenized, NoiseModel, Replicates
+from netwf_core.model.problem import Problem
+from netwf_core.model.repeats import ORIENTATIONS, Repeats
+from netwf_core.model.result import Result
+
+FEWEST_EDGES = 20
+_MOST_EDGES = 4000
+_SHIFTS = np.array([-6, -4, -3, -2, -1, 0, 1, 2, 4, 8])
+"""How many standard errors a true weight may lie beyond the picked one."""
+_WIDTH = 0.7
+_LIKELIHOOD_DROP = 1.92
+"""Half of the 95th percentile of χ² with one degree of freedom."""
+
+
+@dataclass(frozen=True)
+class RateCheck:
+    """The share of false edges, as measurements show it that had no part in picking them.
+
+    Attributes:
+        against: "replicates", "snapshots" or "orientations".
+        edges: How many were picked from one half of these, and measured in the other.
+        claimed: The share of those edges that was expected to be false.
+        found: The share that the other half shows to be false, with its 95% range from `low` to
+            `high`. All three are None if the edges are too few.
+    """
+
+    against: str
+    edges: int
+    fdr: float
+    claimed: float | None = None
+    found: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+    @property
+    def fails(self) -> bool:
+        """Whether even the low end of the range is above the rate that was asked for."""
+        return self.low is not None and self.low > self.fdr
+
+    @property
+    def headline(self) -> str:
+        one, other = f"half of the {self.against}", "the other half"
+        if self.against == ORIENTATIONS:
+            one, other = "one orientation of each pair", "the other orientation"
+        if self.found is None or self.high is None:
+            return (
+                f"The rate could not be checked: {one} gives {self.edges} edges that were "
+                f"measured again, and a check takes {FEWEST_EDGES}."
+            )
+        rate = f"{self.fdr * 100:g}%"
+        outcome = f"That agrees with a rate of {rate}."
+        if self.fails:
+            outcome = f"That is more than {rate}."
+        elif self.found > self.fdr:
+            outcome = f"That neither confirms nor rules out a rate of {rate}."
+        return (
+            f"As a check, {self.edges:,} edges were picked from {one} and looked up in {other}. "
+            f"Allowing for its noise, {self.found:.1%} of them are false (95% range {self.low:.1%} "
+            f"to {self.high:.1%}). {outcome}"
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"fails": self.fails, "headline": self.headline}
+
+
+@dataclass(frozen=True, eq=False)
+class Halves:
+    """A result from some of the repeats, and what the others measured.
+
+    Attributes:
+        variances: The noise in `held`, as the differences between the halves show it.
+        freedom: The degrees of freedom of a t distribution with that noise's tails.
+    """
+
+    picking: Result
+    held: Array
+    variances: Array
+    freedom: float
+
+
+# Another rate or threshold needs no new run.
+_HALVES: WeakKeyDictionary[Problem, Halves] = WeakKeyDictionary()
+
+
+def check_rate(
+    result: Result,
+    data: Dataset,
+    found: Inference,
+    fdr: float,
+    thresholds: Thresholds,
+    progress: Progress,
+) -> RateCheck | None:
+    """None if the data has no repeats."""
+    if (repeats := repeats_to_hold_out(data, found)) is None:
+        return None
+    if result.problem not in _HALVES:
+        _HALVES[result.problem] = halves(result.problem, repeats, progress)
+    split = _HALVES[result.problem]
+    chances = Chances.of(split.picking, thresholds)
+    picked = chances.surest(fdr) & ~np.isnan(split.held)
+    if (count := int(picked.sum())) < FEWEST_EDGES:
+        return RateCheck(repeats.noun, count, fdr)
+    claimed = float(1 - chances.values[picked].mean())
+    return RateCheck(repeats.noun, count, fdr, claimed, *_false_share(split, picked, thresholds))
+
+
+def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:
+    order = np.arange(len(repeats.samples))
+    # Alternate ones, so that a drift over the repeats falls on both halves alike.
+    is_kept = order % 2 == 0 if repeats.own is None else order == repeats.own
+    parts = repeats.multiple * repeats.samples[is_kept], repeats.multiple * repeats.samples[~is_kept]
+    kept, held = (measured_mean(each, 0) for each in parts)
+    noisier = len(order) / is_kept.sum() if repeats.own is None else 1.0
+    settings = replace(
+        problem.settings,
+        extra_variance=problem.settings.extra_variance * noisier,
+        log_scale=False,
+        keep_zeros=False,
+    )
+    noise = _noise_of(problem, parts[0], noisier)
+    half = Problem(problem.network.with_weights(kept), noise, settings, problem.groups)
+    picking = run(half, "adaptive", progress)
+
+    in_kept, in_held = ((~np.isnan(each)).sum(0).clip(1) for each in parts)
+    differences = (kept - held) / np.sqrt(1 / in_kept + 1 / in_held)
+    pooled = np.abs(np.nan_to_num(repeats.multiple * measured_mean(repeats.samples, 0)))
+    stated = np.nan_to_num(picking.variances) * in_kept * (noise.family != "counts")
+    cells = problem.network.pairs() & ~np.isnan(differences)
+    of_one, freedom = _noise_between(differences, [stated, pooled, pooled**2], cells)
+    return Halves(picking, held, of_one / in_held, freedom)
+
+
+def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
+    """What the problem's noise model implies for the mean of the `kept` repeats."""
+    noise = problem.noise
+    if size := noise.event_size_in(problem.network):
+        return Counts(size * noisier)
+    if noise.origin.family != "repeats":
+        return noise.scaled(noisier)
+    if len(kept) > 1:
+        return Replicates(kept)
+    # A pair's own scatter would give its held-out measurement away.
+    return Homogenized(noise).scaled(noisier)
+
+
+def _noise_between(differences: Array, traits: list[Array], cells: Mask) -> tuple[Array, float]:
+    """The variance of the differences, as a sum of `traits`; and how heavy their tails are."""
+    columns = np.stack([np.ones_like(differences), *traits], -1)
+    columns /= columns[cells].mean(0).clip(1e-300)
+    squares, known = differences[cells] ** 2, columns[cells]
+    mean = max(float(squares.mean()), 1e-300)
+    fitted = np.ones(len(squares))
+    for _ in range(4):
+        # A larger variance is measured less exactly, so it counts for less.
+        shares = nnls(known / fitted[:, None], squares / mean / fitted)[0]
+        fitted = known @ shares + 0.05
+    relative = squares / mean / fitted
+    excess = float(np.mean(relative**2)) / max(float(relative.mean()) ** 2, 1e-300) - 3
+    return mean * (columns @ shares + 1e-6), 4 + 6 / max(excess, 0.01)
+
+
+def _false_share(split: Halves, picked: Mask, thresholds: Thresholds) -> tuple[float, float, float]:
+    """The share of `picked` whose true weight lies within the thresholds, and its 95% range."""
+    assert split.picking.own_errors is not None
+    cells = np.flatnonzero(picked)
+    cells = np.random.default_rng(0).permutation(cells)[:_MOST_EDGES]
+    weights, errors, held, noise = (
+        each.take(cells)[:, None]
+        for each in (split.picking.weights, split.picking.own_errors, split.held, split.variances)
+    )
+    errors = np.maximum(errors, 1e-6 * np.sqrt(noise))
+    # Each column is one way for the truth to lie. In the last two, an outlier made the edge.
+    centres = np.hstack([weights + np.sign(weights) * errors * _SHIFTS, weights / 2, 0 * weights])
+    widths = _WIDTH * errors
+    false = ndtr((thresholds[1] - centres) / widths)
+    false = np.where(weights > 0, false, ndtr((centres - thresholds[0]) / widths))
+    false[:, -1] = 1
+    scales = (noise + widths**2) * (1 - 2 / split.freedom)
+    logs = -(split.freedom + 1) / 2 * np.log1p((held - centres) ** 2 / scales / split.freedom)
+    return _profiled(np.exp(logs - logs.max(1, keepdims=True)), false.mean(0))
+
+
+def _profiled(likelihoods: Array, values: Array) -> tuple[float, float, float]:
+    """The mean of `values` under the likeliest mixture of the columns, and its 95% range."""
+    count = len(likelihoods)
+
+    def fit(shares: Array) -> float:
+        return float(np.log(likelihoods @ shares + 1e-12).mean())
+
+    def slope(shares: Array) -> Array:
+        return (1 / (likelihoods @ shares + 1e-12)) @ likelihoods / count
+
+    def best(goal: Any, start: Array, *limits: dict[str, Any]) -> Array:
+        whole = {"type": "eq", "fun": lambda shares: shares.sum() - 1, "jac": np.ones_like}
+        return minimize(
+            goal,
+            start,
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, 1)] * len(start),
+            constraints=[whole, *limits],
+            options={"ftol": 1e-9, "maxiter": 300},
+        ).x
+
+    even = np.full(len(values), 1 / len(values))
+    likeliest = best(lambda shares: (-fit(shares), -slope(shares)), even)
+    floor = fit(likeliest) - _LIKELIHOOD_DROP / count
+    plausible = {"type": "ineq", "fun": lambda shares: fit(shares) - floor, "jac": slope}
+    low, high = (
+        float(values @ best(lambda s, way=way: (way * values @ s, way * values), likeliest, plausible))
+        for way in (1, -1)
+    )
+    found = float(values @ likeliest)
+    return found, min(low, found), max(high, found)
