@@ -155,7 +155,9 @@ def confident_edges(
     """
     check_confidence(confidence)
     chances, weights = Chances.of(result, thresholds, progress), result.weights
-    if errors is not None and not np.allclose(own := _checked(errors, result), chances.errors, atol=0):
+    if errors is not None and not np.allclose(
+        own := _checked(errors, result), chances.errors, atol=0
+    ):
         values = _past(Normal(weights, own), weights, thresholds)
         chances = Chances(result, thresholds, values, weights, own)
     passes = np.where(chances.centre > 0, weights > thresholds[1], weights < thresholds[0])

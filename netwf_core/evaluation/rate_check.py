@@ -132,7 +132,10 @@ def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:
     order = np.arange(len(repeats.samples))
     # Alternate ones, so that a drift over the repeats falls on both halves alike.
     is_kept = order % 2 == 0 if repeats.own is None else order == repeats.own
-    parts = repeats.multiple * repeats.samples[is_kept], repeats.multiple * repeats.samples[~is_kept]
+    parts = (
+        repeats.multiple * repeats.samples[is_kept],
+        repeats.multiple * repeats.samples[~is_kept],
+    )
     kept, held = (measured_mean(each, 0) for each in parts)
     noisier = len(order) / is_kept.sum() if repeats.own is None else 1.0
     settings = replace(
@@ -231,7 +234,9 @@ def _profiled(likelihoods: Array, values: Array) -> tuple[float, float, float]:
     floor = fit(likeliest) - _LIKELIHOOD_DROP / count
     plausible = {"type": "ineq", "fun": lambda shares: fit(shares) - floor, "jac": slope}
     low, high = (
-        float(values @ best(lambda s, way=way: (way * values @ s, way * values), likeliest, plausible))
+        float(
+            values @ best(lambda s, way=way: (way * values @ s, way * values), likeliest, plausible)
+        )
         for way in (1, -1)
     )
     found = float(values @ likeliest)

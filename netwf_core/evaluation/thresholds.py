@@ -10,7 +10,6 @@ from netwf_core.evaluation.automatic import recognise
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.choices import Thresholds, check_thresholds
-from netwf_core.model.correlations import samples_in
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import BINARY, CORRELATIONS, COUNTS, Inference
 from netwf_core.model.network import Network
@@ -82,7 +81,10 @@ def _for_positive(weights: Array, found: Inference) -> tuple[float, str]:
     if mean > light / 2:
         return mean, "the mean weight of a pair, so that an edge is a tie stronger than average"
     if found.kind == COUNTS and light == 1:
-        return 0.5, "half an event, so that an edge is a pair whose expected count rounds to 1 or more"
+        return (
+            0.5,
+            "half an event, so that an edge is a pair whose expected count rounds to 1 or more",
+        )
     return light / 2, "halfway between no edge and a light one (the lower quartile of the edges)"
 
 

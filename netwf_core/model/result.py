@@ -120,7 +120,9 @@ class Result:
 
         return posterior(self).stacked_draws(count, seed)
 
-    def backbone(self, fdr: float = DEFAULT_FDR, thresholds: Thresholds | None = None) -> "Backbone":
+    def backbone(
+        self, fdr: float = DEFAULT_FDR, thresholds: Thresholds | None = None
+    ) -> "Backbone":
         """The edges to report, with at most the share `fdr` of them expected to be false.
 
         A pair is an edge if its true weight is below the first of the `thresholds` or above the
