@@ -8,6 +8,7 @@ import numpy as np
 from netwf_core._util.matrices import Array, frozen
 from netwf_core._util.progress import Progress, silent
 from netwf_core.methods import JOINT, METHODS, require_weights
+from netwf_core.methods.adaptive.account import AdaptiveFit
 from netwf_core.methods.running import run
 from netwf_core.model.correlations import (
     fewest_samples,
@@ -24,11 +25,16 @@ from netwf_core.model.result import Result
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The estimate that a result's uncertainty rests on, with its errors and the noise it used."""
+    """The estimate that a result's uncertainty rests on, with its errors and the noise it used.
+
+    Attributes:
+        prediction: What the other pairs alone say of each weight, on a scale of the filter's own.
+    """
 
     centre: Array
     spread: Array
     noise: NoiseModel
+    prediction: Array | None = None
 
     @property
     def samples(self) -> Samples | None:
@@ -78,7 +84,7 @@ def basis(result: Result, progress: Progress = silent) -> Basis:
         or (result.method == JOINT and samples_in(result.noise))
     )
     if result.own_errors is not None and suited and not (settings.log_scale or settings.keep_zeros):
-        return Basis(result.weights, result.own_errors, samples or result.noise)
+        return Basis(result.weights, result.own_errors, samples or result.noise, _predicted(result))
     if samples and not is_known:
         return Basis(raw.filled(), np.sqrt(samples.covariance(raw).variances), samples)
     if (problem := result.problem) not in _BEST_RUNS:
@@ -87,8 +93,14 @@ def basis(result: Result, progress: Progress = silent) -> Basis:
         plain = replace(problem, noise=samples or problem.noise, settings=settings)
         best = run(plain, "blend" if samples else "adaptive", progress)
         assert best.own_errors is not None
-        _BEST_RUNS[problem] = Basis(best.weights, best.own_errors, samples or best.noise)
+        _BEST_RUNS[problem] = Basis(
+            best.weights, best.own_errors, samples or best.noise, _predicted(best)
+        )
     return _BEST_RUNS[problem]
+
+
+def _predicted(result: Result) -> Array | None:
+    return result.fit.means if isinstance(result.fit, AdaptiveFit) else None
 
 
 def _samples_behind(result: Result) -> tuple[Samples | None, bool]:
