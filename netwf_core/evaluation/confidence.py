@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
-from netwf_core._util.progress import Progress, silent
+from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
+from netwf_core.evaluation.peers import chances_among_peers
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.methods import require_weights
 from netwf_core.methods.distributions import Normal
@@ -26,6 +27,8 @@ UNFOUNDED = (
     "outliers, and check what kind of error bars they are."
 )
 """What to say beside confident edges if a verdict has `noise_is_wrong`."""
+
+_MOST_ADDED_DOUBT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,8 @@ class ConfidentEdges:
 class Chances:
     """Each cell's chance of lying past the threshold on its own side of zero.
 
+    It is the lower of two opinions: the filter's own, and that of `peers`.
+
     Attributes:
         centre: The estimate that the chances rest on, which gives the side.
         errors: The result's standard errors.
@@ -71,9 +76,15 @@ class Chances:
     def of(cls, result: Result, thresholds: Thresholds, progress: Progress = silent) -> "Chances":
         require_weights([result.method], "A threshold")
         check_thresholds(thresholds)
-        belief = posterior(result, progress)
-        centre = belief.basis.centre
-        return cls(result, thresholds, _past(belief, centre, thresholds), centre, belief.errors)
+        belief = posterior(result, span(progress, 0, 0.6))
+        basis, own = belief.basis, _past(belief, thresholds)
+        among_peers = chances_among_peers(result.raw, basis, thresholds, span(progress, 0.6, 1))
+        if basis.samples:
+            # The blend's errors allow for a bias either way, but its bias is toward zero.
+            own = np.fmax(own, 1 - _MOST_ADDED_DOUBT * (1 - among_peers))
+        values = np.fmin(own, among_peers).clip(0, 1)
+        progress(1.0)
+        return cls(result, thresholds, values, basis.centre, belief.errors)
 
     def surest(self, fdr: float) -> Mask:
         """The most pairs whose mean chance of being false is at most `fdr`.
@@ -113,7 +124,7 @@ class Chances:
         return ConfidentEdges(kept, new, table)
 
 
-def _past(belief: Posterior | Normal, centre: Array, thresholds: Thresholds) -> Array:
+def _past(belief: Posterior | Normal, thresholds: Thresholds) -> Array:
     negative, positive = thresholds
     above = 1 - belief.below(np.nextafter(positive, np.inf))
     return np.maximum(belief.below(negative), above)
@@ -158,7 +169,7 @@ def confident_edges(
     if errors is not None and not np.allclose(
         own := _checked(errors, result), chances.errors, atol=0
     ):
-        values = _past(Normal(weights, own), weights, thresholds)
+        values = _past(Normal(weights, own), thresholds)
         chances = Chances(result, thresholds, values, weights, own)
     passes = np.where(chances.centre > 0, weights > thresholds[1], weights < thresholds[0])
     return chances.listed(result.raw.pairs() & passes & (chances.values >= confidence))
