@@ -21,6 +21,21 @@ class Normal:
     mean: Array
     errors: Array
 
+    @property
+    def slopes(self) -> Array:
+        """How far each weight moves with the `shared` of `draw`."""
+        return self.errors
+
+    @property
+    def sizes(self) -> Array:
+        """How far each weight moves with the level of its node, up to a common factor."""
+        return np.ones_like(self.mean)
+
+    @property
+    def evened(self) -> Array:
+        """The mean, on a scale where heavy weights do not hide the pattern of the others."""
+        return self.mean
+
     def below(self, x: float | Array) -> Array:
         """Each cell's chance of being under `x`."""
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -40,8 +55,10 @@ class Normal:
             shared: Normal values that stand for the error which cells have in common.
             shares: Their variances, from 0 to below 1. Each cell draws the rest for itself.
         """
-        own = np.sqrt(1 - shares) * random.standard_normal(shared.shape)
-        return self.mean + self.errors * (shared + own)
+        return self._at(shared + np.sqrt(1 - shares) * random.standard_normal(shared.shape), random)
+
+    def _at(self, normal: Array, random: Generator) -> Array:
+        return self.mean + self.errors * normal
 
 
 class Gamma(Normal):
@@ -49,17 +66,27 @@ class Gamma(Normal):
 
     @cached_property
     def _shapes(self) -> Array:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            shapes = np.nan_to_num((self.mean.clip(0) / self.errors) ** 2, nan=np.inf)
-        return shapes.clip(_LEAST_SHAPE, _MOST_SHAPE)
+        ratios = np.divide(
+            self.sizes, self.errors, out=np.ones_like(self.mean), where=self.errors > 0
+        )
+        return ratios.clip(*np.sqrt([_LEAST_SHAPE, _MOST_SHAPE])) ** 2
 
     @cached_property
     def _scales(self) -> Array:
-        return np.maximum(self.mean, np.sqrt(_LEAST_SHAPE) * self.errors) / self._shapes
+        return (self.errors > 0) * self.sizes / self._shapes
+
+    @property
+    def slopes(self) -> Array:
+        return (self.errors > 0) * self.sizes / np.sqrt(self._shapes + 1)
 
     @cached_property
-    def _log_spreads(self) -> Array:
-        return np.sqrt(np.log1p(1 / self._shapes))
+    def sizes(self) -> Array:
+        # An estimate of zero that has an error must leave room above it.
+        return np.where(self.mean > 0, self.mean, self.errors / 3)
+
+    @property
+    def evened(self) -> Array:
+        return np.sqrt(self.sizes)
 
     def _below(self, x: float | Array) -> Array:
         return gammainc(self._shapes, np.maximum(x, 0) / self._scales)
@@ -71,12 +98,13 @@ class Gamma(Normal):
         # Up to a shape of 1, zero is the likeliest value of all.
         return np.where(self._shapes > 1, low, 0), high
 
-    def draw(self, shared: Array, shares: Array, random: Generator) -> Array:
-        # A log-normal factor times a narrower gamma keeps the mean and the variance.
-        spreads = self._log_spreads
-        factors = np.exp(spreads * (shared - spreads * shares / 2))
-        shapes = 1 / np.expm1(spreads**2 * (1 - shares))
-        return self._scales * self._shapes * factors * random.standard_gamma(shapes) / shapes
+    def _at(self, normal: Array, random: Generator) -> Array:
+        # The quantile function is slow. A gamma of shape k is one of shape k + 1, which is close
+        # to a normal cubed (Wilson and Hilferty), times a uniform to the power 1 / k.
+        above = self._shapes + 1
+        root = (1 - 1 / (9 * above) + normal / (3 * np.sqrt(above))).clip(0)
+        thinned = np.exp((-random.standard_exponential(normal.shape) / self._shapes).clip(-60))
+        return self._scales * above * root * root * root * thinned
 
 
 class Correlation(Normal):
@@ -96,6 +124,3 @@ class Correlation(Normal):
     def interval(self, level: float) -> tuple[Array, Array]:
         low, high = self._in_z.interval(level)
         return np.tanh(low), np.tanh(high)
-
-    def draw(self, shared: Array, shares: Array, random: Generator) -> Array:
-        return np.tanh(self._in_z.draw(shared, shares, random))

@@ -12,11 +12,12 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.methods.correlation.sampled import made_valid
+from netwf_core.methods.correlation.draws import InverseWishart
 from netwf_core.methods.distributions import Correlation, Gamma, Normal
-from netwf_core.methods.shared_errors import NodeErrors, SamplingErrors
+from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.methods.uncertainty import Basis, basis, standard_errors
-from netwf_core.model.correlation_matrix import as_correlations
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import BINARY, infer
 from netwf_core.model.result import Result
 
 
@@ -52,7 +53,7 @@ class Posterior:
         bias = ndtri((1 + level) / 2) * (self.mean - centre)
         low = self.mean - np.hypot((centre - low).clip(0), bias)
         high = self.mean + np.hypot((high - centre).clip(0), bias)
-        return low.clip(*self._bounds), high.clip(*self._bounds)
+        return self._bounded(low), self._bounded(high)
 
     def draws(self, count: int, seed: int = 0) -> Iterator[Array]:
         """Plausible true networks, one at a time."""
@@ -70,22 +71,21 @@ class Posterior:
         return np.fromiter(each, np.dtype((float, self.mean.shape)), count)
 
     def _draw(self, random: np.random.Generator) -> Array:
-        raw, shared = self.result.raw, self._shared
-        drawn = self._each.draw(shared.draw(random), shared.shares, random)
+        drawn = self._networks.draw(random)
         drawn += (1 + random.standard_normal()) * (self.mean - self._each.mean)
-        drawn = np.where(self.errors > 0, drawn, self.mean).clip(*self._bounds)
-        drawn = mirrored(drawn) if raw.symmetric else drawn
-        if isinstance(self._each, Correlation):
-            drawn = made_valid(drawn)
-            np.fill_diagonal(drawn, np.diag(self.mean))
-        return drawn
+        return self._bounded(mirrored(drawn) if self.result.raw.symmetric else drawn)
+
+    def _bounded(self, weights: Array) -> Array:
+        return np.where(self.errors > 0, weights, self.mean).clip(*self._bounds)
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
-        low, high = self.basis.noise.bounds(self.result.raw)
-        if self.result.settings.nonnegative or self._counted:
-            low = 0.0
-        return low, high
+        raw, settings = self.result.raw, self.result.settings
+        guessed = self.result.problem.noise.family == "guess"
+        if guessed and not raw.signed and (settings.kind or infer(Dataset(raw)).kind) == BINARY:
+            return 0.0, float(np.nanmax(raw.weights))
+        low, high = self.basis.noise.bounds(raw)
+        return 0.0 if settings.nonnegative or self._counted else low, high
 
     @property
     def _counted(self) -> bool:
@@ -95,20 +95,22 @@ class Posterior:
     def _each(self) -> Normal:
         low, high = self._bounds
         nonnegative = low == 0 and (self._counted or not self.result.raw.signed)
-        shape = Correlation if high == 1 else Gamma if nonnegative else Normal
+        shape = (
+            Correlation if self.basis.samples and high == 1 else Gamma if nonnegative else Normal
+        )
         return shape(self.basis.centre, np.where(self.errors > 0, self.basis.spread, 0))
 
     @cached_property
-    def _shared(self) -> NodeErrors | SamplingErrors:
+    def _networks(self) -> SharedErrors | InverseWishart:
         raw, each, samples = self.result.raw, self._each, self.basis.samples
         if samples:
-            return SamplingErrors(made_valid(as_correlations(each.mean, samples.is_z(raw))))
+            return InverseWishart(each.mean, each.errors, samples.is_z(raw))
         noise = self.basis.noise.unbiased_variances(raw.without_outliers())
         if self._counted:
             # A count varies with its true rate, which the estimate tells better than the count.
             rates = np.where(np.isnan(noise), np.nan, each.mean)
             noise = rates * np.nansum(noise) / (np.nansum(rates) or 1)
-        return NodeErrors(each.mean, each.errors, noise, isinstance(each, Gamma), raw.symmetric)
+        return SharedErrors(each, raw.weights, noise, raw.symmetric)
 
 
 def posterior(result: Result, progress: Progress = silent) -> Posterior:
