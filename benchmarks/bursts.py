@@ -44,30 +44,23 @@ def error_over_raw(weights: np.ndarray, data: Dataset) -> float:
     return float(((weights - truth)[pairs] ** 2).sum() / raw)
 
 
-def trial(data: Dataset) -> dict[str, object]:
-    result = denoise(replace(data, reference=None), "auto")
-    return {
-        "plain": error_over_raw(denoise(data.network, "adaptive").weights, data),
-        "auto": error_over_raw(result.weights, data),
-        "estimated": result.choice.verdict.ratio,
-        "bursts": result.diagnostics.get("noise") == "bursts",
+def trial(data: Dataset) -> dict[str, float]:
+    results = {
+        "Without its times": denoise(data.network, "adaptive"),
+        "With its times": denoise(replace(data, reference=None), "auto"),
     }
+    return {title: error_over_raw(result.weights, data) for title, result in results.items()}
 
 
 def tables() -> dict[str, pd.DataFrame]:
-    rows = {}
-    for of in ("stretches", "rows"):
-        for name, log in real_logs():
-            draws = pd.DataFrame([trial(a_fifth(log, of, seed)) for seed in range(DRAWS)])
-            rows[f"{name}, a fifth of the {of}"] = {
-                "Taken as bursts": f"{draws['bursts'].sum()} of {DRAWS}",
-                "Without times": f"{gmean(draws['plain']):.2f}",
-                "With times": f"{gmean(draws['auto']):.2f}",
-                "The worst draw": f"{draws['auto'].max():.2f}",
-                "Its own estimate": f"{gmean(draws['estimated']):.2f}",
-            }
-    return {"bursts": pd.DataFrame.from_dict(rows, orient="index").rename_axis("Log")}
+    rows = {
+        name: pd.DataFrame(trial(a_fifth(log, "stretches", seed)) for seed in range(DRAWS)).agg(
+            gmean
+        )
+        for name, log in real_logs()
+    }
+    return {"bursts": pd.DataFrame(rows).T.rename_axis("Log").map("{:.2f}".format)}
 
 
 if __name__ == "__main__":
-    publish("adaptive.md", tables)
+    publish("measurements.md", tables)

@@ -1,4 +1,4 @@
-"""The filters for correlations on real tables, and their verdicts on simulated ones."""
+"""The filters for correlations: python -m benchmarks.correlations [--write]"""
 
 import os
 from collections.abc import Iterator
@@ -112,15 +112,17 @@ def tally(cases: pd.DataFrame) -> dict[str, int]:
 def tables() -> dict[str, pd.DataFrame]:
     trials = real_trials()
     errors = trials.pivot_table("error", "Method", "table", aggfunc=gmean).rename_axis(columns=None)
-    errors["Geometric mean"] = gmean(errors, axis=1)
+    errors["Mean"] = gmean(errors, axis=1)
     errors = errors.map("{:.2f}".format)
     held = trials.groupby("Method")["coverage"].mean()
-    errors["Coverage"] = held.map("{:.0%}".format, na_action="ignore").fillna("")
+    errors["Intervals hold"] = held.map("{:.0%}".format, na_action="ignore").fillna("")
     methods = ["blend", "ledoit-wolf", "netwf", "os", "adaptive", "dyson", "soft-impute", "shrink"]
-    inputs = ("The samples", "A time series", "The matrix and n", "The matrix alone")
+    inputs = ("The samples", "A time series", "The matrix and n")
     judged = pd.DataFrame({given: tally(verdicts(given, methods)) for given in inputs}).T
-    return {"errors": errors, "verdicts": judged.rename_axis("Given")}
+    shown = judged[["Clear", "Clear and decided", "Opposite"]].rename_axis("What is given")
+    titles = ["Clear cases", "Of those, decided", "Wrong way"]
+    return {"correlations": errors, "correlation verdicts": shown.set_axis(titles, axis=1)}
 
 
 if __name__ == "__main__":
-    publish("correlations.md", tables)
+    publish("measurements.md", tables)

@@ -40,7 +40,6 @@ def trial(nodes: int) -> dict[str, str]:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "Links": f"{len(links.graph):,}",
-        "Largest degree": f"{links.graph.degrees.max():,}",
         "CPU seconds": f"{time.process_time() - start:.0f}",
         "Peak GB": f"{peak / (1e9 if sys.platform == 'darwin' else 1e6):.1f}",
         "Precision at the top": percent(links.evidence.precision),
@@ -51,8 +50,8 @@ def trial(nodes: int) -> dict[str, str]:
 def tables() -> dict[str, pd.DataFrame]:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         rows = dict(zip(map("{:,}".format, SIZES), pool.map(trial, SIZES), strict=True))
-    return {"large": pd.DataFrame.from_dict(rows, orient="index").rename_axis("Nodes")}
+    return {"large links": pd.DataFrame.from_dict(rows, orient="index").rename_axis("Nodes")}
 
 
 if __name__ == "__main__":
-    publish("links.md", tables)
+    publish("measurements.md", tables)

@@ -1,7 +1,6 @@
 """How well missing and false links are found: python -m benchmarks.links [--write]"""
 
 import os
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from netwf_core import score_links
 from netwf_core.links.sampling import random_pairs
 from netwf_core.model.graph import Graph
 
-GRAPHS = ("usair", "ns", "yeast", "power")
+GRAPHS = {"usair": "Flights", "ns": "Co-authors", "yeast": "Proteins", "power": "Power grid"}
 SPLITS, SPLITS_WITH_FALSE_LINKS = 10, 3
 
 
@@ -40,9 +39,8 @@ def hidden_links(graph: Graph, seed: int) -> dict[str, float]:
     """Hide a tenth of the links, and look for them."""
     random = np.random.default_rng(seed)
     hidden = random.permutation(len(graph))[: len(graph) // 10]
-    rest, start = graph.without(hidden), time.process_time()
+    rest = graph.without(hidden)
     links = score_links(rest)
-    seconds = time.process_time() - start
     keys = np.append(graph.keys[hidden], absent_pairs(graph, 50 * len(hidden), random))
     scores, truth = links.score(*graph.pairs_of(keys)), graph.find(keys) >= 0
 
@@ -55,11 +53,9 @@ def hidden_links(graph: Graph, seed: int) -> dict[str, float]:
     allocation, three_steps = map(precision, simple_indices(rest))
     return {
         "auc": roc_auc_score(truth, scores),
-        "average precision": average_precision_score(truth, scores),
         "top": (graph.find(links.best_absent(len(hidden))[0]) >= 0).mean(),
         "top by allocation": allocation,
         "top by three steps": three_steps,
-        "seconds": seconds,
     }
 
 
@@ -94,16 +90,15 @@ def tables() -> dict[str, pd.DataFrame]:
     means = pd.DataFrame({name: measured(name, SPLITS, SPLITS_WITH_FALSE_LINKS) for name in GRAPHS})
     titles = {
         "auc": "Hidden links: AUC",
-        "average precision": "Hidden links: average precision",
-        "top": "Precision at the top of all pairs",
-        "top by index": "The same, for the better simple index",
+        "top": "Hidden links: precision at the top",
+        "top by index": "The same, by a simple index",
         "false": "False links: average precision",
-        "false by index": "The same, for the better simple index",
+        "false by index": "The same, by a simple index",
     }
-    table = means.loc[list(titles)].map("{:.3f}".format).rename(index=titles)
-    table.loc["CPU seconds"] = means.loc["seconds"].map("{:.0f}".format)
-    return {"links": table}
+    return {
+        "links": means.loc[list(titles)].map("{:.2f}".format).rename(index=titles, columns=GRAPHS)
+    }
 
 
 if __name__ == "__main__":
-    publish("links.md", tables)
+    publish("measurements.md", tables)

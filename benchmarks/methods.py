@@ -1,23 +1,21 @@
 """Every method on every task, losses included: python -m benchmarks.methods [--write]"""
 
-import sys
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from scipy.stats import gmean
 
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks, yeast_triangles
-from netwf_core import Dataset, load_example
+from netwf_core import Dataset, denoise, load_example
 from netwf_core._util.matrices import Array
 from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.metrics import Ranking, mean_squared_error
-from netwf_core.methods import METHODS, RAW, for_any_weights
-from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods import METHODS, for_any_weights
+from netwf_core.methods.comparison import title_of
 
 STRONG_SHARE = 0.1
 """The ranking score looks for this share of the reference's edges, from the heaviest."""
@@ -31,17 +29,16 @@ class Entrant:
     method: str
     options: dict[str, object] = field(default_factory=dict)
 
-    def on(self, dataset: Dataset) -> Comparison:
-        return compare(dataset, replace(dataset.settings, **self.options), [self.method])
+    def on(self, dataset: Dataset) -> Array:
+        settings = replace(dataset.settings, **self.options)
+        return compare(dataset, settings, [self.method]).results[self.method].weights
 
 
 ENTRANTS = [
     *(Entrant(METHODS[key].title, key) for key in for_any_weights(METHODS)),
-    Entrant("NetWF, naive noise", "netwf", {"noise": "naive"}),
     Entrant("NetWF, log scale", "netwf", {"log_scale": True}),
-    Entrant("NetWF, zeros kept", "netwf", {"keep_zeros": True}),
-    Entrant("NetWF, log scale and zeros kept", "netwf", {"log_scale": True, "keep_zeros": True}),
 ]
+RANKED = ("netwf", "os", "adaptive", "ne")
 
 
 def error_over_raw(weights: Array, task: Dataset, measured_only: bool = False) -> float:
@@ -61,47 +58,44 @@ def ranking_score(weights: Array, task: Dataset) -> float:
     return Ranking.of(weights[pairs], strong).average_precision()
 
 
-def tables() -> dict[str, pd.DataFrame]:
-    tasks, yeast, triangles = load_tasks(), load_example("yeast"), yeast_triangles()
-    raw = title_of(RAW)
-    errors, seconds = {}, {}
-    ranks = {
-        raw: {name: ranking_score(each.network.filled(), each) for name, each in tasks.items()}
-    }
+def unaided(task: Dataset) -> float:
+    """The error of "auto" when it is given the bare weights."""
+    return error_over_raw(denoise(task.network, "auto").weights, task, measured_only=True)
+
+
+def errors(tasks: dict[str, Dataset], yeast: Dataset) -> pd.DataFrame:
+    triangles = yeast_triangles()
+    rows = {"`auto`, weights only": {name: unaided(task) for name, task in tasks.items()}}
     for entrant in ENTRANTS:
-        title, method = entrant.title, entrant.method
-        print(title, file=sys.stderr)
-        weights = {name: entrant.on(each).results[method].weights for name, each in tasks.items()}
-        ranks[title] = {name: ranking_score(weights[name], tasks[name]) for name in tasks}
-        # A fresh copy, so that no entrant is timed with another's eigenvectors.
-        fresh = replace(yeast, network=yeast.network.with_weights(yeast.network.weights))
-        start = time.process_time()
-        comparison = entrant.on(fresh)
-        seconds[title] = time.process_time() - start
-        auprc = recovery(comparison).auprc.add_prefix("yeast ", axis=0)
-        ranks[raw].update(auprc[RAW])
-        ranks[title].update(auprc[method])
+        method = entrant.method
         if METHODS[method].ranking_only:
             continue
-        row = {name: error_over_raw(weights[name], tasks[name]) for name in tasks}
-        row["geometric mean"] = float(np.exp(np.log(list(row.values())).mean()))
-        upper = entrant.on(triangles).results[method].weights
-        row["yeast triangles"] = error_over_raw(upper, triangles, measured_only=True)
+        row = {name: error_over_raw(entrant.on(task), task) for name, task in tasks.items()}
+        row["Yeast"] = error_over_raw(entrant.on(triangles), triangles, measured_only=True)
         settings = replace(yeast.settings, **entrant.options)
-        row["yeast gaps"] = cross_validate(yeast, settings, [method]).mean(method)
-        errors[title] = row
-    error_table, rank_table = pd.DataFrame(errors).T, pd.DataFrame(ranks).T
-    error_table["yeast gaps"] /= error_table.loc[title_of("netwf"), "yeast gaps"]
-    error_table = _best_in_bold(error_table, min, digits=2)
-    error_table["CPU s"] = pd.Series(seconds).map("{:.2f}".format)
-    return {"error": error_table, "ranking": _best_in_bold(rank_table, max, digits=3)}
+        row["Yeast gaps"] = cross_validate(yeast, settings, [method]).mean(method)
+        rows[entrant.title] = row
+    table = pd.DataFrame(rows).T.rename_axis("Method")
+    table.insert(len(tasks), "Mean", gmean(table[list(tasks)], axis=1))
+    table["Yeast gaps"] /= table.loc[title_of("netwf"), "Yeast gaps"]
+    return table.map("{:.2f}".format, na_action="ignore").fillna("")
 
 
-def _best_in_bold(table: pd.DataFrame, best: Callable, digits: int) -> pd.DataFrame:
-    rounded = table.round(digits).rename_axis("Method")
-    text = rounded.map(lambda value: f"{value:.{digits}f}")
-    return text.mask(rounded == rounded.apply(best), "**" + text + "**")
+def rankings(tasks: dict[str, Dataset], yeast: Dataset) -> pd.DataFrame:
+    scores = [
+        {key: ranking_score(network.filled(), task) for key, network in networks.items()}
+        for task in tasks.values()
+        for networks in [compare(task, methods=RANKED).networks]
+    ]
+    table = recovery(compare(yeast, methods=RANKED)).auprc.T
+    table.insert(0, "Heaviest edges", pd.DataFrame(scores).mean())
+    return table.rename(index=title_of).rename_axis("Method").map("{:.2f}".format)
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    tasks, yeast = load_tasks(), load_example("yeast")
+    return {"accuracy": errors(tasks, yeast), "ranking": rankings(tasks, yeast)}
 
 
 if __name__ == "__main__":
-    publish("choosing.md", tables)
+    publish("measurements.md", tables)

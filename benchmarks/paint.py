@@ -48,4 +48,4 @@ def tables() -> dict[str, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    publish("performance.md", tables)
+    publish("measurements.md", tables)

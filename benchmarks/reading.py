@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,16 +14,12 @@ from benchmarks.tables import publish
 from netwf_core import read
 
 NODES = 3_000
-YEAR_2001 = 978_307_200
 
 
-def edges(rows: int, nodes: int = NODES, timed: bool = False) -> pa.Table:
+def edges(rows: int) -> pa.Table:
     rng = np.random.default_rng(0)
-    labels = pa.array([f"node{at}" for at in range(nodes)])
-    source, target = (labels.take(rng.integers(nodes, size=rows)) for _ in range(2))
-    if timed:
-        times = (YEAR_2001 + rng.integers(365 * 86_400, size=rows)).astype("M8[s]")
-        return pa.table({"from": source, "to": target, "date": times})
+    labels = pa.array([f"node{at}" for at in range(NODES)])
+    source, target = (labels.take(rng.integers(NODES, size=rows)) for _ in range(2))
     return pa.table({"source": source, "target": target, "weight": rng.random(rows).round(6)})
 
 
@@ -33,17 +29,8 @@ def matrix(nodes: int) -> pa.Table:
 
 
 def cases() -> Iterator[tuple[str, pa.Table]]:
-    for rows in (1_250_000, 2_500_000, 5_000_000):
-        yield f"{rows:,} edges, {NODES:,} nodes", edges(rows)
-    yield "5,000,000 edges, 12,000 nodes", edges(5_000_000, 12_000)
-    yield "5,000,000 events, 1,000 nodes", edges(5_000_000, 1_000, timed=True)
+    yield "5,000,000 edges", edges(5_000_000)
     yield f"Matrix of {NODES:,} nodes", matrix(NODES)
-
-
-def seconds(work: Callable[[Path], object], path: Path) -> float:
-    start = time.process_time()
-    work(path)
-    return time.process_time() - start
 
 
 def measure() -> dict[str, pd.DataFrame]:
@@ -52,12 +39,13 @@ def measure() -> dict[str, pd.DataFrame]:
         path = Path(folder) / "network.csv"
         for name, table in cases():
             pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
-            ours, theirs = seconds(read, path), seconds(pd.read_csv, path)
-            rows[name] = f"{path.stat().st_size / 1e6:,.0f}", f"{ours:.1f}", f"{ours / theirs:.1f}"
-    titles = ["MB", "CPU seconds", "Over `pandas.read_csv`"]
+            start = time.process_time()
+            read(path)
+            rows[name] = f"{path.stat().st_size / 1e6:,.0f}", f"{time.process_time() - start:.1f}"
+    titles = ["MB", "CPU seconds to read"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=titles)
     return {"reading": table.rename_axis("CSV file")}
 
 
 if __name__ == "__main__":
-    publish("formats.md", measure)
+    publish("measurements.md", measure)

@@ -1,8 +1,6 @@
 """The filters for a series, and the test of changes: python -m benchmarks.series [--write]"""
 
 import os
-import time
-from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -31,13 +29,13 @@ def over_raw(estimate: Array, raw: Array, truth: Array) -> float:
     return float(np.sum((estimate - truth)[pairs] ** 2) / np.sum((raw - truth)[pairs] ** 2))
 
 
-def on_thinned(name: str, method: str) -> tuple[float, float]:
-    """The error over raw against the events that were held back, and the CPU seconds."""
+def on_thinned(name: str, method: str) -> float:
+    """The error over raw against the events that were held back."""
     file = load(f"series/{name}")
-    raw, share, start = file["observed"], float(file["share"]), time.process_time()
+    raw, share = file["observed"], float(file["share"])
     about = {"kind": str(file["kind"]), "directed": bool(file["directed"])}
     filtered = denoise_series(raw, method, noise="counts", **about).stack()
-    return over_raw(filtered, raw, file["rest"] * share / (1 - share)), time.process_time() - start
+    return over_raw(filtered, raw, file["rest"] * share / (1 - share))
 
 
 def unrelated(members: int = 6, nodes: int = 60, seed: int = 0) -> tuple[Array, Array]:
@@ -103,37 +101,27 @@ def between_halves(parts: int, runs: int, with_times: bool = True) -> list[int]:
 
 
 def tables() -> dict[str, pd.DataFrame]:
-    titles = {"adaptive": "Adaptive, each alone", "joint": "Joint", "netwf": "NetWF, each alone"}
-    titles["netwf-joint"] = "Joint NetWF"
-    runs = {method: np.array([on_thinned(name, method) for name in SERIES]) for method in titles}
-    rows = {titles[method]: [*run[:, 0], gmean(run[:, 0])] for method, run in runs.items()}
-    slower = runs["joint"][:, 1] / runs["adaptive"][:, 1]
-    rows["CPU time, Joint over Adaptive"] = [*slower, gmean(slower)]
-    errors = pd.DataFrame(rows, [*SERIES, "Geometric mean"]).T.map("{:.3f}".format)
+    titles = {"joint": "Joint", "adaptive": "Adaptive, each alone", "netwf-joint": "Joint NetWF"}
+    rows = {
+        title: [on_thinned(name, method) for name in SERIES] for method, title in titles.items()
+    }
+    errors = pd.DataFrame(rows, SERIES).T.rename_axis("Method")
+    errors["Mean"] = gmean(errors, axis=1)
 
-    raw, truth = unrelated()
-    joint, alone = (
-        over_raw(denoise_series(raw, m).stack(), raw, truth) for m in ("joint", "adaptive")
-    )
     found, confirmed = between_strains()
-    false: dict[str, Callable[[], list[int]]] = {
-        "Halves of one strain of mice": within_strains,
-        "Halves of a log, four members a side": lambda: between_halves(8, 20),
-        "Halves of a log, one member a side, with times": lambda: between_halves(2, 20),
-        "The same without times": lambda: between_halves(2, 20, with_times=False),
+    changes = {"Two strains of mice": f"{found:,} changes; {confirmed:.1%} confirmed"}
+    for title, counts in {
+        "Halves of one strain": within_strains(),
+        "Halves of a log, four members a side": between_halves(8, 20),
+        "One member a side, with times": between_halves(2, 20),
+        "One member a side, without times": between_halves(2, 20, with_times=False),
+    }.items():
+        changes[title] = f"False changes in {np.count_nonzero(counts)} of {len(counts)} runs"
+    return {
+        "series": errors.map("{:.2f}".format),
+        "changes": pd.Series(changes, name="Found").rename_axis("Compared").to_frame(),
     }
-    checks = {
-        "Simulated, nothing in common: Joint's error over Adaptive's": f"{joint / alone:.2f}",
-        "Changes between two strains, four mice a side": f"{found:,}",
-        "Of those, with the same sign in the other mice": f"{confirmed:.1%}",
-    }
-    for title, run in false.items():
-        counts = run()
-        checks[f"{title}: runs with any false change"] = (
-            f"{np.count_nonzero(counts)} of {len(counts)}"
-        )
-    return {"errors": errors, "checks": pd.Series(checks, name="Result").to_frame()}
 
 
 if __name__ == "__main__":
-    publish("series.md", tables)
+    publish("measurements.md", tables)

@@ -1,13 +1,11 @@
-"""Time and memory of `denoise`: python -m benchmarks.speed [--rows PART ...] [--write]"""
+"""Time and memory of `denoise`: python -m benchmarks.speed [--write]"""
 
-import argparse
 import multiprocessing
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,9 +17,10 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from benchmarks.tables import publish
 from netwf_core import denoise, load_example
-from netwf_core._util.matrices import Array, frozen, mirrored
+from netwf_core._util.matrices import Array, mirrored
 
-TIGHT = 1e-6
+SIZES = (1000, 3000, 6000)
+METHODS = ("netwf", "adaptive")
 MODULE_SIZE = 15
 
 
@@ -78,42 +77,17 @@ def timed(work: Callable[[], Any], budget: float = 2.0) -> tuple[float, Any]:
     return min(times), value
 
 
-def difference(one: Array, other: Array, weights: Array) -> str:
-    return f"{np.sqrt(np.mean((one - other) ** 2) / np.nanvar(weights)):.0e}"
-
-
 def against_baseline() -> pd.DataFrame:
     yeast = load_example("yeast")
     # Writable copies, which `denoise` must copy in turn, like any caller's arrays.
     measured = yeast.network.weights.copy(), yeast.noise.variances(yeast.network)
-    cases = {
-        "Yeast, ε = 0.01": (*measured, 0.01),
-        "Yeast, default ε": (*measured, None),
-        "Screen of 600": (*screen(600), None),
-        "Screen of 1,000": (*screen(1000), None),
-    }
+    cases = {"Yeast": (*measured, 0.01), "1,000 simulated nodes": (*screen(1000), None)}
     rows = {}
     for name, (weights, variances, epsilon) in cases.items():
-        work = partial(denoise, weights, noise=variances, epsilon=epsilon)
-        slow, expected = timed(partial(baseline, weights, variances, epsilon))
-        quick, result = timed(work)
-        rows[name] = {
-            "Baseline, s": f"{slow:.2f}",
-            "NetWF, s": f"{quick:.3f}",
-            "Speed-up": f"{slow / quick:.0f}×",
-            "From the baseline": difference(result.weights, expected, weights),
-            "From a tight solve": difference(
-                result.weights, work(tolerance=TIGHT).weights, weights
-            ),
-        }
+        slow, _ = timed(partial(baseline, weights, variances, epsilon))
+        quick, _ = timed(partial(denoise, weights, noise=variances, epsilon=epsilon))
+        rows[name] = {"The paper's solver": f"{slow:.2f} s", "Ours": f"{quick:.2f} s"}
     return pd.DataFrame(rows).T.rename_axis("Network")
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    gigabytes: float
-    iterations: int
 
 
 def _resident_peak() -> int:
@@ -122,27 +96,15 @@ def _resident_peak() -> int:
     return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 
-def _measure(folder: Path, method: str, loaded: bool, tolerance: float | None) -> Cost:
+def _measure(folder: Path, method: str) -> str:
     weights, variances = (np.load(folder / f"{name}.npy") for name in ("weights", "variances"))
-    if loaded:
-        weights = frozen(weights.copy())
-        variances = frozen(variances.copy())
-    work = partial(denoise, weights, method, variances, tolerance=tolerance)
     before = psutil.Process().memory_info().rss
-    first, result = timed(work, budget=0)
-    peak = _resident_peak() - before
-    np.save(folder / "result.npy", result.weights)
-    seconds = min(first, timed(work)[0]) if first < 2 else first
-    return Cost(seconds, peak / 1e9, result.diagnostics.get("iterations", 0))
+    seconds, _ = timed(partial(denoise, weights, method, variances), budget=0)
+    return f"{seconds:.1f} s, {(_resident_peak() - before) / 1e9:.2f} GB"
 
 
-def measure(
-    data: tuple[Array, Array],
-    method: str = "netwf",
-    loaded: bool = False,
-    tolerance: float | None = None,
-) -> tuple[Cost, Array]:
-    """Filter in a new process. `loaded` input is read-only, as from `read`, so it is not copied."""
+def measure(data: tuple[Array, Array], method: str) -> str:
+    """The time and memory of filtering in a new process."""
     print(method, data[0].shape, file=sys.stderr)
     with (
         tempfile.TemporaryDirectory() as name,
@@ -151,48 +113,16 @@ def measure(
         folder = Path(name)
         np.save(folder / "weights.npy", data[0])
         np.save(folder / "variances.npy", data[1])
-        cost = child.submit(_measure, folder, method, loaded, tolerance).result()
-        return cost, np.load(folder / "result.npy")
+        return child.submit(_measure, folder, method).result()
 
 
-def growth(shapes: list[tuple[int, ...]]) -> pd.DataFrame:
+def growth() -> pd.DataFrame:
     rows = {}
-    for shape in shapes:
-        data = screen(*shape)
-        cost, weights = measure(data)
-        row = {"NetWF, s": f"{cost.seconds:.2f}", "Products": "", "Iterations": cost.iterations}
-        if len(shape) == 1:
-            product = timed(partial(np.matmul, weights, data[1]), budget=6)[0]
-            row["Products"] = f"{cost.seconds / product:.0f}"
-        row["GB, from arrays"] = f"{cost.gigabytes:.2f}"
-        row["GB, from a dataset"] = f"{measure(data, loaded=True)[0].gigabytes:.2f}"
-        row["From a tight solve"] = difference(weights, measure(data, tolerance=TIGHT)[1], data[0])
-        row["OS, s"] = f"{measure(data, 'os')[0].seconds:.2f}"
-        rows[" × ".join(f"{size:,}" for size in shape)] = row
+    for nodes in SIZES:
+        data = screen(nodes)
+        rows[f"{nodes:,}"] = {f"`{method}`": measure(data, method) for method in METHODS}
     return pd.DataFrame(rows).T.rename_axis("Nodes")
 
 
-def adaptive() -> pd.DataFrame:
-    data = screen(2000)
-    own, other = (measure(data, method)[0] for method in ("netwf", "adaptive"))
-    row = {
-        "NetWF, s": f"{own.seconds:.1f}",
-        "Adaptive, s": f"{other.seconds:.1f}",
-        "Ratio": f"{other.seconds / own.seconds:.1f}×",
-        "Adaptive, GB": f"{other.gigabytes:.2f}",
-    }
-    return pd.DataFrame({"2,000": row}).T.rename_axis("Nodes")
-
-
-PARTS: dict[str, Callable[[], pd.DataFrame]] = {
-    "baseline": against_baseline,
-    "growth": partial(growth, [(600,), (1000,), (2000,), (3000,), (220, 18_000)]),
-    "genome": partial(growth, [(6000,)]),
-    "adaptive": adaptive,
-}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", nargs="+", choices=PARTS, default=list(PARTS))
-    chosen, others = parser.parse_known_args()
-    publish("performance.md", lambda: {name: PARTS[name]() for name in chosen.rows}, others)
+    publish("measurements.md", lambda: {"speed": growth(), "solvers": against_baseline()})

@@ -16,7 +16,6 @@ from netwf_core._util.matrices import Array, mirrored
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import DEFAULT_METHODS
-from netwf_core.methods.comparison import title_of
 from netwf_core.methods.running import run
 from netwf_core.model.dataset import Members
 from netwf_core.model.noise import Counts, PerEdge, Replicates
@@ -87,6 +86,7 @@ KNOWLEDGE: dict[str, Callable[[Dataset], Dataset]] = {
     "Both orientations, error bars too small": with_orientations,
     "Nothing": lambda dataset: replace(dataset, noise=None),
 }
+TABULATED = ("2 replicates", "4 replicates", "Nothing")
 
 
 def judged(datasets: Iterable[Dataset], methods: Iterable[str] = DEFAULT_METHODS) -> pd.DataFrame:
@@ -127,31 +127,21 @@ def tally(cases: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _summary(groups: dict[str, pd.DataFrame], title: str) -> pd.DataFrame:
+def tables() -> dict[str, pd.DataFrame]:
+    groups = {
+        "The noise": judged(simulations(repeats=4)),
+        **{name: judged(map(KNOWLEDGE[name], simulations())) for name in TABULATED},
+        "The noise, on the five real networks": judged(load_tasks().values()),
+    }
     columns = {
         "Clear cases": "{clear}",
-        "Opposite": "{opposite}",
+        "Wrong way": "{opposite}",
         "Cannot tell": "{undecided:.0%}",
-        "Interval holds the truth": "{held:.0%}",
-        "CPU time over filtering": "{cost:.1f}",
+        "Range holds the truth": "{held:.0%}",
     }
     rows = [[form.format(**tally(each)) for form in columns.values()] for each in groups.values()]
-    return pd.DataFrame(rows, pd.Index(groups, name=title), list(columns))
-
-
-def tables() -> dict[str, pd.DataFrame]:
-    known, tasks = judged(simulations(repeats=4)), judged(load_tasks().values())
-    by_method = {title_of(method): each for method, each in known.groupby("method", sort=False)}
-    others = {name: judged(map(change, simulations())) for name, change in KNOWLEDGE.items()}
-    cell = "{true:.2f}; {outcome}, {ratio:.2f} ({low:.2f} to {high:.2f})"
-    tasks["cell"] = [cell.format(**row) for row in tasks.to_dict("records")]
-    by_task = tasks.pivot(index="dataset", columns="method", values="cell")[list(DEFAULT_METHODS)]
-    return {
-        "known noise": _summary(by_method | {"All": known}, "Method"),
-        "other knowledge": _summary(others, "What is known"),
-        "tasks": by_task.rename(columns=title_of).rename_axis("Task"),
-    }
+    return {"verdicts": pd.DataFrame(rows, pd.Index(groups, name="What is known"), list(columns))}
 
 
 if __name__ == "__main__":
-    publish("evidence.md", tables)
+    publish("measurements.md", tables)

@@ -18,7 +18,7 @@ T = TypeVar("T")
 LARGE = 3_000
 """Nodes, past which a 0/1 network is not worth a dense matrix."""
 _SECONDS_PER_CUBE = 8 / 3_000**3
-"""NetWF on two cores, as measured in docs/performance.md."""
+"""NetWF on two cores, as measured in docs/measurements.md."""
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.stats import gmean
 
-from benchmarks import automatic
 from benchmarks import verdicts as grid
+from benchmarks.methods import unaided
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, NetWFError, Network, Settings, denoise, judge, load_example, read
 from netwf_core.cli import main
@@ -145,7 +145,7 @@ def test_other_snapshots_are_a_ground_only_if_they_are_replicates():
 
 def test_real_networks_with_nothing_stated(needs):
     needs("tasks")
-    ratios = [automatic.trial(task, False)["Error over raw"] for task in load_tasks().values()]
+    ratios = [unaided(task) for task in load_tasks().values()]
     assert max(ratios) <= 1.02
     assert gmean(ratios) <= 0.76
 

@@ -1,4 +1,4 @@
-"""One split of the benchmark in docs/links.md."""
+"""One split of the benchmark in docs/measurements.md."""
 
 import pytest
 

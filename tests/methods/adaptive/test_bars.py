@@ -1,4 +1,4 @@
-"""The accuracy and coverage that docs/adaptive.md promises."""
+"""The adaptive filter's accuracy and coverage, on real and simulated networks."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.stats import gmean
 
-from benchmarks.adaptive import auprc, on_held_out, on_simulations, ratio
 from benchmarks.bursts import a_fifth, error_over_raw, real_logs
 from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, Network, denoise
@@ -16,6 +15,7 @@ from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import RAW
 from netwf_core.model.noise import Counts, PerEdge
+from tests.methods.adaptive.trials import auprc, on_held_out, on_simulations, ratio
 
 
 @pytest.fixture(scope="module")

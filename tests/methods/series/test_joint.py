@@ -182,7 +182,7 @@ def test_a_project_keeps_the_kind_and_the_groups(tmp_path):
 @pytest.mark.parametrize(("name", "bar"), [("email", 0.525), ("humans", 0.23)])
 def test_real_series(needs, name, bar):
     needs("series")
-    assert on_thinned(name, "joint")[0] < bar
+    assert on_thinned(name, "joint") < bar
 
 
 def test_auto_borrows_for_a_snapshot_and_so_does_the_name_alone(mail):
