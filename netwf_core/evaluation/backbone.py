@@ -13,7 +13,7 @@ from netwf_core.evaluation.thresholds import propose, recognised
 from netwf_core.evaluation.weighing import Verdict, contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
-from netwf_core.model.inference import BINARY, CORRELATIONS, Inference
+from netwf_core.model.inference import BINARY, CORRELATIONS, ERROR_BARS, REPLICATES, Inference
 from netwf_core.model.result import Result
 
 _NO_RATE_FOR_LINKS = (
@@ -30,8 +30,12 @@ _NO_SAMPLES = (
     "fewest that the matrix allows, and no false discovery rate can be promised. Give that number."
 )
 _FAILED_CHECK = (
-    "The repeated measurements show more false edges than were claimed, so do not report this "
-    "rate. Look for outliers, and for error bars that are too small."
+    "The repeated measurements show more false edges than that rate allows. Report the share "
+    "that the check found, or ask for a lower rate."
+)
+_NOISE_NOT_GIVEN = (
+    "The filter was not given this data's own noise, so this list rests on a guess and no false "
+    "discovery rate can be promised. The method auto uses that noise."
 )
 
 
@@ -61,11 +65,11 @@ class Backbone(ConfidentEdges):
     def headline(self) -> str:
         """The finding in a sentence."""
         count, past = len(self.table), past_phrase(self.thresholds, self.result.raw.signed)
-        rate = f"a false discovery rate of {self.fdr * 100:g}%"
+        rate = f"a {'nominal ' * bool(self.caution)}false discovery rate of {self.fdr * 100:g}%"
         if not count:
             return f"No pair can be said to lie {past} at {rate}."
         if self.caution:
-            return f"{count:,} {'pair seems' if count == 1 else 'pairs seem'} to lie {past}."
+            return f"{count:,} {'pair seems' if count == 1 else 'pairs seem'} to lie {past}, at {rate}."
         false = self.expected_false
         many = "fewer than one" if false < 1 else f"about {false:,.0f}"
         edges = "edge lies" if count == 1 else "edges lie"
@@ -118,16 +122,19 @@ def backbone(
     edges = chances.listed(chances.surest(fdr))
     check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
     judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
-    caution = _caution(found, check, contradict_noise(judged))
+    caution = _caution(result, found, check, contradict_noise(judged))
     progress(1.0)
     return Backbone(
         edges.mask, edges.new_mask, edges.table, result, thresholds, fdr, reason, check, caution
     )
 
 
-def _caution(found: Inference, check: RateCheck | None, noise_is_wrong: bool) -> str:
+def _caution(result: Result, found: Inference, check: RateCheck | None, noise_is_wrong: bool) -> str:
     if found.noise is None:
         return _NO_SAMPLES if found.kind == CORRELATIONS else _NO_NOISE
+    # The filters recognise counts and correlations for themselves.
+    if result.problem.noise.origin.family == "guess" and found.kind in (ERROR_BARS, REPLICATES):
+        return _NOISE_NOT_GIVEN
     if check and check.fails:
         return _FAILED_CHECK
     return UNFOUNDED if noise_is_wrong else ""

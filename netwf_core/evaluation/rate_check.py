@@ -12,14 +12,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.optimize import minimize, nnls
-from scipy.special import ndtr
+from scipy.special import gammaln, ndtr
 
-from netwf_core._util.matrices import Array, Mask, measured_mean
+from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
 from netwf_core._util.progress import Progress
 from netwf_core.evaluation.assumptions import repeats_to_hold_out
 from netwf_core.evaluation.confidence import Chances
 from netwf_core.methods.running import run
 from netwf_core.model.choices import Thresholds
+from netwf_core.model.counts import event_size
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import Inference
 from netwf_core.model.noise import Counts, Homogenized, NoiseModel, Replicates
@@ -94,12 +95,27 @@ class Halves:
     Attributes:
         variances: The noise in `held`, as the differences between the halves show it.
         freedom: The degrees of freedom of a t distribution with that noise's tails.
+        event_sizes: If the repeats are counts, what one event adds to `held`.
     """
 
     picking: Result
     held: Array
     variances: Array
     freedom: float
+    event_sizes: Array | None
+
+    def log_likelihoods(self, cells: Indices, centres: Array, widths: Array) -> Array:
+        """Of the held measurements, if true weights lie that widely around each of `centres`."""
+        held, noise = self.held.take(cells)[:, None], self.variances.take(cells)[:, None]
+        if self.event_sizes is None:
+            scales = (noise + widths**2) * (self.freedom - 2)
+            return -(self.freedom + 1) / 2 * np.log1p((held - centres) ** 2 / scales)
+        # A gamma rate makes a negative binomial count.
+        sizes = self.event_sizes.take(cells)[:, None]
+        events, rates = held / sizes, (centres / sizes).clip(1e-3)
+        shapes = (rates * sizes / widths).clip(1, 1e3) ** 2
+        ways = gammaln(events + shapes) - gammaln(shapes)
+        return ways - shapes * np.log1p(rates / shapes) - events * np.log1p(shapes / rates)
 
 
 # Another rate or threshold needs no new run.
@@ -154,7 +170,11 @@ def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:
     stated = np.nan_to_num(picking.variances) * in_kept * (noise.family != "counts")
     cells = problem.network.pairs() & ~np.isnan(differences)
     of_one, freedom = _noise_between(differences, [stated, pooled, pooled**2], cells)
-    return Halves(picking, held, of_one / in_held, freedom)
+    sizes, measured = None, repeats.samples[repeats.samples > 0]
+    if not problem.network.signed and event_size(measured):
+        # Counts that vary more than counting explains act as fewer, larger events.
+        sizes = float((differences[cells] ** 2).sum() / pooled[cells].sum()) / in_held
+    return Halves(picking, held, of_one / in_held, freedom, sizes)
 
 
 def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
@@ -189,21 +209,16 @@ def _noise_between(differences: Array, traits: list[Array], cells: Mask) -> tupl
 def _false_share(split: Halves, picked: Mask, thresholds: Thresholds) -> tuple[float, float, float]:
     """The share of `picked` whose true weight lies within the thresholds, and its 95% range."""
     assert split.picking.own_errors is not None
-    cells = np.flatnonzero(picked)
-    cells = np.random.default_rng(0).permutation(cells)[:_MOST_EDGES]
-    weights, errors, held, noise = (
-        each.take(cells)[:, None]
-        for each in (split.picking.weights, split.picking.own_errors, split.held, split.variances)
-    )
-    errors = np.maximum(errors, 1e-6 * np.sqrt(noise))
+    cells = np.random.default_rng(0).permutation(np.flatnonzero(picked))[:_MOST_EDGES]
+    weights = split.picking.weights.take(cells)[:, None]
+    errors = np.maximum(split.picking.own_errors.take(cells)[:, None], 1e-6 * np.abs(weights))
     # Each column is one way for the truth to lie. In the last two, an outlier made the edge.
     centres = np.hstack([weights + np.sign(weights) * errors * _SHIFTS, weights / 2, 0 * weights])
     widths = _WIDTH * errors
     false = ndtr((thresholds[1] - centres) / widths)
     false = np.where(weights > 0, false, ndtr((centres - thresholds[0]) / widths))
     false[:, -1] = 1
-    scales = (noise + widths**2) * (1 - 2 / split.freedom)
-    logs = -(split.freedom + 1) / 2 * np.log1p((held - centres) ** 2 / scales / split.freedom)
+    logs = split.log_likelihoods(cells, centres, widths)
     return _profiled(np.exp(logs - logs.max(1, keepdims=True)), false.mean(0))
 
 
