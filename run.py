@@ -2,13 +2,17 @@
 
 python run.py [FILE] [--port N] [--no-browser]    open the dashboard
 python run.py test [pytest arguments]             run the tests
+
+The first leaves the command netwf in .venv, whose Python can then import netwf_core.
 """
 
 # An old Python must get as far as the message that says so: keep the syntax here plain.
 import hashlib
 import os
+import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
@@ -33,6 +37,8 @@ def main(arguments: "list[str]") -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         return hand_over(["-m", "pytest", *SIDE_BY_SIDE, *arguments[1:]])
     install(["requirements.txt"])
+    if add_command():
+        print(how_to_reach_the_command(), flush=True)
     # Stay in the user's folder, where FILE is, and find the package from there.
     paths = [str(ROOT), os.environ.get("PYTHONPATH", "")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
@@ -69,6 +75,37 @@ def install(lists: "list[str]") -> None:
         )
     for name in lists:
         stamp(name).write_text(digest(name))
+
+
+def add_command() -> bool:
+    """Let .venv run this checkout as netwf. Unlike pip, which must build, this needs no network."""
+    windows = os.name == "nt"
+    # The dashboard does not need the command, so an environment that is read-only is no error.
+    with suppress(OSError):
+        for packages in VENV.glob("Lib/site-packages" if windows else "lib/*/site-packages"):
+            write_if_changed(
+                packages / "netwf.pth", f"import sys; sys.path.append({str(ROOT)!a})\n"
+            )
+        if windows:
+            write_if_changed(VENV / "Scripts/netwf.cmd", '@"%~dp0python.exe" -P -m netwf_core %*\n')
+        else:
+            script = f'#!/bin/sh\nexec {shlex.quote(str(PYTHON))} -P -m netwf_core "$@"\n'
+            write_if_changed(VENV / "bin/netwf", script)
+        return True
+    return False
+
+
+def write_if_changed(path: Path, text: str) -> None:
+    content = os.fsencode(text)
+    if not (path.exists() and path.read_bytes() == content):
+        path.write_bytes(content)
+        path.chmod(0o755)
+
+
+def how_to_reach_the_command() -> str:
+    activate = str(VENV / ("Scripts/activate" if os.name == "nt" else "bin/activate"))
+    line = f'"{activate}"' if os.name == "nt" else "source " + shlex.quote(activate)
+    return f"For the command netwf and the library, open another terminal and run: {line}"
 
 
 def make_environment() -> None:

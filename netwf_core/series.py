@@ -4,16 +4,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from netwf_core._util import memory
+from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, rising, silent, span
 from netwf_core.analysis.differences import Side, differences
 from netwf_core.errors import InputError, choose, some
+from netwf_core.evaluation.overview import described
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED, RAW
 from netwf_core.methods.running import run
@@ -29,12 +33,13 @@ from netwf_core.model.settings import Settings
 from netwf_core.model.stacking import as_series, member_noises
 
 _KEPT_MATRICES = 7
+_MEMBERS_SHOWN = 12
 _SHARED_WORK = 4
 """What is learnt from all members takes about as long as filtering this many."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FilteredSeries(Mapping[str, Result]):
+class FilteredSeries(Displayed, Mapping[str, Result]):
     """What `denoise_series` returns: each member's `Result`, by its name.
 
     Attributes:
@@ -57,12 +62,35 @@ class FilteredSeries(Mapping[str, Result]):
     def __len__(self) -> int:
         return len(self.results)
 
-    def __repr__(self) -> str:
-        return f"<FilteredSeries: {len(self)} members, {self.dataset.network!r}>"
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("The members are held apart, so their stack is always a copy.")
+        return np.asarray(self.stack(), dtype)
+
+    def summarised(self) -> Summary:
+        pairs, rows = self.dataset.network.pairs(), []
+        for name, result in islice(self.items(), _MEMBERS_SHOWN):
+            raw, group = result.raw.weights[pairs], self.dataset.members.groups.get(name)
+            edges, gaps = np.count_nonzero(np.abs(raw) > 0), np.count_nonzero(np.isnan(raw))
+            rows.append((name, group, result.noise_name, edges, gaps))
+        table = pd.DataFrame(rows, columns=["member", "group", "noise", "raw edges", "gaps"])
+        first = next(iter(self))
+        lines = {
+            "Method": METHODS[self[first].method].summary,
+            "Verdict": f"Each member has its own, as in series[{first!r}].verdict().",
+            "Shown": f"The first {len(table)} members." * (len(table) < len(self)),
+        }
+        title = f"Series of {len(self):,} members: {described(self.dataset.network)}"
+        return Summary(title, lines, table.dropna(axis=1, how="all"))
 
     def stack(self) -> Array:
         """The filtered weights, members × rows × columns."""
         return np.stack([result.weights for result in self.values()])
+
+    def to_edges(self, level: float | None = None) -> pd.DataFrame:
+        """Every member's `Result.to_edges` in one table, whose first column is `member`."""
+        tables = {name: result.to_edges(level) for name, result in self.items()}
+        return pd.concat(tables, names=["member"]).reset_index(0).reset_index(drop=True)
 
     def changes(
         self,
@@ -84,14 +112,26 @@ class FilteredSeries(Mapping[str, Result]):
 
         Returns:
             One row a discovery, the surest first: source, target, the means before and after,
-            and the q-value. Its `attrs` hold the "notes" on what was assumed, and the "nodes"
-            around which the changes gather.
+            and the q-value. Its `attrs` hold the "headline", the "notes" on what was assumed, and
+            the "nodes" around which the changes gather.
         """
         found = differences(
             self.dataset, before, after, fdr, paired=paired, equal_totals=equal_totals
         )
-        found.pairs.attrs |= {"notes": found.notes, "nodes": tuple(found.nodes["node"])}
-        return found.pairs
+        table, nodes = _Changes(found.pairs), tuple(found.nodes["node"])
+        table.attrs = {"headline": found.headline, "notes": found.notes, "nodes": nodes}
+        return table
+
+
+class _Changes(pd.DataFrame):
+    """Shown under its headline. Whatever is made of it is a plain table again."""
+
+    def __repr__(self) -> str:
+        return f"{self.attrs.get('headline', '')}\n{pd.DataFrame(self)!r}"
+
+    def _repr_html_(self) -> str:
+        lines = {"Assumed": " ".join(self.attrs.get("notes", ()))}
+        return Summary(self.attrs.get("headline", ""), lines).html() + (super()._repr_html_() or "")
 
 
 class UnknownMemberError(InputError, KeyError):
@@ -208,12 +248,12 @@ def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]
     if settings.noise is not None and bars:
         dataset = replace(dataset, snapshot_noise=bars)
     series, problems = Series.of(dataset), []
+    known = replace(dataset, reference=None, benchmarks={})
     for name, network in dataset.snapshots.items():
         own = replace(settings, noise=noises[name], snapshot_mean=False)
-        bursts = replace(dataset, network=network, snapshot=name).bursts if dataset.events else None
-        problems.append(
-            Problem(network, noises[name], own, dataset.groups, name, bursts, series=series)
-        )
+        member = replace(known, network=network, snapshot=name, noise=noises[name])
+        about = dataset.groups, name, member.bursts
+        problems.append(Problem(network, noises[name], own, *about, series=series, dataset=member))
     return dataset, problems
 
 
@@ -225,7 +265,7 @@ def _side_by_side(
 
     def tasks() -> Iterator[Task[Result]]:
         for problem in problems:
-            light = replace(problem, series=None)
+            light = replace(problem, series=None, dataset=None)
             if method == JOINT and problem.transformed.series:
                 light = replace(
                     light, guide=guided(problem.transformed, span(progress, 0, shared)).guide

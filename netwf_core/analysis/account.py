@@ -1,45 +1,92 @@
 """Why a pair has its estimate."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
-from netwf_core._util.progress import Progress, silent
-from netwf_core.analysis.nodes import Pair
+from netwf_core._util.display import Displayed, Summary
+from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.errors import InputError
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
-from netwf_core.model.fit import OWN, Sources
+from netwf_core.model.fit import OWN, Influence, Pair, Parts, Sources
+from netwf_core.model.movers import COLUMNS, in_words, movers
 from netwf_core.model.result import Result
 
 
-@dataclass(frozen=True, eq=False)
-class Account:
-    """Named parts that add up to `estimate`, the first being the starting point."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Account(Displayed):
+    """Why a pair has its weight.
+
+    Attributes:
+        parts: Named amounts that add up to `estimate`, the first being the starting point.
+        sentence: The main parts and the main nodes, in words.
+        nodes: The other nodes that moved the estimate most: node, adds (about how much, with the
+            nodes' similarity held fixed) and through (its measurements with the pair's ends).
+    """
 
     method: str
     parts: Mapping[str, float]
     estimate: float
     sentence: str
     sources: Sources | None = None
+    nodes: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS))
+
+    def summarised(self) -> Summary:
+        parts = pd.DataFrame(self.parts.items(), columns=["part", "adds"])
+        return Summary(f"The weight is {self.estimate:.3g}", {"Why": self.sentence}, parts)
 
 
 def is_accountable(result: Result) -> bool:
     return result.fit is not None or result.method == RAW
 
 
-def account(result: Result, pair: Pair, progress: Progress = silent) -> Account:
-    """Split a pair's estimate exactly, for a result that has a `fit` or kept the raw weights."""
+def account(result: Result, pair: tuple[object, object], progress: Progress = silent) -> Account:
+    """`Result.explain`, for a pair that is given as one argument.
+
+    >>> from netwf_core import denoise, load_example
+    >>> found = account(denoise(load_example("lesmis")), ("Valjean", "Cosette"))
+    >>> found.nodes["node"][0]
+    'Marius'
+    """
+    if isinstance(pair, str) or not isinstance(pair, Collection) or len(pair) != 2:
+        raise InputError(f"A pair is two nodes, such as ('a', 'b'), and not {pair!r}.")
+    return account_at(result, replace(result.names, lenient=True).pair(*pair), progress)
+
+
+def account_at(result: Result, pair: Pair, progress: Progress = silent) -> Account:
+    """For a row and a column of the weights."""
+    return accounts(result, [pair], progress)[0]
+
+
+def accounts(result: Result, pairs: Sequence[Pair], progress: Progress = silent) -> list[Account]:
     if not is_accountable(result):
         raise InputError(
             f"{title_of(result.method)} cannot account for a weight. Filter with a method that "
-            "can, such as netwf or adaptive."
+            "can, such as auto, adaptive or netwf."
         )
-    if not all(0 <= index < size for index, size in zip(pair, result.raw.shape, strict=True)):
-        raise InputError(f"There is no pair {pair}. Give the positions of a row and a column.")
     if result.fit is None:
-        return _of_raw(result, pair)
+        return [_of_raw(result, pair) for pair in pairs]
+    split = [parts_of(result, pair, step) for pair, step in in_turn(pairs, span(progress, 0, 0.5))]
+    influences = [sources.influence for _, sources in split if sources]
+    influences = influences or result.fit.influences(pairs, span(progress, 0.5, 1))
+    return [_told(result, *each) for each in zip(pairs, split, influences, strict=True)]
+
+
+def _told(result: Result, pair: Pair, split: Parts, influence: Influence) -> Account:
+    (parts, sources), estimate, scale = split, float(result.weights[pair]), result.problem.scale
+    nodes = movers(result.raw, pair, influence)
+    if result.settings.log_scale:
+        nodes["adds"] = estimate - scale.back(scale.forward(estimate) - nodes["adds"].astype(float))
+    sentence = f"{_sentence(result, pair, parts)} {in_words(nodes, result.names)}".strip()
+    return Account(result.method, parts, estimate, sentence, sources, nodes)
+
+
+def parts_of(result: Result, pair: Pair, progress: Progress = silent) -> Parts:
+    """The exact split of a pair's estimate, for a result that has a `fit`."""
+    assert result.fit is not None
     parts, sources = result.fit.parts(result.raw, pair, progress)
     estimate, scaled = float(result.weights[pair]), result.problem.transformed.network
     summed = sum(parts.values())
@@ -51,7 +98,7 @@ def account(result: Result, pair: Pair, progress: Progress = silent) -> Account:
         parts["Set to zero by the settings" if estimate == 0 else "Rounding"] = estimate - unscaled
     else:
         parts[list(parts)[-1]] += estimate - unscaled
-    return Account(result.method, parts, estimate, _sentence(result, pair, parts), sources)
+    return parts, sources
 
 
 def _of_raw(result: Result, pair: Pair) -> Account:
@@ -71,29 +118,30 @@ def _of_raw(result: Result, pair: Pair) -> Account:
     return Account(RAW, {part: estimate}, estimate, f"{sentence} {why}")
 
 
+def in_a_sentence(part: str, result: Result, pair: Pair) -> str:
+    is_label = part.startswith(f"{result.raw.rows[pair[0]]} ")
+    return part if is_label else part[0].lower() + part[1:]
+
+
 def _sentence(result: Result, pair: Pair, parts: Mapping[str, float]) -> str:
     raw, estimate = result.raw.weights[pair], result.weights[pair]
     measured = "was not measured" if np.isnan(raw) else f"was measured at {raw:.3g}"
     (start, baseline), *steps = parts.items()
-
-    def in_a_sentence(name: str) -> str:
-        is_label = name.startswith(f"{result.raw.rows[pair[0]]} ")
-        return name if is_label else name[0].lower() + name[1:]
-
-    opening = (
-        f"{result.raw.pair_name(pair)} {measured}, and {title_of(result.method)} puts it at "
-        f"{estimate:.3g}. It starts from {in_a_sentence(start)}, {baseline:.3g}."
-    )
+    ends = result.raw.rows[pair[0]], result.raw.columns[pair[1]]
+    name = f" {'→' if result.raw.directed else '–'} ".join(map(result.names.shown, ends))
+    opening = f"{name} {measured}, and {title_of(result.method)} puts it at {estimate:.3g}."
+    if start != OWN:
+        opening += f" It starts from {in_a_sentence(start, result, pair)}, {baseline:.3g}."
     effort = sum(abs(value) for _, value in steps)
     ranked = sorted(steps, key=lambda step: -abs(step[1]))
     main = [
-        f"{in_a_sentence(name)} ({value:+.3g})"
+        f"{in_a_sentence(name, result, pair)} ({value:+.3g})"
         for name, value in ranked[:3]
         if abs(value) > 0.1 * effort
     ]
     if not main:
         return opening
-    own = parts.get(OWN)
+    own = dict(steps).get(OWN)
     slight = own is not None and not np.isnan(raw) and abs(own) <= 0.1 * effort
     ending = f" Its own measurement adds only {own:+.2g}." if slight else ""
     return f"{opening} What moves it most: {'; '.join(main)}.{ending}"

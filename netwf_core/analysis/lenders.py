@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netwf_core.analysis.account import account
+from netwf_core.analysis.account import parts_of
 from netwf_core.analysis.nodes import Pair
 from netwf_core.methods import JOINT
 from netwf_core.methods.adaptive.account import AdaptiveFit
@@ -35,7 +35,7 @@ def lenders(result: Result, pair: Pair) -> Lenders | None:
         return None
     if OTHERS not in fit.effects:
         return None
-    parts, gain = account(result, pair).parts, float(fit.gains[pair])
+    parts, gain = parts_of(result, pair)[0], float(fit.gains[pair])
     history = sum(parts.get(name, 0) for name in (OTHERS, ALIKE, NEARBY))
     size = abs(float(fit.prediction(pair)))
     pulls = says(result.problem.transformed, pair)

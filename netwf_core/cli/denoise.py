@@ -45,6 +45,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar=("LOW", "HIGH"),
         help="keep only the pairs that a method puts below LOW or above HIGH",
     )
+    flag("--fdr", type=float, metavar="Q", help="write the backbone")
     flag("--main", metavar="METHOD", help="of several methods, the one that picks those pairs")
     flag("--confidence", type=float, metavar="P", help="and only if this likely, such as 0.95")
     flag("--only-new", action="store_true", help="and only if the raw weight does not pass")
@@ -110,13 +111,24 @@ def _methods(arguments: Namespace) -> tuple[str, ...]:
 
 
 def _check_combination(arguments: Namespace) -> None:
+    from netwf_core.model.choices import check_fdr
+
     of_weights = arguments.thresholds or arguments.standard_errors or arguments.confidence
-    if arguments.psn and of_weights:
+    if arguments.psn and (of_weights or arguments.fdr is not None):
         raise InputError(
-            "--thresholds, --confidence and --standard-errors are about weights, so they cannot go "
-            "with --psn. Choose a PSN's pairs with --psn-threshold."
+            "--fdr, --thresholds, --confidence and --standard-errors are about weights, so they "
+            "cannot go with --psn. Choose a PSN's pairs with --psn-threshold."
         )
-    if arguments.only_new and arguments.confidence is None:
-        raise InputError("--only-new picks among confident edges. Add --confidence, such as 0.95.")
+    if arguments.fdr is not None and arguments.confidence is not None:
+        raise InputError(
+            "--fdr limits the share of false edges in the whole list, and --confidence the doubt "
+            "about each edge. Choose one of them."
+        )
+    if arguments.fdr is not None:
+        check_fdr(arguments.fdr)
+    elif arguments.only_new and arguments.confidence is None:
+        raise InputError(
+            "--only-new picks among the edges that are sure. Add --confidence 0.95 or --fdr 0.05."
+        )
     if not arguments.psn and (arguments.psn_side or arguments.psn_threshold is not None):
         raise InputError("--psn-side and --psn-threshold describe a PSN. Add --psn.")

@@ -10,7 +10,7 @@ from pathlib import Path
 from netwf_core.cli.denoise_settings import similarity_file
 from netwf_core.cli.terminal import remark
 from netwf_core.errors import InputError, choose, some
-from netwf_core.export import FORMATS, file_stem, format_for, named
+from netwf_core.export import FORMATS, LONE_MATRIX, file_stem, format_for, named
 from netwf_core.export.files import check_destinations
 from netwf_core.io.files.archives import is_aside
 from netwf_core.io.options import OPTIONS
@@ -18,6 +18,8 @@ from netwf_core.io.project import SUFFIX, Project
 
 SUMMARY = "netwf-summary.csv"
 
+# Any kind of file may be called .txt.
+_TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}
 _EARLIER_RESULT = re.compile(rf".*-(denoised|psn|report)\.\w+|{re.escape(SUMMARY)}")
 _DESCRIPTION = re.compile(r"(?i)changes|(participants|dataset_description)\.\w+|.*\.(md|pdf)")
 
@@ -66,7 +68,7 @@ def jobs_for(
     """From each network's name, its files, how its results start in a folder, and its member."""
     out = Path(arguments.output)
     in_folder = many or out.is_dir() or arguments.output.endswith(("/", "\\"))
-    if many and not out.is_dir() and out.suffix.lower() in {f.suffix for f in FORMATS.values()}:
+    if many and not out.is_dir() and out.suffix.lower() in _TELLING_SUFFIXES:
         together = ", or add --together if the files are snapshots or replicates of one network"
         hint = "" if planned[0][3] else together
         raise InputError(f"Several results cannot share {out}. Give -o a folder{hint}.")
@@ -132,16 +134,16 @@ def _descriptions(files: list[Path]) -> set[str]:
 def _format(arguments: Namespace, file: Path | None) -> str:
     name: str = arguments.format or (format_for(file) if file else "csv")
     chosen = choose(FORMATS, name, "format")
-    if file and file.suffix.lower() in {each.suffix for each in FORMATS.values()} - {chosen.suffix}:
+    if file and file.suffix.lower() in _TELLING_SUFFIXES - {chosen.suffix}:
         raise InputError(f"A {name} file cannot be called {file}. End its name in {chosen.suffix}.")
     if arguments.matrix and chosen.layout != "matrix":
         if f"{name}-matrix" not in FORMATS:
             raise InputError(f"A {name} file holds no matrix. Write CSV, Excel, .npz or .mat.")
         name = f"{name}-matrix"
-    if name == "csv-matrix" and (len(set(arguments.method or ())) > 1 or arguments.standard_errors):
+    if name in LONE_MATRIX and (len(set(arguments.method or ())) > 1 or arguments.standard_errors):
         raise InputError(
-            "A CSV file holds one matrix. For several methods or standard errors write .xlsx, "
-            ".npz or .mat, or leave out --matrix."
+            f"A {chosen.suffix[1:].upper()} file holds one matrix. For several methods or standard "
+            "errors write .xlsx, .npz or .mat, or a CSV file without --matrix."
         )
     return name
 

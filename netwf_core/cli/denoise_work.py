@@ -30,8 +30,10 @@ from netwf_core.export import FORMATS, Export, Origin, write
 from netwf_core.methods import with_weights
 from netwf_core.model.choices import (
     ALL,
+    BACKBONE,
     CONFIDENT,
     DEFAULT_CONFIDENCE,
+    DEFAULT_FDR,
     DEFAULT_PSN_THRESHOLD,
     EDGES,
     PSN,
@@ -72,7 +74,7 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
             remark(f"Warning: {job.name}: {warning}")
     dataset = project.current()
     settings = dataset.settings.overridden(**request.changes)
-    if not (arguments.psn or arguments.thresholds or arguments.confidence):
+    if not (arguments.psn or arguments.thresholds or arguments.confidence or arguments.fdr):
         FORMATS[job.format].check_pairs(dataset.network.pairs(self_links=True))
     origin = Origin(
         opened=replace(project.dataset, settings=project.settings or project.dataset.settings),
@@ -103,6 +105,12 @@ def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
         with progress_line(f"{step}Writing {path}") as progress:
             write(filtered.export, path, format, progress=progress)
         announce(f"{step}Wrote {path}: {_described(filtered, format)}.")
+    if found := filtered.export.backbone:
+        # Its caution is among those above.
+        told = found.headline, found.check and found.check.headline, found.reason
+        announce(step + " ".join(part for part in told if part))
+    if job.format == "csv-matrix" and not (step or filtered.export.layers.network.is_labelled):
+        remark("Note: its rows and columns are numbered. For the bare matrix, end OUT in .txt.")
 
 
 def complaint(job: Job, error: Exception) -> str:
@@ -122,7 +130,7 @@ def _filter(
     progress: Progress,
 ) -> Filtered:
     """`unjudged` is the reason to give no verdict, if there is one."""
-    with_errors = arguments.standard_errors or arguments.confidence is not None
+    with_errors = choices.standard_errors or choices.contents in (BACKBONE, CONFIDENT)
     steps = 1 + (not unjudged) + with_errors
     comparison = compare(dataset, settings, methods, part(progress, 0, steps))
     results = comparison.results
@@ -154,15 +162,17 @@ def _filter(
 def _choices(arguments: Namespace, format: str) -> Choices:
     confident, thresholds = arguments.confidence is not None, arguments.thresholds
     least = arguments.psn_threshold
+    picked = BACKBONE if arguments.fdr else CONFIDENT if confident else EDGES if thresholds else ALL
     return Choices(
         arguments.main,
-        PSN if arguments.psn else CONFIDENT if confident else EDGES if thresholds else ALL,
+        PSN if arguments.psn else picked,
         thresholds and tuple(thresholds),
         arguments.confidence if confident else DEFAULT_CONFIDENCE,
         arguments.only_new,
         arguments.standard_errors,
         arguments.psn_side or "source",
         DEFAULT_PSN_THRESHOLD if least is None and FORMATS[format].layout != "matrix" else least,
+        fdr=arguments.fdr or DEFAULT_FDR,
     )
 
 

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import networkx as nx
 import numpy as np
+import scipy.sparse
 
+from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
 from netwf_core.evaluation.confidence import UNFOUNDED, Chances, ConfidentEdges
@@ -40,7 +43,7 @@ _NOISE_NOT_GIVEN = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backbone(ConfidentEdges):
+class Backbone(Displayed, ConfidentEdges):
     """The longest list of edges whose expected share of false ones is at most `fdr`.
 
     Attributes:
@@ -58,8 +61,16 @@ class Backbone(ConfidentEdges):
     check: RateCheck | None
     caution: str
 
-    def __repr__(self) -> str:
-        return f"<Backbone: {self.summary}>"
+    def summarised(self) -> Summary:
+        lines = {"Finding": self.summary}
+        return Summary(f"Backbone of {len(self.table):,} edges", lines, self.table.head())
+
+    def to_networkx(self) -> nx.Graph:
+        """Every node, and only these edges."""
+        return self.result.to_networkx(self)
+
+    def to_scipy(self) -> scipy.sparse.csr_array:
+        return scipy.sparse.csr_array(self.result.weights * self.mask)
 
     @property
     def headline(self) -> str:

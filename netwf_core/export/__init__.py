@@ -10,7 +10,7 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError, choose
-from netwf_core.export import arrays, csv, excel, gexf, graph, graphml, report
+from netwf_core.export import arrays, bare, csv, excel, gexf, graph, graphml, report
 from netwf_core.export.contents import Export, past_thresholds
 from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
@@ -53,6 +53,7 @@ def _write_project(export: Export, file: IO[bytes], progress: Progress) -> None:
 FORMATS = {
     "csv": Format("Edge table, CSV", ".csv", "text/csv", "edges", 24, csv.write_edges),
     "csv-matrix": Format("Matrix, CSV", ".csv", "text/csv", "matrix", 8, csv.write_matrix),
+    "txt": Format("Bare matrix, text", ".txt", "text/plain", "matrix", 8, bare.write_bare),
     "xlsx": Format(
         "Edge table, Excel", ".xlsx", _XLSX, "edges", 16, excel.write_edges, excel.check_pairs
     ),
@@ -66,6 +67,9 @@ FORMATS = {
     "html": Format("Report", ".html", "text/html", "", 0, report.write_report),
     "project": Format("Project", SUFFIX, "application/zip", "", 0, _write_project),
 }
+
+LONE_MATRIX = ("csv-matrix", "txt")
+"""The formats that hold one method's weights and nothing else."""
 
 
 def write(

@@ -9,14 +9,16 @@ import numpy as np
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask, describe_shape
-from netwf_core._util.progress import Progress, in_turn, silent
+from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.analysis.partial_correlations import has_partial_correlations, partial_correlations
 from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.accuracy import Findings, findings
+from netwf_core.evaluation.backbone import Backbone, backbone
 from netwf_core.evaluation.confidence import UNFOUNDED, ConfidentEdges, confident_edges
-from netwf_core.evaluation.thresholds import default_thresholds
-from netwf_core.evaluation.verdict import Verdict, contradict_noise
+from netwf_core.evaluation.overview import sureness
+from netwf_core.evaluation.thresholds import propose
+from netwf_core.evaluation.verdict import Verdict, contradict_noise, is_judged_unasked
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project
@@ -25,6 +27,7 @@ from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.model.choices import (
     ALL,
+    BACKBONE,
     CONFIDENT,
     EDGES,
     PSN,
@@ -53,6 +56,7 @@ class Export:
         psn_threshold: Keeps the pairs that are more similar than this, before or after.
         origin: Where the data came from, for the project file and the report.
         choices: What `chosen` was given, for the project file, the report and `repeat`.
+        backbone: That of the first method, if the choices ask for it.
     """
 
     comparison: Comparison
@@ -64,6 +68,7 @@ class Export:
     psn_threshold: float | None = None
     origin: Origin = field(default_factory=Origin)
     choices: Choices = field(default_factory=Choices)
+    backbone: Backbone | None = None
 
     def __post_init__(self) -> None:
         for method in (*self.standard_errors, *self.cautions, *self.verdicts):
@@ -89,16 +94,29 @@ class Export:
         results, main = self.comparison.results, choices.main
         if main is not None:
             results = {main: choose(results, main, "result"), **results}
+        share = 0.5 if choices.contents == BACKBONE else 1
         errors = {
             method: self.standard_errors[method]
             if method in self.standard_errors
             else standard_errors(results[method], step)
-            for method, step in in_turn(needing_errors(choices, list(results)), progress)
+            for method, step in in_turn(
+                needing_errors(choices, list(results)), span(progress, 0, share)
+            )
         }
         comparison = replace(self.comparison, results=results)
         export = replace(self, comparison=comparison, standard_errors=errors, choices=choices)
         if choices.contents == PSN:
             return replace(export, psn=choices.psn_side, psn_threshold=choices.psn_threshold)
+        if choices.contents == BACKBONE:
+            found = backbone(
+                export.result,
+                choices.fdr,
+                choices.thresholds,
+                span(progress, share, 1),
+                verdicts=self.verdicts,
+            )
+            found = found.only_new() if choices.only_new else found
+            return replace(export, pairs=found.mask, backbone=found)
         if choices.contents == EDGES:
             picking = replace(comparison, results={main: results[main]}) if main else comparison
             return replace(export, pairs=past_thresholds(picking, export.thresholds))
@@ -109,8 +127,7 @@ class Export:
 
     @property
     def thresholds(self) -> Thresholds:
-        dataset, settings = self.comparison.dataset, self.comparison.problem.settings
-        return self.choices.thresholds or default_thresholds(dataset, settings)
+        return self.choices.thresholds or propose(self.comparison.problem).thresholds
 
     @cached_property
     def confident(self) -> dict[str, ConfidentEdges]:
@@ -128,6 +145,8 @@ class Export:
     def selection(self) -> list[str]:
         """Sentences on which pairs the choices keep; none if they keep all."""
         choices = self.choices
+        if self.backbone:
+            return [self.backbone.summary]
         if self.pairs is None or choices.contents not in (EDGES, CONFIDENT):
             return []
         past = "below {:g} or above {:g}".format(*self.thresholds)
@@ -151,6 +170,11 @@ class Export:
         return tuple(self.comparison.results)
 
     @property
+    def result(self) -> Result:
+        """The one that gives a file its weights."""
+        return self.comparison.results[self.methods[0]]
+
+    @property
     def warnings(self) -> dict[str, str]:
         """For each method that needs any, all its cautions as sentences that name it."""
         found = {}
@@ -159,6 +183,8 @@ class Export:
             parts = [self.cautions.get(method, "").strip()]
             if verdict and verdict.caution:
                 parts.append(f"{verdict.caution} {verdict.assumption}")
+            if self.backbone and method == self.methods[0]:
+                parts.append(self.backbone.caution)
             if OFFERED[method].ranking_only:
                 parts.append(f"{title} only ranks the pairs: its values are not weights.")
             named = [
@@ -192,7 +218,7 @@ class Export:
             choices = replace(
                 choices, contents=PSN, psn_side=self.psn, psn_threshold=self.psn_threshold
             )
-        elif choices.contents != ALL:
+        elif choices.contents in (EDGES, CONFIDENT):
             choices = replace(choices, thresholds=self.thresholds)
         return repeat(replace(self.project, choices=choices), self.origin, format)
 
@@ -214,7 +240,15 @@ class Export:
         kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
         if kept is not None and raw.symmetric:
             kept = kept | kept.T
-        return Layers(raw, values, self.methods, self.warnings, kept)
+        filled = self.result.weights if main == RAW else None
+        return Layers(raw, values | self._sureness(), self.methods, self.warnings, kept, filled)
+
+    def _sureness(self) -> dict[str, Array]:
+        """Unasked, only for a method that gave its errors along with its weights."""
+        thresholds = None if self.choices.contents == ALL else self.thresholds
+        at_hand = self.result.own_errors is not None and is_judged_unasked(self.result.raw)
+        asked = self.methods[0] in needing_errors(self.choices, self.methods)
+        return sureness(self.result, thresholds=thresholds) if asked or at_hand else {}
 
     def _similarities(self, side: str) -> Layers:
         networks = self.comparison.networks
@@ -238,6 +272,8 @@ class Export:
 
 def needing_errors(choices: Choices, methods: Sequence[str]) -> list[str]:
     """Those of `methods` whose standard errors the choices call for."""
+    if choices.contents == BACKBONE and not choices.standard_errors:
+        return require_weights([choices.main or methods[0]], "A backbone")
     if choices.contents == PSN or not (choices.standard_errors or choices.contents == CONFIDENT):
         return []
     alone = choices.main is not None and not choices.standard_errors
@@ -270,7 +306,8 @@ def _gathered(results: Result | Sequence[Result]) -> Comparison:
     )
     by_method[next(iter(by_method))] = replace(listed[0], problem=problem)
     # A project repeats a result only with the other members and the times that it drew on.
-    dataset = Dataset(raw, groups=problem.groups)
+    thresholds = problem.dataset.thresholds if problem.dataset else None
+    dataset = Dataset(raw, groups=problem.groups, aliases=problem.aliases, thresholds=thresholds)
     borrowed = problem.events or any(OFFERED[result.method].for_series for result in listed)
     if borrowed and (series := problem.series):
         dataset = replace(

@@ -6,7 +6,7 @@ from typing import IO
 
 from netwf_core._util.progress import Progress
 from netwf_core.export.contents import Export
-from netwf_core.export.layers import STATUSES
+from netwf_core.export.layers import STATUS, STATUSES
 from netwf_core.export.lines import digits, grouped, joined, texts, write_lines
 
 _END = "\r\n"
@@ -18,13 +18,15 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
     layers = export.layers
     # In a column, unlike a comment line, a caution trips up no program that reads the table.
     caution = [text_cell(layers.caution)] if layers.caution else []
-    titles = [*layers.ends, *layers.number_titles, "status"]
+    titles = [*layers.ends, *layers.titles]
     _write_header(file, titles + ["caution"] * len(caution))
     rows = texts(map(text_cell, layers.network.rows))
     columns = texts(map(text_cell, layers.network.columns))
     for band in layers.bands(progress):
         cells = [rows.take(band.sources), columns.take(band.targets)]
-        cells += [*map(digits, band.numbers.values()), texts(STATUSES).take(band.statuses)]
+        values = {name: digits(numbers) for name, numbers in band.numbers.items()}
+        values[STATUS] = texts(STATUSES).take(band.statuses)
+        cells += [values[name] for name in layers.titles]
         if layers.caution:
             cells.append(texts(caution + [""] * (len(band.sources) - len(caution))))
             caution = []

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -13,7 +14,7 @@ from netwf_core._util.matrices import Mask, describe_shape
 from netwf_core._util.progress import Progress, part
 from netwf_core.errors import InputError, TooLargeError
 from netwf_core.export.contents import Export
-from netwf_core.export.layers import STATUSES, require_at_most
+from netwf_core.export.layers import STATUS, STATUSES, require_at_most
 
 MAX_ROWS = 1_048_575
 MAX_COLUMNS = 16_383
@@ -33,14 +34,15 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
     check_pairs(layers.pairs)
     rows, columns = layers.network.rows, layers.network.columns
     caution = [layers.caution] if layers.caution else []
-    titles = [*layers.ends, *layers.number_titles, "status"] + ["caution"] * len(caution)
+    titles = [*layers.ends, *layers.titles] + ["caution"] * len(caution)
     with _workbook(file, layers.network.nodes, layers.caution) as book:
         sheet, line = _sheet(book, "edges", titles, frozen_columns=2), 0
         for band in layers.bands(progress):
-            parts = band.sources, band.targets, band.statuses, *band.numbers.values()
-            for source, target, status, *numbers in zip(*(p.tolist() for p in parts), strict=True):
+            values = band.numbers | {STATUS: np.array(STATUSES)[band.statuses]}
+            parts = band.sources, band.targets, *(values[name] for name in layers.titles)
+            for source, target, *rest in zip(*(p.tolist() for p in parts), strict=True):
                 line += 1
-                cells = [rows[source], columns[target], *numbers, STATUSES[status]]
+                cells = [rows[source], columns[target], *rest]
                 _write_row(sheet, line, cells + caution if line == 1 else cells)
         sheet.autofilter(0, 0, line, len(titles) - 1)
 

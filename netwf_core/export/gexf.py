@@ -20,7 +20,7 @@ def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
         ids = digits(np.arange(written, written + count))
         written += count
         ends = '<edge id="', ids, '" source="', edges.sources, '" target="', edges.targets
-        weight = '" weight="', edges.stand_ins.fill_null(values[export.methods[0]]), '"><attvalues>'
+        weight = '" weight="', edges.stand_ins.fill_null(edges.weights), '"><attvalues>'
         data = [enclosed(f'<attvalue for="{k}" value="', v, '"/>') for k, v in values.items()]
         write_lines(file, joined(*ends, *weight, *data, "</attvalues></edge>"), "\n")
     file.write(b"</edges>\n</graph>\n</gexf>\n")

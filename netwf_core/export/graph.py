@@ -12,7 +12,7 @@ from netwf_core._util.progress import Progress
 from netwf_core.analysis.communities import sides
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
-from netwf_core.export.layers import STATUSES, require_at_most
+from netwf_core.export.layers import STATUS, STATUSES, WEIGHT, require_at_most
 from netwf_core.export.lines import Column, digits, texts, where
 from netwf_core.figures.stage import arrange
 from netwf_core.io.formats.gexf import ALMOST_ZERO
@@ -50,6 +50,7 @@ class Edges:
 
     sources: Column
     targets: Column
+    weights: Column
     values: dict[str, Column]
     stand_ins: Column
 
@@ -79,16 +80,19 @@ class Graph:
         self.nodes, self.direction = nodes, "directed" if network.directed else "undirected"
         names = sorted({name for node in nodes for name in node.attributes})
         self.node_types = {name: "long" if name == "bipartite" else "string" for name in names}
-        self.edge_types = dict.fromkeys(layers.number_titles, "double") | {"status": "string"}
+        # Each format has its own place for the weight.
+        titles = [name for name in layers.titles if name != WEIGHT]
+        self.edge_types = {name: "string" if name == STATUS else "double" for name in titles}
 
     def edges(self, progress: Progress) -> Iterator[Edges]:
         layers, ids = self.layers, texts(node.id for node in self.nodes)
         first_target = len(layers.network.rows) if layers.network.bipartite else 0
         for band in layers.bands(progress):
             values = {name: digits(numbers) for name, numbers in band.numbers.items()}
-            values["status"] = texts(STATUSES).take(band.statuses)
+            values[STATUS] = texts(STATUSES).take(band.statuses)
             ends = ids.take(band.sources), ids.take(band.targets + first_target)
-            yield Edges(*ends, values, where(self._lost(band.numbers), ALMOST_ZERO))
+            weights = values.pop(WEIGHT)
+            yield Edges(*ends, weights, values, where(self._lost(band.numbers), ALMOST_ZERO))
 
     @property
     def has_stand_ins(self) -> bool:

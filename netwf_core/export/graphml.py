@@ -17,7 +17,7 @@ def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
     graph = Graph(export, _ID)
     file.write("\n".join([*_head(graph), ""]).encode())
     for edges in graph.edges(progress):
-        weights = {"weight": edges.values[export.methods[0]], "gephi_weight": edges.stand_ins}
+        weights = {"weight": edges.weights, "gephi_weight": edges.stand_ins}
         values = weights | edges.values
         data = [enclosed(f'<data key="{key}">', value, "</data>") for key, value in values.items()]
         ends = '<edge source="', edges.sources, '" target="', edges.targets, '">'

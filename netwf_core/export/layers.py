@@ -14,6 +14,8 @@ from netwf_core.model.network import Network
 
 VARIANCE = "variance"
 STATUSES = ("measured", "imputed")
+WEIGHT, STATUS = "weight", "status"
+SURENESS = ("low", "high", "confidence")
 
 _BAND_CELLS = 100_000
 
@@ -34,9 +36,11 @@ class Layers:
 
     Attributes:
         network: The raw network, for its labels and kind.
-        values: Matrices by name: raw, its variance, each method, and standard errors.
+        values: Matrices by name: raw, its variance, each method, standard errors, and the
+            `SURENESS` of the first method's weights.
         cautions: Whole sentences, by method.
         kept: The cells to write, or None for all.
+        filled: The first method's weights, if it is "raw": unlike those in `values`, without gaps.
     """
 
     network: Network
@@ -44,6 +48,7 @@ class Layers:
     methods: tuple[str, ...]
     cautions: Mapping[str, str]
     kept: Mask | None
+    filled: Array | None = None
 
     @property
     def caution(self) -> str:
@@ -67,6 +72,12 @@ class Layers:
     def number_titles(self) -> list[str]:
         nowhere = np.empty(0, dtype=np.intp)
         return list(self._numbers(nowhere, nowhere))
+
+    @property
+    def titles(self) -> list[str]:
+        """Of an edge table, after its ends. Newer columns come last, so that no other moves."""
+        newer = [name for name in (WEIGHT, *SURENESS) if name in self.number_titles]
+        return [*(name for name in self.number_titles if name not in newer), STATUS, *newer]
 
     def count(self, layout: str) -> int:
         """How many numbers there are to write, as "edges" or as a "matrix" for each layer."""
@@ -107,7 +118,9 @@ class Layers:
         picked = {name: values[sources, targets] for name, values in self.values.items()}
         first = {name: picked[name] for name in (RAW, VARIANCE, *self.methods) if name in picked}
         comparable = [method for method in self.methods if not OFFERED[method].ranking_only]
-        return first | {f"change_{m}": picked[m] - picked[RAW] for m in comparable} | picked
+        changes = {f"change_{m}": picked[m] - picked[RAW] for m in comparable}
+        weights = picked[self.methods[0]] if self.filled is None else self.filled[sources, targets]
+        return first | changes | picked | {WEIGHT: weights}
 
 
 def require_at_most(pairs: Mask, limit: int, holder: str) -> None:

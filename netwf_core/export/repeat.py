@@ -12,7 +12,7 @@ import numpy as np
 
 from netwf_core.io.options import as_files, as_flags, as_keywords, flags_for
 from netwf_core.io.project import SUFFIX, Project
-from netwf_core.model.choices import ALL, CONFIDENT, PSN, Choices
+from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, PSN, Choices
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.import_report import ImportReport
 from netwf_core.model.noise import NoiseModel
@@ -78,7 +78,7 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
         needed, arguments = file_stem(dataset.name) + SUFFIX, {}
         source, opening = [_no_flag(needed)], _call("read", needed)
     choices, methods = _deciding(project.choices), project.methods
-    if format == "csv-matrix":
+    if format in ("csv-matrix", "txt"):
         methods, choices = methods[:1], replace(choices, standard_errors=False)
     if len(methods) == 1 or choices.contents in (ALL, PSN):
         choices = replace(choices, main=None)
@@ -112,6 +112,7 @@ def _deciding(choices: Choices) -> Choices:
     names = ["psn_side", "psn_threshold"] if choices.contents == PSN else ["standard_errors"]
     names += ["thresholds"] * (choices.contents not in (ALL, PSN))
     names += ["confidence", "only_new"] * (choices.contents == CONFIDENT)
+    names += ["fdr", "only_new"] * (choices.contents == BACKBONE)
     return Choices(choices.main, choices.contents, **{n: getattr(choices, n) for n in names})
 
 
@@ -128,6 +129,8 @@ def _flags(choices: Choices) -> list[str]:
         flags += ["--thresholds", *map(number, choices.thresholds)]
     if choices.contents == CONFIDENT:
         flags += ["--confidence", number(choices.confidence), *["--only-new"] * choices.only_new]
+    if choices.contents == BACKBONE:
+        flags += ["--fdr", number(choices.fdr), *["--only-new"] * choices.only_new]
     return flags + ["--standard-errors"] * choices.standard_errors
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.errors import InputError
 from netwf_core.links import reasons
@@ -19,10 +20,11 @@ from netwf_core.links.rates import FEWEST_REPLICATES, Rates
 from netwf_core.model.graph import Graph
 
 MOST_LISTED = 1_000_000
+_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Links:
+class Links(Displayed):
     """A graph's pairs, ranked by how likely each is to be truly linked.
 
     A score is the natural logarithm of how many times as likely a link is to look like this pair
@@ -43,8 +45,17 @@ class Links:
     _candidates: Indices
     _candidate_scores: Array
 
-    def __repr__(self) -> str:
-        return f"<Links of {self.graph!r}: {self.evidence.outcome}>"
+    def summarised(self) -> Summary:
+        graph, found = self.graph, self.evidence.finds_links
+        # Asking for more would start another search.
+        shown = min(_SHOWN, len(self._candidates) // 4)
+        title = f"Links: {graph.kind} graph of {len(graph.nodes):,} nodes and {len(graph):,} links"
+        lines = {
+            "Verdict": self.evidence.headline,
+            "Evidence": self.evidence.detail,
+            "Likeliest": "These are the first of missing(); doubtful() lists the false." * found,
+        }
+        return Summary(title, lines, self.missing(shown) if found and shown else None)
 
     def score(self, rows: Any, columns: Any) -> Array:
         """The scores of the pairs at these positions. A node with itself has -inf."""

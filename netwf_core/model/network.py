@@ -53,6 +53,11 @@ class Labelled:
     def kind(self) -> str:
         return "bipartite" if self.bipartite else "directed" if self.directed else "undirected"
 
+    @property
+    def is_labelled(self) -> bool:
+        """Whether the labels say more than the positions, which stand in for missing ones."""
+        return any(each != tuple(map(str, range(len(each)))) for each in (self.rows, self.columns))
+
     @cached_property
     def nodes(self) -> tuple[str, ...]:
         """Every node's label: the rows, then the columns if bipartite."""

@@ -52,6 +52,10 @@ class Problem:
             dataset.network, noise, settings, *about, series=series, events=events, dataset=dataset
         )
 
+    @property
+    def aliases(self) -> Mapping[str, str]:
+        return self.dataset.aliases if self.dataset else {}
+
     @cached_property
     def covariance(self) -> Covariance:
         return self.noise.covariance(self.network)

@@ -6,16 +6,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+import scipy.sparse
+from numpy.typing import DTypeLike
 
+from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
+from netwf_core.errors import InputError
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds
 from netwf_core.model.fit import Fit
+from netwf_core.model.names import Names
 from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel
 from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
 
 if TYPE_CHECKING:
+    from networkx import Graph
+    from plotly.graph_objects import Figure
+
+    from netwf_core.analysis.account import Account
     from netwf_core.evaluation.backbone import Backbone
     from netwf_core.evaluation.weighing import Verdict
 
@@ -36,8 +45,16 @@ class Choice:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """What `denoise` returns.
+class Result(Displayed):
+    """What `denoise` returns. It shows itself as a short summary, with its verdict.
+
+    >>> from netwf_core import denoise, load_example
+    >>> result = denoise(load_example("lesmis"), "auto")
+    >>> result
+    Result of adaptive: undirected network of 77 nodes
+      Verdict: ...
+    >>> np.asarray(result).shape
+    (77, 77)
 
     Attributes:
         network: The filtered network, with no gaps.
@@ -64,8 +81,20 @@ class Result:
     own_noise: NoiseModel | None = None
     choice: Choice | None = None
 
-    def __repr__(self) -> str:
-        return f"<Result of {self.method}: {self.network!r}>"
+    def __post_init__(self) -> None:
+        vars(self)["fit"] = self.fit and self.fit.within(self.problem)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.weights, dtype, copy=copy)
+
+    def summarised(self) -> Summary:
+        from netwf_core.evaluation.overview import summarise
+
+        return summarise(self)
+
+    @property
+    def names(self) -> Names:
+        return Names(self.raw, self.problem.aliases)
 
     @property
     def weights(self) -> Array:
@@ -127,38 +156,150 @@ class Result:
 
         A pair is an edge if its true weight is below the first of the `thresholds` or above the
         second. By default they are proposed to suit the data, and `.summary` says why.
+
+        >>> from netwf_core import denoise, load_example
+        >>> found = denoise(load_example("screen"), "adaptive").backbone(fdr=0.05)
+        >>> found.to_networkx().number_of_edges() == len(found.table)
+        True
         """
         from netwf_core.evaluation.backbone import backbone
 
         return backbone(self, fdr, thresholds)
 
+    def verdict(self) -> "Verdict":
+        """Whether filtering helped, as `judge` says. The first call runs the method again.
+
+        >>> from netwf_core import denoise, load_example
+        >>> denoise(load_example("toy")).verdict().outcome
+        'helps'
+        """
+        from netwf_core.evaluation.overview import verdict_of
+
+        return verdict_of(self)
+
+    def explain(self, source: object, target: object) -> "Account":
+        """Why a pair has its weight: the parts that add up to it, and the nodes that moved it.
+
+        >>> from netwf_core import denoise, load_example
+        >>> found = denoise(load_example("lesmis")).explain("Valjean", "Cosette")
+        >>> found.sentence
+        'Valjean – Cosette was measured at 31, and NetWF puts it at ... Marius...'
+
+        Args:
+            source: A node's label or its display name, as text; or its position, as a number.
+            target: The other node.
+        """
+        from netwf_core.analysis.account import account_at
+
+        return account_at(self, self.names.pair(source, target))
+
+    def partners(self, node: object, count: int = 10, *, side: str | None = None) -> pd.DataFrame:
+        """A node's strongest partners, each with its weight, its interval and a reason in words.
+
+        >>> from netwf_core import denoise, load_example
+        >>> table = denoise(load_example("lesmis"), "adaptive").partners("Cosette", 2)
+        >>> table["partner"].tolist(), list(table)
+        (['Valjean', 'Marius'], ['partner', 'weight', 'low', 'high', 'confidence', 'raw', 'reason'])
+
+        Args:
+            node: As `explain` takes it. In a directed network, the column `direction` says
+                whether a weight goes "out" to the partner or comes "in" from it.
+            count: How many to list. Negative weights count by their size.
+            side: "row" or "column", if both sides of a bipartite network have such a node.
+        """
+        from netwf_core.analysis.partners import partners
+
+        return partners(self, self.names.node(node, side), count, self._sureness())
+
+    def plot(self, kind: str = "matrix") -> "Figure":
+        """The raw weights beside the filtered ones, as a Plotly figure that needs no connection.
+
+        >>> from netwf_core import denoise, load_example
+        >>> denoise(load_example("toy")).plot().write_html("toy.html")
+
+        Args:
+            kind: "matrix" for two heat maps, or "pairs" for a point for each pair.
+        """
+        from netwf_core.figures.result import plot
+
+        return plot(self, kind)
+
     def partial_correlations(self) -> pd.DataFrame:
-        """For filtered correlations, each pair's with all other variables held fixed."""
+        """For filtered correlations, each pair's with all other variables held fixed.
+
+        >>> from netwf_core import denoise, load_example
+        >>> denoise(load_example("expression"), "blend").partial_correlations().shape
+        (90, 90)
+        """
         from netwf_core.analysis.partial_correlations import partial_correlations
 
         return partial_correlations(self).to_frame()
 
     def to_frame(self) -> pd.DataFrame:
-        """The filtered weights as a labelled matrix."""
+        """The filtered weights as a labelled matrix. `np.asarray(result)` is the bare one.
+
+        >>> from netwf_core import denoise, load_example
+        >>> weights = denoise(load_example("lesmis"), "adaptive").to_frame()
+        >>> weights["Cosette"].idxmax()
+        'Valjean'
+        """
         return self.network.to_frame()
 
-    def to_edges(self) -> pd.DataFrame:
-        """The filtered weights as a table with one row for each pair."""
-        return edge_table([self])
+    def to_edges(
+        self, level: float | None = None, thresholds: Thresholds | None = None
+    ) -> pd.DataFrame:
+        """A table with one row for each pair.
 
+        The filtered weight is `weight`, and again under the method's name. `low` and `high` are
+        its interval, and `confidence` is the chance that the pair is truly an edge. Where these
+        three would take long, on more than 1,200 nodes, they come only if a `level` is given.
 
-def edge_table(results: list[Result]) -> pd.DataFrame:
-    """One row for each pair: its raw weight and variance, and each result's weight."""
-    problem = results[0].problem
-    raw = problem.network
-    pairs = raw.pairs(self_links=problem.settings.self_links or raw.has_self_links)
-    sources, targets = np.nonzero(pairs)
-    return pd.DataFrame(
-        {
-            "source": pd.Categorical.from_codes(sources, list(raw.rows)),
-            "target": pd.Categorical.from_codes(targets, list(raw.columns)),
-            "raw": raw.weights[pairs],
-            "variance": results[0].variances[pairs],
-            **{result.method: result.weights[pairs] for result in results},
-        }
-    )
+        >>> from netwf_core import denoise, load_example
+        >>> list(denoise(load_example("toy")).to_edges())
+        ['source', 'target', 'raw', 'variance', 'netwf', 'weight', 'low', 'high', 'confidence']
+
+        Args:
+            level: That of the intervals. The default is 0.95.
+            thresholds: What makes an edge, as `backbone` takes them.
+        """
+        from netwf_core.analysis.tables import edge_table
+
+        pairs = self.raw.pairs(self.problem.settings.self_links or self.raw.has_self_links)
+        return edge_table(self, np.nonzero(pairs), self._sureness(level, thresholds))
+
+    def to_networkx(self, backbone: "Backbone | None" = None) -> "Graph":
+        """A graph of every pair whose filtered weight is not zero, or only of a `backbone`.
+
+        Filtering gives most pairs some weight, so for the edges that are real, take
+        `result.backbone().to_networkx()`. An edge has `weight`, `raw`, `low`, `high` and
+        `confidence`, as in `to_edges`, and a node has any `group`, `alias` and `bipartite` side.
+        Where both sides use the same labels, nodes are called "row a" and "column a".
+
+        >>> from netwf_core import denoise, load_example
+        >>> graph = denoise(load_example("lesmis"), "adaptive").to_networkx()
+        >>> graph.edges["Valjean", "Cosette"]["raw"]
+        31.0
+        """
+        from netwf_core.analysis.tables import as_graph
+
+        if backbone is None:
+            return as_graph(self, self._sureness())
+        if getattr(backbone, "result", None) is not self:
+            raise InputError("Give this result's backbone(), or nothing for all pairs.")
+        return as_graph(self, self._sureness(thresholds=backbone.thresholds), backbone.mask)
+
+    def to_scipy(self) -> scipy.sparse.csr_array:
+        """The filtered weights as a sparse matrix, in the order of `network.rows` and `columns`.
+
+        >>> from netwf_core import denoise, load_example
+        >>> denoise(load_example("davis")).to_scipy().shape
+        (18, 14)
+        """
+        return scipy.sparse.csr_array(self.weights)
+
+    def _sureness(
+        self, level: float | None = None, thresholds: Thresholds | None = None
+    ) -> dict[str, Array]:
+        from netwf_core.evaluation.overview import sureness_if_due
+
+        return sureness_if_due(self, level, thresholds)

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core.analysis import nodes
-from netwf_core.analysis.account import account, is_accountable
+from netwf_core.analysis.account import account_at, is_accountable
 from netwf_core.analysis.changes import largest_changes
 from netwf_core.analysis.lenders import lenders
 from netwf_core.figures.account import endpoint_graph, waterfall
@@ -58,7 +58,7 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
     if fit and not fit.quick and not on_request("Account for this pair", pair):
         return
     found = results.derived(
-        "Accounting", partial(account, comparison.results[method], pair), method, pair
+        "Accounting", partial(account_at, comparison.results[method], pair), method, pair
     )
     text.plain(found.sentence)
     if fit is None:

@@ -1,3 +1,5 @@
+import os
+import site
 import subprocess
 import sys
 from pathlib import Path
@@ -55,3 +57,24 @@ def test_a_comment_that_the_shell_passes_on_is_left_out(pip, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", "")
     monkeypatch.setattr(run, "hand_over", lambda arguments: arguments)
     assert run.main(["net.csv", "#", "opens", "it"])[-2:] == ["app", "net.csv"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the command is a batch file on Windows")
+def test_an_environment_that_is_up_to_date_gains_the_command_with_no_install(
+    pip, monkeypatch, capsys
+):
+    monkeypatch.setenv("PYTHONPATH", "")
+    monkeypatch.setattr(run, "hand_over", lambda arguments: 0)
+    packages = run.VENV / "lib/python3/site-packages"
+    for folder in (packages, run.VENV / "bin"):
+        folder.mkdir(parents=True)
+    run.install(LISTS)
+    run.main([])
+    assert len(pip.commands) == 1
+    assert f"source {run.VENV}/bin/activate" in capsys.readouterr().out
+    monkeypatch.setattr(sys, "path", [])
+    site.addsitedir(str(packages))
+    assert str(run.ROOT) in sys.path
+    monkeypatch.setenv("PYTHONPATH", str(Path(run.__file__).parent))
+    shown = subprocess.Popen([packages.parents[2] / "bin/netwf", "-h"], stdout=subprocess.PIPE)
+    assert b"usage: netwf" in shown.communicate()[0]

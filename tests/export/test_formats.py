@@ -46,12 +46,13 @@ def test_the_edge_table_holds_exact_numbers(format):
     errors = np.full(both.raw.shape, 0.1 + 0.2)
     edges = table(Export(both, {"os": errors}, {"os": "judged harmful"}), format)
     assert " ".join(edges) == (
-        "from to raw variance netwf os change_netwf change_os se_os status caution"
+        "from to raw variance netwf os change_netwf change_os se_os status weight caution"
     )
     raw, filtered = both.raw.weights.ravel(), both.results["os"].weights.ravel()
     assert_array_equal(edges["raw"], raw)
     assert_array_equal(edges["variance"], both.problem.noise.variances(both.raw).ravel())
     assert_array_equal(edges["os"], filtered)
+    assert_array_equal(edges["weight"], both.results["netwf"].weights.ravel())
     assert_array_equal(edges["change_os"], filtered - raw)
     assert_array_equal(edges["se_os"], errors.ravel())
     assert edges.query("status != 'measured'")[["from", "to", "status"]].to_numpy().tolist() == [

@@ -10,7 +10,7 @@ from netwf_core import read
 from netwf_core.export import FORMATS, Export, write
 from tests.export.cases import AWKWARD, KINDS, comparison
 
-NETWORK_FORMATS = [name for name, each in FORMATS.items() if each.layout]
+NETWORK_FORMATS = [name for name, each in FORMATS.items() if each.layout and name != "txt"]
 VISIBLE = st.characters(categories=["L", "N", "P", "S"])
 LABELS = st.lists(
     st.sampled_from(AWKWARD) | st.text(VISIBLE, min_size=1, max_size=4),

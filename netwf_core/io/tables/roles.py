@@ -21,6 +21,7 @@ from netwf_core.io.tables.titles import (
     is_our_table,
     key,
     members_named,
+    our_added_columns,
     role_of,
 )
 from netwf_core.io.tables.uncertainty import kind_by_owner, uncertainty_of
@@ -36,7 +37,7 @@ _LEAST_TICK = 10
 _CLOCK_ROWS, _FEWEST_RISES = 20_000, 6
 OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_column", "n_column")
 _CHEAP_CELLS = 5e7
-_NO_METHODS = re.compile(r"raw|variance|status|caution|weight|(change|se)_.*")
+_NO_METHODS = re.compile(r"raw|variance|status|caution|weight|low|high|confidence|(change|se)_.*")
 
 
 @dataclass(frozen=True)
@@ -185,8 +186,10 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     own = [edges.weight] if edges.weight in columns.all else []
     ours = is_our_table(columns.all)
     if ours and not own:
-        own = [title for title in columns.all if not _NO_METHODS.fullmatch(title)][:1]
-    columns.free = [title for title in columns.free if title not in own]
+        own = [title for title in columns.all if not _NO_METHODS.fullmatch(title)][:1] or ["raw"]
+    # A saved `Result.to_edges` is read for its raw weights, which its variances belong to.
+    added = our_added_columns(columns.all)
+    columns.free = [title for title in columns.free if title not in own + added]
 
     dated = [t for t in columns.free if not columns.roles[t] and holds_times(columns.samples[t], t)]
     timed = sorted(columns.titled("time"), key=lambda t: not holds_times(columns.samples[t], t))

@@ -132,6 +132,12 @@ def is_our_table(titles: Sequence[str]) -> bool:
     return {"raw", "status"} <= set(titles)
 
 
+def our_added_columns(titles: Sequence[str]) -> list[str]:
+    """If `Result.to_edges` made these columns, those from its `weight` on."""
+    found = re.search(r"raw,variance,([\w-]+,)?(weight(,low,high,confidence)?)$", ",".join(titles))
+    return found[2].split(",") if found and (found[1] or found[3]) else []
+
+
 def our_matrix_kind(titles: Sequence[str]) -> str | None:
     """The kind of network that the corner states, if NetWF wrote this header of a matrix."""
     found = any(titles[1:]) and _OUR_CORNER.match(titles[0])

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import scipy.sparse
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part
 from netwf_core.methods.adaptive.measurements import Measurements
 from netwf_core.methods.adaptive.smoothing import node_kernel, smooth
@@ -28,6 +30,7 @@ _PASSES = ((2.0, 0.5), (3.0, 1.0), (3.0, 2.0))
 _FOLDS = 10
 _FOLDS_IF_LARGE = 5
 _LARGE = 500_000
+FEWEST_PATHS = 0.2
 
 
 def predictors(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
@@ -84,20 +87,14 @@ def _reverse(data: Measurements) -> list[Array]:
 
 def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
     """Hide each fold in turn and predict it. A gap gets the mean of all the folds' predictions."""
-    count = _FOLDS if data.values.size < _LARGE else _FOLDS_IF_LARGE
     random = np.random.default_rng(0)
-    folds = random.integers(count, size=len(data.cells), dtype=np.int8)
+    count, folds = folds_of(data, random)
     gaps = ~data.listed(data.observed)
     found: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(len(folds), np.float32))
     for fold in range(count):
         wanted = np.flatnonzero(gaps | (folds == fold))
         cells, shares = data.cells[wanted], np.where(gaps[wanted], 1 / count, 1)
-        observed = data.observed.copy()
-        observed.put(cells, False)
-        if data.network.symmetric:
-            observed &= observed.T
-        elif data.network.has_copied_directions:
-            observed &= observed.T | ~data.observed.T
+        observed = without(data, cells)
         matrices = _from_observed(data, observed, groups, random, part(progress, fold, count))
         for index, (name, matrix) in enumerate(matrices):
             found[name, index][wanted] += shares * matrix.take(cells)
@@ -105,6 +102,23 @@ def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progr
     for (name, _), column in found.items():
         named[name].append(column)
     return named
+
+
+def folds_of(data: Measurements, random: Generator) -> tuple[int, NDArray[np.int8]]:
+    """The number of folds, and the fold of each of `data.cells`."""
+    count = _FOLDS if data.values.size < _LARGE else _FOLDS_IF_LARGE
+    return count, random.integers(count, size=len(data.cells), dtype=np.int8)
+
+
+def without(data: Measurements, cells: Indices) -> Mask:
+    """The observed cells but for these, and for any copies of them."""
+    observed = data.observed.copy()
+    observed.put(cells, False)
+    if data.network.symmetric:
+        observed &= observed.T
+    elif data.network.has_copied_directions:
+        observed &= observed.T | ~data.observed.T
+    return observed
 
 
 def _from_observed(
@@ -115,34 +129,54 @@ def _from_observed(
     progress: Progress,
 ) -> Iterator[tuple[str, Array]]:
     """Predictions of every cell from the `observed` ones alone."""
-    values = data.values * observed
-    scale: Array | float = 1.0
+    for index, last in enumerate(smoothings(data, observed, random), 1):
+        progress(index / (len(_PASSES) + 1))
+        yield SIMILAR, last.predictor(last.smoothed)
+    if data.network.symmetric and not data.multiplicative:
+        yield NEIGHBOURS, last.rows.matrix()
+    if not data.network.bipartite:
+        yield NEIGHBOURS, shared_neighbours(last.values + last.values.T, data.multiplicative)
+    if groups:
+        yield GROUPS, last.predictor(_group_means(data, last.excess, observed, groups))
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothing:
+    """One pass over the `excess` of the `values`. Only weights that multiply have a `scale`."""
+
+    values: Array
+    excess: Array
+    scale: Array | None
+    precisions: Array
+    rows: Kernel
+    columns: Kernel
+    smoothed: Array
+
+    def predictor(self, smoothed: Array) -> Array:
+        return as_predictor(smoothed, self.scale)
+
+
+def as_predictor(smoothed: Array, scale: Array | None) -> Array:
+    return smoothed if scale is None else np.log((1 + smoothed / scale).clip(0) + 0.3)
+
+
+def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterator[Smoothing]:
+    """Each pass finds similar nodes from the last one's cleaner result."""
+    excess = values = data.values * observed
+    scale = None
     if data.multiplicative:
         # Square roots tame heavy tails, and what strengths explain is taken out.
         values = np.sqrt(values.clip(0))
         scale = np.sqrt(_expected(values, observed))
         excess = observed * (values / scale - scale)
-    else:
-        excess = values
-
-    def predictor(smoothed: Array) -> Array:
-        return np.log((1 + smoothed / scale).clip(0) + 0.3) if data.multiplicative else smoothed
-
-    # Each pass finds similar nodes from the last one's cleaner result.
     precisions, profiles = _precisions(data, excess, observed), excess
     trust = precisions / max(float(precisions.max()), 1e-20)
-    for index, (sharpness, signal) in enumerate(_PASSES):
-        progress(index / len(_PASSES))
+    for sharpness, signal in _PASSES:
         rows, columns = _kernels(data, profiles, sharpness, random)
-        smoothed = smooth(excess, signal * precisions, rows, columns)
+        weighed = signal * precisions
+        smoothed = smooth(excess, weighed, rows, columns)
         profiles = smoothed + 0.3 * trust * (excess - smoothed)
-        yield SIMILAR, predictor(smoothed)
-    if data.network.symmetric and not data.multiplicative:
-        yield NEIGHBOURS, rows.matrix()
-    if not data.network.bipartite:
-        yield NEIGHBOURS, _shared_neighbours(values + values.T, data.multiplicative)
-    if groups:
-        yield GROUPS, predictor(_group_means(data, excess, observed, groups))
+        yield Smoothing(values, excess, scale, weighed, rows, columns, smoothed)
 
 
 def _expected(sizes: Array, observed: Mask) -> Array:
@@ -179,14 +213,18 @@ def _kernels(
     return kernel, kernel
 
 
-def _shared_neighbours(links: Array, multiplicative: bool) -> Array:
+def shared_neighbours(links: Array, multiplicative: bool) -> Array:
     """Paths of two steps; for non-negative weights, over the number that strengths would give."""
+    steps = steps_of(links, multiplicative)
+    return np.log(steps @ steps.T + FEWEST_PATHS) if multiplicative else steps @ steps.T
+
+
+def steps_of(links: Array, multiplicative: bool) -> Array:
     if not multiplicative:
-        return links @ links.T
+        return links
     strengths = links.sum(1)
     strengths += 0.02 * strengths.mean() + 1e-9
-    steps = links / np.outer(strengths, np.sqrt(strengths / strengths.sum()))
-    return np.log(steps @ steps.T + 0.2)
+    return links / np.outer(strengths, np.sqrt(strengths / strengths.sum()))
 
 
 def _group_means(

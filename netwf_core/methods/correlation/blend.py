@@ -10,6 +10,7 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import listed
 from netwf_core.methods.correlation.estimates import estimates
+from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
 from netwf_core.model.problem import Estimate, Problem
 
@@ -54,7 +55,8 @@ def blend(problem: Problem, progress: Progress = silent) -> Estimate:
     by_kind = pd.Series(shares, kinds).groupby(level=0).sum().sort_values(ascending=False)
     errors = np.sqrt(_squared_errors(data, blended, gain) + problem.noise.extra_variance)
     diagnostics = {"samples": samples.n, "splits": len(folds), "gain": gain}
-    return Estimate(weights, diagnostics, (_note(data, by_kind),), errors, noise=samples)
+    fit = BlendFit(data.network, samples, shares, error, weights)
+    return Estimate(weights, diagnostics, (_note(data, by_kind),), errors, fit, samples)
 
 
 def _unfiltered(data: Sampled) -> Estimate:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
 from netwf_core.model.correlation_matrix import as_correlations
 from netwf_core.model.problem import Estimate, Problem
@@ -50,8 +51,10 @@ class Typical:
         errors = alone.standard_errors * np.sqrt(max(1 - share, _LEAST_ERROR_LEFT))
         errors = np.hypot(errors, share * (1 - share) * step / 2)
         note = f"{share:.0%} of each weight comes from the mean of the other members."
+        fit = alone.fit
         return replace(
             alone,
+            fit=replace(fit, with_others=(weights, share)) if isinstance(fit, BlendFit) else None,
             weights=weights,
             standard_errors=errors,
             diagnostics={**alone.diagnostics, "from_other_members": share},

@@ -1,5 +1,6 @@
 """Which measurements a NetWF estimate rests on, and how sure the model is of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from netwf_core.methods.wiener.assembly import quickest_system, wiener_system
 from netwf_core.methods.wiener.posterior import posterior_variances
 from netwf_core.methods.wiener.similarity import Kernel
 from netwf_core.methods.wiener.solvers import System, solve
-from netwf_core.model.fit import OWN, Fit, Pair, Parts, Sources
+from netwf_core.model.fit import OWN, Fit, Influence, Pair, Parts, Sources
 from netwf_core.model.network import Network
 from netwf_core.model.noise.covariance import Factored
 from netwf_core.model.problem import Problem
@@ -62,7 +63,19 @@ class WienerFit(Fit):
             terms = terms + terms.T - np.diag(np.diag(terms))
         rows, columns = [row, *rows], [column, *columns]
         among = pd.DataFrame(terms[np.ix_(rows, columns)], rows, columns)
-        return parts, Sources(like_row, like_column, among, _largest(raw, terms))
+        return parts, Sources(
+            like_row, like_column, among, _largest(raw, terms), _influence(terms, pair)
+        )
+
+    def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
+        network, found = self.problem.network, []
+        system = quickest_system(self.problem, progress) if network.moments[1] else None
+        for pair in pairs:
+            progress(1.0)
+            terms: Array = np.zeros(network.shape)
+            terms = contributions(system, pair, network.symmetric) if system else terms
+            found.append(_influence(terms + terms.T if network.symmetric else terms, pair))
+        return found
 
     def spread(self) -> Array | None:
         if self.problem.network.moments[1] == 0:
@@ -90,6 +103,10 @@ def contributions(system: System, pair: Pair, undirected: bool = False) -> Array
     else:
         gains = noise.solve(solve(replace(tight, observed=noise.times(unit))).estimate)
     return np.multiply(gains, system.observed, dtype=float)
+
+
+def _influence(terms: Array, pair: Pair) -> Influence:
+    return Influence(terms[pair[0]].copy(), terms[:, pair[1]].copy())
 
 
 def _look_alikes(kernel: Kernel, node: int, without: tuple[int, ...]) -> pd.Series:

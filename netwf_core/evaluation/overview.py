@@ -1,0 +1,94 @@
+"""What a result shows of itself: how sure its weights are, and a summary with its verdict."""
+
+import time
+from contextlib import suppress
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from netwf_core._util.display import Summary
+from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress, silent
+from netwf_core.errors import NetWFError
+from netwf_core.evaluation.confidence import confidences
+from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result
+from netwf_core.methods import METHODS
+from netwf_core.model.choices import Thresholds
+from netwf_core.model.network import Network
+from netwf_core.model.result import Result
+
+LEVEL = 0.95
+
+_QUICK_CELLS, _QUICK_SECONDS = 200**2, 1.5
+"""A display tries for a verdict on a network up to this size, and gives up after this long."""
+
+_VERDICTS: WeakKeyDictionary[Result, Verdict | None] = WeakKeyDictionary()
+
+
+def sureness(
+    result: Result, level: float = LEVEL, thresholds: Thresholds | None = None
+) -> dict[str, Array]:
+    """The columns low, high and confidence of every table, as matrices."""
+    low, high = result.interval(level)
+    return {"low": low, "high": high, "confidence": confidences(result, thresholds)}
+
+
+def sureness_if_due(
+    result: Result, level: float | None = None, thresholds: Thresholds | None = None
+) -> dict[str, Array]:
+    """As `sureness`; but unless they are asked for, none for a ranking or a large network."""
+    is_due = is_judged_unasked(result.raw) and not METHODS[result.method].ranking_only
+    if level is None and thresholds is None and not is_due:
+        return {}
+    return sureness(result, LEVEL if level is None else level, thresholds)
+
+
+def verdict_of(result: Result, progress: Progress = silent) -> Verdict:
+    if (verdict := _VERDICTS.get(result)) is None:
+        verdict = _VERDICTS[result] = judge_result(result, result.problem.dataset, progress)
+    return verdict
+
+
+def verdict_at_hand(result: Result) -> Verdict | None:
+    """The verdict if it is known, or can be had at once."""
+    if result.choice and is_judged_unasked(result.raw):
+        return result.choice.verdict
+    if result not in _VERDICTS and result.weights.size <= _QUICK_CELLS:
+        _VERDICTS[result], deadline = None, time.thread_time() + _QUICK_SECONDS
+
+        def give_up_in_time(done: float) -> None:
+            if done < 1 and time.thread_time() > deadline:
+                raise TimeoutError
+
+        with suppress(TimeoutError, NetWFError):
+            verdict_of(result, give_up_in_time)
+    return _VERDICTS.get(result)
+
+
+def summarise(result: Result) -> Summary:
+    raw, method, verdict = result.raw, METHODS[result.method], verdict_at_hand(result)
+    pairs = raw.pairs()
+    before, after = (
+        np.count_nonzero(pairs & (np.abs(w) > 0)) for w in (raw.weights, result.weights)
+    )
+    gaps = np.count_nonzero(pairs & np.isnan(raw.weights))
+    counts = f"{before:,} of {np.count_nonzero(pairs):,} were measured as non-zero"
+    counts += f", and {gaps:,} were not measured." if gaps else "."
+    if after > before + gaps and not method.ranking_only:
+        counts += f" Now {after:,} have a weight; backbone() picks those that are surely edges."
+    member = f", {result.problem.snapshot}" if result.problem.snapshot else ""
+    phrase = (result.own_noise or result.problem.noise).phrase
+    lines = {
+        "Verdict": verdict.headline if verdict else "Not judged yet. Ask for it with verdict().",
+        "Caution": verdict.caution if verdict else "",
+        "Data": result.choice.reason if result.choice else f"Noise was taken to be {phrase}.",
+        "Pairs": counts,
+        "Notes": " ".join(result.notes),
+    }
+    return Summary(f"Result of {result.method}{member}: {described(raw)}", lines)
+
+
+def described(network: Network) -> str:
+    rows, columns = network.shape
+    size = f"{rows:,} and {columns:,}" if network.bipartite else f"{rows:,}"
+    return f"{network.kind} network of {size} nodes"
