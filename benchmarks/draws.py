@@ -1,6 +1,7 @@
-"""Do draws predict the events that were left out? python -m benchmarks.draws [--write]"""
+"""Do intervals and draws hold the truth? python -m benchmarks.draws [--write]"""
 
 import os
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Result, denoise
 from netwf_core._util.matrices import Array, mirrored
+from netwf_core.examples.sandbox import NOISES, STRUCTURES, Recipe, simulate
+from netwf_core.methods.comparison import title_of
 
 KEPT = {"email": 1 / 12, "hospital": 0.02, "school": 0.02}
 KEPT_OF_A_MOUSE = 0.001
@@ -50,13 +53,36 @@ def coverage(result: Result, rest: Array, times: float, count: int = 200) -> tup
     return inside(drawn[:, seen], actual[seen], random), inside(sums, strengths(actual), random)
 
 
-def tables() -> dict[str, pd.DataFrame]:
+def on_real_counts() -> pd.DataFrame:
     shares = {
         name: coverage(denoise(kept, "auto"), rest, times)
         for name, (kept, rest, times) in thinned().items()
     }
-    table = pd.DataFrame(shares, ["Pairs with an event", "Node strengths"])
-    return {"draws": table.map("{:.0%}".format).rename_axis("Inside the 95% range")}
+    return pd.DataFrame(shares, ["Pairs with an event", "Node strengths"])
+
+
+def on_simulations() -> pd.DataFrame:
+    """Five structures at three noise levels; every other one is directed, and has gaps."""
+    rows, random = [], np.random.default_rng(0)
+    for seed, (noise, structure, level) in enumerate(product(NOISES, STRUCTURES, (0.3, 1, 2))):
+        data = simulate(
+            Recipe(structure, 100, noise, level, 0.1 * (seed % 2), bool(seed % 2), seed)
+        )
+        assert data.reference is not None
+        truth, pairs, shares = data.reference.weights, data.network.pairs(), {}
+        for method in ("netwf", "os", "adaptive"):
+            low, high = (result := denoise(data, method)).interval()
+            shares[f"Weights, {title_of(method)}"] = ((low <= truth) & (truth <= high))[
+                pairs
+            ].mean()
+        shares["Nodes' sums, Adaptive"] = inside(result.draws(100).sum(2), truth.sum(1), random)
+        rows.append(pd.Series(shares, name=noise))
+    return pd.DataFrame(rows).groupby(level=0, sort=False).mean().T
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    found = {"draws": on_real_counts(), "coverage": on_simulations()}
+    return {name: each.map("{:.0%}".format).rename_axis("") for name, each in found.items()}
 
 
 if __name__ == "__main__":

@@ -140,7 +140,9 @@ def backbone(
     )
 
 
-def _caution(result: Result, found: Inference, check: RateCheck | None, noise_is_wrong: bool) -> str:
+def _caution(
+    result: Result, found: Inference, check: RateCheck | None, noise_is_wrong: bool
+) -> str:
     if found.noise is None:
         return _NO_SAMPLES if found.kind == CORRELATIONS else _NO_NOISE
     # The filters recognise counts and correlations for themselves.

@@ -2,15 +2,40 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
-from netwf_core.io.files.raw import as_utf8
+from netwf_core.io.files.raw import RawFile, as_utf8
+from netwf_core.io.notes import Notes
+from netwf_core.model.dataset import Dataset
+
+PARTICIPANTS = "participants.tsv"
 
 _USUAL_TITLES = ("group", "diagnosis", "condition")
 _NONE = ("", "n/a", "na")
+
+
+def with_groups(dataset: Dataset, files: Iterable[RawFile], notes: Notes) -> Dataset:
+    """The series with its members' groups, if a participants.tsv among `files` makes them plain."""
+    tables = (file for file in files if file.name == PARTICIPANTS)
+    if len(dataset.snapshots) < 2 or (file := next(tables, None)) is None:
+        return dataset
+    try:
+        table = read_participants(file.content, list(dataset.snapshots), file.name)
+    except ReadError as error:
+        notes.warn(f"The members have no groups. {error}")
+        return dataset
+    # Another column may hold ages or sites, so it is used only when it is asked for.
+    titles = [title for title in table.columns if title.lower() in _USUAL_TITLES]
+    if len(titles) != 1:
+        return dataset
+    groups = column_of(table, titles[0])
+    named = some(sorted(set(groups.values())))
+    notes.state("Members' groups", named, f"the column {titles[0]!r} of {PARTICIPANTS}")
+    return replace(dataset, members=replace(dataset.members, groups=groups))
 
 
 def read_participants(content: bytes, members: Sequence[str], name: str) -> pd.DataFrame:

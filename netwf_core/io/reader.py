@@ -1,6 +1,8 @@
 """`read`: any files that hold a network, as one dataset."""
 
-from collections.abc import Sequence
+import os
+import zipfile
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,12 +21,14 @@ from netwf_core.io.building.node_tables import (
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.series import as_dataset, joined
 from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.files.archives import unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stack_of, stored_files
 from netwf_core.io.options import OPTIONS, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.participants import PARTICIPANTS, with_groups
 from netwf_core.io.project import is_project, load_project
 from netwf_core.io.remedies import advice
 from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
@@ -65,6 +69,8 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
                 "option for reading."
             )
         return load_project(project.content, project.name).current()
+    networks = [source for source in stored if source.name != PARTICIPANTS] or stored
+    stored, aside = networks, _aside(given, stored)
     others = _other_files(notes.options)
     records = [source.record("network") for source in stored]
     records += [source.record(role) for role, sources in others.items() for source in sources]
@@ -81,6 +87,7 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
     with np.errstate(over="ignore", invalid="ignore"):
         layers = _network(stored, others, notes)
         dataset = _with_companions(layers, others, notes)
+    dataset = with_groups(dataset, aside, notes)
     if np.isnan(dataset.network.weights).all():
         raise ReadError(f"{name} has no weight at all. Check its column of weights.")
     stated = layers.direction_stated or notes.options.directed is not None
@@ -96,6 +103,15 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
     )
     report = ImportReport(decisions, warnings, tuple(records), notes.options.given())
     return replace(dataset, name=name, report=report)
+
+
+def _aside(given: list[Any], stored: list[RawFile]) -> Iterator[RawFile]:
+    """Where a table of the members may be: in a folder, among the files, or in their archive."""
+    tables = (Path(each, PARTICIPANTS) for each in given if isinstance(each, str | os.PathLike))
+    yield from map(load, filter(Path.is_file, tables))
+    yield from stored
+    if len(stored) == 1 and zipfile.is_zipfile(stored[0].open()):
+        yield from unpack(stored[0])
 
 
 def _other_files(options: ReadOptions) -> dict[str, list[RawFile]]:

@@ -43,6 +43,7 @@ class Basis:
 
 # The results of one comparison share their problem, and so one run of the best filter for it.
 _BEST_RUNS: WeakKeyDictionary[Problem, Basis] = WeakKeyDictionary()
+_ERRORS: WeakKeyDictionary[Result, Array] = WeakKeyDictionary()
 
 
 def standard_errors(result: Result, progress: Progress = silent) -> Array:
@@ -55,12 +56,23 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
     For correlations, the blend takes the adaptive filter's place. If their number of samples is
     not known, the spread is that of a raw correlation over the fewest that the matrix allows.
 
+    >>> from netwf_core import denoise, load_example
+    >>> standard_errors(denoise(load_example("toy"), "adaptive")).shape
+    (40, 40)
+
     Raises:
         NetWFError: If the method only ranks the pairs.
     """
     require_weights([result.method], "A standard error")
-    settings, raw = result.settings, result.raw
     progress(0.0)
+    if result not in _ERRORS:
+        _ERRORS[result] = _computed(result, progress)
+    progress(1.0)
+    return _ERRORS[result]
+
+
+def _computed(result: Result, progress: Progress) -> Array:
+    settings, raw = result.settings, result.raw
     best = basis(result, progress)
     spread = best.spread
     if not best.samples and (own := result.fit and result.fit.spread()) is not None:
@@ -70,7 +82,6 @@ def standard_errors(result: Result, progress: Progress = silent) -> Array:
     errors = (errors + errors.T) / 2 if raw.symmetric else errors
     if not settings.self_links and not raw.bipartite:
         np.fill_diagonal(errors, 0)
-    progress(1.0)
     return frozen(errors)
 
 

@@ -32,6 +32,7 @@ KINDS = {
 """What data can be taken for, and what each kind requires."""
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
+_LEAST_RECURRENCE = 1.5
 _MOST_DISPERSION = 20
 _MEMBERS_ASKED = 6
 _FEW_EVENTS, _MANY_EVENTS = 30, 1e5
@@ -74,7 +75,8 @@ def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = 
         kind = {"counts": COUNTS, "samples": CORRELATIONS}.get(stated.family, ERROR_BARS)
         return _described(kind, stated, dataset, stated, repeats)
     # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
-    counted = are_counted(network, dataset.bursts) and not look_like_correlations(network)
+    counted = are_counted(network, dataset.bursts) or _counts_rows(dataset)
+    counted = counted and not look_like_correlations(network)
     counted = counted or (dataset.snapshot is not None and members_are_counts(dataset))
     if scatter and not (repeats and repeats.multiple > 1 and counted):
         return _described(REPLICATES, scatter, dataset, stated, repeats)
@@ -155,7 +157,7 @@ def _described(
     elif noise and kind == ERROR_BARS:
         reason = _of_error_bars(noise, network)
     elif noise and kind == REPLICATES:
-        reason = _of_repeats(noise, repeats)
+        reason = _of_repeats(noise, repeats, dataset.members.kind)
     elif kind == CORRELATIONS:
         reason = describe_correlations(network, noise, noise is stated)
     elif kind == BINARY:
@@ -175,6 +177,14 @@ def is_binary(network: Network) -> bool:
 
 def are_counted(network: Network, bursts: Bursts | None) -> bool:
     return bool(bursts and bursts.of_rows) or look_like_counts(network)
+
+
+def _counts_rows(dataset: Dataset) -> bool:
+    """Whether the weights are numbers of rows in a log, in which pairs often recur."""
+    events, network = dataset.events, dataset.network
+    if events is None or events.weights is not None or network.event_size != 1:
+        return False
+    return bool(network.weights[network.weights > 0].mean() >= _LEAST_RECURRENCE)
 
 
 def look_like_counts(network: Network) -> bool:
@@ -229,6 +239,8 @@ def _dispersions(network: Network, size: float) -> Array:
         rank = np.clip(np.count_nonzero(sizes > 2.86 * np.median(sizes)), 1, len(sizes) // 4)
         fit = (left[:, :rank] * sizes[:rank]) @ right[:rank]
     squares, means = ((events - fit) ** 2)[measured], fit[measured]
+    # The fit takes up some of the scatter, which matters in a small network.
+    squares /= np.prod(1 - rank / np.array(events.shape))
     halves = np.array_split(np.argsort(means), 2)
     return np.array([squares[half].sum() / max(means[half].sum(), 1) for half in halves])
 
@@ -253,8 +265,9 @@ def _of_error_bars(noise: NoiseModel, network: Network) -> str:
     return f"The data comes with its own error bars{covered}."
 
 
-def _of_repeats(noise: NoiseModel, repeats: Repeats | None) -> str:
+def _of_repeats(noise: NoiseModel, repeats: Repeats | None, members: str) -> str:
     count = f"{len(repeats.samples):,}" if repeats else "several"
     if noise.origin.correlated:
         return f"This is one of {count} snapshots, whose covariance gives the noise in each."
-    return f"There are {count} replicates, whose scatter gives the noise in their mean."
+    noun = {"times": "periods", "subjects": "subjects"}.get(members, "replicates")
+    return f"There are {count} {noun}, whose scatter gives the noise in their mean."

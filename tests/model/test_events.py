@@ -6,6 +6,7 @@ from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.events import Events
+from netwf_core.model.inference import infer
 from netwf_core.model.network import Network
 
 
@@ -54,3 +55,12 @@ def test_a_project_keeps_the_events(tmp_path):
 def test_faulty_events_are_refused(columns):
     with pytest.raises(InputError, match="events'"):
         Dataset(Network(np.eye(2)), events=Events(*columns))
+
+
+def test_the_rows_of_a_log_are_counts_however_evenly_they_fall():
+    random = np.random.default_rng(0)
+    counts = random.integers(8, 12, (12, 12))
+    sources, targets = np.divmod(np.arange(counts.size).repeat(counts.ravel()), 12)
+    events = Events(sources, targets, random.integers(10**6, size=len(sources)))
+    assert infer(Dataset(Network(counts))).kind == "unknown"
+    assert infer(Dataset(Network(counts), events=events)).kind == "counts"
