@@ -25,7 +25,8 @@ from netwf_core.model.problem import Problem
 if TYPE_CHECKING:
     from netwf_core.methods.adaptive.account import AdaptiveFit
 
-_PENALTY = 0.03
+_REACH, _FEWEST_NEAR = 0.7, 30
+_PENALTY = 0.01
 """The smoothing passes are nearly alike, and would get large slopes that cancel."""
 
 
@@ -50,11 +51,11 @@ def influences(
     for fold, step in in_turn(sorted({fold_of[pair] for pair in pairs}), progress):
         hidden = fold_of == fold
         made = [each for data in views for each in _predictors(data, hidden)]
-        slopes = _slopes(fit, made, np.flatnonzero(hidden & views[0].observed))
+        cells = np.flatnonzero(hidden & views[0].observed)
         for index, pair in enumerate(pairs):
             step(index / len(pairs))
             if fold_of[pair] == fold:
-                terms = [each.terms(pair) for each in made]
+                slopes, terms = _slopes(fit, made, cells, pair), [e.terms(pair) for e in made]
                 ends = (slopes @ np.array(end) for end in zip(*terms, strict=True))
                 found[index] = Influence(*(_as_weight(fit, pair, end) for end in ends))
     return found
@@ -110,19 +111,23 @@ def _path_terms(steps: Array, multiplicative: bool, pair: Pair) -> tuple[Array, 
     return paths / 2, paths / 2
 
 
-def _slopes(fit: "AdaptiveFit", made: list[_Predictor], cells: Indices) -> Array:
-    """How the filter's prediction follows each predictor, with its other reasons held fixed."""
+def _slopes(fit: "AdaptiveFit", made: list[_Predictor], cells: Indices, pair: Pair) -> Array:
+    """How the filter's prediction follows each predictor, among `cells` that are like the pair."""
     if len(cells) < 3:
         return np.zeros(len(made))
     others = [e for name, e in fit.effects.items() if name not in (SIMILAR, NEIGHBOURS, STRUCTURE)]
     design = np.column_stack([e.take(cells) for e in [*(m.values for m in made), *others]])
-    design = design - design.mean(0, dtype=float)
-    spreads = design.std(0) + 1e-9
-    design /= spreads
-    means = fit.means.take(cells).astype(float)
+    spreads = design.std(0, dtype=float) + 1e-9
+    means = np.append(fit.means.take(cells), fit.means[pair]).astype(float)
     target = np.log(means.clip(1e-12)) if fit.multiplicative else means
-    gram = design.T @ design + (_PENALTY * len(cells) + 1) * np.eye(len(spreads))
-    return (np.linalg.solve(gram, design.T @ target) / spreads)[: len(made)]
+    target, own = target[:-1] / (scale := target.std() + 1e-9), target[-1] / scale
+    # The regression bends, so pairs with a far higher or lower prediction say little.
+    distances = np.abs(target - own)
+    nearness = np.exp(-((distances / max(_REACH, *np.sort(distances)[:_FEWEST_NEAR])) ** 2))
+    design = (design - np.average(design, 0, nearness)) / spreads
+    weighed = design.T * nearness
+    gram = weighed @ design + (_PENALTY * nearness.sum() + 0.1) * np.eye(len(spreads))
+    return (scale * np.linalg.solve(gram, weighed @ target) / spreads)[: len(made)]
 
 
 def _as_weight(fit: "AdaptiveFit", pair: Pair, terms: Array) -> Array:
