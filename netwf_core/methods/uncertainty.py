@@ -88,7 +88,7 @@ def _computed(result: Result, progress: Progress) -> Array:
 def basis(result: Result, progress: Progress = silent) -> Basis:
     """The result's own estimate if its method knows its errors, or else the best filter's."""
     settings, raw = result.settings, result.raw
-    samples, is_known = _samples_behind(result)
+    samples, is_known = samples_behind(result)
     suited = (
         METHODS[result.method].for_correlations
         or samples is None
@@ -114,7 +114,7 @@ def _predicted(result: Result) -> Array | None:
     return result.fit.means if isinstance(result.fit, AdaptiveFit) else None
 
 
-def _samples_behind(result: Result) -> tuple[Samples | None, bool]:
+def samples_behind(result: Result) -> tuple[Samples | None, bool]:
     """If the weights are correlations, their samples, and whether the number of those is known."""
     raw, given = result.raw, result.problem.noise
     if samples := samples_in(result.noise) or samples_in(given):

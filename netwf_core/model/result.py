@@ -267,6 +267,27 @@ class Result(Displayed):
         pairs = self.raw.pairs(self.problem.settings.self_links or self.raw.has_self_links)
         return edge_table(self, np.nonzero(pairs), self._sureness(level, thresholds))
 
+    def to_nodes(self, seed: int = 0) -> pd.DataFrame:
+        """One row for each node: its strength and its module, and how sure those are.
+
+        `strength` is the sum of the node's absolute weights, `raw_strength` the same before
+        filtering, and `strength_low` to `strength_high` its 95% interval. `top_ten` is the chance
+        of being among the ten strongest, of its own `side` if the network is bipartite. A directed
+        network also has `in_strength` and `out_strength`. `module` counts from 1 for the largest,
+        with 0 for none, and a node with a `firmness` of 0.9 or more can be reported as a member.
+        `alias` and `group` are there if the data has them.
+
+        >>> from netwf_core import denoise, load_example
+        >>> nodes = denoise(load_example("lesmis"), "adaptive").to_nodes().set_index("node")
+        >>> nodes["strength"].idxmax(), float(nodes.loc["Valjean", "top_ten"])
+        ('Valjean', 1.0)
+        >>> bool(nodes.loc["Enjolras", "module"] == nodes.loc["Courfeyrac", "module"])
+        True
+        """
+        from netwf_core.analysis.node_table import node_table
+
+        return node_table(self, seed)
+
     def to_networkx(self, backbone: "Backbone | None" = None) -> "Graph":
         """A graph of every pair whose filtered weight is not zero, or only of a `backbone`.
 

@@ -1,0 +1,56 @@
+"""Louvain's search (Blondel et al. 2008) on a dense matrix, which may hold any real numbers."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from netwf_core._util.matrices import Array, Indices
+
+
+def louvain(gains: Array, random: Generator) -> Indices:
+    """Labels from 0 up that make the sum of a symmetric matrix within the groups large."""
+    gains = gains.copy()
+    np.fill_diagonal(gains, 0)
+    labels = np.arange(len(gains))
+    while True:
+        labels = _moved(gains, labels, random)
+        between = block_sums(gains, labels)
+        np.fill_diagonal(between, 0)
+        merged = _moved(between, np.arange(len(between)), random)
+        if merged.max() == labels.max():
+            return labels
+        labels = merged[labels]
+
+
+def group_sums(matrix: Array, labels: Indices) -> Array:
+    """The sum of each group's rows."""
+    count = len(labels)
+    members = sparse.csc_array((np.ones(count), labels, np.arange(count + 1)))
+    return np.asarray(members @ matrix)
+
+
+def block_sums(matrix: Array, labels: Indices) -> Array:
+    return group_sums(group_sums(matrix, labels).T, labels)
+
+
+def renumbered(labels: Indices) -> Indices:
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _moved(gains: Array, labels: Indices, random: Generator) -> Indices:
+    """Move nodes one by one to the group that draws them most, until none would move."""
+    nodes, least = np.arange(len(labels)), 1e-9 * np.abs(gains).max()
+    while True:
+        labels = renumbered(labels)
+        # The last row is an empty group, for a node that is better off alone.
+        pulls = np.vstack([group_sums(gains, labels), np.zeros(len(labels))])
+        restless = np.flatnonzero(pulls.max(0) > pulls[labels, nodes] + least)
+        if not len(restless):
+            return labels
+        for node in random.permutation(restless).tolist():
+            pull, old = pulls[:, node], labels[node]
+            new = pull.argmax()
+            if pull[new] > pull[old] + least:
+                pulls[old] -= gains[node]
+                pulls[new] += gains[node]
+                labels[node] = new
