@@ -1,7 +1,8 @@
 """The edges that stand at a false discovery rate."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import networkx as nx
 import numpy as np
@@ -19,7 +20,7 @@ from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_t
 from netwf_core.model.inference import BINARY, CORRELATIONS, ERROR_BARS, REPLICATES, Inference
 from netwf_core.model.result import Result
 
-_NO_RATE_FOR_LINKS = (
+NO_RATE_FOR_LINKS = (
     "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
     "many there are, so no false discovery rate can be given. To rank the doubtful links, use "
     "score_links, netwf links or the Links page."
@@ -60,6 +61,7 @@ class Backbone(Displayed, ConfidentEdges):
     reason: str
     check: RateCheck | None
     caution: str
+    is_only_new: bool = False
 
     def summarised(self) -> Summary:
         lines = {"Finding": self.summary}
@@ -72,24 +74,42 @@ class Backbone(Displayed, ConfidentEdges):
     def to_scipy(self) -> scipy.sparse.csr_array:
         return scipy.sparse.csr_array(self.result.weights * self.mask)
 
+    def only_new(self) -> Self:
+        """The edges whose raw weight does not pass. They are false more often than the others."""
+        return replace(super().only_new(), is_only_new=True)
+
     @property
     def headline(self) -> str:
         """The finding in a sentence."""
-        count, past = len(self.table), past_phrase(self.thresholds, self.result.raw.signed)
+        count, false = len(self.table), self.expected_false
+        past = _past_phrase(self.thresholds, self.result.raw.signed)
         rate = f"a {'nominal ' * bool(self.caution)}false discovery rate of {self.fdr * 100:g}%"
-        if not count:
-            return f"No pair can be said to lie {past} at {rate}."
-        if self.caution:
-            return f"{count:,} {'pair seems' if count == 1 else 'pairs seem'} to lie {past}, at {rate}."
-        false = self.expected_false
+        number = f"{count:,}" if count else "no"
+        edges = f"{number} {'new ' * self.is_only_new}edge{'s' * (count != 1)}"
+        lead = f"At {rate}, the backbone has {edges} with a true weight {past}"
+        if self.caution or not count:
+            return f"{lead}."
         many = "fewer than one" if false < 1 else f"about {false:,.0f}"
-        edges = "edge lies" if count == 1 else "edges lie"
-        return f"{count:,} {edges} {past} at {rate}; expect {many} to be false."
+        return f"{lead}; expect {many} to be false."
+
+    @property
+    def against_raw(self) -> str:
+        """How the backbone differs from the raw weights that pass the same thresholds."""
+        raw, (negative, positive) = self.result.raw, self.thresholds
+        passing = np.count_nonzero(
+            raw.pairs() & ((raw.weights < negative) | (raw.weights > positive))
+        )
+        new = int(self.table["new"].sum())
+        return (
+            f"The raw weights put {passing:,} pairs past the thresholds. The backbone keeps "
+            f"{len(self.table) - new:,} of them, and adds {new:,} that the rest of the network "
+            "speaks for."
+        )
 
     @property
     def summary(self) -> str:
-        """The finding, any caution, the check and the reason for the thresholds."""
-        parts = self.headline, self.caution, self.check and self.check.headline, self.reason
+        """The finding, the check, any caution, and the reason for the thresholds."""
+        parts = self.headline, self.check and self.check.headline, self.caution, self.reason
         return " ".join(part for part in parts if part)
 
 
@@ -128,7 +148,7 @@ def backbone(
     thresholds = float(thresholds[0]), float(thresholds[1])
     data, found = recognised(result.problem)
     if found.kind == BINARY:
-        raise InputError(_NO_RATE_FOR_LINKS)
+        raise InputError(NO_RATE_FOR_LINKS)
     chances = Chances.of(result, thresholds, span(progress, 0, 0.4))
     edges = chances.listed(chances.surest(fdr))
     check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
@@ -153,7 +173,7 @@ def _caution(
     return UNFOUNDED if noise_is_wrong else ""
 
 
-def past_phrase(thresholds: Thresholds, signed: bool = True) -> str:
+def _past_phrase(thresholds: Thresholds, signed: bool) -> str:
     """Such as "below -0.1 or above 0.2", without a side that no weight can reach."""
     negative, positive = thresholds
     sides = [f"below {negative:g}"] * (signed and negative > -np.inf)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from netwf_core.methods.comparison import Comparison
 from pages.session.verdicts import Verdicts
 from pages.session.workspace import Workspace
-from pages.views import compare
+from pages.views import backbone, compare
 
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
-    "Backbone": compare.VIEWS["Confident"],
+    "Backbone": backbone.show,
     "Hubs": compare.VIEWS["Strength"],
 }

@@ -4,7 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from netwf_core.evaluation.thresholds import default_thresholds
+from netwf_core.evaluation.thresholds import propose
+from netwf_core.methods import AUTO
 from netwf_core.model.choices import DEFAULT_PSN_THRESHOLD, Thresholds
 from netwf_core.model.network import Network
 from pages.session import results
@@ -12,10 +13,12 @@ from pages.session.work import work
 from pages.session.workspace import Workspace, workspace
 from pages.widgets.controls import bound, choice
 
+_RATES = (0.001, 0.01, 0.02, 0.05, 0.1, 0.2)
+
 
 def usual_thresholds(space: Workspace) -> Thresholds:
-    dataset = results.measured(space)
-    return work("Choosing thresholds", dataset.digest, lambda _: default_thresholds(dataset))
+    problem, key = results.problem(), results.result_key(AUTO)
+    return work("Choosing thresholds", key, lambda _: propose(problem).thresholds)
 
 
 def threshold_inputs(space: Workspace) -> Thresholds:
@@ -32,14 +35,29 @@ def threshold_inputs(space: Workspace) -> Thresholds:
         binding = bound(space.key(f"threshold-{index}-{step}"), float(limits[index]), pick)
         return binding | {"step": step, "format": "%g"}
 
-    hint = "A pair whose weight is {} this is a {} edge."
-    st.number_input(
-        "Negative below", max_value=0.0, help=hint.format("below", "negative"), **end(0)
-    )
-    st.number_input(
-        "Positive above", min_value=0.0, help=hint.format("above", "positive"), **end(1)
-    )
+    hint = "A pair whose true weight is {} this is an edge. For this data, {:g} is proposed."
+    if space.dataset.network.signed:
+        below = hint.format("below", usual[0])
+        st.number_input("Negative below", max_value=0.0, help=below, width=170, **end(0))
+    above = hint.format("above", usual[1])
+    st.number_input("Positive above", min_value=0.0, help=above, width=170, **end(1))
     return negative, positive
+
+
+def backbone_inputs(space: Workspace) -> None:
+    st.selectbox(
+        "False discovery rate",
+        format_func=lambda rate: f"{rate * 100:g}%",
+        width=170,
+        help="The share of false edges that you accept in the list.",
+        **choice("fdr", sorted({*_RATES, space.choices.fdr})),
+    )
+    threshold_inputs(space)
+    st.toggle(
+        "Only new edges",
+        help="Those that the raw weights would have missed.",
+        **choice("only_new"),
+    )
 
 
 def confidence_input() -> float:
