@@ -2,13 +2,17 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib import import_module
 from threading import Thread
 
 import streamlit as st
 
+from pages.session import downloads
+
 
 def _load_library() -> None:
-    pass
+    for module in ("pages.shell.frame", "pages.views.compare"):
+        import_module(module)
 
 
 _LOADING = Thread(target=_load_library, daemon=True)
@@ -23,26 +27,11 @@ async def _starting(_: object) -> AsyncIterator[None]:
 
 def main() -> None:
     _LOADING.join()
-    from pages.shell.frame import show
+    from pages.shell.frame import arrive, show
+    from pages.shell.navigation import navigate
 
-    # No icons: Streamlit would fetch one from Google for the browser tab.
-    pages = [
-        st.Page("pages/data.py", title="Data"),
-        st.Page("pages/compare.py", title="Compare", default=True),
-        st.Page("pages/findings.py", title="Findings"),
-        st.Page("pages/inspect_page.py", title="Inspect", url_path="inspect"),
-        st.Page("pages/similarity.py", title="Similarity"),
-        st.Page("pages/series.py", title="Series"),
-        st.Page("pages/evaluate.py", title="Evaluate"),
-        st.Page("pages/links.py", title="Links"),
-        st.Page("pages/export.py", title="Export"),
-        st.Page("pages/learn.py", title="Learn"),
-        st.Page("pages/sandbox.py", title="Sandbox"),
-    ]
-    page = st.navigation(pages, position="top")
-    if destination := st.session_state.pop("destination", None):
-        st.switch_page(destination)
-    show(page.run, with_settings=page.title not in ("Learn", "Links"))
+    page = navigate(arrive())
+    show(page.run, page.title)
 
 
-app = st.App(main, lifespan=_starting)
+app = st.App(main, lifespan=_starting, routes=[downloads.ROUTE])

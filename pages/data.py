@@ -8,7 +8,7 @@ from pages.session.results import measured
 from pages.session.work import work
 from pages.session.workspace import OWN, workspace
 from pages.shell.answer import first_answer
-from pages.shell.sidebar import source_picker
+from pages.shell.navigation import listed
 from pages.views.data import (
     decisions,
     first_rows,
@@ -34,9 +34,11 @@ shown = preview_of(draft) if about_draft else None
 opening, contents = st.columns(2, gap="medium")
 
 with opening:
-    if not about_draft:
-        source_picker(space, "data-source")
     upload_controls(space, was_read)
+    with st.container():
+        if not about_draft:
+            text.remark("No file at hand? Pick an example under Network, in the sidebar.")
+            st.page_link("pages/sandbox.py", label="Simulate a network", icon=":material/science:")
     offered = decisions(space, dataset.report, about_draft) if was_read else set()
     if shown:
         other_options(space, shown, offered)
@@ -57,3 +59,9 @@ with contents:
         first_rows(shown)
     if was_read:
         chart(work("Charting", dataset.digest, lambda _: distribution(network)), "distribution")
+        if not (network.signed or listed(space)["links"]):
+            st.page_link(
+                "pages/links.py",
+                label="Ignore the weights, and look for missing links",
+                icon=":material/link:",
+            )

@@ -2,9 +2,9 @@
 
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
-from pages.views.evaluate import VIEWS
+from pages.views.evaluate import VIEWS, offered
 from pages.widgets.controls import view_picker
 
 space = workspace()
 open_page("Evaluate", space)
-VIEWS[view_picker("evaluate-view", list(VIEWS))](space)
+VIEWS[view_picker("evaluate-view", offered(space))](space)

@@ -11,7 +11,7 @@ from pages.widgets import text
 from pages.widgets.controls import download, on_request, option
 
 space = workspace()
-comparison, _ = open_page("Export", space)
+comparison, _ = open_page("Export", space, only_main=True)
 formats, contents = st.columns([1, 3], gap="medium")
 
 kind = formats.radio(
@@ -38,7 +38,7 @@ with contents:
         if FORMATS[kind].layout:
             about.insert(1, f"{export.layers.pairs.sum():,} pairs")
         with st.container(horizontal=True, vertical_alignment="center"):
-            download("Download", lambda: content, name, FORMATS[kind].mime, type="primary")
+            download("Download", lambda: content, name, FORMATS[kind].mime, primary=True)
             text.remark(", ".join(about))
 
 st.subheader("Repeat this result")

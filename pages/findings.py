@@ -7,6 +7,6 @@ from pages.widgets.controls import view_picker
 from pages.widgets.selection import selection_bar
 
 space = workspace()
-comparison, verdicts = open_page("Findings", space)
+comparison, verdicts = open_page("Findings", space, only_main=True)
 view = view_picker("findings-view", list(VIEWS))
-selection_bar(space, comparison, VIEWS[view](space, comparison, verdicts))
+selection_bar(space, comparison, VIEWS[view](space, comparison, verdicts), "findings")

@@ -19,6 +19,7 @@ from pages.session.workspace import workspace
 class _Handler:
     action: Callable[..., object]
     value: Any = None
+    of_change: bool = False
     drawn: bool = True
 
 
@@ -30,8 +31,20 @@ def on_click(key: str, action: Callable[[], object]) -> Callable[[], None]:
 
 def on_change(key: str, action: Callable[[Any], object], value: Any) -> Callable[[], None]:
     """The same for the widget with this key, which shows `value`. `action` gets the new one."""
-    _handlers()[key] = _Handler(action, value)
+    _handlers()[key] = _Handler(action, value, of_change=True)
     return partial(_changed, key)
+
+
+def hold(key: str, thing: object) -> None:
+    """Keep something alive for as long as every run asks for that."""
+    _handlers()[key] = _Handler(lambda: thing)
+
+
+def catch_up() -> None:
+    """Apply any change whose callback a second run cut short. Streamlit never calls that again."""
+    for key in [key for key, handler in _handlers().items() if handler.of_change]:
+        if key in st.session_state:
+            _changed(key)
 
 
 def forget(key: str) -> None:
@@ -51,9 +64,9 @@ def _handlers() -> dict[str, _Handler]:
 
 def _changed(key: str) -> None:
     # Streamlit also calls back for a widget that has just left the page, with its last value.
-    if (handler := _handlers().get(key)) and st.session_state[key] != handler.value:
-        handler.value = st.session_state[key]
-        _call(key, handler.value)
+    if (handler := _handlers().get(key)) and (value := st.session_state[key]) != handler.value:
+        _call(key, value)
+        handler.value = value
 
 
 def _call(key: str, *arguments: Any) -> None:

@@ -10,13 +10,16 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.errors import InputError, choose
+from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.choices import Choices
 from netwf_core.model.settings import Settings
+from pages.session import results
 from pages.session.cache import UPLOADS
 from pages.session.workspace import FIRST_METHODS, OWN, SANDBOX, Workspace
+from pages.shell import former
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _CHOICES = [field.name for field in fields(Choices) if field.name != "display"]
@@ -25,8 +28,8 @@ _LONGEST_VALUE = 1500
 _STORED = "stored:"
 
 
-def follow(space: Workspace) -> None:
-    """Obey the address on arrival, Back or Forward; then make it say what is open."""
+def obey(space: Workspace) -> None:
+    """Open what the address names, on arrival, Back or Forward."""
     given = st.query_params.to_dict()
     # `history.js` adds this mark on Back and Forward.
     visit = given.pop("visit", "")
@@ -37,12 +40,15 @@ def follow(space: Workspace) -> None:
         # Other runs may carry an address that a slow browser has yet to update. One with no
         # parameters comes from a link to another page.
         if given and (last_visit is None or moved):
-            _restore(space, given)
+            _restore(space, former.parameters(given))
     except (TypeError, ValueError) as error:
         space.error = f"Part of this address cannot be used. {error}"
+
+
+def write(space: Workspace) -> None:
+    """Make the address say what is open."""
     space.keep()
-    parameters = _parameters(space)
-    if visit or given != parameters:
+    if st.query_params.to_dict() != (parameters := _parameters(space)):
         st.query_params.from_dict(parameters)
 
 
@@ -65,6 +71,8 @@ def _parameters(space: Workspace) -> dict[str, str]:
     for name in _CHOICES:
         if (value := getattr(space.choices, name)) != getattr(Choices, name):
             found[name] = value
+    if space.choices.main not in space.methods:
+        found.pop("main", None)
     if space.methods != FIRST_METHODS:
         found["methods"] = ",".join(space.methods)
     if space.pair:
@@ -91,7 +99,7 @@ def _implied_source(parameters: Mapping[str, Any]) -> str | None:
     return OWN if "data" in parameters else SANDBOX if "sandbox" in parameters else None
 
 
-def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
+def _restore(space: Workspace, parameters: dict[str, str]) -> None:
     """A bad part raises, after the parts before it have applied."""
     if "sandbox" in parameters:
         space.recipe = Recipe(*json.loads(parameters["sandbox"]))
@@ -113,6 +121,8 @@ def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
     if "similarity" in changes:
         choose(SIMILARITIES, changes["similarity"], "similarity")
     space.change(**vars(space.opened.settings) | changes)
+    if parameters.keys() & {"below", "above"}:
+        former.thresholds(parameters, default_thresholds(results.measured(space)))
     display = {name: text for name, text in parameters.items() if name not in _OURS}
     stored = {name: key for name, key in display.items() if key.startswith(_STORED)}
     space.display = display | {name: UPLOADS.get(key, str) for name, key in stored.items()}
@@ -121,6 +131,8 @@ def _restore(space: Workspace, parameters: Mapping[str, str]) -> None:
         chosen["thresholds"] = tuple(map(float, json.loads(chosen["thresholds"])))
     choose(OFFERED, chosen.get("main", AUTO), "method")
     space.choose(**vars(Choices()) | chosen)
+    if "main" in chosen:
+        space.pick_main(chosen["main"])
     if not all(space.display[name] for name in stored):
         raise InputError("Its pasted list is no longer in the server's memory. Paste it again.")
 

@@ -9,7 +9,7 @@ import streamlit as st
 from netwf_core.errors import NetWFError
 from netwf_core.io.opening import stored_files
 from pages.session.cache import RESULTS
-from pages.session.callbacks import forget_departed
+from pages.session.callbacks import catch_up, forget_departed
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import (
     Cancelled,
@@ -18,26 +18,37 @@ from pages.session.work import (
     reserve_status,
     show_unfinished,
 )
-from pages.session.workspace import Workspace, go_to, workspace
+from pages.session.workspace import Workspace, workspace
 from pages.shell import address
 from pages.shell.sidebar import sidebar
 from pages.widgets import ASSETS, asset, text
 
+_WITHOUT_SIDEBAR = ("Learn", "Links", "Sandbox")
+_WITH_OPEN_SETTINGS = ("Compare", "Evaluate")
 
-def show(page: Callable[[], None], with_settings: bool = True) -> None:
+
+def arrive() -> Workspace:
+    """The session's workspace, once it has obeyed the address. Call first in every run."""
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
-    st.logo(str(ASSETS / "logo.svg"), size="large")
-    st.html(ASSETS / "app.css")
-    scripts = asset("paper.js") + asset("save_chart.js") + asset("history.js")
-    st.html(f"<script>{{{scripts}}}</script>", unsafe_allow_javascript=True)
-    reserve_status()
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _first_workspace()
     space = workspace()
     if st.session_state.get("page", st.context.url) != st.context.url:
         space.error = ""
     st.session_state["page"] = st.context.url
-    address.follow(space)
+    catch_up()
+    address.obey(space)
+    return space
+
+
+def show(page: Callable[[], None], title: str) -> None:
+    st.logo(str(ASSETS / "logo.svg"), size="large")
+    st.html(ASSETS / "app.css")
+    scripts = asset("paper.js") + asset("save_chart.js") + asset("history.js")
+    st.html(f"<script>{{{scripts}}}</script>", unsafe_allow_javascript=True)
+    reserve_status()
+    space = workspace()
+    address.write(space)
     if st.session_state.get("working on") != space.opened.digest:
         st.session_state["working on"] = space.opened.digest
         cancel_all()
@@ -45,8 +56,8 @@ def show(page: Callable[[], None], with_settings: bool = True) -> None:
         if space.error:
             text.error(space.error)
     try:
-        if with_settings:
-            sidebar(space)
+        if title not in _WITHOUT_SIDEBAR:
+            sidebar(space, folded=title not in _WITH_OPEN_SETTINGS)
         else:
             # Streamlit would leave the last page's sidebar standing, empty.
             st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
@@ -70,8 +81,7 @@ def _first_workspace() -> Workspace:
             uploads = tuple(Upload(each.name, each.content) for each in stored_files(Path(path)))
             space.draft = draft = Draft({NETWORK: uploads})
             if space.open_read(RESULTS.get(("opened", draft.key), draft.read_any), draft):
-                st.session_state["workspace"] = space
-                go_to("pages/links.py")
+                st.session_state["destination"] = "pages/links.py"
     except NetWFError as error:
         space.error = str(error)
     return space

@@ -22,11 +22,16 @@ def _flag(words: str, sentence: str = "", outcome: str = "") -> str:
 
 
 def open_page(
-    title: str, space: Workspace, wait: bool = True, with_answer: bool = False
+    title: str,
+    space: Workspace,
+    wait: bool = True,
+    with_answer: bool = False,
+    only_main: bool = False,
 ) -> tuple[Comparison, Verdicts]:
     """Draw a page's heading with its flags; return the results, and the verdicts that are in.
 
-    Without `wait`, the recommended result is left out until it is ready.
+    Without `wait`, the recommended result is left out until it is ready. With `only_main`, the
+    other methods get no flag.
     """
     with st.container(horizontal=True, vertical_alignment="center"):
         text.heading(title, space.title, width="content")
@@ -46,7 +51,11 @@ def open_page(
     else:
         known, state = job.value, []
     found = weighed(comparison, known)
-    flags = [_brief(name, each, found.note) for name, each in found.verdicts.items()]
+    flags = [
+        _brief(name, each, found.note)
+        for name, each in found.verdicts.items()
+        if name == space.main or not only_main
+    ]
     corner.html(f'<div class="flags" role="status">{"".join(flags + state)}</div>')
     with below:
         charts.caption(*charts.caption_of(comparison))

@@ -11,6 +11,7 @@ from netwf_core.examples import EXAMPLES
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES
+from netwf_core.model.inference import CORRELATIONS, possible_kinds
 from netwf_core.model.noise import Homogeneous, Naive
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
 from netwf_core.model.tuning import epsilon_steps, typical_variance
@@ -21,42 +22,66 @@ from pages.widgets import text
 from pages.widgets.controls import as_default, bound
 
 _WHOLE_SERIES = "All together"
+_ABOUT_NOISE = (
+    "How far each measured weight may be from the truth. The noisier a weight, the more a filter "
+    "moves it.\n\n**Homogeneous**: All pairs are equally noisy, and you say how much."
+)
 
 
-def sidebar(space: Workspace) -> None:
+def sidebar(space: Workspace, folded: bool) -> None:
+    """`folded` puts the filters' settings away, on a page that is not about them."""
     with st.sidebar:
         source_picker(space, "source")
-        _snapshot(space)
-        _similarity(space)
-        _noise(space)
-        _epsilon(space)
-        st.multiselect(
-            "Methods",
-            [
-                m
-                for m, each in OFFERED.items()
-                if space.opened.snapshots or not each.for_series or m in space.methods
-            ],
-            format_func=title_of,
-            help="\n\n".join(f"**{each.title}**: {each.summary}" for each in OFFERED.values()),
-            **as_default(bound("methods", list(space.methods), space.pick_methods)),
-        )
+        with st.container():
+            _snapshot(space)
         st.selectbox(
             "The result",
             format_func=title_of,
-            help="The method whose weights every page shows first, and every file holds.",
+            help="The method whose weights go into your findings and files. Recommended picks a "
+            "filter that suits the data, and checks that it helps.",
             **bound(f"main-{hash(space.methods)}", space.main, space.pick_main, space.methods),
         )
-        with st.expander("More options"):
-            _more_options(space)
-        st.button(
-            "Reset settings",
-            help="Back to the settings that this network came with.",
-            icon=":material/restart_alt:",
-            type="tertiary",
-            disabled=checksum(space.settings) == checksum(space.opened.settings),
-            on_click=lambda: space.change(**vars(space.opened.settings)),
-        )
+        with st.expander("Methods and settings") if folded else st.container():
+            _methods(space)
+            _similarity(space)
+            _noise(space)
+            _epsilon(space)
+            with st.expander("More options"):
+                _more_options(space)
+        if checksum(space.settings) != checksum(space.opened.settings):
+            st.button(
+                "Reset settings",
+                help="Goes back to the settings that this network came with.",
+                icon=":material/restart_alt:",
+                type="tertiary",
+                on_click=lambda: space.change(**vars(space.opened.settings)),
+            )
+
+
+def _methods(space: Workspace) -> None:
+    dataset = space.dataset
+    correlations = RESULTS.get(
+        ("may be correlations", dataset.digest), lambda: CORRELATIONS in possible_kinds(dataset)
+    )
+    suited = [
+        name
+        for name, each in OFFERED.items()
+        if dataset.network.kind in each.accepts
+        and (correlations or not each.for_correlations)
+        and (dataset.snapshots or not each.for_series)
+    ]
+    offered = {
+        name: each for name, each in OFFERED.items() if name in suited or name in space.methods
+    }
+    st.multiselect(
+        "Methods to compare",
+        offered,
+        format_func=title_of,
+        help="\n\n".join(f"**{each.title}**: {each.summary}" for each in offered.values()),
+        **as_default(
+            bound(f"methods-{hash(tuple(offered))}", list(space.methods), space.pick_methods)
+        ),
+    )
 
 
 def source_picker(space: Workspace, key: str, **more: Any) -> None:
@@ -69,7 +94,8 @@ def source_picker(space: Workspace, key: str, **more: Any) -> None:
     st.selectbox(
         "Network",
         format_func=titles.__getitem__,
-        help="An example, or what you opened on the Data page. Enron and yeast download once.",
+        help="Pick an example, or a file that you opened on the Data page. Enron and yeast are "
+        "downloaded the first time.",
         **bound(
             space.key(f"{key}-{hash(tuple(titles.items()))}"), space.source, space.open, titles
         ),
@@ -91,7 +117,7 @@ def _snapshot(space: Workspace) -> None:
     st.selectbox(
         "Snapshot",
         disabled=space.settings.filters_mean,
-        help="The period, replicate or subject to filter.",
+        help="Which period, replicate or subject is filtered.",
         **bound(
             space.key("snapshot"),
             space.dataset.snapshot or _WHOLE_SERIES,
@@ -108,17 +134,17 @@ def _similarity(space: Workspace) -> None:
     if not isinstance(space.settings.similarity, str):
         text.remark("Similarity: the project's own matrix.")
         return
-    st.selectbox(
-        "Similarity",
-        disabled=not network.directed,
-        help="NetWF calls two edges alike if their ends are. This sets whose profiles are "
-        "compared at each end: what nodes send (source), or what they receive (target).",
-        **_setting(space, "similarity", options=SIMILARITIES),
+    about = (
+        "NetWF corrects an edge with the help of edges between similar nodes. In a directed "
+        "network, nodes can be similar in whom they send to (source), or in whom they receive from "
+        "(target). This sets which counts at each end of an edge."
     )
-    if network.bipartite:
-        text.remark("Bipartite: rows and columns are different nodes, so only this one applies.")
-    elif not network.directed:
-        text.remark("Undirected: the three variants are the same.")
+    if network.directed:
+        st.selectbox(
+            "Similarity", help=about, **_setting(space, "similarity", options=SIMILARITIES)
+        )
+    else:
+        st.selectbox("Similarity", [f"No choice if {network.kind}"], help=about, disabled=True)
 
 
 def _noise(space: Workspace) -> None:
@@ -147,11 +173,16 @@ def _noise(space: Workspace) -> None:
     current = (
         own.name if chosen is None else chosen if isinstance(chosen, str) else Homogeneous.name
     )
-    summaries = [f"**{choice.title}**: {choice.summary}" for choice in NOISE_CHOICES.values()]
+    summaries = [
+        f"**{choice.title}**: {choice.summary}"
+        for name, choice in NOISE_CHOICES.items()
+        if name in titles
+    ]
+    reasons = [f"Not offered here: {', '.join(names)} ({why})." for why, names in blocked.items()]
     st.selectbox(
         "Noise model",
         format_func=titles.__getitem__,
-        help="\n\n".join(["**Homogeneous**: One variance, which you give.", *summaries]),
+        help="\n\n".join([_ABOUT_NOISE, *summaries, *reasons]),
         **bound(space.key(f"noise-{hash(tuple(titles))}"), current, pick, titles),
     )
     if current == Homogeneous.name:
@@ -167,9 +198,6 @@ def _noise(space: Workspace) -> None:
                 lambda variance: space.change(noise=variance),
             ),
         )
-    reasons = [f"{', '.join(names)} ({reason})" for reason, names in blocked.items()]
-    if reasons:
-        text.remark(f"Not offered: {'; '.join(reasons)}.")
 
 
 def _epsilon(space: Workspace) -> None:
@@ -181,8 +209,8 @@ def _epsilon(space: Workspace) -> None:
             "Epsilon",
             steps,
             format_func="{:.3g}".format,
-            help="Extra noise variance on every pair, for NetWF: more epsilon smooths more. "
-            "The default is 1% of the weights' variance; an example may bring its own.",
+            help="Raise it to make NetWF smooth more: it then takes every pair to be this much "
+            "noisier, as a variance. It does not change the recommended result.",
             **bound(
                 f"epsilon-step-{hash(tuple(steps))}", current, lambda e: space.change(epsilon=e)
             ),
@@ -208,25 +236,27 @@ def _more_options(space: Workspace) -> None:
     st.toggle(
         "Keep self-links",
         disabled=bipartite,
-        help="Off sets each node's link to itself to zero after filtering.",
+        help="A bipartite network has no self-links."
+        if bipartite
+        else "If this is off, each node's link to itself is set to zero after filtering.",
         **_setting(space, "self_links"),
     )
-    if bipartite:
-        text.remark("A bipartite network has no self-links.")
     st.toggle(
         "Log-like scale",
-        help="Filter on a scale that compresses heavy weights, then return to their units.",
+        help="Use this if a few weights are far larger than the rest. The result is still in your "
+        "own units.",
         **_setting(space, "log_scale"),
     )
     st.toggle(
         "Keep zeros at zero",
-        help="Only reweight the edges that exist: a measured zero stays zero.",
+        help="A pair that was measured as zero stays zero, so filtering adds no edges there.",
         **_setting(space, "keep_zeros"),
     )
     st.number_input(
         "Extra variance",
         min_value=0.0,
         format="%.4g",
-        help="Added to every pair's noise variance, for error bars that are too small.",
+        help="Use this if your error bars are too small. It is added to the square of each, for "
+        "every method. Evaluate, under Settings, estimates it from replicates.",
         **_setting(space, "extra_variance", float(space.settings.extra_variance)),
     )

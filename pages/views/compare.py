@@ -1,26 +1,24 @@
 """The views of the Compare page. Each returns a hint on how to select something in it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from netwf_core.analysis import changes
 from netwf_core.evaluation.confidence import UNFOUNDED
-from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.nodes import strength_scatter
 from netwf_core.figures.scatter import Points, raw_against_filtered
-from netwf_core.figures.stage import Stage
-from netwf_core.figures.weights import threshold_bars
-from netwf_core.methods import RAW, with_weights
+from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace
+from pages.views import similarity
 from pages.widgets import selection, text
 from pages.widgets.charts import caption_of, chart, table
 from pages.widgets.controls import (
@@ -28,7 +26,6 @@ from pages.widgets.controls import (
     number,
     on_request,
     option,
-    result_picker,
     several,
     switch,
     words,
@@ -38,17 +35,16 @@ from pages.widgets.linked_view import flagged, linked_view
 from pages.widgets.staging import stage_controls
 
 
-def _network_view(
-    space: Workspace,
-    comparison: Comparison,
-    layers: Callable[[Stage, float], list[Layer]],
-    size: str,
-    *choices: Hashable,
-) -> str:
-    row = st.container(horizontal=True, vertical_alignment="bottom")
-    with row:
-        slot = st.container(width=230)
+def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        slot = st.container(width=190)
         stage, remark = stage_controls(space)
+        of_changes = st.toggle(
+            "Show changes",
+            help="Colours each edge by what filtering did to it.",
+            **switch("changes"),
+        )
+    fates = tuple(_fates("fates") or changes.FATES) if of_changes else ()
     negative, positive = usual_thresholds(space)
     raw, least = results.scale_network(), min(-negative, positive)
     start, highest = results.of_base_network(
@@ -62,52 +58,31 @@ def _network_view(
         "Weight cut-off",
         step=highest / 100,
         format="%.3g",
-        help="Edges are drawn if their absolute weight is above this.",
+        help="Weaker edges, whether positive or negative, are not drawn.",
         **number("cutoff", start, 0.0, highest),
     )
+    errors = results.errors_against_reference(comparison)
+
+    def layer(name: str) -> Layer:
+        if fates:
+            return difference_layer(comparison, name, stage, cutoff, fates)
+        error = f"MSE {errors[name]:.4g}" if name in errors else ""
+        return Layer.of(
+            name, comparison.networks[name], stage, cutoff, error, comparison.title(name)
+        )
+
+    names = list(comparison.of_weights().results if fates else comparison.networks)
     picture = results.derived(
-        f"Drawing {size}",
-        lambda _: draw(stage, layers(stage, cutoff)),
-        stage.key,
-        stage.centre,
-        cutoff,
-        *choices,
+        "Drawing the networks",
+        lambda _: draw(stage, [flagged(layer(name), verdicts.get(name)) for name in names]),
+        *(stage.key, stage.centre, cutoff, fates, *cautions(verdicts)),
     )
-    lines = [*caption_of(comparison), f"Weight cut-off {cutoff:.3g}. Node size is {size}."]
+    size = f"Larger nodes {'changed more' if fates else 'have more weight in all'}."
+    lines = [*caption_of(comparison), f"Weight cut-off {cutoff:.3g}. {size}"]
     select = partial(selection.from_view, space)
     linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
-    return f"Click an edge or a node to select it; scroll to zoom. Size is {size}."
-
-
-def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    scored = results.errors_against_reference(comparison)
-    errors = {name: f"MSE {error:.4g}" for name, error in scored.items()}
-
-    def weights(stage: Stage, cutoff: float) -> list[Layer]:
-        return [
-            flagged(
-                Layer.of(name, each, stage, cutoff, errors.get(name, ""), comparison.title(name)),
-                verdicts.get(name),
-            )
-            for name, each in comparison.networks.items()
-        ]
-
-    return _network_view(space, comparison, weights, "strength", *cautions(verdicts))
-
-
-def _differences(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    comparison = comparison.of_weights()
-    shown = _fates("fates") or changes.FATES
-
-    def differences(stage: Stage, cutoff: float) -> list[Layer]:
-        return [
-            flagged(
-                difference_layer(comparison, method, stage, cutoff, shown), verdicts.get(method)
-            )
-            for method in comparison.results
-        ]
-
-    return _network_view(space, comparison, differences, "change", *shown, *cautions(verdicts))
+    mse = " MSE is the mean squared error against the reference." * bool(errors and not fates)
+    return f"Click an edge or a node to select it. {size}{mse}"
 
 
 def _fates(name: str) -> list[str]:
@@ -121,8 +96,9 @@ def _heatmaps(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     with st.container(horizontal=True, vertical_alignment="center"):
         enlarged = _enlarged(comparison, list(comparison.networks))
         residuals = st.toggle(
-            "Show residuals",
-            help="Raw minus filtered: what was taken for noise. Structure there is lost signal.",
+            "Show what was removed",
+            help="The raw weights minus the filtered ones. This should look like static: any "
+            "pattern in it is real signal that the filter removed.",
             **switch("residuals"),
         )
     order = results.of_base_network("Clustering", Order.clustered)
@@ -174,13 +150,15 @@ def _strength(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
 
 def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     comparison = comparison.of_weights()
+    method = selection.main_of(space, comparison)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        method = _method_input(comparison)
         units = ["Weight", "Units of noise"]
-        unit = st.selectbox("Largest in", **option("units", units))
-        containing = st.text_input(
-            "Label contains", help="Display names count too.", **words("containing")
+        unit = st.selectbox(
+            "Largest in",
+            help="In units of noise, each change is divided by the pair's own error bar.",
+            **option("units", units),
         )
+        containing = st.text_input("Name contains", **words("containing"))
         limits = threshold_inputs(space)
     only = tuple(_fates("table-fates"))
     key = method, limits, unit, only, containing
@@ -199,30 +177,21 @@ def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> st
     if comparison.results[method].method == RAW:
         text.remark(
             "The raw weights were kept, so no measured weight changed. "
-            "Pick another result to see what it would do."
+            "Pick another result in the sidebar to see what it would do."
         )
     table(
         found.table, f"changes-{hash(key)}", lambda row: space.select(found.pairs[row]), height=320
     )
-    text.remark(f"The largest {len(found.pairs):,} of {found.matching:,} pairs.")
-    return "Click a row to select its pair, or a header to sort."
-
-
-def _thresholds(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    with st.container(horizontal=True):
-        limits = threshold_inputs(space)
-    counts = results.derived(
-        "Counting edges", lambda _: threshold_counts(comparison, limits), limits
+    text.remark(
+        f"These are the {len(found.pairs):,} of {found.matching:,} pairs that "
+        f"{comparison.title(method)} changed most."
     )
-    chart(threshold_bars(counts, selection.main_of(space, comparison), limits), "thresholds")
-    frame = counts[counts.any(axis=1)].rename(index=title_of, level="method").reset_index()
-    table(frame.rename(columns=_as_heading), "threshold-counts")
-    return "The Changes view lists the new and the lost edges."
+    return "Click a row to select its pair, or a header to sort."
 
 
 def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        method = _method_input(comparison)
+        method = selection.main_of(space, comparison)
         limits, confidence = threshold_inputs(space), confidence_input()
         only_new = st.toggle("Only new", help="Not an edge before filtering.", **choice("only_new"))
     if not on_request("Find confident edges", method):
@@ -253,17 +222,12 @@ def _as_heading(column: str) -> str:
     return column.replace("_", " ").capitalize()
 
 
-def _method_input(comparison: Comparison) -> str:
-    return result_picker("Result", comparison, with_weights(comparison.results))
-
-
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Networks": _networks,
-    "Differences": _differences,
     "Heatmaps": _heatmaps,
     "Scatter": _scatter,
     "Changes": _changes,
+    "Profile similarity": similarity.show,
     "Strength": _strength,
-    "Thresholds": _thresholds,
     "Confident": _confident,
 }

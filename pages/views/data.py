@@ -65,7 +65,9 @@ def upload_controls(space: Workspace, was_read: bool) -> None:
     draft = space.draft if was_read else _last_read(space)
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Paste", icon=":material/content_paste:"), st.form("paste", border=False):
-            st.text_area("A table or an edge list", key="pasted", height=200, width=420)
+            st.text_area(
+                "A table or a list of edges, up to 25 MB", key="pasted", height=200, width=420
+            )
             st.form_submit_button("Read", on_click=_paste, args=(space,))
         why_not = None if NETWORK in draft.files else "Open your own network first."
         why_not = "A project opens as it was saved." if draft.is_project else why_not
@@ -76,7 +78,6 @@ def upload_controls(space: Workspace, was_read: bool) -> None:
                 text.remark(f"It goes with {draft.files[NETWORK][0].name}.")
             hint = f"{summary.capitalize()}, matched by label."
             _uploader(space, draft, role, _COMPANIONS[role], hint)
-        text.remark("Uploads stop at 2 GB, and pastes at 25 MB.")
     for role, uploads in draft.files.items():
         if role != NETWORK:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -34,7 +34,10 @@ def _verdict(space: Workspace) -> None:
     for name in sorted(found.verdicts, key=space.main.__ne__):
         verdict = found.verdicts[name]
         whose = f"{title_of(name)}: " if name == AUTO else ""
-        text.banner(whose + verdict.headline, text.tone_of(verdict))
+        if name == space.main or verdict.caution:
+            text.banner(whose + verdict.headline, text.tone_of(verdict))
+        else:
+            text.plain(whose + verdict.headline)
     assumptions = defaultdict(list)
     for name, verdict in found.verdicts.items():
         if verdict.method != RAW:
@@ -49,9 +52,18 @@ def _verdict(space: Workspace) -> None:
         chart(verdict_intervals(found.verdicts), "verdicts")
 
 
+def _settings(space: Workspace) -> None:
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        _noise(space)
+    with right:
+        st.subheader("Would another setting do better?")
+        _sweep(space)
+
+
 def _noise(space: Workspace) -> None:
     dataset, settings = space.dataset, space.settings
-    st.subheader("Which noise model suits the data")
+    st.subheader("Which noise model suits the data?")
     data = replace(dataset, settings=settings)
     suggestion = work(
         "Estimating the noise", (dataset.digest, settings.kind), partial(suggest_noise, data)
@@ -217,9 +229,23 @@ def _cross_validation(space: Workspace) -> None:
 
 VIEWS = {
     "Verdict": _verdict,
-    "Noise": _noise,
-    "Sweeps": _sweep,
+    "Settings": _settings,
     "Against a reference": _accuracy,
     "Benchmarks": _benchmarks,
     "Cross-validation": _cross_validation,
 }
+
+
+def offered(space: Workspace) -> list[str]:
+    """The views that the data allows, and any that the address asks for, which says why not."""
+    dataset, settings = space.dataset, space.settings
+    obstacles = results.derived(
+        "Seeing what can be tested",
+        lambda _: {
+            "Against a reference": accuracy.obstacle(dataset, settings),
+            "Benchmarks": benchmarks.obstacle(dataset),
+            "Cross-validation": cross_validation.caveat(dataset, settings),
+        },
+    )
+    asked = space.display.get("evaluate-view")
+    return [view for view in VIEWS if view == asked or not obstacles.get(view)]

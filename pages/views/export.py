@@ -9,13 +9,12 @@ from netwf_core._util.progress import silent
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import needing_errors
-from netwf_core.methods import with_weights
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.choices import ALL, CONFIDENT, CONTENTS, EDGES, PSN, Choices
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
-from pages.widgets import edge_controls, text
-from pages.widgets.controls import choice, download, result_picker
+from pages.widgets import edge_controls, selection, text
+from pages.widgets.controls import choice, download
 
 _WHOLE_WORK = {
     "html": "One page that opens anywhere, offline: figures, verdicts, settings, versions, the "
@@ -26,12 +25,10 @@ _WHOLE_WORK = {
 
 
 def csv_button(space: Workspace, comparison: Comparison) -> None:
-    """Every pair in one click. Anything else goes by the Export page, which shows progress."""
-    if (
-        not results.is_small()
-        or space.choices.contents != ALL
-        or space.main not in comparison.results
-    ):
+    """Every pair in one click. A large network goes by the Export page, which shows progress."""
+    if space.main not in comparison.results:
+        return
+    if not results.is_small():
         if st.button("Export", icon=":material/download:"):
             st.switch_page("pages/export.py")
         return
@@ -68,16 +65,11 @@ def chosen_export(space: Workspace, comparison: Comparison, kind: str) -> tuple[
 
 def _controls(space: Workspace, comparison: Comparison) -> Choices:
     choices = space.record
-    contents, methods = choices.contents, list(comparison.results)
+    contents = choices.contents
+    may_rank = contents in (ALL, PSN) and space.main in comparison.results
+    main = space.main if may_rank else selection.main_of(space, comparison)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox("Contents", format_func=CONTENTS.__getitem__, **choice("contents", CONTENTS))
-        main = result_picker(
-            "Result",
-            comparison,
-            methods if contents in (ALL, PSN) else with_weights(methods),
-            help="Its values are the file's weights, and decide which pairs it holds. The other "
-            "methods go along where they fit.",
-        )
         st.toggle(
             "Standard errors",
             disabled=contents == PSN,

@@ -20,7 +20,7 @@ from pages.session import results
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import on_request, option, result_picker, switch
+from pages.widgets.controls import on_request, option, switch
 from pages.widgets.staging import node_picker
 
 
@@ -33,12 +33,12 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
         node_picker(first, raw.rows, row, lambda picked: space.select((picked, column)))
         node_picker(second, raw.columns, column, lambda picked: space.select((row, picked)))
         if methods:
-            method = result_picker(
-                "Account of",
-                comparison,
-                methods,
+            method = st.selectbox(
+                "Explain the weight from",
+                format_func={name: comparison.title(name) for name in methods}.__getitem__,
                 width=220,
-                help="The other methods mix all weights in ways that have no exact account.",
+                help="Only some methods can be taken apart into exact contributions.",
+                **option("account", sorted(methods, key=space.main.__ne__)),
             )
         with_errors = st.toggle(
             "Error bars", help="Adds each estimate's standard error.", **switch("error-bars")

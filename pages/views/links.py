@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Literal
 
 import numpy as np
 import streamlit as st
@@ -245,10 +244,8 @@ def _export(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
             )
             with buttons:
                 file_name = f"{file_stem(graph.name)}-{name}{FORMATS[format].suffix}"
-                look: Literal["primary", "secondary"] = (
-                    "primary" if name == "repaired" else "secondary"
-                )
-                download(label, partial(bytes, content), file_name, FORMATS[format].mime, type=look)
+                mime, is_main = FORMATS[format].mime, name == "repaired"
+                download(label, partial(bytes, content), file_name, mime, primary=is_main)
 
 
 VIEWS: dict[str, Callable[[Workspace, Links, DeltaGenerator], None]] = {

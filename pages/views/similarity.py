@@ -1,11 +1,9 @@
-"""The views of the Similarity page."""
+"""The profile similarity network (PSN) before and after filtering: a view of Compare."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from netwf_core._util.matrices import Indices
 from netwf_core.analysis.psn import ProfileSimilarity, edges_at
@@ -18,14 +16,14 @@ from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace, workspace
-from pages.widgets import text
-from pages.widgets.charts import caption_of, chart, table
-from pages.widgets.controls import option, result_picker
+from pages.widgets.charts import caption_of, chart
+from pages.widgets.controls import switch
+from pages.widgets.edge_controls import psn_inputs
 from pages.widgets.linked_view import flagged, linked_view
 from pages.widgets.staging import look_controls
 
 _MOST_COMPARED = 1200
-_IN_PROPORTION = "There are too many edges to draw, so the panels are thinned in proportion."
+_IN_PROPORTION = "There are too many edges to draw, so each panel shows the same share of its own."
 
 
 @dataclass(frozen=True)
@@ -71,9 +69,26 @@ class Similarities:
         )
 
 
-def _networks(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
-    with controls, st.popover("Look"):
-        layout, by_groups = look_controls(space)
+def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        threshold, side = psn_inputs(comparison.raw)
+        equal_count = st.toggle(
+            "Equal edge count",
+            help="Moves each filtered panel's threshold until it has as many edges as the raw one.",
+            **switch("equal-count"),
+        )
+        with st.popover("Look"):
+            layout, by_groups = look_controls(space)
+    found = Similarities(comparison, verdicts, side, threshold, equal_count)
+    _networks(space, found, layout, by_groups)
+    _counts(found)
+    return (
+        "A profile similarity network (PSN) joins nodes that have similar partners. Filtering "
+        "makes all nodes more alike, so more edges prove nothing: compare at equal edge count too."
+    )
+
+
+def _networks(space: Workspace, found: Similarities, layout: str, by_groups: bool) -> None:
     groups, side = space.dataset.groups if by_groups else None, found.side
     members, thresholds = _strongest(side, MAX_NODES), found.thresholds
 
@@ -122,43 +137,13 @@ def _kind_of_psn(found: Similarities) -> str:
     return f"Profile similarity networks of the {nodes}{equal}."
 
 
-def _counts(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
+def _counts(found: Similarities) -> None:
     charts = {"psn-counts": edges_by_threshold, "psn-distribution": similarity_distribution}
     subset = _of_subset(found, _MOST_COMPARED, "compared")
     for column, (key, figure) in zip(st.columns(2), charts.items(), strict=True):
         drawn = figure(found.counts, found.thresholds)
         with column:
             chart(replace(drawn, reading=f"{drawn.reading} {subset}".strip()), key)
-
-
-def _modules(space: Workspace, found: Similarities, controls: DeltaGenerator) -> None:
-    names = list(found.psns)
-    with controls:
-        name = result_picker("Modules of", found.comparison, names, width=220)
-    psn, threshold = found.psns[name], found.thresholds[name]
-    modules = results.derived(
-        "Finding modules", lambda _: psn.modules(threshold), name, found.side, threshold
-    )
-    listing = modules.assign(Members=modules["Members"].map(", ".join))
-    left, right = st.columns(2)
-    with left:
-        brief = listing.assign(Members=[", ".join(each[:2]) for each in modules["Members"]])
-        table(
-            brief.rename(columns={"Members": "Most typical"}),
-            "modules",
-            lambda row: space.display.update(module=str(row + 1)),
-            height=380,
-        )
-    if len(modules):
-        with right:
-            numbers = listing["Module"].tolist()
-            shown = st.selectbox("Members of module", **option("module", numbers))
-            st.code(listing["Members"][shown - 1], None, wrap_lines=True, height=300)
-    text.remark(
-        f"{len(modules):,} modules hold {modules['Nodes'].sum():,} of "
-        f"{len(psn.labels):,} nodes, at similarities above {threshold:.2f}. "
-        "The most typical members come first. " + _of_subset(found, _MOST_COMPARED, "compared")
-    )
 
 
 def _strongest(side: str, limit: int) -> Indices:
@@ -169,10 +154,3 @@ def _strongest(side: str, limit: int) -> Indices:
 def _of_subset(found: Similarities, used: int, how: str) -> str:
     count = found.comparison.raw.shape[found.side == "target"]
     return f"Only the strongest {used:,} of {count:,} nodes are {how}. " * (used < count)
-
-
-VIEWS: dict[str, Callable[[Workspace, Similarities, DeltaGenerator], None]] = {
-    "Networks": _networks,
-    "Counts and distribution": _counts,
-    "Modules": _modules,
-}

@@ -1,15 +1,16 @@
 """Widgets that show a value from the workspace and write changes back to it."""
 
+import secrets
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
-from functools import partial
+from html import escape
 from itertools import count
 from typing import Any
 
 import streamlit as st
 
-from netwf_core.methods.comparison import Comparison
-from pages.session import callbacks, results
+from netwf_core._util.checksums import checksum
+from pages.session import callbacks, downloads, results
 from pages.session.workspace import workspace
 from pages.widgets import text
 
@@ -47,7 +48,24 @@ def button(label: str, key: str, action: Callable[[], object], **more: Any) -> N
     st.button(label, key, on_click=callbacks.on_click(key, action), **more)
 
 
-download = partial(st.download_button, icon=":material/download:", on_click="ignore")
+def download(
+    label: str,
+    content: Callable[[], bytes],
+    name: str,
+    mime: str,
+    help: str = "",
+    primary: bool = False,
+) -> None:
+    """A button that saves a file. `content` runs on a click, and must call no Streamlit."""
+    secret = st.session_state.setdefault("download secret", secrets.token_urlsafe(16))
+    token, file = f"{secret}-{checksum(label + name)[:12]}", downloads.File(name, mime, content)
+    address = downloads.offer(token, file)
+    callbacks.hold(token, file)
+    st.html(
+        f'<a class="download{" primary" * primary}" role="button" href="{address}" download '
+        f'title="{escape(help)}">{escape(label)}</a>',
+        width="content",
+    )
 
 
 def as_default(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -92,28 +110,6 @@ def several(name: str, options: Sequence[str]) -> dict[str, Any]:
     chosen = [each for each in space.display.get(name, "").split(",") if each in options]
     binding = bound(space.key(name), chosen, lambda on: space.display.update({name: ",".join(on)}))
     return as_default(binding) | {"options": options, "selection_mode": "multi"}
-
-
-def result_picker(label: str, comparison: Comparison, names: Sequence[str], **more: Any) -> str:
-    """A choice among `names` that shows the workspace's result, and makes the one picked so.
-
-    A name that is no method here, such as the raw network's, is picked for this control alone.
-    """
-    space = workspace()
-    titles = {name: comparison.title(name) for name in names}
-
-    def pick(name: str) -> None:
-        space.display.pop(label, None)
-        if name in space.methods:
-            space.pick_main(name)
-        else:
-            space.display[label] = name
-
-    shown = _chosen(label, names, space.main if space.main in names else None)
-    key = space.key(f"{label}-{hash(tuple(titles.items()))}")
-    return st.selectbox(
-        label, format_func=titles.__getitem__, **bound(key, shown, pick, names), **more
-    )
 
 
 def view_picker(name: str, views: Sequence[str]) -> str:

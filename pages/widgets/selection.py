@@ -38,7 +38,7 @@ def landmark(space: Workspace) -> nodes.Pair | None:
     return network.rows.index(example.landmark[0]), network.columns.index(example.landmark[1])
 
 
-def selection_bar(space: Workspace, comparison: Comparison, hint: str) -> None:
+def selection_bar(space: Workspace, comparison: Comparison, hint: str, page: str) -> None:
     """What is selected, with the way to its account; or else how to select something."""
     raw, pair, button = comparison.raw, space.pair, "Inspect"
     if pair:
@@ -52,11 +52,12 @@ def selection_bar(space: Workspace, comparison: Comparison, hint: str) -> None:
     elif pair := landmark(space):
         button = f"Inspect {raw.pair_name(pair)}"
     else:
-        text.remark(hint)
-        return
+        button = "Inspect a pair"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="selection"):
-        if st.button(button, icon=":material/search:", key="inspect"):
+        why = "Shows why a pair has its filtered weight, or what happened to a node."
+        if st.button(button, icon=":material/search:", key="inspect", help=why):
             space.select(pair, space.node)
-            space.display["inspect-view"] = "Pair" if pair else "Node"
+            space.display["inspect-view"] = "Pair" if pair or space.node is None else "Node"
+            st.session_state["inspected from"] = page
             st.switch_page("pages/inspect_page.py")
         (text.plain if button == "Inspect" else text.remark)(hint)

@@ -110,6 +110,11 @@ class Dashboard:
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
         return self.settle()
 
+    def inspect(self):
+        self.main.get_by_role("button", name="Inspect").first.click()
+        expect(self.page.locator("h1")).to_contain_text("Inspect")
+        return self.settle()
+
     def view(self, name):
         self.page.get_by_role("radio", name=name, exact=True).click()
         return self.settle()
@@ -141,12 +146,11 @@ class Dashboard:
     def upload(self, name, content):
         """Give a file to the uploader that was drawn last: the one in an open menu, if any."""
         file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
-        self.at_rest().page.locator("input[type=file]").last.set_input_files(file)
+        self.page.locator("input[type=file]").last.set_input_files(file)
         self.page.wait_for_timeout(500)
-        return self.settle().at_rest()
+        return self.settle()
 
     def download(self, name):
-        self.at_rest()
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=name).first.click()
         return Path(started.value.path())

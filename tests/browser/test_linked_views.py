@@ -102,13 +102,26 @@ def test_settings_hold_across_pages_and_in_a_link(dashboard):
         "Snapshot", "Month 04"
     )
     dashboard.choose("Similarity", "target-target").enter("Exact epsilon", 0.37)
-    dashboard.view("Thresholds")
+    dashboard.view("Scatter")
     reading = dashboard.page.locator(".reading p").inner_text()
-    dashboard.go("Data").go("Similarity").go("Compare")
+    dashboard.go("Data").go("Export").go("Compare")
     expect(dashboard.main).to_contain_text(reading)
     dashboard.open(dashboard.page.url.removeprefix(f"{dashboard.address}/"))
     expect(dashboard.main).to_contain_text(reading)
     expect(dashboard.main).to_contain_text("Month 04")
+
+
+def test_routes_of_the_first_release_lead_to_their_successors(dashboard):
+    for route, title, words in [
+        ("compare?compare-view=Differences&", "Compare", "OS − raw"),
+        ("compare?compare-view=Strength&", "Findings", "Hubs"),
+        ("similarity?threshold=0.4&", "Compare", "above 0.40"),
+        ("inspect?inspect-view=Node&", "Inspect", "Profile of"),
+    ]:
+        dashboard.open(f"{route}example=davis&methods=os")
+        expect(dashboard.page.locator("h1")).to_contain_text(f"{title} Davis")
+        expect(dashboard.main).to_contain_text(words)
+        expect(dashboard.page.get_by_role("dialog")).to_have_count(0)
 
 
 def test_a_bad_link_says_so_and_still_shows_a_result(dashboard):
@@ -118,7 +131,8 @@ def test_a_bad_link_says_so_and_still_shows_a_result(dashboard):
 
 
 def test_the_sandbox_sends_its_network_to_the_other_pages(dashboard):
-    dashboard.open("sandbox").choose("Structure", "hubs").click("Filter this network")
+    dashboard.open("data").page.get_by_role("link", name="Simulate a network").click()
+    dashboard.settle().choose("Structure", "hubs").click("Filter this network")
     dashboard.page.reload()
     expect(dashboard.main).to_contain_text("Simulated hubs")
     expect(dashboard.panels.first).to_contain_text("MSE")
@@ -151,8 +165,8 @@ def test_back_returns_to_the_network_before(dashboard):
 def test_back_across_pages_keeps_the_network(dashboard):
     dashboard.open("?example=davis&methods=os")
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
-    dashboard.go("Similarity")
-    while "similarity" in dashboard.page.url:
+    dashboard.go("Export")
+    while "export" in dashboard.page.url:
         dashboard.page.go_back()
         expect(dashboard.settle().page.locator("h1")).to_contain_text("Davis")
     expect(dashboard.page.locator("h1")).to_contain_text("Compare")
@@ -170,4 +184,4 @@ def test_a_network_from_the_sandbox_starts_with_its_own_settings(dashboard):
     dashboard.open("sandbox").enter("Seed", 11).click("Filter this network")
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
     dashboard.view("Scatter")
-    expect(dashboard.page.get_by_role("button", name="Reset settings")).to_be_disabled()
+    expect(dashboard.page.get_by_role("button", name="Reset settings")).to_have_count(0)

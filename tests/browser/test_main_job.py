@@ -26,13 +26,11 @@ def test_enron_with_other_similarity_noise_and_epsilon(dashboard, enron):
     expect(dashboard.main).not_to_contain_text("0.1373")
 
 
-def test_yeast_from_thresholds_to_download(dashboard, yeast):
-    dashboard.open("?methods=netwf,os").choose("Network", "Yeast").view("Thresholds")
-    expect(dashboard.main).to_contain_text("of 6,884 negative edges")
+def test_yeast_from_download_to_benchmarks(dashboard, yeast):
+    dashboard.open("?methods=netwf,os").choose("Network", "Yeast")
     table = pd.read_csv(dashboard.download("Download CSV")).set_index(["source", "target"])
     assert table.loc[("SEC15", "SEC6"), "netwf"] == pytest.approx(-0.231, abs=5e-4)
-    dashboard.go("Similarity")
-    dashboard.view("Counts and distribution")
+    dashboard.view("Profile similarity")
     expect(dashboard.main).to_contain_text("4,682 (Raw), 11,120 (NetWF)")
     dashboard.go("Evaluate").view("Benchmarks")
     expect(dashboard.main).to_contain_text("0.1818")

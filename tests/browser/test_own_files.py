@@ -88,7 +88,7 @@ def test_a_node_of_several_columns(dashboard):
     dashboard.open("data").upload("nests.csv", "from,at,to,on,weight\nx,1,y,1,3\nx,2,y,1,4")
     dashboard.page.get_by_text("More ways to read it").click()
     for column in ("1: from", "2: at"):
-        dashboard.choose("Columns of the source", column).at_rest().page.keyboard.press("Escape")
+        dashboard.choose("Columns of the source", column).page.keyboard.press("Escape")
     expect(dashboard.page.locator(".figures")).to_contain_text("Nodes3")
 
 
@@ -105,7 +105,7 @@ def test_a_project_reopens_in_another_session(dashboard):
     project = dashboard.download("Download")
     score = dashboard.go("Compare").panels.nth(1).locator("header").inner_text()
     dashboard.open("data")
-    dashboard.at_rest().page.locator("input[type=file]").set_input_files(project)
+    dashboard.page.locator("input[type=file]").set_input_files(project)
     expect(dashboard.main).to_contain_text("Month 03")
     expect(dashboard.settle().go("Compare").panels).to_have_count(2)
     assert dashboard.panels.nth(1).locator("header").inner_text() == score
@@ -131,7 +131,7 @@ def test_labels_full_of_markup_are_shown_as_typed(dashboard, tmp_path):
     ticks = dashboard.page.locator(".ytick text")
     expect(ticks).to_have_count(len(AWKWARD))
     assert sorted(ticks.all_text_contents()) == sorted(AWKWARD)
-    dashboard.go("Inspect").choose("Node", "onerror").choose("Partner", "bold")
+    dashboard.inspect().choose("Node", "onerror").choose("Partner", "bold")
     expect(dashboard.main).to_contain_text(f"{AWKWARD[0]} – {AWKWARD[1]} was measured")
     dashboard.go("Data").upload(
         "bad.csv", f"from,to,weight\na,b,1\nb,c,2\nc,d,{' '.join(AWKWARD)}\n"

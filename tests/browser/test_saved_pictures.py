@@ -124,7 +124,7 @@ def test_long_labels_neither_clip_nor_overprint_in_inspects_saved_charts(dashboa
         for number, row in enumerate(counts)
     ]
     dashboard.open("data?methods=netwf").upload("pollinators.csv", "\n".join([header, *rows]))
-    buttons = dashboard.go("Inspect").page.get_by_role("button", name="SVG")
+    buttons = dashboard.go("Compare").inspect().page.get_by_role("button", name="SVG")
     expect(buttons).to_have_count(2)
     for button in buttons.all():
         with dashboard.page.expect_download() as started:

@@ -1,6 +1,3 @@
-import re
-
-import pandas as pd
 from playwright.sync_api import expect
 
 HARMFUL = 'sandbox=["hubs",60,"counts",0.3,0.0,false,0]&methods=netwf,adaptive'
@@ -11,23 +8,24 @@ def test_a_harmful_method_is_flagged_where_it_is_shown_and_exported(dashboard):
     expect(dashboard.panels.nth(1)).to_contain_text("Probably harmful")
     expect(dashboard.panels.nth(2)).not_to_contain_text("Probably harmful")
     assert "probably made this network worse" in dashboard.download("Download CSV").read_text()
-    for page in ("Inspect", "Similarity", "Export", "Evaluate"):
+    for page in ("Findings", "Export", "Evaluate"):
         expect(dashboard.go(page).page.locator(".flags")).to_contain_text("NetWF: probably harms")
     expect(dashboard.page.locator(".banner").first).to_contain_text("NetWF does harm")
     expect(dashboard.go("Learn").page.get_by_test_id("stSidebar")).to_be_hidden()
 
 
 def test_a_sweep_applies_its_best_value(dashboard):
-    dashboard.open("evaluate?methods=netwf&evaluate-view=Sweeps")
+    dashboard.open("evaluate?methods=netwf&evaluate-view=Settings")
     expect(dashboard.main).to_contain_text("The best epsilon is")
     dashboard.click("Apply the best")
     expect(dashboard.main).to_contain_text("No epsilon tried clearly beats")
     assert "epsilon=" in dashboard.page.url
 
 
-def test_export_saves_the_confident_edges_that_compare_shows(dashboard):
-    dashboard.open("?example=screen&methods=netwf,adaptive&compare-view=Confident&only_new=true")
-    dashboard.choose("Result", "Adaptive").enter("Negative below", -0.1)
-    count = int(re.search(r"(\d+) new edges", dashboard.main.inner_text())[1])
-    expect(dashboard.go("Export").main).to_contain_text(f"Adaptive puts {count} new pairs")
-    assert len(pd.read_csv(dashboard.download("Download"))) == count > 0
+def test_a_download_outlasts_the_runs_that_follow_its_drawing(dashboard):
+    button = dashboard.open("?example=davis").page.get_by_role("button", name="Download CSV")
+    drawn = button.evaluate("link => link.href")
+    dashboard.at_rest().view("Scatter").view("Heatmaps")
+    assert "Evelyn Jefferson" in dashboard.page.request.get(drawn).text()
+    dashboard.go("Learn")
+    assert dashboard.page.request.get(drawn).status == 404

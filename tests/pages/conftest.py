@@ -14,9 +14,10 @@ ROOT = Path(__file__).parents[2]
 def _script(path):
     import runpy
 
-    from pages.shell.frame import show
+    from pages.shell.frame import arrive, show
 
-    show(lambda: runpy.run_path(path))
+    arrive()
+    show(lambda: runpy.run_path(path), "Compare")
 
 
 @pytest.fixture(autouse=True)
@@ -29,6 +30,8 @@ def own_main_module(monkeypatch):
 def open_page(monkeypatch):
     """Run a page, in its frame, on an example's name or a dataset. It waits for every result."""
     monkeypatch.setattr("pages.session.work.QUIET_SECONDS", 180)
+    # A lone page has no others to link to.
+    monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)
     apps = []
 
     def opened(page, source="toy"):

@@ -6,7 +6,7 @@ def test_advice_is_a_button_only_where_it_lowers_the_error(open_page):
     app = open_page("evaluate", data)
     space = app.session_state["workspace"]
     space.pick_methods(["netwf"])
-    space.display["evaluate-view"] = "Noise"
+    space.display["evaluate-view"] = "Settings"
 
     def offers():
         return [button for button in app.run().button if button.label.startswith("Use ")]

@@ -42,6 +42,14 @@ def test_epsilon_refilters_only_the_method_that_uses_it(open_page, filtered):
     assert filtered == ["netwf"]
 
 
+def test_a_change_is_not_lost_if_another_run_cuts_its_callback_short(open_page, monkeypatch):
+    app = open_page("compare")
+    monkeypatch.setattr("pages.session.callbacks.partial", lambda *_: lambda: None)
+    (epsilon,) = (each for each in app.run().number_input if each.label == "Exact epsilon")
+    epsilon.set_value(0.321).run()
+    assert app.session_state["workspace"].settings.epsilon == 0.321
+
+
 def test_slow_work_on_a_large_network_waits_to_be_asked(open_page, monkeypatch):
     monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 0)
     monkeypatch.setattr(results, "is_small", lambda: False)
@@ -52,14 +60,19 @@ def test_slow_work_on_a_large_network_waits_to_be_asked(open_page, monkeypatch):
 
 @pytest.mark.parametrize(
     ("page", "view"),
-    [("similarity", ""), ("compare", ""), ("compare", "Strength"), ("inspect_page", "Node")],
+    [
+        ("compare", "Profile similarity"),
+        ("compare", ""),
+        ("findings", "Hubs"),
+        ("inspect_page", "Node"),
+    ],
 )
 def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypatch, page, view):
     monkeypatch.setattr(RESULTS, "budget", 0)
     app, networks = open_page(page), []
     space = app.session_state["workspace"]
     space.pick_methods(["netwf", "os", "auto"] if view == "Node" else ["netwf", "os"])
-    space.display = {"compare-view": view, "inspect-view": view}
+    space.display = {"compare-view": view, "findings-view": view, "inspect-view": view}
     for seed in range(4):
         space.recipe = Recipe(nodes=20, seed=seed)
         space.open(SANDBOX)

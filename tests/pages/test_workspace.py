@@ -58,8 +58,16 @@ def test_an_upload_starts_from_the_librarys_preset(space):
 
 def test_a_method_that_is_added_in_one_line_is_offered_and_shown(halving, open_page):
     app = open_page("inspect_page")
-    [methods] = [each for each in app.multiselect if each.label == "Methods"]
+    [methods] = [each for each in app.multiselect if each.label == "Methods to compare"]
     methods.set_value([halving]).run()
     assert not app.exception
     assert app.session_state["workspace"].methods == (halving,)
     assert "Filtering with Halving" in app.session_state["jobs"]
+
+
+@pytest.mark.parametrize(
+    ("example", "offered"), [("davis", set()), ("mail", {"Joint", "Network Enhancement"})]
+)
+def test_only_methods_that_suit_the_data_are_offered(open_page, example, offered):
+    [methods] = open_page("data", example).sidebar.multiselect
+    assert {*methods.options} & {"Blend", "Ledoit-Wolf", "Joint", "Network Enhancement"} == offered
