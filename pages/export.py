@@ -28,7 +28,7 @@ with contents:
     if export.warnings and kind != "project":
         text.warning(f"{' '.join(export.warnings.values())} The file says so too.")
     if FORMATS[kind].layout and export.pairs is not None and not export.pairs.any():
-        text.info("There is nothing to save. Try thresholds nearer to zero, or other contents.")
+        text.info("There is nothing to save. Choose other contents, or thresholds nearer to zero.")
     elif on_request("Make the file", kind, choices):
         content = results.derived(
             "Making the file", lambda progress: to_bytes(export, kind, progress), kind, choices

@@ -27,14 +27,16 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "Structure",
         STRUCTURES,
         list(STRUCTURES).index(start.structure),
-        help="The pattern in the true weights. Hubs are heavy-tailed; structureless has none.",
+        help="The pattern in the true weights. With hubs, a few nodes carry most of the weight. A "
+        "structureless network has no pattern for a filter to use.",
         **remembered("structure"),
     )
     noise = st.selectbox(
         "Kind of noise",
         NOISES,
         NOISES.index(start.noise),
-        help="The same on every pair, different on each, growing with the weight, or Poisson.",
+        help="Noise can be the same on every pair, differ between pairs, grow with the weight, or "
+        "come from counting events.",
         **remembered("noise"),
     )
     seed = st.number_input(
@@ -52,7 +54,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         disabled=bipartite,
         help="A bipartite network has no direction."
         if bipartite
-        else "Measure each way on its own.",
+        else "The weight from A to B may differ from that from B to A.",
         **remembered("directed"),
     )
 with st.container(horizontal=True, gap="medium"):
@@ -62,7 +64,7 @@ with st.container(horizontal=True, gap="medium"):
     level = st.slider(
         "Noise level",
         *(0.1, 4.0, float(start.level), 0.1),
-        help="The size of the noise over the spread of the true weights.",
+        help="At 1, the noise is as large as the differences between the true weights.",
         **remembered("level"),
     )
     gaps = st.slider(

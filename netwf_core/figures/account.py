@@ -55,8 +55,8 @@ def waterfall(account: Account, network: Network, pair: tuple[int, int]) -> Char
     )
     figure.update_yaxes(autorange="reversed", tickvals=list(range(len(names))), ticktext=lines)
     reading = (
-        f"The {len(account.parts)} parts add up to {title}'s estimate of "
-        f"{network.pair_name(pair)}, {account.estimate:.4g}."
+        f"Read from the top: red raises the weight and blue lowers it. The {len(account.parts)} "
+        f"steps end at {title}'s estimate of {network.pair_name(pair)}, {account.estimate:.4g}."
     )
     height = max(310, 70 + (2 + 16 * max(map(len, wrapped))) * len(names))
     chart = finished(figure, reading, "Weight", "Part", height)
@@ -93,9 +93,8 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
         | {"overlaying": "y", "side": "right", "tickmode": "array"},
     )
     reading = (
-        f"The look-alikes (similarity) of each end of {network.pair_name(pair)}, and the "
-        f"{len(shown)} measurements among them that count most: {shown.sum():+.3g} in all. "
-        "Blue lowers, red raises."
+        f"Beside each end of {network.pair_name(pair)} stand the nodes most like it. The lines are "
+        f"the {len(shown)} measurements among them that count most: {shown.sum():+.3g} in all."
     )
     chart = finished(figure, reading, height=310)
     figure.update_layout(showlegend=False, margin_t=5)

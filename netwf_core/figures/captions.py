@@ -24,8 +24,8 @@ def settings_line(comparison: Comparison) -> str:
     others = {
         f"Extra variance {settings.extra_variance:.3g}.": settings.extra_variance,
         "Filtered on a log-like scale.": settings.log_scale,
-        "Zeros kept.": settings.keep_zeros,
-        "Negative results clipped.": settings.nonnegative,
-        "No self-links.": not (settings.self_links or comparison.raw.bipartite),
+        "Zeros stay zero.": settings.keep_zeros,
+        "Negative results are set to zero.": settings.nonnegative,
+        "Self-links are left out.": not (settings.self_links or comparison.raw.bipartite),
     }
     return " ".join(parts + [text for text, applies in others.items() if applies])

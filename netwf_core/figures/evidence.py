@@ -12,7 +12,7 @@ from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
 
-_RATIO = "Squared error over raw"
+_RATIO = "Squared error (raw = 1)"
 _RAW_LINE = {"color": colour_of(RAW), "dash": "dash", "width": 1}
 
 
@@ -21,8 +21,11 @@ def verdict_intervals(verdicts: Mapping[str, Verdict]) -> Chart:
     figure, widest = go.Figure(), 1.0
     kinds: dict[str, list[str]] = {}
     for method, verdict in verdicts.items():
-        kind = {HELPS: "Better than raw", HARMS: "Worse than raw"}.get(verdict.outcome, "Undecided")
-        kind = "Not drawn, for want of an estimate" if verdict.ratio is None else kind
+        kind = {
+            HELPS: "The error is lower than raw's for",
+            HARMS: "The error is higher than raw's for",
+        }.get(verdict.outcome, "The data cannot tell for")
+        kind = "There is no estimate to draw for" if verdict.ratio is None else kind
         kinds.setdefault(kind, []).append(title_of(method))
         ratio, low, high = verdict.ratio, verdict.low, verdict.high
         if ratio is None or low is None or high is None:
@@ -42,8 +45,8 @@ def verdict_intervals(verdicts: Mapping[str, Verdict]) -> Chart:
     figure.update_xaxes(range=[0, 1.1 * widest])
     figure.update_yaxes(type="category", autorange="reversed")
     height = 120 + 36 * max(len(figure.data), 1)
-    reading = " ".join(f"{kind}: {listed(titles)}." for kind, titles in kinds.items())
-    return finished(figure, reading, f"{_RATIO} (estimated)", "Method", height)
+    reading = " ".join(f"{kind} {listed(titles)}." for kind, titles in kinds.items())
+    return finished(figure, reading, _RATIO, "Method", height)
 
 
 def sweep_curve(found: Sweep) -> Chart:
@@ -75,7 +78,7 @@ def sweep_curve(found: Sweep) -> Chart:
     scale = "category" if named else "log" if (table.index > 0).all() else "linear"
     figure.update_xaxes(type=scale, exponentformat="power", dtick=1 if scale == "log" else None)
     figure.update_yaxes(range=[min(0, ratios.min()), 1.08 * np.nanmax([*tops, 1, found.current])])
-    reading = f"{found.headline} Scored by {found.against}."
+    reading = f"{found.headline} The error was measured with {found.against}."
     if failed := int(ratios.isna().sum()):
-        reading += f" The solver did not converge for {failed} of the values."
+        reading += f" The filter found no answer for {failed} of the values."
     return finished(figure, reading, PARAMETERS[found.parameter], _RATIO)

@@ -83,7 +83,9 @@ def heatmaps(
     changes = {
         name: each[counted] for name, each in removed.items() if enlarged in (None, RAW, name)
     }
-    reading = f"{_of_changes(changes)}Colours saturate at {limit:.3g}.{marked}"
+    reading = (
+        f"{_of_changes(changes)}Weights beyond {limit:.3g} all have the darkest colour.{marked}"
+    )
     if gaps := int(np.isnan(blocks[RAW]).sum()):
         reading += f" Yellow marks {gaps:,} unmeasured cells."
     if blocks[RAW].shape != raw.shape:
@@ -99,12 +101,11 @@ def _of_changes(changes: Mapping[str, Array]) -> str:
     """The median and the largest, as a few heavy edges would rule any mean."""
     sizes = {title_of(name): _sizes(each) for name, each in changes.items()}
     moved = [
-        f"{np.median(s):.3g} and {s.max():.3g} ({title})" for title, s in sizes.items() if s.any()
+        f"{title} moves a typical weight by {np.median(s):.3g}, and none by over {s.max():.3g}. "
+        for title, s in sizes.items()
+        if s.any()
     ]
-    lead = (
-        f"The median and the largest change in a weight are {'; '.join(moved)}. " if moved else ""
-    )
-    return lead + "".join(
+    return "".join(moved) + "".join(
         f"{title} changes no measured weight. " for title, s in sizes.items() if not s.any()
     )
 
@@ -116,9 +117,9 @@ def truth_beside_measurement(simulated: Dataset) -> Chart:
     step = -(-max(truth.shape) // MAX_NODES)
     panels = {"Simulated measurement": measured, "Truth": truth}
     figure, _ = matrix_panels({title: each[::step, ::step] for title, each in panels.items()})
-    reading = f"The median error of a measured weight is {np.median(_sizes(measured - truth)):.3g}."
+    reading = f"A typical weight is off the truth by {np.median(_sizes(measured - truth)):.3g}."
     if gaps := int(np.isnan(measured).sum()):
-        reading += f" Yellow marks the gaps, {gaps:,} cells."
+        reading += f" Yellow marks {gaps:,} unmeasured cells."
     if step > 1:
         reading += f" One node in {step} is shown."
     return finished(figure, reading, "Node", "Node", height=360)

@@ -118,6 +118,7 @@ def precision(evidence: Evidence) -> Chart:
     first = curve.iloc[0]
     reading = (
         f"Of the top {first['top']:.0f} candidates, {percent(first['precision'])} were hidden "
-        f"links. A hidden link outscores a random absent pair {evidence.auc:.1%} of the time."
+        f"links. A hidden link scores higher than a random unlinked pair {evidence.auc:.1%} of "
+        f"the time."
     )
     return finished(figure, reading, "Length of the list", "Share that were hidden links", 380)

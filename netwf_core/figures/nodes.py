@@ -59,9 +59,9 @@ def profile_chart(profiles: pd.DataFrame, method: str, label: str) -> Chart:
     figure.update_xaxes(type="category", tickangle=-60, dtick=1, tickfont_size=10)
     short = literal(shortened(table["label"].tolist(), _LONGEST_LABEL))
     figure.update_xaxes(tickvals=literal(table["label"]), ticktext=short)
-    which = "All" if len(table) == len(profiles) else f"The strongest {len(table):,} of"
+    which = "all" if len(table) == len(profiles) else f"the strongest {len(table):,} of"
     reading = (
-        f"{which} {len(profiles):,} partners of {label}; "
+        f"These are {which} {len(profiles):,} partners of {label}; "
         f"{profiles[RAW].isna().sum():,} are unmeasured. {_most_moved(profiles, method)}"
     )
     return finished(figure, reading, "Partner", "Weight", height=400)

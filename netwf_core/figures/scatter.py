@@ -101,13 +101,15 @@ def raw_against_filtered(
         for name, slope in points.slopes.items()
         if name in results
     ]:
-        reading = f"The slope is {listed(slopes)}; on the dotted line nothing changes."
+        reading = (
+            f"Each point is a pair, and one on the dotted line is unchanged. The slope is "
+            f"{listed(slopes)}; the further below 1, the more the weights were shrunk."
+        )
     if pair:
         reading += f" The ring is {raw.pair_name(pair)}."
     if len(pairs) < points.measured:
-        reading += (
-            f" {len(pairs):,} of {points.measured:,} pairs are drawn: the extremes and a sample."
-        )
+        reading += f" {len(pairs):,} of {points.measured:,} pairs are drawn: the most extreme, "
+        "and a sample of the rest."
     return finished(
         figure, reading, "Raw weight", "Filtered weight", height=520 if enlarged else 340
     )

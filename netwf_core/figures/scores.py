@@ -36,9 +36,9 @@ def mean_scores(scores: Scores, measure: str, lower_is_better: bool = True) -> C
         against = f", against {means[0]:.4g} for {title_of(names[0]).lower()}"
         reading += "." if best == names[0] else f"{against}."
     if errors.any():
-        reading += " Whiskers are standard errors."
+        reading += " The thin lines are standard errors."
     title = f"{measure} ({'lower' if lower_is_better else 'higher'} is better)"
-    return finished(figure, reading, title, "Estimate", height=110 + 28 * len(names))
+    return finished(figure, reading, title, "Method", height=110 + 28 * len(names))
 
 
 def by_snapshot(scores: Scores, measure: str, lower_is_better: bool = True) -> Chart:
@@ -54,11 +54,11 @@ def by_snapshot(scores: Scores, measure: str, lower_is_better: bool = True) -> C
     figure.update_xaxes(type="category")
     gains = table.sub(table[RAW], axis=0) * (-1 if lower_is_better else 1)
     wins = [
-        f"{title_of(name)} in {(gains[name] > 0).sum()}"
+        f"{(gains[name] > 0).sum()} for {title_of(name)}"
         for name in table
         if name in OFFERED and name != RAW
     ]
-    reading = f"Of {len(table)} snapshots, raw is beaten by {listed(wins)}."
+    reading = f"Of {len(table)} snapshots, filtering improves {listed(wins)}."
     return finished(figure, reading, "Snapshot", measure, height=360)
 
 
@@ -75,10 +75,18 @@ def precision_recall(found: Recovery) -> Chart:
     for column, benchmark in enumerate(benchmarks, 1):
         figure.add_hline(found.chance[benchmark], line=GUIDE, row=1, col=column)
     figure.update_yaxes(range=[0, 1.02])
-    end = "most negative" if found.negative_first else "heaviest"
-    reading = f"Pairs are ranked from the {end}; the dotted line is chance."
+    end = "most negative" if found.negative_first else "strongest"
+    reading = (
+        f"Pairs are listed from the {end} down. The higher a curve, the more known pairs "
+        f"come early in the list; the dotted line is chance."
+    )
     winners = [f"{title_of(best)} on {name}" for name, best in found.auprc.idxmax(axis=1).items()]
-    return finished(figure, f"{reading} Best: {listed(winners)}.", "Recall", "Precision")
+    return finished(
+        figure,
+        f"{reading} The best is {listed(winners)}.",
+        "Share of known pairs found (recall)",
+        "Share known (precision)",
+    )
 
 
 def benchmark_bars(found: Recovery, enrichment: bool) -> Chart:
@@ -95,7 +103,12 @@ def benchmark_bars(found: Recovery, enrichment: bool) -> Chart:
             cliponaxis=False,
         )
     figure.update_xaxes(type="category")
-    wins = [f"{title_of(n)} on {(table[n] > table[RAW]).sum()}" for n in table if n != RAW]
-    reading = f"Of {len(table)} benchmarks, raw is beaten by {listed(wins)}."
+    wins = [f"{(table[n] > table[RAW]).sum()} for {title_of(n)}" for n in table if n != RAW]
+    meaning = (
+        "Enrichment is how many times more known pairs the top of the list holds than chance would."
+        if enrichment
+        else "AUPRC is the area under a curve above, so higher is better."
+    )
+    reading = f"{meaning} Of {len(table)} benchmarks, filtering improves {listed(wins)}."
     measure = f"Fold enrichment, first {found.top:,} pairs" if enrichment else "AUPRC"
     return finished(figure, reading, "Benchmark", measure)

@@ -54,7 +54,12 @@ def course_chart(
     apart = course["low"][top] > course["high"][bottom]
     reading = (
         f"{what} is highest in {top}, at {filtered[top]:.3g}, and lowest in {bottom}, at "
-        f"{filtered[bottom]:.3g}. Those two intervals {'lie apart' if apart else 'overlap'}."
+        f"{filtered[bottom]:.3g}. "
+        + (
+            "Their intervals do not overlap."
+            if apart
+            else "Their intervals overlap, so this may be noise."
+        )
     )
     return finished(figure, reading, "Member", y, _HEIGHT)
 
@@ -79,13 +84,15 @@ def likeness_map(alike: pd.DataFrame, ordered: bool) -> Chart:
     means = others.mean()
     reading = (
         f"{means.idxmin()} is least like the others, with a mean correlation of {means.min():.2f}; "
-        f"the median member has {means.median():.2f}."
+        f"a typical member has {means.median():.2f}."
     )
     if ordered and len(alike) > 3:
         cut = turning_point(alike.to_numpy())
         figure.add_vline(cut - 0.5, line=GUIDE | {"width": 2})
         figure.add_hline(cut - 0.5, line=GUIDE | {"width": 2})
-        reading = f"The series parts most clearly before {alike.index[cut]}. {reading}"
+        reading = (
+            f"The clearest break in the series comes just before {alike.index[cut]}. {reading}"
+        )
     return finished(figure, reading, "Member", "Member", _HEIGHT)
 
 
@@ -97,7 +104,7 @@ def totals_chart(dataset: Dataset) -> Chart:
     figure = go.Figure(go.Bar(x=literal(totals.index), y=totals, marker_color=colour_of(RAW)))
     figure.update_xaxes(type="category")
     reading = (
-        f"{totals.idxmax()} is the heaviest member, at {totals.max():,.4g}; the median is "
+        f"{totals.idxmax()} has the most weight in all, {totals.max():,.4g}; a typical member has "
         f"{totals.median():,.4g}."
     )
     return finished(figure, reading, "Member", "Sum of absolute raw weights", _HEIGHT)

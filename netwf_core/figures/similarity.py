@@ -28,7 +28,7 @@ def edges_by_threshold(counts: Mapping[str, Indices], thresholds: Mapping[str, f
     _mark(figure, thresholds)
     figure.update_yaxes(type="log", dtick=1)
     parts = [f"{edges_at(above, common):,} ({title_of(name)})" for name, above in counts.items()]
-    reading = f"Edges above {common:.2f}: {listed(parts)}."
+    reading = f"The number of edges above {common:.2f} is {listed(parts)}."
     if len({*thresholds.values()}) > 1:
         edges = edges_at(counts[RAW], common)
         figure.add_hline(max(edges, 1), line=GUIDE)
@@ -51,7 +51,7 @@ def similarity_distribution(
         spreads.append(f"{share @ np.abs(centres):.2f} ({title_of(name)})")
     _mark(figure, thresholds)
     figure.update_yaxes(tickformat=".0%")
-    reading = f"The mean size of a similarity is {listed(spreads)}."
+    reading = f"Ignoring its sign, the similarity of two nodes averages {listed(spreads)}."
     return finished(figure, reading, "Similarity of two profiles", "Share of pairs")
 
 

@@ -33,7 +33,9 @@ def heavy_trial(factor: float) -> Trial:
 
 
 STRUCTURELESS = Experiment(
-    Knob("Signal that is each pair's own", (0, 0.1, 0.25, 0.5, 0.75, 1), 1, "{:.0%}"),
+    Knob("Share of the signal with no pattern", (0, 0.1, 0.25, 0.5, 0.75, 1), 1, "{:.0%}"),
     structureless_trial,
 )
-HEAVY = Experiment(Knob("Heavy edges, over usual ones", (1, 2, 5, 10, 20, 50), 20), heavy_trial)
+HEAVY = Experiment(
+    Knob("How much larger the heavy edges are", (1, 2, 5, 10, 20, 50), 20), heavy_trial
+)

@@ -15,10 +15,10 @@ from netwf_core.model.network import Network
 from netwf_core.model.settings import RELATIVE_EPSILON
 
 ASSUMED = Knob(
-    "Assumed noise σ, over the true one", (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20), 1
+    "Assumed noise σ (the truth is 1×)", (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20), 1
 )
 EPSILON = Knob(
-    "ε, over the weights' variance", (0, RELATIVE_EPSILON, 0.1, 0.3, 1, 3, 10), RELATIVE_EPSILON
+    "ε (the weights' variance is 1×)", (0, RELATIVE_EPSILON, 0.1, 0.3, 1, 3, 10), RELATIVE_EPSILON
 )
 
 

@@ -57,9 +57,12 @@ def gap_trial(share: float) -> Trial:
     return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 
-UNEVEN = Experiment(Knob("Poor error bars, over good ones", (1, 2, 3, 5, 8, 12), 8), uneven_trial)
+UNEVEN = Experiment(
+    Knob("How much wider the poor error bars are", (1, 2, 3, 5, 8, 12), 8), uneven_trial
+)
 CORRELATED = Experiment(
-    Knob("Noise shared along a node", (0, 0.2, 0.4, 0.6, 0.8, 0.9), 0.8, "{:.0%}"), correlated_trial
+    Knob("Share of noise that comes from the nodes", (0, 0.2, 0.4, 0.6, 0.8, 0.9), 0.8, "{:.0%}"),
+    correlated_trial,
 )
 GAPS = Experiment(
     Knob("Pairs unmeasured", (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6), 0.3, "{:.0%}"), gap_trial

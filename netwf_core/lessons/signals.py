@@ -12,7 +12,7 @@ CLASSICAL = "classical"
 EDGE_CUTOFF = 0.5
 """Halfway between the true weights of the two-community network, which are 0 and 1."""
 
-LEVEL = Knob("Noise, over the signal's spread", (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2), 0.75)
+LEVEL = Knob("Noise (the signal's size is 1×)", (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2), 0.75)
 SHUFFLED = Knob("Nodes shuffled", (0, 0.2, 0.4, 0.6, 0.8, 1), 1, "{:.0%}")
 
 _NODES = 40

@@ -47,8 +47,8 @@ def _kind(space: Workspace, kind: str, kinds: list[str]) -> None:
         "Data taken for",
         format_func=lambda name: _KIND_TITLES.get(name, name.capitalize()),
         width=140,
-        help="This decides the recommended result, and what the verdicts assume. Only the kinds "
-        "that the data allows are offered.",
+        help="What kind of measurement the weights are. That says how noisy they are, and so which "
+        "filter is recommended. Change it if the guess is wrong.",
         **bound(
             space.key(f"kind-{hash(tuple(kinds))}"),
             kind,

@@ -43,7 +43,7 @@ _LABELS = {
 }
 _MOST_BUTTONS = 8
 _COMPANIONS = {
-    "uncertainty": "Uncertainty",
+    "uncertainty": "Error bars",
     "reference": "Reference network",
     "benchmarks": "Benchmark pairs",
     "groups": "Node groups",

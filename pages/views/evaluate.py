@@ -120,14 +120,16 @@ def _sweep(space: Workspace) -> None:
         method = st.selectbox(
             "Method",
             format_func=title_of,
-            help="Only the methods that read this setting are offered.",
+            help="Only the methods that use this setting are offered.",
             **option("swept", sorted(readers, key=space.main.__ne__) or [DEFAULT_METHOD]),
         )
         lacking = dataset.reference is None
         by_reference = st.toggle(
             "Score against the reference",
             disabled=lacking,
-            help="There is no reference." if lacking else "Off estimates the error from the data.",
+            help="There is no reference."
+            if lacking
+            else "If this is off, the error is estimated from the data alone.",
             **switch("by-reference"),
         )
     request = dataset, parameter, settings, method
@@ -135,11 +137,11 @@ def _sweep(space: Workspace) -> None:
         text.info(reason)
         return
     choices = parameter, method, by_reference
-    if not on_request("Run the sweep", choices):
+    if not on_request("Try other values", choices):
         return
     compute = partial(sweeps.sweep, *request, use_reference=by_reference)
     try:
-        found = results.derived("Sweeping", compute, choices)
+        found = results.derived("Trying other values", compute, choices)
     except NoEvidenceError as lack:
         text.info(str(lack))
         return
@@ -174,8 +176,11 @@ def _accuracy(space: Workspace) -> None:
             if len(scores.table) > 1:
                 chart(figures.by_snapshot(scores, measure, lower), f"each-{measure}")
     table(found.summary().reset_index(), "accuracy")
-    if len(found.mse.table) > 1:
-        text.remark("± is the standard error over snapshots; p is from a one-sided paired t-test.")
+    text.remark(
+        "MSE is the mean squared difference from the reference. R² is 1 for a perfect match."
+        + " The figure after ± is the standard error over the snapshots. A small p says that a "
+        "method's lead is no accident (a one-sided paired t-test)." * (len(found.mse.table) > 1)
+    )
 
 
 def _benchmarks(space: Workspace) -> None:
@@ -185,7 +190,7 @@ def _benchmarks(space: Workspace) -> None:
     comparison, _ = results.comparison()
     negative_first = st.toggle(
         "Rank the most negative first",
-        help="Genetic interactions are ranked from the most negative; counts from the heaviest.",
+        help="Turn this on for genetic interactions, where the most negative scores matter most.",
         **switch("negative-first", comparison.raw.signed),
     )
     if not on_request("Rank all pairs", negative_first):
@@ -207,7 +212,7 @@ def _cross_validation(space: Workspace) -> None:
         text.info(reason)
         return
     text.plain(
-        "Measured pairs are hidden, a fold at a time, and predicted from the rest. This scores "
+        "Some measured pairs are hidden, and each method predicts them from the rest. This tests "
         "how well gaps are filled, not how well measured pairs are cleaned."
     )
     folds = st.number_input(

@@ -17,10 +17,10 @@ from pages.widgets import edge_controls, selection, text
 from pages.widgets.controls import choice, download
 
 _WHOLE_WORK = {
-    "html": "One page that opens anywhere, offline: figures, verdicts, settings, versions, the "
-    "input's checksum, and a methods paragraph with citations.",
-    "project": "The data, the settings and these choices in one file. Open it on the Data page to "
-    "carry on.",
+    "html": "The report is one web page that opens offline. It has the figures, the verdicts, the "
+    "settings, and a paragraph for your methods section, with citations.",
+    "project": "A project holds your data and all your choices in one file. Open it on the Data "
+    "page to carry on.",
 }
 
 
@@ -39,8 +39,8 @@ def csv_button(space: Workspace, comparison: Comparison) -> None:
         lambda: to_bytes(replace(export, verdicts=judge(silent))),
         file_name(export, "csv"),
         FORMATS["csv"].mime,
-        help=f"One row for each pair, with {comparison.title(space.main)} first. The Export page "
-        "has other formats.",
+        help=f"Saves one row for each pair, with its weight from {comparison.title(space.main)}. "
+        "The Export page has other formats.",
     )
 
 
@@ -71,9 +71,12 @@ def _controls(space: Workspace, comparison: Comparison) -> Choices:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox("Contents", format_func=CONTENTS.__getitem__, **choice("contents", CONTENTS))
         st.toggle(
-            "Standard errors",
+            "Error bars for every method",
             disabled=contents == PSN,
-            help="A similarity has none." if contents == PSN else "Adds one for each weight.",
+            help="A similarity has no error bar."
+            if contents == PSN
+            else "Adds a standard error for every weight, and a 95% interval for the result's if "
+            "it has none yet.",
             **choice("standard_errors"),
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -12,7 +12,6 @@ from netwf_core.analysis.changes import largest_changes
 from netwf_core.analysis.lenders import lenders
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
-from netwf_core.figures.style import Chart
 from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.result import Result
@@ -47,46 +46,49 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
         comparison, pair, with_errors, method if methods else selection.main_of(space, comparison)
     )
     if not methods:
-        text.info("Show NetWF or Adaptive, under Methods in the sidebar, to see an account.")
+        text.info(
+            "To see where this weight comes from, add NetWF or Adaptive to the methods in the "
+            "sidebar."
+        )
         return
     if space.main in comparison.results and space.main not in methods:
         text.remark(
-            f"{comparison.title(space.main)} has no exact account, so this is that of "
+            f"{comparison.title(space.main)} cannot be taken apart like this, so what follows is "
+            f"about "
             f"{comparison.title(method)}."
         )
     fit = comparison.results[method].fit
-    if fit and not fit.quick and not on_request("Account for this pair", pair):
+    if fit and not fit.quick and not on_request("Explain this pair", pair):
         return
     found = results.derived(
-        "Accounting", partial(account_at, comparison.results[method], pair), method, pair
+        "Explaining the pair", partial(account_at, comparison.results[method], pair), method, pair
     )
     text.plain(found.sentence)
     if fit is None:
         return
-    if found.sources is None:
-        _with_lenders(comparison.results[method], pair, waterfall(found, raw, pair))
-        return
-    left, right = st.columns(2)
+    left, right = st.columns([3, 2])
     with left:
         chart(waterfall(found, raw, pair), "waterfall")
     with right:
-        chart(endpoint_graph(raw, pair, found.sources), "endpoints")
-    st.subheader("The measurements that count most")
-    table(found.sources.largest, "contributions")
+        if len(found.nodes):
+            table(found.nodes.rename(columns=str.capitalize), "moving-nodes", height=300)
+            text.remark("These nodes move the estimate most.")
+        _lenders(comparison.results[method], pair)
+    if found.sources is not None:
+        st.subheader("The measurements that count most")
+        left, right = st.columns([3, 2])
+        with left:
+            chart(endpoint_graph(raw, pair, found.sources), "endpoints")
+        with right:
+            table(found.sources.largest, "contributions", height=310)
 
 
-def _with_lenders(result: Result, pair: nodes.Pair, parts: Chart) -> None:
+def _lenders(result: Result, pair: nodes.Pair) -> None:
     found = results.derived(
         "Asking the other members", lambda _: lenders(result, pair), result.method, pair
     )
-    if found is None:
-        chart(parts, "waterfall")
-        return
-    left, right = st.columns([3, 2])
-    with left:
-        chart(parts, "waterfall")
-    with right:
-        table(found.members, "lenders", height=300)
+    if found is not None:
+        table(found.members, "lenders", height=220)
         text.remark(found.sentence)
 
 
@@ -108,9 +110,7 @@ def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool, meth
         figures = {"Raw": _shown(raw.weights[pair])}
     else:
         variances = results.derived("Reading the noise", lambda _: main.variances, method)
-        figures = {
-            f"Raw ± {main.noise_name} noise": _shown(raw.weights[pair], np.sqrt(variances[pair]))
-        }
+        figures = {"Raw, with its error bar": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
     for name, result in comparison.results.items():
         known = with_errors and with_weights([name])
         error = results.errors(comparison, name)[pair] if known else np.nan
@@ -167,7 +167,8 @@ def _node(space: Workspace, comparison: Comparison) -> None:
             height=400,
         )
         text.remark(
-            "The most similar nodes, by the correlation of profiles. Click one to go there."
+            "These nodes have the most similar partners; 1 would be a perfect match. Click one to "
+            "go there."
         )
 
 

@@ -24,14 +24,15 @@ def _one_filter() -> None:
 
 def _three_signals(slide: Slide) -> None:
     slide.introduce(
-        "Similar samples share their signal, but not their noise",
-        "The Wiener filter weighs the signal's covariance against the noise's, to turn a "
-        "measurement into an estimate:",
+        "Averaging similar measurements removes noise",
+        "They share their signal but not their noise. The Wiener filter is the best such average. "
+        "It turns the measurements a into estimates û, given how the signal varies (Cu) and how "
+        "the noise does (Cn):",
     )
     slide.words.latex(r"\hat u = C_u\,(C_u + C_n)^{-1}\,a")
     slide.explain(
-        "In a time series or an image, similar means nearby. A network has no such grid, so the "
-        "Network Wiener Filter, NetWF, learns from the data which edges are similar."
+        "In an image, similar means nearby. In a network, the Network Wiener Filter (NetWF) must "
+        "learn which edges are similar."
     )
     slide.draw(signal_grid(*three_signals(slide.slider(LEVEL))))
 
@@ -39,7 +40,7 @@ def _three_signals(slide: Slide) -> None:
 def _shuffle(slide: Slide) -> None:
     slide.introduce(
         "A network is not an image",
-        "Its weight matrix looks like one, and an image filter does well on it, as long as "
+        "Its table of weights looks like one, and an image filter does well on it, as long as "
         "someone has sorted the nodes by community.",
         "But the order of the nodes means nothing. Shuffle it, and neighbouring pixels are "
         "strangers, so the image filter has little to go on.",
@@ -54,11 +55,11 @@ def _similar_edges() -> None:
     directed = slide.case(["Directed", "Undirected"]) == "Directed"
     slide.introduce(
         "Edges are similar if their endpoints are",
-        "A node's profile is the list of its weights. Correlate the sources' outgoing profiles "
-        "and the targets' incoming ones, then multiply. The groups here link A→B→C→A."
+        "A node's profile is the list of its weights. Two edges are similar if their senders have "
+        "similar profiles, and their receivers too. Here group A sends to B, B to C, and C to A."
         if directed
-        else "Without direction, the endpoints can be matched in two ways. Multiply the profiles' "
-        "correlations for each way, then average. Here A is tied to B, and C to itself.",
+        else "Without direction, the ends of two edges can be matched in two ways, and NetWF takes "
+        "the average. Here group A is tied to B, and C to itself.",
     )
     first = _pick(slide, "First edge", ("A1", "B1"), directed)
     second = _pick(slide, "Second edge", ("A3", "B4"), directed)
@@ -82,15 +83,14 @@ def _noise_level() -> None:
     slide = Slide("gains")
     slide.introduce(
         "Strong patterns pass, weak ones fade",
-        "NetWF splits a network into patterns, or modes. One with the signal variance λ is "
-        "multiplied by the gain",
+        "NetWF splits a network into patterns. Of a pattern with the strength λ, in noise of the "
+        "size σ, it keeps the share",
     )
     slide.words.latex(r"\lambda \,/\, (\lambda + \sigma^2 + \varepsilon)")
     slide.explain(
-        "So ε is just more noise. The optimal shrinker, OS, ignores ε, and drops all that noise "
-        "could explain.",
-        "NetWF learns λ from noisy data, so some noise passes for signal, and it can pay to "
-        "overstate σ.",
+        "So epsilon (ε) acts like extra noise. The optimal shrinker (OS) instead drops every "
+        "pattern that noise could explain.",
+        "Some noise always passes for a pattern, so it can pay to overstate σ.",
     )
     assumed, epsilon = slide.slider(ASSUMED), slide.slider(EPSILON)
     slide.draw(
@@ -118,8 +118,8 @@ _KINDS_OF_NOISE = {
     "Gaps": (
         GAPS,
         "Unmeasured is not zero",
-        "Some pairs were never measured. Written down as zeros, as in raw's error here, they "
-        "pass for evidence, and drag similar edges down.",
+        "Some pairs were never measured. If they are written down as zeros, they "
+        "pass for measurements, and drag similar edges down.",
         "Told that they are gaps, NetWF gives them a wide error bar, and fills them in from "
         "similar edges.",
     ),
@@ -146,8 +146,8 @@ def _no_structure(slide: Slide) -> None:
         "but unrelated to each other.",
         "NetWF still finds chance similarities and smooths by them, so it removes signal along "
         "with the noise. Above the grey line, the raw data were better.",
-        "The adaptive method first tests how well the other edges predict each one, and borrows "
-        "only as much as that earns.",
+        "The adaptive method first tests how well the other edges predict each one, and leans on "
+        "them only as far as they pass that test.",
     )
     slide.draw(*structureless_charts(STRUCTURELESS, slide.slider(STRUCTURELESS.knob)))
 
@@ -173,8 +173,8 @@ def _correlations() -> None:
         "form groups too.",
         "If A happens to follow B, and B to follow C, then A follows C. So the errors of "
         "correlations back each other up, and a filter that looks for structure keeps them.",
-        "Other samples would show other false groups. The correlation blend keeps only what "
-        "recurs in samples that it holds out.",
+        "Other samples would show other false groups. So the method Blend sets some samples "
+        "aside, and keeps only what shows up in those too.",
     )
     slide.draw(*correlation_charts(FEW_SAMPLES.trials[slide.slider(FEW_SAMPLES.knob)]))
 

@@ -50,8 +50,8 @@ def ranked(space: Workspace, graph: Graph) -> Links | None:
         note = st.empty()
         with note.container():
             text.plain(
-                "This network has weights, which the other pages filter. This page takes any "
-                "weight but 0 for a link, and looks for links that are missing or false."
+                "This page ignores the size of your weights. It takes every pair that is not 0 "
+                "for a link, and looks for links that are missing or false."
             )
             if not st.button("Rank its links", type="primary"):
                 return None
@@ -70,8 +70,9 @@ def _stated(space: Workspace, name: str) -> float | None:
 def _rates(space: Workspace, links: Links) -> None:
     with st.popover("Probabilities"):
         text.remark(
-            "One graph does not reveal how many of its links are wrong. State that, or open "
-            f"{FEWEST_REPLICATES} or more replicates to have it learnt."
+            "One graph does not reveal how many of its links are wrong. If you know, enter it "
+            f"here to turn scores into probabilities. With {FEWEST_REPLICATES} or more "
+            f"replicates, it is estimated for you."
         )
         for name, label in (
             ("missed", "True links missed, %"),
@@ -144,8 +145,8 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: DeltaGener
             text.plain("{source} and {target}: {reason}".format(**rows.iloc[row]))
         order = "likeliest missing" if missing else "most doubtful"
         text.remark(
-            f"The {len(rows):,} {order} links. Click one to draw it, or a node in the picture to "
-            f"list its own. A score above 0 is more like a link than like a random pair. "
+            f"These are the {len(rows):,} {order} links; click one to draw it. A score above 0 "
+            "means that a pair looks more like a link than like a random pair. "
             f"{links.rates.sentence}"
         )
     labels = graph.nodes
@@ -187,11 +188,10 @@ def _evidence(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
             chart(figures.precision(links.evidence), "precision")
     with right:
         text.plain(
-            "A tenth of the links was hidden, and the ranking was learnt again without them. It "
-            "then ranked all absent pairs. The chart shows how many at the top of that list were "
-            "the hidden links.\n\n"
+            "To test the ranking, a tenth of your links was hidden from it. The chart shows how "
+            "many of its top suggestions were those hidden links.\n\n"
             "Links that your network really lacks also rank high, but count as misses here. So the "
-            "more is missing, the more these figures understate.\n\n"
+            "ranking may well be better than it looks.\n\n"
             "Nodes that were left with no link do not count, since they would give their hidden "
             "links away.\n\n"
             "These links were hidden at random. If whole nodes or regions of your network went "

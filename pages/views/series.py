@@ -30,7 +30,7 @@ from pages.session.work import work
 from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import as_default, bound, button, download, option, switch
+from pages.widgets.controls import as_default, bound, button, choice, download, switch
 from pages.widgets.linked_view import linked_view
 from pages.widgets.staging import node_picker, stage_controls
 
@@ -83,8 +83,8 @@ def _members(space: Workspace) -> None:
     select = partial(selection.from_view, space)
     linked_view(picture, "members", selection.for_view(space), select, lines, remark)
     text.remark(
-        f"All members share positions and scales, and edges are drawn above {cutoff:.3g}. Click "
-        f"an edge or a node, then open Course. {' '.join(result.notes)}"
+        f"Every member is drawn with the same layout and scale, and without weights under "
+        f"{cutoff:.3g}. To follow an edge or a node through the series, click it and open Course."
     )
     if playing:
         time.sleep(_SECONDS_A_MEMBER)
@@ -176,9 +176,23 @@ def _changes(space: Workspace) -> None:
         before = _side(space, "Before", options, usual[0])
         after = _side(space, "After", options, usual[1])
         with st.popover("Test"):
-            fdr = st.radio("False discovery rate", horizontal=True, **option("fdr", _RATES))
-            equal = st.toggle("Make totals equal", **switch("equal-totals", True))
-            paired = st.toggle("Pair the members in their order", **switch("paired"))
+            fdr = st.radio(
+                "False discovery rate",
+                format_func=lambda rate: f"{100 * rate:g}%",
+                horizontal=True,
+                help="The share of the listed changes that you accept to be false.",
+                **choice("fdr", sorted({*_RATES, space.choices.fdr})),
+            )
+            equal = st.toggle(
+                "Make totals equal",
+                help="A member that is busier all over then does not count as a change.",
+                **switch("equal-totals", True),
+            )
+            paired = st.toggle(
+                "Pair the members in their order",
+                help="Use this if each subject was measured both before and after.",
+                **switch("paired"),
+            )
         with st.popover("Groups"):
             _groups_input(space)
     if not (before and after):
@@ -192,7 +206,7 @@ def _changes(space: Workspace) -> None:
     text.banner(found.headline, "plain")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         stage, remark = stage_controls(space)
-    remark += "Of the other pairs, only the heaviest are drawn."
+    remark += "Of the unchanged pairs, only the strongest are drawn."
     names = ", ".join(before), ", ".join(after)
     picture = draw(stage, side_layers(found, stage, names))
     select, lines = partial(selection.from_view, space), [opened.name, found.headline]
@@ -206,7 +220,9 @@ def _changes(space: Workspace) -> None:
         with right:
             if len(found.nodes):
                 table(found.nodes.rename(columns=str.capitalize), "changed-nodes")
-            text.remark(f"{len(found.nodes):,} nodes have more than their share of the changes.")
+            text.remark(
+                f"{len(found.nodes):,} nodes take part in more changes than chance would give them."
+            )
 
 
 VIEWS: dict[str, Callable[[Workspace], None]] = {

@@ -6,7 +6,7 @@ SCREENS = [
     (["Shuffle"], "The mean squared error is"),
     (["2 · Similar edges"], "The similarity of A1→B1 and A3→B4"),
     (["Undirected"], "The similarity of A1–B1 and A3–B4"),
-    (["3 · Noise level and ε"], "NetWF's gain is above"),
+    (["3 · Noise level and ε"], "NetWF keeps over half"),
     (["4 · Knowing the noise"], "The mean squared error is"),
     (["Correlated"], "The mean squared error is"),
     (["Gaps"], "Yellow marks"),

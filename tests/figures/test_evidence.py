@@ -11,7 +11,7 @@ DATA = simulate(Recipe("blocks", 50, "counts", directed=True))
 
 def test_the_reading_names_what_helps_and_what_is_left_out():
     chart = verdict_intervals(judge(DATA, None, ["netwf", "ne"]))
-    assert chart.reading.startswith("Better than raw: NetWF. Not drawn")
+    assert chart.reading.startswith("The error is lower than raw's for NetWF. There is no")
 
 
 @pytest.mark.parametrize("parameter", ["noise", "similarity"])

@@ -55,7 +55,7 @@ def test_the_look_alike_graph_counts_an_undirected_pair_once():
 def test_the_change_in_a_weight_is_its_median(lesmis):
     sizes = np.abs(lesmis.results["netwf"].weights - lesmis.raw.weights)[lesmis.raw.pairs()]
     reading = heatmaps(lesmis, Order.clustered(lesmis.raw)).reading
-    assert f"are {np.median(sizes):.3g} and {sizes.max():.3g} (NetWF)" in reading
+    assert f"by {np.median(sizes):.3g}, and none by over {sizes.max():.3g}." in reading
 
 
 def test_an_enlarged_heatmap_keeps_the_common_scale(lesmis):

@@ -22,7 +22,7 @@ def gain_curves(gains: Gains) -> Chart:
         ("netwf", gains.of_netwf, shown, np.geomspace(_WEAKEST_MODE, 2 * shown.max(), 200)),
         ("os", gains.of_os, sizes, np.linspace(sizes.min(), 1.1 * sizes.max(), 400)),
     ]
-    titles = ["NetWF fades modes out", "OS cuts them off"]
+    titles = ["NetWF fades weak patterns out", "OS cuts them off"]
     figure = make_subplots(1, 2, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.04)
     for column, (method, gain, modes, grid) in enumerate(panels, 1):
         common = {"row": 1, "col": column, "name": title_of(method), "showlegend": False}
@@ -30,23 +30,23 @@ def gain_curves(gains: Gains) -> Chart:
         line, marker = {"color": colour, "width": 1.5}, {"color": colour, "size": 7, "opacity": 0.6}
         figure.add_scatter(x=grid, y=gain(grid), mode="lines", line=line, **common)
         figure.add_scatter(x=modes, y=gain(modes), mode="markers", marker=marker, **common)
-    figure.update_xaxes(title_text="Signal variance λ of the mode", type="log", dtick=1, col=1)
-    figure.update_xaxes(title_text="Singular value", col=2)
+    figure.update_xaxes(title_text="Strength λ of the pattern", type="log", dtick=1, col=1)
+    figure.update_xaxes(title_text="Strength (singular value)", col=2)
     figure.update_yaxes(range=[-0.06, 1.06], dtick=0.5).update_annotations(font_size=14)
     reading = (
-        f"NetWF's gain is above ½ on {np.sum(gains.of_netwf(variances) > 0.5):,} of "
-        f"{len(variances):,} modes ({len(variances) - len(shown)} weak ones not drawn). "
+        f"NetWF keeps over half of {np.sum(gains.of_netwf(variances) > 0.5):,} of "
+        f"{len(variances):,} patterns ({len(variances) - len(shown)} weak ones not drawn). "
         f"OS keeps {np.count_nonzero(gains.of_os(sizes))} of {len(sizes)}."
     )
-    return finished(figure, reading, y="Gain", height=TOP_HEIGHT)
+    return finished(figure, reading, y="Share kept", height=TOP_HEIGHT)
 
 
 def error_by_assumption(experiment: Experiment, assumed: float) -> Chart:
     knob, trial = experiment.knob, experiment.trials[assumed]
     parts = [
-        f"{trial.ratio(method):.2f} for {title_of(method)} (least at "
+        f"{trial.ratio(method):.2f} for {title_of(method)} (lowest at "
         f"{knob.label(knob.values[experiment.ratios(method).argmin()])})"
         for method in PAPER_METHODS
     ]
-    reading = f"The error is {listed(parts)}."
+    reading = f"Where raw's error is 1, it is {listed(parts)}."
     return error_curves(experiment, assumed, titles_for(trial), reading)

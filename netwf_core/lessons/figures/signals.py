@@ -69,8 +69,8 @@ def shuffled_charts(experiment: Experiment, share: float) -> tuple[Chart, Chart]
     observed = reordered(trial.estimates[RAW], shuffled_order(share))
     image, netwf = (experiment.ratios(name) for name in (CLASSICAL, "netwf"))
     reading = (
-        f"Shuffling takes the image filter from {image[0]:.2f} to {image[-1]:.2f}, "
-        f"and NetWF from {netwf[0]:.2f} to {netwf[-1]:.2f}."
+        f"Shuffling takes the image filter's error from {image[0]:.2f} to {image[-1]:.2f}, "
+        f"and NetWF's from {netwf[0]:.2f} to {netwf[-1]:.2f}."
     )
     panels = matrices(
         trial, titles | {RAW: "Raw, as shuffled"}, errors_left(trial, titles), observed
