@@ -12,7 +12,7 @@ from scipy.stats import false_discovery_control, norm, poisson
 from benchmarks.tables import publish
 from netwf_core import Dataset, Network, Result, correlate, denoise
 from netwf_core._util.matrices import Array, Mask, mirrored
-from netwf_core.evaluation.backbone import backbone
+from netwf_core.evaluation.confidence import Chances
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.examples.sandbox import STRUCTURES
 from netwf_core.model.choices import Thresholds
@@ -120,11 +120,13 @@ def thresholds_to_try(result: Result) -> dict[str, Thresholds]:
     return {"proposed": propose(result.problem).thresholds, "zero": (0, 0), "high": (-high, high)}
 
 
-def tally(data: Dataset, result: Result) -> Iterator[dict[str, object]]:
-    truth, pairs = data.reference.weights, data.network.pairs()
+def tally(data: Dataset) -> Iterator[dict[str, object]]:
+    # Every method's backbone rests on one of these two, and "auto" would only add a verdict.
+    result = denoise(data, "blend" if data.noise.family == "samples" else "adaptive")
+    truth = data.reference.weights
     for name, (negative, positive) in thresholds_to_try(result).items():
         real = (truth < negative) | (truth > positive)
-        found = backbone(result, FDR, (negative, positive)).mask & pairs
+        found = Chances.of(result, (negative, positive)).surest(FDR)
         yield {
             "thresholds": name,
             "share": (found & ~real).sum() / max(found.sum(), 1),
@@ -138,7 +140,7 @@ def tables() -> dict[str, pd.DataFrame]:
     for noise in NOISES:
         for seed, (shape, level) in enumerate(2 * list(product(SHAPES, LEVELS))):
             data = simulated(noise, shape, level, seed + seed // 18)
-            rows += [{"Noise": noise, **row} for row in tally(data, denoise(data, "auto"))]
+            rows += [{"Noise": noise, **row} for row in tally(data)]
     runs = pd.DataFrame(rows).groupby(["Noise", "thresholds"], sort=False)
     figures = runs.agg({"share": "mean", "true": "sum", "tested": "sum"})
     cells = figures.apply(lambda r: f"{r['share']:.1%}, {r['true'] / r['tested']:.2f}×", axis=1)

@@ -1,5 +1,6 @@
 """`denoise`: the one way in to every method."""
 
+from dataclasses import replace
 from typing import Any
 
 from netwf_core._util.progress import Progress, silent
@@ -8,6 +9,7 @@ from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import DEFAULT_METHOD
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.frames import was_rearranged
+from netwf_core.model.noise import PerEdge, with_orientations
 from netwf_core.model.presets import with_preset
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
@@ -104,4 +106,8 @@ def denoise(
             "be meant in either order. Give the noise as a labelled DataFrame, or put the "
             "columns in the order of the rows."
         )
+    if directed is False and noise is not None and isinstance(problem.noise, PerEdge):
+        # The two orientations that were averaged can check the error bars, and a backbone's rate.
+        both = with_orientations(problem.noise, as_dataset(network, None, bipartite).network)
+        problem = replace(problem, noise=both or problem.noise)
     return apply(dataset, problem, method, progress or silent)

@@ -32,7 +32,9 @@ FEWEST_EDGES = 20
 _MOST_EDGES = 4000
 _SHIFTS = np.array([-6, -4, -3, -2, -1, 0, 1, 2, 4, 8])
 """How many standard errors a true weight may lie beyond the picked one."""
-_WIDTH = 0.7
+_WIDTH = 0.5
+_NEAR = 2.5
+"""In standard errors from a threshold."""
 _LIKELIHOOD_DROP = 1.92
 """Half of the 95th percentile of χ² with one degree of freedom."""
 
@@ -219,7 +221,22 @@ def _false_share(split: Halves, picked: Mask, thresholds: Thresholds) -> tuple[f
     false = np.where(weights > 0, false, ndtr((centres - thresholds[0]) / widths))
     false[:, -1] = 1
     logs = split.log_likelihoods(cells, centres, widths)
-    return _profiled(np.exp(logs - logs.max(1, keepdims=True)), false.mean(0))
+    likelihoods = np.exp(logs - logs.max(1, keepdims=True))
+    # Strong edges may err in ways of their own, which say nothing of those near a threshold.
+    margins = (np.maximum(weights - thresholds[1], thresholds[0] - weights) / errors).ravel()
+    bands = [band for band in (margins < _NEAR, margins >= _NEAR) if band.any()]
+    found, low, high = np.transpose(
+        [
+            band.mean() * np.array(_profiled(likelihoods[band], false[band].mean(0)))
+            for band in bands
+        ]
+    )
+    share = float(found.sum())
+    return (
+        share,
+        share - float(np.linalg.norm(found - low)),
+        share + float(np.linalg.norm(high - found)),
+    )
 
 
 def _profiled(likelihoods: Array, values: Array) -> tuple[float, float, float]:

@@ -26,8 +26,7 @@ def screen():
 def test_the_rate_holds_with_more_true_edges_than_a_test_of_the_raw_weights(noise):
     rows = []
     for seed, shape in enumerate(("hubs", "modules", "scattered", "smooth")):
-        data = simulated(noise, shape, 0.6, seed, nodes=70)
-        rows += tally(data, denoise(data, "blend" if noise == "correlations" else "adaptive"))
+        rows += tally(simulated(noise, shape, 0.6, seed, nodes=70))
     runs = pd.DataFrame(rows).groupby("thresholds")
     assert (runs["share"].mean() <= 0.07).all()
     assert (runs["true"].sum() > runs["tested"].sum()).all()
@@ -103,7 +102,8 @@ def test_the_other_orientation_shows_the_true_share_of_false_edges(stated_share,
     assert_array_equal(picking.raw.weights, mirrored(scores))
     picked = Chances.of(picking, found.thresholds).surest(0.05)
     true_share = np.mean(np.abs(truth[picked]) <= found.thresholds[1])
-    assert found.check.low <= true_share <= found.check.high < true_share + 0.08
+    assert found.check.low <= true_share <= found.check.high
+    assert found.check.found == pytest.approx(true_share, abs=0.04)
     assert (found.check.fails, bool(found.caution)) == (fails, fails)
     assert found.check.headline in found.summary
     assert ("expect about" in found.summary) != fails
@@ -173,8 +173,8 @@ def test_thresholds_suit_the_kind_of_data(data, size, why):
     assert why in proposal.reason
 
 
-def test_a_month_of_mail_has_a_backbone_of_its_own_size(real_data):
-    result = denoise(load_example("enron").at("2001-01"), "auto")
+def test_a_month_of_mail_has_a_backbone_of_its_own_size(enron):
+    result = denoise(enron.at("2001-01"), "auto")
     seen = np.count_nonzero(result.raw.weights)
     assert seen / 4 < len(result.backbone().table) < seen
 
