@@ -43,6 +43,11 @@ def denoise(
     An argument left at None takes the dataset's own setting, or else the default given here.
     No argument is modified.
 
+    >>> from netwf_core import load_example
+    >>> result = denoise(load_example("screen"), "auto")
+    >>> result.method, result.choice.kind, result.verdict().outcome
+    ('adaptive', 'error bars', 'helps')
+
     Args:
         network: A Dataset, Network, array, DataFrame, sparse matrix or networkx graph.
             NaN is an unmeasured pair, and 0 a measured zero.

@@ -12,7 +12,15 @@ WITHOUT_A_MATRIX = (
 
 
 class NetWFError(ValueError):
-    """The base of every error that the library raises on purpose."""
+    """The base of every error that the library raises on purpose.
+
+    >>> from netwf_core import denoise
+    >>> try:
+    ...     denoise([[0, 1], [1, 0]], "magic")
+    ... except NetWFError as error:
+    ...     print(error)
+    There is no method called 'magic'. Choose from: auto, ...
+    """
 
     remedies: tuple[Mapping[str, object], ...] = ()
     """If `read` raised it: each set of keywords that the message offers."""

@@ -67,7 +67,7 @@ class FilteredSeries(Displayed, Mapping[str, Result]):
             raise ValueError("The members are held apart, so their stack is always a copy.")
         return np.asarray(self.stack(), dtype)
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         pairs, rows = self.dataset.network.pairs(), []
         for name, result in islice(self.items(), _MEMBERS_SHOWN):
             raw, group = result.raw.weights[pairs], self.dataset.members.groups.get(name)
@@ -102,6 +102,12 @@ class FilteredSeries(Displayed, Mapping[str, Result]):
         equal_totals: bool = True,
     ) -> pd.DataFrame:
         """The pairs that differ between two periods or groups. The test reads the raw weights.
+
+        >>> counts = np.random.default_rng(0).poisson(20, (6, 10, 10))  # simulated
+        >>> counts[3:, 0, 1] += 100
+        >>> found = denoise_series(counts, kind="time").changes("0..2", "3..5")
+        >>> found["source"][0], found["target"][0]
+        ('0', '1')
 
         Args:
             before: Names of members or of groups, or a range such as "2001-01..2001-06".
@@ -160,6 +166,11 @@ def denoise_series(
     """Remove noise from months, subjects or layers, each of which borrows from the others.
 
     The arguments that are not described here are those of `denoise`.
+
+    >>> from netwf_core import load_example
+    >>> series = denoise_series(load_example("mail"))
+    >>> series["Month 03"].method, series.stack().shape
+    ('joint', (12, 72, 72))
 
     Args:
         data: A Dataset with snapshots, an array of members × rows × columns, or a mapping or

@@ -53,16 +53,16 @@ class Summary:
 
 
 class Displayed:
-    """Shows its `summarised()` wherever Python shows an object."""
+    """Shows its `_summarised()` wherever Python shows an object."""
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return self.summarised().text()
+        return self._summarised().text()
 
     def _repr_html_(self) -> str:
-        return self.summarised().html()
+        return self._summarised().html()
 
 
 def _number(value: float) -> str:

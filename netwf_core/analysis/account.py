@@ -34,7 +34,7 @@ class Account(Displayed):
     sources: Sources | None = None
     nodes: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS))
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         parts = pd.DataFrame(self.parts.items(), columns=["part", "adds"])
         return Summary(f"The weight is {self.estimate:.3g}", {"Why": self.sentence}, parts)
 
@@ -47,9 +47,9 @@ def account(result: Result, pair: tuple[object, object], progress: Progress = si
     """`Result.explain`, for a pair that is given as one argument.
 
     >>> from netwf_core import denoise, load_example
-    >>> found = account(denoise(load_example("lesmis")), ("Valjean", "Cosette"))
+    >>> found = account(denoise(load_example("lesmis"), "adaptive"), ("Joly", "Feuilly"))
     >>> found.nodes["node"][0]
-    'Marius'
+    'Bossuet'
     """
     if isinstance(pair, str) or not isinstance(pair, Collection) or len(pair) != 2:
         raise InputError(f"A pair is two nodes, such as ('a', 'b'), and not {pair!r}.")

@@ -16,23 +16,35 @@ from netwf_core.cli.terminal import complain
 from netwf_core.errors import NetWFError
 
 COMMANDS = {
-    "app": app,
-    "changes": changes,
+    "info": info,
     "denoise": denoise,
     "evaluate": evaluate,
-    "info": info,
+    "changes": changes,
     "links": links,
+    "app": app,
     "reproduce": reproduce,
 }
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="netwf", description="Remove noise from measured networks, and see if that helped."
+        prog="netwf",
+        description="Remove noise from measured networks, and see if that helped.",
+        epilog="If you are new, start with netwf info FILE, which says what to run on your data. "
+        "Each command explains its options, as in netwf denoise --help.",
     )
-    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+    commands = parser.add_subparsers(
+        title="commands", dest="command", required=True, metavar="COMMAND"
+    )
     for name, module in COMMANDS.items():
-        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+        about = module.__doc__ or ""
+        command = commands.add_parser(
+            name,
+            help=about.partition("\n")[0],
+            description=about,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        module.configure(command)
     return parser
 
 

@@ -1,5 +1,9 @@
-"""Open the dashboard."""
+"""Open the dashboard in your browser.
 
+netwf app screen.csv
+"""
+
+import json
 import os
 import runpy
 import socket
@@ -30,6 +34,7 @@ _FLAGS = (
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s [FILE ...] [options]"
     parser.add_argument(
         "files", type=Path, nargs="*", metavar="FILE", help="a network to open, or its snapshots"
     )
@@ -60,14 +65,24 @@ def run(arguments: Namespace) -> int:
 def _file_to_open(arguments: Namespace, folder: Path) -> Path:
     """The dashboard opens one path, so a reading that takes more reaches it as a project."""
     from netwf_core.io.graphs import read_graph
+    from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.project import Project, save_project
-    from netwf_core.links.route import dense_or_sparse
+    from netwf_core.links.route import dense_or_sparse, large_graph
 
     files = arguments.files
     if len(files) == 1 and not reading_options(arguments):
         dense_or_sparse(lambda: read_as_asked(files, arguments), lambda: read_graph(files))
         return files[0].absolute()
-    dataset = read_as_asked(files, arguments)
+    try:
+        dataset = read_as_asked(files, arguments)
+    except TooManyNodesError:
+        graph = large_graph(lambda: read_graph(files, **reading_options(arguments)))
+        if graph is None:
+            raise
+        # No project holds a graph this large, so the dashboard is told how to read it.
+        read = [(each.role, str(Path(each.path or "").absolute())) for each in graph.report.files]
+        os.environ["NETWF_READING"] = json.dumps([read, dict(graph.report.options)])
+        return files[0].absolute()
     path = folder / "opened.netwf"
     with path.open("wb") as file:
         save_project(Project(dataset), file)

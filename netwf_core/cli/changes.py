@@ -1,4 +1,8 @@
-"""List the pairs that differ between two periods or groups of a series."""
+"""List the pairs that differ between two periods or groups of a series.
+
+netwf changes subjects/ --before control --after patient -o changes.csv
+netwf changes log.csv --before 2001-01..2001-06 --after 2001-07..2001-12
+"""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
@@ -16,6 +20,7 @@ _ROWS_SHOWN = 10
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE ... --before NAME --after NAME [options]"
     flag = parser.add_argument
     flag("files", type=Path, nargs="*", metavar="FILE", help="a series, its files or their folder")
     flag("--example", metavar="NAME", help="use an example instead, such as enron")
@@ -25,17 +30,22 @@ def configure(parser: ArgumentParser) -> None:
             action="append",
             required=True,
             metavar="NAME",
-            help="a member, a group, or a range FIRST..LAST; repeat for several",
+            help=f"the member, group or range FIRST..LAST that is {side}; repeat for several",
         )
     flag("-o", "--output", metavar="OUT.csv", help="write all the pairs that differ")
-    flag("--fdr", type=float, default=0.05, help="the false discovery rate; by default 0.05")
+    flag(
+        "--fdr",
+        type=float,
+        default=0.05,
+        help="the share of the listed pairs that may be false; by default 0.05",
+    )
     flag(
         "--participants",
         type=Path,
         metavar="FILE",
         help="a table of the members and their groups; by default a folder's participants.tsv",
     )
-    flag("--by", metavar="COLUMN", help="its column of groups")
+    flag("--by", metavar="COLUMN", help="the column of that table that holds the groups")
     flag(
         "--paired",
         nargs="?",

@@ -1,4 +1,12 @@
-"""Filter networks, and write the results."""
+"""Remove noise from networks, and write the results.
+
+  netwf denoise screen.csv --method auto -o filtered.csv
+  netwf denoise screen.csv --method auto --fdr 0.05 -o edges.csv --node-table
+  netwf denoise subjects/ --jointly -o results
+
+Start with --method auto, which picks the filter that suits your data and says
+whether it helped. In the table, the filtered weight is the column "weight".
+"""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
@@ -14,62 +22,105 @@ _JOINT_FORMS = {"adaptive": JOINT, "netwf": JOINT_NETWF}
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE ... -o OUT [--method auto] [options]"
     flag = parser.add_argument
     flag("files", type=Path, nargs="*", metavar="FILE", help="a network, a project or a folder")
-    flag("--example", metavar="NAME", help="filter an example instead, such as toy or yeast")
-    flag(
-        "--together", action="store_true", help="the files are one network's repeated measurements"
-    )
-    flag(
-        "--jointly",
-        action="store_true",
-        help="the files are one series: write every member, each of which borrows from the others",
-    )
-    flag = parser.add_argument_group("writing").add_argument
     flag(
         "-o",
         "--output",
         required=True,
         metavar="OUT",
-        help="a file, or a folder that gets NAME-denoised.csv for each FILE",
+        help="the file to write, or a folder that gets NAME-denoised.csv for each FILE",
     )
+    flag("--example", metavar="NAME", help="filter an example instead, such as screen or mail")
+    flag("--together", action="store_true", help="treat the files as repeats of one network")
     flag(
-        "--format",
-        help="csv, xlsx, graphml, gexf, npz, mat, html or project; by default from OUT's ending",
+        "--jointly",
+        action="store_true",
+        help="treat the data as a series of months or subjects, and write every member, each of "
+        "which borrows from the others",
     )
-    flag("--matrix", action="store_true", help="write CSV or Excel as a matrix, not as edges")
+    _add_finding_flags(parser)
+    _add_writing_flags(parser)
+    add_filtering_flags(parser)
+    add_reading_flags(parser)
+    add_running_flags(parser, "files")
+
+
+def _add_finding_flags(parser: ArgumentParser) -> None:
+    about = "By default every pair is written, however weak."
+    flag = parser.add_argument_group("findings", about).add_argument
+    flag(
+        "--fdr",
+        type=float,
+        metavar="Q",
+        help="write only the backbone: the edges of which at most this share, such as 0.05, is "
+        "expected to be false",
+    )
     flag(
         "--thresholds",
         type=float,
         nargs=2,
         metavar=("LOW", "HIGH"),
-        help="keep only the pairs that a method puts below LOW or above HIGH",
+        help="write only the edges, which are the weights below LOW or above HIGH; without this, "
+        "--fdr and --confidence propose thresholds that suit the data",
     )
-    flag("--fdr", type=float, metavar="Q", help="write the backbone")
-    flag("--main", metavar="METHOD", help="of several methods, the one that picks those pairs")
-    flag("--confidence", type=float, metavar="P", help="and only if this likely, such as 0.95")
-    flag("--only-new", action="store_true", help="and only if the raw weight does not pass")
-    flag("--standard-errors", action="store_true", help="add each filtered weight's standard error")
+    flag(
+        "--confidence",
+        type=float,
+        metavar="P",
+        help="write only the pairs that each have this chance, such as 0.95, of being an edge",
+    )
+    flag(
+        "--only-new",
+        action="store_true",
+        help="with --fdr or --confidence, keep only the edges that the raw weights do not show",
+    )
+    flag(
+        "--node-table",
+        nargs="?",
+        const="",
+        metavar="FILE",
+        help="also write each node's strength and module, and how sure they are, as .csv or .xlsx",
+    )
+    flag("--report", nargs="?", const="", metavar="FILE", help="also write an HTML report")
+    flag(
+        "--standard-errors",
+        action="store_true",
+        help="add each weight's standard error, its 95%% interval and its confidence",
+    )
     flag(
         "--judge",
         action=BooleanOptionalAction,
-        help="estimate whether filtering helped, and mark a harmful result; by default for a "
-        "report, or unless the network is very large",
+        help="estimate whether filtering helped, and mark a harmful result; this is the default "
+        "unless the network is very large",
     )
-    flag("--psn", action="store_true", help="write profile similarities in place of the weights")
+    flag("--main", metavar="METHOD", help="of several methods, make this one the result")
+
+
+def _add_writing_flags(parser: ArgumentParser) -> None:
+    flag = parser.add_argument_group("writing").add_argument
+    flag(
+        "--format",
+        help="csv, xlsx, graphml, gexf, npz, mat, txt (a bare matrix), html or project; by "
+        "default, the ending of OUT decides",
+    )
+    flag("--matrix", action="store_true", help="write CSV or Excel as a labelled matrix")
+    flag("--project", nargs="?", const="", metavar="FILE", help="also save a .netwf project")
+    flag("--redo", action="store_true", help="filter again the files that an earlier run finished")
+    flag(
+        "--psn",
+        action="store_true",
+        help="in place of the weights, write how alike each two nodes' weights are: the profile "
+        "similarity network",
+    )
     flag("--psn-side", choices=("source", "target"), help="compare rows (the default) or columns")
     flag(
         "--psn-threshold",
         type=float,
         metavar="R",
-        help="keep pairs more similar than this; by default 0.2 for edges, and all in a matrix",
+        help="keep the pairs that are more alike than this; by default 0.2, or all in a matrix",
     )
-    flag("--report", nargs="?", const="", metavar="FILE", help="also write an HTML report")
-    flag("--project", nargs="?", const="", metavar="FILE", help="also save a .netwf project")
-    flag("--redo", action="store_true", help="also filter the files that a batch has finished")
-    add_filtering_flags(parser)
-    add_reading_flags(parser)
-    add_running_flags(parser, "files")
 
 
 def run(arguments: Namespace) -> int:
@@ -114,10 +165,10 @@ def _check_combination(arguments: Namespace) -> None:
     from netwf_core.model.choices import check_fdr
 
     of_weights = arguments.thresholds or arguments.standard_errors or arguments.confidence
-    if arguments.psn and (of_weights or arguments.fdr is not None):
+    if arguments.psn and (of_weights or {arguments.fdr, arguments.node_table} != {None}):
         raise InputError(
-            "--fdr, --thresholds, --confidence and --standard-errors are about weights, so they "
-            "cannot go with --psn. Choose a PSN's pairs with --psn-threshold."
+            "--fdr, --thresholds, --confidence, --standard-errors and --node-table are about "
+            "weights, so they cannot go with --psn. Choose a PSN's pairs with --psn-threshold."
         )
     if arguments.fdr is not None and arguments.confidence is not None:
         raise InputError(

@@ -5,12 +5,13 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from netwf_core.cli.denoise_settings import similarity_file
 from netwf_core.cli.terminal import remark
 from netwf_core.errors import InputError, choose, some
-from netwf_core.export import FORMATS, LONE_MATRIX, file_stem, format_for, named
+from netwf_core.export import FORMATS, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
 from netwf_core.export.files import check_destinations
 from netwf_core.io.files.archives import is_aside
 from netwf_core.io.options import OPTIONS
@@ -20,7 +21,7 @@ SUMMARY = "netwf-summary.csv"
 
 # Any kind of file may be called .txt.
 _TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}
-_EARLIER_RESULT = re.compile(rf".*-(denoised|psn|report)\.\w+|{re.escape(SUMMARY)}")
+_EARLIER_RESULT = re.compile(rf".*-(denoised|psn|report|nodes)\.\w+|{re.escape(SUMMARY)}")
 _DESCRIPTION = re.compile(r"(?i)changes|(participants|dataset_description)\.\w+|.*\.(md|pdf)")
 
 
@@ -56,8 +57,19 @@ def is_batch(arguments: Namespace) -> bool:
 
 def plan(arguments: Namespace) -> list[Job]:
     found = sources(arguments, arguments.together)
-    planned = [(name, files, file_stem(Path(name).name), None) for name, files in found]
+    stems = _stems([Path(name) for name, _ in found])
+    planned = [(*each, stem, None) for each, stem in zip(found, stems, strict=True)]
     return jobs_for(planned, arguments, is_batch(arguments))
+
+
+def _stems(paths: list[Path]) -> list[str]:
+    """How each file's results start: with its folders too, if another file has the same name."""
+    stems = [file_stem(path.name) for path in paths]
+    if len({stem.lower() for stem in stems}) == len(stems):
+        return stems
+    folders = [path.absolute().parent.parts for path in paths]
+    shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*folders, strict=False))))
+    return [file_stem("-".join([*f[shared:], p.name])) for f, p in zip(folders, paths, strict=True)]
 
 
 def jobs_for(
@@ -73,12 +85,14 @@ def jobs_for(
         hint = "" if planned[0][3] else together
         raise InputError(f"Several results cannot share {out}. Give -o a folder{hint}.")
     format = _format(arguments, None if in_folder else out)
+    nodes = NODE_FORMATS.get(Path(arguments.node_table or "").suffix.lower(), "nodes-csv")
+    besides = {nodes: arguments.node_table, "html": arguments.report, "project": arguments.project}
     jobs = []
     for name, files, own_stem, member in planned:
         stem = own_stem if in_folder else file_stem(out.name)
         main = out / named(stem, format, arguments.psn) if in_folder else out
         outputs = [(main, format)]
-        for kind, asked in (("html", arguments.report), ("project", arguments.project)):
+        for kind, asked in besides.items():
             if asked is not None:
                 outputs.append((_beside(main, named(stem, kind), asked, many), kind))
         jobs.append(Job(name, files, tuple(outputs), member))
@@ -149,7 +163,7 @@ def _format(arguments: Namespace, file: Path | None) -> str:
 
 
 def _beside(main: Path, usual_name: str, asked: str, many: bool) -> Path:
-    """Where a report or a project goes. `asked` is empty if its flag came with no name."""
+    """Where a further file goes. `asked` is empty if its flag came with no name."""
     usual = main.with_name(usual_name)
     if asked and Path(asked).suffix.lower() != usual.suffix:
         raise InputError(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netwf_core.errors import choose, listed
-from netwf_core.methods import DEFAULT_METHOD, OFFERED
+from netwf_core.methods import DEFAULT_METHOD, METHODS, OFFERED
 
 
 def add_filtering_flags(
@@ -16,7 +16,8 @@ def add_filtering_flags(
     flag(
         "--method",
         action="append",
-        help=f"one of {listed(OFFERED)}; repeat for several; by default {listed(defaults)}",
+        help=f"auto picks the filter that suits the data; the others are {listed(METHODS)}; "
+        f"repeat the flag for several; by default {listed(defaults)}",
     )
     flag(
         "--preset",
@@ -26,28 +27,38 @@ def add_filtering_flags(
     flag(
         "--noise",
         type=number_or_name,
-        help="a variance, or one of naive, counts, per-edge, homogenized, correlated and "
-        "replicates; by default the file's own, or else naive",
+        help="the noise to assume: a variance, or one of naive, counts, per-edge, homogenized, "
+        "correlated and replicates; by default the file's own, or else naive",
     )
     flag(
         "--kind",
         help="what the data is, if it is taken for something else: counts, 'error bars', "
         "replicates, correlations, binary or unknown",
     )
-    flag("--extra-variance", type=float, metavar="V", help="added to error bars that are too small")
+    flag(
+        "--extra-variance",
+        type=float,
+        metavar="V",
+        help="add this variance to error bars that are too small",
+    )
     flag(
         "--similarity",
-        help="source-target (the default), source-source, target-target, or a file that holds "
-        "your own node similarity",
+        help="how the netwf filter tells which nodes are alike: source-target (the default), "
+        "source-source, target-target, or a file that holds your own similarity",
     )
     flag(
         "--epsilon",
         type=float,
-        help="an extra noise variance on every pair; by default 1%% of the weights' variance",
+        help="a small variance that keeps the netwf filter stable; by default 1%% of the "
+        "weights' variance",
     )
-    flag("--log-scale", action=BooleanOptionalAction, help="filter heavy tails on a log-like scale")
-    flag("--keep-zeros", action=BooleanOptionalAction, help="measured zeros stay zero")
-    flag("--nonnegative", action=BooleanOptionalAction, help="clip negative results to zero")
+    flag(
+        "--log-scale",
+        action=BooleanOptionalAction,
+        help="filter on a log-like scale, for weights that span several orders of magnitude",
+    )
+    flag("--keep-zeros", action=BooleanOptionalAction, help="leave measured zeros at zero")
+    flag("--nonnegative", action=BooleanOptionalAction, help="set negative results to zero")
     flag("--self-links", action=BooleanOptionalAction, help="keep self-links, or set them to zero")
     flag(
         "--snapshot",
@@ -62,7 +73,7 @@ def add_filtering_flags(
         help="the error that a solver may leave, as a share of the weights' standard deviation; "
         "for cg, the relative residual",
     )
-    flag("--max-iterations", type=int, metavar="N", help="the iterations after which it gives up")
+    flag("--max-iterations", type=int, metavar="N", help="the steps after which a solver gives up")
 
 
 def methods_asked(arguments: Namespace) -> tuple[str, ...]:

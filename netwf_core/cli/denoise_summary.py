@@ -65,9 +65,10 @@ def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
     found = [(outcome.job, each) for outcome in outcomes for each in outcome.findings]
     if 0 < len(found) <= _LINES_SHOWN:
         rows = [("File", "Method", "Verdict", "Error over raw")]
+        alike = len({Path(outcome.job.name).name for outcome in outcomes}) < len(outcomes)
         for job, e in found:
             interval = "" if e.ratio is None else f"{e.ratio:.2f} ({e.low:.2f} to {e.high:.2f})"
-            rows.append((Path(job.name).name, e.method, e.verdict, interval))
+            rows.append((job.name if alike else Path(job.name).name, e.method, e.verdict, interval))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         print()
         for row in rows:

@@ -109,6 +109,8 @@ def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
         # Its caution is among those above.
         told = found.headline, found.check and found.check.headline, found.reason
         announce(step + " ".join(part for part in told if part))
+    if filtered.export.nodes:
+        announce(step + filtered.export.nodes.summary)
     if job.format == "csv-matrix" and not (step or filtered.export.layers.network.is_labelled):
         remark("Note: its rows and columns are numbered. For the bare matrix, end OUT in .txt.")
 
@@ -130,7 +132,9 @@ def _filter(
     progress: Progress,
 ) -> Filtered:
     """`unjudged` is the reason to give no verdict, if there is one."""
-    with_errors = choices.standard_errors or choices.contents in (BACKBONE, CONFIDENT)
+    with_errors = (
+        choices.standard_errors or choices.nodes or choices.contents in (BACKBONE, CONFIDENT)
+    )
     steps = 1 + (not unjudged) + with_errors
     comparison = compare(dataset, settings, methods, part(progress, 0, steps))
     results = comparison.results
@@ -173,6 +177,7 @@ def _choices(arguments: Namespace, format: str) -> Choices:
         arguments.psn_side or "source",
         DEFAULT_PSN_THRESHOLD if least is None and FORMATS[format].layout != "matrix" else least,
         fdr=arguments.fdr or DEFAULT_FDR,
+        nodes=arguments.node_table is not None,
     )
 
 
@@ -187,7 +192,7 @@ def _finding(export: Export, method: str, unjudged: str) -> Finding:
 
 def _described(filtered: Filtered, format: str) -> str:
     if not FORMATS[format].layout:
-        return f"the {FORMATS[format].title.lower()}"
+        return f"the {FORMATS[format].title.partition(',')[0].lower()}"
     export = filtered.export
     layers, problem = export.layers, export.comparison.problem
     parts = [f"{len(layers.network.nodes):,} nodes", "PSN" if export.psn else layers.network.kind]

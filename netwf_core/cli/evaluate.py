@@ -1,4 +1,10 @@
-"""Say whether filtering helps a network."""
+"""Say whether filtering helps a network.
+
+  netwf evaluate screen.csv --method auto
+
+It estimates each method's error from your data alone. An error below 1 means
+that the filtered weights are nearer to the truth than the raw ones.
+"""
 
 import textwrap
 from argparse import ArgumentParser, Namespace
@@ -19,6 +25,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
     flag = parser.add_argument
     flag("file", type=Path, nargs="?", metavar="FILE", help="a network or a project")
     flag("--example", metavar="NAME", help="evaluate an example instead, such as toy or yeast")
@@ -29,7 +36,12 @@ def configure(parser: ArgumentParser) -> None:
         metavar="NOISE",
         help="the noise to judge by, as for --noise; by default the data's own",
     )
-    flag("--folds", type=int, metavar="N", help="folds for gap filling; 10 by default, 0 skips it")
+    flag(
+        "--folds",
+        type=int,
+        metavar="N",
+        help="test gap filling by hiding one in N pairs at a time; by default 10, and 0 skips it",
+    )
     filtering.add_filtering_flags(parser, DEFAULT_METHODS)
     add_reading_flags(parser)
     add_running_flags(parser, "folds")

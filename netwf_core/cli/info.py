@@ -1,14 +1,25 @@
-"""Say how a file is read, what filtering it would cost, and which command suits it."""
+"""Say what a file is taken for, and which command suits it.
+
+  netwf info screen.csv
+
+If the file is misread, correct that with the options under "reading". Every
+other command takes the same ones.
+"""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from netwf_core.cli.reading import add_reading_flags, read_as_asked, reading_options
 from netwf_core.cli.terminal import print_json
 
+if TYPE_CHECKING:
+    from netwf_core.model.dataset import Dataset
+
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE ... [options]"
     parser.add_argument(
         "files", type=Path, nargs="+", metavar="FILE", help="a network, or its snapshots"
     )
@@ -17,23 +28,34 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from netwf_core.export.repeat import quoted
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.limits import TooManyNodesError
+    from netwf_core.io.options import as_flags
     from netwf_core.links.route import large_graph, route
+    from netwf_core.model.inference import infer
 
     try:
         dataset = read_as_asked(arguments.files, arguments)
         network, snapshots, way = dataset.network, list(dataset.snapshots), route(dataset)
         name, kind, summary, report = dataset.name, network.kind, network.summary(), dataset.report
         noise = dataset.noise.name if dataset.noise else None
+        found = infer(dataset)
+        taken_for, flags = found.reason, _flags_for(dataset, found.kind)
     except TooManyNodesError:
         graph = large_graph(lambda: read_graph(arguments.files, **reading_options(arguments)))
         if graph is None:
             raise
         name, kind, summary, report = graph.name, graph.kind, graph.summary(), graph.report
-        noise, snapshots, way = None, [], route(graph)
+        noise, snapshots, way, taken_for, flags = None, [], route(graph), "", ""
+    files = [*map(str, arguments.files), *as_flags(report)]
+    if way.command == "links":
+        flags = "-o missing.csv"
+    elif len(arguments.files) > 1 or arguments.files[0].is_dir():
+        flags = flags if "--jointly" in flags else f"--together {flags}"
+    command = " ".join(["netwf", way.command, *map(quoted, files), flags])
     if arguments.json:
-        about = {"noise": noise, "snapshots": snapshots, "route": asdict(way)}
+        about = {"noise": noise, "snapshots": snapshots, "route": asdict(way), "command": command}
         print_json(summary | about | asdict(report))
         return 0
     print(f"{name}: {kind} network")
@@ -41,8 +63,18 @@ def run(arguments: Namespace) -> int:
     print(f"Edges: {summary['edges']:,}")
     print(f"Sum of weights: {summary['weight_sum']:,.10g}")
     print(f"Unmeasured pairs: {summary['unmeasured']:,}")
-    print(f"Noise: {noise or 'not given'}")
+    print(f"Noise: {noise or 'not stated in the file'}. {taken_for}".strip())
     print(f"Cost of filtering: {way.cost}")
     print(f"Route: netwf {way.command}, because {way.reason}")
-    print(f"\n{report}")
+    print(f"Run: {command}")
+    print(f"\nHow it was read:\n{report}")
     return 0
+
+
+def _flags_for(dataset: "Dataset", kind: str) -> str:
+    """Months and subjects are each worth a result, while replicates make one."""
+    from netwf_core.model.inference import REPLICATES
+
+    apart = dataset.members.kind in ("times", "subjects", "layers") or kind != REPLICATES
+    is_series = len(dataset.snapshots) > 1 and dataset.members.kind != "replicates" and apart
+    return "--jointly -o results" if is_series else "--method auto -o filtered.csv"

@@ -1,4 +1,7 @@
-"""Rank the missing and the false links of a 0/1 network, however large."""
+"""Rank the missing and the false links of a 0/1 network, however large.
+
+netwf links interactions.csv -o missing.csv --doubtful doubtful.csv
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -15,17 +18,34 @@ _SHOWN, _WRITTEN = 10, 1_000
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE ... [options]"
     add = parser.add_argument
     add("files", type=Path, nargs="+", metavar="FILE", help="a network, or its replicates")
-    add("-o", "--output", type=Path, metavar="OUT", help="the missing links, as .csv or .xlsx")
-    add("--doubtful", type=Path, metavar="OUT", help="the links likeliest to be false, likewise")
     add(
-        "--top", type=int, metavar="N", help=f"how many: {_WRITTEN:,} in a file, {_SHOWN} on screen"
+        "-o", "--output", type=Path, metavar="OUT", help="write the missing links, as .csv or .xlsx"
+    )
+    add(
+        "--doubtful",
+        type=Path,
+        metavar="OUT",
+        help="write the links that are likeliest to be false",
+    )
+    add(
+        "--top",
+        type=int,
+        metavar="N",
+        help=f"how many to list; by default {_WRITTEN:,} in a file, {_SHOWN} on screen",
     )
     add("--node", metavar="NAME", help="list only this node's links")
-    add("--seed", type=int, default=0, metavar="N", help="for the links that are hidden")
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="another number hides other links for the test",
+    )
     add = parser.add_argument_group(
-        "probabilities", "Shares from 0 to 1, such as 0.1."
+        "probabilities", "State these shares, such as 0.1, to give each link a probability."
     ).add_argument
     add("--missed", type=float, metavar="SHARE", help="of the true links, those that are missing")
     add("--false", type=float, metavar="SHARE", help="of the listed links, those that are false")
@@ -34,10 +54,16 @@ def configure(parser: ArgumentParser) -> None:
         "--repaired",
         type=Path,
         metavar="OUT",
-        help="the whole graph, as .csv, .xlsx, .graphml, .gexf, .npz or .mat",
+        help="write the whole graph, as .csv, .xlsx, .graphml, .gexf, .npz or .mat",
     )
-    add("--add", type=int, default=0, metavar="N", help="with the N likeliest missing links")
-    add("--remove", type=int, default=0, metavar="N", help="without the N most doubtful ones")
+    add("--add", type=int, default=0, metavar="N", help="add the N likeliest missing links to it")
+    add(
+        "--remove",
+        type=int,
+        default=0,
+        metavar="N",
+        help="remove the N most doubtful links from it",
+    )
     add_reading_flags(parser)
 
 

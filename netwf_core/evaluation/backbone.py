@@ -63,7 +63,7 @@ class Backbone(Displayed, ConfidentEdges):
     caution: str
     is_only_new: bool = False
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         lines = {"Finding": self.summary}
         return Summary(f"Backbone of {len(self.table):,} edges", lines, self.table.head())
 
@@ -82,7 +82,7 @@ class Backbone(Displayed, ConfidentEdges):
     def headline(self) -> str:
         """The finding in a sentence."""
         count, false = len(self.table), self.expected_false
-        past = _past_phrase(self.thresholds, self.result.raw.signed)
+        past = past_phrase(self.thresholds, self.result.raw.signed)
         rate = f"a {'nominal ' * bool(self.caution)}false discovery rate of {self.fdr * 100:g}%"
         number = f"{count:,}" if count else "no"
         edges = f"{number} {'new ' * self.is_only_new}edge{'s' * (count != 1)}"
@@ -173,7 +173,7 @@ def _caution(
     return UNFOUNDED if noise_is_wrong else ""
 
 
-def _past_phrase(thresholds: Thresholds, signed: bool) -> str:
+def past_phrase(thresholds: Thresholds, signed: bool) -> str:
     """Such as "below -0.1 or above 0.2", without a side that no weight can reach."""
     negative, positive = thresholds
     sides = [f"below {negative:g}"] * (signed and negative > -np.inf)

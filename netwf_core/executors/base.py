@@ -25,6 +25,10 @@ WORKING_MATRICES = 64
 class Task(Generic[T]):
     """One job. `work` changes nothing that another job reads, and for a cluster it must pickle.
 
+    >>> from netwf_core.executors import Local
+    >>> Local().run([Task(lambda progress: 6 * 7, cells=100)])
+    [42]
+
     Attributes:
         cells: The size of its network's matrix.
         matrices: How many matrices of that size it may hold at once.

@@ -25,6 +25,10 @@ class ClusterError(NetWFError):
 class Cluster(Executor):
     """A connection to a running scheduler, such as "tcp://head:8786". Close it after use.
 
+    >>> from netwf_core import denoise_series, load_example
+    >>> with Cluster("tcp://head:8786") as cluster:  # doctest: +SKIP
+    ...     series = denoise_series(load_example("mail"), executor=cluster)
+
     Args:
         timeout: The seconds to wait for the scheduler, and then for its first worker.
     """

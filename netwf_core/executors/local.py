@@ -31,6 +31,10 @@ class Local(Executor):
 
     While one call has the cores, any other runs its jobs in turn, in its own thread.
 
+    >>> from netwf_core import denoise_series, load_example
+    >>> len(denoise_series(load_example("mail"), "os", executor=Local(jobs=2)))
+    12
+
     Attributes:
         jobs: The most to run at once. By default one a core, or one in all for small networks.
     """

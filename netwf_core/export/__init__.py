@@ -11,7 +11,7 @@ from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError, choose
 from netwf_core.export import arrays, bare, csv, excel, gexf, graph, graphml, report
-from netwf_core.export.contents import Export, past_thresholds
+from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
 from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
@@ -64,6 +64,8 @@ FORMATS = {
     "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, gexf.write_gexf, graph.check_pairs),
     "npz": Format("NumPy arrays", ".npz", _BINARY, "matrix", 10, arrays.write_npz),
     "mat": Format("MATLAB arrays", ".mat", _BINARY, "matrix", 10, arrays.write_mat),
+    "nodes-csv": Format("Node table, CSV", ".csv", "text/csv", "", 0, csv.write_nodes),
+    "nodes-xlsx": Format("Node table, Excel", ".xlsx", _XLSX, "", 0, excel.write_nodes),
     "html": Format("Report", ".html", "text/html", "", 0, report.write_report),
     "project": Format("Project", SUFFIX, "application/zip", "", 0, _write_project),
 }
@@ -82,8 +84,14 @@ def write(
 ) -> None:
     """Save results. If that fails, a file already at `path` stays as it was.
 
+    >>> from netwf_core import denoise, load_example
+    >>> result = denoise(load_example("toy"))
+    >>> write(result, "edges.csv")
+    >>> write(result, "bare-matrix.txt")
+
     Args:
-        format: A key of `FORMATS`; by default the first with the path's suffix.
+        format: A key of `FORMATS`; by default the first with the path's suffix. The node table
+            is "nodes-csv" or "nodes-xlsx".
         inputs: Files never to write over, besides those that a comparison's dataset was read
             from. A bare result does not know its files, so it replaces none unless this is given.
     """
@@ -126,7 +134,8 @@ def file_name(export: Export, format: str) -> str:
 
 
 def named(stem: str, format: str, psn: bool = False) -> str:
-    content = {"project": "", "html": "-report"}.get(format, "-psn" if psn else "-denoised")
+    endings = {"project": "", "html": "-report"} | dict.fromkeys(NODE_FORMATS.values(), "-nodes")
+    content = endings.get(format, "-psn" if psn else "-denoised")
     return stem + content + choose(FORMATS, format, "format").suffix
 
 

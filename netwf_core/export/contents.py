@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask, describe_shape
@@ -20,6 +21,7 @@ from netwf_core.evaluation.overview import sureness
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.verdict import Verdict, contradict_noise, is_judged_unasked
 from netwf_core.export.layers import VARIANCE, Layers
+from netwf_core.export.nodes import Nodes
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project
 from netwf_core.methods import AUTO, OFFERED, RAW, require_weights
@@ -40,10 +42,17 @@ from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.network import Network
 from netwf_core.model.result import Result
 
+NODE_FORMATS = {".csv": "nodes-csv", ".xlsx": "nodes-xlsx"}
+
 
 @dataclass(frozen=True, eq=False)
 class Export:
     """Results, and what goes out with them. The first method gives a file its main weights.
+
+    >>> from netwf_core import denoise, load_example
+    >>> from netwf_core.export import write
+    >>> result = denoise(load_example("lesmis"), "adaptive")
+    >>> write(Export.of(result).chosen(Choices(contents="backbone")), "backbone.graphml")
 
     Attributes:
         standard_errors: A matrix for each method that has them.
@@ -57,6 +66,7 @@ class Export:
         origin: Where the data came from, for the project file and the report.
         choices: What `chosen` was given, for the project file, the report and `repeat`.
         backbone: That of the first method, if the choices ask for it.
+        nodes: Likewise its hubs and modules, whose `table` is the node table.
     """
 
     comparison: Comparison
@@ -69,6 +79,7 @@ class Export:
     origin: Origin = field(default_factory=Origin)
     choices: Choices = field(default_factory=Choices)
     backbone: Backbone | None = None
+    nodes: Nodes | None = None
 
     def __post_init__(self) -> None:
         for method in (*self.standard_errors, *self.cautions, *self.verdicts):
@@ -90,7 +101,27 @@ class Export:
         return cls(results if isinstance(results, Comparison) else _gathered(results), **extras)
 
     def chosen(self, choices: Choices, progress: Progress = silent) -> "Export":
-        """With the result first, and the pairs and standard errors that `choices` ask for."""
+        """With the result first, and the pairs, standard errors and nodes that are asked for."""
+        if not choices.nodes:
+            return self._with_pairs(choices, progress)
+        return self._with_pairs(choices, span(progress, 0, 0.4)).with_nodes(span(progress, 0.4, 1))
+
+    def with_nodes(self, progress: Progress = silent) -> "Export":
+        return self if self.nodes else replace(self, nodes=Nodes.of(self.result, progress))
+
+    def found_backbone(self, progress: Progress = silent) -> Backbone:
+        """At the chosen rate and thresholds, whatever the contents are."""
+        fdr, thresholds = self.choices.fdr, self.choices.thresholds
+        return backbone(self.result, fdr, thresholds, progress, verdicts=self.verdicts)
+
+    def node_table(self, progress: Progress = silent) -> pd.DataFrame:
+        """With any caution in a last column, as in an edge table."""
+        table = (self.nodes or Nodes.of(self.result, progress)).table
+        if caution := " ".join(self.warnings.get(self.methods[0], "").split()):
+            table["caution"] = [caution] + [""] * (len(table) - 1)
+        return table
+
+    def _with_pairs(self, choices: Choices, progress: Progress) -> "Export":
         results, main = self.comparison.results, choices.main
         if main is not None:
             results = {main: choose(results, main, "result"), **results}
@@ -108,13 +139,7 @@ class Export:
         if choices.contents == PSN:
             return replace(export, psn=choices.psn_side, psn_threshold=choices.psn_threshold)
         if choices.contents == BACKBONE:
-            found = backbone(
-                export.result,
-                choices.fdr,
-                choices.thresholds,
-                span(progress, share, 1),
-                verdicts=self.verdicts,
-            )
+            found = export.found_backbone(span(progress, share, 1))
             found = found.only_new() if choices.only_new else found
             return replace(export, pairs=found.mask, backbone=found)
         if choices.contents == EDGES:
@@ -214,6 +239,8 @@ class Export:
     def repeat(self, format: str = "csv") -> Repeat:
         """The command and the Python lines that give these results, and a file of them, again."""
         choices = self.choices
+        if format in NODE_FORMATS.values():
+            choices, format = replace(choices, nodes=True), "csv"
         if self.psn is not None:
             choices = replace(
                 choices, contents=PSN, psn_side=self.psn, psn_threshold=self.psn_threshold
@@ -283,7 +310,13 @@ def needing_errors(choices: Choices, methods: Sequence[str]) -> list[str]:
 
 
 def past_thresholds(comparison: Comparison, thresholds: Thresholds) -> Mask:
-    """The pairs that any method puts strictly below the first threshold or above the second."""
+    """The pairs that any method puts strictly below the first threshold or above the second.
+
+    >>> from netwf_core import load_example
+    >>> from netwf_core.comparison import compare
+    >>> past_thresholds(compare(load_example("toy")), (-0.5, 0.5)).shape
+    (40, 40)
+    """
     check_thresholds(thresholds)
     methods = require_weights(comparison.results, "A threshold")
     filtered = [comparison.results[method].weights for method in methods]

@@ -44,6 +44,16 @@ def write_matrix(export: Export, file: IO[bytes], progress: Progress) -> None:
         write_lines(file, joined(labels, numbers, separator=","), _END)
 
 
+def write_nodes(export: Export, file: IO[bytes], progress: Progress) -> None:
+    table = export.node_table(progress)
+    _write_header(file, table.columns)
+    cells = [
+        digits(column.to_numpy()) if column.dtype.kind in "if" else texts(map(text_cell, column))
+        for _, column in table.items()
+    ]
+    write_lines(file, joined(*cells, separator=","), _END)
+
+
 def _write_header(file: IO[bytes], titles: Iterable[str]) -> None:
     # The byte-order mark is how Excel knows UTF-8.
     file.write((",".join(map(text_cell, titles)) + _END).encode("utf-8-sig"))

@@ -45,6 +45,8 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
                 cells = [rows[source], columns[target], *rest]
                 _write_row(sheet, line, cells + caution if line == 1 else cells)
         sheet.autofilter(0, 0, line, len(titles) - 1)
+        if export.nodes:
+            _add_table(book, "nodes", export.node_table(), frozen_columns=1)
 
 
 def write_matrices(export: Export, file: IO[bytes], progress: Progress) -> None:
@@ -65,15 +67,27 @@ def write_matrices(export: Export, file: IO[bytes], progress: Progress) -> None:
             for rows in layers.row_ranges(part(progress, index, len(names))):
                 for row in range(height)[rows]:
                     _write_row(sheet, row + 1, [network.rows[row], *matrix[row].tolist()])
+        if export.nodes:
+            _add_table(book, "nodes", export.node_table(), frozen_columns=1)
+
+
+def write_nodes(export: Export, file: IO[bytes], progress: Progress) -> None:
+    table = export.node_table(progress)
+    with _workbook(file, table["node"]) as book:
+        _add_table(book, "nodes", table, frozen_columns=1)
 
 
 def write_table(table: pd.DataFrame, labels: Iterable[str], file: IO[bytes]) -> None:
     """Any table whose first two columns hold some of these nodes' labels."""
     with _workbook(file, labels) as book:
-        sheet = _sheet(book, "edges", list(table.columns), frozen_columns=2)
-        for line, cells in enumerate(table.itertuples(index=False), 1):
-            _write_row(sheet, line, cells)
-        sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+        _add_table(book, "edges", table, frozen_columns=2)
+
+
+def _add_table(book: Any, name: str, table: pd.DataFrame, frozen_columns: int) -> None:
+    sheet = _sheet(book, name, list(table.columns), frozen_columns)
+    for line, cells in enumerate(table.itertuples(index=False), 1):
+        _write_row(sheet, line, cells)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
 
 
 class _Exact(float):

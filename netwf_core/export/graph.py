@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 import numpy as np
+import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
@@ -68,18 +69,24 @@ class Graph:
         distinct = len(set(labels)) == len(labels)
         are_ids = distinct and all(re.fullmatch(id_pattern, label) for label in labels)
         self.layers, nodes = layers, []
+        # The nodes of a PSN are not those that the table is about.
+        table = export.nodes.table if export.nodes and export.psn is None else pd.DataFrame()
+        numbers = table.select_dtypes("number")
+        rows = numbers.to_dict("records") or [{}] * len(labels)
         for index, (label, (x, y)) in enumerate(zip(labels, _positions(export), strict=True)):
             about = {"group": dataset.groups.get(label), "alias": dataset.aliases.get(label)}
             # Gephi shows nothing that is said of the graph as a whole.
             about["caution"] = layers.caution
             if network.bipartite:
                 about["bipartite"] = str(int(index >= height))
+            about |= {name: repr(value) for name, value in rows[index].items() if value == value}
             attributes = {name: as_xml(value) for name, value in about.items() if value}
             text = as_xml(label)
             nodes.append(Node(text if are_ids else f"n{index}", text, x, y, attributes))
         self.nodes, self.direction = nodes, "directed" if network.directed else "undirected"
         names = sorted({name for node in nodes for name in node.attributes})
-        self.node_types = {name: "long" if name == "bipartite" else "string" for name in names}
+        types = {name: "long" if t.kind == "i" else "double" for name, t in numbers.dtypes.items()}
+        self.node_types = {n: (types | {"bipartite": "long"}).get(n, "string") for n in names}
         # Each format has its own place for the weight.
         titles = [name for name in layers.titles if name != WEIGHT]
         self.edge_types = {name: "string" if name == STATUS else "double" for name in titles}

@@ -9,9 +9,20 @@ import numpy as np
 
 from netwf_core.errors import listed
 from netwf_core.evaluation.accuracy import REFERENCE
+from netwf_core.evaluation.backbone import Backbone, past_phrase
 from netwf_core.export.contents import Export
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import Comparison, title_of
+
+_OF_STRENGTHS = (
+    "A node's strength is the sum of its absolute weights. Its 95% interval, and its probability "
+    "of being among the ten strongest, came from networks drawn from the posterior."
+)
+_OF_MODULES = (
+    "Modules were found in the measured weights with the Louvain method. A node's firmness is the "
+    "lesser of the probability that its own ties give it of belonging to its module, and the share "
+    "of resampled networks in which it stayed there."
+)
 
 
 def version_of(package: str) -> str:
@@ -25,7 +36,7 @@ def version_of(package: str) -> str:
         return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
 
 
-def methods_paragraph(export: Export) -> tuple[str, list[str]]:
+def methods_paragraph(export: Export, backbone: Backbone | None = None) -> tuple[str, list[str]]:
     """The paragraph, and the references that its numbers in brackets stand for."""
     comparison, phrases = export.comparison, []
     references: list[str] = []
@@ -53,7 +64,29 @@ def methods_paragraph(export: Export) -> tuple[str, list[str]]:
                 f"was estimated at {verdict.ratio:.2f} times the raw network's (standard error "
                 f"{verdict.standard_error:.2g})."
             )
-    return " ".join(sentences + export.selection), references
+    sentences += [] if export.backbone else export.selection
+    if backbone := export.backbone or backbone:
+        sentences += _backbone_sentences(
+            backbone, export.choices.only_new and bool(export.backbone)
+        )
+    if export.nodes:
+        sentences += [_OF_STRENGTHS, _OF_MODULES, export.nodes.modules.meaning]
+    return " ".join(sentences), references
+
+
+def _backbone_sentences(backbone: Backbone, only_new: bool) -> list[str]:
+    past = past_phrase(backbone.thresholds, backbone.result.raw.signed)
+    new = ", and then only those whose raw weight did not pass" * only_new
+    sentences = (
+        f"A pair was defined as an edge if its true weight lies {past}.",
+        "The pairs for which that is more probable than not were ranked by its posterior "
+        "probability, and the longest list was kept whose expected share of false edges is at "
+        f"most {backbone.fdr * 100:g}%{new}: "
+        f"{len(backbone.table):,} in all.",
+        backbone.check and backbone.check.headline,
+        backbone.caution,
+    )
+    return [sentence for sentence in sentences if sentence]
 
 
 def _network_sentence(comparison: Comparison) -> str:

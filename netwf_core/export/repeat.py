@@ -112,6 +112,7 @@ def _deciding(choices: Choices) -> Choices:
     names = ["psn_side", "psn_threshold"] if choices.contents == PSN else ["standard_errors"]
     names += ["thresholds"] * (choices.contents not in (ALL, PSN))
     names += ["confidence", "only_new"] * (choices.contents == CONFIDENT)
+    names += ["nodes"] * (choices.contents != PSN)
     names += ["fdr", "only_new"] * (choices.contents == BACKBONE)
     return Choices(choices.main, choices.contents, **{n: getattr(choices, n) for n in names})
 
@@ -131,7 +132,9 @@ def _flags(choices: Choices) -> list[str]:
         flags += ["--confidence", number(choices.confidence), *["--only-new"] * choices.only_new]
     if choices.contents == BACKBONE:
         flags += ["--fdr", number(choices.fdr), *["--only-new"] * choices.only_new]
-    return flags + ["--standard-errors"] * choices.standard_errors
+    return (
+        flags + ["--standard-errors"] * choices.standard_errors + ["--node-table"] * choices.nodes
+    )
 
 
 def _arguments(project: Project, origin: Origin) -> dict[str, Any] | None:
@@ -187,6 +190,8 @@ def _python(
         imports.append("from netwf_core.export import Choices, Export")
         lines.append(f"choices = Choices({', '.join(stated)})")
         lines.append("export = Export.of(results).chosen(choices)")
+        lines += ["edges = export.backbone.table"] * (choices.contents == BACKBONE)
+        lines += ["nodes = export.nodes.table"] * choices.nodes
     return "\n".join([*imports, "", *lines])
 
 

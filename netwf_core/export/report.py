@@ -9,12 +9,16 @@ from typing import IO, Any
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from netwf_core._util.progress import Progress
+from netwf_core._util.progress import Progress, span
+from netwf_core.errors import InputError
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.automatic import recognise
+from netwf_core.evaluation.backbone import Backbone
 from netwf_core.evaluation.thresholds import threshold_counts
+from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
+from netwf_core.export.nodes import Nodes
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart
@@ -24,13 +28,15 @@ from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.choices import Thresholds
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
+_MOST_MODULES = 12
 
 
 def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     comparison = export.comparison
     charts = _charts(comparison, export.thresholds)
-    progress(0.7)
-    paragraph, references = methods_paragraph(export)
+    progress(0.2)
+    export, backbone, no_backbone = _with_conclusions(export, span(progress, 0.2, 0.9))
+    paragraph, references = methods_paragraph(export, backbone)
     source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string(source).render(
@@ -43,6 +49,9 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         title_of=comparison.title,
         methods=OFFERED,
         charts=charts,
+        backbone=backbone,
+        no_backbone=no_backbone,
+        modules=_firm_members(export.nodes) if export.nodes else {},
         settings=_settings(comparison) | {"thresholds": "{:g} and {:g}".format(*export.thresholds)},
         paragraph=paragraph,
         references=references,
@@ -53,6 +62,23 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         plotly=get_plotlyjs(),
     )
     file.write(page.encode(errors="replace"))
+
+
+def _with_conclusions(export: Export, progress: Progress) -> tuple[Export, Backbone | None, str]:
+    """With its nodes; the backbone, or why there is none. A large network gets what was asked."""
+    if not (is_judged_unasked(export.result.raw) and with_weights([export.result.method])):
+        return export, export.backbone, ""
+    export = export.with_nodes(span(progress, 0, 0.6))
+    try:
+        return export, export.backbone or export.found_backbone(span(progress, 0.6, 1)), ""
+    except InputError as error:
+        return export, None, str(error)
+
+
+def _firm_members(nodes: Nodes) -> dict[int, list[str]]:
+    """Those of the largest modules, the strongest first."""
+    table = nodes.table[nodes.modules.firm].sort_values("strength", ascending=False)
+    return dict(table.groupby("module")["node"].agg(list).head(_MOST_MODULES))
 
 
 def _charts(comparison: Comparison, thresholds: Thresholds) -> dict[str, Chart]:

@@ -25,7 +25,16 @@ PLACEHOLDERS = {"text": "NAME", "column": "COLUMN", "count": "N", "file": "FILE"
 
 
 class AmbiguityError(ReadError):
-    """A question with no safe answer. Reading again with `option` set to a choice answers it."""
+    """A question with no safe answer. Reading again with `option` set to a choice answers it.
+
+    >>> import io
+    >>> from netwf_core import read
+    >>> try:
+    ...     read(io.StringIO("source,target,x,y\\nA,B,1,2"))
+    ... except AmbiguityError as error:
+    ...     print(error.option, error.choices)
+    weight ('x', 'y', 'none')
+    """
 
     def __init__(self, question: str, option: str, choices: Iterable[Value]) -> None:
         self.question, self.option, self.choices = question, option, tuple(choices)

@@ -40,7 +40,12 @@ class Preview:
 
 
 def preview(file: File, **options: Any) -> Preview:
-    """As much as can be shown of a file. It takes the options of `read`, and refuses no file."""
+    """As much as can be shown of a file. It takes the options of `read`, and refuses no file.
+
+    >>> import io
+    >>> preview(io.StringIO("bait,prey,score\\nA,B,1.5")).columns
+    ('bait', 'prey', 'score')
+    """
     notes, shown = Notes(ReadOptions.of(options)), Preview()
     with suppress(NetWFError):
         stored = stored_files(file)[0]

@@ -43,6 +43,10 @@ Source = str | os.PathLike[str] | bytes | IO[bytes]
 class Project:
     """Work in hand.
 
+    >>> from netwf_core import load_example
+    >>> Project(load_example("mail"), snapshot="Month 03").current().snapshot
+    'Month 03'
+
     Attributes:
         dataset: As it was opened, with all its snapshots.
         settings: Those in use; None for the dataset's own.
@@ -67,7 +71,12 @@ _PROJECT = Record(Project, "dataset settings methods snapshot choices")
 
 
 def save_project(project: Project, file: IO[bytes]) -> None:
-    """Write to an open binary file. `netwf_core.export.write` takes a path."""
+    """Write to an open binary file. `netwf_core.export.write` takes a path.
+
+    >>> from netwf_core import load_example
+    >>> with open("toy.netwf", "wb") as file:
+    ...     save_project(Project(load_example("toy")), file)
+    """
     arrays: dict[int, tuple[int, np.ndarray]] = {}
 
     def store(array: np.ndarray) -> int:
@@ -104,7 +113,14 @@ def is_project(source: Source) -> bool:
 
 
 def load_project(source: Source, name: str | None = None) -> Project:
-    """Open a project file. `name` is what to call it in an error."""
+    """Open a project file. `name` is what to call it in an error.
+
+    >>> from netwf_core import denoise, load_example
+    >>> from netwf_core.export import write
+    >>> write(denoise(load_example("toy"), "os"), "work.netwf")
+    >>> load_project("work.netwf").methods
+    ('os',)
+    """
     file = io.BytesIO(source) if isinstance(source, bytes) else source
     if isinstance(file, str | os.PathLike):
         name = name or Path(file).name

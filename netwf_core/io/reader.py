@@ -39,6 +39,11 @@ from netwf_core.model.import_report import ImportReport
 def read(files: File | Sequence[File], **options: Any) -> Dataset:
     """Open a table, a graph file, an array or a project. Its `report` says how it was read.
 
+    >>> import io
+    >>> data = read(io.StringIO("bait,prey,score,se\\nA,B,1.5,0.2\\nB,C,-0.7,0.3"))
+    >>> data.network.rows, data.noise.name
+    (('A', 'B', 'C'), 'per-edge')
+
     Args:
         files: A path or an open file; pasted text is an `io.StringIO`. Several, or a folder,
             are snapshots of one network, or its replicates with `series="replicates"`.

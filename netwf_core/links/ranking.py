@@ -45,7 +45,7 @@ class Links(Displayed):
     _candidates: Indices
     _candidate_scores: Array
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         graph, found = self.graph, self.evidence.finds_links
         # Asking for more would start another search.
         shown = min(_SHOWN, len(self._candidates) // 4)

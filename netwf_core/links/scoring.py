@@ -28,6 +28,11 @@ def score_links(
 ) -> Links:
     """Rank the links that a graph is missing, and those of its own that may be false.
 
+    >>> import networkx as nx
+    >>> links = score_links(nx.karate_club_graph())
+    >>> list(links.missing(5))
+    ['source', 'target', 'score', 'reason']
+
     Args:
         graph: A file, a scipy.sparse matrix, a networkx graph, a table of edges or a Dataset.
             A list of graphs holds replicates, from which `missed` and `false` are learnt.

@@ -27,6 +27,12 @@ CONTENTS = {
 class Choices:
     """The one record that pages, links, files, the report and a project all read.
 
+    >>> from netwf_core import denoise, load_example
+    >>> from netwf_core.export import Export
+    >>> choices = Choices(contents="edges", thresholds=(0, 10))
+    >>> Export.of(denoise(load_example("lesmis"), "raw")).chosen(choices).selection
+    ['A method puts 11 pairs below 0 or above 10.']
+
     Attributes:
         main: The method that is the result: it gives a file its weights, and alone picks its
             pairs. With None, the first method gives the weights, and any method keeps a pair.
@@ -37,6 +43,7 @@ class Choices:
         only_new: Of the backbone or the confident edges, keep those whose raw weight does not pass.
         psn_threshold: None keeps every pair of a PSN.
         display: How the dashboard shows the network, as text.
+        nodes: Whether Excel and graph files also hold each node's strength and module.
     """
 
     main: str | None = None
@@ -49,6 +56,7 @@ class Choices:
     psn_threshold: float | None = DEFAULT_PSN_THRESHOLD
     display: Mapping[str, str] = field(default_factory=dict, compare=False)
     fdr: float = DEFAULT_FDR
+    nodes: bool = False
 
     def __post_init__(self) -> None:
         choose(CONTENTS, self.contents, "contents")
@@ -58,7 +66,7 @@ class Choices:
         check_psn_threshold(self.psn_threshold)
         if self.thresholds is not None:
             check_thresholds(self.thresholds)
-        for name in ("only_new", "standard_errors"):
+        for name in ("only_new", "standard_errors", "nodes"):
             check_flag(name, getattr(self, name))
 
 

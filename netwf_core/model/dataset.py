@@ -44,6 +44,10 @@ class Members:
 class Dataset:
     """What `read` and `load_example` return. Every network in it has the same labels.
 
+    >>> network = Network([[0, 3], [3, 0]], ["YBR160W", "YMR199W"])
+    >>> Dataset(network, aliases={"YBR160W": "CDC28"}, name="cycle")
+    <Dataset 'cycle': <Network: undirected, 2 × 2>, 0 snapshots>
+
     Attributes:
         network: What `denoise` filters.
         noise: The noise in `network`, if known.

@@ -71,6 +71,9 @@ class Network(Labelled):
     NaN is an unmeasured pair and 0 a measured zero. A bipartite network has two sets of nodes
     and no direction; any other is square, with the same nodes in the same order on both axes.
 
+    >>> Network([[4, 0, 1], [0, 7, np.nan]], ["bee", "fly"], ["rose", "mint", "sage"])
+    <Network: bipartite, 2 × 3>
+
     Args:
         weights: A matrix of numbers. It is copied.
         rows: Labels, kept as text. The default is "0", "1", ...

@@ -21,6 +21,11 @@ def correlate(
 ) -> Dataset:
     """The network of correlations between variables, with the noise that their samples imply.
 
+    >>> samples = np.random.default_rng(0).normal(size=(40, 6))  # simulated
+    >>> data = correlate(samples)
+    >>> data.network.shape, data.noise.n
+    ((6, 6), 40)
+
     Args:
         table: An array or a DataFrame of observations by variables. NaN is a gap: each pair is
             correlated over the observations that it shares. Keep a time series in its order.

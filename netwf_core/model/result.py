@@ -87,7 +87,7 @@ class Result(Displayed):
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         return np.array(self.weights, dtype, copy=copy)
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         from netwf_core.evaluation.overview import summarise
 
         return summarise(self)
@@ -181,9 +181,9 @@ class Result(Displayed):
         """Why a pair has its weight: the parts that add up to it, and the nodes that moved it.
 
         >>> from netwf_core import denoise, load_example
-        >>> found = denoise(load_example("lesmis")).explain("Valjean", "Cosette")
+        >>> found = denoise(load_example("lesmis"), "adaptive").explain("Joly", "Feuilly")
         >>> found.sentence
-        'Valjean – Cosette was measured at 31, and NetWF puts it at ... Marius...'
+        'Joly – Feuilly was measured at 5, and Adaptive puts it at ... Bossuet, by ...'
 
         Args:
             source: A node's label or its display name, as text; or its position, as a number.

@@ -22,7 +22,12 @@ SMALL_CELLS = 40_000
 
 @dataclass(frozen=True)
 class Settings:
-    """How to filter. `denoise` documents each field."""
+    """How to filter. `denoise` documents each field.
+
+    >>> from netwf_core import judge, load_example
+    >>> judge(load_example("toy"), Settings(nonnegative=True), ["netwf"])["netwf"].outcome
+    'helps'
+    """
 
     noise: Any = None
     similarity: Any = "source-target"

@@ -2,13 +2,16 @@
 
 import hashlib
 import io
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from netwf_core.io import OPTIONS, preview, read
 from netwf_core.io.graphs import read_graph
+from netwf_core.io.opening import stored_files
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
 from netwf_core.links.route import dense_or_sparse
@@ -46,6 +49,16 @@ class Draft:
 
     files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
     options: Mapping[str, Value] = field(default_factory=dict)
+
+    @classmethod
+    def of_files(cls, path: str, reading: str | None) -> "Draft":
+        """`reading` is JSON from `netwf app`: each file's role and path, and the options."""
+        named, options = json.loads(reading) if reading else ([(NETWORK, path)], {})
+        files: dict[str, tuple[Upload, ...]] = {}
+        for role, name in named:
+            uploads = (Upload(each.name, each.content) for each in stored_files(Path(name)))
+            files[role] = (*files.get(role, ()), *uploads)
+        return cls(files, options)
 
     @property
     def key(self) -> tuple[object, ...]:

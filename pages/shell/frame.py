@@ -2,15 +2,13 @@
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 import streamlit as st
 
 from netwf_core.errors import NetWFError
-from netwf_core.io.opening import stored_files
 from pages.session.cache import RESULTS
 from pages.session.callbacks import catch_up, forget_departed
-from pages.session.draft import NETWORK, Draft, Upload
+from pages.session.draft import Draft
 from pages.session.work import (
     Cancelled,
     cancel_all,
@@ -78,8 +76,7 @@ def _first_workspace() -> Workspace:
     space = Workspace.new()
     try:
         if (path := os.environ.get("NETWF_OPEN")) and "data" not in st.query_params:
-            uploads = tuple(Upload(each.name, each.content) for each in stored_files(Path(path)))
-            space.draft = draft = Draft({NETWORK: uploads})
+            space.draft = draft = Draft.of_files(path, os.environ.get("NETWF_READING"))
             if space.open_read(RESULTS.get(("opened", draft.key), draft.read_any), draft):
                 st.session_state["destination"] = "pages/links.py"
     except NetWFError as error:

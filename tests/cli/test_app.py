@@ -8,6 +8,7 @@ import pytest
 
 from netwf_core import read
 from netwf_core.cli import app
+from pages.session.draft import Draft
 
 
 @pytest.fixture
@@ -15,6 +16,7 @@ def launches(monkeypatch):
     calls = []
     monkeypatch.setattr(app, "_streamlit", calls.append)
     monkeypatch.setenv("NETWF_OPEN", "")
+    monkeypatch.setenv("NETWF_READING", "")
     return calls
 
 
@@ -43,6 +45,13 @@ def test_the_dashboard_gets_the_file_as_the_flags_read_it(netwf, launches, port,
     )
     assert netwf(f"app net.csv --undirected --port {port} --no-browser").status == 0
     assert launches[0].network.kind == "undirected"
+
+
+def test_a_graph_too_large_to_filter_keeps_its_flags(netwf, launches, port):
+    Path("large.csv").write_text("from,to\n" + "".join(f"{n},{n + 1}\n" for n in range(30_000)))
+    assert netwf(f"app large.csv --undirected --port {port} --no-browser").status == 0
+    graph = Draft.of_files(os.environ["NETWF_OPEN"], os.environ["NETWF_READING"]).read_any()
+    assert (graph.kind, len(graph)) == ("undirected", 30_000)
 
 
 def test_an_unreadable_file_starts_no_server(netwf, launches):

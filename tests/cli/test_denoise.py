@@ -100,7 +100,13 @@ def test_a_bad_file_does_not_stop_the_others(netwf):
         ("-o out.csv --example toy", "or else --example"),
         ("other.csv -o results --report r.html", "cannot share r.html"),
         ("other.csv -o out.csv", "Give -o a folder"),
-        ("elsewhere/net.csv -o results", "same name"),
+        ("net.tsv -o results", "same name"),
+        ("-o out.csv --fdr 5", "give 0.05"),
+        ("-o out.csv --fdr 0", "give 0.05"),
+        ("-o out.csv --fdr 0.05 --confidence 0.9", "Choose one"),
+        ("-o out.csv --node-table net.csv", "is an input"),
+        ("-o out.csv --node-table nodes.pdf", "does not end in .csv"),
+        ("-o out.csv --node-table --psn", "cannot go with --psn"),
     ],
 )
 def test_refusals_write_nothing(netwf, flags, message):

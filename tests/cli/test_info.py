@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pytest
+
 
 def test_json(netwf):
     info = json.loads(netwf("info net.csv --json").out)
@@ -28,3 +30,19 @@ def test_a_refusal_goes_to_standard_error(netwf):
     done = netwf("info absent.csv --json")
     assert (done.status, done.out) == (1, "")
     assert "absent.csv" in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "ending"),
+    [
+        ("net.csv --undirected", "--method auto -o filtered.csv"),
+        ("log.csv", "--jointly -o results"),
+    ],
+)
+def test_it_prints_a_command_that_runs(netwf, flags, ending):
+    rows = (f"2024-0{1 + n % 3}-1{n % 7},{n % 5},{n % 4 + 5}\n" for n in range(90))
+    Path("log.csv").write_text("date,from,to\n" + "".join(rows))
+    command = json.loads(netwf(f"info {flags} --json").out)["command"]
+    assert command.endswith(ending)
+    assert f"Run: {command}" in netwf(f"info {flags}").out
+    assert netwf(command.removeprefix("netwf ")).status == 0

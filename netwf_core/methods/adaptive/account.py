@@ -104,7 +104,7 @@ class Explanation(Displayed):
         assert self._fit.problem is not None
         return movers(self._fit.problem.network, self._pair, influence)
 
-    def summarised(self) -> Summary:
+    def _summarised(self) -> Summary:
         problem, lines = self._fit.problem, {}
         lines["Estimate"] = (
             f"The other pairs predict {self.prediction:.3g}, and the estimate goes {self.gain:.0%} "

@@ -1,0 +1,36 @@
+"""Hubs and modules, as the files and the report hold them."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from netwf_core._util.progress import Progress, span
+from netwf_core.analysis.hubs import Hubs, find_hubs
+from netwf_core.analysis.modules import Modules, find_modules
+from netwf_core.analysis.node_table import joined
+from netwf_core.model.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    result: Result
+    hubs: Hubs
+    modules: Modules
+
+    @classmethod
+    def of(cls, result: Result, progress: Progress) -> "Nodes":
+        hubs = find_hubs(result, progress=span(progress, 0, 0.5))
+        return cls(result, hubs, find_modules(result, progress=span(progress, 0.5, 1)))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """That of `Result.to_nodes`."""
+        return joined(self.result, self.hubs, self.modules)
+
+    @property
+    def of_hubs(self) -> str:
+        return self.hubs.summary(list(map(self.result.names.shown, self.result.raw.nodes)))
+
+    @property
+    def summary(self) -> str:
+        return f"{self.of_hubs} {self.modules.summary}"
