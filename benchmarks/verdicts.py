@@ -1,6 +1,5 @@
 """Are the verdicts right? python -m benchmarks.verdicts [--write]"""
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import product
@@ -96,19 +95,13 @@ def judged(datasets: Iterable[Dataset], methods: Iterable[str] = DEFAULT_METHODS
         problem, truth = Problem.of(dataset), dataset.reference.weights
         cells = problem.network.pairs() & ~np.isnan(problem.network.weights + truth)
         raw_error = ((problem.network.weights - truth)[cells] ** 2).sum()
-        verdicts, facts = {}, {}
+        verdicts, true = {}, {}
         for method in methods:
-            start = time.process_time()
             result = run(problem, method)
-            filtered = time.process_time()
             verdicts[method] = judge_result(result, replace(dataset, reference=None))
-            facts[method] = {
-                "true": ((result.weights - truth)[cells] ** 2).sum() / raw_error,
-                "filtering": filtered - start,
-                "judging": time.process_time() - filtered,
-            }
+            true[method] = ((result.weights - truth)[cells] ** 2).sum() / raw_error
         rows += [
-            {"dataset": dataset.name, **verdict.as_dict(), **facts[method]}
+            {"dataset": dataset.name, **verdict.as_dict(), "true": true[method]}
             for method, verdict in reconciled(verdicts).items()
         ]
     return pd.DataFrame(rows).astype(dict.fromkeys(["ratio", "low", "high"], float))
@@ -123,7 +116,6 @@ def tally(cases: pd.DataFrame) -> dict[str, float]:
         "opposite": int((clear["outcome"] == np.where(clear["true"] < 1, HARMS, HELPS)).sum()),
         "undecided": float((clear["outcome"] == CANNOT_TELL).mean()),
         "held": float(estimated["true"].between(estimated["low"], estimated["high"]).mean()),
-        "cost": cases["judging"].sum() / cases["filtering"].sum(),
     }
 
 
