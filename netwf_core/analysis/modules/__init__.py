@@ -14,7 +14,7 @@ from scipy.optimize import linear_sum_assignment
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part, silent, span
-from netwf_core.analysis.modules.division import FEWEST_MEMBERS, divide, is_supported
+from netwf_core.analysis.modules.division import CHANCE, DOUBTFUL, FEWEST_MEMBERS, divide, support
 from netwf_core.analysis.modules.louvain import renumbered
 from netwf_core.analysis.modules.membership import are_modules, chances
 from netwf_core.analysis.modules.ties import (
@@ -119,9 +119,9 @@ def _tied(result: Result, order: Indices) -> tuple[Ties, Resampler, str]:
 
 def _settled(ties: Ties, random: Generator, progress: Progress) -> Indices | None:
     """The groups, with each node where its ties fit best; None if chance would give as good."""
-    labels = divide(ties, random, _TRIES, progress)
+    labels = divide(ties, random, _TRIES, DOUBTFUL, progress)
     pooled = renumbered(np.where(are_modules(ties, labels)[labels], labels, -1))
-    if not (pooled.any() and (is_supported(ties, labels) or is_supported(ties, pooled))):
+    if not pooled.any() or max(support(ties, labels), support(ties, pooled)) < DOUBTFUL:
         return None
     for _ in range(_SETTLING_STEPS):
         own = chances(ties, labels, are_modules(ties, labels))
@@ -136,7 +136,7 @@ def _stability(
     rounds = int(np.clip(_MOST_CELLS / len(labels) ** 2, _FEWEST_ROUNDS, _ROUNDS))
     stays, resampled = np.zeros(len(labels)), resample(labels, random)
     for index in range(rounds):
-        other = divide(next(resampled), random, 1, part(progress, index, rounds))
+        other = divide(next(resampled), random, 1, random.uniform(CHANCE, 1), part(progress, index, rounds))
         shared = np.zeros((labels.max() + 1, other.max() + 1))
         np.add.at(shared, (labels, other), 1)
         match = np.full(len(shared), -1)

@@ -10,16 +10,25 @@ from scipy.special import entr, xlogy
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core._util.progress import Progress
-from netwf_core.analysis.modules.louvain import block_sums, louvain, renumbered
+from netwf_core.analysis.modules.louvain import block_sums, halved, louvain, renumbered
 from netwf_core.analysis.modules.ties import TINY, Ties
 
 FEWEST_MEMBERS = 3
-# Every module is tested for parts, so some would pass by luck at the bar for a single test.
-_MARGIN = 1.5
+CHANCE, DOUBTFUL = 0.75, 0.9
+"""Levels of `support`. The best division of noise reaches about 0.65."""
+
+# Every module is searched for parts, so a small one would often pass by luck.
+_SEARCH_COST = 5
+_ALIKE, _APART = 0.3, 0.36
 
 
-def divide(ties: Ties, random: Generator, tries: int, progress: Progress) -> Indices:
-    """Louvain's groups, each searched again on its own, since modularity merges small modules."""
+def divide(ties: Ties, random: Generator, tries: int, bar: float, progress: Progress) -> Indices:
+    """Louvain's groups, each searched again on its own, since modularity merges small modules.
+
+    Args:
+        tries: Of each search, of which the best is kept.
+        bar: The support that it takes to split a group.
+    """
     labels = _best_division(ties, random, tries)
     waiting = list(range(labels.max() + 1)) if labels.any() else []
     progress(0.5)
@@ -28,30 +37,30 @@ def divide(ties: Ties, random: Generator, tries: int, progress: Progress) -> Ind
         members = np.flatnonzero(inside)
         if len(members) < 2 * FEWEST_MEMBERS:
             continue
-        own = ties.among(members)
-        parts = _best_division(own, random, tries)
-        outside = ties.closeness[members][:, ~inside].sum() / max(
-            ties.known[members][:, ~inside].sum(), 1
-        )
-        if parts.any() and _are_apart(own, parts, outside) and is_supported(own, parts, _MARGIN):
-            first = labels.max() + 1
-            labels[members] = first + parts
-            waiting += range(first, first + parts.max() + 1)
+        own, pairs = ties.among(members), np.count_nonzero(ties.known[members][:, ~inside])
+        outside = ties.closeness[members][:, ~inside].sum() / max(pairs, 1)
+        many = _best_division(own, random, tries)
+        for parts in (many, halved(own.gains, many))[: min(many.max(), 2)]:
+            if _are_apart(own, parts, outside) and support(own, parts) > bar:
+                first = labels.max() + 1
+                labels[members] = first + parts
+                waiting += range(first, first + parts.max() + 1)
+                break
     return _merged(ties, renumbered(labels))
 
 
-def is_supported(ties: Ties, labels: Indices, margin: float = 1.0) -> bool:
-    """Whether the groups' log likelihood ratio exceeds the length of their description."""
+def support(ties: Ties, labels: Indices) -> float:
+    """The groups' log likelihood ratio, over the length of their description."""
     observed, expected = block_sums(ties.closeness, labels), block_sums(ties.expected, labels)
-    within, chance = np.diag(observed), np.diag(expected)
+    within, chance, count = np.diag(observed), np.diag(expected), len(labels)
     gained = deviance(
         np.append(within, observed.sum() - within.sum()),
         np.append(chance, expected.sum() - chance.sum()),
     ).sum()
-    length = len(labels) * entr(np.bincount(labels) / len(labels)).sum()
-    length += labels.max() * np.log(len(labels))
+    length = count * entr(np.bincount(labels) / count).sum() + labels.max() * np.log(count)
     # Every pair is in the sums twice.
-    return bool(gained / 2 > margin * length * dispersion(ties, labels) * ties.overfitting)
+    gained /= 2 * dispersion(ties, labels) * ties.overfitting(count)
+    return float(gained / (length + _SEARCH_COST))
 
 
 def deviance(observed: Array, expected: Array) -> Array:
@@ -69,9 +78,10 @@ def dispersion(ties: Ties, labels: Indices) -> float:
 
 
 def _best_division(ties: Ties, random: Generator, tries: int) -> Indices:
-    gains = ties.closeness - ties.expected
-    found = [louvain(gains, random) for _ in range(tries)]
-    return max(found, key=lambda labels: np.trace(block_sums(gains, labels)))
+    found = [louvain(ties.gains, random) for _ in range(tries)]
+    if tries == 1:
+        return found[0]
+    return max(found, key=lambda labels: np.trace(block_sums(ties.gains, labels)))
 
 
 def _are_apart(ties: Ties, parts: Indices, outside: float) -> bool:
@@ -79,33 +89,30 @@ def _are_apart(ties: Ties, parts: Indices, outside: float) -> bool:
     sums, pairs = block_sums(ties.closeness, parts), block_sums(ties.known * 1.0, parts)
     within = np.trace(sums) / max(np.trace(pairs), 1)
     between = (sums.sum() - np.trace(sums)) / max(pairs.sum() - np.trace(pairs), 1)
-    return bool(between < (within + outside) / 2)
+    return bool(between < outside + _APART * (within - outside))
 
 
 def _merged(ties: Ties, labels: Indices) -> Indices:
     """Join groups that are well tied and that only chance has parted, as in one large module."""
-    while labels.any():
-        observed = block_sums(ties.closeness, labels).clip(0)
-        expected, sizes = block_sums(ties.expected, labels), np.bincount(labels)
-        ratios = observed / expected.clip(TINY)
-        apart = ~np.eye(len(sizes), dtype=bool)
-        within = np.sqrt(np.outer(np.diag(ratios), np.diag(ratios)))
-        # The background of two groups is their ties with all the others.
-        rest = [(each * apart).sum(1) for each in (observed, expected)]
-        seen, chance = (
-            np.add.outer(sums, sums) - 2 * each
-            for sums, each in zip(rest, (observed, expected), strict=True)
-        )
-        background = seen / chance.clip(TINY)
-        likeness = ratios / within.clip(TINY)
-        close = np.triu(
-            (likeness > 0.3) | ((ratios**2 > within * background) & (chance > TINY)), 1
-        ) & (within > 0)
-        for first, second in sorted(np.argwhere(close).tolist(), key=lambda at: -likeness[*at]):
+    distinct: set[bytes] = set()
+    while True:
+        for first, second in _alike(ties, labels):
             members = np.flatnonzero((labels == first) | (labels == second))
-            if not is_supported(ties.among(members), renumbered(labels[members]), _MARGIN):
+            if members.tobytes() in distinct:
+                continue
+            if support(ties.among(members), renumbered(labels[members])) < CHANCE:
                 labels = renumbered(np.where(labels == second, first, labels))
                 break
+            distinct.add(members.tobytes())
         else:
-            break
-    return labels
+            return labels
+
+
+def _alike(ties: Ties, labels: Indices) -> list[list[int]]:
+    """The pairs of groups that may be parts of one module, the likeliest first."""
+    sums = block_sums(ties.closeness, labels).clip(0)
+    ratios = sums / block_sums(ties.expected, labels).clip(TINY)
+    within = np.sqrt(np.outer(np.diag(ratios), np.diag(ratios)))
+    likeness = np.triu(ratios / within.clip(TINY), 1) * (within > 0)
+    pairs = np.argwhere(likeness > _ALIKE)
+    return list(pairs[np.argsort(-likeness[*pairs.T])].tolist())

@@ -6,6 +6,9 @@ from scipy import sparse
 
 from netwf_core._util.matrices import Array, Indices
 
+_SMALL = 100
+"""Up to this many nodes, a sparse matrix takes longer to build than it saves."""
+
 
 def louvain(gains: Array, random: Generator) -> Indices:
     """Labels from 0 up that make the sum of a symmetric matrix within the groups large."""
@@ -22,9 +25,28 @@ def louvain(gains: Array, random: Generator) -> Indices:
         labels = merged[labels]
 
 
+def halved(gains: Array, labels: Indices) -> Indices:
+    """The groups joined into two, each time those that lose least by it."""
+    between, joined = block_sums(gains, labels), np.arange(labels.max() + 1)
+    while joined.max() > 1:
+        losses = -block_sums(between, joined)
+        np.fill_diagonal(losses, np.inf)
+        first, second = np.unravel_index(losses.argmin(), losses.shape)
+        joined = renumbered(np.where(joined == second, first, joined))
+    sides = 2.0 * joined[labels] - 1
+    pulls = gains @ sides
+    while (sides * pulls).min() < -1e-9 * np.abs(pulls).max():
+        node = (sides * pulls).argmin()
+        sides[node] *= -1
+        pulls += 2 * sides[node] * gains[node]
+    return renumbered(sides.astype(np.intp))
+
+
 def group_sums(matrix: Array, labels: Indices) -> Array:
     """The sum of each group's rows."""
     count = len(labels)
+    if count <= _SMALL:
+        return np.equal.outer(np.arange(labels.max() + 1), labels).astype(float) @ matrix
     members = sparse.csc_array((np.ones(count), labels, np.arange(count + 1)))
     return np.asarray(members @ matrix)
 

@@ -9,6 +9,8 @@ from netwf_core.analysis.modules.louvain import block_sums, group_sums
 from netwf_core.analysis.modules.ties import TINY, Ties
 
 _PRIOR_STEPS = 10
+# Less than a whole division needs, since the groups have passed that test together.
+_LEAST_SUPPORT = 0.45
 
 
 def are_modules(ties: Ties, labels: Indices) -> Mask:
@@ -22,12 +24,10 @@ def are_modules(ties: Ties, labels: Indices) -> Mask:
     expected = block_sums(ties.expected, labels)
     ratios = (sums.sum(1) - within) / (expected.sum(1) - np.diag(expected)).clip(TINY)
     chance = np.maximum(outside * np.diag(pairs), ratios * np.diag(expected))
-    gained = deviance(within, chance) / 2 / dispersion(ties, labels) / ties.overfitting
-    return (
-        (sizes >= FEWEST_MEMBERS)
-        & (within > chance)
-        & (gained > len(labels) * (entr(sizes / len(labels)) + entr(1 - sizes / len(labels))) * 0.6)
-    )
+    gained = deviance(within, chance) / 2 / dispersion(ties, labels) / ties.overfitting(sizes)
+    shares = sizes / len(labels)
+    length = len(labels) * (entr(shares) + entr(1 - shares))
+    return (sizes >= FEWEST_MEMBERS) & (within > chance) & (gained > _LEAST_SUPPORT * length)
 
 
 def chances(ties: Ties, labels: Indices, modules: Mask) -> Array:

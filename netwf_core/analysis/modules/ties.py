@@ -25,11 +25,13 @@ class Ties:
 
     Attributes:
         samples: If the ties are correlations, the number of samples behind them.
+        profiles: Or, if they are correlations of profiles, those at unit length.
     """
 
     closeness: Array
     known: Mask
     samples: float = np.inf
+    profiles: Array | None = None
 
     def __len__(self) -> int:
         return len(self.closeness)
@@ -45,17 +47,28 @@ class Ties:
         known *= levels[:, None]
         return known
 
-    @property
-    def overfitting(self) -> float:
+    @cached_property
+    def gains(self) -> Array:
+        """What each pair adds to the modularity by being in one group."""
+        return self.closeness - self.expected
+
+    def overfitting(self, nodes: int | Indices) -> Array:
         """How many times more of a pattern chance puts into correlations than into other noise.
 
-        It compares the largest eigenvalues of a Wishart and of a Wigner matrix.
+        It compares the largest eigenvalues of a Wishart and of a Wigner matrix of so many nodes.
         """
-        return float(1 + np.sqrt(len(self) / self.samples) / 2) ** 2
+        samples = self.samples
+        if self.profiles is not None:
+            # A few partners may carry most of the profiles, which are then worth fewer samples.
+            shares = np.square(self.profiles).sum(0, dtype=float)
+            # Half of that again, since a profile's own errors are uneven.
+            samples = max(shares.sum() ** 2 / max(shares @ shares, TINY) / 2, 1)
+        return np.asarray(1 + np.sqrt(nodes / samples) / 2) ** 2
 
     def among(self, nodes: Indices) -> "Ties":
         cells = np.ix_(nodes, nodes)
-        return replace(self, closeness=self.closeness[cells], known=self.known[cells])
+        profiles = None if self.profiles is None else self.profiles[nodes]
+        return Ties(self.closeness[cells], self.known[cells], self.samples, profiles)
 
     def residuals(self, labels: Indices) -> Array:
         """What is left once the nodes' strengths and their groups are accounted for."""
@@ -131,10 +144,7 @@ def of_profiles(network: Network, variances: Array, order: Indices) -> tuple[Tie
 
     def similarities(profiles: Array) -> Ties:
         profiles = profiles / np.linalg.norm(profiles, axis=1, keepdims=True).clip(TINY)
-        # A few partners may carry most of the profiles, which are then worth fewer samples.
-        shares = np.square(profiles).sum(0, dtype=float)
-        worth = max(shares.sum() ** 2 / max(shares @ shares, TINY), 1) / (1 + network.bipartite)
-        return Ties((profiles @ profiles.T).clip(0).astype(float) * known, known, worth)
+        return Ties((profiles @ profiles.T).clip(0).astype(float) * known, known, profiles=profiles)
 
     def resample(labels: Indices, random: Generator) -> Iterator[Ties]:
         while True:
