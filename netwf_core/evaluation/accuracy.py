@@ -59,7 +59,7 @@ class Accuracy:
         mse, found = self.mse, []
         if "held-out" in mse.estimates:
             found.append(
-                "The noise covariance comes from snapshots that include the one being filtered. "
+                "The noise is estimated from snapshots that include the one being filtered. "
                 f"With that one left out, NetWF's MSE is {mse.mean('held-out'):.4g}, "
                 f"not {mse.mean('netwf'):.4g}."
             )
@@ -134,7 +134,8 @@ def findings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> Finding
     if outdone:
         note = (
             f"Against the reference, which {title_of(AUTO)} never sees, {title_of(best)} does "
-            f"better: {times(ratios[best])} times the raw error, to {times(ratios[AUTO])}."
+            f"better: it leaves {times(ratios[best])} times the raw error, "
+            f"against {times(ratios[AUTO])}."
         )
     return Findings({name: found[name] for name in comparison.results if name in found}, note)
 
@@ -150,12 +151,14 @@ def _is_mean_of_snapshots(dataset: Dataset) -> bool:
 def _other_question(dataset: Dataset) -> str:
     if dataset.members.kind == "replicates":
         return (
-            "The MSE against the reference points another way. That is the mean of the replicates, "
-            "which holds part of this one's noise. A verdict tests on the others alone."
+            "The error against the reference points another way than the verdict. The reference is "
+            "the mean of the replicates, so it holds part of this one's noise. The verdict uses "
+            "only the other replicates."
         )
     return (
-        "The MSE against the reference points another way. That is the mean of the snapshots, so "
-        "it rewards the typical one, while a verdict asks about this one."
+        "The error against the reference points another way than the verdict. The reference is "
+        "the mean of the snapshots, so it rewards a result for looking typical. The verdict asks "
+        "whether this snapshot was measured better."
     )
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
-from netwf_core._util.progress import Progress, part, silent
+from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.errors import ConvergenceError, listed
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import NoEvidenceError, is_gain
@@ -34,33 +35,25 @@ def forecast(
 ) -> Forecast:
     """Compare the settings on the evidence of a verdict, for those methods that read the noise."""
     readers = [name for name in methods if name in METHODS and "noise" in METHODS[name].reads]
+    if not readers:
+        return _unknown("none of these methods takes its noise from the settings")
+    if settings.filters_mean != changed.filters_mean and dataset.averaged() is not dataset:
+        return _unknown("it would filter other weights than these")
     problems = [Problem.of(dataset, each) for each in (settings, changed)]
     evidence = evidence_for(problems[0], dataset)
-    reason = evidence.obstacle()
-    if not readers:
-        reason = "none of these methods takes its noise from the settings"
-    elif (
-        problems[0].network is not problems[1].network
-        and settings.filters_mean != changed.filters_mean
-    ):
-        reason = "it would filter other weights than these"
-    elif evidence.guessed:
-        reason = "that takes error bars, replicates or counts"
+    if evidence.guessed:
+        return _unknown("that takes error bars, replicates or counts")
+    if reason := evidence.obstacle():
+        return _unknown(reason)
     ratios: dict[str, list[float]] = {name: [] for name in readers}
-    trials = [(name, problem) for name in readers for problem in problems if not reason]
-    for index, (name, problem) in enumerate(trials):
+    for (name, problem), step in in_turn(list(product(readers, problems)), progress):
         try:
-            risk = evidence.risk(run(problem, name), part(progress, index, len(trials)))
+            risk = evidence.risk(run(problem, name), step)
         except (NoEvidenceError, ConvergenceError) as error:
             return Forecast(False, str(error))
         if risk.impossible:
-            reason = "the data contradicts the assumed noise"
-            break
+            return _unknown("the data contradicts the assumed noise")
         ratios[name].append(risk.possible)
-    if reason:
-        return Forecast(
-            False, f"What using it would do to the error cannot be estimated: {reason}."
-        )
     effects = listed(
         f"from {times(before)} to {times(after)} for {METHODS[name].title}"
         for name, (before, after) in ratios.items()
@@ -69,5 +62,11 @@ def forecast(
         after < _TOLERATED_RISE * before for before, after in ratios.values()
     )
     ending = "" if worthwhile else " That is no clear gain, so it is not advised."
-    sentence = f"Using it would take the error, over the raw network's, {effects}.{ending}"
+    sentence = (
+        f"Where the raw network's error is 1, using it would take the error {effects}.{ending}"
+    )
     return Forecast(worthwhile, sentence)
+
+
+def _unknown(reason: str) -> Forecast:
+    return Forecast(False, f"What using it would do to the error cannot be estimated: {reason}.")

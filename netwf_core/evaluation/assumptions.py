@@ -51,12 +51,12 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
         return Lacking(
             data,
             "In a 0/1 network the noise is a missed or a false link.",
-            reason="squared error is the wrong measure for a 0/1 network",
+            reason="a 0/1 network has no weights to correct, so squared error is the wrong measure",
         )
     if found.kind == CORRELATIONS and found.noise is None:
         return Lacking(
             data,
-            "Errors of correlations look like structure, so one matrix cannot show its noise.",
+            "Chance alone makes patterns in correlations, so one matrix cannot show its own noise.",
             reason="that takes the number of samples behind the correlations",
         )
     if samples := samples_in(found.noise):
@@ -77,7 +77,7 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
     # estimate itself, handed back, is no better known than before.
     if found.stated and (given := found.stated.argument) != level and 0 < given < 1.25 * level:
         return _from_model(data, found.stated, "the given")
-    return _from_limit(data, level, limit.source)
+    return _from_limit(data, level)
 
 
 def repeats_to_hold_out(data: Dataset, found: Inference) -> Repeats | None:
@@ -103,14 +103,13 @@ def filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
     return Dataset(network)
 
 
-def _from_limit(data: Dataset, level: float, source: str) -> Evidence:
+def _from_limit(data: Dataset, level: float) -> Evidence:
     if level <= _NEGLIGIBLE * data.network.without_outliers().moments[1]:
         reason = "the raw network shows no noise to compare with"
         return Lacking(data, "The noise is not known, and the weights show none.", reason=reason)
     assumption = (
-        "The noise is not known. This assumes that it is the same for every pair, and at most "
-        f"all that the network's structure does not explain: a variance of {level:.3g}, from the "
-        f"{source}."
+        "The noise is not known. This assumes that it is the same for every pair, and no larger "
+        f"than the variation that follows no pattern in the network (a variance of {level:.3g})."
     )
     return Noisier(data, assumption, guessed=True, noise=Homogeneous(level))
 

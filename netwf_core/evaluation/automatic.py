@@ -50,12 +50,12 @@ CANDIDATES = {
 """The filters for each kind of data. The first is used unless another clearly beats it."""
 
 _WOULD_HELP = {
-    BINARY: "squared error is the wrong measure for links; score_links, netwf links and the "
-    "Links page rank the missing and the false ones",
-    CORRELATIONS: "their noise depends on the number of samples; give that number, or the table of "
-    "observations, to have them filtered",
-    UNKNOWN: "noise cannot be told from real detail; error bars, replicates or counts would let a "
-    "filter do more",
+    BINARY: "a link has no weight to correct. To rank the missing and the false links, use "
+    "score_links, netwf links or the Links page",
+    CORRELATIONS: "their noise depends on the number of samples. To have them filtered, give that "
+    "number, or the table of observations",
+    UNKNOWN: "noise cannot be told from real detail. With error bars, replicates or counts, a "
+    "filter could do more",
 }
 _SLIGHT_CHANGE = 0.02
 _OPTIMISM = 1.25
@@ -82,7 +82,13 @@ def compare(
     methods: Sequence[str] = PAPER_METHODS,
     progress: Progress = silent,
 ) -> Comparison:
-    """The raw network beside what each method makes of it."""
+    """The raw network beside what each method makes of it. The arguments are those of `judge`.
+
+    Example:
+        >>> from netwf_core import load_example
+        >>> list(compare(load_example("toy"), methods=["netwf", "os"]).networks)
+        ['raw', 'netwf', 'os']
+    """
     problem = Problem.of(dataset, settings)
     results = {
         method: apply(dataset, problem, method, part(progress, index, len(methods)))
@@ -115,7 +121,10 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     if not is_judged_unasked(problem.network):
         reason = "a network this large is judged only on request"
         verdict = undecided(first, found.reason, "no evidence", reason)
-        why = f"{METHODS[first].title} suits such data, and at this size was not checked."
+        why = (
+            f"{METHODS[first].title} suits such data. In a network this large, whether it "
+            "helped is not checked unless you ask."
+        )
         return _with_choice(result, found, why, verdict, progress)
 
     evidence = evidence_for(problem, data)
@@ -134,7 +143,7 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
         more = "samples" if found.kind == CORRELATIONS else "repeats, or better error bars,"
         why = (
             f"The raw weights were kept, because {title}, the best filter for such data, raised "
-            f"the error an estimated {times(verdict.ratio)} times; more {more} would let a filter "
+            f"the error an estimated {times(verdict.ratio)} times. More {more} would let a filter "
             "do more."
         )
         return _kept_raw(problem, found, evidence.assumption, why, progress)
@@ -181,15 +190,20 @@ def _expected_ratio(result: Result, evidence: Evidence) -> float:
 
 
 def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:
-    lead = f"{title} suits such data" if is_usual else f"{title} did best on a first test"
+    lead = (
+        f"{title} suits such data"
+        if is_usual
+        else f"{title} did best of the filters that were tried"
+    )
     if verdict.outcome == HELPS and verdict.ratio is not None:
         if 1 - verdict.ratio > _SLIGHT_CHANGE:
-            return f"{lead}, and leaves an estimated {times(verdict.ratio)} of the raw error."
+            removed = min(1 - verdict.ratio, 0.99)
+            return f"{lead}, and removes an estimated {removed:.0%} of the squared error."
     elif verdict.noise_is_wrong:
         return f"{lead}, but the data contradicts that noise, so check it before using the result."
     if found.kind == COUNTS and verdict.ratio and abs(1 - verdict.ratio) <= _SLIGHT_CHANGE:
         return (
-            f"Counting is a small part of their noise, so {title} changes next to nothing; other "
+            f"Counting is a small part of their noise, so {title} changes next to nothing. Other "
             "scans, runs or subjects, read as replicates, would let it do more."
         )
     return f"{lead}, and no harm was found, though the data cannot show a gain either."

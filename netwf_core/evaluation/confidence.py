@@ -135,7 +135,9 @@ def confidences(
 ) -> Array:
     """Each pair's chance of being an edge, shaped like the weights.
 
-    It is the column `confidence` of every table. The thresholds are as for `backbone`.
+    It is the column `confidence` of every table. The thresholds are as for `backbone`. It can be
+    lower than a weight's interval suggests, because it also allows that the pair is an exception to
+    the pattern around it, with no edge at all.
     """
     thresholds = propose(result.problem).thresholds if thresholds is None else thresholds
     return Chances.of(result, thresholds, progress).values

@@ -169,7 +169,7 @@ class LeftOut(Copies):
     def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
         if result.problem.noise.family == "repeats" and result.problem.noise.correlated:
             raise NoEvidenceError(
-                "correlated noise describes one snapshot, and these weights pool them all"
+                "the correlated noise model describes one snapshot, but these weights pool them all"
             )
         return super().risk(result, progress, early=early)
 

@@ -48,10 +48,17 @@ def cross_validate(
     seed: int = 0,
     executor: Executor = LOCAL,
 ) -> Scores:
-    """Each fold's MSE on its hidden pairs, for mean imputation and each method.
+    """How well each method predicts hidden pairs, beside filling in their nodes' mean weight.
 
-    A hidden pair loses its weight and its variance before anything is computed. A method that only
-    ranks the pairs is left out.
+    The measured pairs are dealt into `folds` parts, and each part is hidden in turn, weights and
+    error bars both. A score is a mean squared error. A method that only ranks the pairs is left
+    out. The first four arguments are those of `judge`.
+
+    Example:
+        >>> from netwf_core import load_example
+        >>> scores = cross_validate(load_example("toy"), methods=["netwf"], folds=5)
+        >>> scores.mean("netwf") < scores.mean("mean-imputation")
+        True
     """
     methods = require_weights(methods, "Cross-validation")
     problem = Problem.of(dataset, settings)

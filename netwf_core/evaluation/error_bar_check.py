@@ -49,14 +49,16 @@ class ErrorBarCheck:
         if self.outcome == TOO_SMALL:
             return (
                 f"The error bars are too small: they explain {self.explained:.0%} of {scatter}. "
-                f"A variance of {self.missing:g} is missing."
+                f"Add an extra variance of {self.missing:g} to make up for that."
             )
         if self.outcome == TOO_LARGE:
             return (
-                f"The error bars are too large: they state {self.explained:,.1f} times {scatter}. "
+                f"The error bars are too large: they imply {self.explained:,.1f} times {scatter}. "
                 "Check whether standard deviations were given for standard errors."
             )
-        return f"The error bars agree with the data: they state {self.explained:.0%} of {scatter}."
+        return (
+            f"The error bars agree with the data: they explain {self.explained:.0%} of {scatter}."
+        )
 
     def applied_to(self, settings: Settings) -> Settings:
         """`settings`, with the missing variance added to every pair's."""
@@ -72,7 +74,16 @@ def obstacle(dataset: Dataset, settings: Settings | None = None) -> str:
 
 
 def check_error_bars(dataset: Dataset, settings: Settings | None = None) -> ErrorBarCheck:
-    """Test the dataset's error bars, or if it has none, those in `settings`."""
+    """Test the dataset's error bars, or if it has none, those in `settings`.
+
+    Example:
+        >>> from netwf_core import Dataset, Network
+        >>> from netwf_core.noise import PerEdge
+        >>> scores = np.random.default_rng(0).normal(size=(40, 40))  # Their variance is 1.
+        >>> stated = PerEdge(np.full((40, 40), 0.25), unaveraged=scores)
+        >>> check_error_bars(Dataset(Network(scores, directed=False), stated)).outcome
+        'too small'
+    """
     compared = _compared(dataset, settings)
     if isinstance(compared, str):
         raise InputError(compared)

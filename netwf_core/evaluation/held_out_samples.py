@@ -57,7 +57,9 @@ class HeldOutSamples(Evidence):
 
     def obstacle(self) -> str:
         if np.median(self.samples.effective) < FEWEST_SAMPLES:
-            return f"holding samples out takes at least {FEWEST_SAMPLES} independent ones"
+            return (
+                f"setting samples aside for a test takes at least {FEWEST_SAMPLES} independent ones"
+            )
         return super().obstacle()
 
     def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:

@@ -97,6 +97,6 @@ class OtherSnapshots(Evidence):
 def _blind(problem: Problem, held_out: Array) -> Problem:
     if (noise := problem.noise.without(held_out, problem.network)) is None:
         raise NoEvidenceError(
-            "its noise model uses up the snapshots, so scoring it takes one more, or another model"
+            "all the snapshots are needed to estimate the noise, so none is left to test on"
         )
     return replace(problem, noise=noise)

@@ -60,7 +60,13 @@ class Suggestion:
 
 
 def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
-    """The noise of the kind of data that `infer` finds, or else an estimated level."""
+    """The noise model that suits the data, with the reason. Failing that, one estimated variance.
+
+    Example:
+        >>> from netwf_core import load_example
+        >>> suggest_noise(load_example("lesmis")).noise
+        'counts'
+    """
     found, network = infer(dataset, kind=dataset.settings.kind), dataset.network
     if found.kind == CORRELATIONS and found.noise is None:
         return Suggestion(Naive.name, "none", f"{found.reason} Give their number of samples.")
@@ -83,18 +89,18 @@ def estimated_level(network: Network, progress: Progress = silent) -> Suggestion
         reason = "The measured pairs do not differ in weight, so no noise level can be estimated."
         return Suggestion(Naive.name, "none", reason)
     if noise_level.suits_spectrum(network):
-        source, how = "spectrum", "The bulk of the singular values implies"
+        source, how = "spectrum", "Taking away the network's main patterns leaves"
         level = noise_level.spectral_level(network)
     else:
         source = "held-out edges"
-        how = "The network is too sparse, small or incomplete for its spectrum to tell. "
-        how += "Predicting hidden pairs from the others leaves"
+        how = "Hiding pairs and predicting them from the others leaves"
         level = noise_level.held_out_level(network, progress)
     level = float(f"{level:.3g}")
     reason = (
         f"The data has no error bars, replicates or counts. {how} a variance of {level:g}, "
-        f"{level / network.moments[1]:.0%} of the weights' own. If the noise is even, that is an "
-        "upper limit: real detail that follows no structure looks like noise too."
+        f"which is {level / network.moments[1]:.0%} of the variance of the weights. If all pairs "
+        "are equally noisy, that is an upper limit, since real detail that follows no pattern "
+        "looks like noise too."
     )
     return Suggestion(level, source, reason)
 
@@ -108,7 +114,7 @@ def _counts(found: Inference, network: Network, size: float) -> Suggestion:
         where, meaning = f"between {repeats.noun}", "The counts model understates their noise."
     else:
         dispersion = noise_level.dispersion(network, size)
-        where = "around the network's structure"
+        where = "around the network's patterns"
         meaning = "The excess may be real detail, or noise that the counts model leaves in."
     if dispersion > OVERDISPERSED:
         reason += (

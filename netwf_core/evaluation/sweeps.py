@@ -115,6 +115,12 @@ def sweep(
 
     Without `use_reference` the error is estimated as for a verdict. Every value meets the same
     noisier copies, so differences between values are surer than their standard errors suggest.
+    `settings` and `assume` are as for `judge`.
+
+    Example:
+        >>> from netwf_core import load_example
+        >>> sweep(load_example("toy"), "epsilon", values=[0.01, 1]).table.index.tolist()
+        [0.01, 1.0]
     """
     settings = settings or dataset.settings
     if reason := obstacle(dataset, parameter, settings, method, use_reference=use_reference):
@@ -209,8 +215,8 @@ def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Result, 
 def _caveat(evidence: Evidence, risks: list[Risk]) -> str:
     if any(risk.impossible for risk in risks):
         return (
-            "An estimated error came out below zero, so the assumed noise is wrong for this data "
-            "and cannot rank these values."
+            "The weights follow the network's patterns more closely than the assumed noise allows, "
+            "so the assumed noise is wrong for this data and cannot rank these values."
         )
     if evidence.guessed:
         return "Ranking these values takes error bars, replicates, counts or a reference."

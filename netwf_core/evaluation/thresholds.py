@@ -85,7 +85,10 @@ def _for_positive(weights: Array, found: Inference) -> tuple[float, str]:
             0.5,
             "half an event, so that an edge is a pair whose expected count rounds to 1 or more",
         )
-    return light / 2, "halfway between no edge and a light one (the lower quartile of the edges)"
+    return (
+        light / 2,
+        "halfway between no edge and a light one (one at the lower quartile of the edges)",
+    )
 
 
 def default_thresholds(dataset: Dataset, settings: Settings | None = None) -> Thresholds:

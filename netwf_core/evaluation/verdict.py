@@ -50,8 +50,14 @@ def judge(
     Args:
         dataset: A Dataset, or anything else that `denoise` takes.
         settings: What the filters are told. The default is the dataset's own.
+        methods: Names of methods, as `denoise` takes them.
         assume: The noise to judge by, in any form that `denoise` takes. The default is the
             data's own, so that a filter which is told the wrong noise is still judged fairly.
+
+    Example:
+        >>> from netwf_core import load_example
+        >>> judge(load_example("toy"), methods=["netwf"])["netwf"].outcome
+        'helps'
     """
     dataset = as_dataset(dataset)
     for method in methods:
@@ -74,7 +80,14 @@ def judge_result(
     *,
     assume: Any = None,
 ) -> Verdict:
-    """The verdict on a result at hand. Give its dataset too, for its own noise and snapshots."""
+    """As `judge`, for a result at hand. Give its dataset too, for its own noise and snapshots.
+
+    Example:
+        >>> from netwf_core import denoise, load_example
+        >>> data = load_example("toy")
+        >>> judge_result(denoise(data), data).outcome
+        'helps'
+    """
     verdict = _chosen_on(result, assume) or weigh(
         result, evidence_for(result.problem, dataset, assume), progress
     )

@@ -27,8 +27,8 @@ _CURE = "The method auto picks a filter that suits the data, or keeps the raw we
 _UNCHANGED = 1e-4
 _LARGEST_SHOWN = 1000
 _WRONG_NOISE = (
-    "an estimated error came out below zero, so the assumed noise is wrong for this data and "
-    "cannot rank the methods"
+    "the weights follow the network's patterns more closely than the assumed noise allows, so the "
+    "assumed noise is wrong for this data"
 )
 
 
@@ -113,7 +113,7 @@ def weigh(result: Result, evidence: Evidence, progress: Progress = silent) -> Ve
     except NoEvidenceError as error:
         return undecided(*basis, error.reason)
     except ConvergenceError:
-        return undecided(*basis, "its solver did not converge on the data that was to test it")
+        return undecided(*basis, "its calculation did not converge on the test data")
     if evidence.guessed:
         return _on_a_guess(result, risk, evidence)
     if risk.impossible:
@@ -145,7 +145,7 @@ def _on_a_guess(result: Result, risk: Risk, evidence: Evidence) -> Verdict:
 
     Only a change of over twice that limit does harm whatever the noise is.
     """
-    method, cure = result.method, "telling takes error bars, replicates or counts"
+    method, cure = result.method, "To find out, give error bars, replicates or counts"
     basis = method, evidence.assumption, evidence.name
     if risk.moved > 4:
         level = evidence.raw_error / evidence.cells.sum()
@@ -163,13 +163,14 @@ def _on_a_guess(result: Result, risk: Risk, evidence: Evidence) -> Verdict:
             )
             return Verdict(method, HARMS, headline, *basis[1:], *figures, risk.runs)
     if risk.ratio - MARGIN * risk.standard_error > 1:
-        cure = f"it does harm unless the heaviest pairs are also the noisiest, and {cure}"
-        return replace(undecided(*basis, cure), may_harm=True)
+        reason = f"it does harm unless the heaviest pairs are also the noisiest. {cure}"
+        return replace(undecided(*basis, reason), may_harm=True)
+    reason = "the size of the noise is not known"
     if risk.moved >= _UNCHANGED and risk.possible < 1:
         # With less noise, the same change counts for more against the raw network's error.
         share = risk.moved / (risk.moved + 1 - risk.possible)
-        cure = f"it does if over {share:.0%} of the unexplained variance is noise, and {cure}"
-    return undecided(*basis, cure)
+        reason = f"it does if over {share:.0%} of the variation that follows no pattern is noise"
+    return undecided(*basis, f"{reason}. {cure}")
 
 
 def undecided(method: str, assumption: str, evidence: str, reason: str) -> Verdict:

@@ -35,7 +35,7 @@ class Choice:
 
     Attributes:
         kind: "counts", "error bars", "replicates", "correlations", "binary" or "unknown".
-        reason: Two sentences: what the data is, and why that leads to this result.
+        reason: What the data is, and why that leads to this result.
         verdict: On the result that was returned, from evidence that had no part in choosing it.
     """
 

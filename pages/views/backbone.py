@@ -1,5 +1,6 @@
 """The edges that stand at a false discovery rate."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -65,6 +66,9 @@ def _network(space: Workspace, comparison: Comparison, shown: Backbone, key: obj
     stage = results.of_base_network(
         "Placing the nodes", partial(arrange, groups=space.dataset.groups)
     )
+    if not space.dataset.groups:
+        # Colours for communities would compete with those of the Modules view.
+        stage = replace(stage, groups=("",) * len(stage.nodes))
     picture = results.derived(
         "Drawing the backbone",
         lambda _: draw(stage, [backbone_layer(shown, stage)]),

@@ -50,7 +50,7 @@ def test_the_mean_of_the_months_answers_another_question(networks):
     comparison = compare(dataset, replace(dataset.settings, noise="naive"), ["os"])
     found = findings(comparison, PRAISE)
     assert found.verdicts == PRAISE
-    assert "rewards the typical one" in found.note
+    assert "for looking typical" in found.note
     assert found.note in to_bytes(Export(comparison, verdicts=PRAISE), "html").decode()
 
 

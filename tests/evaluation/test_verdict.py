@@ -129,7 +129,7 @@ def test_unknown_noise_rests_on_an_estimate_and_says_so():
     unknown = netwf(BLOCKS.network)
     assert (unknown.outcome, unknown.ratio) == (CANNOT_TELL, None)
     assert unknown.assumption.startswith("The noise is not known.")
-    assert "of the unexplained variance is noise" in unknown.headline
+    assert "that follows no pattern is noise" in unknown.headline
 
 
 def test_unknown_noise_cannot_be_told_from_weights_without_structure():
@@ -169,7 +169,7 @@ def test_the_noise_model_never_holds_the_snapshot_that_scores_it(monkeypatch, no
 
 def test_two_snapshots_cannot_both_make_the_noise_model_and_score_it():
     data = grid.with_snapshots(BLOCKS, 2)
-    assert "uses up the snapshots" in netwf(data).headline
+    assert "none is left to test on" in netwf(data).headline
     assert netwf(data, Settings(noise="naive")).outcome == HELPS
 
 
