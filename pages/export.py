@@ -6,29 +6,25 @@ from netwf_core.export import FORMATS, file_name, to_bytes
 from pages.session import results
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
-from pages.views.export import chosen_export
+from pages.views.export import chosen_export, subject_picker
 from pages.widgets import text
-from pages.widgets.controls import download, on_request, option
+from pages.widgets.controls import download, on_request
 
 space = workspace()
 comparison, _ = open_page("Export", space, only_main=True)
-formats, contents = st.columns([1, 3], gap="medium")
+subjects, contents = st.columns([1, 3], gap="medium")
 
-kind = formats.radio(
-    "Format",
-    format_func=lambda name: FORMATS[name].title,
-    help="GraphML opens in Cytoscape, and GEXF in Gephi. A project reopens on the Data page.",
-    **option("format", FORMATS),
-)
+with subjects:
+    subject = subject_picker(space)
 
 with contents:
-    export, choices = chosen_export(space, comparison, kind)
+    export, kind, choices = chosen_export(space, comparison, subject)
     if export.selection:
         text.plain(" ".join(export.selection))
     if export.warnings and kind != "project":
         text.warning(f"{' '.join(export.warnings.values())} The file says so too.")
     if FORMATS[kind].layout and export.pairs is not None and not export.pairs.any():
-        text.info("There is nothing to save. Choose other contents, or thresholds nearer to zero.")
+        text.info("There is nothing to save. Try thresholds nearer to zero.")
     elif on_request("Make the file", kind, choices):
         content = results.derived(
             "Making the file", lambda progress: to_bytes(export, kind, progress), kind, choices
@@ -41,11 +37,9 @@ with contents:
             download("Download", lambda: content, name, FORMATS[kind].mime, primary=True)
             text.remark(", ".join(about))
 
-st.subheader("Repeat this result")
-repeat = export.repeat(kind if FORMATS[kind].layout else "csv")
-if repeat.project_file:
-    text.remark(f"First download the project, as {repeat.project_file}.")
-for column, code, language in zip(
-    st.columns(2), (repeat.command, repeat.python), ("bash", "python"), strict=True
-):
-    column.code(code, language, wrap_lines=True)
+with st.expander("Repeat this result with a command, or in Python"):
+    repeat = export.repeat("csv" if kind in ("html", "project") else kind)
+    if repeat.project_file:
+        text.remark(f"First download the project, as {repeat.project_file}.")
+    st.code(repeat.command, "bash", wrap_lines=True)
+    st.code(repeat.python, "python", wrap_lines=True)

@@ -1,12 +1,22 @@
 """What there is to report: the edges that stand, the hubs and the modules."""
 
+import streamlit as st
+
+from netwf_core.model.choices import BACKBONE
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
+from pages.views.export import NODES, csv_button
 from pages.views.findings import VIEWS
 from pages.widgets.controls import view_picker
 from pages.widgets.selection import selection_bar
 
 space = workspace()
 comparison, verdicts = open_page("Findings", space, only_main=True)
-view = view_picker("findings-view", list(VIEWS))
-selection_bar(space, comparison, VIEWS[view](space, comparison, verdicts), "findings")
+with (top := st.container(horizontal=True, horizontal_alignment="distribute")):
+    view = view_picker("findings-view", list(VIEWS))
+
+# A view that has nothing to show gives no hint.
+if hint := VIEWS[view](space, comparison, verdicts):
+    with top:
+        csv_button(space, comparison, BACKBONE if view == "Backbone" else NODES)
+    selection_bar(space, comparison, hint, "findings")

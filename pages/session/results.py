@@ -11,11 +11,9 @@ from netwf_core._util.progress import Progress
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.automatic import apply, recognise
-from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
 from netwf_core.methods.uncertainty import standard_errors
-from netwf_core.model.choices import Thresholds
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import Inference, possible_kinds
 from netwf_core.model.network import Network
@@ -149,14 +147,3 @@ def of_base_network(title: str, compute: Callable[[Network], T], *choices: Hasha
 def errors(compared: Comparison, method: str) -> Array:
     compute = partial(standard_errors, compared.results[method])
     return work(f"Finding error bars for {title_of(method)}", result_key(method), compute)
-
-
-def confident(
-    compared: Comparison, method: str, thresholds: Thresholds, confidence: float
-) -> ConfidentEdges:
-    result, known = compared.results[method], errors(compared, method)
-    return derived(
-        "Finding confident edges",
-        lambda _: confident_edges(result, thresholds, confidence, known),
-        *(method, thresholds, confidence),
-    )

@@ -6,8 +6,6 @@ from functools import partial
 import streamlit as st
 
 from netwf_core.analysis import changes
-from netwf_core.evaluation.confidence import UNFOUNDED
-from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
@@ -22,15 +20,13 @@ from pages.views import similarity
 from pages.widgets import selection, text
 from pages.widgets.charts import caption_of, chart, table
 from pages.widgets.controls import (
-    choice,
     number,
-    on_request,
     option,
     several,
     switch,
     words,
 )
-from pages.widgets.edge_controls import confidence_input, threshold_inputs, usual_thresholds
+from pages.widgets.edge_controls import threshold_inputs, usual_thresholds
 from pages.widgets.linked_view import flagged, linked_view
 from pages.widgets.staging import stage_controls
 
@@ -189,39 +185,6 @@ def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> st
     return "Click a row to select its pair, or a header to sort."
 
 
-def _confident(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        method = selection.main_of(space, comparison)
-        limits, confidence = threshold_inputs(space), confidence_input()
-        only_new = st.toggle("Only new", help="Not an edge before filtering.", **choice("only_new"))
-    if not on_request("Find confident edges", method):
-        return ""
-    found = results.confident(comparison, method, limits, confidence)
-    found = found.only_new() if only_new else found
-    edges = found.table
-    text.plain(
-        f"{len(edges):,} {'new ' * only_new}edges pass with at least {confidence:.0%} confidence. "
-        f"Expect about {found.expected_false:,.1f} of them to be false, if the noise model holds."
-        + f" The surest {changes.MOST_ROWS:,} are listed."
-        * (len(edges) > changes.MOST_ROWS)
-    )
-    if contradict_noise(verdicts):
-        text.warning(UNFOUNDED)
-    shown = edges.head(changes.MOST_ROWS)
-    pairs = list(zip(*(shown[end].cat.codes.tolist() for end in ("source", "target")), strict=True))
-    table(
-        shown.astype({"source": str, "target": str}).rename(columns=_as_heading),
-        f"confident-{hash((method, limits, confidence, only_new))}",
-        lambda row: space.select(pairs[row]),
-        height=340,
-    )
-    return "Click a row to select its pair. The Export page saves these edges."
-
-
-def _as_heading(column: str) -> str:
-    return column.replace("_", " ").capitalize()
-
-
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Networks": _networks,
     "Heatmaps": _heatmaps,
@@ -229,5 +192,4 @@ VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Changes": _changes,
     "Profile similarity": similarity.show,
     "Strength": _strength,
-    "Confident": _confident,
 }

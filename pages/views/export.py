@@ -8,84 +8,152 @@ import streamlit as st
 from netwf_core._util.progress import silent
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import FORMATS, Export, file_name, to_bytes
-from netwf_core.export.contents import needing_errors
+from netwf_core.export.contents import NODE_FORMATS, needing_errors
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.choices import ALL, CONFIDENT, CONTENTS, EDGES, PSN, Choices
+from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, PSN, Choices
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, selection, text
-from pages.widgets.controls import choice, download
+from pages.widgets.controls import bound, choice, download, option
 
-_WHOLE_WORK = {
-    "html": "The report is one web page that opens offline. It has the figures, the verdicts, the "
-    "settings, and a paragraph for your methods section, with citations.",
-    "project": "A project holds your data and all your choices in one file. Open it on the Data "
-    "page to carry on.",
+NODES = "nodes"
+_SUBJECTS = {
+    ALL: (CONTENTS[ALL], "Every pair, with its raw and its filtered weight."),
+    BACKBONE: (CONTENTS[BACKBONE], ""),
+    NODES: ("The node table", "Each node's strength with its interval, and its module."),
+    EDGES: (CONTENTS[EDGES], ""),
+    CONFIDENT: (CONTENTS[CONFIDENT], ""),
+    PSN: (CONTENTS[PSN], "Pairs of nodes that have similar partners, and how similar those are."),
+    "html": (
+        "A report",
+        "The report is one web page that opens offline. It has the findings, the verdicts, the "
+        "settings, and a paragraph for your methods section, with citations.",
+    ),
+    "project": (
+        "The project",
+        "A project holds your data and all your choices in one file. Open it on the Data page to "
+        "carry on.",
+    ),
 }
+_OWN_FORMATS = {NODES: list(NODE_FORMATS.values()), "html": ["html"], "project": ["project"]}
+_WITH_NODE_COLUMNS = ("xlsx", "xlsx-matrix", "graphml", "gexf")
+_BUTTONS = {ALL: "Download CSV", BACKBONE: "Download the backbone", NODES: "Download the nodes"}
 
 
-def csv_button(space: Workspace, comparison: Comparison) -> None:
-    """Every pair in one click. A large network goes by the Export page, which shows progress."""
+def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> None:
+    """A table in one click. A large network goes by the Export page, which shows progress."""
     if space.main not in comparison.results:
         return
     if not results.is_small():
         if st.button("Export", icon=":material/download:"):
+            _pick(space, subject)
             st.switch_page("pages/export.py")
         return
-    export = Export(comparison, origin=space.origin).chosen(Choices(space.main))
-    judge = verdicts.judging(comparison)
+    kind, choices = _formats(subject)[0], Choices(_main(space, comparison, subject))
+    if subject == BACKBONE:
+        choices = replace(space.choices, main=choices.main, contents=BACKBONE, nodes=False)
+    export, judge = Export(comparison, origin=space.origin), verdicts.judging(comparison)
     download(
-        "Download CSV",
-        lambda: to_bytes(replace(export, verdicts=judge(silent))),
-        file_name(export, "csv"),
-        FORMATS["csv"].mime,
-        help=f"Saves one row for each pair, with its weight from {comparison.title(space.main)}. "
-        "The Export page has other formats.",
+        _BUTTONS[subject],
+        lambda: to_bytes(replace(export, verdicts=judge(silent)).chosen(choices), kind),
+        file_name(replace(export, choices=choices), kind),
+        FORMATS[kind].mime,
+        help="Saves a CSV table. The Export page has other formats.",
     )
 
 
-def chosen_export(space: Workspace, comparison: Comparison, kind: str) -> tuple[Export, Hashable]:
-    """Draw the controls for a format; return the export, and what tells it from others."""
-    if kind in _WHOLE_WORK:
-        text.plain(_WHOLE_WORK[kind])
-    choices = _controls(space, comparison)
+def subject_picker(space: Workspace) -> str:
+    kind = space.display.get("format")
+    subject = next(
+        (s for s, kinds in _OWN_FORMATS.items() if kind in kinds), space.choices.contents
+    )
+    # The backbone has taken the place of confident edges, but a project may still ask for them.
+    offered = [each for each in _SUBJECTS if each != CONFIDENT or each == subject]
+    st.radio(
+        "What to save",
+        format_func=lambda each: _SUBJECTS[each][0],
+        **bound(f"subject-{len(offered)}", subject, lambda each: _pick(space, each), offered),
+    )
+    return subject
+
+
+def _formats(subject: str) -> list[str]:
+    return _OWN_FORMATS.get(subject) or [name for name, each in FORMATS.items() if each.layout]
+
+
+def _pick(space: Workspace, subject: str) -> None:
+    if space.display.get("format") not in (formats := _formats(subject)):
+        space.display["format"] = formats[0]
+    if subject in CONTENTS:
+        space.choose(contents=subject)
+
+
+def _main(space: Workspace, comparison: Comparison, subject: str) -> str:
+    may_only_rank = subject not in (BACKBONE, NODES, EDGES, CONFIDENT)
+    usable = may_only_rank and space.main in comparison.results
+    return space.main if usable else selection.main_of(space, comparison)
+
+
+def chosen_export(
+    space: Workspace, comparison: Comparison, subject: str
+) -> tuple[Export, str, Hashable]:
+    """Draw the controls; return the export, its format, and what tells it from others."""
+    kind, choices = _controls(space, comparison, subject)
+    if about := _SUBJECTS[subject][1]:
+        text.plain(about)
     judged = verdicts.at_hand(comparison)
     if not judged and kind != "project" and is_judged_unasked(comparison.raw):
         judged = verdicts.awaited(comparison)
-    methods = needing_errors(choices, list(comparison.results))
-    errors = {method: results.errors(comparison, method) for method in methods}
-    export = Export(comparison, errors, verdicts=judged, origin=space.origin)
     # An upload may hold the same data as another, under another name.
     key = choices, space.own and space.own.token, space.source, bool(judged)
-    export = results.derived("Choosing pairs", lambda _: export.chosen(choices), key)
+    export = Export(comparison, verdicts=judged, origin=space.origin)
     if kind == "project":
-        return replace(export, choices=choices), (key, *choices.display.items())
-    return export, key
+        first = export.chosen(Choices(choices.main))
+        return replace(first, choices=choices), kind, (key, *choices.display.items())
+    methods = needing_errors(choices, list(comparison.results))
+    export = replace(export, standard_errors={m: results.errors(comparison, m) for m in methods})
+    return (
+        results.derived("Choosing pairs", lambda step: export.chosen(choices, step), key),
+        kind,
+        key,
+    )
 
 
-def _controls(space: Workspace, comparison: Comparison) -> Choices:
-    choices = space.record
-    contents = choices.contents
-    may_rank = contents in (ALL, PSN) and space.main in comparison.results
-    main = space.main if may_rank else selection.main_of(space, comparison)
+def _controls(space: Workspace, comparison: Comparison, subject: str) -> tuple[str, Choices]:
+    main = _main(space, comparison, space.choices.contents if subject == "html" else subject)
+    choices, formats = replace(space.record, main=main), _formats(subject)
+    if len(formats) == 1:
+        return subject, choices
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox("Contents", format_func=CONTENTS.__getitem__, **choice("contents", CONTENTS))
-        st.toggle(
-            "Error bars for every method",
-            disabled=contents == PSN,
-            help="A similarity has no error bar."
-            if contents == PSN
-            else "Adds a standard error for every weight, and a 95% interval for the result's if "
-            "it has none yet.",
-            **choice("standard_errors"),
+        kind = st.selectbox(
+            "Format",
+            format_func=lambda name: FORMATS[name].title,
+            width=220,
+            help=None if subject == NODES else "GraphML opens in Cytoscape, and GEXF in Gephi.",
+            **option("format", formats),
         )
+        if subject == NODES:
+            return kind, Choices(main)
+        if subject != PSN:
+            st.toggle(
+                "Error bars for every method",
+                help="Adds a standard error for every weight, and a 95% interval for the result's "
+                "if it has none yet.",
+                **choice("standard_errors"),
+            )
+        if kind in _WITH_NODE_COLUMNS and subject != PSN:
+            st.toggle("Node strengths and modules", **choice("nodes"))
+        else:
+            choices = replace(choices, nodes=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if contents == PSN:
+        if subject == PSN:
             threshold, side = edge_controls.psn_inputs(comparison.raw)
             choices = replace(choices, psn_threshold=threshold, psn_side=side)
-        if contents in (EDGES, CONFIDENT):
+        if subject == BACKBONE:
+            edge_controls.backbone_inputs(space)
+        if subject in (EDGES, CONFIDENT):
             edge_controls.threshold_inputs(space)
-        if contents == CONFIDENT:
+        if subject == CONFIDENT:
             edge_controls.confidence_input()
-            st.toggle("Only new", help="Not an edge before filtering.", **choice("only_new"))
-    return replace(choices, main=main)
+            st.toggle("Only new edges", **choice("only_new"))
+    return kind, choices

@@ -114,9 +114,8 @@ def test_settings_hold_across_pages_and_in_a_link(dashboard):
 def test_routes_of_the_first_release_lead_to_their_successors(dashboard):
     for route, title, words in [
         ("compare?compare-view=Differences&", "Compare", "OS − raw"),
-        ("compare?compare-view=Strength&", "Findings", "Hubs"),
+        ("?compare-view=Confident&", "Findings", "Backbone"),
         ("similarity?threshold=0.4&", "Compare", "above 0.40"),
-        ("inspect?inspect-view=Node&", "Inspect", "Profile of"),
     ]:
         dashboard.open(f"{route}example=davis&methods=os")
         expect(dashboard.page.locator("h1")).to_contain_text(f"{title} Davis")

@@ -38,7 +38,7 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     assert found == pytest.approx(expected.to_frame().loc["a", "b"])
     dashboard.page.reload()
     pd.testing.assert_frame_equal(pd.read_csv(dashboard.settle().download("Download CSV")), first)
-    dashboard.go("Export")
+    dashboard.go("Export").main.get_by_text("Repeat this result").click()
     expect(dashboard.main).to_contain_text("--weight rescored")
 
 

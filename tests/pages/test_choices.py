@@ -1,6 +1,7 @@
 """One record of choices reaches every page, the address, the files and the project."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from pages.session import results
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.workspace import OWN, Workspace
 from pages.shell import address
+from pages.views import export
 
 TABLE = b"source,target,weight\na,b,1\nb,c,2\nc,d,3\n"
 CHOSEN = {"main": "os", "contents": "confident", "thresholds": (-0.5, 1.5), "only_new": True}
@@ -117,3 +119,12 @@ def test_the_number_of_samples_is_asked_for_once_and_kept(open_page):
     saved = upload(Workspace.new(), "r.netwf", to_bytes(export_of(space), "project"))
     assert isinstance(saved.dataset.noise, Samples)
     assert saved.dataset.noise.n == 25
+
+
+def test_export_makes_a_file_of_everything_that_it_offers(open_page):
+    app, names = open_page("export"), []
+    for title in app.main.radio[0].options:
+        [subject] = [key for key, (each, _) in export._SUBJECTS.items() if each == title]
+        assert not (app.main.radio[0].set_value(subject).run().exception or app.error)
+        names += re.findall(r"-(\w+\.\w+), ", "".join(each.proto.body for each in app.get("html")))
+    assert {"denoised.csv", "nodes.csv", "psn.csv", "report.html", "simulated.netwf"} <= {*names}
