@@ -51,7 +51,7 @@ def test_missing_variance_is_advised_only_if_it_would_lower_the_error(netwf, yea
     done = netwf("evaluate --example yeast --method os --folds 0")
     assert "The error bars are too small" in done.out
     said = " ".join(done.out.split())
-    assert "Using it would take the error" in said
+    assert "using it would take the error" in said
     assert "--extra-variance" not in said
 
 
