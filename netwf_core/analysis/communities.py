@@ -1,4 +1,4 @@
-"""Which nodes belong together: for colours, layouts and the order of heatmaps."""
+"""Which nodes to draw together. That is no finding: those are in `analysis.modules`."""
 
 import networkx as nx
 import numpy as np
@@ -8,7 +8,7 @@ from netwf_core._util.matrices import Array, Indices, strips
 from netwf_core.methods.wiener.similarity import profile_similarity
 from netwf_core.model.network import Network
 
-NEIGHBOURS = 6
+_NEIGHBOURS = 6
 ALONE = -1
 """The community of a node with no ties."""
 
@@ -25,7 +25,7 @@ def ties(network: Network, nodes: Indices) -> nx.Graph:
         closeness = np.sqrt(np.abs(np.nan_to_num(among(network, nodes))))
     closeness = np.maximum(closeness, closeness.T)
     np.fill_diagonal(closeness, 0)
-    nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :NEIGHBOURS]
+    nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :_NEIGHBOURS]
     kept = np.zeros(closeness.shape, dtype=bool)
     np.put_along_axis(kept, nearest, True, axis=1)
     return nx.from_numpy_array(closeness * (kept | kept.T) / (closeness.max() or 1))

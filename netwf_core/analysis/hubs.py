@@ -10,6 +10,8 @@ from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import listed
 from netwf_core.methods import require_weights
 from netwf_core.methods.posterior import posterior
+from netwf_core.model.dataset import Dataset
+from netwf_core.model.inference import ERROR_BARS, REPLICATES, infer
 from netwf_core.model.network import Network
 from netwf_core.model.result import Result
 
@@ -19,6 +21,10 @@ _DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 400, 100, 1e8
 _ENDS = (0.025, 0.975)
 _POSSIBLE = 0.1
 _NAMED = 3
+_GUESSED = (
+    "The noise in this data is not known, or was not given to the filter, so these intervals and "
+    "chances rest on a guess."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +34,12 @@ class Hubs:
     Attributes:
         table: A row for each of the network's `nodes`, with the columns of `node_table`.
         ranked: How many nodes are ranked against each other: all, or each side of two.
+        caution: A sentence, if the intervals and the chances rest on a guess.
     """
 
     table: pd.DataFrame
     ranked: tuple[int, ...]
+    caution: str = ""
 
     def summary(self, names: list[str]) -> str:
         """The finding in two sentences, given a name for each node."""
@@ -85,7 +93,16 @@ def find_hubs(result: Result, seed: int = 0, progress: Progress = silent) -> Hub
     sides = np.split(np.array([each["strength"] for each in lows]), np.cumsum(ranked)[:-1], axis=1)
     table = pd.DataFrame(columns)
     table.insert(4, "top_ten", np.concatenate([_top_chances(side) for side in sides]))
-    return Hubs(table, ranked)
+    return Hubs(table, ranked, _GUESSED if _is_guessed(result) else "")
+
+
+def _is_guessed(result: Result) -> bool:
+    problem = result.problem
+    if problem.noise.origin.family != "guess":
+        return False
+    # The filters recognise counts and correlations for themselves, but must be given error bars.
+    found = infer(problem.dataset or Dataset(result.raw), problem.noise, problem.settings.kind)
+    return found.noise is None or found.kind in (ERROR_BARS, REPLICATES)
 
 
 def _sums(network: Network, cells: Array) -> dict[str, Array]:

@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.analysis.communities import NEIGHBOURS, detect
 from netwf_core.errors import choose
 from netwf_core.methods.wiener.similarity import unit_profiles
 from netwf_core.model.choices import DEFAULT_PSN_THRESHOLD
@@ -106,34 +104,6 @@ class ProfileSimilarity:
             above += int((block > high).sum())
             near.append(block[(block > low) & (block <= high)])
         return float(np.sort(np.concatenate(near))[::-1][edges - above])
-
-    def modules(self, threshold: float = DEFAULT_THRESHOLD) -> pd.DataFrame:
-        """Communities among each node's closest look-alikes above `threshold`, the largest first.
-
-        Members are listed from the most typical of their module.
-        """
-        membership = detect(self._nearest(threshold))
-        rows = []
-        for module in range(membership.max() + 1):
-            members = np.flatnonzero(membership == module)
-            others = self.units[members] @ self.units[members].sum(0) - 1
-            typical = others / (len(members) - 1)
-            labels = [self.labels[member] for member in members[np.argsort(-typical)]]
-            rows.append((module + 1, len(members), float(typical.mean()), labels))
-        return pd.DataFrame(rows, columns=["Module", "Nodes", "Mean similarity", "Members"])
-
-    def _nearest(self, threshold: float) -> nx.Graph:
-        count = len(self.labels)
-        graph, height = nx.empty_graph(count), max(_BLOCK_CELLS // count, 1)
-        for start in range(0, count, height):
-            block = self.units[start : start + height] @ self.units.T
-            np.fill_diagonal(block[:, start:], -1)
-            nearest = np.argpartition(-block, min(NEIGHBOURS, count - 1))[:, :NEIGHBOURS]
-            values = np.take_along_axis(block, nearest, axis=1)
-            rows, ranks = np.nonzero(values > max(threshold, 0))
-            edges = (rows + start).tolist(), nearest[rows, ranks].tolist(), values[rows, ranks]
-            graph.add_weighted_edges_from(zip(*edges, strict=True))
-        return graph
 
     def _blocks(self) -> Iterator[tuple[int, Array]]:
         """Bands of the upper triangle, each from its diagonal on, with NaN on and below that."""

@@ -29,7 +29,8 @@ class Nodes:
 
     @property
     def of_hubs(self) -> str:
-        return self.hubs.summary(list(map(self.result.names.shown, self.result.raw.nodes)))
+        names = list(map(self.result.names.shown, self.result.raw.nodes))
+        return f"{self.hubs.summary(names)} {self.hubs.caution}".strip()
 
     @property
     def summary(self) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from netwf_core.methods.comparison import Comparison
 from pages.session.verdicts import Verdicts
 from pages.session.workspace import Workspace
-from pages.views import backbone, compare
+from pages.views import backbone, hubs, modules
 
 VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Backbone": backbone.show,
-    "Hubs": compare.VIEWS["Strength"],
+    "Hubs": hubs.show,
+    "Modules": modules.show,
 }

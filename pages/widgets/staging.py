@@ -18,7 +18,7 @@ from pages.session.workspace import Workspace, workspace
 from pages.widgets.controls import bound, button, option, words
 
 _ALL, _AROUND, _LISTED = "All nodes", "Neighbourhood", "Listed nodes"
-_GROUPS, _COMMUNITIES = "The network's groups", "Detected communities"
+_GROUPS, _PARTNERS = "The network's groups", "Closest partners"
 
 
 def node_picker(
@@ -45,10 +45,11 @@ def look_controls(space: Workspace) -> tuple[str, bool]:
         help="Clusters gives each colour a place of its own; forces lets ties pull freely.",
         **option("layout", LAYOUTS),
     )
-    colourings = [_GROUPS, _COMMUNITIES] if space.dataset.groups else [_COMMUNITIES]
+    colourings = [_GROUPS, _PARTNERS] if space.dataset.groups else [_PARTNERS]
     colouring = st.radio(
         "Colour nodes by",
-        help="Communities are found in the raw network. Add your own groups on the Data page.",
+        help="Closest partners share a colour only to make the picture readable: modules are on "
+        "the Findings page. Add your own groups on the Data page.",
         **option("colour", colourings),
     )
     return layout, colouring == _GROUPS

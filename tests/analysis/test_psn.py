@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netwf_core import Network, load_example
+from netwf_core import Network
 from netwf_core.analysis import psn
 from netwf_core.analysis.psn import THRESHOLDS, ProfileSimilarity
 
@@ -30,12 +30,3 @@ def test_a_constant_profile_is_like_no_other():
 def test_a_threshold_for_an_edge_count(edges):
     found = ProfileSimilarity.of(Network(np.random.default_rng(0).normal(size=(30, 12))))
     assert found.count_above(found.threshold_for(edges, found.counts())) == edges
-
-
-def test_modules_are_the_two_communities():
-    modules = ProfileSimilarity.of(load_example("toy").network).modules()
-    assert sorted({label[0] for label in members}.pop() for members in modules["Members"]) == [
-        "A",
-        "B",
-    ]
-    assert modules["Nodes"].tolist() == [20, 20]

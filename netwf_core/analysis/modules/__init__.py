@@ -36,7 +36,11 @@ NONE = 0
 _ROUNDS, _FEWEST_ROUNDS, _MOST_CELLS = 40, 20, 2e7
 _TRIES, _SETTLING_STEPS = 4, 3
 _LEAST_CHANCE = 0.1
-_MATRICES_HELD = 10
+_MATRICES_HELD = 12
+_NO_SAMPLES = (
+    "The number of samples behind these correlations is not known, so this rests on a guess: the "
+    "fewest that the matrix allows. Give that number."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +52,13 @@ class Modules:
         firmness: The lesser of two shares: the chance that its own ties give it of belonging
             there, and how often it stays there when the data is resampled and divided afresh.
         meaning: A sentence on what makes a module in this kind of data.
+        caution: A sentence, if the firmness rests on a guess.
     """
 
     numbers: Indices
     firmness: Array
     meaning: str
+    caution: str = ""
 
     @property
     def count(self) -> int:
@@ -100,7 +106,9 @@ def find_modules(result: Result, seed: int = 0, progress: Progress = silent) -> 
         numbers[order] = _by_size(labels, modules[labels] & (own.sum(1) >= _LEAST_CHANCE))
         firmness[order] = np.minimum(own[np.arange(count), labels], stays)
     progress(1.0)
-    return Modules(numbers, np.where(numbers == NONE, 0, firmness), meaning)
+    samples, is_known = samples_behind(result)
+    caution = _NO_SAMPLES if samples and not is_known else ""
+    return Modules(numbers, np.where(numbers == NONE, 0, firmness), meaning, caution)
 
 
 def _tied(result: Result, order: Indices) -> tuple[Ties, Resampler, str]:
@@ -136,7 +144,9 @@ def _stability(
     rounds = int(np.clip(_MOST_CELLS / len(labels) ** 2, _FEWEST_ROUNDS, _ROUNDS))
     stays, resampled = np.zeros(len(labels)), resample(labels, random)
     for index in range(rounds):
-        other = divide(next(resampled), random, 1, random.uniform(CHANCE, 1), part(progress, index, rounds))
+        other = divide(
+            next(resampled), random, 1, random.uniform(CHANCE, 1), part(progress, index, rounds)
+        )
         shared = np.zeros((labels.max() + 1, other.max() + 1))
         np.add.at(shared, (labels, other), 1)
         match = np.full(len(shared), -1)

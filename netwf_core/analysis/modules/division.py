@@ -19,7 +19,9 @@ CHANCE, DOUBTFUL = 0.75, 0.9
 
 # Every module is searched for parts, so a small one would often pass by luck.
 _SEARCH_COST = 5
-_ALIKE, _APART = 0.3, 0.36
+_ALIKE = 0.3
+# Square roots bring weak ties closer to strong ones, so they must differ by more.
+_APART_IN_CORRELATION, _APART_IN_ROOTS = 1 / 2, 1 / 3
 
 
 def divide(ties: Ties, random: Generator, tries: int, bar: float, progress: Progress) -> Indices:
@@ -89,7 +91,8 @@ def _are_apart(ties: Ties, parts: Indices, outside: float) -> bool:
     sums, pairs = block_sums(ties.closeness, parts), block_sums(ties.known * 1.0, parts)
     within = np.trace(sums) / max(np.trace(pairs), 1)
     between = (sums.sum() - np.trace(sums)) / max(pairs.sum() - np.trace(pairs), 1)
-    return bool(between < outside + _APART * (within - outside))
+    share = _APART_IN_CORRELATION if ties.are_correlations else _APART_IN_ROOTS
+    return bool(between < outside + share * (within - outside))
 
 
 def _merged(ties: Ties, labels: Indices) -> Indices:

@@ -36,6 +36,10 @@ class Ties:
     def __len__(self) -> int:
         return len(self.closeness)
 
+    @property
+    def are_correlations(self) -> bool:
+        return self.samples < np.inf or self.profiles is not None
+
     @cached_property
     def expected(self) -> Array:
         """The closeness if there were no modules, and nodes differed only in strength."""
