@@ -61,7 +61,8 @@ def test_a_backbone_is_a_graph_of_its_own_edges(novel):
     graph = backbone.to_networkx()
     assert (len(graph), graph.number_of_edges()) == (77, len(backbone.table))
     for edge in backbone.table.itertuples():
-        assert graph.edges[edge.source, edge.target]["confidence"] == edge.confidence
+        for column in SURENESS:
+            assert graph.edges[edge.source, edge.target][column] == getattr(edge, column)
     assert_array_equal(backbone.to_scipy().toarray(), nx.to_numpy_array(graph))
 
 

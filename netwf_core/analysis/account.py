@@ -10,10 +10,13 @@ from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.errors import InputError
 from netwf_core.methods import RAW
+from netwf_core.methods.adaptive.account import BASELINE
 from netwf_core.methods.comparison import title_of
-from netwf_core.model.fit import OWN, Influence, Pair, Parts, Sources
+from netwf_core.model.fit import CALIBRATION, OWN, Influence, Pair, Parts, Sources
 from netwf_core.model.movers import COLUMNS, in_words, movers
 from netwf_core.model.result import Result
+
+_PHRASES = {BASELINE: "a typical pair's weight", CALIBRATION: "the other reasons acting together"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,7 +123,7 @@ def _of_raw(result: Result, pair: Pair) -> Account:
 
 def in_a_sentence(part: str, result: Result, pair: Pair) -> str:
     is_label = part.startswith(f"{result.raw.rows[pair[0]]} ")
-    return part if is_label else part[0].lower() + part[1:]
+    return part if is_label else _PHRASES.get(part, part[0].lower() + part[1:])
 
 
 def _sentence(result: Result, pair: Pair, parts: Mapping[str, float]) -> str:

@@ -27,7 +27,7 @@ from netwf_core.evaluation.verdict import (
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, write
-from netwf_core.methods import with_weights
+from netwf_core.methods import METHODS, with_weights
 from netwf_core.model.choices import (
     ALL,
     BACKBONE,
@@ -154,6 +154,8 @@ def _filter(
     if unjudged and arguments.judge is not False:
         notes.append(unjudged)
     export = export.chosen(choices, part(progress, steps - 1, steps) if with_errors else silent)
+    if export.backbone and not np.any(export.pairs):
+        notes.append("No pair passes. Give --thresholds nearer to zero, or a higher --fdr.")
     if choices.contents == CONFIDENT:
         notes += export.selection
         if not np.any(export.pairs):
@@ -199,6 +201,8 @@ def _described(filtered: Filtered, format: str) -> str:
     if layers.kept is not None:
         parts.append(f"{np.count_nonzero(layers.pairs):,} pairs kept")
     noises = listed(dict.fromkeys(found.noise for found in filtered.findings))
-    parts += [f"{noises} noise", f"epsilon {problem.epsilon:.3g}"]
+    parts.append(f"{noises} noise")
+    if any("epsilon" in METHODS[each.method].reads for each in export.comparison.results.values()):
+        parts.append(f"epsilon {problem.epsilon:.3g}")
     outcomes = [f"{found.method}: {found.verdict}" for found in filtered.findings]
     return "; ".join([", ".join(parts), *outcomes])

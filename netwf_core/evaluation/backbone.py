@@ -121,12 +121,9 @@ def backbone(
     *,
     verdicts: Mapping[str, Verdict] | None = None,
 ) -> Backbone:
-    """The edges to report, with at most the share `fdr` of them expected to be false.
+    """`Result.backbone`, which describes `fdr` and `thresholds`.
 
     Args:
-        fdr: The false discovery rate. For 5%, give 0.05.
-        thresholds: A pair is an edge if its true weight is below the first or above the second.
-            By default they are proposed to suit the data.
         verdicts: Those that `judge` gave. If one finds the noise model wrong, no rate is claimed.
             The verdict of "auto" is always heeded.
 
@@ -151,6 +148,8 @@ def backbone(
         raise InputError(NO_RATE_FOR_LINKS)
     chances = Chances.of(result, thresholds, span(progress, 0, 0.4))
     edges = chances.listed(chances.surest(fdr))
+    cells = tuple(edges.table[end].cat.codes for end in ("source", "target"))
+    edges.table["low"], edges.table["high"] = (end[cells] for end in result.interval())
     check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
     judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
     caution = _caution(result, found, check, contradict_noise(judged))

@@ -78,8 +78,7 @@ class Network(Labelled):
         weights: A matrix of numbers. It is copied.
         rows: Labels, kept as text. The default is "0", "1", ...
         columns: Labels of a bipartite network's second set.
-        directed: None is directed unless symmetric; False averages both directions.
-        bipartite: None is bipartite if rectangular, or if rows and columns share no label.
+        directed: As for `denoise`, like `bipartite`.
     """
 
     weights: Array

@@ -164,7 +164,7 @@ def test_arrays(format):
 @pytest.mark.parametrize("format", [name for name in FORMATS if name != "project"])
 def test_a_caution_is_in_every_format(format, psn):
     content = to_bytes(Export(comparison(), cautions={"netwf": "judged harmful"}, psn=psn), format)
-    if format.startswith("xlsx"):
+    if "xlsx" in format:
         content = zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml")
     assert "NetWF: judged harmful.".encode("utf-32-le" if format == "npz" else "utf-8") in content
 
