@@ -10,10 +10,8 @@ from tests.browser.dashboard import Dashboard, chromium, serving
 IMAGES = Path(__file__).parent / "images"
 ADDRESSES = {
     "compare": "?example=screen",
-    "differences": "?example=screen&compare-view=Differences&around=40&show=Neighbourhood",
+    "findings": "findings?example=screen",
     "inspect": "inspect?example=screen",
-    "similarity": "similarity?example=mail&equal-count=True&psn_threshold=0.4",
-    "evaluate": 'evaluate?sandbox=["hubs",80,"counts",0.3,0.0,false,0]',
     "learn": "learn",
 }
 

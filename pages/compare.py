@@ -16,7 +16,7 @@ of_one_method = space.display.get("compare-view") == "Changes"
 comparison, verdicts = open_page("Compare", space, wait=of_one_method, with_answer=True)
 
 with st.container(horizontal=True, horizontal_alignment="distribute"):
-    view = view_picker("compare-view", list(VIEWS)[:5])
+    view = view_picker("compare-view", list(VIEWS))
     csv_button(space, comparison)
 
 selection_bar(space, comparison, VIEWS[view](space, comparison, verdicts), "compare")

@@ -10,9 +10,8 @@ from pages.session.workspace import OWN, workspace
 from pages.shell.answer import first_answer
 from pages.shell.navigation import listed
 from pages.views.data import (
-    decisions,
     first_rows,
-    other_options,
+    how_it_was_read,
     preview_of,
     read_draft,
     upload_controls,
@@ -39,9 +38,7 @@ with opening:
         if not about_draft:
             text.remark("No file at hand? Pick an example under Network, in the sidebar.")
             st.page_link("pages/sandbox.py", label="Simulate a network", icon=":material/science:")
-    offered = decisions(space, dataset.report, about_draft) if was_read else set()
-    if shown:
-        other_options(space, shown, offered)
+    how_it_was_read(space, dataset.report.decisions if was_read else (), shown)
 
 with contents:
     if was_read:

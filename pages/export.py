@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from netwf_core.export import FORMATS, file_name, to_bytes
+from netwf_core.export import FORMATS, LONE_MATRIX, file_name, to_bytes
 from pages.session import results
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
@@ -21,8 +21,15 @@ with contents:
     export, kind, choices = chosen_export(space, comparison, subject)
     if export.selection:
         text.plain(" ".join(export.selection))
-    if export.warnings and kind != "project":
-        text.warning(f"{' '.join(export.warnings.values())} The file says so too.")
+    own, others = (
+        export.warnings.get(export.methods[0]),
+        export.warnings.keys() - export.methods[:1],
+    )
+    if own and kind != "project":
+        text.warning(f"{own} The file says so too.")
+    if others and FORMATS[kind].layout and kind not in LONE_MATRIX:
+        said = " ".join(export.warnings[method] for method in sorted(others))
+        text.remark(f"The other methods' weights are in the file too, for comparison. {said}")
     if FORMATS[kind].layout and export.pairs is not None and not export.pairs.any():
         text.info("There is nothing to save. Try thresholds nearer to zero.")
     elif on_request("Make the file", kind, choices):

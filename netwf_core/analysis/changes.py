@@ -104,12 +104,6 @@ def largest_changes(
     return Changes(table, pairs, int(wanted.sum()))
 
 
-def strengths(comparison: Comparison) -> pd.DataFrame:
-    """Each node's sum of absolute weights, before and after."""
-    columns = {name: network.strengths() for name, network in comparison.networks.items()}
-    return pd.DataFrame(columns, index=list(comparison.raw.nodes))
-
-
 def _over_deviation(change: Array, variances: Array) -> Array:
     unknown = np.full(change.shape, np.nan)
     return np.divide(change, np.sqrt(variances), out=unknown, where=variances > 0)

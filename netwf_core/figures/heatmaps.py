@@ -84,7 +84,7 @@ def heatmaps(
         name: each[counted] for name, each in removed.items() if enlarged in (None, RAW, name)
     }
     reading = (
-        f"{_of_changes(changes)}Weights beyond {limit:.3g} all have the darkest colour.{marked}"
+        f"{_of_changes(changes)}Weights beyond {limit:.3g} all have the strongest colour.{marked}"
     )
     if gaps := int(np.isnan(blocks[RAW]).sum()):
         reading += f" Yellow marks {gaps:,} unmeasured cells."

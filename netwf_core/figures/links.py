@@ -45,7 +45,8 @@ def neighbourhood(place: Neighbourhood) -> Chart:
     figure.update_yaxes(visible=False, range=[-1.08, 1.15])
     reading = (
         f"Around {place.title}: {len(nodes):,} nodes, with {len(place.suggested):,} suggested and "
-        f"{len(place.doubtful):,} doubtful links. A doubtful link looks more like a random pair "
+        f"{len(place.doubtful):,} doubtful link{'s' * (len(place.doubtful) != 1)}. A doubtful "
+        f"link looks more like a random pair "
         "than like a link."
     )
     if place.left_out:

@@ -4,39 +4,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from netwf_core.errors import listed
-from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal, shortened
+from netwf_core.figures.style import Chart, colour_of, finished, literal, shortened
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
 
 _MOST_PARTNERS = 40
 _LONGEST_LABEL = 20
-
-
-def strength_scatter(strengths: pd.DataFrame, method: str) -> Chart:
-    """From `changes.strengths`. The reading names the node that `method` moves most."""
-    before, figure = strengths[RAW], go.Figure()
-    span = [before.min(), before.max()]
-    figure.add_scatter(x=span, y=span, mode="lines", line=GUIDE, hoverinfo="skip", showlegend=False)
-    methods = list(strengths.columns[1:])
-    for name in methods:
-        figure.add_scattergl(
-            x=before,
-            y=strengths[name],
-            name=title_of(name),
-            mode="markers",
-            marker={"color": colour_of(name), "size": 7, "opacity": 0.7},
-            unselected={"marker": {"opacity": 0.7}},
-            text=literal(strengths.index),
-            customdata=list(range(len(strengths))),
-            hovertemplate="%{text}<br>raw %{x:.4g}, filtered %{y:.4g}",
-        )
-    shares = [f"{strengths[n].sum() / (before.sum() or 1):.0%} ({title_of(n)})" for n in methods]
-    reading = f"Total strength becomes {listed(shares)} of raw. " if shares else ""
-    reading += _most_moved(strengths, method)
-    return finished(
-        figure, reading, "Raw strength (sum of absolute weights)", "Filtered strength", 360
-    )
 
 
 def profile_chart(profiles: pd.DataFrame, method: str, label: str) -> Chart:

@@ -15,7 +15,6 @@ from netwf_core.figures.style import (
     DIVERGING,
     GUIDE,
     NEGATIVE,
-    NEUTRAL,
     POSITIVE,
     SEQUENTIAL,
     UNRULED,
@@ -30,6 +29,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 
 _HEIGHT = 430
+_FAINT = "rgba(138, 145, 156, 0.3)"
 _UNCHANGED_EDGES = 150
 
 
@@ -125,6 +125,8 @@ def side_layers(found: Differences, stage: Stage, names: tuple[str, str]) -> lis
     staged = among(
         network.with_weights(signs + signs.T if network.symmetric else signs), stage.nodes
     )
+    # The largest nodes are labelled first, so size says how many of a node's pairs changed.
+    changed = ((staged != 0) | (staged.T != 0)).sum(axis=1).astype(float)
     # A few unchanged edges show the network's shape, and many would hide the changes.
     sizes = [np.abs(np.nan_to_num(among(mean, stage.nodes))) for mean in found.means]
     drawn = np.maximum(*sizes)[drawable(network, len(stage.nodes))]
@@ -132,9 +134,10 @@ def side_layers(found: Differences, stage: Stage, names: tuple[str, str]) -> lis
     for title, name, mean in zip(("Before", "After"), names, found.means, strict=True):
         layer = Layer.of(RAW, mean, stage, 0.0, name, title)
         kinds = {
-            "No change shown": (NEUTRAL, (staged == 0) & (np.abs(layer.weights) > cutoff)),
+            "Not shown to differ": (_FAINT, (staged == 0) & (np.abs(layer.weights) > cutoff)),
             "Rose": (POSITIVE, staged > 0),
             "Fell": (NEGATIVE, staged < 0),
         }
-        layers.append(replace(layer, kinds=kinds))
+        strengths = changed if changed.any() else layer.strengths
+        layers.append(replace(layer, kinds=kinds, strengths=strengths))
     return layers

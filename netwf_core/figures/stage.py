@@ -68,7 +68,7 @@ def arrange(
         for number in range(membership.max() + 1):
             members = np.flatnonzero(membership == number)
             leader = nodes[members[strengths[members].argmax()]]
-            titles[number] = f"{labels[leader]} +{len(members) - 1}"
+            titles[number] = f"{labels[leader]} and {len(members) - 1} more"
         names = tuple(titles[number] for number in membership)
     return Stage(nodes, place(graph, membership), names)
 

@@ -12,6 +12,7 @@ from typing import IO, Any, TypeVar
 from netwf_core.io import OPTIONS, preview, read
 from netwf_core.io.graphs import read_graph
 from netwf_core.io.opening import stored_files
+from netwf_core.io.participants import PARTICIPANTS
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
 from netwf_core.links.route import dense_or_sparse
@@ -109,4 +110,5 @@ class Draft:
         return reader([each.open() for each in self.files[NETWORK]], **companions, **self.options)
 
     def preview(self) -> Preview:
-        return preview(self.files[NETWORK][0].open(), **self.options)
+        first = min(self.files[NETWORK], key=lambda each: each.name == PARTICIPANTS)
+        return preview(first.open(), **self.options)

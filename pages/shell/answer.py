@@ -3,10 +3,10 @@
 import streamlit as st
 
 from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.evaluation.weighing import HARMS, times
+from netwf_core.evaluation.weighing import HARMS, HELPS
 from netwf_core.methods import AUTO, RAW
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.inference import CORRELATIONS, UNKNOWN, Inference
+from netwf_core.model.inference import CORRELATIONS, REPLICATES, UNKNOWN, Inference
 from netwf_core.model.noise.samples import FEWEST_SAMPLES
 from pages.session import results
 from pages.session.work import forget_cancelled
@@ -14,6 +14,7 @@ from pages.session.workspace import OWN, Workspace
 from pages.widgets import text
 from pages.widgets.controls import bound
 
+_OF_A_SERIES = "This is all snapshots together; the Series page filters each one."
 _KIND_TITLES = {UNKNOWN: "Plain weights", "binary": "0/1 links"}
 
 
@@ -85,10 +86,14 @@ def _advise(space: Workspace, comparison: Comparison, judged: Findings, found: I
         lead = "Use the raw weights." if result.method == RAW else f"Use “{title_of(AUTO)}”."
     if result.choice and verdict == result.choice.verdict:
         why = result.choice.reason.removeprefix(found.reason).strip()
-        # Where it only repeats the verdict's figure, it is left out.
-        if verdict.ratio is None or times(verdict.ratio) not in why:
+        # Where it only repeats the verdict's figure as a percentage, it is left out.
+        if not (verdict.outcome == HELPS and "%" in why):
             details.append(why)
+    if space.dataset.snapshot is None and space.opened.members.kind != REPLICATES:
+        details.append(_OF_A_SERIES * (len(space.opened.snapshots) > 1))
     if verdict and result.method != RAW:
         lead += f" {verdict.headline}"
         details.append(verdict.assumption)
-    text.banner(lead, text.tone_of(verdict), " ".join(dict.fromkeys([*details, judged.note])))
+    text.banner(
+        lead, text.tone_of(verdict), " ".join(dict.fromkeys(filter(None, [*details, judged.note])))
+    )

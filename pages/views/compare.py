@@ -9,10 +9,9 @@ from netwf_core.analysis import changes
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw
-from netwf_core.figures.nodes import strength_scatter
 from netwf_core.figures.scatter import Points, raw_against_filtered
 from netwf_core.methods import RAW
-from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace
@@ -131,19 +130,6 @@ def _as_pair(cell: list[int] | dict[str, int]) -> tuple[int, int]:
     return int(row), int(column)
 
 
-def _strength(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
-    comparison = comparison.of_weights()
-    strengths = results.derived("Summing", lambda _: changes.strengths(comparison))
-    left, right = st.columns([3, 2])
-    with left:
-        drawn = strength_scatter(strengths, selection.main_of(space, comparison))
-        chart(drawn, "strength", lambda node: space.select(node=int(node)))
-    with right:
-        frame = strengths.rename(columns=title_of).reset_index(names="Node")
-        table(frame, space.key("strengths"), lambda node: space.select(node=node), height=380)
-    return "Click a point or a row to select its node."
-
-
 def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     comparison = comparison.of_weights()
     method = selection.main_of(space, comparison)
@@ -191,5 +177,4 @@ VIEWS: dict[str, Callable[[Workspace, Comparison, Verdicts], str]] = {
     "Scatter": _scatter,
     "Changes": _changes,
     "Profile similarity": similarity.show,
-    "Strength": _strength,
 }

@@ -14,7 +14,7 @@ from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project
 from netwf_core.io.remedies import Remedy, advice
 from netwf_core.model.graph import Graph
-from netwf_core.model.import_report import ImportReport, Value
+from netwf_core.model.import_report import Decision, ImportReport, Value
 from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, forget_cancelled, work
 from pages.session.workspace import OWN, Workspace, go_to
@@ -23,7 +23,7 @@ from pages.widgets.controls import as_default, bound, button
 
 _AUTOMATIC = "automatic"
 _NOUNS = ("header", "row_labels")
-# These are seldom wrong, so they come after what the columns mean.
+# These are seldom wrong, so they are folded away.
 _OF_THE_TEXT = ("encoding", "separator", "decimal", "header", "skip_lines")
 _ANSWERS: dict[tuple[str, Value], str] = {
     ("layout", "samples"): "Correlate the samples",
@@ -222,34 +222,46 @@ def _spelt(option: str, value: Value) -> str:
     return _AUTOMATIC if value is None else str(value)
 
 
-def decisions(space: Workspace, report: ImportReport, editable: bool) -> set[str]:
-    """List the reader's choices; return the options that got a control."""
+def how_it_was_read(space: Workspace, decisions: Sequence[Decision], shown: Preview | None) -> None:
+    """The reader's choices. With a preview, they can be changed, and other options set."""
     offered: set[str] = set()
-    for decision in sorted(report.decisions, key=lambda each: each.option in _OF_THE_TEXT):
+    folded = [each for each in decisions if shown and each.option in _OF_THE_TEXT]
+    _decisions(space, [each for each in decisions if each not in folded], offered, bool(shown))
+    if shown:
+        with st.expander("More ways to read it"):
+            _decisions(space, folded, offered, editable=True)
+            _other_options(space, shown, offered)
+
+
+def _decisions(
+    space: Workspace, decisions: Sequence[Decision], offered: set[str], editable: bool
+) -> None:
+    """The options that get a control are added to `offered`."""
+    for decision in decisions:
         name, value, others = decision.option, decision.value, decision.alternatives
         has_control = others or (name in OPTIONS and OPTIONS[name]["kind"] == "count")
+        has_control = editable and has_control and name not in offered
+        repeated = has_control and decision.choice == _spelt(name, value)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.decision(decision.topic, decision.choice, decision.reason)
-            if editable and has_control and name not in offered:
+            text.decision(decision.topic, "" if repeated else decision.choice, decision.reason)
+            if has_control:
                 offered.add(name)
                 label = text.as_markdown(decision.topic)
                 _control(space, label, name, value, others, label_visibility="collapsed", width=160)
-    return offered
 
 
-def other_options(space: Workspace, shown: Preview, offered: set[str]) -> None:
+def _other_options(space: Workspace, shown: Preview, offered: set[str]) -> None:
     """A control for every option of `read` that no decision offers."""
     names = [n for n, about in OPTIONS.items() if "file" not in about["kind"] and n not in offered]
-    with st.expander("More ways to read it"):
-        columns = st.columns(2)
-        for column, end in zip(columns, ("source", "target"), strict=True):
-            with column:
-                _joined_columns(space, end, shown)
-        for index, name in enumerate(names):
-            about, label, choices = OPTIONS[name], _label(name), _choices(name, shown)
-            value, others = space.draft.options.get(name), (None, *choices) if choices else ()
-            with columns[index % 2]:
-                _control(space, label, name, value, others, help=f"{label}: {about['summary']}.")
+    columns = st.columns(2)
+    for column, end in zip(columns, ("source", "target"), strict=True):
+        with column:
+            _joined_columns(space, end, shown)
+    for index, name in enumerate(names):
+        about, label, choices = OPTIONS[name], _label(name), _choices(name, shown)
+        value, others = space.draft.options.get(name), (None, *choices) if choices else ()
+        with columns[index % 2]:
+            _control(space, label, name, value, others, help=f"{label}: {about['summary']}.")
 
 
 def _joined_columns(space: Workspace, end: str, shown: Preview) -> None:

@@ -37,7 +37,11 @@ _SUBJECTS = {
 }
 _OWN_FORMATS = {NODES: list(NODE_FORMATS.values()), "html": ["html"], "project": ["project"]}
 _WITH_NODE_COLUMNS = ("xlsx", "xlsx-matrix", "graphml", "gexf")
-_BUTTONS = {ALL: "Download CSV", BACKBONE: "Download the backbone", NODES: "Download the nodes"}
+_BUTTONS = {
+    ALL: "Download CSV",
+    BACKBONE: "Download the backbone",
+    NODES: "Download the node table",
+}
 
 
 def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> None:

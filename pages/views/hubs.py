@@ -13,7 +13,7 @@ from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart
 from pages.widgets.controls import on_request
-from pages.widgets.node_findings import HINT, download_button, names_in, node_list
+from pages.widgets.node_findings import HINT, names_in, node_list
 
 _CONTRADICTED = "The data contradicts its stated noise, so these intervals may be too narrow."
 
@@ -34,7 +34,6 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
         chart(hub_chart(hubs, names, method), "hubs", lambda node: space.select(node=int(node)))
     with right:
         node_list(space, result, _columns(hubs.table), "hub-list")
-        download_button(space, comparison, verdicts, method, hubs=hubs)
     return HINT
 
 

@@ -14,6 +14,7 @@ from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
 from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.model.movers import in_words
 from netwf_core.model.result import Result
 from pages.session import results
 from pages.session.workspace import Workspace
@@ -63,16 +64,21 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
     found = results.derived(
         "Explaining the pair", partial(account_at, comparison.results[method], pair), method, pair
     )
-    text.plain(found.sentence)
+    # The nodes have a table of their own.
+    of_nodes = in_words(found.nodes, comparison.results[method].names)
+    text.plain(found.sentence.removesuffix(of_nodes) if fit else found.sentence)
     if fit is None:
         return
-    left, right = st.columns([3, 2])
+    left, right = st.columns(2) if len(found.nodes) else st.columns([3, 2])
     with left:
         chart(waterfall(found, raw, pair), "waterfall")
     with right:
         if len(found.nodes):
-            table(found.nodes.rename(columns=str.capitalize), "moving-nodes", height=300)
-            text.remark("These nodes move the estimate most.")
+            table(found.nodes.round(3).rename(columns=str.capitalize), "moving-nodes", height=300)
+            text.remark(
+                "These nodes move the estimate most, through their own measured weights with the "
+                "two ends of the pair."
+            )
         _lenders(comparison.results[method], pair)
     if found.sources is not None:
         st.subheader("The measurements that count most")
@@ -110,7 +116,7 @@ def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool, meth
         figures = {"Raw": _shown(raw.weights[pair])}
     else:
         variances = results.derived("Reading the noise", lambda _: main.variances, method)
-        figures = {"Raw, with its error bar": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
+        figures = {"Raw": _shown(raw.weights[pair], np.sqrt(variances[pair]))}
     for name, result in comparison.results.items():
         known = with_errors and with_weights([name])
         error = results.errors(comparison, name)[pair] if known else np.nan

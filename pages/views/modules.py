@@ -13,7 +13,7 @@ from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart
 from pages.widgets.controls import on_request
-from pages.widgets.node_findings import HINT, download_button, names_in, node_list
+from pages.widgets.node_findings import HINT, names_in, node_list
 
 _FIRMNESS = (
     "Firmness is how sure a node's place is, from its own ties and from resampling the measured "
@@ -41,7 +41,6 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
         chart(drawn, "modules", lambda node: space.select(node=int(node)))
     with right:
         node_list(space, result, _columns(modules), "module-list")
-        download_button(space, comparison, verdicts, method, modules=modules)
     return HINT
 
 

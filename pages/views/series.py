@@ -207,6 +207,7 @@ def _changes(space: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         stage, remark = stage_controls(space)
     remark += "Of the unchanged pairs, only the strongest are drawn."
+    remark += " Larger nodes have more changed pairs." * bool(len(found.pairs))
     names = ", ".join(before), ", ".join(after)
     picture = draw(stage, side_layers(found, stage, names))
     select, lines = partial(selection.from_view, space), [opened.name, found.headline]

@@ -16,6 +16,7 @@ from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace, workspace
+from pages.widgets import text
 from pages.widgets.charts import caption_of, chart
 from pages.widgets.controls import switch
 from pages.widgets.edge_controls import psn_inputs
@@ -81,11 +82,12 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
             layout, by_groups = look_controls(space)
     found = Similarities(comparison, verdicts, side, threshold, equal_count)
     _networks(space, found, layout, by_groups)
-    _counts(found)
-    return (
+    text.remark(
         "A profile similarity network (PSN) joins nodes that have similar partners. Filtering "
         "makes all nodes more alike, so more edges prove nothing: compare at equal edge count too."
     )
+    _counts(found)
+    return "Click a node to select it."
 
 
 def _networks(space: Workspace, found: Similarities, layout: str, by_groups: bool) -> None:

@@ -53,7 +53,9 @@ def selection_bar(space: Workspace, comparison: Comparison, hint: str, page: str
         button = f"Inspect {raw.pair_name(pair)}"
     else:
         button = "Inspect a pair"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="selection"):
+    # Only a selection stays in sight over the view.
+    key = "selection" if button == "Inspect" else None
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=key):
         why = "Shows why a pair has its filtered weight, or what happened to a node."
         if st.button(button, icon=":material/search:", key="inspect", help=why):
             space.select(pair, space.node)

@@ -35,7 +35,7 @@ def remark(text: str) -> None:
 
 def decision(topic: str, choice: str, reason: str) -> None:
     st.html(
-        f'<p class="plain decision"><b>{escape(topic)}:</b> {escape(choice)} '
+        f'<p class="plain decision"><b>{escape(topic)}{":" * bool(choice)}</b> {escape(choice)} '
         f'<span class="remark">{escape(reason)}</span></p>'
     )
 

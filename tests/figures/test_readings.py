@@ -15,7 +15,7 @@ from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.captions import settings_line
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
-from netwf_core.figures.nodes import profile_chart, strength_scatter
+from netwf_core.figures.nodes import profile_chart
 from netwf_core.figures.similarity import edges_by_threshold
 from netwf_core.figures.stage import arrange
 from netwf_core.figures.style import shortened
@@ -71,11 +71,8 @@ def test_kept_weights_are_said_to_be_unchanged(kept_raw):
     chart = heatmaps(kept_raw, Order.clustered(kept_raw.raw))
     assert chart.figure.layout.annotations[-1].text == "Recommended: Raw"
     assert "Recommended changes no measured weight." in chart.reading
-    for chart in (
-        strength_scatter(changes.strengths(kept_raw), "auto"),
-        profile_chart(nodes.profiles(kept_raw, "source", 0), "auto", "0"),
-    ):
-        assert chart.reading.endswith("Recommended changes none of them.")
+    chart = profile_chart(nodes.profiles(kept_raw, "source", 0), "auto", "0")
+    assert chart.reading.endswith("Recommended changes none of them.")
     assert {*changes.largest_changes(kept_raw, "auto", (-1, 1)).table["Edge"]} == {"unchanged"}
     layer = difference_layer(kept_raw, "auto", arrange(kept_raw.raw), cutoff=1)
     assert (layer.title, layer.subtitle) == ("Recommended: Raw", "Nothing changed")

@@ -38,6 +38,7 @@ LEADS = [(page, view, page, view) for page, views in KEPT.items() for view in vi
     ("compare", "Confident", "findings", "Backbone"),
     ("similarity", "Networks", "compare", "Profile similarity"),
     ("similarity", "Counts and distribution", "compare", "Profile similarity"),
+    ("similarity", "Modules", "findings", "Modules"),
     ("evaluate", "Noise", "evaluate", "Settings"),
     ("evaluate", "Sweeps", "evaluate", "Settings"),
 ]
