@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from importlib import import_module
 from pathlib import Path
 
@@ -13,13 +14,21 @@ from netwf_core.cli import build_parser, main
 from netwf_core.examples.sandbox import Recipe, simulate
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MOST_WORDS = 17_000
+NUMBER = r"(?<![\w.])-?\d[\d,]*\.?\d*(?:e-?\d+)?"
 # .ci/run and its wheel check run the first three, and tests/executors starts a cluster.
 RUN_ELSEWHERE = ("python run.py", "pip install", "netwf app", "dask ")
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def split(text):
+    """Its words, and its numbers."""
+    numbers = [float(each.replace(",", "")) for each in re.findall(NUMBER, text)]
+    return re.sub(NUMBER, "", text).split(), numbers
 
 
 def pages_with(language):
@@ -31,6 +40,7 @@ def pages_with(language):
 @pytest.fixture
 def sample_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "docs/tutorials/simulated", "docs/tutorials/simulated")
     screen = simulate(Recipe(nodes=24, noise="uneven", level=0.5))
     scores = screen.network.to_frame() - 0.4
     variances = pd.DataFrame(screen.noise.values, scores.index, scores.columns)
@@ -57,7 +67,24 @@ def sample_files(tmp_path, monkeypatch):
 def test_the_python_examples_run_in_order(page, sample_files, capsys):
     files = set(Path().iterdir())
     exec("\n".join(blocks(page, "python")), {})
-    assert capsys.readouterr().out or set(Path().iterdir()) > files
+    printed = capsys.readouterr().out
+    assert printed or set(Path().iterdir()) > files
+    if page.parent.name == "tutorials":
+        (words, numbers), shown = split(printed), split("".join(blocks(page, "text")))
+        assert words == shown[0]
+        # Another processor rounds differently, which may move the last edge of a list.
+        assert numbers == pytest.approx(shown[1], rel=0.02, abs=0.011)
+
+
+def test_each_command_in_the_table_of_the_readme_runs(sample_files, monkeypatch):
+    monkeypatch.chdir("docs/tutorials/simulated")
+    pd.read_csv("expression.csv").corr().to_csv("matrix.csv")
+    commands = re.findall(r"\| `netwf (.*?)` \|", PAGES[0].read_text("utf-8"))
+    assert [main(shlex.split(command)) for command in commands] == [0] * 6
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) <= MOST_WORDS
 
 
 @pages_with("sh")

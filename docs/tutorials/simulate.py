@@ -10,7 +10,7 @@ from netwf_core.examples import simulated
 
 FOLDER = Path(__file__).parent / "simulated"
 
-ORPHAN = "C3.2"
+ORPHAN = "C4.2"
 """The gene whose name must not give away its complex."""
 DAMAGED = "R07"
 
@@ -24,13 +24,19 @@ def screen(random: Generator) -> pd.DataFrame:
     return table[random.random(len(table)) > 0.1].rename_axis(["query", "array"]).reset_index()
 
 
+def ward() -> pd.DataFrame:
+    people = [
+        (f"{role}{number + 1}", role, "staff room" if role == "doctor" else f"bay {number % 3 + 1}")
+        for role, count in (("patient", 24), ("nurse", 9), ("doctor", 3))
+        for number in range(count)
+    ]
+    return pd.DataFrame(people, columns=["person", "role", "group"])
+
+
 def contacts(random: Generator) -> pd.DataFrame:
     """Eight weeks on a ward with three bays. From the fifth, each nurse keeps to one bay."""
-    role = np.repeat(["patient", "nurse", "doctor"], [24, 9, 3])
-    number = np.concatenate([np.arange(count) for count in (24, 9, 3)])
-    names = np.array([f"{each}{n + 1}" for each, n in zip(role, number, strict=True)])
-    same_bay = np.equal.outer(number % 3, number % 3)
-    patient, nurse = role == "patient", role == "nurse"
+    names, role, bay = ward().to_numpy().T
+    same_bay, patient, nurse = np.equal.outer(bay, bay), role == "patient", role == "nurse"
     activity = random.lognormal(0, 0.3, len(role))
     care = np.outer(patient, nurse)
     rates = np.where(np.outer(patient, patient), np.where(same_bay, 1.0, 0.03), 0.5)
@@ -87,6 +93,7 @@ def write() -> None:
     tables = {
         "screen": screen(np.random.default_rng(0)),
         "contacts": contacts(np.random.default_rng(0)),
+        "bays": ward().drop(columns="role"),
         "expression": expression(),
         "interactions": interactions(),
     }
