@@ -44,9 +44,9 @@ def denoise(
     No argument is modified.
 
     >>> from netwf_core import load_example
-    >>> result = denoise(load_example("screen"), "auto")
+    >>> result = denoise(load_example("lesmis"), "auto")
     >>> result.method, result.choice.kind, result.verdict().outcome
-    ('adaptive', 'error bars', 'helps')
+    ('adaptive', 'counts', 'helps')
 
     Args:
         network: A Dataset, Network, array, DataFrame, sparse matrix or networkx graph.

@@ -77,6 +77,10 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> Dataset:
-    """An example by its key in `EXAMPLES`. "enron" and "yeast" download on first use."""
+    """An example by its key in `EXAMPLES`. "enron" and "yeast" download on first use.
+
+    >>> load_example("lesmis").network
+    <Network: undirected, 77 × 77>
+    """
     example = choose(EXAMPLES, name, "example")
     return replace(example.build(), name=example.title, description=example.description)

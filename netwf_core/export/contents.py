@@ -51,7 +51,7 @@ class Export:
 
     >>> from netwf_core import denoise, load_example
     >>> from netwf_core.export import write
-    >>> result = denoise(load_example("lesmis"), "adaptive")
+    >>> result = denoise(load_example("toy"), "adaptive")
     >>> write(Export.of(result).chosen(Choices(contents="backbone")), "backbone.graphml")
 
     Attributes:

@@ -27,6 +27,9 @@ GENERAL_MATRICES = 24
 class Method:
     """A way to filter, and all that the rest of the program needs to know of it.
 
+    >>> METHODS["ne"].title, METHODS["ne"].ranking_only
+    ('Network Enhancement', True)
+
     Attributes:
         ranking_only: Its output orders the pairs, but is not in the units of the weights.
         reads: Those of `OPTIONAL_SETTINGS` that change its result.

@@ -158,7 +158,7 @@ class Result(Displayed):
         second. By default they are proposed to suit the data, and `.summary` says why.
 
         >>> from netwf_core import denoise, load_example
-        >>> found = denoise(load_example("screen"), "adaptive").backbone(fdr=0.05)
+        >>> found = denoise(load_example("toy"), "adaptive").backbone(fdr=0.05)
         >>> found.to_networkx().number_of_edges() == len(found.table)
         True
         """
@@ -182,8 +182,8 @@ class Result(Displayed):
 
         >>> from netwf_core import denoise, load_example
         >>> found = denoise(load_example("lesmis"), "adaptive").explain("Joly", "Feuilly")
-        >>> found.sentence
-        'Joly – Feuilly was measured at 5, and Adaptive puts it at ... Bossuet, by ...'
+        >>> print(found.sentence)
+        Joly – Feuilly was measured at 5, and Adaptive puts it at ... Bossuet, by ...
 
         Args:
             source: A node's label or its display name, as text; or its position, as a number.

@@ -38,7 +38,14 @@ class _Derived(NoiseModel):
 
 
 class Homogenized(_Derived):
-    """Another model's mean variance on every cell, with no correlation."""
+    """Another model's mean variance on every cell, with no correlation.
+
+    >>> from netwf_core import denoise
+    >>> from netwf_core.noise import PerEdge
+    >>> noise = Homogenized(PerEdge([[1, 3], [3, 1]]))
+    >>> float(denoise([[0, 4], [4, 0]], noise=noise).variances[0, 1])
+    2.0
+    """
 
     name, even = "homogenized", True
     phrase = "independent, with the mean of the known variances on every pair"

@@ -51,6 +51,11 @@ class NoiseModel(ABC):
     """A model gives the variances that it knows. A cell that is unmeasured, or has no variance,
     then gets the mean of the known variances plus s², the variance of the weights.
 
+    >>> from netwf_core import denoise
+    >>> model = denoise([[0, 4], [4, 0]], noise=0.5).noise
+    >>> isinstance(model, NoiseModel), model.even
+    (True, True)
+
     Attributes:
         family: What the variances rest on.
         even: Whether every pair has the same variance.

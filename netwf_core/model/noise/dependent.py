@@ -79,7 +79,13 @@ class _FromSamples(NoiseModel):
 
 
 class Correlated(_FromSamples):
-    """The sample covariance (ddof 1) of K snapshots, as the noise in any one of them."""
+    """The sample covariance (ddof 1) of K snapshots, as the noise in any one of them.
+
+    >>> from netwf_core import denoise
+    >>> repeats = np.random.default_rng(0).normal(size=(4, 6, 6))  # simulated
+    >>> denoise(repeats[0], noise=Correlated(repeats)).noise_name
+    'correlated'
+    """
 
     name, noun, correlated = "correlated", "snapshots", True
     phrase = "correlated between pairs, with the sample covariance of the snapshots"
@@ -99,6 +105,11 @@ class Replicates(_FromSamples):
 
     A few replicates give a poor variance, so each is drawn toward the pooled one, by the share
     of the variances' spread that sampling alone explains, and then divided by K.
+
+    >>> from netwf_core import denoise
+    >>> repeats = np.random.default_rng(0).normal(size=(4, 6, 6))  # simulated
+    >>> denoise(repeats.mean(0), noise=Replicates(repeats)).noise_name
+    'replicates'
     """
 
     name = noun = "replicates"
@@ -120,7 +131,13 @@ class Replicates(_FromSamples):
 
 @dataclass(frozen=True, eq=False)
 class FullCovariance(NoiseModel):
-    """A covariance between all cells, in row-major order, for small networks."""
+    """A covariance between all cells, in row-major order, for small networks.
+
+    >>> from netwf_core import denoise
+    >>> weights = [[0, 4], [4, 0]]
+    >>> float(denoise(weights, noise=FullCovariance(np.eye(4) + 0.5)).variances[0, 1])
+    1.5
+    """
 
     name, correlated = "full-covariance", True
     phrase = "correlated between pairs, with a given covariance"

@@ -33,7 +33,13 @@ _MOST_EVENTS = 2.0**53
 
 @dataclass(frozen=True)
 class Naive(NoiseModel):
-    """Cn = s² · I: the guess that noise is as large as the spread of the weights."""
+    """Cn = s² · I: the guess that noise is as large as the spread of the weights.
+
+    >>> from netwf_core import denoise
+    >>> weights = [[0, 4], [4, 0]]
+    >>> float(denoise(weights, noise=Naive()).variances[0, 1])
+    4.0
+    """
 
     name, family, even, argument = "naive", "guess", True, "naive"
     phrase = "independent, with a variance equal to that of the weights"
@@ -54,7 +60,13 @@ class Unused(NoiseModel):
 
 @dataclass(frozen=True)
 class Homogeneous(NoiseModel):
-    """Cn = variance · I."""
+    """Cn = variance · I.
+
+    >>> from netwf_core import denoise
+    >>> weights = [[0, 4], [4, 0]]
+    >>> float(denoise(weights, noise=Homogeneous(0.5)).variances[0, 1])
+    0.5
+    """
 
     name, even = "homogeneous", True
     variance: float
@@ -87,6 +99,11 @@ class PerEdge(NoiseModel):
     A DataFrame is matched to the network by its labels, which are kept in `axes`. If an
     undirected network is the average of two orientations, `unaveraged` holds the weights as they
     were measured, laid out like `values`. No filter reads them: they test the variances.
+
+    >>> from netwf_core import denoise
+    >>> weights = [[0, 4], [4, 0]]
+    >>> float(denoise(weights, noise=PerEdge([[1, 0.25], [0.25, 1]])).variances[0, 1])
+    0.25
     """
 
     name, phrase = "per-edge", "independent, with its own variance on each pair"
@@ -155,6 +172,11 @@ def with_orientations(noise: NoiseModel | None, directed: Network) -> NoiseModel
 @dataclass(frozen=True)
 class Counts(NoiseModel):
     """Sampling noise of counts: the variance is A + μ, so that a zero is not taken as certain.
+
+    >>> from netwf_core import denoise
+    >>> weights = [[0, 4], [4, 0]]
+    >>> float(denoise(weights, noise=Counts()).variances[0, 1])
+    6.0
 
     Attributes:
         event_size: The weight of one event, by which that variance is multiplied. By default it

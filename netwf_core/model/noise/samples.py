@@ -27,6 +27,11 @@ NOT_CORRELATIONS = (
 class Samples(NoiseModel):
     """The weights are correlations, or their Fisher's z, over `n` samples.
 
+    >>> from netwf_core import denoise
+    >>> matrix = np.corrcoef(np.random.default_rng(0).normal(size=(8, 120)))  # simulated
+    >>> denoise(matrix, "blend", noise=Samples(120)).diagnostics["samples"]
+    120
+
     Attributes:
         n: The number of independent samples, or of rows in `observations`.
         observations: Samples × variables, in the order of the nodes; ranks for Spearman's.
