@@ -34,8 +34,8 @@ _NO_SAMPLES = (
     "fewest that the matrix allows, and no false discovery rate can be promised. Give that number."
 )
 _FAILED_CHECK = (
-    "The repeated measurements show more false edges than that rate allows. Report the share "
-    "that the check found, or ask for a lower rate."
+    "The nominal rate does not hold here: report the share that the check found, or ask for a "
+    "lower rate."
 )
 _NOISE_NOT_GIVEN = (
     "The filter was not given this data's own noise, so this list rests on a guess and no false "
@@ -45,7 +45,7 @@ _NOISE_NOT_GIVEN = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backbone(Displayed, ConfidentEdges):
-    """The longest list of edges whose expected share of false ones is at most `fdr`.
+    """The surest edges, as many as keep the expected share of false ones under `fdr`.
 
     Attributes:
         thresholds: An edge is false if its true weight lies between these two.
@@ -100,10 +100,10 @@ class Backbone(Displayed, ConfidentEdges):
             raw.pairs() & ((raw.weights < negative) | (raw.weights > positive))
         )
         new = int(self.table["new"].sum())
+        added = f", and adds {new:,} that the rest of the network speaks for" * bool(new)
         return (
             f"The raw weights put {passing:,} pairs past the thresholds. The backbone keeps "
-            f"{len(self.table) - new:,} of them, and adds {new:,} that the rest of the network "
-            "speaks for."
+            f"{len(self.table) - new:,} of them{added}."
         )
 
     @property

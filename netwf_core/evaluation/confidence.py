@@ -29,6 +29,8 @@ UNFOUNDED = (
 """What to say beside confident edges if a verdict has `noise_is_wrong`."""
 
 _MOST_ADDED_DOUBT = 2
+_MARGIN = 0.5
+"""In standard deviations of the number of false edges."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,22 +84,25 @@ class Chances:
         if basis.samples:
             # The blend's errors allow for a bias either way, but its bias is toward zero.
             own = np.fmax(own, 1 - _MOST_ADDED_DOUBT * (1 - among_peers))
-        values = np.fmin(own, among_peers).clip(0, 1)
+        # Rounding error must not decide the order of edges that are all but certain.
+        values = np.fmin(own, among_peers).clip(0, 1).round(9)
         progress(1.0)
         return cls(result, thresholds, values, basis.centre, belief.errors)
 
     def surest(self, fdr: float) -> Mask:
-        """The most pairs whose mean chance of being false is at most `fdr`.
+        """The most pairs whose expected share of false ones stays under `fdr`, by a margin.
 
+        The chances are estimates too, which matters most for a short list, and so does the margin.
         Many sure edges would leave room for pairs that are probably false. Those stay out.
         """
         cells = np.flatnonzero(self.result.raw.pairs() & (self.values > 0.5))
         doubts = 1 - self.values.take(cells)
         ordered = np.sort(doubts)
-        fits = np.cumsum(ordered) <= fdr * np.arange(1, len(cells) + 1)
+        false, lengths = np.cumsum(ordered), np.arange(1, len(cells) + 1)
+        longest = lengths[false + _MARGIN * np.sqrt(false) <= fdr * lengths].max(initial=0)
         kept = np.zeros(self.values.shape, dtype=bool)
         # Equally sure pairs stay or go together, so that the order of the nodes decides nothing.
-        kept.put(cells[doubts < np.r_[ordered, 1][np.count_nonzero(fits)]], True)
+        kept.put(cells[doubts < np.r_[ordered, 1][longest]], True)
         return kept
 
     def listed(self, kept: Mask) -> ConfidentEdges:

@@ -89,5 +89,5 @@ def _table(space: Workspace, shown: Backbone, key: object) -> None:
         edges[list(_HEADINGS)].astype({"source": str, "target": str}).rename(columns=_HEADINGS),
         f"backbone-{hash(key)}",
         lambda row: space.select(pairs[row]),
-        height=318,
+        height=283 if shown.check or shown.caution else 318,
     )

@@ -48,6 +48,9 @@ def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> 
     """A table in one click. A large network goes by the Export page, which shows progress."""
     if space.main not in comparison.results:
         return
+    if subject == BACKBONE:
+        # The Export page then opens on the edges that were last seen.
+        _pick(space, subject)
     if not results.is_small():
         if st.button("Export", icon=":material/download:"):
             _pick(space, subject)

@@ -28,7 +28,7 @@ def test_the_backbone_is_the_same_on_findings_and_in_both_downloads(dashboard):
     headline = dashboard.page.locator(".banner").inner_text()
     table = pd.read_csv(dashboard.download("Download the backbone"))
     assert f"{len(table):,} " in headline
-    dashboard.go("Export").main.get_by_text("The backbone").click()
+    dashboard.go("Export")
     pd.testing.assert_frame_equal(pd.read_csv(dashboard.settle().download("Download")), table)
 
 
