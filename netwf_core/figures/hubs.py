@@ -22,7 +22,7 @@ def hub_chart(hubs: Hubs, names: list[str], method: str) -> Chart:
     places = np.arange(len(shown)) + shown["side"].to_numpy()
     common = {"y": places, "customdata": nodes, "unselected": {"marker": {"opacity": 1}}}
     figure = make_subplots(
-        cols=2, shared_yaxes=True, column_widths=[0.72, 0.28], horizontal_spacing=0.04
+        cols=2, shared_yaxes=True, column_widths=[0.72, 0.28], horizontal_spacing=0.07
     )
     figure.add_scatter(
         x=shown["raw_strength"],
@@ -61,10 +61,10 @@ def hub_chart(hubs: Hubs, names: list[str], method: str) -> Chart:
     figure.update_yaxes(tickvals=places, ticktext=ticks, range=[places[-1] + 0.7, -0.7])
     figure.update_yaxes(zeroline=False, showgrid=False)
     figure.update_xaxes(title_text="Strength (sum of absolute weights)", col=1)
-    figure.update_xaxes(title_text="Chance of top ten", range=[0, 1], col=2)
+    figure.update_xaxes(title_text="Chance of top ten", range=[0, 1.15], col=2)
     figure.update_xaxes(tickvals=[0, 0.5, 1], tickformat=".0%", tickangle=0, col=2)
     which = "All" if len(shown) == len(names) else f"The strongest {len(shown):,} of"
     reading = f"{which} {len(names):,} nodes{', rows above columns' * (len(hubs.ranked) > 1)}."
     if (shown["raw_strength"] > high).mean() > 0.5:
         reading += " Most measured strengths lie above their intervals, since noise adds to them."
-    return finished(figure, reading, height=370)
+    return finished(figure, reading, height=350)

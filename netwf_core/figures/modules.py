@@ -12,9 +12,9 @@ from netwf_core.figures.style import GROUP_COLOURS, NEUTRAL, Chart, finished, li
 _SHOWN, _LONGEST_LABEL = 18, 18
 _LIKELY = 0.5
 _GRADES = {
-    f"Firm, {FIRM:.0%} or more": (FIRM, np.inf, {"color": GROUP_COLOURS[0]}),
+    "Firm": (FIRM, np.inf, {"color": GROUP_COLOURS[0]}),
     "Likely": (_LIKELY, FIRM, {"color": GROUP_COLOURS[1], "symbol": "diamond"}),
-    f"Loose, under {_LIKELY:.0%}": (0, _LIKELY, {"color": NEUTRAL, "symbol": "circle-open"}),
+    "Loose": (0, _LIKELY, {"color": NEUTRAL, "symbol": "circle-open"}),
 }
 
 
@@ -43,15 +43,15 @@ def module_chart(modules: Modules, names: list[str], groups: list[str], strength
     titles = shortened([_title(each, names, groups) for each in members], _LONGEST_LABEL)
     figure.update_yaxes(
         tickvals=np.arange(shown) + 1,
-        ticktext=literal(f"{title} · {number + 1}" for number, title in enumerate(titles)),
+        ticktext=literal(f"{number + 1}: {title}" for number, title in enumerate(titles)),
         range=[shown + 0.7, 0.3],
         showgrid=False,
     )
     figure.update_xaxes(range=[0, places.max() * 1.02 + 1], zeroline=False)
-    reading = "A point is a node."
+    reading = f"A point is a node: firm from {FIRM:.0%}, likely from {_LIKELY:.0%}."
     if shown < modules.count:
         reading += f" The largest {shown} of {modules.count:,} modules are shown."
-    named = "its most usual group, or else " * any(groups)
+    named = "its usual group or " * any(groups)
     reading += f" A module is named after {named}its firmest member."
     return finished(figure, reading, "Members, the firmest first", "Module", height=350)
 

@@ -20,4 +20,4 @@ def node_list(space: Workspace, result: Result, columns: pd.DataFrame, key: str)
     frame = pd.concat([pd.Series(names_in(result), name="Node"), columns], axis=1)
     frame = frame.join(about.filter(["Side", "Group"])).loc[columns.index]
     nodes = frame.index.tolist()
-    table(frame, space.key(key), lambda row: space.select(node=nodes[row]), height=318)
+    table(frame, space.key(key), lambda row: space.select(node=nodes[row]), height=388)

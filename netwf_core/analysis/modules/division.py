@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import entr, xlogy
 
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
 from netwf_core.analysis.modules.louvain import block_sums, halved, louvain, renumbered
 from netwf_core.analysis.modules.ties import TINY, Ties
@@ -19,6 +19,8 @@ CHANCE, DOUBTFUL = 0.75, 0.9
 
 # Every module is searched for parts, so a small one would often pass by luck.
 _SEARCH_COST = 5
+# Profiles within a module vary most where they are large, which can pass for structure.
+_CHANCE_IN_PROFILES = 1.5
 _ALIKE = 0.3
 # Square roots bring weak ties closer to strong ones, so they must differ by more.
 _APART_IN_CORRELATION, _APART_IN_ROOTS = 1 / 2, 1 / 3
@@ -39,11 +41,10 @@ def divide(ties: Ties, random: Generator, tries: int, bar: float, progress: Prog
         members = np.flatnonzero(inside)
         if len(members) < 2 * FEWEST_MEMBERS:
             continue
-        own, pairs = ties.among(members), np.count_nonzero(ties.known[members][:, ~inside])
-        outside = ties.closeness[members][:, ~inside].sum() / max(pairs, 1)
+        own, outside = ties.among(members), _mean_outside(ties, inside)
         many = _best_division(own, random, tries)
         for parts in (many, halved(own.gains, many))[: min(many.max(), 2)]:
-            if _are_apart(own, parts, outside) and support(own, parts) > bar:
+            if _are_several(own, parts, outside, bar):
                 first = labels.max() + 1
                 labels[members] = first + parts
                 waiting += range(first, first + parts.max() + 1)
@@ -59,9 +60,10 @@ def support(ties: Ties, labels: Indices) -> float:
         np.append(within, observed.sum() - within.sum()),
         np.append(chance, expected.sum() - chance.sum()),
     ).sum()
-    length = count * entr(np.bincount(labels) / count).sum() + labels.max() * np.log(count)
+    sizes = np.bincount(labels)
+    length = count * entr(sizes / count).sum() + labels.max() * np.log(count)
     # Every pair is in the sums twice.
-    gained /= 2 * dispersion(ties, labels) * ties.overfitting(count)
+    gained /= 2 * dispersion(ties, labels) * ties.overfitting(min(count, 2 * (count - sizes.max())))
     return float(gained / (length + _SEARCH_COST))
 
 
@@ -86,6 +88,19 @@ def _best_division(ties: Ties, random: Generator, tries: int) -> Indices:
     return max(found, key=lambda labels: np.trace(block_sums(ties.gains, labels)))
 
 
+def _are_several(ties: Ties, parts: Indices, outside: float, bar: float) -> bool:
+    if _are_apart(ties, parts, outside):
+        return support(ties, parts) > bar
+    # Two modules can share many partners, and so have profiles that are much alike.
+    return ties.profiles is not None and support(ties, parts) > _CHANCE_IN_PROFILES
+
+
+def _mean_outside(ties: Ties, inside: Mask) -> float:
+    """The mean tie from some nodes to all the others."""
+    cells = np.ix_(inside, ~inside)
+    return float(ties.closeness[cells].sum() / max(np.count_nonzero(ties.known[cells]), 1))
+
+
 def _are_apart(ties: Ties, parts: Indices, outside: float) -> bool:
     """Whether ties between the parts are more like those to the outside than those within."""
     sums, pairs = block_sums(ties.closeness, parts), block_sums(ties.known * 1.0, parts)
@@ -100,15 +115,23 @@ def _merged(ties: Ties, labels: Indices) -> Indices:
     distinct: set[bytes] = set()
     while True:
         for first, second in _alike(ties, labels):
-            members = np.flatnonzero((labels == first) | (labels == second))
-            if members.tobytes() in distinct:
+            inside = (labels == first) | (labels == second)
+            if inside.tobytes() in distinct:
                 continue
-            if support(ties.among(members), renumbered(labels[members])) < CHANCE:
+            if _are_one(ties, labels, inside):
                 labels = renumbered(np.where(labels == second, first, labels))
                 break
-            distinct.add(members.tobytes())
+            distinct.add(inside.tobytes())
         else:
             return labels
+
+
+def _are_one(ties: Ties, labels: Indices, inside: Mask) -> bool:
+    own, parts = ties.among(np.flatnonzero(inside)), renumbered(labels[inside])
+    found = support(own, parts)
+    if CHANCE <= found < _CHANCE_IN_PROFILES and ties.profiles is not None and not inside.all():
+        return not _are_apart(own, parts, _mean_outside(ties, inside))
+    return found < CHANCE
 
 
 def _alike(ties: Ties, labels: Indices) -> list[list[int]]:
