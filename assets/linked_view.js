@@ -33,13 +33,13 @@ class LinkedView {
     element(this.root, "style", { textContent: STYLE });
     this.grid = element(this.root, "div", { className: "panels" });
     const bar = element(this.root, "div", { className: "bar" });
+    const tools = element(bar, "div", { className: "tools" });
     this.legend = element(bar, "div", { className: "legend" });
     this.remark = element(this.root, "p", { className: "left-out" });
     this.tip = element(this.root, "div", { className: "tip", hidden: true });
     this.panels = [];
     this.wanted = null;
     this.onSelect = () => {};
-    const tools = element(bar, "div", { className: "tools" });
     const zoomBy = (factor) => this.look({ ...this.camera, zoom: this.camera.zoom * factor });
     for (const [textContent, title, onclick] of [
       ["+", "Zoom in", () => zoomBy(1.5)],

@@ -89,11 +89,11 @@ def _advise(space: Workspace, comparison: Comparison, judged: Findings, found: I
         # Where it only repeats the verdict's figure as a percentage, it is left out.
         if not (verdict.outcome == HELPS and "%" in why):
             details.append(why)
-    if space.dataset.snapshot is None and space.opened.members.kind != REPLICATES:
-        details.append(_OF_A_SERIES * (len(space.opened.snapshots) > 1))
     if verdict and result.method != RAW:
         lead += f" {verdict.headline}"
         details.append(verdict.assumption)
+    if space.dataset.snapshot is None and space.opened.members.kind != REPLICATES:
+        details.append(_OF_A_SERIES * (len(space.opened.snapshots) > 1))
     text.banner(
         lead, text.tone_of(verdict), " ".join(dict.fromkeys(filter(None, [*details, judged.note])))
     )

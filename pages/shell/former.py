@@ -40,6 +40,8 @@ def parameters(given: Mapping[str, str]) -> dict[str, str]:
     for old, new in _RENAMED.items():
         if (text := given.get(old)) is not None and (old, text) != ("modules", "raw"):
             found.setdefault(new, text.lower())
+    if found.get("colour") == "Detected communities":
+        found["colour"] = "Closest partners"
     return found | _CONTENTS.get(found.get("contents", ""), {})
 
 

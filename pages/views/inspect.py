@@ -69,12 +69,12 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
     text.plain(found.sentence.removesuffix(of_nodes) if fit else found.sentence)
     if fit is None:
         return
-    left, right = st.columns(2) if len(found.nodes) else st.columns([3, 2])
+    left, right = st.columns([9, 11] if len(found.nodes) else [3, 2])
     with left:
         chart(waterfall(found, raw, pair), "waterfall")
     with right:
         if len(found.nodes):
-            table(found.nodes.round(3).rename(columns=str.capitalize), "moving-nodes", height=300)
+            table(found.nodes.rename(columns=str.capitalize), "moving-nodes", height=300)
             text.remark(
                 "These nodes move the estimate most, through their own measured weights with the "
                 "two ends of the pair."

@@ -26,7 +26,8 @@ def _three_signals(slide: Slide) -> None:
     slide.introduce(
         "Averaging similar measurements removes noise",
         "They share their signal but not their noise. The Wiener filter is the best such average. "
-        "It turns the measurements a into estimates û, given how the signal varies (Cu) and how "
+        "It turns the measurements (a) into estimates (û), given how the signal varies (Cu) and "
+        "how "
         "the noise does (Cn):",
     )
     slide.words.latex(r"\hat u = C_u\,(C_u + C_n)^{-1}\,a")

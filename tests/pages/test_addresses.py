@@ -7,6 +7,7 @@ from pages.session.workspace import Workspace
 from pages.shell import address, former
 from pages.shell.navigation import listed
 from pages.views import compare, evaluate, findings, inspect, lessons, links, series
+from pages.widgets import staging
 
 VIEWS = {
     "compare": compare.VIEWS,
@@ -85,6 +86,10 @@ def test_a_parameter_keeps_its_meaning(parameters, choices):
     space = opened(parameters)
     assert (space.choices, space.display) == (Choices(**choices), {})
     assert space.main == choices.get("main", "auto")
+
+
+def test_a_colouring_keeps_its_meaning():
+    assert opened({"colour": "Detected communities"}).display == {"colour": staging._PARTNERS}
 
 
 @pytest.mark.parametrize(
