@@ -11,12 +11,14 @@ import scipy.sparse
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
+from netwf_core.evaluation import error_bar_check
 from netwf_core.evaluation.confidence import UNFOUNDED, Chances, ConfidentEdges
 from netwf_core.evaluation.rate_check import RateCheck, check_rate
 from netwf_core.evaluation.thresholds import propose, recognised
 from netwf_core.evaluation.weighing import Verdict, contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
+from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import BINARY, CORRELATIONS, ERROR_BARS, REPLICATES, Inference
 from netwf_core.model.result import Result
 
@@ -152,7 +154,7 @@ def backbone(
     edges.table["low"], edges.table["high"] = (end[cells] for end in result.interval())
     check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
     judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
-    caution = _caution(result, found, check, contradict_noise(judged))
+    caution = _caution(result, data, found, check, contradict_noise(judged))
     progress(1.0)
     return Backbone(
         edges.mask, edges.new_mask, edges.table, result, thresholds, fdr, reason, check, caution
@@ -160,7 +162,7 @@ def backbone(
 
 
 def _caution(
-    result: Result, found: Inference, check: RateCheck | None, noise_is_wrong: bool
+    result: Result, data: Dataset, found: Inference, check: RateCheck | None, noise_is_wrong: bool
 ) -> str:
     if found.noise is None:
         return _NO_SAMPLES if found.kind == CORRELATIONS else _NO_NOISE
@@ -168,8 +170,16 @@ def _caution(
     if result.problem.noise.origin.family == "guess" and found.kind in (ERROR_BARS, REPLICATES):
         return _NOISE_NOT_GIVEN
     if check and check.fails:
-        return _FAILED_CHECK
+        return _FAILED_CHECK + _cure(result, data)
     return UNFOUNDED if noise_is_wrong else ""
+
+
+def _cure(result: Result, data: Dataset) -> str:
+    """The commonest cause of a failed check, if the repeats show it."""
+    if result.settings.extra_variance or error_bar_check.obstacle(data, result.settings):
+        return ""
+    bars = error_bar_check.check_error_bars(data, result.settings)
+    return f" {bars.headline}" if bars.missing else ""
 
 
 def past_phrase(thresholds: Thresholds, signed: bool) -> str:

@@ -111,6 +111,7 @@ def test_the_other_orientation_shows_the_true_share_of_false_edges(stated_share,
         covered.append(check.low <= true_share <= check.high)
         failed.append(check.fails)
         assert check.headline in found.summary
+        assert ("Add an extra variance" in found.caution) == check.fails
         assert bool(found.caution) == check.fails != ("expect about" in found.summary)
     assert abs(np.mean(misses)) < 0.04
     assert sum(covered) >= 2
