@@ -1,7 +1,7 @@
 """Modules, and how firmly each node belongs to its own.
 
 They come from the measured weights, whichever method filtered them. A filter smooths the weights
-toward the groups that it sees, and all of its draws inherit that, so they agree too well.
+toward the groups that it sees, and all of its draws inherit that, so they cannot test them.
 """
 
 from dataclasses import dataclass

@@ -20,7 +20,7 @@ CHANCE, DOUBTFUL = 0.75, 0.9
 # Every module is searched for parts, so a small one would often pass by luck.
 _SEARCH_COST = 5
 # Profiles within a module vary most where they are large, which can pass for structure.
-_CHANCE_IN_PROFILES = 1.5
+_CHANCE_IN_PROFILES = 1.2
 _ALIKE = 0.3
 # Square roots bring weak ties closer to strong ones, so they must differ by more.
 _APART_IN_CORRELATION, _APART_IN_ROOTS = 1 / 2, 1 / 3
