@@ -27,7 +27,10 @@ def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, d
     """Each node that takes several columns as one more, and the titles of the ends so found."""
     titles, options = list(cells.columns), notes.options
     parts = {end: _several(getattr(options, end), titles) for end in ("source", "target")}
-    top = [cells[title].iloc[:200].tolist() for title in titles[:12]]
+    # A row of totals or units has empty cells, and must not hide the pattern of the others.
+    sample = cells.iloc[:200, :12]
+    whole = (sample.iloc[:, :4] != "").all(axis=1)
+    top = (sample[whole] if (~whole).sum() <= 2 else sample).to_numpy().T.tolist()
     if not (options.source or options.target) and (
         found := loci_by_title(titles) or ends_by_content(top)
     ):
@@ -40,11 +43,18 @@ def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, d
             cells = cells.rename(columns={"column 2": "layer", "column 4": "layer 2"})
     ends = {end: ",".join(columns) for end, columns in parts.items() if columns}
     for end, title in ends.items():
-        first, *others = (cells[column] for column in parts[end])
-        for at, column in enumerate(others):
-            first = first + ("-" if at else ":") + _as_digits(column)
-        cells = cells.assign(**{title: first})
+        cells = cells.assign(**{title: _joined(*(cells[column] for column in parts[end]))})
     return cells, ends
+
+
+def _joined(label: pd.Series, *others: pd.Series) -> pd.Series:
+    """Such as chr1:0-5000. A row that lacks the name or a position, as totals do, has no node."""
+    is_node = label != ""
+    for at, column in enumerate(others):
+        if mostly_numbers(sample_of(column)) and (column != "").mean() > 0.5:
+            is_node &= column.str.contains("[0-9]")
+        label = label + ("-" if at else ":") + _as_digits(column)
+    return label.where(is_node, "")
 
 
 def _as_digits(column: pd.Series) -> pd.Series:

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from netwf_core._util.matrices import is_symmetric
 from netwf_core.errors import some
@@ -143,6 +144,26 @@ def without_row_numbers(matrix: Matrix, notes: Notes) -> Matrix:
         notes.warn("The rows are only numbered, so they were taken for the columns' nodes.")
         return replace(matrix, rows=None)
     return matrix
+
+
+def without_total_row(table: Table, notes: Notes) -> Table:
+    """An edge list's last row, if it has only words such as Total, and the sum of a column."""
+    last, above = table.cells.iloc[-1].tolist(), table.cells.iloc[:-1]
+    words = {at: cell for at, cell in enumerate(last) if cell and not is_number(cell)}
+    if len(above) < 2 or not words or not all(_TOTAL.fullmatch(key(w)) for w in words.values()):
+        return table
+    if above.isin(list(words.values())).any(axis=None):
+        return table
+    for at in (at for at, cell in enumerate(last) if is_number(cell)):
+        numbers = pd.to_numeric(table.cells[at].str.replace(",", "."), errors="coerce")
+        if np.isclose(numbers.iloc[:-1].sum(), numbers.iloc[-1], rtol=1e-3, atol=0):
+            notes.warn(
+                f"Left out, as the sum of the others: {table.places.listed(slice(-1, None))}."
+            )
+            return table[:-1]
+    if all(last[:2]) and 0 in words:
+        notes.warn(f"{words[0]!r} was kept as a node. Remove the last row if it holds totals.")
+    return table
 
 
 def without_totals(matrix: Matrix, notes: Notes) -> Matrix:

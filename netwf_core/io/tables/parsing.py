@@ -93,6 +93,7 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
             notes.warn(f"Left out, as the header again: {table.places.listed(again.to_numpy())}.")
             table = table[~again.to_numpy()]
         titles = unique_labels(t or usual for t, usual in zip(given, titles, strict=True))
+    table = margins.without_total_row(table, notes)
     _note_short_rows(table, width, notes)
     cells = table.cells.set_axis(titles, axis=1)
     cells = with_cytoscape_ends(cells, notes)
