@@ -146,8 +146,10 @@ class Dashboard:
     def upload(self, name, content):
         """Give a file to the uploader that was drawn last: the one in an open menu, if any."""
         file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
-        self.page.locator("input[type=file]").last.set_input_files(file)
-        self.page.wait_for_timeout(500)
+        field = self.page.locator("input[type=file]").last.element_handle()
+        field.set_input_files(file)
+        # Once the file is taken, an empty uploader replaces this one.
+        self.page.wait_for_function("field => !field.isConnected", arg=field)
         return self.settle()
 
     def download(self, name):
