@@ -157,3 +157,21 @@ def test_a_ranking_has_a_table_and_a_display_but_no_intervals():
     assert "only ranks" in repr(result)
     with pytest.raises(NetWFError, match="gives weights"):
         result.to_edges(0.95)
+
+
+def test_a_self_link_that_was_left_out_is_not_explained_as_an_estimate(novel):
+    found = novel.explain("Valjean", "Valjean")
+    assert list(found.parts.values()) == [0] and "left out" in found.sentence
+
+
+def test_large_weights_are_written_out():
+    counts = np.triu(np.random.default_rng(0).poisson(5000, (8, 8)), 1)
+    result = denoise(counts + counts.T, "adaptive", noise="counts")
+    for text in repr(result.explain(0, 1)), result.partners(0, 7).to_csv():
+        assert f"at {counts[0, 1]:,}" in text and "e+0" not in text
+
+
+def test_the_strongest_node_has_its_side_where_labels_clash():
+    counts = np.random.default_rng(0).poisson(3, (6, 4)) * [1, 1, 9, 1]
+    nodes = Export.of(denoise(counts, "adaptive")).with_nodes().nodes
+    assert nodes.summary.startswith("Column 2 is the strongest node")

@@ -28,7 +28,7 @@ class Summary:
                 subsequent_indent="    ",
             )
         if self.table is not None and len(self.table):
-            table = self.table.to_string(index=False, float_format=_number)
+            table = self.table.to_string(index=False, float_format=number)
             parts.append(textwrap.indent(table, "  "))
         return "\n".join(parts)
 
@@ -41,7 +41,7 @@ class Summary:
         )
         table = ""
         if self.table is not None and len(self.table):
-            table = self.table.to_html(index=False, border=0, float_format=_number)
+            table = self.table.to_html(index=False, border=0, float_format=number)
         # The classes keep a notebook from reading a label between two dollar signs as a formula.
         return (
             '<div class="tex2jax_ignore mathjax_ignore" style="max-width:52em;line-height:1.45;'
@@ -65,5 +65,7 @@ class Displayed:
         return self._summarised().html()
 
 
-def _number(value: float) -> str:
-    return f"{value:.3g}"
+def number(value: float, sign: str = "", digits: int = 3) -> str:
+    """For a sentence: 0.0123 or 4,761, and not 4.76e+03. A `sign` of "+" always shows it."""
+    short = f"{value:{sign}.{digits}g}"
+    return f"{value:{sign},.0f}" if "e+" in short and abs(value) < 1e12 else short

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.display import Displayed, Summary
+from netwf_core._util.display import Displayed, Summary, number
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.errors import InputError
 from netwf_core.methods import RAW
@@ -39,7 +39,7 @@ class Account(Displayed):
 
     def _summarised(self) -> Summary:
         parts = pd.DataFrame(self.parts.items(), columns=["part", "adds"])
-        return Summary(f"The weight is {self.estimate:.3g}", {"Why": self.sentence}, parts)
+        return Summary(f"The weight is {number(self.estimate)}", {"Why": self.sentence}, parts)
 
 
 def is_accountable(result: Result) -> bool:
@@ -61,6 +61,14 @@ def account(result: Result, pair: tuple[object, object], progress: Progress = si
 
 def account_at(result: Result, pair: Pair, progress: Progress = silent) -> Account:
     """For a row and a column of the weights."""
+    is_left_out = pair[0] == pair[1] and not (result.raw.bipartite or result.settings.self_links)
+    if is_left_out and is_accountable(result):
+        name, weight = result.names.shown(result.raw.rows[pair[0]]), float(result.weights[pair])
+        sentence = (
+            f"This is {name} with itself. Self-links were left out of the filtering, so its "
+            f"weight of {number(weight)} is no estimate."
+        )
+        return Account(result.method, {"Left out, as a self-link": weight}, weight, sentence)
     return accounts(result, [pair], progress)[0]
 
 
@@ -110,13 +118,15 @@ def _of_raw(result: Result, pair: Pair) -> Account:
     if np.isnan(weight):
         part, sentence = (
             "The mean of all weights",
-            f"{name} was not measured, and is given {estimate:.3g}.",
+            f"{name} was not measured, and is given {number(estimate)}.",
         )
     else:
         ending = (
-            "keeps that weight" if estimate == weight else f"the settings make it {estimate:.3g}"
+            "keeps that weight"
+            if estimate == weight
+            else f"the settings make it {number(estimate)}"
         )
-        part, sentence = OWN, f"{name} was measured at {weight:.3g}, and {ending}."
+        part, sentence = OWN, f"{name} was measured at {number(weight)}, and {ending}."
     why = result.choice.reason if result.choice else "No filter was applied."
     return Account(RAW, {part: estimate}, estimate, f"{sentence} {why}")
 
@@ -128,23 +138,23 @@ def in_a_sentence(part: str, result: Result, pair: Pair) -> str:
 
 def _sentence(result: Result, pair: Pair, parts: Mapping[str, float]) -> str:
     raw, estimate = result.raw.weights[pair], result.weights[pair]
-    measured = "was not measured" if np.isnan(raw) else f"was measured at {raw:.3g}"
+    measured = "was not measured" if np.isnan(raw) else f"was measured at {number(raw)}"
     (start, baseline), *steps = parts.items()
     ends = result.raw.rows[pair[0]], result.raw.columns[pair[1]]
     name = f" {'→' if result.raw.directed else '–'} ".join(map(result.names.shown, ends))
-    opening = f"{name} {measured}, and {title_of(result.method)} puts it at {estimate:.3g}."
+    opening = f"{name} {measured}, and {title_of(result.method)} puts it at {number(estimate)}."
     if start != OWN:
-        opening += f" It starts from {in_a_sentence(start, result, pair)}, {baseline:.3g}."
+        opening += f" It starts from {in_a_sentence(start, result, pair)}, {number(baseline)}."
     effort = sum(abs(value) for _, value in steps)
     ranked = sorted(steps, key=lambda step: -abs(step[1]))
     main = [
-        f"{in_a_sentence(name, result, pair)} ({value:+.3g})"
+        f"{in_a_sentence(name, result, pair)} ({number(value, '+')})"
         for name, value in ranked[:3]
         if abs(value) > 0.1 * effort
     ]
     if not main:
         return opening
-    own = dict(steps).get(OWN)
-    slight = own is not None and not np.isnan(raw) and abs(own) <= 0.1 * effort
-    ending = f" Its own measurement adds only {own:+.2g}." if slight else ""
+    own = dict(steps).get(OWN, np.inf)
+    slight = not np.isnan(raw) and abs(own) <= 0.1 * effort
+    ending = f" Its own measurement adds only {number(own, '+', 2)}." if slight else ""
     return f"{opening} What moves it most: {'; '.join(main)}.{ending}"

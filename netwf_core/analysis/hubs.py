@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.display import number
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import listed
@@ -48,8 +49,8 @@ class Hubs:
             return "All nodes have the same strength, so none is a hub."
         first = self.table.iloc[at := int(np.argmax(strengths))]
         lead = (
-            f"{names[at]} is the strongest node, at {_number(first['strength'])} "
-            f"(95% interval {_number(first['strength_low'])} to {_number(first['strength_high'])})."
+            f"{names[at]} is the strongest node, at {number(first['strength'])} "
+            f"(95% interval {number(first['strength_low'])} to {number(first['strength_high'])})."
         )
         contested = np.repeat(np.array(self.ranked) > TOP, self.ranked)
         if not contested.any():
@@ -131,7 +132,3 @@ def _top_chances(strengths: Array) -> Array:
     above = (strengths > last) & ~tied
     left = places - above.sum(1, keepdims=True)
     return np.asarray((above + tied * left / tied.sum(1, keepdims=True)).mean(0))
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.display import number
 from netwf_core.analysis.account import parts_of
 from netwf_core.analysis.nodes import Pair
 from netwf_core.methods import JOINT
@@ -50,7 +51,8 @@ def lenders(result: Result, pair: Pair) -> Lenders | None:
     members = members.iloc[np.argsort(-members.iloc[:, -1].abs().to_numpy(), kind="stable")]
     sentence = (
         f"The estimate is {gain:.0%} this member's own measurement and {1 - gain:.0%} prediction. "
-        f"The same pair in the other members moves that prediction by {history:+.3g}, most of all "
-        f"{members['Member'].iloc[0]}, and their shared structure by {parts[STRUCTURE]:+.3g}."
+        f"The same pair in the other members moves that prediction by {number(history, '+')}, "
+        f"most of all {members['Member'].iloc[0]}, and their shared structure by "
+        f"{number(parts[STRUCTURE], '+')}."
     )
     return Lenders(sentence, members.reset_index(drop=True))

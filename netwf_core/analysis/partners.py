@@ -5,6 +5,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.display import number
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.analysis.account import Account, accounts, in_a_sentence, is_accountable
@@ -41,7 +42,7 @@ def partners(
 
 def _reason(result: Result, pair: Pair, found: Account | None) -> str:
     weight = result.raw.weights[pair]
-    opening = "It was not measured" if np.isnan(weight) else f"It was measured at {weight:.3g}"
+    opening = "It was not measured" if np.isnan(weight) else f"It was measured at {number(weight)}"
     if found is None:
         return f"{opening}. {title_of(result.method)} cannot account for a weight."
     if result.fit is None:

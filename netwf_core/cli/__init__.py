@@ -7,6 +7,7 @@ help. The library is imported inside `run`, so that help does not wait for NumPy
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -44,6 +45,8 @@ def build_parser() -> argparse.ArgumentParser:
             description=about,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
+        # Or argparse would take a threshold of -1e-3 or -inf for a flag.
+        command._negative_number_matcher = re.compile(r"(?i)-(\.?\d|inf$)")
         module.configure(command)
     return parser
 

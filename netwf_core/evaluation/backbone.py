@@ -7,8 +7,10 @@ from typing import Self
 import networkx as nx
 import numpy as np
 import scipy.sparse
+from numpy.typing import DTypeLike
 
 from netwf_core._util.display import Displayed, Summary
+from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
 from netwf_core.evaluation import error_bar_check
@@ -74,7 +76,11 @@ class Backbone(Displayed, ConfidentEdges):
         return self.result.to_networkx(self)
 
     def to_scipy(self) -> scipy.sparse.csr_array:
-        return scipy.sparse.csr_array(self.result.weights * self.mask)
+        return scipy.sparse.csr_array(np.asarray(self))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        """The filtered weights of these edges, and zero for every other pair."""
+        return np.asarray(np.where(self.mask, self.result.weights, 0), dtype)
 
     def only_new(self) -> Self:
         """The edges whose raw weight does not pass. They are false more often than the others."""

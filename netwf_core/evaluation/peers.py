@@ -108,6 +108,8 @@ def chances_among_peers(
     It is NaN where the raw weights have nothing to say.
     """
     chances, cells = np.full(raw.shape, np.nan), np.flatnonzero(raw.pairs())
+    if not (np.abs(raw.weights.take(cells)) > 0).any():
+        return np.zeros(raw.shape)
     if (read := _read(raw, basis, cells, np.array(thresholds, dtype=float))) is None:
         return chances
     readings, limits = read
@@ -141,8 +143,6 @@ def _read(
 ) -> tuple[Readings, Array] | None:
     """The readings and the thresholds, on a scale where the noise is simple."""
     noise, values = basis.noise, raw.weights.take(cells)
-    if not np.nansum(np.abs(values)) > 0:
-        return None
     if samples := basis.samples:
         errors = np.sqrt(samples.variances_at(np.zeros(raw.shape), is_z=True)).take(cells)
         if not samples.is_z(raw):

@@ -29,8 +29,7 @@ class Nodes:
 
     @property
     def of_hubs(self) -> str:
-        names = list(map(self.result.names.shown, self.result.raw.nodes))
-        return f"{self.hubs.summary(names)} {self.hubs.caution}".strip()
+        return f"{self.hubs.summary(self.result.names.of_all())} {self.hubs.caution}".strip()
 
     @property
     def summary(self) -> str:

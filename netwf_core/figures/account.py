@@ -5,6 +5,7 @@ import textwrap
 import pandas as pd
 import plotly.graph_objects as go
 
+from netwf_core._util.display import number
 from netwf_core.analysis.account import Account, Sources
 from netwf_core.figures.style import (
     NEGATIVE,
@@ -35,7 +36,7 @@ def waterfall(account: Account, network: Network, pair: tuple[int, int]) -> Char
     wrapped = [literal(textwrap.wrap(name, 32)) for name in names]
     # Each amount stands in the axis's label, where no bar or long name can overprint it.
     lines = [
-        "<br>".join(name) + f"  <b>{value:+.3g}</b> "
+        "<br>".join(name) + f"  <b>{number(value, '+')}</b> "
         for name, value in zip(wrapped, values, strict=True)
     ]
     figure = go.Figure(
@@ -44,7 +45,7 @@ def waterfall(account: Account, network: Network, pair: tuple[int, int]) -> Char
             y=list(range(len(names))),
             x=values,
             measure=["relative"] * len(account.parts) + ["total"],
-            text=[f"{value:+.3g}" for value in values],
+            text=[number(value, "+") for value in values],
             textposition="none",
             hoverinfo="text",
             increasing={"marker": {"color": POSITIVE}},
@@ -94,7 +95,8 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
     )
     reading = (
         f"Beside each end of {network.pair_name(pair)} stand the nodes most like it. The lines are "
-        f"the {len(shown)} measurements among them that count most: {shown.sum():+.3g} in all."
+        f"the {len(shown)} measurements among them that count most: "
+        f"{number(shown.sum(), '+')} in all."
     )
     chart = finished(figure, reading, height=310)
     figure.update_layout(showlegend=False, margin_t=5)

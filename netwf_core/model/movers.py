@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.display import number
 from netwf_core.errors import listed
 from netwf_core.model.fit import Influence, Pair
 from netwf_core.model.names import Names
@@ -43,7 +44,7 @@ def _measurement(raw: Network, cell: Pair, term: float) -> str:
     if raw.directed and term > 0 and not raw.signed and not raw.weights[cell] > 0:
         cell = cell[::-1] if raw.weights[cell[::-1]] > 0 else cell
     weight = raw.weights[cell]
-    return raw.pair_name(cell) + (" (a gap)" if np.isnan(weight) else f" at {weight:.3g}")
+    return raw.pair_name(cell) + (" (a gap)" if np.isnan(weight) else f" at {number(weight)}")
 
 
 def leading(nodes: pd.DataFrame) -> pd.DataFrame:
@@ -54,7 +55,7 @@ def leading(nodes: pd.DataFrame) -> pd.DataFrame:
 def in_words(nodes: pd.DataFrame, names: Names) -> str:
     """A sentence, or "" if no node had any effect."""
     named = [
-        f"{names.shown(node)}, by {adds:+.2g} through {through}"
+        f"{names.shown(node)}, by {number(adds, '+', 2)} through {through}"
         for node, adds, through in leading(nodes).itertuples(index=False)
     ]
     lead = (

@@ -27,6 +27,13 @@ class Names:
         alias = self.aliases.get(label, label)
         return label if alias == label else f"{label} ({alias})"
 
+    def of_all(self) -> list[str]:
+        """Every node as shown, with its side if both sides of a bipartite network share labels."""
+        nodes, rows = self.network.nodes, len(self.network.rows)
+        if len(set(nodes)) == len(nodes):
+            return list(map(self.shown, nodes))
+        return [f"{'Row' if at < rows else 'Column'} {self.shown(n)}" for at, n in enumerate(nodes)]
+
     def pair(self, source: object, target: object) -> tuple[int, int]:
         """A row and a column. The two sides of a bipartite network may be named in any order."""
         rows, columns = self.network.rows, self.network.columns

@@ -87,3 +87,10 @@ def test_files_of_one_name_are_told_apart_by_their_folders(netwf):
     assert netwf("denoise study/a study/b -o results").status == 0
     written = {path.name for path in Path("results").glob("*-denoised.csv")}
     assert written == {"a-net-denoised.csv", "b-net-denoised.csv"}
+
+
+@pytest.mark.parametrize("low", ["-inf", "-1e-3", "-.5"])
+def test_a_negative_threshold_is_no_flag(netwf, groups, low):
+    path, result, _ = groups
+    netwf(f"denoise {path} --method adaptive --no-judge --fdr 0.1 --thresholds {low} 3 -o out.csv")
+    assert len(pd.read_csv("out.csv")) == len(result.backbone(0.1, (0, 3)).table)

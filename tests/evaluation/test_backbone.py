@@ -206,3 +206,12 @@ def test_links_and_rankings_are_refused():
         denoise(load_example("proteins"), "auto").backbone()
     with pytest.raises(NetWFError, match="gives weights"):
         denoise(load_example("toy"), "ne").backbone()
+
+
+def test_a_network_of_zeros_has_no_backbone():
+    assert denoise(np.zeros((5, 5)), "adaptive", noise=1.0).backbone().table.empty
+
+
+def test_a_backbone_is_a_matrix_with_zeros_elsewhere(screen):
+    found = screen.backbone()
+    assert_array_equal(np.asarray(found), screen.weights * found.mask)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from netwf_core._util.display import Displayed, Summary
+from netwf_core._util.display import Displayed, Summary, number
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
@@ -107,13 +107,14 @@ class Explanation(Displayed):
     def _summarised(self) -> Summary:
         problem, lines = self._fit.problem, {}
         lines["Estimate"] = (
-            f"The other pairs predict {self.prediction:.3g}, and the estimate goes {self.gain:.0%} "
+            f"The other pairs predict {number(self.prediction)}, and the estimate goes "
+            f"{self.gain:.0%} "
             "of the way from there to the pair's own measurement."
         )
         lines["Nodes"] = in_words(self.nodes, self._fit.names) if problem else ""
         name = problem.network.pair_name(self._pair) if problem else "The pair"
         parts = pd.DataFrame(self.parts.items(), columns=["part", "adds"])
-        return Summary(f"{name} is put at {self.estimate:.3g}", lines, parts)
+        return Summary(f"{name} is put at {number(self.estimate)}", lines, parts)
 
 
 def explain(fit: AdaptiveFit | Result, row: object, column: object) -> "Explanation | Account":
