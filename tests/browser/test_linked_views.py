@@ -132,6 +132,7 @@ def test_a_bad_link_says_so_and_still_shows_a_result(dashboard):
 def test_the_sandbox_sends_its_network_to_the_other_pages(dashboard):
     dashboard.open("data").page.get_by_role("link", name="Simulate a network").click()
     dashboard.settle().choose("Structure", "hubs").click("Filter this network")
+    expect(dashboard.panels.first).to_be_visible()
     dashboard.page.reload()
     expect(dashboard.main).to_contain_text("Simulated hubs")
     expect(dashboard.panels.first).to_contain_text("MSE")
@@ -173,6 +174,7 @@ def test_back_across_pages_keeps_the_network(dashboard):
 
 def test_nothing_of_one_network_reaches_the_next(dashboard):
     dashboard.open("?example=lesmis&epsilon=0.5&cutoff=3").choose("Network", "Davis")
+    expect(dashboard.panels.first).to_contain_text("89 edges")
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
     expect(dashboard.view("Scatter").page).to_have_url(
         f"{dashboard.address}/?example=davis&compare-view=Scatter"
