@@ -12,6 +12,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core._util.progress import Progress, silent, span
+from netwf_core.methods.adaptive.account import AdaptiveFit
 from netwf_core.methods.adaptive.estimate import adaptive_filter
 from netwf_core.methods.adaptive.measurements import Measurements
 from netwf_core.methods.adaptive.mixture import Mixture
@@ -43,6 +44,7 @@ class Guide:
     Attributes:
         spread: How far true rates lie from their predictions. None if the weights are no counts,
             or the member is unlike the others: its own structure is then always learnt too.
+        members: How many the series has.
     """
 
     borrowed: Borrowed
@@ -50,6 +52,7 @@ class Guide:
     spread: Spread | None
     offset: float
     unit: float
+    members: int
 
     def __call__(self, data: Measurements, alone: Callable[[], Prediction]) -> Guidance:
         """`alone` gives what the member's other pairs predict, which is slow."""
@@ -77,7 +80,22 @@ def joint_filter(problem: Problem, progress: Progress) -> Estimate:
         estimate = problem.guide(problem, estimate) if problem.guide else estimate
     else:
         estimate = adaptive_filter(problem, progress)
+        if isinstance(problem.guide, Guide) and estimate.diagnostics.get("noise") == "counts":
+            estimate = _no_surer_than_pooled(estimate, problem.guide.members)
     return estimate if problem.guide else replace(estimate, notes=(ALONE, *estimate.notes))
+
+
+def _no_surer_than_pooled(estimate: Estimate, members: int) -> Estimate:
+    """Even members that share their rates tell a rate no better than the mean of their counts.
+
+    The fitted spread misses this where they are nearly alike, as it is then far below the noise.
+    """
+    assert isinstance(estimate.fit, AdaptiveFit)
+    assert estimate.standard_errors is not None
+    gains = estimate.fit.gains.astype(float)
+    share = gains**2 + (1 - gains) ** 2 / max(members - 1, 1)
+    pooled = np.sqrt(share * estimate.fit.unit * estimate.weights.clip(0))
+    return replace(estimate, standard_errors=np.maximum(estimate.standard_errors, pooled))
 
 
 def _are_correlations(problem: Problem) -> bool:
@@ -100,7 +118,7 @@ def guided(problem: Problem, progress: Progress = silent) -> Problem:
     index = problem.series.position(problem.snapshot)
     likeness = float(np.delete(pool.alike[index], index).mean())
     spread = shared.spread if data.noise == "counts" and likeness >= _LEAST_LIKENESS else None
-    guide = Guide(pool.borrowed(index), rule, spread, pool.offset, pool.unit)
+    guide = Guide(pool.borrowed(index), rule, spread, pool.offset, pool.unit, len(pool.alike))
     progress(1.0)
     return replace(problem, series=None, guide=guide)
 
