@@ -13,6 +13,7 @@ from netwf_core import (
     Dataset,
     NetWFError,
     Network,
+    correlate,
     denoise,
     denoise_series,
     judge,
@@ -159,8 +160,10 @@ def test_a_ranking_has_a_table_and_a_display_but_no_intervals():
         result.to_edges(0.95)
 
 
-def test_a_self_link_that_was_left_out_is_not_explained_as_an_estimate(novel):
-    found = novel.explain("Valjean", "Valjean")
+@pytest.mark.parametrize("self_links", [False, True])
+def test_a_self_link_that_was_left_out_is_not_explained_as_an_estimate(self_links):
+    counts = np.triu(np.random.default_rng(0).poisson(3, (9, 9)), 1)
+    found = denoise(counts + counts.T, "adaptive", self_links=self_links).explain(1, 1)
     assert list(found.parts.values()) == [0] and "left out" in found.sentence
 
 
@@ -175,3 +178,23 @@ def test_the_strongest_node_has_its_side_where_labels_clash():
     counts = np.random.default_rng(0).poisson(3, (6, 4)) * [1, 1, 9, 1]
     nodes = Export.of(denoise(counts, "adaptive")).with_nodes().nodes
     assert nodes.summary.startswith("Column 2 is the strongest node")
+
+
+def test_a_variable_has_no_link_to_itself():
+    random = np.random.default_rng(0)
+    result = denoise(correlate(random.normal(size=(30, 8)) + random.normal(size=(30, 1))), "blend")
+    graph, nodes = result.to_networkx(), result.to_nodes()
+    assert nx.number_of_selfloops(graph) == 0
+    assert_allclose(nodes["strength"], np.abs(result.weights).sum(1) - 1)
+    assert_allclose(nodes["raw_strength"], np.abs(result.raw.weights).sum(1) - 1)
+
+
+def test_the_intervals_of_members_that_share_their_rates_hold():
+    random = np.random.default_rng(0)
+    rates = np.triu((random.random((40, 40)) < 0.12) * random.lognormal(1.4, 1, (40, 40)), 1)
+    counts = random.poisson(rates, (4, 40, 40))
+    inside = []
+    for member in denoise_series(counts + counts.mT).values():
+        low, high = member.interval(0.95)
+        inside.append(((low <= rates) & (rates <= high))[rates > 5])
+    assert np.mean(inside) > 0.85

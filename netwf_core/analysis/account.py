@@ -61,14 +61,13 @@ def account(result: Result, pair: tuple[object, object], progress: Progress = si
 
 def account_at(result: Result, pair: Pair, progress: Progress = silent) -> Account:
     """For a row and a column of the weights."""
-    is_left_out = pair[0] == pair[1] and not (result.raw.bipartite or result.settings.self_links)
-    if is_left_out and is_accountable(result):
-        name, weight = result.names.shown(result.raw.rows[pair[0]]), float(result.weights[pair])
-        sentence = (
-            f"This is {name} with itself. Self-links were left out of the filtering, so its "
-            f"weight of {number(weight)} is no estimate."
-        )
-        return Account(result.method, {"Left out, as a self-link": weight}, weight, sentence)
+    raw = result.raw
+    is_hollow = not (result.settings.self_links and raw.has_self_links)
+    is_empty = pair[0] == pair[1] and not (raw.bipartite or result.weights[pair])
+    if is_hollow and is_empty and is_accountable(result):
+        name = result.names.shown(raw.rows[pair[0]])
+        sentence = f"This is {name} with itself. Self-links are left out, so its weight is 0."
+        return Account(result.method, {"Left out, as a self-link": 0.0}, 0.0, sentence)
     return accounts(result, [pair], progress)[0]
 
 

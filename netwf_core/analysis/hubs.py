@@ -11,6 +11,7 @@ from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import listed
 from netwf_core.methods import require_weights
 from netwf_core.methods.posterior import posterior
+from netwf_core.methods.uncertainty import has_self_links
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import ERROR_BARS, REPLICATES, infer
 from netwf_core.model.network import Network
@@ -30,7 +31,7 @@ _GUESSED = (
 
 @dataclass(frozen=True, eq=False)
 class Hubs:
-    """Strengths as `Network.strengths` defines them: sums of absolute weights, in and out.
+    """Strengths are sums of absolute weights, in and out, without a correlation's diagonal.
 
     Attributes:
         table: A row for each of the network's `nodes`, with the columns of `node_table`.
@@ -78,13 +79,17 @@ def find_hubs(result: Result, seed: int = 0, progress: Progress = silent) -> Hub
     require_weights([result.method], "A node's strength")
     network, belief = result.network, posterior(result, span(progress, 0, 0.3))
     count = int(np.clip(_MOST_CELLS / network.weights.size, _FEWEST_DRAWS, _DRAWS))
-    signs, lows, highs = np.where(network.weights < 0, -1.0, 1.0), [], []
+    counted = np.ones(network.shape)
+    if not (has_self_links(result) or network.bipartite):
+        np.fill_diagonal(counted, 0)
+    signs, lows, highs = np.where(network.weights < 0, -counted, counted), [], []
     for index, draw in enumerate(belief.draws(count, seed)):
         lows.append(_sums(network, signs * draw))
-        highs.append(_sums(network, np.abs(draw)))
+        highs.append(_sums(network, counted * np.abs(draw)))
         progress(0.3 + 0.7 * (index + 1) / count)
-    columns = {"raw_strength": _comparable_raw(result).strengths()}
-    for name, strengths in _sums(network, np.abs(network.weights)).items():
+    raw = counted * np.abs(np.nan_to_num(result.raw.weights))
+    columns = {"raw_strength": _sums(network, raw)["strength"]}
+    for name, strengths in _sums(network, counted * np.abs(network.weights)).items():
         low = np.quantile([each[name] for each in lows], _ENDS[0], axis=0)
         high = np.quantile([each[name] for each in highs], _ENDS[1], axis=0)
         columns[name] = strengths
@@ -114,14 +119,6 @@ def _sums(network: Network, cells: Array) -> dict[str, Array]:
     if network.bipartite:
         return {"strength": np.concatenate([outgoing, incoming])}
     return {"strength": outgoing + incoming, "in_strength": incoming, "out_strength": outgoing}
-
-
-def _comparable_raw(result: Result) -> Network:
-    """Without the self-links that filtering left out, such as a correlation's diagonal."""
-    raw = result.raw
-    if result.settings.self_links or not raw.has_self_links:
-        return raw
-    return raw.with_weights(np.where(np.eye(len(raw.rows), dtype=bool), 0, raw.weights))
 
 
 def _top_chances(strengths: Array) -> Array:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.methods.uncertainty import has_self_links
 from netwf_core.model.result import Result
 
 _BYTES_AN_EDGE = 700
@@ -32,7 +33,7 @@ def edge_table(result: Result, cells: tuple[Indices, ...], more: dict[str, Array
 
 def as_graph(result: Result, more: dict[str, Array], kept: Mask | None = None) -> nx.Graph:
     raw = result.raw
-    edges = raw.pairs(self_links=True) & (result.weights != 0 if kept is None else kept)
+    edges = raw.pairs(has_self_links(result)) & (result.weights != 0 if kept is None else kept)
     count = int(edges.sum())
     memory.require(
         _BYTES_AN_EDGE * count,

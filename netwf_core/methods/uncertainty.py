@@ -127,3 +127,8 @@ def samples_behind(result: Result) -> tuple[Samples | None, bool]:
         return None, False
     samples = implied_samples(raw)
     return samples or fewest_samples(raw), samples is not None
+
+
+def has_self_links(result: Result) -> bool:
+    """Whether the diagonal holds links. A variable's correlation with itself is none."""
+    return result.settings.self_links and samples_behind(result)[0] is None

@@ -108,8 +108,7 @@ class Explanation(Displayed):
         problem, lines = self._fit.problem, {}
         lines["Estimate"] = (
             f"The other pairs predict {number(self.prediction)}, and the estimate goes "
-            f"{self.gain:.0%} "
-            "of the way from there to the pair's own measurement."
+            f"{self.gain:.0%} of the way from there to the pair's own measurement."
         )
         lines["Nodes"] = in_words(self.nodes, self._fit.names) if problem else ""
         name = problem.network.pair_name(self._pair) if problem else "The pair"
