@@ -107,7 +107,7 @@ def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
         announce(f"{step}Wrote {path}: {_described(filtered, format)}.")
     if found := filtered.export.backbone:
         # Its caution is among those above.
-        told = found.headline, found.check and found.check.headline, found.reason
+        told = found.headline, found.check and found.check.headline, found.reason, found.note
         announce(step + " ".join(part for part in told if part))
     if filtered.export.nodes:
         announce(step + filtered.export.nodes.summary)

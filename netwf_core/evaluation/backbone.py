@@ -19,6 +19,7 @@ from netwf_core.evaluation.rate_check import RateCheck, check_rate
 from netwf_core.evaluation.thresholds import propose, recognised
 from netwf_core.evaluation.weighing import Verdict, contradict_noise
 from netwf_core.methods import require_weights
+from netwf_core.methods.comparison import title_of
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import BINARY, CORRELATIONS, ERROR_BARS, REPLICATES, Inference
@@ -115,9 +116,20 @@ class Backbone(Displayed, ConfidentEdges):
         )
 
     @property
+    def note(self) -> str:
+        """Why some listed weights do not pass the thresholds; "" if all do."""
+        short = int(self.table["weight"].between(*self.thresholds).sum())
+        return bool(short) * (
+            f"{title_of(self.result.method)} gives {short:,} of these edges a weight short of the "
+            "threshold. They are listed because edges are picked by their chance of being real, "
+            "which is the same for every method."
+        )
+
+    @property
     def summary(self) -> str:
         """The finding, the check, any caution, and the reason for the thresholds."""
-        parts = self.headline, self.check and self.check.headline, self.caution, self.reason
+        check = self.check and self.check.headline
+        parts = self.headline, check, self.caution, self.reason, self.note
         return " ".join(part for part in parts if part)
 
 

@@ -47,7 +47,7 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     text.banner(shown.headline, "bad" if whole.caution else "plain", f"{check} {whole.caution}")
 
     key = method, asked, space.choices.only_new
-    about = f"{whole.against_raw} {whole.reason}"
+    about = f"{whole.against_raw} {whole.reason} {shown.note}"
     if shown.table.empty:
         text.remark(about)
         return "A higher rate, or thresholds nearer to zero, may let some pairs in."
