@@ -32,6 +32,7 @@ def main(arguments: "list[str]") -> int:
     check_python()
     if arguments[:1] == ["test"]:
         install(["requirements.txt", "requirements-dev.txt"])
+        add_command()
         os.chdir(ROOT)
         # The tests share out the cores, so BLAS must not.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

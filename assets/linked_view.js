@@ -3,6 +3,7 @@
 const HOME = { x: 0, y: 0, zoom: 1 };
 // In pixels: what a panel's frame leaves for its title and note, the legend and the selection.
 const AROUND_FRAME = 150;
+const LEGEND_LINE = 26;
 // By stage, so that a picture stays still when its weights change or its page is reopened.
 const cameras = (globalThis.netwfCameras ??= new Map());
 
@@ -178,8 +179,9 @@ class LinkedView {
     this.grid.style.gridTemplateColumns = `repeat(${this.columns}, 1fr)`;
     for (const panel of this.panels) panel.box.hidden = !shown.includes(panel);
     const width = shown[0].frame.clientWidth || 1;
+    const wrapped = Math.max(0, this.legend.offsetHeight - LEGEND_LINE);
     // An enlarged panel takes the window's height too, and the page scrolls to it.
-    const above = this.enlarged === null ? depthOf(this.root) + this.remark.offsetHeight : 90;
+    const above = this.enlarged === null ? depthOf(this.root) + this.remark.offsetHeight + wrapped : 90;
     const room = this.columns < shown.length ? width : window.innerHeight - above - AROUND_FRAME;
     const height = Math.round(Math.max(230, Math.min(1.45 * width, room)));
     // A narrow panel gets a taller layout and a wide one a wider, rather than empty space.

@@ -44,7 +44,7 @@ _FAILED_CHECK = (
 )
 _NOISE_NOT_GIVEN = (
     "The filter was not given this data's own noise, so this list rests on a guess and no false "
-    "discovery rate can be promised. The method auto uses that noise."
+    "discovery rate can be promised. The recommended method, auto, uses that noise."
 )
 
 

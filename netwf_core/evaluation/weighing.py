@@ -23,7 +23,7 @@ JUDGED_CELLS = 1200**2
 
 KEPT_RAW = "The raw weights were kept, so their error is as it was."
 
-_CURE = "The method auto picks a filter that suits the data, or keeps the raw weights."
+_CURE = "The recommended method, auto, picks a filter that suits the data or keeps it raw."
 _UNCHANGED = 1e-4
 _LARGEST_SHOWN = 1000
 _WRONG_NOISE = (

@@ -16,7 +16,7 @@ from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.choices import Choices
+from netwf_core.model.choices import BACKBONE, Choices
 from netwf_core.model.result import Result
 
 __all__ = ["Choices", "Export", "Origin", "file_stem", "past_thresholds", "write"]
@@ -130,12 +130,16 @@ def format_for(path: Path) -> str:
 
 def file_name(export: Export, format: str) -> str:
     """A name for a download, such as screen-denoised.csv."""
-    return named(file_stem(export.comparison.dataset.name), format, export.psn is not None)
+    stem, is_backbone = (
+        file_stem(export.comparison.dataset.name),
+        export.choices.contents == BACKBONE,
+    )
+    return named(stem, format, export.psn is not None, "-backbone" if is_backbone else "-denoised")
 
 
-def named(stem: str, format: str, psn: bool = False) -> str:
+def named(stem: str, format: str, psn: bool = False, usual: str = "-denoised") -> str:
     endings = {"project": "", "html": "-report"} | dict.fromkeys(NODE_FORMATS.values(), "-nodes")
-    content = endings.get(format, "-psn" if psn else "-denoised")
+    content = endings.get(format, "-psn" if psn else usual)
     return stem + content + choose(FORMATS, format, "format").suffix
 
 

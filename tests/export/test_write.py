@@ -6,7 +6,7 @@ import pytest
 from netwf_core import NetWFError, denoise, read
 from netwf_core._util import memory
 from netwf_core.evaluation.automatic import compare
-from netwf_core.export import FORMATS, Export, file_name, to_bytes, write
+from netwf_core.export import FORMATS, Choices, Export, file_name, to_bytes, write
 from netwf_core.export.repeat import file_stem
 from tests.export.cases import comparison
 
@@ -105,3 +105,5 @@ def test_file_names():
     stems = ["screen", "run-0.5", "Two-communities-simulated", "a-b", "network"]
     assert list(map(file_stem, names)) == stems
     assert file_name(Export(comparison(), psn="source"), "gexf") == "network-psn.gexf"
+    backbone = Export(comparison(), choices=Choices(contents="backbone"))
+    assert file_name(backbone, "csv") == "network-backbone.csv"
