@@ -13,7 +13,7 @@ from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart
 from pages.widgets.controls import on_request
-from pages.widgets.node_findings import HINT, names_in, node_list
+from pages.widgets.node_findings import HINT, node_list
 
 _CONTRADICTED = "The data contradicts its stated noise, so these intervals may be too narrow."
 
@@ -26,7 +26,7 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     hubs = results.derived(
         "Finding the hubs", lambda progress: find_hubs(result, progress=progress), method
     )
-    names = names_in(result)
+    names = result.names.of_all()
     caution = hubs.caution or _CONTRADICTED * contradict_noise(verdicts)
     text.banner(hubs.summary(names), "bad" if caution else "plain", caution)
     left, right = st.columns([11, 9])

@@ -13,7 +13,7 @@ from pages.session.workspace import Workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart
 from pages.widgets.controls import on_request
-from pages.widgets.node_findings import HINT, names_in, node_list
+from pages.widgets.node_findings import HINT, node_list
 
 _FIRMNESS = (
     "Firmness is how sure a node's place is, from its own ties and from resampling the measured "
@@ -37,7 +37,7 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     groups = [result.problem.groups.get(label, "") for label in result.raw.nodes]
     left, right = st.columns([11, 9])
     with left:
-        drawn = module_chart(modules, names_in(result), groups, result.raw.strengths())
+        drawn = module_chart(modules, result.names.of_all(), groups, result.raw.strengths())
         chart(drawn, "modules", lambda node: space.select(node=int(node)))
     with right:
         node_list(space, result, _columns(modules), "module-list")

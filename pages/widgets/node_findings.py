@@ -10,14 +10,10 @@ from pages.widgets.charts import table
 HINT = "Click a point or a row to select its node."
 
 
-def names_in(result: Result) -> list[str]:
-    return list(map(result.names.shown, result.raw.nodes))
-
-
 def node_list(space: Workspace, result: Result, columns: pd.DataFrame, key: str) -> None:
     """`columns` is indexed by node, and in the order to show."""
     about = identities(result).rename(columns=str.capitalize)
-    frame = pd.concat([pd.Series(names_in(result), name="Node"), columns], axis=1)
+    frame = pd.concat([pd.Series(result.names.of_all(), name="Node"), columns], axis=1)
     frame = frame.join(about.filter(["Side", "Group"])).loc[columns.index]
     nodes = frame.index.tolist()
     table(frame, space.key(key), lambda row: space.select(node=nodes[row]), height=388)
