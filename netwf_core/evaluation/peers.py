@@ -175,7 +175,10 @@ def _groups(predicted: Array | None, measured: Mask) -> list[Indices]:
     count = min(int(measured.sum()) // _SMALLEST_GROUP, _MOST_GROUPS)
     if predicted is None or count < 2:
         return [np.arange(len(measured))]
-    cuts = np.unique(np.quantile(predicted[measured], np.arange(1, count) / count, method="lower"))
+    # The most extreme predictions differ most from each other, so their groups are the smallest.
+    halvings = 0.5 ** np.arange(1, np.log2(measured.sum() / count / _SMALLEST_GROUP)) / count
+    shares = np.r_[halvings, np.arange(1, count) / count, 1 - halvings]
+    cuts = np.unique(np.quantile(predicted[measured], shares, method="lower"))
     numbers = np.searchsorted(cuts[cuts < predicted[measured].max()], predicted)
     return [np.flatnonzero(numbers == number) for number in np.unique(numbers)]
 

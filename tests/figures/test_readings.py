@@ -104,7 +104,7 @@ def test_a_caption_names_each_results_own_settings():
     settings = Settings(noise=0.25, epsilon=0.5, nonnegative=True)
     assert settings_line(compare(load_example("toy"), settings)) == (
         "NetWF (homogeneous noise of variance 0.25, source-target similarity, ε = 0.5). "
-        "OS (homogeneous noise of variance 0.25). Negative results clipped."
+        "OS (homogeneous noise of variance 0.25). Negative results are set to zero."
     )
     counts = compare(load_example("lesmis"), Settings(noise="naive"), ["os", "auto"])
     assert settings_line(counts) == "OS (naive noise). Recommended: Adaptive (counts noise)."
