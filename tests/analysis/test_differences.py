@@ -124,6 +124,7 @@ def test_two_strains_of_mice_differ_and_halves_of_one_seldom_do(needs):
 
 
 @pytest.mark.parametrize("parts", [2, 8])
+@pytest.mark.slow
 def test_halves_of_a_bursty_log_seldom_differ(needs, parts):
     needs("events")
     assert np.mean(np.array(between_halves(parts, 10)) > 0) <= 0.1

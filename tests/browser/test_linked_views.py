@@ -55,6 +55,7 @@ def test_a_clicked_edge_is_selected_everywhere_and_explained(dashboard):
     expect(dashboard.main).to_contain_text(f"{name} was measured at")
 
 
+@pytest.mark.slow
 def test_a_table_row_and_a_scatter_point_select_their_pair(dashboard):
     dashboard.open("?compare-view=Changes")
     box = dashboard.page.get_by_test_id("stDataFrame").bounding_box()
@@ -77,12 +78,14 @@ def test_a_table_row_and_a_scatter_point_select_their_pair(dashboard):
     expect(dashboard.main).to_contain_text(f"Selected: {name}.")
 
 
+@pytest.mark.slow
 def test_sec15_and_sec6_are_one_click_away(dashboard, yeast):
     dashboard.open("?example=yeast&methods=netwf").click("Inspect SEC15")
     expect(dashboard.main).to_contain_text("NetWF puts it at -0.231")
     expect(dashboard.main).to_contain_text("SEC15 with nodes like SEC6")
 
 
+@pytest.mark.slow
 def test_search_neighbourhood_and_pasted_list(dashboard):
     dashboard.open("?example=lesmis&methods=netwf,os")
     dashboard.page.get_by_role("combobox", name="Find a node").press_sequentially("Cose")
@@ -111,6 +114,7 @@ def test_settings_hold_across_pages_and_in_a_link(dashboard):
     expect(dashboard.main).to_contain_text("Month 04")
 
 
+@pytest.mark.slow
 def test_routes_of_the_first_release_lead_to_their_successors(dashboard):
     for route, title, words in [
         ("compare?compare-view=Differences&", "Compare", "OS − raw"),
@@ -162,6 +166,7 @@ def test_back_returns_to_the_network_before(dashboard):
     expect(dashboard.page.locator("h1")).to_contain_text("Davis")
 
 
+@pytest.mark.slow
 def test_back_across_pages_keeps_the_network(dashboard):
     dashboard.open("?example=davis&methods=os")
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
@@ -181,6 +186,7 @@ def test_nothing_of_one_network_reaches_the_next(dashboard):
     )
 
 
+@pytest.mark.slow
 def test_a_network_from_the_sandbox_starts_with_its_own_settings(dashboard):
     dashboard.open("sandbox").enter("Seed", 11).click("Filter this network")
     expect(dashboard.page.locator(".flags")).to_contain_text("OS:")

@@ -26,6 +26,7 @@ def test_enron_with_other_similarity_noise_and_epsilon(dashboard, enron):
     expect(dashboard.main).not_to_contain_text("0.1373")
 
 
+@pytest.mark.slow
 def test_yeast_from_download_to_benchmarks(dashboard, yeast):
     dashboard.open("?methods=netwf,os").choose("Network", "Yeast")
     table = pd.read_csv(dashboard.download("Download CSV")).set_index(["source", "target"])

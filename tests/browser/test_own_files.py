@@ -42,6 +42,7 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     expect(dashboard.main).to_contain_text("--weight rescored")
 
 
+@pytest.mark.slow
 def test_a_second_file_can_be_added_and_removed(dashboard):
     table = edge_list(list("abcd"))
     dashboard.open("data").upload("mine.csv", table).click("Add a file")
@@ -75,6 +76,7 @@ def test_samples_are_correlated_at_a_click_and_no_flag_is_shown(dashboard):
     expect(dashboard.main).not_to_contain_text("only zeros")
 
 
+@pytest.mark.slow
 def test_a_file_added_after_a_refusal_goes_with_the_open_network(dashboard):
     dashboard.open("data").upload("good.csv", edge_list(list("abcd")))
     dashboard.upload("bad.csv", "source,target,weight\nu,v,1\nw,x,about 3\n").click("Add a file")
@@ -84,6 +86,7 @@ def test_a_file_added_after_a_refusal_goes_with_the_open_network(dashboard):
     expect(dashboard.main).not_to_contain_text("about 3")
 
 
+@pytest.mark.slow
 def test_a_node_of_several_columns(dashboard):
     dashboard.open("data").upload("nests.csv", "from,at,to,on,weight\nx,1,y,1,3\nx,2,y,1,4")
     dashboard.page.get_by_text("More ways to read it").click()

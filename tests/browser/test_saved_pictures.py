@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from itertools import combinations
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -48,6 +49,7 @@ def ring_in(pixels):
     return np.array([columns.mean(), rows.mean()])
 
 
+@pytest.mark.slow
 def test_an_enlarged_zoomed_and_highlighted_view_is_saved_as_it_stands(dashboard, tmp_path):
     dashboard.open(AROUND_VALJEAN).click("Enlarge OS").click("Zoom in")
     view, panel = dashboard.page.locator(".view"), dashboard.panels.filter(visible=True)
@@ -78,6 +80,7 @@ def test_an_enlarged_zoomed_and_highlighted_view_is_saved_as_it_stands(dashboard
     expect(dashboard.click("Show all panels").panels.filter(visible=True)).to_have_count(3)
 
 
+@pytest.mark.slow
 def test_an_enlarged_heatmap_is_saved_with_its_zoom(dashboard, tmp_path):
     dashboard.open("?example=davis&methods=os&compare-view=Heatmaps&enlarge=os")
     ticks, mouse = dashboard.page.locator(".xtick text"), dashboard.page.mouse
@@ -97,6 +100,7 @@ def test_an_enlarged_heatmap_is_saved_with_its_zoom(dashboard, tmp_path):
     assert "Davis southern women" in words
 
 
+@pytest.mark.slow
 def test_a_faded_edge_never_wins_the_click_and_the_selection_is_in_sight(dashboard):
     dashboard.open("?example=lesmis&methods=netwf,os&around=10&node=10")
     points = dashboard.page.locator(".view").evaluate(ALONG_LIT_EDGES)
@@ -116,6 +120,7 @@ def test_a_faded_edge_never_wins_the_click_and_the_selection_is_in_sight(dashboa
         expect(selected).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.slow
 def test_long_labels_neither_clip_nor_overprint_in_inspects_saved_charts(dashboard, tmp_path):
     counts = np.random.default_rng(0).poisson(np.outer(np.arange(1, 9), np.arange(1, 11)) / 4)
     header = "".join(f",Unidentified syrphid sp{number} M_PL_006" for number in range(10))

@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 HARMFUL = 'sandbox=["hubs",60,"counts",0.3,0.0,false,0]&methods=netwf,adaptive'
@@ -15,6 +16,7 @@ def test_a_harmful_method_is_flagged_where_it_is_shown_and_exported(dashboard):
     expect(dashboard.go("Learn").page.get_by_test_id("stSidebar")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_sweep_applies_its_best_value(dashboard):
     dashboard.open("evaluate?methods=netwf&evaluate-view=Settings")
     expect(dashboard.main).to_contain_text("The best epsilon is")

@@ -101,6 +101,7 @@ def test_an_interrupted_batch_says_how_far_it_got(netwf, monkeypatch):
     assert list(summary()["status"]) == ["done", "not finished"]
 
 
+@pytest.mark.slow
 def test_a_killed_batch_resumes(netwf, request, monkeypatch):
     cohort(12, 80)
     monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))

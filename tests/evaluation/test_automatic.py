@@ -115,7 +115,7 @@ def test_the_command_says_why_and_names_auto_where_the_papers_filter_harms(tmp_p
     simulate(Recipe("hubs", 50, "counts", 0.2)).network.to_frame().to_csv(file)
     assert main(["denoise", str(file), "-o", str(out)]) == 0
     said = capsys.readouterr().err
-    assert "The method auto" in said
+    assert "recommended method, auto" in said
     assert "This assumes that the weights count" in said
     assert main(["denoise", str(file), "-o", str(out), "--method", "auto", "--report"]) == 0
     result = denoise(read(file), "auto")

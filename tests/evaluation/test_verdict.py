@@ -46,6 +46,7 @@ def test_verdicts_are_never_opposite_and_seldom_undecided():
 
 
 @pytest.mark.parametrize("known", [name for name in grid.KNOWLEDGE if name != "Nothing"])
+@pytest.mark.slow
 def test_other_kinds_of_evidence_meet_the_same_bar(known):
     datasets = map(grid.KNOWLEDGE[known], grid.simulations())
     found = grid.tally(grid.judged(datasets, PAPER_METHODS))
@@ -54,6 +55,7 @@ def test_other_kinds_of_evidence_meet_the_same_bar(known):
     assert found["undecided"] <= 0.15
 
 
+@pytest.mark.slow
 def test_no_verdict_on_a_real_network_is_opposite(needs):
     needs("tasks")
     cases = grid.judged(load_tasks().values())

@@ -16,6 +16,7 @@ def test_hidden_links_are_found():
     assert found["top"] >= 0.95 * max(found["top by allocation"], found["top by three steps"])
 
 
+@pytest.mark.slow
 def test_false_links_are_found():
     found = false_links(load_graph("ns"), seed=0)
     assert found["false"] >= 1.2 * max(found["false by allocation"], found["false by three steps"])

@@ -107,6 +107,7 @@ def _matrix(graph):
         ("a.mat", lambda graph, path: scipy.io.savemat(path, {"A": _matrix(graph)})),
     ],
 )
+@pytest.mark.slow
 def test_a_graph_too_large_for_a_matrix_is_read(tmp_path, name, write):
     write(nx.Graph((2 * at, 2 * at + 1) for at in range(10_500)), tmp_path / name)
     graph = as_graph(tmp_path / name)

@@ -120,6 +120,7 @@ def test_direction_and_sides_are_respected(kind):
     assert are_links(truth, missing).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_groups_are_used():
     truth = teams(nodes=1200, size=20, within=0.09)
     groups = {label: at // 20 for at, label in enumerate(truth.rows)}

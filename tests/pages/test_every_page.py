@@ -8,6 +8,7 @@ from tests.pages.conftest import ROOT
 
 WITHOUT_NETWORK = ["learn", "sandbox"]
 PAGES = sorted({path.stem for path in (ROOT / "pages").glob("[a-z]*.py")} - {*WITHOUT_NETWORK})
+SLOW = ("enron", "yeast", "lesmis", "proteins")
 DEGENERATE = {
     "one node": [[3.0]],
     "two nodes": [[0, 1], [1, 0]],
@@ -27,7 +28,9 @@ def every_view(app):
 
 
 @pytest.mark.parametrize("page", PAGES)
-@pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.parametrize(
+    "example", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in EXAMPLES]
+)
 def test_on_an_example(open_page, request, monkeypatch, example, page):
     if example in ("enron", "yeast"):
         request.getfixturevalue(example)

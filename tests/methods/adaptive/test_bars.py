@@ -35,6 +35,7 @@ def test_it_helps_on_every_real_task(tasks):
     assert gmean(ratios) <= 0.74
 
 
+@pytest.mark.slow
 def test_it_fills_yeast_gaps_better_than_the_papers_filter_and_knows_how_well(yeast):
     folds = on_held_out(yeast, folds=3)
     assert folds["adaptive"].mean() <= 0.8 * folds["netwf"].mean()
@@ -71,6 +72,7 @@ def test_it_recovers_yeast_benchmarks_at_least_as_well_as_raw(yeast):
     assert (areas["adaptive"] >= areas[RAW]).all()
 
 
+@pytest.mark.slow
 def test_it_harms_no_simulation(simulated):
     assert simulated["ratio"].max() <= 1.02
 

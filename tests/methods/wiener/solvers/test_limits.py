@@ -134,6 +134,7 @@ def test_a_long_side_is_never_squared(noise, empty_rows):
 
 
 @pytest.mark.parametrize("method", DEFAULT_METHODS)
+@pytest.mark.slow
 def test_the_guard_asks_for_what_the_worst_case_takes(method):
     random = np.random.default_rng(0)
     shape = (1000, 1000)  # in a smaller one, the adaptive fit's sample of fixed size sets the peak
