@@ -177,7 +177,7 @@ def test_large_weights_are_written_out():
 def test_the_strongest_node_has_its_side_where_labels_clash():
     counts = np.random.default_rng(0).poisson(3, (6, 4)) * [1, 1, 9, 1]
     nodes = Export.of(denoise(counts, "adaptive")).with_nodes().nodes
-    assert nodes.summary.startswith("Column 2 is the strongest node")
+    assert nodes.summary.startswith("The strongest node is Column 2")
 
 
 def test_a_variable_has_no_link_to_itself():

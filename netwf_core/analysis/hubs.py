@@ -50,7 +50,7 @@ class Hubs:
             return "All nodes have the same strength, so none is a hub."
         first = self.table.iloc[at := int(np.argmax(strengths))]
         lead = (
-            f"{names[at]} is the strongest node, at {number(first['strength'])} "
+            f"The strongest node is {names[at]}, with a strength of {number(first['strength'])} "
             f"(95% interval {number(first['strength_low'])} to {number(first['strength_high'])})."
         )
         contested = np.repeat(np.array(self.ranked) > TOP, self.ranked)
@@ -64,9 +64,9 @@ class Hubs:
         who = [names[node] for node in sure[:_NAMED]]
         who += [f"{len(sure) - _NAMED} more"] * (len(sure) > _NAMED)
         rest = f", and {others:,} {'other has' if others == 1 else 'others have'} a fair chance"
-        verb = "is" if len(sure) == 1 else "are"
+        subject = f"The node {who[0]} is" if len(sure) == 1 else f"The nodes {listed(who)} are"
         rest = rest if others else ""
-        return f"{lead} {listed(who)} {verb} at least {SURE:.0%} sure to be in {top}{rest}."
+        return f"{lead} {subject} at least {SURE:.0%} sure to be in {top}{rest}."
 
 
 def find_hubs(result: Result, seed: int = 0, progress: Progress = silent) -> Hubs:

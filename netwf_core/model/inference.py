@@ -13,6 +13,7 @@ from netwf_core.model.correlations import (
     implied_samples,
     look_like_correlations,
 )
+from netwf_core.model.counts import are_natural
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Correlated, Counts, NoiseModel, Replicates
@@ -32,6 +33,7 @@ KINDS = {
 """What data can be taken for, and what each kind requires."""
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
+_MOST_REPEATED = 0.02
 _LEAST_RECURRENCE = 1.5
 _MOST_DISPERSION = 20
 _MEMBERS_ASKED = 6
@@ -161,7 +163,12 @@ def _described(
     elif kind == CORRELATIONS:
         reason = describe_correlations(network, noise, noise is stated)
     elif kind == BINARY:
-        reason = "Every edge has the same weight: a link is there, or it is not."
+        share = (
+            "Every"
+            if np.nanmax(network.weights) == network.weights[network.weights > 0].min()
+            else "Nearly every"
+        )
+        reason = f"{share} edge has the same weight: a link is there, or it is not."
     elif dataset.snapshot is not None and len(dataset.snapshots) > 1:
         reason = "The data has no error bars or counts, and its snapshots may really differ."
     else:
@@ -170,9 +177,13 @@ def _described(
 
 
 def is_binary(network: Network) -> bool:
+    """Lists of links often give a few of them twice, which does not make them counts."""
     weights = network.weights[network.pairs() & ~network.outliers]
     edges = weights[np.abs(weights) > 0]
-    return bool(edges.size and edges.min() == edges.max() > 0 and (weights == 0).any())
+    if not (edges.size and edges.min() > 0 and (weights == 0).any()):
+        return False
+    repeated = edges[edges > edges.min()] / edges.min()
+    return len(repeated) <= _MOST_REPEATED * len(edges) and are_natural(repeated)
 
 
 def are_counted(network: Network, bursts: Bursts | None) -> bool:
@@ -194,7 +205,7 @@ def look_like_counts(network: Network) -> bool:
     outnumber the next larger, or they have a heavy tail, or their scatter grows with their size.
     """
     network = network.without_outliers()
-    if (size := network.event_size) is None:
+    if (size := network.event_size) is None or is_binary(network):
         return False
     events = (network.weights[network.pairs() & ~np.isnan(network.weights)] / size).round()
     if events.max() <= 1 or events.var() <= 0.9 * events.mean():

@@ -23,6 +23,7 @@ from netwf_core.evaluation.sweeps import sweep
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Export, to_bytes
+from netwf_core.links.route import suits_links
 from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.model.dataset import Members
 
@@ -199,3 +200,11 @@ def test_an_interval_holds_the_weight_and_keeps_to_the_bounds():
     ).all()
     with pytest.raises(NetWFError, match="For 95%"):
         result.interval(95)
+
+
+@pytest.mark.parametrize(("repeats", "kind"), [(0, "binary"), (3, "binary"), (60, "counts")])
+def test_a_few_links_listed_twice_do_not_turn_a_graph_into_counts(repeats, kind):
+    links = [f"n{k},n{(k + step) % 100}" for k in range(100) for step in (1, 2, 7)]
+    graph = read(io.StringIO("\n".join(["source,target", *links, *links[:repeats]])))
+    assert denoise(graph, "auto").choice.kind == kind
+    assert suits_links(graph) == (kind == "binary")

@@ -58,7 +58,8 @@ def edge_stack(
     hint = "no source is a target, so there may be two" if disjoint and len(pairs.rows) > 4 else ""
     note_kind(directed, listed.bipartite, reason, notes, hint)
     if repeats:
-        notes.decide("Repeats", _MERGED[how], f"{repeats:,} rows repeat a pair", "repeats", how)
+        counted = "1 row repeats" if repeats == 1 else f"{repeats:,} rows repeat"
+        notes.decide("Repeats", _MERGED[how], f"{counted} a pair", "repeats", how)
         if how == "sum" and not options.repeats and not are_natural(listed.weights):
             rows = _one_way(listed) if both_ways == "repeats" else listed
             _warn_of_summed_scores(rows.weights, _find(rows, rows), notes)
