@@ -15,7 +15,15 @@ from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.correlations import samples_from, samples_in
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import CORRELATIONS, COUNTS, Inference, infer, is_binary
+from netwf_core.model.inference import (
+    BINARY,
+    CORRELATIONS,
+    COUNTS,
+    MOST_REPEATED,
+    Inference,
+    infer,
+    is_binary,
+)
 from netwf_core.model.noise import (
     Homogeneous,
     NoiseModel,
@@ -47,7 +55,9 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
             _from_repeats(data, repeats) if repeats else _from_model(data, assumed, "the assumed")
         )
     found = infer(data, problem.noise, problem.settings.kind)
-    if is_binary(data.network) and problem.settings.kind != COUNTS:
+    # Where the noise is known, a few weights of 2 are rare events, and not links given twice.
+    repeated = MOST_REPEATED if found.kind == BINARY else 0.0
+    if is_binary(data.network, repeated) and problem.settings.kind != COUNTS:
         return Lacking(
             data,
             "In a 0/1 network the noise is a missed or a false link.",

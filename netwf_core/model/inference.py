@@ -33,7 +33,9 @@ KINDS = {
 """What data can be taken for, and what each kind requires."""
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
-_MOST_REPEATED = 0.02
+MOST_REPEATED = 0.02
+"""The share of a 0/1 network's links that may be listed more than once."""
+
 _LEAST_RECURRENCE = 1.5
 _MOST_DISPERSION = 20
 _MEMBERS_ASKED = 6
@@ -176,14 +178,14 @@ def _described(
     return Inference(kind, reason, noise, stated, repeats)
 
 
-def is_binary(network: Network) -> bool:
+def is_binary(network: Network, most_repeated: float = MOST_REPEATED) -> bool:
     """Lists of links often give a few of them twice, which does not make them counts."""
     weights = network.weights[network.pairs() & ~network.outliers]
     edges = weights[np.abs(weights) > 0]
     if not (edges.size and edges.min() > 0 and (weights == 0).any()):
         return False
     repeated = edges[edges > edges.min()] / edges.min()
-    return len(repeated) <= _MOST_REPEATED * len(edges) and are_natural(repeated)
+    return len(repeated) <= most_repeated * len(edges) and are_natural(repeated)
 
 
 def are_counted(network: Network, bursts: Bursts | None) -> bool:

@@ -107,7 +107,9 @@ class Dashboard:
         return self.settle()
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        """The page that is left may look idle for a moment, so wait for the new heading."""
+        self.at_rest().page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        expect(self.page.locator("h1")).to_contain_text(title)
         return self.settle()
 
     def inspect(self):
@@ -134,6 +136,7 @@ class Dashboard:
         return self.settle()
 
     def enter(self, label, value):
+        self.at_rest()
         field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input")).first
         field.fill(str(value))
         field.press("Enter")

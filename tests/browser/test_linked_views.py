@@ -21,7 +21,7 @@ AN_EDGE = """root => {
 
 
 def test_zoom_and_pan_are_shared_and_survive_a_setting(dashboard):
-    dashboard.open()
+    dashboard.open().at_rest()
     view, mouse = dashboard.page.locator(".view"), dashboard.page.mouse
     before, places = view.evaluate(CAMERAS), view.evaluate(POSITIONS)
     box = dashboard.panels.nth(1).bounding_box()
@@ -43,7 +43,8 @@ def test_zoom_and_pan_are_shared_and_survive_a_setting(dashboard):
 
 
 def test_a_clicked_edge_is_selected_everywhere_and_explained(dashboard):
-    dashboard.open("?example=lesmis&methods=netwf,os")
+    # A verdict that arrives later would move the picture from under the pointer.
+    dashboard.open("?example=lesmis&methods=netwf,os").at_rest()
     x, y, name = dashboard.page.locator(".view").evaluate(AN_EDGE)
     dashboard.page.mouse.move(x, y)
     expect(dashboard.page.locator(".tip")).to_contain_text([name])
@@ -57,7 +58,7 @@ def test_a_clicked_edge_is_selected_everywhere_and_explained(dashboard):
 
 @pytest.mark.slow
 def test_a_table_row_and_a_scatter_point_select_their_pair(dashboard):
-    dashboard.open("?compare-view=Changes")
+    dashboard.open("?compare-view=Changes").at_rest()
     box = dashboard.page.get_by_test_id("stDataFrame").bounding_box()
     dashboard.page.mouse.click(box["x"] + 40, box["y"] + 50, delay=60)
     expect(dashboard.main).to_contain_text("Selected:")

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,7 +32,8 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     dashboard.open("data").upload(file.name, file.read_text())
     expect(dashboard.main).to_contain_text("The first rows of screen.csv")
     dashboard.choose("Weight", "rescored").go("Compare").enter("Exact epsilon", 50)
-    first = pd.read_csv(dashboard.download("Download CSV"))
+    expect(dashboard.page).to_have_url(re.compile("epsilon=50"))
+    first = pd.read_csv(dashboard.at_rest().download("Download CSV"))
     expected = denoise(
         read(file, weight="rescored"), epsilon=50, nonnegative=True, self_links=False
     )

@@ -102,7 +102,7 @@ def test_an_enlarged_heatmap_is_saved_with_its_zoom(dashboard, tmp_path):
 
 @pytest.mark.slow
 def test_a_faded_edge_never_wins_the_click_and_the_selection_is_in_sight(dashboard):
-    dashboard.open("?example=lesmis&methods=netwf,os&around=10&node=10")
+    dashboard.open("?example=lesmis&methods=netwf,os&around=10&node=10").at_rest()
     points = dashboard.page.locator(".view").evaluate(ALONG_LIT_EDGES)
     assert all(10 in each["lit"].get("pair", [10]) for each in points)
     contested = next(
