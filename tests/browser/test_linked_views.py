@@ -128,12 +128,14 @@ def test_routes_of_the_first_release_lead_to_their_successors(dashboard):
         expect(dashboard.page.get_by_role("dialog")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_bad_link_says_so_and_still_shows_a_result(dashboard):
     dashboard.open("?example=davis&epsilon=-1")
     expect(dashboard.main).to_contain_text("Part of this address cannot be used")
     expect(dashboard.panels.first).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_sandbox_sends_its_network_to_the_other_pages(dashboard):
     dashboard.open("data").page.get_by_role("link", name="Simulate a network").click()
     dashboard.settle().choose("Structure", "hubs").click("Filter this network")
@@ -178,6 +180,7 @@ def test_back_across_pages_keeps_the_network(dashboard):
     expect(dashboard.page.locator("h1")).to_contain_text("Compare")
 
 
+@pytest.mark.slow
 def test_nothing_of_one_network_reaches_the_next(dashboard):
     dashboard.open("?example=lesmis&epsilon=0.5&cutoff=3").choose("Network", "Davis")
     expect(dashboard.panels.first).to_contain_text("89 edges")

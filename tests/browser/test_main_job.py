@@ -13,6 +13,7 @@ def test_the_app_opens_on_a_finished_comparison(dashboard):
     expect(dashboard.panels.locator("footer")).to_contain_text(["edges"] * 3)
 
 
+@pytest.mark.slow
 def test_enron_with_other_similarity_noise_and_epsilon(dashboard, enron):
     dashboard.open("?methods=netwf,os").choose("Network", "Enron")
     expect(dashboard.panels).to_contain_text(["MSE 0.3595", "MSE 0.1148", "MSE 0.2654"])

@@ -98,6 +98,7 @@ def test_a_node_of_several_columns(dashboard):
     expect(dashboard.page.locator(".figures")).to_contain_text("Nodes3")
 
 
+@pytest.mark.slow
 def test_an_ambiguous_file_is_asked_about(dashboard):
     log = "date,from,to\n01/02/2024,a,b\n01/03/2024,b,c\n02/04/2024,c,a\n"
     dashboard.open("data").upload("log.csv", log).click("day-first")

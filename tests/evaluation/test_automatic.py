@@ -99,6 +99,7 @@ def test_negligible_counting_noise_leads_to_a_next_step():
     assert "replicates" in result.choice.verdict.assumption
 
 
+@pytest.mark.slow
 def test_every_function_that_takes_a_method_takes_auto():
     methods = ["auto", "os"]
     chosen = compare(COUNTS, None, methods).results["auto"]

@@ -109,6 +109,7 @@ def test_nodes_left_with_no_link_are_no_evidence():
 
 
 @pytest.mark.parametrize("kind", ["directed", "bipartite"])
+@pytest.mark.slow
 def test_direction_and_sides_are_respected(kind):
     truth = teams(
         nodes=400 if kind == "directed" else 100,
