@@ -31,10 +31,10 @@ _STORED = "stored:"
 def obey(space: Workspace) -> None:
     """Open what the address names, on arrival, Back or Forward."""
     given = st.query_params.to_dict()
-    # `history.js` adds this mark on Back and Forward.
+    # `history.js` adds the first mark on Back and Forward, and the second is our answer.
     visit = given.pop("visit", "")
+    given.pop("visited", None)
     last_visit = st.session_state.get("visit")
-    st.session_state["visit"] = visit or last_visit or ""
     moved = visit and visit != last_visit and given != _parameters(space)
     try:
         # Other runs may carry an address that a slow browser has yet to update. One with no
@@ -43,12 +43,17 @@ def obey(space: Workspace) -> None:
             _restore(space, former.parameters(given))
     except (TypeError, ValueError) as error:
         space.error = f"Part of this address cannot be used. {error}"
+    # This comes last, so that a run that is cut short leaves the move to the next.
+    st.session_state["visit"] = visit or last_visit or ""
 
 
 def write(space: Workspace) -> None:
-    """Make the address say what is open."""
+    """Make the address say what is open, and which Back or Forward was last obeyed."""
     space.keep()
-    if st.query_params.to_dict() != (parameters := _parameters(space)):
+    parameters = _parameters(space)
+    if visit := st.session_state["visit"]:
+        parameters["visited"] = visit
+    if st.query_params.to_dict() != parameters:
         st.query_params.from_dict(parameters)
 
 

@@ -158,28 +158,6 @@ def test_figures_save_as_png_svg_and_offline_html(dashboard, tmp_path):
     expect(dashboard.panels.first).to_contain_text("89 edges")
 
 
-def test_back_returns_to_the_network_before(dashboard):
-    dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
-    # The verdict's arrival reruns the page, and Streamlit drops a Back that meets that rerun.
-    expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
-    dashboard.settle().page.go_back()
-    expect(dashboard.page.locator("h1")).to_contain_text("Les Misérables")
-    expect(dashboard.settle().page).to_have_url(f"{dashboard.address}/?example=lesmis&methods=os")
-    dashboard.page.go_forward()
-    expect(dashboard.page.locator("h1")).to_contain_text("Davis")
-
-
-@pytest.mark.slow
-def test_back_across_pages_keeps_the_network(dashboard):
-    dashboard.open("?example=davis&methods=os")
-    expect(dashboard.page.locator(".flags")).to_contain_text("OS:")
-    dashboard.go("Export")
-    while "export" in dashboard.page.url:
-        dashboard.page.go_back()
-        expect(dashboard.settle().page.locator("h1")).to_contain_text("Davis")
-    expect(dashboard.page.locator("h1")).to_contain_text("Compare")
-
-
 @pytest.mark.slow
 def test_nothing_of_one_network_reaches_the_next(dashboard):
     dashboard.open("?example=lesmis&epsilon=0.5&cutoff=3").choose("Network", "Davis")

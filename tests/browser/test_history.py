@@ -1,0 +1,41 @@
+"""The browser's Back and Forward, which may come while the page is still running."""
+
+from playwright.sync_api import expect
+
+# What happens when a run that was under way ends just after the move.
+OVERWRITE = """() => addEventListener(
+    "popstate", () => history.pushState({}, "", "?example=davis&methods=os"), {once: true})"""
+
+
+def shows(dashboard, heading, path):
+    expect(dashboard.page.locator("h1")).to_contain_text(heading)
+    expect(dashboard.page).to_have_url(f"{dashboard.address}/{path}")
+
+
+def test_back_and_forward_need_no_pause(dashboard):
+    dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
+    for _ in range(3):
+        shows(dashboard, "Davis", "?example=davis&methods=os")
+        dashboard.page.go_back()
+        shows(dashboard, "Les Misérables", "?example=lesmis&methods=os")
+        dashboard.page.go_forward()
+    shows(dashboard, "Davis", "?example=davis&methods=os")
+
+
+def test_an_outdated_address_undoes_no_move_and_leaves_the_way_forward(dashboard):
+    dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
+    shows(dashboard, "Davis", "?example=davis&methods=os")
+    dashboard.page.evaluate(OVERWRITE)
+    dashboard.page.go_back()
+    shows(dashboard.settle(), "Les Misérables", "?example=lesmis&methods=os")
+    dashboard.page.go_forward()
+    shows(dashboard, "Davis", "?example=davis&methods=os")
+
+
+def test_one_back_returns_from_another_page(dashboard):
+    dashboard.open("?example=davis&methods=os").go("Export")
+    shows(dashboard, "Export Davis", "export?example=davis&methods=os")
+    dashboard.page.go_back()
+    shows(dashboard, "Compare Davis", "?example=davis&methods=os")
+    dashboard.page.go_forward()
+    shows(dashboard, "Export Davis", "export?example=davis&methods=os")
