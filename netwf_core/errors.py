@@ -1,6 +1,7 @@
 """Our exceptions. Each message names the cause and the cure, and is fit to show to a user."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -51,6 +52,11 @@ def choose(table: Mapping[str, T], name: object, kind: str) -> T:
     if not isinstance(name, str) or name not in table:
         raise InputError(f"There is no {kind} called {name!r}. Choose from: {', '.join(table)}.")
     return table[name]
+
+
+def check_whole(what: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number from {least} up, not {value!r}.")
 
 
 def some(names: Iterable[object], limit: int = 5) -> str:

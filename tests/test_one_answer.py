@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from benchmarks.verdicts import with_snapshots
 from netwf_core import Dataset, Network, denoise, load_example, read
 from netwf_core.analysis.changes import largest_changes
+from netwf_core.analysis.hubs import find_hubs
 from netwf_core.cli import build_parser, main
 from netwf_core.comparison import compare
 from netwf_core.evaluation.suggestion import suggest_noise
@@ -186,3 +187,17 @@ def test_a_lone_results_project_keeps_the_times_and_the_members_that_it_used(met
     result = denoise(data, method, "counts")
     saved = load_project(to_bytes(Export.of(result), "project")).current()
     assert_allclose(denoise(saved, method).weights, result.weights)
+
+
+def test_a_quiet_member_of_a_series_of_counts_is_not_bounded_like_a_0_1_network():
+    quiet = COUNTS.with_weights((COUNTS.weights > 2).astype(float))
+    series = Dataset(COUNTS, snapshots={"busy": COUNTS, "quiet": quiet})
+    assert denoise(quiet, "os").interval()[1].max() == 1
+    assert denoise(series, "os", snapshot="quiet").interval()[1].max() > 1
+
+
+@pytest.mark.parametrize("kind", [None, "unknown"])
+@pytest.mark.parametrize("noise", [None, "naive", 0.5])
+def test_hubs_and_the_backbone_agree_on_whether_the_noise_is_a_guess(noise, kind):
+    result = denoise(EVEN, "adaptive", noise, kind=kind)
+    assert ("guess" in find_hubs(result).caution) == ("guess" in result.backbone().caution)

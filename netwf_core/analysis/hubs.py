@@ -12,9 +12,8 @@ from netwf_core.errors import listed
 from netwf_core.methods import require_weights
 from netwf_core.methods.posterior import posterior
 from netwf_core.methods.uncertainty import has_self_links
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import ERROR_BARS, REPLICATES, infer
 from netwf_core.model.network import Network
+from netwf_core.model.recognition import recognised, rests_on_a_guess
 from netwf_core.model.result import Result
 
 TOP = 10
@@ -99,16 +98,8 @@ def find_hubs(result: Result, seed: int = 0, progress: Progress = silent) -> Hub
     sides = np.split(np.array([each["strength"] for each in lows]), np.cumsum(ranked)[:-1], axis=1)
     table = pd.DataFrame(columns)
     table.insert(4, "top_ten", np.concatenate([_top_chances(side) for side in sides]))
-    return Hubs(table, ranked, _GUESSED if _is_guessed(result) else "")
-
-
-def _is_guessed(result: Result) -> bool:
-    problem = result.problem
-    if problem.noise.origin.family != "guess":
-        return False
-    # The filters recognise counts and correlations for themselves, but must be given error bars.
-    found = infer(problem.dataset or Dataset(result.raw), problem.noise, problem.settings.kind)
-    return found.noise is None or found.kind in (ERROR_BARS, REPLICATES)
+    is_guessed = rests_on_a_guess(result.problem, recognised(result.problem)[1])
+    return Hubs(table, ranked, _GUESSED if is_guessed else "")
 
 
 def _sums(network: Network, cells: Array) -> dict[str, Array]:

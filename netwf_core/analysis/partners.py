@@ -1,7 +1,5 @@
 """A node's strongest partners, each with the reason for its weight."""
 
-from numbers import Integral
-
 import numpy as np
 import pandas as pd
 
@@ -10,7 +8,7 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.analysis.account import Account, accounts, in_a_sentence, is_accountable
 from netwf_core.analysis.nodes import side_of
-from netwf_core.errors import InputError, listed
+from netwf_core.errors import check_whole, listed
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.fit import CALIBRATION, OWN, Pair
 from netwf_core.model.movers import leading
@@ -21,8 +19,7 @@ def partners(
     result: Result, node: int, count: int, more: dict[str, Array], progress: Progress = silent
 ) -> pd.DataFrame:
     """`node` is a position in the network's `nodes`, and `more` are matrices to add as columns."""
-    if not (isinstance(count, Integral) and count > 0):
-        raise InputError(f"The number of partners must be a whole number from 1 up, not {count!r}.")
+    check_whole("The number of partners", count, 1)
     raw, (side, index) = result.raw, side_of(result.raw, node)
     outgoing = [((index, other), label, "out") for other, label in enumerate(raw.columns)]
     incoming = [((other, index), label, "in") for other, label in enumerate(raw.rows)]

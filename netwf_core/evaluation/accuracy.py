@@ -10,7 +10,7 @@ import pandas as pd
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.errors import InputError, listed
-from netwf_core.evaluation.automatic import apply, recognise
+from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.metrics import mean_squared_error, r_squared
 from netwf_core.evaluation.scores import Scores
 from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict, times
@@ -22,6 +22,7 @@ from netwf_core.methods.running import run
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.noise import Correlated
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import recognise
 from netwf_core.model.settings import Settings
 
 REFERENCE = "the reference"

@@ -1,6 +1,5 @@
 """Which noise a verdict assumes: the data's own, whatever the filter was told."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.stretches import HeldOutStretches
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
-from netwf_core.model.conversions import as_dataset
 from netwf_core.model.correlations import samples_from, samples_in
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import (
@@ -31,6 +29,7 @@ from netwf_core.model.noise import (
 )
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import filtered_data
 from netwf_core.model.repeats import ORIENTATIONS, Repeats
 
 _NEGLIGIBLE = 1e-6
@@ -97,20 +96,6 @@ def repeats_to_hold_out(data: Dataset, found: Inference) -> Repeats | None:
     if found.kind == CORRELATIONS or (found.kind == COUNTS and (whole_log or data.bursts)):
         return None
     return found.repeats
-
-
-def filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
-    """What the dataset knows of the network that was filtered, less its reference."""
-    network = problem.network
-    if dataset is not None:
-        dataset = as_dataset(dataset, network.directed, network.bipartite)
-        if problem.settings.filters_mean:
-            dataset = dataset.averaged()
-        elif problem.snapshot is not None and problem.snapshot in dataset.snapshots:
-            dataset = dataset.at(problem.snapshot)
-        if np.array_equal(network.weights, dataset.network.weights, equal_nan=True):
-            return replace(dataset, network=network, reference=None, benchmarks={})
-    return Dataset(network)
 
 
 def _from_limit(data: Dataset, level: float) -> Evidence:

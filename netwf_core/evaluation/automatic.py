@@ -7,7 +7,7 @@ import numpy as np
 
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.errors import ConvergenceError, choose
-from netwf_core.evaluation.assumptions import evidence_for, filtered_data
+from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.evaluation.weighing import (
     CANNOT_TELL,
@@ -34,9 +34,9 @@ from netwf_core.model.inference import (
     REPLICATES,
     UNKNOWN,
     Inference,
-    infer,
 )
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import recognise
 from netwf_core.model.result import Choice, Result
 from netwf_core.model.settings import Settings
 from netwf_core.model.stacking import member_noises
@@ -95,15 +95,6 @@ def compare(
         for index, method in enumerate(methods)
     }
     return Comparison(dataset, results)
-
-
-def recognise(dataset: Dataset, problem: Problem) -> tuple[Dataset, Inference]:
-    """What "auto" takes the data for. Unlike a verdict, it believes a noise that the user gives."""
-    data, given = filtered_data(problem, dataset), problem.noise
-    is_claim = given.family not in ("guess", "repeats") and given is given.origin
-    if problem.settings.noise is not None and is_claim:
-        data = replace(data, noise=given)
-    return data, infer(data, given, problem.settings.kind)
 
 
 def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:

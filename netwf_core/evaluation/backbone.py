@@ -16,13 +16,14 @@ from netwf_core.errors import InputError
 from netwf_core.evaluation import error_bar_check
 from netwf_core.evaluation.confidence import UNFOUNDED, Chances, ConfidentEdges
 from netwf_core.evaluation.rate_check import RateCheck, check_rate
-from netwf_core.evaluation.thresholds import propose, recognised
+from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import Verdict, contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import BINARY, CORRELATIONS, ERROR_BARS, REPLICATES, Inference
+from netwf_core.model.inference import BINARY, CORRELATIONS, Inference
+from netwf_core.model.recognition import recognised, rests_on_a_guess
 from netwf_core.model.result import Result
 
 NO_RATE_FOR_LINKS = (
@@ -184,8 +185,7 @@ def _caution(
 ) -> str:
     if found.noise is None:
         return _NO_SAMPLES if found.kind == CORRELATIONS else _NO_NOISE
-    # The filters recognise counts and correlations for themselves.
-    if result.problem.noise.origin.family == "guess" and found.kind in (ERROR_BARS, REPLICATES):
+    if rests_on_a_guess(result.problem, found):
         return _NOISE_NOT_GIVEN
     if check and check.fails:
         return _FAILED_CHECK + _cure(result, data)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
-from netwf_core.evaluation.automatic import apply, recognise
+from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.folds import measured_pairs, score_folds
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor
@@ -13,6 +13,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import CORRELATIONS
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import recognise
 from netwf_core.model.settings import Settings
 
 DEFAULT_FOLDS = 10

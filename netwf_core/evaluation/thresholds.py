@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
-from netwf_core.evaluation.automatic import recognise
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.choices import Thresholds, check_thresholds
@@ -14,6 +13,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import BINARY, CORRELATIONS, COUNTS, Inference
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import recognised
 from netwf_core.model.settings import Settings
 
 _MODERATE_CORRELATION = 0.3
@@ -49,12 +49,6 @@ def propose(problem: Problem) -> Proposal:
         size, reason = _for_positive(weights, found)
     rounded = float(f"{size:.2g}")
     return Proposal((-rounded, rounded), f"The proposed threshold is {reason}.")
-
-
-def recognised(problem: Problem) -> tuple[Dataset, Inference]:
-    """The data behind a problem, and what it is taken for."""
-    stated = None if problem.noise.family == "guess" else problem.noise.origin
-    return recognise(problem.dataset or Dataset(problem.network, stated), problem)
 
 
 def _for_correlations(weights: Array) -> tuple[float, str]:

@@ -37,7 +37,11 @@ def stored_files(file: File) -> list[RawFile]:
 
 def members(stored: RawFile, notes: Notes) -> list[RawFile]:
     """What is to be read of a file: itself, or the chosen ones of an archive's."""
-    inside = unpack(stored)
+    return chosen_members(stored, unpack(stored), notes)
+
+
+def chosen_members(stored: RawFile, inside: list[RawFile], notes: Notes) -> list[RawFile]:
+    """As `members`, of a file that is unpacked already."""
     files = [file for file in inside if not is_aside(file.name)] or inside
     names, asked = [file.name for file in files], notes.options.member
     if not files:

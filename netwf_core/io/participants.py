@@ -29,7 +29,7 @@ def with_groups(dataset: Dataset, files: Iterable[RawFile], notes: Notes) -> Dat
         notes.warn(f"The members have no groups. {error}")
         return dataset
     # Another column may hold ages or sites, so it is used only when it is asked for.
-    titles = [title for title in table.columns if title.lower() in _USUAL_TITLES]
+    titles = _usual_titles(table)
     if len(titles) != 1:
         return dataset
     groups = column_of(table, titles[0])
@@ -75,10 +75,14 @@ def column_of(table: pd.DataFrame, column: str | None = None) -> dict[str, str]:
     """Each member's entry. The default is the column of groups, if that is plain."""
     titles = list(table.columns)
     if column is None:
-        usual = [title for title in titles if title.lower() in _USUAL_TITLES] or titles[1:]
+        usual = _usual_titles(table) or titles[1:]
         if len(usual) > 1:
             raise ReadError(f"Name the column that holds the groups with --by: {some(usual, 12)}.")
         column = usual[0]
     if column not in titles:
         raise ReadError(f"There is no column called {column!r}. Choose from: {some(titles, 12)}.")
     return {member: entry for member, entry in table[column].items() if entry.lower() not in _NONE}
+
+
+def _usual_titles(table: pd.DataFrame) -> list[str]:
+    return [title for title in table.columns if title.lower() in _USUAL_TITLES]

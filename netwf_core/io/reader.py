@@ -1,9 +1,9 @@
 """`read`: any files that hold a network, as one dataset."""
 
 import os
-import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ from netwf_core.io.files.archives import unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
-from netwf_core.io.opening import members, parse, stack_of, stored_files
+from netwf_core.io.opening import chosen_members, parse, stack_of, stored_files
 from netwf_core.io.options import OPTIONS, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.participants import PARTICIPANTS, with_groups
@@ -75,7 +75,7 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
             )
         return load_project(project.content, project.name).current()
     networks = [source for source in stored if source.name != PARTICIPANTS] or stored
-    stored, aside = networks, _aside(given, stored)
+    stored, aside = networks, [file for file in stored if file.name == PARTICIPANTS]
     others = _other_files(notes.options)
     records = [source.record("network") for source in stored]
     records += [source.record(role) for role, sources in others.items() for source in sources]
@@ -90,9 +90,10 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
         name = folder or f"{name} and {len(stored) - 1:,} more"
     # Whatever overflows becomes infinite, and is then refused.
     with np.errstate(over="ignore", invalid="ignore"):
-        layers = _network(stored, others, notes)
+        sources, packed = _unpacked(stored, notes)
+        layers = _network(sources, others, notes)
         dataset = _with_companions(layers, others, notes)
-    dataset = with_groups(dataset, aside, notes)
+    dataset = with_groups(dataset, chain(_tables_in_folders(given), aside, packed), notes)
     if np.isnan(dataset.network.weights).all():
         raise ReadError(f"{name} has no weight at all. Check its column of weights.")
     stated = layers.direction_stated or notes.options.directed is not None
@@ -110,13 +111,19 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
     return replace(dataset, name=name, report=report)
 
 
-def _aside(given: list[Any], stored: list[RawFile]) -> Iterator[RawFile]:
-    """Where a table of the members may be: in a folder, among the files, or in their archive."""
+def _tables_in_folders(given: list[Any]) -> Iterator[RawFile]:
     tables = (Path(each, PARTICIPANTS) for each in given if isinstance(each, str | os.PathLike))
-    yield from map(load, filter(Path.is_file, tables))
-    yield from stored
-    if len(stored) == 1 and zipfile.is_zipfile(stored[0].open()):
-        yield from unpack(stored[0])
+    return map(load, filter(Path.is_file, tables))
+
+
+def _unpacked(stored: list[RawFile], notes: Notes) -> tuple[list[RawFile], list[RawFile]]:
+    """The files to read as networks, and any table of the members that their archive holds."""
+    networks, tables = [], []
+    for file in stored:
+        inside = unpack(file)
+        networks += chosen_members(file, inside, notes)
+        tables += [each for each in inside if each.name == PARTICIPANTS]
+    return networks, tables
 
 
 def _other_files(options: ReadOptions) -> dict[str, list[RawFile]]:
@@ -127,8 +134,7 @@ def _other_files(options: ReadOptions) -> dict[str, list[RawFile]]:
     return found
 
 
-def _network(stored: list[RawFile], others: dict[str, list[RawFile]], notes: Notes) -> MatrixStack:
-    sources = [source for file in stored for source in members(file, notes)]
+def _network(sources: list[RawFile], others: dict[str, list[RawFile]], notes: Notes) -> MatrixStack:
     sources = [part for source in sources for part in sheets_as_files(source, notes)]
     if len(sources) > MAX_SNAPSHOTS:
         raise TooLargeError(f"There are more than {MAX_SNAPSHOTS:,} files. Give fewer snapshots.")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.errors import InputError
+from netwf_core.errors import InputError, check_whole
 from netwf_core.links import reasons
 from netwf_core.links.candidates import candidates
 from netwf_core.links.evidence import Evidence
@@ -199,5 +198,4 @@ class Links(Displayed):
 
 
 def _check_count(count: object) -> None:
-    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 0:
-        raise InputError(f"A number of links must be a whole number from 0 up, not {count!r}.")
+    check_whole("A number of links", count, 0)

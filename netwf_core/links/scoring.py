@@ -1,12 +1,12 @@
 """`score_links`: from a graph to the ranking of its missing and its false links."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent, span
-from netwf_core.errors import InputError
+from netwf_core.errors import check_whole
 from netwf_core.links.candidates import candidates
 from netwf_core.links.evidence import gather
 from netwf_core.links.features import Features
@@ -44,8 +44,7 @@ def score_links(
             file, the other options of `read`.
     """
     Rates(missed, false)
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+    check_whole("The seed", seed, 0)
     graph = as_graph(graph, **options)
     require_rankable(graph)
     random = np.random.default_rng(seed)
@@ -56,7 +55,7 @@ def score_links(
         lessons.append(Lesson.of(graph, part, random))
         report(1)
     learner = Learner(lessons, graph, random)
-    link_scores = np.zeros(len(graph))
+    link_scores: Array = np.zeros(len(graph))
     for lesson in lessons:
         link_scores[lesson.links] = learner.score(lesson.hidden)
     del lessons

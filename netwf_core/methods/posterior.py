@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,13 +11,13 @@ from scipy.special import ndtri
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import InputError
+from netwf_core.errors import InputError, check_whole
 from netwf_core.methods.correlation.draws import InverseWishart
 from netwf_core.methods.distributions import Correlation, Gamma, Normal
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.methods.uncertainty import Basis, basis, standard_errors
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import BINARY, infer
+from netwf_core.model.inference import BINARY
+from netwf_core.model.recognition import recognised
 from netwf_core.model.result import Result
 
 
@@ -57,11 +57,8 @@ class Posterior:
 
     def draws(self, count: int, seed: int = 0) -> Iterator[Array]:
         """Plausible true networks, one at a time."""
-        for name, value, least in (("number of draws", count, 1), ("seed", seed, 0)):
-            if not (isinstance(value, Integral) and value >= least):
-                raise InputError(
-                    f"The {name} must be a whole number from {least} up, not {value!r}."
-                )
+        check_whole("The number of draws", count, 1)
+        check_whole("The seed", seed, 0)
         random = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(8, 9)))
         return (self._draw(random) for _ in range(count))
 
@@ -80,9 +77,9 @@ class Posterior:
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
-        raw, settings = self.result.raw, self.result.settings
-        guessed = self.result.problem.noise.family == "guess"
-        if guessed and not raw.signed and (settings.kind or infer(Dataset(raw)).kind) == BINARY:
+        raw, settings, problem = self.result.raw, self.result.settings, self.result.problem
+        guessed = problem.noise.family == "guess"
+        if guessed and not raw.signed and recognised(problem)[1].kind == BINARY:
             return 0.0, float(np.nanmax(raw.weights))
         low, high = self.basis.noise.bounds(raw)
         return 0.0 if settings.nonnegative or self._counted else low, high

@@ -1,12 +1,12 @@
 """What a user can set, and the defaults."""
 
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from netwf_core.errors import InputError
+from netwf_core.errors import InputError, check_whole
 
 RELATIVE_EPSILON = 0.01
 """The default ε, as a share of the weights' variance."""
@@ -56,11 +56,7 @@ class Settings:
             )
         if self.tolerance is not None and not (_is_real(self.tolerance) and 0 < self.tolerance < 1):
             raise InputError(f"The tolerance must lie between 0 and 1, not {self.tolerance!r}.")
-        whole = _is_real(self.max_iterations) and isinstance(self.max_iterations, Integral)
-        if not whole or self.max_iterations < 1:
-            raise InputError(
-                f"max_iterations must be a whole number from 1 up, not {self.max_iterations!r}."
-            )
+        check_whole("max_iterations", self.max_iterations, 1)
         for name in ("nonnegative", "self_links", "log_scale", "keep_zeros", "snapshot_mean"):
             check_flag(name, getattr(self, name))
 

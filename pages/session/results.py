@@ -10,7 +10,7 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.accuracy import errors_of
-from netwf_core.evaluation.automatic import apply, recognise
+from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
 from netwf_core.methods.uncertainty import standard_errors
@@ -18,6 +18,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import Inference, possible_kinds
 from netwf_core.model.network import Network
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import recognise
 from netwf_core.model.result import Result
 from pages.session.cache import RESULTS
 from pages.session.work import is_cancelled, is_expected, is_ready, work

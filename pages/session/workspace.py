@@ -10,7 +10,6 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.errors import InputError
-from netwf_core.evaluation.automatic import recognise
 from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Origin
@@ -25,6 +24,7 @@ from netwf_core.model.noise import Samples
 from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
 from netwf_core.model.presets import PRESETS
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import recognise
 from netwf_core.model.settings import Settings
 from pages.session.cache import RESULTS, UPLOADS
 from pages.session.draft import NETWORK, Draft

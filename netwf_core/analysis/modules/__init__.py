@@ -5,7 +5,6 @@ toward the groups that it sees, and all of its draws inherit that, so they canno
 """
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.random import Generator
@@ -24,7 +23,7 @@ from netwf_core.analysis.modules.ties import (
     of_profiles,
     of_weights,
 )
-from netwf_core.errors import InputError
+from netwf_core.errors import check_whole
 from netwf_core.methods.uncertainty import samples_behind
 from netwf_core.model.correlation_matrix import as_correlations
 from netwf_core.model.result import Result
@@ -87,8 +86,7 @@ class Modules:
 
 def find_modules(result: Result, seed: int = 0, progress: Progress = silent) -> Modules:
     """The modules of the network that was filtered. The order of its nodes does not matter."""
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+    check_whole("The seed", seed, 0)
     raw, count = result.raw, len(result.raw.nodes)
     memory.require(
         _MATRICES_HELD * 8 * count**2, f"Finding modules among {count:,} nodes", "Keep fewer nodes."
