@@ -12,6 +12,7 @@ from netwf_core.model.choices import Thresholds, check_thresholds
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import BINARY, CORRELATIONS, COUNTS, Inference
 from netwf_core.model.network import Network
+from netwf_core.model.noise.adjustments import Averaged
 from netwf_core.model.problem import Problem
 from netwf_core.model.recognition import recognised
 from netwf_core.model.settings import Settings
@@ -61,7 +62,8 @@ def _for_signed(weights: Array, network: Network, found: Inference) -> tuple[flo
     square = float(np.mean(weights**2))
     if found.noise is None:
         return square**0.5, "the typical size of a weight (their root mean square)"
-    noise = float(np.nanmean(found.noise.unbiased_variances(network)[network.pairs()]))
+    model = Averaged.if_due(found.noise, network)
+    noise = float(np.nanmean(model.unbiased_variances(network)[network.pairs()]))
     return (
         float(np.fmax(square - noise, _LEAST_SIGNAL * square)) ** 0.5,
         "the typical size of a weight (their root mean square), once the noise is taken out",

@@ -10,7 +10,7 @@ from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.events import Events
 from netwf_core.model.import_report import Decision, ImportReport, InputFile
 from netwf_core.model.network import Network
-from netwf_core.model.noise.adjustments import Inflated, Rescaled, Uncorrelated
+from netwf_core.model.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
 from netwf_core.model.scales import LogLike, Scale
 from netwf_core.model.settings import Settings
 
@@ -52,6 +52,7 @@ RECORDS = {
     "Samples": Record(noise.Samples, "n observations fisher_z"),
     "FullCovariance": Record(noise.FullCovariance, "matrix"),
     "Uncorrelated": Record(Uncorrelated, "model"),
+    "Averaged": Record(Averaged, "model"),
     "Inflated": Record(Inflated, "model extra"),
     "Rescaled": Record(Rescaled, "model raw scale"),
     "Scale": Record(Scale),

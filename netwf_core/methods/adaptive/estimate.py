@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, part, silent
+from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.methods.adaptive.account import AdaptiveFit
 from netwf_core.methods.adaptive.bursts import with_sizes
 from netwf_core.methods.adaptive.extra_noise import shrink_with_extra
 from netwf_core.methods.adaptive.gaps import extra_variances
-from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
+from netwf_core.methods.adaptive.measurements import Measurements, between_nodes, hide_negatives
 from netwf_core.methods.adaptive.notes import describe
 from netwf_core.methods.adaptive.outliers import with_outliers
 from netwf_core.methods.adaptive.predictors import predictors, unevenness
 from netwf_core.methods.adaptive.regression import Prediction, predict
 from netwf_core.methods.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
 from netwf_core.model.inference import COUNTS, are_counted
-from netwf_core.model.noise import Counts, Homogeneous, NoiseModel
-from netwf_core.model.noise.adjustments import Inflated
+from netwf_core.model.noise import Counts, Homogeneous
+from netwf_core.model.noise.adjustments import Averaged, Inflated
 from netwf_core.model.noise.independent import BurstyCounts
 from netwf_core.model.problem import Estimate, Problem
 
@@ -67,11 +67,12 @@ def _of_usual_weights(problem: Problem, progress: Progress) -> Estimate:
     return with_sizes(_filtered(numbers, progress), bursts, network)
 
 
-def _filtered(problem: Problem, progress: Progress) -> Estimate:
+def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None = None) -> Estimate:
     network = problem.network
     if not _enough(network.weights[between_nodes(network) & network.pairs()]):
         return _unfiltered(problem)
-    data = Measurements.of(network, problem.noise, problem.settings.kind)
+    model = Averaged.if_due(problem.noise, network)
+    data = Measurements.of(network, model, problem.settings.kind, multiplicative)
     values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
 
     def alone() -> Prediction:
@@ -81,8 +82,11 @@ def _filtered(problem: Problem, progress: Progress) -> Estimate:
     prediction, traits, mixture = (
         problem.guide(data, alone) if problem.guide else (alone(), [], None)
     )
+    may_be_signed = data.multiplicative and data.noise != "counts" and not problem.guide
+    if may_be_signed and hide_negatives(values[known], prediction.means[known]):
+        return _filtered(problem, span(progress, 0.8, 1), multiplicative=False)
     unresolved, spreads = 0.0, SPREADS
-    used: NoiseModel | None = Counts() if data.naive else None
+    used = Counts() if data.naive else None if model is problem.noise else model
     if data.noise == "unknown":
         level, unresolved = guess_noise(values[known], prediction.means[known])
         noise += level

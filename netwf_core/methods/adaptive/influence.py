@@ -20,6 +20,7 @@ from netwf_core.methods.adaptive.smoothing import smooth
 from netwf_core.methods.series.borrowed import STRUCTURE
 from netwf_core.model.fit import Influence, Pair
 from netwf_core.model.noise import Counts
+from netwf_core.model.noise.adjustments import Averaged
 from netwf_core.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -68,7 +69,8 @@ def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
     network, noise = problem.network.without_outliers(), problem.noise
     if fit.resized is not None and problem.bursts and (bursts := problem.bursts.of(network)):
         network, noise = network.with_weights(bursts.summed(None, network)), Counts(1.0)
-    views = [Measurements.of(network, noise, problem.settings.kind)]
+    noise = Averaged.if_due(noise, network)
+    views = [Measurements.of(network, noise, problem.settings.kind, fit.multiplicative)]
     if STRUCTURE in fit.effects and problem.series:
         members = [each.without_outliers().weights for each in problem.series.members.values()]
         mean = measured_mean(np.stack(members), 0)

@@ -43,11 +43,19 @@ class Measurements:
     variances: Array
 
     @classmethod
-    def of(cls, network: Network, model: NoiseModel, kind: str | None = None) -> "Measurements":
+    def of(
+        cls,
+        network: Network,
+        model: NoiseModel,
+        kind: str | None = None,
+        multiplicative: bool | None = None,
+    ) -> "Measurements":
+        """Unless `multiplicative` is given, the weights and their noise decide it."""
         observed = between_nodes(network)
         weights = network.weights[observed]
         noise, variances = _read_noise(network, model, kind)
-        multiplicative = noise == "counts" or _nonnegative(weights, variances[observed])
+        if multiplicative is None:
+            multiplicative = noise == "counts" or _nonnegative(weights, variances[observed])
         offset = 0.0 if multiplicative else float(weights.mean())
         if noise == "counts":
             size = model.event_size_in(network) or network.event_size or 1.0
@@ -119,3 +127,16 @@ def _nonnegative(weights: Array, variances: Array) -> bool:
     # Far from zero, multiplying is no different from adding, and rounds worse.
     near_zero = weights.mean() < 10 * weights.std()
     return bool(by_chance and clearly_positive and near_zero)
+
+
+def hide_negatives(values: Array, predictions: Array) -> bool:
+    """Whether the pairs that are predicted lowest are, together, clearly below zero.
+
+    Loud noise explains any one negative weight. But a prediction never saw its own pair's noise,
+    so if no true weight were negative, the sum of these would not be either.
+    """
+    if values.min() >= 0:
+        return False
+    lowest = values[np.argsort(predictions, kind="stable")].astype(float)
+    parts = (lowest[: len(lowest) // share] for share in (20, 6, 2))
+    return any(part.sum() < -3.5 * np.linalg.norm(part) for part in parts)

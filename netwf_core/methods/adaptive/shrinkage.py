@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import log_ndtr, ndtr
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, part
@@ -17,6 +18,8 @@ _BLOCK = 100_000
 _NOISE_BANDS = 4
 _BURST, _EVENTS_OFF_A_BURST = 5, 2
 _DOMINANT_SHARE = 1 / 30
+_OVERSTATED_ODDS = 0.1
+"""The odds that error bars are too large, before the data is seen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +83,9 @@ def shrink(
 
     variances += ((final - gains) * pairs.misses) ** 2
     variances += (1 - final) ** 2 * typical * prediction.leverages
+    if noise is not None and is_learnt_here:
+        stated = np.where(known, noise, mixture.mean_noise)
+        variances += (1 - final) ** 2 * stated * _hidden_spread(pairs.misses[known], noise[known])
     return Shrinkage(final, variances, mixture.pooling, unstated)
 
 
@@ -136,6 +142,22 @@ def _stein_scaling(pulls: Array, misses: Array, noise: Array, variances: Array) 
     support = np.bincount(bands, noise - variances)
     support += np.sqrt(2 * np.bincount(bands, (pulls * noise).astype(float) ** 2))
     return (support / (moves + 1e-30)).clip(0, 1)[bands]
+
+
+def _hidden_spread(misses: Array, noise: Array) -> float:
+    """The spread of true weights that the noise may hide from the fit, as a share of that noise.
+
+    It is zero where the misses clearly exceed the noise. Where they do not, the fit finds no
+    spread, though a small one would look the same. Where they fall short of it, the error bars are
+    too large, and any part of the misses may be real: half of them, on average.
+    """
+    scatter = float(np.mean(misses.astype(float) ** 2 / (noise + 1e-30)))
+    error = (2 / len(misses)) ** 0.5
+    z = float(np.clip((scatter - 1) / error, -30, 30))
+    # The mean of a normal estimate that cannot be negative, less what the fit has found.
+    small = error * (np.exp(-(z**2 + np.log(2 * np.pi)) / 2 - log_ndtr(z)) + min(z, 0))
+    odds = _OVERSTATED_ODDS * ndtr(-z) / ndtr(z)
+    return float((small + odds * min(scatter, 1) / 2) / (1 + odds))
 
 
 def _leverage_damping(noise: Array, tracking: float) -> Array:

@@ -36,6 +36,9 @@ class _Derived(NoiseModel):
     def pinned(self, network: Network) -> Self:
         return replace(self, model=self.model.pinned(network))
 
+    def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
+        return self.model.left_by_averaging(network, extra + self.extra_variance)
+
 
 class Homogenized(_Derived):
     """Another model's mean variance on every cell, with no correlation.
@@ -95,6 +98,33 @@ class Inflated(_Derived):
         return self.model.covariance(network).plus(self.extra)
 
 
+class Averaged(_Derived):
+    """Another model, less the noise that averaging two orientations removes."""
+
+    name = PerEdge.name
+
+    @classmethod
+    def if_due(cls, model: NoiseModel, network: Network) -> NoiseModel:
+        return cls(model) if np.ndim(model.left_by_averaging(network)) else model
+
+    @property
+    def extra_variance(self) -> float:
+        return self.model.extra_variance / 2
+
+    @property
+    def phrase(self) -> str:
+        return f"{self.model.phrase}, and up to halved where two orientations were averaged"
+
+    def _stated(self, network: Network) -> Array:
+        return self.model.variances(network) * self.model.left_by_averaging(network)
+
+    def left_by_averaging(self, network: Network, extra: float = 0.0) -> float:
+        return 1.0
+
+    def scaled(self, factor: float) -> "Averaged":
+        return Averaged(self.model.scaled(factor))
+
+
 @dataclass(frozen=True)
 class Rescaled(_Derived):
     """The noise that `model` gives to `raw`, carried over to `scale`. Correlations are kept."""
@@ -106,6 +136,9 @@ class Rescaled(_Derived):
     def _stated(self, network: Network) -> Array:
         errors = np.sqrt(self.model.variances(self.raw))
         return self.scale.errors_forward(self.raw.weights, errors) ** 2
+
+    def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
+        return self.model.left_by_averaging(self.raw)
 
     def covariance(self, network: Network) -> Covariance:
         variances, unknown, fallback = self._split(network)

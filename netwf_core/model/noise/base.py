@@ -90,6 +90,10 @@ class NoiseModel(ABC):
         """The variances as a claim about the data, without any safeguard for the filter."""
         return self.variances(network)
 
+    def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
+        """The share of each variance, plus `extra`, that is left in a mean of two orientations."""
+        return 1.0
+
     def bounds(self, network: Network) -> tuple[float, float]:
         """The lowest and the highest weight that can be measured."""
         return -np.inf if network.signed else 0.0, np.inf

@@ -98,7 +98,8 @@ class PerEdge(NoiseModel):
 
     A DataFrame is matched to the network by its labels, which are kept in `axes`. If an
     undirected network is the average of two orientations, `unaveraged` holds the weights as they
-    were measured, laid out like `values`. No filter reads them: they test the variances.
+    were measured, laid out like `values`. They test the variances, and tell the adaptive
+    filter which weights are means of two.
 
     >>> from netwf_core import denoise
     >>> weights = [[0, 4], [4, 0]]
@@ -142,7 +143,19 @@ class PerEdge(NoiseModel):
         return in_network_order(self.values, self.axes, network, "noise variances")
 
     def scaled(self, factor: float) -> "PerEdge":
-        return PerEdge(self.values * factor, self.axes)
+        unaveraged = None if self.unaveraged is None else self.unaveraged * factor**0.5
+        return PerEdge(self.values * factor, self.axes, unaveraged)
+
+    def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
+        """A half, or up to all of it if the orientations differ by more than the variances say."""
+        if (weights := self._as_measured(network)) is None:
+            return 1.0
+        observed, stated = ((weights - weights.T) / 2) ** 2, self.variances(network) + extra
+        # The same number both ways is one measurement, written twice.
+        twice = (observed > 0) & (stated > 0)
+        if not twice.any():
+            return 1.0
+        return np.where(twice, np.clip(observed[twice].sum() / stated[twice].sum(), 0.5, 1), 1)
 
     def repeats(self, network: Network) -> Repeats | None:
         both = self.orientations(network)
@@ -150,14 +163,18 @@ class PerEdge(NoiseModel):
 
     def orientations(self, network: Network) -> Array | None:
         """Each pair as measured one way and the other: two symmetric matrices, if known."""
-        if self.unaveraged is None or not network.symmetric:
+        if (weights := self._as_measured(network)) is None:
             return None
-        apart = Network(network.weights, network.rows, directed=True)
-        weights = in_network_order(self.unaveraged, self.axes, apart, "unaveraged weights")
         both = np.stack([mirrored(weights), mirrored(weights.T)])
         both[:, np.isnan(network.weights)] = np.nan
         np.fill_diagonal(both[1], np.nan)
         return both
+
+    def _as_measured(self, network: Network) -> Array | None:
+        if self.unaveraged is None or not network.symmetric:
+            return None
+        apart = Network(network.weights, network.rows, directed=True)
+        return in_network_order(self.unaveraged, self.axes, apart, "unaveraged weights")
 
 
 def with_orientations(noise: NoiseModel | None, directed: Network) -> NoiseModel | None:
