@@ -7,6 +7,8 @@ if (!window.guardsHistory) {
   const push = history.pushState.bind(history);
   const replace = history.replaceState.bind(history);
   let unanswered = null;
+  // One action can change the address several times, and only the first makes a step.
+  let hasActed = false;
 
   const tell = () => {
     if (!unanswered) return;
@@ -18,25 +20,29 @@ if (!window.guardsHistory) {
     replace(history.state, "", plain);
   };
 
-  const guarded = (write) => (state, title, target) => {
+  history.pushState = history.replaceState = (state, title, target) => {
     const address = new URL(target ?? location, location);
-    const isOurs = address.search && address.pathname === location.pathname;
-    if (unanswered && isOurs && address.searchParams.get("visited") !== unanswered) {
+    const isHere = address.pathname === location.pathname;
+    const isAnswer = isHere && address.searchParams.get("visited") === unanswered;
+    const isPageTurn = hasActed && !(isHere && address.search);
+    if (unanswered && !isAnswer && !isPageTurn) {
       queueMicrotask(tell);
       return;
     }
     for (const mark of ["visit", "visited"]) address.searchParams.delete(mark);
-    // A turn of the page empties the address before it is filled, and that is one step, not two.
-    const isSameStep = (unanswered && isOurs) || !location.search || address.href === location.href;
+    const isStep = hasActed && address.href !== location.href && !(unanswered && isAnswer);
+    (isStep ? push : replace)(state, title, address);
+    hasActed &&= !isStep;
     unanswered = null;
-    (isSameStep ? replace : write)(state, title, address);
   };
 
-  history.pushState = guarded(push);
-  history.replaceState = guarded(replace);
+  for (const action of ["pointerdown", "click", "keydown", "change", "drop"]) {
+    addEventListener(action, () => (hasActed = true), true);
+  }
   addEventListener("popstate", (event) => {
     if (!event.isTrusted) return;
     unanswered = String(performance.timeOrigin + performance.now());
+    hasActed = false;
     tell();
   });
 }

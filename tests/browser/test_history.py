@@ -32,10 +32,15 @@ def test_an_outdated_address_undoes_no_move_and_leaves_the_way_forward(dashboard
     shows(dashboard, "Davis", "?example=davis&methods=os")
 
 
-def test_one_back_returns_from_another_page(dashboard):
-    dashboard.open("?example=davis&methods=os").go("Export")
-    shows(dashboard, "Export Davis", "export?example=davis&methods=os")
-    dashboard.page.go_back()
-    shows(dashboard, "Compare Davis", "?example=davis&methods=os")
-    dashboard.page.go_forward()
-    shows(dashboard, "Export Davis", "export?example=davis&methods=os")
+def test_each_action_is_one_step_and_quick_moves_erase_none(dashboard):
+    page = dashboard.open("findings?example=lesmis&methods=os").page
+    steps = page.evaluate("navigation.currentEntry.index")
+    dashboard.view("Hubs").inspect().go("Export")
+    assert page.evaluate("navigation.currentEntry.index") == steps + 3
+    last = page.url.removeprefix(f"{dashboard.address}/")
+    for _ in range(3):
+        page.go_back()
+    shows(dashboard.settle(), "Findings", "findings?example=lesmis&methods=os")
+    for _ in range(3):
+        page.go_forward()
+    shows(dashboard, "Export", last)
