@@ -16,7 +16,10 @@ from netwf_core.model.fit import CALIBRATION, OWN, Influence, Pair, Parts, Sourc
 from netwf_core.model.movers import COLUMNS, in_words, movers
 from netwf_core.model.result import Result
 
-_PHRASES = {BASELINE: "a typical pair's weight", CALIBRATION: "the other reasons acting together"}
+_PHRASES = {
+    BASELINE: "a typical pair's weight",
+    CALIBRATION: "calibration, for the other reasons acting together",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

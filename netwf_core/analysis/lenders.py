@@ -50,7 +50,7 @@ def lenders(result: Result, pair: Pair) -> Lenders | None:
     ).drop(series.position(result.problem.snapshot))
     members = members.iloc[np.argsort(-members.iloc[:, -1].abs().to_numpy(), kind="stable")]
     sentence = (
-        f"The estimate is {gain:.0%} this member's own measurement and {1 - gain:.0%} prediction. "
+        f"The estimate goes {gain:.0%} of the way from a prediction to this member's measurement. "
         f"The same pair in the other members moves that prediction by {number(history, '+')}, "
         f"most of all {members['Member'].iloc[0]}, and their shared structure by "
         f"{number(parts[STRUCTURE], '+')}."

@@ -18,7 +18,6 @@ from netwf_core.model.inference import (
     CORRELATIONS,
     COUNTS,
     MOST_REPEATED,
-    Inference,
     infer,
     is_binary,
 )
@@ -29,7 +28,7 @@ from netwf_core.model.noise import (
 )
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import filtered_data
+from netwf_core.model.recognition import filtered_data, repeats_to_hold_out
 from netwf_core.model.repeats import ORIENTATIONS, Repeats
 
 _NEGLIGIBLE = 1e-6
@@ -87,15 +86,6 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
     if found.stated and (given := found.stated.argument) != level and 0 < given < 1.25 * level:
         return _from_model(data, found.stated, "the given")
     return _from_limit(data, level)
-
-
-def repeats_to_hold_out(data: Dataset, found: Inference) -> Repeats | None:
-    """The repeated measurements that can test a result, if there are any."""
-    # A log's days differ in how busy they are, which is no noise in its counts.
-    whole_log = data.events and data.events.are_alike and data.snapshot is None
-    if found.kind == CORRELATIONS or (found.kind == COUNTS and (whole_log or data.bursts)):
-        return None
-    return found.repeats
 
 
 def _from_limit(data: Dataset, level: float) -> Evidence:

@@ -97,10 +97,11 @@ class Backbone(Displayed, ConfidentEdges):
         number = f"{count:,}" if count else "no"
         edges = f"{number} {'new ' * self.is_only_new}edge{'s' * (count != 1)}"
         lead = f"At {rate}, the backbone has {edges} with a true weight {past}"
-        if self.caution or not count:
+        if self.caution or not count or (self.check and self.check.finds_more_than_expected):
             return f"{lead}."
         many = "fewer than one" if false < 1 else f"about {false:,.0f}"
-        return f"{lead}; expect {many} to be false."
+        why = " The rate is for the whole backbone, whose new edges are its least sure."
+        return f"{lead}; expect {many} to be false.{why * (false > self.fdr * count)}"
 
     @property
     def against_raw(self) -> str:

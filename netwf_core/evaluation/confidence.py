@@ -142,7 +142,7 @@ def confidences(
 
     It is the column `confidence` of every table. The thresholds are as for `backbone`. It can be
     lower than a weight's interval suggests, because it also allows that the pair is an exception to
-    the pattern around it, with no edge at all.
+    the pattern around it, with no edge at all. For a strong correlation it can be higher.
     """
     thresholds = propose(result.problem).thresholds if thresholds is None else thresholds
     return Chances.of(result, thresholds, progress).values

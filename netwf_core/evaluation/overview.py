@@ -13,6 +13,7 @@ from netwf_core.errors import NetWFError
 from netwf_core.evaluation.confidence import confidences
 from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result
 from netwf_core.methods import METHODS
+from netwf_core.methods.uncertainty import has_self_links
 from netwf_core.model.choices import Thresholds
 from netwf_core.model.network import Network
 from netwf_core.model.result import Result
@@ -76,6 +77,12 @@ def summarise(result: Result) -> Summary:
     counts += f", and {gaps:,} were not measured." if gaps else "."
     if after > before + gaps and not method.ranking_only:
         counts += f" Now {after:,} have a weight; backbone() picks those that are surely edges."
+    if (
+        has_self_links(result)
+        and not (raw.bipartite or raw.has_self_links)
+        and result.network.has_self_links
+    ):
+        counts += " Self-links were estimated too; self_links=False leaves them out."
     member = f", {result.problem.snapshot}" if result.problem.snapshot else ""
     phrase = (result.own_noise or result.problem.noise).phrase
     lines = {

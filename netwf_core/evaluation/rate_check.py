@@ -16,7 +16,6 @@ from scipy.special import gammaln, ndtr
 
 from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
 from netwf_core._util.progress import Progress
-from netwf_core.evaluation.assumptions import repeats_to_hold_out
 from netwf_core.evaluation.confidence import Chances
 from netwf_core.methods.running import run
 from netwf_core.model.choices import Thresholds
@@ -25,6 +24,7 @@ from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import Inference
 from netwf_core.model.noise import Counts, Homogenized, NoiseModel, Replicates
 from netwf_core.model.problem import Problem
+from netwf_core.model.recognition import repeats_to_hold_out
 from netwf_core.model.repeats import ORIENTATIONS, Repeats
 from netwf_core.model.result import Result
 
@@ -63,6 +63,11 @@ class RateCheck:
     def fails(self) -> bool:
         """Whether even the low end of the range is above the rate that was asked for."""
         return self.low is not None and self.low > self.fdr
+
+    @property
+    def finds_more_than_expected(self) -> bool:
+        """It can do so without failing, where the edges are far surer than the rate asks."""
+        return self.low is not None and self.claimed is not None and self.low > self.claimed
 
     @property
     def headline(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from netwf_core._util.display import Summary
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import ConvergenceError
 from netwf_core.evaluation.noise_level import held_out_level
@@ -60,6 +61,10 @@ class Verdict:
     runs: int = 0
     noise_is_wrong: bool = False
     may_harm: bool = False
+
+    def _repr_html_(self) -> str:
+        lines = {"Finding": self.headline, "Basis": self.assumption, "Caution": self.caution}
+        return Summary(f"Verdict: {self.outcome}", lines).html()
 
     @property
     def caution(self) -> str:

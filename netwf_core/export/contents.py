@@ -116,8 +116,9 @@ class Export:
 
     def node_table(self, progress: Progress = silent) -> pd.DataFrame:
         """With any caution in a last column, as in an edge table."""
-        table = (self.nodes or Nodes.of(self.result, progress)).table
-        if caution := " ".join(self.warnings.get(self.methods[0], "").split()):
+        nodes = self.nodes or Nodes.of(self.result, progress)
+        table, cautions = nodes.table, (self.warnings.get(self.methods[0], ""), nodes.hubs.caution)
+        if caution := " ".join(" ".join(cautions).split()):
             table["caution"] = [caution] + [""] * (len(table) - 1)
         return table
 

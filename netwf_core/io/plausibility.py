@@ -194,7 +194,7 @@ def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
     if (
         (measured % 1).any()
         or (measured < 0).any()
-        or (matrix.columns and are_samples(matrix.columns))
+        or (matrix.columns and (not matrix.rows or are_samples(matrix.columns)))
     ):
         notes.warn(
             f"{fault}, and was read as links from rows to columns. {_CORRELATE} (--layout samples)."

@@ -55,21 +55,21 @@ class Posterior:
         high = self.mean + np.hypot((high - centre).clip(0), bias)
         return self._bounded(low), self._bounded(high)
 
-    def draws(self, count: int, seed: int = 0) -> Iterator[Array]:
-        """Plausible true networks, one at a time."""
+    def draws(self, count: int, seed: int = 0, with_bias: bool = True) -> Iterator[Array]:
+        """Plausible true networks, one at a time. Without its bias, the method has no say."""
         check_whole("The number of draws", count, 1)
         check_whole("The seed", seed, 0)
         random = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(8, 9)))
-        return (self._draw(random) for _ in range(count))
+        return (self._draw(random, with_bias) for _ in range(count))
 
     def stacked_draws(self, count: int, seed: int = 0) -> Array:
         each = self.draws(count, seed)
         memory.require(count * self.mean.nbytes, f"Holding {count:,} draws", "Ask for fewer.")
         return np.fromiter(each, np.dtype((float, self.mean.shape)), count)
 
-    def _draw(self, random: np.random.Generator) -> Array:
+    def _draw(self, random: np.random.Generator, with_bias: bool) -> Array:
         drawn = self._networks.draw(random)
-        drawn += (1 + random.standard_normal()) * (self.mean - self._each.mean)
+        drawn += with_bias * (1 + random.standard_normal()) * (self.mean - self._each.mean)
         return self._bounded(mirrored(drawn) if self.result.raw.symmetric else drawn)
 
     def _bounded(self, weights: Array) -> Array:

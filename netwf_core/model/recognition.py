@@ -6,8 +6,16 @@ import numpy as np
 
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import ERROR_BARS, REPLICATES, Inference, infer
+from netwf_core.model.inference import (
+    CORRELATIONS,
+    COUNTS,
+    ERROR_BARS,
+    REPLICATES,
+    Inference,
+    infer,
+)
 from netwf_core.model.problem import Problem
+from netwf_core.model.repeats import Repeats
 
 
 def filtered_data(problem: Problem, dataset: Dataset | None) -> Dataset:
@@ -44,3 +52,12 @@ def rests_on_a_guess(problem: Problem, found: Inference) -> bool:
     # The filters recognise counts and correlations for themselves, but must be given error bars.
     withheld = problem.noise.origin.family == "guess" and found.kind in (ERROR_BARS, REPLICATES)
     return found.noise is None or withheld
+
+
+def repeats_to_hold_out(data: Dataset, found: Inference) -> Repeats | None:
+    """The repeated measurements that can test a result, if there are any."""
+    # A log's days differ in how busy they are, which is no noise in its counts.
+    whole_log = data.events and data.events.are_alike and data.snapshot is None
+    if found.kind == CORRELATIONS or (found.kind == COUNTS and (whole_log or data.bursts)):
+        return None
+    return found.repeats

@@ -33,6 +33,9 @@ _HEADINGS = {
 def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     if results.recognised()[0].kind == BINARY:
         text.info(NO_RATE_FOR_LINKS)
+        st.page_link(
+            "pages/links.py", label="Rank the doubtful links", icon=":material/arrow_forward:"
+        )
         return ""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         edge_controls.backbone_inputs(space)
@@ -87,7 +90,7 @@ def _table(space: Workspace, shown: Backbone, key: object) -> None:
     pairs = list(zip(*(edges[end].cat.codes.tolist() for end in ("source", "target")), strict=True))
     table(
         edges[list(_HEADINGS)].astype({"source": str, "target": str}).rename(columns=_HEADINGS),
-        f"backbone-{hash(key)}",
+        space.key(f"backbone-{hash(key)}"),
         lambda row: space.select(pairs[row]),
         height=283 if shown.check or shown.caution else 318,
     )

@@ -11,6 +11,7 @@ from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import NODE_FORMATS, needing_errors
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, PSN, Choices
+from netwf_core.model.inference import BINARY
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, selection, text
@@ -48,9 +49,6 @@ def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> 
     """A table in one click. A large network goes by the Export page, which shows progress."""
     if space.main not in comparison.results:
         return
-    if subject == BACKBONE:
-        # The Export page then opens on the edges that were last seen.
-        _pick(space, subject)
     if not results.is_small():
         if st.button("Export", icon=":material/download:"):
             _pick(space, subject)
@@ -129,6 +127,10 @@ def chosen_export(
 def _controls(space: Workspace, comparison: Comparison, subject: str) -> tuple[str, Choices]:
     main = _main(space, comparison, space.choices.contents if subject == "html" else subject)
     choices, formats = replace(space.record, main=main), _formats(subject)
+    if subject == "html" and choices.contents == BACKBONE:
+        # A report has the whole backbone anyway, unless the network is large or can have none.
+        is_due = not is_judged_unasked(comparison.raw) and results.recognised()[0].kind != BINARY
+        choices = replace(choices, contents=BACKBONE if is_due else ALL, only_new=False)
     if len(formats) == 1:
         return subject, choices
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from netwf_core._util.display import number
 from netwf_core.analysis import nodes
 from netwf_core.analysis.account import account_at, is_accountable
 from netwf_core.analysis.changes import largest_changes
@@ -17,7 +18,7 @@ from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.model.movers import in_words
 from netwf_core.model.result import Result
 from pages.session import results
-from pages.session.workspace import Workspace
+from pages.session.workspace import Workspace, workspace
 from pages.widgets import selection, text
 from pages.widgets.charts import chart, table
 from pages.widgets.controls import on_request, option, switch
@@ -122,14 +123,16 @@ def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool, meth
         error = results.errors(comparison, name)[pair] if known else np.nan
         figures[comparison.title(name)] = _shown(result.weights[pair], error)
     if reference:
-        figures["Reference"] = _shown(reference.weights[pair])
+        # Unless the data came with one, a member's reference is the mean of all.
+        title = "Reference" if workspace().opened.reference else "Mean of all members"
+        figures[title] = _shown(reference.weights[pair])
     text.figures(figures)
 
 
 def _shown(weight: float, error: float = np.nan) -> str:
     if np.isnan(weight):
         return "unmeasured"
-    return f"{weight:.3g}" + ("" if np.isnan(error) else f" ± {error:.2g}")
+    return number(weight) + ("" if np.isnan(error) else f" ± {number(error, digits=2)}")
 
 
 def _node(space: Workspace, comparison: Comparison) -> None:

@@ -17,7 +17,7 @@ from pages.widgets.node_findings import HINT, node_list
 
 _FIRMNESS = (
     "Firmness is how sure a node's place is, from its own ties and from resampling the measured "
-    "weights. No filter changes it."
+    "weights. A firm module can still hold several groups that are much alike."
 )
 
 

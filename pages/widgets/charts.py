@@ -50,16 +50,23 @@ def table(
             on_click(cells[0][0])
 
     if on_click:
+        # Back and Forward change the selection, so the row that was clicked must not stay marked.
+        key += st.session_state.get("visit", "")
         arguments |= _selecting(key, clicked, "single-cell")
-    formats = {"f": "%.4g", "i": "localized"}
     config = {
-        name: st.column_config.NumberColumn(format=formats[column.dtype.kind])
+        name: st.column_config.NumberColumn(format=_format(column))
         for name, column in frame.items()
-        if column.dtype.kind in formats
+        if column.dtype.kind in "fi"
     }
     st.dataframe(
         frame, key=key, hide_index=True, column_config=config, placeholder="–", **arguments
     )
+
+
+def _format(numbers: pd.Series) -> str:
+    if numbers.dtype.kind == "i":
+        return "localized"
+    return "%,.0f" if (numbers.abs() >= 1000).mean() > 0.5 else "%.4g"
 
 
 def _selecting(key: str, clicked: Callable[[Any], None], mode: str) -> dict[str, Any]:

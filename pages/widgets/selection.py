@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from netwf_core._util.display import number
 from netwf_core.analysis import nodes
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods.comparison import Comparison, title_of
@@ -45,7 +46,7 @@ def selection_bar(space: Workspace, comparison: Comparison, hint: str, page: str
         values = [
             (title_of(name), each.weights[pair]) for name, each in comparison.networks.items()
         ]
-        listed = [f"{title} {'unmeasured' if np.isnan(w) else f'{w:.3g}'}" for title, w in values]
+        listed = [f"{title} {'unmeasured' if np.isnan(w) else number(w)}" for title, w in values]
         hint = f"Selected: {raw.pair_name(pair)}. {', '.join(listed)}."
     elif space.node is not None:
         hint = f"Selected: {raw.nodes[space.node]}."

@@ -6,6 +6,7 @@ from netwf_core.analysis.hubs import find_hubs
 from netwf_core.analysis.modules import Modules
 from netwf_core.analysis.node_table import node_table
 from netwf_core.errors import NetWFError
+from netwf_core.export import Export
 from netwf_core.figures.hubs import hub_chart
 from netwf_core.figures.modules import module_chart
 
@@ -84,3 +85,43 @@ def test_the_charts_keep_names_as_text_and_point_to_their_nodes():
     figure = module_chart(modules, names, ["g"] * 4 + [""] * 8, np.arange(12.0)).figure
     assert [list(each.customdata) for each in figure.data] == [[3, 2, 1, 0], [7, 6, 5, 4], []]
     assert figure.layout.yaxis.ticktext == ("1: g", "2: &lt;b&gt;7")
+
+
+def test_self_links_that_were_never_measured_add_no_strength():
+    weights = counts((30, 30))
+    np.fill_diagonal(weights, np.nan)
+    filled, hollow = (denoise(weights, "adaptive", self_links=each) for each in (True, False))
+    assert "Self-links were estimated too" in " ".join(repr(filled).split())
+    assert find_hubs(filled).table["strength"].to_numpy() == pytest.approx(
+        hollow.network.strengths()
+    )
+
+
+def test_the_chance_of_the_top_ten_is_the_same_for_every_method():
+    best, flattened = (find_hubs(denoise(counts((30, 30)), m)) for m in ("adaptive", "netwf"))
+    assert flattened.table["top_ten"].tolist() == best.table["top_ten"].tolist()
+    assert "outside the range that the data supports" in flattened.caution
+    assert not best.caution
+
+
+def test_a_node_that_was_never_measured_may_be_like_any_other():
+    weights = counts((40, 40))
+    weights[0], weights[:, 0] = np.nan, np.nan
+    table = find_hubs(denoise(weights, "adaptive")).table
+    unmeasured, others = table.iloc[0], table["strength"][1:]
+    assert np.isnan(unmeasured["raw_strength"])
+    assert unmeasured["strength_low"] < others.quantile(0.1)
+    assert unmeasured["strength_high"] > others.quantile(0.9)
+    assert unmeasured["top_ten"] == pytest.approx(0.25, abs=0.08)
+
+
+@pytest.mark.parametrize("differ", [False, True])
+def test_a_sum_of_members_says_if_they_differ_by_more_than_counting(differ):
+    random, rates = np.random.default_rng(1), 5 * counts((30, 30))
+    members = random.poisson(
+        rates * (random.gamma(4, 1 / 4, (5, 30, 30)) if differ else np.ones((5, 1, 1)))
+    )
+    snapshots = {str(at): Network(each) for at, each in enumerate(members)}
+    result = denoise(Dataset(Network(members.sum(0)), snapshots=snapshots), "auto", kind="counts")
+    assert ("only for the chance in counting" in find_hubs(result).caution) == differ
+    assert ("caution" in Export.of(result).node_table()) == differ

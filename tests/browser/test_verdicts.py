@@ -30,7 +30,8 @@ def test_the_backbone_is_the_same_on_findings_and_in_both_downloads(dashboard):
     headline = dashboard.page.locator(".banner").inner_text()
     table = pd.read_csv(dashboard.download("Download the backbone"))
     assert f"{len(table):,} " in headline
-    dashboard.go("Export")
+    dashboard.go("Export").main.get_by_text("The backbone", exact=True).click()
+    expect(dashboard.main).to_contain_text("the backbone has")
     pd.testing.assert_frame_equal(pd.read_csv(dashboard.settle().download("Download")), table)
 
 

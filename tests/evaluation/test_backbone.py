@@ -83,6 +83,9 @@ def test_new_edges_are_counted_apart(screen):
     assert 0 < len(new.table) == found.table["new"].sum() == new.mask.sum() / 2
     assert f"{len(new.table)} new edges" in new.headline
     assert f"adds {len(new.table)} " in found.against_raw
+    assert new.expected_false > 0.05 * len(new.table)
+    assert "whole backbone" in new.headline
+    assert "whole backbone" not in found.headline
 
 
 def test_the_unit_of_the_weights_changes_no_edge(screen):

@@ -112,3 +112,9 @@ def test_a_table_may_have_200_000_columns():
     rows = [",".join([name, *"12" * 100_000]) for name in "abc"]
     titles = ",".join(f"g{at}" for at in range(200_000))
     assert opened("\n".join([f",{titles}", *rows])).network.weights.sum() == 900_000
+
+
+def test_a_wide_table_of_ratings_with_no_row_labels_is_questioned():
+    ratings = pd.DataFrame(np.random.default_rng(0).integers(1, 7, (12, 20))).add_prefix("item")
+    [warning] = read(io.StringIO(ratings.to_csv(index=False))).report.warnings
+    assert "--layout samples" in warning

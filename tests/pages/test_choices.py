@@ -128,3 +128,14 @@ def test_export_makes_a_file_of_everything_that_it_offers(open_page):
         assert not (app.main.radio[0].set_value(subject).run().exception or app.error)
         names += re.findall(r"-(\w+\.\w+), ", "".join(each.proto.body for each in app.get("html")))
     assert {"denoised.csv", "nodes.csv", "psn.csv", "report.html", "simulated.netwf"} <= {*names}
+
+
+@pytest.mark.parametrize("example", ["toy", "davis"])
+def test_the_report_does_not_inherit_the_backbone_that_was_picked_before_it(open_page, example):
+    app = open_page("export", example)
+    app.session_state["workspace"].choose(contents="backbone", only_new=True)
+    app.run().main.radio[0].set_value("html").run()
+    shown = "".join(each.proto.body for each in app.get("html"))
+    assert not app.error
+    assert "report.html" in shown
+    assert "new edge" not in shown
