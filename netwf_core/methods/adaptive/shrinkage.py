@@ -84,8 +84,7 @@ def shrink(
     variances += ((final - gains) * pairs.misses) ** 2
     variances += (1 - final) ** 2 * typical * prediction.leverages
     if noise is not None and is_learnt_here:
-        stated = np.where(known, noise, mixture.mean_noise)
-        variances += (1 - final) ** 2 * stated * _hidden_spread(pairs.misses[known], noise[known])
+        variances += (1 - final) ** 2 * _hidden_spread(pairs.misses[known], noise[known])
     return Shrinkage(final, variances, mixture.pooling, unstated)
 
 
@@ -145,7 +144,7 @@ def _stein_scaling(pulls: Array, misses: Array, noise: Array, variances: Array) 
 
 
 def _hidden_spread(misses: Array, noise: Array) -> float:
-    """The spread of true weights that the noise may hide from the fit, as a share of that noise.
+    """The spread of true weights that the noise may hide from the fit, as a variance.
 
     It is zero where the misses clearly exceed the noise. Where they do not, the fit finds no
     spread, though a small one would look the same. Where they fall short of it, the error bars are
@@ -157,7 +156,8 @@ def _hidden_spread(misses: Array, noise: Array) -> float:
     # The mean of a normal estimate that cannot be negative, less what the fit has found.
     small = error * (np.exp(-(z**2 + np.log(2 * np.pi)) / 2 - log_ndtr(z)) + min(z, 0))
     odds = _OVERSTATED_ODDS * ndtr(-z) / ndtr(z)
-    return float((small + odds * min(scatter, 1) / 2) / (1 + odds))
+    share = (small + odds * min(scatter, 1) / 2) / (1 + odds)
+    return float(min(share, scatter) * np.median(noise))
 
 
 def _leverage_damping(noise: Array, tracking: float) -> Array:

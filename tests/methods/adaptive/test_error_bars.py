@@ -57,7 +57,7 @@ def test_the_advised_extra_variance_gives_the_true_noise_of_the_mean():
     assert 0.92 < held(result, truth) < 0.98
 
 
-@pytest.mark.parametrize("times", [2, 5])
+@pytest.mark.parametrize("times", [2, 5, 50])
 def test_error_bars_that_are_far_too_large_do_not_narrow_the_intervals(times):
     truth, noise = simulated()
     result = denoise(truth + mirrored(noise) * 0.5**0.5, "adaptive", ONES * 0.5 * times)
@@ -72,3 +72,10 @@ def test_loud_noise_does_not_pass_signed_weights_off_as_positive(mean):
     assert not signed.diagnostics["multiplicative"]
     assert held(signed, truth) > 0.92
     assert denoise(truth.clip(0) + mirrored(noise), "adaptive", ONES).diagnostics["multiplicative"]
+
+
+def test_a_few_huge_error_bars_do_not_become_huge_intervals():
+    truth, noise = simulated()
+    variances = np.where(mirrored(noise.T) > 2, 300, ONES)
+    result = denoise(truth + mirrored(noise) * 0.5**0.5, "adaptive", variances)
+    assert result.own_errors[PAIRS].max() < 2 * truth.std()
