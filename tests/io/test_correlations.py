@@ -1,5 +1,7 @@
 """Tables of samples, matrices of correlations, and the times of a log."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
