@@ -8,6 +8,8 @@ from numpy.testing import assert_array_equal
 
 from netwf_core import read
 from netwf_core.export import FORMATS, Export, write
+from netwf_core.methods import METHODS, Method
+from netwf_core.model.problem import Estimate
 from tests.export.cases import AWKWARD, KINDS, comparison
 
 NETWORK_FORMATS = [name for name, each in FORMATS.items() if each.layout and name != "txt"]
@@ -52,9 +54,15 @@ def test_hard_labels(format, kind, labels, tmp_path):
 
 
 @pytest.mark.parametrize("format", NETWORK_FORMATS)
-def test_a_directed_network_that_came_out_symmetric(format, tmp_path):
-    one = comparison(labels=list("012345"), methods=["soft-impute"])
-    network = one.results["soft-impute"].network
+def test_a_directed_network_that_came_out_symmetric(format, tmp_path, monkeypatch):
+    def estimate(problem, progress):
+        weights = problem.network.filled()
+        return Estimate(weights + weights.T)
+
+    monkeypatch.setitem(METHODS, "mirror", Method("Mirroring", "", estimate))
+    one = comparison(labels=list("012345"), methods=["mirror"])
+    network = one.results["mirror"].network
+    assert network.directed
     assert_array_equal(network.weights, network.weights.T)
     assert_read_back(one, format, tmp_path, network)
 
