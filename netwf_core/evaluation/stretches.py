@@ -35,7 +35,8 @@ class HeldOutStretches(Copies):
         # Stretches are dealt out from the busiest down, so that all folds weigh about the same.
         rounds = np.tile(np.arange(_FOLDS), (len(totals) // _FOLDS + 1, 1))
         folds = np.empty(len(totals), int)
-        folds[np.argsort(-totals)] = self._random(0).permuted(rounds, axis=1).ravel()[: len(totals)]
+        busiest = np.argsort(-totals, kind="stable")
+        folds[busiest] = self._random(0).permuted(rounds, axis=1).ravel()[: len(totals)]
         kept = bursts[folds[bursts.stretches] != index % _FOLDS]
         share = float(kept.sizes.sum() / totals.sum())
         copy = network.with_weights(kept.summed(kept.sizes, network))

@@ -54,7 +54,7 @@ def _heaviest(paths: sparse.csr_array, graph: Graph, budget: float) -> sparse.cs
     """The heaviest entries, as many as can each be taken one step further within the budget."""
     paths, steps = paths.copy(), graph.degrees[paths.indices]
     if steps.sum() > budget:
-        order = np.argsort(-paths.data)
+        order = np.argsort(-paths.data, kind="stable")
         paths.data[order[np.cumsum(steps[order]) > budget]] = 0
         paths.eliminate_zeros()
     return paths
@@ -74,6 +74,9 @@ def _best(graph: Graph, left: sparse.csr_array, right: sparse.sparray, count: in
         absent = graph.are_absent(new)
         keys, values = np.append(keys, new[absent]), np.append(values, block.data[kept][absent])
         if len(keys) > count:
-            top = np.argpartition(-values, count)[:count]
-            keys, values, floor = keys[top], values[top], values[top].min()
+            floor = np.partition(values, -count)[-count]
+            # Ties go to the first: which of them `argpartition` keeps depends on the processor.
+            top = values > floor
+            top[np.flatnonzero(values == floor)[: count - top.sum()]] = True
+            keys, values = keys[top], values[top]
     return keys

@@ -1,4 +1,8 @@
-"""What a graph's links say about a pair that is not linked."""
+"""What a graph's links say about a pair that is not linked.
+
+A change in a feature's last digit grows other trees, which rank other pairs first. Each processor
+rounds a dense product in its own way, so no such rounding may reach a feature.
+"""
 
 import numpy as np
 import pandas as pd
@@ -15,6 +19,7 @@ Columns = dict[str, np.ndarray]
 _WALK_LENGTHS = (4, 12, 40, 144)
 _NEGLIGIBLE = 1e-5
 _RANKS = (4, 12, 24)
+_SURE_DECIMALS = 10
 _PATHS_HELD, _PATHS_HELD_PER_LINK = 2e7, 12
 _LONGEST_ROW = 48
 """Paths of four steps are counted only where few nodes are two steps away."""
@@ -49,7 +54,10 @@ class Features:
         self._walks = _walks(links, degrees, random)
         self._arcs = graph.arcs() if graph.directed else links
         self._left, values, right = randomized_svd(
-            self._arcs, min(_RANKS[-1], len(degrees)), n_iter=4, random_state=random.integers(2**31)
+            self._arcs.astype(float),
+            min(_RANKS[-1], len(degrees)),
+            n_iter=4,
+            random_state=random.integers(2**31),
         )
         self._right = np.ascontiguousarray(right.T * values)
         self._parts = connected_components(links, directed=False)[1]
@@ -87,7 +95,8 @@ class Features:
         for length, places in zip(_WALK_LENGTHS, self._walks, strict=True):
             found[f"walk of {length}"] = _products(places, places, i, j)
         for rank in _RANKS:
-            found[f"rank {rank}"] = _products(self._left[:, :rank], self._right[:, :rank], i, j)
+            fitted = _products(self._left[:, :rank], self._right[:, :rank], i, j)
+            found[f"rank {rank}"] = fitted.round(_SURE_DECIMALS)
         for name, values in self._nodes.items():
             found[f"first's {name}"], found[f"second's {name}"] = values[i], values[j]
         return found | self._by_direction(i, j) | self._by_weight(i, j) | self._by_group(i, j)
@@ -164,7 +173,7 @@ def _walks(links: sparse.csr_array, degrees: Indices, random: np.random.Generato
     twice = (inverse @ links @ inverse * 2).tocsr()
     term = random.standard_normal((len(roots), 32 if len(roots) > _LARGE else 128), np.float32)
     # What every walk ends in says nothing about nearness.
-    term -= np.outer(roots, roots @ term / np.float32(degrees.sum()))
+    term -= np.outer(roots, np.einsum("i,ij", roots, term) / np.float32(degrees.sum()))
     orders = np.arange(round(3 * np.sqrt(_WALK_LENGTHS[-1])))
     weights = np.array([binom.pmf(t + orders, 2 * t, 0.5) for t in _WALK_LENGTHS], np.float32)
     found = [term * (weight / 2) for weight in weights[:, 0]]
