@@ -56,7 +56,7 @@ def zipped(**members):
         PLAIN.replace(",", "\t").replace("b\t007\t", "b 007 "),
         PLAIN + "Total,,1199.5\n",
         PLAIN + "The end",
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),  # parallel workers must agree on the test's name
         bz2.compress(PLAIN.encode()),
         zipped(net=PLAIN, README="words"),
     ],
