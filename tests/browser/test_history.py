@@ -1,5 +1,6 @@
 """The browser's Back and Forward, which may come while the page is still running."""
 
+import pytest
 from playwright.sync_api import expect
 
 # What happens when a run that was under way ends just after the move.
@@ -32,6 +33,7 @@ def test_an_outdated_address_undoes_no_move_and_leaves_the_way_forward(dashboard
     shows(dashboard, "Davis", "?example=davis&methods=os")
 
 
+@pytest.mark.slow
 def test_each_action_is_one_step_and_quick_moves_erase_none(dashboard):
     page = dashboard.open("findings?example=lesmis&methods=os").page
     steps = page.evaluate("navigation.currentEntry.index")

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 # Each screen: the buttons that lead to it from the last one, and words from its reading.
@@ -16,6 +17,7 @@ SCREENS = [
 ]
 
 
+@pytest.mark.slow
 def test_every_screen_fits_a_projector_and_answers_its_slider(dashboard):
     dashboard.open("learn")
     expect(dashboard.main).to_contain_text("simulated")

@@ -101,6 +101,7 @@ def test_search_neighbourhood_and_pasted_list(dashboard):
     expect(dashboard.main).to_contain_text("Not in this network: 'Nobody'. 3 of 77 nodes")
 
 
+@pytest.mark.slow
 def test_settings_hold_across_pages_and_in_a_link(dashboard):
     dashboard.open("?methods=netwf,os").choose("Network", "Monthly mail").choose(
         "Snapshot", "Month 04"

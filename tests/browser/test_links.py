@@ -1,10 +1,12 @@
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.cli.test_links import table_of
 from tests.links.graphs import teams
 
 
+@pytest.mark.slow
 def test_a_large_upload_opens_on_its_links_and_sends_a_part_to_compare(dashboard):
     edges = table_of(teams(nodes=3_300, size=4, within=0.85)).replace("n1", "<b>n1")
     dashboard.open("data").upload("teams.csv", edges.to_csv(index=False))

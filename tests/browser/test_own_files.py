@@ -66,6 +66,7 @@ def test_a_bad_file_is_explained_and_loses_nothing(dashboard):
     expect(dashboard.main).to_contain_text("good.csv")
 
 
+@pytest.mark.slow
 def test_samples_are_correlated_at_a_click_and_no_flag_is_shown(dashboard):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=list("vwxyz"))
     dashboard.open("data").upload("samples.csv", table.to_csv(index=False))

@@ -1,7 +1,9 @@
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 
+@pytest.mark.slow
 def test_a_log_becomes_a_series_whose_change_is_found_and_saved(dashboard):
     rows = [
         f"2024-{month:02}-15,{a},{b},{90 if (a + b, month > 3) == ('ab', True) else 10}"

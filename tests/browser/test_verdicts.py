@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 HARMFUL = 'sandbox=["hubs",60,"counts",0.3,0.0,false,0]&methods=netwf,adaptive'
 
 
+@pytest.mark.slow
 def test_a_harmful_method_is_flagged_where_it_is_shown_and_exported(dashboard):
     dashboard.open(f"?{HARMFUL}")
     expect(dashboard.panels.nth(1)).to_contain_text("Probably harmful")

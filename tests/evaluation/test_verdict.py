@@ -37,6 +37,7 @@ def method(monkeypatch):
     return register
 
 
+@pytest.mark.slow
 def test_verdicts_are_never_opposite_and_seldom_undecided():
     found = grid.tally(grid.judged(grid.simulations()))
     assert found["clear"] > 100

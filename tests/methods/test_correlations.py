@@ -187,6 +187,7 @@ def test_verdicts_are_never_the_opposite_of_the_truth(given):
     assert given == "The matrix alone" or counts["Clear and decided"] >= 0.8 * counts["Clear"]
 
 
+@pytest.mark.slow
 def test_real_tables_reach_their_bars(needs):
     needs("samples")
     found = trials.real_trials()

@@ -46,6 +46,7 @@ def test_it_brings_one_yeast_triangle_nearer_to_the_other(yeast):
     assert ratio(yeast_triangles()) <= 0.7
 
 
+@pytest.mark.slow
 def test_the_missing_variance_leaves_fewer_yeast_edges_contradicted(yeast):
     data = yeast_triangles()
     result = denoise(data, "adaptive", extra_variance=0.00217)
@@ -77,6 +78,7 @@ def test_it_harms_no_simulation(simulated):
     assert simulated["ratio"].max() <= 1.02
 
 
+@pytest.mark.slow
 def test_its_intervals_cover_the_truth_under_each_kind_of_noise(simulated):
     coverage = simulated.groupby("noise")["coverage"].mean()
     assert len(coverage) == 4
