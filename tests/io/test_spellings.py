@@ -56,9 +56,10 @@ def zipped(**members):
         PLAIN.replace(",", "\t").replace("b\t007\t", "b 007 "),
         PLAIN + "Total,,1199.5\n",
         PLAIN + "The end",
-        gzip.compress(PLAIN.encode(), mtime=0),  # parallel workers must agree on the test's name
-        bz2.compress(PLAIN.encode()),
-        zipped(net=PLAIN, README="words"),
+        # Packed bytes may hold the time, and parallel workers must agree on each test's name.
+        pytest.param(gzip.compress(PLAIN.encode()), id="gzip"),
+        pytest.param(bz2.compress(PLAIN.encode()), id="bz2"),
+        pytest.param(zipped(net=PLAIN, README="words"), id="zip"),
     ],
 )
 def test_spellings(text):
