@@ -1,10 +1,7 @@
 """Remove noise from measured networks with the Network Wiener Filter."""
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from netwf_core._former_paths import Forwarder
 
 if TYPE_CHECKING:
     from netwf_core.api import denoise
@@ -50,8 +47,6 @@ _MODULES = {
     "read": "io",
     "score_links": "links.scoring",
 }
-
-sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:

@@ -97,8 +97,6 @@ class Problem:
         """What a method is given: this problem on `scale`, with the extra variance in its noise."""
         return self._adjusted if self.settings.log_scale or self.settings.extra_variance else self
 
-    seen = transformed  # Its released name.
-
     @cached_property
     def _adjusted(self) -> "Problem":
         settings = replace(self.settings, log_scale=False, extra_variance=0.0)

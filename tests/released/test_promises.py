@@ -1,7 +1,7 @@
-"""What the first release promised: its interface stays, and its projects open whole.
+"""What the last release promised: its interface stays, and all saved projects open whole.
 
-That release wrote everything in `projects/`, from simulated data. Between them the projects hold
-every kind of record of format version 1. They stand for users' saved work: never write them again.
+`v1/` and `v2/` hold simulated data, with every kind of record of those format versions. They stand
+for users' saved work: never write them again.
 """
 
 import argparse
@@ -16,11 +16,10 @@ import numpy as np
 import pytest
 
 from netwf_core import denoise, load_example
-from netwf_core._former_paths import MOVED
 from netwf_core.cli import build_parser
 from netwf_core.io.project import load_project, save_project
 
-FOLDER = Path(__file__).with_name("projects")
+FOLDER = Path(__file__).parent
 RECORDED = json.loads((FOLDER / "recorded.json").read_text(encoding="utf-8"))
 
 
@@ -40,7 +39,7 @@ def test_names_keep_their_paths_and_their_arguments_in_order(name, arguments):
     if name.startswith("netwf "):
         assert set(arguments) <= flags_of(name.split()[1])
         return
-    found = pkgutil.resolve_name(":".join(name.rsplit(".", 1)))
+    found = pkgutil.resolve_name(name)
     if arguments:
         assert list(inspect.signature(found).parameters)[: len(arguments)] == arguments
 
@@ -56,27 +55,22 @@ def test_the_papers_methods_give_the_same_weights(case, numbers):
 @pytest.mark.parametrize(("name", "recorded"), RECORDED["projects"].items())
 def test_projects_open_whole_and_survive_another_save(name, recorded, tmp_path):
     released = load_project(FOLDER / name)
-    with (tmp_path / name).open("wb") as file:
+    with (tmp_path / "again.netwf").open("wb") as file:
         save_project(released, file)
-    for project in (released, load_project(tmp_path / name)):
-        data = project.current()
+    for project in (released, load_project(tmp_path / "again.netwf")):
+        data, chosen = project.current(), project.choices
         assert recorded["words"] == [
             *(list(data.network.rows), list(data.snapshots), list(project.methods)),
             *(project.snapshot, data.groups, len(data.report.decisions), data.reference is None),
+            *(chosen.main, chosen.contents, chosen.fdr),
+            chosen.thresholds and list(chosen.thresholds),
         ]
-        numbers = fingerprint(data.network.weights) + fingerprint(denoise(data).weights)
+        numbers = fingerprint(data.network.weights) + fingerprint(denoise(data, "netwf").weights)
         assert numbers == pytest.approx(recorded["numbers"], 1e-3)
 
 
-@pytest.mark.parametrize("name", [*MOVED, "rivals.dyson", "solvers.paper"])
-def test_a_moved_module_is_the_same_module_under_its_former_path(name):
-    former = import_module(f"netwf_core.{name}")
-    assert former.__name__ != f"netwf_core.{name}"
-    assert former is import_module(former.__name__)
-
-
 def test_every_name_on_the_public_page_exists():
-    page = (FOLDER.parents[2] / "docs" / "public.md").read_text(encoding="utf-8")
+    page = (FOLDER.parents[1] / "docs" / "public.md").read_text(encoding="utf-8")
     rows = [re.findall(r"`(.+?)`", line) for line in page.splitlines() if line.startswith("| `")]
     assert rows
     for module, *names in rows:
