@@ -6,7 +6,7 @@ from typing import Any
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
-from netwf_core.methods import DEFAULT_METHOD
+from netwf_core.methods import default_method
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.frames import was_rearranged
 from netwf_core.model.noise import PerEdge, with_orientations
@@ -17,7 +17,7 @@ from netwf_core.model.result import Result
 
 def denoise(
     network: Any,
-    method: str = DEFAULT_METHOD,
+    method: str | None = None,
     noise: Any = None,
     similarity: Any = None,
     epsilon: float | None = None,
@@ -44,25 +44,28 @@ def denoise(
     No argument is modified.
 
     >>> from netwf_core import load_example
-    >>> result = denoise(load_example("lesmis"), "auto")
+    >>> result = denoise(load_example("lesmis"))
     >>> result.method, result.choice.kind, result.verdict().outcome
     ('adaptive', 'counts', 'helps')
 
     Args:
         network: A Dataset, Network, array, DataFrame, sparse matrix or networkx graph.
             NaN is an unmeasured pair, and 0 a measured zero.
-        method: "auto" picks the filter that suits the data, and says why in `result.choice`. Or
-            a key of `netwf_core.methods.METHODS`; the default is the paper's filter.
+        method: The default, "auto", picks the filter that suits the data, and says why in
+            `result.choice`. Or a key of `netwf_core.methods.METHODS`. If you give `similarity`,
+            `epsilon` or a solver's setting, the default is "netwf", the paper's filter.
         noise: A variance, a matrix of variances, a cells × cells covariance, a model from
-            `netwf_core.noise`, or one of "naive" (the default), "counts", "per-edge",
-            "homogenized", "correlated" and "replicates".
+            `netwf_core.noise`, or one of "naive", "counts", "per-edge", "homogenized",
+            "correlated" and "replicates". The default is the data's own.
         similarity: "source-target" (the default), "source-source" or "target-target"; or your
             own node similarity, as one matrix or as a pair for rows and columns.
         epsilon: An extra noise variance on every cell. The default is 1% of the weights' variance.
         directed: By default, directed unless symmetric. False averages both directions.
         bipartite: By default, bipartite if rectangular, or if rows and columns share no label.
-        nonnegative: Clip negative results to zero. The default is False.
-        self_links: False sets the diagonal of the result to zero. The default is True.
+        nonnegative: Clip negative results to zero. The default is False, but "auto" always clips
+            if the data has no negative weight.
+        self_links: False sets the diagonal of the result to zero. The default is True, but "auto"
+            never gives self-links to data that has none.
         progress: Called with the share of the work done, from 0 to 1. It may raise to cancel.
         log_scale: Filter asinh(weight / a typical weight), with the noise carried over to that
             scale and the result carried back. For heavy tails. The default is False.
@@ -89,18 +92,22 @@ def denoise(
     dataset = with_preset(as_dataset(network, directed, bipartite), preset)
     if snapshot is not None:
         dataset = dataset.at(snapshot)
+    for_paper = {
+        "similarity": similarity,
+        "epsilon": epsilon,
+        "solver": solver,
+        "tolerance": tolerance,
+        "max_iterations": max_iterations,
+    }
+    method = default_method(for_paper) if method is None else method
     settings = dataset.settings.overridden(
+        **for_paper,
         noise=noise,
-        similarity=similarity,
-        epsilon=epsilon,
         nonnegative=nonnegative,
         self_links=self_links,
         log_scale=log_scale,
         keep_zeros=keep_zeros,
         extra_variance=extra_variance,
-        solver=solver,
-        tolerance=tolerance,
-        max_iterations=max_iterations,
         snapshot_mean=snapshot_mean,
         kind=kind,
     )

@@ -80,12 +80,12 @@ def test_a_constant_network_is_returned_with_its_gaps_filled(shape, level, metho
 
 def test_one_node_keeps_its_weight_whatever_the_noise():
     for noise in (0, 5, [[2]], "counts"):
-        assert denoise([[3]], noise=noise).weights.tolist() == [[3]]
+        assert denoise([[3]], "netwf", noise=noise).weights.tolist() == [[3]]
 
 
 def test_a_single_row_shrinks_toward_its_mean():
     # Every column is a constant profile, so Cu = s² I, and the gain under naive noise is 1/2.
-    assert_allclose(denoise([[0, 2, 4, 6]], epsilon=0).weights, [[1.5, 2.5, 3.5, 4.5]])
+    assert_allclose(denoise([[0, 2, 4, 6]], "netwf", epsilon=0).weights, [[1.5, 2.5, 3.5, 4.5]])
 
 
 @each_method
@@ -96,22 +96,28 @@ def test_clipping_and_self_links_apply_last(method):
 
 
 def test_a_bipartite_network_has_no_self_links_to_drop():
-    result = denoise(WEIGHTS, bipartite=True, self_links=False)
-    assert_allclose(result.weights, denoise(WEIGHTS).weights)
+    result = denoise(WEIGHTS, "netwf", bipartite=True, self_links=False)
+    assert_allclose(result.weights, denoise(WEIGHTS, "netwf").weights)
 
 
 def test_undirected_averages_the_measured_directions_of_weights_and_variances():
     weights, variances = [[0, 1, 4], [3, 0, 5], [np.nan, 7, 1]], np.arange(1, 10).reshape(3, 3)
-    expected = denoise([[0, 2, 4], [2, 0, 6], [4, 6, 1]], noise=(variances + variances.T) / 2)
-    assert_allclose(denoise(weights, noise=variances, directed=False).weights, expected.weights)
+    expected = denoise(
+        [[0, 2, 4], [2, 0, 6], [4, 6, 1]], "netwf", noise=(variances + variances.T) / 2
+    )
+    assert_allclose(
+        denoise(weights, "netwf", noise=variances, directed=False).weights, expected.weights
+    )
 
 
 def test_a_dataset_brings_its_settings_and_arguments_override_them():
     dataset = Dataset(Network(WEIGHTS), settings=Settings(epsilon=2, nonnegative=True))
-    assert_array_equal(denoise(dataset).weights, denoise(WEIGHTS, epsilon=2).weights.clip(0))
-    plain = denoise(dataset, epsilon=0, nonnegative=False)
-    assert_array_equal(plain.weights, denoise(WEIGHTS, epsilon=0).weights)
-    assert denoise(WEIGHTS).settings.epsilon == pytest.approx(0.01 * WEIGHTS.var())
+    assert_array_equal(
+        denoise(dataset, "netwf").weights, denoise(WEIGHTS, "netwf", epsilon=2).weights.clip(0)
+    )
+    plain = denoise(dataset, "netwf", epsilon=0, nonnegative=False)
+    assert_array_equal(plain.weights, denoise(WEIGHTS, "netwf", epsilon=0).weights)
+    assert denoise(WEIGHTS, "netwf").settings.epsilon == pytest.approx(0.01 * WEIGHTS.var())
 
 
 @each_method
@@ -131,7 +137,7 @@ def test_arguments_are_never_modified(name, wrap, method):
 
 @pytest.mark.parametrize(("kind", "pairs"), [("directed", 36), ("undirected", 21), ("wide", 28)])
 def test_the_labelled_forms_hold_the_same_weights(kind, pairs):
-    result = denoise(cases.network(kind, flaw="gaps"), noise=0.5)
+    result = denoise(cases.network(kind, flaw="gaps"), "netwf", noise=0.5)
     table, edges = result.to_frame(), result.to_edges()
     assert_array_equal(table, result.weights)
     assert len(edges) == pairs

@@ -23,11 +23,11 @@ def test_a_table_replaces_the_one_below_its_name(tmp_path, monkeypatch):
 def test_the_papers_filter_does_its_known_harm(needs, name, ratio):
     needs("tasks")
     task = load_tasks()[name]
-    assert error_over_raw(denoise(task).weights, task) == pytest.approx(ratio, abs=0.005)
+    assert error_over_raw(denoise(task, "netwf").weights, task) == pytest.approx(ratio, abs=0.005)
 
 
 def test_the_papers_filter_helps_between_the_yeast_triangles(needs):
     needs("yeast")
     task = yeast_triangles()
-    ratio = error_over_raw(denoise(task).weights, task, measured_only=True)
+    ratio = error_over_raw(denoise(task, "netwf").weights, task, measured_only=True)
     assert ratio == pytest.approx(0.759, abs=0.001)

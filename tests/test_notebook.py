@@ -47,7 +47,7 @@ def test_a_graph_holds_the_weights_the_kind_and_the_attributes(kind):
 
 
 def test_the_sides_of_a_bare_rectangle_stay_apart():
-    result = denoise(np.random.default_rng(0).normal(size=(3, 5)))
+    result = denoise(np.random.default_rng(0).normal(size=(3, 5)), "netwf")
     graph = result.to_networkx()
     assert (len(graph), graph.number_of_edges()) == (8, 15)
     assert graph.nodes["column 1"] == {"bipartite": 1, "label": "1"}
@@ -105,7 +105,7 @@ def test_a_bare_matrix_comes_out_bare(tmp_path, novel):
     given, out = tmp_path / "in.txt", tmp_path / "out.txt"
     np.savetxt(given, weights)
     assert main(["denoise", str(given), "-o", str(out)]) == 0
-    assert_allclose(np.loadtxt(out), denoise(read(given)).weights)
+    assert_allclose(np.loadtxt(out), denoise(read(given), "netwf").weights)
     assert_allclose(read(out).network.weights, np.loadtxt(out))
     assert main(["denoise", str(given), "--format", "csv", "-o", str(out)]) == 0
     write(novel, tmp_path / "novel.txt")
@@ -115,9 +115,9 @@ def test_a_bare_matrix_comes_out_bare(tmp_path, novel):
 
 def test_a_result_shows_the_verdict_that_judge_gives():
     data = load_example("toy")
-    result = denoise(data)
+    result = denoise(data, "netwf")
     assert result.verdict() == judge(data, methods=["netwf"])["netwf"]
-    assert result.verdict().headline in " ".join(repr(denoise(data)).split())
+    assert result.verdict().headline in " ".join(repr(denoise(data, "netwf")).split())
     assert "NetWF helps" in result._repr_html_()
 
 

@@ -128,12 +128,14 @@ def test_a_results_settings_repeat_it_and_its_verdict(noise, method):
 
 
 def test_a_users_replicates_describe_the_selected_snapshot():
-    assert denoise(SERIES, noise=Replicates(SERIES.stack())).raw is SERIES.network
-    assert_allclose(denoise(SERIES, noise="replicates").raw.weights, SERIES.stack().mean(0))
+    assert denoise(SERIES, "netwf", noise=Replicates(SERIES.stack())).raw is SERIES.network
+    assert_allclose(
+        denoise(SERIES, "netwf", noise="replicates").raw.weights, SERIES.stack().mean(0)
+    )
 
 
 def test_a_result_is_judged_at_its_own_snapshot():
-    result = denoise(SERIES, snapshot="2")
+    result = denoise(SERIES, "netwf", snapshot="2")
     assert judge_result(result, SERIES) == judge_result(result, SERIES.at("2"))
 
 
@@ -150,7 +152,7 @@ def test_the_command_and_the_library_share_the_defaults_and_the_preset(tmp_path)
     sparse.with_weights(sparse.weights * ~np.eye(30, dtype=bool)).to_frame().to_csv(file)
     for flags, preset in (([], None), (["--preset", "dashboard"], "dashboard")):
         assert main(["denoise", str(file), "-o", str(out), "--matrix", *flags]) == 0
-        weights = denoise(read(file), preset=preset).weights
+        weights = denoise(read(file), "netwf", preset=preset).weights
         assert_allclose(read(out).network.weights, weights)
         assert (weights < 0).any() == (preset is None)
 

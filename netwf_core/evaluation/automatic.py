@@ -14,11 +14,11 @@ from netwf_core.evaluation.weighing import (
     HARMS,
     HELPS,
     KEPT_RAW,
+    WRONG_NOISE,
     Verdict,
     is_judged_unasked,
     reconciled,
     times,
-    undecided,
     weigh,
 )
 from netwf_core.methods import AUTO, JOINT, METHODS, OFFERED, PAPER_METHODS, RAW
@@ -35,6 +35,7 @@ from netwf_core.model.inference import (
     UNKNOWN,
     Inference,
 )
+from netwf_core.model.presets import like_the_input
 from netwf_core.model.problem import Problem
 from netwf_core.model.recognition import recognise
 from netwf_core.model.result import Choice, Result
@@ -56,6 +57,13 @@ _WOULD_HELP = {
     "number, or the table of observations",
     UNKNOWN: "noise cannot be told from real detail. With error bars, replicates or counts, a "
     "filter could do more",
+}
+_CHECK_THE_NOISE = {
+    COUNTS: "If the weights are ratings or measurements and not counts, give their error bars.",
+    ERROR_BARS: "Check whether the error bars are variances, standard errors, or standard "
+    "deviations of several measurements.",
+    REPLICATES: "Check that the replicates measure the same thing, on the same scale.",
+    CORRELATIONS: "Check the number of samples, which may be larger than was stated.",
 }
 _SLIGHT_CHANGE = 0.02
 _OPTIMISM = 1.25
@@ -98,10 +106,11 @@ def compare(
 
 
 def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
+    asked = replace(asked, settings=like_the_input(asked.settings, asked.network))
     data, found = recognise(dataset, asked)
     if found.noise is None:
         why = f"The raw weights were kept, because {_WOULD_HELP[found.kind]}."
-        return _kept_raw(asked, found, found.reason, why, progress)
+        return _kept_raw(asked, found, why, _unchanged(found.reason), progress)
     problem = replace(asked, noise=found.noise)
     if found.kind == CORRELATIONS:
         problem = replace(problem, settings=replace(problem.settings, log_scale=False))
@@ -109,17 +118,9 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     if problem.transformed.series and found.kind != REPLICATES:
         first = JOINT
     result = run(problem, first, span(progress, 0, 0.3))
-    if not is_judged_unasked(problem.network):
-        reason = "a network this large is judged only on request"
-        verdict = undecided(first, found.reason, "no evidence", reason)
-        why = (
-            f"{METHODS[first].title} suits such data. In a network this large, whether it "
-            "helped is not checked unless you ask."
-        )
-        return _with_choice(result, found, why, verdict, progress)
-
     evidence = evidence_for(problem, data)
-    others = _those_that_run(problem, rivals)
+    # In a large network, trying the rivals would take several times as long as all the rest.
+    others = _those_that_run(problem, rivals) if is_judged_unasked(problem.network) else []
     best = _best(
         result,
         others,
@@ -130,6 +131,10 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     judged = {each.method: weigh(each, evidence) for each in others if each is not best}
     judged[best.method] = weigh(best, evidence, span(progress, 0.6, 1))
     verdict, title = reconciled(judged)[best.method], METHODS[best.method].title
+    if verdict.noise_is_wrong:
+        why = f"The raw weights were kept, because {WRONG_NOISE}. {_CHECK_THE_NOISE[found.kind]}"
+        unchanged = replace(_unchanged(evidence.assumption), noise_is_wrong=True)
+        return _kept_raw(problem, found, why, unchanged, progress)
     if verdict.outcome == HARMS and verdict.ratio is not None:
         more = "samples" if found.kind == CORRELATIONS else "repeats, or better error bars,"
         why = (
@@ -137,7 +142,7 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
             f"the error an estimated {times(verdict.ratio)} times. More {more} would let a filter "
             "do more."
         )
-        return _kept_raw(problem, found, evidence.assumption, why, progress)
+        return _kept_raw(problem, found, why, _unchanged(evidence.assumption), progress)
     return _with_choice(best, found, _why(best is result, title, found, verdict), verdict, progress)
 
 
@@ -186,12 +191,9 @@ def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:
         if is_usual
         else f"{title} did best of the filters that were tried"
     )
-    if verdict.outcome == HELPS and verdict.ratio is not None:
-        if 1 - verdict.ratio > _SLIGHT_CHANGE:
-            removed = min(1 - verdict.ratio, 0.99)
-            return f"{lead}, and removes an estimated {removed:.0%} of the squared error."
-    elif verdict.noise_is_wrong:
-        return f"{lead}, but the data contradicts that noise, so check it before using the result."
+    if verdict.outcome == HELPS and verdict.ratio and 1 - verdict.ratio > _SLIGHT_CHANGE:
+        removed = min(1 - verdict.ratio, 0.99)
+        return f"{lead}, and removes an estimated {removed:.0%} of the squared error."
     if found.kind == COUNTS and verdict.ratio and abs(1 - verdict.ratio) <= _SLIGHT_CHANGE:
         return (
             f"Counting is a small part of their noise, so {title} changes next to nothing. Other "
@@ -200,15 +202,17 @@ def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:
     return f"{lead}, and no harm was found, though the data cannot show a gain either."
 
 
+def _unchanged(assumption: str) -> Verdict:
+    return Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
+
+
 def _kept_raw(
-    problem: Problem, found: Inference, assumption: str, why: str, progress: Progress
+    problem: Problem, found: Inference, why: str, verdict: Verdict, progress: Progress
 ) -> Result:
     # Nothing is to be changed, whatever was asked of a filter.
     plain = replace(problem.settings, nonnegative=False, self_links=True, log_scale=False)
-    result = run(replace(problem, settings=plain), RAW)
-    result = replace(result, problem=problem)
-    verdict = Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
-    return _with_choice(result, found, why, verdict, progress)
+    result = run(replace(problem, settings=like_the_input(plain, problem.network)), RAW)
+    return _with_choice(replace(result, problem=problem), found, why, verdict, progress)
 
 
 def _with_choice(

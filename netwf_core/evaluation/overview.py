@@ -52,7 +52,7 @@ def verdict_of(result: Result, progress: Progress = silent) -> Verdict:
 
 def verdict_at_hand(result: Result) -> Verdict | None:
     """The verdict if it is known, or can be had at once."""
-    if result.choice and is_judged_unasked(result.raw):
+    if result.choice:
         return result.choice.verdict
     if result not in _VERDICTS and result.weights.size <= _QUICK_CELLS:
         _VERDICTS[result], deadline = None, time.thread_time() + _QUICK_SECONDS

@@ -17,7 +17,7 @@ from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk, is_gain
 from netwf_core.evaluation.weighing import times
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.methods import AUTO, DEFAULT_METHOD, OFFERED
+from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.running import run
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.dataset import Dataset
@@ -57,11 +57,6 @@ class Sweep:
     caveat: str = ""
 
     @property
-    def doubt(self) -> str:
-        """The released name of `caveat`."""
-        return self.caveat
-
-    @property
     def headline(self) -> str:
         if self.caveat:
             return self.caveat
@@ -84,7 +79,7 @@ def obstacle(
     dataset: Dataset,
     parameter: str,
     settings: Settings | None = None,
-    method: str = DEFAULT_METHOD,
+    method: str = "netwf",
     *,
     use_reference: bool = False,
 ) -> str:
@@ -103,7 +98,7 @@ def sweep(
     dataset: Dataset,
     parameter: str,
     settings: Settings | None = None,
-    method: str = DEFAULT_METHOD,
+    method: str = "netwf",
     progress: Progress = silent,
     *,
     values: Sequence[Any] | None = None,

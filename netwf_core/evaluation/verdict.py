@@ -85,7 +85,7 @@ def judge_result(
     Example:
         >>> from netwf_core import denoise, load_example
         >>> data = load_example("toy")
-        >>> judge_result(denoise(data), data).outcome
+        >>> judge_result(denoise(data, "netwf"), data).outcome
         'helps'
     """
     verdict = _chosen_on(result, assume) or weigh(
@@ -96,7 +96,5 @@ def judge_result(
 
 
 def _chosen_on(result: Result, assume: Any) -> Verdict | None:
-    """The verdict that "auto" has already given, unless the network was too large for one."""
-    if result.choice and assume is None and is_judged_unasked(result.raw):
-        return result.choice.verdict
-    return None
+    """The verdict that "auto" has already given."""
+    return result.choice.verdict if result.choice and assume is None else None

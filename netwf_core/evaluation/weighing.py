@@ -20,14 +20,14 @@ MARGIN = 2.0
 """The standard errors that the interval reaches to each side."""
 
 JUDGED_CELLS = 1200**2
-"""A verdict costs more runs of each method, so a larger network is judged only on request."""
+"""A verdict costs more runs of each method, so above this only "auto" is judged unasked."""
 
 KEPT_RAW = "The raw weights were kept, so their error is as it was."
 
 _CURE = "The recommended method, auto, picks a filter that suits the data or keeps it raw."
 _UNCHANGED = 1e-4
 _LARGEST_SHOWN = 1000
-_WRONG_NOISE = (
+WRONG_NOISE = (
     "the weights follow the network's patterns more closely than the assumed noise allows, so the "
     "assumed noise is wrong for this data"
 )
@@ -184,7 +184,7 @@ def undecided(method: str, assumption: str, evidence: str, reason: str) -> Verdi
 
 
 def _wrong_noise(method: str, assumption: str, evidence: str) -> Verdict:
-    return replace(undecided(method, assumption, evidence, _WRONG_NOISE), noise_is_wrong=True)
+    return replace(undecided(method, assumption, evidence, WRONG_NOISE), noise_is_wrong=True)
 
 
 def times(ratio: float) -> str:

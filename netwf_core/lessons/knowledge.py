@@ -28,8 +28,8 @@ def uneven_trial(factor: float) -> Trial:
     variances = np.where(random_pairs(POOR_SHARE, seed=2), factor**2, 1.0)
     variances /= variances.mean()
     observed = truth + np.sqrt(variances) * unit_noise(seed=1)
-    unaware = denoise(observed, noise=1.0).weights
-    told = denoise(observed, noise=PerEdge(variances)).weights
+    unaware = denoise(observed, "netwf", noise=1.0).weights
+    told = denoise(observed, "netwf", noise=PerEdge(variances)).weights
     return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 
@@ -42,8 +42,8 @@ def correlated_trial(shared: float) -> Trial:
     observed = truth + biases + np.sqrt(1 - shared) * unit_noise(seed=1)
     # Samples whose covariance is exactly that of the biases; ε carries the independent rest.
     samples = np.concatenate([stripes, -stripes]) * np.sqrt(NODES - 0.5)
-    unaware = denoise(observed, noise=1.0, epsilon=0).weights
-    told = denoise(observed, noise=Correlated(samples), epsilon=1 - shared).weights
+    unaware = denoise(observed, "netwf", noise=1.0, epsilon=0).weights
+    told = denoise(observed, "netwf", noise=Correlated(samples), epsilon=1 - shared).weights
     return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 
@@ -52,8 +52,8 @@ def gap_trial(share: float) -> Trial:
     truth = four_communities()
     observed = truth + _GAP_NOISE * unit_noise(seed=1)
     observed[random_pairs(share, seed=2)] = np.nan
-    unaware = denoise(np.nan_to_num(observed), noise=_GAP_NOISE**2).weights
-    told = denoise(observed, noise=_GAP_NOISE**2).weights
+    unaware = denoise(np.nan_to_num(observed), "netwf", noise=_GAP_NOISE**2).weights
+    told = denoise(observed, "netwf", noise=_GAP_NOISE**2).weights
     return Trial(truth, {RAW: observed, UNAWARE: unaware, "netwf": told})
 
 

@@ -82,7 +82,7 @@ def network_trial(level: float, shuffled: float = 0) -> Trial:
     estimates = {
         RAW: observed,
         CLASSICAL: classical_wiener(observed, spread**2),
-        "netwf": denoise(observed, noise=spread**2).weights,
+        "netwf": denoise(observed, "netwf", noise=spread**2).weights,
     }
     sorted_back = {name: reordered(each, np.argsort(order)) for name, each in estimates.items()}
     return Trial(dataset.reference.weights, sorted_back)

@@ -1,7 +1,7 @@
 """The table of methods. It loads none of them, so that the command's help can read it at once."""
 
 from collections import ChainMap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -213,13 +213,22 @@ _AUTO = Method(
 OFFERED = ChainMap(METHODS, {AUTO: _AUTO})
 """Every name that a user may give as a method. `evaluation.automatic` turns "auto" into one."""
 
-DEFAULT_METHOD = "netwf"
+DEFAULT_METHOD = AUTO
 """What `denoise`, its command and a project use, unless the user chooses."""
+
+PAPER_SETTINGS = ("similarity", "epsilon", "solver", "tolerance", "max_iterations")
+"""The settings that only the paper's filter reads."""
 
 PAPER_METHODS = ("netwf", "os")
 
 DEFAULT_METHODS = ("netwf", "os", "adaptive")
 """What is shown beside the raw network, unless the user chooses."""
+
+
+def default_method(given: Mapping[str, object]) -> str:
+    """The method for a user who named none, from the settings that they gave; None if not given."""
+    is_for_paper = any(given.get(name) is not None for name in PAPER_SETTINGS)
+    return "netwf" if is_for_paper else DEFAULT_METHOD
 
 
 def with_weights(methods: Iterable[str]) -> list[str]:

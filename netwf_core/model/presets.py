@@ -5,18 +5,25 @@ from dataclasses import replace
 
 from netwf_core.errors import choose
 from netwf_core.model.dataset import Dataset
+from netwf_core.model.network import Network
 from netwf_core.model.settings import Settings
 
 
-def _like_the_input(dataset: Dataset) -> Settings:
-    """Negatives are clipped if the network has none, and self-links dropped if it has none."""
-    network = dataset.network
-    return dataset.settings.overridden(
-        nonnegative=not network.signed, self_links=network.bipartite or network.has_self_links
+def like_the_input(settings: Settings, network: Network) -> Settings:
+    """Negatives are also clipped if the network has none, and self-links dropped if it has none."""
+    return replace(
+        settings,
+        nonnegative=settings.nonnegative or not network.signed,
+        self_links=settings.self_links and (network.bipartite or network.has_self_links),
     )
 
 
-PRESETS: dict[str, Callable[[Dataset], Settings]] = {"dashboard": _like_the_input}
+def _as_for_an_upload(dataset: Dataset) -> Settings:
+    unclipped = replace(dataset.settings, nonnegative=False, self_links=True)
+    return like_the_input(unclipped, dataset.network)
+
+
+PRESETS: dict[str, Callable[[Dataset], Settings]] = {"dashboard": _as_for_an_upload}
 
 
 def with_preset(dataset: Dataset, preset: str | None) -> Dataset:

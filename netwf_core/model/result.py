@@ -49,7 +49,7 @@ class Result(Displayed):
     """What `denoise` returns. It shows itself as a short summary, with its verdict.
 
     >>> from netwf_core import denoise, load_example
-    >>> result = denoise(load_example("lesmis"), "auto")
+    >>> result = denoise(load_example("lesmis"))
     >>> result
     Result of adaptive: undirected network of 77 nodes
       Verdict: ...
@@ -255,7 +255,7 @@ class Result(Displayed):
         three would take long, on more than 1,200 nodes, they come only if a `level` is given.
 
         >>> from netwf_core import denoise, load_example
-        >>> list(denoise(load_example("toy")).to_edges())
+        >>> list(denoise(load_example("toy"), "netwf").to_edges())
         ['source', 'target', 'raw', 'variance', 'netwf', 'weight', 'low', 'high', 'confidence']
 
         Args:

@@ -14,7 +14,7 @@ from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
-from netwf_core.methods import AUTO, DEFAULT_METHOD, OFFERED, RAW, with_weights
+from netwf_core.methods import AUTO, OFFERED, RAW, with_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.noise.choices import noise_model
 from netwf_core.model.settings import Settings
@@ -121,7 +121,7 @@ def _sweep(space: Workspace) -> None:
             "Method",
             format_func=title_of,
             help="Only the methods that use this setting are offered.",
-            **option("swept", sorted(readers, key=space.main.__ne__) or [DEFAULT_METHOD]),
+            **option("swept", sorted(readers, key=space.main.__ne__) or ["netwf"]),
         )
         lacking = dataset.reference is None
         by_reference = st.toggle(

@@ -22,9 +22,9 @@ CASES = {
 def test_contributions_are_the_filters_own_row(case):
     if case == "correlated":
         samples = np.random.default_rng(0).poisson(2, (5, 9, 9))
-        result = denoise(samples[0], noise=np.cov(samples.reshape(5, -1).T), epsilon=1e-3)
+        result = denoise(samples[0], "netwf", noise=np.cov(samples.reshape(5, -1).T), epsilon=1e-3)
     else:
-        result = denoise(simulate(CASES[case][0]), **CASES[case][1])
+        result = denoise(simulate(CASES[case][0]), "netwf", **CASES[case][1])
     system = wiener_system(result.problem)
     signal = system.signal.variance * np.kron(
         system.signal.left.matrix(), system.signal.right.matrix()
@@ -49,7 +49,7 @@ def test_the_parts_sum_to_the_estimate_with_no_fudge(method, example, options):
 
 def test_why_sec15_and_sec6_interact(yeast):
     genes = yeast.network.rows
-    found = account(denoise(yeast), (genes.index("SEC15"), genes.index("SEC6")))
+    found = account(denoise(yeast, "netwf"), (genes.index("SEC15"), genes.index("SEC6")))
     mean, own, like_sec6, like_sec15, both, *rest = found.parts.values()
     shares = np.array([own, like_sec6, like_sec15, both, sum(rest)]) / (found.estimate - mean)
     assert shares == pytest.approx([-0.01, 0.51, 0.40, 0.12, -0.02], abs=0.01)
@@ -66,7 +66,9 @@ def test_an_impossible_account_is_refused(method, pair):
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_large_network_is_accounted_for_with_the_filters_own_eigenvectors(monkeypatch, directed):
-    result = denoise(simulate(Recipe(nodes=210, noise="uneven", gaps=0.05, directed=directed)))
+    result = denoise(
+        simulate(Recipe(nodes=210, noise="uneven", gaps=0.05, directed=directed)), "netwf"
+    )
     with monkeypatch.context() as patch:
         patch.delattr(Kernel, "of_profiles")
         found = account(result, PAIR)

@@ -119,7 +119,7 @@ def test_an_unknown_node_is_refused_with_a_cure(named, name, message):
 
 
 def test_a_number_that_is_also_a_label_is_never_guessed_silently():
-    result = denoise(Network(scores(), range(1, SIZE + 1)))
+    result = denoise(Network(scores(), range(1, SIZE + 1)), "netwf")
     assert result.explain("1", SIZE).estimate == result.weights[0, -1]
     with pytest.raises(NetWFError, match="as text: '1' or '2'"):
         result.explain(1, 2)

@@ -69,7 +69,7 @@ def test_self_links_count_before_filtering_only_if_they_do_after(self_links):
 
 
 def test_unknown_noise_is_called_a_guess_and_a_ranking_is_refused():
-    assert "guess" in find_hubs(denoise(np.random.default_rng(0).random((12, 12)))).caution
+    assert "guess" in find_hubs(denoise(np.random.default_rng(0).random((12, 12)), "netwf")).caution
     with pytest.raises(NetWFError, match="strength needs a method that gives weights"):
         denoise(load_example("lesmis"), "ne").to_nodes()
 

@@ -35,7 +35,7 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     expect(dashboard.page).to_have_url(re.compile("epsilon=50"))
     first = pd.read_csv(dashboard.at_rest().download("Download CSV"))
     expected = denoise(
-        read(file, weight="rescored"), epsilon=50, nonnegative=True, self_links=False
+        read(file, weight="rescored"), "netwf", epsilon=50, nonnegative=True, self_links=False
     )
     found = first.set_index(["source", "target"]).loc[("a", "b"), "netwf"]
     assert found == pytest.approx(expected.to_frame().loc["a", "b"])

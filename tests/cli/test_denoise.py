@@ -31,7 +31,7 @@ def assert_written(result):
 )
 def test_flags_give_the_librarys_result(netwf, flags, arguments):
     assert netwf(f"denoise net.csv -o out.csv {flags}").status == 0
-    assert_written(denoise(read("net.csv"), **arguments))
+    assert_written(denoise(read("net.csv"), "netwf", **arguments))
 
 
 def test_every_argument_has_a_flag():
@@ -43,7 +43,7 @@ def test_variances_and_similarity_from_files(netwf):
     Path("m.csv").write_text(MATRIX)
     assert netwf("denoise net.csv -o out.csv --uncertainty m.csv --similarity m.csv").status == 0
     matrix = pd.read_csv("m.csv", index_col=0)
-    assert_written(denoise(read("net.csv"), noise=matrix, similarity=matrix))
+    assert_written(denoise(read("net.csv"), "netwf", noise=matrix, similarity=matrix))
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_a_folder_gives_matrices_and_verdicts(netwf):
     assert table["ratio"][2] == pytest.approx(verdict.ratio, rel=1e-3)
     assert f"s1.csv  netwf   {verdict.outcome}" in done.out
     written = read(Path("out", table["result"][2])).network.weights
-    assert_allclose(written, denoise(data, noise="counts").weights, atol=1e-6)
+    assert_allclose(written, denoise(data, "netwf", noise="counts").weights, atol=1e-6)
 
 
 def test_a_result_too_large_to_judge_says_so(netwf, monkeypatch):
@@ -157,7 +157,7 @@ def test_a_batch_does_not_take_the_results_of_another_for_its_own(netwf, monkeyp
     assert list(summary()["status"]) == ["done", "skipped"]
     for name in ("s0", "s1"):
         written = read(f"out/{name}-denoised.csv").network.weights
-        assert_allclose(written, denoise(read(f"in/{name}.csv")).weights, atol=1e-6)
+        assert_allclose(written, denoise(read(f"in/{name}.csv"), "netwf").weights, atol=1e-6)
 
 
 @contextmanager

@@ -24,7 +24,7 @@ from netwf_core.methods.uncertainty import standard_errors
 )
 def test_each_format_holds_the_result(netwf, out):
     assert netwf(f"denoise net.csv --no-judge -o {out}").status == 0
-    assert_allclose(read(out.split()[0]).network.weights, denoise(read("net.csv")).weights)
+    assert_allclose(read(out.split()[0]).network.weights, denoise(read("net.csv"), "netwf").weights)
 
 
 def test_a_project_and_a_report_go_beside_the_result(netwf):
@@ -63,7 +63,7 @@ def test_a_terminal_sees_progress(netwf, monkeypatch):
 
 
 def test_the_psn_is_thresholded_as_edges_and_whole_as_a_matrix(netwf):
-    psn = ProfileSimilarity.of(denoise(load_example("toy")).network)
+    psn = ProfileSimilarity.of(denoise(load_example("toy"), "netwf").network)
     assert netwf("denoise --example toy --no-judge --psn -o psn.csv").status == 0
     edges = pd.read_csv("psn.csv")
     assert (edges["netwf"] > 0.2).sum() == psn.count_above(0.2)
@@ -73,7 +73,7 @@ def test_the_psn_is_thresholded_as_edges_and_whole_as_a_matrix(netwf):
 
 
 def test_thresholds_errors_and_confidence(netwf):
-    result = denoise(read("net.csv"), noise=0.1)
+    result = denoise(read("net.csv"), "netwf", noise=0.1)
     line = "denoise net.csv -o out.csv --noise 0.1 --thresholds -1 2"
     kept = (result.weights < -1) | (result.weights > 2)
     assert netwf(f"{line} --standard-errors").status == 0

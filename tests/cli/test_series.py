@@ -44,7 +44,9 @@ def test_jointly_writes_every_member(netwf, series):
 def test_several_snapshots_are_each_written(netwf, series, flags, count):
     assert netwf(f"denoise mail.csv --snapshot {flags} --matrix --no-judge -o out").status == 0
     assert len(list(Path("out").glob("*-denoised.csv"))) == count
-    assert np.allclose(written("03"), denoise(series, snapshot="2001-03").weights, atol=1e-4)
+    assert np.allclose(
+        written("03"), denoise(series, "netwf", snapshot="2001-03").weights, atol=1e-4
+    )
 
 
 def test_a_multiplex_list_is_split_into_its_layers(netwf, series):

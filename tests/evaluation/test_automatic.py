@@ -134,7 +134,7 @@ def test_a_snapshot_keeps_its_own_signal(enron):
     assert judge(enron, None, ["netwf"], assume="correlated")["netwf"].evidence.startswith(
         "held-out"
     )
-    assert "typical snapshot" in denoise(enron).notes[-1]
+    assert "typical snapshot" in denoise(enron, "netwf").notes[-1]
 
 
 def test_other_snapshots_are_a_ground_only_if_they_are_replicates():

@@ -146,7 +146,7 @@ def test_no_rate_is_promised_on_a_guess(screen):
     correlations = np.corrcoef(table.T + np.random.default_rng(1).normal(size=(12, 60)))
     for result, cause in (
         (denoise(data.network, "auto"), "noise in this data is not known"),
-        (denoise(data, noise="naive"), "not given this data's own noise"),
+        (denoise(data, "netwf", noise="naive"), "not given this data's own noise"),
         (denoise(correlations, "auto"), "number of samples"),
     ):
         found = result.backbone()

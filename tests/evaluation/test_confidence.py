@@ -20,7 +20,7 @@ def undirected(ab, ac, ad, bc, bd, cd):
 @pytest.fixture
 def result():
     raw = undirected(3, np.nan, 2, 0, 2, 1)
-    return replace(denoise(raw), network=undirected(2, 2.5, -3, 1.25, 0, 1))
+    return replace(denoise(raw, "netwf"), network=undirected(2, 2.5, -3, 1.25, 0, 1))
 
 
 def test_edges_come_surest_first_and_are_marked_if_new(result):

@@ -15,7 +15,9 @@ from netwf_core.methods.comparison import Comparison
 def test_accuracy_scores_every_snapshot_and_reports_progress():
     mail, seen = load_example("mail"), []
     found = accuracy(mail, progress=seen.append)
-    by_hand = np.mean((denoise(mail, snapshot="Month 05").weights - mail.reference.weights) ** 2)
+    by_hand = np.mean(
+        (denoise(mail, "netwf", snapshot="Month 05").weights - mail.reference.weights) ** 2
+    )
     assert found.mse.table.loc["Month 05", "netwf"] == pytest.approx(by_hand)
     assert found.mse.estimates == ["raw", "netwf", "os", "held-out", "zeros", "half"]
     assert "left out" in found.cautions()[0]
@@ -47,7 +49,9 @@ def test_cross_validation_finds_structure():
 def test_threshold_counts_are_strict_and_a_gap_is_no_raw_edge():
     raw = Network([[0, 2, 1], [np.nan, 0, 3], [-2, 0, 0]])
     filtered = raw.with_weights([[9, 2, 1], [2, 9, 1], [-2, -3, 9]])
-    comparison = Comparison(Dataset(raw), {"netwf": replace(denoise(raw), network=filtered)})
+    comparison = Comparison(
+        Dataset(raw), {"netwf": replace(denoise(raw, "netwf"), network=filtered)}
+    )
     counts = threshold_counts(comparison, (-1, 1))
     assert counts.loc["positive", "netwf"].tolist() == [2, 2, 1, 1, 1]
     assert counts.loc["negative", "netwf"].tolist() == [1, 2, 1, 0, 1]

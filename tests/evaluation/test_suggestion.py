@@ -27,7 +27,7 @@ def in_bursts(network, size, seed=0):
 def test_what_the_data_holds_is_suggested(dataset, source, noise):
     found = suggest_noise(dataset)
     assert (found.source, found.noise) == (source, noise)
-    assert np.isfinite(denoise(dataset, noise=found.noise).weights).all()
+    assert np.isfinite(denoise(dataset, "netwf", noise=found.noise).weights).all()
 
 
 def test_replicates_are_suggested_for_their_mean():

@@ -14,7 +14,7 @@ TOO_TRUSTING = Settings(noise=DATA.noise.variance / 30)
 
 def true_ratio(settings):
     cells = DATA.network.pairs() & ~np.isnan(DATA.network.weights)
-    result = denoise(replace(DATA, settings=settings))
+    result = denoise(replace(DATA, settings=settings), "netwf")
     after, before = (
         (each.weights - DATA.reference.weights)[cells] for each in (result, result.raw)
     )

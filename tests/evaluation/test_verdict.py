@@ -98,8 +98,8 @@ def test_the_reference_is_never_read():
 
 
 def test_a_result_at_hand_gets_the_same_verdict():
-    assert judge_result(denoise(HUBS), HUBS) == netwf(HUBS)
-    assert judge_result(denoise(HUBS)) == netwf(HUBS)
+    assert judge_result(denoise(HUBS, "netwf"), HUBS) == netwf(HUBS)
+    assert judge_result(denoise(HUBS, "netwf")) == netwf(HUBS)
 
 
 def test_a_clear_case_stops_early():

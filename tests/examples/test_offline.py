@@ -42,7 +42,7 @@ def test_the_stated_noise_is_the_real_one_and_the_filter_removes_some(name):
     # A series states the noise of its average month.
     measured = data.stack() if data.snapshots else data.network.weights
     assert np.nanmean((measured - data.reference.weights) ** 2) == pytest.approx(stated, rel=0.2)
-    left = (denoise(data).weights - data.reference.weights) ** 2
+    left = (denoise(data, "netwf").weights - data.reference.weights) ** 2
     assert left[~np.isnan(errors)].mean() < np.nanmean(errors)
 
 

@@ -83,7 +83,7 @@ def test_the_commands_give_the_same_everywhere(address, tmp_path, monkeypatch, c
 def test_a_sweep_decomposes_no_more_for_more_values(monkeypatch):
     calls, decompose = [], Kernel.of_profiles
     monkeypatch.setattr(Kernel, "of_profiles", lambda *given: calls.append(1) or decompose(*given))
-    denoise(simulate(Recipe(nodes=40)))
+    denoise(simulate(Recipe(nodes=40)), "netwf")
     once = len(calls)
     sweep(simulate(Recipe(nodes=40)), "epsilon", values=[1, 2, 3], executor=Local(3))
     copies = 8

@@ -94,7 +94,7 @@ def test_data_with_no_file_needs_the_project():
 
 def test_a_lone_result_needs_the_project():
     mail = load_example("mail")
-    result = denoise(mail, snapshot=list(mail.snapshots)[2], noise="correlated")
+    result = denoise(mail, "netwf", snapshot=list(mail.snapshots)[2], noise="correlated")
     assert_repeats(Export.of(result), needs_project=True)
 
 

@@ -48,7 +48,7 @@ def test_a_ranking_alone_gets_a_report():
 
 @pytest.mark.parametrize("weights", [np.zeros((3, 3)), [[2.0]], [[1, np.nan, 3]]])
 def test_a_degenerate_network_gets_a_report(weights):
-    assert b"Repeat this result" in to_bytes(denoise(weights), "html")
+    assert b"Repeat this result" in to_bytes(denoise(weights, "netwf"), "html")
 
 
 def test_in_a_browser_it_draws_offline_and_text_stays_text(tmp_path, browser):

@@ -47,7 +47,7 @@ def test_the_file_that_was_read_is_never_written_over(tmp_path):
         with pytest.raises(NetWFError, match="is an input"):
             write(compare(read(path)), target)
     with pytest.raises(NetWFError, match="may be the file"):
-        write(denoise(read(path)), path)
+        write(denoise(read(path), "netwf"), path)
     with pytest.raises(NetWFError, match="is an input"):
         write(comparison(), path, inputs=[path])
     assert path.read_text() == content

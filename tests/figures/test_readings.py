@@ -36,7 +36,7 @@ def kept_raw():
 
 
 def test_the_look_alike_graph_counts_an_undirected_pair_once():
-    result, pair = denoise(load_example("toy")), (2, 5)
+    result, pair = denoise(load_example("toy"), "netwf"), (2, 5)
     sources = account(result, pair).sources
     rows, columns = [2, *sources.like_row.index[:6]], [5, *sources.like_column.index[:6]]
     assert len({*rows} & {*columns}) > 1
@@ -123,7 +123,9 @@ def test_shortened_labels_still_differ(pattern):
 def test_a_waterfall_shortens_the_labels_and_not_what_is_said_of_them():
     toy = load_example("toy")
     labels = [f"{label} with a long name that goes on and on" for label in toy.network.rows]
-    result = denoise(replace(toy, network=Network(toy.network.weights, labels), reference=None))
+    result = denoise(
+        replace(toy, network=Network(toy.network.weights, labels), reference=None), "netwf"
+    )
     chart = waterfall(account(result, (2, 5)), result.raw, (2, 5))
     assert "nodes like" in chart.figure.layout.yaxis.ticktext[2].replace("<br>", " ")
     assert result.raw.pair_name((2, 5)) in chart.reading

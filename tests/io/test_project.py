@@ -93,8 +93,8 @@ def test_a_project_reopens_whole():
     again = load_project(saved(project))
     assert_same(project, again)
     assert again.dataset.digest == project.dataset.digest
-    expected = denoise(project.dataset, snapshot="a", epsilon=0.25, nonnegative=True)
-    assert_array_equal(denoise(again.current()).weights, expected.weights)
+    expected = denoise(project.dataset, "netwf", snapshot="a", epsilon=0.25, nonnegative=True)
+    assert_array_equal(denoise(again.current(), "netwf").weights, expected.weights)
 
 
 @pytest.mark.parametrize("name", ["screen", "mail", "davis"])
@@ -228,4 +228,4 @@ def test_version_1_still_opens():
     assert settings.noise.model.samples.shape == (2, 3, 3)
     assert settings.similarity.loc["b", "Łódź"] == 0.25
     assert read(path).network.weights[0, 1] == 5
-    assert denoise(read(path)).weights[0, 1] == pytest.approx(3.7291019)
+    assert denoise(read(path), "netwf").weights[0, 1] == pytest.approx(3.7291019)

@@ -43,7 +43,7 @@ def test_an_event_log_is_cut_into_months(times):
 
 def test_a_month_of_a_log_is_filtered_with_the_others_as_its_noise():
     text = log(("2001-01-05", "2001-01-06", "2001-03-01"))
-    assert denoise(opened(text), snapshot="2001-03").settings.noise.name == "correlated"
+    assert denoise(opened(text), "netwf", snapshot="2001-03").settings.noise.name == "correlated"
     assert links(opened(text, directed=False).network) == {"a b": 3}
 
 

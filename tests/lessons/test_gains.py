@@ -27,7 +27,7 @@ def test_the_gains_drawn_are_those_that_the_methods_apply(assumed, epsilon):
 def test_epsilon_is_more_assumed_noise_and_os_ignores_it():
     estimates = assuming(3).trials[1].estimates
     raw = estimates["raw"]
-    same = denoise(raw, noise=1 + 3 * raw.var(), epsilon=0)
+    same = denoise(raw, "netwf", noise=1 + 3 * raw.var(), epsilon=0)
     assert estimates["netwf"] == pytest.approx(same.weights)
     assert assuming(3).ratios("os") == pytest.approx(USUAL.ratios("os"))
 
@@ -42,7 +42,9 @@ def test_overstating_pays_because_similarity_is_learnt_from_noisy_data():
     true_similarity = profile_similarity(trial.truth)
 
     def error(assumed):
-        result = denoise(trial.estimates["raw"], noise=assumed**2, similarity=true_similarity)
+        result = denoise(
+            trial.estimates["raw"], "netwf", noise=assumed**2, similarity=true_similarity
+        )
         return np.mean((result.weights - trial.truth) ** 2)
 
     assert USUAL.trials[5].error("netwf") < trial.error("netwf") / 2

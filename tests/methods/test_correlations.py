@@ -61,7 +61,7 @@ def test_a_table_gives_its_correlations_either_way_round(method, rows):
         (lambda: denoise(np.cov(ROWS.T), "auto", Samples(25)), "Divide a covariance matrix"),
         (lambda: denoise(np.corrcoef(LONG.T), "ledoit-wolf"), "needs the number of samples"),
         (lambda: denoise(RAW, "blend", log_scale=True), "Turn the log scale off"),
-        (lambda: denoise(RAW).partial_correlations(), "method blend"),
+        (lambda: denoise(RAW, "netwf").partial_correlations(), "method blend"),
     ],
 )
 def test_bad_input_is_refused_with_a_cure(call, words):

@@ -16,8 +16,8 @@ WEIGHTS = cases.network("directed", flaw="gaps")
 
 
 def test_without_options_a_method_sees_the_problem_itself():
-    problem = denoise(WEIGHTS).problem
-    assert problem.seen is problem
+    problem = denoise(WEIGHTS, "netwf").problem
+    assert problem.transformed is problem
     assert problem.scale.back(WEIGHTS) is WEIGHTS
 
 
@@ -38,12 +38,14 @@ def test_small_errors_are_carried_over_by_the_slope():
 
 def test_log_scale_is_the_plain_filter_between_two_maps():
     knee = np.nanmedian(np.abs(WEIGHTS))
-    by_hand = knee * np.sinh(denoise(np.arcsinh(WEIGHTS / knee)).weights)
-    result = denoise(WEIGHTS, log_scale=True)
+    by_hand = knee * np.sinh(denoise(np.arcsinh(WEIGHTS / knee), "netwf").weights)
+    result = denoise(WEIGHTS, "netwf", log_scale=True)
     assert_allclose(result.weights, by_hand, atol=1e-5)
     assert_array_equal(result.raw.weights, WEIGHTS)
     assert_allclose(
-        result.problem.scale.back(run(result.problem.seen, "netwf").weights), by_hand, atol=1e-5
+        result.problem.scale.back(run(result.problem.transformed, "netwf").weights),
+        by_hand,
+        atol=1e-5,
     )
 
 
@@ -52,7 +54,9 @@ def test_log_scale_does_not_depend_on_the_unit(noise):
     def filtered(unit):
         stated = noise if noise == "naive" else noise * unit**2
         options = {"epsilon": 0.05 * unit**2, "extra_variance": 0.1 * unit**2}
-        return denoise(unit * WEIGHTS, noise=stated, log_scale=True, **options).weights / unit
+        return (
+            denoise(unit * WEIGHTS, "netwf", noise=stated, log_scale=True, **options).weights / unit
+        )
 
     assert_allclose(filtered(1e6), filtered(1), atol=1e-5)
 
@@ -62,12 +66,12 @@ def test_log_scale_does_not_depend_on_the_unit(noise):
 def test_noise_keeps_its_correlations_on_the_log_scale(kind, name):
     weights = cases.network(kind, "weighted", "gaps")
     noise, plain = cases.noise_pair(name, kind, weights)
-    problem = denoise(weights, noise=noise, log_scale=True).problem
+    problem = denoise(weights, "netwf", noise=noise, log_scale=True).problem
     carried = np.zeros_like(plain)
-    problem.seen.covariance.add_to(carried)
+    problem.transformed.covariance.add_to(carried)
     stated = problem.noise.variances(problem.network)
     expected = problem.scale.errors_forward(weights, np.sqrt(stated)).ravel() ** 2
-    in_gaps = np.nanmean(expected) + problem.seen.network.moments[1]
+    in_gaps = np.nanmean(expected) + problem.transformed.network.moments[1]
     assert_allclose(np.diag(carried), np.nan_to_num(expected, nan=in_gaps))
     slopes = np.sqrt(np.diag(carried) / np.diag(plain))
     assert_allclose(carried, plain * np.outer(slopes, slopes), atol=1e-12)
@@ -75,7 +79,7 @@ def test_noise_keeps_its_correlations_on_the_log_scale(kind, name):
 
 def test_log_scale_spares_heavy_edges():
     hubs = simulate(Recipe("hubs", noise="proportional", level=0.2))
-    plain, logged = (denoise(hubs, log_scale=each).weights for each in (False, True))
+    plain, logged = (denoise(hubs, "netwf", log_scale=each).weights for each in (False, True))
     truth = hubs.reference.weights
     assert np.mean((logged - truth) ** 2) < 0.5 * np.mean((plain - truth) ** 2)
 
@@ -102,13 +106,15 @@ def test_extra_variance_is_the_same_as_larger_error_bars(method, log_scale):
 
 def test_extra_variance_adds_independent_noise_to_correlated_noise():
     noise = Correlated(np.random.default_rng(0).normal(size=(4, 6, 6)))
-    added = denoise(WEIGHTS, noise=noise, epsilon=0.1, extra_variance=0.2)
-    assert_allclose(added.weights, denoise(WEIGHTS, noise=noise, epsilon=0.3).weights, atol=1e-5)
+    added = denoise(WEIGHTS, "netwf", noise=noise, epsilon=0.1, extra_variance=0.2)
+    assert_allclose(
+        added.weights, denoise(WEIGHTS, "netwf", noise=noise, epsilon=0.3).weights, atol=1e-5
+    )
 
 
 @pytest.mark.parametrize("value", [0.0, 3.0])
 def test_equal_weights_come_back_from_the_log_scale(value):
-    assert_allclose(denoise(np.full((4, 4), value), log_scale=True).weights, value)
+    assert_allclose(denoise(np.full((4, 4), value), "netwf", log_scale=True).weights, value)
 
 
 @pytest.mark.parametrize(
@@ -121,4 +127,4 @@ def test_equal_weights_come_back_from_the_log_scale(value):
 )
 def test_bad_options_are_refused(option, message):
     with pytest.raises(NetWFError, match=message):
-        denoise(WEIGHTS, **option)
+        denoise(WEIGHTS, "netwf", **option)

@@ -41,7 +41,7 @@ def test_the_posterior_variance_is_close_for_uneven_noise_and_gaps(noise):
 @pytest.mark.parametrize("noise", NOISES)
 def test_netwf_intervals_hold_the_truth(noise):
     dataset = simulate(Recipe("hubs", 60, noise, gaps=0.1))
-    assert 0.9 < coverage(denoise(dataset), dataset) < 1
+    assert 0.9 < coverage(denoise(dataset, "netwf"), dataset) < 1
 
 
 @pytest.mark.parametrize("method", for_any_weights(with_weights(METHODS)))
@@ -56,7 +56,7 @@ def test_errors_are_as_large_as_the_true_ones(method, log_scale):
 
 def test_errors_include_the_bias_of_a_flattened_edge():
     dataset = simulate(Recipe("hubs", 60, "counts", 0.3))
-    result = denoise(dataset)
+    result = denoise(dataset, "netwf")
     misses = np.triu(np.abs(result.weights - dataset.reference.weights), 1)
     worst = np.unravel_index(misses.argmax(), misses.shape)
     assert misses[worst] > 4 * np.sqrt(posterior_variances(wiener_system(result.problem))[worst])
@@ -92,7 +92,7 @@ def test_a_kept_zero_is_uncertain_but_a_ruled_out_self_link_is_not():
 @pytest.mark.parametrize("kind", cases.SHAPES)
 def test_every_kind_of_network_and_noise_gets_errors(kind, name):
     weights = cases.network(kind, "weighted", "both")
-    result = denoise(weights, noise=cases.noise_pair(name, kind, weights)[0])
+    result = denoise(weights, "netwf", noise=cases.noise_pair(name, kind, weights)[0])
     errors = standard_errors(result)
     assert errors.shape == weights.shape
     assert ((errors > 0) & np.isfinite(errors)).all()
@@ -101,12 +101,12 @@ def test_every_kind_of_network_and_noise_gets_errors(kind, name):
 
 
 def test_equal_weights_with_no_noise_have_no_error():
-    assert_allclose(standard_errors(denoise(np.ones((5, 5)))), 0, atol=1e-9)
+    assert_allclose(standard_errors(denoise(np.ones((5, 5)), "netwf")), 0, atol=1e-9)
 
 
 def test_progress_runs_from_start_to_end():
     shares = []
-    standard_errors(denoise(simulate(Recipe(nodes=20))), shares.append)
+    standard_errors(denoise(simulate(Recipe(nodes=20)), "netwf"), shares.append)
     assert (shares[0], shares[-1]) == (0, 1)
 
 

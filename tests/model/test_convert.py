@@ -36,9 +36,9 @@ NAMES = list("abcde")
     ],
 )
 def test_every_input_type_gives_the_same_result(wrap):
-    result = denoise(wrap(COUNTS))
+    result = denoise(wrap(COUNTS), "netwf")
     assert result.network.kind == "directed"
-    assert_allclose(result.weights, denoise(COUNTS).weights)
+    assert_allclose(result.weights, denoise(COUNTS, "netwf").weights)
 
 
 @pytest.mark.parametrize(

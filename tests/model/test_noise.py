@@ -33,23 +33,25 @@ def shuffled(values, seed=0):
     ],
 )
 def test_labelled_noise_is_matched_by_label(build):
-    expected = denoise(WEIGHTS, noise=build(lambda values, seed=0: values)).weights
-    table = denoise(shuffled(WEIGHTS, 7), noise=build(shuffled)).to_frame()
+    expected = denoise(WEIGHTS, "netwf", noise=build(lambda values, seed=0: values)).weights
+    table = denoise(shuffled(WEIGHTS, 7), "netwf", noise=build(shuffled)).to_frame()
     assert_allclose(table.loc[NAMES, NAMES], expected, atol=1e-5)
 
 
 def test_row_numbers_are_labels_if_the_network_has_the_same():
     order = [3, 1, 4, 0, 5, 2]
-    result = denoise(pd.DataFrame(WEIGHTS).loc[order, order], noise=pd.DataFrame(VARIANCES))
+    result = denoise(
+        pd.DataFrame(WEIGHTS).loc[order, order], "netwf", noise=pd.DataFrame(VARIANCES)
+    )
     assert_allclose(result.problem.covariance.variances, VARIANCES[np.ix_(order, order)])
-    by_position = denoise(Network(WEIGHTS, NAMES), noise=pd.DataFrame(VARIANCES))
+    by_position = denoise(Network(WEIGHTS, NAMES), "netwf", noise=pd.DataFrame(VARIANCES))
     assert_allclose(by_position.problem.covariance.variances, VARIANCES)
 
 
 @pytest.mark.parametrize("noise", [VARIANCES, Correlated(SAMPLES), np.eye(36)])
 def test_unlabelled_noise_for_a_table_with_reordered_columns_is_refused(noise):
     with pytest.raises(InputError, match="either order"):
-        denoise(shuffled(WEIGHTS), noise=noise)
+        denoise(shuffled(WEIGHTS), "netwf", noise=noise)
 
 
 @pytest.mark.parametrize("method", ["netwf", "os"])
@@ -109,10 +111,10 @@ def test_names_stand_for_models_of_the_snapshots():
         ("homogenized", SAMPLES[1], spread.mean()),
         ("replicates", SAMPLES.mean(0), Replicates(SAMPLES)),
     ]:
-        expected = denoise(weights, noise=model).weights
-        assert_allclose(denoise(series, noise=name, snapshot="y").weights, expected)
+        expected = denoise(weights, "netwf", noise=model).weights
+        assert_allclose(denoise(series, "netwf", noise=name, snapshot="y").weights, expected)
     with pytest.raises(InputError, match="pick one"):
-        denoise(series, noise="correlated")
+        denoise(series, "netwf", noise="correlated")
 
 
 @pytest.mark.parametrize("unevenness", [0, 1])

@@ -80,7 +80,10 @@ def test_a_network_too_large_for_ulimit_is_refused(flag, tmp_path):
 
 @pytest.mark.parametrize(
     "work",
-    [lambda data: denoise(data, snapshot="3"), lambda data: judge(data.at("3"), methods=["netwf"])],
+    [
+        lambda data: denoise(data, "netwf", snapshot="3"),
+        lambda data: judge(data.at("3"), methods=["netwf"]),
+    ],
     ids=["filter", "judge"],
 )
 def test_one_snapshot_of_a_long_series_fits_or_is_refused(work, monkeypatch):

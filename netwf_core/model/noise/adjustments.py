@@ -46,7 +46,7 @@ class Homogenized(_Derived):
     >>> from netwf_core import denoise
     >>> from netwf_core.noise import PerEdge
     >>> noise = Homogenized(PerEdge([[1, 3], [3, 1]]))
-    >>> float(denoise([[0, 4], [4, 0]], noise=noise).variances[0, 1])
+    >>> float(denoise([[0, 4], [4, 0]], "netwf", noise=noise).variances[0, 1])
     2.0
     """
 

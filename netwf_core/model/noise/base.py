@@ -52,7 +52,7 @@ class NoiseModel(ABC):
     then gets the mean of the known variances plus s², the variance of the weights.
 
     >>> from netwf_core import denoise
-    >>> model = denoise([[0, 4], [4, 0]], noise=0.5).noise
+    >>> model = denoise([[0, 4], [4, 0]], "netwf", noise=0.5).noise
     >>> isinstance(model, NoiseModel), model.even
     (True, True)
 

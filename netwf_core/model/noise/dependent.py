@@ -83,7 +83,7 @@ class Correlated(_FromSamples):
 
     >>> from netwf_core import denoise
     >>> repeats = np.random.default_rng(0).normal(size=(4, 6, 6))  # simulated
-    >>> denoise(repeats[0], noise=Correlated(repeats)).noise_name
+    >>> denoise(repeats[0], "netwf", noise=Correlated(repeats)).noise_name
     'correlated'
     """
 
@@ -108,7 +108,7 @@ class Replicates(_FromSamples):
 
     >>> from netwf_core import denoise
     >>> repeats = np.random.default_rng(0).normal(size=(4, 6, 6))  # simulated
-    >>> denoise(repeats.mean(0), noise=Replicates(repeats)).noise_name
+    >>> denoise(repeats.mean(0), "netwf", noise=Replicates(repeats)).noise_name
     'replicates'
     """
 
@@ -135,7 +135,7 @@ class FullCovariance(NoiseModel):
 
     >>> from netwf_core import denoise
     >>> weights = [[0, 4], [4, 0]]
-    >>> float(denoise(weights, noise=FullCovariance(np.eye(4) + 0.5)).variances[0, 1])
+    >>> float(denoise(weights, "netwf", noise=FullCovariance(np.eye(4) + 0.5)).variances[0, 1])
     1.5
     """
 

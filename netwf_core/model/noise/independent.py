@@ -37,7 +37,7 @@ class Naive(NoiseModel):
 
     >>> from netwf_core import denoise
     >>> weights = [[0, 4], [4, 0]]
-    >>> float(denoise(weights, noise=Naive()).variances[0, 1])
+    >>> float(denoise(weights, "netwf", noise=Naive()).variances[0, 1])
     4.0
     """
 
@@ -64,7 +64,7 @@ class Homogeneous(NoiseModel):
 
     >>> from netwf_core import denoise
     >>> weights = [[0, 4], [4, 0]]
-    >>> float(denoise(weights, noise=Homogeneous(0.5)).variances[0, 1])
+    >>> float(denoise(weights, "netwf", noise=Homogeneous(0.5)).variances[0, 1])
     0.5
     """
 
@@ -103,7 +103,7 @@ class PerEdge(NoiseModel):
 
     >>> from netwf_core import denoise
     >>> weights = [[0, 4], [4, 0]]
-    >>> float(denoise(weights, noise=PerEdge([[1, 0.25], [0.25, 1]])).variances[0, 1])
+    >>> float(denoise(weights, "netwf", noise=PerEdge([[1, 0.25], [0.25, 1]])).variances[0, 1])
     0.25
     """
 
@@ -192,7 +192,7 @@ class Counts(NoiseModel):
 
     >>> from netwf_core import denoise
     >>> weights = [[0, 4], [4, 0]]
-    >>> float(denoise(weights, noise=Counts()).variances[0, 1])
+    >>> float(denoise(weights, "netwf", noise=Counts()).variances[0, 1])
     6.0
 
     Attributes:

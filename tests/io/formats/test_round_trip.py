@@ -28,7 +28,7 @@ def measured(kind):
 )
 def test_filtered_and_raw_weights_read_back(kind, format, option):
     network = measured(kind)
-    result = denoise(network, noise=0.1)
+    result = denoise(network, "netwf", noise=0.1)
     content = to_bytes(result, format)
     filtered, raw = opened(content), opened(content, **{option: "raw"})
     for data, weights in ((filtered, result.weights), (raw, network.weights)):

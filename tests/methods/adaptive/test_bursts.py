@@ -58,8 +58,8 @@ def test_dated_ratings_are_not_taken_for_bursts():
 
 def test_the_papers_filter_keeps_its_numbers_and_is_judged_on_stretches():
     log = simulated_log()
-    result = denoise(log)
-    assert np.array_equal(result.weights, denoise(log.network).weights)
+    result = denoise(log, "netwf")
+    assert np.array_equal(result.weights, denoise(log.network, "netwf").weights)
     assert error(result.weights, log) < 0.9
     assert judge_result(result, log).outcome != HARMS
     assert judge_result(result, Dataset(log.network), assume="counts").outcome == HARMS

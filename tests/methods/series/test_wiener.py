@@ -40,4 +40,6 @@ def test_it_solves_the_dense_system(kind, shape, similarity):
 
 def test_without_other_members_it_is_the_papers_filter():
     weights = np.random.default_rng(0).normal(size=(6, 6))
-    assert np.array_equal(denoise(weights, "netwf-joint").weights, denoise(weights).weights)
+    assert np.array_equal(
+        denoise(weights, "netwf-joint").weights, denoise(weights, "netwf").weights
+    )

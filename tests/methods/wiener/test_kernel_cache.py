@@ -16,7 +16,7 @@ def test_a_sweep_shares_one_decomposition(monkeypatch):
     calls, decompose, swept = [], similarity.decompose, network()
     monkeypatch.setattr(similarity, "decompose", lambda *a: calls.append(1) or decompose(*a))
     for epsilon in (1e-3, 0.1, 10):
-        denoise(swept, epsilon=epsilon)
+        denoise(swept, "netwf", epsilon=epsilon)
     assert len(calls) == 1
 
 

@@ -124,4 +124,4 @@ def test_a_labelled_similarity_is_matched_by_label():
 )
 def test_an_unusable_similarity_is_refused(kind, similarity, message):
     with pytest.raises(InputError, match=message):
-        denoise(cases.network(kind), similarity=similarity)
+        denoise(cases.network(kind), "netwf", similarity=similarity)

@@ -49,13 +49,13 @@ def error(result, expected):
 @pytest.mark.parametrize("case", HARD)
 def test_the_default_is_within_its_promise(case):
     network, options = HARD[case]
-    exact = denoise(network, tolerance=1e-9, **options).weights
-    assert error(denoise(network, **options), exact) < 1e-4
+    exact = denoise(network, "netwf", tolerance=1e-9, **options).weights
+    assert error(denoise(network, "netwf", **options), exact) < 1e-4
 
 
 @pytest.fixture(scope="module")
 def by_the_papers_solver():
-    return denoise(WEIGHTS, noise=VARIANCES, solver="cg", tolerance=1e-11).weights
+    return denoise(WEIGHTS, "netwf", noise=VARIANCES, solver="cg", tolerance=1e-11).weights
 
 
 @pytest.mark.parametrize("sure_way", [False, True])
@@ -63,25 +63,29 @@ def by_the_papers_solver():
 def test_the_residual_bounds_the_error(monkeypatch, by_the_papers_solver, tolerance, sure_way):
     if sure_way:
         monkeypatch.setattr(precision, "solve_by_correction", lambda system, noise: None)
-    result = denoise(WEIGHTS, noise=VARIANCES, tolerance=tolerance)
+    result = denoise(WEIGHTS, "netwf", noise=VARIANCES, tolerance=tolerance)
     assert error(result, by_the_papers_solver) <= result.diagnostics["residual"] <= tolerance
 
 
 def test_the_benchmarks_baseline_is_the_same_filter():
-    assert error(denoise(WEIGHTS, noise=VARIANCES), baseline(WEIGHTS, VARIANCES, None)) < 1e-4
+    assert (
+        error(denoise(WEIGHTS, "netwf", noise=VARIANCES), baseline(WEIGHTS, VARIANCES, None)) < 1e-4
+    )
 
 
 @pytest.mark.parametrize(("case", "most"), [("screen", 13), ("exact cells, tiny epsilon", 100)])
 def test_few_iterations_are_needed(case, most):
     network, options = HARD[case]
-    assert denoise(network, **options).diagnostics["iterations"] <= most
+    assert denoise(network, "netwf", **options).diagnostics["iterations"] <= most
 
 
 def test_a_result_does_not_depend_on_what_was_solved_before():
     used = Network(WEIGHTS)
     for options in ({"tolerance": 1e-9}, {}, {"epsilon": 0.5}, {"tolerance": 1e-8}):
-        fresh = denoise(WEIGHTS, noise=VARIANCES, **options)
-        assert_array_equal(denoise(used, noise=VARIANCES, **options).weights, fresh.weights)
+        fresh = denoise(WEIGHTS, "netwf", noise=VARIANCES, **options)
+        assert_array_equal(
+            denoise(used, "netwf", noise=VARIANCES, **options).weights, fresh.weights
+        )
 
 
 @pytest.mark.parametrize("case", ["screen", "far from zero", "extreme unit", "quiet blocks"])
@@ -94,5 +98,5 @@ def test_the_shrinker_keeps_the_same_promise(monkeypatch, case):
 
 def test_symmetry_changes_nothing_but_the_time():
     options = {"noise": VARIANCES, "tolerance": 1e-10}
-    directed = denoise(WEIGHTS, directed=True, **options)
-    assert_allclose(denoise(WEIGHTS, **options).weights, directed.weights, atol=1e-8)
+    directed = denoise(WEIGHTS, "netwf", directed=True, **options)
+    assert_allclose(denoise(WEIGHTS, "netwf", **options).weights, directed.weights, atol=1e-8)

@@ -30,7 +30,7 @@ from tests import cases, reference
 def test_the_structure_of_the_noise_chooses_the_solver(name, flaw, solver):
     weights = cases.network("directed", "weighted", flaw)
     noise, _ = cases.noise_pair(name, "directed", weights)
-    diagnostics = denoise(weights, noise=noise).diagnostics
+    diagnostics = denoise(weights, "netwf", noise=noise).diagnostics
     assert diagnostics["solver"] == solver
     assert (diagnostics["iterations"] > 0) == (solver == "precision-cg")
     assert diagnostics["residual"] <= 1e-6
@@ -38,20 +38,20 @@ def test_the_structure_of_the_noise_chooses_the_solver(name, flaw, solver):
 
 def test_direct_refuses_a_large_network():
     with pytest.raises(TooLargeError, match=r"40,000 cells.*'auto'"):
-        denoise(np.eye(200), solver="direct")
+        denoise(np.eye(200), "netwf", solver="direct")
 
 
 @pytest.mark.parametrize(("size", "solver"), [(60, "direct"), (700, "auto")])
 def test_work_beyond_the_free_memory_is_refused(monkeypatch, size, solver):
     monkeypatch.setattr(memory, "available_bytes", lambda: 10**6)
     with pytest.raises(TooLargeError, match="GB is free"):
-        denoise(np.eye(size), solver=solver)
+        denoise(np.eye(size), "netwf", solver=solver)
 
 
 @pytest.mark.parametrize("solver", ["auto", "precision-cg", "cg"])
 def test_not_converging_is_an_error_with_a_cure(solver):
     with pytest.raises(ConvergenceError, match=r"after 2 iterations.*epsilon.*more iterations"):
-        denoise(cases.network("directed", flaw="gaps"), solver=solver, max_iterations=2)
+        denoise(cases.network("directed", flaw="gaps"), "netwf", solver=solver, max_iterations=2)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_a_singular_system_is_refused(solver, flaw):
     weights = cases.network("directed", flaw=flaw)
     noise, _ = cases.noise_pair("correlated", "directed", weights)
     with pytest.raises(InputError, match="Raise epsilon"):
-        denoise(weights, noise=noise, epsilon=0, solver=solver)
+        denoise(weights, "netwf", noise=noise, epsilon=0, solver=solver)
 
 
 @pytest.mark.parametrize("solver", ["auto", "precision-cg", "direct", "cg"])
@@ -76,10 +76,10 @@ def test_a_vanishing_epsilon_is_accurate_or_refused(name, solver):
     # Below 1e-11 the answer no longer moves, and the oracle itself drowns in rounding.
     near, limit = (reference.wiener(weights, signal, covariance, small) for small in (1e-9, 1e-11))
     options = {"noise": noise, "solver": solver}
-    assert np.abs(denoise(weights, epsilon=1e-9, **options).weights - near).max() < 1e-5
+    assert np.abs(denoise(weights, "netwf", epsilon=1e-9, **options).weights - near).max() < 1e-5
     for epsilon in (1e-11, 1e-13, 1e-16, 1e-25):
         try:
-            estimate = denoise(weights, epsilon=epsilon, **options).weights
+            estimate = denoise(weights, "netwf", epsilon=epsilon, **options).weights
         except (InputError, ConvergenceError) as error:
             assert "epsilon" in str(error)
         else:
@@ -88,7 +88,7 @@ def test_a_vanishing_epsilon_is_accurate_or_refused(name, solver):
 
 def test_progress_rises_to_one_and_can_cancel():
     weights, shares = cases.network("directed", flaw="gaps"), []
-    denoise(weights, progress=shares.append)
+    denoise(weights, "netwf", progress=shares.append)
     assert (shares[0], shares[-1]) == (0, 1)
     assert len(shares) > 3
     assert shares == sorted(shares)
@@ -98,13 +98,13 @@ def test_progress_rises_to_one_and_can_cancel():
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        denoise(weights, progress=cancel)
+        denoise(weights, "netwf", progress=cancel)
 
 
 def peak_in_matrices(weights, **options):
     tracemalloc.start()
     try:
-        denoise(weights, **options)
+        denoise(weights, "netwf", **options)
         return tracemalloc.get_traced_memory()[1] / weights.nbytes
     finally:
         tracemalloc.stop()

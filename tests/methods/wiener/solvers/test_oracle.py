@@ -47,9 +47,11 @@ def test_solvers_agree_with_the_oracle(kind, values, flaw):
                 options = {"similarity": similarity, "solver": solver, "tolerance": 1e-11}
                 if solver == "closed-form" and not has_closed_form:
                     with pytest.raises(InputError, match="one noise level"):
-                        denoise(weights, noise=noise, **options)
+                        denoise(weights, "netwf", noise=noise, **options)
                     continue
-                error = np.abs(denoise(weights, noise=noise, **options).weights - expected).max()
+                error = np.abs(
+                    denoise(weights, "netwf", noise=noise, **options).weights - expected
+                ).max()
                 assert error < 1e-6, (name, similarity, solver)
 
 
@@ -67,7 +69,9 @@ def test_other_epsilons_with_exact_and_correlated_weights(kind, flaw, epsilon):
     ]:
         expected = reference.wiener(weights, signal, covariance, epsilon)
         for solver in ("auto", "precision-cg", "direct", "cg"):
-            result = denoise(weights, noise=noise, epsilon=epsilon, solver=solver, tolerance=1e-12)
+            result = denoise(
+                weights, "netwf", noise=noise, epsilon=epsilon, solver=solver, tolerance=1e-12
+            )
             assert np.abs(result.weights - expected).max() < 1e-6, solver
 
 
