@@ -41,7 +41,7 @@ def read_graph(files: File | Sequence[File], **options: Any) -> Graph:
     if notes.options.layout == "samples":
         raise InputError("Correlations join every pair, so none is missing. Filter them instead.")
     given: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
-    stored = [source for file in given for source in stored_files(file)]
+    stored = [source for file in given for source in stored_files(file, notes)]
     if not stored or any(is_project(source.content) for source in stored):
         return Graph.of(read([_reopened(source) for source in stored], **options))
     others = {

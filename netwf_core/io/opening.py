@@ -3,18 +3,19 @@
 import os
 from pathlib import Path
 
-from netwf_core.errors import InputError, ReadError
+from netwf_core.errors import InputError, ReadError, some
 from netwf_core.io import formats
 from netwf_core.io.building.edge_rows import in_natural_order
 from netwf_core.io.building.edges import edge_stack
 from netwf_core.io.building.matrix import matrix_stack
 from netwf_core.io.building.samples import correlation_stack
 from netwf_core.io.building.stack import MatrixStack, Selection
-from netwf_core.io.files.archives import is_aside, unpack
+from netwf_core.io.files.archives import is_aside, is_litter, told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
+from netwf_core.io.participants import PARTICIPANTS
 from netwf_core.io.plausibility import check_matrix
 from netwf_core.io.tables.delimited import read_text
 from netwf_core.io.tables.parsing import parse_table
@@ -22,17 +23,44 @@ from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.workbooks import is_parquet, is_workbook, read_parquet, read_workbook
 
 
-def stored_files(file: File) -> list[RawFile]:
-    """A file, or the files in a folder."""
+def stored_files(file: File, notes: Notes | None = None) -> list[RawFile]:
+    """A file, or the files in a folder; if it has none of its own, those in the folders below."""
     if not (isinstance(file, str | os.PathLike) and str(file) and os.path.isdir(file)):  # noqa: PTH112
         return [load(file)]
     try:
-        names = [p.name for p in Path(file).iterdir() if p.is_file() and not is_aside(p.name)]
+        data, others = _in_folder(Path(file))
     except OSError as error:
         raise ReadError(f"Cannot open {file}: {error.strerror}. Check the path.") from error
-    if not names:
+    if not data:
         raise ReadError(f"The folder {file} holds no files. Give a file, or a folder of snapshots.")
-    return [load(Path(file, name)) for name in in_natural_order(names)]
+    if notes:
+        names = [path.relative_to(file).as_posix() + "/" * path.is_dir() for path in others]
+        _name_left_out(Path(file).resolve().name, names, notes)
+    return [load(path) for path in data]
+
+
+def _in_folder(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Its data files, and all else."""
+    names = in_natural_order([path.name for path in folder.iterdir()])
+    wanted = [folder / name for name in names if not is_aside(name, names)]
+    others = [folder / name for name in names if is_aside(name, names)]
+    if data := [path for path in wanted if path.is_file()]:
+        return data, others + [path for path in wanted if not path.is_file()]
+    for path in wanted:
+        # A link may lead back to a folder above it.
+        below = path.is_dir() and not folder.resolve().is_relative_to(path.resolve())
+        found, rest = _in_folder(path) if below else ([], [path])
+        data, others = data + found, others + rest
+    return data, others
+
+
+def _name_left_out(whole: str, names: list[str], notes: Notes) -> None:
+    litter = [name for name in names if is_litter(name.rpartition("/")[2])]
+    if litter:
+        notes.state(f"Left out of {whole}", some(litter), "the system's own files")
+    # The table of participants is read for the members' groups.
+    if rest := [name for name in names if name not in (*litter, PARTICIPANTS)]:
+        notes.warn(f"Left out of {whole}: {some(rest, 12)}. To read one of them, give it by name.")
 
 
 def members(stored: RawFile, notes: Notes) -> list[RawFile]:
@@ -42,12 +70,16 @@ def members(stored: RawFile, notes: Notes) -> list[RawFile]:
 
 def chosen_members(stored: RawFile, inside: list[RawFile], notes: Notes) -> list[RawFile]:
     """As `members`, of a file that is unpacked already."""
-    files = [file for file in inside if not is_aside(file.name)] or inside
+    beside = {file.name for file in inside}
+    aside = [file for file in inside if is_aside(file.name, beside)]
+    files = told_apart([file for file in inside if file not in aside] or inside)
     names, asked = [file.name for file in files], notes.options.member
     if not files:
         raise ReadError(f"{stored.name} is an empty archive. Give a file with a network.")
     if len(inside) == 1:
         return files
+    if asked is None and len(aside) < len(inside):
+        _name_left_out(stored.name, [file.name for file in aside], notes)
     if asked is None and len(files) > 1:
         if notes.options.series is None:
             raise AmbiguityError(
@@ -58,7 +90,8 @@ def chosen_members(stored: RawFile, inside: list[RawFile], notes: Notes) -> list
             )
         order = in_natural_order(names)
         return sorted(files, key=lambda file: order.index(file.name))
-    chosen = [file for file in inside if file.name == (asked or names[0])]
+    wanted = asked or names[0]
+    chosen = [file for file in (files if wanted in names else aside) if file.name == wanted]
     if len(chosen) != 1:
         raise AmbiguityError(f"{stored.name} holds no single {asked!r}.", "member", names)
     notes.decide("File in the archive", chosen[0].name, "", "member", chosen[0].name, names)

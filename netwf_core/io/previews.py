@@ -8,7 +8,7 @@ import pandas as pd
 
 from netwf_core.errors import NetWFError
 from netwf_core.io import formats
-from netwf_core.io.files.archives import unpack
+from netwf_core.io.files.archives import is_aside, told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, stored_files, table_of
@@ -52,7 +52,8 @@ def preview(file: File, **options: Any) -> Preview:
         shown = Preview(stored.name)
         inside = unpack(stored)
         if len(inside) > 1:
-            shown = replace(shown, members=tuple(member.name for member in inside))
+            data = told_apart([member for member in inside if not is_aside(member.name)])
+            shown = replace(shown, members=tuple(member.name for member in data))
         try:
             source = members(stored, notes)[0] if len(inside) != 1 else inside[0]
         except AmbiguityError:

@@ -21,7 +21,7 @@ from netwf_core.io.building.node_tables import (
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.series import as_dataset, joined
 from netwf_core.io.building.stack import MatrixStack, Selection
-from netwf_core.io.files.archives import unpack
+from netwf_core.io.files.archives import told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
@@ -66,7 +66,7 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
     given: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     if not given:
         raise InputError("There is nothing to read. Give at least one file.")
-    stored = [source for file in given for source in stored_files(file)]
+    stored = [source for file in given for source in stored_files(file, notes)]
     if project := next((source for source in stored if is_project(source.content)), None):
         if len(stored) > 1 or notes.options != ReadOptions():
             raise ReadError(
@@ -135,7 +135,7 @@ def _other_files(options: ReadOptions) -> dict[str, list[RawFile]]:
 
 
 def _network(sources: list[RawFile], others: dict[str, list[RawFile]], notes: Notes) -> MatrixStack:
-    sources = [part for source in sources for part in sheets_as_files(source, notes)]
+    sources = told_apart([part for source in sources for part in sheets_as_files(source, notes)])
     if len(sources) > MAX_SNAPSHOTS:
         raise TooLargeError(f"There are more than {MAX_SNAPSHOTS:,} files. Give fewer snapshots.")
     listed = listed_nodes(others["nodes"][0], notes) if "nodes" in others else None

@@ -1,4 +1,4 @@
-"""The files within an archive or a compressed stream."""
+"""The files within an archive or a compressed stream, and which of several files are data."""
 
 import bz2
 import gzip
@@ -8,12 +8,13 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import IO, Any
 
 from netwf_core.errors import NetWFError, ReadError
-from netwf_core.io.files.raw import RawFile
+from netwf_core.io.files.raw import RawFile, folders_of
 from netwf_core.io.limits import require_bytes, require_likely_bytes
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -22,19 +23,46 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
-# Hidden files, Excel's locks, notes, and the descriptions that KONECT ships with its networks.
-_ASIDE = re.compile(
-    r"(?i)\.|~\$|thumbs\.db$|(readme|licen[cs]e)\b|(meta|ent)\.(?!csv|tsv|txt|xls)"
-    r"|participants\.(tsv|json)$|dataset_description\.json$"
+_LITTER = re.compile(r"(?i)\.DS_Store|(\._|~\$|\.~lock).*|thumbs\.db|desktop\.ini")
+_NOTES = re.compile(
+    r"(?i)\..*|(readme|licen[cs]e|changes)(\.(txt|rst))?|.*\.(md|pdf)"
+    r"|participants\.(tsv|json)|dataset_description\.json"
 )
+_KONECT_NOTES = re.compile(r"(?:meta|README)\.(.+)|ent\.([^.]+)\..+")
+_MOST_FOLDERS = 3
+"""In a name: enough for a subject, a session and a run, and never a whole path."""
 _CHUNK = 1 << 26
 _PIECES = 1_000
 _MAX_DEPTH = 3
 
 
-def is_aside(name: str) -> bool:
-    """Whether a file in a folder or an archive only accompanies the data."""
-    return bool(_ASIDE.match(name))
+def is_litter(name: str) -> bool:
+    """Whether the system or an editor left the file, and not a person."""
+    return bool(_LITTER.fullmatch(name))
+
+
+def is_aside(name: str, among: Collection[str] = ()) -> bool:
+    """Whether a file only accompanies the data. `among` are the names in its folder or archive."""
+    if is_litter(name) or _NOTES.fullmatch(name):
+        return True
+    if found := _KONECT_NOTES.fullmatch(name):
+        return f"out.{found[1] or found[2]}" in among
+    # BIDS keeps a description beside each data file.
+    stem = name.removesuffix("json")
+    return name.endswith(".json") and any(n.startswith(stem) and n != name for n in among)
+
+
+def told_apart(files: Sequence[RawFile]) -> list[RawFile]:
+    """If any share a name, each starts with the folders that not all are in: sub-01-conn.csv."""
+    if len({file.name for file in files}) == len(files):
+        return list(files)
+    shared = set.intersection(*(set(file.folders) for file in files))
+    named = []
+    for file in files:
+        own = [folder for folder in file.folders if folder not in shared][-_MOST_FOLDERS:]
+        rest = tuple(folder for folder in file.folders if folder not in own)
+        named.append(replace(file, name="-".join([*own, file.name]), folders=rest))
+    return named
 
 
 def unpack(source: RawFile, depth: int = 0) -> list[RawFile]:
@@ -58,12 +86,15 @@ def _inner_files(source: RawFile) -> list[RawFile] | None:
     for magic, opener in _STREAMS.items():
         if re.match(magic, source.content):
             name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", source.name)
-            return [RawFile(name, _unpacked_stream(source, opener))]
+            return [RawFile(name, _unpacked_stream(source, opener), folders=source.folders)]
     if source.content[257:262] == b"ustar":
         with tarfile.open(fileobj=source.open(), mode="r:") as bundle:
             files = [member for member in bundle if member.isfile()]
             require_bytes(sum(member.size for member in files), source.name)
-            return [_member(m.name, (bundle.extractfile(m) or io.BytesIO()).read()) for m in files]
+            return [
+                _member(source, m.name, (bundle.extractfile(m) or io.BytesIO()).read())
+                for m in files
+            ]
     if not source.content.startswith(b"PK\x03\x04"):
         return None
     with zipfile.ZipFile(source.open()) as archive:
@@ -75,11 +106,14 @@ def _inner_files(source: RawFile) -> list[RawFile] | None:
         workbook = {"[Content_Types].xml", "mimetype"} & names
         if workbook or (names and all(name.endswith(".npy") for name in names)):
             return None
-        return [_member(member.filename, archive.read(member)) for member in members]
+        return [_member(source, member.filename, archive.read(member)) for member in members]
 
 
-def _member(path: str, content: bytes) -> RawFile:
-    return RawFile(PurePosixPath(path).name, content)
+def _member(archive: RawFile, path: str, content: bytes) -> RawFile:
+    inside = PurePosixPath(path)
+    # An archive is often named after the folder in it.
+    folders = dict.fromkeys((*archive.folders, archive.stem, *folders_of(inside)))
+    return RawFile(inside.name, content, folders=tuple(folders))
 
 
 class _Piecemeal(io.BytesIO):

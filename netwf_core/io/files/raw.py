@@ -7,7 +7,7 @@ import os
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
 from charset_normalizer import from_bytes
@@ -27,13 +27,19 @@ _USUAL = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 class RawFile:
     """One file's content. `name` has no folder, and no ending of a compression undone.
 
-    With `sheet`, it stands for that one sheet of a workbook.
+    With `sheet`, it stands for that one sheet of a workbook. `folders` are those that it lies in,
+    archives included.
     """
 
     name: str
     content: bytes = field(repr=False)
     path: str | None = None
     sheet: str | None = None
+    folders: tuple[str, ...] = ()
+
+    @property
+    def stem(self) -> str:
+        return self.name.rpartition(".")[0] or self.name
 
     @property
     def suffix(self) -> str:
@@ -52,13 +58,17 @@ class RawFile:
         return InputFile(role, self.name, self.path, hashlib.sha256(self.content).hexdigest())
 
 
+def folders_of(path: PurePath) -> tuple[str, ...]:
+    return tuple(folder for folder in path.parent.parts if folder not in (path.anchor, ".."))
+
+
 def load(file: File) -> RawFile:
     """A file as it is stored."""
     if isinstance(file, str | os.PathLike):
         path = Path(file)
         try:
             require_bytes(path.stat().st_size, path.name)
-            return RawFile(path.name, path.read_bytes(), str(path))
+            return RawFile(path.name, path.read_bytes(), str(path), folders=folders_of(path))
         except OSError as error:
             if "\n" in str(file):
                 raise ReadError("Give text as io.StringIO(text); a string is a path.") from error

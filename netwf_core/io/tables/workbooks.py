@@ -63,9 +63,8 @@ def sheets_as_files(source: RawFile, notes: Notes) -> list[RawFile]:
     notes.decide("Sheet", some(sheets), "", "sheet", ALL_SHEETS, names)
     if others := [sheet for sheet in shown if sheet not in sheets]:
         notes.warn(f"Left out, as sheets with no network: {some(others)}.")
-    return [
-        replace(source, name=sheet + (source.suffix or ".xlsx"), sheet=sheet) for sheet in sheets
-    ]
+    suffix, folders = source.suffix or ".xlsx", (*source.folders, source.stem)
+    return [replace(source, name=s + suffix, sheet=s, folders=folders) for s in sheets]
 
 
 def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
