@@ -1,14 +1,18 @@
-"""Long work runs in a thread, so that it shows progress, can be cancelled, and outlives a page."""
+"""Long work runs in a thread, so that it shows progress, can be cancelled, and outlives a page.
 
+It outlives a lost connection or a reload too, for as long as Streamlit waits for a tab to return.
+"""
+
+import math
 import threading
 import time
 import traceback
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError, InputError
@@ -35,6 +39,7 @@ class Computation:
     done: float = 0.0
     cancelled: bool = False
     waiting: bool = False
+    deadline: float = math.inf
     started: float = field(default_factory=time.monotonic)
     finished: threading.Event = field(default_factory=threading.Event)
 
@@ -54,15 +59,19 @@ class Computation:
 
     def _await_turn(self) -> bool:
         """Background work starts late, after a slider has come to rest, and one job at a time."""
-        while self.waiting and not self.cancelled:
+        while self.waiting and not (self.cancelled or self.is_expired):
             time.sleep(0.1)
             late = time.monotonic() - self.started > _BACKGROUND_DELAY_SECONDS
-            if late and _BACKGROUND_TURN.acquire(blocking=False):
+            if late and self.deadline == math.inf and _BACKGROUND_TURN.acquire(blocking=False):
                 return True
         return False
 
     def cancel(self) -> None:
         self.cancelled = True
+
+    @property
+    def is_expired(self) -> bool:
+        return time.monotonic() >= self.deadline
 
     def time_left(self) -> str:
         if not 0.03 < self.done < 1:
@@ -72,16 +81,20 @@ class Computation:
         return f" · about {left} left"
 
     def _report(self, done: float) -> None:
-        if self.cancelled:
+        if self.cancelled or self.is_expired:
             raise Cancelled
         self.done = min(max(done, self.done), 1)
+
+
+_LEFT: WeakValueDictionary[Hashable, Computation] = WeakValueDictionary()
+"""Work whose tab has disconnected. A reload starts another session, which takes it over."""
 
 
 def reserve_status() -> None:
     """Set aside the place where progress appears. Call once a run, before any `work`."""
     st.session_state["status"] = st.container(key="work").empty()
     st.session_state["expected"] = ()
-    _while_connected(_jobs())
+    _stay_connected()
 
 
 def show_unfinished() -> None:
@@ -122,6 +135,8 @@ def start(
     key, jobs = (title, key), _jobs()
     if title in jobs and jobs[title].key != key:
         jobs.pop(title).cancel()
+    if title not in jobs and (left := _LEFT.get(key)) and _reclaim(left):
+        jobs[title] = left
     if title not in jobs:
         job = jobs[title] = Computation(key, waiting=background)
         try:
@@ -145,13 +160,15 @@ def is_ready(title: str, key: Hashable, compute: Callable[[Progress], Any]) -> b
 
 def is_known(title: str, key: Hashable) -> bool:
     """Whether this work is done or under way."""
-    job = _jobs().get(title)
+    job = _jobs().get(title) or _LEFT.get((title, key))
     return (title, key) in RESULTS or (job is not None and job.key == (title, key))
 
 
 def cancel_all() -> None:
     """Stop what the session still has running, when it turns to another network."""
-    _abandon(_jobs())
+    jobs = _jobs()
+    while jobs:
+        jobs.popitem()[1].cancel()
 
 
 def is_expected(title: str) -> bool:
@@ -172,15 +189,34 @@ def _jobs() -> dict[str, Computation]:
     return st.session_state.setdefault("jobs", {})
 
 
-def _abandon(jobs: dict[str, Computation]) -> None:
-    while jobs:
-        jobs.popitem()[1].cancel()
+def _leave(jobs: dict[str, Computation]) -> None:
+    deadline = time.monotonic() + st.get_option("server.disconnectedSessionTTL")
+    for job in list(jobs.values()):
+        if not (job.finished.is_set() or job.cancelled):
+            job.deadline = deadline
+            _LEFT[job.key] = job
 
 
-@st.cache_resource(scope="session", on_release=_abandon, show_spinner=False)
+def _reclaim(job: Computation) -> bool:
+    """False if the work has been given up."""
+    _LEFT.pop(job.key, None)
+    if job.is_expired or job.cancelled:
+        return False
+    job.deadline = math.inf
+    return True
+
+
+@st.cache_resource(scope="session", on_release=_leave, show_spinner=False)
 def _while_connected(_work: dict[str, Computation]) -> dict[str, Computation]:
-    """Streamlit releases this when the tab closes, and so its work stops."""
+    """Streamlit releases this at any disconnect, whether or not the tab comes back."""
     return _work
+
+
+def _stay_connected() -> None:
+    jobs = _while_connected(_jobs())
+    for title, job in list(jobs.items()):
+        if job.deadline < math.inf and not _reclaim(job):
+            del jobs[title]
 
 
 def _unfinished() -> dict[str, Computation]:
@@ -188,27 +224,29 @@ def _unfinished() -> dict[str, Computation]:
     return {title: job for title, job in jobs if not (job.finished.is_set() or job.cancelled)}
 
 
-def _row(title: str, job: Computation, place: str) -> DeltaGenerator:
+def _row(title: str, job: Computation, place: str) -> Callable[[], object]:
+    """Draw the work's progress, and return what brings that up to date."""
     with st.container(horizontal=True, vertical_alignment="center"):
         bar = st.progress(job.done, title + job.time_left())
         key = f"cancel-{place}-{title}-{job.started}"
         st.button("Cancel", key, on_click=on_click(key, job.cancel))
-    return bar
+    return lambda: bar.progress(job.done, title + job.time_left())
 
 
 def _follow(awaited: Computation) -> None:
     status, jobs = st.session_state["status"], _unfinished()
     shown = {title: job for title, job in jobs.items() if job is awaited or not job.waiting}
     with status.container():
-        bars = {title: _row(title, job, str(awaited.started)) for title, job in shown.items()}
+        updates = [_row(title, job, str(awaited.started)) for title, job in shown.items()]
     while not awaited.finished.wait(0.1):
-        for title, job in shown.items():
-            bars[title].progress(job.done, title + job.time_left())
+        for update in updates:
+            update()
     status.empty()
 
 
 @st.fragment(run_every=0.7)
 def _watch(titles: tuple[str, ...]) -> None:
+    _stay_connected()
     jobs = _unfinished()
     if any(title not in jobs for title in titles):
         st.rerun()

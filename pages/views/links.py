@@ -3,12 +3,12 @@
 import io
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager as Container
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from netwf_core._util.matrices import Indices
 from netwf_core.errors import InputError, NetWFError
@@ -99,7 +99,7 @@ def _show(space: Workspace, name: str, value: object) -> None:
     space.display.pop("link", None)
 
 
-def _listing(missing: bool, space: Workspace, links: Links, controls: DeltaGenerator) -> None:
+def _listing(missing: bool, space: Workspace, links: Links, controls: Container) -> None:
     graph, node = links.graph, space.display.get("links-of") or None
     with controls:
         st.text_input(
@@ -181,7 +181,7 @@ def _to_compare(space: Workspace, links: Links, centres: tuple[int, ...]) -> Non
             text.error(error)
 
 
-def _evidence(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
+def _evidence(space: Workspace, links: Links, controls: Container) -> None:
     left, right = st.columns([3, 2], gap="medium")
     if links.evidence.hidden:
         with left:
@@ -201,7 +201,7 @@ def _evidence(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
             text.warning("\n".join(warnings))
 
 
-def _export(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
+def _export(space: Workspace, links: Links, controls: Container) -> None:
     graph = links.graph
     with controls:
         _rates(space, links)
@@ -248,7 +248,7 @@ def _export(space: Workspace, links: Links, controls: DeltaGenerator) -> None:
                 download(label, partial(bytes, content), file_name, mime, primary=is_main)
 
 
-VIEWS: dict[str, Callable[[Workspace, Links, DeltaGenerator], None]] = {
+VIEWS: dict[str, Callable[[Workspace, Links, Container], None]] = {
     "Missing": partial(_listing, True),
     "Doubtful": partial(_listing, False),
     "Evidence": _evidence,

@@ -1,4 +1,5 @@
 import gc
+import threading
 import weakref
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 
 from netwf_core.evaluation import automatic
 from netwf_core.examples.sandbox import Recipe
-from pages.session import results
+from pages.session import results, work
 from pages.session.cache import RESULTS, Cache
 from pages.session.work import Cancelled, Computation
 from pages.session.workspace import SANDBOX
@@ -88,6 +89,44 @@ def test_the_cache_is_bounded_and_counts_a_shared_array_once():
         cache[key] = {"shared": shared, "own": np.zeros(1000)}
         cache[0]
     assert [key in cache for key in range(4)] == [True, False, False, True]
+
+
+@pytest.fixture
+def disconnected(monkeypatch, request):
+    """Start work that waits at a gate, then lose the connection. Returns the job and the gate."""
+    gates = []
+
+    def leave(patience):
+        gates.append(gate := threading.Event())
+        monkeypatch.setattr(work.st, "session_state", {})
+        monkeypatch.setattr(work.st, "get_option", lambda _: patience)
+        job = work.start("Long", request.node.name, lambda step: (gate.wait() and step(0.5)) or 42)
+        work._leave(work._jobs())
+        return job, gate
+
+    yield leave
+    for gate in gates:
+        gate.set()
+
+
+@pytest.mark.parametrize("way", ["reconnects", "reloads"])
+def test_work_goes_on_for_a_tab_that_comes_back(disconnected, monkeypatch, way):
+    job, gate = disconnected(patience=600)
+    monkeypatch.setattr(work, "_while_connected", lambda jobs: jobs)
+    if way == "reloads":
+        work.st.session_state.clear()
+    work._stay_connected()
+    assert work.start(*job.key, lambda _: "begun again") is job
+    gate.set()
+    assert job.finished.wait(60)
+    assert (job.value, job.deadline) == (42, np.inf)
+
+
+def test_work_stops_if_its_tab_stays_away(disconnected):
+    job, gate = disconnected(patience=0)
+    gate.set()
+    assert job.finished.wait(60)
+    assert isinstance(job.error, Cancelled)
 
 
 def test_a_cancelled_job_stops_at_its_next_report():
