@@ -130,12 +130,12 @@ def check_commands(netwf: Path) -> None:
 
 def check_dashboard(netwf: Path) -> None:
     requested: list[str] = []
-    with serving(netwf) as port, sync_playwright() as playwright:
+    with serving(netwf) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page()
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
         page.on("request", lambda request: requested.append(request.url))
-        page.goto(f"http://{LOOPBACK}:{port}")
+        page.goto(address)
         exception = page.get_by_test_id("stException")
         page.locator("canvas").or_(exception).first.wait_for()
         page.wait_for_selector("[data-test-script-state=notRunning]")
@@ -146,19 +146,19 @@ def check_dashboard(netwf: Path) -> None:
 
 
 @contextmanager
-def serving(netwf: Path) -> Iterator[int]:
-    """The port of a running `netwf app`, which listens on loopback and nowhere else."""
+def serving(netwf: Path) -> Iterator[str]:
+    """The printed address of a running `netwf app`, which listens on loopback and nowhere else."""
     with socket.create_server((LOOPBACK, 0)) as spare:
         port = spare.getsockname()[1]
     command = [netwf, "app", "trees.csv", "--port", str(port), "--no-browser"]
-    server = psutil.Popen(command, stdin=subprocess.DEVNULL)
+    server = psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True)
     try:
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not (addresses := listening(server)):
             require(time.monotonic() < deadline, "netwf app did not start in time")
             time.sleep(0.1)
         require(addresses == {(LOOPBACK, port)}, f"netwf app listens on {addresses}")
-        yield port
+        yield server.stdout.readline().split()[-1]
     finally:
         if server.poll() is None:
             server.kill()

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from netwf_core.draft import NETWORK
 from netwf_core.figures.weights import distribution
-from pages.session.draft import NETWORK
 from pages.session.results import measured
 from pages.session.work import work
 from pages.session.workspace import OWN, workspace

@@ -3,25 +3,36 @@
 netwf app screen.csv
 """
 
-import json
 import os
 import runpy
+import secrets
+import signal
 import socket
 import sys
 import threading
 import time
 import webbrowser
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
-from netwf_core.cli.reading import add_reading_flags, read_as_asked, reading_options
+from netwf_core.cli.reading import add_reading_flags, reading_options
 from netwf_core.errors import InputError
+
+if TYPE_CHECKING:
+    from netwf_core.draft import Draft
+    from netwf_core.io.project import Project
+    from netwf_core.model.graph import Graph
+
+OPENED: dict[str, tuple["Project | Graph", "Draft"]] = {}
+"""What was read for the dashboard, which runs in this process, by the token that opens it."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
+_REDIRECT_SECONDS = 60
 
 # Flags outrank every config file and environment variable, so these hold in any folder.
 _FLAGS = (
@@ -30,6 +41,8 @@ _FLAGS = (
     "--browser.gatherUsageStats=false",
     "--server.showEmailPrompt=false",
     "--server.fileWatcherType=none",
+    # It would print an address that lacks the token.
+    "--logger.hideWelcomeMessage=true",
 )
 
 
@@ -46,47 +59,31 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    with TemporaryDirectory(prefix="netwf-") as folder:
-        if arguments.files:
-            os.environ["NETWF_OPEN"] = str(_file_to_open(arguments, Path(folder)))
-        elif reading_options(arguments):
-            raise InputError("The flags for reading need a file. Give one, or leave them out.")
-        port = _free_port(arguments.port)
+    query = ""
+    if arguments.files:
+        from netwf_core.draft import Draft
+
+        draft = Draft.of_paths(arguments.files, reading_options(arguments))
+        token = secrets.token_hex(16)
+        OPENED[token] = draft.read_any(), draft
+        query = f"/?token={token}"
+    elif reading_options(arguments):
+        raise InputError("The flags for reading need a file. Give one, or leave them out.")
+    port = _free_port(arguments.port)
+    address = f"http://{_LOOPBACK}:{port}{query}"
+    private = " Whoever has this address can see your data." if query else ""
+    print(f"The dashboard is at {address}\nPress Ctrl+C to stop it.{private}", flush=True)
+    # Not hidden, and not in /tmp: a sandboxed browser, such as Ubuntu's, can read neither.
+    redirect = Path.home() / f"netwf-opening-{secrets.token_hex(4)}.html" if query else None
+    # A wheel carries the dashboard inside the package; a checkout has it alongside.
+    packaged = _PACKAGE / "dashboard" / "app.py"
+    script = packaged if packaged.exists() else _PACKAGE.parent / "app.py"
+    with _removing(redirect):
         if not arguments.no_browser:
             # Streamlit opens no browser for an st.App.
-            threading.Thread(target=_open_when_ready, args=(port,), daemon=True).start()
-        # A wheel carries the dashboard inside the package; a checkout has it alongside.
-        packaged = _PACKAGE / "dashboard" / "app.py"
-        script = packaged if packaged.exists() else _PACKAGE.parent / "app.py"
+            threading.Thread(target=_open, args=(port, address, redirect), daemon=True).start()
         _streamlit(["run", str(script), *_FLAGS, f"--server.port={port}"])
     return 0
-
-
-def _file_to_open(arguments: Namespace, folder: Path) -> Path:
-    """The dashboard opens one path, so a reading that takes more reaches it as a project."""
-    from netwf_core.io.graphs import read_graph
-    from netwf_core.io.limits import TooManyNodesError
-    from netwf_core.io.project import Project, save_project
-    from netwf_core.links.route import dense_or_sparse, large_graph
-
-    files = arguments.files
-    if len(files) == 1 and not reading_options(arguments):
-        dense_or_sparse(lambda: read_as_asked(files, arguments), lambda: read_graph(files))
-        return files[0].absolute()
-    try:
-        dataset = read_as_asked(files, arguments)
-    except TooManyNodesError:
-        graph = large_graph(lambda: read_graph(files, **reading_options(arguments)))
-        if graph is None:
-            raise
-        # No project holds a graph this large, so the dashboard is told how to read it.
-        read = [(each.role, str(Path(each.path or "").absolute())) for each in graph.report.files]
-        os.environ["NETWF_READING"] = json.dumps([read, dict(graph.report.options)])
-        return files[0].absolute()
-    path = folder / "opened.netwf"
-    with path.open("wb") as file:
-        save_project(Project(dataset), file)
-    return path
 
 
 def _streamlit(arguments: list[str]) -> None:
@@ -102,12 +99,47 @@ def _free_port(asked: int | None) -> int:
     raise InputError(f"Port {port} is in use, or not allowed. Choose another with --port.")
 
 
-def _open_when_ready(port: int) -> None:
+def _open(port: int, address: str, redirect: Path | None) -> None:
+    """Any account can see a browser's arguments, so a token reaches it in a private file."""
     while True:
         with suppress(OSError), socket.create_connection((_LOOPBACK, port)):
             break
         time.sleep(0.1)
-    webbrowser.open(f"http://{_LOOPBACK}:{port}")
+    if redirect is None:
+        webbrowser.open(address)
+        return
+    # If the folder is read-only, the printed address still serves.
+    with suppress(OSError):
+        with open(redirect, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as page:
+            page.write(f'<!doctype html><meta http-equiv="refresh" content="0; url={address}">')
+        threading.Timer(_REDIRECT_SECONDS, lambda: redirect.unlink(missing_ok=True)).start()
+        webbrowser.open(redirect.as_uri())
+
+
+@contextmanager
+def _removing(path: Path | None) -> Iterator[None]:
+    """Remove a file at the end, even if SIGTERM or SIGHUP brings that."""
+
+    def remove() -> None:
+        if path:
+            with suppress(OSError):
+                path.unlink()
+
+    def end(number: int, _: object) -> None:
+        remove()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    ending = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
+    fatal = [each for each in ending if signal.getsignal(each) is signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, end)
+    try:
+        yield
+    finally:
+        remove()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _port(text: str) -> int:

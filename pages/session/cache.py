@@ -23,14 +23,13 @@ T = TypeVar("T")
 
 # A generous guess: figures draw a bounded number of points.
 _FIGURE_BYTES = 4_000_000
-_MOST_ENTRIES = 600
 
 
 class Cache:
     """Drops what was used longest ago, but never the newest entry."""
 
-    def __init__(self, budget: float) -> None:
-        self.budget = budget
+    def __init__(self, budget: float, most_entries: int = 600) -> None:
+        self.budget, self.most_entries = budget, most_entries
         self._entries: OrderedDict[Hashable, tuple[Any, dict[int, int]]] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -48,7 +47,7 @@ class Cache:
         with self._lock:
             self._entries[key] = value, parts
             self._entries.move_to_end(key)
-            while len(self._entries) > _MOST_ENTRIES or (
+            while len(self._entries) > self.most_entries or (
                 len(self._entries) > 1 and self._size() > self.budget
             ):
                 self._entries.popitem(last=False)
@@ -98,3 +97,5 @@ def _budget() -> float:
 RESULTS = Cache(_budget())
 UPLOADS = Cache(_budget())
 """Users' own datasets, by secret token, so that a reloaded tab finds its data again."""
+VIEWS = Cache(50e6, most_entries=10_000)
+"""What addresses must not spell out, as JSON, by secret token."""

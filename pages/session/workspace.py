@@ -1,7 +1,8 @@
 """What one browser session has open."""
 
 import secrets
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -9,6 +10,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
+from netwf_core.draft import NETWORK, Draft
 from netwf_core.errors import InputError
 from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
@@ -27,7 +29,6 @@ from netwf_core.model.problem import Problem
 from netwf_core.model.recognition import recognise
 from netwf_core.model.settings import Settings
 from pages.session.cache import RESULTS, UPLOADS
-from pages.session.draft import NETWORK, Draft
 
 _OF_LINKS = ("link", "links-of", "missed", "false")
 FIRST_EXAMPLE = "toy"
@@ -51,8 +52,8 @@ class Own:
 
     Attributes:
         token: The secret under which it is kept.
-        kept: The uploading session's record of each dataset, by digest.
-        earlier: The names of that session's earlier uploads, by token.
+        kept: The uploading session's record of each dataset, by digest. Only this one's may be
+            passed on.
         saved_snapshot: The one at which a project file opens.
         amended: Whether the user has added to what the files say, in a way that no flag repeats.
         whole: The graph that the dataset is a part of, if it is one.
@@ -62,7 +63,6 @@ class Own:
     draft: Draft
     token: str
     kept: Mapping[str, Kept]
-    earlier: Mapping[str, str]
     saved_snapshot: str | None = None
     amended: bool = False
     whole: Graph | None = None
@@ -118,6 +118,11 @@ class Workspace:
         return replace(self.choices, main=self.main, display=dict(self.display))
 
     @property
+    def tokens(self) -> list[str]:
+        """Those of the session's uploads, the latest last."""
+        return list(self._uploads)
+
+    @property
     def earlier_uploads(self) -> dict[str, str]:
         """The names of those that the server still holds, by token, the latest first."""
         others = [t for t in self._uploads if t in UPLOADS and self.own and t != self.own.token]
@@ -156,6 +161,7 @@ class Workspace:
         elif before and before.draft.files.get(NETWORK) == draft.files.get(NETWORK):
             self._succeed(before, dataset)
         self._adopt(dataset, draft, saved_snapshot=project.snapshot)
+        self.display |= project.choices.display
 
     def open_read(self, found: Project | Graph, draft: Draft) -> bool:
         """Open what a draft holds. Return whether it is new, and best seen as ranked links."""
@@ -183,7 +189,7 @@ class Workspace:
         """Say how many samples the user's correlations come from."""
         assert self.own
         own, draft = self.own, self.own.draft.with_option("samples", count)
-        if NETWORK in draft.files and not draft.is_project:
+        if NETWORK in draft.files and not own.draft.is_project:
             self.open_project(draft.read(), draft)
             return
         dataset = replace(own.dataset, noise=Samples(count))
@@ -209,9 +215,20 @@ class Workspace:
                 "again on the Data page; a project file keeps data and settings for good."
             )
         self.own = own = UPLOADS[token]
-        # Copies, because whoever follows a link must not change what its owner sees.
-        self._kept.update({**own.kept, **self._kept})
-        self._uploads.update({**own.earlier, token: own.dataset.name})
+        self._uploads[token] = own.dataset.name
+        if kept := own.kept.get(own.dataset.digest):
+            self._kept.setdefault(own.dataset.digest, kept)
+
+    def recall(self, tokens: Iterable[str]) -> None:
+        """Offer again what this tab had uploaded before it was reloaded."""
+        own = self.own
+        for token in tokens:
+            with suppress(InputError):
+                self.recover(token)
+        if own:
+            self.own = own
+        else:
+            self.discard_draft()
 
     def keep(self) -> None:
         """Record how the open network stands."""
@@ -283,7 +300,9 @@ class Workspace:
 
     def _adopt(self, dataset: Dataset, draft: Draft, **more: Any) -> None:
         token = secrets.token_urlsafe(16)
-        self.own = Own(dataset, draft, token, self._kept, dict(self._uploads), **more)
+        if self.own and self.own.dataset.digest == dataset.digest:
+            self._uploads.pop(self.own.token, None)
+        self.own = Own(dataset, draft, token, self._kept, **more)
         UPLOADS[token], self._uploads[token] = self.own, dataset.name
         self.open(OWN)
 

@@ -1,31 +1,34 @@
-"""The address bar holds what is open, so that a reload, a link or Back shows the same view."""
+"""The address bar holds what is open, so that a reload, a link or Back shows the same view.
 
+Addresses end up in histories and messages. So all that concerns a user's own data, and any text
+that they typed, stays on the server, under the tokens `data` and `view`.
+"""
+
+import hmac
 import json
-from collections.abc import Mapping
+import secrets
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
 import streamlit as st
 
-from netwf_core._util.checksums import checksum
+from netwf_core.cli.app import OPENED
 from netwf_core.errors import InputError, choose
-from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.model.choices import Choices
 from netwf_core.model.settings import Settings
-from pages.session import results
-from pages.session.cache import UPLOADS
+from pages.session.cache import VIEWS
 from pages.session.workspace import FIRST_METHODS, OWN, SANDBOX, Workspace
-from pages.shell import former
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _CHOICES = [field.name for field in fields(Choices) if field.name != "display"]
 _OURS = {"example", "data", "sandbox", "snapshot", "methods", "pair", "node", *_SETTINGS, *_CHOICES}
-_LONGEST_VALUE = 1500
-_STORED = "stored:"
+_TYPED = ("listed", "containing", "links-of")
+# A plain checksum of a view could be matched against guessed names.
+_SECRET = secrets.token_bytes()
 
 
 def obey(space: Workspace) -> None:
@@ -40,7 +43,10 @@ def obey(space: Workspace) -> None:
         # Other runs may carry an address that a slow browser has yet to update. One with no
         # parameters comes from a link to another page.
         if given and (last_visit is None or moved):
-            _restore(space, former.parameters(given))
+            if "token" in given:
+                _open_file(space, given["token"])
+            else:
+                _restore(space, given)
     except (TypeError, ValueError) as error:
         space.error = f"Part of this address cannot be used. {error}"
     # This comes last, so that a run that is cut short leaves the move to the next.
@@ -58,14 +64,19 @@ def write(space: Workspace) -> None:
 
 
 def _parameters(space: Workspace) -> dict[str, str]:
-    """The network, and what differs from its defaults. A user's data is named by a secret token."""
+    """The address of what is shown, which leads to nothing else that the session holds."""
+    shown = _differences(space)
+    if space.source == OWN and space.own:
+        return {"data": space.own.token} | _stored(shown)
+    typed = {name: shown.pop(name) for name in _TYPED if name in shown}
+    if space.source == SANDBOX and space.recipe:
+        return {"sandbox": _text(list(vars(space.recipe).values()))} | shown | _stored(typed)
+    return {"example": space.source} | shown | _stored(typed)
+
+
+def _differences(space: Workspace) -> dict[str, str]:
+    """What differs from the network's defaults."""
     found: dict[str, Any] = {}
-    if space.recipe:
-        found["sandbox"] = list(vars(space.recipe).values())
-    if space.own:
-        found["data"] = space.own.token
-    if space.source != _implied_source(found):
-        found["example"] = space.source
     if space.dataset.snapshot != space.opened.snapshot:
         found["snapshot"] = space.dataset.snapshot
     for name in _SETTINGS:
@@ -84,33 +95,43 @@ def _parameters(space: Workspace) -> dict[str, str]:
         found["pair"] = "{}-{}".format(*space.pair)
     if space.node is not None:
         found["node"] = space.node
-    as_text = {
-        name: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
-        for name, value in found.items()
-    }
-    return as_text | {name: _shortened(text) for name, text in space.display.items() if text}
+    display = {name: text for name, text in space.display.items() if text}
+    return {name: _text(value) for name, value in found.items()} | display
 
 
-def _shortened(text: str) -> str:
-    """Text that is too long for an address, such as a list of nodes, stays on the server."""
-    if len(text) < _LONGEST_VALUE and not text.startswith(_STORED):
-        return text
-    key = _STORED + checksum(text)
-    UPLOADS[key] = text
-    return key
+def _stored(view: dict[str, str]) -> dict[str, str]:
+    if not view:
+        return {}
+    text = json.dumps(view, sort_keys=True)
+    token = hmac.digest(_SECRET, text.encode(), "sha256").hex()[:24]
+    VIEWS.get(token, lambda: text)
+    return {"view": token}
 
 
-def _implied_source(parameters: Mapping[str, Any]) -> str | None:
-    return OWN if "data" in parameters else SANDBOX if "sandbox" in parameters else None
+def _open_file(space: Workspace, token: str) -> None:
+    """What `netwf app FILE` has read opens as if it had been uploaded."""
+    if token not in OPENED:
+        raise InputError("Its token is not this server's. Use the address that netwf app printed.")
+    if space.open_read(*OPENED[token]):
+        st.session_state["destination"] = "pages/links.py"
 
 
-def _restore(space: Workspace, parameters: dict[str, str]) -> None:
+def _restore(space: Workspace, given: dict[str, str]) -> None:
     """A bad part raises, after the parts before it have applied."""
-    if "sandbox" in parameters:
-        space.recipe = Recipe(*json.loads(parameters["sandbox"]))
+    parameters, is_lost = dict(given), False
+    if token := parameters.pop("view", None):
+        try:
+            parameters = json.loads(VIEWS[token]) | parameters
+        except KeyError:
+            is_lost = True
     if "data" in parameters:
         space.recover(parameters["data"])
-    space.open(parameters.get("example") or _implied_source(parameters) or space.source)
+        space.open(OWN)
+    elif "sandbox" in parameters:
+        space.recipe = Recipe(*json.loads(parameters["sandbox"]))
+        space.open(SANDBOX)
+    else:
+        space.open(parameters.get("example", space.source))
     space.pick_snapshot(parameters.get("snapshot"))
     methods = parameters["methods"].split(",") if "methods" in parameters else FIRST_METHODS
     space.pick_methods(methods)
@@ -126,11 +147,7 @@ def _restore(space: Workspace, parameters: dict[str, str]) -> None:
     if "similarity" in changes:
         choose(SIMILARITIES, changes["similarity"], "similarity")
     space.change(**vars(space.opened.settings) | changes)
-    if parameters.keys() & {"below", "above"}:
-        former.thresholds(parameters, default_thresholds(results.measured(space)))
-    display = {name: text for name, text in parameters.items() if name not in _OURS}
-    stored = {name: key for name, key in display.items() if key.startswith(_STORED)}
-    space.display = display | {name: UPLOADS.get(key, str) for name, key in stored.items()}
+    space.display = {name: text for name, text in parameters.items() if name not in _OURS}
     chosen = {name: _value(parameters[name]) for name in _CHOICES if name in parameters}
     if "thresholds" in chosen:
         chosen["thresholds"] = tuple(map(float, json.loads(chosen["thresholds"])))
@@ -138,8 +155,12 @@ def _restore(space: Workspace, parameters: dict[str, str]) -> None:
     space.choose(**vars(Choices()) | chosen)
     if "main" in chosen:
         space.pick_main(chosen["main"])
-    if not all(space.display[name] for name in stored):
-        raise InputError("Its pasted list is no longer in the server's memory. Paste it again.")
+    if is_lost:
+        raise InputError("Its choices are no longer in the server's memory. Make them again.")
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
 
 
 def _value(text: str) -> Any:

@@ -1,14 +1,11 @@
 """What surrounds every page: the look, the session, the sidebar, and errors as messages."""
 
-import os
 from collections.abc import Callable
 
 import streamlit as st
 
 from netwf_core.errors import NetWFError
-from pages.session.cache import RESULTS
 from pages.session.callbacks import catch_up, forget_departed
-from pages.session.draft import Draft
 from pages.session.work import (
     Cancelled,
     cancel_all,
@@ -19,6 +16,7 @@ from pages.session.work import (
 from pages.session.workspace import Workspace, workspace
 from pages.shell import address
 from pages.shell.sidebar import sidebar
+from pages.shell.tab import remember_uploads
 from pages.widgets import ASSETS, asset, text
 
 _WITHOUT_SIDEBAR = ("Learn", "Links", "Sandbox")
@@ -29,7 +27,7 @@ def arrive() -> Workspace:
     """The session's workspace, once it has obeyed the address. Call first in every run."""
     st.set_page_config("NetWF", str(ASSETS / "icon.svg"), "wide", initial_sidebar_state=290)
     if "workspace" not in st.session_state:
-        st.session_state["workspace"] = _first_workspace()
+        st.session_state["workspace"] = Workspace.new()
     space = workspace()
     if st.session_state.get("page", st.context.url) != st.context.url:
         space.error = ""
@@ -46,6 +44,7 @@ def show(page: Callable[[], None], title: str) -> None:
     st.html(f"<script>{{{scripts}}}</script>", unsafe_allow_javascript=True)
     reserve_status()
     space = workspace()
+    remember_uploads(space)
     address.write(space)
     if st.session_state.get("working on") != space.opened.digest:
         st.session_state["working on"] = space.opened.digest
@@ -69,16 +68,3 @@ def show(page: Callable[[], None], title: str) -> None:
         st.button("Start again", on_click=forget_cancelled)
     show_unfinished()
     forget_departed()
-
-
-def _first_workspace() -> Workspace:
-    """What `netwf app FILE` names opens as if it had been uploaded."""
-    space = Workspace.new()
-    try:
-        if (path := os.environ.get("NETWF_OPEN")) and "data" not in st.query_params:
-            space.draft = draft = Draft.of_files(path, os.environ.get("NETWF_READING"))
-            if space.open_read(RESULTS.get(("opened", draft.key), draft.read_any), draft):
-                st.session_state["destination"] = "pages/links.py"
-    except NetWFError as error:
-        space.error = str(error)
-    return space

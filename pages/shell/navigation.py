@@ -1,12 +1,10 @@
 """The pages. The bar lists those that serve the open network, and buttons lead to the rest."""
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from netwf_core.links.route import suits_links
 from pages.session.cache import RESULTS
 from pages.session.workspace import Workspace
-from pages.shell import former
 
 _FIRST = "compare"
 
@@ -31,28 +29,21 @@ def listed(space: Workspace) -> dict[str, bool]:
     }
 
 
-def navigate(space: Workspace) -> StreamlitPage:
+def navigate(space: Workspace) -> st.Page:
     """Draw the bar, and return the page to run."""
     # No icons: Streamlit would fetch one from Google for the browser tab.
-    pages = {
-        route: st.Page(
+    pages = [
+        st.Page(
             # A script called inspect.py would hide the module of that name.
             "pages/inspect_page.py" if route == "inspect" else f"pages/{route}.py",
             title=route.capitalize(),
-            url_path="first" if route == _FIRST else route,
+            url_path=route,
             default=route == _FIRST,
             visibility="visible" if shown else "hidden",
         )
         for route, shown in listed(space).items()
-    }
-    forwarded = [
-        st.Page(lambda: None, title=route, url_path=route, visibility="hidden")
-        for route in (_FIRST, "similarity")
     ]
-    page = st.navigation([*pages.values(), *forwarded], position="top")
-    wanted = pages[former.page_for(page.url_path or _FIRST, space.display)]
+    page = st.navigation(pages, position="top")
     if destination := st.session_state.pop("destination", None):
         st.switch_page(destination)
-    if wanted.url_path != page.url_path:
-        st.switch_page(wanted)
     return page

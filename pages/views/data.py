@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from netwf_core.draft import NETWORK, Draft, Upload
 from netwf_core.errors import NetWFError
 from netwf_core.io import OPTIONS, AmbiguityError
 from netwf_core.io.options import NO_COLUMN
@@ -15,7 +16,6 @@ from netwf_core.io.project import Project
 from netwf_core.io.remedies import Remedy, advice
 from netwf_core.model.graph import Graph
 from netwf_core.model.import_report import Decision, ImportReport, Value
-from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.work import Cancelled, forget_cancelled, work
 from pages.session.workspace import OWN, Workspace, go_to
 from pages.widgets import text
@@ -112,14 +112,21 @@ def _paste(space: Workspace) -> None:
 
 def _revise(space: Workspace, draft: Draft) -> None:
     space.draft = draft
-    if space.own and space.own.draft.key == draft.key and space.source != OWN:
+    if _is_read(space, draft) and space.source != OWN:
         space.open(OWN)
+
+
+def _is_read(space: Workspace, draft: Draft) -> bool:
+    """A project that is handed over again counts as new, so that it opens as it was saved."""
+    if space.own is None:
+        return False
+    return draft is space.own.draft if draft.is_project else draft.key == space.own.draft.key
 
 
 def read_draft(space: Workspace) -> bool:
     """Open the draft if it has changed. If that fails, say why and return False."""
     draft = space.draft
-    if NETWORK not in draft.files or (space.own and space.own.draft.key == draft.key):
+    if NETWORK not in draft.files or _is_read(space, draft):
         return True
 
     def attempt(_: object) -> Project | Graph | NetWFError:

@@ -23,4 +23,5 @@ def dashboard(tab):
     tab.errors, tab.outside = [], []
     yield tab
     tab.context.set_offline(False)
+    tab.page.evaluate("sessionStorage.clear()")
     assert tab.faults() == []

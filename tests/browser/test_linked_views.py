@@ -117,19 +117,6 @@ def test_settings_hold_across_pages_and_in_a_link(dashboard):
 
 
 @pytest.mark.slow
-def test_routes_of_the_first_release_lead_to_their_successors(dashboard):
-    for route, title, words in [
-        ("compare?compare-view=Differences&", "Compare", "OS − raw"),
-        ("?compare-view=Confident&", "Findings", "Backbone"),
-        ("similarity?threshold=0.4&", "Compare", "above 0.40"),
-    ]:
-        dashboard.open(f"{route}example=davis&methods=os")
-        expect(dashboard.page.locator("h1")).to_contain_text(f"{title} Davis")
-        expect(dashboard.main).to_contain_text(words)
-        expect(dashboard.page.get_by_role("dialog")).to_have_count(0)
-
-
-@pytest.mark.slow
 def test_a_bad_link_says_so_and_still_shows_a_result(dashboard):
     dashboard.open("?example=davis&epsilon=-1")
     expect(dashboard.main).to_contain_text("Part of this address cannot be used")

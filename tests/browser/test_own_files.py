@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 from netwf_core import denoise, read
-from tests.browser.dashboard import Dashboard
 
 AWKWARD = [
     "<img src=//x.invalid/a onerror=alert(1)>",
@@ -32,7 +31,7 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     dashboard.open("data").upload(file.name, file.read_text())
     expect(dashboard.main).to_contain_text("The first rows of screen.csv")
     dashboard.choose("Weight", "rescored").go("Compare").enter("Exact epsilon", 50)
-    expect(dashboard.page).to_have_url(re.compile("epsilon=50"))
+    expect(dashboard.page).to_have_url(re.compile(r"\?data=[\w-]+&view=\w+$"))
     first = pd.read_csv(dashboard.at_rest().download("Download CSV"))
     expected = denoise(
         read(file, weight="rescored"), "netwf", epsilon=50, nonnegative=True, self_links=False
@@ -119,12 +118,28 @@ def test_a_project_reopens_in_another_session(dashboard):
     assert dashboard.panels.nth(1).locator("header").inner_text() == score
 
 
-def test_another_session_cannot_see_an_upload(dashboard, browser):
-    dashboard.open("data").upload("secret.csv", edge_list(list("abcd")))
-    other = Dashboard(browser, dashboard.address).open("data?example=own&data=guess")
-    expect(other.main).to_contain_text("no longer in the server's memory")
-    assert "secret" not in other.page.content()
-    other.context.close()
+def test_a_link_opens_only_what_it_shows_but_a_reload_keeps_every_upload(dashboard):
+    def offered():
+        dashboard.page.get_by_role("combobox", name="Network", exact=True).click()
+        expect(dashboard.page.get_by_role("option", name="Davis")).to_be_visible()
+        names = dashboard.page.get_by_role("option", name=".csv").all_inner_texts()
+        dashboard.page.keyboard.press("Escape")
+        return names
+
+    dashboard.open("data?methods=os").upload("first.csv", edge_list(list("abcd")))
+    dashboard.upload("second.csv", edge_list(list("abcde")))
+    of_upload = dashboard.page.url.removeprefix(f"{dashboard.address}/")
+    dashboard.choose("Network", "Davis")
+    expect(dashboard.page).to_have_url(f"{dashboard.address}/data?example=davis&methods=os")
+    dashboard.page.reload()
+    dashboard.settle()
+    assert offered() == ["Yours: second.csv", "Earlier 1: first.csv"]
+    dashboard.page.go_back()
+    expect(dashboard.page.locator("h1")).to_contain_text("second.csv")
+    # This is all that tells the tab from another browser.
+    dashboard.settle().page.evaluate("sessionStorage.clear()")
+    dashboard.open(of_upload)
+    assert offered() == ["Yours: second.csv"]
 
 
 def test_labels_full_of_markup_are_shown_as_typed(dashboard, tmp_path):

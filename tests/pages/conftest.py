@@ -34,7 +34,7 @@ def open_page(monkeypatch):
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)
     apps = []
 
-    def opened(page, source="toy"):
+    def opened(page, source="toy", **address):
         app = AppTest.from_function(
             _script, args=(str(ROOT / "pages" / f"{page}.py"),), default_timeout=180
         )
@@ -43,6 +43,7 @@ def open_page(monkeypatch):
             space.open_project(Project(source))
         else:
             space.open(source)
+        app.query_params.update(address)
         apps.append(app)
         return app.run()
 

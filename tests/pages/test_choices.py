@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from netwf_core.draft import NETWORK, Draft, Upload
 from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.export import Export, to_bytes
 from netwf_core.model.choices import Choices
 from netwf_core.model.noise import Samples
 from pages.session import results
-from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.workspace import OWN, Workspace
 from pages.shell import address
 from pages.views import export
@@ -74,10 +74,9 @@ def test_adding_groups_keeps_the_choices(space):
 def test_a_new_upload_starts_afresh_and_leaves_a_way_back(space):
     upload(space, "next.csv", TABLE.replace(b"3", b"4"))
     assert (space.choices, space.main) == (Choices(), "auto")
-    for each in (space, followed(space)):
-        [token] = each.earlier_uploads
-        each.open(token)
-        assert (each.dataset.name, each.choices) == ("mine.csv", Choices(**CHOSEN))
+    [token] = space.earlier_uploads
+    space.open(token)
+    assert (space.dataset.name, space.choices) == ("mine.csv", Choices(**CHOSEN))
 
 
 def test_a_project_holds_the_choices_and_is_what_the_command_names(space):
@@ -86,6 +85,22 @@ def test_a_project_holds_the_choices_and_is_what_the_command_names(space):
     command = export_of(reopened).repeat().command
     assert command.startswith("netwf denoise saved.netwf --method os")
     assert "--main os --thresholds -0.5 1.5 --confidence 0.95 --only-new" in command
+
+
+def test_opening_the_open_project_again_restores_it(open_page, space):
+    space.display["compare-view"] = "Scatter"
+    saved = to_bytes(export_of(space), "project")
+    app = open_page("data")
+    opened = app.session_state["workspace"]
+    for _ in range(2):
+        app.file_uploader[0].set_value([("saved.netwf", saved, "application/zip")]).run()
+        assert (opened.choices, opened.display) == (Choices(**CHOSEN), space.display)
+        assert (opened.methods, opened.settings.epsilon) == (("netwf", "os"), None)
+        assert opened.earlier_uploads == {}
+        opened.change(epsilon=9.0)
+        opened.pick_main("adaptive")
+        opened.display |= {"compare-view": "Heatmaps", "listed": "a"}
+        app.run()
 
 
 def test_the_mean_of_replicates_has_thresholds_on_its_own_scale():

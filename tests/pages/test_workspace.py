@@ -1,8 +1,8 @@
 import pytest
 
 from netwf_core import denoise
+from netwf_core.draft import NETWORK, Draft, Upload
 from netwf_core.examples.sandbox import Recipe
-from pages.session.draft import NETWORK, Draft, Upload
 from pages.session.workspace import OWN, SANDBOX, Workspace
 
 TABLE = b"source,target,weight,other\na,b,1,10\nb,c,2,30\nc,d,3,20\n"

@@ -2,8 +2,7 @@
 
 import hashlib
 import io
-import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +10,6 @@ from typing import IO, Any, TypeVar
 
 from netwf_core.io import OPTIONS, preview, read
 from netwf_core.io.graphs import read_graph
-from netwf_core.io.opening import stored_files
 from netwf_core.io.participants import PARTICIPANTS
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
@@ -26,17 +24,23 @@ NETWORK = "network"
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """A file's bytes, or pasted text."""
+    """A file's bytes, pasted text, or the path of a file or folder that a command named."""
 
     name: str
-    content: bytes | str
+    content: bytes | str | Path
 
     @cached_property
     def digest(self) -> str:
-        content = self.content.encode() if isinstance(self.content, str) else self.content
+        content = self.content if isinstance(self.content, bytes) else ascii(self.content).encode()
         return hashlib.sha256(content).hexdigest()
 
-    def open(self) -> IO[Any]:
+    @cached_property
+    def is_project(self) -> bool:
+        return not isinstance(self.content, str) and is_project(self.content)
+
+    def open(self) -> IO[Any] | Path:
+        if isinstance(self.content, Path):
+            return self.content
         if isinstance(self.content, str):
             return io.StringIO(self.content)
         file = io.BytesIO(self.content)
@@ -52,14 +56,16 @@ class Draft:
     options: Mapping[str, Value] = field(default_factory=dict)
 
     @classmethod
-    def of_files(cls, path: str, reading: str | None) -> "Draft":
-        """`reading` is JSON from `netwf app`: each file's role and path, and the options."""
-        named, options = json.loads(reading) if reading else ([(NETWORK, path)], {})
-        files: dict[str, tuple[Upload, ...]] = {}
-        for role, name in named:
-            uploads = (Upload(each.name, each.content) for each in stored_files(Path(name)))
-            files[role] = (*files.get(role, ()), *uploads)
-        return cls(files, options)
+    def of_paths(cls, paths: Sequence[Path], options: Mapping[str, Any]) -> "Draft":
+        """From what `read` takes, where some options name files."""
+        files, others = {NETWORK: paths}, {}
+        for name, value in options.items():
+            if OPTIONS[name]["kind"].startswith("file"):
+                files[name] = [value] if isinstance(value, Path) else value
+            else:
+                others[name] = value
+        uploads = {role: tuple(Upload(p.name, p) for p in each) for role, each in files.items()}
+        return cls(uploads, others)
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -83,8 +89,8 @@ class Draft:
 
     @property
     def is_project(self) -> bool:
-        contents = [each.content for each in self.files.get(NETWORK, ())]
-        return len(contents) == 1 and isinstance(contents[0], bytes) and is_project(contents[0])
+        uploads = self.files.get(NETWORK, ())
+        return len(uploads) == len(self.files) == 1 and not self.options and uploads[0].is_project
 
     def read(self) -> Project:
         if self.is_project:
