@@ -57,6 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
+    arguments.words = list(sys.argv[1:] if argv is None else argv)
     # The process is ours to end only if the command is the program. Streamlit sees to its own.
     if argv is None and arguments.command != "app":
         interrupts.watch()

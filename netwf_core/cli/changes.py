@@ -64,18 +64,21 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from netwf_core._util.files import replacing
     from netwf_core.analysis.differences import differences, members_of, partners
     from netwf_core.cli.denoise_jobs import sources
+    from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import open_as_read
     from netwf_core.export.differences import differences_csv
-    from netwf_core.export.files import check_destinations, replacing
+    from netwf_core.io.project import refuse_sources
 
     [(_, files)] = sources(arguments, together=True)
     if out := arguments.output and Path(arguments.output):
         if out.suffix.lower() != ".csv":
             raise InputError(f"The changes are written as CSV. End the name {out} in .csv.")
-        check_destinations([out], [*files, *filter(None, [arguments.participants])])
+        guard(arguments, [out])
     dataset = open_as_read(files, arguments, as_series=True).dataset
+    refuse_sources([out] if out else [], dataset.report)
     for warning in dataset.report.warnings:
         remark(f"Warning: {warning}")
     dataset, subjects = _with_participants(dataset, arguments)

@@ -48,7 +48,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _add_finding_flags(parser: ArgumentParser) -> None:
-    about = "By default every pair is written, however weak."
+    about = "By default every pair is written, however weak, or what a project has chosen."
     flag = parser.add_argument_group("findings", about).add_argument
     flag(
         "--fdr",
@@ -74,6 +74,7 @@ def _add_finding_flags(parser: ArgumentParser) -> None:
     flag(
         "--only-new",
         action="store_true",
+        default=None,
         help="with --fdr or --confidence, keep only the edges that the raw weights do not show",
     )
     flag(
@@ -87,6 +88,7 @@ def _add_finding_flags(parser: ArgumentParser) -> None:
     flag(
         "--standard-errors",
         action="store_true",
+        default=None,
         help="add each weight's standard error, its 95%% interval and its confidence",
     )
     flag(
@@ -96,6 +98,12 @@ def _add_finding_flags(parser: ArgumentParser) -> None:
         "unless the network is very large",
     )
     flag("--main", metavar="METHOD", help="of several methods, make this one the result")
+    flag(
+        "--no-saved-choices",
+        action="store_false",
+        dest="saved_choices",
+        help="take a project's data, settings and methods, but not its choice of what to write",
+    )
 
 
 def _add_writing_flags(parser: ArgumentParser) -> None:
@@ -129,7 +137,6 @@ def run(arguments: Namespace) -> int:
     from netwf_core.cli.denoise_members import asks_for_members, plan_members
     from netwf_core.cli.denoise_work import Request, complaint, deliver, prepare
 
-    _check_combination(arguments)
     request = Request(arguments, _methods(arguments), settings_asked(arguments))
     with executor_asked(arguments) as executor:
         if asks_for_members(arguments):
@@ -159,27 +166,3 @@ def _methods(arguments: Namespace) -> tuple[str, ...]:
             "each member alone: give --snapshot all in place of --jointly."
         )
     return methods
-
-
-def _check_combination(arguments: Namespace) -> None:
-    from netwf_core.model.choices import check_fdr
-
-    of_weights = arguments.thresholds or arguments.standard_errors or arguments.confidence
-    if arguments.psn and (of_weights or {arguments.fdr, arguments.node_table} != {None}):
-        raise InputError(
-            "--fdr, --thresholds, --confidence, --standard-errors and --node-table are about "
-            "weights, so they cannot go with --psn. Choose a PSN's pairs with --psn-threshold."
-        )
-    if arguments.fdr is not None and arguments.confidence is not None:
-        raise InputError(
-            "--fdr limits the share of false edges in the whole list, and --confidence the doubt "
-            "about each edge. Choose one of them."
-        )
-    if arguments.fdr is not None:
-        check_fdr(arguments.fdr)
-    elif arguments.only_new and arguments.confidence is None:
-        raise InputError(
-            "--only-new picks among the edges that are sure. Add --confidence 0.95 or --fdr 0.05."
-        )
-    if not arguments.psn and (arguments.psn_side or arguments.psn_threshold is not None):
-        raise InputError("--psn-side and --psn-threshold describe a PSN. Add --psn.")

@@ -2,14 +2,15 @@
 
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+from netwf_core._util.files import noting_checksums
 from netwf_core._util.progress import Progress
-from netwf_core.cli.denoise_jobs import SUMMARY, Job
+from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_ledger import Ledger
 from netwf_core.cli.denoise_summary import (
     DONE,
@@ -21,10 +22,11 @@ from netwf_core.cli.denoise_summary import (
     write_summary,
 )
 from netwf_core.cli.denoise_work import Filtered, Request, complaint, deliver, prepare
+from netwf_core.cli.folders import SUMMARY
+from netwf_core.cli.guard import companions
 from netwf_core.cli.terminal import complain, progress_line
 from netwf_core.errors import NetWFError
 from netwf_core.executors import Executor, Task
-from netwf_core.export.files import noting_checksums
 
 _SECONDS_BETWEEN_SUMMARIES = 1
 
@@ -32,27 +34,34 @@ _SECONDS_BETWEEN_SUMMARIES = 1
 def run_batch(jobs: list[Job], request: Request, executor: Executor) -> int:
     """Filter whatever is not finished yet, and return the exit status."""
     arguments, folder = request.arguments, Path(request.arguments.output)
-    outcomes, ledger = [Outcome(job) for job in jobs], Ledger(folder, arguments)
+    outcomes, ledger = [Outcome(job) for job in jobs], Ledger(arguments)
     with progress_line("Looking for finished files") as progress:
         for index, outcome in enumerate(() if arguments.redo else outcomes):
             progress(index / len(jobs))
             if findings := ledger.recall(outcome.job, ledger.key(outcome.job)):
                 outcome.status, outcome.findings = SKIPPED, findings
+    summarise = partial(write_summary, outcomes, folder / SUMMARY, companions(arguments))
     # Were this run killed, an earlier run's summary would speak for results that it replaced.
-    write_summary(outcomes, folder / SUMMARY)
+    summarise()
     try:
-        _finish(outcomes, request, ledger, executor)
+        _finish(outcomes, request, ledger, executor, summarise)
         _disown_replaced(outcomes, ledger)
     finally:
-        write_summary(outcomes, folder / SUMMARY)
+        summarise()
     print_summary(outcomes, folder / SUMMARY)
     return int(any(outcome.status == FAILED for outcome in outcomes))
 
 
-def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor: Executor) -> None:
+def _finish(
+    outcomes: list[Outcome],
+    request: Request,
+    ledger: Ledger,
+    executor: Executor,
+    summarise: Callable[[], None],
+) -> None:
     waiting = [outcome for outcome in outcomes if outcome.status == WAITING]
     started: list[tuple[Outcome, str | None]] = []
-    summary, due = Path(request.arguments.output) / SUMMARY, 0.0
+    due = 0.0
 
     def tasks() -> Iterator[Task[Filtered | Exception]]:
         for outcome in waiting:
@@ -85,7 +94,7 @@ def _finish(outcomes: list[Outcome], request: Request, ledger: Ledger, executor:
                 _fail(outcome, _refusal(error))
             # A run that is ended in the middle of a long computation gets no last word.
             if time.monotonic() >= due:
-                write_summary(outcomes, summary)
+                summarise()
                 due = time.monotonic() + _SECONDS_BETWEEN_SUMMARIES
 
 

@@ -2,27 +2,22 @@
 
 import re
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from netwf_core.cli.denoise_settings import similarity_file
-from netwf_core.cli.terminal import remark
-from netwf_core.errors import InputError, choose, some
+from netwf_core.cli.denoise_choices import choices_asked, saved_choices
+from netwf_core.cli.folders import RECORDS, SUMMARY, networks_in, record_of
+from netwf_core.cli.guard import guard
+from netwf_core.errors import InputError, choose
 from netwf_core.export import FORMATS, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
-from netwf_core.export.files import check_destinations
-from netwf_core.io.files.archives import is_aside
-from netwf_core.io.options import OPTIONS
-from netwf_core.io.project import SUFFIX, Project
-
-SUMMARY = "netwf-summary.csv"
+from netwf_core.io.project import Project
+from netwf_core.model.choices import PSN, Choices
 
 # Any kind of file may be called .txt.
 _TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}
-_EARLIER_RESULT = re.compile(rf".*-(denoised|psn|report|nodes)\.\w+|{re.escape(SUMMARY)}")
-_DESCRIPTION = re.compile(r"(?i)changes|(participants|dataset_description)\.\w+|.*\.(md|pdf)")
+_SUBJECT = re.compile(r"(?i)(sub|ses)-[a-z]*\d\w*|subj(ect)?[-_]?\d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +36,7 @@ class Job:
     name: str
     files: tuple[Path, ...]
     outputs: tuple[tuple[Path, str], ...]
+    choices: Choices
     member: Member | None = None
 
     @property
@@ -57,19 +53,30 @@ def is_batch(arguments: Namespace) -> bool:
 
 def plan(arguments: Namespace) -> list[Job]:
     found = sources(arguments, arguments.together)
-    stems = _stems([Path(name) for name, _ in found])
-    planned = [(*each, stem, None) for each, stem in zip(found, stems, strict=True)]
+    starts = stems([Path(name) for name, _ in found])
+    planned = [(*each, stem, None) for each, stem in zip(found, starts, strict=True)]
     return jobs_for(planned, arguments, is_batch(arguments))
 
 
-def _stems(paths: list[Path]) -> list[str]:
-    """How each file's results start: with its folders too, if another file has the same name."""
-    stems = [file_stem(path.name) for path in paths]
-    if len({stem.lower() for stem in stems}) == len(stems):
-        return stems
+def subject_of(path: Path) -> list[str]:
+    """The folders that say whose file it is, such as sub-01, unless its own name does."""
+    return [
+        name for name in path.parent.parts if _SUBJECT.fullmatch(name) and name not in path.name
+    ]
+
+
+def stems(paths: list[Path]) -> list[str]:
+    """How each file's results start: with its subject, and any folders that tell it from another."""
+    names = [[*subject_of(path), path.name] for path in paths]
+    short = [file_stem("-".join(parts)) for parts in names]
+    if len({stem.lower() for stem in short}) == len(short):
+        return short
     folders = [path.absolute().parent.parts for path in paths]
     shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*folders, strict=False))))
-    return [file_stem("-".join([*f[shared:], p.name])) for f, p in zip(folders, paths, strict=True)]
+    return [
+        file_stem("-".join([*(f for f in own[:shared] if f in parts), *own[shared:], parts[-1]]))
+        for own, parts in zip(folders, names, strict=True)
+    ]
 
 
 def jobs_for(
@@ -86,19 +93,24 @@ def jobs_for(
         raise InputError(f"Several results cannot share {out}. Give -o a folder{hint}.")
     format = _format(arguments, None if in_folder else out)
     nodes = NODE_FORMATS.get(Path(arguments.node_table or "").suffix.lower(), "nodes-csv")
-    besides = {nodes: arguments.node_table, "html": arguments.report, "project": arguments.project}
     jobs = []
     for name, files, own_stem, member in planned:
+        saved = member.project.choices if member else saved_choices(files)
+        choices = choices_asked(arguments, saved, format)
+        table = (arguments.node_table or "") if choices.nodes else None
         stem = own_stem if in_folder else file_stem(out.name)
-        main = out / named(stem, format, arguments.psn) if in_folder else out
+        main = out / named(stem, format, choices.contents == PSN) if in_folder else out
         outputs = [(main, format)]
+        besides = {nodes: table, "html": arguments.report, "project": arguments.project}
         for kind, asked in besides.items():
             if asked is not None:
                 outputs.append((_beside(main, named(stem, kind), asked, many), kind))
-        jobs.append(Job(name, files, tuple(outputs), member))
-    written = [path for job in jobs for path, _ in job.outputs] + [out / SUMMARY] * many
-    inputs = [*companions(arguments), *{file for job in jobs for file in job.files}]
-    _check(written, out if in_folder else None, inputs)
+        jobs.append(Job(name, files, tuple(outputs), choices, member))
+    written, folders = [path for job in jobs for path, _ in job.outputs], [out] * in_folder
+    if many:
+        written += [out / SUMMARY, *(record_of(job.outputs[0][0]) for job in jobs)]
+        folders.append(out / RECORDS)
+    guard(arguments, written, folders)
     return jobs
 
 
@@ -108,41 +120,10 @@ def sources(arguments: Namespace, together: bool) -> list[tuple[str, tuple[Path,
         raise InputError("Give the files to filter, or else --example and an example's name.")
     if arguments.example:
         return [(arguments.example, ())]
-    files = [file for given in arguments.files for file in _files_in(given)]
+    files = [file for given in arguments.files for file in networks_in(given)]
     if together:
         return [(str(arguments.files[0]), tuple(files))]
     return [(str(file), (file,)) for file in files]
-
-
-def _files_in(path: Path) -> list[Path]:
-    """A file itself, or a folder's files other than hidden ones, descriptions and our results."""
-    if not path.is_dir():
-        return [path]
-    files = [
-        file
-        for file in sorted(path.glob("[!.~]*"))
-        if file.is_file() and not _EARLIER_RESULT.fullmatch(file.name)
-    ]
-    saved = {named(file_stem(file.name), "project") for file in files if file.suffix != SUFFIX}
-    files = [file for file in files if file.name not in saved]
-    if aside := _descriptions(files):
-        remark(f"Note: left out of {path}, as no networks: {some(sorted(aside))}.")
-    files = [file for file in files if file.name not in aside]
-    if not files:
-        raise InputError(f"The folder {path} holds no files to filter. Name the files themselves.")
-    return files
-
-
-def _descriptions(files: list[Path]) -> set[str]:
-    """A read-me and the like, and the JSON file that a BIDS folder keeps beside each data file."""
-    data = {file_stem(file.name) for file in files if file.suffix.lower() != ".json"}
-    return {
-        file.name
-        for file in files
-        if is_aside(file.name)
-        or _DESCRIPTION.fullmatch(file.name)
-        or (file.suffix.lower() == ".json" and file_stem(file.name) in data)
-    }
 
 
 def _format(arguments: Namespace, file: Path | None) -> str:
@@ -173,34 +154,3 @@ def _beside(main: Path, usual_name: str, asked: str, many: bool) -> Path:
     if asked and many:
         raise InputError(f"Several results cannot share {asked}. Give its flag with no name.")
     return Path(asked) if asked else usual
-
-
-def companions(arguments: Namespace) -> list[Path | str]:
-    """The files that are read besides the networks themselves."""
-    files = [similarity_file(arguments)]
-    for name, about in OPTIONS.items():
-        if about["kind"] == "file":
-            files.append(getattr(arguments, name))
-        elif about["kind"] == "files":
-            files += getattr(arguments, name) or []
-    return [file for file in files if file]
-
-
-def _check(outputs: list[Path], folder: Path | None, inputs: list[Path | str]) -> None:
-    # Letter case does not tell two names apart on Windows or macOS.
-    counts = Counter(str(path.absolute()).lower() for path in outputs)
-    if shared := [path for path in outputs if counts[str(path.absolute()).lower()] > 1]:
-        raise InputError(
-            f"Two results would have the same name, {shared[0]}. Rename one of the files, or "
-            "filter them into separate folders."
-        )
-    if folder is not None:
-        make_folder(folder, "Choose another.")
-    check_destinations(outputs, inputs)
-
-
-def make_folder(folder: Path, cure: str) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. {cure}") from error

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from netwf_core.cli.denoise_jobs import Job, Member, jobs_for, sources
+from netwf_core.cli.denoise_jobs import Job, Member, jobs_for, sources, stems
 from netwf_core.cli.opening import open_project
 from netwf_core.cli.terminal import progress_line, remark
 from netwf_core.errors import InputError, some
@@ -42,7 +42,7 @@ def plan_members(arguments: Namespace) -> list[Job]:
                 f"{some(known, 24)}."
             )
         # Members that were files are named after those already.
-        prefix = f"{file_stem(Path(source).name)}-" if len(files) <= 1 else ""
+        prefix = f"{stems([Path(source)])[0]}-" if len(files) <= 1 else ""
         for name in known if ALL in asked else dict.fromkeys(asked):
             stem = file_stem(f"{prefix}{name}.csv")
             planned.append((f"{prefix}{name}", files, stem, Member(project, name, source)))

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
-from netwf_core.cli.denoise_jobs import Job
+from netwf_core._util.files import replacing, shareable
+from netwf_core.cli.denoise_jobs import Job, subject_of
 from netwf_core.errors import some
 from netwf_core.evaluation.verdict import HARMS
 from netwf_core.export.csv import text_cell
-from netwf_core.export.files import replacing
 from netwf_core.methods import AUTO
 
 DONE, SKIPPED, FAILED, WAITING = "done", "skipped", "failed", "not finished"
@@ -41,18 +41,33 @@ class Outcome:
     error: str = ""
 
 
-def write_summary(outcomes: Sequence[Outcome], path: Path) -> None:
+def write_summary(outcomes: Sequence[Outcome], path: Path, companions: Sequence[Path]) -> None:
     """A row for each method of each file, or one for a file that has no result."""
     titles = ["file", "status", "result", *(part.name for part in fields(Finding))]
-    lines = [",".join(titles)]
+    lines, shown = [",".join(titles)], _names(outcomes)
     for outcome in outcomes:
         job = outcome.job
         rows = [asdict(each) | {"result": job.outputs[0][0].name} for each in outcome.findings]
-        for row in rows or [{"explanation": outcome.error}]:
-            row |= {"file": job.name, "status": outcome.status}
+        for row in rows or [{"explanation": _without_folders(outcome.error, job, companions)}]:
+            row |= {"file": shown[job.name], "status": outcome.status}
             lines.append(",".join(_cell(row.get(title)) for title in titles))
     with replacing(path) as file:
         file.write("\r\n".join([*lines, ""]).encode("utf-8-sig", "backslashreplace"))
+
+
+def _names(outcomes: Sequence[Outcome]) -> dict[str, str]:
+    """Each file's path from the current folder, or else its name under its subject's folders."""
+    found = shareable(outcome.job.name for outcome in outcomes)
+    return {
+        name: "/".join([*(f for f in subject_of(Path(name)) if f not in path), path])
+        for name, path in found.items()
+    }
+
+
+def _without_folders(error: str, job: Job, companions: Sequence[Path]) -> str:
+    for file in (*job.files, *companions, *(path for path, _ in job.outputs)):
+        error = error.replace(str(file), file.name) if file.anchor else error
+    return error
 
 
 def _cell(value: str | float | None) -> str:
@@ -65,10 +80,10 @@ def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
     found = [(outcome.job, each) for outcome in outcomes for each in outcome.findings]
     if 0 < len(found) <= _LINES_SHOWN:
         rows = [("File", "Method", "Verdict", "Error over raw")]
-        alike = len({Path(outcome.job.name).name for outcome in outcomes}) < len(outcomes)
+        shown = _names(outcomes)
         for job, e in found:
             interval = "" if e.ratio is None else f"{e.ratio:.2f} ({e.low:.2f} to {e.high:.2f})"
-            rows.append((job.name if alike else Path(job.name).name, e.method, e.verdict, interval))
+            rows.append((shown[job.name], e.method, e.verdict, interval))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         print()
         for row in rows:

@@ -27,18 +27,9 @@ from netwf_core.evaluation.verdict import (
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin, write
+from netwf_core.io.project import refuse_sources
 from netwf_core.methods import METHODS, with_weights
-from netwf_core.model.choices import (
-    ALL,
-    BACKBONE,
-    CONFIDENT,
-    DEFAULT_CONFIDENCE,
-    DEFAULT_FDR,
-    DEFAULT_PSN_THRESHOLD,
-    EDGES,
-    PSN,
-    Choices,
-)
+from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, Choices
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.settings import Settings
 
@@ -72,9 +63,10 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
             project, source = open_project(job.files, arguments), job.name
         for warning in project.dataset.report.warnings:
             remark(f"Warning: {job.name}: {warning}")
+    refuse_sources([path for path, _ in job.outputs], project.dataset.report)
     dataset = project.current()
     settings = dataset.settings.overridden(**request.changes)
-    if not (arguments.psn or arguments.thresholds or arguments.confidence or arguments.fdr):
+    if job.choices.contents == ALL:
         FORMATS[job.format].check_pairs(dataset.network.pairs(self_links=True))
     origin = Origin(
         opened=replace(project.dataset, settings=project.settings or project.dataset.settings),
@@ -88,10 +80,10 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
         unjudged = "Not judged, as asked."
     elif not (arguments.judge or reports or is_judged_unasked(dataset.network)):
         unjudged = "Not judged, because of its size: add --judge to learn whether filtering helped."
-    methods, choices = request.methods or project.methods, _choices(arguments, job.format)
-    if main := choices.main or (not request.methods and project.choices.main):
-        methods, choices = tuple(dict.fromkeys([main, *methods])), replace(choices, main=main)
-    work = partial(_filter, dataset, settings, methods, origin, unjudged, choices, arguments)
+    methods = request.methods or project.methods
+    if job.choices.main:
+        methods = tuple(dict.fromkeys([job.choices.main, *methods]))
+    work = partial(_filter, dataset, settings, methods, origin, unjudged, job.choices, arguments)
     return Task(work, cells, WORKING_MATRICES + 4 * len(dataset.snapshots))
 
 
@@ -163,24 +155,6 @@ def _filter(
                 "No pair passes. Give --thresholds nearer to zero, or a lower --confidence."
             )
     return Filtered(export, [_finding(export, method, unjudged) for method in methods], notes)
-
-
-def _choices(arguments: Namespace, format: str) -> Choices:
-    confident, thresholds = arguments.confidence is not None, arguments.thresholds
-    least = arguments.psn_threshold
-    picked = BACKBONE if arguments.fdr else CONFIDENT if confident else EDGES if thresholds else ALL
-    return Choices(
-        arguments.main,
-        PSN if arguments.psn else picked,
-        thresholds and tuple(thresholds),
-        arguments.confidence if confident else DEFAULT_CONFIDENCE,
-        arguments.only_new,
-        arguments.standard_errors,
-        arguments.psn_side or "source",
-        DEFAULT_PSN_THRESHOLD if least is None and FORMATS[format].layout != "matrix" else least,
-        fdr=arguments.fdr or DEFAULT_FDR,
-        nodes=arguments.node_table is not None,
-    )
 
 
 def _finding(export: Export, method: str, unjudged: str) -> Finding:

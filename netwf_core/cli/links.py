@@ -21,12 +21,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE ... [options]"
     add = parser.add_argument
     add("files", type=Path, nargs="+", metavar="FILE", help="a network, or its replicates")
-    add(
-        "-o", "--output", type=Path, metavar="OUT", help="write the missing links, as .csv or .xlsx"
-    )
+    add("-o", "--output", metavar="OUT", help="write the missing links, as .csv or .xlsx")
     add(
         "--doubtful",
-        type=Path,
         metavar="OUT",
         help="write the links that are likeliest to be false",
     )
@@ -52,7 +49,6 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("repairing").add_argument
     add(
         "--repaired",
-        type=Path,
         metavar="OUT",
         help="write the whole graph, as .csv, .xlsx, .graphml, .gexf, .npz or .mat",
     )
@@ -68,25 +64,25 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from netwf_core.export.files import check_destinations, replacing
+    from netwf_core._util.files import replacing
+    from netwf_core.cli.guard import guard
     from netwf_core.export.links import GRAPH_WRITERS, TABLE_WRITERS, writer_for
     from netwf_core.io.graphs import read_graph
+    from netwf_core.io.project import refuse_sources
     from netwf_core.links.rates import Rates
     from netwf_core.links.scoring import score_links
 
     top, node = _checked_top(arguments), arguments.node
     rates = vars(Rates(arguments.missed, arguments.false))
     paths = {role: getattr(arguments, role) for role in ("output", "doubtful", "repaired")}
-    paths = {role: path for role, path in paths.items() if path}
-    if len({path.resolve() for path in paths.values()}) < len(paths):
-        raise InputError("Two outputs have the same name. Give each its own.")
+    paths = {role: Path(path) for role, path in paths.items() if path}
     writers = {
         role: writer_for(path, GRAPH_WRITERS if role == "repaired" else TABLE_WRITERS)
         for role, path in paths.items()
     }
+    guard(arguments, list(paths.values()))
     graph = read_graph(arguments.files, **reading_options(arguments))
-    inputs = [*arguments.files, *(file.path for file in graph.report.files if file.path)]
-    check_destinations(paths.values(), inputs)
+    refuse_sources(paths.values(), graph.report)
     if node is not None:
         graph.positions([node])
     announce(f"{graph.name}: {graph.kind}, {len(graph.nodes):,} nodes, {len(graph):,} links")

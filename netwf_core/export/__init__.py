@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import IO
 
 from netwf_core._util import memory
+from netwf_core._util.files import PathLike, check_destinations, replacing
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError, choose
 from netwf_core.export import arrays, bare, csv, excel, gexf, graph, graphml, report
 from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
-from netwf_core.export.files import PathLike, check_destinations, replacing
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.methods.comparison import Comparison
@@ -97,7 +97,8 @@ def write(
     """
     export, target = _as_export(results), Path(path)
     chosen = choose(FORMATS, format or format_for(target), "format")
-    check_destinations([target], [*(inputs or ()), *export.inputs])
+    export.refuse_inputs(target)
+    check_destinations([target], inputs or ())
     if inputs is None and not isinstance(results, Export | Comparison) and target.exists():
         raise InputError(
             f"{target} exists, and may be the file that these results came from. Choose another "

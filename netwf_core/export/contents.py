@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netwf_core._util import memory
+from netwf_core._util.files import check_names
 from netwf_core._util.matrices import Array, Mask, describe_shape
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.analysis.partial_correlations import has_partial_correlations, partial_correlations
@@ -23,7 +25,7 @@ from netwf_core.evaluation.verdict import Verdict, contradict_noise, is_judged_u
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.nodes import Nodes
 from netwf_core.export.repeat import Origin, Repeat, repeat
-from netwf_core.io.project import Project
+from netwf_core.io.project import Project, refuse_sources
 from netwf_core.methods import AUTO, OFFERED, RAW, require_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.uncertainty import standard_errors
@@ -230,12 +232,11 @@ class Export:
         settings = self.comparison.problem.settings
         return Project(opened or dataset, settings, self.methods, dataset.snapshot, self.choices)
 
-    @property
-    def inputs(self) -> list[str]:
-        """The paths of the files that the results were computed from."""
-        paths = [file.path for file in self.comparison.dataset.report.files]
-        paths += [self.origin.similarity_file, self.origin.project_file]
-        return [path for path in paths if path]
+    def refuse_inputs(self, target: Path) -> None:
+        """Refuse to write over a file that the results were computed from."""
+        check_names([target], filter(None, [self.origin.similarity_file, self.origin.project_file]))
+        for dataset in filter(None, [self.comparison.dataset, self.comparison.problem.dataset]):
+            refuse_sources([target], dataset.report)
 
     def repeat(self, format: str = "csv") -> Repeat:
         """The command and the Python lines that give these results, and a file of them, again."""

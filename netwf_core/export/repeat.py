@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from netwf_core._util.files import shareable
 from netwf_core.io.options import as_files, as_flags, as_keywords, flags_for
-from netwf_core.io.project import SUFFIX, Project
+from netwf_core.io.project import SUFFIX, Project, with_paths
 from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, PSN, Choices
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.import_report import ImportReport
@@ -63,6 +64,7 @@ def file_stem(name: str) -> str:
 
 def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
     """From the example or the files if words can say it all, and else from a project file."""
+    project, origin = _without_folders(project, origin)
     dataset, arguments = project.dataset, None if origin.outdated else _arguments(project, origin)
     report, files = dataset.report, as_files(dataset.report)
     needed = None
@@ -87,9 +89,20 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
     words = ["netwf", "denoise", *source]
     words += [word for method in methods for word in ("--method", method)]
     words += [word for name, value in arguments.items() for word in flags_for(name, value)]
+    if needed or origin.project_file:
+        words.append("--no-saved-choices")
     words += [*_flags(choices), *["--matrix"] * format.endswith("-matrix"), "-o", output]
     python = _python(opening, methods, arguments, choices)
     return Repeat(" ".join(map(quoted, words)), python, needed)
+
+
+def _without_folders(project: Project, origin: Origin) -> tuple[Project, Origin]:
+    """With paths that are fit to share. A project file stands in for the files of its data."""
+    read = [] if origin.project_file else [file.path for file in project.dataset.report.files]
+    paths = shareable(filter(None, [*read, origin.project_file, origin.similarity_file]))
+    similarity, saved = (paths.get(p or "") for p in (origin.similarity_file, origin.project_file))
+    origin = replace(origin, similarity_file=similarity, project_file=saved)
+    return project if saved else with_paths(project, paths), origin
 
 
 def quoted(word: str) -> str:

@@ -6,6 +6,7 @@ import math
 import os
 import zipfile
 import zlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -14,12 +15,21 @@ from typing import IO, Any
 import numpy as np
 
 from netwf_core._util import memory
+from netwf_core._util.files import (
+    PathLike,
+    check_destinations,
+    check_names,
+    file_checksum,
+    replacing,
+    shareable,
+)
 from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
 from netwf_core.model.choices import Choices
 from netwf_core.model.dataset import Dataset, Members
+from netwf_core.model.import_report import ImportReport
 from netwf_core.model.settings import Settings
 
 VERSION = 2
@@ -70,13 +80,24 @@ class Project:
 _PROJECT = Record(Project, "dataset settings methods snapshot choices")
 
 
-def save_project(project: Project, file: IO[bytes]) -> None:
-    """Write to an open binary file. `netwf_core.export.write` takes a path.
+def save_project(project: Project, file: PathLike | IO[bytes]) -> None:
+    """Write to a path, which is replaced whole or not at all, or to an open binary file.
 
     >>> from netwf_core import load_example
-    >>> with open("toy.netwf", "wb") as file:
-    ...     save_project(Project(load_example("toy")), file)
+    >>> save_project(Project(load_example("toy")), "toy.netwf")
     """
+    if not isinstance(file, str | os.PathLike):
+        _write(project, file)
+        return
+    refuse_sources([path := Path(file)], project.dataset.report)
+    check_destinations([path], [])
+    with replacing(path) as draft:
+        _write(project, draft)
+
+
+def _write(project: Project, file: IO[bytes]) -> None:
+    paths = shareable(each.path for each in project.dataset.report.files if each.path)
+    project = with_paths(project, paths)
     arrays: dict[int, tuple[int, np.ndarray]] = {}
 
     def store(array: np.ndarray) -> int:
@@ -88,6 +109,24 @@ def save_project(project: Project, file: IO[bytes]) -> None:
         for number, array in arrays.values():
             with archive.open(_array_name(number), "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, version=(1, 0), allow_pickle=False)
+
+
+def with_paths(project: Project, paths: Mapping[str, str]) -> Project:
+    """With other paths for the files that its data was read from."""
+    report = project.dataset.report
+    files = tuple(replace(each, path=each.path and paths[each.path]) for each in report.files)
+    return replace(project, dataset=replace(project.dataset, report=replace(report, files=files)))
+
+
+def refuse_sources(outputs: Iterable[Path], report: ImportReport) -> None:
+    """Refuse to write over a file that the data was read from.
+
+    A project does not keep its files' full paths, so they are also known by name and content.
+    """
+    sources = {(each.name, each.sha256) for each in report.files}
+    names, paths = {name for name, _ in sources}, list(outputs)
+    same = [p for p in paths if p.name in names and (p.name, file_checksum(p)) in sources]
+    check_names(paths, [*same, *(each.path for each in report.files if each.path)])
 
 
 def is_project(source: Source) -> bool:
