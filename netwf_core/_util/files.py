@@ -32,16 +32,15 @@ def check_destinations(paths: Sequence[Path], inputs: Iterable[PathLike]) -> Non
                     f"Cannot write {path}: it is no ordinary file. Choose another name."
                 )
             if not target.parent.is_dir():
-                folder = target.parent if path.is_symlink() else path.parent
                 raise InputError(
-                    f"Cannot write {path}: there is no folder {folder}. Make it first."
+                    f"Cannot write {path}: there is no folder {target.parent}. Make it first."
                 )
             if target.exists() and not os.access(target, os.W_OK):
                 raise InputError(f"Cannot write {path}: it is read-only. Choose another name.")
             if target.parent not in tried:
                 tried.add(target.parent)
                 # Only a trial tells: permission bits know nothing of shares or read-only disks.
-                (draft := _draft_of(target)).touch(exist_ok=False)
+                (draft := _draft_of(target)).touch(0o600, exist_ok=False)
                 draft.unlink()
         except OSError as error:
             raise _unwritable(path, error) from error
@@ -55,7 +54,7 @@ def check_names(paths: Sequence[Path], inputs: Iterable[PathLike]) -> None:
         if _identity(path) in protected:
             raise InputError(f"{path} is an input, and would be lost. Choose another name.")
         # Letter case does not tell two names apart on Windows or macOS.
-        if (name := str(_target_of(path)).lower()) in taken:
+        if (name := os.path.realpath(path).lower()) in taken:
             raise InputError(
                 f"Two outputs would have the same name, {path}. Give each its own, or rename one "
                 "of the files that they are named after."
@@ -64,7 +63,7 @@ def check_names(paths: Sequence[Path], inputs: Iterable[PathLike]) -> None:
 
 
 def _target_of(path: Path) -> Path:
-    return Path(os.path.realpath(path))
+    return Path(os.path.realpath(path)) if os.path.islink(path) else path  # noqa: PTH114
 
 
 def _draft_of(path: Path) -> Path:

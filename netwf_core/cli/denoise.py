@@ -1,28 +1,30 @@
 """Remove noise from networks, and write the results.
 
-  netwf denoise screen.csv --method auto -o filtered.csv
-  netwf denoise screen.csv --method auto --fdr 0.05 -o edges.csv --node-table
+  netwf denoise screen.csv -o filtered.csv
+  netwf denoise screen.csv --fdr 0.05 -o edges.csv --node-table
   netwf denoise subjects/ --jointly -o results
 
-Start with --method auto, which picks the filter that suits your data and says
-whether it helped. In the table, the filtered weight is the column "weight".
+It picks the filter that suits your data, and says whether that helped. In the
+table, the filtered weight is the column "weight".
 """
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 
-from netwf_core.cli.denoise_settings import add_filtering_flags, methods_asked, settings_asked
+from netwf_core.cli.denoise_settings import (
+    add_filtering_flags,
+    for_series,
+    methods_asked,
+    settings_asked,
+)
 from netwf_core.cli.reading import add_reading_flags
 from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import progress_line
-from netwf_core.errors import InputError, NetWFError
-from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, OFFERED
-
-_JOINT_FORMS = {"adaptive": JOINT, "netwf": JOINT_NETWF}
+from netwf_core.errors import NetWFError
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s FILE ... -o OUT [--method auto] [options]"
+    parser.usage = "%(prog)s FILE ... -o OUT [options]"
     flag = parser.add_argument
     flag("files", type=Path, nargs="*", metavar="FILE", help="a network, a project or a folder")
     flag(
@@ -94,8 +96,8 @@ def _add_finding_flags(parser: ArgumentParser) -> None:
     flag(
         "--judge",
         action=BooleanOptionalAction,
-        help="estimate whether filtering helped, and mark a harmful result; this is the default "
-        "unless the network is very large",
+        help="estimate whether a named method helped, and mark a harmful result; this is the "
+        "default unless the network is very large",
     )
     flag("--main", metavar="METHOD", help="of several methods, make this one the result")
     flag(
@@ -137,7 +139,10 @@ def run(arguments: Namespace) -> int:
     from netwf_core.cli.denoise_members import asks_for_members, plan_members
     from netwf_core.cli.denoise_work import Request, complaint, deliver, prepare
 
-    request = Request(arguments, _methods(arguments), settings_asked(arguments))
+    methods = (
+        for_series(methods_asked(arguments)) if arguments.jointly else methods_asked(arguments)
+    )
+    request = Request(arguments, methods, settings_asked(arguments))
     with executor_asked(arguments) as executor:
         if asks_for_members(arguments):
             return run_batch(plan_members(arguments), request, executor)
@@ -153,16 +158,3 @@ def run(arguments: Namespace) -> int:
         except (NetWFError, MemoryError) as error:
             raise NetWFError(complaint(job, error)) from error
     return 0
-
-
-def _methods(arguments: Namespace) -> tuple[str, ...]:
-    methods = methods_asked(arguments)
-    if not arguments.jointly:
-        return methods
-    methods = tuple(dict.fromkeys(_JOINT_FORMS.get(name, name) for name in methods)) or (JOINT,)
-    if not any(name == AUTO or OFFERED[name].for_series for name in methods):
-        raise InputError(
-            f"The method {methods[0]} cannot borrow from other members. Leave it out, or filter "
-            "each member alone: give --snapshot all in place of --jointly."
-        )
-    return methods

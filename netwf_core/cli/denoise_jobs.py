@@ -66,7 +66,7 @@ def subject_of(path: Path) -> list[str]:
 
 
 def stems(paths: list[Path]) -> list[str]:
-    """How each file's results start: with its subject, and any folders that tell it from another."""
+    """How each file's results start: with its subject, and any folders that tell it apart."""
     names = [[*subject_of(path), path.name] for path in paths]
     short = [file_stem("-".join(parts)) for parts in names]
     if len({stem.lower() for stem in short}) == len(short):

@@ -5,8 +5,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from netwf_core.errors import choose, listed
-from netwf_core.methods import DEFAULT_METHOD, METHODS, OFFERED
+from netwf_core.errors import InputError, choose, listed
+from netwf_core.methods import AUTO, DEFAULT_METHOD, JOINT, JOINT_NETWF, METHODS, OFFERED
+
+_JOINT_FORMS = {"adaptive": JOINT, "netwf": JOINT_NETWF}
 
 
 def add_filtering_flags(
@@ -28,7 +30,7 @@ def add_filtering_flags(
         "--noise",
         type=number_or_name,
         help="the noise to assume: a variance, or one of naive, counts, per-edge, homogenized, "
-        "correlated and replicates; by default the file's own, or else naive",
+        "correlated and replicates; by default the data's own",
     )
     flag(
         "--kind",
@@ -40,17 +42,6 @@ def add_filtering_flags(
         type=float,
         metavar="V",
         help="add this variance to error bars that are too small",
-    )
-    flag(
-        "--similarity",
-        help="how the netwf filter tells which nodes are alike: source-target (the default), "
-        "source-source, target-target, or a file that holds your own similarity",
-    )
-    flag(
-        "--epsilon",
-        type=float,
-        help="a small variance that keeps the netwf filter stable; by default 1%% of the "
-        "weights' variance",
     )
     flag(
         "--log-scale",
@@ -66,6 +57,19 @@ def add_filtering_flags(
         help="the snapshot to filter, such as 2001-03; for several, repeat it or say all",
     )
     flag("--snapshot-mean", action=BooleanOptionalAction, help="filter the mean of a series")
+    about = "Only the method netwf reads these, so giving one selects it unless you name a method."
+    flag = parser.add_argument_group("the paper's filter", about).add_argument
+    flag(
+        "--similarity",
+        help="how nodes are alike: source-target (the default), source-source, target-target, or "
+        "a file that holds your own similarity",
+    )
+    flag(
+        "--epsilon",
+        type=float,
+        help="a small variance that keeps the filter stable; by default 1%% of the "
+        "weights' variance",
+    )
     flag("--solver", help="auto (the default), or the paper's own: direct or cg")
     flag(
         "--tolerance",
@@ -80,6 +84,17 @@ def methods_asked(arguments: Namespace) -> tuple[str, ...]:
     for method in arguments.method or ():
         choose(OFFERED, method, "method")
     return tuple(dict.fromkeys(arguments.method or ()))
+
+
+def for_series(methods: tuple[str, ...]) -> tuple[str, ...]:
+    """The forms of these methods in which each member borrows from the others."""
+    joint = tuple(dict.fromkeys(_JOINT_FORMS.get(name, name) for name in methods))
+    if joint and not any(name == AUTO or OFFERED[name].for_series for name in joint):
+        raise InputError(
+            f"The method {joint[0]} cannot borrow from other members. Choose --method auto, or "
+            "filter each member alone: give --snapshot all in place of --jointly."
+        )
+    return joint
 
 
 def similarity_file(arguments: Namespace) -> str | None:

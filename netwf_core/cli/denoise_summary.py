@@ -96,7 +96,9 @@ def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:
         print(reason)
     harmed = any(each.verdict == HARMS for _, each in found)
     if harmed and all(each.method != AUTO for _, each in found):
-        print("Where filtering harms, use --method auto, which picks a filter that suits the data.")
+        print(
+            "Where filtering harms, leave out --method, and a filter is picked that suits the data."
+        )
     print(f"The summary is in {path}.")
     statuses = Counter(outcome.status for outcome in outcomes)
     print(

@@ -11,27 +11,26 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core._util.progress import Progress, in_turn, part, silent
+from netwf_core._util.files import replacing
+from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.cli.denoise_jobs import Job
-from netwf_core.cli.denoise_settings import similarity_file
+from netwf_core.cli.denoise_settings import for_series, similarity_file
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.errors import NetWFError, listed
 from netwf_core.evaluation.automatic import compare
-from netwf_core.evaluation.verdict import (
-    is_judged_unasked,
-    judge_result,
-    reconciled,
-)
+from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.export import FORMATS, Export, Origin, write
-from netwf_core.io.project import refuse_sources
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.export import FORMATS, Export, Origin
+from netwf_core.io.project import Project, refuse_sources
+from netwf_core.methods import AUTO, DEFAULT_METHOD, METHODS, default_method
 from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, Choices
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.settings import Settings
+
+_TOO_LARGE = "Not judged, because of its size: add --judge to learn whether filtering helped."
 
 
 @dataclass(frozen=True)
@@ -74,17 +73,24 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
         similarity_file=similarity_file(arguments),
         project_file=source if is_saved(job.files) else None,
     )
-    cells, unjudged = dataset.network.weights.size, ""
+    methods, choices = _methods(project, job.choices, request)
     reports = any(format == "html" for _, format in job.outputs)
-    if arguments.judge is False:
-        unjudged = "Not judged, as asked."
-    elif not (arguments.judge or reports or is_judged_unasked(dataset.network)):
-        unjudged = "Not judged, because of its size: add --judge to learn whether filtering helped."
-    methods = request.methods or project.methods
-    if job.choices.main:
-        methods = tuple(dict.fromkeys([job.choices.main, *methods]))
-    work = partial(_filter, dataset, settings, methods, origin, unjudged, job.choices, arguments)
-    return Task(work, cells, WORKING_MATRICES + 4 * len(dataset.snapshots))
+    judged = arguments.judge if arguments.judge is not None else reports or None
+    work = partial(_filter, dataset, settings, methods, origin, judged, choices)
+    return Task(work, dataset.network.weights.size, WORKING_MATRICES + 4 * len(dataset.snapshots))
+
+
+def _methods(
+    project: Project, choices: Choices, request: Request
+) -> tuple[tuple[str, ...], Choices]:
+    """Those that the flags name, or else the project's. The main one comes first."""
+    methods, main = request.methods or project.methods, choices.main
+    if not request.methods and methods == (DEFAULT_METHOD,):
+        methods, main = (default_method(request.changes),), request.arguments.main
+    methods = tuple(dict.fromkeys(filter(None, [main, *methods])))
+    if request.arguments.jointly:
+        methods = for_series(methods)
+    return methods, replace(choices, main=main and methods[0])
 
 
 def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
@@ -94,8 +100,8 @@ def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
     for caution in filtered.export.warnings.values():
         remark(f"Caution: {job.name}: {caution}")
     for path, format in job.outputs:
-        with progress_line(f"{step}Writing {path}") as progress:
-            write(filtered.export, path, format, progress=progress)
+        with progress_line(f"{step}Writing {path}") as progress, replacing(path) as file:
+            FORMATS[format].write(filtered.export, file, progress)
         announce(f"{step}Wrote {path}: {_described(filtered, format)}.")
     if found := filtered.export.backbone:
         # Its caution is among those above.
@@ -118,32 +124,31 @@ def _filter(
     settings: Settings,
     methods: tuple[str, ...],
     origin: Origin,
-    unjudged: str,
+    judge: bool | None,
     choices: Choices,
-    arguments: Namespace,
     progress: Progress,
 ) -> Filtered:
-    """`unjudged` is the reason to give no verdict, if there is one."""
+    """With `judge` at None, a named method is judged unless the network is very large."""
     with_errors = (
         choices.standard_errors or choices.nodes or choices.contents in (BACKBONE, CONFIDENT)
     )
-    steps = 1 + (not unjudged) + with_errors
+    is_judged = is_judged_unasked(dataset.network) if judge is None else judge
+    steps = 1 + (is_judged and methods != (AUTO,)) + with_errors
     comparison = compare(dataset, settings, methods, part(progress, 0, steps))
     results = comparison.results
     notes = list(dict.fromkeys(n for result in results.values() for n in result.notes))
     notes[:0] = [each.choice.reason for each in results.values() if each.choice]
-    export = Export(comparison, origin=origin)
-    if not unjudged:
-        try:
-            judged = in_turn(with_weights(results), part(progress, 1, steps))
-            found = {m: judge_result(results[m], comparison.dataset, step) for m, step in judged}
-            export = replace(export, verdicts=reconciled(found))
-        except NetWFError as error:
-            unjudged = f"There is no verdict. {error}"
+    export, unjudged = Export(comparison, origin=origin), ""
+    if not is_judged and methods != (AUTO,):
+        unjudged = "Not judged, as asked." if judge is False else _TOO_LARGE
+    try:
+        export = export.judged(is_judged, span(progress, 1 / steps, 1 - with_errors / steps))
+    except NetWFError as error:
+        unjudged = f"There is no verdict. {error}"
     decided = [each for each in export.findings.verdicts.values() if each.ratio is not None]
     notes += dict.fromkeys(f"On the verdict: {each.assumption}" for each in decided)
     notes += filter(None, [export.findings.note])
-    if unjudged and arguments.judge is not False:
+    if unjudged and judge is not False:
         notes.append(unjudged)
     export = export.chosen(choices, part(progress, steps - 1, steps) if with_errors else silent)
     if export.backbone and not np.any(export.pairs):

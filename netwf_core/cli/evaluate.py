@@ -1,6 +1,6 @@
 """Say whether filtering helps a network.
 
-  netwf evaluate screen.csv --method auto
+  netwf evaluate screen.csv
 
 It estimates each method's error from your data alone. An error below 1 means
 that the filtered weights are nearer to the truth than the raw ones.

@@ -23,14 +23,11 @@ def networks_in(path: Path) -> list[Path]:
         return [path]
     entries = [each for each in sorted(path.glob("*")) if not each.name.startswith(".netwf-")]
     folders = [each for each in entries if each.is_dir()]
-    results = [each for each in entries if each.is_file() and is_earlier_result(each)]
+    results = earlier_results(path)
     files = sorted({*entries} - {*folders, *results})
     aside = _descriptions(files)
-    for what, left in (
-        ("subfolders", folders),
-        ("earlier results", results),
-        ("no networks", aside),
-    ):
+    left_out = {"subfolders": folders, "earlier results": results, "no networks": aside}
+    for what, left in left_out.items():
         if left:
             names = some((each.name for each in left), len(left))
             remark(f"Note: left out of {path}, as {what}: {names}.")

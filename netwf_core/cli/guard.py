@@ -7,7 +7,7 @@ from pathlib import Path
 
 from netwf_core._util.files import check_destinations, check_names
 from netwf_core.cli.denoise_settings import similarity_file
-from netwf_core.cli.folders import is_earlier_result
+from netwf_core.cli.folders import earlier_results
 from netwf_core.errors import InputError
 from netwf_core.export.recognition import is_result
 
@@ -36,8 +36,8 @@ def companions(arguments: Namespace) -> list[Path]:
 
 def _inputs(arguments: Namespace) -> list[Path]:
     """Of a folder, even the files that are not read, unless an earlier run wrote them."""
-    inside = [file for folder in arguments.files if folder.is_dir() for file in folder.glob("*")]
-    own = [file for file in inside if file.is_file() and not is_earlier_result(file)]
+    folders = filter(Path.is_dir, arguments.files)
+    own = [path for each in folders for path in {*each.glob("*")} - {*earlier_results(each)}]
     return [*arguments.files, *own, *companions(arguments)]
 
 

@@ -81,4 +81,4 @@ def _flags_for(dataset: "Dataset", kind: str) -> str:
 
     apart = dataset.members.kind in ("times", "subjects", "layers") or kind != REPLICATES
     is_series = len(dataset.snapshots) > 1 and dataset.members.kind != "replicates" and apart
-    return "--jointly -o results" if is_series else "--method auto -o filtered.csv"
+    return "--jointly -o results" if is_series else "-o filtered.csv"

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -9,8 +10,9 @@ from typing import IO
 from netwf_core._util import memory
 from netwf_core._util.files import PathLike, check_destinations, replacing
 from netwf_core._util.matrices import Mask
-from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import InputError, choose
+from netwf_core._util.progress import Progress, silent, span
+from netwf_core.errors import InputError, NetWFError, choose
+from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import arrays, bare, csv, excel, gexf, graph, graphml, report
 from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
 from netwf_core.export.repeat import Origin, file_stem
@@ -84,6 +86,8 @@ def write(
 ) -> None:
     """Save results. If that fails, a file already at `path` stays as it was.
 
+    Results with no verdict are judged first, so that a harmful one carries its caution.
+
     >>> from netwf_core import denoise, load_example
     >>> result = denoise(load_example("toy"))
     >>> write(result, "edges.csv")
@@ -104,12 +108,17 @@ def write(
             f"{target} exists, and may be the file that these results came from. Choose another "
             "name, or list the files to keep as inputs=[...]."
         )
+    if not export.verdicts and chosen is not FORMATS["project"]:
+        # As with the command, a method that cannot be judged is still written.
+        with suppress(NetWFError):
+            export = export.judged(is_judged_unasked(export.result.raw), span(progress, 0, 0.5))
+        progress = span(progress, 0.5, 1)
     with replacing(target) as file:
         chosen.write(export, file, progress)
 
 
 def to_bytes(results: Exportable, format: str = "csv", progress: Progress = silent) -> bytes:
-    """The content of the file that `write` would save."""
+    """The content of a file, with such verdicts as the results already have."""
     export, chosen, file = _as_export(results), choose(FORMATS, format, "format"), io.BytesIO()
     if chosen.layout:
         memory.require(

@@ -21,12 +21,18 @@ from netwf_core.evaluation.backbone import Backbone, backbone
 from netwf_core.evaluation.confidence import UNFOUNDED, ConfidentEdges, confident_edges
 from netwf_core.evaluation.overview import sureness
 from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.verdict import Verdict, contradict_noise, is_judged_unasked
+from netwf_core.evaluation.verdict import (
+    Verdict,
+    contradict_noise,
+    is_judged_unasked,
+    judge_result,
+    reconciled,
+)
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.nodes import Nodes
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project, refuse_sources
-from netwf_core.methods import AUTO, OFFERED, RAW, require_weights
+from netwf_core.methods import AUTO, OFFERED, RAW, require_weights, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.uncertainty import standard_errors
 from netwf_core.model.choices import (
@@ -53,7 +59,7 @@ class Export:
 
     >>> from netwf_core import denoise, load_example
     >>> from netwf_core.export import write
-    >>> result = denoise(load_example("toy"), "adaptive")
+    >>> result = denoise(load_example("toy"))
     >>> write(Export.of(result).chosen(Choices(contents="backbone")), "backbone.graphml")
 
     Attributes:
@@ -107,6 +113,16 @@ class Export:
         if not choices.nodes:
             return self._with_pairs(choices, progress)
         return self._with_pairs(choices, span(progress, 0, 0.4)).with_nodes(span(progress, 0.4, 1))
+
+    def judged(self, named: bool, progress: Progress = silent) -> "Export":
+        """With the verdict that "auto" has given, and if `named`, those of the other methods."""
+        results = self.comparison.results
+        due = [method for method in with_weights(results) if named or results[method].choice]
+        found = {
+            method: judge_result(results[method], results[method].problem.dataset, step)
+            for method, step in in_turn(due, progress)
+        }
+        return replace(self, verdicts=reconciled(found))
 
     def with_nodes(self, progress: Progress = silent) -> "Export":
         return self if self.nodes else replace(self, nodes=Nodes.of(self.result, progress))

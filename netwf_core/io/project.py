@@ -66,7 +66,7 @@ class Project:
 
     dataset: Dataset
     settings: Settings | None = None
-    methods: tuple[str, ...] = ("netwf",)
+    methods: tuple[str, ...] = ("auto",)
     snapshot: str | None = None
     choices: Choices = field(default_factory=Choices)
 

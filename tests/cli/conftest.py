@@ -4,6 +4,9 @@ import pytest
 
 from netwf_core.cli import main
 
+QUICK = "--method netwf --no-judge"
+"""For tests of plumbing: one small solve, where the default fits and checks several filters."""
+
 
 @pytest.fixture
 def netwf(tmp_path, monkeypatch, capsys):

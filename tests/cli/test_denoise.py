@@ -13,7 +13,9 @@ MATRIX = ",d,c,b,a\nd,1,.5,.2,.1\nc,.5,1,.3,.2\nb,.2,.3,1,.4\na,.1,.2,.4,1\n"
 
 def assert_written(result):
     table = pd.read_csv("out.csv")
-    assert_allclose(table[result.method], result.weights.ravel(), atol=1e-12)
+    assert_allclose(
+        table["auto" if result.choice else result.method], result.weights.ravel(), atol=1e-12
+    )
 
 
 @pytest.mark.parametrize(
@@ -31,7 +33,7 @@ def assert_written(result):
 )
 def test_flags_give_the_librarys_result(netwf, flags, arguments):
     assert netwf(f"denoise net.csv -o out.csv {flags}").status == 0
-    assert_written(denoise(read("net.csv"), "netwf", **arguments))
+    assert_written(denoise(read("net.csv"), **arguments))
 
 
 def test_every_argument_has_a_flag():

@@ -12,11 +12,12 @@ from numpy.testing import assert_allclose
 
 from netwf_core import denoise, read
 from netwf_core.cli import denoise_batch, denoise_work
-from netwf_core.cli.denoise_ledger import RECORDS
+from netwf_core.cli.folders import RECORDS
 from netwf_core.evaluation.verdict import judge
+from tests.cli.conftest import QUICK
 
 
-def cohort(count, nodes=12):
+def cohort(count, nodes=5):
     Path("in").mkdir(exist_ok=True)
     for seed in range(count):
         counts = np.triu(np.random.default_rng(seed).lognormal(3, 1.5, (nodes, nodes)).round(), 1)
@@ -32,7 +33,7 @@ def test_a_folder_gives_matrices_and_verdicts(netwf):
     Path("in/=empty.csv").touch()
     for name in ("README", "participants.tsv", "s0.json"):
         Path("in", name).write_text("{}")
-    done = netwf("denoise in -o out --matrix --noise counts")
+    done = netwf("denoise in -o out --matrix --noise counts --method netwf")
     assert "no networks: 'README', 'participants.tsv', 's0.json'." in done.err
     data = read("in/s1.csv")
     verdict = judge(data, data.settings.overridden(noise="counts"), ["netwf"])["netwf"]
@@ -49,10 +50,11 @@ def test_a_folder_gives_matrices_and_verdicts(netwf):
 def test_a_result_too_large_to_judge_says_so(netwf, monkeypatch):
     cohort(1)
     monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 10)
-    assert "netwf: not judged." in netwf("denoise in -o out").out
+    assert "os: not judged." in netwf("denoise in -o out --method os").out
     assert "add --judge" in summary()["explanation"][0]
-    netwf("denoise in -o out --judge")
-    assert summary()["verdict"][0] != "not judged"
+    for flags in ("--method os --judge", ""):
+        netwf(f"denoise in -o out {flags}")
+        assert summary()["verdict"][0] != "not judged"
 
 
 def halve(path):
@@ -81,8 +83,8 @@ def swap(path, old, new):
 )
 def test_only_what_changed_is_redone(netwf, change, flags, redone):
     cohort(2)
-    np.savetxt("errors.csv", np.ones((12, 12)), "%d", ",")
-    line = "denoise in -o out --project --no-judge --uncertainty errors.csv"
+    np.savetxt("errors.csv", np.ones((5, 5)), "%d", ",")
+    line = f"denoise in -o out --project {QUICK} --uncertainty errors.csv"
     assert netwf(line).status == 0
     change()
     assert netwf(f"{line} {flags}").status == 0
@@ -97,7 +99,7 @@ def test_an_interrupted_batch_says_how_far_it_got(netwf, monkeypatch):
 
     cohort(2)
     monkeypatch.setattr(denoise_batch, "deliver", deliver)
-    assert netwf("denoise in -o out").status == 130
+    assert netwf(f"denoise in -o out {QUICK}").status == 130
     assert list(summary()["status"]) == ["done", "not finished"]
 
 
@@ -105,7 +107,7 @@ def test_an_interrupted_batch_says_how_far_it_got(netwf, monkeypatch):
 def test_a_killed_batch_resumes(netwf, request, monkeypatch):
     cohort(12, 80)
     monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))
-    line = "denoise in -o out --matrix --noise counts --jobs 2"
+    line = "denoise in -o out --matrix --noise counts --jobs 2 --method netwf"
     command = [sys.executable, "-m", "netwf_core", *line.split()]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as batch:
         while batch.poll() is None and len(list(Path("out", RECORDS).glob("*.json"))) < 2:
@@ -123,7 +125,7 @@ def test_a_killed_batch_resumes(netwf, request, monkeypatch):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-@pytest.mark.parametrize("step", ["open_project", "compare", "write"])
+@pytest.mark.parametrize("step", ["open_project", "compare", "replacing"])
 def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs):
     usual, faults = getattr(denoise_work, step), [ZeroDivisionError("no\nluck")]
 
@@ -134,7 +136,7 @@ def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs
 
     cohort(3)
     monkeypatch.setattr(denoise_work, step, faulty)
-    done = netwf(f"denoise in -o out --no-judge --jobs {jobs}")
+    done = netwf(f"denoise in -o out {QUICK} --jobs {jobs}")
     assert (done.status, sorted(summary()["status"])) == (1, ["done", "done", "failed"])
     [failed] = summary().query("status == 'failed'").itertuples()
     assert failed.file in failed.explanation
@@ -149,7 +151,7 @@ def test_a_batch_does_not_take_the_results_of_another_for_its_own(netwf, monkeyp
         assert netwf(f"{line} --epsilon 500").status == 0
 
     cohort(2)
-    line = "denoise in -o out --no-judge"
+    line = f"denoise in -o out {QUICK}"
     monkeypatch.setattr(denoise_batch, "deliver", overtaken)
     assert "Another run has since replaced" in netwf(line).err
     assert list(summary()["status"]) == ["failed", "done"]
@@ -185,7 +187,7 @@ def test_a_folder_that_cannot_be_written_is_refused_before_the_work(
     netwf, monkeypatch, line, locked
 ):
     cohort(1)
-    assert netwf("denoise in -o out --no-judge").status == 0
+    assert netwf(f"denoise in -o out {QUICK}").status == 0
     for path in (Path(), *Path().rglob("*")):
         path.chmod(0o555 if path == Path(locked) else 0o777)
     monkeypatch.setattr(denoise_work, "open_project", lambda *given: pytest.fail("Work began."))

@@ -13,6 +13,7 @@ from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.verdict import judge
 from netwf_core.export import excel
 from netwf_core.methods.uncertainty import standard_errors
+from tests.cli.conftest import QUICK
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,7 @@ from netwf_core.methods.uncertainty import standard_errors
     ],
 )
 def test_each_format_holds_the_result(netwf, out):
-    assert netwf(f"denoise net.csv --no-judge -o {out}").status == 0
+    assert netwf(f"denoise net.csv {QUICK} -o {out}").status == 0
     assert_allclose(read(out.split()[0]).network.weights, denoise(read("net.csv"), "netwf").weights)
 
 
@@ -64,17 +65,17 @@ def test_a_terminal_sees_progress(netwf, monkeypatch):
 
 def test_the_psn_is_thresholded_as_edges_and_whole_as_a_matrix(netwf):
     psn = ProfileSimilarity.of(denoise(load_example("toy"), "netwf").network)
-    assert netwf("denoise --example toy --no-judge --psn -o psn.csv").status == 0
+    assert netwf(f"denoise --example toy {QUICK} --psn -o psn.csv").status == 0
     edges = pd.read_csv("psn.csv")
     assert (edges["netwf"] > 0.2).sum() == psn.count_above(0.2)
     assert (edges[["raw", "netwf"]].max(axis=1) > 0.2).all()
-    assert netwf("denoise --example toy --no-judge --psn -o psn.npz").status == 0
+    assert netwf(f"denoise --example toy {QUICK} --psn -o psn.npz").status == 0
     assert_allclose(np.load("psn.npz")["weights"][0, 1:], psn.units[1:] @ psn.units[0])
 
 
 def test_thresholds_errors_and_confidence(netwf):
     result = denoise(read("net.csv"), "netwf", noise=0.1)
-    line = "denoise net.csv -o out.csv --noise 0.1 --thresholds -1 2"
+    line = "denoise net.csv -o out.csv --method netwf --noise 0.1 --thresholds -1 2"
     kept = (result.weights < -1) | (result.weights > 2)
     assert netwf(f"{line} --standard-errors").status == 0
     assert_allclose(pd.read_csv("out.csv")["se_netwf"], standard_errors(result)[kept])
@@ -100,15 +101,15 @@ def test_a_harmful_result_is_marked(netwf, monkeypatch):
     counts = np.random.default_rng(0).lognormal(3, 1.5, (30, 30)).round()
     pd.DataFrame(counts).add_prefix("n").add_prefix("n", axis=0).to_csv("heavy.csv")
     caution = judge(read("heavy.csv"), methods=["netwf"])["netwf"].caution
-    assert caution in netwf("denoise heavy.csv -o out.csv").err
+    assert caution in netwf("denoise heavy.csv --method netwf -o out.csv").err
     assert pd.read_csv("out.csv")["caution"][0].startswith(caution)
     monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 10)
-    assert "add --judge" in netwf("denoise heavy.csv -o out.csv").err
-    assert caution in netwf("denoise heavy.csv -o out.csv --judge").err
+    assert "add --judge" in netwf("denoise heavy.csv --method netwf -o out.csv").err
+    assert caution in netwf("denoise heavy.csv --method netwf -o out.csv --judge").err
 
 
 def test_confident_edges_come_with_a_cure_if_none_and_a_caution_if_unfounded(netwf):
-    np.savetxt("wild.csv", np.random.default_rng(0).standard_t(3, (100, 100)) / 3**0.5)
+    np.savetxt("wild.csv", np.random.default_rng(0).standard_t(3, (60, 60)) / 3**0.5)
     command = "denoise wild.csv --noise 1 --method adaptive --confidence 0.95 -o a.csv --thresholds"
     assert "far more of these edges may be false" in netwf(f"{command} -1.2 1.6").err
     assert "Give --thresholds nearer to zero" in netwf(f"{command} -99 99").err

@@ -72,7 +72,8 @@ def test_the_report_the_project_and_the_repeated_command_agree(netwf, groups):
     choices = load_project("out.netwf").choices
     assert (choices.contents, choices.fdr, choices.nodes) == ("backbone", 0.1, True)
     repeat, names = Export(compare(read(path), methods=["adaptive"])).chosen(choices).repeat(), {}
-    assert main(shlex.split(repeat.command)[1:]) == 0
+    Path(path.name).write_bytes(path.read_bytes())
+    assert main([*shlex.split(repeat.command)[1:], "--no-judge"]) == 0
     for again, first in (("denoised", "out"), ("denoised-nodes", "out-nodes")):
         assert Path(f"groups-{again}.csv").read_bytes() == Path(f"{first}.csv").read_bytes()
     exec(repeat.python, names)

@@ -35,7 +35,7 @@ def test_a_refusal_goes_to_standard_error(netwf):
 @pytest.mark.parametrize(
     ("flags", "ending"),
     [
-        ("net.csv --undirected", "--method auto -o filtered.csv"),
+        ("net.csv --undirected", "--no-directed -o filtered.csv"),
         ("log.csv", "--jointly -o results"),
     ],
 )

@@ -6,6 +6,7 @@ import pytest
 
 from netwf_core import NetWFError, denoise, denoise_series, read
 from tests.analysis.test_differences import GROUPS, PLANTED, cohort, named
+from tests.cli.conftest import QUICK
 from tests.methods.series.cases import months
 
 
@@ -35,14 +36,14 @@ def written(month):
 
 
 def test_jointly_writes_every_member(netwf, series):
-    assert netwf("denoise mail.csv --jointly --matrix --no-judge -o out").status == 0
-    expected = denoise_series(series).stack()
+    assert netwf("denoise mail.csv --jointly --matrix -o out").status == 0
+    expected = denoise_series(series, "auto").stack()
     assert np.allclose([written(month) for month in ("01", "02", "03")], expected, atol=1e-4)
 
 
 @pytest.mark.parametrize(("flags", "count"), [("all", 3), ("2001-01 --snapshot 2001-03", 2)])
 def test_several_snapshots_are_each_written(netwf, series, flags, count):
-    assert netwf(f"denoise mail.csv --snapshot {flags} --matrix --no-judge -o out").status == 0
+    assert netwf(f"denoise mail.csv --snapshot {flags} --matrix {QUICK} -o out").status == 0
     assert len(list(Path("out").glob("*-denoised.csv"))) == count
     assert np.allclose(
         written("03"), denoise(series, "netwf", snapshot="2001-03").weights, atol=1e-4
@@ -53,7 +54,7 @@ def test_a_multiplex_list_is_split_into_its_layers(netwf, series):
     Path("layers.csv").write_text(
         Path("mail.csv").read_text().replace("snapshot", "layer").replace("2001-", "L")
     )
-    assert netwf("denoise layers.csv --jointly --no-judge -o out").status == 0
+    assert netwf(f"denoise layers.csv --jointly {QUICK} -o out").status == 0
     assert len(list(Path("out").glob("layers-L0?-denoised.csv"))) == 3
     with pytest.raises(NetWFError, match='split_by="layer"'):
         denoise_series(read("layers.csv", split_by="none"))

@@ -4,6 +4,7 @@ import numpy as np
 
 from netwf_core import Dataset, Network
 from netwf_core.evaluation.automatic import compare
+from netwf_core.export import to_bytes
 from netwf_core.model.noise import PerEdge
 
 KINDS = ("undirected", "directed", "bipartite")
@@ -22,6 +23,11 @@ AWKWARD = [
         "MARCH1",
     ),
 ]
+
+
+def saved(export, path, format=None):
+    """As `write`, without the work of a verdict."""
+    path.write_bytes(to_bytes(export, format or path.suffix[1:]))
 
 
 def comparison(kind="directed", labels=("a", "b", "c", "d", "e"), methods=("netwf", "os"), seed=0):

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import read
 from netwf_core.evaluation.automatic import compare
-from netwf_core.export import FORMATS, Export, write
-from tests.export.cases import AWKWARD, KINDS, comparison
+from netwf_core.export import FORMATS, Export
+from tests.export.cases import AWKWARD, KINDS, comparison, saved
 
 CAUTION = "NetWF: judged harmful."
 
@@ -25,7 +25,7 @@ def cautioned(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_igraph_reads_graphml(kind, tmp_path):
     igraph, export = pytest.importorskip("igraph"), cautioned(kind)
-    write(export, tmp_path / "out.graphml")
+    saved(export, tmp_path / "out.graphml")
     found = igraph.Graph.Read_GraphML(str(tmp_path / "out.graphml"))
     raw, results = export.comparison.raw, export.comparison.results
     assert (found.vs["name"], found["caution"]) == (AWKWARD, CAUTION)
@@ -41,7 +41,7 @@ def test_igraph_reads_graphml(kind, tmp_path):
     ("labels", "ids"), [("a b-1 c.2", "a b-1 c.2"), ("a b c\xa0d", "n0 n1 n2")]
 )
 def test_labels_are_graphml_ids_only_where_they_can_be(labels, ids, tmp_path):
-    write(comparison(labels=labels.split(" ")), tmp_path / "out.graphml")
+    saved(comparison(labels=labels.split(" ")), tmp_path / "out.graphml")
     nodes = ElementTree.parse(tmp_path / "out.graphml").iterfind(".//{*}node")
     assert [node.get("id") for node in nodes] == ids.split()
     assert read(tmp_path / "out.graphml").network.rows == tuple(labels.split(" "))
@@ -70,7 +70,7 @@ def test_gephi_gets_the_caution_and_the_edges_that_filtering_removed(format, tmp
     clipped = compare(data, data.settings.overridden(nonnegative=True, keep_zeros=True), ["netwf"])
     raw, weights = data.network.weights, clipped.results["netwf"].weights
     assert ((raw != 0) & (weights == 0)).any() and (raw == 0).any()
-    write(Export(clipped, cautions={"netwf": CAUTION}), path)
+    saved(Export(clipped, cautions={"netwf": CAUTION}), path)
     nodes, kept = as_gephi_sees(path)
     assert {node["caution"] for node in nodes} == {CAUTION}
     assert kept == {"abcde"[i] + "abcde"[j] for i, j in np.argwhere(raw != 0)}
@@ -85,7 +85,7 @@ def test_libreoffice_reads_the_tables_and_runs_no_label(tmp_path):
         pytest.skip("needs LibreOffice Calc, as soffice on PATH")
     export = cautioned("directed")
     for format in TABLES:
-        write(export, tmp_path / f"{format}{FORMATS[format].suffix}", format)
+        saved(export, tmp_path / f"{format}{FORMATS[format].suffix}", format)
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     as_csv = "Text - txt - csv (StarCalc):44,34,76"  # Commas, double quotes and UTF-8.
     command = [office, profile, "--headless", "--convert-to", f"csv:{as_csv}", "--outdir", "seen"]

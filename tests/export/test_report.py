@@ -8,10 +8,10 @@ import pytest
 from netwf_core import denoise, read
 from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.verdict import HARMS, Verdict
-from netwf_core.export import Export, to_bytes, write
+from netwf_core.export import Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
 from netwf_core.model.settings import Settings
-from tests.export.cases import comparison
+from tests.export.cases import comparison, saved
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
@@ -55,7 +55,7 @@ def test_in_a_browser_it_draws_offline_and_text_stays_text(tmp_path, browser):
     both = comparison(labels=[MARKUP, "007", "7", "<b>x</b>"])
     both = replace(both, dataset=replace(both.dataset, name=MARKUP))
     path, requests, faults = tmp_path / "report.html", [], []
-    write(Export(both, cautions={"os": MARKUP}), path)
+    saved(Export(both, cautions={"os": MARKUP}), path)
     with browser.new_page() as page:
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: faults.append(error))

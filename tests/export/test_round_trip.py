@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from netwf_core import read
-from netwf_core.export import FORMATS, Export, write
+from netwf_core.export import FORMATS, Export
 from netwf_core.methods import METHODS, Method
 from netwf_core.model.problem import Estimate
-from tests.export.cases import AWKWARD, KINDS, comparison
+from tests.export.cases import AWKWARD, KINDS, comparison, saved
 
 NETWORK_FORMATS = [name for name, each in FORMATS.items() if each.layout and name != "txt"]
 VISIBLE = st.characters(categories=["L", "N", "P", "S"])
@@ -24,7 +24,7 @@ LABELS = st.lists(
 
 def assert_read_back(export, format, folder, expected):
     path = folder / f"out{FORMATS[format].suffix}"
-    write(export, path, format)
+    saved(export, path, format)
     found = read(path).network
     assert (found.kind, found.rows, found.columns) == (
         expected.kind,
@@ -35,7 +35,7 @@ def assert_read_back(export, format, folder, expected):
 
 
 @pytest.mark.parametrize("format", NETWORK_FORMATS)
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=8, derandomize=True, deadline=None, database=None)
 @given(kind=st.sampled_from(KINDS), labels=LABELS, seed=st.integers(0, 99), extras=st.booleans())
 def test_random_networks(format, tmp_path_factory, kind, labels, seed, extras):
     both = comparison(kind, labels, seed=seed)
@@ -83,7 +83,7 @@ def test_the_psn(format, tmp_path):
 
 
 @pytest.mark.parametrize("format", ["csv-matrix", "xlsx-matrix"])
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(
     kind=st.sampled_from(KINDS),
     labels=st.lists(

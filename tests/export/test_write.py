@@ -1,13 +1,16 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from netwf_core import NetWFError, denoise, read
 from netwf_core._util import memory
+from netwf_core._util.files import shareable
 from netwf_core.evaluation.automatic import compare
 from netwf_core.export import FORMATS, Choices, Export, file_name, to_bytes, write
 from netwf_core.export.repeat import file_stem
+from netwf_core.io.project import Project, load_project, save_project
 from tests.export.cases import comparison
 
 
@@ -46,8 +49,13 @@ def test_the_file_that_was_read_is_never_written_over(tmp_path):
     for target in (path, tmp_path / "link.csv"):
         with pytest.raises(NetWFError, match="is an input"):
             write(compare(read(path)), target)
+    result = denoise(read(path), "netwf")
     with pytest.raises(NetWFError, match="may be the file"):
-        write(denoise(read(path), "netwf"), path)
+        write(denoise(result.raw, "netwf"), path)
+    with pytest.raises(NetWFError, match="is an input"):
+        write(result, path, inputs=[])
+    with pytest.raises(NetWFError, match="is an input"):
+        save_project(Project(read(path)), path)
     with pytest.raises(NetWFError, match="is an input"):
         write(comparison(), path, inputs=[path])
     assert path.read_text() == content
@@ -107,3 +115,51 @@ def test_file_names():
     assert file_name(Export(comparison(), psn="source"), "gexf") == "network-psn.gexf"
     backbone = Export(comparison(), choices=Choices(contents="backbone"))
     assert file_name(backbone, "csv") == "network-backbone.csv"
+
+
+def test_a_harmful_method_carries_its_caution(tmp_path):
+    counts = np.random.default_rng(0).lognormal(3, 1.5, (30, 30)).round()
+    result = denoise(counts, "netwf")
+    for index, given in enumerate((result, Export.of(result), compare(result.problem.dataset))):
+        write(given, path := tmp_path / f"{index}.csv")
+        assert pd.read_csv(path)["caution"][0].startswith(result.verdict().caution)
+    assert "worse" in result.verdict().caution
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs Unix permissions")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+@pytest.mark.parametrize("save", [write, lambda both, path: save_project(both.project, path)])
+def test_replacing_keeps_the_mode_and_the_link(tmp_path, monkeypatch, save, mode):
+    def watched(*given, **named):
+        descriptor = usual(*given, **named)
+        modes.append(os.fstat(descriptor).st_mode & 0o777)
+        return descriptor
+
+    (tmp_path / "store").mkdir()
+    real, link, modes, usual = tmp_path / "store/a.netwf", tmp_path / "link.netwf", [], os.open
+    real.write_text("earlier")
+    real.chmod(mode)
+    link.symlink_to("store/a.netwf")
+    monkeypatch.setattr(os, "open", watched)
+    save(Export(comparison()), link)
+    assert link.is_symlink() and load_project(real).methods == ("netwf", "os")
+    assert real.stat().st_mode & 0o777 == mode
+    assert modes and not any(each & ~mode for each in modes)
+    assert list(real.parent.iterdir()) == [real]
+
+
+@pytest.mark.parametrize(
+    ("paths", "expected"),
+    [
+        (["a.csv", "../b.csv"], ["a.csv", "../b.csv"]),
+        (["{here}/in/a.csv", "b.csv"], ["in/a.csv", "b.csv"]),
+        (["/home/kim/study/a.csv"], ["a.csv"]),
+        (["/home/kim/study/1/a.csv", "/home/kim/study/2/a.csv"], ["1/a.csv", "2/a.csv"]),
+        (["/home/kim/a.csv", "/home/lee/b.csv"], ["a.csv", "b.csv"]),
+    ],
+)
+def test_shared_paths_start_at_one_folder_and_name_no_account(
+    tmp_path, monkeypatch, paths, expected
+):
+    monkeypatch.chdir(tmp_path)
+    assert list(shareable(path.format(here=tmp_path) for path in paths).values()) == expected
