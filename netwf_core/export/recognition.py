@@ -8,6 +8,7 @@ from pathlib import Path
 _HEAD_BYTES = 20_000
 _TITLES = (
     {"raw", "status", "weight"},
+    {"raw", "status", "NetWF"},
     {"raw", "weights", "rows", "columns"},
     {"node", "module", "firmness"},
     {"source", "target", "score", "reason"},

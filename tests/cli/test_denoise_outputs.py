@@ -109,7 +109,7 @@ def test_a_harmful_result_is_marked(netwf, monkeypatch):
 
 
 def test_confident_edges_come_with_a_cure_if_none_and_a_caution_if_unfounded(netwf):
-    np.savetxt("wild.csv", np.random.default_rng(0).standard_t(3, (60, 60)) / 3**0.5)
+    np.savetxt("wild.csv", np.random.default_rng(0).standard_t(3, (100, 100)) / 3**0.5)
     command = "denoise wild.csv --noise 1 --method adaptive --confidence 0.95 -o a.csv --thresholds"
     assert "far more of these edges may be false" in netwf(f"{command} -1.2 1.6").err
     assert "Give --thresholds nearer to zero" in netwf(f"{command} -99 99").err

@@ -33,7 +33,7 @@ def contents():
         ("links --doubtful run1.csv run2.csv", "may be an input"),
         ("changes --before a --after b -o g.csv run1.csv run2.csv", "may be an input"),
         ("denoise run1.csv -o out.csv --names g.csv --node-table soft.csv", "is an input"),
-        ("denoise run1.csv run2.csv --jointly -o out --groups out/netwf-summary.csv", "an input"),
+        ("denoise run1.csv run2.csv -o out --groups out/netwf-summary.csv", "an input"),
         ("denoise study --together -o study/participants.tsv --format csv", "is an input"),
         ("denoise study -o study", "study/a-denoised.csv is an input"),
         ("links study -o study/a.csv", "is an input"),
@@ -56,6 +56,13 @@ def test_a_file_at_risk_stops_the_command_before_it_reads(netwf, monkeypatch, li
     done = netwf(line)
     assert (done.status, contents()) == (1, before)
     assert words in done.err
+
+
+def test_the_members_of_a_series_are_guarded_before_they_are_filtered(netwf, monkeypatch):
+    copies("a.csv", "b.csv")
+    Path("b-denoised.csv").write_text("a\nb\nc\n")
+    monkeypatch.delattr(denoise_work, "compare")
+    assert "is an input" in netwf("denoise a.csv b.csv --jointly --nodes b-denoised.csv -o .").err
 
 
 def test_our_own_files_are_replaced_wherever_the_flags_stand(netwf):
