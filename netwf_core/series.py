@@ -17,15 +17,17 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, rising, silent, span
 from netwf_core.analysis.differences import Side, differences
 from netwf_core.errors import InputError, choose, some
-from netwf_core.evaluation.overview import described
+from netwf_core.evaluation.automatic import kept_raw
+from netwf_core.evaluation.overview import described, verdict_of
+from netwf_core.evaluation.weighing import HARMS
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED, RAW
+from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED, default_method
 from netwf_core.methods.running import run
 from netwf_core.methods.series.joint import guided
 from netwf_core.methods.series.wiener import solve_together
 from netwf_core.model.correlations import implied_samples
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.presets import with_preset
+from netwf_core.model.presets import like_the_input, with_preset
 from netwf_core.model.problem import Problem
 from netwf_core.model.result import Result
 from netwf_core.model.series import Series
@@ -148,7 +150,7 @@ class UnknownMemberError(InputError, KeyError):
 
 def denoise_series(
     data: Any,
-    method: str = JOINT,
+    method: str | None = None,
     *,
     kind: str | None = None,
     noise: Any = None,
@@ -175,8 +177,10 @@ def denoise_series(
     Args:
         data: A Dataset with snapshots, an array of members × rows × columns, or a mapping or
             list of networks. A node that a member lacks is unmeasured in it.
-        method: "joint" keeps what is a member's own. "netwf-joint" is the paper's filter with a
-            similarity of members. Any other method filters each member alone.
+        method: The default, "auto", is "joint", which keeps what is a member's own; or "raw", if
+            the noise is unknown or the busiest member contradicts it. "netwf-joint" is the paper's
+            filter with a similarity of members, and the default if you give `similarity` or
+            `epsilon`. Any other method filters each member alone.
         kind: "time" if the members are in order, or "cohort" or "layers".
         noise: One noise for all members, or one for each: a mapping, a list or a 3-D array of
             variances. By default their own error bars, or counts if they look like counts.
@@ -196,13 +200,15 @@ def denoise_series(
         similarity=similarity,
         epsilon=epsilon,
     )
+    if method is None:
+        method = default_method({"similarity": similarity, "epsilon": epsilon}, jointly=True)
     return filter_series(dataset, settings, method, executor, progress or silent)
 
 
 def filter_series(
     dataset: Dataset,
     settings: Settings,
-    method: str = JOINT,
+    method: str = AUTO,
     executor: Executor = LOCAL,
     progress: Progress = silent,
 ) -> FilteredSeries:
@@ -215,9 +221,8 @@ def filter_series(
     progress(0.0)
     dataset, problems = _posed(dataset, settings)
     if method == AUTO:
-        # As for one network: with no ground for any noise level, the raw weights are kept.
-        method = JOINT if all(map(_has_known_noise, problems)) else RAW
-    if method == JOINT_NETWF and not settings.log_scale:
+        results = _recommended(problems, executor, progress)
+    elif method == JOINT_NETWF and not settings.log_scale:
         scaled = [problem.transformed for problem in problems]
         estimates = solve_together(scaled, dataset.members.kind == "times", progress)
         results = [run(p, method, estimate=e) for p, e in zip(problems, estimates, strict=True)]
@@ -244,6 +249,20 @@ def each_snapshot(
         dataset = dataset.at(name)
         results[name] = run(Problem.of(dataset, own), method, step)
     return FilteredSeries(dataset, results)
+
+
+def _recommended(problems: list[Problem], executor: Executor, progress: Progress) -> list[Result]:
+    """As for one network, but the busiest member is judged for all, since a verdict is slow."""
+    problems = [replace(p, settings=like_the_input(p.settings, p.network)) for p in problems]
+    if not all(map(_has_known_noise, problems)):
+        return [kept_raw(problem) for problem in problems]
+    results = _side_by_side(problems, JOINT, executor, span(progress, 0, 0.8))
+    busiest = max(results, key=lambda result: np.nansum(np.abs(result.raw.weights)))
+    verdict = verdict_of(busiest, span(progress, 0.8, 1))
+    if not (verdict.noise_is_wrong or verdict.outcome == HARMS):
+        return results
+    note = f"The raw weights were kept, after a test on {busiest.problem.snapshot}. "
+    return [replace(kept_raw(each), notes=(note + verdict.headline,)) for each in problems]
 
 
 def _has_known_noise(problem: Problem) -> bool:

@@ -110,7 +110,7 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     data, found = recognise(dataset, asked)
     if found.noise is None:
         why = f"The raw weights were kept, because {_WOULD_HELP[found.kind]}."
-        return _kept_raw(asked, found, why, _unchanged(found.reason), progress)
+        return _with_choice(kept_raw(asked), found, why, _unchanged(found.reason), progress)
     problem = replace(asked, noise=found.noise)
     if found.kind == CORRELATIONS:
         problem = replace(problem, settings=replace(problem.settings, log_scale=False))
@@ -134,7 +134,7 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     if verdict.noise_is_wrong:
         why = f"The raw weights were kept, because {WRONG_NOISE}. {_CHECK_THE_NOISE[found.kind]}"
         unchanged = replace(_unchanged(evidence.assumption), noise_is_wrong=True)
-        return _kept_raw(problem, found, why, unchanged, progress)
+        return _with_choice(kept_raw(problem), found, why, unchanged, progress)
     if verdict.outcome == HARMS and verdict.ratio is not None:
         more = "samples" if found.kind == CORRELATIONS else "repeats, or better error bars,"
         why = (
@@ -142,7 +142,9 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
             f"the error an estimated {times(verdict.ratio)} times. More {more} would let a filter "
             "do more."
         )
-        return _kept_raw(problem, found, why, _unchanged(evidence.assumption), progress)
+        return _with_choice(
+            kept_raw(problem), found, why, _unchanged(evidence.assumption), progress
+        )
     return _with_choice(best, found, _why(best is result, title, found, verdict), verdict, progress)
 
 
@@ -206,13 +208,11 @@ def _unchanged(assumption: str) -> Verdict:
     return Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
 
 
-def _kept_raw(
-    problem: Problem, found: Inference, why: str, verdict: Verdict, progress: Progress
-) -> Result:
-    # Nothing is to be changed, whatever was asked of a filter.
+def kept_raw(problem: Problem) -> Result:
+    """No measured weight changes, whatever was asked of a filter."""
     plain = replace(problem.settings, nonnegative=False, self_links=True, log_scale=False)
     result = run(replace(problem, settings=like_the_input(plain, problem.network)), RAW)
-    return _with_choice(replace(result, problem=problem), found, why, verdict, progress)
+    return replace(result, problem=problem)
 
 
 def _with_choice(

@@ -14,38 +14,20 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
 from netwf_core.evaluation import error_bar_check
-from netwf_core.evaluation.confidence import UNFOUNDED, Chances, ConfidentEdges
+from netwf_core.evaluation.confidence import Chances, ConfidentEdges, why_no_rate
 from netwf_core.evaluation.rate_check import RateCheck, check_rate
 from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.weighing import Verdict, contradict_noise
+from netwf_core.evaluation.weighing import Verdict
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
 from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import BINARY, CORRELATIONS, Inference
-from netwf_core.model.recognition import recognised, rests_on_a_guess
+from netwf_core.model.recognition import recognised
 from netwf_core.model.result import Result
 
-NO_RATE_FOR_LINKS = (
-    "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
-    "many there are, so no false discovery rate can be given. To rank the doubtful links, use "
-    "score_links, netwf links or the Links page."
-)
-_NO_NOISE = (
-    "The noise in this data is not known, so this list rests on a guess and no false discovery "
-    "rate can be promised. Error bars, replicates or counts would give one."
-)
-_NO_SAMPLES = (
-    "The number of samples behind these correlations is not known, so this list assumes the "
-    "fewest that the matrix allows, and no false discovery rate can be promised. Give that number."
-)
 _FAILED_CHECK = (
     "The nominal rate does not hold here: report the share that the check found, or ask for a "
     "lower rate."
-)
-_NOISE_NOT_GIVEN = (
-    "The filter was not given this data's own noise, so this list rests on a guess and no false "
-    "discovery rate can be promised. The recommended method, auto, uses that noise."
 )
 
 
@@ -146,8 +128,10 @@ def backbone(
     """`Result.backbone`, which describes `fdr` and `thresholds`.
 
     Args:
-        verdicts: Those that `judge` gave. If one finds the noise model wrong, no rate is claimed.
-            The verdict of "auto" is always heeded.
+        verdicts: Those that `judge` gave. The verdict of "auto" is always heeded.
+
+    Raises:
+        NetWFError: If the noise is not known, or a verdict finds it wrong.
 
     Example:
         >>> from netwf_core import denoise, load_example
@@ -159,6 +143,8 @@ def backbone(
     """
     require_weights([result.method], "A backbone")
     check_fdr(fdr)
+    if obstacle := why_no_rate(result, verdicts):
+        raise InputError(obstacle)
     reason = ""
     if thresholds is None:
         proposal = propose(result.problem)
@@ -166,31 +152,16 @@ def backbone(
     check_thresholds(thresholds)
     thresholds = float(thresholds[0]), float(thresholds[1])
     data, found = recognised(result.problem)
-    if found.kind == BINARY:
-        raise InputError(NO_RATE_FOR_LINKS)
     chances = Chances.of(result, thresholds, span(progress, 0, 0.4))
     edges = chances.listed(chances.surest(fdr))
     cells = tuple(edges.table[end].cat.codes for end in ("source", "target"))
     edges.table["low"], edges.table["high"] = (end[cells] for end in result.interval())
     check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
-    judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
-    caution = _caution(result, data, found, check, contradict_noise(judged))
+    caution = _FAILED_CHECK + _cure(result, data) if check and check.fails else ""
     progress(1.0)
     return Backbone(
         edges.mask, edges.new_mask, edges.table, result, thresholds, fdr, reason, check, caution
     )
-
-
-def _caution(
-    result: Result, data: Dataset, found: Inference, check: RateCheck | None, noise_is_wrong: bool
-) -> str:
-    if found.noise is None:
-        return _NO_SAMPLES if found.kind == CORRELATIONS else _NO_NOISE
-    if rests_on_a_guess(result.problem, found):
-        return _NOISE_NOT_GIVEN
-    if check and check.fails:
-        return _FAILED_CHECK + _cure(result, data)
-    return UNFOUNDED if noise_is_wrong else ""
 
 
 def _cure(result: Result, data: Dataset) -> str:

@@ -1,5 +1,6 @@
 """Each pair's chance of being an edge, and the pairs that reach a chosen confidence."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,6 +12,7 @@ from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
 from netwf_core.evaluation.peers import chances_among_peers
 from netwf_core.evaluation.thresholds import propose
+from netwf_core.evaluation.weighing import Verdict, contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.methods.distributions import Normal
 from netwf_core.methods.posterior import Posterior, posterior
@@ -20,13 +22,32 @@ from netwf_core.model.choices import (
     check_confidence,
     check_thresholds,
 )
+from netwf_core.model.inference import BINARY, CORRELATIONS
+from netwf_core.model.recognition import recognised, rests_on_a_guess
 from netwf_core.model.result import Result
 
-UNFOUNDED = (
-    "The data contradicts the noise model, so far more of these edges may be false. Look for "
-    "outliers, and check what kind of error bars they are."
+NO_RATE_FOR_LINKS = (
+    "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
+    "many there are, so no false discovery rate can be given. To rank the doubtful links, use "
+    "score_links, netwf links or the Links page."
 )
-"""What to say beside confident edges if a verdict has `noise_is_wrong`."""
+_NO_NOISE = (
+    "The noise in this data is not known, so no false discovery rate or confidence can be given. "
+    "Error bars, replicates or counts would allow one. Without them, you can still keep the pairs "
+    "whose weights are past thresholds of your own."
+)
+_NO_SAMPLES = (
+    "The number of samples behind these correlations is not known, so no false discovery rate or "
+    "confidence can be given. Give that number, or the table of observations."
+)
+_NOISE_NOT_GIVEN = (
+    "The filter was not given this data's own noise, so no false discovery rate or confidence can "
+    "be given. Use the recommended method, auto, or leave the noise as the data states it."
+)
+_WRONG_NOISE = (
+    "The data contradicts the noise that was assumed, so no false discovery rate or confidence can "
+    "be given. Check what kind of data this is, and what kind of error bars it has."
+)
 
 _MOST_ADDED_DOUBT = 2
 _MARGIN = 0.5
@@ -129,6 +150,17 @@ class Chances:
         return ConfidentEdges(kept, new, table)
 
 
+def why_no_rate(result: Result, verdicts: Mapping[str, Verdict] | None = None) -> str:
+    """Why no chance of being an edge can be trusted, and what would allow one; "" if it can."""
+    found = recognised(result.problem)[1]
+    if found.noise is None:
+        return {BINARY: NO_RATE_FOR_LINKS, CORRELATIONS: _NO_SAMPLES}.get(found.kind, _NO_NOISE)
+    if rests_on_a_guess(result.problem, found):
+        return _NOISE_NOT_GIVEN
+    judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
+    return _WRONG_NOISE if contradict_noise(judged) else ""
+
+
 def _past(belief: Posterior | Normal, thresholds: Thresholds) -> Array:
     negative, positive = thresholds
     above = 1 - belief.below(np.nextafter(positive, np.inf))
@@ -143,8 +175,12 @@ def confidences(
     It is the column `confidence` of every table. The thresholds are as for `backbone`. It can be
     lower than a weight's interval suggests, because it also allows that the pair is an exception to
     the pattern around it, with no edge at all. For a strong correlation it can be higher.
+    It is NaN where `why_no_rate` has a reason.
     """
     thresholds = propose(result.problem).thresholds if thresholds is None else thresholds
+    if why_no_rate(result):
+        check_thresholds(thresholds)
+        return np.full(result.raw.shape, np.nan)
     return Chances.of(result, thresholds, progress).values
 
 
@@ -154,6 +190,8 @@ def confident_edges(
     confidence: float = DEFAULT_CONFIDENCE,
     errors: Array | None = None,
     progress: Progress = silent,
+    *,
+    verdicts: Mapping[str, Verdict] | None = None,
 ) -> ConfidentEdges:
     """The pairs whose filtered weight is past a threshold, each with at least this confidence.
 
@@ -163,6 +201,10 @@ def confident_edges(
         thresholds: The negative and the positive weight that make an edge.
         confidence: From 0.5 to below 1.
         errors: Standard errors of your own, to use in place of the result's as normal ones.
+        verdicts: As for `backbone`.
+
+    Raises:
+        NetWFError: If you give no `errors`, and the noise is not known or is contradicted.
 
     Example:
         >>> from netwf_core import denoise, load_example
@@ -178,6 +220,8 @@ def confident_edges(
     ):
         values = _past(Normal(weights, own), thresholds)
         chances = Chances(result, thresholds, values, weights, own)
+    elif obstacle := why_no_rate(result, verdicts):
+        raise InputError(obstacle)
     passes = np.where(chances.centre > 0, weights > thresholds[1], weights < thresholds[0])
     return chances.listed(result.raw.pairs() & passes & (chances.values >= confidence))
 

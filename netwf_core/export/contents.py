@@ -18,16 +18,10 @@ from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.evaluation.backbone import Backbone, backbone
-from netwf_core.evaluation.confidence import UNFOUNDED, ConfidentEdges, confident_edges
+from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.evaluation.overview import sureness
 from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.verdict import (
-    Verdict,
-    contradict_noise,
-    is_judged_unasked,
-    judge_result,
-    reconciled,
-)
+from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.nodes import Nodes
 from netwf_core.export.repeat import Origin, Repeat, repeat
@@ -181,7 +175,9 @@ class Export:
             picking = [choices.main] if choices.main else self.methods
             for method in require_weights(picking, "A threshold"):
                 result, errors = self.comparison.results[method], self.standard_errors[method]
-                edges = confident_edges(result, self.thresholds, choices.confidence, errors)
+                edges = confident_edges(
+                    result, self.thresholds, choices.confidence, errors, verdicts=self.verdicts
+                )
                 found[method] = edges.only_new() if choices.only_new else edges
         return found
 
@@ -195,14 +191,12 @@ class Export:
             return []
         past = "below {:g} or above {:g}".format(*self.thresholds)
         who = self.comparison.title(choices.main) if choices.main else "A method"
-        sentences = [
+        return [
             f"{self.comparison.title(method)} puts {len(edges.table):,} {'new ' * choices.only_new}"
             f"pairs {past} with at least {choices.confidence * 100:g}% confidence; expect "
             f"{edges.expected_false:,.1f} to be false."
             for method, edges in self.confident.items()
         ] or [f"{who} puts {np.count_nonzero(self.layers.pairs):,} pairs {past}."]
-        unfounded = self.confident and self.pairs.any() and contradict_noise(self.verdicts)
-        return [*sentences, UNFOUNDED] if unfounded else sentences
 
     @cached_property
     def findings(self) -> Findings:

@@ -225,10 +225,11 @@ DEFAULT_METHODS = ("netwf", "os", "adaptive")
 """What is shown beside the raw network, unless the user chooses."""
 
 
-def default_method(given: Mapping[str, object]) -> str:
+def default_method(given: Mapping[str, object], jointly: bool = False) -> str:
     """The method for a user who named none, from the settings that they gave; None if not given."""
-    is_for_paper = any(given.get(name) is not None for name in PAPER_SETTINGS)
-    return "netwf" if is_for_paper else DEFAULT_METHOD
+    if all(given.get(name) is None for name in PAPER_SETTINGS):
+        return DEFAULT_METHOD
+    return JOINT_NETWF if jointly else "netwf"
 
 
 def with_weights(methods: Iterable[str]) -> list[str]:

@@ -6,7 +6,8 @@ from functools import partial
 import streamlit as st
 
 from netwf_core.analysis.changes import MOST_ROWS
-from netwf_core.evaluation.backbone import NO_RATE_FOR_LINKS, Backbone, backbone
+from netwf_core.evaluation.backbone import Backbone, backbone
+from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.figures.backbone import backbone_layer
 from netwf_core.figures.network import draw

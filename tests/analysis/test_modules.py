@@ -50,6 +50,15 @@ def test_precise_weights_without_modules_have_none(density):
     assert not found_in(mirrored(weights * (random.random((120, 120)) < density))).firm.any()
 
 
+@pytest.mark.parametrize("rest", [np.nan, 0], ids=["gaps", "zeros"])
+def test_a_few_pairs_of_pure_noise_make_no_modules(rest):
+    for seed in range(4):
+        random = np.random.default_rng(seed)
+        noise = np.where(random.random((100, 100)) < 0.99, rest, random.normal(size=(100, 100)))
+        np.fill_diagonal(noise, rest)
+        assert not found_in(mirrored(noise)).count
+
+
 def test_small_modules_beside_a_large_one_are_not_merged():
     truth = np.repeat([1, 2, 3, 4], [70, 30, 8, 8])
     rates = np.where(np.equal.outer(truth, truth), 5, 0.2)

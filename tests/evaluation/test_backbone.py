@@ -10,7 +10,7 @@ from netwf_core import Dataset, NetWFError, Network, denoise, load_example
 from netwf_core._util.matrices import mirrored
 from netwf_core.evaluation import rate_check
 from netwf_core.evaluation.backbone import backbone
-from netwf_core.evaluation.confidence import UNFOUNDED, Chances, confidences, confident_edges
+from netwf_core.evaluation.confidence import Chances, confidences, confident_edges
 from netwf_core.evaluation.thresholds import default_thresholds, propose
 from netwf_core.evaluation.weighing import undecided
 from netwf_core.model.problem import Problem
@@ -140,24 +140,28 @@ def test_too_few_edges_cannot_be_checked_and_one_measurement_has_no_check(screen
     assert screen.backbone().check is None
 
 
-def test_no_rate_is_promised_on_a_guess(screen):
+def test_no_rate_or_confidence_is_given_on_a_guess(screen):
     data = simulated("uneven", "modules", 0.8, seed=0)
     table = np.random.default_rng(0).normal(size=(60, 3)) @ np.ones((3, 12))
     correlations = np.corrcoef(table.T + np.random.default_rng(1).normal(size=(12, 60)))
     for result, cause in (
-        (denoise(data.network, "auto"), "noise in this data is not known"),
+        (denoise(data.network), "Error bars, replicates or counts would allow one"),
+        (denoise(data.network, noise=9 * screen.variances), "contradicts the noise"),
         (denoise(data, "netwf", noise="naive"), "not given this data's own noise"),
         (denoise(correlations, "auto"), "number of samples"),
     ):
-        found = result.backbone()
-        assert cause in found.caution
-        assert "expect" not in found.summary
+        with pytest.raises(NetWFError, match=cause):
+            result.backbone()
+        with pytest.raises(NetWFError, match=cause):
+            confident_edges(result, (-0.3, 0.3))
+        assert result.to_edges()["confidence"].isna().all()
     assert screen.backbone().caution == ""
 
 
 def test_a_verdict_against_the_noise_model_is_heeded(screen):
     verdict = replace(undecided("os", "", "", ""), noise_is_wrong=True)
-    assert backbone(screen, verdicts={"os": verdict}).caution == UNFOUNDED
+    with pytest.raises(NetWFError, match="contradicts the noise"):
+        backbone(screen, verdicts={"os": verdict})
 
 
 def _sparse_counts():

@@ -4,7 +4,9 @@ They come from the measured weights, whichever method filtered them. A filter sm
 toward the groups that it sees, and all of its draws inherit that, so they cannot test them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 from numpy.random import Generator
@@ -22,10 +24,12 @@ from netwf_core.analysis.modules.ties import (
     of_correlations,
     of_profiles,
     of_weights,
+    shuffles,
 )
 from netwf_core.errors import check_whole
 from netwf_core.methods.uncertainty import samples_behind
 from netwf_core.model.correlation_matrix import as_correlations
+from netwf_core.model.network import Network
 from netwf_core.model.result import Result
 
 FIRM = 0.9
@@ -34,6 +38,10 @@ NONE = 0
 
 _ROUNDS, _FEWEST_ROUNDS, _MOST_CELLS = 40, 20, 2e7
 _TRIES, _SETTLING_STEPS = 4, 3
+_SHUFFLES = 19
+"""Beating them all is a permutation test at the 5% level."""
+_FEWEST_SHUFFLES = 4
+"""Enough, if they stay at the level of chance and the data has twice that support."""
 _LEAST_CHANCE = 0.1
 _MATRICES_HELD = 12
 _NO_SAMPLES = (
@@ -93,14 +101,14 @@ def find_modules(result: Result, seed: int = 0, progress: Progress = silent) -> 
     )
     progress(0.0)
     order = np.lexsort((np.array(raw.nodes), raw.strengths().astype(np.float32)))
-    ties, resample, meaning = _tied(result, order)
-    random = np.random.default_rng(seed)
+    random, shuffling = np.random.default_rng(seed), np.random.default_rng([seed, 1])
+    ties, resample, shuffled, meaning = _tied(result, order, shuffling)
     numbers, firmness = np.full(count, NONE), np.zeros(count)
     labels = _settled(ties, random, span(progress, 0, 0.15))
-    if labels is not None:
+    if labels is not None and _beats_chance(ties, shuffled, shuffling, span(progress, 0.15, 0.3)):
         modules = are_modules(ties, labels)
         own = chances(ties, labels, modules)
-        stays = _stability(labels, resample, random, span(progress, 0.15, 1))
+        stays = _stability(labels, resample, random, span(progress, 0.3, 1))
         numbers[order] = _by_size(labels, modules[labels] & (own.sum(1) >= _LEAST_CHANCE))
         firmness[order] = np.minimum(own[np.arange(count), labels], stays)
     progress(1.0)
@@ -109,25 +117,56 @@ def find_modules(result: Result, seed: int = 0, progress: Progress = silent) -> 
     return Modules(numbers, np.where(numbers == NONE, 0, firmness), meaning, caution)
 
 
-def _tied(result: Result, order: Indices) -> tuple[Ties, Resampler, str]:
+def _tied(
+    result: Result, order: Indices, random: Generator
+) -> tuple[Ties, Resampler, Iterator[Ties], str]:
+    """The ties, their resampler, the ties of shuffled weights, and what a module is."""
     raw = result.raw
     if samples := samples_behind(result)[0]:
         correlations = as_correlations(raw.weights, samples.is_z(raw))
         worth = 1 / float(np.mean(1 / samples.effective))
         meaning = "A module is a set of nodes that correlate positively with each other."
-        return *of_correlations(correlations, worth, order), meaning
-    if raw.without_outliers().signed:
-        meaning = "As weights have signs, a module is a set of nodes with similar profiles."
-        return *of_profiles(raw, result.variances, order), meaning
-    meaning = "A module is a set of nodes that are tied more to each other than to the rest."
-    return *of_weights(raw, order), meaning
+        return *of_correlations(correlations, worth, order), iter(()), meaning
+    signed = raw.without_outliers().signed
+    meaning = (
+        "As weights have signs, a module is a set of nodes with similar profiles."
+        if signed
+        else "A module is a set of nodes that are tied more to each other than to the rest."
+    )
+
+    def tie(network: Network, variances: Array) -> tuple[Ties, Resampler]:
+        return of_profiles(network, variances, order) if signed else of_weights(network, order)
+
+    shuffled = (tie(*each)[0] for each in shuffles(raw, result.variances, order, random))
+    return *tie(raw, result.variances), shuffled, meaning
+
+
+def _support(ties: Ties, labels: Indices) -> float:
+    """The better of the groups as they are, and with those that are no modules pooled."""
+    pooled = renumbered(np.where(are_modules(ties, labels)[labels], labels, -1))
+    return max(support(ties, labels), support(ties, pooled)) if pooled.any() else 0.0
+
+
+def _beats_chance(
+    ties: Ties, shuffled: Iterator[Ties], random: Generator, progress: Progress
+) -> bool:
+    """Where a few ties decide, as among many gaps or zeros, noise too can reach `DOUBTFUL`."""
+    supports: list[float] = []
+    for each in chain([ties], islice(shuffled, _SHUFFLES)):
+        progress(len(supports) / (1 + _SHUFFLES))
+        supports.append(_support(each, divide(each, random, 1, DOUBTFUL, silent)))
+        own, *others = supports
+        if max(others, default=-1) >= own:
+            return False
+        if len(others) >= _FEWEST_SHUFFLES and max(others) < CHANCE and own > 2 * CHANCE:
+            break
+    return True
 
 
 def _settled(ties: Ties, random: Generator, progress: Progress) -> Indices | None:
     """The groups, with each node where its ties fit best; None if chance would give as good."""
     labels = divide(ties, random, _TRIES, DOUBTFUL, progress)
-    pooled = renumbered(np.where(are_modules(ties, labels)[labels], labels, -1))
-    if not pooled.any() or max(support(ties, labels), support(ties, pooled)) < DOUBTFUL:
+    if _support(ties, labels) < DOUBTFUL:
         return None
     for _ in range(_SETTLING_STEPS):
         own = chances(ties, labels, are_modules(ties, labels))

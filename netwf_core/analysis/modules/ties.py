@@ -17,6 +17,8 @@ TINY = 1e-12
 # double the noise, and hide modules that are plain in the data.
 _SHAKE = 0.6
 _FITTING_STEPS = 8
+_FEWEST_PARTNERS = 3
+"""To have a profile. Nodes whose only partner is the same correlate perfectly, by construction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,25 @@ Resampler = Callable[[Indices, Generator], Iterator[Ties]]
 """From the groups that were found, the ties of ever more measurements like this one."""
 
 
+def shuffles(
+    network: Network, variances: Array, order: Indices, random: Generator
+) -> Iterator[tuple[Network, Array]]:
+    """Ever more networks in which the measured pairs have swapped their weights and variances."""
+    cells = np.nonzero(network.pairs() & ~np.isnan(network.weights))
+    # By the nodes' `order`, so that their order in the file decides nothing.
+    ranks = np.argsort(order)
+    ends = np.array([ranks[cells[0]], ranks[cells[1] + len(network.rows) * network.bipartite]])
+    in_order = np.lexsort(np.sort(ends, 0) if network.symmetric else ends)
+    cells = tuple(each[in_order] for each in cells)
+    while True:
+        moved, swapped = random.permutation(len(in_order)), []
+        for matrix in (network.weights, variances):
+            matrix = matrix.copy()
+            matrix[cells] = matrix[cells][moved]
+            swapped.append(mirrored(matrix) if network.symmetric else matrix)
+        yield network.with_weights(swapped[0]), swapped[1]
+
+
 def of_weights(network: Network, order: Indices) -> tuple[Ties, Resampler]:
     """For weights that are never negative. Square roots keep a few heavy pairs from deciding."""
     weights = network.weights
@@ -143,6 +164,8 @@ def of_profiles(network: Network, variances: Array, order: Indices) -> tuple[Tie
         np.fill_diagonal(centred, 0)
         units = unit_profiles(np.hstack([centred, centred.T]) if network.directed else centred)[0]
     units, known = units.astype(np.float32), ~np.eye(len(order), dtype=bool)
+    partners = network.with_weights(1.0 * (np.abs(network.weights) > 0)).strengths()
+    units[partners[order] < _FEWEST_PARTNERS] = 0
     if network.bipartite:
         known &= np.equal.outer(order < height, order < height)
 

@@ -1,0 +1,73 @@
+"""What a user gets who sets nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from netwf_core import denoise, denoise_series, load_example
+from netwf_core._util.matrices import mirrored
+from netwf_core.evaluation import weighing
+from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.methods import PAPER_SETTINGS
+
+SCORES = simulate(Recipe("blocks", 30))
+COUNTS = simulate(Recipe("hubs", 30, "counts", 0.5)).network.weights
+
+
+def without_diagonal(weights, value):
+    return np.where(np.eye(weights.shape[-1], dtype=bool), value, weights)
+
+
+@pytest.mark.parametrize("name", PAPER_SETTINGS)
+def test_a_setting_that_only_the_papers_filter_reads_selects_it(name):
+    values = {"similarity": "source-source", "solver": "auto", "max_iterations": 500}
+    setting = {name: values.get(name, 0.01)}
+    assert_array_equal(denoise(SCORES, **setting), denoise(SCORES, "netwf", **setting))
+
+
+def test_the_settings_that_an_example_carries_select_nothing():
+    data = replace(SCORES, settings=replace(SCORES.settings, epsilon=0.01))
+    assert denoise(data).choice.kind == "error bars"
+
+
+@pytest.mark.parametrize("diagonal", [0, np.nan])
+@pytest.mark.parametrize("noise", [None, 4.0], ids=["counts", "error bars"])
+def test_counts_get_no_negative_weight_and_no_self_link(diagonal, noise):
+    result = denoise(without_diagonal(COUNTS, diagonal), noise=noise)
+    assert result.weights.min() == 0
+    assert not result.network.has_self_links
+    assert len(result.to_edges()) == 30 * 29 / 2
+
+
+def test_raw_weights_that_are_kept_get_no_self_link_either():
+    result = denoise(without_diagonal(SCORES.network.weights, np.nan))
+    assert result.method == "raw"
+    assert_array_equal(result, without_diagonal(SCORES.network.weights, 0))
+
+
+def test_measured_self_links_stay():
+    assert denoise(load_example("toy")).network.has_self_links
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_at_any_size_the_result_is_judged_and_contradicted_noise_is_not_used(is_large, monkeypatch):
+    if is_large:
+        monkeypatch.setattr(weighing, "JUDGED_CELLS", 100)
+    assert denoise(SCORES).choice.verdict.outcome == "helps"
+    result = denoise(SCORES.network, noise=4 * SCORES.noise.variance)
+    assert_array_equal(result, SCORES.network.weights)
+    assert result.verdict().noise_is_wrong
+    assert "standard errors" in result.choice.reason
+
+
+def test_a_series_follows_the_same_rules():
+    random, truth = np.random.default_rng(0), SCORES.reference.weights
+    members = np.array([mirrored(random.normal(truth, 0.3)) for _ in range(3)])
+    members = without_diagonal(members, np.nan)
+    filtered = denoise_series(members, noise=0.3**2)["0"]
+    assert (filtered.method, filtered.network.has_self_links) == ("joint", False)
+    for noise in (None, 1.0):
+        assert_array_equal(denoise_series(members, noise=noise), without_diagonal(members, 0))
+    assert denoise_series(members, epsilon=0.1)["0"].method == "netwf-joint"
