@@ -7,7 +7,7 @@ from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import default_method
-from netwf_core.model.conversions import as_dataset
+from netwf_core.model.conversions import as_dataset, converted
 from netwf_core.model.frames import was_rearranged
 from netwf_core.model.noise import PerEdge, with_orientations
 from netwf_core.model.presets import with_preset
@@ -120,6 +120,6 @@ def denoise(
         )
     if directed is False and noise is not None and isinstance(problem.noise, PerEdge):
         # The two orientations that were averaged can check the error bars, and a backbone's rate.
-        both = with_orientations(problem.noise, as_dataset(network, None, bipartite).network)
+        both = with_orientations(problem.noise, converted(network, None, bipartite).network)
         problem = replace(problem, noise=both or problem.noise)
     return apply(dataset, problem, method, progress or silent)

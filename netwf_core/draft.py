@@ -8,11 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from netwf_core.io import OPTIONS, preview, read
+from netwf_core.io import OPTIONS, preview
 from netwf_core.io.graphs import read_graph
 from netwf_core.io.participants import PARTICIPANTS
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
+from netwf_core.io.reader import read_quietly
 from netwf_core.links.route import dense_or_sparse
 from netwf_core.model.graph import Graph
 from netwf_core.model.import_report import Value
@@ -97,7 +98,7 @@ class Draft:
             first = self.files[NETWORK][0]
             project = load_project(first.open(), first.name)
             return replace(project, settings=project.settings or project.dataset.settings)
-        return Project(self._with(read))
+        return Project(self._with(read_quietly))
 
     def read_any(self) -> Project | Graph:
         """A graph, if the network is too large to filter, or is large and 0/1."""

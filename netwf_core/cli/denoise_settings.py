@@ -106,12 +106,12 @@ def similarity_file(arguments: Namespace) -> str | None:
 
 def settings_asked(arguments: Namespace) -> dict[str, Any]:
     """Changes for `Settings.overridden`, checked once however many files there are."""
-    from netwf_core.io import read
+    from netwf_core.io.reader import read_quietly
     from netwf_core.model.settings import Settings
 
     changes = {part.name: getattr(arguments, part.name) for part in fields(Settings)}
     if file := similarity_file(arguments):
-        changes["similarity"] = read(file).network.to_frame()
+        changes["similarity"] = read_quietly(file).network.to_frame()
     Settings().overridden(**changes)
     return changes
 

@@ -43,6 +43,6 @@ def reading_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def read_as_asked(files: Path | Sequence[Path], arguments: Namespace) -> "Dataset":
-    from netwf_core.io import read
+    from netwf_core.io.reader import read_quietly
 
-    return read(files, **reading_options(arguments))
+    return read_quietly(files, **reading_options(arguments))

@@ -11,6 +11,8 @@ from scipy import sparse
 
 from netwf_core.errors import InputError, ReadError, some
 from netwf_core.io.building.edges import edge_stack
+from netwf_core.io.building.gaps import codes_among
+from netwf_core.io.building.matrix import as_triangle
 from netwf_core.io.building.node_tables import listed_nodes, node_values, warn_of_odd_labels
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.stack import MatrixStack, Selection, note_kind
@@ -21,7 +23,7 @@ from netwf_core.io.opening import members, parse, stack_of, stored_files
 from netwf_core.io.options import ReadOptions, flag
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project
-from netwf_core.io.reader import read
+from netwf_core.io.reader import read_quietly
 from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
 from netwf_core.model.graph import Graph, pooled
 from netwf_core.model.import_report import ImportReport
@@ -43,7 +45,7 @@ def read_graph(files: File | Sequence[File], **options: Any) -> Graph:
     given: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     stored = [source for file in given for source in stored_files(file, notes)]
     if not stored or any(is_project(source.content) for source in stored):
-        return Graph.of(read([_reopened(source) for source in stored], **options))
+        return Graph.of(read_quietly([_reopened(source) for source in stored], **options))
     others = {
         role: load(options[role]) for role in ("nodes", "groups", "names") if options.get(role)
     }
@@ -136,7 +138,8 @@ def _sparse_stack(matrix: Matrix, name: str, notes: Notes) -> MatrixStack:
     if bipartite is None:
         bipartite = height != width or not down.isin(across).any()
     values = sparse.csr_array(matrix.values, dtype=float, copy=True)
-    values.data[np.isnan(values.data)] = 0
+    codes = codes_among(values.data, name, notes, None if bipartite else values.diagonal())
+    values.data[np.isnan(values.data) | np.isin(values.data, codes)] = 0
     directed, reason = False, "the matrix is rectangular" if height != width else ""
     if not bipartite:
         if height != width and not (rows and columns):
@@ -155,10 +158,8 @@ def _sparse_stack(matrix: Matrix, name: str, notes: Notes) -> MatrixStack:
         directed = not symmetric if asked is None else asked
         reason = f"the matrix is {'' if symmetric else 'not '}symmetric"
         triangular = not (sparse.tril(values, -1).nnz and sparse.triu(values, 1).nnz)
-        if directed and asked is None and triangular:
-            notes.warn(
-                "One triangle holds only zeros. If it only pads the other, say so (--undirected)."
-            )
+        if directed and asked is None and triangular and len(nodes) > 2:
+            directed, reason = False, as_triangle(notes)
         if not directed:
             linked = (values != 0).astype(float)
             values = sparse.triu((values + values.T) * (linked + linked.T).power(-1))

@@ -27,6 +27,8 @@ PLACEHOLDERS = {"text": "NAME", "column": "COLUMN", "count": "N", "file": "FILE"
 class AmbiguityError(ReadError):
     """A question with no safe answer. Reading again with `option` set to a choice answers it.
 
+    There are no `choices` if the answer is a number that only the user knows.
+
     >>> import io
     >>> from netwf_core import read
     >>> try:
@@ -39,7 +41,8 @@ class AmbiguityError(ReadError):
     def __init__(self, question: str, option: str, choices: Iterable[Value]) -> None:
         self.question, self.option, self.choices = question, option, tuple(choices)
         shown = " or ".join(pasteable(option, value) for value in self.choices[:8])
-        super().__init__(f"{question} Choose with {shown}{' ...' * (len(self.choices) > 8)}.")
+        more = " ..." if len(self.choices) > 8 else ""
+        super().__init__(f"{question} Choose with {shown}{more}." if shown else question)
 
 
 def _option(kind: str, summary: str, *choices: str) -> Any:
@@ -98,6 +101,7 @@ class ReadOptions:
     directed: bool | None = _option("switch", "keep the two directions apart")
     bipartite: bool | None = _option("switch", "whether sources and targets are two sets of nodes")
     absent: str | None = _option("choice", "what a pair with no value is", "zero", "unmeasured")
+    missing: str | None = _option("text", "the numbers that mark a missing value: -9,-99, or none")
     repeats: str | None = _option(
         "choice", "how rows of one pair are merged", "sum", "mean", "max", "min", "first"
     )
@@ -149,6 +153,10 @@ class ReadOptions:
         return {sheet for role in roles if (sheet := getattr(self, f"{role}_sheet"))}
 
     @property
+    def missing_codes(self) -> tuple[float, ...] | None:
+        return None if self.missing is None else _numbers(self.missing)
+
+    @property
     def keeps_all_nodes(self) -> bool:
         return self.strongest is None and self.nodes is None
 
@@ -166,6 +174,9 @@ def _checked(name: str, value: Any, about: Mapping[str, Any]) -> Any:
     kind, choices = about["kind"], about["choices"]
     if name == "separator":
         value = next((word for word, mark in SEPARATORS.items() if mark == value), value)
+    if name == "missing":
+        value = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        _numbers(value)
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     least = 0 if name == "skip_lines" else 1
     if kind == "switch" and (isinstance(value, str) or value not in (True, False)):
@@ -180,6 +191,15 @@ def _checked(name: str, value: Any, about: Mapping[str, Any]) -> Any:
         return tuple(value) if isinstance(value, list | tuple) else (value,)
     plain = {"switch": bool, "count": int, "text": str, "column": str}
     return plain[kind](value) if kind in plain else value
+
+
+def _numbers(listed: str) -> tuple[float, ...]:
+    try:
+        return () if listed.lower() in ("", NO_COLUMN) else tuple(map(float, listed.split(",")))
+    except ValueError:
+        raise InputError(
+            f"missing must be numbers, such as -9,-99, or none, not {listed!r}."
+        ) from None
 
 
 def flag(option: str) -> str:

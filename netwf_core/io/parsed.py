@@ -50,10 +50,16 @@ class Places:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Parsed:
-    """`format` is a name for the report, and `groups` goes by the nodes' labels."""
+    """
+    Attributes:
+        format: A name for the report.
+        groups: By the nodes' labels.
+        one_way: Whether it is directed even if it never links a pair both ways.
+    """
 
     format: str
     groups: Mapping[str, str] = field(default_factory=dict)
+    one_way: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,7 +78,6 @@ class EdgeTable(Parsed):
         absent: "zero" or "unmeasured", if the file says what a pair with no edge is.
         lines: Each edge's line in the file, for messages. By default edges are counted.
         bipartite: Whether sources and targets are two sets of nodes, though none are declared.
-        one_way: Whether a list that never gives a pair both ways is directed all the same.
         deviation: The attribute that the format calls the standard deviation.
         places: Where the rows stand, if they come from a table.
         titles: That table's columns, the two of nodes included.
@@ -89,7 +94,6 @@ class EdgeTable(Parsed):
     absent: str | None = None
     lines: Indices | None = None
     bipartite: bool | None = None
-    one_way: bool = False
     deviation: str | None = None
     places: Places | None = None
     titles: tuple[str, ...] = ()

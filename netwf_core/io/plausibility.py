@@ -141,7 +141,7 @@ def _is_phrase(cell: str) -> bool:
 
 
 def check_roles(roles: Roles, notes: Notes) -> None:
-    """Warn of numbers that were left over, where the weight or a sample size is lacking."""
+    """Warn of numbers that were left over, where the weight is lacking."""
     options = notes.options
     spare = {
         title: cells
@@ -154,14 +154,6 @@ def check_roles(roles: Roles, notes: Notes) -> None:
             f"Each edge counts 1, and the numbers in {some(spare)} were not used. If they are the "
             f"weights, choose them {offer(weight=next(iter(spare)))}."
         )
-    deviations = (options.uncertainty_kind or roles.kind) == "sd" and roles.uncertainty
-    if deviations and not (roles.n or options.n or options.n_column):
-        for title, cells in spare.items():
-            if all(is_whole(cell) and int(cell) > 0 for cell in cells):
-                notes.warn(
-                    f"Each deviation was taken for that of a single measurement. If {title!r} "
-                    f"counts the measurements, say so {offer(n_column=title)}."
-                )
 
 
 def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:

@@ -54,7 +54,17 @@ def read(files: File | Sequence[File], **options: Any) -> Dataset:
         NetWFError: A ValueError that names the cause and the cure. Its `remedies` are the
             keywords that it offers. Where no choice is safe it is an `AmbiguityError`, which
             carries the option to set and its choices.
+
+    Warns:
+        UserWarning: Each of `report.warnings`.
     """
+    dataset = read_quietly(files, **options)
+    dataset.report.warn()
+    return dataset
+
+
+def read_quietly(files: File | Sequence[File], **options: Any) -> Dataset:
+    """As `read`, for a front end that shows the report's warnings itself."""
     try:
         return _read(files, Notes(ReadOptions.of(options)))
     except NetWFError as error:
@@ -170,8 +180,7 @@ def _series(sources: list[RawFile], selection: Selection, notes: Notes) -> Matri
     parts, told = built(parsed, selection)
     if len({part.directed for part in parts}) > 1:
         # A sparse snapshot of a directed network may happen to give no pair both ways.
-        one_way = [replace(p, one_way=True) if isinstance(p, EdgeTable) else p for p in parsed]
-        parts, told = built(one_way, selection)
+        parts, told = built([replace(each, one_way=True) for each in parsed], selection)
     notes.decisions += told[0].decisions
     usual = {(decision.topic, decision.choice) for decision in told[0].decisions}
     for name, each in zip(names, told, strict=True):

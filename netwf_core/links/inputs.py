@@ -16,6 +16,7 @@ from netwf_core.io.graphs import graph_of, read_graph
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.model.conversions import as_dataset
 from netwf_core.model.graph import Graph, pooled
+from netwf_core.model.networkx_graphs import weighted_edges
 from netwf_core.model.settings import check_flag
 
 _GROUP_ATTRIBUTES = ("group", "community", "module", "cluster")
@@ -36,13 +37,13 @@ def as_graph(data: Any, **options: Any) -> Graph:
         return replace(graph, groups=labelled)
     several = isinstance(data, list | tuple) and len(data) > 0
     if _is_file(data[0] if several else data):
-        return read_graph(data, **options)
+        return _warned(read_graph(data, **options))
     if several and all(isinstance(each, tuple) and len(each) in (2, 3) for each in data):
         data = pd.DataFrame(data).rename(columns=dict(enumerate(("source", "target", "weight"))))
     elif several and not isinstance(data[0], list | tuple) and getattr(data[0], "ndim", 2) == 2:
         return pooled([as_graph(each, **options) for each in data], replicates=True)
     if isinstance(data, pd.DataFrame) and (edges := _edge_table(data, options)):
-        return graph_of(edges, **options)
+        return _warned(graph_of(edges, **options))
     if unused := [name for name in options if name not in ("directed", "bipartite")]:
         raise InputError(
             f"{unused[0]!r} is for reading a file or a table of edges. With a graph or a matrix, "
@@ -56,10 +57,15 @@ def as_graph(data: Any, **options: Any) -> Graph:
     if isinstance(data, nx.Graph):
         return _from_networkx(data, directed, bipartite)
     if sparse.issparse(data):
-        return graph_of(Matrix(format="SciPy", values=data), **options)
+        return _warned(graph_of(Matrix(format="SciPy", values=data), **options))
     if isinstance(data, np.ndarray) and _lists_edges(data):
         return as_graph(list(map(tuple, data.tolist())), **options)
     return Graph.of(as_dataset(data, directed, bipartite))
+
+
+def _warned(graph: Graph) -> Graph:
+    graph.report.warn()
+    return graph
 
 
 def _is_file(data: Any) -> bool:
@@ -105,13 +111,7 @@ def _from_networkx(graph: nx.Graph, directed: bool | None, bipartite: bool | Non
         raise InputError(
             f"More than one node is labelled {some(labels[labels.duplicated()])}. Rename them."
         )
-    place = {node: at for at, node in enumerate(graph)}
-    edges = [(place[u], place[v], weight) for u, v, weight in graph.edges(data="weight", default=1)]
-    try:
-        sources, targets, weights = np.array(edges, float).reshape(-1, 3).T
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Each edge's 'weight' must be a number ({error}).") from error
-    i, j = sources.astype(np.intp), targets.astype(np.intp)
+    i, j, weights = weighted_edges(graph, needs_weights=False)
     stated = (nx.get_node_attributes(graph, name) for name in _GROUP_ATTRIBUTES)
     groups = {str(node): str(group) for node, group in next(filter(None, stated), {}).items()}
     if not bipartite:

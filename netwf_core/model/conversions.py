@@ -11,17 +11,38 @@ import pandas as pd
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError
+from netwf_core.model.blanks import (
+    AS_TRIANGLE,
+    AS_ZEROS,
+    blanks_are_zeros,
+    filled_and_blank,
+    mirrored_side,
+    unpadded,
+)
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.frames import aligned_values, network_from_frame
+from netwf_core.model.import_report import ImportReport
+from netwf_core.model.missing_codes import as_gaps, find_codes, spelled
 from netwf_core.model.network import Network
+from netwf_core.model.networkx_graphs import weighted_edges
 from netwf_core.model.noise import NoiseModel, PerEdge, with_orientations
 from netwf_core.model.settings import check_flag
 
-__all__ = ["aligned_values", "as_dataset"]
+__all__ = ["aligned_values", "as_dataset", "converted"]
+
+_AS_IT_STANDS = "give Network(weights, labels), which is taken as it stands."
 
 
 def as_dataset(data: Any, directed: bool | None = None, bipartite: bool | None = None) -> Dataset:
     """A dataset from a Dataset, Network, array, DataFrame, sparse matrix or networkx graph."""
+    dataset = converted(data, directed, bipartite)
+    if not isinstance(data, Dataset):
+        dataset.report.warn()
+    return dataset
+
+
+def converted(data: Any, directed: bool | None = None, bipartite: bool | None = None) -> Dataset:
+    """As `as_dataset`, with any warnings only in its report. A Network is taken as it stands."""
     check_flag("directed", directed)
     check_flag("bipartite", bipartite)
     if isinstance(data, str | PathLike):
@@ -30,27 +51,58 @@ def as_dataset(data: Any, directed: bool | None = None, bipartite: bool | None =
         data = Dataset(data)
     if isinstance(data, Dataset):
         return _as_kind(data, directed, bipartite)
+    # The two directions stay apart until their cells are understood.
     if isinstance(data, nx.Graph):
-        return Dataset(_from_graph(data, directed, bipartite))
-    if isinstance(data, pd.DataFrame):
-        return Dataset(network_from_frame(data, directed, bipartite))
-    return Dataset(Network(data, directed=directed, bipartite=bipartite))
+        written = _from_graph(data, bipartite)
+        directed = data.is_directed() if directed is None else directed
+    elif isinstance(data, pd.DataFrame):
+        written = network_from_frame(data, True, bipartite)
+    else:
+        written = Network(data, directed=True, bipartite=bipartite)
+    weights, directed, warnings = _understood(written, directed)
+    network = Network(weights, written.rows, written.columns, directed, written.bipartite)
+    return Dataset(network, report=ImportReport(warnings=tuple(warnings)))
 
 
-def _from_graph(graph: nx.Graph, directed: bool | None, bipartite: bool | None) -> Network:
+def _understood(written: Network, directed: bool | None) -> tuple[Array, bool | None, list[str]]:
+    """The weights and direction by the rules for a file, with a warning for each change."""
+    weights, warnings, square = written.weights, [], not written.bipartite
+    codes = find_codes(weights, np.diag(weights) if square else None)
+    if codes.doubtful:
+        raise InputError(
+            f"The weights hold {spelled(codes.doubtful)}, unlike their other numbers. If that "
+            f"marks a missing value, put NaN in its place. If it was measured, {_AS_IT_STANDS}"
+        )
+    blank = np.isnan(weights)
+    if codes.sure:
+        weights = np.where(np.isin(weights, codes.sure), np.nan, weights)
+        warnings.append(f"{as_gaps(codes.sure)} If it was measured, {_AS_IT_STANDS}")
+    if square and (side := mirrored_side([weights], directed)):
+        weights, padded = unpadded(weights, side), weights
+        if directed is None and np.isnan(weights).sum() > np.isnan(padded).sum():
+            warnings.append(f"{AS_TRIANGLE} If its links have a direction, give directed=True.")
+        blank, directed = blank & np.isnan(weights.T), False
+    # NaN says that a pair was not measured, so only what clearly shows otherwise overrules it.
+    if blank.any() and blanks_are_zeros(*filled_and_blank([weights], [blank], not square)):
+        weights = np.where(blank, 0, weights)
+        warnings.append(f"{AS_ZEROS} If they were not measured, {_AS_IT_STANDS}")
+    return weights, directed, warnings
+
+
+def _from_graph(graph: nx.Graph, bipartite: bool | None) -> Network:
     nodes = list(graph)
     memory.require(
         16.0 * len(nodes) ** 2,
         f"A graph of {len(nodes):,} nodes",
         f"Keep fewer nodes. {WITHOUT_A_MATRIX}",
     )
-    try:
-        weights = nx.to_numpy_array(graph, nodes)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Each edge's 'weight' must be a number ({error}).") from error
+    sources, targets, values = weighted_edges(graph)
+    weights = np.zeros((len(nodes), len(nodes)))
+    weights[sources, targets] = values
+    if not graph.is_directed():
+        weights[targets, sources] = values
     if not bipartite:
-        directed = graph.is_directed() if directed is None else directed
-        return Network(weights, nodes, directed=directed, bipartite=False)
+        return Network(weights, nodes, directed=True, bipartite=False)
     sides = [side for _, side in graph.nodes(data="bipartite")]
     first = np.array([side == 0 for side in sides], dtype=bool)
     if set(sides) != {0, 1} or weights[np.equal.outer(first, first)].any():
@@ -72,12 +124,12 @@ def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) ->
         return dataset
     new = Network(old.weights, old.rows, old.columns, directed, bipartite)
 
-    def converted(weights: Array) -> Network:
+    def like_new(weights: Array) -> Network:
         return Network(weights, old.rows, old.columns, new.directed, new.bipartite)
 
     def carried_over(noise: NoiseModel, network: Network) -> NoiseModel:
         if (new.rows, new.columns) != (old.rows, old.columns):
-            return PerEdge(converted(noise.variances(network)).weights)
+            return PerEdge(like_new(noise.variances(network)).weights)
         return (new.symmetric and with_orientations(noise, network)) or noise
 
     events = dataset.events
@@ -94,7 +146,7 @@ def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) ->
             name: carried_over(noise, dataset.snapshots[name])
             for name, noise in dataset.snapshot_noise.items()
         },
-        snapshots={name: converted(each.weights) for name, each in dataset.snapshots.items()},
-        reference=dataset.reference and converted(dataset.reference.weights),
-        benchmarks={name: converted(each.weights) for name, each in dataset.benchmarks.items()},
+        snapshots={name: like_new(each.weights) for name, each in dataset.snapshots.items()},
+        reference=dataset.reference and like_new(dataset.reference.weights),
+        benchmarks={name: like_new(each.weights) for name, each in dataset.benchmarks.items()},
     )

@@ -1,5 +1,7 @@
 """How a file was read, in words and in the options that would read it so again."""
 
+import inspect
+import warnings
 from dataclasses import dataclass
 
 Value = str | int | float | bool | tuple[str, ...] | None
@@ -53,6 +55,14 @@ class ImportReport:
     warnings: tuple[str, ...] = ()
     files: tuple[InputFile, ...] = ()
     options: tuple[tuple[str, Value], ...] = ()
+
+    def warn(self) -> None:
+        """Show the warnings in Python, at the line that called the library."""
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__name__", "").startswith("netwf_core."):
+            frame, level = frame.f_back, level + 1
+        for warning in self.warnings:
+            warnings.warn(warning, stacklevel=level)
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self.decisions), *(f"Warning: {w}" for w in self.warnings)])

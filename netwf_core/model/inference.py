@@ -282,5 +282,7 @@ def _of_repeats(noise: NoiseModel, repeats: Repeats | None, members: str) -> str
     count = f"{len(repeats.samples):,}" if repeats else "several"
     if noise.origin.correlated:
         return f"This is one of {count} snapshots, whose covariance gives the noise in each."
-    noun = {"times": "periods", "subjects": "subjects"}.get(members, "replicates")
-    return f"There are {count} {noun}, whose scatter gives the noise in their mean."
+    summed = repeats is not None and repeats.multiple > 1
+    noun = {"times": "periods", "subjects": "subjects"}.get(members)
+    noun, whole = (noun or "snapshots", "sum") if summed else (noun or "replicates", "mean")
+    return f"There are {count} {noun}, whose scatter gives the noise in their {whole}."

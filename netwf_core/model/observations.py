@@ -1,5 +1,6 @@
 """A correlation network from a table of observations."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from netwf_core._util.matrices import Array, as_floats, describe_shape
 from netwf_core.errors import InputError, choose, some
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.import_report import Decision, ImportReport
+from netwf_core.model.missing_codes import as_gaps, coded_observations, spelled
 from netwf_core.model.network import Network
 from netwf_core.model.noise.samples import FEWEST_SAMPLES, Samples
 
@@ -17,7 +19,12 @@ CORRELATIONS = {"pearson": "Pearson's", "spearman": "Spearman's"}
 
 
 def correlate(
-    table: Any, method: str = "pearson", *, variables: str = "columns", name: str = "correlations"
+    table: Any,
+    method: str = "pearson",
+    *,
+    variables: str = "columns",
+    missing: Any = None,
+    name: str = "correlations",
 ) -> Dataset:
     """The network of correlations between variables, with the noise that their samples imply.
 
@@ -31,12 +38,37 @@ def correlate(
             correlated over the observations that it shares. Keep a time series in its order.
         method: "pearson", or "spearman" for the correlation of ranks.
         variables: "columns", or "rows" if each row is a variable.
+        missing: A list of the numbers that mark a missing value, which may be empty. By default,
+            codes such as -999 are recognised where they stand apart from the measurements.
 
-    Variables that never vary are left out, and named in `report.warnings`.
+    Variables that never vary are left out, with a warning.
     """
-    whose = choose(CORRELATIONS, method, "correlation")
     turned = choose({"columns": False, "rows": True}, variables, "place for the variables")
-    frame, warnings = _usable(_as_frame(table, turned))
+    frame, told = _without_codes(_as_frame(table, turned), missing)
+    dataset = correlations(frame, method)
+    report = replace(dataset.report, warnings=(*told, *dataset.report.warnings))
+    report.warn()
+    return replace(dataset, name=name, report=report)
+
+
+def _without_codes(frame: pd.DataFrame, missing: Any) -> tuple[pd.DataFrame, list[str]]:
+    if missing is not None:
+        return frame.mask(np.isin(frame, as_floats(missing, "The codes for missing values"))), []
+    cells, codes = coded_observations(frame.to_numpy())
+    if codes.doubtful:
+        every = spelled(codes.sure + codes.doubtful, ", ")
+        raise InputError(
+            f"The table holds {spelled(codes.doubtful)}, unlike its other numbers. Name those that "
+            f"only mark a missing value, as in missing=[{every}], or none with missing=[]."
+        )
+    told = [f"{as_gaps(codes.sure)} If it was measured, give missing=[]."] if codes.sure else []
+    return frame.mask(cells), told
+
+
+def correlations(frame: pd.DataFrame, method: str) -> Dataset:
+    """As `correlate`, of a table of floats with NaN in its gaps. Only its report warns."""
+    whose = choose(CORRELATIONS, method, "correlation")
+    frame, warnings = _usable(frame)
     count, size = frame.shape
     memory.require(48 * size**2, f"Correlating {size:,} variables", "Keep fewer variables.")
     observations = (frame.rank() if method == "spearman" else frame).to_numpy()
@@ -50,7 +82,6 @@ def correlate(
     return Dataset(
         Network(weights, frame.columns, directed=False),
         Samples(count, observations),
-        name=name,
         report=ImportReport((Decision("Weights", what),), tuple(warnings)),
     )
 

@@ -1,14 +1,32 @@
 """Independent measurements of the same network, and how the filtered one relates to them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, measured_mean
+from netwf_core.model.counts import are_natural
 from netwf_core.model.network import Network
 
 ORIENTATIONS = "orientations"
+
+_FEW_EVENTS = 50
+
+
+def originals(samples: Sequence[Array] | Array) -> list[int]:
+    """The positions of those that are no copy of an earlier one.
+
+    A few small counts, or links that are only there or not, may well come out the same twice.
+    """
+    kept: dict[float, list[int]] = {}
+    for at, sample in enumerate(samples):
+        alike = kept.setdefault(float(np.nansum(sample)), [])
+        same = any(np.array_equal(sample, samples[k], equal_nan=True) for k in alike)
+        if not same or (are_natural(sample) and np.nansum(sample[sample > 1]) < _FEW_EVENTS):
+            alike.append(at)
+    return sorted(at for alike in kept.values() for at in alike)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ import numpy as np
 
 from netwf_core._util import memory
 from netwf_core.errors import InputError, choose, some
-from netwf_core.model.conversions import as_dataset
+from netwf_core.model.conversions import as_dataset, converted
 from netwf_core.model.dataset import MEMBER_KINDS, Dataset, Members
 from netwf_core.model.frames import has_labels
+from netwf_core.model.import_report import ImportReport
 from netwf_core.model.inference import members_are_counts
 from netwf_core.model.network import Network
 from netwf_core.model.noise import Counts, Homogeneous, Naive, NoiseModel, PerEdge, Replicates
@@ -85,7 +86,13 @@ def _stacked(
         raise InputError(_TOO_FEW)
     if len(set(names)) < len(names):
         raise InputError("Two members have the same name. Give each its own.")
-    parts = [as_dataset(each, directed, bipartite) for each in given]
+    parts = [converted(each, directed, bipartite) for each in given]
+    if len({part.network.directed for part in parts}) > 1:
+        # A sparse member of a directed series may happen to fill only one triangle.
+        parts = [converted(each, True, bipartite) for each in given]
+    fresh = (part for part, each in zip(parts, given, strict=True) if not isinstance(each, Dataset))
+    report = ImportReport(warnings=tuple({w: None for p in fresh for w in p.report.warnings}))
+    report.warn()
     networks = [part.network for part in parts]
     shapes = {network.shape for network in networks}
     unlabelled = [

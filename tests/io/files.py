@@ -5,7 +5,7 @@ import io
 import numpy as np
 import xlsxwriter
 
-from netwf_core import read
+from netwf_core.io.reader import read_quietly
 
 
 def upload(text, name="net.csv"):
@@ -15,7 +15,7 @@ def upload(text, name="net.csv"):
 
 
 def opened(text, **options):
-    return read(upload(text), **options)
+    return read_quietly(upload(text), **options)
 
 
 def workbook(**sheets):

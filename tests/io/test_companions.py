@@ -23,10 +23,10 @@ def variances(data):
 @pytest.mark.parametrize(
     ("text", "kind", "expected"),
     [
-        (",b,a\nb,4,3\na,2,1", None, [[1, 2], [3, 4]]),
+        (",b,a\nb,4,3\na,2,1", "variance", [[1, 2], [3, 4]]),
         (",b,a\nb,4,3\na,2,1", "se", [[1, 4], [9, 16]]),
         ("1,2\n3.5,4", "variance", [[1, 2], [3.5, 4]]),
-        ("from,to,sd\nb,a,3", None, [[np.nan, np.nan], [9, np.nan]]),
+        ("from,to,se\nb,a,3", None, [[np.nan, np.nan], [9, np.nan]]),
     ],
 )
 def test_uncertainty(text, kind, expected):
@@ -40,9 +40,31 @@ def test_the_two_directions_of_an_error_are_averaged_as_variances():
     assert_allclose(variances(data)[0, 1], 5)
 
 
-def test_a_file_is_not_taken_for_variances_in_silence():
-    assert "taken to hold variances" in warnings_of(opened(DIRECTED, uncertainty=upload(DIRECTED)))
-    with pytest.raises(AmbiguityError, match="uncertainty-kind"):
+@pytest.mark.parametrize("name", ["errors.csv", "bars.csv", "se_asia.csv", "var1_noise.csv"])
+def test_a_file_that_does_not_say_its_kind_is_asked_about(name):
+    with pytest.raises(AmbiguityError) as asked:
+        opened(DIRECTED, uncertainty=upload(DIRECTED, name))
+    assert asked.value.option == "uncertainty_kind"
+
+
+@pytest.mark.parametrize(
+    ("name", "corner", "n", "expected"),
+    [
+        ("variance.csv", "", None, 2),
+        ("screen_variances_final.csv", "", None, 2),
+        ("scores_SE.csv", "", None, 4),
+        ("standard-errors 2024.csv", "", None, 4),
+        ("screen_sd.csv", "", 4, 1),
+        ("bars.csv", "SEM", None, 4),
+    ],
+)
+def test_a_name_or_a_title_says_the_kind(name, corner, n, expected):
+    data = opened(DIRECTED, uncertainty=upload(corner + DIRECTED, name), n=n)
+    assert variances(data)[1, 0] == expected
+
+
+def test_a_file_of_deviations_needs_its_n():
+    with pytest.raises(AmbiguityError, match="--n N"):
         opened(DIRECTED, uncertainty=upload(DIRECTED, "screen_sd.csv"))
 
 
@@ -57,7 +79,7 @@ def test_a_file_is_not_taken_for_variances_in_silence():
 )
 def test_refused_uncertainty(text, message):
     with pytest.raises(NetWFError, match=message):
-        opened(DIRECTED, uncertainty=upload(text))
+        opened(DIRECTED, uncertainty=upload(text, "variance.csv"))
 
 
 def test_uncertainty_on_another_sheet():
@@ -65,7 +87,7 @@ def test_uncertainty_on_another_sheet():
         score=[[None, "a", "b"], ["a", 0, 1], ["b", 2, 0]],
         SD=[[None, "b", "a"], ["a", 2, 1], ["b", 4, 3]],
     )
-    assert_array_equal(variances(read(book, uncertainty_sheet="SD")), [[1, 4], [9, 16]])
+    assert_array_equal(variances(read(book, uncertainty_sheet="SD", n=1)), [[1, 4], [9, 16]])
     with pytest.raises(NetWFError, match="has no sheets"):
         opened(DIRECTED, uncertainty_sheet="SD")
 

@@ -78,7 +78,7 @@ def deviation(data):
     ],
 )
 def test_the_uncertainty_is_the_one_named_after_the_weight(titles, weight, expected):
-    data = opened(scores(titles), weight=weight)
+    data = opened(scores(titles), weight=weight, uncertainty_kind="se")
     assert deviation(data) == pytest.approx(expected)
     assert not warnings_of(data)
 
@@ -86,14 +86,14 @@ def test_the_uncertainty_is_the_one_named_after_the_weight(titles, weight, expec
 def test_an_uncertainty_in_doubt():
     text = scores("score,query_sd,array_sd")
     assert question(text) == ("uncertainty_column", ("query_sd", "array_sd", "none"))
-    assert deviation(opened(text, uncertainty_column="array_sd")) == pytest.approx(0.3)
+    assert deviation(opened(text, uncertainty_column="array_sd", n=1)) == pytest.approx(0.3)
     assert question(scores("x,y,x_sd,y_sd"))[0] == "weight"
-    warned = warnings_of(opened(scores("score,fitness,fitness_sd")))
+    warned = warnings_of(opened(scores("score,fitness,fitness_sd"), n=1))
     assert "named after 'fitness'. If it is not, do without (--uncertainty-column" in warned
 
 
 def test_a_second_file_gives_the_uncertainty_named_after_the_weight():
-    data = opened(scores("score"), uncertainty=upload(scores("query_sd,score_sd"), "bars.csv"))
+    data = opened(scores("score"), uncertainty=upload(scores("query_sd,score_sd"), "bars.csv"), n=1)
     assert deviation(data) == pytest.approx(0.2)
 
 
@@ -133,44 +133,11 @@ def test_counts_with_no_labels_stay_weights(nodes, mean):
 REPLICATES = "a,b,{},score\nA,B,1,{}\nA,B,2,4\nA,C,1,2\nA,C,2,4\nB,C,1,6"
 
 
-@pytest.mark.parametrize(("first", "warns"), [(-2, True), (0.5, True), (2, False)])
-def test_a_missing_replicate_of_a_score_brings_a_warning(first, warns):
-    text = REPLICATES.format("replicate", first)
-    assert weights_of(opened(text))["B C"] == 3
-    assert ("--absent unmeasured" in warnings_of(opened(text))) == warns
-    assert weights_of(opened(text, absent="unmeasured"))["B C"] == 6
-    assert not warnings_of(opened(text, absent="zero"))
-    assert not warnings_of(opened(f"{text}\nB,C,2,5"))
-
-
-def test_a_pair_missing_from_one_file_of_replicates():
-    files = [upload("A,B,-.5\nB,C,.5", "one.csv"), upload("A,B,-.3\nA,C,.1", "two.csv")]
-    assert "--absent unmeasured" in warnings_of(read(files, series="replicates"))
-    data = read(files, series="replicates", absent="unmeasured")
-    assert weights_of(data) == {"A B": -0.4, "A C": 0.1, "B C": 0.5}
-
-
 @pytest.mark.parametrize(
     "title", ["bio_rep", "Biological Replicate", "tech rep", "rep_id", "replicate number", "RepNum"]
 )
 def test_spellings_of_replicate(title):
-    assert weights_of(opened(REPLICATES.format(title, -2))) == {"A B": 1, "A C": 3, "B C": 3}
-
-
-@pytest.mark.parametrize(
-    ("rows", "total", "warns"),
-    [
-        ("A,B,-1\nA,B,-2\nA,C,1\nB,C,1", -3, True),
-        ("A,B,.5\nA,B,.25\nA,C,.5\nA,C,.5\nB,C,1", 0.75, True),
-        ("A,B,.5\nA,B,.25\nA,C,-1\nB,C,1", 0.75, False),
-        ("A,B,1\nA,B,2\nA,C,1\nA,C,1", 3, False),
-    ],
-)
-def test_summed_scores_bring_a_warning(rows, total, warns):
-    text = f"source,target,score\n{rows}"
-    assert weights_of(opened(text))["A B"] == total
-    assert ("--repeats mean" in warnings_of(opened(text))) == warns
-    assert not warnings_of(opened(text, repeats="sum"))
+    assert weights_of(opened(REPLICATES.format(title, -2))) == {"A B": 1, "A C": 3, "B C": 6}
 
 
 @pytest.mark.parametrize(

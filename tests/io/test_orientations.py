@@ -25,9 +25,9 @@ READINGS = {
     "list": lambda: opened(LIST, directed=False),
     "strongest": lambda: opened(LIST, directed=False, strongest=2),
     "SGA": lambda: opened(SGA),
-    "matrix": lambda: opened(MATRIX, directed=False, uncertainty=upload(VARIANCES)),
+    "matrix": lambda: opened(MATRIX, directed=False, uncertainty=upload(VARIANCES, "var.csv")),
     "list and matrix": lambda: opened(
-        "a,b,1\nb,a,3", directed=False, uncertainty=upload(VARIANCES)
+        "a,b,1\nb,a,3", directed=False, uncertainty=upload(VARIANCES, "var.csv")
     ),
     "snapshot": lambda: read([upload(LIST, "x.csv"), upload(LIST)], directed=False).at("x"),
     "converted": converted,
@@ -45,5 +45,7 @@ def test_both_orientations_are_kept(reading):
 def test_a_pair_that_is_only_listed_twice_is_no_evidence(directed):
     data = opened(LIST.replace(",3,", ",1,"), directed=False)
     assert data.noise.orientations(data.network) is None
-    data = opened(MATRIX.replace("3", "1"), directed=directed, uncertainty=upload(VARIANCES))
+    data = opened(
+        MATRIX.replace("3", "1"), directed=directed, uncertainty=upload(VARIANCES, "var.csv")
+    )
     assert data.noise.orientations(data.network) is None

@@ -102,7 +102,6 @@ def test_a_sample_size_is_known_beside_a_deviation(title):
 
 
 def test_numbers_that_are_left_over_are_pointed_out():
-    assert "(--n-column plates)" in warnings_of(opened("from,to,score,sd,plates\na,b,1,2,4"))
     assert "(--weight fdr)" in warnings_of(opened("from,to,fdr\na,b,0.1"))
 
 
@@ -169,7 +168,8 @@ def test_every_remedy_works_when_pasted(tmp_path, capsys):
 
     def offered(message):
         groups = re.findall(r"\((--[^()]*)\)|Choose with (.*)\.$", message)
-        return [shlex.split(flags) for group in groups for flags in "".join(group).split(" or ")]
+        each = [flags for group in groups for flags in "".join(group).split(" or ")]
+        return [shlex.split(flags.replace("--n N", "--n 4")) for flags in each]
 
     tried, failed = 0, []
     for name, content in ASKED_ABOUT.items():

@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from netwf_core import NetWFError, Network, read
+from netwf_core import NetWFError, Network
 from netwf_core.io import preview
+from netwf_core.io.reader import read_quietly
 from tests.io.files import opened, upload, workbook
 
 LABELS = [
@@ -99,7 +100,7 @@ def test_a_damaged_file_gives_a_network_or_our_error(seed):
         file = upload(mutated(content, rng))
         assert len({len(row) for row in preview(file).rows}) <= 1
         try:
-            network = read(file).network
+            network = read_quietly(file).network
         except NetWFError:
             outcomes.add("refused")
         else:

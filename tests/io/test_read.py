@@ -199,13 +199,6 @@ def test_direction_and_sides_can_be_asked_for():
     assert (sides.rows, sides.columns) == (("a", "b"), ("b", "a", "c"))
 
 
-def test_a_triangle_padded_with_zeros_is_mirrored_only_when_asked():
-    text = ",a,b,c\na,0,1,2\nb,0,0,3\nc,0,0,0"
-    assert opened(text).network.directed
-    assert "--undirected" in warnings_of(opened(text))
-    assert_array_equal(opened(text, directed=False).network.weights, HOLLOW)
-
-
 def test_rows_with_variances_are_averaged_and_absent_pairs_unmeasured():
     data = opened("source,target,weight,variance\na,b,1,0.2\na,b,3,0.6\nb,c,0,0.1")
     assert_array_equal(data.network.weights, [[NAN, 2, NAN], [2, NAN, 0], [NAN, 0, NAN]])
@@ -217,7 +210,7 @@ def test_rows_with_variances_are_averaged_and_absent_pairs_unmeasured():
     ("titles", "cells", "options", "variance"),
     [
         ("var", "0.3", {}, 0.3),
-        ("sd", "0.3", {}, 0.09),
+        ("sd", "0.3", {"n": 1}, 0.09),
         ("Score (SD)", "0.3", {"n": 3}, 0.03),
         ("sd,n", "0.3,9", {}, 0.01),
         ("Std. Error,n", "0.3,9", {}, 0.09),

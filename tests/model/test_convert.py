@@ -59,7 +59,7 @@ def test_missing_values_are_unmeasured(given):
 
 def test_labels_decide_whether_a_table_is_bipartite():
     assert as_dataset(pd.DataFrame(COUNTS, NAMES, list("vwxyz"))).network.bipartite
-    overlapping = as_dataset(pd.DataFrame([[1, 2], [3, 4]], list("ab"), list("bc"))).network
+    overlapping = as_dataset(pd.DataFrame([[1, 2], [3, 4]], list("ab"), list("bc")), True).network
     assert overlapping.rows == ("a", "b", "c")
     assert_array_equal(overlapping.weights, [[np.nan, 1, 2], [np.nan, 3, 4], [np.nan] * 3])
 

@@ -1,5 +1,6 @@
 """Other networks that go with one: its uncertainty, a reference, and benchmarks."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,14 +15,20 @@ from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stack_of
-from netwf_core.io.options import NO_COLUMN, AmbiguityError, ReadOptions
+from netwf_core.io.options import NO_COLUMN, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.remedies import advice
 from netwf_core.io.tables.titles import role_of, words
-from netwf_core.io.tables.uncertainty import KINDS, as_variances, kind_of, uncertainty_of
+from netwf_core.io.tables.uncertainty import (
+    as_variances,
+    kind_of,
+    uncertainty_of,
+    unknown_sample_size,
+)
 from netwf_core.io.tables.workbooks import sheet_as_file
+from netwf_core.model.blanks import unpadded
 
-_SHARED = ("encoding", "decimal", "dates")
+_SHARED = ("encoding", "decimal", "dates", "missing", "repeats")
 _STATED = ("variance", "sd", "se", "ci", "error")
 
 
@@ -36,31 +43,21 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
         stored = sheet_as_file(stored, "uncertainty_sheet", notes)
     own = _notes_for(network, notes, absent="unmeasured", repeats="mean")
     parsed = _parsed(stored, network, own)
-    titles = [sheet, *words(sheet)] if sheet else words(stored.name.rpartition(".")[0])
+    titles = [sheet or stored.stem]
     if isinstance(parsed, EdgeTable):
-        titles = [title for title in parsed.attributes if role_of(title) in _STATED]
-        if len(titles) > 1:
+        columns = [title for title in parsed.attributes if role_of(title) in _STATED]
+        if len(columns) > 1:
             weight = next((str(d.value) for d in notes.decisions if d.option == "weight"), "weight")
-            titles = [uncertainty_of(weight, titles, [weight, *titles], stored.name, notes)]
-        options = replace(
-            own.options, uncertainty_column=NO_COLUMN, weight=next(iter(titles), None)
+            columns = [uncertainty_of(weight, columns, [weight, *columns], stored.name, notes)]
+        own.options = replace(
+            own.options, uncertainty_column=NO_COLUMN, weight=next(iter(columns), None)
         )
-        own.options, parsed = options, replace(parsed, one_way=network.directed)
-    title = next((title for title in titles if role_of(title) in _STATED), "")
-    role = role_of(title)
-    if notes.options.uncertainty_kind or (title and (sheet or isinstance(parsed, EdgeTable))):
-        kind = kind_of(title, role, stored.name, notes)
-    elif title and role != "variance":
-        question = f"By its name, {stored.name} holds no variances. What does it hold?"
-        raise AmbiguityError(question, "uncertainty_kind", KINDS)
-    else:
-        kind = "variance"
-        if not title:
-            notes.warn(
-                f"{stored.name} was taken to hold variances. If it holds standard deviations, "
-                "standard errors or intervals, say so (--uncertainty-kind sd or "
-                "--uncertainty-kind se or --uncertainty-kind ci95)."
-            )
+        titles = columns or titles
+    elif _kind_named(parsed.corner):
+        titles = [parsed.corner]
+    kind = kind_of(titles[0], _kind_named(titles[0]), stored.name, notes)
+    if kind == "sd" and notes.options.n is None:
+        raise unknown_sample_size(stored.name)
     # Directions are averaged as variances, so they are kept apart until then.
     values = _values(parsed, stored.name, "Uncertainty file", network, own, notes, apart=True)
     if any(made.topic == "Weight" and made.choice == NO_COLUMN for made in own.decisions):
@@ -71,20 +68,29 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
             f"{stored.name}: {values[row, column]:g} for {network.rows[row]!r} and "
             f"{network.columns[column]!r} is negative, so it is no uncertainty. Correct it."
         )
-    return as_variances(values, kind, notes.options.n, "", notes)
+    values = values if network.directed or network.bipartite else unpadded(values)
+    return as_variances(values, kind, notes.options.n, f"by the name {titles[0]!r}", notes)
+
+
+def _kind_named(title: str) -> str | None:
+    """The kind that a title, or a file's name such as screen_variances_2024, states."""
+    parts = [re.sub(r"(?<=variance)s|(?<=error)s|(?<=deviation)s", "", w) for w in words(title)]
+    # Of a short word such as "se" or "var" only the last counts, since it may stand for much else.
+    for phrase in (" ".join(parts), " ".join(word for word in parts if word.isalpha())):
+        if phrase and (role := role_of(phrase)) in _STATED:
+            return role
+    return "variance" if "variance" in parts else None
 
 
 def reference_weights(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
     own = _notes_for(network, notes)
     parsed = _parsed(stored, network, own)
-    if isinstance(parsed, EdgeTable):
-        parsed = replace(parsed, one_way=network.directed)
     return _values(parsed, stored.name, "Reference", network, own, notes)
 
 
 def benchmark_members(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
     """1 for each pair that is listed, or that has a value other than zero."""
-    own = _notes_for(network, notes, absent="zero")
+    own = _notes_for(network, notes, absent="zero", repeats="sum")
     parsed = _parsed(stored, network, own)
     if isinstance(parsed, EdgeTable):
         titles = [title for title in parsed.attributes if role_of(title) == "weight"][:1]
@@ -119,7 +125,7 @@ def _own_faults() -> Iterator[None]:
 
 def _parsed(stored: RawFile, network: MatrixStack, notes: Notes) -> EdgeTable | Matrix:
     with _own_faults():
-        parsed = parse(members(stored, notes)[0], notes)
+        parsed = replace(parse(members(stored, notes)[0], notes), one_way=network.directed)
     rows, columns = (pd.Index(axis) for axis in network.axes)
     if isinstance(parsed, EdgeTable):
         if not network.bipartite:

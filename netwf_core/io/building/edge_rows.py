@@ -10,17 +10,21 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.errors import ReadError, TooLargeError
+from netwf_core.io.building.gaps import codes_among, empty_is_zero
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Labels, Places
 from netwf_core.io.plausibility import check_roles
 from netwf_core.io.remedies import offer
-from netwf_core.io.tables.numbers import as_numbers, is_value
+from netwf_core.io.tables.numbers import as_numbers, is_value, is_whole
 from netwf_core.io.tables.roles import Roles, find_roles, sample_of
 from netwf_core.io.tables.times import as_moments, periods_of
-from netwf_core.io.tables.uncertainty import as_variances, kind_of
+from netwf_core.io.tables.titles import words
+from netwf_core.io.tables.uncertainty import as_variances, kind_of, unknown_sample_size
+from netwf_core.model.counts import are_natural
 
 _TEXT_ROWS = 500
+_FEWEST_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,7 @@ class EdgeRows:
         layers: Positions among `names`, or zeros if there are none.
         declared: Whether each edge is directed, if the file says.
         events: Whether the rows are events in time, cut into periods.
+        title: That of the weights' column, if there is one.
         times: Each row's time, as a date or in seconds, if it has one.
     """
 
@@ -46,6 +51,7 @@ class EdgeRows:
     series: str
     bipartite: bool
     events: bool
+    title: str
     times: np.ndarray | None
 
     def __getitem__(self, which: Mask | Indices | slice) -> "EdgeRows":
@@ -96,7 +102,8 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         bipartite = bool(edges.bipartite) or edges.second_side is not None
     source_at, target_at, rows, columns = _positions(edges, sources, targets, bipartite, places)
     check_roles(roles, notes)
-    weights, variances = _measurements(edges, roles, cells, places, notes)
+    ends = source_at, target_at + (len(rows) if bipartite else 0)
+    weights, variances = _measurements(edges, roles, cells, places, notes, *ends)
     moments = as_moments(cells[roles.time], places, notes) if roles.time else None
     times: np.ndarray | None
     if moments is None:
@@ -109,6 +116,7 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         *(rows, columns, names, roles.series),
         bipartite=bipartite,
         events=moments is not None,
+        title=roles.weight or "",
         times=times,
     )
 
@@ -157,7 +165,13 @@ def _refuse_text(weights: pd.Series, places: Places) -> None:
 
 
 def _measurements(
-    edges: EdgeTable, roles: Roles, cells: pd.DataFrame, places: Places, notes: Notes
+    edges: EdgeTable,
+    roles: Roles,
+    cells: pd.DataFrame,
+    places: Places,
+    notes: Notes,
+    sources: Indices,
+    targets: Indices,
 ) -> tuple[Array, Array | None]:
     titles = [t for t in (roles.weight, roles.uncertainty, roles.upper, roles.n) if t]
     if roles.weight:
@@ -170,12 +184,27 @@ def _measurements(
             f"{places.name}: the column {roles.weight!r} is empty. Choose another weight, or "
             "count each row as 1 (--weight none)."
         )
+    codes = codes_among(weights, places.name, notes, weights[sources == targets])
+    coded = np.isin(weights, codes)
     if blank.any():
-        weights = np.where(blank, edges.missing_weight, weights)
-        fate = "unmeasured" if np.isnan(edges.missing_weight) else f"{edges.missing_weight:g}"
+        fill = edges.missing_weight
+        # A pivot table that was made a list has a row for every pair.
+        whole = 2 * len(weights) >= len(np.unique(sources)) * len(np.unique(targets))
+        if edges.places and whole and not (roles.uncertainty or edges.absent) and np.isnan(fill):
+            filled, blanks = weights[~(blank | coded)], int((blank & (sources != targets)).sum())
+            if len(weights) > _FEWEST_ROWS and empty_is_zero(filled, blanks, places.name, notes):
+                fill = 0.0
+        weights = np.where(blank, fill, weights)
+        fate = "unmeasured" if np.isnan(fill) else f"{fill:g}"
         notes.state("Edges with no weight", fate, places.listed(blank))
+    if coded.any():
+        weights, blank = np.where(coded, np.nan, weights), blank | coded
     if roles.uncertainty is None:
         return weights, None
+    for title in titles[1:]:
+        # The ends of an interval are on the weights' scale.
+        own = codes if roles.upper else codes_among(numbers[title][~coded], places.name, notes)
+        numbers[title] = np.where(coded | np.isin(numbers[title], own), np.nan, numbers[title])
     if roles.weight is None:
         raise ReadError(
             f"{places.name} has the uncertainty {roles.uncertainty!r}, but no weights. Choose "
@@ -197,6 +226,11 @@ def _measurements(
     if (unknown := np.isnan(values) & ~blank).any():
         notes.warn(f"A weight has no uncertainty on {places.listed(unknown)}.")
     n = numbers[roles.n] if roles.n else notes.options.n
+    # A format may define its deviation as the weight's own, and a count is no mean of several.
+    counted = "count" in words(roles.weight) and are_natural(weights)
+    if kind == "sd" and n is None and not (counted or roles.uncertainty == edges.deviation):
+        sizes = [title for title, some in roles.spare.items() if all(map(is_whole, some))]
+        raise unknown_sample_size(f"{places.name}: {roles.uncertainty!r}", sizes)
     return weights, as_variances(values, kind, n, f"by the title {roles.uncertainty!r}", notes)
 
 

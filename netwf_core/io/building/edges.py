@@ -11,9 +11,10 @@ from netwf_core.io.building.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.tables.titles import name_a_start
-from netwf_core.model.counts import are_natural
+from netwf_core.model.edge_weights import merging
 
 _MERGED = {
     "sum": "summed",
@@ -36,7 +37,8 @@ def edge_stack(
     uncertain, axes = listed.variances is not None, (listed.rows, listed.columns)
     if dense and not selection:
         _require_room(listed, name)
-    how = options.repeats or ("mean" if uncertain else "sum")
+    plain = "mean" if uncertain else merging(listed.weights, listed.title, log is not None)
+    how = options.repeats or plain or "mean"
     pairs = _merged(listed, how)
     repeats = len(listed.weights) - len(pairs.weights)
     apart, both_ways = None, ""
@@ -60,9 +62,8 @@ def edge_stack(
     if repeats:
         counted = "1 row repeats" if repeats == 1 else f"{repeats:,} rows repeat"
         notes.decide("Repeats", _MERGED[how], f"{counted} a pair", "repeats", how)
-        if how == "sum" and not options.repeats and not are_natural(listed.weights):
-            rows = _one_way(listed) if both_ways == "repeats" else listed
-            _warn_of_summed_scores(rows.weights, _find(rows, rows), notes)
+        if not (options.repeats or plain):
+            _require_copies(_one_way(listed) if both_ways == "repeats" else listed, name)
 
     absent = options.absent or edges.absent or ("unmeasured" if uncertain else "zero")
     why = "the rows carry uncertainty" if uncertain else ""
@@ -89,6 +90,8 @@ def edge_stack(
         series=listed.series,
         groups=edges.groups,
         axes=axes,
+        title=listed.title,
+        zeros=pairs[pairs.weights == 0],
         log=log if how == "sum" else None,
         unaveraged=matrices(apart, apart.weights, np.nan, False) if apart else (),
     )
@@ -253,16 +256,15 @@ def _sparse_matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) 
     return [coo_array((values[at], (pairs.sources[at], pairs.targets[at])), shape) for at in parts]
 
 
-def _warn_of_summed_scores(weights: Array, pair_of_row: Indices, notes: Notes) -> None:
-    measured = ~np.isnan(weights)
-    weights, pair_of_row = weights[measured], pair_of_row[measured]
-    rows_of_pair = np.bincount(pair_of_row)
-    repeated = weights[rows_of_pair[pair_of_row] > 1]
-    pairs = np.count_nonzero(rows_of_pair > 1)
-    signed, most = (repeated < 0).any(), 2 * pairs > np.count_nonzero(rows_of_pair)
-    if signed or (most and not are_natural(repeated)):
-        notes.warn(
-            f"Repeated rows were summed for {pairs:,} of the pairs, but their weights are "
-            f"{'signed' if signed else 'not whole'}, unlike counts. If the rows measure the same "
-            "thing again, average them (--repeats mean)."
+def _require_copies(rows: EdgeRows, name: str) -> None:
+    """Rows that may be amounts or measurements can be merged unasked only if they agree."""
+    rows = rows[~np.isnan(rows.weights)]
+    if (differs := rows.weights != rows.weights[_find(rows, rows)]).any():
+        at = int(differs.argmax())
+        pair = f"{rows.rows[rows.sources[at]]!r} and {rows.columns[rows.targets[at]]!r}"
+        raise AmbiguityError(
+            f"{name} has several weights for some pairs, such as {pair}. Are they measurements "
+            "to average, or amounts to add?",
+            "repeats",
+            ("mean", "sum"),
         )

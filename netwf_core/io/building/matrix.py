@@ -9,16 +9,19 @@ import scipy.sparse
 from netwf_core._util.matrices import (
     Array,
     Indices,
+    Mask,
     as_floats,
     average_directions,
     is_symmetric,
     slices,
 )
 from netwf_core.errors import ReadError, some
+from netwf_core.io.building.gaps import codes_among, empty_is_zero
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
+from netwf_core.model.blanks import AS_TRIANGLE, filled_and_blank, mirrored_side, unpadded
 
 _ROUNDING = 1e-6
 
@@ -44,6 +47,8 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
     elif not bipartite and height != width and not (matrix.rows and matrix.columns):
         raise ReadError(f"{name} is {height:,} × {width:,}, so it needs labels to be one node set.")
     axes = rows, columns
+    codes = _codes(stack, None if bipartite else axes, name, notes)
+    written, stack = stack, [_without(codes, layer) for layer in stack]
     if not bipartite:
         if lone := rows.symmetric_difference(columns).tolist():
             notes.warn(f"Only a row or only a column, with the other unmeasured: {some(lone)}.")
@@ -56,22 +61,24 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
     if not bipartite:
         stack = [_without_infinite_diagonal(layer, axes, notes) for layer in stack]
     weights = [_dense(layer, *cells) for layer in stack]
+    coded = [np.isin(_dense(_finite(layer), *cells), codes) for layer in written] if codes else []
     variances = None
     if matrix.variances is not None:
-        variances = [_dense(layer, *cells) for layer in _listed(matrix.variances)]
+        variances = [_dense(_without(codes, v), *cells) for v in _listed(matrix.variances)]
 
     directed, unaveraged = False, []
     if not bipartite:
         asked = matrix.directed if options.directed is None else options.directed
-        directed, reason = _direction(weights, stack, asked, notes)
+        directed, reason = _direction(weights, stack, asked, matrix.one_way, notes)
         if not directed:
             measured_twice = ((w > w.T).any() and not is_symmetric(w) for w in weights)
             if (variances or options.uncertainty_elsewhere) and any(measured_twice):
                 unaveraged = weights
             weights = [_symmetric(layer) for layer in weights]
-            variances = variances and [_symmetric(layer) for layer in variances]
+            variances = variances and [_symmetric(unpadded(layer)) for layer in variances]
+            coded = [cells | cells.T for cells in coded]
     note_kind(directed, bipartite, reason, notes)
-    weights = _with_gaps_settled(weights, bipartite, notes)
+    weights, absent = _with_gaps_settled(weights, coded, bipartite, bool(variances), name, notes)
     names = matrix.layers or [str(at + 1) for at in range(len(stack) if len(stack) > 1 else 0)]
     return MatrixStack(
         weights=weights,
@@ -80,7 +87,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         columns=tuple(columns),
         directed=directed,
         bipartite=bipartite,
-        absent=0.0 if options.absent == "zero" else np.nan,
+        absent=absent,
         direction_stated=matrix.directed is not None,
         names=names,
         groups=matrix.groups,
@@ -92,6 +99,35 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
 
 def _listed(values: Any) -> list[Any]:
     return [values] if values.ndim == 2 else list(values)
+
+
+def _codes(
+    stack: list[Any], axes: tuple[pd.Index, pd.Index] | None, name: str, notes: Notes
+) -> tuple[float, ...]:
+    """`axes` tell where the diagonal is, if there is one."""
+    if any(layer.dtype.kind not in "iuf" for layer in stack):
+        return ()
+    layers = [scipy.sparse.csr_array(x) if scipy.sparse.issparse(x) else x for x in stack]
+    values = [x.data if scipy.sparse.issparse(x) else x.ravel() for x in layers]
+    diagonal = None
+    if axes and (own := np.flatnonzero((across := axes[1].get_indexer(axes[0])) >= 0)).size:
+        diagonal = np.concatenate([layer[own, across[own]] for layer in layers])
+    pooled = values[0] if len(values) == 1 else np.concatenate(values)
+    return codes_among(pooled, name, notes, diagonal)
+
+
+def _without(codes: tuple[float, ...], layer: Any) -> Any:
+    if not codes:
+        return layer
+    if not scipy.sparse.issparse(layer):
+        return np.where(np.isin(layer, codes), np.nan, layer)
+    layer = scipy.sparse.csr_array(layer, dtype=float, copy=True)
+    layer.data = _without(codes, layer.data)
+    return layer
+
+
+def _finite(layer: Any) -> Any:
+    return _without((np.inf, -np.inf), layer)
 
 
 def _labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index]:
@@ -162,7 +198,7 @@ def _one_triangle(filled: np.ndarray) -> bool:
 
 
 def _direction(
-    weights: list[Array], written: list[Any], asked: bool | None, notes: Notes
+    weights: list[Array], written: list[Any], asked: bool | None, one_way: bool, notes: Notes
 ) -> tuple[bool, str]:
     """Zeros that only pad a triangle become gaps in `weights`, once it is known to be one."""
     if asked:
@@ -176,20 +212,12 @@ def _direction(
         as_written = (~np.isnan(layer) for layer in written if isinstance(layer, np.ndarray))
         if all(map(_one_triangle, measured)) or all(map(_one_triangle, as_written)):
             return False, "the empty triangle mirrors the full one"
-    linked = [np.nan_to_num(layer) != 0 for layer in weights]
-    if all(map(_one_triangle, linked)):
-        if asked is None:
-            notes.warn(
-                "One triangle holds only zeros. If it only pads the other, say so (--undirected)."
-            )
-        else:
-            upper = any(np.triu(cells, 1).any() for cells in linked)
-            padding = np.tri(len(weights[0]), k=-1, dtype=bool)
-            weights[:] = [np.where(padding if upper else padding.T, np.nan, w) for w in weights]
-            return False, "as asked; the triangle of zeros mirrors the full one"
+    if (asked is False or not one_way) and (side := mirrored_side(weights, asked)):
+        weights[:] = [unpadded(layer, side) for layer in weights]
+        return False, as_triangle(notes)
     if asked is False:
         return False, "as asked; both directions are averaged"
-    ways = []
+    linked, ways = [np.nan_to_num(layer) != 0 for layer in weights], []
     for layer, cells in zip(weights, linked, strict=True):
         either = np.triu(cells | cells.T | (np.isnan(layer) != np.isnan(layer.T)), 1)
         ways.append((layer[either], layer.T[either]))
@@ -199,20 +227,32 @@ def _direction(
     return True, near_symmetry(int((here == there).sum()), len(here), largest)
 
 
-def _with_gaps_settled(weights: list[Array], bipartite: bool, notes: Notes) -> list[Array]:
-    gaps = [np.isnan(layer) for layer in weights]
-    if not any(layer.any() for layer in gaps):
-        return weights
-    absent = notes.options.absent or "unmeasured"
-    notes.decide("Empty cells", "zeros" if absent == "zero" else absent, "", "absent", absent)
-    if absent == "zero":
-        return [np.nan_to_num(layer) for layer in weights]
-    empty = gaps[0]
-    if not bipartite:
-        # A node with no value at all, such as a constant variable, was not measured.
-        measured = ~(empty | np.eye(len(empty), dtype=bool)).all(1)
-        empty = empty[measured][:, measured]
-    between = empty.sum() - (0 if bipartite else empty.trace())
-    if not notes.options.absent and between > empty.size / 4 and not (weights[0] <= 0).any():
-        notes.warn("Many cells are empty and none is 0. If empty means 0, say so (--absent zero).")
-    return weights
+def as_triangle(notes: Notes) -> str:
+    """Why a matrix that is padded with zeros is undirected."""
+    if notes.options.directed is None:
+        notes.warn(f"{AS_TRIANGLE} If its links have a direction, say so (--directed).")
+    return "the triangle of zeros mirrors the full one"
+
+
+def _with_gaps_settled(
+    weights: list[Array],
+    coded: list[Mask],
+    bipartite: bool,
+    uncertain: bool,
+    name: str,
+    notes: Notes,
+) -> tuple[list[Array], float]:
+    """The weights, and what an empty cell is. One that held a code is a gap in any case."""
+    blanks = [np.isnan(layer) for layer in weights]
+    for blank, cells in zip(blanks, coded, strict=False):
+        blank &= ~cells
+    zeros = notes.options.absent == "zero"
+    if not any(blank.any() for blank in blanks):
+        return weights, 0.0 if zeros else np.nan
+    if not (uncertain or notes.options.absent):
+        zeros = empty_is_zero(*filled_and_blank(weights, blanks, bipartite), name, notes)
+    absent = "zero" if zeros else "unmeasured"
+    notes.decide("Empty cells", "zeros" if zeros else absent, "", "absent", absent)
+    if not zeros:
+        return weights, np.nan
+    return [np.where(blank, 0, layer) for layer, blank in zip(weights, blanks, strict=True)], 0.0

@@ -9,13 +9,14 @@ import scipy.sparse
 
 from netwf_core._util.matrices import Array, as_floats
 from netwf_core.errors import ReadError
+from netwf_core.io.building.gaps import coded_samples
 from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.tables.samples import are_samples
 from netwf_core.io.tables.titles import key
-from netwf_core.model.observations import CORRELATIONS, correlate
+from netwf_core.model.observations import CORRELATIONS, correlations
 
 _VARIABLES = re.compile(
     "#?(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ensembl|"
@@ -35,6 +36,7 @@ def correlation_stack(
     values, labels = as_floats(table.values, "Samples"), table.columns
     if _variables_in(table, notes) == "rows":
         values, labels = values.T, table.rows
+    values = np.where(coded_samples(values, name, notes), np.nan, values)
     every = pd.Index(labels or range(values.shape[1])).astype("str")
     kept = np.ones(len(every), bool)
     if selection:
@@ -42,7 +44,7 @@ def correlation_stack(
         kept = selection.of(spread, spread, False, name, notes, "their variance")[0]
     require_cells(int(kept.sum()), int(kept.sum()), name)
     method = notes.options.correlation or "pearson"
-    found = correlate(pd.DataFrame(values[:, kept], columns=every[kept]), method)
+    found = correlations(pd.DataFrame(values[:, kept], columns=every[kept]), method)
     notes.decide("Correlation", CORRELATIONS[method], "", "correlation", method)
     notes.decisions += found.report.decisions
     notes.warnings += found.report.warnings

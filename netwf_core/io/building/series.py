@@ -9,15 +9,16 @@ import pandas as pd
 from netwf_core._util.matrices import Array, frozen
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.edge_rows import EdgeRows
+from netwf_core.io.building.members import are_events, named_series, settled
 from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
-from netwf_core.model.counts import are_natural
 from netwf_core.model.dataset import Dataset, Members
 from netwf_core.model.events import Events
 from netwf_core.model.network import Network
 from netwf_core.model.noise import NoiseModel, PerEdge, Replicates, Samples
+from netwf_core.model.repeats import originals
 
 
 def aligned(
@@ -54,7 +55,7 @@ def joined(parts: Sequence[MatrixStack], files: Sequence[str], notes: Notes) -> 
     for part, file in zip(parts, files, strict=True):
         present = {*part.rows, *part.columns}
         if lacking := [node for node in _union((rows, columns)) if node not in present]:
-            fate = "unmeasured" if np.isnan(part.absent) else "zeros"
+            fate = "unmeasured" if np.isnan(part.absent) else "absent"
             notes.warn(f"{file} lacks {some(lacking)}, whose pairs are {fate} in it.")
         weights += [aligned(part, layer, rows, columns, part.absent) for layer in part.weights]
         stated = part.variances or [np.full_like(w, np.nan) for w in part.weights]
@@ -76,7 +77,9 @@ def joined(parts: Sequence[MatrixStack], files: Sequence[str], notes: Notes) -> 
         axes=(_union(p.axes[0] for p in parts), _union(p.axes[1] for p in parts)),
         names=unique_labels(names),
         samples=[_on_nodes(noise, part.rows, rows) for part in parts for noise in part.samples],
-        log=_joined_logs(parts, pd.Index(rows), pd.Index(columns)),
+        series=first.series if first.names else named_series(names),
+        zeros=_joined_rows(parts, "zeros", pd.Index(rows), pd.Index(columns)),
+        log=_joined_rows(parts, "log", pd.Index(rows), pd.Index(columns)),
         groups={node: group for part in reversed(parts) for node, group in part.groups.items()},
     )
 
@@ -86,12 +89,12 @@ def _on_nodes(noise: NoiseModel, own: Sequence[str], nodes: Sequence[str]) -> No
     return Samples(noise.n) if isinstance(noise, Samples) and own != nodes else noise
 
 
-def _joined_logs(
-    parts: Sequence[MatrixStack], rows: pd.Index, columns: pd.Index
+def _joined_rows(
+    parts: Sequence[MatrixStack], which: str, rows: pd.Index, columns: pd.Index
 ) -> EdgeRows | None:
     logs, before = [], 0
     for part in parts:
-        if (log := part.log) is None:
+        if (log := getattr(part, which)) is None:
             return None
         sources = rows.get_indexer(log.rows)[log.sources]
         targets = columns.get_indexer(log.columns)[log.targets]
@@ -114,7 +117,7 @@ def _union(axes: Iterable[Sequence[str]]) -> tuple[str, ...]:
 
 
 def as_dataset(layers: MatrixStack, notes: Notes) -> Dataset:
-    dataset, log = _combined(layers, notes), layers.log
+    dataset, log = _combined(settled(layers, notes), notes), layers.log
     if log is None:
         return dataset
     snapshots = log.layers if dataset.snapshots else None
@@ -159,12 +162,11 @@ def _combined(layers: MatrixStack, notes: Notes) -> Dataset:
     noun = "periods" if series == "times" else series
     notes.decide("Series", f"{len(snapshots):,} {noun}", some(snapshots), "series", series)
     repeated = series in ("replicates", "subjects")
-    if repeated and layers.absent == 0 and not notes.options.absent:
-        warn_of_missing_replicates(layers.weights, notes)
     total, count = _total(layers.weights)
     # A sum would make a pair look weak for having been measured less often.
     even = layers.absent == 0 or bool(np.isin(count, (0, len(snapshots))).all())
-    usual = "sum" if not repeated and even and not stated else "mean"
+    adds = even and not (repeated or stated) and (series == "layers" or are_events(layers))
+    usual = "sum" if adds else "mean"
     how = notes.options.combine or usual
     why = "" if even else "some pairs are unmeasured in some of them"
     notes.decide("Whole network", f"the {how} of the {noun}", why, "combine", how)
@@ -174,7 +176,7 @@ def _combined(layers: MatrixStack, notes: Notes) -> Dataset:
         pairs = zip(layers.weights, layers.variances, strict=True)
         variances, known = _total(np.where(np.isnan(w), np.nan, v) for w, v in pairs)
         noise = PerEdge(variances / np.maximum(known, 1) * count / divisor**2)
-    elif repeated and how == "mean" and count.max() > 1:
+    elif repeated and how == "mean" and count.max() > 1 and len(originals(layers.weights)) > 1:
         noise = Replicates(np.stack(layers.weights))
     elif sampled and how == "mean":
         # The mean of correlations varies as one over this many samples does.
@@ -192,15 +194,3 @@ def _total(matrices: Iterable[Array]) -> tuple[Array, Array]:
         known = ~np.isnan(matrix)
         total, count = total + np.where(known, matrix, 0), count + known
     return np.where(count > 0, total, np.nan), count
-
-
-def warn_of_missing_replicates(replicates: Sequence[Array], notes: Notes) -> None:
-    """For replicates in which a pair with no row has become 0."""
-    if all(map(are_natural, replicates)):
-        return
-    first = replicates[0] == 0
-    if any(((other == 0) != first).any() for other in replicates[1:]):
-        notes.warn(
-            "A pair that some replicates do not list counts as 0 in those, which pulls its mean "
-            "towards 0. If it was not measured there, say so (--absent unmeasured)."
-        )

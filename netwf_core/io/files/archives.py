@@ -25,10 +25,10 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _LITTER = re.compile(r"(?i)\.DS_Store|(\._|~\$|\.~lock).*|thumbs\.db|desktop\.ini")
 _NOTES = re.compile(
-    r"(?i)\..*|(readme|licen[cs]e|changes)(\.(txt|rst))?|.*\.(md|pdf)"
+    r"(?i)\..*|(readme|licen[cs]e)(\..*)?|changes|.*\.(md|pdf)"
     r"|participants\.(tsv|json)|dataset_description\.json"
 )
-_KONECT_NOTES = re.compile(r"(?:meta|README)\.(.+)|ent\.([^.]+)\..+")
+_KONECT_NOTES = re.compile(r"meta\.(.+)|ent\.([^.]+)\..+")
 _MOST_FOLDERS = 3
 """In a name: enough for a subject, a session and a run, and never a whole path."""
 _CHUNK = 1 << 26

@@ -1,9 +1,9 @@
 """GEXF 1.1 to 1.3 (.gexf), Gephi's format.
 
-Direction is the graph's `defaultedgetype`, unless an edge states its own; a mutual edge goes both
-ways. An edge without a weight weighs 1. Nested nodes are flattened. A dynamic graph is read as
-one network over all of its time, with a warning: each value of a weight that changes counts as a
-repeat of its edge. Entity declarations are refused.
+Direction is the graph's `defaultedgetype`, which is undirected if it is left out, unless an edge
+states its own; a mutual edge goes both ways. An edge without a weight weighs 1. Nested nodes are
+flattened. A dynamic graph is read as one network over all of its time, with a warning: each value
+of a weight that changes counts as a repeat of its edge. Entity declarations are refused.
 """
 
 from collections import defaultdict
@@ -36,7 +36,7 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable:
     for element in elements(source, notes, ("graph", "attributes", "node", "edge")):
         get, tag = element.attributes.get, element.tag
         if tag == "graph":
-            graph.directed = stated_direction(source, element, "defaultedgetype", _TYPES)
+            graph.directed = bool(stated_direction(source, element, "defaultedgetype", _TYPES))
             graphs += 1
         elif tag == "attributes":
             _declare(element, titles[get("class", "node")], defaults[get("class", "node")])

@@ -2,10 +2,11 @@
 
 A line holds a source, a type of interaction and one or more targets; a lone name is an isolated
 node. Tabs part the fields if the file has any, so that names may hold spaces; otherwise spaces
-do. Each interaction weighs 1, and `--split-by interaction` keeps the types apart. SIF states no
-direction, so that is left to the pairs or to `--directed`. A header row is skipped, and columns
-that it names after the third are edge attributes, as is a fourth column that alone holds numbers.
-Under another file name, SIF is known by Cytoscape's own types, such as `pp` and `pd`.
+do. Each interaction weighs 1 however often it is listed, as in Cytoscape, and `--split-by
+interaction` keeps the types apart. SIF states no direction, so that is left to the pairs or to
+`--directed`. A header row is skipped, and columns that it names after the third are edge
+attributes, as is a fourth column that alone holds numbers. Under another file name, SIF is known
+by Cytoscape's own types, such as `pp` and `pd`.
 """
 
 import re
@@ -42,6 +43,7 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable:
         titles = ["weight"]
         notes.warn("The fourth column holds numbers, so it is read as weights, not as targets.")
     types = {words[1] for _, words in rows if len(words) > 1}
+    seen = set()
     for line, (start, *rest) in rows:
         if not rest and types.intersection(start.split()[1:-1]):
             raise error_at(source, line, f"{quoted(start)} has no tabs, as others do. Use tabs.")
@@ -64,7 +66,9 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable:
             )
         for end in filter(None, ends):
             graph.add_node(end, {}, line)
-            graph.add_edge(start, end, attributes, line)
+            if (interacting := (start, end, *attributes.items())) not in seen:
+                seen.add(interacting)
+                graph.add_edge(start, end, attributes, line)
     return graph.table()
 
 

@@ -96,7 +96,7 @@ def _sga(edges: EdgeTable, keys: dict[str, str], table: Table, notes: Notes) -> 
         return next((title for k, title in keys.items() if re.search(pattern, k)), None)
 
     score, p_value = titled("interactionscore|^score|^eps|^ε"), titled("^pval")
-    deviation = titled("(doublemutant|dmf).*(standarddeviation|sd|std)")
+    deviation = titled("(double(triple)?mutant|dmf).*(standarddeviation|sd|std)")
     if not (score and p_value):
         return edges
     queries, arrays = (

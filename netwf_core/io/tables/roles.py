@@ -23,8 +23,9 @@ from netwf_core.io.tables.titles import (
     members_named,
     our_added_columns,
     role_of,
+    words,
 )
-from netwf_core.io.tables.uncertainty import kind_by_owner, uncertainty_of
+from netwf_core.io.tables.uncertainty import kind_by_owner, owners, uncertainty_of
 from netwf_core.model.noise.samples import FEWEST_SAMPLES
 
 _SAMPLE = 500
@@ -135,6 +136,27 @@ class _Columns:
             if title not in (None, NO_COLUMN, *self.all):
                 raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
         self.free = [title for title in self.all if title not in self.asked.values()]
+        self._tell_count_from_weight(edges.weight)
+
+    def _tell_count_from_weight(self, own: str | None) -> None:
+        """Beside a measurement and its error bar, a column called count is the sample size."""
+        asked = [title for title in self.all if title == self.asked["uncertainty_column"]]
+        bars = asked or self.titled("variance", "sd", "se", "ci", "low")
+        counts = [t for t in self.free if words(t)[-1:] in (["count"], ["size"]) and t != own]
+        counts = [title for title in counts if all(map(is_whole, self.samples[title]))]
+        if not bars or len(counts) != 1 or any(owners(b, self.all) == counts for b in bars):
+            return
+        others = [t for t in self.free if t != counts[0] and self.roles[t] in ("weight", None)]
+        others = [t for t in others if self.numeric(t) and not counts_measurements(t)]
+        means = [t for t in others if self.roles[t] or {"mean", "avg", "average"} & {*words(t)}]
+        if means or own or self.asked["weight"]:
+            self.roles[counts[0]] = "n"
+            if len(means) == 1:
+                self.roles[means[0]] = "weight"
+        elif others and self.roles[counts[0]] == "weight":
+            choices = [*others, counts[0]]
+            question = f"{self.name}: the weight could be {some(choices)}."
+            raise AmbiguityError(question, "weight", choices)
 
     def titled(self, *roles: str) -> list[str]:
         return [title for role in roles for title in self.free if self.roles[title] == role]

@@ -1,5 +1,6 @@
 """The times of events, however they are spelled, cut into periods."""
 
+import datetime
 import re
 import warnings
 
@@ -22,6 +23,8 @@ _CLOCK_PARTS = r"(?P<h>\d+):(?P<m>\d\d):?(?P<s>\d*)[.,\d ]*(?P<half>[AaPp]?)"
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?((?:[ T,].*)?)")
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _NAMED_DATE = re.compile(rf"(?=.*{_MONTH})(?=.*\b\d{{4}}\b).*|\d\d?[- ]{_MONTH}\w*[- ]\d\d\b.*")
+_SHORT_YEAR = re.compile(rf"^(\d\d?[- ]{_MONTH}\w*[- ])(\d\d)\b(?!:)")
+_ZONE = re.compile(r" ?\(?(?:GMT|UTC?) ?([-+−])(\d\d?):?(\d\d)?\)?( \(.*\))?(?!\d)")
 _UNIX_SECONDS = (1e8, 1e10)
 _SPREADSHEET_DAYS = (10_000, 80_000)
 _MOST_STEPS = 100
@@ -124,7 +127,7 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
     # Apart from each other, dates and clocks each take few distinct values.
     days = times.str.replace(_CLOCK, "", regex=True)
     at, distinct = pd.factorize(days)
-    dates = distinct.tolist()
+    dates = [_ZONE.sub(_offset, date) for date in distinct.tolist()]
     found = [_NUMERIC_DATE.fullmatch(date) for date in dates]
     order = _order(found, at, places, notes)
     spelled = pd.Series([_unmistakable(d, f, order) for d, f in zip(dates, found, strict=True)])
@@ -134,6 +137,17 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
             others = pd.to_datetime(spelled[rest], format="mixed", errors="coerce", utc=True)
         moments[rest] = others.dt.as_unit("us")
     return pd.DatetimeIndex(moments).tz_localize(None)[at] + _times_of_day(times, days)
+
+
+def _offset(zone: re.Match[str]) -> str:
+    """GMT-0500 as -05:00. dateutil would invert its sign, as the names of POSIX zones do."""
+    return f" {'+' if zone[1] == '+' else '-'}{zone[2]:0>2}:{zone[3] or '00'}"
+
+
+def _full_year(year: str) -> str:
+    """Of two digits, the latest year that is not past the next: a log records what has happened."""
+    latest = datetime.date.today().year + 1
+    return str(latest - (latest - int(year)) % 100) if len(year) == 2 else year
 
 
 def _times_of_day(times: pd.Series, days: pd.Series) -> np.ndarray:
@@ -184,13 +198,14 @@ def _unmistakable(date: str, found: re.Match[str] | None, order: str) -> str:
     if not found:
         if month := re.fullmatch(r"(\d{4})[-/](\d\d?)", date):
             return f"{month[1]}-{month[2]:0>2}-01"
-        return date if _NAMED_DATE.fullmatch(date) else ""
+        if not _NAMED_DATE.fullmatch(date):
+            return ""
+        return _SHORT_YEAR.sub(lambda short: short[1] + _full_year(short[2]), date)
     first, _, second, third, rest = found.groups()
     if len(first) > 2 or order == "year-first":
         year, month_number, day = first, second, third
     else:
         year = third
         day, month_number = (first, second) if order == "day-first" else (second, first)
-    if len(year) == 2:
-        year = ("20" if int(year) < 69 else "19") + year
+    year = _full_year(year)
     return f"{year}-{month_number:0>2}-{day:0>2}{rest}" if int(month_number) <= 12 else ""

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from netwf_core.model.edge_weights import WEIGHT_TITLE
+
 _ONE_WAY = (
     *(("from", "to"), ("sender", "recipient"), ("sender", "receiver"), ("pre", "post")),
     *(("presynaptic", "postsynaptic"), ("origin", "destination"), ("origin", "dest")),
@@ -22,10 +24,8 @@ _NODE_WORDS = re.compile(
     "predator|item|word|city|country|state|station|drug|disease|var|key|index)s?"
 )
 _OUR_CORNER = re.compile("(undirected|directed|bipartite) network(: |$)")
-_PARTS = r"(edge|link|total|mean|avg|average|interaction|(n|num|number)(of)?)?"
 _ROLES = {
-    "weight": rf"{_PARTS}(weight|score|count|value|strength|synapse|freq|frequency)s?|w|raw|"
-    "combinedscore|gewicht|poids|peso|mean|correlation|amount|estimate",
+    "weight": WEIGHT_TITLE,
     "variance": r"(weight|score|noise|error)?(variance|var)",
     "sd": r".*(standarddeviation|stdev|stddev)|(weight|score|value)?(sd|std)(weight|score|value)?",
     "se": r".*(standarderror|stderr|stderror)|(weight|score|value)?(se|sem)(weight|score|value)?",

@@ -8,7 +8,7 @@ import scipy.special
 from netwf_core._util.matrices import Array
 from netwf_core.errors import some
 from netwf_core.io.notes import Notes
-from netwf_core.io.options import NO_COLUMN, OPTIONS, AmbiguityError
+from netwf_core.io.options import NO_COLUMN, OPTIONS, AmbiguityError, pasteable
 from netwf_core.io.tables.titles import role_of, words
 
 KINDS = OPTIONS["uncertainty_kind"]["choices"]
@@ -33,6 +33,19 @@ def kind_of(title: str, role: str | None, name: str, notes: Notes) -> str:
         question = f"{name}: a {level[0]}% interval cannot be read as such. Convert {title!r}."
         raise AmbiguityError(question, "uncertainty_kind", KINDS)
     return f"ci{level[0] if level else 95}"
+
+
+def unknown_sample_size(what: str, columns: Sequence[str] = ()) -> AmbiguityError:
+    """The question that a standard deviation raises. `columns` may hold the answer."""
+    listed = " or ".join(pasteable("n_column", title) for title in columns[:4])
+    in_column = f", or their column ({listed})" if listed else ""
+    return AmbiguityError(
+        f"{what} holds standard deviations, and the error of a mean depends on how many "
+        f"measurements it comes from. Give their number (--n N){in_column}. If these are already "
+        "the errors of the weights, say so (--uncertainty-kind se).",
+        "n",
+        (),
+    )
 
 
 def as_variances(values: Array, kind: str, n: Array | int | None, why: str, notes: Notes) -> Array:
@@ -62,7 +75,7 @@ def _subject(title: str) -> list[str]:
     return [part for part in rest if part.isalpha() or role_of(title) not in ("ci", "low")]
 
 
-def _owners(title: str, titles: Sequence[str]) -> list[str]:
+def owners(title: str, titles: Sequence[str]) -> list[str]:
     """The columns that this one is named after, in full or else in part."""
     if not (subject := _subject(title)):
         return []
@@ -74,22 +87,22 @@ def _owners(title: str, titles: Sequence[str]) -> list[str]:
 def kind_by_owner(title: str, titles: Sequence[str]) -> str | None:
     """The kind of a title such as sd_rep2, which says so only beside one such as score_rep2."""
     kind = role_of(" ".join(word for word in words(title) if re.fullmatch(_MARK, word)))
-    return kind if kind in _MEANINGS and _owners(title, titles) else None
+    return kind if kind in _MEANINGS and owners(title, titles) else None
 
 
 def uncertainty_of(
     weight: str, candidates: Sequence[str], titles: Sequence[str], name: str, notes: Notes
 ) -> str:
     """One of `candidates`, which come with the most direct kind first."""
-    owners = {title: _owners(title, titles) for title in candidates}
-    own = [title for title in candidates if weight in owners[title]]
+    named_after = {title: owners(title, titles) for title in candidates}
+    own = [title for title in candidates if weight in named_after[title]]
     in_full = [title for title in own if _subject(title) == words(weight)]
     if own and len({tuple(_subject(title)) for title in in_full or own}) == 1:
         return (in_full or own)[0]
     if len(candidates) > 1:
         question = f"{name}: the uncertainty of {weight!r} could be {some(candidates)}, or none."
         raise AmbiguityError(question, "uncertainty_column", [*candidates, NO_COLUMN])
-    if others := owners[candidates[0]]:
+    if others := named_after[candidates[0]]:
         notes.warn(
             f"{candidates[0]!r} was taken for the uncertainty of {weight!r}, though it is named "
             f"after {some(others)}. If it is not, do without (--uncertainty-column none)."

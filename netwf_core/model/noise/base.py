@@ -16,6 +16,7 @@ from netwf_core._util.matrices import (
     describe_shape,
 )
 from netwf_core.errors import InputError
+from netwf_core.model.blanks import unpadded
 from netwf_core.model.bursts import Bursts
 from netwf_core.model.frames import Axes, aligned_values
 from netwf_core.model.network import Network
@@ -183,7 +184,7 @@ def in_network_order(
             f"The {what} have the shape {describe_shape(shape)}, but the weights are "
             f"{describe_shape(network.shape)}. Give one value for each cell."
         )
-    return average_directions(values) if network.symmetric else values
+    return average_directions(unpadded(values)) if network.symmetric else values
 
 
 def mean_known(variances: Array) -> float:

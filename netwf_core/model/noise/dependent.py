@@ -21,7 +21,7 @@ from netwf_core.model.noise.base import (
     mean_known,
 )
 from netwf_core.model.noise.covariance import Covariance, Dense, Factored
-from netwf_core.model.repeats import Repeats
+from netwf_core.model.repeats import Repeats, originals
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,8 @@ class Replicates(_FromSamples):
     """The noise in the mean of K replicates.
 
     A few replicates give a poor variance, so each is drawn toward the pooled one, by the share
-    of the variances' spread that sampling alone explains, and then divided by K.
+    of the variances' spread that sampling alone explains, and then divided by K. A copy of
+    another replicate does not count.
 
     >>> from netwf_core import denoise
     >>> repeats = np.random.default_rng(0).normal(size=(4, 6, 6))  # simulated
@@ -116,7 +117,15 @@ class Replicates(_FromSamples):
     phrase = "that of the mean of the replicates, with variances drawn toward the pooled one"
 
     def _stated(self, network: Network) -> Array:
-        deviations, freedom = self._deviations(network)
+        if len(kept := originals(self.samples)) < 2:
+            raise InputError(
+                "The replicates are copies of one matrix, so they say nothing of its noise. Give "
+                "separate measurements, or leave the noise out."
+            )
+        distinct = (
+            self if len(kept) == len(self.samples) else Replicates(self.samples[kept], self.axes)
+        )
+        deviations, freedom = distinct._deviations(network)
         own = (deviations**2).sum(0) / freedom
         pooled = mean_known(own)
         if pooled == 0:

@@ -48,8 +48,8 @@ ONE_NETWORK = {
         '<edge source="0" target="1" weight="2.0"/><edge source="1" target="2" type="mutual"/>'
     ),
     "GEXF with a weight that changes": gexf(
-        '<edge source="0" target="1"><attvalues><attvalue for="weight" value="0.5" start="1"/>'
-        '<attvalue for="weight" value="1.5" start="2"/></attvalues></edge>'
+        '<edge source="0" target="1"><attvalues><attvalue for="weight" value="1" start="1"/>'
+        '<attvalue for="weight" value="1" start="2"/></attvalues></edge>'
         '<edge source="1" target="2" type="undirected"/>',
         '<attributes class="edge"><attribute id="weight" title="Weight"/></attributes>',
     ),

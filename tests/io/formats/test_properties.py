@@ -86,7 +86,7 @@ def written_graph(writer, graph):
 def test_graphs_read_back(writer):
     for seed in range(12):
         graph = random_graph(seed)
-        network = opened(written_graph(writer, graph)).network
+        network = opened(written_graph(writer, graph), repeats="sum").network
         assert network.nodes == tuple(graph), seed
         assert network.directed == graph.is_directed(), seed
         np.testing.assert_allclose(network.weights, nx.to_numpy_array(graph), rtol=1e-13)

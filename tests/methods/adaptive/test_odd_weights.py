@@ -37,7 +37,7 @@ def coded(weights: np.ndarray, cells: tuple, code: float) -> np.ndarray:
 )
 def test_a_code_for_missing_spoils_no_other_pair(kind, cells, code):
     _, weights, noise = simulated(kind)
-    result = denoise(coded(weights, cells, code), "auto", noise)
+    result = denoise(Network(coded(weights, cells, code)), "auto", noise)
     as_gaps = denoise(coded(weights, cells, np.nan), "auto", noise)
     assert result.method == "adaptive"
     assert result.weights == pytest.approx(coded(as_gaps.weights, cells, code), abs=1e-3)
@@ -51,7 +51,7 @@ def test_a_code_for_missing_spoils_no_other_pair(kind, cells, code):
 def test_a_code_does_not_spoil_the_guess_of_the_noise():
     truth, weights, _ = simulated("normal")
     others = coded(np.ones_like(truth), ONE, 0) > 0
-    result = denoise(coded(weights, ONE, 999), "adaptive")
+    result = denoise(Network(coded(weights, ONE, 999)), "adaptive")
     assert ((result.weights - truth)[others] ** 2).mean() < 0.6
 
 
@@ -64,7 +64,7 @@ def test_a_code_in_one_replicate_is_replaced():
 
 
 def test_other_methods_name_the_pair_too():
-    note = denoise(coded(simulated("normal")[1], ONE, 999), "os").notes[0]
+    note = denoise(Network(coded(simulated("normal")[1], ONE, 999)), "os").notes[0]
     assert "3 → 7 (999)" in note
     assert "move the others" in note
 

@@ -1,0 +1,139 @@
+"""Numbers such as -9 and -999 that were written in place of a missing value."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from netwf_core._util.matrices import Array, Mask
+
+_NINES = [10.0**digits - 1 for digits in range(2, 10)]
+_POSITIVE = [9.0, *_NINES, 999.9, 9999.9]
+_NEGATIVE = [-code for code in (*_POSITIVE, 9.99, 99.9, 99.99, 999.99, 777, 888, 7777, 8888)]
+_REASONS = [-7.0, -8.0, -77.0, -88.0, -97.0, -98.0, -997.0, -998.0]
+"""Surveys tell why a value is missing with these, beside one of the usual codes."""
+
+_FEWEST_OTHERS = 10
+_SPIKE = 5
+
+
+@dataclass(frozen=True)
+class Codes:
+    """`sure` stand for gaps. `doubtful` could as well be measurements, so the user must tell."""
+
+    sure: tuple[float, ...] = ()
+    doubtful: tuple[float, ...] = ()
+
+
+def spelled(codes: Iterable[float], between: str = " and ") -> str:
+    return between.join(f"{code:.10g}" for code in codes)
+
+
+def find_codes(values: Array, diagonal: Array | None = None, fewest: int = 1) -> Codes:
+    """The customary codes that stand apart from the other values.
+
+    Args:
+        diagonal: Those of the values that link a node to itself.
+        fewest: How often a positive code must occur among whole numbers, which may be counts.
+    """
+    found = [code for code in _present(values, [-1.0, *_NEGATIVE, *_POSITIVE]) if code != 9]
+    if any(code in _NEGATIVE for code in found):
+        found += _present(values, _REASONS)
+    if 9 in values and np.nanmax(values) == 9:
+        found.append(9.0)
+    if not found:
+        return Codes()
+    others = values[np.isfinite(values) & ~np.isin(values, found)].astype(float, copy=False)
+    if not others.any():
+        return Codes()
+    low, high = float(others.min()), float(others.max())
+    sample = others[others != 0][:100_000]
+    whole = 2 * np.count_nonzero(sample % 1) < len(sample)
+    sure, doubtful = [], []
+    for code in sorted(found, key=abs):
+        count = np.count_nonzero(values == code)
+        if code > 0:
+            is_code = _is_high_code(code, count, low, high, whole)
+            is_code = is_code if count >= fewest or not whole else False
+        elif code == -1:
+            is_code = _is_minus_one(count, diagonal, len(others), low, high, whole)
+        else:
+            is_code = _is_low_code(code, values, len(others), low, high, whole)
+        if is_code:
+            sure.append(code)
+        elif is_code is None:
+            doubtful.append(code)
+        else:
+            low, high = min(low, code), max(high, code)
+    return Codes(tuple(sure), tuple(doubtful))
+
+
+def _present(values: Array, codes: list[float]) -> list[float]:
+    low, high = (extreme.reduce(values, None, initial=0) for extreme in (np.fmin, np.fmax))
+    return [code for code in codes if low <= code <= high and (values == code).any()]
+
+
+# Each of these three answers None where the values do not tell.
+
+
+def _is_low_code(
+    code: float, values: Array, others: int, low: float, high: float, whole: bool
+) -> bool | None:
+    apart = (low - code) / max(high - low, abs(high), abs(low))
+    many = others >= _FEWEST_OTHERS
+    if apart > 3 or (many and (low >= 0 or apart > (1 if whole else 0.25))):
+        return True
+    if low >= 0 or apart > (0.25 if many else 1):
+        return None
+    # Within the range of the measurements, a code is far commoner than the values around it.
+    around, times = np.unique(values[np.abs(values - code) <= -code / 4], return_counts=True)
+    return (
+        None if times[around == code][0] > _SPIKE * times[around != code].max(initial=1) else False
+    )
+
+
+def _is_high_code(code: float, count: int, low: float, high: float, whole: bool) -> bool | None:
+    if code == 9:
+        on_a_scale = whole and low >= 1 and 3 <= high <= 5 and count > _SPIKE
+        return None if on_a_scale else False
+    times = code / max(abs(high), abs(low))
+    if times > 5:
+        return None if whole and code == 99 else True
+    return None if times > 2 and count > _SPIKE else False
+
+
+def _is_minus_one(
+    count: int, diagonal: Array | None, others: int, low: float, high: float, whole: bool
+) -> bool | None:
+    if low < 0:
+        return False
+    own = np.zeros(0) if diagonal is None else diagonal[~np.isnan(diagonal)]
+    if count == np.count_nonzero(own == -1):
+        return True
+    # Beside 0 and 1, it is the sign of a link.
+    if (whole and high <= 1) or others < _FEWEST_OTHERS:
+        return False
+    return True if len(own) > 1 and (own == -1).all() else None
+
+
+def coded_observations(table: Array) -> tuple[Mask, Codes]:
+    """The cells of observations × variables that surely hold codes, and all the codes found.
+
+    Variables differ in scale, so a code of one may be a measurement of another.
+    """
+    overall = find_codes(table)
+    sure, doubtful = set(overall.sure), set(overall.doubtful)
+    cells = np.isin(table, overall.sure)
+    for at in np.flatnonzero((np.isin(table, _NEGATIVE + _POSITIVE) & ~cells).any(0)):
+        own = find_codes(table[:, at], fewest=2)
+        # Among many variables, one will reach -1 and no lower by chance.
+        codes = [code for code in own.sure if code != -1]
+        cells[:, at] |= np.isin(table[:, at], codes)
+        sure.update(codes)
+        doubtful.update(code for code in own.doubtful if code != -1)
+    return cells, Codes(tuple(sorted(sure, key=abs)), tuple(sorted(doubtful, key=abs)))
+
+
+def as_gaps(codes: Iterable[float]) -> str:
+    """What the reader says of codes that it took for gaps."""
+    return f"{spelled(codes)} was taken for a code that marks a missing value, and left as a gap."
