@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from netwf_core.errors import ReadError, some
-from netwf_core.io.files.raw import RawFile, as_utf8
+from netwf_core.io.files.raw import RawFile, decoded
 from netwf_core.io.notes import Notes
 from netwf_core.model.dataset import Dataset
 
@@ -24,7 +24,9 @@ def with_groups(dataset: Dataset, files: Iterable[RawFile], notes: Notes) -> Dat
     if len(dataset.snapshots) < 2 or (file := next(tables, None)) is None:
         return dataset
     try:
-        table = read_participants(file.content, list(dataset.snapshots), file.name)
+        table = read_participants(
+            file.content, list(dataset.snapshots), file.name, notes.options.encoding
+        )
     except ReadError as error:
         notes.warn(f"The members have no groups. {error}")
         return dataset
@@ -38,13 +40,15 @@ def with_groups(dataset: Dataset, files: Iterable[RawFile], notes: Notes) -> Dat
     return replace(dataset, members=replace(dataset.members, groups=groups))
 
 
-def read_participants(content: bytes, members: Sequence[str], name: str) -> pd.DataFrame:
+def read_participants(
+    content: bytes, members: Sequence[str], name: str, encoding: str | None = None
+) -> pd.DataFrame:
     """The table's row for each member that has one, by the member's name.
 
     The first column names the members. A part of a name will do, so that "sub-01" stands for
     "sub-01_connectome".
     """
-    text = as_utf8(content, name)[0].decode()
+    text = decoded(content, name, encoding)
     try:
         separator = max("\t,;", key=text.partition("\n")[0].count)
         table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)

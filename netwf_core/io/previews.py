@@ -66,7 +66,7 @@ def preview(file: File, **options: Any) -> Preview:
         try:
             cells = _cells(parser(source, notes)) if parser else table_of(source, notes).cells
         except NetWFError:
-            cells = pd.DataFrame(_top_of(source).text().split("\n")[:ROWS])
+            cells = pd.DataFrame(_top_of(source).text(notes.options.encoding).split("\n")[:ROWS])
         corner = cells.iloc[:ROWS, :COLUMNS].fillna("").to_numpy()
         rows = tuple(tuple(str(cell)[:_CHARACTERS] for cell in row) for row in corner)
         shown = replace(shown, rows=rows, columns=tuple(map(str, cells.iloc[0])))

@@ -169,7 +169,9 @@ def test_every_remedy_works_when_pasted(tmp_path, capsys):
     def offered(message):
         groups = re.findall(r"\((--[^()]*)\)|Choose with (.*)\.$", message)
         each = [flags for group in groups for flags in "".join(group).split(" or ")]
-        return [shlex.split(flags.replace("--n N", "--n 4")) for flags in each]
+        return [
+            shlex.split(flags.replace("--n N", "--n 4").replace("NAME", "cp1250")) for flags in each
+        ]
 
     tried, failed = 0, []
     for name, content in ASKED_ABOUT.items():

@@ -43,7 +43,8 @@ def node_values(
     if positions is not None:
         listed = listed_nodes(stored, notes)
         if len(listed) == len(positions) and (role == "groups" or set(listed) != set(positions)):
-            table = table_of(members(stored, own := Notes(ReadOptions(skip_lines=0)))[0], own)
+            own = Notes(ReadOptions(encoding=notes.options.encoding, skip_lines=0))
+            table = table_of(members(stored, own)[0], own)
             if not table.cells[0].isin(positions).all() or table.cells.shape[1] == 1:
                 notes.state(role.title(), stored.name, "by position, as the matrix has no labels")
                 by_position = dict(zip(positions, listed, strict=True))

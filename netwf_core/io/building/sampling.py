@@ -6,7 +6,7 @@ from dataclasses import replace
 from netwf_core.errors import ReadError
 from netwf_core.io import formats
 from netwf_core.io.building.edge_rows import edge_rows
-from netwf_core.io.files.raw import RawFile, as_utf8
+from netwf_core.io.files.raw import RawFile, decoded
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ReadOptions
@@ -34,7 +34,7 @@ def refuse_by_sample(
         return
     if is_workbook(source) or is_parquet(source) or formats.parser_for(source):
         return
-    content = as_utf8(source.content, source.name, options.encoding)[0]
+    content = decoded(source.content, source.name, options.encoding).encode(errors="replace")
     if (width := separator_and_width(content, options)[1] - 1) > _MATRIX_WIDTH:
         height = min(width, content.count(b"\n") - 1)
         require_cells(height, width, f"A part of {source.name}")

@@ -1,6 +1,5 @@
-"""A file's bytes and name, wherever they come from, and its text in any encoding."""
+"""A file's bytes and name, wherever they come from, and its text."""
 
-import codecs
 import hashlib
 import io
 import os
@@ -10,8 +9,6 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
-from charset_normalizer import from_bytes
-
 from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_bytes
 from netwf_core.model.import_report import InputFile
@@ -19,8 +16,6 @@ from netwf_core.model.import_report import InputFile
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""
 _ACCENTED = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
-_WIDE = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
-_USUAL = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +46,7 @@ class RawFile:
 
     def text(self, encoding: str | None = None) -> str:
         """The content decoded, with no byte-order mark, and every line ended by a line feed."""
-        text = as_utf8(self.content, self.name, encoding)[0].decode()
+        text = decoded(self.content, self.name, encoding)
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
     def record(self, role: str) -> InputFile:
@@ -88,38 +83,35 @@ def load(file: File) -> RawFile:
     return RawFile(name, content.encode(errors="replace") if isinstance(content, str) else content)
 
 
-def as_utf8(content: bytes, name: str, encoding: str | None = None) -> tuple[bytes, str]:
-    """The content in UTF-8 with no byte-order mark, and the encoding that it had."""
-    used = encoding or _detected(content)
-    if encoding or used != "utf-8":
-        try:
-            content = content.decode(used).encode()
-        except (LookupError, ValueError) as error:
-            raise ReadError(
-                f"{name} is not text in the encoding {used}. Save it as UTF-8, or name its "
-                "encoding (--encoding NAME)."
-            ) from error
-    if b"\0" in content:
+def decoded(content: bytes, name: str, encoding: str | None = None) -> str:
+    """Text that is not UTF-8 is refused, since a guess at its encoding can split a node in two."""
+    try:
+        text = content.decode(encoding or "utf-8-sig").removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        if not encoding and b"\0" in content:
+            raise _no_text(name) from error
+        line = len(error.object[: error.end].splitlines())
         raise ReadError(
-            f"{name} is neither text nor a known format. Save it as CSV, Excel or GraphML."
-        )
-    content = content.removeprefix(codecs.BOM_UTF8)
-    if not content.isascii():
-        content = composed(content.decode(errors="replace")).encode()
-    return content, used
+            f"{name}, line {line}: this is not text in {encoding or 'UTF-8'}. Correct the line, or "
+            "save the file as UTF-8, which Excel calls CSV UTF-8. If the whole file is in another "
+            "encoding, name it (--encoding windows-1252 or --encoding NAME)."
+        ) from error
+    except (LookupError, ValueError) as error:
+        raise ReadError(
+            f"{name} cannot be read in the encoding {encoding!r}. Name another (--encoding NAME)."
+        ) from error
+    if "\0" in text:
+        raise _no_text(name)
+    return text if text.isascii() else composed(text)
+
+
+def _no_text(name: str) -> ReadError:
+    return ReadError(
+        f"{name} is neither text nor a known format. Save it as CSV in UTF-8, Excel or GraphML, or "
+        "name its encoding (--encoding NAME)."
+    )
 
 
 def composed(text: str) -> str:
     """Each accent as part of its letter, where some systems type two characters. All else stays."""
     return _ACCENTED.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
-
-
-def _detected(content: bytes) -> str:
-    # Only zero bytes suggest UTF-16 with no mark: nearly any text would decode as that. Other text
-    # is sampled too little to be ranked as prose, which misreads tables, so the first fit wins.
-    wide = 8 * content[:4096].count(0) > len(content[:4096])
-    among, sample = (_WIDE, 2048) if wide else (_USUAL, 1)
-    found = from_bytes(
-        content, 1, sample, threshold=99, cp_isolation=among, preemptive_behaviour=False
-    ).best()
-    return found.encoding.replace("_", "-").replace("cp", "windows-") if found else "utf-8"

@@ -249,6 +249,8 @@ def _label(value: Any) -> str:
     if isinstance(value, bytes):
         try:
             return value.decode()
-        except UnicodeError:
-            return value.decode("latin-1")
+        except UnicodeError as error:
+            raise ReadError(
+                f"The label {value!r} is not UTF-8. Save the labels as text."
+            ) from error
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
