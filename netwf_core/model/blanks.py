@@ -40,11 +40,12 @@ def blanks_are_zeros(filled: Array, blanks: int) -> bool | None:
     if filled.size < _FEWEST_COUNTS:
         return None if many else False
     events = filled / filled.min()
-    if not are_natural(events):
+    if not (are_natural(filled) and are_natural(events)):
         return None if many else False
     sizes, times = np.unique(events, return_counts=True)
-    # Where one event is the commonest count, some pairs had none. Ratings have no long tail.
-    if times.argmax() == 0 and (len(sizes) == 1 or sizes[-1] > _TOP_RATING):
+    # Where one event is the commonest count, many pairs had none. Ratings have no long tail.
+    counted = sizes[-1] > _TOP_RATING or filled.max() == 1
+    if counted and times.argmax() == 0 and 4 * blanks > times[0]:
         return True
     return None if many or filled.min() == 1 else False
 

@@ -23,8 +23,8 @@ def correlate(
     method: str = "pearson",
     *,
     variables: str = "columns",
-    missing: Any = None,
     name: str = "correlations",
+    missing: Any = None,
 ) -> Dataset:
     """The network of correlations between variables, with the noise that their samples imply.
 
