@@ -44,7 +44,7 @@ def sample_files(tmp_path, monkeypatch):
     screen = simulate(Recipe(nodes=24, noise="uneven", level=0.5))
     scores = screen.network.to_frame() - 0.4
     variances = pd.DataFrame(screen.noise.values, scores.index, scores.columns)
-    table = pd.DataFrame({"score": scores.stack(), "sd": variances.stack() ** 0.5})
+    table = pd.DataFrame({"score": scores.stack(), "se": variances.stack() ** 0.5})
     table.rename_axis(["gene_a", "gene_b"]).to_csv("screen.csv")
     scores.to_csv("scores.csv")
     variances.to_csv("variances.csv")

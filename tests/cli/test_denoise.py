@@ -42,9 +42,11 @@ def test_every_argument_has_a_flag():
 
 
 def test_variances_and_similarity_from_files(netwf):
-    Path("m.csv").write_text(MATRIX)
-    assert netwf("denoise net.csv -o out.csv --uncertainty m.csv --similarity m.csv").status == 0
-    matrix = pd.read_csv("m.csv", index_col=0)
+    Path("var.csv").write_text(MATRIX)
+    assert (
+        netwf("denoise net.csv -o out.csv --uncertainty var.csv --similarity var.csv").status == 0
+    )
+    matrix = pd.read_csv("var.csv", index_col=0)
     assert_written(denoise(read("net.csv"), "netwf", noise=matrix, similarity=matrix))
 
 

@@ -76,15 +76,15 @@ def swap(path, old, new):
         (lambda: halve("out/s1-denoised.csv"), "", [1]),
         (lambda: Path("out/s1.netwf").unlink(), "", [1]),
         (lambda: halve(f"out/{RECORDS}/s0-denoised.csv.json"), "", [0]),
-        (lambda: swap("errors.csv", b"1", b"2"), "", [0, 1]),
+        (lambda: swap("variances.csv", b"1", b"2"), "", [0, 1]),
         (lambda: None, "--epsilon 3", [0, 1]),
         (lambda: None, "--redo", [0, 1]),
     ],
 )
 def test_only_what_changed_is_redone(netwf, change, flags, redone):
     cohort(2)
-    np.savetxt("errors.csv", np.ones((5, 5)), "%d", ",")
-    line = f"denoise in -o out --project {QUICK} --uncertainty errors.csv"
+    np.savetxt("variances.csv", np.ones((5, 5)), "%d", ",")
+    line = f"denoise in -o out --project {QUICK} --uncertainty variances.csv"
     assert netwf(line).status == 0
     change()
     assert netwf(f"{line} {flags}").status == 0
