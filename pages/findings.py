@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from netwf_core.model.choices import BACKBONE
+from netwf_core.model.choices import BACKBONE, EDGES
+from pages.session.verdicts import no_rate
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
 from pages.views.export import NODES, csv_button
 from pages.views.findings import VIEWS
 from pages.widgets.controls import view_picker
-from pages.widgets.selection import selection_bar
+from pages.widgets.selection import main_of, selection_bar
 
 space = workspace()
 comparison, verdicts = open_page("Findings", space, only_main=True)
@@ -17,6 +18,7 @@ with (top := st.container(horizontal=True, horizontal_alignment="distribute")):
 
 # A view that has nothing to show gives no hint.
 if hint := VIEWS[view](space, comparison, verdicts):
+    edges = EDGES if no_rate(comparison, main_of(space, comparison), verdicts) else BACKBONE
     with top:
-        csv_button(space, comparison, BACKBONE if view == "Backbone" else NODES)
+        csv_button(space, comparison, edges if view == "Backbone" else NODES)
     selection_bar(space, comparison, hint, "findings")

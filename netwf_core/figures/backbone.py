@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from netwf_core.evaluation.backbone import Backbone
+from netwf_core._util.matrices import Mask
 from netwf_core.figures.network import Layer
 from netwf_core.figures.stage import Stage
+from netwf_core.model.result import Result
 
 
-def backbone_layer(found: Backbone, stage: Stage) -> Layer:
-    """Its edges alone, with their filtered weights."""
-    result = found.result
+def backbone_layer(result: Result, mask: Mask, stage: Stage, title: str) -> Layer:
+    """The edges in `mask` alone, with their filtered weights."""
     # A method may put a sure edge at zero, which would not be drawn.
     weights = np.where(result.weights == 0, np.finfo(np.float32).tiny, result.weights)
-    edges = result.network.with_weights(np.where(found.mask, weights, 0))
-    return Layer.of(result.method, edges, stage, cutoff=0, title="Backbone")
+    edges = result.network.with_weights(np.where(mask, weights, 0))
+    return Layer.of(result.method, edges, stage, cutoff=0, title=title)

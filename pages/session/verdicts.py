@@ -5,7 +5,14 @@ from functools import partial
 
 from netwf_core._util.progress import Progress, in_turn
 from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
+from netwf_core.evaluation.confidence import why_no_rate
+from netwf_core.evaluation.verdict import (
+    Verdict,
+    contradict_noise,
+    is_judged_unasked,
+    judge_result,
+    reconciled,
+)
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.cache import RESULTS
@@ -35,9 +42,20 @@ def awaited(comparison: Comparison) -> Verdicts:
 
 
 def at_hand(comparison: Comparison) -> Verdicts:
-    """The verdicts if they are in, without waiting."""
+    """The verdicts that are in, without waiting."""
     job = in_background(comparison)
-    return job.value if job and job.value else {}
+    return job.value if job and job.value else own(comparison)
+
+
+def own(comparison: Comparison) -> Verdicts:
+    """The recommended result comes with its verdict, at any size."""
+    return {name: each.choice.verdict for name, each in comparison.results.items() if each.choice}
+
+
+def is_due(comparison: Comparison) -> bool:
+    """False if a named method on a large network waits for the user to ask for its verdict."""
+    is_free = own(comparison).keys() == comparison.results.keys()
+    return is_free or is_judged_unasked(comparison.raw) or is_known(CHECKING, _key(comparison))
 
 
 def weighed(comparison: Comparison, verdicts: Verdicts) -> Findings:
@@ -46,10 +64,19 @@ def weighed(comparison: Comparison, verdicts: Verdicts) -> Findings:
 
 
 def in_background(comparison: Comparison) -> Computation | None:
-    """None for a large network, until the user asks."""
-    if is_judged_unasked(comparison.raw) or is_known(CHECKING, _key(comparison)):
+    if is_due(comparison):
         return start(CHECKING, _key(comparison), judging(comparison), background=True)
     return None
+
+
+def no_rate(comparison: Comparison, method: str, verdicts: Verdicts) -> str:
+    """Why this result allows no false discovery rate; "" if it does."""
+    result = comparison.results[method]
+    return results.derived(
+        "Seeing if a rate can be kept",
+        lambda _: why_no_rate(result, verdicts),
+        *(method, contradict_noise(verdicts)),
+    )
 
 
 def cautions(verdicts: Verdicts) -> dict[str, str]:

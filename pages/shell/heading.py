@@ -9,7 +9,7 @@ from netwf_core.evaluation.verdict import HARMS, Verdict
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
 from pages.session import results
-from pages.session.verdicts import CHECKING, Verdicts, in_background, weighed
+from pages.session.verdicts import CHECKING, Verdicts, in_background, own, weighed
 from pages.session.work import expect
 from pages.session.workspace import Workspace
 from pages.shell.answer import answer
@@ -38,11 +38,16 @@ def open_page(
         corner = st.container()
     below = st.container()
     comparison, refusals = results.comparison(wait)
-    known = {name: each.choice.verdict for name, each in comparison.results.items() if each.choice}
+    known = own(comparison)
     if results.is_pending():
         state = [_flag(f"{CHECKING}…")]
     elif (job := in_background(comparison)) is None:
-        known, state = {}, [_flag("Not checked yet: see Evaluate")]
+        rest = "The others are not" if known else "Not"
+        state = (
+            []
+            if only_main and space.main in known
+            else [_flag(f"{rest} checked yet: see Evaluate")]
+        )
     elif not job.finished.is_set() and not job.cancelled:
         expect(CHECKING)
         state = [_flag(f"{CHECKING}…")]

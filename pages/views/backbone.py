@@ -1,21 +1,27 @@
-"""The edges that stand at a false discovery rate."""
+"""The edges that stand at a false discovery rate, or where none can be kept, past thresholds."""
 
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+import pandas as pd
 import streamlit as st
 
+from netwf_core._util.matrices import Mask
 from netwf_core.analysis.changes import MOST_ROWS
-from netwf_core.evaluation.backbone import Backbone, backbone
+from netwf_core.analysis.tables import edge_table
+from netwf_core.evaluation.backbone import backbone
 from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
 from netwf_core.evaluation.verdict import contradict_noise
+from netwf_core.export import Export
 from netwf_core.figures.backbone import backbone_layer
 from netwf_core.figures.network import draw
 from netwf_core.figures.stage import arrange
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.inference import BINARY
+from netwf_core.model.choices import CONTENTS, EDGES, Choices
+from netwf_core.model.inference import BINARY, CORRELATIONS
 from pages.session import results
-from pages.session.verdicts import Verdicts
+from pages.session.verdicts import Verdicts, no_rate
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, selection, text
 from pages.widgets.charts import caption_of, table
@@ -38,9 +44,11 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
             "pages/links.py", label="Rank the doubtful links", icon=":material/arrow_forward:"
         )
         return ""
+    method = selection.main_of(space, comparison)
+    if reason := no_rate(comparison, method, verdicts):
+        return _past_thresholds(space, comparison, method, reason)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         edge_controls.backbone_inputs(space)
-    method = selection.main_of(space, comparison)
     if not on_request("Find the backbone", method):
         return ""
     asked = space.choices.fdr, space.choices.thresholds
@@ -57,15 +65,47 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
         return "A higher rate, or thresholds nearer to zero, may let some pairs in."
     left, right = st.columns(2)
     with left:
-        _network(space, comparison, shown, key)
+        _network(space, comparison, shown.mask, key, "Backbone", shown.headline, shown.caution)
     with right:
-        _table(space, shown, key)
+        _table(space, shown.table, key, height=283 if shown.check or shown.caution else 318)
         cut = f"The surest {MOST_ROWS:,} are listed; a download has them all. "
         text.remark(cut * (len(shown.table) > MOST_ROWS) + about)
     return "Click an edge or a row to select its pair."
 
 
-def _network(space: Workspace, comparison: Comparison, shown: Backbone, key: object) -> None:
+def _past_thresholds(space: Workspace, comparison: Comparison, method: str, reason: str) -> str:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        limits = edge_controls.threshold_inputs(space)
+        if (found := results.recognised()[0]).noise is None:
+            lack = "the number of samples" if found.kind == CORRELATIONS else "error bars"
+            st.page_link("pages/data.py", label=f"Add {lack}", icon=":material/arrow_forward:")
+
+    def choose(_: object) -> tuple[Export, pd.DataFrame]:
+        export = Export(comparison).chosen(Choices(method, EDGES, limits))
+        cells = np.nonzero(export.layers.pairs)
+        edges = edge_table(comparison.results[method], cells, {})
+        return export, edges.sort_values("weight", key=abs, ascending=False, kind="stable")
+
+    key = method, limits
+    export, edges = results.derived("Applying the thresholds", choose, key)
+    headline = " ".join(export.selection)
+    text.banner(headline, "plain", reason)
+    if edges.empty:
+        return "Thresholds nearer to zero may let some pairs in."
+    left, right = st.columns(2)
+    with left:
+        _network(space, comparison, export.layers.pairs, key, CONTENTS[EDGES], headline)
+    with right:
+        _table(space, edges, key, height=283)
+        cut = f"The heaviest {MOST_ROWS:,} are listed; a download has them all. "
+        text.remark(cut * (len(edges) > MOST_ROWS) + "Nothing says how many of these are noise.")
+    return "Click an edge or a row to select its pair."
+
+
+def _network(
+    space: Workspace, comparison: Comparison, mask: Mask, key: object, title: str, *about: str
+) -> None:
+    result = comparison.results[selection.main_of(space, comparison)]
     # Laid out by the raw network, so that nodes keep their places when the rate changes.
     stage = results.of_base_network(
         "Placing the nodes", partial(arrange, groups=space.dataset.groups)
@@ -75,23 +115,25 @@ def _network(space: Workspace, comparison: Comparison, shown: Backbone, key: obj
         stage = replace(stage, groups=("",) * len(stage.nodes))
     picture = results.derived(
         "Drawing the backbone",
-        lambda _: draw(stage, [backbone_layer(shown, stage)]),
+        lambda _: draw(stage, [backbone_layer(result, mask, stage, title)]),
         stage.key,
         key,
     )
     drawn, nodes = len(stage.nodes), len(comparison.raw.nodes)
     remark = f"The strongest {drawn:,} of {nodes:,} nodes are shown." * (drawn < nodes)
-    lines = [*caption_of(comparison), shown.headline, shown.caution]
+    lines = [*caption_of(comparison), *about]
     select = partial(selection.from_view, space)
     linked_view(picture, "backbone", selection.for_view(space), select, lines, remark)
 
 
-def _table(space: Workspace, shown: Backbone, key: object) -> None:
-    edges = shown.table.head(MOST_ROWS)
+def _table(space: Workspace, edges: pd.DataFrame, key: object, height: int) -> None:
+    edges = edges.head(MOST_ROWS)
     pairs = list(zip(*(edges[end].cat.codes.tolist() for end in ("source", "target")), strict=True))
     table(
-        edges[list(_HEADINGS)].astype({"source": str, "target": str}).rename(columns=_HEADINGS),
+        edges.filter(list(_HEADINGS))
+        .astype({"source": str, "target": str})
+        .rename(columns=_HEADINGS),
         space.key(f"backbone-{hash(key)}"),
         lambda row: space.select(pairs[row]),
-        height=283 if shown.check or shown.caution else 318,
+        height=height,
     )

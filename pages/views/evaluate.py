@@ -11,7 +11,6 @@ from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_
 from netwf_core.evaluation.advice import forecast
 from netwf_core.evaluation.risk import NoEvidenceError
 from netwf_core.evaluation.suggestion import suggest_noise
-from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
 from netwf_core.methods import AUTO, OFFERED, RAW, with_weights
@@ -28,9 +27,12 @@ from pages.widgets.controls import button, number, on_request, option, switch
 
 def _verdict(space: Workspace) -> None:
     comparison, _ = results.comparison()
-    if not (is_judged_unasked(comparison.raw) or on_request("Check whether filtering helped")):
+    own = verdicts.own(comparison)
+    request = "Check the other methods" if own else "Check whether filtering helped"
+    is_asked = verdicts.is_due(comparison) or on_request(request)
+    if not (is_asked or own):
         return
-    found = verdicts.weighed(comparison, verdicts.awaited(comparison))
+    found = verdicts.weighed(comparison, verdicts.awaited(comparison) if is_asked else own)
     for name in sorted(found.verdicts, key=space.main.__ne__):
         verdict = found.verdicts[name]
         whose = f"{title_of(name)}: " if name == AUTO else ""

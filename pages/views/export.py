@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -11,11 +12,10 @@ from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import NODE_FORMATS, needing_errors
 from netwf_core.methods.comparison import Comparison
 from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, PSN, Choices
-from netwf_core.model.inference import BINARY
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, selection, text
-from pages.widgets.controls import bound, choice, download, option
+from pages.widgets.controls import bound, button, choice, download, option
 
 NODES = "nodes"
 _SUBJECTS = {
@@ -37,10 +37,12 @@ _SUBJECTS = {
     ),
 }
 _OWN_FORMATS = {NODES: list(NODE_FORMATS.values()), "html": ["html"], "project": ["project"]}
+_WITH_A_RATE = (BACKBONE, CONFIDENT)
 _WITH_NODE_COLUMNS = ("xlsx", "xlsx-matrix", "graphml", "gexf")
 _BUTTONS = {
     ALL: "Download CSV",
     BACKBONE: "Download the backbone",
+    EDGES: "Download these pairs",
     NODES: "Download the node table",
 }
 
@@ -55,8 +57,8 @@ def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> 
             st.switch_page("pages/export.py")
         return
     kind, choices = _formats(subject)[0], Choices(_main(space, comparison, subject))
-    if subject == BACKBONE:
-        choices = replace(space.choices, main=choices.main, contents=BACKBONE, nodes=False)
+    if subject in (BACKBONE, EDGES):
+        choices = replace(space.choices, main=choices.main, contents=subject, nodes=False)
     export, judge = Export(comparison, origin=space.origin), verdicts.judging(comparison)
     download(
         _BUTTONS[subject],
@@ -99,6 +101,23 @@ def _main(space: Workspace, comparison: Comparison, subject: str) -> str:
     return space.main if usable else selection.main_of(space, comparison)
 
 
+def is_refused(space: Workspace, comparison: Comparison, subject: str) -> bool:
+    """If the subject needs a rate that cannot be kept, say so, and offer what can be saved."""
+    if subject not in _WITH_A_RATE or not (reason := _no_rate(space, comparison)):
+        return False
+    text.info(reason)
+    button("Save the pairs past the thresholds", "instead", partial(_pick, space, EDGES))
+    return True
+
+
+def _no_rate(space: Workspace, comparison: Comparison) -> str:
+    return verdicts.no_rate(comparison, selection.main_of(space, comparison), _judged(comparison))
+
+
+def _judged(comparison: Comparison) -> verdicts.Verdicts:
+    return (verdicts.awaited if is_judged_unasked(comparison.raw) else verdicts.at_hand)(comparison)
+
+
 def chosen_export(
     space: Workspace, comparison: Comparison, subject: str
 ) -> tuple[Export, str, Hashable]:
@@ -106,11 +125,9 @@ def chosen_export(
     kind, choices = _controls(space, comparison, subject)
     if about := _SUBJECTS[subject][1]:
         text.plain(about)
-    judged = verdicts.at_hand(comparison)
-    if not judged and kind != "project" and is_judged_unasked(comparison.raw):
-        judged = verdicts.awaited(comparison)
+    judged = verdicts.at_hand(comparison) if kind == "project" else _judged(comparison)
     # An upload may hold the same data as another, under another name.
-    key = choices, space.own and space.own.token, space.source, bool(judged)
+    key = choices, space.own and space.own.token, space.source, tuple(judged)
     export = Export(comparison, verdicts=judged, origin=space.origin)
     if kind == "project":
         first = export.chosen(Choices(choices.main))
@@ -127,10 +144,12 @@ def chosen_export(
 def _controls(space: Workspace, comparison: Comparison, subject: str) -> tuple[str, Choices]:
     main = _main(space, comparison, space.choices.contents if subject == "html" else subject)
     choices, formats = replace(space.record, main=main), _formats(subject)
-    if subject == "html" and choices.contents == BACKBONE:
-        # A report has the whole backbone anyway, unless the network is large or can have none.
-        is_due = not is_judged_unasked(comparison.raw) and results.recognised()[0].kind != BINARY
-        choices = replace(choices, contents=BACKBONE if is_due else ALL, only_new=False)
+    if subject == "html" and choices.contents in _WITH_A_RATE:
+        # A report has the whole backbone anyway, or why there is none, unless the network is large.
+        is_whole = choices.contents == BACKBONE
+        if (is_whole and is_judged_unasked(comparison.raw)) or _no_rate(space, comparison):
+            choices = replace(choices, contents=ALL)
+        choices = replace(choices, only_new=choices.only_new and not is_whole)
     if len(formats) == 1:
         return subject, choices
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -1,3 +1,5 @@
+import html
+import re
 import sys
 from pathlib import Path
 
@@ -6,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from netwf_core import Dataset
 from netwf_core.io.project import Project
+from pages.session import downloads
 from pages.session.workspace import Workspace
 
 ROOT = Path(__file__).parents[2]
@@ -20,6 +23,16 @@ def _script(path):
     show(lambda: runpy.run_path(path), "Compare")
 
 
+def words_of(app):
+    return html.unescape("".join(each.proto.body for each in app.get("html")))
+
+
+def downloaded(app, label):
+    """What the button with this label saves."""
+    token = re.search(rf'href="download/([^"]+)"[^>]*>{label}<', words_of(app))[1]
+    return downloads._OFFERED[token].content()
+
+
 @pytest.fixture(autouse=True)
 def own_main_module(monkeypatch):
     """Streamlit makes its script `__main__`, which any process spawned later would run."""
@@ -32,6 +45,8 @@ def open_page(monkeypatch):
     monkeypatch.setattr("pages.session.work.QUIET_SECONDS", 180)
     # A lone page has no others to link to.
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)
+    # Each AppTest would search all installed packages for components, at a page's cost.
+    monkeypatch.setattr("importlib.metadata.distributions", lambda **_: [])
     apps = []
 
     def opened(page, source="toy", **address):

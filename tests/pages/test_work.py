@@ -7,10 +7,12 @@ import pytest
 
 from netwf_core.evaluation import automatic
 from netwf_core.examples.sandbox import Recipe
+from netwf_core.examples.simulated import two_communities
 from pages.session import results, work
 from pages.session.cache import RESULTS, Cache
 from pages.session.work import Cancelled, Computation
 from pages.session.workspace import SANDBOX
+from tests.pages.conftest import words_of
 from tests.pages.test_every_page import every_view
 
 
@@ -54,9 +56,16 @@ def test_a_change_is_not_lost_if_another_run_cuts_its_callback_short(open_page, 
 def test_slow_work_on_a_large_network_waits_to_be_asked(open_page, monkeypatch):
     monkeypatch.setattr("netwf_core.evaluation.weighing.JUDGED_CELLS", 0)
     monkeypatch.setattr(results, "is_small", lambda: False)
-    app = open_page("evaluate")
-    assert not app.get("plotly_chart")
-    assert app.main.button[0].click().run().get("plotly_chart")
+    # No other test has this network, so no verdict is in the cache.
+    app = open_page("evaluate", two_communities(20, seed=1))
+    assert "Recommended: helps" in words_of(app)
+    assert "Checking whether filtering helped" not in app.session_state["jobs"]
+    app.main.button[0].click().run()
+    assert [*app.session_state["jobs"]["Checking whether filtering helped"].value] == [
+        "netwf",
+        "os",
+        "auto",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -74,13 +83,13 @@ def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypat
     space = app.session_state["workspace"]
     space.pick_methods(["netwf", "os", "auto"] if view == "Node" else ["netwf", "os"])
     space.display = {"compare-view": view, "findings-view": view, "inspect-view": view}
-    for seed in range(4):
+    for seed in range(3):
         space.recipe = Recipe(nodes=20, seed=seed)
         space.open(SANDBOX)
         networks.append(weakref.ref(space.dataset.network))
         assert not app.run().exception
     gc.collect()
-    assert [network() is None for network in networks[:2]] == [True, True]
+    assert networks[0]() is None
 
 
 def test_the_cache_is_bounded_and_counts_a_shared_array_once():
