@@ -2,13 +2,20 @@ import numpy as np
 import pytest
 
 from netwf_core import Dataset, Network
-from netwf_core.examples import EXAMPLES
+from netwf_core.examples import EXAMPLES, simulated
 from pages.session import results
 from tests.pages.conftest import ROOT
 
 WITHOUT_NETWORK = ["learn", "sandbox"]
 PAGES = sorted({path.stem for path in (ROOT / "pages").glob("[a-z]*.py")} - {*WITHOUT_NETWORK})
-SLOW = ("enron", "yeast", "lesmis", "proteins")
+# Small, since a page takes the same paths at any size. The slow tests open the examples themselves.
+KINDS = {
+    "a reference": lambda: simulated.two_communities(16),
+    "error bars, gaps and benchmarks": lambda: simulated.genetic_screen(24),
+    "a directed series of counts": lambda: simulated.monthly_mail(12, 2),
+    "correlations": lambda: simulated.coexpression(18),
+    "bipartite links": lambda: "davis",
+}
 DEGENERATE = {
     "one node": [[3.0]],
     "two nodes": [[0, 1], [1, 0]],
@@ -28,9 +35,15 @@ def every_view(app):
 
 
 @pytest.mark.parametrize("page", PAGES)
-@pytest.mark.parametrize(
-    "example", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in EXAMPLES]
-)
+@pytest.mark.parametrize("kind", KINDS)
+def test_on_each_kind_of_data(open_page, kind, page):
+    for app in every_view(open_page(page, KINDS[kind]())):
+        assert [each.value for each in [*app.exception, *app.error]] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("example", EXAMPLES)
 def test_on_an_example(open_page, request, monkeypatch, example, page):
     if example in ("enron", "yeast"):
         request.getfixturevalue(example)
