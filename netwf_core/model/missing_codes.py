@@ -48,10 +48,10 @@ def find_codes(values: Array, diagonal: Array | None = None, fewest: int = 1) ->
         return Codes()
     low, high = float(others.min()), float(others.max())
     sample = others[others != 0][:100_000]
-    whole = 2 * np.count_nonzero(sample % 1) < len(sample)
+    whole = 2 * int(np.count_nonzero(sample % 1)) < len(sample)
     sure, doubtful = [], []
     for code in sorted(found, key=abs):
-        count = np.count_nonzero(values == code)
+        count = int(np.count_nonzero(values == code))
         if code > 0:
             is_code = _is_high_code(code, count, low, high, whole)
             is_code = is_code if count >= fewest or not whole else False

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -127,5 +128,7 @@ def _without_copies(layers: MatrixStack, series: str, notes: Notes) -> MatrixSta
         return layers
     notes.warn(f"Left out, as copies of another replicate and no new measurements: {copies}.")
     parts = ("weights", "variances", "names", "unaveraged", "samples")
-    own = {part: [each[at] for at in kept] for part in parts if (each := getattr(layers, part))}
+    own: dict[str, Any] = {
+        part: [each[at] for at in kept] for part in parts if (each := getattr(layers, part))
+    }
     return replace(layers, **own)
