@@ -18,9 +18,13 @@ from netwf_core.model.graph import Graph
 Writer = Callable[[Graph, pd.DataFrame, IO[bytes]], None]
 
 
+def _number_cell(number: float) -> str:
+    return "" if np.isnan(number) else repr(number)
+
+
 def _write_csv(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
     columns = [
-        map(repr if cells.dtype.kind == "f" else csv.text_cell, cells.tolist())
+        map(_number_cell if cells.dtype.kind == "f" else csv.text_cell, cells.tolist())
         for _, cells in table.items()
     ]
     file.write(f"{','.join(table.columns)}\r\n".encode("utf-8-sig"))
@@ -53,14 +57,17 @@ def _as_networkx(graph: Graph, table: pd.DataFrame) -> nx.Graph:
         result.add_node(f"n{at}", **about)
     values = table.drop(columns=["source", "target"]).to_dict("records")
     for row, column, about in zip(*_ends(graph, table), values, strict=True):
-        result.add_edge(f"n{row}", f"n{column + graph.offset}", **about)
+        known = {name: value for name, value in about.items() if pd.notna(value)}
+        result.add_edge(f"n{row}", f"n{column + graph.offset}", **known)
     return result
 
 
 def _matrix(graph: Graph, table: pd.DataFrame) -> sparse.csr_array:
     weights = sparse.csr_array((table["weight"].to_numpy(), _ends(graph, table)), graph.shape)
     weights.eliminate_zeros()
-    return weights + weights.T if graph.symmetric else weights
+    if not graph.symmetric:
+        return weights
+    return weights + weights.T - sparse.diags_array(weights.diagonal())
 
 
 def _about(graph: Graph, text: type) -> dict[str, Any]:

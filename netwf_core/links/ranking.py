@@ -96,6 +96,7 @@ class Links(Displayed):
         """Every link, with the status "kept", "added" or "removed", and its weight after that.
 
         The `add` likeliest missing links get the median weight, and the `remove` most doubtful 0.
+        Self-links are kept as they are, with no score.
         """
         graph, (keys, scores) = self.graph, self.best_absent(add)
         status = np.repeat(["kept", "added"], [len(graph), len(keys)]).astype(object)
@@ -103,7 +104,12 @@ class Links(Displayed):
         weights = np.append(graph.weights, np.full(len(keys), np.median(graph.weights)))
         table = self._table(np.append(graph.keys, keys), np.append(self._link_scores, scores))
         table.insert(2, "weight", np.where(status == "removed", 0, weights))
-        return table.assign(status=status)
+        table = table.assign(status=status)
+        if not graph.self_links:
+            return table
+        nodes, own = [graph.rows[at] for at in graph.self_links], list(graph.self_links.values())
+        loops = pd.DataFrame({"source": nodes, "target": nodes, "weight": own, "status": "kept"})
+        return pd.concat([table, loops], ignore_index=True)
 
     def best_absent(self, count: int, node: object = None) -> tuple[Indices, Array]:
         """The keys and scores behind `missing`."""

@@ -26,6 +26,7 @@ class Graph(Labelled):
             undirected graph the source is the lower of the two.
         replicates: How many repeated measurements the links were pooled from.
         sightings: How many of those hold each link.
+        self_links: The weight of each node that has one, by position. They are not ranked.
     """
 
     rows: tuple[str, ...]
@@ -37,6 +38,7 @@ class Graph(Labelled):
     weights: Array = field(default_factory=lambda: np.zeros(0))
     replicates: int = 1
     sightings: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    self_links: Mapping[int, float] = field(default_factory=dict)
     groups: Mapping[str, str] = field(default_factory=dict)
     name: str = "network"
     report: ImportReport = field(default_factory=ImportReport)
@@ -74,26 +76,35 @@ class Graph(Labelled):
     def with_links(
         self, sources: Indices, targets: Indices, weights: Array | None = None, replicates: int = 1
     ) -> "Graph":
-        """The same nodes with these links. Zeros, gaps and self-links are no links.
+        """The same nodes with these links. Zeros and gaps are no links, and self-links stay apart.
 
         A pair that is given several times has the sum of its weights. With `replicates`, each
         of those times is a sighting, and the pair has their mean.
         """
         weights = np.ones(len(sources)) if weights is None else np.asarray(weights, float)
-        linked = (np.abs(weights) > 0) & (self.bipartite | (sources != targets))
+        linked = np.abs(weights) > 0
         keys, at, times = np.unique(
             self.keys_of(sources[linked], targets[linked]), return_inverse=True, return_counts=True
         )
         sightings = times if replicates > 1 else np.ones_like(times)
         sources, targets = self.pairs_of(keys)
+        weights = np.bincount(at, weights[linked], len(keys)) / sightings
+        own = (sources == targets) & (not self.bipartite)
         return replace(
             self,
             sources=sources,
             targets=targets,
-            weights=np.bincount(at, weights[linked], len(keys)) / sightings,
+            weights=weights,
             replicates=replicates,
             sightings=sightings,
-        )
+            self_links=dict(zip(sources[own].tolist(), weights[own].tolist(), strict=True)),
+        ).only(~own)
+
+    def listed(self) -> tuple[Indices, Indices, Array]:
+        """The sources, targets and weights of the links, and then of the self-links."""
+        nodes = np.fromiter(self.self_links, np.intp)
+        weights = np.append(self.weights, list(self.self_links.values()))
+        return np.append(self.sources, nodes), np.append(self.targets, nodes), weights
 
     def only(self, links: Mask) -> "Graph":
         """The same nodes with some of the links."""
@@ -198,12 +209,13 @@ class Graph(Labelled):
         kept[nodes] = True
         rows, columns = kept[: len(self.rows)], kept[self.offset :]
         part = self.only(rows[self.sources] & columns[self.targets])
-        labels = {self.nodes[at] for at in nodes}
+        labels, places = {self.nodes[at] for at in nodes}, np.cumsum(rows) - 1
         return replace(
             part,
             rows=tuple(self.rows[at] for at in np.flatnonzero(rows)),
             columns=tuple(self.columns[at] for at in np.flatnonzero(columns)),
-            sources=(np.cumsum(rows) - 1)[part.sources],
+            sources=places[part.sources],
+            self_links={int(places[at]): w for at, w in self.self_links.items() if rows[at]},
             targets=(np.cumsum(columns) - 1)[part.targets],
             groups={node: group for node, group in self.groups.items() if node in labels},
         )
@@ -235,9 +247,10 @@ def pooled(graphs: Sequence[Graph], replicates: bool) -> Graph:
     rows = pd.Index([label for graph in graphs for label in graph.rows]).unique()
     columns = pd.Index([label for graph in graphs for label in graph.columns]).unique()
     groups = {node: group for graph in graphs for node, group in graph.groups.items()}
+    lists = [(graph, graph.listed()) for graph in graphs]
     return replace(graphs[0], rows=tuple(rows), columns=tuple(columns), groups=groups).with_links(
-        np.concatenate([rows.get_indexer(graph.rows)[graph.sources] for graph in graphs]),
-        np.concatenate([columns.get_indexer(graph.columns)[graph.targets] for graph in graphs]),
-        np.concatenate([graph.weights for graph in graphs]),
+        np.concatenate([rows.get_indexer(g.rows)[ends] for g, (ends, _, _) in lists]),
+        np.concatenate([columns.get_indexer(g.columns)[ends] for g, (_, ends, _) in lists]),
+        np.concatenate([weights for _, (_, _, weights) in lists]),
         len(graphs) if replicates else 1,
     )

@@ -16,8 +16,9 @@ def table_of(graph):
 
 
 def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf):
-    graph = teams(nodes=180)
-    table_of(graph).replace("n1", "=1+1").to_csv("teams.csv", index=False)
+    graph = teams(nodes=60)
+    listed = pd.concat([table_of(graph), pd.DataFrame({"source": ["n7"], "target": ["n7"]})])
+    listed.replace("n1", "=1+1").to_csv("teams.csv", index=False)
     repair = "--repaired whole.graphml --add 5 --remove 2"
     ran = netwf(f"links teams.csv -o out.csv --doubtful doubts.xlsx --missed 0.1 {repair}")
     assert ran.status == 0 and "shared neighbours" in ran.out
@@ -26,7 +27,16 @@ def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf):
     assert len(missing) == 1000 and missing["score"].is_monotonic_decreasing
     assert "'=1+1" in {*missing["source"], *missing["target"]}
     assert len(pd.read_excel("doubts.xlsx", engine="calamine")) == len(graph)
-    assert len(as_graph("whole.graphml")) == len(graph) + 3
+    whole = as_graph("whole.graphml")
+    assert (len(whole), whole.self_links) == (len(graph) + 3, {whole.rows.index("n7"): 1})
+
+
+def test_self_links_follow_their_nodes(netwf):
+    Path("a.csv").write_text("from,to,weight\na,b,1\nb,c,1\nc,c,2\na,a,1\n")
+    Path("b.csv").write_text("from,to,weight\nc,c,4\nc,b,1\n")
+    Path("keep.txt").write_text("b\nc\n")
+    graph = as_graph(["a.csv", "b.csv"], series="replicates", nodes="keep.txt")
+    assert {graph.rows[at]: weight for at, weight in graph.self_links.items()} == {"c": 3}
 
 
 @pytest.mark.parametrize(
@@ -56,7 +66,12 @@ def test_a_repaired_graph_reads_back(tmp_path, format, kind):
     graph = graph if graph.bipartite else replace(graph, columns=graph.rows)
     table = table_of(graph).assign(weight=1.0, score=2.5, status="kept")
     table.loc[0, ["weight", "status"]] = 0.0, "removed"
+    loops = {} if graph.bipartite else {3: 2.0}
+    for at, weight in loops.items():
+        table.loc[len(table)] = graph.rows[at], graph.rows[at], weight, float("nan"), "kept"
     with (path := tmp_path / f"graph.{format}").open("wb") as file:
         GRAPH_WRITERS[format](graph, table, file)
     stated = kind if format in ("csv", "xlsx") else {}
-    assert edges(as_graph(path, **stated)) == edges(graph.without([0]))
+    found = as_graph(path, **stated)
+    assert edges(found) == edges(graph.without([0]))
+    assert {graph.rows.index(found.rows[at]): w for at, w in found.self_links.items()} == loops
