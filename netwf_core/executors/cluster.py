@@ -7,8 +7,9 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any
 
+from netwf_core._util.code import code_checksum
 from netwf_core._util.progress import Progress, silent
-from netwf_core.errors import NetWFError
+from netwf_core.errors import NetWFError, some
 from netwf_core.executors.base import Executor, Finished, T, Task, side_by_side
 
 _REPORT_EVERY = 0.25
@@ -16,6 +17,7 @@ _LOST = (
     "The cluster lost its scheduler or a worker, perhaps for lack of memory. Check its logs, and "
     "run this again."
 )
+_INSTALL = "Install this version of NetWF for the scheduler and every worker, and start them again."
 
 
 class ClusterError(NetWFError):
@@ -23,10 +25,10 @@ class ClusterError(NetWFError):
 
 
 class Cluster(Executor):
-    """A connection to a running scheduler, such as "tcp://head:8786". Close it after use.
+    """A connection to a running scheduler, such as "tls://head:8786". Close it after use.
 
     >>> from netwf_core import denoise_series, load_example
-    >>> with Cluster("tcp://head:8786") as cluster:  # doctest: +SKIP
+    >>> with Cluster("tls://head:8786") as cluster:  # doctest: +SKIP
     ...     series = denoise_series(load_example("mail"), executor=cluster)
 
     Args:
@@ -46,14 +48,14 @@ class Cluster(Executor):
             distributed.comm.get_address_host_port(address)
         except (ValueError, TypeError, AssertionError, NotImplementedError) as error:
             raise ClusterError(
-                f"{address!r} is no scheduler's address. Give one like tcp://head:8786."
+                f"{address!r} is no scheduler's address. Give one like tls://head:8786."
             ) from error
         try:
             self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
-        except (OSError, ValueError, OverflowError, RuntimeError) as error:
+        except (OSError, ValueError, OverflowError, RuntimeError, TypeError) as error:
             raise ClusterError(
-                f"No Dask scheduler answers at {address}. Start one with dask scheduler, and give "
-                "the address that it prints, such as tcp://head:8786."
+                f"No Dask scheduler answers at {address}. Start one as docs/command-line.md "
+                "shows, and give the address that it prints, such as tls://head:8786."
             ) from error
         try:
             self._check(address, timeout)
@@ -70,12 +72,15 @@ class Cluster(Executor):
             ) from error
         try:
             self._client.run_on_scheduler(silent, 0)
-            self._client.run(silent, 0)
+            checksums = self._client.run(code_checksum)
         except ImportError as error:
             raise ClusterError(
-                f"The cluster at {address} lacks {error.name or 'NetWF'}. Install this version "
-                "of NetWF for its scheduler and for every worker."
+                f"The cluster at {address} lacks {error.name or 'NetWF'}. {_INSTALL}"
             ) from error
+        if others := [worker for worker, found in checksums.items() if found != code_checksum()]:
+            raise ClusterError(
+                f"NetWF's code on {some(others)} is not the same as here. {_INSTALL}"
+            )
 
     def completed(
         self, tasks: Iterable[Task[T]], count: int, progress: Progress = silent
@@ -89,7 +94,7 @@ class Cluster(Executor):
                 if_lost[index] = task.if_lost
             # Dask advises scattering large data, but could then not redo a lost worker's task.
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
-                return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *names)
+                return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *about)
 
         def report() -> None:
             for index, done in reports.get(batch=True):
@@ -103,7 +108,7 @@ class Cluster(Executor):
             distributed.Queue(client=self._client),
             distributed.Event(client=self._client),
         )
-        names = reports.name, wanted.name
+        about = reports.name, wanted.name, code_checksum()
         if_lost: dict[int, Callable[[], T]] = {}
         try:
             wanted.set()
@@ -139,11 +144,17 @@ class Cluster(Executor):
         self._client.close()
 
 
-def _on_worker(work: bytes, index: int, reports_name: str, wanted_name: str) -> bytes:
+def _on_worker(
+    work: bytes, index: int, reports_name: str, wanted_name: str, checksum: str
+) -> bytes:
     """The result and the error, one of them None. A refusal is no failure for Dask to log."""
     import cloudpickle
     import distributed
 
+    # A worker may have joined since the others were checked.
+    if checksum != code_checksum():
+        refusal = ClusterError(f"A worker's code of NetWF is not the same as here. {_INSTALL}")
+        return cloudpickle.dumps((None, refusal))
     due = time.monotonic() + _REPORT_EVERY
 
     def follow(done: float) -> None:

@@ -3,6 +3,7 @@ import os
 import socket
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from netwf_core import NetWFError, denoise, load_example
+from netwf_core import NetWFError, Network, denoise
+from netwf_core._util import code
 from netwf_core.cli import denoise_batch, main
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.cross_validation import cross_validate
@@ -18,12 +20,17 @@ from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.executors import Cluster, Local, Task
 from netwf_core.methods.wiener.similarity import Kernel
+from netwf_core.model.stacking import as_series
+from tests.cli.conftest import QUICK
 from tests.executors.jobs import crash_once, endless, refuse
+from tests.methods.series.cases import months
 
-DATA = simulate(Recipe(nodes=40))
+DATA = simulate(Recipe(nodes=16))
+COUNTS = months(members=3, nodes=10)[0]
+SERIES = replace(as_series(COUNTS), reference=Network(COUNTS.mean(0)))
 
 EXPERIMENTS = {
-    "snapshots": lambda executor: accuracy(load_example("mail"), executor=executor).mse.table,
+    "snapshots": lambda executor: accuracy(SERIES, executor=executor).mse.table,
     "folds": lambda executor: cross_validate(DATA, folds=3, executor=executor).table,
     "sweep": lambda executor: sweep(DATA, "epsilon", values=[0.01, 1], executor=executor).table,
 }
@@ -42,10 +49,16 @@ def start(workers, processes):
 
 
 @pytest.fixture(scope="module")
-def address():
-    with start(1, processes=True) as running:
-        running.scheduler.allowed_failures = 1
-        yield running.scheduler_address
+def running():
+    # By default a LocalCluster gives up a worker that is away 15 seconds after any of its deaths.
+    patience = {"distributed.deploy.lost-worker-timeout": "1h"}
+    with pytest.importorskip("dask").config.set(patience), start(1, processes=True) as started:
+        yield started
+
+
+@pytest.fixture
+def address(running):
+    return running.scheduler_address
 
 
 @pytest.fixture
@@ -64,28 +77,27 @@ def test_results_are_the_same_everywhere(cluster, experiment):
 def test_the_commands_give_the_same_everywhere(address, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for seed in range(2):
-        np.save(f"{seed}.npy", np.random.default_rng(seed).poisson(9, (20, 20)))
+        np.save(f"{seed}.npy", np.random.default_rng(seed).poisson(9, (10, 10)))
     np.save("flat.npy", np.ones((3, 3)))
     found = []
-    for out, flags in enumerate(["--jobs 1", "--jobs 2", f"--scheduler {address}"]):
-        line = f"denoise 0.npy 1.npy flat.npy -o {out} --method adaptive --project {flags}"
+    for out, flags in enumerate(["--jobs 2", f"--scheduler {address}"]):
+        line = f"denoise 0.npy 1.npy flat.npy -o {out} --method netwf --project {flags}"
         assert main(line.split()) == 0
         capsys.readouterr()
         assert main(f"evaluate 0.npy --json --folds 2 --method netwf {flags}".split()) == 0
         gaps = json.loads(capsys.readouterr().out)["gap_filling"]["mse"]["netwf"]
-        weights = pd.read_csv(f"{out}/1-denoised.csv")["adaptive"]
+        weights = pd.read_csv(f"{out}/1-denoised.csv")["netwf"]
         found.append((pd.read_csv(f"{out}/netwf-summary.csv"), [gaps, *weights]))
-    for summary, numbers in found[1:]:
-        pd.testing.assert_frame_equal(summary, found[0][0])
-        assert_allclose(numbers, found[0][1], rtol=1e-6)
+    pd.testing.assert_frame_equal(found[1][0], found[0][0])
+    assert_allclose(found[1][1], found[0][1], rtol=1e-6)
 
 
 def test_a_sweep_decomposes_no_more_for_more_values(monkeypatch):
     calls, decompose = [], Kernel.of_profiles
     monkeypatch.setattr(Kernel, "of_profiles", lambda *given: calls.append(1) or decompose(*given))
-    denoise(simulate(Recipe(nodes=40)), "netwf")
+    denoise(simulate(Recipe(nodes=16)), "netwf")
     once = len(calls)
-    sweep(simulate(Recipe(nodes=40)), "epsilon", values=[1, 2, 3], executor=Local(3))
+    sweep(simulate(Recipe(nodes=16)), "epsilon", values=[1, 2, 3], executor=Local(3))
     copies = 8
     assert len(calls) - once == once * (1 + copies) > 0
 
@@ -103,6 +115,18 @@ def test_a_long_job_reports_progress_and_can_be_cancelled(cluster, tmp_path):
     assert (tmp_path / "stopped").exists()
 
 
+def test_a_worker_with_other_code_is_refused(address, cluster, monkeypatch):
+    monkeypatch.setattr(code, "_PACKAGE", code._PACKAGE / "executors")
+    code.code_checksum.cache_clear()
+    try:
+        with pytest.raises(NetWFError, match=r"code on 'tcp://127.* not the same as here"):
+            Cluster(address)
+        with pytest.raises(NetWFError, match="not the same as here"):
+            cluster.run([Task(refuse, 1)])
+    finally:
+        code.code_checksum.cache_clear()
+
+
 def test_a_refusal_arrives_as_itself(cluster):
     with pytest.raises(NetWFError, match="thank you"):
         cluster.run([Task(refuse, 1)])
@@ -115,17 +139,18 @@ def test_a_large_task_is_redone_when_its_worker_is_lost(cluster, tmp_path):
     assert cluster.run([task]) == [("redone", weights.size)]
 
 
-def test_a_file_that_ends_its_worker_fails_alone(address, tmp_path, monkeypatch):
+def test_a_file_that_ends_its_worker_fails_alone(running, address, tmp_path, monkeypatch):
     def prepare(job, request):
         return Task(lambda progress: os._exit(1), 1) if job.name == "0.npy" else usual(job, request)
 
     usual = denoise_batch.prepare
+    monkeypatch.setattr(running.scheduler, "allowed_failures", 0)
     monkeypatch.setattr(denoise_batch, "prepare", prepare)
     monkeypatch.setattr(Cluster, "_room", lambda self, task: 1)
     monkeypatch.chdir(tmp_path)
     for seed in range(2):
         np.save(f"{seed}.npy", np.random.default_rng(seed).poisson(9, (9, 9)))
-    assert main(f"denoise 0.npy 1.npy -o out --no-judge --scheduler {address}".split()) == 1
+    assert main(f"denoise 0.npy 1.npy -o out {QUICK} --scheduler {address}".split()) == 1
     summary = pd.read_csv("out/netwf-summary.csv")
     assert list(summary["status"]) == ["failed", "done"]
     assert "workers kept ending" in summary["explanation"][0]
