@@ -7,7 +7,7 @@ from pathlib import Path
 
 from netwf_core._util.files import check_destinations, check_names
 from netwf_core.cli.denoise_settings import similarity_file
-from netwf_core.cli.folders import earlier_results
+from netwf_core.cli.folders import users_files_in
 from netwf_core.errors import InputError
 from netwf_core.export.recognition import is_result
 
@@ -35,9 +35,7 @@ def companions(arguments: Namespace) -> list[Path]:
 
 
 def _inputs(arguments: Namespace) -> list[Path]:
-    """Of a folder, even the files that are not read, unless an earlier run wrote them."""
-    folders = filter(Path.is_dir, arguments.files)
-    own = [path for each in folders for path in {*each.glob("*")} - {*earlier_results(each)}]
+    own = [path for each in filter(Path.is_dir, arguments.files) for path in users_files_in(each)]
     return [*arguments.files, *own, *companions(arguments)]
 
 

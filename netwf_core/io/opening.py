@@ -28,7 +28,7 @@ def stored_files(file: File, notes: Notes | None = None) -> list[RawFile]:
     if not (isinstance(file, str | os.PathLike) and str(file) and os.path.isdir(file)):  # noqa: PTH112
         return [load(file)]
     try:
-        data, others = _in_folder(Path(file))
+        data, others = in_folder(Path(file))
     except OSError as error:
         raise ReadError(f"Cannot open {file}: {error.strerror}. Check the path.") from error
     if not data:
@@ -39,7 +39,7 @@ def stored_files(file: File, notes: Notes | None = None) -> list[RawFile]:
     return [load(path) for path in data]
 
 
-def _in_folder(folder: Path) -> tuple[list[Path], list[Path]]:
+def in_folder(folder: Path) -> tuple[list[Path], list[Path]]:
     """Its data files, and all else."""
     names = in_natural_order([path.name for path in folder.iterdir()])
     wanted = [folder / name for name in names if not is_aside(name, names)]
@@ -49,7 +49,7 @@ def _in_folder(folder: Path) -> tuple[list[Path], list[Path]]:
     for path in wanted:
         # A link may lead back to a folder above it.
         below = path.is_dir() and not folder.resolve().is_relative_to(path.resolve())
-        found, rest = _in_folder(path) if below else ([], [path])
+        found, rest = in_folder(path) if below else ([], [path])
         data, others = data + found, others + rest
     return data, others
 

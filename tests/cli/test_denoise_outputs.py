@@ -108,8 +108,9 @@ def test_a_harmful_result_is_marked(netwf, monkeypatch):
     assert caution in netwf("denoise heavy.csv --method netwf -o out.csv --judge").err
 
 
-def test_confident_edges_come_with_a_cure_if_none_and_a_caution_if_unfounded(netwf):
+def test_confident_edges_come_with_a_cure_if_none_and_are_refused_if_unfounded(netwf):
     np.savetxt("wild.csv", np.random.default_rng(0).standard_t(3, (100, 100)) / 3**0.5)
     command = "denoise wild.csv --noise 1 --method adaptive --confidence 0.95 -o a.csv --thresholds"
-    assert "far more of these edges may be false" in netwf(f"{command} -1.2 1.6").err
-    assert "Give --thresholds nearer to zero" in netwf(f"{command} -99 99").err
+    assert "The data contradicts the noise" in netwf(f"{command} -1.2 1.6").err
+    line = f"denoise net.csv {QUICK} --noise 1 --confidence 0.95 -o a.csv --thresholds -99 99"
+    assert "Give --thresholds nearer to zero" in netwf(line).err

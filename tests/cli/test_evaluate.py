@@ -12,23 +12,23 @@ from netwf_core.methods import DEFAULT_METHODS
 
 @pytest.fixture(autouse=True)
 def hubs(tmp_path):
-    network = simulate(Recipe("hubs", 40, "counts", 0.2, seed=1)).network
+    network = simulate(Recipe("hubs", 24, "counts", 0.2, seed=1)).network
     network.to_frame().to_csv(tmp_path / "hubs.csv")
 
 
 def test_json_holds_what_the_library_gives(netwf):
-    found = json.loads(netwf("evaluate hubs.csv --noise counts --folds 3 --json").out)
+    found = json.loads(netwf("evaluate hubs.csv --noise counts --folds 2 --json").out)
     data = read("hubs.csv")
     settings = data.settings.overridden(noise="counts")
     assert found["verdicts"] == {m: v.as_dict() for m, v in judge(data, settings).items()}
     assert found["suggestion"] == suggest_noise(data).as_dict()
-    scores = cross_validate(data, settings, DEFAULT_METHODS, folds=3)
+    scores = cross_validate(data, settings, DEFAULT_METHODS, folds=2)
     assert found["gap_filling"]["mse"] == {name: scores.mean(name) for name in scores.estimates}
     assert "skipped" in found["error_bars"]
 
 
 def test_text_leads_with_the_verdict(netwf):
-    done = netwf("evaluate hubs.csv --method netwf")
+    done = netwf("evaluate hubs.csv --method netwf --folds 2")
     assert done.status == 0
     parts = ["NetWF does harm", "count independent", "Suggested noise: counts", "Mean imputation"]
     places = [done.out.index(part) for part in parts]

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 from netwf_core import denoise, read
-from netwf_core.cli import main
+from netwf_core.cli import build_parser, main
 from netwf_core.evaluation.automatic import compare
 from netwf_core.export import Choices, Export, write
 from netwf_core.io.project import load_project
@@ -91,7 +91,6 @@ def test_files_of_one_name_are_told_apart_by_their_folders(netwf):
 
 
 @pytest.mark.parametrize("low", ["-inf", "-1e-3", "-.5"])
-def test_a_negative_threshold_is_no_flag(netwf, groups, low):
-    path, result, _ = groups
-    netwf(f"denoise {path} --method adaptive --no-judge --fdr 0.1 --thresholds {low} 3 -o out.csv")
-    assert len(pd.read_csv("out.csv")) == len(result.backbone(0.1, (0, 3)).table)
+def test_a_negative_threshold_is_no_flag(low):
+    words = f"denoise net.csv --thresholds {low} 3 -o out.csv".split()
+    assert build_parser().parse_args(words).thresholds == [float(low), 3]

@@ -85,7 +85,7 @@ def test_a_folder_keeps_networks_that_are_named_like_results_and_names_the_rest(
     done = netwf(f"denoise in {QUICK} -o out")
     assert [Path(file).name for file in pd.read_csv("out/netwf-summary.csv")["file"]] == kept
     assert "Filtered 4 of 4 files" in done.out
-    for name in ("deeper", ".hidden.csv", "net-denoised.csv", "net-nodes.csv"):
+    for name in ("deeper/", ".hidden.csv", "net-denoised.csv", "net-nodes.csv"):
         assert repr(name) in done.err
 
 
@@ -97,10 +97,11 @@ def test_a_folder_knows_its_own_results_in_every_format(netwf, format):
 
 
 @pytest.mark.parametrize(
-    "runs", [["sub-*/dwi/conn.csv"], ["sub-01/dwi", "sub-02/dwi/conn.csv"]], ids=["once", "in turn"]
+    "runs", [["sub-*/dwi/conn.csv"], ["."], ["sub-01/dwi", "sub-02/dwi/conn.csv"]]
 )
 def test_a_file_keeps_its_subject(netwf, tmp_path, runs):
     copies("sub-01/dwi/conn.csv", "sub-02/dwi/conn.csv")
+    Path("net.csv").unlink()
     said = [netwf(f"denoise {files} {QUICK} -o out/").out for files in runs]
     written = sorted(path.name for path in Path("out").glob("*-denoised.csv"))
     assert written == ["sub-01-conn-denoised.csv", "sub-02-conn-denoised.csv"]

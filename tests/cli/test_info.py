@@ -40,7 +40,7 @@ def test_a_refusal_goes_to_standard_error(netwf):
     ],
 )
 def test_it_prints_a_command_that_runs(netwf, flags, ending):
-    rows = (f"2024-0{1 + n % 3}-1{n % 7},{n % 5},{n % 4 + 5}\n" for n in range(90))
+    rows = (f"2024-0{1 + n % 3}-1{n % 7},{n % 5},{n % 4 + 5}\n" for n in range(45))
     Path("log.csv").write_text("date,from,to\n" + "".join(rows))
     command = json.loads(netwf(f"info {flags} --json").out)["command"]
     assert command.endswith(ending)

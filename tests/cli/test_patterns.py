@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.cli.conftest import QUICK
+
 
 @pytest.fixture(autouse=True)
 def subjects(netwf):
@@ -16,7 +18,7 @@ def subjects(netwf):
 
 @pytest.mark.parametrize("pattern", ["sub-*/dwi/*.csv", "sub-[12]/dwi/?.csv", "**/dwi/*.csv"])
 def test_a_pattern_stands_for_its_files_in_order(netwf, pattern):
-    assert netwf(f"denoise {pattern} -o out --no-judge").status == 0
+    assert netwf(f"denoise {pattern} -o out {QUICK}").status == 0
     files = pd.read_csv("out/netwf-summary.csv")["file"]
     assert list(map(Path, files)) == [Path("sub-1/dwi/a.csv"), Path("sub-2/dwi/b.csv")]
 

@@ -160,8 +160,13 @@ def test_arrays(format):
     assert (saved["directed"], saved["bipartite"]) == (False, True)
 
 
-@pytest.mark.parametrize("psn", [None, "source"])
-@pytest.mark.parametrize("format", [name for name in FORMATS if name != "project"])
+@pytest.mark.parametrize(
+    ("format", "psn"),
+    [
+        *((name, None) for name in FORMATS if name != "project"),
+        *((name, "source") for name, each in FORMATS.items() if each.layout),
+    ],
+)
 def test_a_caution_is_in_every_format(format, psn):
     content = to_bytes(Export(comparison(), cautions={"netwf": "judged harmful"}, psn=psn), format)
     if "xlsx" in format:

@@ -73,6 +73,12 @@ def test_a_similarity_from_a_file():
     assert_repeats(export_of(read("e.csv", **READING), origin=origin, similarity=similarity))
 
 
+def test_the_default_method():
+    Path("e.csv").write_text(EDGES)
+    export = Export(compare(read("e.csv", **READING), methods=["auto"])).judged(named=False)
+    assert rerun(export.repeat()) == to_bytes(export)
+
+
 @pytest.mark.parametrize("changes", [{}, {"noise": Homogeneous(0.5), "nonnegative": False}])
 def test_an_example_at_a_snapshot(changes):
     mail = load_example("mail")
