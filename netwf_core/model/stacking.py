@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core.errors import InputError, choose, some
 from netwf_core.model.conversions import as_dataset, converted
+from netwf_core.model.counts import are_natural
 from netwf_core.model.dataset import MEMBER_KINDS, Dataset, Members
 from netwf_core.model.frames import has_labels
 from netwf_core.model.import_report import ImportReport
@@ -29,9 +32,9 @@ def as_series(
 ) -> Dataset:
     """From a dataset with snapshots, a 3-D array, or a mapping or list of networks."""
     if isinstance(data, Mapping):
-        dataset = _stacked(list(map(str, data)), list(data.values()), directed, bipartite)
+        dataset = _stacked(list(map(str, data)), list(data.values()), kind, directed, bipartite)
     elif isinstance(data, list | tuple) or (isinstance(data, np.ndarray) and data.ndim == 3):
-        dataset = _stacked(list(map(str, range(len(data)))), list(data), directed, bipartite)
+        dataset = _stacked(list(map(str, range(len(data)))), list(data), kind, directed, bipartite)
     else:
         dataset = as_dataset(data, directed, bipartite)
     if has_summed_layers(dataset):
@@ -79,7 +82,11 @@ def for_each_member(
 
 
 def _stacked(
-    names: list[str], given: Sequence[Any], directed: bool | None, bipartite: bool | None
+    names: list[str],
+    given: Sequence[Any],
+    series: str | None,
+    directed: bool | None,
+    bipartite: bool | None,
 ) -> Dataset:
     """On the nodes of them all. A member that lacks a node has not measured its pairs."""
     if len(names) < 2:
@@ -93,6 +100,8 @@ def _stacked(
     fresh = (part for part, each in zip(parts, given, strict=True) if not isinstance(each, Dataset))
     report = ImportReport(warnings=tuple({w: None for p in fresh for w in p.report.warnings}))
     report.warn()
+    if all(isinstance(each, nx.Graph) for each in given):
+        parts = _with_gaps(parts, given, series == "replicates")
     networks = [part.network for part in parts]
     shapes = {network.shape for network in networks}
     unlabelled = [
@@ -134,6 +143,36 @@ def _stacked(
     return Dataset(
         mean, None, members, groups=groups, snapshot_noise=noises, members=Members(combined="mean")
     )
+
+
+def _with_gaps(parts: list[Dataset], graphs: Sequence[nx.Graph], replicates: bool) -> list[Dataset]:
+    """A score that one graph lacks and another has was not measured, whereas a count is 0."""
+    networks = [part.network for part in parts]
+    counted = all(are_natural(each.weights) for each in networks)
+    if counted or not (replicates or any(each.signed for each in networks)):
+        return parts
+    linked = {(str(u), str(v)) for graph in graphs for u, v in graph.edges()}
+    gapped = []
+    for part, graph in zip(parts, graphs, strict=True):
+        network, own = part.network, {(str(u), str(v)) for u, v in graph.edges()}
+        lacking = (
+            linked - own
+            if network.directed
+            else {
+                (u, v)
+                for pair in linked
+                for u, v in (pair, pair[::-1])
+                if not {(u, v), (v, u)} & own
+            }
+        )
+        rows, columns = (
+            pd.Index(axis).get_indexer([pair[end] for pair in lacking])
+            for end, axis in enumerate((network.rows, network.columns))
+        )
+        weights, known = network.weights.copy(), (rows >= 0) & (columns >= 0)
+        weights[rows[known], columns[known]] = np.nan
+        gapped.append(replace(part, network=network.with_weights(weights)))
+    return gapped
 
 
 def member_noises(dataset: Dataset, noise: Any = None) -> dict[str, NoiseModel]:

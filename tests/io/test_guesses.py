@@ -18,6 +18,7 @@ from netwf_core.io.reader import read_quietly
 from netwf_core.links.inputs import as_graph
 from netwf_core.model.conversions import converted
 from netwf_core.model.noise import PerEdge, Replicates
+from netwf_core.model.stacking import as_series
 from tests.io.files import links, opened, upload, warnings_of
 
 SIZE = 14
@@ -289,6 +290,13 @@ def test_numbers_of_a_graph_under_an_unknown_name_are_asked_about():
         converted(nx.from_numpy_array(scores(), edge_attr="rho"))
     repeated = nx.MultiGraph([(0, 1, {"score": 1}), (1, 0, {"score": 3}), (1, 2, {"id": 7})])
     assert_array_equal(converted(repeated).network.weights[1], [2, 0, np.nan])
+
+
+def test_a_score_that_one_graph_of_replicates_lacks_is_a_gap():
+    graphs = [nx.from_numpy_array(abs(scores(k))) for k in range(2)]
+    graphs[0].remove_edge(2, 3)
+    assert as_series(graphs, "replicates").network.weights[2, 3] == abs(scores(1)[2, 3])
+    assert as_series(graphs, "times").network.weights[2, 3] == abs(scores(1)[2, 3]) / 2
 
 
 TRIANGLE = np.triu(counts())
