@@ -158,7 +158,7 @@ def _sparse_stack(matrix: Matrix, name: str, notes: Notes) -> MatrixStack:
         directed = not symmetric if asked is None else asked
         reason = f"the matrix is {'' if symmetric else 'not '}symmetric"
         triangular = not (sparse.tril(values, -1).nnz and sparse.triu(values, 1).nnz)
-        if directed and asked is None and triangular and len(nodes) > 2:
+        if directed and asked is None and triangular and values.count_nonzero() > 1:
             directed, reason = False, as_triangle(notes)
         if not directed:
             linked = (values != 0).astype(float)

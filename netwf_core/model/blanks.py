@@ -66,10 +66,13 @@ def filled_triangle(matrices: Sequence[Array]) -> str | None:
 
 
 def mirrored_side(matrices: Sequence[Array], directed: bool | None) -> str | None:
-    """As `filled_triangle`, if that stands for an undirected network. One pair shows nothing."""
-    if directed or (directed is None and len(matrices[0]) < 3):
+    """As `filled_triangle`, if that stands for an undirected network. One link shows nothing."""
+    if directed or not (side := filled_triangle(matrices)):
         return None
-    return filled_triangle(matrices)
+    links = sum(
+        np.count_nonzero(np.abs(m) > 0) - (np.abs(m.diagonal()) > 0).sum() for m in matrices
+    )
+    return side if directed is False or links > 1 else None
 
 
 def unpadded(values: Array, side: str | None = None) -> Array:

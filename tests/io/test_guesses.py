@@ -154,6 +154,12 @@ def test_a_count_beside_a_mean_is_its_n(titles, options, weight, variance):
     assert {"weight": "epsilon"} in answers(opened, "from,to,epsilon,sd,count\na,b,1.5,2,4")
 
 
+def test_a_count_stays_the_n_however_the_cells_are_written():
+    assert opened("from,to,mean,std,count\na,b,1.5,2,4.0").noise.values[0, 1] == 1
+    with pytest.raises(NetWFError, match=r"'1\.5-' in 'mean'"):
+        opened("from,to,mean,std,count\na,b,1.5-,2,4")
+
+
 @pytest.mark.parametrize("triangle", [np.triu, np.tril])
 @pytest.mark.parametrize("directed", [None, False])
 def test_a_padded_triangle_is_undirected(triangle, directed):

@@ -143,11 +143,17 @@ class _Columns:
         asked = [title for title in self.all if title == self.asked["uncertainty_column"]]
         bars = asked or self.titled("variance", "sd", "se", "ci", "low")
         counts = [t for t in self.free if words(t)[-1:] in (["count"], ["size"]) and t != own]
-        counts = [title for title in counts if all(map(is_whole, self.samples[title]))]
+        counts = [
+            t for t in counts if all(re.fullmatch(r"\d+([.,]0+)?", n) for n in self.samples[t])
+        ]
         if not bars or len(counts) != 1 or any(owners(b, self.all) == counts for b in bars):
             return
         others = [t for t in self.free if t != counts[0] and self.roles[t] in ("weight", None)]
-        others = [t for t in others if self.numeric(t) and not counts_measurements(t)]
+        # A mean with faulty cells is among them, to be refused and never passed over.
+        others = [
+            t for t in others if self.numeric(t) or (self.roles[t] and self._means_numbers(t))
+        ]
+        others = [title for title in others if not counts_measurements(title)]
         means = [t for t in others if self.roles[t] or {"mean", "avg", "average"} & {*words(t)}]
         if means or own or self.asked["weight"]:
             self.roles[counts[0]] = "n"
