@@ -22,6 +22,4 @@ def dashboard(tab):
     """A test must end with no crash, console error or request to another host."""
     tab.errors, tab.outside = [], []
     yield tab
-    tab.context.set_offline(False)
-    tab.page.evaluate("sessionStorage.clear()")
     assert tab.faults() == []

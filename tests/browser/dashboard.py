@@ -21,6 +21,12 @@ _LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, E
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('h1')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"], .pending')"""
+_FORGET = "() => location.protocol === 'http:' && sessionStorage.clear()"
+_ARRIVE_BY_BACK = """address => new Promise((arrived) => {
+    for (const _ of [1, 2]) History.prototype.pushState.call(history, {}, "", address);
+    addEventListener("popstate", () => arrived(), {once: true});
+    history.back();
+})"""
 
 expect.set_options(timeout=30_000)
 
@@ -70,7 +76,7 @@ class Dashboard:
     def __init__(self, browser, address, width=1280, height=720, theme="light"):
         self.address = address
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=theme
+            viewport={"width": width, "height": height}, color_scheme=theme, reduced_motion="reduce"
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
@@ -89,15 +95,37 @@ class Dashboard:
             self.errors.append(message.text)
 
     def open(self, path=""):
-        """Start a new session."""
+        """Start a new session, which knows nothing of the last."""
+        self.page.evaluate(_FORGET)
         self.page.goto(f"{self.address}/{path}")
         return self.settle()
+
+    def visit(self, path, heading):
+        """Go to an address within the session, which spares the seconds of loading Streamlit."""
+        if not self.page.url.startswith(self.address):
+            return self.open(path)
+        self.page.keyboard.press("Escape")
+        self.page.evaluate(_ARRIVE_BY_BACK, f"{self.address}/{path}")
+        expect(self.page.locator("h1")).to_contain_text(heading)
+        return self.settle()
+
+    @contextmanager
+    def showing(self, saved, path):
+        """A tab of its own that shows a saved file, under the name `path`."""
+        path.write_bytes(saved.read_bytes())
+        page = self.context.new_page()
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        try:
+            page.goto(path.as_uri())
+            yield page
+        finally:
+            page.close()
 
     def settle(self):
         """Wait until the page has stopped running, twice over, as one run can start another."""
         for _ in range(2):
             self.page.wait_for_timeout(200)
-            self.page.wait_for_function(_IDLE)
+            self.page.wait_for_function(_IDLE, polling=100)
         return self
 
     def at_rest(self):
@@ -152,7 +180,7 @@ class Dashboard:
         field = self.page.locator("input[type=file]").last.element_handle()
         field.set_input_files(file)
         # Once the file is taken, an empty uploader replaces this one.
-        self.page.wait_for_function("field => !field.isConnected", arg=field)
+        self.page.wait_for_function("field => !field.isConnected", arg=field, polling=100)
         return self.settle()
 
     def download(self, name):

@@ -13,23 +13,17 @@ def shows(dashboard, heading, path):
     expect(dashboard.page).to_have_url(f"{dashboard.address}/{path}")
 
 
-def test_back_and_forward_need_no_pause(dashboard):
-    dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
-    for _ in range(3):
+def test_back_and_forward_need_no_pause_and_no_outdated_address_undoes_them(dashboard):
+    dashboard.visit("?example=lesmis&methods=os", "Compare Les").choose("Network", "Davis")
+    for outdated in (False, False, True):
         shows(dashboard, "Davis", "?example=davis&methods=os")
+        if outdated:
+            dashboard.page.evaluate(OVERWRITE)
         dashboard.page.go_back()
+        if outdated:
+            dashboard.settle()
         shows(dashboard, "Les Misérables", "?example=lesmis&methods=os")
         dashboard.page.go_forward()
-    shows(dashboard, "Davis", "?example=davis&methods=os")
-
-
-def test_an_outdated_address_undoes_no_move_and_leaves_the_way_forward(dashboard):
-    dashboard.open("?example=lesmis&methods=os").choose("Network", "Davis")
-    shows(dashboard, "Davis", "?example=davis&methods=os")
-    dashboard.page.evaluate(OVERWRITE)
-    dashboard.page.go_back()
-    shows(dashboard.settle(), "Les Misérables", "?example=lesmis&methods=os")
-    dashboard.page.go_forward()
     shows(dashboard, "Davis", "?example=davis&methods=os")
 
 

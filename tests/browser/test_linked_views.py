@@ -20,8 +20,12 @@ AN_EDGE = """root => {
 }"""
 
 
-def test_zoom_and_pan_are_shared_and_survive_a_setting(dashboard):
+def test_the_app_opens_on_panels_that_share_zoom_and_pan_through_a_setting(dashboard):
     dashboard.open().at_rest()
+    titles = ["Raw", "NetWF", "OS", "Recommended"]
+    expect(dashboard.panels.locator("header b")).to_contain_text(titles)
+    expect(dashboard.panels.locator("footer")).to_contain_text(["edges"] * 4)
+    expect(dashboard.page.locator(".banner")).to_be_in_viewport(ratio=1)
     view, mouse = dashboard.page.locator(".view"), dashboard.page.mouse
     before, places = view.evaluate(CAMERAS), view.evaluate(POSITIONS)
     box = dashboard.panels.nth(1).bounding_box()
@@ -44,7 +48,7 @@ def test_zoom_and_pan_are_shared_and_survive_a_setting(dashboard):
 
 def test_a_clicked_edge_is_selected_everywhere_and_explained(dashboard):
     # A verdict that arrives later would move the picture from under the pointer.
-    dashboard.open("?example=lesmis&methods=netwf,os").at_rest()
+    dashboard.visit("?example=lesmis&methods=netwf", "Compare Les").at_rest()
     x, y, name = dashboard.page.locator(".view").evaluate(AN_EDGE)
     dashboard.page.mouse.move(x, y)
     expect(dashboard.page.locator(".tip")).to_contain_text([name])
@@ -133,17 +137,19 @@ def test_the_sandbox_sends_its_network_to_the_other_pages(dashboard):
     expect(dashboard.panels.first).to_contain_text("MSE")
 
 
-def test_figures_save_as_png_svg_and_offline_html(dashboard, tmp_path):
-    dashboard.open("?example=davis")
-    page = tmp_path / "networks.html"
-    page.write_bytes(dashboard.download("HTML").read_bytes())
+def test_figures_save_as_png_svg_and_html_and_a_download_outlasts_those_runs(dashboard, tmp_path):
+    dashboard.visit("?example=davis&methods=os", "Compare Davis")
+    table = dashboard.page.get_by_role("button", name="Download CSV").evaluate("link => link.href")
+    with dashboard.showing(dashboard.download("HTML"), tmp_path / "networks.html") as page:
+        expect(page.locator(".panel").first).to_contain_text("89 edges")
+    assert "127.0.0.1" not in (tmp_path / "networks.html").read_text()
     for view, title in [("Networks", "Evelyn Jefferson"), ("Scatter", "Filtered weight")]:
         dashboard.view(view)
         assert dashboard.download("PNG").read_bytes().startswith(b"\x89PNG")
         assert title in ElementTree.parse(dashboard.download("SVG")).getroot().itertext()
-    dashboard.context.set_offline(True)
-    dashboard.page.goto(page.as_uri())
-    expect(dashboard.panels.first).to_contain_text("89 edges")
+    assert "Evelyn Jefferson" in dashboard.page.request.get(table).text()
+    dashboard.go("Export").go("Evaluate")
+    assert dashboard.page.request.get(table).status == 404
 
 
 @pytest.mark.slow

@@ -4,15 +4,6 @@ import pytest
 from playwright.sync_api import expect
 
 
-def test_the_app_opens_on_a_finished_comparison(dashboard):
-    dashboard.open()
-    expect(dashboard.panels.locator("header b")).to_contain_text(
-        ["Raw", "NetWF", "OS", "Recommended"]
-    )
-    expect(dashboard.page.locator(".banner")).to_be_in_viewport(ratio=1)
-    expect(dashboard.panels.locator("footer")).to_contain_text(["edges"] * 3)
-
-
 @pytest.mark.slow
 def test_enron_with_other_similarity_noise_and_epsilon(dashboard, enron):
     dashboard.open("?methods=netwf,os").choose("Network", "Enron")

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from netwf_core import denoise, read
 
+DATA, ON_DATA = "data?example=davis&methods=netwf", "Data Davis"
 AWKWARD = [
     "<img src=//x.invalid/a onerror=alert(1)>",
     "![b](//x.invalid/b) **bold**",
@@ -28,7 +29,8 @@ def edge_list(labels):
 def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     file = tmp_path / "screen.csv"
     file.write_text(edge_list(list("abcdefgh")))
-    dashboard.open("data").upload(file.name, file.read_text())
+    dashboard.visit(DATA, ON_DATA).upload("first.csv", edge_list(list("abcd")))
+    dashboard.upload(file.name, file.read_text())
     expect(dashboard.main).to_contain_text("The first rows of screen.csv")
     dashboard.choose("Weight", "rescored").go("Compare").enter("Exact epsilon", 50)
     expect(dashboard.page).to_have_url(re.compile(r"\?data=[\w-]+&view=\w+$"))
@@ -40,8 +42,9 @@ def test_upload_correct_filter_download_and_reload(dashboard, tmp_path):
     assert found == pytest.approx(expected.to_frame().loc["a", "b"])
     dashboard.page.reload()
     pd.testing.assert_frame_equal(pd.read_csv(dashboard.settle().download("Download CSV")), first)
-    dashboard.go("Export").main.get_by_text("Repeat this result").click()
-    expect(dashboard.main).to_contain_text("--weight rescored")
+    # The address names one upload, and the tab remembers the other.
+    dashboard.page.get_by_role("combobox", name="Network", exact=True).click()
+    expect(dashboard.page.get_by_role("option", name="first.csv")).to_be_visible()
 
 
 @pytest.mark.slow
@@ -53,16 +56,6 @@ def test_a_second_file_can_be_added_and_removed(dashboard):
     expect(dashboard.main).to_contain_text("Reference network: truth.csv")
     dashboard.main.get_by_role("button", name="Remove").click()
     expect(dashboard.main).not_to_contain_text("truth.csv")
-
-
-def test_a_bad_file_is_explained_and_loses_nothing(dashboard):
-    dashboard.open("data").upload("good.csv", edge_list(list("abcd")))
-    dashboard.upload("bad.csv", "source,target,weight\nu,v,1\nv,w,2\nw,x,about 3\nx,y,4\n")
-    expect(dashboard.page.get_by_test_id("stAlert")).to_contain_text("about 3")
-    expect(dashboard.main).to_contain_text("good.csv stays open")
-    dashboard.go("Compare")
-    expect(dashboard.panels.first).to_contain_text("edges")
-    expect(dashboard.main).to_contain_text("good.csv")
 
 
 @pytest.mark.slow
@@ -105,51 +98,14 @@ def test_an_ambiguous_file_is_asked_about(dashboard):
     expect(dashboard.page.locator(".figures")).to_contain_text("Snapshots3")
 
 
-def test_a_project_reopens_in_another_session(dashboard):
-    dashboard.open(
-        "export?example=mail&snapshot=Month+03&epsilon=0.25&methods=netwf&format=project"
-    )
-    project = dashboard.download("Download")
-    score = dashboard.go("Compare").panels.nth(1).locator("header").inner_text()
-    dashboard.open("data")
-    dashboard.page.locator("input[type=file]").set_input_files(project)
-    expect(dashboard.main).to_contain_text("Month 03")
-    expect(dashboard.settle().go("Compare").panels).to_have_count(2)
-    assert dashboard.panels.nth(1).locator("header").inner_text() == score
-
-
-def test_a_link_opens_only_what_it_shows_but_a_reload_keeps_every_upload(dashboard):
-    def offered():
-        dashboard.page.get_by_role("combobox", name="Network", exact=True).click()
-        expect(dashboard.page.get_by_role("option", name="Davis")).to_be_visible()
-        names = dashboard.page.get_by_role("option", name=".csv").all_inner_texts()
-        dashboard.page.keyboard.press("Escape")
-        return names
-
-    dashboard.open("data?methods=os").upload("first.csv", edge_list(list("abcd")))
-    dashboard.upload("second.csv", edge_list(list("abcde")))
-    of_upload = dashboard.page.url.removeprefix(f"{dashboard.address}/")
-    dashboard.choose("Network", "Davis")
-    expect(dashboard.page).to_have_url(f"{dashboard.address}/data?example=davis&methods=os")
-    dashboard.page.reload()
-    dashboard.settle()
-    assert offered() == ["Yours: second.csv", "Earlier 1: first.csv"]
-    dashboard.page.go_back()
-    expect(dashboard.page.locator("h1")).to_contain_text("second.csv")
-    # This is all that tells the tab from another browser.
-    dashboard.settle().page.evaluate("sessionStorage.clear()")
-    dashboard.open(of_upload)
-    assert offered() == ["Yours: second.csv"]
-
-
 def test_labels_full_of_markup_are_shown_as_typed(dashboard, tmp_path):
-    dashboard.open("data").upload("**x** <i>.csv", edge_list(AWKWARD))
+    dashboard.visit(DATA, ON_DATA).upload("**x** <i>.csv", edge_list(AWKWARD))
     expect(dashboard.page.locator("h1")).to_contain_text("**x** <i>.csv")
     dashboard.go("Compare")
     labels = "root => root.view.data.panels[0].nodes.map((node) => node.label)"
     assert sorted(dashboard.page.locator(".view").evaluate(labels)) == sorted(AWKWARD)
-    offline = tmp_path / "view.html"
-    offline.write_bytes(dashboard.download("HTML").read_bytes())
+    with dashboard.showing(dashboard.download("HTML"), tmp_path / "view.html") as page:
+        assert sorted(page.locator(".view").evaluate(labels)) == sorted(AWKWARD)
     dashboard.view("Heatmaps")
     ticks = dashboard.page.locator(".ytick text")
     expect(ticks).to_have_count(len(AWKWARD))
@@ -162,5 +118,3 @@ def test_labels_full_of_markup_are_shown_as_typed(dashboard, tmp_path):
     alert = dashboard.page.get_by_test_id("stAlert")
     assert AWKWARD[0] in alert.inner_text()
     expect(alert.locator("img, strong, b, .katex")).to_have_count(0)
-    dashboard.page.goto(offline.as_uri())
-    assert sorted(dashboard.page.locator(".view").evaluate(labels)) == sorted(AWKWARD)

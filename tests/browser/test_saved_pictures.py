@@ -1,7 +1,6 @@
 """What is on screen is what is saved. Saved SVGs are rendered, and their pixels looked at."""
 
 import io
-from contextlib import contextmanager
 from itertools import combinations
 
 import numpy as np
@@ -26,18 +25,6 @@ ALONG_LIT_EDGES = """root => {
 }"""
 
 
-@contextmanager
-def rendered(dashboard, saved, path):
-    """A tab of its own that shows a saved file."""
-    path.write_bytes(saved.read_bytes())
-    page = dashboard.context.new_page()
-    try:
-        page.goto(path.as_uri())
-        yield page
-    finally:
-        page.close()
-
-
 def pixels_of(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
 
@@ -59,7 +46,7 @@ def test_an_enlarged_zoomed_and_highlighted_view_is_saved_as_it_stands(dashboard
     note, places = panel.locator("footer span").inner_text(), view.evaluate(PLACES)
     assert "partners of Valjean left out" in note
 
-    with rendered(dashboard, dashboard.download("SVG"), tmp_path / "saved.svg") as page:
+    with dashboard.showing(dashboard.download("SVG"), tmp_path / "saved.svg") as page:
         frame = page.locator("svg svg")
         corner = np.array([float(frame.get_attribute(name)) for name in "xy"])
         assert np.abs(ring_in(pixels_of(page.screenshot())) - corner - on_screen).max() < 2
@@ -71,7 +58,7 @@ def test_an_enlarged_zoomed_and_highlighted_view_is_saved_as_it_stands(dashboard
     assert np.abs(in_png - corner - on_screen).max() < 2
 
     state = "({view}) => [view.camera, view.selection, view.enlarged, view.caption]"
-    with rendered(dashboard, dashboard.download("HTML"), tmp_path / "saved.html") as page:
+    with dashboard.showing(dashboard.download("HTML"), tmp_path / "saved.html") as page:
         assert page.locator(".view").evaluate(state) == view.evaluate(state)
         expect(page.locator("body")).to_contain_text("OS (counts noise)")
         expect(page.locator(".panel").filter(visible=True)).to_contain_text(note)
@@ -91,7 +78,7 @@ def test_an_enlarged_heatmap_is_saved_with_its_zoom(dashboard, tmp_path):
     mouse.move(box["x"] + box["width"] / 3, box["y"] + 150, steps=3)
     mouse.up()
     expect(ticks).not_to_have_count(14)
-    with rendered(dashboard, dashboard.download("SVG"), tmp_path / "saved.svg") as page:
+    with dashboard.showing(dashboard.download("SVG"), tmp_path / "saved.svg") as page:
         assert page.locator(".xtick text").evaluate_all(LABELS) == ticks.evaluate_all(LABELS)
         words = "".join(page.locator("text").evaluate_all(LABELS))
         reddest = (pixels_of(page.screenshot()) @ [1, -1, 0]).max()
@@ -134,7 +121,7 @@ def test_long_labels_neither_clip_nor_overprint_in_inspects_saved_charts(dashboa
     for button in buttons.all():
         with dashboard.page.expect_download() as started:
             button.click()
-        with rendered(dashboard, started.value.path(), tmp_path / "chart.svg") as page:
+        with dashboard.showing(started.value.path(), tmp_path / "chart.svg") as page:
             paper, boxes = page.locator("svg").first.bounding_box(), page.evaluate(BOXES)
         assert "pollinators.csv" in dict(boxes)
         for text, box in boxes:

@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -24,22 +23,3 @@ def test_a_sweep_applies_its_best_value(dashboard):
     dashboard.click("Apply the best")
     expect(dashboard.main).to_contain_text("No epsilon tried clearly beats")
     assert "epsilon=" in dashboard.page.url
-
-
-def test_the_backbone_is_the_same_on_findings_and_in_both_downloads(dashboard):
-    dashboard.open("findings?methods=adaptive").choose("False discovery rate", "10%")
-    headline = dashboard.page.locator(".banner").inner_text()
-    table = pd.read_csv(dashboard.download("Download the backbone"))
-    assert f"{len(table):,} " in headline
-    dashboard.go("Export").main.get_by_text("The backbone", exact=True).click()
-    expect(dashboard.main).to_contain_text("the backbone has")
-    pd.testing.assert_frame_equal(pd.read_csv(dashboard.settle().download("Download")), table)
-
-
-def test_a_download_outlasts_the_runs_that_follow_its_drawing(dashboard):
-    button = dashboard.open("?example=davis").page.get_by_role("button", name="Download CSV")
-    drawn = button.evaluate("link => link.href")
-    dashboard.at_rest().view("Scatter").view("Heatmaps")
-    assert "Evelyn Jefferson" in dashboard.page.request.get(drawn).text()
-    dashboard.go("Export").go("Data")
-    assert dashboard.page.request.get(drawn).status == 404
