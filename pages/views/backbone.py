@@ -80,21 +80,21 @@ def _past_thresholds(space: Workspace, comparison: Comparison, method: str, reas
             lack = "the number of samples" if found.kind == CORRELATIONS else "error bars"
             st.page_link("pages/data.py", label=f"Add {lack}", icon=":material/arrow_forward:")
 
-    def choose(_: object) -> tuple[Export, pd.DataFrame]:
-        export = Export(comparison).chosen(Choices(method, EDGES, limits))
-        cells = np.nonzero(export.layers.pairs)
-        edges = edge_table(comparison.results[method], cells, {})
-        return export, edges.sort_values("weight", key=abs, ascending=False, kind="stable")
+    def choose(_: object) -> tuple[Mask, pd.DataFrame]:
+        mask = Export(comparison).chosen(Choices(method, EDGES, limits)).layers.pairs
+        edges = edge_table(comparison.results[method], np.nonzero(mask), {})
+        return mask, edges.sort_values("weight", key=abs, ascending=False, kind="stable")
 
     key = method, limits
-    export, edges = results.derived("Applying the thresholds", choose, key)
-    headline = " ".join(export.selection)
+    mask, edges = results.derived("Applying the thresholds", choose, key)
+    past = f"below {limits[0]:g} or " if comparison.raw.signed else ""
+    headline = f"Pairs whose weight is {past}above {limits[1]:g}: {len(edges):,}."
     text.banner(headline, "plain", reason)
     if edges.empty:
         return "Thresholds nearer to zero may let some pairs in."
     left, right = st.columns(2)
     with left:
-        _network(space, comparison, export.layers.pairs, key, CONTENTS[EDGES], headline)
+        _network(space, comparison, mask, key, CONTENTS[EDGES], headline)
     with right:
         _table(space, edges, key, height=283)
         cut = f"The heaviest {MOST_ROWS:,} are listed; a download has them all. "

@@ -33,6 +33,12 @@ _ANSWERS: dict[tuple[str, Value], str] = {
     ("directed", False): "Read as undirected",
     ("bipartite", True): "Two sets of nodes",
     ("bipartite", False): "One set of nodes",
+    ("absent", "zero"): "Read them as 0",
+    ("absent", "unmeasured"): "Read them as not measured",
+    ("missing", NO_COLUMN): "All numbers were measured",
+    ("uncertainty_kind", "se"): "They are standard errors",
+    ("uncertainty_kind", "sd"): "They are standard deviations",
+    ("uncertainty_kind", "variance"): "They are variances",
 }
 _LABELS = {
     "samples": "Number of samples",
@@ -40,6 +46,8 @@ _LABELS = {
     "n_column": "Column of sample sizes",
     "strongest": "Strongest nodes to keep",
     "absent": "Absent pairs",
+    "missing": "Codes for a missing value",
+    "uncertainty_kind": "Kind of error bars",
 }
 _MOST_BUTTONS = 8
 _COMPANIONS = {
@@ -201,6 +209,8 @@ def _remedy_controls(space: Workspace, remedies: Sequence[Remedy], key: str) -> 
 def _answer(name: str, value: Value) -> str:
     if name == "strongest":
         return f"Keep the strongest {value:,} nodes"
+    if name == "missing" and value != NO_COLUMN:
+        return f"Read {value} as missing"
     if isinstance(value, bool):
         return _ANSWERS.get((name, value), _spelt(name, value).capitalize())
     numbered = OPTIONS[name]["kind"] == "column" and str(value).isdecimal()
@@ -298,7 +308,7 @@ def _control(
     **more: Any,
 ) -> None:
     key = f"{place}-{name}-{hash((space.draft.key, tuple(others)))}"
-    more["placeholder"] = _AUTOMATIC if place == "reading" else "choose"
+    more["placeholder"] = _AUTOMATIC if place == "reading" else "choose" if others else "type it"
 
     def apply(picked: Value) -> None:
         _revise(space, space.draft.with_option(name, None if picked == "" else picked))
@@ -308,7 +318,7 @@ def _control(
         binding = bound(key, value, apply, dict.fromkeys(listed))
         st.selectbox(label, format_func=partial(_spelt, name), **binding, **more)
     elif OPTIONS[name]["kind"] == "count":
-        st.number_input(label, 0, **bound(key, value, apply), **more)
+        st.number_input(label, int(name != "skip_lines"), **bound(key, value, apply), **more)
     else:
         st.text_input(label, **bound(key, value or "", apply), **more)
 

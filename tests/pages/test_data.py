@@ -2,9 +2,12 @@
 
 import pytest
 
+from netwf_core import denoise
 from tests.pages.conftest import downloaded, words_of
 
 TABLE = "source,target,weight,rescored\na,b,1,10\nb,c,2,30\nc,d,3,20\n"
+BLANKS = ",a,b,c,d\na,5,,2,7\nb,1,3,,4\nc,,6,2,1\nd,8,1,,3\n"
+CODES = ",a,b,c,d\na,5,-9,2,-3\nb,1,-2,-9,4\nc,-9,6,-4,1\nd,7,-1,0,3\n"
 
 
 def uploaded(app, name, content):
@@ -20,6 +23,32 @@ def test_a_bad_file_is_explained_and_loses_nothing(open_page):
     assert "about 3" in app.error[0].value
     assert "good.csv stays open" in words_of(app)
     assert space.dataset.name == "good.csv"
+
+
+def test_the_question_about_standard_deviations_takes_a_number(open_page):
+    table = "source,target,mean,sd\na,b,1.5,2\nb,c,2.5,2\nc,a,3.5,2\n"
+    space = uploaded(app := open_page("data", methods="os"), "means.csv", table)
+    assert space.own is None
+    app.main.number_input[0].set_value(16).run()
+    assert denoise(space.dataset, "raw").variances[0, 1] == pytest.approx(2**2 / 16)
+
+
+@pytest.mark.parametrize(
+    ("table", "answer", "gaps"),
+    [
+        (BLANKS, "as 0", 0),
+        (BLANKS, "as not measured", 4),
+        (CODES, "as missing", 3),
+        (CODES, "All", 0),
+    ],
+    ids=["zeros", "gaps", "a code", "no code"],
+)
+def test_a_question_about_gaps_is_answered_at_a_click(open_page, table, answer, gaps):
+    space = uploaded(app := open_page("data", methods="os"), "asked.csv", table)
+    assert space.own is None
+    [button] = [each for each in app.button if answer in each.label]
+    button.click().run()
+    assert space.dataset.network.summary()["unmeasured"] == gaps
 
 
 def test_a_project_reopens_in_another_session(open_page):
