@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 from netwf_core.draft import NETWORK, Draft, Upload
 from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.thresholds import default_thresholds
+from netwf_core.examples.simulated import two_communities
 from netwf_core.export import Export, to_bytes
 from netwf_core.model.choices import Choices
 from netwf_core.model.noise import Samples
@@ -18,6 +20,7 @@ from pages.session.workspace import OWN, Workspace
 from pages.shell import address
 from pages.views import export
 
+SMALL = replace(two_communities(16), name="Two (simulated)")
 TABLE = b"source,target,weight\na,b,1\nb,c,2\nc,d,3\n"
 CHOSEN = {"main": "os", "contents": "confident", "thresholds": (-0.5, 1.5), "only_new": True}
 
@@ -37,7 +40,8 @@ def followed(space):
 
 def export_of(space):
     comparison = compare(space.dataset, space.settings, ["netwf", "os"])
-    return Export(comparison, origin=space.origin).chosen(space.record)
+    first = Export(comparison, origin=space.origin).chosen(Choices(space.main))
+    return replace(first, choices=space.record)
 
 
 @pytest.fixture
@@ -137,7 +141,7 @@ def test_the_number_of_samples_is_asked_for_once_and_kept(open_page):
 
 
 def test_export_makes_a_file_of_everything_that_it_offers(open_page):
-    app, names = open_page("export"), []
+    app, names = open_page("export", SMALL, methods="netwf"), []
     for title in app.main.radio[0].options:
         [subject] = [key for key, (each, _) in export._SUBJECTS.items() if each == title]
         assert not (app.main.radio[0].set_value(subject).run().exception or app.error)
@@ -145,9 +149,9 @@ def test_export_makes_a_file_of_everything_that_it_offers(open_page):
     assert {"denoised.csv", "nodes.csv", "psn.csv", "report.html", "simulated.netwf"} <= {*names}
 
 
-@pytest.mark.parametrize("example", ["toy", "davis"])
+@pytest.mark.parametrize("example", [SMALL, "davis"], ids=["with a rate", "with none"])
 def test_the_report_does_not_inherit_the_backbone_that_was_picked_before_it(open_page, example):
-    app = open_page("export", example)
+    app = open_page("export", example, methods="auto")
     app.session_state["workspace"].choose(contents="backbone", only_new=True)
     app.run().main.radio[0].set_value("html").run()
     shown = "".join(each.proto.body for each in app.get("html"))

@@ -18,7 +18,7 @@ def uploaded(app, name, content):
 
 
 def test_a_bad_file_is_explained_and_loses_nothing(open_page):
-    uploaded(app := open_page("data", methods="os"), "good.csv", TABLE)
+    uploaded(app := open_page("data", "davis", methods="os"), "good.csv", TABLE)
     space = uploaded(app, "bad.csv", "source,target,weight\nu,v,1\nv,w,2\nw,x,about 3\nx,y,4\n")
     assert "about 3" in app.error[0].value
     assert "good.csv stays open" in words_of(app)
@@ -27,7 +27,7 @@ def test_a_bad_file_is_explained_and_loses_nothing(open_page):
 
 def test_the_question_about_standard_deviations_takes_a_number(open_page):
     table = "source,target,mean,sd\na,b,1.5,2\nb,c,2.5,2\nc,a,3.5,2\n"
-    space = uploaded(app := open_page("data", methods="os"), "means.csv", table)
+    space = uploaded(app := open_page("data", "davis", methods="os"), "means.csv", table)
     assert space.own is None
     app.main.number_input[0].set_value(16).run()
     assert denoise(space.dataset, "raw").variances[0, 1] == pytest.approx(2**2 / 16)
@@ -44,18 +44,28 @@ def test_the_question_about_standard_deviations_takes_a_number(open_page):
     ids=["zeros", "gaps", "a code", "no code"],
 )
 def test_a_question_about_gaps_is_answered_at_a_click(open_page, table, answer, gaps):
-    space = uploaded(app := open_page("data", methods="os"), "asked.csv", table)
+    space = uploaded(app := open_page("data", "davis", methods="os"), "asked.csv", table)
     assert space.own is None
     [button] = [each for each in app.button if answer in each.label]
     button.click().run()
     assert space.dataset.network.summary()["unmeasured"] == gaps
 
 
+def test_the_question_about_repeated_scores_is_answered_at_a_click(open_page):
+    table = "from,to,weight\na,b,.5\na,b,.25\nb,c,1"
+    space = uploaded(app := open_page("data", "davis", methods="os"), "asked.csv", table)
+    [button] = [each for each in app.button if each.label.endswith("mean")]
+    button.click().run()
+    assert space.dataset.network.weights[0, 1] == 0.375
+
+
 def test_a_project_reopens_in_another_session(open_page):
     saving = open_page(
         "export", "mail", snapshot="Month 03", epsilon="0.25", methods="netwf", format="project"
     )
-    space = uploaded(open_page("data", methods="os"), "p.netwf", downloaded(saving, "Download"))
+    space = uploaded(
+        open_page("data", "davis", methods="os"), "p.netwf", downloaded(saving, "Download")
+    )
     assert (space.dataset.snapshot, space.methods) == ("Month 03", ("netwf",))
     assert space.settings.epsilon == 0.25
     saved = saving.session_state["workspace"].dataset.network.weights
@@ -63,7 +73,7 @@ def test_a_project_reopens_in_another_session(open_page):
 
 
 def test_a_corrected_reading_is_in_the_command_that_repeats_it(open_page):
-    space = uploaded(app := open_page("data", methods="os"), "mine.csv", TABLE)
+    space = uploaded(app := open_page("data", "davis", methods="os"), "mine.csv", TABLE)
     [weight] = [each for each in app.selectbox if each.label == "Weight"]
     weight.set_value("rescored").run()
     export = open_page("export", data=space.own.token, methods="os")

@@ -10,8 +10,7 @@ WITHOUT_NETWORK = ["learn", "sandbox"]
 PAGES = sorted({path.stem for path in (ROOT / "pages").glob("[a-z]*.py")} - {*WITHOUT_NETWORK})
 # Small, since a page takes the same paths at any size. The slow tests open the examples themselves.
 KINDS = {
-    "a reference": lambda: simulated.two_communities(16),
-    "error bars, gaps and benchmarks": lambda: simulated.genetic_screen(24),
+    "error bars, gaps and references": lambda: simulated.genetic_screen(24),
     "a directed series of counts": lambda: simulated.monthly_mail(12, 2),
     "correlations": lambda: simulated.coexpression(18),
     "bipartite links": lambda: "davis",

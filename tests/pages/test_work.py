@@ -79,7 +79,7 @@ def test_slow_work_on_a_large_network_waits_to_be_asked(open_page, monkeypatch):
 )
 def test_a_session_lets_go_of_the_networks_that_it_has_left(open_page, monkeypatch, page, view):
     monkeypatch.setattr(RESULTS, "budget", 0)
-    app, networks = open_page(page), []
+    app, networks = open_page(page, two_communities(12), methods="os"), []
     space = app.session_state["workspace"]
     space.pick_methods(["netwf", "os", "auto"] if view == "Node" else ["netwf", "os"])
     space.display = {"compare-view": view, "findings-view": view, "inspect-view": view}

@@ -69,5 +69,5 @@ def test_a_method_that_is_added_in_one_line_is_offered_and_shown(halving, open_p
     ("example", "offered"), [("davis", set()), ("mail", {"Joint", "Network Enhancement"})]
 )
 def test_only_methods_that_suit_the_data_are_offered(open_page, example, offered):
-    [methods] = open_page("data", example).sidebar.multiselect
+    [methods] = open_page("data", example, methods="os").sidebar.multiselect
     assert {*methods.options} & {"Blend", "Ledoit-Wolf", "Joint", "Network Enhancement"} == offered
