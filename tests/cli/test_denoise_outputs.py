@@ -86,7 +86,7 @@ def test_thresholds_errors_and_confidence(netwf):
 
 
 def test_only_new_confident_edges(netwf):
-    line = "denoise --example screen --method adaptive --only-new -o new.csv"
+    line = "denoise --example screen --method adaptive --no-judge --only-new -o new.csv"
     assert "Add --confidence" in netwf(line).err
     assert netwf(f"{line} --confidence 0.9").status == 0
     edges = pd.read_csv("new.csv")

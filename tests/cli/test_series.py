@@ -63,7 +63,7 @@ def test_a_multiplex_list_is_split_into_its_layers(netwf, series):
 
 def test_a_folder_is_one_series(netwf, study):
     assert "sub-2_connectome" in read("study").snapshots
-    line = "denoise study --jointly --snapshot sub-2_connectome --method netwf --no-judge -o out"
+    line = "denoise study --jointly --snapshot sub-2_connectome --method netwf --no-judge --strongest 10 -o out"
     assert netwf(line).status == 0
     assert "netwf-joint" in pd.read_csv("out/sub-2_connectome-denoised.csv")
     assert "skipped 1" in netwf(line).out
@@ -97,7 +97,8 @@ def test_changes_between_the_groups_of_a_study(netwf, study, flags):
         ("changes mail.csv --before 2001-01 --after 2001-02 -o mail.csv", "mail.csv"),
     ],
 )
-def test_a_refusal_names_the_cure(netwf, series, study, line, words):
+def test_a_refusal_names_the_cure(netwf, request, line, words):
+    request.getfixturevalue("study" if "study" in line else "series")
     run = netwf(line)
     assert run.status == 1
     assert words in run.err
