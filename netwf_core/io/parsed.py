@@ -112,6 +112,7 @@ class Matrix(Parsed):
         directed: What the file declares. None leaves it to the values.
         bipartite: What the file declares. None leaves it to the shape and the labels.
         corner: The title of the rows' labels.
+        marked: The row and column labels of gaps such as NA, if other cells are simply empty.
     """
 
     values: Any
@@ -122,6 +123,7 @@ class Matrix(Parsed):
     directed: bool | None = None
     bipartite: bool | None = None
     corner: str = ""
+    marked: tuple[pd.Index, pd.Index] | None = None
 
 
 def unique_labels(labels: Iterable[str]) -> list[str]:

@@ -189,6 +189,14 @@ def test_blank_cells_among_counts_are_zeros():
     assert_array_equal(opened(matrix(blanked), absent="unmeasured").network.weights, blanked)
 
 
+def test_na_beside_blank_cells_stays_a_gap():
+    cells = np.where(counts(), counts().astype(int).astype(str), "").astype(object)
+    cells[2, 3] = cells[3, 2] = "NA"
+    assert_array_equal(
+        opened(matrix(cells)).network.weights, np.where(cells == "NA", np.nan, counts())
+    )
+
+
 def test_blank_cells_among_ratings_are_asked_about_and_beside_zeros_are_gaps():
     ratings = np.where(counts(), counts() % 5 + 1, np.nan)
     assert answers(opened, matrix(ratings)) == [{"absent": "zero"}, {"absent": "unmeasured"}]

@@ -62,6 +62,11 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         stack = [_without_infinite_diagonal(layer, axes, notes) for layer in stack]
     weights = [_dense(layer, *cells) for layer in stack]
     coded = [np.isin(_dense(_finite(layer), *cells), codes) for layer in written] if codes else []
+    if matrix.marked:
+        coded = coded or [np.zeros(weights[0].shape, bool)]
+        down, across = rows.get_indexer(matrix.marked[0]), columns.get_indexer(matrix.marked[1])
+        kept_cells = (down >= 0) & (across >= 0)
+        coded[0][down[kept_cells], across[kept_cells]] = True
     variances = None
     if matrix.variances is not None:
         variances = [_dense(_without(codes, v), *cells) for v in _listed(matrix.variances)]
@@ -242,7 +247,7 @@ def _with_gaps_settled(
     name: str,
     notes: Notes,
 ) -> tuple[list[Array], float]:
-    """The weights, and what an empty cell is. One that held a code is a gap in any case."""
+    """The weights, and what an empty cell is. One with a code or a mark is a gap in any case."""
     blanks = [np.isnan(layer) for layer in weights]
     for blank, cells in zip(blanks, coded, strict=False):
         blank &= ~cells

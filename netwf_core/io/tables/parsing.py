@@ -183,12 +183,27 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
             title = columns[column] if columns else f"column {column + left + 1}"
             raise not_finite(table.places.at(row), str(values[row, column]), title)
     matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns, corner=corner)
+    matrix = _with_marked_gaps(matrix, table.cells.iloc[:, left:])
     if kind:
         # Symmetry is left to the values, which may have been edited since.
         return replace(
             matrix, directed=kind == "directed" or None, bipartite=kind == "bipartite" or None
         )
     return margins.without_row_numbers(margins.without_totals(matrix, notes), notes)
+
+
+def _with_marked_gaps(matrix: Matrix, cells: pd.DataFrame) -> Matrix:
+    """Whoever writes NA in some cells and leaves others empty means two things."""
+    gaps = np.isnan(matrix.values)
+    if not (matrix.rows and matrix.columns and gaps.any()) or cells.shape != gaps.shape:
+        return matrix
+    written = (cells != "").to_numpy(bool)
+    # The rows of a triangle may have been moved to their places.
+    if written.all() or not gaps[~written].all():
+        return matrix
+    rows, columns = np.nonzero(gaps & written)
+    marked = pd.Index(matrix.rows)[rows], pd.Index(matrix.columns)[columns]
+    return replace(matrix, marked=marked) if rows.size else matrix
 
 
 def _spelled_like(rows: list[str], columns: list[str], notes: Notes) -> list[str]:
