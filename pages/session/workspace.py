@@ -160,6 +160,9 @@ class Workspace:
             self._kept[dataset.digest] = Kept(dataset.settings, choices, project.snapshot)
         elif before and before.draft.files.get(NETWORK) == draft.files.get(NETWORK):
             self._succeed(before, dataset)
+        elif before and before.draft.is_project:
+            # Those were that project's methods, and may lack the recommended one.
+            self.methods = FIRST_METHODS
         self._adopt(dataset, draft, saved_snapshot=project.snapshot)
         self.display |= project.choices.display
 

@@ -91,6 +91,12 @@ def test_a_project_holds_the_choices_and_is_what_the_command_names(space):
     assert "--main os --thresholds -0.5 1.5 --confidence 0.95 --only-new" in command
 
 
+def test_a_new_upload_does_not_inherit_the_methods_of_a_project(space):
+    upload(space, "saved.netwf", to_bytes(export_of(space), "project"))
+    assert "auto" not in space.methods
+    assert upload(space, "next.csv", TABLE.replace(b"3", b"4")).main == "auto"
+
+
 def test_opening_the_open_project_again_restores_it(open_page, space):
     space.display["compare-view"] = "Scatter"
     saved = to_bytes(export_of(space), "project")
