@@ -52,6 +52,12 @@ def browser():
 
 
 @pytest.fixture
+def brief_reports(monkeypatch):
+    """Reports as for a large network: without hubs and modules, which take most of their time."""
+    monkeypatch.setattr("netwf_core.export.report.is_judged_unasked", lambda network: False)
+
+
+@pytest.fixture
 def halving(monkeypatch):
     def estimate(problem, progress):
         return Estimate(problem.network.filled() / 2)

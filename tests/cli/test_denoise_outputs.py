@@ -28,6 +28,7 @@ def test_each_format_holds_the_result(netwf, out):
     assert_allclose(read(out.split()[0]).network.weights, denoise(read("net.csv"), "netwf").weights)
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_a_project_and_a_report_go_beside_the_result(netwf):
     done = netwf("denoise net.csv -o a.csv --method os --noise 2 --nonnegative --report --project")
     assert done.status == 0

@@ -7,7 +7,7 @@ from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import judge
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods import DEFAULT_METHODS
+from netwf_core.methods import PAPER_METHODS
 
 
 @pytest.fixture(autouse=True)
@@ -17,12 +17,16 @@ def hubs(tmp_path):
 
 
 def test_json_holds_what_the_library_gives(netwf):
-    found = json.loads(netwf("evaluate hubs.csv --noise counts --folds 2 --json").out)
+    found = json.loads(
+        netwf("evaluate hubs.csv --noise counts --folds 2 --json --method netwf --method os").out
+    )
     data = read("hubs.csv")
     settings = data.settings.overridden(noise="counts")
-    assert found["verdicts"] == {m: v.as_dict() for m, v in judge(data, settings).items()}
+    assert found["verdicts"] == {
+        m: v.as_dict() for m, v in judge(data, settings, PAPER_METHODS).items()
+    }
     assert found["suggestion"] == suggest_noise(data).as_dict()
-    scores = cross_validate(data, settings, DEFAULT_METHODS, folds=2)
+    scores = cross_validate(data, settings, PAPER_METHODS, folds=2)
     assert found["gap_filling"]["mse"] == {name: scores.mean(name) for name in scores.estimates}
     assert "skipped" in found["error_bars"]
 

@@ -109,6 +109,7 @@ def test_a_file_keeps_its_subject(netwf, tmp_path, runs):
     assert pd.read_csv("out/netwf-summary.csv")["file"][0] == "sub-01/dwi/conn.csv"
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_no_file_holds_the_folder_of_an_input(netwf, tmp_path_factory):
     data = tmp_path_factory.mktemp("confidential")
     copies(data / "sub-01/conn.csv")

@@ -15,7 +15,10 @@ def table_of(graph):
     return pd.DataFrame({"source": ends[0], "target": ends[1]})
 
 
-def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf):
+def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf, monkeypatch):
+    # How well it ranks is tested with the library.
+    monkeypatch.setattr("netwf_core.links.learning.FOLDS", 3)
+    monkeypatch.setattr("netwf_core.links.learning._FEWEST_DRAWS", 300)
     graph = teams(nodes=60)
     listed = pd.concat([table_of(graph), pd.DataFrame({"source": ["n7"], "target": ["n7"]})])
     listed.replace("n1", "=1+1").to_csv("teams.csv", index=False)

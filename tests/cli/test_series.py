@@ -63,7 +63,7 @@ def test_a_multiplex_list_is_split_into_its_layers(netwf, series):
 
 def test_a_folder_is_one_series(netwf, study):
     assert "sub-2_connectome" in read("study").snapshots
-    line = "denoise study --jointly --snapshot sub-2_connectome --method netwf --no-judge --strongest 10 -o out"
+    line = f"denoise study --jointly --snapshot sub-2_connectome {QUICK} --strongest 10 -o out"
     assert netwf(line).status == 0
     assert "netwf-joint" in pd.read_csv("out/sub-2_connectome-denoised.csv")
     assert "skipped 1" in netwf(line).out

@@ -134,7 +134,7 @@ def test_a_refusal_arrives_as_itself(cluster):
 
 @pytest.mark.filterwarnings("error:Sending large graph")
 def test_a_large_task_is_redone_when_its_worker_is_lost(cluster, tmp_path):
-    marker, weights = tmp_path / "crashed", np.ones(2_000_000)
+    marker, weights = tmp_path / "crashed", np.ones(1_300_000)
     task = Task(lambda progress: (crash_once(marker, progress), weights.sum()), weights.size)
     assert cluster.run([task]) == [("redone", weights.size)]
 

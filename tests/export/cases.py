@@ -1,5 +1,7 @@
 """Small simulated comparisons with awkward labels."""
 
+from functools import cache
+
 import numpy as np
 
 from netwf_core import Dataset, Network
@@ -32,6 +34,11 @@ def saved(export, path, format=None):
 
 def comparison(kind="directed", labels=("a", "b", "c", "d", "e"), methods=("netwf", "os"), seed=0):
     """A network with gaps, measured zeros and error bars. A bipartite one shares out the labels."""
+    return _comparison(kind, tuple(labels), tuple(methods), seed)
+
+
+@cache
+def _comparison(kind, labels, methods, seed):
     random, half = np.random.default_rng(seed), len(labels) // 2
     rows, columns = (labels[:half], labels[half:]) if kind == "bipartite" else (labels, labels)
     weights = random.normal(size=(len(rows), len(columns)))

@@ -167,6 +167,7 @@ def test_arrays(format):
         *((name, "source") for name, each in FORMATS.items() if each.layout),
     ],
 )
+@pytest.mark.usefixtures("brief_reports")
 def test_a_caution_is_in_every_format(format, psn):
     content = to_bytes(Export(comparison(), cautions={"netwf": "judged harmful"}, psn=psn), format)
     if "xlsx" in format:

@@ -16,6 +16,7 @@ from tests.export.cases import comparison, saved
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
 
+@pytest.mark.usefixtures("brief_reports")
 def test_the_report_says_what_was_done(tmp_path):
     path = tmp_path / "net.csv"
     path.write_text("from,to,weight\na,b,3\nb,a,1\nb,c,2\nc,d,9\nd,a,4\n")

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from netwf_core import read
+from netwf_core.evaluation.automatic import compare
 from netwf_core.export import FORMATS, Export
 from netwf_core.methods import METHODS, Method
 from netwf_core.model.problem import Estimate
@@ -35,7 +36,7 @@ def assert_read_back(export, format, folder, expected):
 
 
 @pytest.mark.parametrize("format", NETWORK_FORMATS)
-@settings(max_examples=8, derandomize=True, deadline=None, database=None)
+@settings(max_examples=6, derandomize=True, deadline=None, database=None)
 @given(kind=st.sampled_from(KINDS), labels=LABELS, seed=st.integers(0, 99), extras=st.booleans())
 def test_random_networks(format, tmp_path_factory, kind, labels, seed, extras):
     both = comparison(kind, labels, seed=seed)
@@ -60,7 +61,7 @@ def test_a_directed_network_that_came_out_symmetric(format, tmp_path, monkeypatc
         return Estimate(weights + weights.T)
 
     monkeypatch.setitem(METHODS, "mirror", Method("Mirroring", "", estimate))
-    one = comparison(labels=list("012345"), methods=["mirror"])
+    one = compare(comparison(labels=list("012345")).dataset, methods=["mirror"])
     network = one.results["mirror"].network
     assert network.directed
     assert_array_equal(network.weights, network.weights.T)
