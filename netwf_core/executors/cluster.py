@@ -13,6 +13,8 @@ from netwf_core.errors import NetWFError, some
 from netwf_core.executors.base import Executor, Finished, T, Task, side_by_side
 
 _REPORT_EVERY = 0.25
+_WAIT_FOR_WORKERS = 120
+"""In seconds, once all are gone. Dask itself would wait for ever."""
 _LOST = (
     "The cluster lost its scheduler or a worker, perhaps for lack of memory. Check its logs, and "
     "run this again."
@@ -97,6 +99,11 @@ class Cluster(Executor):
                 return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *about)
 
         def report() -> None:
+            nonlocal last_staffed
+            if self._client.nthreads():
+                last_staffed = time.monotonic()
+            elif time.monotonic() > last_staffed + _WAIT_FOR_WORKERS:
+                raise CancelledError
             for index, done in reports.get(batch=True):
                 shares[index] = max(shares[index], done)
             progress(sum(shares) / count)
@@ -110,6 +117,7 @@ class Cluster(Executor):
         )
         about = reports.name, wanted.name, code_checksum()
         if_lost: dict[int, Callable[[], T]] = {}
+        last_staffed = time.monotonic()
         try:
             wanted.set()
             for index, future in side_by_side(enumerate(tasks), submit, self._room, shares, report):
