@@ -128,7 +128,7 @@ def test_a_copy_is_no_replicate():
 
 
 def test_a_deviation_needs_its_n():
-    text = "from,to,score,sd,plates\na,b,1.5,2,4"
+    text = "from,to,score,sd,plates\na,b,1.5,2,4\na,c,1,1,4\na,d,2,1,3\nb,c,0.5,1,4"
     offered = answers(opened, text)
     assert offered == [{"n": None}, {"n_column": "plates"}, {"uncertainty_kind": "se"}]
     for answer, variance in zip([{"n": 8}, *offered[1:]], (0.5, 1, 4), strict=True):

@@ -46,7 +46,7 @@ def as_text(rows, rng):
     end = str(rng.choice(["\n", "\r\n"]))
     writer = csv.writer(text, delimiter=separator, quoting=quoting, lineterminator=end)
     writer.writerows([cell(value) for value in row] for row in rows)
-    return text.getvalue().encode(str(rng.choice(["utf-8", "utf-8-sig"])))
+    return text.getvalue().encode(str(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
 
 
 @pytest.mark.parametrize("layout", ["matrix", "edges"])

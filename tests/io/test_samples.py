@@ -57,6 +57,7 @@ def test_files_of_other_programs(needs, capsys):
         ("nearly-symmetric.csv", "differ in 1 of 3 linked pairs, by at most 0.5"),
         ("gene-turned-date.csv", "into dates: '2-Sep', '1-Mar'"),
         ("empty-target.csv", "a source or a target: line 3"),
+        ("semicolon-decimal-comma.csv", "Encoding: windows-1252"),
     ],
 )
 def test_the_report_says_what_happened(file, words):

@@ -34,7 +34,7 @@ def zipped(**members):
     [
         *(PLAIN.replace(",", mark) for mark in ("\t", ";", "|", " ", "   ", ", ", " ; ")),
         *(PLAIN.replace("\n", end) for end in ("\r", "\r\n", " \n", "\n\n", ",\n", "\n,,\n")),
-        PLAIN.encode("utf-8-sig"),
+        *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")),
         *(PLAIN.replace("1200", n) for n in ('"1,200"', "1 200", "1.2E+3", "+1200.", "１２００")),
         *(EUROPEAN.replace("1200", number) for number in ("1200", "1.200", "1\u00a0200,0")),
         *(EUROPEAN.replace(";", mark).partition("\n")[2] for mark in (";", " ", "\t", "|")),
@@ -69,10 +69,7 @@ def test_spellings(text):
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 @pytest.mark.parametrize("label", ["€", "µg", "±1", "“q”", "Ñu–ß", "Ångström"])
 def test_a_short_table_of_symbols_keeps_its_encoding(label, encoding):
-    assert opened(f"{label},a,1\n".encode(encoding), encoding=encoding).network.nodes == (
-        label,
-        "a",
-    )
+    assert opened(f"{label},a,1\n".encode(encoding)).network.nodes == (label, "a")
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])

@@ -26,6 +26,9 @@ from netwf_core.model.counts import are_natural
 _TEXT_ROWS = 500
 _FEWEST_ROWS = 20
 
+_FEWEST_TO_ASK = 4
+"""A shorter list is a trial of the format. No filter learns from it, so n changes no weight."""
+
 
 @dataclass(frozen=True, eq=False)
 class EdgeRows:
@@ -228,9 +231,13 @@ def _measurements(
     n = numbers[roles.n] if roles.n else notes.options.n
     # A format may define its deviation as the weight's own, and a count is no mean of several.
     counted = "count" in words(roles.weight) and are_natural(weights)
-    if kind == "sd" and n is None and not (counted or roles.uncertainty == edges.deviation):
+    is_clear = counted or roles.uncertainty == edges.deviation
+    if kind == "sd" and n is None and not is_clear:
         sizes = [title for title, some in roles.spare.items() if all(map(is_whole, some))]
-        raise unknown_sample_size(f"{places.name}: {roles.uncertainty!r}", sizes)
+        question = unknown_sample_size(f"{places.name}: {roles.uncertainty!r}", sizes)
+        if len(values) >= _FEWEST_TO_ASK:
+            raise question
+        notes.warn(str(question))
     return weights, as_variances(values, kind, n, f"by the title {roles.uncertainty!r}", notes)
 
 

@@ -9,12 +9,15 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
+from charset_normalizer import from_bytes
+
 from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_bytes
 from netwf_core.model.import_report import InputFile
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""
+_UNICODE = ["utf_8", "utf_16", "utf_32"]
 _ACCENTED = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 
 
@@ -83,18 +86,26 @@ def load(file: File) -> RawFile:
     return RawFile(name, content.encode(errors="replace") if isinstance(content, str) else content)
 
 
+def encoding_of(content: bytes) -> str:
+    """The first that fits of those that Excel writes; UTF-8 if none does."""
+    # Text that is partly UTF-8 would fit Windows-1252 too, which then spells one name in two ways.
+    among = _UNICODE + ["cp1252"] * content.decode(errors="ignore").isascii()
+    found = from_bytes(content, 1, 1, 99, among, preemptive_behaviour=False).best()
+    return found.encoding.replace("_", "-").replace("cp", "windows-") if found else "utf-8"
+
+
 def decoded(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Text that is not UTF-8 is refused, since a guess at its encoding can split a node in two."""
+    """Text that does not decode cleanly is refused."""
     try:
-        text = content.decode(encoding or "utf-8-sig").removeprefix("\ufeff")
+        text = content.decode(encoding or encoding_of(content)).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
-        if not encoding and b"\0" in content:
+        if encoding in (None, "utf-8") and b"\0" in content:
             raise _no_text(name) from error
         line = len(error.object[: error.end].splitlines())
         raise ReadError(
-            f"{name}, line {line}: this is not text in {encoding or 'UTF-8'}. Correct the line, or "
-            "save the file as UTF-8, which Excel calls CSV UTF-8. If the whole file is in another "
-            "encoding, name it (--encoding windows-1252 or --encoding NAME)."
+            f"{name}, line {line}: this is not text in {(encoding or 'utf-8').upper()}. Correct "
+            "the line, or save the file as UTF-8, which Excel calls CSV UTF-8. If the whole file "
+            "is in another encoding, name it (--encoding NAME)."
         ) from error
     except (LookupError, ValueError) as error:
         raise ReadError(

@@ -17,7 +17,7 @@ import pyarrow.csv
 
 from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError, some
-from netwf_core.io.files.raw import RawFile, decoded
+from netwf_core.io.files.raw import RawFile, decoded, encoding_of
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import SEPARATORS, ReadOptions
 from netwf_core.io.parsed import Places
@@ -41,6 +41,7 @@ _MARKED = re.compile(rf" *(#|%|//)|{_MARKUP}")
 _MARK_STARTS = list(b" #%/`|s")
 _LOOSE_SPACING = r"^\pZ|  |\t|\pZ[\r\n]*$"
 _REMARK = re.compile(rf" *([#%]+|//)( |\s*$)|{_MARKUP}")
+_ENCODINGS = ("utf-8", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "gbk", "cp932")
 _HEAD_CELLS, _FEWEST_HEAD_ROWS = 60_000, 20
 _BY_PREFERENCE = ("tab", "semicolon", "comma", "bar", "space")
 
@@ -107,7 +108,9 @@ class _Syntax:
 
 
 def read_text(source: RawFile, notes: Notes) -> Table:
-    encoding = notes.options.encoding
+    encoding = notes.options.encoding or encoding_of(source.content)
+    guessed = "" if encoding.startswith("utf") else "a guess, since it is not UTF-8"
+    notes.decide("Encoding", encoding, guessed, "encoding", encoding, _ENCODINGS)
     content = as_plain_rows(decoded(source.content, source.name, encoding).encode(errors="replace"))
     skip = notes.options.skip_lines or 0
     word, width = separator_and_width(content, notes.options)

@@ -89,7 +89,7 @@ ONE_NETWORK = {
 
 @pytest.mark.parametrize(
     ("encoding", "line_end"),
-    [("utf-8", "\r"), ("utf-8-sig", "\r\n")],
+    [("utf-8", "\r"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")],
 )
 @pytest.mark.parametrize("dialect", ONE_NETWORK)
 def test_every_dialect_gives_one_network(dialect, encoding, line_end):
@@ -116,7 +116,7 @@ def test_xml_declares_its_encoding():
     text = '<?xml version="1.0" encoding="ISO-8859-2"?>' + graphml('<edge source="ł" target="ő"/>')
     assert opened(text.encode("iso-8859-2")).network.nodes == ("ł", "ő")
     text = '\n<?xml version="1.0" encoding="UTF-8"?>' + graphml('<edge source="é" target="€"/>')
-    assert opened(text.encode("windows-1252"), encoding="windows-1252").network.nodes == ("é", "€")
+    assert opened(text.encode("windows-1252")).network.nodes == ("é", "€")
 
 
 def test_two_nodes_with_one_label_stay_two():
