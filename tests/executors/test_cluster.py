@@ -172,9 +172,9 @@ def test_a_lost_scheduler_is_reported():
 def test_a_cluster_whose_workers_are_all_gone_is_reported(monkeypatch):
     monkeypatch.setattr("netwf_core.executors.cluster._WAIT_FOR_WORKERS", 0)
     with start(1, processes=False) as emptied, Cluster(emptied.scheduler_address) as cluster:
-        emptied.scale(0)
+        emptied.sync(emptied.workers[0].close)
         with pytest.raises(NetWFError, match="lost its scheduler or a worker"):
-            cluster.run([Task(lambda progress: time.sleep(0.5), 1)] * 9)
+            cluster.run([Task(refuse, 1)])
 
 
 def test_a_scheduler_that_does_not_answer():
