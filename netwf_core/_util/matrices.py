@@ -127,6 +127,19 @@ def mirrored(matrix: Array) -> Array:
     return np.triu(matrix) + np.triu(matrix, 1).T
 
 
+def scattered(listed: Array, cells: Indices, shape: tuple[int, ...], symmetric: bool) -> Array:
+    """The matrix with these entries at these flat positions, which name each of its pairs once."""
+    matrix = np.full(shape, -np.inf, listed.dtype)
+    matrix.put(cells, listed)
+    return np.maximum(matrix, matrix.T) if symmetric else matrix
+
+
+def clustered_error(terms: Array) -> float:
+    """The standard error of a matrix's sum, if cells of one row or of one column err together."""
+    sums = [terms.sum(axis, dtype=float) for axis in (0, 1)]
+    return float(np.sqrt(sum(each.var() * len(each) for each in sums)))
+
+
 def measured_mean(values: Array, axis: int) -> Array:
     """The mean of the measured values along `axis`; NaN, with no warning, where there is none."""
     count = (~np.isnan(values)).sum(axis)

@@ -8,6 +8,7 @@ import numpy as np
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.errors import ConvergenceError, choose
 from netwf_core.evaluation.assumptions import evidence_for
+from netwf_core.evaluation.copies import held_out_error
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.evaluation.weighing import (
     CANNOT_TELL,
@@ -119,8 +120,9 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
         first = JOINT
     result = run(problem, first, span(progress, 0, 0.3))
     evidence = evidence_for(problem, data)
-    # In a large network, trying the rivals would take several times as long as all the rest.
-    others = _those_that_run(problem, rivals) if is_judged_unasked(problem.network) else []
+    # Rivals take too long in a large network, and keep the errors along rows that halves remove.
+    tries_rivals = is_judged_unasked(problem.network) and not held_out_error(result)
+    others = _those_that_run(problem, rivals) if tries_rivals else []
     best = _best(
         result,
         others,

@@ -20,6 +20,7 @@ from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import Verdict
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
+from netwf_core.methods.uncertainty import basis
 from netwf_core.model.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.recognition import recognised
@@ -166,6 +167,8 @@ def backbone(
 
 def _cure(result: Result, data: Dataset) -> str:
     """The commonest cause of a failed check, if the repeats show it."""
+    if basis(result).posterior:
+        return ""
     if result.settings.extra_variance or error_bar_check.obstacle(data, result.settings):
         return ""
     bars = error_bar_check.check_error_bars(data, result.settings)

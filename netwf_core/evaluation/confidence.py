@@ -15,7 +15,7 @@ from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import Verdict, contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.methods.distributions import Normal
-from netwf_core.methods.posterior import Posterior, posterior
+from netwf_core.methods.posterior import posterior
 from netwf_core.model.choices import (
     DEFAULT_CONFIDENCE,
     Thresholds,
@@ -82,7 +82,7 @@ class ConfidentEdges:
 class Chances:
     """Each cell's chance of lying past the threshold on its own side of zero.
 
-    It is the lower of two opinions: the filter's own, and that of `peers`.
+    Without a whole posterior, it is the lower of their chance and that of `peers`.
 
     Attributes:
         centre: The estimate that the chances rest on, which gives the side.
@@ -100,8 +100,10 @@ class Chances:
         require_weights([result.method], "A threshold")
         check_thresholds(thresholds)
         belief = posterior(result, span(progress, 0, 0.6))
-        basis, own = belief.basis, _past(belief, thresholds)
-        among_peers = chances_among_peers(result.raw, basis, thresholds, span(progress, 0.6, 1))
+        basis, own = belief.basis, belief.past(thresholds)
+        among_peers, step = own, span(progress, 0.6, 1)
+        if basis.posterior is None:
+            among_peers = chances_among_peers(result.raw, basis, thresholds, step)
         if basis.samples:
             # The blend's errors allow for a bias either way, but its bias is toward zero.
             own = np.fmax(own, 1 - _MOST_ADDED_DOUBT * (1 - among_peers))
@@ -161,12 +163,6 @@ def why_no_rate(result: Result, verdicts: Mapping[str, Verdict] | None = None) -
     return _WRONG_NOISE if contradict_noise(judged) else ""
 
 
-def _past(belief: Posterior | Normal, thresholds: Thresholds) -> Array:
-    negative, positive = thresholds
-    above = 1 - belief.below(np.nextafter(positive, np.inf))
-    return np.maximum(belief.below(negative), above)
-
-
 def confidences(
     result: Result, thresholds: Thresholds | None = None, progress: Progress = silent
 ) -> Array:
@@ -218,7 +214,7 @@ def confident_edges(
     if errors is not None and not np.allclose(
         own := _checked(errors, result), chances.errors, atol=0
     ):
-        values = _past(Normal(weights, own), thresholds)
+        values = Normal(weights, own).past(thresholds)
         chances = Chances(result, thresholds, values, weights, own)
     elif obstacle := why_no_rate(result, verdicts):
         raise InputError(obstacle)

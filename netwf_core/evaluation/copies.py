@@ -16,6 +16,7 @@ import numpy as np
 from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.methods.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.methods.running import run
 from netwf_core.model.counts import event_size
 from netwf_core.model.noise import NoiseModel
@@ -26,6 +27,34 @@ from netwf_core.model.result import Result
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
 _RARE_EVENTS = 2
+_OF_HALVES = (
+    "This assumes that the two halves of the measurements are independent, so that whatever "
+    "differs between them is noise, and whatever they share is real."
+)
+
+
+def held_out_error(result: Result) -> HeldOutError | None:
+    return result.fit.held_out if isinstance(result.fit, AdaptiveFit) else None
+
+
+@dataclass(frozen=True, eq=False)
+class AcrossHalves(Evidence):
+    """For a filter that learnt across halves. It would cancel a copy's noise, having seen it."""
+
+    name = "held-out halves"
+    raw_error = 1.0  # Each result has its own.
+
+    def _known(self) -> Mask:
+        return ~self.dataset.network.outliers
+
+    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+        found = held_out_error(result)
+        assert found and isinstance(result.fit, AdaptiveFit)
+        moved, clipped = (
+            float(((result.weights - other)[self.cells] ** 2).sum()) / found.raw
+            for other in (result.raw.weights, result.fit.estimate())
+        )
+        return Risk(found.ratio + clipped, found.standard_error, 0, moved)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +88,14 @@ class Copies(Evidence):
     def raw_error(self) -> float:
         return float(self.variances[self.cells].sum())
 
+    def unseen_by(self, result: Result) -> Evidence:
+        if held_out_error(result) is None:
+            return self
+        return AcrossHalves(self.dataset, _OF_HALVES)
+
     def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+        if (other := self.unseen_by(result)) is not self:
+            return other.risk(result, progress, early=early)
         change = (result.weights - result.raw.weights)[self.cells]
         moved = float(change @ change) / self.raw_error
         passed, added = [], []

@@ -49,7 +49,7 @@ class ErrorBarCheck:
         if self.outcome == TOO_SMALL:
             return (
                 f"The error bars are too small: they explain {self.explained:.0%} of {scatter}. "
-                f"Add an extra variance of {self.missing:g} to make up for that."
+                f"For a filter that relies on them, add an extra variance of {self.missing:g}."
             )
         if self.outcome == TOO_LARGE:
             return (

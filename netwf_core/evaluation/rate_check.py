@@ -1,8 +1,11 @@
 """Does a backbone keep its false discovery rate? Repeated measurements can tell.
 
-Edges are picked from half of the repeats, and looked up in the other half. Many a true edge falls
-short there by that half's own noise, so the misses are not simply counted. Instead the true
-weights are modelled as lying around the picked ones, in the way that best explains the second
+Where the filter learnt across halves, its whole procedure is repeated on a known truth: a
+plausible network, with the data's real noise added at other nodes.
+
+Otherwise edges are picked from half of the repeats, and looked up in the other half. Many a true
+edge falls short there by that half's own noise, so the misses are not simply counted. Instead the
+true weights are modelled as lying around the picked ones, in the way that best explains the second
 measurements once their noise is added (a deconvolution, by maximum likelihood).
 """
 
@@ -14,10 +17,12 @@ import numpy as np
 from scipy.optimize import minimize, nnls
 from scipy.special import gammaln, ndtr
 
-from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
+from netwf_core._util.matrices import Array, Indices, Mask, clustered_error, measured_mean
 from netwf_core._util.progress import Progress
 from netwf_core.evaluation.confidence import Chances
+from netwf_core.methods.posterior import posterior
 from netwf_core.methods.running import run
+from netwf_core.methods.uncertainty import basis
 from netwf_core.model.choices import Thresholds
 from netwf_core.model.counts import event_size
 from netwf_core.model.dataset import Dataset
@@ -29,6 +34,7 @@ from netwf_core.model.repeats import ORIENTATIONS, Repeats
 from netwf_core.model.result import Result
 
 FEWEST_EDGES = 20
+PLANTED = "planted noise"
 _MOST_EDGES = 4000
 _SHIFTS = np.array([-6, -4, -3, -2, -1, 0, 1, 2, 4, 8])
 """How many standard errors a true weight may lie beyond the picked one."""
@@ -44,7 +50,7 @@ class RateCheck:
     """The share of false edges, as measurements show it that had no part in picking them.
 
     Attributes:
-        against: "replicates", "snapshots" or "orientations".
+        against: "replicates", "snapshots" or "orientations"; or "planted noise", for a known truth.
         edges: How many were picked from one half of these, and measured in the other.
         claimed: The share of those edges that was expected to be false.
         found: The share that the other half shows to be false, with its 95% range from `low` to
@@ -74,10 +80,21 @@ class RateCheck:
         one, other = f"half of the {self.against}", "the other half"
         if self.against == ORIENTATIONS:
             one, other = "one orientation of each pair", "the other orientation"
+        how = (
+            f"{self.edges:,} edges were picked from {one} and looked up in {other}. Allowing for "
+            "its noise,"
+        )
+        if self.against == PLANTED:
+            one = "a test with this data's own noise"
+            how = (
+                "a plausible true network was drawn, and given this data's own noise, moved "
+                f"to other nodes. The same filter, thresholds and rate list {self.edges:,} edges, "
+                "and"
+            )
         if self.found is None or self.high is None:
             return (
-                f"The rate could not be checked: {one} gives {self.edges} edges that were "
-                f"measured again, and a check takes {FEWEST_EDGES}."
+                f"The rate could not be checked: {one} gives {self.edges} edges to look up, and "
+                f"a check takes {FEWEST_EDGES}."
             )
         rate = f"{self.fdr * 100:g}%"
         outcome = f"That agrees with a rate of {rate}."
@@ -86,9 +103,8 @@ class RateCheck:
         elif self.found > self.fdr:
             outcome = f"That neither confirms nor rules out a rate of {rate}."
         return (
-            f"As a check, {self.edges:,} edges were picked from {one} and looked up in {other}. "
-            f"Allowing for its noise, {self.found:.1%} of them are false (95% range {self.low:.1%} "
-            f"to {self.high:.1%}). {outcome}"
+            f"As a check, {how} {self.found:.1%} of them are false (95% range {self.low:.1%} to "
+            f"{self.high:.1%}). {outcome}"
         )
 
     def as_dict(self) -> dict[str, Any]:
@@ -127,6 +143,7 @@ class Halves:
 
 # Another rate or threshold needs no new run.
 _HALVES: WeakKeyDictionary[Problem, Halves] = WeakKeyDictionary()
+_PLANTED: WeakKeyDictionary[Problem, tuple[Result, Array]] = WeakKeyDictionary()
 
 
 def check_rate(
@@ -140,6 +157,10 @@ def check_rate(
     """None if the data has no repeats."""
     if (repeats := repeats_to_hold_out(data, found)) is None:
         return None
+    if basis(result).posterior:
+        if result.problem not in _PLANTED:
+            _PLANTED[result.problem] = _with_planted_noise(result, repeats, progress)
+        return _against_truth(*_PLANTED[result.problem], fdr, thresholds)
     if result.problem not in _HALVES:
         _HALVES[result.problem] = halves(result.problem, repeats, progress)
     split = _HALVES[result.problem]
@@ -149,6 +170,45 @@ def check_rate(
         return RateCheck(repeats.noun, count, fdr)
     claimed = float(1 - chances.values[picked].mean())
     return RateCheck(repeats.noun, count, fdr, claimed, *_false_share(split, picked, thresholds))
+
+
+def _with_planted_noise(
+    result: Result, repeats: Repeats, progress: Progress
+) -> tuple[Result, Array]:
+    """The result, and its truth. Whole rows of noise move together, so their errors stay alike."""
+    problem, network, random = result.problem, result.raw, np.random.default_rng(0)
+    truth = next(posterior(result).draws(1, with_bias=False))
+    first, second = (repeats.multiple * measured_mean(repeats.samples[k::2], 0) for k in (0, 1))
+    noise = (first - second) / np.sqrt(2)
+    known = noise[network.pairs() & ~np.isnan(noise)]
+    noise = network.once_a_measurement(
+        np.where(np.isnan(noise), random.choice(known, noise.shape), noise)
+    )
+    copies = []
+    for sign in (1, -1):
+        rows, columns = map(random.permutation, network.shape)
+        moved = noise[np.ix_(rows, rows if network.symmetric else columns)]
+        copies.append(np.where(np.isnan(network.weights), np.nan, truth + sign * moved))
+    settings = replace(problem.settings, log_scale=False, keep_zeros=False)
+    mean = network.with_weights(np.mean(copies, 0))
+    planted = Problem(mean, Replicates(np.array(copies)), settings, problem.groups)
+    return run(planted, "adaptive", progress), truth
+
+
+def _against_truth(planted: Result, truth: Array, fdr: float, thresholds: Thresholds) -> RateCheck:
+    chances = Chances.of(planted, thresholds)
+    picked = chances.surest(fdr)
+    if (count := int(picked.sum())) < FEWEST_EDGES:
+        return RateCheck(PLANTED, count, fdr)
+    false = picked & np.where(chances.centre > 0, truth <= thresholds[1], truth >= thresholds[0])
+    found = float(false.sum()) / count
+    error = clustered_error(false - found * picked) / count
+    # Wilson's range, for as many independent edges as would give that error.
+    worth = min(count, found * (1 - found) / error**2) if error else count
+    reach = 2 * np.sqrt(found * (1 - found) * worth + 1)
+    low, high = (float((found * worth + 2 + way * reach) / (worth + 4)) for way in (-1, 1))
+    claimed = float(1 - chances.values[picked].mean())
+    return RateCheck(PLANTED, count, fdr, claimed, found, low, high)
 
 
 def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:

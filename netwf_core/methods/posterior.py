@@ -16,6 +16,7 @@ from netwf_core.methods.correlation.draws import InverseWishart
 from netwf_core.methods.distributions import Correlation, Gamma, Normal
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.methods.uncertainty import Basis, basis, standard_errors
+from netwf_core.model.choices import Thresholds
 from netwf_core.model.inference import BINARY
 from netwf_core.model.recognition import recognised
 from netwf_core.model.result import Result
@@ -43,6 +44,9 @@ class Posterior:
     def below(self, x: float | Array) -> Array:
         """Each true weight's chance of being under `x`, whichever method gave the result."""
         return self._each.below(x)
+
+    def past(self, thresholds: Thresholds) -> Array:
+        return self._each.past(thresholds)
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
         if not (isinstance(level, Real) and 0 < level < 1):
@@ -90,6 +94,8 @@ class Posterior:
 
     @cached_property
     def _each(self) -> Normal:
+        if self.basis.posterior:
+            return self.basis.posterior
         low, high = self._bounds
         nonnegative = low == 0 and (self._counted or not self.result.raw.signed)
         shape = (

@@ -9,6 +9,7 @@ from netwf_core._util.matrices import Array, frozen
 from netwf_core._util.progress import Progress, silent
 from netwf_core.methods import JOINT, METHODS, require_weights
 from netwf_core.methods.adaptive.account import AdaptiveFit
+from netwf_core.methods.distributions import Mixture
 from netwf_core.methods.running import run
 from netwf_core.model.correlations import (
     fewest_samples,
@@ -29,12 +30,22 @@ class Basis:
 
     Attributes:
         prediction: What the other pairs alone say of each weight, on a scale of the filter's own.
+        posterior: The whole of it, if the filter kept that.
     """
 
     centre: Array
     spread: Array
     noise: NoiseModel
     prediction: Array | None = None
+    posterior: Mixture | None = None
+
+    @classmethod
+    def of(cls, result: Result, samples: Samples | None) -> "Basis":
+        assert result.own_errors is not None
+        known = result.weights, result.own_errors, samples or result.noise
+        if isinstance(fit := result.fit, AdaptiveFit):
+            return cls(*known, fit.means, fit.posterior)
+        return cls(*known)
 
     @property
     def samples(self) -> Samples | None:
@@ -95,7 +106,7 @@ def basis(result: Result, progress: Progress = silent) -> Basis:
         or (result.method == JOINT and samples_in(result.noise))
     )
     if result.own_errors is not None and suited and not (settings.log_scale or settings.keep_zeros):
-        return Basis(result.weights, result.own_errors, samples or result.noise, _predicted(result))
+        return Basis.of(result, samples)
     if samples and not is_known:
         return Basis(raw.filled(), np.sqrt(samples.covariance(raw).variances), samples)
     if (problem := result.problem) not in _BEST_RUNS:
@@ -103,15 +114,8 @@ def basis(result: Result, progress: Progress = silent) -> Basis:
         settings = replace(problem.settings, log_scale=False, keep_zeros=False)
         plain = replace(problem, noise=samples or problem.noise, settings=settings)
         best = run(plain, "blend" if samples else "adaptive", progress)
-        assert best.own_errors is not None
-        _BEST_RUNS[problem] = Basis(
-            best.weights, best.own_errors, samples or best.noise, _predicted(best)
-        )
+        _BEST_RUNS[problem] = Basis.of(best, samples)
     return _BEST_RUNS[problem]
-
-
-def _predicted(result: Result) -> Array | None:
-    return result.fit.means if isinstance(result.fit, AdaptiveFit) else None
 
 
 def samples_behind(result: Result) -> tuple[Samples | None, bool]:

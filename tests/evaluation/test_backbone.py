@@ -99,26 +99,24 @@ def _measured_twice(stated_share, seed=1):
     return truth, scores, np.full(truth.shape, stated_share * 1.5**2 / 2)
 
 
-@pytest.mark.parametrize(("stated_share", "fails"), [(1, False), (0.3, True)])
-def test_the_other_orientation_shows_the_true_share_of_false_edges(stated_share, fails):
-    misses, covered, failed = [], [], []
-    # A 95% range may miss once, and does with the first of these seeds.
-    for seed in (1, 2, 3):
-        truth, scores, variances = _measured_twice(stated_share, seed)
-        result = denoise(scores, "adaptive", noise=variances, directed=False)
-        found, picking = result.backbone(), rate_check._HALVES[result.problem].picking
-        assert_array_equal(picking.raw.weights, mirrored(scores))
-        picked = Chances.of(picking, found.thresholds).surest(0.05)
-        true_share, check = np.mean(np.abs(truth[picked]) <= found.thresholds[1]), found.check
-        misses.append(check.found - true_share)
-        covered.append(check.low <= true_share <= check.high)
-        failed.append(check.fails)
-        assert check.headline in found.summary
-        assert ("Add an extra variance" in found.caution) == check.fails
-        assert bool(found.caution) == check.fails != ("expect about" in found.summary)
-    assert abs(np.mean(misses)) < 0.04
-    assert sum(covered) >= 2
-    assert failed.count(fails) >= 2
+def test_the_check_speaks_of_the_list_that_error_bars_too_small_no_longer_spoil():
+    truth, scores, variances = _measured_twice(0.3)
+    found = denoise(scores, noise=variances, directed=False).backbone()
+    true_share = np.mean(np.abs(truth[found.mask]) <= found.thresholds[1])
+    assert true_share < 0.07
+    assert found.check.edges == pytest.approx(len(found.table), rel=0.25)
+    assert found.check.headline in found.summary
+    assert not found.caution
+
+
+def test_a_rate_that_does_not_hold_is_found_out(monkeypatch):
+    _, scores, variances = _measured_twice(1)
+    result, surest = denoise(scores, noise=variances, directed=False), Chances.surest
+    monkeypatch.setattr(Chances, "surest", lambda self, fdr: surest(self, 4 * fdr))
+    found = result.backbone()
+    assert found.check.fails
+    assert "does not hold" in found.caution
+    assert "expect about" not in found.summary
 
 
 @pytest.mark.parametrize("counted", [False, True])
@@ -127,7 +125,7 @@ def test_replicates_check_the_rate(counted):
     random, shape = np.random.default_rng(0), (4, *truth.shape)
     runs = random.poisson(3 * truth, shape) if counted else random.normal(truth, 0.5, shape)
     check = denoise(runs.mean(0), "adaptive", noise=Replicates(runs)).backbone().check
-    assert (check.against, check.fails) == ("replicates", False)
+    assert (check.against, check.fails) == ("replicates" if counted else rate_check.PLANTED, False)
     assert check.found < 0.07
 
 

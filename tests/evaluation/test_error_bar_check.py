@@ -46,7 +46,7 @@ def test_both_orientations_reveal_the_missing_variance():
     found = check_error_bars(with_orientations(DATA))
     assert found.against == "orientations"
     assert found.missing == pytest.approx(0.75 * VARIANCE, rel=0.1)
-    assert f"extra variance of {found.missing:g} " in found.headline
+    assert f"extra variance of {found.missing:g}." in found.headline
     fixed = found.applied_to(Settings(epsilon=3))
     assert fixed == Settings(epsilon=3, extra_variance=found.missing)
     assert found.applied_to(fixed) == fixed

@@ -18,6 +18,7 @@ from netwf_core.io.project import Project, is_project, load_project, save_projec
 from netwf_core.io.project_records import RECORDS
 from netwf_core.model import noise
 from netwf_core.model.import_report import Decision, ImportReport
+from netwf_core.model.noise.adjustments import Learnt
 from netwf_core.model.noise.independent import BurstyCounts, Unused
 from netwf_core.model.settings import Settings
 
@@ -120,7 +121,11 @@ def test_every_noise_model_and_every_class_in_a_field_can_be_saved():
     kinds = {record.kind for record in RECORDS.values()}
     hints = [hint for kind in kinds for hint in get_type_hints(kind).values()]
     inside = {each for hint in hints for each in mentioned(hint) if is_dataclass(each)}
-    assert {m for m in models if hasattr(m, "name")} - {Unused, BurstyCounts} | inside <= kinds
+    assert {m for m in models if hasattr(m, "name")} - {
+        Unused,
+        BurstyCounts,
+        Learnt,
+    } | inside <= kinds
     for record in RECORDS.values():
         assert record.fields == [part.name for part in fields(record.kind)]
 

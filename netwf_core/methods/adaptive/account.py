@@ -15,6 +15,7 @@ from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import InputError
 from netwf_core.methods.adaptive.influence import influences
+from netwf_core.methods.distributions import Mixture
 from netwf_core.model.fit import CALIBRATION, OWN, Fit, Influence, Pair, Parts
 from netwf_core.model.movers import in_words, movers
 from netwf_core.model.names import Names
@@ -28,6 +29,15 @@ if TYPE_CHECKING:
 BASELINE = "Baseline"
 
 
+@dataclass(frozen=True)
+class HeldOutError:
+    """A fit's squared error over the raw network's, and the raw network's summed over its pairs."""
+
+    ratio: float
+    standard_error: float
+    raw: float
+
+
 @dataclass(frozen=True, eq=False)
 class AdaptiveFit(Fit):
     """What the filter learnt. The matrices are shaped like the weights, in low precision.
@@ -36,8 +46,11 @@ class AdaptiveFit(Fit):
         raw: The network's own weights, shared and not copied.
         means: Each pair's prediction is `offset + unit · means`; likewise the `baseline`.
         effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
-        resized: For a bursty log, the estimates. The gains then apply to numbers of bursts.
+        resized: The estimates, where they do not follow from the gains: across halves, and for a
+            bursty log, whose gains apply to numbers of bursts.
         problem: What was filtered, once the fit is part of a result.
+        posterior: The whole of it, if the filter learnt across halves.
+        held_out: What those halves then show of its error.
     """
 
     raw: Array
@@ -50,6 +63,8 @@ class AdaptiveFit(Fit):
     unit: float = 1.0
     resized: Array | None = None
     problem: Problem | None = field(default=None, repr=False)
+    posterior: Mixture | None = field(default=None, repr=False)
+    held_out: HeldOutError | None = None
 
     def within(self, problem: Problem) -> "AdaptiveFit":
         return replace(self, problem=problem)

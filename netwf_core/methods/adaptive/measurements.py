@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Array, Indices, Mask, scattered
 from netwf_core.model.counts import MOST_EVENTS
 from netwf_core.model.dataset import Dataset
 from netwf_core.model.inference import COUNTS, infer
@@ -31,6 +31,7 @@ class Measurements:
         multiplicative: Whether predictors multiply, as suits weights that cannot be negative.
         values: Zero in the gaps. For counts, numbers of events.
         variances: Those of `values`, as far as they were stated; zero for counts.
+        paired: Whether a cell's reverse will test its prediction, and so must not be read.
     """
 
     network: Network
@@ -41,6 +42,7 @@ class Measurements:
     unit: float
     values: Array
     variances: Array
+    paired: bool = False
 
     @classmethod
     def of(
@@ -91,9 +93,7 @@ class Measurements:
 
     def as_matrix(self, listed: Array) -> Array:
         """The inverse of `listed`."""
-        matrix = np.full(self.network.shape, -np.inf, listed.dtype)
-        matrix.put(self.cells, listed)
-        return np.maximum(matrix, matrix.T) if self.network.symmetric else matrix
+        return scattered(listed, self.cells, self.network.shape, self.network.symmetric)
 
 
 def between_nodes(network: Network) -> Mask:

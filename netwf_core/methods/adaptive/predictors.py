@@ -36,7 +36,7 @@ FEWEST_PATHS = 0.2
 def predictors(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
     """Every predictor, at `data.cells`."""
     found = {STRENGTHS: _strengths(data), **_cross_fitted(data, groups, progress)}
-    if data.network.directed and not data.network.has_copied_directions:
+    if data.network.directed and not (data.paired or data.network.has_copied_directions):
         found[REVERSE] = _reverse(data)
     return found
 
@@ -116,7 +116,7 @@ def without(data: Measurements, cells: Indices) -> Mask:
     observed.put(cells, False)
     if data.network.symmetric:
         observed &= observed.T
-    elif data.network.has_copied_directions:
+    elif data.paired or data.network.has_copied_directions:
         observed &= observed.T | ~data.observed.T
     return observed
 
@@ -134,7 +134,7 @@ def _from_observed(
         yield SIMILAR, last.predictor(last.smoothed)
     if data.network.symmetric and not data.multiplicative:
         yield NEIGHBOURS, last.rows.matrix()
-    if not data.network.bipartite:
+    if not (data.network.bipartite or data.paired):
         yield NEIGHBOURS, shared_neighbours(last.values + last.values.T, data.multiplicative)
     if groups:
         yield GROUPS, last.predictor(_group_means(data, last.excess, observed, groups))

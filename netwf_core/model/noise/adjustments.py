@@ -88,6 +88,10 @@ class Inflated(_Derived):
         return self.extra
 
     @property
+    def without_extra(self) -> NoiseModel:
+        return self.model
+
+    @property
     def phrase(self) -> str:
         return f"{self.model.phrase}, plus a variance of {self.extra:.4g}"
 
@@ -123,6 +127,21 @@ class Averaged(_Derived):
 
     def scaled(self, factor: float) -> "Averaged":
         return Averaged(self.model.scaled(factor))
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt(_Derived):
+    """Stands in a result whose filter learnt the noise from the repeats that `model` holds."""
+
+    name = "learnt"
+    phrase = (
+        "heavy-tailed, with variances learnt from the differences between two independent halves "
+        "of the measurements, each of which supplied the prior for the other"
+    )
+    values: Array
+
+    def _stated(self, network: Network) -> Array:
+        return self.values
 
 
 @dataclass(frozen=True)

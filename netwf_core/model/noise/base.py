@@ -109,6 +109,14 @@ class NoiseModel(ABC):
         return 0.0
 
     @property
+    def without_extra(self) -> "NoiseModel":
+        return self
+
+    def as_measured(self, network: Network) -> tuple[Array, Array] | None:
+        """If two orientations were averaged: the weights and the variances before that."""
+        return None
+
+    @property
     def origin(self) -> "NoiseModel":
         """The model that this one was made from, or else itself."""
         return self

@@ -148,8 +148,9 @@ class PerEdge(NoiseModel):
 
     def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
         """A half, or up to all of it if the orientations differ by more than the variances say."""
-        if (weights := self._as_measured(network)) is None:
+        if (measured := self.as_measured(network)) is None:
             return 1.0
+        weights = measured[0]
         observed, stated = ((weights - weights.T) / 2) ** 2, self.variances(network) + extra
         # The same number both ways is one measurement, written twice.
         twice = (observed > 0) & (stated > 0)
@@ -163,18 +164,21 @@ class PerEdge(NoiseModel):
 
     def orientations(self, network: Network) -> Array | None:
         """Each pair as measured one way and the other: two symmetric matrices, if known."""
-        if (weights := self._as_measured(network)) is None:
+        if (measured := self.as_measured(network)) is None:
             return None
-        both = np.stack([mirrored(weights), mirrored(weights.T)])
+        both = np.stack([mirrored(measured[0]), mirrored(measured[0].T)])
         both[:, np.isnan(network.weights)] = np.nan
         np.fill_diagonal(both[1], np.nan)
         return both
 
-    def _as_measured(self, network: Network) -> Array | None:
+    def as_measured(self, network: Network) -> tuple[Array, Array] | None:
         if self.unaveraged is None or not network.symmetric:
             return None
         apart = Network(network.weights, network.rows, directed=True)
-        return in_network_order(self.unaveraged, self.axes, apart, "unaveraged weights")
+        return (
+            in_network_order(self.unaveraged, self.axes, apart, "unaveraged weights"),
+            in_network_order(self.values, self.axes, apart, "noise variances"),
+        )
 
 
 def with_orientations(noise: NoiseModel | None, directed: Network) -> NoiseModel | None:

@@ -29,13 +29,14 @@ def held(result, truth):
 
 
 @pytest.mark.parametrize("method", ["adaptive", "auto"])
-def test_the_mean_of_two_orientations_is_filtered_with_half_their_variance(method):
+def test_two_orientations_gain_nearly_as_much_as_their_mean_with_half_their_variance(method):
     truth, noise = simulated()
     both = denoise(truth + noise, method, ONES, directed=False)
     by_hand = denoise(truth + (noise + noise.T) / 2, method, ONES / 2)
     assert 0.92 < held(both, truth) < 0.98
-    assert_allclose(both.variances[PAIRS], 0.5, rtol=0.05)
-    assert_allclose(both.weights[PAIRS], by_hand.weights[PAIRS], atol=0.15)
+    assert_allclose(both.variances[PAIRS].mean(), 0.5, rtol=0.05)
+    errors = [np.mean((each.weights - truth)[PAIRS] ** 2) for each in (both, by_hand)]
+    assert errors[0] < 1.2 * errors[1]
     assert_allclose(propose(both.problem).thresholds, propose(by_hand.problem).thresholds, 0.05)
 
 
@@ -45,15 +46,13 @@ def test_only_what_two_agreeing_measurements_support_is_halved():
     shares = result.noise.left_by_averaging(result.raw)
     assert shares[np.triu_indices(3, 1)].tolist() == [0.5, 1, 1]
     assert result.variances[0, 1] == 1  # as in the paper
-    truth, noise = simulated()
-    understated = denoise(truth + noise, "adaptive", ONES / 4, directed=False)
-    assert_allclose(understated.variances[PAIRS], 0.25)
 
 
-def test_the_advised_extra_variance_gives_the_true_noise_of_the_mean():
+@pytest.mark.parametrize(("stated", "extra"), [(0.25, 0), (0.25, 0.75), (9, 0)])
+def test_the_true_noise_of_the_mean_is_learnt_whatever_is_stated(stated, extra):
     truth, noise = simulated()
-    result = denoise(truth + noise, "adaptive", ONES / 4, directed=False, extra_variance=0.75)
-    assert_allclose(result.variances[PAIRS], 0.5, rtol=0.05)
+    result = denoise(truth + noise, "adaptive", ONES * stated, directed=False, extra_variance=extra)
+    assert_allclose(result.variances[PAIRS].mean(), 0.5, rtol=0.05)
     assert 0.92 < held(result, truth) < 0.98
 
 
