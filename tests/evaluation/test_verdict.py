@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -35,6 +36,14 @@ def method(monkeypatch):
         monkeypatch.setitem(METHODS, "plain", Method("Plain", "", estimate))
 
     return register
+
+
+def test_no_verdict_is_opposite_on_a_few_small_networks():
+    # Every fifth of the grid has each structure, kind of noise and level at least twice.
+    found = grid.tally(grid.judged(islice(grid.simulations(nodes=50), 0, None, 5)))
+    assert found["clear"] > 20
+    assert found["opposite"] == 0
+    assert found["undecided"] <= 0.15
 
 
 @pytest.mark.slow

@@ -18,9 +18,11 @@ from netwf_core.model.noise import Counts, PerEdge
 from tests.methods.adaptive.trials import auprc, on_held_out, on_simulations, ratio
 
 
-@pytest.fixture(scope="module")
-def simulated():
-    return on_simulations(repeats=1)
+@pytest.fixture(
+    scope="module", params=[5, pytest.param(1, marks=pytest.mark.slow)], ids=["a fifth", "all"]
+)
+def simulated(request):
+    return on_simulations(request.param)
 
 
 @pytest.fixture(scope="module")
@@ -73,13 +75,8 @@ def test_it_recovers_yeast_benchmarks_at_least_as_well_as_raw(yeast):
     assert (areas["adaptive"] >= areas[RAW]).all()
 
 
-@pytest.mark.slow
-def test_it_harms_no_simulation(simulated):
+def test_it_harms_no_simulation_and_covers_the_truth_under_each_kind_of_noise(simulated):
     assert simulated["ratio"].max() <= 1.02
-
-
-@pytest.mark.slow
-def test_its_intervals_cover_the_truth_under_each_kind_of_noise(simulated):
     coverage = simulated.groupby("noise")["coverage"].mean()
     assert len(coverage) == 4
     assert coverage.between(0.9, 0.98).all()

@@ -1,6 +1,6 @@
 """The trials that the adaptive filter must pass."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pandas as pd
@@ -28,11 +28,11 @@ def ratio(dataset: Dataset) -> float:
     return error_over_raw(result.weights, dataset, measured_only=True)
 
 
-def on_simulations(repeats: int) -> pd.DataFrame:
-    """Each run's MSE over raw and coverage. A third are directed, and a fifth have gaps."""
+def on_simulations(step: int) -> pd.DataFrame:
+    """MSE over raw and coverage of every so many runs. Some are directed, and some have gaps."""
     runs = []
-    cases = product(range(repeats), STRUCTURES, NOISES, LEVELS)
-    for seed, (_, structure, noise, level) in enumerate(cases):
+    cases = product(STRUCTURES, NOISES, LEVELS)
+    for seed, (structure, noise, level) in islice(enumerate(cases), 0, None, step):
         gaps, directed = 0.1 * (seed % 5 == 0), seed % 3 == 0 and structure != "bipartite"
         dataset = simulate(Recipe(structure, 80, noise, level, gaps, directed, seed))
         result = run(Problem(dataset.network, dataset.noise, dataset.settings), "adaptive")
