@@ -105,7 +105,7 @@ def test_a_bare_matrix_comes_out_bare(tmp_path, novel):
     given, out = tmp_path / "in.txt", tmp_path / "out.txt"
     np.savetxt(given, weights)
     assert main(["denoise", str(given), "-o", str(out)]) == 0
-    assert_allclose(np.loadtxt(out), denoise(read(given), "netwf").weights)
+    assert_allclose(np.loadtxt(out), denoise(read(given)).weights)
     assert_allclose(read(out).network.weights, np.loadtxt(out))
     assert main(["denoise", str(given), "--format", "csv", "-o", str(out)]) == 0
     write(novel, tmp_path / "novel.txt")

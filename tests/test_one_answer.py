@@ -14,6 +14,7 @@ from netwf_core.analysis.changes import largest_changes
 from netwf_core.analysis.hubs import find_hubs
 from netwf_core.cli import build_parser, main
 from netwf_core.comparison import compare
+from netwf_core.evaluation.confidence import why_no_rate
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import HELPS, judge, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
@@ -139,8 +140,13 @@ def test_a_result_is_judged_at_its_own_snapshot():
     assert judge_result(result, SERIES) == judge_result(result, SERIES.at("2"))
 
 
+def test_a_result_has_one_verdict():
+    result = denoise(load_example("mail"), "netwf")
+    assert judge_result(result) == result.verdict()
+
+
 def test_a_dataset_knows_its_members():
-    assert load_project(FOLDER / "month.netwf").dataset.members == Members("times", "sum")
+    assert load_project(FOLDER / "v1" / "month.netwf").dataset.members == Members("times", "sum")
     assert load_example("mail").averaged().members == Members("times", "mean")
     stale = replace(SERIES.averaged(), network=scaled(SERIES.network, 3))
     assert stale.repeats() is None
@@ -151,7 +157,9 @@ def test_the_command_and_the_library_share_the_defaults_and_the_preset(tmp_path)
     sparse = simulate(Recipe("hubs", 30, "counts", 0.5)).network
     sparse.with_weights(sparse.weights * ~np.eye(30, dtype=bool)).to_frame().to_csv(file)
     for flags, preset in (([], None), (["--preset", "dashboard"], "dashboard")):
-        assert main(["denoise", str(file), "-o", str(out), "--matrix", *flags]) == 0
+        assert (
+            main(["denoise", str(file), "-o", str(out), "--matrix", "--method=netwf", *flags]) == 0
+        )
         weights = denoise(read(file), "netwf", preset=preset).weights
         assert_allclose(read(out).network.weights, weights)
         assert (weights < 0).any() == (preset is None)
@@ -202,4 +210,4 @@ def test_a_quiet_member_of_a_series_of_counts_is_not_bounded_like_a_0_1_network(
 @pytest.mark.parametrize("noise", [None, "naive", 0.5])
 def test_hubs_and_the_backbone_agree_on_whether_the_noise_is_a_guess(noise, kind):
     result = denoise(EVEN, "adaptive", noise, kind=kind)
-    assert ("guess" in find_hubs(result).caution) == ("guess" in result.backbone().caution)
+    assert ("guess" in find_hubs(result).caution) == bool(why_no_rate(result))

@@ -46,7 +46,7 @@ def sureness_if_due(
 
 def verdict_of(result: Result, progress: Progress = silent) -> Verdict:
     if (verdict := _VERDICTS.get(result)) is None:
-        verdict = _VERDICTS[result] = judge_result(result, result.problem.dataset, progress)
+        verdict = _VERDICTS[result] = judge_result(result, progress=progress)
     return verdict
 
 

@@ -80,14 +80,15 @@ def judge_result(
     *,
     assume: Any = None,
 ) -> Verdict:
-    """As `judge`, for a result at hand. Give its dataset too, for its own noise and snapshots.
+    """As `judge`, for a result at hand. The dataset is by default the one that it came from.
 
     Example:
         >>> from netwf_core import denoise, load_example
         >>> data = load_example("toy")
-        >>> judge_result(denoise(data, "netwf"), data).outcome
+        >>> judge_result(denoise(data, "netwf")).outcome
         'helps'
     """
+    dataset = result.problem.dataset if dataset is None else dataset
     verdict = _chosen_on(result, assume) or weigh(
         result, evidence_for(result.problem, dataset, assume), progress
     )

@@ -98,6 +98,8 @@ class Cluster(Executor):
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
                 return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *about)
 
+        last_staffed = time.monotonic()
+
         def report() -> None:
             nonlocal last_staffed
             if self._client.nthreads():
@@ -117,7 +119,6 @@ class Cluster(Executor):
         )
         about = reports.name, wanted.name, code_checksum()
         if_lost: dict[int, Callable[[], T]] = {}
-        last_staffed = time.monotonic()
         try:
             wanted.set()
             for index, future in side_by_side(enumerate(tasks), submit, self._room, shares, report):

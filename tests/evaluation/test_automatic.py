@@ -115,11 +115,11 @@ def test_every_function_that_takes_a_method_takes_auto():
 def test_the_command_says_why_and_names_auto_where_the_papers_filter_harms(tmp_path, capsys):
     file, out = tmp_path / "counts.csv", tmp_path / "out.csv"
     simulate(Recipe("hubs", 50, "counts", 0.2)).network.to_frame().to_csv(file)
-    assert main(["denoise", str(file), "-o", str(out)]) == 0
+    assert main(["denoise", str(file), "-o", str(out), "--method", "netwf"]) == 0
     said = capsys.readouterr().err
     assert "recommended method, auto" in said
     assert "This assumes that the weights count" in said
-    assert main(["denoise", str(file), "-o", str(out), "--method", "auto", "--report"]) == 0
+    assert main(["denoise", str(file), "-o", str(out), "--report"]) == 0
     result = denoise(read(file), "auto")
     assert result.choice.reason in capsys.readouterr().err
     np.testing.assert_allclose(pd.read_csv(out)["auto"], result.to_edges()["adaptive"])

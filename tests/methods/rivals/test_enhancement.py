@@ -47,6 +47,6 @@ def test_negative_weights_are_enhanced_as_positive_ones_are():
 
 
 def test_directions_are_averaged_and_that_is_said():
-    result = denoise(2 * np.triu(CLUB), "ne")
+    result = denoise(2 * np.triu(CLUB), "ne", directed=True)
     assert_allclose(result.weights, scores(CLUB))
     assert "both were averaged" in result.notes[-1]
