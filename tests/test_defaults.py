@@ -47,6 +47,12 @@ def test_raw_weights_that_are_kept_get_no_self_link_either():
     assert_array_equal(result, without_diagonal(SCORES.network.weights, 0))
 
 
+def test_intervals_of_unknown_noise_allow_for_nothing_but_noise():
+    result = denoise(mirrored(np.random.default_rng(0).normal(size=(60, 60))))
+    low, high = result.interval()
+    assert ((low <= 0) & (high >= 0))[result.raw.pairs()].mean() > 0.92
+
+
 def test_measured_self_links_stay():
     assert denoise(load_example("toy")).network.has_self_links
 

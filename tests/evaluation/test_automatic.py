@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import gmean
 
 from benchmarks import verdicts as grid
-from benchmarks.methods import unaided
+from benchmarks.methods import error_over_raw
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, NetWFError, Network, Settings, denoise, judge, load_example, read
 from netwf_core.cli import main
@@ -145,9 +145,14 @@ def test_other_snapshots_are_a_ground_only_if_they_are_replicates():
     assert denoise(months, "auto", kind="replicates").method != "raw"
 
 
-def test_real_networks_with_nothing_stated(needs):
-    needs("tasks")
-    ratios = [unaided(task) for task in load_tasks().values()]
+def test_the_command_improves_real_networks_with_nothing_stated(needs, tmp_path):
+    ratios, folder = [], needs("tasks")
+    for name, task in load_tasks().items():
+        out = tmp_path / f"{name}.csv"
+        assert main(["denoise", str(folder / name / "observed.csv"), "-o", str(out)]) == 0
+        written = read(out).network
+        assert not (written.signed or written.has_self_links)
+        ratios.append(error_over_raw(written.aligned_to(task.network), task, measured_only=True))
     assert max(ratios) <= 1.02
     assert gmean(ratios) <= 0.76
 

@@ -181,7 +181,7 @@ def guess_noise(values: Array, means: Array) -> tuple[float, float]:
 
     Even noise is at most the scatter of the best-predicted fifth of the pairs. Half of that does
     no harm unless the true noise is under a quarter of it. Where predictions explain nothing,
-    noise cannot be told from signal at all, so that half only widens the error bars.
+    noise cannot be told from signal at all, and none is removed. Error bars allow for all of it.
     """
     squares = (values - means) ** 2
     fifths = np.array_split(squares[np.argsort(means, kind="stable")], 5)
@@ -189,4 +189,4 @@ def guess_noise(values: Array, means: Array) -> tuple[float, float]:
     explained = 1 - squares.mean() / values.var()
     by_chance = 20 / len(values)
     used = level * float(np.clip((explained - by_chance) / 0.05, 0, 1))
-    return used, level - used
+    return used, 2 * level - used

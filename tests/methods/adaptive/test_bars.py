@@ -69,6 +69,7 @@ def test_it_gains_from_bursts_and_loses_nothing_where_they_are_broken_up(needs):
     assert gmean(ratios) <= 0.85
 
 
+@pytest.mark.slow
 def test_it_recovers_yeast_benchmarks_at_least_as_well_as_raw(yeast):
     areas = auprc(yeast)
     assert len(areas) == 3
