@@ -25,7 +25,7 @@ def main() -> None:
         save(dashboard.go("Findings").view("Modules"), "tutorial-correlations")
         save(upload(dashboard, FOLDER / "interactions.csv"), "tutorial-graph")
 
-        figure = denoise(read(FOLDER / "screen.csv", directed=False), "auto").plot()
+        figure = denoise(read(FOLDER / "screen.csv", directed=False)).plot()
         dashboard.page.set_content(figure.to_html(config={"displayModeBar": False}))
         dashboard.page.set_viewport_size({"width": 1100, "height": figure.layout.height + 20})
         dashboard.page.wait_for_timeout(1000)
