@@ -76,7 +76,7 @@ def within_strains(step: int = 1) -> list[int]:
     ]
 
 
-def dealt_log(name: str, parts: int, seed: int, with_times: bool = True) -> Dataset:
+def dealt_log(name: str, parts: int, seed: int) -> Dataset:
     """A log whose ten-minute stretches are dealt at random into members."""
     file = load(f"events/{name}")
     source, target, times = file["source"], file["target"], file["time"]
@@ -86,15 +86,15 @@ def dealt_log(name: str, parts: int, seed: int, with_times: bool = True) -> Data
     np.add.at(counts, (members, source, target), 1)
     counts += counts.transpose(0, 2, 1)
     snapshots = {str(index): Network(each) for index, each in enumerate(counts)}
-    events = Events(source, target, times, snapshots=members) if with_times else None
+    events = Events(source, target, times, snapshots=members)
     return Dataset(Network(counts.sum(0)), snapshots=snapshots, events=events)
 
 
-def between_halves(parts: int, runs: int, with_times: bool = True) -> list[int]:
+def between_halves(parts: int, runs: int) -> list[int]:
     """The false changes between two random halves of each log."""
     halves = [list(map(str, half)) for half in np.split(np.arange(parts), 2)]
     return [
-        len(differences(dealt_log(name, parts, seed, with_times), *halves).pairs)
+        len(differences(dealt_log(name, parts, seed), *halves).pairs)
         for name in ("hospital", "school")
         for seed in range(runs)
     ]
@@ -114,7 +114,6 @@ def tables() -> dict[str, pd.DataFrame]:
         "Halves of one strain": within_strains(),
         "Halves of a log, four members a side": between_halves(8, 20),
         "One member a side, with times": between_halves(2, 20),
-        "One member a side, without times": between_halves(2, 20, with_times=False),
     }.items():
         changes[title] = f"False changes in {np.count_nonzero(counts)} of {len(counts)} runs"
     return {

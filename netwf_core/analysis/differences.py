@@ -102,7 +102,7 @@ def differences(
         if paired:
             noise = "The noise is the scatter of the change from each member to its partner."
     else:
-        p, noise = _one_a_side(dataset, names, cells, weights, factors, small)
+        p, noise = _one_a_side(dataset, names, cells, weights, factors)
 
     tested = ~np.isnan(p)
     q = np.ones(len(cells))
@@ -246,7 +246,6 @@ def _one_a_side(
     cells: Indices,
     weights: Array,
     factors: Array,
-    small: float | None,
 ) -> tuple[Array, str]:
     p, models = np.full(len(cells), np.nan), [dataset.snapshot_noise.get(name) for name in names]
     if all(model and model.family in ("error bars", "samples") for model in models):
@@ -263,14 +262,9 @@ def _one_a_side(
             "With one network a side, this assumes that the error bars are right, and cover all "
             "that differs by chance."
         )
-    tested = ~np.isnan(weights).any(0) & (weights != 0).any(0)
-    if tested.any():
-        scores = weights[:, tested] if small is None else np.log1p(weights[:, tested] / small)
-        p[tested] = scatter_test.against_the_rest(scores[0], scores[1], weights[:, tested].sum(0))
-    return p, (
-        "With one network a side and no times, the noise cannot be measured. This assumes that "
-        "most pairs did not change, and finds those that moved far more than others of their "
-        "weight. One burst can do that, so give more members, or the log with its times."
+    raise InputError(
+        "With one network a side, chance cannot be told from change, so no false discovery rate "
+        "can be kept. Give more members on a side, error bars, or the log with its times."
     )
 
 

@@ -31,15 +31,6 @@ def within_pairs(before: Array, after: Array) -> Array:
     return _moderated(change, squares, size - 1, 1 / size, np.nanmean(before + after, 0))
 
 
-def against_the_rest(before: Array, after: Array, level: Array) -> Array:
-    """For one measurement a side: each change is held against those of pairs of like `level`."""
-    change = after - before
-    if not change.any():
-        return np.ones(len(change))
-    prior, freedom = _prior(change**2, np.ones(len(change)), level)
-    return 2 * stats.t.sf(np.abs(change) / np.sqrt(prior), freedom)
-
-
 def _moderated(change: Array, squares: Array, freedom: Array, scale: Array, level: Array) -> Array:
     prior, borrowed = _prior(squares / freedom, freedom, level)
     variance = (squares + borrowed * prior) / (freedom + borrowed)

@@ -64,13 +64,14 @@ def test_signed_weights_with_gaps_are_compared_as_they_are():
     assert found.pairs["after"][0] == pytest.approx(np.nanmean(raw[5:, 0, 1]))
 
 
-def test_one_network_a_side_states_its_assumption():
+def test_one_network_a_side_takes_error_bars():
     raw, variances, _ = subjects(members=2)
     raw[1, [0, 1], [1, 0]] += 12
-    for noise, words in ((None, "most pairs did not change"), (variances, "error bars are right")):
-        found = denoise_series(raw, "raw", noise=noise).changes("0", "1")
-        assert ("0", "1") in named(found)
-        assert words in found.attrs["notes"][0]
+    found = denoise_series(raw, "raw", noise=variances).changes("0", "1")
+    assert ("0", "1") in named(found)
+    assert "error bars are right" in found.attrs["notes"][0]
+    with pytest.raises(NetWFError, match="more members on a side, error bars, or the log"):
+        denoise_series(raw, "raw").changes("0", "1")
 
 
 def test_with_times_a_lasting_change_counts_and_one_burst_does_not():
