@@ -15,13 +15,11 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask, clustered_error, slices
 from netwf_core._util.progress import Progress, part, span
 from netwf_core.methods.adaptive.account import AdaptiveFit, HeldOutError
-from netwf_core.methods.adaptive.gaps import extra_variances
 from netwf_core.methods.adaptive.halves import FEWEST_PAIRS, Half, Split, node_levels
 from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
-from netwf_core.methods.adaptive.notes import of_predictors
 from netwf_core.methods.adaptive.predictors import Predictors, predictors
 from netwf_core.methods.adaptive.prior import Prior
-from netwf_core.methods.adaptive.regression import Prediction, predict
+from netwf_core.methods.adaptive.regression import predict
 from netwf_core.methods.adaptive.sampling import Sample
 from netwf_core.methods.distributions import Mixture
 from netwf_core.model.inference import look_like_counts
@@ -31,7 +29,8 @@ from netwf_core.model.noise.likelihood import HeavyTailed, Parts, joined
 from netwf_core.model.problem import Estimate, Problem
 
 _SAMPLE_SIZE, _BLOCK = 6000, 50_000
-_MATRICES = 90
+_MATRICES = 100
+_NEGLIGIBLE = 1e-6
 _NOUNS = "halves of the replicates", "orientations"
 _NOTE = (
     "The noise was learnt from the differences between the two {}, so it needs no extra variance. "
@@ -54,10 +53,11 @@ class _Covariates:
     own: list[Array]
 
 
-def across_halves(problem: Problem, progress: Progress) -> Estimate | None:
+def in_halves(problem: Problem) -> tuple[Measurements, Split] | None:
     """None unless the noise model holds repeats, which measure enough pairs in both halves.
 
-    Also None for counts and other heavy-tailed positive weights, which no normal likelihood suits.
+    Also None for what no normal likelihood suits: counts, other heavy-tailed positive weights, and
+    weights that often tie, as after a threshold.
     """
     noise, network = problem.noise.without_extra, problem.network.without_outliers()
     repeats = noise.repeats(problem.network)
@@ -69,24 +69,35 @@ def across_halves(problem: Problem, progress: Progress) -> Estimate | None:
         return None
     data = Measurements.of(network, noise, multiplicative=False)
     split = Split.of(data, repeats, between_nodes(problem.network))
-    if np.count_nonzero(np.abs(split.differences[network.pairs()]) > 0) < FEWEST_PAIRS:
+    differences = split.differences[network.pairs()]
+    differing, tied = np.count_nonzero(np.abs(differences) > 0), np.count_nonzero(differences == 0)
+    if differing < max(FEWEST_PAIRS, 2 * tied):
         return None
     memory.require(_MATRICES * network.weights.nbytes, "Learning from repeats", "Keep fewer nodes.")
+    return data, split
 
-    found = _predictors(data, split, problem.groups, span(progress, 0, 0.6))
+
+def across_halves(
+    data: Measurements,
+    split: Split,
+    of_mean: Estimate,
+    groups: Mapping[str, str],
+    progress: Progress,
+) -> Estimate:
+    """Improve on `of_mean`, the filtered mean, which stands if the model does not suit the data."""
+    found = _predictors(data, split, groups, span(progress, 0, 0.6))
     fitted = [
-        data.as_matrix(_predicted(data, each, half).means)
+        data.as_matrix(_predicted(data, each, half))
         for each, half in zip(found, (split.first, split.second), strict=True)
     ]
     structure = (fitted[0] + fitted[1]) / 2
-    split = split.calibrated(structure, network.pairs())
+    split = split.calibrated(structure, data.network.pairs())
     likelihoods = split.likelihoods(data, structure)
     covariates = _covariates(data, split, found)
     ways = _posteriors(data, covariates, likelihoods, span(progress, 0.6, 1))
     if (risk := _risk(data, split, ways)) is None:
-        return None
-    prediction = _mean_prediction(data, split, found)
-    return _estimate(problem, data, split, prediction, likelihoods, ways, risk)
+        return of_mean
+    return _estimate(of_mean, data, split, likelihoods, ways, risk)
 
 
 def _predictors(
@@ -97,8 +108,14 @@ def _predictors(
 
     def view(half: Half) -> Measurements:
         network, paired = data.network, split.samples is None
-        own = Network(half.values, network.rows, directed=True) if paired else None
-        own, values = own or network.with_weights(half.values), np.nan_to_num(half.values)
+        own = Network(
+            half.values,
+            network.rows,
+            network.columns,
+            network.directed or paired,
+            network.bipartite,
+        )
+        values = np.nan_to_num(half.values)
         return replace(data, network=own, values=values, variances=noise, paired=paired)
 
     if split.samples is not None:
@@ -111,31 +128,16 @@ def _predictors(
     ]
 
 
-def _predicted(data: Measurements, found: Predictors, half: Half) -> Prediction:
+def _predicted(data: Measurements, found: Predictors, half: Half) -> Array:
     values, columns = data.listed(half.values), {name: [*each] for name, each in found.items()}
-    return predict(columns, np.nan_to_num(values), np.zeros_like(values), ~np.isnan(values), False)
-
-
-def _mean_prediction(data: Measurements, split: Split, found: list[Predictors]) -> Prediction:
-    """What each half's other pairs predict of the other half, which is what explains a weight."""
-    first, second = (
-        _predicted(data, found[0], split.second),
-        _predicted(data, found[1], split.first),
-    )
-    return replace(
-        first,
-        means=(first.means + second.means) / 2,
-        baseline=(first.baseline + second.baseline) / 2,
-        effects={name: (each + second.effects[name]) / 2 for name, each in first.effects.items()},
-    )
+    known = ~np.isnan(values)
+    return predict(columns, np.nan_to_num(values), np.zeros_like(values), known, False).means
 
 
 def _covariates(data: Measurements, split: Split, found: list[Predictors]) -> list[_Covariates]:
     symmetric = data.network.symmetric and split.samples is not None
     halves, noise = (split.first, split.second), float(np.nanmean(split.differences**2)) / 2
-    fits = [
-        data.as_matrix(_predicted(data, *each).means) for each in zip(found, halves, strict=True)
-    ]
+    fits = [data.as_matrix(_predicted(data, *each)) for each in zip(found, halves, strict=True)]
     if split.samples is None:
         # A cell must not be fitted from its reverse, which is the other half.
         fits[1].put(data.cells, data.listed(fits[0]))
@@ -220,52 +222,50 @@ def _fitted(
 
 
 def _estimate(
-    problem: Problem,
+    of_mean: Estimate,
     data: Measurements,
     split: Split,
-    prediction: Prediction,
     likelihoods: Likelihoods,
     ways: list[Parts],
     risk: HeldOutError,
 ) -> Estimate:
-    network, raw = problem.network, data.listed(problem.network.weights)
+    """What neither half measured stays as it is in `of_mean`: gaps, self-links and outliers."""
+    fit, noise = of_mean.fit, of_mean.noise or data.model
+    assert isinstance(fit, AdaptiveFit) and of_mean.standard_errors is not None
     known = [~np.isnan(each.values) for each in likelihoods]
-    seen, values = known[0] | known[1], (raw - data.offset) / data.unit
-    first, second = (each.total_variances for each in likelihoods)
-    noise = np.where(known[0], first, second)
-    noise = np.where(known[0] & known[1], split.of_mean * (first + second), noise)
-    diagnostics: dict[str, object] = {"noise": "halves", "multiplicative": False}
-    chances, means, spreads = (np.vstack(each) for each in zip(*ways, strict=True))
+    unseen, network = ~(known[0] | known[1]), data.network.with_weights(fit.raw)
+    before, errors = data.listed(of_mean.weights), data.listed(of_mean.standard_errors)
+    means, variances = (before - data.offset) / data.unit, (errors / data.unit) ** 2
+    ways[0][0][:, unseen] = 1 / Prior.POSTERIOR_PARTS
+    ways[0][1][:, unseen], ways[0][2][:, unseen] = means[unseen], variances[unseen]
+    # A gap's prior from one half moves no weight, but can keep it from being taken for an edge.
+    ways[1][0][:, unseen] *= _NEGLIGIBLE * np.isnan(data.listed(fit.raw)[unseen])
+    chances, means, variances = (np.vstack(each) for each in zip(*ways, strict=True))
     ways.clear()
-    spreads += ~seen * extra_variances(data, prediction, seen)
-    # Self-links, and outliers that every repeat has, follow rules of their own. They stay.
-    kept = ~seen & ~np.isnan(raw)
-    noise[kept] = np.nan_to_num(data.listed(problem.noise.variances(network))[kept]) / data.unit**2
-    chances[:, kept], means[:, kept], spreads[:, kept] = 1 / len(chances), values[kept], noise[kept]
-    _, mean, variance = joined((chances, means, spreads))
-    weights = data.as_matrix(np.where(kept, raw, data.offset + data.unit * mean.astype(float)))
-    errors = data.unit * data.as_matrix(np.sqrt(variance, dtype=float))
-    np.sqrt(spreads, out=spreads)
+    _, mean, variance = joined((chances, means, variances))
+    after = np.where(unseen, before, data.offset + data.unit * mean.astype(float))
+    weights = data.as_matrix(after)
+    errors = data.as_matrix(np.where(unseen, errors, data.unit * np.sqrt(variance, dtype=float)))
+    np.sqrt(variances, out=variances)
     scale = data.cells, data.offset, data.unit, network.symmetric
-    residuals = values - prediction.means
-    gains = np.nan_to_num((mean - prediction.means) * residuals / (residuals**2 + 1e-20)).clip(0, 1)
-    fit = AdaptiveFit(
-        network.weights,
-        data.as_matrix(gains.astype(np.float32)),
-        data.as_matrix(prediction.means),
-        prediction.baseline,
-        {name: data.as_matrix(effect) for name, effect in prediction.effects.items()},
-        offset=data.offset,
-        unit=data.unit,
-        resized=weights,
-        posterior=Mixture(weights, errors, chances, means, spreads, *scale),
-        held_out=risk,
+    posterior = Mixture(weights, errors, chances, means, variances, *scale)
+
+    moved, residuals = ((each - fit.prediction()) / data.unit for each in (weights, fit.raw))
+    gains = np.nan_to_num(moved * residuals / (residuals**2 + 1e-20)).clip(0, 1).astype(np.float32)
+    first, second = (data.unit**2 * each.total_variances for each in likelihoods)
+    learnt = np.select(
+        [known[0] & known[1], *known],
+        [split.of_mean * (first + second), first, second],
+        data.listed(noise.variances(network)),
     )
-    if outliers := int(network.outliers[network.pairs()].sum()):
-        diagnostics["set_aside"] = outliers
-    notes = of_predictors(prediction, values, seen), _NOTE.format(_NOUNS[split.samples is None])
-    learnt = Learnt(problem.noise.without_extra, data.unit**2 * data.as_matrix(noise))
-    return Estimate(weights, diagnostics, notes, errors, fit, learnt)
+    return Estimate(
+        weights,
+        {**of_mean.diagnostics, "noise": "halves"},
+        (of_mean.notes[0], _NOTE.format(_NOUNS[split.samples is None])),
+        errors,
+        replace(fit, gains=gains, resized=weights, posterior=posterior, held_out=risk),
+        Learnt(data.model, data.as_matrix(learnt)),
+    )
 
 
 def _risk(data: Measurements, split: Split, ways: list[Parts]) -> HeldOutError | None:

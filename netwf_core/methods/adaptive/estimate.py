@@ -7,7 +7,7 @@ import numpy as np
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.methods.adaptive.account import AdaptiveFit
-from netwf_core.methods.adaptive.across import across_halves
+from netwf_core.methods.adaptive.across import across_halves, in_halves
 from netwf_core.methods.adaptive.bursts import with_sizes
 from netwf_core.methods.adaptive.extra_noise import shrink_with_extra
 from netwf_core.methods.adaptive.gaps import extra_variances
@@ -32,8 +32,13 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     The estimate is m + g · (a − m), for the measurement a, the prediction m and the gain g: the
     posterior mean under a prior that is learnt from the network itself (empirical Bayes).
     """
-    if not problem.guide and (estimate := across_halves(problem, progress)):
-        return estimate
+    if problem.guide or (halves := in_halves(problem)) is None:
+        return _of_one_measurement(problem, progress)
+    of_mean = _of_one_measurement(problem, part(progress, 0, 3))
+    return across_halves(*halves, of_mean, problem.groups, span(progress, 1 / 3, 1))
+
+
+def _of_one_measurement(problem: Problem, progress: Progress) -> Estimate:
     noise = problem.noise
     if isinstance(noise, Inflated):
         # More noise leaves less to be signal, which must not pass for knowing the signal better.

@@ -23,8 +23,9 @@ def describe(
 ) -> tuple[str, ...]:
     """The predictors, the gain, and the noise if there is something to say of it."""
     squares = (values - prediction.means)[known].astype(float) ** 2
+    explained = 1 - squares.mean() / (float(values[known].var()) + 1e-30)
     sentences = (
-        of_predictors(prediction, values, known),
+        _of_predictors(prediction, known, explained),
         _of_gains(shrinkage.gains[known]),
         _of_noise(data, float(noise[known].mean()), float(squares.mean()), shrinkage.pooling),
         _COPIES if data.network.has_copied_directions else "",
@@ -40,9 +41,7 @@ def _of_gains(gains: Array) -> str:
     return f"Each pair then went between {least} and {most} {way}; the median is {typical}."
 
 
-def of_predictors(prediction: Prediction, values: Array, known: Mask) -> str:
-    squares = (values - prediction.means)[known].astype(float) ** 2
-    explained = 1 - squares.mean() / (float(values[known].var()) + 1e-30)
+def _of_predictors(prediction: Prediction, known: Mask, explained: float) -> str:
     if explained < 0.01:
         return "The other pairs say almost nothing about a pair, so predictions are near the mean."
     sizes = {

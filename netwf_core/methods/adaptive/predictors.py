@@ -205,9 +205,10 @@ def _kernels(
 ) -> tuple[Kernel, Kernel]:
     """The similarity of rows, and of columns."""
     network = data.network
-    if network.bipartite or (network.directed and not data.multiplicative):
+    if network.bipartite or (network.directed and not (data.multiplicative or data.paired)):
         return node_kernel(profiles, sharpness, random), node_kernel(profiles.T, sharpness, random)
     # Non-negative networks tend to be sparse, so it takes both directions to describe a node.
+    # Two orientations describe one node too.
     both = profiles if network.symmetric else np.hstack([profiles, profiles.T])
     kernel = node_kernel(both, sharpness, random)
     return kernel, kernel
