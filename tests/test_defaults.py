@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from netwf_core import denoise, denoise_series, load_example
+from netwf_core import NetWFError, denoise, denoise_series, load_example
 from netwf_core._util.matrices import mirrored
 from netwf_core.evaluation import weighing
 from netwf_core.examples.sandbox import Recipe, simulate
@@ -77,3 +77,24 @@ def test_a_series_follows_the_same_rules():
     for noise in (None, 1.0):
         assert_array_equal(denoise_series(members, noise=noise), without_diagonal(members, 0))
     assert denoise_series(members, epsilon=0.1)["0"].method == "netwf-joint"
+
+
+ROUNDED_NOISE = {
+    "uniform": lambda random: random.random((50, 50)).round(2),
+    "normal": lambda random: random.normal(0.5, 0.15, (50, 50)).clip(0).round(2),
+    "skewed": lambda random: random.beta(2, 5, (50, 50)).round(2),
+    "percentages": lambda random: random.integers(101, size=(50, 50)),
+}
+
+
+@pytest.mark.parametrize("draw", ROUNDED_NOISE.values(), ids=ROUNDED_NOISE)
+def test_rounding_does_not_give_pure_noise_a_rate(draw):
+    with pytest.raises(NetWFError, match="noise in this data is not known"):
+        denoise(mirrored(draw(np.random.default_rng(0)))).backbone()
+
+
+def test_counts_that_vary_far_beyond_counting_get_a_rate_only_if_said_to_be_counts():
+    survey = mirrored(np.random.default_rng(0).lognormal(7, 2, (30, 30)).round())
+    with pytest.raises(NetWFError, match="far more than counting"):
+        denoise(survey).backbone()
+    assert len(denoise(survey, noise="counts").backbone().table)

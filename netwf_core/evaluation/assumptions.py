@@ -6,7 +6,7 @@ import numpy as np
 
 from netwf_core.evaluation.copies import LeftOut, Noisier
 from netwf_core.evaluation.held_out_samples import HeldOutSamples
-from netwf_core.evaluation.noise_level import dispersion
+from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
 from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.stretches import HeldOutStretches
@@ -32,7 +32,6 @@ from netwf_core.model.recognition import filtered_data, repeats_to_hold_out
 from netwf_core.model.repeats import ORIENTATIONS, Repeats
 
 _NEGLIGIBLE = 1e-6
-_COUNTING_IS_NEGLIGIBLE = 100
 
 
 MORE_THAN_COUNTING = (
@@ -137,7 +136,7 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
                 f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
                 "too, filtering does better than shown."
             )
-        if excess > _COUNTING_IS_NEGLIGIBLE:
+        if excess > COUNTING_IS_NEGLIGIBLE:
             more += f" {MORE_THAN_COUNTING}"
     elif noise.even:
         claim = f"every pair has independent noise of {whose} variance, {np.nanmean(variances):.3g}"

@@ -10,6 +10,7 @@ import pandas as pd
 from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.errors import InputError
+from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
 from netwf_core.evaluation.peers import chances_among_peers
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import Verdict, contradict_noise
@@ -39,6 +40,11 @@ _NO_NOISE = (
 _NO_SAMPLES = (
     "The number of samples behind these correlations is not known, so no false discovery rate or "
     "confidence can be given. Give that number, or the table of observations."
+)
+_MORE_THAN_COUNTING = (
+    "These weights vary far more than counting explains, as those of a survey or of tractography "
+    "do, so no false discovery rate or confidence can be given. Give error bars or replicates. If "
+    "each unit really is one independent event, choose counts as the noise."
 )
 _NOISE_NOT_GIVEN = (
     "The filter was not given this data's own noise, so no false discovery rate or confidence can "
@@ -154,11 +160,15 @@ class Chances:
 
 def why_no_rate(result: Result, verdicts: Mapping[str, Verdict] | None = None) -> str:
     """Why no chance of being an edge can be trusted, and what would allow one; "" if it can."""
-    found = recognised(result.problem)[1]
+    data, found = recognised(result.problem)
     if found.noise is None:
         return {BINARY: NO_RATE_FOR_LINKS, CORRELATIONS: _NO_SAMPLES}.get(found.kind, _NO_NOISE)
     if rests_on_a_guess(result.problem, found):
         return _NOISE_NOT_GIVEN
+    is_inferred = not (data.noise or data.bursts or result.settings.kind)
+    size = is_inferred and found.noise.event_size_in(result.raw)
+    if size and dispersion(result.raw, size) > COUNTING_IS_NEGLIGIBLE:
+        return _MORE_THAN_COUNTING
     judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
     return _WRONG_NOISE if contradict_noise(judged) else ""
 

@@ -14,6 +14,9 @@ from netwf_core.model.noise import Homogeneous
 from netwf_core.model.problem import Problem
 from netwf_core.model.settings import Settings
 
+COUNTING_IS_NEGLIGIBLE = 100
+"""A `dispersion` above which the chance in counting is unlikely to be the main noise."""
+
 _FOLDS = 5
 _PAIRS_FOR_ONE_SPLIT = 500
 _ROUNDS_IF_ALL_GAPS = 14

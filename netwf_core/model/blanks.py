@@ -9,7 +9,7 @@ from netwf_core.model.counts import are_natural
 
 _FEWEST_COUNTS = 10
 _TOP_RATING = 10
-_FEW_EMPTY = 0.25
+_FEW_EMPTY, _STRAY_ZEROS = 0.25, 0.05
 
 AS_ZEROS = "No cell is 0 and the weights are counts, so the empty cells were read as zeros."
 AS_TRIANGLE = "One triangle holds only zeros, so the other was read as an undirected network."
@@ -34,8 +34,12 @@ def filled_and_blank(
 
 def blanks_are_zeros(filled: Array, blanks: int) -> bool | None:
     """Whether empty cells stand for 0, as those of a pivot table do; None if it cannot be told."""
-    if not (blanks and filled.size) or filled.min() <= 0:
+    if not (blanks and filled.size) or filled.min() < 0:
         return False
+    if zeros := np.count_nonzero(filled == 0):
+        # A few zeros that were typed in do not show what many empty cells mean.
+        stray = zeros < _STRAY_ZEROS * blanks and blanks_are_zeros(filled[filled > 0], blanks)
+        return None if stray else False
     many = blanks > _FEW_EMPTY * (blanks + filled.size)
     if filled.size < _FEWEST_COUNTS:
         return None if many else False

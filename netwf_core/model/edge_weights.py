@@ -5,6 +5,8 @@ from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from netwf_core._util.matrices import Array
 from netwf_core.model.counts import are_natural
 
@@ -15,6 +17,7 @@ WEIGHT_TITLE = (
 )
 """In lower case, without spaces or punctuation."""
 
+_FEWEST_SCORES = 30
 _MEASURED = ".*score|rating|corr|correlation|similarity|estimate|mean|average|avg"
 _ADDED_UP = "count|amount|total|duration|volume|flow|second|minute|hour"
 _NO_WEIGHT = re.compile(".*id|key|index|label|name|type|sign|colou?r|year|date|time(stamp)?")
@@ -36,6 +39,14 @@ def merging(weights: Array, title: str, timed: bool = False) -> str | None:
     if timed or are_natural(weights) or names_a_total(title):
         return "sum"
     return "mean" if (weights < 0).any() else None
+
+
+def may_be_scores(weights: Array, title: str) -> bool:
+    """Whether whole numbers gather around a middle, as ratings do. Counts are skewed toward 1."""
+    values = weights[weights > 0]
+    if len(values) < _FEWEST_SCORES or names_a_total(title):
+        return False
+    return bool(values.std() < 0.6 * values.mean() and np.mean(values == values.min()) < 1 / 3)
 
 
 def weight_attributes(graph: Any) -> tuple[list[Hashable], list[Hashable]]:

@@ -37,7 +37,7 @@ MOST_REPEATED = 0.02
 """The share of a 0/1 network's links that may be listed more than once."""
 
 _LEAST_RECURRENCE = 1.5
-_MOST_DISPERSION = 20
+_MOST_DISPERSION, _NEARLY_POISSON = 20, 2
 _MEMBERS_ASKED = 6
 _FEW_EVENTS, _MANY_EVENTS = 30, 1e5
 
@@ -220,8 +220,10 @@ def look_like_counts(network: Network) -> bool:
     sparse = 4 * len(edges) < len(events) and typical <= _FEW_EVENTS
     if typical < _MANY_EVENTS and spread > (0.5 if sparse else 1.3):
         return True
-    light, heavy = _dispersions(network, size)
-    return bool(light < _MOST_DISPERSION and heavy > 0.6 * max(light, 1))
+    (light, heavy), growth = _dispersions(network, size)
+    # Where all pairs are about equally heavy, even scatter cannot be told from scatter that grows.
+    most = _MOST_DISPERSION if 0.6 * growth > 1 else _NEARLY_POISSON
+    return bool(light < most and heavy > 0.6 * max(light, 1))
 
 
 def members_are_counts(dataset: Dataset) -> bool:
@@ -233,8 +235,11 @@ def members_are_counts(dataset: Dataset) -> bool:
     return any(look_like_counts(each) and not look_like_correlations(each) for each in busiest)
 
 
-def _dispersions(network: Network, size: float) -> Array:
-    """The variance around a low-rank fit over its mean, for the lighter and the heavier pairs."""
+def _dispersions(network: Network, size: float) -> tuple[Array, float]:
+    """The variance around a low-rank fit over its mean, for the lighter and the heavier pairs.
+
+    With it comes how many times as heavy the latter are.
+    """
     some = np.ix_(
         *(
             np.argsort(labels)[:: len(labels) // _SAMPLED_NODES + 1]
@@ -255,7 +260,8 @@ def _dispersions(network: Network, size: float) -> Array:
     # The fit takes up some of the scatter, which matters in a small network.
     squares /= np.prod(1 - rank / np.array(events.shape))
     halves = np.array_split(np.argsort(means), 2)
-    return np.array([squares[half].sum() / max(means[half].sum(), 1) for half in halves])
+    totals = np.array([max(means[half].sum(), 1) for half in halves])
+    return np.array([squares[half].sum() for half in halves]) / totals, totals[1] / totals[0]
 
 
 def _of_counts(noise: NoiseModel, network: Network, verb: str) -> str:

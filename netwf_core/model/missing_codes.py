@@ -15,6 +15,7 @@ _REASONS = [-7.0, -8.0, -77.0, -88.0, -97.0, -98.0, -997.0, -998.0]
 
 _FEWEST_OTHERS = 10
 _SPIKE = 5
+_FAR_BELOW, _FAR_ABOVE = 2, 10
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,10 @@ def find_codes(values: Array, diagonal: Array | None = None, fewest: int = 1) ->
             is_code = _is_minus_one(count, diagonal, len(others), low, high, whole)
         else:
             is_code = _is_low_code(code, values, len(others), low, high, whole)
+        # One value that is only a little beyond the rest may be the strongest hit.
+        is_near = code < _FAR_ABOVE * high if code > 0 else _FAR_BELOW * low < code < -1
+        if is_code and count <= (1 if diagonal is None else 2) and is_near:
+            is_code = None
         if is_code:
             sure.append(code)
         elif is_code is None:

@@ -6,27 +6,58 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core._util.matrices import Array, measured_mean
+from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core.model.counts import are_natural
 from netwf_core.model.network import Network
 
 ORIENTATIONS = "orientations"
 
 _FEW_EVENTS = 50
+_SAMPLE_SIZE, _FEWEST_RARE, _RARE = 5000, 30, 0.005
+_COPIED_SHARE = 0.25
 
 
 def originals(samples: Sequence[Array] | Array) -> list[int]:
-    """The positions of those that are no copy of an earlier one.
-
-    A few small counts, or links that are only there or not, may well come out the same twice.
-    """
-    kept: dict[float, list[int]] = {}
+    """The positions of those that measure something, and are no copy of an earlier one."""
+    kept: list[int] = []
     for at, sample in enumerate(samples):
-        alike = kept.setdefault(float(np.nansum(sample)), [])
-        same = any(np.array_equal(sample, samples[k], equal_nan=True) for k in alike)
-        if not same or (are_natural(sample) and np.nansum(sample[sample > 1]) < _FEW_EVENTS):
-            alike.append(at)
-    return sorted(at for alike in kept.values() for at in alike)
+        if not (np.isnan(sample).all() or any(are_copies(sample, samples[k]) for k in kept)):
+            kept.append(at)
+    return kept
+
+
+def are_copies(first: Array, second: Array) -> bool:
+    """Whether one matrix repeats much of the other, perhaps rounded or with a few cells corrected.
+
+    Only rare values count, since two measurements often agree on a common one. A few small counts,
+    or links that are only there or not, may even come out all the same twice.
+    """
+    step = first.size // _SAMPLE_SIZE + 1
+    one, other = first.ravel()[::step], second.ravel()[::step]
+    both = ~np.isnan(one + other)
+    one, other = one[both], other[both]
+    same = written_alike(one, other)
+    if not same.any():
+        return False
+    rare = _are_rare(one) | _are_rare(other)
+    if rare.sum() >= _FEWEST_RARE:
+        return bool(same[rare].mean() > _COPIED_SHARE)
+    few = are_natural(first) and np.nansum(first[first > 1]) < _FEW_EVENTS
+    return not few and np.array_equal(first, second, equal_nan=True)
+
+
+def written_alike(first: Array, second: Array) -> Mask:
+    """The cells that hold one number, of which either may be rounded."""
+    same = np.isclose(first, second, rtol=2e-7, atol=0)
+    for decimals in range(1, 7):
+        for fine, coarse in ((first, second), (second, first)):
+            same |= (coarse != 0) & np.isclose(fine.round(decimals), coarse, rtol=1e-12, atol=0)
+    return same
+
+
+def _are_rare(values: Array) -> Mask:
+    _, kinds, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return counts[kinds] <= max(2, _RARE * len(values))
 
 
 @dataclass(frozen=True, eq=False)

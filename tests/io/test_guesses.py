@@ -335,3 +335,22 @@ def test_the_command_shows_a_warning_once(tmp_path, capsys):
     with warnings.catch_warnings(action="error", category=UserWarning):
         assert main(["info", str(file)]) == 0
     assert "".join(capsys.readouterr()).count("One triangle") == 1
+
+
+def test_repeated_ratings_that_differ_are_asked_about():
+    ratings = symmetric(np.random.default_rng(0).integers(1, 6, (SIZE, SIZE)))
+    text = f"{listed(ratings)}\nn0,n1,{ratings[0, 1] % 5 + 1:g}"
+    assert answers(opened, text) == [{"repeats": "mean"}, {"repeats": "sum"}]
+
+
+def test_one_typed_zero_does_not_make_gaps_of_all_blank_counts():
+    weights = np.where(counts() == 0, np.nan, counts())
+    row, column = np.argwhere(np.isnan(weights) & ~np.eye(SIZE, dtype=bool))[0]
+    weights[row, column] = weights[column, row] = 0
+    assert answers(opened, matrix(weights)) == [{"absent": "zero"}, {"absent": "unmeasured"}]
+
+
+def test_a_single_strong_hit_that_looks_like_a_code_is_asked_about():
+    weights = scores()
+    weights[0, 1], weights[0, 2] = -9, -6.3
+    assert answers(opened, listed(weights)) == [{"missing": "-9"}, {"missing": "none"}]

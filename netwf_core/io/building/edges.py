@@ -14,7 +14,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.tables.titles import name_a_start
-from netwf_core.model.edge_weights import merging
+from netwf_core.model.edge_weights import may_be_scores, merging
 
 _MERGED = {
     "sum": "summed",
@@ -38,6 +38,8 @@ def edge_stack(
     if dense and not selection:
         _require_room(listed, name)
     plain = "mean" if uncertain else merging(listed.weights, listed.title, log is not None)
+    if plain == "sum" and log is None and may_be_scores(listed.weights, listed.title):
+        plain = None
     how = options.repeats or plain or "mean"
     pairs = _merged(listed, how)
     repeats = len(listed.weights) - len(pairs.weights)

@@ -18,8 +18,8 @@ def empty_is_zero(filled: Array, blanks: int, name: str, notes: Notes) -> bool:
     zeros = blanks_are_zeros(filled, blanks)
     if zeros is None and not notes.of_companion:
         raise AmbiguityError(
-            f"{name} has {blanks:,} empty cells, and none that is 0. Does an empty cell mean 0, or "
-            "that the pair was not measured?",
+            f"{name} has {blanks:,} empty cells, and few or no zeros. Does an empty cell mean 0, "
+            "or that the pair was not measured?",
             "absent",
             ("zero", "unmeasured"),
         )

@@ -124,9 +124,9 @@ def _without_copies(layers: MatrixStack, series: str, notes: Notes) -> MatrixSta
     if series != "replicates" and (
         notes.options.series or series != "snapshots" or are_events(layers)
     ):
-        notes.warn(f"Identical to another of the {series}: {copies}. Check for a copied file.")
+        notes.warn(f"Empty, or like another of the {series}: {copies}. Check for a copied file.")
         return layers
-    notes.warn(f"Left out, as copies of another replicate and no new measurements: {copies}.")
+    notes.warn(f"Left out, as empty or as copies of another replicate: {copies}.")
     parts = ("weights", "variances", "names", "unaveraged", "samples")
     own: dict[str, Any] = {
         part: [each[at] for at in kept] for part in parts if (each := getattr(layers, part))

@@ -1,6 +1,7 @@
 """Noise that is estimated from repeated measurements, or that ties pairs together."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -116,16 +117,21 @@ class Replicates(_FromSamples):
     name = noun = "replicates"
     phrase = "that of the mean of the replicates, with variances drawn toward the pooled one"
 
-    def _stated(self, network: Network) -> Array:
+    @cached_property
+    def _distinct(self) -> "Replicates":
+        """Without copies, which would pass for precision, and without empty ones."""
         if len(kept := originals(self.samples)) < 2:
             raise InputError(
                 "The replicates are copies of one matrix, so they say nothing of its noise. Give "
                 "separate measurements, or leave the noise out."
             )
-        distinct = (
-            self if len(kept) == len(self.samples) else Replicates(self.samples[kept], self.axes)
-        )
-        deviations, freedom = distinct._deviations(network)
+        return self if len(kept) == len(self.samples) else Replicates(self.samples[kept], self.axes)
+
+    def repeats(self, network: Network) -> Repeats | None:
+        return Repeats.matching(network, self._distinct.aligned(network), self.noun)
+
+    def _stated(self, network: Network) -> Array:
+        deviations, freedom = self._distinct._deviations(network)
         own = (deviations**2).sum(0) / freedom
         pooled = mean_known(own)
         if pooled == 0:

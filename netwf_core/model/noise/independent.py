@@ -26,7 +26,7 @@ from netwf_core.model.noise.base import (
     mean_known,
     nonnegative,
 )
-from netwf_core.model.repeats import ORIENTATIONS, Repeats
+from netwf_core.model.repeats import ORIENTATIONS, Repeats, are_copies, written_alike
 
 _MOST_EVENTS = 2.0**53
 
@@ -153,14 +153,16 @@ class PerEdge(NoiseModel):
         weights = measured[0]
         observed, stated = ((weights - weights.T) / 2) ** 2, self.variances(network) + extra
         # The same number both ways is one measurement, written twice.
-        twice = (observed > 0) & (stated > 0)
+        twice = (observed > 0) & (stated > 0) & ~written_alike(weights, weights.T)
         if not twice.any():
             return 1.0
         return np.where(twice, np.clip(observed[twice].sum() / stated[twice].sum(), 0.5, 1), 1)
 
     def repeats(self, network: Network) -> Repeats | None:
         both = self.orientations(network)
-        return None if both is None else Repeats.matching(network, both, ORIENTATIONS)
+        if both is None or are_copies(*both[:, network.pairs()]):
+            return None
+        return Repeats.matching(network, both, ORIENTATIONS)
 
     def orientations(self, network: Network) -> Array | None:
         """Each pair as measured one way and the other: two symmetric matrices, if known."""

@@ -7,8 +7,10 @@ from scipy.optimize import approx_fprime
 
 from benchmarks import screens
 from netwf_core import denoise
+from netwf_core._util.matrices import mirrored
 from netwf_core.evaluation.confidence import confidences
 from netwf_core.model.noise.likelihood import HeavyTailed
+from netwf_core.model.repeats import originals
 from netwf_core.noise import Replicates
 
 SHAPE = 45, 40
@@ -152,3 +154,39 @@ def test_the_likelihood_gives_its_own_slopes_and_a_posterior_that_adds_up():
     assert chances.sum() == pytest.approx(1)
     # Tweedie's formula.
     assert (chances * means).sum() == pytest.approx(at[0] + np.exp(at[1]) * marginal(at)[1])
+
+
+COPIES = {
+    "rounded": lambda weights: weights.round(2),
+    "single precision": lambda weights: weights.astype(np.float32).astype(float),
+    "in part": lambda weights: np.where(np.arange(40) % 2, weights, weights + 0.1),
+    "empty": lambda weights: weights * np.nan,
+}
+
+
+@pytest.mark.parametrize("copy", COPIES.values(), ids=COPIES)
+def test_a_copy_is_no_further_replicate(copy):
+    truth, noise = simulated()
+    first, second = truth + noise
+    assert originals([first, copy(first), second]) == [0, 2]
+
+
+def test_a_rounded_copy_does_not_narrow_the_intervals():
+    truth, noise = simulated()
+    first, second = truth + noise
+    assert inside(filtered(np.array([first, first.round(3), second])), truth).mean() > 0.9
+
+
+def test_orientations_that_differ_by_rounding_are_one_measurement():
+    truth, noise = (each[..., :40, :] for each in simulated())
+    truth, scores = mirrored(truth), mirrored(truth + noise[0])
+    scores = np.triu(scores) + np.tril(scores.round(3), -1)
+    result = denoise(scores, noise=np.ones((40, 40)), directed=False)
+    assert_allclose(result.variances, 1)
+    assert inside(result, truth).mean() > 0.9
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 2])
+def test_replicates_that_are_rounded_alike_are_no_copies(decimals):
+    truth, noise = simulated(3)
+    assert originals((truth + noise / 5).round(decimals)) == [0, 1, 2]
