@@ -40,7 +40,7 @@ def are_copies(first: Array, second: Array) -> bool:
     if not same.any():
         return False
     rare = _are_rare(one) | _are_rare(other)
-    if rare.sum() >= _FEWEST_RARE:
+    if rare.sum() >= max(_FEWEST_RARE, np.count_nonzero(one) / 2):
         return bool(same[rare].mean() > _COPIED_SHARE)
     few = are_natural(first) and np.nansum(first[first > 1]) < _FEW_EVENTS
     return not few and np.array_equal(first, second, equal_nan=True)

@@ -135,4 +135,5 @@ def test_a_log_that_no_longer_adds_up_is_not_used(needs):
     needs("events")
     data = dealt_log("hospital", 2, 0)
     doubled = {name: each.with_weights(2 * each.weights) for name, each in data.snapshots.items()}
-    assert "no times" in differences(replace(data, snapshots=doubled), "0", "1").notes[0]
+    with pytest.raises(NetWFError, match="the log with its times"):
+        differences(replace(data, snapshots=doubled), "0", "1")

@@ -63,7 +63,9 @@ def in_halves(problem: Problem) -> tuple[Measurements, Split] | None:
     repeats = noise.repeats(problem.network)
     if repeats is None or repeats.own is not None or not network.moments[1]:
         return None
-    if not network.signed and network.moments[1] > network.moments[0] ** 2:
+    # Weights that multiply have a mean of 1, so this asks if their true spread exceeds their mean.
+    whole = Measurements.of(network, noise)
+    if whole.multiplicative and (whole.values**2 - whole.variances)[whole.observed].mean() > 2:
         return None
     if look_like_counts(network.with_weights(np.nansum(repeats.samples, 0))):
         return None

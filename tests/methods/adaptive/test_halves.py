@@ -136,10 +136,12 @@ def test_faint_noise_does_not_make_the_weights_worse():
     assert error(result, truth) < 1.05 * error(result.raw.weights, truth)
 
 
-def test_self_links_stay_as_measured():
+def test_absent_self_links_stay_absent():
     truth, noise = (each[..., :40, :] for each in simulated())
-    result = filtered(truth + noise)
-    assert_array_equal(np.diag(result.weights), np.diag(result.raw.weights))
+    copies = (truth + noise) * (1 - np.eye(40))
+    result = denoise(copies.mean(0), "adaptive", Replicates(copies))
+    assert result.noise_name == "learnt"
+    assert_array_equal(np.diag(result.weights), 0)
 
 
 def test_the_likelihood_gives_its_own_slopes_and_a_posterior_that_adds_up():
