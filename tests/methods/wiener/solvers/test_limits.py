@@ -101,10 +101,10 @@ def test_progress_rises_to_one_and_can_cancel():
         denoise(weights, "netwf", progress=cancel)
 
 
-def peak_in_matrices(weights, **options):
+def peak_in_matrices(weights, method="netwf", **options):
     tracemalloc.start()
     try:
-        denoise(weights, "netwf", **options)
+        denoise(weights, method, **options)
         return tracemalloc.get_traced_memory()[1] / weights.nbytes
     finally:
         tracemalloc.stop()
