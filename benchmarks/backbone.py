@@ -12,12 +12,12 @@ from scipy.stats import false_discovery_control, norm, poisson
 from benchmarks.tables import publish
 from netwf_core import Dataset, Network, Result, correlate, denoise
 from netwf_core._util.matrices import Array, Mask, mirrored
+from netwf_core.data.choices import Thresholds
+from netwf_core.datasets.dataset import Members
 from netwf_core.evaluation.confidence import Chances
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.examples.sandbox import STRUCTURES
-from netwf_core.model.choices import Thresholds
-from netwf_core.model.dataset import Members
-from netwf_core.model.noise import Counts, Homogeneous, PerEdge, Replicates
+from netwf_core.noise import Counts, Homogeneous, PerEdge, Replicates
 
 FDR = 0.05
 NOISES = ("even", "uneven", "proportional", "counts", "replicates", "correlations")

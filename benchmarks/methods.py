@@ -10,7 +10,7 @@ from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, denoise, load_example
 from netwf_core._util.matrices import Array
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.metrics import Ranking, mean_squared_error

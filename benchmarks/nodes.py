@@ -18,7 +18,7 @@ from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Network, correlate, denoise
 from netwf_core._util.matrices import Indices
-from netwf_core.analysis.modules import find_modules
+from netwf_core.conclusions.modules import find_modules
 
 CLARITIES = {"Clear": 1.0, "Fainter": 0.5, "Barely there": 0.25}
 DESIGNS = (((40,) * 4, 0), ((70, 40, 20, 12, 8), 40), ((120, 20, 20), 0), ((30, 30), 60))

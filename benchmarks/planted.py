@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 from netwf_core import Dataset, Network, correlate
 from netwf_core._util.matrices import Indices, Mask, mirrored
-from netwf_core.model.noise import Counts, PerEdge
+from netwf_core.noise import Counts, PerEdge
 
 KINDS = ("counts", "error bars", "signed", "correlations")
 

@@ -12,9 +12,9 @@ from scipy.stats import gmean
 from benchmarks.tables import publish
 from netwf_core import Dataset, Network, denoise_series
 from netwf_core._util.matrices import Array
-from netwf_core.analysis.differences import differences
-from netwf_core.model.events import Events
-from netwf_core.model.stacking import as_series
+from netwf_core.conclusions.differences import differences
+from netwf_core.data.events import Events
+from netwf_core.datasets.stacking import as_series
 
 SERIES = ("airlines", "email", "hospital", "humans", "school", "worms")
 STRETCH = 600

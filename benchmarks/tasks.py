@@ -8,9 +8,9 @@ import pandas as pd
 
 from netwf_core import Dataset, Network, load_example
 from netwf_core._util.matrices import mirrored
+from netwf_core.data.settings import Settings
 from netwf_core.examples.downloads import fetch
-from netwf_core.model.noise import Counts, PerEdge
-from netwf_core.model.settings import Settings
+from netwf_core.noise import Counts, PerEdge
 
 
 def load_tasks() -> dict[str, Dataset]:

@@ -12,13 +12,13 @@ from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Network
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, mirrored
+from netwf_core.datasets.dataset import Members
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import DEFAULT_METHODS
+from netwf_core.methods.problem import Problem
 from netwf_core.methods.running import run
-from netwf_core.model.dataset import Members
-from netwf_core.model.noise import Counts, PerEdge, Replicates
-from netwf_core.model.problem import Problem
+from netwf_core.noise import Counts, PerEdge, Replicates
 
 STRUCTURES = ("blocks", "hubs", "structureless")
 LEVELS = (0.25, 0.5, 1, 2)

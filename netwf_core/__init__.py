@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from netwf_core.api import denoise
+    from netwf_core.data.network import Network
+    from netwf_core.data.settings import Settings
+    from netwf_core.datasets.dataset import Dataset
+    from netwf_core.datasets.observations import correlate
     from netwf_core.errors import NetWFError
     from netwf_core.evaluation.verdict import judge
     from netwf_core.examples import load_example
     from netwf_core.io import read
     from netwf_core.links.scoring import score_links
-    from netwf_core.model.dataset import Dataset
-    from netwf_core.model.network import Network
-    from netwf_core.model.observations import correlate
-    from netwf_core.model.result import Result
-    from netwf_core.model.settings import Settings
+    from netwf_core.result import Result
     from netwf_core.series import denoise_series
 
 __all__ = [
@@ -34,12 +34,12 @@ __all__ = [
 
 # Names load on first use, so that `netwf --help` does not wait for NumPy and pandas.
 _MODULES = {
-    "Dataset": "model.dataset",
+    "Dataset": "datasets.dataset",
     "NetWFError": "errors",
-    "Network": "model.network",
-    "Result": "model.result",
-    "Settings": "model.settings",
-    "correlate": "model.observations",
+    "Network": "data.network",
+    "Result": "result",
+    "Settings": "data.settings",
+    "correlate": "datasets.observations",
     "denoise": "api",
     "denoise_series": "series",
     "judge": "evaluation.verdict",

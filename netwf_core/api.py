@@ -4,15 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.frames import was_rearranged
+from netwf_core.datasets.conversions import as_dataset, converted
+from netwf_core.datasets.presets import with_preset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import default_method
-from netwf_core.model.conversions import as_dataset, converted
-from netwf_core.model.frames import was_rearranged
-from netwf_core.model.noise import PerEdge, with_orientations
-from netwf_core.model.presets import with_preset
-from netwf_core.model.problem import Problem
-from netwf_core.model.result import Result
+from netwf_core.methods.problem import Problem
+from netwf_core.noise import PerEdge, with_orientations
+from netwf_core.result import Result
 
 
 def denoise(
@@ -122,4 +122,4 @@ def denoise(
         # The two orientations that were averaged can check the error bars, and a backbone's rate.
         both = with_orientations(problem.noise, converted(network, None, bipartite).network)
         problem = replace(problem, noise=both or problem.noise)
-    return apply(dataset, problem, method, progress or silent)
+    return Result.of(apply(dataset, problem, method, progress or silent))

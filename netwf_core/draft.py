@@ -8,6 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
+from netwf_core.data.import_report import Value
+from netwf_core.datasets.graph import Graph
 from netwf_core.io import OPTIONS, preview
 from netwf_core.io.graphs import read_graph
 from netwf_core.io.participants import PARTICIPANTS
@@ -15,8 +17,6 @@ from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
 from netwf_core.io.reader import read_quietly
 from netwf_core.links.route import dense_or_sparse
-from netwf_core.model.graph import Graph
-from netwf_core.model.import_report import Value
 
 T = TypeVar("T")
 

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.analysis.psn import ProfileSimilarity
+from netwf_core.comparison import compare
+from netwf_core.conclusions.psn import ProfileSimilarity
 from netwf_core.errors import choose
 from netwf_core.evaluation.accuracy import accuracy
-from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts

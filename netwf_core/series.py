@@ -15,24 +15,24 @@ from netwf_core._util import memory
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, rising, silent, span
-from netwf_core.analysis.differences import Side, differences
+from netwf_core.conclusions.differences import Side, differences
+from netwf_core.conclusions.overview import described, verdict_of
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.presets import like_the_input, with_preset
+from netwf_core.datasets.series import Series
+from netwf_core.datasets.stacking import as_series, member_noises
 from netwf_core.errors import InputError, choose, some
 from netwf_core.evaluation.automatic import kept_raw
-from netwf_core.evaluation.overview import described, verdict_of
-from netwf_core.evaluation.weighing import HARMS
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED, default_method
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import HARMS, Filtered
 from netwf_core.methods.running import run
 from netwf_core.methods.series.joint import guided
 from netwf_core.methods.series.wiener import solve_together
-from netwf_core.model.correlations import implied_samples
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.presets import like_the_input, with_preset
-from netwf_core.model.problem import Problem
-from netwf_core.model.result import Result
-from netwf_core.model.series import Series
-from netwf_core.model.settings import Settings
-from netwf_core.model.stacking import as_series, member_noises
+from netwf_core.noise.correlations import implied_samples
+from netwf_core.result import Result
 
 _KEPT_MATRICES = 7
 _MEMBERS_SHOWN = 12
@@ -229,7 +229,9 @@ def filter_series(
     else:
         results = _side_by_side(problems, method, executor, progress)
     progress(1.0)
-    return FilteredSeries(dataset, dict(zip(dataset.snapshots, results, strict=True)))
+    return FilteredSeries(
+        dataset, dict(zip(dataset.snapshots, map(Result.of, results), strict=True))
+    )
 
 
 def each_snapshot(
@@ -247,11 +249,11 @@ def each_snapshot(
     for name, step in in_turn(dataset.snapshots, progress):
         # Only the first choice of a snapshot stacks them all.
         dataset = dataset.at(name)
-        results[name] = run(Problem.of(dataset, own), method, step)
+        results[name] = Result.of(run(Problem.of(dataset, own), method, step))
     return FilteredSeries(dataset, results)
 
 
-def _recommended(problems: list[Problem], executor: Executor, progress: Progress) -> list[Result]:
+def _recommended(problems: list[Problem], executor: Executor, progress: Progress) -> list[Filtered]:
     """As for one network, but the busiest member is judged for all, since a verdict is slow."""
     problems = [replace(p, settings=like_the_input(p.settings, p.network)) for p in problems]
     if not all(map(_has_known_noise, problems)):
@@ -289,11 +291,11 @@ def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]
 
 def _side_by_side(
     problems: list[Problem], method: str, executor: Executor, progress: Progress
-) -> list[Result]:
+) -> list[Filtered]:
     """A task carries only its own member, and a summary of the others."""
     shared = _SHARED_WORK / (_SHARED_WORK + len(problems)) if method == JOINT else 0.0
 
-    def tasks() -> Iterator[Task[Result]]:
+    def tasks() -> Iterator[Task[Filtered]]:
         for problem in problems:
             light = replace(problem, series=None, dataset=None)
             if method == JOINT and problem.transformed.series:

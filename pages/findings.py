@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from netwf_core.model.choices import BACKBONE, EDGES
+from netwf_core.data.choices import BACKBONE, EDGES
 from pages.session.verdicts import no_rate
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwf_core.model import noise
+from netwf_core import noise
 from tests import reference
 
 SHAPES = {

@@ -7,7 +7,7 @@ import pytest
 
 from netwf_core import load_example
 from netwf_core.methods import METHODS, Method
-from netwf_core.model.problem import Estimate
+from netwf_core.methods.problem import Estimate
 from tests.browser.dashboard import chromium, find_chromium
 
 

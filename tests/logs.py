@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwf_core import Dataset, Network
-from netwf_core.model.events import Events
+from netwf_core.data.events import Events
 
 DAY = 86_400
 

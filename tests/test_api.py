@@ -10,7 +10,7 @@ import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import Dataset, NetWFError, Network, denoise
-from netwf_core.model.settings import Settings
+from netwf_core.data.settings import Settings
 from tests import cases
 
 pytestmark = pytest.mark.filterwarnings("error")

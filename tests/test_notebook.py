@@ -21,7 +21,7 @@ from netwf_core import (
     read,
 )
 from netwf_core.cli import main
-from netwf_core.evaluation import overview
+from netwf_core.conclusions import overview
 from netwf_core.export import Choices, Export, to_bytes, write
 from tests.export.cases import KINDS, comparison
 

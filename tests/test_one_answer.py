@@ -10,10 +10,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.verdicts import with_snapshots
 from netwf_core import Dataset, Network, denoise, load_example, read
-from netwf_core.analysis.changes import largest_changes
-from netwf_core.analysis.hubs import find_hubs
 from netwf_core.cli import build_parser, main
 from netwf_core.comparison import compare
+from netwf_core.conclusions.changes import largest_changes
+from netwf_core.conclusions.hubs import find_hubs
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Members
+from netwf_core.datasets.inference import infer
+from netwf_core.datasets.noise_choices import NOISE_CHOICES
 from netwf_core.evaluation.confidence import why_no_rate
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import HELPS, judge, judge_result
@@ -24,10 +28,6 @@ from netwf_core.figures.style import colour_of
 from netwf_core.io.project import load_project
 from netwf_core.methods import METHODS, with_weights
 from netwf_core.methods.comparison import deciding_settings
-from netwf_core.model.dataset import Members
-from netwf_core.model.inference import infer
-from netwf_core.model.noise.choices import NOISE_CHOICES
-from netwf_core.model.settings import Settings
 from netwf_core.noise import Counts, Replicates
 from tests.released.test_promises import FOLDER
 

@@ -22,9 +22,9 @@ from netwf_core.cli.reading import add_reading_flags, reading_options
 from netwf_core.errors import InputError
 
 if TYPE_CHECKING:
+    from netwf_core.datasets.graph import Graph
     from netwf_core.draft import Draft
     from netwf_core.io.project import Project
-    from netwf_core.model.graph import Graph
 
 OPENED: dict[str, tuple["Project | Graph", "Draft"]] = {}
 """What was read for the dashboard, which runs in this process, by the token that opens it."""

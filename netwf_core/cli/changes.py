@@ -14,7 +14,7 @@ from netwf_core.cli.terminal import announce, remark
 from netwf_core.errors import InputError, ReadError
 
 if TYPE_CHECKING:
-    from netwf_core.model.dataset import Dataset
+    from netwf_core.datasets.dataset import Dataset
 
 _ROWS_SHOWN = 10
 
@@ -65,10 +65,10 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from netwf_core._util.files import replacing
-    from netwf_core.analysis.differences import differences, members_of, partners
     from netwf_core.cli.denoise_jobs import sources
     from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import open_as_read
+    from netwf_core.conclusions.differences import differences, members_of, partners
     from netwf_core.export.differences import differences_csv
     from netwf_core.io.project import refuse_sources
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from netwf_core.cli.opening import is_saved
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, PSN, Choices
 from netwf_core.errors import InputError, NetWFError
 from netwf_core.export import FORMATS
 from netwf_core.io.project import load_project
-from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, EDGES, PSN, Choices
 
 
 def saved_choices(files: Sequence[Path]) -> Choices:

@@ -10,10 +10,10 @@ from pathlib import Path
 from netwf_core.cli.denoise_choices import choices_asked, saved_choices
 from netwf_core.cli.folders import RECORDS, SUMMARY, networks_in, record_of
 from netwf_core.cli.guard import guard
+from netwf_core.data.choices import PSN, Choices
 from netwf_core.errors import InputError, choose
 from netwf_core.export import FORMATS, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
 from netwf_core.io.project import Project
-from netwf_core.model.choices import PSN, Choices
 
 # Any kind of file may be called .txt.
 _TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}

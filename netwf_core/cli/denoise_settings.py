@@ -106,8 +106,8 @@ def similarity_file(arguments: Namespace) -> str | None:
 
 def settings_asked(arguments: Namespace) -> dict[str, Any]:
     """Changes for `Settings.overridden`, checked once however many files there are."""
+    from netwf_core.data.settings import Settings
     from netwf_core.io.reader import read_quietly
-    from netwf_core.model.settings import Settings
 
     changes = {part.name: getattr(arguments, part.name) for part in fields(Settings)}
     if file := similarity_file(arguments):

@@ -18,17 +18,17 @@ from netwf_core.cli.denoise_settings import for_series, similarity_file
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
+from netwf_core.comparison import compare
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, Choices
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import NetWFError, listed
-from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import FORMATS, Export, Origin
 from netwf_core.io.project import Project, refuse_sources
 from netwf_core.methods import AUTO, DEFAULT_METHOD, METHODS, default_method
-from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, Choices
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.settings import Settings
 
 _TOO_LARGE = "Not judged, because of its size: add --judge to learn whether filtering helped."
 

@@ -20,8 +20,8 @@ from netwf_core.errors import InputError, NetWFError
 from netwf_core.methods import DEFAULT_METHODS
 
 if TYPE_CHECKING:
+    from netwf_core.data.settings import Settings
     from netwf_core.executors import Executor
-    from netwf_core.model.settings import Settings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -64,14 +64,14 @@ def run(arguments: Namespace) -> int:
 def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core._util.progress import in_turn, part
     from netwf_core.cli.opening import open_project
+    from netwf_core.comparison import compare
     from netwf_core.evaluation import error_bar_check
     from netwf_core.evaluation.accuracy import findings, lost_to_the_mean
     from netwf_core.evaluation.advice import forecast
-    from netwf_core.evaluation.automatic import compare
     from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, caveat, cross_validate
     from netwf_core.evaluation.suggestion import suggest_noise
     from netwf_core.evaluation.verdict import judge_result, reconciled
-    from netwf_core.model.problem import Problem
+    from netwf_core.methods.problem import Problem
 
     methods = filtering.methods_asked(arguments) or DEFAULT_METHODS
     changes = filtering.settings_asked(arguments)

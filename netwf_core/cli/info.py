@@ -15,7 +15,7 @@ from netwf_core.cli.reading import add_reading_flags, read_as_asked, reading_opt
 from netwf_core.cli.terminal import print_json
 
 if TYPE_CHECKING:
-    from netwf_core.model.dataset import Dataset
+    from netwf_core.datasets.dataset import Dataset
 
 _AS_SAMPLES = "--layout samples"
 
@@ -30,12 +30,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from netwf_core.datasets.inference import infer
     from netwf_core.export.repeat import quoted
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.options import as_flags
     from netwf_core.links.route import large_graph, route
-    from netwf_core.model.inference import infer
 
     try:
         dataset = read_as_asked(arguments.files, arguments)
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> int:
 
 def _flags_for(dataset: "Dataset", kind: str) -> str:
     """Months and subjects are each worth a result, while replicates make one."""
-    from netwf_core.model.inference import REPLICATES
+    from netwf_core.datasets.inference import REPLICATES
 
     apart = dataset.members.kind in ("times", "subjects", "layers") or kind != REPLICATES
     is_series = len(dataset.snapshots) > 1 and dataset.members.kind != "replicates" and apart

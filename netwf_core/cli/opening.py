@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from netwf_core.cli.reading import read_as_asked, reading_options
+from netwf_core.datasets.presets import with_preset
+from netwf_core.datasets.stacking import has_summed_layers
 from netwf_core.errors import InputError
 from netwf_core.examples import load_example
 from netwf_core.io.options import flag
 from netwf_core.io.project import Project, is_project, load_project
-from netwf_core.model.presets import with_preset
-from netwf_core.model.stacking import has_summed_layers
 
 
 def is_saved(files: Sequence[Path]) -> bool:

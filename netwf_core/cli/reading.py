@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from netwf_core.io.options import OPTIONS, PLACEHOLDERS, flag
 
 if TYPE_CHECKING:
-    from netwf_core.model.dataset import Dataset
+    from netwf_core.datasets.dataset import Dataset
 
 _ARGUMENTS: dict[str, dict[str, Any]] = {
     "text": {},

@@ -9,21 +9,21 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, listed
 from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.metrics import mean_squared_error, r_squared
 from netwf_core.evaluation.scores import Scores
-from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict, times
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import recognise
+from netwf_core.methods.record import HARMS, HELPS, Verdict, times
 from netwf_core.methods.running import run
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.noise import Correlated
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import recognise
-from netwf_core.model.settings import Settings
+from netwf_core.noise import Correlated
 
 REFERENCE = "the reference"
 

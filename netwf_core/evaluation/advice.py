@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from itertools import product
 
 from netwf_core._util.progress import Progress, in_turn, silent
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import ConvergenceError, listed
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import NoEvidenceError, is_gain
-from netwf_core.evaluation.weighing import times
 from netwf_core.methods import METHODS
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import times
 from netwf_core.methods.running import run
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.problem import Problem
-from netwf_core.model.settings import Settings
 
 _TOLERATED_RISE = 1.03
 

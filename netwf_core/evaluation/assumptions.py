@@ -4,16 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core.evaluation.copies import LeftOut, Noisier
-from netwf_core.evaluation.held_out_samples import HeldOutSamples
-from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
-from netwf_core.evaluation.risk import Evidence, Lacking
-from netwf_core.evaluation.snapshots import OtherSnapshots
-from netwf_core.evaluation.stretches import HeldOutStretches
-from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
-from netwf_core.model.correlations import samples_from, samples_in
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import (
+from netwf_core.data.repeats import ORIENTATIONS, Repeats
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import (
     BINARY,
     CORRELATIONS,
     COUNTS,
@@ -21,15 +14,22 @@ from netwf_core.model.inference import (
     infer,
     is_binary,
 )
-from netwf_core.model.noise import (
+from netwf_core.datasets.noise_choices import noise_model
+from netwf_core.evaluation.copies import LeftOut, Noisier
+from netwf_core.evaluation.held_out_samples import HeldOutSamples
+from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
+from netwf_core.evaluation.risk import Evidence, Lacking
+from netwf_core.evaluation.snapshots import OtherSnapshots
+from netwf_core.evaluation.stretches import HeldOutStretches
+from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import filtered_data, repeats_to_hold_out
+from netwf_core.noise import (
     Homogeneous,
     NoiseModel,
     Samples,
 )
-from netwf_core.model.noise.choices import noise_model
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import filtered_data, repeats_to_hold_out
-from netwf_core.model.repeats import ORIENTATIONS, Repeats
+from netwf_core.noise.correlations import samples_from, samples_in
 
 _NEGLIGIBLE = 1e-6
 

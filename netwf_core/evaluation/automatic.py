@@ -6,28 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from netwf_core._util.progress import Progress, part, silent, span
-from netwf_core.errors import ConvergenceError, choose
-from netwf_core.evaluation.assumptions import evidence_for
-from netwf_core.evaluation.copies import held_out_error
-from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
-from netwf_core.evaluation.weighing import (
-    CANNOT_TELL,
-    HARMS,
-    HELPS,
-    KEPT_RAW,
-    WRONG_NOISE,
-    Verdict,
-    is_judged_unasked,
-    reconciled,
-    times,
-    weigh,
-)
-from netwf_core.methods import AUTO, JOINT, METHODS, OFFERED, PAPER_METHODS, RAW
-from netwf_core.methods.comparison import Comparison, deciding_settings
-from netwf_core.methods.running import run
-from netwf_core.model.correlations import samples_in
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import (
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import (
     BINARY,
     CORRELATIONS,
     COUNTS,
@@ -36,12 +17,26 @@ from netwf_core.model.inference import (
     UNKNOWN,
     Inference,
 )
-from netwf_core.model.presets import like_the_input
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import recognise
-from netwf_core.model.result import Choice, Result
-from netwf_core.model.settings import Settings
-from netwf_core.model.stacking import member_noises
+from netwf_core.datasets.presets import like_the_input
+from netwf_core.datasets.stacking import member_noises
+from netwf_core.errors import ConvergenceError, choose
+from netwf_core.evaluation.assumptions import evidence_for
+from netwf_core.evaluation.copies import held_out_error
+from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.evaluation.weighing import (
+    KEPT_RAW,
+    WRONG_NOISE,
+    is_judged_unasked,
+    reconciled,
+    weigh,
+)
+from netwf_core.methods import AUTO, JOINT, METHODS, OFFERED, PAPER_METHODS, RAW
+from netwf_core.methods.comparison import Comparison, deciding_settings
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import recognise
+from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS, Choice, Filtered, Verdict, times
+from netwf_core.methods.running import run
+from netwf_core.noise.correlations import samples_in
 
 CANDIDATES = {
     COUNTS: ("adaptive",),
@@ -71,7 +66,7 @@ _OPTIMISM = 1.25
 """How many times larger a method's error may be than its own standard errors say."""
 
 
-def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = silent) -> Result:
+def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = silent) -> Filtered:
     """Run any method that a user may name. `problem` is what the settings pose on `dataset`."""
     if choose(OFFERED, method, "method").for_correlations and not samples_in(problem.noise):
         # A noise that was chosen for the other methods must not hide the data's samples.
@@ -85,19 +80,13 @@ def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = 
     )
 
 
-def compare(
+def apply_each(
     dataset: Dataset,
     settings: Settings | None = None,
     methods: Sequence[str] = PAPER_METHODS,
     progress: Progress = silent,
 ) -> Comparison:
-    """The raw network beside what each method makes of it. The arguments are those of `judge`.
-
-    Example:
-        >>> from netwf_core import load_example
-        >>> list(compare(load_example("toy"), methods=["netwf", "os"]).networks)
-        ['raw', 'netwf', 'os']
-    """
+    """The raw network beside the plain record of each method."""
     problem = Problem.of(dataset, settings)
     results = {
         method: apply(dataset, problem, method, part(progress, index, len(methods)))
@@ -106,7 +95,7 @@ def compare(
     return Comparison(dataset, results)
 
 
-def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
+def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Filtered:
     asked = replace(asked, settings=like_the_input(asked.settings, asked.network))
     data, found = recognise(dataset, asked)
     if found.noise is None:
@@ -150,7 +139,7 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Result:
     return _with_choice(best, found, _why(best is result, title, found, verdict), verdict, progress)
 
 
-def _those_that_run(problem: Problem, methods: list[str]) -> list[Result]:
+def _those_that_run(problem: Problem, methods: list[str]) -> list[Filtered]:
     """With the settings that only these methods read at their defaults."""
     settings = deciding_settings(problem.settings, AUTO)
     results = []
@@ -162,8 +151,10 @@ def _those_that_run(problem: Problem, methods: list[str]) -> list[Result]:
     return results
 
 
-def _best(first: Result, rivals: list[Result], evidence: Evidence, progress: Progress) -> Result:
-    def risk(result: Result, progress: Progress = silent) -> Risk | None:
+def _best(
+    first: Filtered, rivals: list[Filtered], evidence: Evidence, progress: Progress
+) -> Filtered:
+    def risk(result: Filtered, progress: Progress = silent) -> Risk | None:
         try:
             found = evidence.risk(result, progress)
         except (NoEvidenceError, ConvergenceError):
@@ -182,7 +173,7 @@ def _best(first: Result, rivals: list[Result], evidence: Evidence, progress: Pro
     return rival if highs[rival] < own.possible - own.standard_error else first
 
 
-def _expected_ratio(result: Result, evidence: Evidence) -> float:
+def _expected_ratio(result: Filtered, evidence: Evidence) -> float:
     """What a method's own standard errors say of its error, if it has any."""
     if result.own_errors is None or result.settings.log_scale:
         return np.inf
@@ -210,7 +201,7 @@ def _unchanged(assumption: str) -> Verdict:
     return Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
 
 
-def kept_raw(problem: Problem) -> Result:
+def kept_raw(problem: Problem) -> Filtered:
     """No measured weight changes, whatever was asked of a filter."""
     plain = replace(problem.settings, nonnegative=False, self_links=True, log_scale=False)
     result = run(replace(problem, settings=like_the_input(plain, problem.network)), RAW)
@@ -218,7 +209,7 @@ def kept_raw(problem: Problem) -> Result:
 
 
 def _with_choice(
-    result: Result, found: Inference, why: str, verdict: Verdict, progress: Progress
-) -> Result:
+    result: Filtered, found: Inference, why: str, verdict: Verdict, progress: Progress
+) -> Filtered:
     progress(1.0)
     return replace(result, choice=Choice(found.kind, f"{found.reason} {why}", verdict))

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.metrics import Ranking
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.dataset import Dataset
 
 TOP_PAIRS = 1000
 _CURVE_POINTS = 400

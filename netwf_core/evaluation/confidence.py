@@ -9,23 +9,23 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
 from netwf_core._util.progress import Progress, silent, span
-from netwf_core.errors import InputError
-from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
-from netwf_core.evaluation.peers import chances_among_peers
-from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.weighing import Verdict, contradict_noise
-from netwf_core.methods import require_weights
-from netwf_core.methods.distributions import Normal
-from netwf_core.methods.posterior import posterior
-from netwf_core.model.choices import (
+from netwf_core.data.choices import (
     DEFAULT_CONFIDENCE,
     Thresholds,
     check_confidence,
     check_thresholds,
 )
-from netwf_core.model.inference import BINARY, CORRELATIONS
-from netwf_core.model.recognition import recognised, rests_on_a_guess
-from netwf_core.model.result import Result
+from netwf_core.datasets.inference import BINARY, CORRELATIONS
+from netwf_core.errors import InputError
+from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
+from netwf_core.evaluation.peers import chances_among_peers
+from netwf_core.evaluation.thresholds import propose
+from netwf_core.evaluation.weighing import contradict_noise
+from netwf_core.methods import require_weights
+from netwf_core.methods.distributions import Normal
+from netwf_core.methods.posterior import posterior
+from netwf_core.methods.recognition import recognised, rests_on_a_guess
+from netwf_core.methods.record import Filtered, Verdict
 
 NO_RATE_FOR_LINKS = (
     "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
@@ -95,14 +95,14 @@ class Chances:
         errors: The result's standard errors.
     """
 
-    result: Result
+    result: Filtered
     thresholds: Thresholds
     values: Array
     centre: Array
     errors: Array
 
     @classmethod
-    def of(cls, result: Result, thresholds: Thresholds, progress: Progress = silent) -> "Chances":
+    def of(cls, result: Filtered, thresholds: Thresholds, progress: Progress = silent) -> "Chances":
         require_weights([result.method], "A threshold")
         check_thresholds(thresholds)
         belief = posterior(result, span(progress, 0, 0.6))
@@ -158,7 +158,7 @@ class Chances:
         return ConfidentEdges(kept, new, table)
 
 
-def why_no_rate(result: Result, verdicts: Mapping[str, Verdict] | None = None) -> str:
+def why_no_rate(result: Filtered, verdicts: Mapping[str, Verdict] | None = None) -> str:
     """Why no chance of being an edge can be trusted, and what would allow one; "" if it can."""
     data, found = recognised(result.problem)
     if found.noise is None:
@@ -174,7 +174,7 @@ def why_no_rate(result: Result, verdicts: Mapping[str, Verdict] | None = None) -
 
 
 def confidences(
-    result: Result, thresholds: Thresholds | None = None, progress: Progress = silent
+    result: Filtered, thresholds: Thresholds | None = None, progress: Progress = silent
 ) -> Array:
     """Each pair's chance of being an edge, shaped like the weights.
 
@@ -191,7 +191,7 @@ def confidences(
 
 
 def confident_edges(
-    result: Result,
+    result: Filtered,
     thresholds: Thresholds,
     confidence: float = DEFAULT_CONFIDENCE,
     errors: Array | None = None,
@@ -232,7 +232,7 @@ def confident_edges(
     return chances.listed(result.raw.pairs() & passes & (chances.values >= confidence))
 
 
-def _checked(errors: Array, result: Result) -> Array:
+def _checked(errors: Array, result: Filtered) -> Array:
     errors = as_floats(errors, "Standard errors")
     if errors.shape != result.raw.shape or not (errors >= 0).all():
         raise InputError(

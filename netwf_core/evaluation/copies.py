@@ -15,14 +15,14 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core._util.progress import Progress, part, silent
+from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
+from netwf_core.data.counts import event_size
+from netwf_core.data.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
-from netwf_core.methods.adaptive.account import AdaptiveFit, HeldOutError
+from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
-from netwf_core.model.counts import event_size
-from netwf_core.model.noise import NoiseModel
-from netwf_core.model.noise.base import ADDED_VARIANCE, NoisyCopy
-from netwf_core.model.repeats import Repeats
-from netwf_core.model.result import Result
+from netwf_core.noise import NoiseModel
+from netwf_core.noise.base import ADDED_VARIANCE, NoisyCopy
 
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
@@ -33,7 +33,7 @@ _OF_HALVES = (
 )
 
 
-def held_out_error(result: Result) -> HeldOutError | None:
+def held_out_error(result: Filtered) -> HeldOutError | None:
     return result.fit.held_out if isinstance(result.fit, AdaptiveFit) else None
 
 
@@ -47,7 +47,7 @@ class AcrossHalves(Evidence):
     def _known(self) -> Mask:
         return ~self.dataset.network.outliers
 
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         found = held_out_error(result)
         assert found and isinstance(result.fit, AdaptiveFit)
         moved, clipped = (
@@ -88,12 +88,12 @@ class Copies(Evidence):
     def raw_error(self) -> float:
         return float(self.variances[self.cells].sum())
 
-    def unseen_by(self, result: Result) -> Evidence:
+    def unseen_by(self, result: Filtered) -> Evidence:
         if held_out_error(result) is None:
             return self
         return AcrossHalves(self.dataset, _OF_HALVES)
 
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         if (other := self.unseen_by(result)) is not self:
             return other.risk(result, progress, early=early)
         change = (result.weights - result.raw.weights)[self.cells]
@@ -126,7 +126,7 @@ class Copies(Evidence):
         shares = self.variances[self.cells] / self.raw_error
         return 2 * float(np.sqrt(shares @ change**2 / self.raw_error + shares**2 @ removed**2))
 
-    def _filter(self, copy: NoisyCopy, result: Result, progress: Progress) -> Array:
+    def _filter(self, copy: NoisyCopy, result: Filtered, progress: Progress) -> Array:
         factor, settings = copy.noisier * copy.unit**2, result.problem.settings
         settings = replace(
             settings,
@@ -202,7 +202,7 @@ class LeftOut(Copies):
     def budget(self) -> int:
         return min(super().budget, len(self.repeats.samples))
 
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         if result.problem.noise.family == "repeats" and result.problem.noise.correlated:
             raise NoEvidenceError(
                 "the correlated noise model describes one snapshot, but these weights pool them all"

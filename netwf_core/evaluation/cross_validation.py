@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.folds import measured_pairs, score_folds
 from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import CORRELATIONS
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import recognise
-from netwf_core.model.settings import Settings
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import recognise
 
 DEFAULT_FOLDS = 10
 

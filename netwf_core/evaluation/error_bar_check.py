@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.repeats import ORIENTATIONS
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import COUNTS, infer
+from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.errors import InputError
 from netwf_core.evaluation.metrics import standard_error
 from netwf_core.evaluation.risk import FEWEST_PAIRS
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import COUNTS, infer
-from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
-from netwf_core.model.repeats import ORIENTATIONS
-from netwf_core.model.settings import Settings
 
 TOO_SMALL, TOO_LARGE, CONSISTENT = "too small", "too large", "consistent"
 

@@ -13,10 +13,10 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.evaluation.risk import Evidence, Risk
 from netwf_core.methods.correlation.sampled import Sampled
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
-from netwf_core.model.noise import NoiseModel, Samples
-from netwf_core.model.problem import Problem
-from netwf_core.model.result import Result
+from netwf_core.noise import NoiseModel, Samples
 
 FEWEST_SAMPLES = 8
 
@@ -62,7 +62,7 @@ class HeldOutSamples(Evidence):
             )
         return super().obstacle()
 
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         raw = self.dataset.network.weights[self.cells]
         change = result.weights[self.cells] - raw
         moved = float(change @ change) / self.raw_error
@@ -89,7 +89,7 @@ class HeldOutSamples(Evidence):
                 break
         return Risk(ratio, error, len(passed), moved)
 
-    def _without(self, held: Indices, result: Result) -> Problem:
+    def _without(self, held: Indices, result: Filtered) -> Problem:
         """The result's problem, had these samples not been seen."""
         data, problem = self._data, result.problem
         raw = data.network.weights

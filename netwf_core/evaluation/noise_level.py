@@ -6,13 +6,13 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.evaluation.folds import score_folds
+from netwf_core.methods.problem import Problem
 from netwf_core.methods.rivals.baselines import optimal_shrinker
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Homogeneous
-from netwf_core.model.problem import Problem
-from netwf_core.model.settings import Settings
+from netwf_core.noise import Homogeneous
 
 COUNTING_IS_NEGLIGIBLE = 100
 """A `dispersion` above which the chance in counting is unlikely to be the main noise."""

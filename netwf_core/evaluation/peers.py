@@ -15,12 +15,12 @@ from scipy.special import gammainc, ndtr
 
 from netwf_core._util.matrices import Array, Indices, Mask, mirrored
 from netwf_core._util.progress import Progress
-from netwf_core.methods.uncertainty import Basis
-from netwf_core.model.choices import Thresholds
-from netwf_core.model.correlation_matrix import fisher
-from netwf_core.model.network import Network
-from netwf_core.model.noise import NoiseModel, Replicates
-from netwf_core.model.repeats import Repeats
+from netwf_core.data.choices import Thresholds
+from netwf_core.data.correlation_matrix import fisher
+from netwf_core.data.network import Network
+from netwf_core.data.repeats import Repeats
+from netwf_core.noise import NoiseModel, Replicates
+from netwf_core.uncertainty import Basis
 
 _SMALLEST_GROUP, _MOST_GROUPS, _MOST_FITTED = 150, 24, 3000
 _BLOCK = 20_000

@@ -9,9 +9,9 @@ from scipy.special import erfcx
 
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.result import Result
+from netwf_core.methods.record import Filtered
 
 FEWEST_PAIRS = 10
 _WORTH_A_CHANGE = 0.97
@@ -84,7 +84,7 @@ class Evidence(ABC):
         """What the estimate comes from, such as "noisier copies"."""
 
     @abstractmethod
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         """Estimate the error. Without `early`, every result meets the same random draws."""
 
     @abstractmethod
@@ -113,7 +113,7 @@ class Evidence(ABC):
         key = 1, 2, 3 + self.split
         return np.random.default_rng(np.random.SeedSequence(index, spawn_key=key))
 
-    def unseen_by(self, result: Result) -> "Evidence":
+    def unseen_by(self, result: Filtered) -> "Evidence":
         """This evidence; or another, if the result has seen what this one scores on."""
         return self
 
@@ -135,7 +135,7 @@ class Lacking(Evidence):
     def obstacle(self) -> str:
         return self.reason
 
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         raise NoEvidenceError(self.reason)
 
     def _known(self) -> Mask:

@@ -7,13 +7,13 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core._util.progress import Progress, part, silent
+from netwf_core.data.repeats import Repeats
 from netwf_core.evaluation.copies import Noisier
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.methods import METHODS
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
-from netwf_core.model.problem import Problem
-from netwf_core.model.repeats import Repeats
-from netwf_core.model.result import Result
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,7 +57,7 @@ class OtherSnapshots(Evidence):
         products = (gaps.sum(0) ** 2 - squares) / np.maximum(count * (count - 1), 1)
         return float(np.where(count > 1, products, squares / 2).sum())
 
-    def unseen_by(self, result: Result) -> Evidence:
+    def unseen_by(self, result: Filtered) -> Evidence:
         if not METHODS[result.method].for_series:
             return self
         assumption = (
@@ -67,7 +67,7 @@ class OtherSnapshots(Evidence):
         guessed = result.problem.noise.family == "guess" and result.noise.family != "counts"
         return Noisier(self.dataset, assumption, guessed, self.split, noise=result.noise)
 
-    def risk(self, result: Result, progress: Progress = silent, *, early: bool = True) -> Risk:
+    def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         if (other := self.unseen_by(result)) is not self:
             return other.risk(result, progress, early=early)
         count, raw = len(self._others), result.raw.weights[self.cells]

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.bursts import Bursts
 from netwf_core.evaluation.copies import Copies
-from netwf_core.model.bursts import Bursts
-from netwf_core.model.noise.base import NoisyCopy
+from netwf_core.noise.base import NoisyCopy
 
 _FOLDS = 10
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, Inference, infer
+from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.evaluation import noise_level
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import CORRELATIONS, REPLICATES, Inference, infer
-from netwf_core.model.network import Network
-from netwf_core.model.noise import (
+from netwf_core.noise import (
     Counts,
     Naive,
     NoiseModel,
 )
-from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
-from netwf_core.model.settings import Settings
 
 OVERDISPERSED = 1.5
 """Counts that scatter this many times more than sampling explains are called overdispersed."""

@@ -10,22 +10,21 @@ import pandas as pd
 
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, part, silent
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.tuning import epsilon_steps
 from netwf_core.errors import ConvergenceError, InputError, choose
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk, is_gain
-from netwf_core.evaluation.weighing import times
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.methods import AUTO, OFFERED
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import Filtered, times
 from netwf_core.methods.running import run
 from netwf_core.methods.wiener.similarity import SIMILARITIES
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Problem
-from netwf_core.model.result import Result
-from netwf_core.model.settings import Settings
-from netwf_core.model.tuning import epsilon_steps
 
 PARAMETERS = {"epsilon": "Epsilon", "noise": "Noise variance", "similarity": "Similarity"}
 """The fields of `Settings` that can be swept, and their titles."""
@@ -168,7 +167,7 @@ def _try(
     network: Network,
     settings: Settings,
     method: str,
-    score: Callable[[Result, Progress], Risk],
+    score: Callable[[Filtered, Progress], Risk],
     progress: Progress,
 ) -> Risk:
     # Eigenvectors belong to one network object, and the mean of replicates would be a new one.
@@ -189,7 +188,7 @@ def _values(parameter: str, evidence: Evidence) -> list[Any]:
     return [float(f"{(level or 1) * 2.0**power:.2g}") for power in range(-5, 6)]
 
 
-def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Result, Progress], Risk]:
+def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Filtered, Progress], Risk]:
     if reference is None:
         if reason := evidence.obstacle():
             raise NoEvidenceError(reason)
@@ -200,7 +199,7 @@ def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Result, 
     if raw_error == 0:
         raise NoEvidenceError("the raw network differs from the reference on no measured pair")
 
-    def score(result: Result, progress: Progress) -> Risk:
+    def score(result: Filtered, progress: Progress) -> Risk:
         progress(1.0)
         return Risk(((result.weights - truth)[cells] ** 2).sum() / raw_error, np.nan, 0, np.nan)
 

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.choices import Thresholds, check_thresholds
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import BINARY, CORRELATIONS, COUNTS, Inference
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.choices import Thresholds, check_thresholds
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import BINARY, CORRELATIONS, COUNTS, Inference
-from netwf_core.model.network import Network
-from netwf_core.model.noise.adjustments import Averaged
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import recognised
-from netwf_core.model.settings import Settings
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import recognised
+from netwf_core.noise.adjustments import Averaged
 
 _MODERATE_CORRELATION = 0.3
 _LEAST_SIGNAL = 0.2

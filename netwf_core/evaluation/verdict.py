@@ -4,25 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from netwf_core._util.progress import Progress, part, silent
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.conversions import as_dataset
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import choose
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.automatic import apply
-from netwf_core.evaluation.weighing import (
-    CANNOT_TELL,
-    HARMS,
-    HELPS,
-    Verdict,
-    contradict_noise,
-    is_judged_unasked,
-    reconciled,
-    weigh,
-)
+from netwf_core.evaluation.weighing import contradict_noise, is_judged_unasked, reconciled, weigh
 from netwf_core.methods import DEFAULT_METHODS, OFFERED
-from netwf_core.model.conversions import as_dataset
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.problem import Problem
-from netwf_core.model.result import Result
-from netwf_core.model.settings import Settings
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS, Filtered, Verdict
 
 __all__ = [
     "CANNOT_TELL",
@@ -74,7 +65,7 @@ def judge(
 
 
 def judge_result(
-    result: Result,
+    result: Filtered,
     dataset: Dataset | None = None,
     progress: Progress = silent,
     *,
@@ -96,6 +87,6 @@ def judge_result(
     return verdict
 
 
-def _chosen_on(result: Result, assume: Any) -> Verdict | None:
+def _chosen_on(result: Filtered, assume: Any) -> Verdict | None:
     """The verdict that "auto" has already given."""
     return result.choice.verdict if result.choice and assume is None else None

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import choose
 from netwf_core.examples import published, simulated
-from netwf_core.model.dataset import Dataset
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.conversions import as_dataset
+from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.examples.downloads import fetch
-from netwf_core.model.conversions import as_dataset
-from netwf_core.model.dataset import Dataset, Members
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Counts, PerEdge
-from netwf_core.model.settings import Settings
+from netwf_core.noise import Counts, PerEdge
 
 _YEAST_BENCHMARKS = {"PPI": "biogrid_directnphy", "Co-complex": "cc_matrix", "GO": "go_matrix"}
 

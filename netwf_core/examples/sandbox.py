@@ -8,11 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from netwf_core._util.matrices import Array, Indices, mirrored
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings, check_flag
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, choose
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Counts, Homogeneous, NoiseModel, PerEdge
-from netwf_core.model.settings import Settings, check_flag
+from netwf_core.noise import Counts, Homogeneous, NoiseModel, PerEdge
 
 MAX_NODES = 6000
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import mirrored
-from netwf_core.model.dataset import Dataset, Members
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Homogeneous, PerEdge
-from netwf_core.model.observations import correlate
-from netwf_core.model.settings import Settings
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset, Members
+from netwf_core.datasets.observations import correlate
+from netwf_core.noise import Homogeneous, PerEdge
 
 
 def two_communities(nodes: int = 40, noise: float = 0.5, seed: int = 0) -> Dataset:

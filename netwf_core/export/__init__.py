@@ -11,6 +11,7 @@ from netwf_core._util import memory
 from netwf_core._util.files import PathLike, check_destinations, replacing
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent, span
+from netwf_core.data.choices import BACKBONE, Choices
 from netwf_core.errors import InputError, NetWFError, choose
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import arrays, bare, csv, excel, gexf, graph, graphml, report
@@ -18,12 +19,11 @@ from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.choices import BACKBONE, Choices
-from netwf_core.model.result import Result
+from netwf_core.methods.record import Filtered
 
 __all__ = ["Choices", "Export", "Origin", "file_stem", "past_thresholds", "write"]
 
-Exportable = Export | Comparison | Result | Sequence[Result]
+Exportable = Export | Comparison | Filtered | Sequence[Filtered]
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _BINARY = "application/octet-stream"

@@ -13,23 +13,14 @@ from netwf_core._util import memory
 from netwf_core._util.files import check_names
 from netwf_core._util.matrices import Array, Mask, describe_shape
 from netwf_core._util.progress import Progress, in_turn, silent, span
-from netwf_core.analysis.partial_correlations import has_partial_correlations, partial_correlations
-from netwf_core.analysis.psn import ProfileSimilarity
-from netwf_core.errors import InputError, choose
-from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.evaluation.backbone import Backbone, backbone
-from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
-from netwf_core.evaluation.overview import sureness
-from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
-from netwf_core.export.layers import VARIANCE, Layers
-from netwf_core.export.nodes import Nodes
-from netwf_core.export.repeat import Origin, Repeat, repeat
-from netwf_core.io.project import Project, refuse_sources
-from netwf_core.methods import AUTO, OFFERED, RAW, require_weights, with_weights
-from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.methods.uncertainty import standard_errors
-from netwf_core.model.choices import (
+from netwf_core.conclusions.backbone import Backbone, backbone
+from netwf_core.conclusions.overview import sureness
+from netwf_core.conclusions.partial_correlations import (
+    has_partial_correlations,
+    partial_correlations,
+)
+from netwf_core.conclusions.psn import ProfileSimilarity
+from netwf_core.data.choices import (
     ALL,
     BACKBONE,
     CONFIDENT,
@@ -40,9 +31,21 @@ from netwf_core.model.choices import (
     check_psn_threshold,
     check_thresholds,
 )
-from netwf_core.model.dataset import Dataset, Members
-from netwf_core.model.network import Network
-from netwf_core.model.result import Result
+from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset, Members
+from netwf_core.errors import InputError, choose
+from netwf_core.evaluation.accuracy import Findings, findings
+from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
+from netwf_core.evaluation.thresholds import propose
+from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
+from netwf_core.export.layers import VARIANCE, Layers
+from netwf_core.export.nodes import Nodes
+from netwf_core.export.repeat import Origin, Repeat, repeat
+from netwf_core.io.project import Project, refuse_sources
+from netwf_core.methods import AUTO, OFFERED, RAW, require_weights, with_weights
+from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.record import Filtered
+from netwf_core.uncertainty import standard_errors
 
 NODE_FORMATS = {".csv": "nodes-csv", ".xlsx": "nodes-xlsx"}
 
@@ -98,7 +101,7 @@ class Export:
         check_psn_threshold(self.psn_threshold)
 
     @classmethod
-    def of(cls, results: Comparison | Result | Sequence[Result], **extras: Any) -> "Export":
+    def of(cls, results: Comparison | Filtered | Sequence[Filtered], **extras: Any) -> "Export":
         """From a comparison, or from results of one network. `extras` are the other attributes."""
         return cls(results if isinstance(results, Comparison) else _gathered(results), **extras)
 
@@ -208,7 +211,7 @@ class Export:
         return tuple(self.comparison.results)
 
     @property
-    def result(self) -> Result:
+    def result(self) -> Filtered:
         """The one that gives a file its weights."""
         return self.comparison.results[self.methods[0]]
 
@@ -335,9 +338,9 @@ def past_thresholds(comparison: Comparison, thresholds: Thresholds) -> Mask:
     return np.logical_or.reduce([(w < thresholds[0]) | (w > thresholds[1]) for w in filtered])
 
 
-def _gathered(results: Result | Sequence[Result]) -> Comparison:
-    listed = [results] if isinstance(results, Result) else results
-    if not isinstance(listed, Sequence) or {type(result) for result in listed} != {Result}:
+def _gathered(results: Filtered | Sequence[Filtered]) -> Comparison:
+    listed = [results] if isinstance(results, Filtered) else results
+    if not isinstance(listed, Sequence) or {isinstance(r, Filtered) for r in listed} != {True}:
         raise InputError("There is nothing to write. Give at least one result of denoise.")
     by_method = {AUTO if result.choice else result.method: result for result in listed}
     problem, raw = listed[0].problem, listed[0].raw

@@ -1,6 +1,6 @@
 """The pairs that differ between two sides of a series, as a table."""
 
-from netwf_core.analysis.differences import Differences
+from netwf_core.conclusions.differences import Differences
 from netwf_core.export.csv import text_cell
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
-from netwf_core.analysis.communities import sides
+from netwf_core.conclusions.communities import sides
+from netwf_core.data.network import Network
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUS, STATUSES, WEIGHT, require_at_most
@@ -18,7 +19,6 @@ from netwf_core.export.lines import Column, digits, texts, where
 from netwf_core.figures.stage import arrange
 from netwf_core.io.formats.gexf import ALMOST_ZERO
 from netwf_core.methods import RAW
-from netwf_core.model.network import Network
 
 MAX_EDGES = 2_000_000
 """About a gigabyte of XML, and more than Cytoscape or Gephi draws."""

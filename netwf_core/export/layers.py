@@ -8,9 +8,9 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Indices, Mask, slices
 from netwf_core._util.progress import Progress
+from netwf_core.data.network import Network
 from netwf_core.errors import TooLargeError
 from netwf_core.methods import OFFERED, RAW
-from netwf_core.model.network import Network
 
 VARIANCE = "variance"
 STATUSES = ("measured", "imputed")

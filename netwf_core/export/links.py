@@ -10,10 +10,10 @@ import pandas as pd
 import scipy.io
 from scipy import sparse
 
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, TooLargeError
 from netwf_core.export import csv, excel
 from netwf_core.export.graph import as_xml
-from netwf_core.model.graph import Graph
 
 Writer = Callable[[Graph, pd.DataFrame, IO[bytes]], None]
 

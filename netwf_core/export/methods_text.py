@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from netwf_core.conclusions.backbone import Backbone, past_phrase
 from netwf_core.errors import listed
 from netwf_core.evaluation.accuracy import REFERENCE
-from netwf_core.evaluation.backbone import Backbone, past_phrase
 from netwf_core.export.contents import Export
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import Comparison, title_of

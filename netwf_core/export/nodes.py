@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import pandas as pd
 
 from netwf_core._util.progress import Progress, span
-from netwf_core.analysis.hubs import Hubs, find_hubs
-from netwf_core.analysis.modules import Modules, find_modules
-from netwf_core.analysis.node_table import joined
-from netwf_core.model.result import Result
+from netwf_core.conclusions.hubs import Hubs, find_hubs
+from netwf_core.conclusions.modules import Modules, find_modules
+from netwf_core.conclusions.node_table import joined
+from netwf_core.methods.record import Filtered
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    result: Result
+    result: Filtered
     hubs: Hubs
     modules: Modules
 
     @classmethod
-    def of(cls, result: Result, progress: Progress) -> "Nodes":
+    def of(cls, result: Filtered, progress: Progress) -> "Nodes":
         hubs = find_hubs(result, progress=span(progress, 0, 0.5))
         return cls(result, hubs, find_modules(result, progress=span(progress, 0.5, 1)))
 

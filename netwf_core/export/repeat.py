@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.files import shareable
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, PSN, Choices
+from netwf_core.data.import_report import ImportReport
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.io.options import as_files, as_flags, as_keywords, flags_for
 from netwf_core.io.project import SUFFIX, Project, with_paths
-from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, PSN, Choices
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.import_report import ImportReport
-from netwf_core.model.noise import NoiseModel
-from netwf_core.model.settings import Settings
+from netwf_core.noise import NoiseModel
 
 # The dashboard sets these two from the data, so even their defaults may be a choice.
 _ALWAYS_STATED = ("nonnegative", "self_links")

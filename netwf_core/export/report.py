@@ -10,9 +10,10 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from netwf_core._util.progress import Progress, span
+from netwf_core.conclusions.backbone import Backbone
+from netwf_core.data.choices import Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.accuracy import errors_of
-from netwf_core.evaluation.backbone import Backbone
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export.contents import Export
@@ -24,8 +25,7 @@ from netwf_core.figures.style import Chart
 from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.choices import Thresholds
-from netwf_core.model.recognition import recognise
+from netwf_core.methods.recognition import recognise
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 _MOST_MODULES = 12

@@ -5,10 +5,10 @@ import numpy as np
 from netwf_core._util.matrices import Mask
 from netwf_core.figures.network import Layer
 from netwf_core.figures.stage import Stage
-from netwf_core.model.result import Result
+from netwf_core.methods.record import Filtered
 
 
-def backbone_layer(result: Result, mask: Mask, stage: Stage, title: str) -> Layer:
+def backbone_layer(result: Filtered, mask: Mask, stage: Stage, title: str) -> Layer:
     """The edges in `mask` alone, with their filtered weights."""
     # A method may put a sure edge at zero, which would not be drawn.
     weights = np.where(result.weights == 0, np.finfo(np.float32).tiny, result.weights)

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from netwf_core.analysis.changes import FATES, fates
-from netwf_core.analysis.communities import among
+from netwf_core.conclusions.changes import FATES, fates
+from netwf_core.conclusions.communities import among
 from netwf_core.figures.network import Layer, drawable, unseen_partners
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import colour_of

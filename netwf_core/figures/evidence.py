@@ -7,10 +7,11 @@ import plotly.graph_objects as go
 
 from netwf_core.errors import listed
 from netwf_core.evaluation.sweeps import PARAMETERS, Sweep
-from netwf_core.evaluation.weighing import HARMS, HELPS, MARGIN, Verdict
+from netwf_core.evaluation.weighing import MARGIN
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
+from netwf_core.methods.record import HARMS, HELPS, Verdict
 
 _RATIO = "Squared error (raw = 1)"
 _RAW_LINE = {"color": colour_of(RAW), "dash": "dash", "width": 1}

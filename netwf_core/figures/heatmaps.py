@@ -9,7 +9,9 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.analysis.communities import clustered_order, sides
+from netwf_core.conclusions.communities import clustered_order, sides
+from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.figures.stage import MAX_NODES, strongest_nodes
 from netwf_core.figures.style import (
     DIVERGING,
@@ -22,8 +24,6 @@ from netwf_core.figures.style import (
 )
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
 
 _MOST_TICKS, _MOST_TICKS_ENLARGED = 18, 40
 # Column labels stand upright, and take their room from the panels' height.

@@ -3,7 +3,7 @@
 import numpy as np
 from plotly.subplots import make_subplots
 
-from netwf_core.analysis.hubs import Hubs
+from netwf_core.conclusions.hubs import Hubs
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished, literal, shortened
 
 _SHOWN, _LONGEST_LABEL = 16, 22

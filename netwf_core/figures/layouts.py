@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.analysis.communities import ALONE
+from netwf_core.conclusions.communities import ALONE
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 

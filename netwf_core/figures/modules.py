@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.analysis.modules import FIRM, Modules
+from netwf_core.conclusions.modules import FIRM, Modules
 from netwf_core.figures.style import GROUP_COLOURS, NEUTRAL, Chart, finished, literal, shortened
 
 _SHOWN, _LONGEST_LABEL = 18, 18

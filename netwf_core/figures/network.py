@@ -11,12 +11,12 @@ from pyvis.edge import Edge
 from pyvis.network import Network as Graph
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.analysis.communities import among, strengths_of
-from netwf_core.analysis.nodes import partners
+from netwf_core.conclusions.communities import among, strengths_of
+from netwf_core.conclusions.nodes import partners
+from netwf_core.data.network import Network
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE, colour_of
 from netwf_core.methods.comparison import title_of
-from netwf_core.model.network import Network
 
 MAX_EDGES = 2500
 _COMFORTABLE_EDGES = 1200

@@ -7,14 +7,14 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import choose
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart, literal
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.result import Result
+from netwf_core.methods.record import Filtered
 
 _KINDS: dict[str, Callable[[Comparison], Chart]] = {
     "matrix": lambda both: heatmaps(both, Order.clustered(both.raw)),
@@ -40,7 +40,7 @@ class OfflineFigure(go.Figure):
         }
 
 
-def plot(result: Result, kind: str) -> go.Figure:
+def plot(result: Filtered, kind: str) -> go.Figure:
     draw = choose(_KINDS, kind, "kind of plot")
     require_weights([result.method], "A plot beside the raw weights")
     chart = draw(Comparison(Dataset(result.raw), {result.method: result}))

@@ -8,7 +8,7 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array, Indices, Mask, largest_cells, strips
-from netwf_core.analysis.nodes import Pair
+from netwf_core.conclusions.nodes import Pair
 from netwf_core.errors import listed
 from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
 from netwf_core.methods import RAW

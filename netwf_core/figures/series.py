@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from netwf_core.analysis.communities import among
-from netwf_core.analysis.course import turning_point
-from netwf_core.analysis.differences import Differences
+from netwf_core.conclusions.communities import among
+from netwf_core.conclusions.course import turning_point
+from netwf_core.conclusions.differences import Differences
+from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.figures.network import Layer, cutoff_range, drawable
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import (
@@ -25,8 +27,6 @@ from netwf_core.figures.style import (
 )
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
 
 _HEIGHT = 430
 _FAINT = "rgba(138, 145, 156, 0.3)"

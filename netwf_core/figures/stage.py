@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.analysis import communities
+from netwf_core.conclusions import communities
+from netwf_core.data.network import Network
 from netwf_core.errors import choose
 from netwf_core.figures.layouts import LAYOUTS
-from netwf_core.model.network import Network
 
 MAX_NODES = 450
 

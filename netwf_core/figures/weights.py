@@ -6,10 +6,10 @@ import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 from plotly.subplots import make_subplots
 
+from netwf_core.data.network import Network
 from netwf_core.figures.style import NEUTRAL, Chart, colour_of, finished
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
-from netwf_core.model.network import Network
 
 _FATES = {"kept": ("", 1.0), "new": ("x", 1.0), "lost": ("", 0.3)}
 

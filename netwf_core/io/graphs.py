@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netwf_core.data.import_report import ImportReport
+from netwf_core.datasets.graph import Graph, pooled
 from netwf_core.errors import InputError, ReadError, some
 from netwf_core.io.building.edges import edge_stack
 from netwf_core.io.building.gaps import codes_among
@@ -25,8 +27,6 @@ from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.project import is_project
 from netwf_core.io.reader import read_quietly
 from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
-from netwf_core.model.graph import Graph, pooled
-from netwf_core.model.import_report import ImportReport
 
 _FOR_FILTERS = (
     *("uncertainty", "uncertainty_sheet", "reference", "reference_sheet", "benchmarks"),

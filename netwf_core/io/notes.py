@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from netwf_core.data.import_report import Decision, Value
 from netwf_core.io.options import OPTIONS, ReadOptions
-from netwf_core.model.import_report import Decision, Value
 
 
 @dataclass

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from netwf_core.data.import_report import ImportReport, Value
 from netwf_core.errors import InputError, ReadError
-from netwf_core.model.import_report import ImportReport, Value
 
 if TYPE_CHECKING:
     from netwf_core.io.files.raw import File

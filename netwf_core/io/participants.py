@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import ReadError, some
 from netwf_core.io.files.raw import RawFile, decoded
 from netwf_core.io.notes import Notes
-from netwf_core.model.dataset import Dataset
 
 PARTICIPANTS = "participants.tsv"
 

@@ -22,7 +22,7 @@ from netwf_core.io.tables.samples import are_samples
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import named_ends
-from netwf_core.model.noise.samples import FEWEST_SAMPLES
+from netwf_core.noise.samples import FEWEST_SAMPLES
 
 _ROWS = 5_000
 _FEWEST_ROWS = 4

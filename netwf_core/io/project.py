@@ -24,13 +24,13 @@ from netwf_core._util.files import (
     shareable,
 )
 from netwf_core._util.matrices import Array, frozen
+from netwf_core.data.choices import Choices
+from netwf_core.data.import_report import ImportReport
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
-from netwf_core.model.choices import Choices
-from netwf_core.model.dataset import Dataset, Members
-from netwf_core.model.import_report import ImportReport
-from netwf_core.model.settings import Settings
 
 VERSION = 2
 SUFFIX = ".netwf"

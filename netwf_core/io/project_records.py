@@ -4,15 +4,15 @@ This table is the format. A class may move or be renamed, but a change to the na
 new `project.VERSION`.
 """
 
-from netwf_core.model import noise
-from netwf_core.model.choices import Choices
-from netwf_core.model.dataset import Dataset, Members
-from netwf_core.model.events import Events
-from netwf_core.model.import_report import Decision, ImportReport, InputFile
-from netwf_core.model.network import Network
-from netwf_core.model.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
-from netwf_core.model.scales import LogLike, Scale
-from netwf_core.model.settings import Settings
+from netwf_core import noise
+from netwf_core.data.choices import Choices
+from netwf_core.data.events import Events
+from netwf_core.data.import_report import Decision, ImportReport, InputFile
+from netwf_core.data.network import Network
+from netwf_core.data.scales import LogLike, Scale
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset, Members
+from netwf_core.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
 
 
 class Record:

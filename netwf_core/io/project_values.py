@@ -17,7 +17,7 @@ import scipy.sparse
 from netwf_core._util.matrices import Array, as_floats
 from netwf_core.errors import InputError
 from netwf_core.io.project_records import RECORDS, Record
-from netwf_core.model.noise import NoiseModel
+from netwf_core.noise import NoiseModel
 
 _NAMES = {record.kind: name for name, record in RECORDS.items()}
 

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.matrices import average_directions
+from netwf_core.data.import_report import ImportReport
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, NetWFError, ReadError, TooLargeError, some
 from netwf_core.io.building import companions
 from netwf_core.io.building.node_tables import (
@@ -32,8 +34,6 @@ from netwf_core.io.participants import PARTICIPANTS, with_groups
 from netwf_core.io.project import is_project, load_project
 from netwf_core.io.remedies import advice
 from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.import_report import ImportReport
 
 
 def read(files: File | Sequence[File], **options: Any) -> Dataset:

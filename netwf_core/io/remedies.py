@@ -9,8 +9,8 @@ import re
 import shlex
 from dataclasses import dataclass
 
+from netwf_core.data.import_report import Value
 from netwf_core.io.options import OPTIONS, PLACEHOLDERS, AmbiguityError, flag, pasteable
-from netwf_core.model.import_report import Value
 
 Remedy = dict[str, Value]
 """Keywords for `read`. None stands for a value that the user has yet to choose."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core.lessons.trials import NODES, Experiment, Knob, Trial
-from netwf_core.model.noise import Samples
+from netwf_core.noise import Samples
 
 RELATED = 12
 """The first so many variables form the one real group. The others are related to nothing."""

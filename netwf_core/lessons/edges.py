@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwf_core._util.matrices import Array, mirrored
+from netwf_core.data.network import Network
 from netwf_core.lessons.trials import Knob
 from netwf_core.methods.wiener.similarity import profile_similarity
-from netwf_core.model.network import Network
 
 Edge = tuple[int, int]
 

@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.network import Network
+from netwf_core.data.settings import RELATIVE_EPSILON
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
 from netwf_core.methods import PAPER_METHODS
 from netwf_core.methods.rivals.baselines import shrink_singular_values
 from netwf_core.methods.wiener.assembly import profile_kernel
 from netwf_core.methods.wiener.similarity import Signal
-from netwf_core.model.network import Network
-from netwf_core.model.settings import RELATIVE_EPSILON
 
 ASSUMED = Knob(
     "Assumed noise σ (the truth is 1×)", (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20), 1

@@ -13,7 +13,7 @@ from netwf_core.lessons.trials import (
     unit_noise,
 )
 from netwf_core.methods import RAW
-from netwf_core.model.noise import Correlated, PerEdge
+from netwf_core.noise import Correlated, PerEdge
 
 UNAWARE = "unaware"
 POOR_SHARE = 0.15

@@ -3,9 +3,9 @@
 import numpy as np
 
 from netwf_core.api import denoise
+from netwf_core.datasets.stacking import as_series
 from netwf_core.lessons.trials import Experiment, Knob, Trial
 from netwf_core.methods import JOINT, RAW
-from netwf_core.model.stacking import as_series
 
 BURST, BURST_PAIR = 40, (0, 1)
 AVERAGE = "average"

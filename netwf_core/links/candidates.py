@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from netwf_core._util.matrices import Array, Indices
+from netwf_core.datasets.graph import Graph
 from netwf_core.links.features import Features
 from netwf_core.links.products import batches, lengths, scaled, within_budget
-from netwf_core.model.graph import Graph
 
 _FEW_PAIRS = 50_000
 _FEWEST, _MOST = 15_000, 250_000

@@ -13,11 +13,11 @@ from scipy.stats import binom, mannwhitneyu
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, in_turn, span
+from netwf_core.datasets.graph import Graph
 from netwf_core.links.candidates import candidates
 from netwf_core.links.features import Features
 from netwf_core.links.learning import Learner, Lesson, Pairs, folds, in_parts
 from netwf_core.links.sampling import random_pairs
-from netwf_core.model.graph import Graph
 
 _ENOUGH_HIDDEN, _MOST_TRIALS = 100, 5
 _ENOUGH_TO_LEARN = 10_000

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.stats import binom, rankdata
 
 from netwf_core._util.matrices import Array, Indices
+from netwf_core.datasets.graph import Graph
 from netwf_core.links.products import batches, cells, dots, lengths, scaled, within_budget
-from netwf_core.model.graph import Graph
 
 Columns = dict[str, np.ndarray]
 

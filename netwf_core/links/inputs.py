@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netwf_core.data.networkx_graphs import weighted_edges
+from netwf_core.data.settings import check_flag
+from netwf_core.datasets.conversions import as_dataset
+from netwf_core.datasets.graph import Graph, pooled
 from netwf_core.errors import InputError, some
 from netwf_core.io.graphs import graph_of, read_graph
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.model.conversions import as_dataset
-from netwf_core.model.graph import Graph, pooled
-from netwf_core.model.networkx_graphs import weighted_edges
-from netwf_core.model.settings import check_flag
 
 _GROUP_ATTRIBUTES = ("group", "community", "module", "cluster")
 _ENDS = (("source", "target"), ("from", "to"))

@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, silent
+from netwf_core.datasets.graph import Graph
 from netwf_core.links import sampling
 from netwf_core.links.features import Columns, Features
-from netwf_core.model.graph import Graph
 
 FOLDS = 10
 _FEWEST_DRAWS, _MOST_DRAWS = 3_000, 25_000

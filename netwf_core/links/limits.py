@@ -1,9 +1,9 @@
 """Which graphs can be ranked. The checks come before any of the work."""
 
 from netwf_core._util import memory
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
 from netwf_core.io.limits import require_ranked
-from netwf_core.model.graph import Graph
 
 FEWEST_LINKS = 20
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netwf_core._util.matrices import Indices
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
 from netwf_core.links.reasons import between
 from netwf_core.links.route import LARGE
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.graph import Graph
 
 if TYPE_CHECKING:
     from netwf_core.links.ranking import Links

@@ -9,6 +9,7 @@ import pandas as pd
 
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array, Indices
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, check_whole
 from netwf_core.links import reasons
 from netwf_core.links.candidates import candidates
@@ -16,7 +17,6 @@ from netwf_core.links.evidence import Evidence
 from netwf_core.links.features import Features
 from netwf_core.links.learning import Learner
 from netwf_core.links.rates import FEWEST_REPLICATES, Rates
-from netwf_core.model.graph import Graph
 
 MOST_LISTED = 1_000_000
 _SHOWN = 5

@@ -14,8 +14,8 @@ from scipy.special import log_expit, logit
 from scipy.stats import binom
 
 from netwf_core._util.matrices import Array
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
-from netwf_core.model.graph import Graph
 
 FEWEST_REPLICATES = 3
 """Two cannot tell a true link that one of them missed from a false one."""

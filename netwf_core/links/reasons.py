@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwf_core._util.matrices import Indices
-from netwf_core.model.graph import Graph
+from netwf_core.datasets.graph import Graph
 
 _NAMED = 3
 

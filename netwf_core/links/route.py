@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.graph import Graph
+from netwf_core.datasets.inference import is_binary
 from netwf_core.errors import NetWFError
 from netwf_core.io.limits import MAX_NODES, TooManyNodesError, fewer_nodes
 from netwf_core.links.limits import require_rankable
 from netwf_core.methods import METHODS
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.graph import Graph
-from netwf_core.model.inference import is_binary
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ afterwards. That is noise-contrastive estimation (Gutmann and Hyvärinen, 2010).
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
+from netwf_core.datasets.graph import Graph
 from netwf_core.links.features import Columns, Features
-from netwf_core.model.graph import Graph
 
 
 def _mixture(graph: Graph) -> dict[str, float]:

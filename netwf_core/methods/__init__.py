@@ -10,7 +10,7 @@ from netwf_core.errors import InputError, choose
 
 if TYPE_CHECKING:
     from netwf_core._util.progress import Progress
-    from netwf_core.model.problem import Estimate, Problem
+    from netwf_core.methods.problem import Estimate, Problem
 
 Estimator = Callable[["Problem", "Progress"], "Estimate"]
 
@@ -59,7 +59,7 @@ class Method:
 
 def _in(module: str, function: str) -> Estimator:
     def estimate(problem: "Problem", progress: "Progress" = lambda done: None) -> "Estimate":
-        return getattr(import_module(f"{__name__}.{module}"), function)(problem, progress)
+        return getattr(import_module(f"netwf_core.{module}"), function)(problem, progress)
 
     return estimate
 
@@ -73,7 +73,7 @@ METHODS = {
     "netwf": Method(
         "NetWF",
         "The paper's Network Wiener Filter: an edge borrows from edges between similar nodes.",
-        _in("wiener.filter", "wiener_filter"),
+        _in("methods.wiener.filter", "wiener_filter"),
         matrices=13,
         phrase="the Network Wiener Filter",
         reference=_PAPER,
@@ -82,7 +82,7 @@ METHODS = {
     "os": Method(
         "OS",
         "The optimal shrinker: keeps the singular values that stand above even noise.",
-        _in("rivals.baselines", "optimal_shrinker"),
+        _in("methods.rivals.baselines", "optimal_shrinker"),
         reads=("noise",),
         matrices=7,
         phrase="optimal shrinkage of singular values",
@@ -103,7 +103,7 @@ METHODS = {
     "blend": Method(
         "Blend",
         "For correlations: the mix of simple estimates that best predicts held-out samples.",
-        _in("correlation.blend", "blend"),
+        _in("methods.correlation.blend", "blend"),
         reads=(),
         for_correlations=True,
         matrices=48,
@@ -114,7 +114,7 @@ METHODS = {
     "ledoit-wolf": Method(
         "Ledoit-Wolf",
         "For correlations: draws them all toward zero, by a share that follows from their noise.",
-        _in("rivals.ledoit_wolf", "ledoit_wolf"),
+        _in("methods.rivals.ledoit_wolf", "ledoit_wolf"),
         reads=(),
         for_correlations=True,
         phrase="Ledoit-Wolf shrinkage",
@@ -125,7 +125,7 @@ METHODS = {
     JOINT: Method(
         "Joint",
         "The adaptive filter for a member of a series: it also borrows from the other members.",
-        _in("series.joint", "joint_filter"),
+        _in("methods.series.joint", "joint_filter"),
         reads=("noise",),
         for_series=True,
         matrices=26,
@@ -136,7 +136,7 @@ METHODS = {
     JOINT_NETWF: Method(
         "Joint NetWF",
         "The paper's filter for a series: an edge also borrows from similar members.",
-        _in("series.wiener", "series_wiener_filter"),
+        _in("methods.series.wiener", "series_wiener_filter"),
         reads=("noise", "similarity", "epsilon"),
         for_series=True,
         phrase="the Network Wiener Filter, extended by a similarity between the members of the "
@@ -147,7 +147,7 @@ METHODS = {
     "dyson": Method(
         "Dyson",
         "The Dyson equalizer: evens out the noise of rows and columns, then shrinks as OS does.",
-        _in("rivals.dyson", "dyson_shrinker"),
+        _in("methods.rivals.dyson", "dyson_shrinker"),
         reads=(),
         phrase="the Dyson equalizer followed by singular value shrinkage",
         reference="Landa, B. & Kluger, Y. (2025). The Dyson equalizer: adaptive noise "
@@ -158,7 +158,7 @@ METHODS = {
     "soft-impute": Method(
         "Soft-impute",
         "Low-rank completion, with the penalty that best predicts held-out pairs.",
-        _in("rivals.soft_impute", "soft_impute"),
+        _in("methods.rivals.soft_impute", "soft_impute"),
         reads=(),
         phrase="soft-impute",
         reference="Mazumder, R., Hastie, T. & Tibshirani, R. (2010). Spectral regularization "
@@ -169,7 +169,7 @@ METHODS = {
     "shrink": Method(
         "Edge shrinkage",
         "Draws each weight toward the common values, by its own noise; it ignores the structure.",
-        _in("rivals.edge_shrinkage", "edge_shrinkage"),
+        _in("methods.rivals.edge_shrinkage", "edge_shrinkage"),
         reads=("noise",),
         phrase="empirical Bayes shrinkage of each edge on its own",
         colour="#8c6d31",
@@ -177,7 +177,7 @@ METHODS = {
     "ne": Method(
         "Network Enhancement",
         "Diffuses weights among close neighbours. It ranks the pairs, and gives no weights.",
-        _in("rivals.enhancement", "network_enhancement"),
+        _in("methods.rivals.enhancement", "network_enhancement"),
         ranking_only=True,
         reads=(),
         accepts=("directed", "undirected"),
@@ -188,7 +188,7 @@ METHODS = {
     RAW: Method(
         "Raw",
         "Keeps the measured weights, and gives any gaps their mean.",
-        _in("rivals.baselines", "unfiltered"),
+        _in("methods.rivals.baselines", "unfiltered"),
         reads=(),
         matrices=3,
         phrase="no filter",

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.network import Network
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.methods import AUTO, OFFERED, OPTIONAL_SETTINGS, RAW, require_weights
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Problem
-from netwf_core.model.result import Result
-from netwf_core.model.settings import Settings
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import Filtered
 
 _OTHER_TITLES = {
     "zeros": "All zeros",
@@ -28,7 +28,7 @@ def title_of(estimate: str) -> str:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     dataset: Dataset
-    results: Mapping[str, Result]
+    results: Mapping[str, Filtered]
 
     @property
     def problem(self) -> Problem:

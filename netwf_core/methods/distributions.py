@@ -8,8 +8,8 @@ from numpy.random import Generator
 from scipy.special import gammainc, gammaincinv, ndtr, ndtri
 
 from netwf_core._util.matrices import Array, Indices, Mask, scattered, slices
-from netwf_core.model.choices import Thresholds
-from netwf_core.model.correlation_matrix import fisher
+from netwf_core.data.choices import Thresholds
+from netwf_core.data.correlation_matrix import fisher
 
 _LEAST_SHAPE, _MOST_SHAPE = 1e-3, 1e12
 _WIDEST_Z = 1.0

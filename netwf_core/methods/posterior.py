@@ -11,15 +11,15 @@ from scipy.special import ndtri
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.choices import Thresholds
+from netwf_core.datasets.inference import BINARY
 from netwf_core.errors import InputError, check_whole
 from netwf_core.methods.correlation.draws import InverseWishart
 from netwf_core.methods.distributions import Correlation, Gamma, Normal
+from netwf_core.methods.recognition import recognised
+from netwf_core.methods.record import Filtered
 from netwf_core.methods.shared_errors import SharedErrors
-from netwf_core.methods.uncertainty import Basis, basis, standard_errors
-from netwf_core.model.choices import Thresholds
-from netwf_core.model.inference import BINARY
-from netwf_core.model.recognition import recognised
-from netwf_core.model.result import Result
+from netwf_core.uncertainty import Basis, basis, standard_errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Posterior:
         errors: The result's standard errors.
     """
 
-    result: Result
+    result: Filtered
     errors: Array
     basis: Basis
 
@@ -116,5 +116,5 @@ class Posterior:
         return SharedErrors(each, raw.weights, noise, raw.symmetric)
 
 
-def posterior(result: Result, progress: Progress = silent) -> Posterior:
+def posterior(result: Filtered, progress: Progress = silent) -> Posterior:
     return Posterior(result, standard_errors(result, progress), basis(result))

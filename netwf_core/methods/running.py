@@ -5,22 +5,22 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.matrices import average_directions, describe_shape, frozen
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.network import Network
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError, choose, listed
 from netwf_core.methods import GENERAL_MATRICES, METHODS, RAW, Method
+from netwf_core.methods.problem import Estimate, Problem
+from netwf_core.methods.record import Filtered
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.methods.wiener.solvers import PAPER_SOLVERS, SOLVERS
-from netwf_core.model.network import Network
-from netwf_core.model.noise import NoiseModel, PerEdge
-from netwf_core.model.noise.independent import Unused
-from netwf_core.model.problem import Estimate, Problem
-from netwf_core.model.result import Result
+from netwf_core.noise import NoiseModel, PerEdge
+from netwf_core.noise.independent import Unused
 
 _NAMED_PAIRS = 5
 
 
 def run(
     problem: Problem, method: str, progress: Progress = silent, estimate: Estimate | None = None
-) -> Result:
+) -> Filtered:
     """Apply a method on the scale that the settings ask for, then their clipping and zeros."""
     raw, settings = problem.network, problem.settings
     chosen = choose(METHODS, method, "method")
@@ -50,7 +50,7 @@ def run(
         np.fill_diagonal(weights, 0)
     progress(1.0)
     filtered = raw.with_weights(frozen(weights))
-    return Result(
+    return Filtered(
         method,
         filtered,
         problem,

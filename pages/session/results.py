@@ -8,18 +8,18 @@ from typing import TypeVar
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress
+from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import Inference, possible_kinds
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
-from netwf_core.methods.uncertainty import standard_errors
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.inference import Inference, possible_kinds
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import recognise
-from netwf_core.model.result import Result
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import recognise
+from netwf_core.methods.record import Filtered
+from netwf_core.uncertainty import standard_errors
 from pages.session.cache import RESULTS
 from pages.session.work import is_cancelled, is_expected, is_ready, work
 from pages.session.workspace import Workspace, workspace
@@ -43,7 +43,7 @@ def comparison(
     "auto" includes its verdict, and is slow. Without `wait` it is left out until it is ready.
     """
     space, posed = workspace(), problem()
-    results: dict[str, Result] = {}
+    results: dict[str, Filtered] = {}
     refusals = {}
     for method in [space.main] if only_main else space.methods:
         # The result may stem from settings that differ only in what this method ignores.

@@ -10,6 +10,12 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
+from netwf_core.data.choices import Choices
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.graph import Graph
+from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
+from netwf_core.datasets.presets import PRESETS
 from netwf_core.draft import NETWORK, Draft
 from netwf_core.errors import InputError
 from netwf_core.examples import EXAMPLES, load_example
@@ -19,15 +25,9 @@ from netwf_core.io.project import Project
 from netwf_core.links.neighbourhood import core_for_filters
 from netwf_core.links.route import suits_links
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights, with_weights
-from netwf_core.model.choices import Choices
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.graph import Graph
-from netwf_core.model.noise import Samples
-from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
-from netwf_core.model.presets import PRESETS
-from netwf_core.model.problem import Problem
-from netwf_core.model.recognition import recognise
-from netwf_core.model.settings import Settings
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.recognition import recognise
+from netwf_core.noise import Samples
 from pages.session.cache import RESULTS, UPLOADS
 
 _OF_LINKS = ("link", "links-of", "missed", "false")

@@ -14,12 +14,12 @@ from typing import Any
 import streamlit as st
 
 from netwf_core.cli.app import OPENED
+from netwf_core.data.choices import Choices
+from netwf_core.data.settings import Settings
 from netwf_core.errors import InputError, choose
 from netwf_core.examples.sandbox import Recipe
 from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.wiener.similarity import SIMILARITIES
-from netwf_core.model.choices import Choices
-from netwf_core.model.settings import Settings
 from pages.session.cache import VIEWS
 from pages.session.workspace import FIRST_METHODS, OWN, SANDBOX, Workspace
 

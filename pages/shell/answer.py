@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, UNKNOWN, Inference
 from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.evaluation.weighing import HARMS, HELPS
 from netwf_core.methods import AUTO, RAW
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.inference import CORRELATIONS, REPLICATES, UNKNOWN, Inference
-from netwf_core.model.noise.samples import FEWEST_SAMPLES
+from netwf_core.methods.record import HARMS, HELPS
+from netwf_core.noise.samples import FEWEST_SAMPLES
 from pages.session import results
 from pages.session.work import forget_cancelled
 from pages.session.workspace import OWN, Workspace

@@ -7,14 +7,14 @@ from typing import Any
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
+from netwf_core.datasets.inference import CORRELATIONS, possible_kinds
+from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
+from netwf_core.datasets.tuning import epsilon_steps, typical_variance
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES
-from netwf_core.model.inference import CORRELATIONS, possible_kinds
-from netwf_core.model.noise import Homogeneous, Naive
-from netwf_core.model.noise.choices import NOISE_CHOICES, noise_model
-from netwf_core.model.tuning import epsilon_steps, typical_variance
+from netwf_core.noise import Homogeneous, Naive
 from pages.session import results
 from pages.session.cache import RESULTS
 from pages.session.workspace import OWN, SANDBOX, Workspace

@@ -8,9 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from netwf_core._util.matrices import Mask
-from netwf_core.analysis.changes import MOST_ROWS
-from netwf_core.analysis.tables import edge_table
-from netwf_core.evaluation.backbone import backbone
+from netwf_core.conclusions.backbone import backbone
+from netwf_core.conclusions.changes import MOST_ROWS
+from netwf_core.conclusions.tables import edge_table
+from netwf_core.data.choices import CONTENTS, EDGES, Choices
+from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.export import Export
@@ -18,8 +20,6 @@ from netwf_core.figures.backbone import backbone_layer
 from netwf_core.figures.network import draw
 from netwf_core.figures.stage import arrange
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.choices import CONTENTS, EDGES, Choices
-from netwf_core.model.inference import BINARY, CORRELATIONS
 from pages.session import results
 from pages.session.verdicts import Verdicts, no_rate
 from pages.session.workspace import Workspace

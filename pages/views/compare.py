@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from netwf_core.analysis import changes
+from netwf_core.conclusions import changes
 from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.network import Layer, cutoff_range, draw

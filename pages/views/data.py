@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from netwf_core.data.import_report import Decision, ImportReport, Value
+from netwf_core.datasets.graph import Graph
 from netwf_core.draft import NETWORK, Draft, Upload
 from netwf_core.errors import NetWFError
 from netwf_core.io import OPTIONS, AmbiguityError
@@ -14,8 +16,6 @@ from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project
 from netwf_core.io.remedies import Remedy, advice
-from netwf_core.model.graph import Graph
-from netwf_core.model.import_report import Decision, ImportReport, Value
 from pages.session.work import Cancelled, forget_cancelled, work
 from pages.session.workspace import OWN, Workspace, go_to
 from pages.widgets import text

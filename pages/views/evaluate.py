@@ -6,6 +6,8 @@ from functools import partial
 
 import streamlit as st
 
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.errors import listed
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_bar_check, sweeps
 from netwf_core.evaluation.advice import forecast
@@ -15,8 +17,6 @@ from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
 from netwf_core.methods import AUTO, OFFERED, RAW, with_weights
 from netwf_core.methods.comparison import title_of
-from netwf_core.model.noise.choices import noise_model
-from netwf_core.model.settings import Settings
 from pages.session import results, verdicts
 from pages.session.work import work
 from pages.session.workspace import Workspace

@@ -7,11 +7,11 @@ from functools import partial
 import streamlit as st
 
 from netwf_core._util.progress import silent
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, PSN, Choices
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import NODE_FORMATS, needing_errors
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, PSN, Choices
 from pages.session import results, verdicts
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, selection, text

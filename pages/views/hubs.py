@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from netwf_core.analysis.hubs import find_hubs
+from netwf_core.conclusions.hubs import find_hubs
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.figures.hubs import hub_chart
 from netwf_core.methods.comparison import Comparison

@@ -7,16 +7,16 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.display import number
-from netwf_core.analysis import nodes
-from netwf_core.analysis.account import account_at, is_accountable
-from netwf_core.analysis.changes import largest_changes
-from netwf_core.analysis.lenders import lenders
+from netwf_core.account import account_at, is_accountable
+from netwf_core.conclusions import nodes
+from netwf_core.conclusions.changes import largest_changes
+from netwf_core.conclusions.lenders import lenders
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
 from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.model.movers import in_words
-from netwf_core.model.result import Result
+from netwf_core.methods.movers import in_words
+from netwf_core.methods.record import Filtered
 from pages.session import results
 from pages.session.workspace import Workspace, workspace
 from pages.widgets import selection, text
@@ -90,7 +90,7 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
             table(found.sources.largest, "contributions", height=310)
 
 
-def _lenders(result: Result, pair: nodes.Pair) -> None:
+def _lenders(result: Filtered, pair: nodes.Pair) -> None:
     found = results.derived(
         "Asking the other members", lambda _: lenders(result, pair), result.method, pair
     )

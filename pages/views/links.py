@@ -11,6 +11,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.matrices import Indices
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, NetWFError
 from netwf_core.export import FORMATS, file_stem
 from netwf_core.export.links import GRAPH_WRITERS
@@ -20,7 +21,6 @@ from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
 from netwf_core.links.ranking import Links
 from netwf_core.links.rates import FEWEST_REPLICATES
 from netwf_core.links.scoring import score_links
-from netwf_core.model.graph import Graph
 from pages.session.work import is_known, work
 from pages.session.workspace import Workspace, go_to
 from pages.widgets import text

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from netwf_core.analysis.modules import NONE, Modules, find_modules
+from netwf_core.conclusions.modules import NONE, Modules, find_modules
 from netwf_core.figures.modules import module_chart
 from netwf_core.methods.comparison import Comparison
 from pages.session import results

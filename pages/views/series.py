@@ -9,8 +9,8 @@ from functools import partial
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
-from netwf_core.analysis import course
-from netwf_core.analysis.differences import differences
+from netwf_core.conclusions import course
+from netwf_core.conclusions.differences import differences
 from netwf_core.errors import NetWFError
 from netwf_core.export.differences import differences_csv
 from netwf_core.figures.network import Layer, draw

@@ -6,13 +6,13 @@ from functools import cached_property, partial
 import streamlit as st
 
 from netwf_core._util.matrices import Indices
-from netwf_core.analysis.psn import ProfileSimilarity, edges_at
+from netwf_core.conclusions.psn import ProfileSimilarity, edges_at
+from netwf_core.data.network import Network
 from netwf_core.figures.network import Layer, Picture, draw
 from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
 from netwf_core.figures.stage import MAX_NODES, arrange, strongest_of_side
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison
-from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.verdicts import Verdicts, cautions
 from pages.session.workspace import Workspace, workspace

@@ -4,10 +4,10 @@ from typing import Any
 
 import streamlit as st
 
+from netwf_core.data.choices import DEFAULT_PSN_THRESHOLD, Thresholds
+from netwf_core.data.network import Network
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.methods import AUTO
-from netwf_core.model.choices import DEFAULT_PSN_THRESHOLD, Thresholds
-from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.work import work
 from pages.session.workspace import Workspace, workspace

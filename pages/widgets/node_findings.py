@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from netwf_core.analysis.node_table import identities
-from netwf_core.model.result import Result
+from netwf_core.conclusions.node_table import identities
+from netwf_core.methods.record import Filtered
 from pages.session.workspace import Workspace
 from pages.widgets.charts import table
 
 HINT = "Click a point or a row to select its node."
 
 
-def node_list(space: Workspace, result: Result, columns: pd.DataFrame, key: str) -> None:
+def node_list(space: Workspace, result: Filtered, columns: pd.DataFrame, key: str) -> None:
     """`columns` is indexed by node, and in the order to show."""
     about = identities(result).rename(columns=str.capitalize)
     frame = pd.concat([pd.Series(result.names.of_all(), name="Node"), columns], axis=1)

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.display import number
-from netwf_core.analysis import nodes
+from netwf_core.conclusions import nodes
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods.comparison import Comparison, title_of
 from pages.session.workspace import Workspace

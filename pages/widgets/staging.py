@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from netwf_core.analysis import nodes
+from netwf_core.conclusions import nodes
+from netwf_core.data.network import Network
 from netwf_core.errors import some
 from netwf_core.figures.layouts import LAYOUTS
 from netwf_core.figures.stage import Stage, arrange
-from netwf_core.model.network import Network
 from pages.session import results
 from pages.session.workspace import Workspace, workspace
 from pages.widgets.controls import bound, button, option, words

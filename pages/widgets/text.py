@@ -7,7 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
-from netwf_core.evaluation.weighing import HARMS, HELPS, Verdict
+from netwf_core.methods.record import HARMS, HELPS, Verdict
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into emoji, icons, arrows and links even when they are escaped.

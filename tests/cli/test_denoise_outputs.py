@@ -7,12 +7,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netwf_core import denoise, load_example, read
-from netwf_core.analysis.psn import ProfileSimilarity
 from netwf_core.cli import denoise_work
+from netwf_core.conclusions.psn import ProfileSimilarity
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.verdict import judge
 from netwf_core.export import excel
-from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.uncertainty import standard_errors
 from tests.cli.conftest import QUICK
 
 

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 from netwf_core import denoise, read
 from netwf_core.cli import build_parser, main
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.export import Choices, Export, write
 from netwf_core.io.project import load_project
 

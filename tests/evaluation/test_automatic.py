@@ -13,6 +13,7 @@ from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, NetWFError, Network, Settings, denoise, judge, load_example, read
 from netwf_core.cli import main
 from netwf_core.comparison import compare
+from netwf_core.datasets.dataset import Members
 from netwf_core.evaluation import automatic as choosing
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.advice import forecast
@@ -25,7 +26,6 @@ from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Export, to_bytes
 from netwf_core.links.route import suits_links
 from netwf_core.methods import METHODS, for_any_weights, with_weights
-from netwf_core.model.dataset import Members
 
 EVEN = simulate(Recipe("blocks", 50))
 COUNTS = simulate(Recipe("hubs", 50, "counts", 0.5))

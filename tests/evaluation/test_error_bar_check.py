@@ -6,12 +6,12 @@ import pytest
 
 from benchmarks.verdicts import with_orientations, with_replicates, with_snapshots
 from netwf_core import Dataset, NetWFError, Network, read
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.conversions import as_dataset
 from netwf_core.evaluation.error_bar_check import check_error_bars, obstacle
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.model.conversions import as_dataset
-from netwf_core.model.noise import Counts, Homogeneous, PerEdge
-from netwf_core.model.noise import with_orientations as remembering
-from netwf_core.model.settings import Settings
+from netwf_core.noise import Counts, Homogeneous, PerEdge
+from netwf_core.noise import with_orientations as remembering
 
 DATA = simulate(Recipe("blocks", 100, gaps=0.1))
 VARIANCE = DATA.noise.variance

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from netwf_core import Dataset, NetWFError, Network, denoise, load_example
+from netwf_core.comparison import compare
 from netwf_core.evaluation.accuracy import accuracy
-from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.benchmarks import recovery
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts

@@ -3,8 +3,8 @@
 import pytest
 
 from netwf_core import NetWFError, denoise
+from netwf_core.comparison import compare
 from netwf_core.evaluation.accuracy import accuracy, errors_of
-from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.thresholds import threshold_counts

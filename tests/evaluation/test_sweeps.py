@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from netwf_core import NetWFError, denoise
+from netwf_core.data.settings import Settings
 from netwf_core.evaluation.sweeps import PARAMETERS, obstacle, sweep
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.model.settings import Settings
 
 DATA = simulate(Recipe("blocks", 60, gaps=0.1, directed=True))
 TOO_TRUSTING = Settings(noise=DATA.noise.variance / 30)

@@ -9,13 +9,13 @@ from benchmarks import verdicts as grid
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, NetWFError, Network, denoise
 from netwf_core._util.matrices import mirrored
+from netwf_core.data.settings import Settings
 from netwf_core.evaluation import snapshots
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import METHODS, PAPER_METHODS, Method
-from netwf_core.model.noise import Correlated, FullCovariance, Homogeneous
-from netwf_core.model.problem import Estimate
-from netwf_core.model.settings import Settings
+from netwf_core.methods.problem import Estimate
+from netwf_core.noise import Correlated, FullCovariance, Homogeneous
 
 BLOCKS = simulate(Recipe("blocks", 60, seed=1))
 HUBS = simulate(Recipe("hubs", 60, "counts", 0.2, seed=1))

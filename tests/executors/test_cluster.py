@@ -14,13 +14,13 @@ from numpy.testing import assert_allclose
 from netwf_core import NetWFError, Network, denoise
 from netwf_core._util import code
 from netwf_core.cli import denoise_batch, main
+from netwf_core.datasets.stacking import as_series
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.executors import Cluster, Local, Task
 from netwf_core.methods.wiener.similarity import Kernel
-from netwf_core.model.stacking import as_series
 from tests.cli.conftest import QUICK
 from tests.executors.jobs import crash_once, endless, refuse
 from tests.methods.series.cases import months

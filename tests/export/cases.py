@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 from netwf_core import Dataset, Network
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.export import to_bytes
-from netwf_core.model.noise import PerEdge
+from netwf_core.noise import PerEdge
 
 KINDS = ("undirected", "directed", "bipartite")
 AWKWARD = [

@@ -12,8 +12,8 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import Dataset, NetWFError, Network
-from netwf_core.analysis.psn import ProfileSimilarity
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
+from netwf_core.conclusions.psn import ProfileSimilarity
 from netwf_core.export import (
     FORMATS,
     Export,

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import read
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.export import FORMATS, Export
 from tests.export.cases import AWKWARD, KINDS, comparison, saved
 

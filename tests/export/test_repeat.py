@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose
 
 from netwf_core import Dataset, Network, denoise, load_example, read
 from netwf_core.cli import main
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.export import Choices, Export, Origin, to_bytes, write
 from netwf_core.export.repeat import quoted
-from netwf_core.model.noise import Homogeneous
+from netwf_core.noise import Homogeneous
 
 EDGES = "one;two;score;other;err\na;b;3;1;.1\nb;a;1;2;.2\nb;c;2;7;.3\nc;d;9;1;.1\nd;a;4;0;.5\n"
 MATRIX = ",d,c,b,a\nd,1,.5,.2,.1\nc,.5,1,.3,.2\nb,.2,.3,1,.4\na,.1,.2,.4,1\n"

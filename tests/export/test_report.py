@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from netwf_core import denoise, read
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
+from netwf_core.data.settings import Settings
 from netwf_core.evaluation.verdict import HARMS, Verdict
 from netwf_core.export import Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
-from netwf_core.model.settings import Settings
 from tests.export.cases import comparison, saved
 
 MARKUP = "</script><img src=x onerror=alert(1)>"

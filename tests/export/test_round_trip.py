@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from netwf_core import read
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.export import FORMATS, Export
 from netwf_core.methods import METHODS, Method
-from netwf_core.model.problem import Estimate
+from netwf_core.methods.problem import Estimate
 from tests.export.cases import AWKWARD, KINDS, comparison, saved
 
 NETWORK_FORMATS = [name for name, each in FORMATS.items() if each.layout and name != "txt"]

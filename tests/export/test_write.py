@@ -7,7 +7,7 @@ import pytest
 from netwf_core import NetWFError, denoise, read
 from netwf_core._util import memory
 from netwf_core._util.files import shareable
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.export import FORMATS, Choices, Export, file_name, to_bytes, write
 from netwf_core.export.repeat import file_stem
 from netwf_core.io.project import Project, load_project, save_project

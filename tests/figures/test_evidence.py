@@ -1,10 +1,10 @@
 import pytest
 
+from netwf_core.data.settings import Settings
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.evaluation.verdict import judge
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
-from netwf_core.model.settings import Settings
 
 DATA = simulate(Recipe("blocks", 50, "counts", directed=True))
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from netwf_core import Network, denoise, load_example
-from netwf_core.analysis.nodes import neighbourhood
+from netwf_core.conclusions.nodes import neighbourhood
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures import network as figures
 from netwf_core.figures.layouts import LAYOUTS

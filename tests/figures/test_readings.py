@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from netwf_core import Dataset, Network, Settings, denoise, load_example
-from netwf_core.analysis import changes, nodes
-from netwf_core.analysis.account import account
-from netwf_core.analysis.psn import ProfileSimilarity, edges_at
-from netwf_core.evaluation.automatic import compare
+from netwf_core.account import account
+from netwf_core.comparison import compare
+from netwf_core.conclusions import changes, nodes
+from netwf_core.conclusions.psn import ProfileSimilarity, edges_at
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.captions import settings_line

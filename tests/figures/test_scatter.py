@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netwf_core.evaluation.automatic import compare
+from netwf_core.comparison import compare
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures.scatter import Points
 

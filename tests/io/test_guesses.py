@@ -12,13 +12,13 @@ from scipy import sparse
 
 from netwf_core import NetWFError, Network, correlate, denoise, read
 from netwf_core.cli import main
+from netwf_core.datasets.conversions import converted
+from netwf_core.datasets.stacking import as_series
 from netwf_core.io import AmbiguityError
 from netwf_core.io.graphs import read_graph
 from netwf_core.io.reader import read_quietly
 from netwf_core.links.inputs import as_graph
-from netwf_core.model.conversions import converted
-from netwf_core.model.noise import PerEdge, Replicates
-from netwf_core.model.stacking import as_series
+from netwf_core.noise import PerEdge, Replicates
 from tests.io.files import links, opened, upload, warnings_of
 
 SIZE = 14

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from netwf_core import Dataset, Network, read
-from netwf_core.model.conversions import as_dataset
-from netwf_core.model.noise import PerEdge
+from netwf_core.datasets.conversions import as_dataset
+from netwf_core.noise import PerEdge
 from tests.io.files import opened, upload
 
 LIST = "source,target,weight,variance\na,b,1,.1\nb,a,3,.3\nb,c,.5,.1"

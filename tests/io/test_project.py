@@ -11,16 +11,15 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from netwf_core import Dataset, NetWFError, Network, denoise, load_example, read
+from netwf_core import Dataset, NetWFError, Network, denoise, load_example, noise, read
 from netwf_core._util import memory
+from netwf_core.data.import_report import Decision, ImportReport
+from netwf_core.data.settings import Settings
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project import Project, is_project, load_project, save_project
 from netwf_core.io.project_records import RECORDS
-from netwf_core.model import noise
-from netwf_core.model.import_report import Decision, ImportReport
-from netwf_core.model.noise.adjustments import Learnt
-from netwf_core.model.noise.independent import BurstyCounts, Unused
-from netwf_core.model.settings import Settings
+from netwf_core.noise.adjustments import Learnt
+from netwf_core.noise.independent import BurstyCounts, Unused
 
 MANIFEST = "netwf-project.json"
 LABELS = ["007", "=Ł\n", ""]

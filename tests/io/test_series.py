@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import NetWFError, denoise, read
+from netwf_core.datasets.dataset import Members
 from netwf_core.io import AmbiguityError
-from netwf_core.model.dataset import Members
 from tests.io.files import links, opened, upload, warnings_of
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from netwf_core import Dataset
 from netwf_core.lessons.edges import LABELS, SPREAD, EdgePair, three_groups
+from netwf_core.methods.problem import Problem
 from netwf_core.methods.wiener.assembly import wiener_system
-from netwf_core.model.problem import Problem
 
 
 def pair(directed, first, second, spread=SPREAD.default):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwf_core.model.graph import Graph
+from netwf_core.datasets.graph import Graph
 
 
 def teams(nodes=240, size=12, within=0.6, seed=0, **kind):

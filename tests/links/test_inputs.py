@@ -8,9 +8,9 @@ import scipy.io
 from scipy import sparse
 
 from netwf_core import read
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
 from netwf_core.links.inputs import as_graph
-from netwf_core.model.graph import Graph
 
 KARATE = nx.karate_club_graph()
 

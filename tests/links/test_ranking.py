@@ -6,6 +6,7 @@ import pytest
 from scipy import sparse
 
 from netwf_core import score_links
+from netwf_core.datasets.graph import Graph, pooled
 from netwf_core.errors import InputError, TooLargeError
 from netwf_core.io import limits
 from netwf_core.links import products
@@ -14,7 +15,6 @@ from netwf_core.links.features import Features
 from netwf_core.links.inputs import as_graph
 from netwf_core.links.rates import from_replicates
 from netwf_core.links.sampling import draw, log_chance
-from netwf_core.model.graph import Graph, pooled
 from tests.links.graphs import are_links, measured, teams
 
 TRUTH = teams(within=0.9)

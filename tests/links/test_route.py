@@ -6,11 +6,11 @@ import pytest
 
 from netwf_core import denoise, load_example, read
 from netwf_core.cli import main
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import TooLargeError
 from netwf_core.io.building import sampling
 from netwf_core.io.graphs import read_graph
 from netwf_core.links.route import dense_or_sparse, route
-from netwf_core.model.graph import Graph
 
 
 def chain(nodes, weighted=False):

@@ -13,12 +13,12 @@ from benchmarks import correlations as trials
 from benchmarks.correlations import coverage, error_over_raw, simulate
 from netwf_core import Dataset, NetWFError, Network, correlate, denoise, judge, load_example, read
 from netwf_core._util.matrices import mirrored
+from netwf_core.datasets.inference import infer
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.export import write
 from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.lessons.correlations import FEW_SAMPLES, error_patterns
-from netwf_core.model.inference import infer
-from netwf_core.model.problem import Problem
+from netwf_core.methods.problem import Problem
 from netwf_core.noise import PerEdge, Samples
 
 ROWS, TRUTH = simulate("factors", 40, 25)

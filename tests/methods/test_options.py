@@ -5,11 +5,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import NetWFError, denoise
+from netwf_core.data.scales import LogLike
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.methods.running import run
-from netwf_core.model.noise import Correlated
-from netwf_core.model.scales import LogLike
+from netwf_core.noise import Correlated
 from tests import cases
 
 WEIGHTS = cases.network("directed", flaw="gaps")

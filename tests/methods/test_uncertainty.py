@@ -5,10 +5,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from netwf_core import NetWFError, denoise
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import METHODS, for_any_weights, with_weights
-from netwf_core.methods.uncertainty import standard_errors
+from netwf_core.methods.problem import Problem
 from netwf_core.methods.wiener.assembly import wiener_system
 from netwf_core.methods.wiener.posterior import posterior_variances
-from netwf_core.model.problem import Problem
+from netwf_core.uncertainty import standard_errors
 from tests import cases
 
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from netwf_core.comparison import compare
+from netwf_core.data.choices import Choices
 from netwf_core.draft import NETWORK, Draft, Upload
-from netwf_core.evaluation.automatic import compare
 from netwf_core.evaluation.thresholds import default_thresholds
 from netwf_core.examples.simulated import two_communities
 from netwf_core.export import Export, to_bytes
-from netwf_core.model.choices import Choices
-from netwf_core.model.noise import Samples
+from netwf_core.noise import Samples
 from pages.session import results
 from pages.session.workspace import OWN, Workspace
 from pages.shell import address

@@ -1,4 +1,4 @@
-from netwf_core.model.stacking import as_series
+from netwf_core.datasets.stacking import as_series
 from tests.analysis.test_differences import GROUPS, cohort
 
 

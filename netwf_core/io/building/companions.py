@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, describe_shape
+from netwf_core.data.blanks import unpadded
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.series import aligned, as_dataset
 from netwf_core.io.building.stack import MatrixStack, Selection
@@ -26,7 +27,6 @@ from netwf_core.io.tables.uncertainty import (
     unknown_sample_size,
 )
 from netwf_core.io.tables.workbooks import sheet_as_file
-from netwf_core.model.blanks import unpadded
 
 _SHARED = ("encoding", "decimal", "dates", "missing", "repeats")
 _STATED = ("variance", "sd", "se", "ci", "error")

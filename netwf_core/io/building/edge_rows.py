@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.data.counts import are_natural
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.building.gaps import codes_among, empty_is_zero
 from netwf_core.io.limits import MAX_SNAPSHOTS
@@ -21,7 +22,6 @@ from netwf_core.io.tables.roles import Roles, find_roles, sample_of
 from netwf_core.io.tables.times import as_moments, periods_of
 from netwf_core.io.tables.titles import words
 from netwf_core.io.tables.uncertainty import as_variances, kind_of, unknown_sample_size
-from netwf_core.model.counts import are_natural
 
 _TEXT_ROWS = 500
 _FEWEST_ROWS = 20

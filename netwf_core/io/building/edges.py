@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.data.edge_weights import may_be_scores, merging
 from netwf_core.io.building.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells
@@ -14,7 +15,6 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.tables.titles import name_a_start
-from netwf_core.model.edge_weights import may_be_scores, merging
 
 _MERGED = {
     "sum": "summed",

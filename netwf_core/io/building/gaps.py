@@ -3,11 +3,11 @@
 import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
+from netwf_core.data.blanks import AS_ZEROS, blanks_are_zeros
+from netwf_core.data.missing_codes import Codes, as_gaps, coded_observations, find_codes, spelled
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.remedies import offer
-from netwf_core.model.blanks import AS_ZEROS, blanks_are_zeros
-from netwf_core.model.missing_codes import Codes, as_gaps, coded_observations, find_codes, spelled
 
 
 def empty_is_zero(filled: Array, blanks: int, name: str, notes: Notes) -> bool:

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.matrices import Mask
+from netwf_core.data.counts import are_natural, event_size
+from netwf_core.data.edge_weights import merging, names_a_total
+from netwf_core.data.network import Network
+from netwf_core.data.repeats import originals
+from netwf_core.datasets.inference import look_like_counts
 from netwf_core.errors import some
 from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.tables.titles import members_named, role_of, words
-from netwf_core.model.counts import are_natural, event_size
-from netwf_core.model.edge_weights import merging, names_a_total
-from netwf_core.model.inference import look_like_counts
-from netwf_core.model.network import Network
-from netwf_core.model.repeats import originals
 
 _FEWEST_NODES = 10
 """In a smaller network, whole numbers cannot show that they are no counts."""

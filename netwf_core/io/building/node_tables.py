@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import ReadError, some
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.notes import Notes
@@ -13,8 +15,6 @@ from netwf_core.io.opening import members, table_of
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.tables.titles import key
 from netwf_core.io.tables.workbooks import is_parquet, is_workbook
-from netwf_core.model.dataset import Dataset
-from netwf_core.model.network import Network
 
 _TITLES = {
     "groups": re.compile("group|class|community|cluster|category|module|type|department|role"),

@@ -8,6 +8,7 @@ import pandas as pd
 import scipy.sparse
 
 from netwf_core._util.matrices import Array, as_floats
+from netwf_core.datasets.observations import CORRELATIONS, correlations
 from netwf_core.errors import ReadError
 from netwf_core.io.building.gaps import coded_samples
 from netwf_core.io.building.stack import MatrixStack, Selection
@@ -16,7 +17,6 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.tables.samples import are_samples
 from netwf_core.io.tables.titles import key
-from netwf_core.model.observations import CORRELATIONS, correlations
 
 _VARIABLES = re.compile(
     "#?(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ensembl|"

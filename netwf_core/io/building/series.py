@@ -7,6 +7,10 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, frozen
+from netwf_core.data.events import Events
+from netwf_core.data.network import Network
+from netwf_core.data.repeats import originals
+from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.edge_rows import EdgeRows
 from netwf_core.io.building.members import are_events, named_series, settled
@@ -14,11 +18,7 @@ from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import unique_labels
-from netwf_core.model.dataset import Dataset, Members
-from netwf_core.model.events import Events
-from netwf_core.model.network import Network
-from netwf_core.model.noise import NoiseModel, PerEdge, Replicates, Samples
-from netwf_core.model.repeats import originals
+from netwf_core.noise import NoiseModel, PerEdge, Replicates, Samples
 
 
 def aligned(

@@ -10,7 +10,7 @@ from netwf_core._util.matrices import Array, Mask
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.edge_rows import EdgeRows
 from netwf_core.io.notes import Notes
-from netwf_core.model.noise import NoiseModel
+from netwf_core.noise import NoiseModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,9 +11,9 @@ from typing import IO
 
 from charset_normalizer import from_bytes
 
+from netwf_core.data.import_report import InputFile
 from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_bytes
-from netwf_core.model.import_report import InputFile
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""

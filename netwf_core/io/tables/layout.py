@@ -16,7 +16,7 @@ from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of
-from netwf_core.model.noise.samples import FEWEST_SAMPLES
+from netwf_core.noise.samples import FEWEST_SAMPLES
 
 _MOST_EDGE_COLUMNS = 6
 """A wider table of nothing but numbers is taken for a matrix."""

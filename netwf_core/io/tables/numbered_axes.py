@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.counts import are_natural
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError, flag
 from netwf_core.io.tables.table import Table
-from netwf_core.model.counts import are_natural
 
 _SAMPLE = 200
 _LEAST_NODES = 3

@@ -26,7 +26,7 @@ from netwf_core.io.tables.titles import (
     words,
 )
 from netwf_core.io.tables.uncertainty import kind_by_owner, owners, uncertainty_of
-from netwf_core.model.noise.samples import FEWEST_SAMPLES
+from netwf_core.noise.samples import FEWEST_SAMPLES
 
 _SAMPLE = 500
 _WITH_UNIT = re.compile(r"[$€£~<>≈] ?[\d.,]+|-?[\d.,]+( [^\W\d]+| ?%)|\([\d.,]+\)")

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from netwf_core.model.edge_weights import WEIGHT_TITLE
+from netwf_core.data.edge_weights import WEIGHT_TITLE
 
 _ONE_WAY = (
     *(("from", "to"), ("sender", "recipient"), ("sender", "receiver"), ("pre", "post")),

@@ -12,7 +12,7 @@ from netwf_core.errors import listed
 from netwf_core.methods.correlation.estimates import estimates
 from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
-from netwf_core.model.problem import Estimate, Problem
+from netwf_core.methods.problem import Estimate, Problem
 
 _FOLDS, _MOST_ROUNDS = 5, 6
 _NODES_FOR_ONE_ROUND = 500

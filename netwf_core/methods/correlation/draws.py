@@ -5,9 +5,9 @@ from numpy.random import Generator
 from scipy.linalg import solve_triangular
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.correlation_matrix import as_correlations, fisher
 from netwf_core.methods.correlation.sampled import made_valid
-from netwf_core.model.correlation_matrix import as_correlations, fisher
-from netwf_core.model.noise.samples import FEWEST_SAMPLES
+from netwf_core.noise.samples import FEWEST_SAMPLES
 
 
 class InverseWishart:

@@ -7,11 +7,11 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn
+from netwf_core.data.network import Network
 from netwf_core.methods.correlation.estimates import MEASURED, estimates
 from netwf_core.methods.correlation.sampled import Sampled
-from netwf_core.model.fit import CALIBRATION, OWN, Fit, Influence, Pair, Parts
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Samples
+from netwf_core.methods.fit import CALIBRATION, OWN, Fit, Influence, Pair, Parts
+from netwf_core.noise import Samples
 
 _MOST_NODES, _MOST_TRIED = 200, 12
 _PARTS = {MEASURED: OWN, "their mean": "The mean correlation"}

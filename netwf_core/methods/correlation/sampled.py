@@ -8,13 +8,13 @@ from numpy.random import Generator
 
 from netwf_core._util.eigen import decompose
 from netwf_core._util.matrices import Array, Indices
+from netwf_core.data.correlation_matrix import as_correlations, fisher
+from netwf_core.data.network import Network
+from netwf_core.data.sample_rows import correlations_of
 from netwf_core.errors import InputError
-from netwf_core.model.correlation_matrix import as_correlations, fisher
-from netwf_core.model.correlations import could_be_correlations, implied_samples, samples_in
-from netwf_core.model.network import Network
-from netwf_core.model.noise.samples import NOT_CORRELATIONS, Samples
-from netwf_core.model.problem import Problem
-from netwf_core.model.sample_rows import correlations_of
+from netwf_core.methods.problem import Problem
+from netwf_core.noise.correlations import could_be_correlations, implied_samples, samples_in
+from netwf_core.noise.samples import NOT_CORRELATIONS, Samples
 
 _MOST_DRAWN = 1000
 _FILLING_RANK, _FILLING_ROUNDS = 8, 8

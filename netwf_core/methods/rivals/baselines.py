@@ -6,8 +6,8 @@ from numpy.typing import DTypeLike
 from netwf_core._util.eigen import decompose
 from netwf_core._util.matrices import Array, measured_mean
 from netwf_core._util.progress import Progress, silent, span
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Estimate, Problem
+from netwf_core.data.network import Network
+from netwf_core.methods.problem import Estimate, Problem
 
 NOTHING_ABOVE_NOISE = "No singular value stands above the noise, so every weight is zero."
 

@@ -5,8 +5,8 @@ from dyson_equalizer.algorithm import compute_scaling_factors
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
+from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.methods.rivals.baselines import NOTHING_ABOVE_NOISE, shrunk_matrix
-from netwf_core.model.problem import Estimate, Problem
 
 _ROUNDING = 1e-7
 """Singular values below this share of the largest count as zero."""

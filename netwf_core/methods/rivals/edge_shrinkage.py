@@ -7,8 +7,8 @@ from scipy.special import gammaln, softmax
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, part, silent
-from netwf_core.model.problem import Estimate, Problem
-from netwf_core.model.scales import LogLike
+from netwf_core.data.scales import LogLike
+from netwf_core.methods.problem import Estimate, Problem
 
 _BUMPS = 40
 _FITTING_STEPS = 200

@@ -4,7 +4,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
-from netwf_core.model.problem import Estimate, Problem
+from netwf_core.methods.problem import Estimate, Problem
 
 _ALPHA = 0.9
 _MAX_NEIGHBOURS = 20

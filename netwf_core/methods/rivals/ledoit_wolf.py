@@ -3,9 +3,9 @@
 import numpy as np
 
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.sample_rows import standardised
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
-from netwf_core.model.problem import Estimate, Problem
-from netwf_core.model.sample_rows import standardised
+from netwf_core.methods.problem import Estimate, Problem
 
 
 def ledoit_wolf(problem: Problem, progress: Progress = silent) -> Estimate:

@@ -4,9 +4,9 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.network import Network
 from netwf_core.errors import ConvergenceError, InputError
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Estimate, Problem
+from netwf_core.methods.problem import Estimate, Problem
 
 _HELD_OUT_SHARE = 0.1
 _PENALTY_PATH = 0.75 ** np.arange(25)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.methods.adaptive.predictors import NEIGHBOURS, REVERSE
+from netwf_core.adaptive.predictors import NEIGHBOURS, REVERSE
 from netwf_core.methods.series.likeness import OTHERS
 
 STRUCTURE, ACTIVITY = "The structure of all members", "How busy the two nodes are"

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.data.correlation_matrix import as_correlations
+from netwf_core.datasets.series import Series
 from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
-from netwf_core.model.correlation_matrix import as_correlations
-from netwf_core.model.problem import Estimate, Problem
-from netwf_core.model.series import Series
+from netwf_core.methods.problem import Estimate, Problem
 
 _LEAST_ERROR_LEFT = 0.2
 

@@ -12,20 +12,20 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core._util.progress import Progress, silent, span
-from netwf_core.methods.adaptive.account import AdaptiveFit
-from netwf_core.methods.adaptive.estimate import adaptive_filter
-from netwf_core.methods.adaptive.measurements import Measurements
-from netwf_core.methods.adaptive.mixture import Mixture
-from netwf_core.methods.adaptive.regression import Prediction
+from netwf_core.adaptive.account import AdaptiveFit
+from netwf_core.adaptive.estimate import adaptive_filter
+from netwf_core.adaptive.measurements import Measurements
+from netwf_core.adaptive.mixture import Mixture
+from netwf_core.adaptive.regression import Prediction
+from netwf_core.data.network import Network
 from netwf_core.methods.correlation.blend import blend
+from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.methods.series.borrowed import Borrowed, detours
 from netwf_core.methods.series.correlations import Typical
 from netwf_core.methods.series.pool import Pool, usual
 from netwf_core.methods.series.rule import Rule
 from netwf_core.methods.series.spread import Spread
-from netwf_core.model.correlations import look_like_correlations, samples_in
-from netwf_core.model.network import Network
-from netwf_core.model.problem import Estimate, Problem
+from netwf_core.noise.correlations import look_like_correlations, samples_in
 
 ALONE = "It was filtered alone, since borrowing takes other snapshots, and no log scale."
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwf_core._util.matrices import Array
-from netwf_core.model.series import Series
+from netwf_core.datasets.series import Series
 
 OTHERS, ALIKE, NEARBY = "All other members", "The most alike members", "The nearest times"
 

@@ -9,9 +9,12 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
-from netwf_core.methods.adaptive.measurements import Measurements, between_nodes
-from netwf_core.methods.adaptive.predictors import predictors
-from netwf_core.methods.adaptive.regression import predict
+from netwf_core.adaptive.measurements import Measurements, between_nodes
+from netwf_core.adaptive.predictors import predictors
+from netwf_core.adaptive.regression import predict
+from netwf_core.data.counts import MOST_EVENTS
+from netwf_core.data.network import Network
+from netwf_core.datasets.series import Series
 from netwf_core.methods.series.borrowed import (
     Borrowed,
     BorrowedLevels,
@@ -19,10 +22,7 @@ from netwf_core.methods.series.borrowed import (
     shared_neighbours,
 )
 from netwf_core.methods.series.likeness import OTHERS, Voices, likeness, voices
-from netwf_core.model.counts import MOST_EVENTS
-from netwf_core.model.network import Network
-from netwf_core.model.noise import Counts, NoiseModel, PerEdge
-from netwf_core.model.series import Series
+from netwf_core.noise import Counts, NoiseModel, PerEdge
 
 _BYTES_A_CELL = 24
 _BURST, _FEWEST_TO_SPOT_BURSTS = 5, 4

@@ -11,8 +11,8 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
-from netwf_core.methods.adaptive.regression import Prediction
-from netwf_core.methods.adaptive.sampling import Sample, relative
+from netwf_core.adaptive.regression import Prediction
+from netwf_core.adaptive.sampling import Sample, relative
 from netwf_core.methods.series.borrowed import Columns
 from netwf_core.methods.series.pool import Pool
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core._util.progress import silent
-from netwf_core.methods.adaptive.mixture import Mixture, Pairs, fit_mixture
-from netwf_core.methods.adaptive.shrinkage import SPREADS
+from netwf_core.adaptive.mixture import Mixture, Pairs, fit_mixture
+from netwf_core.adaptive.shrinkage import SPREADS
 from netwf_core.methods.series.pool import Pool
 from netwf_core.methods.series.rule import Rule, ranges_of, scaled
 

@@ -13,11 +13,11 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Array, mean_and_variance, measured_mean
 from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError
+from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.methods.wiener.assembly import _kernels
 from netwf_core.methods.wiener.filter import wiener_filter
 from netwf_core.methods.wiener.similarity import Kernel, Signal, profile_similarity
-from netwf_core.model.noise.base import mean_known
-from netwf_core.model.problem import Estimate, Problem
+from netwf_core.noise.base import mean_known
 
 ALONE = "This is the paper's filter, since borrowing takes other snapshots, and no log scale."
 

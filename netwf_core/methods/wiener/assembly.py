@@ -9,14 +9,14 @@ from numpy.typing import DTypeLike
 from netwf_core._util import memory
 from netwf_core._util.matrices import as_floats, describe_shape
 from netwf_core._util.progress import Progress, part, silent, span
+from netwf_core.data.frames import aligned_values
+from netwf_core.data.network import Network
 from netwf_core.errors import InputError, choose
+from netwf_core.methods.problem import Problem
 from netwf_core.methods.wiener.kernel_cache import remembered
 from netwf_core.methods.wiener.similarity import SIMILARITIES, Kernel, Signal
 from netwf_core.methods.wiener.solvers import PAPER_SOLVERS, System
-from netwf_core.model.frames import aligned_values
-from netwf_core.model.network import Network
-from netwf_core.model.noise.covariance import Covariance, Factored
-from netwf_core.model.problem import Problem
+from netwf_core.noise.covariance import Covariance, Factored
 
 _SINGLE_NOISE_RANGE = (5e-3, 1e8)
 """The noise variances, over s², between which single precision is accurate enough."""

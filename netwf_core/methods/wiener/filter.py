@@ -3,10 +3,10 @@
 import numpy as np
 
 from netwf_core._util.progress import Progress, silent
+from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.methods.wiener.assembly import quickest_system
 from netwf_core.methods.wiener.fit import WienerFit
 from netwf_core.methods.wiener.solvers import solve
-from netwf_core.model.problem import Estimate, Problem
 
 
 def wiener_filter(problem: Problem, progress: Progress = silent) -> Estimate:

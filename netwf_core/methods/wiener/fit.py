@@ -8,14 +8,14 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress
+from netwf_core.data.network import Network
+from netwf_core.methods.fit import OWN, Fit, Influence, Pair, Parts, Sources
+from netwf_core.methods.problem import Problem
 from netwf_core.methods.wiener.assembly import quickest_system, wiener_system
 from netwf_core.methods.wiener.posterior import posterior_variances
 from netwf_core.methods.wiener.similarity import Kernel
 from netwf_core.methods.wiener.solvers import System, solve
-from netwf_core.model.fit import OWN, Fit, Influence, Pair, Parts, Sources
-from netwf_core.model.network import Network
-from netwf_core.model.noise.covariance import Factored
-from netwf_core.model.problem import Problem
+from netwf_core.noise.covariance import Factored
 
 LOOK_ALIKES = 10
 _LARGEST = 25

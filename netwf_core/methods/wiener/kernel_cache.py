@@ -4,8 +4,8 @@ from collections.abc import Callable, Hashable
 from threading import Lock
 from weakref import WeakKeyDictionary
 
+from netwf_core.data.network import Network
 from netwf_core.methods.wiener.similarity import Kernel
-from netwf_core.model.network import Network
 
 BUDGET = 100e6
 """The bytes kept for networks other than the latest. None is kept beyond its network's life."""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from netwf_core import denoise
+from netwf_core.data.network import Network
 from netwf_core.export import to_bytes
-from netwf_core.model.network import Network
 from tests.io.formats.reading import opened
 from tests.io.formats.test_properties import LABELS
 

@@ -8,12 +8,12 @@ import pytest
 from benchmarks.series import dealt_log, on_thinned, over_raw, unrelated
 from netwf_core import Dataset, NetWFError, Network, denoise, denoise_series
 from netwf_core.account import account
-from netwf_core.analysis.lenders import lenders
+from netwf_core.conclusions.lenders import lenders
+from netwf_core.datasets.stacking import as_series
 from netwf_core.evaluation.verdict import judge_result
 from netwf_core.executors import Local
 from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.methods.series.joint import ALONE
-from netwf_core.model.stacking import as_series
 from netwf_core.noise import Samples
 from tests.methods.series.cases import months, subjects
 

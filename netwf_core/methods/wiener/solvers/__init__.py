@@ -9,7 +9,7 @@ from netwf_core.methods.wiener.solvers.closed_form import solve_closed_form
 from netwf_core.methods.wiener.solvers.paper import solve_cg, solve_direct
 from netwf_core.methods.wiener.solvers.precision import solve_precision_cg
 from netwf_core.methods.wiener.solvers.system import Solution, System
-from netwf_core.model.noise.covariance import Factored
+from netwf_core.noise.covariance import Factored
 
 __all__ = ["PAPER_SOLVERS", "SOLVERS", "Solution", "System", "solve"]
 

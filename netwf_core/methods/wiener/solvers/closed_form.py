@@ -7,7 +7,7 @@ from netwf_core.errors import InputError
 from netwf_core.methods.wiener.similarity import Signal
 from netwf_core.methods.wiener.solvers.even import EvenFilter
 from netwf_core.methods.wiener.solvers.system import Solution, System, singular
-from netwf_core.model.noise.covariance import Factored
+from netwf_core.noise.covariance import Factored
 
 
 def solve_closed_form(system: System) -> Solution:

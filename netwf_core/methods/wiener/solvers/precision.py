@@ -8,7 +8,7 @@ from netwf_core.methods.wiener.similarity import Signal
 from netwf_core.methods.wiener.solvers.iteration import conjugate_gradients
 from netwf_core.methods.wiener.solvers.system import MAX_CONTRAST, Solution, System, singular
 from netwf_core.methods.wiener.solvers.uneven import solve_by_correction
-from netwf_core.model.noise.covariance import Factored
+from netwf_core.noise.covariance import Factored
 
 
 def solve_precision_cg(system: System) -> Solution:

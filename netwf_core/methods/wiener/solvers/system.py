@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from netwf_core._util.matrices import Array, equals_transpose
 from netwf_core._util.progress import Progress, silent
+from netwf_core.data.settings import FINE_TOLERANCE, Settings
 from netwf_core.errors import InputError
 from netwf_core.methods.wiener.similarity import Signal
-from netwf_core.model.noise.covariance import Covariance, Factored
-from netwf_core.model.settings import FINE_TOLERANCE, Settings
+from netwf_core.noise.covariance import Covariance, Factored
 
 MAX_CONTRAST = 1e12
 """Where one part of a system outweighs another by more than this, rounding swamps the lesser."""

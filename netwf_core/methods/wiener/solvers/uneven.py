@@ -19,7 +19,7 @@ from netwf_core.methods.wiener.solvers.closed_form import even_estimate
 from netwf_core.methods.wiener.solvers.even import EvenFilter
 from netwf_core.methods.wiener.solvers.iteration import Gauge
 from netwf_core.methods.wiener.solvers.system import Solution, System
-from netwf_core.model.noise.covariance import Factored
+from netwf_core.noise.covariance import Factored
 
 _MAX_CONTRAST = 1e10
 """Beyond this ratio of the widest posterior variance to the narrowest, rounding takes over."""

@@ -10,7 +10,7 @@ from netwf_core._util.matrices import mirrored
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods.rivals import baselines
 from netwf_core.methods.wiener.solvers import precision
-from netwf_core.model.noise import Correlated
+from netwf_core.noise import Correlated
 
 SIZE = 210
 RANDOM = np.random.default_rng(0)

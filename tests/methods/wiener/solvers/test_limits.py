@@ -10,7 +10,7 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import frozen
 from netwf_core.errors import ConvergenceError, InputError, TooLargeError
 from netwf_core.methods import DEFAULT_METHODS, GENERAL_MATRICES, METHODS
-from netwf_core.model.noise import Correlated
+from netwf_core.noise import Correlated
 from tests import cases, reference
 
 

@@ -1,0 +1,286 @@
+"""The adaptive filter for a network that was measured more than once.
+
+Errors run along rows, as from a bad strain or a bad plate, so within one measurement they look like
+structure. Here one half of the measurements supplies a pair's prior, and the other its likelihood,
+so only what carries over is learnt as signal. That is done both ways round, and the two posteriors
+are averaged. No covariate of a prior may read the other half, not even through the noise.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netwf_core._util import memory
+from netwf_core._util.matrices import Array, Mask, clustered_error, slices
+from netwf_core._util.progress import Progress, part, span
+from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
+from netwf_core.adaptive.halves import FEWEST_PAIRS, Half, Split, node_levels
+from netwf_core.adaptive.measurements import Measurements, between_nodes
+from netwf_core.adaptive.predictors import Predictors, predictors
+from netwf_core.adaptive.prior import Prior
+from netwf_core.adaptive.regression import predict
+from netwf_core.adaptive.sampling import Sample
+from netwf_core.data.network import Network
+from netwf_core.datasets.inference import look_like_counts
+from netwf_core.methods.distributions import Mixture
+from netwf_core.methods.problem import Estimate, Problem
+from netwf_core.noise.adjustments import Learnt
+from netwf_core.noise.likelihood import HeavyTailed, Parts, joined
+
+_SAMPLE_SIZE, _BLOCK = 6000, 50_000
+_MATRICES = 100
+_NEGLIGIBLE = 1e-6
+_NOUNS = "halves of the replicates", "orientations"
+_NOTE = (
+    "The noise was learnt from the differences between the two {}, so it needs no extra variance. "
+    "Only what carries over from one to the other was kept as signal."
+)
+
+Likelihoods = tuple[HeavyTailed, HeavyTailed]
+
+
+@dataclass(frozen=True, eq=False)
+class _Covariates:
+    """What one half says of the pairs at `Measurements.cells`.
+
+    Attributes:
+        structural: From its other pairs.
+        own: From its value of the pair itself; meaningless where it has none.
+    """
+
+    structural: list[Array]
+    own: list[Array]
+
+
+def in_halves(problem: Problem) -> tuple[Measurements, Split] | None:
+    """None unless the noise model holds repeats, which measure enough pairs in both halves.
+
+    Also None for what no normal likelihood suits: counts, other heavy-tailed positive weights, and
+    weights that often tie, as after a threshold.
+    """
+    noise, network = problem.noise.without_extra, problem.network.without_outliers()
+    repeats = noise.repeats(problem.network)
+    if repeats is None or repeats.own is not None or not network.moments[1]:
+        return None
+    # Weights that multiply have a mean of 1, so this asks if their true spread exceeds their mean.
+    whole = Measurements.of(network, noise)
+    if whole.multiplicative and (whole.values**2 - whole.variances)[whole.observed].mean() > 2:
+        return None
+    if look_like_counts(network.with_weights(np.nansum(repeats.samples, 0))):
+        return None
+    data = Measurements.of(network, noise, multiplicative=False)
+    split = Split.of(data, repeats, between_nodes(problem.network))
+    differences = split.differences[network.pairs()]
+    differing, tied = int((np.abs(differences) > 0).sum()), int((differences == 0).sum())
+    if differing < max(FEWEST_PAIRS, 2 * tied):
+        return None
+    memory.require(_MATRICES * network.weights.nbytes, "Learning from repeats", "Keep fewer nodes.")
+    return data, split
+
+
+def across_halves(
+    data: Measurements,
+    split: Split,
+    of_mean: Estimate,
+    groups: Mapping[str, str],
+    progress: Progress,
+) -> Estimate:
+    """Improve on `of_mean`, the filtered mean, which stands if the model does not suit the data."""
+    found = _predictors(data, split, groups, span(progress, 0, 0.6))
+    fitted = [
+        data.as_matrix(_predicted(data, each, half))
+        for each, half in zip(found, (split.first, split.second), strict=True)
+    ]
+    structure = (fitted[0] + fitted[1]) / 2
+    split = split.calibrated(structure, data.network.pairs())
+    likelihoods = split.likelihoods(data, structure)
+    covariates = _covariates(data, split, found)
+    ways = _posteriors(data, covariates, likelihoods, span(progress, 0.6, 1))
+    if (risk := _risk(data, split, ways)) is None:
+        return of_mean
+    return _estimate(of_mean, data, split, likelihoods, ways, risk)
+
+
+def _predictors(
+    data: Measurements, split: Split, groups: Mapping[str, str], progress: Progress
+) -> list[Predictors]:
+    """Each half's, at `data.cells`. One orientation's are the transposes of the other's."""
+    noise = np.full(data.values.shape, np.nanmean(split.differences**2) / 2, np.float32)
+
+    def view(half: Half) -> Measurements:
+        network, paired = data.network, split.samples is None
+        own = Network(
+            half.values,
+            network.rows,
+            network.columns,
+            network.directed or paired,
+            network.bipartite,
+        )
+        values = np.nan_to_num(half.values)
+        return replace(data, network=own, values=values, variances=noise, paired=paired)
+
+    if split.samples is not None:
+        halves = enumerate((split.first, split.second))
+        return [predictors(view(half), groups, part(progress, at, 2)) for at, half in halves]
+    found = predictors(whole := view(split.first), groups, progress)
+    return [
+        {name: [data.listed(turn(whole.as_matrix(x))) for x in found[name]] for name in found}
+        for turn in (np.asarray, np.transpose)
+    ]
+
+
+def _predicted(data: Measurements, found: Predictors, half: Half) -> Array:
+    values, columns = data.listed(half.values), {name: [*each] for name, each in found.items()}
+    known = ~np.isnan(values)
+    return predict(columns, np.nan_to_num(values), np.zeros_like(values), known, False).means
+
+
+def _covariates(data: Measurements, split: Split, found: list[Predictors]) -> list[_Covariates]:
+    symmetric = data.network.symmetric and split.samples is not None
+    halves, noise = (split.first, split.second), float(np.nanmean(split.differences**2)) / 2
+    fits = [data.as_matrix(_predicted(data, *each)) for each in zip(found, halves, strict=True)]
+    if split.samples is None:
+        # A cell must not be fitted from its reverse, which is the other half.
+        fits[1].put(data.cells, data.listed(fits[0]))
+        fits = [fits[1], fits[1].T]
+
+    def of(half: Half, predicted: Predictors, fit: Array, order: int) -> _Covariates:
+        fitted, residuals = data.listed(fit), half.values - fit
+        # How far the other pairs of the two nodes stray from the structure, and how large they are.
+        rough, busy = (
+            [data.listed(each) for each in node_levels(matrix**2, symmetric)[::order]]
+            for matrix in (residuals, half.values)
+        )
+        typical = float(np.nanmedian(residuals**2)) + 1e-3 * float(np.nanmean(residuals**2))
+        errors = np.sqrt((typical + 1e-20) * np.exp(rough[0] + (0 if symmetric else rough[1])))
+        values, scores = (np.nan_to_num(data.listed(each)) for each in (half.values, residuals))
+        scores /= errors
+        counted = np.log(np.nan_to_num(data.listed(half.variances), nan=1))
+        own = [values, errors * np.arcsinh(scores), np.log1p(scores**2), np.log1p(values**2)]
+        own += [np.log1p((values + data.offset / data.unit) ** 2 / noise)]
+        for each in (data.listed(half.log_hints), counted):
+            own += [each, each * errors * scores]
+        columns = [each for group in predicted.values() for each in group]
+        return _Covariates([*columns, np.log(fitted**2 + 0.3), *rough, *busy], own)
+
+    # The second orientation's queries are its columns.
+    orders = 1, -1 if split.samples is None else 1
+    return [of(*each) for each in zip(halves, found, fits, orders, strict=True)]
+
+
+def _posteriors(
+    data: Measurements, covariates: list[_Covariates], likelihoods: Likelihoods, progress: Progress
+) -> list[Parts]:
+    """Each way round, with chances that add up to 1 over both.
+
+    A pair that a half lacks gets a prior from that half's other pairs alone.
+    """
+    known = [~np.isnan(each.values) for each in likelihoods]
+    both = known[0] & known[1]
+    whole = [each.structural + each.own for each in covariates]
+    priors = [(_fitted(whole, likelihoods, both, part(progress, 0, 2)), whole, both)]
+    if (data.listed(np.isnan(data.network.weights)) | (known[0] != known[1])).any():
+        structural = [each.structural for each in covariates]
+        prior = _fitted(structural, likelihoods, both, part(progress, 1, 2))
+        priors.append((prior, structural, ~both))
+    ways = []
+    for index, other in enumerate(likelihoods[::-1]):
+        measured = known[1 - index]
+        # A measurement with endless noise leaves the prior as it is.
+        variances = np.where(measured, other.variances, 1e12)
+        other = replace(other, values=np.nan_to_num(other.values), variances=variances)
+        chances, means, spreads = parts = np.zeros(
+            (3, Prior.POSTERIOR_PARTS, len(both)), np.float32
+        )
+        for prior, columns, where in priors:
+            cells = np.flatnonzero(where)
+            for at in (cells[block] for block in slices(len(cells), _BLOCK)):
+                given = np.column_stack([each[at] for each in columns[index]])
+                parts[..., at] = prior.posterior(given, other.at(at))
+        # Where only one half has the pair, only the posterior that has seen it counts.
+        chances *= np.where(known[0] == known[1], 0.5, measured)
+        ways.append((chances, means, spreads))
+    return ways
+
+
+def _fitted(
+    columns: list[list[Array]], likelihoods: Likelihoods, both: Mask, progress: Progress
+) -> Prior:
+    """One prior for both ways round. Each pair is in the fit twice, and counts half each time."""
+    sizes = [np.nan_to_num(np.abs(each.values)) for each in likelihoods]
+    samples = [Sample.of(both, each, _SAMPLE_SIZE) for each in sizes]
+    covariates = np.vstack(
+        [np.column_stack([*map(s.take, each)]) for s, each in zip(samples, columns, strict=True)]
+    )
+    others = [other.at(s.at) for s, other in zip(samples, likelihoods[::-1], strict=True)]
+    likelihood = replace(
+        others[0],
+        values=np.concatenate([each.values for each in others], dtype=float),
+        variances=np.concatenate([each.variances for each in others], dtype=float),
+    )
+    weights = np.concatenate([each.weights for each in samples]) / 2
+    return Prior.fit(covariates, likelihood, weights, progress)
+
+
+def _estimate(
+    of_mean: Estimate,
+    data: Measurements,
+    split: Split,
+    likelihoods: Likelihoods,
+    ways: list[Parts],
+    risk: HeldOutError,
+) -> Estimate:
+    """What neither half measured stays as it is in `of_mean`: gaps, self-links and outliers."""
+    fit, noise = of_mean.fit, of_mean.noise or data.model
+    assert isinstance(fit, AdaptiveFit) and of_mean.standard_errors is not None
+    known = [~np.isnan(each.values) for each in likelihoods]
+    unseen, network = ~(known[0] | known[1]), data.network.with_weights(fit.raw)
+    before, errors = data.listed(of_mean.weights), data.listed(of_mean.standard_errors)
+    means, variances = (before - data.offset) / data.unit, (errors / data.unit) ** 2
+    ways[0][0][:, unseen] = 1 / Prior.POSTERIOR_PARTS
+    ways[0][1][:, unseen], ways[0][2][:, unseen] = means[unseen], variances[unseen]
+    # A gap's prior from one half moves no weight, but can keep it from being taken for an edge.
+    ways[1][0][:, unseen] *= _NEGLIGIBLE * np.isnan(data.listed(fit.raw)[unseen])
+    chances, means, variances = (np.vstack(each) for each in zip(*ways, strict=True))
+    ways.clear()
+    _, mean, variance = joined((chances, means, variances))
+    after = np.where(unseen, before, data.offset + data.unit * mean.astype(float))
+    weights = data.as_matrix(after)
+    errors = data.as_matrix(np.where(unseen, errors, data.unit * np.sqrt(variance, dtype=float)))
+    np.sqrt(variances, out=variances)
+    scale = data.cells, data.offset, data.unit, network.symmetric
+    posterior = Mixture(weights, errors, chances, means, variances, *scale)
+
+    moved, residuals = ((each - fit.prediction()) / data.unit for each in (weights, fit.raw))
+    gains = np.nan_to_num(moved * residuals / (residuals**2 + 1e-20)).clip(0, 1).astype(np.float32)
+    first, second = (data.unit**2 * each.total_variances for each in likelihoods)
+    learnt = np.select(
+        [known[0] & known[1], *known],
+        [split.of_mean * (first + second), first, second],
+        data.listed(noise.variances(network)),
+    )
+    return Estimate(
+        weights,
+        {**of_mean.diagnostics, "noise": "halves"},
+        (of_mean.notes[0], _NOTE.format(_NOUNS[split.samples is None])),
+        errors,
+        replace(fit, gains=gains, resized=weights, posterior=posterior, held_out=risk),
+        Learnt(data.model, data.as_matrix(learnt)),
+    )
+
+
+def _risk(data: Measurements, split: Split, ways: list[Parts]) -> HeldOutError | None:
+    """The expected squared error over the plain mean's, from the fit to the half that is held out.
+
+    If the two posteriors were exact, their mean would err by their mean variance, less a quarter of
+    their squared difference. The fit's own error is about that quarter: so it stays in, and is a
+    standard error besides. Where it outweighs the variance, the model does not suit the data.
+    """
+    squares = split.of_mean * np.nan_to_num(split.differences) ** 2 * data.network.pairs()
+    (_, first, one), (_, second, other) = map(joined, ways)
+    both, total = data.listed(~np.isnan(split.differences)), float(squares.sum(dtype=float))
+    ratio = float((one + other)[both].sum(dtype=float)) / 2 / total
+    apart = float(((first - second)[both] ** 2).sum(dtype=float)) / 4 / total
+    error = float(np.hypot(apart, clustered_error(squares) / total))
+    return HeldOutError(ratio, error, total * data.unit**2) if apart < ratio else None

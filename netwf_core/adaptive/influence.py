@@ -1,0 +1,137 @@
+"""Which other nodes moved a pair's adaptive estimate.
+
+With the nodes' similarity held fixed, the predictors that read other nodes are sums over
+measurements. They are computed once more for the fold that hid the pair, and split by node.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
+from netwf_core._util.progress import Progress, in_turn
+from netwf_core.adaptive import predictors
+from netwf_core.adaptive.measurements import Measurements
+from netwf_core.adaptive.predictors import NEIGHBOURS, SIMILAR, Smoothing, as_predictor
+from netwf_core.adaptive.smoothing import smooth
+from netwf_core.methods.fit import Influence, Pair
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.series.borrowed import STRUCTURE
+from netwf_core.noise import Counts
+from netwf_core.noise.adjustments import Averaged
+
+if TYPE_CHECKING:
+    from netwf_core.adaptive.account import AdaptiveFit
+
+_REACH, _FEWEST_NEAR = 0.7, 30
+_PENALTY = 0.01
+"""The smoothing passes are nearly alike, and would get large slopes that cancel."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Predictor:
+    """`terms` gives what each cell adds to a pair's value, in its row and in its column."""
+
+    values: Array
+    terms: Callable[[Pair], tuple[Array, Array]]
+
+
+def influences(
+    fit: "AdaptiveFit", problem: Problem, pairs: Sequence[Pair], progress: Progress
+) -> list[Influence]:
+    shape = problem.network.shape
+    found = [Influence(np.zeros(shape[1]), np.zeros(shape[0])) for _ in pairs]
+    views = _views(fit, problem)
+    if not views:
+        return found
+    _, folds = predictors.folds_of(views[0], np.random.default_rng(0))
+    fold_of = views[0].as_matrix(folds.astype(np.float32))
+    for fold, step in in_turn(sorted({fold_of[pair] for pair in pairs}), progress):
+        hidden = fold_of == fold
+        made = [each for data in views for each in _predictors(data, hidden)]
+        cells = np.flatnonzero(hidden & views[0].observed)
+        for index, pair in enumerate(pairs):
+            step(index / len(pairs))
+            if fold_of[pair] == fold:
+                slopes, terms = _slopes(fit, made, cells, pair), [e.terms(pair) for e in made]
+                ends = (slopes @ np.array(end) for end in zip(*terms, strict=True))
+                found[index] = Influence(*(_as_weight(fit, pair, end) for end in ends))
+    return found
+
+
+def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
+    """What the predictors read: the network itself, and the mean of a series that it is in."""
+    if not fit.effects:
+        return []
+    network, noise = problem.network.without_outliers(), problem.noise
+    if fit.resized is not None and problem.bursts and (bursts := problem.bursts.of(network)):
+        network, noise = network.with_weights(bursts.summed(None, network)), Counts(1.0)
+    noise = Averaged.if_due(noise, network)
+    views = [Measurements.of(network, noise, problem.settings.kind, fit.multiplicative)]
+    if STRUCTURE in fit.effects and problem.series:
+        members = [each.without_outliers().weights for each in problem.series.members.values()]
+        mean = measured_mean(np.stack(members), 0)
+        unit = np.nanmean(np.abs(mean)) if views[0].multiplicative else np.nanstd(mean)
+        values = np.nan_to_num((mean - views[0].offset) / (unit or 1)).astype(np.float32)
+        views.append(replace(views[0], network=network.with_weights(mean), values=values))
+    return views
+
+
+def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
+    observed = predictors.without(data, np.flatnonzero(hidden))
+    for each in predictors.smoothings(data, observed, np.random.default_rng(0)):
+        yield _Predictor(each.predictor(each.smoothed), partial(_smoothed_terms, data, each))
+    if not data.network.bipartite:
+        links = each.values + each.values.T
+        steps = predictors.steps_of(links, data.multiplicative)
+        paths = predictors.shared_neighbours(links, data.multiplicative)
+        yield _Predictor(paths, partial(_path_terms, steps, data.multiplicative))
+
+
+def _smoothed_terms(data: Measurements, done: Smoothing, pair: Pair) -> tuple[Array, Array]:
+    # The posterior covariance is symmetric, so smoothing one cell gives every cell's say in it.
+    unit, precisions = np.zeros_like(done.excess), done.precisions.copy()
+    unit[pair], precisions[pair] = 1e6, 1e-6
+    terms = smooth(unit, precisions, done.rows, done.columns) * done.precisions * done.excess
+    terms = terms + terms.T if data.network.symmetric else terms
+    value, scale = done.smoothed[pair], None if done.scale is None else done.scale[pair]
+    in_row, in_column = (
+        as_predictor(value, scale) - as_predictor(value - each, scale)
+        for each in (terms[pair[0]], terms[:, pair[1]])
+    )
+    return in_row, in_column
+
+
+def _path_terms(steps: Array, multiplicative: bool, pair: Pair) -> tuple[Array, Array]:
+    """A path of two steps takes a cell of the pair's row and one of its column."""
+    paths = steps[pair[0]] * steps[pair[1]]
+    if multiplicative:
+        paths = -np.log1p(-paths / (paths.sum() + predictors.FEWEST_PATHS))
+    return paths / 2, paths / 2
+
+
+def _slopes(fit: "AdaptiveFit", made: list[_Predictor], cells: Indices, pair: Pair) -> Array:
+    """How the filter's prediction follows each predictor, among `cells` that are like the pair."""
+    if len(cells) < 3:
+        return np.zeros(len(made))
+    others = [e for name, e in fit.effects.items() if name not in (SIMILAR, NEIGHBOURS, STRUCTURE)]
+    design = np.column_stack([e.take(cells) for e in [*(m.values for m in made), *others]])
+    spreads = design.std(0, dtype=float) + 1e-9
+    means = np.append(fit.means.take(cells), fit.means[pair]).astype(float)
+    target = np.log(means.clip(1e-12)) if fit.multiplicative else means
+    target, own = target[:-1] / (scale := target.std() + 1e-9), target[-1] / scale
+    # The regression bends, so pairs with a far higher or lower prediction say little.
+    distances = np.abs(target - own)
+    nearness = np.exp(-((distances / max(_REACH, *np.sort(distances)[:_FEWEST_NEAR])) ** 2))
+    design = (design - np.average(design, 0, nearness)) / spreads
+    weighed = design.T * nearness
+    gram = weighed @ design + (_PENALTY * nearness.sum() + 0.1) * np.eye(len(spreads))
+    return (scale * np.linalg.solve(gram, weighed @ target) / spreads)[: len(made)]
+
+
+def _as_weight(fit: "AdaptiveFit", pair: Pair, terms: Array) -> Array:
+    moved = -np.expm1(-terms) * float(fit.means[pair]) if fit.multiplicative else terms
+    return (1 - float(fit.gains[pair])) * fit.unit * moved

@@ -1,0 +1,142 @@
+"""A problem as the adaptive filter sees it: numbers near 1, and one of three kinds of noise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netwf_core._util.matrices import Array, Indices, Mask, scattered
+from netwf_core.data.counts import MOST_EVENTS
+from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import COUNTS, infer
+from netwf_core.noise import (
+    NoiseModel,
+)
+from netwf_core.noise.base import mean_known
+
+Noise = Literal["counts", "stated", "unknown"]
+
+_EVENT_RANGE = np.array([MOST_EVENTS, 1e-3])
+"""The heaviest weight is held to this many events, which single precision can work with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """A network's weights, as `offset + unit · values`.
+
+    Attributes:
+        multiplicative: Whether predictors multiply, as suits weights that cannot be negative.
+        values: Zero in the gaps. For counts, numbers of events.
+        variances: Those of `values`, as far as they were stated; zero for counts.
+        paired: Whether a cell's reverse will test its prediction, and so must not be read.
+    """
+
+    network: Network
+    model: NoiseModel
+    noise: Noise
+    multiplicative: bool
+    offset: float
+    unit: float
+    values: Array
+    variances: Array
+    paired: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        model: NoiseModel,
+        kind: str | None = None,
+        multiplicative: bool | None = None,
+    ) -> "Measurements":
+        """Unless `multiplicative` is given, the weights and their noise decide it."""
+        observed = between_nodes(network)
+        weights = network.weights[observed]
+        noise, variances = _read_noise(network, model, kind)
+        if multiplicative is None:
+            multiplicative = noise == "counts" or _nonnegative(weights, variances[observed])
+        offset = 0.0 if multiplicative else float(weights.mean())
+        if noise == "counts":
+            size = model.event_size_in(network) or network.event_size or 1.0
+            unit = float(np.clip(size, *weights.max() / _EVENT_RANGE))
+        else:
+            unit = float(weights.mean() if multiplicative else weights.std())
+        values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
+        variances = (variances / unit**2).clip(max=1e12).astype(np.float32)
+        return cls(network, model, noise, multiplicative, offset, unit, values, variances)
+
+    @property
+    def naive(self) -> bool:
+        return self.model.origin.family == "guess"
+
+    @property
+    def correlated(self) -> bool:
+        return self.model.origin.correlated
+
+    @cached_property
+    def observed(self) -> Mask:
+        return between_nodes(self.network)
+
+    @cached_property
+    def cells(self) -> Indices:
+        """Each pair's flat position, in the order of the labels so that no other order matters."""
+        network = self.network
+        rows, columns = np.argsort(network.rows), np.argsort(network.columns)
+        return np.add.outer(rows * len(columns), columns)[network.pairs(self_links=True)]
+
+    def listed(self, matrix: NDArray[Any]) -> NDArray[Any]:
+        """A matrix's entries at `cells`."""
+        return matrix.take(self.cells)
+
+    def as_matrix(self, listed: Array) -> Array:
+        """The inverse of `listed`."""
+        return scattered(listed, self.cells, self.network.shape, self.network.symmetric)
+
+
+def between_nodes(network: Network) -> Mask:
+    """The measured cells but for self-links, which often follow rules of their own."""
+    observed = ~np.isnan(network.weights)
+    if not network.bipartite:
+        np.fill_diagonal(observed, False)
+    return observed
+
+
+def _read_noise(network: Network, model: NoiseModel, kind: str | None) -> tuple[Noise, Array]:
+    """The kind of noise, and the variances that were stated, with their mean where none was."""
+    variances = model.variances(network)
+    if model.origin.family == "guess":
+        # The naive variance is far too large. Only what was added to it is known.
+        extra = model.extra_variance
+        counted = not extra and (kind or infer(Dataset(network)).kind) == COUNTS
+        return "counts" if counted else "unknown", np.full(network.shape, extra)
+    if model.family == "counts":
+        return "counts", np.zeros_like(variances)
+    return "stated", np.where(np.isnan(variances), mean_known(variances), variances)
+
+
+def _nonnegative(weights: Array, variances: Array) -> bool:
+    """Whether the true weights could all be zero or above, so that added noise changes nothing."""
+    negative = weights < 0
+    depths = -weights[negative] / np.maximum(np.sqrt(variances[negative]), 1e-6 * weights.std())
+    # Ten times what normal noise would give if every true weight were zero.
+    by_chance = np.sum((depths - 3).clip(0) ** 2) < 3 + 0.002 * len(weights)
+    clearly_positive = weights.mean() > 3 * np.sqrt(variances.mean() / len(weights))
+    # Far from zero, multiplying is no different from adding, and rounds worse.
+    near_zero = weights.mean() < 10 * weights.std()
+    return bool(by_chance and clearly_positive and near_zero)
+
+
+def hide_negatives(values: Array, predictions: Array) -> bool:
+    """Whether the pairs that are predicted lowest are, together, clearly below zero.
+
+    Loud noise explains any one negative weight. But a prediction never saw its own pair's noise,
+    so if no true weight were negative, the sum of these would not be either.
+    """
+    if values.min() >= 0:
+        return False
+    lowest = values[np.argsort(predictions, kind="stable")].astype(float)
+    parts = (lowest[: len(lowest) // share] for share in (20, 6, 2))
+    return any(part.sum() < -3.5 * np.linalg.norm(part) for part in parts)

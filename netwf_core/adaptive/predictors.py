@@ -1,0 +1,244 @@
+"""What the other pairs say about each pair. No predictor of a pair depends on its measurement."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import scipy.sparse
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.progress import Progress, part
+from netwf_core.adaptive.measurements import Measurements
+from netwf_core.adaptive.smoothing import node_kernel, smooth
+from netwf_core.methods.wiener.similarity import Kernel
+
+STRENGTHS = "Node strengths"
+SIMILAR = "Similar nodes"
+NEIGHBOURS = "Shared neighbours"
+REVERSE = "Reverse direction"
+GROUPS = "Node groups"
+
+Predictors = dict[str, list[Array]]
+"""Columns for the regression, by the name that they are explained under."""
+
+_PASSES = ((2.0, 0.5), (3.0, 1.0), (3.0, 2.0))
+"""Each smoothing pass's kernel sharpness, and its signal variance over that of the values."""
+_FOLDS = 10
+_FOLDS_IF_LARGE = 5
+_LARGE = 500_000
+FEWEST_PATHS = 0.2
+
+
+def predictors(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
+    """Every predictor, at `data.cells`."""
+    found = {STRENGTHS: _strengths(data), **_cross_fitted(data, groups, progress)}
+    if data.network.directed and not (data.paired or data.network.has_copied_directions):
+        found[REVERSE] = _reverse(data)
+    return found
+
+
+def unevenness(data: Measurements) -> Array:
+    """How far the other weights of a pair's two nodes are concentrated in a few heavy ones."""
+    sizes = np.abs(data.values)
+    heavy, light = (_log_means(data, each) for each in (sizes, np.sqrt(sizes)))
+    return heavy[0] + heavy[1] - light[0] - light[1]
+
+
+def _other_means(data: Measurements, values: Array) -> list[Array]:
+    """The mean of the other cells in each pair's row, and in its column."""
+    values, observed = values * data.observed, data.observed.astype(np.float32)
+    overall = values.sum() / observed.sum()
+    return [
+        data.listed(
+            (values.sum(axis, keepdims=True) - values + overall)
+            / (observed.sum(axis, keepdims=True) - observed + 1)
+        )
+        for axis in (1, 0)
+    ]
+
+
+def _log_means(data: Measurements, sizes: Array) -> list[Array]:
+    floor = 0.02 * sizes[data.observed].mean()
+    return [np.log(means.clip(0) + floor) for means in _other_means(data, sizes)]
+
+
+def _strengths(data: Measurements) -> list[Array]:
+    def by_end(ends: list[Array]) -> list[Array]:
+        return [ends[0] + ends[1]] if data.network.symmetric else ends
+
+    if data.multiplicative:
+        sizes = data.values.clip(0)
+        return by_end(_log_means(data, sizes)) + by_end(_log_means(data, np.sqrt(sizes)))
+    ends = _other_means(data, data.values)
+    return [*by_end(ends), ends[0] * ends[1]]
+
+
+def _reverse(data: Measurements) -> list[Array]:
+    mean = data.values[data.observed].mean()
+    back, known = data.listed(data.values.T), data.listed(data.observed.T)
+    if data.multiplicative:
+        back = np.log(back.clip(0) / mean + 0.1)
+    return [back * known, known.astype(np.float32)]
+
+
+def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
+    """Hide each fold in turn and predict it. A gap gets the mean of all the folds' predictions."""
+    random = np.random.default_rng(0)
+    count, folds = folds_of(data, random)
+    gaps = ~data.listed(data.observed)
+    found: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(len(folds), np.float32))
+    for fold in range(count):
+        wanted = np.flatnonzero(gaps | (folds == fold))
+        cells, shares = data.cells[wanted], np.where(gaps[wanted], 1 / count, 1)
+        observed = without(data, cells)
+        matrices = _from_observed(data, observed, groups, random, part(progress, fold, count))
+        for index, (name, matrix) in enumerate(matrices):
+            found[name, index][wanted] += shares * matrix.take(cells)
+    named = defaultdict(list)
+    for (name, _), column in found.items():
+        named[name].append(column)
+    return named
+
+
+def folds_of(data: Measurements, random: Generator) -> tuple[int, NDArray[np.int8]]:
+    """The number of folds, and the fold of each of `data.cells`."""
+    count = _FOLDS if data.values.size < _LARGE else _FOLDS_IF_LARGE
+    return count, random.integers(count, size=len(data.cells), dtype=np.int8)
+
+
+def without(data: Measurements, cells: Indices) -> Mask:
+    """The observed cells but for these, and for any copies of them."""
+    observed = data.observed.copy()
+    observed.put(cells, False)
+    if data.network.symmetric:
+        observed &= observed.T
+    elif data.paired or data.network.has_copied_directions:
+        observed &= observed.T | ~data.observed.T
+    return observed
+
+
+def _from_observed(
+    data: Measurements,
+    observed: Mask,
+    groups: Mapping[str, str],
+    random: Generator,
+    progress: Progress,
+) -> Iterator[tuple[str, Array]]:
+    """Predictions of every cell from the `observed` ones alone."""
+    for index, last in enumerate(smoothings(data, observed, random), 1):
+        progress(index / (len(_PASSES) + 1))
+        yield SIMILAR, last.predictor(last.smoothed)
+    if data.network.symmetric and not data.multiplicative:
+        yield NEIGHBOURS, last.rows.matrix()
+    if not (data.network.bipartite or data.paired):
+        yield NEIGHBOURS, shared_neighbours(last.values + last.values.T, data.multiplicative)
+    if groups:
+        yield GROUPS, last.predictor(_group_means(data, last.excess, observed, groups))
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothing:
+    """One pass over the `excess` of the `values`. Only weights that multiply have a `scale`."""
+
+    values: Array
+    excess: Array
+    scale: Array | None
+    precisions: Array
+    rows: Kernel
+    columns: Kernel
+    smoothed: Array
+
+    def predictor(self, smoothed: Array) -> Array:
+        return as_predictor(smoothed, self.scale)
+
+
+def as_predictor(smoothed: Array, scale: Array | None) -> Array:
+    return smoothed if scale is None else np.log((1 + smoothed / scale).clip(0) + 0.3)
+
+
+def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterator[Smoothing]:
+    """Each pass finds similar nodes from the last one's cleaner result."""
+    excess = values = data.values * observed
+    scale = None
+    if data.multiplicative:
+        # Square roots tame heavy tails, and what strengths explain is taken out.
+        values = np.sqrt(values.clip(0))
+        scale = np.sqrt(_expected(values, observed))
+        excess = observed * (values / scale - scale)
+    precisions, profiles = _precisions(data, excess, observed), excess
+    trust = precisions / max(float(precisions.max()), 1e-20)
+    for sharpness, signal in _PASSES:
+        rows, columns = _kernels(data, profiles, sharpness, random)
+        weighed = signal * precisions
+        smoothed = smooth(excess, weighed, rows, columns)
+        profiles = smoothed + 0.3 * trust * (excess - smoothed)
+        yield Smoothing(values, excess, scale, weighed, rows, columns, smoothed)
+
+
+def _expected(sizes: Array, observed: Mask) -> Array:
+    """Each cell's size if only the strengths of its two nodes mattered."""
+    mean = float(sizes.sum()) / max(int(np.count_nonzero(observed)), 1) + 1e-9
+    rows, columns = (
+        (sizes.sum(axis) + mean) / (observed.sum(axis, dtype=np.float32) + 1) + 0.02 * mean
+        for axis in (1, 0)
+    )
+    return np.outer(rows, columns / mean)
+
+
+def _precisions(data: Measurements, values: Array, observed: Mask) -> Array:
+    """The variance of the values over each cell's noise, and zero where it is hidden."""
+    if data.multiplicative:
+        return observed * np.float32(0.4)
+    count = max(int(np.count_nonzero(observed)), 1)
+    variance = float(np.vdot(values, values)) / count + 1e-12
+    typical = float(np.vdot(data.variances, observed)) / count
+    # Error bars are evened out, since they are estimates too, and no smoother explains everything.
+    return observed / ((0.25 * data.variances + 0.75 * typical) / variance + 0.15)
+
+
+def _kernels(
+    data: Measurements, profiles: Array, sharpness: float, random: Generator
+) -> tuple[Kernel, Kernel]:
+    """The similarity of rows, and of columns."""
+    network = data.network
+    if network.bipartite or (network.directed and not (data.multiplicative or data.paired)):
+        return node_kernel(profiles, sharpness, random), node_kernel(profiles.T, sharpness, random)
+    # Non-negative networks tend to be sparse, so it takes both directions to describe a node.
+    # Two orientations describe one node too.
+    both = profiles if network.symmetric else np.hstack([profiles, profiles.T])
+    kernel = node_kernel(both, sharpness, random)
+    return kernel, kernel
+
+
+def shared_neighbours(links: Array, multiplicative: bool) -> Array:
+    """Paths of two steps; for non-negative weights, over the number that strengths would give."""
+    steps = steps_of(links, multiplicative)
+    return np.log(steps @ steps.T + FEWEST_PATHS) if multiplicative else steps @ steps.T
+
+
+def steps_of(links: Array, multiplicative: bool) -> Array:
+    if not multiplicative:
+        return links
+    strengths = links.sum(1)
+    strengths += 0.02 * strengths.mean() + 1e-9
+    return links / np.outer(strengths, np.sqrt(strengths / strengths.sum()))
+
+
+def _group_means(
+    data: Measurements, values: Array, observed: Mask, groups: Mapping[str, str]
+) -> Array:
+    """The mean between each cell's two groups, drawn toward zero where it rests on few cells."""
+    rows, columns = (
+        pd.factorize(np.array([groups.get(label, "") for label in labels]))[0]
+        for labels in (data.network.rows, data.network.columns)
+    )
+    left, right = (
+        scipy.sparse.eye_array(codes.max() + 1, dtype=np.float32, format="csr")[codes]
+        for codes in (rows, columns)
+    )
+    means = (left.T @ values @ right) / (left.T @ observed @ right + 5)
+    return means[np.ix_(rows, columns)]

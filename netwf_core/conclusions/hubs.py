@@ -1,0 +1,175 @@
+"""Each node's strength, how sure it is, and whether the node is among the strongest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netwf_core._util.display import number
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.progress import Progress, silent, span
+from netwf_core.data.network import Network
+from netwf_core.datasets.inference import COUNTS
+from netwf_core.errors import listed
+from netwf_core.methods import require_weights
+from netwf_core.methods.comparison import title_of
+from netwf_core.methods.posterior import Posterior, posterior
+from netwf_core.methods.recognition import recognised, repeats_to_hold_out, rests_on_a_guess
+from netwf_core.methods.record import Filtered
+from netwf_core.uncertainty import has_self_links
+
+TOP = 10
+SURE = 0.9
+_DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 400, 100, 1e8
+_ENDS = (0.025, 0.975)
+_POSSIBLE = 0.1
+_NAMED = 3
+_USUALLY_OUTSIDE, _FAR_MORE = 0.1, 2
+_GUESSED = (
+    "The noise in this data is not known, or was not given to the filter, so these intervals and "
+    "chances rest on a guess."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Hubs:
+    """Strengths are sums of absolute weights, in and out, with only measured self-links.
+
+    Attributes:
+        table: A row for each of the network's `nodes`, with the columns of `node_table`.
+        ranked: How many nodes are ranked against each other: all, or each side of two.
+        caution: Why not to take the strengths or their intervals as they stand; "" if none.
+    """
+
+    table: pd.DataFrame
+    ranked: tuple[int, ...]
+    caution: str = ""
+
+    def summary(self, names: list[str]) -> str:
+        """The finding in two sentences, given a name for each node."""
+        strengths, chances = self.table["strength"], self.table["top_ten"]
+        if np.ptp(strengths) <= 1e-9 * strengths.max():
+            return "All nodes have the same strength, so none is a hub."
+        first = self.table.iloc[at := int(np.argmax(strengths))]
+        lead = (
+            f"The strongest node is {names[at]}, with a strength of {number(first['strength'])} "
+            f"(95% interval {number(first['strength_low'])} to {number(first['strength_high'])})."
+        )
+        contested = np.repeat(np.array(self.ranked) > TOP, self.ranked)
+        if not contested.any():
+            return f"{lead} With so few nodes, all are in the top ten."
+        top = "the top ten of their side" if len(self.ranked) > 1 else "the top ten"
+        sure = strengths[contested & (chances >= SURE)].sort_values(ascending=False).index
+        others = int((contested & (chances >= _POSSIBLE) & (chances < SURE)).sum())
+        if not len(sure):
+            return f"{lead} None is {SURE:.0%} sure to be in {top}; {others:,} have a fair chance."
+        who = [names[node] for node in sure[:_NAMED]]
+        who += [f"{len(sure) - _NAMED} more"] * (len(sure) > _NAMED)
+        rest = f", and {others:,} {'other has' if others == 1 else 'others have'} a fair chance"
+        subject = f"The node {who[0]} is" if len(sure) == 1 else f"The nodes {listed(who)} are"
+        rest = rest if others else ""
+        return f"{lead} {subject} at least {SURE:.0%} sure to be in {top}{rest}."
+
+
+def find_hubs(result: Filtered, seed: int = 0, progress: Progress = silent) -> Hubs:
+    """Strengths with 95% intervals, and each node's share of the draws that put it in the top ten.
+
+    The draws are those of the best filter for the data, whichever method gave the result.
+    """
+    require_weights([result.method], "A node's strength")
+    network, belief = result.network, posterior(result, span(progress, 0, 0.3))
+    counted = np.ones(network.shape)
+    if not (network.bipartite or (has_self_links(result) and result.raw.has_self_links)):
+        np.fill_diagonal(counted, 0)
+    ranked = network.shape if network.bipartite else network.shape[:1]
+    measured = _sums(network, counted * ~np.isnan(result.raw.weights))["strength"] > 0
+    lows, highs = _drawn_strengths(belief, counted, seed, span(progress, 0.3, 1))
+    stand_ins = _stand_ins(measured, ranked, len(lows["strength"]), seed)
+    for drawn in (lows, highs):
+        drawn.update({name: np.take_along_axis(drawn[name], stand_ins, 1) for name in drawn})
+    raw = _sums(network, counted * np.abs(np.nan_to_num(result.raw.weights)))["strength"]
+    columns, outside = {"raw_strength": np.where(measured, raw, np.nan)}, {}
+    for name, strengths in _sums(network, counted * np.abs(network.weights)).items():
+        low, high = np.quantile(lows[name], _ENDS[0], 0), np.quantile(highs[name], _ENDS[1], 0)
+        outside[name] = ~np.isclose(strengths, strengths.clip(low, high))
+        columns[name] = strengths
+        columns[f"{name}_low"] = low.clip(0, strengths)
+        columns[f"{name}_high"] = high.clip(strengths)
+    sides = np.split(lows["strength"], np.cumsum(ranked)[:-1], axis=1)
+    table = pd.DataFrame(columns)
+    table.insert(4, "top_ten", np.concatenate([_top_chances(side) for side in sides]))
+    return Hubs(table, ranked, _caution(result, outside["strength"] & measured))
+
+
+def _drawn_strengths(
+    belief: Posterior, counted: Array, seed: int, progress: Progress
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """A low and a high value of each kind of strength, as draws × nodes.
+
+    Noise adds to a sum of absolute values, and no measurement tells a zero from a tiny weight. So
+    the low one counts each drawn weight with the sign of its estimate, which can only fall short
+    of the true strength, and the high one counts its absolute value.
+    """
+    network = belief.result.network
+    count = int(np.clip(_MOST_CELLS / counted.size, _FEWEST_DRAWS, _DRAWS))
+    signs, lows, highs = np.where(belief.basis.centre < 0, -counted, counted), [], []
+    for index, draw in enumerate(belief.draws(count, seed, with_bias=False)):
+        lows.append(_sums(network, signs * draw))
+        highs.append(_sums(network, counted * np.abs(draw)))
+        progress((index + 1) / count)
+    low, high = (
+        {name: np.array([s[name] for s in end]) for name in end[0]} for end in (lows, highs)
+    )
+    return low, high
+
+
+def _stand_ins(measured: Mask, ranked: tuple[int, ...], count: int, seed: int) -> Indices:
+    """Each node in each draw. One that was never measured may be like any other of its side."""
+    random, nodes = np.random.default_rng(seed), np.tile(np.arange(len(measured)), (count, 1))
+    for side in np.split(np.arange(len(measured)), np.cumsum(ranked)[:-1]):
+        known, unknown = side[measured[side]], side[~measured[side]]
+        if len(known):
+            nodes[:, unknown] = random.choice(known, (count, len(unknown)))
+    return nodes
+
+
+def _caution(result: Filtered, outside: Mask) -> str:
+    data, found = recognised(result.problem)
+    if rests_on_a_guess(result.problem, found):
+        return _GUESSED
+    repeats = repeats_to_hold_out(data, found)
+    if found.kind == COUNTS and found.noise and repeats:
+        counting = np.nansum(found.noise.unbiased_variances(data.network))
+        if (times := np.nansum(repeats.variances) / counting) > _FAR_MORE:
+            return (
+                "These intervals and chances allow only for the chance in counting. The "
+                f"{len(repeats.samples):,} {repeats.noun} vary {times:,.0f} times as much as that "
+                "explains. To allow for that too, read them as replicates."
+            )
+    if outside.mean() <= _USUALLY_OUTSIDE:
+        return ""
+    return (
+        f"{title_of(result.method)} puts the strengths of {outside.sum():,} nodes outside the "
+        "range that the data supports, so their intervals are stretched to reach them. The chances "
+        "are the same for every method."
+    )
+
+
+def _sums(network: Network, cells: Array) -> dict[str, Array]:
+    outgoing = cells.sum(1)
+    if network.symmetric:
+        return {"strength": outgoing}
+    incoming = cells.sum(0)
+    if network.bipartite:
+        return {"strength": np.concatenate([outgoing, incoming])}
+    return {"strength": outgoing + incoming, "in_strength": incoming, "out_strength": outgoing}
+
+
+def _top_chances(strengths: Array) -> Array:
+    """From draws × nodes. Nodes that tie for the last places share them."""
+    places = min(TOP, strengths.shape[1])
+    last = np.sort(strengths, axis=1)[:, [-places]]
+    tied = np.isclose(strengths, last, rtol=1e-9, atol=0)
+    above = (strengths > last) & ~tied
+    left = places - above.sum(1, keepdims=True)
+    return np.asarray((above + tied * left / tied.sum(1, keepdims=True)).mean(0))

@@ -1,0 +1,69 @@
+"""A result in the forms that other libraries take: a table of pairs, and a graph."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netwf_core._util import memory
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.methods.record import Filtered
+from netwf_core.uncertainty import has_self_links
+
+_BYTES_AN_EDGE = 700
+
+
+def edge_table(
+    result: Filtered, cells: tuple[Indices, ...], more: dict[str, Array]
+) -> pd.DataFrame:
+    """A row for each of these cells. `more` are further matrices, by the name of their column."""
+    raw = result.raw
+    # The column `raw` already has the name of the method that changes nothing.
+    matrices = {result.method: result.weights} | {"raw": raw.weights, "variance": result.variances}
+    names = dict.fromkeys(["raw", "variance", result.method])
+    return pd.DataFrame(
+        {
+            "source": pd.Categorical.from_codes(cells[0], list(raw.rows)),
+            "target": pd.Categorical.from_codes(cells[1], list(raw.columns)),
+            **{name: matrices[name][cells] for name in names},
+            "weight": result.weights[cells],
+            **{name: matrix[cells] for name, matrix in more.items()},
+        }
+    )
+
+
+def as_graph(result: Filtered, more: dict[str, Array], kept: Mask | None = None) -> nx.Graph:
+    raw = result.raw
+    edges = raw.pairs(has_self_links(result)) & (result.weights != 0 if kept is None else kept)
+    count = int(edges.sum())
+    memory.require(
+        _BYTES_AN_EDGE * count,
+        f"A networkx graph of {count:,} edges",
+        "Keep only the sure ones, with result.backbone().to_networkx(), or use to_scipy().",
+    )
+    graph, nodes = nx.DiGraph() if raw.directed else nx.Graph(), _nodes(result)
+    graph.add_nodes_from(nodes.items())
+    ids, (rows, columns) = np.array(list(nodes), object), np.nonzero(edges)
+    matrices = {"weight": result.weights, "raw": raw.weights, **more}
+    values = zip(*(each[edges].tolist() for each in matrices.values()), strict=True)
+    attributes = (dict(zip(matrices, each, strict=True)) for each in values)
+    targets = ids[columns + len(raw.rows) * raw.bipartite]
+    graph.add_edges_from(zip(ids[rows], targets, attributes, strict=True))
+    return graph
+
+
+def _nodes(result: Filtered) -> dict[str, dict[str, Any]]:
+    raw, nodes = result.raw, {}
+    clashing = len(set(raw.nodes)) < len(raw.nodes)
+    for index, label in enumerate(raw.nodes):
+        side = int(index >= len(raw.rows))
+        about = {
+            "bipartite": side if raw.bipartite else None,
+            "label": label if clashing else None,
+            "group": result.problem.groups.get(label),
+            "alias": result.problem.aliases.get(label),
+        }
+        name = f"{('row', 'column')[side]} {label}" if clashing else label
+        nodes[name] = {key: value for key, value in about.items() if value is not None}
+    return nodes

@@ -1,0 +1,1 @@
+"""Networks, events and settings, as frozen values that know nothing of noise."""

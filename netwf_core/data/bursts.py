@@ -1,0 +1,172 @@
+"""How a log's events cluster in time: one conversation is many rows."""
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from netwf_core._util.matrices import Array, Indices, Mask, mirrored
+from netwf_core.data.events import Events
+from netwf_core.data.network import Network
+
+FEWEST_STRETCHES = 10
+
+_FEWEST_EVENTS, _PROBED_EVENTS = 100, 50_000
+_FEWEST_APPEARANCES = 1.5
+_LEAST_EXCESS = 0.2
+"""Clustering counts from this many more events of the same pair, and this share above chance."""
+_TIGHT = 0.8
+"""Within a stretch, clustering is at least this share of its strongest."""
+_ENDED_FOR, _LEVEL = 16, 0.06
+"""Bursts have ended if a lag this many times longer changes their size by less than this share."""
+_MARKED_IF_ENDED, _MARKED = 1.5, 3.0
+"""How many times bursts must multiply a count's variance, if they end and if they only fade."""
+_ROUND_LENGTHS = np.r_[
+    [1, 2, 5, 10, 20, 30],
+    60 * np.array([1, 2, 5, 10, 20, 30]),
+    3600 * np.array([1, 2, 3, 6, 12]),
+    86_400 * np.array([1, 2, 4, 7, 14, 28, 91, 182, 364]),
+]
+_UNITS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Bursts:
+    """A log cut into stretches of time. A burst is all that one pair has in one stretch.
+
+    Attributes:
+        cells: Each burst's place in the flattened weights; above the diagonal if undirected.
+        stretches: Its stretch, numbered among those that have any event.
+        sizes: Its weight.
+        seconds: The length of a stretch.
+        marked: Whether they are large enough to filter by. Slight ones only matter to a verdict.
+        of_rows: Whether sizes count rows. Rows with weights of their own may be ratings.
+    """
+
+    cells: Indices
+    stretches: Indices
+    sizes: Array
+    seconds: int
+    marked: bool
+    of_rows: bool
+
+    def __getitem__(self, which: Mask) -> "Bursts":
+        return replace(
+            self, cells=self.cells[which], stretches=self.stretches[which], sizes=self.sizes[which]
+        )
+
+    @property
+    def length(self) -> str:
+        """That of a stretch, in words."""
+        fitting = (unit for unit, size in _UNITS.items() if self.seconds >= 2 * size)
+        unit = next(fitting, "second")
+        count = round(self.seconds / _UNITS[unit])
+        return f"{count} {unit}{'s' * (count > 1)}"
+
+    def summed(self, values: Array | None, network: Network) -> Array:
+        """Each pair's sum of one value a burst, or its number of bursts. Gaps stay gaps."""
+        sums = np.bincount(self.cells, values, network.weights.size).reshape(network.shape)
+        measured: Array = np.where(np.isnan(network.weights), np.nan, sums)
+        return mirrored(measured) if network.symmetric else measured
+
+    def variances(self, network: Network) -> Array:
+        """Of each weight, if stretches are independent and the log's total is given."""
+        shares = np.bincount(self.stretches, self.sizes) / self.sizes.sum()
+        shared = self.summed(self.sizes * shares[self.stretches], network)
+        squares, weights = self.summed(self.sizes**2, network), network.weights
+        return (squares - 2 * weights * shared + weights**2 * (shares @ shares)).clip(0)
+
+    def of(self, network: Network) -> "Bursts | None":
+        """These bursts, if they add up to the measured weights."""
+        if self.cells.max(initial=0) >= network.weights.size:
+            return None
+        totals = self.summed(self.sizes, network)
+        return self if np.allclose(totals, network.weights, 1e-9, 0, equal_nan=True) else None
+
+
+# A dataset is often copied with a small change, and its log is the same.
+_FOUND: WeakKeyDictionary[Events, dict[object, Bursts | None]] = WeakKeyDictionary()
+
+
+def find_bursts(log: Events, network: Network, snapshot: int | None = None) -> Bursts | None:
+    """The bursts behind `network`, which is the whole log or a snapshot; None if it has none."""
+    if network.event_size is None:
+        return None
+    found = _FOUND.setdefault(log, {})
+    key = snapshot, network.shape, network.symmetric, network.event_size
+    if key not in found:
+        found[key] = _learnt(log.within(snapshot), network, network.event_size)
+    return (bursts := found[key]) and bursts.of(network)
+
+
+def _learnt(events: Events, network: Network, event_size: float) -> Bursts | None:
+    if events.weights is not None:
+        events = events[events.weights > 0]
+    span = int(events.times.max(initial=0)) + 1
+    if len(events.times) < _FEWEST_EVENTS or 2 * span * network.weights.size >= 2**63:
+        return None
+    # Sorted by pair and then by time, with room between two pairs for any lag.
+    keys = events.cells(network) * (2 * span) + events.times.astype(np.int64)
+    weights: Array
+    if events.weights is None:
+        keys, weights = np.sort(keys), np.ones(len(keys))
+    else:
+        order = np.argsort(keys)
+        keys, weights = keys[order], events.weights[order]
+    cells, times = np.divmod(keys, 2 * span)
+    seconds, dispersion, ended = _clustering(keys, cells, np.sort(times))
+    # A row that stands for many events is a burst in itself.
+    dispersion *= float(weights @ weights / weights.sum()) / event_size
+    if dispersion < 1 + _LEAST_EXCESS:
+        return None
+    marked = dispersion >= (_MARKED_IF_ENDED if ended else _MARKED)
+    stretches = (times + events.start) // seconds
+    starts = np.flatnonzero(np.r_[True, (np.diff(cells) != 0) | (np.diff(stretches) != 0)])
+    active, numbers = np.unique(stretches[starts], return_inverse=True)
+    appearances = np.bincount(cells[starts])[cells[starts]].mean()
+    # A list that gives each pair once, with some date, is no log.
+    if len(active) < FEWEST_STRETCHES or appearances < _FEWEST_APPEARANCES:
+        return None
+    # Pairs that appear in most stretches are a panel of repeated totals.
+    marked = bool(marked and appearances < len(active) / 2)
+    sizes = np.add.reduceat(weights, starts)
+    return Bursts(cells[starts], numbers, sizes, seconds, marked, events.are_alike)
+
+
+def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, float, bool]:
+    """A stretch's length, how many times bursts multiply a count's variance, and whether they end.
+
+    Two events that lie within some lag are more often of one pair than any two are. That excess
+    fades as the lag grows. Busy hours bring all pairs together, and so do not count toward it.
+    """
+    totals, count = np.bincount(cells).astype(float), len(keys)
+    by_chance = max(float(totals @ (totals - 1)), 1.0) / count / (count - 1)
+    longest = max((times[-1] - times[0]) / FEWEST_STRETCHES, 1)
+    lags = np.unique(np.geomspace(1, longest, 1 + int(3 * np.log2(longest))).astype(np.int64))
+    probed = np.arange(0, count, count // _PROBED_EVENTS + 1)
+
+    def companions(ordered: Indices) -> Array:
+        own = ordered[probed]
+        later = [(np.searchsorted(ordered, own + lag) - probed - 1).mean() for lag in lags]
+        return 2 * np.array(later)
+
+    expected = by_chance * companions(times)
+    extra = companions(keys) - expected
+    clear = extra >= _LEAST_EXCESS * expected.clip(1)
+    if not clear.any():
+        # Each moment that the log tells apart is a stretch.
+        steps = np.diff(times)
+        step = steps[steps > 0].min(initial=_ROUND_LENGTHS[-1])
+        return int(_ROUND_LENGTHS[step >= _ROUND_LENGTHS][-1]), 1.0, True
+    excess = clear * extra / expected.clip(1e-30)
+    tight = np.flatnonzero(excess >= _TIGHT * excess.max())[-1]
+    # Talk fades over every scale. Bursts that plainly end get a stretch that holds them whole.
+    for end in range(tight, np.searchsorted(lags, lags[-1] / _ENDED_FOR)):
+        later = extra[end:][lags[end:] <= _ENDED_FOR * lags[end]]
+        if clear[end] and np.abs(later / extra[end] - 1).max() < _LEVEL:
+            return _rounded(2 * lags[end]), 1 + float(extra[end]), True
+    return _rounded(lags[tight]), 1 + float(extra[tight]), False
+
+
+def _rounded(seconds: float) -> int:
+    return int(_ROUND_LENGTHS[np.abs(np.log(_ROUND_LENGTHS / seconds)).argmin()])

@@ -1,1 +1,0 @@
-"""Frozen data: networks, datasets, noise, settings, problems and results."""

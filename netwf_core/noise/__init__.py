@@ -1,0 +1,27 @@
+"""Noise models: what is known about the error in each weight."""
+
+from netwf_core.noise.adjustments import Homogenized
+from netwf_core.noise.base import NoiseModel
+from netwf_core.noise.dependent import Correlated, FullCovariance, Replicates
+from netwf_core.noise.independent import (
+    Counts,
+    Homogeneous,
+    Naive,
+    PerEdge,
+    with_orientations,
+)
+from netwf_core.noise.samples import Samples
+
+__all__ = [
+    "Correlated",
+    "Counts",
+    "FullCovariance",
+    "Homogeneous",
+    "Homogenized",
+    "Naive",
+    "NoiseModel",
+    "PerEdge",
+    "Replicates",
+    "Samples",
+    "with_orientations",
+]

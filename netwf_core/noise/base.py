@@ -1,0 +1,204 @@
+"""What every noise model can tell about itself, so that no caller asks which one it has."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from netwf_core._util.matrices import (
+    Array,
+    Mask,
+    as_floats,
+    average_directions,
+    describe_shape,
+)
+from netwf_core.data.blanks import unpadded
+from netwf_core.data.bursts import Bursts
+from netwf_core.data.frames import Axes, aligned_values
+from netwf_core.data.network import Network
+from netwf_core.data.repeats import Repeats
+from netwf_core.errors import InputError
+from netwf_core.noise.covariance import Covariance, Factored
+
+Family = Literal["guess", "error bars", "counts", "repeats", "samples"]
+
+ADDED_VARIANCE = 0.05
+"""The share of the noise variance that a noisier copy adds. More would flatter a method, which
+filters a noisier copy harder than the network itself."""
+
+
+@dataclass(frozen=True, eq=False)
+class NoisyCopy:
+    """A network with a little more of its own noise.
+
+    Attributes:
+        noisier: Its noise variance over the original's.
+        unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
+        probe: The noise that was drawn, if bounds kept some of it from being added.
+        bursts: What is left of a log's bursts.
+    """
+
+    network: Network
+    noisier: float
+    unit: float = 1.0
+    probe: Array | None = None
+    bursts: Bursts | None = None
+
+
+class NoiseModel(ABC):
+    """A model gives the variances that it knows. A cell that is unmeasured, or has no variance,
+    then gets the mean of the known variances plus s², the variance of the weights.
+
+    >>> from netwf_core import denoise
+    >>> model = denoise([[0, 4], [4, 0]], "netwf", noise=0.5).noise
+    >>> isinstance(model, NoiseModel), model.even
+    (True, True)
+
+    Attributes:
+        family: What the variances rest on.
+        even: Whether every pair has the same variance.
+        correlated: Whether the errors of different pairs go together.
+    """
+
+    name: ClassVar[str]
+    family: ClassVar[Family] = "error bars"
+    even: ClassVar[bool] = False
+    correlated: ClassVar[bool] = False
+
+    @property
+    def by_position(self) -> bool:
+        """Whether only their order ties the model's values to the network's cells."""
+        return False
+
+    @abstractmethod
+    def _stated(self, network: Network) -> Array | float:
+        """The model's variance for each cell, NaN where it has none."""
+
+    def variances(self, network: Network) -> Array:
+        """The known variances: NaN where a cell is unmeasured or the model has none."""
+        return np.where(np.isnan(network.weights), np.nan, self._stated(network))
+
+    def covariance(self, network: Network) -> Covariance:
+        """Cn, with the gaps filled."""
+        variances, unknown, fallback = self._split(network)
+        variances[unknown] = fallback
+        return Factored(variances)
+
+    def unbiased_variances(self, network: Network) -> Array:
+        """The variances as a claim about the data, without any safeguard for the filter."""
+        return self.variances(network)
+
+    def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
+        """The share of each variance, plus `extra`, that is left in a mean of two orientations."""
+        return 1.0
+
+    def bounds(self, network: Network) -> tuple[float, float]:
+        """The lowest and the highest weight that can be measured."""
+        return -np.inf if network.signed else 0.0, np.inf
+
+    def event_size_in(self, network: Network) -> float | None:
+        """The weight of one event; None unless the weights are counts."""
+        return None
+
+    @property
+    def extra_variance(self) -> float:
+        """What was added to the variances of `origin`."""
+        return 0.0
+
+    @property
+    def without_extra(self) -> "NoiseModel":
+        return self
+
+    def as_measured(self, network: Network) -> tuple[Array, Array] | None:
+        """If two orientations were averaged: the weights and the variances before that."""
+        return None
+
+    @property
+    def origin(self) -> "NoiseModel":
+        """The model that this one was made from, or else itself."""
+        return self
+
+    @property
+    def argument(self) -> Any:
+        """The name or the number that stands for this model anywhere, or else the model."""
+        return self
+
+    @property
+    def phrase(self) -> str:
+        """What follows "Noise was taken to be" in a methods section."""
+        return f"as the {self.name} model describes"
+
+    def repeats(self, network: Network) -> Repeats | None:
+        """The repeated measurements of the network that the model holds."""
+        return None
+
+    def without(self, samples: Array, network: Network) -> "NoiseModel | None":
+        """The model estimated again without some repeats; None if too few would be left."""
+        return self
+
+    def pinned(self, network: Network) -> "NoiseModel":
+        """The model with whatever it reads off these weights fixed, for use on a copy of them."""
+        return self
+
+    def scaled(self, factor: float) -> "NoiseModel":
+        """The model with `factor` times the variance; itself, if it follows from the weights."""
+        return self
+
+    def noisier_copy(self, network: Network, random: Generator, keep_zeros: bool) -> NoisyCopy:
+        # Signs have the variance of normal draws, and no chance spread in their size.
+        noise = self._coloured(network, random.choice([-1.0, 1.0], network.shape))
+        probe = np.sqrt(ADDED_VARIANCE) * network.once_a_measurement(noise)
+        # A method may treat signed weights, or zeros, in another way: the copy must not switch it.
+        weights = (network.weights + probe).clip(*self.bounds(network))
+        if keep_zeros:
+            weights[network.weights == 0] = 0
+        return NoisyCopy(network.remeasured(weights), 1 + ADDED_VARIANCE, probe=probe)
+
+    def _coloured(self, network: Network, white: Array) -> Array:
+        """Independent draws of variance 1, turned into this noise."""
+        return white * np.sqrt(np.nan_to_num(self.unbiased_variances(network)))
+
+    def _split(self, network: Network) -> tuple[Array, Mask, float]:
+        """The known variances, the cells with none, and the variance that those cells get."""
+        spread = network.moments[1]
+        variances = self.variances(network)
+        return variances, np.isnan(variances), mean_known(variances) + spread
+
+
+def nonnegative(values: Any, what: str) -> Array:
+    array = as_floats(values, what)
+    if (array < 0).any():
+        raise InputError(
+            f"{what} cannot be negative, but got {np.nanmin(array):.4g}. Check that these are "
+            "measures of uncertainty and not weights; use NaN for one that is not known."
+        )
+    return array
+
+
+def in_network_order(
+    values: Array, axes: Axes | None, network: Network, what: str, stacked: bool = False
+) -> Array:
+    """`values` in the network's order, and made symmetric if that is undirected."""
+    if axes is not None:
+        tables = [pd.DataFrame(each, *axes) for each in (values if stacked else [values])]
+        aligned = np.stack([aligned_values(table, network, what) for table in tables])
+        values = aligned if stacked else aligned[0]
+    shape = values.shape[1:] if stacked else values.shape
+    if shape != network.shape:
+        raise InputError(
+            f"The {what} have the shape {describe_shape(shape)}, but the weights are "
+            f"{describe_shape(network.shape)}. Give one value for each cell."
+        )
+    return average_directions(unpadded(values)) if network.symmetric else values
+
+
+def mean_known(variances: Array) -> float:
+    known = variances[~np.isnan(variances)]
+    if known.size == 0:
+        raise InputError(
+            "No measured pair has a noise variance. Give at least one, or choose naive noise."
+        )
+    return float(known.mean())
