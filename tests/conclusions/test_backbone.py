@@ -121,9 +121,9 @@ def test_a_rate_that_does_not_hold_is_found_out(monkeypatch):
 
 @pytest.mark.parametrize("counted", [False, True])
 def test_replicates_check_the_rate(counted):
-    truth = np.abs(simulated("even", "modules", 1, seed=1, nodes=70).reference.weights)
+    truth = simulated("even", "modules", 1, seed=1, nodes=70).reference.weights
     random, shape = np.random.default_rng(0), (4, *truth.shape)
-    runs = random.poisson(3 * truth, shape) if counted else random.normal(truth, 0.5, shape)
+    runs = random.poisson(3 * abs(truth), shape) if counted else random.normal(truth, 0.5, shape)
     check = denoise(runs.mean(0), "adaptive", noise=Replicates(runs)).backbone().check
     assert (check.against, check.fails) == ("replicates" if counted else rate_check.PLANTED, False)
     assert check.found < 0.07

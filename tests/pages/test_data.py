@@ -26,7 +26,7 @@ def test_a_bad_file_is_explained_and_loses_nothing(open_page):
 
 
 def test_the_question_about_standard_deviations_takes_a_number(open_page):
-    table = "source,target,mean,sd\na,b,1.5,2\nb,c,2.5,2\nc,a,3.5,2\n"
+    table = "source,target,mean,sd\na,b,1.5,2\nb,c,2.5,2\nc,a,3.5,2\nd,a,4.5,2\n"
     space = uploaded(app := open_page("data", "davis", methods="os"), "means.csv", table)
     assert space.own is None
     app.main.number_input[0].set_value(16).run()

@@ -1,5 +1,5 @@
 from netwf_core.datasets.stacking import as_series
-from tests.analysis.test_differences import GROUPS, cohort
+from tests.conclusions.test_differences import GROUPS, cohort
 
 
 def test_groups_become_the_two_sides_and_their_changes_are_listed(open_page):
