@@ -101,10 +101,10 @@ def raw_test(result: Result, thresholds: Thresholds) -> Mask:
     raw, noise, (negative, positive) = result.raw, result.problem.noise, thresholds
     cells = raw.pairs() & ~np.isnan(raw.weights)
     weights, errors = raw.weights[cells], np.sqrt(noise.variances(raw)[cells])
-    if noise.family == "counts":
+    if noise.kind == "counts":
         values = poisson.sf(weights - 1, positive)
     else:
-        if noise.family == "samples":
+        if noise.kind == "correlations":
             weights, negative, positive = map(np.arctanh, (weights, negative, positive))
             errors = (noise.n - 3) ** -0.5
         limit = np.where(weights > 0, positive, -negative)
@@ -122,7 +122,7 @@ def thresholds_to_try(result: Result) -> dict[str, Thresholds]:
 
 def tally(data: Dataset) -> Iterator[dict[str, object]]:
     # Every method's backbone rests on one of these two, and "auto" would only add a verdict.
-    result = denoise(data, "blend" if data.noise.family == "samples" else "adaptive")
+    result = denoise(data, "blend" if data.noise.kind == "correlations" else "adaptive")
     truth = data.reference.weights
     for name, (negative, positive) in thresholds_to_try(result).items():
         real = (truth < negative) | (truth > positive)

@@ -268,7 +268,7 @@ def _recommended(problems: list[Problem], executor: Executor, progress: Progress
 
 
 def _has_known_noise(problem: Problem) -> bool:
-    return problem.noise.family != "guess" or implied_samples(problem.network) is not None
+    return not problem.noise.is_guess or implied_samples(problem.network) is not None
 
 
 def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]]:
@@ -276,7 +276,7 @@ def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]
     if empty := [name for name, each in dataset.snapshots.items() if np.isnan(each.weights).all()]:
         raise InputError(f"Nothing was measured in {some(empty)}. Leave that out of the series.")
     noises = member_noises(dataset, settings.noise)
-    bars = {name: each for name, each in noises.items() if each.family in ("error bars", "samples")}
+    bars = {name: each for name, each in noises.items() if each.is_stated}
     if settings.noise is not None and bars:
         dataset = replace(dataset, snapshot_noise=bars)
     series, problems = Series.of(dataset), []

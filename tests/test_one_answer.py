@@ -16,7 +16,7 @@ from netwf_core.conclusions.changes import largest_changes
 from netwf_core.conclusions.hubs import find_hubs
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Members
-from netwf_core.datasets.inference import infer
+from netwf_core.datasets.inference import infer, possible_kinds
 from netwf_core.datasets.noise_choices import NOISE_CHOICES
 from netwf_core.evaluation.confidence import why_no_rate
 from netwf_core.evaluation.suggestion import suggest_noise
@@ -26,9 +26,9 @@ from netwf_core.export import Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
 from netwf_core.figures.style import colour_of
 from netwf_core.io.project import load_project
-from netwf_core.methods import METHODS, with_weights
+from netwf_core.methods import METHODS, problem, with_weights
 from netwf_core.methods.comparison import deciding_settings
-from netwf_core.noise import Counts, Replicates
+from netwf_core.noise import Counts, PerEdge, Replicates
 from tests.released.test_promises import FOLDER
 
 COUNTS = simulate(Recipe("blocks", 60, "counts", 0.5)).network
@@ -211,3 +211,48 @@ def test_a_quiet_member_of_a_series_of_counts_is_not_bounded_like_a_0_1_network(
 def test_hubs_and_the_backbone_agree_on_whether_the_noise_is_a_guess(noise, kind):
     result = denoise(EVEN, "adaptive", noise, kind=kind)
     assert ("guess" in find_hubs(result).caution) == bool(why_no_rate(result))
+
+
+@pytest.mark.parametrize("data", [Dataset(COUNTS), EVEN, SERIES], ids=["counts", "bars", "series"])
+def test_the_data_is_recognised_once(data, monkeypatch):
+    asked = []
+    monkeypatch.setattr(problem, "infer", lambda *given: asked.append(given) or infer(*given))
+    result = denoise(data)
+    result.verdict(), result.to_edges(), find_hubs(result)
+    assert [given[0].network for given in asked].count(result.raw) == 1
+
+
+def test_the_record_names_the_independent_units_and_the_truth():
+    mail = load_example("mail")
+    month, log = mail.at(next(iter(mail.snapshots))), conversations()
+    records = [infer(month), infer(month, kind="replicates"), infer(log), infer(SERIES.averaged())]
+    assert [(each.units, each.truth) for each in records] == [
+        ("events", "the rates behind the counts in this one period"),
+        ("snapshots", "the weights of the typical period"),
+        ("stretches of time", "the rates behind the counts"),
+        ("replicates", "the true weights"),
+    ]
+
+
+def test_a_new_noise_brings_its_own_kind_and_description():
+    class Ratings(PerEdge):
+        kind, units = "ratings", "judges"
+
+        def description(self, network, stated):
+            return "The weights are ratings."
+
+    data = Dataset(EVEN.network, Ratings(EVEN.noise.variances(EVEN.network)))
+    result = denoise(data, kind="ratings")
+    assert (result.method, result.choice.kind) == ("adaptive", "ratings")
+    assert result.choice.reason.startswith("The weights are ratings.")
+    assert result.problem.recognised.units == "judges"
+    assert "ratings" in possible_kinds(data)
+
+
+def test_one_variance_to_try_the_papers_filter_leaves_the_recommended_result_alone():
+    plain, tried = denoise(COUNTS), denoise(COUNTS, noise=3.0)
+    assert_array_equal(tried.weights, plain.weights)
+    assert tried.choice == plain.choice
+    assert "left to the other methods" in tried.notes[-1]
+    for insisted in denoise(COUNTS, noise=3.0, kind="error bars"), denoise(EVEN.network, noise=0.1):
+        assert insisted.choice.reason.startswith("The noise was given as one variance")

@@ -24,7 +24,6 @@ from netwf_core.evaluation.thresholds import propose
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.posterior import posterior
-from netwf_core.methods.recognition import recognised
 from netwf_core.methods.record import Filtered, Verdict
 from netwf_core.uncertainty import basis
 
@@ -154,13 +153,13 @@ def backbone(
         thresholds, reason = proposal.thresholds, proposal.reason
     check_thresholds(thresholds)
     thresholds = float(thresholds[0]), float(thresholds[1])
-    data, found = recognised(result.problem)
+    found = result.problem.recognised
     chances = Chances.of(result, thresholds, span(progress, 0, 0.4))
     edges = chances.listed(chances.surest(fdr))
     cells = tuple(edges.table[end].cat.codes for end in ("source", "target"))
     edges.table["low"], edges.table["high"] = (end[cells] for end in posterior(result).interval())
-    check = check_rate(result, data, found, fdr, thresholds, span(progress, 0.4, 1))
-    caution = _FAILED_CHECK + _cure(result, data) if check and check.fails else ""
+    check = check_rate(result, found.dataset, found, fdr, thresholds, span(progress, 0.4, 1))
+    caution = _FAILED_CHECK + _cure(result, found.dataset) if check and check.fails else ""
     progress(1.0)
     return Backbone(
         edges.mask, edges.new_mask, edges.table, result, thresholds, fdr, reason, check, caution

@@ -248,7 +248,7 @@ def _one_a_side(
     factors: Array,
 ) -> tuple[Array, str]:
     p, models = np.full(len(cells), np.nan), [dataset.snapshot_noise.get(name) for name in names]
-    if all(model and model.family in ("error bars", "samples") for model in models):
+    if all(model and model.is_stated for model in models):
         variance = sum(
             factor**2 * model.variances(dataset.snapshots[name]).take(cells)
             for name, model, factor in zip(names, models, factors, strict=True)

@@ -14,7 +14,6 @@ from netwf_core.errors import listed
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.posterior import Posterior, posterior
-from netwf_core.methods.recognition import recognised, repeats_to_hold_out, rests_on_a_guess
 from netwf_core.methods.record import Filtered
 from netwf_core.uncertainty import has_self_links
 
@@ -134,12 +133,12 @@ def _stand_ins(measured: Mask, ranked: tuple[int, ...], count: int, seed: int) -
 
 
 def _caution(result: Filtered, outside: Mask) -> str:
-    data, found = recognised(result.problem)
-    if rests_on_a_guess(result.problem, found):
+    found = result.problem.recognised
+    if result.problem.rests_on_a_guess:
         return _GUESSED
-    repeats = repeats_to_hold_out(data, found)
+    repeats = found.held_out
     if found.kind == COUNTS and found.noise and repeats:
-        counting = np.nansum(found.noise.unbiased_variances(data.network))
+        counting = np.nansum(found.noise.unbiased_variances(result.raw))
         if (times := np.nansum(repeats.variances) / counting) > _FAR_MORE:
             return (
                 "These intervals and chances allow only for the chance in counting. The "

@@ -8,12 +8,13 @@ from netwf_core.data.network import Network
 from netwf_core.errors import InputError
 from netwf_core.methods import JOINT, METHODS
 from netwf_core.methods.record import Filtered
+from netwf_core.noise.base import CORRELATIONS
 from netwf_core.noise.correlations import samples_in
 
 
 def has_partial_correlations(result: Filtered) -> bool:
     """Whether the result is a valid correlation matrix, which setting pairs to zero may spoil."""
-    jointly = result.method == JOINT and result.noise.family == "samples"
+    jointly = result.method == JOINT and result.noise.kind == CORRELATIONS
     if not (METHODS[result.method].for_correlations or jointly):
         return False
     return bool(np.linalg.eigvalsh(_correlations(result))[0] > 0)

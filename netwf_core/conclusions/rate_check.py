@@ -27,7 +27,6 @@ from netwf_core.datasets.inference import Inference
 from netwf_core.evaluation.confidence import Chances
 from netwf_core.methods.posterior import posterior
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import repeats_to_hold_out
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import Counts, Homogenized, NoiseModel, Replicates
@@ -155,7 +154,7 @@ def check_rate(
     progress: Progress,
 ) -> RateCheck | None:
     """None if the data has no repeats."""
-    if (repeats := repeats_to_hold_out(data, found)) is None:
+    if (repeats := found.held_out) is None:
         return None
     if basis(result).posterior:
         if result.problem not in _PLANTED:

@@ -25,6 +25,7 @@ from netwf_core._util.matrices import (
     strips,
 )
 from netwf_core.data.counts import event_size
+from netwf_core.data.node_order import order_of_matrix
 from netwf_core.data.outliers import usual_range
 from netwf_core.errors import InputError, some
 
@@ -223,6 +224,19 @@ class Network(Labelled):
         if self.directed:
             return np.ones(self.shape, dtype=bool) if self_links else ~np.eye(size, dtype=bool)
         return ~np.tri(size, k=-1 if self_links else 0, dtype=bool)
+
+    @cached_property
+    def node_order(self) -> tuple[Indices, Indices]:
+        """The positions of the rows and of the columns, in an order that the weights decide."""
+        return order_of_matrix(self.weights, self.rows, self.columns if self.bipartite else None)
+
+    def ordered_pairs(self, self_links: bool = False) -> Indices:
+        """Each pair's flat position in the weights, by `node_order`. Deal folds along these."""
+        rows, columns = self.node_order
+        cells = np.add.outer(rows * len(columns), columns)
+        if self.symmetric:
+            cells = np.minimum(cells, cells.T)
+        return cells[self.pairs(self_links)]
 
     def strengths(self) -> Array:
         """The sum of absolute weights at each of `nodes`, in and out together."""

@@ -1,26 +1,21 @@
-"""What the data is. The filters, the verdict, the pages and the reports all ask here."""
+"""What the data is. A problem asks once, and keeps the answer as `Problem.recognised`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core.data.bursts import Bursts
+from netwf_core.data.correlation_matrix import are_likely_correlations, reading_of
 from netwf_core.data.counts import are_natural
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, choose
 from netwf_core.noise import Correlated, Counts, NoiseModel, Replicates
-from netwf_core.noise.correlations import (
-    could_be_correlations,
-    describe_correlations,
-    implied_samples,
-    look_like_correlations,
-)
-
-ERROR_BARS, REPLICATES, COUNTS = "error bars", "replicates", "counts"
-CORRELATIONS, BINARY, UNKNOWN = "correlations", "binary", "unknown"
+from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS, ERROR_BARS, REPLICATES, UNKNOWN
+from netwf_core.noise.correlations import implied_samples
 
 KINDS = {
     ERROR_BARS: "needs error bars, as a column, a second file or one noise variance",
@@ -30,7 +25,10 @@ KINDS = {
     BINARY: "needs edges that all have the same weight",
     UNKNOWN: "",
 }
-"""What data can be taken for, and what each kind requires."""
+"""What any data may be said to be, and what that requires. A stated noise adds its own kind."""
+
+STRETCHES = "stretches of time"
+_MEMBER_NOUNS = {"times": "period", "subjects": "subject", "layers": "layer"}
 
 _SAMPLED_NODES, _FEWEST_NODES = 300, 10
 MOST_REPEATED = 0.02
@@ -44,82 +42,159 @@ _FEW_EVENTS, _MANY_EVENTS = 30, 1e5
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """The kind of data, and the noise that follows from it.
+    """The kind of data, its noise, its independent units, and the truth that is aimed at.
 
     Attributes:
-        kind: "error bars", "replicates", "counts", "correlations", "binary" or "unknown".
+        dataset: What was recognised. It holds no reference.
+        kind: One of `KINDS`, or the kind of a stated noise.
         noise: None if the data gives no ground for any.
         stated: The noise that the file or the user claims, which `repeats` can check.
         repeats: Other measurements of the same network, whatever its kind.
+        is_said: Whether the user chose the kind.
+        overruled: What the data itself shows, if a noise that the user gave has replaced that.
     """
 
+    dataset: Dataset
     kind: str
-    reason: str
-    noise: NoiseModel | None
-    stated: NoiseModel | None
-    repeats: Repeats | None
+    noise: NoiseModel | None = None
+    stated: NoiseModel | None = None
+    repeats: Repeats | None = None
+    is_said: bool = False
+    overruled: "Inference | None" = None
+
+    @property
+    def bursts(self) -> Bursts | None:
+        return self.dataset.bursts if self.kind == COUNTS else None
+
+    @property
+    def held_out(self) -> Repeats | None:
+        """The repeated measurements that are independent units, and so can test a result."""
+        # A log's days differ in how busy they are, which is no noise in its counts.
+        data = self.dataset
+        whole_log = data.events and data.events.are_alike and data.snapshot is None
+        if self.kind == CORRELATIONS or self.bursts or (self.kind == COUNTS and whole_log):
+            return None
+        return self.repeats
+
+    @property
+    def units(self) -> str:
+        """What is independent, such as "replicates", `STRETCHES` or "samples"; "" if not known."""
+        if repeats := self.held_out:
+            return repeats.noun
+        return STRETCHES if self.bursts else self.noise.units if self.noise else ""
+
+    @property
+    def truth(self) -> str:
+        """What a filter should come near, as words that follow "an estimate of"."""
+        data, truth = self.dataset, (self.noise or NoiseModel).truth
+        if len(data.snapshots) < 2 or data.members.kind == REPLICATES:
+            return truth
+        member = _MEMBER_NOUNS.get(data.members.kind, "snapshot")
+        if (repeats := self.held_out) and repeats.noun == "snapshots":
+            summed = f", times {repeats.multiple:,}" if repeats.multiple > 1 else ""
+            return f"the weights of the typical {member}{summed}"
+        return truth if data.snapshot is None else f"{truth} in this one {member}"
+
+    @cached_property
+    def reason(self) -> str:
+        """A sentence on what the data is."""
+        data, network = self.dataset, self.dataset.network
+        if self.noise and self.bursts and self.bursts.marked:
+            return _of_bursts(self.bursts, self.noise.event_size_in(network) or 1.0)
+        if self.noise and self.kind == REPLICATES:
+            return _of_repeats(self.noise, self.repeats, data.members.kind)
+        if self.noise:
+            return self.noise.origin.description(network, self.noise is self.stated)
+        if self.kind == CORRELATIONS:
+            is_z = (reading := reading_of(network)) and reading.is_z
+            what = "Fisher's z of correlations" if is_z else "correlations"
+            return f"The weights look like {what}."
+        if self.is_said:
+            return f"The data was said to be of the kind {self.kind!r}."
+        if self.kind == BINARY:
+            alike = np.nanmax(network.weights) == network.weights[network.weights > 0].min()
+            share = "Every" if alike else "Nearly every"
+            return f"{share} edge has the same weight: a link is there, or it is not."
+        if data.snapshot is not None and len(data.snapshots) > 1:
+            return "The data has no error bars or counts, and its snapshots may really differ."
+        return "The data has no error bars, replicates or counts."
 
 
 def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = None) -> Inference:
     """Take the first that applies: stated noise, repeats, counts, 0/1, correlations, nothing.
 
     Args:
-        given: The noise given to a filter, which the dataset's own outranks. One variance for all
-            pairs is often only a trial, so it is `stated` but decides nothing.
+        given: The noise given to a filter, which outranks the dataset's own. But one variance for
+            all pairs is often only a trial, so it counts only if the data is of no known kind.
         kind: What the user says that the data is.
     """
-    if kind is not None:
-        needs = choose(KINDS, kind, "kind of data")
-        if (found := _taken_for(kind, dataset, given)) is None:
-            raise InputError(f"Taking the data for {kind} {needs}. Or choose another kind.")
+    found = _by_the_data(dataset, given) if kind is None else _as_said(kind, dataset, given)
+    if not (given and given is given.origin and _is_claim(given)) or given is found.noise:
         return found
-    network, stated = dataset.network, _stated(dataset, given)
-    repeats, scatter = _repeats(dataset, given, alike=dataset.members.kind == REPLICATES)
-    if stated and (stated is dataset.noise or not stated.even):
-        kind = {"counts": COUNTS, "samples": CORRELATIONS}.get(stated.family, ERROR_BARS)
-        return _described(kind, stated, dataset, stated, repeats)
-    # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
-    counted = are_counted(network, dataset.bursts) or _counts_rows(dataset)
-    counted = counted and not look_like_correlations(network)
-    counted = counted or (dataset.snapshot is not None and members_are_counts(dataset))
-    if scatter and not (repeats and repeats.multiple > 1 and counted):
-        return _described(REPLICATES, scatter, dataset, stated, repeats)
-    if counted:
-        return _described(COUNTS, Counts(), dataset, stated, repeats)
-    if is_binary(network):
-        return _described(BINARY, None, dataset, stated, repeats)
-    if look_like_correlations(network):
-        return _described(CORRELATIONS, implied_samples(network), dataset, stated, repeats)
-    return _described(UNKNOWN, None, dataset, stated, repeats)
+    if kind == given.kind or (kind is None and (not given.even or found.kind == UNKNOWN)):
+        return replace(found, kind=given.kind, noise=given, stated=given, overruled=found)
+    return found
 
 
 def possible_kinds(dataset: Dataset, given: NoiseModel | None = None) -> list[str]:
-    return [kind for kind in KINDS if _taken_for(kind, dataset, given)]
+    return [kind for kind in _kinds(dataset, given) if _taken_for(kind, dataset, given)]
+
+
+def _by_the_data(dataset: Dataset, given: NoiseModel | None) -> Inference:
+    network, stated = dataset.network, next(iter(_claims(dataset, given)), None)
+    repeats, scatter = _repeats(dataset, given, alike=dataset.members.kind == REPLICATES)
+    found = Inference(dataset, UNKNOWN, None, stated, repeats)
+    if stated and (stated is dataset.noise or not stated.even):
+        return replace(found, kind=stated.kind, noise=stated)
+    # A sum of counts is a count; the scatter of repeats describes their mean, or one of them.
+    counted = are_counted(network, dataset.bursts) or _counts_rows(dataset)
+    counted = counted and not are_likely_correlations(network)
+    counted = counted or (dataset.snapshot is not None and members_are_counts(dataset))
+    if scatter and not (repeats and repeats.multiple > 1 and counted):
+        return replace(found, kind=REPLICATES, noise=scatter)
+    if counted:
+        return replace(found, kind=COUNTS, noise=Counts())
+    if is_binary(network):
+        return replace(found, kind=BINARY)
+    if are_likely_correlations(network):
+        return replace(found, kind=CORRELATIONS, noise=implied_samples(network))
+    return found
+
+
+def _as_said(kind: str, dataset: Dataset, given: NoiseModel | None) -> Inference:
+    needs = choose(_kinds(dataset, given), kind, "kind of data")
+    if (found := _taken_for(kind, dataset, given)) is None:
+        raise InputError(f"Taking the data for {kind} {needs}. Or choose another kind.")
+    return replace(found, is_said=True)
+
+
+def _kinds(dataset: Dataset, given: NoiseModel | None) -> dict[str, str]:
+    return {each.kind: "" for each in _claims(dataset, given)} | KINDS
 
 
 def _taken_for(kind: str, dataset: Dataset, given: NoiseModel | None) -> Inference | None:
-    network, stated = dataset.network, _stated(dataset, given)
-    alike = REPLICATES in (kind, dataset.members.kind)
-    repeats, scatter = _repeats(dataset, given, alike)
-    family = stated and stated.family
-    if kind == ERROR_BARS and family == "error bars":
-        return _described(kind, stated, dataset, stated, repeats)
-    if kind == REPLICATES and scatter:
-        return _described(kind, scatter, dataset, stated, repeats)
-    if kind == COUNTS and not network.signed:
-        noise = stated if family == "counts" else Counts()
-        return _described(kind, noise, dataset, noise, repeats)
-    if kind == CORRELATIONS and (family == "samples" or could_be_correlations(network)):
-        noise = stated if family == "samples" else implied_samples(network)
-        return _described(kind, noise, dataset, noise, None)
+    network, claims = dataset.network, _claims(dataset, given)
     if kind == UNKNOWN or (kind == BINARY and is_binary(network)):
-        return Inference(kind, f"The data was said to be of the kind {kind!r}.", None, None, None)
-    return None
+        return Inference(dataset, kind)
+    noise = next((each for each in claims if each.kind == kind), None)
+    if kind == CORRELATIONS and (noise or reading_of(network)):
+        noise = noise or implied_samples(network)
+        return Inference(dataset, kind, noise, noise)
+    repeats, scatter = _repeats(dataset, given, alike=REPLICATES in (kind, dataset.members.kind))
+    if kind == REPLICATES and scatter:
+        return Inference(dataset, kind, scatter, next(iter(claims), None), repeats)
+    if kind == COUNTS:
+        noise = None if network.signed else noise or Counts()
+    return Inference(dataset, kind, noise, noise, repeats) if noise else None
 
 
-def _stated(dataset: Dataset, given: NoiseModel | None) -> NoiseModel | None:
-    models = filter(None, (dataset.noise, given and given.origin))
-    return next((each for each in models if each.origin.family not in ("guess", "repeats")), None)
+def _is_claim(noise: NoiseModel) -> bool:
+    return not (noise.origin.is_guess or noise.origin.is_scatter)
+
+
+def _claims(dataset: Dataset, given: NoiseModel | None) -> list[NoiseModel]:
+    """What the file and then the user say of the noise."""
+    return [each for each in (dataset.noise, given and given.origin) if each and _is_claim(each)]
 
 
 def _repeats(
@@ -131,51 +206,18 @@ def _repeats(
     are no second measurement of one of them.
     """
     models = list(filter(None, (dataset.noise, given and given.origin)))
-    repeats = dataset.repeats()
-    one_of_several = len(dataset.snapshots) > 1 and (
-        dataset.snapshot is not None or (repeats is not None and repeats.own is not None)
-    )
-    if not alike and (one_of_several or dataset.members.kind == "layers"):
-        repeats, models = None, [each for each in models if each.origin.family != "repeats"]
+    is_member = len(dataset.snapshots) > 1 and dataset.snapshot is not None
+    differ = not alike and (is_member or dataset.members.kind == "layers")
+    repeats = None if differ else dataset.repeats()
+    if differ or (not alike and repeats and repeats.own is not None):
+        repeats, models = None, [each for each in models if not each.origin.is_scatter]
     repeats = repeats or next(filter(None, (m.repeats(dataset.network) for m in models)), None)
-    noise = next((each for each in models if each.origin.family == "repeats"), None)
+    noise = next((each for each in models if each.origin.is_scatter), None)
     if noise is None and repeats and repeats.own is not None:
         noise = Correlated(repeats.samples)
     elif noise is None and repeats:
         noise = Replicates(repeats.multiple * repeats.samples)
     return repeats, noise
-
-
-def _described(
-    kind: str,
-    noise: NoiseModel | None,
-    dataset: Dataset,
-    stated: NoiseModel | None,
-    repeats: Repeats | None,
-) -> Inference:
-    network = dataset.network
-    if noise and kind == COUNTS and dataset.bursts and dataset.bursts.marked:
-        reason = _of_bursts(dataset.bursts, noise.event_size_in(network) or 1.0)
-    elif noise and kind == COUNTS:
-        reason = _of_counts(noise, network, "are" if noise is stated else "look like")
-    elif noise and kind == ERROR_BARS:
-        reason = _of_error_bars(noise, network)
-    elif noise and kind == REPLICATES:
-        reason = _of_repeats(noise, repeats, dataset.members.kind)
-    elif kind == CORRELATIONS:
-        reason = describe_correlations(network, noise, noise is stated)
-    elif kind == BINARY:
-        share = (
-            "Every"
-            if np.nanmax(network.weights) == network.weights[network.weights > 0].min()
-            else "Nearly every"
-        )
-        reason = f"{share} edge has the same weight: a link is there, or it is not."
-    elif dataset.snapshot is not None and len(dataset.snapshots) > 1:
-        reason = "The data has no error bars or counts, and its snapshots may really differ."
-    else:
-        reason = "The data has no error bars, replicates or counts."
-    return Inference(kind, reason, noise, stated, repeats)
 
 
 def is_binary(network: Network, most_repeated: float = MOST_REPEATED) -> bool:
@@ -232,7 +274,7 @@ def members_are_counts(dataset: Dataset) -> bool:
     if len(members) < 2 or any(member.signed for member in members):
         return False
     busiest = sorted(members, key=lambda member: -np.nansum(member.weights))[:_MEMBERS_ASKED]
-    return any(look_like_counts(each) and not look_like_correlations(each) for each in busiest)
+    return any(look_like_counts(each) and not are_likely_correlations(each) for each in busiest)
 
 
 def _dispersions(network: Network, size: float) -> tuple[Array, float]:
@@ -240,12 +282,7 @@ def _dispersions(network: Network, size: float) -> tuple[Array, float]:
 
     With it comes how many times as heavy the latter are.
     """
-    some = np.ix_(
-        *(
-            np.argsort(labels)[:: len(labels) // _SAMPLED_NODES + 1]
-            for labels in (network.rows, network.columns)
-        )
-    )
+    some = np.ix_(*(side[:: len(side) // _SAMPLED_NODES + 1] for side in network.node_order))
     events = network.weights[some] / size
     if not network.bipartite:
         np.fill_diagonal(events, np.nan)
@@ -264,24 +301,12 @@ def _dispersions(network: Network, size: float) -> tuple[Array, float]:
     return np.array([squares[half].sum() for half in halves]) / totals, totals[1] / totals[0]
 
 
-def _of_counts(noise: NoiseModel, network: Network, verb: str) -> str:
-    size = noise.event_size_in(network)
-    each = "" if size == 1 else f" that weigh {size:.3g} each"
-    return f"The weights {verb} counts of events{each}, whose variance grows with the count."
-
-
 def _of_bursts(bursts: Bursts, event_size: float) -> str:
     size = bursts.sizes.mean() / event_size
     return (
         f"The weights are counts of events that come in bursts, {size:,.1f} on average within "
         f"{bursts.length}, so they vary more than counts of single events do."
     )
-
-
-def _of_error_bars(noise: NoiseModel, network: Network) -> str:
-    share = (~np.isnan(noise.variances(network))).sum() / (~np.isnan(network.weights)).sum()
-    covered = "" if share == 1 else f", for {min(share, 0.999):.1%} of the measured pairs"
-    return f"The data comes with its own error bars{covered}."
 
 
 def _of_repeats(noise: NoiseModel, repeats: Repeats | None, members: str) -> str:

@@ -204,9 +204,7 @@ def _is_plain(noise: Any) -> bool:
 
 def _usual_noise(dataset: Dataset) -> NoiseModel:
     stated = dataset.noise
-    if stated and (
-        stated.family == "counts" or (stated.family == "samples" and not dataset.snapshot_noise)
-    ):
+    if stated and stated.is_implied and not (stated.is_stated and dataset.snapshot_noise):
         return stated
     members = list(dataset.snapshots.values())
     if dataset.members.kind == "replicates":
@@ -217,4 +215,4 @@ def _usual_noise(dataset: Dataset) -> NoiseModel:
         sizes = [member.event_size for member in members]
         size = min(filter(None, sizes))
         return Counts() if all((each or 1.0) == size for each in sizes) else Counts(size)
-    return stated if stated and stated.even and stated.family != "repeats" else Naive()
+    return stated if stated and stated.even and not stated.is_scatter else Naive()

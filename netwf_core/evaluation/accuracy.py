@@ -20,7 +20,6 @@ from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import recognise
 from netwf_core.methods.record import HARMS, HELPS, Verdict, times
 from netwf_core.methods.running import run
 from netwf_core.noise import Correlated
@@ -232,8 +231,8 @@ def _score(
     for name, step in in_turn(filters, progress):
         posed, method = problem, filters[name]
         if method != name:
-            noise = recognise(case, problem)[1].noise
-            posed, method = (replace(problem, noise=noise), method) if noise else (problem, RAW)
+            noise = problem.recognised.noise
+            posed, method = (problem.with_options(noise=noise), method) if noise else (problem, RAW)
         results[name] = apply(case, posed, method, step)
     estimates = _estimates(Comparison(case, results), problem)
     return (

@@ -40,7 +40,7 @@ def forecast(
     if settings.filters_mean != changed.filters_mean and dataset.averaged() is not dataset:
         return _unknown("it would filter other weights than these")
     problems = [Problem.of(dataset, each) for each in (settings, changed)]
-    evidence = evidence_for(problems[0], dataset)
+    evidence = evidence_for(problems[0])
     if evidence.guessed:
         return _unknown("that takes error bars, replicates or counts")
     if reason := evidence.obstacle():

@@ -1,19 +1,12 @@
 """Which noise a verdict assumes: the data's own, whatever the filter was told."""
 
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from netwf_core.data.repeats import ORIENTATIONS, Repeats
+from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.inference import (
-    BINARY,
-    CORRELATIONS,
-    COUNTS,
-    MOST_REPEATED,
-    infer,
-    is_binary,
-)
+from netwf_core.datasets.inference import MOST_REPEATED, Inference, is_binary
 from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.evaluation.copies import LeftOut, Noisier
 from netwf_core.evaluation.held_out_samples import HeldOutSamples
@@ -23,12 +16,8 @@ from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.stretches import HeldOutStretches
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import filtered_data, repeats_to_hold_out
-from netwf_core.noise import (
-    Homogeneous,
-    NoiseModel,
-    Samples,
-)
+from netwf_core.noise import Homogeneous, NoiseModel
+from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
 from netwf_core.noise.correlations import samples_from, samples_in
 
 _NEGLIGIBLE = 1e-6
@@ -40,21 +29,41 @@ MORE_THAN_COUNTING = (
 
 
 def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any = None) -> Evidence:
-    """The best evidence at hand on the results of `problem`.
+    """The best evidence on the results of `problem`. A `dataset` may add to what that knows."""
+    found = (problem if dataset is None else _within(dataset, problem)).recognised
+    found, data = found.overruled or found, found.dataset
+    if assume is None or (assumed := noise_model(assume, data)).is_guess:
+        return evidence_from(found)
+    repeats = assumed.repeats(data.network) if assumed.is_scatter else None
+    evidence = (
+        _from_repeats(data, repeats) if repeats else _from_model(data, assumed, "the assumed")
+    )
+    return replace(evidence, truth=Inference(data, assumed.kind, assumed, None, repeats).truth)
 
-    Repeated measurements test a result with no trust in any noise model, so they come first.
-    Without them, the noise is the one that `infer` finds, or else an estimated level.
+
+def _within(dataset: Dataset, problem: Problem) -> Problem:
+    dataset = as_dataset(dataset, problem.network.directed, problem.network.bipartite)
+    if problem.settings.filters_mean:
+        dataset = dataset.averaged()
+    elif problem.snapshot is not None and problem.snapshot in dataset.snapshots:
+        dataset = dataset.at(problem.snapshot)
+    return replace(problem, dataset=replace(dataset, reference=None, benchmarks={}))
+
+
+def evidence_from(found: Inference) -> Evidence:
+    """Independent units test a result with no trust in any noise model, so they come first.
+
+    Without them, the noise is the one that was recognised, or else an estimated level.
     """
-    data = filtered_data(problem, dataset)
-    if assume is not None and (assumed := noise_model(assume, data)).family != "guess":
-        repeats = assumed.repeats(data.network) if assumed.family == "repeats" else None
-        return (
-            _from_repeats(data, repeats) if repeats else _from_model(data, assumed, "the assumed")
-        )
-    found = infer(data, problem.noise, problem.settings.kind)
+    return replace(_best_evidence(found), truth=found.truth)
+
+
+def _best_evidence(found: Inference) -> Evidence:
+    data = found.dataset
     # Where the noise is known, a few weights of 2 are rare events, and not links given twice.
     repeated = MOST_REPEATED if found.kind == BINARY else 0.0
-    if is_binary(data.network, repeated) and problem.settings.kind != COUNTS:
+    said_otherwise = found.is_said and found.kind == COUNTS
+    if is_binary(data.network, repeated) and not said_otherwise:
         return Lacking(
             data,
             "In a 0/1 network the noise is a missed or a false link.",
@@ -67,17 +76,19 @@ def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any =
             reason="that takes the number of samples behind the correlations",
         )
     if samples := samples_in(found.noise):
-        return _from_samples(data, samples)
-    if found.kind == COUNTS and data.bursts:
+        return _from_model(data, samples, "the stated")
+    if bursts := found.bursts:
         assumption = (
-            f"This assumes that the log's stretches of {data.bursts.length} are independent, "
+            f"This assumes that the log's stretches of {bursts.length} are independent, "
             "while the events within one may come in bursts."
         )
-        return HeldOutStretches(data, assumption, bursts=data.bursts)
-    if repeats := repeats_to_hold_out(data, found):
+        return HeldOutStretches(data, assumption, bursts=bursts)
+    if repeats := found.held_out:
         return _from_repeats(data, repeats)
     if found.noise:
-        return _from_model(data, found.noise, "the stated" if data.noise else "the given")
+        return _from_model(
+            data, found.noise, "the stated" if found.noise is data.noise else "the given"
+        )
     limit = estimated_level(data.network)
     level = limit.noise if isinstance(limit.noise, float) else 0.0
     # The estimate has an error of its own, so only a level well above it is ruled out. The
@@ -110,36 +121,17 @@ def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:
     return kind(data, assumption, repeats=repeats)
 
 
-def _from_samples(data: Dataset, samples: Samples) -> Evidence:
-    claim = f"the {samples.n:,} samples are independent, and come from one population"
-    if samples.is_series:
-        claim = "the correlations stay the same over time, and distant rows are independent"
-    elif samples.observations is None:
-        claim = (
-            f"the correlations come from {samples.n:,} independent, roughly normal samples. The "
-            "rows of a time series are worth fewer, so give their table instead"
-        )
-    return HeldOutSamples(data, f"This assumes that {claim}.", samples=samples)
-
-
 def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
-    if samples := samples_from(noise, data.network):
-        return _from_samples(data, samples)
-    network, more = data.network, ""
-    variances = noise.variances(network)
-    claim = f"{whose} error bars are right, and that errors are independent"
+    network, samples = data.network, samples_from(noise, data.network)
+    assumption = f"This assumes that {(samples or noise).assumption(network, whose)}."
+    if samples:
+        return HeldOutSamples(data, assumption, samples=samples)
     if size := noise.event_size_in(network):
-        each = "" if size == 1 else f" that weigh {size:.3g} each"
-        claim = f"the weights count independent events{each}, so that sampling is their only noise"
         if (excess := dispersion(network, size)) > OVERDISPERSED:
-            more = (
+            assumption += (
                 f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
                 "too, filtering does better than shown."
             )
         if excess > COUNTING_IS_NEGLIGIBLE:
-            more += f" {MORE_THAN_COUNTING}"
-    elif noise.even:
-        claim = f"every pair has independent noise of {whose} variance, {np.nanmean(variances):.3g}"
-    elif noise.correlated and noise.family == "error bars":
-        claim = f"{whose} noise covariance is right"
-    return Noisier(data, f"This assumes that {claim}.{more}", noise=noise)
+            assumption += f" {MORE_THAN_COUNTING}"
+    return Noisier(data, assumption, noise=noise)

@@ -8,19 +8,11 @@ import numpy as np
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.inference import (
-    BINARY,
-    CORRELATIONS,
-    COUNTS,
-    ERROR_BARS,
-    REPLICATES,
-    UNKNOWN,
-    Inference,
-)
+from netwf_core.datasets.inference import Inference
 from netwf_core.datasets.presets import like_the_input
 from netwf_core.datasets.stacking import member_noises
 from netwf_core.errors import ConvergenceError, choose
-from netwf_core.evaluation.assumptions import evidence_for
+from netwf_core.evaluation.assumptions import evidence_from
 from netwf_core.evaluation.copies import held_out_error
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.evaluation.weighing import (
@@ -33,18 +25,17 @@ from netwf_core.evaluation.weighing import (
 from netwf_core.methods import AUTO, JOINT, METHODS, OFFERED, PAPER_METHODS, RAW
 from netwf_core.methods.comparison import Comparison, deciding_settings
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import recognise
 from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS, Choice, Filtered, Verdict, times
 from netwf_core.methods.running import run
+from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS, ERROR_BARS, REPLICATES, UNKNOWN
 from netwf_core.noise.correlations import samples_in
 
 CANDIDATES = {
-    COUNTS: ("adaptive",),
     ERROR_BARS: ("adaptive", *PAPER_METHODS),
     REPLICATES: ("adaptive", *PAPER_METHODS),
     CORRELATIONS: ("blend",),
 }
-"""The filters for each kind of data. The first is used unless another clearly beats it."""
+"""The first is used unless another clearly beats it. Any other kind gets the adaptive filter."""
 
 _WOULD_HELP = {
     BINARY: "a link has no weight to correct. To rank the missing and the false links, use "
@@ -53,13 +44,6 @@ _WOULD_HELP = {
     "number, or the table of observations",
     UNKNOWN: "noise cannot be told from real detail. With error bars, replicates or counts, a "
     "filter could do more",
-}
-_CHECK_THE_NOISE = {
-    COUNTS: "If the weights are ratings or measurements and not counts, give their error bars.",
-    ERROR_BARS: "Check whether the error bars are variances, standard errors, or standard "
-    "deviations of several measurements.",
-    REPLICATES: "Check that the replicates measure the same thing, on the same scale.",
-    CORRELATIONS: "Check the number of samples, which may be larger than was stated.",
 }
 _SLIGHT_CHANGE = 0.02
 _OPTIMISM = 1.25
@@ -71,13 +55,11 @@ def apply(dataset: Dataset, problem: Problem, method: str, progress: Progress = 
     if choose(OFFERED, method, "method").for_correlations and not samples_in(problem.noise):
         # A noise that was chosen for the other methods must not hide the data's samples.
         problem = replace(problem, noise=samples_in(dataset.noise) or problem.noise)
-    unstated = problem.settings.noise is None and problem.noise.family == "repeats"
+    unstated = problem.settings.noise is None and problem.noise.is_scatter
     if OFFERED[method].for_series and problem.series and problem.snapshot and unstated:
         # A snapshot's default noise takes for error the very differences that these methods keep.
         problem = replace(problem, noise=member_noises(dataset)[problem.snapshot])
-    return (
-        _automatic(dataset, problem, progress) if method == AUTO else run(problem, method, progress)
-    )
+    return _automatic(problem, progress) if method == AUTO else run(problem, method, progress)
 
 
 def apply_each(
@@ -95,20 +77,32 @@ def apply_each(
     return Comparison(dataset, results)
 
 
-def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Filtered:
-    asked = replace(asked, settings=like_the_input(asked.settings, asked.network))
-    data, found = recognise(dataset, asked)
+def _automatic(asked: Problem, progress: Progress) -> Filtered:
+    asked = asked.with_options(settings=like_the_input(asked.settings, asked.network))
+    found = asked.recognised
+    result = _chosen(asked, found, progress)
+    given = asked.noise
+    if given.even and given.is_stated and given is given.origin and given is not found.noise:
+        note = (
+            "The one variance that was given was left to the other methods, since the data is "
+            f'taken for {found.kind}. To use it here too, choose the kind "{ERROR_BARS}".'
+        )
+        return replace(result, notes=(*result.notes, note))
+    return result
+
+
+def _chosen(asked: Problem, found: Inference, progress: Progress) -> Filtered:
     if found.noise is None:
         why = f"The raw weights were kept, because {_WOULD_HELP[found.kind]}."
         return _with_choice(kept_raw(asked), found, why, _unchanged(found.reason), progress)
-    problem = replace(asked, noise=found.noise)
+    problem = asked.with_options(noise=found.noise)
     if found.kind == CORRELATIONS:
-        problem = replace(problem, settings=replace(problem.settings, log_scale=False))
-    first, *rivals = CANDIDATES[found.kind]
+        problem = problem.with_options(settings=replace(problem.settings, log_scale=False))
+    first, *rivals = CANDIDATES.get(found.kind, ("adaptive",))
     if problem.transformed.series and found.kind != REPLICATES:
         first = JOINT
     result = run(problem, first, span(progress, 0, 0.3))
-    evidence = evidence_for(problem, data)
+    evidence = evidence_from(found)
     # Rivals take too long in a large network, and keep the errors along rows that halves remove.
     tries_rivals = is_judged_unasked(problem.network) and not held_out_error(result)
     others = _those_that_run(problem, rivals) if tries_rivals else []
@@ -123,7 +117,8 @@ def _automatic(dataset: Dataset, asked: Problem, progress: Progress) -> Filtered
     judged[best.method] = weigh(best, evidence, span(progress, 0.6, 1))
     verdict, title = reconciled(judged)[best.method], METHODS[best.method].title
     if verdict.noise_is_wrong:
-        why = f"The raw weights were kept, because {WRONG_NOISE}. {_CHECK_THE_NOISE[found.kind]}"
+        check = found.noise.origin.if_contradicted
+        why = f"The raw weights were kept, because {WRONG_NOISE}. {check}"
         unchanged = replace(_unchanged(evidence.assumption), noise_is_wrong=True)
         return _with_choice(kept_raw(problem), found, why, unchanged, progress)
     if verdict.outcome == HARMS and verdict.ratio is not None:
@@ -145,7 +140,7 @@ def _those_that_run(problem: Problem, methods: list[str]) -> list[Filtered]:
     results = []
     for method in methods:
         try:
-            results.append(run(replace(problem, settings=settings), method))
+            results.append(run(problem.with_options(settings=settings), method))
         except ConvergenceError:
             continue
     return results

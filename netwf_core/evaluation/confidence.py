@@ -24,7 +24,6 @@ from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.methods.distributions import Normal
 from netwf_core.methods.posterior import posterior
-from netwf_core.methods.recognition import recognised, rests_on_a_guess
 from netwf_core.methods.record import Filtered, Verdict
 
 NO_RATE_FOR_LINKS = (
@@ -160,10 +159,11 @@ class Chances:
 
 def why_no_rate(result: Filtered, verdicts: Mapping[str, Verdict] | None = None) -> str:
     """Why no chance of being an edge can be trusted, and what would allow one; "" if it can."""
-    data, found = recognised(result.problem)
+    found = result.problem.recognised
+    data = found.dataset
     if found.noise is None:
         return {BINARY: NO_RATE_FOR_LINKS, CORRELATIONS: _NO_SAMPLES}.get(found.kind, _NO_NOISE)
-    if rests_on_a_guess(result.problem, found):
+    if result.problem.rests_on_a_guess:
         return _NOISE_NOT_GIVEN
     is_inferred = not (data.noise or data.bursts or result.settings.kind)
     size = is_inferred and found.noise.event_size_in(result.raw)

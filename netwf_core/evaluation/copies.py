@@ -22,7 +22,7 @@ from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import NoiseModel
-from netwf_core.noise.base import ADDED_VARIANCE, NoisyCopy
+from netwf_core.noise.base import ADDED_VARIANCE, CORRELATIONS, COUNTS, NoisyCopy
 
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
@@ -134,7 +134,7 @@ class Copies(Evidence):
             extra_variance=settings.extra_variance * factor,
         )
         # A method that took the weights for counts must take their copy for counts too.
-        told = result.noise if result.noise.family == "counts" else result.problem.noise
+        told = result.noise if result.noise.kind == COUNTS else result.problem.noise
         noise = told.pinned(result.raw).scaled(factor)
         problem = replace(result.problem, network=copy.network, noise=noise, settings=settings)
         problem = replace(problem, bursts=problem.bursts and copy.bursts)
@@ -174,7 +174,7 @@ class Noisier(Copies):
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network = self.dataset.network
         copy = self.noise.noisier_copy(network, self._random(index), keep_zeros)
-        if not network.outliers.any() or self.noise.family == "samples":
+        if not network.outliers.any() or self.noise.kind == CORRELATIONS:
             return copy
         # A repeated code is known by its one value, so it gets no noise.
         weights = np.where(network.outliers, copy.unit * network.weights, copy.network.weights)
@@ -203,7 +203,7 @@ class LeftOut(Copies):
         return min(super().budget, len(self.repeats.samples))
 
     def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
-        if result.problem.noise.family == "repeats" and result.problem.noise.correlated:
+        if result.problem.noise.is_scatter and result.problem.noise.correlated:
             raise NoEvidenceError(
                 "the correlated noise model describes one snapshot, but these weights pool them all"
             )

@@ -14,7 +14,6 @@ from netwf_core.evaluation.scores import Scores
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import recognise
 
 DEFAULT_FOLDS = 10
 
@@ -31,7 +30,7 @@ def obstacle(network: Network, folds: int = DEFAULT_FOLDS) -> str:
 
 def caveat(dataset: Dataset, settings: Settings) -> str:
     """Why the scores would mislead, if they would."""
-    if recognise(dataset, Problem.of(dataset, settings))[1].kind != CORRELATIONS:
+    if Problem.of(dataset, settings).recognised.kind != CORRELATIONS:
         return ""
     return (
         "Correlations share their errors, so a method can predict a hidden pair by copying its "

@@ -106,6 +106,7 @@ def _compared(dataset: Dataset, settings: Settings | None) -> tuple[str, Array, 
     choice = NOISE_CHOICES.get(asked) if isinstance(asked, str) else None
     given = None if choice and choice.obstacle(dataset) else noise_model(asked, dataset)
     found = infer(dataset, given, (settings or dataset.settings).kind)
+    found = found.overruled or found
     noise = found.stated or (found.noise if found.kind == COUNTS else None)
     if noise is None:
         return "This needs stated error bars, or counts, to check."

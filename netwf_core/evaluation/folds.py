@@ -38,7 +38,8 @@ def score_folds(
 
 
 def measured_pairs(network: Network) -> Indices:
-    return np.flatnonzero(network.pairs() & ~np.isnan(network.weights))
+    cells = network.ordered_pairs()
+    return cells[~np.isnan(network.weights.take(cells))]
 
 
 def _score_fold(

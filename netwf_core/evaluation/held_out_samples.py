@@ -99,7 +99,7 @@ class HeldOutSamples(Evidence):
         weights = np.where(kept, raw, data.as_weights(data.without(held)))
         noisier = len(data.rows) / (len(data.rows) - len(held))
         # A method that read the number of samples off the matrix cannot read it off a copy.
-        told: NoiseModel = result.noise if result.noise.family == "samples" else problem.noise
+        told: NoiseModel = result.noise if isinstance(result.noise, Samples) else problem.noise
         if told is self.samples and self.samples.observations is not None:
             rows = np.delete(data.rows, held, 0)
             told = Samples(len(rows), rows, data.is_z)

@@ -12,6 +12,7 @@ from netwf_core._util.progress import Progress, silent
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.methods.record import Filtered
+from netwf_core.noise import NoiseModel
 
 FEWEST_PAIRS = 10
 _WORTH_A_CHANGE = 0.97
@@ -70,6 +71,7 @@ class Evidence(ABC):
         guessed: Whether the noise that it assumes is only an upper limit.
         split: Evidence of another split makes other random draws, so that what was chosen on one
             can be reported on another.
+        truth: What the error is measured against.
     """
 
     dataset: Dataset
@@ -77,6 +79,7 @@ class Evidence(ABC):
     guessed: bool = False
     split: int = 0
     most_runs: int = 8
+    truth: str = NoiseModel.truth
 
     @property
     @abstractmethod

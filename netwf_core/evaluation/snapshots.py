@@ -64,7 +64,7 @@ class OtherSnapshots(Evidence):
             f"The filter has seen the other {self.repeats.noun}, so they cannot judge it. This "
             f"assumes instead that the noise is {result.noise.phrase}."
         )
-        guessed = result.problem.noise.family == "guess" and result.noise.family != "counts"
+        guessed = result.problem.noise.is_guess and not result.noise.event_size_in(result.raw)
         return Noisier(self.dataset, assumption, guessed, self.split, noise=result.noise)
 
     def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:

@@ -127,7 +127,7 @@ def sweep(
             replace(settings, noise=chosen.problem.noise, snapshot_mean=settings.filters_mean),
         )
         problem = replace(chosen.problem, settings=settings)
-    evidence = evidence_for(problem, dataset, assume)
+    evidence = evidence_for(problem, assume=assume)
     score = _scorer(evidence, dataset.reference if use_reference else None)
     values = list(dict.fromkeys(_values(parameter, evidence) if values is None else values))
     if not values:

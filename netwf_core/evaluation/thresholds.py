@@ -14,7 +14,6 @@ from netwf_core.datasets.inference import BINARY, CORRELATIONS, COUNTS, Inferenc
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import recognised
 from netwf_core.noise.adjustments import Averaged
 
 _MODERATE_CORRELATION = 0.3
@@ -41,7 +40,7 @@ def propose(problem: Problem) -> Proposal:
     weights = network.weights[network.pairs() & ~np.isnan(network.weights)]
     if not weights.any():
         return Proposal((0.0, 0.0), "No pair of nodes has a weight other than zero.")
-    found = recognised(problem)[1]
+    found = problem.recognised
     if found.kind == CORRELATIONS:
         size, reason = _for_correlations(weights)
     elif weights.min() < 0:

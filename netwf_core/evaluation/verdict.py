@@ -54,7 +54,7 @@ def judge(
     for method in methods:
         choose(OFFERED, method, "method")
     problem = Problem.of(dataset, settings)
-    evidence = evidence_for(problem, dataset, assume)
+    evidence = evidence_for(problem, assume=assume)
     verdicts = {}
     for index, method in enumerate(methods):
         result = apply(dataset, problem, method, part(progress, 2 * index, 2 * len(methods)))
@@ -79,7 +79,6 @@ def judge_result(
         >>> judge_result(denoise(data, "netwf")).outcome
         'helps'
     """
-    dataset = result.problem.dataset if dataset is None else dataset
     verdict = _chosen_on(result, assume) or weigh(
         result, evidence_for(result.problem, dataset, assume), progress
     )

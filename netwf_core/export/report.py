@@ -25,7 +25,6 @@ from netwf_core.figures.style import Chart
 from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.methods.recognition import recognise
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 _MOST_MODULES = 12
@@ -44,7 +43,7 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         dataset=comparison.dataset,
         raw=comparison.raw,
         summary=comparison.raw.summary(),
-        kind=recognise(comparison.dataset, comparison.problem)[1].reason,
+        kind=comparison.problem.recognised.reason,
         errors=errors_of(comparison),
         title_of=comparison.title,
         methods=OFFERED,

@@ -16,7 +16,6 @@ from netwf_core.datasets.inference import BINARY
 from netwf_core.errors import InputError, check_whole
 from netwf_core.methods.correlation.draws import InverseWishart
 from netwf_core.methods.distributions import Correlation, Gamma, Normal
-from netwf_core.methods.recognition import recognised
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.uncertainty import Basis, basis, standard_errors
@@ -83,7 +82,7 @@ class Posterior:
     def _bounds(self) -> tuple[float, float]:
         raw, settings, problem = self.result.raw, self.result.settings, self.result.problem
         guessed = problem.noise.family == "guess"
-        if guessed and not raw.signed and recognised(problem)[1].kind == BINARY:
+        if guessed and not raw.signed and problem.recognised.kind == BINARY:
             return 0.0, float(np.nanmax(raw.weights))
         low, high = self.basis.noise.bounds(raw)
         return 0.0 if settings.nonnegative or self._counted else low, high

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from netwf_core._util.matrices import Array
 from netwf_core.data.bursts import Bursts
 from netwf_core.data.events import Events
@@ -12,6 +14,7 @@ from netwf_core.data.network import Network
 from netwf_core.data.scales import LogLike, Scale
 from netwf_core.data.settings import DEFAULT_TOLERANCE, Settings
 from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.inference import Inference, infer
 from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.datasets.series import Series
 from netwf_core.methods.fit import Fit
@@ -51,6 +54,31 @@ class Problem:
         return cls(
             dataset.network, noise, settings, *about, series=series, events=events, dataset=dataset
         )
+
+    @cached_property
+    def recognised(self) -> Inference:
+        """What the data is. The filters, the verdict, the pages and the reports all read this."""
+        data = self.dataset
+        if data is None:
+            data = Dataset(self.network, None if self.noise.is_guess else self.noise.origin)
+        elif data.network is not self.network and not np.array_equal(
+            data.network.weights, self.network.weights, equal_nan=True
+        ):
+            # The dataset's repeats would give away what a copy with hidden pairs must not know.
+            data = Dataset(self.network)
+        return infer(data, self.noise, self.settings.kind)
+
+    def with_options(self, **changes: Any) -> "Problem":
+        """Another `noise` or other `settings` to filter with, on data that stays what it was."""
+        problem = replace(self, **changes)
+        vars(problem)["recognised"] = self.recognised
+        return problem
+
+    @property
+    def rests_on_a_guess(self) -> bool:
+        """Whether the noise is not known, or is known but was not given to the filter."""
+        known = self.recognised.noise
+        return known is None or (self.noise.origin.is_guess and not known.is_implied)
 
     @property
     def aliases(self) -> Mapping[str, str]:
@@ -107,7 +135,7 @@ class Problem:
         ratio = network.moments[1] / (self.network.moments[1] or 1)
         settings = replace(settings, epsilon=self.epsilon * ratio)
         noise: NoiseModel = Rescaled(self.full_noise, self.network, self.scale)
-        if self.noise.family == "guess":
+        if self.noise.is_guess:
             extra = self.settings.extra_variance * ratio
             noise = Inflated(self.noise, extra) if extra else self.noise
         return replace(self, network=network, noise=noise, settings=settings, series=None)

@@ -81,7 +81,7 @@ def _outlier_notes(raw: Network, method: str, estimate: Estimate) -> tuple[str, 
 
 def _noise_notes(problem: Problem, method: Method) -> tuple[str, ...]:
     noise = problem.noise.origin
-    if "noise" in method.reads and noise.family == "repeats" and noise.correlated:
+    if "noise" in method.reads and noise.is_scatter and noise.correlated:
         return (
             "This noise model takes all change between snapshots for error, so the result is "
             "nearer the typical snapshot, and loses what was special to this one.",
@@ -91,7 +91,7 @@ def _noise_notes(problem: Problem, method: Method) -> tuple[str, ...]:
 
 def _own_noise(problem: Problem, method: Method, estimate: Estimate) -> NoiseModel | None:
     """The noise that the method used in place of the problem's, in the units of the weights."""
-    if "noise" not in method.reads and problem.noise.family == "guess" and not estimate.noise:
+    if "noise" not in method.reads and problem.noise.is_guess and not estimate.noise:
         return Unused()
     if estimate.noise is None or not problem.settings.log_scale:
         return estimate.noise

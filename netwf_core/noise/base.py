@@ -23,6 +23,9 @@ from netwf_core.data.repeats import Repeats
 from netwf_core.errors import InputError
 from netwf_core.noise.covariance import Covariance, Factored
 
+ERROR_BARS, REPLICATES, COUNTS = "error bars", "replicates", "counts"
+CORRELATIONS, BINARY, UNKNOWN = "correlations", "binary", "unknown"
+
 Family = Literal["guess", "error bars", "counts", "repeats", "samples"]
 
 ADDED_VARIANCE = 0.05
@@ -58,15 +61,52 @@ class NoiseModel(ABC):
     (True, True)
 
     Attributes:
-        family: What the variances rest on.
+        kind: What data with this noise is called. A model may bring a new kind.
+        units: What was measured independently, unless there are repeats.
+        truth: What the weights would be without this noise.
+        if_contradicted: What to check if the data shows less noise than the model claims.
+        is_stated: Whether it holds figures that came with these very weights, such as error bars.
+        is_implied: Whether a filter can find it in the weights, without being told.
         even: Whether every pair has the same variance.
         correlated: Whether the errors of different pairs go together.
     """
 
     name: ClassVar[str]
     family: ClassVar[Family] = "error bars"
+    kind: ClassVar[str] = ERROR_BARS
+    units: ClassVar[str] = "pairs"
+    truth: ClassVar[str] = "the true weights"
+    if_contradicted: ClassVar[str] = (
+        "Check whether the error bars are variances, standard errors, or standard deviations of "
+        "several measurements."
+    )
+    is_stated: ClassVar[bool] = True
+    is_implied: ClassVar[bool] = False
     even: ClassVar[bool] = False
     correlated: ClassVar[bool] = False
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether it only stands in for a noise that is not known."""
+        return self.kind == UNKNOWN
+
+    @property
+    def is_scatter(self) -> bool:
+        """Whether it is estimated from the scatter of repeated measurements."""
+        return self.kind == REPLICATES
+
+    def description(self, network: Network, stated: bool) -> str:
+        """A sentence on what the data is. Unless it is `stated`, it only looks that way."""
+        share = (~np.isnan(self.variances(network))).sum() / (~np.isnan(network.weights)).sum()
+        covered = "" if share == 1 else f", for {min(share, 0.999):.1%} of the measured pairs"
+        return f"The data comes with its own error bars{covered}."
+
+    def assumption(self, network: Network, whose: str) -> str:
+        """What follows "This assumes that" in a verdict. `whose` is such as "the stated"."""
+        if self.even:
+            level = np.nanmean(self.variances(network))
+            return f"every pair has independent noise of {whose} variance, {level:.3g}"
+        return f"{whose} error bars are right, and that errors are independent"
 
     @property
     def by_position(self) -> bool:

@@ -18,6 +18,7 @@ from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats, originals
 from netwf_core.errors import InputError
 from netwf_core.noise.base import (
+    REPLICATES,
     NoiseModel,
     in_network_order,
     mean_known,
@@ -30,6 +31,8 @@ class _FromSamples(NoiseModel):
     """A model that is estimated from K measurements of the whole network."""
 
     family = "repeats"
+    kind, is_stated = REPLICATES, False
+    if_contradicted = "Check that the replicates measure the same thing, on the same scale."
     noun: ClassVar[str]
     samples: Array
     axes: Axes | None = None
@@ -186,6 +189,9 @@ class FullCovariance(NoiseModel):
         known = ~unknown.ravel()
         matrix = self._matrix_for(network) * np.outer(known, known)
         return Dense(matrix + np.diag(~known * fallback), network.shape)
+
+    def assumption(self, network: Network, whose: str) -> str:
+        return f"{whose} noise covariance is right"
 
     def scaled(self, factor: float) -> "FullCovariance":
         return FullCovariance(self.matrix * factor)

@@ -21,6 +21,8 @@ from netwf_core.data.repeats import ORIENTATIONS, Repeats, are_copies, written_a
 from netwf_core.errors import InputError
 from netwf_core.noise.base import (
     ADDED_VARIANCE,
+    COUNTS,
+    UNKNOWN,
     NoiseModel,
     NoisyCopy,
     in_network_order,
@@ -42,6 +44,7 @@ class Naive(NoiseModel):
     """
 
     name, family, even, argument = "naive", "guess", True, "naive"
+    kind, is_stated = UNKNOWN, False
     phrase = "independent, with a variance equal to that of the weights"
 
     def _stated(self, network: Network) -> float:
@@ -53,6 +56,7 @@ class Unused(NoiseModel):
     """Stands in a result whose method reads no noise model, if none was stated either."""
 
     name, family, phrase = "unstated", "guess", "whatever the method itself removes"
+    kind, is_stated = UNKNOWN, False
 
     def _stated(self, network: Network) -> float:
         return np.nan
@@ -87,6 +91,9 @@ class Homogeneous(NoiseModel):
     @property
     def phrase(self) -> str:
         return f"independent, with a variance of {self.variance:.4g} on every pair"
+
+    def description(self, network: Network, stated: bool) -> str:
+        return f"The noise was given as one variance for all pairs, {self.variance:.4g}."
 
     def scaled(self, factor: float) -> "Homogeneous":
         return Homogeneous(self.variance * factor)
@@ -207,6 +214,11 @@ class Counts(NoiseModel):
     """
 
     name, family = "counts", "counts"
+    kind, is_stated, is_implied = COUNTS, False, True
+    units, truth = "events", "the rates behind the counts"
+    if_contradicted = (
+        "If the weights are ratings or measurements and not counts, give their error bars."
+    )
     phrase = "that of counts, with a variance of each pair's count plus the mean count"
     event_size: float | None = None
 
@@ -219,6 +231,18 @@ class Counts(NoiseModel):
     @property
     def argument(self) -> Any:
         return self if self.event_size else self.name
+
+    def description(self, network: Network, stated: bool) -> str:
+        verb, events = "are" if stated else "look like", self._events(network)
+        return f"The weights {verb} counts of {events}, whose variance grows with the count."
+
+    def assumption(self, network: Network, whose: str) -> str:
+        events = self._events(network)
+        return f"the weights count independent {events}, so that sampling is their only noise"
+
+    def _events(self, network: Network) -> str:
+        size = self.event_size_in(network)
+        return "events" if size == 1 else f"events that weigh {size:.3g} each"
 
     def event_size_in(self, network: Network) -> float:
         return self.event_size or network.without_outliers().event_size or 1.0

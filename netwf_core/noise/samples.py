@@ -12,7 +12,7 @@ from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import excess_of_tails, is_time_series, rows_per_sample
 from netwf_core.data.settings import check_flag
 from netwf_core.errors import InputError
-from netwf_core.noise.base import NoiseModel
+from netwf_core.noise.base import CORRELATIONS, NoiseModel
 
 FEWEST_SAMPLES = 4
 
@@ -39,6 +39,9 @@ class Samples(NoiseModel):
     """
 
     name, family, correlated = "samples", "samples", True
+    kind, is_implied = CORRELATIONS, True
+    units, truth = "samples", "the correlations in the population"
+    if_contradicted = "Check the number of samples, which may be larger than was stated."
     n: int
     observations: Array | None = field(default=None, repr=False)
     fisher_z: bool | None = None
@@ -82,6 +85,22 @@ class Samples(NoiseModel):
     @property
     def phrase(self) -> str:
         return f"that of correlations over {self.described}"
+
+    def description(self, network: Network, stated: bool) -> str:
+        what = "Fisher's z of correlations" if self.is_z(network) else "correlations"
+        if stated:
+            return f"The weights are {what} over {self.described}."
+        return f"The weights look like {what}, and the matrix's rank shows {self.described}."
+
+    def assumption(self, network: Network, whose: str) -> str:
+        if self.is_series:
+            return "the correlations stay the same over time, and distant rows are independent"
+        if self.observations is None:
+            return (
+                f"the correlations come from {self.n:,} independent, roughly normal samples. The "
+                "rows of a time series are worth fewer, so give their table instead"
+            )
+        return f"the {self.n:,} samples are independent, and come from one population"
 
     def is_z(self, network: Network) -> bool:
         """Whether the weights are Fisher's z; an error if they do not suit these samples."""

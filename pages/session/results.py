@@ -17,7 +17,6 @@ from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison, deciding_settings, title_of
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import recognise
 from netwf_core.methods.record import Filtered
 from netwf_core.uncertainty import standard_errors
 from pages.session.cache import RESULTS
@@ -46,10 +45,7 @@ def comparison(
     results: dict[str, Filtered] = {}
     refusals = {}
     for method in [space.main] if only_main else space.methods:
-        # The result may stem from settings that differ only in what this method ignores.
-        deciding = deciding_settings(space.settings, method)
-        asked = replace(posed, settings=deciding) if method == AUTO else posed
-        task = _filtering(method), result_key(method), partial(apply, space.dataset, asked, method)
+        task = _filtering(method), result_key(method), partial(_run, space.dataset, posed, method)
         if not wait and (only_main or (method == AUTO and results)) and not is_ready(*task):
             continue
         try:
@@ -63,6 +59,13 @@ def comparison(
     if not results and not only_main:
         raise next(iter(refusals.values()))
     return Comparison(space.dataset, results), refusals
+
+
+def _run(dataset: Dataset, posed: Problem, method: str, progress: Progress) -> Filtered:
+    if method == AUTO:
+        # The result also serves settings that differ only in what this method ignores.
+        posed = posed.with_options(settings=deciding_settings(posed.settings, AUTO))
+    return apply(dataset, posed, method, progress)
 
 
 def is_pending() -> bool:
@@ -82,13 +85,13 @@ def _filtering(method: str) -> str:
 
 def recognised() -> tuple[Inference, list[str]]:
     """What the data is taken for, and the kinds that it allows, with the unasked one first."""
-    dataset, posed = workspace().dataset, problem()
+    posed = problem()
 
     def find(_: Progress) -> tuple[Inference, list[str]]:
-        data, found = recognise(dataset, posed)
+        found = posed.recognised
         unasked = replace(posed, settings=replace(posed.settings, kind=None))
-        usual = recognise(dataset, unasked)[1] if posed.settings.kind else found
-        return found, list(dict.fromkeys([usual.kind, *possible_kinds(data, posed.noise)]))
+        usual = unasked.recognised if posed.settings.kind else found
+        return found, list(dict.fromkeys([usual.kind, *possible_kinds(found.dataset, posed.noise)]))
 
     return work("Recognising the data", result_key(AUTO), find)
 

@@ -30,7 +30,7 @@ def judging(comparison: Comparison) -> Callable[[Progress], Verdicts]:
     def judge(progress: Progress) -> Verdicts:
         found = {}
         for method, step in in_turn(keys, progress):
-            compute = partial(judge_result, comparison.results[method], comparison.dataset, step)
+            compute = partial(judge_result, comparison.results[method], progress=step)
             found[method] = RESULTS.get(keys[method], compute)
         return reconciled(found)
 

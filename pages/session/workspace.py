@@ -26,7 +26,6 @@ from netwf_core.links.neighbourhood import core_for_filters
 from netwf_core.links.route import suits_links
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights, with_weights
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.recognition import recognise
 from netwf_core.noise import Samples
 from pages.session.cache import RESULTS, UPLOADS
 
@@ -329,7 +328,7 @@ class Workspace:
         if kind is not None:
             posed = Problem.of(self.dataset, self.settings)
             try:
-                recognise(self.dataset, posed)
+                _ = posed.recognised
             except InputError:
                 self.settings = replace(self.settings, kind=None)
 

@@ -113,7 +113,7 @@ def _most_changed(comparison: Comparison) -> nodes.Pair:
 def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool, method: str) -> None:
     raw, reference = comparison.raw, comparison.dataset.reference
     main = comparison.results[method]
-    if main.choice and main.method == RAW and main.noise.family == "guess":
+    if main.choice and main.method == RAW and main.noise.is_guess:
         figures = {"Raw": _shown(raw.weights[pair])}
     else:
         variances = results.derived("Reading the noise", lambda _: main.variances, method)

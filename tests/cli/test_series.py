@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from netwf_core import NetWFError, denoise, denoise_series, read
-from tests.conclusions.test_differences import GROUPS, PLANTED, cohort, named
 from tests.cli.conftest import QUICK
+from tests.conclusions.test_differences import GROUPS, PLANTED, cohort, named
 from tests.methods.series.cases import months
 
 

@@ -8,12 +8,12 @@ from numpy.random import Generator
 
 from netwf_core._util.eigen import decompose
 from netwf_core._util.matrices import Array, Indices
-from netwf_core.data.correlation_matrix import as_correlations, fisher
+from netwf_core.data.correlation_matrix import as_correlations, fisher, reading_of
 from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import correlations_of
 from netwf_core.errors import InputError
 from netwf_core.methods.problem import Problem
-from netwf_core.noise.correlations import could_be_correlations, implied_samples, samples_in
+from netwf_core.noise.correlations import implied_samples, samples_in
 from netwf_core.noise.samples import NOT_CORRELATIONS, Samples
 
 _MOST_DRAWN = 1000
@@ -36,7 +36,7 @@ class Sampled:
     def of(cls, problem: Problem, title: str) -> "Sampled":
         """What the method `title` works on, or an error that says what it lacks."""
         network, samples = problem.network, samples_in(problem.noise)
-        if samples is None and not could_be_correlations(network):
+        if samples is None and reading_of(network) is None:
             raise InputError(
                 f"{title} is for correlation networks. {NOT_CORRELATIONS} Or choose the method "
                 "auto, which picks a filter that suits the data."
