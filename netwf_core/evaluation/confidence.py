@@ -165,7 +165,7 @@ def why_no_rate(result: Filtered, verdicts: Mapping[str, Verdict] | None = None)
         return {BINARY: NO_RATE_FOR_LINKS, CORRELATIONS: _NO_SAMPLES}.get(found.kind, _NO_NOISE)
     if result.problem.rests_on_a_guess:
         return _NOISE_NOT_GIVEN
-    is_inferred = not (data.noise or data.bursts or result.settings.kind)
+    is_inferred = not (found.noise is found.stated or data.bursts or result.settings.kind)
     size = is_inferred and found.noise.event_size_in(result.raw)
     if size and dispersion(result.raw, size) > COUNTING_IS_NEGLIGIBLE:
         return _MORE_THAN_COUNTING
