@@ -11,14 +11,15 @@ table, the filtered weight is the column "weight".
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 
-from netwf_core.cli.denoise_settings import (
+from netwf_core.cli.flags import (
     add_filtering_flags,
+    add_running_flags,
+    executor_asked,
     for_series,
     methods_asked,
     settings_asked,
 )
 from netwf_core.cli.reading import add_reading_flags
-from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import progress_line
 from netwf_core.errors import NetWFError
 
@@ -135,8 +136,7 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from netwf_core.cli.denoise_batch import run_batch
-    from netwf_core.cli.denoise_jobs import is_batch, plan
-    from netwf_core.cli.denoise_members import asks_for_members, plan_members
+    from netwf_core.cli.denoise_jobs import asks_for_members, is_batch, plan, plan_members
     from netwf_core.cli.denoise_work import Request, complaint, deliver, prepare
 
     methods = (

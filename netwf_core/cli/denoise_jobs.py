@@ -1,23 +1,27 @@
-"""Which files `netwf denoise` reads and writes, all checked before any work is done."""
+"""What `netwf denoise` reads and writes, all checked before any work is done."""
 
 import re
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 
-from netwf_core.cli.denoise_choices import choices_asked, saved_choices
 from netwf_core.cli.folders import RECORDS, SUMMARY, networks_in, record_of
 from netwf_core.cli.guard import guard
-from netwf_core.data.choices import PSN, Choices
-from netwf_core.errors import InputError, choose
+from netwf_core.cli.opening import is_saved, open_project
+from netwf_core.cli.terminal import progress_line, remark
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, PSN, Choices
+from netwf_core.errors import InputError, NetWFError, choose, some
 from netwf_core.export import FORMATS, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
-from netwf_core.io.project import Project
+from netwf_core.io.project import Project, load_project
 
 # Any kind of file may be called .txt.
 _TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}
 _SUBJECT = re.compile(r"(?i)(sub|ses)-[a-z]*\d\w*|subj(ect)?[-_]?\d+")
+
+_EVERY = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,3 +158,99 @@ def _beside(main: Path, usual_name: str, asked: str, many: bool) -> Path:
     if asked and many:
         raise InputError(f"Several results cannot share {asked}. Give its flag with no name.")
     return Path(asked) if asked else usual
+
+
+def asks_for_members(arguments: Namespace) -> bool:
+    return arguments.jointly or len(arguments.snapshot or ()) > 1 or arguments.snapshot == [_EVERY]
+
+
+def plan_members(arguments: Namespace) -> list[Job]:
+    """Each series is read once, here."""
+    found = sources(arguments, arguments.together or arguments.jointly)
+    if arguments.snapshot_mean or arguments.noise == "replicates":
+        raise InputError(
+            "The mean of the snapshots is one network, not several. Leave out --snapshot and "
+            "--jointly, or else --snapshot-mean and --noise replicates."
+        )
+    planned = []
+    for source, files in found:
+        with progress_line(f"Reading {source}"):
+            project = open_project(files, arguments, at_snapshot=False)
+        for warning in project.dataset.report.warnings:
+            remark(f"Warning: {source}: {warning}")
+        known, asked = list(project.dataset.snapshots), arguments.snapshot or [_EVERY]
+        if len(known) < 2:
+            raise InputError(
+                f"{source} holds one network, and no series. Add --together if the files are its "
+                "members, or leave out --snapshot and --jointly."
+            )
+        if unknown := [name for name in asked if name not in [_EVERY, *known]]:
+            raise InputError(
+                f"{source} has no snapshot called {some(unknown)}. Choose {_EVERY}, or from: "
+                f"{some(known, 24)}."
+            )
+        # Members that were files are named after those already.
+        prefix = f"{stems([Path(source)])[0]}-" if len(files) <= 1 else ""
+        for name in known if _EVERY in asked else dict.fromkeys(asked):
+            stem = file_stem(f"{prefix}{name}.csv")
+            planned.append((f"{prefix}{name}", files, stem, Member(project, name, source)))
+    return jobs_for(planned, arguments, many=True)
+
+
+def saved_choices(files: Sequence[Path]) -> Choices:
+    """A project that does not open is refused in its turn, so that it stops no other file."""
+    with suppress(NetWFError):
+        if is_saved(files):
+            return load_project(files[0]).choices
+    return Choices()
+
+
+def choices_asked(arguments: Namespace, saved: Choices, format: str) -> Choices:
+    saved = saved if arguments.saved_choices else Choices()
+    contents = _contents(arguments, saved.contents)
+    if contents not in (BACKBONE, CONFIDENT) and arguments.only_new:
+        raise InputError(
+            "--only-new picks among the edges that are sure. Add --confidence 0.95 or --fdr 0.05."
+        )
+    if contents != PSN and (arguments.psn_side or arguments.psn_threshold is not None):
+        raise InputError("--psn-side and --psn-threshold describe a PSN. Add --psn.")
+    if contents == PSN != saved.contents and FORMATS[format].layout == "matrix":
+        saved = replace(saved, psn_threshold=None)
+    if arguments.method:
+        saved = replace(saved, main=None)
+    names = (
+        "main",
+        "fdr",
+        "confidence",
+        "only_new",
+        "standard_errors",
+        "psn_side",
+        "psn_threshold",
+    )
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    if arguments.thresholds:
+        given["thresholds"] = tuple(arguments.thresholds)
+    nodes = contents != PSN and (saved.nodes or arguments.node_table is not None)
+    return replace(saved, contents=contents, nodes=nodes, **given)
+
+
+def _contents(arguments: Namespace, saved: str) -> str:
+    of_weights = arguments.thresholds, arguments.standard_errors, arguments.node_table
+    is_of_weights = any(flag is not None for flag in of_weights)
+    sure = {BACKBONE: arguments.fdr, CONFIDENT: arguments.confidence}
+    asked = [contents for contents, level in sure.items() if level is not None]
+    if arguments.psn and (asked or is_of_weights):
+        raise InputError(
+            "--fdr, --thresholds, --confidence, --standard-errors and --node-table are about "
+            "weights, so they cannot go with --psn. Choose a PSN's pairs with --psn-threshold."
+        )
+    if len(asked) > 1:
+        raise InputError(
+            "--fdr limits the share of false edges in the whole list, and --confidence the doubt "
+            "about each edge. Choose one of them."
+        )
+    if arguments.psn or asked:
+        return PSN if arguments.psn else asked[0]
+    if arguments.thresholds and saved not in sure:
+        return EDGES
+    return ALL if saved == PSN and is_of_weights else saved

@@ -14,8 +14,8 @@ import numpy as np
 from netwf_core._util.files import replacing
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.cli.denoise_jobs import Job
-from netwf_core.cli.denoise_settings import for_series, similarity_file
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
+from netwf_core.cli.flags import for_series, similarity_file
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.comparison import compare

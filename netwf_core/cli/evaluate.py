@@ -12,9 +12,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netwf_core.cli import denoise_settings as filtering
+from netwf_core.cli.flags import (
+    add_filtering_flags,
+    add_running_flags,
+    executor_asked,
+    methods_asked,
+    number_or_name,
+    settings_asked,
+)
 from netwf_core.cli.reading import add_reading_flags
-from netwf_core.cli.running import add_running_flags, executor_asked
 from netwf_core.cli.terminal import print_json, progress_line, remark
 from netwf_core.errors import InputError, NetWFError
 from netwf_core.methods import DEFAULT_METHODS
@@ -32,7 +38,7 @@ def configure(parser: ArgumentParser) -> None:
     flag("--json", action="store_true", help="print one JSON object")
     flag(
         "--assume",
-        type=filtering.number_or_name,
+        type=number_or_name,
         metavar="NOISE",
         help="the noise to judge by, as for --noise; by default the data's own",
     )
@@ -42,7 +48,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help="test gap filling by hiding one in N pairs at a time; by default 10, and 0 skips it",
     )
-    filtering.add_filtering_flags(parser, DEFAULT_METHODS)
+    add_filtering_flags(parser, DEFAULT_METHODS)
     add_reading_flags(parser)
     add_running_flags(parser, "folds")
 
@@ -73,8 +79,8 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.evaluation.verdict import judge_result, reconciled
     from netwf_core.methods.problem import Problem
 
-    methods = filtering.methods_asked(arguments) or DEFAULT_METHODS
-    changes = filtering.settings_asked(arguments)
+    methods = methods_asked(arguments) or DEFAULT_METHODS
+    changes = settings_asked(arguments)
     dataset = open_project([arguments.file] if arguments.file else [], arguments).current()
     for warning in dataset.report.warnings:
         remark(f"Warning: {warning}")

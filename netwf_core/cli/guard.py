@@ -6,10 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from netwf_core._util.files import check_destinations, check_names
-from netwf_core.cli.denoise_settings import similarity_file
-from netwf_core.cli.folders import users_files_in
+from netwf_core.cli.flags import similarity_file
+from netwf_core.cli.folders import is_result, users_files_in
 from netwf_core.errors import InputError
-from netwf_core.export.recognition import is_result
 
 
 def guard(arguments: Namespace, outputs: Sequence[Path], folders: Iterable[Path] = ()) -> None:

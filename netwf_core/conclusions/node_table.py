@@ -1,5 +1,7 @@
 """What can be concluded about each node: its strength and its module, and how sure those are."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -37,3 +39,28 @@ def memberships(modules: Modules) -> pd.DataFrame:
     """A node in no module has 0 as its module, and no firmness."""
     firmness = np.where(modules.numbers == NONE, np.nan, modules.firmness)
     return pd.DataFrame({"module": modules.numbers, "firmness": firmness})
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    result: Filtered
+    hubs: Hubs
+    modules: Modules
+
+    @classmethod
+    def of(cls, result: Filtered, progress: Progress) -> "Nodes":
+        hubs = find_hubs(result, progress=span(progress, 0, 0.5))
+        return cls(result, hubs, find_modules(result, progress=span(progress, 0.5, 1)))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """That of `Result.to_nodes`."""
+        return joined(self.result, self.hubs, self.modules)
+
+    @property
+    def of_hubs(self) -> str:
+        return f"{self.hubs.summary(self.result.names.of_all())} {self.hubs.caution}".strip()
+
+    @property
+    def summary(self) -> str:
+        return f"{self.of_hubs} {self.modules.summary}"

@@ -1,11 +1,11 @@
 """How a log's events cluster in time: one conversation is many rows."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices, Mask, mirrored
+from netwf_core._util.memo import remembered
 from netwf_core.data.events import Events
 from netwf_core.data.network import Network
 
@@ -84,19 +84,14 @@ class Bursts:
         return self if np.allclose(totals, network.weights, 1e-9, 0, equal_nan=True) else None
 
 
-# A dataset is often copied with a small change, and its log is the same.
-_FOUND: WeakKeyDictionary[Events, dict[object, Bursts | None]] = WeakKeyDictionary()
-
-
 def find_bursts(log: Events, network: Network, snapshot: int | None = None) -> Bursts | None:
     """The bursts behind `network`, which is the whole log or a snapshot; None if it has none."""
-    if network.event_size is None:
+    if (size := network.event_size) is None:
         return None
-    found = _FOUND.setdefault(log, {})
-    key = snapshot, network.shape, network.symmetric, network.event_size
-    if key not in found:
-        found[key] = _learnt(log.within(snapshot), network, network.event_size)
-    return (bursts := found[key]) and bursts.of(network)
+    # They stay on the log, which a dataset shares with its copies.
+    key = "bursts", snapshot, network.shape, network.symmetric, size
+    bursts = remembered(log, key, lambda: _learnt(log.within(snapshot), network, size))
+    return bursts and bursts.of(network)
 
 
 def _learnt(events: Events, network: Network, event_size: float) -> Bursts | None:

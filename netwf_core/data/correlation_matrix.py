@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, average_directions
+from netwf_core._util.memo import remembered
 from netwf_core.data.network import Network
 
 NEARLY_ONE = 1 - 1e-7
@@ -104,14 +104,9 @@ def partial(correlations: Array) -> Array:
     return found
 
 
-_READINGS: WeakKeyDictionary[Network, Reading | None] = WeakKeyDictionary()
-
-
 def reading_of(network: Network) -> Reading | None:
     """The likelier reading of the weights, or None if they can be neither correlations nor z."""
-    if network not in _READINGS:
-        _READINGS[network] = _read(network)
-    return _READINGS[network]
+    return remembered(network, "reading", lambda: _read(network))
 
 
 def _read(network: Network) -> Reading | None:

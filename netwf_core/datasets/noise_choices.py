@@ -1,4 +1,4 @@
-"""From what a user says about noise (a name, a number, a matrix) to a noise model."""
+"""From what a user says about noise (a name, a number, a matrix) to a model, and values to try."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import as_floats
+from netwf_core.data.settings import RELATIVE_EPSILON
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, choose
 from netwf_core.noise import (
@@ -125,3 +126,15 @@ def noise_model(noise: Any, dataset: Dataset) -> NoiseModel:
         return Homogeneous(float(values))
     cells = dataset.network.weights.size
     return FullCovariance(values) if cells > 1 and values.shape == (cells,) * 2 else PerEdge(values)
+
+
+def epsilon_steps(weight_variance: float) -> list[float]:
+    """The default ε, and round values from about 1e-4 to 10 times the weights' variance."""
+    middle = round(np.log10(weight_variance or 1))
+    steps = [float(f"{m}e{power}") for power in range(middle - 4, middle + 2) for m in (1, 2, 5)]
+    return sorted({*steps, RELATIVE_EPSILON * weight_variance})
+
+
+def typical_variance(dataset: Dataset) -> float:
+    """The mean noise variance under the dataset's own model, or else the naive one."""
+    return float(f"{np.nanmean(noise_model(None, dataset).variances(dataset.network)):.12g}")

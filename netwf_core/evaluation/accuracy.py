@@ -13,8 +13,7 @@ from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, listed
 from netwf_core.evaluation.automatic import apply
-from netwf_core.evaluation.metrics import mean_squared_error, r_squared
-from netwf_core.evaluation.scores import Scores
+from netwf_core.evaluation.metrics import Scores, mean_squared_error, r_squared
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, RAW, require_weights, with_weights

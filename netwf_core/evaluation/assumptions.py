@@ -8,12 +8,11 @@ from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import MOST_REPEATED, Inference, is_binary
 from netwf_core.datasets.noise_choices import noise_model
-from netwf_core.evaluation.copies import LeftOut, Noisier
+from netwf_core.evaluation.copies import HeldOutStretches, LeftOut, Noisier
 from netwf_core.evaluation.held_out_samples import HeldOutSamples
 from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
 from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
-from netwf_core.evaluation.stretches import HeldOutStretches
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import Homogeneous, NoiseModel

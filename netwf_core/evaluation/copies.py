@@ -16,6 +16,7 @@ import numpy as np
 from netwf_core._util.matrices import Array, Mask, measured_mean
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
+from netwf_core.data.bursts import Bursts
 from netwf_core.data.counts import event_size
 from netwf_core.data.repeats import Repeats
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
@@ -31,6 +32,8 @@ _OF_HALVES = (
     "This assumes that the two halves of the measurements are independent, so that whatever "
     "differs between them is noise, and whatever they share is real."
 )
+
+_FOLDS = 10
 
 
 def held_out_error(result: Filtered) -> HeldOutError | None:
@@ -238,3 +241,33 @@ class LeftOut(Copies):
         relative = np.sqrt(2 * (shares**2 / (self.repeats.counts[self.cells] + 1)).sum())
         moved = change @ change / self.raw_error
         return float(np.hypot(super()._sampling_error(change, removed), moved * relative))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeldOutStretches(Copies):
+    """A whole stretch goes at once, so a burst stays whole, and so does a meeting of many pairs."""
+
+    name = "held-out stretches of time"
+    bursts: Bursts
+
+    @cached_property
+    def variances(self) -> Array:
+        return self.bursts.variances(self.dataset.network)
+
+    @property
+    def fewest_runs(self) -> int:
+        # The pairs of one stretch go together, so one copy's many pairs overstate what it shows.
+        return 4
+
+    def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
+        network, bursts = self.dataset.network, self.bursts
+        totals = np.bincount(bursts.stretches, bursts.sizes)
+        # Stretches are dealt out from the busiest down, so that all folds weigh about the same.
+        rounds = np.tile(np.arange(_FOLDS), (len(totals) // _FOLDS + 1, 1))
+        folds = np.empty(len(totals), int)
+        busiest = np.argsort(-totals, kind="stable")
+        folds[busiest] = self._random(0).permuted(rounds, axis=1).ravel()[: len(totals)]
+        kept = bursts[folds[bursts.stretches] != index % _FOLDS]
+        share = float(kept.sizes.sum() / totals.sum())
+        copy = network.with_weights(kept.summed(kept.sizes, network))
+        return NoisyCopy(copy, 1 / share, share, bursts=kept)

@@ -10,7 +10,7 @@ from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.folds import measured_pairs, score_folds
-from netwf_core.evaluation.scores import Scores
+from netwf_core.evaluation.metrics import Scores
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
 from netwf_core.methods.problem import Problem

@@ -10,8 +10,7 @@ import pandas as pd
 from netwf_core._util.matrices import Indices
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.data.network import Network
-from netwf_core.evaluation.metrics import mean_squared_error
-from netwf_core.evaluation.scores import Scores
+from netwf_core.evaluation.metrics import Scores, mean_squared_error
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.rivals.baselines import mean_imputation

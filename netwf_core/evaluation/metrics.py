@@ -1,8 +1,9 @@
-"""Scores: arrays in, numbers out."""
+"""Scores of estimates and of rankings, and their uncertainty over repeats."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import scipy.special
 
 from netwf_core._util.matrices import Array, Mask
@@ -78,3 +79,24 @@ class Ranking:
         """The members' share of the first `top` pairs, over their share of all."""
         found = np.interp(top, np.append(0, self.taken), np.append(0, self.found))
         return float(found / top / self.chance)
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """A table with one row for each snapshot or fold, and one column for each estimate."""
+
+    table: pd.DataFrame
+
+    @property
+    def estimates(self) -> list[str]:
+        return list(self.table.columns)
+
+    def mean(self, estimate: str) -> float:
+        return float(self.table[estimate].mean())
+
+    def standard_error(self, estimate: str) -> float:
+        return standard_error(self.table[estimate].to_numpy())
+
+    def p_below(self, estimate: str, other: str) -> float:
+        """The one-sided paired t-test that `estimate` scores below `other`."""
+        return paired_p_value(self.table[estimate].to_numpy(), self.table[other].to_numpy())

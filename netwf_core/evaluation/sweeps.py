@@ -13,7 +13,7 @@ from netwf_core._util.progress import Progress, part, silent
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.tuning import epsilon_steps
+from netwf_core.datasets.noise_choices import epsilon_steps
 from netwf_core.errors import ConvergenceError, InputError, choose
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for

@@ -1,4 +1,4 @@
-"""Results out: one module a format, behind `write` and `to_bytes`."""
+"""Results out: every format, behind `write` and `to_bytes`."""
 
 import io
 from collections.abc import Callable, Iterable, Sequence
@@ -14,7 +14,7 @@ from netwf_core._util.progress import Progress, silent, span
 from netwf_core.data.choices import BACKBONE, Choices
 from netwf_core.errors import InputError, NetWFError, choose
 from netwf_core.evaluation.verdict import is_judged_unasked
-from netwf_core.export import arrays, bare, csv, excel, gexf, graph, graphml, report
+from netwf_core.export import arrays, csv, excel, graph, report
 from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.io.project import SUFFIX, save_project
@@ -55,15 +55,15 @@ def _write_project(export: Export, file: IO[bytes], progress: Progress) -> None:
 FORMATS = {
     "csv": Format("Edge table, CSV", ".csv", "text/csv", "edges", 24, csv.write_edges),
     "csv-matrix": Format("Matrix, CSV", ".csv", "text/csv", "matrix", 8, csv.write_matrix),
-    "txt": Format("Bare matrix, text", ".txt", "text/plain", "matrix", 8, bare.write_bare),
+    "txt": Format("Bare matrix, text", ".txt", "text/plain", "matrix", 8, csv.write_bare),
     "xlsx": Format(
         "Edge table, Excel", ".xlsx", _XLSX, "edges", 16, excel.write_edges, excel.check_pairs
     ),
     "xlsx-matrix": Format("Matrices, Excel", ".xlsx", _XLSX, "matrix", 16, excel.write_matrices),
     "graphml": Format(
-        "GraphML", ".graphml", "text/xml", "edges", 70, graphml.write_graphml, graph.check_pairs
+        "GraphML", ".graphml", "text/xml", "edges", 70, graph.write_graphml, graph.check_pairs
     ),
-    "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, gexf.write_gexf, graph.check_pairs),
+    "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, graph.write_gexf, graph.check_pairs),
     "npz": Format("NumPy arrays", ".npz", _BINARY, "matrix", 10, arrays.write_npz),
     "mat": Format("MATLAB arrays", ".mat", _BINARY, "matrix", 10, arrays.write_mat),
     "nodes-csv": Format("Node table, CSV", ".csv", "text/csv", "", 0, csv.write_nodes),

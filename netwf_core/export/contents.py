@@ -14,6 +14,7 @@ from netwf_core._util.files import check_names
 from netwf_core._util.matrices import Array, Mask, describe_shape
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.conclusions.backbone import Backbone, backbone
+from netwf_core.conclusions.node_table import Nodes
 from netwf_core.conclusions.overview import sureness
 from netwf_core.conclusions.partial_correlations import (
     has_partial_correlations,
@@ -39,7 +40,6 @@ from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
 from netwf_core.export.layers import VARIANCE, Layers
-from netwf_core.export.nodes import Nodes
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project, refuse_sources
 from netwf_core.methods import AUTO, OFFERED, RAW, require_weights, with_weights

@@ -1,5 +1,6 @@
-"""CSV: a table of edges, or one method's matrix."""
+"""Text files: CSV tables of edges, nodes or one method's matrix, and a bare matrix of numbers."""
 
+import json
 import re
 from collections.abc import Iterable
 from typing import IO
@@ -66,3 +67,19 @@ def text_cell(text: str) -> str:
     if not text or _NEEDS_NO_QUOTES.fullmatch(text):
         return text
     return '"' + text.replace('"', '""') + '"'
+
+
+def write_bare(export: Export, file: IO[bytes], progress: Progress) -> None:
+    """The first method's weights. Any caution or labels go in comments, which those tools skip."""
+    layers, method = export.layers, export.methods[0]
+    network, weights = layers.network, layers.matrix(method)
+    remarks = [" ".join(layers.cautions.get(method, "").split())]
+    if network.is_labelled:
+        axes = {"Rows": network.rows, "Columns": network.columns}
+        axes = axes if network.bipartite else {"Rows and columns": network.rows}
+        remarks += [f"{name}, in order: {json.dumps(labels)}" for name, labels in axes.items()]
+    for remark in filter(None, remarks):
+        file.write(f"# {remark}\n".encode("ascii", "backslashreplace"))
+    for rows in layers.row_ranges(progress):
+        numbers = digits(weights[rows].ravel()).fill_null("NaN")
+        write_lines(file, grouped(numbers, len(network.columns), " "), "\n")

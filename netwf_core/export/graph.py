@@ -1,8 +1,9 @@
-"""What the graph formats share: nodes with positions, and text that is safe in XML."""
+"""GraphML and GEXF, for Cytoscape and Gephi: nodes with positions, and text that is safe in XML."""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import IO
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -15,7 +16,7 @@ from netwf_core.data.network import Network
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUS, STATUSES, WEIGHT, require_at_most
-from netwf_core.export.lines import Column, digits, texts, where
+from netwf_core.export.lines import Column, digits, enclosed, joined, texts, where, write_lines
 from netwf_core.figures.stage import arrange
 from netwf_core.io.formats.gexf import ALMOST_ZERO
 from netwf_core.methods import RAW
@@ -27,6 +28,13 @@ _SPACING = 40
 """The usual distance between nodes, in the units of both programs."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+
+_ID = r"[A-Za-z0-9._:-]+"
+"""An id is an XML name token, which holds no space and few signs."""
+# Gephi alone takes an "Edge Weight" for the weight, so other programs keep the exact one.
+_NAMES = {"graph_caution": "caution", "gephi_weight": "Edge Weight"}
+
+_NAMESPACE = "http://www.gexf.net/1.2draft"
 
 
 @dataclass(frozen=True)
@@ -157,3 +165,83 @@ def _spiral(count: int) -> Array:
     steps = np.arange(1, count + 1)
     points = 0.5 * np.sqrt(steps) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * steps)
     return np.column_stack([points.real, points.imag])
+
+
+def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
+    """In bands, since networkx would hold every edge at once."""
+    graph = Graph(export, _ID)
+    file.write("\n".join([*_graphml_head(graph), ""]).encode())
+    for edges in graph.edges(progress):
+        weights = {"weight": edges.weights, "gephi_weight": edges.stand_ins}
+        values = weights | edges.values
+        data = [enclosed(f'<data key="{key}">', value, "</data>") for key, value in values.items()]
+        ends = '<edge source="', edges.sources, '" target="', edges.targets, '">'
+        write_lines(file, joined(*ends, *data, "</edge>"), "\n")
+    file.write(b"</graph>\n</graphml>\n")
+
+
+def _graphml_head(graph: Graph) -> list[str]:
+    caution = graph.layers.caution
+    # Gephi shows a node's label, and Cytoscape its name.
+    basics = {"label": "string", "name": "string", "x": "double", "y": "double"}
+    weights = ["weight", "gephi_weight"] if graph.has_stand_ins else ["weight"]
+    keys = {
+        "graph": {"graph_caution": "string"} if caution else {},
+        "node": basics | graph.node_types,
+        "edge": dict.fromkeys(weights, "double") | graph.edge_types,
+    }
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *(
+            f'<key id="{key}" for="{owner}" attr.name="{_NAMES.get(key, key)}" attr.type="{kind}"/>'
+            for owner, types in keys.items()
+            for key, kind in types.items()
+        ),
+        f'<graph edgedefault="{graph.direction}">',
+    ]
+    if caution:
+        lines.append(f'<data key="graph_caution">{as_xml(caution)}</data>')
+    for node in graph.nodes:
+        values = dict(zip(basics, (node.label, node.label, node.x, node.y), strict=True))
+        data = [f'<data key="{k}">{v}</data>' for k, v in (values | node.attributes).items()]
+        lines.append(f'<node id="{node.id}">{"".join(data)}</node>')
+    return lines
+
+
+def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
+    """In version 1.2, which networkx reads as well as Gephi."""
+    graph, written = Graph(export), 0
+    file.write("\n".join([*_gexf_head(graph), "<edges>\n"]).encode())
+    for edges in graph.edges(progress):
+        values, count = edges.values, len(edges.sources)
+        ids = digits(np.arange(written, written + count))
+        written += count
+        ends = '<edge id="', ids, '" source="', edges.sources, '" target="', edges.targets
+        weight = '" weight="', edges.stand_ins.fill_null(edges.weights), '"><attvalues>'
+        data = [enclosed(f'<attvalue for="{k}" value="', v, '"/>') for k, v in values.items()]
+        write_lines(file, joined(*ends, *weight, *data, "</attvalues></edge>"), "\n")
+    file.write(b"</edges>\n</graph>\n</gexf>\n")
+
+
+def _gexf_head(graph: Graph) -> list[str]:
+    caution = as_xml(graph.layers.caution)
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        f'<gexf xmlns="{_NAMESPACE}" xmlns:viz="{_NAMESPACE}/viz" version="1.2">',
+        f"<meta><creator>NetWF</creator><description>{caution}</description></meta>",
+        f'<graph defaultedgetype="{graph.direction}" mode="static">',
+    ]
+    for owner, types in (("node", graph.node_types), ("edge", graph.edge_types)):
+        declared = [f'<attribute id="{n}" title="{n}" type="{kind}"/>' for n, kind in types.items()]
+        if declared:
+            lines += [f'<attributes class="{owner}" mode="static">', *declared, "</attributes>"]
+    lines.append("<nodes>")
+    for node in graph.nodes:
+        data = "".join(f'<attvalue for="{k}" value="{v}"/>' for k, v in node.attributes.items())
+        lines.append(
+            f'<node id="{node.id}" label="{node.label}">'
+            + (f"<attvalues>{data}</attvalues>" if data else "")
+            + f'<viz:position x="{node.x}" y="{node.y}" z="0"/></node>'
+        )
+    return [*lines, "</nodes>"]

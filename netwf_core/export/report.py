@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from netwf_core._util.progress import Progress, span
 from netwf_core.conclusions.backbone import Backbone
+from netwf_core.conclusions.node_table import Nodes
 from netwf_core.data.choices import Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.accuracy import errors_of
@@ -18,7 +19,6 @@ from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
-from netwf_core.export.nodes import Nodes
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart

@@ -6,7 +6,7 @@ from plotly.subplots import make_subplots
 
 from netwf_core.errors import listed
 from netwf_core.evaluation.benchmarks import Recovery
-from netwf_core.evaluation.scores import Scores
+from netwf_core.evaluation.metrics import Scores
 from netwf_core.figures.style import GUIDE, NEUTRAL, Chart, colour_of, finished, literal
 from netwf_core.methods import OFFERED, RAW
 from netwf_core.methods.comparison import title_of

@@ -1,9 +1,21 @@
 """Two networks on which the paper's filter does harm, and what the adaptive one makes of them."""
 
 import numpy as np
+import plotly.graph_objects as go
 
 from netwf_core._util.matrices import mirrored
+from netwf_core.errors import listed
+from netwf_core.figures.style import Chart, colour_of, finished
+from netwf_core.lessons.charts import (
+    TOP_HEIGHT,
+    TRUTH_COLOUR,
+    error_curves,
+    errors_left,
+    matrices,
+    titles_for,
+)
 from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
+from netwf_core.methods.comparison import title_of
 
 HEAVY_EDGES = ((1, 6), (8, 10), (14, 21), (26, 33), (39, 44))
 """Pairs within a community, as (row, column) above the diagonal."""
@@ -39,3 +51,34 @@ STRUCTURELESS = Experiment(
 HEAVY = Experiment(
     Knob("How much larger the heavy edges are", (1, 2, 5, 10, 20, 50), 20), heavy_trial
 )
+
+
+def structureless_charts(experiment: Experiment, own: float) -> tuple[Chart, Chart]:
+    trial = experiment.trials[own]
+    titles = titles_for(trial)
+    harmful = [value for value, each in experiment.trials.items() if each.ratio("netwf") > 1]
+    reading = "NetWF never does worse than raw here."
+    if harmful:
+        reading = f"NetWF first does worse than raw at {experiment.knob.label(harmful[0])}."
+    panels = matrices(trial, titles, errors_left(trial, titles))
+    return panels, error_curves(experiment, own, titles, reading)
+
+
+def heavy_charts(experiment: Experiment, factor: float) -> tuple[Chart, Chart]:
+    trial = experiment.trials[factor]
+    titles = titles_for(trial)
+    reading = errors_left(trial, titles)
+    return _heavy_edges(trial), error_curves(experiment, factor, titles, reading, logarithmic=True)
+
+
+def _heavy_edges(trial: Trial) -> Chart:
+    cells = tuple(np.transpose(HEAVY_EDGES))
+    edges = [f"N{source + 1}–N{target + 1}" for source, target in HEAVY_EDGES]
+    truth = trial.truth[cells]
+    figure = go.Figure(go.Bar(x=edges, y=truth, name="Truth", marker_color=TRUTH_COLOUR))
+    means = [f"{truth.mean():.0f} (Truth)"]
+    for name, weights in trial.estimates.items():
+        figure.add_bar(x=edges, y=weights[cells], name=title_of(name), marker_color=colour_of(name))
+        means.append(f"{weights[cells].mean():.0f} ({title_of(name)})")
+    reading = f"These edges average {listed(means)}."
+    return finished(figure, reading, "Heavy edge", "Count", height=TOP_HEIGHT)

@@ -3,8 +3,11 @@
 import numpy as np
 
 from netwf_core.api import denoise
+from netwf_core.figures.style import Chart
+from netwf_core.lessons.charts import error_curves, errors_left, matrices, titles_for
 from netwf_core.lessons.trials import (
     NODES,
+    UNAWARE,
     Experiment,
     Knob,
     Trial,
@@ -15,7 +18,6 @@ from netwf_core.lessons.trials import (
 from netwf_core.methods import RAW
 from netwf_core.noise import Correlated, PerEdge
 
-UNAWARE = "unaware"
 POOR_SHARE = 0.15
 """The share of the pairs that are measured poorly, where noise is uneven."""
 
@@ -67,3 +69,18 @@ CORRELATED = Experiment(
 GAPS = Experiment(
     Knob("Pairs unmeasured", (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6), 0.3, "{:.0%}"), gap_trial
 )
+
+
+def knowledge_charts(experiment: Experiment, chosen: float) -> tuple[Chart, Chart]:
+    trial = experiment.trials[chosen]
+    titles = titles_for(trial, netwf="NetWF, told", **{UNAWARE: "NetWF, not told"})
+    saved = 1 - trial.error("netwf") / trial.error(UNAWARE)
+    bought = (
+        f"Telling the filter {'lowers' if saved > 0 else 'raises'} its error by {abs(saved):.0%}."
+        if round(saved, 2)
+        else "Here, telling the filter changes nothing."
+    )
+    if gaps := int(np.isnan(trial.estimates[RAW]).sum()):
+        bought += f" Yellow marks {gaps:,} unmeasured cells."
+    curves = error_curves(experiment, chosen, titles, errors_left(trial, titles))
+    return matrices(trial, titles, bought), curves

@@ -4,6 +4,8 @@ import numpy as np
 
 from netwf_core.api import denoise
 from netwf_core.datasets.stacking import as_series
+from netwf_core.figures.style import Chart
+from netwf_core.lessons.charts import error_curves, errors_left, matrices
 from netwf_core.lessons.trials import Experiment, Knob, Trial
 from netwf_core.methods import JOINT, RAW
 
@@ -11,6 +13,8 @@ BURST, BURST_PAIR = 40, (0, 1)
 AVERAGE = "average"
 
 _NODES, _MOST_MONTHS = 24, 12
+
+_TITLES = {RAW: "Raw", AVERAGE: "Mean of all months", JOINT: "Joint"}
 
 
 def _first_month(months: float) -> Trial:
@@ -31,3 +35,14 @@ def _first_month(months: float) -> Trial:
 
 
 MONTHS = Experiment(Knob("Months in the series", (2, 4, 8, _MOST_MONTHS), 8, "{:g}"), _first_month)
+
+
+def series_charts(months: float) -> tuple[Chart, Chart]:
+    trial = MONTHS.trials[months]
+    raw, mean, joint = (trial.estimates[name][BURST_PAIR] for name in _TITLES)
+    reading = (
+        f"The burst, at the top left, was measured at {raw:.0f}. The mean makes it {mean:.0f}, "
+        f"and the joint filter {joint:.0f}."
+    )
+    curves = error_curves(MONTHS, months, _TITLES, errors_left(trial, _TITLES))
+    return matrices(trial, _TITLES, reading), curves

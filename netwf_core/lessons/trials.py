@@ -13,6 +13,8 @@ from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import RAW
 
+CLASSICAL = "classical"
+UNAWARE = "unaware"
 NODES = 48
 
 

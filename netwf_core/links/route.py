@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
+from netwf_core._util import memory
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
 from netwf_core.datasets.inference import is_binary
-from netwf_core.errors import NetWFError
-from netwf_core.io.limits import MAX_NODES, TooManyNodesError, fewer_nodes
-from netwf_core.links.limits import require_rankable
+from netwf_core.errors import InputError, NetWFError
+from netwf_core.io.limits import MAX_NODES, TooManyNodesError, fewer_nodes, require_ranked
 from netwf_core.methods import METHODS
 
 T = TypeVar("T")
@@ -19,6 +19,10 @@ LARGE = 3_000
 """Nodes, past which a 0/1 network is not worth a dense matrix."""
 _SECONDS_PER_CUBE = 8 / 3_000**3
 """NetWF on two cores, as measured in docs/measurements.md."""
+
+FEWEST_LINKS = 20
+
+_BYTES_PER_LINK, _BYTES_PER_NODE = 2_500, 3_000
 
 
 @dataclass(frozen=True)
@@ -93,3 +97,20 @@ def dense_or_sparse(dense: Callable[[], T], sparse: Callable[[], Graph]) -> T | 
         if graph is None:
             raise
         return graph
+
+
+def require_rankable(graph: Graph) -> None:
+    nodes, links = len(graph.nodes), len(graph)
+    if links < FEWEST_LINKS:
+        raise InputError(
+            f"{graph.name} has {links} links between different nodes, which is too few to learn "
+            f"from. Give a graph with at least {FEWEST_LINKS}."
+        )
+    if links > 0.9 * graph.pair_count():
+        raise InputError(
+            f"In {graph.name} nearly every pair is linked, so there are too few absent pairs to "
+            "learn from. Filter its weights (denoise), or keep only its strong links."
+        )
+    require_ranked(graph.name, nodes, links)
+    size = _BYTES_PER_NODE * nodes + _BYTES_PER_LINK * links
+    memory.require(size, f"Ranking the links of {graph.name}", "Keep fewer nodes (--strongest N).")

@@ -12,9 +12,9 @@ from netwf_core.links.evidence import gather
 from netwf_core.links.features import Features
 from netwf_core.links.inputs import as_graph
 from netwf_core.links.learning import Learner, Lesson, folds
-from netwf_core.links.limits import require_rankable
 from netwf_core.links.ranking import Links
 from netwf_core.links.rates import Rates, from_replicates
+from netwf_core.links.route import require_rankable
 
 
 def score_links(

@@ -82,7 +82,8 @@ def _measure(value: Any, parts: dict[int, int]) -> None:
     elif isinstance(value, Mapping | list | tuple | Graph) or is_dataclass(value):
         parts[id(value)] = sys.getsizeof(value)
         held = value if isinstance(value, Mapping | list | tuple) else vars(value)
-        for item in held.values() if isinstance(held, Mapping) else held:
+        # A copy, since another thread may add to what an object remembers.
+        for item in list(held.values() if isinstance(held, Mapping) else held):
             if not isinstance(item, str | int | float):
                 _measure(item, parts)
     else:

@@ -8,8 +8,12 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.datasets.inference import CORRELATIONS, possible_kinds
-from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
-from netwf_core.datasets.tuning import epsilon_steps, typical_variance
+from netwf_core.datasets.noise_choices import (
+    NOISE_CHOICES,
+    epsilon_steps,
+    noise_model,
+    typical_variance,
+)
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import title_of

@@ -16,7 +16,7 @@ from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.export import Export
-from netwf_core.figures.backbone import backbone_layer
+from netwf_core.figures.layers import backbone_layer
 from netwf_core.figures.network import draw
 from netwf_core.figures.stage import arrange
 from netwf_core.methods.comparison import Comparison

@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from netwf_core.conclusions import changes
-from netwf_core.figures.differences import difference_layer
 from netwf_core.figures.heatmaps import Order, heatmaps
+from netwf_core.figures.layers import difference_layer
 from netwf_core.figures.network import Layer, cutoff_range, draw
 from netwf_core.figures.scatter import Points, raw_against_filtered
 from netwf_core.methods import RAW

@@ -5,7 +5,7 @@ import streamlit as st
 
 from netwf_core.conclusions.hubs import find_hubs
 from netwf_core.evaluation.verdict import contradict_noise
-from netwf_core.figures.hubs import hub_chart
+from netwf_core.figures.nodes import hub_chart
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.verdicts import Verdicts

@@ -1,18 +1,33 @@
 """The steps of the Learn page, in the order of a lecture."""
 
-from netwf_core.lessons.correlations import FEW_SAMPLES, RELATED
-from netwf_core.lessons.edges import LABELS, SPREAD, Edge, EdgePair, three_groups
-from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
-from netwf_core.lessons.figures.correlations import correlation_charts
-from netwf_core.lessons.figures.edges import endpoint_profiles, similarity_map
-from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
-from netwf_core.lessons.figures.series import series_charts
-from netwf_core.lessons.figures.signals import shuffled_charts, signal_grid
-from netwf_core.lessons.figures.trials import heavy_charts, knowledge_charts, structureless_charts
-from netwf_core.lessons.gains import ASSUMED, EPSILON, Gains, assuming
-from netwf_core.lessons.knowledge import CORRELATED, GAPS, POOR_SHARE, UNEVEN
-from netwf_core.lessons.series import BURST, MONTHS
-from netwf_core.lessons.signals import LEVEL, SHUFFLING, three_signals
+from netwf_core.lessons.correlations import FEW_SAMPLES, RELATED, correlation_charts
+from netwf_core.lessons.edges import (
+    LABELS,
+    SPREAD,
+    Edge,
+    EdgePair,
+    endpoint_profiles,
+    similarity_map,
+    three_groups,
+)
+from netwf_core.lessons.failures import (
+    HEAVY,
+    HEAVY_EDGES,
+    STRUCTURELESS,
+    heavy_charts,
+    structureless_charts,
+)
+from netwf_core.lessons.gains import (
+    ASSUMED,
+    EPSILON,
+    Gains,
+    assuming,
+    error_by_assumption,
+    gain_curves,
+)
+from netwf_core.lessons.knowledge import CORRELATED, GAPS, POOR_SHARE, UNEVEN, knowledge_charts
+from netwf_core.lessons.series import BURST, MONTHS, series_charts
+from netwf_core.lessons.signals import LEVEL, SHUFFLING, shuffled_charts, signal_grid, three_signals
 from pages.widgets.slide import Slide
 
 

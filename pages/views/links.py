@@ -16,10 +16,10 @@ from netwf_core.errors import InputError, NetWFError
 from netwf_core.export import FORMATS, file_stem
 from netwf_core.export.links import GRAPH_WRITERS
 from netwf_core.figures import links as figures
-from netwf_core.links.limits import require_rankable
 from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
 from netwf_core.links.ranking import Links
 from netwf_core.links.rates import FEWEST_REPLICATES
+from netwf_core.links.route import require_rankable
 from netwf_core.links.scoring import score_links
 from pages.session.work import is_known, work
 from pages.session.workspace import Workspace, go_to

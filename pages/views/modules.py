@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from netwf_core.conclusions.modules import NONE, Modules, find_modules
-from netwf_core.figures.modules import module_chart
+from netwf_core.figures.nodes import module_chart
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.verdicts import Verdicts

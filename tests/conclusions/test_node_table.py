@@ -7,8 +7,7 @@ from netwf_core.conclusions.modules import Modules
 from netwf_core.conclusions.node_table import node_table
 from netwf_core.errors import NetWFError
 from netwf_core.export import Export
-from netwf_core.figures.hubs import hub_chart
-from netwf_core.figures.modules import module_chart
+from netwf_core.figures.nodes import hub_chart, module_chart
 
 STRENGTHS = ["raw_strength", "strength", "strength_low", "strength_high", "top_ten"]
 

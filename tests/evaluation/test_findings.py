@@ -11,7 +11,7 @@ from netwf_core import Dataset, Network
 from netwf_core.comparison import compare
 from netwf_core.datasets.dataset import Members
 from netwf_core.evaluation.accuracy import REFERENCE, findings, lost_to_the_mean
-from netwf_core.evaluation.scores import Scores
+from netwf_core.evaluation.metrics import Scores
 from netwf_core.evaluation.verdict import HARMS, HELPS, Verdict
 from netwf_core.export import Export, to_bytes
 

@@ -2,13 +2,11 @@
 
 import pytest
 
+from netwf_core.lessons.charts import heavy_charts, knowledge_charts, structureless_charts
 from netwf_core.lessons.failures import HEAVY, STRUCTURELESS
-from netwf_core.lessons.figures.gains import error_by_assumption, gain_curves
-from netwf_core.lessons.figures.signals import shuffled_charts
-from netwf_core.lessons.figures.trials import heavy_charts, knowledge_charts, structureless_charts
-from netwf_core.lessons.gains import Gains, assuming
+from netwf_core.lessons.gains import Gains, assuming, error_by_assumption, gain_curves
 from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNEVEN
-from netwf_core.lessons.signals import SHUFFLING
+from netwf_core.lessons.signals import SHUFFLING, shuffled_charts
 
 
 @pytest.mark.parametrize("end", [0, -1])

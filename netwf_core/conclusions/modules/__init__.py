@@ -19,11 +19,12 @@ from netwf_core.conclusions.modules.division import (
     CHANCE,
     DOUBTFUL,
     FEWEST_MEMBERS,
+    are_modules,
+    chances,
     divide,
     support,
 )
 from netwf_core.conclusions.modules.louvain import renumbered
-from netwf_core.conclusions.modules.membership import are_modules, chances
 from netwf_core.conclusions.modules.ties import (
     Resampler,
     Ties,

@@ -8,12 +8,12 @@ from numpy.typing import DTypeLike
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import as_floats, describe_shape
+from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.data.frames import aligned_values
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError, choose
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.wiener.kernel_cache import remembered
 from netwf_core.methods.wiener.similarity import SIMILARITIES, Kernel, Signal
 from netwf_core.methods.wiener.solvers import PAPER_SOLVERS, System
 from netwf_core.noise.covariance import Covariance, Factored
@@ -68,7 +68,7 @@ def profile_kernel(
     by_rows = network.symmetric or side == "source"
     return remembered(
         network,
-        (by_rows, np.dtype(dtype)),
+        ("kernel", by_rows, np.dtype(dtype)),
         lambda: Kernel.of_profiles(
             network.filled() if by_rows else network.filled().T, dtype, progress
         ),

@@ -12,7 +12,6 @@ from netwf_core.data.network import Network
 from netwf_core.methods.fit import OWN, Fit, Influence, Pair, Parts, Sources
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.wiener.assembly import quickest_system, wiener_system
-from netwf_core.methods.wiener.posterior import posterior_variances
 from netwf_core.methods.wiener.similarity import Kernel
 from netwf_core.methods.wiener.solvers import System, solve
 from netwf_core.noise.covariance import Factored
@@ -20,6 +19,8 @@ from netwf_core.noise.covariance import Factored
 LOOK_ALIKES = 10
 _LARGEST = 25
 _DOUBLE_TOLERANCE, _SINGLE_TOLERANCE = 1e-8, 2e-5
+
+_ROUNDS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,3 +137,25 @@ def _largest(raw: Network, terms: Array) -> pd.DataFrame:
             "Contribution": terms[cells],
         }
     )
+
+
+def posterior_variances(system: System) -> Array:
+    """The diagonal of Cu − Cu (Cu + Cn)⁻¹ Cu, by a few matrix products and not a solve a cell.
+
+    It is exact for even, independent noise. Otherwise the modes are taken as independent, which
+    gives what the other cells leave unknown about each one, and its own measurement is then
+    counted exactly. Correlation in the noise is left out.
+    """
+    spectrum = system.signal.spectrum
+    left, right = system.signal.left.vectors**2, system.signal.right.vectors**2
+    # The floor keeps the precision of an exact cell finite.
+    noise = system.noise.variances + 1e-10 * system.signal.variance
+    unknown = np.zeros(noise.shape)
+    for _ in range(_ROUNDS):
+        # A cell that its own measurement already settles counts less toward its modes' precision.
+        weight = noise / (noise + unknown)
+        precision = (left.T @ (weight / noise) @ right) / (left.T @ weight @ right)
+        unresolved = 1 / (1 + spectrum * precision)
+        own_share = left @ (1 - unresolved) @ right.T
+        unknown = left @ (spectrum * unresolved) @ right.T / (1 - own_share).clip(1e-15)
+    return unknown * noise / (unknown + noise)

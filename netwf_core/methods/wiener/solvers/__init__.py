@@ -7,8 +7,8 @@ from netwf_core._util.progress import rising
 from netwf_core.errors import choose
 from netwf_core.methods.wiener.solvers.closed_form import solve_closed_form
 from netwf_core.methods.wiener.solvers.paper import solve_cg, solve_direct
-from netwf_core.methods.wiener.solvers.precision import solve_precision_cg
 from netwf_core.methods.wiener.solvers.system import Solution, System
+from netwf_core.methods.wiener.solvers.uneven import solve_precision_cg
 from netwf_core.noise.covariance import Factored
 
 __all__ = ["PAPER_SOLVERS", "SOLVERS", "Solution", "System", "solve"]

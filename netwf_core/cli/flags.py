@@ -1,14 +1,18 @@
-"""The flags that mirror `denoise`."""
+"""The flags that mirror `denoise`, and those that say where independent jobs run."""
 
+import logging
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from netwf_core.errors import InputError, choose, listed
 from netwf_core.methods import AUTO, DEFAULT_METHOD, JOINT, JOINT_NETWF, METHODS, OFFERED
 
 _JOINT_FORMS = {"adaptive": JOINT, "netwf": JOINT_NETWF}
+
+if TYPE_CHECKING:
+    from netwf_core.executors import Executor
 
 
 def add_filtering_flags(
@@ -121,3 +125,26 @@ def number_or_name(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def add_running_flags(parser: ArgumentParser, jobs: str) -> None:
+    """`jobs` is what the command runs side by side, such as "files"."""
+    flag = parser.add_argument_group("running").add_mutually_exclusive_group().add_argument
+    flag(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help=f"the most {jobs} to work on at once; by default one a core, as memory allows",
+    )
+    flag("--scheduler", metavar="ADDRESS", help=f"send the {jobs} to this Dask cluster")
+
+
+def executor_asked(arguments: Namespace) -> "Executor":
+    from netwf_core.executors import Cluster, Local
+
+    if arguments.scheduler is None:
+        return Local(arguments.jobs)
+    cluster = Cluster(arguments.scheduler)
+    # Dask would print a traceback for a lost connection, ahead of our own message.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    return cluster

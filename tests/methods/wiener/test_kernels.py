@@ -3,7 +3,7 @@ import weakref
 import numpy as np
 
 from netwf_core import Network, denoise
-from netwf_core.methods.wiener import kernel_cache, similarity
+from netwf_core.methods.wiener import similarity
 from netwf_core.methods.wiener.assembly import profile_kernel
 
 
@@ -20,10 +20,9 @@ def test_a_sweep_shares_one_decomposition(monkeypatch):
     assert len(calls) == 1
 
 
-def test_earlier_networks_give_way_beyond_the_budget(monkeypatch):
-    monkeypatch.setattr(kernel_cache, "BUDGET", 4000)
-    networks = [network(seed) for seed in range(4)]
-    kernels = [weakref.ref(profile_kernel(each, "source")) for each in networks]
-    assert [kernel() is not None for kernel in kernels] == [False, False, True, True]
-    networks.clear()
-    assert kernels[-1]() is None
+def test_a_kernel_lasts_as_long_as_its_network():
+    owner = network()
+    kernel = weakref.ref(profile_kernel(owner, "source"))
+    assert kernel() is profile_kernel(owner, "source")
+    del owner
+    assert kernel() is None

@@ -2,17 +2,13 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core._util.matrices import Array
 from netwf_core.errors import listed
 from netwf_core.figures.heatmaps import matrix_panels
 from netwf_core.figures.style import GUIDE, Chart, colour_of, finished
-from netwf_core.lessons.failures import HEAVY_EDGES
-from netwf_core.lessons.knowledge import UNAWARE
-from netwf_core.lessons.signals import CLASSICAL
-from netwf_core.lessons.trials import Experiment, Trial
+from netwf_core.lessons.trials import CLASSICAL, UNAWARE, Experiment, Trial
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
 
@@ -83,49 +79,3 @@ def error_curves(
 def errors_left(trial: Trial, titles: Mapping[str, str]) -> str:
     parts = [f"{trial.ratio(name):.2f} ({titles[name]})" for name in titles if name != RAW]
     return f"The mean squared error is {listed(parts)} times raw's."
-
-
-def knowledge_charts(experiment: Experiment, chosen: float) -> tuple[Chart, Chart]:
-    trial = experiment.trials[chosen]
-    titles = titles_for(trial, netwf="NetWF, told", **{UNAWARE: "NetWF, not told"})
-    saved = 1 - trial.error("netwf") / trial.error(UNAWARE)
-    bought = (
-        f"Telling the filter {'lowers' if saved > 0 else 'raises'} its error by {abs(saved):.0%}."
-        if round(saved, 2)
-        else "Here, telling the filter changes nothing."
-    )
-    if gaps := int(np.isnan(trial.estimates[RAW]).sum()):
-        bought += f" Yellow marks {gaps:,} unmeasured cells."
-    curves = error_curves(experiment, chosen, titles, errors_left(trial, titles))
-    return matrices(trial, titles, bought), curves
-
-
-def structureless_charts(experiment: Experiment, own: float) -> tuple[Chart, Chart]:
-    trial = experiment.trials[own]
-    titles = titles_for(trial)
-    harmful = [value for value, each in experiment.trials.items() if each.ratio("netwf") > 1]
-    reading = "NetWF never does worse than raw here."
-    if harmful:
-        reading = f"NetWF first does worse than raw at {experiment.knob.label(harmful[0])}."
-    panels = matrices(trial, titles, errors_left(trial, titles))
-    return panels, error_curves(experiment, own, titles, reading)
-
-
-def heavy_charts(experiment: Experiment, factor: float) -> tuple[Chart, Chart]:
-    trial = experiment.trials[factor]
-    titles = titles_for(trial)
-    reading = errors_left(trial, titles)
-    return _heavy_edges(trial), error_curves(experiment, factor, titles, reading, logarithmic=True)
-
-
-def _heavy_edges(trial: Trial) -> Chart:
-    cells = tuple(np.transpose(HEAVY_EDGES))
-    edges = [f"N{source + 1}–N{target + 1}" for source, target in HEAVY_EDGES]
-    truth = trial.truth[cells]
-    figure = go.Figure(go.Bar(x=edges, y=truth, name="Truth", marker_color=TRUTH_COLOUR))
-    means = [f"{truth.mean():.0f} (Truth)"]
-    for name, weights in trial.estimates.items():
-        figure.add_bar(x=edges, y=weights[cells], name=title_of(name), marker_color=colour_of(name))
-        means.append(f"{weights[cells].mean():.0f} ({title_of(name)})")
-    reading = f"These edges average {listed(means)}."
-    return finished(figure, reading, "Heavy edge", "Count", height=TOP_HEIGHT)
