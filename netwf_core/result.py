@@ -13,12 +13,13 @@ from netwf_core._util.matrices import Array
 from netwf_core.account import Account, account_at
 from netwf_core.conclusions.backbone import Backbone, backbone
 from netwf_core.conclusions.node_table import node_table
-from netwf_core.conclusions.overview import summarise, sureness_if_due, verdict_of
+from netwf_core.conclusions.overview import summarise, sureness_if_due
 from netwf_core.conclusions.partial_correlations import partial_correlations
 from netwf_core.conclusions.partners import partners
 from netwf_core.conclusions.tables import as_graph, edge_table
 from netwf_core.data.choices import DEFAULT_FDR, Thresholds
 from netwf_core.errors import InputError
+from netwf_core.evaluation.verdict import judge_result
 from netwf_core.figures.result import plot
 from netwf_core.methods.posterior import posterior
 from netwf_core.methods.record import Filtered, Verdict
@@ -95,7 +96,7 @@ class Result(Displayed, Filtered):
         >>> denoise(load_example("toy")).verdict().outcome
         'helps'
         """
-        return verdict_of(self)
+        return judge_result(self)
 
     def explain(self, source: object, target: object) -> Account:
         """Why a pair has its weight: the parts that add up to it, and the nodes that moved it.
@@ -162,7 +163,8 @@ class Result(Displayed, Filtered):
     ) -> pd.DataFrame:
         """A table with one row for each pair.
 
-        The filtered weight is `weight`, and again under the method's name. `low` and `high` are
+        `raw` is the measured weight, and `variance` the noise in that measurement. The filtered
+        weight is `weight`, and also bears the name of a method that you named. `low` and `high` are
         its interval, and `confidence` is the chance that the pair is truly an edge. Where these
         three would take long, on more than 1,200 nodes, they come only if a `level` is given.
 

@@ -16,7 +16,7 @@ from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, rising, silent, span
 from netwf_core.conclusions.differences import Side, differences
-from netwf_core.conclusions.overview import described, verdict_of
+from netwf_core.conclusions.overview import described
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.presets import like_the_input, with_preset
@@ -24,6 +24,7 @@ from netwf_core.datasets.series import Series
 from netwf_core.datasets.stacking import as_series, member_noises
 from netwf_core.errors import InputError, choose, some
 from netwf_core.evaluation.automatic import kept_raw
+from netwf_core.evaluation.verdict import judge_result
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, METHODS, OFFERED, default_method
 from netwf_core.methods.problem import Problem
@@ -260,7 +261,7 @@ def _recommended(problems: list[Problem], executor: Executor, progress: Progress
         return [kept_raw(problem) for problem in problems]
     results = _side_by_side(problems, JOINT, executor, span(progress, 0, 0.8))
     busiest = max(results, key=lambda result: np.nansum(np.abs(result.raw.weights)))
-    verdict = verdict_of(busiest, span(progress, 0.8, 1))
+    verdict = judge_result(busiest, progress=span(progress, 0.8, 1))
     if not (verdict.noise_is_wrong or verdict.outcome == HARMS):
         return results
     note = f"The raw weights were kept, after a test on {busiest.problem.snapshot}. "

@@ -17,8 +17,10 @@ from netwf_core.conclusions.hubs import find_hubs
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Members
 from netwf_core.datasets.inference import infer, possible_kinds
-from netwf_core.datasets.noise_choices import NOISE_CHOICES
+from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
+from netwf_core.evaluation.accuracy import findings
 from netwf_core.evaluation.confidence import why_no_rate
+from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.verdict import HELPS, judge, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
@@ -28,7 +30,7 @@ from netwf_core.figures.style import colour_of
 from netwf_core.io.project import load_project
 from netwf_core.methods import METHODS, problem, with_weights
 from netwf_core.methods.comparison import deciding_settings
-from netwf_core.noise import Counts, PerEdge, Replicates
+from netwf_core.noise import PerEdge, Replicates
 from tests.released.test_promises import FOLDER
 
 COUNTS = simulate(Recipe("blocks", 60, "counts", 0.5)).network
@@ -103,9 +105,9 @@ def test_the_filter_the_verdict_and_the_advice_take_the_data_for_the_same(case, 
 
 def test_tables_show_the_noise_that_each_method_used():
     comparison = compare(Dataset(COUNTS), None, ["adaptive", "netwf", "dyson"])
-    counted, pairs = Counts().variances(COUNTS), COUNTS.pairs(self_links=True)
+    counted, pairs = comparison.results["adaptive"].weights, COUNTS.pairs(self_links=True)
     table = pd.read_csv(io.BytesIO(to_bytes(Export(comparison))))
-    assert_allclose(table["variance"], counted[pairs])
+    assert_allclose(table["variance"], counted[pairs], rtol=1e-6)
     assert_allclose(table["variance_netwf"], COUNTS.moments[1])
     assert table["variance_dyson"].isna().all()
     assert_allclose(comparison.results["adaptive"].to_edges()["variance"], counted[pairs])
@@ -256,3 +258,37 @@ def test_one_variance_to_try_the_papers_filter_leaves_the_recommended_result_alo
     assert "left to the other methods" in tried.notes[-1]
     for insisted in denoise(COUNTS, noise=3.0, kind="error bars"), denoise(EVEN.network, noise=0.1):
         assert insisted.choice.reason.startswith("The noise was given as one variance")
+
+
+@pytest.mark.parametrize("noise", ["counts", 0.5])
+def test_verdicts_and_folds_do_not_depend_on_the_order_or_the_names_of_the_nodes(noise):
+    order = np.random.default_rng(0).permutation(len(COUNTS.rows))
+    found = []
+    for network in COUNTS, Network(COUNTS.weights[np.ix_(order, order)]):
+        data = Dataset(network, noise_model(noise, Dataset(network)))
+        scores = cross_validate(data, methods=["os", "soft-impute"], folds=2)
+        found.append([denoise(data, "os").verdict().ratio, *scores.table.to_numpy().ravel()])
+    assert_allclose(*found, rtol=1e-4)
+
+
+def test_a_verdict_names_its_truth_and_the_papers_test_is_told_from_it():
+    mail = load_example("mail")
+    comparison = compare(replace(mail, reference=mail.snapshot_mean()), methods=["netwf"])
+    verdict = comparison.results["netwf"].verdict()
+    assert verdict.truth == "the rates behind the counts in this one period"
+    assert verdict.truth in verdict.assumption
+    note = findings(comparison, {"netwf": verdict}).note
+    assert note.startswith("NetWF wins the paper's test") and note.endswith(f"{verdict.truth}.")
+
+
+@pytest.mark.parametrize("data", [lambda: Dataset(COUNTS), conversations], ids=["counts", "bursts"])
+def test_the_edge_table_gives_a_counts_variance_at_its_rate_and_each_weight_once(data):
+    result = denoise(data())
+    file = to_bytes(Export.of(result))
+    for table in result.to_edges(), pd.read_csv(io.BytesIO(file)):
+        assert not {"auto", result.method} & set(table)
+        empty = table[(table["raw"] == 0) & (table["weight"] > 0)]
+        sizes = empty["variance"] / empty["weight"]
+        assert_allclose(sizes, sizes.iloc[0], rtol=1e-4)
+        assert 0.99 < sizes.iloc[0] < 15
+    assert_allclose(read(io.BytesIO(file)).network.weights, result.weights, rtol=1e-6)

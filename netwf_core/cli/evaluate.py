@@ -68,7 +68,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
-    from netwf_core._util.progress import in_turn, part
+    from netwf_core._util.progress import part
     from netwf_core.cli.opening import open_project
     from netwf_core.comparison import compare
     from netwf_core.evaluation import error_bar_check
@@ -76,7 +76,7 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.evaluation.advice import forecast
     from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, caveat, cross_validate
     from netwf_core.evaluation.suggestion import suggest_noise
-    from netwf_core.evaluation.verdict import judge_result, reconciled
+    from netwf_core.evaluation.verdict import judge_each
     from netwf_core.methods.problem import Problem
 
     methods = methods_asked(arguments) or DEFAULT_METHODS
@@ -87,11 +87,8 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     settings = dataset.settings.overridden(**changes)
     with progress_line("Judging") as progress:
         comparison = compare(dataset, settings, methods, part(progress, 0, 2))
-        verdicts = {
-            method: judge_result(comparison.results[method], dataset, step, assume=arguments.assume)
-            for method, step in in_turn(methods, part(progress, 1, 2))
-        }
-    judged = findings(comparison, reconciled(verdicts))
+        verdicts = judge_each(comparison.results, part(progress, 1, 2), assume=arguments.assume)
+    judged = findings(comparison, verdicts)
     suggestion = suggest_noise(replace(dataset, settings=settings))
 
     def advice(changed: "Settings") -> dict[str, Any]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from netwf_core._util.display import Summary
 from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, silent
 from netwf_core.data.choices import Thresholds
 from netwf_core.data.network import Network
 from netwf_core.errors import NetWFError
@@ -42,12 +41,6 @@ def sureness_if_due(
     return sureness(result, LEVEL if level is None else level, thresholds)
 
 
-def verdict_of(result: Filtered, progress: Progress = silent) -> Verdict:
-    if (verdict := result.memo.get("verdict")) is None:
-        verdict = result.memo["verdict"] = judge_result(result, progress=progress)
-    return verdict
-
-
 def verdict_at_hand(result: Filtered) -> Verdict | None:
     """The verdict if it is known, or can be had at once."""
     if result.choice:
@@ -60,7 +53,7 @@ def verdict_at_hand(result: Filtered) -> Verdict | None:
                 raise TimeoutError
 
         with suppress(TimeoutError, NetWFError):
-            verdict_of(result, give_up_in_time)
+            judge_result(result, progress=give_up_in_time)
     return result.memo.get("verdict")
 
 

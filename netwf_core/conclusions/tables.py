@@ -8,6 +8,7 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.methods import RAW
 from netwf_core.methods.record import Filtered
 from netwf_core.uncertainty import has_self_links
 
@@ -19,16 +20,14 @@ def edge_table(
 ) -> pd.DataFrame:
     """A row for each of these cells. `more` are further matrices, by the name of their column."""
     raw = result.raw
-    # The column `raw` already has the name of the method that changes nothing.
-    matrices = {result.method: result.weights} | {"raw": raw.weights, "variance": result.variances}
-    names = dict.fromkeys(["raw", "variance", result.method])
+    # A method that was asked for by name gives that name to a column, as it does in a file.
+    named = {} if result.choice or result.method == RAW else {result.method: result.weights}
+    matrices = {"raw": raw.weights, "variance": result.variances, **named, "weight": result.weights}
     return pd.DataFrame(
         {
             "source": pd.Categorical.from_codes(cells[0], list(raw.rows)),
             "target": pd.Categorical.from_codes(cells[1], list(raw.columns)),
-            **{name: matrices[name][cells] for name in names},
-            "weight": result.weights[cells],
-            **{name: matrix[cells] for name, matrix in more.items()},
+            **{name: matrix[cells] for name, matrix in (matrices | more).items()},
         }
     )
 

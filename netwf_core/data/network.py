@@ -22,6 +22,7 @@ from netwf_core._util.matrices import (
     is_symmetric,
     mean_and_variance,
     mirrored,
+    scattered,
     strips,
 )
 from netwf_core.data.counts import event_size
@@ -31,6 +32,7 @@ from netwf_core.errors import InputError, some
 
 _FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9
 _FEWEST_MULTIPLES = 10
+_STRAY_SHARE = 0.01
 
 
 class Labelled:
@@ -132,6 +134,14 @@ class Network(Labelled):
     @cached_property
     def signed(self) -> bool:
         return bool((self.weights < 0).any())
+
+    @cached_property
+    def has_both_signs(self) -> bool:
+        """Whether negative weights are part of what was measured, and not a stray one or two."""
+        if not self.signed:
+            return False
+        weights = np.nan_to_num(self.without_outliers().weights)
+        return bool(-weights.clip(max=0).sum() > _STRAY_SHARE * np.abs(weights).sum())
 
     @cached_property
     def has_copied_directions(self) -> bool:
@@ -237,6 +247,15 @@ class Network(Labelled):
         if self.symmetric:
             cells = np.minimum(cells, cells.T)
         return cells[self.pairs(self_links)]
+
+    def measured_pairs(self, self_links: bool = False) -> Indices:
+        """Those of `ordered_pairs` that have a weight."""
+        cells = self.ordered_pairs(self_links)
+        return cells[~np.isnan(self.weights.take(cells))]
+
+    def dealt(self, draws: Array) -> Array:
+        """The matrix of one draw for each of `ordered_pairs`, self-links included."""
+        return scattered(draws.astype(float), self.ordered_pairs(True), self.shape, self.symmetric)
 
     def strengths(self) -> Array:
         """The sum of absolute weights at each of `nodes`, in and out together."""

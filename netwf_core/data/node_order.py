@@ -42,12 +42,14 @@ def order_of_links(
     targets: Indices,
     weights: Array,
     rows: Sequence[str],
-    columns: Sequence[str] | None = None,
+    columns: Sequence[str] | None,
+    groups: Sequence[str],
 ) -> tuple[Indices, Indices]:
-    """As `order_of_matrix`, for a list of links. An undirected link is given both ways."""
+    """As `order_of_matrix`, for nodes in groups and links, each given both ways if undirected."""
     labels, offset = [*rows, *(columns or ())], 0 if columns is None else len(rows)
     codes, targets = _as_codes(weights), targets + offset
-    colours = _ranks(*(_sums(ends, codes, len(labels)) for ends in (sources, targets)))
+    strengths = (_sums(ends, codes, len(labels)) for ends in (sources, targets))
+    colours = _ranks(*strengths, np.array(groups))
     return _sides(_refined(colours, sources, targets, codes, labels, offset), len(rows), offset)
 
 

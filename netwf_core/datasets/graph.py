@@ -13,6 +13,7 @@ from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.network import Labelled, Network
+from netwf_core.data.node_order import order_of_links
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, some
 
@@ -219,6 +220,22 @@ class Graph(Labelled):
             targets=(np.cumsum(columns) - 1)[part.targets],
             groups={node: group for node, group in self.groups.items() if node in labels},
         )
+
+    def in_data_order(self) -> tuple["Graph", Indices, Indices]:
+        """The graph as `data.node_order` orders it, and the rows and columns that it now has."""
+        ends, weights = (self.sources, self.targets), self.weights
+        if self.symmetric:
+            ends, weights = (np.append(*ends), np.append(*ends[::-1])), np.tile(weights, 2)
+        sides = self.rows, self.columns if self.bipartite else None
+        groups = [self.groups.get(label, "") for label in self.nodes]
+        rows, columns = order_of_links(*ends, weights, *sides, groups)
+        nodes = replace(
+            self,
+            rows=tuple(self.rows[at] for at in rows),
+            columns=tuple(self.columns[at] for at in columns),
+        )
+        moved = np.argsort(rows)[self.sources], np.argsort(columns)[self.targets]
+        return nodes.with_links(*moved, self.weights), rows, columns
 
     def to_dataset(self) -> Dataset:
         """As a dense matrix, for the filters."""

@@ -125,13 +125,14 @@ def infer(dataset: Dataset, given: NoiseModel | None = None, kind: str | None = 
 
     Args:
         given: The noise given to a filter, which outranks the dataset's own. But one variance for
-            all pairs is often only a trial, so it counts only if the data is of no known kind.
+            all pairs is often only a trial, so it counts only if the weights show no noise.
         kind: What the user says that the data is.
     """
     found = _by_the_data(dataset, given) if kind is None else _as_said(kind, dataset, given)
     if not (given and given is given.origin and _is_claim(given)) or given is found.noise:
         return found
-    if kind == given.kind or (kind is None and (not given.even or found.kind == UNKNOWN)):
+    is_trial = given.even and (found.noise is not None or found.kind == BINARY)
+    if kind == given.kind or (kind is None and not is_trial):
         return replace(found, kind=given.kind, noise=given, stated=given, overruled=found)
     return found
 

@@ -125,7 +125,7 @@ def findings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> Finding
     outdone = best != RAW and AUTO in ratios and ratios[best] < _CLEARLY * ratios[AUTO]
     if (at_odds or outdone) and _is_mean_of_snapshots(comparison.dataset):
         differ = outdone or any(name in verdicts for name in at_odds)
-        return Findings(found, _other_question(comparison.dataset) if differ else "")
+        return Findings(found, _other_question(comparison, best, ratios[best]) if differ else "")
     for name in at_odds:
         method = comparison.results[name].method
         found[name] = _by_reference(method, outcomes[name], ratios[name], verdicts.get(name))
@@ -147,17 +147,21 @@ def _is_mean_of_snapshots(dataset: Dataset) -> bool:
     )
 
 
-def _other_question(dataset: Dataset) -> str:
-    if dataset.members.kind == "replicates":
+def _other_question(comparison: Comparison, best: str, ratio: float) -> str:
+    """Who wins against the mean of the snapshots, and why that decides no verdict."""
+    if comparison.dataset.members.kind == "replicates":
         return (
             "The error against the reference points another way than the verdict. The reference is "
             "the mean of the replicates, so it holds part of this one's noise. The verdict uses "
             "only the other replicates."
         )
+    found = comparison.problem.recognised
+    winner = "The raw network" if best == RAW else title_of(best)
+    score = "" if best == RAW else f" ({times(ratio)} times raw's)"
     return (
-        "The error against the reference points another way than the verdict. The reference is "
-        "the mean of the snapshots, so it rewards a result for looking typical. The verdict asks "
-        "whether this snapshot was measured better."
+        f"{winner} wins the paper's test, the error against the mean of the snapshots{score}, "
+        "but that rewards a result for looking typical, while the advice aims at "
+        f"{(found.overruled or found).truth}."
     )
 
 

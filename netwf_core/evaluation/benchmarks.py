@@ -52,7 +52,7 @@ def recovery(comparison: Comparison, negative_first: bool | None = None) -> Reco
     if reason := obstacle(comparison.dataset):
         raise InputError(reason)
     pairs = comparison.raw.pairs()
-    negative_first = comparison.raw.signed if negative_first is None else negative_first
+    negative_first = comparison.raw.has_both_signs if negative_first is None else negative_first
     top = min(TOP_PAIRS, max(int(pairs.sum()) // 10, 1))
     benchmarks = _members(comparison.dataset)
     auprc = pd.DataFrame(np.nan, index=list(benchmarks), columns=list(comparison.networks))

@@ -94,7 +94,7 @@ class Copies(Evidence):
     def unseen_by(self, result: Filtered) -> Evidence:
         if held_out_error(result) is None:
             return self
-        return AcrossHalves(self.dataset, _OF_HALVES)
+        return AcrossHalves(self.dataset, _OF_HALVES, truth=self.truth)
 
     def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         if (other := self.unseen_by(result)) is not self:

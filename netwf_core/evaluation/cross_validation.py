@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from netwf_core._util.progress import Progress, silent
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
@@ -9,7 +11,7 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
-from netwf_core.evaluation.folds import measured_pairs, score_folds
+from netwf_core.evaluation.folds import score_folds
 from netwf_core.evaluation.metrics import Scores
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
@@ -19,7 +21,7 @@ DEFAULT_FOLDS = 10
 
 
 def obstacle(network: Network, folds: int = DEFAULT_FOLDS) -> str:
-    measured = len(measured_pairs(network))
+    measured = np.count_nonzero(network.pairs() & ~np.isnan(network.weights))
     if not 2 <= folds <= measured:
         return (
             f"Cross-validation needs at least two folds and a measured pair for each, but there "

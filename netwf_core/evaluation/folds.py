@@ -28,17 +28,12 @@ def score_folds(
     executor: Executor = LOCAL,
 ) -> Scores:
     network = next(iter(filters.values()))[0].network
-    shuffled = np.random.default_rng(seed).permutation(measured_pairs(network))
+    shuffled = np.random.default_rng(seed).permutation(network.measured_pairs())
     tasks = [
         Task(partial(_score_fold, network, hidden, filters), network.weights.size)
         for hidden in np.array_split(shuffled, folds)
     ]
     return Scores(pd.DataFrame(executor.run(tasks, progress), index=range(1, folds + 1)))
-
-
-def measured_pairs(network: Network) -> Indices:
-    cells = network.ordered_pairs()
-    return cells[~np.isnan(network.weights.take(cells))]
 
 
 def _score_fold(

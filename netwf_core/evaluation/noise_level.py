@@ -84,7 +84,8 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
     level = min(network.moments[1], *map(scores.mean, scores.estimates))
     if gaps.mean() > _MOST_GAPS and measured.sum() >= _PAIRS_FOR_ONE_SPLIT:
         # Among many gaps, those two stay near the mean however clear the structure is.
-        hidden = measured & (np.random.default_rng(0).random(gaps.shape) < 1 / _FOLDS)
+        hidden = np.zeros(gaps.shape, dtype=bool)
+        hidden.flat[np.random.default_rng(0).permutation(network.measured_pairs())[::_FOLDS]] = True
         guesses = _completed(network, gaps | (hidden | hidden.T if network.symmetric else hidden))
         level = min(level, float(((guesses - network.weights)[hidden] ** 2).mean()))
     return level

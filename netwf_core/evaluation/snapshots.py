@@ -65,7 +65,10 @@ class OtherSnapshots(Evidence):
             f"assumes instead that the noise is {result.noise.phrase}."
         )
         guessed = result.problem.noise.is_guess and not result.noise.event_size_in(result.raw)
-        return Noisier(self.dataset, assumption, guessed, self.split, noise=result.noise)
+        truth = f"{result.noise.origin.truth} in this one snapshot"
+        return Noisier(
+            self.dataset, assumption, guessed, self.split, truth=truth, noise=result.noise
+        )
 
     def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         if (other := self.unseen_by(result)) is not self:

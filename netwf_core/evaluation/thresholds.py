@@ -43,7 +43,7 @@ def propose(problem: Problem) -> Proposal:
     found = problem.recognised
     if found.kind == CORRELATIONS:
         size, reason = _for_correlations(weights)
-    elif weights.min() < 0:
+    elif network.has_both_signs and weights.min() < 0:
         size, reason = _for_signed(weights, network, found)
     else:
         size, reason = _for_positive(weights, found)

@@ -1,15 +1,17 @@
 """Did filtering help? An answer from the user's data alone, never from a reference."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
-from netwf_core._util.progress import Progress, part, silent
+from netwf_core._util.progress import Progress, in_turn, part, silent
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import choose
 from netwf_core.evaluation.assumptions import evidence_for
-from netwf_core.evaluation.automatic import apply
+from netwf_core.evaluation.automatic import apply_each
+from netwf_core.evaluation.risk import Evidence
 from netwf_core.evaluation.weighing import contradict_noise, is_judged_unasked, reconciled, weigh
 from netwf_core.methods import DEFAULT_METHODS, OFFERED
 from netwf_core.methods.problem import Problem
@@ -23,6 +25,7 @@ __all__ = [
     "contradict_noise",
     "is_judged_unasked",
     "judge",
+    "judge_each",
     "judge_result",
     "reconciled",
 ]
@@ -50,16 +53,22 @@ def judge(
         >>> judge(load_example("toy"), methods=["netwf"])["netwf"].outcome
         'helps'
     """
-    dataset = as_dataset(dataset)
     for method in methods:
         choose(OFFERED, method, "method")
-    problem = Problem.of(dataset, settings)
-    evidence = evidence_for(problem, assume=assume)
-    verdicts = {}
-    for index, method in enumerate(methods):
-        result = apply(dataset, problem, method, part(progress, 2 * index, 2 * len(methods)))
-        step = part(progress, 2 * index + 1, 2 * len(methods))
-        verdicts[method] = _chosen_on(result, assume) or weigh(result, evidence, step)
+    results = apply_each(as_dataset(dataset), settings, methods, part(progress, 0, 2)).results
+    return judge_each(results, part(progress, 1, 2), assume=assume)
+
+
+def judge_each(
+    results: Mapping[str, Filtered], progress: Progress = silent, *, assume: Any = None
+) -> dict[str, Verdict]:
+    """The verdicts on several results of one network, none of which contradicts another."""
+    # Methods that were posed one problem meet the same noisier copies, which are drawn once.
+    evidence = cache(partial(evidence_for, assume=assume))
+    verdicts = {
+        name: _verdict(results[name], evidence, step, assume is None)
+        for name, step in in_turn(results, progress)
+    }
     progress(1.0)
     return reconciled(verdicts)
 
@@ -79,13 +88,20 @@ def judge_result(
         >>> judge_result(denoise(data, "netwf")).outcome
         'helps'
     """
-    verdict = _chosen_on(result, assume) or weigh(
-        result, evidence_for(result.problem, dataset, assume), progress
-    )
+    evidence = partial(evidence_for, dataset=dataset, assume=assume)
+    is_own = assume is None and (dataset is None or result.choice is not None)
+    verdict = _verdict(result, evidence, progress, is_own)
     progress(1.0)
     return verdict
 
 
-def _chosen_on(result: Filtered, assume: Any) -> Verdict | None:
-    """The verdict that "auto" has already given."""
-    return result.choice.verdict if result.choice and assume is None else None
+def _verdict(
+    result: Filtered, evidence: Callable[[Problem], Evidence], progress: Progress, is_own: bool
+) -> Verdict:
+    """A result's own verdict is found once, and "auto" has already given its own."""
+    if is_own and (known := result.choice.verdict if result.choice else result.memo.get("verdict")):
+        return known
+    verdict = weigh(result, evidence(result.problem), progress)
+    if is_own:
+        result.memo["verdict"] = verdict
+    return verdict

@@ -59,6 +59,14 @@ def reconciled(verdicts: Mapping[str, Verdict]) -> dict[str, Verdict]:
 def weigh(result: Filtered, evidence: Evidence, progress: Progress = silent) -> Verdict:
     """The verdict that `evidence` gives on a result."""
     evidence = evidence.unseen_by(result)
+    verdict = replace(_weighed(result, evidence, progress), truth=evidence.truth)
+    if verdict.ratio is None:
+        return verdict
+    aim = f"The error is measured against {evidence.truth}."
+    return replace(verdict, assumption=f"{aim} {verdict.assumption}")
+
+
+def _weighed(result: Filtered, evidence: Evidence, progress: Progress) -> Verdict:
     basis = result.method, evidence.assumption, evidence.name
     if METHODS[result.method].ranking_only:
         return undecided(*basis, "it only ranks the pairs, so its weights have no error to measure")

@@ -38,7 +38,7 @@ from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
 from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result, reconciled
+from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_each
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project, refuse_sources
@@ -114,12 +114,8 @@ class Export:
     def judged(self, named: bool, progress: Progress = silent) -> "Export":
         """With the verdict that "auto" has given, and if `named`, those of the other methods."""
         results = self.comparison.results
-        due = [method for method in with_weights(results) if named or results[method].choice]
-        found = {
-            method: judge_result(results[method], results[method].problem.dataset, step)
-            for method, step in in_turn(due, progress)
-        }
-        return replace(self, verdicts=reconciled(found))
+        due = {m: results[m] for m in with_weights(results) if named or results[m].choice}
+        return replace(self, verdicts=judge_each(due, progress))
 
     def with_nodes(self, progress: Progress = silent) -> "Export":
         return self if self.nodes else replace(self, nodes=Nodes.of(self.result, progress))

@@ -116,9 +116,10 @@ class Graph:
 
     def _lost(self, weights: Mapping[str, Array]) -> Mask:
         """Gephi drops an edge that weighs 0, which is right only if the pair never was an edge."""
-        methods = self.layers.methods
-        matters = np.logical_or.reduce([weights[name] != 0 for name in (RAW, *methods)])
-        return (weights[methods[0]] == 0) & (matters | (self.layers.kept is not None))
+        main, *others = self.layers.methods
+        matters = np.logical_or.reduce([weights[name] != 0 for name in (RAW, *others)])
+        is_zero = weights[main if main in weights else WEIGHT] == 0
+        return is_zero & (matters | (self.layers.kept is not None))
 
 
 def check_pairs(pairs: Mask) -> None:

@@ -10,7 +10,7 @@ from netwf_core._util.matrices import Array, Indices, Mask, slices
 from netwf_core._util.progress import Progress
 from netwf_core.data.network import Network
 from netwf_core.errors import TooLargeError
-from netwf_core.methods import OFFERED, RAW
+from netwf_core.methods import AUTO, OFFERED, RAW
 
 VARIANCE = "variance"
 STATUSES = ("measured", "imputed")
@@ -120,7 +120,10 @@ class Layers:
         comparable = [method for method in self.methods if not OFFERED[method].ranking_only]
         changes = {f"change_{m}": picked[m] - picked[RAW] for m in comparable}
         weights = picked[self.methods[0]] if self.filled is None else self.filled[sources, targets]
-        return first | changes | picked | {WEIGHT: weights}
+        numbers = first | changes | picked | {WEIGHT: weights}
+        if self.methods[0] == AUTO:
+            del numbers[AUTO]  # It would only repeat the weight.
+        return numbers
 
 
 def require_at_most(pairs: Mask, limit: int, holder: str) -> None:

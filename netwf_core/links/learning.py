@@ -10,6 +10,7 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.datasets.graph import Graph
 from netwf_core.links import sampling
+from netwf_core.links.candidates import candidates
 from netwf_core.links.features import Columns, Features
 
 FOLDS = 10
@@ -110,6 +111,37 @@ class Learner:
         for part in in_parts(len(keys), progress):
             scores[part] = self.score(Pairs.of(features, keys[part]))
         return scores
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    """What was learnt on a graph in the order of its data, for the keys of the user's own `graph`.
+
+    Attributes:
+        rows: The position in `graph` of each row that `features` has; `columns` likewise.
+    """
+
+    graph: Graph
+    rows: Indices
+    columns: Indices
+    features: Features
+    learner: Learner
+
+    def own_keys(self, keys: Indices) -> Indices:
+        """The keys in `graph` of the pairs that have these in the order of the data."""
+        rows, columns = self.features.graph.pairs_of(keys)
+        return self.graph.keys_of(self.rows[rows], self.columns[columns])
+
+    def ordered_keys(self, keys: Indices) -> Indices:
+        """The inverse of `own_keys`. It also settles ties between scores."""
+        rows, columns = self.graph.pairs_of(keys)
+        return self.graph.keys_of(np.argsort(self.rows)[rows], np.argsort(self.columns)[columns])
+
+    def candidates(self, wanted: int = 0) -> Indices:
+        return self.own_keys(candidates(self.features, wanted))
+
+    def scores(self, keys: Indices, progress: Progress = silent) -> Array:
+        return self.learner.score_keys(self.features, self.ordered_keys(keys), progress)
 
 
 def in_parts(count: int, progress: Progress) -> Iterator[slice]:

@@ -12,10 +12,8 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, check_whole
 from netwf_core.links import reasons
-from netwf_core.links.candidates import candidates
 from netwf_core.links.evidence import Evidence
-from netwf_core.links.features import Features
-from netwf_core.links.learning import Learner
+from netwf_core.links.learning import Scorer
 from netwf_core.links.rates import FEWEST_REPLICATES, Rates
 
 MOST_LISTED = 1_000_000
@@ -38,8 +36,7 @@ class Links(Displayed):
     graph: Graph
     evidence: Evidence
     rates: Rates
-    _features: Features
-    _learner: Learner
+    _scorer: Scorer
     _link_scores: Array
     _candidates: Indices
     _candidate_scores: Array
@@ -124,9 +121,9 @@ class Links(Displayed):
                 raise InputError(
                     f"At most {MOST_LISTED:,} missing links are listed. Ask for fewer."
                 )
-            keys = np.union1d(keys, candidates(self._features, count))
+            keys = np.union1d(keys, self._scorer.candidates(count))
             scores = self._scores(keys)
-        best = np.argsort(-scores, kind="stable")[:count]
+        best = np.lexsort((self._scorer.ordered_keys(keys), -scores))[:count]
         return keys[best], scores[best]
 
     def worst_present(self, count: int, node: object = None) -> Indices:
@@ -136,7 +133,8 @@ class Links(Displayed):
         if node is not None:
             at = self.graph.find(self._pairs_with(node))
             at = at[at >= 0]
-        return at[np.argsort(self._link_scores[at], kind="stable")[:count]]
+        ties = self._scorer.ordered_keys(self.graph.keys[at])
+        return at[np.lexsort((ties, self._link_scores[at]))[:count]]
 
     def _pairs_with(self, node: object) -> Indices:
         graph, keys = self.graph, []
@@ -164,7 +162,7 @@ class Links(Displayed):
     def _scores(self, keys: Indices) -> Array:
         at, absent = self.graph.find(keys), self.graph.are_absent(keys)
         scores = np.where(at >= 0, self._link_scores[at], -np.inf)
-        scores[absent] = self._learner.score_keys(self._features, keys[absent])
+        scores[absent] = self._scorer.scores(keys[absent])
         return scores
 
     def _probabilities(self, keys: Indices, scores: Array) -> Array | None:

@@ -7,11 +7,10 @@ import numpy as np
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.errors import check_whole
-from netwf_core.links.candidates import candidates
 from netwf_core.links.evidence import gather
 from netwf_core.links.features import Features
 from netwf_core.links.inputs import as_graph
-from netwf_core.links.learning import Learner, Lesson, folds
+from netwf_core.links.learning import Learner, Lesson, Scorer, folds
 from netwf_core.links.ranking import Links
 from netwf_core.links.rates import Rates, from_replicates
 from netwf_core.links.route import require_rankable
@@ -49,21 +48,25 @@ def score_links(
     require_rankable(graph)
     random = np.random.default_rng(seed)
     progress(0)
-    evidence = gather(graph, random, span(progress, 0, 0.35))
+    # Folds and draws follow this order, so neither a file's order nor its labels move the ranking.
+    ordered, rows, columns = graph.in_data_order()
+    evidence = gather(ordered, random, span(progress, 0, 0.35))
     lessons = []
-    for part, report in in_turn(folds(graph, random), span(progress, 0.35, 0.75)):
-        lessons.append(Lesson.of(graph, part, random))
+    for part, report in in_turn(folds(ordered, random), span(progress, 0.35, 0.75)):
+        lessons.append(Lesson.of(ordered, part, random))
         report(1)
-    learner = Learner(lessons, graph, random)
+    learner = Learner(lessons, ordered, random)
     link_scores: Array = np.zeros(len(graph))
     for lesson in lessons:
         link_scores[lesson.links] = learner.score(lesson.hidden)
     del lessons
-    rates, link_scores = from_replicates(graph, link_scores)
     progress(0.85)
-    features = Features(graph, random)
-    keys = candidates(features)
-    scores = learner.score_keys(features, keys, span(progress, 0.9, 1))
+    scorer = Scorer(graph, rows, columns, Features(ordered, random), learner)
+    own_scores = link_scores[ordered.find(scorer.ordered_keys(graph.keys))]
+    rates, link_scores = from_replicates(graph, own_scores)
+    keys = scorer.candidates()
+    scores = scorer.scores(keys, span(progress, 0.9, 1))
     progress(1)
-    links = Links(graph, evidence, rates, features, learner, link_scores, keys, scores)
-    return links.with_rates(missed, false)
+    return Links(graph, evidence, rates, scorer, link_scores, keys, scores).with_rates(
+        missed, false
+    )

@@ -36,6 +36,7 @@ class Verdict:
         runs: How many more times the method was run.
         noise_is_wrong: Whether the data contradicts the assumption.
         may_harm: Whether, with the noise unknown, the method does harm if that noise is even.
+        truth: What the error is measured against, such as "the weights of the typical period".
     """
 
     method: str
@@ -50,6 +51,7 @@ class Verdict:
     runs: int = 0
     noise_is_wrong: bool = False
     may_harm: bool = False
+    truth: str = NoiseModel.truth
 
     def _repr_html_(self) -> str:
         lines = {"Finding": self.headline, "Basis": self.assumption, "Caution": self.caution}
@@ -156,4 +158,7 @@ class Filtered:
     @property
     def variances(self) -> Array:
         """Each raw weight's variance under `noise`; NaN where it is not known."""
-        return self.noise.variances(self.raw)
+        if self.own_errors is None:
+            return self.noise.variances(self.raw)
+        # A filter with a posterior judges a count's noise by the rate, and needs no safeguard.
+        return self.noise.variances_around(self.raw, self.weights)

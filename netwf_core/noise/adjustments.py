@@ -98,6 +98,9 @@ class Inflated(_Derived):
     def _stated(self, network: Network) -> Array:
         return self.model.variances(network) + self.extra
 
+    def variances_around(self, network: Network, truth: Array) -> Array:
+        return self.model.variances_around(network, truth) + self.extra
+
     def covariance(self, network: Network) -> Covariance:
         return self.model.covariance(network).plus(self.extra)
 

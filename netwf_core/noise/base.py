@@ -131,6 +131,10 @@ class NoiseModel(ABC):
         """The variances as a claim about the data, without any safeguard for the filter."""
         return self.variances(network)
 
+    def variances_around(self, network: Network, truth: Array) -> Array:
+        """Each measured weight's variance, if these were the true weights."""
+        return self.variances(network)
+
     def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
         """The share of each variance, plus `extra`, that is left in a mean of two orientations."""
         return 1.0
@@ -188,18 +192,17 @@ class NoiseModel(ABC):
         return self
 
     def noisier_copy(self, network: Network, random: Generator, keep_zeros: bool) -> NoisyCopy:
-        # Signs have the variance of normal draws, and no chance spread in their size.
-        noise = self._coloured(network, random.choice([-1.0, 1.0], network.shape))
-        probe = np.sqrt(ADDED_VARIANCE) * network.once_a_measurement(noise)
+        probe = np.sqrt(ADDED_VARIANCE) * network.once_a_measurement(self._drawn(network, random))
         # A method may treat signed weights, or zeros, in another way: the copy must not switch it.
         weights = (network.weights + probe).clip(*self.bounds(network))
         if keep_zeros:
             weights[network.weights == 0] = 0
         return NoisyCopy(network.remeasured(weights), 1 + ADDED_VARIANCE, probe=probe)
 
-    def _coloured(self, network: Network, white: Array) -> Array:
-        """Independent draws of variance 1, turned into this noise."""
-        return white * np.sqrt(np.nan_to_num(self.unbiased_variances(network)))
+    def _drawn(self, network: Network, random: Generator) -> Array:
+        """Noise with this covariance, from random signs, whose size has no chance spread."""
+        signs = random.choice([-1.0, 1.0], np.count_nonzero(network.pairs(self_links=True)))
+        return network.dealt(signs) * np.sqrt(np.nan_to_num(self.unbiased_variances(network)))
 
     def _split(self, network: Network) -> tuple[Array, Mask, float]:
         """The known variances, the cells with none, and the variance that those cells get."""

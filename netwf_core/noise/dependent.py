@@ -196,11 +196,11 @@ class FullCovariance(NoiseModel):
     def scaled(self, factor: float) -> "FullCovariance":
         return FullCovariance(self.matrix * factor)
 
-    def _coloured(self, network: Network, white: Array) -> Array:
+    def _drawn(self, network: Network, random: np.random.Generator) -> Array:
         matrix = np.zeros(self.matrix.shape)
         self.covariance(network).add_to(matrix)
         values, vectors = np.linalg.eigh(matrix)
-        modes = np.sqrt(values.clip(0)) * (vectors.T @ white.ravel())
+        modes = np.sqrt(values.clip(0)) * (vectors.T @ random.choice([-1.0, 1.0], len(matrix)))
         return (vectors @ modes).reshape(network.shape)
 
     def _matrix_for(self, network: Network) -> Array:

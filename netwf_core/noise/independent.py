@@ -262,15 +262,22 @@ class Counts(NoiseModel):
             )
         return self.event_size_in(network) * np.abs(network.weights)
 
+    def variances_around(self, network: Network, truth: Array) -> Array:
+        """A count varies with its true rate, and in proportion to the size of its events."""
+        variances, counts = self.unbiased_variances(network), np.abs(network.weights)
+        usual = np.nansum(variances) / (np.nansum(counts) or 1)
+        sizes = np.divide(variances, counts, out=np.full(network.shape, usual), where=counts != 0)
+        return sizes * truth.clip(0)
+
     def noisier_copy(self, network: Network, random: Generator, keep_zeros: bool) -> NoisyCopy:
         """Each event is kept with the same probability, if the weights are whole events."""
         network = network.without_outliers()
         size, share = self.event_size_in(network), 1 / (1 + ADDED_VARIANCE)
-        events = np.nan_to_num(network.weights / size)
+        events = np.nan_to_num(network.weights.take(network.ordered_pairs(True)) / size)
         if network.event_size is None and not (are_natural(events) and events.max() < _MOST_EVENTS):
             return super().noisier_copy(network, random, keep_zeros)
         kept = size * random.binomial(events.round().astype(np.int64), share)
-        return NoisyCopy(network.remeasured(kept), 1 / share, share)
+        return NoisyCopy(network.remeasured(network.dealt(kept)), 1 / share, share)
 
 
 @dataclass(frozen=True, kw_only=True)

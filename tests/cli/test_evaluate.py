@@ -35,7 +35,7 @@ def test_text_leads_with_the_verdict(netwf):
     done = netwf("evaluate hubs.csv --method netwf --folds 2")
     assert done.status == 0
     parts = ["NetWF does harm", "count independent", "Suggested noise: counts", "Mean imputation"]
-    places = [done.out.index(part) for part in parts]
+    places = [" ".join(done.out.split()).index(part) for part in parts]
     assert places == sorted(places)
 
 

@@ -124,3 +124,21 @@ def test_no_node_would_gain_by_leaving_its_louvain_group():
     labels = louvain(gains, random)
     pulls = gains @ np.eye(labels.max() + 1)[labels]
     assert pulls[np.arange(130), labels] == pytest.approx(pulls.max(1))
+
+
+def test_one_stray_negative_weight_changes_no_module():
+    network = load_example("lesmis").network
+    weights = network.weights.copy()
+    weights[0, 40] = weights[40, 0] = -1e-6
+    plain, stray = found_in(network), found_in(network.with_weights(weights))
+    assert stray.meaning == plain.meaning
+    assert stray.numbers.tolist() == plain.numbers.tolist()
+
+
+@pytest.mark.parametrize("example", ["lesmis", "toy"])
+def test_firmness_falls_as_the_stated_noise_grows(example):
+    network = load_example(example).network
+    found = [find_modules(denoise(network, "os", noise=level)) for level in (0.01, 20, 1000)]
+    quiet, noisy, drowned = (each.firmness.mean() for each in found)
+    assert quiet > noisy > drowned
+    assert found[0].firm.any() and not found[2].firm.any()

@@ -122,7 +122,7 @@ def test_the_command_says_why_and_names_auto_where_the_papers_filter_harms(tmp_p
     assert main(["denoise", str(file), "-o", str(out), "--report"]) == 0
     result = denoise(read(file), "auto")
     assert result.choice.reason in capsys.readouterr().err
-    np.testing.assert_allclose(pd.read_csv(out)["auto"], result.to_edges()["adaptive"])
+    np.testing.assert_allclose(pd.read_csv(out)["weight"], result.to_edges()["weight"])
 
 
 def test_a_snapshot_keeps_its_own_signal(enron):

@@ -51,7 +51,7 @@ def test_the_mean_of_the_months_answers_another_question(networks):
     found = findings(comparison, PRAISE)
     assert found.verdicts == PRAISE
     assert "for looking typical" in found.note
-    assert found.note in to_bytes(Export(comparison, verdicts=PRAISE), "html").decode()
+    assert found.note in unescape(to_bytes(Export(comparison, verdicts=PRAISE), "html").decode())
 
 
 def test_a_method_that_loses_to_the_mean_is_named():

@@ -199,3 +199,15 @@ def test_too_many_nodes_are_refused_with_the_limit():
     labels = tuple(map(str, range(limits.MAX_RANKED_NODES + 1)))
     with pytest.raises(TooLargeError, match=f"limit .* {limits.MAX_RANKED_NODES:,} nodes"):
         score_links(replace(SEEN, rows=labels, columns=labels))
+
+
+def test_neither_the_order_of_the_rows_nor_the_labels_move_the_ranking(links):
+    random = np.random.default_rng(0)
+    names = dict(zip(SEEN.rows, map(str, random.permutation(len(SEEN.rows))), strict=True))
+    ends = random.permutation(np.transpose([SEEN.sources, SEEN.targets]))
+    other = score_links([(names[SEEN.rows[i]], names[SEEN.rows[j]]) for j, i in ends])
+    for ranked in ("missing", "doubtful"):
+        first, second = (getattr(each, ranked)(50) for each in (links, other))
+        pairs = first[["source", "target"]].replace(names), second[["source", "target"]]
+        np.testing.assert_array_equal(*(np.sort(each.to_numpy(str)) for each in pairs))
+        np.testing.assert_array_equal(first["score"], second["score"])

@@ -65,6 +65,7 @@ class Modules:
         numbers: Its module, from 1 for the largest, or `NONE`.
         firmness: The lesser of two shares: the chance that its own ties give it of belonging
             there, and how often it stays there when the data is resampled and divided afresh.
+            Resampling adds the data's own scatter, or its stated noise if that is larger.
         meaning: A sentence on what makes a module in this kind of data.
         caution: A sentence, if the firmness rests on a guess.
     """
@@ -107,7 +108,8 @@ def find_modules(result: Filtered, seed: int = 0, progress: Progress = silent) -
         _MATRICES_HELD * 8 * count**2, f"Finding modules among {count:,} nodes", "Keep fewer nodes."
     )
     progress(0.0)
-    order = np.lexsort((np.array(raw.nodes), raw.strengths().astype(np.float32)))
+    rows, columns = raw.node_order
+    order = np.append(rows, columns + len(rows)) if raw.bipartite else rows
     random, shuffling = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     ties, resample, shuffled, meaning = _tied(result, order, shuffling)
     numbers, firmness = np.full(count, NONE), np.zeros(count)
@@ -134,7 +136,7 @@ def _tied(
         worth = 1 / float(np.mean(1 / samples.effective))
         meaning = "A module is a set of nodes that correlate positively with each other."
         return *of_correlations(correlations, worth, order), iter(()), meaning
-    signed = raw.without_outliers().signed
+    signed = raw.has_both_signs
     meaning = (
         "As weights have signs, a module is a set of nodes with similar profiles."
         if signed
@@ -142,10 +144,14 @@ def _tied(
     )
 
     def tie(network: Network, variances: Array) -> tuple[Ties, Resampler]:
-        return of_profiles(network, variances, order) if signed else of_weights(network, order)
+        noise = np.zeros(raw.shape) if result.noise.origin.is_guess else np.nan_to_num(variances)
+        if signed:
+            return of_profiles(network, variances, noise, order)
+        return of_weights(network, noise, order)
 
-    shuffled = (tie(*each)[0] for each in shuffles(raw, result.variances, order, random))
-    return *tie(raw, result.variances), shuffled, meaning
+    variances = result.noise.unbiased_variances(raw)
+    shuffled = (tie(*each)[0] for each in shuffles(raw, variances, random))
+    return *tie(raw, variances), shuffled, meaning
 
 
 def _support(ties: Ties, labels: Indices) -> float:
@@ -196,7 +202,8 @@ def _stability(
         match = np.full(len(shared), -1)
         rows, columns = linear_sum_assignment(shared, maximize=True)
         match[rows] = columns
-        stays += match[labels] == other
+        # Where no division was found, nobody has stayed in a module.
+        stays += (match[labels] == other) & other.any()
     return stays / rounds
 
 

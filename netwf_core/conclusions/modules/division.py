@@ -180,7 +180,7 @@ def chances(ties: Ties, labels: Indices, modules: Mask) -> Array:
     observed, expected = group_sums(ties.closeness, labels).T, group_sums(ties.expected, labels).T
     pairs = group_sums(ties.known * 1.0, labels).T
     unit, sizes = dispersion(ties, labels), np.bincount(labels)
-    # One tie's worth of doubt, so that a block that happens to be empty rules nothing out.
+    # A pseudocount, so that a block that happens to be empty rules nothing out.
     ratios = (group_sums(observed, labels) + unit) / (group_sums(expected, labels) + unit)
     totals = observed.sum(1, keepdims=True)
     fitted = _shares(expected * ratios[labels]) * totals

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
+from scipy.linalg import block_diag
 
 from netwf_core._util.matrices import Array, Indices, Mask, mirrored
-from netwf_core.conclusions.modules.louvain import block_sums
+from netwf_core.conclusions.modules.louvain import block_sums, group_sums
 from netwf_core.data.network import Network
 from netwf_core.methods.wiener.similarity import unit_profiles
 
@@ -87,47 +88,60 @@ Resampler = Callable[[Indices, Generator], Iterator[Ties]]
 
 
 def shuffles(
-    network: Network, variances: Array, order: Indices, random: Generator
+    network: Network, variances: Array, random: Generator
 ) -> Iterator[tuple[Network, Array]]:
     """Ever more networks in which the measured pairs have swapped their weights and variances."""
-    cells = np.nonzero(network.pairs() & ~np.isnan(network.weights))
-    # By the nodes' `order`, so that their order in the file decides nothing.
-    ranks = np.argsort(order)
-    ends = np.array([ranks[cells[0]], ranks[cells[1] + len(network.rows) * network.bipartite]])
-    in_order = np.lexsort(np.sort(ends, 0) if network.symmetric else ends)
-    cells = tuple(each[in_order] for each in cells)
+    cells = network.measured_pairs()
     while True:
-        moved, swapped = random.permutation(len(in_order)), []
+        moved, swapped = random.permutation(cells), []
         for matrix in (network.weights, variances):
             matrix = matrix.copy()
-            matrix[cells] = matrix[cells][moved]
+            matrix.put(cells, matrix.take(moved))
             swapped.append(mirrored(matrix) if network.symmetric else matrix)
         yield network.with_weights(swapped[0]), swapped[1]
 
 
-def of_weights(network: Network, order: Indices) -> tuple[Ties, Resampler]:
+def of_weights(network: Network, noise: Array, order: Indices) -> tuple[Ties, Resampler]:
     """For weights that are never negative. Square roots keep a few heavy pairs from deciding."""
-    weights = network.weights
-    if network.bipartite:
-        height = len(weights)
-        weights = np.full((len(order), len(order)), np.nan)
-        weights[:height, height:] = network.weights
-    weights = weights[np.ix_(order, order)]
-    known = ~np.isnan(weights)
+
+    def among_nodes(matrix: Array) -> Array:
+        if network.bipartite:
+            height, width = network.shape
+            matrix = np.pad(matrix, ((0, width), (height, 0)), constant_values=np.nan)
+        return matrix[np.ix_(order, order)]
+
+    known = ~np.isnan(among_nodes(network.weights))
     np.fill_diagonal(known, False)
-    weights = np.where(known, weights, 0).clip(0)
-    directions = known * 1.0 + known.T
-    closeness = np.sqrt((weights + weights.T) / directions.clip(1) / (weights.max() or 1))
-    ties = Ties(closeness, directions > 0)
+    directions = (known * 1.0 + known.T).clip(1)
+
+    def both_ways(matrix: Array) -> Array:
+        values = np.where(known, among_nodes(matrix), 0).clip(0)
+        return (values + values.T) / directions
+
+    weights = both_ways(network.weights)
+    unit = weights.max() or 1
+    ties = Ties(np.sqrt(weights / unit), known | known.T)
 
     def resample(labels: Indices, random: Generator) -> Iterator[Ties]:
+        errors = np.sqrt(both_ways(noise) / (1 if network.symmetric else directions))
+        low, high = (np.sqrt((weights + way * errors).clip(0) / unit) for way in (-1, 1))
         residuals = ties.residuals(labels)
+        errors *= _unseen(((high - low) / 2) ** 2, residuals) ** 0.5
+
+        def shakes() -> Array:
+            return mirrored(random.choice([-_SHAKE, _SHAKE], weights.shape))
+
         while True:
             # A wild bootstrap: each pair's own residual tells how far it may be off.
-            factors = mirrored(random.choice([-_SHAKE, _SHAKE], closeness.shape))
-            yield replace(ties, closeness=closeness + factors * residuals)
+            drawn = (weights + errors * shakes()).clip(0) if errors.any() else weights
+            yield replace(ties, closeness=np.sqrt(drawn / unit) + shakes() * residuals)
 
     return ties, resample
+
+
+def _unseen(variances: Array, residuals: Array) -> float:
+    """The share of the stated noise that the residuals do not already show."""
+    return max(1 - float(np.vdot(residuals, residuals) / max(variances.sum(), TINY)), 0)
 
 
 def of_correlations(correlations: Array, samples: float, order: Indices) -> tuple[Ties, Resampler]:
@@ -151,19 +165,23 @@ def of_correlations(correlations: Array, samples: float, order: Indices) -> tupl
     return Ties(correlations.clip(0) * known, known, samples), resample
 
 
-def of_profiles(network: Network, variances: Array, order: Indices) -> tuple[Ties, Resampler]:
+def of_profiles(
+    network: Network, variances: Array, noise: Array, order: Indices
+) -> tuple[Ties, Resampler]:
     """For signed weights, nodes are tied if their weights with all the others are correlated."""
-    centred = network.centred() * _reliability(network, variances)
-    if network.bipartite:
-        height, width = network.shape
-        rows, columns = unit_profiles(centred)[0], unit_profiles(centred.T)[0]
-        units = np.block([[np.zeros((height, height)), rows], [columns, np.zeros((width, width))]])
-        units = units[np.ix_(order, order)]
-    else:
-        centred = centred[np.ix_(order, order)]
-        np.fill_diagonal(centred, 0)
-        units = unit_profiles(np.hstack([centred, centred.T]) if network.directed else centred)[0]
-    units, known = units.astype(np.float32), ~np.eye(len(order), dtype=bool)
+    height, reliability = len(network.rows), _reliability(network, variances)
+
+    def as_profiles(matrix: Array, of_rows: Callable[[Array], Array]) -> Array:
+        if network.bipartite:
+            return block_diag(of_rows(matrix), of_rows(matrix.T))[order][:, partner_order]
+        matrix = matrix[np.ix_(order, order)]
+        np.fill_diagonal(matrix, 0)
+        return of_rows(np.hstack([matrix, matrix.T]) if network.directed else matrix)
+
+    partner_order = (order - height) % len(order)
+    centred = network.centred() * reliability
+    units = as_profiles(centred, lambda rows: unit_profiles(rows)[0]).astype(np.float32)
+    known = ~np.eye(len(order), dtype=bool)
     partners = network.with_weights(1.0 * (np.abs(network.weights) > 0)).strengths()
     units[partners[order] < _FEWEST_PARTNERS] = 0
     if network.bipartite:
@@ -174,14 +192,17 @@ def of_profiles(network: Network, variances: Array, order: Indices) -> tuple[Tie
         return Ties((profiles @ profiles.T).clip(0).astype(float) * known, known, profiles=profiles)
 
     def resample(labels: Indices, random: Generator) -> Iterator[Ties]:
+        lengths = as_profiles(centred, np.square).sum(1, keepdims=True).clip(TINY)
+        scaled = as_profiles(noise * reliability**2, np.asarray) / lengths * (units != 0)
+        residuals = units - (group_sums(units, labels) / np.bincount(labels)[:, None])[labels]
+        errors = np.sqrt(scaled * _unseen(scaled, residuals)).astype(np.float32)
+        shakes = np.array([-_SHAKE, _SHAKE], np.float32)
         while True:
             # A bootstrap of the partners that the profiles run over.
-            yield similarities(
-                units
-                * np.sqrt(
-                    1 + random.choice(np.array([-_SHAKE, _SHAKE], np.float32), units.shape[1])
-                )
-            )
+            drawn = units * np.sqrt(1 + random.choice(shakes, units.shape[1]))
+            if errors.any():
+                drawn += errors * random.choice(shakes, units.shape)
+            yield similarities(drawn)
 
     return similarities(units), resample
 

@@ -215,6 +215,8 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
     ours = is_our_table(columns.all)
     if ours and not own:
         own = [title for title in columns.all if not _NO_METHODS.fullmatch(title)][:1] or ["raw"]
+        # The recommended result has no column but this, unless it is not the main one.
+        own = ["weight"] if "change_auto" in columns.all and "auto" not in columns.all else own
     # A saved `Result.to_edges` is read for its raw weights, which its variances belong to.
     added = our_added_columns(columns.all)
     columns.free = [title for title in columns.free if title not in own + added]

@@ -135,7 +135,7 @@ def is_our_table(titles: Sequence[str]) -> bool:
 def our_added_columns(titles: Sequence[str]) -> list[str]:
     """If `Result.to_edges` made these columns, those from its `weight` on."""
     found = re.search(r"raw,variance,([\w-]+,)?(weight(,low,high,confidence)?)$", ",".join(titles))
-    return found[2].split(",") if found and (found[1] or found[3]) else []
+    return found[2].split(",") if found else []
 
 
 def our_matrix_kind(titles: Sequence[str]) -> str | None:

@@ -82,7 +82,7 @@ def edge_shrinkage(problem: Problem, progress: Progress = silent) -> Estimate:
         return Estimate(np.full(network.shape, mean))
     size = None if network.signed else problem.noise.event_size_in(network)
     weights, noise = network.weights.ravel() / (size or 1), problem.covariance.variances.ravel()
-    cells = np.flatnonzero(network.pairs(self_links=True).ravel() & ~np.isnan(weights))
+    cells = network.measured_pairs(self_links=True)
     sample = np.random.default_rng(0).permutation(cells)[:_BATCH]
     prior = _Prior.spanning(weights[cells], counts=size is not None)
     prior = prior.fitted(weights[sample], noise[sample], part(progress, 0, 2))

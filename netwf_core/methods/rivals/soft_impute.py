@@ -64,7 +64,7 @@ def complete(
 
 
 def _held_out(network: Network) -> Mask:
-    pairs = np.flatnonzero(network.pairs() & ~np.isnan(network.weights))
+    pairs = network.measured_pairs()
     if len(pairs) < 2:
         raise InputError(
             "Soft-impute chooses its penalty on held-out pairs, so it needs at least two measured "
