@@ -27,7 +27,8 @@ PLACEHOLDERS = {"text": "NAME", "column": "COLUMN", "count": "N", "file": "FILE"
 class AmbiguityError(ReadError):
     """A question with no safe answer. Reading again with `option` set to a choice answers it.
 
-    There are no `choices` if the answer is a number that only the user knows.
+    There are no `choices` if the answer is a number that only the user knows, or takes several
+    options. `remedies` lists every answer.
 
     >>> import io
     >>> from netwf_core import read
@@ -70,6 +71,9 @@ class ReadOptions:
         "a matrix, a row for each edge, or samples of variables, which are then correlated",
         *("matrix", "edges", "samples"),
     )
+    leave_out: str | None = _option(
+        "text", "the rows and columns that hold no measurements: Total,Length, or none"
+    )
     correlation: str | None = _option("choice", "how samples are correlated", "pearson", "spearman")
     variables_in: str | None = _option(
         "choice", "where samples have their variables", "columns", "rows"
@@ -80,7 +84,9 @@ class ReadOptions:
         "column", "the node where an edge starts; commas join several columns"
     )
     target: str | None = _option("column", "the node where it ends")
-    weight: str | None = _option("column", "its weight; with none, each row counts 1")
+    weight: str | None = _option(
+        "column", "its weight; commas list replicates, and with none, each row counts 1"
+    )
     time: str | None = _option("column", "the time of an event")
     period: str | None = _option(
         "choice", "what an event log is cut into", "day", "week", "month", "year"

@@ -32,7 +32,7 @@ class Places:
     unit: str = "line"
     prefers_comma: bool | None = None
 
-    def __getitem__(self, rows: Mask | slice) -> "Places":
+    def __getitem__(self, rows: Mask | Indices | slice) -> "Places":
         return replace(self, lines=self.lines[rows])
 
     def at(self, row: int) -> str:
@@ -81,6 +81,7 @@ class EdgeTable(Parsed):
         deviation: The attribute that the format calls the standard deviation.
         places: Where the rows stand, if they come from a table.
         titles: That table's columns, the two of nodes included.
+        ends: The titles of those two.
     """
 
     sources: Labels
@@ -97,6 +98,17 @@ class EdgeTable(Parsed):
     deviation: str | None = None
     places: Places | None = None
     titles: tuple[str, ...] = ()
+    ends: tuple[str, str] = ("column 1", "column 2")
+
+    def __getitem__(self, rows: Indices) -> "EdgeTable":
+        """These rows of a table, which may repeat."""
+        sources, targets, attributes = (
+            part.iloc[rows].reset_index(drop=True)
+            for part in (pd.Series(self.sources), pd.Series(self.targets), self.attributes)
+        )
+        directed = self.directed[rows] if isinstance(self.directed, np.ndarray) else self.directed
+        edges = replace(self, sources=sources, targets=targets, attributes=attributes)
+        return replace(edges, directed=directed, places=self.places and self.places[rows])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -112,6 +124,7 @@ class Matrix(Parsed):
         directed: What the file declares. None leaves it to the values.
         bipartite: What the file declares. None leaves it to the shape and the labels.
         corner: The title of the rows' labels.
+        variables_in: "rows" or "columns", if the format says where samples have their variables.
         marked: The row and column labels of gaps such as NA, if other cells are simply empty.
     """
 
@@ -123,6 +136,7 @@ class Matrix(Parsed):
     directed: bool | None = None
     bipartite: bool | None = None
     corner: str = ""
+    variables_in: str | None = None
     marked: tuple[pd.Index, pd.Index] | None = None
 
 

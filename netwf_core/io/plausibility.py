@@ -1,7 +1,7 @@
 """Whether the outcome of a reading looks like a network, however it came about.
 
-Nearly any text can be read as one. These checks ask when the nodes are implausible, and warn when
-numbers were left over. What the user has stated is not questioned.
+Nearly any text can be read as one. These checks refuse a layout that is not read, and ask where a
+table may hold samples. What the user has stated is not questioned.
 """
 
 import re
@@ -14,121 +14,94 @@ from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.remedies import offer
+from netwf_core.io.tables.columns import Column, columns_of
 from netwf_core.io.tables.layout import UNFOLD
-from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
-from netwf_core.io.tables.roles import Roles, numbers_rows, titled_role
-from netwf_core.io.tables.samples import are_samples
+from netwf_core.io.tables.numbers import is_number
+from netwf_core.io.tables.samples import are_samples, names_samples, names_variables
 from netwf_core.io.tables.table import Table
-from netwf_core.io.tables.times import is_unix_time
-from netwf_core.io.tables.titles import named_ends
+from netwf_core.io.tables.titles import named_ends, stem_of
 from netwf_core.noise.samples import FEWEST_SAMPLES
 
-_ROWS = 5_000
 _FEWEST_ROWS = 4
 _LEAST_LENGTH = 8
+_LEAST_READS = 1_000
+"""In a sample that was sequenced. Fieldwork seldom counts as many for each species."""
 _CORRELATE = "If these are samples of variables, they must be correlated first"
+_ONE_EDGE = "Save it with one edge on each row: two nodes, and perhaps a weight."
 
 
-def check_ends(
-    edges: EdgeTable, titles: tuple[str, str], table: Table, header: bool, notes: Notes
-) -> None:
+def refuse_adjacency_list(table: Table, notes: Notes) -> None:
+    """Each row is another node's, and goes on with several nodes that have rows of their own."""
+    if notes.options.layout or notes.options.source or min(table.cells.shape) < 3:
+        return
+    rows = [list(filter(None, row)) for row in table.cells.iloc[:200, :200].to_numpy().tolist()]
+    neighbours = pd.Series([cell for row in rows for cell in row[1:]], dtype="str")
+    listed = neighbours[neighbours.isin(table.cells[0])]
+    if len({row[0] for row in rows if row}) < len(rows):
+        return
+    # Numbers may be weights, unless the rows' lengths or titles such as friend1 speak against it.
+    ragged = len(set(np.diff(table.widths[:200]))) > 1 and len(set(table.widths[:200])) > 2
+    ragged &= 2 * len(listed) > len(neighbours)
+    titled = stem_of(table.first[1:]) and len(listed) > 0.9 * (len(neighbours) - len(rows[0]))
+    named = len(listed) > len(rows) + 1 and not any(map(is_number, listed))
+    named &= not named_ends(table.first[:2], sure=True) and table.first[0] != ""
+    named &= not any(map(is_number, rows[-1][1:]))
+    if named or ((ragged or titled) and all(len(set(row)) == len(row) for row in rows)):
+        raise ReadError(
+            f"{table.name} looks like an adjacency list, with all of a node's neighbours on its "
+            f"own row, which is not read. {_ONE_EDGE}"
+        )
+
+
+def refuse_records(columns: list[Column], name: str) -> None:
+    """Question a table in which each row is another thing, with several numbers about it."""
+    first, numbers = columns[0], sum(column.numeric for column in columns[1:])
+    if numbers > 2 and first.distinct and len(first.cells) > 1:
+        sampled = max(numbers, len(first.cells)) >= FEWEST_SAMPLES
+        raise AmbiguityError(
+            f"{name} has one row for each {first.title!r}, with several numbers. {_CORRELATE}; as "
+            "a matrix, it links each row to each column.",
+            "layout",
+            ("samples", "matrix")[not sampled :],
+        )
+
+
+def check_ends(edges: EdgeTable, table: Table, header: bool, notes: Notes) -> None:
     """Question the two columns that were taken for a table's nodes."""
     options = notes.options
-    if options.source or options.target or notes.of_companion:
+    stated = options.source or options.target or options.layout or options.bipartite is not None
+    if stated or notes.of_companion or (header and named_ends(edges.titles)):
         return
-    if header and named_ends(edges.titles):
-        return
-    sources, targets = _spread(edges.sources), _spread(edges.targets)
-    others = {str(title): _spread(cells) for title, cells in edges.attributes.items()}
-    taken = f"{titles[0]!r} and {titles[1]!r}"
-    if not options.bipartite and (better := _likelier_target(sources, targets, others, notes)):
-        at = [edges.titles.index(title) + 1 for title in (*titles, better)]
-        layered = offer(source=at[1], target=at[2], split_by=at[0])
+    ends = [Column("", pd.Series(cells)) for cells in (edges.sources, edges.targets)]
+    others = columns_of(edges.attributes.iloc[:, :200])
+    fault = _no_nodes(ends, others, table, header)
+    if doubt := fault or _unlinked(ends, others, header):
+        measured = sum(column.numeric for column in ends + others)
+        sampled = measured > 1 and len(table.cells) >= FEWEST_SAMPLES
         raise AmbiguityError(
-            f"{table.name}: {titles[1]!r} and {better!r} share more labels than {taken} do. If "
-            f"{titles[0]!r} is a layer, say so {layered}; or name the column where edges start.",
-            "source",
-            titles,
-        )
-    if options.layout or options.bipartite is not None:
-        return
-    if fault := _fault(sources, targets, others, table, header):
-        measured = sum(_mostly(cells, is_number) for cells in (sources, targets, *others.values()))
-        sampled = measured > 1 and len(sources) >= FEWEST_SAMPLES
-        raise AmbiguityError(
-            f"{table.name} does not look like a network: in {taken}, {fault}. A list of edges "
-            f"has two nodes on each row.{f' {_CORRELATE}.' * sampled}",
+            f"{table.name} does not look like a network: in {edges.ends[0]!r} and "
+            f"{edges.ends[1]!r}, {doubt}. {_ONE_EDGE}{f' {_CORRELATE}.' * sampled}",
             "layout",
-            ("samples", "edges") if sampled else ("edges",),
+            ["samples"] * sampled + ["edges"] * (not fault),
         )
 
 
-def _spread(cells: object) -> list[str]:
-    """Cells from all over a column."""
-    column = pd.Series(cells)
-    return column.iloc[:: len(column) // _ROWS + 1].tolist()
+def _mostly(column: Column, test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in column.sample) > len(column.sample)
 
 
-def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
-    filled = [cell for cell in cells[:: len(cells) // 200 + 1] if not is_gap(cell)]
-    return 2 * sum(bool(test(cell)) for cell in filled) > len(filled)
-
-
-def _likelier_target(
-    sources: list[str], targets: list[str], others: dict[str, list[str]], notes: Notes
-) -> str | None:
-    """The next column, if it and the targets are alike, and the sources are only a few kinds."""
-    title, cells = next(iter(others.items()), ("", []))
-    if len(cells) < _FEWEST_ROWS or titled_role(title) not in (None, "other"):
-        return None
-    first, second, third = set(sources), set(targets), set(cells)
-    # A third column of numbers is the weight, unless a fourth is.
-    weighs = len(others) == 1 or notes.options.weight in (title, "3")
-    if _mostly(cells, is_number) and weighs:
-        return None
-    alike, apart = (len(second & other) / len(second | other) for other in (third, first))
-    few = 2 * len(first) <= len(second | third)
-    loops = sum(a == b for a, b in zip(targets, cells, strict=True))
-    return title if few and alike > apart and 10 * loops < len(cells) else None
-
-
-def _fault(
-    sources: list[str], targets: list[str], others: dict[str, list[str]], table: Table, header: bool
-) -> str:
-    """Why these are no nodes, or "" if they may well be."""
-    for cells in (sources, targets):
-        if _mostly(cells, _is_decimal):
-            return f"the nodes would be decimals, such as {some(cells[:2])}"
-        if _mostly(cells, _is_fragment):
-            return f"the nodes would be fragments of text, such as {some(cells[:2])}"
-    numbered = _mostly(sources, is_number) and _mostly(targets, is_number)
-    if len(sources) < _FEWEST_ROWS - header or (numbered and not header):
+def _no_nodes(ends: list[Column], others: list[Column], table: Table, header: bool) -> str:
+    for column in ends:
+        if _mostly(column, lambda cell: re.fullmatch(r"[-+−]?\d*[.,]\d*[1-9]\d*(e.*)?", cell)):
+            return f"the nodes would be decimals, such as {some(column.top[:2])}"
+        if _mostly(column, _is_fragment):
+            return f"the nodes would be fragments of text, such as {some(column.top[:2])}"
+    if header or len(table.cells) < _FEWEST_ROWS or any(c.numeric for c in ends + others):
         return ""
-    numbers = [title for title, cells in others.items() if _mostly(cells, is_number)]
-    loops = sum(a == b for a, b in zip(sources, targets, strict=True))
-    scale = all(set(others[title]) == set(sources) == set(targets) for title in numbers)
-    if numbered and numbers and scale and 10 * loops > len(sources):
-        return "the nodes would be the same few scores as in the other columns"
-    sentences = _mostly(sources, _is_phrase) or _mostly(targets, _is_phrase)
-    apart = set(sources).isdisjoint(targets)
+    phrases = any(_mostly(column, lambda cell: len(cell.split()) > 3) for column in ends)
     ragged = len(set(table.widths.tolist())) > 1 and len(others) > 1
-    if not (numbers or header) and (ragged or (sentences and apart)):
-        return "the nodes would be pieces of sentences"
-    weighted = any(titled_role(title) == "weight" for title in others)
-    # Of a longer table, these cells are too few to tell.
-    whole = len(table.cells) < _ROWS
-    grouped = not weighted if header else not numbers and len(set(sources)) > 1
-    items = [sources, targets] if grouped else [sources]
-    if apart and whole and any(len(set(cells)) == len(cells) for cells in items):
-        return "no row links to another, as in notes or a sample sheet"
-    if apart and not weighted and _mostly(sources, is_number) != _mostly(targets, is_number):
-        return "one holds numbers and the other names"
-    return ""
-
-
-def _is_decimal(cell: str) -> bool:
-    return is_number(cell) and bool(re.search(r"[.,]\d*[1-9]", cell)) and cell.count(".") < 2
+    apart = ends[0].labels.isdisjoint(ends[1].labels)
+    return "the nodes would be pieces of sentences" * (ragged or (phrases and apart))
 
 
 def _is_fragment(cell: str) -> bool:
@@ -136,58 +109,54 @@ def _is_fragment(cell: str) -> bool:
     return unpaired or cell.endswith((",", ":", ";", "="))
 
 
-def _is_phrase(cell: str) -> bool:
-    return len(cell.split()) > 3
-
-
-def check_roles(roles: Roles, notes: Notes) -> None:
-    """Warn of numbers that were left over, where the weight is lacking."""
-    options = notes.options
-    spare = {
-        title: cells
-        for title, cells in roles.spare.items()
-        if not (numbers_rows(pd.Series(cells)) or all(map(is_unix_time, cells)))
-        if titled_role(title) in (None, "n") or not all(map(is_whole, cells))
-    }
-    if spare and not (roles.weight or options.weight or notes.of_companion):
-        notes.warn(
-            f"Each edge counts 1, and the numbers in {some(spare)} were not used. If they are the "
-            f"weights, choose them {offer(weight=next(iter(spare)))}."
-        )
+def _unlinked(ends: list[Column], others: list[Column], header: bool) -> str:
+    sources, targets = ends
+    numbered, numbers = sources.numeric and targets.numeric, [c for c in others if c.numeric]
+    if len(sources.cells) < _FEWEST_ROWS - header or (numbered and not header):
+        return ""
+    loops = 10 * (sources.cells == targets.cells).sum() > len(sources.cells)
+    if numbered and numbers and loops and all(c.labels == sources.labels for c in ends + numbers):
+        return "the nodes would be the same few scores as in the other columns"
+    if not sources.labels.isdisjoint(targets.labels):
+        return ""
+    weighted = any(column.role == "weight" for column in others)
+    grouped = not weighted if header else not numbers and len(sources.labels) > 1
+    if sources.distinct or (grouped and targets.distinct):
+        return "no row links to another, as in notes or a sample sheet"
+    unlike = not (weighted or numbers) and sources.numeric != targets.numeric
+    return "one holds numbers and the other names" * unlike
 
 
 def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
-    """Question a matrix that would be bipartite only because of its shape."""
+    """Question a matrix that would be bipartite only because of its shape or its labels."""
     options, values = notes.options, matrix.values
     stated = options.layout or options.bipartite is not None or matrix.bipartite is not None
     if stated or notes.of_companion or not isinstance(values, np.ndarray) or values.ndim != 2:
         return
-    height, width = values.shape
-    if height == width or not set(matrix.rows or ()).isdisjoint(matrix.columns or ()):
+    (height, width), rows, columns = values.shape, matrix.rows or (), matrix.columns or ()
+    if (height == width and not (rows and columns)) or not set(rows).isdisjoint(columns):
         return
-    if min(height, width) == 1 and values.size > 3 and not (matrix.rows and matrix.columns):
+    if min(height, width) == 1 and values.size > 3 and not (rows and columns):
         line = "row" if height == 1 else "column"
-        raise ReadError(
-            f"{name} is one {line} of numbers, and not a matrix. {UNFOLD} If it is one node's "
-            "links, say so (--layout matrix)."
-        )
+        raise ReadError(f"{name} is one {line} of numbers, and not a matrix. {UNFOLD}")
+    if max(height, width) < _LEAST_LENGTH:
+        return
     top = values[:200, :200].astype(float)
     measured = top[~np.isnan(top)]
-    if max(height, width) < _LEAST_LENGTH or 5 * np.count_nonzero(measured) <= 4 * measured.size:
-        return
-    fault = f"{name} has a number for nearly all of its {height:,} × {width:,} cells"
-    if matrix.columns and height > width and are_samples(matrix.rows):
+    full = 5 * np.count_nonzero(measured) > 4 * measured.size
+    by_rows = names_samples(rows) or (full and columns and height > width and are_samples(rows))
+    if by_rows or names_samples(columns):
         raise AmbiguityError(
-            f"{fault}, and its rows look like samples rather than nodes. {_CORRELATE}; as a "
-            "matrix, it links each row to each column.",
+            f"{name} is a table of {height:,} × {width:,} numbers, and its "
+            f"{'rows' if by_rows else 'columns'} look like samples rather than nodes. "
+            f"{_CORRELATE}; as a matrix, it links each row to each column.",
             "layout",
             ("samples", "matrix"),
         )
-    if (
-        (measured % 1).any()
-        or (measured < 0).any()
-        or (matrix.columns and (not matrix.rows or are_samples(matrix.columns)))
-    ):
+    scores = (measured % 1).any() or (measured < 0).any()
+    reads = np.nansum(values) >= _LEAST_READS * min(height, width) and rows and columns
+    if reads or names_variables(matrix.corner) or (full and (scores or columns)):
         notes.warn(
-            f"{fault}, and was read as links from rows to columns. {_CORRELATE} (--layout samples)."
+            f"{name} is a table of {height:,} × {width:,} numbers, and was read as links from its "
+            f"rows to its columns. {_CORRELATE} (--layout samples or --layout matrix)."
         )

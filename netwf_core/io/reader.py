@@ -33,7 +33,7 @@ from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
 from netwf_core.io.participants import PARTICIPANTS, with_groups
 from netwf_core.io.project import is_project, load_project
 from netwf_core.io.remedies import advice
-from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
+from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files, with_sheet_of_errors
 
 
 def read(files: File | Sequence[File], **options: Any) -> Dataset:
@@ -86,6 +86,9 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
         return load_project(project.content, project.name).current()
     networks = [source for source in stored if source.name != PARTICIPANTS] or stored
     stored, aside = networks, [file for file in stored if file.name == PARTICIPANTS]
+    given_options = notes.options.given()
+    if len(stored) == 1:
+        notes.options = with_sheet_of_errors(stored[0], notes)
     others = _other_files(notes.options)
     records = [source.record("network") for source in stored]
     records += [source.record(role) for role, sources in others.items() for source in sources]
@@ -117,7 +120,7 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
         tuple(dict.fromkeys(notes.decisions)),
         tuple(dict.fromkeys(notes.warnings)),
     )
-    report = ImportReport(decisions, warnings, tuple(records), notes.options.given())
+    report = ImportReport(decisions, warnings, tuple(records), given_options)
     return replace(dataset, name=name, report=report)
 
 
@@ -178,8 +181,12 @@ def _series(sources: list[RawFile], selection: Selection, notes: Notes) -> Matri
     if selection.strongest is not None:
         selection = _strongest_of_all(built(parsed, selection)[0], selection.strongest, notes)
     parts, told = built(parsed, selection)
+    # A sparse snapshot may happen to have no source that is a target, or no pair both ways.
+    if len({part.bipartite for part in parts}) > 1:
+        two = not any(map(_share_nodes, parts))
+        parsed = [replace(p, bipartite=two) if isinstance(p, EdgeTable) else p for p in parsed]
+        parts, told = built(parsed, selection)
     if len({part.directed for part in parts}) > 1:
-        # A sparse snapshot of a directed network may happen to give no pair both ways.
         parts, told = built([replace(each, one_way=True) for each in parsed], selection)
     notes.decisions += told[0].decisions
     usual = {(decision.topic, decision.choice) for decision in told[0].decisions}
@@ -188,6 +195,11 @@ def _series(sources: list[RawFile], selection: Selection, notes: Notes) -> Matri
         notes.decisions += [replace(d, topic=f"{d.topic} in {name}", option="") for d in unusual]
         notes.warnings += [f"{name}: {warning}" for warning in each.warnings]
     return joined(parts, names, notes)
+
+
+def _share_nodes(part: MatrixStack) -> bool:
+    linked = sum(np.nan_to_num(weights) != 0 for weights in part.weights)
+    return not part.bipartite and bool(np.any(linked, 0) @ np.any(linked, 1))
 
 
 def _strongest_of_all(parts: list[MatrixStack], count: int, notes: Notes) -> Selection:

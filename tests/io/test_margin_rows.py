@@ -44,9 +44,6 @@ def test_a_part_that_is_often_empty_still_makes_a_node(read_rows):
     assert set(dataset.network.nodes) == {"A:north", "A:south", "B:"}
 
 
-@pytest.mark.parametrize(
-    ("total", "nodes", "told"), [(18, 4, "Left out"), (7, 6, "kept as a node")]
-)
-def test_a_total_with_both_ends_filled(read_rows, total, nodes, told):
-    dataset = read_rows("source,target,count", *NAMED, f"Total,all,{total}")
-    assert len(dataset.network.nodes) == nodes and told in dataset.report.warnings[0]
+@pytest.mark.parametrize(("total", "nodes"), [(18, 4), (7, 6)])
+def test_a_last_row_is_a_total_only_if_it_sums_the_others(read_rows, total, nodes):
+    assert len(read_rows("source,target,count", *NAMED, f"Razem,x,{total}").network.nodes) == nodes

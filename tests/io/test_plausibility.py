@@ -17,7 +17,7 @@ from netwf_core.io import AmbiguityError
 from netwf_core.io.options import pasteable
 from netwf_core.io.remedies import advice, offer
 from tests.io.files import links, opened, upload, warnings_of, workbook
-from tests.io.test_samples import INPUTS, MISREAD
+from tests.io.test_samples import INPUTS, MISREAD, TABLES
 
 NO_NETWORKS = {
     "notes": "Collected in May\nAsk Ana first\nTwo traps failed\nSee the notebook",
@@ -38,7 +38,7 @@ EDGES = [["source", "target", "weight"], ["a", "b", 2], ["b", "c", 3]]
 
 @pytest.mark.parametrize("text", NO_NETWORKS.values(), ids=list(NO_NETWORKS))
 def test_implausible_nodes_are_asked_about(text):
-    with pytest.raises(AmbiguityError, match=r"does not look like a network|is a layer"):
+    with pytest.raises(AmbiguityError, match=r"does not look like a network|a layer"):
         opened(text)
 
 
@@ -101,8 +101,9 @@ def test_a_sample_size_is_known_beside_a_deviation(title):
     assert data.noise.variances(data.network)[[0, 1], [1, 2]].tolist() == [1, 1]
 
 
-def test_numbers_that_are_left_over_are_pointed_out():
-    assert "(--weight fdr)" in warnings_of(opened("from,to,fdr\na,b,0.1"))
+def test_numbers_that_are_left_over_are_asked_about():
+    with pytest.raises(AmbiguityError, match="--weight fdr or --weight none"):
+        opened("from,to,fdr\na,b,0.1")
 
 
 def test_formulas_with_no_computed_value_are_refused():
@@ -143,7 +144,7 @@ ASKED_ABOUT = {
     "triangle": ",a,b,c\na,0,1,2\nb,0,0,3\nc,0,0,0",
     **{
         f.name: f.read_bytes()
-        for f in [*MISREAD.iterdir(), *INPUTS.iterdir()]
+        for f in [*MISREAD.iterdir(), *INPUTS.iterdir(), *TABLES.iterdir()]
         if f.suffix != ".mat"
     },
 }

@@ -121,15 +121,10 @@ def test_conditions_are_kept_apart():
     assert data.snapshot_noise["cold"].values[0, 1] == pytest.approx(1.96**-2, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("text", "doubt"),
-    [
-        ("userId,movieId,rating\n1,1,4\n2,1,5", "--bipartite"),
-        ("from,to\na,b; c\nb,a", "'b; c' may list several nodes"),
-    ],
-)
-def test_doubts_about_what_the_nodes_are(text, doubt):
-    assert doubt in warnings_of(opened(text))
+def test_doubts_about_what_the_nodes_are():
+    with pytest.raises(AmbiguityError, match="--bipartite"):
+        opened("userId,movieId,rating\n1,1,4\n2,1,5")
+    assert "'b; c' may list several nodes" in warnings_of(opened("from,to\na,b; c\nb,a"))
 
 
 def test_sheets_as_a_series():

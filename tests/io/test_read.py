@@ -152,7 +152,7 @@ def test_a_question_carries_its_answers(text, option, answer, expected):
 def test_a_time_before_numbered_nodes_is_not_taken_for_one(start, rows):
     uneven = [start + 20 * k + k % 3 for k in range(rows)]
     text = "\n".join(f"{t} {900 + k % 11} {900 + (k + 3) % 11}" for k, t in enumerate(uneven))
-    with pytest.raises(AmbiguityError, match="could start in"):
+    with pytest.raises(AmbiguityError, match="could be in any two"):
         opened(text)
     assert len(opened(text, source=2, weight="none").network.nodes) == 11
 

@@ -13,6 +13,7 @@ from tests.io.files import warnings_of
 
 INPUTS = Path(__file__).parent / "inputs"
 MISREAD = Path(__file__).parent / "misread"
+TABLES = Path(__file__).parent / "tables"
 
 
 def expectations(folder):
@@ -43,6 +44,11 @@ def test_awkward_files(row, capsys):
 @pytest.mark.parametrize("row", expectations(MISREAD), ids=lambda row: row["file"])
 def test_files_that_are_easily_misread(row, capsys):
     check(MISREAD, row, capsys)
+
+
+@pytest.mark.parametrize("row", expectations(TABLES), ids=lambda row: row["file"])
+def test_tables_as_people_save_them(row, capsys):
+    check(TABLES, row, capsys)
 
 
 def test_files_of_other_programs(needs, capsys):

@@ -1,6 +1,5 @@
 """Other networks that go with one: its uncertainty, a reference, and benchmarks."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,9 +18,11 @@ from netwf_core.io.opening import members, parse, stack_of
 from netwf_core.io.options import NO_COLUMN, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.remedies import advice
-from netwf_core.io.tables.titles import role_of, words
+from netwf_core.io.tables.titles import role_of
 from netwf_core.io.tables.uncertainty import (
+    STATED,
     as_variances,
+    kind_named,
     kind_of,
     uncertainty_of,
     unknown_sample_size,
@@ -29,7 +30,6 @@ from netwf_core.io.tables.uncertainty import (
 from netwf_core.io.tables.workbooks import sheet_as_file
 
 _SHARED = ("encoding", "decimal", "dates", "missing", "repeats")
-_STATED = ("variance", "sd", "se", "ci", "error")
 
 
 def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
@@ -45,7 +45,7 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
     parsed = _parsed(stored, network, own)
     titles = [sheet or stored.stem]
     if isinstance(parsed, EdgeTable):
-        columns = [title for title in parsed.attributes if role_of(title) in _STATED]
+        columns = [title for title in parsed.attributes if role_of(title) in STATED]
         if len(columns) > 1:
             weight = next((str(d.value) for d in notes.decisions if d.option == "weight"), "weight")
             columns = [uncertainty_of(weight, columns, [weight, *columns], stored.name, notes)]
@@ -53,9 +53,9 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
             own.options, uncertainty_column=NO_COLUMN, weight=next(iter(columns), None)
         )
         titles = columns or titles
-    elif _kind_named(parsed.corner):
+    elif kind_named(parsed.corner):
         titles = [parsed.corner]
-    kind = kind_of(titles[0], _kind_named(titles[0]), stored.name, notes)
+    kind = kind_of(titles[0], kind_named(titles[0]), stored.name, notes)
     if kind == "sd" and notes.options.n is None:
         raise unknown_sample_size(stored.name)
     # Directions are averaged as variances, so they are kept apart until then.
@@ -70,16 +70,6 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
         )
     values = values if network.directed or network.bipartite else unpadded(values)
     return as_variances(values, kind, notes.options.n, f"by the name {titles[0]!r}", notes)
-
-
-def _kind_named(title: str) -> str | None:
-    """The kind that a title, or a file's name such as screen_variances_2024, states."""
-    parts = [re.sub(r"(?<=variance)s|(?<=error)s|(?<=deviation)s", "", w) for w in words(title)]
-    # Of a short word such as "se" or "var" only the last counts, since it may stand for much else.
-    for phrase in (" ".join(parts), " ".join(word for word in parts if word.isalpha())):
-        if phrase and (role := role_of(phrase)) in _STATED:
-            return role
-    return "variance" if "variance" in parts else None
 
 
 def reference_weights(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:

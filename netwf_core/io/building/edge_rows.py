@@ -10,21 +10,24 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.data.counts import are_natural
-from netwf_core.errors import ReadError, TooLargeError
+from netwf_core.errors import ReadError, TooLargeError, some
 from netwf_core.io.building.gaps import codes_among, empty_is_zero
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
+from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Labels, Places
-from netwf_core.io.plausibility import check_roles
 from netwf_core.io.remedies import offer
+from netwf_core.io.tables.columns import Column
 from netwf_core.io.tables.numbers import as_numbers, is_value, is_whole
-from netwf_core.io.tables.roles import Roles, find_roles, sample_of
+from netwf_core.io.tables.roles import Roles, find_roles, with_replicates_stacked
 from netwf_core.io.tables.times import as_moments, periods_of
-from netwf_core.io.tables.titles import words
+from netwf_core.io.tables.titles import are_twins, named_ends, words
 from netwf_core.io.tables.uncertainty import as_variances, kind_of, unknown_sample_size
 
-_TEXT_ROWS = 500
+_PLAIN_TABLES = ("text", "workbook", "Parquet")
 _FEWEST_ROWS = 20
+_FEWEST_RETURNS = 6
+"""How often nodes must return to their own side. In one set, they would do so one time in two."""
 
 _FEWEST_TO_ASK = 4
 """A shorter list is a trial of the format. No filter learns from it, so n changes no weight."""
@@ -63,6 +66,20 @@ class EdgeRows:
     def followed_by(self, *others: "EdgeRows") -> "EdgeRows":
         return self._with(lambda part: np.concatenate([getattr(x, part) for x in (self, *others)]))
 
+    def within(self, rows: Mask, columns: Mask) -> "EdgeRows":
+        kept = self[rows[self.sources] & columns[self.targets]]
+        sources, targets = (
+            (np.cumsum(rows) - 1)[kept.sources],
+            (np.cumsum(columns) - 1)[kept.targets],
+        )
+        axes = {"rows": self.rows[rows], "columns": self.columns[columns]}
+        return replace(kept, sources=sources, targets=targets, **axes)
+
+    def in_use(self) -> tuple[Mask, Mask]:
+        """Which nodes are sources, and which are targets."""
+        sent = np.bincount(self.sources, minlength=len(self.rows))
+        return sent > 0, np.bincount(self.targets, minlength=len(self.columns)) > 0
+
     def _with(self, column: Callable[[str], Any]) -> "EdgeRows":
         parts = ("sources", "targets", "layers", "weights", "variances", "declared", "times")
         return replace(self, **{p: column(p) for p in parts if getattr(self, p) is not None})
@@ -79,6 +96,7 @@ def in_natural_order(names: Sequence[str]) -> list[str]:
 
 
 def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
+    edges = with_replicates_stacked(edges, notes)
     sources, targets = _text(edges.sources), _text(edges.targets)
     lines = np.arange(1, len(sources) + 1) if edges.lines is None else np.asarray(edges.lines)
     places = edges.places or Places(name, lines, "edge" if edges.lines is None else "line")
@@ -104,7 +122,6 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
     if bipartite is None:
         bipartite = bool(edges.bipartite) or edges.second_side is not None
     source_at, target_at, rows, columns = _positions(edges, sources, targets, bipartite, places)
-    check_roles(roles, notes)
     ends = source_at, target_at + (len(rows) if bipartite else 0)
     weights, variances = _measurements(edges, roles, cells, places, notes, *ends)
     moments = as_moments(cells[roles.time], places, notes) if roles.time else None
@@ -114,7 +131,7 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         times = _seconds(cells[roles.clock]) if roles.clock else None
     else:
         (layers, names), times = periods_of(moments, places.name, notes), moments.to_numpy()
-    return EdgeRows(
+    listed = EdgeRows(
         *(source_at, target_at, layers, weights, variances, declared),
         *(rows, columns, names, roles.series),
         bipartite=bipartite,
@@ -122,6 +139,57 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
         title=roles.weight or "",
         times=times,
     )
+    if edges.format not in _PLAIN_TABLES or not edges.places:
+        return listed
+    listed = _without_totals(listed, places, notes) if roles.weight else listed
+    undecided = notes.options.bipartite is None and edges.bipartite is None
+    return _as_two_sets(listed, edges.ends, name) if undecided else listed
+
+
+def _without_totals(edges: EdgeRows, places: Places, notes: Notes) -> EdgeRows:
+    """Without a node whose weights sum those of the others, or a last row that sums all rows."""
+    kept, weights = np.ones(len(edges.weights), bool), np.nan_to_num(edges.weights)
+    for ends, others in ((edges.targets, edges.sources), (edges.sources, edges.targets)):
+        for node in {ends[0], ends[-1]}:
+            own, size = ends == node, others.max() + 1
+            totals, rest = (np.bincount(others, weights * part, size) for part in (own, ~own))
+            summed = np.count_nonzero(rest) > 2 and 2 * own.sum() < len(own) - 2
+            if summed and np.allclose(totals[rest != 0], rest[rest != 0], rtol=1e-3, atol=0):
+                kept &= ~own
+    is_new = not np.isin([edges.sources[-1], edges.targets[-1]], edges.sources[:-1]).any()
+    is_new = is_new and edges.sources[-1] not in edges.targets[:-1] and len(weights) > 4
+    kept[-1] &= not (is_new and np.isclose(weights[:-1].sum(), weights[-1], rtol=1e-3, atol=0))
+    if kept.all() or notes.options.leave_out == NO_COLUMN:
+        return edges
+    told = f"Left out, as sums of the others: {places.listed(~kept)}."
+    notes.warn(f"{told} If they are edges, say so (--leave-out none).")
+    used = edges[kept].in_use()
+    return edges[kept].within(*(used if edges.bipartite else [used[0] | used[1]] * 2))
+
+
+def _as_two_sets(edges: EdgeRows, titles: tuple[str, str], name: str) -> EdgeRows:
+    """Bipartite if no source is ever a target. Numbers may be shared by two kinds of nodes."""
+    sent, received = edges.in_use()
+    top, shared, fewer = edges[:100_000], (sent & received).sum(), min(sent.sum(), received.sum())
+    pairs = np.unique(top.sources * len(edges.rows) + top.targets)
+    returns = 2 * len(pairs) - sum(used.sum() for used in top.in_use())
+    telling = fewer > 1 and returns >= _FEWEST_RETURNS
+    if telling and not shared:
+        return replace(edges.within(sent, received), bipartite=True)
+    if not shared or named_ends(titles) or are_twins(*titles) or titles[0].startswith("column "):
+        return edges
+    # Within one set, a node is seldom paired with itself. Among two, 1 meets 1 as often as 2.
+    by_chance = np.isin(top.targets, top.sources).sum() / sent.sum()
+    avoids_itself = by_chance > 3 and not (top.sources == top.targets).any()
+    numbered = all(map(is_whole, edges.rows[:1_000])) and not avoids_itself
+    if numbered or (telling and shared <= max(1, fewer / 10) and fewer > 3):
+        raise AmbiguityError(
+            f"{name}: the columns {titles[0]!r} and {titles[1]!r} share some labels: "
+            f"{some(edges.rows[sent & received], 3)}. Do they hold two sets of nodes, or one?",
+            "bipartite",
+            (True, False),
+        )
+    return edges
 
 
 def _text(labels: Labels) -> pd.Series:
@@ -157,7 +225,7 @@ def _positions(
 
 def _refuse_text(weights: pd.Series, places: Places) -> None:
     """A column with no number at all needs another cure than one faulty cell does."""
-    cells = sample_of(weights.iloc[:_TEXT_ROWS])
+    cells = Column("", weights.iloc[:500]).sample
     if cells and not any(map(is_value, cells)):
         fault = (
             f"in {weights.name!r} is no number. Give each cell one number, with any uncertainty "
@@ -197,6 +265,10 @@ def _measurements(
             filled, blanks = weights[~(blank | coded)], int((blank & (sources != targets)).sum())
             if len(weights) > _FEWEST_ROWS and empty_is_zero(filled, blanks, places.name, notes):
                 fill = 0.0
+        optional = not (whole or roles.uncertainty or edges.weight or notes.options.weight)
+        if optional and np.isnan(fill) and 2 * blank.sum() > len(blank) > _FEWEST_TO_ASK:
+            question = f"{places.name}: most rows have no {roles.weight!r}. Is it the weight?"
+            raise AmbiguityError(question, "weight", (NO_COLUMN, roles.weight))
         weights = np.where(blank, fill, weights)
         fate = "unmeasured" if np.isnan(fill) else f"{fill:g}"
         notes.state("Edges with no weight", fate, places.listed(blank))
@@ -233,8 +305,7 @@ def _measurements(
     counted = "count" in words(roles.weight) and are_natural(weights)
     is_clear = counted or roles.uncertainty == edges.deviation
     if kind == "sd" and n is None and not is_clear:
-        sizes = [title for title, some in roles.spare.items() if all(map(is_whole, some))]
-        question = unknown_sample_size(f"{places.name}: {roles.uncertainty!r}", sizes)
+        question = unknown_sample_size(f"{places.name}: {roles.uncertainty!r}", roles.spare)
         if len(values) >= _FEWEST_TO_ASK:
             raise question
         notes.warn(str(question))

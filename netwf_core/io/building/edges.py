@@ -14,7 +14,7 @@ from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.tables.titles import name_a_start
+from netwf_core.io.tables.titles import name_a_start, name_equals
 
 _MERGED = {
     "sum": "summed",
@@ -23,6 +23,7 @@ _MERGED = {
     "min": "the smallest is kept",
     "first": "the first is kept",
 }
+_APART = "no source is ever a target"
 _CELLS_PER_ROW = 40
 """Up to this many cells for each row, a table of all cells finds pairs faster than hashing."""
 
@@ -43,11 +44,11 @@ def edge_stack(
     how = options.repeats or plain or "mean"
     pairs = _merged(listed, how)
     repeats = len(listed.weights) - len(pairs.weights)
-    apart, both_ways = None, ""
+    apart, both_ways, is_log = None, "", how == "sum" and (log is not None or repeats > 0)
     if listed.bipartite:
-        directed, reason = False, "the file says so"
+        directed, reason = False, "the file says so" if edges.bipartite or edges.nodes else _APART
     else:
-        directed, reason, both_ways = _direction(pairs, listed.declared, edges, notes)
+        directed, reason, both_ways = _direction(pairs, listed.declared, edges, is_log, notes)
         if not directed:
             merged = _merged(_one_way(listed), how) if both_ways == "repeats" else pairs
             repeats += len(pairs.weights) - len(merged.weights)
@@ -58,9 +59,7 @@ def edge_stack(
         elif options.directed is None and listed.declared is not None and not listed.declared.all():
             back = listed[~listed.declared & (listed.sources != listed.targets)]
             pairs = _merged(listed.followed_by(_reversed(back)), how)
-    disjoint = not listed.bipartite and not np.isin(pairs.sources[:10_000], pairs.targets).any()
-    hint = "no source is a target, so there may be two" if disjoint and len(pairs.rows) > 4 else ""
-    note_kind(directed, listed.bipartite, reason, notes, hint)
+    note_kind(directed, listed.bipartite, reason, notes)
     if repeats:
         counted = "1 row repeats" if repeats == 1 else f"{repeats:,} rows repeat"
         notes.decide("Repeats", _MERGED[how], f"{counted} a pair", "repeats", how)
@@ -72,8 +71,8 @@ def edge_stack(
     notes.decide("Absent pairs", "zeros" if absent == "zero" else absent, why, "absent", absent)
     if selection:
         kept = selection.of(*_strengths(pairs), pairs.bipartite, name, notes)
-        pairs, apart = _within(pairs, *kept), apart and _within(apart, *kept)
-        log = log and _within(log, *kept)
+        pairs, apart = pairs.within(*kept), apart and apart.within(*kept)
+        log = log and log.within(*kept)
         if dense:
             _require_room(pairs, name)
     fill, mirror = 0.0 if absent == "zero" else np.nan, not (directed or listed.bipartite)
@@ -163,7 +162,7 @@ def _merged(edges: EdgeRows, how: str) -> EdgeRows:
 
 
 def _direction(
-    pairs: EdgeRows, declared: Mask | None, edges: EdgeTable, notes: Notes
+    pairs: EdgeRows, declared: Mask | None, edges: EdgeTable, is_log: bool, notes: Notes
 ) -> tuple[bool, str, str]:
     """Whether the network is directed, and why.
 
@@ -178,8 +177,9 @@ def _direction(
     if asked is None and says_directed:
         mixed = declared is not None and not declared.all()
         return True, "an undirected edge goes both ways" if mixed else "the file says so", ""
-    if asked is None and pairs.events and not says_undirected:
-        if edges.one_way or name_a_start(edges.titles) or _has_replies(pairs):
+    of_equals = is_log and name_equals(edges.ends) and not edges.one_way
+    if asked is None and pairs.events and not (says_undirected or of_equals):
+        if edges.one_way or name_a_start(edges.ends) or _has_replies(pairs):
             return True, "an event goes from its source to its target", ""
         return False, "the titles name no direction, and no pair is given both ways", ""
 
@@ -189,6 +189,8 @@ def _direction(
     there, here = np.where(mutual, links.weights[back], 0), links.weights
     equal = mutual & np.isclose(here, there, rtol=1e-12, atol=0, equal_nan=True)
     mirrored = bool(mutual.any() and equal.all())
+    if of_equals and mutual.any() and not (mirrored and len(here) > 2):
+        return False, "the titles put both nodes of a contact on a par", "repeats"
     if asked is False or says_undirected:
         reason = "the file says so" if asked is None else "as asked"
         if not mutual.any():
@@ -224,17 +226,6 @@ def _strengths(pairs: EdgeRows) -> tuple[pd.Series, pd.Series]:
     out = np.bincount(pairs.sources, sizes, len(pairs.rows))
     into = np.bincount(pairs.targets, sizes, len(pairs.columns))
     return pd.Series(out, pairs.rows), pd.Series(into, pairs.columns)
-
-
-def _within(pairs: EdgeRows, rows: Mask, columns: Mask) -> EdgeRows:
-    pairs = pairs[rows[pairs.sources] & columns[pairs.targets]]
-    return replace(
-        pairs,
-        sources=(np.cumsum(rows) - 1)[pairs.sources],
-        targets=(np.cumsum(columns) - 1)[pairs.targets],
-        rows=pairs.rows[rows],
-        columns=pairs.columns[columns],
-    )
 
 
 def _matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list[Array]:

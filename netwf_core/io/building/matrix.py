@@ -21,7 +21,9 @@ from netwf_core.io.building.gaps import codes_among, empty_is_zero
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Matrix
+from netwf_core.io.remedies import offer
 
 _ROUNDING = 1e-6
 
@@ -40,10 +42,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         bipartite = height != width or not shared
         reason = "the matrix is rectangular" if height != width else "its axes share no label"
         if bipartite and shared and matrix.columns:
-            notes.warn(
-                f"{shared:,} labels name both a row and a column, and count as two nodes each. "
-                "If each is one node, say so (--no-bipartite)."
-            )
+            _question_shared_labels(rows, columns, name, notes)
     elif not bipartite and height != width and not (matrix.rows and matrix.columns):
         raise ReadError(f"{name} is {height:,} × {width:,}, so it needs labels to be one node set.")
     axes = rows, columns
@@ -100,6 +99,17 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         axes=axes,
         unaveraged=unaveraged,
     )
+
+
+def _question_shared_labels(rows: pd.Index, columns: pd.Index, name: str, notes: Notes) -> None:
+    shared, lone = rows.intersection(columns), rows.symmetric_difference(columns, sort=False)
+    told = f"{name} is not square, but {len(shared):,} labels name both a row and a column."
+    if len(shared) < 3 or len(lone) >= len(shared) or notes.of_companion:
+        notes.warn(f"{told} They count as two nodes each. If each is one, say so (--no-bipartite).")
+        return
+    others = f" If {some(lone)} only describes the nodes, say so {offer(leave_out=','.join(lone))}."
+    question = f"{told} Are the rows and the columns two sets of nodes?{others * (len(lone) < 6)}"
+    raise AmbiguityError(question, "bipartite", (False, True))
 
 
 def _listed(values: Any) -> list[Any]:

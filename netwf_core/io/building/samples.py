@@ -1,6 +1,5 @@
 """From samples of variables to the network of their correlations."""
 
-import re
 import warnings
 
 import numpy as np
@@ -15,13 +14,7 @@ from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.tables.samples import are_samples
-from netwf_core.io.tables.titles import key
-
-_VARIABLES = re.compile(
-    "#?(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ensembl|"
-    "symbol|idref).*"
-)
+from netwf_core.io.tables.samples import variables_in
 
 
 def correlation_stack(
@@ -34,7 +27,7 @@ def correlation_stack(
     if scipy.sparse.issparse(table.values):
         require_cells(table.values.shape[0], table.values.shape[1], name)
     values, labels = as_floats(table.values, "Samples"), table.columns
-    if _variables_in(table, notes) == "rows":
+    if (table.variables_in or variables_in(table, name, notes)) == "rows":
         values, labels = values.T, table.rows
     values = np.where(coded_samples(values, name, notes), np.nan, values)
     every = pd.Index(labels or range(values.shape[1])).astype("str")
@@ -61,19 +54,6 @@ def correlation_stack(
         axes=(every, every),
         samples=[found.noise] if found.noise else [],
     )
-
-
-def _variables_in(table: Matrix, notes: Notes) -> str:
-    place, reason = "columns", ""
-    if _VARIABLES.fullmatch(key(table.corner)):
-        place, reason = "rows", f"they are titled {table.corner!r}"
-    elif table.columns and are_samples(table.columns) and not are_samples(table.rows):
-        place, reason = "rows", "the columns are named like samples"
-    elif table.rows and not (table.columns or are_samples(table.rows)):
-        place, reason = "rows", "only the rows have names"
-    place = notes.options.variables_in or place
-    notes.decide("Variables", f"the {place}", reason, "variables_in", place)
-    return place
 
 
 def _variances(values: Array) -> Array:

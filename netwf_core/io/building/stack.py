@@ -94,14 +94,14 @@ class Selection:
         return kept[sides[0]], kept[sides[-1]]
 
 
-def note_kind(directed: bool, bipartite: bool, reason: str, notes: Notes, hint: str = "") -> None:
+def note_kind(directed: bool, bipartite: bool, reason: str, notes: Notes) -> None:
     if bipartite:
         notes.decide("Sets of nodes", "two, so the network is bipartite", reason, "bipartite", True)
         return
     notes.decide(
         "Direction", "directed" if directed else "undirected", reason, "directed", directed
     )
-    notes.decide("Sets of nodes", "one", hint, "bipartite", False)
+    notes.decide("Sets of nodes", "one", "", "bipartite", False)
 
 
 def near_symmetry(equal: int, pairs: int, largest: float) -> str:

@@ -16,6 +16,10 @@ _STARTS = {
     "NetDraw VNA": re.compile(r"(?i)\*(node|tie) (data|properties)"),
     "Graphviz DOT": re.compile(r'(?i)(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{'),
     "Tulip": re.compile(r'\(tlp\s+"'),
+    "DIMACS": re.compile(r"(c\b.*\n+)*p [a-z]+ +\d+ +\d+\s"),
+    "LEDA": re.compile(r"(#.*\n+)*LEDA\.GRAPH"),
+    "NEXUS or MEGA": re.compile(r"(?i)#(nexus|mega)\s"),
+    "TGF": re.compile(r"(\d+( .*)?\n+)+#\n+\d+ \d+"),
     _LGL: re.compile(
         r"(# \S+\n+([^\s#\d][^\s,;]*( [-+.\deE]+)?\n+)+(# \S+\n+)*?){2}"
         r"|(# \d+\n+(\d+( [-+.\deE]+)?\n+)+){3}"

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -137,7 +137,7 @@ def read_text(source: RawFile, notes: Notes) -> Table:
         notes.state("Comments", f"left out: line {some(sorted(syntax.comments))}")
     prefers_comma = None if word == "comma" else word == "semicolon"
     places = Places(source.name, numbered, "line", prefers_comma)
-    table = tidied(Table("text", cells, places, widths, above))
+    table = tidied(Table("text", cells, places, widths, above, rows[:start]))
     return _with_typed_rows_split(table, notes) if word == "tab" else table
 
 
@@ -164,7 +164,7 @@ def _with_typed_rows_split(table: Table, notes: Notes) -> Table:
     notes.warn(
         f"Spaces were taken for tabs on {table.places.listed(cells.index.isin(words.index))}."
     )
-    return Table(table.format, cells, table.places, table.widths, table.comments)
+    return replace(table, cells=cells)
 
 
 def _sample(content: bytes, skip: int) -> list[str]:

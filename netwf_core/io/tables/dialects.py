@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.io.notes import Notes
+from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.tables.numbers import as_numbers, is_number, is_value
 from netwf_core.io.tables.table import Table
@@ -57,8 +58,8 @@ def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
     keys = {key(title): title for title in edges.titles}
     remarks = " ".join(word for comment in table.comments for word in comment).lower()
     if kind := _konect_kind(table):
-        two_sided = True if kind == "bip" else None
-        return replace(edges, format="KONECT", directed=_KONECT_KINDS[kind], bipartite=two_sided)
+        directed = _KONECT_KINDS[kind]
+        return replace(edges, format="KONECT", directed=directed, bipartite=kind == "bip")
     if "fromnodeid" in keys or re.search(r"nodes: \d+ edges: \d+", remarks):
         # SNAP calls a graph directed even when it only lists each pair both ways.
         directed = False if "undirected" in remarks else None
@@ -67,8 +68,11 @@ def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
         return replace(edges, format="STRING", weight=keys["combinedscore"], directed=False)
     if "querystrainid" in keys and "arraystrainid" in keys:
         return _sga(edges, keys, table, notes)
+    if any(each.startswith("biogrid") for each in keys):
+        # Each row reports an interaction. A score is optional, and on its study's own scale.
+        return replace(edges, format="BioGRID", weight=NO_COLUMN)
     if is_our_table(edges.titles):
-        return replace(edges, bipartite=edges.titles[:2] == ("row", "column") or None)
+        return replace(edges, bipartite=edges.ends == ("row", "column"))
     between = edges.attributes.get("column 2")
     if between is not None and between.iloc[0] in _ARROWS and between.isin(_ARROWS).all():
         return replace(edges, directed=True)
@@ -113,15 +117,5 @@ def _sga(edges: EdgeTable, keys: dict[str, str], table: Table, notes: Notes) -> 
     notes.state("Strains", "merged into genes", "the part of each id before _")
     if dropped := len(queries) - len(kept):
         notes.state("Rows left out", f"{dropped:,}", "the same pair has a row with a lower p-value")
-    return replace(
-        edges,
-        format="SGA",
-        sources=queries.iloc[kept],
-        targets=arrays.iloc[kept],
-        attributes=edges.attributes.iloc[kept],
-        places=table.places[kept],
-        weight=score,
-        deviation=deviation,
-        directed=False,
-        absent="unmeasured",
-    )
+    edges = replace(edges, format="SGA", sources=queries, targets=arrays, absent="unmeasured")
+    return replace(edges[kept], weight=score, deviation=deviation, directed=False)

@@ -1,14 +1,13 @@
 """Edge lists whose nodes are not simply the first two columns, and how they are told."""
 
 import re
-from math import gcd
 
 from netwf_core.io.tables.numbers import is_whole
 from netwf_core.io.tables.titles import key
 
 Ends = tuple[list[int], list[int]]
 
-_LEAST_POSITION, _LEAST_TICK, _FEWEST_TIMES = 1_000, 10, 6
+_LEAST_POSITION = 1_000
 _CHROMOSOME = re.compile(r"(?i)chr.*|\d\d?|[XYZW]|MT?|[IVX]+|\d[LR]")
 _POSITION = re.compile(r"[0-9]{1,15}(\.0+)?|[0-9](\.[0-9]+)?[eE]\+?[01]?[0-9]")
 
@@ -32,7 +31,7 @@ def ends_by_content(columns: list[list[str]]) -> Ends | None:
     """The columns of the source and of the target, given the top of each column."""
     if len(columns[0]) < 2:
         return None
-    return _loci(columns) or _nodes_in_layers(columns) or _after_clock(columns)
+    return _loci(columns) or _nodes_in_layers(columns)
 
 
 def _loci(columns: list[list[str]]) -> Ends | None:
@@ -56,25 +55,6 @@ def _loci(columns: list[list[str]]) -> Ends | None:
         for at in range(min(2, len(columns) - 2 * size + 1)):
             if is_locus(at, size) and is_locus(at + size, size):
                 return list(range(at, at + size)), list(range(at + size, at + 2 * size))
-    return None
-
-
-def _after_clock(columns: list[list[str]]) -> Ends | None:
-    """A sensor's log: seconds, then perhaps the day, and two badges that always differ."""
-    if len(columns) not in (4, 5) or not all(is_whole(cell) for cells in columns for cell in cells):
-        return None
-    for at in (0, 1):
-        times = list(map(int, columns[at]))
-        if (
-            times == sorted(times)
-            and len(set(times)) >= _FEWEST_TIMES
-            and gcd(*times) >= _LEAST_TICK
-        ):
-            for first in range(at + 1, len(columns) - 1):
-                one, other = columns[first : first + 2]
-                differ = all(a != b for a, b in zip(one, other, strict=True))
-                if differ and len(set(one) & set(other)) > 1:
-                    return [first], [first + 1]
     return None
 
 

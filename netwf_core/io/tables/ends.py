@@ -1,34 +1,31 @@
-"""Which two columns of an edge list hold its nodes."""
+"""Which two columns of an edge list hold its nodes: titles or shared labels tell, or the user."""
 
-import re
-from statistics import median
+from itertools import chain, combinations, pairwise
 
 import pandas as pd
 
-from netwf_core.errors import ReadError
+from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
+from netwf_core.io.plausibility import refuse_records
+from netwf_core.io.remedies import offer
+from netwf_core.io.tables.columns import Column, columns_of, counts_rows
 from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
-from netwf_core.io.tables.look import mostly_numbers
-from netwf_core.io.tables.numbers import is_whole
-from netwf_core.io.tables.roles import (
-    OTHER_COLUMNS,
-    asked_title,
-    holds_times,
-    is_clock,
-    numbers_rows,
-    sample_of,
-    titled_role,
-)
-from netwf_core.io.tables.titles import named_ends, words
+from netwf_core.io.tables.roles import OTHER_COLUMNS, asked_title, several_titles
+from netwf_core.io.tables.titles import are_twins, named_ends, names_nodes
+
+Pair = tuple[Column, Column]
+
+_MOST_COLUMNS, _MOST_OFFERED = 60, 10
+_FEWEST_SHARED = 3
 
 
 def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, dict[str, str]]:
     """Each node that takes several columns as one more, and the titles of the ends so found."""
     titles, options = list(cells.columns), notes.options
-    parts = {end: _several(getattr(options, end), titles) for end in ("source", "target")}
+    parts = {end: several_titles(getattr(options, end), titles) for end in ("source", "target")}
     # A row of totals or units has empty cells, and must not hide the pattern of the others.
-    sample = cells.iloc[:200, :12]
+    sample = cells.iloc[: min(200, max(len(cells) - 1, 5)), :12]
     whole = (sample.iloc[:, :4] != "").all(axis=1)
     top = (sample[whole] if (~whole).sum() <= 2 else sample).to_numpy().T.tolist()
     if not (options.source or options.target) and (
@@ -51,26 +48,13 @@ def _joined(label: pd.Series, *others: pd.Series) -> pd.Series:
     """Such as chr1:0-5000. A row that lacks the name or a position, as totals do, has no node."""
     is_node = label != ""
     for at, column in enumerate(others):
-        if mostly_numbers(sample_of(column)) and (column != "").mean() > 0.5:
+        if Column("", column).numeric and (column != "").mean() > 0.5:
             is_node &= column.str.contains("[0-9]")
-        label = label + ("-" if at else ":") + _as_digits(column)
+        # R writes the position 100000 as 1e+05, and pandas may add .0 to it.
+        odd = column.str.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?[eE]\+?[01]?[0-9]").astype(bool)
+        digits = column.mask(odd, column[odd].astype(float).map("{:.15g}".format).astype("str"))
+        label = label + ("-" if at else ":") + digits
     return label.where(is_node, "")
-
-
-def _as_digits(column: pd.Series) -> pd.Series:
-    """R writes the position 100000 as 1e+05, and pandas may add .0 to it."""
-    odd = column.str.fullmatch(r"[0-9]+\.0+|[0-9](\.[0-9]+)?[eE]\+?[01]?[0-9]").astype(bool)
-    return (
-        column.mask(odd, column[odd].astype(float).map("{:.15g}".format)) if odd.any() else column
-    )
-
-
-def _several(asked: str | None, titles: list[str]) -> list[str]:
-    """The columns of a list such as chrom,start or 1,2; none if it is no such list."""
-    numbered = {str(at): title for at, title in enumerate(titles, 1)} | {t: t for t in titles}
-    listed = re.split(" *[,+] *", asked or "")
-    known = asked not in titles and len(listed) > 1 and all(part in numbered for part in listed)
-    return [numbered[part] for part in listed] if known else []
 
 
 def find_ends(
@@ -84,24 +68,14 @@ def find_ends(
     named = named_ends(titles) if header else None
     usual = [titles[at] for at in named[:2]] if named else []
     if not (source and target):
-        usual = usual or _unnamed_ends(cells, source, header, name, notes)
+        usual = usual or _unnamed_ends(cells, source or target, header, name, notes)
         rest = [title for title in usual if title not in (source, target)]
         source, target = source or rest.pop(0), target or rest.pop(0)
     if source == target:
         raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
-    if not named and notes.options.bipartite is None and _are_two_ids(source, target):
-        notes.warn(
-            f"{source!r} and {target!r} were taken to number the same nodes. If they number two "
-            "kinds, say so (--bipartite)."
-        )
     for topic, title in (("Source", source), ("Target", target)):
         notes.decide(topic, title, "", topic.lower(), title, titles)
     return source, target, bool(named and named[2] and {source, target} == set(usual))
-
-
-def _are_two_ids(*titles: str) -> bool:
-    """Such as userId and movieId, where user 1 is not movie 1."""
-    return all(len(parts := words(title)) > 1 and parts[-1] == "id" for title in titles)
 
 
 def _unnamed_ends(
@@ -109,51 +83,90 @@ def _unnamed_ends(
 ) -> list[str]:
     titles = list(cells.columns)
     taken = {asked_title(option, titles, name, notes) for option in OTHER_COLUMNS}
-    free = [title for title in titles[titles.index(asked) if asked else 0 :] if title not in taken]
-    samples = {title: sample_of(cells[title]) for title in free}
-    likely = [
-        t for t in free if titled_role(t) in (None, "other") and not holds_times(samples[t], t)
-    ]
-    if header and len(likely) > 2 and numbers_rows(cells[likely[0]]) and likely[0] == titles[0]:
-        is_node = _are_two_ids(*likely[:2]) and not _are_two_ids(*likely[1:3])
-        if not is_node and (titled_role(titles[0]) or titles[0] == "column 1"):
-            likely = likely[1:]
-    if len(likely) < 2:
-        likely = [title for title in free if titled_role(title) not in ("weight", "time", "layer")]
-    if len(likely) < 2:
-        question = f"{name} needs two columns of nodes. If it has none, it is no network."
+    free = columns_of(cells.iloc[:, :_MOST_COLUMNS])
+    has_weight = any(c.role == "weight" or (c.numeric and not c.whole) for c in free)
+    free = [column for column in free if column.title not in taken]
+    free = [c for c in free if c.role not in ("weight", "time", "layer") and not c.holds_times]
+    if header and len(free) > 2 and counts_rows(free[0].top):
+        two_ids = [column.role == "other" for column in free[:3]] == [True, True, False]
+        numbers_rows = free[0].title == "column 1" or (free[0].role == "other" and not two_ids)
+        free = free[numbers_rows:]
+    if len(free) < 2:
+        raise ReadError(f"{name} needs two columns of nodes. Save it with one edge on each row.")
+    pairs = _sharing_labels(free)
+    if not (pairs or asked or notes.options.layout or (free[0].numeric and not header)):
+        refuse_records(free, name)
+    pairs = pairs or _of_two_kinds(free, header, has_weight or bool(notes.options.weight))
+    found = [[a.title, b.title] for a, b in pairs if asked in (None, a.title, b.title)]
+    found = [pair for pair in found if pair[0] == asked] or found
+    if len(found) > 1:
+        offers = (offer(source=a, target=b)[1:-1] for a, b in found[:_MOST_OFFERED])
         raise AmbiguityError(
-            question, "target" if asked else "source", [t for t in titles if t != asked]
+            f"{name}: the nodes could be in any two of {some(dict.fromkeys(chain(*found)), 12)}, "
+            f"and another may tell a place, a layer or a time. Say which ({' or '.join(offers)}).",
+            "source",
+            (),
         )
-    worded = [title for title in likely if not mostly_numbers(samples.get(title, []))]
-    if len(likely) == 2 or asked:
-        return likely[:2]
-    first, second, third = (set(cells[title].iloc[:50_000].tolist()) for title in likely[:3])
-    if len(second) == 1 and not any(map(str.isalnum, "".join(second))):  # a -> b
-        return [likely[0], likely[2]]
-    if likely[:3] == worded[:3] and first & third and not second & (first | third):
-        return [likely[0], likely[2]]
-    if likely[0] not in worded and likely[1:3] == worded[:2]:
-        return worded[:2]
-    numbered = all(map(is_whole, third))
-    if not header and numbered and is_clock(cells[likely[0]], cells[likely[1]]):
-        notes.warn(
-            f"{likely[0]!r} rises like a clock, so the two after it were taken for the nodes. "
-            "If it holds nodes, say so (--source 1)."
-        )
-        return likely[1:3]
-    if likely[0] not in worded and _last_two_are_alike(first, second, third):
-        question = f"{name}: the edges could start in {likely[0]!r} or in {likely[1]!r}."
-        raise AmbiguityError(question, "source", likely[:2])
-    return likely[:2]
+    later = titles[titles.index(asked) :] if asked else titles
+    return found[0] if found else sorted((c.title for c in free), key=lambda t: t not in later)
 
 
-def _last_two_are_alike(first: set[str], second: set[str], third: set[str]) -> bool:
-    """Whether three columns of numbers look like a time and two nodes, as contact logs have."""
-    alike, apart = (len(second & other) / len(second | other) for other in (third, first))
-    if len(second) > 8 and alike > max(0.5, 3 * apart):
-        return True
-    if apart or not all(map(is_whole, first | second | third)):
-        return False
-    times, one, other = (median(map(int, cells)) for cells in (first, second, third))
-    return 0.8 * one < other < 1.25 * one and times > 2 * one
+def _overlap(pair: Pair) -> float:
+    return len(pair[0].labels & pair[1].labels) / max(len(pair[0].labels | pair[1].labels), 1)
+
+
+def _loops(one: Column, other: Column) -> float:
+    return sum(a == b for a, b in zip(one.top, other.top, strict=True)) / len(one.top)
+
+
+def _sharing_labels(columns: list[Column]) -> list[Pair]:
+    """The two columns of names that share most labels, and any others that draw on those."""
+    worded = [column for column in columns if not column.numeric]
+    pairs = [pair for pair in combinations(worded, 2) if _loops(*pair) < 0.5]
+    if not pairs:
+        return []
+    one, other = max(pairs, key=lambda pair: len(pair[0].labels & pair[1].labels))
+    fewest = 1 if [one, other] == columns[:2] else _FEWEST_SHARED
+    if len(one.labels & other.labels) < fewest:
+        return []
+    nodes = one.labels | other.labels
+    alike = [c for c in worded if 2 * len(c.labels & nodes) > len(c.labels) > 1]
+    return [pair for pair in pairs if set(pair) <= {one, other, *alike}]
+
+
+def _candidates(columns: list[Column]) -> list[Column]:
+    """The columns of names or whole numbers, less those that only add to what another says."""
+    likely = [c for c in columns if c.role in (None, "other") and (c.whole or not c.numeric)]
+    for at, column in reversed(list(enumerate(likely))):
+        worded = [c for c in likely if c is not column and not c.numeric]
+        is_remark = at > 1 and column.distinct and len(column.cells) > 2 * len(likely)
+        is_verb = at > 0 and len(column.labels) < 2 and len(worded) > 1
+        is_arrow = not any(map(str.isalnum, "".join(column.sample)))
+        adds_nothing = is_arrow or ((is_remark or is_verb) and not column.numeric)
+        adds_nothing |= (at > 1 or len(worded) > 1) and any(map(column.describes, worded))
+        if adds_nothing and len(likely) > 2:
+            likely.remove(column)
+    return likely if len(likely) > 1 else columns[:2]
+
+
+def _of_two_kinds(columns: list[Column], header: bool, has_weight: bool) -> list[Pair]:
+    """The pairs that could be meant where no names are shared, or the nodes are numbered."""
+    likely = _candidates(columns)
+    worded, (first, *later) = [c for c in likely if not c.numeric], pairwise(likely)
+    if not header and worded == columns and (first[0].distinct or "" in worded[-1].top):
+        return [first]  # Prose, which is refused later.
+    if len(worded) > 1:
+        before = likely[: likely.index(worded[-1]) + 1]
+        named = (c for c in before if c in worded or (names_nodes(c.title) and not c.distinct))
+        return list(combinations(named, 2))
+    if header and (twins := [p for p in (first, *later) if are_twins(p[0].title, p[1].title)]):
+        return twins[:1]
+    best = max((pair for pair in later if not _loops(*pair)), key=_overlap, default=first)
+    if best is not first and _overlap(best) > 0.25:
+        if any(column.ticks for column in likely[: likely.index(best[0])]):
+            return [best]
+        if 2 * len(first[0].labels) <= len(best[0].labels | best[1].labels) or not _overlap(first):
+            return [best, first] if len(first[0].cells) > 3 else [first]
+    # The last whole numbers are the weights, unless another column can be.
+    nodes = [c for c in likely[2:] if not c.role][: None if has_weight else -1]
+    return list(combinations([*first, *nodes], 2)) if header else [first]

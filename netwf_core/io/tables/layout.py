@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,10 +10,9 @@ from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.remedies import offer
+from netwf_core.io.tables.columns import columns_of, counts_rows, mostly_numbers
 from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
-from netwf_core.io.tables.look import Look, counts_rows, mostly_numbers
-from netwf_core.io.tables.numbered_axes import ids_head_columns, ids_lead_rows, ids_on_both_axes
-from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole
+from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole, roughly
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of
@@ -20,6 +20,8 @@ from netwf_core.noise.samples import FEWEST_SAMPLES
 
 _MOST_EDGE_COLUMNS = 6
 """A wider table of nothing but numbers is taken for a matrix."""
+_FEWEST_IDS = 5
+"""Fewer weights than this are often in order by chance."""
 UNFOLD = "A flattened triangle must first be unfolded to a square, as squareform does."
 
 
@@ -28,6 +30,36 @@ class Layout:
     matrix: bool
     header: bool
     row_labels: bool = False
+
+
+class Look:
+    """The top left of a table, without its first row."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.corner = table, columns_of(table.cells.iloc[1:200, :12])
+        self.columns = [column.top for column in self.corner]
+        self.numeric = list(map(mostly_numbers, self.columns))
+        self.numbers_its_columns = counts_rows(table.first) and table.first[0] == "0"
+        """As pandas titles an array."""
+        self.titled = any(
+            numeric and not is_value(title) and (any(map(is_number, cells)) or not cells)
+            for title, numeric, cells in zip(table.first, self.numeric, self.columns, strict=False)
+        )
+        """Whether a word stands above numbers."""
+
+    @cached_property
+    def side(self) -> list[str]:
+        return self.table.cells[0].iloc[1:200_000].tolist()
+
+    def whole(self, at: int) -> bool:
+        return self.corner[at].whole and not any(map(is_gap, filter(None, self.columns[at])))
+
+    def square_like_a_network(self, top: int) -> bool:
+        """Whether the square from row `top` on is symmetric, or has nothing on its diagonal."""
+        cells = self.table.cells.iloc[top:].to_numpy()
+        blank = all(is_gap(cell) or not cell.strip("0.,eE+") for cell in cells.diagonal())
+        mirrored = len(cells) > 2 and bool((cells == cells.T).all())
+        return blank or mirrored or bool((cells[0, 1:] == "").all())
 
 
 def find_layout(table: Table, notes: Notes) -> Layout:
@@ -56,7 +88,7 @@ def find_layout(table: Table, notes: Notes) -> Layout:
         return Layout(False, header)
     labels = options.row_labels
     if labels is None:
-        labels = _has_row_labels(look, header) or (not header and ids_lead_rows(table, notes))
+        labels = _has_row_labels(look, header) or (not header and _are_ids(table, 0, 1, notes))
     notes.decide("Row labels", "the first column" if labels else "none", "", "row_labels", labels)
     return Layout(True, header, labels)
 
@@ -87,6 +119,7 @@ def _is_matrix(look: Look) -> bool:
     if not corner and width == 2:
         return True
     timed = any(all(map(is_unix_time, column)) for column in look.columns[:4] if column)
+    timed |= width > 2 and height > 2 * width and any(c.ticks for c in look.corner[:2])
     if timed and corner and width <= _MOST_EDGE_COLUMNS:
         return False
     roles = {
@@ -162,7 +195,7 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
         ids = height == width + 1 and distinct and all(map(is_whole, table.first))
         if ids and (np.diff(list(map(int, table.first))) > 0).all():
             return True
-        return distinct and (ids_head_columns(table, notes) or ids_on_both_axes(table, notes))
+        return distinct and (_are_ids(table, 1, 0, notes) or _are_ids(table, 1, 1, notes))
     if is_gap(corner) and look.numeric[0]:
         # This may as well be a matrix with no labels and an empty diagonal.
         hollow = height == width and all(is_gap(table.cells.iat[k, k]) for k in range(height))
@@ -197,6 +230,36 @@ def _has_row_labels(look: Look, header: bool) -> bool:
         "row_labels",
         (True, False),
     )
+
+
+def _are_ids(table: Table, top: int, left: int, notes: Notes) -> bool:
+    """Whether the first row, the first column or both number the nodes of a square."""
+    height, width = table.cells.shape
+    if height - top != width - left or height - top < 3 or notes.options.bipartite:
+        return False
+    ids = roughly(table.cells.iloc[0, left:] if top else table.cells[0])
+    if not (ids % 1 == 0).all() or ids.min() < 0 or len(set(ids)) < len(ids):
+        return False
+    rest = np.nan_to_num(roughly(table.cells.iloc[top : top + 200, left : left + 200]))
+    if top and left:
+        # The first row of any symmetric matrix equals its first column, so that shows nothing.
+        corner, *side = roughly(table.cells[0])
+        if corner != 0 or set(ids) != set(side) or notes.options.row_labels is not None:
+            return corner == 0 and set(ids) == set(side) and bool(notes.options.row_labels)
+        in_order, on_a_line = (np.diff(ids) > 0).all(), (np.diff(rest[0, 1:]) == 1).all()
+        sure = len(ids) >= _FEWEST_IDS and (np.diff(ids) == 1).all() and not on_a_line
+        unlike = ids.min() > 10 * np.abs(rest).max() or 2 * np.count_nonzero(rest % 1) > rest.size
+        doubtful = unlike or (len(ids) >= _FEWEST_IDS and (in_order or (rest != rest.T).any()))
+    else:
+        # A few cells of two values, as in a sparse table of counts, are often symmetric by chance.
+        symmetric = np.allclose(rest, rest.T, rtol=1e-6, atol=0)
+        sure = symmetric and len(np.unique(rest)) > (2 if len(ids) < _FEWEST_IDS else 1)
+        doubtful = symmetric or not rest.diagonal().any()
+    if doubtful and not sure:
+        where = "row and column" if top and left else "row" if top else "column"
+        question = f"{table.name}: the first {where} could number the nodes, or hold weights."
+        raise AmbiguityError(question, "header" if top else "row_labels", (True, False))
+    return bool(sure)
 
 
 def _titles_unlike_nodes(look: Look) -> bool:

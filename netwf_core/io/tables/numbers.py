@@ -16,11 +16,12 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Places
 
-GAPS = ("", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "nd", "-", "–", ".", "?")
+GAPS = ("", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "nd", *"-–—.?")
 TRUTHS = {"true": "1", "false": "0"}
 
 _GAP_SPELLINGS = pa.array({f(gap) for gap in GAPS for f in (str, str.upper, str.title)} | {"NaN"})
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*[.,]?|[.,]\d+)([eE][+-]?\d+)?|[+-]?(?i:inf(inity)?)")
+_STARS = r"(\d) ?([*∗†‡]+|ns|n\.s\.)$"
 _CELLS_AT_ONCE = 4_000_000
 _GROUPING = r"(\d)[ '’\x{a0}\x{202f}\x{2009}](\d{3})\b"
 _DIGITS = {
@@ -38,7 +39,7 @@ def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     if _NUMBER.fullmatch(cell):
         return True
-    plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    plain = re.sub(_STARS, r"\1", unicodedata.normalize("NFKC", cell)).replace("−", "-")
     return bool(_NUMBER.fullmatch(re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", plain)))
 
 
@@ -49,6 +50,14 @@ def is_value(cell: str) -> bool:
 
 def is_whole(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 30
+
+
+def roughly(cells: pd.Series | pd.DataFrame) -> Array:
+    """The numbers that a guess may rest on, with NaN for all that is not plainly one."""
+    text = pd.Series(cells.to_numpy().ravel(), dtype="str").str.replace(",", ".")
+    plain = text.str.replace("−", "-").str.replace(_STARS, r"\1", regex=True)
+    numbers = pd.to_numeric(plain, errors="coerce").to_numpy(float, na_value=np.nan)
+    return np.where(np.isinf(numbers), np.nan, numbers).reshape(cells.shape)
 
 
 @dataclass(frozen=True)
@@ -129,6 +138,9 @@ def _parsed(block: _Block, notes: Notes) -> Array:
                 )
                 notes.decide("Decimal mark", "point", "a guess", "decimal", "point")
             return values
+    if pc.any(pc.match_substring_regex(cells, _STARS)).as_py():
+        notes.state("Significance stars", "left out", "they are no part of a number")
+        cells = pc.replace_substring_regex(cells, _STARS, r"\1")
     cells = _plain(cells)
     mark = decimal or _decimal_mark(cells, block, notes)
     if (bad := pc.index(pc.match_substring_regex(cells, _WRITTEN[mark]), False).as_py()) >= 0:

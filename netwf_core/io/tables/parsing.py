@@ -6,22 +6,28 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import Array, is_symmetric
 from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
-from netwf_core.io.plausibility import check_ends
+from netwf_core.io.plausibility import check_ends, refuse_adjacency_list
 from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.tables.ends import find_ends, with_joined_ends
+from netwf_core.io.tables.journals import as_plain_square, without_p_values
 from netwf_core.io.tables.layout import Layout, find_layout
 from netwf_core.io.tables.numbers import block_as_numbers, not_finite
 from netwf_core.io.tables.samples import sample_table
+from netwf_core.io.tables.shorthand import filled_down, with_lists_split
+from netwf_core.io.tables.summaries import without_summaries
 from netwf_core.io.tables.table import Table
-from netwf_core.io.tables.titles import is_our_table, our_matrix_kind
+from netwf_core.io.tables.titles import is_our_table, our_matrix_kind, stem_of
 
 _ESCAPE = r"^'(['\t\r]|\s*[=+\-@])"
+_DEFAULT_STEMS = ("", "v", "x", "var", "col", "column", "unnamed")
+"""Of the titles that programs make up: 1, V1, Var1."""
 _ID_FORMS = {
     "plain": "0|[1-9][0-9]{0,14}",
     "pointed": r"[0-9]{1,15}\.0+",
@@ -35,6 +41,9 @@ def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
         notes.decide("Layout", "samples by variables", "", "layout", "samples")
         return sample_table(margins.with_corner(table), notes)
     table = margins.with_labels_first(margins.with_corner(table), notes)
+    if not our_matrix_kind(table.first):
+        table = margins.with_joined_titles(as_plain_square(table, notes))
+        refuse_adjacency_list(table, notes)
     table = margins.without_annotations(table, notes)
     layout = find_layout(table, notes)
     if len(table.cells) <= layout.header:
@@ -51,27 +60,11 @@ def _labels(cells: pd.Series, table: Table) -> pd.Series:
 
 def _refuse_long_rows(table: Table, width: int) -> None:
     if (long := table.widths > width).any():
-        _refuse_adjacency_list(table)
         row = int(long.argmax())
         raise ReadError(
             f"{table.places.at(row)}: there are {table.widths[row]} cells, the last one "
             f"{table.cells.iat[row, table.widths[row] - 1]!r}, but the table has {width} columns. "
             "Quote any label or number that holds the separator."
-        )
-
-
-def _refuse_adjacency_list(table: Table) -> None:
-    """Its rows are of all lengths, and hold nodes that also start other rows."""
-    top = table.cells.iloc[:200, :200]
-    if len(set(table.widths[:200].tolist())) < 3 or top[0].duplicated().any():
-        return
-    rows = [list(filter(None, row)) for row in top.to_numpy().tolist()]
-    neighbours = pd.Series([cell for row in rows for cell in row[1:]])
-    distinct = all(len(set(row)) == len(row) for row in rows)
-    if distinct and neighbours.isin(table.cells[0]).mean() > 0.5:
-        raise ReadError(
-            f"{table.name} looks like an adjacency list, with all of a node's neighbours on one "
-            "row. Save it with one edge on each row. If it is a matrix, say so (--layout matrix)."
         )
 
 
@@ -93,7 +86,6 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
             notes.warn(f"Left out, as the header again: {table.places.listed(again.to_numpy())}.")
             table = table[~again.to_numpy()]
         titles = unique_labels(t or usual for t, usual in zip(given, titles, strict=True))
-    table = margins.without_total_row(table, notes)
     _note_short_rows(table, width, notes)
     cells = table.cells.set_axis(titles, axis=1)
     cells = with_cytoscape_ends(cells, notes)
@@ -101,6 +93,7 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
     cells, joined = with_joined_ends(cells, notes)
     source, target, one_way = find_ends(cells, joined, layout.header, table.name, notes)
     parts = [p for title in joined.values() if title not in columns for p in title.split(",")]
+    cells = filled_down(cells, (source, target), table.places, notes)
     ends = [_labels(cells[title], table) for title in (source, target)]
     sources, targets = ends if is_our_table(titles) else _whole_ids(ends, notes)
     edges = EdgeTable(
@@ -112,10 +105,12 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
         directed=one_way or None,
         places=table.places,
         titles=tuple(cells.columns),
+        ends=(source, target),
     )
     edges = in_dialect(edges, table, notes)
     if not joined and edges.format in (table.format, "NCOL"):
-        check_ends(edges, (source, target), table, layout.header, notes)
+        edges = edges if is_our_table(titles) else with_lists_split(edges, notes)
+        check_ends(edges, table, layout.header, notes)
     return edges
 
 
@@ -150,28 +145,17 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         columns, table = titles[left:], table[1:]
         if not kind:
             columns = _whole_ids([pd.Series(columns, dtype="str")], notes)[0].tolist()
-        if "" in columns:
-            at = columns.index("") + 1
-            raise ReadError(f"{table.name}: column {at} of the weights needs a label.")
-        if (twice := pd.Index(columns).duplicated()).any():
-            label = columns[int(twice.argmax())]
-            raise ReadError(f"{table.name}: {label!r} labels two columns. Rename or merge them.")
     if layout.row_labels:
         table = margins.without_notes(table, columns, notes) if columns and not kind else table
         side = _labels(table.cells[0], table)
         side = side if kind else _whole_ids([side], notes)[0]
-        table.places.refuse(side, side == "", "is no label. Name every row in the first column")
-        table.places.refuse(side, side.duplicated(), "labels two rows. Rename or merge them")
         rows = side.tolist()
-        columns = _spelled_like(rows, columns, notes) if columns and not kind else columns
     values = _values(table, left, columns, notes)
     steps = set(np.diff(table.widths).tolist())
     if steps == {-1} and table.widths[0] >= table.cells.shape[1] - 1:
         # An upper triangle whose rows were written without their empty starts.
         values = np.array(list(map(np.roll, values, left - table.widths)))
     elif steps != {1}:
-        if not (layout.header or notes.options.layout):
-            _refuse_adjacency_list(table)
         _note_short_rows(table, table.cells.shape[1], notes)
     if steps == {1} and not layout.header and values.shape[0] == values.shape[1] + 1:
         values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
@@ -184,12 +168,19 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
             raise not_finite(table.places.at(row), str(values[row, column]), title)
     matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns, corner=corner)
     matrix = _with_marked_gaps(matrix, table.cells.iloc[:, left:])
+    matrix = matrix if kind else without_summaries(matrix, table.name, notes)
+    for line, labels in (("row", matrix.rows), ("column", matrix.columns)):
+        if labels and "" in labels:
+            raise ReadError(f"{table.name}: {line} {labels.index('') + 1} has no label. Name it.")
+        if labels and (twice := pd.Index(labels).duplicated()).any():
+            label = labels[int(twice.argmax())]
+            raise ReadError(f"{table.name}: {label!r} labels two {line}s. Rename or merge them.")
     if kind:
         # Symmetry is left to the values, which may have been edited since.
         return replace(
             matrix, directed=kind == "directed" or None, bipartite=kind == "bipartite" or None
         )
-    return margins.without_row_numbers(margins.without_totals(matrix, notes), notes)
+    return without_p_values(_with_axes_matched(matrix, table.name, notes), notes)
 
 
 def _with_marked_gaps(matrix: Matrix, cells: pd.DataFrame) -> Matrix:
@@ -206,19 +197,37 @@ def _with_marked_gaps(matrix: Matrix, cells: pd.DataFrame) -> Matrix:
     return replace(matrix, marked=marked) if rows.size else matrix
 
 
-def _spelled_like(rows: list[str], columns: list[str], notes: Notes) -> list[str]:
-    """The rows' labels for columns that differ only in case, or as R rewrites names: X1, a.b."""
+def _with_axes_matched(matrix: Matrix, name: str, notes: Notes) -> Matrix:
+    """One set of nodes, if the columns of a square are its rows under other names."""
+    rows, columns, asked = matrix.rows or (), matrix.columns or (), notes.options.bipartite
+    if asked or len(rows) != len(columns) or len(rows) < 2 or set(rows) == set(columns):
+        return matrix
 
     def plain(label: str) -> str:
+        """Without case, or what R changes in a name: X1, a.b."""
         return re.sub(r"^x(?=\d)|[\W_]", "", label.casefold())
 
     spelled = {plain(label): label for label in rows}
-    alike = len(spelled) == len(rows) == len(columns) and set(spelled) == set(map(plain, columns))
-    if notes.options.bipartite or not alike or set(rows) == set(columns):
-        return columns
-    odd = next(label for label in columns if label != spelled[plain(label)])
-    notes.warn(f"Columns were matched to rows spelled alike: {odd!r} to {spelled[plain(odd)]!r}.")
-    return [spelled[plain(label)] for label in columns]
+    if len(spelled) == len(rows) and set(spelled) == set(map(plain, columns)):
+        notes.state("Columns", "matched to the rows that are spelled alike")
+        return replace(matrix, columns=[spelled[plain(label)] for label in columns])
+    if not set(rows).isdisjoint(columns):
+        return matrix
+    values, numbered = matrix.values, [stem_of(axis) in _DEFAULT_STEMS for axis in (rows, columns)]
+    empty = np.nan_to_num(values) == 0
+    # An empty diagonal, or an empty triangle, would be unlikely among two sets.
+    hollow = empty.diagonal().all() and (any(numbered) or empty.mean() ** len(rows) < 0.01)
+    halved = any(np.isnan(side[np.triu_indices(len(rows), 1)]).all() for side in (values, values.T))
+    mirrored = len(rows) > 2 and (halved or is_symmetric(values)) and len(np.unique(values)) > 2
+    if hollow or mirrored or asked is False or [*columns] == [f"V{row}" for row in rows]:
+        why = "the matrix is symmetric" * mirrored or "the diagonal is empty" * bool(hollow)
+        notes.decide("Columns", "the rows' nodes, in their order", why, "bipartite", False)
+        labels = columns if stem_of(rows) == "" or numbered[0] > numbered[1] else rows
+        return replace(matrix, rows=labels, columns=labels, marked=None)
+    if any(numbered) and len(rows) > 2 and not notes.options.layout:
+        question = f"{name} is square, but one axis is only numbered. Are there two sets of nodes?"
+        raise AmbiguityError(question, "bipartite", (False, True))
+    return matrix
 
 
 def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> Array:

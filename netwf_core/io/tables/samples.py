@@ -2,41 +2,77 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Matrix, unique_labels
-from netwf_core.io.tables.look import counts_rows, mostly_numbers
+from netwf_core.io.tables.columns import Column, counts_rows, mostly_numbers
 from netwf_core.io.tables.numbers import block_as_numbers, is_gap, is_value, is_whole
 from netwf_core.io.tables.roles import asked_title
+from netwf_core.io.tables.summaries import without_summaries
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_date, is_unix_time
-from netwf_core.io.tables.titles import key, role_of
+from netwf_core.io.tables.titles import key, role_of, stem_of, words
 
 _SIDE = 30
 """How many columns at each side may describe the rows."""
 _TOP = 200
+_FEWEST_IDS = 8
+"""Fewer whole numbers than this are often in order by chance."""
+_SAMPLE = "sample|subject|sub|participant|patient|respondent|donor|observation|obs|time|rep"
 _DESCRIBES = re.compile(
-    r"((sample|subject|participant|patient|respondent|case|observation|obs|row|gene|probe|entrez)"
-    r"(id|no|nr|number)?|id|index|unnamed0|frame|tr|scan|timepoint|time(s|sec|seconds|ms|min|h)?|"
-    r"year|month|week|day|hour|replicate|rep|batch|run|trial|session|group|condition)?"
+    rf"(({_SAMPLE}|case|row|gene|probe|entrez)(id|no|nr|number)?|id|index|unnamed0|frame|tr|scan|"
+    r"timepoint|time(s|sec|seconds|ms|min|h)?|year|month|week|day|hour|replicate|batch|run|trial|"
+    r"session|group|condition)?"
 )
-_SAMPLE = re.compile(
-    r"(?i)(sample|subject|sub|patient|participant|obs|time|rep|gsm|srr|err|tcga)[\W_]*\d.*"
+_VARIABLES = re.compile(
+    "(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ens[egmt]|"
+    "symbol|idref|item|question|var).*|[qvx]"
 )
+
+
+def names_samples(labels: Sequence[str]) -> bool:
+    pattern = rf"(?i)({_SAMPLE}|gsm|srr|err|tcga)[\W_]*\d.*"
+    return 5 * sum(bool(re.fullmatch(pattern, x)) for x in labels[:_TOP]) > 3 * len(labels[:_TOP])
 
 
 def are_samples(labels: Sequence[str] | None) -> bool:
     """Whether these labels are missing, or only count or date what they label."""
     top = list((labels or ())[:_TOP])
-    named = all(_SAMPLE.fullmatch(x) or is_date(x) or is_unix_time(x) for x in top)
-    return named or counts_rows(top)
+    return names_samples(top) or all(is_date(x) or is_unix_time(x) for x in top) or counts_rows(top)
+
+
+def names_variables(title: str) -> bool:
+    return bool(_VARIABLES.fullmatch(key(title)))
+
+
+def variables_in(table: Matrix, name: str, notes: Notes) -> str:
+    """Whether the variables are the "rows" or the "columns"."""
+    rows, columns = table.rows or (), table.columns or ()
+    down, across = (stem_of(axis[len(axis) // 3 :][:-2]) or "" for axis in (rows, columns))
+    place, reason = "columns", ""
+    if table.variables_in:
+        place, reason = table.variables_in, "the format says so"
+    elif names_variables(table.corner) or (names_variables(down) and len(down) > 1):
+        place, reason = "rows", f"they are titled {table.corner or rows[0]!r}"
+    elif not are_samples(rows) and are_samples(columns):
+        place, reason = "rows", "the columns are named like samples, or not at all"
+    elif not (are_samples(rows) or notes.options.variables_in or names_variables(across)):
+        numbered = 2 * sum(bool(re.search(r"\d", label)) for label in columns[:_TOP])
+        if numbered > len(columns[:_TOP]) and not re.match(_SAMPLE, key(table.corner)):
+            question = f"{name}: the variables could be {some(rows, 3)}, or {some(columns, 3)}."
+            raise AmbiguityError(question, "variables_in", ("rows", "columns"))
+    place = notes.options.variables_in or place
+    notes.decide("Variables", f"the {place}", reason, "variables_in", place)
+    return place
 
 
 def sample_table(table: Table, notes: Notes) -> Matrix:
-    """The numbers as they stand. Which way they are correlated is decided later."""
+    """The measurements as they stand, to be correlated."""
     options, width = notes.options, table.cells.shape[1]
     sides = [at for at in range(width) if min(at, width - 1 - at) < _SIDE]
     tops = {at: table.cells[at].iloc[1:_TOP].tolist() for at in sides}
@@ -49,18 +85,23 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
     body = table[1:] if header else table
 
     def describes(at: int) -> bool:
-        timed = at == 0 and bool(tops[0]) and all(map(is_unix_time, tops[0]))
-        titled = _DESCRIBES.fullmatch(key(titles[at])) or role_of(titles[at]) == "time"
+        title = titles[at] if header else "variable"
+        titled = (
+            _DESCRIBES.fullmatch(key(title)) or role_of(title) == "time" or "id" in words(title)
+        )
         # Among variables called r, s, t, the last is no time.
-        named = header and bool(titled) and (len(titles[at]) > 1 or at == 0)
-        return timed or named or (at == 0 and len(tops[0]) > 3 and counts_rows(_first(body)))
+        named = bool(titled) and (len(title) > 1 or at == 0)
+        return named or (
+            at == 0 and _are_ids(Column(titles[0], body.cells[0]), titles[1:] * header)
+        )
 
     aside = worded | set(filter(describes, sides))
     if options.row_labels is not None:
         aside = aside | {0} if options.row_labels else aside - ({0} - worded)
     if (time := asked_title("time", titles, table.name, notes)) in titles:
         aside.add(titles.index(time))
-    labels = 0 if options.row_labels else min(worded or aside, default=None)
+    leads = options.row_labels or (0 in aside and names_variables(titles[0]) and header)
+    labels = 0 if leads else min(worded or aside, default=None)
     choice = "none" if labels is None else f"column {labels + 1}"
     notes.decide("Row labels", choice, "", "row_labels", labels is not None)
     if others := [titles[at] or f"column {at + 1}" for at in sorted(aside - {labels})]:
@@ -74,17 +115,33 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
         if (body.widths > table.widths[0]).any():
             raise ReadError(f"{table.name}: the rows differ in length, on {uneven}. Correct them.")
         notes.warn(f"Cells are missing, and were taken as empty, on {uneven}.")
-    return Matrix(
+    is_gct = [*table.comments[:1]] in ([["1.2"]], [["1.3"]]) or titles[:2] == [
+        "Name",
+        "Description",
+    ]
+    matrix = Matrix(
         format=table.format,
         values=block_as_numbers(body.cells.iloc[:, kept], names, body.places, notes),
         rows=None if labels is None else unique_labels(body.cells[labels].tolist()),
         columns=unique_labels(names) if header else None,
         corner="" if labels is None else titles[labels],
+        variables_in="rows" if is_gct else None,
     )
+    place = variables_in(matrix, table.name, notes)
+    matrix = without_summaries(matrix, table.name, notes, "rows" if place != "rows" else "columns")
+    return replace(matrix, variables_in=place)
 
 
-def _first(body: Table) -> list[str]:
-    return body.cells[0].iloc[:_TOP].tolist()
+def _are_ids(column: Column, others: list[str]) -> bool:
+    """Whether a first column numbers or dates its rows. A row of totals may follow with a word."""
+    cells = [cell for cell in column.top if is_whole(cell)]
+    if column.top and all(map(is_unix_time, column.top)):
+        return True
+    if len(cells) < 4 or len(set(cells)) < sum(map(is_value, filter(None, column.top))):
+        return False
+    rising = len(cells) >= _FEWEST_IDS and cells == sorted(cells, key=int)
+    apart = stem_of(others) is not None and stem_of([column.title, *others]) is None
+    return rising or apart or counts_rows(cells) or not all(map(is_value, column.top))
 
 
 def _has_header(above_numbers: list[str], table: Table, tops: dict[int, list[str]]) -> bool:

@@ -36,6 +36,7 @@ class Table:
         cells: Stripped text, in columns counted from 0. Short rows are padded.
         widths: How many cells each row had before that.
         comments: The comment lines above it, each as its cells.
+        above: The other rows that were skipped, which may hold a part of its titles.
         header: True if the format always has a header.
     """
 
@@ -44,6 +45,7 @@ class Table:
     places: Places
     widths: Indices
     comments: Rows = ()
+    above: Rows = ()
     header: bool | None = None
 
     @property
@@ -57,6 +59,11 @@ class Table:
     def __getitem__(self, rows: Mask | slice) -> "Table":
         cells = self.cells.iloc[rows].reset_index(drop=True)
         return replace(self, cells=cells, places=self.places[rows], widths=self.widths[rows])
+
+    def with_columns(self, kept: Sequence[int]) -> "Table":
+        places = np.arange(self.cells.shape[1])[list(kept)]
+        cells = self.cells[places].set_axis(range(len(kept)), axis=1)
+        return replace(self, cells=cells, widths=np.searchsorted(np.sort(places), self.widths))
 
     def with_first(self, row: Sequence[str]) -> "Table":
         """With one more row on top."""
@@ -106,9 +113,7 @@ def tidied(table: Table) -> Table:
         body = table.cells.iloc[int(titled) :]
         if all(map(is_value, [*body.iloc[0], *body[0], *body[kept[0]]])):
             return table
-    if len(kept) < width:
-        cells = table.cells[kept].set_axis(range(len(kept)), axis=1)
-        table = replace(table, cells=cells, widths=np.searchsorted(kept, table.widths))
+    table = table.with_columns(kept) if len(kept) < width else table
     return table if in_rows.all() else table[in_rows]
 
 

@@ -1,13 +1,11 @@
 """The times of events, however they are spelled, cut into periods."""
 
-import datetime
 import re
 import warnings
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from netwf_core._util.matrices import Indices
 from netwf_core.errors import TooLargeError
@@ -18,13 +16,14 @@ from netwf_core.io.parsed import Places
 from netwf_core.io.tables.titles import key
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "year": "Y"}
-_CLOCK = r"[ T,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|\+00:?00)?$"
-_CLOCK_PARTS = r"(?P<h>\d+):(?P<m>\d\d):?(?P<s>\d*)[.,\d ]*(?P<half>[AaPp]?)"
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?((?:[ T,].*)?)")
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-_NAMED_DATE = re.compile(rf"(?=.*{_MONTH})(?=.*\b\d{{4}}\b).*|\d\d?[- ]{_MONTH}\w*[- ]\d\d\b.*")
-_SHORT_YEAR = re.compile(rf"^(\d\d?[- ]{_MONTH}\w*[- ])(\d\d)\b(?!:)")
-_ZONE = re.compile(r" ?\(?(?:GMT|UTC?) ?([-+−])(\d\d?):?(\d\d)?\)?( \(.*\))?(?!\d)")
+_WHOLE_DATE = (
+    rf"\d{{4}}[-/.] ?(0?\d|1[0-2])\b.*|.*{_MONTH}.*\b\d{{4}}\b.*|\d\d?\W{_MONTH}\w*\W\d\d\b.*"
+)
+_ZONE = r" ?\(?(?:GMT|UTC?) ?([-+][\d:]+)\)?( \(.*\))?"
+_ORDERS = {"day-first": (3, 2, 0), "month-first": (3, 0, 2), "year-first": (0, 2, 3)}
+"""Where the year, the month and the day are among the groups of `_NUMERIC_DATE`."""
 _UNIX_SECONDS = (1e8, 1e10)
 _SPREADSHEET_DAYS = (10_000, 80_000)
 _MOST_STEPS = 100
@@ -118,94 +117,38 @@ def _from_numbers(
 
 
 def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeIndex:
-    for zone in (None, "UTC"):
-        try:
-            stamps = pa.array(times).cast(pa.timestamp("us", zone)).cast(pa.timestamp("us"))
-            return pd.DatetimeIndex(stamps.to_numpy(zero_copy_only=False))
-        except pa.ArrowInvalid:
-            continue
-    # Apart from each other, dates and clocks each take few distinct values.
-    days = times.str.replace(_CLOCK, "", regex=True)
-    at, distinct = pd.factorize(days)
-    dates = [_ZONE.sub(_offset, date) for date in distinct.tolist()]
-    found = [_NUMERIC_DATE.fullmatch(date) for date in dates]
-    order = _order(found, at, places, notes)
-    spelled = pd.Series([_unmistakable(d, f, order) for d, f in zip(dates, found, strict=True)])
-    moments = pd.to_datetime(spelled, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")
-    if (rest := moments.isna() & ~spelled.str.fullmatch(r"[\d-]*")).any():
-        with warnings.catch_warnings(action="ignore"):
-            others = pd.to_datetime(spelled[rest], format="mixed", errors="coerce", utc=True)
-        moments[rest] = others.dt.as_unit("us")
-    return pd.DatetimeIndex(moments).tz_localize(None)[at] + _times_of_day(times, days)
+    at, distinct = pd.factorize(times)
+    # The parser would invert the sign of GMT-0500, as the names of POSIX zones do.
+    dates = pd.Series(distinct).str.replace("−", "-").str.replace(_ZONE, r" \1", regex=True)
+    parts = dates[dates.str.match(r"\d\d?[-/.]")].str.extract(f"^{_NUMERIC_DATE.pattern}$").dropna()
+    if len(parts):
+        order = _order(parts, places.at(int(np.argmax(at == parts.index[0]))), notes)
+        year, month, day = (parts[k] for k in _ORDERS[order])
+        dates[parts.index] = year.mask(year.str.len() == 2, "20" + year) + "-" + month + "-" + day
+        dates[parts.index] += parts[4]
+    # It would also complete a part of a date from today's.
+    dates = dates.where(dates.str.fullmatch(_WHOLE_DATE))
+    with warnings.catch_warnings(action="ignore"):
+        moments = pd.to_datetime(dates, format="mixed", errors="coerce", utc=True)
+    # A log records what has happened, so a year of two digits is at the latest the next.
+    late = (moments.dt.year > pd.Timestamp.now().year + 1) & ~distinct.str.contains(r"\d{4}")
+    moments = moments.mask(late, moments - pd.DateOffset(years=100))
+    return pd.DatetimeIndex(moments).tz_localize(None).as_unit("us")[at]
 
 
-def _offset(zone: re.Match[str]) -> str:
-    """GMT-0500 as -05:00. dateutil would invert its sign, as the names of POSIX zones do."""
-    return f" {'+' if zone[1] == '+' else '-'}{zone[2]:0>2}:{zone[3] or '00'}"
-
-
-def _full_year(year: str) -> str:
-    """Of two digits, the latest year that is not past the next: a log records what has happened."""
-    latest = datetime.date.today().year + 1
-    return str(latest - (latest - int(year)) % 100) if len(year) == 2 else year
-
-
-def _times_of_day(times: pd.Series, days: pd.Series) -> np.ndarray:
-    """From what follows the day in each time."""
-    whole, starts = (
-        pa.chunked_array(pa.array(cells)).cast(pa.large_string()).combine_chunks()
-        for cells in (times, days)
-    )
-    _, offsets, text = whole.buffers()
-    bounds = np.frombuffer(offsets, np.int64)[whole.offset :][: len(whole) + 1].repeat(2)[:-1]
-    bounds[1::2] += pc.binary_length(starts).to_numpy()
-    halves = pa.Array.from_buffers(whole.type, 2 * len(whole), [None, pa.py_buffer(bounds), text])
-    clocks = halves.take(np.arange(1, len(halves), 2)).dictionary_encode()
-    parts = pc.extract_regex(clocks.dictionary, _CLOCK_PARTS)
-    hours, minutes, seconds = (
-        pc.utf8_lpad(parts.field(name), 1, "0").fill_null("0").cast(pa.int64()).to_numpy()
-        for name in "hms"
-    )
-    half = pc.utf8_lower(parts.field("half")).to_numpy(zero_copy_only=False)
-    hours = np.select([half == "a", half == "p"], [hours % 12, hours % 12 + 12], hours)
-    since_midnight = np.minimum(3600 * hours + 60 * minutes + seconds, 86_399)
-    return since_midnight.astype("m8[s]")[clocks.indices.to_numpy()]
-
-
-def _order(found: list[re.Match[str] | None], at: Indices, places: Places, notes: Notes) -> str:
-    unclear = [date for date in found if date and len(date[1]) < 3]
-    if not unclear:
-        return "year-first"
-    orders = ("day-first", "month-first", "year-first")
+def _order(parts: pd.DataFrame, where: str, notes: Notes) -> str:
+    """Of dates such as 01/02/24, given as the groups of `_NUMERIC_DATE`."""
     order, reason = notes.options.dates, "some days are above 12"
-    if order not in orders:
-        days_first, days_second = (sum(int(date[k]) > 12 for date in unclear) for k in (1, 3))
-        short_years = all(len(date[4]) < 3 and date[2] == "-" for date in unclear)
-        if (days_first or days_second) and not short_years:
-            order = "day-first" if days_first >= days_second else "month-first"
-        elif all(date[2] == "." or int(date[1]) == int(date[3]) for date in unclear):
+    if order not in _ORDERS:
+        first, second = parts[0].astype(int), parts[2].astype(int)
+        short_years = ((parts[3].str.len() < 3) & (parts[1] == "-")).all()
+        if max(first.max(), second.max()) > 12 and not short_years:
+            order = "day-first" if (first > 12).sum() >= (second > 12).sum() else "month-first"
+        elif ((parts[1] == ".") | (first == second)).all():
             order, reason = "day-first", "the custom for such dates"
         else:
-            row = int(np.argmax(at == found.index(unclear[0])))
-            question = f"{places.at(row)}: {unclear[0][0]!r} could start with the day or the month."
-            raise AmbiguityError(question, "dates", orders[: 3 if short_years else 2])
-    notes.decide("Dates", order.replace("-", " "), reason, "dates", order, orders)
+            date = parts.iat[0, 1].join(parts.iloc[0, [0, 2, 3]])
+            question = f"{where}: {date!r} could start with the day or the month."
+            raise AmbiguityError(question, "dates", list(_ORDERS)[: 3 if short_years else 2])
+    notes.decide("Dates", order.replace("-", " "), reason, "dates", order, _ORDERS)
     return order
-
-
-def _unmistakable(date: str, found: re.Match[str] | None, order: str) -> str:
-    """The date with its year first or its month named, or "" if it is no date."""
-    if not found:
-        if month := re.fullmatch(r"(\d{4})[-/](\d\d?)", date):
-            return f"{month[1]}-{month[2]:0>2}-01"
-        if not _NAMED_DATE.fullmatch(date):
-            return ""
-        return _SHORT_YEAR.sub(lambda short: short[1] + _full_year(short[2]), date)
-    first, _, second, third, rest = found.groups()
-    if len(first) > 2 or order == "year-first":
-        year, month_number, day = first, second, third
-    else:
-        year = third
-        day, month_number = (first, second) if order == "day-first" else (second, first)
-    year = _full_year(year)
-    return f"{year}-{month_number:0>2}-{day:0>2}{rest}" if int(month_number) <= 12 else ""

@@ -11,6 +11,7 @@ _ONE_WAY = (
     *(("presynaptic", "postsynaptic"), ("origin", "destination"), ("origin", "dest")),
     *(("orig", "dest"), ("caller", "callee"), ("citing", "cited"), ("exporter", "importer")),
     *(("regulator", "target"), ("tf", "target"), ("von", "nach"), ("origen", "destino")),
+    *(("actor", "recipient"), ("actor", "receiver"), ("giver", "receiver")),
 )
 _EITHER_WAY = (
     *(("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "tgt")),
@@ -18,6 +19,7 @@ _EITHER_WAY = (
     *(("row", "column"), ("row", "col"), ("quelle", "ziel")),
 )
 _NUMBERED = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"))
+_TWINS = {*_NUMBERED, ("0", "1"), ("x", "y"), ("first", "second"), ("one", "two")}
 _NODE_WORDS = re.compile(
     "(node|vertex|id|name|label|gene|protein|orf|symbol|interactor|neuron|cell|region|roi|area|"
     "person|user|actor|author|character|individual|member|species|plant|pollinator|host|parasite|"
@@ -93,12 +95,28 @@ def named_ends(titles: Sequence[str], sure: bool = False) -> tuple[int, int, boo
     return None
 
 
-def name_a_start(titles: Sequence[str]) -> bool:
+def name_a_start(ends: Sequence[str]) -> bool:
     """Whether the nodes are titled as a source and a target are, unlike i and j."""
-    ends = named_ends(titles)
-    return ends is not None and any(
-        first in key(titles[ends[0]]) for first, _ in _ONE_WAY + _EITHER_WAY
-    )
+    return named_ends(ends) is not None and not are_twins(*ends)
+
+
+def are_twins(source: str, target: str) -> bool:
+    """Whether two titles only number one kind of node, as person1 and person2 do."""
+    first, second = words(source), words(target)
+    differing = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
+    return len(first) == len(second) and len(differing) == 1 and differing[0] in _TWINS
+
+
+def name_equals(ends: Sequence[str]) -> bool:
+    """Whether the titles put both nodes on a par. V1 and V2 are only a program's default."""
+    default = re.fullmatch(r"(v|x|var|col|column|level|field)?[\dax]", key(ends[0]))
+    return are_twins(*ends) and not default
+
+
+def stem_of(labels: Sequence[str]) -> str | None:
+    """What is left of labels that differ only in their numbers: "rep" of rep1, rep2 and rep3."""
+    stems = {re.sub(r"\d+", "", label) for label in labels[:200]}
+    return key(stems.pop()) if len(stems) == 1 < len(labels) else None
 
 
 def counts_measurements(title: str) -> bool:
@@ -107,7 +125,8 @@ def counts_measurements(title: str) -> bool:
     counted = parts[0] in ("n", "no", "nr", "nb", "num", "number") or title.startswith("#")
     plural = r"n?(rep|replicate|repeat|sample|observation|measurement|colonie|trial)s|nobs"
     sized = r"(rep|replicate|sample|group|obs)(size|count|n)"
-    return counted or parts[-1] == "n" or bool(re.fullmatch(f"{plural}|{sized}", key(title)))
+    counted |= parts[-1] in ("n", "count", "size")
+    return counted or bool(re.fullmatch(f"{plural}|{sized}", key(title)))
 
 
 def _counterpart(parts: list[str], first: str, second: str, keys: list[str], sure: bool) -> str:

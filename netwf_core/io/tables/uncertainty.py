@@ -12,6 +12,7 @@ from netwf_core.io.options import NO_COLUMN, OPTIONS, AmbiguityError, pasteable
 from netwf_core.io.tables.titles import role_of, words
 
 KINDS = OPTIONS["uncertainty_kind"]["choices"]
+STATED = ("variance", "sd", "se", "ci", "error")
 _MEANINGS = {"variance": "variances", "sd": "standard deviations", "se": "standard errors"}
 _MARK = (
     "variance|var|standard|deviation|dev|stdev|stddev|stderr|stderror|std|sd|sem|se|error|err|"
@@ -33,6 +34,16 @@ def kind_of(title: str, role: str | None, name: str, notes: Notes) -> str:
         question = f"{name}: a {level[0]}% interval cannot be read as such. Convert {title!r}."
         raise AmbiguityError(question, "uncertainty_kind", KINDS)
     return f"ci{level[0] if level else 95}"
+
+
+def kind_named(title: str) -> str | None:
+    """The kind that a title, or a file's name such as screen_variances_2024, states."""
+    parts = [re.sub(r"(?<=variance)s|(?<=error)s|(?<=deviation)s", "", w) for w in words(title)]
+    # Of a short word such as "se" or "var" only the last counts, since it may stand for much else.
+    for phrase in (" ".join(parts), " ".join(word for word in parts if word.isalpha())):
+        if phrase and (role := role_of(phrase)) in STATED:
+            return role
+    return "variance" if "variance" in parts else None
 
 
 def unknown_sample_size(what: str, columns: Sequence[str] = ()) -> AmbiguityError:

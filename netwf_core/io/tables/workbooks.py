@@ -18,7 +18,7 @@ from netwf_core.io.files.archives import unpack
 from netwf_core.io.files.raw import RawFile, composed
 from netwf_core.io.limits import require_bytes
 from netwf_core.io.notes import Notes
-from netwf_core.io.options import ALL_SHEETS, AmbiguityError
+from netwf_core.io.options import ALL_SHEETS, NO_COLUMN, AmbiguityError, ReadOptions
 from netwf_core.io.parsed import Places
 from netwf_core.io.tables.numbers import is_number, is_value
 from netwf_core.io.tables.table import (
@@ -31,6 +31,7 @@ from netwf_core.io.tables.table import (
     tidied,
 )
 from netwf_core.io.tables.titles import named_ends, our_matrix_kind
+from netwf_core.io.tables.uncertainty import kind_named
 
 _FORMULA = re.compile(rb'<c r="(\w+)"([^>]*)>\s*<f\b(?:[^>]*/>|[^<]*</f>)\s*(?:<v>([^<]*))?')
 _Range = tuple[tuple[int, int], tuple[int, int]]
@@ -67,6 +68,22 @@ def sheets_as_files(source: RawFile, notes: Notes) -> list[RawFile]:
     return [replace(source, name=s + suffix, sheet=s, folders=folders) for s in sheets]
 
 
+def with_sheet_of_errors(source: RawFile, notes: Notes) -> ReadOptions:
+    """The options, with the sheet that is named like error bars as those of the network."""
+    options = notes.options
+    if options.uncertainty_sheet == NO_COLUMN:
+        return replace(options, uncertainty_sheet=None)
+    stated = options.uncertainty_elsewhere or options.uncertainty_column or options.samples
+    if stated or options.layout == "samples" or options.sheet == ALL_SHEETS:
+        return options
+    names = sheet_names(source) if source.suffix in (".xlsx", ".xlsm", ".xls", ".ods") else []
+    bars = [name for name in names if kind_named(name) and name != options.sheet]
+    if len(bars) > 1:
+        question = f"{source.name}: do the network's error bars stand in {some(bars)}?"
+        raise AmbiguityError(question, "uncertainty_sheet", [*bars, NO_COLUMN])
+    return replace(options, uncertainty_sheet=bars[0]) if bars and len(names) > 1 else options
+
+
 def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
     """The sheet that an option names."""
     inside, role = unpack(stored), option.removesuffix("_sheet")
@@ -77,7 +94,8 @@ def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
         _check_sheets(source, Notes(notes.options) if not getattr(notes.options, role) else notes)
     names = sheet_names(source)
     sheet = _named(getattr(notes.options, option), names, option, source.name)
-    notes.decide(f"Sheet of the {role}", sheet, "", option, sheet, [*names, None])
+    unused = NO_COLUMN if role == "uncertainty" else None
+    notes.decide(f"Sheet of the {role}", sheet, "", option, sheet, [*names, unused])
     return replace(source, sheet=sheet)
 
 
@@ -97,7 +115,8 @@ def read_workbook(source: RawFile, notes: Notes) -> Table:
     require_room(len(rows) - start, sheet.width, source.name)
     cells = frame_of([pa.array(cells) for cells in zip(*rows[start:], strict=True)])
     widths = np.full(len(cells), cells.shape[1])
-    return tidied(Table("workbook", cells, Places(source.name, lines[start:], "row"), widths))
+    places, above = Places(source.name, lines[start:], "row"), list(filter(any, rows[:start]))
+    return tidied(Table("workbook", cells, places, widths, above=above))
 
 
 def _chosen_sheet(book: CalamineWorkbook, name: str, notes: Notes) -> str:

@@ -1,0 +1,66 @@
+"""How people spare themselves rows: several nodes in one cell, or one node above many rows."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import EdgeTable, Places
+from netwf_core.io.tables.columns import Column
+
+_LIST_MARKS = (";", r"\|", r"\n", ",", "/|&| and ", " ")
+_WRAPPING = " []'\""
+
+
+def filled_down(
+    cells: pd.DataFrame, ends: tuple[str, str], places: Places, notes: Notes
+) -> pd.DataFrame:
+    """A source, or a site or day before it, that is written once for its group of rows."""
+    titles, groups = list(cells.columns), []
+    first, last = sorted(map(titles.index, ends))
+    for title in titles[: first + 1]:
+        column, is_row = cells[title], cells[titles[last]] != ""
+        blank, written = is_row & (column == ""), is_row & (column != "")
+        if blank.sum() < 2 or column.iloc[0] == "" or Column(title, column).role == "weight":
+            continue
+        if not cells.loc[written, [*groups, title]].duplicated().any():
+            cells = cells.assign(**{title: column.mask(blank).ffill()})
+            groups.append(title)
+            notes.state(f"Empty cells in {title!r}", "the label above", "each is written only once")
+        elif title in ends and 4 * blank.sum() > is_row.sum():
+            cure = "fill the cells down, and unmerge any that are merged. If not, delete their rows"
+            places.refuse(column, blank, f"is no node. If the one above is meant, {cure}")
+    return cells
+
+
+def with_lists_split(edges: EdgeTable, notes: Notes) -> EdgeTable:
+    """A row for each node of a cell that lists several, such as a mail's recipients."""
+    for end in ("targets", "sources"):
+        cells = getattr(edges, end).reset_index(drop=True)
+        labels = pd.Series(cells.unique())
+        for mark in _LIST_MARKS:
+            if labels.str.contains(mark).any() and _are_lists(labels, mark, edges):
+                pieces = cells.str.split(mark, regex=True).explode().str.strip(_WRAPPING)
+                pieces = pieces[(pieces != "") | ~pieces.index.duplicated()].astype("str")
+                edges, cells = edges[pieces.index.to_numpy()], pieces.reset_index(drop=True)
+                edges, labels = replace(edges, **{end: cells}), pd.Series(cells.unique())
+                notes.state(f"Several {end} in a cell", "each has an edge of its own")
+    return edges
+
+
+def _are_lists(labels: pd.Series, mark: str, edges: EdgeTable) -> bool:
+    """A list's pieces also stand alone or change places. Those of "Roe, Ann" do neither."""
+    pieces = labels[:5_000].str.split(mark, regex=True).explode().str.strip(_WRAPPING)
+    pieces = pieces[pieces != ""]
+    places, listed = pieces.groupby(level=0).cumcount(), pieces.index.duplicated(keep=False)
+    if not listed.any():
+        return False
+    if pieces[listed].str.fullmatch(r"(.*<)?[^\s@]+@\S+").all():
+        return True
+    alone = pieces.isin(pieces[~listed]) | pieces.isin(pd.Series(edges.sources).unique())
+    moves = places.groupby(pieces.to_numpy()).transform("nunique") > 1
+    is_plain = mark not in _LIST_MARKS[-2:]
+    if is_plain and len(set(places.groupby(level=0).size())) > 1:
+        alone |= moves
+    # Half of "Paris, France" or of "Bombus terrestris" may well be a node too.
+    return bool(alone[listed].mean() > (0.5 if is_plain else 0.9))

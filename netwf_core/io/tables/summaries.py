@@ -1,0 +1,135 @@
+"""Rows and columns of numbers that are no measurements: totals, means, lengths and effort."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from netwf_core._util.matrices import Array
+from netwf_core.errors import some
+from netwf_core.io.notes import Notes
+from netwf_core.io.options import NO_COLUMN, AmbiguityError
+from netwf_core.io.parsed import Matrix
+
+_MOST_LINES, _MOST_COMPARED = 6, 60
+_BY_CHANCE = 1e-5
+"""A row that would match a statistic of the others more often than this is taken as measured."""
+_FAR = 5
+# A title only confirms what the numbers allow, or raises a question.
+_TOTAL = re.compile(r"(?i)(grand|row|col|column)?\W?(total|sum)s?|mean|average")
+_EFFORT = re.compile(
+    r"(?i)(n|no|nr|num|number)\W+of\b.*|(.*[\W_])?(sampled|examined|effort|hours)([\W_].*)?|"
+    "abundance|frequency of occurrences?"
+)
+_OF_GENES = re.compile(r"(?i)(.*[\W_])?(length|start|end|position)")
+
+
+def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str = "") -> Matrix:
+    """`samples_in` is "rows" or "columns" if those are samples, and not nodes."""
+    asked, sure, doubtful = notes.options.leave_out, [], []
+    for axis, side in enumerate(("rows", "columns") if matrix.rows or matrix.columns else ()):
+        lines, own = np.moveaxis(matrix.values, axis, 0), getattr(matrix, side)
+        labels = own or [f"{side[:-1]} {at + 1}" for at in range(len(lines))]
+        if asked is None:
+            across = set((matrix.rows if axis else matrix.columns) or ())
+            with warnings.catch_warnings(action="ignore"):
+                found, unsure = _found(lines, labels, across, side, samples_in)
+            doubtful += [labels[at] for at in sorted(unsure - found)]
+        else:
+            found = {at for at, label in enumerate(labels) if f",{label}," in f",{asked},"}
+        if found:
+            sure += [labels[at] for at in sorted(found)]
+            kept = own and [label for at, label in enumerate(own) if at not in found]
+            matrix = replace(
+                matrix, values=np.delete(matrix.values, [*found], axis), **{side: kept}
+            )
+    listed = ",".join(dict.fromkeys(sure)) or NO_COLUMN
+    if doubtful:
+        raise AmbiguityError(
+            f"{name}: some rows or columns may be totals, lengths or sampling effort rather than "
+            f"measurements: {some(dict.fromkeys(doubtful))}. Which are to be left out?",
+            "leave_out",
+            (",".join(dict.fromkeys(sure + doubtful)), listed),
+        )
+    if sure:
+        notes.decide(
+            "Left out", some(dict.fromkeys(sure), 12), "", "leave_out", listed, [NO_COLUMN]
+        )
+    if sure and asked is None:
+        notes.warn(
+            f"Left out, as totals, summaries, lengths or effort: {some(dict.fromkeys(sure))}. If "
+            "they are measurements, say so (--leave-out none)."
+        )
+    elif asked not in (None, NO_COLUMN) and not sure:
+        notes.warn(f"No row or column is called {asked!r}, so none was left out.")
+    return matrix
+
+
+def _found(
+    lines: Array, labels: Sequence[str], across: set[str], side: str, samples_in: str
+) -> tuple[set[int], set[int]]:
+    """The rows that are surely no measurements, and those that may be none."""
+    count = len(lines)
+    outer = {*range(min(count, _MOST_LINES)), *range(max(0, count - _MOST_LINES), count)}
+    # A node of a square matrix is on both axes, and a variable may measure anything.
+    lone = [at for at in outer if labels[at] not in across and samples_in in ("", side)]
+    sure = {at for at in lone if _EFFORT.fullmatch(labels[at])}
+    sure |= {at for at in lone if samples_in and _OF_GENES.fullmatch(labels[at])}
+    sure = sure if len(sure) < count - 1 else set()
+    rest = [at for at in range(count) if at not in sure]
+    telling = np.argsort(-(np.nan_to_num(lines[sorted(outer)]) != 0).sum(0), kind="stable")
+    part = lines[:, telling[:_MOST_COMPARED]]
+    for _ in ("last", "first"):
+        titled = bool(_TOTAL.fullmatch(labels[rest[-1]]))
+        found = 0
+        while more := _last_summaries(part[rest[: len(rest) - found]], titled or found > 0):
+            found += more
+        sure, rest = sure | {*rest[len(rest) - found :]}, rest[: len(rest) - found][::-1]
+    unsure = {at for at in (rest[0], rest[-1]) if _TOTAL.fullmatch(labels[at]) and count > 2}
+    if samples_in == side:
+        # Samples resemble each other, and their names mostly number them.
+        logs = np.arcsinh(part)
+        deviations = np.abs(logs - np.nanmedian(logs[rest], 0))
+        distances = np.nan_to_num(deviations / (1.4826 * np.nanmedian(deviations[rest], 0)))
+        worded = [at for at in rest if not re.search(r"\d", labels[at])]
+        far = {at for at in worded if at in outer and np.median(distances[at]) > _FAR}
+        (sure if 2 * len(worded) < len(rest) else unsure).update(far)
+    elif not samples_in and min(len(rest), lines.shape[1]) > 3:
+        for at in {rest[0], rest[-1]}.intersection(lone):
+            ratios = part[at] / np.nansum(np.abs(part[[k for k in rest if k != at]]), 0)
+            unsure |= {at} if (ratios > 1).all() and np.median(ratios) > _FAR else set()
+    return sure, unsure
+
+
+def _last_summaries(lines: Array, expected: bool) -> int:
+    """How many of the last rows lie below the data. An `expected` summary needs no proof."""
+    for count in range(1, min(_MOST_LINES, len(lines) - 2) + 1):
+        body = lines[:-count]
+        n, mean, sd = (~np.isnan(body)).sum(0), np.nanmean(body, 0), np.nanstd(body, 0, ddof=1)
+        central = [mean, np.nanmedian(body, 0), sd, sd**2, sd * (1 - 1 / n) ** 0.5, sd / n**0.5]
+        extremes = [np.nanmin(body, 0), np.nanmax(body, 0), n] * (expected and count == 1)
+        statistics = np.array([np.nansum(body, 0), *central, *extremes])
+        # Whole numbers are exact, but others were rounded after the summary was made.
+        rounding = _half_unit(body) % 0.5 * np.sqrt([n if k == 0 else n**0 for k in range(2)])
+        for row in lines[-count:]:
+            given, unit = ~np.isnan(row), _half_unit(row)
+            allowed = unit + rounding[np.sign(np.arange(len(statistics)))]
+            matches = (np.abs(statistics - row) <= allowed)[:, given].all(1)
+            fine = unit < sd / 5
+            if not (matches[0] or (matches.any() and 2 * fine.sum() > given.sum())):
+                continue
+            # The chance that one more measurement would come out as just this row.
+            scale = sd + unit
+            density = np.exp(-(((row - mean) / scale) ** 2) / 2) / (np.sqrt(2 * np.pi) * scale)
+            chances = (2 * unit * density).clip(1e-3, 1)[given & (row != 0)]
+            if chances.size and (np.nanprod(chances) < _BY_CHANCE or (expected and count == 1)):
+                return count
+    return 0
+
+
+def _half_unit(values: Array) -> float:
+    """Half of the last digit that these numbers were written with."""
+    shown = values[np.isfinite(values)][:1_000]
+    return 0.5 / 10 ** next((d for d in range(6) if (shown.round(d) == shown).all()), 6)

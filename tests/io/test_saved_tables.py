@@ -1,0 +1,326 @@
+"""Tables as people save them give the right network, or a question whose answer does."""
+
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+from netwf_core import NetWFError, read
+from netwf_core.io import AmbiguityError
+from netwf_core.io.reader import read_quietly
+from tests.io.files import links, opened, upload, warnings_of, workbook
+
+PEOPLE = ["Ana", "Ben", "Cleo", "Dov", "Eli", "Fay"]
+PLANTS, BEES = (
+    ["Salvia", "Lotus", "Echium", "Knautia", "Rubus"],
+    ["Apis", "Bombus", "Osmia", "Pieris"],
+)
+TRAITS = ["Mood", "Sleep", "Energy", "Focus", "Appetite"]
+
+
+def random(seed=0):
+    return np.random.default_rng(seed)
+
+
+SAMPLES = pd.DataFrame(
+    (random().normal(5, 1, (30, 5)) + random(1).normal(size=(30, 1))).round(1),
+    [f"P{at:02}" for at in range(30)],
+    TRAITS,
+)
+R = SAMPLES.corr().round(2)
+MAIL = pd.DataFrame(random().poisson(3, (6, 6)) * (1 - np.eye(6, dtype=int)), PEOPLE, PEOPLE)
+VISITS = pd.DataFrame(random().poisson(4, (5, 4)), PLANTS, BEES)
+GENES = pd.DataFrame(
+    random().negative_binomial(9, 0.05, (7, 10)),
+    ["ARID1A", "BRD4", "CDK2", "EZH2", "KRAS", "MTOR", "PTEN"],
+    [f"liver{at}" for at in range(1, 11)],
+)
+
+
+def long(matrix, *titles):
+    return matrix.stack().rename_axis(titles[:2]).reset_index(name=titles[2])
+
+
+def csv(table):
+    return table.to_csv(index=False)
+
+
+def assert_network(data, expected):
+    found = data.network.to_frame()
+    assert found.shape == expected.shape
+    assert_allclose(found.loc[expected.index, expected.columns], expected, atol=1e-9)
+
+
+def answers(text, **options):
+    with pytest.raises(AmbiguityError) as asked:
+        opened(text, **options)
+    return list(asked.value.remedies)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+@pytest.mark.parametrize(
+    "statistics",
+    ["sum", "mean", "median", "mean std", "mean sem", "count mean std min max", "min max mean"],
+)
+def test_summaries_in_any_language_are_no_samples(statistics, turned):
+    below = SAMPLES.agg(statistics.split()).round(2)
+    table = pd.concat([SAMPLES, below.set_axis(["Průměr", *"BCDE"][: len(below)])])
+    text = (table.T if turned else table).to_csv()
+    data = opened(text, variables_in="rows" if turned else "columns")
+    assert_network(data, SAMPLES.corr())
+    assert data.noise.n == 30 and "'Průměr'" in warnings_of(data)
+
+
+def test_a_total_with_no_label_or_on_top_or_among_the_variables():
+    total = SAMPLES.sum().round(1).to_frame("Összesen").T
+    numbered = pd.concat([SAMPLES.set_axis(range(101, 131)), total])
+    texts = csv(pd.concat([SAMPLES, total])), pd.concat([total, SAMPLES]).to_csv()
+    for text in (*texts, SAMPLES.assign(Score=SAMPLES.sum(axis=1)).to_csv(), numbered.to_csv()):
+        assert_network(opened(text, layout="samples"), SAMPLES.corr())
+    assert opened(texts[1], layout="samples", leave_out="none").noise.n == 31
+
+
+@pytest.mark.parametrize("matrix", [MAIL, VISITS], ids=["square", "two sets"])
+@pytest.mark.parametrize("label", ["合計", "Total général", ""])
+def test_the_margins_of_a_pivot_table(matrix, label):
+    below = pd.concat([matrix, matrix.sum().to_frame(label).T])
+    both = below.assign(**{label: below.sum(axis=1)})
+    for table in (below, both, both[:-1]):
+        assert_network(opened(table.to_csv()), matrix)
+    if label:
+        assert_network(opened(csv(long(both, "from", "to", "n"))), matrix)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_measurements_are_not_taken_for_summaries(seed):
+    ratings = random(seed).integers(1, 6, (9, 4))
+    nested = np.sort(np.sort(random(seed).poisson(0.9, (7, 30)), 0), 1)[::-1, ::-1]
+    for values in (ratings, nested, np.sign(nested), random(seed).poisson(2, (4, 3))):
+        table = pd.DataFrame(values).add_prefix("bee").add_prefix("plant", axis=0)
+        assert_network(opened(table.to_csv(), layout="matrix"), table)
+
+
+def test_effort_is_named_or_asked_about():
+    hours = [340, 512, 298, 775, 431]
+    for table in (VISITS.assign(**{"Hours watched": hours}), VISITS.assign(**{"No. of plants": 3})):
+        assert_network(data := opened(table.to_csv()), VISITS)
+        assert repr(table.columns[-1]) in warnings_of(data)
+    text = VISITS.assign(Aufwand=hours).T.to_csv()
+    assert answers(text) == [{"leave_out": "Aufwand"}, {"leave_out": "none"}]
+    assert_network(opened(text, leave_out="Aufwand"), VISITS.T)
+
+
+@pytest.mark.parametrize("title", ["Length", "Länge"])
+def test_what_describes_a_gene_is_no_sample(title):
+    table = GENES.copy()
+    table.insert(0, title, random().integers(4000, 9000, 7))
+    table.insert(0, "chr", "chr2")
+    text = table.to_csv(index_label="gene_id")
+    assert answers(text) == [{"layout": "samples"}, {"layout": "matrix"}]
+    assert_network(opened(text, layout="samples"), GENES.T.corr())
+
+
+@pytest.mark.parametrize("title", ["Proband", "animal_id"])
+def test_numbered_ids_are_no_variable(title):
+    text = SAMPLES.set_axis(range(1001, 1091, 3)).to_csv(index_label=title)
+    assert_network(opened(text, layout="samples"), SAMPLES.corr())
+
+
+def test_the_place_of_the_variables_is_asked_about():
+    assert {"variables_in": "rows"} in answers(GENES.to_csv(), layout="samples")
+
+
+@pytest.mark.parametrize("table", [GENES, GENES * (GENES > 170)], ids=["full", "sparse"])
+def test_read_counts_are_not_silently_bipartite(table):
+    assert "--layout samples" in warnings_of(opened((9 * table).to_csv()))
+    named = table.set_axis([f"SRR{at}" for at in range(10)], axis=1)
+    assert {"layout": "samples"} in answers(named.to_csv())
+
+
+def test_shared_labels_tell_the_nodes():
+    rows = long(MAIL, "Groomer", "Groomee", "n").query("n > 0")
+    rows = rows.loc[rows.index.repeat(rows.pop("n"))].reset_index(drop=True)
+    rows.insert(0, "Observer", random().choice(["JM", "KP", "RS"], len(rows)))
+    rows["Weather"] = random(1).choice(["sun", "rain"], len(rows))
+    assert_network(opened(csv(rows)), MAIL)
+    rows["Observer"] = random(2).choice(PEOPLE, len(rows))
+    assert {"source": "Groomer", "target": "Groomee"} in answers(csv(rows))
+
+
+def test_three_kinds_of_labels_are_asked_about_unless_one_describes_another():
+    rows = long(VISITS, "flower", "insect", "count")
+    families = rows["flower"].map(dict(zip(PLANTS, "xxyyz", strict=True)))
+    assert_network(opened(csv(rows.assign(family=families).iloc[:, [3, 0, 1, 2]])), VISITS)
+    both = pd.concat([rows.assign(site=site) for site in ("dune", "marsh")]).iloc[:, [3, 0, 1, 2]]
+    answer = {"source": "flower", "target": "insect"}
+    assert answer in answers(csv(both))
+    assert_network(opened(csv(both), **answer), 2 * VISITS)
+
+
+@pytest.mark.parametrize("titles", ["rho,count", "logFC,n_cells", "Count,rating"])
+def test_a_score_beside_a_count_is_asked_about(titles):
+    rows = [f"{a},{b},{k % 4 + 1},{k % 5}" for k, (a, b) in enumerate(combinations(PEOPLE, 2))]
+    offered = answers("\n".join([f"source,target,{titles}", *rows]))
+    assert {each["weight"] for each in offered} == {*titles.split(","), "none"}
+
+
+def test_a_weight_that_most_rows_lack_is_asked_about():
+    rows = [f"n{k},n{k + 1},{'-' if k % 3 else 0.5}" for k in range(12)]
+    assert {"weight": "none"} in answers("\n".join(["gene1,gene2,score", *rows]))
+
+
+@pytest.mark.parametrize("titles", [("drug", "cell_line"), ("source", "target")])
+def test_sources_that_are_never_targets_are_another_set(titles):
+    data = opened(csv(long(VISITS - 4.5, *titles, "ln_ic50")))
+    assert data.network.bipartite
+    assert_network(data, VISITS - 4.5)
+
+
+def test_two_sets_that_share_labels_are_asked_about():
+    numbered = VISITS.set_axis(range(1, 6)).set_axis(range(1, 5), axis=1)
+    unknown = VISITS.rename({"Rubus": "unknown"}).rename(columns={"Pieris": "unknown"})
+    for table in (numbered, unknown):
+        text = csv(long(table, "host", "flea", "count"))
+        assert answers(text) == [{"bipartite": True}, {"bipartite": False}]
+        assert_array_equal(opened(text, bipartite=True).network.weights, VISITS)
+    ones = [f"{a},{b},2" for a, b in permutations(range(1, 7), 2)]
+    assert opened("\n".join(["groomer,groomee,bouts", *ones])).network.shape == (6, 6)
+
+
+def test_one_sparse_snapshot_does_not_make_two_sets():
+    apart = "\n".join(f"{a},{b},1" for a, b in product(PEOPLE[:3], PEOPLE[3:]))
+    data = read([upload(apart, "may.csv"), upload("Ana,Ben,1\nBen,Cleo,1", "june.csv")])
+    assert data.network.shape == (6, 6)
+
+
+@pytest.mark.parametrize("titles", ["V{}", "X{}", "{}", "col_{}"])
+def test_a_square_under_other_titles_is_one_set(titles):
+    for matrix in (MAIL + MAIL.T, MAIL, R):
+        renamed = matrix.set_axis([titles.format(k + 1) for k in range(len(matrix))], axis=1)
+        assert_network(opened(renamed.to_csv()), matrix)
+
+
+def test_a_pivot_table_that_lacks_one_column_is_asked_about():
+    assert {"bipartite": False} in answers(MAIL.drop(columns="Dov").to_csv())
+
+
+@pytest.mark.parametrize("header", ["person1,person2", "ID_A,ID_B", "Bird 1,Bird 2", "i,j"])
+@pytest.mark.parametrize("time", ["", ",2021-03-01"])
+def test_a_log_of_equals_is_undirected(header, time):
+    rows = [f"{a},{b}{time}" for a, b in permutations(PEOPLE, 2) for _ in range(MAIL.at[a, b])]
+    assert_network(opened("\n".join([header + ",date" * bool(time), *rows])), MAIL + MAIL.T)
+
+
+@pytest.mark.parametrize("between", [", ", ";", " | ", "\n"])
+def test_several_recipients(between):
+    sent = [("Ana", ["Ben", "Cleo"]), ("Ben", ["Ana"]), ("Cleo", ["Dov", "Ben", "Ana"])]
+    text = csv(pd.DataFrame([(a, between.join(b)) for a, b in sent], columns=["from", "to"]))
+    assert links(opened(text).network) == {f"{a} {b}": 1 for a, each in sent for b in each}
+
+
+def test_a_comma_within_each_name_parts_nothing():
+    text = 'from,to\n"Roe, Ann","Poe, Max; Doe, Ann"\n"Poe, Max","Roe, Ann"\n"Doe, Ann","Poe, Max"'
+    assert opened(text).network.nodes == ("Roe, Ann", "Poe, Max", "Doe, Ann")
+
+
+def test_labels_that_are_written_once():
+    rows = pd.concat([long(MAIL, "from", "to", "n").assign(year=year) for year in ("2020", "2021")])
+    once = rows.assign(
+        year=rows["year"].mask(rows["year"].duplicated(), ""),
+        **{"from": rows["from"].mask(rows.duplicated(["year", "from"]), "")},
+    )
+    assert_network(opened(csv(once[["year", "from", "to", "n"]])), 2 * MAIL)
+    with pytest.raises(NetWFError, match="fill the cells down"):
+        opened(csv(once[["from", "to", "n"]]))
+
+
+def printed(value):
+    return f"{value:.2f}".replace("0.", ".") + "*" * int(5 * abs(value))
+
+
+@pytest.mark.parametrize("form", ["{}. {}", "({}) {}", "{},{}"])
+@pytest.mark.parametrize("diagonal", ["", "—"])
+def test_a_journals_table(form, diagonal):
+    rows = [f"{'No,' * (',' in form)}Variable,M,SD,1,2,3,4,5"]
+    for at, name in enumerate(TRAITS):
+        cells = [*map(printed, R.iloc[at, :at]), diagonal, *[""] * (4 - at)]
+        rows.append(",".join([form.format(at + 1, name), f"5.{at}", f"1.{at}", *cells]))
+    data = opened("\n".join([*rows, "Note. * p < .05"]))
+    assert_network(data, R.mask(np.eye(5, dtype=bool)))
+
+
+def test_means_beside_named_correlations_are_asked_about():
+    text = R.assign(M=SAMPLES.mean(), SD=SAMPLES.std()).to_csv()
+    assert {"leave_out": "M,SD"} in answers(text)
+    assert_network(opened(text, leave_out="M,SD"), R)
+
+
+def test_rows_of_other_statistics_among_correlations():
+    rows = [["Korrelationen"], [None, None, None, *TRAITS]]
+    for name in TRAITS:
+        rows.append(
+            ["Spearman-Rho" * (name == "Mood"), name, "Koeffizient", *map(printed, R[name])]
+        )
+        rows += [[None, None, "Sig. (2-seitig)", *[0.04] * 5], [None, None, "N", *[30] * 5]]
+    assert_network(read(workbook(output=[*rows, ["**. Signifikant auf 0,01"]])), R)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_triangle_of_p_values(turned):
+    p = 2 * stats.t.sf(abs(R) * np.sqrt(28 / (1.0001 - R**2)), 28).round(4)
+    both = R.where(np.tri(5, dtype=bool), p)
+    assert_network(opened((both.T if turned else both).to_csv()), R)
+    shares = (MAIL + 1) / (MAIL + MAIL.T + 2)
+    assert_network(opened(shares.to_csv()), shares)
+
+
+def test_titles_over_several_rows():
+    rows = pd.concat([long(VISITS + k * VISITS / 7, "drug", "line", "score") for k in range(3)])
+    summary = rows.groupby(["drug", "line"]).agg({"score": ["mean", "std", "count"]})
+    for text in (summary.to_csv(), csv(summary.reset_index())):
+        assert_network(data := opened(text), VISITS * 8 / 7)
+        assert data.noise.name == "per-edge"
+
+
+@pytest.mark.parametrize("titles", ["rep1,rep2,rep3", "Replicate A,Replicate B,Replicate C"])
+def test_a_column_for_each_replicate(titles):
+    values = random().normal(size=(15, 3)).round(2)
+    pairs = zip(combinations(PEOPLE, 2), values, strict=True)
+    rows = [",".join([*pair, *map(str, each)]) for pair, each in pairs]
+    data = opened("\n".join([f"gene_a,gene_b,{titles}", *rows]))
+    assert (list(data.snapshots), data.noise.name) == (titles.split(","), "replicates")
+    assert_allclose(data.network.weights[np.triu_indices(6, 1)], values.mean(1))
+    text = "\n".join(["gene_a,gene_b,plate1,plate2,plate3", *rows])
+    assert {"weight": "plate1,plate2,plate3"} in answers(text)
+    assert_array_equal(opened(text, weight="3,4,5").network.weights, data.network.weights)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("pupil,best,second\nAna,Ben,Cleo\nBen,Ana,Dov\nCleo,Dov,Ana\nDov,Ben,Cleo", "adjacency"),
+        ("id,nom1,nom2\n11,12,13\n12,11,14\n13,14,11\n14,12,13", "adjacency"),
+        ("c roads\np sp 3 2\na 1 2 7\na 2 3 5", "DIMACS"),
+        ("1 Ana\n2 Ben\n#\n1 2", "TGF"),
+        ("f(a b) 1\nf(b c) 2\nf(a c) 3", "fragments"),
+    ],
+)
+def test_a_layout_that_is_not_read_offers_no_flag(text, cause):
+    with pytest.raises(NetWFError, match=f"{cause}.*one edge on each row") as refusal:
+        opened(text)
+    assert not refusal.value.remedies
+
+
+def test_a_sheet_of_error_bars_goes_with_the_network():
+    def sheet(matrix):
+        return [[None, *matrix.columns], *([name, *row] for name, row in matrix.iterrows())]
+
+    book = workbook(SD=sheet(MAIL * 0 + 2.0), scores=sheet(MAIL - 2.5))
+    with pytest.raises(AmbiguityError, match="standard deviations"):
+        read(book)
+    assert_network(data := read(book, n=4), MAIL - 2.5)
+    assert data.noise.variances(data.network)[0, 1] == 1
+    assert read_quietly(book, uncertainty_sheet="none").noise is None
