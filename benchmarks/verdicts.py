@@ -89,19 +89,25 @@ TABULATED = ("2 replicates", "4 replicates", "Nothing")
 
 
 def judged(datasets: Iterable[Dataset], methods: Iterable[str] = DEFAULT_METHODS) -> pd.DataFrame:
-    """One row for each dataset and method: the verdict, and the true ratio that it never saw."""
+    """One row for each dataset and method: the verdict, and the true ratio that it never saw.
+
+    A real reference has an error of its own, which adds as much to a result's as to the raw
+    network's, and so draws "true" toward 1. "net" leaves out whatever exceeds the stated noise.
+    """
     rows = []
     for dataset in datasets:
         problem, truth = Problem.of(dataset), dataset.reference.weights
         cells = problem.network.pairs() & ~np.isnan(problem.network.weights + truth)
         raw_error = ((problem.network.weights - truth)[cells] ** 2).sum()
+        stated = np.nansum(problem.noise.unbiased_variances(problem.network)[cells])
         verdicts, true = {}, {}
         for method in methods:
             result = run(problem, method)
             verdicts[method] = judge_result(result, replace(dataset, reference=None))
             true[method] = ((result.weights - truth)[cells] ** 2).sum() / raw_error
+        net = {name: 1 + (each - 1) * max(raw_error / stated, 1) for name, each in true.items()}
         rows += [
-            {"dataset": dataset.name, **verdict.as_dict(), "true": true[method]}
+            {"dataset": dataset.name, **verdict.as_dict(), "true": true[method], "net": net[method]}
             for method, verdict in reconciled(verdicts).items()
         ]
     return pd.DataFrame(rows).astype(dict.fromkeys(["ratio", "low", "high"], float))
@@ -120,10 +126,12 @@ def tally(cases: pd.DataFrame) -> dict[str, float]:
 
 
 def tables() -> dict[str, pd.DataFrame]:
+    real = judged(load_tasks().values())
     groups = {
         "The noise": judged(simulations(repeats=4)),
         **{name: judged(map(KNOWLEDGE[name], simulations())) for name in TABULATED},
-        "The noise, on the five real networks": judged(load_tasks().values()),
+        "The noise, on the five real networks": real,
+        "The same, less the references' own error": real.assign(true=real["net"]),
     }
     columns = {
         "Clear cases": "{clear}",

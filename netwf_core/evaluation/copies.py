@@ -12,8 +12,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from netwf_core._util.matrices import Array, Mask, measured_mean
+from netwf_core._util.matrices import Array, Mask, measured_mean, mirrored
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.data.bursts import Bursts
@@ -28,6 +29,7 @@ from netwf_core.noise.base import ADDED_VARIANCE, CORRELATIONS, COUNTS, NoisyCop
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
 _RARE_EVENTS = 2
+_LIKE_PAIRS = 21
 _OF_HALVES = (
     "This assumes that the two halves of the measurements are independent, so that whatever "
     "differs between them is noise, and whatever they share is real."
@@ -113,21 +115,29 @@ class Copies(Evidence):
             passed.append(probe * (filtered - result.weights)[self.cells] / self.raw_error)
             added.append(probe * difference / self.raw_error)
             gain, gain_error = _gain(np.array(passed), np.array(added))
-            sampling = self._sampling_error(change, _removed(np.sum(passed, 0), np.sum(added, 0)))
-            ratio, error = moved - 1 + 2 * gain, float(np.hypot(sampling, 2 * gain_error))
+            ratio, removed = moved - 1 + 2 * gain, _removed(np.sum(passed, 0), np.sum(added, 0))
+            sampling = self._sampling_error(change, removed, ratio)
+            error = float(np.hypot(sampling, 2 * gain_error))
             clear = abs(ratio - 1) > 4 * error and 2 * gain_error < 0.06 * max(ratio, 1)
             enough = clear or (index and 2 * gain_error < sampling / 2)
             if early and enough and len(passed) >= self.fewest_runs:
                 break
         return Risk(ratio, error, len(passed), moved)
 
-    def _sampling_error(self, change: Array, removed: Array) -> float:
+    def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
         """The standard error that comes from having seen one draw of the real noise.
 
-        The second term counts where a few pairs hold most of the noise, and may have been lucky.
+        The noise meets the change, and its own size varies, most where a few pairs hold most of
+        it. That size counts for what was removed, and as the ratio's denominator (delta method).
         """
         shares = self.variances[self.cells] / self.raw_error
-        return 2 * float(np.sqrt(shares @ change**2 / self.raw_error + shares**2 @ removed**2))
+        by_size = (2 * (2 * removed + ratio - 1) ** 2 - 4 * removed**2).clip(0)
+        return float(np.sqrt(4 * shares @ change**2 / self.raw_error + self._squares @ by_size))
+
+    @property
+    def _squares(self) -> Array:
+        """The square of each scored cell's share of the raw error."""
+        return (self.variances[self.cells] / self.raw_error) ** 2
 
     def _filter(self, copy: NoisyCopy, result: Filtered, progress: Progress) -> Array:
         factor, settings = copy.noisier * copy.unit**2, result.problem.settings
@@ -203,7 +213,8 @@ class LeftOut(Copies):
 
     @property
     def budget(self) -> int:
-        return min(super().budget, len(self.repeats.samples))
+        # The last repeat's difference follows from the others', and would only feign agreement.
+        return min(super().budget, len(self.repeats.samples) - 1)
 
     def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
         if result.problem.noise.is_scatter and result.problem.noise.correlated:
@@ -218,7 +229,7 @@ class LeftOut(Copies):
         rest = self.repeats.multiple * measured_mean(np.delete(samples, chosen, 0), 0)
         # Going the whole way would add 1 / (K − 1) of the variance.
         step = min(np.sqrt(ADDED_VARIANCE * (len(samples) - 1)), 1.0)
-        moved = weights + step * np.nan_to_num(rest - weights)
+        moved = weights + step * self._moderation * np.nan_to_num(rest - weights)
         if self._rare.any():
             # A few events cannot change by a little: a repeat's are there, or they are not.
             kept = self._random(index + 1).random(samples.shape) < KEPT_EVENTS
@@ -229,18 +240,45 @@ class LeftOut(Copies):
         return NoisyCopy(self.dataset.network.remeasured(moved), 1 + step**2 / (len(samples) - 1))
 
     @cached_property
+    def _moderation(self) -> Array:
+        """Each pair's expected standard deviation, given its scatter, over that scatter.
+
+        A filter smooths most where the repeats happened to differ most, so their bare differences
+        would flatter it. Variances are drawn toward those of pairs of like weight (Smyth, 2004).
+        """
+        network, factors = self.dataset.network, np.ones(self.variances.shape)
+        if self.dataset.noise and self.dataset.noise.is_stated:
+            return factors  # A filter that is given error bars never sees the differences.
+        cells = network.measured_pairs()
+        cells = cells[self.cells.take(cells)]
+        cells = cells[np.argsort(network.weights.take(cells), kind="stable")]
+        own, counts = self.variances.take(cells), self.repeats.counts.take(cells)
+        trend = uniform_filter1d(own * counts, _LIKE_PAIRS).clip(0) / counts
+        relative = np.divide(own, trend, out=np.ones_like(own), where=(own > 0) & (trend > 0))
+        # For normal noise, 2s⁴ / (f + 2) is an unbiased estimate of the variance of s².
+        by_chance = np.mean(2 * relative**2 / (counts + 1))
+        trust = 1 - by_chance / max(relative.var(), by_chance)
+        factors.put(cells, np.sqrt(trust + (1 - trust) / relative))
+        return mirrored(factors) if network.symmetric else factors
+
+    @cached_property
     def _rare(self) -> Mask:
         """If the repeats are counts, the cells with only an event or two in all."""
         samples = np.nan_to_num(self.repeats.samples)
         size = event_size(samples[samples != 0])
         return (size is not None) & (samples.sum(0) < (_RARE_EVENTS + 0.5) * (size or 0))
 
-    def _sampling_error(self, change: Array, removed: Array) -> float:
+    @property
+    def _squares(self) -> Array:
+        # The square of a sample variance with f degrees of freedom is (f + 2) / f times too large.
+        counts = self.repeats.counts[self.cells]
+        return super()._squares * (counts - 1) / (counts + 1)
+
+    def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
         """Here the raw error is an estimate too."""
-        shares = self.variances[self.cells] / self.raw_error
-        relative = np.sqrt(2 * (shares**2 / (self.repeats.counts[self.cells] + 1)).sum())
+        relative = np.sqrt(2 * (self._squares / (self.repeats.counts[self.cells] - 1)).sum())
         moved = change @ change / self.raw_error
-        return float(np.hypot(super()._sampling_error(change, removed), moved * relative))
+        return float(np.hypot(super()._sampling_error(change, removed, ratio), moved * relative))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

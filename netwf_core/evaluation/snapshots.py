@@ -89,7 +89,14 @@ class OtherSnapshots(Evidence):
         if count > 1:
             # Pairs that rise and fall together make snapshots differ by more than that.
             variance = max(variance, count * float(by_snapshot.var(ddof=1)))
-        return Risk(1 + float(by_snapshot.sum()), variance**0.5, folds, moved)
+        ratio = 1 + float(by_snapshot.sum())
+        # What was scored lacked a snapshot that the result has. By the triangle inequality, that
+        # costs between nothing and this bound, so the interval spans both.
+        apart = self._shares * (changes + raw - result.weights[self.cells]) ** 2
+        bound = 2 * np.sqrt(max(ratio, 0) * apart.sum() / self.raw_error)
+        return Risk(
+            float(ratio - bound / 2), float(np.hypot(variance**0.5, bound / 4)), folds, moved
+        )
 
     def _informed(self, problem: Problem) -> bool:
         """Whether the filter's noise model holds any of the snapshots that score it."""

@@ -8,8 +8,6 @@ import pandas as pd
 from netwf_core._util.matrices import Array
 from netwf_core.data.choices import Thresholds, check_thresholds
 from netwf_core.data.network import Network
-from netwf_core.data.settings import Settings
-from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import BINARY, CORRELATIONS, COUNTS, Inference
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
@@ -84,11 +82,6 @@ def _for_positive(weights: Array, found: Inference) -> tuple[float, str]:
         light / 2,
         "halfway between no edge and a light one (one at the lower quartile of the edges)",
     )
-
-
-def default_thresholds(dataset: Dataset, settings: Settings | None = None) -> Thresholds:
-    """Those of `propose`, on the scale of what `settings` filter."""
-    return propose(Problem.of(dataset, settings)).thresholds
 
 
 def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = None) -> pd.DataFrame:

@@ -201,14 +201,19 @@ class NoiseModel(ABC):
 
     def _drawn(self, network: Network, random: Generator) -> Array:
         """Noise with this covariance, from random signs, whose size has no chance spread."""
-        signs = random.choice([-1.0, 1.0], np.count_nonzero(network.pairs(self_links=True)))
-        return network.dealt(signs) * np.sqrt(np.nan_to_num(self.unbiased_variances(network)))
+        return random_signs(network, random) * np.sqrt(
+            np.nan_to_num(self.unbiased_variances(network))
+        )
 
     def _split(self, network: Network) -> tuple[Array, Mask, float]:
         """The known variances, the cells with none, and the variance that those cells get."""
         spread = network.moments[1]
         variances = self.variances(network)
         return variances, np.isnan(variances), mean_known(variances) + spread
+
+
+def random_signs(network: Network, random: Generator) -> Array:
+    return network.dealt(random.choice([-1.0, 1.0], network.pairs(self_links=True).sum()))
 
 
 def nonnegative(values: Any, what: str) -> Array:

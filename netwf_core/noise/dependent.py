@@ -22,6 +22,7 @@ from netwf_core.noise.base import (
     NoiseModel,
     in_network_order,
     mean_known,
+    random_signs,
 )
 from netwf_core.noise.covariance import Covariance, Dense, Factored
 
@@ -200,7 +201,10 @@ class FullCovariance(NoiseModel):
         matrix = np.zeros(self.matrix.shape)
         self.covariance(network).add_to(matrix)
         values, vectors = np.linalg.eigh(matrix)
-        modes = np.sqrt(values.clip(0)) * (vectors.T @ random.choice([-1.0, 1.0], len(matrix)))
+        # Every cell needs a sign of its own, even the two of an undirected pair.
+        signs, others = random_signs(network, random), random.choice([-1.0, 1.0], network.shape)
+        white = np.where(network.pairs(self_links=True), signs, others)
+        modes = np.sqrt(values.clip(0)) * (vectors.T @ white.ravel())
         return (vectors @ modes).reshape(network.shape)
 
     def _matrix_for(self, network: Network) -> Array:

@@ -11,7 +11,7 @@ from netwf_core._util.matrices import mirrored
 from netwf_core.conclusions import rate_check
 from netwf_core.conclusions.backbone import backbone
 from netwf_core.evaluation.confidence import Chances, confidences, confident_edges
-from netwf_core.evaluation.thresholds import default_thresholds, propose
+from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import undecided
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import PerEdge, Replicates, Samples
@@ -183,7 +183,7 @@ def _sparse_counts():
 )
 def test_thresholds_suit_the_kind_of_data(data, size, why):
     proposal = propose(Problem.of(data))
-    assert proposal.thresholds == default_thresholds(data) == (-size, size)
+    assert proposal.thresholds == (-size, size)
     assert why in proposal.reason
 
 

@@ -46,6 +46,13 @@ def test_no_verdict_is_opposite_on_a_few_small_networks():
     assert found["undecided"] <= 0.15
 
 
+def test_the_range_holds_the_truth_with_two_replicates_and_does_not_flatter_netwf():
+    datasets = map(grid.KNOWLEDGE["2 replicates"], grid.simulations(nodes=50))
+    cases = grid.judged(datasets, ["netwf"])
+    assert grid.tally(cases)["held"] >= 0.9
+    assert abs(((cases["ratio"] - cases["true"]) / cases["standard_error"]).mean()) < 0.4
+
+
 @pytest.mark.slow
 def test_verdicts_are_never_opposite_and_seldom_undecided():
     found = grid.tally(grid.judged(grid.simulations()))
@@ -61,6 +68,7 @@ def test_other_kinds_of_evidence_meet_the_same_bar(known):
     datasets = map(grid.KNOWLEDGE[known], grid.simulations())
     found = grid.tally(grid.judged(datasets, PAPER_METHODS))
     assert found["clear"] > 60
+    assert found["held"] >= 0.9
     assert found["opposite"] == 0
     assert found["undecided"] <= 0.15
 

@@ -11,9 +11,10 @@ import pytest
 from netwf_core.comparison import compare
 from netwf_core.data.choices import Choices
 from netwf_core.draft import NETWORK, Draft, Upload
-from netwf_core.evaluation.thresholds import default_thresholds
+from netwf_core.evaluation.thresholds import propose
 from netwf_core.examples.simulated import two_communities
 from netwf_core.export import Export, to_bytes
+from netwf_core.methods.problem import Problem
 from netwf_core.noise import Samples
 from pages.session import results
 from pages.session.workspace import OWN, Workspace
@@ -119,10 +120,13 @@ def test_the_mean_of_replicates_has_thresholds_on_its_own_scale():
     draft = Draft({NETWORK: (upload_,)}, {"split_by": "run", "combine": "sum"})
     space = Workspace.new()
     space.open_project(draft.read(), draft)
-    assert default_thresholds(results.measured(space)) == (-83, 83)
+    assert propose(Problem.of(results.measured(space))).thresholds == (-83, 83)
     space.choose(thresholds=(-100, 100))
     space.change(noise="replicates")
-    assert (default_thresholds(results.measured(space)), space.choices) == ((-21, 21), Choices())
+    assert (propose(Problem.of(results.measured(space))).thresholds, space.choices) == (
+        (-21, 21),
+        Choices(),
+    )
 
 
 def test_the_number_of_samples_is_asked_for_once_and_kept(open_page):
