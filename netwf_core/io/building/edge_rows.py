@@ -18,7 +18,7 @@ from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Labels, Places
 from netwf_core.io.remedies import offer
 from netwf_core.io.tables.columns import Column
-from netwf_core.io.tables.numbers import as_numbers, is_value, is_whole
+from netwf_core.io.tables.numbers import as_numbers, is_value
 from netwf_core.io.tables.roles import Roles, find_roles, with_replicates_stacked
 from netwf_core.io.tables.times import as_moments, periods_of
 from netwf_core.io.tables.titles import are_twins, named_ends, words
@@ -181,7 +181,7 @@ def _as_two_sets(edges: EdgeRows, titles: tuple[str, str], name: str) -> EdgeRow
     # Within one set, a node is seldom paired with itself. Among two, 1 meets 1 as often as 2.
     by_chance = np.isin(top.targets, top.sources).sum() / sent.sum()
     avoids_itself = by_chance > 3 and not (top.sources == top.targets).any()
-    numbered = all(map(is_whole, edges.rows[:1_000])) and not avoids_itself
+    numbered = Column("", edges.rows.to_series()).numeric and not avoids_itself
     if numbered or (telling and shared <= max(1, fewer / 10) and fewer > 3):
         raise AmbiguityError(
             f"{name}: the columns {titles[0]!r} and {titles[1]!r} share some labels: "

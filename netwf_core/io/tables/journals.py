@@ -12,7 +12,7 @@ from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Matrix
 from netwf_core.io.tables.columns import counts_rows, mostly_numbers
-from netwf_core.io.tables.numbers import is_number, roughly
+from netwf_core.io.tables.numbers import is_value, roughly
 from netwf_core.io.tables.table import Table
 
 _MOST_VARIABLES = 200
@@ -27,11 +27,16 @@ def as_plain_square(table: Table, notes: Notes) -> Table:
         return table
     table = _named_by_number(table, notes)
     for at in range(3):
-        side, titles = table.cells[at][1:], table.first[at + 1 :]
-        firsts = side.isin([t for t in titles if t and not is_number(t)]) & ~side.duplicated()
-        count, others = int(firsts.sum()), (side == "") | side.duplicated()
-        if count > 2 and others.sum() >= count - 1 and side[firsts].tolist() == titles[-count:]:
-            square = table[np.append(True, firsts)].with_columns([at, *range(-count, 0)])
+        side, titles = table.cells[at][1:].str.lower(), [title.lower() for title in table.first]
+        named = [k for k in range(at + 1, len(titles)) if titles[k] and not is_value(titles[k])]
+        named = [k for k in named if titles[k] in side.to_numpy()]
+        firsts = side.isin([titles[k] for k in named]) & ~side.duplicated()
+        if 2 < len(named) == firsts.sum() <= ((side == "") | side.duplicated()).sum() + 1:
+            square = table[np.append(True, firsts)].with_columns([at, *named])
+            if not all(
+                mostly_numbers(square.cells[k][1:].tolist()) for k in square.cells.columns[1:]
+            ):
+                continue
             if np.nanmax(np.abs(roughly(square.cells.iloc[1:, 1:])), initial=0) > 1:
                 raise ReadError(
                     f"{table.name} has several rows for each variable, as SPSS prints them, and "
@@ -67,9 +72,10 @@ def _named_by_number(table: Table, notes: Notes) -> Table:
 
 def without_p_values(matrix: Matrix, notes: Notes) -> Matrix:
     """One triangle of correlations, if the other holds their p-values."""
-    values = matrix.values
-    square = values.shape[0] == values.shape[1] and matrix.rows in (None, matrix.columns)
-    if not square or notes.options.directed or notes.options.bipartite:
+    values, rows, columns = matrix.values, matrix.rows, matrix.columns
+    if len(values) != values.shape[1] or notes.options.directed or notes.options.bipartite:
+        return matrix
+    if rows and columns and rows != columns:
         return matrix
     top = values[:_MOST_VARIABLES, :_MOST_VARIABLES]
     upper = np.triu_indices(len(top), 1)

@@ -16,12 +16,12 @@ def filled_down(
     cells: pd.DataFrame, ends: tuple[str, str], places: Places, notes: Notes
 ) -> pd.DataFrame:
     """A source, or a site or day before it, that is written once for its group of rows."""
-    titles, groups = list(cells.columns), []
-    first, last = sorted(map(titles.index, ends))
-    for title in titles[: first + 1]:
-        column, is_row = cells[title], cells[titles[last]] != ""
+    titles, is_row = list(cells.columns), cells[ends[1]] != ""
+    groups: list[str] = []
+    for title in titles[: titles.index(ends[0]) + 1]:
+        column = cells[title]
         blank, written = is_row & (column == ""), is_row & (column != "")
-        if blank.sum() < 2 or column.iloc[0] == "" or Column(title, column).role == "weight":
+        if blank.sum() < 2 or blank.iloc[is_row.argmax()] or Column(title, column).role == "weight":
             continue
         if not cells.loc[written, [*groups, title]].duplicated().any():
             cells = cells.assign(**{title: column.mask(blank).ffill()})

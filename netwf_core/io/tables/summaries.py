@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import Array, is_symmetric
 from netwf_core.errors import some
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
@@ -33,7 +33,7 @@ def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str =
         lines, own = np.moveaxis(matrix.values, axis, 0), getattr(matrix, side)
         labels = own or [f"{side[:-1]} {at + 1}" for at in range(len(lines))]
         if asked is None:
-            across = set((matrix.rows if axis else matrix.columns) or ())
+            across = (matrix.rows if axis else matrix.columns) or ()
             with warnings.catch_warnings(action="ignore"):
                 found, unsure = _found(lines, labels, across, side, samples_in)
             doubtful += [labels[at] for at in sorted(unsure - found)]
@@ -68,13 +68,15 @@ def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str =
 
 
 def _found(
-    lines: Array, labels: Sequence[str], across: set[str], side: str, samples_in: str
+    lines: Array, labels: Sequence[str], across: Sequence[str], side: str, samples_in: str
 ) -> tuple[set[int], set[int]]:
     """The rows that are surely no measurements, and those that may be none."""
     count = len(lines)
     outer = {*range(min(count, _MOST_LINES)), *range(max(0, count - _MOST_LINES), count)}
     # A node of a square matrix is on both axes, and a variable may measure anything.
-    lone = [at for at in outer if labels[at] not in across and samples_in in ("", side)]
+    mirrored = count == lines.shape[1] and is_symmetric(lines[:_MOST_COMPARED, :_MOST_COMPARED])
+    nodes = set(map(str.casefold, labels if mirrored else across))
+    lone = [at for at in outer if labels[at].casefold() not in nodes and samples_in in ("", side)]
     sure = {at for at in lone if _EFFORT.fullmatch(labels[at])}
     sure |= {at for at in lone if samples_in and _OF_GENES.fullmatch(labels[at])}
     sure = sure if len(sure) < count - 1 else set()
