@@ -123,7 +123,7 @@ def findings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> Finding
     found = dict(verdicts)
     best = min(ratios, key=ratios.__getitem__, default=RAW)
     outdone = best != RAW and AUTO in ratios and ratios[best] < _CLEARLY * ratios[AUTO]
-    if (at_odds or outdone) and _is_mean_of_snapshots(comparison.dataset):
+    if (at_odds or outdone) and is_mean_of_snapshots(comparison.dataset):
         differ = outdone or any(name in verdicts for name in at_odds)
         return Findings(found, _other_question(comparison, best, ratios[best]) if differ else "")
     for name in at_odds:
@@ -139,7 +139,8 @@ def findings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> Finding
     return Findings({name: found[name] for name in comparison.results if name in found}, note)
 
 
-def _is_mean_of_snapshots(dataset: Dataset) -> bool:
+def is_mean_of_snapshots(dataset: Dataset) -> bool:
+    """Whether the reference is that of the paper's test, which no verdict aims at."""
     return (
         dataset.reference is not None
         and len(dataset.snapshots) > 1

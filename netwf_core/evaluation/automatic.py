@@ -84,8 +84,8 @@ def _automatic(asked: Problem, progress: Progress) -> Filtered:
     given = asked.noise
     if given.even and given.is_stated and given is given.origin and given is not found.noise:
         note = (
-            "The one variance that was given was left to the other methods, since the data is "
-            f'taken for {found.kind}. To use it here too, choose the kind "{ERROR_BARS}".'
+            "The one variance that was given was left to the other methods, since the data shows "
+            f'its own noise. To insist on it, also give the kind "{ERROR_BARS}".'
         )
         return replace(result, notes=(*result.notes, note))
     return result

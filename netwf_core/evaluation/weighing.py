@@ -19,6 +19,7 @@ from netwf_core.methods.record import (
     Verdict,
     times,
 )
+from netwf_core.noise import NoiseModel
 
 MARGIN = 2.0
 """The standard errors that the interval reaches to each side."""
@@ -60,7 +61,7 @@ def weigh(result: Filtered, evidence: Evidence, progress: Progress = silent) -> 
     """The verdict that `evidence` gives on a result."""
     evidence = evidence.unseen_by(result)
     verdict = replace(_weighed(result, evidence, progress), truth=evidence.truth)
-    if verdict.ratio is None:
+    if verdict.ratio is None or evidence.truth == NoiseModel.truth:
         return verdict
     aim = f"The error is measured against {evidence.truth}."
     return replace(verdict, assumption=f"{aim} {verdict.assumption}")

@@ -91,9 +91,10 @@ def _advise(space: Workspace, comparison: Comparison, judged: Findings, found: I
             details.append(why)
     if verdict and result.method != RAW:
         lead += f" {verdict.headline}"
-        details.append(verdict.assumption)
+        # A note on two findings that differ needs the room. The verdict's flag has its assumption.
+        details.append("" if judged.note else verdict.assumption)
     if space.dataset.snapshot is None and space.opened.members.kind != REPLICATES:
         details.append(_OF_A_SERIES * (len(space.opened.snapshots) > 1))
     text.banner(
-        lead, text.tone_of(verdict), " ".join(dict.fromkeys(filter(None, [*details, judged.note])))
+        lead, text.tone_of(verdict), " ".join(dict.fromkeys(filter(None, [judged.note, *details])))
     )

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from netwf_core.conclusions import changes
+from netwf_core.evaluation.accuracy import is_mean_of_snapshots
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.layers import difference_layer
 from netwf_core.figures.network import Layer, cutoff_range, draw
@@ -57,11 +58,12 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
         **number("cutoff", start, 0.0, highest),
     )
     errors = results.errors_against_reference(comparison)
+    to_mean = results.derived("Scoring", lambda _: is_mean_of_snapshots(space.dataset), "mean")
 
     def layer(name: str) -> Layer:
         if fates:
             return difference_layer(comparison, name, stage, cutoff, fates)
-        error = f"MSE {errors[name]:.4g}" if name in errors else ""
+        error = f"MSE {errors[name]:.4g}{' to the mean' * to_mean}" if name in errors else ""
         return Layer.of(
             name, comparison.networks[name], stage, cutoff, error, comparison.title(name)
         )
@@ -76,7 +78,8 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     lines = [*caption_of(comparison), f"Weight cut-off {cutoff:.3g}. {size}"]
     select = partial(selection.from_view, space)
     linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
-    mse = " MSE is the mean squared error against the reference." * bool(errors and not fates)
+    against = "the mean of the snapshots" if to_mean else "the reference"
+    mse = f" MSE is the mean squared error against {against}." if errors and not fates else ""
     return f"Click an edge or a node to select it. {size}{mse}"
 
 
