@@ -300,9 +300,8 @@ def _side_by_side(
         for problem in problems:
             light = replace(problem, series=None, dataset=None)
             if method == JOINT and problem.transformed.series:
-                light = replace(
-                    light, guide=guided(problem.transformed, span(progress, 0, shared)).guide
-                )
+                found = guided(problem.transformed, span(progress, 0, shared))
+                light = replace(light, guide=found.guide, ordered_by=found.ordered_by)
             yield Task(
                 partial(run, light, method), problem.network.weights.size, METHODS[method].matrices
             )

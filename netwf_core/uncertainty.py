@@ -1,17 +1,16 @@
 """A standard error for each filtered weight, computed on demand."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, frozen
+from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent
-from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.methods import JOINT, METHODS, require_weights
-from netwf_core.methods.distributions import Mixture
-from netwf_core.methods.problem import Problem
+from netwf_core.methods.correlation.draws import posterior_around
+from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import NoiseModel, Samples
@@ -26,35 +25,24 @@ from netwf_core.noise.correlations import (
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The estimate that a result's uncertainty rests on, with its errors and the noise it used.
-
-    Attributes:
-        prediction: What the other pairs alone say of each weight, on a scale of the filter's own.
-        posterior: The whole of it, if the filter kept that.
-    """
+    """The estimate that a result's uncertainty rests on, its posterior, and the noise it used."""
 
     centre: Array
-    spread: Array
+    posterior: PairPosterior
     noise: NoiseModel
-    prediction: Array | None = None
-    posterior: Mixture | None = None
 
     @classmethod
     def of(cls, result: Filtered, samples: Samples | None) -> "Basis":
-        assert result.own_errors is not None
-        known = result.weights, result.own_errors, samples or result.noise
-        if isinstance(fit := result.fit, AdaptiveFit):
-            return cls(*known, fit.means, fit.posterior)
-        return cls(*known)
+        assert result.own_posterior
+        return cls(result.weights, result.own_posterior, samples or result.noise)
 
     @property
     def samples(self) -> Samples | None:
         return self.noise if isinstance(self.noise, Samples) else None
 
-
-# The results of one comparison share their problem, and so one run of the best filter for it.
-_BEST_RUNS: WeakKeyDictionary[Problem, Basis] = WeakKeyDictionary()
-_ERRORS: WeakKeyDictionary[Filtered, Array] = WeakKeyDictionary()
+    @property
+    def is_across_halves(self) -> bool:
+        return self.posterior.ways > 1
 
 
 def standard_errors(result: Filtered, progress: Progress = silent) -> Array:
@@ -76,16 +64,16 @@ def standard_errors(result: Filtered, progress: Progress = silent) -> Array:
     """
     require_weights([result.method], "A standard error")
     progress(0.0)
-    if result not in _ERRORS:
-        _ERRORS[result] = _computed(result, progress)
+    if "errors" not in result.memo:
+        result.memo["errors"] = _computed(result, progress)
     progress(1.0)
-    return _ERRORS[result]
+    return result.memo["errors"]
 
 
 def _computed(result: Filtered, progress: Progress) -> Array:
     settings, raw = result.settings, result.raw
     best = basis(result, progress)
-    spread = best.spread
+    spread = best.posterior.errors
     if not best.samples and (own := result.fit and result.fit.spread()) is not None:
         scale = result.problem.scale
         spread = scale.errors_back(scale.forward(result.weights), own)
@@ -93,7 +81,7 @@ def _computed(result: Filtered, progress: Progress) -> Array:
     errors = (errors + errors.T) / 2 if raw.symmetric else errors
     if not settings.self_links and not raw.bipartite:
         np.fill_diagonal(errors, 0)
-    return frozen(errors)
+    return frozen(np.where(raw.weights == 0, 0, errors) if settings.keep_zeros else errors)
 
 
 def basis(result: Filtered, progress: Progress = silent) -> Basis:
@@ -105,17 +93,22 @@ def basis(result: Filtered, progress: Progress = silent) -> Basis:
         or samples is None
         or (result.method == JOINT and samples_in(result.noise))
     )
-    if result.own_errors is not None and suited and not (settings.log_scale or settings.keep_zeros):
+    if result.own_posterior and suited and not (settings.log_scale or settings.keep_zeros):
         return Basis.of(result, samples)
     if samples and not is_known:
-        return Basis(raw.filled(), np.sqrt(samples.covariance(raw).variances), samples)
-    if (problem := result.problem) not in _BEST_RUNS:
+        weights, errors = raw.filled(), np.sqrt(samples.covariance(raw).variances)
+        return Basis(weights, posterior_around(raw, weights, errors, samples.is_z(raw)), samples)
+
+    def of_best() -> Basis:
         # Both options add a bias.
-        settings = replace(problem.settings, log_scale=False, keep_zeros=False)
-        plain = replace(problem, noise=samples or problem.noise, settings=settings)
-        best = run(plain, "blend" if samples else "adaptive", progress)
-        _BEST_RUNS[problem] = Basis.of(best, samples)
-    return _BEST_RUNS[problem]
+        unbiased = replace(result.problem.settings, log_scale=False, keep_zeros=False)
+        plain = result.problem.with_options(
+            noise=samples or result.problem.noise, settings=unbiased
+        )
+        return Basis.of(run(plain, "blend" if samples else "adaptive", progress), samples)
+
+    # The results of one comparison share their problem, and so one run of the best filter for it.
+    return remembered(result.problem, "basis", of_best)
 
 
 def samples_behind(result: Filtered) -> tuple[Samples | None, bool]:

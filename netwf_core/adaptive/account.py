@@ -17,7 +17,6 @@ from netwf_core.adaptive.influence import influences
 from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError
-from netwf_core.methods.distributions import Mixture
 from netwf_core.methods.fit import CALIBRATION, OWN, Fit, Influence, Pair, Parts
 from netwf_core.methods.movers import in_words, movers
 from netwf_core.methods.problem import Problem
@@ -40,17 +39,16 @@ class AdaptiveFit(Fit):
     """What the filter learnt. The matrices are shaped like the weights, in low precision.
 
     Attributes:
-        raw: The network's own weights, shared and not copied.
+        raw: The network's own weights, shared and not copied, like the `estimates`.
         means: Each pair's prediction is `offset + unit · means`; likewise the `baseline`.
         effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
-        resized: The estimates, where they do not follow from the gains: across halves, and for a
-            bursty log, whose gains apply to numbers of bursts.
+        in_bursts: Whether the gains and the predictors are those of a log's numbers of bursts.
         problem: What was filtered, once the fit is part of a result.
-        posterior: The whole of it, if the filter learnt across halves.
-        held_out: What those halves then show of its error.
+        held_out: If it learnt across halves, what they show of its error.
     """
 
     raw: Array
+    estimates: Array
     gains: Array
     means: Array
     baseline: float
@@ -58,9 +56,8 @@ class AdaptiveFit(Fit):
     multiplicative: bool = False
     offset: float = 0.0
     unit: float = 1.0
-    resized: Array | None = None
+    in_bursts: bool = False
     problem: Problem | None = field(default=None, repr=False)
-    posterior: Mixture | None = field(default=None, repr=False)
     held_out: HeldOutError | None = None
 
     def within(self, problem: Problem) -> "AdaptiveFit":
@@ -82,12 +79,6 @@ class AdaptiveFit(Fit):
 
     def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
         return dict(_explained(self, pair).parts), None
-
-    def estimate(self, at: tuple[int, int] | slice = slice(None)) -> Array:
-        if self.resized is not None:
-            return self.resized[at]
-        gains = self.gains[at].astype(float)
-        return (1 - gains) * self.prediction(at) + gains * np.nan_to_num(self.raw[at])
 
 
 @dataclass(frozen=True, repr=False)
@@ -162,9 +153,10 @@ def explain(fit: AdaptiveFit | Filtered, row: object, column: object) -> Any:
 def _explained(fit: AdaptiveFit, at: Pair) -> Explanation:
     """Predictors that multiply share the distance from the baseline in proportion to their
     logarithms, so that no order among them is favoured. The calibration is the rest of the
-    prediction: the regression's bend, its limits, and what sets self-links apart.
+    prediction: the regression's bend, its limits, the chance of no edge, and what sets self-links
+    apart.
     """
-    prediction, estimate = float(fit.prediction(at)), float(fit.estimate(at))
+    prediction, estimate = float(fit.prediction(at)), float(fit.estimates[at])
     rate = fit.unit
     if fit.multiplicative:
         mean = float(fit.means[at])

@@ -12,23 +12,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netwf_core._util import memory
-from netwf_core._util.matrices import Array, Mask, clustered_error, slices
+from netwf_core._util.matrices import Array, Mask, clustered_error
 from netwf_core._util.progress import Progress, part, span
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.adaptive.halves import FEWEST_PAIRS, Half, Split, node_levels
 from netwf_core.adaptive.measurements import Measurements, between_nodes
 from netwf_core.adaptive.predictors import Predictors, predictors
-from netwf_core.adaptive.prior import Prior
+from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.regression import predict
 from netwf_core.adaptive.sampling import Sample
+from netwf_core.adaptive.shrinkage import gains_of
 from netwf_core.data.network import Network
 from netwf_core.datasets.inference import look_like_counts
-from netwf_core.methods.distributions import Mixture
+from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.noise.adjustments import Learnt
-from netwf_core.noise.likelihood import HeavyTailed, Parts, joined
+from netwf_core.noise.mixture import Mixture
+from netwf_core.noise.normal import Normal, Normals
 
-_SAMPLE_SIZE, _BLOCK = 6000, 50_000
+_SAMPLE_SIZE, _RIDGE = 6000, 10.0
 _MATRICES = 100
 _NEGLIGIBLE = 1e-6
 _NOUNS = "halves of the replicates", "orientations"
@@ -37,7 +39,7 @@ _NOTE = (
     "Only what carries over from one to the other was kept as signal."
 )
 
-Likelihoods = tuple[HeavyTailed, HeavyTailed]
+Likelihoods = tuple[Normal, Normal]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,7 @@ def in_halves(problem: Problem) -> tuple[Measurements, Split] | None:
         return None
     if look_like_counts(network.with_weights(np.nansum(repeats.samples, 0))):
         return None
-    data = Measurements.of(network, noise, multiplicative=False)
+    data = Measurements.of(network, noise, None, False, problem.ordered_by)
     split = Split.of(data, repeats, between_nodes(problem.network))
     differences = split.differences[network.pairs()]
     differing, tied = int((np.abs(differences) > 0).sum()), int((differences == 0).sum())
@@ -171,56 +173,53 @@ def _covariates(data: Measurements, split: Split, found: list[Predictors]) -> li
 
 def _posteriors(
     data: Measurements, covariates: list[_Covariates], likelihoods: Likelihoods, progress: Progress
-) -> list[Parts]:
-    """Each way round, with chances that add up to 1 over both.
-
-    A pair that a half lacks gets a prior from that half's other pairs alone.
-    """
+) -> list[Mixture]:
+    """Each way round. A pair that a half lacks gets a prior from that half's other pairs alone."""
     known = [~np.isnan(each.values) for each in likelihoods]
-    both = known[0] & known[1]
+    both, others = known[0] & known[1], known[::-1]
+    held_out = [replace(each, values=np.nan_to_num(each.values)) for each in likelihoods[::-1]]
     whole = [each.structural + each.own for each in covariates]
-    priors = [(_fitted(whole, likelihoods, both, part(progress, 0, 2)), whole, both)]
+    prior, items = _fitted(whole, held_out, both, part(progress, 0, 2))
+    ways = [prior.posterior(*each)[0] for each in zip(items, others, strict=True)]
     if (data.listed(np.isnan(data.network.weights)) | (known[0] != known[1])).any():
-        structural = [each.structural for each in covariates]
-        prior = _fitted(structural, likelihoods, both, part(progress, 1, 2))
-        priors.append((prior, structural, ~both))
-    ways = []
-    for index, other in enumerate(likelihoods[::-1]):
-        measured = known[1 - index]
-        # A measurement with endless noise leaves the prior as it is.
-        variances = np.where(measured, other.variances, 1e12)
-        other = replace(other, values=np.nan_to_num(other.values), variances=variances)
-        chances, means, spreads = parts = np.zeros(
-            (3, Prior.POSTERIOR_PARTS, len(both)), np.float32
-        )
-        for prior, columns, where in priors:
-            cells = np.flatnonzero(where)
-            for at in (cells[block] for block in slices(len(cells), _BLOCK)):
-                given = np.column_stack([each[at] for each in columns[index]])
-                parts[..., at] = prior.posterior(given, other.at(at))
-        # Where only one half has the pair, only the posterior that has seen it counts.
-        chances *= np.where(known[0] == known[1], 0.5, measured)
-        ways.append((chances, means, spreads))
+        structural, at = [each.structural for each in covariates], np.flatnonzero(~both)
+        prior, items = _fitted(structural, held_out, both, part(progress, 1, 2))
+        for way, each, measured in zip(ways, items, others, strict=True):
+            way.put(at, prior.posterior(each.at(at), measured[at])[0])
     return ways
 
 
 def _fitted(
-    columns: list[list[Array]], likelihoods: Likelihoods, both: Mask, progress: Progress
-) -> Prior:
+    columns: list[list[Array]], held_out: list[Normal], both: Mask, progress: Progress
+) -> tuple[Prior, list[Items]]:
     """One prior for both ways round. Each pair is in the fit twice, and counts half each time."""
-    sizes = [np.nan_to_num(np.abs(each.values)) for each in likelihoods]
-    samples = [Sample.of(both, each, _SAMPLE_SIZE) for each in sizes]
-    covariates = np.vstack(
-        [np.column_stack([*map(s.take, each)]) for s, each in zip(samples, columns, strict=True)]
-    )
-    others = [other.at(s.at) for s, other in zip(samples, likelihoods[::-1], strict=True)]
-    likelihood = replace(
-        others[0],
-        values=np.concatenate([each.values for each in others], dtype=float),
-        variances=np.concatenate([each.variances for each in others], dtype=float),
-    )
+    ways = [Items(each, each.values, own) for each, own in zip(held_out, columns, strict=True)]
+    centre = held_out[0].values[both].mean()
+    samples = [Sample.of(both, np.abs(each.values - centre), _SAMPLE_SIZE) for each in held_out]
     weights = np.concatenate([each.weights for each in samples]) / 2
-    return Prior.fit(covariates, likelihood, weights, progress)
+
+    def sampled() -> Items:
+        return ways[0].at(samples[0].at).followed_by(ways[1].at(samples[1].at))
+
+    intercept, *slopes = _regression(sampled(), weights)
+    for index, way in enumerate(ways):
+        terms = (slope * column for slope, column in zip(slopes, way.covariates, strict=True))
+        ways[index] = replace(way, levels=sum(terms, intercept))
+    return Prior.fit(sampled(), weights, progress), ways
+
+
+def _regression(items: Items, weights: Array) -> Array:
+    """The coefficients of a ridge regression, whose penalty gives way as the residuals shrink."""
+    design, values = items.columns, items.likelihood.values
+    centres, penalties = design[1:].mean(1), _RIDGE * (design.std(1) + 1e-6) ** 2
+    design[1:] -= centres[:, None]
+    weighed, variance = design * weights, np.var(values)
+    for _ in range(3):
+        found = np.linalg.solve(
+            weighed @ design.T + np.diag(penalties * variance), weighed @ values
+        )
+        variance = np.average((values - found @ design) ** 2, weights=weights) + 1e-12
+    return np.r_[found[0] - found[1:] @ centres, found[1:]]
 
 
 def _estimate(
@@ -228,33 +227,31 @@ def _estimate(
     data: Measurements,
     split: Split,
     likelihoods: Likelihoods,
-    ways: list[Parts],
+    ways: list[Mixture],
     risk: HeldOutError,
 ) -> Estimate:
     """What neither half measured stays as it is in `of_mean`: gaps, self-links and outliers."""
     fit, noise = of_mean.fit, of_mean.noise or data.model
-    assert isinstance(fit, AdaptiveFit) and of_mean.standard_errors is not None
+    assert isinstance(fit, AdaptiveFit) and of_mean.posterior
     known = [~np.isnan(each.values) for each in likelihoods]
     unseen, network = ~(known[0] | known[1]), data.network.with_weights(fit.raw)
-    before, errors = data.listed(of_mean.weights), data.listed(of_mean.standard_errors)
-    means, variances = (before - data.offset) / data.unit, (errors / data.unit) ** 2
-    ways[0][0][:, unseen] = 1 / Prior.POSTERIOR_PARTS
-    ways[0][1][:, unseen], ways[0][2][:, unseen] = means[unseen], variances[unseen]
+    # Where only one half has the pair, only the posterior that has seen it counts.
+    for way, measured in zip(ways, known[::-1], strict=True):
+        way.chances[:] *= np.where(known[0] == known[1], 0.5, measured)
+    before, errors = data.listed(of_mean.weights), data.listed(of_mean.posterior.errors)
+    ways[0].put(
+        unseen, Normals.single(before[unseen] / data.unit, (errors[unseen] / data.unit) ** 2)
+    )
     # A gap's prior from one half moves no weight, but can keep it from being taken for an edge.
-    ways[1][0][:, unseen] *= _NEGLIGIBLE * np.isnan(data.listed(fit.raw)[unseen])
-    chances, means, variances = (np.vstack(each) for each in zip(*ways, strict=True))
+    ways[1].chances[:, unseen] *= _NEGLIGIBLE * np.isnan(data.listed(fit.raw)[unseen])
+    parts = Normals(*map(np.vstack, zip(*(way.arrays for way in ways), strict=True)))
     ways.clear()
-    _, mean, variance = joined((chances, means, variances))
-    after = np.where(unseen, before, data.offset + data.unit * mean.astype(float))
-    weights = data.as_matrix(after)
-    errors = data.as_matrix(np.where(unseen, errors, data.unit * np.sqrt(variance, dtype=float)))
-    np.sqrt(variances, out=variances)
-    scale = data.cells, data.offset, data.unit, network.symmetric
-    posterior = Mixture(weights, errors, chances, means, variances, *scale)
-
-    moved, residuals = ((each - fit.prediction()) / data.unit for each in (weights, fit.raw))
-    gains = np.nan_to_num(moved * residuals / (residuals**2 + 1e-20)).clip(0, 1).astype(np.float32)
-    first, second = (data.unit**2 * each.total_variances for each in likelihoods)
+    posterior = PairPosterior(
+        parts, data.cells, network.shape, network.symmetric, data.unit, ways=2
+    )
+    weights = data.as_matrix(np.where(unseen, before, data.unit * parts.mean))
+    gains = gains_of(*(each / data.unit for each in (weights, fit.prediction(), fit.raw)))
+    first, second = (data.unit**2 * each.noise_at(each.values) for each in likelihoods)
     learnt = np.select(
         [known[0] & known[1], *known],
         [split.of_mean * (first + second), first, second],
@@ -264,13 +261,13 @@ def _estimate(
         weights,
         {**of_mean.diagnostics, "noise": "halves"},
         (of_mean.notes[0], _NOTE.format(_NOUNS[split.samples is None])),
-        errors,
-        replace(fit, gains=gains, resized=weights, posterior=posterior, held_out=risk),
+        posterior,
+        replace(fit, estimates=weights, gains=gains, held_out=risk),
         Learnt(data.model, data.as_matrix(learnt)),
     )
 
 
-def _risk(data: Measurements, split: Split, ways: list[Parts]) -> HeldOutError | None:
+def _risk(data: Measurements, split: Split, ways: list[Mixture]) -> HeldOutError | None:
     """The expected squared error over the plain mean's, from the fit to the half that is held out.
 
     If the two posteriors were exact, their mean would err by their mean variance, less a quarter of
@@ -278,7 +275,7 @@ def _risk(data: Measurements, split: Split, ways: list[Parts]) -> HeldOutError |
     standard error besides. Where it outweighs the variance, the model does not suit the data.
     """
     squares = split.of_mean * np.nan_to_num(split.differences) ** 2 * data.network.pairs()
-    (_, first, one), (_, second, other) = map(joined, ways)
+    (first, one), (second, other) = ((way.mean, way.variance) for way in ways)
     both, total = data.listed(~np.isnan(split.differences)), float(squares.sum(dtype=float))
     ratio = float((one + other)[both].sum(dtype=float)) / 2 / total
     apart = float(((first - second)[both] ** 2).sum(dtype=float)) / 4 / total

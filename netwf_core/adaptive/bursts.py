@@ -21,9 +21,9 @@ _LONGEST_MOVE = 1.5
 
 def with_sizes(numbers: Estimate, bursts: Bursts, network: Network) -> Estimate:
     """The estimate of the weights, from that of each pair's number of bursts."""
-    fit, errors = numbers.fit, numbers.standard_errors
+    fit = numbers.fit
     assert isinstance(fit, AdaptiveFit)
-    assert errors is not None
+    assert numbers.posterior
     counts = np.nan_to_num(fit.raw)
     typical = float(np.nansum(network.weights) / counts.sum())
     totals = np.nan_to_num(network.weights) / typical
@@ -32,13 +32,14 @@ def with_sizes(numbers: Estimate, bursts: Bursts, network: Network) -> Estimate:
     expected = _expected_sizes(totals, counts, numbers.weights, fit.prediction(), seen)
     sizes, variances = _sizes(totals, squares, counts, expected, seen)
     weights = typical * sizes * numbers.weights
-    errors = typical * np.sqrt((sizes * errors) ** 2 + (numbers.weights**2 + errors**2) * variances)
+    posterior = numbers.posterior.times(sizes, variances, typical)
     fit = replace(
         fit,
         raw=network.weights,
         offset=typical * fit.offset,
         unit=typical * fit.unit,
-        resized=weights,
+        estimates=weights,
+        in_bursts=True,
     )
     note = (
         f"Events come in bursts, so the filter counted the stretches of {bursts.length} in which "
@@ -46,7 +47,7 @@ def with_sizes(numbers: Estimate, bursts: Bursts, network: Network) -> Estimate:
     )
     noise = BurstyCounts(bursts=bursts)
     diagnostics = {**numbers.diagnostics, "noise": "bursts", "stretch_seconds": bursts.seconds}
-    return Estimate(weights, diagnostics, (note, *numbers.notes), errors, fit, noise)
+    return Estimate(weights, diagnostics, (note, *numbers.notes), posterior, fit, noise)
 
 
 def _expected_sizes(

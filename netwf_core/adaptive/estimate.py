@@ -4,24 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, part, silent, span
+from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.progress import Progress, part, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.across import across_halves, in_halves
 from netwf_core.adaptive.bursts import with_sizes
-from netwf_core.adaptive.extra_noise import shrink_with_extra
-from netwf_core.adaptive.gaps import extra_variances
+from netwf_core.adaptive.gaps import untested_variances
 from netwf_core.adaptive.measurements import Measurements, between_nodes, hide_negatives
 from netwf_core.adaptive.notes import describe
-from netwf_core.adaptive.outliers import with_outliers
 from netwf_core.adaptive.predictors import predictors, unevenness
 from netwf_core.adaptive.regression import Prediction, predict
-from netwf_core.adaptive.shrinkage import SPREADS, Shrinkage, guess_noise, shrink
+from netwf_core.adaptive.shrinkage import Shrinkage, shrink
 from netwf_core.datasets.inference import COUNTS, are_counted
+from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.noise import Counts, Homogeneous
 from netwf_core.noise.adjustments import Averaged, Inflated
+from netwf_core.noise.base import say_nothing
 from netwf_core.noise.independent import BurstyCounts
+from netwf_core.noise.likelihood import Likelihood
 
 FEWEST_PAIRS = 20
 
@@ -29,8 +30,8 @@ FEWEST_PAIRS = 20
 def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     """Predict each pair from the others, then move toward its measurement as far as that deserves.
 
-    The estimate is m + g · (a − m), for the measurement a, the prediction m and the gain g: the
-    posterior mean under a prior that is learnt from the network itself (empirical Bayes).
+    The estimate is the posterior mean, under a prior that is learnt from the network itself
+    (empirical Bayes).
     """
     if problem.guide or (halves := in_halves(problem)) is None:
         return _of_one_measurement(problem, progress)
@@ -40,33 +41,48 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
 
 def _of_one_measurement(problem: Problem, progress: Progress) -> Estimate:
     noise = problem.noise
-    if isinstance(noise, Inflated):
-        # More noise leaves less to be signal, which must not pass for knowing the signal better.
-        plain = _of_any_network(replace(problem, noise=noise.model), part(progress, 0, 2))
-        found = _of_any_network(problem, part(progress, 1, 2))
-        assert plain.standard_errors is not None
-        assert found.standard_errors is not None
-        return replace(
-            found, standard_errors=np.maximum(plain.standard_errors, found.standard_errors)
-        )
-    return _of_any_network(problem, progress)
+    if not isinstance(noise, Inflated):
+        return _of_any_network(problem, progress)
+    # More noise leaves less to be signal, which must not pass for knowing the signal better.
+    plain = _of_any_network(replace(problem, noise=noise.model), part(progress, 0, 2))
+    assert plain.posterior
+    return _of_any_network(problem, part(progress, 1, 2)).no_surer_than(plain.posterior.errors)
 
 
 def _of_any_network(problem: Problem, progress: Progress) -> Estimate:
-    """Outliers are gaps while the filter learns, so that they spoil no other pair."""
-    if not problem.network.outliers.any():
+    """Outliers and vast error bars are gaps while the filter learns, and so spoil no other pair.
+
+    An outlier then keeps its weight, unless its own error bar is as wild, as after one faulty
+    replicate.
+    """
+    network, stated = problem.network, problem.noise.variances(problem.network)
+    hidden = network.outliers | say_nothing(stated, network)
+    if not hidden.any():
         return _of_usual_weights(problem, progress)
-    rest = replace(problem, network=problem.network.without_outliers())
-    return with_outliers(_of_usual_weights(rest, progress), problem)
+    usual = problem.with_weights(np.where(hidden, np.nan, network.weights))
+    rest = _of_usual_weights(usual, progress)
+    fit = rest.fit
+    assert isinstance(fit, AdaptiveFit) and rest.posterior
+    noise, bars = rest.noise or problem.noise, rest.posterior.errors
+    if not noise.origin.is_guess:
+        bars = np.fmax(np.sqrt(noise.variances(network)), 0)
+    kept = network.outliers & (np.abs(network.weights - rest.weights) > np.sqrt(2) * bars)
+    weights, gains = np.where(kept, network.weights, rest.weights), np.maximum(kept, fit.gains)
+    return replace(
+        rest,
+        weights=weights,
+        diagnostics={**rest.diagnostics, "set_aside": int(hidden[network.pairs()].sum())},
+        posterior=rest.posterior.with_measured(kept, weights, bars),
+        fit=replace(fit, raw=network.weights, estimates=weights, gains=gains),
+    )
 
 
 def _of_usual_weights(problem: Problem, progress: Progress) -> Estimate:
     network, noise = problem.network, problem.noise
-    bursts, family = problem.bursts and problem.bursts.of(network), noise.origin.family
-    if not (bursts and bursts.marked and family in ("counts", "guess")):
-        return _filtered(problem, progress)
-    kind = problem.settings.kind
-    if family == "guess" and not (kind == COUNTS if kind else are_counted(network, bursts)):
+    bursts, kind = problem.bursts and problem.bursts.of(network), noise.origin.kind
+    if bursts and noise.origin.is_guess:
+        kind = problem.settings.kind or (COUNTS if are_counted(network, bursts) else kind)
+    if not (bursts and bursts.marked and kind == COUNTS):
         return _filtered(problem, progress)
     if noise.extra_variance:
         stated = Inflated(BurstyCounts(bursts=bursts), noise.extra_variance)
@@ -80,55 +96,63 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     if not _enough(network.weights[between_nodes(network) & network.pairs()]):
         return _unfiltered(problem)
     model = Averaged.if_due(problem.noise, network)
-    data = Measurements.of(network, model, problem.settings.kind, multiplicative)
+    data = Measurements.of(
+        network, model, problem.settings.kind, multiplicative, problem.ordered_by
+    )
     values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
 
     def alone() -> Prediction:
-        found = predictors(data, problem.groups, lambda done: progress(0.8 * done))
+        found = predictors(data, problem.groups, span(progress, 0, 0.85))
         return predict(found, values, noise, known, data.multiplicative)
 
-    prediction, traits, mixture = (
-        problem.guide(data, alone) if problem.guide else (alone(), [], None)
-    )
-    may_be_signed = data.multiplicative and data.noise != "counts" and not problem.guide
+    prediction, hints, prior = problem.guide(data, alone) if problem.guide else (alone(), [], None)
+    may_be_signed = data.multiplicative and not problem.guide
     if may_be_signed and hide_negatives(values[known], prediction.means[known]):
-        return _filtered(problem, span(progress, 0.8, 1), multiplicative=False)
-    unresolved, spreads = 0.0, SPREADS
-    used = Counts() if data.naive else None if model is problem.noise else model
+        return _filtered(problem, span(progress, 0.85, 1), multiplicative=False)
+    unresolved, used = 0.0, Counts() if data.naive else model
     if data.noise == "unknown":
-        level, unresolved = guess_noise(values[known], prediction.means[known])
+        level, unresolved = _guessed_noise(values[known], prediction.means[known])
         noise += level
         used = Homogeneous(float(noise[known].mean()) * data.unit**2)
-        # Noise of unknown kind may have heavy tails too, so outliers are not taken for signal.
-        spreads = 1
-    traits += [unevenness(data)] if data.multiplicative and not mixture else []
-    variances = None if data.noise == "counts" else noise
-    step = part(progress, 4, 5)
-    if data.noise == "stated" and data.model.extra_variance:
-        shrinkage = shrink_with_extra(data, values, noise, known, prediction, traits, step)
-    else:
-        shrinkage = shrink(values, variances, known, prediction, traits, step, spreads, mixture)
-    notes = describe(data, values, noise, known, prediction, shrinkage)
-    _settle_self_links(data, values, variances, prediction, shrinkage)
+    # Nodes whose weight lies in a few heavy pairs are harder to predict: 0.80, 0.77 on email.
+    hints += [unevenness(data)] if data.multiplicative and not prior else []
+    shift = data.offset / data.unit
+    predictions = shift + prediction.means.astype(float)
+    likelihood = used.likelihood(network, data.cells, data.unit, data.multiplicative)
+    likelihood = likelihood.checked(predictions, known)
+    # Noise of unknown kind may have heavy tails too, so its outliers are not taken for signal.
+    plain = data.noise == "unknown"
+    found = shrink(likelihood, known, predictions, hints, span(progress, 0.9, 1), prior, plain)
+    notes = describe(data, noise, known, prediction, found.gains, likelihood.pooling)
+    extra = unresolved * found.gains**2 + untested_variances(data, prediction, known)
+    found = replace(found, posterior=found.posterior.widened(extra))
+    self_links = data.listed(~np.isnan(network.weights) & ~data.observed)
+    _settle_self_links(self_links, likelihood, found, data.noise == "counts")
+
+    layout = data.cells, network.shape, network.symmetric, data.unit
+    posterior = PairPosterior(found.posterior, *layout, resolution=found.resolution.astype("f4"))
+    gains = data.as_matrix(found.gains)
+    # What keeps its measurement must do so to the last digit.
+    weights = np.where(gains < 1, posterior.mean, network.weights)
     fit = AdaptiveFit(
         network.weights,
-        data.as_matrix(shrinkage.gains),
-        data.as_matrix(prediction.means),
+        weights,
+        gains,
+        data.as_matrix((found.expected - shift).astype(np.float32)),
         prediction.baseline,
         {name: data.as_matrix(effect) for name, effect in prediction.effects.items()},
         data.multiplicative,
         data.offset,
         data.unit,
     )
-    squared_errors = shrinkage.variances + unresolved * shrinkage.gains**2
-    squared_errors += extra_variances(data, prediction, known)
-    errors = data.unit * data.as_matrix(np.sqrt(squared_errors)).astype(float)
     diagnostics = {
         "noise": data.noise,
         "multiplicative": data.multiplicative,
-        "pooling": shrinkage.pooling,
+        "pooling": likelihood.pooling,
     }
-    return Estimate(fit.estimate(), diagnostics, notes, errors, fit, used)
+    return Estimate(
+        weights, diagnostics, notes, posterior, fit, None if used is problem.noise else used
+    )
 
 
 def _enough(weights: Array) -> bool:
@@ -137,40 +161,55 @@ def _enough(weights: Array) -> bool:
 
 def _unfiltered(problem: Problem) -> Estimate:
     network = problem.network
-    gains = (~np.isnan(network.weights)).astype(np.float32)
+    weights, gains = network.filled(), (~np.isnan(network.weights)).astype(np.float32)
     fit = AdaptiveFit(
-        network.weights, gains, np.zeros_like(gains), 0.0, {}, offset=network.moments[0]
+        network.weights, weights, gains, 0 * gains, 0.0, {}, offset=network.moments[0]
     )
     note = (
         f"Learning takes {FEWEST_PAIRS} measured pairs whose weights are not all equal, so the "
         "weights were kept, and any gaps got their mean."
     )
-    return Estimate(fit.estimate(), {}, (note,), np.sqrt(problem.covariance.variances), fit)
+    cells = np.flatnonzero(network.pairs(self_links=True))
+    errors = np.sqrt(problem.covariance.variances)
+    kind = problem.noise.likelihood(network, cells, 1.0, not network.signed).mixture
+    # A measured zero that has an error must leave room above it, but is no edge.
+    means = weights if network.signed else np.where(weights > 0, weights, errors / 3)
+    posterior = PairPosterior.around(kind, network, means, errors)
+    resolution = np.where(means == weights, 0, errors).take(cells)
+    return Estimate(weights, {}, (note,), replace(posterior, resolution=resolution), fit)
 
 
-def _settle_self_links(
-    data: Measurements,
-    values: Array,
-    noise: Array | None,
-    prediction: Prediction,
-    shrinkage: Shrinkage,
-) -> None:
+def _guessed_noise(values: Array, means: Array) -> tuple[float, float]:
+    """For values that came with no noise level: a variance to filter with, and one left unresolved.
+
+    Even noise is at most the scatter of the best-predicted fifth of the pairs. Half of that does
+    no harm unless the true noise is under a quarter of it. Where predictions explain nothing,
+    noise cannot be told from signal at all, and none is removed. Error bars allow for all of it.
+    """
+    squares = (values - means) ** 2
+    fifths = np.array_split(squares[np.argsort(means, kind="stable")], 5)
+    level = min(float(each.mean()) for each in fifths) / 2
+    explained = 1 - squares.mean() / values.var()
+    by_chance = 20 / len(values)
+    used = level * float(np.clip((explained - by_chance) / 0.05, 0, 1))
+    return used, 2 * level - used
+
+
+def _settle_self_links(at: Mask, of_all: Likelihood, found: Shrinkage, counts: bool) -> None:
     """Give measured self-links, so far treated as gaps, a small model of their own, in place.
 
     If they are few or all equal, as in a network that has none, they stay as measured.
     """
-    at = np.flatnonzero(data.listed(~np.isnan(data.network.weights) & ~data.observed))
-    values, means, counts = values[at], prediction.means[at], noise is None
-    noise = None if noise is None else noise[at]
+    likelihood, as_pair = of_all.at(at), found.expected[at]
+    values, known = likelihood.values, np.ones(at.sum(), dtype=bool)
     if not _enough(values):
-        shrinkage.gains[at] = 1
-        shrinkage.variances[at] = values if noise is None else noise
+        found.gains[at] = 1
+        found.posterior.put(at, found.posterior.single(values, likelihood.noise_at(values)))
         return
-    known = np.ones(len(at), dtype=bool)
-    as_pair = {"As a pair": [np.log(means) if counts else means]}
+    columns = {"As a pair": [likelihood.link(as_pair)]}
     offset, unit = (0.0, 1.0) if counts else (float(values.mean()), float(values.std()))
-    values = (values - offset) / unit
-    own = predict(as_pair, values, np.zeros_like(values), known, multiplicative=counts)
-    shrunk = shrink(values, None if noise is None else noise / unit**2, known, own, [], silent)
-    prediction.means[at] = offset + unit * own.means
-    shrinkage.gains[at], shrinkage.variances[at] = shrunk.gains, unit**2 * shrunk.variances
+    means = predict(columns, (values - offset) / unit, 0 * values, known, counts).means
+    means = (offset + unit * means).clip(found.posterior.support[0] + 1e-3 * unit)
+    own = shrink(likelihood, known, means)
+    found.posterior.put(at, own.posterior)
+    found.expected[at], found.gains[at] = own.expected, own.gains

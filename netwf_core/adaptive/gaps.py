@@ -31,8 +31,11 @@ def untested_share(data: Measurements, known: Mask) -> Array:
     return untested
 
 
-def extra_variances(data: Measurements, prediction: Prediction, known: Mask) -> Array:
-    """What a prediction's error gains where it is untested: at most, all that it claims to know."""
+def untested_variances(data: Measurements, prediction: Prediction, known: Mask) -> Array:
+    """What a prediction's error gains where it is untested: at most, all that it claims to know.
+
+    A gap also gets the regression's own error.
+    """
     means = prediction.means
     claimed = (means - float(means[known].mean())) ** 2 + float(means[known].var())
-    return untested_share(data, known) * claimed
+    return untested_share(data, known) * claimed + prediction.errors

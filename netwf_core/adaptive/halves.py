@@ -12,7 +12,7 @@ from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.sampling import Sample, standardized
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
-from netwf_core.noise.likelihood import HeavyTailed, NoiseFit
+from netwf_core.noise.normal import NoiseFit, Normal
 
 FEWEST_PAIRS = 100
 _SAMPLE_SIZE = 8000
@@ -124,8 +124,8 @@ class Split:
             sample[:] = level + (sample - sample[complete].mean()) / scales[index]
         return Split.alternating(samples, scales, _noise_variances(samples))
 
-    def likelihoods(self, data: Measurements, structure: Array) -> tuple[HeavyTailed, HeavyTailed]:
-        """Each half's at `data.cells`, with NaN values in its gaps.
+    def likelihoods(self, data: Measurements, structure: Array) -> tuple[Normal, Normal]:
+        """Each half's, of the weights over the unit at `data.cells`, with NaN values in its gaps.
 
         The size of the halves' difference gives the sum of their noise variances, by node, by level
         and by any error bars. Where the difference leads away from the `structure` shows how that
@@ -152,10 +152,10 @@ class Split:
         odds, values = np.log(counted[0] / counted[1]), [listed(each.values) for each in halves]
         known = design, odds, values[0] - level, values[1] - level, total
         share = expit(odds + design @ _share_slopes(*map(sample.take, known))).clip(0.02, 0.98)
-        tail = noise.wild, noise.times, -data.offset / data.unit
+        shift, tail = np.float64(data.offset / data.unit), (noise.wild, noise.times)
         return (
-            HeavyTailed(values[0], total * share, *tail),
-            HeavyTailed(values[1], total * (1 - share), *tail),
+            Normal(values[0] + shift, total * share, *tail),
+            Normal(values[1] + shift, total * (1 - share), *tail),
         )
 
 

@@ -67,10 +67,14 @@ def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
     if not fit.effects:
         return []
     network, noise = problem.network.without_outliers(), problem.noise
-    if fit.resized is not None and problem.bursts and (bursts := problem.bursts.of(network)):
+    if fit.in_bursts and problem.bursts and (bursts := problem.bursts.of(network)):
         network, noise = network.with_weights(bursts.summed(None, network)), Counts(1.0)
     noise = Averaged.if_due(noise, network)
-    views = [Measurements.of(network, noise, problem.settings.kind, fit.multiplicative)]
+    views = [
+        Measurements.of(
+            network, noise, problem.settings.kind, fit.multiplicative, problem.ordered_by
+        )
+    ]
     if STRUCTURE in fit.effects and problem.series:
         members = [each.without_outliers().weights for each in problem.series.members.values()]
         mean = measured_mean(np.stack(members), 0)

@@ -12,9 +12,7 @@ from netwf_core.data.counts import MOST_EVENTS
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import COUNTS, infer
-from netwf_core.noise import (
-    NoiseModel,
-)
+from netwf_core.noise import NoiseModel
 from netwf_core.noise.base import mean_known
 
 Noise = Literal["counts", "stated", "unknown"]
@@ -31,6 +29,7 @@ class Measurements:
         multiplicative: Whether predictors multiply, as suits weights that cannot be negative.
         values: Zero in the gaps. For counts, numbers of events.
         variances: Those of `values`, as far as they were stated; zero for counts.
+        ordered_by: The network in whose `node_order` the pairs are listed.
         paired: Whether a cell's reverse will test its prediction, and so must not be read.
     """
 
@@ -42,6 +41,7 @@ class Measurements:
     unit: float
     values: Array
     variances: Array
+    ordered_by: Network
     paired: bool = False
 
     @classmethod
@@ -51,6 +51,7 @@ class Measurements:
         model: NoiseModel,
         kind: str | None = None,
         multiplicative: bool | None = None,
+        ordered_by: Network | None = None,
     ) -> "Measurements":
         """Unless `multiplicative` is given, the weights and their noise decide it."""
         observed = between_nodes(network)
@@ -66,11 +67,21 @@ class Measurements:
             unit = float(weights.mean() if multiplicative else weights.std())
         values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
         variances = (variances / unit**2).clip(max=1e12).astype(np.float32)
-        return cls(network, model, noise, multiplicative, offset, unit, values, variances)
+        return cls(
+            network,
+            model,
+            noise,
+            multiplicative,
+            offset,
+            unit,
+            values,
+            variances,
+            ordered_by or network,
+        )
 
     @property
     def naive(self) -> bool:
-        return self.model.origin.family == "guess"
+        return self.model.origin.is_guess
 
     @property
     def correlated(self) -> bool:
@@ -82,10 +93,9 @@ class Measurements:
 
     @cached_property
     def cells(self) -> Indices:
-        """Each pair's flat position, in the order of the labels so that no other order matters."""
-        network = self.network
-        rows, columns = np.argsort(network.rows), np.argsort(network.columns)
-        return np.add.outer(rows * len(columns), columns)[network.pairs(self_links=True)]
+        """Each pair's flat position, in an order that neither labels nor positions decide."""
+        rows, columns = self.ordered_by.node_order
+        return np.add.outer(rows * len(columns), columns)[self.network.pairs(self_links=True)]
 
     def listed(self, matrix: NDArray[Any]) -> NDArray[Any]:
         """A matrix's entries at `cells`."""
@@ -107,12 +117,12 @@ def between_nodes(network: Network) -> Mask:
 def _read_noise(network: Network, model: NoiseModel, kind: str | None) -> tuple[Noise, Array]:
     """The kind of noise, and the variances that were stated, with their mean where none was."""
     variances = model.variances(network)
-    if model.origin.family == "guess":
+    if model.origin.is_guess:
         # The naive variance is far too large. Only what was added to it is known.
         extra = model.extra_variance
         counted = not extra and (kind or infer(Dataset(network)).kind) == COUNTS
         return "counts" if counted else "unknown", np.full(network.shape, extra)
-    if model.family == "counts":
+    if model.kind == COUNTS:
         return "counts", np.zeros_like(variances)
     return "stated", np.where(np.isnan(variances), mean_known(variances), variances)
 

@@ -5,8 +5,8 @@ import numpy as np
 from netwf_core._util.matrices import Array, Mask
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.regression import Prediction
-from netwf_core.adaptive.shrinkage import NOTABLE_POOLING, Shrinkage
 
+_NOTABLE_POOLING = 0.05
 _COPIES = (
     "Nearly every pair has the same weight both ways, so one direction was not taken as evidence "
     "for the other. If they are one measurement, read the network as undirected."
@@ -15,19 +15,20 @@ _COPIES = (
 
 def describe(
     data: Measurements,
-    values: Array,
     noise: Array,
     known: Mask,
     prediction: Prediction,
-    shrinkage: Shrinkage,
+    gains: Array,
+    pooling: float,
 ) -> tuple[str, ...]:
     """The predictors, the gain, and the noise if there is something to say of it."""
+    values = data.listed(data.values)
     squares = (values - prediction.means)[known].astype(float) ** 2
     explained = 1 - squares.mean() / (float(values[known].var()) + 1e-30)
     sentences = (
         _of_predictors(prediction, known, explained),
-        _of_gains(shrinkage.gains[known]),
-        _of_noise(data, float(noise[known].mean()), float(squares.mean()), shrinkage.pooling),
+        _of_gains(gains[known]),
+        _of_noise(data, float(noise[known].mean()), float(squares.mean()), pooling),
         _COPIES if data.network.has_copied_directions else "",
     )
     return tuple(filter(None, sentences))
@@ -73,7 +74,7 @@ def _of_noise(data: Measurements, level: float, scatter: float, pooling: float) 
             f"The stated noise variance is {level / max(scatter, level / 1e6):,.1f} times the "
             "weights' scatter around their predictions, so it is probably too large."
         )
-    if pooling > NOTABLE_POOLING:
+    if pooling > _NOTABLE_POOLING:
         return (
             f"The error bars vary more than the errors do, so they were drawn {pooling:.0%} of the "
             "way to their mean, and some further scatter was treated as noise."

@@ -204,13 +204,15 @@ def _kernels(
     data: Measurements, profiles: Array, sharpness: float, random: Generator
 ) -> tuple[Kernel, Kernel]:
     """The similarity of rows, and of columns."""
-    network = data.network
+    network, (rows, columns) = data.network, data.ordered_by.node_order
     if network.bipartite or (network.directed and not (data.multiplicative or data.paired)):
-        return node_kernel(profiles, sharpness, random), node_kernel(profiles.T, sharpness, random)
+        return node_kernel(profiles, sharpness, rows, random), node_kernel(
+            profiles.T, sharpness, columns, random
+        )
     # Non-negative networks tend to be sparse, so it takes both directions to describe a node.
     # Two orientations describe one node too.
     both = profiles if network.symmetric else np.hstack([profiles, profiles.T])
-    kernel = node_kernel(both, sharpness, random)
+    kernel = node_kernel(both, sharpness, rows, random)
     return kernel, kernel
 
 

@@ -1,33 +1,78 @@
 """A prior for each true weight that follows from its covariates, fitted by marginal likelihood.
 
-    truth ~ π₀(x) δ₀ + Σₖ πₖ(x) N(μₖ(x), τₖ²(x))
+    truth ~ π₀(x) δ₀ + Σₖ πₖ(x) G(level + μₖ(x), τₖ(x))
 
-The shares, means and log variances are linear in the covariates x, plus one small hidden layer.
-This is empirical Bayes with covariates. The part at zero is favoured, as in ashr (Stephens 2017).
-It works on flat lists, and knows nothing of networks.
+G is the likelihood's conjugate family, and the level is a plain prediction. The log shares, the
+steps μ and the log spreads τ are linear in the covariates x, plus one small hidden layer. This is
+empirical Bayes with covariates, as in ebnm (Willwerscheid et al. 2025). The part at zero is
+favoured, as in ashr (Stephens 2017). It works on flat lists, and knows nothing of networks.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import ClassVar
 
 import numpy as np
 from scipy.optimize import minimize
 
 from netwf_core._util.blas import scipy_threads
-from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress
-from netwf_core.noise.likelihood import HeavyTailed, Parts, log_sum
+from netwf_core._util.matrices import Array, Indices, Mask, slices
+from netwf_core._util.progress import Progress, silent
+from netwf_core.noise.likelihood import Likelihood, log_sum
+from netwf_core.noise.mixture import Mixture
 
-_PARTS, _HIDDEN, _STEPS = 3, 12, 120
-_OUTPUTS = 3 + 3 * _PARTS
-"""A mean and a log variance that all parts share, each part's own two, and the log shares."""
+_PARTS, _HIDDEN, _STEPS, _BLOCK = 3, 12, 120, 50_000
+# The outputs: a step and a log spread that all parts share, each part's own two, and log shares.
+_STEP, _SPREAD, _ZERO, _OUTPUTS = 0, 1, 2 + 2 * _PARTS, 3 + 3 * _PARTS
+_OWN_STEPS, _OWN_SPREADS = slice(2, 2 + _PARTS), slice(2 + _PARTS, _ZERO)
 
-_PENALTY, _LINEAR_PENALTY = 80.0, 10.0
-"""The precisions of normal priors on the coefficients, and on those of the mean that all parts
-share. With 10 and 1, simulated replicates of 60 nodes had 7% false edges at a rate of 5%."""
+_PENALTY, _MILD_PENALTY = 80.0, 10.0
+"""The precisions of normal priors on the coefficients. The mild one is for the shared step, and for
+hints. With 10 and 1, simulated replicates of 60 nodes had 7% false edges at a rate of 5%."""
 _PSEUDOCOUNT = 2.0
-"""Pairs at zero, added to those that are fitted."""
+"""Items at zero, added to those that are fitted."""
+_RULED_OUT = -1e3
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """Measurements, and what is known of each without its own measurement.
+
+    Attributes:
+        levels: Predictions, on the scale of the likelihood's link.
+        covariates: Columns that may shape the prior in any way. Without any, every part lies at
+            the level, which is better where the level holds all that is known: moving the parts
+            raised the error on simulated hubs from 0.67 to 0.79.
+        hints: Columns that only set the spread and the share at zero. An error bar can be no more
+            than that, since it often follows the item's own measurement.
+        plain: Whether the prior is a single part, with no heavy tail and no share at zero.
+    """
+
+    likelihood: Likelihood
+    levels: Array
+    covariates: Sequence[Array] = ()
+    hints: Sequence[Array] = ()
+    plain: bool = False
+
+    def at(self, where: Indices | slice) -> "Items":
+        """Some of the items, in double precision."""
+        covariates, hints = ([x[where] for x in each] for each in (self.covariates, self.hints))
+        levels = self.levels[where].astype(float)
+        return Items(self.likelihood.at(where), levels, covariates, hints, self.plain)
+
+    def followed_by(self, other: "Items") -> "Items":
+        return Items(
+            self.likelihood.followed_by([other.likelihood]),
+            np.r_[self.levels, other.levels],
+            [*map(np.concatenate, zip(self.covariates, other.covariates, strict=True))],
+            [*map(np.concatenate, zip(self.hints, other.hints, strict=True))],
+            self.plain,
+        )
+
+    @property
+    def columns(self) -> Array:
+        """One row for the intercept, and one for each covariate and hint."""
+        return np.array([np.ones(len(self.levels)), *self.covariates, *self.hints], float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,88 +80,120 @@ class Prior:
     """The fitted coefficients.
 
     Attributes:
-        centres: The covariates' means, beside their standard deviations in `scales`.
-        linear: A plain regression of the measurements. The three layers model what that leaves, in
-            a `unit` of its residuals' size, so that faint noise is fitted as exactly as loud noise.
-        doubt: The standard error of a variance of that size, √(2 / N) · unit². No part is known to
+        centres: The columns' means, beside their standard deviations in `scales`.
+        unit: The size of the residuals. The layers work in it, so that faint noise is fitted as
+            exactly as loud noise.
+        doubt: The standard error of a spread of that size, √(2 / N) · unit². No part is known to
             be narrower, so it is added to each.
     """
 
-    POSTERIOR_PARTS: ClassVar[int] = _PARTS + 2
     centres: Array
     scales: Array
-    linear: Array
     unit: float
     direct: Array
     inner: Array
     outer: Array
-    doubt: float = 0.0
+    doubt: float
 
     @classmethod
-    def fit(
-        cls, covariates: Array, likelihood: HeavyTailed, weights: Array, progress: Progress
-    ) -> "Prior":
-        """From pairs × covariates, where each pair stands for `weights` independent ones."""
-        first = cls._unfitted(covariates, likelihood.values, weights)
-        design = _design(covariates, first.centres, first.scales)
-        at_zero, total = likelihood.at_zero(), weights.sum()
-        home = _flat(first.direct, 0 * first.inner, first.outer)
-        penalties = [np.full(each.shape, _PENALTY) for each in first._layers]
-        # The intercepts and the shared mean are what the data determines best.
-        penalties[0][0], penalties[0][1:, 0], penalties[0][0, :2] = 1, _LINEAR_PENALTY, 0.01
-        stiffness, favour = _flat(*penalties), _PSEUDOCOUNT / total
+    def fit(cls, items: Items, weights: Array, progress: Progress = silent) -> "Prior":
+        """Each item stands for `weights` independent ones."""
+        first, likelihood, total = cls._unfitted(items, weights), items.likelihood, weights.sum()
+        design, at_zero = first._design(items), likelihood.at_zero()
+        stiffness = first._penalties(len(items.covariates))
+        _, _, *parts = first._outputs(design, items.levels)
+        if items.plain:
+            first.direct[0, _OWN_SPREADS], stiffness[0][:, _OWN_SPREADS] = 0, np.inf
+        if items.plain or not (at_zero > likelihood.marginal(*parts)[0].max(0) - 3).any():
+            # Where no measurement is near zero, a share there would only bias the gaps.
+            first.direct[0, _ZERO], stiffness[0][:, _ZERO] = _RULED_OUT, np.inf
+        start, home = _flat(*first._layers), _flat(first.direct, 0 * first.inner, first.outer)
+        free, favour = np.isfinite(_flat(*stiffness)), _PSEUDOCOUNT / total
+        favour *= first.direct[0, _ZERO] > _RULED_OUT
+        penalties = _flat(*stiffness)[free] / total
+
+        def unpacked(numbers: Array) -> Prior:
+            start[free] = numbers
+            return first._with(start)
 
         def loss(numbers: Array) -> tuple[float, Array]:
-            prior = first._with(numbers)
-            hidden, log_shares, means, log_variances = prior._outputs(design)
-            logs, by_mean, by_variance = likelihood.marginal(means, log_variances)
+            prior = unpacked(numbers)
+            hidden, log_shares, *parts = prior._outputs(design, items.levels)
+            logs, by_level, by_spread = likelihood.marginal(*parts)
             logs = np.vstack([at_zero, logs]) + log_shares
             marginal = log_sum(logs)
             chances = np.exp(logs - marginal)
-            by_mean, by_variance = chances[1:] * by_mean * first.unit, chances[1:] * by_variance
+            by_level, by_spread = chances[1:] * by_level * first.unit, chances[1:] * by_spread
             by_share = chances - (1 + favour) * np.exp(log_shares)
             by_share[0] += favour
-            shared = by_mean.sum(0), by_variance.sum(0)
-            slopes = (np.vstack([*shared, by_mean, by_variance, by_share]) * weights).T
-            back = slopes @ prior.outer.T * (1 - hidden**2)
-            gradient = _flat(design.T @ slopes, design.T @ back, hidden.T @ slopes)
-            fit, moved = (marginal + favour * log_shares[0]) @ weights, numbers - home
-            return (stiffness @ moved**2 / 2 - fit) / total, (stiffness * moved - gradient) / total
+            shared = by_level.sum(0), by_spread.sum(0)
+            slopes = np.vstack([*shared, by_level, by_spread, by_share]) * (weights / total)
+            back = prior.outer @ slopes * (1 - hidden**2)
+            gradient = _flat(design @ slopes.T, design @ back.T, hidden @ slopes.T)[free]
+            fit, moved = (marginal + favour * log_shares[0]) @ weights / total, numbers - home[free]
+            return penalties @ moved**2 / 2 - fit, penalties * moved - gradient
 
         steps = count(1)
         with scipy_threads(1):
             best = minimize(
                 loss,
-                _flat(*first._layers),
+                start[free],
                 jac=True,
                 method="L-BFGS-B",
                 callback=lambda _: progress(next(steps) / _STEPS),
-                options={"maxiter": _STEPS},
+                options={"maxiter": _STEPS, "ftol": 0, "gtol": 3e-5, "maxcor": 20},
             )
-        return replace(first._with(best.x), doubt=np.sqrt(2 / total) * first.unit**2)
+        return unpacked(best.x)
 
-    def posterior(self, covariates: Array, likelihood: HeavyTailed) -> Parts:
-        """For each pair, `POSTERIOR_PARTS` parts."""
-        design = _design(covariates, self.centres, self.scales)
-        _, log_shares, means, log_variances = self._outputs(design)
-        return likelihood.posterior(log_shares, means, np.log(np.exp(log_variances) + self.doubt))
+    def posterior(self, items: Items, known: Mask) -> tuple[Mixture, Array]:
+        """Each item's posterior, which is its prior where it is not `known`; and the prior mean."""
+        shape = 1 + _PARTS, len(known)
+        chances, variances = np.zeros((2, *shape), np.float32)
+        means, expected = np.zeros(shape), np.zeros(len(known))
+        for block in slices(len(known), _BLOCK):
+            some, seen = items.at(block), known[block]
+            _, logs, levels, spreads = self._outputs(self._design(some), some.levels)
+            spreads = np.log(np.exp(spreads) + self.doubt)
+            parts = np.array(some.likelihood.prior(levels, spreads))
+            if not items.covariates:
+                # The level is a gap's mean, with the share at zero counted in.
+                parts[0][:, ~seen] /= -np.expm1(logs[0, ~seen]).clip(max=-0.5)
+                parts[0] = parts[0].clip(*some.likelihood.mixture.support)
+            expected[block] = (np.exp(logs[1:]) * parts[0]).sum(0)
+            measured, given = some.likelihood.at(seen), (levels[:, seen], spreads[:, seen])
+            logs[:, seen] += np.vstack([measured.at_zero(), measured.marginal(*given)[0]])
+            parts[..., seen] = measured.updated(*given)
+            chances[:, block] = np.exp(logs - log_sum(logs))
+            means[1:, block], variances[1:, block] = parts[0], parts[1].clip(max=1e30)
+        return items.likelihood.mixture(chances, means, variances), expected
 
     @classmethod
-    def _unfitted(cls, covariates: Array, values: Array, weights: Array) -> "Prior":
-        centres, scales = covariates.mean(0), covariates.std(0) + 1e-6
-        design, width = _design(covariates, centres, scales), len(centres) + 1
-        weighed, variance = design.T * weights, np.var(values)
-        for _ in range(3):
-            # The penalty gives way as the residuals shrink.
-            ridge = np.diag(np.r_[0, np.full(width - 1, _LINEAR_PENALTY * variance)])
-            linear = np.linalg.solve(weighed @ design + ridge, weighed @ values)
-            variance = np.average((values - design @ linear) ** 2, weights=weights) + 1e-12
-        direct = np.zeros((width, _OUTPUTS))
-        direct[0, 1] = np.log(1 / 4)
-        direct[0, 2 + _PARTS : 2 + 2 * _PARTS] = np.linspace(-1.5, 1.5, _PARTS)
-        inner = np.random.default_rng(0).normal(0, 0.5 / np.sqrt(width), (width, _HIDDEN))
-        outer = np.zeros((_HIDDEN, _OUTPUTS))
-        return cls(centres, scales, linear, float(np.sqrt(variance)), direct, inner, outer)
+    def _unfitted(cls, items: Items, weights: Array) -> "Prior":
+        columns, hidden = items.columns, _HIDDEN * bool(items.covariates)
+        centres, scales = columns.mean(1, keepdims=True), columns.std(1, keepdims=True) + 1e-6
+        centres[0], scales[0] = 0, 1
+        direct, outer = np.zeros((len(columns), _OUTPUTS)), np.zeros((hidden, _OUTPUTS))
+        direct[0, _SPREAD], direct[0, _OWN_SPREADS] = np.log(1 / 4), np.linspace(-1.5, 1.5, _PARTS)
+        inner = (
+            np.random.default_rng(0).normal(0, 0.5, (len(columns), hidden)) / len(columns) ** 0.5
+        )
+        inner[1 + len(items.covariates) :] = 0
+        unit = items.likelihood.unit(items.levels, weights)
+        return cls(
+            centres, scales, unit, direct, inner, outer, (2 / weights.sum()) ** 0.5 * unit**2
+        )
+
+    def _penalties(self, covariates: int) -> list[Array]:
+        """Shaped like the layers. A coefficient with an endless penalty stays as it is."""
+        direct, inner, outer = (np.full(each.shape, _PENALTY) for each in self._layers)
+        direct[1 + covariates :] = inner[1 + covariates :] = np.inf
+        direct[1 + covariates :, [_SPREAD, _ZERO]] = _MILD_PENALTY
+        direct[1 : 1 + covariates, _STEP] = _MILD_PENALTY
+        # The intercepts are what the data determines best.
+        direct[0], direct[0, [_STEP, _SPREAD, _ZERO]] = 1, 0.01
+        if not covariates:
+            direct[0, _STEP] = direct[0, _OWN_STEPS] = np.inf
+        return [direct, inner, outer]
 
     @property
     def _layers(self) -> tuple[Array, Array, Array]:
@@ -129,18 +206,17 @@ class Prior:
         )
         return replace(self, direct=direct, inner=inner, outer=outer)
 
-    def _outputs(self, design: Array) -> tuple[Array, Array, Array, Array]:
-        """The hidden layer, then the parts' log shares, means and log variances."""
-        hidden = np.tanh(design @ self.inner)
-        outputs = self.direct.T @ design.T + self.outer.T @ hidden.T
-        means, log_variances, odds = np.split(outputs[2:], [_PARTS, 2 * _PARTS])
-        log_variances = (log_variances + outputs[1]).clip(-14, 10) + 2 * np.log(self.unit)
-        means = design @ self.linear + self.unit * (means + outputs[0])
-        return hidden, odds - log_sum(odds), means, log_variances
+    def _design(self, items: Items) -> Array:
+        return (items.columns - self.centres) / self.scales
 
-
-def _design(covariates: Array, centres: Array, scales: Array) -> Array:
-    return np.column_stack([np.ones(len(covariates)), (covariates - centres) / scales])
+    def _outputs(self, design: Array, levels: Array) -> tuple[Array, Array, Array, Array]:
+        """The hidden layer, then the parts' log shares, levels and log spreads."""
+        hidden = np.tanh(self.inner.T @ design)
+        outputs = self.direct.T @ design + self.outer.T @ hidden
+        steps = (outputs[_OWN_STEPS] + outputs[_STEP]).clip(-30, 30)
+        spreads = (outputs[_OWN_SPREADS] + outputs[_SPREAD]).clip(-14, 10) + 2 * np.log(self.unit)
+        odds = outputs[_ZERO:]
+        return hidden, odds - log_sum(odds), levels + self.unit * steps, spreads
 
 
 def _flat(*layers: Array) -> Array:

@@ -21,14 +21,14 @@ class Prediction:
     Attributes:
         baseline: The prediction for a pair whose predictors are all average.
         effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
-        leverages: The variance that the fit's own error adds to each, over that of a measurement.
+        errors: The variance that the fit's own error adds to a gap.
     """
 
     means: Array
     baseline: float
     effects: dict[str, Array]
     multiplicative: bool
-    leverages: Array
+    errors: Array | float = 0.0
 
 
 def predict(
@@ -65,9 +65,8 @@ def predict(
         baseline, means = float(np.exp(baseline)), np.exp(total.clip(top - 25, top))
     else:
         means = total.clip(low, high)
-    leverages = _leverages(columns, known)
-    _temper_gaps(means, values, known, leverages)
-    return Prediction(means, baseline, effects, multiplicative, leverages)
+    errors = _tempered_gaps(means, values, known, _leverages(columns, known))
+    return Prediction(means, baseline, effects, multiplicative, errors)
 
 
 def _leverages(columns: list[Array], known: Mask) -> Array:
@@ -86,13 +85,17 @@ def _leverages(columns: list[Array], known: Mask) -> Array:
     return leverages
 
 
-def _temper_gaps(means: Array, values: Array, known: Mask, leverages: Array) -> None:
-    """Draw each gap toward the mean, as far as the fit's error there rivals what it explains."""
+def _tempered_gaps(means: Array, values: Array, known: Mask, leverages: Array) -> Array:
+    """Draw each gap toward the mean, as far as the fit's error there rivals what it explains.
+
+    Returns the variance of that error.
+    """
     fitted = means[known]
     centre, scatter = float(fitted.mean()), float(np.mean((values[known] - fitted) ** 2))
     explained = max(float(fitted.var()) - scatter * float(leverages[known.argmax()]), 0)
     kept = explained / (explained + scatter * leverages[~known] + 1e-20)
     means[~known] = centre + kept * (means[~known] - centre)
+    return ~known * scatter * leverages
 
 
 def _ridge(design: Array, target: Array, precisions: Array) -> Array:

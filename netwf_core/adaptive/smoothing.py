@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.sparse.linalg import LinearOperator, cg
 
 from netwf_core._util.eigen import decompose
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import Array, Indices
 from netwf_core.methods.wiener.similarity import Kernel, unit_profiles
 
 LANDMARKS = 600
@@ -16,10 +16,11 @@ _TOLERANCE = 0.01
 _MAX_ITERATIONS = 30
 
 
-def node_kernel(profiles: Array, sharpness: float, random: Generator) -> Kernel:
+def node_kernel(profiles: Array, sharpness: float, order: Indices, random: Generator) -> Kernel:
     """exp(sharpness · (correlation − 1)), larger for nodes whose profiles vary more.
 
-    Past LANDMARKS nodes it is interpolated from that many, drawn at random (Nyström's method).
+    Past LANDMARKS nodes it is interpolated from that many, drawn at random along the `order`
+    (Nyström's method).
     """
     count = len(profiles)
     units, _ = unit_profiles(profiles)
@@ -28,7 +29,7 @@ def node_kernel(profiles: Array, sharpness: float, random: Generator) -> Kernel:
     if count <= LANDMARKS:
         similarity = np.exp(sharpness * (units @ units.T - 1)) * np.outer(sizes, sizes)
         return Kernel(*_strong_modes(similarity))
-    chosen = random.choice(count, LANDMARKS, replace=False)
+    chosen = random.choice(order, LANDMARKS, replace=False)
     similarity = np.exp(sharpness * (units @ units[chosen].T - 1))
     root = np.linalg.cholesky(similarity[chosen] + 0.01 * np.eye(LANDMARKS))
     factor = (similarity * sizes[:, None]) @ np.linalg.inv(root).T.astype(np.float32)

@@ -168,7 +168,7 @@ def backbone(
 
 def _cure(result: Filtered, data: Dataset) -> str:
     """The commonest cause of a failed check, if the repeats show it."""
-    if basis(result).posterior:
+    if basis(result).is_across_halves:
         return ""
     if result.settings.extra_variance or error_bar_check.obstacle(data, result.settings):
         return ""

@@ -11,19 +11,19 @@ measurements once their noise is added (a deconvolution, by maximum likelihood).
 
 from dataclasses import asdict, dataclass, replace
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.optimize import minimize, nnls
 from scipy.special import gammaln, ndtr
 
 from netwf_core._util.matrices import Array, Indices, Mask, clustered_error, measured_mean
+from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress
 from netwf_core.data.choices import Thresholds
 from netwf_core.data.counts import event_size
 from netwf_core.data.repeats import ORIENTATIONS, Repeats
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.inference import Inference
+from netwf_core.datasets.inference import COUNTS, Inference
 from netwf_core.evaluation.confidence import Chances
 from netwf_core.methods.posterior import posterior
 from netwf_core.methods.problem import Problem
@@ -140,11 +140,6 @@ class Halves:
         return ways - shapes * np.log1p(rates / shapes) - events * np.log1p(shapes / rates)
 
 
-# Another rate or threshold needs no new run.
-_HALVES: WeakKeyDictionary[Problem, Halves] = WeakKeyDictionary()
-_PLANTED: WeakKeyDictionary[Problem, tuple[Filtered, Array]] = WeakKeyDictionary()
-
-
 def check_rate(
     result: Filtered,
     data: Dataset,
@@ -156,13 +151,14 @@ def check_rate(
     """None if the data has no repeats."""
     if (repeats := found.held_out) is None:
         return None
-    if basis(result).posterior:
-        if result.problem not in _PLANTED:
-            _PLANTED[result.problem] = _with_planted_noise(result, repeats, progress)
-        return _against_truth(*_PLANTED[result.problem], fdr, thresholds)
-    if result.problem not in _HALVES:
-        _HALVES[result.problem] = halves(result.problem, repeats, progress)
-    split = _HALVES[result.problem]
+    # Another rate or threshold needs no new run.
+    problem = result.problem
+    if basis(result).is_across_halves:
+        planted = remembered(
+            problem, PLANTED, lambda: _with_planted_noise(result, repeats, progress)
+        )
+        return _against_truth(*planted, fdr, thresholds)
+    split = remembered(problem, "halves", lambda: halves(problem, repeats, progress))
     chances = Chances.of(split.picking, thresholds)
     picked = chances.surest(fdr) & ~np.isnan(split.held)
     if (count := int(picked.sum())) < FEWEST_EDGES:
@@ -176,7 +172,7 @@ def _with_planted_noise(
 ) -> tuple[Filtered, Array]:
     """The result, and its truth. Whole rows of noise move together, so their errors stay alike."""
     problem, network, random = result.problem, result.raw, np.random.default_rng(0)
-    truth = next(posterior(result).draws(1, with_bias=False))
+    truth = next(posterior(result).draws(1))
     first, second = (repeats.multiple * measured_mean(repeats.samples[k::2], 0) for k in (0, 1))
     noise = (first - second) / np.sqrt(2)
     known = noise[network.pairs() & ~np.isnan(noise)]
@@ -235,7 +231,7 @@ def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:
     in_kept, in_held = ((~np.isnan(each)).sum(0).clip(1) for each in parts)
     differences = (kept - held) / np.sqrt(1 / in_kept + 1 / in_held)
     pooled = np.abs(np.nan_to_num(repeats.multiple * measured_mean(repeats.samples, 0)))
-    stated = np.nan_to_num(picking.variances) * in_kept * (noise.family != "counts")
+    stated = np.nan_to_num(picking.variances) * in_kept * (noise.kind != COUNTS)
     cells = problem.network.pairs() & ~np.isnan(differences)
     of_one, freedom = _noise_between(differences, [stated, pooled, pooled**2], cells)
     sizes, measured = None, repeats.samples[repeats.samples > 0]
@@ -250,7 +246,7 @@ def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
     noise = problem.noise
     if size := noise.event_size_in(problem.network):
         return Counts(size * noisier)
-    if noise.origin.family != "repeats":
+    if not noise.origin.is_scatter:
         return noise.scaled(noisier)
     if len(kept) > 1:
         return Replicates(kept)

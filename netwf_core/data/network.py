@@ -188,6 +188,10 @@ class Network(Labelled):
             np.fill_diagonal(beyond, False)
         return beyond
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What other modules have worked out from a network does not travel with it."""
+        return {name: value for name, value in vars(self).items() if name != "_memo"}
+
     def without_outliers(self) -> "Network":
         """The network with gaps in their place."""
         if not self.outliers.any():
@@ -237,8 +241,16 @@ class Network(Labelled):
 
     @cached_property
     def node_order(self) -> tuple[Indices, Indices]:
-        """The positions of the rows and of the columns, in an order that the weights decide."""
-        return order_of_matrix(self.weights, self.rows, self.columns if self.bipartite else None)
+        """The positions of the rows and of the columns, in an order that the weights decide.
+
+        Outliers and self-links have no say, as they have none in what other pairs are given.
+        """
+        weights = np.where(self.outliers, np.nan, self.weights)
+        measured = weights[self.pairs() & ~np.isnan(weights)]
+        weights -= np.median(measured, overwrite_input=True) if measured.size else 0
+        if not self.bipartite:
+            np.fill_diagonal(weights, 0)
+        return order_of_matrix(weights, self.rows, self.columns if self.bipartite else None)
 
     def ordered_pairs(self, self_links: bool = False) -> Indices:
         """Each pair's flat position in the weights, by `node_order`. Deal folds along these."""

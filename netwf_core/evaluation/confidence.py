@@ -22,9 +22,10 @@ from netwf_core.evaluation.peers import chances_among_peers
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.methods import require_weights
-from netwf_core.methods.distributions import Normal
+from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.posterior import posterior
 from netwf_core.methods.record import Filtered, Verdict
+from netwf_core.noise.normal import Normals
 
 NO_RATE_FOR_LINKS = (
     "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
@@ -87,7 +88,7 @@ class ConfidentEdges:
 class Chances:
     """Each cell's chance of lying past the threshold on its own side of zero.
 
-    Without a whole posterior, it is the lower of their chance and that of `peers`.
+    For correlations, it is the lower of their chance and that of `peers`.
 
     Attributes:
         centre: The estimate that the chances rest on, which gives the side.
@@ -107,9 +108,8 @@ class Chances:
         belief = posterior(result, span(progress, 0, 0.6))
         basis, own = belief.basis, belief.past(thresholds)
         among_peers, step = own, span(progress, 0.6, 1)
-        if basis.posterior is None:
-            among_peers = chances_among_peers(result.raw, basis, thresholds, step)
         if basis.samples:
+            among_peers = chances_among_peers(result.raw, basis, thresholds, step)
             # The blend's errors allow for a bias either way, but its bias is toward zero.
             own = np.fmax(own, 1 - _MOST_ADDED_DOUBT * (1 - among_peers))
         # Rounding error must not decide the order of edges that are all but certain.
@@ -224,7 +224,7 @@ def confident_edges(
     if errors is not None and not np.allclose(
         own := _checked(errors, result), chances.errors, atol=0
     ):
-        values = Normal(weights, own).past(thresholds)
+        values = PairPosterior.around(Normals, result.raw, weights, own).past(thresholds)
         chances = Chances(result, thresholds, values, weights, own)
     elif obstacle := why_no_rate(result, verdicts):
         raise InputError(obstacle)

@@ -24,7 +24,7 @@ from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import NoiseModel
-from netwf_core.noise.base import ADDED_VARIANCE, CORRELATIONS, COUNTS, NoisyCopy
+from netwf_core.noise.base import ADDED_VARIANCE, CORRELATIONS, COUNTS, NoisyCopy, say_nothing
 
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
@@ -57,7 +57,7 @@ class AcrossHalves(Evidence):
         assert found and isinstance(result.fit, AdaptiveFit)
         moved, clipped = (
             float(((result.weights - other)[self.cells] ** 2).sum()) / found.raw
-            for other in (result.raw.weights, result.fit.estimate())
+            for other in (result.raw.weights, result.fit.estimates)
         )
         return Risk(found.ratio + clipped, found.standard_error, 0, moved)
 
@@ -86,8 +86,9 @@ class Copies(Evidence):
         return 1
 
     def _known(self) -> Mask:
-        # An outlier would outweigh all other pairs. What it does to them still counts.
-        return ~np.isnan(self.variances) & ~self.dataset.network.outliers
+        # An outlier or a vast error bar would outweigh all other pairs, which it may still harm.
+        network = self.dataset.network
+        return ~(np.isnan(self.variances) | network.outliers | say_nothing(self.variances, network))
 
     @cached_property
     def raw_error(self) -> float:

@@ -11,15 +11,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammainc, ndtr
+from scipy.special import ndtr
 
 from netwf_core._util.matrices import Array, Indices, Mask, mirrored
 from netwf_core._util.progress import Progress
 from netwf_core.data.choices import Thresholds
 from netwf_core.data.correlation_matrix import fisher
 from netwf_core.data.network import Network
-from netwf_core.data.repeats import Repeats
-from netwf_core.noise import NoiseModel, Replicates
 from netwf_core.uncertainty import Basis
 
 _SMALLEST_GROUP, _MOST_GROUPS, _MOST_FITTED = 150, 24, 3000
@@ -82,24 +80,6 @@ class _WithErrorBars(Readings):
         return float((self.values - self.errors).min()), float((self.values + self.errors).max())
 
 
-class _Counted(Readings):
-    """Numbers of events."""
-
-    def at(self, where: Indices) -> Readings:
-        return _Counted(self.values[where])
-
-    def likelihoods(self, edges: Array) -> Array:
-        counts, places = np.unique(self.values, return_inverse=True)
-        in_bins = np.diff(gammainc(counts[:, None] + 1, edges)) / np.diff(edges)
-        return np.column_stack([counts == 0, in_bins])[places]
-
-    def resolution(self) -> float:
-        return _RESOLUTION**2
-
-    def reach(self) -> tuple[float, float]:
-        return 0.0, float(self.values.max() + np.sqrt(self.values.max()) + 1)
-
-
 def chances_among_peers(
     raw: Network, basis: Basis, thresholds: Thresholds, progress: Progress
 ) -> Array:
@@ -114,7 +94,7 @@ def chances_among_peers(
         return chances
     readings, limits = read
     upward = basis.centre.take(cells) > 0
-    predicted = None if basis.prediction is None else basis.prediction.take(cells)
+    predicted = None
     groups = _groups(predicted, ~np.isnan(readings.values))
     for index, group in enumerate(groups):
         progress(index / len(groups))
@@ -142,33 +122,13 @@ def _read(
     raw: Network, basis: Basis, cells: Indices, limits: Array
 ) -> tuple[Readings, Array] | None:
     """The readings and the thresholds, on a scale where the noise is simple."""
-    noise, values = basis.noise, raw.weights.take(cells)
+    values = raw.weights.take(cells)
     if samples := basis.samples:
         errors = np.sqrt(samples.variances_at(np.zeros(raw.shape), is_z=True)).take(cells)
         if not samples.is_z(raw):
             values, limits = fisher(values), fisher(limits.clip(-1, 1))
         return _WithErrorBars(values, errors), limits
-    if noise.family == "counts":
-        usual = raw.without_outliers()
-        # A burst of events counts as one larger event.
-        size = np.nansum(noise.unbiased_variances(usual)) / (np.nansum(usual.weights) or np.nan)
-        return (_Counted(values.clip(0) / size), limits / size) if size > 0 else None
-    variances = noise.variances(raw).take(cells)
-    if not np.nansum(variances) > 0:
-        return None
-    typical = np.nanmean(variances)
-    errors = np.sqrt(np.where(np.isnan(variances), typical, variances) + 1e-8 * typical)
-    return _WithErrorBars(values, errors, _freedom(noise, raw)), limits
-
-
-def _freedom(noise: NoiseModel, raw: Network) -> float:
-    """The less a replicate variance was drawn toward the pooled one, the less it is known."""
-    if not isinstance(noise, Replicates):
-        return np.inf
-    own, stated = Repeats(noise.aligned(raw), noise.noun).variances, noise.variances(raw)
-    cells = raw.pairs() & ~np.isnan(own + stated)
-    trust = float(stated[cells].std() / (own[cells].std() or np.inf))
-    return 2 + (len(noise.samples) - 1) / max(trust, 0.01)
+    return None
 
 
 def _groups(predicted: Array | None, measured: Mask) -> list[Indices]:

@@ -6,16 +6,14 @@ from functools import cached_property
 from numbers import Real
 
 import numpy as np
-from scipy.special import ndtri
 
 from netwf_core._util import memory
-from netwf_core._util.matrices import Array, mirrored
+from netwf_core._util.matrices import Array, Mask, mirrored
 from netwf_core._util.progress import Progress, silent
 from netwf_core.data.choices import Thresholds
-from netwf_core.datasets.inference import BINARY
+from netwf_core.datasets.inference import BINARY, COUNTS
 from netwf_core.errors import InputError, check_whole
 from netwf_core.methods.correlation.draws import InverseWishart
-from netwf_core.methods.distributions import Correlation, Gamma, Normal
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.uncertainty import Basis, basis, standard_errors
@@ -25,8 +23,8 @@ from netwf_core.uncertainty import Basis, basis, standard_errors
 class Posterior:
     """The true weights are believed to lie around the estimate of the best filter for the data.
 
-    Another method's distance from that estimate is a bias of unknown size. It widens the intervals
-    around that method's weights, and in a draw it moves all of them together.
+    Chances and draws are thus the same for every method. An interval is stretched where it would
+    not hold the method's own weight.
 
     Attributes:
         errors: The result's standard errors.
@@ -42,37 +40,38 @@ class Posterior:
 
     def below(self, x: float | Array) -> Array:
         """Each true weight's chance of being under `x`, whichever method gave the result."""
-        return self._each.below(x)
+        return self.basis.posterior.below(x)
 
     def past(self, thresholds: Thresholds) -> Array:
-        return self._each.past(thresholds)
+        return np.where(
+            self.errors > 0, self.basis.posterior.past(thresholds), self._surely(thresholds)
+        )
+
+    def _surely(self, thresholds: Thresholds) -> Mask:
+        return (self.mean < thresholds[0]) | (self.mean > thresholds[1])
 
     def interval(self, level: float = 0.95) -> tuple[Array, Array]:
         if not (isinstance(level, Real) and 0 < level < 1):
             raise InputError(
                 f"The level must lie between 0 and 1, not {level!r}. For 95%, give 0.95."
             )
-        centre, (low, high) = self._each.mean, self._each.interval(level)
-        bias = ndtri((1 + level) / 2) * (self.mean - centre)
-        low = self.mean - np.hypot((centre - low).clip(0), bias)
-        high = self.mean + np.hypot((high - centre).clip(0), bias)
-        return self._bounded(low), self._bounded(high)
+        low, high = map(self._bounded, self.basis.posterior.interval(level))
+        return np.minimum(low, self.mean), np.maximum(high, self.mean)
 
-    def draws(self, count: int, seed: int = 0, with_bias: bool = True) -> Iterator[Array]:
-        """Plausible true networks, one at a time. Without its bias, the method has no say."""
+    def draws(self, count: int, seed: int = 0) -> Iterator[Array]:
+        """Plausible true networks, one at a time."""
         check_whole("The number of draws", count, 1)
         check_whole("The seed", seed, 0)
         random = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(8, 9)))
-        return (self._draw(random, with_bias) for _ in range(count))
+        return (self._draw(random) for _ in range(count))
 
     def stacked_draws(self, count: int, seed: int = 0) -> Array:
         each = self.draws(count, seed)
         memory.require(count * self.mean.nbytes, f"Holding {count:,} draws", "Ask for fewer.")
         return np.fromiter(each, np.dtype((float, self.mean.shape)), count)
 
-    def _draw(self, random: np.random.Generator, with_bias: bool) -> Array:
+    def _draw(self, random: np.random.Generator) -> Array:
         drawn = self._networks.draw(random)
-        drawn += with_bias * (1 + random.standard_normal()) * (self.mean - self._each.mean)
         return self._bounded(mirrored(drawn) if self.result.raw.symmetric else drawn)
 
     def _bounded(self, weights: Array) -> Array:
@@ -81,7 +80,7 @@ class Posterior:
     @cached_property
     def _bounds(self) -> tuple[float, float]:
         raw, settings, problem = self.result.raw, self.result.settings, self.result.problem
-        guessed = problem.noise.family == "guess"
+        guessed = problem.noise.is_guess
         if guessed and not raw.signed and problem.recognised.kind == BINARY:
             return 0.0, float(np.nanmax(raw.weights))
         low, high = self.basis.noise.bounds(raw)
@@ -89,22 +88,11 @@ class Posterior:
 
     @property
     def _counted(self) -> bool:
-        return self.basis.noise.origin.family == "counts"
-
-    @cached_property
-    def _each(self) -> Normal:
-        if self.basis.posterior:
-            return self.basis.posterior
-        low, high = self._bounds
-        nonnegative = low == 0 and (self._counted or not self.result.raw.signed)
-        shape = (
-            Correlation if self.basis.samples and high == 1 else Gamma if nonnegative else Normal
-        )
-        return shape(self.basis.centre, np.where(self.errors > 0, self.basis.spread, 0))
+        return self.basis.noise.origin.kind == COUNTS
 
     @cached_property
     def _networks(self) -> SharedErrors | InverseWishart:
-        raw, each, samples = self.result.raw, self._each, self.basis.samples
+        raw, each, samples = self.result.raw, self.basis.posterior, self.basis.samples
         if samples:
             return InverseWishart(each.mean, each.errors, samples.is_z(raw))
         noise = self.basis.noise.unbiased_variances(raw.without_outliers())

@@ -18,6 +18,7 @@ from netwf_core.datasets.inference import Inference, infer
 from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.datasets.series import Series
 from netwf_core.methods.fit import Fit
+from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.noise import NoiseModel
 from netwf_core.noise.adjustments import Inflated, Rescaled
 from netwf_core.noise.covariance import Covariance
@@ -40,6 +41,12 @@ class Problem:
     guide: Callable[..., Any] | None = field(default=None, kw_only=True)
     # What else is known of the network, such as its replicates and its field's thresholds.
     dataset: Dataset | None = field(default=None, kw_only=True)
+    # The network in whose `node_order` folds are dealt. A noisier copy keeps the original's.
+    ordered_by: Network | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.ordered_by is None or self.ordered_by.shape != self.network.shape:
+            vars(self)["ordered_by"] = self.network
 
     @classmethod
     def of(cls, dataset: Dataset, settings: Settings | None = None) -> "Problem":
@@ -149,7 +156,7 @@ class Estimate:
     """A method's weights, before clipping, and what it has to say about them.
 
     Attributes:
-        standard_errors: One for each weight, if the method gets them along the way.
+        posterior: The whole of it, if the method has one.
         fit: What the method needs to account for a weight later.
         noise: The noise that the method used, if it did not take the problem's.
     """
@@ -157,6 +164,9 @@ class Estimate:
     weights: Array
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    standard_errors: Array | None = None
+    posterior: PairPosterior | None = None
     fit: Fit | None = None
     noise: NoiseModel | None = None
+
+    def no_surer_than(self, errors: Array) -> "Estimate":
+        return replace(self, posterior=self.posterior and self.posterior.widened(errors))

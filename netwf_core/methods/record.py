@@ -14,6 +14,7 @@ from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.methods import METHODS
 from netwf_core.methods.fit import Fit
+from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import NoiseModel
 
@@ -104,13 +105,12 @@ class Filtered:
     Attributes:
         network: The filtered network, with no gaps.
         problem: What was filtered: the raw network and its noise model. Its `transformed` is
-            what the method was given, which `diagnostics`, `fit` and `own_errors` describe.
+            what the method was given, which `diagnostics`, `fit` and `own_posterior` describe.
         settings: The settings used, with ε as a number. They repeat the result on its dataset.
         diagnostics: The method's own figures, such as the solver and its iterations.
         notes: What a reader of the result should know.
         fit: What the method needs to account for a weight.
-        own_errors: Standard errors that the method got along the way. For any method, and in
-            the units of the weights, call `netwf_core.uncertainty.standard_errors`.
+        own_posterior: The method's own, if it has one.
         own_noise: The noise that the method found in the data, if it did not take the problem's.
         choice: Why `method` was chosen, if "auto" was asked for.
         memo: What has been worked out from this record, such as its verdict.
@@ -123,7 +123,7 @@ class Filtered:
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     fit: Fit | None = None
-    own_errors: Array | None = None
+    own_posterior: PairPosterior | None = None
     own_noise: NoiseModel | None = None
     choice: Choice | None = None
     memo: dict[str, Any] = field(default_factory=dict, init=False)
@@ -145,6 +145,11 @@ class Filtered:
     @property
     def raw(self) -> Network:
         return self.problem.network
+
+    @property
+    def own_errors(self) -> Array | None:
+        """For any method, and in the weights' units, call `uncertainty.standard_errors`."""
+        return self.own_posterior.errors if self.own_posterior else None
 
     @property
     def noise(self) -> NoiseModel:

@@ -58,7 +58,7 @@ def run(
         estimate.diagnostics,
         _outlier_notes(raw, method, estimate) + estimate.notes + _noise_notes(problem, chosen),
         estimate.fit,
-        estimate.standard_errors,
+        estimate.posterior,
         _own_noise(problem, chosen, estimate),
     )
 

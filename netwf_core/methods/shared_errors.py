@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from netwf_core._util.matrices import Array
-from netwf_core.methods.distributions import Normal
+from netwf_core.methods.pair_posterior import PairPosterior
 
 _MOST_PATTERNS, _NODES_FOR_A_PATTERN = 6, 10
 _MOST_SHARED = 0.95
@@ -128,8 +128,11 @@ class SharedErrors:
         noise: Their variances; NaN where there is no measurement.
     """
 
-    def __init__(self, each: Normal, measured: Array, noise: Array, symmetric: bool) -> None:
-        cells, (rows, columns) = _cells(each, measured, noise), _patterns(each.evened)
+    def __init__(self, each: PairPosterior, measured: Array, noise: Array, symmetric: bool) -> None:
+        cells, (rows, columns) = (
+            _cells(each, measured, noise),
+            _patterns(each.as_matrix(each.parts.evened)),
+        )
         columns = rows if symmetric else columns
         self._each, self._groups = each, _Groups(cells, rows, columns, symmetric)
         self._rows = _Nodes(cells, rows, columns)
@@ -154,18 +157,26 @@ class SharedErrors:
         )
 
 
-def _cells(each: Normal, measured: Array, noise: Array) -> _Cells:
+def _cells(each: PairPosterior, measured: Array, noise: Array) -> _Cells:
     unit = float(np.sqrt(np.mean(each.errors**2))) or 1.0
     known = (noise > 0) & (each.errors > 0)
     own, noise = (each.errors / unit) ** 2, np.where(known, noise / unit**2, 0)
     inverse = np.divide(1, noise, out=np.zeros_like(noise), where=known)
-    sizes = each.sizes / (each.sizes.mean() or 1)
+    sizes = each.as_matrix(each.parts.sizes)
+    sizes /= sizes.mean() or 1
     borrowed = (own > 0) * (1 - (own * inverse).clip(0, _MOST_GAIN)) * sizes
     residuals = np.where(known, measured - each.mean, 0) / unit
     # Filters do not trust one small error bar to fix a node's level.
     evened = (noise + sizes * noise.sum() / (sizes[known].sum() or 1)) / 2
     precisions = np.divide(borrowed * sizes, evened, out=np.zeros_like(noise), where=known)
-    return _Cells(each.slopes / unit, borrowed, precisions, own, noise, residuals)
+    return _Cells(
+        each.as_matrix(each.parts.slopes) * (each.unit / unit),
+        borrowed,
+        precisions,
+        own,
+        noise,
+        residuals,
+    )
 
 
 def _biases(distances: Array, noise: Array, variances: Array) -> Array:

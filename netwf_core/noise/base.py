@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from netwf_core._util.matrices import (
     Array,
+    Indices,
     Mask,
     as_floats,
     average_directions,
@@ -22,11 +23,11 @@ from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.errors import InputError
 from netwf_core.noise.covariance import Covariance, Factored
+from netwf_core.noise.likelihood import Likelihood
+from netwf_core.noise.normal import Normal, Positive
 
 ERROR_BARS, REPLICATES, COUNTS = "error bars", "replicates", "counts"
 CORRELATIONS, BINARY, UNKNOWN = "correlations", "binary", "unknown"
-
-Family = Literal["guess", "error bars", "counts", "repeats", "samples"]
 
 ADDED_VARIANCE = 0.05
 """The share of the noise variance that a noisier copy adds. More would flatter a method, which
@@ -72,7 +73,6 @@ class NoiseModel(ABC):
     """
 
     name: ClassVar[str]
-    family: ClassVar[Family] = "error bars"
     kind: ClassVar[str] = ERROR_BARS
     units: ClassVar[str] = "pairs"
     truth: ClassVar[str] = "the true weights"
@@ -134,6 +134,20 @@ class NoiseModel(ABC):
     def variances_around(self, network: Network, truth: Array) -> Array:
         """Each measured weight's variance, if these were the true weights."""
         return self.variances(network)
+
+    def likelihood(
+        self, network: Network, cells: Indices, unit: float, nonnegative: bool
+    ) -> Likelihood:
+        """Of the weights at these flat positions, over `unit`. A gap may hold any finite value.
+
+        Args:
+            unit: For counts, the weight of one event.
+            nonnegative: Whether the true weights cannot be negative.
+        """
+        variances = self.variances(network).take(cells) / unit**2
+        variances = np.where(np.isnan(variances), mean_known(variances), variances).clip(max=1e12)
+        values = np.nan_to_num(network.weights.take(cells)) / unit
+        return (Positive if nonnegative else Normal)(values, variances)
 
     def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
         """The share of each variance, plus `extra`, that is left in a mean of two orientations."""
@@ -241,6 +255,15 @@ def in_network_order(
             f"{describe_shape(network.shape)}. Give one value for each cell."
         )
     return average_directions(unpadded(values)) if network.symmetric else values
+
+
+def say_nothing(variances: Array, network: Network) -> Mask:
+    """The cells whose error bar spans all usual weights, and is ten times the usual error bar."""
+    known = variances[~np.isnan(variances)]
+    if not known.size or known.max() <= 100 * (usual := np.median(known)):
+        return np.zeros(network.shape, dtype=bool)
+    weights = network.without_outliers().weights
+    return variances > max(100 * usual, (np.nanmax(weights) - np.nanmin(weights)) ** 2)
 
 
 def mean_known(variances: Array) -> float:

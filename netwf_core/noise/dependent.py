@@ -31,7 +31,6 @@ from netwf_core.noise.covariance import Covariance, Dense, Factored
 class _FromSamples(NoiseModel):
     """A model that is estimated from K measurements of the whole network."""
 
-    family = "repeats"
     kind, is_stated = REPLICATES, False
     if_contradicted = "Check that the replicates measure the same thing, on the same scale."
     noun: ClassVar[str]

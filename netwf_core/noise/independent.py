@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from netwf_core._util.matrices import (
     Array,
+    Indices,
     as_floats,
     is_symmetric,
     mirrored,
@@ -29,6 +30,8 @@ from netwf_core.noise.base import (
     mean_known,
     nonnegative,
 )
+from netwf_core.noise.likelihood import Likelihood
+from netwf_core.noise.poisson import Poisson
 
 _MOST_EVENTS = 2.0**53
 
@@ -43,7 +46,7 @@ class Naive(NoiseModel):
     4.0
     """
 
-    name, family, even, argument = "naive", "guess", True, "naive"
+    name, even, argument = "naive", True, "naive"
     kind, is_stated = UNKNOWN, False
     phrase = "independent, with a variance equal to that of the weights"
 
@@ -55,7 +58,7 @@ class Naive(NoiseModel):
 class Unused(NoiseModel):
     """Stands in a result whose method reads no noise model, if none was stated either."""
 
-    name, family, phrase = "unstated", "guess", "whatever the method itself removes"
+    name, phrase = "unstated", "whatever the method itself removes"
     kind, is_stated = UNKNOWN, False
 
     def _stated(self, network: Network) -> float:
@@ -213,7 +216,7 @@ class Counts(NoiseModel):
             is the number of which all weights are multiples, such as 20 for contacts of 20 s.
     """
 
-    name, family = "counts", "counts"
+    name = "counts"
     kind, is_stated, is_implied = COUNTS, False, True
     units, truth = "events", "the rates behind the counts"
     if_contradicted = (
@@ -246,6 +249,11 @@ class Counts(NoiseModel):
 
     def event_size_in(self, network: Network) -> float:
         return self.event_size or network.without_outliers().event_size or 1.0
+
+    def likelihood(
+        self, network: Network, cells: Indices, unit: float, nonnegative: bool
+    ) -> Likelihood:
+        return Poisson(np.nan_to_num(network.weights.take(cells)) / unit, np.ones(len(cells)))
 
     def pinned(self, network: Network) -> "Counts":
         return Counts(self.event_size_in(network))

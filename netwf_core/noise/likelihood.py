@@ -1,25 +1,22 @@
-"""The likelihood of measurements whose noise is normal but for a heavy tail, and their posterior.
+"""What the filter needs to know of any kind of noise.
 
-Everything here is a flat list with one entry a pair. Arrays with a further, first axis have a row
-for each part of a mixture.
+Everything here is a flat list with one entry an item: a pair, or a larger group. Arrays with a
+further, first axis have a row for each part of a prior. A part has a level, which is its mean on
+the scale of the link, and a log spread, which sets its variance.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
 
-from netwf_core._util.blas import scipy_threads
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.noise.mixture import Mixture
 
-Parts = tuple[Array, Array, Array]
-"""The chance, the mean and the variance of each normal part of a posterior."""
-
-_MOST_WILD = 0.25
-_LEAST_VARIANCE = 0.05
-"""As a share of the mean. Rounded values often tie, which would otherwise pass for no noise."""
+Slopes = tuple[Array, Array, Array]
+"""A log likelihood, and its slopes by the level and by the log spread."""
 
 
 def log_sum(logs: Array) -> Array:
@@ -29,112 +26,69 @@ def log_sum(logs: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class HeavyTailed:
-    """value = truth + error, where the error is N(0, v), or with the chance `wild` N(0, `times` v).
-
-    This is Tukey's contaminated normal. A normal part of a prior has a posterior of two such parts.
+class Likelihood(ABC):
+    """Measurements, and how they scatter around their true values.
 
     Attributes:
-        zero: The value that stands for a weight of exactly zero.
+        values: Each an unbiased estimate of its truth. Further arrays run along the same items.
+        mixture: The family of the conjugate parts.
     """
 
+    mixture: ClassVar[type[Mixture]]
     values: Array
-    variances: Array
-    wild: float
-    times: float
-    zero: float = 0.0
 
-    def at(self, where: Indices | slice) -> Self:
-        return replace(self, values=self.values[where], variances=self.variances[where])
+    @abstractmethod
+    def link(self, means: Array) -> Array:
+        """The levels of parts that have these means."""
+
+    @abstractmethod
+    def noise_at(self, truths: Array) -> Array:
+        """The variance of each value, given its truth."""
+
+    @abstractmethod
+    def marginal(self, levels: Array, log_spreads: Array) -> Slopes:
+        """The log likelihood under each part. It may lack any term that `at_zero` lacks too."""
+
+    @abstractmethod
+    def at_zero(self) -> Array:
+        """The log likelihood if the truth is exactly zero."""
+
+    @abstractmethod
+    def prior(self, levels: Array, log_spreads: Array) -> tuple[Array, Array]:
+        """Each part's mean and variance."""
+
+    @abstractmethod
+    def updated(self, levels: Array, log_spreads: Array) -> tuple[Array, Array]:
+        """Each part's mean and variance, given the value."""
+
+    def unit(self, levels: Array, weights: Array) -> float:
+        """The size of a typical step away from these levels, on the scale of the link.
+
+        By default it is relative to the mean, as suits a logarithm.
+        """
+        means = self.prior(levels, 0 * levels)[0]
+        squares = weights @ (self.values - means) ** 2 / (weights @ means**2)
+        return float(np.sqrt(np.clip(squares, 1e-12, 1)))
+
+    def checked(self, predictions: Array, known: Mask) -> Self:
+        """With whatever the residuals of the `known` values show of the noise itself."""
+        return self
 
     @property
-    def total_variances(self) -> Array:
-        """With the tail."""
-        return self.variances * (1 + self.wild * (self.times - 1))
+    def pooling(self) -> float:
+        """How far that check drew the stated variances toward their mean, from 0 to 1."""
+        return 0.0
 
-    def marginal(self, means: Array, log_variances: Array) -> tuple[Array, Array, Array]:
-        """The log likelihood under each normal part, and its slopes by both arguments."""
-        variances = np.exp(log_variances)
-        logs, scores, precisions = self._terms(means, variances)
-        total = np.logaddexp(*logs)
-        chances = np.exp(logs - total)
-        by_variance = (chances * (scores**2 - precisions)).sum(0) * variances / 2
-        return total, (chances * scores).sum(0), by_variance
+    def at(self, where: Indices | Mask | slice) -> Self:
+        return replace(self, **{name: each[where].astype(float) for name, each in self._arrays})
 
-    def at_zero(self) -> Array:
-        """The log likelihood if the true weight is zero."""
-        return np.logaddexp(*self._terms(np.full((1, 1), self.zero), np.zeros((1, 1)))[0])[0]
+    def followed_by(self, others: Sequence[Self]) -> Self:
+        joined = {
+            name: np.concatenate([each, *(getattr(other, name) for other in others)])
+            for name, each in self._arrays
+        }
+        return replace(self, **joined)
 
-    def posterior(self, log_shares: Array, means: Array, log_variances: Array) -> Parts:
-        """Under a prior whose first share is at zero, and whose others are normal parts.
-
-        The first part is again at zero. The last joins those in which the measurement is wild.
-        """
-        variances = np.exp(log_variances)
-        logs, scores, precisions = self._terms(means, variances)
-        logs = np.vstack([self.at_zero() + log_shares[0], *(logs + log_shares[1:])])
-        chances = np.exp(logs - log_sum(logs))
-        means, variances = means + variances * scores, variances * (1 - variances * precisions)
-        count, none = len(log_shares), np.zeros_like(self.values)
-        wild = joined((chances[count:], means[1], variances[1]))
-        return (
-            np.vstack([chances[:count], wild[0]]),
-            np.vstack([none + self.zero, means[0], wild[1]]),
-            np.vstack([none, variances[0], wild[2]]).clip(0),
-        )
-
-    def _terms(self, means: Array, variances: Array) -> tuple[Array, Array, Array]:
-        """For a usual and for a wild error: the log joint density, its slope, and the precision."""
-        precisions = 1 / (variances + np.array([1, self.times])[:, None, None] * self.variances)
-        residuals = self.values - means
-        scores = residuals * precisions
-        shares = np.log([1 - self.wild, self.wild])[:, None, None]
-        return shares + (np.log(precisions) - residuals * scores) / 2, scores, precisions
-
-
-@dataclass(frozen=True, eq=False)
-class NoiseFit:
-    """The noise in one measurement: a variance of `floor` plus a log-linear term, and a tail."""
-
-    coefficients: Array
-    floor: float
-    wild: float
-    times: float
-
-    @classmethod
-    def of(cls, differences: Array, covariates: Array, weights: Array) -> "NoiseFit":
-        """From two measurements' differences and pairs × covariates, by maximum likelihood."""
-        design, squares = np.column_stack([np.ones(len(covariates)), covariates]), differences**2
-        total, floor = weights.sum(), _LEAST_VARIANCE * np.average(squares, weights=weights) / 2
-
-        def loss(numbers: Array) -> float:
-            slopes, (wild, times) = numbers[:-2], _tail(numbers[-2:])
-            # Neither measurement is wild, or one is, or both are.
-            usual = floor + np.exp((design @ slopes).clip(-30, 12))
-            variances = usual * np.c_[[2, 1 + times, 2 * times]]
-            shares = np.c_[[(1 - wild) ** 2, 2 * wild * (1 - wild), wild**2]]
-            logs = log_sum(np.log(shares) - (np.log(variances) + squares / variances) / 2)
-            penalty = slopes[1:] @ slopes[1:] / 2 + numbers[-2:] @ numbers[-2:] / 8
-            return float(penalty - logs @ weights) / total
-
-        level = np.log(floor / _LEAST_VARIANCE / 2)
-        start = np.r_[level, np.zeros(covariates.shape[1]), 0, 1]
-        with scipy_threads(1):
-            best = minimize(loss, start, method="L-BFGS-B", bounds=[(-30, 12)] * len(start)).x
-        return cls(best[:-2], float(floor), *_tail(best[-2:]))
-
-    def variances(self, covariates: Array) -> Array:
-        logs = self.coefficients[0] + covariates @ self.coefficients[1:]
-        return self.floor + np.exp(logs.clip(-30, 12))
-
-
-def _tail(numbers: Array) -> tuple[float, float]:
-    return float(_MOST_WILD * expit(numbers[0])), float(1 + np.exp(numbers[1]))
-
-
-def joined(parts: Parts) -> Parts:
-    """One normal part with the same chance, mean and variance as several together."""
-    chances, means, variances = parts
-    shares = (chances + 1e-30) / (chances + 1e-30).sum(0)
-    mean = (shares * means).sum(0)
-    return chances.sum(0), mean, (shares * (variances + (means - mean) ** 2)).sum(0)
+    @property
+    def _arrays(self) -> list[tuple[str, Array]]:
+        return [(name, each) for name, each in vars(self).items() if isinstance(each, np.ndarray)]

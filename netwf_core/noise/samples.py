@@ -38,7 +38,7 @@ class Samples(NoiseModel):
         fisher_z: Whether the weights are Fisher's z. By default, the matrix tells.
     """
 
-    name, family, correlated = "samples", "samples", True
+    name, correlated = "samples", True
     kind, is_implied = CORRELATIONS, True
     units, truth = "samples", "the correlations in the population"
     if_contradicted = "Check the number of samples, which may be larger than was stated."

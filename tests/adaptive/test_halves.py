@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import approx_fprime
 
 from benchmarks import screens
 from netwf_core import denoise
@@ -11,7 +10,6 @@ from netwf_core._util.matrices import mirrored
 from netwf_core.data.repeats import originals
 from netwf_core.evaluation.confidence import confidences
 from netwf_core.noise import Replicates
-from netwf_core.noise.likelihood import HeavyTailed
 
 SHAPE = 45, 40
 
@@ -142,20 +140,6 @@ def test_absent_self_links_stay_absent():
     result = denoise(copies.mean(0), "adaptive", Replicates(copies))
     assert result.noise_name == "learnt"
     assert_array_equal(np.diag(result.weights), 0)
-
-
-def test_the_likelihood_gives_its_own_slopes_and_a_posterior_that_adds_up():
-    likelihood = HeavyTailed(np.array([2.5]), np.array([0.4]), 0.1, 8)
-
-    def marginal(at):
-        return np.ravel(likelihood.marginal(*np.reshape(at, (2, 1, 1))))
-
-    at = np.array([0.3, -0.5])
-    assert_allclose(marginal(at)[1:], approx_fprime(at, lambda at: marginal(at)[0]), rtol=1e-5)
-    chances, means, _ = likelihood.posterior(np.array([[-50.0], [0]]), *at.reshape(2, 1, 1))
-    assert chances.sum() == pytest.approx(1)
-    # Tweedie's formula.
-    assert (chances * means).sum() == pytest.approx(at[0] + np.exp(at[1]) * marginal(at)[1])
 
 
 COPIES = {

@@ -224,6 +224,6 @@ def test_a_backbone_is_a_matrix_with_zeros_elsewhere(screen):
 
 def test_a_listed_weight_short_of_the_threshold_is_accounted_for(screen):
     assert not screen.backbone().note
-    flattened = replace(screen, method="os", own_errors=None, fit=None)
+    flattened = replace(screen, method="os", own_posterior=None, fit=None)
     found = replace(flattened, network=screen.network.with_weights(0 * screen.weights)).backbone()
     assert f"OS gives {len(found.table):,} of these edges a weight short" in found.summary

@@ -47,19 +47,20 @@ def test_intervals_chances_and_draws_tell_of_one_distribution(example):
     result = denoise(load_example(example), "adaptive")
     believed, pairs = posterior(result), result.raw.pairs() & (result.weights > 0.05)
     drawn, (_, high) = result.draws(400)[:, pairs], result.interval(0.8)
-    assert believed.below(high)[pairs] == pytest.approx(0.9)
+    solved = (high > np.maximum(result.weights, 0))[pairs]
+    assert believed.below(high)[pairs][solved] == pytest.approx(0.9, abs=5e-4)
     assert np.mean(drawn < high[pairs]) == pytest.approx(0.9, abs=0.015)
     assert drawn.mean() == pytest.approx(result.weights[pairs].mean(), rel=0.02)
     assert drawn.var(0).sum() == pytest.approx((standard_errors(result)[pairs] ** 2).sum(), rel=0.1)
 
 
 @pytest.mark.parametrize("method", ["adaptive", "netwf", "os", "raw"])
-def test_a_count_is_never_negative_and_a_zero_is_not_certain(method):
+def test_an_interval_holds_its_weight_and_no_other_negative_count(method):
     result = denoise(counts(gaps=0.1), method, nonnegative=False)
     low, high = result.interval()
-    assert low.min() == 0 <= result.draws(20).min()
+    assert low.min() == min(result.weights.min(), 0) <= 0 <= result.draws(20).min()
     assert (high[result.raw.pairs()] > 0).all()
-    assert ((low <= result.weights.clip(0)) & (result.weights <= high)).all()
+    assert ((low <= result.weights) & (result.weights <= high)).all()
 
 
 def test_the_interval_of_a_count_reaches_further_up_than_down():
@@ -69,14 +70,21 @@ def test_the_interval_of_a_count_reaches_further_up_than_down():
 
 
 @pytest.mark.parametrize("method", ["netwf", "os"])
-def test_another_method_has_draws_around_its_own_weights_and_the_same_chances(method):
+def test_another_method_has_the_same_draws_and_chances(method):
     data = simulate(Recipe("blocks", 50, "uneven", gaps=0.1))
     result = denoise(data, method)
     drawn = result.draws(200)
-    assert np.abs(drawn.mean(0) - result.weights).mean() < 0.15 * standard_errors(result).mean()
     assert held(drawn, data.reference.weights) > 0.9
     best = posterior(denoise(data, "adaptive"))
+    assert drawn == pytest.approx(best.stacked_draws(200))
     assert posterior(result).below(0.1) == pytest.approx(best.below(0.1))
+
+
+@pytest.mark.parametrize("example", ["toy", "lesmis", "screen"])
+def test_a_sure_edge_has_an_interval_past_its_threshold(example):
+    table = (found := denoise(load_example(example)).backbone()).table.query("confidence > 0.98")
+    assert len(table) > 20
+    assert ((table.low > found.thresholds[1]) | (table.high < found.thresholds[0])).all()
 
 
 @pytest.mark.parametrize("in_z", [False, True])

@@ -79,13 +79,14 @@ def test_errors_follow_the_unit_and_grow_with_extra_variance(method):
     assert np.median(wider) > np.median(errors)
 
 
-def test_a_kept_zero_is_uncertain_but_a_ruled_out_self_link_is_not():
+def test_a_kept_zero_is_as_certain_as_a_ruled_out_self_link():
     counts = simulate(Recipe("blocks", 30, "counts"))
-    free = denoise(counts, "adaptive", self_links=False)
-    errors = standard_errors(denoise(counts, "adaptive", keep_zeros=True, self_links=False))
-    zeros = counts.network.pairs() & (counts.network.weights == 0)
-    assert (errors[zeros] > standard_errors(free)[zeros]).all()
-    assert not np.diag(errors).any()
+    result = denoise(counts, "adaptive", keep_zeros=True, self_links=False)
+    certain = (counts.network.weights == 0) | np.eye(30, dtype=bool)
+    for each in (standard_errors(result), *result.interval(), *result.draws(5)):
+        assert not each[certain].any()
+    assert (standard_errors(result)[~certain] > 0).all()
+    assert not result.backbone(thresholds=(0, 0)).mask[certain].any()
 
 
 @pytest.mark.parametrize("name", ["naive", "variances", "correlated", "full", "counts"])

@@ -9,6 +9,7 @@ from scipy.optimize import nnls
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import listed
+from netwf_core.methods.correlation.draws import posterior_around
 from netwf_core.methods.correlation.estimates import estimates
 from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
@@ -56,7 +57,8 @@ def blend(problem: Problem, progress: Progress = silent) -> Estimate:
     errors = np.sqrt(_squared_errors(data, blended, gain) + problem.noise.extra_variance)
     diagnostics = {"samples": samples.n, "splits": len(folds), "gain": gain}
     fit = BlendFit(data.network, samples, shares, error, weights)
-    return Estimate(weights, diagnostics, (_note(data, by_kind),), errors, fit, samples)
+    posterior = posterior_around(data.network, weights, errors, data.is_z)
+    return Estimate(weights, diagnostics, (_note(data, by_kind),), posterior, fit, samples)
 
 
 def _unfiltered(data: Sampled) -> Estimate:
@@ -66,7 +68,8 @@ def _unfiltered(data: Sampled) -> Estimate:
     )
     kept = made_valid(data.matrix)
     errors = np.sqrt(_squared_errors(data, kept, gain=1))
-    return Estimate(data.as_weights(kept), {}, (note,), errors, noise=data.samples)
+    posterior = posterior_around(data.network, weights := data.as_weights(kept), errors, data.is_z)
+    return Estimate(weights, {}, (note,), posterior, noise=data.samples)
 
 
 class _Tally:

@@ -3,11 +3,41 @@
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg import solve_triangular
+from scipy.special import ndtr
 
 from netwf_core._util.matrices import Array
 from netwf_core.data.correlation_matrix import as_correlations, fisher
+from netwf_core.data.network import Network
 from netwf_core.methods.correlation.sampled import made_valid
+from netwf_core.methods.pair_posterior import PairPosterior
+from netwf_core.noise.mixture import Mixture
+from netwf_core.noise.normal import Normals
 from netwf_core.noise.samples import FEWEST_SAMPLES
+
+_WIDEST_Z = 1.0
+
+
+class Fishers(Mixture):
+    """Normal on the scale of Fisher's z, and so lopsided near ±1."""
+
+    support = -1.0, 1.0
+
+    @staticmethod
+    def _cdf(x: Array, means: Array, variances: Array) -> Array:
+        return ndtr((fisher(x) - fisher(means)) / _in_z(means, variances))
+
+    @staticmethod
+    def _drawn(normal: Array, means: Array, variances: Array, random: Generator) -> Array:
+        return np.tanh(fisher(means) + _in_z(means, variances) * normal)
+
+
+def _in_z(means: Array, variances: Array) -> Array:
+    # The slope of z near ±1 says nothing of an error that reaches far from there.
+    return (np.sqrt(variances) / (1 - means**2).clip(1e-12)).clip(0, _WIDEST_Z)
+
+
+def posterior_around(network: Network, weights: Array, errors: Array, is_z: bool) -> PairPosterior:
+    return PairPosterior.around(Normals if is_z else Fishers, network, weights, errors)
 
 
 class InverseWishart:

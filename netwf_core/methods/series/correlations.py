@@ -11,6 +11,7 @@ import numpy as np
 from netwf_core._util.matrices import Array
 from netwf_core.data.correlation_matrix import as_correlations
 from netwf_core.datasets.series import Series
+from netwf_core.methods.correlation.draws import posterior_around
 from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled, made_valid
 from netwf_core.methods.problem import Estimate, Problem
@@ -47,8 +48,8 @@ class Typical:
         unmeasured = np.isnan(raw.weights)
         mixed = alone.weights + np.where(unmeasured, np.sqrt(share), share) * step
         weights = data.as_weights(made_valid(as_correlations(mixed, data.is_z)))
-        assert alone.standard_errors is not None
-        errors = alone.standard_errors * np.sqrt(max(1 - share, _LEAST_ERROR_LEFT))
+        assert alone.posterior
+        errors = alone.posterior.errors * np.sqrt(max(1 - share, _LEAST_ERROR_LEFT))
         errors = np.hypot(errors, share * (1 - share) * step / 2)
         note = f"{share:.0%} of each weight comes from the mean of the other members."
         fit = alone.fit
@@ -56,7 +57,7 @@ class Typical:
             alone,
             fit=replace(fit, with_others=(weights, share)) if isinstance(fit, BlendFit) else None,
             weights=weights,
-            standard_errors=errors,
+            posterior=posterior_around(raw, weights, errors, data.is_z),
             diagnostics={**alone.diagnostics, "from_other_members": share},
             notes=(note, *alone.notes),
         )

@@ -6,17 +6,19 @@ The shrinkage is the adaptive filter's own, so a real burst keeps its measuremen
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from weakref import ReferenceType, WeakKeyDictionary, ref
+from weakref import ReferenceType, ref
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.estimate import adaptive_filter
 from netwf_core.adaptive.measurements import Measurements
-from netwf_core.adaptive.mixture import Mixture
+from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.regression import Prediction
+from netwf_core.adaptive.shrinkage import learn_prior
 from netwf_core.data.network import Network
 from netwf_core.methods.correlation.blend import blend
 from netwf_core.methods.problem import Estimate, Problem
@@ -24,16 +26,17 @@ from netwf_core.methods.series.borrowed import Borrowed, detours
 from netwf_core.methods.series.correlations import Typical
 from netwf_core.methods.series.pool import Pool, usual
 from netwf_core.methods.series.rule import Rule
-from netwf_core.methods.series.spread import Spread
 from netwf_core.noise.correlations import look_like_correlations, samples_in
+from netwf_core.noise.poisson import Poisson
 
 ALONE = "It was filtered alone, since borrowing takes other snapshots, and no log scale."
 
+_MOST_CELLS, _MEMBERS_FOR_PRIOR = 1_000_000, (4, 48)
 _LEAST_LIKENESS = 0.15
 _MOST_PATTERN_LEFT = 0.065
 """Past either limit, a member's own structure is worth the time that it takes to learn."""
 
-Guidance = tuple[Prediction, list[Array], Mixture | None]
+Guidance = tuple[Prediction, list[Array], Prior | None]
 """A prediction, what its reliability may depend on, and how, if the members have shown that."""
 
 
@@ -42,14 +45,14 @@ class Guide:
     """Predicts the pairs of one member. It is small, so that it can travel to a cluster.
 
     Attributes:
-        spread: How far true rates lie from their predictions. None if the weights are no counts,
+        prior: How far true rates lie from their predictions. None if the weights are no counts,
             or the member is unlike the others: its own structure is then always learnt too.
         members: How many the series has.
     """
 
     borrowed: Borrowed
     rule: Rule
-    spread: Spread | None
+    prior: Prior | None
     offset: float
     unit: float
     members: int
@@ -58,18 +61,17 @@ class Guide:
         """`alone` gives what the member's other pairs predict, which is slow."""
         if data.multiplicative != self.rule.multiplicative:
             return _nothing_to_add(data, alone)
-        known = data.listed(data.observed)
         ratio, shift = self.unit / data.unit, (self.offset - data.offset) / data.unit
         values = data.observed * (data.values - shift) / ratio
-        found = self.rule.predict(self.borrowed.columns(values, data.observed), data.cells, known)
+        found = self.rule.predict(self.borrowed.columns(values, data.observed), data.cells)
         shared, elsewhere = _converted(found, ratio, shift), self.borrowed.evidence(data.cells)
         if (
-            self.spread is None
+            self.prior is None
             or data.noise != "counts"
             or _pattern_left(data, shared) > _MOST_PATTERN_LEFT
         ):
             return _blended(data, shared, alone()), [elsewhere], None
-        return shared, self.spread.traits(found.means, elsewhere), self.spread.mixture
+        return shared, [np.log(found.means), elsewhere], self.prior
 
 
 def joint_filter(problem: Problem, progress: Progress) -> Estimate:
@@ -91,15 +93,14 @@ def _no_surer_than_pooled(estimate: Estimate, members: int) -> Estimate:
     The fitted spread misses this where they are nearly alike, as it is then far below the noise.
     """
     assert isinstance(estimate.fit, AdaptiveFit)
-    assert estimate.standard_errors is not None
     gains = estimate.fit.gains.astype(float)
     share = gains**2 + (1 - gains) ** 2 / max(members - 1, 1)
     pooled = np.sqrt(share * estimate.fit.unit * estimate.weights.clip(0))
-    return replace(estimate, standard_errors=np.maximum(estimate.standard_errors, pooled))
+    return estimate.no_surer_than(pooled)
 
 
 def _are_correlations(problem: Problem) -> bool:
-    guessed = problem.noise.family == "guess" and problem.settings.kind is None
+    guessed = problem.noise.is_guess and problem.settings.kind is None
     return bool(samples_in(problem.noise) or (guessed and look_like_correlations(problem.network)))
 
 
@@ -117,10 +118,10 @@ def guided(problem: Problem, progress: Progress = silent) -> Problem:
     pool, rule = shared.pool, shared.rule
     index = problem.series.position(problem.snapshot)
     likeness = float(np.delete(pool.alike[index], index).mean())
-    spread = shared.spread if data.noise == "counts" and likeness >= _LEAST_LIKENESS else None
-    guide = Guide(pool.borrowed(index), rule, spread, pool.offset, pool.unit, len(pool.alike))
+    prior = shared.prior if data.noise == "counts" and likeness >= _LEAST_LIKENESS else None
+    guide = Guide(pool.borrowed(index), rule, prior, pool.offset, pool.unit, len(pool.alike))
     progress(1.0)
-    return replace(problem, series=None, guide=guide)
+    return replace(problem, series=None, guide=guide, ordered_by=shared.ordered_by)
 
 
 def _measurements(problem: Problem) -> Measurements:
@@ -155,22 +156,29 @@ class Shared:
 
     pool: Pool
     rule: Rule
+    ordered_by: Network
     cells: Indices
 
     @cached_property
-    def spread(self) -> Spread:
-        return Spread.learnt(self.pool, self.rule, self.cells)
+    def prior(self) -> Prior:
+        """For counts. One month has too few bursts to show how common they are."""
+        found, cells = [], self.cells
+        for index in self.pool.some(int(np.clip(_MOST_CELLS // len(cells), *_MEMBERS_FOR_PRIOR))):
+            borrowed, values = self.pool.borrowed(index), self.pool.values[index]
+            observed = self.pool.observed[index]
+            means = self.rule.predict(borrowed.columns(values, observed), cells).means
+            columns = np.array([values.take(cells), means, borrowed.evidence(cells)])
+            found.append(columns[:, observed.take(cells)])
+        values, means, evidence = np.hstack(found)
+        likelihood, levels = Poisson(values, np.ones_like(values)), np.log(means)
+        items = Items(likelihood, levels, hints=[levels, evidence])
+        return learn_prior(items, np.ones(len(values), bool), means)
 
 
 @dataclass(frozen=True, eq=False)
 class _Kept:
     parts: list[ReferenceType[object]]
-    ordered: bool
     learnt: dict[tuple[bool, int], Shared] = field(default_factory=dict)
-
-
-# Every snapshot of a dataset, and every copy that tests it, shares one pool while the data lives.
-_KEPT: WeakKeyDictionary[Network, _Kept] = WeakKeyDictionary()
 
 
 def learnt(problem: Problem, data: Measurements, progress: Progress = silent) -> Shared:
@@ -181,18 +189,18 @@ def learnt(problem: Problem, data: Measurements, progress: Progress = silent) ->
     in_bursts = series.events and data.noise == "counts" and bursts and bursts.marked
     key = data.multiplicative, bursts.seconds if bursts and in_bursts else 0
     parts: list[object] = [*series.members.values(), *series.noises.values()]
-    kept = _KEPT.get(series.first)
-    if not (
-        kept
-        and kept.ordered == series.ordered
-        and [id(each()) for each in kept.parts] == list(map(id, parts))
-    ):
-        kept = _KEPT[series.first] = _Kept(list(map(ref, parts)), series.ordered)
+    # Every snapshot of a dataset, and every copy that tests it, shares one pool.
+    shelf: dict[bool, _Kept] = remembered(series.first, "pools", dict)
+    kept = shelf.get(series.ordered)
+    if not (kept and [id(each()) for each in kept.parts] == list(map(id, parts))):
+        kept = shelf[series.ordered] = _Kept(list(map(ref, parts)))
     if key not in kept.learnt:
         series = series.in_bursts(key[1]) if key[1] else series
         pool = Pool.of(series, data.multiplicative, span(progress, 0, 0.6))
-        rule = Rule.learnt(pool, data.cells, span(progress, 0.6, 1))
-        kept.learnt[key] = Shared(pool, rule, data.cells)
+        whole = series.first.with_weights((pool.values * pool.observed).sum(0, dtype=float))
+        cells = replace(data, ordered_by=whole).cells
+        rule = Rule.learnt(pool, cells, span(progress, 0.6, 1))
+        kept.learnt[key] = Shared(pool, rule, whole, cells)
     return kept.learnt[key]
 
 
@@ -229,5 +237,5 @@ def _blended(data: Measurements, shared: Prediction, own: Prediction) -> Predict
         (1 - share) * shared.baseline + share * own.baseline,
         {name: np.asarray(effect, np.float16) for name, effect in effects.items()},
         data.multiplicative,
-        (1 - share) * shared.leverages + share * own.leverages,
+        share * own.errors,
     )

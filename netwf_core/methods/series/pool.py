@@ -23,6 +23,7 @@ from netwf_core.methods.series.borrowed import (
 )
 from netwf_core.methods.series.likeness import OTHERS, Voices, likeness, voices
 from netwf_core.noise import Counts, NoiseModel, PerEdge
+from netwf_core.noise.base import COUNTS
 
 _BYTES_A_CELL = 24
 _BURST, _FEWEST_TO_SPOT_BURSTS = 5, 4
@@ -172,7 +173,7 @@ def _event(series: Series) -> float:
     edges: Array = heaviest.weights[heaviest.weights > 0]
     if not edges.size:
         return 1.0
-    if heaviest.event_size and (noise is None or noise.family == "counts"):
+    if heaviest.event_size and (noise is None or noise.kind == COUNTS):
         return max(heaviest.event_size, float(edges.max()) / MOST_EVENTS)
     least, typical, most = (float(edges.mean()) / each for each in _EVENTS_IN_AN_EDGE)
     variances = np.array([]) if noise is None else noise.variances(heaviest)[heaviest.weights > 0]

@@ -40,7 +40,6 @@ class Rule:
     line: Array
     slopes: Array
     limits: tuple[float, float]
-    leverage: float
 
     @classmethod
     def learnt(cls, pool: Pool, cells: Indices, progress: Progress) -> "Rule":
@@ -61,7 +60,7 @@ class Rule:
         parts = [_normal(design[:, at], targets[at], precisions[at]) for at in _by_fold(folds)]
         slopes = np.array([_solved(np.sum(parts, 0) - part) for part in parts])
         limits = float(pool.values.min()), float(pool.values.max())
-        return cls(pool.multiplicative, ranges, line, slopes, limits, len(design) / weights.sum())
+        return cls(pool.multiplicative, ranges, line, slopes, limits)
 
     def effect(self, index: int, column: Array, folds: Indices) -> Array:
         """What a column adds to the prediction, or to its logarithm."""
@@ -72,7 +71,7 @@ class Rule:
         slopes = self.slopes.mean(0)[1:]
         return np.sum([slopes[k] * self._scaled(k, x) for k, (_, x) in enumerate(first)], 0)
 
-    def predict(self, columns: Columns, cells: Indices, known: Mask) -> Prediction:
+    def predict(self, columns: Columns, cells: Indices) -> Prediction:
         """In the pool's units."""
         folds = folds_of(len(cells))
         line = np.zeros(len(cells), np.float32)
@@ -90,8 +89,7 @@ class Rule:
         else:
             means = total.clip(low, high)
         effects = {name: effect.astype(np.float16) for name, effect in effects.items()}
-        leverages = np.full(len(known), self.leverage, np.float32)
-        return Prediction(means, baseline, effects, self.multiplicative, leverages)
+        return Prediction(means, baseline, effects, self.multiplicative)
 
     def _scaled(self, index: int, column: Array) -> Array:
         return scaled(column, self.ranges[:, index].astype(np.float32))

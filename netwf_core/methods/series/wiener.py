@@ -31,7 +31,7 @@ def series_wiener_filter(problem: Problem, progress: Progress) -> Estimate:
     if series is None:
         estimate = wiener_filter(problem, progress)
         return replace(estimate, notes=(ALONE, *estimate.notes))
-    own = series.noises if problem.noise.origin.family in ("error bars", "samples") else {}
+    own = series.noises if problem.noise.origin.is_stated else {}
     own = {} if problem.noise.origin.even else own
     problems = [
         problem
