@@ -165,7 +165,10 @@ class Prior:
             parts[..., seen] = measured.updated(*given)
             chances[:, block] = np.exp(logs - log_sum(logs))
             means[1:, block], variances[1:, block] = parts[0], parts[1].clip(max=1e30)
-        return items.likelihood.mixture(chances, means, variances), expected
+        found = items.likelihood.mixture(chances, means, variances)
+        # Nor is the part at zero known to be a point.
+        variances[0] = found.have_room[0] * self.doubt
+        return found, expected
 
     @classmethod
     def _unfitted(cls, items: Items, weights: Array) -> "Prior":

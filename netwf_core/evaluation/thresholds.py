@@ -13,6 +13,7 @@ from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.problem import Problem
 from netwf_core.noise.adjustments import Averaged
+from netwf_core.noise.base import say_nothing
 
 _MODERATE_CORRELATION = 0.3
 _LEAST_SIGNAL = 0.2
@@ -60,7 +61,8 @@ def _for_signed(weights: Array, network: Network, found: Inference) -> tuple[flo
     if found.noise is None:
         return square**0.5, "the typical size of a weight (their root mean square)"
     model = Averaged.if_due(found.noise, network)
-    noise = float(np.nanmean(model.unbiased_variances(network)[network.pairs()]))
+    variances = model.unbiased_variances(network)
+    noise = float(np.nanmean(variances[network.pairs() & ~say_nothing(variances, network)]))
     return (
         float(np.fmax(square - noise, _LEAST_SIGNAL * square)) ** 0.5,
         "the typical size of a weight (their root mean square), once the noise is taken out",

@@ -62,7 +62,9 @@ class PairPosterior:
         """
         negative = np.minimum(thresholds[0] / self.unit, -self.resolution)
         positive = np.maximum(thresholds[1] / self.unit, self.resolution)
-        split = (np.split(each, self.ways) for each in self.parts.arrays)
+        # However wide the part at zero may be, it is no edge.
+        sharp = replace(self.parts, variances=self.parts.variances * (self.parts.means != 0))
+        split = (np.split(each, self.ways) for each in sharp.arrays)
         ways = [type(self.parts)(*each) for each in zip(*split, strict=True)]
         below = np.fmin.reduce([each.below(negative) for each in ways])
         above = np.fmin.reduce([each.above(positive) for each in ways])
@@ -85,7 +87,7 @@ class PairPosterior:
     def widened(self, errors: Array) -> Self:
         """So that no cell's standard error is below these."""
         extra = (_ROUNDED_UP * self._listed(errors) ** 2 - self.parts.variance).clip(0)
-        spread = (self.parts.chances * self.parts.spread_out).sum(0)
+        spread = (self.parts.chances * self.parts.have_room).sum(0)
         return replace(self, parts=self.parts.widened(extra / spread.clip(1e-6)))
 
     def times(self, means: Array, variances: Array, unit: float) -> Self:

@@ -92,13 +92,14 @@ class Mixture(ABC):
             ours[:spare, where], ours[spare:, where] = 0, theirs
 
     def widened(self, variances: Array) -> Self:
-        """With this much more variance in each part, apart from those at zero."""
-        extra = np.where(self.spread_out, variances, 0).astype(self.variances.dtype)
+        """With this much more variance in each part that has room for it."""
+        extra = np.where(self.have_room, variances, 0).astype(self.variances.dtype)
         return replace(self, variances=self.variances + extra)
 
     @property
-    def spread_out(self) -> Mask:
-        return (self.variances > 0) | (self.means != 0)
+    def have_room(self) -> Mask:
+        """A part whose mean is on a bound can only be a point."""
+        return (self.means > self.support[0]) & (self.means < self.support[1])
 
     def times(self, means: Array, variances: Array) -> Self:
         """Each part's product with an independent factor that has these moments."""

@@ -1,7 +1,7 @@
 """Measurements with error bars or repeats: a normal likelihood, which may have a heavy tail."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -44,7 +44,7 @@ class Normal(Likelihood):
         unstated: The share of each part's spread that is no truth, but error which they miss.
     """
 
-    mixture = Normals
+    mixture: ClassVar[type[Mixture]] = Normals
     variances: Array
     wild: float = 0.0
     times: float = 1.0

@@ -84,7 +84,7 @@ def test_the_posterior_is_nearer_the_truth_and_knows_how_near(case, posterior):
     error = np.mean((posterior.mean - truths) ** 2)
     assert error < min(np.mean((each - truths) ** 2) for each in (predictions, likelihood.values))
     inside = (posterior.quantile(0.025) < truths) & (truths < posterior.quantile(0.975))
-    assert 0.93 < inside.mean() < 0.97
+    assert 0.93 < inside.mean() < 0.98
 
 
 def test_quantiles_chances_and_draws_tell_of_one_distribution(posterior):
