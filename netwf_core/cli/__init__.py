@@ -12,7 +12,7 @@ import sys
 from collections.abc import Sequence
 
 from netwf_core.cli import app, changes, denoise, evaluate, info, interrupts, links, reproduce
-from netwf_core.cli.patterns import expand_patterns
+from netwf_core.cli.reading import expand_patterns
 from netwf_core.cli.terminal import complain
 from netwf_core.errors import NetWFError
 

@@ -31,8 +31,7 @@ from netwf_core.cli.denoise_summary import (
     write_summary,
 )
 from netwf_core.cli.denoise_work import Filtered, Request, complaint, deliver, prepare
-from netwf_core.cli.folders import SUMMARY, record_of
-from netwf_core.cli.guard import companions
+from netwf_core.cli.guard import SUMMARY, companions, record_of
 from netwf_core.cli.terminal import complain, progress_line
 from netwf_core.errors import NetWFError
 from netwf_core.executors import Executor, Task

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 
-from netwf_core.cli.folders import RECORDS, SUMMARY, networks_in, record_of
-from netwf_core.cli.guard import guard
+from netwf_core.cli.guard import RECORDS, SUMMARY, guard, networks_in, record_of
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import progress_line, remark
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, PSN, Choices

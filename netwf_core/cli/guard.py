@@ -1,5 +1,8 @@
-"""The one check that every output of every command passes, before any work is done."""
+"""Which files are networks, which are our own results, and which must never be written over."""
 
+import re
+import zipfile
+import zlib
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -7,12 +10,107 @@ from pathlib import Path
 
 from netwf_core._util.files import check_destinations, check_names
 from netwf_core.cli.flags import similarity_file
-from netwf_core.cli.folders import is_result, users_files_in
-from netwf_core.errors import InputError
+from netwf_core.cli.terminal import remark
+from netwf_core.errors import InputError, ReadError, some
+from netwf_core.export import file_stem, named
+from netwf_core.io.opening import in_folder
+from netwf_core.io.project import SUFFIX
+
+SUMMARY = "netwf-summary.csv"
+RECORDS = ".netwf-finished"
+
+_NAMED_LIKE_A_RESULT = re.compile(rf".*-(denoised|psn|report|nodes)\.\w+|{re.escape(SUMMARY)}")
+
+_HEAD_BYTES = 20_000
+_TITLES = (
+    {"raw", "status", "weight"},
+    {"raw", "status", "NetWF"},
+    {"raw", "weights", "rows", "columns"},
+    {"node", "module", "firmness"},
+    {"source", "target", "score", "reason"},
+    {"source", "target", "weight", "score", "status"},
+    {"source", "target", "before", "after", "q"},
+    {"file", "status", "verdict"},
+    {"NetWF", "report"},
+    *({kind, "network"} for kind in ("directed", "undirected", "bipartite")),
+)
+"""Words that stand together in the head of one of our files."""
+
+_HEAD_ENDS = {".csv": b"\n", ".xlsx": b"</row>", ".graphml": b"<node ", ".gexf": b"<node "}
+
+
+def networks_in(path: Path) -> list[Path]:
+    """A file itself, or the files that `read` takes from a folder, less our own results."""
+    if not path.is_dir():
+        return [path]
+    data, others = _contents(path)
+    results = earlier_results(data)
+    others = [each for each in others if not each.name.startswith(".netwf-")]
+    for what, left in {"earlier results": sorted(results), "no networks": others}.items():
+        if names := [each.relative_to(path).as_posix() + "/" * each.is_dir() for each in left]:
+            remark(f"Note: left out of {path}, as {what}: {some(names, len(names))}.")
+    if len(results) == len(data):
+        raise InputError(f"The folder {path} holds no files to filter. Name the files themselves.")
+    return [file for file in data if file not in results]
+
+
+def users_files_in(folder: Path) -> set[Path]:
+    """Even those that are not read, unless an earlier run wrote them."""
+    data, others = _contents(folder)
+    return {*data, *others} - earlier_results(data)
+
+
+def _contents(folder: Path) -> tuple[list[Path], list[Path]]:
+    try:
+        return in_folder(folder)
+    except OSError as error:
+        raise ReadError(f"Cannot open {folder}: {error.strerror}. Check the path.") from error
+
+
+def record_of(result: Path) -> Path:
+    """Where a batch notes that it has finished this result."""
+    return result.parent / RECORDS / f"{result.name}.json"
+
+
+def earlier_results(files: list[Path]) -> set[Path]:
+    """A name alone does not tell: lymph-nodes.csv is somebody's network."""
+    data = (file for file in files if file.suffix != SUFFIX)
+    saved = {file.with_name(named(file_stem(file.name), "project")) for file in data}
+    return {file for file in files if file in saved or _is_ours(file)}
+
+
+def _is_ours(file: Path) -> bool:
+    if not _NAMED_LIKE_A_RESULT.fullmatch(file.name):
+        return False
+    return record_of(file).exists() if file.suffix in (".txt", ".mat") else is_result(file)
+
+
+def is_result(path: Path) -> bool:
+    """False for .txt and .mat, whose heads bear no mark, and for a project, which holds data."""
+    try:
+        words = set(re.findall(r"\w+", _head(path).decode("latin-1"), re.ASCII))
+    except (OSError, KeyError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        return False
+    return any(titles <= words for titles in _TITLES)
+
+
+def _head(path: Path) -> bytes:
+    """The part that names its columns, attributes or arrays."""
+    suffix = path.suffix.lower()
+    if suffix in (".npz", ".xlsx"):
+        with zipfile.ZipFile(path) as archive:
+            if suffix == ".npz":
+                return " ".join(archive.namelist()).encode()
+            with archive.open("xl/worksheets/sheet1.xml") as sheet:
+                return sheet.read(_HEAD_BYTES).partition(_HEAD_ENDS[suffix])[0]
+    if suffix not in (*_HEAD_ENDS, ".html"):
+        return b""
+    with path.open("rb") as file:
+        return file.read(_HEAD_BYTES).partition(_HEAD_ENDS.get(suffix, b"</title>"))[0]
 
 
 def guard(arguments: Namespace, outputs: Sequence[Path], folders: Iterable[Path] = ()) -> None:
-    """Refuse outputs that would cost the user a file, or cannot be written. Make `folders`."""
+    """Every command's check, before any work, that its outputs lose no file and can be written."""
     check_names(outputs, _inputs(arguments))
     _refuse_inputs_taken_for_outputs(arguments, outputs)
     for folder in folders:

@@ -1,4 +1,4 @@
-"""Which nodes to draw together. That is no finding: those are in `analysis.modules`."""
+"""Which nodes to draw together. That is no finding: those are in `conclusions.modules`."""
 
 import networkx as nx
 import numpy as np
@@ -18,7 +18,7 @@ def ties(network: Network, nodes: Indices) -> nx.Graph:
 
     Closeness is the weight, or the similarity of profiles if weights have signs.
     """
-    if network.signed and not network.bipartite:
+    if network.has_both_signs and not network.bipartite:
         profiles = np.nan_to_num(network.weights[nodes], nan=network.moments[0])
         closeness = profile_similarity(profiles).clip(0)
     else:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import IO
 
+import pandas as pd
+
 from netwf_core._util.progress import Progress
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import STATUS, STATUSES
@@ -46,13 +48,18 @@ def write_matrix(export: Export, file: IO[bytes], progress: Progress) -> None:
 
 
 def write_nodes(export: Export, file: IO[bytes], progress: Progress) -> None:
-    table = export.node_table(progress)
+    write_table(export.node_table(progress), file)
+
+
+def write_table(table: pd.DataFrame, file: IO[bytes]) -> None:
+    """Any table of numbers and text, in which a gap is an empty cell."""
     _write_header(file, table.columns)
     cells = [
         digits(column.to_numpy()) if column.dtype.kind in "if" else texts(map(text_cell, column))
         for _, column in table.items()
     ]
-    write_lines(file, joined(*cells, separator=","), _END)
+    if len(table):
+        write_lines(file, joined(*cells, separator=","), _END)
 
 
 def _write_header(file: IO[bytes], titles: Iterable[str]) -> None:

@@ -18,19 +18,6 @@ from netwf_core.export.graph import as_xml
 Writer = Callable[[Graph, pd.DataFrame, IO[bytes]], None]
 
 
-def _number_cell(number: float) -> str:
-    return "" if np.isnan(number) else repr(number)
-
-
-def _write_csv(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
-    columns = [
-        map(_number_cell if cells.dtype.kind == "f" else csv.text_cell, cells.tolist())
-        for _, cells in table.items()
-    ]
-    file.write(f"{','.join(table.columns)}\r\n".encode("utf-8-sig"))
-    file.writelines(f"{','.join(row)}\r\n".encode() for row in zip(*columns, strict=True))
-
-
 def _write_excel(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
     if len(table) > excel.MAX_ROWS:
         raise TooLargeError(f"An Excel sheet holds {excel.MAX_ROWS:,} rows. Write CSV instead.")
@@ -91,7 +78,10 @@ def _write_mat(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
     scipy.io.savemat(file, variables, oned_as="column")
 
 
-TABLE_WRITERS: dict[str, Writer] = {"csv": _write_csv, "xlsx": _write_excel}
+TABLE_WRITERS: dict[str, Writer] = {
+    "csv": lambda graph, table, file: csv.write_table(table, file),
+    "xlsx": _write_excel,
+}
 """For any table of `Links`, by the keys of `export.FORMATS`."""
 GRAPH_WRITERS: dict[str, Writer] = TABLE_WRITERS | {
     "graphml": lambda graph, table, file: nx.write_graphml_xml(_as_networkx(graph, table), file),

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 from netwf_core import denoise, read
 from netwf_core.cli import denoise_batch, denoise_work
-from netwf_core.cli.folders import RECORDS
+from netwf_core.cli.guard import RECORDS
 from netwf_core.evaluation.verdict import judge
 from tests.cli.conftest import QUICK
 
