@@ -42,7 +42,7 @@ def test_cross_validation_cannot_predict_pure_noise(symmetric):
 
 
 def test_cross_validation_finds_structure():
-    scores = cross_validate(load_example("toy"), folds=5)
+    scores = cross_validate(load_example("toy"))
     assert scores.mean("netwf") < 0.7 * scores.mean("mean-imputation")
 
 
