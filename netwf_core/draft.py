@@ -11,8 +11,11 @@ from typing import IO, Any, TypeVar
 from netwf_core.data.import_report import Value
 from netwf_core.datasets.graph import Graph
 from netwf_core.io import OPTIONS, preview
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.graphs import read_graph
-from netwf_core.io.participants import PARTICIPANTS
+from netwf_core.io.notes import Notes
+from netwf_core.io.options import ReadOptions
+from netwf_core.io.participants import set_aside
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
 from netwf_core.io.reader import read_quietly
@@ -117,5 +120,10 @@ class Draft:
         return reader([each.open() for each in self.files[NETWORK]], **companions, **self.options)
 
     def preview(self) -> Preview:
-        first = min(self.files[NETWORK], key=lambda each: each.name == PARTICIPANTS)
+        uploads = self.files[NETWORK]
+        files = [
+            RawFile(each.name, each.content) for each in uploads if type(each.content) is bytes
+        ]
+        tables = [file.name for file in set_aside(files, Notes(ReadOptions()))[1]]
+        first = min(uploads, key=lambda each: each.name in tables)
         return preview(first.open(), **self.options)

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,9 @@ from netwf_core._util import memory
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, rising, silent, span
-from netwf_core.conclusions.differences import Side, differences
+from netwf_core.conclusions.differences import differences
 from netwf_core.conclusions.overview import described
+from netwf_core.conclusions.sides import Side
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.presets import like_the_input, with_preset
@@ -101,10 +102,10 @@ class FilteredSeries(Displayed, Mapping[str, Result]):
         after: Side,
         fdr: float = 0.05,
         *,
-        paired: bool = False,
+        paired: bool | None = None,
         equal_totals: bool = True,
     ) -> pd.DataFrame:
-        """The pairs that differ between two periods or groups. The test reads the raw weights.
+        """What differs between two periods or groups. The test reads the raw weights.
 
         >>> counts = np.random.default_rng(0).poisson(20, (6, 10, 10))  # simulated
         >>> counts[3:, 0, 1] += 100
@@ -116,31 +117,43 @@ class FilteredSeries(Displayed, Mapping[str, Result]):
             before: Names of members or of groups, or a range such as "2001-01..2001-06".
             after: The same for the other side.
             fdr: The share of the listed pairs that may be false.
-            paired: Whether each member before belongs with the one at its place after.
-            equal_totals: Scale the members to one total first, unless the weights are signed.
+            paired: Whether each member before belongs with the one of its subject, or
+                else at its place, after. By default they are paired if their subjects show it.
+            equal_totals: Bring the members to one scale first, unless the weights are signed.
 
         Returns:
-            One row a discovery, the surest first: source, target, the means before and after,
-            and the q-value. Its `attrs` hold the "headline", the "notes" on what was assumed, and
-            the "nodes" around which the changes gather.
+            One row for each pair that differs, the surest first: source, target, the means before
+            and after, and the q-value. Its `.nodes` and `.modules` are such tables of the nodes'
+            strengths, and of the weight within and between modules. Its `attrs` hold the
+            "headline", the "notes" on what was assumed, and the names of those "nodes".
         """
         found = differences(
             self.dataset, before, after, fdr, paired=paired, equal_totals=equal_totals
         )
         table, nodes = _Changes(found.pairs), tuple(found.nodes["node"])
         table.attrs = {"headline": found.headline, "notes": found.notes, "nodes": nodes}
+        table.nodes, table.modules = found.nodes, found.modules
         return table
 
 
 class _Changes(pd.DataFrame):
     """Shown under its headline. Whatever is made of it is a plain table again."""
 
+    _metadata: ClassVar[list[str]] = ["nodes", "modules"]
+    nodes = modules = pd.DataFrame()
+
+    @property
+    def _sums(self) -> list[pd.DataFrame]:
+        return [table for table in (self.nodes, self.modules) if len(table)]
+
     def __repr__(self) -> str:
-        return f"{self.attrs.get('headline', '')}\n{pd.DataFrame(self)!r}"
+        tables = map(repr, [*self._sums, pd.DataFrame(self)])
+        return f"{self.attrs.get('headline', '')}\n" + "\n\n".join(tables)
 
     def _repr_html_(self) -> str:
         lines = {"Assumed": " ".join(self.attrs.get("notes", ()))}
-        return Summary(self.attrs.get("headline", ""), lines).html() + (super()._repr_html_() or "")
+        tables = (table._repr_html_() or "" for table in [*self._sums, pd.DataFrame(self)])
+        return Summary(self.attrs.get("headline", ""), lines).html() + "".join(tables)
 
 
 class UnknownMemberError(InputError, KeyError):

@@ -1,17 +1,17 @@
-"""List the pairs that differ between two periods or groups of a series.
+"""List the nodes, modules and pairs that differ between two periods or groups.
 
 netwf changes subjects/ --before control --after patient -o changes.csv
 netwf changes log.csv --before 2001-01..2001-06 --after 2001-07..2001-12
 """
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from dataclasses import replace
+from codecs import BOM_UTF8
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netwf_core.cli.reading import add_reading_flags
 from netwf_core.cli.terminal import announce, remark
-from netwf_core.errors import InputError, ReadError
+from netwf_core.errors import InputError, some
 
 if TYPE_CHECKING:
     from netwf_core.datasets.dataset import Dataset
@@ -32,18 +32,24 @@ def configure(parser: ArgumentParser) -> None:
             metavar="NAME",
             help=f"the member, group or range FIRST..LAST that is {side}; repeat for several",
         )
-    flag("-o", "--output", metavar="OUT.csv", help="write all the pairs that differ")
+    flag(
+        "-o",
+        "--output",
+        metavar="OUT.csv",
+        help="write all the pairs that differ, and any nodes and modules beside them, as "
+        "OUT-nodes.csv and OUT-modules.csv",
+    )
     flag(
         "--fdr",
         type=float,
         default=0.05,
-        help="the share of the listed pairs that may be false; by default 0.05",
+        help="the share of each list that may be false; by default 0.05",
     )
     flag(
         "--participants",
         type=Path,
         metavar="FILE",
-        help="a table of the members and their groups; by default a folder's participants.tsv",
+        help="a table of the members and their groups; by default the one among their files",
     )
     flag("--by", metavar="COLUMN", help="the column of that table that holds the groups")
     flag(
@@ -51,14 +57,15 @@ def configure(parser: ArgumentParser) -> None:
         nargs="?",
         const="",
         metavar="COLUMN",
-        help="each member before has a partner after: the one in the same place, or with the same "
-        "entry in this column",
+        help="each member before has a partner after: the one of the same subject, in this column "
+        "if you name one, or else the one in the same place",
     )
+    flag("--unpaired", action="store_true", help="do not pair members of the same subject")
     flag(
         "--equal-totals",
         action=BooleanOptionalAction,
         default=True,
-        help="scale the members to one total first, as by default",
+        help="bring the members to one scale first, as by default",
     )
     add_reading_flags(parser)
 
@@ -68,61 +75,87 @@ def run(arguments: Namespace) -> int:
     from netwf_core.cli.denoise_jobs import sources
     from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import open_as_read
-    from netwf_core.conclusions.differences import differences, members_of, partners
-    from netwf_core.export.differences import differences_csv
+    from netwf_core.conclusions.differences import differences
+    from netwf_core.export.differences import table_csv
     from netwf_core.io.project import refuse_sources
 
     [(_, files)] = sources(arguments, together=True)
-    if out := arguments.output and Path(arguments.output):
-        if out.suffix.lower() != ".csv":
-            raise InputError(f"The changes are written as CSV. End the name {out} in .csv.")
-        guard(arguments, [out])
+    outputs = _outputs(arguments.output)
+    guard(arguments, list(outputs.values()))
+    if arguments.unpaired and arguments.paired is not None:
+        raise InputError("Give either --paired or --unpaired.")
     dataset = open_as_read(files, arguments, as_series=True).dataset
-    refuse_sources([out] if out else [], dataset.report)
+    refuse_sources(list(outputs.values()), dataset.report)
     for warning in dataset.report.warnings:
         remark(f"Warning: {warning}")
-    dataset, subjects = _with_participants(dataset, arguments)
-    before, after = (members_of(dataset, side) for side in (arguments.before, arguments.after))
-    if arguments.paired:
-        after = partners(before, after, subjects)
-    how = {"paired": arguments.paired is not None, "equal_totals": arguments.equal_totals}
-    found = differences(dataset, before, after, arguments.fdr, **how)
-    remark(f"Note: there are {len(before):,} members before, and {len(after):,} after.")
+    paired = False if arguments.unpaired else arguments.paired is not None or None
+    found = differences(
+        _with_participants(dataset, arguments),
+        *(arguments.before, arguments.after, arguments.fdr),
+        paired=paired,
+        equal_totals=arguments.equal_totals,
+    )
     for note in found.notes:
         remark(f"Note: {note}")
     announce(found.headline)
-    for table in (found.pairs, found.nodes):
+    tables = {"nodes": found.nodes, "modules": found.modules, "pairs": found.pairs}
+    for title, table in tables.items():
         if len(table):
-            announce("\n" + table[:_ROWS_SHOWN].to_string(index=False, float_format="%.3g"))
-    if out:
-        with replacing(out) as file:
-            file.write(differences_csv(found))
-        announce(f"\nWrote {out}: {len(found.pairs):,} pairs.")
-    elif len(found.pairs) > _ROWS_SHOWN:
+            shown = table[:_ROWS_SHOWN].to_string(index=False, float_format="{:.3g}".format)
+            announce(f"\n{title.capitalize()}\n{shown}")
+    for title, path in outputs.items():
+        # An empty table still replaces that of an earlier run.
+        if len(tables[title]) or title == "pairs" or path.exists():
+            with replacing(path) as file:
+                file.write(table_csv(tables[title]))
+            announce(f"Wrote {path}: {len(tables[title]):,} {title}.")
+    if not outputs and max(map(len, tables.values())) > _ROWS_SHOWN:
         announce("\nTo get them all, add -o OUT.csv.")
     return 0
 
 
-def _with_participants(
-    dataset: "Dataset", arguments: Namespace
-) -> tuple["Dataset", dict[str, str]]:
-    """The dataset with its members' groups, and each member's entry in the column of --paired."""
-    from netwf_core.io.participants import column_of, read_participants
+def _outputs(name: str | None) -> dict[str, Path]:
+    if not name:
+        return {}
+    if (out := Path(name)).suffix.lower() != ".csv":
+        raise InputError(f"The changes are written as CSV. End the name {out} in .csv.")
+    outputs = {title: out.with_stem(f"{out.stem}-{title}") for title in ("nodes", "modules")}
+    for path, start in zip(outputs.values(), (b"node", b"source,target"), strict=True):
+        if path.is_file() and not path.read_bytes().startswith(BOM_UTF8 + start + b",before,after"):
+            raise InputError(
+                f"{path} is no list of changes, and would be lost. Give -o another name."
+            )
+    return {"pairs": out} | outputs
+
+
+def _with_participants(dataset: "Dataset", arguments: Namespace) -> "Dataset":
+    """The dataset with the groups and subjects of the table and the columns that the flags name."""
+    from netwf_core.io import participants
+    from netwf_core.io.files.archives import PARTICIPANTS
+    from netwf_core.io.files.raw import load
+    from netwf_core.io.notes import Notes
+    from netwf_core.io.opening import stored_files
+    from netwf_core.io.options import ReadOptions
 
     named = [*arguments.before, *arguments.after]
     by_member = all(name.partition("..")[0] in dataset.snapshots for name in named)
     asked = arguments.by or arguments.paired
-    beside = [folder / "participants.tsv" for folder in arguments.files if asked or not by_member]
-    path = arguments.participants or next(filter(Path.is_file, beside), None)
-    if path is None:
+    if not (arguments.participants or asked) and (by_member or dataset.members.groups):
+        return dataset
+    paths = [arguments.participants] if arguments.participants else []
+    paths += filter(Path.is_file, (folder / PARTICIPANTS for folder in arguments.files))
+    given = [] if paths else [file for path in arguments.files for file in stored_files(path)]
+    tables = [*map(load, paths[:1]), *participants.set_aside(given, Notes(ReadOptions()))[1]]
+    if not tables:
         if asked:
             raise InputError(f"{asked!r} names a column of a table. Give it with --participants.")
-        return dataset, {}
-    try:
-        table = read_participants(path.read_bytes(), list(dataset.snapshots), path.name)
-    except OSError as error:
-        raise ReadError(f"Cannot open {path}: {error.strerror}. Check its name.") from error
-    if not by_member:
-        members = replace(dataset.members, groups=column_of(table, arguments.by))
-        dataset = replace(dataset, members=members)
-    return dataset, column_of(table, arguments.paired) if arguments.paired else {}
+        return dataset
+    table = participants.read_participants(tables[0], list(dataset.snapshots), arguments.encoding)
+    groups = arguments.by or participants.group_column(table)
+    if groups is None and table.shape[1] == 2 and not asked:
+        groups = table.columns[1]
+    if groups is None and not by_member:
+        choices = some(table.columns[1:], 12)
+        raise InputError(f"Name the column that holds the groups with --by: {choices}.")
+    subjects = arguments.paired or participants.subject_column(table)
+    return participants.with_columns(dataset, table, groups, subjects)

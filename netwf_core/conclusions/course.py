@@ -8,6 +8,7 @@ import pandas as pd
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.conclusions.nodes import Pair
+from netwf_core.conclusions.sides import members_of, ordered_groups
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.series import Series
@@ -88,13 +89,12 @@ def turning_point(alike: Array) -> int:
     return max(range(2, count - 1), key=contrast, default=count // 2)
 
 
-def usual_sides(dataset: Dataset) -> tuple[str, str]:
-    """The first two groups; or else both sides of the turning point, or of the middle."""
-    names, groups = list(dataset.snapshots), list(dict.fromkeys(dataset.members.groups.values()))
+def usual_sides(dataset: Dataset) -> tuple[list[str], list[str]]:
+    """The members of the first two groups; or else of both sides of the turning point or middle."""
+    names, groups = list(dataset.snapshots), ordered_groups(dataset)
     if len(groups) > 1:
-        return groups[0], groups[1]
+        return members_of(dataset, groups[:1], True), members_of(dataset, groups[1:2], True)
     cut = len(names) // 2
     if dataset.members.kind == "times":
         cut = turning_point(member_likeness(dataset).to_numpy())
-    before, after = ("..".join(dict.fromkeys([x[0], x[-1]])) for x in (names[:cut], names[cut:]))
-    return before, after
+    return names[:cut], names[cut:]

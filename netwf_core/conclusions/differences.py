@@ -1,25 +1,30 @@
-"""Which pairs differ between two periods or groups of a series. It reads only raw weights.
+"""What differs between two periods or groups of a series: nodes, modules and pairs.
 
-Filtered members have borrowed from each other, so their scatter understates the noise.
+It reads only raw weights. Filtered members have borrowed from each other, so their scatter
+understates the noise. Nor does a pair borrow its change from other pairs: a node or a module is
+summed within each member first, so that a few members' own patterns count as scatter.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import sparse, stats
 
-from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
-from netwf_core.conclusions import scatter_test
+from netwf_core._util.matrices import Array, Indices
+from netwf_core.conclusions.measurements import Measurements
+from netwf_core.conclusions.modules import NONE, find_modules
+from netwf_core.conclusions.sides import Side, Sides
+from netwf_core.data.counts import are_natural, event_size
 from netwf_core.data.network import Network
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.errors import InputError, some
+from netwf_core.errors import InputError, listed, some
+from netwf_core.methods import RAW
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.running import run
 from netwf_core.noise.correlations import look_like_correlations
-
-Side = str | Iterable[str]
 
 RAW_ONLY = (
     "The test reads the raw weights. Do not test filtered ones: they have lost part of their "
@@ -27,38 +32,52 @@ RAW_ONLY = (
 )
 
 _STRETCHES = 8
-_GATHERING = 0.05
+_NAMED_MEMBERS = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """What differs between two sides.
+    """What differs between two sides. Each table has its own false discovery rate.
 
     Attributes:
         pairs: The discoveries, the surest first: source, target, before, after and q.
-        nodes: Those with more than their share of them: node, rose, fell and tested.
+        nodes: The same for the sum of each node's weights: node, before, after and q.
+        modules: The same for the weight within a module, where source and target are one, or
+            between two.
         means: Each side's mean network, which `before` and `after` come from.
+        tested: The number of pairs that could be tested.
         notes: What was compared, and what that assumes.
     """
 
     pairs: pd.DataFrame
     nodes: pd.DataFrame
+    modules: pd.DataFrame
     means: tuple[Network, Network]
+    sides: Sides
     tested: int
     fdr: float
     notes: tuple[str, ...]
 
     @property
     def headline(self) -> str:
-        rose = int((self.pairs["after"] > self.pairs["before"]).sum())
         count, rate = len(self.pairs), f"at a false discovery rate of {100 * self.fdr:g}%"
-        if not count:
-            return f"None of the {self.tested:,} tested pairs can be shown to differ, {rate}."
-        around = f" They gather around {some(self.nodes['node'])}." if len(self.nodes) else ""
-        return (
-            f"{count:,} of {self.tested:,} tested pairs differ, {rate}: {rose:,} rose and "
-            f"{count - rose:,} fell.{around}"
+        rose = int((self.pairs["after"] > self.pairs["before"]).sum())
+        of_pairs = (
+            f"{count:,} of {self.tested:,} tested pairs differ{'s' * (count == 1)}, {rate}: "
+            f"{rose:,} rose and {count - rose:,} fell."
+            if count
+            else f"None of the {self.tested:,} tested pairs can be shown to differ, {rate}."
         )
+        within = int((self.modules["source"] == self.modules["target"]).sum())
+        between = len(self.modules) - within
+        sums = [f"the strength of {some(self.nodes['node'], 3)}"] * bool(len(self.nodes))
+        sums += [f"the weight within {within:,} module{'s' * (within > 1)}"] * bool(within)
+        pairs = f"{between:,} pair{'s' * (between > 1)} of modules"
+        sums += [f"the weight between {pairs}"] * bool(between)
+        if not sums:
+            return of_pairs
+        lead = "There is also" if count else "Sums of many pairs have less noise, and there is"
+        return f"{of_pairs} {lead} a change in {listed(sums)}."
 
 
 def differences(
@@ -67,230 +86,222 @@ def differences(
     after: Side,
     fdr: float = 0.05,
     *,
-    paired: bool = False,
+    paired: bool | None = None,
     equal_totals: bool = True,
 ) -> Differences:
     """`FilteredSeries.changes` documents the arguments."""
+    return between(dataset, Sides.named(dataset, before, after, paired), fdr, equal_totals)
+
+
+def between(
+    dataset: Dataset,
+    sides: Sides,
+    fdr: float = 0.05,
+    equal_totals: bool = True,
+    modules: pd.Categorical | None = None,
+) -> Differences:
+    """`modules` is what `modules_of` gives, for a caller that has it already."""
     if isinstance(fdr, bool) or not (isinstance(fdr, Real) and 0 < fdr < 1):
         raise InputError(f"The false discovery rate must lie between 0 and 1, not {fdr!r}.")
-    check_flag("paired", paired)
     check_flag("equal_totals", equal_totals)
-    sides = members_of(dataset, before), members_of(dataset, after)
-    _check(sides, paired)
-    network, names, first = dataset.network, [*sides[0], *sides[1]], len(sides[0])
-    cells = np.flatnonzero(network.pairs())
+    network, cells = dataset.network, np.flatnonzero(dataset.network.pairs())
+    members = _measurements(dataset, sides, cells, equal_totals)
+    units, noise = _independent_units(dataset, sides, cells, members)
+    ends = np.array(np.unravel_index(cells, network.shape))
+    ends[1] += network.bipartite * len(network.rows)
+    nodes = np.array(network.nodes, object)
+    pairs = pd.DataFrame({"source": ends[0], "target": ends[1]})
+    pairs["before"], pairs["after"] = members.means
+    pairs["p"] = units.p_values() if units else _by_error_bars(dataset, sides, cells, members)
+
+    if modules is None:
+        modules = modules_of(dataset)
+    of_nodes = pd.DataFrame({"node": nodes}), _incidence(ends, len(nodes))
+    tables = [pairs]
+    for names, parts in (of_nodes, _blocks(modules, ends, network.directed)):
+        names["before"], names["after"] = members.summed(parts).means
+        names["p"] = units.summed(parts).p_values(parts.sum(1)) if units else np.nan
+        tables.append(names)
+    if units and not pairs["p"].count():
+        noise += " No pair shows any: the members are copies, or too few of them have its weight."
+    listed_pairs, listed_nodes, listed_modules = _discoveries(tables, fdr)
+    for end in ("source", "target"):
+        listed_pairs[end] = nodes[listed_pairs[end]]
+    notes = (noise, _of_scale(members), _of_modules(dataset, modules), sides.description, RAW_ONLY)
+    before, after = (_as_network(network, cells, mean) for mean in members.means)
+    tested = int(pairs["p"].count())
+    return Differences(
+        listed_pairs, listed_nodes, listed_modules, (before, after), sides, tested, fdr, notes
+    )
+
+
+def modules_of(dataset: Dataset) -> pd.Categorical:
+    """Each node's group if the data has some, or else its module in all members together.
+
+    That does not depend on the sides, so it favours no change.
+    """
+    nodes = dataset.network.nodes
+    if _has_groups(dataset):
+        return pd.Categorical([dataset.groups.get(node) for node in nodes])
+    whole = dataset if dataset.snapshot is None else Dataset(dataset.snapshot_mean())
+    numbers, names = find_modules(run(Problem.of(whole), RAW), resampled=False).numbers, {}
+    strongest = np.argsort(-whole.network.strengths(), kind="stable")
+    for number in sorted(set(numbers) - {NONE}):
+        named = [nodes[at] for at in strongest[numbers[strongest] == number][:_NAMED_MEMBERS]]
+        names[number] = f"{number} ({', '.join(named)}, …)"
+    return pd.Categorical([names.get(number) for number in numbers], list(names.values()))
+
+
+def _has_groups(dataset: Dataset) -> bool:
+    return 1 < len(set(dataset.groups.values())) < len(dataset.groups)
+
+
+def _measurements(dataset: Dataset, sides: Sides, cells: Indices, levelled: bool) -> Measurements:
+    names = [*sides.before, *sides.after]
     members = [dataset.snapshots[name] for name in names]
     weights = np.array([member.weights.take(cells) for member in members])
+    found = Measurements(weights, len(sides.before), np.ones(len(names)), sides.paired)
     heaviest = max(members, key=lambda member: np.nansum(member.weights))
-    amounts = not (weights < 0).any() and not look_like_correlations(heaviest)
-    levelled = amounts and equal_totals and bool(weights.size)
-    factors = _equalizing(weights, names) if levelled else np.ones((len(names), 1))
-    weights *= factors
-    means = measured_mean(weights[:first], 0), measured_mean(weights[first:], 0)
-    small = _small_weight(heaviest) if amounts else None
-
-    if min(map(len, sides)) == 1 and (parts := _parts(dataset, sides, cells)) is not None:
-        if levelled:
-            parts *= _equalizing(parts, names)
-        else:
-            parts /= np.repeat([len(side) for side in sides], _STRETCHES)[:, None]
-        p = _by_scatter(parts, _STRETCHES, False, small)
-        noise = "The noise is the scatter between stretches of time within each side."
-    elif len(names) > 2:
-        p = _by_scatter(weights, first, paired, small)
-        noise = "The noise is the scatter between the members within each side."
-        if paired:
-            noise = "The noise is the scatter of the change from each member to its partner."
-    else:
-        p, noise = _one_a_side(dataset, names, cells, weights, factors)
-
-    tested = ~np.isnan(p)
-    q = np.ones(len(cells))
-    q[tested] = stats.false_discovery_control(p[tested]) if tested.any() else 1
-    found = np.flatnonzero(q <= fdr)
-    found = found[np.lexsort((-np.abs(means[1] - means[0])[found], q[found]))]
-    rows, columns = np.unravel_index(cells, network.shape)
-    pairs = pd.DataFrame(
-        {
-            "source": np.array(network.rows, object)[rows[found]],
-            "target": np.array(network.columns, object)[columns[found]],
-            **{"before": means[0][found], "after": means[1][found], "q": q[found]},
-        }
-    )
-    ends = np.array([rows, columns + network.bipartite * len(network.rows)])
-    nodes = _gatherings(network, ends, tested, q <= fdr, means[1] > means[0])
-    notes = noise, _of_totals(factors[:, 0], first, levelled), RAW_ONLY
-    both = _as_network(network, cells, means[0]), _as_network(network, cells, means[1])
-    return Differences(pairs, nodes, both, int(tested.sum()), fdr, notes)
-
-
-def members_of(dataset: Dataset, side: Side) -> list[str]:
-    """The members that names stand for: each is a member, a group, or a range FIRST..LAST."""
-    known, groups, found = list(dataset.snapshots), dataset.members.groups, []
-    if len(known) < 2:
+    if not weights.size or (weights < 0).any() or look_like_correlations(heaviest):
+        return found
+    edges = weights[weights > 0]
+    # Too few weights are multiples of something by chance.
+    event = heaviest.event_size and event_size(edges)
+    event = event or (1.0 if are_natural(edges) else heaviest.event_size)
+    found = replace(found, light=event or float(np.quantile(edges, 0.1)), counted=bool(event))
+    if not levelled:
+        return found
+    if empty := [name for name, row in zip(names, weights, strict=True) if not np.nansum(row)]:
         raise InputError(
-            "Finding changes takes a series of two or more networks. Give several files, or a "
-            "table with a column of times, subjects or layers."
+            f"There are no edges in {some(empty)}, so the members cannot be brought to one scale. "
+            "Leave that out, or compare the weights as they are (--no-equal-totals)."
         )
-    for name in map(
-        str, side if isinstance(side, Iterable) and not isinstance(side, str) else [side]
-    ):
-        start, _, end = name.partition("..")
-        if name in known:
-            found.append(name)
-        elif grouped := [member for member in known if groups.get(member) == name]:
-            found += grouped
-        elif start in known and end in known:
-            low, high = sorted((known.index(start), known.index(end)))
-            found += known[low : high + 1]
-        else:
-            choices = [*dict.fromkeys(groups.values()), *known]
-            raise InputError(
-                f"There is no member or group called {name!r}. Choose from: {some(choices, 24)}."
-            )
-    return found
+    return found.with_size_factors()
 
 
-def partners(before: list[str], after: list[str], subjects: Mapping[str, str]) -> list[str]:
-    """The members `after`, in the order of those `before` that are of the same subject."""
-    by_subject = {subjects.get(name): name for name in after}
-    found = [by_subject.get(subjects.get(name, "")) or "" for name in before]
-    if sorted(found) != sorted(after):
-        odd = [name for name, other in zip(before, found, strict=True) if not other]
-        odd += [name for name in after if found.count(name) != 1]
-        raise InputError(
-            f"Pairing takes one member of each subject on each side, which fails for {some(odd)}. "
-            "Leave those out, or compare without pairing."
+def _independent_units(
+    dataset: Dataset, sides: Sides, cells: Indices, members: Measurements
+) -> tuple[Measurements | None, str]:
+    """Whatever shows the noise by its scatter, and a sentence on that. None leaves error bars."""
+    sizes = len(sides.before), len(sides.after)
+    if min(sizes) == 1 and (parts := _stretches(dataset, sides, cells, members)) is not None:
+        factors = np.repeat(np.divide(1, sizes), _STRETCHES)
+        units = replace(members, weights=parts, first=_STRETCHES, factors=factors)
+        return (
+            units.with_size_factors() if members.levelled else units,
+            "The noise is the scatter between stretches of time within each side.",
         )
-    return found
-
-
-def _check(sides: tuple[list[str], list[str]], paired: bool) -> None:
-    before, after = sides
-    if not (before and after):
-        raise InputError("Each side needs at least one member. Name those before and those after.")
-    names = pd.Index([*before, *after])
-    if names.has_duplicates:
-        twice = some(names[names.duplicated()].unique())
-        raise InputError(f"A member can count only once, on one side. Leave out one {twice}.")
-    if paired and (len(before) != len(after) or len(before) < 2):
-        raise InputError(
-            f"Pairing takes as many members on each side, and at least two, but there are "
-            f"{len(before):,} and {len(after):,}. List the partners in the same order."
+    if sizes == (1, 1):
+        return None, (
+            "With one network a side, this assumes that the error bars are right, and cover all "
+            "that differs by chance. Nodes and modules are not tested."
         )
+    if sides.paired:
+        return members, "The noise is the scatter of the change from each member to its partner."
+    noise = "The noise is the scatter between the members within each side."
+    if min(sizes) == 1:
+        noise += " A side of one member can show only very large changes."
+    return members, noise
 
 
-def _equalizing(weights: Array, names: list[str]) -> Array:
-    """The factor that brings each row to the mean total. A gap counts as the usual share."""
-    usual = np.nan_to_num(measured_mean(weights, 0))
-    totals = np.nansum(weights, 1) * usual.sum() / (~np.isnan(weights) @ usual).clip(1e-300)
-    if not totals.all():
-        empty = some(name for name, total in zip(names, totals, strict=False) if not total)
-        raise InputError(
-            f"There are no edges in {empty}, so totals cannot be made equal. Leave that out, or "
-            "compare without equal totals."
-        )
-    return (totals.mean() / totals)[:, None]
-
-
-def _small_weight(network: Network) -> float:
-    """What is added before taking logarithms: one event, or else a light edge."""
-    edges = network.weights[network.weights > 0]
-    return network.event_size or (float(np.quantile(edges, 0.1)) if edges.size else 1.0)
-
-
-def _parts(dataset: Dataset, sides: tuple[list[str], list[str]], cells: Indices) -> Array | None:
+def _stretches(
+    dataset: Dataset, sides: Sides, cells: Indices, members: Measurements
+) -> Array | None:
     """Each side's log, cut into stretches of time; None without such a log."""
     events, network, known = dataset.events, dataset.network, list(dataset.snapshots)
     if events is None or events.snapshots is None:
         return None
-    parts, size = [], network.weights.size
-    for side in sides:
+    parts, size, shares = [], network.weights.size, np.arange(1, _STRETCHES) / _STRETCHES
+    for side in (sides.before, sides.after):
         own = events[np.isin(events.snapshots, [known.index(name) for name in side])]
         if not len(own.times):
             return None
-        # Stretches hold about as many events each, and one moment is never cut in two.
-        cuts = np.quantile(own.times, np.arange(1, _STRETCHES) / _STRETCHES, method="lower")
-        stretches = np.searchsorted(cuts, own.times)
-        places = stretches * size + own.cells(network)
-        dealt = np.bincount(places, own.weights, _STRETCHES * size).reshape(_STRETCHES, size)[
-            :, cells
-        ]
+        if members.levelled:
+            # Stretches hold about as many events each, and one moment is never cut in two.
+            cuts = np.quantile(own.times, shares, method="lower")
+        else:
+            cuts = own.times.min() + shares * np.ptp(own.times)
+        places = np.searchsorted(cuts, own.times) * size + own.cells(network)
+        dealt = np.bincount(places, own.weights, _STRETCHES * size).reshape(-1, size)[:, cells]
         whole = sum(dataset.snapshots[name].weights.take(cells) for name in side)
-        if not (dealt.any(1).all() and np.allclose(dealt.sum(0), np.nan_to_num(whole))):
+        spread_out = dealt.any(1).sum() > (_STRETCHES - 1 if members.levelled else _STRETCHES // 2)
+        if not (spread_out and np.allclose(dealt.sum(0), np.nan_to_num(whole))):
             return None
         parts.append(np.where(np.isnan(whole), np.nan, dealt))
     return np.vstack(parts)
 
 
-def _by_scatter(weights: Array, first: int, paired: bool, small: float | None) -> Array:
-    """The p-value of each pair; NaN where it is too seldom measured, or seen, for a test."""
-    known = ~np.isnan(weights)
-    if paired:
-        tested = (known[:first] & known[first:]).sum(0) >= 2
-    else:
-        tested = known[:first].any(0) & known[first:].any(0) & (known.sum(0) >= 3)
-    smaller = min(first, len(weights) - first)
-    tested &= (known & (weights != 0)).sum(0) >= max(2, smaller // 2 + 1)
-    p = np.full(len(tested), np.nan)
-    if tested.any():
-        scores = weights[:, tested] if small is None else np.log1p(weights[:, tested] / small)
-        test = scatter_test.within_pairs if paired else scatter_test.between_groups
-        p[tested] = test(scores[:first], scores[first:])
-    return p
-
-
-def _one_a_side(
-    dataset: Dataset,
-    names: list[str],
-    cells: Indices,
-    weights: Array,
-    factors: Array,
-) -> tuple[Array, str]:
-    p, models = np.full(len(cells), np.nan), [dataset.snapshot_noise.get(name) for name in names]
-    if all(model and model.is_stated for model in models):
-        variance = sum(
-            factor**2 * model.variances(dataset.snapshots[name]).take(cells)
-            for name, model, factor in zip(names, models, factors, strict=True)
-            if model
+def _by_error_bars(dataset: Dataset, sides: Sides, cells: Indices, members: Measurements) -> Array:
+    names = *sides.before, *sides.after
+    models = [dataset.snapshot_noise.get(name) for name in names]
+    if not all(model and model.is_stated for model in models):
+        raise InputError(
+            "With one network a side, chance cannot be told from change, so no false discovery "
+            "rate can be kept. Give more members on a side, error bars, or the log with its times."
         )
-        tested = np.greater(variance, 0)
-        p[tested] = 2 * stats.norm.sf(
-            (np.abs(weights[1] - weights[0]))[tested] / np.sqrt(variance)[tested]
-        )
-        return p, (
-            "With one network a side, this assumes that the error bars are right, and cover all "
-            "that differs by chance."
-        )
-    raise InputError(
-        "With one network a side, chance cannot be told from change, so no false discovery rate "
-        "can be kept. Give more members on a side, error bars, or the log with its times."
+    variance = sum(
+        factor**2 * model.variances(dataset.snapshots[name]).take(cells)
+        for name, model, factor in zip(names, models, members.factors, strict=True)
+        if model
     )
+    errors = np.sqrt(np.where(np.greater(variance, 0), variance, np.nan))
+    return np.asarray(2 * stats.norm.sf(np.abs(members.scaled[1] - members.scaled[0]) / errors))
 
 
-def _of_totals(factors: Array, first: int, levelled: bool) -> str:
-    if not levelled:
-        return "The weights were compared as they are, without making totals equal."
-    ratio = np.mean(1 / factors[first:]) / np.mean(1 / factors[:first])
+def _incidence(owners: Indices, count: int) -> sparse.csr_array:
+    """Sums × pairs, from each pair's one or two sums, as rows. Below 0 is none."""
+    pairs, counted = np.indices(owners.shape)[-1], owners >= 0
+    places = owners[counted], pairs[counted]
+    return sparse.csr_array((np.ones(counted.sum()), places), (count, owners.shape[-1]))
+
+
+def _blocks(
+    modules: pd.Categorical, ends: Indices, directed: bool
+) -> tuple[pd.DataFrame, sparse.csr_array]:
+    """Each two modules that have a pair between them, and their pairs."""
+    codes, count = modules.codes[ends].astype(np.intp), len(modules.categories)
+    codes = codes if directed else np.sort(codes, 0)
+    placed, owners = (codes >= 0).all(0), np.full(ends.shape[1], -1)
+    blocks, owners[placed] = np.unique((codes[0] * count + codes[1])[placed], return_inverse=True)
+    source, target = (modules.categories[at] for at in np.divmod(blocks, max(count, 1)))
+    return pd.DataFrame({"source": source, "target": target}), _incidence(owners, len(blocks))
+
+
+def _discoveries(tables: list[pd.DataFrame], fdr: float) -> list[pd.DataFrame]:
+    """Benjamini and Hochberg's procedure on each table's column `p`.
+
+    Three tables would give chance three tries, so no q is below Simes's p-value for the claim
+    that nothing at all has changed.
+    """
+    tables = [table.dropna(subset="p") for table in tables]
+    qs = [stats.false_discovery_control(t["p"]) if len(t) else np.zeros(0) for t in tables]
+    least = stats.false_discovery_control([q.min() for q in qs if q.size] or [1.0]).min()
+    found = []
+    for table, q in zip(tables, qs, strict=True):
+        order = np.lexsort((-(table["after"] - table["before"]).abs(), q))
+        table = table.drop(columns="p").assign(q=q.clip(least)).iloc[order]
+        found.append(table[table["q"] <= fdr].reset_index(drop=True))
+    return found
+
+
+def _of_scale(members: Measurements) -> str:
+    if not members.levelled:
+        return "The weights were compared as they are, without scaling the members."
+    before, after = (side.mean() for side in np.split(1 / members.factors, [members.first]))
     return (
-        "The members' totals were made equal, so a change is one in a pair's share of the whole. "
-        f"As measured, the total after is {ratio:.2f} times that before."
+        "The members were brought to one scale, so a pair, a node or a module has changed only if "
+        f"it moved against the typical one. As measured, the typical pair after is "
+        f"{after / before:.2f} times that before."
     )
 
 
-def _gatherings(
-    network: Network, ends: Indices, tested: Mask, changed: Mask, rose: Mask
-) -> pd.DataFrame:
-    """The nodes whose pairs changed more often than chance would deal them, the clearest first."""
-    counts = {
-        name: np.bincount(ends[:, which].ravel(), minlength=len(network.nodes))
-        for name, which in (("rose", changed & rose), ("fell", changed & ~rose), ("tested", tested))
-    }
-    share = changed.sum() / max(tested.sum(), 1)
-    chance = stats.binom.sf(counts["rose"] + counts["fell"] - 1, counts["tested"], share)
-    order = np.argsort(chance, kind="stable")
-    kept = order[stats.false_discovery_control(chance)[order] <= _GATHERING]
-    return pd.DataFrame({"node": network.nodes, **counts}).iloc[kept].reset_index(drop=True)
+def _of_modules(dataset: Dataset, modules: pd.Categorical) -> str:
+    count = len(modules.categories)
+    if _has_groups(dataset):
+        return f"The modules are the nodes' {count:,} groups."
+    if not count:
+        return "The network has no modules to test."
+    return "The modules are those of all members together, named by their strongest nodes."
 
 
 def _as_network(like: Network, cells: Indices, weights: Array) -> Network:

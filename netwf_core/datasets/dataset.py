@@ -29,11 +29,13 @@ class Members:
         kind: One of `MEMBER_KINDS`; "snapshots" if nothing more is known.
         combined: Whether the whole network is their "sum" or their "mean"; "" if not known.
         groups: The group of each snapshot that has one, such as "patient".
+        subjects: Whom each snapshot measures, if some were measured more than once.
     """
 
     kind: str = "snapshots"
     combined: str = ""
     groups: Mapping[str, str] = field(default_factory=dict)
+    subjects: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         choose(dict.fromkeys(MEMBER_KINDS), self.kind, "kind of members")

@@ -1,13 +1,13 @@
-"""The pairs that differ between two sides of a series, as a table."""
+"""Tables of what differs: between two sides of a series, or between nodes with other traits."""
 
-from netwf_core.conclusions.differences import Differences
+import pandas as pd
+
 from netwf_core.export.csv import text_cell
 
 
-def differences_csv(found: Differences) -> bytes:
-    lines = [",".join(found.pairs.columns)]
-    for source, target, *numbers in found.pairs.itertuples(index=False):
-        lines.append(
-            ",".join([text_cell(source), text_cell(target), *(f"{n:.7g}" for n in numbers)])
-        )
+def table_csv(table: pd.DataFrame) -> bytes:
+    def cell(value: str | float) -> str:
+        return text_cell(value) if isinstance(value, str) else f"{value:.7g}"
+
+    lines = [",".join(map(cell, row)) for row in (table.columns, *table.itertuples(index=False))]
     return "\r\n".join([*lines, ""]).encode("utf-8-sig", "backslashreplace")

@@ -10,12 +10,11 @@ from netwf_core.io.building.edges import edge_stack
 from netwf_core.io.building.matrix import matrix_stack
 from netwf_core.io.building.samples import correlation_stack
 from netwf_core.io.building.stack import MatrixStack, Selection
-from netwf_core.io.files.archives import is_aside, is_litter, told_apart, unpack
+from netwf_core.io.files.archives import PARTICIPANTS, is_aside, is_litter, told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
-from netwf_core.io.participants import PARTICIPANTS
 from netwf_core.io.plausibility import check_matrix
 from netwf_core.io.tables.delimited import read_text
 from netwf_core.io.tables.parsing import parse_table

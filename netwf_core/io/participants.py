@@ -1,92 +1,172 @@
-"""The members' groups and partners, from a table such as a BIDS study's participants.tsv."""
+"""The members' groups and subjects, from a table such as a BIDS study's participants.tsv."""
 
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.errors import ReadError, some
-from netwf_core.io.files.raw import RawFile, decoded
+from netwf_core.errors import NetWFError, ReadError, some
+from netwf_core.io.files.archives import PARTICIPANTS
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.notes import Notes
+from netwf_core.io.opening import table_of
+from netwf_core.io.options import ReadOptions
+from netwf_core.io.parsed import unique_labels
+from netwf_core.io.tables.titles import key
 
-PARTICIPANTS = "participants.tsv"
-
-_USUAL_TITLES = ("group", "diagnosis", "condition")
+_GROUP_TITLES = [
+    re.compile(titles)
+    for titles in (
+        "groups?",
+        "diagnosis|condition",
+        "treatment|genotype|strain|arm|status|session|visit|timepoint|phase",
+    )
+]
+_SUBJECT_TITLE = re.compile("(subject|participant|person|patient|animal|individual|pair)(id)?|id")
 _NONE = ("", "n/a", "na")
+_WORDS, _LETTERS_OR_DIGITS = r"[^\W_]+", r"[^\W\d_]+|\d+"
+_SUFFIX = re.compile(r"\.(csv|tsv|txt|xlsx?|npy|npz|mat|graphml|gml|gexf|mtx|net)(\.gz)?$")
+_LARGEST_TABLE = 1e6
+_FEWEST_MEMBERS = 3
 
 
-def with_groups(dataset: Dataset, files: Iterable[RawFile], notes: Notes) -> Dataset:
-    """The series with its members' groups, if a participants.tsv among `files` makes them plain."""
-    tables = (file for file in files if file.name == PARTICIPANTS)
-    if len(dataset.snapshots) < 2 or (file := next(tables, None)) is None:
+def set_aside(files: Sequence[RawFile], notes: Notes) -> tuple[list[RawFile], list[RawFile]]:
+    """The networks among `files`, and the table of their groups, whatever its name."""
+    tables = [file for file in files if file.name == PARTICIPANTS]
+    if not tables and len(files) > _FEWEST_MEMBERS:
+        patterns = {file: re.sub(r"\d+", "", file.name) for file in files}
+        uses = Counter(patterns.values())
+        unlike = [file for file in files if uses[patterns[file]] == 1]
+        tables = [file for file in unlike if _lists_the_others(file, files, notes)]
+        tables = tables if len(tables) == 1 else []
+    networks = [file for file in files if file not in tables]
+    return (networks, tables) if networks else (tables, [])
+
+
+def with_groups(dataset: Dataset, tables: Iterable[RawFile], notes: Notes) -> Dataset:
+    """The series with its members' groups and subjects, as far as the table makes them plain."""
+    if len(dataset.snapshots) < 2 or (file := next(iter(tables), None)) is None:
         return dataset
     try:
-        table = read_participants(
-            file.content, list(dataset.snapshots), file.name, notes.options.encoding
-        )
+        table = read_participants(file, list(dataset.snapshots), notes.options.encoding)
     except ReadError as error:
         notes.warn(f"The members have no groups. {error}")
         return dataset
     # Another column may hold ages or sites, so it is used only when it is asked for.
-    titles = _usual_titles(table)
-    if len(titles) != 1:
-        return dataset
-    groups = column_of(table, titles[0])
-    named = some(sorted(set(groups.values())))
-    notes.state("Members' groups", named, f"the column {titles[0]!r} of {PARTICIPANTS}")
-    return replace(dataset, members=replace(dataset.members, groups=groups))
+    group, subject = group_column(table), subject_column(table)
+    dataset = with_columns(dataset, table, group, subject)
+    if subject:
+        count = len(set(dataset.members.subjects.values()))
+        notes.state("Members' subjects", f"{count:,}", f"the column {subject!r} of {file.name}")
+    named = some(sorted(set(dataset.members.groups.values()))) or "none"
+    reason = f"the column {group!r} of" if group else "no column is called 'group' in"
+    notes.state("Members' groups", named, f"{reason} {file.name}")
+    return dataset
 
 
 def read_participants(
-    content: bytes, members: Sequence[str], name: str, encoding: str | None = None
+    file: RawFile, members: Sequence[str], encoding: str | None = None
 ) -> pd.DataFrame:
-    """The table's row for each member that has one, by the member's name.
+    """The table's row for each member that has one. The column that names them comes first.
 
-    The first column names the members. A part of a name will do, so that "sub-01" stands for
-    "sub-01_connectome".
+    A part of a name will do, so that "sub-01" or "1" stands for "sub-01_connectome".
     """
-    text = decoded(content, name, encoding)
-    try:
-        separator = max("\t,;", key=text.partition("\n")[0].count)
-        table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, keep_default_na=False)
-    except ValueError as error:
-        raise ReadError(f"{name} is no table. Save it as CSV or TSV.") from error
-    table = table.map(str.strip)
-    labels, rows = table.iloc[:, 0].tolist(), {}
-    for member in members:
-        within = [
-            label
-            for label in labels
-            if label and re.search(rf"(?<![^\W_]){re.escape(label)}(?![^\W_])", member)
-        ]
-        found = [label for label in within if label == member] or within
-        if len(found) > 1:
-            raise ReadError(f"{name} has the rows {some(found)} for {member!r}. Keep one of them.")
-        if found:
-            rows[member] = labels.index(found[0])
-    if not rows or table.shape[1] < 2:
+    cells = table_of(file, Notes(ReadOptions(encoding=encoding))).cells
+    matches = {at: _rows_of(members, cells[at].tolist()) for at in cells}
+
+    def named(at: int) -> int:
+        return len({rows[0] for rows in matches[at].values() if len(rows) == 1})
+
+    naming = max(matches, key=lambda at: (named(at), len(matches[at])))
+    rows = matches[naming]
+    if not rows or cells.shape[1] < 2:
         raise ReadError(
-            f"The first column of {name} must name the members, such as {some(members, 3)}, and "
+            f"One column of {file.name} must name the members, such as {some(members, 3)}, and "
             "another must give their groups."
         )
-    return table.iloc[list(rows.values())].set_axis(list(rows))
+    for member, found in rows.items():
+        if len(found) > 1:
+            labels = some(cells[naming].iloc[found])
+            raise ReadError(f"{file.name} has the rows {labels} for {member!r}. Keep one of them.")
+    first, rest = cells.iloc[0], cells.iloc[1:]
+    is_data = [0] in rows.values() or rest.eq(first).any()[first != ""].any()
+    titles = [f"Column {at + 1}" if is_data or not first[at] else first[at] for at in cells]
+    table = cells.set_axis(unique_labels(titles), axis=1).iloc[[row for [row] in rows.values()]]
+    order = [naming, *(at for at in cells if at != naming)]
+    return table.iloc[:, order].set_axis(list(rows))
 
 
-def column_of(table: pd.DataFrame, column: str | None = None) -> dict[str, str]:
-    """Each member's entry. The default is the column of groups, if that is plain."""
-    titles = list(table.columns)
+def group_column(table: pd.DataFrame) -> str | None:
+    """The title of the column of groups, if that is plain."""
+    for titles in _GROUP_TITLES:
+        if found := [title for title in table.columns[1:] if titles.fullmatch(key(title))]:
+            return found[0] if len(found) == 1 else None
+    untitled = table.shape[1] == 2 and re.fullmatch(r"Column \d", table.columns[1])
+    return table.columns[1] if untitled else None
+
+
+def subject_column(table: pd.DataFrame) -> str | None:
+    """The title of the column of subjects, if it shows that some were measured again."""
+    titled = (title for title in table.columns if _SUBJECT_TITLE.fullmatch(key(title)))
+    # A column "patient" may also say yes or no.
+    return next(
+        (t for t in titled if max(2, len(table) / 8) < table[t].nunique() < len(table)), None
+    )
+
+
+def with_columns(
+    dataset: Dataset, table: pd.DataFrame, groups: str | None, subjects: str | None
+) -> Dataset:
+    """The series with the groups and the subjects that these columns give."""
+    found = {"groups": _entries(table, groups), "subjects": _entries(table, subjects)}
+    return replace(dataset, members=replace(dataset.members, **found))
+
+
+def _entries(table: pd.DataFrame, column: str | None) -> dict[str, str]:
+    """Entries that differ only in their letter case take the first spelling."""
     if column is None:
-        usual = _usual_titles(table) or titles[1:]
-        if len(usual) > 1:
-            raise ReadError(f"Name the column that holds the groups with --by: {some(usual, 12)}.")
-        column = usual[0]
-    if column not in titles:
-        raise ReadError(f"There is no column called {column!r}. Choose from: {some(titles, 12)}.")
-    return {member: entry for member, entry in table[column].items() if entry.lower() not in _NONE}
+        return {}
+    if column not in table:
+        raise ReadError(f"There is no column called {column!r}. Choose from: {some(table, 12)}.")
+    spelt = table[column].groupby(table[column].str.casefold()).transform("first")
+    return {member: entry for member, entry in spelt.items() if entry.lower() not in _NONE}
 
 
-def _usual_titles(table: pd.DataFrame) -> list[str]:
-    return [title for title in table.columns if title.lower() in _USUAL_TITLES]
+def _lists_the_others(file: RawFile, files: Sequence[RawFile], notes: Notes) -> bool:
+    """Whether it has a row for most other files. So has a matrix with their numbers as labels."""
+    others = [other.stem for other in files if other is not file]
+    with suppress(NetWFError):
+        if len(file.content) < _LARGEST_TABLE:
+            table = read_participants(file, others, notes.options.encoding)
+            plain = group_column(table) or subject_column(table) or table.shape[1] < len(table)
+            return bool(plain) and 2 * len(table) > len(others) and table.iloc[:, 0].nunique() > 1
+    return False
+
+
+def _rows_of(members: Sequence[str], labels: Sequence[str]) -> Mapping[str, list[int]]:
+    """For each member, the rows whose label is the longest part of its name."""
+    found: dict[str, list[int]] = {}
+    for pattern in (_WORDS, _LETTERS_OR_DIGITS):
+        rows: dict[tuple[str, ...], list[int]] = {}
+        for row, label in enumerate(labels):
+            rows.setdefault(_tokens(_SUFFIX.sub("", label), pattern), []).append(row)
+        for member in members:
+            tokens = _tokens(member, pattern)
+            for size in range(len(tokens), 0, -1):
+                parts = dict.fromkeys(
+                    tokens[at : at + size] for at in range(len(tokens) - size + 1)
+                )
+                if hits := [row for part in parts for row in rows.get(part, ())]:
+                    found.setdefault(member, hits)
+                    break
+    return {member: found[member] for member in members if member in found}
+
+
+def _tokens(name: str, pattern: str) -> tuple[str, ...]:
+    """A spreadsheet drops the zeros of 007, so the second pattern does too."""
+    tokens = re.findall(pattern, name.casefold())
+    return tuple(tokens if pattern == _WORDS else (each.lstrip("0") or "0" for each in tokens))

@@ -32,7 +32,7 @@ from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
 
-VERSION = 2
+VERSION = 3
 SUFFIX = ".netwf"
 
 _MANIFEST = "netwf-project.json"

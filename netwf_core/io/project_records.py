@@ -27,7 +27,7 @@ RECORDS = {
         "name description report snapshot_noise members events",
     ),
     "Events": Record(Events, "sources targets times weights snapshots start"),
-    "Members": Record(Members, "kind combined groups"),
+    "Members": Record(Members, "kind combined groups subjects"),
     "Network": Record(Network, "weights rows columns directed bipartite"),
     "Settings": Record(
         Settings,

@@ -23,14 +23,14 @@ from netwf_core.io.building.node_tables import (
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.series import as_dataset, joined
 from netwf_core.io.building.stack import MatrixStack, Selection
-from netwf_core.io.files.archives import told_apart, unpack
+from netwf_core.io.files.archives import PARTICIPANTS, told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import chosen_members, parse, stack_of, stored_files
 from netwf_core.io.options import OPTIONS, ReadOptions
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
-from netwf_core.io.participants import PARTICIPANTS, with_groups
+from netwf_core.io.participants import set_aside, with_groups
 from netwf_core.io.project import is_project, load_project
 from netwf_core.io.remedies import advice
 from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files, with_sheet_of_errors
@@ -84,8 +84,7 @@ def _read(files: File | Sequence[File], notes: Notes) -> Dataset:
                 "option for reading."
             )
         return load_project(project.content, project.name).current()
-    networks = [source for source in stored if source.name != PARTICIPANTS] or stored
-    stored, aside = networks, [file for file in stored if file.name == PARTICIPANTS]
+    stored, aside = set_aside(stored, notes)
     given_options = notes.options.given()
     if len(stored) == 1:
         notes.options = with_sheet_of_errors(stored[0], notes)
@@ -134,8 +133,9 @@ def _unpacked(stored: list[RawFile], notes: Notes) -> tuple[list[RawFile], list[
     networks, tables = [], []
     for file in stored:
         inside = unpack(file)
-        networks += chosen_members(file, inside, notes)
-        tables += [each for each in inside if each.name == PARTICIPANTS]
+        chosen, aside = set_aside(chosen_members(file, inside, notes), notes)
+        networks += chosen
+        tables += [each for each in inside if each.name == PARTICIPANTS] + aside
     return networks, tables
 
 

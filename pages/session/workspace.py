@@ -198,9 +198,8 @@ class Workspace:
         self._succeed(own, dataset)
         self._adopt(dataset, own.draft, amended=True)
 
-    def state_groups(self, groups: Mapping[str, str]) -> None:
-        """Say which group each member of the series is in. An example becomes the user's own."""
-        dataset = replace(self.opened, members=replace(self.opened.members, groups=groups))
+    def amend(self, dataset: Dataset) -> None:
+        """Take the open data with more said of it. An example becomes the user's own."""
         own = self.own if self.source == OWN else None
         self.keep()
         if own:

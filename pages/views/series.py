@@ -1,41 +1,34 @@
 """The views of the Series page."""
 
-import json
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.conclusions import course
-from netwf_core.conclusions.differences import differences
-from netwf_core.errors import NetWFError
-from netwf_core.export.differences import differences_csv
 from netwf_core.figures.network import Layer, draw
 from netwf_core.figures.series import (
     course_chart,
     likeness_map,
     member_cutoff,
-    side_layers,
     totals_chart,
 )
 from netwf_core.figures.stage import Stage
-from netwf_core.io.participants import column_of, read_participants
 from netwf_core.methods import RAW
 from netwf_core.series import FilteredSeries, each_snapshot
 from pages.session import results
 from pages.session.work import work
 from pages.session.workspace import Workspace
+from pages.views import changes
 from pages.widgets import selection, text
-from pages.widgets.charts import chart, table
-from pages.widgets.controls import as_default, bound, button, choice, download, switch
+from pages.widgets.charts import chart
+from pages.widgets.controls import bound, button
 from pages.widgets.linked_view import linked_view
 from pages.widgets.staging import node_picker, stage_controls
 
 _SECONDS_A_MEMBER = 1.2
-_RATES = (0.05, 0.01, 0.1)
 
 
 def _key(space: Workspace) -> tuple[str, str, str]:
@@ -140,95 +133,9 @@ def _likeness(space: Workspace) -> None:
         chart(totals_chart(opened), "totals")
 
 
-def _side(space: Workspace, title: str, options: list[str], usual: str) -> tuple[str, ...]:
-    name, chosen = f"side-{title.lower()}", [usual]
-    with suppress(KeyError, ValueError, TypeError):
-        chosen = [each for each in json.loads(space.display[name]) if each in options]
-    binding = bound(
-        space.key(name), chosen, lambda on: space.display.update({name: json.dumps(on)})
-    )
-    return tuple(st.multiselect(title, options, placeholder="Pick members", **as_default(binding)))
-
-
-def _groups_input(space: Workspace) -> None:
-    file = st.file_uploader(
-        "A table of the members and their groups, such as participants.tsv",
-        key=space.key("participants"),
-    )
-    if file is None:
-        return
-    try:
-        found = read_participants(file.getvalue(), list(space.opened.snapshots), file.name)
-    except NetWFError as error:
-        text.error(error)
-        return
-    column = st.selectbox("Column of groups", list(found.columns[1:]))
-    groups = column_of(found, column)
-    text.remark(f"{len(groups):,} of {len(space.opened.snapshots):,} members have a group in it.")
-    button("Use these groups", "use-groups", partial(space.state_groups, groups), type="primary")
-
-
-def _changes(space: Workspace) -> None:
-    opened = space.opened
-    usual = results.of_base_network("Picking two sides", lambda _: course.usual_sides(opened))
-    options = list(dict.fromkeys([*usual, *opened.members.groups.values(), *opened.snapshots]))
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        before = _side(space, "Before", options, usual[0])
-        after = _side(space, "After", options, usual[1])
-        with st.popover("Test"):
-            fdr = st.radio(
-                "False discovery rate",
-                format_func=lambda rate: f"{100 * rate:g}%",
-                horizontal=True,
-                help="The share of the listed changes that you accept to be false.",
-                **choice("fdr", sorted({*_RATES, space.choices.fdr})),
-            )
-            equal = st.toggle(
-                "Make totals equal",
-                help="A member that is busier all over then does not count as a change.",
-                **switch("equal-totals", True),
-            )
-            paired = st.toggle(
-                "Pair the members in their order",
-                help="Use this if each subject was measured both before and after.",
-                **switch("paired"),
-            )
-        with st.popover("Groups"):
-            _groups_input(space)
-    if not (before and after):
-        text.info("Pick at least one member or group for each side.")
-        return
-    found = results.of_base_network(
-        "Testing for changes",
-        lambda _: differences(opened, before, after, fdr, paired=paired, equal_totals=equal),
-        *(before, after, fdr, paired, equal),
-    )
-    text.banner(found.headline, "plain")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        stage, remark = stage_controls(space)
-    remark += "Of the unchanged pairs, only the strongest are drawn."
-    remark += " Larger nodes have more changed pairs." * bool(len(found.pairs))
-    names = ", ".join(before), ", ".join(after)
-    picture = draw(stage, side_layers(found, stage, names))
-    select, lines = partial(selection.from_view, space), [opened.name, found.headline]
-    linked_view(picture, "sides", selection.for_view(space), select, lines, remark)
-    text.remark(" ".join(found.notes))
-    if len(found.pairs):
-        left, right = st.columns([3, 2])
-        with left:
-            table(found.pairs.rename(columns=str.capitalize), "changed-pairs", height=280)
-            download("Changes as CSV", partial(differences_csv, found), "changes.csv", "text/csv")
-        with right:
-            if len(found.nodes):
-                table(found.nodes.rename(columns=str.capitalize), "changed-nodes")
-            text.remark(
-                f"{len(found.nodes):,} nodes take part in more changes than chance would give them."
-            )
-
-
 VIEWS: dict[str, Callable[[Workspace], None]] = {
     "Members": _members,
     "Course": _course,
     "Likeness": _likeness,
-    "Changes": _changes,
+    "Changes": changes.show,
 }

@@ -69,16 +69,23 @@ def test_a_folder_is_one_series(netwf, study):
     assert "skipped 1" in netwf(line).out
 
 
-@pytest.mark.parametrize("flags", ["", "--by group --paired person"])
+@pytest.mark.parametrize("flags", ["", "--unpaired", "--by group --paired person"])
 def test_changes_between_the_groups_of_a_study(netwf, study, flags):
     run = netwf(f"changes study --before well --after ill --fdr 0.01 -o changes.csv {flags}")
     assert run.status == 0, run.err
     nodes = read("study/sub-1_connectome.csv").network.rows
     found = pd.read_csv("changes.csv", dtype={"source": str, "target": str})
     assert named(found[:10]) == {(nodes[int(a)], nodes[int(b)]) for a, b in PLANTED}
-    assert f"gather around '{nodes[0]}'" in run.out
-    assert "totals were made equal" in run.err
-    assert ("partner" in run.err) == bool(flags)
+    assert run.out.index("Nodes") < run.out.index("Pairs")
+    assert pd.read_csv("changes-nodes.csv", dtype=str)["node"][0] == nodes[0]
+    assert "brought to one scale" in run.err
+    assert ("sub-1_connectome with sub-10_connectome" in run.err) == (flags != "--unpaired")
+
+
+def test_a_users_file_is_not_replaced_by_the_changed_nodes(netwf, study):
+    Path("changes-nodes.csv").write_text("mine")
+    assert "would be lost" in netwf("changes study --before well --after ill -o changes.csv").err
+    assert Path("changes-nodes.csv").read_text() == "mine"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from tests.methods.series.cases import months
 
 def test_the_turning_point_is_where_the_ties_change():
     series = as_series(np.vstack([months(5, seed=0)[0], months(3, seed=1)[0]]), "time")
-    assert course.usual_sides(series) == ("0..4", "5..7")
+    assert course.usual_sides(series) == (list("01234"), list("567"))
 
 
 def test_a_course_follows_the_members():

@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.series import between_halves, between_strains, dealt_log, within_strains
+from benchmarks import changes
+from benchmarks.changes import dealt_log, false_runs, series_of
 from netwf_core import Dataset, NetWFError, denoise_series
 from netwf_core.conclusions.differences import differences
+from netwf_core.conclusions.sides import Sides, ordered_groups
 from netwf_core.data.events import Events
 from netwf_core.datasets.stacking import as_series
 from tests.methods.series.cases import subjects
@@ -37,11 +39,14 @@ def test_it_finds_what_was_planted_at_equal_totals():
     assert list(found) == ["source", "target", "before", "after", "q"]
     assert named(found[:10]) == PLANTED
     assert len(found) <= 12
-    assert found.attrs["nodes"] == ("0",)
-    assert "totals were made equal" in " ".join(found.attrs["notes"])
-    totals = stack.sum((1, 2))
+    assert found.attrs["nodes"][0] == found.nodes["node"][0] == "0"
+    assert repr(found).index("node") < repr(found).index("source")
+    assert "typical pair after is 1.9" in " ".join(found.attrs["notes"])
+    totals = stack[:, 1:, 1:].sum((1, 2))
     at = stack[:, 0, int(found["target"][0])] * totals.mean() / totals
-    assert list(found.loc[0, ["before", "after"]]) == pytest.approx([at[:5].mean(), at[5:].mean()])
+    assert list(found.loc[0, ["before", "after"]]) == pytest.approx(
+        [at[:5].mean(), at[5:].mean()], 0.01
+    )
 
 
 def test_without_equal_totals_nearly_everything_rose():
@@ -116,19 +121,112 @@ def test_one_network_is_refused():
         differences(Dataset(as_series(cohort()).network), "0", "1")
 
 
-def test_two_strains_of_mice_differ_and_halves_of_one_seldom_do(needs):
+@pytest.mark.parametrize(
+    ("source", "before", "after"),
+    [
+        (changes.counts(0.5), 2, 2),
+        (changes.counts(0.5, burst=8), 1, 3),
+        (changes.counts(0.5, burst=8, depth=5), 2, 6),
+        (changes.counts(0.5, burst=8, depth=5), 8, 8),
+        (changes.scores, 2, 2),
+    ],
+)
+def test_unchanged_networks_seldom_list_anything(source, before, after):
+    assert false_runs(source, before, after, 20) <= 0.1
+
+
+@pytest.mark.parametrize("raised", [[3], [2, 3]])
+def test_one_more_event_among_copies_is_no_change(raised):
+    stack = cohort()[[0] * 4]
+    stack[raised, 0, 1] += 1
+    found = differences(series_of(stack), "0..1", "2..3")
+    assert (found.tested, len(found.pairs), len(found.nodes), len(found.modules)) == (435, 0, 0, 0)
+
+
+def test_copies_of_two_measured_networks_are_not_tested():
+    found = differences(as_series(subjects(members=2)[0][[0, 0, 1, 1]]), "0..1", "2..3")
+    assert found.tested == 0
+    assert "copies" in found.notes[0]
+
+
+def test_rounded_measurements_are_not_held_to_counting_noise():
+    random = np.random.default_rng(0)
+    stack = random.uniform(40, 60, (20, 20)) + random.normal(0, 1, (6, 20, 20))
+    stack[3:, 0, 1] += 10
+    assert named(differences(series_of(stack.round()), "0..2", "3..5").pairs) == {("0", "1")}
+
+
+def test_pairs_that_triple_do_not_make_the_others_fall():
+    true, false = changes.tripled_pairs(4, seed=0)
+    assert true >= 84
+    assert false <= 8
+
+
+@pytest.mark.parametrize("find", [changes.doubled_node, changes.doubled_module])
+def test_a_sum_shows_a_change_that_its_sparse_pairs_cannot(find):
+    true, false = np.sum([find(4, seed) for seed in range(5)], 0)
+    assert true == 5
+    assert false <= 1
+
+
+def test_modules_are_found_if_the_nodes_have_no_groups():
+    inside = np.equal.outer(np.arange(30) // 10, np.arange(30) // 10)
+    rates = np.tile(0.3 + 3 * inside, (8, 1, 1))
+    rates[4:, :10, :10] *= 2
+    data = replace(series_of(np.random.default_rng(0).poisson(rates)), groups={})
+    found = differences(data, "0..3", "4..7")
+    [(source, target, before, after, _)] = found.modules.to_numpy()
+    assert source == target
+    assert after / before == pytest.approx(2, abs=0.3)
+    assert "the weight within 1 module" in found.headline
+
+
+@pytest.mark.parametrize("shape", [(12, 12), (12, 7)])
+def test_a_node_is_found_in_directed_and_bipartite_networks_with_gaps(shape):
+    random = np.random.default_rng(0)
+    rates = np.full((8, *shape), 20.0)
+    rates[4:, :, 5] *= 2
+    stack = np.where(random.random(rates.shape) < 0.05, np.nan, random.poisson(rates))
+    assert differences(as_series(stack), "0..3", "4..7").nodes["node"][0] == "5"
+
+
+def test_numbered_groups_are_not_taken_for_numbered_members():
+    data = as_series(cohort(), groups=["2"] * 5 + ["1"] * 5)
+    assert Sides.named(data, "1", "2") == Sides(tuple("56789"), tuple("01234"))
+    assert Sides.named(data, ["1", "2"], ["3", "4"]) == Sides(("1", "2"), ("3", "4"))
+
+
+@pytest.mark.parametrize("groups", [["control", "AD"], ["pre", "post"], ["day 9", "day 10"]])
+def test_the_order_of_groups_does_not_follow_the_first_member(groups):
+    for order in (groups, groups[::-1]):
+        assert ordered_groups(as_series(cohort(), groups=order * 5)) == groups
+
+
+def test_members_are_paired_by_their_subjects():
+    data = as_series(cohort(personal=1, factor=2.5)[[0, 1, 2, 3, 4, 9, 8, 7, 6, 5]], groups=GROUPS)
+    people = dict(zip(data.snapshots, "abcdeedcba", strict=True))
+    data = replace(data, members=replace(data.members, subjects=people))
+    found = differences(data, "well", "ill")
+    assert len(named(found.pairs) & PLANTED) >= 8
+    assert found.sides.description.startswith("Paired: 0 with 9, 1 with 8")
+    assert not Sides.named(data, "well", "ill", paired=False).paired
+    with pytest.raises(NetWFError, match="fails for '4'"):
+        differences(data, "0..4", "6..9", paired=True)
+
+
+def test_two_strains_of_mice_differ(needs):
     needs("cohort.npz")
-    found, confirmed = between_strains()
-    assert found >= 1100
-    assert confirmed >= 0.95
-    assert np.mean(np.array(within_strains(3)) > 0) <= 0.1
+    found, confirmed = changes.between_strains()
+    assert found >= 1148
+    assert confirmed >= 0.98
 
 
-@pytest.mark.parametrize("parts", [2, 8])
+@pytest.mark.parametrize("sizes", [(1, 1), (1, 3), (2, 2), (2, 6), (4, 4)])
 @pytest.mark.slow
-def test_halves_of_a_bursty_log_seldom_differ(needs, parts):
+def test_parts_of_a_bursty_log_or_of_one_strain_seldom_differ(needs, sizes):
     needs("events")
-    assert np.mean(np.array(between_halves(parts, 10)) > 0) <= 0.1
+    sources = [changes.log("hospital"), changes.log("school"), changes.one_strain]
+    assert np.mean([false_runs(each, *sizes, 20) for each in sources[: sum(sizes)]]) <= 0.1
 
 
 def test_a_log_that_no_longer_adds_up_is_not_used(needs):

@@ -100,8 +100,13 @@ class Modules:
         return f"{found}, and {share} at least {FIRM:.0%} firm in their own.{rest}"
 
 
-def find_modules(result: Filtered, seed: int = 0, progress: Progress = silent) -> Modules:
-    """The modules of the network that was filtered. The order of its nodes does not matter."""
+def find_modules(
+    result: Filtered, seed: int = 0, progress: Progress = silent, resampled: bool = True
+) -> Modules:
+    """The modules of the network that was filtered. The order of its nodes does not matter.
+
+    Unless they are `resampled`, which takes most of the time, no node is firm.
+    """
     check_whole("The seed", seed, 0)
     raw, count = result.raw, len(result.raw.nodes)
     memory.require(
@@ -117,7 +122,7 @@ def find_modules(result: Filtered, seed: int = 0, progress: Progress = silent) -
     if labels is not None and _beats_chance(ties, shuffled, shuffling, span(progress, 0.15, 0.3)):
         modules = are_modules(ties, labels)
         own = chances(ties, labels, modules)
-        stays = _stability(labels, resample, random, span(progress, 0.3, 1))
+        stays = _stability(labels, resample, random, span(progress, 0.3, 1)) if resampled else 0
         numbers[order] = _by_size(labels, modules[labels] & (own.sum(1) >= _LEAST_CHANCE))
         firmness[order] = np.minimum(own[np.arange(count), labels], stays)
     progress(1.0)

@@ -17,6 +17,8 @@ from netwf_core.errors import NetWFError, ReadError
 from netwf_core.io.files.raw import RawFile, folders_of
 from netwf_core.io.limits import require_bytes, require_likely_bytes
 
+PARTICIPANTS = "participants.tsv"
+
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.series import dealt_log, on_thinned, over_raw, unrelated
+from benchmarks.changes import dealt_log
+from benchmarks.series import on_thinned, over_raw, unrelated
 from netwf_core import Dataset, NetWFError, Network, denoise, denoise_series
 from netwf_core.account import account
 from netwf_core.conclusions.lenders import lenders
