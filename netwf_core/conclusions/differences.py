@@ -105,20 +105,21 @@ def between(
         raise InputError(f"The false discovery rate must lie between 0 and 1, not {fdr!r}.")
     check_flag("equal_totals", equal_totals)
     network, cells = dataset.network, np.flatnonzero(dataset.network.pairs())
-    members = _measurements(dataset, sides, cells, equal_totals)
-    units, noise = _independent_units(dataset, sides, cells, members)
     ends = np.array(np.unravel_index(cells, network.shape))
     ends[1] += network.bipartite * len(network.rows)
+    modules = modules_of(dataset) if modules is None else modules
+    of_modules, blocks = _blocks(modules, ends, network.directed)
+    members = _measurements(dataset, sides, cells)
+    members = _levelled(members, sides, blocks) if equal_totals and members.light else members
+    units, noise = _independent_units(dataset, sides, cells, members, blocks)
     nodes = np.array(network.nodes, object)
     pairs = pd.DataFrame({"source": ends[0], "target": ends[1]})
     pairs["before"], pairs["after"] = members.means
     pairs["p"] = units.p_values() if units else _by_error_bars(dataset, sides, cells, members)
 
-    if modules is None:
-        modules = modules_of(dataset)
-    of_nodes = pd.DataFrame({"node": nodes}), _incidence(ends, len(nodes))
     tables = [pairs]
-    for names, parts in (of_nodes, _blocks(modules, ends, network.directed)):
+    for names, owners in ((pd.DataFrame({"node": nodes}), ends), (of_modules, blocks)):
+        parts = _incidence(owners, len(names))
         names["before"], names["after"] = members.summed(parts).means
         names["p"] = units.summed(parts).p_values(parts.sum(1)) if units else np.nan
         tables.append(names)
@@ -156,7 +157,7 @@ def _has_groups(dataset: Dataset) -> bool:
     return 1 < len(set(dataset.groups.values())) < len(dataset.groups)
 
 
-def _measurements(dataset: Dataset, sides: Sides, cells: Indices, levelled: bool) -> Measurements:
+def _measurements(dataset: Dataset, sides: Sides, cells: Indices) -> Measurements:
     names = [*sides.before, *sides.after]
     members = [dataset.snapshots[name] for name in names]
     weights = np.array([member.weights.take(cells) for member in members])
@@ -168,19 +169,21 @@ def _measurements(dataset: Dataset, sides: Sides, cells: Indices, levelled: bool
     # Too few weights are multiples of something by chance.
     event = heaviest.event_size and event_size(edges)
     event = event or (1.0 if are_natural(edges) else heaviest.event_size)
-    found = replace(found, light=event or float(np.quantile(edges, 0.1)), counted=bool(event))
-    if not levelled:
-        return found
-    if empty := [name for name, row in zip(names, weights, strict=True) if not np.nansum(row)]:
+    return replace(found, light=event or float(np.quantile(edges, 0.1)), counted=bool(event))
+
+
+def _levelled(members: Measurements, sides: Sides, blocks: Indices) -> Measurements:
+    totals = zip(sides.before + sides.after, np.nansum(members.weights, 1), strict=True)
+    if empty := [name for name, total in totals if not total]:
         raise InputError(
             f"There are no edges in {some(empty)}, so the members cannot be brought to one scale. "
             "Leave that out, or compare the weights as they are (--no-equal-totals)."
         )
-    return found.with_size_factors()
+    return members.with_size_factors(blocks)
 
 
 def _independent_units(
-    dataset: Dataset, sides: Sides, cells: Indices, members: Measurements
+    dataset: Dataset, sides: Sides, cells: Indices, members: Measurements, blocks: Indices
 ) -> tuple[Measurements | None, str]:
     """Whatever shows the noise by its scatter, and a sentence on that. None leaves error bars."""
     sizes = len(sides.before), len(sides.after)
@@ -188,7 +191,7 @@ def _independent_units(
         factors = np.repeat(np.divide(1, sizes), _STRETCHES)
         units = replace(members, weights=parts, first=_STRETCHES, factors=factors)
         return (
-            units.with_size_factors() if members.levelled else units,
+            units.with_size_factors(blocks) if members.levelled else units,
             "The noise is the scatter between stretches of time within each side.",
         )
     if sizes == (1, 1):
@@ -255,16 +258,14 @@ def _incidence(owners: Indices, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(counted.sum()), places), (count, owners.shape[-1]))
 
 
-def _blocks(
-    modules: pd.Categorical, ends: Indices, directed: bool
-) -> tuple[pd.DataFrame, sparse.csr_array]:
-    """Each two modules that have a pair between them, and their pairs."""
+def _blocks(modules: pd.Categorical, ends: Indices, directed: bool) -> tuple[pd.DataFrame, Indices]:
+    """Each two modules that have a pair between them, and each pair's row among those, or -1."""
     codes, count = modules.codes[ends].astype(np.intp), len(modules.categories)
     codes = codes if directed else np.sort(codes, 0)
     placed, owners = (codes >= 0).all(0), np.full(ends.shape[1], -1)
     blocks, owners[placed] = np.unique((codes[0] * count + codes[1])[placed], return_inverse=True)
     source, target = (modules.categories[at] for at in np.divmod(blocks, max(count, 1)))
-    return pd.DataFrame({"source": source, "target": target}), _incidence(owners, len(blocks))
+    return pd.DataFrame({"source": source, "target": target}), owners
 
 
 def _discoveries(tables: list[pd.DataFrame], fdr: float) -> list[pd.DataFrame]:

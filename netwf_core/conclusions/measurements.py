@@ -44,11 +44,12 @@ class Measurements:
         before, after = np.split(self.scaled, [self.first])
         return measured_mean(before, 0), measured_mean(after, 0)
 
-    def with_size_factors(self) -> "Measurements":
+    def with_size_factors(self, blocks: Indices) -> "Measurements":
         """Scaled so that the pairs that did not change agree. No member may be empty.
 
         This is a trimmed ratio, after Robinson and Oshlack (2010). Light pairs are pooled until
         their ratio means something, and pools whose ratio is far from the median are left out.
+        Pairs of one of the `blocks` are pooled together, since they tend to change together.
         """
         assert self.light
         known, weights = ~np.isnan(self.weights), np.nan_to_num(self.weights)
@@ -56,7 +57,7 @@ class Measurements:
         totals = weights.sum(1) / (known @ usual)
         usual = np.nan_to_num(measured_mean(self.weights / totals[:, None], 0))
         lighter = min(side.sum() for side in np.split(totals, [self.first]))
-        pools = _pools(usual * lighter / self.light)
+        pools = _pools(usual * lighter / self.light, blocks)
         found = np.array([np.bincount(pools, row) for row in weights]) / totals[:, None]
         expected = np.array([np.bincount(pools, usual * row) for row in known])
         with np.errstate(invalid="ignore"):
@@ -181,9 +182,9 @@ def _most_dispersion(squares: Array, freedom: Array) -> float:
     return float(squares.sum() / stats.chi2.ppf(_CHANCE, freedom.sum()))
 
 
-def _pools(events: Array) -> Indices:
+def _pools(events: Array, blocks: Indices) -> Indices:
     """A pool for each pair: one of its own if it is heavy, or one shared with pairs as light."""
-    order, pools = np.argsort(-events, kind="stable"), np.empty(len(events), np.intp)
+    order, pools = np.lexsort((-events, blocks)), np.empty(len(events), np.intp)
     shares = np.minimum(events[order] / _EVENTS_A_POOL, 1)
     pools[order] = np.minimum(np.cumsum(shares) - shares, max(shares.sum() - 1, 0))
     return pools

@@ -16,7 +16,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.opening import table_of
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import unique_labels
-from netwf_core.io.tables.titles import key
+from netwf_core.io.tables.titles import key, named_ends
 
 _GROUP_TITLES = [
     re.compile(titles)
@@ -83,7 +83,8 @@ def read_participants(
 
     naming = max(matches, key=lambda at: (named(at), len(matches[at])))
     rows = matches[naming]
-    if not rows or cells.shape[1] < 2:
+    few = not rows or 2 * len(rows) < min(len(members), len(cells))
+    if few or cells.shape[1] < 2 or named_ends(cells.iloc[0].tolist(), sure=True):
         raise ReadError(
             f"One column of {file.name} must name the members, such as {some(members, 3)}, and "
             "another must give their groups."
@@ -122,8 +123,10 @@ def with_columns(
     dataset: Dataset, table: pd.DataFrame, groups: str | None, subjects: str | None
 ) -> Dataset:
     """The series with the groups and the subjects that these columns give."""
-    found = {"groups": _entries(table, groups), "subjects": _entries(table, subjects)}
-    return replace(dataset, members=replace(dataset.members, **found))
+    members = replace(
+        dataset.members, groups=_entries(table, groups), subjects=_entries(table, subjects)
+    )
+    return replace(dataset, members=members)
 
 
 def _entries(table: pd.DataFrame, column: str | None) -> dict[str, str]:

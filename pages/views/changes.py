@@ -43,7 +43,7 @@ def show(space: Workspace) -> None:
     if not all(chosen):
         text.info("Pick at least one member or group for each side.")
         return
-    sides = Sides.of(opened, *chosen, paired=paired)
+    sides = Sides.of(opened, chosen[0], chosen[1], paired)
     modules = results.of_base_network("Finding the modules", lambda _: modules_of(opened))
     found = results.of_base_network(
         "Testing for changes",
@@ -135,7 +135,7 @@ def _test_controls(space: Workspace, chosen: list[list[str]]) -> tuple[float, bo
     )
     usual = False
     with suppress(NetWFError):
-        usual = Sides.of(space.opened, *chosen, paired=None).paired
+        usual = Sides.of(space.opened, chosen[0], chosen[1], None).paired
     paired = st.toggle(
         "Pair by subject" if space.opened.members.subjects else "Pair the members in their order",
         help="Use this if each subject was measured both before and after. Under Groups, a table "

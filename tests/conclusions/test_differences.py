@@ -41,7 +41,7 @@ def test_it_finds_what_was_planted_at_equal_totals():
     assert len(found) <= 12
     assert found.attrs["nodes"][0] == found.nodes["node"][0] == "0"
     assert repr(found).index("node") < repr(found).index("source")
-    assert "typical pair after is 1.9" in " ".join(found.attrs["notes"])
+    assert "brought to one scale" in " ".join(found.attrs["notes"])
     totals = stack[:, 1:, 1:].sum((1, 2))
     at = stack[:, 0, int(found["target"][0])] * totals.mean() / totals
     assert list(found.loc[0, ["before", "after"]]) == pytest.approx(
@@ -89,7 +89,7 @@ def test_with_times_a_lasting_change_counts_and_one_burst_does_not():
     counts = np.zeros((2, 20, 20))
     np.add.at(counts, (times // 10_000, sources, targets), 1)
     events = Events(sources, targets, times, snapshots=times // 10_000)
-    found = differences(replace(as_series(counts), events=events), "0", "1")
+    found = differences(replace(as_series(counts, directed=True), events=events), "0", "1")
     assert named(found.pairs) == {("0", "10")}
     assert "stretches of time" in found.notes[0]
 
@@ -164,20 +164,20 @@ def test_pairs_that_triple_do_not_make_the_others_fall():
 
 @pytest.mark.parametrize("find", [changes.doubled_node, changes.doubled_module])
 def test_a_sum_shows_a_change_that_its_sparse_pairs_cannot(find):
-    true, false = np.sum([find(4, seed) for seed in range(5)], 0)
-    assert true == 5
-    assert false <= 1
+    true, false = np.transpose([find(4, seed) for seed in range(20)])
+    assert true.all()
+    assert np.mean(false / (true + false)) <= 0.1
 
 
 def test_modules_are_found_if_the_nodes_have_no_groups():
     inside = np.equal.outer(np.arange(30) // 10, np.arange(30) // 10)
     rates = np.tile(0.3 + 3 * inside, (8, 1, 1))
-    rates[4:, :10, :10] *= 2
+    rates[4:, :10, :10] *= 3
     data = replace(series_of(np.random.default_rng(0).poisson(rates)), groups={})
     found = differences(data, "0..3", "4..7")
     [(source, target, before, after, _)] = found.modules.to_numpy()
     assert source == target
-    assert after / before == pytest.approx(2, abs=0.3)
+    assert after / before == pytest.approx(3, abs=0.4)
     assert "the weight within 1 module" in found.headline
 
 
