@@ -2,28 +2,49 @@
 
 import hashlib
 import io
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
+import numpy as np
+import pandas as pd
+
 from netwf_core.data.import_report import Value
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
-from netwf_core.io import OPTIONS, preview
+from netwf_core.errors import InputError, NetWFError, TooLargeError
+from netwf_core.io import OPTIONS, AmbiguityError, preview
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.graphs import read_graph
+from netwf_core.io.limits import TooManyNodesError, fewer_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.participants import set_aside
 from netwf_core.io.previews import Preview
 from netwf_core.io.project import Project, is_project, load_project
 from netwf_core.io.reader import read_quietly
+from netwf_core.io.remedies import Remedy, advice
+from netwf_core.io.tables.titles import stem_of
+from netwf_core.io.tables.uncertainty import kind_named
 from netwf_core.links.route import dense_or_sparse
+from netwf_core.noise import PerEdge, Samples
 
 T = TypeVar("T")
 
 NETWORK = "network"
+
+_MOST_UNLIKE_FILES = 8
+_ROLE_WORDS = {
+    "reference": r"\bref\b|reference|truth|gold",
+    "groups": "group|class|communit|cluster|categor|meta|attribute|nodes",
+    "names": "names|labels",
+    "benchmarks": "benchmark|known",
+}
+_PREVIEW_BYTES, _PREVIEW_NODES, _SHOWN_NODES = 20_000_000, 1_000, 4
+_MOST_QUESTIONS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +63,17 @@ class Upload:
     def is_project(self) -> bool:
         return not isinstance(self.content, str) and is_project(self.content)
 
+    @property
+    def size(self) -> int:
+        return self.content.stat().st_size if isinstance(self.content, Path) else len(self.content)
+
+    @property
+    def likely_role(self) -> str:
+        """What its name suggests that it holds."""
+        stem = re.sub(r"[\W_]+", " ", Path(self.name).stem.lower())
+        named = (role for role, words in _ROLE_WORDS.items() if re.search(words, stem))
+        return "uncertainty" if kind_named(stem or "x") else next(named, NETWORK)
+
     def open(self) -> IO[Any] | Path:
         if isinstance(self.content, Path):
             return self.content
@@ -53,11 +85,29 @@ class Upload:
 
 
 @dataclass(frozen=True, eq=False)
+class Reading:
+    """One answer to a question of `read`, and a glimpse of the network that it gives.
+
+    Attributes:
+        corner: The weights among a few nodes; None if the answer could not be tried.
+        about: The network's kind and size, in words.
+    """
+
+    remedy: Remedy
+    corner: pd.DataFrame | None = None
+    about: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Draft:
-    """Uploads by their role, which is `NETWORK` or an option of `read`, and the other options."""
+    """Uploads by their role, which is `NETWORK` or an option of `read`, and the other options.
+
+    With `needs_roles`, the files under `NETWORK` came together, and may not all be networks.
+    """
 
     files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
     options: Mapping[str, Value] = field(default_factory=dict)
+    needs_roles: bool = False
 
     @classmethod
     def of_paths(cls, paths: Sequence[Path], options: Mapping[str, Any]) -> "Draft":
@@ -81,7 +131,61 @@ class Draft:
     def with_files(self, role: str, uploads: tuple[Upload, ...]) -> "Draft":
         """Another network starts afresh, since what was said of the last may not suit it."""
         files = {name: each for name, each in {**self.files, role: uploads}.items() if each}
-        return Draft({NETWORK: uploads}) if role == NETWORK else replace(self, files=files)
+        if role != NETWORK:
+            return replace(self, files=files)
+        names = [each.name for each in _networks(uploads)]
+        # Files that differ only in a number, or many files, are a series.
+        unlike = 1 < len(names) <= _MOST_UNLIKE_FILES and stem_of(names) is None
+        return Draft({NETWORK: uploads}, needs_roles=unlike)
+
+    def with_roles(self, roles: Sequence[str]) -> "Draft":
+        """With a role for each of the files that came together."""
+        pairs = list(zip(self.files[NETWORK], roles, strict=True))
+        files = {role: tuple(each for each, its in pairs if its == role) for role in roles}
+        if NETWORK not in files:
+            raise InputError("None of the files is the network. Choose one that is.")
+        for role, uploads in files.items():
+            if role != NETWORK and len(uploads) > 1 and OPTIONS[role]["kind"] == "file":
+                names = " and ".join(each.name for each in uploads)
+                raise InputError(f"{names} cannot have the same role. Choose it for one of them.")
+        return Draft({**self.files, **files}, self.options)
+
+    def answered(self, remedy: Remedy) -> "Draft":
+        draft = self
+        for name, value in remedy.items():
+            draft = draft.with_option(name, value)
+        return draft
+
+    def readings(self, remedies: Sequence[Remedy]) -> list[Reading]:
+        """What each answer would give. One that only leads to a refusal is left out."""
+        small = sum(each.size for each in self.files[NETWORK]) <= _PREVIEW_BYTES
+        found = []
+        for remedy in remedies:
+            try:
+                corner, about = self.answered(remedy)._glimpse() if small else (None, "")
+            except (AmbiguityError, TooLargeError):
+                corner, about = None, ""
+            except NetWFError:
+                continue
+            found.append(Reading(remedy, corner, about))
+        return found
+
+    def _glimpse(self, questions: int = 0) -> tuple[pd.DataFrame, str]:
+        """Of further questions, the first answer is taken."""
+        try:
+            with fewer_nodes(_PREVIEW_NODES):
+                dataset = self._with(read_quietly)
+        except TooManyNodesError:
+            if self.options.get("strongest") == _PREVIEW_NODES // 10:
+                raise
+            corner, _ = self.with_option("strongest", _PREVIEW_NODES // 10)._glimpse(questions)
+            return corner, "The network is large, so these are a few of its strongest nodes."
+        except AmbiguityError as question:
+            answers = [each for each in advice(question).remedies if None not in each.values()]
+            if not answers or questions == _MOST_QUESTIONS:
+                raise
+            return self.answered(answers[0])._glimpse(questions + 1)
+        return _corner(dataset), _about(dataset) + " Another question follows." * bool(questions)
 
     def with_option(self, name: str, value: Value) -> "Draft":
         """None leaves the choice to the file again."""
@@ -104,10 +208,21 @@ class Draft:
         return Project(self._with(read_quietly))
 
     def read_any(self) -> Project | Graph:
-        """A graph, if the network is too large to filter, or is large and 0/1."""
-        if self.is_project or "strongest" in self.options or "nodes" in self.files:
+        """A graph, if the network is too large to filter, or is large and 0/1.
+
+        A table that may hold samples is a question here, where a script gets a warning.
+        """
+        if self.is_project:
             return self.read()
-        return dense_or_sparse(self.read, lambda: self._with(read_graph))
+        if "strongest" in self.options or "nodes" in self.files:
+            found: Project | Graph = self.read()
+        else:
+            found = dense_or_sparse(self.read, lambda: self._with(read_graph))
+        report = found.report if isinstance(found, Graph) else found.dataset.report
+        for told in map(advice, report.warnings):
+            if {"layout": "samples"} in told.remedies:
+                raise AmbiguityError(told.text, "layout", ("samples", "matrix"))
+        return found
 
     def _with(self, reader: Callable[..., T]) -> T:
         companions = {
@@ -120,10 +235,38 @@ class Draft:
         return reader([each.open() for each in self.files[NETWORK]], **companions, **self.options)
 
     def preview(self) -> Preview:
-        uploads = self.files[NETWORK]
-        files = [
-            RawFile(each.name, each.content) for each in uploads if type(each.content) is bytes
-        ]
-        tables = [file.name for file in set_aside(files, Notes(ReadOptions()))[1]]
-        first = min(uploads, key=lambda each: each.name in tables)
-        return preview(first.open(), **self.options)
+        return preview(_networks(self.files[NETWORK])[0].open(), **self.options)
+
+
+def _networks(uploads: Sequence[Upload]) -> Sequence[Upload]:
+    """Without any table of the members of a series."""
+    files = [RawFile(each.name, each.content) for each in uploads if type(each.content) is bytes]
+    tables = [file.name for file in set_aside(files, Notes(ReadOptions()))[1]]
+    return [each for each in uploads if each.name not in tables] or uploads
+
+
+def _corner(dataset: Dataset) -> pd.DataFrame:
+    """The weights of the first rows, in the columns where they have most to show."""
+    network = dataset.network
+    rows = np.arange(min(_SHOWN_NODES, len(network.rows)))
+    shown = np.count_nonzero(np.nan_to_num(network.weights[rows]), 0)
+    fullest = np.sort(np.argsort(-shown, kind="stable")[:_SHOWN_NODES])
+    return network.to_frame().iloc[rows, fullest if network.bipartite else rows]
+
+
+def _about(dataset: Dataset) -> str:
+    network, summary = dataset.network, dataset.network.summary()
+    size = "{:,} × {:,}".format(*network.shape) if network.bipartite else f"{summary['nodes']:,}"
+    parts = [f"{network.kind.capitalize()}, {size} nodes, {summary['edges']:,} edges"]
+    if summary["unmeasured"]:
+        parts.append(f"{summary['unmeasured']:,} pairs unmeasured")
+    if len(dataset.snapshots) > 1:
+        first, *_, last = dataset.snapshots
+        noun = "periods" if dataset.members.kind == "times" else dataset.members.kind
+        parts.append(f"{len(dataset.snapshots):,} {noun} from {first} to {last}")
+    if isinstance(dataset.noise, Samples):
+        parts.append(f"correlated over {dataset.noise.n:,} samples")
+    elif isinstance(dataset.noise, PerEdge):
+        errors = np.sqrt(np.nanmedian(dataset.noise.values))
+        parts.append(f"a typical standard error of {errors:.3g}")
+    return ", ".join(parts) + "."

@@ -23,13 +23,13 @@ from pages.widgets.charts import chart
 space = workspace()
 dataset, draft = measured(space), space.draft
 network = dataset.network
-text.heading("Data", space.title)
+text.heading("Data", draft.files[NETWORK][0].name if space.awaits_answer else space.title)
 with st.container():
     if was_read := read_draft(space):
         first_answer(space)
 about_draft = NETWORK in draft.files and not draft.is_project
 about_draft &= space.source == OWN or not was_read
-shown = preview_of(draft) if about_draft else None
+shown = preview_of(draft) if about_draft and not draft.needs_roles else None
 opening, contents = st.columns(2, gap="medium")
 
 with opening:

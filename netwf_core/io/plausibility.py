@@ -157,6 +157,6 @@ def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
     reads = np.nansum(values) >= _LEAST_READS * min(height, width) and rows and columns
     if reads or names_variables(matrix.corner) or (full and (scores or columns)):
         notes.warn(
-            f"{name} is a table of {height:,} × {width:,} numbers, and was read as links from its "
-            f"rows to its columns. {_CORRELATE} (--layout samples or --layout matrix)."
+            f"{name} is a table of {height:,} × {width:,} numbers, which as a matrix links each "
+            f"row to each column. {_CORRELATE} (--layout samples or --layout matrix)."
         )

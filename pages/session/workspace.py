@@ -77,6 +77,7 @@ class Workspace:
         dataset: The same, at the chosen snapshot.
         choices: Which method is the result, what counts as an edge, and what a file holds.
         draft: The files on the Data page, which may not have been read yet.
+        refused: The last draft that no answer could make readable.
         display: Choices of display, as text, which change no result.
         pair: The selected row and column.
         node: The selected position in the network's `nodes`.
@@ -92,6 +93,7 @@ class Workspace:
     own: Own | None = None
     recipe: Recipe | None = None
     draft: Draft = field(default_factory=Draft)
+    refused: Draft | None = None
     display: dict[str, str] = field(default_factory=dict)
     pair: tuple[int, int] | None = None
     node: int | None = None
@@ -126,6 +128,18 @@ class Workspace:
         """The names of those that the server still holds, by token, the latest first."""
         others = [t for t in self._uploads if t in UPLOADS and self.own and t != self.own.token]
         return {token: self._uploads[token] for token in reversed(others)}
+
+    def has_read(self, draft: Draft) -> bool:
+        """A project that is handed over again counts as new, so that it opens as it was saved."""
+        if self.own is None or draft.needs_roles:
+            return False
+        return draft is self.own.draft if draft.is_project else draft.key == self.own.draft.key
+
+    @property
+    def awaits_answer(self) -> bool:
+        """Whether the user's file is yet to be read, so that any result would be another's."""
+        draft = self.draft
+        return NETWORK in draft.files and draft is not self.refused and not self.has_read(draft)
 
     def open(self, source: str) -> None:
         """Switch to another network, or an earlier upload's token. A failure changes nothing."""
@@ -187,14 +201,14 @@ class Workspace:
     def whole(self) -> Graph | None:
         return self.own.whole if self.own and self.source == OWN else None
 
-    def state_samples(self, count: int) -> None:
-        """Say how many samples the user's correlations come from."""
+    def state_samples(self, count: int | None) -> None:
+        """Say how many samples the user's correlations come from. None takes that back."""
         assert self.own
         own, draft = self.own, self.own.draft.with_option("samples", count)
         if NETWORK in draft.files and not own.draft.is_project:
             self.open_project(draft.read(), draft)
             return
-        dataset = replace(own.dataset, noise=Samples(count))
+        dataset = replace(own.dataset, noise=Samples(count) if count else None)
         self._succeed(own, dataset)
         self._adopt(dataset, own.draft, amended=True)
 

@@ -7,7 +7,7 @@ from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.methods import AUTO, RAW
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.record import HARMS, HELPS
-from netwf_core.noise.samples import FEWEST_SAMPLES
+from netwf_core.noise.samples import FEWEST_SAMPLES, Samples
 from pages.session import results
 from pages.session.work import forget_cancelled
 from pages.session.workspace import OWN, Workspace
@@ -29,8 +29,8 @@ def answer(space: Workspace, comparison: Comparison, judged: Findings) -> None:
     found, kinds = results.recognised()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         _kind(space, found.kind, kinds)
-        if found.kind == CORRELATIONS and found.noise is None and space.source == OWN:
-            _ask_for_samples(space)
+        if found.kind == CORRELATIONS and space.source == OWN:
+            _ask_for_samples(space, found)
         if space.main in comparison.results:
             _advise(space, comparison, judged, found)
         elif results.was_cancelled(space.main):
@@ -59,7 +59,13 @@ def _kind(space: Workspace, kind: str, kinds: list[str]) -> None:
     )
 
 
-def _ask_for_samples(space: Workspace) -> None:
+def _ask_for_samples(space: Workspace, found: Inference) -> None:
+    """The field stays once it is filled, so that a slip can be corrected."""
+    noise, stated = space.opened.noise, space.draft.options.get("samples")
+    if stated is None and isinstance(noise, Samples) and space.own and space.own.amended:
+        stated = noise.n if noise.observations is None else None
+    if stated is None and found.noise is not None:
+        return
     st.number_input(
         "Number of samples",
         FEWEST_SAMPLES,
@@ -67,7 +73,7 @@ def _ask_for_samples(space: Workspace) -> None:
         width=160,
         help="How many observations each correlation was computed from: subjects, arrays or "
         "time points. It sets how noisy the correlations are.",
-        **bound(space.key("samples"), None, space.state_samples),
+        **bound(space.key("samples"), stated, space.state_samples),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from netwf_core.draft import NETWORK
 from netwf_core.errors import NetWFError
 from pages.session.callbacks import catch_up, forget_departed
 from pages.session.work import (
@@ -18,8 +19,10 @@ from pages.shell import address
 from pages.shell.sidebar import sidebar
 from pages.shell.tab import remember_uploads
 from pages.widgets import ASSETS, asset, text
+from pages.widgets.controls import button
 
 _WITHOUT_SIDEBAR = ("Learn", "Links", "Sandbox")
+_WITHOUT_RESULTS = ("Data", "Learn", "Sandbox")
 _WITH_OPEN_SETTINGS = ("Compare", "Evaluate")
 
 
@@ -53,12 +56,16 @@ def show(page: Callable[[], None], title: str) -> None:
         if space.error:
             text.error(space.error)
     try:
-        if title not in _WITHOUT_SIDEBAR:
+        waits = space.awaits_answer and title not in _WITHOUT_RESULTS
+        if title not in _WITHOUT_SIDEBAR and not space.awaits_answer:
             sidebar(space, folded=title not in _WITH_OPEN_SETTINGS)
         else:
             # Streamlit would leave the last page's sidebar standing, empty.
             st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
-        page()
+        if waits:
+            _point_to_question(space, title)
+        else:
+            page()
     except NetWFError as error:
         text.error(error)
     except MemoryError:
@@ -68,3 +75,13 @@ def show(page: Callable[[], None], title: str) -> None:
         st.button("Start again", on_click=forget_cancelled)
     show_unfinished()
     forget_departed()
+
+
+def _point_to_question(space: Workspace, title: str) -> None:
+    name = space.draft.files[NETWORK][0].name
+    text.heading(title, name)
+    text.info(f"There are no results until you have said how {name} is to be read.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.page_link("pages/data.py", label="Answer on the Data page", icon=":material/help:")
+        label = text.as_markdown(f"Discard it, and go on with {space.dataset.name}")
+        button(label, "discard", space.discard_draft, type="tertiary")

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from functools import partial
+from html import escape
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from netwf_core.data.import_report import Decision, ImportReport, Value
 from netwf_core.datasets.graph import Graph
-from netwf_core.draft import NETWORK, Draft, Upload
+from netwf_core.draft import NETWORK, Draft, Reading, Upload
 from netwf_core.errors import NetWFError
 from netwf_core.io import OPTIONS, AmbiguityError
 from netwf_core.io.options import NO_COLUMN
@@ -36,6 +38,12 @@ _ANSWERS: dict[tuple[str, Value], str] = {
     ("absent", "zero"): "Read them as 0",
     ("absent", "unmeasured"): "Read them as not measured",
     ("missing", NO_COLUMN): "All numbers were measured",
+    ("leave_out", NO_COLUMN): "Keep them all",
+    ("weight", NO_COLUMN): "Each row counts 1",
+    ("repeats", "mean"): "Take their mean",
+    ("repeats", "sum"): "Take their sum",
+    ("variables_in", "rows"): "The variables are the rows",
+    ("variables_in", "columns"): "The variables are the columns",
     ("uncertainty_kind", "se"): "They are standard errors",
     ("uncertainty_kind", "sd"): "They are standard deviations",
     ("uncertainty_kind", "variance"): "They are variances",
@@ -49,7 +57,8 @@ _LABELS = {
     "missing": "Codes for a missing value",
     "uncertainty_kind": "Kind of error bars",
 }
-_MOST_BUTTONS = 8
+_MOST_BUTTONS = 10
+_CARD_WIDTH = 300
 _COMPANIONS = {
     "uncertainty": "Error bars",
     "reference": "Reference network",
@@ -58,6 +67,7 @@ _COMPANIONS = {
     "names": "Display names",
     "nodes": "Nodes to keep",
 }
+_ROLES = {NETWORK: "The network, or one of a series", **_COMPANIONS}
 
 
 def upload_controls(space: Workspace, was_read: bool) -> None:
@@ -120,22 +130,19 @@ def _paste(space: Workspace) -> None:
 
 def _revise(space: Workspace, draft: Draft) -> None:
     space.draft = draft
-    if _is_read(space, draft) and space.source != OWN:
+    if space.has_read(draft) and space.source != OWN:
         space.open(OWN)
-
-
-def _is_read(space: Workspace, draft: Draft) -> bool:
-    """A project that is handed over again counts as new, so that it opens as it was saved."""
-    if space.own is None:
-        return False
-    return draft is space.own.draft if draft.is_project else draft.key == space.own.draft.key
 
 
 def read_draft(space: Workspace) -> bool:
     """Open the draft if it has changed. If that fails, say why and return False."""
     draft = space.draft
-    if NETWORK not in draft.files or _is_read(space, draft):
+    if NETWORK not in draft.files or space.has_read(draft):
         return True
+    if draft.needs_roles:
+        _ask_for_roles(space)
+        _way_back(space)
+        return False
 
     def attempt(_: object) -> Project | Graph | NetWFError:
         try:
@@ -154,12 +161,73 @@ def read_draft(space: Workspace) -> bool:
             go_to("pages/links.py")
         st.rerun()
     told = advice(outcome)
-    (text.warning if isinstance(outcome, AmbiguityError) else text.error)(told.text)
-    _remedies(space, told.remedies, "answer")
+    if isinstance(outcome, AmbiguityError) and told.remedies:
+        text.warning(told.text)
+        _remedies(space, told.remedies, "answer", previews=True)
+    else:
+        space.refused = draft
+        text.error(told.text)
+        _remedies(space, told.remedies, "answer")
+    _way_back(space)
+    return False
+
+
+def _way_back(space: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         button("Discard this attempt", "discard", space.discard_draft, type="tertiary")
-        text.remark(f"{space.dataset.name} stays open.")
-    return False
+        waits = " The other pages wait for your answer." * space.awaits_answer
+        text.remark(f"{space.dataset.name} stays open.{waits}")
+
+
+def _ask_for_roles(space: Workspace) -> None:
+    uploads, roles = space.draft.files[NETWORK], []
+    text.warning(
+        "What does each file hold? Several networks are read as one series: snapshots, subjects "
+        "or replicates. The first rows of each are shown under it."
+    )
+    with st.container(horizontal=True):
+        for at, upload in enumerate(uploads):
+            with st.container(border=True, width=_CARD_WIDTH):
+                label, key = text.as_markdown(upload.name), f"role-{at}-{hash(space.draft.key)}"
+                likely = list(_ROLES).index(upload.likely_role)
+                roles.append(st.selectbox(label, _ROLES, likely, _ROLES.__getitem__, key))
+                shown = work(
+                    f"Previewing file {at + 1}",
+                    (upload.name, upload.digest),
+                    lambda _, upload=upload: Draft({NETWORK: (upload,)}).preview(),  # type: ignore[misc]
+                )
+                rows = ("".join(map(_text_cell, row[:5])) for row in shown.rows[:4])
+                st.html(f'<table class="glimpse"><tr>{"</tr><tr>".join(rows)}</tr></table>')
+
+    def read() -> None:
+        _revise(space, space.draft.with_roles(roles))
+
+    button("Read the files", "roles", read, type="primary")
+
+
+def _text_cell(label: object, tag: str = "td") -> str:
+    return f'<{tag} title="{escape(str(label))}">{escape(str(label))}</{tag}>'
+
+
+def _glimpse(reading: Reading) -> None:
+    """A few weights under their labels, shaded by their size."""
+    if reading.corner is None:
+        return
+    weights = reading.corner.to_numpy()
+    largest = np.nan_to_num(np.abs(weights)).max() or 1
+
+    def cell(weight: float) -> str:
+        if np.isnan(weight):
+            return "<td>–</td>"
+        colour = f"#{'d55e00' if weight < 0 else '2a8ad4'}{round(130 * abs(weight) / largest):02x}"
+        digits = f"{weight:,.0f}" if abs(weight) >= 100 else f"{weight:.2g}"
+        return f'<td style="background: {colour}">{digits}</td>'
+
+    rows = ["".join(_text_cell(label, "th") for label in ["", *reading.corner.columns])]
+    for label, row in zip(reading.corner.index, weights, strict=True):
+        rows.append(_text_cell(label, "th") + "".join(map(cell, row)))
+    st.html(f'<table class="glimpse"><tr>{"</tr><tr>".join(rows)}</tr></table>')
+    text.remark(reading.about)
 
 
 def warnings(space: Workspace, report: ImportReport, editable: bool) -> None:
@@ -173,13 +241,15 @@ def warnings(space: Workspace, report: ImportReport, editable: bool) -> None:
         text.warning("\n".join(rest))
 
 
-def _remedies(space: Workspace, remedies: Sequence[Remedy], key: str) -> None:
+def _remedies(space: Workspace, remedies: Sequence[Remedy], key: str, previews: bool = False) -> None:
     if remedies:
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            _remedy_controls(space, remedies, key)
+        with st.container(horizontal=True, vertical_alignment="top" if previews else "bottom"):
+            _remedy_controls(space, remedies, key, previews)
 
 
-def _remedy_controls(space: Workspace, remedies: Sequence[Remedy], key: str) -> None:
+def _remedy_controls(
+    space: Workspace, remedies: Sequence[Remedy], key: str, previews: bool
+) -> None:
     """A button for each remedy, or a control where there are many values to choose from."""
     values: dict[str, list[Value]] = {}
     for remedy in remedies:
@@ -196,14 +266,18 @@ def _remedy_controls(space: Workspace, remedies: Sequence[Remedy], key: str) -> 
         else:
             choices = _choices(name, preview_of(space.draft)) if None in listed else listed
             _control(space, _label(name), name, None, choices, key, width=200)
-    for index, remedy in enumerate(remedies):
-        if len(remedy) > 1 or open_ended.keys().isdisjoint(remedy):
-            answered = space.draft
-            for name, value in remedy.items():
-                answered = answered.with_option(name, value)
-            answer = partial(_revise, space, answered)
-            words = ", ".join(_answer(*option) for option in remedy.items())
-            button(text.as_markdown(words), f"{key}-{index}", answer)
+    draft, closed = space.draft, [r for r in remedies if len(r) > 1 or not open_ended.keys() & r]
+    readings = list(map(Reading, closed))
+    if previews:
+        readings = work("Trying each answer", draft.key, lambda _: draft.readings(closed))
+    for index, reading in enumerate(readings):
+        words = ", ".join(_answer(*option) for option in reading.remedy.items())
+        answer = partial(_revise, space, draft.answered(reading.remedy))
+        is_card = reading.corner is not None
+        with st.container(border=is_card, width=_CARD_WIDTH if is_card else "content"):
+            width: Any = "stretch" if is_card else "content"
+            button(text.as_markdown(words), f"{key}-{index}", answer, width=width)
+            _glimpse(reading)
 
 
 def _answer(name: str, value: Value) -> str:
@@ -211,8 +285,11 @@ def _answer(name: str, value: Value) -> str:
         return f"Keep the strongest {value:,} nodes"
     if name == "missing" and value != NO_COLUMN:
         return f"Read {value} as missing"
+    if name == "weight" and "," in str(value):
+        return "Each column is a replicate"
     if isinstance(value, bool):
         return _ANSWERS.get((name, value), _spelt(name, value).capitalize())
+    value = str(value).replace(",", ", ") if name == "leave_out" else value
     numbered = OPTIONS[name]["kind"] == "column" and str(value).isdecimal()
     return _ANSWERS.get((name, value), f"{_label(name)}: {'column ' * numbered}{value}")
 
