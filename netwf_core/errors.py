@@ -6,9 +6,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-WITHOUT_A_MATRIX = (
-    "Missing and false links are found without a matrix, by netwf links or score_links."
-)
+RANKING_LINKS = "score_links, netwf links or the Links page"
+WITHOUT_A_MATRIX = f"Missing and false links are found without a matrix, by {RANKING_LINKS}."
 """For the refusal of a network that is too large to be dense."""
 
 

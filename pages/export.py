@@ -49,7 +49,7 @@ if is_possible:
                 text.remark(", ".join(about))
 
     with st.expander("Repeat this result with a command, or in Python"):
-        repeat = export.repeat("csv" if kind in ("html", "project") else kind)
+        repeat = export.repeat("csv" if kind == "project" else kind)
         if repeat.project_file:
             text.remark(f"First download the project, as {repeat.project_file}.")
         st.code(repeat.command, "bash", wrap_lines=True)

@@ -20,13 +20,14 @@ from typing import TYPE_CHECKING
 
 from netwf_core.cli.reading import add_reading_flags, reading_options
 from netwf_core.errors import InputError
+from netwf_core.io import AmbiguityError
 
 if TYPE_CHECKING:
     from netwf_core.datasets.graph import Graph
     from netwf_core.draft import Draft
     from netwf_core.io.project import Project
 
-OPENED: dict[str, tuple["Project | Graph", "Draft"]] = {}
+OPENED: dict[str, tuple["Project | Graph | None", "Draft"]] = {}
 """What was read for the dashboard, which runs in this process, by the token that opens it."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -65,7 +66,10 @@ def run(arguments: Namespace) -> int:
 
         draft = Draft.of_paths(arguments.files, reading_options(arguments))
         token = secrets.token_hex(16)
-        OPENED[token] = draft.read_any(), draft
+        try:
+            OPENED[token] = draft.read_any(), draft
+        except AmbiguityError:
+            OPENED[token] = None, draft  # The Data page asks.
         query = f"/?token={token}"
     elif reading_options(arguments):
         raise InputError("The flags for reading need a file. Give one, or leave them out.")

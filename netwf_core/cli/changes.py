@@ -76,7 +76,7 @@ def run(arguments: Namespace) -> int:
     from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import open_as_read
     from netwf_core.conclusions.differences import differences
-    from netwf_core.export.differences import table_csv
+    from netwf_core.export.csv import as_csv
     from netwf_core.io.project import refuse_sources
 
     [(_, files)] = sources(arguments, together=True)
@@ -107,7 +107,7 @@ def run(arguments: Namespace) -> int:
         # An empty table still replaces that of an earlier run.
         if len(tables[title]) or title == "pairs" or path.exists():
             with replacing(path) as file:
-                file.write(table_csv(tables[title]))
+                file.write(as_csv(tables[title]))
             announce(f"Wrote {path}: {len(tables[title]):,} {title}.")
     if not outputs and max(map(len, tables.values())) > _ROWS_SHOWN:
         announce("\nTo get them all, add -o OUT.csv.")

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
+import pandas as pd
+
 from netwf_core._util.files import replacing, shareable
 from netwf_core.cli.denoise_jobs import Job, subject_of
 from netwf_core.errors import some
 from netwf_core.evaluation.verdict import HARMS
-from netwf_core.export.csv import text_cell
+from netwf_core.export.csv import as_csv
 from netwf_core.methods import AUTO
 
 DONE, SKIPPED, FAILED, WAITING = "done", "skipped", "failed", "not finished"
@@ -44,15 +46,17 @@ class Outcome:
 def write_summary(outcomes: Sequence[Outcome], path: Path, companions: Sequence[Path]) -> None:
     """A row for each method of each file, or one for a file that has no result."""
     titles = ["file", "status", "result", *(part.name for part in fields(Finding))]
-    lines, shown = [",".join(titles)], _names(outcomes)
+    lines, shown = [], _names(outcomes)
     for outcome in outcomes:
         job = outcome.job
         rows = [asdict(each) | {"result": job.outputs[0][0].name} for each in outcome.findings]
         for row in rows or [{"explanation": _without_folders(outcome.error, job, companions)}]:
             row |= {"file": shown[job.name], "status": outcome.status}
-            lines.append(",".join(_cell(row.get(title)) for title in titles))
+            lines.append(
+                {k: float(f"{v:.4g}") if isinstance(v, float) else v for k, v in row.items()}
+            )
     with replacing(path) as file:
-        file.write("\r\n".join([*lines, ""]).encode("utf-8-sig", "backslashreplace"))
+        file.write(as_csv(pd.DataFrame(lines, columns=titles, dtype=object).infer_objects()))
 
 
 def _names(outcomes: Sequence[Outcome]) -> dict[str, str]:
@@ -68,12 +72,6 @@ def _without_folders(error: str, job: Job, companions: Sequence[Path]) -> str:
     for file in (*job.files, *companions, *(path for path, _ in job.outputs)):
         error = error.replace(str(file), file.name) if file.anchor else error
     return error
-
-
-def _cell(value: str | float | None) -> str:
-    if value is None:
-        return ""
-    return f"{value:.4g}" if isinstance(value, float) else text_cell(str(value))
 
 
 def print_summary(outcomes: Sequence[Outcome], path: Path) -> None:

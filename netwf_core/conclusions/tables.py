@@ -8,6 +8,7 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.data.network import IntegerLabel
 from netwf_core.methods import RAW
 from netwf_core.methods.record import Filtered
 from netwf_core.uncertainty import has_self_links
@@ -52,7 +53,7 @@ def as_graph(result: Filtered, more: dict[str, Array], kept: Mask | None = None)
     return graph
 
 
-def _nodes(result: Filtered) -> dict[str, dict[str, Any]]:
+def _nodes(result: Filtered) -> dict[str | int, dict[str, Any]]:
     raw, nodes = result.raw, {}
     clashing = len(set(raw.nodes)) < len(raw.nodes)
     for index, label in enumerate(raw.nodes):
@@ -63,6 +64,7 @@ def _nodes(result: Filtered) -> dict[str, dict[str, Any]]:
             "group": result.problem.groups.get(label),
             "alias": result.problem.aliases.get(label),
         }
-        name = f"{('row', 'column')[side]} {label}" if clashing else label
+        given = int(label) if isinstance(label, IntegerLabel) else label
+        name = f"{('row', 'column')[side]} {label}" if clashing else given
         nodes[name] = {key: value for key, value in about.items() if value is not None}
     return nodes

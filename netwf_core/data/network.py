@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -339,8 +340,17 @@ def _without_infinite_diagonal(weights: Any) -> Any:
     return np.where(np.eye(len(diagonal), dtype=bool), np.nan, weights)
 
 
+class IntegerLabel(str):
+    """A label that was given as an integer. It is text, until a graph hands it back."""
+
+
+def _as_label(label: object) -> str:
+    was_integer = isinstance(label, IntegerLabel | Integral) and not isinstance(label, bool)
+    return IntegerLabel(label) if was_integer else str(label)
+
+
 def _checked_labels(labels: Iterable[object] | None, count: int, axis: str) -> tuple[str, ...]:
-    texts = tuple(map(str, range(count) if labels is None else labels))
+    texts = tuple(map(str, range(count)) if labels is None else map(_as_label, labels))
     if len(texts) != count:
         raise InputError(f"There are {len(texts):,} labels for {count:,} {axis}s. Give one each.")
     if repeated := [label for label, times in Counter(texts).items() if times > 1]:

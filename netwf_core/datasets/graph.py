@@ -190,8 +190,17 @@ class Graph(Labelled):
         return self.adjacency.indices[start:end].astype(np.intp)
 
     def positions(self, labels: Sequence[object]) -> Indices:
-        """Where these labels stand among `nodes`. One that both sides use stands for both."""
+        """Where these labels stand among `nodes`. One that both sides use stands for both.
+
+        Case and surrounding spaces do not matter, unless they are all that tells nodes apart.
+        """
         wanted = [str(label) for label in labels]
+        if any(label not in self._index for label in wanted):
+            nodes = self._index.unique()
+            plain = nodes.str.strip().str.casefold()
+            single = ~plain.duplicated(keep=False)
+            spelled = dict(zip(plain[single], nodes[single], strict=True))
+            wanted = [x if x in nodes else spelled.get(x.strip().casefold(), x) for x in wanted]
         at, unknown = self._index.get_indexer_non_unique(wanted)
         if len(unknown):
             raise InputError(

@@ -11,7 +11,7 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import Inference
 from netwf_core.datasets.presets import like_the_input
 from netwf_core.datasets.stacking import member_noises
-from netwf_core.errors import ConvergenceError, choose
+from netwf_core.errors import RANKING_LINKS, ConvergenceError, choose
 from netwf_core.evaluation.assumptions import evidence_from
 from netwf_core.evaluation.copies import held_out_error
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
@@ -39,7 +39,7 @@ CANDIDATES = {
 
 _WOULD_HELP = {
     BINARY: "a link has no weight to correct. To rank the missing and the false links, use "
-    "score_links, netwf links or the Links page",
+    f"{RANKING_LINKS}",
     CORRELATIONS: "their noise depends on the number of samples. To have them filtered, give that "
     "number, or the table of observations",
     UNKNOWN: "noise cannot be told from real detail. With error bars, replicates or counts, a "

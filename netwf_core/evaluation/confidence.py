@@ -16,7 +16,7 @@ from netwf_core.data.choices import (
     check_thresholds,
 )
 from netwf_core.datasets.inference import BINARY, CORRELATIONS
-from netwf_core.errors import InputError
+from netwf_core.errors import RANKING_LINKS, InputError
 from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
 from netwf_core.evaluation.peers import chances_among_peers
 from netwf_core.evaluation.thresholds import propose
@@ -30,7 +30,7 @@ from netwf_core.noise.normal import Normals
 NO_RATE_FOR_LINKS = (
     "In a 0/1 network the noise is a missed or a false link, and one network does not show how "
     "many there are, so no false discovery rate can be given. To rank the doubtful links, use "
-    "score_links, netwf links or the Links page."
+    f"{RANKING_LINKS}."
 )
 _NO_NOISE = (
     "The noise in this data is not known, so no false discovery rate or confidence can be given. "

@@ -11,7 +11,7 @@ from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError
-from netwf_core.methods.record import Filtered
+from netwf_core.methods.record import Filtered, times
 from netwf_core.noise import NoiseModel
 
 FEWEST_PAIRS = 10
@@ -59,7 +59,7 @@ class Risk:
 
 def is_gain(before: float, after: float) -> bool:
     """Whether a change of settings is worth offering: clearly better, and better than raw."""
-    return after < min(_WORTH_A_CHANGE * before, 1)
+    return after < _WORTH_A_CHANGE * min(before, 1) and times(after) != times(before)
 
 
 @dataclass(frozen=True, eq=False)

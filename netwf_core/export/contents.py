@@ -36,7 +36,7 @@ from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges
+from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges, why_no_rate
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_each
 from netwf_core.export.layers import VARIANCE, Layers
@@ -236,6 +236,13 @@ class Export:
         return self._weights() if self.psn is None else self._similarities(self.psn)
 
     @property
+    def reports_backbone(self) -> bool:
+        """Whether a report finds the backbone unasked."""
+        result = self.result
+        is_quick = is_judged_unasked(result.raw) and with_weights([result.method])
+        return bool(is_quick) and not why_no_rate(result, self.verdicts)
+
+    @property
     def project(self) -> Project:
         dataset, opened = self.comparison.dataset, self.origin.opened
         settings = self.comparison.problem.settings
@@ -250,6 +257,13 @@ class Export:
     def repeat(self, format: str = "csv") -> Repeat:
         """The command and the Python lines that give these results, and a file of them, again."""
         choices = self.choices
+        if format == "html":
+            # A report shows the backbone, or the pairs past the thresholds, whatever else it holds.
+            if choices.contents in (ALL, EDGES) and self.reports_backbone:
+                choices = replace(choices, contents=BACKBONE, only_new=False)
+            elif choices.contents == ALL and choices.thresholds:
+                choices = replace(choices, contents=EDGES)
+            format = "csv"
         if format in NODE_FORMATS.values():
             choices, format = replace(choices, nodes=True), "csv"
         if self.psn is not None:
@@ -279,7 +293,9 @@ class Export:
         if kept is not None and raw.symmetric:
             kept = kept | kept.T
         filled = self.result.weights if main == RAW else None
-        return Layers(raw, values | self._sureness(), self.methods, self.warnings, kept, filled)
+        values |= self._sureness()
+        diagonal = self.result.problem.settings.self_links or raw.has_self_links
+        return Layers(raw, values, self.methods, self.warnings, kept, filled, diagonal)
 
     def _sureness(self) -> dict[str, Array]:
         """Unasked, only for a method that gave its errors along with its weights."""

@@ -33,8 +33,7 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
     layers = export.layers
     check_pairs(layers.pairs)
     rows, columns = layers.network.rows, layers.network.columns
-    caution = [layers.caution] if layers.caution else []
-    titles = [*layers.ends, *layers.titles] + ["caution"] * len(caution)
+    titles = [*layers.ends, *layers.titles, *layers.remarks]
     with _workbook(file, layers.network.nodes, layers.caution) as book:
         sheet, line = _sheet(book, "edges", titles, frozen_columns=2), 0
         for band in layers.bands(progress):
@@ -43,7 +42,7 @@ def write_edges(export: Export, file: IO[bytes], progress: Progress) -> None:
             for source, target, *rest in zip(*(p.tolist() for p in parts), strict=True):
                 line += 1
                 cells = [rows[source], columns[target], *rest]
-                _write_row(sheet, line, cells + caution if line == 1 else cells)
+                _write_row(sheet, line, [*cells, *layers.remarks.values()] if line == 1 else cells)
         sheet.autofilter(0, 0, line, len(titles) - 1)
         if export.nodes:
             _add_table(book, "nodes", export.node_table(), frozen_columns=1)

@@ -41,6 +41,7 @@ class Layers:
         cautions: Whole sentences, by method.
         kept: The cells to write, or None for all.
         filled: The first method's weights, if it is "raw": unlike those in `values`, without gaps.
+        self_links: Whether the diagonal holds pairs.
     """
 
     network: Network
@@ -49,6 +50,7 @@ class Layers:
     cautions: Mapping[str, str]
     kept: Mask | None
     filled: Array | None = None
+    self_links: bool = False
 
     @property
     def caution(self) -> str:
@@ -56,16 +58,20 @@ class Layers:
         return " ".join(" ".join(self.cautions.values()).split())
 
     @property
+    def remarks(self) -> dict[str, str]:
+        """The last columns of an edge table, filled in its first row. No program trips on those."""
+        remarks = {"bipartite": "true" * self.network.bipartite, "caution": self.caution}
+        return {title: text for title, text in remarks.items() if text}
+
+    @property
     def ends(self) -> tuple[str, str]:
-        """The titles of a pair's two nodes, which tell a reader the kind of network."""
-        if self.network.bipartite:
-            return "row", "column"
+        """The titles of a pair's two nodes, which tell a reader whether it has a direction."""
         return ("from", "to") if self.network.directed else ("source", "target")
 
     @cached_property
     def pairs(self) -> Mask:
         """The cells that get a row of the edge table."""
-        pairs = self.network.pairs(self_links=True)
+        pairs = self.network.pairs(self.self_links)
         return pairs if self.kept is None else pairs & self.kept
 
     @property

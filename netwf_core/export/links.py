@@ -15,7 +15,7 @@ from netwf_core.errors import InputError, TooLargeError
 from netwf_core.export import csv, excel
 from netwf_core.export.graph import as_xml
 
-Writer = Callable[[Graph, pd.DataFrame, IO[bytes]], None]
+Writer = Callable[[Graph, pd.DataFrame, IO[bytes]], object]
 
 
 def _write_excel(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
@@ -79,7 +79,7 @@ def _write_mat(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
 
 
 TABLE_WRITERS: dict[str, Writer] = {
-    "csv": lambda graph, table, file: csv.write_table(table, file),
+    "csv": lambda graph, table, file: file.write(csv.as_csv(table)),
     "xlsx": _write_excel,
 }
 """For any table of `Links`, by the keys of `export.FORMATS`."""

@@ -84,7 +84,7 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
         methods, choices = methods[:1], replace(choices, standard_errors=False)
     if len(methods) == 1 or choices.contents in (ALL, PSN):
         choices = replace(choices, main=None)
-    content = "psn" if choices.contents == PSN else "denoised"
+    content = {PSN: "psn", BACKBONE: "backbone"}.get(choices.contents, "denoised")
     output = f"{file_stem(dataset.name)}-{content}.{format.removesuffix('-matrix')}"
     words = ["netwf", "denoise", *source]
     words += [word for method in methods for word in ("--method", method)]

@@ -54,7 +54,7 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         settings=_settings(comparison) | {"thresholds": "{:g} and {:g}".format(*export.thresholds)},
         paragraph=paragraph,
         references=references,
-        repeat=export.repeat(),
+        repeat=export.repeat("html"),
         versions={"Python": platform.python_version()} | {p: version_of(p) for p in _PACKAGES},
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         shown=_shown,

@@ -94,15 +94,18 @@ def benchmark_bars(found: Recovery, enrichment: bool) -> Chart:
     table, figure = found.enrichment if enrichment else found.auprc, go.Figure()
     for name in table:
         figure.add_bar(
-            x=literal(table.index),
-            y=table[name],
+            x=table[name],
+            y=literal(table.index),
+            orientation="h",
             name=title_of(name),
             marker_color=colour_of(name),
-            texttemplate="%{y:.2f}" if enrichment else "%{y:.4f}",
+            texttemplate="%{x:.2f}" if enrichment else "%{x:.4f}",
             textposition="outside",
             cliponaxis=False,
         )
-    figure.update_xaxes(type="category")
+    # Each bar has a line of its own, so that the labels stay apart at any width.
+    figure.update_yaxes(type="category", autorange="reversed")
+    figure.update_xaxes(range=[0, 1.2 * np.nan_to_num(table.to_numpy()).max()])
     wins = [f"{(table[n] > table[RAW]).sum()} for {title_of(n)}" for n in table if n != RAW]
     meaning = (
         "Enrichment is how many times more known pairs the top of the list holds than chance would."
@@ -111,4 +114,4 @@ def benchmark_bars(found: Recovery, enrichment: bool) -> Chart:
     )
     reading = f"{meaning} Of {len(table)} benchmarks, filtering improves {listed(wins)}."
     measure = f"Fold enrichment, first {found.top:,} pairs" if enrichment else "AUPRC"
-    return finished(figure, reading, "Benchmark", measure)
+    return finished(figure, reading, measure, "Benchmark", height=150 + 22 * table.size)

@@ -14,6 +14,7 @@ AVERAGE = "average"
 
 _NODES, _MOST_MONTHS = 24, 12
 
+_RING = {"color": "#d55e00", "width": 2.5}
 _TITLES = {RAW: "Raw", AVERAGE: "Mean of all months", JOINT: "Joint"}
 
 
@@ -41,8 +42,11 @@ def series_charts(months: float) -> tuple[Chart, Chart]:
     trial = MONTHS.trials[months]
     raw, mean, joint = (trial.estimates[name][BURST_PAIR] for name in _TITLES)
     reading = (
-        f"The burst, at the top left, was measured at {raw:.0f}. The mean makes it {mean:.0f}, "
+        f"The burst, which is circled, was measured at {raw:.0f}. The mean makes it {mean:.0f}, "
         f"and the joint filter {joint:.0f}."
     )
     curves = error_curves(MONTHS, months, _TITLES, errors_left(trial, _TITLES))
-    return matrices(trial, _TITLES, reading), curves
+    panels, (row, column) = matrices(trial, _TITLES, reading), BURST_PAIR
+    box = {"x0": column - 1.6, "x1": column + 1.6, "y0": row - 1.6, "y1": row + 1.6}
+    panels.figure.add_shape(type="circle", line=_RING, **box, row="all", col="all")
+    return panels, curves

@@ -197,8 +197,9 @@ class Links(Displayed):
         """With the node that was asked about as the source, where the order means nothing."""
         if node is None or not self.graph.symmetric:
             return table
-        others = table["target"].where(table["target"] != str(node), table["source"])
-        return table.assign(source=str(node), target=others)
+        label = self.graph.nodes[self.graph.positions([node])[0]]
+        others = table["target"].where(table["target"] != label, table["source"])
+        return table.assign(source=label, target=others)
 
 
 def _check_count(count: object) -> None:

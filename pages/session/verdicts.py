@@ -13,6 +13,7 @@ from netwf_core.evaluation.verdict import (
     judge_result,
     reconciled,
 )
+from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.cache import RESULTS
@@ -64,7 +65,7 @@ def weighed(comparison: Comparison, verdicts: Verdicts) -> Findings:
 
 
 def in_background(comparison: Comparison) -> Computation | None:
-    if is_due(comparison):
+    if is_due(comparison) and not results.was_cancelled(AUTO):
         return start(CHECKING, _key(comparison), judging(comparison), background=True)
     return None
 

@@ -9,6 +9,7 @@ import time
 import traceback
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
@@ -229,8 +230,15 @@ def _row(title: str, job: Computation, place: str) -> Callable[[], object]:
     with st.container(horizontal=True, vertical_alignment="center"):
         bar = st.progress(job.done, title + job.time_left())
         key = f"cancel-{place}-{title}-{job.started}"
-        st.button("Cancel", key, on_click=on_click(key, job.cancel))
+        st.button("Cancel", key, on_click=on_click(key, partial(_cancel, job)))
     return lambda: bar.progress(job.done, title + job.time_left())
+
+
+def _cancel(job: Computation) -> None:
+    """Work in the background goes too, or it would come forward as if it had been started."""
+    for each in _unfinished().values():
+        if each is job or each.waiting:
+            each.cancel()
 
 
 def _follow(awaited: Computation) -> None:

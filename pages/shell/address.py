@@ -112,7 +112,10 @@ def _open_file(space: Workspace, token: str) -> None:
     """What `netwf app FILE` has read opens as if it had been uploaded."""
     if token not in OPENED:
         raise InputError("Its token is not this server's. Use the address that netwf app printed.")
-    if space.open_read(*OPENED[token]):
+    found, draft = OPENED[token]
+    if found is None:
+        space.draft, st.session_state["destination"] = draft, "pages/data.py"
+    elif space.open_read(found, draft):
         st.session_state["destination"] = "pages/links.py"
 
 

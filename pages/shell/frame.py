@@ -8,9 +8,7 @@ from netwf_core.draft import NETWORK
 from netwf_core.errors import NetWFError
 from pages.session.callbacks import catch_up, forget_departed
 from pages.session.work import (
-    Cancelled,
     cancel_all,
-    forget_cancelled,
     reserve_status,
     show_unfinished,
 )
@@ -19,7 +17,7 @@ from pages.shell import address
 from pages.shell.sidebar import sidebar
 from pages.shell.tab import remember_uploads
 from pages.widgets import ASSETS, asset, text
-from pages.widgets.controls import button
+from pages.widgets.controls import button, cancellable
 
 _WITHOUT_SIDEBAR = ("Learn", "Links", "Sandbox")
 _WITHOUT_RESULTS = ("Data", "Learn", "Sandbox")
@@ -56,23 +54,12 @@ def show(page: Callable[[], None], title: str) -> None:
         if space.error:
             text.error(space.error)
     try:
-        waits = space.awaits_answer and title not in _WITHOUT_RESULTS
-        if title not in _WITHOUT_SIDEBAR and not space.awaits_answer:
-            sidebar(space, folded=title not in _WITH_OPEN_SETTINGS)
-        else:
-            # Streamlit would leave the last page's sidebar standing, empty.
-            st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
-        if waits:
-            _point_to_question(space, title)
-        else:
-            page()
+        with cancellable("page"):
+            _draw(space, page, title)
     except NetWFError as error:
         text.error(error)
     except MemoryError:
         text.error("The computer ran out of memory. Close other programs, or keep fewer nodes.")
-    except Cancelled as stopped:
-        text.info(f"{stopped} was cancelled. Change a setting, or start it again.")
-        st.button("Start again", on_click=forget_cancelled)
     show_unfinished()
     forget_departed()
 
@@ -85,3 +72,16 @@ def _point_to_question(space: Workspace, title: str) -> None:
         st.page_link("pages/data.py", label="Answer on the Data page", icon=":material/help:")
         label = text.as_markdown(f"Discard it, and go on with {space.dataset.name}")
         button(label, "discard", space.discard_draft, type="tertiary")
+
+
+def _draw(space: Workspace, page: Callable[[], None], title: str) -> None:
+    waits = space.awaits_answer and title not in _WITHOUT_RESULTS
+    if title not in _WITHOUT_SIDEBAR and not space.awaits_answer:
+        sidebar(space, folded=title not in _WITH_OPEN_SETTINGS)
+    else:
+        # Streamlit would leave the last page's sidebar standing, empty.
+        st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
+    if waits:
+        _point_to_question(space, title)
+    else:
+        page()

@@ -18,7 +18,8 @@ from pages.widgets import charts, text
 
 def _flag(words: str, sentence: str = "", outcome: str = "") -> str:
     """A few words, and the sentence that shows on hover and goes into a saved chart."""
-    return f'<span class="{outcome}" title="{escape(sentence)}">{escape(words)}</span>'
+    hint = escape(text.for_a_page(sentence))
+    return f'<span class="{outcome}" title="{hint}">{escape(words)}</span>'
 
 
 def open_page(

@@ -12,7 +12,7 @@ from netwf_core.conclusions.differences import Differences, between, modules_of
 from netwf_core.conclusions.sides import Sides, members_of, ordered_groups
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import NetWFError
-from netwf_core.export.differences import table_csv
+from netwf_core.export.csv import as_csv
 from netwf_core.figures.network import draw
 from netwf_core.figures.series import side_layers
 from netwf_core.io import participants
@@ -203,7 +203,7 @@ def _list(title: str, rows: pd.DataFrame, most: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         text.decision(title, f"{len(rows):,} changed", "")
         label = "Changes as CSV" if name == "pairs" else f"{title} as CSV"
-        download(label, partial(table_csv, rows), f"changed-{name}.csv", "text/csv")
+        download(label, partial(as_csv, rows), f"changed-{name}.csv", "text/csv")
     shown = rows.rename(columns=lambda column: column.capitalize() if column != "q" else "q-value")
     height = 38 + int(_ROW_HEIGHT * min(len(rows), most + 0.5))
     table(shown, f"changed-{name}", height=height, row_height=_ROW_HEIGHT)

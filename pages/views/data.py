@@ -241,7 +241,9 @@ def warnings(space: Workspace, report: ImportReport, editable: bool) -> None:
         text.warning("\n".join(rest))
 
 
-def _remedies(space: Workspace, remedies: Sequence[Remedy], key: str, previews: bool = False) -> None:
+def _remedies(
+    space: Workspace, remedies: Sequence[Remedy], key: str, previews: bool = False
+) -> None:
     if remedies:
         with st.container(horizontal=True, vertical_alignment="top" if previews else "bottom"):
             _remedy_controls(space, remedies, key, previews)

@@ -22,7 +22,7 @@ from pages.session.work import work
 from pages.session.workspace import Workspace
 from pages.widgets import text
 from pages.widgets.charts import chart, table
-from pages.widgets.controls import button, number, on_request, option, switch
+from pages.widgets.controls import button, cancellable, number, on_request, option, switch
 
 
 def _verdict(space: Workspace) -> None:
@@ -32,7 +32,11 @@ def _verdict(space: Workspace) -> None:
     is_asked = verdicts.is_due(comparison) or on_request(request)
     if not (is_asked or own):
         return
-    found = verdicts.weighed(comparison, verdicts.awaited(comparison) if is_asked else own)
+    known = own
+    if is_asked:
+        with cancellable("verdict"):
+            known = verdicts.awaited(comparison)
+    found = verdicts.weighed(comparison, known)
     for name in sorted(found.verdicts, key=space.main.__ne__):
         verdict = found.verdicts[name]
         whose = f"{title_of(name)}: " if name == AUTO else ""
@@ -56,9 +60,9 @@ def _verdict(space: Workspace) -> None:
 
 def _settings(space: Workspace) -> None:
     left, right = st.columns([2, 3], gap="medium")
-    with left:
+    with left, cancellable("noise"):
         _noise(space)
-    with right:
+    with right, cancellable("sweep"):
         st.subheader("Would another setting do better?")
         _sweep(space)
 
@@ -104,10 +108,11 @@ def _advise(space: Workspace, label: str, changed: Settings, methods: tuple[str,
     if not on_request(f"Try: {label.lower()}"):
         return
     compute = partial(forecast, space.dataset, space.settings, changed, methods)
-    found = results.derived(f"Trying: {label.lower()}", compute)
-    text.plain(found.sentence)
-    if found.worthwhile:
-        _apply(space, label, changed)
+    with cancellable(label):
+        found = results.derived(f"Trying: {label.lower()}", compute)
+        text.plain(found.sentence)
+        if found.worthwhile:
+            _apply(space, label, changed)
 
 
 def _sweep(space: Workspace) -> None:
@@ -150,6 +155,8 @@ def _sweep(space: Workspace) -> None:
     chart(sweep_curve(found), "sweep")
     if found.best_value is not None:
         _apply(space, "Apply the best", found.best)
+        if method != space.main:
+            text.remark(f"That improves {title_of(method)}. Your result is {title_of(space.main)}.")
     if found.assumption:
         text.remark(found.assumption)
 

@@ -13,6 +13,7 @@ from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import NODE_FORMATS, needing_errors
 from netwf_core.methods.comparison import Comparison
 from pages.session import results, verdicts
+from pages.session.work import is_cancelled
 from pages.session.workspace import Workspace
 from pages.widgets import edge_controls, selection, text
 from pages.widgets.controls import bound, button, choice, download, option
@@ -115,7 +116,9 @@ def _no_rate(space: Workspace, comparison: Comparison) -> str:
 
 
 def _judged(comparison: Comparison) -> verdicts.Verdicts:
-    return (verdicts.awaited if is_judged_unasked(comparison.raw) else verdicts.at_hand)(comparison)
+    """A verdict that came later would take the file away again, perhaps under a click."""
+    is_coming = verdicts.is_due(comparison) and not is_cancelled(verdicts.CHECKING)
+    return (verdicts.awaited if is_coming else verdicts.at_hand)(comparison)
 
 
 def chosen_export(

@@ -14,6 +14,7 @@ from netwf_core._util.matrices import Indices
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, NetWFError
 from netwf_core.export import FORMATS, file_stem
+from netwf_core.export.csv import as_csv
 from netwf_core.export.links import GRAPH_WRITERS
 from netwf_core.figures import links as figures
 from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
@@ -100,7 +101,7 @@ def _show(space: Workspace, name: str, value: object) -> None:
 
 
 def _listing(missing: bool, space: Workspace, links: Links, controls: Container) -> None:
-    graph, node = links.graph, space.display.get("links-of") or None
+    graph, node = links.graph, space.display.get("links-of", "").strip() or None
     with controls:
         st.text_input(
             "Node",
@@ -113,7 +114,7 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: Container)
         st.space("stretch")
         _rates(space, links)
     try:
-        centres = () if node is None else (int(graph.positions([node])[0]),)
+        centres: tuple[int, ...] = () if node is None else (int(graph.positions([node])[0]),)
     except InputError as error:
         text.warning(str(error))
         return
@@ -123,6 +124,15 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: Container)
         key,
         lambda _: (links.missing if missing else links.doubtful)(_LISTED, node),
     )
+    if not missing:
+        # The least likely of well-supported links is not doubtful.
+        rows = rows[rows["score"] < 0]
+    kind = "missing" if missing else "doubtful"
+    whose = "" if node is None else f" of {graph.nodes[centres[0]]}"
+    if rows.empty:
+        why = "is linked already" if missing else "looks more like a link than like a random pair"
+        text.info(f"There are no {kind} links{whose}: each {'pair' if missing else 'link'} {why}.")
+        return
     # Labels, unlike the table, do not say which side of a bipartite graph a node is on.
     pairs = [
         (int(graph.positions([source])[0]), int(graph.positions([target])[-1]))
@@ -145,8 +155,8 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: Container)
             text.plain("{source} and {target}: {reason}".format(**rows.iloc[row]))
         order = "likeliest missing" if missing else "most doubtful"
         text.remark(
-            f"These are the {len(rows):,} {order} links; click one to draw it. A score above 0 "
-            "means that a pair looks more like a link than like a random pair. "
+            f"These are the {len(rows):,} {order} links{whose}; click one to draw it. A score "
+            "above 0 means that a pair looks more like a link than like a random pair. "
             f"{links.rates.sentence}"
         )
     labels = graph.nodes
@@ -156,6 +166,8 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: Container)
         )
         chart(drawn, f"around-{shown}", lambda at: _show(space, "links-of", labels[at[0]]))
     with controls:
+        name = f"{file_stem(graph.name)}-{file_stem(kind + whose + '.csv')}.csv"
+        download("Download this list", partial(as_csv, rows), name, FORMATS["csv"].mime)
         _to_compare(space, links, shown)
 
 

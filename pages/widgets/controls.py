@@ -1,8 +1,8 @@
 """Widgets that show a value from the workspace and write changes back to it."""
 
 import secrets
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from html import escape
 from itertools import count
 from typing import Any
@@ -11,6 +11,7 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from pages.session import callbacks, downloads, results
+from pages.session.work import Cancelled, forget_cancelled
 from pages.session.workspace import workspace
 from pages.widgets import text
 
@@ -119,6 +120,16 @@ def view_picker(name: str, views: Sequence[str]) -> str:
         "View", views, required=True, label_visibility="collapsed", **arguments
     )
     return chosen or views[0]
+
+
+@contextmanager
+def cancellable(place: str) -> Iterator[None]:
+    """If work in this part of a page is cancelled, say so there, and draw the rest of the page."""
+    try:
+        yield
+    except Cancelled as stopped:
+        text.info(f"{stopped} was cancelled. Change a setting, or start it again.")
+        st.button("Start again", f"again-{place}", on_click=forget_cancelled)
 
 
 def on_request(label: str, *choices: Hashable) -> bool:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
+from netwf_core.errors import RANKING_LINKS
 from netwf_core.methods.record import HARMS, HELPS, Verdict
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -15,9 +16,18 @@ _REPLACED = re.compile(r":(?=[\w+/-]+:)|(?<!\S)[-<>~](?=[->=]{1,2}(?!\S))|@(?=\w
 _WORD_JOINER = "\u2060"
 
 
+def for_a_page(text: str) -> str:
+    """The library's sentences name a function and a command too, which are of no use here."""
+    return text.replace(RANKING_LINKS, "the Links page")
+
+
+def _shown(text: str) -> str:
+    return escape(for_a_page(text))
+
+
 def as_markdown(text: str) -> str:
     """Markdown that reads as `text`, for the Streamlit elements that take nothing else."""
-    text = _REPLACED.sub(lambda match: match[0] + _WORD_JOINER, text)
+    text = _REPLACED.sub(lambda match: match[0] + _WORD_JOINER, for_a_page(text))
     return _PUNCTUATION.sub(r"\\\1", text).replace("\n", "  \n")
 
 
@@ -26,11 +36,11 @@ def heading(title: str, detail: str = "", width: Literal["stretch", "content"] =
 
 
 def plain(text: str) -> None:
-    st.html(f'<p class="plain">{escape(text)}</p>')
+    st.html(f'<p class="plain">{_shown(text)}</p>')
 
 
 def remark(text: str) -> None:
-    st.html(f'<p class="remark">{escape(text)}</p>')
+    st.html(f'<p class="remark">{_shown(text)}</p>')
 
 
 def decision(topic: str, choice: str, reason: str) -> None:
@@ -42,8 +52,8 @@ def decision(topic: str, choice: str, reason: str) -> None:
 
 def banner(text: str, tone: str, detail: str = "") -> None:
     """A finding, and what it rests on. `tone` is "good", "bad", "plain" or "pending"."""
-    below = f'<span class="remark">{escape(detail)}</span>' if detail else ""
-    st.html(f'<p class="plain banner {tone}">{escape(text)} {below}</p>')
+    below = f'<span class="remark">{_shown(detail)}</span>' if detail else ""
+    st.html(f'<p class="plain banner {tone}">{_shown(text)} {below}</p>')
 
 
 def figures(values: Mapping[str, str]) -> None:
@@ -60,7 +70,7 @@ def reading(text: str) -> None:
         f'<button data-save="{kind.lower()}" title="Save the chart as {kind}">{kind}</button>'
         for kind in ("PNG", "SVG")
     )
-    st.html(f'<div class="reading"><p class="remark">{escape(text)}</p>{buttons}</div>')
+    st.html(f'<div class="reading"><p class="remark">{_shown(text)}</p>{buttons}</div>')
 
 
 def error(message: object) -> None:

@@ -66,7 +66,7 @@ def test_the_edge_table_holds_exact_numbers(format):
     [
         ("undirected", "source target", 15),
         ("directed", "from to", 25),
-        ("bipartite", "row column", 6),
+        ("bipartite", "source target", 6),
     ],
 )
 def test_the_header_tells_the_kind_and_each_pair_comes_once(kind, ends, count):

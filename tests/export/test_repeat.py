@@ -47,7 +47,7 @@ def assert_repeats(export, needs_project=False):
         write(export, repeat.project_file)
     program, *words = shlex.split(repeat.command)
     assert (program, main([*words, "--no-judge"])) == ("netwf", 0)
-    table, pairs = pd.read_csv(words[-1]), export.comparison.raw.pairs(self_links=True)
+    table, pairs = pd.read_csv(words[-1]), export.layers.pairs
     exec(repeat.python, names)
     for result, again in zip(export.comparison.results.values(), names["results"], strict=True):
         assert_allclose(again.weights, result.weights, atol=1e-12)

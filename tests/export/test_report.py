@@ -5,11 +5,11 @@ from html import unescape
 import numpy as np
 import pytest
 
-from netwf_core import denoise, read
+from netwf_core import denoise, load_example, read
 from netwf_core.comparison import compare
 from netwf_core.data.settings import Settings
 from netwf_core.evaluation.verdict import HARMS, Verdict
-from netwf_core.export import Export, to_bytes
+from netwf_core.export import Choices, Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
 from tests.export.cases import comparison, saved
 
@@ -30,7 +30,7 @@ def test_the_report_says_what_was_done(tmp_path):
         *(f"<th>{part.name}</th>" for part in fields(Settings)),
         *(verdict.headline, verdict.caution, "2.00 times the raw network's"),
         *("a variance of 0.5", "ε = 0.25", "Zhao, T. & Kovács", "Gavish", "numpy 2."),
-        *(export.repeat().command, export.repeat().python),
+        *(export.repeat("html").command, export.repeat("html").python),
     ):
         assert expected in page
     assert "unknown" not in page
@@ -69,3 +69,11 @@ def test_in_a_browser_it_draws_offline_and_text_stays_text(tmp_path, browser):
         assert page.locator("img").count() == 0
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
     assert faults == []
+
+
+def test_the_reports_command_has_its_rate_and_thresholds():
+    export = Export.of(denoise(load_example("toy"), "adaptive"))
+    chosen = export.chosen(Choices(fdr=0.2, thresholds=(-0.25, 0.5)))
+    command = chosen.repeat("html").command
+    assert "--thresholds -0.25 0.5 --fdr 0.2" in command and command.endswith("-backbone.csv")
+    assert "--fdr" not in chosen.repeat("csv").command

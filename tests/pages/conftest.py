@@ -20,7 +20,7 @@ def _script(path):
     from pages.shell.frame import arrive, show
 
     arrive()
-    show(lambda: runpy.run_path(path), "Compare")
+    show(lambda: runpy.run_path(path), "Data" if path.endswith("data.py") else "Compare")
 
 
 def words_of(app):

@@ -1,5 +1,7 @@
 """Files handed over on the Data page."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from netwf_core import denoise
@@ -78,3 +80,53 @@ def test_a_corrected_reading_is_in_the_command_that_repeats_it(open_page):
     weight.set_value("rescored").run()
     export = open_page("export", data=space.own.token, methods="os")
     assert "mine.csv --weight rescored" in export.code[0].value
+
+
+def genes(scale=1):
+    counts = np.random.default_rng(0).poisson(scale * 5, (9, 6))
+    return pd.DataFrame(counts, list("ABCDEFGHI"), list("uvwxyz"))
+
+
+def click(app, words):
+    [button] = [each for each in app.button if words in each.label]
+    button.click().run()
+    assert not app.exception
+
+
+def test_each_answer_shows_its_network_and_other_pages_wait(open_page):
+    space = uploaded(app := open_page("data", "davis", methods="os"), "r.csv", genes(99).to_csv())
+    assert "Bipartite, 9 × 6 nodes" in words_of(app)
+    assert "6 nodes, 21 edges, correlated over 9 samples" in words_of(app)
+    other = open_page("findings", "davis", methods="os")
+    other.session_state["workspace"].draft = space.draft
+    assert "no results until" in other.run().info[0].value
+    assert " banner " not in words_of(other) and 'class="flags"' not in words_of(other)
+    click(app, "Correlate the samples")
+    assert space.dataset.network.shape == (6, 6) and not space.awaits_answer
+
+
+def test_a_refused_file_holds_back_no_page(open_page):
+    space = uploaded(open_page("data", "davis", methods="os"), "bad.csv", "a\nb\nc")
+    assert not space.awaits_answer
+
+
+def test_files_that_come_together_get_roles(open_page):
+    app, space = (app := open_page("data", "davis", methods="os")), app.session_state["workspace"]
+    files = {"net.csv": TABLE, "second.csv": TABLE, "groups.csv": "a,x\nb,x\nc,y\nd,y"}
+    app.file_uploader[0].set_value([(n, t.encode(), "text/plain") for n, t in files.items()]).run()
+    assert space.own is None and space.awaits_answer
+    next(each for each in app.main.selectbox if "second" in each.label).set_value("reference").run()
+    click(app, "Read the files")
+    data = space.dataset
+    assert (len(data.snapshots), data.groups["c"], data.reference.weights[0, 1]) == (0, "y", 1)
+
+
+def test_a_mistyped_number_of_samples_is_corrected_where_it_was_typed(open_page):
+    space = uploaded(
+        app := open_page("data", "davis", methods="os"), "r.csv", genes().corr().to_csv()
+    )
+    for count in (900, 9):
+        field = next(each for each in app.main.number_input if each.label == "Number of samples")
+        assert field.placeholder == "How many?"
+        field.set_value(count).run()
+        assert space.dataset.noise.n == count

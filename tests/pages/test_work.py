@@ -150,3 +150,12 @@ def test_a_cancelled_job_stops_at_its_next_report():
     job.run(compute)
     assert steps == [0]
     assert isinstance(job.error, Cancelled)
+
+
+def test_a_cancelled_sweep_leaves_the_rest_of_evaluate(open_page):
+    app = open_page("evaluate", methods="netwf", **{"evaluate-view": "Settings"})
+    jobs = app.session_state["jobs"]
+    jobs["Trying other values"].cancel()
+    before = dict(jobs)
+    assert "Trying other values was cancelled" in app.run().info[0].value
+    assert len(app.subheader) == 3 and jobs == before

@@ -267,8 +267,8 @@ def _measurements(
                 fill = 0.0
         optional = not (whole or roles.uncertainty or edges.weight or notes.options.weight)
         if optional and np.isnan(fill) and 2 * blank.sum() > len(blank) > _FEWEST_TO_ASK:
-            question = f"{places.name}: most rows have no {roles.weight!r}. Is it the weight?"
-            raise AmbiguityError(question, "weight", (NO_COLUMN, roles.weight))
+            doubt = f"{places.name}: most rows have no {roles.weight!r}. Is it the weight?"
+            raise AmbiguityError(doubt, "weight", (NO_COLUMN, roles.weight))
         weights = np.where(blank, fill, weights)
         fate = "unmeasured" if np.isnan(fill) else f"{fill:g}"
         notes.state("Edges with no weight", fate, places.listed(blank))

@@ -72,7 +72,7 @@ def in_dialect(edges: EdgeTable, table: Table, notes: Notes) -> EdgeTable:
         # Each row reports an interaction. A score is optional, and on its study's own scale.
         return replace(edges, format="BioGRID", weight=NO_COLUMN)
     if is_our_table(edges.titles):
-        return replace(edges, bipartite=edges.ends == ("row", "column"))
+        return replace(edges, bipartite="bipartite" in keys or edges.ends == ("row", "column"))
     between = edges.attributes.get("column 2")
     if between is not None and between.iloc[0] in _ARROWS and between.isin(_ARROWS).all():
         return replace(edges, directed=True)

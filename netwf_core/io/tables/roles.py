@@ -32,7 +32,9 @@ OTHER_COLUMNS = ("weight", "time", "split_by", "uncertainty_column", "upper_colu
 
 _BARS = ("variance", "se", "sd", "ci", "low", "error")
 _SURELY_WEIGHT = re.compile(r".*(weight|score|count|correlation)s?|gewicht|poids|peso")
-_NO_METHODS = re.compile(r"raw|variance|status|caution|weight|low|high|confidence|(change|se)_.*")
+_NO_METHODS = re.compile(
+    r"raw|variance|status|bipartite|caution|weight|low|high|confidence|(change|se)_.*"
+)
 _MOST_KINDS = 12
 _FEWEST_RISES = 6
 _CHEAP_CELLS = 5e7

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -41,10 +42,8 @@ def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str =
             found = {at for at, label in enumerate(labels) if f",{label}," in f",{asked},"}
         if found:
             sure += [labels[at] for at in sorted(found)]
-            kept = own and [label for at, label in enumerate(own) if at not in found]
-            matrix = replace(
-                matrix, values=np.delete(matrix.values, [*found], axis), **{side: kept}
-            )
+            kept: Any = {side: own and [x for at, x in enumerate(own) if at not in found]}
+            matrix = replace(matrix, values=np.delete(matrix.values, [*found], axis), **kept)
     listed = ",".join(dict.fromkeys(sure)) or NO_COLUMN
     if doubtful:
         raise AmbiguityError(
