@@ -76,7 +76,7 @@ def _point_to_question(space: Workspace, title: str) -> None:
 
 def _draw(space: Workspace, page: Callable[[], None], title: str) -> None:
     waits = space.awaits_answer and title not in _WITHOUT_RESULTS
-    if title not in _WITHOUT_SIDEBAR and not space.awaits_answer:
+    if title not in _WITHOUT_SIDEBAR and not waits:
         sidebar(space, folded=title not in _WITH_OPEN_SETTINGS)
     else:
         # Streamlit would leave the last page's sidebar standing, empty.

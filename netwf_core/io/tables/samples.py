@@ -62,13 +62,21 @@ def variables_in(table: Matrix, name: str, notes: Notes) -> str:
     elif not are_samples(rows) and are_samples(columns):
         place, reason = "rows", "the columns are named like samples, or not at all"
     elif not (are_samples(rows) or notes.options.variables_in or names_variables(across)):
-        numbered = 2 * sum(bool(re.search(r"\d", label)) for label in columns[:_TOP])
-        if numbered > len(columns[:_TOP]) and not re.match(_SAMPLE, key(table.corner)):
+        # Such as liver1, liver2, lung1 and lung2, which may be samples or items.
+        numbered = 2 * len(_stems(columns)) <= len(columns[:_TOP]) and "" not in _stems(columns)
+        named = 2 * len(_stems(rows)) > len(rows[:_TOP]) and not re.match(
+            _SAMPLE, key(table.corner)
+        )
+        if numbered and named:
             question = f"{name}: the variables could be {some(rows, 3)}, or {some(columns, 3)}."
             raise AmbiguityError(question, "variables_in", ("rows", "columns"))
     place = notes.options.variables_in or place
     notes.decide("Variables", f"the {place}", reason, "variables_in", place)
     return place
+
+
+def _stems(labels: Sequence[str]) -> set[str]:
+    return {re.sub(r"[\d\W_]", "", label) for label in labels[:_TOP]}
 
 
 def sample_table(table: Table, notes: Notes) -> Matrix:
