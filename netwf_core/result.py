@@ -1,6 +1,6 @@
 """What `denoise` returns: a filtered network, and every question that a user may ask of it."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from netwf_core.conclusions.overview import summarise, sureness_if_due
 from netwf_core.conclusions.partial_correlations import partial_correlations
 from netwf_core.conclusions.partners import partners
 from netwf_core.conclusions.tables import as_graph, edge_table
+from netwf_core.conclusions.traits import trait_effects
 from netwf_core.data.choices import DEFAULT_FDR, Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.verdict import judge_result
@@ -197,6 +198,38 @@ class Result(Displayed, Filtered):
         True
         """
         return node_table(self, seed)
+
+    def trait_effects(self, table: Any = None, seed: int = 0) -> pd.DataFrame:
+        """For each trait: do such nodes have more strength, and do alike nodes tie more?
+
+        The test reads the raw weights, so its answer is the same for every method.
+
+        >>> from netwf_core import denoise, load_example
+        >>> result = denoise(load_example("toy"), "netwf")
+        >>> half = pd.DataFrame({"half": ["a"] * 20 + ["b"] * 20}, result.raw.nodes)
+        >>> result.trait_effects(half)["question"].tolist()
+        ['strength', 'assortment']
+
+        Args:
+            table: Nodes × traits, with the nodes' names in its index or in a column. Numbers are
+                quantities, unless their dtype is "category", and all else is classes. A node
+                whose trait is missing is left out of that test. The default is the traits and
+                the groups that were read with the data.
+            seed: That of the permutations.
+
+        Returns:
+            The columns trait, question, effect, low, high and p, where low to high is a 95%
+            interval. For the question "strength", the effect is the slope for each unit, or the
+            mean of the second class in alphabetical order less that of the first, or among more
+            classes the difference of the clearest two. For "assortment" it is the weighted
+            assortativity (Newman 2003; Farine 2014). Its `attrs` hold the "headline", the
+            "findings" in words, and "notes".
+        """
+        found = trait_effects(self, table, seed)
+        effects = found.table.drop(columns="finding")
+        findings = tuple(found.table["trait"] + ": " + found.table["finding"])
+        effects.attrs = {"headline": found.headline, "findings": findings, "notes": found.notes}
+        return effects
 
     def to_networkx(self, backbone: Backbone | None = None) -> Graph:
         """A graph of every pair whose filtered weight is not zero, or only of a `backbone`.

@@ -1,4 +1,4 @@
-"""What there is to report: the edges that stand, the hubs and the modules."""
+"""What there is to report: the edges that stand, the hubs, the modules and the traits."""
 
 import streamlit as st
 
@@ -19,6 +19,7 @@ with (top := st.container(horizontal=True, horizontal_alignment="distribute")):
 # A view that has nothing to show gives no hint.
 if hint := VIEWS[view](space, comparison, verdicts):
     edges = EDGES if no_rate(comparison, main_of(space, comparison), verdicts) else BACKBONE
-    with top:
-        csv_button(space, comparison, edges if view == "Backbone" else NODES)
+    if view != "Traits":
+        with top:
+            csv_button(space, comparison, edges if view == "Backbone" else NODES)
     selection_bar(space, comparison, hint, "findings")

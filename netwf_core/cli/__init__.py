@@ -11,7 +11,17 @@ import re
 import sys
 from collections.abc import Sequence
 
-from netwf_core.cli import app, changes, denoise, evaluate, info, interrupts, links, reproduce
+from netwf_core.cli import (
+    app,
+    changes,
+    denoise,
+    evaluate,
+    info,
+    interrupts,
+    links,
+    reproduce,
+    traits,
+)
 from netwf_core.cli.reading import expand_patterns
 from netwf_core.cli.terminal import complain
 from netwf_core.errors import NetWFError
@@ -21,6 +31,7 @@ COMMANDS = {
     "denoise": denoise,
     "evaluate": evaluate,
     "changes": changes,
+    "traits": traits,
     "links": links,
     "app": app,
     "reproduce": reproduce,

@@ -15,6 +15,7 @@ from netwf_core.data.import_report import ImportReport
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.data.settings import Settings
+from netwf_core.data.traits import Traits
 from netwf_core.errors import InputError, choose, some
 from netwf_core.noise import Correlated, NoiseModel, Replicates
 
@@ -65,6 +66,7 @@ class Dataset:
         report: How the file was read.
         members: What the snapshots are, and how they make the whole network.
         events: The rows of the whole log with their times, if the network was made from one.
+        traits: For each trait of the nodes, such as sex or age, an entry for each node in turn.
     """
 
     network: Network
@@ -83,6 +85,7 @@ class Dataset:
     snapshot_noise: Mapping[str, NoiseModel] = field(default_factory=dict)
     members: Members = field(default_factory=Members)
     events: Events | None = None
+    traits: Traits = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         companions = [*self.snapshots.items(), *self.benchmarks.items()]

@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from netwf_core._util.progress import Progress, span
 from netwf_core.conclusions.backbone import Backbone
 from netwf_core.conclusions.node_table import Nodes
+from netwf_core.conclusions.traits import TraitEffects, trait_effects, traits_of
 from netwf_core.data.choices import Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.accuracy import errors_of
@@ -22,12 +23,13 @@ from netwf_core.export.methods_text import methods_paragraph, version_of
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart
+from netwf_core.figures.traits import assortment_chart, strength_chart
 from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
-_MOST_MODULES = 12
+_MOST_MODULES, _MOST_TRAITS = 12, 6
 
 
 def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
@@ -35,6 +37,10 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     charts = _charts(comparison, export.thresholds)
     progress(0.2)
     export, backbone, no_backbone = _with_conclusions(export, span(progress, 0.2, 0.9))
+    traits, no_traits = _trait_effects(export)
+    charts |= _trait_charts(traits, export.result.names.of_all()) if traits else {}
+    for chart in charts.values():
+        chart.figure.update_layout(template="plotly_white")
     paragraph, references = methods_paragraph(export, backbone)
     source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
@@ -50,6 +56,8 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         charts=charts,
         backbone=backbone,
         no_backbone=no_backbone,
+        traits=traits,
+        no_traits=no_traits,
         modules=_firm_members(export.nodes) if export.nodes else {},
         settings=_settings(comparison) | {"thresholds": "{:g} and {:g}".format(*export.thresholds)},
         paragraph=paragraph,
@@ -74,6 +82,25 @@ def _with_conclusions(export: Export, progress: Progress) -> tuple[Export, Backb
         return export, None, str(error)
 
 
+def _trait_effects(export: Export) -> tuple[TraitEffects | None, str]:
+    """Or why there are none. A large network's groups are no request for a test."""
+    result = export.result
+    asked = result.problem.dataset and result.problem.dataset.traits
+    if not (asked or (traits_of(result) and is_judged_unasked(result.raw))):
+        return None, ""
+    try:
+        return trait_effects(result), ""
+    except InputError as error:
+        return None, str(error) if asked else ""
+
+
+def _trait_charts(found: TraitEffects, names: list[str]) -> dict[str, Chart]:
+    traits = found.traits.columns[:_MOST_TRAITS]
+    charts = {f"Strength by {trait}": strength_chart(found, trait, names) for trait in traits}
+    assortment = assortment_chart(found)
+    return charts | ({"Whether alike nodes tie more": assortment} if assortment else {})
+
+
 def _firm_members(nodes: Nodes) -> dict[int, list[str]]:
     """Those of the largest modules, the strongest first."""
     table = nodes.table[nodes.modules.firm].sort_values("strength", ascending=False)
@@ -94,8 +121,6 @@ def _charts(comparison: Comparison, thresholds: Thresholds) -> dict[str, Chart]:
                 threshold_counts(weighed, thresholds)
             ),
         } | charts
-    for chart in charts.values():
-        chart.figure.update_layout(template="plotly_white")
     return charts
 
 

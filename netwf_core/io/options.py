@@ -129,6 +129,7 @@ class ReadOptions:
     benchmarks: "Sequence[File] | None" = _option("files", "a list of pairs that should rank first")
     groups: "File | None" = _option("file", "a table of nodes and their groups")
     groups_sheet: str | None = _option("text", "the sheet that holds the groups")
+    traits: "File | None" = _option("file", "a table of nodes and their traits, such as sex or age")
     names: "File | None" = _option("file", "a table of nodes and the names to show")
 
     strongest: int | None = _option("count", "keep only this many nodes, the strongest")

@@ -16,6 +16,7 @@ from netwf_core.errors import InputError, NetWFError, ReadError, TooLargeError, 
 from netwf_core.io.building import companions
 from netwf_core.io.building.node_tables import (
     listed_nodes,
+    node_traits,
     node_values,
     renamed,
     warn_of_odd_labels,
@@ -242,6 +243,8 @@ def _with_companions(
     positions = list(layers.axes[0]) if layers.unlabelled and not layers.bipartite else None
     for source in others.get("groups", ()):
         dataset = replace(dataset, groups=node_values(source, "groups", nodes, positions, notes))
+    for source in others.get("traits", ()):
+        dataset = replace(dataset, traits=node_traits(source, dataset, notes))
     for source in others.get("names", ()):
         dataset = renamed(dataset, node_values(source, "names", nodes, positions, notes), notes)
     return dataset

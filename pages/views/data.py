@@ -64,6 +64,7 @@ _COMPANIONS = {
     "reference": "Reference network",
     "benchmarks": "Benchmark pairs",
     "groups": "Node groups",
+    "traits": "Node traits",
     "names": "Display names",
     "nodes": "Nodes to keep",
 }

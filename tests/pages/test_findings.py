@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netwf_core import Dataset, Network
+from netwf_core import Dataset, Network, denoise
 from netwf_core.examples.simulated import two_communities
+from tests.conclusions.test_traits import TABLE, network
 from tests.pages.conftest import downloaded, words_of
 
 WEIGHTS = np.random.default_rng(0).lognormal(size=(9, 9))
@@ -46,3 +47,12 @@ def test_export_says_why_there_is_no_rate_and_still_saves_a_report_or_pairs(open
     app.session_state["workspace"].display["format"] = "csv"
     app.run().button("instead").click().run()
     assert len(table_of(app, "Download")) == (WEIGHTS > 2).sum()
+
+
+def test_traits_show_the_librarys_findings(open_page):
+    data = Dataset(network(), groups=TABLE["sex"].to_dict())
+    app = open_page("findings", data)
+    app.session_state["workspace"].display["findings-view"] = "Traits"
+    shown = app.run().dataframe[0].value
+    assert shown["p-value"].tolist() == denoise(data, "raw").trait_effects()["p"].tolist()
+    assert len(app.get("plotly_chart")) == 2

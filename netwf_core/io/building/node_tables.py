@@ -1,4 +1,4 @@
-"""Files with a row for each node: the nodes to keep, their groups, and the names to show."""
+"""Files with a row for each node: the nodes to keep, their groups, traits and names."""
 
 import re
 import unicodedata
@@ -6,13 +6,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from netwf_core.data.network import Network
+from netwf_core.data.traits import Traits, as_traits, by_node, is_unknown
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.errors import ReadError, some
+from netwf_core.errors import InputError, ReadError, some
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, table_of
 from netwf_core.io.options import ReadOptions
+from netwf_core.io.tables.numbers import as_numbers, is_gap, is_number
 from netwf_core.io.tables.titles import key
 from netwf_core.io.tables.workbooks import is_parquet, is_workbook
 
@@ -20,6 +24,8 @@ _TITLES = {
     "groups": re.compile("group|class|community|cluster|category|module|type|department|role"),
     "names": re.compile("(display|gene|standard|common|preferred)?(name|label|symbol)"),
 }
+_ROW = "\0row"
+"""A title that no file has, for the place of each row in its file."""
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _LIKE_A_DATE = re.compile(rf"(?i)\d\d?-({_MONTHS})|({_MONTHS})-\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?")
 
@@ -82,6 +88,41 @@ def node_values(
     if conflicts:
         notes.warn(f"{stored.name} has several entries for {some(conflicts)}; the first was kept.")
     return values
+
+
+def node_traits(stored: RawFile, dataset: Dataset, notes: Notes) -> Traits:
+    """Each column of a table but the one that names the nodes."""
+    own = Notes(ReadOptions(encoding=notes.options.encoding))
+    table = table_of(members(stored, own)[0], own)
+    first, nodes = table.first, set(dataset.network.nodes)
+    is_data = first[0] in nodes or any(map(is_number, first))
+    titles = [f"Column {at + 1}" if is_data else title for at, title in enumerate(first)]
+    table = table if is_data else table[1:]
+    cells = table.cells.set_axis(titles, axis=1)
+    try:
+        texts, how = by_node(
+            cells.assign(**{_ROW: range(len(cells))}), dataset.network, dataset.aliases
+        )
+        rows = texts.pop(_ROW).fillna(-1).astype(int)
+        for title in texts:
+            column = cells[title].mask(cells[title].map(is_unknown), "")
+            if column.map(lambda cell: is_gap(cell) or is_number(cell)).all():
+                numbers = as_numbers([column], table.places, own)[0]
+                texts[title] = np.where(rows < 0, np.nan, numbers[rows])
+        traits = as_traits(texts)
+    except InputError as error:
+        raise ReadError(f"{stored.name}: {error}") from error
+    notes.state("Traits", f"{some(traits)}, from {stored.name}", how)
+    return traits
+
+
+def with_traits(dataset: Dataset, stored: RawFile) -> Dataset:
+    """For data that is open already."""
+    notes, report = Notes(ReadOptions()), dataset.report
+    traits = node_traits(stored, dataset, notes)
+    kept = [each for each in report.decisions if each.topic != "Traits"]
+    report = replace(report, decisions=(*kept, *notes.decisions))
+    return replace(dataset, traits=traits, report=report)
 
 
 def renamed(dataset: Dataset, names: Mapping[str, str], notes: Notes) -> Dataset:

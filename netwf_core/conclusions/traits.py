@@ -1,0 +1,359 @@
+"""Whether nodes with a trait have more strength, and whether alike nodes tie more.
+
+Pairs share nodes, so the traits are permuted over the nodes. Each effect is first divided by its
+own standard error, which keeps the test valid where one class is measured with more noise
+(Janssen 1997). The test reads the raw weights: a filter shrinks a rarely seen node more, and may
+have been told the trait, and either would pass for an effect.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from netwf_core._util import memory
+from netwf_core._util.display import number
+from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.progress import Progress, in_turn, silent
+from netwf_core.data.network import Network
+from netwf_core.data.traits import Traits, as_traits, by_node
+from netwf_core.errors import InputError, check_whole, listed, some
+from netwf_core.methods.record import Filtered
+
+STRENGTH, ASSORTMENT = "strength", "assortment"
+COLUMNS = ["trait", "question", "effect", "low", "high", "p"]
+LEVEL = 0.05
+
+_MOST_PERMUTATIONS, _FEWEST_PERMUTATIONS, _MOST_WORK = 1999, 399, 1e10
+_FEWEST_NODES, _FEWEST_IN_CLASS, _MOST_CLASSES = 6, 3, 20
+_FITTING_ROUNDS = 30
+_MATRICES_HELD = 8
+_TINY = 1e-300
+_METHOD = (
+    "The test reads the raw weights, and shuffles each trait over the nodes. Assortativity runs "
+    "from −1 to 1, and is 0 if nodes tie as their strengths alone would have it. Each trait is "
+    "tested alone, so it may owe its effect to another that goes with it."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class TraitEffects:
+    """
+    Attributes:
+        table: The `COLUMNS`, and the `finding` in words.
+        traits: Each tested trait's entry for each of the network's `nodes`.
+        strengths: The measured strength of each node; NaN if none of its pairs was measured.
+        notes: What was left out, and what the test assumes.
+    """
+
+    table: pd.DataFrame
+    traits: pd.DataFrame
+    strengths: Array
+    notes: tuple[str, ...]
+
+    @property
+    def headline(self) -> str:
+        found, parts = self.table[self.table["p"] < LEVEL], []
+        for chosen, words in (
+            (found["question"] == STRENGTH, "Strength differs by {}."),
+            (
+                (found["question"] == ASSORTMENT) & (found["effect"] > 0),
+                "Nodes alike in {} tie more.",
+            ),
+            (
+                (found["question"] == ASSORTMENT) & (found["effect"] <= 0),
+                "Nodes alike in {} tie less.",
+            ),
+        ):
+            if chosen.any():
+                parts.append(words.format(listed(found["trait"][chosen])))
+        if not parts:
+            return f"No trait can be shown to matter, at p < {LEVEL}."
+        chance = f" Of {len(self.table):,} tests, one in twenty would pass by chance."
+        return f"{' '.join(parts)[:-1]} (p < {LEVEL})." + chance * (len(self.table) > 2)
+
+
+@dataclass(frozen=True, eq=False)
+class _Effect:
+    """
+    Attributes:
+        error: Its standard error, from the scatter between nodes or pairs.
+        null: The effect over that error, for each permutation.
+        noise: Its standard error from the weights' own uncertainty alone.
+    """
+
+    value: float
+    error: float
+    null: Array
+    noise: float
+
+    def row(self) -> tuple[float, float, float, float]:
+        """The effect, its 95% interval and its p-value. The weights' noise is a floor to both."""
+        score, count = self.value / self.error, len(self.null) + 1
+        slack = 1e-9 * max(1, abs(score))
+        tail = 1 + min((self.null >= score - slack).sum(), (self.null <= score + slack).sum())
+        p = max(
+            min(2 * tail / count, 1), 2 * stats.norm.sf(abs(self.value) / (self.noise or _TINY))
+        )
+        ordered, rank = np.sort(self.null), int(np.ceil(LEVEL / 2 * count)) - 1
+        least = stats.norm.isf(LEVEL / 2) * self.noise
+        low = self.value - max(ordered[-rank] * self.error, least)
+        high = self.value + max(-ordered[rank - 1] * self.error, least)
+        return self.value, float(low), float(high), float(p)
+
+
+def traits_of(result: Filtered) -> Traits:
+    """Those that came with the data, and the nodes' groups."""
+    data, nodes = result.problem.dataset, result.raw.nodes
+    traits = {k: v for k, v in (data.traits if data else {}).items() if len(v) == len(nodes)}
+    groups = tuple(map(result.problem.groups.get, nodes))
+    return traits if not any(groups) or groups in traits.values() else {"group": groups} | traits
+
+
+def trait_effects(
+    result: Filtered, table: Any = None, seed: int = 0, progress: Progress = silent
+) -> TraitEffects:
+    """`Result.trait_effects` documents the arguments."""
+    check_whole("The seed", seed, 0)
+    raw, notes = result.raw, []
+    if table is None:
+        traits = traits_of(result)
+    else:
+        matched, how = by_node(table, raw, result.problem.aliases)
+        traits, notes = as_traits(matched), [how]
+    if not traits:
+        raise InputError("There are no traits to test. Give a table of them (--traits FILE).")
+    work = f"Testing traits among {len(raw.nodes):,} nodes"
+    memory.require(_MATRICES_HELD * 8 * len(raw.nodes) ** 2, work, "Keep fewer nodes.")
+    noise = result.problem.recognised.noise
+    variances = np.nan_to_num(noise.unbiased_variances(raw)) if noise else np.zeros(raw.shape)
+    ties, rows, tested = _Ties.of(raw, variances), [], {}
+    for trait, step in in_turn(traits, progress):
+        step(0)
+        entries = pd.Series(traits[trait]).infer_objects().where(~np.isnan(ties.strengths))
+        if found := list(_findings(trait, entries, ties, seed)):
+            rows, tested[trait] = rows + found, entries
+    if left := [trait for trait in traits if trait not in tested]:
+        notes.append(
+            f"Left out: {some(left, 12)}. A trait must be known for {_FEWEST_NODES} nodes, and "
+            "must be numbers that vary, or classes that several nodes share."
+        )
+    if not rows:
+        raise InputError(notes[-1].replace("Left out:", "No trait can be tested:"))
+    if raw.signed:
+        notes.append("A strength here is the sum of a node's weights with their signs.")
+    found_table = pd.DataFrame(rows, columns=[*COLUMNS, "finding"])
+    return TraitEffects(found_table, pd.DataFrame(tested), ties.strengths, (*notes, _METHOD))
+
+
+@dataclass(frozen=True, eq=False)
+class _Ties:
+    """A network as symmetric matrices over all of its `nodes`, with both directions summed.
+
+    Attributes:
+        scales: What makes up for each node's gaps, which count as its average pair.
+        sides: 1 for a column of a bipartite network, and else 0.
+    """
+
+    network: Network
+    measured: Mask
+    weights: Array
+    variances: Array
+    scales: Array
+    sides: Indices
+
+    @classmethod
+    def of(cls, network: Network, variances: Array) -> "_Ties":
+        pairs = network.pairs()
+        measured = pairs & ~np.isnan(network.weights)
+        possible, known = (_folded(network, cells).sum(1) for cells in (pairs, measured))
+        weights = _folded(network, np.where(measured, network.weights, 0))
+        scales = possible / np.where(known > 0, known, np.nan)
+        sides = (np.arange(len(scales)) >= len(network.rows)).astype(np.intp)
+        return cls(
+            network, measured, weights, _folded(network, variances * measured), scales, sides
+        )
+
+    @property
+    def strengths(self) -> Array:
+        return np.asarray(self.weights.sum(1) * self.scales)
+
+    def noise_in(self, coefficients: Array) -> float:
+        """The standard error that the weights' noise gives a weighted sum of strengths."""
+        each = coefficients * np.nan_to_num(self.scales)
+        return float(
+            np.sqrt(max(each**2 @ self.variances.sum(1) + each @ self.variances @ each, 0))
+        )
+
+    def residuals(self, known: Mask) -> Array:
+        """Among these nodes, the weights less what each node's own level leads one to expect.
+
+        Levels multiply, unless the weights have signs. They are fitted to the measured pairs.
+        """
+        network = self.network
+        cells = self.measured | self.measured.T if network.symmetric else self.measured
+        cells = cells & np.outer(known[: network.shape[0]], known[-network.shape[1] :])
+        weights, mask = np.where(cells, network.weights, 0), cells.astype(float)
+        outgoing, incoming, columns = weights.sum(1), weights.sum(0), np.ones(network.shape[1])
+        for _ in range(_FITTING_ROUNDS):
+            if network.signed:
+                rows = (outgoing - mask @ columns) / mask.sum(1).clip(1)
+                columns = (incoming - rows @ mask) / mask.sum(0).clip(1)
+            else:
+                rows = outgoing / (mask @ columns).clip(_TINY)
+                columns = incoming / (rows @ mask).clip(_TINY)
+        expected = (np.add if network.signed else np.multiply).outer(rows, columns)
+        residuals = (weights - expected) * (cells & self.measured)
+        residuals[np.abs(residuals) < 1e-9 * np.abs(weights).max()] = 0
+        return _folded(network, residuals)[np.ix_(known, known)]
+
+
+def _folded(network: Network, cells: np.ndarray) -> Array:
+    square = np.zeros((len(network.nodes),) * 2)
+    square[: network.shape[0], -network.shape[1] :] = cells
+    return square + square.T
+
+
+def _findings(trait: str, entries: pd.Series, ties: _Ties, seed: int) -> Iterator[tuple[Any, ...]]:
+    is_number, known = entries.dtype.kind == "f", entries.notna().to_numpy()
+    if not is_number and 2 * entries.nunique() > known.sum():
+        return
+    sides = [side for side in (0, 1) if entries[ties.sides == side].nunique() > 1]
+    for side in sides:
+        own, random = entries.where(ties.sides == side), np.random.default_rng(seed)
+        if found := (_slope if is_number else _class_difference)(own, ties, random):
+            effect, low, high, p = found[0].row()
+            name = f"{trait} ({('rows', 'columns')[side]})" if len(sides) > 1 else trait
+            span = f"95% interval {number(low)} to {number(high)}"
+            yield (
+                name,
+                STRENGTH,
+                effect,
+                low,
+                high,
+                p,
+                found[1].format(f"{number(effect, '+')} ({span})"),
+            )
+    if len(sides) > ties.network.bipartite and known.sum() >= _FEWEST_NODES:
+        assortment = _assortment(entries[known], ties, np.random.default_rng(seed))
+        effect, low, high, p = assortment.row()
+        low, high = max(low, min(effect, -1)), min(high, max(effect, 1))
+        how = "tie more" if effect > 0 else "tie less"
+        words = (
+            f"Alike nodes {how if p < LEVEL else 'cannot be shown to tie more or less'}: "
+            f"assortativity is {effect:.3f} (95% interval {low:.3f} to {high:.3f})."
+        )
+        yield trait, ASSORTMENT, effect, low, high, p, words
+
+
+def _orders(sides: Indices, random: np.random.Generator, count: int) -> Indices:
+    """Nodes × orders: their own first, then `count` shuffled ones. Each keeps to its side."""
+    keys = sides[:, None] + random.random((len(sides), count))
+    return np.column_stack([np.arange(len(sides)), np.argsort(keys, 0)])
+
+
+def _slope(
+    entries: pd.Series, ties: _Ties, random: np.random.Generator
+) -> tuple[_Effect, str] | None:
+    """Least squares, with a standard error that allows for unequal noise."""
+    known = entries.notna().to_numpy()
+    if known.sum() < _FEWEST_NODES:
+        return None
+    values, strengths = (
+        each[known] - each[known].mean() for each in (entries.to_numpy(), ties.strengths)
+    )
+    shuffled = strengths[_orders(ties.sides[known], random, _MOST_PERMUTATIONS)]
+    coefficients = values / (values @ values)
+    slopes, leverages = coefficients @ shuffled, 1 / len(values) + coefficients * values
+    squares = (shuffled - np.outer(values, slopes)) ** 2
+    # A node that decides the slope alone has no residual, so each borrows a little of the others'.
+    squares = (squares + leverages[:, None] * squares.mean(0)).clip(_TINY)
+    errors = np.sqrt(
+        coefficients**2 @ squares + _rounding(ties) ** 2 * (coefficients @ coefficients)
+    )
+    weights = np.zeros(len(known))
+    weights[known] = coefficients
+    effect = _Effect(slopes[0], errors[0], (slopes / errors)[1:], ties.noise_in(weights))
+    return effect, "Strength changes by {} for each unit."
+
+
+def _class_difference(
+    entries: pd.Series, ties: _Ties, random: np.random.Generator
+) -> tuple[_Effect, str] | None:
+    """Welch's t. Among more classes, that of the clearest two, with allowance for picking them."""
+    counts = entries.value_counts()
+    classes = sorted(counts.index[counts >= _FEWEST_IN_CLASS][:_MOST_CLASSES])
+    if len(classes) < 2:
+        return None
+    members = np.array([entries == each for each in classes], float)
+    known, sizes = members.any(0), members.sum(1, keepdims=True)
+    strengths = ties.strengths[known] - ties.strengths[known].mean()
+    shuffled = strengths[_orders(ties.sides[known], random, _MOST_PERMUTATIONS)]
+    means = members[:, known] @ shuffled / sizes
+    squares = (members[:, known] @ shuffled**2 - sizes * means**2).clip(0)
+    # A small class borrows one degree of freedom, so that its chance agreement decides nothing.
+    variances = (squares + squares.sum(0) / (sizes - 1).sum()) / sizes**2 + _rounding(ties) ** 2
+    firsts, seconds = np.triu_indices(len(classes), 1)
+    errors = np.sqrt(variances[firsts] + variances[seconds])
+    scores = np.abs(means[seconds] - means[firsts]) / errors
+    clearest, null = scores[:, 0].argmax(), scores[:, 1:].max(0)
+    first, second = firsts[clearest], seconds[clearest]
+    if len(classes) > 2 and means[second, 0] < means[first, 0]:
+        first, second = second, first
+    noise = ties.noise_in(members[second] / sizes[second] - members[first] / sizes[first])
+    effect = _Effect(
+        means[second, 0] - means[first, 0], errors[clearest, 0], np.r_[null, -null], noise
+    )
+    names = [classes[at].replace("{", "{{").replace("}", "}}") for at in (second, first)]
+    among = f" They are the clearest two of {len(classes):,} classes." * (len(classes) > 2)
+    return effect, f"Mean strength in {names[0]} less that in {names[1]} is {{}}.{among}"
+
+
+def _rounding(ties: _Ties) -> float:
+    """An error below which equal strengths would differ by their rounding."""
+    return float(1e-9 * np.nanmax(np.abs(ties.strengths)) + 1e-100)
+
+
+def _assortment(entries: pd.Series, ties: _Ties, random: np.random.Generator) -> _Effect:
+    """Newman's (2003) assortativity, weighted as by Farine (2014).
+
+    Its numerator is the sum over pairs of the residual times the likeness of the two nodes. For
+    numbers, likeness is the product of their deviations. For classes it is δ + uᵢ + uⱼ, where δ
+    says whether both are in one class, and u centres that.
+    """
+    known = np.isin(np.arange(len(ties.sides)), entries.index)
+    residuals, among = ties.residuals(known), np.ix_(known, known)
+    strengths = np.abs(ties.weights[among]).sum(1)
+    total = strengths.sum()
+    if not residuals.any():
+        return _Effect(0.0, 1.0, np.zeros(_FEWEST_PERMUTATIONS), 0.0)
+    is_number, shares = entries.dtype.kind == "f", strengths / total
+    work = residuals.size * (1 if is_number else entries.nunique())
+    count = int(np.clip(_MOST_WORK / work, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS))
+    values = entries.to_numpy() if is_number else pd.factorize(entries)[0]
+    shuffled, squares = values[_orders(ties.sides[known], random, count)], residuals**2
+    if is_number:
+        shuffled = (shuffled - shares @ shuffled) / values.std()
+        sums = (shuffled * (residuals @ shuffled)).sum(0)
+        variances = (shuffled**2 * (squares @ shuffled**2)).sum(0)
+        likeness, most = np.outer(shuffled[:, 0], shuffled[:, 0]), shares @ shuffled[:, 0] ** 2
+    else:
+        within, squares_within, own = np.zeros((3, *shuffled.shape))
+        for each in range(values.max() + 1):
+            members = (shuffled == each).astype(float)
+            within += members * (residuals @ members)
+            squares_within += members * (squares @ members)
+            own += members * (shares @ members)
+        u = shares @ own / 2 - own
+        sums = within.sum(0) + 2 * residuals.sum(1) @ u
+        variances = ((1 + 4 * u) * squares_within + 2 * u * (squares @ u)).sum(0)
+        variances += 2 * squares.sum(1) @ u**2
+        likeness = np.equal.outer(values, values) + np.add.outer(u[:, 0], u[:, 0])
+        most = 1 - shares @ own[:, 0]
+    # Each pair is in the sums twice.
+    errors = np.sqrt(2 * variances.clip(1e-18 * squares.sum()))
+    noise, scale = np.sqrt(2 * (ties.variances[among] * likeness**2).sum()), total * max(most, 1e-9)
+    return _Effect(sums[0] / scale, errors[0] / scale, (sums / errors)[1:], noise / scale)
