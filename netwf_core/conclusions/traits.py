@@ -128,9 +128,10 @@ def trait_effects(
         raise InputError("There are no traits to test. Give a table of them (--traits FILE).")
     work = f"Testing traits among {len(raw.nodes):,} nodes"
     memory.require(_MATRICES_HELD * 8 * len(raw.nodes) ** 2, work, "Keep fewer nodes.")
-    noise = result.problem.recognised.noise
+    noise = result.problem.recognised.stated or result.problem.recognised.noise
     variances = np.nan_to_num(noise.unbiased_variances(raw)) if noise else np.zeros(raw.shape)
-    ties, rows, tested = _Ties.of(raw, variances), [], {}
+    ties, tested = _Ties.of(raw, variances), {}
+    rows: list[tuple[Any, ...]] = []
     for trait, step in in_turn(traits, progress):
         step(0)
         entries = pd.Series(traits[trait]).infer_objects().where(~np.isnan(ties.strengths))

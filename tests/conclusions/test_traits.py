@@ -111,7 +111,7 @@ def test_equal_weights_show_no_effect():
     [
         (None, "no traits to test"),
         ([1, 2], "must be a table"),
-        (TABLE.reset_index(drop=True), "No column of the traits names the nodes"),
+        (TABLE[:20].reset_index(drop=True), "No column of the traits names the nodes"),
         (pd.concat([TABLE, TABLE[:1]]), "2 rows for 'n0'"),
         (TABLE.assign(age=["1O", *np.arange(29) // 2]), "holds numbers, but also '1O'"),
         (TABLE.assign(sex="F")[["sex"]], "No trait can be tested"),
@@ -131,7 +131,7 @@ def test_a_file_of_traits_reaches_the_project_and_the_report(result, tmp_path, n
     save_project(Project(read(tmp_path / "ties.csv", traits=tmp_path / name)), tmp_path / "a.netwf")
     saved = denoise(read(tmp_path / "a.netwf"), "raw")
     assert saved.trait_effects()["p"].tolist() == result.trait_effects(TABLE)["p"].tolist()
-    assert b"Nodes alike in &lt;b&gt;sex tie more" in to_bytes(saved, "report")
+    assert b"Nodes alike in &lt;b&gt;sex tie more" in to_bytes(saved, "html")
 
 
 def test_an_animal_that_is_rarely_watched_shows_no_effect():
