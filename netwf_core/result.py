@@ -223,12 +223,11 @@ class Result(Displayed, Filtered):
             mean of the second class in alphabetical order less that of the first, or among more
             classes the difference of the clearest two. For "assortment" it is the weighted
             assortativity (Newman 2003; Farine 2014). Its `attrs` hold the "headline", the
-            "findings" in words, and "notes".
+            "meanings" of the effects, and "notes".
         """
         found = trait_effects(self, table, seed)
-        effects = found.table.drop(columns="finding")
-        findings = tuple(found.table["trait"] + ": " + found.table["finding"])
-        effects.attrs = {"headline": found.headline, "findings": findings, "notes": found.notes}
+        effects, meanings = found.table.drop(columns="meaning"), tuple(found.table["meaning"])
+        effects.attrs = {"headline": found.headline, "meanings": meanings, "notes": found.notes}
         return effects
 
     def to_networkx(self, backbone: Backbone | None = None) -> Graph:

@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
     from netwf_core._util.files import replacing
     from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import is_saved, open_as_read
-    from netwf_core.conclusions.traits import COLUMNS, trait_effects
+    from netwf_core.conclusions.traits import trait_effects
     from netwf_core.export.csv import as_csv
     from netwf_core.io.building.node_tables import with_traits
     from netwf_core.io.files.raw import load
@@ -55,9 +55,7 @@ def run(arguments: Namespace) -> int:
     for note in (*matched, *found.notes):
         remark(f"Note: {note}")
     announce(f"{found.headline}\n")
-    announce(found.table[COLUMNS].to_string(index=False, float_format="{:.3g}".format) + "\n")
-    for row in found.table.itertuples():
-        announce(f"{row.trait}: {row.finding}")
+    announce(found.table.to_string(index=False, float_format="{:.3g}".format))
     for out in outputs:
         with replacing(out) as file:
             file.write(as_csv(found.table))

@@ -70,14 +70,14 @@ class Differences:
         )
         within = int((self.modules["source"] == self.modules["target"]).sum())
         between = len(self.modules) - within
-        sums = [f"the strength of {some(self.nodes['node'], 3)}"] * bool(len(self.nodes))
-        sums += [f"the weight within {within:,} module{'s' * (within > 1)}"] * bool(within)
+        sums = [f"in the strength of {some(self.nodes['node'], 3)}"] * bool(len(self.nodes))
+        sums += [f"in the weight within {within:,} module{'s' * (within > 1)}"] * bool(within)
         pairs = f"{between:,} pair{'s' * (between > 1)} of modules"
-        sums += [f"the weight between {pairs}"] * bool(between)
+        sums += [f"in the weight between {pairs}"] * bool(between)
         if not sums:
             return of_pairs
         lead = "There is also" if count else "Sums of many pairs have less noise, and there is"
-        return f"{of_pairs} {lead} a change in {listed(sums)}."
+        return f"{of_pairs} {lead} a change {listed(sums)}."
 
 
 def differences(

@@ -15,7 +15,6 @@ import pandas as pd
 from scipy import stats
 
 from netwf_core._util import memory
-from netwf_core._util.display import number
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.data.network import Network
@@ -43,7 +42,7 @@ _METHOD = (
 class TraitEffects:
     """
     Attributes:
-        table: The `COLUMNS`, and the `finding` in words.
+        table: The `COLUMNS`, and the `meaning` of each effect.
         traits: Each tested trait's entry for each of the network's `nodes`.
         strengths: The measured strength of each node; NaN if none of its pairs was measured.
         notes: What was left out, and what the test assumes.
@@ -146,7 +145,7 @@ def trait_effects(
         raise InputError(notes[-1].replace("Left out:", "No trait can be tested:"))
     if raw.signed:
         notes.append("A strength here is the sum of a node's weights with their signs.")
-    found_table = pd.DataFrame(rows, columns=[*COLUMNS, "finding"])
+    found_table = pd.DataFrame(rows, columns=[*COLUMNS, "meaning"])
     return TraitEffects(found_table, pd.DataFrame(tested), ties.strengths, (*notes, _METHOD))
 
 
@@ -226,28 +225,13 @@ def _findings(trait: str, entries: pd.Series, ties: _Ties, seed: int) -> Iterato
     for side in sides:
         own, random = entries.where(ties.sides == side), np.random.default_rng(seed)
         if found := (_slope if is_number else _class_difference)(own, ties, random):
-            effect, low, high, p = found[0].row()
             name = f"{trait} ({('rows', 'columns')[side]})" if len(sides) > 1 else trait
-            span = f"95% interval {number(low)} to {number(high)}"
-            yield (
-                name,
-                STRENGTH,
-                effect,
-                low,
-                high,
-                p,
-                found[1].format(f"{number(effect, '+')} ({span})"),
-            )
+            yield name, STRENGTH, *found[0].row(), found[1]
     if len(sides) > ties.network.bipartite and known.sum() >= _FEWEST_NODES:
         assortment = _assortment(entries[known], ties, np.random.default_rng(seed))
         effect, low, high, p = assortment.row()
         low, high = max(low, min(effect, -1)), min(high, max(effect, 1))
-        how = "tie more" if effect > 0 else "tie less"
-        words = (
-            f"Alike nodes {how if p < LEVEL else 'cannot be shown to tie more or less'}: "
-            f"assortativity is {effect:.3f} (95% interval {low:.3f} to {high:.3f})."
-        )
-        yield trait, ASSORTMENT, effect, low, high, p, words
+        yield trait, ASSORTMENT, effect, low, high, p, "Assortativity, from −1 to 1"
 
 
 def _orders(sides: Indices, random: np.random.Generator, count: int) -> Indices:
@@ -278,7 +262,7 @@ def _slope(
     weights = np.zeros(len(known))
     weights[known] = coefficients
     effect = _Effect(slopes[0], errors[0], (slopes / errors)[1:], ties.noise_in(weights))
-    return effect, "Strength changes by {} for each unit."
+    return effect, "Change in strength for each unit"
 
 
 def _class_difference(
@@ -308,9 +292,8 @@ def _class_difference(
     effect = _Effect(
         means[second, 0] - means[first, 0], errors[clearest, 0], np.r_[null, -null], noise
     )
-    names = [classes[at].replace("{", "{{").replace("}", "}}") for at in (second, first)]
-    among = f" They are the clearest two of {len(classes):,} classes." * (len(classes) > 2)
-    return effect, f"Mean strength in {names[0]} less that in {names[1]} is {{}}.{among}"
+    among = f", the clearest two of {len(classes):,}" * (len(classes) > 2)
+    return effect, f"Mean strength of {classes[second]} minus {classes[first]}{among}"
 
 
 def _rounding(ties: _Ties) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from netwf_core._util.display import number
 from netwf_core.conclusions.traits import ASSORTMENT, LEVEL, STRENGTH, TraitEffects
 from netwf_core.figures.style import (
     GROUP_COLOURS,
@@ -49,8 +50,13 @@ def strength_chart(found: TraitEffects, trait: str, names: list[str]) -> Chart:
         unselected={"marker": {"opacity": 0.7}},
     )
     rows = found.table[found.table["question"] == STRENGTH]
-    own = rows["finding"][rows["trait"].isin([trait, f"{trait} (rows)", f"{trait} (columns)"])]
-    reading = " ".join(own) or "Its classes are too small to compare their strengths."
+    own = rows[rows["trait"].isin([trait, f"{trait} (rows)", f"{trait} (columns)"])]
+    reading = " ".join(
+        f"{row.meaning}: {number(row.effect, '+')} (95% interval {number(row.low)} to "
+        f"{number(row.high)})."
+        for row in own.itertuples()
+    )
+    reading = reading or "Its classes are too small to compare their strengths."
     if left := len(names) - len(entries):
         reading += f" {left:,} of {len(names):,} nodes are not shown."
     return finished(figure, reading, literal([trait])[0], "Measured strength", _HEIGHT)

@@ -11,7 +11,7 @@ from netwf_core.conclusions.course import usual_sides
 from netwf_core.conclusions.differences import Differences, between, modules_of
 from netwf_core.conclusions.sides import Sides, members_of, ordered_groups
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.errors import NetWFError
+from netwf_core.errors import NetWFError, listed
 from netwf_core.export.csv import as_csv
 from netwf_core.figures.network import draw
 from netwf_core.figures.series import side_layers
@@ -170,11 +170,11 @@ def _groups_input(space: Workspace) -> None:
     subjects = column("Column of subjects, if each was measured twice", list(rows), subjects)
     amended = participants.with_columns(opened, rows, groups, subjects)
     sizes = [
-        f"{group} has {len(members_of(amended, [group], True)):,}"
+        f"{group!r} has {len(members_of(amended, [group], True)):,}"
         for group in ordered_groups(amended)
     ]
     if sizes:
-        text.remark(f"Of {len(opened.snapshots):,} members, group {', '.join(sizes[:6])}.")
+        text.remark(f"Of {len(opened.snapshots):,} members, {listed(sizes[:6])}.")
 
     def use() -> None:
         space.amend(amended)
@@ -204,6 +204,9 @@ def _list(title: str, rows: pd.DataFrame, most: int) -> None:
         text.decision(title, f"{len(rows):,} changed", "")
         label = "Changes as CSV" if name == "pairs" else f"{title} as CSV"
         download(label, partial(as_csv, rows), f"changed-{name}.csv", "text/csv")
+    if name == "modules":
+        where = [f"Within {a}" if a == b else f"{a} to {b}" for a, b in rows.to_numpy()[:, :2]]
+        rows = rows.assign(source=where).drop(columns="target").rename(columns={"source": "weight"})
     shown = rows.rename(columns=lambda column: column.capitalize() if column != "q" else "q-value")
     height = 38 + int(_ROW_HEIGHT * min(len(rows), most + 0.5))
     table(shown, f"changed-{name}", height=height, row_height=_ROW_HEIGHT)

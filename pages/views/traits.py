@@ -20,6 +20,8 @@ from pages.widgets.charts import chart, table
 from pages.widgets.controls import bound, download, on_request, option
 
 _ROW_HEIGHT, _MOST_ROWS = 28, 6.5
+_HEADINGS = {"trait": "Trait", "meaning": "What is compared", "effect": "Effect"}
+_HEADINGS |= {"low": "95% interval, from", "high": "to", "p": "p-value"}
 _TABLE = (
     "Give a table with a row for each node, its name in the first column, and a column for each "
     "trait, such as sex, age or class."
@@ -44,8 +46,7 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
         return ""
     matched = [each.reason for each in space.opened.report.decisions if each.topic == "Traits"]
     text.banner(found.headline, "plain", " ".join(matched))
-    shown = found.table[["trait", "question", "p", "finding"]]
-    shown = shown.rename(columns=str.capitalize).rename(columns={"P": "p-value"})
+    shown = found.table[list(_HEADINGS)].rename(columns=_HEADINGS)
     height = 38 + int(_ROW_HEIGHT * min(len(shown), _MOST_ROWS))
     table(shown, "trait-effects", height=height, row_height=_ROW_HEIGHT)
     with st.container(horizontal=True, vertical_alignment="bottom"):
