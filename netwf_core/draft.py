@@ -67,12 +67,19 @@ class Upload:
     def size(self) -> int:
         return self.content.stat().st_size if isinstance(self.content, Path) else len(self.content)
 
+    @cached_property
+    def first_rows(self) -> tuple[tuple[str, ...], ...]:
+        return preview(self.open()).rows
+
     @property
     def likely_role(self) -> str:
-        """What its name suggests that it holds."""
+        """What its name suggests that it holds; or groups, if it gives each node one word."""
         stem = re.sub(r"[\W_]+", " ", Path(self.name).stem.lower())
         named = (role for role, words in _ROLE_WORDS.items() if re.search(words, stem))
-        return "uncertainty" if kind_named(stem or "x") else next(named, NETWORK)
+        nodes, *values = map(set, zip(*self.first_rows[1:] or [[""]], strict=True))
+        is_listed = len(values) == 1 and len(values[0]) < len(nodes) == len(self.first_rows) - 1
+        usual = "groups" if is_listed and nodes.isdisjoint(values[0]) else NETWORK
+        return "uncertainty" if kind_named(stem or "x") else next(named, usual)
 
     def open(self) -> IO[Any] | Path:
         if isinstance(self.content, Path):

@@ -14,7 +14,7 @@ AVERAGE = "average"
 
 _NODES, _MOST_MONTHS = 24, 12
 
-_RING = {"color": "#d55e00", "width": 2.5}
+_RING = {"color": "#1479c4", "width": 2.5}
 _TITLES = {RAW: "Raw", AVERAGE: "Mean of all months", JOINT: "Joint"}
 
 

@@ -182,6 +182,7 @@ def _way_back(space: Workspace) -> None:
 
 def _ask_for_roles(space: Workspace) -> None:
     uploads, roles = space.draft.files[NETWORK], []
+    work("Previewing the files", space.draft.key, lambda _: [each.first_rows for each in uploads])
     text.warning(
         "What does each file hold? Several networks are read as one series: snapshots, subjects "
         "or replicates. The first rows of each are shown under it."
@@ -192,12 +193,7 @@ def _ask_for_roles(space: Workspace) -> None:
                 label, key = text.as_markdown(upload.name), f"role-{at}-{hash(space.draft.key)}"
                 likely = list(_ROLES).index(upload.likely_role)
                 roles.append(st.selectbox(label, _ROLES, likely, _ROLES.__getitem__, key))
-                shown = work(
-                    f"Previewing file {at + 1}",
-                    (upload.name, upload.digest),
-                    lambda _, upload=upload: Draft({NETWORK: (upload,)}).preview(),  # type: ignore[misc]
-                )
-                rows = ("".join(map(_text_cell, row[:5])) for row in shown.rows[:4])
+                rows = ("".join(map(_text_cell, row[:5])) for row in upload.first_rows[:4])
                 st.html(f'<table class="glimpse"><tr>{"</tr><tr>".join(rows)}</tr></table>')
 
     def read() -> None:

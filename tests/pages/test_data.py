@@ -112,7 +112,7 @@ def test_a_refused_file_holds_back_no_page(open_page):
 
 def test_files_that_come_together_get_roles(open_page):
     app, space = (app := open_page("data", "davis", methods="os")), app.session_state["workspace"]
-    files = {"net.csv": TABLE, "second.csv": TABLE, "groups.csv": "a,x\nb,x\nc,y\nd,y"}
+    files = {"net.csv": TABLE, "second.csv": TABLE, "teams.csv": "a,x\nb,x\nc,y\nd,y"}
     app.file_uploader[0].set_value([(n, t.encode(), "text/plain") for n, t in files.items()]).run()
     assert space.own is None and space.awaits_answer
     next(each for each in app.main.selectbox if "second" in each.label).set_value("reference").run()
