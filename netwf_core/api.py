@@ -1,10 +1,11 @@
 """`denoise`: the one way in to every method."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from netwf_core._util.progress import Progress, silent
-from netwf_core.data.frames import was_rearranged
+from netwf_core.data.frames import has_labels, split_axes, was_rearranged
 from netwf_core.datasets.conversions import as_dataset, converted
 from netwf_core.datasets.presets import with_preset
 from netwf_core.errors import InputError
@@ -37,6 +38,7 @@ def denoise(
     snapshot_mean: bool | None = None,
     preset: str | None = None,
     kind: str | None = None,
+    covariates: Mapping[str, Any] | None = None,
 ) -> Result:
     """Remove noise from a network's weights, and estimate those that were not measured.
 
@@ -83,6 +85,9 @@ def denoise(
             negative weights and no self-links, unless the network has some.
         kind: What the data is, where "auto" and the verdict take it for something else:
             "counts", "error bars", "replicates", "correlations", "binary" or "unknown".
+        covariates: What else is known of each pair, by name, such as `{"distance": km}`. Each is a
+            matrix, matched by its labels or else by position, with a value for every measured
+            pair. They help to predict a pair, and `Result.excess` allows for them.
 
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
@@ -92,6 +97,8 @@ def denoise(
     dataset = with_preset(as_dataset(network, directed, bipartite), preset)
     if snapshot is not None:
         dataset = dataset.at(snapshot)
+    if covariates is not None:
+        dataset = dataset.with_covariates(covariates)
     for_paper = {
         "similarity": similarity,
         "epsilon": epsilon,
@@ -112,11 +119,14 @@ def denoise(
         kind=kind,
     )
     problem = Problem.of(dataset, settings)
-    if noise is not None and problem.noise.by_position and was_rearranged(network, problem.network):
+    unlabelled = "noise" if noise is not None and problem.noise.by_position else ""
+    if not all(has_labels(split_axes(each)[1]) for each in (covariates or {}).values()):
+        unlabelled = "covariates"
+    if unlabelled and was_rearranged(network, problem.network):
         raise InputError(
-            "The table's columns are not in the order of its rows, so noise without labels could "
-            "be meant in either order. Give the noise as a labelled DataFrame, or put the "
-            "columns in the order of the rows."
+            f"The table's columns are not in the order of its rows, so {unlabelled} without labels "
+            f"could be meant in either order. Give the {unlabelled} as a labelled DataFrame, or "
+            "put the columns in the order of the rows."
         )
     if directed is False and noise is not None and isinstance(problem.noise, PerEdge):
         # The two orientations that were averaged can check the error bars, and a backbone's rate.

@@ -12,13 +12,14 @@ from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
 from netwf_core.account import Account, account_at
 from netwf_core.conclusions.backbone import Backbone, backbone
+from netwf_core.conclusions.excess import excess
 from netwf_core.conclusions.node_table import node_table
 from netwf_core.conclusions.overview import summarise, sureness_if_due
 from netwf_core.conclusions.partial_correlations import partial_correlations
 from netwf_core.conclusions.partners import partners
 from netwf_core.conclusions.tables import as_graph, edge_table
 from netwf_core.conclusions.traits import trait_effects
-from netwf_core.data.choices import DEFAULT_FDR, Thresholds
+from netwf_core.data.choices import DEFAULT_FDR, DEFAULT_RATIO, Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.verdict import judge_result
 from netwf_core.figures.result import plot
@@ -89,6 +90,20 @@ class Result(Displayed, Filtered):
         True
         """
         return backbone(self, fdr, thresholds)
+
+    def excess(self, fdr: float = DEFAULT_FDR, ratio: float = DEFAULT_RATIO) -> pd.DataFrame:
+        """The pairs with more than `ratio` times the weight that node sizes and covariates explain.
+
+        For flows with a distance, these are the pairs beyond a gravity model. For a pollination
+        web with no covariate, they are the preferences beyond abundance. At most the share `fdr`
+        is expected to be false. The surest pair comes first, and `confidence` is its chance of
+        truly exceeding `ratio` times `expected`.
+
+        >>> from netwf_core import denoise, load_example
+        >>> list(denoise(load_example("flows"), "adaptive").excess(fdr=0.05, ratio=2))
+        ['source', 'target', 'weight', 'expected', 'ratio', 'confidence']
+        """
+        return excess(self, fdr, ratio).table
 
     def verdict(self) -> Verdict:
         """Whether filtering helped, as `judge` says. The first call runs the method again.

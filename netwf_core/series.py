@@ -299,7 +299,8 @@ def _posed(dataset: Dataset, settings: Settings) -> tuple[Dataset, list[Problem]
         own = replace(settings, noise=noises[name], snapshot_mean=False)
         member = replace(known, network=network, snapshot=name, noise=noises[name])
         about = dataset.groups, name, member.bursts
-        problems.append(Problem(network, noises[name], own, *about, series=series, dataset=member))
+        problem = Problem(network, noises[name], own, *about, series=series, dataset=member)
+        problems.append(replace(problem, covariates=dataset.covariates))
     return dataset, problems
 
 

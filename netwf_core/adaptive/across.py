@@ -78,7 +78,7 @@ def in_halves(problem: Problem) -> tuple[Measurements, Split] | None:
     if differing < max(FEWEST_PAIRS, 2 * tied):
         return None
     memory.require(_MATRICES * network.weights.nbytes, "Learning from repeats", "Keep fewer nodes.")
-    return data, split
+    return replace(data, covariates=problem.covariates), split
 
 
 def across_halves(

@@ -99,6 +99,7 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     data = Measurements.of(
         network, model, problem.settings.kind, multiplicative, problem.ordered_by
     )
+    data = replace(data, covariates=problem.covariates)
     values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
 
     def alone() -> Prediction:
@@ -122,7 +123,9 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     likelihood = likelihood.checked(predictions, known)
     # Noise of unknown kind may have heavy tails too, so its outliers are not taken for signal.
     plain = data.noise == "unknown"
-    found = shrink(likelihood, known, predictions, hints, span(progress, 0.9, 1), prior, plain)
+    # Covariates explain most pairs so well that the few exceptions form a part of their own.
+    shape = plain, bool(problem.covariates) and not plain
+    found = shrink(likelihood, known, predictions, hints, span(progress, 0.9, 1), prior, *shape)
     notes = describe(data, noise, known, prediction, found.gains, likelihood.pooling)
     extra = unresolved * found.gains**2 + untested_variances(data, prediction, known)
     found = replace(found, posterior=found.posterior.widened(extra))
@@ -145,11 +148,13 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
         data.offset,
         data.unit,
     )
-    diagnostics = {
+    diagnostics: dict[str, object] = {
         "noise": data.noise,
         "multiplicative": data.multiplicative,
         "pooling": likelihood.pooling,
     }
+    if problem.covariates:
+        diagnostics["covariates"] = ", ".join(problem.covariates)
     return Estimate(
         weights, diagnostics, notes, posterior, fit, None if used is problem.noise else used
     )

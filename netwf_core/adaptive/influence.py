@@ -75,12 +75,14 @@ def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
             network, noise, problem.settings.kind, fit.multiplicative, problem.ordered_by
         )
     ]
+    views[0] = replace(views[0], covariates=problem.covariates)
     if STRUCTURE in fit.effects and problem.series:
         members = [each.without_outliers().weights for each in problem.series.members.values()]
         mean = measured_mean(np.stack(members), 0)
         unit = np.nanmean(np.abs(mean)) if views[0].multiplicative else np.nanstd(mean)
         values = np.nan_to_num((mean - views[0].offset) / (unit or 1)).astype(np.float32)
-        views.append(replace(views[0], network=network.with_weights(mean), values=values))
+        pooled = network.with_weights(mean)
+        views.append(replace(views[0], network=pooled, values=values, covariates={}))
     return views
 
 
@@ -93,6 +95,10 @@ def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
         steps = predictors.steps_of(links, data.multiplicative)
         paths = predictors.shared_neighbours(links, data.multiplicative)
         yield _Predictor(paths, partial(_path_terms, steps, data.multiplicative))
+    if data.gravity:
+        gravity, random = data.gravity.refitted(data.values, observed), np.random.default_rng(0)
+        for each in predictors.residual_smoothings(data, observed, gravity, random):
+            yield _Predictor(each.predictor(each.smoothed), partial(_smoothed_terms, data, each))
 
 
 def _smoothed_terms(data: Measurements, done: Smoothing, pair: Pair) -> tuple[Array, Array]:

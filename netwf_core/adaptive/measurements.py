@@ -1,6 +1,6 @@
 """A problem as the adaptive filter sees it: numbers near 1, and one of three kinds of noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netwf_core._util.matrices import Array, Indices, Mask, scattered
+from netwf_core.adaptive.gravity import OVERDISPERSION, Gravity
 from netwf_core.data.counts import MOST_EVENTS
+from netwf_core.data.covariates import Covariates
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import COUNTS, infer
@@ -19,6 +21,7 @@ Noise = Literal["counts", "stated", "unknown"]
 
 _EVENT_RANGE = np.array([MOST_EVENTS, 1e-3])
 """The heaviest weight is held to this many events, which single precision can work with."""
+_NODE_PENALTY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,7 @@ class Measurements:
     variances: Array
     ordered_by: Network
     paired: bool = False
+    covariates: Covariates = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -90,6 +94,14 @@ class Measurements:
     @cached_property
     def observed(self) -> Mask:
         return between_nodes(self.network)
+
+    @cached_property
+    def gravity(self) -> Gravity | None:
+        """None without covariates. It has seen every pair, so refit it before it predicts one."""
+        if not self.covariates:
+            return None
+        spread = OVERDISPERSION if self.multiplicative else None
+        return Gravity.fit(self.values, self.observed, self.covariates, spread, _NODE_PENALTY)
 
     @cached_property
     def cells(self) -> Indices:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part
+from netwf_core.adaptive.gravity import Gravity
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.smoothing import node_kernel, smooth
 from netwf_core.methods.wiener.similarity import Kernel
@@ -27,6 +28,8 @@ Predictors = dict[str, list[Array]]
 
 _PASSES = ((2.0, 0.5), (3.0, 1.0), (3.0, 2.0))
 """Each smoothing pass's kernel sharpness, and its signal variance over that of the values."""
+_RESIDUAL_PASSES, _RATIO_VARIANCE = (6.0, 3.0), 0.05
+"""With covariates: each further pass's sharpness, and the signal variance of a ratio."""
 _FOLDS = 10
 _FOLDS_IF_LARGE = 5
 _LARGE = 500_000
@@ -36,9 +39,14 @@ FEWEST_PATHS = 0.2
 def predictors(data: Measurements, groups: Mapping[str, str], progress: Progress) -> Predictors:
     """Every predictor, at `data.cells`."""
     found = {STRENGTHS: _strengths(data), **_cross_fitted(data, groups, progress)}
-    if data.network.directed and not (data.paired or data.network.has_copied_directions):
+    # With covariates it is a residual, or it would take the credit for what they explain.
+    if _has_reverse(data) and not data.covariates:
         found[REVERSE] = _reverse(data)
     return found
+
+
+def _has_reverse(data: Measurements) -> bool:
+    return data.network.directed and not (data.paired or data.network.has_copied_directions)
 
 
 def unevenness(data: Measurements) -> Array:
@@ -138,6 +146,14 @@ def _from_observed(
         yield NEIGHBOURS, shared_neighbours(last.values + last.values.T, data.multiplicative)
     if groups:
         yield GROUPS, last.predictor(_group_means(data, last.excess, observed, groups))
+    if data.gravity:
+        gravity = data.gravity.refitted(data.values, observed)
+        yield STRENGTHS, gravity.of_nodes
+        yield from gravity.of_covariates.items()
+        for each in residual_smoothings(data, observed, gravity, random):
+            yield SIMILAR, each.predictor(each.smoothed)
+        if _has_reverse(data):
+            yield REVERSE, _residuals(data, gravity.expected).T * data.observed.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +193,37 @@ def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterato
         smoothed = smooth(excess, weighed, rows, columns)
         profiles = smoothed + 0.3 * trust * (excess - smoothed)
         yield Smoothing(values, excess, scale, weighed, rows, columns, smoothed)
+
+
+def residual_smoothings(
+    data: Measurements, observed: Mask, gravity: Gravity, random: Generator
+) -> Iterator[Smoothing]:
+    """What the covariates leave unexplained has a structure of its own, which they would hide.
+
+    In the first pass, nodes are similar if their covariates are, as for neighbouring places.
+    """
+    expected, terms = gravity.expected, np.sum([*gravity.of_covariates.values()], 0)
+    excess: Array = observed * (data.values - expected)
+    profiles, scale = terms, None
+    if data.multiplicative:
+        excess, profiles, scale = excess / expected, np.exp(terms / 2), np.ones_like(data.values)
+        # A count's ratio to its mean μ has the noise variance 1 / μ.
+        precisions: Array = observed / (1 / (_RATIO_VARIANCE * expected) + 0.4)
+    else:
+        precisions = _precisions(data, excess, observed)
+    excess, profiles, precisions = (x.astype(np.float32) for x in (excess, profiles, precisions))
+    trust = precisions / max(float(precisions.max()), 1e-20)
+    for sharpness in _RESIDUAL_PASSES:
+        rows, columns = _kernels(data, profiles, sharpness, random)
+        smoothed = smooth(excess, precisions, rows, columns)
+        profiles = smoothed + 0.3 * trust * (excess - smoothed)
+        yield Smoothing(data.values, excess, scale, precisions, rows, columns, smoothed)
+
+
+def _residuals(data: Measurements, expected: Array) -> Array:
+    if data.multiplicative:
+        return np.log((data.values.clip(0) + 2) / (expected + 2))
+    return data.values - expected
 
 
 def _expected(sizes: Array, observed: Mask) -> Array:

@@ -46,6 +46,8 @@ class Items:
         hints: Columns that only set the spread and the share at zero. An error bar can be no more
             than that, since it often follows the item's own measurement.
         plain: Whether the prior is a single part, with no heavy tail and no share at zero.
+        skewed: Whether each part may lie a step of its own from the level, the same for all
+            items, as when a few are raised far above what explains the rest.
     """
 
     likelihood: Likelihood
@@ -53,12 +55,13 @@ class Items:
     covariates: Sequence[Array] = ()
     hints: Sequence[Array] = ()
     plain: bool = False
+    skewed: bool = False
 
     def at(self, where: Indices | slice) -> "Items":
         """Some of the items, in double precision."""
         covariates, hints = ([x[where] for x in each] for each in (self.covariates, self.hints))
         levels = self.levels[where].astype(float)
-        return Items(self.likelihood.at(where), levels, covariates, hints, self.plain)
+        return Items(self.likelihood.at(where), levels, covariates, hints, self.plain, self.skewed)
 
     def followed_by(self, other: "Items") -> "Items":
         return Items(
@@ -67,6 +70,7 @@ class Items:
             [*map(np.concatenate, zip(self.covariates, other.covariates, strict=True))],
             [*map(np.concatenate, zip(self.hints, other.hints, strict=True))],
             self.plain,
+            self.skewed,
         )
 
     @property
@@ -102,6 +106,8 @@ class Prior:
         design, at_zero = first._design(items), likelihood.at_zero()
         stiffness = first._penalties(len(items.covariates))
         _, _, *parts = first._outputs(design, items.levels)
+        if items.skewed:
+            stiffness[0][0, _OWN_STEPS] = _PENALTY
         if items.plain:
             first.direct[0, _OWN_SPREADS], stiffness[0][:, _OWN_SPREADS] = 0, np.inf
         if items.plain or not (at_zero > likelihood.marginal(*parts)[0].max(0) - 3).any():
@@ -155,7 +161,7 @@ class Prior:
             _, logs, levels, spreads = self._outputs(self._design(some), some.levels)
             spreads = np.log(np.exp(spreads) + self.doubt)
             parts = np.array(some.likelihood.prior(levels, spreads))
-            if not items.covariates:
+            if not (items.covariates or items.skewed):
                 # The level is a gap's mean, with the share at zero counted in.
                 parts[0][:, ~seen] /= -np.expm1(logs[0, ~seen]).clip(max=-0.5)
                 parts[0] = parts[0].clip(*some.likelihood.mixture.support)

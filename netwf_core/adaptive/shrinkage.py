@@ -47,18 +47,19 @@ def shrink(
     progress: Progress = silent,
     prior: Prior | None = None,
     plain: bool = False,
+    skewed: bool = False,
 ) -> Shrinkage:
     """Weigh the `known` measurements against their predictions.
 
     Args:
         hints: What else the truths' spread may depend on, beside the prediction and the noise.
         prior: One that was learnt elsewhere, from just these `hints`.
-        plain: As for `Items`.
+        plain: As for `Items`, like `skewed`.
     """
     if prior is None:
         hints = [*_usual_hints(likelihood, known, predictions), *hints]
         hints = [standardized(each, known).clip(-_WIDEST_HINT, _WIDEST_HINT) for each in hints]
-    items = Items(likelihood, likelihood.link(predictions), hints=hints, plain=plain)
+    items = Items(likelihood, likelihood.link(predictions), hints=hints, plain=plain, skewed=skewed)
     prior = prior or learn_prior(items, known, predictions, progress)
     return shrunk(prior, items, known)
 

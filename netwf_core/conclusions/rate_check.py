@@ -187,7 +187,7 @@ def _with_planted_noise(
     settings = replace(problem.settings, log_scale=False, keep_zeros=False)
     mean = network.with_weights(np.mean(copies, 0))
     planted = Problem(mean, Replicates(np.array(copies)), settings, problem.groups)
-    return run(planted, "adaptive", progress), truth
+    return run(replace(planted, covariates=problem.covariates), "adaptive", progress), truth
 
 
 def _against_truth(
@@ -226,7 +226,7 @@ def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:
     )
     noise = _noise_of(problem, parts[0], noisier)
     half = Problem(problem.network.with_weights(kept), noise, settings, problem.groups)
-    picking = run(half, "adaptive", progress)
+    picking = run(replace(half, covariates=problem.covariates), "adaptive", progress)
 
     in_kept, in_held = ((~np.isnan(each)).sum(0).clip(1) for each in parts)
     differences = (kept - held) / np.sqrt(1 / in_kept + 1 / in_held)

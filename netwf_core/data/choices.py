@@ -1,5 +1,6 @@
 """What a user has chosen to make of the results. None of it changes a filtered weight."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -11,6 +12,7 @@ Thresholds = tuple[float, float]
 
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_FDR = 0.05
+DEFAULT_RATIO = 2.0
 DEFAULT_PSN_THRESHOLD = 0.2
 
 ALL, BACKBONE, EDGES, CONFIDENT, PSN = "all", "backbone", "edges", "confident", "psn"
@@ -97,6 +99,14 @@ def check_fdr(fdr: float) -> None:
         raise InputError(
             f"The false discovery rate must be above 0 and at most 0.5, not {fdr!r}. For 5%, give "
             "0.05."
+        )
+
+
+def check_ratio(ratio: float) -> None:
+    if not (isinstance(ratio, Real) and 1 <= ratio < math.inf):
+        raise InputError(
+            f"The ratio must be a number from 1 up, not {ratio!r}. For pairs with twice the "
+            "expected weight, give 2."
         )
 
 

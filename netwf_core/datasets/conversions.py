@@ -149,4 +149,5 @@ def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) ->
         snapshots={name: like_new(each.weights) for name, each in dataset.snapshots.items()},
         reference=dataset.reference and like_new(dataset.reference.weights),
         benchmarks={name: like_new(each.weights) for name, each in dataset.benchmarks.items()},
+        covariates={name: like_new(each.weights) for name, each in dataset.covariates.items()},
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from netwf_core._util import memory
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, measured_mean
 from netwf_core.data.bursts import Bursts, find_bursts
+from netwf_core.data.covariates import Covariates, matched, require_complete
 from netwf_core.data.events import Events
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.network import Network
@@ -67,6 +69,7 @@ class Dataset:
         members: What the snapshots are, and how they make the whole network.
         events: The rows of the whole log with their times, if the network was made from one.
         traits: For each trait of the nodes, such as sex or age, an entry for each node in turn.
+        covariates: What else is known of each pair, by name. `with_covariates` adds some.
     """
 
     network: Network
@@ -86,9 +89,10 @@ class Dataset:
     members: Members = field(default_factory=Members)
     events: Events | None = None
     traits: Traits = field(default_factory=dict)
+    covariates: Covariates = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        companions = [*self.snapshots.items(), *self.benchmarks.items()]
+        companions = [*self.snapshots.items(), *self.benchmarks.items(), *self.covariates.items()]
         if self.reference is not None:
             companions.append(("reference", self.reference))
         for name, other in companions:
@@ -97,11 +101,16 @@ class Dataset:
                     f"{name!r} does not have the network's nodes in the network's order. "
                     "Align it first, with Network.aligned_to."
                 )
+        require_complete(self.covariates, self.network)
         if self.events is not None:
             self.events.require_within(self.network, len(self.snapshots))
 
     def __repr__(self) -> str:
         return f"<Dataset {self.name!r}: {self.network!r}, {len(self.snapshots)} snapshots>"
+
+    def with_covariates(self, covariates: Mapping[str, Any]) -> "Dataset":
+        """With these matrices, as `denoise` takes them, in place of its own covariates."""
+        return replace(self, covariates=matched(covariates, self.network))
 
     def stack(self) -> Array:
         """The snapshots' weights, K × rows × columns."""

@@ -126,7 +126,7 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
     if samples:
         return HeldOutSamples(data, assumption, samples=samples)
     if size := noise.event_size_in(network):
-        if (excess := dispersion(network, size)) > OVERDISPERSED:
+        if (excess := dispersion(data, size)) > OVERDISPERSED:
             assumption += (
                 f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
                 "too, filtering does better than shown."

@@ -118,20 +118,7 @@ class Chances:
         return cls(result, thresholds, values, basis.centre, belief.errors)
 
     def surest(self, fdr: float) -> Mask:
-        """The most pairs whose expected share of false ones stays under `fdr`, by a margin.
-
-        The chances are estimates too, which matters most for a short list, and so does the margin.
-        Many sure edges would leave room for pairs that are probably false. Those stay out.
-        """
-        cells = np.flatnonzero(self.result.raw.pairs() & (self.values > 0.5))
-        doubts = 1 - self.values.take(cells)
-        ordered = np.sort(doubts)
-        false, lengths = np.cumsum(ordered), np.arange(1, len(cells) + 1)
-        longest = lengths[false + _MARGIN * np.sqrt(false) <= fdr * lengths].max(initial=0)
-        kept = np.zeros(self.values.shape, dtype=bool)
-        # Equally sure pairs stay or go together, so that the order of the nodes decides nothing.
-        kept.put(cells[doubts < np.r_[ordered, 1][longest]], True)
-        return kept
+        return surest(self.values, self.result.raw.pairs(), fdr)
 
     def listed(self, kept: Mask) -> ConfidentEdges:
         """The pairs that `kept` marks, once each."""
@@ -157,6 +144,23 @@ class Chances:
         return ConfidentEdges(kept, new, table)
 
 
+def surest(chances: Array, pairs: Mask, fdr: float) -> Mask:
+    """The most `pairs` whose expected share of false ones stays under `fdr`, by a margin.
+
+    The chances are estimates too, which matters most for a short list, and so does the margin.
+    Many sure edges would leave room for pairs that are probably false. Those stay out.
+    """
+    cells = np.flatnonzero(pairs & (chances > 0.5))
+    doubts = 1 - chances.take(cells)
+    ordered = np.sort(doubts)
+    false, lengths = np.cumsum(ordered), np.arange(1, len(cells) + 1)
+    longest = lengths[false + _MARGIN * np.sqrt(false) <= fdr * lengths].max(initial=0)
+    kept = np.zeros(chances.shape, dtype=bool)
+    # Equally sure pairs stay or go together, so that the order of the nodes decides nothing.
+    kept.put(cells[doubts < np.r_[ordered, 1][longest]], True)
+    return kept
+
+
 def why_no_rate(result: Filtered, verdicts: Mapping[str, Verdict] | None = None) -> str:
     """Why no chance of being an edge can be trusted, and what would allow one; "" if it can."""
     found = result.problem.recognised
@@ -167,7 +171,7 @@ def why_no_rate(result: Filtered, verdicts: Mapping[str, Verdict] | None = None)
         return _NOISE_NOT_GIVEN
     is_inferred = not (found.noise is found.stated or data.bursts or result.settings.kind)
     size = is_inferred and found.noise.event_size_in(result.raw)
-    if size and dispersion(result.raw, size) > COUNTING_IS_NEGLIGIBLE:
+    if size and dispersion(data, size) > COUNTING_IS_NEGLIGIBLE:
         return _MORE_THAN_COUNTING
     judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
     return _WRONG_NOISE if contradict_noise(judged) else ""

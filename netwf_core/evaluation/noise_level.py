@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent
+from netwf_core.adaptive.gravity import expected_weights
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
@@ -91,18 +93,28 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
     return level
 
 
-def dispersion(network: Network, event_size: float) -> float:
+def dispersion(data: Dataset, event_size: float) -> float:
     """How many times more counts scatter around their structure than sampling would make them.
 
-    Residuals from the nodes' strengths are scaled so that sampling gives them a variance of 1.
-    Sparse counts come out below 1, so this errs toward silence.
+    Residuals from the nodes' strengths and any covariates are scaled so that sampling gives them a
+    variance of 1. Sparse counts come out below 1, so this errs toward silence.
     """
-    network = network.without_outliers()
+    return remembered(data, "dispersion", lambda: _scatter(data)) / event_size
+
+
+def _scatter(data: Dataset) -> float:
+    network = data.network.without_outliers()
     counts = np.nan_to_num(network.weights)
     rows, columns = counts.sum(1), counts.sum(0)
     active = np.ix_(rows > 0, columns > 0)
     expected = np.outer(rows, columns)[active] / max(rows.sum(), np.finfo(float).tiny)
     if min(expected.shape) < _SHORTEST_SIDE:
         return np.nan
+    if data.covariates:
+        between = network.pairs() | network.pairs().T if network.symmetric else network.pairs()
+        expected = np.where(between, expected_weights(network, data.covariates), np.nan)[active]
     residuals = np.nan_to_num((network.weights[active] - expected) / np.sqrt(expected))
-    return _bulk_variance(residuals, network.symmetric) / event_size
+    if data.covariates:
+        # A few pairs far above what covariates explain are a finding, and no sign of more noise.
+        residuals = residuals.clip(max=np.quantile(np.abs(residuals), 0.95))
+    return _bulk_variance(residuals, network.symmetric)

@@ -113,7 +113,7 @@ def _counts(found: Inference, network: Network, size: float) -> Suggestion:
         dispersion = float(repeats.variances[known].sum() / expected) if expected > 0 else np.nan
         where, meaning = f"between {repeats.noun}", "The counts model understates their noise."
     else:
-        dispersion = noise_level.dispersion(network, size)
+        dispersion = noise_level.dispersion(found.dataset, size)
         where = "around the network's patterns"
         meaning = "The excess may be real detail, or noise that the counts model leaves in."
     if dispersion > OVERDISPERSED:

@@ -49,6 +49,12 @@ EXAMPLES = {
         "false. The reference is the truth.",
         simulated.protein_interactions,
     ),
+    "flows": Example(
+        "Trips between towns (simulated)",
+        "Simulated trips between 48 towns, which follow their sizes and the distance between "
+        "them, except that 3% of the routes are raised fivefold. The reference is the truth.",
+        simulated.town_flows,
+    ),
     "enron": Example(
         "Enron email",
         "Mail between Enron staff in each month of 2001 (Klimt & Yang 2004, as processed by "

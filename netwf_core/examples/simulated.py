@@ -136,3 +136,23 @@ def protein_interactions(complexes: int = 24, seed: int = 0) -> Dataset:
     np.fill_diagonal(seen, False)
     network = Network(seen, labels)
     return Dataset(network, reference=network.with_weights(truth))
+
+
+def town_flows(towns: int = 48, trips: float = 20, raised: float = 0.03, seed: int = 0) -> Dataset:
+    """Poisson counts from a gravity model, with a mean of `trips` before some routes are raised."""
+    random = np.random.default_rng(seed)
+    places, sizes = random.uniform(0, 300, (towns, 2)), random.lognormal(0, 0.7, towns)
+    km = np.linalg.norm(places[:, None] - places, axis=2).round(1)
+    rates = np.outer(sizes, sizes) / (km + 10) ** 1.5 * (1 - np.eye(towns))
+    special = (random.random(km.shape) < raised) & (rates > 0)
+    rates *= trips / rates.mean() * np.where(special, 5, 1)
+    regions = np.array(["SW", "SE", "NW", "NE"])[(places > 150) @ [1, 2]].tolist()
+    labels = [f"{each}{regions[: i + 1].count(each)}" for i, each in enumerate(regions)]
+    network = Network(random.poisson(rates), labels, directed=True)
+    return Dataset(
+        network,
+        reference=network.with_weights(rates),
+        benchmarks={"Raised fivefold": network.with_weights(special)},
+        groups=dict(zip(labels, regions, strict=True)),
+        covariates={"distance": network.with_weights(km)},
+    )

@@ -368,6 +368,7 @@ def _gathered(results: Filtered | Sequence[Filtered]) -> Comparison:
     # A project repeats a result only with the other members and the times that it drew on.
     thresholds = problem.dataset.thresholds if problem.dataset else None
     dataset = Dataset(raw, groups=problem.groups, aliases=problem.aliases, thresholds=thresholds)
+    dataset = replace(dataset, covariates=problem.covariates)
     borrowed = problem.events or any(OFFERED[result.method].for_series for result in listed)
     if borrowed and (series := problem.series):
         dataset = replace(

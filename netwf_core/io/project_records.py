@@ -24,7 +24,7 @@ RECORDS = {
     "Dataset": Record(
         Dataset,
         "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
-        "name description report snapshot_noise members events traits",
+        "name description report snapshot_noise members events traits covariates",
     ),
     "Events": Record(Events, "sources targets times weights snapshots start"),
     "Members": Record(Members, "kind combined groups subjects"),

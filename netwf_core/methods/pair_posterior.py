@@ -8,7 +8,6 @@ import numpy as np
 from numpy.random import Generator
 
 from netwf_core._util.matrices import Array, Indices, Mask, scattered
-from netwf_core.data.choices import Thresholds
 from netwf_core.data.network import Network
 from netwf_core.noise.mixture import Mixture
 
@@ -53,15 +52,15 @@ class PairPosterior:
         """Each cell's chance of being under `x`."""
         return self.as_matrix(self.parts.below(self._listed(x)))
 
-    def past(self, thresholds: Thresholds) -> Array:
+    def past(self, thresholds: tuple[float | Array, float | Array]) -> Array:
         """Each cell's chance of lying past a threshold, on its likelier side.
 
         A weight within the resolution counts as zero: without that, 17% of the edges above zero
         were false in simulated counts. An edge must stand in each of the ways: with their mean,
         simulated replicates had 5.4% false edges at a rate of 5%, and now 3.5%.
         """
-        negative = np.minimum(thresholds[0] / self.unit, -self.resolution)
-        positive = np.maximum(thresholds[1] / self.unit, self.resolution)
+        negative = np.minimum(self._listed(thresholds[0]), -self.resolution)
+        positive = np.maximum(self._listed(thresholds[1]), self.resolution)
         # However wide the part at zero may be, it is no edge.
         sharp = replace(self.parts, variances=self.parts.variances * (self.parts.means != 0))
         split = (np.split(each, self.ways) for each in sharp.arrays)

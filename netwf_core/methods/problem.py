@@ -9,6 +9,7 @@ import numpy as np
 
 from netwf_core._util.matrices import Array
 from netwf_core.data.bursts import Bursts
+from netwf_core.data.covariates import Covariates
 from netwf_core.data.events import Events
 from netwf_core.data.network import Network
 from netwf_core.data.scales import LogLike, Scale
@@ -34,6 +35,7 @@ class Problem:
     groups: Mapping[str, str] = field(default_factory=dict)
     snapshot: str | None = None
     bursts: Bursts | None = None
+    covariates: Covariates = field(default_factory=dict, kw_only=True)
     series: Series | None = field(default=None, kw_only=True)
     # The log that `bursts` were found in.
     events: Events | None = field(default=None, kw_only=True)
@@ -58,9 +60,8 @@ class Problem:
         series, events = Series.around(dataset), dataset.events if dataset.bursts else None
         if dataset.reference or dataset.benchmarks:
             dataset = replace(dataset, reference=None, benchmarks={})
-        return cls(
-            dataset.network, noise, settings, *about, series=series, events=events, dataset=dataset
-        )
+        problem = cls(dataset.network, noise, settings, *about, series=series, events=events)
+        return replace(problem, dataset=dataset, covariates=dataset.covariates)
 
     @cached_property
     def recognised(self) -> Inference:

@@ -50,13 +50,16 @@ def run(
         np.fill_diagonal(weights, 0)
     progress(1.0)
     filtered = raw.with_weights(frozen(weights))
+    notes = _outlier_notes(raw, method, estimate) + estimate.notes + _noise_notes(problem, chosen)
+    if problem.covariates and method != RAW and "covariates" not in estimate.diagnostics:
+        notes += (f"{chosen.title} made no use of the covariates.",)
     return Filtered(
         method,
         filtered,
         problem,
         problem.used_settings,
         estimate.diagnostics,
-        _outlier_notes(raw, method, estimate) + estimate.notes + _noise_notes(problem, chosen),
+        notes,
         estimate.fit,
         estimate.posterior,
         _own_noise(problem, chosen, estimate),

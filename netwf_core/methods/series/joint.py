@@ -67,6 +67,7 @@ class Guide:
         shared, elsewhere = _converted(found, ratio, shift), self.borrowed.evidence(data.cells)
         if (
             self.prior is None
+            or data.covariates
             or data.noise != "counts"
             or _pattern_left(data, shared) > _MOST_PATTERN_LEFT
         ):
