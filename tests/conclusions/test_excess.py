@@ -55,10 +55,10 @@ def test_without_covariates_it_finds_preferences_beyond_abundance():
 
 def test_heavy_flows_are_not_taken_for_a_survey_once_distance_explains_their_scatter():
     heavy = town_flows(30, trips=5000)
-    assert (
-        len(denoise(heavy, "adaptive").excess())
-        == heavy.benchmarks["Raised fivefold"].weights.sum()
-    )
+    raised = heavy.benchmarks["Raised fivefold"].weights > 0
+    listed = excess(denoise(heavy, "adaptive")).mask
+    assert listed[raised].mean() > 0.9
+    assert not listed[~raised].any()
     with pytest.raises(NetWFError, match="vary far more than counting"):
         denoise(heavy, "adaptive", covariates={}).excess()
 
