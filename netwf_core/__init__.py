@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from netwf_core.api import denoise
     from netwf_core.data.network import Network
     from netwf_core.data.settings import Settings
+    from netwf_core.datasets.association import associate
     from netwf_core.datasets.dataset import Dataset
     from netwf_core.datasets.observations import correlate
     from netwf_core.errors import NetWFError
@@ -23,6 +24,7 @@ __all__ = [
     "Network",
     "Result",
     "Settings",
+    "associate",
     "correlate",
     "denoise",
     "denoise_series",
@@ -39,6 +41,7 @@ _MODULES = {
     "Network": "data.network",
     "Result": "result",
     "Settings": "data.settings",
+    "associate": "datasets.association",
     "correlate": "datasets.observations",
     "denoise": "api",
     "denoise_series": "series",

@@ -12,7 +12,7 @@ from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import default_method
 from netwf_core.methods.problem import Problem
-from netwf_core.noise import PerEdge, with_orientations
+from netwf_core.noise import PerEdge, Trials, with_orientations
 from netwf_core.result import Result
 
 
@@ -94,6 +94,9 @@ def denoise(
     """
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function of the share done, such as print.")
+    if isinstance(noise, Trials) and directed is None:
+        # A strict hierarchy fills one triangle, as an undirected network may.
+        directed = noise.are_contests(converted(network, True, bipartite).network) or None
     dataset = with_preset(as_dataset(network, directed, bipartite), preset)
     if snapshot is not None:
         dataset = dataset.at(snapshot)

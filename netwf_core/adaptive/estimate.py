@@ -8,11 +8,13 @@ from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, part, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.across import across_halves, in_halves
+from netwf_core.adaptive.associations import across_groups, can_be_halved
 from netwf_core.adaptive.bursts import with_sizes
 from netwf_core.adaptive.gaps import untested_variances
 from netwf_core.adaptive.measurements import Measurements, between_nodes, hide_negatives
 from netwf_core.adaptive.notes import describe
 from netwf_core.adaptive.predictors import predictors, unevenness
+from netwf_core.adaptive.ratios import predict_ratios, underdogs, with_reverses
 from netwf_core.adaptive.regression import Prediction, predict
 from netwf_core.adaptive.shrinkage import Shrinkage, shrink
 from netwf_core.datasets.inference import COUNTS, are_counted
@@ -33,6 +35,8 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     The estimate is the posterior mean, under a prior that is learnt from the network itself
     (empirical Bayes).
     """
+    if can_be_halved(problem):
+        return across_groups(problem, progress)
     if problem.guide or (halves := in_halves(problem)) is None:
         return _of_one_measurement(problem, progress)
     of_mean = _of_one_measurement(problem, part(progress, 0, 3))
@@ -56,7 +60,8 @@ def _of_any_network(problem: Problem, progress: Progress) -> Estimate:
     replicate.
     """
     network, stated = problem.network, problem.noise.variances(problem.network)
-    hidden = network.outliers | say_nothing(stated, network)
+    outliers = problem.noise.outliers(network)
+    hidden = outliers | (problem.noise.effort(network) is None and say_nothing(stated, network))
     if not hidden.any():
         return _of_usual_weights(problem, progress)
     usual = problem.with_weights(np.where(hidden, np.nan, network.weights))
@@ -66,7 +71,7 @@ def _of_any_network(problem: Problem, progress: Progress) -> Estimate:
     noise, bars = rest.noise or problem.noise, rest.posterior.errors
     if not noise.origin.is_guess:
         bars = np.fmax(np.sqrt(noise.variances(network)), 0)
-    kept = network.outliers & (np.abs(network.weights - rest.weights) > np.sqrt(2) * bars)
+    kept = outliers & (np.abs(network.weights - rest.weights) > np.sqrt(2) * bars)
     weights, gains = np.where(kept, network.weights, rest.weights), np.maximum(kept, fit.gains)
     return replace(
         rest,
@@ -104,6 +109,9 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
 
     def alone() -> Prediction:
         found = predictors(data, problem.groups, span(progress, 0, 0.85))
+        if data.effort is not None:
+            ratios = model.likelihood(network, data.cells, data.unit, True)
+            return predict_ratios(found, data, ratios, known)
         return predict(found, values, noise, known, data.multiplicative)
 
     prediction, hints, prior = problem.guide(data, alone) if problem.guide else (alone(), [], None)
@@ -125,7 +133,11 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     plain = data.noise == "unknown"
     # Covariates explain most pairs so well that the few exceptions form a part of their own.
     shape = plain, bool(problem.covariates) and not plain
-    found = shrink(likelihood, known, predictions, hints, span(progress, 0.9, 1), prior, *shape)
+    if data.are_contests:
+        at = underdogs(data, predictions)
+        found = with_reverses(data, shrink(likelihood.at(at), known[at], predictions[at]), at)
+    else:
+        found = shrink(likelihood, known, predictions, hints, span(progress, 0.9, 1), prior, *shape)
     notes = describe(data, noise, known, prediction, found.gains, likelihood.pooling)
     extra = unresolved * found.gains**2 + untested_variances(data, prediction, known)
     found = replace(found, posterior=found.posterior.widened(extra))
@@ -214,7 +226,8 @@ def _settle_self_links(at: Mask, of_all: Likelihood, found: Shrinkage, counts: b
     columns = {"As a pair": [likelihood.link(as_pair)]}
     offset, unit = (0.0, 1.0) if counts else (float(values.mean()), float(values.std()))
     means = predict(columns, (values - offset) / unit, 0 * values, known, counts).means
-    means = (offset + unit * means).clip(found.posterior.support[0] + 1e-3 * unit)
+    low, high = found.posterior.support
+    means = (offset + unit * means).clip(low + 1e-3 * unit, high - 1e-3 * unit)
     own = shrink(likelihood, known, means)
     found.posterior.put(at, own.posterior)
     found.expected[at], found.gains[at] = own.expected, own.gains

@@ -1,4 +1,4 @@
-"""A problem as the adaptive filter sees it: numbers near 1, and one of three kinds of noise."""
+"""A problem as the adaptive filter sees it: numbers near 1, and one of four kinds of noise."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,7 +17,7 @@ from netwf_core.datasets.inference import COUNTS, infer
 from netwf_core.noise import NoiseModel
 from netwf_core.noise.base import mean_known
 
-Noise = Literal["counts", "stated", "unknown"]
+Noise = Literal["counts", "effort", "stated", "unknown"]
 
 _EVENT_RANGE = np.array([MOST_EVENTS, 1e-3])
 """The heaviest weight is held to this many events, which single precision can work with."""
@@ -34,6 +34,7 @@ class Measurements:
         variances: Those of `values`, as far as they were stated; zero for counts.
         ordered_by: The network in whose `node_order` the pairs are listed.
         paired: Whether a cell's reverse will test its prediction, and so must not be read.
+        effort: If the weights are shares or rates, what each count is over; 0 in a gap.
     """
 
     network: Network
@@ -46,6 +47,7 @@ class Measurements:
     variances: Array
     ordered_by: Network
     paired: bool = False
+    effort: Array | None = None
     covariates: Covariates = field(default_factory=dict)
 
     @classmethod
@@ -61,12 +63,17 @@ class Measurements:
         observed = between_nodes(network)
         weights = network.weights[observed]
         noise, variances = _read_noise(network, model, kind)
-        if multiplicative is None:
+        if (effort := model.effort(network)) is not None:
+            # Shares multiply only while they are far from 1.
+            noise, multiplicative = "effort", weights.mean() < model.bounds(network)[1] / 4
+        elif multiplicative is None:
             multiplicative = noise == "counts" or _nonnegative(weights, variances[observed])
         offset = 0.0 if multiplicative else float(weights.mean())
         if noise == "counts":
             size = model.event_size_in(network) or network.event_size or 1.0
             unit = float(np.clip(size, *weights.max() / _EVENT_RANGE))
+        elif noise == "effort":
+            unit = model.unit(network)
         else:
             unit = float(weights.mean() if multiplicative else weights.std())
         values = np.nan_to_num((network.weights - offset) / unit).astype(np.float32)
@@ -75,13 +82,26 @@ class Measurements:
             network,
             model,
             noise,
-            multiplicative,
+            bool(multiplicative),
             offset,
             unit,
             values,
             variances,
             ordered_by or network,
+            model.are_contests(network),
+            None if effort is None else effort.astype(np.float32),
         )
+
+    @property
+    def are_contests(self) -> bool:
+        return self.paired and self.effort is not None
+
+    @cached_property
+    def trust(self) -> Array | np.float32:
+        """How much each cell says of the others, around 1. Much effort on one pair adds little."""
+        if self.effort is None:
+            return np.float32(1)
+        return 2 * self.effort / (self.effort + np.median(self.effort[self.observed]))
 
     @property
     def naive(self) -> bool:

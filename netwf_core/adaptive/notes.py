@@ -62,6 +62,8 @@ def _of_noise(data: Measurements, level: float, scatter: float, pooling: float) 
         if data.naive:
             return f"No noise level was given, so the weights were taken as counts{each}."
         return each and f"The weights were taken as counts{each}."
+    if data.noise == "effort":
+        return "A pair's share and its reverse's add up to 1." if data.are_contests else ""
     if data.noise == "unknown":
         if level == 0:
             return "No noise level was given and the data show none, so measured weights were kept."

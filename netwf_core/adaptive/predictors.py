@@ -11,7 +11,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core._util.progress import Progress, part
+from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.gravity import Gravity
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.smoothing import node_kernel, smooth
@@ -22,6 +22,7 @@ SIMILAR = "Similar nodes"
 NEIGHBOURS = "Shared neighbours"
 REVERSE = "Reverse direction"
 GROUPS = "Node groups"
+EFFORT = "Effort"
 
 Predictors = dict[str, list[Array]]
 """Columns for the regression, by the name that they are explained under."""
@@ -42,11 +43,30 @@ def predictors(data: Measurements, groups: Mapping[str, str], progress: Progress
     # With covariates it is a residual, or it would take the credit for what they explain.
     if _has_reverse(data) and not data.covariates:
         found[REVERSE] = _reverse(data)
+    if data.effort is not None:
+        found[EFFORT] = _efforts(data, data.effort)
     return found
 
 
 def _has_reverse(data: Measurements) -> bool:
     return data.network.directed and not (data.paired or data.network.has_copied_directions)
+
+
+def uncrossed_predictors(data: Measurements, groups: Mapping[str, str]) -> Predictors:
+    """With no pair hidden. They serve where other units supply the values to be predicted."""
+    found, random = defaultdict(list, {STRENGTHS: _strengths(data)}), np.random.default_rng(0)
+    for name, matrix in _from_observed(data, data.observed, groups, random, silent):
+        found[name].append(data.listed(matrix))
+    return found if data.effort is None else found | {EFFORT: _efforts(data, data.effort)}
+
+
+def _efforts(data: Measurements, effort: Array) -> list[Array]:
+    """Effort is seldom dealt at random: winners play on, and common hosts are caught more often."""
+    totals = [
+        np.log(effort.sum(axis, keepdims=True) + effort.mean()) + 0 * effort for axis in (1, 0)
+    ]
+    ends = [totals[0] + totals[1]] if data.network.symmetric else totals
+    return [data.listed(each) for each in (*ends, np.log(effort + effort.mean() / 10))]
 
 
 def unevenness(data: Measurements) -> Array:
@@ -58,7 +78,8 @@ def unevenness(data: Measurements) -> Array:
 
 def _other_means(data: Measurements, values: Array) -> list[Array]:
     """The mean of the other cells in each pair's row, and in its column."""
-    values, observed = values * data.observed, data.observed.astype(np.float32)
+    observed = data.observed * data.trust
+    values = values * observed
     overall = values.sum() / observed.sum()
     return [
         data.listed(
@@ -183,7 +204,7 @@ def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterato
     if data.multiplicative:
         # Square roots tame heavy tails, and what strengths explain is taken out.
         values = np.sqrt(values.clip(0))
-        scale = np.sqrt(_expected(values, observed))
+        scale = np.sqrt(_expected(values * data.trust, observed * data.trust))
         excess = observed * (values / scale - scale)
     precisions, profiles = _precisions(data, excess, observed), excess
     trust = precisions / max(float(precisions.max()), 1e-20)
@@ -226,7 +247,7 @@ def _residuals(data: Measurements, expected: Array) -> Array:
     return data.values - expected
 
 
-def _expected(sizes: Array, observed: Mask) -> Array:
+def _expected(sizes: Array, observed: Array) -> Array:
     """Each cell's size if only the strengths of its two nodes mattered."""
     mean = float(sizes.sum()) / max(int(np.count_nonzero(observed)), 1) + 1e-9
     rows, columns = (
@@ -239,10 +260,12 @@ def _expected(sizes: Array, observed: Mask) -> Array:
 def _precisions(data: Measurements, values: Array, observed: Mask) -> Array:
     """The variance of the values over each cell's noise, and zero where it is hidden."""
     if data.multiplicative:
-        return observed * np.float32(0.4)
+        return observed * (np.float32(0.4) * data.trust)
     count = max(int(np.count_nonzero(observed)), 1)
     variance = float(np.vdot(values, values)) / count + 1e-12
     typical = float(np.vdot(data.variances, observed)) / count
+    if data.effort is not None:
+        return observed * data.trust / (typical / variance + 0.15)
     # Error bars are evened out, since they are estimates too, and no smoother explains everything.
     return observed / ((0.25 * data.variances + 0.75 * typical) / variance + 0.15)
 

@@ -261,6 +261,12 @@ class Network(Labelled):
             cells = np.minimum(cells, cells.T)
         return cells[self.pairs(self_links)]
 
+    @property
+    def leading(self) -> Mask:
+        """Of each two cells that are each other's reverse, the first by `node_order`."""
+        ranks = np.argsort(self.node_order[0])
+        return ranks[:, None] < ranks
+
     def measured_pairs(self, self_links: bool = False) -> Indices:
         """Those of `ordered_pairs` that have a weight."""
         cells = self.ordered_pairs(self_links)

@@ -8,7 +8,7 @@ from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import MOST_REPEATED, Inference, is_binary
 from netwf_core.datasets.noise_choices import noise_model
-from netwf_core.evaluation.copies import HeldOutStretches, LeftOut, Noisier
+from netwf_core.evaluation.copies import HeldOutGroups, HeldOutStretches, LeftOut, Noisier
 from netwf_core.evaluation.held_out_samples import HeldOutSamples
 from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
 from netwf_core.evaluation.risk import Evidence, Lacking
@@ -18,6 +18,7 @@ from netwf_core.methods.problem import Problem
 from netwf_core.noise import Homogeneous, NoiseModel
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
 from netwf_core.noise.correlations import samples_from, samples_in
+from netwf_core.noise.sightings import Sightings
 
 _NEGLIGIBLE = 1e-6
 
@@ -62,7 +63,9 @@ def _best_evidence(found: Inference) -> Evidence:
     # Where the noise is known, a few weights of 2 are rare events, and not links given twice.
     repeated = MOST_REPEATED if found.kind == BINARY else 0.0
     said_otherwise = found.is_said and found.kind == COUNTS
-    if is_binary(data.network, repeated) and not said_otherwise:
+    # Shares of one trial each are all 0 or 1 too.
+    has_effort = found.noise and found.noise.effort(data.network) is not None
+    if is_binary(data.network, repeated) and not (said_otherwise or has_effort):
         return Lacking(
             data,
             "In a 0/1 network the noise is a missed or a false link.",
@@ -125,6 +128,8 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
     assumption = f"This assumes that {(samples or noise).assumption(network, whose)}."
     if samples:
         return HeldOutSamples(data, assumption, samples=samples)
+    if isinstance(noise, Sightings) and noise.make(network):
+        return HeldOutGroups(data, assumption, most_runs=4, noise=noise)
     if size := noise.event_size_in(network):
         if (excess := dispersion(data, size)) > OVERDISPERSED:
             assumption += (

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from netwf_core._util.matrices import Array, Mask, measured_mean, mirrored
+from netwf_core._util.matrices import Array, Indices, Mask, measured_mean, mirrored
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.data.bursts import Bursts
@@ -25,6 +25,7 @@ from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import NoiseModel
 from netwf_core.noise.base import ADDED_VARIANCE, CORRELATIONS, COUNTS, NoisyCopy, say_nothing
+from netwf_core.noise.sightings import FEWEST_GROUPS, Sightings, simple_ratios
 
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 
@@ -112,6 +113,8 @@ class Copies(Evidence):
             copy = self._drawn[key]
             filtered = self._filter(copy, result, part(progress, index, self.budget))
             difference = (copy.network.weights / copy.unit - result.raw.weights)[self.cells]
+            # A pair that the copy no longer measures shows nothing.
+            difference = np.nan_to_num(difference)
             probe = difference if copy.probe is None else copy.probe[self.cells]
             passed.append(probe * (filtered - result.weights)[self.cells] / self.raw_error)
             added.append(probe * difference / self.raw_error)
@@ -149,7 +152,8 @@ class Copies(Evidence):
         )
         # A method that took the weights for counts must take their copy for counts too.
         told = result.noise if result.noise.kind == COUNTS else result.problem.noise
-        noise = told.pinned(result.raw).scaled(factor)
+        is_own = copy.noise and told.name == copy.noise.name
+        noise = copy.noise if copy.noise and is_own else told.pinned(result.raw).scaled(factor)
         problem = replace(result.problem, network=copy.network, noise=noise, settings=settings)
         problem = replace(problem, bursts=problem.bursts and copy.bursts)
         return run(problem, result.method, progress).weights / copy.unit
@@ -185,13 +189,20 @@ class Noisier(Copies):
     def variances(self) -> Array:
         return self.noise.unbiased_variances(self.dataset.network)
 
+    def _known(self) -> Mask:
+        network = self.dataset.network
+        if self.noise.effort(network) is None:
+            return super()._known()
+        known = ~(np.isnan(self.variances) | self.noise.outliers(network))
+        return known & network.leading if self.noise.are_contests(network) else known
+
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network = self.dataset.network
         copy = self.noise.noisier_copy(network, self._random(index), keep_zeros)
-        if not network.outliers.any() or self.noise.kind == CORRELATIONS:
+        if not (outliers := self.noise.outliers(network)).any() or self.noise.kind == CORRELATIONS:
             return copy
         # A repeated code is known by its one value, so it gets no noise.
-        weights = np.where(network.outliers, copy.unit * network.weights, copy.network.weights)
+        weights = np.where(outliers, copy.unit * network.weights, copy.network.weights)
         return replace(copy, network=network.with_weights(weights))
 
 
@@ -301,12 +312,55 @@ class HeldOutStretches(Copies):
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network, bursts = self.dataset.network, self.bursts
         totals = np.bincount(bursts.stretches, bursts.sizes)
-        # Stretches are dealt out from the busiest down, so that all folds weigh about the same.
-        rounds = np.tile(np.arange(_FOLDS), (len(totals) // _FOLDS + 1, 1))
-        folds = np.empty(len(totals), int)
-        busiest = np.argsort(-totals, kind="stable")
-        folds[busiest] = self._random(0).permuted(rounds, axis=1).ravel()[: len(totals)]
+        folds = _dealt(totals, self._random(0))
         kept = bursts[folds[bursts.stretches] != index % _FOLDS]
         share = float(kept.sizes.sum() / totals.sum())
         copy = network.with_weights(kept.summed(kept.sizes, network))
         return NoisyCopy(copy, 1 / share, share, bursts=kept)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeldOutGroups(Noisier):
+    """A whole group goes at once, so its luck is added noise, in all of its pairs together."""
+
+    name = "held-out groups"
+    noise: Sightings
+
+    @property
+    def fewest_runs(self) -> int:
+        return 4
+
+    def obstacle(self) -> str:
+        if len(self.noise.members) < FEWEST_GROUPS:
+            return f"setting groups aside for a test takes at least {FEWEST_GROUPS} of them"
+        return super().obstacle()
+
+    def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
+        network, members = self.dataset.network, self.noise.members
+        kept = _dealt(members.sum(1), self._random(0)) != index % _FOLDS
+        # The others keep their places, and so their halves.
+        members = members & kept[:, None]
+        copy = network.remeasured(simple_ratios(members)[0])
+        noise = Sightings(members=members)
+        # An index from fewer groups moves further, which would give too much say to rare pairs.
+        probe = np.nan_to_num(copy.weights - network.weights) * noise.values
+        return NoisyCopy(
+            copy, 1 / kept.mean(), probe=probe / self.noise.values.clip(1), noise=noise
+        )
+
+    def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
+        """From how far each group's own noise goes with the change, in all of its pairs at once."""
+        members, form = self.noise.members.astype(float), np.zeros(self.cells.shape)
+        form[self.cells] = change / self.noise.values[self.cells]
+        form += form.T
+        weighted = form * np.nan_to_num(self.dataset.network.weights)
+        terms = np.vecdot(members @ (form + weighted), members) / 2 - members @ weighted.sum(1)
+        return float(2 * np.sqrt(len(terms)) * terms.std() / self.raw_error)
+
+
+def _dealt(sizes: Array, random: np.random.Generator) -> Indices:
+    """Each unit's fold. They are dealt out from the largest down, so all folds weigh the same."""
+    rounds = np.tile(np.arange(_FOLDS), (len(sizes) // _FOLDS + 1, 1))
+    folds = np.empty(len(sizes), int)
+    folds[np.argsort(-sizes, kind="stable")] = random.permuted(rounds, axis=1).ravel()[: len(sizes)]
+    return folds

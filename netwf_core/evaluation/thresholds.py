@@ -42,6 +42,8 @@ def propose(problem: Problem) -> Proposal:
     found = problem.recognised
     if found.kind == CORRELATIONS:
         size, reason = _for_correlations(weights)
+    elif found.noise and found.noise.are_contests(problem.network):
+        size, reason = 0.5, "one half, so that an edge points from the side that usually wins"
     elif network.has_both_signs and weights.min() < 0:
         size, reason = _for_signed(weights, network, found)
     else:

@@ -13,6 +13,7 @@ from netwf_core.data.scales import LogLike, Scale
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
+from netwf_core.noise.sightings import Sightings
 
 
 class Record:
@@ -50,6 +51,9 @@ RECORDS = {
     "Correlated": Record(noise.Correlated, "samples axes"),
     "Replicates": Record(noise.Replicates, "samples axes"),
     "Samples": Record(noise.Samples, "n observations fisher_z"),
+    "Trials": Record(noise.Trials, "values axes dispersion"),
+    "Exposure": Record(noise.Exposure, "values axes dispersion"),
+    "Sightings": Record(Sightings, "members"),
     "FullCovariance": Record(noise.FullCovariance, "matrix"),
     "Uncorrelated": Record(Uncorrelated, "model"),
     "Averaged": Record(Averaged, "model"),

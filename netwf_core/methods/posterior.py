@@ -83,7 +83,7 @@ class Posterior:
         guessed = problem.noise.is_guess
         if guessed and not raw.signed and problem.recognised.kind == BINARY:
             return 0.0, float(np.nanmax(raw.weights))
-        low, high = self.basis.noise.bounds(raw)
+        low, high = self.basis.noise.origin.bounds(raw)
         return 0.0 if settings.nonnegative or self._counted else low, high
 
     @property
@@ -95,12 +95,15 @@ class Posterior:
         raw, each, samples = self.result.raw, self.basis.posterior, self.basis.samples
         if samples:
             return InverseWishart(each.mean, each.errors, samples.is_z(raw))
-        noise = self.basis.noise.unbiased_variances(raw.without_outliers())
-        if self._counted:
+        model = self.basis.noise
+        noise = model.unbiased_variances(raw.without_outliers())
+        if model.effort(raw) is not None:
+            noise = model.variances_around(raw, each.mean)
+        elif self._counted:
             # A count varies with its true rate, which the estimate tells better than the count.
             rates = np.where(np.isnan(noise), np.nan, each.mean)
             noise = rates * np.nansum(noise) / (np.nansum(rates) or 1)
-        return SharedErrors(each, raw.weights, noise, raw.symmetric)
+        return SharedErrors(each, raw.weights, noise, raw.symmetric, model.are_contests(raw))
 
 
 def posterior(result: Filtered, progress: Progress = silent) -> Posterior:

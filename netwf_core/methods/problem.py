@@ -56,6 +56,8 @@ class Problem:
         dataset = dataset.averaged() if settings.filters_mean else dataset
         dataset.network.require_workable()
         noise = noise_model(settings.noise, dataset)
+        if (measured := noise.measured(dataset.network)) is not dataset.network:
+            dataset = replace(dataset, network=measured)
         about = dataset.groups, dataset.snapshot, dataset.bursts
         series, events = Series.around(dataset), dataset.events if dataset.bursts else None
         if dataset.reference or dataset.benchmarks:

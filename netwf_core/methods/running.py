@@ -5,7 +5,6 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.matrices import average_directions, describe_shape, frozen
 from netwf_core._util.progress import Progress, silent
-from netwf_core.data.network import Network
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError, choose, listed
 from netwf_core.methods import GENERAL_MATRICES, METHODS, RAW, Method
 from netwf_core.methods.problem import Estimate, Problem
@@ -50,7 +49,9 @@ def run(
         np.fill_diagonal(weights, 0)
     progress(1.0)
     filtered = raw.with_weights(frozen(weights))
-    notes = _outlier_notes(raw, method, estimate) + estimate.notes + _noise_notes(problem, chosen)
+    notes = (
+        _outlier_notes(problem, method, estimate) + estimate.notes + _noise_notes(problem, chosen)
+    )
     if problem.covariates and method != RAW and "covariates" not in estimate.diagnostics:
         notes += (f"{chosen.title} made no use of the covariates.",)
     return Filtered(
@@ -66,10 +67,11 @@ def run(
     )
 
 
-def _outlier_notes(raw: Network, method: str, estimate: Estimate) -> tuple[str, ...]:
-    if not raw.outliers.any():
+def _outlier_notes(problem: Problem, method: str, estimate: Estimate) -> tuple[str, ...]:
+    raw = problem.network
+    if not (outliers := problem.noise.origin.outliers(raw)).any():
         return ()
-    pairs = np.argwhere(raw.outliers & raw.pairs())
+    pairs = np.argwhere(outliers & raw.pairs())
     named = [f"{raw.pair_name((i, j))} ({raw.weights[i, j]:g})" for i, j in pairs[:_NAMED_PAIRS]]
     if len(pairs) > _NAMED_PAIRS:
         named.append(f"{len(pairs) - _NAMED_PAIRS:,} more")

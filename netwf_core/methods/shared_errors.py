@@ -126,9 +126,13 @@ class SharedErrors:
     Args:
         measured: The raw weights.
         noise: Their variances; NaN where there is no measurement.
+        contests: Whether a cell and its reverse add up to 1.
     """
 
-    def __init__(self, each: PairPosterior, measured: Array, noise: Array, symmetric: bool) -> None:
+    def __init__(
+        self, each: PairPosterior, measured: Array, noise: Array, symmetric: bool, contests: bool
+    ) -> None:
+        self._contests = contests
         cells, (rows, columns) = (
             _cells(each, measured, noise),
             _patterns(each.as_matrix(each.parts.evened)),
@@ -152,9 +156,13 @@ class SharedErrors:
         by_row = self._rows.draw(random)
         first, second = _joined(by_row, self._columns.draw(random) if self._columns else by_row)
         first += self._groups.draw(random)
-        return self._each.draw(
-            self._loads[0] * first + self._loads[1] * second, self._shares, random
-        )
+        shared = self._loads[0] * first + self._loads[1] * second
+        if not self._contests:
+            return self._each.draw(shared, self._shares, random)
+        # A node that is stronger than it seems both wins more and loses less.
+        shares = (self._shares + self._shares.T) / 2
+        drawn = self._each.draw((shared - shared.T) / np.sqrt(2), shares, random)
+        return np.triu(drawn) + np.tril(1 - drawn.T, -1)
 
 
 def _cells(each: PairPosterior, measured: Array, noise: Array) -> _Cells:

@@ -3,6 +3,7 @@
 from netwf_core.noise.adjustments import Homogenized
 from netwf_core.noise.base import NoiseModel
 from netwf_core.noise.dependent import Correlated, FullCovariance, Replicates
+from netwf_core.noise.effort import Exposure
 from netwf_core.noise.independent import (
     Counts,
     Homogeneous,
@@ -11,10 +12,12 @@ from netwf_core.noise.independent import (
     with_orientations,
 )
 from netwf_core.noise.samples import Samples
+from netwf_core.noise.trials import Trials
 
 __all__ = [
     "Correlated",
     "Counts",
+    "Exposure",
     "FullCovariance",
     "Homogeneous",
     "Homogenized",
@@ -23,5 +26,6 @@ __all__ = [
     "PerEdge",
     "Replicates",
     "Samples",
+    "Trials",
     "with_orientations",
 ]

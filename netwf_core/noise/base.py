@@ -43,6 +43,7 @@ class NoisyCopy:
         unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
         probe: The noise that was drawn, if bounds kept some of it from being added.
         bursts: What is left of a log's bursts.
+        noise: Its noise, if that is more than the original's scaled.
     """
 
     network: Network
@@ -50,6 +51,7 @@ class NoisyCopy:
     unit: float = 1.0
     probe: Array | None = None
     bursts: Bursts | None = None
+    noise: "NoiseModel | None" = None
 
 
 class NoiseModel(ABC):
@@ -148,6 +150,26 @@ class NoiseModel(ABC):
         variances = np.where(np.isnan(variances), mean_known(variances), variances).clip(max=1e12)
         values = np.nan_to_num(network.weights.take(cells)) / unit
         return (Positive if nonnegative else Normal)(values, variances)
+
+    def measured(self, network: Network) -> Network:
+        """With gaps where the model knows that nothing was observed; an error if it cannot fit."""
+        return network
+
+    def effort(self, network: Network) -> Array | None:
+        """If each weight is a count over an effort, such as its trials: that, and 0 in a gap."""
+        return None
+
+    def unit(self, network: Network) -> float:
+        """With an effort, the weight that the likelihood takes as 1."""
+        return 1.0
+
+    def are_contests(self, network: Network) -> bool:
+        """Whether a pair and its reverse are one measurement, and add up to 1."""
+        return False
+
+    def outliers(self, network: Network) -> Mask:
+        """The network's outliers, but for those that this noise explains."""
+        return network.outliers
 
     def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
         """The share of each variance, plus `extra`, that is left in a mean of two orientations."""

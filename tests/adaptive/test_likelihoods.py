@@ -8,6 +8,7 @@ from netwf_core.adaptive.shrinkage import shrink
 from netwf_core.noise.likelihood import Likelihood
 from netwf_core.noise.normal import Normal, Positive
 from netwf_core.noise.poisson import Poisson
+from netwf_core.noise.trials import Binomial
 
 COUNT = 3000
 
@@ -23,11 +24,17 @@ def counted(truths, random):
     return Poisson(random.poisson(truths * exposures) / exposures, exposures)
 
 
+def tried(truths, random):
+    trials = random.integers(1, 60, len(truths))
+    return Binomial(random.binomial(trials, truths) / trials, trials.astype(float))
+
+
 MEASURED = {
     "normal": lambda truths, random: with_errors(Normal, truths, random),
     "heavy-tailed": lambda truths, random: with_errors(Normal, truths, random, wild=0.1),
     "positive": lambda truths, random: with_errors(Positive, truths, random),
     "poisson": counted,
+    "binomial": tried,
 }
 
 

@@ -1,0 +1,115 @@
+"""A quarter of a field record predicts the rest: python -m benchmarks.field [--write]"""
+
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.tables import publish
+from netwf_core import Dataset, Network, Result, associate, denoise, read
+from netwf_core.noise import Trials
+
+FILES = {
+    "baboons": "contests/baboons.npz",
+    "tennis": "contests/tennis.npz",
+    "flocks": "field/flocks.csv",
+    "grooming": "field/grooming.npz",
+}
+SEEDS = 1, 2, 3
+
+
+def shares(successes: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    return successes / np.where(trials > 0, trials, np.nan)
+
+
+@dataclass
+class Outcome:
+    """The result from a quarter of a record, beside the rest of it."""
+
+    result: Result
+    later: Dataset
+
+    def __post_init__(self) -> None:
+        noise, network = self.later.noise, self.later.network
+        self.cells = network.pairs() & ~np.isnan(self.result.raw.weights + network.weights)
+        self.effort, self.weights = noise.effort(network)[self.cells], network.weights[self.cells]
+
+    @property
+    def error(self) -> float:
+        """Against the later weights, each counted by its effort, over the raw network's."""
+        ours, raw = self._squares()
+        return float(self.effort @ ours / (self.effort @ raw))
+
+    @property
+    def against_truth(self) -> float:
+        """What a verdict estimates: all scored pairs count alike, less the later record's noise."""
+        noise = self.later.noise.unbiased_variances(self.later.network)[self.cells]
+        own = self.result.problem.noise.unbiased_variances(self.result.raw)[self.cells]
+        ours, raw = ((each - noise)[~np.isnan(noise + own)].sum() for each in self._squares())
+        return float(ours / raw)
+
+    def _squares(self) -> list[np.ndarray]:
+        both = self.result.weights, self.result.raw.weights
+        return [(each[self.cells] - self.weights) ** 2 for each in both]
+
+    def inside(self, draws: int = 200) -> float:
+        """The share of later counts within the 95% range that draws give; ties go by lot."""
+        random, truths = np.random.default_rng(0), self.result.draws(draws)[:, self.cells]
+        if isinstance(self.later.noise, Trials):
+            drawn = random.binomial(self.effort.round().astype(int), truths)
+        else:
+            drawn = random.poisson(self.effort * truths)
+        counts = np.ceil((self.weights * self.effort).round(6))
+        ranks = (drawn < counts).sum(0) + random.random(len(counts)) * (
+            (drawn == counts).sum(0) + 1
+        )
+        return float(np.mean(np.abs(ranks / (draws + 1) - 0.5) < 0.475))
+
+
+def quarter(path: Path, seed: int, method: str = "auto") -> Outcome:
+    """A random quarter of the contests, of the flocks, or of the days of watching."""
+    record = pd.read_csv(path, index_col=0) if path.suffix == ".csv" else dict(np.load(path))
+    units = len(record if path.suffix == ".csv" else next(iter(record.values())))
+    kept = np.random.default_rng(seed).random(units) < 0.25
+    with warnings.catch_warnings(action="ignore"):
+        first, later = (_dataset(record, part) for part in (kept, ~kept))
+    return Outcome(denoise(first, method), later)
+
+
+def _dataset(record: pd.DataFrame | dict[str, np.ndarray], part: np.ndarray) -> Dataset:
+    if isinstance(record, pd.DataFrame):
+        return associate(record[part])
+    if "winner" in record:
+        wins = np.zeros((len(record["labels"]),) * 2)
+        np.add.at(wins, (record["winner"][part], record["loser"][part]), 1)
+        return Dataset(Network(shares(wins, wins + wins.T)), Trials(wins + wins.T))
+    counts, effort = (record[f"{each}_by_period"][part] for each in ("counts", "exposure"))
+    _, source, target = np.indices(counts.shape).reshape(3, -1)
+    rows = {"source": source, "target": target, "count": counts.ravel(), "effort": effort.ravel()}
+    with TemporaryDirectory() as folder:
+        pd.DataFrame(rows)[source != target].to_csv(Path(folder) / "watches.csv", index=False)
+        return read(Path(folder) / "watches.csv")
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    rows = {}
+    for name, file in FILES.items():
+        path = Path(os.environ.get("NETWF_DATA", ".")) / file
+        if not path.exists():
+            raise SystemExit(f"{file} was not found. Set NETWF_DATA to the folder that holds it.")
+        found = [quarter(path, seed) for seed in SEEDS]
+        rows[name] = {
+            "Error": f"{np.mean([each.error for each in found]):.2f}",
+            "Less the later noise": f"{np.mean([each.against_truth for each in found]):.2f}",
+            "Verdict": f"{np.mean([each.result.verdict().ratio for each in found]):.2f}",
+            "Inside": f"{np.mean([each.inside() for each in found]):.0%}",
+        }
+    return {"field": pd.DataFrame(rows).T.rename_axis("Record")}
+
+
+if __name__ == "__main__":
+    publish("measurements.md", tables)
