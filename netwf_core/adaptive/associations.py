@@ -27,7 +27,7 @@ from netwf_core.noise.sightings import FEWEST_GROUPS, Sightings, simple_ratios
 from netwf_core.noise.trials import Betas, Binomial
 
 _SPLITS, _SPLITS_IF_LARGE, _LARGE = 4, 2, 400**2
-_SAMPLE_SIZE = 4000
+_SAMPLE_SIZE, _FEWEST_PAIRS = 4000, 20
 _PSEUDOCOUNTS = 1, 5
 _NOTE = (
     "Half of the groups predicted the other half, both ways round. So only what carries over from "
@@ -40,7 +40,8 @@ def can_be_halved(problem: Problem) -> bool:
     if not (isinstance(noise, Sightings) and noise.make(network)):
         return False
     weights = network.weights[network.pairs() & ~np.isnan(network.weights)]
-    return len(noise.members) >= FEWEST_GROUPS and len(weights) >= 20 and np.ptp(weights) > 0
+    is_large = len(noise.members) >= FEWEST_GROUPS and len(weights) >= _FEWEST_PAIRS
+    return is_large and bool(np.ptp(weights))
 
 
 def across_groups(problem: Problem, progress: Progress) -> Estimate:
@@ -77,7 +78,7 @@ def across_groups(problem: Problem, progress: Progress) -> Estimate:
     prior = Prior.fit(levelled(first), weights, span(progress, 0.5, 0.9))
     parts, resolution = _averaged(prior, map(levelled, ways), known)
 
-    effects = dict.fromkeys(names, np.zeros(len(data.cells)))
+    effects: dict[str, Array] = dict.fromkeys(names, np.zeros(len(data.cells)))
     for at, (name, slope) in enumerate(zip(names, slopes, strict=True)):
         effects[name] = effects[name] + slope * sum(way.covariates[at] for way in ways) / len(ways)
     # An explanation counts the pair's index in either half as its own measurement.
