@@ -42,6 +42,8 @@ _ROLE_WORDS = {
     "groups": "group|class|communit|cluster|categor|meta|attribute|nodes",
     "names": "names|labels",
     "benchmarks": "benchmark|known",
+    "coordinates": "coord|centroid|position",
+    "covariates": "distance|covariate",
 }
 _PREVIEW_BYTES, _PREVIEW_NODES, _SHOWN_NODES = 20_000_000, 1_000, 4
 _MOST_QUESTIONS = 3

@@ -35,7 +35,8 @@ if is_possible:
             said = " ".join(export.warnings[method] for method in sorted(others))
             text.remark(f"The other methods' weights are in the file too, for comparison. {said}")
         if FORMATS[kind].layout and export.pairs is not None and not export.pairs.any():
-            text.info("There is nothing to save. Try thresholds nearer to zero.")
+            cure = "a lower ratio" if export.excess else "thresholds nearer to zero"
+            text.info(f"There is nothing to save. Try {cure}.")
         elif on_request("Make the file", kind, choices):
             content = results.derived(
                 "Making the file", lambda progress: to_bytes(export, kind, progress), kind, choices

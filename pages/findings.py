@@ -1,8 +1,8 @@
-"""What there is to report: the edges that stand, the hubs, the modules and the traits."""
+"""What there is to report: the edges that stand, the excess, hubs, modules and traits."""
 
 import streamlit as st
 
-from netwf_core.data.choices import BACKBONE, EDGES
+from netwf_core.data.choices import BACKBONE, EDGES, EXCESS
 from pages.session.verdicts import no_rate
 from pages.session.workspace import workspace
 from pages.shell.heading import open_page
@@ -21,5 +21,5 @@ if hint := VIEWS[view](space, comparison, verdicts):
     edges = EDGES if no_rate(comparison, main_of(space, comparison), verdicts) else BACKBONE
     if view != "Traits":
         with top:
-            csv_button(space, comparison, edges if view == "Backbone" else NODES)
+            csv_button(space, comparison, {"Backbone": edges, "Excess": EXCESS}.get(view, NODES))
     selection_bar(space, comparison, hint, "findings")

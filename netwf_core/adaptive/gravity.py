@@ -54,8 +54,10 @@ def spline_basis(covariate: Array, pairs: Mask) -> Array:
     if low >= 0:
         values = np.log(values + (0 if low else seen[seen > 0].min() / 2))
     seen = values[pairs]
-    enough = np.minimum(_KNOTS, 1 - _KNOTS) * len(seen) >= _FEWEST_BEYOND_KNOT
-    knots = np.quantile(seen, [0, *_KNOTS[enough], 1], method="nearest")
+    # Most pairs may lie at one end, as those between two chromosomes do.
+    inner = np.sort(seen[(seen > seen.min()) & (seen < seen.max())])
+    enough = np.minimum(_KNOTS, 1 - _KNOTS) * len(inner) >= _FEWEST_BEYOND_KNOT
+    knots = np.r_[seen.min(), inner[(_KNOTS[enough] * len(inner)).astype(int)], seen.max()]
     # Equal distances often differ by rounding, and a spline swings wildly between such knots.
     knots = knots[np.diff(knots, prepend=-np.inf) > 1e-4 * np.ptp(knots)]
     columns = (CubicSpline(knots, y, bc_type="natural")(values) for y in np.eye(len(knots))[1:])

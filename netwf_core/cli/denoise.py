@@ -61,6 +61,16 @@ def _add_finding_flags(parser: ArgumentParser) -> None:
         "expected to be false",
     )
     flag(
+        "--excess",
+        type=float,
+        nargs="?",
+        const=2.0,
+        dest="ratio",
+        metavar="RATIO",
+        help="write only the pairs with more than RATIO (by default 2) times the weight that node "
+        "sizes and any covariates explain, at the rate of --fdr (by default 0.05)",
+    )
+    flag(
         "--thresholds",
         type=float,
         nargs=2,

@@ -11,7 +11,7 @@ from pathlib import Path
 from netwf_core.cli.guard import RECORDS, SUMMARY, guard, networks_in, record_of
 from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import progress_line, remark
-from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, PSN, Choices
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, EXCESS, PSN, Choices
 from netwf_core.errors import InputError, NetWFError, choose, some
 from netwf_core.export import FORMATS, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
 from netwf_core.io.project import Project, load_project
@@ -220,6 +220,7 @@ def choices_asked(arguments: Namespace, saved: Choices, format: str) -> Choices:
     names = (
         "main",
         "fdr",
+        "ratio",
         "confidence",
         "only_new",
         "standard_errors",
@@ -234,6 +235,14 @@ def choices_asked(arguments: Namespace, saved: Choices, format: str) -> Choices:
 
 
 def _contents(arguments: Namespace, saved: str) -> str:
+    of_edges = arguments.thresholds or arguments.confidence is not None or arguments.psn
+    if arguments.ratio is not None and (of_edges or arguments.only_new):
+        raise InputError(
+            "--excess compares each pair with its own expected weight, so it cannot go with "
+            "--thresholds, --confidence, --only-new or --psn. Set its rate with --fdr."
+        )
+    if arguments.ratio is not None or (saved == EXCESS and not of_edges):
+        return EXCESS
     of_weights = arguments.thresholds, arguments.standard_errors, arguments.node_table
     is_of_weights = any(flag is not None for flag in of_weights)
     sure = {BACKBONE: arguments.fdr, CONFIDENT: arguments.confidence}

@@ -107,6 +107,8 @@ def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
         # Its caution is among those above.
         told = found.headline, found.check and found.check.headline, found.reason, found.note
         announce(step + " ".join(part for part in told if part))
+    if filtered.export.excess:
+        announce(step + filtered.export.excess.summary)
     if filtered.export.nodes:
         announce(step + filtered.export.nodes.summary)
     if job.format == "csv-matrix" and not (step or filtered.export.layers.network.is_labelled):

@@ -35,6 +35,7 @@ class Excess:
     Attributes:
         table: As `Result.excess` returns it.
         mask: Those pairs, once each, shaped like the weights.
+        chances: Each pair's chance of being in excess.
         weights: The best filter's estimates, which the chances rest on.
         expected: What node sizes and covariates explain of those.
     """
@@ -44,8 +45,15 @@ class Excess:
     ratio: float
     table: pd.DataFrame
     mask: Mask
+    chances: Array
     weights: Array
     expected: Array
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        """What a file adds for each pair."""
+        ratios = self.weights / self.expected
+        return {"expected": self.expected, "ratio": ratios, "confidence": self.chances}
 
     @property
     def explained_by(self) -> str:
@@ -125,4 +133,4 @@ def excess(
         }
     ).sort_values(["confidence", "ratio"], ascending=False, ignore_index=True)
     progress(1.0)
-    return Excess(result, fdr, ratio, table, mask, best.centre, expected)
+    return Excess(result, fdr, ratio, table, mask, chances, best.centre, expected)

@@ -16,9 +16,11 @@ DEFAULT_RATIO = 2.0
 DEFAULT_PSN_THRESHOLD = 0.2
 
 ALL, BACKBONE, EDGES, CONFIDENT, PSN = "all", "backbone", "edges", "confident", "psn"
+EXCESS = "excess"
 CONTENTS = {
     ALL: "All pairs",
     BACKBONE: "The backbone",
+    EXCESS: "Pairs in excess",
     EDGES: "Pairs past the thresholds",
     CONFIDENT: "Confident edges",
     PSN: "Profile similarity network",
@@ -38,14 +40,15 @@ class Choices:
     Attributes:
         main: The method that is the result: it gives a file its weights, and alone picks its
             pairs. With None, the first method gives the weights, and any method keeps a pair.
-        contents: What a file holds: "all", "backbone", "edges", "confident" or "psn".
+        contents: What a file holds: "all", "backbone", "excess", "edges", "confident" or "psn".
         thresholds: The negative and the positive weight that make an edge; None for the data's.
         confidence: The chance of being real that each confident edge must reach.
-        fdr: The share of false edges that the backbone may be expected to hold.
+        fdr: The share of false edges that the backbone or the excess may be expected to hold.
         only_new: Of the backbone or the confident edges, keep those whose raw weight does not pass.
         psn_threshold: None keeps every pair of a PSN.
         display: How the dashboard shows the network, as text.
         nodes: Whether Excel and graph files also hold each node's strength and module.
+        ratio: How many times its expected weight a pair in excess must have.
     """
 
     main: str | None = None
@@ -59,12 +62,14 @@ class Choices:
     display: Mapping[str, str] = field(default_factory=dict, compare=False)
     fdr: float = DEFAULT_FDR
     nodes: bool = False
+    ratio: float = DEFAULT_RATIO
 
     def __post_init__(self) -> None:
         choose(CONTENTS, self.contents, "contents")
         choose(dict.fromkeys(("source", "target")), self.psn_side, "side")
         check_confidence(self.confidence)
         check_fdr(self.fdr)
+        check_ratio(self.ratio)
         check_psn_threshold(self.psn_threshold)
         if self.thresholds is not None:
             check_thresholds(self.thresholds)

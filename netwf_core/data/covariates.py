@@ -45,8 +45,9 @@ def _both_ways(values: Array, network: Network) -> Array:
     # One triangle of 0 and 1, as for "lies upstream of", does say something of direction.
     if network.symmetric or not np.isin(values, (0, 1)).all():
         values = unpadded(values)
-    twice = ~np.isnan(values + values.T) & ~np.eye(len(values), dtype=bool)
-    return values if twice.any() else np.where(np.isnan(values), values.T, values)
+    twice = ~np.isnan(values + values.T)
+    agree = np.allclose(values[twice], values.T[twice], rtol=1e-6, atol=0)
+    return np.where(np.isnan(values) & agree, values.T, values)
 
 
 def require_complete(covariates: Covariates, network: Network) -> None:

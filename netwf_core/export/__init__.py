@@ -11,7 +11,7 @@ from netwf_core._util import memory
 from netwf_core._util.files import PathLike, check_destinations, replacing
 from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent, span
-from netwf_core.data.choices import BACKBONE, Choices
+from netwf_core.data.choices import BACKBONE, EXCESS, Choices
 from netwf_core.errors import InputError, NetWFError, choose
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import arrays, csv, excel, graph, report
@@ -140,11 +140,9 @@ def format_for(path: Path) -> str:
 
 def file_name(export: Export, format: str) -> str:
     """A name for a download, such as screen-denoised.csv."""
-    stem, is_backbone = (
-        file_stem(export.comparison.dataset.name),
-        export.choices.contents == BACKBONE,
-    )
-    return named(stem, format, export.psn is not None, "-backbone" if is_backbone else "-denoised")
+    stem, contents = file_stem(export.comparison.dataset.name), export.choices.contents
+    usual = f"-{contents}" if contents in (BACKBONE, EXCESS) else "-denoised"
+    return named(stem, format, export.psn is not None, usual)
 
 
 def named(stem: str, format: str, psn: bool = False, usual: str = "-denoised") -> str:

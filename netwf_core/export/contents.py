@@ -14,6 +14,7 @@ from netwf_core._util.files import check_names
 from netwf_core._util.matrices import Array, Mask, describe_shape
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.conclusions.backbone import Backbone, backbone
+from netwf_core.conclusions.excess import Excess, excess
 from netwf_core.conclusions.node_table import Nodes
 from netwf_core.conclusions.overview import sureness
 from netwf_core.conclusions.partial_correlations import (
@@ -26,6 +27,7 @@ from netwf_core.data.choices import (
     BACKBONE,
     CONFIDENT,
     EDGES,
+    EXCESS,
     PSN,
     Choices,
     Thresholds,
@@ -71,6 +73,7 @@ class Export:
         origin: Where the data came from, for the project file and the report.
         choices: What `chosen` was given, for the project file, the report and `repeat`.
         backbone: That of the first method, if the choices ask for it.
+        excess: Likewise its pairs in excess.
         nodes: Likewise its hubs and modules, whose `table` is the node table.
     """
 
@@ -85,6 +88,7 @@ class Export:
     choices: Choices = field(default_factory=Choices)
     backbone: Backbone | None = None
     nodes: Nodes | None = None
+    excess: Excess | None = None
 
     def __post_init__(self) -> None:
         for method in (*self.standard_errors, *self.cautions, *self.verdicts):
@@ -125,6 +129,11 @@ class Export:
         fdr, thresholds = self.choices.fdr, self.choices.thresholds
         return backbone(self.result, fdr, thresholds, progress, verdicts=self.verdicts)
 
+    def found_excess(self, progress: Progress = silent) -> Excess:
+        """At the chosen rate and ratio, whatever the contents are."""
+        fdr, ratio = self.choices.fdr, self.choices.ratio
+        return self.excess or excess(self.result, fdr, ratio, progress, verdicts=self.verdicts)
+
     def node_table(self, progress: Progress = silent) -> pd.DataFrame:
         """With any caution in a last column, as in an edge table."""
         nodes = self.nodes or Nodes.of(self.result, progress)
@@ -154,6 +163,9 @@ class Export:
             found = export.found_backbone(span(progress, share, 1))
             found = found.only_new() if choices.only_new else found
             return replace(export, pairs=found.mask, backbone=found)
+        if choices.contents == EXCESS:
+            beyond = replace(export, excess=None).found_excess(progress)
+            return replace(export, pairs=beyond.mask, excess=beyond)
         if choices.contents == EDGES:
             picking = replace(comparison, results={main: results[main]}) if main else comparison
             return replace(export, pairs=past_thresholds(picking, export.thresholds))
@@ -184,8 +196,8 @@ class Export:
     def selection(self) -> list[str]:
         """Sentences on which pairs the choices keep; none if they keep all."""
         choices = self.choices
-        if self.backbone:
-            return [self.backbone.summary]
+        if found := self.backbone or self.excess:
+            return [found.summary]
         if self.pairs is None or choices.contents not in (EDGES, CONFIDENT):
             return []
         past = "below {:g} or above {:g}".format(*self.thresholds)
@@ -293,7 +305,7 @@ class Export:
         if kept is not None and raw.symmetric:
             kept = kept | kept.T
         filled = self.result.weights if main == RAW else None
-        values |= self._sureness()
+        values |= self._sureness() | (self.excess.columns if self.excess else {})
         diagonal = self.result.problem.settings.self_links or raw.has_self_links
         return Layers(raw, values, self.methods, self.warnings, kept, filled, diagonal)
 

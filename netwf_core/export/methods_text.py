@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from netwf_core.conclusions.backbone import Backbone, past_phrase
+from netwf_core.conclusions.excess import Excess
 from netwf_core.errors import listed
 from netwf_core.evaluation.accuracy import REFERENCE
 from netwf_core.export.contents import Export
@@ -36,7 +37,9 @@ def version_of(package: str) -> str:
         return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
 
 
-def methods_paragraph(export: Export, backbone: Backbone | None = None) -> tuple[str, list[str]]:
+def methods_paragraph(
+    export: Export, backbone: Backbone | None = None, excess: Excess | None = None
+) -> tuple[str, list[str]]:
     """The paragraph, and the references that its numbers in brackets stand for."""
     comparison, phrases = export.comparison, []
     references: list[str] = []
@@ -54,6 +57,8 @@ def methods_paragraph(export: Export, backbone: Backbone | None = None) -> tuple
         *_noise_sentences(comparison),
         *_setting_sentences(comparison),
     ]
+    if any("covariates" in each.diagnostics for each in comparison.results.values()):
+        sentences.append(f"The predictions also used {listed(comparison.problem.covariates)}.")
     sentences += [each.choice.reason for each in comparison.results.values() if each.choice]
     for verdict in export.findings.verdicts.values():
         if verdict.evidence == REFERENCE:
@@ -64,11 +69,13 @@ def methods_paragraph(export: Export, backbone: Backbone | None = None) -> tuple
                 f"was estimated at {verdict.ratio:.2f} times the raw network's (standard error "
                 f"{verdict.standard_error:.2g})."
             )
-    sentences += [] if export.backbone else export.selection
+    sentences += [] if export.backbone or export.excess else export.selection
     if backbone := export.backbone or backbone:
         sentences += _backbone_sentences(
             backbone, export.choices.only_new and bool(export.backbone)
         )
+    if excess := export.excess or excess:
+        sentences += _excess_sentences(excess)
     if export.nodes:
         sentences += [_OF_STRENGTHS, _OF_MODULES, export.nodes.modules.meaning]
     return " ".join(sentences), references
@@ -87,6 +94,19 @@ def _backbone_sentences(backbone: Backbone, only_new: bool) -> list[str]:
         backbone.caution,
     )
     return [sentence for sentence in sentences if sentence]
+
+
+def _excess_sentences(excess: Excess) -> list[str]:
+    model = "a Poisson regression of the filtered weights on an effect of each node"
+    if names := excess.result.problem.covariates:
+        splines = "a natural cubic spline" if len(names) == 1 else "natural cubic splines"
+        model = f"{model.replace('Poisson', 'negative binomial')} and {splines} of {listed(names)}"
+    return [
+        f"Each pair's expected weight came from {model}.",
+        f"Pairs were ranked by the posterior probability of exceeding {excess.ratio:g} times that, "
+        "and the longest list was kept whose expected share of false ones is at most "
+        f"{excess.fdr * 100:g}%: {len(excess.table):,} in all.",
+    ]
 
 
 def _network_sentence(comparison: Comparison) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.files import shareable
-from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, PSN, Choices
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EXCESS, PSN, Choices
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
@@ -84,7 +84,7 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
         methods, choices = methods[:1], replace(choices, standard_errors=False)
     if len(methods) == 1 or choices.contents in (ALL, PSN):
         choices = replace(choices, main=None)
-    content = {PSN: "psn", BACKBONE: "backbone"}.get(choices.contents, "denoised")
+    content = {PSN: "psn", BACKBONE: "backbone", EXCESS: "excess"}.get(choices.contents, "denoised")
     output = f"{file_stem(dataset.name)}-{content}.{format.removesuffix('-matrix')}"
     words = ["netwf", "denoise", *source]
     words += [word for method in methods for word in ("--method", method)]
@@ -123,10 +123,11 @@ def _can_be_named(report: ImportReport) -> bool:
 def _deciding(choices: Choices) -> Choices:
     """Without the choices that play no part in these contents."""
     names = ["psn_side", "psn_threshold"] if choices.contents == PSN else ["standard_errors"]
-    names += ["thresholds"] * (choices.contents not in (ALL, PSN))
+    names += ["thresholds"] * (choices.contents not in (ALL, PSN, EXCESS))
     names += ["confidence", "only_new"] * (choices.contents == CONFIDENT)
     names += ["nodes"] * (choices.contents != PSN)
     names += ["fdr", "only_new"] * (choices.contents == BACKBONE)
+    names += ["fdr", "ratio"] * (choices.contents == EXCESS)
     return Choices(choices.main, choices.contents, **{n: getattr(choices, n) for n in names})
 
 
@@ -145,6 +146,8 @@ def _flags(choices: Choices) -> list[str]:
         flags += ["--confidence", number(choices.confidence), *["--only-new"] * choices.only_new]
     if choices.contents == BACKBONE:
         flags += ["--fdr", number(choices.fdr), *["--only-new"] * choices.only_new]
+    if choices.contents == EXCESS:
+        flags += ["--excess", number(choices.ratio), "--fdr", number(choices.fdr)]
     return (
         flags + ["--standard-errors"] * choices.standard_errors + ["--node-table"] * choices.nodes
     )
@@ -204,6 +207,7 @@ def _python(
         lines.append(f"choices = Choices({', '.join(stated)})")
         lines.append("export = Export.of(results).chosen(choices)")
         lines += ["edges = export.backbone.table"] * (choices.contents == BACKBONE)
+        lines += ["pairs = export.excess.table"] * (choices.contents == EXCESS)
         lines += ["nodes = export.nodes.table"] * choices.nodes
     return "\n".join([*imports, "", *lines])
 

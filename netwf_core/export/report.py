@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from netwf_core._util.progress import Progress, span
 from netwf_core.conclusions.backbone import Backbone
+from netwf_core.conclusions.excess import Excess
 from netwf_core.conclusions.node_table import Nodes
 from netwf_core.conclusions.traits import TraitEffects, trait_effects, traits_of
 from netwf_core.data.choices import Thresholds
@@ -20,6 +21,7 @@ from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
+from netwf_core.figures.excess import against_expected
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.scatter import raw_against_filtered
 from netwf_core.figures.style import Chart
@@ -37,11 +39,13 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     charts = _charts(comparison, export.thresholds)
     progress(0.2)
     export, backbone, no_backbone = _with_conclusions(export, span(progress, 0.2, 0.9))
+    excess, no_excess = _excess(export)
+    charts |= {"Pairs in excess": against_expected(excess)} if excess else {}
     traits, no_traits = _trait_effects(export)
     charts |= _trait_charts(traits, export.result.names.of_all()) if traits else {}
     for chart in charts.values():
         chart.figure.update_layout(template="plotly_white")
-    paragraph, references = methods_paragraph(export, backbone)
+    paragraph, references = methods_paragraph(export, backbone, excess)
     source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string(source).render(
@@ -56,6 +60,8 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         charts=charts,
         backbone=backbone,
         no_backbone=no_backbone,
+        excess=excess,
+        no_excess=no_excess,
         traits=traits,
         no_traits=no_traits,
         modules=_firm_members(export.nodes) if export.nodes else {},
@@ -80,6 +86,17 @@ def _with_conclusions(export: Export, progress: Progress) -> tuple[Export, Backb
         return export, export.backbone or export.found_backbone(span(progress, 0.6, 1)), ""
     except InputError as error:
         return export, None, str(error)
+
+
+def _excess(export: Export) -> tuple[Excess | None, str]:
+    """Or why there is none. Covariates ask for it, unless the network is large."""
+    result = export.result
+    if not (export.excess or (result.problem.covariates and is_judged_unasked(result.raw))):
+        return None, ""
+    try:
+        return export.found_excess(), ""
+    except InputError as error:
+        return None, str(error)
 
 
 def _trait_effects(export: Export) -> tuple[TraitEffects | None, str]:

@@ -15,7 +15,7 @@ from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
 
 _MOST_POINTS = 6000
-_RING = {"symbol": "circle-open", "size": 16, "color": "#d6336c", "line": {"width": 3}}
+RING = {"symbol": "circle-open", "size": 16, "color": "#d6336c", "line": {"width": 3}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ def raw_against_filtered(
         )
         if pair:
             x, y = [raw.weights[pair]], [result.weights[pair]]
-            figure.add_scattergl(x=x, y=y, marker=_RING, hoverinfo="skip", **place)
+            figure.add_scattergl(x=x, y=y, marker=RING, hoverinfo="skip", **place)
     figure.update_layout(showlegend=False).update_xaxes(matches="x").update_annotations(
         font_size=14
     )

@@ -31,6 +31,7 @@ from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
 _FOR_FILTERS = (
     *("uncertainty", "uncertainty_sheet", "reference", "reference_sheet", "benchmarks"),
     *("combine", "samples", "traits"),
+    *("covariates", "covariate_columns", "coordinates", "distance"),
 )
 """What `read` takes, and a ranking of links has no use for."""
 

@@ -124,6 +124,17 @@ class ReadOptions:
     n: int | None = _option("count", "how many measurements each standard deviation comes from")
     n_column: str | None = _option("column", "that number, for each row")
 
+    covariates: "Sequence[File] | None" = _option(
+        "files", "a matrix or a list with something known of each pair, such as its distance"
+    )
+    covariate_columns: str | None = _option("column", "the same in the network's own list")
+    coordinates: "File | None" = _option(
+        "file", "a table of nodes with latitude and longitude, x and y, or chromosome and position"
+    )
+    distance: bool | None = _option(
+        "switch", "whether to use a column called distance, or labels that are positions"
+    )
+
     reference: "File | None" = _option("file", "a better measurement to score against")
     reference_sheet: str | None = _option("text", "the sheet that holds the reference")
     benchmarks: "Sequence[File] | None" = _option("files", "a list of pairs that should rank first")
@@ -210,7 +221,9 @@ def _numbers(listed: str) -> tuple[float, ...]:
 
 
 def flag(option: str) -> str:
-    return "--benchmark" if option == "benchmarks" else f"--{option.replace('_', '-')}"
+    """One that is repeated for several files is in the singular."""
+    is_repeated = option in OPTIONS and OPTIONS[option]["kind"] == "files"
+    return f"--{(option.removesuffix('s') if is_repeated else option).replace('_', '-')}"
 
 
 def as_files(report: ImportReport) -> list[str]:
@@ -222,7 +235,7 @@ def as_keywords(report: ImportReport) -> dict[str, Any]:
     """With these, `read(as_files(report), **keywords)` repeats a reading."""
     keywords: dict[str, Any] = dict(report.options)
     for file in report.files:
-        if file.role == "benchmarks":
+        if file.role in OPTIONS and OPTIONS[file.role]["kind"] == "files":
             keywords.setdefault(file.role, []).append(file.path or file.name)
         elif file.role != "network":
             keywords[file.role] = file.path or file.name

@@ -38,7 +38,7 @@ RECORDS = {
     "Choices": Record(
         Choices,
         "main contents thresholds confidence only_new standard_errors psn_side psn_threshold "
-        "display fdr nodes",
+        "display fdr nodes ratio",
     ),
     "ImportReport": Record(ImportReport, "decisions warnings files options"),
     "Decision": Record(Decision, "topic choice reason option value alternatives"),

@@ -14,6 +14,7 @@ from netwf_core.data.import_report import ImportReport
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, NetWFError, ReadError, TooLargeError, some
 from netwf_core.io.building import companions
+from netwf_core.io.building.covariates import with_covariates
 from netwf_core.io.building.node_tables import (
     listed_nodes,
     node_traits,
@@ -245,6 +246,7 @@ def _with_companions(
         dataset = replace(dataset, groups=node_values(source, "groups", nodes, positions, notes))
     for source in others.get("traits", ()):
         dataset = replace(dataset, traits=node_traits(source, dataset, notes))
+    dataset = with_covariates(dataset, layers, others, notes)
     for source in others.get("names", ()):
         dataset = renamed(dataset, node_values(source, "names", nodes, positions, notes), notes)
     return dataset

@@ -124,13 +124,8 @@ def _scatter(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> st
     enlarged = _enlarged(comparison, list(comparison.results))
     points = results.derived("Choosing points", lambda _: Points.of(comparison))
     drawn = raw_against_filtered(comparison, points, space.pair, enlarged)
-    chart(drawn, "scatter", lambda cell: space.select(_as_pair(cell)))
+    chart(drawn, "scatter", partial(selection.from_point, space))
     return "Click a point to select its pair."
-
-
-def _as_pair(cell: list[int] | dict[str, int]) -> tuple[int, int]:
-    row, column = cell.values() if isinstance(cell, dict) else cell
-    return int(row), int(column)
 
 
 def _changes(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:

@@ -61,6 +61,8 @@ _MOST_BUTTONS = 10
 _CARD_WIDTH = 300
 _COMPANIONS = {
     "uncertainty": "Error bars",
+    "coordinates": "Node coordinates",
+    "covariates": "Covariates of pairs",
     "reference": "Reference network",
     "benchmarks": "Benchmark pairs",
     "groups": "Node groups",

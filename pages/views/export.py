@@ -7,7 +7,8 @@ from functools import partial
 import streamlit as st
 
 from netwf_core._util.progress import silent
-from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, PSN, Choices
+from netwf_core.conclusions.excess import why_no_excess
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, EXCESS, PSN, Choices
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import NODE_FORMATS, needing_errors
@@ -22,6 +23,7 @@ NODES = "nodes"
 _SUBJECTS = {
     ALL: (CONTENTS[ALL], "Every pair, with its raw and its filtered weight."),
     BACKBONE: (CONTENTS[BACKBONE], ""),
+    EXCESS: (CONTENTS[EXCESS], ""),
     NODES: ("The node table", "Each node's strength with its interval, and its module."),
     EDGES: (CONTENTS[EDGES], ""),
     CONFIDENT: (CONTENTS[CONFIDENT], ""),
@@ -38,12 +40,13 @@ _SUBJECTS = {
     ),
 }
 _OWN_FORMATS = {NODES: list(NODE_FORMATS.values()), "html": ["html"], "project": ["project"]}
-_WITH_A_RATE = (BACKBONE, CONFIDENT)
+_WITH_A_RATE = (BACKBONE, CONFIDENT, EXCESS)
 _WITH_NODE_COLUMNS = ("xlsx", "xlsx-matrix", "graphml", "gexf")
 _BUTTONS = {
     ALL: "Download CSV",
     BACKBONE: "Download the backbone",
     EDGES: "Download these pairs",
+    EXCESS: "Download these pairs",
     NODES: "Download the node table",
 }
 
@@ -58,7 +61,7 @@ def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> 
             st.switch_page("pages/export.py")
         return
     kind, choices = _formats(subject)[0], Choices(_main(space, comparison, subject))
-    if subject in (BACKBONE, EDGES):
+    if subject in (BACKBONE, EDGES, EXCESS):
         choices = replace(space.choices, main=choices.main, contents=subject, nodes=False)
     export, judge = Export(comparison, origin=space.origin), verdicts.judging(comparison)
     download(
@@ -97,22 +100,25 @@ def _pick(space: Workspace, subject: str) -> None:
 
 
 def _main(space: Workspace, comparison: Comparison, subject: str) -> str:
-    may_only_rank = subject not in (BACKBONE, NODES, EDGES, CONFIDENT)
+    may_only_rank = subject not in (NODES, EDGES, *_WITH_A_RATE)
     usable = may_only_rank and space.main in comparison.results
     return space.main if usable else selection.main_of(space, comparison)
 
 
 def is_refused(space: Workspace, comparison: Comparison, subject: str) -> bool:
     """If the subject needs a rate that cannot be kept, say so, and offer what can be saved."""
-    if subject not in _WITH_A_RATE or not (reason := _no_rate(space, comparison)):
+    if subject not in _WITH_A_RATE or not (reason := _no_rate(space, comparison, subject)):
         return False
     text.info(reason)
     button("Save the pairs past the thresholds", "instead", partial(_pick, space, EDGES))
     return True
 
 
-def _no_rate(space: Workspace, comparison: Comparison) -> str:
-    return verdicts.no_rate(comparison, selection.main_of(space, comparison), _judged(comparison))
+def _no_rate(space: Workspace, comparison: Comparison, subject: str) -> str:
+    main, judged = selection.main_of(space, comparison), _judged(comparison)
+    if subject == EXCESS:
+        return why_no_excess(comparison.results[main], judged)
+    return verdicts.no_rate(comparison, main, judged)
 
 
 def _judged(comparison: Comparison) -> verdicts.Verdicts:
@@ -150,7 +156,8 @@ def _controls(space: Workspace, comparison: Comparison, subject: str) -> tuple[s
     if subject == "html" and choices.contents in _WITH_A_RATE:
         # A report has the whole backbone anyway, or why there is none, unless the network is large.
         is_whole = choices.contents == BACKBONE
-        if (is_whole and is_judged_unasked(comparison.raw)) or _no_rate(space, comparison):
+        is_there = is_whole and is_judged_unasked(comparison.raw)
+        if is_there or _no_rate(space, comparison, choices.contents):
             choices = replace(choices, contents=ALL)
         choices = replace(choices, only_new=choices.only_new and not is_whole)
     if len(formats) == 1:
@@ -182,6 +189,8 @@ def _controls(space: Workspace, comparison: Comparison, subject: str) -> tuple[s
             choices = replace(choices, psn_threshold=threshold, psn_side=side)
         if subject == BACKBONE:
             edge_controls.backbone_inputs(space)
+        if subject == EXCESS:
+            edge_controls.excess_inputs(space)
         if subject in (EDGES, CONFIDENT):
             edge_controls.threshold_inputs(space)
         if subject == CONFIDENT:

@@ -44,7 +44,7 @@ def threshold_inputs(space: Workspace) -> Thresholds:
     return negative, positive
 
 
-def backbone_inputs(space: Workspace) -> None:
+def _rate_input(space: Workspace) -> None:
     st.selectbox(
         "False discovery rate",
         format_func=lambda rate: f"{rate * 100:g}%",
@@ -52,6 +52,24 @@ def backbone_inputs(space: Workspace) -> None:
         help="The share of false edges that you accept in the list.",
         **choice("fdr", sorted({*_RATES, space.choices.fdr})),
     )
+
+
+def excess_inputs(space: Workspace) -> None:
+    _rate_input(space)
+    st.number_input(
+        "Times the expected weight",
+        min_value=1.0,
+        step=0.5,
+        format="%g",
+        width=190,
+        help="A pair is in excess if its true weight is more than this many times what is "
+        "expected of it. At 1, any excess counts, however slight.",
+        **choice("ratio", shown=float(space.choices.ratio)),
+    )
+
+
+def backbone_inputs(space: Workspace) -> None:
+    _rate_input(space)
     threshold_inputs(space)
     st.toggle(
         "Only new edges",

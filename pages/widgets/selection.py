@@ -25,6 +25,12 @@ def from_view(space: Workspace, clicked: dict[str, Any]) -> None:
     space.select((ends[0], ends[1] - start) if ends else None, clicked.get("node"))
 
 
+def from_point(space: Workspace, cell: list[int] | dict[str, int]) -> None:
+    """A clicked point's `customdata`, which is its pair's row and column."""
+    row, column = cell.values() if isinstance(cell, dict) else cell
+    space.select((int(row), int(column)))
+
+
 def main_of(space: Workspace, comparison: Comparison) -> str:
     """The method that readings are of: the result, unless it refused or only ranks the pairs."""
     usable = comparison.of_weights().results

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from netwf_core import Dataset, Network, denoise
-from netwf_core.examples.simulated import two_communities
+from netwf_core.examples.simulated import town_flows, two_communities
 from tests.conclusions.test_traits import TABLE, network
 from tests.pages.conftest import downloaded, words_of
 
@@ -56,3 +56,20 @@ def test_traits_show_the_librarys_findings(open_page):
     shown = app.run().dataframe[0].value
     assert shown["p-value"].tolist() == denoise(data, "raw").trait_effects()["p"].tolist()
     assert len(app.get("plotly_chart")) == 2
+
+
+def test_the_excess_is_the_librarys_on_findings_and_in_both_downloads(open_page):
+    data, chosen = town_flows(20), {"ratio": "1.5", "methods": "adaptive"}
+    app = open_page("findings", data, **chosen, **{"findings-view": "Excess"})
+    expected = denoise(data, "adaptive").excess(ratio=1.5)
+    assert app.dataframe[0].value["Expected"].tolist() == pytest.approx(list(expected["expected"]))
+    table = table_of(app, "Download these pairs")
+    assert sorted(table["ratio"]) == pytest.approx(sorted(expected["ratio"]))
+    export = open_page("export", data, **chosen, contents="excess")
+    pd.testing.assert_frame_equal(table_of(export, "Download"), table)
+
+
+def test_signed_weights_are_told_why_they_have_no_excess(open_page):
+    shown = {"methods": "adaptive", "contents": "excess", "findings-view": "Excess"}
+    for page in ("findings", "export"):
+        assert "cannot be negative" in open_page(page, two_communities(16), **shown).info[0].value

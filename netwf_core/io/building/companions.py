@@ -90,6 +90,15 @@ def benchmark_members(stored: RawFile, network: MatrixStack, notes: Notes) -> Ar
     return (np.nan_to_num(values) != 0).astype(float)
 
 
+def list_or_matrix(stored: RawFile, network: MatrixStack, notes: Notes) -> EdgeTable | Array:
+    """A list of pairs as it stands, or a matrix in the network's order with its gaps kept."""
+    own = _notes_for(network, notes, absent="unmeasured")
+    parsed = _parsed(stored, network, own)
+    if isinstance(parsed, EdgeTable):
+        return parsed
+    return _values(parsed, stored.name, "Covariate file", network, own, notes, apart=True)
+
+
 def _notes_for(network: MatrixStack, notes: Notes, **options: str | None) -> Notes:
     """Of the user's options, a companion shares those that describe how text is written."""
     shared = {option: getattr(notes.options, option) for option in _SHARED}

@@ -93,6 +93,7 @@ def edge_stack(
         axes=axes,
         title=listed.title,
         zeros=pairs[pairs.weights == 0],
+        table=edges if dense else None,
         log=log if how == "sum" else None,
         unaveraged=matrices(apart, apart.weights, np.nan, False) if apart else (),
     )

@@ -145,6 +145,7 @@ def renamed(dataset: Dataset, names: Mapping[str, str], notes: Notes) -> Dataset
         snapshots={name: relabelled(each) for name, each in dataset.snapshots.items()},
         reference=dataset.reference and relabelled(dataset.reference),
         benchmarks={name: relabelled(each) for name, each in dataset.benchmarks.items()},
+        covariates={name: relabelled(each) for name, each in dataset.covariates.items()},
         groups={shown[node]: group for node, group in dataset.groups.items()},
         aliases={name: node for node, name in shown.items() if name != node},
     )

@@ -10,6 +10,7 @@ from netwf_core._util.matrices import Array, Mask
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.edge_rows import EdgeRows
 from netwf_core.io.notes import Notes
+from netwf_core.io.parsed import EdgeTable
 from netwf_core.noise import NoiseModel
 
 
@@ -29,6 +30,7 @@ class MatrixStack:
         title: That of the weights' column, if there is one.
         zeros: The rows whose weight is 0, if the matrices were made from a list.
         log: The rows that the matrices add up, if they have times.
+        table: The file's list with all its columns, if one list made the matrices.
     """
 
     weights: list[Array]
@@ -49,6 +51,7 @@ class MatrixStack:
     title: str = ""
     zeros: EdgeRows | None = None
     log: EdgeRows | None = None
+    table: EdgeTable | None = None
 
 
 @dataclass(frozen=True)

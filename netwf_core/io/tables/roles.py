@@ -88,6 +88,20 @@ def several_titles(asked: str | None, titles: Sequence[str]) -> list[str]:
     return [numbered[part] for part in listed] if known else []
 
 
+def covariate_titles(edges: EdgeTable, name: str, notes: Notes) -> list[str]:
+    """The columns that the user has named as covariates."""
+    titles = list(edges.titles or edges.attributes)
+    found = several_titles(notes.options.covariate_columns, titles)
+    found = found or [asked_title("covariate_columns", titles, name, notes) or NO_COLUMN]
+    for title in set(found) - {NO_COLUMN, *edges.attributes}:
+        raise AmbiguityError(
+            f"{name}: {title!r} holds nodes.", "covariate_columns", edges.attributes
+        )
+    if asked_title("weight", titles, name, notes) in set(found) - {NO_COLUMN}:
+        raise ReadError(f"{name}: the weight cannot be its own covariate. Choose another column.")
+    return [title for title in found if title != NO_COLUMN]
+
+
 def with_replicates_stacked(edges: EdgeTable, notes: Notes) -> EdgeTable:
     """A column for each replicate, such as rep1 and rep2, as a row for each."""
     cells, asked = edges.attributes, notes.options.weight
@@ -125,6 +139,7 @@ class _Columns:
                 raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
         # A saved `Result.to_edges` is read for its raw weights, which its variances belong to.
         taken = [*self.asked.values(), *our_added_columns(list(self.all))]
+        taken += covariate_titles(edges, name, notes)
         self.free = [title for title in self.all if title not in taken]
 
     def titled(self, *roles: str | None) -> list[str]:
