@@ -28,6 +28,10 @@ _LEAST_READS = 1_000
 """In a sample that was sequenced. Fieldwork seldom counts as many for each species."""
 _CORRELATE = "If these are samples of variables, they must be correlated first"
 _ONE_EDGE = "Save it with one edge on each row: two nodes, and perhaps a weight."
+ADJACENCY_LIST = (
+    "looks like an adjacency list, with several of a node's neighbours on its own row, which is "
+    f"not read. {_ONE_EDGE}"
+)
 
 
 def refuse_adjacency_list(table: Table, notes: Notes) -> None:
@@ -47,10 +51,7 @@ def refuse_adjacency_list(table: Table, notes: Notes) -> None:
     named &= not named_ends(table.first[:2], sure=True) and table.first[0] != ""
     named &= not any(map(is_number, rows[-1][1:]))
     if named or ((ragged or titled) and all(len(set(row)) == len(row) for row in rows)):
-        raise ReadError(
-            f"{table.name} looks like an adjacency list, with all of a node's neighbours on its "
-            f"own row, which is not read. {_ONE_EDGE}"
-        )
+        raise ReadError(f"{table.name} {ADJACENCY_LIST}")
 
 
 def refuse_records(columns: list[Column], name: str) -> None:

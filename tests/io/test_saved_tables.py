@@ -129,6 +129,12 @@ def test_numbered_ids_are_no_variable(title):
     assert_network(opened(text, layout="samples"), SAMPLES.corr())
 
 
+def test_numbers_that_may_be_ids_or_a_variable_are_asked_about():
+    text = SAMPLES.set_axis(random().permutation(30) + 700).to_csv(index_label="Tier")
+    assert answers(text, layout="samples") == [{"row_labels": True}, {"row_labels": False}]
+    assert_network(opened(text, layout="samples", row_labels=True), SAMPLES.corr())
+
+
 def test_the_place_of_the_variables_is_asked_about():
     assert {"variables_in": "rows"} in answers(GENES.to_csv(), layout="samples")
 
@@ -277,6 +283,16 @@ def test_a_triangle_of_p_values(turned):
     assert_network(opened(shares.to_csv()), shares)
 
 
+def test_two_matrices_in_one_file_are_refused():
+    with pytest.raises(NetWFError, match="several matrices"):
+        opened(f"{R.to_csv()}\n{(R**2).to_csv()}")
+
+
+def test_a_header_of_unknown_words_is_told_by_recurring_nowhere():
+    rows = [f'{a},"{b}, {c}"' for a, b, c in zip(PEOPLE, PEOPLE[1:], PEOPLE[2:], strict=False)]
+    assert set(opened("\n".join(["name,friends", *rows])).network.nodes) == set(PEOPLE)
+
+
 def test_titles_over_several_rows():
     rows = pd.concat([long(VISITS + k * VISITS / 7, "drug", "line", "score") for k in range(3)])
     summary = rows.groupby(["drug", "line"]).agg({"score": ["mean", "std", "count"]})
@@ -303,6 +319,7 @@ def test_a_column_for_each_replicate(titles):
     [
         ("pupil,best,second\nAna,Ben,Cleo\nBen,Ana,Dov\nCleo,Dov,Ana\nDov,Ben,Cleo", "adjacency"),
         ("id,nom1,nom2\n11,12,13\n12,11,14\n13,14,11\n14,12,13", "adjacency"),
+        ("id,age,alter1,alter2\nA,9,B,C\nB,9,A,D\nC,8,D,A\nD,8,B,C", "adjacency"),
         ("c roads\np sp 3 2\na 1 2 7\na 2 3 5", "DIMACS"),
         ("1 Ana\n2 Ben\n#\n1 2", "TGF"),
         ("f(a b) 1\nf(b c) 2\nf(a c) 3", "fragments"),

@@ -7,7 +7,7 @@ import pandas as pd
 from netwf_core.errors import ReadError, some
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.plausibility import refuse_records
+from netwf_core.io.plausibility import ADJACENCY_LIST, refuse_records
 from netwf_core.io.remedies import offer
 from netwf_core.io.tables.columns import Column, columns_of, counts_rows
 from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
@@ -96,6 +96,8 @@ def _unnamed_ends(
     pairs = _sharing_labels(free)
     if not (pairs or asked or notes.options.layout or (free[0].numeric and not header)):
         refuse_records(free, name)
+    if len(pairs) > 1 and not asked and any(are_twins(a.title, b.title) for a, b in pairs):
+        raise ReadError(f"{name} {ADJACENCY_LIST}")
     pairs = pairs or _of_two_kinds(free, header, has_weight or bool(notes.options.weight))
     found = [[a.title, b.title] for a, b in pairs if asked in (None, a.title, b.title)]
     found = [pair for pair in found if pair[0] == asked] or found

@@ -37,10 +37,11 @@ def as_plain_square(table: Table, notes: Notes) -> Table:
                 mostly_numbers(square.cells[k][1:].tolist()) for k in square.cells.columns[1:]
             ):
                 continue
-            if np.nanmax(np.abs(roughly(square.cells.iloc[1:, 1:])), initial=0) > 1:
+            largest = np.nanmax(np.abs(roughly(square.cells.iloc[1:, 1:])), initial=0)
+            if largest > 1 or firsts.iloc[: len(named)].all():
                 raise ReadError(
-                    f"{table.name} has several rows for each variable, as SPSS prints them, and "
-                    "the first holds no correlations. Save only the rows of weights, as a matrix."
+                    f"{table.name} has several rows for each variable, as SPSS prints them, or "
+                    "several matrices. Save the weights of each matrix in a file of their own."
                 )
             notes.state("Rows", "the first of each variable's", "the rest hold other statistics")
             return square
@@ -52,13 +53,16 @@ def _named_by_number(table: Table, notes: Notes) -> Table:
     side = table.cells[0][1:]
     if counts_rows(side[:3].tolist()) and not mostly_numbers(table.cells[1][1:].tolist()):
         side = side + ". " + table.cells[1][1:]
+    elif "1" in table.first[2:-2] and table.cells.iat[1, -1] == table.cells.iat[2, -1] == "":
+        # The rows of a lower triangle need no numbers to be counted.
+        side = side.where(side.str.match(_NUMBERED), side.index.astype("str") + ". " + side)
     parts = side.str.extract(_NUMBERED).dropna()
     names = dict(parts.to_numpy().tolist())
     titles = [names.get(re.sub(r"^\(|[.)]$", "", title), title) for title in table.first]
     kept = [at for at, title in enumerate(titles) if at and title in names.values()]
     if not (len(kept) + 1 >= len(names) > 2 and counts_rows(list(names))):
         return table
-    others = [title for at, title in enumerate(titles) if at and at not in kept]
+    others = [title for at, title in enumerate(titles) if at and title and at not in kept]
     if others := others + side[~side.isin(side[parts.index]) & (side != "")].tolist():
         notes.warn(f"Left out, as no numbered variables: {some(label[:30] for label in others)}.")
     body = table.cells.iloc[1:, kept].set_axis([titles[at] for at in kept], axis=1)

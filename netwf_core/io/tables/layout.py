@@ -293,15 +293,14 @@ def _edges_have_header(look: Look, notes: Notes) -> bool:
         return True
     if numbers:
         return False
-    # Only words, above only words.
-    like_titles = all(names_nodes(t) and not any(map(str.isdigit, t)) for t in first[:2])
-    if like_titles or any(role_of(title) for title in first[2:] if title):
+    # Only words, above only words. A header's cells recur nowhere, and an edge's mostly do.
+    if any(role_of(title) for title in first[2:] if title):
         return True
-    if any(table.cells[at].iloc[1:].eq(first[at]).any() for at in range(2, len(first))):
-        return False
-    ends = table.cells.iloc[1:100_000, :2]
-    lonely = np.logical_and(*(ends[at].map(ends.stack().value_counts()) == 1 for at in (0, 1)))
-    header = len(ends) >= 10 and not lonely.any()
+    cells = table.cells.iloc[:20_000, :12].stack().str.split(r" *[,;|] *", regex=True).explode()
+    lonely = ~(cells.duplicated(keep=False) & (cells != "")).groupby(level=0).any()
+    if not lonely.iloc[0] or any(names_nodes(t) and not re.search(r"\d", t) for t in first[:2]):
+        return bool(lonely.iloc[0])
+    header = len(lonely) > 5 and not lonely.iloc[1:].any()
     taken, cure = ("a header", "--no-header") if header else ("an edge", "--header")
     notes.warn(f"{first[0]!r}, {first[1]!r} was taken for {taken}. If it is not, say so ({cure}).")
     return header

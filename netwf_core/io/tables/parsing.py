@@ -64,7 +64,7 @@ def _refuse_long_rows(table: Table, width: int) -> None:
         raise ReadError(
             f"{table.places.at(row)}: there are {table.widths[row]} cells, the last one "
             f"{table.cells.iat[row, table.widths[row] - 1]!r}, but the table has {width} columns. "
-            "Quote any label or number that holds the separator."
+            "Give each row one edge, and quote any label or number that holds the separator."
         )
 
 
@@ -157,8 +157,8 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         values = np.array(list(map(np.roll, values, left - table.widths)))
     elif steps != {1}:
         _note_short_rows(table, table.cells.shape[1], notes)
-    if steps == {1} and not layout.header and values.shape[0] == values.shape[1] + 1:
-        values = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
+    if steps in ({1}, {-1}) and not layout.header and len(values) == values.shape[1] + 1:
+        values = np.pad(values, ((0, 0), (0, 1) if 1 in steps else (1, 0)), constant_values=np.nan)
     elif steps in ({1}, {-1}) and rows is columns is None and np.ptp(values.diagonal()):
         notes.warn("The triangle was read with its diagonal. If it has none, label its rows.")
     for row, column in np.argwhere(np.isinf(values)).tolist():

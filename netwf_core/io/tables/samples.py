@@ -31,7 +31,7 @@ _DESCRIBES = re.compile(
 )
 _VARIABLES = re.compile(
     "(gene|probe|transcript|protein|metabolite|variable|feature|roi|region|otu|asv|taxon|ens[egmt]|"
-    "symbol|idref|item|question|var).*|[qvx]"
+    "entrez|symbol|idref|item|question|var).*|[qvx]"
 )
 
 
@@ -109,7 +109,10 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
     if (time := asked_title("time", titles, table.name, notes)) in titles:
         aside.add(titles.index(time))
     leads = options.row_labels or (0 in aside and names_variables(titles[0]) and header)
-    labels = 0 if leads else min(worded or aside, default=None)
+    unique = {at for at in worded if len(set(tops[at])) == len(tops[at])}
+    labels = 0 if leads else min(unique or worded or aside, default=None)
+    if labels is None and options.row_labels is None and header:
+        _question_ids(body, titles[0])
     choice = "none" if labels is None else f"column {labels + 1}"
     notes.decide("Row labels", choice, "", "row_labels", labels is not None)
     if others := [titles[at] or f"column {at + 1}" for at in sorted(aside - {labels})]:
@@ -123,17 +126,19 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
         if (body.widths > table.widths[0]).any():
             raise ReadError(f"{table.name}: the rows differ in length, on {uneven}. Correct them.")
         notes.warn(f"Cells are missing, and were taken as empty, on {uneven}.")
-    is_gct = [*table.comments[:1]] in ([["1.2"]], [["1.3"]]) or titles[:2] == [
-        "Name",
-        "Description",
-    ]
+    # GCT, and any table that places its rows on chromosomes, has a row for each gene.
+    of_genes = titles[:2] == ["Name", "Description"] or [*table.comments[:1]] in (
+        [["1.2"]],
+        [["1.3"]],
+    )
+    of_genes |= any(key(title) in ("chr", "chrom", "chromosome") for title in titles[:_SIDE])
     matrix = Matrix(
         format=table.format,
         values=block_as_numbers(body.cells.iloc[:, kept], names, body.places, notes),
         rows=None if labels is None else unique_labels(body.cells[labels].tolist()),
         columns=unique_labels(names) if header else None,
         corner="" if labels is None else titles[labels],
-        variables_in="rows" if is_gct else None,
+        variables_in="rows" if of_genes else None,
     )
     place = variables_in(matrix, table.name, notes)
     matrix = without_summaries(matrix, table.name, notes, "rows" if place != "rows" else "columns")
@@ -150,6 +155,14 @@ def _are_ids(column: Column, others: list[str]) -> bool:
     rising = len(cells) >= _FEWEST_IDS and cells == sorted(cells, key=int)
     apart = stem_of(others) is not None and stem_of([column.title, *others]) is None
     return rising or apart or counts_rows(cells) or not all(map(is_value, column.top))
+
+
+def _question_ids(body: Table, title: str) -> None:
+    first, second = (Column("", body.cells.iloc[:, at]) for at in (0, -1))
+    alike = len(first.top) >= _FEWEST_IDS and len(set(map(len, first.top))) == 1
+    if alike and first.whole and first.distinct and not (second.whole and second.distinct):
+        question = f"{body.name}: the column {title!r} could label the rows, or be a variable."
+        raise AmbiguityError(question, "row_labels", (True, False))
 
 
 def _has_header(above_numbers: list[str], table: Table, tops: dict[int, list[str]]) -> bool:

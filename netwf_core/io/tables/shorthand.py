@@ -20,10 +20,10 @@ def filled_down(
     groups: list[str] = []
     for title in titles[: titles.index(ends[0]) + 1]:
         column = cells[title]
-        blank, written = is_row & (column == ""), is_row & (column != "")
+        blank = is_row & column.isin(["", '"', "〃", "ditto"])
         if blank.sum() < 2 or blank.iloc[is_row.argmax()] or Column(title, column).role == "weight":
             continue
-        if not cells.loc[written, [*groups, title]].duplicated().any():
+        if not cells.loc[is_row & ~blank, [*groups, title]].duplicated().any():
             cells = cells.assign(**{title: column.mask(blank).ffill()})
             groups.append(title)
             notes.state(f"Empty cells in {title!r}", "the label above", "each is written only once")

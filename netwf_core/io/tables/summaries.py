@@ -14,7 +14,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import Matrix
 
-_MOST_LINES, _MOST_COMPARED = 6, 60
+_MOST_LINES, _MOST_COMPARED = 8, 60
 _BY_CHANCE = 1e-5
 """A row that would match a statistic of the others more often than this is taken as measured."""
 _FAR = 5
@@ -22,9 +22,11 @@ _FAR = 5
 _TOTAL = re.compile(r"(?i)(grand|row|col|column)?\W?(total|sum)s?|mean|average")
 _EFFORT = re.compile(
     r"(?i)(n|no|nr|num|number)\W+of\b.*|(.*[\W_])?(sampled|examined|effort|hours)([\W_].*)?|"
-    "abundance|frequency of occurrences?"
+    r"abundance|frequency of occurrences?|sample.size|n_[a-z]+s|.*\((min|h|hours|days)\)"
 )
-_OF_GENES = re.compile(r"(?i)(.*[\W_])?(length|start|end|position)")
+_OF_GENES = re.compile(r"(?i)(.*[\W_])?(length|start|end|position)|(eff|gene)_?len")
+_UNASSIGNED = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)")
+"""The reads that HTSeq and STAR count for no gene."""
 
 
 def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str = "") -> Matrix:
@@ -78,6 +80,7 @@ def _found(
     lone = [at for at in outer if labels[at].casefold() not in nodes and samples_in in ("", side)]
     sure = {at for at in lone if _EFFORT.fullmatch(labels[at])}
     sure |= {at for at in lone if samples_in and _OF_GENES.fullmatch(labels[at])}
+    sure |= {at for at in outer if samples_in and _UNASSIGNED.fullmatch(labels[at])}
     sure = sure if len(sure) < count - 1 else set()
     rest = [at for at in range(count) if at not in sure]
     telling = np.argsort(-(np.nan_to_num(lines[sorted(outer)]) != 0).sum(0), kind="stable")
@@ -100,7 +103,7 @@ def _found(
     elif not samples_in and min(len(rest), lines.shape[1]) > 3:
         for at in {rest[0], rest[-1]}.intersection(lone):
             ratios = part[at] / np.nansum(np.abs(part[[k for k in rest if k != at]]), 0)
-            unsure |= {at} if (ratios > 1).all() and np.median(ratios) > _FAR else set()
+            unsure |= {at} if (ratios > 1).all() and np.median(ratios) > 2 else set()
     return sure, unsure
 
 
@@ -116,7 +119,7 @@ def _last_summaries(lines: Array, expected: bool) -> int:
         rounding = _half_unit(body) % 0.5 * np.sqrt([n if k == 0 else n**0 for k in range(2)])
         for row in lines[-count:]:
             given, unit = ~np.isnan(row), _half_unit(row)
-            allowed = unit + rounding[np.sign(np.arange(len(statistics)))]
+            allowed = 1.001 * unit + rounding[np.sign(np.arange(len(statistics)))]
             matches = (np.abs(statistics - row) <= allowed)[:, given].all(1)
             fine = unit < sd / 5
             if not (matches[0] or (matches.any() and 2 * fine.sum() > given.sum())):
