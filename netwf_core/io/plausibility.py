@@ -39,10 +39,10 @@ def refuse_adjacency_list(table: Table, notes: Notes) -> None:
     if notes.options.layout or notes.options.source or min(table.cells.shape) < 3:
         return
     rows = [list(filter(None, row)) for row in table.cells.iloc[:200, :200].to_numpy().tolist()]
-    neighbours = pd.Series([cell for row in rows for cell in row[1:]], dtype="str")
-    listed = neighbours[neighbours.isin(table.cells[0])]
     if len({row[0] for row in rows if row}) < len(rows):
         return
+    neighbours, nodes = [c for row in rows for c in row[1:]], Column("", table.cells[0]).labels
+    listed = [cell for cell in neighbours if cell in nodes]
     # Numbers may be weights, unless the rows' lengths or titles such as friend1 speak against it.
     ragged = len(set(np.diff(table.widths[:200]))) > 1 and len(set(table.widths[:200])) > 2
     ragged &= 2 * len(listed) > len(neighbours)

@@ -57,7 +57,7 @@ def _are_lists(labels: pd.Series, mark: str, edges: EdgeTable) -> bool:
         return False
     if pieces[listed].str.fullmatch(r"(.*<)?[^\s@]+@\S+").all():
         return True
-    alone = pieces.isin(pieces[~listed]) | pieces.isin(pd.Series(edges.sources).unique())
+    alone = pieces.isin(pieces[~listed]) | pieces.isin(pd.Series(edges.sources).unique()[:5_000])
     moves = places.groupby(pieces.to_numpy()).transform("nunique") > 1
     is_plain = mark not in _LIST_MARKS[-2:]
     if is_plain and len(set(places.groupby(level=0).size())) > 1:

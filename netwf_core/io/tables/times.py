@@ -21,6 +21,7 @@ _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _WHOLE_DATE = (
     rf"\d{{4}}[-/.] ?(0?\d|1[0-2])\b.*|.*{_MONTH}.*\b\d{{4}}\b.*|\d\d?\W{_MONTH}\w*\W\d\d\b.*"
 )
+_CLOCK = r"^(.* )(\d\d?)(:[\d:.]+) ?([AaPp])[Mm]$"
 _ZONE = r" ?\(?(?:GMT|UTC?) ?([-+][\d:]+)\)?( \(.*\))?"
 _ORDERS = {"day-first": (3, 2, 0), "month-first": (3, 0, 2), "year-first": (0, 2, 3)}
 """Where the year, the month and the day are among the groups of `_NUMERIC_DATE`."""
@@ -126,6 +127,10 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
         year, month, day = (parts[k] for k in _ORDERS[order])
         dates[parts.index] = year.mask(year.str.len() == 2, "20" + year) + "-" + month + "-" + day
         dates[parts.index] += parts[4]
+    # It reads ISO 8601 fifty times faster than a clock of 12 hours.
+    clocks = dates[dates.str.contains(r"\d ?[AaPp][Mm]$")].str.extract(_CLOCK).dropna()
+    hours = clocks[1].astype(int) % 12 + 12 * clocks[3].isin(["P", "p"])
+    dates[clocks.index] = clocks[0] + hours.astype("str") + clocks[2]
     # It would also complete a part of a date from today's.
     dates = dates.where(dates.str.fullmatch(_WHOLE_DATE))
     with warnings.catch_warnings(action="ignore"):
