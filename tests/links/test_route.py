@@ -32,7 +32,7 @@ def test_auto_keeps_a_binary_network_and_names_the_route():
 
 def test_the_refusal_and_info_name_the_route(tmp_path, capsys):
     (path := tmp_path / "large.csv").write_text(chain(30_000))
-    with pytest.raises(TooLargeError, match="netwf links or score_links"):
+    with pytest.raises(TooLargeError, match="score_links, netwf links"):
         read(path)
     assert main(["info", str(path), "--json"]) == 0
     told = json.loads(capsys.readouterr().out)

@@ -143,7 +143,7 @@ def _candidates(columns: list[Column]) -> list[Column]:
         worded = [c for c in likely if c is not column and not c.numeric]
         is_remark = at > 1 and column.distinct and len(column.cells) > 2 * len(likely)
         is_verb = at > 0 and len(column.labels) < 2 and len(worded) > 1
-        is_arrow = not any(map(str.isalnum, "".join(column.sample)))
+        is_arrow = at > 0 and not any(map(str.isalnum, "".join(column.sample)))
         adds_nothing = is_arrow or ((is_remark or is_verb) and not column.numeric)
         adds_nothing |= (at > 1 or len(worded) > 1) and any(map(column.describes, worded))
         if adds_nothing and len(likely) > 2:

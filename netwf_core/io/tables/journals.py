@@ -55,7 +55,7 @@ def _named_by_number(table: Table, notes: Notes) -> Table:
         side = side + ". " + table.cells[1][1:]
     elif "1" in table.first[2:-2] and table.cells.iat[1, -1] == table.cells.iat[2, -1] == "":
         # The rows of a lower triangle need no numbers to be counted.
-        side = side.where(side.str.match(_NUMBERED), side.index.astype("str") + ". " + side)
+        side = side if re.match(_NUMBERED, side[1]) else side.index.astype("str") + ". " + side
     parts = side.str.extract(_NUMBERED).dropna()
     names = dict(parts.to_numpy().tolist())
     titles = [names.get(re.sub(r"^\(|[.)]$", "", title), title) for title in table.first]
