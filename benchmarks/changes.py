@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -120,11 +120,11 @@ def planted(factors: Array, size: int, seed: int, mean: float = 30) -> Differenc
     return differences(series_of(random.poisson(rates)), range(size), range(size, 2 * size))
 
 
-def tripled_pairs(size: int, seed: int) -> tuple[int, int]:
-    """Of 780 pairs, 86 triple. The true and the false pairs that are listed."""
+def risen_pairs(size: int, seed: int, factor: float = 3, mean: float = 30) -> tuple[int, int]:
+    """Of 780 pairs, 86 rise. The true and the false pairs that are listed."""
     factors, cells = np.ones((NODES, NODES)), np.transpose(np.triu_indices(NODES, 1))
-    factors[*np.random.default_rng([seed, 1]).permutation(cells)[:86].T] = 3
-    pairs = planted(factors, size, seed).pairs
+    factors[*np.random.default_rng([seed, 1]).permutation(cells)[:86].T] = factor
+    pairs = planted(factors, size, seed, mean).pairs
     true = int((factors[pairs["source"].astype(int), pairs["target"].astype(int)] > 1).sum())
     return true, len(pairs) - true
 
@@ -170,7 +170,8 @@ def tables(runs: int = 100) -> dict[str, pd.DataFrame]:
         return f"{true:.3g} true, {wrong:.2g} false"
 
     changes = {
-        "86 of 780 pairs triple": tripled_pairs,
+        "86 of 780 pairs triple": risen_pairs,
+        "Or rise tenfold, if sparse": partial(risen_pairs, factor=10, mean=1),
         "One node doubles": doubled_node,
         "One module doubles": doubled_module,
     }

@@ -157,7 +157,7 @@ def test_rounded_measurements_are_not_held_to_counting_noise():
 
 
 def test_pairs_that_triple_do_not_make_the_others_fall():
-    true, false = changes.tripled_pairs(4, seed=0)
+    true, false = changes.risen_pairs(4, seed=0)
     assert true >= 84
     assert false <= 8
 
