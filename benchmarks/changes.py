@@ -166,7 +166,7 @@ def tables(runs: int = 100) -> dict[str, pd.DataFrame]:
     columns = [f"{before} and {after}" for before, after in SIZES]
 
     def means(find: Callable[[int, int], tuple[int, int]], size: int) -> str:
-        true, wrong = np.mean([find(size, seed) for seed in range(runs // 2)], 0)
+        true, wrong = np.mean([find(size, seed) for seed in range(runs // 4)], 0)
         return f"{true:.3g} true, {wrong:.2g} false"
 
     changes = {
@@ -175,11 +175,15 @@ def tables(runs: int = 100) -> dict[str, pd.DataFrame]:
         "One node doubles": doubled_node,
         "One module doubles": doubled_module,
     }
-    found = {title: [means(find, size) for size in (2, 4)] for title, find in changes.items()}
-    found["Two strains of mice"] = ["", "{:,} pairs; {:.1%} confirmed".format(*between_strains())]
+    found = {title: [means(find, size) for size in (2, 4, 10)] for title, find in changes.items()}
+    found["Two strains of mice"] = [
+        "",
+        "{:,} pairs; {:.1%} confirmed".format(*between_strains()),
+        "",
+    ]
     return {
         "unchanged": pd.DataFrame(false, columns).T.rename_axis("Members a side"),
-        "changes": pd.DataFrame(found, ["Two a side", "Four a side"]).T.rename_axis("Change"),
+        "changes": pd.DataFrame(found, ["Two a side", "Four", "Ten"]).T.rename_axis("Change"),
     }
 
 

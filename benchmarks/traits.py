@@ -1,6 +1,7 @@
 """The test of traits: python -m benchmarks.traits [--write]"""
 
 import os
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,22 +11,15 @@ import pandas as pd
 from numpy.random import Generator
 
 from benchmarks.tables import publish
-from netwf_core import Result, denoise
+from netwf_core import Result, associate, denoise
 from netwf_core._util.matrices import Array
+from netwf_core.noise import Trials
 
 ANIMALS = 50
 Study = Callable[[Generator], tuple[Result, pd.Series]]
 
 
-def indices(together: Array, chances: Array, method: str = "raw") -> Result:
-    """Shares with binomial error bars."""
-    chances = np.where(chances > 0, chances, np.nan)
-    smoothed = (together + 0.5) / (chances + 1)
-    variances = np.minimum(smoothed, together / chances + 1e-9) * (1 - smoothed) / chances
-    return denoise(together / chances, method, noise=variances, directed=False)
-
-
-def animals(within: float = 1, rarer: float = 1, sociable: float = 1, method: str = "raw") -> Study:
+def animals(within: float = 1, rarer: float = 1, sociable: float = 1) -> Study:
     """Simulated animals in five cliques, each pair of which is watched about 20 times.
 
     Args:
@@ -43,7 +37,10 @@ def animals(within: float = 1, rarer: float = 1, sociable: float = 1, method: st
         effort = 10 * random.lognormal(0, 0.3, ANIMALS) / np.where(female, rarer, 1)
         chances = np.triu(random.poisson(np.add.outer(effort, effort)), 1)
         together = random.binomial(chances, rates.clip(0, 1))
-        result = indices(together + together.T, chances + chances.T, method)
+        shares = (together + together.T) / np.where(
+            chances + chances.T, chances + chances.T, np.nan
+        )
+        result = denoise(shares, "raw", noise=Trials(chances + chances.T))
         return result, pd.Series(np.where(female, "F", "M"), name="sex")
 
     return study
@@ -59,8 +56,8 @@ def birds() -> tuple[Array, pd.DataFrame]:
 
 
 def simple_ratios(flocks: Array) -> Result:
-    together, seen = flocks.T @ flocks, flocks.sum(0)
-    return indices(together, np.add.outer(seen, seen) - together)
+    with warnings.catch_warnings(action="ignore"):  # A bird may never have been seen.
+        return denoise(associate(flocks), "raw")
 
 
 def shuffled_birds(trait: str) -> Study:
@@ -79,6 +76,19 @@ def overlooked_birds(random: Generator) -> tuple[Result, pd.Series]:
     return simple_ratios(seen), pd.Series(shy, name="shy")
 
 
+def flocking(within: float = 1, overlooked: float = 0) -> Study:
+    """Simulated flocks. `within` is the factor on a pair's chance to share one within a sex."""
+
+    def study(random: Generator) -> tuple[Result, pd.Series]:
+        female, lean = np.arange(ANIMALS) % 2 == 0, np.sqrt((within - 1) / (within + 1))
+        leanings = np.outer(random.choice([-lean, lean], 300), np.where(female, 1, -1))
+        chances = 0.1 * np.outer(*(random.lognormal(0, 0.3, size) for size in leanings.shape))
+        seen = random.random(chances.shape) < chances * (1 + leanings) * (1 - overlooked * female)
+        return simple_ratios(seen), pd.Series(np.where(female, "F", "M"), name="sex")
+
+    return study
+
+
 def found(study: Study, runs: int) -> Array:
     """The share of runs with p < 0.05, for strength and for assortment."""
     random = np.random.default_rng(0)
@@ -90,7 +100,6 @@ def found(study: Study, runs: int) -> Array:
 
 def tables(runs: int = 200) -> dict[str, pd.DataFrame]:
     studies = {
-        "Sex does nothing": animals(),
         "Females are watched a tenth as often": animals(rarer=10),
         "Ties within a sex are doubled": animals(within=2),
         "Females' ties are 1.5 times as strong": animals(sociable=1.5),

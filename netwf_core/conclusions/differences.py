@@ -33,6 +33,8 @@ RAW_ONLY = (
 
 _STRETCHES = 8
 _NAMED_MEMBERS = 2
+_SHARES = (3, 1, 1)
+"""Of the rate, for pairs, nodes and modules. Sums are few, and share more of their luck."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -271,12 +273,14 @@ def _blocks(modules: pd.Categorical, ends: Indices, directed: bool) -> tuple[pd.
 def _discoveries(tables: list[pd.DataFrame], fdr: float) -> list[pd.DataFrame]:
     """Benjamini and Hochberg's procedure on each table's column `p`.
 
-    Three tables would give chance three tries, so no q is below Simes's p-value for the claim
-    that nothing at all has changed.
+    Three tables would give chance three tries, so no q is below the weighted Simes p-value for
+    the claim that nothing at all has changed (Benjamini and Hochberg 1997).
     """
     tables = [table.dropna(subset="p") for table in tables]
     qs = [stats.false_discovery_control(t["p"]) if len(t) else np.zeros(0) for t in tables]
-    least = stats.false_discovery_control([q.min() for q in qs if q.size] or [1.0]).min()
+    bests = np.array([q.min(initial=1) for q in qs])
+    ranks, shares = np.argsort(bests), np.multiply(_SHARES, [q.size > 0 for q in qs])
+    least = (bests[ranks] * shares.sum() / shares[ranks].cumsum().clip(1e-300)).min()
     found = []
     for table, q in zip(tables, qs, strict=True):
         order = np.lexsort((-(table["after"] - table["before"]).abs(), q))

@@ -49,8 +49,19 @@ class Measurements:
 
         This is a trimmed ratio, after Robinson and Oshlack (2010). Light pairs are pooled until
         their ratio means something, and pools whose ratio is far from the median are left out.
-        Pairs of one of the `blocks` are pooled together, since they tend to change together.
+        Pairs of one of the `blocks` are pooled together, since they tend to change together. Light
+        pairs that changed would taint every pool, so a second pass leaves out those that a first
+        test suspects (Kadota, Nishiyama and Shimizu 2012).
         """
+        first = replace(self, factors=self._size_factors(blocks), levelled=True)
+        events = np.fmax(*first.means) * min(self.first, len(self.weights) - self.first)
+        kept = ~((first.p_values() < _CHANCE) & (events < _EVENTS_A_POOL * (self.light or 0)))
+        if not np.nansum(self.weights[:, kept], 1).all():
+            return first
+        unsuspected = replace(self, weights=self.weights[:, kept])
+        return replace(first, factors=unsuspected._size_factors(blocks[kept]))
+
+    def _size_factors(self, blocks: Indices) -> Array:
         assert self.light
         known, weights = ~np.isnan(self.weights), np.nan_to_num(self.weights)
         usual = np.nan_to_num(measured_mean(self.weights, 0))
@@ -65,12 +76,14 @@ class Measurements:
                 found[side].sum(0) / expected[side].sum(0)
                 for side in (slice(self.first), slice(self.first, None))
             )
-            steady = _near_the_median((after - before) / (after + before))
+            steady = _near_the_median(
+                (after - before) / (after + before), np.bincount(pools, usual > 0)
+            )
         # Neither the heaviest pools nor the many light ones should decide alone.
         say = steady / np.sqrt(expected.mean(0).clip(1e-300))
         sizes = totals * (found @ say) / (expected @ say).clip(1e-300)
         sizes = sizes if sizes.all() else totals
-        return replace(self, factors=sizes.mean() / sizes, levelled=True)
+        return np.asarray(sizes.mean() / sizes)
 
     def summed(self, parts: sparse.csr_array) -> "Measurements":
         """A column for each of `parts`, which is sums × pairs, such as the pairs of each node.
@@ -103,10 +116,7 @@ class Measurements:
         if not self.levelled:
             contrast = contrast.beyond(self._chance_shift(scores, test))
         elif sizes is not None:
-            typical = np.quantile(
-                contrast.change, 0.5, weights=sizes[tested], method="inverted_cdf"
-            )
-            contrast = contrast.beyond(float(typical))
+            contrast = contrast.beyond(_median(contrast.change, sizes[tested]))
         p[tested] = np.fmax(contrast.p, self._by_counting(tested))
         return p
 
@@ -190,9 +200,14 @@ def _pools(events: Array, blocks: Indices) -> Indices:
     return pools
 
 
-def _near_the_median(values: Array) -> Mask:
+def _near_the_median(values: Array, sizes: Array) -> Mask:
     kept = ~np.isnan(values)
     for _ in range(_TRIM_ROUNDS * bool(kept.any())):
-        distances = np.abs(values - np.median(values[kept]))
-        kept = distances <= _TRIM * np.median(distances[kept]) + 1e-12
+        distances = np.abs(values - _median(values[kept], sizes[kept]))
+        kept = distances <= _TRIM * _median(distances[kept], sizes[kept]) + 1e-12
     return kept
+
+
+def _median(values: Array, sizes: Array) -> float:
+    """That of the pairs, where each value stands for `sizes` of them."""
+    return float(np.quantile(values, 0.5, weights=sizes, method="inverted_cdf"))

@@ -7,7 +7,7 @@ have been told the trait, and either would pass for an effect.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -127,9 +127,7 @@ def trait_effects(
         raise InputError("There are no traits to test. Give a table of them (--traits FILE).")
     work = f"Testing traits among {len(raw.nodes):,} nodes"
     memory.require(_MATRICES_HELD * 8 * len(raw.nodes) ** 2, work, "Keep fewer nodes.")
-    noise = result.problem.recognised.stated or result.problem.recognised.noise
-    variances = np.nan_to_num(noise.unbiased_variances(raw)) if noise else np.zeros(raw.shape)
-    ties, tested = _Ties.of(raw, variances), {}
+    (ties, meaning), tested = _ties_of(result), {}
     rows: list[tuple[Any, ...]] = []
     for trait, step in in_turn(traits, progress):
         step(0)
@@ -143,8 +141,7 @@ def trait_effects(
         )
     if not rows:
         raise InputError(notes[-1].replace("Left out:", "No trait can be tested:"))
-    if raw.signed:
-        notes.append("A strength here is the sum of a node's weights with their signs.")
+    notes += filter(None, [meaning])
     found_table = pd.DataFrame(rows, columns=[*COLUMNS, "meaning"])
     return TraitEffects(found_table, pd.DataFrame(tested), ties.strengths, (*notes, _METHOD))
 
@@ -156,6 +153,7 @@ class _Ties:
     Attributes:
         scales: What makes up for each node's gaps, which count as its average pair.
         sides: 1 for a column of a bipartite network, and else 0.
+        groups: Groups × nodes, if the weights count shared groups. They replace `variances`.
     """
 
     network: Network
@@ -164,6 +162,7 @@ class _Ties:
     variances: Array
     scales: Array
     sides: Indices
+    groups: Array | None = None
 
     @classmethod
     def of(cls, network: Network, variances: Array) -> "_Ties":
@@ -181,12 +180,28 @@ class _Ties:
     def strengths(self) -> Array:
         return np.asarray(self.weights.sum(1) * self.scales)
 
-    def noise_in(self, coefficients: Array) -> float:
-        """The standard error that the weights' noise gives a weighted sum of strengths."""
-        each = coefficients * np.nan_to_num(self.scales)
-        return float(
-            np.sqrt(max(each**2 @ self.variances.sum(1) + each @ self.variances @ each, 0))
-        )
+    def effect_on_strength(self, coefficients: Array, error: float, null: Array) -> _Effect:
+        """A weighted sum of strengths, whose `error` came from the scatter between nodes.
+
+        That misses the noise which nodes share, through a pair or a group, so this adds it.
+        """
+        each, strengths = coefficients * np.nan_to_num(self.scales), np.nan_to_num(self.strengths)
+        if self.groups is None:
+            own, shared = each**2 @ self.variances.sum(1), each @ self.variances @ each
+        else:
+            parts = self.groups * (self.groups.sum(1, keepdims=True) - 1 - strengths) * each
+            own = (parts**2).sum()
+            shared = (parts.sum(1) ** 2).sum() - own
+        error, noise = np.sqrt(error**2 + max(shared, 0)), np.sqrt(max(own + shared, 0))
+        return _Effect(coefficients @ strengths, error, null, noise)
+
+    def noise_in(self, likeness: Array, known: Mask) -> float:
+        """The standard error that noise gives the sum of these nodes' weights times `likeness`."""
+        if self.groups is None:
+            return float(np.sqrt(2 * (self.variances[np.ix_(known, known)] * likeness**2).sum()))
+        groups = self.groups[:, known]
+        parts = (groups @ likeness * groups).sum(1) - groups @ likeness.diagonal()
+        return float(np.linalg.norm(parts - parts.mean()))
 
     def residuals(self, known: Mask) -> Array:
         """Among these nodes, the weights less what each node's own level leads one to expect.
@@ -209,6 +224,28 @@ class _Ties:
         residuals = (weights - expected) * (cells & self.measured)
         residuals[np.abs(residuals) < 1e-9 * np.abs(weights).max()] = 0
         return _folded(network, residuals)[np.ix_(known, known)]
+
+
+def _ties_of(result: Filtered) -> tuple[_Ties, str]:
+    """With a sentence on what a strength is, unless it is the plain sum of the weights."""
+    raw, recognised = result.raw, result.problem.recognised
+    noise = recognised.stated or recognised.noise
+    if noise and (groups := noise.groups_seen(raw)) is not None:
+        # Overlooking an individual lowers all its indices, but scales its counts by one factor.
+        together = groups.T.astype(float) @ groups
+        seen = np.where(together.diagonal() > 0, together.diagonal(), np.nan)
+        ties = _Ties.of(raw.with_weights(together), np.zeros(raw.shape))
+        return replace(ties, scales=1 / seen, groups=groups.astype(float)), (
+            "A strength here is an individual's mean number of companions when it is seen, and a "
+            "tie is a number of shared groups, so that being overlooked passes for no effect."
+        )
+    variances = np.zeros(raw.shape)
+    if noise:
+        # A single trial has no unbiased variance.
+        variances = noise.unbiased_variances(raw)
+        variances = np.nan_to_num(np.where(np.isnan(variances), noise.variances(raw), variances))
+    signed = "A strength here is the sum of a node's weights with their signs."
+    return _Ties.of(raw, variances), signed if raw.signed else ""
 
 
 def _folded(network: Network, cells: np.ndarray) -> Array:
@@ -261,7 +298,7 @@ def _slope(
     )
     weights = np.zeros(len(known))
     weights[known] = coefficients
-    effect = _Effect(slopes[0], errors[0], (slopes / errors)[1:], ties.noise_in(weights))
+    effect = ties.effect_on_strength(weights, errors[0], (slopes / errors)[1:])
     return effect, "Change in strength for each unit"
 
 
@@ -288,10 +325,8 @@ def _class_difference(
     first, second = firsts[clearest], seconds[clearest]
     if len(classes) > 2 and means[second, 0] < means[first, 0]:
         first, second = second, first
-    noise = ties.noise_in(members[second] / sizes[second] - members[first] / sizes[first])
-    effect = _Effect(
-        means[second, 0] - means[first, 0], errors[clearest, 0], np.r_[null, -null], noise
-    )
+    weights = members[second] / sizes[second] - members[first] / sizes[first]
+    effect = ties.effect_on_strength(weights, errors[clearest, 0], np.r_[null, -null])
     among = f", the clearest two of {len(classes):,}" * (len(classes) > 2)
     return effect, f"Mean strength of {classes[second]} minus {classes[first]}{among}"
 
@@ -309,8 +344,8 @@ def _assortment(entries: pd.Series, ties: _Ties, random: np.random.Generator) ->
     says whether both are in one class, and u centres that.
     """
     known = np.isin(np.arange(len(ties.sides)), entries.index)
-    residuals, among = ties.residuals(known), np.ix_(known, known)
-    strengths = np.abs(ties.weights[among]).sum(1)
+    residuals = ties.residuals(known)
+    strengths = np.abs(ties.weights[np.ix_(known, known)]).sum(1)
     total = strengths.sum()
     if not residuals.any():
         return _Effect(0.0, 1.0, np.zeros(_FEWEST_PERMUTATIONS), 0.0)
@@ -339,5 +374,5 @@ def _assortment(entries: pd.Series, ties: _Ties, random: np.random.Generator) ->
         most = 1 - shares @ own[:, 0]
     # Each pair is in the sums twice.
     errors = np.sqrt(2 * variances.clip(1e-18 * squares.sum()))
-    noise, scale = np.sqrt(2 * (ties.variances[among] * likeness**2).sum()), total * max(most, 1e-9)
+    noise, scale = ties.noise_in(likeness, known), total * max(most, 1e-9)
     return _Effect(sums[0] / scale, errors[0] / scale, (sums / errors)[1:], noise / scale)

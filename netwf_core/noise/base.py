@@ -159,6 +159,10 @@ class NoiseModel(ABC):
         """If each weight is a count over an effort, such as its trials: that, and 0 in a gap."""
         return None
 
+    def groups_seen(self, network: Network) -> Mask | None:
+        """If the weights were made from groups of individuals: groups × nodes."""
+        return None
+
     def unit(self, network: Network) -> float:
         """With an effort, the weight that the likelihood takes as 1."""
         return 1.0

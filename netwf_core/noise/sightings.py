@@ -53,6 +53,9 @@ class Sightings(Trials):
         known = ~np.isnan(network.weights)
         return np.allclose(simple_ratios(self.members)[0][known], network.weights[known])
 
+    def groups_seen(self, network: Network) -> Mask | None:
+        return self.members if self.make(network) else None
+
     def description(self, network: Network, stated: bool) -> str:
         return (
             f"The weights are simple ratio indices from {len(self.members):,} groups: of the "

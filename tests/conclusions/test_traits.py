@@ -146,3 +146,10 @@ def test_doubled_ties_within_a_sex_are_found():
 def test_shuffled_traits_of_real_birds_seldom_matter(needs):
     needs("field")
     assert studies.found(studies.shuffled_birds("SPECIES"), 100).max() <= 0.1
+
+
+def test_in_flocks_a_sex_that_is_overlooked_shows_no_effect_and_one_that_keeps_together_does():
+    assert studies.found(studies.flocking(overlooked=0.6), 20).max() <= 0.1
+    strength, assortment = studies.found(studies.flocking(within=2), 20)
+    assert strength <= 0.1
+    assert assortment >= 0.9
