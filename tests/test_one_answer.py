@@ -204,8 +204,8 @@ def test_a_lone_results_project_keeps_the_times_and_the_members_that_it_used(met
 def test_a_quiet_member_of_a_series_of_counts_is_not_bounded_like_a_0_1_network():
     quiet = COUNTS.with_weights((COUNTS.weights > 2).astype(float))
     series = Dataset(COUNTS, snapshots={"busy": COUNTS, "quiet": quiet})
-    assert denoise(quiet, "os").interval()[1].max() == 1
-    assert denoise(series, "os", snapshot="quiet").interval()[1].max() > 1
+    assert denoise(quiet, "os").draws(20).max() == 1
+    assert denoise(series, "os", snapshot="quiet").draws(20).max() > 1
 
 
 @pytest.mark.parametrize("kind", [None, "unknown"])

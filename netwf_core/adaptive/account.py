@@ -45,6 +45,7 @@ class AdaptiveFit(Fit):
         in_bursts: Whether the gains and the predictors are those of a log's numbers of bursts.
         problem: What was filtered, once the fit is part of a result.
         held_out: If it learnt across halves, what they show of its error.
+        predictors: As for `Problem.predictors`.
     """
 
     raw: Array
@@ -59,6 +60,7 @@ class AdaptiveFit(Fit):
     in_bursts: bool = False
     problem: Problem | None = field(default=None, repr=False)
     held_out: HeldOutError | None = None
+    predictors: Mapping[bool, Any] | None = field(default=None, repr=False)
 
     def within(self, problem: Problem) -> "AdaptiveFit":
         return replace(self, problem=problem)

@@ -120,7 +120,9 @@ def _predictors(
             network.bipartite,
         )
         values = np.nan_to_num(half.values)
-        return replace(data, network=own, values=values, variances=noise, paired=paired)
+        return replace(
+            data, network=own, values=values, variances=noise, paired=paired, hurried=True
+        )
 
     if split.samples is not None:
         halves = enumerate((split.first, split.second))
@@ -262,7 +264,7 @@ def _estimate(
         {**of_mean.diagnostics, "noise": "halves"},
         (of_mean.notes[0], _NOTE.format(_NOUNS[split.samples is None])),
         posterior,
-        replace(fit, estimates=weights, gains=gains, held_out=risk),
+        replace(fit, estimates=weights, gains=gains, predictors=None, held_out=risk),
         Learnt(data.model, data.as_matrix(learnt)),
     )
 

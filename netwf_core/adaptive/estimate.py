@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
-from netwf_core._util.progress import Progress, part, span
+from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.across import across_halves, in_halves
 from netwf_core.adaptive.associations import across_groups, can_be_halved
@@ -13,7 +13,7 @@ from netwf_core.adaptive.bursts import with_sizes
 from netwf_core.adaptive.gaps import untested_variances
 from netwf_core.adaptive.measurements import Measurements, between_nodes, hide_negatives
 from netwf_core.adaptive.notes import describe
-from netwf_core.adaptive.predictors import predictors, unevenness
+from netwf_core.adaptive.predictors import compact, predictors, unevenness
 from netwf_core.adaptive.ratios import predict_ratios, underdogs, with_reverses
 from netwf_core.adaptive.regression import Prediction, predict
 from netwf_core.adaptive.shrinkage import Shrinkage, shrink
@@ -41,6 +41,15 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
         return _of_one_measurement(problem, progress)
     of_mean = _of_one_measurement(problem, part(progress, 0, 3))
     return across_halves(*halves, of_mean, problem.groups, span(progress, 1 / 3, 1))
+
+
+def without_gaps(problem: Problem, progress: Progress) -> Estimate:
+    """For a check, which needs no gap filled and no weight explained. It takes half the time."""
+    if (halves := in_halves(problem)) is not None:
+        raw = _unfiltered(problem)
+        if (found := across_halves(*halves, raw, problem.groups, progress)) is not raw:
+            return found
+    return _of_one_measurement(problem, silent)
 
 
 def _of_one_measurement(problem: Problem, progress: Progress) -> Estimate:
@@ -107,8 +116,14 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     data = replace(data, covariates=problem.covariates)
     values, noise, known = map(data.listed, (data.values, data.variances, data.observed))
 
+    kept = problem.predictors or {}
+
     def alone() -> Prediction:
-        found = predictors(data, problem.groups, span(progress, 0, 0.85))
+        nonlocal kept
+        if data.multiplicative not in kept:
+            found = predictors(data, problem.groups, span(progress, 0, 0.85))
+            kept = {data.multiplicative: compact(found, known)}
+        found = {name: [*each] for name, each in kept[data.multiplicative].items()}
         if data.effort is not None:
             ratios = model.likelihood(network, data.cells, data.unit, True)
             return predict_ratios(found, data, ratios, known)
@@ -159,6 +174,7 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
         data.multiplicative,
         data.offset,
         data.unit,
+        predictors=kept,
     )
     diagnostics: dict[str, object] = {
         "noise": data.noise,

@@ -1,7 +1,7 @@
 """Which other nodes moved a pair's adaptive estimate.
 
 With the nodes' similarity held fixed, the predictors that read other nodes are sums over
-measurements. They are computed once more for the fold that hid the pair, and split by node.
+measurements. They are computed once more, and split by node.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
-from netwf_core._util.progress import Progress, in_turn
+from netwf_core._util.progress import Progress
 from netwf_core.adaptive import predictors
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.predictors import NEIGHBOURS, SIMILAR, Smoothing, as_predictor
-from netwf_core.adaptive.smoothing import smooth
+from netwf_core.adaptive.smoothing import mode_variances
 from netwf_core.methods.fit import Influence, Pair
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.series.borrowed import STRUCTURE
@@ -26,7 +26,7 @@ from netwf_core.noise.adjustments import Averaged
 if TYPE_CHECKING:
     from netwf_core.adaptive.account import AdaptiveFit
 
-_REACH, _FEWEST_NEAR = 0.7, 30
+_REACH, _FEWEST_NEAR, _MOST_CELLS = 0.7, 30, 20_000
 _PENALTY = 0.01
 """The smoothing passes are nearly alike, and would get large slopes that cancel."""
 
@@ -47,18 +47,17 @@ def influences(
     views = _views(fit, problem)
     if not views:
         return found
-    _, folds = predictors.folds_of(views[0], np.random.default_rng(0))
-    fold_of = views[0].as_matrix(folds.astype(np.float32))
-    for fold, step in in_turn(sorted({fold_of[pair] for pair in pairs}), progress):
-        hidden = fold_of == fold
-        made = [each for data in views for each in _predictors(data, hidden)]
-        cells = np.flatnonzero(hidden & views[0].observed)
-        for index, pair in enumerate(pairs):
-            step(index / len(pairs))
-            if fold_of[pair] == fold:
-                slopes, terms = _slopes(fit, made, cells, pair), [e.terms(pair) for e in made]
-                ends = (slopes @ np.array(end) for end in zip(*terms, strict=True))
-                found[index] = Influence(*(_as_weight(fit, pair, end) for end in ends))
+    # One fold, predicted from the others, shows how the filter follows each predictor.
+    folds = predictors.folds_of(views[0], np.random.default_rng(0))[1]
+    hidden = views[0].as_matrix(folds.astype(np.float32)) == 0
+    made = [each for data in views for each in _predictors(data, hidden)]
+    cells = np.flatnonzero(hidden & views[0].observed)
+    cells = cells[:: len(cells) // _MOST_CELLS + 1]
+    for index, pair in enumerate(pairs):
+        progress(index / len(pairs))
+        slopes, terms = _slopes(fit, made, cells, pair), [each.terms(pair) for each in made]
+        ends = (slopes @ np.array(end) for end in zip(*terms, strict=True))
+        found[index] = Influence(*(_as_weight(fit, pair, end) for end in ends))
     return found
 
 
@@ -87,13 +86,20 @@ def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
 
 
 def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
+    """Their values never saw the `hidden` cells, but those have terms like any other cell."""
     observed = predictors.without(data, np.flatnonzero(hidden))
+    whole = predictors.Profiles.of(data, data.observed)
     for each in predictors.smoothings(data, observed, np.random.default_rng(0)):
-        yield _Predictor(each.predictor(each.smoothed), partial(_smoothed_terms, data, each))
+        precisions = each.signal * whole.precisions
+        variances = mode_variances(precisions, each.rows, each.columns)
+        says = precisions * whole.excess
+        terms = partial(_smoothed_terms, each, variances, says, data.network.symmetric)
+        yield _Predictor(each.predictor(each.smoothed), terms)
     if not data.network.bipartite:
-        links = each.values + each.values.T
-        steps = predictors.steps_of(links, data.multiplicative)
-        paths = predictors.shared_neighbours(links, data.multiplicative)
+        steps = predictors.steps_of(whole.values + whole.values.T, data.multiplicative)
+        paths = predictors.shared_neighbours(
+            each.seen.values + each.seen.values.T, data.multiplicative
+        )
         yield _Predictor(paths, partial(_path_terms, steps, data.multiplicative))
     if data.gravity:
         gravity, random = data.gravity.refitted(data.values, observed), np.random.default_rng(0)
@@ -101,18 +107,22 @@ def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
             yield _Predictor(each.predictor(each.smoothed), partial(_smoothed_terms, data, each))
 
 
-def _smoothed_terms(data: Measurements, done: Smoothing, pair: Pair) -> tuple[Array, Array]:
-    # The posterior covariance is symmetric, so smoothing one cell gives every cell's say in it.
-    unit, precisions = np.zeros_like(done.excess), done.precisions.copy()
-    unit[pair], precisions[pair] = 1e6, 1e-6
-    terms = smooth(unit, precisions, done.rows, done.columns) * done.precisions * done.excess
-    terms = terms + terms.T if data.network.symmetric else terms
-    value, scale = done.smoothed[pair], None if done.scale is None else done.scale[pair]
-    in_row, in_column = (
+def _smoothed_terms(
+    done: Smoothing, variances: Array, says: Array, symmetric: bool, pair: Pair
+) -> tuple[Array, Array]:
+    """A cell adds its weighted value, times its posterior covariance with the pair."""
+    (row, column), left, right = pair, done.rows.vectors, done.columns.vectors
+    modes = variances * np.outer(left[row], right[column])
+    modes = modes + modes.T if symmetric else modes
+    in_row = right @ (left[row] @ modes) * says[row]
+    in_column = left @ (modes @ right[column]) * says[:, column]
+    in_row[column] = in_column[row] = 0
+    value, scale = done.smoothed[pair], None if done.seen.scale is None else done.seen.scale[pair]
+    first, second = (
         as_predictor(value, scale) - as_predictor(value - each, scale)
-        for each in (terms[pair[0]], terms[:, pair[1]])
+        for each in (in_row, in_column)
     )
-    return in_row, in_column
+    return first, second
 
 
 def _path_terms(steps: Array, multiplicative: bool, pair: Pair) -> tuple[Array, Array]:

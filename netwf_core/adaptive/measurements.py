@@ -35,6 +35,7 @@ class Measurements:
         ordered_by: The network in whose `node_order` the pairs are listed.
         paired: Whether a cell's reverse will test its prediction, and so must not be read.
         effort: If the weights are shares or rates, what each count is over; 0 in a gap.
+        hurried: Whether fewer folds will do, as where the pair's other half says more than they.
     """
 
     network: Network
@@ -48,6 +49,7 @@ class Measurements:
     ordered_by: Network
     paired: bool = False
     effort: Array | None = None
+    hurried: bool = False
     covariates: Covariates = field(default_factory=dict)
 
     @classmethod

@@ -14,6 +14,7 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.gravity import Gravity
 from netwf_core.adaptive.measurements import Measurements
+from netwf_core.adaptive.sampling import standardized
 from netwf_core.adaptive.smoothing import node_kernel, smooth
 from netwf_core.methods.wiener.similarity import Kernel
 
@@ -32,7 +33,7 @@ _PASSES = ((2.0, 0.5), (3.0, 1.0), (3.0, 2.0))
 _RESIDUAL_PASSES, _RATIO_VARIANCE = (6.0, 3.0), 0.05
 """With covariates: each further pass's sharpness, and the signal variance of a ratio."""
 _FOLDS = 10
-_FOLDS_IF_LARGE = 5
+_FEW_FOLDS = 5
 _LARGE = 500_000
 FEWEST_PATHS = 0.2
 
@@ -67,6 +68,16 @@ def _efforts(data: Measurements, effort: Array) -> list[Array]:
     ]
     ends = [totals[0] + totals[1]] if data.network.symmetric else totals
     return [data.listed(each) for each in (*ends, np.log(effort + effort.mean() / 10))]
+
+
+def compact(found: Predictors, known: Mask) -> Predictors:
+    """In half precision, to be kept. It empties `found`, to save memory."""
+    return {
+        name: [
+            standardized(each, known).clip(-6e4, 6e4).astype(np.float16) for each in found.pop(name)
+        ]
+        for name in list(found)
+    }
 
 
 def unevenness(data: Measurements) -> Array:
@@ -135,7 +146,7 @@ def _cross_fitted(data: Measurements, groups: Mapping[str, str], progress: Progr
 
 def folds_of(data: Measurements, random: Generator) -> tuple[int, NDArray[np.int8]]:
     """The number of folds, and the fold of each of `data.cells`."""
-    count = _FOLDS if data.values.size < _LARGE else _FOLDS_IF_LARGE
+    count = _FOLDS if data.values.size < _LARGE and not data.hurried else _FEW_FOLDS
     return count, random.integers(count, size=len(data.cells), dtype=np.int8)
 
 
@@ -164,9 +175,12 @@ def _from_observed(
     if data.network.symmetric and not data.multiplicative:
         yield NEIGHBOURS, last.rows.matrix()
     if not (data.network.bipartite or data.paired):
-        yield NEIGHBOURS, shared_neighbours(last.values + last.values.T, data.multiplicative)
+        yield (
+            NEIGHBOURS,
+            shared_neighbours(last.seen.values + last.seen.values.T, data.multiplicative),
+        )
     if groups:
-        yield GROUPS, last.predictor(_group_means(data, last.excess, observed, groups))
+        yield GROUPS, last.predictor(_group_means(data, last.seen.excess, observed, groups))
     if data.gravity:
         gravity = data.gravity.refitted(data.values, observed)
         yield STRENGTHS, gravity.of_nodes
@@ -178,19 +192,38 @@ def _from_observed(
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothing:
-    """One pass over the `excess` of the `values`. Only weights that multiply have a `scale`."""
+class Profiles:
+    """What is smoothed: the `excess` of the `values`. Only weights that multiply have a `scale`."""
 
     values: Array
     excess: Array
     scale: Array | None
     precisions: Array
+
+    @classmethod
+    def of(cls, data: Measurements, observed: Mask) -> "Profiles":
+        excess = values = data.values * observed
+        scale = None
+        if data.multiplicative:
+            # Square roots tame heavy tails, and what strengths explain is taken out.
+            values = np.sqrt(values.clip(0))
+            scale = np.sqrt(_expected(values * data.trust, observed * data.trust))
+            excess = observed * (values / scale - scale)
+        return cls(values, excess, scale, _precisions(data, excess, observed))
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothing:
+    """One pass, with a signal variance of `signal` times that of the values."""
+
+    seen: Profiles
+    signal: float
     rows: Kernel
     columns: Kernel
     smoothed: Array
 
     def predictor(self, smoothed: Array) -> Array:
-        return as_predictor(smoothed, self.scale)
+        return as_predictor(smoothed, self.seen.scale)
 
 
 def as_predictor(smoothed: Array, scale: Array | None) -> Array:
@@ -199,21 +232,13 @@ def as_predictor(smoothed: Array, scale: Array | None) -> Array:
 
 def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterator[Smoothing]:
     """Each pass finds similar nodes from the last one's cleaner result."""
-    excess = values = data.values * observed
-    scale = None
-    if data.multiplicative:
-        # Square roots tame heavy tails, and what strengths explain is taken out.
-        values = np.sqrt(values.clip(0))
-        scale = np.sqrt(_expected(values * data.trust, observed * data.trust))
-        excess = observed * (values / scale - scale)
-    precisions, profiles = _precisions(data, excess, observed), excess
-    trust = precisions / max(float(precisions.max()), 1e-20)
+    seen = Profiles.of(data, observed)
+    profiles, trust = seen.excess, seen.precisions / max(float(seen.precisions.max()), 1e-20)
     for sharpness, signal in _PASSES:
         rows, columns = _kernels(data, profiles, sharpness, random)
-        weighed = signal * precisions
-        smoothed = smooth(excess, weighed, rows, columns)
-        profiles = smoothed + 0.3 * trust * (excess - smoothed)
-        yield Smoothing(values, excess, scale, weighed, rows, columns, smoothed)
+        smoothed = smooth(seen.excess, signal * seen.precisions, rows, columns)
+        profiles = smoothed + 0.3 * trust * (seen.excess - smoothed)
+        yield Smoothing(seen, signal, rows, columns, smoothed)
 
 
 def residual_smoothings(
@@ -238,7 +263,9 @@ def residual_smoothings(
         rows, columns = _kernels(data, profiles, sharpness, random)
         smoothed = smooth(excess, precisions, rows, columns)
         profiles = smoothed + 0.3 * trust * (excess - smoothed)
-        yield Smoothing(data.values, excess, scale, precisions, rows, columns, smoothed)
+        yield Smoothing(
+            Profiles(data.values, excess, scale, precisions), 1.0, rows, columns, smoothed
+        )
 
 
 def _residuals(data: Measurements, expected: Array) -> Array:

@@ -5,34 +5,37 @@ It only feeds a regression, so it works in single precision and to a loose toler
 
 import numpy as np
 from numpy.random import Generator
+from scipy.linalg.lapack import strtri
 from scipy.sparse.linalg import LinearOperator, cg
 
 from netwf_core._util.eigen import decompose
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.methods.wiener.similarity import Kernel, unit_profiles
 
-LANDMARKS = 600
-_TOLERANCE = 0.01
+LANDMARKS, _NODES_A_LANDMARK = (150, 600), 3
+"""The fewest and the most. Using all nodes lowers no error ratio on real data by 0.005."""
+_TOLERANCE = 0.05
 _MAX_ITERATIONS = 30
 
 
 def node_kernel(profiles: Array, sharpness: float, order: Indices, random: Generator) -> Kernel:
     """exp(sharpness · (correlation − 1)), larger for nodes whose profiles vary more.
 
-    Past LANDMARKS nodes it is interpolated from that many, drawn at random along the `order`
-    (Nyström's method).
+    In a large network it is interpolated from landmarks, which are drawn at random along the
+    `order` of the nodes (Nyström's method).
     """
     count = len(profiles)
+    landmarks = int(np.clip(count // _NODES_A_LANDMARK, *LANDMARKS))
     units, _ = unit_profiles(profiles)
     sizes = np.sqrt(profiles.std(1) + 1e-6)
     sizes /= np.sqrt(np.mean(sizes**2))
-    if count <= LANDMARKS:
+    if count <= landmarks:
         similarity = np.exp(sharpness * (units @ units.T - 1)) * np.outer(sizes, sizes)
         return Kernel(*_strong_modes(similarity))
-    chosen = random.choice(order, LANDMARKS, replace=False)
+    chosen = random.choice(order, landmarks, replace=False)
     similarity = np.exp(sharpness * (units @ units[chosen].T - 1))
-    root = np.linalg.cholesky(similarity[chosen] + 0.01 * np.eye(LANDMARKS))
-    factor = (similarity * sizes[:, None]) @ np.linalg.inv(root).T.astype(np.float32)
+    root = np.linalg.cholesky(similarity[chosen] + 0.01 * np.eye(landmarks, dtype=np.float32))
+    factor = (similarity * sizes[:, None]) @ strtri(root, lower=True)[0].T
     values, rotation = _strong_modes(factor.T @ factor)
     return Kernel(values, factor @ (rotation / np.sqrt(values)))
 
@@ -43,12 +46,18 @@ def _strong_modes(matrix: Array) -> tuple[Array, Array]:
     return values[kept], vectors[:, kept]
 
 
+def mode_variances(precisions: Array, rows: Kernel, columns: Kernel) -> Array:
+    """About the posterior variance of each product of two modes; exactly, for even precisions."""
+    seen = (rows.vectors**2).T @ precisions @ columns.vectors**2
+    return 1 / (1 / np.outer(rows.values, columns.values) + seen)
+
+
 def smooth(values: Array, precisions: Array, rows: Kernel, columns: Kernel) -> Array:
     """The posterior mean of a signal with covariance rows ⊗ columns; precision 0 hides a cell."""
     left, right = rows.vectors, columns.vectors
     prior = np.outer(rows.values, columns.values)
     # Each mode is scaled by about its posterior deviation, which leaves the system near identity.
-    posterior = 1 / (1 / prior + (left**2).T @ precisions @ right**2)
+    posterior = mode_variances(precisions, rows, columns)
     scale, ridge = np.sqrt(posterior), (posterior / prior).ravel()
 
     def to_cells(modes: Array) -> Array:

@@ -19,7 +19,7 @@ from netwf_core.uncertainty import has_self_links
 
 TOP = 10
 SURE = 0.9
-_DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 400, 100, 1e8
+_DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 400, 32, 3e6
 _ENDS = (0.025, 0.975)
 _POSSIBLE = 0.1
 _NAMED = 3
@@ -117,9 +117,27 @@ def _drawn_strengths(
         highs.append(_sums(network, counted * np.abs(draw)))
         progress((index + 1) / count)
     low, high = (
-        {name: np.array([s[name] for s in end]) for name in end[0]} for end in (lows, highs)
+        {name: _more_like(np.array([s[name] for s in end]), seed) for name in end[0]}
+        for end in (lows, highs)
     )
     return low, high
+
+
+def _more_like(drawn: Array, seed: int) -> Array:
+    """`_DRAWS` draws with the same mean and covariance, from a multivariate t distribution.
+
+    In a large network whole draws are slow, and a sum over its many pairs is close to normal. If
+    it is positive, its cube root is closer still (Wilson and Hilferty 1931).
+    """
+    count, random = len(drawn), np.random.default_rng(seed)
+    if count >= _DRAWS:
+        return drawn
+    positive = (drawn >= 0).all(0)
+    roots = np.where(positive, np.cbrt(drawn), drawn)
+    mixes = random.standard_normal((_DRAWS, count)) * np.sqrt(1 + 1 / count)
+    mixes /= np.sqrt(random.chisquare(count - 1, (_DRAWS, 1)))
+    more = roots.mean(0) + mixes @ (roots - roots.mean(0))
+    return np.where(positive, more.clip(0) ** 3, more)
 
 
 def _stand_ins(measured: Mask, ranked: tuple[int, ...], count: int, seed: int) -> Indices:

@@ -19,6 +19,7 @@ from scipy.special import gammaln, ndtr
 from netwf_core._util.matrices import Array, Indices, Mask, clustered_error, measured_mean
 from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress
+from netwf_core.adaptive.estimate import without_gaps
 from netwf_core.data.choices import Thresholds
 from netwf_core.data.counts import event_size
 from netwf_core.data.repeats import ORIENTATIONS, Repeats
@@ -187,7 +188,8 @@ def _with_planted_noise(
     settings = replace(problem.settings, log_scale=False, keep_zeros=False)
     mean = network.with_weights(np.mean(copies, 0))
     planted = Problem(mean, Replicates(np.array(copies)), settings, problem.groups)
-    return run(replace(planted, covariates=problem.covariates), "adaptive", progress), truth
+    planted = replace(planted, covariates=problem.covariates)
+    return run(planted, "adaptive", estimate=without_gaps(planted, progress)), truth
 
 
 def _against_truth(

@@ -156,7 +156,15 @@ class Copies(Evidence):
         noise = copy.noise if copy.noise and is_own else told.pinned(result.raw).scaled(factor)
         problem = replace(result.problem, network=copy.network, noise=noise, settings=settings)
         problem = replace(problem, bursts=problem.bursts and copy.bursts)
+        if self._is_independent and isinstance(result.fit, AdaptiveFit) and not problem.bursts:
+            # Only a pair's answer to its own noise counts, which its predictors never saw.
+            problem = replace(problem, predictors=result.fit.predictors)
         return run(problem, result.method, progress).weights / copy.unit
+
+    @property
+    def _is_independent(self) -> bool:
+        """Whether each pair gets noise of its own."""
+        return False
 
 
 def _gain(passed: Array, added: Array) -> tuple[float, float]:
@@ -195,6 +203,10 @@ class Noisier(Copies):
             return super()._known()
         known = ~(np.isnan(self.variances) | self.noise.outliers(network))
         return known & network.leading if self.noise.are_contests(network) else known
+
+    @property
+    def _is_independent(self) -> bool:
+        return not self.noise.origin.correlated
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network = self.dataset.network

@@ -69,9 +69,12 @@ class PairPosterior:
         above = np.fmin.reduce([each.above(positive) for each in ways])
         return self.as_matrix(np.maximum(below, above))
 
-    def interval(self, level: float) -> tuple[Array, Array]:
-        low, high = (self.parts.quantile((1 + sign * level) / 2) for sign in (-1, 1))
-        return self.unit * self.as_matrix(low), self.unit * self.as_matrix(high)
+    def interval(self, level: float, where: Mask | None = None) -> tuple[Array, Array]:
+        at = slice(None) if where is None else where.take(self.cells)
+        ends, parts = np.zeros((2, len(self.cells))), self.parts.at(at)
+        if parts.chances.size:
+            ends[:, at] = [parts.quantile((1 + sign * level) / 2) for sign in (-1, 1)]
+        return self.unit * self.as_matrix(ends[0]), self.unit * self.as_matrix(ends[1])
 
     def draw(self, shared: Array, shares: Array, random: Generator) -> Array:
         """One value for each cell.

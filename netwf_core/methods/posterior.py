@@ -50,12 +50,13 @@ class Posterior:
     def _surely(self, thresholds: Thresholds) -> Mask:
         return (self.mean < thresholds[0]) | (self.mean > thresholds[1])
 
-    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+    def interval(self, level: float = 0.95, where: Mask | None = None) -> tuple[Array, Array]:
+        """Only the cells that `where` marks have ends that mean anything."""
         if not (isinstance(level, Real) and 0 < level < 1):
             raise InputError(
                 f"The level must lie between 0 and 1, not {level!r}. For 95%, give 0.95."
             )
-        low, high = map(self._bounded, self.basis.posterior.interval(level))
+        low, high = map(self._bounded, self.basis.posterior.interval(level, where))
         return np.minimum(low, self.mean), np.maximum(high, self.mean)
 
     def draws(self, count: int, seed: int = 0) -> Iterator[Array]:

@@ -45,6 +45,8 @@ class Problem:
     dataset: Dataset | None = field(default=None, kw_only=True)
     # The network in whose `node_order` folds are dealt. A noisier copy keeps the original's.
     ordered_by: Network | None = field(default=None, kw_only=True)
+    # The adaptive filter's predictors, by whether they multiply, if they need not be made again.
+    predictors: Mapping[bool, Any] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.ordered_by is None or self.ordered_by.shape != self.network.shape:

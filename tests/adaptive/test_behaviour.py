@@ -117,7 +117,7 @@ def test_groups_help_where_profiles_are_too_noisy():
 def test_landmarks_stand_in_for_a_large_kernel(monkeypatch):
     dataset = replace(genetic_screen(120), groups={})
     exact = error_over_raw(adaptive(dataset).weights, dataset)
-    monkeypatch.setattr(smoothing, "LANDMARKS", 60)
+    monkeypatch.setattr(smoothing, "LANDMARKS", (60, 60))
     assert exact != error_over_raw(adaptive(dataset).weights, dataset) < 1.3 * exact
 
 

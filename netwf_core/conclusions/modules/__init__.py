@@ -43,7 +43,7 @@ FIRM = 0.9
 NONE = 0
 """The module of a node that belongs to none."""
 
-_ROUNDS, _FEWEST_ROUNDS, _MOST_CELLS = 40, 20, 2e7
+_ROUNDS, _FEWEST_ROUNDS, _MOST_CELLS = 40, 20, 1.5e6
 _TRIES, _SETTLING_STEPS = 4, 3
 _SHUFFLES = 19
 """Beating them all is a permutation test at the 5% level."""

@@ -56,7 +56,8 @@ def block_sums(matrix: Array, labels: Indices) -> Array:
 
 
 def renumbered(labels: Indices) -> Indices:
-    return np.unique(labels, return_inverse=True)[1]
+    """From 0 up, in the same order. A label may be −1."""
+    return (np.cumsum(np.bincount(labels + 1) > 0) - 1)[labels + 1]
 
 
 def _moved(gains: Array, labels: Indices, random: Generator) -> Indices:
