@@ -88,13 +88,17 @@ def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
 def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
     """Their values never saw the `hidden` cells, but those have terms like any other cell."""
     observed = predictors.without(data, np.flatnonzero(hidden))
-    whole = predictors.Profiles.of(data, data.observed)
-    for each in predictors.smoothings(data, observed, np.random.default_rng(0)):
-        precisions = each.signal * whole.precisions
-        variances = mode_variances(precisions, each.rows, each.columns)
-        says = precisions * whole.excess
-        terms = partial(_smoothed_terms, each, variances, says, data.network.symmetric)
-        yield _Predictor(each.predictor(each.smoothed), terms)
+    whole, random = predictors.Profiles.of(data, data.observed), np.random.default_rng(0)
+
+    def of(done: Smoothing, seen: predictors.Profiles) -> _Predictor:
+        precisions = done.signal * seen.precisions
+        variances = mode_variances(precisions, done.rows, done.columns)
+        says, symmetric = precisions * seen.excess, data.network.symmetric
+        terms = partial(_smoothed_terms, done, variances, says, symmetric)
+        return _Predictor(done.predictor(done.smoothed), terms)
+
+    for each in predictors.smoothings(data, observed, random):
+        yield of(each, whole)
     if not data.network.bipartite:
         steps = predictors.steps_of(whole.values + whole.values.T, data.multiplicative)
         paths = predictors.shared_neighbours(
@@ -102,9 +106,9 @@ def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
         )
         yield _Predictor(paths, partial(_path_terms, steps, data.multiplicative))
     if data.gravity:
-        gravity, random = data.gravity.refitted(data.values, observed), np.random.default_rng(0)
+        gravity = data.gravity.refitted(data.values, observed)
         for each in predictors.residual_smoothings(data, observed, gravity, random):
-            yield _Predictor(each.predictor(each.smoothed), partial(_smoothed_terms, data, each))
+            yield of(each, each.seen)
 
 
 def _smoothed_terms(
