@@ -40,7 +40,7 @@ def predict(
     above or below the line that the many weak ones set.
     """
     names = [name for name, group in predictors.items() for _ in group]
-    columns = [standardized(predictors[name].pop(0).astype(np.float32), known) for name in names]
+    columns = [standardized(predictors[name].pop(0), known) for name in names]
     sample = Sample.of(known, values**2, _SAMPLE_SIZE)
     solve = _log_linear if multiplicative else _linear
 

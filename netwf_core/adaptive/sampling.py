@@ -36,6 +36,7 @@ def relative(sizes: Array, known: Mask) -> Array:
 
 def standardized(column: Array, known: Mask) -> Array:
     """With mean 0 and variance 1 over the `known` pairs, and never outside their range."""
+    column = column.astype(np.result_type(column, np.float32), copy=False)
     present = column[known]
     low, high = float(present.min()), float(present.max())
     if high - low <= 1e-4 * max(abs(low), abs(high), 0.01):
