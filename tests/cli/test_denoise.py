@@ -13,9 +13,8 @@ MATRIX = ",d,c,b,a\nd,1,.5,.2,.1\nc,.5,1,.3,.2\nb,.2,.3,1,.4\na,.1,.2,.4,1\n"
 
 def assert_written(result):
     table = pd.read_csv("out.csv")
-    assert_allclose(
-        table["weight" if result.choice else result.method], result.weights.ravel(), atol=1e-12
-    )
+    written = table["weight" if result.choice else result.method]
+    assert_allclose(written, result.to_edges()["weight"], atol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_the_report_the_project_and_the_repeated_command_agree(netwf, groups):
     repeat, names = Export(compare(read(path), methods=["adaptive"])).chosen(choices).repeat(), {}
     Path(path.name).write_bytes(path.read_bytes())
     assert main([*shlex.split(repeat.command)[1:], "--no-judge"]) == 0
-    for again, first in (("denoised", "out"), ("denoised-nodes", "out-nodes")):
+    for again, first in (("backbone", "out"), ("backbone-nodes", "out-nodes")):
         assert Path(f"groups-{again}.csv").read_bytes() == Path(f"{first}.csv").read_bytes()
     exec(repeat.python, names)
     assert_frame_equal(names["nodes"], nodes)

@@ -129,7 +129,7 @@ def test_the_mean_of_replicates_has_thresholds_on_its_own_scale():
     )
 
 
-def test_the_number_of_samples_is_asked_for_once_and_kept(open_page):
+def test_the_number_of_samples_is_asked_for_and_kept(open_page):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 8))).add_prefix("g")
     app = open_page("data")
     space = upload(app.session_state["workspace"], "r.csv", table.corr().to_csv().encode())
@@ -140,7 +140,7 @@ def test_the_number_of_samples_is_asked_for_once_and_kept(open_page):
         return [each for each in app.run().number_input if each.label == "Number of samples"]
 
     questions()[0].set_value(30)
-    assert not questions()
+    assert questions()[0].value == 30
     assert followed(space).dataset.noise.n == 30
     assert "r.csv --samples 30" in export_of(space).repeat().command
     upload(space, "r.netwf", unanswered).state_samples(25)
