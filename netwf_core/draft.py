@@ -41,6 +41,8 @@ _ROLE_WORDS = {
     "reference": r"\bref\b|reference|truth|gold",
     "groups": "group|class|communit|cluster|categor|meta|attribute|nodes",
     "names": "names|labels",
+    "trials": "trials",
+    "effort": "effort|exposure|hours",
     "benchmarks": "benchmark|known",
     "coordinates": "coord|centroid|position",
     "covariates": "distance|covariate",
@@ -201,6 +203,8 @@ class Draft:
         merged = {**self.options, name: value}
         if name == "layout" and value != "samples":
             merged |= {"correlation": None, "variables_in": None}
+        if name == "layout" and value != "groups":
+            merged["individuals_in"] = None
         options = {key: each for key, each in merged.items() if each is not None}
         return replace(self, options=options)
 

@@ -22,7 +22,7 @@ GROUP_TITLE = re.compile(
     re.IGNORECASE,
 )
 MEMBER_TITLE = re.compile(
-    r"(member|individual|ind|animal|bird|dolphin|person|tag|ring)s?\W?_?(id|no|number|name)?",
+    r"(member|individual|ind|animal|bird|dolphin|tag|ring)s?\W?_?(id|no|number|name)?",
     re.IGNORECASE,
 )
 
@@ -48,19 +48,20 @@ def associate(table: Any, *, individuals: str = "columns", name: str = "associat
         raise InputError("This takes a table, not a file name. Open the file with read().")
     if isinstance(table, Mapping):
         listed = [(group, member) for group, members in table.items() for member in members]
-        dataset = from_list(pd.DataFrame(listed, columns=["group", "member"]))
+        frame = table_of_list(pd.DataFrame(listed, columns=["group", "member"]))
     elif isinstance(table, pd.DataFrame) and table.shape[1] == 2 and not _is_binary(table):
         first, second = map(str, table.columns)
         swapped = GROUP_TITLE.fullmatch(second) or MEMBER_TITLE.fullmatch(first)
-        dataset = from_list(table.iloc[:, ::-1] if swapped else table)
+        frame = table_of_list(table.iloc[:, ::-1] if swapped else table)
     else:
         frame = table if isinstance(table, pd.DataFrame) else _as_frame(table)
-        dataset = from_table(frame.T if turned else frame)
+        frame = frame.T if turned else frame
+    dataset = from_table(frame)
     dataset.report.warn()
     return replace(dataset, name=name)
 
 
-def from_list(rows: pd.DataFrame) -> Dataset:
+def table_of_list(rows: pd.DataFrame) -> pd.DataFrame:
     """Of two columns: a group, and one of its members. A row that is repeated counts once."""
     if (gaps := rows.isna().any(axis=1)).any():
         raise InputError(
@@ -69,9 +70,9 @@ def from_list(rows: pd.DataFrame) -> Dataset:
         )
     (groups, names), (members, labels) = (pd.factorize(rows.iloc[:, at]) for at in (0, 1))
     _require_memory(len(names), len(labels))
-    table = np.zeros((len(names), len(labels)), dtype=bool)
-    table[groups, members] = True
-    return _dataset(table, labels)
+    table = np.zeros((len(names), len(labels)), dtype=np.int8)
+    table[groups, members] = 1
+    return pd.DataFrame(table, names, labels)
 
 
 def from_table(frame: pd.DataFrame) -> Dataset:

@@ -30,6 +30,7 @@ from netwf_core.io.tables.workbooks import sheet_as_file, sheets_as_files
 
 _FOR_FILTERS = (
     *("uncertainty", "uncertainty_sheet", "reference", "reference_sheet", "benchmarks"),
+    *("trials", "trials_column", "effort", "effort_of", "contests", "individuals_in"),
     *("combine", "samples", "traits"),
     *("covariates", "covariate_columns", "coordinates", "distance"),
 )

@@ -68,8 +68,8 @@ class ReadOptions:
     row_labels: bool | None = _option("switch", "whether a matrix's first column holds labels")
     layout: str | None = _option(
         "choice",
-        "a matrix, a row for each edge, or samples of variables, which are then correlated",
-        *("matrix", "edges", "samples"),
+        "a matrix, a row for each edge, samples to correlate, or groups and their members",
+        *("matrix", "edges", "samples", "groups"),
     )
     leave_out: str | None = _option(
         "text", "the rows and columns that hold no measurements: Total,Length, or none"
@@ -79,6 +79,9 @@ class ReadOptions:
         "choice", "where samples have their variables", "columns", "rows"
     )
     samples: int | None = _option("count", "how many samples a matrix of correlations comes from")
+    individuals_in: str | None = _option(
+        "choice", "where a 0/1 table of groups has its individuals", "columns", "rows"
+    )
 
     source: str | None = _option(
         "column", "the node where an edge starts; commas join several columns"
@@ -124,6 +127,15 @@ class ReadOptions:
     n: int | None = _option("count", "how many measurements each standard deviation comes from")
     n_column: str | None = _option("column", "that number, for each row")
 
+    contests: bool | None = _option("switch", "whether the weights are wins of source over target")
+    trials: "File | None" = _option("file", "the trials that each pair's count of successes is of")
+    trials_column: str | None = _option("column", "those trials, in the network's own list")
+    effort: "File | None" = _option("file", "how long each pair or each node was watched")
+    effort_column: str | None = _option("column", "that effort, in the network's own table")
+    effort_of: str | None = _option(
+        "choice", "whose effort a pair has, if each node has one", "both", "source", "target"
+    )
+
     covariates: "Sequence[File] | None" = _option(
         "files", "a matrix or a list with something known of each pair, such as its distance"
     )
@@ -152,6 +164,10 @@ class ReadOptions:
                 object.__setattr__(self, name, _checked(name, value, about))
         if self.layout is None and (self.correlation or self.variables_in):
             object.__setattr__(self, "layout", "samples")
+        if self.layout is None and self.individuals_in:
+            object.__setattr__(self, "layout", "groups")
+        if self.directed is None and self.contests:
+            object.__setattr__(self, "directed", True)
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "ReadOptions":

@@ -82,6 +82,7 @@ class EdgeTable(Parsed):
         places: Where the rows stand, if they come from a table.
         titles: That table's columns, the two of nodes included.
         ends: The titles of those two.
+        of_groups: Whether each source is a group that was seen, and its target a member.
     """
 
     sources: Labels
@@ -99,6 +100,7 @@ class EdgeTable(Parsed):
     places: Places | None = None
     titles: tuple[str, ...] = ()
     ends: tuple[str, str] = ("column 1", "column 2")
+    of_groups: bool = False
 
     def __getitem__(self, rows: Indices) -> "EdgeTable":
         """These rows of a table, which may repeat."""
@@ -126,6 +128,7 @@ class Matrix(Parsed):
         corner: The title of the rows' labels.
         variables_in: "rows" or "columns", if the format says where samples have their variables.
         marked: The row and column labels of gaps such as NA, if other cells are simply empty.
+        effort: That of each row or each column, if the table gave it. Its name is that axis.
     """
 
     values: Any
@@ -138,6 +141,7 @@ class Matrix(Parsed):
     corner: str = ""
     variables_in: str | None = None
     marked: tuple[pd.Index, pd.Index] | None = None
+    effort: pd.Series | None = None
 
 
 def unique_labels(labels: Iterable[str]) -> list[str]:

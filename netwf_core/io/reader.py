@@ -15,6 +15,7 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, NetWFError, ReadError, TooLargeError, some
 from netwf_core.io.building import companions
 from netwf_core.io.building.covariates import with_covariates
+from netwf_core.io.building.effort import with_effort
 from netwf_core.io.building.node_tables import (
     listed_nodes,
     node_traits,
@@ -22,8 +23,10 @@ from netwf_core.io.building.node_tables import (
     renamed,
     warn_of_odd_labels,
 )
+from netwf_core.io.building.ratios import ratio_stack, tally_of
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.series import as_dataset, joined
+from netwf_core.io.building.sightings import are_sightings, association_stack
 from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.files.archives import PARTICIPANTS, told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile, load
@@ -158,7 +161,9 @@ def _network(sources: list[RawFile], others: dict[str, list[RawFile]], notes: No
     for source in sources:
         refuse_by_sample(source, notes.options)
     if len(sources) == 1:
-        layers = stack_of(parse(sources[0], notes), sources[0].name, selection, notes)
+        parsed, name = parse(sources[0], notes), sources[0].name
+        layers = _field_data([parsed], name, selection, notes)
+        layers = layers or stack_of(parsed, name, selection, notes)
     else:
         layers = _series(sources, selection, notes)
     known = {*layers.axes[0], *layers.axes[1], *layers.rows, *layers.columns} if listed else ()
@@ -168,10 +173,33 @@ def _network(sources: list[RawFile], others: dict[str, list[RawFile]], notes: No
     return layers
 
 
+def _field_data(
+    parsed: list[EdgeTable | Matrix], name: str, selection: Selection, notes: Notes
+) -> MatrixStack | None:
+    """Groups, contests, and counts beside their trials or effort. Several files are pooled."""
+    try:
+        if all(are_sightings(each, name, notes) for each in parsed):
+            return association_stack(parsed, name, selection, notes)
+        lists = (each for each in parsed if isinstance(each, EdgeTable))
+        tallies = [tally for each in lists if (tally := tally_of(each, name, notes))]
+        if tallies and len(tallies) < len(parsed):
+            raise ReadError("Only some of the files have trials or an effort. Title them alike.")
+        return ratio_stack(tallies, name, selection, notes) if tallies else None
+    except InputError as error:
+        raise ReadError(f"{name}: {error}") from error
+
+
 def _series(sources: list[RawFile], selection: Selection, notes: Notes) -> MatrixStack:
     own = [Notes(notes.options) for _ in sources]
     parsed = [parse(source, each) for source, each in zip(sources, own, strict=True)]
     names = [source.name for source in sources]
+    if pooled := _field_data(parsed, names[0], selection, notes):
+        notes.decisions[:0] = [each for each in own[0].decisions if each.option != "layout"]
+        notes.warnings += [f"{n}: {w}" for n, e in zip(names, own, strict=True) for w in e.warnings]
+        notes.state("Files", f"all {len(names):,} pooled")
+        return pooled
+    if any(isinstance(each, Matrix) and each.effort is not None for each in parsed):
+        raise ReadError("Tables that each give their effort cannot be pooled. Read one at a time.")
 
     def built(
         contents: list[EdgeTable | Matrix], kept: Selection
@@ -226,7 +254,7 @@ def _with_companions(
         layers = replace(
             layers, variances=[average_directions(variances) if symmetric else variances]
         )
-    dataset = as_dataset(layers, notes)
+    dataset = with_effort(as_dataset(layers, notes), layers, others, notes)
     like = dataset.network.with_weights
     for source in others.get("reference", ()):
         weights = companions.reference_weights(source, layers, notes)

@@ -68,6 +68,8 @@ def suits_links(dataset: Dataset) -> bool:
     """Whether the network, or each of its replicates, is 0/1 and has enough links to learn from."""
     repeated = dataset.members.kind == "replicates" and dataset.snapshots
     networks = dataset.snapshots.values() if repeated else [dataset.network]
+    if dataset.noise and dataset.noise.effort(dataset.network) is not None:
+        return False
     return all(map(is_binary, networks)) and rankable(lambda: Graph.of(dataset)) is not None
 
 

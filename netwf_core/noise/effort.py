@@ -2,14 +2,14 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
 from netwf_core._util.matrices import Array, Indices, Mask, as_floats
-from netwf_core.data.counts import event_size
+from netwf_core.data.counts import are_natural, event_size
 from netwf_core.data.frames import Axes, has_labels, split_axes
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError, some
@@ -26,21 +26,23 @@ class Ratios(NoiseModel):
     """Each weight is a count over its effort. A pair with no effort is unmeasured.
 
     Attributes:
+        noun: What the effort is called in a message.
         values: The effort. A DataFrame is matched to the network by its labels, kept in `axes`.
         dispersion: How many times more the counts vary than those of independent events do. The
             effort is worth that much less (the quasi-likelihood of Wedderburn 1974).
     """
 
+    noun: ClassVar[str]
     values: Array
     axes: Axes | None = None
     dispersion: float | None = None
 
     def __post_init__(self) -> None:
         values, axes = split_axes(self.values)
-        values = as_floats(values, f"The {self.name}")
+        values = as_floats(values, f"The {self.noun}")
         if (values < 0).any():
             raise InputError(
-                f"The {self.name} cannot be negative, but got {np.nanmin(values):g}. Give 0 for "
+                f"The {self.noun} cannot be negative, but got {np.nanmin(values):g}. Give 0 for "
                 "what was never observed."
             )
         if self.dispersion is not None:
@@ -57,7 +59,7 @@ class Ratios(NoiseModel):
         """The effort of each cell as it was given; NaN where it is not known."""
         if not self.values.ndim:
             return np.full(network.shape, self.values)
-        return in_network_order(self.values, self.axes, network, f"values of the {self.name}")
+        return in_network_order(self.values, self.axes, network, f"values of the {self.noun}")
 
     def dispersion_in(self, network: Network) -> float:
         return self.dispersion or 1.0
@@ -72,11 +74,11 @@ class Ratios(NoiseModel):
         self._require(
             (given > 0) | ~(weights > 0),
             network,
-            f"Give its {self.name}, or leave its weight empty.",
+            f"Give its {self.noun}, or leave its weight empty.",
         )
         known = (given > 0) & ~np.isnan(weights)
         if not known.any():
-            raise InputError(f"No pair has both a weight and its {self.name}. Check the labels.")
+            raise InputError(f"No pair has both a weight and its {self.noun}. Check the labels.")
         if (known | np.isnan(weights)).all():
             return network
         return network.with_weights(np.where(known, weights, np.nan))
@@ -87,7 +89,7 @@ class Ratios(NoiseModel):
             effort = np.nan_to_num(self.given(network)[row, column])
             raise InputError(
                 f"{network.pair_name((row, column))} has the weight "
-                f"{network.weights[row, column]:g}, with {effort:g} as its {self.name}. {cure}"
+                f"{network.weights[row, column]:g}, with {effort:g} as its {self.noun}. {cure}"
             )
 
     @abstractmethod
@@ -135,7 +137,7 @@ class Exposure(Ratios):
             default is the number of which all counts are multiples.
     """
 
-    name, kind = "effort", RATES
+    name, noun, kind = "exposure", "effort", RATES
     units, truth = "events", "the true rates"
     if_contradicted = "Check that the weights are counts of events divided by their effort."
     phrase = "that of Poisson counts, each over its own observation effort"
@@ -205,8 +207,7 @@ class Exposure(Ratios):
             # A few counts share a factor by chance.
             shared = np.gcd.reduce(counts.round().astype(np.int64)) if len(counts) >= 20 else 1
             return float(shared or 1)
-        decimals = next((k for k in range(_MOST_DECIMALS) if _are_whole(rates * 10**k, 1e-6)), None)
-        if decimals is not None and _are_whole(counts, 0.501 * effort / 10**decimals):
+        if _give_counts(rates, effort):
             return 1.0
         return event_size(np.array([float(f"{each:.12g}") for each in np.unique(counts)]))
 
@@ -274,6 +275,21 @@ class Exposure(Ratios):
         kept = network.dealt(random.binomial(events, 1 / (1 + ADDED_VARIANCE)) / events)
         weights = network.weights * kept * (1 + ADDED_VARIANCE)
         return NoisyCopy(network.with_weights(weights), 1 + ADDED_VARIANCE)
+
+
+def counts_from(values: Array, effort: Array) -> Array | None:
+    """The values if they are counts, the counts behind them if they are ratios, or else None."""
+    if are_natural(values):
+        return values
+    known = ~np.isnan(values + effort)
+    fits = (values[known] >= 0).all() and _give_counts(values[known], effort[known])
+    return np.where(known, values * effort, values).round() if fits else None
+
+
+def _give_counts(ratios: Array, effort: Array) -> bool:
+    """Whether ratios times their effort are whole numbers, but for the rounding of the ratios."""
+    decimals = next((k for k in range(_MOST_DECIMALS) if _are_whole(ratios * 10**k, 1e-6)), 12)
+    return _are_whole(ratios * effort, 1e-6 + 0.501 * effort / 10**decimals)
 
 
 def _are_whole(values: Array, slack: Array | float) -> bool:

@@ -32,7 +32,7 @@ class Sightings(Trials):
         members: Groups × individuals, in the order of the nodes.
     """
 
-    name, kind = "number of groups", ASSOCIATIONS
+    name, noun, kind = "groups", "number of groups", ASSOCIATIONS
     units, truth = "groups", "the indices that very many groups would give"
     if_contradicted = "Check that each group was recorded only once."
     phrase = (

@@ -139,7 +139,7 @@ class Trials(Ratios):
         dispersion: For trials that go together: how many of them are worth one independent trial.
     """
 
-    name, kind = "number of trials", SHARES
+    name, noun, kind = "trials", "number of trials", SHARES
     units, truth = "trials", "each pair's true chance of success"
     if_contradicted = "Check that the weights are successes divided by their numbers of trials."
     phrase = "binomial, from each pair's number of trials"

@@ -31,6 +31,14 @@ _ANSWERS: dict[tuple[str, Value], str] = {
     ("layout", "samples"): "Correlate the samples",
     ("layout", "matrix"): "Read as a matrix",
     ("layout", "edges"): "Read as a list of edges",
+    ("layout", "groups"): "Read as groups and their members",
+    ("individuals_in", "columns"): "Each row is a group",
+    ("individuals_in", "rows"): "Each column is a group",
+    ("effort_column", NO_COLUMN): "Keep the counts as they are",
+    ("trials_column", NO_COLUMN): "Keep the counts as they are",
+    ("effort_of", "both"): "Either node was watched",
+    ("effort_of", "source"): "The source was watched",
+    ("effort_of", "target"): "The target was watched",
     ("directed", True): "Read as directed",
     ("directed", False): "Read as undirected",
     ("bipartite", True): "Two sets of nodes",
@@ -63,6 +71,8 @@ _COMPANIONS = {
     "uncertainty": "Error bars",
     "coordinates": "Node coordinates",
     "covariates": "Covariates of pairs",
+    "trials": "Numbers of trials",
+    "effort": "Observation effort",
     "reference": "Reference network",
     "benchmarks": "Benchmark pairs",
     "groups": "Node groups",
@@ -286,6 +296,8 @@ def _answer(name: str, value: Value) -> str:
         return f"Keep the strongest {value:,} nodes"
     if name == "missing" and value != NO_COLUMN:
         return f"Read {value} as missing"
+    if name == "effort_column" and value != NO_COLUMN:
+        return f"Divide by {value}"
     if name == "weight" and "," in str(value):
         return "Each column is a replicate"
     if isinstance(value, bool):

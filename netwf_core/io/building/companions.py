@@ -78,6 +78,13 @@ def reference_weights(stored: RawFile, network: MatrixStack, notes: Notes) -> Ar
     return _values(parsed, stored.name, "Reference", network, own, notes)
 
 
+def efforts_of_pairs(stored: RawFile, topic: str, network: MatrixStack, notes: Notes) -> Array:
+    """An undirected list gives each pair's effort for both of its directions."""
+    own = _notes_for(network, notes, absent="unmeasured", repeats="sum")
+    parsed = replace(_parsed(stored, network, own), one_way=False)
+    return _values(parsed, stored.name, topic, network, own, notes)
+
+
 def benchmark_members(stored: RawFile, network: MatrixStack, notes: Notes) -> Array:
     """1 for each pair that is listed, or that has a value other than zero."""
     own = _notes_for(network, notes, absent="zero", repeats="sum")

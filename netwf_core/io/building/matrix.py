@@ -97,6 +97,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         groups=matrix.groups,
         unlabelled=matrix.rows is None and matrix.columns is None,
         axes=axes,
+        effort=matrix.effort,
         unaveraged=unaveraged,
     )
 

@@ -26,7 +26,8 @@ class MatrixStack:
         unlabelled: Whether the labels are only positions.
         axes: The labels of all rows and columns, before any were left out.
         unaveraged: Each matrix before its two directions were averaged, to test error bars on.
-        samples: The noise of each matrix, if they were correlated from samples.
+        samples: The noise of each matrix, if it was made from samples, groups or trials.
+        effort: As for `Matrix`.
         title: That of the weights' column, if there is one.
         zeros: The rows whose weight is 0, if the matrices were made from a list.
         log: The rows that the matrices add up, if they have times.
@@ -48,6 +49,7 @@ class MatrixStack:
     axes: tuple[Sequence[str], Sequence[str]] = ((), ())
     unaveraged: Sequence[Array] = ()
     samples: Sequence[NoiseModel] = ()
+    effort: pd.Series | None = None
     title: str = ""
     zeros: EdgeRows | None = None
     log: EdgeRows | None = None

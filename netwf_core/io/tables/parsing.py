@@ -16,6 +16,7 @@ from netwf_core.io.plausibility import check_ends, refuse_adjacency_list
 from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.tables.ends import find_ends, with_joined_ends
+from netwf_core.io.tables.field import for_groups, memberships, with_effort_apart
 from netwf_core.io.tables.journals import as_plain_square, without_p_values
 from netwf_core.io.tables.layout import Layout, find_layout
 from netwf_core.io.tables.numbers import block_as_numbers, not_finite
@@ -40,7 +41,10 @@ def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
     if notes.options.layout == "samples":
         notes.decide("Layout", "samples by variables", "", "layout", "samples")
         return sample_table(margins.with_corner(table), notes)
-    table = margins.with_labels_first(margins.with_corner(table), notes)
+    if listed := memberships(table, notes):
+        return listed
+    table, notes = for_groups(margins.with_corner(table), notes)
+    table = margins.with_labels_first(table, notes)
     if not our_matrix_kind(table.first):
         table = margins.with_joined_titles(as_plain_square(table, notes))
         refuse_adjacency_list(table, notes)
@@ -168,6 +172,7 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
             raise not_finite(table.places.at(row), str(values[row, column]), title)
     matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns, corner=corner)
     matrix = _with_marked_gaps(matrix, table.cells.iloc[:, left:])
+    matrix = matrix if kind else with_effort_apart(matrix, table.name, notes)
     matrix = matrix if kind else without_summaries(matrix, table.name, notes)
     for line, labels in (("row", matrix.rows), ("column", matrix.columns)):
         if labels and "" in labels:

@@ -12,10 +12,12 @@ _ONE_WAY = (
     *(("orig", "dest"), ("caller", "callee"), ("citing", "cited"), ("exporter", "importer")),
     *(("regulator", "target"), ("tf", "target"), ("von", "nach"), ("origen", "destino")),
     *(("actor", "recipient"), ("actor", "receiver"), ("giver", "receiver")),
+    ("winner", "loser"),
 )
 _EITHER_WAY = (
     *(("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "tgt")),
     *(("src", "dest"), ("src", "trg"), ("query", "array"), ("bait", "prey"), ("ego", "alter")),
+    ("player", "opponent"),
     *(("row", "column"), ("row", "col"), ("quelle", "ziel")),
 )
 _NUMBERED = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"))
