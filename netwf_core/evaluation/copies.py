@@ -349,7 +349,7 @@ class HeldOutGroups(Noisier):
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network, members = self.dataset.network, self.noise.members
-        kept = _dealt(members.sum(1, float), self._random(0)) != index % _FOLDS
+        kept = _dealt(members.sum(1).astype(float), self._random(0)) != index % _FOLDS
         # The others keep their places, and so their halves.
         members = members & kept[:, None]
         copy = network.remeasured(simple_ratios(members)[0])

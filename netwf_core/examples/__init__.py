@@ -55,6 +55,13 @@ EXAMPLES = {
         "them, except that 3% of the routes are raised fivefold. The reference is the truth.",
         simulated.town_flows,
     ),
+    "flocks": Example(
+        "Birds in flocks (simulated)",
+        "Simulated sightings of 120 flocks of 48 birds from four woods, as simple ratio indices. "
+        "Mates keep together, and now and then birds of all woods meet at a feeder. The reference "
+        "is the truth.",
+        simulated.bird_flocks,
+    ),
     "enron": Example(
         "Enron email",
         "Mail between Enron staff in each month of 2001 (Klimt & Yang 2004, as processed by "

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.matrices import mirrored
+from netwf_core._util.matrices import Array, mirrored
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
+from netwf_core.datasets.association import associate
 from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.datasets.observations import correlate
 from netwf_core.noise import Homogeneous, PerEdge
@@ -155,4 +156,39 @@ def town_flows(towns: int = 48, trips: float = 20, raised: float = 0.03, seed: i
         benchmarks={"Raised fivefold": network.with_weights(special)},
         groups=dict(zip(labels, regions, strict=True)),
         covariates={"distance": network.with_weights(km)},
+    )
+
+
+def flock_sightings(
+    birds: int = 48, flocks: int = 120, seed: int = 0
+) -> tuple[pd.DataFrame, Array]:
+    """A 0/1 table of flocks by birds, and the simple ratio indices that endless flocks would give.
+
+    A flock forms in one of four woods, or at a feeder. Two mates come, or stay away, together,
+    and each is then seen with a chance of its own.
+    """
+    random = np.random.default_rng(seed)
+    wood, couple = np.arange(birds) * 4 // birds, np.arange(birds) // 2
+    places, seen = np.array([0.24, 0.24, 0.24, 0.24, 0.04]), random.uniform(0.4, 0.95, birds)
+    steps = np.abs(np.arange(4)[:, None] - wood)
+    comes = np.vstack([0.4 * 0.15**steps, np.full(birds, 0.5)])
+    place = random.choice(len(places), flocks, p=places)
+    there = random.random((flocks, birds))[:, couple] < comes[place]
+    table = there & (random.random(there.shape) < seen)
+    alone, are_mates = places @ comes, np.equal.outer(couple, couple)
+    both = np.where(are_mates, alone, comes.T * places @ comes) * np.outer(seen, seen)
+    truth = both / (np.add.outer(alone * seen, alone * seen) - both)
+    np.fill_diagonal(truth, np.nan)
+    labels = [f"{'ABCD'[w]}{i - np.searchsorted(wood, w) + 1}" for i, w in enumerate(wood)]
+    return pd.DataFrame(table.astype(int), columns=labels).rename_axis("flock"), truth
+
+
+def bird_flocks() -> Dataset:
+    table, truth = flock_sightings()
+    seen = associate(table)
+    return Dataset(
+        seen.network,
+        seen.noise,
+        reference=seen.network.with_weights(truth),
+        groups={label: f"Wood {label[0]}" for label in table.columns},
     )

@@ -98,6 +98,11 @@ def test_a_directed_network_is_asked_whose_effort_counts():
     assert_ratios(data, WINS, HOURS[:, None] * APART, "exposure")
 
 
+def test_hours_that_may_be_no_watch_are_asked_about():
+    for hours in (COUNTS * 0.3, 1 / (1 + COUNTS)):
+        assert refusal(file(listed(APART, count=COUNTS, hours=hours))).option == "effort_column"
+
+
 FLEAS = pd.DataFrame(WINS[:5, 5:12], NAMES[:5], NAMES[5:12])
 SAMPLED = pd.Series([95, 461, 12, 30, 7], FLEAS.index, name="Num. of hosts sampled")
 
@@ -135,7 +140,10 @@ def test_the_days_of_a_pair_show_whether_its_events_clump(clump):
         ("a,b,count,effort\nA,B,3,2\nB,C,1,-2", "line 3: '-2' in 'effort' is negative"),
         ("a,b,count,effort\nA,B,3,2\nB,C,1,", "line 3: '1' in 'count' has no 'effort'"),
         ("a,b,successes,trials\nA,B,-3,4\nB,C,1,2", "line 2: '-3' in 'successes' is no count"),
-        ("group,A,B,C\n1,1,0,1\n2,1,1,\n3,0,1,1", "the group '2' and the individual 'C' is empty"),
+        (
+            "group,A,B,C\n1,1,0,1\n2,1,1,\n3,0,1,1\n4,1,1,0",
+            "the group '2' and the individual 'C' is empty",
+        ),
     ],
 )
 def test_a_faulty_row_is_named(text, says):

@@ -106,7 +106,7 @@ def test_measurements_are_not_taken_for_summaries(seed):
 def test_effort_is_named_or_asked_about():
     hours = [340, 512, 298, 775, 431]
     for table in (VISITS.assign(**{"Hours watched": hours}), VISITS.assign(**{"No. of plants": 3})):
-        assert_network(data := opened(table.to_csv()), VISITS)
+        assert_network(data := opened(table.to_csv(), effort_column="none"), VISITS)
         assert repr(table.columns[-1]) in warnings_of(data)
     text = VISITS.assign(Aufwand=hours).T.to_csv()
     assert answers(text) == [{"leave_out": "Aufwand"}, {"leave_out": "none"}]

@@ -20,7 +20,7 @@ from netwf_core.io.remedies import offer
 from netwf_core.io.tables.columns import columns_of
 from netwf_core.io.tables.field import EFFORT, FAILURES, SUCCESSES, TRIALS, WINS, titled
 from netwf_core.io.tables.numbers import as_numbers
-from netwf_core.io.tables.roles import asked_title
+from netwf_core.io.tables.roles import asked_title, covariate_titles
 from netwf_core.io.tables.titles import is_our_table, key, name_equals
 from netwf_core.io.tables.uncertainty import STATED
 from netwf_core.noise import Exposure, Trials
@@ -60,20 +60,18 @@ def tally_of(edges: EdgeTable, name: str, notes: Notes) -> Tally | None:
     for option, title in (("trials_column", trials), ("effort_column", effort)):
         if title not in (None, NO_COLUMN, *titles):
             raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, titles)
-    columns = [each for each in columns_of(edges.attributes) if each.numeric]
+    covariates = covariate_titles(edges, name, notes) if options.covariate_columns else []
+    columns = [c for c in columns_of(edges.attributes) if c.numeric and c.title not in covariates]
     free = [each.title for each in columns if each.title not in (weight, trials, effort)]
     is_asked = not {trials, effort} <= {None, NO_COLUMN}
     stated = options.uncertainty_elsewhere or any(each.role in STATED for each in columns)
-    if not (is_asked or stated or is_our_table(titles)):
-        if trials is None:
-            weight = weight or titled(SUCCESSES, free)
-            trials = titled(TRIALS, free) or (
-                titled(FAILURES, free) or titled(_TOTAL, free)
-                if titled(SUCCESSES, [weight or ""])
-                else None
-            )
-        if effort is None and trials in (None, NO_COLUMN):
-            effort = titled(EFFORT, free)
+    if not (is_asked or stated or is_our_table(titles) or _names_winners(edges)):
+        weight = weight or titled(SUCCESSES, free)
+        trials = trials or titled(TRIALS, free)
+        if titled(SUCCESSES, [weight or ""]):
+            trials = trials or titled(FAILURES, free) or titled(_TOTAL, free)
+        if trials in (None, NO_COLUMN):
+            effort = effort or titled(EFFORT, free)
     are_shares = trials not in (None, NO_COLUMN)
     if are_shares and effort not in (None, NO_COLUMN):
         raise ReadError(f"{name} can have trials or an effort, but not both. Choose one of them.")
@@ -124,10 +122,12 @@ def _counted(
     if are_shares:
         fault = f"in {weight!r} means more successes than trials. Correct it{otherwise}"
         places.refuse(cells[weight], counts > effort, fault)
-    elif key(over) == "hours" and not (is_asked or (effort[counts == 0] > 0).any()):
-        notes.warn(
-            f"{over!r} was taken for the time spent watching, and the counts were divided by it. "
-            f"If it is how long the events lasted, say so {offer(effort_column=NO_COLUMN)}."
+    elif key(over) == "hours" and not (is_asked or _grow_with(counts, effort)):
+        raise AmbiguityError(
+            f"{places.name}: is {over!r} the time spent watching each pair, by which to divide its "
+            "count? Choose none if it is how long the events lasted, or a time of travel.",
+            option,
+            (over, NO_COLUMN),
         )
     others = [title for title in cells if title not in (weight, over)]
     notes.decide("Counts", weight, "", "weight", weight, others)
@@ -138,15 +138,26 @@ def _counted(
     return Tally(replace(edges, places=places), counts, effort, are_shares, contests)
 
 
+def _grow_with(counts: Array, hours: Array) -> bool:
+    """Whether the hours can only be a watch: some saw no event, and longer ones saw more."""
+    known = ~np.isnan(counts + hours)
+    counts, hours = counts[known], hours[known]
+    if not ((hours[counts == 0] > 0).any() and np.ptp(hours) and np.ptp(counts)):
+        return False
+    return bool(pd.Series(counts).rank().corr(pd.Series(hours).rank()) > 2 / np.sqrt(len(counts)))
+
+
+def _names_winners(edges: EdgeTable) -> bool:
+    return "winner" in key(edges.ends[0]) and "loser" in key(edges.ends[1])
+
+
 def _contests(
     edges: EdgeTable, places: Places, numeric: list[str], weight: str | None, notes: Notes
 ) -> Tally | None:
     """Each row is a contest that its source won, or a number of them."""
-    options, (source, target) = notes.options, map(key, edges.ends)
-    named = "winner" in source and "loser" in target and not options.layout
-    if not (
-        named and options.directed is not False if options.contests is None else options.contests
-    ):
+    options, named = notes.options, _names_winners(edges)
+    is_plain = options.layout or options.directed is False or options.contests is False
+    if not (options.contests or (named and not is_plain)):
         return None
     weight = weight or titled(_TALLY, numeric) or (None if named else next(iter(numeric), None))
     wins = np.ones(len(places.lines))
@@ -154,7 +165,7 @@ def _contests(
         [wins] = as_numbers([edges.attributes[weight]], places, notes)
         fault = "is no number of wins. Correct it, or count each row once (--weight none)"
         places.refuse(edges.attributes[weight], (wins < 0) | (wins % 0.5 > 0), fault)
-    chosen = weight if weight in edges.attributes else NO_COLUMN
+    chosen = str(weight) if weight in edges.attributes else NO_COLUMN
     notes.decide("Wins on each row", chosen, "", "weight", chosen, [*numeric, NO_COLUMN])
     return Tally(replace(edges, places=places), wins, wins, True, True)
 
@@ -185,7 +196,9 @@ def ratio_stack(
     height, width = shape = len(rows.rows), len(rows.columns)
     require_cells(height, width, name, 2)
     cells = rows.sources * width + rows.targets
-    totals, over = (np.bincount(cells, x, height * width).reshape(shape) for x in (counts, effort))
+    totals, over = np.zeros((2, *shape))
+    for matrix, values in ((totals, counts), (over, effort)):
+        np.add.at(matrix, (rows.sources, rows.targets), values)
     directed = False
     if not rows.bipartite:
         totals, over, directed = _both_ways(
@@ -213,6 +226,7 @@ def ratio_stack(
         direction_stated=True,
         groups=first.edges.groups,
         axes=axes,
+        table=first.edges if len(tallies) == 1 else None,
         samples=[(Trials if first.are_shares else Exposure)(over, None, dispersion)],
     )
 

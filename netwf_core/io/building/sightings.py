@@ -21,7 +21,6 @@ from netwf_core.io.tables.titles import key, stem_of
 _FEWEST_TO_ASK = 10
 _NUMBERING = re.compile("|v|x|g|var|col|column|obs|scan|event|survey")
 """The stems of labels that only count what they label."""
-_CURE = "--individuals-in columns or --individuals-in rows"
 
 
 def are_sightings(parsed: EdgeTable | Matrix, name: str, notes: Notes) -> bool:
@@ -45,8 +44,8 @@ def are_sightings(parsed: EdgeTable | Matrix, name: str, notes: Notes) -> bool:
     raise AmbiguityError(
         f"{name} is a table of {len(values):,} × {values.shape[1]:,} zeros and ones. If it records "
         "which individuals were in each group, such as a flock, say where the individuals are, to "
-        f"get their associations. As a matrix, it links each row to each column ({_CURE} or "
-        "--layout matrix).",
+        "get their associations. As a matrix, it links each row to each column"
+        " (--individuals-in columns or --individuals-in rows or --layout matrix).",
         "layout",
         (),
     )
