@@ -92,7 +92,7 @@ class _Effect:
     def row(self) -> tuple[float, float, float, float]:
         """The effect, its 95% interval and its p-value. The weights' noise is a floor to both."""
         score, count = self.value / self.error, len(self.null) + 1
-        slack = 1e-9 * max(1, abs(score))
+        slack = 1e-6 * max(1, abs(score))
         tail = 1 + min((self.null >= score - slack).sum(), (self.null <= score + slack).sum())
         p = max(
             min(2 * tail / count, 1), 2 * stats.norm.sf(abs(self.value) / (self.noise or _TINY))
@@ -193,7 +193,7 @@ class _Ties:
             own = (parts**2).sum()
             shared = (parts.sum(1) ** 2).sum() - own
         error, noise = np.sqrt(error**2 + max(shared, 0)), np.sqrt(max(own + shared, 0))
-        return _Effect(coefficients @ strengths, error, null, noise)
+        return _Effect(coefficients @ (strengths - np.nanmean(self.strengths)), error, null, noise)
 
     def noise_in(self, likeness: Array, known: Mask) -> float:
         """The standard error that noise gives the sum of these nodes' weights times `likeness`."""
