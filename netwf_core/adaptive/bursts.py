@@ -30,7 +30,7 @@ def with_sizes(numbers: Estimate, bursts: Bursts, network: Network) -> Estimate:
     squares = np.nan_to_num(bursts.summed((bursts.sizes / typical) ** 2, network))
     seen = counts > 0
     expected = _expected_sizes(totals, counts, numbers.weights, fit.prediction(), seen)
-    sizes, variances = _sizes(totals, squares, counts, expected, seen)
+    sizes, variances = burst_sizes(totals, squares, counts, expected, seen)
     weights = typical * sizes * numbers.weights
     posterior = numbers.posterior.times(sizes, variances, typical)
     fit = replace(
@@ -68,7 +68,7 @@ def _expected_sizes(
     return fitted.means.reshape(totals.shape).astype(float)
 
 
-def _sizes(
+def burst_sizes(
     totals: Array, squares: Array, counts: Array, expected: Array, seen: Mask
 ) -> tuple[Array, Array]:
     """Each pair's mean size, drawn toward the expected one (Bühlmann's credibility); its variance.

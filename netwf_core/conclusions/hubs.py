@@ -96,7 +96,7 @@ def find_hubs(result: Filtered, seed: int = 0, progress: Progress = silent) -> H
         columns[f"{name}_high"] = high.clip(strengths)
     sides = np.split(lows["strength"], np.cumsum(ranked)[:-1], axis=1)
     table = pd.DataFrame(columns)
-    table.insert(4, "top_ten", np.concatenate([_top_chances(side) for side in sides]))
+    table.insert(4, "top_ten", np.concatenate([top_chances(side) for side in sides]))
     return Hubs(table, ranked, _caution(result, outside["strength"] & measured))
 
 
@@ -182,7 +182,7 @@ def _sums(network: Network, cells: Array) -> dict[str, Array]:
     return {"strength": outgoing + incoming, "in_strength": incoming, "out_strength": outgoing}
 
 
-def _top_chances(strengths: Array) -> Array:
+def top_chances(strengths: Array) -> Array:
     """From draws × nodes. Nodes that tie for the last places share them."""
     places = min(TOP, strengths.shape[1])
     last = np.sort(strengths, axis=1)[:, [-places]]

@@ -95,13 +95,18 @@ def find_bursts(log: Events, network: Network, snapshot: int | None = None) -> B
 
 
 def _learnt(events: Events, network: Network, event_size: float) -> Bursts | None:
+    return bursts_among(events, events.cells(network), event_size)
+
+
+def bursts_among(events: Events, cells: Indices, event_size: float) -> Bursts | None:
+    """`cells` numbers each event's pair, or its larger group."""
     if events.weights is not None:
-        events = events[events.weights > 0]
+        events, cells = events[events.weights > 0], cells[events.weights > 0]
     span = int(events.times.max(initial=0)) + 1
-    if len(events.times) < _FEWEST_EVENTS or 2 * span * network.weights.size >= 2**63:
+    if len(events.times) < _FEWEST_EVENTS or 2 * span * (int(cells.max()) + 1) >= 2**63:
         return None
     # Sorted by pair and then by time, with room between two pairs for any lag.
-    keys = events.cells(network) * (2 * span) + events.times.astype(np.int64)
+    keys = cells * (2 * span) + events.times.astype(np.int64)
     weights: Array
     if events.weights is None:
         keys, weights = np.sort(keys), np.ones(len(keys))

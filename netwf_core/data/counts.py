@@ -8,11 +8,22 @@ MOST_EVENTS = 1e9
 """In the heaviest weight. Single precision cannot work with more."""
 
 _MOST_EVENTS_APART = 10_000
+_FEW_EVENTS, _MANY_EVENTS = 30, 1e5
 
 
 def are_natural(weights: Array) -> bool:
     """Whether all but the gaps are whole numbers from zero up."""
     return not ((weights < 0).any() or (np.floor(weights) < weights).any())
+
+
+def are_skewed(events: Array, sparse: bool) -> bool:
+    """Whether numbers from 1 up are mostly small or have a heavy tail, as counts do."""
+    few, more = (np.count_nonzero((low < events) & (events <= low + 3)) for low in (0, 3))
+    if few > max(2 * more, len(events) / 100):
+        return True
+    spread, typical = events.std() / events.mean(), np.median(events)
+    least = 0.5 if sparse and typical <= _FEW_EVENTS else 1.3
+    return bool(typical < _MANY_EVENTS and spread > least)
 
 
 def event_size(weights: Array) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 from netwf_core._util.matrices import Array
 from netwf_core.data.bursts import Bursts
 from netwf_core.data.correlation_matrix import are_likely_correlations, reading_of
-from netwf_core.data.counts import are_natural
+from netwf_core.data.counts import are_natural, are_skewed
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.datasets.dataset import Dataset
@@ -37,7 +37,6 @@ MOST_REPEATED = 0.02
 _LEAST_RECURRENCE = 1.5
 _MOST_DISPERSION, _NEARLY_POISSON = 20, 2
 _MEMBERS_ASKED = 6
-_FEW_EVENTS, _MANY_EVENTS = 30, 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -255,13 +254,8 @@ def look_like_counts(network: Network) -> bool:
     events = (network.weights[network.pairs() & ~np.isnan(network.weights)] / size).round()
     if events.max() <= 1 or events.var() <= 0.9 * events.mean():
         return False
-    few, more = (np.count_nonzero((low < events) & (events <= low + 3)) for low in (0, 3))
-    if few > max(2 * more, np.count_nonzero(events) / 100) or min(network.shape) < _FEWEST_NODES:
-        return True
     edges = events[events > 0]
-    spread, typical = edges.std() / edges.mean(), np.median(edges)
-    sparse = 4 * len(edges) < len(events) and typical <= _FEW_EVENTS
-    if typical < _MANY_EVENTS and spread > (0.5 if sparse else 1.3):
+    if min(network.shape) < _FEWEST_NODES or are_skewed(edges, 4 * len(edges) < len(events)):
         return True
     (light, heavy), growth = _dispersions(network, size)
     # Where all pairs are about equally heavy, even scatter cannot be told from scatter that grows.

@@ -47,7 +47,20 @@ def propose(problem: Problem) -> Proposal:
     elif network.has_both_signs and weights.min() < 0:
         size, reason = _for_signed(weights, network, found)
     else:
-        size, reason = _for_positive(weights, found)
+        size, reason = _for_positive(weights, float(weights.mean()), found.kind)
+    return _rounded(size, reason)
+
+
+def propose_for_list(weights: Array, noise: float | None, kind: str) -> Proposal:
+    """As `propose`, where most groups are not listed. `noise` is the error bars' mean variance."""
+    if not weights.any():
+        return Proposal((0.0, 0.0), "No group has a weight other than zero.")
+    if noise is None:
+        return _rounded(*_for_positive(np.abs(weights), 0.0, kind))
+    return _rounded(*_less_noise(float(np.mean(weights**2)), noise))
+
+
+def _rounded(size: float, reason: str) -> Proposal:
     rounded = float(f"{size:.2g}")
     return Proposal((-rounded, rounded), f"The proposed threshold is {reason}.")
 
@@ -65,22 +78,26 @@ def _for_signed(weights: Array, network: Network, found: Inference) -> tuple[flo
     model = Averaged.if_due(found.noise, network)
     variances = model.unbiased_variances(network)
     noise = float(np.nanmean(variances[network.pairs() & ~say_nothing(variances, network)]))
+    return _less_noise(square, noise)
+
+
+def _less_noise(square: float, noise: float) -> tuple[float, str]:
     return (
         float(np.fmax(square - noise, _LEAST_SIGNAL * square)) ** 0.5,
         "the typical size of a weight (their root mean square), once the noise is taken out",
     )
 
 
-def _for_positive(weights: Array, found: Inference) -> tuple[float, str]:
-    light, mean = float(np.quantile(weights[weights > 0], 0.25)), float(weights.mean())
-    if found.kind == BINARY or weights.min() == weights.max():
+def _for_positive(weights: Array, mean: float, kind: str) -> tuple[float, str]:
+    light = float(np.quantile(weights[weights > 0], 0.25))
+    if kind == BINARY or weights.min() == weights.max():
         return light / 2, "half the weight that every link has"
     if mean > light / 2:
         return mean, "the mean weight of a pair, so that an edge is a tie stronger than average"
-    if found.kind == COUNTS and light == 1:
+    if kind == COUNTS and light == 1:
         return (
             0.5,
-            "half an event, so that an edge is a pair whose expected count rounds to 1 or more",
+            "half an event, so that an edge's expected count rounds to 1 or more",
         )
     return (
         light / 2,

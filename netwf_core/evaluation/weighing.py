@@ -83,12 +83,12 @@ def _weighed(result: Filtered, evidence: Evidence, progress: Progress) -> Verdic
         return undecided(*basis, "its calculation did not converge on the test data")
     if evidence.guessed:
         return _on_a_guess(result, risk, evidence)
+    return decided(*basis, risk)
+
+
+def decided(method: str, assumption: str, evidence: str, risk: Risk) -> Verdict:
     if risk.impossible:
-        return _wrong_noise(*basis)
-    return _decided(result.method, risk, evidence)
-
-
-def _decided(method: str, risk: Risk, evidence: Evidence) -> Verdict:
+        return _wrong_noise(method, assumption, evidence)
     title, ratio, reach = METHODS[method].title, risk.possible, MARGIN * risk.standard_error
     low, high = max(risk.ratio - reach, 0.0), max(risk.ratio, 0.0) + reach
     if risk.moved < _UNCHANGED:
@@ -104,7 +104,7 @@ def _decided(method: str, risk: Risk, evidence: Evidence) -> Verdict:
         size = f"at least {times(min(low, LARGEST_SHOWN))} times the raw network's"
     figures = ratio, risk.standard_error, low, high, risk.runs
     headline = f"{lead}: its squared error is {size}."
-    return Verdict(method, outcome, headline, evidence.assumption, evidence.name, *figures)
+    return Verdict(method, outcome, headline, assumption, evidence, *figures)
 
 
 def _on_a_guess(result: Filtered, risk: Risk, evidence: Evidence) -> Verdict:

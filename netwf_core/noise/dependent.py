@@ -135,16 +135,20 @@ class Replicates(_FromSamples):
 
     def _stated(self, network: Network) -> Array:
         deviations, freedom = self._distinct._deviations(network)
-        own = (deviations**2).sum(0) / freedom
-        pooled = mean_known(own)
-        if pooled == 0:
-            return own
-        relative = own / pooled
-        spread = float(np.nanvar(relative))
-        # For normal noise, 2s⁴ / (f + 2) is an unbiased estimate of the variance of s².
-        by_chance = float(np.nanmean(2 * relative**2 / (freedom + 2)))
-        trust = 1 - by_chance / spread if spread > by_chance else 0.0
-        return (pooled + trust * (own - pooled)) / (freedom + 1)
+        return variances_of_means((deviations**2).sum(0) / freedom, freedom)
+
+
+def variances_of_means(own: Array, freedom: Array) -> Array:
+    """From sample variances and their degrees of freedom, as `Replicates` describes."""
+    pooled = mean_known(own)
+    if pooled == 0:
+        return own
+    relative = own / pooled
+    spread = float(np.nanvar(relative))
+    # For normal noise, 2s⁴ / (f + 2) is an unbiased estimate of the variance of s².
+    by_chance = float(np.nanmean(2 * relative**2 / (freedom + 2)))
+    trust = 1 - by_chance / spread if spread > by_chance else 0.0
+    return (pooled + trust * (own - pooled)) / (freedom + 1)
 
 
 @dataclass(frozen=True, eq=False)

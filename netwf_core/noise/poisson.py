@@ -84,3 +84,19 @@ class Poisson(Likelihood):
         rates = shapes * np.exp(-levels) + self.exposures
         means = (shapes + self.values * self.exposures) / rates
         return means, means / rates
+
+
+class TruncatedPoisson(Poisson):
+    """Counts that are listed only because they are not zero. The posterior is Poisson's."""
+
+    def marginal(self, levels: Array, log_spreads: Array) -> Slopes:
+        logs, by_level, by_spread = super().marginal(levels, log_spreads)
+        expected, shapes = np.exp(levels) * self.exposures, np.exp(-log_spreads)
+        log_unseen = -shapes * np.log1p(expected / shapes)
+        seen = -np.expm1(log_unseen)
+        odds, slope = np.exp(log_unseen) / seen, shapes * expected / (shapes + expected)
+        return logs - np.log(seen), by_level - odds * slope, by_spread - odds * (log_unseen + slope)
+
+    def at_zero(self) -> Array:
+        """In the limit of a vanishing rate, whatever is listed at all was seen once."""
+        return np.where(self.values * self.exposures < 1.5, 0.0, -np.inf)

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from netwf_core.adaptive.shrinkage import shrink
 from netwf_core.noise.likelihood import Likelihood
 from netwf_core.noise.normal import Normal, Positive
-from netwf_core.noise.poisson import Poisson
 from netwf_core.noise.trials import Binomial
+from netwf_core.noise.poisson import Poisson, TruncatedPoisson
 
 COUNT = 3000
 
@@ -29,12 +29,21 @@ def tried(truths, random):
     return Binomial(random.binomial(trials, truths) / trials, trials.astype(float))
 
 
+def listed(truths, random):
+    exposures = random.uniform(5, 40, len(truths))
+    counts = random.poisson(truths * exposures)
+    while not counts.all():
+        counts = np.where(counts, counts, random.poisson(truths * exposures))
+    return TruncatedPoisson(counts / exposures, exposures)
+
+
 MEASURED = {
     "normal": lambda truths, random: with_errors(Normal, truths, random),
     "heavy-tailed": lambda truths, random: with_errors(Normal, truths, random, wild=0.1),
     "positive": lambda truths, random: with_errors(Positive, truths, random),
     "poisson": counted,
     "binomial": tried,
+    "zero-truncated": listed,
 }
 
 

@@ -1,0 +1,1 @@
+"""Filtering without a matrix: groups of any size, and lists of pairs among very many nodes."""

@@ -1,0 +1,121 @@
+"""What the filter needs of counted and of measured groups alike, and what it gives."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.progress import Progress
+from netwf_core.data.choices import Thresholds
+from netwf_core.datasets.hypergraph import Hypergraph
+from netwf_core.noise.mixture import Mixture
+
+MEMBERS = "Its members' other groups"
+PAIRS = "Its pairs in other groups"
+NEIGHBOURS = "Shared neighbours"
+SIZE = "Its size"
+SIMILAR = "Similar groups"
+PARTS = "Scores of its parts"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One entry for each group.
+
+    Attributes:
+        ways: Posteriors under priors that count alike. They are in multiples of `unit`, as is
+            the `resolution`, within which a truth counts as zero.
+        expected: The mean raw weight of listed groups that have the same predictors.
+        effects: What each predictor adds to that, or to the logarithm of its excess over one count.
+        noise: The variance of each raw weight; 0 if there is none.
+    """
+
+    ways: tuple[Mixture, ...]
+    unit: float
+    expected: Array
+    noise: Array
+    resolution: Array
+    effects: Mapping[str, Array] = field(default_factory=dict)
+
+    @cached_property
+    def posterior(self) -> Mixture:
+        chances, *parts = map(np.vstack, zip(*(way.arrays for way in self.ways), strict=True))
+        return type(self.ways[0])(chances / len(self.ways), *parts)
+
+    @property
+    def weights(self) -> Array:
+        return self.unit * self.posterior.mean
+
+    def past(self, thresholds: Thresholds) -> Array:
+        """The chance of lying past a threshold, on the likelier side, by the least sure way."""
+        negative = np.minimum(thresholds[0] / self.unit, -self.resolution)
+        positive = np.maximum(thresholds[1] / self.unit, self.resolution)
+        # However wide the part at zero may be, it is no edge.
+        ways = [replace(way, variances=way.variances * (way.means != 0)) for way in self.ways]
+        chances = np.min([way.above(positive) for way in ways], 0)
+        if ways[0].support[0] < 0:
+            chances = np.maximum(chances, np.min([way.below(negative) for way in ways], 0))
+        # Rounding error must not decide the order of groups that are all but certain.
+        return chances.clip(0, 1).round(9)
+
+    def at(self, groups: Indices) -> "Estimate":
+        arrays = (each[groups] for each in (self.expected, self.noise, self.resolution))
+        effects = {name: each[groups] for name, each in self.effects.items()}
+        return Estimate(tuple(way.at(groups) for way in self.ways), self.unit, *arrays, effects)
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A noisier copy of the data, beside an independent measurement of the same truths.
+
+    Attributes:
+        kept: The groups that the copy still lists.
+        scale: The copy's weights over the data's, on average.
+        held_out: For every group, on the copy's scale.
+        raw_errors: For every group. Their sum is unbiased for the copy's squared error.
+    """
+
+    copy: "Groups"
+    kept: Indices
+    scale: float
+    held_out: Array
+    raw_errors: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Groups(ABC):
+    """Groups in the order of their data, with one kind of noise.
+
+    Attributes:
+        truth: What the filtered weights estimate.
+    """
+
+    truth: ClassVar[str]
+    data: Hypergraph
+
+    @property
+    @abstractmethod
+    def reason(self) -> str:
+        """What the data is, in a sentence."""
+
+    @property
+    @abstractmethod
+    def basis(self) -> tuple[str, str]:
+        """What a verdict assumes, as a sentence, and what its evidence is called."""
+
+    @property
+    def units(self) -> int:
+        """How many independent things a split deals out."""
+        return int(np.count_nonzero(~np.isnan(self.data.weights)))
+
+    @abstractmethod
+    def estimate(self, progress: Progress) -> Estimate: ...
+
+    @abstractmethod
+    def split(self, share: float, turn: int, random: Generator) -> Split:
+        """Hold out this share of the information. The same `random` gives each `turn` another."""
