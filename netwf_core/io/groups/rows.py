@@ -1,0 +1,223 @@
+"""From rows that each name a group to one weight a group: events add up, replicates average."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from netwf_core._util.matrices import Array, Indices
+from netwf_core.data.edge_weights import may_be_scores, merging
+from netwf_core.data.events import Events
+from netwf_core.datasets.hypergraph import MAX_MEMBERS, Hypergraph, keys_of
+from netwf_core.errors import ReadError, TooLargeError, some
+from netwf_core.io.building.edge_rows import edge_rows
+from netwf_core.io.building.stack import MatrixStack
+from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
+from netwf_core.io.parsed import EdgeTable, Places
+from netwf_core.noise.dependent import variances_of_means
+
+RAW_ERROR = "raw_se"
+"""The column of our own files that holds the error of the raw weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class GroupTable:
+    """One row for each group as a file gives it, repeats included.
+
+    Attributes:
+        members: Their labels, indexed by their rows, in the order of those rows.
+        attributes: The other columns, as for an `EdgeTable`, like `weight` and `deviation`.
+    """
+
+    format: str
+    members: pd.Series
+    places: Places
+    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    weight: str | None = None
+    deviation: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """
+    Attributes:
+        groups: A group for each row, so the same one may recur. It holds no events.
+        title: That of the weights' column; "" if each row counts one.
+        parts: What a column splits the rows into, such as "replicates"; "" if none does.
+    """
+
+    groups: Hypergraph
+    times: np.ndarray | None = None
+    title: str = ""
+    parts: str = ""
+
+
+def rows_of(table: GroupTable, notes: Notes) -> Rows:
+    """Weights, error bars and times are found by the rules for a list of edges."""
+    name, labels = table.places.name, table.members[table.members != ""]
+    if labels.empty:
+        raise ReadError(f"{name} has no groups. Give the members of each.")
+    members, nodes = pd.factorize(labels)
+    owners = labels.index.to_numpy(np.intp)
+    once = ~pd.Index(owners * len(nodes) + members).duplicated()
+    if not once.all():
+        notes.state("A member named twice in a group", "counts once")
+    used, sizes = np.unique(owners[once], return_counts=True)
+    if len(used) < len(table.places.lines):
+        empty = ~np.isin(np.arange(len(table.places.lines)), used)
+        notes.warn(f"Left out for lack of members: {table.places.listed(empty)}.")
+    if sizes.max() > MAX_MEMBERS:
+        raise TooLargeError(
+            f"{table.places.at(used[sizes.argmax()])}: a group has {sizes.max():,} members, and "
+            f"the limit is {MAX_MEMBERS:,}. Check that each line holds one group."
+        )
+    cells = table.attributes.iloc[used] if table.attributes.shape[1] else table.attributes
+    if {"raw", "weight", "confidence"} <= set(cells) and not notes.options.weight:
+        notes.state("Weight", "raw", "these groups were filtered before")
+        cells = cells.filter(["raw", RAW_ERROR])
+    numbers = pd.Series(np.arange(len(used))).astype("str")
+    edges = EdgeTable(
+        format=table.format,
+        sources=numbers,
+        targets=pd.Series("group", numbers.index, "str"),
+        attributes=cells.reset_index(drop=True),
+        weight=table.weight,
+        deviation=table.deviation,
+        missing_weight=np.nan,
+        absent="unmeasured",
+        places=table.places[used],
+        titles=tuple(cells.columns),
+    )
+    own = Notes(replace(notes.options, bipartite=True, source=None, target=None))
+    listed = edge_rows(edges, name, own)
+    notes.decisions += [each for each in own.decisions if each.option != "period"]
+    notes.warnings += [each for each in own.warnings if "have no event" not in each]
+    groups = Hypergraph(nodes=tuple(nodes), members=members[once], sizes=sizes, weights=1.0 * sizes)
+    groups = groups.only(listed.rows.astype(np.intp).to_numpy()[listed.sources])
+    groups = replace(groups, weights=listed.weights, variances=listed.variances)
+    parts = listed.series if len(listed.names) > 1 and listed.times is None else ""
+    return Rows(groups, listed.times, listed.title, parts)
+
+
+def rows_of_pairs(stack: MatrixStack) -> Rows:
+    """From the sparse matrices of a list of edges; or from its log, if that adds up to them."""
+    offset, log, layers = len(stack.rows) * stack.bipartite, stack.log, stack.weights
+    ends = [np.concatenate([each.coords[axis] for each in layers]) for axis in (0, 1)]
+    weights, variances = np.concatenate([each.data for each in layers]), None
+    if stack.variances:
+        variances, log = np.concatenate([each.data for each in stack.variances]), None
+    if log := log if log and np.isclose(np.nansum(log.weights), np.nansum(weights)) else None:
+        ends, weights = [log.sources, log.targets], log.weights
+    pairs = Hypergraph(
+        nodes=stack.rows + stack.columns if offset else stack.rows,
+        members=np.column_stack([ends[0], ends[1] + offset]).ravel().astype(np.intp),
+        sizes=np.full(len(weights), 2),
+        weights=weights,
+        variances=variances,
+        directed=stack.directed,
+        first_side=offset,
+    )
+    parts = stack.series if len(layers) > 1 and not log else ""
+    return Rows(pairs, log.times if log else None, stack.title, parts)
+
+
+def joined(files: Sequence[Rows]) -> Rows:
+    """The rows of several files, with their nodes matched by label."""
+    if len(files) == 1:
+        return files[0]
+    lists = [each.groups for each in files]
+    if len({(each.directed, each.variances is None) for each in lists}) > 1:
+        raise ReadError("The files differ in their direction or error bars. Give files alike.")
+    nodes = pd.Index([label for each in lists for label in each.nodes]).unique()
+    bars = [each.variances for each in lists if each.variances is not None]
+    times = [each.times for each in files if each.times is not None]
+    groups = Hypergraph(
+        nodes=tuple(nodes),
+        members=np.concatenate([nodes.get_indexer(each.nodes)[each.members] for each in lists]),
+        sizes=np.concatenate([each.sizes for each in lists]),
+        weights=np.concatenate([each.weights for each in lists]),
+        variances=np.concatenate(bars) if bars else None,
+        directed=lists[0].directed,
+    )
+    timed = np.concatenate(times) if len(times) == len(files) else None
+    return Rows(groups, timed, files[0].title, "snapshots")
+
+
+def merged(rows: Rows, name: str, notes: Notes) -> Hypergraph:
+    listed = rows.groups
+    at = pd.factorize(keys_of(listed.members, listed.sizes, listed.directed))[0]
+    groups, known = listed.only(np.unique(at, return_index=True)[1]), ~np.isnan(listed.weights)
+    if not known.any():
+        raise ReadError(f"{name} has no weight at all. Check its column of weights.")
+    counts, totals = np.bincount(at, known), np.bincount(at, np.nan_to_num(listed.weights))
+    repeated = counts.max() > 1
+    how = _how(rows, name, notes) if repeated else "sum"
+    counts[counts == 0] = np.nan
+    means, variances = totals / counts, None
+    if listed.variances is not None:
+        stated = known & ~np.isnan(listed.variances)
+        with np.errstate(invalid="ignore"):
+            typical = np.bincount(at, np.where(stated, listed.variances, 0)) / np.bincount(at, stated)
+        variances = typical * counts if how == "sum" else typical / counts
+    elif how == "mean":
+        variances = _from_scatter(at, listed.weights - means[at], counts, notes)
+    weights = means if how == "mean" else totals + 0 * counts
+    groups = replace(groups, weights=weights, variances=variances, name=name)
+    if variances is not None or how == "mean" or np.nanmin(weights) < 0:
+        return groups
+    events = None if rows.times is None else Events(at, 0 * at, rows.times, listed.weights)
+    groups = replace(groups, events=events, counted=not rows.title)
+    if (unseen := ~(weights > 0)).any():
+        notes.warn(f"Left out, as only what was seen is estimated: {unseen.sum():,} with no count.")
+    if unseen.all():
+        raise ReadError(f"{name} has no weight above zero. Check its column of weights.")
+    return groups.only(~unseen) if unseen.any() else groups
+
+
+def _how(rows: Rows, name: str, notes: Notes) -> str:
+    weights, parts = rows.groups.weights, rows.parts and (notes.options.series or rows.parts)
+    how = merging(weights, rows.title, rows.times is not None)
+    if how == "sum" and rows.times is None and rows.title and may_be_scores(weights, rows.title):
+        how = None
+    if rows.groups.variances is not None or (how is None and parts == "replicates"):
+        how = "mean"
+    if (how := notes.options.repeats or how) not in ("sum", "mean"):
+        question = "Are they measurements to average, or amounts to add?"
+        raise AmbiguityError(
+            f"{name} has several weights for some groups. {question}", "repeats", ("mean", "sum")
+        )
+    if how == "mean" and parts not in ("", "replicates") and not notes.options.repeats:
+        raise ReadError(
+            f"{name} holds several {parts}, which may really differ. Give one of them, or if they "
+            "measure the same thing, say so (--series replicates)."
+        )
+    choice = "summed" if how == "sum" else "averaged"
+    notes.decide("Repeats", choice, "rows repeat a group", "repeats", how, ("sum", "mean"))
+    return how
+
+
+def _from_scatter(at: Indices, deviations: Array, counts: Array, notes: Notes) -> Array | None:
+    """The variance of each mean. A group that was measured once has the pooled variance."""
+    freedom = np.where(counts > 1, counts - 1, np.nan)
+    own = np.bincount(at, np.nan_to_num(deviations) ** 2) / freedom
+    if not np.nanmean(own) > 0:
+        return None
+    notes.state("Uncertainty", "the scatter of each group's rows", "they are taken as replicates")
+    return np.where(counts > 1, variances_of_means(own, freedom), np.nanmean(own))
+
+
+def with_unmeasured(data: Hypergraph, wanted: Sequence[Sequence[object]]) -> Hypergraph:
+    """With these groups added as gaps, unless they are listed already."""
+    labels = [str(label) for group in wanted for label in dict.fromkeys(group)]
+    places = {label: at for at, label in enumerate(data.nodes)}
+    if unknown := [label for label in dict.fromkeys(labels) if label not in places]:
+        raise ReadError(f"Nothing was measured of {some(unknown)}, so nothing can be predicted.")
+    members = np.r_[data.members, [places[label] for label in labels]].astype(np.intp)
+    sizes = np.r_[data.sizes, [len(set(group)) for group in wanted]].astype(np.intp)
+    weights, variances = (
+        np.r_[each, np.full(len(wanted), np.nan)] for each in (data.weights, data.variances)
+    )
+    both = replace(data, members=members, sizes=sizes, weights=weights, variances=variances)
+    return both.only(~pd.Index(keys_of(members, sizes, data.directed)).duplicated())

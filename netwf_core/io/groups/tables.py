@@ -1,0 +1,253 @@
+"""The ways in which a table lists groups, and how sure a table's titles make each of them."""
+
+import csv
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netwf_core.errors import ReadError, some
+from netwf_core.io.groups.rows import GroupTable
+from netwf_core.io.notes import Notes
+from netwf_core.io.options import AmbiguityError
+from netwf_core.io.parsed import Places
+from netwf_core.io.tables.columns import Column
+from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
+from netwf_core.io.tables.roles import asked_title, several_titles
+from netwf_core.io.tables.titles import key, named_ends, names_nodes, role_of, words
+
+_LISTS = re.compile(
+    "(member|participant|attendee|author|node|gene|drug|player|individual)s|"
+    "(group|hyperedge|team|combination|triple|triplet)"
+)
+_EVENTS = re.compile(
+    "(event|meeting|paper|publication|message|mail|email|group|team|(hyper)?edge)(id|no|name)?|doi"
+)
+_MEMBERS = re.compile("(member|participant|attendee|author|node|person|player)(id|name)?")
+_MARKS = (";", "|", "+", ",")
+_WRAPPING = " \t[](){}'\""
+_CONTROL_LOCUS = "YDL227C"
+"""HO, the neutral locus that stands in for the second gene of a τ-SGA screen's control queries."""
+_MOST_NUMBERED = 6
+
+
+@dataclass(frozen=True)
+class Layout:
+    """
+    Attributes:
+        columns: Those that hold members, one in a cell or several with a `mark` between them.
+        event: The column that says which rows are one group, if there is one.
+        doubt: What else the table could be, as a question; "" if it surely lists groups.
+    """
+
+    columns: tuple[str, ...]
+    mark: str = ""
+    event: str | None = None
+    doubt: str = ""
+
+
+def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
+    """None if the table's rows are pairs, or if it is no list at all."""
+    titles, options = list(cells.columns), notes.options
+    event = next((title for title in titles if _EVENTS.fullmatch(key(title))), None)
+    if options.source:
+        asked = several_titles(options.source, titles)
+        asked = asked or [asked_title("source", titles, name, notes) or ""]
+        asked += filter(None, [asked_title("target", titles, name, notes)])
+        mark = _mark(cells, asked)
+        if len(asked) == 2 and not mark:
+            return None
+        return Layout(tuple(asked), mark, None if mark or len(asked) > 1 else event)
+    if is_trigenic(cells):
+        return Layout(tuple(titles[:2]), "+")
+    if numbered := _numbered(cells):
+        labels = set().union(*(Column(title, cells[title]).labels for title in numbered))
+        for title in (t for t in titles if t not in numbered and role_of(t) is None):
+            own = Column(title, cells[title])
+            if not own.numeric and 2 * len(own.labels & labels) > len(own.labels):
+                doubt = f"Does each row link its {title!r} to the others, or are they one group?"
+                return Layout((title, *numbered), doubt=doubt)
+        return Layout(numbered)
+    if ends := named_ends(titles):
+        columns = [titles[ends[0]], titles[ends[1]], *(t for t in titles if key(t) in ("cc", "bcc"))]
+        if mark := _mark(cells, columns, among_others=True):
+            doubt = "Some rows name several nodes. Is each a pair of its own, or are they one group?"
+            return Layout(tuple(columns), mark, doubt=doubt)
+        is_asked = options.layout == "hypergraph" and event and not cells[event].is_unique
+        return Layout(tuple(columns), event=event) if is_asked else None
+    for title in titles:
+        if _LISTS.fullmatch(key(title)) and (mark := _mark(cells, [title])):
+            return Layout((title,), mark)
+    member = next((title for title in titles if _MEMBERS.fullmatch(key(title))), None)
+    if event and member and not cells[event].is_unique:
+        doubt = f"Is each {event!r} a node that is linked to its members, or a group of them?"
+        return Layout((member,), event=event, doubt=doubt)
+    return None
+
+
+def is_trigenic(cells: pd.DataFrame) -> bool:
+    strains = [key(title) for title in cells.columns[:4]]
+    is_sga = strains[:1] == ["querystrainid"] and "arraystrainid" in strains
+    return is_sga and bool(cells.iloc[:, 0].str.contains("+", regex=False).any())
+
+
+def _numbered(cells: pd.DataFrame) -> tuple[str, ...]:
+    """Columns such as gene_a, gene_b and gene_c, unless they hold measurements."""
+    stems = defaultdict(list)
+    for title in cells.columns:
+        if found := re.fullmatch(r"(.*?)(\d{1,3}|[a-z])", key(title)):
+            stems[found[1]].append(title)
+    weighted = any(role_of(title) in ("weight", "time") for title in cells.columns)
+    for stem, titles in stems.items():
+        columns = [Column(title, cells[title]) for title in titles]
+        ends = "".join(key(title).removeprefix(stem) for title in titles[:3])
+        if ends not in ("123", "012", "010203", "abc", "ijk", "uvw") or (stem and role_of(stem)):
+            continue
+        # Whole numbers may well be counts in a matrix, or samples.
+        few = len(titles) <= _MOST_NUMBERED < len(cells) and weighted
+        as_ids = few and (not stem or names_nodes(stem)) and all(each.whole for each in columns)
+        named = not any(each.numeric for each in columns) and stem not in ("rep", "col", "column")
+        if columns[0].sample and (as_ids or (named and not _hold_codes(columns))):
+            return tuple(titles)
+    return ()
+
+
+def _hold_codes(columns: list[Column]) -> bool:
+    """Such as yes and no, or x for a tie."""
+    return len(set().union(*(each.labels for each in columns))) < 3
+
+
+def _mark(cells: pd.DataFrame, titles: list[str], among_others: bool = False) -> str:
+    """What parts the members in a cell. A list's pieces recur elsewhere, unlike "Roe, Ann"."""
+    labels = pd.Series(pd.concat([cells[title].iloc[:20_000] for title in titles]).unique())
+    for mark in _MARKS:
+        if not (lists := labels.str.contains(mark, regex=False)).any():
+            continue
+        pieces = labels[lists].str.split(mark, regex=False).explode().str.strip(_WRAPPING)
+        if len(titles) == 1 and not among_others:
+            return mark
+        alone = pieces.isin(labels[~lists]) | pieces.str.contains("@")
+        if alone.mean() > 0.5:
+            return mark
+    return ""
+
+
+def grouped(cells: pd.DataFrame, layout: Layout, places: Places, notes: Notes) -> GroupTable:
+    if is_trigenic(cells):
+        return _trigenic(cells, places, notes)
+    columns = [cells[title].mask(_gaps(cells[title]), "") for title in layout.columns]
+    if layout.mark:
+        columns = [each.str.split(layout.mark, regex=False).explode() for each in columns]
+        columns = [each.str.strip(_WRAPPING) for each in columns]
+    elif len(columns) > 2 and _are_kinds(columns, places.name, notes):
+        columns = [each.mask(each != "", f"{each.name}: " + each) for each in columns]
+    members, rest = pd.concat(columns), cells.drop(columns=list(layout.columns))
+    notes.state("Members", some(layout.columns, 8), f"parted by {layout.mark!r}" * bool(layout.mark))
+    if layout.event:
+        places.refuse(cells[layout.event], cells[layout.event] == "", "names no group. Fill it in")
+        at = pd.factorize(cells[layout.event])[0]
+        first = np.unique(at, return_index=True)[1]
+        # What differs within a group describes a member, and is no weight of the group.
+        same = [t for t in rest if t != layout.event and rest[t].equals(_spread(rest[t], first[at]))]
+        members.index, rest, places = at[members.index], rest[same].iloc[first], places[first]
+        notes.state("One group", f"the rows with the same {layout.event!r}")
+    return GroupTable("groups", members.sort_index(kind="stable"), places, rest)
+
+
+def _spread(column: pd.Series, rows: np.ndarray) -> pd.Series:
+    return column.iloc[rows].set_axis(column.index)
+
+
+def _gaps(column: pd.Series) -> pd.Series:
+    """NA fills the places that a smaller group leaves, where most other rows are full."""
+    return column.isin(("NA", "NaN", "nan", "None", "#N/A"))
+
+
+def _are_kinds(columns: list[pd.Series], name: str, notes: Notes) -> bool:
+    """Whether one label means another member in each column, as alanine does at each site."""
+    pairs = [(a, b) for at, a in enumerate(columns[:_MOST_NUMBERED]) for b in columns[:at]]
+    twice = np.any([(first == second) & (first != "") for first, second in pairs], 0)
+    if notes.options.bipartite is None and twice.mean() > 0.02:
+        raise AmbiguityError(
+            f"{name}: {twice.sum():,} rows have the same label in two columns. Does each column "
+            "hold a set of nodes of its own, as the sites of a protein do?",
+            "bipartite",
+            (True, False),
+        )
+    return bool(notes.options.bipartite)
+
+
+def _trigenic(cells: pd.DataFrame, places: Places, notes: Notes) -> GroupTable:
+    """The output of τ-SGA (Kuzmin et al. 2021), whose query is two genes joined by "+"."""
+    titles = {key(title): title for title in cells.columns}
+
+    def titled(*patterns: str) -> str | None:
+        found = (t for each in patterns for k, t in titles.items() if re.search(each, k))
+        return next(found, None)
+
+    queries, arrays = (
+        cells[titles[f"{end}strainid"]].str.replace("_.*", "", regex=True)
+        for end in ("query", "array")
+    )
+    genes = queries.str.split("+", regex=False).explode()
+    notes.state("Strains", "merged into genes", "the part of each id before _")
+    if (control := genes == _CONTROL_LOCUS).any():
+        why = "HO is the neutral locus of the control queries"
+        notes.state(f"Rows with {_CONTROL_LOCUS} in the query", "pairs of the other two genes", why)
+    members = pd.concat([genes[~control], arrays]).sort_index(kind="stable")
+    score = titled("adjusted.*score", "interactionscore", "^score|^tau")
+    deviation = titled("mutant.*(standarddeviation|sd|std)$")
+    return GroupTable("SGA", members, places, cells.filter([score, deviation]), score, deviation)
+
+
+def lines_of(text: str) -> tuple[list[list[str]], list[int]]:
+    """The cells and the number of each line, unpadded, since one group may have thousands."""
+    numbered = [(at, line.strip()) for at, line in enumerate(text.split("\n"), 1)]
+    kept = {at: line for at, line in numbered if line and not line.startswith(("#", "%"))}
+    top = list(kept.values())[:200]
+    marks = (m for m in "\t;|," if 2 * sum(m in line for line in top) >= len(top))
+    if mark := next(marks, None):
+        rows = [next(csv.reader([line], delimiter=mark)) if '"' in line else line.split(mark) for line in kept.values()]
+    else:
+        rows = [line.split() for line in kept.values()]
+    return [[name for cell in row if (name := cell.strip(_WRAPPING))] for row in rows], list(kept)
+
+
+def doubt_about_lines(rows: list[list[str]]) -> str | None:
+    """As `Layout.doubt`, for lines with no header; None if they list no groups."""
+    widths = np.array([len(row) for row in rows])
+    later = [cell for row in rows for cell in row[2:]]
+    if len(rows) < 3 or not later or named_ends(rows[0], sure=True):
+        return None
+    if any(is_gap(cell) or (is_number(cell) and not is_whole(cell)) for cell in later):
+        return None
+    # Numbers may be weights, unless the lines' lengths vary as no table's or triangle's do.
+    ragged = len(set(widths[1:])) > 2 and len(set(np.diff(widths[1:]))) > 2
+    if any(map(is_number, later)) and not (ragged and all(len(set(r)) == len(r) for r in rows)):
+        return None
+    first = {cell for row in rows for cell in row[:2]}
+    if 2 * sum(cell in first for cell in later) < len(later) and not ragged:
+        return None
+    if len({row[0] for row in rows if row}) == len(rows):
+        return "Does each line link its first node to the others, or are they one group?"
+    return ""
+
+
+def one_to_a_line(rows: list[list[str]], places: Places, notes: Notes) -> GroupTable:
+    if len(rows) > 1 and _is_header(rows[0]) if notes.options.header is None else notes.options.header:
+        notes.decide("Header", "the first line", "", "header", True)
+        rows, places = rows[1:], places[1:]
+    if odd := [cell for row in rows for cell in row if is_number(cell) and not is_whole(cell)]:
+        raise ReadError(
+            f"{places.name} has numbers such as {odd[0]} among its members. Give its columns "
+            "titles, such as gene_a, gene_b, gene_c, score and se, or name those of the members "
+            "(--source COLUMN)."
+        )
+    notes.state("Members", "all that stands on one line")
+    return GroupTable("groups", pd.Series(rows, dtype=object).explode().dropna().astype("str"), places)
+
+
+def _is_header(row: list[str]) -> bool:
+    return len(row) == 1 and bool(_LISTS.fullmatch("".join(words(row[0]))))
