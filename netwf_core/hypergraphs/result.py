@@ -25,7 +25,7 @@ from netwf_core.hypergraphs.measured import Measured
 from netwf_core.hypergraphs.strengths import strengths
 from netwf_core.hypergraphs.verdict import judge
 from netwf_core.methods import RAW
-from netwf_core.methods.record import CANNOT_TELL, Verdict
+from netwf_core.methods.record import CANNOT_TELL, HARMS, Verdict
 from netwf_core.noise.base import BINARY, COUNTS, ERROR_BARS, UNKNOWN
 from netwf_core.noise.normal import Normals
 
@@ -125,6 +125,12 @@ class FilteredGroups(Displayed):
             return Verdict(RAW, CANNOT_TELL, KEPT_RAW, self.reason, "no evidence")
         return remembered(self, "verdict", lambda: judge(model, self.weights[self.order], progress))
 
+    @property
+    def caution(self) -> str:
+        """A sentence to go wherever the result goes, if the verdict is that it does harm."""
+        verdict = self.verdict()
+        return f"{verdict.headline} Use the raw weights." * (verdict.outcome == HARMS)
+
     @cached_property
     def proposal(self) -> Proposal:
         """The thresholds that suit the data, and why."""
@@ -174,14 +180,17 @@ class FilteredGroups(Displayed):
             return [np.full(len(at), np.nan)] * 2
         return [self.estimate.unit * self.estimate.posterior.at(at).quantile(p) for p in _ENDS]
 
+    def require_rate(self) -> None:
+        if self.model is None or self.verdict().noise_is_wrong:
+            why = self.verdict().headline if self.model else self.reason
+            raise InputError(f"No false discovery rate or confidence can be given. {why}")
+
     def sure_groups(
         self, fdr: float = DEFAULT_FDR, thresholds: Thresholds | None = None
     ) -> tuple[Indices, str]:
         """The positions of the backbone's groups, the surest first, and the finding in words."""
         check_fdr(fdr)
-        if self.model is None or self.verdict().noise_is_wrong:
-            why = self.verdict().headline if self.model else self.reason
-            raise InputError(f"No false discovery rate can be given. {why}")
+        self.require_rate()
         chances = self.confidences(thresholds)
         at = self.strongest(among=np.flatnonzero(surest(chances, chances > 0, fdr)))
         at, false = at[np.argsort(-chances[at], kind="stable")], (1 - chances[at]).sum()
@@ -209,6 +218,14 @@ class FilteredGroups(Displayed):
     @cached_property
     def hubs(self) -> Hubs:
         return strengths(self.data, self.estimate)
+
+    @property
+    def of_hubs(self) -> str:
+        """The strongest nodes, in a sentence or two."""
+        nodes, sums = list(self.data.nodes), self.hubs.table["strength"].to_numpy()
+        if self.model:
+            return self.hubs.summary(nodes)
+        return f"The strongest node is {nodes[sums.argmax()]}, with a strength of {number(sums.max())}."
 
     def to_nodes(self) -> pd.DataFrame:
         """A row for each node.

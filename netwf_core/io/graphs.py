@@ -90,12 +90,12 @@ def _pooled(sources: list[RawFile], notes: Notes) -> tuple[Graph, bool]:
     # A parser refuses what is too large for a matrix, unless only some nodes are to be kept.
     parsing = replace(notes, options=replace(notes.options, strongest=MAX_DECLARED_NODES))
     parsed = [parse(source, parsing) for source in sources]
-    stacks = [_stack(each, s.name, notes) for each, s in zip(parsed, sources, strict=True)]
+    stacks = [sparse_stack(each, s.name, notes) for each, s in zip(parsed, sources, strict=True)]
     if len({stack.directed for stack in stacks}) > 1:
         # A sparse snapshot of a directed network may happen to give no pair both ways.
         notes.decisions[:] = [d for d in notes.decisions if d.option != "directed"]
         directed = replace(notes, options=replace(notes.options, directed=True))
-        stacks = [_stack(each, s.name, directed) for each, s in zip(parsed, sources, strict=True)]
+        stacks = [sparse_stack(each, s.name, directed) for each, s in zip(parsed, sources, strict=True)]
     graphs = [graph for stack in stacks for graph in _graphs(stack)]
     series = notes.options.series or stacks[0].series
     if len(graphs) > 1:
@@ -108,12 +108,12 @@ def _pooled(sources: list[RawFile], notes: Notes) -> tuple[Graph, bool]:
 def graph_of(content: EdgeTable | Matrix, **options: Any) -> Graph:
     """A table or a matrix that is already in memory, by the rules for a file."""
     notes = Notes(ReadOptions.of(options))
-    stack = _stack(content, "The table" if isinstance(content, EdgeTable) else "The matrix", notes)
+    stack = sparse_stack(content, "The table" if isinstance(content, EdgeTable) else "The matrix", notes)
     graph = pooled(_graphs(stack), (notes.options.series or stack.series) == "replicates")
     return replace(graph, report=ImportReport(tuple(notes.decisions), tuple(notes.warnings)))
 
 
-def _stack(content: EdgeTable | Matrix, name: str, notes: Notes) -> MatrixStack:
+def sparse_stack(content: EdgeTable | Matrix, name: str, notes: Notes) -> MatrixStack:
     if isinstance(content, Matrix) and not sparse.issparse(content.values):
         return stack_of(content, name, Selection(), notes)
     try:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from netwf_core.errors import InputError, ReadError, some
+from netwf_core.errors import FOR_GROUPS, InputError, ReadError, some
 from netwf_core.io import formats
 from netwf_core.io.building.edge_rows import in_natural_order
 from netwf_core.io.building.edges import edge_stack
@@ -104,6 +104,8 @@ def table_of(source: RawFile, notes: Notes) -> Table:
 
 
 def parse(source: RawFile, notes: Notes) -> EdgeTable | Matrix:
+    if notes.options.layout == "hypergraph":
+        raise ReadError(f"{source.name} was said to list groups. {FOR_GROUPS}")
     first = len(notes.decisions)
     parser = formats.parser_for(source)
     parsed = parser(source, notes) if parser else parse_table(table_of(source, notes), notes)

@@ -68,8 +68,9 @@ class ReadOptions:
     row_labels: bool | None = _option("switch", "whether a matrix's first column holds labels")
     layout: str | None = _option(
         "choice",
-        "a matrix, a row for each edge, samples to correlate, or groups and their members",
-        *("matrix", "edges", "samples", "groups"),
+        "a matrix, a row for each edge, samples to correlate, groups whose members are associated "
+        "in pairs, or a hypergraph, whose groups are filtered whole",
+        *("matrix", "edges", "samples", "groups", "hypergraph"),
     )
     leave_out: str | None = _option(
         "text", "the rows and columns that hold no measurements: Total,Length, or none"

@@ -26,7 +26,7 @@ _EVENTS = re.compile(
     "(event|meeting|paper|publication|message|mail|email|group|team|(hyper)?edge)(id|no|name)?|doi"
 )
 _MEMBERS = re.compile("(member|participant|attendee|author|node|person|player)(id|name)?")
-_MARKS = (";", "|", "+", ",")
+MARKS = (";", "|", "+", ",")
 _WRAPPING = " \t[](){}'\""
 _CONTROL_LOCUS = "YDL227C"
 """HO, the neutral locus that stands in for the second gene of a τ-SGA screen's control queries."""
@@ -122,7 +122,7 @@ def _hold_codes(columns: list[Column]) -> bool:
 def _mark(cells: pd.DataFrame, titles: list[str], among_others: bool = False) -> str:
     """What parts the members in a cell. A list's pieces recur elsewhere, unlike "Roe, Ann"."""
     labels = pd.Series(pd.concat([cells[title].iloc[:20_000] for title in titles]).unique())
-    for mark in _MARKS:
+    for mark in MARKS:
         if not (lists := labels.str.contains(mark, regex=False)).any():
             continue
         pieces = labels[lists].str.split(mark, regex=False).explode().str.strip(_WRAPPING)

@@ -55,7 +55,7 @@ def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
     return (_matrix if layout.matrix else _edges)(table, layout, notes)
 
 
-def _labels(cells: pd.Series, table: Table) -> pd.Series:
+def unescaped(cells: pd.Series, table: Table) -> pd.Series:
     """Without the apostrophe that keeps a spreadsheet from taking a label for a formula."""
     if table.format == "text" and cells.str.startswith("'").any():
         return cells.str.replace(_ESCAPE, r"\1", regex=True)
@@ -98,7 +98,7 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
     source, target, one_way = find_ends(cells, joined, layout.header, table.name, notes)
     parts = [p for title in joined.values() if title not in columns for p in title.split(",")]
     cells = filled_down(cells, (source, target), table.places, notes)
-    ends = [_labels(cells[title], table) for title in (source, target)]
+    ends = [unescaped(cells[title], table) for title in (source, target)]
     sources, targets = ends if is_our_table(titles) else _whole_ids(ends, notes)
     edges = EdgeTable(
         format=table.format,
@@ -143,7 +143,7 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
     rows = columns = None
     corner = table.first[0] if layout.header and layout.row_labels else ""
     if layout.header:
-        titles = _labels(pd.Series(table.first, dtype="str"), table).tolist()
+        titles = unescaped(pd.Series(table.first, dtype="str"), table).tolist()
         if table.widths[0] < len(titles):
             _refuse_long_rows(table, table.widths[0])
         columns, table = titles[left:], table[1:]
@@ -151,7 +151,7 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
             columns = _whole_ids([pd.Series(columns, dtype="str")], notes)[0].tolist()
     if layout.row_labels:
         table = margins.without_notes(table, columns, notes) if columns and not kind else table
-        side = _labels(table.cells[0], table)
+        side = unescaped(table.cells[0], table)
         side = side if kind else _whole_ids([side], notes)[0]
         rows = side.tolist()
     values = _values(table, left, columns, notes)

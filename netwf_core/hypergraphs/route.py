@@ -1,0 +1,51 @@
+"""Whether files open as a list or as a matrix. The command and the dashboard both ask here."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from netwf_core.datasets.hypergraph import Hypergraph
+from netwf_core.errors import NetWFError
+from netwf_core.io.groups.reader import lists_groups, read_hypergraph, unused_by_lists
+from netwf_core.io.limits import TooManyNodesError, fewer_nodes
+from netwf_core.io.options import ReadOptions
+from netwf_core.links.route import LARGE
+from netwf_core.noise.base import COUNTS, ERROR_BARS
+
+T = TypeVar("T")
+
+_SPARSE = 0.05
+"""The share of all pairs up to which a large list is not worth a matrix."""
+
+
+def list_or_matrix(
+    files: Callable[[], Any],
+    options: dict[str, Any],
+    dense: Callable[[], T],
+    otherwise: Callable[[], T] | None = None,
+    kind: str | None = None,
+) -> T | Hypergraph:
+    """A list, if the files hold groups, or many pairs that can be filtered without a matrix.
+
+    Args:
+        files: Opens them anew. `options` are those of `read`, and `dense` reads them with it.
+        otherwise: Reads a large network that is no such list; by default `dense` does.
+        kind: What the user says that the data is.
+    """
+    if lists_groups(files(), **options):
+        return read_hypergraph(files(), **options).taken_for(kind)
+    if unused_by_lists(ReadOptions.of(options)):
+        return (otherwise or dense)()
+    with suppress(TooManyNodesError), fewer_nodes(LARGE):
+        return dense()
+    pairs = None
+    with suppress(NetWFError):
+        pairs = read_hypergraph(files(), **options).taken_for(kind)
+    if pairs is None or pairs.kind not in (COUNTS, ERROR_BARS):
+        return (otherwise or dense)()
+    first, count = pairs.first_side, len(pairs.nodes)
+    possible = first * (count - first) if first else count**2 / (1 if pairs.directed else 2)
+    if len(pairs) > _SPARSE * possible:
+        with suppress(TooManyNodesError):
+            return dense()
+    return pairs
