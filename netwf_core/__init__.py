@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netwf_core.api import denoise
+    from netwf_core.api import denoise, denoise_hypergraph
     from netwf_core.data.network import Network
     from netwf_core.data.settings import Settings
     from netwf_core.datasets.association import associate
@@ -27,6 +27,7 @@ __all__ = [
     "associate",
     "correlate",
     "denoise",
+    "denoise_hypergraph",
     "denoise_series",
     "judge",
     "load_example",
@@ -44,6 +45,7 @@ _MODULES = {
     "associate": "datasets.association",
     "correlate": "datasets.observations",
     "denoise": "api",
+    "denoise_hypergraph": "api",
     "denoise_series": "series",
     "judge": "evaluation.verdict",
     "load_example": "examples",

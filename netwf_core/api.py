@@ -1,6 +1,6 @@
-"""`denoise`: the one way in to every method."""
+"""`denoise`, the one way in to every method, and `denoise_hypergraph` for lists."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,9 @@ from netwf_core.datasets.conversions import as_dataset, converted
 from netwf_core.datasets.presets import with_preset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
+from netwf_core.hypergraphs.result import FilteredGroups
+from netwf_core.io.groups.reader import as_hypergraph
+from netwf_core.io.groups.rows import with_unmeasured
 from netwf_core.methods import default_method
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import PerEdge, Trials, with_orientations
@@ -136,3 +139,38 @@ def denoise(
         both = with_orientations(problem.noise, converted(network, None, bipartite).network)
         problem = replace(problem, noise=both or problem.noise)
     return Result.of(apply(dataset, problem, method, progress or silent))
+
+
+def denoise_hypergraph(
+    groups: Any,
+    *,
+    unmeasured: Iterable[Iterable[object]] = (),
+    kind: str | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> FilteredGroups:
+    """Remove noise from groups of any size, or from a list of pairs too large for a matrix.
+
+    Only the listed groups are estimated. The result has `to_edges`, `backbone`, `verdict`,
+    `to_nodes` and `explain`.
+
+    >>> from netwf_core.examples.trigenic import trigenic_screen
+    >>> found = denoise_hypergraph(trigenic_screen(queries=10, genes=60)[0])  # simulated
+    >>> list(found.to_edges().columns)
+    ['members', 'size', 'raw', 'weight', 'low', 'high', 'confidence']
+
+    Args:
+        groups: A path or an open file; a list with a tuple of members for each event; or a
+            table with the columns members (tuples) and weight, and se if it was measured. Rows
+            that repeat a group add up if they are counts, and are replicates if not.
+        unmeasured: Further groups to predict, if the others were measured. A row whose weight is
+            NaN asks for that too.
+        kind: "counts", if whole numbers are taken for something else.
+        options: As for `read`, such as `weight="tau"`, or `source="first,second,third"` for the
+            columns that hold the members.
+
+    Raises:
+        NetWFError: A ValueError that names the cause and the cure.
+    """
+    data = as_hypergraph(groups, **options).taken_for(kind)
+    return FilteredGroups.of(with_unmeasured(data, list(unmeasured)), progress)

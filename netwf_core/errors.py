@@ -7,8 +7,14 @@ from typing import TypeVar
 T = TypeVar("T")
 
 RANKING_LINKS = "score_links, netwf links or the Links page"
-WITHOUT_A_MATRIX = f"Missing and false links are found without a matrix, by {RANKING_LINKS}."
+WITHOUT_A_MATRIX = (
+    "A list of counts or error bars is filtered without a matrix, by denoise_hypergraph or by "
+    f"netwf denoise with no setting. Missing and false links are found by {RANKING_LINKS}."
+)
 """For the refusal of a network that is too large to be dense."""
+
+
+FOR_GROUPS = "A hypergraph is opened by netwf denoise, the dashboard or denoise_hypergraph."
 
 
 class NetWFError(ValueError):

@@ -2,6 +2,7 @@
 
   netwf denoise screen.csv -o filtered.csv
   netwf denoise screen.csv --fdr 0.05 -o edges.csv --node-table
+  netwf denoise triples.csv -o filtered.hif.json
   netwf denoise subjects/ --jointly -o results
 
 It picks the filter that suits your data, and says whether that helped. In the
@@ -123,7 +124,7 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
     flag = parser.add_argument_group("writing").add_argument
     flag(
         "--format",
-        help="csv, xlsx, graphml, gexf, npz, mat, txt (a bare matrix), html or project; by "
+        help="csv, xlsx, graphml, gexf, npz, mat, txt (a bare matrix), html, project or hif; by "
         "default, the ending of OUT decides",
     )
     flag("--matrix", action="store_true", help="write CSV or Excel as a labelled matrix")
@@ -147,8 +148,10 @@ def _add_writing_flags(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from netwf_core.cli.denoise_batch import run_batch
     from netwf_core.cli.denoise_jobs import asks_for_members, is_batch, plan, plan_members
+    from netwf_core.cli.denoise_lists import are_parts
     from netwf_core.cli.denoise_work import Request, complaint, deliver, prepare
 
+    arguments.together |= are_parts(arguments.files)
     methods = (
         for_series(methods_asked(arguments)) if arguments.jointly else methods_asked(arguments)
     )

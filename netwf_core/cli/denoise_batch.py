@@ -20,6 +20,7 @@ from netwf_core._util.code import code_checksum
 from netwf_core._util.files import file_checksum, noting_checksums, replacing
 from netwf_core._util.progress import Progress
 from netwf_core.cli.denoise_jobs import Job
+from netwf_core.cli.denoise_lists import Listed
 from netwf_core.cli.denoise_summary import (
     DONE,
     FAILED,
@@ -116,7 +117,7 @@ def _finish(
     started: list[tuple[Outcome, str | None]] = []
     due = 0.0
 
-    def tasks() -> Iterator[Task[Filtered | Exception]]:
+    def tasks() -> Iterator[Task[Filtered | Listed | Exception]]:
         for outcome in waiting:
             # Taken before reading, so that a file which changes meanwhile is redone next time.
             key = ledger.key(outcome.job)
@@ -164,7 +165,7 @@ def _fail(outcome: Outcome, error: Exception) -> None:
     complain(outcome.error)
 
 
-def _attempt(task: Task[Filtered], progress: Progress) -> Filtered | Exception:
+def _attempt(task: Task[Filtered | Listed], progress: Progress) -> Filtered | Listed | Exception:
     """An error is returned, since one that is raised would stop the other files."""
     try:
         return task.work(progress)

@@ -2,26 +2,27 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from netwf_core._util.files import replacing
 from netwf_core._util.progress import Progress, part
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_summary import Finding
-from netwf_core.cli.flags import settings_asked
 from netwf_core.cli.opening import open_project
 from netwf_core.cli.reading import reading_options
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.data.choices import BACKBONE, Choices
+from netwf_core.data.settings import Settings
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError
-from netwf_core.examples import GROUP_EXAMPLES
+from netwf_core.examples.trigenic import TRIGENIC
 from netwf_core.executors import Task
 from netwf_core.export.groups import GROUP_FORMATS, GroupExport, check_format
 from netwf_core.hypergraphs.result import FilteredGroups
-from netwf_core.hypergraphs.route import list_or_matrix
+from netwf_core.hypergraphs.route import list_or_matrix, trigenic_example
 from netwf_core.io.groups.exchange import benson_parts
 from netwf_core.io.groups.reader import lists_groups, read_hypergraph
 from netwf_core.io.options import flag
@@ -42,8 +43,8 @@ def open_either(job: Job, arguments: Namespace) -> Project | GroupProject:
     """A list of pairs stays a matrix whenever a flag or a format needs one."""
     dense, options = partial(open_project, job.files, arguments), reading_options(arguments)
     found: Project | Hypergraph
-    if arguments.example in GROUP_EXAMPLES:
-        found = GROUP_EXAMPLES[arguments.example].load()
+    if arguments.example == TRIGENIC:
+        found = trigenic_example()
     elif not job.files:
         found = dense()
     elif _for_matrices(arguments) or any(form not in GROUP_FORMATS for _, form in job.outputs):
@@ -56,9 +57,13 @@ def open_either(job: Job, arguments: Namespace) -> Project | GroupProject:
 
 def _for_matrices(arguments: Namespace) -> list[str]:
     """The flags that are set, and that only a matrix can follow."""
-    names = [name for name, value in settings_asked(arguments).items() if value is not None]
-    names += [name for name in ("psn", "only_new", "snapshot", "preset") if getattr(arguments, name)]
-    names += [name for name in ("method", "main") if getattr(arguments, name) not in (None, AUTO, [AUTO])]
+    names = [each.name for each in fields(Settings) if getattr(arguments, each.name) is not None]
+    names += [
+        name for name in ("psn", "only_new", "snapshot", "preset") if getattr(arguments, name)
+    ]
+    names += [
+        name for name in ("method", "main") if getattr(arguments, name) not in (None, AUTO, [AUTO])
+    ]
     return [flag(name) for name in names if name != "kind"]
 
 
@@ -70,8 +75,8 @@ class Listed:
     def findings(self) -> list[Finding]:
         found = self.export.found
         verdict, about = found.verdict(), (len(found.data.nodes), found.data.kind, AUTO)
-        figures = verdict.outcome, verdict.ratio, verdict.low, verdict.high
-        return [Finding(*about, *figures, verdict.headline, found.caution)]
+        row = *about, verdict.outcome, verdict.ratio, verdict.low, verdict.high, verdict.headline
+        return [Finding(*row, found.caution)]
 
     def deliver(self, job: Job, step: str) -> None:
         export, found = self.export, self.export.found
@@ -95,7 +100,7 @@ class Listed:
             announce(step + found.of_hubs)
 
 
-def list_task(job: Job, data: Hypergraph, arguments: Namespace) -> Task[Listed]:
+def list_task(job: Job, data: Hypergraph, arguments: Namespace) -> Task[Any]:
     if unused := _for_matrices(arguments):
         raise InputError(f"{unused[0]} has no part in filtering a list of groups. Leave it out.")
     for _, format in job.outputs:

@@ -14,9 +14,10 @@ import numpy as np
 from netwf_core._util.files import replacing
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.cli.denoise_jobs import Job
+from netwf_core.cli.denoise_lists import Listed, list_task, open_either
 from netwf_core.cli.denoise_summary import NOT_JUDGED, Finding
 from netwf_core.cli.flags import for_series, similarity_file
-from netwf_core.cli.opening import is_saved, open_project
+from netwf_core.cli.opening import is_saved
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.comparison import compare
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, Choices
@@ -26,8 +27,8 @@ from netwf_core.errors import NetWFError, listed
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.export import FORMATS, Export, Origin
-from netwf_core.io.project import Project, refuse_sources
+from netwf_core.export import EVERY_FORMAT, FORMATS, Export, Origin
+from netwf_core.io.project import GroupProject, Project, refuse_sources
 from netwf_core.methods import AUTO, DEFAULT_METHOD, METHODS, default_method
 
 _TOO_LARGE = "Not judged, because of its size: add --judge to learn whether filtering helped."
@@ -49,7 +50,7 @@ class Filtered:
     notes: list[str]
 
 
-def prepare(job: Job, request: Request) -> Task[Filtered]:
+def prepare(job: Job, request: Request) -> Task[Filtered | Listed]:
     """Read a network, and return the work that it needs."""
     arguments = request.arguments
     if job.member:
@@ -59,14 +60,17 @@ def prepare(job: Job, request: Request) -> Task[Filtered]:
         )
     else:
         with progress_line(f"Reading {job.name}"):
-            project, source = open_project(job.files, arguments), job.name
-        for warning in project.dataset.report.warnings:
+            opened, source = open_either(job, arguments), job.name
+        for warning in opened.dataset.report.warnings:
             remark(f"Warning: {job.name}: {warning}")
+        if isinstance(opened, GroupProject):
+            return list_task(job, opened.dataset, arguments)
+        project = opened
     refuse_sources([path for path, _ in job.outputs], project.dataset.report)
     dataset = project.current()
     settings = dataset.settings.overridden(**request.changes)
     if job.choices.contents == ALL:
-        FORMATS[job.format].check_pairs(dataset.network.pairs(self_links=True))
+        EVERY_FORMAT[job.format].check_pairs(dataset.network.pairs(self_links=True))
     origin = Origin(
         opened=replace(project.dataset, settings=project.settings or project.dataset.settings),
         example=arguments.example,
@@ -93,15 +97,18 @@ def _methods(
     return methods, replace(choices, main=main and methods[0])
 
 
-def deliver(job: Job, filtered: Filtered, step: str = "") -> None:
+def deliver(job: Job, filtered: Filtered | Listed, step: str = "") -> None:
     """Write the results. `step` goes before each line, such as "[2/5] "."""
+    if isinstance(filtered, Listed):
+        filtered.deliver(job, step)
+        return
     for note in filtered.notes:
         remark(f"Note: {job.name}: {note}")
     for caution in filtered.export.warnings.values():
         remark(f"Caution: {job.name}: {caution}")
     for path, format in job.outputs:
         with progress_line(f"{step}Writing {path}") as progress, replacing(path) as file:
-            FORMATS[format].write(filtered.export, file, progress)
+            EVERY_FORMAT[format].write(filtered.export, file, progress)
         announce(f"{step}Wrote {path}: {_described(filtered, format)}.")
     if found := filtered.export.backbone:
         # Its caution is among those above.

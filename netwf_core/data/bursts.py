@@ -101,7 +101,8 @@ def _learnt(events: Events, network: Network, event_size: float) -> Bursts | Non
 def bursts_among(events: Events, cells: Indices, event_size: float) -> Bursts | None:
     """`cells` numbers each event's pair, or its larger group."""
     if events.weights is not None:
-        events, cells = events[events.weights > 0], cells[events.weights > 0]
+        weighty = events.weights > 0
+        events, cells = events[weighty], cells[weighty]
     span = int(events.times.max(initial=0)) + 1
     if len(events.times) < _FEWEST_EVENTS or 2 * span * (int(cells.max()) + 1) >= 2**63:
         return None

@@ -18,7 +18,7 @@ def are_natural(weights: Array) -> bool:
 
 def are_skewed(events: Array, sparse: bool) -> bool:
     """Whether numbers from 1 up are mostly small or have a heavy tail, as counts do."""
-    few, more = (np.count_nonzero((low < events) & (events <= low + 3)) for low in (0, 3))
+    few, more = (int(np.sum((low < events) & (events <= low + 3))) for low in (0, 3))
     if few > max(2 * more, len(events) / 100):
         return True
     spread, typical = events.std() / events.mean(), np.median(events)

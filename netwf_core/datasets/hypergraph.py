@@ -9,7 +9,7 @@ import pandas as pd
 
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core.data.counts import are_skewed, event_size
+from netwf_core.data.counts import are_natural, are_skewed, event_size
 from netwf_core.data.events import Events
 from netwf_core.data.import_report import ImportReport
 from netwf_core.datasets.graph import Graph
@@ -33,7 +33,7 @@ class Hypergraph:
         weights: NaN for a group that was not measured.
         variances: Those of the weights, if they have error bars or replicates.
         events: The rows of a log, whose `sources` are positions among the groups.
-        counted: Whether the weights are known to be numbers of rows.
+        counted: Whether the weights are known to be numbers of events.
         directed: Whether the groups are pairs that go from their first member to their second.
         first_side: In a bipartite list of pairs, how many of `nodes` belong to the first side.
     """
@@ -77,6 +77,17 @@ class Hypergraph:
             report=graph.report,
         )
 
+    def taken_for(self, kind: str | None) -> "Hypergraph":
+        """With what the user says that the data is."""
+        if kind in (None, self.kind):
+            return self
+        if kind != COUNTS or not (are_natural(self.weights) and (self.weights > 0).all()):
+            raise InputError(
+                f"A list of {self.noun}s can only be said to hold counts, and those must be whole "
+                "numbers from 1 up. Leave the kind out."
+            )
+        return replace(self, counted=True, variances=None)
+
     @property
     def are_pairs(self) -> bool:
         return bool((self.sizes == 2).all())
@@ -97,7 +108,7 @@ class Hypergraph:
 
     @cached_property
     def kind(self) -> str:
-        """ "error bars", "counts", "binary" or "unknown"."""
+        """One of "error bars", "counts", "binary" and "unknown"."""
         if self.variances is not None:
             return ERROR_BARS
         if self.event_size is None or not (self.weights > 0).all():
@@ -120,7 +131,7 @@ class Hypergraph:
 
     def node_sums(self, values: Array) -> Array:
         """Each node's sum of one value a group."""
-        return np.bincount(self.members, values[self.owners], len(self.nodes))
+        return np.bincount(self.members, values[self.owners], len(self.nodes)).astype(float)
 
     def labels(self, groups: Indices) -> list[tuple[str, ...]]:
         part = self.only(groups)

@@ -5,10 +5,15 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array
 
+TRIGENIC, TRIGENIC_TITLE = "trigenic", "Trigenic screen (simulated)"
+"""Its key and its title among the examples."""
+
 _PROCESSES = 8
 
 
-def trigenic_screen(queries: int = 40, genes: int = 150, seed: int = 0) -> tuple[pd.DataFrame, Array]:
+def trigenic_screen(
+    queries: int = 40, genes: int = 150, seed: int = 0
+) -> tuple[pd.DataFrame, Array]:
     """The measured table, with the columns gene_a, gene_b, gene_c, score and se; and the truth.
 
     A query pair from one process interacts with the genes of two others. Rows with no gene_b are
@@ -26,7 +31,9 @@ def trigenic_screen(queries: int = 40, genes: int = 150, seed: int = 0) -> tuple
     rare = (random.random(shared.shape) < 0.01) * random.normal(-0.2, 0.1, shared.shape)
     trigenic = shared + 0.4 * digenic.sum(0) + rare + random.normal(0, 0.015, shared.shape)
     truth = np.concatenate([trigenic[None], digenic]).ravel()
-    first, second = (np.repeat([f"Q{at + 1:02}{end}" for at in range(queries)], genes) for end in "ab")
+    first, second = (
+        np.repeat([f"Q{at + 1:02}{end}" for at in range(queries)], genes) for end in "ab"
+    )
     array = np.tile([f"G{at + 1:03}" for at in range(genes)], queries)
     errors = 0.07 * random.lognormal(0, 0.3, len(truth))
     errors[len(array) :] /= 2

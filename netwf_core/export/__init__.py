@@ -14,10 +14,11 @@ from netwf_core._util.progress import Progress, silent, span
 from netwf_core.data.choices import BACKBONE, EXCESS, Choices
 from netwf_core.errors import InputError, NetWFError, choose
 from netwf_core.evaluation.verdict import is_judged_unasked
-from netwf_core.export import arrays, csv, excel, graph, report
+from netwf_core.export import arrays, csv, excel, graph, groups, report
 from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
 from netwf_core.export.repeat import Origin, file_stem
-from netwf_core.io.project import SUFFIX, save_project
+from netwf_core.hypergraphs.result import FilteredGroups
+from netwf_core.io.project import SUFFIX, refuse_sources, save_project
 from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.record import Filtered
 
@@ -72,12 +73,16 @@ FORMATS = {
     "project": Format("Project", SUFFIX, "application/zip", "", 0, _write_project),
 }
 
+HIF = Format("Hypergraph, HIF", ".json", "application/json", "", 0, groups.refuse_hif)
+EVERY_FORMAT = FORMATS | {"hif": HIF}
+"""With the one that only holds a list of groups."""
+
 LONE_MATRIX = ("csv-matrix", "txt")
 """The formats that hold one method's weights and nothing else."""
 
 
 def write(
-    results: Exportable,
+    results: Exportable | FilteredGroups,
     path: PathLike,
     format: str | None = None,
     *,
@@ -99,8 +104,14 @@ def write(
         inputs: Files never to write over, besides those that a comparison's dataset was read
             from. A bare result does not know its files, so it replaces none unless this is given.
     """
+    if isinstance(results, FilteredGroups):
+        refuse_sources([target := Path(path)], results.data.report)
+        check_destinations([target], inputs or ())
+        with replacing(target) as file:
+            groups.GroupExport(results).write(format or format_for(target), file)
+        return
     export, target = _as_export(results), Path(path)
-    chosen = choose(FORMATS, format or format_for(target), "format")
+    chosen = choose(EVERY_FORMAT, format or format_for(target), "format")
     export.refuse_inputs(target)
     check_destinations([target], inputs or ())
     if inputs is None and not isinstance(results, Export | Comparison) and target.exists():
@@ -131,10 +142,10 @@ def to_bytes(results: Exportable, format: str = "csv", progress: Progress = sile
 
 
 def format_for(path: Path) -> str:
-    for name, each in FORMATS.items():
+    for name, each in EVERY_FORMAT.items():
         if path.suffix.lower() == each.suffix:
             return name
-    suffixes = ", ".join(dict.fromkeys(each.suffix for each in FORMATS.values()))
+    suffixes = ", ".join(dict.fromkeys(each.suffix for each in EVERY_FORMAT.values()))
     raise InputError(f"Cannot tell the format of {path}. Give a name ending in one of {suffixes}.")
 
 
@@ -148,7 +159,7 @@ def file_name(export: Export, format: str) -> str:
 def named(stem: str, format: str, psn: bool = False, usual: str = "-denoised") -> str:
     endings = {"project": "", "html": "-report"} | dict.fromkeys(NODE_FORMATS.values(), "-nodes")
     content = endings.get(format, "-psn" if psn else usual)
-    return stem + content + choose(FORMATS, format, "format").suffix
+    return stem + content + choose(EVERY_FORMAT, format, "format").suffix
 
 
 def _as_export(results: Exportable) -> Export:

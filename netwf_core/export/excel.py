@@ -76,10 +76,14 @@ def write_nodes(export: Export, file: IO[bytes], progress: Progress) -> None:
         _add_table(book, "nodes", table, frozen_columns=1)
 
 
-def write_table(table: pd.DataFrame, labels: Iterable[str], file: IO[bytes]) -> None:
+def write_table(
+    table: pd.DataFrame, labels: Iterable[str], file: IO[bytes], sheet: str = "edges"
+) -> None:
     """Any table whose first two columns hold some of these nodes' labels."""
+    if len(table) > MAX_ROWS:
+        raise TooLargeError(f"An Excel sheet holds {MAX_ROWS:,} rows. Write CSV instead.")
     with _workbook(file, labels) as book:
-        _add_table(book, "edges", table, frozen_columns=2)
+        _add_table(book, sheet, table, frozen_columns=2)
 
 
 def _add_table(book: Any, name: str, table: pd.DataFrame, frozen_columns: int) -> None:

@@ -11,7 +11,7 @@ import scipy.io
 from scipy import sparse
 
 from netwf_core.datasets.graph import Graph
-from netwf_core.errors import InputError, TooLargeError
+from netwf_core.errors import InputError
 from netwf_core.export import csv, excel
 from netwf_core.export.graph import as_xml
 
@@ -19,8 +19,6 @@ Writer = Callable[[Graph, pd.DataFrame, IO[bytes]], object]
 
 
 def _write_excel(graph: Graph, table: pd.DataFrame, file: IO[bytes]) -> None:
-    if len(table) > excel.MAX_ROWS:
-        raise TooLargeError(f"An Excel sheet holds {excel.MAX_ROWS:,} rows. Write CSV instead.")
     excel.write_table(table, graph.nodes, file)
 
 

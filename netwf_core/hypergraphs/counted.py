@@ -39,7 +39,7 @@ from netwf_core.noise.poisson import TruncatedPoisson
 _MOST_PARTNERS = 5
 """A member is paired with this many of those after it, which keeps large groups linear in time."""
 _PATHS_PER_PAIR, _FEWEST_PATHS = 100, 2e7
-_LEAST_EXCESS, _SAMPLE_SIZE = 0.02, 10_000
+_LEAST_EXCESS, _SAMPLE_SIZE = 0.02, 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,9 @@ class Counted(Groups):
     @classmethod
     def of(cls, data: Hypergraph) -> "Counted":
         unit, log = data.event_size or 1.0, data.events
-        return cls(data, unit, log and bursts_among(log, log.sources.astype(np.intp), unit))
+        return cls(
+            data, unit, bursts_among(log, log.sources.astype(np.intp), unit) if log else None
+        )
 
     @property
     def reason(self) -> str:
@@ -83,7 +85,7 @@ class Counted(Groups):
         typical = self.unit * totals.sum() / counts.sum()
         found = _of_counts(self.data, counts, typical, progress)
         totals, known = self.data.weights / typical, counts > 0
-        squares = np.bincount(bursts.cells, (bursts.sizes / typical) ** 2)
+        squares = np.bincount(bursts.cells, (bursts.sizes / typical) ** 2).astype(float)
         # Groups that meet often also meet for longer, and small ones longer than large ones.
         columns = {SIZE: [np.log(found.posterior.mean + 0.1), np.log(self.data.sizes)]}
         usual = predict(columns, totals / counts, 0 * counts, known, True).means.astype(float)
@@ -105,7 +107,9 @@ class Counted(Groups):
             share, dealt = 1 / folds, random.permutation(self.units) % folds
             bursts = bursts[dealt[bursts.stretches] != turn % folds]
             seen = np.bincount(bursts.cells, None, count)
-            weights, squares = (np.bincount(bursts.cells, bursts.sizes**p, count) for p in (1, 2))
+            weights, squares = (
+                np.bincount(bursts.cells, bursts.sizes**p, count).astype(float) for p in (1, 2)
+            )
             bursts = replace(bursts, cells=(np.cumsum(seen > 0) - 1)[bursts.cells])
         else:
             events = (self.data.weights / self.unit).round().astype(np.int64)
@@ -155,7 +159,7 @@ def predictors(data: Hypergraph, counts: Array) -> Predictors:
         return np.bincount(owners, values) / np.bincount(owners)
 
     # Paths along a larger group's own pairs would carry its own count.
-    links = np.bincount(pair, (roots * ~larger)[owners] * ~loops)
+    links = np.bincount(pair, (roots * ~larger)[owners] * ~loops).astype(float)
     paths = shared_neighbours(*np.divmod(keys, count), links, count)[pair] * ~loops
     together = counts / (sizes - 1).clip(1), roots * larger, roots * ~larger
     recurring = of_members(1.0 * (counts > 1)) - of_members(1.0 * (counts == 1))

@@ -64,9 +64,12 @@ class Estimate:
         return chances.clip(0, 1).round(9)
 
     def at(self, groups: Indices) -> "Estimate":
-        arrays = (each[groups] for each in (self.expected, self.noise, self.resolution))
+        expected, noise, resolution = (
+            x[groups] for x in (self.expected, self.noise, self.resolution)
+        )
+        ways = tuple(way.at(groups) for way in self.ways)
         effects = {name: each[groups] for name, each in self.effects.items()}
-        return Estimate(tuple(way.at(groups) for way in self.ways), self.unit, *arrays, effects)
+        return Estimate(ways, self.unit, expected, noise, resolution, effects)
 
 
 @dataclass(frozen=True, eq=False)

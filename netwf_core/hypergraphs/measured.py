@@ -78,7 +78,8 @@ class Measured(Groups):
         values, noise = np.where(known, data.weights, centre) / unit, self.variances / unit**2
         posterior = Normals(*np.zeros((3, 4, len(data))))
         posterior.put(slice(None), Normals.single(values, np.where(known, noise, 1)))
-        expected, resolution, effects = unit * values, np.zeros(len(data)), {}
+        expected, resolution = unit * values, np.zeros(len(data))
+        effects: dict[str, Array] = {}
         for size, step in in_turn(np.unique(data.sizes), progress):
             at = np.flatnonzero(data.sizes == size)
             seen = values[at][known[at]]
@@ -212,7 +213,8 @@ def _smoothed(
     rows, _, matrices = cells
     random, gaps = np.random.default_rng(0), np.isnan(scores)
     count = _FOLDS if (matrices < rows.size).sum() < _MANY_CELLS else _FOLDS_IF_LARGE
-    folds, found = random.integers(count, size=len(scores)), {}
+    folds = random.integers(count, size=len(scores))
+    found: dict[int, Array] = {}
     for number, step in in_turn(np.unique(matrices[matrices < rows.size]), progress):
         groups, places = np.nonzero(matrices == number)
         at = tuple(np.unique(each[groups, places], return_inverse=True)[1] for each in cells[:2])

@@ -225,7 +225,8 @@ class FilteredGroups(Displayed):
         nodes, sums = list(self.data.nodes), self.hubs.table["strength"].to_numpy()
         if self.model:
             return self.hubs.summary(nodes)
-        return f"The strongest node is {nodes[sums.argmax()]}, with a strength of {number(sums.max())}."
+        first, most = nodes[sums.argmax()], number(sums.max())
+        return f"The strongest node is {first}, with a strength of {most}."
 
     def to_nodes(self) -> pd.DataFrame:
         """A row for each node.

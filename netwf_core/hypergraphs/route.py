@@ -2,11 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import NetWFError
-from netwf_core.io.groups.reader import lists_groups, read_hypergraph, unused_by_lists
+from netwf_core.examples.trigenic import TRIGENIC_TITLE, trigenic_screen
+from netwf_core.io.groups.reader import (
+    as_hypergraph,
+    lists_groups,
+    read_hypergraph,
+    unused_by_lists,
+)
 from netwf_core.io.limits import TooManyNodesError, fewer_nodes
 from netwf_core.io.options import ReadOptions
 from netwf_core.links.route import LARGE
@@ -16,6 +23,10 @@ T = TypeVar("T")
 
 _SPARSE = 0.05
 """The share of all pairs up to which a large list is not worth a matrix."""
+
+
+def trigenic_example() -> Hypergraph:
+    return replace(as_hypergraph(trigenic_screen()[0]), name=TRIGENIC_TITLE)
 
 
 def list_or_matrix(

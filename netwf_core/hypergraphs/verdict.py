@@ -20,7 +20,7 @@ METHOD = "adaptive"
 _SEED = 1, 2, 3
 """A key of its own: data simulated from a small seed must not meet its own noise again."""
 _MOST_HELD_OUT = 0.1
-_MOST_RUNS, _GROUPS_IN_ALL_RUNS = 5, 50_000
+_MOST_RUNS, _GROUPS_IN_ALL_RUNS = 5, 15_000
 
 
 def judge(groups: Groups, weights: Array, progress: Progress) -> Verdict:

@@ -95,7 +95,9 @@ def _pooled(sources: list[RawFile], notes: Notes) -> tuple[Graph, bool]:
         # A sparse snapshot of a directed network may happen to give no pair both ways.
         notes.decisions[:] = [d for d in notes.decisions if d.option != "directed"]
         directed = replace(notes, options=replace(notes.options, directed=True))
-        stacks = [sparse_stack(each, s.name, directed) for each, s in zip(parsed, sources, strict=True)]
+        stacks = [
+            sparse_stack(each, s.name, directed) for each, s in zip(parsed, sources, strict=True)
+        ]
     graphs = [graph for stack in stacks for graph in _graphs(stack)]
     series = notes.options.series or stacks[0].series
     if len(graphs) > 1:
@@ -108,7 +110,9 @@ def _pooled(sources: list[RawFile], notes: Notes) -> tuple[Graph, bool]:
 def graph_of(content: EdgeTable | Matrix, **options: Any) -> Graph:
     """A table or a matrix that is already in memory, by the rules for a file."""
     notes = Notes(ReadOptions.of(options))
-    stack = sparse_stack(content, "The table" if isinstance(content, EdgeTable) else "The matrix", notes)
+    stack = sparse_stack(
+        content, "The table" if isinstance(content, EdgeTable) else "The matrix", notes
+    )
     graph = pooled(_graphs(stack), (notes.options.series or stack.series) == "replicates")
     return replace(graph, report=ImportReport(tuple(notes.decisions), tuple(notes.warnings)))
 

@@ -4,13 +4,15 @@ import io
 import json
 import math
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 
@@ -28,7 +30,8 @@ from netwf_core.data.choices import Choices
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset, Members
-from netwf_core.errors import ReadError, TooLargeError
+from netwf_core.datasets.hypergraph import Hypergraph
+from netwf_core.errors import FOR_GROUPS, ReadError, TooLargeError
 from netwf_core.io.project_records import Record
 from netwf_core.io.project_values import UnknownName, build, encode_fields
 
@@ -77,10 +80,21 @@ class Project:
         return replace(dataset, settings=self.settings or dataset.settings, thresholds=thresholds)
 
 
+@dataclass(frozen=True, eq=False)
+class GroupProject:
+    """Work on a list of groups, which has no settings."""
+
+    dataset: Hypergraph
+    choices: Choices = field(default_factory=Choices)
+
+
+Saved = TypeVar("Saved", Project, GroupProject)
+
 _PROJECT = Record(Project, "dataset settings methods snapshot choices")
+_OF_GROUPS = Record(GroupProject, "dataset choices")
 
 
-def save_project(project: Project, file: PathLike | IO[bytes]) -> None:
+def save_project(project: Saved, file: PathLike | IO[bytes]) -> None:
     """Write to a path, which is replaced whole or not at all, or to an open binary file.
 
     >>> from netwf_core import load_example
@@ -95,7 +109,7 @@ def save_project(project: Project, file: PathLike | IO[bytes]) -> None:
         _write(project, draft)
 
 
-def _write(project: Project, file: IO[bytes]) -> None:
+def _write(project: Saved, file: IO[bytes]) -> None:
     paths = shareable(each.path for each in project.dataset.report.files if each.path)
     project = with_paths(project, paths)
     arrays: dict[int, tuple[int, np.ndarray]] = {}
@@ -103,15 +117,16 @@ def _write(project: Project, file: IO[bytes]) -> None:
     def store(array: np.ndarray) -> int:
         return arrays.setdefault(id(array), (len(arrays), array))[0]
 
-    content = encode_fields(project, _PROJECT, store)
+    kind, record = ("project", _PROJECT) if isinstance(project, Project) else ("groups", _OF_GROUPS)
+    content = encode_fields(project, record, store)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_MANIFEST, json.dumps({"version": VERSION, "project": content}))
+        archive.writestr(_MANIFEST, json.dumps({"version": VERSION, kind: content}))
         for number, array in arrays.values():
             with archive.open(_array_name(number), "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, version=(1, 0), allow_pickle=False)
 
 
-def with_paths(project: Project, paths: Mapping[str, str]) -> Project:
+def with_paths(project: Saved, paths: Mapping[str, str]) -> Saved:
     """With other paths for the files that its data was read from."""
     report = project.dataset.report
     files = tuple(replace(each, path=each.path and paths[each.path]) for each in report.files)
@@ -160,6 +175,19 @@ def load_project(source: Source, name: str | None = None) -> Project:
     >>> load_project("work.netwf").methods
     ('os',)
     """
+    if isinstance(project := load_saved(source, name), GroupProject):
+        raise ReadError(f"{name or 'The project file'} holds a list of groups. {FOR_GROUPS}")
+    return project
+
+
+def holds_groups(content: bytes) -> bool:
+    """Whether a project file is a `GroupProject`, judging by its start."""
+    with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return bool(re.match(rb'\{"version": \d+, "groups"', archive.open(_MANIFEST).read(40)))
+    return False
+
+
+def load_saved(source: Source, name: str | None = None) -> Project | GroupProject:
     file = io.BytesIO(source) if isinstance(source, bytes) else source
     if isinstance(file, str | os.PathLike):
         name = name or Path(file).name
@@ -180,7 +208,7 @@ def load_project(source: Source, name: str | None = None) -> Project:
         ) from error
 
 
-def _project_in(archive: zipfile.ZipFile, name: str) -> Project:
+def _project_in(archive: zipfile.ZipFile, name: str) -> Project | GroupProject:
     # A member is never read past its declared size, so these sizes bound the memory used.
     if archive.getinfo(_MANIFEST).file_size > _MAX_MANIFEST_BYTES:
         raise ValueError("its list of contents is far too long")
@@ -189,7 +217,10 @@ def _project_in(archive: zipfile.ZipFile, name: str) -> Project:
     manifest: dict[str, Any] = json.loads(archive.read(_MANIFEST))
     if manifest["version"] > VERSION:
         raise _too_new(name, f"its format is version {manifest['version']}, not {VERSION}")
-    project: Project = build(_PROJECT, manifest["project"], cache(lambda n: _array(archive, n)))
+    fetch = cache(lambda number: _array(archive, number))
+    if "groups" in manifest:
+        return build(_OF_GROUPS, manifest["groups"], fetch)
+    project: Project = build(_PROJECT, manifest["project"], fetch)
     if project.snapshot is not None and project.snapshot not in project.dataset.snapshots:
         raise ValueError(f"it lacks its snapshot {project.snapshot!r}")
     if project.choices.main not in (None, *project.methods):

@@ -12,6 +12,7 @@ from netwf_core.data.network import Network
 from netwf_core.data.scales import LogLike, Scale
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset, Members
+from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
 from netwf_core.noise.sightings import Sightings
 
@@ -26,6 +27,10 @@ RECORDS = {
         Dataset,
         "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
         "name description report snapshot_noise members events traits covariates",
+    ),
+    "Hypergraph": Record(
+        Hypergraph,
+        "nodes members sizes weights variances events counted directed first_side name report",
     ),
     "Events": Record(Events, "sources targets times weights snapshots start"),
     "Members": Record(Members, "kind combined groups subjects"),

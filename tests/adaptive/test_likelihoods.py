@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from netwf_core.adaptive.shrinkage import shrink
 from netwf_core.noise.likelihood import Likelihood
 from netwf_core.noise.normal import Normal, Positive
-from netwf_core.noise.trials import Binomial
 from netwf_core.noise.poisson import Poisson, TruncatedPoisson
+from netwf_core.noise.trials import Binomial
 
 COUNT = 3000
 

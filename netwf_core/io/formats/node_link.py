@@ -9,7 +9,7 @@ files, by position from 0; the report says which. Direction is the file's `direc
 from collections.abc import Hashable
 from typing import Any
 
-from netwf_core.errors import ReadError
+from netwf_core.errors import FOR_GROUPS, ReadError
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import json_values
 from netwf_core.io.formats.graph import GraphBuilder
@@ -29,7 +29,10 @@ recognises = json_values.is_json
 
 
 def parse(source: RawFile, notes: Notes) -> EdgeTable:
-    document = _graph_object(source, json_values.document(source, notes.options.encoding))
+    document = json_values.document(source, notes.options.encoding)
+    if isinstance(document, dict) and "incidences" in document:
+        raise ReadError(f"{source.name} is in HIF. {FOR_GROUPS}")
+    document = _graph_object(source, document)
     nodes = records(source, _node_objects(document.get("nodes", [])), "node")
     links = records(source, document.get("links") or document.get("edges") or [], "link")
     one_way = bool(links) and "from" in links[0] and "source" not in links[0]

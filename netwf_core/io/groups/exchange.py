@@ -64,7 +64,9 @@ def benson_parts(names: Sequence[str]) -> dict[str, int]:
     return parts if alike and parts.keys() & {"nverts", "simplices"} else {}
 
 
-def parse_benson(parts: Mapping[str, RawFile], notes: Notes) -> tuple[GroupTable, np.ndarray | None]:
+def parse_benson(
+    parts: Mapping[str, RawFile], notes: Notes
+) -> tuple[GroupTable, np.ndarray | None]:
     """The groups, and their times in seconds unless those only number years or steps."""
     name = next(iter(parts.values())).name
     if lacking := [part for part in ("nverts", "simplices") if part not in parts]:
@@ -83,8 +85,12 @@ def parse_benson(parts: Mapping[str, RawFile], notes: Notes) -> tuple[GroupTable
     if "node-labels" in parts:
         lines = [line.split(None, 1) for line in parts["node-labels"].text().split("\n")]
         named = {line[0]: line[1].strip() for line in lines if len(line) == 2}
-        labels = labels.map(dict(zip(named, unique_labels(named.values()), strict=True))).fillna(labels)
-    if times is not None and (not len(times) or np.ptp(times) < _SHORTEST_SPAN or notes.options.time):
+        labels = labels.map(dict(zip(named, unique_labels(named.values()), strict=True))).fillna(
+            labels
+        )
+    if times is not None and (
+        not len(times) or np.ptp(times) < _SHORTEST_SPAN or notes.options.time
+    ):
         times = None
     if times is not None:
         in_thousandths = np.median(times) >= _MILLISECONDS

@@ -33,7 +33,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stored_files, table_of
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions, flag
 from netwf_core.io.parsed import EdgeTable, Places, unique_labels
-from netwf_core.io.project import is_project, load_saved
+from netwf_core.io.project import holds_groups, is_project, load_saved
 from netwf_core.io.remedies import advice
 from netwf_core.io.tables.parsing import unescaped
 from netwf_core.io.tables.titles import named_ends
@@ -67,7 +67,7 @@ def read_hypergraph(files: File | Sequence[File], **options: Any) -> Hypergraph:
 
 def _read(stored: list[RawFile], notes: Notes) -> Hypergraph:
     if len(stored) == 1 and is_project(stored[0].content):
-        saved = load_saved(stored[0].content, stored[0].name).data
+        saved = load_saved(stored[0].content, stored[0].name).dataset
         if not isinstance(saved, Hypergraph) or notes.options != ReadOptions():
             raise ReadError(f"{stored[0].name} opens as it was saved: alone, with no option.")
         return saved
@@ -91,7 +91,9 @@ def _refuse_unused(options: ReadOptions) -> None:
 
 
 def _reported(data: Hypergraph, notes: Notes, stored: Sequence[RawFile] = ()) -> Hypergraph:
-    decisions = tuple(d for d in dict.fromkeys(notes.decisions) if d.option not in ("absent", "period"))
+    decisions = tuple(
+        d for d in dict.fromkeys(notes.decisions) if d.option not in ("absent", "period")
+    )
     records = tuple(source.record("network") for source in stored)
     warnings = tuple(dict.fromkeys(notes.warnings))
     return replace(data, report=ImportReport(decisions, warnings, records, notes.options.given()))
@@ -141,11 +143,14 @@ def _rows(source: RawFile, notes: Notes) -> Rows:
 def _of_stack(stack: MatrixStack, name: str) -> Rows:
     if not sparse.issparse(stack.weights[0]):
         raise ReadError(f"{name} is a matrix, and no list. Filter it with denoise.")
-    return rows_of_pairs(replace(stack, weights=[sparse.coo_array(each) for each in stack.weights]))
+    return rows_of_pairs(stack)
 
 
 def _titled(source: RawFile, notes: Notes) -> tuple[pd.DataFrame, Places]:
     table = table_of(source, notes)
+    # A lone title beside the empty one of an index looks like a note above the table.
+    above = [row for row in table.above[-1:] if len(row) == len(table.first) and not row[0]]
+    table = table.with_first(above[0]) if above else table
     titles = [title or f"column {at}" for at, title in enumerate(table.first, 1)]
     if notes.options.header is False:
         titles = [f"column {at}" for at in range(1, len(titles) + 1)]
@@ -192,7 +197,7 @@ def lists_groups(files: File | Sequence[File], **options: Any) -> bool:
     try:
         stored = _stored(files, notes)
         if is_project(stored[0].content):
-            return False
+            return holds_groups(stored[0].content)
         inside = unpack(stored[0]) + stored[1:]
         if benson_parts([each.name for each in inside]) or is_hif(inside[0]):
             return True
@@ -221,7 +226,11 @@ def as_hypergraph(data: Any, **options: Any) -> Hypergraph:
     else:
         notes = Notes(ReadOptions.of(options))
         _refuse_unused(notes.options)
-        frame = pd.DataFrame({"members": pd.Series(data, dtype=object)}) if isinstance(data, list) else data
+        frame = (
+            pd.DataFrame({"members": pd.Series(data, dtype=object)})
+            if isinstance(data, list)
+            else data
+        )
         found = _reported(merged(_of_frame(frame, notes), "The table", notes), notes)
     found.report.warn()
     return found
@@ -254,7 +263,9 @@ def _of_frame(frame: pd.DataFrame, notes: Notes) -> Rows:
     if listing:
         groups = frame[listing]
         places.refuse(groups, ~groups.map(_is_group), "is no group. Give its members as a tuple")
-        ordered = groups.map(lambda each: sorted(each, key=str) if isinstance(each, set | frozenset) else each)
+        ordered = groups.map(
+            lambda each: sorted(each, key=str) if isinstance(each, set | frozenset) else each
+        )
         labels = ordered.explode().dropna().map(str).astype("str")
         return rows_of(GroupTable("groups", labels, places, cells), notes)
     if notes.options.layout != "edges" and (layout := find_layout(cells, name, notes)):

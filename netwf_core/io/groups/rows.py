@@ -1,16 +1,17 @@
 """From rows that each name a group to one weight a group: events add up, replicates average."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.data.edge_weights import may_be_scores, merging
 from netwf_core.data.events import Events
 from netwf_core.datasets.hypergraph import MAX_MEMBERS, Hypergraph, keys_of
-from netwf_core.errors import ReadError, TooLargeError, some
+from netwf_core.errors import InputError, ReadError, TooLargeError, some
 from netwf_core.io.building.edge_rows import edge_rows
 from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.notes import Notes
@@ -103,7 +104,8 @@ def rows_of(table: GroupTable, notes: Notes) -> Rows:
 
 def rows_of_pairs(stack: MatrixStack) -> Rows:
     """From the sparse matrices of a list of edges; or from its log, if that adds up to them."""
-    offset, log, layers = len(stack.rows) * stack.bipartite, stack.log, stack.weights
+    offset, log = len(stack.rows) * stack.bipartite, stack.log
+    layers = [sparse.coo_array(each) for each in stack.weights]
     ends = [np.concatenate([each.coords[axis] for each in layers]) for axis in (0, 1)]
     weights, variances = np.concatenate([each.data for each in layers]), None
     if stack.variances:
@@ -151,15 +153,20 @@ def merged(rows: Rows, name: str, notes: Notes) -> Hypergraph:
     groups, known = listed.only(np.unique(at, return_index=True)[1]), ~np.isnan(listed.weights)
     if not known.any():
         raise ReadError(f"{name} has no weight at all. Check its column of weights.")
-    counts, totals = np.bincount(at, known), np.bincount(at, np.nan_to_num(listed.weights))
+    counts, totals = (
+        np.bincount(at, x).astype(float) for x in (known, np.nan_to_num(listed.weights))
+    )
     repeated = counts.max() > 1
     how = _how(rows, name, notes) if repeated else "sum"
     counts[counts == 0] = np.nan
-    means, variances = totals / counts, None
+    means = totals / counts
+    variances: Array | None = None
     if listed.variances is not None:
         stated = known & ~np.isnan(listed.variances)
         with np.errstate(invalid="ignore"):
-            typical = np.bincount(at, np.where(stated, listed.variances, 0)) / np.bincount(at, stated)
+            typical = np.bincount(at, np.where(stated, listed.variances, 0)) / np.bincount(
+                at, stated
+            )
         variances = typical * counts if how == "sum" else typical / counts
     elif how == "mean":
         variances = _from_scatter(at, listed.weights - means[at], counts, notes)
@@ -208,14 +215,21 @@ def _from_scatter(at: Indices, deviations: Array, counts: Array, notes: Notes) -
     return np.where(counts > 1, variances_of_means(own, freedom), np.nanmean(own))
 
 
-def with_unmeasured(data: Hypergraph, wanted: Sequence[Sequence[object]]) -> Hypergraph:
+def with_unmeasured(data: Hypergraph, asked: Sequence[Iterable[object]]) -> Hypergraph:
     """With these groups added as gaps, unless they are listed already."""
-    labels = [str(label) for group in wanted for label in dict.fromkeys(group)]
+    if not asked:
+        return data
+    if data.variances is None:
+        raise InputError("Only a list with error bars or replicates can predict unlisted groups.")
+    if not all(isinstance(each, tuple | list | set | frozenset) and each for each in asked):
+        raise InputError("Give each unmeasured group as a tuple of its members.")
+    wanted = [dict.fromkeys(map(str, group)) for group in asked]
+    labels = [label for group in wanted for label in group]
     places = {label: at for at, label in enumerate(data.nodes)}
     if unknown := [label for label in dict.fromkeys(labels) if label not in places]:
-        raise ReadError(f"Nothing was measured of {some(unknown)}, so nothing can be predicted.")
+        raise InputError(f"Nothing was measured of {some(unknown)}, so nothing can be predicted.")
     members = np.r_[data.members, [places[label] for label in labels]].astype(np.intp)
-    sizes = np.r_[data.sizes, [len(set(group)) for group in wanted]].astype(np.intp)
+    sizes = np.r_[data.sizes, [len(group) for group in wanted]].astype(np.intp)
     weights, variances = (
         np.r_[each, np.full(len(wanted), np.nan)] for each in (data.weights, data.variances)
     )

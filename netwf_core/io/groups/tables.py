@@ -64,16 +64,22 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
         return Layout(tuple(titles[:2]), "+")
     if numbered := _numbered(cells):
         labels = set().union(*(Column(title, cells[title]).labels for title in numbered))
-        for title in (t for t in titles if t not in numbered and role_of(t) is None):
+        for title in (t for t in titles if t not in numbered and role_of(t) in (None, "other")):
             own = Column(title, cells[title])
             if not own.numeric and 2 * len(own.labels & labels) > len(own.labels):
                 doubt = f"Does each row link its {title!r} to the others, or are they one group?"
                 return Layout((title, *numbered), doubt=doubt)
         return Layout(numbered)
     if ends := named_ends(titles):
-        columns = [titles[ends[0]], titles[ends[1]], *(t for t in titles if key(t) in ("cc", "bcc"))]
+        columns = [
+            titles[ends[0]],
+            titles[ends[1]],
+            *(t for t in titles if key(t) in ("cc", "bcc")),
+        ]
         if mark := _mark(cells, columns, among_others=True):
-            doubt = "Some rows name several nodes. Is each a pair of its own, or are they one group?"
+            doubt = (
+                "Some rows name several nodes. Is each a pair of its own, or are they one group?"
+            )
             return Layout(tuple(columns), mark, doubt=doubt)
         is_asked = options.layout == "hypergraph" and event and not cells[event].is_unique
         return Layout(tuple(columns), event=event) if is_asked else None
@@ -122,7 +128,7 @@ def _hold_codes(columns: list[Column]) -> bool:
 def _mark(cells: pd.DataFrame, titles: list[str], among_others: bool = False) -> str:
     """What parts the members in a cell. A list's pieces recur elsewhere, unlike "Roe, Ann"."""
     labels = pd.Series(pd.concat([cells[title].iloc[:20_000] for title in titles]).unique())
-    for mark in MARKS:
+    for mark in sorted(MARKS, key=lambda each: -labels.str.contains(each, regex=False).sum()):
         if not (lists := labels.str.contains(mark, regex=False)).any():
             continue
         pieces = labels[lists].str.split(mark, regex=False).explode().str.strip(_WRAPPING)
@@ -144,13 +150,17 @@ def grouped(cells: pd.DataFrame, layout: Layout, places: Places, notes: Notes) -
     elif len(columns) > 2 and _are_kinds(columns, places.name, notes):
         columns = [each.mask(each != "", f"{each.name}: " + each) for each in columns]
     members, rest = pd.concat(columns), cells.drop(columns=list(layout.columns))
-    notes.state("Members", some(layout.columns, 8), f"parted by {layout.mark!r}" * bool(layout.mark))
+    notes.state(
+        "Members", some(layout.columns, 8), f"parted by {layout.mark!r}" * bool(layout.mark)
+    )
     if layout.event:
         places.refuse(cells[layout.event], cells[layout.event] == "", "names no group. Fill it in")
         at = pd.factorize(cells[layout.event])[0]
         first = np.unique(at, return_index=True)[1]
         # What differs within a group describes a member, and is no weight of the group.
-        same = [t for t in rest if t != layout.event and rest[t].equals(_spread(rest[t], first[at]))]
+        same = [
+            t for t in rest if t != layout.event and rest[t].equals(_spread(rest[t], first[at]))
+        ]
         members.index, rest, places = at[members.index], rest[same].iloc[first], places[first]
         notes.state("One group", f"the rows with the same {layout.event!r}")
     return GroupTable("groups", members.sort_index(kind="stable"), places, rest)
@@ -209,7 +219,10 @@ def lines_of(text: str) -> tuple[list[list[str]], list[int]]:
     top = list(kept.values())[:200]
     marks = (m for m in "\t;|," if 2 * sum(m in line for line in top) >= len(top))
     if mark := next(marks, None):
-        rows = [next(csv.reader([line], delimiter=mark)) if '"' in line else line.split(mark) for line in kept.values()]
+        rows = [
+            next(csv.reader([line], delimiter=mark)) if '"' in line else line.split(mark)
+            for line in kept.values()
+        ]
     else:
         rows = [line.split() for line in kept.values()]
     return [[name for cell in row if (name := cell.strip(_WRAPPING))] for row in rows], list(kept)
@@ -236,7 +249,11 @@ def doubt_about_lines(rows: list[list[str]]) -> str | None:
 
 
 def one_to_a_line(rows: list[list[str]], places: Places, notes: Notes) -> GroupTable:
-    if len(rows) > 1 and _is_header(rows[0]) if notes.options.header is None else notes.options.header:
+    if (
+        len(rows) > 1 and _is_header(rows[0])
+        if notes.options.header is None
+        else notes.options.header
+    ):
         notes.decide("Header", "the first line", "", "header", True)
         rows, places = rows[1:], places[1:]
     if odd := [cell for row in rows for cell in row if is_number(cell) and not is_whole(cell)]:
@@ -246,7 +263,9 @@ def one_to_a_line(rows: list[list[str]], places: Places, notes: Notes) -> GroupT
             "(--source COLUMN)."
         )
     notes.state("Members", "all that stands on one line")
-    return GroupTable("groups", pd.Series(rows, dtype=object).explode().dropna().astype("str"), places)
+    return GroupTable(
+        "groups", pd.Series(rows, dtype=object).explode().dropna().astype("str"), places
+    )
 
 
 def _is_header(row: list[str]) -> bool:
