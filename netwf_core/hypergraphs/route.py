@@ -45,13 +45,13 @@ def list_or_matrix(
     """
     if lists_groups(files(), **options):
         return read_hypergraph(files(), **options).taken_for(kind)
-    if unused_by_lists(ReadOptions.of(options)):
+    if unused_by_lists(ReadOptions.of(options)) or options.get("layout", "edges") != "edges":
         return (otherwise or dense)()
     with suppress(TooManyNodesError), fewer_nodes(LARGE):
         return dense()
     pairs = None
     with suppress(NetWFError):
-        pairs = read_hypergraph(files(), **options).taken_for(kind)
+        pairs = read_hypergraph(files(), **{"layout": "edges"} | options).taken_for(kind)
     if pairs is None or pairs.kind not in (COUNTS, ERROR_BARS):
         return (otherwise or dense)()
     first, count = pairs.first_side, len(pairs.nodes)

@@ -22,6 +22,8 @@ from netwf_core.io.graphs import sparse_stack
 from netwf_core.io.groups.exchange import BENSON, benson_parts, is_hif, parse_benson, parse_hif
 from netwf_core.io.groups.rows import GroupTable, Rows, joined, merged, rows_of, rows_of_pairs
 from netwf_core.io.groups.tables import (
+    LAYOUT,
+    Layout,
     doubt_about_lines,
     find_layout,
     grouped,
@@ -39,7 +41,6 @@ from netwf_core.io.tables.parsing import unescaped
 from netwf_core.io.tables.titles import named_ends
 from netwf_core.io.tables.workbooks import is_parquet, is_workbook
 
-LAYOUT = "hypergraph"
 _USED = (
     *("member", "sheet", "variable", "encoding", "separator", "decimal", "skip_lines", "header"),
     *("layout", "source", "target", "weight", "time", "dates", "split_by", "series", "directed"),
@@ -121,11 +122,9 @@ def _rows(source: RawFile, notes: Notes) -> Rows:
         return rows_of(parse_hif(source, notes), notes)
     is_asked, form = notes.options.layout == LAYOUT, None
     if notes.options.layout != "edges" and not formats.parser_for(source):
-        form, _ = _form(source, notes.options)
+        form, layout = _form(source, replace(notes.options, layout=LAYOUT))
     if form == "table":
         cells, places = _titled(source, notes)
-        layout = find_layout(cells, source.name, notes)
-        assert layout
         table = grouped(cells, layout, places, notes)
     elif form == "lines" or (is_asked and form == "unknown"):
         rows, numbers = _lines(source, notes)
@@ -168,8 +167,8 @@ def _lines(source: RawFile, notes: Notes) -> tuple[list[list[str]], list[int]]:
     return rows, table.places.lines.tolist()
 
 
-def _form(source: RawFile, options: ReadOptions) -> tuple[str, str]:
-    """ "table", "lines", "pairs" or "unknown", from a file's start; and any doubt about it."""
+def _form(source: RawFile, options: ReadOptions) -> tuple[str, Layout]:
+    """From a file's start: "table", "lines", "pairs" or "unknown"; and what else it shows."""
     content = source.content
     if not (is_workbook(source) or is_parquet(source) or b"\0" in content[:100]):
         source = replace(source, content=content[: content.find(b"\n", _HEAD_BYTES) + 1 or None])
@@ -178,11 +177,11 @@ def _form(source: RawFile, options: ReadOptions) -> tuple[str, str]:
     except ReadError:
         cells = pd.DataFrame()
     if len(cells) and (layout := find_layout(cells, source.name, Notes(options))):
-        return "table", layout.doubt
+        return "table", layout
     if options.source or named_ends(list(cells.columns), sure=True):
-        return "pairs", ""
+        return "pairs", Layout(())
     doubt = doubt_about_lines(_lines(source, Notes(options))[0][:2_000])
-    return ("unknown", "") if doubt is None else ("lines", doubt)
+    return "unknown" if doubt is None else "lines", Layout((), doubt=doubt or "")
 
 
 def lists_groups(files: File | Sequence[File], **options: Any) -> bool:
@@ -203,11 +202,12 @@ def lists_groups(files: File | Sequence[File], **options: Any) -> bool:
             return True
         if formats.parser_for(inside[0]) or notes.options.source:
             return False
-        form, doubt = _form(inside[0], notes.options)
+        form, layout = _form(inside[0], notes.options)
     except (NetWFError, IndexError):
         return False  # Reading it will name the fault.
-    if doubt:
-        question = AmbiguityError(f"{inside[0].name}: {doubt}", "layout", ("edges", LAYOUT))
+    if layout.doubt:
+        choices = ("edges", "groups", LAYOUT) if layout.event else ("edges", LAYOUT)
+        question = AmbiguityError(f"{inside[0].name}: {layout.doubt}", "layout", choices)
         question.remedies = advice(question).remedies
         raise question
     return form in ("table", "lines")
@@ -268,7 +268,8 @@ def _of_frame(frame: pd.DataFrame, notes: Notes) -> Rows:
         )
         labels = ordered.explode().dropna().map(str).astype("str")
         return rows_of(GroupTable("groups", labels, places, cells), notes)
-    if notes.options.layout != "edges" and (layout := find_layout(cells, name, notes)):
+    asking = Notes(replace(notes.options, layout=LAYOUT))
+    if notes.options.layout != "edges" and (layout := find_layout(cells, name, asking)):
         return rows_of(grouped(cells, layout, places, notes), notes)
     if not (ends := named_ends(list(cells.columns))):
         raise InputError(

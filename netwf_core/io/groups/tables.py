@@ -8,15 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from netwf_core.datasets.association import GROUP_TITLE, MEMBER_TITLE
 from netwf_core.errors import ReadError, some
 from netwf_core.io.groups.rows import GroupTable
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Places
 from netwf_core.io.tables.columns import Column
+from netwf_core.io.tables.field import titled
 from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
 from netwf_core.io.tables.roles import asked_title, several_titles
 from netwf_core.io.tables.titles import key, named_ends, names_nodes, role_of, words
+
+LAYOUT = "hypergraph"
+"""The value of the option `layout` that asks for groups."""
 
 _LISTS = re.compile(
     "(member|participant|attendee|author|node|gene|drug|player|individual)s|"
@@ -50,6 +55,7 @@ class Layout:
 
 def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
     """None if the table's rows are pairs, or if it is no list at all."""
+    is_asked = notes.options.layout == LAYOUT
     titles, options = list(cells.columns), notes.options
     event = next((title for title in titles if _EVENTS.fullmatch(key(title))), None)
     if options.source:
@@ -81,14 +87,20 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
                 "Some rows name several nodes. Is each a pair of its own, or are they one group?"
             )
             return Layout(tuple(columns), mark, doubt=doubt)
-        is_asked = options.layout == "hypergraph" and event and not cells[event].is_unique
-        return Layout(tuple(columns), event=event) if is_asked else None
+        is_long = is_asked and event and not cells[event].is_unique
+        return Layout(tuple(columns), event=event) if is_long else None
     for title in titles:
         if _LISTS.fullmatch(key(title)) and (mark := _mark(cells, [title])):
             return Layout((title,), mark)
     member = next((title for title in titles if _MEMBERS.fullmatch(key(title))), None)
+    if is_asked:
+        # Unless asked, a table of flocks and birds gives the birds' associations.
+        event, member = event or titled(GROUP_TITLE, titles), member or titled(MEMBER_TITLE, titles)
     if event and member and not cells[event].is_unique:
-        doubt = f"Is each {event!r} a node that is linked to its members, or a group of them?"
+        doubt = (
+            f"Each {event!r} has several members. Do you want each as a node that is linked to "
+            "them, how often each two members are together, or the rate of each whole group?"
+        )
         return Layout((member,), event=event, doubt=doubt)
     return None
 
@@ -155,7 +167,9 @@ def grouped(cells: pd.DataFrame, layout: Layout, places: Places, notes: Notes) -
     )
     if layout.event:
         places.refuse(cells[layout.event], cells[layout.event] == "", "names no group. Fill it in")
-        at = pd.factorize(cells[layout.event])[0]
+        # Groups are often numbered anew each day.
+        days = [title for title in rest if key(title) in ("date", "day")]
+        at = cells.groupby([layout.event, *days], sort=False).ngroup().to_numpy()
         first = np.unique(at, return_index=True)[1]
         # What differs within a group describes a member, and is no weight of the group.
         same = [
@@ -193,7 +207,7 @@ def _trigenic(cells: pd.DataFrame, places: Places, notes: Notes) -> GroupTable:
     """The output of τ-SGA (Kuzmin et al. 2021), whose query is two genes joined by "+"."""
     titles = {key(title): title for title in cells.columns}
 
-    def titled(*patterns: str) -> str | None:
+    def first(*patterns: str) -> str | None:
         found = (t for each in patterns for k, t in titles.items() if re.search(each, k))
         return next(found, None)
 
@@ -207,8 +221,8 @@ def _trigenic(cells: pd.DataFrame, places: Places, notes: Notes) -> GroupTable:
         why = "HO is the neutral locus of the control queries"
         notes.state(f"Rows with {_CONTROL_LOCUS} in the query", "pairs of the other two genes", why)
     members = pd.concat([genes[~control], arrays]).sort_index(kind="stable")
-    score = titled("adjusted.*score", "interactionscore", "^score|^tau")
-    deviation = titled("mutant.*(standarddeviation|sd|std)$")
+    score = first("adjusted.*score", "interactionscore", "^score|^tau")
+    deviation = first("mutant.*(standarddeviation|sd|std)$")
     return GroupTable("SGA", members, places, cells.filter([score, deviation]), score, deviation)
 
 
