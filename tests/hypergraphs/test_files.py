@@ -55,7 +55,7 @@ def test_every_layout_gives_the_same_groups(layout):
     if layout in SURE:
         assert lists_groups(io.StringIO(text))
         return
-    with pytest.raises(AmbiguityError, match="--layout edges or .*--layout hypergraph"):
+    with pytest.raises(AmbiguityError, match=r"--layout edges or .*--layout hypergraph"):
         lists_groups(io.StringIO(text))
     assert not lists_groups(io.StringIO(text), layout="edges")
 
