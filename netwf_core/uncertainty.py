@@ -9,7 +9,7 @@ from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent
 from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.methods import JOINT, METHODS, require_weights
-from netwf_core.methods.correlation.draws import posterior_around
+from netwf_core.methods.correlation.posterior import as_measured
 from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
@@ -96,8 +96,7 @@ def basis(result: Filtered, progress: Progress = silent) -> Basis:
     if result.own_posterior and suited and not (settings.log_scale or settings.keep_zeros):
         return Basis.of(result, samples)
     if samples and not is_known:
-        weights, errors = raw.filled(), np.sqrt(samples.covariance(raw).variances)
-        return Basis(weights, posterior_around(raw, weights, errors, samples.is_z(raw)), samples)
+        return Basis(raw.filled(), as_measured(raw, samples), samples)
 
     def of_best() -> Basis:
         # Both options add a bias.

@@ -112,7 +112,7 @@ def _drawn_strengths(
     network = belief.result.network
     count = int(np.clip(_MOST_CELLS / counted.size, _FEWEST_DRAWS, _DRAWS))
     signs, lows, highs = np.where(belief.basis.centre < 0, -counted, counted), [], []
-    for index, draw in enumerate(belief.draws(count, seed)):
+    for index, draw in enumerate(belief.draws(count, seed, for_sums=True)):
         lows.append(_sums(network, signs * draw))
         highs.append(_sums(network, counted * np.abs(draw)))
         progress((index + 1) / count)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask, as_floats, describe_shape
-from netwf_core._util.progress import Progress, silent, span
+from netwf_core._util.progress import Progress, silent
 from netwf_core.data.choices import (
     DEFAULT_CONFIDENCE,
     Thresholds,
@@ -18,7 +18,6 @@ from netwf_core.data.choices import (
 from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.errors import RANKING_LINKS, InputError
 from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
-from netwf_core.evaluation.peers import chances_among_peers
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.methods import require_weights
@@ -55,7 +54,6 @@ _WRONG_NOISE = (
     "be given. Check what kind of data this is, and what kind of error bars it has."
 )
 
-_MOST_ADDED_DOUBT = 2
 _MARGIN = 0.5
 """In standard deviations of the number of false edges."""
 
@@ -88,8 +86,6 @@ class ConfidentEdges:
 class Chances:
     """Each cell's chance of lying past the threshold on its own side of zero.
 
-    For correlations, it is the lower of their chance and that of `peers`.
-
     Attributes:
         centre: The estimate that the chances rest on, which gives the side.
         errors: The result's standard errors.
@@ -105,17 +101,11 @@ class Chances:
     def of(cls, result: Filtered, thresholds: Thresholds, progress: Progress = silent) -> "Chances":
         require_weights([result.method], "A threshold")
         check_thresholds(thresholds)
-        belief = posterior(result, span(progress, 0, 0.6))
-        basis, own = belief.basis, belief.past(thresholds)
-        among_peers, step = own, span(progress, 0.6, 1)
-        if basis.samples:
-            among_peers = chances_among_peers(result.raw, basis, thresholds, step)
-            # The blend's errors allow for a bias either way, but its bias is toward zero.
-            own = np.fmax(own, 1 - _MOST_ADDED_DOUBT * (1 - among_peers))
+        belief = posterior(result, progress)
         # Rounding error must not decide the order of edges that are all but certain.
-        values = np.fmin(own, among_peers).clip(0, 1).round(9)
+        values = belief.past(thresholds).clip(0, 1).round(9)
         progress(1.0)
-        return cls(result, thresholds, values, basis.centre, belief.errors)
+        return cls(result, thresholds, values, belief.basis.centre, belief.errors)
 
     def surest(self, fdr: float) -> Mask:
         return surest(self.values, self.result.raw.pairs(), fdr)
@@ -182,10 +172,8 @@ def confidences(
 ) -> Array:
     """Each pair's chance of being an edge, shaped like the weights.
 
-    It is the column `confidence` of every table. The thresholds are as for `backbone`. It can be
-    lower than a weight's interval suggests, because it also allows that the pair is an exception to
-    the pattern around it, with no edge at all. For a strong correlation it can be higher.
-    It is NaN where `why_no_rate` has a reason.
+    It is the column `confidence` of every table. The thresholds are as for `backbone`. It comes
+    from the same posterior as the intervals, and is NaN where `why_no_rate` has a reason.
     """
     thresholds = propose(result.problem).thresholds if thresholds is None else thresholds
     if why_no_rate(result):

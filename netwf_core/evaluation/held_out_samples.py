@@ -1,7 +1,8 @@
 """The error of filtered correlations, from what holding out some samples does to them.
 
 As for noisier copies, a method has `moved − 1 + 2 · gain` times the raw error. Here the copy lacks
-a tenth of the samples, so its added noise looks like structure just as the real noise does.
+a tenth of the samples, so its added noise looks like structure just as the real noise does. The
+blend has already held out halves of them, and knows its gain.
 """
 
 from dataclasses import dataclass, replace
@@ -12,13 +13,13 @@ import numpy as np
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.evaluation.risk import Evidence, Risk
+from netwf_core.methods.correlation.blend import FEWEST_TO_SPLIT
+from netwf_core.methods.correlation.fit import BlendFit
 from netwf_core.methods.correlation.sampled import Sampled
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import NoiseModel, Samples
-
-FEWEST_SAMPLES = 8
 
 _FOLDS = 10
 _FIRST_DRAW = 100  # Beyond those that a filter learns from.
@@ -56,10 +57,8 @@ class HeldOutSamples(Evidence):
         return float(self.variances[self.cells].sum())
 
     def obstacle(self) -> str:
-        if np.median(self.samples.effective) < FEWEST_SAMPLES:
-            return (
-                f"setting samples aside for a test takes at least {FEWEST_SAMPLES} independent ones"
-            )
+        if np.median(self.samples.effective) < FEWEST_TO_SPLIT:
+            return f"setting samples aside takes at least {FEWEST_TO_SPLIT} independent ones"
         return super().obstacle()
 
     def risk(self, result: Filtered, progress: Progress = silent, *, early: bool = True) -> Risk:
@@ -69,6 +68,14 @@ class HeldOutSamples(Evidence):
         offset = 2 * float(change @ self._bias[self.cells]) / self.raw_error
         along = self._variance_along(change)
         doubt = moved * (_DOUBT_IN_A_SERIES if self.samples.is_series else _DOUBT)
+        if fit := self._own_fit(result):
+            gain, gain_error = _gain(fit.passed, fit.added, np.inf)
+            errors = 2 * np.sqrt(along) / self.raw_error, doubt, 2 * gain_error
+            ratio = moved - 1 + 2 * gain + offset
+            if self.samples.observations is not None:
+                # The noise was measured and not assumed, so no result can contradict it.
+                ratio = max(ratio, 0)
+            return Risk(ratio, float(np.linalg.norm(errors)), 0, moved)
         folds, passed, added, removed = self._folds[: self.budget], [], [], 0.0
         for index, held in enumerate(folds):
             problem = self._without(held, result)
@@ -88,6 +95,18 @@ class HeldOutSamples(Evidence):
             if early and enough and (abs(ratio - 1) > 4 * error or 4 * gain_error < sampling):
                 break
         return Risk(ratio, error, len(passed), moved)
+
+    def _own_fit(self, result: Filtered) -> BlendFit | None:
+        """The blend's, if it split these very samples and no setting has changed its weights."""
+        fit = result.fit
+        if not (isinstance(fit, BlendFit) and fit.samples.n == self.samples.n):
+            return None
+        same = fit.samples.observations is self.samples.observations
+        return (
+            fit
+            if same and np.allclose(fit.weights[self.cells], result.weights[self.cells])
+            else None
+        )
 
     def _without(self, held: Indices, result: Filtered) -> Problem:
         """The result's problem, had these samples not been seen."""
@@ -132,7 +151,7 @@ class HeldOutSamples(Evidence):
         return float(2 * abs(np.sum(product * product.T)) * np.mean(1 / self.samples.effective))
 
 
-def _gain(passed: Array, added: Array) -> tuple[float, float]:
+def _gain(passed: Array, added: Array, folds: float = _FOLDS) -> tuple[float, float]:
     """The share of the added noise that came through, and its standard error."""
     if not added.sum() > 0:
         return 0.0, 1.0
@@ -141,6 +160,6 @@ def _gain(passed: Array, added: Array) -> tuple[float, float]:
         return gain, 0.1
     count = len(added)
     # A few folds may agree by chance, and the more are used, the fewer are left to differ.
-    allowance = (count + 1) / (count - 1) * (1 - (count - 1) / _FOLDS)
+    allowance = (count + 1) / (count - 1) * (1 - (count - 1) / folds)
     variance = (passed - gain * added).var(ddof=1) * count * allowance
     return gain, float(np.sqrt(variance) / added.sum())

@@ -13,7 +13,7 @@ from netwf_core._util.progress import Progress, silent
 from netwf_core.data.choices import Thresholds
 from netwf_core.datasets.inference import BINARY, COUNTS
 from netwf_core.errors import InputError, check_whole
-from netwf_core.methods.correlation.draws import InverseWishart
+from netwf_core.methods.correlation.draws import Matrices
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.uncertainty import Basis, basis, standard_errors
@@ -59,20 +59,25 @@ class Posterior:
         low, high = map(self._bounded, self.basis.posterior.interval(level, where))
         return np.minimum(low, self.mean), np.maximum(high, self.mean)
 
-    def draws(self, count: int, seed: int = 0) -> Iterator[Array]:
-        """Plausible true networks, one at a time."""
+    def draws(self, count: int, seed: int = 0, for_sums: bool = False) -> Iterator[Array]:
+        """Plausible true networks, one at a time.
+
+        `for_sums` saves the time that it takes to make correlations a valid matrix.
+        """
         check_whole("The number of draws", count, 1)
         check_whole("The seed", seed, 0)
         random = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(8, 9)))
-        return (self._draw(random) for _ in range(count))
+        return (self._draw(random, for_sums) for _ in range(count))
 
     def stacked_draws(self, count: int, seed: int = 0) -> Array:
         each = self.draws(count, seed)
         memory.require(count * self.mean.nbytes, f"Holding {count:,} draws", "Ask for fewer.")
         return np.fromiter(each, np.dtype((float, self.mean.shape)), count)
 
-    def _draw(self, random: np.random.Generator) -> Array:
+    def _draw(self, random: np.random.Generator, for_sums: bool) -> Array:
         drawn = self._networks.draw(random)
+        if isinstance(self._networks, Matrices) and not for_sums:
+            drawn = self._networks.valid(drawn)
         return self._bounded(mirrored(drawn) if self.result.raw.symmetric else drawn)
 
     def _bounded(self, weights: Array) -> Array:
@@ -92,10 +97,10 @@ class Posterior:
         return self.basis.noise.origin.kind == COUNTS
 
     @cached_property
-    def _networks(self) -> SharedErrors | InverseWishart:
+    def _networks(self) -> SharedErrors | Matrices:
         raw, each, samples = self.result.raw, self.basis.posterior, self.basis.samples
         if samples:
-            return InverseWishart(each.mean, each.errors, samples.is_z(raw))
+            return Matrices(each, self.basis.centre, samples.is_z(raw))
         model = self.basis.noise
         noise = model.unbiased_variances(raw.without_outliers())
         if model.effort(raw) is not None:

@@ -1,124 +1,202 @@
-"""A blend of simple estimates, weighted to predict the correlations of held-out samples."""
+"""The filter for correlations: a blend of simple estimates, and the posterior around it.
+
+One half of the samples gives the estimates. The other half gives their shares in the blend, and
+then shows how the true correlations lie around it.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy.optimize import nnls
 
-from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, silent
+from netwf_core._util.matrices import Array, Indices, scattered, slices
+from netwf_core._util.progress import Progress, silent, span
+from netwf_core.adaptive.sampling import Sample
+from netwf_core.data.correlation_matrix import fisher
 from netwf_core.errors import listed
-from netwf_core.methods.correlation.draws import posterior_around
-from netwf_core.methods.correlation.estimates import estimates
+from netwf_core.methods.correlation.estimates import OTHERS, estimates
 from netwf_core.methods.correlation.fit import BlendFit
-from netwf_core.methods.correlation.sampled import Sampled, made_valid
+from netwf_core.methods.correlation.posterior import (
+    AcrossHalves,
+    Fishers,
+    Pairs,
+    laid_out,
+    of_few_samples,
+)
+from netwf_core.methods.correlation.sampled import Sampled, nearest_valid
 from netwf_core.methods.problem import Estimate, Problem
+from netwf_core.noise.mixture import Mixture
+from netwf_core.noise.normal import Normals
 
-_FOLDS, _MOST_ROUNDS = 5, 6
-_NODES_FOR_ONE_ROUND = 500
-_FEWEST_VARIABLES, _FEWEST_SAMPLES = 5, 8
-_LEAST_GAIN = 0.1
-_BIAS = 0.5
-"""The share of a pair's squared change that is taken for error."""
+FEWEST_TO_SPLIT = 8
+
+_FEWEST_PAIRS = 10
+_SPLITS, _NODES_FOR_FEWEST_SPLITS, _SPLITS_FOR_NOISE = (4, 12), 500, 32
+_SAMPLE_SIZE, _BLOCK = 4000, 100_000
 
 
-def blend(problem: Problem, progress: Progress = silent) -> Estimate:
+def blend(problem: Problem, progress: Progress = silent, others: Array | None = None) -> Estimate:
+    """The valid correlation matrix that is nearest to the posterior mean.
+
+    Args:
+        others: Correlations from other samples, as one more estimate, with NaN in their gaps.
+    """
     data = Sampled.of(problem, "The correlation blend")
-    size, samples = len(data.matrix), data.samples
-    if size < _FEWEST_VARIABLES or samples.n < _FEWEST_SAMPLES:
-        return _unfiltered(data)
-    pairs = np.flatnonzero(~np.tri(size, dtype=bool))
-    measured = data.matrix.take(pairs)
-    error = float(np.sqrt(np.mean(1 / samples.effective) * _FOLDS / (_FOLDS - 1)))
+    cells = np.flatnonzero(~np.tri(len(data.matrix), dtype=bool))
     random = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(6, 7)))
-    # A large network averages over many pairs in one round.
-    rounds = int(np.clip((_NODES_FOR_ONE_ROUND / size) ** 2, 1, _MOST_ROUNDS))
-    draws = [data, *(replace(data, draw=number) for number in range(1, rounds))]
-    folds = [(drawn, held) for drawn in draws for held in drawn.folds(_FOLDS, random)]
+    pairs = _pairs(data, cells, random, span(progress, 0, 0.15))
+    if pairs.known.sum() < _FEWEST_PAIRS or not np.ptp(pairs.measured):
+        note = f"Learning takes {_FEWEST_PAIRS} pairs that differ, so the correlations were kept."
+        variances = pairs.excess / (pairs.samples - 3).clip(1)
+        kept = Normals.single(fisher(pairs.measured), variances)
+        return _estimate(problem, data, cells, pairs, kept, note, pairs.measured)
+    if data.samples.n < FEWEST_TO_SPLIT:
+        note = (
+            f"Finding patterns takes {FEWEST_TO_SPLIT} samples, so each correlation was only "
+            "drawn toward the others."
+        )
+        return _estimate(problem, data, cells, pairs, of_few_samples(pairs), note)
 
-    tally = _Tally(measured)
-    for index, (drawn, held) in enumerate(folds):
-        rest = drawn.without(held)
+    # In an order that follows from the data, so that the nodes' own decides nothing.
+    ranks = np.sort(np.argsort(data.network.node_order[0])[[*divmod(cells, len(data.matrix))]], 0)
+    order, z = np.lexsort(ranks), fisher(pairs.measured)
+    surprises = (z - np.median(z))[order] ** 4 + 1e-30
+    sample = Sample.of(pairs.known[order], surprises, _SAMPLE_SIZE)
+    at = order[sample.at]
+    error = float(np.sqrt(np.mean(2 / pairs.samples)))
+    tally = _Tally(pairs, at)
+    # A large network averages over many pairs in each split.
+    count = int(np.clip(_SPLITS[0] * (_NODES_FOR_FEWEST_SPLITS / len(data.matrix)) ** 2, *_SPLITS))
+    for index in range(2 * count):
+        if index % 2 == 0:
+            halves = data.halves(random)
+        half = halves[index % 2].astype(np.float32)
         kinds, found = zip(
-            *((kind, each.take(pairs)) for kind, each in estimates(rest.astype(np.float32), error)),
+            *((kind, each.take(cells)) for kind, each in estimates(half, error, others)),
             strict=True,
         )
-        tally.add(np.stack(found), rest.take(pairs), len(data.rows) / len(held) - 1)
-        progress(0.9 * (index + 1) / len(folds))
-    shares, gain = tally.solve()
+        tally.add(np.stack(found))
+        progress(0.15 + 0.65 * (index + 1) / (2 * count))
 
-    blended = np.zeros_like(data.matrix)
-    blended.put(pairs, shares @ tally.total / len(folds))
-    # Few samples cannot show an eigenvalue to be tiny, and one would swamp partial correlations.
-    blended = made_valid(blended + blended.T, min(size * error**2, 1) / 2)
-    weights = data.as_weights(blended)
+    shares, some = tally.shares(), pairs.at(at)
+    sampled = np.reshape(tally.sampled, (count, 2, len(shares), -1)).astype(float)
+    held_out = shares @ sampled, sampled[:, :, 0]
+    learnt = AcrossHalves.fit(some, sample.weights, *held_out, span(progress, 0.8, 0.9))
+    in_z, expected = learnt.posterior(pairs, shares @ tally.total / (2 * count))
+    passed, added = learnt.gains(some, sample.weights, *held_out, data.is_z)
+    gain = float(passed.sum() / (added.sum() + 1e-30))
+    # No part is narrower than the noise that gets through. Where one pattern rules all pairs, the
+    # halves cannot show that: without this, 95% intervals held 83% of the weather's correlations.
+    noise = np.maximum(pairs.variances / 2, pairs.excess / pairs.samples)
+    np.maximum(in_z.variances[1:], min(gain**2, 1) * noise, out=in_z.variances[1:])
+
     by_kind = pd.Series(shares, kinds).groupby(level=0).sum().sort_values(ascending=False)
-    errors = np.sqrt(_squared_errors(data, blended, gain) + problem.noise.extra_variance)
-    diagnostics = {"samples": samples.n, "splits": len(folds), "gain": gain}
-    fit = BlendFit(data.network, samples, shares, error, weights)
-    posterior = posterior_around(data.network, weights, errors, data.is_z)
-    return Estimate(weights, diagnostics, (_note(data, by_kind),), posterior, fit, samples)
-
-
-def _unfiltered(data: Sampled) -> Estimate:
-    note = (
-        f"Learning takes {_FEWEST_VARIABLES} variables and {_FEWEST_SAMPLES} samples, so the "
-        "correlations were kept."
+    estimate = _estimate(problem, data, cells, pairs, in_z, _note(data, by_kind))
+    before = data.as_weights(_as_matrix(np.tanh(expected), cells, len(data.matrix)))
+    fit = BlendFit(
+        data.network,
+        data.samples,
+        learnt.stretch * shares,
+        error,
+        before,
+        estimate.weights,
+        passed,
+        added,
+        others,
     )
-    kept = made_valid(data.matrix)
-    errors = np.sqrt(_squared_errors(data, kept, gain=1))
-    posterior = posterior_around(data.network, weights := data.as_weights(kept), errors, data.is_z)
-    return Estimate(weights, {}, (note,), posterior, noise=data.samples)
+    diagnostics = {"samples": data.samples.n, "splits": count, "gain": gain}
+    if others is not None:
+        diagnostics["from_other_members"] = float(by_kind[OTHERS])
+    return replace(estimate, diagnostics=diagnostics, fit=fit)
+
+
+def _pairs(data: Sampled, cells: Indices, random: Generator, progress: Progress) -> Pairs:
+    """Each pair's noise, from how far halves of the samples differ.
+
+    No distribution is assumed, so a correlation that rests on one wild sample gets a wide error.
+    """
+    measured, known = data.matrix.take(cells), data.measured.take(cells)
+    samples = np.broadcast_to(data.samples.effective, data.matrix.shape).take(cells)
+    usual, excess = 1 / (samples / 2 - 3).clip(0.5), np.zeros(len(cells))
+    if data.samples.n < FEWEST_TO_SPLIT or not known.any():
+        return Pairs(measured, known, samples, usual, excess + 1)
+    for index in range(_SPLITS_FOR_NOISE):
+        first, second = (fisher(each.take(cells)) for each in data.halves(random))
+        excess += (first - second) ** 2 / (2 * _SPLITS_FOR_NOISE)
+        progress((index + 1) / _SPLITS_FOR_NOISE)
+    excess = (excess / usual).clip(1e-3)
+    scale = float(excess[known].mean())
+    # In normal data, the excess has this variance by chance. What lies within two standard
+    # deviations is dropped, and what lies far beyond is kept whole (Breiman's garrote).
+    chance, departure = 2 / _SPLITS_FOR_NOISE + 4 / data.units, excess / scale - 1
+    excess = 1 + departure * (1 - 4 * chance / (departure**2 + 1e-9)).clip(0)
+    excess /= excess[known].mean()
+    return Pairs(measured, known, samples, scale * usual * excess, excess)
 
 
 class _Tally:
     """The sums from which least squares finds each estimate's share."""
 
-    def __init__(self, measured: Array) -> None:
-        self.measured, self.count = measured, 0
-        self.total = self.gram = self.moment = self.passed = np.zeros(())
-        self.changes, self.added = np.zeros_like(measured), 0.0
+    def __init__(self, pairs: Pairs, at: Indices) -> None:
+        self.pairs, self.at = pairs, at
+        self.total = self.gram = self.moment = np.zeros((), np.float32)
+        self.sampled: list[Array] = []
 
-    def add(self, found: Array, rest: Array, kept_per_held: float) -> None:
-        found, change = found.astype(float), rest - self.measured
-        # What the held-out rows say, by the jackknife. Their own correlations would be biased
-        # toward zero, since they are few.
-        target = self.measured - kept_per_held * change
-        self.count += 1
+    def add(self, found: Array) -> None:
+        """`found` is estimates × pairs, and the first estimate is the half's own correlations."""
         self.total = self.total + found
-        self.gram = self.gram + found @ found.T
-        self.moment = self.moment + found @ target
-        self.passed = self.passed + found @ change
-        self.changes += change
-        self.added += float(change @ change)
+        self.sampled.append(found[:, self.at])
+        # What the other half says, by the jackknife. Its own correlations lie too near zero.
+        target = 2 * self.pairs.measured - found[0]
+        for block in slices(len(target), _BLOCK):
+            some = found[:, block].astype(float) * self.pairs.known[block]
+            self.gram = self.gram + some @ some.T
+            self.moment = self.moment + some @ target[block]
 
-    def solve(self) -> tuple[Array, float]:
-        """The shares, none negative, and how much of the noise the blend lets through."""
+    def shares(self) -> Array:
+        """None is negative."""
         values, vectors = np.linalg.eigh(self.gram)
         roots = np.sqrt(values.clip(1e-12 * values[-1] + 1e-30))
-        shares = nnls((vectors * roots).T, vectors.T @ self.moment / roots, maxiter=1000)[0]
-        passed = self.passed - self.total @ self.changes / self.count
-        added = self.added - self.changes @ self.changes / self.count
-        return shares, float(shares @ passed / added) if added > 0 else 1.0
+        return nnls((vectors * roots).T, vectors.T @ self.moment / roots, maxiter=1000)[0]
 
 
-def _squared_errors(data: Sampled, blended: Array, gain: float) -> Array:
-    """An ideal filter's error is the noise that it lets through. This one may also be biased."""
-    variances = data.samples.variances_at(blended, data.is_z)
-    changes = (data.as_weights(blended) - data.as_weights(data.matrix)) ** 2
-    gain = float(np.clip(gain, _LEAST_GAIN, 1))
-    squared = gain * variances + _BIAS * changes
-    gaps = np.isnan(data.network.weights) & ~np.eye(len(blended), dtype=bool)
-    if gaps.any():
-        weights = data.network.weights[data.network.pairs()]
-        squared[gaps] = variances[gaps] + np.nanvar(weights)
-    return squared
+def _estimate(
+    problem: Problem,
+    data: Sampled,
+    cells: Indices,
+    pairs: Pairs,
+    in_z: Mixture,
+    note: str,
+    means: Array | None = None,
+) -> Estimate:
+    """The weights follow from the posterior `in_z`, unless its `means` are given."""
+    # No measurement has tested what was filled in for a gap.
+    extra = ~pairs.known * np.var(fisher(pairs.measured))
+    slopes = 1 if data.is_z else (1 - np.tanh(in_z.mean) ** 2).clip(1e-6)
+    in_z = in_z.widened(extra + np.minimum(problem.noise.extra_variance / slopes**2, 1))
+    flat, size = Fishers(*in_z.arrays), len(data.matrix)
+    mean, variances = (
+        _as_matrix(each, cells, size)
+        for each in (flat.mean if means is None else means, flat.variance)
+    )
+    # Few samples cannot show an eigenvalue to be tiny, and one would swamp partial correlations.
+    least = min(size * float(np.mean(1 / pairs.samples)), 1) / 2 * (means is None)
+    weights = data.as_weights(nearest_valid(mean, variances, least))
+    posterior = laid_out(in_z, data.network, data.is_z)
+    return Estimate(weights, {}, (note,), posterior, noise=data.samples)
+
+
+def _as_matrix(listed: Array, cells: Indices, size: int) -> Array:
+    matrix = scattered(listed, cells, (size, size), True)
+    np.fill_diagonal(matrix, 1)
+    return matrix
 
 
 def _note(data: Sampled, shares: pd.Series) -> str:
     held = "blocks of the time series" if data.samples.is_series else "samples"
     main = [f"{share:.2f} × {kind}" for kind, share in shares[:3].items() if share >= 0.05]
     if not main:
-        return f"No pattern in these correlations recurs in held-out {held}, so all are near zero."
+        return f"No pattern in these correlations recurs in held-out {held}, so most are near zero."
     return f"The blend that best predicts held-out {held} is mostly {listed(main)}."

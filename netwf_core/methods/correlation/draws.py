@@ -3,64 +3,56 @@
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg import solve_triangular
-from scipy.special import ndtr
+from scipy.special import ndtri
 
 from netwf_core._util.matrices import Array
 from netwf_core.data.correlation_matrix import as_correlations, fisher
-from netwf_core.data.network import Network
+from netwf_core.methods.correlation.posterior import Fishers
 from netwf_core.methods.correlation.sampled import made_valid
 from netwf_core.methods.pair_posterior import PairPosterior
-from netwf_core.noise.mixture import Mixture
-from netwf_core.noise.normal import Normals
 from netwf_core.noise.samples import FEWEST_SAMPLES
 
-_WIDEST_Z = 1.0
+_REACH = float(ndtri(0.975))
+_PULL = 1 / np.sqrt(2 * np.pi) / _REACH
+"""How far each end of a split normal's 95% range pulls its mean away from its median."""
 
 
-class Fishers(Mixture):
-    """Normal on the scale of Fisher's z, and so lopsided near ±1."""
+class Matrices:
+    """Each pair's z has the mean and the 95% range of its posterior, as a split normal.
 
-    support = -1.0, 1.0
-
-    @staticmethod
-    def _cdf(x: Array, means: Array, variances: Array) -> Array:
-        return ndtr((fisher(x) - fisher(means)) / _in_z(means, variances))
-
-    @staticmethod
-    def _drawn(normal: Array, means: Array, variances: Array, random: Generator) -> Array:
-        return np.tanh(fisher(means) + _in_z(means, variances) * normal)
-
-
-def _in_z(means: Array, variances: Array) -> Array:
-    # The slope of z near ±1 says nothing of an error that reaches far from there.
-    return (np.sqrt(variances) / (1 - means**2).clip(1e-12)).clip(0, _WIDEST_Z)
-
-
-def posterior_around(network: Network, weights: Array, errors: Array, is_z: bool) -> PairPosterior:
-    return PairPosterior.around(Normals if is_z else Fishers, network, weights, errors)
-
-
-class InverseWishart:
-    """Matrices around `weights`, as if they were exact over as many samples as `errors` imply.
-
-    Correlations then err together as they do in samples: if A seems too like B, it also seems
-    too like everything that resembles B.
+    The pairs err together as they do in samples: if A seems too like B, it also seems too like
+    everything that resembles B. That is, their copula is an inverse Wishart distribution's.
     """
 
-    def __init__(self, weights: Array, errors: Array, is_z: bool) -> None:
+    def __init__(self, posterior: PairPosterior, weights: Array, is_z: bool) -> None:
+        parts = posterior.parts
+        in_z = parts.in_z if isinstance(parts, Fishers) else parts
+        low, high = (in_z.quantile(share) for share in (0.025, 0.975))
+        median = ((in_z.mean - _PULL * (low + high)) / (1 - 2 * _PULL)).clip(low, high)
+        self._median, self._down, self._up = map(
+            posterior.as_matrix, (median, (median - low) / _REACH, (high - median) / _REACH)
+        )
         centre = made_valid(as_correlations(weights, is_z))
-        pairs = ~np.eye(len(centre), dtype=bool)
-        of_one_sample = np.where(is_z, 1, (1 - centre**2) ** 2)[pairs]
-        samples = of_one_sample.sum() / max(float((errors[pairs] ** 2).sum()), 1e-12)
-        self._degrees = max(samples, FEWEST_SAMPLES) + np.arange(len(centre), 0, -1)
-        self._root, self._is_z, self._diagonal = np.linalg.cholesky(centre), is_z, np.diag(weights)
+        self._samples = max(1 / max(float(in_z.variance.mean()), 1e-8), FEWEST_SAMPLES)
+        self._root, self._centre = np.linalg.cholesky(centre), fisher(centre)
+        self._is_z, self._diagonal = is_z, np.diag(weights) if is_z else 1
 
     def draw(self, random: Generator) -> Array:
         # Bartlett's factor of a Wishart matrix, whose inverse is wanted.
         factor = np.tril(random.standard_normal(self._root.shape), -1)
-        np.fill_diagonal(factor, np.sqrt(random.chisquare(self._degrees)))
-        root = solve_triangular(factor, self._root.T, lower=True)
+        degrees = self._samples + np.arange(len(factor), 0, -1)
+        np.fill_diagonal(factor, np.sqrt(random.chisquare(degrees)))
+        root = solve_triangular(factor, self._root.T, lower=True, check_finite=False)
         root /= np.linalg.norm(root, axis=0)
-        drawn = fisher(root.T @ root) if self._is_z else root.T @ root
+        scores = (fisher(root.T @ root) - self._centre) * np.sqrt(self._samples)
+        drawn = self._median + scores * np.where(scores < 0, self._down, self._up)
+        return self._with_diagonal(drawn if self._is_z else np.tanh(drawn))
+
+    def valid(self, drawn: Array) -> Array:
+        """The copula leaves a draw nearly valid, so this moves it little."""
+        valid = made_valid(as_correlations(drawn, self._is_z))
+        return self._with_diagonal(fisher(valid) if self._is_z else valid)
+
+    def _with_diagonal(self, drawn: Array) -> Array:
         np.fill_diagonal(drawn, self._diagonal)
         return drawn

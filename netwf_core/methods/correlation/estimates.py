@@ -10,16 +10,23 @@ from scipy.spatial.distance import squareform
 from netwf_core._util.blas import scipy_threads
 from netwf_core._util.matrices import Array
 
-MEASURED = "the measured correlations"
+MEASURED, OTHERS = "the measured correlations", "the other members"
 
 _RANKS = (1, 2, 4, 8, 16)
 _SHARPNESS = (3, 8, 20)
 
 
-def estimates(matrix: Array, error: float) -> Iterator[tuple[str, Array]]:
-    """Each one's kind and matrix, where `error` is the standard error of a weak correlation."""
+def estimates(
+    matrix: Array, error: float, others: Array | None = None
+) -> Iterator[tuple[str, Array]]:
+    """Each one's kind and matrix, where `error` is the standard error of a weak correlation.
+
+    `others` are the correlations in the rest of a series, with NaN where it has none.
+    """
     size = len(matrix)
     yield MEASURED, matrix
+    if others is not None:
+        yield OTHERS, np.where(np.isnan(others), matrix, others).astype(matrix.dtype)
     yield "their mean", np.full_like(matrix, (matrix.sum() - size) / (size * (size - 1)))
     with scipy_threads(1):
         values, vectors = scipy.linalg.eigh(

@@ -23,16 +23,20 @@ class BlendFit(Fit):
 
     Attributes:
         shares: One for each of `estimates`, which are given `error`.
-        weights: The blend's own result.
-        with_others: That result drawn toward the other members of a series, and by what share.
+        expected: The prior mean, beside the result in `weights`.
+        passed: For each split of the samples, how much of the noise in `added` reaches the result.
+        others: The correlations in the other members of a series.
     """
 
     network: Network
     samples: Samples
     shares: Array
     error: float
+    expected: Array
     weights: Array
-    with_others: tuple[Array, float] | None = None
+    passed: Array
+    added: Array
+    others: Array | None = None
 
     def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
         data, final = Sampled(self.network, self.samples), float(self.weights[pair])
@@ -42,15 +46,14 @@ class BlendFit(Fit):
         stretch = final / np.tanh(final) if data.is_z and final else 1.0
         parts, found = (
             {"No correlation": 0.0},
-            estimates(data.matrix.astype(np.float32), self.error),
+            estimates(data.matrix.astype(np.float32), self.error, self.others),
         )
         for share, (kind, each) in zip(self.shares, found, strict=True):
             if share > 0:
                 name = _PARTS.get(kind, kind.capitalize())
                 parts[name] = parts.get(name, 0) + float(stretch * share * each[pair])
+        parts[OWN] = parts.get(OWN, 0) + final - float(self.expected[pair])
         parts[CALIBRATION] = final - sum(parts.values())
-        if self.with_others:
-            parts["The other members"] = float(self.with_others[0][pair]) - final
         return parts, None
 
     def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
@@ -66,9 +69,11 @@ class BlendFit(Fit):
         sizes[ends] = -1
         nodes = np.r_[ends, np.argsort(-sizes)[: min(_MOST_NODES, len(sizes) - 2)]]
         near = data.matrix[np.ix_(nodes, nodes)].astype(np.float32)
+        others = None if self.others is None else self.others[np.ix_(nodes, nodes)]
 
         def blended(matrix: Array) -> float:
-            return float(self.shares @ [each[0, 1] for _, each in estimates(matrix, self.error)])
+            found = estimates(matrix, self.error, others)
+            return float(self.shares @ [each[0, 1] for _, each in found])
 
         whole = blended(near)
         for at, step in in_turn(range(2, min(2 + _MOST_TRIED, len(nodes))), progress):
@@ -76,7 +81,7 @@ class BlendFit(Fit):
             weaker = near.copy()
             weaker[:2, at] = weaker[at, :2] = near[at, :2] / 2
             terms[nodes[at]] = 2 * (whole - blended(weaker))
-        terms *= self._slope(data, pair) * (1 - self.with_others[1] if self.with_others else 1)
+        terms *= self._slope(data, pair)
         return Influence(terms / 2, terms / 2)
 
     def _slope(self, data: Sampled, pair: Pair) -> float:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from netwf_core._util.eigen import decompose
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.data.correlation_matrix import as_correlations, fisher, reading_of
 from netwf_core.data.network import Network
-from netwf_core.data.sample_rows import correlations_of
+from netwf_core.data.sample_rows import correlations_of, standardised
 from netwf_core.errors import InputError
 from netwf_core.methods.problem import Problem
 from netwf_core.noise.correlations import implied_samples, samples_in
@@ -19,6 +19,8 @@ from netwf_core.noise.samples import NOT_CORRELATIONS, Samples
 _MOST_DRAWN = 1000
 _FILLING_RANK, _FILLING_ROUNDS = 8, 8
 _LEAST_EIGENVALUE = 1e-3
+_SAMPLES_IN_A_BLOCK = 12
+_MOST_ROUNDS, _NEAR_ENOUGH = 20, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,11 @@ class Sampled:
             matrix[gaps] = ((vectors * values) @ vectors.T)[gaps].clip(-1, 1)
         return matrix
 
+    @property
+    def measured(self) -> Mask:
+        gaps = np.isnan(self.network.weights)
+        return ~(gaps & gaps.T)
+
     def as_weights(self, correlations: Array) -> Array:
         """On the network's own scale. The z of a node with itself stays as it was given."""
         if not self.is_z:
@@ -81,14 +88,23 @@ class Sampled:
         """
         if self.samples.observations is not None:
             return self.samples.observations
+        random = np.random.default_rng(np.random.SeedSequence(self.draw, spawn_key=(4, 5)))
+        return self._stand_ins(random)
+
+    def _stand_ins(self, random: Generator) -> Array:
+        count, root = self._root
+        draws = random.standard_normal((count, len(root)))
+        return np.linalg.qr(draws - draws.mean(0))[0] @ root
+
+    @cached_property
+    def _root(self) -> tuple[int, Array]:
+        """How many rows to draw, and a factor of the matrix."""
         count = min(self.samples.n, max(_MOST_DRAWN, 2 * len(self.matrix)))
         rank = min(count - 1, len(self.matrix))
         values, vectors = (each[..., -rank:] for each in decompose(self.matrix.copy()))
         # An eigenvector's sign is arbitrary, and must not depend on the order of the nodes.
         vectors = vectors * np.where((vectors**3).sum(0) < 0, -1, 1)
-        random = np.random.default_rng(np.random.SeedSequence(self.draw, spawn_key=(4, 5)))
-        draws = random.standard_normal((count, rank))
-        return np.linalg.qr(draws - draws.mean(0))[0] @ (vectors * np.sqrt(values.clip(0))).T
+        return count, (vectors * np.sqrt(values.clip(0))).T
 
     @cached_property
     def _of_all_rows(self) -> Array:
@@ -100,29 +116,88 @@ class Sampled:
         if self.samples.is_series:
             order = np.roll(np.arange(size), random.integers(size))
         else:
-            order = random.permutation(size)
+            order = random.permutation(self._by_size)
         return np.array_split(order, min(count, size))
+
+    @cached_property
+    def _by_size(self) -> Indices:
+        """An order of the rows that stays the same when the table is shuffled or sorted."""
+        return np.argsort((standardised(self.rows) ** 2).sum(1).round(6), kind="stable")
+
+    @cached_property
+    def units(self) -> int:
+        """How many independent parts the rows have. In a time series, those are long blocks."""
+        if not self.samples.is_series:
+            return len(self.rows)
+        return 2 * max(int(np.median(self.samples.effective)) // (2 * _SAMPLES_IN_A_BLOCK), 2)
+
+    def halves(self, random: Generator) -> list[Array]:
+        """The correlations in each half of the rows. Stand-ins are drawn anew for each split."""
+        if self.samples.observations is None:
+            return [self._of(each) for each in np.array_split(self._stand_ins(random), 2)]
+        if not self.samples.is_series:
+            return [self._of(self.rows[half]) for half in self.folds(2, random)]
+        blocks = [self.rows[block] for block in self.folds(self.units, random)]
+        dealt = np.split(random.permutation(len(blocks)), 2)
+        return [self._of(np.vstack([blocks[at] for at in half])) for half in dealt]
 
     def without(self, held: Indices) -> Array:
         """The correlations if these rows had not been seen."""
-        change = correlations_of(np.delete(self.rows, held, 0)) - self._of_all_rows
+        return self._of(np.delete(self.rows, held, 0))
+
+    def _of(self, some_rows: Array) -> Array:
+        matrix = correlations_of(some_rows)
+        matrix -= self._of_all_rows
         # Fewer rows may have been drawn than there were samples, and those vary more.
-        matrix = (self.matrix + np.sqrt(len(self.rows) / self.samples.n) * change).clip(-1, 1)
+        matrix *= np.sqrt(len(self.rows) / self.samples.n)
+        matrix += self.matrix
         np.fill_diagonal(matrix, 1)
-        return matrix
+        return matrix.clip(-1, 1, out=matrix)
 
 
-def made_valid(matrix: Array, least: float = 0) -> Array:
-    """A correlation matrix near this one: 1 on the diagonal, and every eigenvalue above zero.
-
-    Args:
-        least: The least eigenvalue to leave, as a share of their median.
-    """
+def made_valid(matrix: Array) -> Array:
+    """A correlation matrix near this one: 1 on the diagonal, and every eigenvalue above zero."""
     matrix = matrix.clip(-1, 1)
     np.fill_diagonal(matrix, 1)
-    values, vectors = decompose(matrix)
-    root = vectors * np.sqrt(values.clip(max(least * float(np.median(values)), _LEAST_EIGENVALUE)))
-    root /= np.linalg.norm(root, axis=1, keepdims=True)
-    valid = root @ root.T
-    np.fill_diagonal(valid, 1)
-    return valid
+    return _with_unit_diagonal(_above(matrix, _least_eigenvalues(matrix, _LEAST_EIGENVALUE)))
+
+
+def nearest_valid(matrix: Array, variances: Array, least: float) -> Array:
+    """As `made_valid`, but the pairs that are known best move least.
+
+    This is least squares with the weights 1 / `variances`, by the alternating direction method of
+    multipliers. No eigenvalue is left under the share `least` of their median.
+    """
+    lowest = max(least * float(np.median(np.linalg.eigvalsh(matrix))), _LEAST_EIGENVALUE)
+    floors, variances = _least_eigenvalues(matrix, lowest), variances + 1e-12
+    usual = float(np.median(variances))
+    np.fill_diagonal(variances, 0)
+    give, target, debt = variances / (variances + usual), matrix, np.zeros_like(matrix)
+    tolerance = _NEAR_ENOUGH * np.sqrt(variances + 1e-2 * usual)
+    for _ in range(_MOST_ROUNDS):
+        valid = _above(target + debt, floors)
+        if (np.abs(valid - target) < tolerance).all():
+            break
+        debt += target - valid
+        target = matrix + give * (valid - debt - matrix)
+    return _with_unit_diagonal(valid)
+
+
+def _least_eigenvalues(matrix: Array, usual: float) -> Array:
+    """One for each node. Two that are nearly the same leave room for no more than 1 − |r|."""
+    closest = np.abs(matrix - np.eye(len(matrix))).max(1)
+    return ((1 - closest) / 2).clip(1e-7, usual)
+
+
+def _above(matrix: Array, floors: Array) -> Array:
+    """The nearest matrix that has no negative eigenvalue once `floors` are off its diagonal."""
+    values, vectors = decompose(matrix - np.diag(floors))
+    lacking = vectors[:, values < 0] * np.sqrt(-values[values < 0])
+    return matrix + lacking @ lacking.T
+
+
+def _with_unit_diagonal(matrix: Array) -> Array:
+    scales = np.sqrt(np.diag(matrix))
+    matrix = matrix / np.outer(scales, scales)
+    np.fill_diagonal(matrix, 1)
+    return matrix

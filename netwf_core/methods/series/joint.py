@@ -79,8 +79,7 @@ def joint_filter(problem: Problem, progress: Progress) -> Estimate:
     if problem.guide is None and problem.series is not None:
         problem, progress = guided(problem, span(progress, 0, 0.7)), span(progress, 0.7, 1)
     if _are_correlations(problem):
-        estimate = blend(problem, progress)
-        estimate = problem.guide(problem, estimate) if problem.guide else estimate
+        estimate = (problem.guide or blend)(problem, progress)
     else:
         estimate = adaptive_filter(problem, progress)
         if isinstance(problem.guide, Guide) and estimate.diagnostics.get("noise") == "counts":

@@ -1,0 +1,195 @@
+"""The posterior of correlations. The engine finds it on the scale of Fisher's z."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import betainc, ndtri
+
+from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.progress import Progress
+from netwf_core.adaptive.prior import Items, Prior
+from netwf_core.adaptive.shrinkage import shrink
+from netwf_core.data.correlation_matrix import as_correlations, fisher
+from netwf_core.data.network import Network
+from netwf_core.methods.pair_posterior import PairPosterior
+from netwf_core.noise.mixture import Mixture
+from netwf_core.noise.normal import Normal, Normals
+from netwf_core.noise.samples import Samples
+
+_MOST_ITEMS, _STEP = 8000, 0.02
+_STRETCHES = 1.0, 1.3, 1.6
+"""Finer steps gained nothing, and raised the false edges of a questionnaire from 5% to 6%."""
+
+
+class Fishers(Normals):
+    """Correlations whose Fisher's z is a mixture of normals. The parts' arrays are those of z."""
+
+    @cached_property
+    def in_z(self) -> Normals:
+        return Normals(*self.arrays)
+
+    @cached_property
+    def _moments(self) -> Normals:
+        """Each part's, by Gauss and Hermite's rule with three points."""
+        centres, reach = np.tanh(self.means), np.sqrt(3 * self.variances)
+        down, up = (np.tanh(self.means + way * reach) - centres for way in (-1, 1))
+        shift = (down + up) / 6
+        variances = (down**2 + up**2) / 6 - shift**2
+        return Normals(self.chances, centres + shift, variances.astype(np.float32))
+
+    @cached_property
+    def mean(self) -> Array:
+        return self._moments.mean
+
+    @cached_property
+    def variance(self) -> Array:
+        return self._moments.variance
+
+    def below(self, x: float | Array) -> Array:
+        return self.in_z.below(fisher(np.asarray(x)))
+
+    def quantile(self, share: float) -> Array:
+        return np.tanh(self.in_z.quantile(share))
+
+    def draw(self, normal: Array, random: Generator) -> Array:
+        return np.tanh(self.in_z.draw(normal, random))
+
+
+def laid_out(in_z: Mixture, network: Network, is_z: bool) -> PairPosterior:
+    """From the pairs above the diagonal, row by row. A node's weight with itself is certain."""
+    size, cells = len(network.rows), np.flatnonzero(~np.tri(len(network.rows), dtype=bool))
+    own = np.nan_to_num(np.diag(network.weights)) if is_z else fisher(np.ones(size))
+    chances, means, variances = (np.pad(each, ((0, 0), (0, size))) for each in in_z.arrays)
+    chances[-1, -size:], means[-1, -size:] = 1, own
+    parts = (Normals if is_z else Fishers)(chances, means, variances)
+    return PairPosterior(parts, np.r_[cells, np.arange(size) * (size + 1)], network.shape, True, 1)
+
+
+def as_measured(network: Network, samples: Samples) -> PairPosterior:
+    """With no prior at all."""
+    is_z, pairs = samples.is_z(network), ~np.tri(len(network.rows), dtype=bool)
+    z = fisher(as_correlations(network.filled(), is_z))[pairs]
+    variances = samples.variances_at(np.zeros(network.shape), is_z=True)[pairs]
+    gaps = np.isnan(network.weights)[pairs]
+    return laid_out(Normals.single(z, variances + gaps * z.var()), network, is_z)
+
+
+def unbiased_z(correlations: Array, samples: Array | float) -> Array:
+    """Fisher's z of n samples lies r / (2 (n − 1)) too far from zero."""
+    return fisher(correlations) - correlations / (2 * np.maximum(samples - 1, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """What is known of each pair, in flat lists.
+
+    Attributes:
+        measured: Its correlation over all rows, which are worth so many independent `samples`.
+        variances: That of its z in half of the rows.
+        excess: That variance over the one which a typical pair has with as many samples.
+    """
+
+    measured: Array
+    known: Mask
+    samples: Array
+    variances: Array
+    excess: Array
+
+    def at(self, where: Array) -> "Pairs":
+        return Pairs(*(each[where] for each in vars(self).values()))
+
+    def items(self, blended: Array, own: Array, held: Array, variances: Array) -> Items:
+        """One half's blend and its `own` z make the prior, and the `held` half's z is measured."""
+        # A blend can pass ±1, where z has no end.
+        limit = np.abs(self.measured).max()
+        levels = fisher(blended.astype(float).clip(-limit, limit))
+        hints = [np.abs(levels), np.abs(own), np.log(self.excess)]
+        return Items(Normal(held, variances), levels, [levels], hints)
+
+
+@dataclass(frozen=True, eq=False)
+class AcrossHalves:
+    """A prior for each pair given one half of the samples, fitted to the other half.
+
+    A chance pattern of one half is not in the other, so only what carries over is learnt. For the
+    result, both halves' values are averaged over the splits. If the halves' z were all that was
+    known, that would be the exact posterior, since their mean is sufficient.
+
+    Attributes:
+        stretch: A factor on the mean of the blends, which is less noisy than any one of them and so
+            shrunk too far. It is the one with the least estimated error. In simulated modules with
+            25 samples, the truth was 1.24 times the result without it, and 1.03 times with it.
+    """
+
+    prior: Prior
+    stretch: float
+
+    @classmethod
+    def fit(
+        cls, pairs: Pairs, weights: Array, blends: Array, halves: Array, progress: Progress
+    ) -> Self:
+        """`blends` and `halves` hold correlations, as splits × 2 × pairs."""
+        z = unbiased_z(halves, pairs.samples / 2)
+        # Where few patterns dominate, the halves of some splits differ far more than others.
+        apart = np.average((z[:, 0] - z[:, 1]) ** 2 / pairs.variances, 1, weights) + 1e-9
+        uses = int(np.clip(_MOST_ITEMS // len(weights), 2, 2 * len(z)))
+        at, turn = np.divmod(np.arange(len(weights) * uses), uses)
+        split, side = np.divmod((2 * at + turn) % (2 * len(z)), 2)
+        some = pairs.at(at)
+        variances = some.variances * (apart / apart.mean())[split]
+        items = some.items(
+            blends[split, side, at], z[split, side, at], z[split, 1 - side, at], variances
+        )
+        # A pair counts once, however often it is used.
+        counts = weights[at] * min(1 / uses, _MOST_ITEMS / weights[at].sum())
+        prior = Prior.fit(items, counts, progress)
+
+        def risk(found: Self) -> float:
+            moved = found._mean(pairs, blends.mean((0, 1))) - pairs.measured
+            return float(
+                weights @ moved**2 + 2 * found.gains(pairs, weights, blends, halves)[0].mean()
+            )
+
+        return min((cls(prior, stretch) for stretch in _STRETCHES), key=risk)
+
+    def posterior(self, pairs: Pairs, blended: Array) -> tuple[Mixture, Array]:
+        """Of z, with its prior mean."""
+        z = unbiased_z(pairs.measured, pairs.samples)
+        items = pairs.items(self.stretch * blended, z, z, pairs.variances)
+        return self.prior.posterior(items, pairs.known)
+
+    def _mean(self, pairs: Pairs, blended: Array) -> Array:
+        return Fishers(*self.posterior(pairs, blended)[0].arrays).mean
+
+    def gains(
+        self, pairs: Pairs, weights: Array, blends: Array, halves: Array, is_z: bool = False
+    ) -> Array:
+        """For each split, the noise that the posterior mean lets through, and all of its noise.
+
+        Half the difference between two halves varies as the noise of the whole does, so this
+        needs no further run of the filter (Stein's lemma).
+        """
+        room, blended = 1 - pairs.measured**2 + 1e-9, blends.mean((0, 1))
+        mean, step = self._mean(pairs, blended), -_STEP * room * np.copysign(1, pairs.measured)
+        by_own = (self._mean(replace(pairs, measured=pairs.measured + step), blended) - mean) / step
+        by_blend = (self._mean(pairs, blended + step) - mean) / step
+        noise, passed = ((each[:, 0] - each[:, 1]) / 2 for each in (halves, blends))
+        products = np.array([noise * (by_own * noise + by_blend * passed), noise**2])
+        return products @ (weights / room**2 if is_z else weights)
+
+
+def of_few_samples(pairs: Pairs) -> Mixture:
+    """With too few samples to split, the prior is one for all pairs.
+
+    So few give z a heavy tail, which would pass for signal. Student's exact test maps it to the
+    normal score that has the same chance.
+    """
+    samples = pairs.samples.clip(4)
+    chances = betainc(samples / 2 - 1, 1 / 2, (1 - pairs.measured**2).clip(1e-14)) / 2
+    variances = pairs.excess / (samples - 3)
+    z = -np.sign(pairs.measured) * ndtri(chances) / np.sqrt(samples - 3)
+    predictions = np.full(len(z), z[pairs.known].mean())
+    return shrink(Normal(z, variances), pairs.known, predictions).posterior
