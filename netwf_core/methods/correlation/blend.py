@@ -33,8 +33,8 @@ from netwf_core.noise.normal import Normals
 FEWEST_TO_SPLIT = 8
 
 _FEWEST_PAIRS = 10
-_SPLITS, _NODES_FOR_FEWEST_SPLITS, _SPLITS_FOR_NOISE = (4, 12), 500, 32
-_SAMPLE_SIZE, _BLOCK = 4000, 100_000
+_SPLITS, _NODES_FOR_FEWEST_SPLITS, _SPLITS_FOR_NOISE = (4, 16), 500, 32
+_SAMPLE_SIZE, _BLOCK = 2500, 100_000
 
 
 def blend(problem: Problem, progress: Progress = silent, others: Array | None = None) -> Estimate:

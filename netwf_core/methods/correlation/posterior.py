@@ -19,7 +19,7 @@ from netwf_core.noise.mixture import Mixture
 from netwf_core.noise.normal import Normal, Normals
 from netwf_core.noise.samples import Samples
 
-_MOST_ITEMS, _STEP = 8000, 0.02
+_MOST_ITEMS, _STEP = 5000, 0.02
 _STRETCHES = 1.0, 1.3, 1.6
 """Finer steps gained nothing, and raised the false edges of a questionnaire from 5% to 6%."""
 
