@@ -1,10 +1,41 @@
 """What the rows of a table of observations are worth, and their correlations."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from netwf_core._util.matrices import Array, measured_mean
 
-_WEAKEST_MEMORY = 0.1
+_WEAKEST_MEMORY, _SHORTEST_SERIES = 0.1, 10
+_FEWEST_FEATURES, _HIGHEST_RATING, _CLEARLY_MORE = 10, 100, 1.5
+
+
+def are_read_counts(rows: Array) -> bool:
+    """Whether they are whole numbers with a long tail, which vary more than counting explains.
+
+    Ratings have a top, and whole measurements such as heights lie evenly around their middle.
+    """
+    values = rows[~np.isnan(rows)]
+    if rows.shape[1] < _FEWEST_FEATURES or values.max(initial=0) <= _HIGHEST_RATING:
+        return False
+    if values.min() < 0 or (values != values.round()).any():
+        return False
+    means = measured_mean(rows, 0)
+    dispersions = measured_mean((rows - means) ** 2, 0)[means > 0] / means[means > 0]
+    return bool(
+        values.mean() > _CLEARLY_MORE * np.median(values) and np.median(dispersions) > _CLEARLY_MORE
+    )
+
+
+def log_ratios(rows: Array) -> Array:
+    """Each logarithm less the mean of its row's, which takes out the depth (Aitchison 1986).
+
+    The pseudocount is 1, or the least value above zero if that is less. A row with no reads is a
+    gap, and a variable that never varies is left as it is.
+    """
+    varies = np.fmax.reduce(rows) > np.fmin.reduce(rows)
+    logs = np.log(rows + rows[rows > 0].min(initial=1))
+    ratios = np.where(varies, logs - measured_mean(logs[:, varies], 1)[:, None], rows)
+    return np.where((rows > 0).any(1, keepdims=True), ratios, np.nan)
 
 
 def standardised(rows: Array) -> Array:
@@ -28,9 +59,19 @@ def correlations_of(rows: Array) -> Array:
 
 
 def is_time_series(rows: Array) -> bool:
-    """Whether a row resembles the one before it, notably and beyond chance."""
-    scores, count = standardised(rows), len(rows)
-    memory = float(np.mean(scores[1:] * scores[:-1])) + 1 / count
+    """Whether a row resembles the one before it, notably and beyond chance.
+
+    Independent samples do so too once they are sorted, as by their total or their group. But that
+    only adds a smooth trend, so the test is of what such a trend leaves.
+    """
+    if (count := len(rows)) < _SHORTEST_SERIES:
+        return False
+    places, scores = (np.arange(count) + 0.5) / count, standardised(rows)
+    trends = np.linalg.qr(np.c_[np.vander(places, 4), ndtri(places), ndtri(places) ** 2])[0]
+    scores = standardised(scores - trends @ (trends.T @ scores))
+    # What is left of independent rows has a negative memory of this size.
+    bias = float(np.sum(trends[1:] * trends[:-1])) / (count - trends.shape[1])
+    memory = float(np.mean(scores[1:] * scores[:-1])) + bias
     gram = scores @ scores.T if count < scores.shape[1] else scores.T @ scores
     chance = np.linalg.norm(gram) / scores.size / np.sqrt(count)
     return bool(abs(memory) > max(3 * chance, _WEAKEST_MEMORY))

@@ -11,16 +11,21 @@ from netwf_core._util.matrices import Array, as_floats, describe_shape
 from netwf_core.data.import_report import Decision, ImportReport
 from netwf_core.data.missing_codes import as_gaps, coded_observations, spelled
 from netwf_core.data.network import Network
+from netwf_core.data.sample_rows import are_read_counts, log_ratios
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, choose, some
-from netwf_core.noise.samples import FEWEST_SAMPLES, Samples
+from netwf_core.noise.samples import FEWEST_SAMPLES, LOG_RATIO, MEASURES, Samples
 
-CORRELATIONS = {"pearson": "Pearson's", "spearman": "Spearman's"}
+_READ_COUNTS = (
+    "The table looks like read counts, so their centred log-ratios were correlated, which takes "
+    "out each sample's depth. For ranks or the plain counts, choose the correlation spearman or "
+    "pearson."
+)
 
 
 def correlate(
     table: Any,
-    method: str = "pearson",
+    method: str | None = None,
     *,
     variables: str = "columns",
     name: str = "correlations",
@@ -36,7 +41,9 @@ def correlate(
     Args:
         table: An array or a DataFrame of observations by variables. NaN is a gap: each pair is
             correlated over the observations that it shares. Keep a time series in its order.
-        method: "pearson", or "spearman" for the correlation of ranks.
+        method: "pearson"; "spearman" for ranks; or "log-ratio" for parts of a whole, such as
+            the reads of a sample. By default, read counts get "log-ratio" with a warning, and
+            anything else "pearson".
         variables: "columns", or "rows" if each row is a variable.
         missing: A list of the numbers that mark a missing value, which may be empty. By default,
             codes such as -999 are recognised where they stand apart from the measurements.
@@ -45,7 +52,8 @@ def correlate(
     """
     turned = choose({"columns": False, "rows": True}, variables, "place for the variables")
     frame, told = _without_codes(_as_frame(table, turned), missing)
-    dataset = correlations(frame, method)
+    frame, method, recognised = rescaled(frame, method)
+    dataset, told = correlations(frame, method), told + recognised
     report = replace(dataset.report, warnings=(*told, *dataset.report.warnings))
     report.warn()
     return replace(dataset, name=name, report=report)
@@ -65,23 +73,39 @@ def _without_codes(frame: pd.DataFrame, missing: Any) -> tuple[pd.DataFrame, lis
     return frame.mask(cells), told
 
 
+def rescaled(frame: pd.DataFrame, method: str | None) -> tuple[pd.DataFrame, str, list[str]]:
+    """The values to correlate, the method, and a warning if the values chose it."""
+    values, told = frame.to_numpy(), []
+    if method is None:
+        method, told = (LOG_RATIO, [_READ_COUNTS]) if are_read_counts(values) else ("pearson", [])
+    choose(MEASURES, method, "correlation")
+    if method != LOG_RATIO:
+        return frame, method, told
+    if (values < 0).any() or values.shape[1] < 3:
+        raise InputError(
+            "Log-ratios are for three or more counts or shares of a whole, none of them negative. "
+            "Choose the correlation pearson or spearman."
+        )
+    return pd.DataFrame(log_ratios(values), columns=frame.columns), method, told
+
+
 def correlations(frame: pd.DataFrame, method: str) -> Dataset:
-    """As `correlate`, of a table of floats with NaN in its gaps. Only its report warns."""
-    whose = choose(CORRELATIONS, method, "correlation")
+    """As `correlate`, of what `rescaled` gives. Only its report warns."""
     frame, warnings = _usable(frame)
     count, size = frame.shape
     memory.require(48 * size**2, f"Correlating {size:,} variables", "Keep fewer variables.")
     observations = (frame.rank() if method == "spearman" else frame).to_numpy()
     if frame.isna().any(axis=None):
-        weights = frame.corr(method, min_periods=FEWEST_SAMPLES).to_numpy()
+        of_values = "pearson" if method == LOG_RATIO else method
+        weights = frame.corr(of_values, min_periods=FEWEST_SAMPLES).to_numpy()
         warnings += _of_gaps(observations, weights)
     else:
         weights = np.corrcoef(observations, rowvar=False)
     weights = np.where(np.eye(size, dtype=bool), 1, weights.clip(-1, 1))
-    what = f"{whose} correlations of {size:,} variables over {count:,} observations"
+    what = f"correlations of {size:,} variables over {count:,} observations"
     return Dataset(
         Network(weights, frame.columns, directed=False),
-        Samples(count, observations),
+        Samples(count, observations, measure=method),
         report=ImportReport((Decision("Weights", what),), tuple(warnings)),
     )
 

@@ -14,6 +14,8 @@ from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.problem import Problem
 from netwf_core.noise.adjustments import Averaged
 from netwf_core.noise.base import say_nothing
+from netwf_core.noise.correlations import fewest_samples, samples_in
+from netwf_core.noise.samples import Samples
 
 _MODERATE_CORRELATION = 0.3
 _LEAST_SIGNAL = 0.2
@@ -41,7 +43,9 @@ def propose(problem: Problem) -> Proposal:
         return Proposal((0.0, 0.0), "No pair of nodes has a weight other than zero.")
     found = problem.recognised
     if found.kind == CORRELATIONS:
-        size, reason = _for_correlations(weights)
+        size, reason = _for_correlations(
+            weights, samples_in(found.noise) or fewest_samples(network)
+        )
     elif found.noise and found.noise.are_contests(problem.network):
         size, reason = 0.5, "one half, so that an edge points from the side that usually wins"
     elif network.has_both_signs and weights.min() < 0:
@@ -65,8 +69,10 @@ def _rounded(size: float, reason: str) -> Proposal:
     return Proposal((-rounded, rounded), f"The proposed threshold is {reason}.")
 
 
-def _for_correlations(weights: Array) -> tuple[float, str]:
-    if (median := round(float(np.median(np.abs(weights))), 1)) > _MODERATE_CORRELATION:
+def _for_correlations(weights: Array, samples: Samples) -> tuple[float, str]:
+    median = round(float(np.median(np.abs(weights))), 1)
+    by_chance = np.tanh(1.96 / np.sqrt(max(float(np.median(samples.effective)) - 3, 1)))
+    if median > max(_MODERATE_CORRELATION, by_chance):
         return min(median, 0.9), "the median correlation, since most pairs are clearly correlated"
     return _MODERATE_CORRELATION, "the size from which a correlation is usually called moderate"
 

@@ -1,7 +1,10 @@
 """What a saved picture says of where it came from."""
 
+import numpy as np
+
 from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.comparison import Comparison
+from netwf_core.noise.correlations import samples_in
 
 
 def settings_line(comparison: Comparison) -> str:
@@ -29,3 +32,22 @@ def settings_line(comparison: Comparison) -> str:
         "Self-links are left out.": not (settings.self_links or comparison.raw.bipartite),
     }
     return " ".join(parts + [text for text, applies in others.items() if applies])
+
+
+def why_few_edges(comparison: Comparison, cutoff: float) -> str:
+    """If few samples leave most true correlations under the cut-off, a remark on that; else ""."""
+    for name, result in comparison.results.items():
+        samples, pairs = samples_in(result.noise), result.raw.pairs()
+        if not (samples and result.own_posterior):
+            continue
+        sizes = np.sort(np.abs(result.weights[pairs]))[::-1]
+        expected = int(result.own_posterior.past((-cutoff, cutoff))[pairs].sum())
+        shown = int((sizes > cutoff).sum())
+        if expected > max(1.5 * shown, shown + 10):
+            return (
+                f"About {expected:,} pairs truly pass the cut-off, but {samples.described} are too "
+                f"few to tell which. {comparison.title(name)} draws doubtful correlations toward "
+                f"zero, so it shows {shown:,}. A cut-off of {sizes[expected - 1]:.2f} shows the "
+                "likeliest."
+            )
+    return ""

@@ -19,7 +19,7 @@ MAX_RANKED_NODES, MAX_RANKED_LINKS = 200_000, 1_000_000
 
 _BYTES_PER_BYTE = 4
 _MARGIN = 1.25
-_WORKING_MATRICES = 5
+_WORKING_MATRICES, _MATRICES_TO_FILTER, _MATRICES_FOR_REPEATS = 5, 56, 100
 _FEWER_NODES = ContextVar[int | None]("fewer_nodes", default=None)
 
 
@@ -90,7 +90,9 @@ def require_cells(rows: int, columns: int, name: str, layers: int = 1) -> None:
     most = min(_FEWER_NODES.get() or MAX_NODES, MAX_NODES)
     if cells <= most**2 and cells * per_cell <= free:
         return
-    fitting = max(2, min(MAX_NODES, int((0.8 * max(free, 0) / per_cell) ** 0.5)))
+    # The advice must leave room to filter what is read, which takes far more than reading it.
+    to_filter = 8 * (layers + (_MATRICES_TO_FILTER if layers == 1 else _MATRICES_FOR_REPEATS))
+    fitting = max(2, min(MAX_NODES, int((0.8 * max(free, 0) / to_filter) ** 0.5)))
     if cells > MAX_NODES**2:
         cause = f"and the limit is {MAX_NODES:,} × {MAX_NODES:,}"
     else:

@@ -75,7 +75,13 @@ class ReadOptions:
     leave_out: str | None = _option(
         "text", "the rows and columns that hold no measurements: Total,Length, or none"
     )
-    correlation: str | None = _option("choice", "how samples are correlated", "pearson", "spearman")
+    correlation: str | None = _option(
+        "choice",
+        "how samples are correlated; by default, log-ratio for read counts",
+        "pearson",
+        "spearman",
+        "log-ratio",
+    )
     variables_in: str | None = _option(
         "choice", "where samples have their variables", "columns", "rows"
     )

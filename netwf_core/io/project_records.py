@@ -55,7 +55,7 @@ RECORDS = {
     "Counts": Record(noise.Counts, "event_size"),
     "Correlated": Record(noise.Correlated, "samples axes"),
     "Replicates": Record(noise.Replicates, "samples axes"),
-    "Samples": Record(noise.Samples, "n observations fisher_z"),
+    "Samples": Record(noise.Samples, "n observations fisher_z measure"),
     "Trials": Record(noise.Trials, "values axes dispersion"),
     "Exposure": Record(noise.Exposure, "values axes dispersion"),
     "Sightings": Record(Sightings, "members"),

@@ -11,10 +11,17 @@ from netwf_core.data.correlation_matrix import reading_of
 from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import excess_of_tails, is_time_series, rows_per_sample
 from netwf_core.data.settings import check_flag
-from netwf_core.errors import InputError
+from netwf_core.errors import InputError, choose
 from netwf_core.noise.base import CORRELATIONS, NoiseModel
 
 FEWEST_SAMPLES = 4
+
+LOG_RATIO = "log-ratio"
+MEASURES = {
+    "pearson": "Pearson's correlations",
+    "spearman": "Spearman's correlations",
+    LOG_RATIO: "correlations of centred log-ratios",
+}
 
 NOT_CORRELATIONS = (
     "These weights are not correlations, which form a symmetric matrix of values from −1 to 1, "
@@ -36,6 +43,7 @@ class Samples(NoiseModel):
         n: The number of independent samples, or of rows in `observations`.
         observations: Samples × variables, in the order of the nodes; ranks for Spearman's.
         fisher_z: Whether the weights are Fisher's z. By default, the matrix tells.
+        measure: How the observations were correlated, as `correlate` names it, if that is known.
     """
 
     name, correlated = "samples", True
@@ -45,6 +53,7 @@ class Samples(NoiseModel):
     n: int
     observations: Array | None = field(default=None, repr=False)
     fisher_z: bool | None = None
+    measure: str | None = None
 
     def __post_init__(self) -> None:
         n = self.n
@@ -55,6 +64,8 @@ class Samples(NoiseModel):
             )
         vars(self).update(n=int(n))
         check_flag("fisher_z", self.fisher_z)
+        if self.measure is not None:
+            choose(MEASURES, self.measure, "correlation")
         if self.observations is not None:
             rows = as_floats(self.observations, "Observations")
             if rows.ndim != 2 or len(rows) != n:
@@ -84,10 +95,14 @@ class Samples(NoiseModel):
 
     @property
     def phrase(self) -> str:
-        return f"that of correlations over {self.described}"
+        return f"that of {self._what} over {self.described}"
+
+    @property
+    def _what(self) -> str:
+        return MEASURES[self.measure] if self.measure else "correlations"
 
     def description(self, network: Network, stated: bool) -> str:
-        what = "Fisher's z of correlations" if self.is_z(network) else "correlations"
+        what = f"Fisher's z of {self._what}" if self.is_z(network) else self._what
         if stated:
             return f"The weights are {what} over {self.described}."
         return f"The weights look like {what}, and the matrix's rank shows {self.described}."
@@ -129,7 +144,7 @@ class Samples(NoiseModel):
         return (-np.inf, np.inf) if self.is_z(network) else (-1.0, 1.0)
 
     def pinned(self, network: Network) -> "Samples":
-        return Samples(self.n, self.observations, self.is_z(network))
+        return Samples(self.n, self.observations, self.is_z(network), self.measure)
 
     def scaled(self, factor: float) -> "Samples":
         worth = 1 / float(np.mean(1 / self.effective))

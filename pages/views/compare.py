@@ -7,6 +7,7 @@ import streamlit as st
 
 from netwf_core.conclusions import changes
 from netwf_core.evaluation.accuracy import is_mean_of_snapshots
+from netwf_core.figures.captions import why_few_edges
 from netwf_core.figures.heatmaps import Order, heatmaps
 from netwf_core.figures.layers import difference_layer
 from netwf_core.figures.network import Layer, cutoff_range, draw
@@ -77,6 +78,10 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     size = f"Larger nodes {'changed more' if fates else 'have more weight in all'}."
     lines = [*caption_of(comparison), f"Weight cut-off {cutoff:.3g}. {size}"]
     select = partial(selection.from_view, space)
+    if why := results.derived(
+        "Counting", lambda _: why_few_edges(comparison, cutoff), "few", cutoff
+    ):
+        text.reading(why)
     linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
     against = "the mean of the snapshots" if to_mean else "the reference"
     mse = f" MSE is the mean squared error against {against}." if errors and not fates else ""

@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netwf_core import NetWFError, read
+from netwf_core import NetWFError, correlate, denoise, read
+from netwf_core._util import memory
+from netwf_core.io.limits import TooManyNodesError
+from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.noise import Samples
 from tests.io.files import opened, upload, warnings_of
 
@@ -41,6 +44,59 @@ def test_ranks_gaps_and_the_other_orientation():
     data = opened(table.T.to_csv(), correlation="spearman", variables_in="rows")
     np.testing.assert_allclose(data.network.weights, table.corr("spearman"))
     assert "lacks 4" in warnings_of(data)
+
+
+def reads():
+    """Of independent taxa, in samples of very unequal depth."""
+    random = np.random.default_rng(0)
+    rates = random.lognormal(random.normal(5, 1, 30), 0.7, (50, 30))
+    return pd.DataFrame(random.poisson(rates * random.lognormal(0, 1, (50, 1)))).add_prefix("taxon")
+
+
+def test_read_counts_are_taken_as_log_ratios_unless_another_measure_is_asked_for():
+    table, file = reads(), io.BytesIO()
+    logs = np.log1p(table)
+    expected = logs.sub(logs.mean(axis=1), axis=0).corr()
+    data = opened(table.assign(absent=0).to_csv(index=False), layout="samples")
+    pd.testing.assert_frame_equal(data.network.to_frame(), expected)
+    pd.testing.assert_frame_equal(correlate(table).network.to_frame(), expected)
+    assert "read counts" in warnings_of(data)
+    assert denoise(data).backbone().table.empty
+    save_project(Project(data), file)
+    assert "log-ratios" in load_project(file.getvalue(), "saved.netwf").dataset.noise.phrase
+    some = opened(table.to_csv(index=False), layout="samples", strongest=5).network.to_frame()
+    pd.testing.assert_frame_equal(some, expected.loc[some.index, some.columns])
+    for method in ("pearson", "spearman"):
+        plain = opened(table.to_csv(index=False), correlation=method)
+        pd.testing.assert_frame_equal(plain.network.to_frame(), table.corr(method))
+
+
+def test_other_whole_numbers_are_not_read_counts():
+    random, shape = np.random.default_rng(0), (50, 20)
+    ratings, sliders = random.integers(1, 7, shape), (100 * random.beta(0.3, 1, shape)).round()
+    survey = np.c_[ratings, random.lognormal(10, 1, 50).round()]
+    for table in (ratings, sliders, survey, random.normal(500, 100, shape).round()):
+        assert correlate(table).noise.measure == "pearson"
+    with pytest.raises(NetWFError, match="none of them negative"):
+        correlate(TABLE, "log-ratio")
+
+
+def test_edges_from_half_of_the_gut_samples_hold_in_the_other_half(needs):
+    table = pd.read_csv(needs("field") / "gut.csv", index_col=0)
+    picked, other = denoise(correlate(table[::2])), correlate(table[1::2]).network.weights
+    edges = picked.backbone().mask
+    assert edges.sum() > 2 * 100
+    assert (np.sign(picked.weights) * other > 0.1)[edges].mean() >= 0.95
+
+
+def test_as_many_variables_as_a_refusal_advises_can_be_filtered(monkeypatch):
+    monkeypatch.setattr(memory, "available_bytes", lambda: 5_000_000)
+    monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
+    text = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 400))).add_prefix("g").to_csv()
+    with pytest.raises(TooManyNodesError) as refusal:
+        opened(text, layout="samples")
+    result = denoise(opened(text, layout="samples", strongest=refusal.value.fitting))
+    assert len(result.to_nodes()) == refusal.value.fitting > 50
 
 
 def test_the_strongest_variables_are_those_that_vary_most():

@@ -15,7 +15,10 @@ from netwf_core import Dataset, NetWFError, Network, correlate, denoise, judge, 
 from netwf_core._util.matrices import mirrored
 from netwf_core.datasets.inference import infer
 from netwf_core.evaluation.assumptions import evidence_for
+from netwf_core.evaluation.automatic import apply_each
+from netwf_core.evaluation.confidence import confidences
 from netwf_core.export import write
+from netwf_core.figures.captions import why_few_edges
 from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.lessons.correlations import FEW_SAMPLES, error_patterns
 from netwf_core.methods.problem import Problem
@@ -106,6 +109,59 @@ def test_the_result_is_a_better_correlation_matrix_with_honest_intervals(data):
     assert error_over_raw(weights, result.raw.weights, TRUTH) < 0.8
     assert ((low >= -1) & (low <= weights) & (weights <= high) & (high <= 1)).all()
     assert 0.88 < coverage((low, high), TRUTH) < 0.99
+
+
+def test_intervals_confidence_and_draws_tell_of_one_posterior():
+    result = denoise(load_example("expression"))
+    (low, high), drawn, pairs = result.interval(), result.draws(40), result.raw.pairs()
+    assert 0.94 < ((low <= drawn) & (drawn <= high))[:, pairs].mean() < 0.965
+    strong = pairs & (result.weights > 0.4)
+    assert drawn[:, strong].mean() == pytest.approx(result.weights[strong].mean(), abs=0.02)
+    sure = pairs & (confidences(result, (0, 0)) > 0.98)
+    assert sure.sum() > 400
+    assert (low * high > 0)[sure].all()
+    assert result.verdict().runs == 0
+
+
+@pytest.mark.parametrize(("count", "size"), [(20, 40), (60, 40), (30, 6), (30, 2)])
+def test_two_variables_that_are_nearly_the_same_stay_so(count, size):
+    rows = np.random.default_rng(0).normal(size=(count, size))
+    rows[:, 1] = 0.99 * rows[:, 0] + (1 - 0.99**2) ** 0.5 * rows[:, 1]
+    result = denoise(correlate(rows))
+    low, high = (end[0, 1] for end in result.interval())
+    assert 0.9 < low < 0.99 < high
+    assert min(result.weights[0, 1], result.draws(10)[:, 0, 1].mean()) > 0.96
+
+
+@pytest.mark.parametrize(("count", "spread"), [(30, 1), (30, 1.5), (60, 1.5), (150, 2)])
+def test_independent_log_normal_variables_get_no_edges(count, spread):
+    result = denoise(correlate(np.random.default_rng(0).lognormal(0, spread, (count, 60))))
+    assert np.abs(result.raw.weights[result.raw.pairs()]).max() > 0.7
+    assert result.backbone().table.empty
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_five_samples_of_noise_show_nothing(seed):
+    backbone = denoise(correlate(np.random.default_rng(seed).normal(size=(5, 40)))).backbone()
+    assert backbone.thresholds == (-0.3, 0.3)
+    assert backbone.table.empty
+
+
+def test_sorted_samples_are_no_time_series():
+    rows = simulate("blocks", 32, 60)[0]
+    groups = rows + (np.arange(60) < 30)[:, None]
+    by_total, by_one = (rows[np.argsort(key)] for key in (rows.sum(1), rows[:, 0]))
+    assert not any(correlate(each).noise.is_series for each in (by_total, by_one, groups))
+    assert correlate(simulate("blocks", 32, 60, memory=0.5)[0]).noise.is_series
+    assert_allclose(*(denoise(correlate(each)).weights for each in (rows, by_total)), atol=0.01)
+
+
+def test_a_picture_says_why_few_samples_leave_it_nearly_empty():
+    truth = with_diagonal(np.kron(np.diag([0.45] * 4 + [0] * 2), np.ones((10, 10))), 1)
+    rows = np.random.default_rng(1).normal(size=(300, 60)) @ np.linalg.cholesky(truth).T
+    few, many = (apply_each(correlate(each), methods=["auto"]) for each in (rows[:25], rows))
+    assert "25 samples are too few to tell which" in why_few_edges(few, 0.3)
+    assert not why_few_edges(many, 0.3)
 
 
 def test_too_little_to_learn_from_is_kept():

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy.sparse
 
 from netwf_core._util.matrices import Array, as_floats
-from netwf_core.datasets.observations import CORRELATIONS, correlations
+from netwf_core.datasets.observations import correlations, rescaled
 from netwf_core.errors import ReadError
 from netwf_core.io.building.gaps import coded_samples
 from netwf_core.io.building.stack import MatrixStack, Selection
@@ -15,6 +15,7 @@ from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.tables.samples import variables_in
+from netwf_core.noise.samples import MEASURES
 
 
 def correlation_stack(
@@ -31,16 +32,18 @@ def correlation_stack(
         values, labels = values.T, table.rows
     values = np.where(coded_samples(values, name, notes), np.nan, values)
     every = pd.Index(labels or range(values.shape[1])).astype("str")
+    # A log-ratio is to the whole sample, so it comes before any variable is left out.
+    frame, method, told = rescaled(pd.DataFrame(values, columns=every), notes.options.correlation)
     kept = np.ones(len(every), bool)
     if selection:
-        spread = pd.Series(_variances(values), every)
+        spread = pd.Series(_variances(frame.to_numpy()), every)
         kept = selection.of(spread, spread, False, name, notes, "their variance")[0]
     require_cells(int(kept.sum()), int(kept.sum()), name)
-    method = notes.options.correlation or "pearson"
-    found = correlations(pd.DataFrame(values[:, kept], columns=every[kept]), method)
-    notes.decide("Correlation", CORRELATIONS[method], "", "correlation", method)
+    found = correlations(frame.loc[:, kept], method)
+    reason = "the table looks like read counts" if told else ""
+    notes.decide("Correlation", MEASURES[method], reason, "correlation", method)
     notes.decisions += found.report.decisions
-    notes.warnings += found.report.warnings
+    notes.warnings += [*told, *found.report.warnings]
     return MatrixStack(
         weights=[found.network.weights],
         variances=None,

@@ -86,7 +86,9 @@ def joined(parts: Sequence[MatrixStack], files: Sequence[str], notes: Notes) -> 
 
 def _on_nodes(noise: NoiseModel, own: Sequence[str], nodes: Sequence[str]) -> NoiseModel:
     """Observations follow the nodes' order, so of those on other nodes only their number stays."""
-    return Samples(noise.n) if isinstance(noise, Samples) and own != nodes else noise
+    if isinstance(noise, Samples) and own != nodes:
+        return Samples(noise.n, measure=noise.measure)
+    return noise
 
 
 def _joined_rows(
@@ -181,7 +183,9 @@ def _combined(layers: MatrixStack, notes: Notes) -> Dataset:
     elif sampled and how == "mean":
         # The mean of correlations varies as one over this many samples does.
         counts = np.array([each.n for each in sampled if isinstance(each, Samples)])
-        noise = Samples(round(len(counts) ** 2 / (1 / counts).sum()))
+        measure, *others = {each.measure for each in sampled if isinstance(each, Samples)}
+        count = round(len(counts) ** 2 / (1 / counts).sum())
+        noise = Samples(count, measure=None if others else measure)
     own = dict(zip(snapshots, stated, strict=False))
     whole, members = network(total / divisor), Members(series, how)
     return Dataset(whole, noise, snapshots, groups=groups, snapshot_noise=own, members=members)

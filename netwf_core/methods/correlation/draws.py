@@ -29,24 +29,28 @@ class Matrices:
         in_z = parts.in_z if isinstance(parts, Fishers) else parts
         low, high = (in_z.quantile(share) for share in (0.025, 0.975))
         median = ((in_z.mean - _PULL * (low + high)) / (1 - 2 * _PULL)).clip(low, high)
-        self._median, self._down, self._up = map(
-            posterior.as_matrix, (median, (median - low) / _REACH, (high - median) / _REACH)
+        # Single precision halves the time of a draw.
+        self._median, self._down, self._up = (
+            posterior.as_matrix(each).astype(np.float32)
+            for each in (median, (median - low) / _REACH, (high - median) / _REACH)
         )
         centre = made_valid(as_correlations(weights, is_z))
         self._samples = max(1 / max(float(in_z.variance.mean()), 1e-8), FEWEST_SAMPLES)
-        self._root, self._centre = np.linalg.cholesky(centre), fisher(centre)
+        self._root = np.linalg.cholesky(centre).astype(np.float32)
+        self._centre, self._below = fisher(centre.astype(np.float32)), np.tri(len(centre), k=-1) > 0
         self._is_z, self._diagonal = is_z, np.diag(weights) if is_z else 1
 
     def draw(self, random: Generator) -> Array:
         # Bartlett's factor of a Wishart matrix, whose inverse is wanted.
-        factor = np.tril(random.standard_normal(self._root.shape), -1)
+        factor = np.zeros_like(self._root)
+        factor[self._below] = random.standard_normal(self._below.sum(), np.float32)
         degrees = self._samples + np.arange(len(factor), 0, -1)
         np.fill_diagonal(factor, np.sqrt(random.chisquare(degrees)))
         root = solve_triangular(factor, self._root.T, lower=True, check_finite=False)
         root /= np.linalg.norm(root, axis=0)
-        scores = (fisher(root.T @ root) - self._centre) * np.sqrt(self._samples)
-        drawn = self._median + scores * np.where(scores < 0, self._down, self._up)
-        return self._with_diagonal(drawn if self._is_z else np.tanh(drawn))
+        scores = (fisher(root.T @ root) - self._centre) * self._samples**0.5
+        drawn = self._median + scores.clip(-6, 0) * self._down + scores.clip(0, 6) * self._up
+        return self._with_diagonal((drawn if self._is_z else np.tanh(drawn)).astype(float))
 
     def valid(self, drawn: Array) -> Array:
         """The copula leaves a draw nearly valid, so this moves it little."""
