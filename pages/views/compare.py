@@ -81,7 +81,7 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     if why := results.derived(
         "Counting", lambda _: why_few_edges(comparison, cutoff), "few", cutoff
     ):
-        text.reading(why)
+        text.remark(why)
     linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
     against = "the mean of the snapshots" if to_mean else "the reference"
     mse = f" MSE is the mean squared error against {against}." if errors and not fates else ""

@@ -61,7 +61,7 @@ def blend(problem: Problem, progress: Progress = silent, others: Array | None = 
 
     # In an order that follows from the data, so that the nodes' own decides nothing.
     ranks = np.sort(np.argsort(data.network.node_order[0])[[*divmod(cells, len(data.matrix))]], 0)
-    order, z = np.lexsort(ranks), fisher(pairs.measured)
+    order, z = np.lexsort((*ranks, pairs.measured.round(9))), fisher(pairs.measured)
     surprises = (z - np.median(z))[order] ** 4 + 1e-30
     sample = Sample.of(pairs.known[order], surprises, _SAMPLE_SIZE)
     at = order[sample.at]

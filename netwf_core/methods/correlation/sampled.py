@@ -122,6 +122,8 @@ class Sampled:
     @cached_property
     def _by_size(self) -> Indices:
         """An order of the rows that stays the same when the table is shuffled or sorted."""
+        if self.samples.observations is None:
+            return np.arange(len(self.rows))
         return np.argsort((standardised(self.rows) ** 2).sum(1).round(6), kind="stable")
 
     @cached_property
