@@ -75,7 +75,7 @@ def _without_codes(frame: pd.DataFrame, missing: Any) -> tuple[pd.DataFrame, lis
 
 def rescaled(frame: pd.DataFrame, method: str | None) -> tuple[pd.DataFrame, str, list[str]]:
     """The values to correlate, the method, and a warning if the values chose it."""
-    values, told = frame.to_numpy(), []
+    values, told = frame.to_numpy(), list[str]()
     if method is None:
         method, told = (LOG_RATIO, [_READ_COUNTS]) if are_read_counts(values) else ("pearson", [])
     choose(MEASURES, method, "correlation")

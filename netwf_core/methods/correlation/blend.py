@@ -141,7 +141,8 @@ class _Tally:
 
     def __init__(self, pairs: Pairs, at: Indices) -> None:
         self.pairs, self.at = pairs, at
-        self.total = self.gram = self.moment = np.zeros((), np.float32)
+        self.total: Array = np.zeros((), np.float32)
+        self.gram = self.moment = self.total
         self.sampled: list[Array] = []
 
     def add(self, found: Array) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import betainc, ndtri
 
-from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
 from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.shrinkage import shrink
@@ -98,7 +98,7 @@ class Pairs:
     variances: Array
     excess: Array
 
-    def at(self, where: Array) -> "Pairs":
+    def at(self, where: Indices) -> "Pairs":
         return Pairs(*(each[where] for each in vars(self).values()))
 
     def items(self, blended: Array, own: Array, held: Array, variances: Array) -> Items:
