@@ -35,6 +35,14 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
     The estimate is the posterior mean, under a prior that is learnt from the network itself
     (empirical Bayes).
     """
+    found = _of_any_units(problem, progress)
+    assert isinstance(found.fit, AdaptiveFit)
+    if used := [name for name in problem.covariates if name in found.fit.effects]:
+        return replace(found, diagnostics={**found.diagnostics, "covariates": ", ".join(used)})
+    return found
+
+
+def _of_any_units(problem: Problem, progress: Progress) -> Estimate:
     if can_be_halved(problem):
         return across_groups(problem, progress)
     if problem.guide or (halves := in_halves(problem)) is None:
@@ -176,13 +184,11 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
         data.unit,
         predictors=kept,
     )
-    diagnostics: dict[str, object] = {
+    diagnostics = {
         "noise": data.noise,
         "multiplicative": data.multiplicative,
         "pooling": likelihood.pooling,
     }
-    if problem.covariates:
-        diagnostics["covariates"] = ", ".join(problem.covariates)
     return Estimate(
         weights, diagnostics, notes, posterior, fit, None if used is problem.noise else used
     )

@@ -87,25 +87,25 @@ class Gravity:
     def fit(
         cls,
         values: Array,
-        observed: Mask,
+        trust: Array | Mask,
         covariates: Covariates,
         overdispersion: float | None,
         penalty: float,
     ) -> Self:
-        """To the `observed` cells. The `values` must be finite in all."""
-        bases = [spline_basis(each.weights, observed) for each in covariates.values()]
+        """A cell counts for its `trust`, from 0 to about 1. The `values` must all be finite."""
+        bases = [spline_basis(each.weights, trust > 0) for each in covariates.values()]
         ends = np.cumsum([0, *map(len, bases)])
         spans = dict(zip(covariates, map(slice, ends, ends[1:]), strict=False))
         basis = np.concatenate([*bases, np.ones((1, *values.shape), np.float32)])
         start = np.zeros(sum(values.shape) + len(basis))
         if overdispersion is not None:
-            start[-1] = np.log(values[observed].clip(0).mean() + 1e-12)
-        return cls(overdispersion, penalty, basis, spans, start).refitted(values, observed)
+            start[-1] = np.log(np.average(values.clip(0), weights=trust) + 1e-12)
+        return cls(overdispersion, penalty, basis, spans, start).refitted(values, trust)
 
-    def refitted(self, values: Array, observed: Mask) -> Self:
+    def refitted(self, values: Array, trust: Array | Mask) -> Self:
         """With the same splines. The answer is unique, so this fit only speeds the search."""
         values = values if self.overdispersion is None else values.clip(0)
-        fit, (loss, scores, curvatures) = self, self._loss(values, observed)
+        fit, (loss, scores, curvatures) = self, self._loss(values, trust)
         for _ in range(_MOST_STEPS):
             step = fit._newton_step(scores, curvatures)
             size = float(np.abs(step).max())
@@ -113,7 +113,7 @@ class Gravity:
                 return replace(fit, coefficients=fit.coefficients + step)
             for share in min(1, 5 / size) / 2.0 ** np.arange(12):
                 tried = replace(fit, coefficients=fit.coefficients + share * step)
-                if (found := tried._loss(values, observed))[0] <= loss:
+                if (found := tried._loss(values, trust))[0] <= loss:
                     break
             else:
                 break
@@ -148,7 +148,7 @@ class Gravity:
         nodes, splines = sum(self.basis.shape[1:]), len(self.basis) - 1
         return self.penalty * np.r_[np.ones(nodes), np.full(splines, _SPLINE_PENALTY), 1e-6]
 
-    def _loss(self, values: Array, observed: Mask) -> tuple[float, Array, Array]:
+    def _loss(self, values: Array, trust: Array | Mask) -> tuple[float, Array, Array]:
         """The penalised deviance over 2; and by each cell's term, its descent and its curvature."""
         means, spread = self.expected, self.overdispersion
         if spread is None:
@@ -158,8 +158,8 @@ class Gravity:
             totals = (values + 1 / spread) * np.log(wider) if spread else means
             losses, scores = totals - values * np.log(means), (values - means) / wider
             curvatures = means * (1 + spread * values) / wider**2
-        loss = float(losses[observed].sum() + self._penalties @ self.coefficients**2 / 2)
-        return loss, scores * observed, curvatures * observed
+        loss = float(np.sum(losses * trust) + self._penalties @ self.coefficients**2 / 2)
+        return loss, scores * trust, curvatures * trust
 
     def _newton_step(self, scores: Array, curvatures: Array) -> Array:
         """The rows' block of the Hessian is diagonal, so they are eliminated first."""

@@ -106,7 +106,7 @@ def _predictors(data: Measurements, hidden: Mask) -> Iterator[_Predictor]:
         )
         yield _Predictor(paths, partial(_path_terms, steps, data.multiplicative))
     if data.gravity:
-        gravity = data.gravity.refitted(data.values, observed)
+        gravity = data.gravity.refitted(data.values, observed * data.trust)
         for each in predictors.residual_smoothings(data, observed, gravity, random):
             yield of(each, each.seen)
 

@@ -123,7 +123,8 @@ class Measurements:
         if not self.covariates:
             return None
         spread = OVERDISPERSION if self.multiplicative else None
-        return Gravity.fit(self.values, self.observed, self.covariates, spread, _NODE_PENALTY)
+        trust = self.observed * self.trust
+        return Gravity.fit(self.values, trust, self.covariates, spread, _NODE_PENALTY)
 
     @cached_property
     def cells(self) -> Indices:

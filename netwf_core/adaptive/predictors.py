@@ -182,7 +182,7 @@ def _from_observed(
     if groups:
         yield GROUPS, last.predictor(_group_means(data, last.seen.excess, observed, groups))
     if data.gravity:
-        gravity = data.gravity.refitted(data.values, observed)
+        gravity = data.gravity.refitted(data.values, observed * data.trust)
         yield STRENGTHS, gravity.of_nodes
         yield from gravity.of_covariates.items()
         for each in residual_smoothings(data, observed, gravity, random):
@@ -254,7 +254,7 @@ def residual_smoothings(
     if data.multiplicative:
         excess, profiles, scale = excess / expected, np.exp(terms / 2), np.ones_like(data.values)
         # A count's ratio to its mean μ has the noise variance 1 / μ.
-        precisions: Array = observed / (1 / (_RATIO_VARIANCE * expected) + 0.4)
+        precisions: Array = observed * data.trust / (1 / (_RATIO_VARIANCE * expected) + 0.4)
     else:
         precisions = _precisions(data, excess, observed)
     excess, profiles, precisions = (x.astype(np.float32) for x in (excess, profiles, precisions))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import xlogy
 
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
@@ -121,16 +122,19 @@ def excess(
     expected = result.memo["expected"]
     chances = best.posterior.past((-np.inf, ratio * expected)).clip(0, 1).round(9)
     mask = surest(chances, raw.pairs() & ~np.isnan(raw.weights), fdr)
-    rows, columns = np.nonzero(mask)
+    # Among pairs that are all but certain, the likelihood ratio tells which is the surer.
+    weights, usual = best.centre[mask], expected[mask]
+    order = np.lexsort((-xlogy(weights, weights / usual), -chances[mask]))
+    cells = rows, columns = tuple(index[order] for index in np.nonzero(mask))
     table = pd.DataFrame(
         {
             "source": pd.Categorical.from_codes(rows, list(raw.rows)),
             "target": pd.Categorical.from_codes(columns, list(raw.columns)),
-            "weight": best.centre[mask],
-            "expected": expected[mask],
-            "ratio": best.centre[mask] / expected[mask],
-            "confidence": chances[mask],
+            "weight": weights[order],
+            "expected": usual[order],
+            "ratio": (weights / usual)[order],
+            "confidence": chances[cells],
         }
-    ).sort_values(["confidence", "ratio"], ascending=False, ignore_index=True)
+    )
     progress(1.0)
     return Excess(result, fdr, ratio, table, mask, chances, best.centre, expected)

@@ -42,8 +42,9 @@ _NO_SAMPLES = (
 )
 _MORE_THAN_COUNTING = (
     "These weights vary far more than counting explains, as those of a survey or of tractography "
-    "do, so no false discovery rate or confidence can be given. Give error bars or replicates. If "
-    "each unit really is one independent event, choose counts as the noise."
+    "do, so no false discovery rate or confidence can be given. Give error bars or replicates, or "
+    "for flows their distances. If each unit really is one independent event, choose counts as the "
+    "noise."
 )
 _NOISE_NOT_GIVEN = (
     "The filter was not given this data's own noise, so no false discovery rate or confidence can "

@@ -10,7 +10,7 @@ from netwf_core.figures.style import GUIDE, NEUTRAL, POSITIVE, Chart, finished, 
 
 _MOST_POINTS = 3000
 _LIGHTEST = 0.03
-"""The axes start at this share of the lightest pair in excess, or of the mean weight."""
+"""The axes start at this share of the mean weight, or lower for a pair in excess."""
 
 
 def against_expected(found: Excess, pair: Pair | None = None) -> Chart:
@@ -49,9 +49,9 @@ def against_expected(found: Excess, pair: Pair | None = None) -> Chart:
     unsure = np.count_nonzero(
         measured & ~found.mask & (found.weights > found.ratio * found.expected)
     )
-    reading = "Each point is a pair."
+    reading = "A point is a pair."
     if unsure:
-        reading += f" Of those above the line, {unsure:,} are too unsure to be listed."
+        reading += f" Above the line but unsure: {unsure:,}."
     if left_out := np.count_nonzero(measured) - drawn:
-        reading += f" Not drawn, as too light or too many: {left_out:,}."
+        reading += f" Not drawn: {left_out:,}."
     return finished(figure, reading, "Expected weight", "Filtered weight", height=300)

@@ -36,6 +36,9 @@ def run(
     # The paper's solvers and another scale take more memory than a method's own figure allows.
     heavy = settings.solver in PAPER_SOLVERS or settings.log_scale
     matrices = max(chosen.matrices, heavy * GENERAL_MATRICES)
+    if problem.covariates:
+        # For the gravity model's fit, and for each spline.
+        matrices += 12 + 5 * len(problem.covariates)
     memory.require(matrices * raw.weights.nbytes, work, f"Keep fewer nodes. {WITHOUT_A_MATRIX}")
     progress(0.0)
     estimate = estimate or chosen.estimate(problem.transformed, progress)
