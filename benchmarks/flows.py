@@ -89,15 +89,15 @@ def tables() -> dict[str, pd.DataFrame]:
     for title, whole, share, runs in (("Hi-C", hi_c, 1 / 8, 1), ("Commuting", trips, 0.002, 16)):
         cases = [thinned(whole, share, seed) for seed in range(1, runs + 1)]
         without, given = (error_over_raw(cases, each) for each in (False, True))
-        rows[f"{title}: error over raw, without distance and with"] = f"{without:.2f}, {given:.2f}"
+        rows[f"{title}: error ratio without distance, and with"] = f"{without:.2f}, {given:.2f}"
     for mean in (20, 5):
-        raised, found, false = planted(range(20), trips=mean)
-        title = f"Simulated, {mean} trips a route: raised routes found, and listed ones false"
+        raised, found, false = planted(range(10), trips=mean)
+        title = f"Simulated, {mean} trips a route: excess found, and false"
         rows[title] = f"{found / raised:.0%}, {false / (found + false):.0%}"
     visits = read(folder / "field/pollinators.csv")
     for title, whole, share, runs in (("Hi-C", hi_c, 1 / 8, 1), ("Pollination", visits, 0.5, 6)):
         _, short, predicted = held_out(whole, share, range(1, runs + 1))
-        title += ": listed pairs short in the rest, and share that the rate predicts"
+        title += ": excess not confirmed, and as predicted"
         rows[title] = f"{short:.0%}, {predicted:.0%}"
     return {"flows": pd.Series(rows).rename_axis("Test").to_frame("Result")}
 

@@ -81,6 +81,14 @@ def interactions() -> pd.DataFrame:
     return pd.DataFrame({"protein1": first, "protein2": second})
 
 
+def trips() -> pd.DataFrame:
+    flows = simulated.town_flows(24)
+    columns = {"count": flows.network, "distance": flows.covariates["distance"]}
+    table = pd.DataFrame({title: each.to_frame().stack() for title, each in columns.items()})
+    table = table.astype({"count": int}).rename_axis(["origin", "destination"]).reset_index()
+    return table[table["origin"] != table["destination"]]
+
+
 def write() -> None:
     (FOLDER / "cohort").mkdir(parents=True, exist_ok=True)
     subjects = cohort(np.random.default_rng(0))
@@ -96,6 +104,7 @@ def write() -> None:
         "bays": ward().drop(columns="role"),
         "expression": expression(),
         "interactions": interactions(),
+        "trips": trips(),
     }
     for name, table in tables.items():
         table.to_csv(FOLDER / f"{name}.csv", index=False, date_format="%Y-%m-%d %H:%M")

@@ -107,7 +107,7 @@ class Prior:
         stiffness = first._penalties(len(items.covariates))
         _, _, *parts = first._outputs(design, items.levels)
         if items.skewed:
-            stiffness[0][0, _OWN_STEPS] = _PENALTY
+            stiffness[0][0, _OWN_STEPS] = _MILD_PENALTY
         if items.plain:
             first.direct[0, _OWN_SPREADS], stiffness[0][:, _OWN_SPREADS] = 0, np.inf
         if items.plain or not (at_zero > likelihood.marginal(*parts)[0].max(0) - 3).any():

@@ -47,7 +47,7 @@ def test_a_named_column_is_no_candidate_for_the_weight():
 
 
 def test_a_column_called_distance_is_used_unless_refused_or_it_has_gaps():
-    dataset = opened(WHOLE.format("Distance (km)"), weight="count")
+    dataset = opened(WHOLE.format("Distance (km)").replace("count", "trips"))
     assert_allclose(between(dataset, "Distance (km)"), KM)
     assert decision(dataset, "distance").value is True
     assert "Unused" not in str(dataset.report)

@@ -1,6 +1,5 @@
 """Covariates of pairs: from columns of the network's own list, from other files, or a distance."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -19,9 +18,8 @@ from netwf_core.io.parsed import EdgeTable, Places
 from netwf_core.io.tables.columns import columns_of
 from netwf_core.io.tables.numbers import as_numbers
 from netwf_core.io.tables.roles import covariate_titles
-from netwf_core.io.tables.titles import key, role_of
+from netwf_core.io.tables.titles import is_distance, role_of
 
-_A_DISTANCE = re.compile(r"dist(ance)?(in)?(km|m|mi|miles|bp)?|km|miles")
 _INSTEAD = (
     "If pairs with no weight are not listed, give the nodes' coordinates (--coordinates FILE), or "
     "a file with all pairs (--covariate FILE)."
@@ -49,14 +47,14 @@ def with_covariates(
         except InputError as error:
             raise ReadError(f"{error} It was read {how}. {_INSTEAD}") from error
         notes.state("Covariate", name, how)
-    has_distance = any(_A_DISTANCE.fullmatch(key(name)) for name in dataset.covariates)
+    has_distance = any(map(is_distance, dataset.covariates))
     return dataset if has_distance else _with_evident_distance(dataset, layers, notes)
 
 
 def _with_evident_distance(dataset: Dataset, layers: MatrixStack, notes: Notes) -> Dataset:
     asked, edges = notes.options.distance, layers.table
     used = {each.value for each in notes.decisions}
-    titles = [t for t in _numeric(edges) if _A_DISTANCE.fullmatch(key(t)) and t not in used]
+    titles = [t for t in _numeric(edges) if is_distance(t) and t not in used]
     if asked is False:
         notes.decide("Distance", "not used", "", "distance", False)
         return dataset

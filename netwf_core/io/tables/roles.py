@@ -18,6 +18,7 @@ from netwf_core.io.tables.numbers import is_whole
 from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import (
     counts_measurements,
+    is_distance,
     is_our_table,
     key,
     members_named,
@@ -293,6 +294,8 @@ def _weight(columns: _Columns, bars: list[str]) -> tuple[str | None, str]:
         if not (title == "column 1" and counts_rows(every[title].top))
     ]
     ends = [Column("", pd.Series(end)) for end in (edges.sources, edges.targets)]
+    # Beside another amount, a distance is a covariate.
+    unnamed = [t for t in unnamed if not is_distance(t)] or unnamed * (not named)
     if len(unnamed) > 1:
         # A position or an age says something of one node, and nothing of the pair.
         unnamed = [t for t in unnamed if not any(map(every[t].describes, ends))] or unnamed

@@ -60,6 +60,10 @@ def key(title: str) -> str:
     return "".join(words(title))
 
 
+def is_distance(title: str) -> bool:
+    return bool(re.fullmatch(r"dist(ance)?(in)?(km|m|mi|miles|bp)?|km|miles", key(title)))
+
+
 def role_of(title: str) -> str | None:
     """One of `_ROLES`; "other" is a column that holds numbers but is no weight."""
     whole = unicodedata.normalize("NFKC", title)
