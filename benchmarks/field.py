@@ -11,13 +11,14 @@ import pandas as pd
 
 from benchmarks.tables import publish
 from netwf_core import Dataset, Network, Result, associate, denoise, read
-from netwf_core.noise import Trials
+from netwf_core.noise import Exposure, Trials
 
 FILES = {
     "baboons": "contests/baboons.npz",
     "tennis": "contests/tennis.npz",
     "flocks": "field/flocks.csv",
-    "grooming": "field/grooming.npz",
+    "grooming, by acts": "field/grooming.npz",
+    "grooming, by days": "field/grooming.npz",
 }
 SEEDS = 1, 2, 3
 
@@ -59,20 +60,30 @@ class Outcome:
     def inside(self, draws: int = 200) -> float:
         """The share of later counts within the 95% range that draws give; ties go by lot."""
         random, truths = np.random.default_rng(0), self.result.draws(draws)[:, self.cells]
-        if isinstance(self.later.noise, Trials):
+        noise, clump = self.later.noise, 1.0
+        if isinstance(noise, Trials):
             drawn = random.binomial(self.effort.round().astype(int), truths)
         else:
-            drawn = random.poisson(self.effort * truths)
-        counts = np.ceil((self.weights * self.effort).round(6))
+            # Counts that clump are negative binomial, with the variance that their days show.
+            clump = noise.dispersion_in(self.later.network)
+            shapes = self.effort * truths * clump / (clump - 1 + 1e-9)
+            drawn = random.poisson(random.gamma(shapes, clump - 1 + 1e-9))
+        counts = (self.weights * self.effort * clump).round()
         ranks = (drawn < counts).sum(0) + random.random(len(counts)) * (
             (drawn == counts).sum(0) + 1
         )
         return float(np.mean(np.abs(ranks / (draws + 1) - 0.5) < 0.475))
 
 
-def quarter(path: Path, seed: int, method: str = "auto") -> Outcome:
-    """A random quarter of the contests, of the flocks, or of the days of watching."""
+def quarter(path: Path, seed: int, method: str = "auto", of_acts: bool = False) -> Outcome:
+    """A random quarter of the contests, of the flocks, or of the days or acts of grooming."""
     record = pd.read_csv(path, index_col=0) if path.suffix == ".csv" else dict(np.load(path))
+    if of_acts:
+        counts, effort = (record[f"{each}_by_period"].sum(0) for each in ("counts", "exposure"))
+        some = np.random.default_rng(seed).binomial(counts, 0.25)
+        parts = (some, effort / 4), (counts - some, 3 * effort / 4)
+        first, later = (Dataset(Network(shares(x, over)), Exposure(over)) for x, over in parts)
+        return Outcome(denoise(first, method), later)
     units = len(record if path.suffix == ".csv" else next(iter(record.values())))
     kept = np.random.default_rng(seed).random(units) < 0.25
     with warnings.catch_warnings(action="ignore"):
@@ -101,7 +112,7 @@ def tables() -> dict[str, pd.DataFrame]:
         path = Path(os.environ.get("NETWF_DATA", ".")) / file
         if not path.exists():
             raise SystemExit(f"{file} was not found. Set NETWF_DATA to the folder that holds it.")
-        found = [quarter(path, seed) for seed in SEEDS]
+        found = [quarter(path, seed, of_acts=name.endswith("acts")) for seed in SEEDS]
         rows[name] = {
             "Error": f"{np.mean([each.error for each in found]):.2f}",
             "Less the later noise": f"{np.mean([each.against_truth for each in found]):.2f}",

@@ -15,16 +15,20 @@ from netwf_core.evaluation.risk import Evidence, Lacking
 from netwf_core.evaluation.snapshots import OtherSnapshots
 from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
 from netwf_core.methods.problem import Problem
-from netwf_core.noise import Homogeneous, NoiseModel
+from netwf_core.noise import Exposure, Homogeneous, NoiseModel
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
 from netwf_core.noise.correlations import samples_from, samples_in
 from netwf_core.noise.sightings import Sightings
 
-_NEGLIGIBLE = 1e-6
+_NEGLIGIBLE, _CLUMPED = 1e-6, 10
 
 
 MORE_THAN_COUNTING = (
     "To remove that noise, give other scans, runs or subjects, and read them as replicates."
+)
+_CLUMPS = (
+    "The counts vary far more than that explains. If events come in bouts, the intervals are too "
+    "narrow: give a row for each pair and day, so that the days can show the noise."
 )
 
 
@@ -130,6 +134,10 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
         return HeldOutSamples(data, assumption, samples=samples)
     if isinstance(noise, Sightings) and noise.make(network):
         return HeldOutGroups(data, assumption, most_runs=4, noise=noise)
+    if isinstance(noise, Exposure):
+        counts = network.with_weights(network.weights * noise.effort(network))
+        if dispersion(Dataset(counts), 1.0) > _CLUMPED:
+            assumption += f" {_CLUMPS}"
     if size := noise.event_size_in(network):
         if (excess := dispersion(data, size)) > OVERDISPERSED:
             assumption += (
