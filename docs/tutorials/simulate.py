@@ -89,6 +89,15 @@ def trips() -> pd.DataFrame:
     return table[table["origin"] != table["destination"]]
 
 
+def contests(random: np.random.Generator) -> pd.DataFrame:
+    """Among 20 animals, of which the stronger usually wins."""
+    strengths, names = np.linspace(2.5, -2.5, 20), np.array([f"M{n:02}" for n in range(1, 21)])
+    pairs = np.array([random.choice(20, 2, replace=False) for _ in range(400)])
+    upset = random.logistic(size=len(pairs)) > strengths[pairs[:, 0]] - strengths[pairs[:, 1]]
+    pairs[upset] = pairs[upset, ::-1]
+    return pd.DataFrame(names[pairs], columns=["winner", "loser"])
+
+
 def write() -> None:
     (FOLDER / "cohort").mkdir(parents=True, exist_ok=True)
     subjects = cohort(np.random.default_rng(0))
@@ -105,6 +114,8 @@ def write() -> None:
         "expression": expression(),
         "interactions": interactions(),
         "trips": trips(),
+        "contests": contests(np.random.default_rng(0)),
+        "flocks": simulated.flock_sightings()[0].reset_index(),
     }
     for name, table in tables.items():
         table.to_csv(FOLDER / f"{name}.csv", index=False, date_format="%Y-%m-%d %H:%M")

@@ -14,7 +14,7 @@ from netwf_core.adaptive.gaps import untested_variances
 from netwf_core.adaptive.measurements import Measurements, between_nodes, hide_negatives
 from netwf_core.adaptive.notes import describe
 from netwf_core.adaptive.predictors import compact, predictors, unevenness
-from netwf_core.adaptive.ratios import predict_ratios, underdogs, with_reverses
+from netwf_core.adaptive.ratios import on_their_own, predict_ratios, underdogs, with_reverses
 from netwf_core.adaptive.regression import Prediction, predict
 from netwf_core.adaptive.shrinkage import Shrinkage, shrink
 from netwf_core.datasets.inference import COUNTS, are_counted
@@ -209,6 +209,8 @@ def _unfiltered(problem: Problem) -> Estimate:
         "weights were kept, and any gaps got their mean."
     )
     cells = np.flatnonzero(network.pairs(self_links=True))
+    if problem.noise.effort(network) is not None:
+        return Estimate(weights, {}, (note,), on_their_own(network, problem.noise), fit)
     errors = np.sqrt(problem.covariance.variances)
     kind = problem.noise.likelihood(network, cells, 1.0, not network.signed).mixture
     # A measured zero that has an error must leave room above it, but is no edge.

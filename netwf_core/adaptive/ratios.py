@@ -8,6 +8,9 @@ from netwf_core.adaptive.predictors import Predictors
 from netwf_core.adaptive.regression import Prediction
 from netwf_core.adaptive.sampling import Sample, standardized
 from netwf_core.adaptive.shrinkage import Shrinkage
+from netwf_core.data.network import Network
+from netwf_core.methods.pair_posterior import PairPosterior
+from netwf_core.noise import NoiseModel
 from netwf_core.noise.likelihood import Likelihood
 
 _SAMPLE_SIZE, _MAX_STEPS = 100_000, 40
@@ -89,6 +92,20 @@ def explained(
     carried = {name: (rates * effect).astype(np.float16) for name, effect in effects.items()}
     shift = data.offset / data.unit
     return Prediction(means - shift, float(baseline[0]) - shift, carried, data.multiplicative)
+
+
+def on_their_own(network: Network, noise: NoiseModel) -> PairPosterior:
+    """Where nothing can be learnt: under a vague prior, which is uniform for shares around 1/2."""
+    cells, unit = np.flatnonzero(network.pairs(self_links=True)), noise.unit(network)
+    likelihood = noise.likelihood(network, cells, unit, True)
+    known = ~np.isnan(network.weights.take(cells))
+    mean = (likelihood.values[known].sum(keepdims=True) + 0.5) / (known.sum() + 1)
+    prior = np.full((1, len(cells)), likelihood.link(mean)), np.full((1, len(cells)), np.log(2))
+    means, variances = np.where(known, likelihood.updated(*prior), likelihood.prior(*prior))
+    parts = likelihood.mixture.single(means[0], variances[0])
+    # A pair that was never seen together is no edge, although it may be above zero.
+    resolution = np.where(likelihood.values > 0, 0, 3 * np.sqrt(variances[0]) + means[0])
+    return PairPosterior(parts, cells, network.shape, network.symmetric, unit, 1, resolution)
 
 
 def reverses(data: Measurements) -> Indices:

@@ -27,8 +27,9 @@ MORE_THAN_COUNTING = (
     "To remove that noise, give other scans, runs or subjects, and read them as replicates."
 )
 _CLUMPS = (
-    "The counts vary far more than that explains. If events come in bouts, the intervals are too "
-    "narrow: give a row for each pair and day, so that the days can show the noise."
+    "The counts scatter far more around the network's patterns than that explains. If that is "
+    "because events come in bouts, the intervals are too narrow: give a row for each pair and day, "
+    "so that the days can show the noise."
 )
 
 

@@ -114,6 +114,12 @@ class Ratios(NoiseModel):
     def scaled(self, factor: float) -> Self:
         return replace(self, dispersion=(self.dispersion or 1.0) * factor)
 
+    def _span(self, network: Network) -> str:
+        """Such as "2 to 14"."""
+        given = self.given(network)[self.effort(network) > 0]
+        ends = (f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in (given.min(), given.max()))
+        return " to ".join(dict.fromkeys(ends))
+
     def _clumping(self, network: Network) -> str:
         times = self.dispersion_in(network)
         return "" if times == 1 else f", and vary {times:,.3g} times as much as single events would"
@@ -218,7 +224,7 @@ class Exposure(Ratios):
         if self.dispersion is not None:
             return network
         # Under an effort of 2 or more, many counts in a row would not all divide evenly.
-        if _are_whole(rates, 0) and np.ptp(effort) > 0 and np.sum((effort >= 2) & (rates < 5)) > 20:
+        if np.sum((effort >= 2) & (rates < 5)) > 20 and _are_whole(rates, 0) and np.ptp(effort):
             raise InputError(
                 "The weights are whole numbers, so they look like counts and not like rates. "
                 "Divide each count by its effort, as in denoise(counts / hours, "
@@ -233,10 +239,8 @@ class Exposure(Ratios):
         return network
 
     def description(self, network: Network, stated: bool) -> str:
-        given = self.given(network)[self.effort(network) > 0]
-        low, high = (f"{each:,.4g}" for each in (given.min(), given.max()))
-        effort = f"of {low}" if low == high else f"from {low} to {high}"
-        return f"The weights are rates: counts over an effort {effort}{self._clumping(network)}."
+        effort = self._span(network)
+        return f"The weights are rates: counts over an effort of {effort}{self._clumping(network)}."
 
     def assumption(self, network: Network, whose: str) -> str:
         if clumping := self._clumping(network):

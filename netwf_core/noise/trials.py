@@ -167,11 +167,11 @@ class Trials(Ratios):
         return np.allclose(trials, trials.T) and bool((np.abs(sums - 1) < _ROUNDING).all())
 
     def description(self, network: Network, stated: bool) -> str:
-        given = self.given(network)[(self.effort(network) > 0) & network.pairs(True)]
-        low, high = (f"{each:,.6g}" for each in (given.min(), given.max()))
-        count = low if low == high else f"{low} to {high}"
-        what = "contests won" if self.are_contests(network) else "trials that succeeded"
-        return f"The weights are shares of {what}, of {count} a pair{self._clumping(network)}."
+        what = "contests that were won" if self.are_contests(network) else "trials that succeeded"
+        return (
+            f"The weights are the shares of {what}, out of {self._span(network)} for each "
+            f"pair{self._clumping(network)}."
+        )
 
     def assumption(self, network: Network, whose: str) -> str:
         said = "each pair's chance stays the same, and its trials are independent"

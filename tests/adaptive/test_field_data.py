@@ -67,6 +67,12 @@ def test_one_win_of_one_contest_is_no_certainty(contests):
     assert 0.9 < ((low < chances) & (chances < high))[APART].mean() < 0.995
 
 
+def test_nor_is_it_where_pairs_are_too_few_to_learn_from():
+    low, high = denoise([[0, 1], [0, 0]], noise=Trials([[0, 1], [1, 0]])).interval()
+    assert (low[0, 1], high[0, 1]) == pytest.approx((0.025**0.5, 1), abs=0.001)
+    assert 0 < denoise(np.zeros((4, 4)), noise=Exposure(3)).interval()[1][0, 1] < 2
+
+
 def test_the_verdict_on_shares_holds_the_truth(contests):
     chances, trials, result = contests
     errors = [((each - chances)[trials > 1] ** 2).sum() for each in (result, result.raw.weights)]
