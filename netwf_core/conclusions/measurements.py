@@ -200,7 +200,7 @@ def _pools(events: Array, blocks: Indices) -> Indices:
     return pools
 
 
-def _near_the_median(values: Array, sizes: Array) -> Mask:
+def _near_the_median(values: Array, sizes: Indices) -> Mask:
     kept = ~np.isnan(values)
     for _ in range(_TRIM_ROUNDS * bool(kept.any())):
         distances = np.abs(values - _median(values[kept], sizes[kept]))
@@ -208,6 +208,6 @@ def _near_the_median(values: Array, sizes: Array) -> Mask:
     return kept
 
 
-def _median(values: Array, sizes: Array) -> float:
+def _median(values: Array, sizes: Array | Indices) -> float:
     """That of the pairs, where each value stands for `sizes` of them."""
     return float(np.quantile(values, 0.5, weights=sizes, method="inverted_cdf"))

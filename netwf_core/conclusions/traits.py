@@ -8,6 +8,7 @@ have been told the trait, and either would pass for an effect.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -180,20 +181,32 @@ class _Ties:
     def strengths(self) -> Array:
         return np.asarray(self.weights.sum(1) * self.scales)
 
-    def effect_on_strength(self, coefficients: Array, error: float, null: Array) -> _Effect:
-        """A weighted sum of strengths, whose `error` came from the scatter between nodes.
+    def effect_on_strength(
+        self, coefficients: Array, design: Array, error: float, null: Array
+    ) -> _Effect:
+        """A weighted sum of strengths, fitted on `design`, which is nodes × terms.
 
-        That misses the noise which nodes share, through a pair or a group, so this adds it.
+        Its `error` came from the scatter between nodes, and misses what they share: a node adds
+        to its partners' strengths too, and a large group to those of all its members. So this
+        adds the covariances, with pairs as in Aronow, Samii and Assenova (2015).
         """
         each, strengths = coefficients * np.nan_to_num(self.scales), np.nan_to_num(self.strengths)
         if self.groups is None:
-            own, shared = each**2 @ self.variances.sum(1), each @ self.variances @ each
+            terms = np.column_stack([strengths, self.weights @ each])
+            terms -= design @ np.linalg.lstsq(design, terms)[0]
+            own = coefficients * terms[:, 0]
+            shared = ((own + terms[:, 1]) ** 2 - own**2).sum() - _over_pairs(self._squares, each)
+            noise = _over_pairs(self.variances, each)
         else:
             parts = self.groups * (self.groups.sum(1, keepdims=True) - 1 - strengths) * each
-            own = (parts**2).sum()
-            shared = (parts.sum(1) ** 2).sum() - own
-        error, noise = np.sqrt(error**2 + max(shared, 0)), np.sqrt(max(own + shared, 0))
-        return _Effect(coefficients @ (strengths - np.nanmean(self.strengths)), error, null, noise)
+            noise = (parts.sum(1) ** 2).sum()
+            shared = noise - (parts**2).sum()
+        value = float(coefficients @ (strengths - np.nanmean(self.strengths)))
+        return _Effect(value, np.sqrt(error**2 + max(shared, 0)), null, np.sqrt(noise))
+
+    @cached_property
+    def _squares(self) -> Array:
+        return self.residuals(np.ones(len(self.sides), dtype=bool)) ** 2
 
     def noise_in(self, likeness: Array, known: Mask) -> float:
         """The standard error that noise gives the sum of these nodes' weights times `likeness`."""
@@ -239,13 +252,19 @@ def _ties_of(result: Filtered) -> tuple[_Ties, str]:
             "A strength here is an individual's mean number of companions when it is seen, and a "
             "tie is a number of shared groups, so that being overlooked passes for no effect."
         )
-    variances = np.zeros(raw.shape)
+    variances: Array = np.zeros(raw.shape)
     if noise:
         # A single trial has no unbiased variance.
         variances = noise.unbiased_variances(raw)
         variances = np.nan_to_num(np.where(np.isnan(variances), noise.variances(raw), variances))
     signed = "A strength here is the sum of a node's weights with their signs."
     return _Ties.of(raw, variances), signed if raw.signed else ""
+
+
+def _over_pairs(variances: Array, coefficients: Array) -> float:
+    """The variance that independent pairs give a weighted sum of strengths."""
+    own = coefficients**2 @ variances.sum(1)
+    return float(max(own + coefficients @ variances @ coefficients, 0))
 
 
 def _folded(network: Network, cells: np.ndarray) -> Array:
@@ -298,7 +317,8 @@ def _slope(
     )
     weights = np.zeros(len(known))
     weights[known] = coefficients
-    effect = ties.effect_on_strength(weights, errors[0], (slopes / errors)[1:])
+    design = np.column_stack([known, ~known, weights])
+    effect = ties.effect_on_strength(weights, design, errors[0], (slopes / errors)[1:])
     return effect, "Change in strength for each unit"
 
 
@@ -326,7 +346,8 @@ def _class_difference(
     if len(classes) > 2 and means[second, 0] < means[first, 0]:
         first, second = second, first
     weights = members[second] / sizes[second] - members[first] / sizes[first]
-    effect = ties.effect_on_strength(weights, errors[clearest, 0], np.r_[null, -null])
+    design = np.column_stack([members.T, ~known])
+    effect = ties.effect_on_strength(weights, design, errors[clearest, 0], np.r_[null, -null])
     among = f", the clearest two of {len(classes):,}" * (len(classes) > 2)
     return effect, f"Mean strength of {classes[second]} minus {classes[first]}{among}"
 
