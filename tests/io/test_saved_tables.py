@@ -185,6 +185,12 @@ def test_sources_that_are_never_targets_are_another_set(titles):
     assert_network(data, VISITS - 4.5)
 
 
+def test_a_score_that_a_screen_of_two_sets_lacks_is_a_gap_and_a_count_is_zero():
+    for table, gaps in ((VISITS - 4.5, 2), (VISITS, 0)):
+        text = csv(long(table, "drug", "line", "value").drop([3, 9]))
+        assert opened(text).network.summary()["unmeasured"] == gaps
+
+
 def test_two_sets_that_share_labels_are_asked_about():
     numbered = VISITS.set_axis(range(1, 6)).set_axis(range(1, 5), axis=1)
     unknown = VISITS.rename({"Rubus": "unknown"}).rename(columns={"Pieris": "unknown"})

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core.data.counts import are_natural
 from netwf_core.data.edge_weights import may_be_scores, merging
 from netwf_core.io.building.edge_rows import EdgeRows, edge_rows
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind
@@ -66,8 +67,12 @@ def edge_stack(
         if not (options.repeats or plain):
             _require_copies(_one_way(listed) if both_ways == "repeats" else listed, name)
 
-    absent = options.absent or edges.absent or ("unmeasured" if uncertain else "zero")
+    cells = len(pairs.rows) * len(pairs.columns) * max(1, len(pairs.names))
+    is_screen = listed.bipartite and edges.places and 2 * len(pairs.weights) > cells
     why = "the rows carry uncertainty" if uncertain else ""
+    if is_screen and not (why or are_natural(listed.weights)) and plain != "sum":
+        why = "a table of scores for most pairs leaves out only those that have none"
+    absent = options.absent or edges.absent or ("unmeasured" if why else "zero")
     notes.decide("Absent pairs", "zeros" if absent == "zero" else absent, why, "absent", absent)
     if selection:
         kept = selection.of(*_strengths(pairs), pairs.bipartite, name, notes)
