@@ -1,4 +1,8 @@
-"""A pair's weight in a bursty log, as its number of bursts times their size."""
+"""A pair's weight in a bursty log, as its number of bursts times their size.
+
+Learning the numbers across halves of the stretches, as for flocks, did worse on both real logs:
+error ratios of 0.77 and 0.84, against 0.76 and 0.81.
+"""
 
 from dataclasses import replace
 
