@@ -80,7 +80,7 @@ def test_each_command_in_the_table_of_the_readme_runs(sample_files, monkeypatch)
     monkeypatch.chdir("docs/tutorials/simulated")
     pd.read_csv("expression.csv").corr().to_csv("matrix.csv")
     commands = re.findall(r"\| `netwf (.*?)` \|", PAGES[0].read_text("utf-8"))
-    assert [main(shlex.split(command)) for command in commands] == [0] * 7
+    assert [main(shlex.split(command)) for command in commands] == [0] * 9
 
 
 def test_the_manual_stays_short():

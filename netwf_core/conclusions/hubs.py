@@ -8,7 +8,6 @@ import pandas as pd
 from netwf_core._util.display import number
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, silent, span
-from netwf_core.data.network import Network
 from netwf_core.datasets.inference import COUNTS
 from netwf_core.errors import listed
 from netwf_core.methods import require_weights
@@ -24,6 +23,7 @@ _ENDS = (0.025, 0.975)
 _POSSIBLE = 0.1
 _NAMED = 3
 _USUALLY_OUTSIDE, _FAR_MORE = 0.1, 2
+OF_CONTESTS = "In contests, a node's strength is the sum of its chances to beat each of the others."
 _GUESSED = (
     "The noise in this data is not known, or was not given to the filter, so these intervals and "
     "chances rest on a guess."
@@ -38,11 +38,13 @@ class Hubs:
         table: A row for each of the network's `nodes`, with the columns of `node_table`.
         ranked: How many nodes are ranked against each other: all, or each side of two.
         caution: Why not to take the strengths or their intervals as they stand; "" if none.
+        meaning: A sentence on what a strength is, where it is something else.
     """
 
     table: pd.DataFrame
     ranked: tuple[int, ...]
     caution: str = ""
+    meaning: str = ""
 
     def summary(self, names: list[str]) -> str:
         """The finding in two sentences, given a name for each node."""
@@ -53,6 +55,7 @@ class Hubs:
         lead = (
             f"The strongest node is {names[at]}, with a strength of {number(first['strength'])} "
             f"(95% interval {number(first['strength_low'])} to {number(first['strength_high'])})."
+            f" {self.meaning}".rstrip()
         )
         contested = np.repeat(np.array(self.ranked) > TOP, self.ranked)
         if not contested.any():
@@ -81,14 +84,14 @@ def find_hubs(result: Filtered, seed: int = 0, progress: Progress = silent) -> H
     if not (network.bipartite or (has_self_links(result) and result.raw.has_self_links)):
         np.fill_diagonal(counted, 0)
     ranked = network.shape if network.bipartite else network.shape[:1]
-    measured = _sums(network, counted * ~np.isnan(result.raw.weights))["strength"] > 0
+    measured = _sums(result, counted * ~np.isnan(result.raw.weights))["strength"] > 0
     lows, highs = _drawn_strengths(belief, counted, seed, span(progress, 0.3, 1))
     stand_ins = _stand_ins(measured, ranked, len(lows["strength"]), seed)
     for drawn in (lows, highs):
         drawn.update({name: np.take_along_axis(drawn[name], stand_ins, 1) for name in drawn})
-    raw = _sums(network, counted * np.abs(np.nan_to_num(result.raw.weights)))["strength"]
+    raw = _sums(result, counted * np.abs(np.nan_to_num(result.raw.weights)))["strength"]
     columns, outside = {"raw_strength": np.where(measured, raw, np.nan)}, {}
-    for name, strengths in _sums(network, counted * np.abs(network.weights)).items():
+    for name, strengths in _sums(result, counted * np.abs(network.weights)).items():
         low, high = np.quantile(lows[name], _ENDS[0], 0), np.quantile(highs[name], _ENDS[1], 0)
         outside[name] = ~np.isclose(strengths, strengths.clip(low, high))
         columns[name] = strengths
@@ -97,7 +100,8 @@ def find_hubs(result: Filtered, seed: int = 0, progress: Progress = silent) -> H
     sides = np.split(lows["strength"], np.cumsum(ranked)[:-1], axis=1)
     table = pd.DataFrame(columns)
     table.insert(4, "top_ten", np.concatenate([top_chances(side) for side in sides]))
-    return Hubs(table, ranked, _caution(result, outside["strength"] & measured))
+    caution = _caution(result, outside["strength"] & measured)
+    return Hubs(table, ranked, caution, OF_CONTESTS * result.problem.are_contests)
 
 
 def _drawn_strengths(
@@ -109,12 +113,12 @@ def _drawn_strengths(
     the low one counts each drawn weight with the sign of its estimate, which can only fall short
     of the true strength, and the high one counts its absolute value.
     """
-    network = belief.result.network
+    result = belief.result
     count = int(np.clip(_MOST_CELLS / counted.size, _FEWEST_DRAWS, _DRAWS))
     signs, lows, highs = np.where(belief.basis.centre < 0, -counted, counted), [], []
     for index, draw in enumerate(belief.draws(count, seed, for_sums=True)):
-        lows.append(_sums(network, signs * draw))
-        highs.append(_sums(network, counted * np.abs(draw)))
+        lows.append(_sums(result, signs * draw))
+        highs.append(_sums(result, counted * np.abs(draw)))
         progress((index + 1) / count)
     low, high = (
         {name: _more_like(np.array([s[name] for s in end]), seed) for name in end[0]}
@@ -172,14 +176,16 @@ def _caution(result: Filtered, outside: Mask) -> str:
     )
 
 
-def _sums(network: Network, cells: Array) -> dict[str, Array]:
-    outgoing = cells.sum(1)
+def _sums(result: Filtered, cells: Array) -> dict[str, Array]:
+    network, outgoing = result.network, cells.sum(1)
     if network.symmetric:
         return {"strength": outgoing}
     incoming = cells.sum(0)
     if network.bipartite:
         return {"strength": np.concatenate([outgoing, incoming])}
-    return {"strength": outgoing + incoming, "in_strength": incoming, "out_strength": outgoing}
+    # A node's wins and losses add up to the same for all.
+    whole = outgoing if result.problem.are_contests else outgoing + incoming
+    return {"strength": whole, "in_strength": incoming, "out_strength": outgoing}
 
 
 def top_chances(strengths: Array) -> Array:

@@ -18,6 +18,7 @@ from scipy import stats
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, in_turn, silent
+from netwf_core.conclusions.hubs import OF_CONTESTS
 from netwf_core.data.network import Network
 from netwf_core.data.traits import Traits, as_traits, by_node
 from netwf_core.errors import InputError, check_whole, listed, some
@@ -155,6 +156,7 @@ class _Ties:
         scales: What makes up for each node's gaps, which count as its average pair.
         sides: 1 for a column of a bipartite network, and else 0.
         groups: Groups × nodes, if the weights count shared groups. They replace `variances`.
+        are_contests: Whether `weights` holds only what each node won, so that no pair is a tie.
     """
 
     network: Network
@@ -164,6 +166,7 @@ class _Ties:
     scales: Array
     sides: Indices
     groups: Array | None = None
+    are_contests: bool = False
 
     @classmethod
     def of(cls, network: Network, variances: Array) -> "_Ties":
@@ -257,6 +260,9 @@ def _ties_of(result: Filtered) -> tuple[_Ties, str]:
         # A single trial has no unbiased variance.
         variances = noise.unbiased_variances(raw)
         variances = np.nan_to_num(np.where(np.isnan(variances), noise.variances(raw), variances))
+    if result.problem.are_contests:
+        ties, won = _Ties.of(raw, variances / 2), np.nan_to_num(raw.weights) * raw.pairs()
+        return replace(ties, weights=won, are_contests=True), OF_CONTESTS
     signed = "A strength here is the sum of a node's weights with their signs."
     return _Ties.of(raw, variances), signed if raw.signed else ""
 
@@ -283,7 +289,11 @@ def _findings(trait: str, entries: pd.Series, ties: _Ties, seed: int) -> Iterato
         if found := (_slope if is_number else _class_difference)(own, ties, random):
             name = f"{trait} ({('rows', 'columns')[side]})" if len(sides) > 1 else trait
             yield name, STRENGTH, *found[0].row(), found[1]
-    if len(sides) > ties.network.bipartite and known.sum() >= _FEWEST_NODES:
+    if (
+        len(sides) > ties.network.bipartite
+        and known.sum() >= _FEWEST_NODES
+        and not ties.are_contests
+    ):
         assortment = _assortment(entries[known], ties, np.random.default_rng(seed))
         effect, low, high, p = assortment.row()
         low, high = max(low, min(effect, -1)), min(high, max(effect, 1))

@@ -46,7 +46,7 @@ def propose(problem: Problem) -> Proposal:
         size, reason = _for_correlations(
             weights, samples_in(found.noise) or fewest_samples(network)
         )
-    elif found.noise and found.noise.are_contests(problem.network):
+    elif problem.are_contests:
         size, reason = 0.5, "one half, so that an edge points from the side that usually wins"
     elif network.has_both_signs and weights.min() < 0:
         size, reason = _for_signed(weights, network, found)

@@ -77,7 +77,8 @@ def methods_paragraph(
     if excess := export.excess or excess:
         sentences += _excess_sentences(excess)
     if export.nodes:
-        sentences += [_OF_STRENGTHS, _OF_MODULES, export.nodes.modules.meaning]
+        meanings = export.nodes.hubs.meaning, export.nodes.modules.meaning
+        sentences += filter(None, [_OF_STRENGTHS, meanings[0], _OF_MODULES, meanings[1]])
     return " ".join(sentences), references
 
 

@@ -92,6 +92,11 @@ class Problem:
         known = self.recognised.noise
         return known is None or (self.noise.origin.is_guess and not known.is_implied)
 
+    @cached_property
+    def are_contests(self) -> bool:
+        noise = self.recognised.noise
+        return noise is not None and noise.origin.are_contests(self.network)
+
     @property
     def aliases(self) -> Mapping[str, str]:
         return self.dataset.aliases if self.dataset else {}

@@ -88,7 +88,8 @@ class Choice:
     """What the method "auto" took the data for, and what it did.
 
     Attributes:
-        kind: "counts", "error bars", "replicates", "correlations", "binary" or "unknown".
+        kind: "counts", "error bars", "replicates", "correlations", "binary" or "unknown"; or
+            "shares", "rates" or "associations", if the data came with trials, effort or groups.
         reason: What the data is, and why that leads to this result.
         verdict: On the result that was returned, from evidence that had no part in choosing it.
     """

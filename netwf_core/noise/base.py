@@ -43,7 +43,7 @@ class NoisyCopy:
         unit: Its weights over the original's. Counts stay whole, so fewer events weigh less.
         probe: The noise that was drawn, if bounds kept some of it from being added.
         bursts: What is left of a log's bursts.
-        noise: Its noise, if that is more than the original's scaled.
+        noise: Its noise, unless that is the original's, scaled.
     """
 
     network: Network

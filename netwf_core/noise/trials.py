@@ -206,4 +206,5 @@ class Trials(Ratios):
         if self.are_contests(network):
             steps = np.where(network.leading, steps, -steps.T)
         weights = (network.weights + steps).clip(0, 1)
-        return NoisyCopy(network.with_weights(weights), 1 + ADDED_VARIANCE)
+        # The trials stay whole: fractions of one would make pairs seem more alike than they are.
+        return NoisyCopy(network.with_weights(weights), 1 + ADDED_VARIANCE, noise=self)

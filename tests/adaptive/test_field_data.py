@@ -81,6 +81,16 @@ def test_the_verdict_on_shares_holds_the_truth(contests):
     assert verdict.low <= errors[0] / errors[1] <= verdict.high
 
 
+def test_in_contests_the_strong_are_those_who_win(contests):
+    chances, _, result = contests
+    nodes, skill = result.to_nodes(), chances.sum(1) - 0.5
+    assert np.corrcoef(nodes["strength"], skill)[0, 1] > 0.9
+    assert nodes["strength_low"].le(skill).mul(nodes["strength_high"].ge(skill)).mean() > 0.8
+    assert not nodes["module"].any()
+    [effect] = result.trait_effects(pd.DataFrame({"skill": skill})).itertuples()
+    assert effect.low < 1 < effect.high < 1.3
+
+
 def test_a_strict_hierarchy_is_no_triangle_of_an_undirected_network():
     trials = 2 * APART
     result = denoise(np.triu(APART * 1.0), noise=Trials(trials))
