@@ -5,6 +5,7 @@ then shows how the true correlations lie around it.
 """
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -69,12 +70,12 @@ def blend(problem: Problem, progress: Progress = silent, others: Array | None = 
     tally = _Tally(pairs, at)
     # A large network averages over many pairs in each split.
     count = int(np.clip(_SPLITS[0] * (_NODES_FOR_FEWEST_SPLITS / len(data.matrix)) ** 2, *_SPLITS))
-    for index in range(2 * count):
-        if index % 2 == 0:
-            halves = data.halves(random)
-        half = halves[index % 2].astype(np.float32)
+    for index, half in enumerate(chain.from_iterable(data.splits(count, random))):
         kinds, found = zip(
-            *((kind, each.take(cells)) for kind, each in estimates(half, error, others)),
+            *(
+                (kind, each.take(cells))
+                for kind, each in estimates(half.astype("f4"), error, others)
+            ),
             strict=True,
         )
         tally.add(np.stack(found))
@@ -122,8 +123,8 @@ def _pairs(data: Sampled, cells: Indices, random: Generator, progress: Progress)
     usual, excess = 1 / (samples / 2 - 3).clip(0.5), np.zeros(len(cells))
     if data.samples.n < FEWEST_TO_SPLIT or not known.any():
         return Pairs(measured, known, samples, usual, excess + 1)
-    for index in range(_SPLITS_FOR_NOISE):
-        first, second = (fisher(each.take(cells)) for each in data.halves(random))
+    for index, halves in enumerate(data.splits(_SPLITS_FOR_NOISE, random)):
+        first, second = (fisher(each.take(cells)) for each in halves)
         excess += (first - second) ** 2 / (2 * _SPLITS_FOR_NOISE)
         progress((index + 1) / _SPLITS_FOR_NOISE)
     excess = (excess / usual).clip(1e-3)

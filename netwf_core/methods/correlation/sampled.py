@@ -1,5 +1,6 @@
 """A correlation matrix with its samples, some of which can be held out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,7 +20,7 @@ from netwf_core.noise.samples import NOT_CORRELATIONS, Samples
 _MOST_DRAWN = 1000
 _FILLING_RANK, _FILLING_ROUNDS = 8, 8
 _LEAST_EIGENVALUE = 1e-3
-_SAMPLES_IN_A_BLOCK = 12
+_SAMPLES_IN_A_BLOCK, _CANDIDATES = 12, 16
 _MOST_ROUNDS, _NEAR_ENOUGH = 20, 0.25
 
 
@@ -133,8 +134,30 @@ class Sampled:
             return len(self.rows)
         return 2 * max(int(np.median(self.samples.effective)) // (2 * _SAMPLES_IN_A_BLOCK), 2)
 
-    def halves(self, random: Generator) -> list[Array]:
-        """The correlations in each half of the rows. Stand-ins are drawn anew for each split."""
+    def splits(self, count: int, random: Generator) -> Iterator[list[Array]]:
+        """For each split, the correlations in both halves of the rows.
+
+        A few random splits may all be too even or too uneven in the correlations' overall size. So
+        many are dealt, and those are used whose unevenness lies at evenly spaced quantiles.
+        """
+        if self.samples.observations is None or self.samples.is_series:
+            yield from (self._halves(random) for _ in range(count))
+            return
+        seeds = random.integers(2**32, size=count * _CANDIDATES)
+        first = (self.folds(2, np.random.default_rng(seed))[0] for seed in seeds)
+        unevenness = [abs(self._influences[half].sum()) for half in first]
+        for seed in seeds[np.argsort(unevenness)[_CANDIDATES // 2 :: _CANDIDATES]]:
+            yield self._halves(np.random.default_rng(seed))
+
+    @cached_property
+    def _influences(self) -> Array:
+        """Each row's, on the sum of the squared correlations."""
+        scores, form = standardised(self.rows), self.matrix - np.diag((self.matrix**2).sum(1))
+        influences = np.vecdot(scores @ form, scores)
+        return influences - influences.mean()
+
+    def _halves(self, random: Generator) -> list[Array]:
+        """Stand-ins are drawn anew for each split."""
         if self.samples.observations is None:
             return [self._of(each) for each in np.array_split(self._stand_ins(random), 2)]
         if not self.samples.is_series:
