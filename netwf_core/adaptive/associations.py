@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, span
 from netwf_core.adaptive.account import AdaptiveFit
@@ -29,6 +30,7 @@ from netwf_core.noise.trials import Betas, Binomial
 _SPLITS, _SPLITS_IF_LARGE, _LARGE = 4, 2, 400**2
 _SAMPLE_SIZE, _FEWEST_PAIRS = 4000, 20
 _PSEUDOCOUNTS = 1, 5
+_MATRICES = 80
 _NOTE = (
     "Half of the groups predicted the other half, both ways round. So only what carries over from "
     "some groups to others was kept as signal, and not the luck of one large group."
@@ -47,6 +49,7 @@ def can_be_halved(problem: Problem) -> bool:
 def across_groups(problem: Problem, progress: Progress) -> Estimate:
     network, noise = problem.network, problem.noise
     assert isinstance(noise, Sightings)
+    memory.require(_MATRICES * network.weights.nbytes, "Learning from groups", "Keep fewer nodes.")
     data = Measurements.of(network, noise, ordered_by=problem.ordered_by)
     data = replace(data, covariates=problem.covariates)
     splits = _SPLITS if network.weights.size < _LARGE else _SPLITS_IF_LARGE

@@ -191,4 +191,5 @@ def bird_flocks() -> Dataset:
         seen.noise,
         reference=seen.network.with_weights(truth),
         groups={label: f"Wood {label[0]}" for label in table.columns},
+        settings=Settings(nonnegative=True, self_links=False),
     )
