@@ -16,7 +16,7 @@ from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.measurements import Measurements
-from netwf_core.adaptive.predictors import Predictors, uncrossed_predictors
+from netwf_core.adaptive.predictors import EFFORT, Predictors, uncrossed_predictors
 from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.ratios import explained, regress
 from netwf_core.adaptive.sampling import Sample, standardized
@@ -131,6 +131,8 @@ def _covariates(half: Measurements, problem: Problem) -> Predictors:
     shares, trials = half.listed(half.values) + half.offset, half.listed(half.effort)
     mean, link = (shares @ trials + 0.5) / (trials.sum() + 1), Binomial(shares, trials).link
     found[OWN] = [link((shares * trials + k * mean) / (trials + k)) for k in _PSEUDOCOUNTS]
+    # The groups with either individual, beside those with each, tell how many held both.
+    found[OWN] += found.pop(EFFORT)
     known = half.listed(half.observed)
     return {name: [standardized(each, known) for each in found[name]] for name in found}
 

@@ -349,7 +349,7 @@ class HeldOutGroups(Noisier):
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network, members = self.dataset.network, self.noise.members
-        kept = _dealt(members.sum(1).astype(float), self._random(0)) != index % _FOLDS
+        kept = _dealt(members.sum(1), self._random(0)) != index % _FOLDS
         # The others keep their places, and so their halves.
         members = members & kept[:, None]
         copy = network.remeasured(simple_ratios(members)[0])
@@ -370,7 +370,7 @@ class HeldOutGroups(Noisier):
         return float(2 * np.sqrt(len(terms)) * terms.std() / self.raw_error)
 
 
-def _dealt(sizes: Array, random: np.random.Generator) -> Indices:
+def _dealt(sizes: Array | Indices, random: np.random.Generator) -> Indices:
     """Each unit's fold. They are dealt out from the largest down, so all folds weigh the same."""
     rounds = np.tile(np.arange(_FOLDS), (len(sizes) // _FOLDS + 1, 1))
     folds = np.empty(len(sizes), int)

@@ -40,6 +40,8 @@ class Sightings(Trials):
         "supplied the prior for the other half"
     )
     values: Array = field(init=False, repr=False)
+    axes: None = field(init=False, default=None)
+    dispersion: None = field(init=False, default=None)
     members: Mask = field(kw_only=True, repr=False)
 
     def __post_init__(self) -> None:

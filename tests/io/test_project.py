@@ -126,7 +126,7 @@ def test_every_noise_model_and_every_class_in_a_field_can_be_saved():
         Learnt,
     } | inside <= kinds
     for record in RECORDS.values():
-        assert record.fields == [part.name for part in fields(record.kind)]
+        assert record.fields == [part.name for part in fields(record.kind) if part.init]
 
 
 def test_every_field_is_in_the_file():

@@ -125,7 +125,7 @@ def _counted(
     elif key(over) == "hours" and not (is_asked or _grow_with(counts, effort)):
         raise AmbiguityError(
             f"{places.name}: is {over!r} the time spent watching each pair, by which to divide its "
-            "count? Choose none if it is how long the events lasted, or a time of travel.",
+            "count? Keep the counts if it is how long the events lasted, or a time of travel.",
             option,
             (over, NO_COLUMN),
         )
@@ -196,7 +196,8 @@ def ratio_stack(
     height, width = shape = len(rows.rows), len(rows.columns)
     require_cells(height, width, name, 2)
     cells = rows.sources * width + rows.targets
-    totals, over = np.zeros((2, *shape))
+    totals: Array = np.zeros(shape)
+    over: Array = np.zeros(shape)
     for matrix, values in ((totals, counts), (over, effort)):
         np.add.at(matrix, (rows.sources, rows.targets), values)
     directed = False

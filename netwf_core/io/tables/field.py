@@ -146,7 +146,7 @@ def with_effort_apart(matrix: Matrix, name: str, notes: Notes) -> Matrix:
     if asked is None:
         raise AmbiguityError(
             f"{name}: {title!r} looks like sampling effort. Divide the counts by it, so that the "
-            "weights are rates and whoever was sampled most is no hub for that reason? With none, "
+            "weights are rates and whoever was sampled most is no hub for that reason? Otherwise "
             "it is left out and the counts are filtered as they are.",
             "effort_column",
             (title, NO_COLUMN),
