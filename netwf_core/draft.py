@@ -15,16 +15,21 @@ import pandas as pd
 from netwf_core.data.import_report import Value
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
+from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError, NetWFError, TooLargeError
+from netwf_core.hypergraphs.route import list_or_matrix
 from netwf_core.io import OPTIONS, AmbiguityError, preview
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.graphs import read_graph
+from netwf_core.io.groups.exchange import benson_parts
+from netwf_core.io.groups.reader import lists_groups, read_hypergraph
+from netwf_core.io.groups.tables import LAYOUT
 from netwf_core.io.limits import TooManyNodesError, fewer_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.participants import set_aside
 from netwf_core.io.previews import Preview
-from netwf_core.io.project import Project, is_project, load_project
+from netwf_core.io.project import GroupProject, Project, is_project, load_project, load_saved
 from netwf_core.io.reader import read_quietly
 from netwf_core.io.remedies import Remedy, advice
 from netwf_core.io.tables.titles import stem_of
@@ -147,7 +152,7 @@ class Draft:
         names = [each.name for each in _networks(uploads)]
         # Files that differ only in a number, or many files, are a series.
         unlike = 1 < len(names) <= _MOST_UNLIKE_FILES and stem_of(names) is None
-        return Draft({NETWORK: uploads}, needs_roles=unlike)
+        return Draft({NETWORK: uploads}, needs_roles=unlike and not benson_parts(names))
 
     def with_roles(self, roles: Sequence[str]) -> "Draft":
         """With a role for each of the files that came together."""
@@ -183,6 +188,11 @@ class Draft:
 
     def _glimpse(self, questions: int = 0) -> tuple[pd.DataFrame, str]:
         """Of further questions, the first answer is taken."""
+        if self.options.get("layout") == LAYOUT:
+            data = self._with(read_hypergraph)
+            first = np.arange(min(_SHOWN_NODES, len(data)))
+            names = [", ".join(each) for each in data.labels(first)]
+            return pd.DataFrame({"weight": data.weights[first]}, names), f"{data.description}."
         try:
             with fewer_nodes(_PREVIEW_NODES):
                 dataset = self._with(read_quietly)
@@ -220,17 +230,23 @@ class Draft:
             return replace(project, settings=project.settings or project.dataset.settings)
         return Project(self._with(read_quietly))
 
-    def read_any(self) -> Project | Graph:
-        """A graph, if the network is too large to filter, or is large and 0/1.
+    def read_any(self) -> Project | GroupProject | Graph:
+        """Groups or many pairs as a list; else a graph, if it is too large, or large and 0/1.
 
         A table that may hold samples is a question here, where a script gets a warning.
         """
         if self.is_project:
-            return self.read()
-        if "strongest" in self.options or "nodes" in self.files:
-            found: Project | Graph = self.read()
-        else:
-            found = dense_or_sparse(self.read, lambda: self._with(read_graph))
+            first = self.files[NETWORK][0]
+            return load_saved(first.open(), first.name) if self._with(lists_groups) else self.read()
+
+        def large() -> Project | Graph:
+            if "strongest" in self.options or "nodes" in self.files:
+                return self.read()
+            return dense_or_sparse(self.read, lambda: self._with(read_graph))
+
+        found = list_or_matrix(self._with, self.read, large)
+        if isinstance(found, Hypergraph):
+            return GroupProject(found)
         report = found.report if isinstance(found, Graph) else found.dataset.report
         for told in map(advice, report.warnings):
             if {"layout": "samples"} in told.remedies:

@@ -9,6 +9,7 @@ from pages.session.work import work
 from pages.session.workspace import OWN, workspace
 from pages.shell.answer import first_answer
 from pages.shell.navigation import listed
+from pages.views import groups
 from pages.views.data import (
     first_rows,
     how_it_was_read,
@@ -25,7 +26,10 @@ dataset, draft = measured(space), space.draft
 network = dataset.network
 text.heading("Data", draft.files[NETWORK][0].name if space.awaits_answer else space.title)
 with st.container():
-    if was_read := read_draft(space):
+    was_read = read_draft(space)
+    if was_read and space.groups:
+        groups.answer(space.groups)
+    elif was_read:
         first_answer(space)
 about_draft = NETWORK in draft.files and not draft.is_project
 about_draft &= space.source == OWN or not was_read
@@ -41,7 +45,10 @@ with opening:
     how_it_was_read(space, dataset.report.decisions if was_read else (), shown)
 
 with contents:
-    if was_read:
+    if was_read and space.groups:
+        groups.contents(space.groups)
+        warnings(space, dataset.report, about_draft)
+    elif was_read:
         summary = work("Counting", dataset.digest, lambda _: network.summary())
         counts = {"Nodes": "nodes", "Edges": "edges", "Unmeasured pairs": "unmeasured"}
         text.figures(
@@ -54,7 +61,7 @@ with contents:
         warnings(space, dataset.report, about_draft)
     if shown:
         first_rows(shown)
-    if was_read:
+    if was_read and not space.groups:
         chart(work("Charting", dataset.digest, lambda _: distribution(network)), "distribution")
         if not (network.signed or listed(space)["links"]):
             st.page_link(

@@ -25,9 +25,9 @@ from netwf_core.io import AmbiguityError
 if TYPE_CHECKING:
     from netwf_core.datasets.graph import Graph
     from netwf_core.draft import Draft
-    from netwf_core.io.project import Project
+    from netwf_core.io.project import GroupProject, Project
 
-OPENED: dict[str, tuple["Project | Graph | None", "Draft"]] = {}
+OPENED: dict[str, tuple["Project | GroupProject | Graph | None", "Draft"]] = {}
 """What was read for the dashboard, which runs in this process, by the token that opens it."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]

@@ -51,7 +51,7 @@ def open_either(job: Job, arguments: Namespace) -> Project | GroupProject:
         are_groups = lists_groups(job.files, **options)
         found = read_hypergraph(job.files, **options) if are_groups else dense()
     else:
-        found = list_or_matrix(lambda: job.files, options, dense, kind=arguments.kind)
+        found = list_or_matrix(lambda read: read(job.files, **options), dense, kind=arguments.kind)
     return found if isinstance(found, Project) else GroupProject(found)
 
 

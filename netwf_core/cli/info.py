@@ -33,10 +33,13 @@ def run(arguments: Namespace) -> int:
     from netwf_core.datasets.inference import infer
     from netwf_core.export.repeat import quoted
     from netwf_core.io.graphs import read_graph
+    from netwf_core.io.groups.reader import lists_groups
     from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.options import as_flags
     from netwf_core.links.route import large_graph, route
 
+    if lists_groups(arguments.files, **reading_options(arguments)):
+        return _of_groups(arguments)
     try:
         dataset = read_as_asked(arguments.files, arguments)
         network, snapshots, way = dataset.network, list(dataset.snapshots), route(dataset)
@@ -72,6 +75,23 @@ def run(arguments: Namespace) -> int:
     if any(_AS_SAMPLES in warning for warning in report.warnings):
         print(f"But if it holds samples of variables, such as of genes, add {_AS_SAMPLES}.")
     print(f"\nHow it was read:\n{report}")
+    return 0
+
+
+def _of_groups(arguments: Namespace) -> int:
+    from netwf_core.export.repeat import quoted
+    from netwf_core.io.groups.reader import read_hypergraph
+    from netwf_core.io.options import as_flags
+
+    data = read_hypergraph(arguments.files, **reading_options(arguments))
+    words = map(quoted, [*map(str, arguments.files), *as_flags(data.report)])
+    command = " ".join(["netwf denoise", *words, "-o filtered.csv"])
+    if arguments.json:
+        about = {"nodes": len(data.nodes), "groups": len(data), "noise": data.kind}
+        print_json(about | {"command": command} | asdict(data.report))
+    else:
+        print(f"{data.name}: {data.description}\nKind of data: {data.kind}\nRun: {command}")
+        print(f"\nHow it was read:\n{data.report}")
     return 0
 
 

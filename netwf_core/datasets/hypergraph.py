@@ -77,6 +77,19 @@ class Hypergraph:
             report=graph.report,
         )
 
+    def to_graph(self) -> Graph:
+        """The links of a list of pairs."""
+        sources, targets = self.members.reshape(-1, 2).T
+        rows, columns = self.nodes[: self.first_side or None], self.nodes[self.first_side :]
+        nodes = Graph(
+            rows=rows,
+            columns=columns,
+            directed=self.directed,
+            bipartite=bool(self.first_side),
+            name=self.name,
+        )
+        return nodes.with_links(sources, targets - self.first_side, self.weights)
+
     def taken_for(self, kind: str | None) -> "Hypergraph":
         """With what the user says that the data is."""
         if kind in (None, self.kind):

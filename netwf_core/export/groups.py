@@ -108,7 +108,7 @@ class GroupExport:
         return self.table.assign(caution=np.where(self.table.index == 0, caution, ""))
 
     def _hif(self) -> dict[str, Any]:
-        """XGI shows only what stands in `attrs`, and HyperNetX reads `weight` beside it."""
+        """XGI shows only what stands in `attrs`, so the weight stands there too."""
         found = self.found
 
         def record(name: str, label: object, values: dict[str, Any]) -> dict[str, Any]:

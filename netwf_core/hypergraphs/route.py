@@ -8,14 +8,8 @@ from typing import Any, TypeVar
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import NetWFError
 from netwf_core.examples.trigenic import TRIGENIC_TITLE, trigenic_screen
-from netwf_core.io.groups.reader import (
-    as_hypergraph,
-    lists_groups,
-    read_hypergraph,
-    unused_by_lists,
-)
+from netwf_core.io.groups.reader import as_hypergraph, lists_groups, read_hypergraph, read_pairs
 from netwf_core.io.limits import TooManyNodesError, fewer_nodes
-from netwf_core.io.options import ReadOptions
 from netwf_core.links.route import LARGE
 from netwf_core.noise.base import COUNTS, ERROR_BARS
 
@@ -30,8 +24,7 @@ def trigenic_example() -> Hypergraph:
 
 
 def list_or_matrix(
-    files: Callable[[], Any],
-    options: dict[str, Any],
+    with_files: Callable[[Callable[..., Any]], Any],
     dense: Callable[[], T],
     otherwise: Callable[[], T] | None = None,
     kind: str | None = None,
@@ -39,19 +32,17 @@ def list_or_matrix(
     """A list, if the files hold groups, or many pairs that can be filtered without a matrix.
 
     Args:
-        files: Opens them anew. `options` are those of `read`, and `dense` reads them with it.
+        with_files: Calls a reader with the files and their options, as `dense` does `read`.
         otherwise: Reads a large network that is no such list; by default `dense` does.
         kind: What the user says that the data is.
     """
-    if lists_groups(files(), **options):
-        return read_hypergraph(files(), **options).taken_for(kind)
-    if unused_by_lists(ReadOptions.of(options)) or options.get("layout", "edges") != "edges":
-        return (otherwise or dense)()
+    if with_files(lists_groups):
+        return with_files(read_hypergraph).taken_for(kind)
     with suppress(TooManyNodesError), fewer_nodes(LARGE):
         return dense()
     pairs = None
-    with suppress(NetWFError):
-        pairs = read_hypergraph(files(), **{"layout": "edges"} | options).taken_for(kind)
+    with suppress(NetWFError), fewer_nodes(LARGE):
+        pairs = with_files(read_pairs).taken_for(kind)
     if pairs is None or pairs.kind not in (COUNTS, ERROR_BARS):
         return (otherwise or dense)()
     first, count = pairs.first_side, len(pairs.nodes)

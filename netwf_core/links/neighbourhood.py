@@ -10,7 +10,6 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
 from netwf_core.links.reasons import between
-from netwf_core.links.route import LARGE
 
 if TYPE_CHECKING:
     from netwf_core.links.ranking import Links
@@ -81,17 +80,3 @@ def part_for_filters(graph: Graph, nodes: Indices, description: str) -> Dataset:
     if not len(part := graph.among(nodes)):
         raise InputError("No two of these nodes are linked. Choose more nodes, or others.")
     return replace(part.to_dataset(), name=f"{graph.name}, {description}")
-
-
-def core_for_filters(graph: Graph) -> Dataset:
-    """The best-linked nodes, with a partner of the first so that there is at least one link."""
-    hubs = np.argsort(-graph.degrees, kind="stable")[:FILTERED]
-    if not len(graph.among(hubs)):
-        hubs[-1] = graph.partners(hubs[0])[0]
-    part = part_for_filters(graph, hubs, f"its {len(hubs):,} best-linked nodes")
-    warning = (
-        f"{graph.name} has {len(graph.nodes):,} nodes. The Links page ranks them all, and the "
-        f"filters get only the {len(hubs):,} best linked. To filter more, keep the strongest "
-        f"nodes (--strongest {LARGE}), or give a list of nodes (--nodes FILE)."
-    )
-    return replace(part, report=replace(graph.report, warnings=(warning, *graph.report.warnings)))

@@ -8,9 +8,10 @@ from typing import TypeVar
 from netwf_core._util import memory
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
-from netwf_core.datasets.inference import is_binary
+from netwf_core.datasets.hypergraph import Hypergraph
+from netwf_core.datasets.inference import COUNTS, is_binary
 from netwf_core.errors import InputError, NetWFError
-from netwf_core.io.limits import MAX_NODES, TooManyNodesError, fewer_nodes, require_ranked
+from netwf_core.io.limits import MAX_NODES, TooManyNodesError, require_ranked
 from netwf_core.methods import METHODS
 
 T = TypeVar("T")
@@ -53,6 +54,8 @@ def route(network: Dataset | Graph) -> Route:
     height, width = network.shape if isinstance(network, Graph) else network.network.shape
     seconds = _SECONDS_PER_CUBE * height * width * min(height, width)
     cost = seconds, METHODS["netwf"].matrices * 8 * height * width / 1e9
+    if isinstance(network, Graph) and Hypergraph.of_graph(network).kind == COUNTS:
+        return Route("denoise", "its counts can be filtered as a list, without a matrix", *cost)
     if isinstance(network, Graph):
         limit = f"{MAX_NODES:,} nodes" if height * width > MAX_NODES**2 else "the memory at hand"
         why = f"it is past the filters' limit of {limit}; --strongest N keeps a part for them"
@@ -88,8 +91,6 @@ def large_graph(read: Callable[[], Graph]) -> Graph | None:
 
 def dense_or_sparse(dense: Callable[[], T], sparse: Callable[[], Graph]) -> T | Graph:
     """What `dense` reads, unless the network is too large for that, or is large and 0/1."""
-    with suppress(TooManyNodesError), fewer_nodes(LARGE):
-        return dense()
     graph = large_graph(sparse)
     if graph is not None and not graph.weighted:
         return graph

@@ -11,18 +11,21 @@ import streamlit as st
 
 from netwf_core._util.checksums import checksum
 from netwf_core.data.choices import Choices
+from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
+from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.datasets.presets import PRESETS
 from netwf_core.draft import NETWORK, Draft
 from netwf_core.errors import InputError
 from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.examples.trigenic import TRIGENIC
 from netwf_core.export import Origin
-from netwf_core.io.project import Project
-from netwf_core.links.neighbourhood import core_for_filters
+from netwf_core.hypergraphs.route import trigenic_example
+from netwf_core.io.project import GroupProject, Project
 from netwf_core.links.route import suits_links
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights, with_weights
 from netwf_core.methods.problem import Problem
@@ -56,6 +59,7 @@ class Own:
         saved_snapshot: The one at which a project file opens.
         amended: Whether the user has added to what the files say, in a way that no flag repeats.
         whole: The graph that the dataset is a part of, if it is one.
+        groups: The list that the dataset only stands in for, if it is one.
     """
 
     dataset: Dataset
@@ -65,6 +69,7 @@ class Own:
     saved_snapshot: str | None = None
     amended: bool = False
     whole: Graph | None = None
+    groups: Hypergraph | None = None
 
 
 @dataclass
@@ -150,6 +155,8 @@ class Workspace:
             dataset = self.own.dataset
         elif source == SANDBOX and self.recipe:
             dataset = simulated(self.recipe)
+        elif source == TRIGENIC:
+            dataset = _stand_in(_trigenic())
         else:
             dataset = _example(source)
         kept = self._kept.get(dataset.digest, Kept(dataset.settings, Choices(), None))
@@ -179,27 +186,45 @@ class Workspace:
         self._adopt(dataset, draft, saved_snapshot=project.snapshot)
         self.display |= project.choices.display
 
-    def open_read(self, found: Project | Graph, draft: Draft) -> bool:
+    def open_read(self, found: Project | GroupProject | Graph, draft: Draft) -> bool:
         """Open what a draft holds. Return whether it is new, and best seen as ranked links."""
         is_new = not self.own or self.own.draft.files.get(NETWORK) != draft.files.get(NETWORK)
         if isinstance(found, Graph):
-            self.open_part(core_for_filters(found), found, draft)
+            self._open_list(Hypergraph.of_graph(found), found, draft)
             return is_new
+        if isinstance(found, GroupProject):
+            data = found.dataset
+            self._open_list(data, data.to_graph() if data.are_pairs else None, draft)
+            self.choices = found.choices
+            return False
         self.open_project(found, draft)
         return is_new and not draft.is_project and suits_links(found.dataset)
 
-    def open_part(self, part: Dataset, whole: Graph, draft: Draft | None = None) -> None:
+    def _open_list(self, groups: Hypergraph, whole: Graph | None, draft: Draft) -> None:
+        self.keep()
+        if self.own and self.own.draft.files.get(NETWORK) == draft.files.get(NETWORK):
+            self._uploads.pop(self.own.token, None)
+        self._adopt(_stand_in(groups), draft, whole=whole, groups=groups)
+
+    def open_part(self, part: Dataset, whole: Graph) -> None:
         """The filters get the part, and the Links page keeps the whole, as it was left."""
-        shown = dict(self.display) if draft is None else {}
+        shown = dict(self.display)
         self.keep()
         part = replace(part, settings=PRESETS["dashboard"](part))
-        self._adopt(part, draft or Draft(), amended=True, whole=whole)
+        self._adopt(part, Draft(), amended=True, whole=whole)
         self.display |= {name: shown[name] for name in _OF_LINKS if name in shown}
         self.pick_methods({*self.methods, *PAPER_METHODS})
 
     @property
     def whole(self) -> Graph | None:
         return self.own.whole if self.own and self.source == OWN else None
+
+    @property
+    def groups(self) -> Hypergraph | None:
+        """What is open, if it is a list. `dataset` then only stands in for it."""
+        if self.source == TRIGENIC:
+            return _trigenic()
+        return self.own.groups if self.own and self.source == OWN else None
 
     def state_samples(self, count: int | None) -> None:
         """Say how many samples the user's correlations come from. None takes that back."""
@@ -362,6 +387,16 @@ def simulated(recipe: Recipe) -> Dataset:
 
 def _example(name: str) -> Dataset:
     return RESULTS.get(("example", name), lambda: load_example(name))
+
+
+def _trigenic() -> Hypergraph:
+    return RESULTS.get(("example", TRIGENIC), trigenic_example)
+
+
+def _stand_in(groups: Hypergraph) -> Dataset:
+    """It has the list's name and report, and a digest that follows the list's."""
+    nothing = Network(np.zeros((2, 2)))
+    return Dataset(nothing, name=groups.name, description=groups.digest, report=groups.report)
 
 
 def _at(opened: Dataset, snapshot: str | None) -> Dataset:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.draft import NETWORK
 from netwf_core.errors import NetWFError
 from pages.session.callbacks import catch_up, forget_departed
@@ -16,6 +17,7 @@ from pages.session.workspace import Workspace, workspace
 from pages.shell import address
 from pages.shell.sidebar import sidebar
 from pages.shell.tab import remember_uploads
+from pages.views import groups
 from pages.widgets import ASSETS, asset, text
 from pages.widgets.controls import button, cancellable
 
@@ -83,5 +85,10 @@ def _draw(space: Workspace, page: Callable[[], None], title: str) -> None:
         st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
     if waits:
         _point_to_question(space, title)
+    elif space.groups and title not in (*_WITHOUT_RESULTS, *["Links"] * (space.whole is not None)):
+        groups.show(space, space.groups, title)
+    elif space.whole is not None and title == "Findings":
+        # A part of a graph may be filtered, but its hubs are those of the whole.
+        groups.show(space, Hypergraph.of_graph(space.whole), title)
     else:
         page()

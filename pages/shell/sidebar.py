@@ -15,6 +15,7 @@ from netwf_core.datasets.noise_choices import (
     typical_variance,
 )
 from netwf_core.examples import EXAMPLES
+from netwf_core.examples.trigenic import TRIGENIC, TRIGENIC_TITLE
 from netwf_core.methods import OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES
@@ -36,6 +37,8 @@ def sidebar(space: Workspace, folded: bool) -> None:
     """`folded` puts the filters' settings away, on a page that is not about them."""
     with st.sidebar:
         source_picker(space, "source")
+        if space.groups:
+            return
         with st.container():
             _snapshot(space)
         st.selectbox(
@@ -95,6 +98,7 @@ def source_picker(space: Workspace, key: str, **more: Any) -> None:
     if space.recipe:
         titles[SANDBOX] = f"Sandbox: {space.recipe.structure} (simulated)"
     titles |= {name: example.title for name, example in EXAMPLES.items()}
+    titles[TRIGENIC] = TRIGENIC_TITLE
     st.selectbox(
         "Network",
         format_func=titles.__getitem__,

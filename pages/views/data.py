@@ -16,7 +16,7 @@ from netwf_core.errors import NetWFError
 from netwf_core.io import OPTIONS, AmbiguityError
 from netwf_core.io.options import NO_COLUMN
 from netwf_core.io.previews import Preview
-from netwf_core.io.project import Project
+from netwf_core.io.project import GroupProject, Project
 from netwf_core.io.remedies import Remedy, advice
 from pages.session.work import Cancelled, forget_cancelled, work
 from pages.session.workspace import OWN, Workspace, go_to
@@ -158,7 +158,7 @@ def read_draft(space: Workspace) -> bool:
         _way_back(space)
         return False
 
-    def attempt(_: object) -> Project | Graph | NetWFError:
+    def attempt(_: object) -> Project | GroupProject | Graph | NetWFError:
         try:
             return draft.read_any()
         except NetWFError as refusal:

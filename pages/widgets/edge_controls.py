@@ -44,7 +44,7 @@ def threshold_inputs(space: Workspace) -> Thresholds:
     return negative, positive
 
 
-def _rate_input(space: Workspace) -> None:
+def rate_input(space: Workspace) -> None:
     st.selectbox(
         "False discovery rate",
         format_func=lambda rate: f"{rate * 100:g}%",
@@ -55,7 +55,7 @@ def _rate_input(space: Workspace) -> None:
 
 
 def excess_inputs(space: Workspace) -> None:
-    _rate_input(space)
+    rate_input(space)
     st.number_input(
         "Times the expected weight",
         min_value=1.0,
@@ -69,7 +69,7 @@ def excess_inputs(space: Workspace) -> None:
 
 
 def backbone_inputs(space: Workspace) -> None:
-    _rate_input(space)
+    rate_input(space)
     threshold_inputs(space)
     st.toggle(
         "Only new edges",

@@ -15,7 +15,6 @@ from netwf_core.datasets.graph import Graph
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError, NetWFError, ReadError
 from netwf_core.io import formats
-from netwf_core.io.building.stack import MatrixStack
 from netwf_core.io.files.archives import unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.graphs import sparse_stack
@@ -50,12 +49,6 @@ _USED = (
 _HEAD_BYTES = 300_000
 
 
-def unused_by_lists(options: ReadOptions) -> list[str]:
-    """The flags that are set, and that only a matrix can follow."""
-    unused = [name for name in OPTIONS if name not in _USED and getattr(options, name) is not None]
-    return [flag(name) for name in unused]
-
-
 def read_hypergraph(files: File | Sequence[File], **options: Any) -> Hypergraph:
     """Groups, or pairs, in any of their layouts. The options are those of `read`."""
     notes = Notes(ReadOptions.of(options))
@@ -64,6 +57,16 @@ def read_hypergraph(files: File | Sequence[File], **options: Any) -> Hypergraph:
     except NetWFError as error:
         error.remedies = advice(error).remedies
         raise
+
+
+def read_pairs(files: File | Sequence[File], **options: Any) -> Hypergraph:
+    """The pairs that `read` would find in a list of edges, without its matrix."""
+    notes = Notes(ReadOptions.of(options))
+    _refuse_unused(notes.options)
+    if len(stored := _stored(files, notes)) > 1:
+        raise ReadError("Several networks are a series, which takes a matrix for each.")
+    rows = joined([_pairs(source, notes) for source in members(stored[0], notes)])
+    return _reported(merged(rows, stored[0].name, notes), notes, stored)
 
 
 def _read(stored: list[RawFile], notes: Notes) -> Hypergraph:
@@ -87,8 +90,10 @@ def _read(stored: list[RawFile], notes: Notes) -> Hypergraph:
 
 
 def _refuse_unused(options: ReadOptions) -> None:
-    if unused := unused_by_lists(options):
-        raise InputError(f"{unused[0]} has no part in filtering a list of groups. Leave it out.")
+    if unused := [n for n in OPTIONS if n not in _USED and getattr(options, n) is not None]:
+        raise InputError(
+            f"{flag(unused[0])} has no part in filtering a list of groups. Leave it out."
+        )
 
 
 def _reported(data: Hypergraph, notes: Notes, stored: Sequence[RawFile] = ()) -> Hypergraph:
@@ -130,19 +135,23 @@ def _rows(source: RawFile, notes: Notes) -> Rows:
         rows, numbers = _lines(source, notes)
         table = one_to_a_line(rows, Places(source.name, np.array(numbers)), notes)
     else:
-        # A parser refuses what is too large for a matrix, unless only some nodes are to be kept.
-        layout_of_pairs = None if is_asked else notes.options.layout
-        options = replace(notes.options, strongest=MAX_DECLARED_NODES, layout=layout_of_pairs)
-        parsed = parse(source, replace(notes, options=options))
-        return _of_stack(sparse_stack(parsed, source.name, notes), source.name)
+        return _pairs(source, notes)
     notes.decide("Layout", "a list of groups", "", "layout", LAYOUT, ("edges",))
     return rows_of(table, notes)
 
 
-def _of_stack(stack: MatrixStack, name: str) -> Rows:
-    if not sparse.issparse(stack.weights[0]):
-        raise ReadError(f"{name} is a matrix, and no list. Filter it with denoise.")
-    return rows_of_pairs(stack)
+def _pairs(source: RawFile, notes: Notes) -> Rows:
+    # A parser refuses what is too large for a matrix, unless only some nodes are to be kept.
+    strongest = MAX_DECLARED_NODES if formats.parser_for(source) else None
+    layout = None if notes.options.layout == LAYOUT else notes.options.layout
+    options = replace(notes.options, strongest=strongest, layout=layout)
+    parsed = parse(source, replace(notes, options=options))
+    is_list = (
+        not parsed.of_groups if isinstance(parsed, EdgeTable) else sparse.issparse(parsed.values)
+    )
+    if not is_list:
+        raise ReadError(f"{source.name} holds a matrix, and no list. Filter it with denoise.")
+    return rows_of_pairs(sparse_stack(parsed, source.name, notes))
 
 
 def _titled(source: RawFile, notes: Notes) -> tuple[pd.DataFrame, Places]:
@@ -288,4 +297,4 @@ def _of_frame(frame: pd.DataFrame, notes: Notes) -> Rows:
         titles=tuple(cells.columns),
         ends=(source, target),
     )
-    return _of_stack(sparse_stack(edges, name, notes), name)
+    return rows_of_pairs(sparse_stack(edges, name, notes))
