@@ -75,10 +75,9 @@ def side_by_side(found: FilteredGroups, among: Indices, chosen: int | None = Non
         figure.add_trace(people.update(textfont={"size": 10}), 1, column)
     figure.update_xaxes(visible=False, range=[-1.15, 1.15])
     figure.update_yaxes(visible=False, range=[-1.08, 1.15])
-    reading = (
-        f"Each diamond is a {data.noun}, linked to its members, and sized by its weight"
-        f"{'; blue is negative' * bool((raw < 0).any())}. These are the strongest {len(shown[0]):,} of {len(among):,}"
-    )
+    reading = f"Each diamond is a {data.noun}, linked to its members, and sized by its weight"
+    reading += "; blue is negative" if (raw < 0).any() else ""
+    reading += f". These are the strongest {len(shown[0]):,} of {len(among):,}"
     if found.model:
         reading += f"; {len(np.intersect1d(*shown)):,} are in both panels"
     cut = int((data.sizes[groups] > _MOST_MEMBERS).sum())
