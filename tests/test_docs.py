@@ -12,6 +12,7 @@ import pytest
 
 from netwf_core.cli import build_parser, main
 from netwf_core.examples.sandbox import Recipe, simulate
+from tests.hypergraphs.lists import meetings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -79,8 +80,9 @@ def test_the_python_examples_run_in_order(page, sample_files, capsys):
 def test_each_command_in_the_table_of_the_readme_runs(sample_files, monkeypatch):
     monkeypatch.chdir("docs/tutorials/simulated")
     pd.read_csv("expression.csv").corr().to_csv("matrix.csv")
+    Path("meetings.txt").write_text("\n".join(map(" ".join, meetings(150)[0])))
     commands = re.findall(r"\| `netwf (.*?)` \|", PAGES[0].read_text("utf-8"))
-    assert [main(shlex.split(command)) for command in commands] == [0] * 9
+    assert [main(shlex.split(command)) for command in commands] == [0] * len(commands) != []
 
 
 def test_the_manual_stays_short():

@@ -118,15 +118,16 @@ class GroupExport:
 
         nodes = found.to_nodes().drop_duplicates("node").set_index("node").to_dict("index")
         edges = self.edges.drop(columns=["members", "size"]).to_dict("records")
+        ends = [{"direction": end} if found.data.directed else {} for end in ("tail", "head")]
         about = {"name": found.data.name, "creator": "NetWF", "verdict": found.verdict().headline}
         return {
-            "network-type": "undirected",
+            "network-type": "directed" if found.data.directed else "undirected",
             "metadata": about,
             "nodes": [record("node", label, values) for label, values in nodes.items()],
             "edges": [record("edge", at, values) for at, values in enumerate(edges)],
             "incidences": [
-                {"edge": at, "node": node}
+                {"edge": at, "node": node} | ends[place % 2]
                 for at, members in enumerate(self.edges["members"])
-                for node in dict.fromkeys(members)
+                for place, node in enumerate(members)
             ],
         }

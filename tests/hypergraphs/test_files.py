@@ -73,6 +73,26 @@ def test_no_network_is_taken_for_groups():
     assert asked == {"mail-several-recipients.csv", "nominations-wide.csv"}
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("name,u,v,w,x", "r{0},{0},{1},3,{2}"),
+        ("time,gene1,gene2,gene3", "{0},{1},{2},5"),
+        ("source,target,term1,term2,term3", "a{0},a{1},x{0},y{1},z{2}"),
+        ("source,target,authors", "a{0},a{1},Roe; Doe{2}"),
+    ],
+)
+def test_numbered_measurements_and_notes_on_edges_are_no_members(header, row):
+    rows = [row.format(at, at % 5, at % 7) for at in range(30)]
+    assert not lists_groups(io.StringIO("\n".join([header, *rows])))
+
+
+def test_a_list_beside_two_columns_of_labels_is_a_question():
+    rows = [f"p{at % 4},b{at % 5},Roe; Doe{at % 3}" for at in range(30)]
+    with pytest.raises(AmbiguityError, match="an edge, or a group"):
+        lists_groups(io.StringIO("\n".join(["plant,bee,authors", *rows])))
+
+
 def test_bensons_files_are_found_from_any_one_and_must_fit(tmp_path):
     numbers = [int(name[1:]) for group in EVENTS for name in group]
     parts = {

@@ -14,11 +14,11 @@ from netwf_core.io.groups.rows import GroupTable
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Places
-from netwf_core.io.tables.columns import Column
+from netwf_core.io.tables.columns import Column, columns_of
 from netwf_core.io.tables.field import titled
 from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
 from netwf_core.io.tables.roles import asked_title, several_titles
-from netwf_core.io.tables.titles import key, named_ends, names_nodes, role_of, words
+from netwf_core.io.tables.titles import key, named_ends, role_of, words
 
 LAYOUT = "hypergraph"
 """The value of the option `layout` that asks for groups."""
@@ -68,15 +68,17 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
         return Layout(tuple(asked), mark, None if mark or len(asked) > 1 else event)
     if is_trigenic(cells):
         return Layout(tuple(titles[:2]), "+")
-    if numbered := _numbered(cells):
+    numbered = _numbered(cells, is_asked)
+    ends = named_ends(titles)
+    if numbered and not (ends and titles[ends[0]] not in numbered and not is_asked):
         labels = set().union(*(Column(title, cells[title]).labels for title in numbered))
         for title in (t for t in titles if t not in numbered and role_of(t) in (None, "other")):
             own = Column(title, cells[title])
             if not own.numeric and 2 * len(own.labels & labels) > len(own.labels):
                 doubt = f"Does each row link its {title!r} to the others, or are they one group?"
                 return Layout((title, *numbered), doubt=doubt)
-        return Layout(numbered)
-    if ends := named_ends(titles):
+        return Layout(numbered, doubt=_beside_pairs(cells, numbered))
+    if ends:
         columns = [
             titles[ends[0]],
             titles[ends[1]],
@@ -91,7 +93,7 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
         return Layout(tuple(columns), event=event) if is_long else None
     for title in titles:
         if _LISTS.fullmatch(key(title)) and (mark := _mark(cells, [title])):
-            return Layout((title,), mark)
+            return Layout((title,), mark, doubt=_beside_pairs(cells, (title,)))
     member = next((title for title in titles if _MEMBERS.fullmatch(key(title))), None)
     if is_asked:
         # Unless asked, a table of flocks and birds gives the birds' associations.
@@ -111,21 +113,30 @@ def is_trigenic(cells: pd.DataFrame) -> bool:
     return is_sga and bool(cells.iloc[:, 0].str.contains("+", regex=False).any())
 
 
-def _numbered(cells: pd.DataFrame) -> tuple[str, ...]:
+def _beside_pairs(cells: pd.DataFrame, members: tuple[str, ...]) -> str:
+    """A question, if two other columns could be the ends of an edge."""
+    others = [each for each in columns_of(cells) if each.title not in members and each.sample]
+    if sum(not (x.numeric or x.holds_times or x.distinct) for x in others) < 2:
+        return ""
+    return f"Is each row an edge, or a group whose members stand in {some(members, 3)}?"
+
+
+def _numbered(cells: pd.DataFrame, is_asked: bool) -> tuple[str, ...]:
     """Columns such as gene_a, gene_b and gene_c, unless they hold measurements."""
     stems = defaultdict(list)
     for title in cells.columns:
         if found := re.fullmatch(r"(.*?)(\d{1,3}|[a-z])", key(title)):
             stems[found[1]].append(title)
-    weighted = any(role_of(title) in ("weight", "time") for title in cells.columns)
+    weighted = any(role_of(title) in ("weight", "time") for title in cells.columns if title[1:])
     for stem, titles in stems.items():
         columns = [Column(title, cells[title]) for title in titles]
         ends = "".join(key(title).removeprefix(stem) for title in titles[:3])
-        if ends not in ("123", "012", "010203", "abc", "ijk", "uvw") or (stem and role_of(stem)):
+        if ends not in ("123", "012", "010203", "abc", "ijk") or (stem and role_of(stem)):
             continue
         # Whole numbers may well be counts in a matrix, or samples.
         few = len(titles) <= _MOST_NUMBERED < len(cells) and weighted
-        as_ids = few and (not stem or names_nodes(stem)) and all(each.whole for each in columns)
+        sure = few and (ends == "ijk" or bool(_MEMBERS.fullmatch(stem)))
+        as_ids = (is_asked or sure) and all(each.whole for each in columns)
         named = not any(each.numeric for each in columns) and stem not in ("rep", "col", "column")
         if columns[0].sample and (as_ids or (named and not _hold_codes(columns))):
             return tuple(titles)
