@@ -12,6 +12,7 @@ from netwf_core.io.building.samples import correlation_stack
 from netwf_core.io.building.stack import MatrixStack, Selection
 from netwf_core.io.files.archives import PARTICIPANTS, is_aside, is_litter, told_apart, unpack
 from netwf_core.io.files.raw import File, RawFile, load
+from netwf_core.io.groups.tables import refuse_groups
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
@@ -107,8 +108,10 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable | Matrix:
     if notes.options.layout == "hypergraph":
         raise ReadError(f"{source.name} was said to list groups. {FOR_GROUPS}")
     first = len(notes.decisions)
-    parser = formats.parser_for(source)
-    parsed = parser(source, notes) if parser else parse_table(table_of(source, notes), notes)
+    if parser := formats.parser_for(source):
+        parsed = parser(source, notes)
+    else:
+        parsed = parse_table(refuse_groups(table_of(source, notes), notes), notes)
     notes.state("Format", parsed.format)
     notes.decisions.insert(first, notes.decisions.pop())
     return parsed

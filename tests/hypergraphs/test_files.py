@@ -120,6 +120,11 @@ def test_the_same_letter_at_two_sites_is_a_question():
     assert as_hypergraph(table, bipartite=True).description == "27 groups of 3 among 9 nodes"
 
 
+def test_a_reader_of_pairs_drops_no_third_member():
+    with pytest.raises(NetWFError, match="lists groups"):
+        read(io.StringIO(trigenic_screen(2, 10)[0].to_csv(index=False)))
+
+
 def test_conditions_are_not_averaged_unasked():
     table = trigenic_screen(2, 10)[0]
     both = pd.concat([table.assign(condition="heat"), table.assign(condition="cold")])

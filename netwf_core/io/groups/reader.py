@@ -22,6 +22,7 @@ from netwf_core.io.groups.exchange import BENSON, benson_parts, is_hif, parse_be
 from netwf_core.io.groups.rows import GroupTable, Rows, joined, merged, rows_of, rows_of_pairs
 from netwf_core.io.groups.tables import (
     LAYOUT,
+    MOST_COLUMNS,
     Layout,
     doubt_about_lines,
     find_layout,
@@ -156,6 +157,8 @@ def _pairs(source: RawFile, notes: Notes) -> Rows:
 
 def _titled(source: RawFile, notes: Notes) -> tuple[pd.DataFrame, Places]:
     table = table_of(source, notes)
+    if len(table.first) > MOST_COLUMNS:
+        raise ReadError(f"{source.name} has too many columns to hold one member in each.")
     # A lone title beside the empty one of an index looks like a note above the table.
     above = [row for row in table.above[-1:] if len(row) == len(table.first) and not row[0]]
     table = table.with_first(above[0]) if above else table

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.datasets.association import GROUP_TITLE, MEMBER_TITLE
-from netwf_core.errors import ReadError, some
+from netwf_core.errors import FOR_GROUPS, ReadError, some
 from netwf_core.io.groups.rows import GroupTable
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.parsed import Places
+from netwf_core.io.parsed import Places, unique_labels
 from netwf_core.io.tables.columns import Column, columns_of
 from netwf_core.io.tables.field import titled
 from netwf_core.io.tables.numbers import is_gap, is_number, is_whole
 from netwf_core.io.tables.roles import asked_title, several_titles
+from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.titles import key, named_ends, role_of, words
 
 LAYOUT = "hypergraph"
@@ -35,7 +36,7 @@ MARKS = (";", "|", "+", ",")
 _WRAPPING = " \t[](){}'\""
 _CONTROL_LOCUS = "YDL227C"
 """HO, the neutral locus that stands in for the second gene of a τ-SGA screen's control queries."""
-_MOST_NUMBERED = 6
+MOST_COLUMNS, _MOST_NUMBERED = 300, 6
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,21 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
     return None
 
 
+def refuse_groups(table: Table, notes: Notes) -> Table:
+    """For a reader of pairs, which would take gene_a and gene_b, and pass over gene_c."""
+    options = notes.options
+    if options.layout or options.source or not 2 < len(table.first) <= MOST_COLUMNS:
+        return table
+    cells = table.cells.iloc[1:200].set_axis(unique_labels(table.first), axis=1)
+    found = _numbered(cells, False) and find_layout(cells, table.name, notes)
+    if found and not found.doubt and len(found.columns) > 2:
+        raise ReadError(
+            f"{table.name} lists groups, with their members in {some(found.columns)}. {FOR_GROUPS} "
+            "To take two of the columns as pairs, name them (--source COLUMN --target COLUMN)."
+        )
+    return table
+
+
 def is_trigenic(cells: pd.DataFrame) -> bool:
     strains = [key(title) for title in cells.columns[:4]]
     is_sga = strains[:1] == ["querystrainid"] and "arraystrainid" in strains
@@ -125,7 +141,7 @@ def _numbered(cells: pd.DataFrame, is_asked: bool) -> tuple[str, ...]:
     """Columns such as gene_a, gene_b and gene_c, unless they hold measurements."""
     stems = defaultdict(list)
     for title in cells.columns:
-        if found := re.fullmatch(r"(.*?)(\d{1,3}|[a-z])", key(title)):
+        if not is_number(title) and (found := re.fullmatch(r"(.*?)(\d{1,3}|[a-z])", key(title))):
             stems[found[1]].append(title)
     weighted = any(role_of(title) in ("weight", "time") for title in cells.columns if title[1:])
     for stem, titles in stems.items():
