@@ -79,7 +79,7 @@ def side_by_side(found: FilteredGroups, among: Indices, chosen: int | None = Non
     reading += "; blue is negative" if (raw < 0).any() else ""
     reading += f". These are the strongest {len(shown[0]):,} of {len(among):,}"
     if found.model:
-        reading += f"; {len(np.intersect1d(*shown)):,} are in both panels"
+        reading += f"; {len(np.intersect1d(shown[0], shown[1])):,} are in both panels"
     cut = int((data.sizes[groups] > _MOST_MEMBERS).sum())
     reading += "." + f" Of {cut:,}, only {_MOST_MEMBERS} members are drawn." * bool(cut)
     return finished(figure.update_layout(showlegend=False), reading, height=400)

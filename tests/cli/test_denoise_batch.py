@@ -125,7 +125,7 @@ def test_a_killed_batch_resumes(netwf, request, monkeypatch):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-@pytest.mark.parametrize("step", ["open_project", "compare", "replacing"])
+@pytest.mark.parametrize("step", ["open_either", "compare", "replacing"])
 def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs):
     usual, faults = getattr(denoise_work, step), [ZeroDivisionError("no\nluck")]
 
@@ -190,7 +190,7 @@ def test_a_folder_that_cannot_be_written_is_refused_before_the_work(
     assert netwf(f"denoise in -o out {QUICK}").status == 0
     for path in (Path(), *Path().rglob("*")):
         path.chmod(0o555 if path == Path(locked) else 0o777)
-    monkeypatch.setattr(denoise_work, "open_project", lambda *given: pytest.fail("Work began."))
+    monkeypatch.setattr(denoise_work, "open_either", lambda *given: pytest.fail("Work began."))
     with without_privileges():
         done = netwf(f"denoise {line}")
     assert done.status == 1

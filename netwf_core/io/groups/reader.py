@@ -193,7 +193,7 @@ def _form(source: RawFile, options: ReadOptions) -> tuple[str, Layout]:
     if options.source or named_ends(list(cells.columns), sure=True):
         return "pairs", Layout(())
     doubt = doubt_about_lines(_lines(source, Notes(options))[0][:2_000])
-    return "unknown" if doubt is None else "lines", Layout((), doubt=doubt or "")
+    return "unknown" if doubt is None else "lines", Layout((), doubt=doubt or "", others=())
 
 
 def lists_groups(files: File | Sequence[File], **options: Any) -> bool:
@@ -218,7 +218,7 @@ def lists_groups(files: File | Sequence[File], **options: Any) -> bool:
     except (NetWFError, IndexError):
         return False  # Reading it will name the fault.
     if layout.doubt:
-        choices = ("edges", "groups", LAYOUT) if layout.event else ("edges", LAYOUT)
+        choices = *layout.others, LAYOUT
         question = AmbiguityError(f"{inside[0].name}: {layout.doubt}", "layout", choices)
         question.remedies = advice(question).remedies
         raise question

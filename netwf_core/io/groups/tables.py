@@ -36,6 +36,10 @@ MARKS = (";", "|", "+", ",")
 _WRAPPING = " \t[](){}'\""
 _CONTROL_LOCUS = "YDL227C"
 """HO, the neutral locus that stands in for the second gene of a τ-SGA screen's control queries."""
+_ADJACENCY = (
+    "Is each row one group? If it is an adjacency list instead, which links its first node to the "
+    "others, save it with one edge on each row."
+)
 MOST_COLUMNS, _MOST_NUMBERED = 300, 6
 
 
@@ -46,12 +50,14 @@ class Layout:
         columns: Those that hold members, one in a cell or several with a `mark` between them.
         event: The column that says which rows are one group, if there is one.
         doubt: What else the table could be, as a question; "" if it surely lists groups.
+        others: The values of the option `layout` that read it in those other ways.
     """
 
     columns: tuple[str, ...]
     mark: str = ""
     event: str | None = None
     doubt: str = ""
+    others: tuple[str, ...] = ("edges",)
 
 
 def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
@@ -76,8 +82,7 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
         for title in (t for t in titles if t not in numbered and role_of(t) in (None, "other")):
             own = Column(title, cells[title])
             if not own.numeric and 2 * len(own.labels & labels) > len(own.labels):
-                doubt = f"Does each row link its {title!r} to the others, or are they one group?"
-                return Layout((title, *numbered), doubt=doubt)
+                return Layout((title, *numbered), doubt=_ADJACENCY, others=())
         return Layout(numbered, doubt=_beside_pairs(cells, numbered))
     if ends:
         columns = [
@@ -104,7 +109,7 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
             f"Each {event!r} has several members. Do you want each as a node that is linked to "
             "them, how often each two members are together, or the rate of each whole group?"
         )
-        return Layout((member,), event=event, doubt=doubt)
+        return Layout((member,), event=event, doubt=doubt, others=("edges", "groups"))
     return None
 
 
@@ -155,7 +160,10 @@ def _numbered(cells: pd.DataFrame, is_asked: bool) -> tuple[str, ...]:
         as_ids = (is_asked or sure) and all(each.whole for each in columns)
         named = not any(each.numeric for each in columns) and stem not in ("rep", "col", "column")
         if columns[0].sample and (as_ids or (named and not _hold_codes(columns))):
-            return tuple(titles)
+            # Titles that recur as members are a first group.
+            return (
+                () if any(each.labels.intersection(titles) for each in columns) else tuple(titles)
+            )
     return ()
 
 
@@ -285,7 +293,7 @@ def doubt_about_lines(rows: list[list[str]]) -> str | None:
     if 2 * sum(cell in first for cell in later) < len(later) and not ragged:
         return None
     if len({row[0] for row in rows if row}) == len(rows):
-        return "Does each line link its first node to the others, or are they one group?"
+        return _ADJACENCY
     return ""
 
 
