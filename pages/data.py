@@ -7,9 +7,9 @@ from netwf_core.figures.weights import distribution
 from pages.session.results import measured
 from pages.session.work import work
 from pages.session.workspace import OWN, workspace
+from pages.shell import groups
 from pages.shell.answer import first_answer
 from pages.shell.navigation import listed
-from pages.views import groups
 from pages.views.data import (
     first_rows,
     how_it_was_read,

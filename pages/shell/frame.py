@@ -14,10 +14,9 @@ from pages.session.work import (
     show_unfinished,
 )
 from pages.session.workspace import Workspace, workspace
-from pages.shell import address
+from pages.shell import address, groups
 from pages.shell.sidebar import sidebar
 from pages.shell.tab import remember_uploads
-from pages.views import groups
 from pages.widgets import ASSETS, asset, text
 from pages.widgets.controls import button, cancellable
 

@@ -8,7 +8,7 @@ from netwf_core.draft import NETWORK, Draft, Upload
 from netwf_core.export.groups import GroupExport
 from netwf_core.io import AmbiguityError
 from pages.session.workspace import Workspace
-from pages.views import groups
+from pages.shell import groups
 from tests.hypergraphs.test_files import DOUBTFUL, EVENTS, SURE
 from tests.pages.conftest import downloaded, words_of
 from tests.pages.test_every_page import every_view
