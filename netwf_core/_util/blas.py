@@ -7,10 +7,10 @@ matrices that costs far more than the threads gain.
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from threading import Lock
 
-import scipy.linalg  # noqa: F401  # Only a library that is loaded can be found.
 from threadpoolctl import OpenBLASController, ThreadpoolController
 
 _LOCK = Lock()
@@ -73,6 +73,7 @@ def _control() -> Iterator[None]:
 
 @cache
 def _libraries(of_scipy: bool) -> ThreadpoolController:
+    import_module("scipy.linalg")  # Only a library that is loaded can be found.
     found = ThreadpoolController().select(user_api="blas")
     paths = [Path(library["filepath"]) for library in found.info()]
     return found.select(filepath=[str(p) for p in paths if ("scipy" in p.parent.name) == of_scipy])

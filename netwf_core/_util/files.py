@@ -2,8 +2,11 @@
 
 import hashlib
 import os
+import re
 import secrets
+import shlex
 import shutil
+import subprocess
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -153,3 +156,12 @@ def shareable(paths: Iterable[str]) -> dict[str, str]:
 
 def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"Cannot write {path}: {error.strerror}. Choose another place.")
+
+
+def quoted(word: str) -> str:
+    """A word as POSIX shells, PowerShell and cmd.exe all read it, or else for this system's."""
+    if re.fullmatch(r"[\w+=:./-]+", word):
+        return word
+    if not re.search(r'["$`!\n]|\\(\\|$)', word):
+        return f'"{word}"'
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)

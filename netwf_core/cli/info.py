@@ -30,8 +30,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from netwf_core._util.files import quoted
     from netwf_core.datasets.inference import infer
-    from netwf_core.export.repeat import quoted
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.groups.reader import lists_groups
     from netwf_core.io.limits import TooManyNodesError

@@ -1,16 +1,13 @@
 """The shell command and the Python lines that give a result again."""
 
-import os
 import re
-import shlex
-import subprocess
 from dataclasses import dataclass, fields, replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from netwf_core._util.files import shareable
+from netwf_core._util.files import quoted, shareable
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EXCESS, PSN, Choices
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.settings import Settings
@@ -103,15 +100,6 @@ def _without_folders(project: Project, origin: Origin) -> tuple[Project, Origin]
     similarity, saved = (paths.get(p or "") for p in (origin.similarity_file, origin.project_file))
     origin = replace(origin, similarity_file=similarity, project_file=saved)
     return project if saved else with_paths(project, paths), origin
-
-
-def quoted(word: str) -> str:
-    """A word as POSIX shells, PowerShell and cmd.exe all read it, or else for this system's."""
-    if re.fullmatch(r"[\w+=:./-]+", word):
-        return word
-    if not re.search(r'["$`!\n]|\\(\\|$)', word):
-        return f'"{word}"'
-    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)
 
 
 def _can_be_named(report: ImportReport) -> bool:

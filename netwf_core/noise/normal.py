@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.optimize import minimize
 from scipy.special import expit, ndtr
 
 from netwf_core._util.blas import scipy_threads
@@ -163,7 +163,9 @@ def _pooling(squares: Array, stated: Array, scales: Array) -> float:
     start = np.r_[np.log(squares.mean() + 1e-9) + np.array([-3, -1, 1]), 0, -1, 0]
     bounds = [(-100, 100)] * 5 + [(0, 1)]
     with scipy_threads(1):
-        return float(minimize(loss, start, method="L-BFGS-B", bounds=bounds, tol=1e-7).x[5])
+        return float(
+            scipy.optimize.minimize(loss, start, method="L-BFGS-B", bounds=bounds, tol=1e-7).x[5]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,7 +196,9 @@ class NoiseFit:
         level = np.log(floor / _LEAST_VARIANCE / 2)
         start = np.r_[level, np.zeros(covariates.shape[1]), 0, 1]
         with scipy_threads(1):
-            best = minimize(loss, start, method="L-BFGS-B", bounds=[(-30, 12)] * len(start)).x
+            best = scipy.optimize.minimize(
+                loss, start, method="L-BFGS-B", bounds=[(-30, 12)] * len(start)
+            ).x
         return cls(best[:-2], float(floor), *_tail(best[-2:]))
 
     def variances(self, covariates: Array) -> Array:

@@ -11,10 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netwf_core import Dataset, Network, denoise, load_example, read
+from netwf_core._util.files import quoted
 from netwf_core.cli import main
 from netwf_core.comparison import compare
 from netwf_core.export import Choices, Export, Origin, to_bytes, write
-from netwf_core.export.repeat import quoted
 from netwf_core.noise import Homogeneous
 
 EDGES = "one;two;score;other;err\na;b;3;1;.1\nb;a;1;2;.2\nb;c;2;7;.3\nc;d;9;1;.1\nd;a;4;0;.5\n"

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
+import scipy
 
 from netwf_core._util.matrices import Array
 from netwf_core.data.network import Network
@@ -107,7 +107,7 @@ def _sides(values: Array, network: Network) -> tuple[Array, Array]:
 def _on_the_globe(places: pd.DataFrame, network: Network) -> dict[str, Array]:
     north, east = np.radians(places.to_numpy()).T
     points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    chords = cdist(*_sides(points, network))
+    chords = scipy.spatial.distance.cdist(*_sides(points, network))
     return {DISTANCE: 2 * _EARTH_RADIUS * np.arcsin((chords / 2).clip(max=1))}
 
 
@@ -116,7 +116,7 @@ def _apart(places: pd.DataFrame, network: Network) -> dict[str, Array]:
     points = places.filter(["x", "y", "z"])
     if "start" in places:
         points = places.filter(["start", "end"]).mean(axis=1).to_frame()
-    apart = cdist(*_sides(points.to_numpy(), network))
+    apart = scipy.spatial.distance.cdist(*_sides(points.to_numpy(), network))
     if CHROMOSOME not in places or places[CHROMOSOME].nunique() == 1:
         return {DISTANCE: apart}
     same = np.equal.outer(*_sides(pd.factorize(places[CHROMOSOME])[0] * 1.0, network))
