@@ -59,7 +59,9 @@ def _for_matrices(arguments: Namespace) -> list[str]:
     """The flags that are set, and that only a matrix can follow."""
     names = [each.name for each in fields(Settings) if getattr(arguments, each.name) is not None]
     names += [
-        name for name in ("psn", "only_new", "snapshot", "preset") if getattr(arguments, name)
+        name
+        for name in ("psn", "excess", "only_new", "snapshot", "preset")
+        if getattr(arguments, name)
     ]
     names += [
         name for name in ("method", "main") if getattr(arguments, name) not in (None, AUTO, [AUTO])

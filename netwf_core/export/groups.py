@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Indices
-from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, PSN, Choices
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, Choices
 from netwf_core.errors import InputError
 from netwf_core.export import csv, excel
 from netwf_core.hypergraphs.result import FilteredGroups
@@ -43,8 +43,10 @@ class GroupExport:
     def groups(self) -> Indices:
         """The positions of those that the choices keep."""
         found, choices = self.found, self.choices
-        if choices.contents == PSN or choices.only_new:
-            raise InputError("--psn and --only-new need a matrix. Leave them out for a list.")
+        if choices.contents not in (ALL, BACKBONE, EDGES, CONFIDENT) or choices.only_new:
+            raise InputError(
+                "That choice of what to write needs a matrix. Leave it out for a list."
+            )
         if choices.contents == ALL:
             return np.arange(len(found.data))
         if choices.contents == BACKBONE:

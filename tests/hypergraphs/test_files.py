@@ -182,6 +182,8 @@ def test_the_command_writes_what_the_library_finds(tmp_path, capsys):
     assert (tmp_path / "again.csv").read_bytes() == out.read_bytes()
     assert main(["denoise", str(source), "-o", str(out), "--method", "netwf"]) != 0
     assert "--method has no part" in capsys.readouterr().err
+    assert main(["denoise", str(source), "-o", str(out), "--excess"]) != 0
+    assert "--excess has no part" in capsys.readouterr().err
 
 
 def test_the_command_takes_a_large_list_without_a_matrix(tmp_path, capsys):
