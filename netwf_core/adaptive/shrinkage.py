@@ -88,7 +88,7 @@ def shrunk(prior: Prior, items: Items, known: Mask) -> Shrinkage:
     posterior, expected = prior.posterior(items, known)
     values, noise = items.likelihood.values, items.likelihood.noise_at(expected)
     gains = known * gains_of(posterior.mean, expected, values)
-    peers, usual = _among_peers(expected, noise, known)
+    peers, usual = among_peers(expected, noise, known)
     hidden = _hidden_spread((values - expected)[known], noise[known])
     doubts = (1 - gains) ** 2 * (usual * np.sqrt(2 / peers) + hidden)
     # Near a bound, more variance would pile a part up against it.
@@ -97,7 +97,7 @@ def shrunk(prior: Prior, items: Items, known: Mask) -> Shrinkage:
     return Shrinkage(posterior.widened(np.minimum(doubts, room**2)), expected, gains, resolution)
 
 
-def _among_peers(expected: Array, noise: Array, known: Mask) -> tuple[Array, Array]:
+def among_peers(expected: Array, noise: Array, known: Mask) -> tuple[Array, Array]:
     """How many known items lie as far out, on either side; and the noise, up to their mean."""
     order = np.argsort(expected[known])
     totals = np.r_[0, np.cumsum(noise[known][order])]

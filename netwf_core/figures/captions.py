@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwf_core.methods import AUTO, OFFERED
-from netwf_core.methods.comparison import Comparison
+from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.noise.correlations import samples_in
 
 
@@ -36,7 +36,7 @@ def settings_line(comparison: Comparison) -> str:
 
 def why_few_edges(comparison: Comparison, cutoff: float) -> str:
     """If few samples leave most true correlations under the cut-off, a remark on that; else ""."""
-    for name, result in comparison.results.items():
+    for result in comparison.results.values():
         samples, pairs = samples_in(result.noise), result.raw.pairs()
         if not (samples and result.own_posterior):
             continue
@@ -45,8 +45,9 @@ def why_few_edges(comparison: Comparison, cutoff: float) -> str:
         shown = int((sizes > cutoff).sum())
         if expected > max(1.5 * shown, shown + 10):
             return (
-                f"About {expected:,} pairs truly pass the cut-off, but {samples.described} are too "
-                f"few to tell which. {comparison.title(name)} draws doubtful correlations toward "
+                f"An estimated {expected:,} pairs pass the cut-off in truth, but "
+                f"{samples.described} are too "
+                f"few to tell which. {title_of(result.method)} draws doubtful correlations toward "
                 f"zero, so it shows {shown:,}. A cut-off of {sizes[expected - 1]:.2f} shows the "
                 "likeliest."
             )

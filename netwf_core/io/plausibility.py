@@ -155,7 +155,7 @@ def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
             ("samples", "matrix"),
         )
     scores = (measured % 1).any() or (measured < 0).any()
-    reads = np.nansum(values) >= _LEAST_READS * min(height, width) and rows and columns
+    reads = np.nansum(values) >= _LEAST_READS * min(height, width) and columns
     if reads or names_variables(matrix.corner) or (full and (scores or columns)):
         notes.warn(
             f"{name} is a table of {height:,} × {width:,} numbers, which as a matrix links each "

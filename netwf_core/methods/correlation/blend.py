@@ -85,13 +85,9 @@ def blend(problem: Problem, progress: Progress = silent, others: Array | None = 
     sampled = np.reshape(tally.sampled, (count, 2, len(shares), -1)).astype(float)
     held_out = shares @ sampled, sampled[:, :, 0]
     learnt = AcrossHalves.fit(some, sample.weights, *held_out, span(progress, 0.8, 0.9))
-    in_z, expected = learnt.posterior(pairs, shares @ tally.total / (2 * count))
     passed, added = learnt.gains(some, sample.weights, *held_out, data.is_z)
     gain = float(passed.sum() / (added.sum() + 1e-30))
-    # No part is narrower than the noise that gets through. Where one pattern rules all pairs, the
-    # halves cannot show that: without this, 95% intervals held 83% of the weather's correlations.
-    noise = np.maximum(pairs.variances / 2, pairs.excess / pairs.samples)
-    np.maximum(in_z.variances[1:], min(gain**2, 1) * noise, out=in_z.variances[1:])
+    in_z, expected = learnt.result(pairs, shares @ tally.total / (2 * count), gain)
 
     by_kind = pd.Series(shares, kinds).groupby(level=0).sum().sort_values(ascending=False)
     estimate = _estimate(problem, data, cells, pairs, in_z, _note(data, by_kind))

@@ -11,7 +11,7 @@ from scipy.special import betainc, ndtri
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
 from netwf_core.adaptive.prior import Items, Prior
-from netwf_core.adaptive.shrinkage import shrink
+from netwf_core.adaptive.shrinkage import among_peers, gains_of, shrink
 from netwf_core.data.correlation_matrix import as_correlations, fisher
 from netwf_core.data.network import Network
 from netwf_core.methods.pair_posterior import PairPosterior
@@ -20,8 +20,8 @@ from netwf_core.noise.normal import Normal, Normals
 from netwf_core.noise.samples import Samples
 
 _MOST_ITEMS, _STEP = 5000, 0.02
-_STRETCHES = 1.0, 1.3, 1.6
-"""Finer steps gained nothing, and raised the false edges of a questionnaire from 5% to 6%."""
+_STRETCHES, _LEAST_STRETCH = np.array([1, 1.3, 1.6]), 0.15
+"""Less than that gained nothing, and raised the false edges of a questionnaire by a quarter."""
 
 
 class Fishers(Normals):
@@ -121,7 +121,7 @@ class AcrossHalves:
     Attributes:
         stretch: A factor on the mean of the blends, which is less noisy than any one of them and so
             shrunk too far. It is the one with the least estimated error. In simulated modules with
-            25 samples, the truth was 1.24 times the result without it, and 1.03 times with it.
+            25 samples, the truth was 1.24 times the result without it, and about the same with it.
     """
 
     prior: Prior
@@ -147,19 +147,36 @@ class AcrossHalves:
         counts = weights[at] * min(1 / uses, _MOST_ITEMS / weights[at].sum())
         prior = Prior.fit(items, counts, progress)
 
-        def risk(found: Self) -> float:
+        def risk(stretch: float) -> float:
+            found = cls(prior, stretch)
             moved = found._mean(pairs, blends.mean((0, 1))) - pairs.measured
-            return float(
-                weights @ moved**2 + 2 * found.gains(pairs, weights, blends, halves)[0].mean()
-            )
+            passed = found.gains(pairs, weights, blends, halves)[0]
+            return float(weights @ moved**2 + 2 * passed.mean())
 
-        return min((cls(prior, stretch) for stretch in _STRETCHES), key=risk)
+        parabola = np.polyfit(_STRETCHES - 1, [*map(risk, _STRETCHES)], 2)
+        tried = np.linspace(_LEAST_STRETCH, _STRETCHES[-1] - 1, 1000)
+        best = float(tried[np.polyval(parabola, tried).argmin()])
+        # It sets in gradually, since a jump would let chance decide between two unlike results.
+        return cls(prior, 1 + min(best, 2 * (best - _LEAST_STRETCH)))
 
     def posterior(self, pairs: Pairs, blended: Array) -> tuple[Mixture, Array]:
         """Of z, with its prior mean."""
         z = unbiased_z(pairs.measured, pairs.samples)
         items = pairs.items(self.stretch * blended, z, z, pairs.variances)
         return self.prior.posterior(items, pairs.known)
+
+    def result(self, pairs: Pairs, blended: Array, gain: float) -> tuple[Mixture, Array]:
+        """As `posterior`, widened by what the fit leaves in doubt, as `shrunk` does.
+
+        No part is narrower than the noise that the `gain` lets through. Where one pattern rules
+        all pairs the halves cannot show that, and 95% intervals held 83% of weather's correlations.
+        """
+        in_z, expected = self.posterior(pairs, blended)
+        noise = np.maximum(pairs.variances / 2, pairs.excess / pairs.samples)
+        np.maximum(in_z.variances[1:], min(gain**2, 1) * noise, out=in_z.variances[1:])
+        peers, usual = among_peers(expected, pairs.variances, pairs.known)
+        borrowed = 1 - gains_of(in_z.mean, expected, fisher(pairs.measured))
+        return in_z.widened(borrowed**2 * usual * np.sqrt(2 / peers)), expected
 
     def _mean(self, pairs: Pairs, blended: Array) -> Array:
         return Fishers(*self.posterior(pairs, blended)[0].arrays).mean
