@@ -121,7 +121,7 @@ class AcrossHalves:
     Attributes:
         stretch: A factor on the mean of the blends, which is less noisy than any one of them and so
             shrunk too far. It is the one with the least estimated error. In simulated modules with
-            25 samples, the truth was 1.24 times the result without it, and about the same with it.
+            25 samples, the truth was 1.24 times the result without it, and 1.11 times with it.
     """
 
     prior: Prior
@@ -162,7 +162,9 @@ class AcrossHalves:
     def posterior(self, pairs: Pairs, blended: Array) -> tuple[Mixture, Array]:
         """Of z, with its prior mean."""
         z = unbiased_z(pairs.measured, pairs.samples)
-        items = pairs.items(self.stretch * blended, z, z, pairs.variances)
+        # The prior was not fitted beyond the largest blend.
+        limit = np.abs(blended).max()
+        items = pairs.items((self.stretch * blended).clip(-limit, limit), z, z, pairs.variances)
         return self.prior.posterior(items, pairs.known)
 
     def result(self, pairs: Pairs, blended: Array, gain: float) -> tuple[Mixture, Array]:
@@ -173,8 +175,10 @@ class AcrossHalves:
         """
         in_z, expected = self.posterior(pairs, blended)
         noise = np.maximum(pairs.variances / 2, pairs.excess / pairs.samples)
-        np.maximum(in_z.variances[1:], min(gain**2, 1) * noise, out=in_z.variances[1:])
         peers, usual = among_peers(expected, pairs.variances, pairs.known)
+        # A pair that stands alone has set its own prior, so all of its noise gets through.
+        through = np.maximum(gain**2, 2 / peers).clip(max=1)
+        np.maximum(in_z.variances[1:], through * noise, out=in_z.variances[1:])
         borrowed = 1 - gains_of(in_z.mean, expected, fisher(pairs.measured))
         return in_z.widened(borrowed**2 * usual * np.sqrt(2 / peers)), expected
 
