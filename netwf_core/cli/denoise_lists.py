@@ -59,13 +59,12 @@ def _for_matrices(arguments: Namespace) -> list[str]:
     """The flags that are set, and that only a matrix can follow."""
     names = [each.name for each in fields(Settings) if getattr(arguments, each.name) is not None]
     names += [
-        name
-        for name in ("psn", "excess", "only_new", "snapshot", "preset")
-        if getattr(arguments, name)
+        name for name in ("psn", "only_new", "snapshot", "preset") if getattr(arguments, name)
     ]
     names += [
         name for name in ("method", "main") if getattr(arguments, name) not in (None, AUTO, [AUTO])
     ]
+    names += ["excess"] * (arguments.ratio is not None)
     return [flag(name) for name in names if name != "kind"]
 
 
