@@ -12,9 +12,10 @@ DOCS = Path(__file__).parents[1] / "docs"
 
 def markdown(table: pd.DataFrame) -> str:
     """A table of text, with its index as the first column."""
-    rows = [[table.index.name or "", *table.columns], ["---", *["--:"] * table.shape[1]]]
+    rows = [[table.index.name or "", *table.columns]]
     rows += [[label, *cells] for label, cells in zip(table.index, table.to_numpy(), strict=True)]
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+    titles, *lines = (f"| {' | '.join(map(str, row))} |" for row in rows)
+    return "\n".join([titles, f"|---|{'--:|' * table.shape[1]}", *lines])
 
 
 def publish(

@@ -15,7 +15,7 @@ def test_a_table_replaces_the_one_below_its_name(tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "DOCS", tmp_path)
     monkeypatch.setattr("sys.argv", ["benchmark", "--write"])
     tables.publish("page.md", lambda: {"mine": pd.DataFrame({"x": ["1.0"]}, index=["a"])})
-    new = "|  | x |\n| --- | --: |\n| a | 1.0 |\n"
+    new = "|  | x |\n|---|--:|\n| a | 1.0 |\n"
     assert page.read_text() == f"<!-- mine -->\n{new}\nText\n\n| other |\n"
 
 
