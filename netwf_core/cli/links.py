@@ -58,7 +58,7 @@ def configure(parser: ArgumentParser) -> None:
         type=int,
         default=0,
         metavar="N",
-        help="remove the N most doubtful links from it",
+        help="remove up to N doubtful links from it, the worst first",
     )
     add_reading_flags(parser)
 
@@ -120,7 +120,7 @@ def _checked_top(arguments: Namespace) -> int | None:
 
 
 def _show(title: str, table: "pd.DataFrame", directed: bool) -> None:
-    announce(f"\n{title}:")
+    announce(f"\n{title}:" if len(table) else f"\n{title}: none.")
     for row in table.itertuples():
         pair = f"{row.source} {'→' if directed else '–'} {row.target}"
         chance = f", probability {row.probability:.2f}" if "probability" in table else ""

@@ -161,7 +161,7 @@ class Graph(Labelled):
     def find(self, keys: Indices) -> Indices:
         """Each pair's place among the links, or -1 if it is not linked."""
         at = np.searchsorted(self.keys, keys)
-        return np.where(np.append(self.keys, -1)[at] == keys, at, -1)
+        return np.where(self.keys.take(at, mode="clip") == keys, at, -1) if len(self) else at - 1
 
     def are_absent(self, keys: Indices) -> Mask:
         """Whether each pair could be linked, and is not."""

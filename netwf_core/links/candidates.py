@@ -1,6 +1,7 @@
 """The absent pairs that could top the ranking, since a large graph has too many to score all."""
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from netwf_core._util.matrices import Array, Indices
@@ -12,6 +13,7 @@ _FEW_PAIRS = 50_000
 _FEWEST, _MOST = 15_000, 250_000
 """Pairs that each simple index may put forward."""
 _PATHS, _PATHS_PER_LINK = 5e7, 200
+_FINE_BITS = 16
 
 
 def candidates(features: Features, wanted: int = 0) -> Indices:
@@ -29,9 +31,12 @@ def candidates(features: Features, wanted: int = 0) -> Indices:
     height = min(len(hubs[0]), max(side, count // len(hubs[1])))
     found = [_absent_among(graph, hubs[0][:height], hubs[1][: count // height])]
     onwards = scaled(links, features.shares * features.passable)
-    found.append(_best(graph, _heaviest(features.two_steps.real, graph, budget), onwards.T, count))
+    paths = features.two_steps
+    steps = graph.degrees.astype(np.float32)[paths.indices]
+    walked = _heaviest(paths, paths.data.real * steps, steps, budget)
+    found.append(_best(graph, walked, onwards.T, count))
     if graph.bipartite:
-        found.append(_best(graph, _heaviest(features.two_steps.imag, graph, budget), links, count))
+        found.append(_best(graph, _heaviest(paths, paths.data.imag, steps, budget), links, count))
     else:
         crossed = within_budget(graph.degrees, budget)
         # Shared partners, with ties going to those that have few others.
@@ -41,7 +46,7 @@ def candidates(features: Features, wanted: int = 0) -> Indices:
         found.append(_best(graph, onwards, links, count))
     if graph.directed:
         found.append(graph.keys_of(graph.targets, graph.sources))
-    keys = np.unique(np.concatenate(found))
+    keys = np.sort(pd.unique(np.concatenate(found)))
     return keys[graph.are_absent(keys)]
 
 
@@ -50,14 +55,21 @@ def _absent_among(graph: Graph, rows: Indices, columns: Indices) -> Indices:
     return keys[graph.are_absent(keys)]
 
 
-def _heaviest(paths: sparse.csr_array, graph: Graph, budget: float) -> sparse.csr_array:
-    """The heaviest entries, as many as can each be taken one step further within the budget."""
-    paths, steps = paths.copy(), graph.degrees[paths.indices]
-    if steps.sum() > budget:
-        order = np.argsort(-paths.data, kind="stable")
-        paths.data[order[np.cumsum(steps[order]) > budget]] = 0
-        paths.eliminate_zeros()
-    return paths
+def _heaviest(
+    paths: sparse.csr_array, weights: np.ndarray, steps: np.ndarray, budget: float
+) -> sparse.csr_array:
+    """The heaviest `weights` of the entries, as many as the budget has `steps` for."""
+    # Positive floats sort as their bits do, so the first bits tell which few are worth sorting.
+    bands = weights.view(np.int32) >> _FINE_BITS
+    from_band = np.cumsum(np.bincount(bands, steps)[::-1])[::-1]
+    border = np.count_nonzero(from_band > budget) - 1
+    kept, disputed = bands > border, np.flatnonzero(bands == border)
+    disputed = disputed[np.argsort(-weights[disputed], kind="stable")]
+    room = budget - from_band[border + 1 :][:1].sum()
+    kept[disputed[np.cumsum(steps[disputed], dtype=float) <= room]] = True
+    at = np.flatnonzero(kept)
+    parts = weights[at], paths.indices[at], at.searchsorted(paths.indptr).astype(paths.indptr.dtype)
+    return sparse.csr_array(parts, paths.shape)
 
 
 def _best(graph: Graph, left: sparse.csr_array, right: sparse.sparray, count: int) -> Indices:
@@ -67,10 +79,15 @@ def _best(graph: Graph, left: sparse.csr_array, right: sparse.sparray, count: in
     values: Array = np.zeros(0)
     floor = 0.0
     for batch in batches(left.astype(bool) @ lengths(right)):
-        block = (left[batch] @ right).tocoo()
-        rows = block.row + batch.start
-        kept = (block.data > floor) & ((rows < block.col) | (not graph.symmetric))
-        new = graph.keys_of(rows[kept], block.col[kept])
+        block = left[batch] @ right
+        kept = np.flatnonzero(block.data > floor)
+        rows = np.repeat(
+            np.arange(batch.start, batch.stop), np.diff(kept.searchsorted(block.indptr))
+        )
+        if graph.symmetric:
+            once = rows < block.indices[kept]
+            kept, rows = kept[once], rows[once]
+        new = graph.keys_of(rows, block.indices[kept])
         absent = graph.are_absent(new)
         keys, values = np.append(keys, new[absent]), np.append(values, block.data[kept][absent])
         if len(keys) > count:

@@ -4,22 +4,26 @@ A change in a feature's last digit grows other trees, which rank other pairs fir
 rounds a dense product in its own way, so no such rounding may reach a feature.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.stats import binom, rankdata
 
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, slices
 from netwf_core.datasets.graph import Graph
-from netwf_core.links.products import batches, cells, dots, lengths, scaled, within_budget
+from netwf_core.links.products import cells, dots, lengths, scaled, within_budget
 
 Columns = dict[str, np.ndarray]
 
 _WALK_LENGTHS = (4, 12, 40, 144)
 _NEGLIGIBLE = 1e-5
 _RANKS = (4, 12, 24)
+_SPARE_RANKS, _POWER_ITERATIONS = 10, 4
 _SURE_DECIMALS = 10
+_PAIRS_IN_CACHE = 2_048
 _PATHS_HELD, _PATHS_HELD_PER_LINK = 2e7, 12
 _LONGEST_ROW = 48
 """Paths of four steps are counted only where few nodes are two steps away."""
@@ -34,35 +38,25 @@ class Features:
         shares: 1 / degree, the share of a node's attention that each partner has.
         passable: The nodes that paths of three steps or more may cross: all but the largest hubs.
         two_steps: Between any two nodes, the paths through passable ones. The real part sums
-            their shares, and the imaginary part counts them.
+            their shares, times that of the column's node. The imaginary part counts them.
     """
 
     def __init__(self, graph: Graph, random: np.random.Generator) -> None:
-        from sklearn.utils.extmath import randomized_svd  # See `Learner`.
-
         self.graph, links, degrees = graph, graph.adjacency, graph.degrees
         self.shares = (1 / np.maximum(degrees, 1)).astype(np.float32)
         self.passable = within_budget(degrees, max(_PATHS_HELD, _PATHS_HELD_PER_LINK * len(graph)))
         self._both = scaled(links, self.shares + np.complex64(1j))
-        self.two_steps = (scaled(self._both, self.passable) @ links).T.tocsr()
-        self._walked, self._counted = (
-            sparse.csr_array(
-                (part.copy(), self.two_steps.indices, self.two_steps.indptr), links.shape
-            )
-            for part in (self.two_steps.data.real, self.two_steps.data.imag)
+        self._onwards = scaled(links, self.passable)
+        last = np.repeat(self.shares, degrees) * self.shares[links.indices] + np.complex64(1j)
+        self.two_steps = self._onwards @ sparse.csr_array(
+            (last, links.indices, links.indptr), links.shape
         )
         self._walks = _walks(links, degrees, random)
         self._arcs = graph.arcs() if graph.directed else links
-        self._left, values, right = randomized_svd(
-            self._arcs.astype(float),
-            min(_RANKS[-1], len(degrees)),
-            n_iter=4,
-            random_state=random.integers(2**31),
-        )
-        self._right = np.ascontiguousarray(right.T * values)
+        self._left, self._right = _low_rank(self._arcs.astype(float), random)
         self._parts = connected_components(links, directed=False)[1]
         ends = graph.sources, graph.targets + graph.offset
-        closing = cells(self._counted, *ends)
+        closing = dots(self._onwards, links, *ends)
         closed = np.bincount(np.concatenate(ends), np.tile(closing, 2), len(degrees))
         self._nodes: Columns = {
             "degree": degrees,
@@ -87,25 +81,28 @@ class Features:
             found["overlap"] = two.imag / np.maximum(degrees[i] + degrees[j] - two.imag, 1)
             found["containment"] = two.imag / np.maximum(np.minimum(degrees[i], degrees[j]), 1)
             found["four steps"] = self._four_steps(i, j) / root
-        found["three steps"] = dots(scaled(links, self.shares * self.passable), self._walked, i, j)
-        found["paths of three"] = dots(scaled(links, self.passable), self._counted, i, j)
+        three = dots(self._onwards, self.two_steps, i, j)
+        found["three steps"], found["paths of three"] = three.real, three.imag
         found["three steps, scaled"] = found["three steps"] / root
         found["density between"] = found["paths of three"] / root**2
         found["connected"] = self._parts[i] == self._parts[j]
         for length, places in zip(_WALK_LENGTHS, self._walks, strict=True):
-            found[f"walk of {length}"] = _products(places, places, i, j)
-        for rank in _RANKS:
-            fitted = _products(self._left[:, :rank], self._right[:, :rank], i, j)
+            found[f"walk of {length}"] = _products(places, places, i, j, [places.shape[1]])[0]
+        by_rank = _products(self._left, self._right, i, j, _RANKS)
+        for rank, fitted in zip(_RANKS, by_rank, strict=True):
             found[f"rank {rank}"] = fitted.round(_SURE_DECIMALS)
         for name, values in self._nodes.items():
             found[f"first's {name}"], found[f"second's {name}"] = values[i], values[j]
         return found | self._by_direction(i, j) | self._by_weight(i, j) | self._by_group(i, j)
 
     def _four_steps(self, i: Indices, j: Indices) -> Array:
-        reach = lengths(self._walked)
-        few = np.minimum(reach[i], reach[j]) <= _LONGEST_ROW
+        reach = lengths(self.two_steps)
+        i, j = np.where(reach[i] <= reach[j], [i, j], [j, i])
+        few = reach[i] <= _LONGEST_ROW
+        nodes, rows = np.unique(i[few], return_inverse=True)
+        halfway = scaled(self.two_steps[nodes].real, self.graph.degrees.astype(np.float32))
         result = np.full(len(i), -1.0)
-        result[few] = dots(scaled(self._walked, self.shares), self._walked, i[few], j[few])
+        result[few] = dots(halfway, self.two_steps, rows, j[few]).real
         return result
 
     def _by_direction(self, i: Indices, j: Indices) -> Columns:
@@ -140,7 +137,8 @@ class Features:
         typical = strengths * self.shares
         found = {"first's weight": typical[i], "second's weight": typical[j]}
         if self.graph.bipartite:
-            return found | {"strong paths": dots(shared, self._walked, i, j)}
+            onwards = scaled(shared, self.graph.degrees.astype(np.float32))
+            return found | {"strong paths": dots(onwards, self.two_steps, i, j).real}
         return found | {"strong paths": dots(shared, strong, i, j)}
 
     def _by_group(self, i: Indices, j: Indices) -> Columns:
@@ -186,8 +184,29 @@ def _walks(links: sparse.csr_array, degrees: Indices, random: np.random.Generato
     return [places / (np.linalg.norm(places, axis=1, keepdims=True) + 1e-20) for places in found]
 
 
-def _products(left: Array, right: Array, i: Indices, j: Indices) -> Array:
-    result = np.zeros(len(i))
-    for batch in batches(np.full(len(i), 4 * left.shape[1])):
-        result[batch] = np.einsum("ij,ij->i", left[i[batch]], right[j[batch]])
+def _low_rank(matrix: sparse.csr_array, random: np.random.Generator) -> tuple[Array, Array]:
+    """U and V S of a truncated SVD, by subspace iteration (Halko, Martinsson and Tropp, 2011)."""
+    basis = matrix @ random.standard_normal((matrix.shape[1], _RANKS[-1] + _SPARE_RANKS))
+    for _ in range(_POWER_ITERATIONS):
+        basis = matrix @ (matrix.T @ _orthonormal(basis))
+    # The second pass removes what the first one's rounding left.
+    basis = _orthonormal(_orthonormal(basis))
+    projected = matrix.T @ basis
+    strongest = np.linalg.eigh(projected.T @ projected)[1][:, ::-1][:, : _RANKS[-1]]
+    return basis @ strongest, projected @ strongest
+
+
+def _orthonormal(columns: Array) -> Array:
+    """By their Gram matrix, which for many rows is several times quicker than LU or QR."""
+    values, vectors = np.linalg.eigh(columns.T @ columns)
+    kept = values > 1e-13 * values.max(initial=0)
+    return columns @ (vectors[:, kept] / np.sqrt(values[kept]))
+
+
+def _products(left: Array, right: Array, i: Indices, j: Indices, widths: Sequence[int]) -> Array:
+    """For each width, the dot products of rows i and j over that many first columns."""
+    result = np.zeros((len(widths), len(i)))
+    for batch in slices(len(i), _PAIRS_IN_CACHE):
+        first, second = left.take(i[batch], 0), right.take(j[batch], 0)
+        result[:, batch] = [np.einsum("ij,ij->i", first[:, :w], second[:, :w]) for w in widths]
     return result

@@ -63,7 +63,7 @@ def around(links: "Links", centres: tuple[int, ...], most: int = DRAWN) -> Neigh
         return keys[np.isin(_ends(graph, keys), nodes[:most]).all(0)]
 
     present = inside(graph.keys)
-    doubted = links.score(*graph.pairs_of(present)) < 0
+    doubted = links.are_doubtful(graph.find(present))
     best, scores = links.best_absent(len(graph) // 10)
     suggested = np.union1d(best[scores > 0], own[graph.are_absent(own)])
     parts = present[~doubted], inside(suggested), present[doubted]

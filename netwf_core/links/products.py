@@ -1,7 +1,7 @@
 """Parts of sparse matrix products, in bounded memory however large the hubs are."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 from scipy import sparse
@@ -10,8 +10,9 @@ from netwf_core._util.matrices import Array, Indices, Mask
 
 _STEP = 2_000_000
 """Entries that are worked on at once."""
+_SPREAD_CELLS = 2**21
 _SMALL_PRODUCT = 25_000_000
-_COST_OF_A_LOOK_UP = 6
+_COST_OF_A_LOOK_UP = 3
 """In multiplications of a sparse product."""
 
 
@@ -49,10 +50,7 @@ def cells(matrix: sparse.csr_array, rows: Indices, columns: Indices) -> np.ndarr
 def dots(left: sparse.csr_array, right: sparse.csr_array, i: Indices, j: Indices) -> np.ndarray:
     """The cells (i, j) of left · rightᵀ. A pair costs only as much as the shorter of its rows."""
     here, there = lengths(left)[i], lengths(right)[j]
-    size = left.shape[1]
-    whole = np.bincount(left.indices, None, size) @ np.bincount(right.indices, None, size)
-    fits = min(whole, left.shape[0] * right.shape[0]) <= _SMALL_PRODUCT
-    if fits and whole < _COST_OF_A_LOOK_UP * np.minimum(here, there).sum():
+    if _is_cheaper_whole(left, right, _COST_OF_A_LOOK_UP * np.minimum(here, there).sum()):
         # Converting sorts the rows, which makes them quick to search.
         return cells((right @ left.T).T.tocsr(), i, j)
     result = np.zeros(len(i), np.result_type(left.dtype, right.dtype))
@@ -62,18 +60,32 @@ def dots(left: sparse.csr_array, right: sparse.csr_array, i: Indices, j: Indices
     return result
 
 
+def _is_cheaper_whole(left: sparse.csr_array, right: sparse.csr_array, cost: float) -> bool:
+    if cost < left.nnz + right.nnz:
+        return False
+    size = left.shape[1]
+    whole = np.bincount(left.indices, None, size) @ np.bincount(right.indices, None, size)
+    return bool(whole < cost and min(whole, left.shape[0] * right.shape[0]) <= _SMALL_PRODUCT)
+
+
 def _along(walked: sparse.csr_array, other: sparse.csr_array, i: Indices, j: Indices) -> np.ndarray:
+    """Each row of `other` is spread over a dense buffer, in which all its pairs look up theirs."""
     result = np.zeros(len(i), np.result_type(walked.dtype, other.dtype))
-    for batch in batches(lengths(walked)[i]):
-        part = walked[i[batch]].astype(result.dtype, copy=False)
-        part.data *= _searched(other, np.repeat(j[batch], lengths(part)), part.indices)
-        result[batch] = part.sum(1)
+    width, order = other.shape[1], np.argsort(j, kind="stable")
+    height = max(min(_SPREAD_CELLS // max(width, 1), len(j)), 1)
+    buffer = np.zeros(height * width, other.dtype)
+    is_first = np.diff(j[order], prepend=-1) > 0
+    for batch in batches(lengths(walked)[i[order]] + is_first * lengths(other)[j[order]]):
+        pairs = order[batch]
+        rows, row_of_pair = np.unique(j[pairs], return_inverse=True)
+        part, spread = walked[i[pairs]].astype(result.dtype, copy=False), other[rows]
+        stored = np.repeat(np.arange(len(rows)) % height * width, lengths(spread)) + spread.indices
+        wanted = np.repeat(row_of_pair % height * width, lengths(part)) + part.indices
+        firsts = np.append(np.arange(0, len(rows), height), len(rows))
+        ends = spread.indptr[firsts], part.indptr[np.searchsorted(row_of_pair, firsts)]
+        for held, asked in zip(*(starmap(slice, pairwise(e.tolist())) for e in ends), strict=True):
+            buffer[stored[held]] = spread.data[held]
+            part.data[asked] *= buffer.take(wanted[asked])
+            buffer[stored[held]] = 0
+        result[pairs] = part.sum(1)
     return result
-
-
-def _searched(matrix: sparse.csr_array, rows: Indices, columns: Indices) -> np.ndarray:
-    """As `cells`. SciPy bisects a row only if asked for a tenth of all entries, else scans it."""
-    spare = matrix.nnz // 10 + 1 - len(rows)
-    if spare <= 0 or lengths(matrix)[rows].sum() < 2 * matrix.nnz:
-        return cells(matrix, rows, columns)
-    return cells(matrix, np.pad(rows, (0, spare)), np.pad(columns, (0, spare)))[: len(rows)]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.display import Displayed, Summary
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, check_whole
 from netwf_core.links import reasons
@@ -78,7 +78,7 @@ class Links(Displayed):
         return self._starting_at(table, node)
 
     def doubtful(self, count: int = 100, node: object = None) -> pd.DataFrame:
-        """The present links likeliest to be false, of all nodes or of one, the worst first."""
+        """The links with a score below 0, of all nodes or of one: the worst `count`, in order."""
         at = self.worst_present(count, node)
         why = [reasons.for_doubtful(self.graph, link) for link in at]
         return self._starting_at(self._table(self.graph.keys[at], self._link_scores[at], why), node)
@@ -92,7 +92,7 @@ class Links(Displayed):
     def repaired(self, add: int = 0, remove: int = 0) -> pd.DataFrame:
         """Every link, with the status "kept", "added" or "removed", and its weight after that.
 
-        The `add` likeliest missing links get the median weight, and the `remove` most doubtful 0.
+        The `add` likeliest missing links get the median weight, and those of `doubtful(remove)` 0.
         Self-links are kept as they are, with no score.
         """
         graph, (keys, scores) = self.graph, self.best_absent(add)
@@ -133,8 +133,13 @@ class Links(Displayed):
         if node is not None:
             at = self.graph.find(self._pairs_with(node))
             at = at[at >= 0]
+        at = at[self.are_doubtful(at)]
         ties = self._scorer.ordered_keys(self.graph.keys[at])
         return at[np.lexsort((ties, self._link_scores[at]))[:count]]
+
+    def are_doubtful(self, places: Indices) -> Mask:
+        """Whether these of the graph's links look more like a random pair than like a link."""
+        return self._link_scores[places] < 0
 
     def _pairs_with(self, node: object) -> Indices:
         graph, keys = self.graph, []

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from netwf_core._util import memory
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
@@ -113,6 +115,12 @@ def require_rankable(graph: Graph) -> None:
         raise InputError(
             f"In {graph.name} nearly every pair is linked, so there are too few absent pairs to "
             "learn from. Filter its weights (denoise), or keep only its strong links."
+        )
+    ends = np.array([graph.sources, graph.targets + graph.offset])
+    if (np.bincount(ends.ravel())[ends] == 1).any(0).all():
+        raise InputError(
+            f"In {graph.name} every link is the only one of some node, as in a star, so none can "
+            "be hidden and looked for. Give a graph in which the partners have links too."
         )
     require_ranked(graph.name, nodes, links)
     size = _BYTES_PER_NODE * nodes + _BYTES_PER_LINK * links

@@ -124,9 +124,6 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: Container)
         key,
         lambda _: (links.missing if missing else links.doubtful)(_LISTED, node),
     )
-    if not missing:
-        # The least likely of well-supported links is not doubtful.
-        rows = rows[rows["score"] < 0]
     kind = "missing" if missing else "doubtful"
     whose = "" if node is None else f" of {graph.nodes[centres[0]]}"
     if rows.empty:
@@ -232,7 +229,8 @@ def _export(space: Workspace, links: Links, controls: Container) -> None:
             )
         text.remark(
             "Each link is marked as kept, added or removed. A table lists a removed link with "
-            "weight 0, and the other formats leave it out. An added link has the median weight."
+            "weight 0, and the other formats leave it out. Only a doubtful link is ever removed. "
+            "An added link has the median weight."
         )
         files = {"repaired": ("The repaired graph", kind, lambda: links.repaired(add, remove))}
         listed = "xlsx" if kind == "xlsx" else "csv"

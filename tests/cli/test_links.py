@@ -6,7 +6,7 @@ import pytest
 
 from netwf_core.export.links import GRAPH_WRITERS
 from netwf_core.links.inputs import as_graph
-from tests.links.graphs import teams
+from tests.links.graphs import measured, teams
 from tests.links.test_inputs import edges
 
 
@@ -19,7 +19,7 @@ def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf, monkeypatch)
     # How well it ranks is tested with the library.
     monkeypatch.setattr("netwf_core.links.learning.FOLDS", 3)
     monkeypatch.setattr("netwf_core.links.learning._FEWEST_DRAWS", 300)
-    graph = teams(nodes=60)
+    graph = measured(teams(nodes=60), 0, 0.1)
     listed = pd.concat([table_of(graph), pd.DataFrame({"source": ["n7"], "target": ["n7"]})])
     listed.replace("n1", "=1+1").to_csv("teams.csv", index=False)
     repair = "--repaired whole.graphml --add 5 --remove 2"
@@ -29,7 +29,8 @@ def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf, monkeypatch)
     assert list(missing) == ["source", "target", "score", "reason", "probability"]
     assert len(missing) == 1000 and missing["score"].is_monotonic_decreasing
     assert "'=1+1" in {*missing["source"], *missing["target"]}
-    assert len(pd.read_excel("doubts.xlsx", engine="calamine")) == len(graph)
+    doubts = pd.read_excel("doubts.xlsx", engine="calamine")["score"]
+    assert 2 <= len(doubts) < len(graph) / 4 and (doubts < 0).all()
     whole = as_graph("whole.graphml")
     assert (len(whole), whole.self_links) == (len(graph) + 3, {whole.rows.index("n7"): 1})
 

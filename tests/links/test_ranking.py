@@ -48,8 +48,16 @@ def test_a_pair_has_one_score_wherever_it_is_asked_for(links):
 
 def test_one_nodes_links_start_at_it(links):
     assert set(links.missing(5, node="n30")["source"]) == {"n30"}
-    assert len(links.doubtful(1000, node="n30")) == SEEN.degrees[30]
+    doubted = np.count_nonzero(links.score(30, SEEN.partners(30)) < 0)
+    assert len(links.doubtful(1000, node="n30")) == doubted < SEEN.degrees[30]
     assert len(links.missing(1000, node="n30")) == 239 - SEEN.degrees[30]
+
+
+def test_a_well_supported_link_is_neither_listed_as_doubtful_nor_removed(links):
+    doubted = np.count_nonzero(links.score(SEEN.sources, SEEN.targets) < 0)
+    assert 0 < len(links.doubtful(len(SEEN))) == doubted < len(SEEN) / 4
+    table = links.repaired(remove=len(SEEN))
+    assert ((table["status"] == "removed") == (table["score"] < 0)).all()
 
 
 def test_a_reason_counts_and_names_the_shared_partners(links):
@@ -102,10 +110,18 @@ def test_a_random_graph_cannot_be_told():
 
 def test_nodes_left_with_no_link_are_no_evidence():
     """Every hidden link of separate pairs is given away by its two bare nodes."""
-    pairs = nx.Graph((2 * at, 2 * at + 1) for at in range(30))
+    pairs = nx.Graph((2 * at, 2 * at + 1) for at in range(60))
+    with pytest.raises(InputError, match="every link is the only one of some node"):
+        score_links(pairs)
+    pairs.add_edge(1, 2)
     first, second = score_links(pairs), score_links(pairs)
     assert (first.evidence.outcome, first.evidence.hidden) == ("cannot tell", 0)
     assert first.missing(50).equals(second.missing(50))
+
+
+def test_a_star_is_refused_before_any_work():
+    with pytest.raises(InputError, match="as in a star"):
+        score_links(nx.star_graph(50), progress=lambda _: pytest.fail("Work began."))
 
 
 @pytest.mark.parametrize("kind", ["directed", "bipartite"])
@@ -158,10 +174,22 @@ def test_the_longest_walk_tells_near_from_far_on_a_ring():
 
 def test_products_are_the_same_in_small_steps(monkeypatch):
     monkeypatch.setattr(products, "_STEP", 50)
+    monkeypatch.setattr(products, "_SPREAD_CELLS", 120)
     monkeypatch.setattr(products, "_SMALL_PRODUCT", 0)
     left, right = (sparse.random_array((60, 60), density=0.2, rng=s).tocsr() for s in (0, 1))
     i, j = np.random.default_rng(0).integers(60, size=(2, 500))
     np.testing.assert_allclose(products.dots(left, right, i, j), (left @ right.T)[i, j])
+
+
+def test_paths_of_three_and_four_steps_are_those_of_dense_products():
+    graph = as_graph(nx.gnm_random_graph(40, 90, seed=0))
+    links, (i, j) = graph.adjacency.toarray(), np.triu_indices(40, 1)
+    step = links / np.maximum(graph.degrees, 1)
+    found = Features(graph, np.random.default_rng(0)).of(i, j)
+    four = found["four steps"] * np.sqrt(np.maximum(found["degrees"], 1))
+    np.testing.assert_allclose(found["paths of three"], (links @ links @ links)[i, j])
+    np.testing.assert_allclose(found["three steps"], (step @ step @ links)[i, j], 1e-5)
+    np.testing.assert_allclose(four, (step @ step @ step @ links)[i, j], 1e-5)
 
 
 def test_a_huge_hub_is_never_squared():
