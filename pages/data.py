@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from netwf_core.datasets.inference import REPLICATES
 from netwf_core.draft import NETWORK
 from netwf_core.figures.weights import distribution
 from pages.session.results import measured
@@ -50,11 +51,12 @@ with contents:
         warnings(space, dataset.report, about_draft)
     elif was_read:
         summary = work("Counting", dataset.digest, lambda _: network.summary())
+        members = "Replicates" if dataset.members.kind == REPLICATES else "Snapshots"
         counts = {"Nodes": "nodes", "Edges": "edges", "Unmeasured pairs": "unmeasured"}
         text.figures(
             {"Kind": network.kind}
             | {title: f"{summary[name]:,}" for title, name in counts.items()}
-            | ({"Snapshots": f"{len(dataset.snapshots):,}"} if dataset.snapshots else {})
+            | ({members: f"{len(dataset.snapshots):,}"} if dataset.snapshots else {})
         )
         if dataset.description:
             text.plain(dataset.description)

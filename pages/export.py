@@ -15,7 +15,7 @@ comparison, _ = open_page("Export", space, only_main=True)
 subjects, contents = st.columns([1, 3], gap="medium")
 
 with subjects:
-    subject = subject_picker(space)
+    subject = subject_picker(space, comparison)
 
 with contents:
     is_possible = not is_refused(space, comparison, subject)

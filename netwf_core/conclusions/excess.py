@@ -23,6 +23,10 @@ _SIGNED = (
     "An excess is a multiple of the expected weight, so it needs amounts that cannot be negative, "
     "such as counts or flows. For signed weights or correlations, use the backbone."
 )
+_CONTESTS = (
+    "An excess is a multiple of the expected weight, so it needs amounts, such as counts or flows. "
+    "A chance to win is none. For contests, use the backbone, or rank the nodes by their strength."
+)
 _TOO_FEW = (
     f"Finding an excess takes {FEWEST_PAIRS} measured pairs whose weights are not all equal, "
     "since what to expect is learnt from them."
@@ -89,11 +93,18 @@ class Excess:
         return f"{self.headline} {self.note}".strip()
 
 
+def why_no_amounts(result: Filtered) -> str:
+    """Why an excess means nothing for this kind of data; "" if it has a meaning."""
+    if result.raw.has_both_signs or samples_behind(result)[0]:
+        return _SIGNED
+    return _CONTESTS if result.problem.are_contests else ""
+
+
 def why_no_excess(result: Filtered, verdicts: Mapping[str, Verdict] | None = None) -> str:
     """Why this data allows no such list; "" if it does."""
     raw = result.raw
-    if raw.has_both_signs or samples_behind(result)[0]:
-        return _SIGNED
+    if reason := why_no_amounts(result):
+        return reason
     measured = raw.weights.take(raw.measured_pairs())
     if len(measured) < FEWEST_PAIRS or measured.min() == measured.max():
         return _TOO_FEW

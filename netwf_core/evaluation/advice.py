@@ -1,4 +1,4 @@
-"""What a change of settings would do to the error, found out before it is offered."""
+"""Which result to use, and what a change of settings would do to its error."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +8,59 @@ from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import ConvergenceError, listed
+from netwf_core.evaluation.accuracy import REFERENCE
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.risk import NoEvidenceError, is_gain
-from netwf_core.methods import METHODS
+from netwf_core.methods import AUTO, METHODS, RAW
+from netwf_core.methods.comparison import title_of
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.record import times
+from netwf_core.methods.record import HARMS, HELPS, Filtered, Verdict, times
 from netwf_core.methods.running import run
 
 _TOLERATED_RISE = 1.03
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """Whether to use a result, in one sentence, and the reasons, a short paragraph each."""
+
+    sentence: str
+    reasons: tuple[str, ...]
+
+
+def recommendation(result: Filtered, verdict: Verdict | None) -> Recommendation:
+    """`verdict` is None while the result has not been judged."""
+    kind = result.problem.recognised.reason
+    title = title_of(AUTO if result.choice else result.method)
+    if verdict is None:
+        return Recommendation(f"The result is {title}, which has not been checked yet.", (kind,))
+    why = result.choice.reason.removeprefix(kind).strip() if result.choice else ""
+    if result.method == RAW:
+        sentence, stop, cure = (why or verdict.headline).partition(". ")
+        return Recommendation(sentence + stop.strip(), tuple(filter(None, (kind, cure))))
+    # The choice's own words are outdated if a reference has overruled it, or else may only repeat.
+    adds = result.choice and result.choice.verdict == verdict and verdict.outcome != HELPS
+    reasons = kind, verdict.headline, verdict.assumption, why if adds else ""
+    sentence = in_one_sentence(verdict, title, is_recommended=bool(result.choice))
+    return Recommendation(sentence, tuple(dict.fromkeys(filter(None, reasons))))
+
+
+def in_one_sentence(verdict: Verdict, title: str, is_recommended: bool) -> str:
+    """What to do with the filtered weights that are called `title`."""
+    by_reference = verdict.evidence == REFERENCE
+    if verdict.outcome == HARMS or verdict.may_harm:
+        better = "the raw weights" if is_recommended else title_of(AUTO)
+        harm = "may make" if verdict.may_harm else "makes" if by_reference else "probably makes"
+        return f"Use {better}, not {title}, which {harm} this network worse."
+    if verdict.outcome == HELPS and verdict.ratio is not None:
+        share = f"{min(max(1 - verdict.ratio, 0.01), 0.99):.0%}"
+        lead = f"Use {title}" if is_recommended else f"{title} helps"
+        if by_reference:
+            return f"{lead}: against the reference, it removes {share} of the squared error."
+        return f"{lead}: it removes an estimated {share} of the squared error."
+    if is_recommended:
+        return f"Use {title}: no harm was found, though the data cannot show a gain either."
+    return f"The data cannot tell whether {title} helps."
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,11 @@ from netwf_core.evaluation.metrics import Scores
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
 from netwf_core.methods.problem import Problem
+from netwf_core.noise.sightings import ASSOCIATIONS
 
 DEFAULT_FOLDS = 10
+
+_SHARED_UNITS = {CORRELATIONS: "samples", ASSOCIATIONS: "groups"}
 
 
 def obstacle(network: Network, folds: int = DEFAULT_FOLDS) -> str:
@@ -32,11 +35,12 @@ def obstacle(network: Network, folds: int = DEFAULT_FOLDS) -> str:
 
 def caveat(dataset: Dataset, settings: Settings) -> str:
     """Why the scores would mislead, if they would."""
-    if Problem.of(dataset, settings).recognised.kind != CORRELATIONS:
+    kind = Problem.of(dataset, settings).recognised.kind
+    if kind not in _SHARED_UNITS:
         return ""
     return (
-        "Correlations share their errors, so a method can predict a hidden pair by copying its "
-        "noise. The verdict, which holds out samples, is the test for such data."
+        f"{kind.capitalize()} share their errors, so a method can predict a hidden pair by copying "
+        f"its noise. The verdict, which holds out {_SHARED_UNITS[kind]}, is the test for such data."
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core.adaptive.across import in_halves
 from netwf_core.data.repeats import ORIENTATIONS
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
@@ -14,6 +15,8 @@ from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
 from netwf_core.errors import InputError
 from netwf_core.evaluation.metrics import standard_error
 from netwf_core.evaluation.risk import FEWEST_PAIRS
+from netwf_core.methods import AUTO
+from netwf_core.methods.problem import Problem
 
 TOO_SMALL, TOO_LARGE, CONSISTENT = "too small", "too large", "consistent"
 
@@ -44,13 +47,16 @@ class ErrorBarCheck:
 
     @property
     def headline(self) -> str:
+        """The finding, and what to do about it."""
+        cure = f" For a filter that relies on them, add an extra variance of {self.missing:g}."
+        return self.finding + (cure if self.missing else "")
+
+    @property
+    def finding(self) -> str:
         between = "the two orientations of a pair" if self.against == ORIENTATIONS else self.against
         scatter = f"the variance between {between}, over {self.pairs:,} pairs"
         if self.outcome == TOO_SMALL:
-            return (
-                f"The error bars are too small: they explain {self.explained:.0%} of {scatter}. "
-                f"For a filter that relies on them, add an extra variance of {self.missing:g}."
-            )
+            return f"The error bars are too small: they explain {self.explained:.0%} of {scatter}."
         if self.outcome == TOO_LARGE:
             return (
                 f"The error bars are too large: they imply {self.explained:,.1f} times {scatter}. "
@@ -66,6 +72,13 @@ class ErrorBarCheck:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"explained": self.explained, "headline": self.headline}
+
+
+def learns_noise(problem: Problem, method: str) -> bool:
+    """Whether the method learns the noise across halves of the repeats, and needs no error bars."""
+    if method == AUTO and (noise := problem.recognised.noise):
+        return in_halves(problem.with_options(noise=noise)) is not None
+    return method == "adaptive" and in_halves(problem) is not None
 
 
 def obstacle(dataset: Dataset, settings: Settings | None = None) -> str:

@@ -57,7 +57,7 @@ def waterfall(account: Account, network: Network, pair: tuple[int, int]) -> Char
     figure.update_yaxes(autorange="reversed", tickvals=list(range(len(names))), ticktext=lines)
     reading = (
         f"Red raises the weight and blue lowers it, ending at {title}'s "
-        f"estimate of {network.pair_name(pair)}, {account.estimate:.4g}."
+        f"estimate of {network.pair_name(pair)}, {number(account.estimate)}."
     )
     height = max(310, 70 + (2 + 16 * max(map(len, wrapped))) * len(names))
     chart = finished(figure, reading, "Weight", "Part", height)

@@ -49,9 +49,9 @@ def against_expected(found: Excess, pair: Pair | None = None) -> Chart:
     unsure = np.count_nonzero(
         measured & ~found.mask & (found.weights > found.ratio * found.expected)
     )
-    reading = "A point is a pair."
+    reading = "Each point is a pair."
     if unsure:
-        reading += f" Above the line but unsure: {unsure:,}."
+        reading += f" {unsure:,} grey ones lie above the line, but are not sure enough."
     if left_out := np.count_nonzero(measured) - drawn:
-        reading += f" Not drawn: {left_out:,}."
+        reading += f" {left_out:,} are not drawn."
     return finished(figure, reading, "Expected weight", "Filtered weight", height=300)

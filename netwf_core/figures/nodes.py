@@ -122,13 +122,16 @@ def hub_chart(hubs: Hubs, names: list[str], method: str) -> Chart:
     ticks = literal(shortened(labels, _LONGEST_LABEL))
     figure.update_yaxes(tickvals=places, ticktext=ticks, range=[places[-1] + 0.7, -0.7])
     figure.update_yaxes(zeroline=False, showgrid=False)
-    figure.update_xaxes(title_text="Strength (sum of absolute weights)", col=1)
+    summed = "chances to win" if hubs.meaning else "absolute weights"
+    figure.update_xaxes(title_text=f"Strength (sum of {summed})", col=1)
     figure.update_xaxes(title_text="Chance of top ten", range=[0, 1.15], col=2)
     figure.update_xaxes(tickvals=[0, 0.5, 1], tickformat=".0%", tickangle=0, col=2)
     which = "All" if len(shown) == len(names) else f"The strongest {len(shown):,} of"
     reading = f"{which} {len(names):,} nodes{', rows above columns' * (len(hubs.ranked) > 1)}."
     if (shown["raw_strength"] > high).mean() > 0.5:
         reading += " Most measured strengths lie above their intervals, since noise adds to them."
+    if (shown["raw_strength"] < low).mean() > 0.5:
+        reading += " A measured strength lacks the pairs that were not measured."
     return finished(figure, reading, height=350)
 
 

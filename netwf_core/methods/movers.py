@@ -12,6 +12,7 @@ from netwf_core.methods.fit import Influence, Pair
 COLUMNS = ["node", "adds", "through"]
 
 _LISTED, _NAMED = 10, 3
+_NEGLIGIBLE = 1e-3
 _SLIGHT = 0.2
 """What is less than this share of the largest effect is not worth a mention."""
 
@@ -25,7 +26,8 @@ def movers(raw: Network, pair: Pair, influence: Influence) -> pd.DataFrame:
     else:
         in_row[pair[0]] = in_column[pair[1]] = 0
     adds, found = in_row + in_column, []
-    for node in np.argsort(-np.abs(adds), kind="stable")[: min(_LISTED, np.count_nonzero(adds))]:
+    felt = np.count_nonzero(np.abs(adds) > _NEGLIGIBLE * np.abs(adds).max())
+    for node in np.argsort(-np.abs(adds), kind="stable")[: min(_LISTED, int(felt))]:
         cells = {
             (pair[0], node - len(raw.rows) * raw.bipartite): in_row[node],
             (node, pair[1]): in_column[node],

@@ -12,6 +12,7 @@ from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import Inference, possible_kinds
 from netwf_core.errors import NetWFError
+from netwf_core.evaluation import error_bar_check
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.automatic import apply
 from netwf_core.methods import AUTO
@@ -94,6 +95,12 @@ def recognised() -> tuple[Inference, list[str]]:
         return found, list(dict.fromkeys([usual.kind, *possible_kinds(found.dataset, posed.noise)]))
 
     return work("Recognising the data", result_key(AUTO), find)
+
+
+def learns_noise() -> bool:
+    """Whether the result learns its noise from repeats, so that no extra variance can move it."""
+    posed, main = problem(), workspace().main
+    return work("Halving", result_key(main), lambda _: error_bar_check.learns_noise(posed, main))
 
 
 def measured(space: Workspace) -> Dataset:

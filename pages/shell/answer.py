@@ -4,9 +4,8 @@ import streamlit as st
 
 from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, UNKNOWN, Inference
 from netwf_core.evaluation.accuracy import Findings, findings
-from netwf_core.methods import AUTO, RAW
+from netwf_core.evaluation.advice import recommendation
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.methods.record import HARMS, HELPS
 from netwf_core.noise.samples import FEWEST_SAMPLES, Samples
 from pages.session import results
 from pages.session.work import forget_cancelled
@@ -27,19 +26,19 @@ def first_answer(space: Workspace) -> None:
 def answer(space: Workspace, comparison: Comparison, judged: Findings) -> None:
     """`comparison` lacks the recommended result while that is being found."""
     found, kinds = results.recognised()
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         _kind(space, found.kind, kinds)
         if found.kind == CORRELATIONS and space.source == OWN:
             _ask_for_samples(space, found)
         if space.main in comparison.results:
-            _advise(space, comparison, judged, found)
+            advise(space, comparison, judged, with_note=True)
         elif results.was_cancelled(space.main):
-            text.banner("Filtering was cancelled.", "plain", found.reason)
+            text.banner("Filtering was cancelled.", "plain")
             st.button("Start again", on_click=forget_cancelled)
         elif not results.is_pending():
-            text.banner(f"{title_of(space.main)} cannot filter this data.", "plain", found.reason)
+            text.banner(f"{title_of(space.main)} cannot filter this data.", "plain")
         else:
-            text.banner("Finding and checking the result to use…", "pending", found.reason)
+            text.banner("Finding and checking the result to use…", "pending")
 
 
 def _kind(space: Workspace, kind: str, kinds: list[str]) -> None:
@@ -77,30 +76,15 @@ def _ask_for_samples(space: Workspace, found: Inference) -> None:
     )
 
 
-def _advise(space: Workspace, comparison: Comparison, judged: Findings, found: Inference) -> None:
+def advise(space: Workspace, comparison: Comparison, judged: Findings, with_note: bool) -> None:
+    """One sentence. `with_note` is for a page whose figures would seem to contradict it."""
     result = comparison.results[space.main]
     own = {space.main: result.choice.verdict} if result.choice else {}
     judged = judged if space.main in judged.verdicts else findings(comparison, own)
     verdict = judged.verdicts.get(space.main)
-    details = [found.reason]
-    if verdict and verdict.outcome == HARMS:
-        better = "the raw weights" if result.choice else title_of(AUTO)
-        lead = f"Use {better}, not {title_of(result.method)}."
-    elif not result.choice:
-        lead = f"The result is {title_of(space.main)}."
-    else:
-        lead = "Use the raw weights." if result.method == RAW else f"Use “{title_of(AUTO)}”."
-    if result.choice and verdict == result.choice.verdict:
-        why = result.choice.reason.removeprefix(found.reason).strip()
-        # Where it only repeats the verdict's figure as a percentage, it is left out.
-        if not (verdict.outcome == HELPS and "%" in why):
-            details.append(why)
-    if verdict and result.method != RAW:
-        lead += f" {verdict.headline}"
-        # A note on two findings that differ needs the room. The verdict's flag has its assumption.
-        details.append("" if judged.note else verdict.assumption)
-    if space.dataset.snapshot is None and space.opened.members.kind != REPLICATES:
-        details.append(_OF_A_SERIES * (len(space.opened.snapshots) > 1))
-    text.banner(
-        lead, text.tone_of(verdict), " ".join(dict.fromkeys(filter(None, [judged.note, *details])))
-    )
+    advice = recommendation(result, verdict)
+    reasons = [*advice.reasons, "" if with_note else judged.note]
+    is_series = len(space.opened.snapshots) > 1 and space.opened.members.kind != REPLICATES
+    if is_series and space.dataset.snapshot is None:
+        reasons.append(_OF_A_SERIES)
+    text.verdict(advice.sentence, text.tone_of(verdict), reasons, judged.note if with_note else "")

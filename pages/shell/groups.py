@@ -12,6 +12,7 @@ from netwf_core._util.matrices import Indices
 from netwf_core._util.progress import Progress, part
 from netwf_core.data.choices import ALL, BACKBONE
 from netwf_core.datasets.hypergraph import Hypergraph
+from netwf_core.evaluation.advice import in_one_sentence
 from netwf_core.export import EVERY_FORMAT, file_stem, named
 from netwf_core.export.excel import MAX_ROWS
 from netwf_core.export.groups import GroupExport
@@ -51,9 +52,12 @@ def filtered(data: Hypergraph) -> FilteredGroups:
 def answer(data: Hypergraph) -> FilteredGroups:
     """Say which weights to use, and why."""
     found = filtered(data)
-    verdict, detail = found.verdict(), f"{found.reason} {found.note}"
-    lead = found.caution or verdict.headline if found.model else "Use the raw weights."
-    text.banner(lead, text.tone_of(verdict), detail)
+    verdict = found.verdict()
+    sentence, reasons = found.reason, [verdict.headline]
+    if found.model:
+        sentence = in_one_sentence(verdict, "the filter", is_recommended=True)
+        reasons = [found.reason, verdict.headline, verdict.assumption, found.note]
+    text.verdict(sentence, text.tone_of(verdict), reasons)
     return found
 
 
@@ -137,11 +141,9 @@ def _table_and_reason(
 
 
 def _findings(space: Workspace, data: Hypergraph) -> None:
-    found = filtered(data)
+    found = answer(data)
     with (top := st.container(horizontal=True, horizontal_alignment="distribute")):
         view = view_picker("findings-view", ["Backbone", "Hubs"] if found.model else ["Hubs"])
-    if found.caution:
-        text.warning(found.caution)
     if view == "Hubs":
         with top:
             _download(space, found, "Download the nodes", "nodes-csv")
@@ -200,7 +202,7 @@ def _evaluate(space: Workspace, data: Hypergraph) -> None:
     found = answer(data)
     if found.model:
         verdict = found.verdict()
-        text.plain(f"The verdict comes from {verdict.evidence}. {verdict.assumption}")
+        text.plain(f"{verdict.headline} That comes from {verdict.evidence}. {verdict.assumption}")
         chart(work("Charting", data.digest, lambda _: figures.against_raw(found)), "against-raw")
 
 

@@ -12,7 +12,7 @@ from pages.session import results
 from pages.session.verdicts import CHECKING, Verdicts, in_background, own, weighed
 from pages.session.work import expect
 from pages.session.workspace import Workspace
-from pages.shell.answer import answer
+from pages.shell.answer import advise, answer
 from pages.widgets import charts, text
 
 
@@ -32,23 +32,18 @@ def open_page(
     """Draw a page's heading with its flags; return the results, and the verdicts that are in.
 
     Without `wait`, the recommended result is left out until it is ready. With `only_main`, the
-    other methods get no flag.
+    result's verdict takes the place of the flags.
     """
     with st.container(horizontal=True, vertical_alignment="center"):
         text.heading(title, space.title, width="content")
-        corner = st.container()
+        corner = st.container(key="corner")
     below = st.container()
     comparison, refusals = results.comparison(wait)
     known = own(comparison)
     if results.is_pending():
         state = [_flag(f"{CHECKING}…")]
     elif (job := in_background(comparison)) is None:
-        rest = "The others are not" if known else "Not"
-        state = (
-            []
-            if only_main and space.main in known
-            else [_flag(f"{rest} checked yet: see Evaluate")]
-        )
+        state = [_flag(f"{'The others are not' if known else 'Not'} checked yet: see Evaluate")]
     elif not job.finished.is_set() and not job.cancelled:
         expect(CHECKING)
         state = [_flag(f"{CHECKING}…")]
@@ -57,12 +52,13 @@ def open_page(
     else:
         known, state = job.value, []
     found = weighed(comparison, known)
-    flags = [
-        _brief(name, each, found.note)
-        for name, each in found.verdicts.items()
-        if name == space.main or not only_main
-    ]
-    corner.html(f'<div class="flags" role="status">{"".join(flags + state)}</div>')
+    if only_main and space.main in found.verdicts:
+        with corner:
+            advise(space, comparison, found, with_note=False)
+    else:
+        others = {} if only_main else found.verdicts
+        flags = [_brief(name, each, found.note) for name, each in others.items()]
+        corner.html(f'<div class="flags" role="status">{"".join(flags + state)}</div>')
     with below:
         charts.caption(*charts.caption_of(comparison))
         for method, reason in refusals.items():

@@ -7,16 +7,17 @@ from typing import Any
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
-from netwf_core.datasets.inference import CORRELATIONS, possible_kinds
+from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, possible_kinds
 from netwf_core.datasets.noise_choices import (
     NOISE_CHOICES,
     epsilon_steps,
     noise_model,
     typical_variance,
 )
+from netwf_core.errors import listed
 from netwf_core.examples import EXAMPLES
 from netwf_core.examples.trigenic import TRIGENIC, TRIGENIC_TITLE
-from netwf_core.methods import OFFERED
+from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.noise import Homogeneous, Naive
@@ -50,9 +51,8 @@ def sidebar(space: Workspace, folded: bool) -> None:
         )
         with st.expander("Methods and settings") if folded else st.container():
             _methods(space)
-            _similarity(space)
             _noise(space)
-            _epsilon(space)
+            _of_the_paper(space)
             with st.expander("More options"):
                 _more_options(space)
         if checksum(space.settings) != checksum(space.opened.settings):
@@ -123,7 +123,7 @@ def _snapshot(space: Workspace) -> None:
         return
     whole = [_WHOLE_SERIES] if space.opened.snapshot is None else []
     st.selectbox(
-        "Snapshot",
+        "Replicate" if space.opened.members.kind == REPLICATES else "Snapshot",
         disabled=space.settings.filters_mean,
         help="Which period, replicate or subject is filtered.",
         **bound(
@@ -137,22 +137,25 @@ def _snapshot(space: Workspace) -> None:
         text.remark("The replicates model filters the mean of all snapshots.")
 
 
-def _similarity(space: Workspace) -> None:
-    network = space.dataset.network
-    if not isinstance(space.settings.similarity, str):
-        text.remark("Similarity: the project's own matrix.")
+def _of_the_paper(space: Workspace) -> None:
+    """The settings that only the paper's filter reads, if it is among the methods."""
+    readers = [title_of(name) for name in space.methods if "epsilon" in OFFERED[name].reads]
+    if not readers:
         return
-    about = (
-        "NetWF corrects an edge with the help of edges between similar nodes. In a directed "
-        "network, nodes can be similar in whom they send to (source), or in whom they receive from "
-        "(target). This sets which counts at each end of an edge."
-    )
-    if network.directed:
-        st.selectbox(
-            "Similarity", help=about, **_setting(space, "similarity", options=SIMILARITIES)
-        )
-    else:
-        st.selectbox("Similarity", [f"No choice if {network.kind}"], help=about, disabled=True)
+    with st.container(border=True, key="paper"):
+        others = "" if title_of(space.main) in readers else f", not {title_of(space.main)}"
+        text.remark(f"For {listed(readers)} only{others}")
+        _epsilon(space)
+        if not isinstance(space.settings.similarity, str):
+            text.remark("Similarity: the project's own matrix.")
+        elif space.dataset.network.directed:
+            st.selectbox(
+                "Similarity",
+                help="NetWF corrects an edge with the help of edges between similar nodes. Nodes "
+                "can be similar in whom they send to (source), or in whom they receive from "
+                "(target). This sets which counts at each end of an edge.",
+                **_setting(space, "similarity", options=SIMILARITIES),
+            )
 
 
 def _noise(space: Workspace) -> None:
@@ -206,6 +209,10 @@ def _noise(space: Workspace) -> None:
                 lambda variance: space.change(noise=variance),
             ),
         )
+    found = results.recognised()[0]
+    is_followed = chosen is not None and found.overruled is not None
+    if space.main == AUTO and found.noise and not is_followed:
+        text.remark(f"{title_of(AUTO)} finds its own noise.")
 
 
 def _epsilon(space: Workspace) -> None:
@@ -218,7 +225,7 @@ def _epsilon(space: Workspace) -> None:
             steps,
             format_func="{:.3g}".format,
             help="Raise it to make NetWF smooth more: it then takes every pair to be this much "
-            "noisier, as a variance. It does not change the recommended result.",
+            "noisier, as a variance.",
             **bound(
                 f"epsilon-step-{hash(tuple(steps))}", current, lambda e: space.change(epsilon=e)
             ),
@@ -229,7 +236,7 @@ def _epsilon(space: Workspace) -> None:
             step=steps[1],
             format="%.3g",
             label_visibility="collapsed",
-            width=76,
+            width=88,
             **_setting(space, "epsilon", current),
         )
 
@@ -238,7 +245,8 @@ def _more_options(space: Workspace) -> None:
     bipartite = space.dataset.network.bipartite
     st.toggle(
         "Clip negative weights",
-        help="Set negative results to zero, for weights that cannot be negative, such as counts.",
+        help="Set negative results to zero, for weights that cannot be negative, such as counts. "
+        "Recommended always does so for data that has none.",
         **_setting(space, "nonnegative"),
     )
     st.toggle(
@@ -260,11 +268,12 @@ def _more_options(space: Workspace) -> None:
         help="A pair that was measured as zero stays zero, so filtering adds no edges there.",
         **_setting(space, "keep_zeros"),
     )
-    st.number_input(
-        "Extra variance",
-        min_value=0.0,
-        format="%.4g",
-        help="Use this if your error bars are too small. It is added to the square of each, for "
-        "every method. Evaluate, under Settings, estimates it from replicates.",
-        **_setting(space, "extra_variance", float(space.settings.extra_variance)),
-    )
+    if space.settings.extra_variance or not results.learns_noise():
+        st.number_input(
+            "Extra variance",
+            min_value=0.0,
+            format="%.4g",
+            help="Use this if you know your error bars to be too small. It is added to the square "
+            "of each.",
+            **_setting(space, "extra_variance", float(space.settings.extra_variance)),
+        )

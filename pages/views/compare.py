@@ -85,7 +85,10 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
     against = "the mean of the snapshots" if to_mean else "the reference"
     mse = f" MSE is the mean squared error against {against}." if errors and not fates else ""
-    return f"Click an edge or a node to select it. {size}{mse}"
+    has_gaps = results.derived("Finding gaps", lambda _: comparison.raw.summary()["unmeasured"])
+    gaps = " The filters also predict the unmeasured pairs." if has_gaps else ""
+    colours = "" if space.dataset.groups else " Node colours only guide the eye."
+    return f"Click an edge or a node to select it. {size}{colours}{mse}{gaps}"
 
 
 def _fates(name: str) -> list[str]:

@@ -39,23 +39,24 @@ def _verdict(space: Workspace) -> None:
     found = verdicts.weighed(comparison, known)
     for name in sorted(found.verdicts, key=space.main.__ne__):
         verdict = found.verdicts[name]
-        whose = f"{title_of(name)}: " if name == AUTO else ""
+        chose = name == AUTO and verdict.method != RAW
+        whose = f"{title_of(name)} is {title_of(verdict.method)} here. " if chose else ""
         if name == space.main or verdict.caution:
             text.banner(whose + verdict.headline, text.tone_of(verdict))
         else:
             text.plain(whose + verdict.headline)
+    if found.note:
+        text.plain(found.note)
+    if any(each.ratio is not None for each in found.verdicts.values()):
+        chart(verdict_intervals(found.verdicts), "verdicts")
     assumptions = defaultdict(list)
     for name, verdict in found.verdicts.items():
         if verdict.method != RAW:
             assumptions[verdict.assumption].append(title_of(name))
     for assumption, titles in assumptions.items():
-        text.plain(f"{listed(titles)}: {assumption}" if len(assumptions) > 1 else assumption)
-    if found.note:
-        text.plain(found.note)
+        text.remark(f"{listed(titles)}: {assumption}" if len(assumptions) > 1 else assumption)
     if AUTO in comparison.results and (choice := comparison.results[AUTO].choice):
         text.remark(f"How {title_of(AUTO)} was chosen: {choice.reason}")
-    if any(each.ratio is not None for each in found.verdicts.values()):
-        chart(verdict_intervals(found.verdicts), "verdicts")
 
 
 def _settings(space: Workspace) -> None:
@@ -69,45 +70,37 @@ def _settings(space: Workspace) -> None:
 
 def _noise(space: Workspace) -> None:
     dataset, settings = space.dataset, space.settings
-    st.subheader("Which noise model suits the data?")
+    st.subheader("What is the noise?")
     data = replace(dataset, settings=settings)
     suggestion = work(
         "Estimating the noise", (dataset.digest, settings.kind), partial(suggest_noise, data)
     )
     text.plain(suggestion.reason)
-    name = noise_model(suggestion.noise, dataset).name
-    if suggestion.is_in_use(dataset, settings):
-        text.remark(f"The sidebar's noise model is {name} already.")
-    elif suggestion.source != "none":
+    if space.main == AUTO and results.recognised()[0].noise:
+        text.remark(f"{title_of(AUTO)} finds its own noise, so there is nothing to set.")
+    elif suggestion.source != "none" and not suggestion.is_in_use(dataset, settings):
         # The sidebar has no name for the data's own noise but None.
         own = dataset.noise is not None and suggestion.noise in (dataset.noise, dataset.noise.name)
         changed = replace(settings, noise=None) if own else suggestion.applied_to(settings)
-        _advise(space, f"Use {name} noise", changed, space.methods)
-    if AUTO in space.methods:
-        text.remark(f"{title_of(AUTO)} picks its own noise model.")
-    st.subheader("Are the error bars right?")
-    if reason := results.derived(
-        "Finding repeats", lambda _: error_bar_check.obstacle(dataset, settings)
-    ):
-        text.plain(reason)
+        _advise(space, f"Use {noise_model(suggestion.noise, dataset).name} noise", changed)
+    if results.derived("Finding repeats", lambda _: error_bar_check.obstacle(dataset, settings)):
         return
+    st.subheader("Are the error bars right?")
     check = results.derived(
         "Checking error bars", lambda _: error_bar_check.check_error_bars(dataset, settings)
     )
-    text.plain(check.headline)
-    if check.missing and settings.extra_variance == check.missing:
-        text.remark("The missing variance is added.")
-    elif check.missing:
-        # It reaches the filter that "auto" chose, too.
-        ran = tuple(dict.fromkeys(r.method for r in results.comparison()[0].results.values()))
-        _advise(space, "Add the missing variance", check.applied_to(settings), ran)
+    if results.learns_noise():
+        text.plain(check.finding)
+        text.remark(f"{title_of(space.main)} learns the noise from the {check.against} instead.")
+    else:
+        text.plain(check.headline)
 
 
-def _advise(space: Workspace, label: str, changed: Settings, methods: tuple[str, ...]) -> None:
+def _advise(space: Workspace, label: str, changed: Settings) -> None:
     """Say what a change would do to the error, and offer it only if that is a real gain."""
     if not on_request(f"Try: {label.lower()}"):
         return
-    compute = partial(forecast, space.dataset, space.settings, changed, methods)
+    compute = partial(forecast, space.dataset, space.settings, changed, space.methods)
     with cancellable(label):
         found = results.derived(f"Trying: {label.lower()}", compute)
         text.plain(found.sentence)
@@ -130,13 +123,9 @@ def _sweep(space: Workspace) -> None:
             help="Only the methods that use this setting are offered.",
             **option("swept", sorted(readers, key=space.main.__ne__) or ["netwf"]),
         )
-        lacking = dataset.reference is None
-        by_reference = st.toggle(
+        by_reference = dataset.reference is not None and st.toggle(
             "Score against the reference",
-            disabled=lacking,
-            help="There is no reference."
-            if lacking
-            else "If this is off, the error is estimated from the data alone.",
+            help="If this is off, the error is estimated from the data alone.",
             **switch("by-reference"),
         )
     request = dataset, parameter, settings, method

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from netwf_core._util.progress import silent
-from netwf_core.conclusions.excess import why_no_excess
+from netwf_core.conclusions.excess import why_no_amounts, why_no_excess
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, EXCESS, PSN, Choices
 from netwf_core.evaluation.verdict import is_judged_unasked
 from netwf_core.export import FORMATS, Export, file_name, to_bytes
@@ -73,17 +73,22 @@ def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> 
     )
 
 
-def subject_picker(space: Workspace) -> str:
+def subject_picker(space: Workspace, comparison: Comparison) -> str:
     kind = space.display.get("format")
     subject = next(
         (s for s, kinds in _OWN_FORMATS.items() if kind in kinds), space.choices.contents
     )
     # The backbone has taken the place of confident edges, but a project may still ask for them.
-    offered = [each for each in _SUBJECTS if each != CONFIDENT or each == subject]
+    hidden = {CONFIDENT}
+    if why_no_amounts(comparison.results[selection.main_of(space, comparison)]):
+        hidden.add(EXCESS)
+    offered = [each for each in _SUBJECTS if each not in hidden or each == subject]
     st.radio(
         "What to save",
         format_func=lambda each: _SUBJECTS[each][0],
-        **bound(f"subject-{len(offered)}", subject, lambda each: _pick(space, each), offered),
+        **bound(
+            f"subject-{len(offered)}", subject, lambda each: _pick(space, each), offered
+        ),
     )
     return subject
 

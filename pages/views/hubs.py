@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from netwf_core.conclusions.hubs import find_hubs
+from netwf_core.conclusions.hubs import Hubs, find_hubs
 from netwf_core.evaluation.verdict import contradict_noise
 from netwf_core.figures.nodes import hub_chart
 from netwf_core.methods.comparison import Comparison
@@ -29,17 +29,19 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     names = result.names.of_all()
     caution = hubs.caution or _CONTRADICTED * contradict_noise(verdicts)
     text.banner(hubs.summary(names), "bad" if caution else "plain", caution)
-    left, right = st.columns([11, 9])
+    left, right = st.columns(2)
     with left:
         chart(hub_chart(hubs, names, method), "hubs", lambda node: space.select(node=int(node)))
     with right:
-        node_list(space, result, _columns(hubs.table), "hub-list")
+        node_list(space, result, _columns(hubs), "hub-list")
     return HINT
 
 
-def _columns(table: pd.DataFrame) -> pd.DataFrame:
+def _columns(hubs: Hubs) -> pd.DataFrame:
     headings = {"strength": "Strength", "strength_low": "Low", "strength_high": "High"}
-    headings |= {"top_ten": "Top ten, %", "in_strength": "In", "out_strength": "Out"}
-    table = table.assign(top_ten=(100 * table["top_ten"]).round().astype(int))
+    headings |= {"top_ten": "Top ten, %"}
+    if not hubs.meaning:
+        headings |= {"in_strength": "In", "out_strength": "Out"}
+    table = hubs.table.assign(top_ten=(100 * hubs.table["top_ten"]).round().astype(int))
     table = table.sort_values("strength", ascending=False, kind="stable")
     return table.filter(list(headings)).rename(columns=headings)

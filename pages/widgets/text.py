@@ -1,7 +1,7 @@
 """Text on a page. All of it is shown as typed, so any of it may hold a user's labels."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Literal
 
@@ -54,6 +54,16 @@ def banner(text: str, tone: str, detail: str = "") -> None:
     """A finding, and what it rests on. `tone` is "good", "bad", "plain" or "pending"."""
     below = f'<span class="remark">{_shown(detail)}</span>' if detail else ""
     st.html(f'<p class="plain banner {tone}">{_shown(text)} {below}</p>')
+
+
+def verdict(sentence: str, tone: str, reasons: Iterable[str], note: str = "") -> None:
+    """A banner of one sentence, whose reasons open on a click. `note` stays in sight."""
+    below = f'<span class="remark">{_shown(note)}</span>' if note else ""
+    paragraphs = "".join(f"<p>{_shown(each)}</p>" for each in reasons if each)
+    st.html(
+        f'<details class="banner verdict {tone}"><summary><span>{_shown(sentence)} {below}</span>'
+        f'</summary><div class="reasons">{paragraphs}</div></details>'
+    )
 
 
 def figures(values: Mapping[str, str]) -> None:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -11,7 +13,7 @@ def test_a_harmful_method_is_flagged_where_it_is_shown_and_exported(dashboard):
     expect(dashboard.panels.nth(2)).not_to_contain_text("Probably harmful")
     assert "probably made this network worse" in dashboard.download("Download CSV").read_text()
     for page in ("Findings", "Export", "Evaluate"):
-        expect(dashboard.go(page).page.locator(".flags")).to_contain_text("NetWF: probably harms")
+        expect(dashboard.go(page).main).to_contain_text(re.compile("NetWF(:|, which) probably"))
     expect(dashboard.page.locator(".banner").first).to_contain_text("NetWF does harm")
     expect(dashboard.go("Learn").page.get_by_test_id("stSidebar")).to_be_hidden()
 

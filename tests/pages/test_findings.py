@@ -71,5 +71,6 @@ def test_the_excess_is_the_librarys_on_findings_and_in_both_downloads(open_page)
 
 def test_signed_weights_are_told_why_they_have_no_excess(open_page):
     shown = {"methods": "adaptive", "contents": "excess", "findings-view": "Excess"}
-    for page in ("findings", "export"):
-        assert "cannot be negative" in open_page(page, two_communities(16), **shown).info[0].value
+    assert "cannot be negative" in open_page("export", two_communities(16), **shown).info[0].value
+    [views] = open_page("findings", two_communities(16), **shown).segmented_control
+    assert views.value == "Backbone" and "Excess" not in views.options

@@ -158,4 +158,4 @@ def test_a_cancelled_sweep_leaves_the_rest_of_evaluate(open_page):
     jobs["Trying other values"].cancel()
     before = dict(jobs)
     assert "Trying other values was cancelled" in app.run().info[0].value
-    assert len(app.subheader) == 3 and jobs == before
+    assert len(app.subheader) == 2 and jobs == before

@@ -166,7 +166,8 @@ def _contests(
         fault = "is no number of wins. Correct it, or count each row once (--weight none)"
         places.refuse(edges.attributes[weight], (wins < 0) | (wins % 0.5 > 0), fault)
     chosen = str(weight) if weight in edges.attributes else NO_COLUMN
-    notes.decide("Wins on each row", chosen, "", "weight", chosen, [*numeric, NO_COLUMN])
+    reason = "each row is one contest" if chosen == NO_COLUMN else ""
+    notes.decide("Column of wins", chosen, reason, "weight", chosen, [*numeric, NO_COLUMN])
     return Tally(replace(edges, places=places), wins, wins, True, True)
 
 
