@@ -20,7 +20,7 @@ with heading:
 
 if links := ranked(space, graph):
     evidence = links.evidence
-    text.banner(evidence.headline, "good" if evidence.finds_links else "plain", evidence.detail)
+    text.verdict(evidence.headline, "good" if evidence.finds_links else "plain", [evidence.detail])
     with (controls := st.container(horizontal=True, vertical_alignment="center")):
         view = view_picker("links-view", list(VIEWS))
     VIEWS[view](space, links, controls)

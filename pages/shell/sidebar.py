@@ -219,7 +219,7 @@ def _epsilon(space: Workspace) -> None:
     variance = results.problem().network.moments[1]
     current = space.settings.epsilon_for(variance)
     steps = sorted({*epsilon_steps(variance), space.opened.settings.epsilon_for(variance), current})
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         st.select_slider(
             "Epsilon",
             steps,
@@ -236,7 +236,7 @@ def _epsilon(space: Workspace) -> None:
             step=steps[1],
             format="%.3g",
             label_visibility="collapsed",
-            width=88,
+            width=84,
             **_setting(space, "epsilon", current),
         )
 

@@ -86,9 +86,7 @@ def subject_picker(space: Workspace, comparison: Comparison) -> str:
     st.radio(
         "What to save",
         format_func=lambda each: _SUBJECTS[each][0],
-        **bound(
-            f"subject-{len(offered)}", subject, lambda each: _pick(space, each), offered
-        ),
+        **bound(f"subject-{len(offered)}", subject, lambda each: _pick(space, each), offered),
     )
     return subject
 
