@@ -127,7 +127,7 @@ def _finish(
                 _fail(outcome, _refusal(error))
             else:
                 started.append((outcome, key))
-                yield Task(partial(_attempt, task), task.cells, task.matrices, _lost)
+                yield Task(partial(_attempt, task), task.cells, task.matrices, _lost, task.shared)
 
     with (
         progress_line(f"Filtering {len(waiting):,} files") as progress,

@@ -14,7 +14,7 @@ from netwf_core.cli.terminal import progress_line, remark
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, EXCESS, PSN, Choices
 from netwf_core.errors import InputError, NetWFError, choose, some
 from netwf_core.export import EVERY_FORMAT, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
-from netwf_core.io.project import Project, load_saved
+from netwf_core.io.project import Project, load_saved, refuse_sources
 
 # Any kind of file may be called .txt.
 _TELLING_SUFFIXES = {each.suffix for each in EVERY_FORMAT.values()} - {".txt"}
@@ -193,7 +193,10 @@ def plan_members(arguments: Namespace) -> list[Job]:
         for name in known if _EVERY in asked else dict.fromkeys(asked):
             stem = file_stem(f"{prefix}{name}.csv")
             planned.append((f"{prefix}{name}", files, stem, Member(project, name, source)))
-    return jobs_for(planned, arguments, many=True)
+    jobs = jobs_for(planned, arguments, many=True)
+    for project in {member.project for *_, member in planned}:
+        refuse_sources([path for job in jobs for path, _ in job.outputs], project.dataset.report)
+    return jobs
 
 
 def saved_choices(files: Sequence[Path]) -> Choices:

@@ -4,7 +4,7 @@ The middle step touches no file and prints nothing, so it can run in a thread or
 """
 
 from argparse import Namespace
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.files import replacing
+from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_lists import Listed, list_task, open_either
@@ -66,7 +67,7 @@ def prepare(job: Job, request: Request) -> Task[Filtered | Listed]:
         if isinstance(opened, GroupProject):
             return list_task(job, opened.dataset, arguments)
         project = opened
-    refuse_sources([path for path, _ in job.outputs], project.dataset.report)
+        refuse_sources([path for path, _ in job.outputs], project.dataset.report)
     dataset = project.current()
     settings = dataset.settings.overridden(**request.changes)
     if job.choices.contents == ALL:
@@ -81,7 +82,19 @@ def prepare(job: Job, request: Request) -> Task[Filtered | Listed]:
     reports = any(format == "html" for _, format in job.outputs)
     judged = arguments.judge if arguments.judge is not None else reports or None
     work = partial(_filter, dataset, settings, methods, origin, judged, choices)
-    return Task(work, dataset.network.weights.size, WORKING_MATRICES + 4 * len(dataset.snapshots))
+    matrices = WORKING_MATRICES + 4 * len(dataset.snapshots)
+    shared = _series_of(project.dataset, dataset) if job.member else ()
+    return Task(work, dataset.network.weights.size, matrices, shared=shared)
+
+
+def _series_of(whole: Dataset, member: Dataset) -> tuple[object, ...]:
+    """All that grows with the number of members, as one tuple for them all."""
+
+    def parts() -> tuple[object, ...]:
+        own = (getattr(each, part.name) for each in (whole, member) for part in fields(Dataset))
+        return (*filter(None, own), *whole.snapshots.values(), *whole.snapshot_noise.values())
+
+    return remembered(whole, "shared", parts)
 
 
 def _methods(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core._util.matrices import Array, Mask, measured_mean
+from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
 from netwf_core.data.counts import are_natural
 from netwf_core.data.network import Network
 
@@ -15,15 +15,32 @@ ORIENTATIONS = "orientations"
 _FEW_EVENTS = 50
 _SAMPLE_SIZE, _FEWEST_RARE, _RARE = 5000, 30, 0.005
 _COPIED_SHARE = 0.25
+_SUSPECTS, _CELLS_TO_SUSPECT = 3, 128
 
 
 def originals(samples: Sequence[Array] | Array) -> list[int]:
     """The positions of those that measure something, and are no copy of an earlier one."""
     kept: list[int] = []
+    # The sum tells sparse matrices apart whose sampled cells are all zero.
+    sampled = np.nan_to_num([np.append(np.nansum(each), _sampled(each)) for each in samples])
     for at, sample in enumerate(samples):
-        if not (np.isnan(sample).all() or any(are_copies(sample, samples[k]) for k in kept)):
+        suspects = (samples[k] for k in _closest(sampled, at, np.array(kept, np.intp)))
+        if not (np.isnan(sample).all() or any(are_copies(sample, each) for each in suspects)):
             kept.append(at)
     return kept
+
+
+def _closest(sampled: Array, at: int, among: Indices) -> Indices:
+    """The few rows that come nearest to repeating one, since comparing all in full takes long."""
+    cells = np.flatnonzero(sampled[at])
+    cells = cells[:: len(cells) // _CELLS_TO_SUSPECT + 1]
+    own = sampled[at, cells]
+    apart = np.abs(sampled[:at].take(cells, 1) / own - 1)
+    return among[np.argsort(np.log(apart + 1e-6).sum(1)[among], kind="stable")[:_SUSPECTS]]
+
+
+def _sampled(matrix: Array) -> Array:
+    return matrix.ravel()[:: matrix.size // _SAMPLE_SIZE + 1]
 
 
 def are_copies(first: Array, second: Array) -> bool:
@@ -32,16 +49,14 @@ def are_copies(first: Array, second: Array) -> bool:
     Only rare values count, since two measurements often agree on a common one. A few small counts,
     or links that are only there or not, may even come out all the same twice.
     """
-    step = first.size // _SAMPLE_SIZE + 1
-    one, other = first.ravel()[::step], second.ravel()[::step]
+    one, other = _sampled(first), _sampled(second)
     both = ~np.isnan(one + other)
     one, other = one[both], other[both]
-    same = written_alike(one, other)
-    if not same.any():
+    if not both.any():
         return False
     rare = _are_rare(one) | _are_rare(other)
     if rare.sum() >= max(_FEWEST_RARE, np.count_nonzero(one) / 2):
-        return bool(same[rare].mean() > _COPIED_SHARE)
+        return bool(written_alike(one[rare], other[rare]).mean() > _COPIED_SHARE)
     few = are_natural(first) and np.nansum(first[first > 1]) < _FEW_EVENTS
     return not few and np.array_equal(first, second, equal_nan=True)
 

@@ -10,6 +10,7 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core._util.checksums import checksum
 from netwf_core._util.matrices import Array, measured_mean
+from netwf_core._util.memo import remembered
 from netwf_core.data.bursts import Bursts, find_bursts
 from netwf_core.data.covariates import Covariates, matched, require_complete
 from netwf_core.data.events import Events
@@ -179,8 +180,9 @@ class Dataset:
             return chosen
         if self.members.kind == "snapshots" and self.noise and self.noise.name == Replicates.name:
             chosen = replace(chosen, members=replace(self.members, kind="replicates"))
-        reference = self.reference or self.snapshot_mean()
-        return replace(chosen, noise=own or Correlated(self.stack()), reference=reference)
+        reference = self.reference or remembered(self, "mean", self.snapshot_mean)
+        noise = own or remembered(self, "scatter", lambda: Correlated(self.stack()))
+        return replace(chosen, noise=noise, reference=reference)
 
     @cached_property
     def digest(self) -> str:

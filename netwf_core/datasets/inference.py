@@ -12,6 +12,7 @@ from netwf_core.data.counts import are_natural, are_skewed
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.series import Series
 from netwf_core.errors import InputError, choose
 from netwf_core.noise import Correlated, Counts, NoiseModel, Replicates
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS, ERROR_BARS, REPLICATES, UNKNOWN
@@ -266,7 +267,13 @@ def look_like_counts(network: Network) -> bool:
 def members_are_counts(dataset: Dataset) -> bool:
     """A quiet month may not show that its weights are counts, so the busiest speak for all."""
     members = list(dataset.snapshots.values())
-    if len(members) < 2 or any(member.signed for member in members):
+    return len(members) > 1 and Series.of(dataset).remembered(
+        "counts", lambda: _are_counts(members)
+    )
+
+
+def _are_counts(members: list[Network]) -> bool:
+    if any(member.signed for member in members):
         return False
     busiest = sorted(members, key=lambda member: -np.nansum(member.weights))[:_MEMBERS_ASKED]
     return any(look_like_counts(each) and not are_likely_correlations(each) for each in busiest)

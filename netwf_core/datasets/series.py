@@ -1,15 +1,27 @@
 """Measurements of one set of nodes that really differ: months, subjects or layers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
+from weakref import ReferenceType, ref
 
 import numpy as np
 
 from netwf_core._util.matrices import mirrored
+from netwf_core._util.memo import remembered
 from netwf_core.data.events import Events
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.noise import NoiseModel
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    """Stands for one set of members, which it must not keep alive."""
+
+    parts: list[ReferenceType[object]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +57,15 @@ class Series:
     def first(self) -> Network:
         """It has the labels and the direction of them all."""
         return next(iter(self.members.values()))
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """What follows from the members and their noises is worked out once for all snapshots."""
+        parts: list[object] = [*self.members.values(), *self.noises.values()]
+        shelf: dict[bool, _Kept] = remembered(self.first, "series", dict)
+        kept = shelf.get(self.ordered)
+        if not (kept and [id(each()) for each in kept.parts] == list(map(id, parts))):
+            kept = shelf[self.ordered] = _Kept(list(map(ref, parts)))
+        return remembered(kept, key, compute)
 
     def position(self, name: str | None) -> int:
         return list(self.members).index(name or "")

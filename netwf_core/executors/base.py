@@ -33,12 +33,15 @@ class Task(Generic[T]):
         cells: The size of its network's matrix.
         matrices: How many matrices of that size it may hold at once.
         if_lost: Gives its result if it keeps ending a cluster's workers, so that the others go on.
+        shared: Large objects that `work` or its result holds. Tasks that have the same tuple send
+            it to a cluster once, and keep what they work out from it for each other.
     """
 
     work: Callable[[Progress], T]
     cells: int
     matrices: int = WORKING_MATRICES
     if_lost: Callable[[], T] | None = None
+    shared: tuple[object, ...] = ()
 
     @property
     def nbytes(self) -> int:

@@ -1,6 +1,5 @@
 """Jobs on a Dask cluster. Networks travel with their jobs, so workers need no shared disk."""
 
-import pickle
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Future
@@ -11,6 +10,7 @@ from netwf_core._util.code import code_checksum
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import NetWFError, some
 from netwf_core.executors.base import Executor, Finished, T, Task, side_by_side
+from netwf_core.executors.parcels import Parcel, packed, unpacked
 
 _REPORT_EVERY = 0.25
 _WAIT_FOR_WORKERS = 120
@@ -87,7 +87,6 @@ class Cluster(Executor):
     def completed(
         self, tasks: Iterable[Task[T]], count: int, progress: Progress = silent
     ) -> Finished[T]:
-        import cloudpickle
         import dask
         import distributed
 
@@ -96,7 +95,11 @@ class Cluster(Executor):
                 if_lost[index] = task.if_lost
             # Dask advises scattering large data, but could then not redo a lost worker's task.
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
-                return pool.submit(_on_worker, cloudpickle.dumps(task.work), index, *about)
+                if task.shared and id(task.shared) not in parcels:
+                    parcel = self._client.submit(Parcel, packed(task.shared), pure=False)
+                    parcels[id(task.shared)] = parcel
+                shared[index], work = task.shared, packed(task.work, task.shared)
+                return pool.submit(_on_worker, work, parcels.get(id(task.shared)), index, *about)
 
         last_staffed = time.monotonic()
 
@@ -119,13 +122,15 @@ class Cluster(Executor):
         )
         about = reports.name, wanted.name, code_checksum()
         if_lost: dict[int, Callable[[], T]] = {}
+        shared: dict[int, tuple[object, ...]] = {}
+        parcels: dict[int, distributed.Future[Parcel]] = {}
         try:
             wanted.set()
             for index, future in side_by_side(enumerate(tasks), submit, self._room, shares, report):
                 if index in if_lost and isinstance(future.exception(), distributed.KilledWorker):
                     yield index, if_lost[index]()
                     continue
-                result, refusal = pickle.loads(future.result())
+                result, refusal = unpacked(future.result(), shared[index])
                 if refusal is not None:
                     raise refusal
                 yield index, result
@@ -140,6 +145,7 @@ class Cluster(Executor):
                     wanted.clear()
                     pool.shutdown(wait=False)
                     reports.close()
+                    self._client.cancel(list(parcels.values()))
 
     def _room(self, task: Task[Any]) -> int:
         workers = self._client.scheduler_info(n_workers=-1).get("workers", {}).values()
@@ -154,16 +160,20 @@ class Cluster(Executor):
 
 
 def _on_worker(
-    work: bytes, index: int, reports_name: str, wanted_name: str, checksum: str
+    work: bytes,
+    parcel: Parcel | None,
+    index: int,
+    reports_name: str,
+    wanted_name: str,
+    checksum: str,
 ) -> bytes:
     """The result and the error, one of them None. A refusal is no failure for Dask to log."""
-    import cloudpickle
     import distributed
 
     # A worker may have joined since the others were checked.
     if checksum != code_checksum():
         refusal = ClusterError(f"A worker's code of NetWF is not the same as here. {_INSTALL}")
-        return cloudpickle.dumps((None, refusal))
+        return packed((None, refusal))
     due = time.monotonic() + _REPORT_EVERY
 
     def follow(done: float) -> None:
@@ -177,8 +187,9 @@ def _on_worker(
     with distributed.get_client().as_current():
         reports = distributed.Queue(reports_name)
         try:
-            return cloudpickle.dumps((pickle.loads(work)(follow), None))
+            shared = parcel.contents if parcel else ()
+            return packed((unpacked(work, shared)(follow), None), shared)
         except (NetWFError, CancelledError) as error:
-            return cloudpickle.dumps((None, error))
+            return packed((None, error))
         finally:
             reports.close()

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from benchmarks import screens
 from netwf_core import denoise
 from netwf_core._util.matrices import mirrored
+from netwf_core.data import repeats
 from netwf_core.data.repeats import originals
 from netwf_core.evaluation.confidence import confidences
 from netwf_core.noise import Replicates
@@ -155,6 +156,15 @@ def test_a_copy_is_no_further_replicate(copy):
     truth, noise = simulated()
     first, second = truth + noise
     assert originals([first, copy(first), second]) == [0, 2]
+
+
+@pytest.mark.parametrize("copy", COPIES.values(), ids=COPIES)
+def test_a_copy_is_found_among_many_with_few_comparisons(copy, monkeypatch):
+    truth, noise = simulated(30)
+    compared, full = [], repeats.are_copies
+    monkeypatch.setattr(repeats, "are_copies", lambda *two: compared.append(1) or full(*two))
+    assert originals([*(truth + noise), copy(truth + noise[17])]) == list(range(30))
+    assert len(compared) < 100
 
 
 def test_a_rounded_copy_does_not_narrow_the_intervals():

@@ -20,6 +20,7 @@ from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.executors import Cluster, Local, Task
+from netwf_core.executors import cluster as connection
 from netwf_core.methods.wiener.similarity import Kernel
 from tests.cli.conftest import QUICK
 from tests.executors.jobs import crash_once, endless, refuse
@@ -90,6 +91,21 @@ def test_the_commands_give_the_same_everywhere(address, tmp_path, monkeypatch, c
         found.append((pd.read_csv(f"{out}/netwf-summary.csv"), [gaps, *weights]))
     pd.testing.assert_frame_equal(found[1][0], found[0][0])
     assert_allclose(found[1][1], found[0][1], rtol=1e-6)
+
+
+def test_a_series_travels_once_and_gives_the_same(address, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    counts, sizes = months(members=200, nodes=10)[0], []
+    np.save("months.npy", counts)
+    command = "denoise months.npy --jointly --method joint --no-judge --snapshot 3 --snapshot 4 -o"
+    assert main([*command.split(), "here/"]) == 0
+    packed, unpacked = connection.packed, connection.unpacked
+    monkeypatch.setattr(connection, "packed", lambda *a: sizes.append(len(b := packed(*a))) or b)
+    monkeypatch.setattr(connection, "unpacked", lambda *a: sizes.append(len(a[0])) or unpacked(*a))
+    assert main([*command.split(), "there/", "--scheduler", address]) == 0
+    assert [size > counts.size * 8 for size in sizes] == [True, False, False, False, False]
+    for name in ("months-3-denoised.csv", "months-4-denoised.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(f"here/{name}"), pd.read_csv(f"there/{name}"))
 
 
 def test_a_sweep_decomposes_no_more_for_more_values(monkeypatch):

@@ -4,14 +4,12 @@ The shrinkage is the adaptive filter's own, so a real burst keeps its measuremen
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from weakref import ReferenceType, ref
 
 import numpy as np
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.estimate import adaptive_filter
@@ -175,33 +173,22 @@ class Shared:
         return learn_prior(items, np.ones(len(values), bool), means)
 
 
-@dataclass(frozen=True, eq=False)
-class _Kept:
-    parts: list[ReferenceType[object]]
-    learnt: dict[tuple[bool, int], Shared] = field(default_factory=dict)
-
-
 def learnt(problem: Problem, data: Measurements, progress: Progress = silent) -> Shared:
     """What the members have in common, on the scale that suits `data`, which is one of them."""
     series, bursts = problem.series, problem.bursts and problem.bursts.of(problem.network)
     assert series is not None
     # The adaptive filter works on a bursty log's numbers of bursts, so the others must lend those.
     in_bursts = series.events and data.noise == "counts" and bursts and bursts.marked
-    key = data.multiplicative, bursts.seconds if bursts and in_bursts else 0
-    parts: list[object] = [*series.members.values(), *series.noises.values()]
-    # Every snapshot of a dataset, and every copy that tests it, shares one pool.
-    shelf: dict[bool, _Kept] = remembered(series.first, "pools", dict)
-    kept = shelf.get(series.ordered)
-    if not (kept and [id(each()) for each in kept.parts] == list(map(id, parts))):
-        kept = shelf[series.ordered] = _Kept(list(map(ref, parts)))
-    if key not in kept.learnt:
-        series = series.in_bursts(key[1]) if key[1] else series
-        pool = Pool.of(series, data.multiplicative, span(progress, 0, 0.6))
-        whole = series.first.with_weights((pool.values * pool.observed).sum(0, dtype=float))
+    seconds = bursts.seconds if bursts and in_bursts else 0
+
+    def learn() -> Shared:
+        lending = series.in_bursts(seconds) if seconds else series
+        pool = Pool.of(lending, data.multiplicative, span(progress, 0, 0.6))
+        whole = lending.first.with_weights((pool.values * pool.observed).sum(0, dtype=float))
         cells = replace(data, ordered_by=whole).cells
-        rule = Rule.learnt(pool, cells, span(progress, 0.6, 1))
-        kept.learnt[key] = Shared(pool, rule, whole, cells)
-    return kept.learnt[key]
+        return Shared(pool, Rule.learnt(pool, cells, span(progress, 0.6, 1)), whole, cells)
+
+    return series.remembered(("pool", data.multiplicative, seconds), learn)
 
 
 def _converted(found: Prediction, ratio: float, shift: float) -> Prediction:

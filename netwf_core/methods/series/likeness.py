@@ -35,10 +35,9 @@ def likeness(series: Series) -> Array:
     return correlations
 
 
-def voices(alike: Array, index: int, ordered: bool) -> Voices:
-    """Each way gives the member at `index` itself no weight."""
+def voices(alike: Array, spread: float, index: int, ordered: bool) -> Voices:
+    """Each way gives the member at `index` itself no weight. `spread` is that of all likenesses."""
     others = np.arange(len(alike)) != index
-    spread = alike[~np.eye(len(alike), dtype=bool)].std() + 1e-9
     behind = ((alike[index][others].max() - alike[index]) / spread).clip(0)
     found = [(OTHERS, others * 1.0)]
     found += [(ALIKE, _loudest(others * np.exp(-each * behind))) for each in _SHARPNESS]

@@ -97,7 +97,11 @@ class Pool:
         return measured[:: (len(measured) - 1) // most + 1]
 
     def voices(self, index: int) -> Voices:
-        return voices(self.alike, index, self.ordered)
+        return voices(self.alike, self._spread, index, self.ordered)
+
+    @cached_property
+    def _spread(self) -> float:
+        return float(self.alike[~np.eye(len(self.alike), dtype=bool)].std()) + 1e-9
 
     def lent(self, members: Any, pair: tuple[int, int] | tuple[()] = ()) -> Array:
         """What members add to a sum of weights; at one pair, if it is given."""
