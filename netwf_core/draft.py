@@ -231,10 +231,7 @@ class Draft:
         return Project(self._with(read_quietly))
 
     def read_any(self) -> Project | GroupProject | Graph:
-        """Groups or many pairs as a list; else a graph, if it is too large, or large and 0/1.
-
-        A table that may hold samples is a question here, where a script gets a warning.
-        """
+        """Groups or many pairs as a list; else a graph, if it is too large, or large and 0/1."""
         if self.is_project:
             first = self.files[NETWORK][0]
             return load_saved(first.open(), first.name) if self._with(lists_groups) else self.read()
@@ -245,13 +242,7 @@ class Draft:
             return dense_or_sparse(self.read, lambda: self._with(read_graph))
 
         found = list_or_matrix(self._with, self.read, large)
-        if isinstance(found, Hypergraph):
-            return GroupProject(found)
-        report = found.report if isinstance(found, Graph) else found.dataset.report
-        for told in map(advice, report.warnings):
-            if {"layout": "samples"} in told.remedies:
-                raise AmbiguityError(told.text, "layout", ("samples", "matrix"))
-        return found
+        return GroupProject(found) if isinstance(found, Hypergraph) else found
 
     def _with(self, reader: Callable[..., T]) -> T:
         companions = {

@@ -17,8 +17,6 @@ from netwf_core.cli.terminal import print_json
 if TYPE_CHECKING:
     from netwf_core.datasets.dataset import Dataset
 
-_AS_SAMPLES = "--layout samples"
-
 
 def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE ... [options]"
@@ -72,8 +70,6 @@ def run(arguments: Namespace) -> int:
     print(f"Cost of filtering: {way.cost}")
     print(f"Route: netwf {way.command}, because {way.reason}")
     print(f"Run: {command}")
-    if any(_AS_SAMPLES in warning for warning in report.warnings):
-        print(f"But if it holds samples of variables, such as of genes, add {_AS_SAMPLES}.")
     print(f"\nHow it was read:\n{report}")
     return 0
 

@@ -16,7 +16,7 @@ from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.tables.columns import Column, columns_of
 from netwf_core.io.tables.layout import UNFOLD
-from netwf_core.io.tables.numbers import is_number
+from netwf_core.io.tables.numbers import is_number, is_value
 from netwf_core.io.tables.samples import are_samples, names_samples, names_variables
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.titles import named_ends, stem_of
@@ -56,15 +56,45 @@ def refuse_adjacency_list(table: Table, notes: Notes) -> None:
 
 def refuse_records(columns: list[Column], name: str) -> None:
     """Question a table in which each row is another thing, with several numbers about it."""
-    first, numbers = columns[0], sum(column.numeric for column in columns[1:])
-    if numbers > 2 and first.distinct and len(first.cells) > 1:
+    worded, first = [column for column in columns if not column.numeric], columns[0]
+    untitled = (column for column in worded if column.title.startswith("column "))
+    numbers = sum(column.numeric for column in columns if column is not first)
+    keys = (first, *(c for c in columns[1:2] if not c.numeric), *untitled)
+    if (
+        numbers > 2
+        and len(first.cells) > 1
+        and (key := next((c for c in keys if c.distinct), None))
+    ):
         sampled = max(numbers, len(first.cells)) >= FEWEST_SAMPLES
+        may_list = len(worded) != 1 and (key is not first or key.numeric)
         raise AmbiguityError(
-            f"{name} has one row for each {first.title!r}, with several numbers. {_CORRELATE}; as "
+            f"{name} has one row for each {key.title!r}, with several numbers. {_CORRELATE}; as "
             "a matrix, it links each row to each column.",
             "layout",
-            ("samples", "matrix")[not sampled :],
+            ["samples"] * sampled + ["matrix"] + ["edges"] * may_list,
         )
+
+
+def refuse_odd_cells(table: Table, notes: Notes) -> None:
+    """Crosses in place of weights, or labels such as Ana-Ben whose halves come on both sides."""
+    if notes.options.layout or notes.options.source or min(table.cells.shape) < 2:
+        return
+    labels, *others = columns_of(table.cells.iloc[1:200, :12])
+    marks = set().union(*(column.labels for column in others))
+    crossed = len(others) > 2 and 0 < len(marks) < 3 and not any(map(is_value, marks))
+    if crossed and labels.distinct and len(labels.top) > 2 and marks.isdisjoint(labels.top):
+        raise ReadError(
+            f"{table.name} holds marks such as {some(sorted(marks))}, and no numbers. Write 1 for "
+            "a link and 0 for none."
+        )
+    halves = [re.split(r" *(?:[-_:/|&~–]+>?| vs\.? ) *", cell) for cell in labels.top]
+    if len(others) < 7 and {*map(len, halves)} == {2} and all(column.numeric for column in others):
+        left, right = ({x for x in side if not is_number(x)} for side in zip(*halves, strict=True))
+        if len(left & right) > 2 and not set(labels.top) & set(table.first):
+            raise ReadError(
+                f"{table.name} has both nodes in one cell, such as {labels.top[0]!r}. Split that "
+                "column into two."
+            )
 
 
 def check_ends(edges: EdgeTable, table: Table, header: bool, notes: Notes) -> None:
@@ -97,6 +127,9 @@ def _no_nodes(ends: list[Column], others: list[Column], table: Table, header: bo
             return f"the nodes would be decimals, such as {some(column.top[:2])}"
         if _mostly(column, _is_fragment):
             return f"the nodes would be fragments of text, such as {some(column.top[:2])}"
+        *parts, last = column.numbers if column.numeric and not ends[0].numeric else [0]
+        if len(parts) > _FEWEST_ROWS and not others and last > 0 and sum(parts) / last in (1, 2):
+            return "the nodes would be amounts and their total, as in a compact pivot table"
     if header or len(table.cells) < _FEWEST_ROWS or any(c.numeric for c in ends + others):
         return ""
     phrases = any(_mostly(column, lambda cell: len(cell.split()) > 3) for column in ends)
@@ -145,19 +178,15 @@ def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
     top = values[:200, :200].astype(float)
     measured = top[~np.isnan(top)]
     full = 5 * np.count_nonzero(measured) > 4 * measured.size
-    by_rows = names_samples(rows) or (full and columns and height > width and are_samples(rows))
-    if by_rows or names_samples(columns):
-        raise AmbiguityError(
-            f"{name} is a table of {height:,} × {width:,} numbers, and its "
-            f"{'rows' if by_rows else 'columns'} look like samples rather than nodes. "
-            f"{_CORRELATE}; as a matrix, it links each row to each column.",
-            "layout",
-            ("samples", "matrix"),
-        )
     scores = (measured % 1).any() or (measured < 0).any()
     reads = np.nansum(values) >= _LEAST_READS * min(height, width) and columns
-    if reads or names_variables(matrix.corner) or (full and (scores or columns)):
-        notes.warn(
-            f"{name} is a table of {height:,} × {width:,} numbers, which as a matrix links each "
-            f"row to each column. {_CORRELATE} (--layout samples or --layout matrix)."
+    # A full table of small counts is a web, if its rows are named as its columns are.
+    numbered = are_samples(rows) or (stem_of(rows) is None) != (stem_of(columns) is None)
+    named = names_samples(rows) or names_samples(columns) or names_variables(matrix.corner)
+    if reads or named or (full and (scores or (columns and numbered))):
+        raise AmbiguityError(
+            f"{name} is a table of {height:,} × {width:,} numbers, which may hold samples rather "
+            f"than a network. {_CORRELATE}; as a matrix, it links each row to each column.",
+            "layout",
+            ("samples", "matrix"),
         )

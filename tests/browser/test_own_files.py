@@ -62,7 +62,7 @@ def test_a_second_file_can_be_added_and_removed(dashboard):
 def test_samples_are_correlated_at_a_click_and_no_flag_is_shown(dashboard):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=list("vwxyz"))
     dashboard.open("data").upload("samples.csv", table.to_csv(index=False))
-    expect(dashboard.main).to_contain_text("look like samples")
+    expect(dashboard.main).to_contain_text("may hold samples")
     expect(dashboard.main).not_to_contain_text("--")
     dashboard.click("Correlate the samples").choose("Correlation", "spearman")
     expect(dashboard.main).to_contain_text("Spearman's correlations of 5 variables")

@@ -8,6 +8,7 @@ import pytest
 
 from netwf_core import NetWFError, correlate, denoise, read
 from netwf_core._util import memory
+from netwf_core.io import AmbiguityError
 from netwf_core.io.limits import TooManyNodesError
 from netwf_core.io.project import Project, load_project, save_project
 from netwf_core.noise import Samples
@@ -174,5 +175,5 @@ def test_a_table_may_have_200_000_columns():
 
 def test_a_wide_table_of_ratings_with_no_row_labels_is_questioned():
     ratings = pd.DataFrame(np.random.default_rng(0).integers(1, 7, (12, 20))).add_prefix("item")
-    [warning] = read(io.StringIO(ratings.to_csv(index=False))).report.warnings
-    assert "--layout samples" in warning
+    with pytest.raises(AmbiguityError, match="--layout samples"):
+        read(io.StringIO(ratings.to_csv(index=False)))

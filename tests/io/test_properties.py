@@ -56,6 +56,7 @@ def test_a_random_network_reads_back(seed, layout):
     network = random_network(rng)
     weights, options = network.weights, {}
     if layout == "matrix":
+        options = {"layout": "matrix"} if len(network.columns) > 7 else {}
         rows = [
             ["", *network.columns],
             *([r, *w] for r, w in zip(network.rows, weights, strict=True)),

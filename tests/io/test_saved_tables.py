@@ -1,6 +1,6 @@
 """Tables as people save them give the right network, or a question whose answer does."""
 
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 import pandas as pd
@@ -141,7 +141,7 @@ def test_the_place_of_the_variables_is_asked_about():
 
 @pytest.mark.parametrize("table", [GENES, GENES * (GENES > 170)], ids=["full", "sparse"])
 def test_read_counts_are_not_silently_bipartite(table):
-    assert "--layout samples" in warnings_of(opened((9 * table).to_csv()))
+    assert {"layout": "samples"} in answers((9 * table).to_csv())
     named = table.set_axis([f"SRR{at}" for at in range(10)], axis=1)
     assert {"layout": "samples"} in answers(named.to_csv())
 
@@ -347,3 +347,123 @@ def test_a_sheet_of_error_bars_goes_with_the_network():
     assert_network(data := read(book, n=4), MAIL - 2.5)
     assert data.noise.variances(data.network)[0, 1] == 1
     assert read_quietly(book, uncertainty_sheet="none").noise is None
+
+
+def with_row(table, label, statistic="sum", above=False):
+    row = table.agg(statistic).round(2).to_frame(label).T
+    return pd.concat([row, table] if above else [table, row])
+
+
+@pytest.mark.parametrize("above", [False, True])
+@pytest.mark.parametrize("cuts", [(0, 3, 5), (0, 1, 4, 5)])
+def test_subtotals_are_left_out_and_the_rows_between_them_stay(cuts, above):
+    groups = pd.concat(with_row(VISITS[a:b], f"Suma {a}", above=above) for a, b in pairwise(cuts))
+    for table in (groups, pd.concat([groups, VISITS.sum().to_frame("Razem").T])):
+        assert_network(opened(table.to_csv()), VISITS)
+
+
+def test_the_means_of_groups_of_samples_and_a_total_in_the_middle():
+    groups = pd.concat(with_row(SAMPLES[at : at + 15], f"Media {at}", "mean") for at in (0, 15))
+    assert_network(opened(groups.to_csv(), layout="samples"), SAMPLES.corr())
+    assert_network(opened(with_row(VISITS, "Meta").sort_index().to_csv()), VISITS)
+
+
+def test_what_follows_a_total_is_asked_about():
+    text = VISITS.assign(Totale=VISITS.sum(axis=1), Quota=[9, 31, 25, 14, 21]).to_csv()
+    assert answers(text) == [{"leave_out": "Totale,Quota"}, {"leave_out": "Totale"}]
+
+
+def test_a_sum_by_chance_and_an_abundant_species_stay():
+    by_chance, abundant = VISITS.copy(), VISITS.add_suffix(" sp.")
+    by_chance.iloc[2] = VISITS.iloc[0] + VISITS.iloc[1]
+    abundant.iloc[:, 0] = [340, 512, 298, 775, 431]
+    for table in (by_chance, abundant):
+        assert_network(data := opened(table.to_csv()), table)
+        assert not data.report.warnings
+
+
+@pytest.mark.parametrize(
+    ("place", "values"),
+    [
+        (0, lambda rows: random().integers(1, 4, len(rows))),
+        (2, lambda rows: random().integers(2018, 2021, len(rows))),
+        (2, lambda rows: np.arange(len(rows)) + 1),
+        (2, lambda rows: rows["Acteur"].map(dict(zip(PEOPLE, range(7, 13), strict=True)))),
+    ],
+    ids=["plot", "year", "record", "age"],
+)
+def test_numbers_that_describe_an_event_are_not_silently_its_weight(place, values):
+    rows = long(MAIL, "Acteur", "Receveur", "n")
+    rows = rows.loc[rows.index.repeat(rows.pop("n"))]
+    rows.insert(place, "Autre", values(rows))
+    assert answers(csv(rows)) == [{"weight": "Autre"}, {"weight": "none"}]
+    assert_network(opened(csv(rows), weight="none"), MAIL)
+
+
+def test_a_time_that_each_pair_has_once_may_be_its_weight():
+    text = csv(long(MAIL, "from", "to", "time").query("time > 0"))
+    assert answers(text) == [{"weight": "time"}, {"dates": "steps"}]
+    assert_network(opened(text, weight="time"), MAIL)
+
+
+def test_numbered_nodes_are_offered_beside_columns_of_words():
+    rows = [f"{'JK'[a % 2]},{'xyz'[b % 3]},{a},{b}" for a, b in permutations(range(11, 16), 2)]
+    offered = answers("\n".join(["Observer,Site,Geber,Nehmer", *rows]))
+    assert offered[0] == {"source": "Geber", "target": "Nehmer"}
+
+
+def test_a_name_that_joins_two_others_is_one_node():
+    names = ["Serbia and Montenegro", "Serbia", "Montenegro", "CD4/CD8", "CD4", "CD8"]
+    flows = MAIL.set_axis(names).set_axis(names, axis=1)
+    assert_network(opened(csv(long(flows, "from", "to", "n"))), flows)
+
+
+def test_a_source_on_a_row_of_its_own():
+    groups = long(VISITS, "plant", "bee", "n").groupby("plant")
+    rows = [
+        f"{plant},,\n" + csv(each.assign(plant="")).partition("\n")[2] for plant, each in groups
+    ]
+    assert_network(opened("plant,bee,n\n" + "".join(rows)), VISITS)
+
+
+def test_the_labels_of_a_web_among_other_columns_and_over_two_rows():
+    numbered = VISITS.reset_index(names="Plant").assign(No=range(1, 6), Family=list("xxyyz"))
+    for first in ("No", "Family"):
+        text = csv(numbered[[first, "Plant", *BEES]])
+        assert {"layout": "matrix"} in answers(text)
+        assert_network(opened(text, layout="matrix"), VISITS)
+    rows = [",".join([name, "sp.", *map(str, row)]) for name, row in VISITS.iterrows()]
+    text = "\n".join([",," + ",".join(BEES), ",,a,b,c,d", *rows])
+    web = opened(text, layout="matrix").network
+    assert (web.rows[0], web.columns[0]) == ("Salvia sp.", "Apis a")
+    assert_array_equal(web.weights, VISITS)
+
+
+def test_the_correlations_of_sas():
+    rows = pd.concat([SAMPLES.agg(["mean", "std"]).set_axis(["", ""]), R]).reset_index()
+    rows.insert(0, "_TYPE_", ["MEAN", "STD", *["CORR"] * 5])
+    assert_network(opened(csv(rows)), R)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ((VISITS > 3).map(lambda seen: "x" * seen).to_csv(), "marks such as 'x'"),
+        ("dyad,n,index\n" + "\n".join(f"{a}-{b},3,.5" for a, b in combinations(PEOPLE, 2)), "both"),
+        ("Labels,Sum\nAna,5\nBen,2\nDov,3\nBen,4\nAna,4\nAll,9", "compact pivot"),
+        ("from,to,n,from,to,n\na,b,1,b,c,2\na,c,3,c,d,1", "side by side"),
+        (f"{R.iloc[:, :4].to_string()}\n{R.iloc[:, 4:].to_string()}", "blocks"),
+        (R.map(lambda r: f"{r} (0.04)").to_csv(), "one number"),
+    ],
+    ids=["crosses", "dyads", "pivot", "two lists", "wrapped", "r and p"],
+)
+def test_what_cannot_be_read_is_named_and_offers_no_flag(text, cause):
+    with pytest.raises(NetWFError, match=cause) as refusal:
+        opened(text)
+    assert not refusal.value.remedies
+
+
+def test_only_a_table_that_may_hold_samples_is_asked_about():
+    web = pd.concat([VISITS + 1, (VISITS + 2).set_axis(TRAITS)])
+    assert not opened(web.to_csv()).report.warnings
+    assert answers((web / 7).to_csv()) == [{"layout": "samples"}, {"layout": "matrix"}]

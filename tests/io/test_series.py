@@ -143,3 +143,9 @@ def test_a_title_tells_what_the_members_are(title, members):
 
 def test_quotes_within_a_label_are_no_fault():
     assert read(io.StringIO('source,target\n"Big" Joe,b\nb,c\n')).network.rows[0] == "Big Joe"
+
+
+def test_the_clock_of_an_event_is_kept():
+    times = "1/31/01 12:05 AM", "1/31/01 1:05:07 pm", "10/31/01 23:59"
+    seconds = opened(log(times)).events.times
+    assert_array_equal(seconds - seconds[0], [0, 13 * 3600 + 7, 274 * 86_400 - 360])

@@ -86,3 +86,19 @@ def test_contests_have_no_excess_and_flocks_no_cross_validation(open_page):
     with pytest.raises(InputError, match="For contests, use the backbone"):
         denoise(contests).excess()
     assert "holds out groups" in caveat(flocks, flocks.settings)
+
+
+def test_the_best_value_of_a_sweep_is_offered_only_while_it_is_a_gain(open_page):
+    app = open_page("evaluate", simulate(Recipe("blocks", 30)))
+    space = app.session_state["workspace"]
+    space.pick_methods(["netwf"])
+    space.display |= {"evaluate-view": "Settings", "sweep": "epsilon", "by-reference": "True"}
+
+    def offers():
+        return [button for button in app.run().button if button.label == "Apply the best"]
+
+    space.change(epsilon=100.0)
+    [offer] = offers()
+    offer.click().run()
+    assert space.settings.epsilon < 100
+    assert not offers()

@@ -127,7 +127,12 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
     moments = as_moments(cells[roles.time], places, notes) if roles.time else None
     times: np.ndarray | None
     if moments is None:
-        layers, names = _layers(roles, cells, places, notes)
+        if roles.time and not (roles.weight or notes.options.time or notes.options.dates):
+            doubt = f"{roles.time!r} could number the snapshots, or be the weight"
+            if len(weights) >= _FEWEST_TO_ASK and pd.MultiIndex.from_arrays(ends).is_unique:
+                raise AmbiguityError(f"{name}: {doubt} (--dates steps).", "weight", [roles.time])
+            notes.warn(f"{doubt} {offer(weight=roles.time)}. It was taken to number them.")
+        layers, names = _layers(roles, cells, places)
         times = _seconds(cells[roles.clock]) if roles.clock else None
     else:
         (layers, names), times = periods_of(moments, places.name, notes), moments.to_numpy()
@@ -317,14 +322,9 @@ def _seconds(clock: pd.Series) -> Array | None:
     return seconds if (np.abs(seconds) < 1e15).all() else None
 
 
-def _layers(
-    roles: Roles, cells: pd.DataFrame, places: Places, notes: Notes
-) -> tuple[Indices, list[str]]:
+def _layers(roles: Roles, cells: pd.DataFrame, places: Places) -> tuple[Indices, list[str]]:
     if not (part := roles.time or roles.split_by):
         return np.zeros(len(places.lines), np.intp), []
-    if roles.time and not (roles.weight or notes.options.time or notes.options.dates):
-        cure = offer(weight=part)
-        notes.warn(f"{part!r} numbers the snapshots. If it is the weight, choose it {cure}.")
     at, found = pd.factorize(cells[part])
     if len(found) > MAX_SNAPSHOTS:
         raise TooLargeError(

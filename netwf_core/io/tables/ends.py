@@ -73,6 +73,8 @@ def find_ends(
         source, target = source or rest.pop(0), target or rest.pop(0)
     if source == target:
         raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
+    if {f"{source} (2)", f"{target} (2)"} <= set(titles):
+        raise ReadError(f"{name} holds several lists side by side. Put them below each other.")
     for topic, title in (("Source", source), ("Target", target)):
         notes.decide(topic, title, "", topic.lower(), title, titles)
     return source, target, bool(named and named[2] and {source, target} == set(usual))
@@ -160,7 +162,9 @@ def _of_two_kinds(columns: list[Column], header: bool, has_weight: bool) -> list
     if len(worded) > 1:
         before = likely[: likely.index(worded[-1]) + 1]
         named = (c for c in before if c in worded or (names_nodes(c.title) and not c.distinct))
-        return list(combinations(named, 2))
+        numbered = (p for p in later if p[0].numeric and p[1].numeric and len(p[0].top) > 10)
+        alike = (pair for pair in numbered if _overlap(pair) > 0.5 and not _loops(*pair))
+        return [*alike, *combinations(named, 2)]
     if header and (twins := [p for p in (first, *later) if are_twins(p[0].title, p[1].title)]):
         return twins[:1]
     best = max((pair for pair in later if not _loops(*pair)), key=_overlap, default=first)

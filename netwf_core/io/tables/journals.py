@@ -31,17 +31,22 @@ def as_plain_square(table: Table, notes: Notes) -> Table:
         named = [k for k in range(at + 1, len(titles)) if titles[k] and not is_value(titles[k])]
         named = [k for k in named if titles[k] in side.to_numpy()]
         firsts = side.isin([titles[k] for k in named]) & ~side.duplicated()
-        if 2 < len(named) == firsts.sum() <= ((side == "") | side.duplicated()).sum() + 1:
+        # SAS puts its means and deviations in rows that have no name.
+        unnamed = at > 0 and (side == "").any() and (firsts | (side == "")).all()
+        repeated = len(named) <= ((side == "") | side.duplicated()).sum() + 1
+        if 2 < len(named) == firsts.sum() and (repeated or unnamed):
             square = table[np.append(True, firsts)].with_columns([at, *named])
             if not all(
                 mostly_numbers(square.cells[k][1:].tolist()) for k in square.cells.columns[1:]
             ):
                 continue
             largest = np.nanmax(np.abs(roughly(square.cells.iloc[1:, 1:])), initial=0)
-            if largest > 1 or firsts.iloc[: len(named)].all():
+            if largest > 1 and not repeated:
+                continue
+            if largest > 1 or (np.median(np.diff(np.flatnonzero(firsts))) == 1 and not unnamed):
                 raise ReadError(
                     f"{table.name} has several rows for each variable, as SPSS prints them, or "
-                    "several matrices. Save the weights of each matrix in a file of their own."
+                    "several matrices or blocks. Save each whole matrix in a file of its own."
                 )
             notes.state("Rows", "the first of each variable's", "the rest hold other statistics")
             return square
@@ -80,7 +85,10 @@ def without_p_values(matrix: Matrix, notes: Notes) -> Matrix:
     if len(values) != values.shape[1] or notes.options.directed or notes.options.bipartite:
         return matrix
     if rows and columns and rows != columns:
-        return matrix
+        if set(rows) != set(columns):
+            return matrix
+        values = values[:, pd.Index(columns).get_indexer(rows)]
+        matrix = replace(matrix, values=values, columns=rows)
     top = values[:_MOST_VARIABLES, :_MOST_VARIABLES]
     upper = np.triu_indices(len(top), 1)
     above, below = _misfit(top.T[upper], top[upper]), _misfit(top[upper], top.T[upper])

@@ -1,5 +1,7 @@
 """The labels, titles and notes that programs and people put at the sides of a table."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netwf_core.errors import some
@@ -36,9 +38,14 @@ def with_joined_titles(table: Table) -> Table:
     count = next((at for at, row in enumerate(top) if any(map(is_number, row))), 0)
     rows = [row for row in [*table.above[-2:], *top[:count]] if len(row) == len(table.first)]
     main, others = [row for row in rows if all(row[:2])], [row for row in rows if not any(row[:2])]
-    if len(main) != 1 or not others or len(set(main[0]) - {""}) == len(main[0]):
-        return table
-    parts = zip(*(row for row in rows if row in main + others), strict=True)
+    if len(main) == 1 and others and len(set(main[0]) - {""}) < len(main[0]):
+        rows = [row for row in rows if row in main + others]
+    else:
+        # A genus above each species. The titles of a square matrix stay as they are.
+        rows, side = top[:count], {cell for row in top[count:] for cell in row}
+        if count < 2 or any(row[0] or not all(row[2:]) or side & {*row[2:]} for row in rows):
+            return table
+    parts = zip(*rows, strict=True)
     return table[count:].with_first([" ".join(filter(None, column)) for column in parts])
 
 
@@ -86,9 +93,16 @@ def without_annotations(table: Table, notes: Notes) -> Table:
         return table
     worded = [at for at in sides if not mostly_numbers(table.cells[at].iloc[1:500].tolist())]
     if labels is None:
-        labels, aside = 0, set(worded) - {0}
-        if 0 not in worded or len(worded) == len(sides):
+        if not worded or len(worded) == len(sides):
             return table
+        named = [at for at in worded if table.cells[at].iloc[1:].is_unique]
+        labels = (named or worded)[0]
+        if worded[:2] == [0, 1] and not (named and any(table.first[:2])):
+            # A genus and a species.
+            joined = (table.cells[0] + " " + table.cells[1]).str.strip()
+            table, labels = replace(table, cells=table.cells.copy()), 0
+            table.cells[0] = joined
+        aside = {*worded, *range(labels if 2 * labels < width else 0)} - {labels}
     else:
         nodes = set(table.cells[labels].iloc[1:].tolist())
         # Other numbers before the labels are codes; after them, they may be weights.

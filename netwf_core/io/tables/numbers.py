@@ -82,10 +82,10 @@ class _Block:
 
 
 def not_finite(where: str, cell: str, title: object) -> ReadError:
-    return ReadError(
-        f"{where}: {cell!r} in {title!r} is no finite number. Correct it, or leave it empty if "
-        "it was not measured."
-    )
+    cure = "Correct it, or leave it empty if it was not measured"
+    if re.search(r"\d.*[±(\[].*\d|^\(.*\d\)$", cell):
+        cure = "Give each cell one number, with no brackets, p-value or error beside it"
+    return ReadError(f"{where}: {cell!r} in {title!r} is no finite number. {cure}.")
 
 
 def as_numbers(columns: Sequence[pd.Series], places: Places, notes: Notes) -> Array:

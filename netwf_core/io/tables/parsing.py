@@ -12,7 +12,7 @@ from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
-from netwf_core.io.plausibility import check_ends, refuse_adjacency_list
+from netwf_core.io.plausibility import check_ends, refuse_adjacency_list, refuse_odd_cells
 from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.tables.ends import find_ends, with_joined_ends
@@ -48,6 +48,7 @@ def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
     if not our_matrix_kind(table.first):
         table = margins.with_joined_titles(as_plain_square(table, notes))
         refuse_adjacency_list(table, notes)
+        refuse_odd_cells(table, notes)
     table = margins.without_annotations(table, notes)
     layout = find_layout(table, notes)
     if len(table.cells) <= layout.header:

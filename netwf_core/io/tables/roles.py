@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -291,14 +292,12 @@ def _weight(columns: _Columns, bars: list[str]) -> tuple[str | None, str]:
         title
         for title in columns.numbers(None, "n")
         if not all(map(is_unix_time, every[title].sample))
-        if not (title == "column 1" and counts_rows(every[title].top))
+        if not (title == columns.titles[0] and is_table and counts_rows(every[title].top))
     ]
-    ends = [Column("", pd.Series(end)) for end in (edges.sources, edges.targets)]
     # Beside another amount, a distance is a covariate.
     unnamed = [t for t in unnamed if not is_distance(t)] or unnamed * (not named)
     if len(unnamed) > 1:
-        # A position or an age says something of one node, and nothing of the pair.
-        unnamed = [t for t in unnamed if not any(map(every[t].describes, ends))] or unnamed
+        unnamed = [t for t in unnamed if not _describes_a_node(every[t], edges)] or unnamed
     counts = [title for title in named + unnamed if counts_measurements(title)]
     if bars and not any(owners(bar, list(every)) == counts != [] for bar in bars):
         # Beside a measurement and its error bar, a count is the size of the sample.
@@ -309,18 +308,37 @@ def _weight(columns: _Columns, bars: list[str]) -> tuple[str | None, str]:
         unnamed = unnamed * (not named)
     # A count beside a measurement under an unknown title may be either.
     choices = exact or (unnamed + named if set(named) <= set(counts) else named)
-    # Numbers before the nodes are as likely a time, and a p-value is a weight only if one says so.
-    doubtful = not choices or (choices[0] == "column 1" and not named) or not (is_table or named)
+    # A p-value is a weight only if one says so.
+    doubtful = not (
+        named or exact or (is_table and choices and _measures(every[choices[0]], edges))
+    )
     choices = choices or [t for t in columns.numbers("other") if is_table and not every[t].whole]
     if len(choices) > 1 or (choices and doubtful and not columns.notes.of_companion):
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
         if len(choices) > 1 and is_table and stem_of(choices) not in (None, "column"):
             question += f" Or each column is a replicate {offer(weight=','.join(choices))}."
         raise AmbiguityError(question, "weight", [*choices, NO_COLUMN])
-    if doubtful and not exact:
+    if doubtful:
         return None, "each row counts 1"
     why = f"by its title; {some(unnamed)} could be too" * bool(unnamed)
     return columns.take("weight", choices), why if named else "the only other column of numbers"
+
+
+def _measures(column: Column, edges: EdgeTable) -> bool:
+    """Unlike a plot's number before the nodes, a record's number, a year, or one node's age."""
+    title, before = column.title, takewhile(edges.ends[0].__ne__, edges.titles)
+    leads = title in before and "," not in edges.ends[0]
+    counts = len(column.top) > _MOST_KINDS and counts_rows(column.top) and title[:7] != "column "
+    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in column.sample)
+    of_node = len(column.labels) > 2 and _describes_a_node(column, edges)
+    return not (title == "column 1" or (leads and column.whole) or counts or years or of_node)
+
+
+def _describes_a_node(column: Column, edges: EdgeTable) -> bool:
+    """A position or an age says something of one node, and nothing of the pair."""
+    return any(
+        column.describes(Column("", pd.Series(end))) for end in (edges.sources, edges.targets)
+    )
 
 
 def _means_numbers(column: Column) -> bool:

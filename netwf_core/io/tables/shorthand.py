@@ -8,8 +8,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Places
 from netwf_core.io.tables.columns import Column
 
-_LIST_MARKS = (";", r"\|", r"\n", ",", "/|&| and ", " ")
-_WRAPPING = " []'\""
+_LIST_MARKS = (";", r"\|", r"\n", ",", r"/|&| and | \+ ", " ")
 
 
 def filled_down(
@@ -21,9 +20,13 @@ def filled_down(
     for title in titles[: titles.index(ends[0]) + 1]:
         column = cells[title]
         blank = is_row & column.isin(["", '"', "〃", "ditto"])
-        if blank.sum() < 2 or blank.iloc[is_row.argmax()] or Column(title, column).role == "weight":
+        # The label may have a row to itself, as in a pivot table's outline.
+        written = ~blank & (column != "") & (is_row | blank.shift(-1, fill_value=False))
+        if blank.sum() < 2 or not written.iloc[: blank.argmax()].any():
             continue
-        if not cells.loc[is_row & ~blank, [*groups, title]].duplicated().any():
+        if Column(title, column).role == "weight":
+            continue
+        if not cells.loc[written, [*groups, title]].duplicated().any():
             cells = cells.assign(**{title: column.mask(blank).ffill()})
             groups.append(title)
             notes.state(f"Empty cells in {title!r}", "the label above", "each is written only once")
@@ -40,7 +43,7 @@ def with_lists_split(edges: EdgeTable, notes: Notes) -> EdgeTable:
         labels = pd.Series(cells.unique())
         for mark in _LIST_MARKS:
             if labels.str.contains(mark).any() and _are_lists(labels, mark, edges):
-                pieces = cells.str.split(mark, regex=True).explode().str.strip(_WRAPPING)
+                pieces = _pieces(cells, mark)
                 pieces = pieces[(pieces != "") | ~pieces.index.duplicated()].astype("str")
                 edges, cells = edges[pieces.index.to_numpy()], pieces.reset_index(drop=True)
                 edges, labels = replace(edges, **{end: cells}), pd.Series(cells.unique())
@@ -48,15 +51,25 @@ def with_lists_split(edges: EdgeTable, notes: Notes) -> EdgeTable:
     return edges
 
 
+def _pieces(cells: pd.Series, mark: str) -> pd.Series:
+    """Python prints a list as ['a', 'b'], and R as c("a", "b")."""
+    bare = cells.str.replace(r'^c\((".*")\)$', r"\1", regex=True)
+    return bare.str.split(mark, regex=True).explode().str.strip(" []'\"")
+
+
 def _are_lists(labels: pd.Series, mark: str, edges: EdgeTable) -> bool:
     """A list's pieces also stand alone or change places. Those of "Roe, Ann" do neither."""
-    pieces = labels[:5_000].str.split(mark, regex=True).explode().str.strip(_WRAPPING)
+    pieces = _pieces(labels[:5_000], mark)
     pieces = pieces[pieces != ""]
     places, listed = pieces.groupby(level=0).cumcount(), pieces.index.duplicated(keep=False)
     if not listed.any():
         return False
     if pieces[listed].str.fullmatch(r"(.*<)?[^\s@]+@\S+").all():
         return True
+    # What is both a source and a target is one node, as Serbia and Montenegro was.
+    whole = labels[pieces.index[listed].unique()]
+    if (whole.isin(edges.sources) & whole.isin(edges.targets)).mean() > 0.5:
+        return False
     alone = pieces.isin(pieces[~listed]) | pieces.isin(pd.Series(edges.sources).unique()[:5_000])
     moves = places.groupby(pieces.to_numpy()).transform("nunique") > 1
     is_plain = mark not in _LIST_MARKS[-2:]

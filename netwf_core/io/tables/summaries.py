@@ -2,13 +2,14 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from netwf_core._util.matrices import Array, is_symmetric
+from netwf_core._util.matrices import Array, Mask, is_symmetric
 from netwf_core.errors import some
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
@@ -18,6 +19,7 @@ _MOST_LINES, _MOST_COMPARED = 8, 60
 _BY_CHANCE = 1e-5
 """A row that would match a statistic of the others more often than this is taken as measured."""
 _FAR = 5
+_LONGEST_GROUP = 2_000
 # A title only confirms what the numbers allow, or raises a question.
 _TOTAL = re.compile(r"(?i)(grand|row|col|column)?\W?(total|sum)s?|mean|average")
 _EFFORT = re.compile(
@@ -85,13 +87,25 @@ def _found(
     rest = [at for at in range(count) if at not in sure]
     telling = np.argsort(-(np.nan_to_num(lines[sorted(outer)]) != 0).sum(0), kind="stable")
     part = lines[:, telling[:_MOST_COMPARED]]
+    unsure: set[int] = set()
     for _ in ("last", "first"):
-        titled = bool(_TOTAL.fullmatch(labels[rest[-1]]))
-        found = 0
-        while more := _last_summaries(part[rest[: len(rest) - found]], titled or found > 0):
-            found += more
-        sure, rest = sure | {*rest[len(rest) - found :]}, rest[: len(rest) - found][::-1]
-    unsure = {at for at in (rest[0], rest[-1]) if _TOTAL.fullmatch(labels[at]) and count > 2}
+        for rows in (rest, rest[1:]):  # The grand total may come first.
+            sure |= {rows[at] for at in _subtotals(part[rows])}
+        rest = [at for at in rest if at not in sure][::-1]
+    for _ in ("last", "first"):
+        titled, end = bool(_TOTAL.fullmatch(labels[rest[-1]])), len(rest)
+        while more := _last_summaries(part[rest[:end]], titled or end < len(rest)):
+            end -= more
+        # What lies below a summary is seldom a measurement, but only a match proves that.
+        for at in rest[end:]:
+            (sure if _matches(part[rest[:end]], part[[at]]).any() else unsure).add(at)
+        rest = rest[:end][::-1]
+    # A total may have been sorted in among its parts.
+    halves = np.isclose(2 * np.nan_to_num(part[rest]), np.nansum(part[rest], 0)).all(1)
+    for at in np.array(rest)[halves][:1].tolist() if len(rest) > 4 else ():
+        if _summaries(part[[k for k in rest if k != at]], part[[at]]).any():
+            sure.add(at)
+    unsure |= {at for at in (rest[0], rest[-1]) if _TOTAL.fullmatch(labels[at]) and count > 2}
     if samples_in == side:
         # Samples resemble each other, and their names mostly number them.
         logs = np.arcsinh(part)
@@ -101,36 +115,74 @@ def _found(
         far = {at for at in worded if at in outer and np.median(distances[at]) > _FAR}
         (sure if 2 * len(worded) < len(rest) else unsure).update(far)
     elif not samples_in and min(len(rest), lines.shape[1]) > 3:
+        # Effort outweighs the species, and is not named like them: Apis mellifera, or sp12.
+        forms = Counter(map(_form, labels[:_MOST_COMPARED]))
         for at in {rest[0], rest[-1]}.intersection(lone):
             ratios = part[at] / np.nansum(np.abs(part[[k for k in rest if k != at]]), 0)
-            unsure |= {at} if (ratios > 1).all() and np.median(ratios) > 2 else set()
+            unlike = labels[at].isalpha() or forms[_form(labels[at])] < 3
+            unsure |= {at} if unlike and (ratios > 1).all() and np.median(ratios) > 2 else set()
     return sure, unsure
+
+
+def _form(label: str) -> str:
+    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "0", label))
+
+
+def _subtotals(lines: Array) -> list[int]:
+    """The summaries below each group of rows, if the whole table is made of such groups."""
+    found: list[int] = []
+    start, proofs, rounding = 0, 0, _half_unit(lines) % 0.5
+    while len(rows := lines[start : start + _LONGEST_GROUP]) > 1:
+        known, below = ~np.isnan(rows[:-1]), np.nan_to_num(rows[1:])
+        sums = np.nancumsum(rows[:-1], 0)
+        closes = np.isclose(sums, below, 0, 4 * rounding).all(1) & below.any(1)
+        means = np.isclose(sums / known.cumsum(0), below, 0, 2 * rounding).all(1)
+        closes |= means & (rounding > 0)
+        if not closes.any() or (len(found) > _MOST_COMPARED and not proofs):
+            return []
+        end = int(closes.argmax()) + 1
+        proven = _summaries(rows[:end], rows[end : end + _MOST_LINES]) & (end > 1)
+        count = 1 + int(proven[1:].cumprod().sum())
+        found += range(start + end, start + end + count)
+        start, proofs = start + end + count, proofs + proven[0]
+    # A last row that is left over may be the grand total, and is judged as any other.
+    return found if proofs and np.any(np.diff(found) > 1) else []
 
 
 def _last_summaries(lines: Array, expected: bool) -> int:
     """How many of the last rows lie below the data. An `expected` summary needs no proof."""
-    for count in range(1, min(_MOST_LINES, len(lines) - 2) + 1):
-        body = lines[:-count]
-        n, mean, sd = (~np.isnan(body)).sum(0), np.nanmean(body, 0), np.nanstd(body, 0, ddof=1)
-        central = [mean, np.nanmedian(body, 0), sd, sd**2, sd * (1 - 1 / n) ** 0.5, sd / n**0.5]
-        extremes = [np.nanmin(body, 0), np.nanmax(body, 0), n] * (expected and count == 1)
-        statistics = np.array([np.nansum(body, 0), *central, *extremes])
-        # Whole numbers are exact, but others were rounded after the summary was made.
-        rounding = _half_unit(body) % 0.5 * np.sqrt([n if k == 0 else n**0 for k in range(2)])
-        for row in lines[-count:]:
-            given, unit = ~np.isnan(row), _half_unit(row)
-            allowed = 1.001 * unit + rounding[np.sign(np.arange(len(statistics)))]
-            matches = (np.abs(statistics - row) <= allowed)[:, given].all(1)
-            fine = unit < sd / 5
-            if not (matches[0] or (matches.any() and 2 * fine.sum() > given.sum())):
-                continue
-            # The chance that one more measurement would come out as just this row.
-            scale = sd + unit
-            density = np.exp(-(((row - mean) / scale) ** 2) / 2) / (np.sqrt(2 * np.pi) * scale)
-            chances = (2 * unit * density).clip(1e-3, 1)[given & (row != 0)]
-            if chances.size and (np.nanprod(chances) < _BY_CHANCE or (expected and count == 1)):
-                return count
+    if expected and len(lines) > 2 and _summaries(lines[:-1], lines[-1:], expected).any():
+        return 1
+    for count in range(1, min(_MOST_LINES, max(len(lines) - 3, len(lines) > 2)) + 1):
+        if _summaries(lines[:-count], lines[-count:]).any():
+            return count
     return 0
+
+
+def _matches(body: Array, rows: Array) -> Mask:
+    """Rows × statistics: the sum, six measures of centre and spread, and then rougher ones."""
+    n, mean, sd = (~np.isnan(body)).sum(0), np.nanmean(body, 0), np.nanstd(body, 0, ddof=1)
+    percentile = np.nanpercentile if np.isnan(body).any() else np.percentile
+    median, *quantiles = percentile(body, (50, 0, 100, 25, 75), 0)
+    central = [mean, median, sd, sd**2, sd * (1 - 1 / n) ** 0.5, sd / n**0.5]
+    statistics = np.array([np.nansum(body, 0), *central, *quantiles, n])
+    # Whole numbers are exact, but others were rounded after the summary was made.
+    rounding = _half_unit(body) % 0.5 * np.sqrt([n, *[n**0] * (len(statistics) - 1)])
+    close = [np.abs(statistics - row) <= 1.001 * _half_unit(row) + rounding for row in rows]
+    return (close | np.isnan(rows)[:, None]).all(2)
+
+
+def _summaries(body: Array, rows: Array, expected: bool = False) -> Mask:
+    """The rows that match a statistic of `body`, and not by chance."""
+    given, matches = ~np.isnan(rows), _matches(body, rows)
+    units, sd = np.array([[_half_unit(row)] for row in rows]), np.nanstd(body, 0, ddof=1)
+    fine = 2 * (units < sd / 5).sum(1) > given.sum(1)
+    matched = matches[:, 0] | (fine & matches[:, : None if expected else 7].any(1))
+    # The chance that one more measurement would come out as just this row.
+    scale, telling = sd + units, given & (rows != 0)
+    density = np.exp(-(((rows - np.nanmean(body, 0)) / scale) ** 2) / 2) / (2 * np.pi) ** 0.5
+    chances = np.nanprod((2 * units * density / scale).clip(1e-3, 1), 1, where=telling)
+    return matched & telling.any(1) & (expected | (chances < _BY_CHANCE))
 
 
 def _half_unit(values: Array) -> float:

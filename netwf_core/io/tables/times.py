@@ -2,10 +2,12 @@
 
 import re
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from netwf_core._util.matrices import Indices
 from netwf_core.errors import TooLargeError
@@ -13,6 +15,7 @@ from netwf_core.io.limits import MAX_SNAPSHOTS
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Places
+from netwf_core.io.remedies import offer
 from netwf_core.io.tables.titles import key
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M", "year": "Y"}
@@ -21,7 +24,7 @@ _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _WHOLE_DATE = (
     rf"\d{{4}}[-/.] ?(0?\d|1[0-2])\b.*|.*{_MONTH}.*\b\d{{4}}\b.*|\d\d?\W{_MONTH}\w*\W\d\d\b.*"
 )
-_CLOCK = r"^(.* )(\d\d?)(:[\d:.]+) ?([AaPp])[Mm]$"
+_CLOCK = r"[ T]([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[AaPp][Mm])?$"
 _ZONE = r" ?\(?(?:GMT|UTC?) ?([-+][\d:]+)\)?( \(.*\))?"
 _ORDERS = {"day-first": (3, 2, 0), "month-first": (3, 0, 2), "year-first": (0, 2, 3)}
 """Where the year, the month and the day are among the groups of `_NUMERIC_DATE`."""
@@ -102,7 +105,8 @@ def _from_numbers(
         else:
             raise AmbiguityError(
                 f"{places.at(0)}: the time {str(times.iloc[0])!r} could be seconds, a "
-                "spreadsheet's days or the number of a step, or no time (--time none).",
+                "spreadsheet's days or the number of a step; or no time (--time none), or the "
+                f"weight {offer(weight=str(times.name))}.",
                 "dates",
                 ("seconds", "spreadsheet", "steps"),
             )
@@ -118,7 +122,13 @@ def _from_numbers(
 
 
 def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeIndex:
-    at, distinct = pd.factorize(times)
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):  # Unless all are in ISO 8601.
+            stamps = pa.array(times).cast(pa.timestamp("us", zone)).cast(pa.timestamp("us"))
+            return pd.DatetimeIndex(stamps.to_numpy(zero_copy_only=False))
+    # Apart from each other, days and clocks take few distinct values, and each is parsed once.
+    days = times.str.replace(_CLOCK, "", regex=True)
+    at, distinct = pd.factorize(days)
     # The parser would invert the sign of GMT-0500, as the names of POSIX zones do.
     dates = pd.Series(distinct).str.replace("−", "-").str.replace(_ZONE, r" \1", regex=True)
     parts = dates[dates.str.match(r"\d\d?[-/.]")].str.extract(f"^{_NUMERIC_DATE.pattern}$").dropna()
@@ -127,10 +137,6 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
         year, month, day = (parts[k] for k in _ORDERS[order])
         dates[parts.index] = year.mask(year.str.len() == 2, "20" + year) + "-" + month + "-" + day
         dates[parts.index] += parts[4]
-    # It reads ISO 8601 fifty times faster than a clock of 12 hours.
-    clocks = dates[dates.str.contains(r"\d ?[AaPp][Mm]$")].str.extract(_CLOCK).dropna()
-    hours = clocks[1].astype(int) % 12 + 12 * clocks[3].isin(["P", "p"])
-    dates[clocks.index] = clocks[0] + hours.astype("str") + clocks[2]
     # It would also complete a part of a date from today's.
     dates = dates.where(dates.str.fullmatch(_WHOLE_DATE))
     with warnings.catch_warnings(action="ignore"):
@@ -138,7 +144,23 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
     # A log records what has happened, so a year of two digits is at the latest the next.
     late = (moments.dt.year > pd.Timestamp.now().year + 1) & ~distinct.str.contains(r"\d{4}")
     moments = moments.mask(late, moments - pd.DateOffset(years=100))
-    return pd.DatetimeIndex(moments).tz_localize(None).as_unit("us")[at]
+    return pd.DatetimeIndex(moments).tz_localize(None).as_unit("us")[at] + _clocks(times, days)
+
+
+def _clocks(times: pd.Series, days: pd.Series) -> np.ndarray:
+    """The time since midnight that follows each day."""
+    seconds, starts = np.zeros(len(times)), (days.str.len() * (days != times)).to_numpy()
+    for start in set(np.unique(starts).tolist()) - {0}:
+        at, clocks = pd.factorize(times[starts == start].str.slice(start + 1))
+        found = pc.extract_regex(pa.array(clocks), r"(?P<h>\d+):(?P<m>\d+):?(?P<s>[\d.]*)")
+        hour, minute, second = (
+            pc.utf8_lpad(pc.struct_field(found, k), 1, "0").cast("float64").to_numpy()
+            for k in "hms"
+        )
+        late, early = (clocks.str.lower().str.endswith(half) for half in ("pm", "am"))
+        hour = np.where(late | early, hour % 12 + 12 * late, hour)
+        seconds[starts == start] = (3600 * hour + 60 * minute + second)[at]
+    return (1e6 * seconds).round().astype("m8[us]")
 
 
 def _order(parts: pd.DataFrame, where: str, notes: Notes) -> str:

@@ -17,7 +17,7 @@ _ONE_WAY = (
 _EITHER_WAY = (
     *(("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "tgt")),
     *(("src", "dest"), ("src", "trg"), ("query", "array"), ("bait", "prey"), ("ego", "alter")),
-    ("player", "opponent"),
+    *(("player", "opponent"), ("officialsymbolinteractora", "officialsymbolinteractorb")),
     *(("row", "column"), ("row", "col"), ("quelle", "ziel")),
 )
 _NUMBERED = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"))
