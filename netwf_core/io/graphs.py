@@ -14,7 +14,7 @@ from netwf_core.datasets.graph import Graph, pooled
 from netwf_core.errors import InputError, ReadError, some
 from netwf_core.io.building.edges import edge_stack
 from netwf_core.io.building.gaps import codes_among
-from netwf_core.io.building.matrix import as_triangle
+from netwf_core.io.building.matrix import as_triangle, axis_labels
 from netwf_core.io.building.node_tables import listed_nodes, node_values, warn_of_odd_labels
 from netwf_core.io.building.sampling import refuse_by_sample
 from netwf_core.io.building.stack import MatrixStack, Selection, note_kind
@@ -133,13 +133,7 @@ def _sparse_stack(matrix: Matrix, name: str, notes: Notes) -> MatrixStack:
         raise InputError("Weights must form a matrix of real numbers.")
     height, width = matrix.values.shape
     require_declared_nodes(max(height, width), name)
-    rows, columns = matrix.rows, matrix.columns
-    if height == width:
-        rows, columns = rows or columns, columns or rows
-    down, across = (
-        pd.Index(labels or range(size)).astype("str")
-        for labels, size in ((rows, height), (columns, width))
-    )
+    down, across = axis_labels(matrix, height, width)
     bipartite = matrix.bipartite if notes.options.bipartite is None else notes.options.bipartite
     if bipartite is None:
         bipartite = height != width or not down.isin(across).any()
@@ -148,7 +142,7 @@ def _sparse_stack(matrix: Matrix, name: str, notes: Notes) -> MatrixStack:
     values.data[np.isnan(values.data) | np.isin(values.data, codes)] = 0
     directed, reason = False, "the matrix is rectangular" if height != width else ""
     if not bipartite:
-        if height != width and not (rows and columns):
+        if height != width and not (matrix.rows and matrix.columns):
             raise InputError(
                 f"It is {height:,} × {width:,}, so it needs labels to be one node set."
             )

@@ -63,7 +63,17 @@ def answers(text, **options):
 @pytest.mark.parametrize("turned", [False, True])
 @pytest.mark.parametrize(
     "statistics",
-    ["sum", "mean", "median", "mean std", "mean sem", "count mean std min max", "min max mean"],
+    [
+        "sum",
+        "mean",
+        "median",
+        "mean std",
+        "mean sem",
+        "count mean std min max",
+        "min max mean",
+        "min max",
+        "count",
+    ],
 )
 def test_summaries_in_any_language_are_no_samples(statistics, turned):
     below = SAMPLES.agg(statistics.split()).round(2)
@@ -219,7 +229,9 @@ def test_a_pivot_table_that_lacks_one_column_is_asked_about():
     assert {"bipartite": False} in answers(MAIL.drop(columns="Dov").to_csv())
 
 
-@pytest.mark.parametrize("header", ["person1,person2", "ID_A,ID_B", "Bird 1,Bird 2", "i,j"])
+@pytest.mark.parametrize(
+    "header", ["person1,person2", "ID_A,ID_B", "Bird 1,Bird 2", "id,id.1", "i,j"]
+)
 @pytest.mark.parametrize("time", ["", ",2021-03-01"])
 def test_a_log_of_equals_is_undirected(header, time):
     rows = [f"{a},{b}{time}" for a, b in permutations(PEOPLE, 2) for _ in range(MAIL.at[a, b])]
@@ -400,10 +412,11 @@ def test_numbers_that_describe_an_event_are_not_silently_its_weight(place, value
     assert_network(opened(csv(rows), weight="none"), MAIL)
 
 
-def test_a_time_that_each_pair_has_once_may_be_its_weight():
-    text = csv(long(MAIL, "from", "to", "time").query("time > 0"))
-    assert answers(text) == [{"weight": "time"}, {"dates": "steps"}]
-    assert_network(opened(text, weight="time"), MAIL)
+@pytest.mark.parametrize("title", ["time", "visit", "No"])
+def test_numbers_under_a_title_of_another_role_may_be_the_weight(title):
+    text = csv(long(MAIL, "from", "to", title))
+    assert answers(text) == [{"weight": title}, {"weight": "none"}]
+    assert_network(opened(text, weight=title), MAIL)
 
 
 def test_numbered_nodes_are_offered_beside_columns_of_words():
@@ -467,3 +480,39 @@ def test_only_a_table_that_may_hold_samples_is_asked_about():
     web = pd.concat([VISITS + 1, (VISITS + 2).set_axis(TRAITS)])
     assert not opened(web.to_csv()).report.warnings
     assert answers((web / 7).to_csv()) == [{"layout": "samples"}, {"layout": "matrix"}]
+
+
+def test_totals_among_the_rows_of_a_list():
+    rows = long(MAIL, "from", "to", "n")
+    body = [csv(each).partition("\n")[2] for _, each in rows.groupby("from")]
+    sums = [
+        f"{each}{name} Summe,alle,{MAIL.loc[name].sum()}\n"
+        for each, name in zip(body, PEOPLE, strict=True)
+    ]
+    total, mean = f"Gesamt,alle,{rows['n'].sum()}\n", f"Mittel,aller,{rows['n'].mean():.3f}"
+    for lines in ([*sums, total], [total, *body], [*body, mean]):
+        assert_network(opened("".join(["from,to,n\n", *lines])), MAIL)
+
+
+def test_numbered_ids_in_any_order_and_after_other_labels():
+    table = SAMPLES.assign(Maus=random().permutation(30) + 201)[["Maus", *TRAITS]]
+    assert_network(opened(table.to_csv(), layout="samples"), SAMPLES.corr())
+
+
+def test_two_sets_that_are_numbered_under_one_name_are_asked_about():
+    table = VISITS.reset_index(drop=True).set_axis(range(4), axis=1)
+    text = csv(long(table.add_prefix("sp").add_prefix("sp", axis=0), "host", "flea", "n"))
+    assert answers(text) == [{"bipartite": True}, {"bipartite": False}]
+
+
+def test_a_target_that_is_written_once():
+    rows = long(MAIL, "from", "to", "n").sort_values("to")
+    assert_network(opened(csv(rows.assign(to=rows["to"].mask(rows["to"].duplicated())))), MAIL)
+
+
+def test_a_crosstab_of_spss():
+    table = with_row(VISITS.assign(Total=VISITS.sum(axis=1)), "")
+    rows = [[None, name or None, *row] for name, row in table.iterrows()]
+    rows[0][0], rows[-1][0] = "Plant", "Total"
+    titles = [["Count"], [None, None, "Bee", None, None, None, "Total"], [None, None, *BEES]]
+    assert_network(read(workbook(output=[*titles, *rows])), VISITS)

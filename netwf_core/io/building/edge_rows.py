@@ -127,11 +127,8 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
     moments = as_moments(cells[roles.time], places, notes) if roles.time else None
     times: np.ndarray | None
     if moments is None:
-        if roles.time and not (roles.weight or notes.options.time or notes.options.dates):
-            doubt = f"{roles.time!r} could number the snapshots, or be the weight"
-            if len(weights) >= _FEWEST_TO_ASK and pd.MultiIndex.from_arrays(ends).is_unique:
-                raise AmbiguityError(f"{name}: {doubt} (--dates steps).", "weight", [roles.time])
-            notes.warn(f"{doubt} {offer(weight=roles.time)}. It was taken to number them.")
+        if part and not (roles.weight or roles.series == "layers"):
+            _question_numbered_parts(Column(part, cells[part]), ends, roles, name, notes)
         layers, names = _layers(roles, cells, places)
         times = _seconds(cells[roles.clock]) if roles.clock else None
     else:
@@ -151,8 +148,23 @@ def edge_rows(edges: EdgeTable, name: str, notes: Notes) -> EdgeRows:
     return _as_two_sets(listed, edges.ends, name) if undecided else listed
 
 
+def _question_numbered_parts(
+    parts: Column, ends: tuple[Indices, Indices], roles: Roles, name: str, notes: Notes
+) -> None:
+    """Numbers under a title such as time or visit may be the weights, if a list has no others."""
+    options, title = notes.options, parts.title
+    if options.weight or options.time or options.dates or options.split_by or not parts.numeric:
+        return
+    doubt = f"{title!r} could number the snapshots, or be the weight"
+    years = all(len(cell) == 4 for cell in parts.sample)
+    if len(ends[0]) > _FEWEST_TO_ASK and pd.MultiIndex.from_arrays(ends).is_unique and not years:
+        raise AmbiguityError(f"{name}: {doubt}.", "weight", (title, NO_COLUMN))
+    if roles.time:
+        notes.warn(f"{doubt} {offer(weight=title)}. It was taken to number them.")
+
+
 def _without_totals(edges: EdgeRows, places: Places, notes: Notes) -> EdgeRows:
-    """Without a node whose weights sum those of the others, or a last row that sums all rows."""
+    """Without a node whose weights sum those of the others, or rows that sum other rows."""
     kept, weights = np.ones(len(edges.weights), bool), np.nan_to_num(edges.weights)
     for ends, others in ((edges.targets, edges.sources), (edges.sources, edges.targets)):
         for node in {ends[0], ends[-1]}:
@@ -161,15 +173,29 @@ def _without_totals(edges: EdgeRows, places: Places, notes: Notes) -> EdgeRows:
             summed = np.count_nonzero(rest) > 2 and 2 * own.sum() < len(own) - 2
             if summed and np.allclose(totals[rest != 0], rest[rest != 0], rtol=1e-3, atol=0):
                 kept &= ~own
-    is_new = not np.isin([edges.sources[-1], edges.targets[-1]], edges.sources[:-1]).any()
-    is_new = is_new and edges.sources[-1] not in edges.targets[:-1] and len(weights) > 4
-    kept[-1] &= not (is_new and np.isclose(weights[:-1].sum(), weights[-1], rtol=1e-3, atol=0))
+    kept[_summary_rows(edges, weights)] = False
     if kept.all() or notes.options.leave_out == NO_COLUMN:
         return edges
     told = f"Left out, as sums of the others: {places.listed(~kept)}."
     notes.warn(f"{told} If they are edges, say so (--leave-out none).")
     used = edges[kept].in_use()
     return edges[kept].within(*(used if edges.bipartite else [used[0] | used[1]] * 2))
+
+
+def _summary_rows(edges: EdgeRows, weights: Array) -> Indices:
+    """Under a source that comes nowhere else: a sum or mean of all rows, or of each group."""
+    targets = edges.targets + len(edges.rows) * edges.bipartite
+    uses = np.bincount(np.concatenate([edges.sources, targets[targets != edges.sources]]))
+    lone, found = np.flatnonzero(uses[edges.sources] == 1), []
+    if len(lone) > 2 and 2 * len(lone) < len(weights):
+        groups = np.diff(np.cumsum(weights)[lone], prepend=0) - weights[lone]
+        closes = np.isclose(groups, weights[lone], rtol=1e-3, atol=0)
+        found = lone[closes].tolist() if closes[:-1].all() else []
+    for at in {0, len(weights) - 1}.intersection(lone) if len(weights) > 4 else ():
+        rest, own = np.delete(weights, [at, *found]), weights[at]
+        is_mean = own % 1 and uses[targets[at]] < 2 and abs(rest.mean() - own) < rest.std() / 200
+        found += [at] if is_mean or np.isclose(rest.sum(), own, rtol=1e-3, atol=0) else []
+    return np.array(found, np.intp)
 
 
 def _as_two_sets(edges: EdgeRows, titles: tuple[str, str], name: str) -> EdgeRows:
@@ -187,6 +213,9 @@ def _as_two_sets(edges: EdgeRows, titles: tuple[str, str], name: str) -> EdgeRow
     by_chance = np.isin(top.targets, top.sources).sum() / sent.sum()
     avoids_itself = by_chance > 3 and not (top.sources == top.targets).any()
     numbered = Column("", edges.rows.to_series()).numeric and not avoids_itself
+    # So does sp1 meet sp1, in a full table of two sets that differ in size.
+    full = 2 * len(pairs) > sent.sum() * received.sum() and (top.sources == top.targets).any()
+    numbered |= full and fewer > 3 and sent.sum() != received.sum()
     if numbered or (telling and shared <= max(1, fewer / 10) and fewer > 3):
         raise AmbiguityError(
             f"{name}: the columns {titles[0]!r} and {titles[1]!r} share some labels: "
@@ -228,18 +257,6 @@ def _positions(
     return source_at[len(first) :], target_at[len(second) :], rows, columns
 
 
-def _refuse_text(weights: pd.Series, places: Places) -> None:
-    """A column with no number at all needs another cure than one faulty cell does."""
-    cells = Column("", weights.iloc[:500]).sample
-    if cells and not any(map(is_value, cells)):
-        fault = (
-            f"in {weights.name!r} is no number. Give each cell one number, with any uncertainty "
-            "in a column of its own; or choose another weight (--weight COLUMN), or none "
-            "(--weight none)"
-        )
-        places.refuse(weights, weights == cells[0], fault)
-
-
 def _measurements(
     edges: EdgeTable,
     roles: Roles,
@@ -250,8 +267,10 @@ def _measurements(
     targets: Indices,
 ) -> tuple[Array, Array | None]:
     titles = [t for t in (roles.weight, roles.uncertainty, roles.upper, roles.n) if t]
-    if roles.weight:
-        _refuse_text(cells[roles.weight], places)
+    given = Column("", cells[roles.weight].iloc[:500]).sample if roles.weight else []
+    if given and not any(is_value(cell) or re.search(r"\d", cell) for cell in given):
+        cure = "Choose another weight (--weight COLUMN), or none (--weight none)"
+        raise ReadError(f"{places.at(0)}: {given[0]!r} in {roles.weight!r} is no number. {cure}.")
     parsed = as_numbers([cells[title] for title in titles], places, notes) if titles else ()
     numbers = dict(zip(titles, parsed, strict=True))
     weights = numbers[roles.weight] if roles.weight else np.ones(len(places.lines))

@@ -35,7 +35,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
     height, width = stack[0].shape
     require_declared_nodes(max(height, width), name)
     bipartite = matrix.bipartite if options.bipartite is None else options.bipartite
-    rows, columns = _labels(matrix, height, width)
+    rows, columns = axis_labels(matrix, height, width)
     shared = len(rows.intersection(columns)) if matrix.rows or height == width else 0
     reason = "the file says so"
     if bipartite is None:
@@ -146,7 +146,7 @@ def _finite(layer: Any) -> Any:
     return _without((np.inf, -np.inf), layer)
 
 
-def _labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index]:
+def axis_labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index]:
     rows, columns = matrix.rows, matrix.columns
     if height == width:
         rows, columns = rows or columns, columns or rows

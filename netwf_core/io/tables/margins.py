@@ -49,6 +49,17 @@ def with_joined_titles(table: Table) -> Table:
     return table[count:].with_first([" ".join(filter(None, column)) for column in parts])
 
 
+def without_axis_titles(table: Table) -> Table:
+    """A crosstab as SPSS prints it, with the name of each axis before its labels."""
+    top = table.cells.iloc[:5, :200].to_numpy().tolist()
+    start = next((at for at, row in enumerate(top) if row[0]), 0)
+    if not start or len(top[0]) < 5 or any(top[start - 1][:2]) or len(table.cells) < start + 4:
+        return table
+    if any(table.cells[0].iloc[start + 1 : -1]) or not all(map(is_value, top[start][2:])):
+        return table
+    return table[start - 1 :].with_columns(range(1, table.cells.shape[1]))
+
+
 def with_corner(table: Table) -> Table:
     """R leaves out the title of its row labels, so that the header is one cell short."""
     width = table.cells.shape[1]

@@ -83,8 +83,8 @@ class _Block:
 
 def not_finite(where: str, cell: str, title: object) -> ReadError:
     cure = "Correct it, or leave it empty if it was not measured"
-    if re.search(r"\d.*[±(\[].*\d|^\(.*\d\)$", cell):
-        cure = "Give each cell one number, with no brackets, p-value or error beside it"
+    if re.search(r"\d", cell) and not is_number(cell):
+        cure = "Give each cell one number, with no unit, mark, p-value or error beside it"
     return ReadError(f"{where}: {cell!r} in {title!r} is no finite number. {cure}.")
 
 

@@ -46,7 +46,8 @@ def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
     table, notes = for_groups(margins.with_corner(table), notes)
     table = margins.with_labels_first(table, notes)
     if not our_matrix_kind(table.first):
-        table = margins.with_joined_titles(as_plain_square(table, notes))
+        table = as_plain_square(margins.without_axis_titles(table), notes)
+        table = margins.with_joined_titles(table)
         refuse_adjacency_list(table, notes)
         refuse_odd_cells(table, notes)
     table = margins.without_annotations(table, notes)

@@ -312,7 +312,7 @@ def _weight(columns: _Columns, bars: list[str]) -> tuple[str | None, str]:
     doubtful = not (
         named or exact or (is_table and choices and _measures(every[choices[0]], edges))
     )
-    choices = choices or [t for t in columns.numbers("other") if is_table and not every[t].whole]
+    choices = choices or [t for t in columns.numbers("other") if is_table and _is_no_id(every[t])]
     if len(choices) > 1 or (choices and doubtful and not columns.notes.of_companion):
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
         if len(choices) > 1 and is_table and stem_of(choices) not in (None, "column"):
@@ -332,6 +332,12 @@ def _measures(column: Column, edges: EdgeTable) -> bool:
     years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in column.sample)
     of_node = len(column.labels) > 2 and _describes_a_node(column, edges)
     return not (title == "column 1" or (leads and column.whole) or counts or years or of_node)
+
+
+def _is_no_id(column: Column) -> bool:
+    """Decimals, or small numbers that recur as counts do."""
+    small = max(map(len, column.sample)) < 4 and 1 < len(column.labels) < len(column.cells) / 2
+    return not column.whole or (small and "id" not in words(column.title))
 
 
 def _describes_a_node(column: Column, edges: EdgeTable) -> bool:

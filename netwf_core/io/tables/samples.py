@@ -99,8 +99,11 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
         )
         # Among variables called r, s, t, the last is no time.
         named = bool(titled) and (len(title) > 1 or at == 0)
-        return named or (
-            at == 0 and _are_ids(Column(titles[0], body.cells[0]), titles[1:] * header)
+        numbers_rows = at < 3 and _is_numbering(tops[at]) and not _is_numbering(tops[width - 1])
+        return (
+            named
+            or numbers_rows
+            or (at == 0 and _are_ids(Column(titles[0], body.cells[0]), titles[1:] * header))
         )
 
     aside = worded | set(filter(describes, sides))
@@ -155,6 +158,12 @@ def _are_ids(column: Column, others: list[str]) -> bool:
     rising = len(cells) >= _FEWEST_IDS and cells == sorted(cells, key=int)
     apart = stem_of(others) is not None and stem_of([column.title, *others]) is None
     return rising or apart or counts_rows(cells) or not all(map(is_value, column.top))
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    """Whether these are 101, 102, 103 and so on, in any order."""
+    numbers = {int(cell) for cell in cells if is_whole(cell)}
+    return _FEWEST_IDS <= len(cells) == len(numbers) == max(numbers) - min(numbers) + 1
 
 
 def _question_ids(body: Table, title: str) -> None:

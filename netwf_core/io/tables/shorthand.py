@@ -15,6 +15,10 @@ def filled_down(
     cells: pd.DataFrame, ends: tuple[str, str], places: Places, notes: Notes
 ) -> pd.DataFrame:
     """A source, or a site or day before it, that is written once for its group of rows."""
+    lacking = cells[ends[1]] == ""
+    # Nodes without a link are listed once, so these rows belong to the target above them.
+    if 2 * cells.loc[lacking, ends[0]].duplicated().sum() > lacking.sum():
+        ends = ends[::-1] if cells.loc[~lacking, ends[1]].is_unique else ends
     titles, is_row = list(cells.columns), cells[ends[1]] != ""
     groups: list[str] = []
     for title in titles[: titles.index(ends[0]) + 1]:
@@ -76,4 +80,6 @@ def _are_lists(labels: pd.Series, mark: str, edges: EdgeTable) -> bool:
     if is_plain and len(set(places.groupby(level=0).size())) > 1:
         alone |= moves
     # Half of "Paris, France" or of "Bombus terrestris" may well be a node too.
-    return bool(alone[listed].mean() > (0.5 if is_plain else 0.9))
+    return bool(
+        alone[listed].mean() > (0.25 if mark in _LIST_MARKS[:3] else 0.5 if is_plain else 0.9)
+    )

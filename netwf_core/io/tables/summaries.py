@@ -113,7 +113,10 @@ def _found(
         distances = np.nan_to_num(deviations / (1.4826 * np.nanmedian(deviations[rest], 0)))
         worded = [at for at in rest if not re.search(r"\d", labels[at])]
         far = {at for at in worded if at in outer and np.median(distances[at]) > _FAR}
-        (sure if 2 * len(worded) < len(rest) else unsure).update(far)
+        if 2 * len(worded) < len(rest):
+            sure |= far
+            far = {at for at in worded if at in outer and np.median(distances[at]) > _FAR / 2}
+        unsure |= far
     elif not samples_in and min(len(rest), lines.shape[1]) > 3:
         # Effort outweighs the species, and is not named like them: Apis mellifera, or sp12.
         forms = Counter(map(_form, labels[:_MOST_COMPARED]))
@@ -160,7 +163,7 @@ def _last_summaries(lines: Array, expected: bool) -> int:
 
 
 def _matches(body: Array, rows: Array) -> Mask:
-    """Rows × statistics: the sum, six measures of centre and spread, and then rougher ones."""
+    """Rows × statistics: the sum, measures of centre and spread, and last the count."""
     n, mean, sd = (~np.isnan(body)).sum(0), np.nanmean(body, 0), np.nanstd(body, 0, ddof=1)
     percentile = np.nanpercentile if np.isnan(body).any() else np.percentile
     median, *quantiles = percentile(body, (50, 0, 100, 25, 75), 0)
@@ -177,7 +180,7 @@ def _summaries(body: Array, rows: Array, expected: bool = False) -> Mask:
     given, matches = ~np.isnan(rows), _matches(body, rows)
     units, sd = np.array([[_half_unit(row)] for row in rows]), np.nanstd(body, 0, ddof=1)
     fine = 2 * (units < sd / 5).sum(1) > given.sum(1)
-    matched = matches[:, 0] | (fine & matches[:, : None if expected else 7].any(1))
+    matched = matches[:, 0] | matches[:, -1] | (fine & matches.any(1))
     # The chance that one more measurement would come out as just this row.
     scale, telling = sd + units, given & (rows != 0)
     density = np.exp(-(((rows - np.nanmean(body, 0)) / scale) ** 2) / 2) / (2 * np.pi) ** 0.5

@@ -122,7 +122,7 @@ def _from_numbers(
 
 
 def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeIndex:
-    for zone in (None, "UTC"):
+    for zone in (None, "UTC") if re.match(r"\d{4}-", times.iloc[0]) else ():
         with suppress(pa.ArrowInvalid):  # Unless all are in ISO 8601.
             stamps = pa.array(times).cast(pa.timestamp("us", zone)).cast(pa.timestamp("us"))
             return pd.DatetimeIndex(stamps.to_numpy(zero_copy_only=False))

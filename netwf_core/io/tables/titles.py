@@ -21,7 +21,7 @@ _EITHER_WAY = (
     *(("row", "column"), ("row", "col"), ("quelle", "ziel")),
 )
 _NUMBERED = (("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"))
-_TWINS = {*_NUMBERED, ("0", "1"), ("x", "y"), ("first", "second"), ("one", "two")}
+_TWINS = {*_NUMBERED, ("0", "1"), ("x", "y"), ("first", "second"), ("one", "two"), ("i", "ii")}
 _NODE_WORDS = re.compile(
     "(node|vertex|id|name|label|gene|protein|orf|symbol|interactor|neuron|cell|region|roi|area|"
     "person|user|actor|author|character|individual|member|species|plant|pollinator|host|parasite|"
@@ -109,6 +109,8 @@ def name_a_start(ends: Sequence[str]) -> bool:
 def are_twins(source: str, target: str) -> bool:
     """Whether two titles only number one kind of node, as person1 and person2 do."""
     first, second = words(source), words(target)
+    if second in ([*first, "1"], [*first, "2"]):
+        return True
     differing = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
     return len(first) == len(second) and len(differing) == 1 and differing[0] in _TWINS
 
