@@ -192,7 +192,9 @@ def test_merged_numbers_are_not_repeated():
 )
 def test_weights_that_are_text_are_refused(title, cell):
     text = f"query,array,{title}\nA,B,\nA,C,{cell}\nB,C,{cell}"
-    with pytest.raises(NetWFError, match="--weight none") as refusal:
+    with pytest.raises(
+        NetWFError, match="--weight none" if cell.isalpha() else "one number"
+    ) as refusal:
         opened(text)
     assert f"line 3: {cell!r} in {title!r}" in str(refusal.value)
     assert set(weights_of(opened(text, weight="none")).values()) == {1}

@@ -124,7 +124,7 @@ def test_conditions_are_kept_apart():
 def test_doubts_about_what_the_nodes_are():
     with pytest.raises(AmbiguityError, match="--bipartite"):
         opened("userId,movieId,rating\n1,1,4\n2,1,5")
-    assert "'b; c' may list several nodes" in warnings_of(opened("from,to\na,b; c\nb,a"))
+    assert opened("from,to\na,b; c\nb,a").network.nodes == ("a", "b", "c")
 
 
 def test_sheets_as_a_series():

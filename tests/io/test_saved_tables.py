@@ -140,7 +140,7 @@ def test_numbered_ids_are_no_variable(title):
 
 
 def test_numbers_that_may_be_ids_or_a_variable_are_asked_about():
-    text = SAMPLES.set_axis(random().permutation(30) + 700).to_csv(index_label="Tier")
+    text = SAMPLES.set_axis(3 * random().permutation(30) + 700).to_csv(index_label="Tier")
     assert answers(text, layout="samples") == [{"row_labels": True}, {"row_labels": False}]
     assert_network(opened(text, layout="samples", row_labels=True), SAMPLES.corr())
 

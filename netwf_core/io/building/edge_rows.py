@@ -186,7 +186,8 @@ def _summary_rows(edges: EdgeRows, weights: Array) -> Indices:
     """Under a source that comes nowhere else: a sum or mean of all rows, or of each group."""
     targets = edges.targets + len(edges.rows) * edges.bipartite
     uses = np.bincount(np.concatenate([edges.sources, targets[targets != edges.sources]]))
-    lone, found = np.flatnonzero(uses[edges.sources] == 1), []
+    lone = np.flatnonzero(uses[edges.sources] == 1)
+    found: list[int] = []
     if len(lone) > 2 and 2 * len(lone) < len(weights):
         groups = np.diff(np.cumsum(weights)[lone], prepend=0) - weights[lone]
         closes = np.isclose(groups, weights[lone], rtol=1e-3, atol=0)
@@ -270,7 +271,8 @@ def _measurements(
     given = Column("", cells[roles.weight].iloc[:500]).sample if roles.weight else []
     if given and not any(is_value(cell) or re.search(r"\d", cell) for cell in given):
         cure = "Choose another weight (--weight COLUMN), or none (--weight none)"
-        raise ReadError(f"{places.at(0)}: {given[0]!r} in {roles.weight!r} is no number. {cure}.")
+        texts = cells[roles.weight]
+        places.refuse(texts, texts == given[0], f"in {roles.weight!r} is no number. {cure}")
     parsed = as_numbers([cells[title] for title in titles], places, notes) if titles else ()
     numbers = dict(zip(titles, parsed, strict=True))
     weights = numbers[roles.weight] if roles.weight else np.ones(len(places.lines))

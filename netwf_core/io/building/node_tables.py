@@ -165,9 +165,6 @@ def warn_of_odd_labels(nodes: Sequence[str], notes: Notes) -> None:
     counts = Counter(looks.values())
     if alike := sorted((node for node in looks if counts[looks[node]] > 1), key=looks.__getitem__):
         notes.warn(f"These labels look alike, but differ, and were kept apart: {some(alike, 6)}.")
-    known = set(nodes)
-    if lists := [n for n in nodes if ";" in n and not known.isdisjoint(re.split(" *; *", n))]:
-        notes.warn(f"{some(lists)} may list several nodes. If so, give each its own row.")
 
 
 def _look(label: str) -> str:
