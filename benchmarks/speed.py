@@ -85,7 +85,7 @@ def against_baseline() -> pd.DataFrame:
     rows = {}
     for name, (weights, variances, epsilon) in cases.items():
         slow, _ = timed(partial(baseline, weights, variances, epsilon))
-        quick, _ = timed(partial(denoise, weights, noise=variances, epsilon=epsilon))
+        quick, _ = timed(partial(denoise, weights, "netwf", variances, epsilon=epsilon))
         rows[name] = {"The paper's solver": f"{slow:.2f} s", "Ours": f"{quick:.2f} s"}
     return pd.DataFrame(rows).T.rename_axis("Network")
 

@@ -1,5 +1,7 @@
 """A node's strongest partners, each with the reason for its weight."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -32,7 +34,9 @@ def partners(
         table.insert(1, "alias", table["partner"].map(dict(result.problem.aliases)))
     for name, matrix in {"weight": result.weights, **more, "raw": raw.weights}.items():
         table[name] = np.array([matrix[pair] for pair in pairs], float)
-    explained = accounts(result, pairs, progress) if is_accountable(result) else [None] * len(pairs)
+    # A reason names the largest causes and gives none of their figures.
+    rough = replace(result, fit=result.fit and result.fit.rough())
+    explained = accounts(rough, pairs, progress) if is_accountable(result) else [None] * len(pairs)
     table["reason"] = [_reason(result, *each) for each in zip(pairs, explained, strict=True)]
     return table if raw.directed else table.drop(columns="direction")
 

@@ -209,18 +209,17 @@ def _add_nodes(
     graph: Graph, stage: Stage, network: Network, strengths: Array, colours: Mapping[str, str]
 ) -> None:
     largest = min(_RADIUS * 0.42 / np.sqrt(len(stage.nodes)), 26)
-    labels = network.nodes
-    for node, (x, y), strength, group in zip(
-        stage.nodes.tolist(), _RADIUS * stage.positions, strengths, stage.groups, strict=True
-    ):
+    labels, sizes = network.nodes, largest * (0.3 + 0.7 * np.sqrt(strengths, dtype=float))
+    looks = np.column_stack([_RADIUS * stage.positions, sizes]).round(1).tolist()
+    for node, (x, y, size), group in zip(stage.nodes.tolist(), looks, stage.groups, strict=True):
         graph.add_node(
             node,
             labels[node] or " ",
             shape="square" if network.bipartite and node >= len(network.rows) else "dot",
             color=colours.get(group, NEUTRAL),
-            x=round(x, 1),
-            y=round(y, 1),
-            size=round(float(largest * (0.3 + 0.7 * np.sqrt(strength))), 1),
+            x=x,
+            y=y,
+            size=size,
             community=group,
         )
 

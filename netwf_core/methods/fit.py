@@ -74,6 +74,10 @@ class Fit(ABC):
     def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
         """One for each pair. Several at once may share some of the work."""
 
+    def rough(self) -> "Fit":
+        """With parts and influences just precise enough to be ranked, if that saves time."""
+        return self
+
     def within(self, problem: "Problem") -> "Fit":
         """The fit as part of a result, which knows the nodes' names and the whole series."""
         return self

@@ -139,6 +139,14 @@ def test_partners_come_with_intervals_and_reasons(named):
     assert named.explain("Bob", "g0n0").nodes["node"][0] in first["reason"]
 
 
+def test_rough_solves_give_partners_the_same_reasons(monkeypatch):
+    variances = np.random.default_rng(0).lognormal(-1, 0.5, (SIZE, SIZE))
+    result = denoise(Network(scores(), NAMES), "netwf", variances + variances.T)
+    exact = result.partners("g0n0", GROUP - 1)
+    monkeypatch.setattr("netwf_core.methods.wiener.fit._MANY_CELLS", 0)
+    assert result.fit.rough().tolerance and result.partners("g0n0", GROUP - 1).equals(exact)
+
+
 def test_partners_of_a_directed_network_and_of_a_method_with_no_account():
     result = denoise(counts(directed=True), "os")
     table = result.partners("g0n0")

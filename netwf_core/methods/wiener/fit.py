@@ -19,6 +19,8 @@ from netwf_core.noise.covariance import Factored
 LOOK_ALIKES = 10
 _LARGEST = 25
 _DOUBLE_TOLERANCE, _SINGLE_TOLERANCE = 1e-8, 2e-5
+_ROUGH_TOLERANCE, _MANY_CELLS = 0.05, 400**2
+"""In a network this large, the solver's real error is about a twentieth of its tolerance."""
 
 _ROUNDS = 4
 
@@ -29,6 +31,11 @@ class WienerFit(Fit):
 
     quick = False
     problem: Problem
+    tolerance: float | None = None
+
+    def rough(self) -> "WienerFit":
+        is_large = self.problem.network.weights.size >= _MANY_CELLS
+        return replace(self, tolerance=_ROUGH_TOLERANCE) if is_large else self
 
     def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
         network = self.problem.network
@@ -36,7 +43,8 @@ class WienerFit(Fit):
         if network.moments[1] == 0:
             return parts, None
         system = quickest_system(self.problem, progress)
-        terms, signal = contributions(system, pair, network.symmetric), system.signal
+        terms = contributions(system, pair, network.symmetric, self.tolerance)
+        signal = system.signal
         row, column = pair
         like_row = _look_alikes(signal.left, row, pair if not network.bipartite else (row,))
         like_column = _look_alikes(
@@ -74,7 +82,8 @@ class WienerFit(Fit):
         for pair in pairs:
             progress(1.0)
             terms: Array = np.zeros(network.shape)
-            terms = contributions(system, pair, network.symmetric) if system else terms
+            if system:
+                terms = contributions(system, pair, network.symmetric, self.tolerance)
             found.append(_influence(terms + terms.T if network.symmetric else terms, pair))
         return found
 
@@ -84,7 +93,9 @@ class WienerFit(Fit):
         return np.sqrt(posterior_variances(wiener_system(self.problem)))
 
 
-def contributions(system: System, pair: Pair, undirected: bool = False) -> Array:
+def contributions(
+    system: System, pair: Pair, undirected: bool = False, tolerance: float | None = None
+) -> Array:
     """What each cell adds to NetWF's estimate of one pair: g ∘ (A − μ), which sums to û − μ.
 
     The weights g = (Cu + Cn)⁻¹ Cu e take one more solve. Splitting Cu x by x would sum as well,
@@ -96,8 +107,8 @@ def contributions(system: System, pair: Pair, undirected: bool = False) -> Array
     # Half of each direction gives a pair the same sum, and lets the solver use the symmetry.
     unit[pair] = 0.5
     unit[pair[::-1] if undirected and system.symmetric else pair] += 0.5
-    tolerance = _SINGLE_TOLERANCE if unit.dtype == np.float32 else _DOUBLE_TOLERANCE
-    tight = replace(system, tolerance=min(system.tolerance, tolerance))
+    finest = _SINGLE_TOLERANCE if unit.dtype == np.float32 else _DOUBLE_TOLERANCE
+    tight = replace(system, tolerance=tolerance or min(system.tolerance, finest))
     if isinstance(noise, Factored) and noise.factor is None and noise.uniform_level is not None:
         # The filter is then its own transpose, even with no noise to divide by.
         gains = solve(replace(tight, observed=unit)).estimate
