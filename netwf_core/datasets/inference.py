@@ -290,14 +290,18 @@ def _dispersions(network: Network, size: float) -> tuple[Array, float]:
         np.fill_diagonal(events, np.nan)
     measured = ~np.isnan(events)
     fit = np.full(events.shape, network.moments[0] / size)
+    filled = np.where(measured, events, fit)
+    # On this scale counts scatter evenly, so the fit does not follow the heaviest rows' noise.
+    scales = np.sqrt(np.outer(filled.mean(1) + 0.5, filled.mean(0) + 0.5))
     for _ in range(4):
-        left, sizes, right = np.linalg.svd(np.where(measured, events, fit), full_matrices=False)
+        even = np.where(measured, events, fit) / scales
+        left, sizes, right = np.linalg.svd(even, full_matrices=False)
         # Gavish and Donoho's (2014) threshold for a square matrix.
         rank = np.clip(np.count_nonzero(sizes > 2.86 * np.median(sizes)), 1, len(sizes) // 4)
-        fit = (left[:, :rank] * sizes[:rank]) @ right[:rank]
-    # The fit takes up some of the scatter, and most of it in the heaviest rows and columns.
-    free = np.outer(*(1 - (side[:, :rank] ** 2).sum(1) for side in (left, right.T))).clip(1e-3)
-    squares, means = ((events - fit) ** 2 / free)[measured], fit[measured]
+        fit = scales * ((left[:, :rank] * sizes[:rank]) @ right[:rank])
+    squares, means = ((events - fit) ** 2)[measured], fit[measured]
+    # The fit takes up some of the scatter, which matters in a small network.
+    squares /= np.prod(1 - rank / np.array(events.shape))
     halves = np.array_split(np.argsort(means), 2)
     totals = np.array([max(means[half].sum(), 1) for half in halves])
     return np.array([squares[half].sum() for half in halves]) / totals, totals[1] / totals[0]

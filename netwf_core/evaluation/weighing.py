@@ -89,8 +89,11 @@ def _weighed(result: Filtered, evidence: Evidence, progress: Progress) -> Verdic
 def decided(method: str, assumption: str, evidence: str, risk: Risk) -> Verdict:
     if risk.impossible:
         return _wrong_noise(method, assumption, evidence)
-    title, ratio, reach = METHODS[method].title, risk.possible, MARGIN * risk.standard_error
-    low, high = max(risk.ratio - reach, 0.0), max(risk.ratio, 0.0) + reach
+    title, reach = METHODS[method].title, MARGIN * risk.standard_error
+    # An estimate below zero is off by at least its size, as when error bars are a little too large.
+    # So no smaller error than that is claimed.
+    ratio = max(risk.possible, -risk.ratio)
+    low, high = max(risk.ratio - reach, 0.0), abs(risk.ratio) + reach
     if risk.moved < _UNCHANGED:
         outcome, lead = CANNOT_TELL, f"{title} leaves the measured weights all but unchanged"
     elif high < 1:

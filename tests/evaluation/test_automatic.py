@@ -14,6 +14,7 @@ from netwf_core import Dataset, NetWFError, Network, Settings, denoise, judge, l
 from netwf_core.cli import main
 from netwf_core.comparison import compare
 from netwf_core.datasets.dataset import Members
+from netwf_core.datasets.inference import look_like_counts
 from netwf_core.evaluation import automatic as choosing
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.advice import forecast
@@ -22,6 +23,7 @@ from netwf_core.evaluation.error_bar_check import obstacle
 from netwf_core.evaluation.risk import Risk
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result
+from netwf_core.evaluation.weighing import decided
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Export, to_bytes
 from netwf_core.links.route import suits_links
@@ -214,3 +216,15 @@ def test_a_few_links_listed_twice_do_not_turn_a_graph_into_counts(repeats, kind)
     graph = read(io.StringIO("\n".join(["source,target", *links, *links[:repeats]])))
     assert denoise(graph, "auto").choice.kind == kind
     assert suits_links(graph) == (kind == "binary")
+
+
+def test_small_tables_of_counts_are_recognised_though_a_few_rows_are_heavy():
+    random = np.random.default_rng(0)
+    rates = (4 * np.outer(*random.lognormal(0, 0.7, (2, 25))) for _ in range(40))
+    tables = (Network(random.poisson(each), bipartite=True) for each in rates)
+    assert all(map(look_like_counts, tables))
+
+
+def test_an_estimate_below_zero_claims_no_vanishing_error():
+    verdict = decided("adaptive", "", "", Risk(-0.17, 0.066, 1, 0.8))
+    assert (verdict.ratio, verdict.low, round(verdict.high, 2)) == (0.17, 0, 0.3)
