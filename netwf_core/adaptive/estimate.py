@@ -139,7 +139,7 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
 
     prediction, hints, prior = problem.guide(data, alone) if problem.guide else (alone(), [], None)
     may_be_signed = data.multiplicative and not problem.guide
-    if may_be_signed and hide_negatives(values[known], prediction.means[known]):
+    if may_be_signed and hide_negatives(values[known], noise[known], prediction.means[known]):
         return _filtered(problem, span(progress, 0.85, 1), multiplicative=False)
     unresolved, used = 0.0, Counts() if data.naive else model
     if data.noise == "unknown":

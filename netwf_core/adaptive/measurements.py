@@ -174,14 +174,20 @@ def _nonnegative(weights: Array, variances: Array) -> bool:
     return bool(by_chance and clearly_positive and near_zero)
 
 
-def hide_negatives(values: Array, predictions: Array) -> bool:
-    """Whether the pairs that are predicted lowest are, together, clearly below zero.
+def hide_negatives(values: Array, variances: Array, predictions: Array) -> bool:
+    """Whether the pairs that are predicted lowest, together, show that some truths are negative.
 
     Loud noise explains any one negative weight. But a prediction never saw its own pair's noise,
-    so if no true weight were negative, the sum of these would not be either.
+    so if no true weight were negative, the sum of these would not be either. Nor would they reach
+    further below zero than noise does: a squared depth has the mean 1/2 and the variance 5/4.
     """
     if values.min() >= 0:
         return False
-    lowest = values[np.argsort(predictions, kind="stable")].astype(float)
-    parts = (lowest[: len(lowest) // share] for share in (20, 6, 2))
-    return any(part.sum() < -3.5 * np.linalg.norm(part) for part in parts)
+    order = np.argsort(predictions, kind="stable")
+    lowest = values[order].astype(float)
+    squares = lowest.clip(max=0) ** 2 / variances[order].clip(1e-12)
+    return any(
+        lowest[:count].sum() < -3.5 * np.linalg.norm(lowest[:count])
+        or squares[:count].sum() > count / 2 + 2.5 * np.sqrt(1.25 * count)
+        for count in len(values) // np.array([20, 6, 2])
+    )

@@ -78,3 +78,10 @@ def test_a_few_huge_error_bars_do_not_become_huge_intervals():
     variances = np.where(mirrored(noise.T) > 2, 300, ONES)
     result = denoise(truth + mirrored(noise) * 0.5**0.5, "adaptive", variances)
     assert result.own_errors[PAIRS].max() < 2 * truth.std()
+
+
+def test_small_truths_of_either_sign_are_not_taken_for_zeros():
+    random, teams = np.random.default_rng(0), np.arange(NODES) % 3
+    truth = mirrored(np.equal.outer(teams, teams) + random.normal(0, 0.4, ONES.shape))
+    result = denoise(truth + mirrored(random.normal(0, 0.6, ONES.shape)), "adaptive", 0.36)
+    assert held(result, truth) > 0.9
