@@ -266,3 +266,12 @@ def test_the_lesson_shows_noise_that_looks_like_structure():
     real, scattered = error_patterns(trial.estimates["raw"] - trial.truth)
     assert real[0] > 1.5 * scattered[0]
     assert trial.ratio("blend") < trial.ratio("adaptive") / 3
+
+
+@pytest.mark.parametrize("shape", [(40, 3), (5, 12)])
+def test_a_weight_is_explained_even_with_too_little_to_learn_from(shape):
+    result = denoise(correlate(np.random.default_rng(0).normal(size=shape)))
+    found = result.explain("0", "1")
+    assert_allclose(sum(found.parts.values()), result.weights[0, 1])
+    assert found.parts["Own measurement"] == pytest.approx(result.raw.weights[0, 1])
+    assert "cannot account" not in " ".join(result.partners("0")["reason"])

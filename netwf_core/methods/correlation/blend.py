@@ -18,7 +18,7 @@ from netwf_core.adaptive.sampling import Sample
 from netwf_core.data.correlation_matrix import fisher
 from netwf_core.errors import listed
 from netwf_core.methods.correlation.estimates import OTHERS, estimates
-from netwf_core.methods.correlation.fit import BlendFit
+from netwf_core.methods.correlation.fit import BlendFit, PlainFit
 from netwf_core.methods.correlation.posterior import (
     AcrossHalves,
     Fishers,
@@ -183,7 +183,7 @@ def _estimate(
     least = min(size * float(np.mean(1 / pairs.samples)), 1) / 2 * (means is None)
     weights = data.as_weights(nearest_valid(mean, variances, least))
     posterior = laid_out(in_z, data.network, data.is_z)
-    return Estimate(weights, {}, (note,), posterior, noise=data.samples)
+    return Estimate(weights, {}, (note,), posterior, PlainFit(weights), data.samples)
 
 
 def _as_matrix(listed: Array, cells: Indices, size: int) -> Array:

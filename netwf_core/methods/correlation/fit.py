@@ -14,7 +14,24 @@ from netwf_core.methods.fit import CALIBRATION, OWN, Fit, Influence, Pair, Parts
 from netwf_core.noise import Samples
 
 _MOST_NODES, _MOST_TRIED = 200, 12
+_PULL = "The pull toward the mean correlation"
 _PARTS = {MEASURED: OWN, "their mean": "The mean correlation"}
+
+
+@dataclass(frozen=True, eq=False)
+class PlainFit(Fit):
+    """For too few pairs or samples to learn a pattern from."""
+
+    weights: Array
+
+    def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
+        own, final = float(raw.weights[pair]), float(self.weights[pair])
+        if np.isnan(own):
+            return {"The mean correlation": final}, None
+        return {OWN: own} | ({} if np.isclose(own, final) else {_PULL: final - own}), None
+
+    def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
+        return [Influence(*np.zeros((2, len(self.weights))))] * len(pairs)
 
 
 @dataclass(frozen=True, eq=False)
