@@ -7,9 +7,10 @@ other command takes the same ones.
 """
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netwf_core.cli.reading import add_reading_flags, read_as_asked, reading_options
 from netwf_core.cli.terminal import print_json
@@ -29,28 +30,38 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from netwf_core._util.files import quoted
+    from netwf_core.datasets.hypergraph import Hypergraph
     from netwf_core.datasets.inference import infer
+    from netwf_core.hypergraphs.route import list_or_matrix
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.groups.reader import lists_groups
     from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.options import as_flags
-    from netwf_core.links.route import large_graph, route
+    from netwf_core.links.route import AS_A_LIST, large_graph, route
 
-    if lists_groups(arguments.files, **reading_options(arguments)):
+    def with_files(read: Callable[..., Any]) -> Any:
+        return read(arguments.files, **reading_options(arguments))
+
+    if with_files(lists_groups):
         return _of_groups(arguments)
+    noise, snapshots, taken_for, flags = None, [], "", "-o filtered.csv"
     try:
-        dataset = read_as_asked(arguments.files, arguments)
-        network, snapshots, way = dataset.network, list(dataset.snapshots), route(dataset)
-        name, kind, summary, report = dataset.name, network.kind, network.summary(), dataset.report
-        noise = dataset.noise.name if dataset.noise else None
-        found = infer(dataset)
-        taken_for, flags = found.reason, _flags_for(dataset, found.kind)
+        data = list_or_matrix(with_files, lambda: read_as_asked(arguments.files, arguments))
     except TooManyNodesError:
-        graph = large_graph(lambda: read_graph(arguments.files, **reading_options(arguments)))
-        if graph is None:
+        if (graph := large_graph(lambda: with_files(read_graph))) is None:
             raise
         name, kind, summary, report = graph.name, graph.kind, graph.summary(), graph.report
-        noise, snapshots, way, taken_for, flags = None, [], route(graph), "", ""
+        way = route(graph)
+    else:
+        name, report = data.name, data.report
+        if isinstance(data, Hypergraph):
+            graph = data.to_graph()
+            kind, summary, noise = graph.kind, graph.summary(), data.kind
+            way = replace(route(graph), command="denoise", reason=AS_A_LIST)
+        else:
+            kind, summary, snapshots = data.network.kind, data.network.summary(), [*data.snapshots]
+            noise, found, way = data.noise.name if data.noise else None, infer(data), route(data)
+            taken_for, flags = found.reason, _flags_for(data, found.kind)
     files = [*map(str, arguments.files), *as_flags(report)]
     if way.command == "links":
         flags = "-o missing.csv"
@@ -67,7 +78,8 @@ def run(arguments: Namespace) -> int:
     print(f"Sum of weights: {summary['weight_sum']:,.10g}")
     print(f"Unmeasured pairs: {summary['unmeasured']:,}")
     print(f"Noise: {noise or 'not stated in the file'}. {taken_for}".strip())
-    print(f"Cost of filtering: {way.cost}")
+    if way.reason != AS_A_LIST:
+        print(f"Cost of filtering: {way.cost}")
     print(f"Route: netwf {way.command}, because {way.reason}")
     print(f"Run: {command}")
     print(f"\nHow it was read:\n{report}")
@@ -75,7 +87,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _of_groups(arguments: Namespace) -> int:
-    from netwf_core.export.repeat import quoted
+    from netwf_core._util.files import quoted
     from netwf_core.io.groups.reader import read_hypergraph
     from netwf_core.io.options import as_flags
 

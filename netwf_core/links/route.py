@@ -24,6 +24,7 @@ _SECONDS_PER_CUBE = 8 / 3_000**3
 """NetWF on two cores, as measured in docs/measurements.md."""
 
 FEWEST_LINKS = 20
+AS_A_LIST = "its listed pairs can be filtered without a matrix"
 
 _BYTES_PER_LINK, _BYTES_PER_NODE = 2_500, 3_000
 
@@ -57,7 +58,7 @@ def route(network: Dataset | Graph) -> Route:
     seconds = _SECONDS_PER_CUBE * height * width * min(height, width)
     cost = seconds, METHODS["netwf"].matrices * 8 * height * width / 1e9
     if isinstance(network, Graph) and Hypergraph.of_graph(network).kind == COUNTS:
-        return Route("denoise", "its counts can be filtered as a list, without a matrix", *cost)
+        return Route("denoise", AS_A_LIST, *cost)
     if isinstance(network, Graph):
         limit = f"{MAX_NODES:,} nodes" if height * width > MAX_NODES**2 else "the memory at hand"
         why = f"it is past the filters' limit of {limit}; --strongest N keeps a part for them"

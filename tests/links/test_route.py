@@ -53,3 +53,12 @@ def test_a_long_file_is_refused_by_a_sample(monkeypatch):
     monkeypatch.setattr("netwf_core.io.limits.MAX_RANKED_NODES", 100)
     with pytest.raises(TooLargeError, match=r"A part of .* limit for ranking links is 100 nodes"):
         read_graph(io.StringIO(chain(10_000)))
+
+
+def test_info_names_the_road_that_denoise_takes_with_a_long_list(tmp_path, capsys):
+    rows = (f"n{at},n{at + 1},{at % 7 - 3.5},0.{1 + at % 3}" for at in range(4000))
+    (path := tmp_path / "scores.csv").write_text("\n".join(["source,target,score,se", *rows]))
+    assert main(["info", str(path)]) == 0
+    told = capsys.readouterr().out
+    assert "netwf denoise, because its listed pairs" in told
+    assert "GB" not in told

@@ -42,10 +42,10 @@ def are_sightings(parsed: EdgeTable | Matrix, name: str, notes: Notes) -> bool:
     if min(values.shape) < _FEWEST_TO_ASK or not (any(numbered) or (columns and not rows)):
         return False
     raise AmbiguityError(
-        f"{name} is a table of {len(values):,} × {values.shape[1]:,} zeros and ones. If it records "
-        "which individuals were in each group, such as a flock, say where the individuals are, to "
-        "get their associations. As a matrix, it links each row to each column"
-        " (--individuals-in columns or --individuals-in rows or --layout matrix).",
+        f"{name} is a table of {len(values):,} × {values.shape[1]:,} zeros and ones. If each row "
+        "is a group, such as a flock, say so to get the associations of the individuals in its "
+        "columns (--individuals-in columns). The groups may also be the columns (--individuals-in "
+        "rows). Or it may be a network that links each row to each column (--layout matrix).",
         "layout",
         (),
     )
