@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from netwf_core._util.progress import Progress, silent
+from netwf_core._util.progress import Progress, or_silent
 from netwf_core.data.frames import has_labels, split_axes, was_rearranged
 from netwf_core.datasets.conversions import as_dataset, converted
 from netwf_core.datasets.presets import with_preset
@@ -95,11 +95,12 @@ def denoise(
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
     """
-    if progress is not None and not callable(progress):
-        raise InputError("progress must be a function of the share done, such as print.")
+    progress = or_silent(progress)
     if isinstance(noise, Trials) and directed is None:
+        written = converted(network, True, bipartite).network
+        noise.require_successes(written)
         # A strict hierarchy fills one triangle, as an undirected network may.
-        directed = noise.are_contests(converted(network, True, bipartite).network) or None
+        directed = noise.are_contests(written) or None
     dataset = with_preset(as_dataset(network, directed, bipartite), preset)
     if snapshot is not None:
         dataset = dataset.at(snapshot)
@@ -138,7 +139,7 @@ def denoise(
         # The two orientations that were averaged can check the error bars, and a backbone's rate.
         both = with_orientations(problem.noise, converted(network, None, bipartite).network)
         problem = replace(problem, noise=both or problem.noise)
-    return Result.of(apply(dataset, problem, method, progress or silent))
+    return Result.of(apply(dataset, problem, method, progress))
 
 
 def denoise_hypergraph(
@@ -146,7 +147,7 @@ def denoise_hypergraph(
     *,
     unmeasured: Iterable[Iterable[object]] = (),
     kind: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
     **options: Any,
 ) -> FilteredGroups:
     """Remove noise from groups of any size, or from a list of pairs too large for a matrix.
@@ -172,5 +173,5 @@ def denoise_hypergraph(
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
     """
-    data = as_hypergraph(groups, **options).taken_for(kind)
+    progress, data = or_silent(progress), as_hypergraph(groups, **options).taken_for(kind)
     return FilteredGroups.of(with_unmeasured(data, list(unmeasured)), progress)

@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike
 from netwf_core._util import memory
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
-from netwf_core._util.progress import Progress, in_turn, rising, silent, span
+from netwf_core._util.progress import Progress, in_turn, or_silent, rising, silent, span
 from netwf_core.conclusions.differences import differences
 from netwf_core.conclusions.overview import described
 from netwf_core.conclusions.sides import Side
@@ -204,8 +204,7 @@ def denoise_series(
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
     """
-    if progress is not None and not callable(progress):
-        raise InputError("progress must be a function of the share done, such as print.")
+    progress = or_silent(progress)
     dataset = with_preset(as_series(data, kind, directed, bipartite, groups), preset)
     settings = dataset.settings.overridden(
         noise=noise,
@@ -216,7 +215,7 @@ def denoise_series(
     )
     if method is None:
         method = default_method({"similarity": similarity, "epsilon": epsilon}, jointly=True)
-    return filter_series(dataset, settings, method, executor, progress or silent)
+    return filter_series(dataset, settings, method, executor, progress)
 
 
 def filter_series(

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import TypeVar
 
+from netwf_core.errors import InputError
+
 T = TypeVar("T")
 
 Progress = Callable[[float], None]
@@ -11,6 +13,13 @@ Progress = Callable[[float], None]
 
 def silent(done: float) -> None:
     """Report to nobody."""
+
+
+def or_silent(progress: Progress | None) -> Progress:
+    """The callback that a user gave, if any."""
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of the share done, such as print.")
+    return progress or silent
 
 
 def rising(progress: Progress) -> Progress:

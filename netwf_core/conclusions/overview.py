@@ -65,7 +65,7 @@ def summarise(result: Filtered) -> Summary:
     )
     gaps = np.count_nonzero(pairs & np.isnan(raw.weights))
     counts = f"{before:,} of {np.count_nonzero(pairs):,} were measured as non-zero"
-    counts += f", and {gaps:,} were not measured." if gaps else "."
+    counts += f", and {gaps:,} {'was' if gaps == 1 else 'were'} not measured." if gaps else "."
     if after > before + gaps and not method.ranking_only:
         counts += f" Now {after:,} have a weight; backbone() picks those that are surely edges."
     if (

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Mask, as_floats
@@ -39,14 +40,23 @@ def associate(table: Any, *, individuals: str = "columns", name: str = "associat
 
     Args:
         table: An array or a DataFrame of groups × individuals, with 1 or True for a member. Or a
-            DataFrame whose two columns list a group and a member, or a dict from each group to
-            its members.
+            DataFrame whose two columns list a group and a member, a dict from each group to its
+            members, or a list that holds the names in each group.
         individuals: "columns", or "rows" if each row of a 0/1 table is an individual.
     """
     turned = choose({"columns": False, "rows": True}, individuals, "place for the individuals")
     if isinstance(table, str | PathLike):
         raise InputError("This takes a table, not a file name. Open the file with read().")
+    if isinstance(table, list | tuple) and table and all(map(_is_named_group, table)):
+        if {len(row) for row in table} == {2}:
+            raise InputError(
+                "Each entry could be a group of two, or a group and one of its members. Give a "
+                "dict from each group to its members."
+            )
+        table = dict(enumerate(table))
     if isinstance(table, Mapping):
+        if not all(map(is_list_like, table.values())):
+            raise InputError('Give each group a list of members, as in {"1st": ["Ann", "Bo"]}.')
         listed = [(group, member) for group, members in table.items() for member in members]
         frame = table_of_list(pd.DataFrame(listed, columns=["group", "member"]))
     elif isinstance(table, pd.DataFrame) and table.shape[1] == 2 and not _is_binary(table):
@@ -79,7 +89,7 @@ def from_table(frame: pd.DataFrame) -> Dataset:
     """Of groups × individuals. Empty cells are absences only in a table that holds no 0."""
     _require_memory(*frame.shape)
     values = frame.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
-    blank = frame.isna().to_numpy()
+    blank = frame.isna().to_numpy(bool)
     wrong = ~(np.isin(values, (0, 1)) | (blank & ~(values == 0).any()))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
@@ -107,6 +117,10 @@ def _dataset(members: Mask, labels: pd.Index) -> Dataset:
     told = [f"These individuals are in no group: {some(unseen)}."] if unseen else []
     report = ImportReport((Decision("Weights", what),), tuple(told))
     return Dataset(network, Sightings(members=members), report=report)
+
+
+def _is_named_group(row: Any) -> bool:
+    return is_list_like(row) and all(isinstance(member, str) for member in row)
 
 
 def _as_frame(table: Any) -> pd.DataFrame:

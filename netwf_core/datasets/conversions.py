@@ -57,11 +57,21 @@ def converted(data: Any, directed: bool | None = None, bipartite: bool | None = 
         directed = data.is_directed() if directed is None else directed
     elif isinstance(data, pd.DataFrame):
         written = network_from_frame(data, True, bipartite)
+    elif isinstance(data, list) and data and _names_members(data[0]):
+        raise InputError(
+            "This lists nodes by name, and is no matrix of weights. Give a list of groups or of "
+            "pairs to denoise_hypergraph, or open an edge list with read()."
+        )
     else:
         written = Network(data, directed=True, bipartite=bipartite)
     weights, directed, warnings = _understood(written, directed)
     network = Network(weights, written.rows, written.columns, directed, written.bipartite)
     return Dataset(network, report=ImportReport(warnings=tuple(warnings)))
+
+
+def _names_members(row: Any) -> bool:
+    names = row if isinstance(row, tuple | list | set | frozenset) else ()
+    return any(isinstance(each, str) and each[:1].isalpha() and each != "nan" for each in names)
 
 
 def _understood(written: Network, directed: bool | None) -> tuple[Array, bool | None, list[str]]:

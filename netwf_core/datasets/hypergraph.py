@@ -113,7 +113,8 @@ class Hypergraph:
     def description(self) -> str:
         low, high = self.sizes.min(), self.sizes.max()
         size = "" if self.are_pairs else f" of {low}" + f" to {high:,}" * int(high > low)
-        return f"{len(self):,} {self.noun}s{size} among {len(self.nodes):,} nodes"
+        noun = self.noun if len(self) == 1 else f"{self.noun}s"
+        return f"{len(self):,} {noun}{size} among {len(self.nodes):,} nodes"
 
     @cached_property
     def event_size(self) -> float | None:

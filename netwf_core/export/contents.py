@@ -365,7 +365,10 @@ def past_thresholds(comparison: Comparison, thresholds: Thresholds) -> Mask:
 def _gathered(results: Filtered | Sequence[Filtered]) -> Comparison:
     listed = [results] if isinstance(results, Filtered) else results
     if not isinstance(listed, Sequence) or {isinstance(r, Filtered) for r in listed} != {True}:
-        raise InputError("There is nothing to write. Give at least one result of denoise.")
+        raise InputError(
+            "Give at least one result of denoise to write. A table, such as a backbone's .table or "
+            "a series' to_edges(), is saved by its own to_csv."
+        )
     by_method = {AUTO if result.choice else result.method: result for result in listed}
     problem, raw = listed[0].problem, listed[0].raw
     if len(by_method) < len(listed) or not all(_same(raw, result.raw) for result in listed):

@@ -246,7 +246,9 @@ class FilteredGroups(Displayed):
         )
 
     def explain(self, *members: object) -> Account:
-        """Why the group of these nodes has its weight."""
+        """Why the group of these nodes has its weight. They may also come as one tuple."""
+        if len(members) == 1 and isinstance(members[0], tuple | list | set | frozenset):
+            members = tuple(members[0])
         wanted = tuple(map(str, members))
         at = self.data.holding(wanted)
         at = at[self.data.sizes[at] == len(wanted)]

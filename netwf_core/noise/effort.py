@@ -136,8 +136,8 @@ class Exposure(Ratios):
     'rates'
 
     Args:
-        values: The effort of each pair as a matrix, or of each node as a Series or a list. A
-            pair's is then the sum of its two nodes', as in focal sampling; or its source's, its
+        values: The effort of each pair as a matrix, or of each node as a Series, dict or list.
+            A pair's is then the sum of its two nodes', as in focal sampling; or its source's, its
             target's or their product, if that is what makes the rates whole counts again.
         dispersion: For counts that clump, or for durations: their variance over their mean. The
             default is the number of which all counts are multiples.
@@ -149,8 +149,8 @@ class Exposure(Ratios):
     phrase = "that of Poisson counts, each over its own observation effort"
 
     def __post_init__(self) -> None:
-        if isinstance(self.values, pd.Series):
-            vars(self)["values"] = self.values.to_frame()
+        if isinstance(self.values, pd.Series | dict):
+            vars(self)["values"] = pd.Series(self.values).to_frame()
             super().__post_init__()
             vars(self).update(values=self.values[:, 0], axes=(self.axes and self.axes[0],) * 2)
         super().__post_init__()
@@ -292,8 +292,13 @@ def counts_from(values: Array, effort: Array) -> Array | None:
 
 def _give_counts(ratios: Array, effort: Array) -> bool:
     """Whether ratios times their effort are whole numbers, but for the rounding of the ratios."""
+    return _are_whole(ratios * effort, 1e-6 + effort * rounding_of(ratios))
+
+
+def rounding_of(ratios: Array) -> float:
+    """The most by which writing these with so few decimals may have changed one."""
     decimals = next((k for k in range(_MOST_DECIMALS) if _are_whole(ratios * 10**k, 1e-6)), 12)
-    return _are_whole(ratios * effort, 1e-6 + 0.501 * effort / 10**decimals)
+    return 0.501 / 10**decimals
 
 
 def _are_whole(values: Array, slack: Array | float) -> bool:

@@ -10,7 +10,7 @@ from scipy.special import betainc, digamma, expit, gammaln, logit
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.data.network import Network
 from netwf_core.noise.base import ADDED_VARIANCE, NoisyCopy
-from netwf_core.noise.effort import Ratios
+from netwf_core.noise.effort import Ratios, rounding_of
 from netwf_core.noise.likelihood import Likelihood, Slopes
 from netwf_core.noise.mixture import Mixture
 from netwf_core.noise.poisson import Gammas
@@ -152,6 +152,23 @@ class Trials(Ratios):
             "successes divided by the trials, and no percentages.",
         )
         return super().measured(network)
+
+    def require_successes(self, network: Network) -> None:
+        """Refuse trials that the shares cannot be of, such as those of other pairs."""
+        inner = network.pairs() & (network.weights > 0) & (network.weights < 1)
+        shares, trials = network.weights[inner], self.given(network)[inner]
+        # A draw counts as half a success.
+        misses = np.abs(shares * trials - (2 * shares * trials).round() / 2)
+        wrong = misses > trials * (1e-6 + rounding_of(shares))
+        if self.dispersion is None and 4 * wrong.sum() > len(wrong):
+            inner[inner] = wrong
+            self._require(
+                ~inner,
+                network,
+                "That makes no whole number of successes, as for many other pairs. Check that the "
+                "trials are those of these shares, in the same order. If the successes are truly "
+                "fractions, give Trials(n, dispersion=1).",
+            )
 
     def bounds(self, network: Network) -> tuple[float, float]:
         return 0.0, 1.0

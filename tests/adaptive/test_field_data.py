@@ -151,7 +151,7 @@ def test_rates_may_be_rounded_or_in_another_unit():
         (lambda x, n: associate(x), "holds '.*'. Give 1 where"),
         (lambda x, n: associate(np.eye(4)), "two or more members"),
         (lambda x, n: associate([[1, 0], [np.nan, 1]]), "is empty"),
-        (lambda x, n: associate([("a", "b"), ("c",)]), "dict from each group"),
+        (lambda x, n: associate([("g", "a"), ("g", "b")]), "dict from each group"),
     ],
 )
 def test_bad_input_is_named(make, says):
@@ -225,3 +225,27 @@ def test_a_quarter_of_a_real_record_predicts_the_rest(name, most, needs):
     found = field.quarter(needs(field.FILES[name]), seed=1, method="adaptive")
     assert found.error <= most
     assert 0.9 <= found.inside(draws=40) <= 0.98
+
+
+def test_the_trials_of_other_pairs_are_refused_but_rounded_shares_and_draws_are_not():
+    _, wins, trials = tournament(usual=8)
+    shares = wins / trials.clip(1)
+    with pytest.raises(NetWFError, match="no whole number of successes"):
+        denoise(shares, "raw", noise=Trials(trials[::-1, ::-1] + 1))
+    for fair in (shares.round(2), (wins + 0.5) / (trials + 1)):
+        noise = Trials(trials if fair[0, 0] == 0 else trials + 1)
+        assert denoise(fair, "raw", noise=noise).noise_name == "trials"
+
+
+def test_groups_may_be_lists_of_names_but_a_name_is_no_group():
+    data = associate([("Ann", "Bo"), ("Ann", "Bo", "Cy"), {"Bo"}])
+    assert data.network.to_frame().loc["Ann", "Bo"] == pytest.approx(2 / 3)
+    for table in ({"g": "Ann", "h": "Bo"}, {"g": 1}, pd.DataFrame()):
+        with pytest.raises(NetWFError):
+            associate(table)
+
+
+def test_each_nodes_effort_may_be_a_dict():
+    rates = pd.DataFrame([[0, 1 / 3, 1], [1 / 3, 0, 0.4], [1, 0.4, 0]], *[list("abc")] * 2)
+    result = denoise(rates, "raw", noise=Exposure({"c": 3, "a": 1, "b": 2}))
+    assert result.problem.noise.effort(result.raw)[0, 1:].tolist() == [3, 4]

@@ -96,7 +96,7 @@ def test_refused_extras(extras, message):
 def test_refused_results():
     one, other = comparison().results, comparison(seed=1).results
     for results in ([], np.eye(3), [one["os"], one["os"]], [one["os"], other["netwf"]]):
-        with pytest.raises(NetWFError, match=r"nothing to write|one network"):
+        with pytest.raises(NetWFError, match=r"at least one result|one network"):
             to_bytes(results)
 
 

@@ -3,11 +3,12 @@ import json
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from netwf_core import NetWFError, denoise_hypergraph, read
+from netwf_core import NetWFError, denoise, denoise_hypergraph, read
 from netwf_core.cli import main
 from netwf_core.examples.trigenic import trigenic_screen
 from netwf_core.export import write
@@ -194,3 +195,20 @@ def test_the_command_takes_a_large_list_without_a_matrix(tmp_path, capsys):
     assert list(written) == ["source", "target", "raw", "weight", "low", "high", "confidence"]
     assert sorted(written["raw"]) == sorted(table["count"])
     assert "not listed were not estimated" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("size", [2, 6])
+def test_a_written_list_is_filtered_from_its_raw_weights_and_keeps_a_node_called_na(size, tmp_path):
+    events = [tuple("NA" if x == EVENTS[0][0] else x for x in each[:size]) for each in EVENTS]
+    found = denoise_hypergraph(events, progress=None)
+    write(found, path := tmp_path / "filtered.csv")
+    assert counts(read_hypergraph(path)) == counts(found.data)
+    assert found.explain(events[0]).summary == found.explain(*events[0]).summary
+
+
+def test_a_matrix_is_no_list_of_groups_and_a_list_no_matrix():
+    for matrix in (np.eye(5), np.full((4, 4), 0.5)):
+        with pytest.raises(NetWFError, match="no members"):
+            denoise_hypergraph(matrix)
+    with pytest.raises(NetWFError, match="denoise_hypergraph"):
+        denoise(EVENTS)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netwf_core.data.counts import are_natural
 from netwf_core.data.import_report import ImportReport
 from netwf_core.datasets.graph import Graph
 from netwf_core.datasets.hypergraph import Hypergraph
@@ -19,7 +20,15 @@ from netwf_core.io.files.archives import unpack
 from netwf_core.io.files.raw import File, RawFile, load
 from netwf_core.io.graphs import sparse_stack
 from netwf_core.io.groups.exchange import BENSON, benson_parts, is_hif, parse_benson, parse_hif
-from netwf_core.io.groups.rows import GroupTable, Rows, joined, merged, rows_of, rows_of_pairs
+from netwf_core.io.groups.rows import (
+    GroupTable,
+    Rows,
+    as_measured,
+    joined,
+    merged,
+    rows_of,
+    rows_of_pairs,
+)
 from netwf_core.io.groups.tables import (
     LAYOUT,
     MOST_COLUMNS,
@@ -152,6 +161,8 @@ def _pairs(source: RawFile, notes: Notes) -> Rows:
     )
     if not is_list:
         raise ReadError(f"{source.name} holds a matrix, and no list. Filter it with denoise.")
+    if isinstance(parsed, EdgeTable):
+        parsed = replace(parsed, attributes=as_measured(parsed.attributes, notes))
     return rows_of_pairs(sparse_stack(parsed, source.name, notes))
 
 
@@ -232,6 +243,12 @@ def as_hypergraph(data: Any, **options: Any) -> Hypergraph:
     if not (_is_file(data) or isinstance(data, pd.DataFrame)):
         if not isinstance(data, Iterable):
             raise InputError(f"Give files, a table or a list of groups, not {type(data).__name__}.")
+        if isinstance(data, np.ndarray) and _is_matrix(data):
+            raise InputError(
+                "This array holds weights or zeros and ones, and no members. Give each group as a "
+                "tuple of its members. Or give a table of groups by individuals to associate, and "
+                "a network's matrix to denoise."
+            )
         data = list(data) if not hasattr(data, "items") else _as_table(data)
     if _is_file(data) or (isinstance(data, list) and data and all(map(_is_file, data))):
         found = read_hypergraph(data, **options)
@@ -250,6 +267,12 @@ def as_hypergraph(data: Any, **options: Any) -> Hypergraph:
 
 def _is_file(data: Any) -> bool:
     return isinstance(data, str | os.PathLike) or callable(getattr(type(data), "read", None))
+
+
+def _is_matrix(array: np.ndarray) -> bool:
+    if array.dtype.kind not in "biuf":
+        return False
+    return not are_natural(1.0 * array) or np.nanmax(array, initial=0) <= 1
 
 
 def _as_table(weights: Any) -> pd.DataFrame | list[Any]:
@@ -293,7 +316,7 @@ def _of_frame(frame: pd.DataFrame, notes: Notes) -> Rows:
         format="table",
         sources=cells[source],
         targets=cells[target],
-        attributes=cells.drop(columns=[source, target]),
+        attributes=as_measured(cells.drop(columns=[source, target]), notes),
         missing_weight=np.nan,
         directed=ends[2] or None,
         places=places,

@@ -75,9 +75,7 @@ def rows_of(table: GroupTable, notes: Notes) -> Rows:
             f"the limit is {MAX_MEMBERS:,}. Check that each line holds one group."
         )
     cells = table.attributes.iloc[used] if table.attributes.shape[1] else table.attributes
-    if {"raw", "weight", "confidence"} <= set(cells) and not notes.options.weight:
-        notes.state("Weight", "raw", "these groups were filtered before")
-        cells = cells.filter(["raw", RAW_ERROR])
+    cells = as_measured(cells, notes)
     numbers = pd.Series(np.arange(len(used))).astype("str")
     edges = EdgeTable(
         format=table.format,
@@ -100,6 +98,21 @@ def rows_of(table: GroupTable, notes: Notes) -> Rows:
     groups = replace(groups, weights=listed.weights, variances=listed.variances)
     parts = listed.series if len(listed.names) > 1 and listed.times is None else ""
     return Rows(groups, listed.times, listed.title, parts)
+
+
+def were_filtered(cells: pd.DataFrame) -> bool:
+    """Whether NetWF wrote these columns for a list. Those for a matrix have a variance."""
+    titles = set(cells)
+    is_ours = {"raw", "weight"} <= titles and titles & {"confidence", RAW_ERROR}
+    return bool(is_ours) and "variance" not in titles
+
+
+def as_measured(cells: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Without what an earlier run added, so that nothing is filtered twice."""
+    if notes.options.weight or not were_filtered(cells):
+        return cells
+    notes.state("Weight", "raw", "this list was filtered before")
+    return cells.filter(["raw", RAW_ERROR])
 
 
 def rows_of_pairs(stack: MatrixStack) -> Rows:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from netwf_core.datasets.association import GROUP_TITLE, MEMBER_TITLE
 from netwf_core.errors import FOR_GROUPS, ReadError, some
-from netwf_core.io.groups.rows import GroupTable
+from netwf_core.io.groups.rows import GroupTable, were_filtered
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Places, unique_labels
@@ -190,7 +190,9 @@ def _mark(cells: pd.DataFrame, titles: list[str], among_others: bool = False) ->
 def grouped(cells: pd.DataFrame, layout: Layout, places: Places, notes: Notes) -> GroupTable:
     if is_trigenic(cells):
         return _trigenic(cells, places, notes)
-    columns = [cells[title].mask(_gaps(cells[title]), "") for title in layout.columns]
+    columns = [cells[title] for title in layout.columns]
+    if not were_filtered(cells):
+        columns = [each.mask(_gaps(each), "") for each in columns]
     if layout.mark:
         columns = [each.str.split(layout.mark, regex=False).explode() for each in columns]
         columns = [each.str.strip(_WRAPPING) for each in columns]
