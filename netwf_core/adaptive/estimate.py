@@ -168,7 +168,7 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     _settle_self_links(self_links, likelihood, found, data.noise == "counts")
 
     layout = data.cells, network.shape, network.symmetric, data.unit
-    posterior = PairPosterior(found.posterior, *layout, resolution=found.resolution.astype("f4"))
+    posterior = PairPosterior(found.posterior, *layout, resolution=found.resolution)
     gains = data.as_matrix(found.gains)
     # What keeps its measurement must do so to the last digit.
     weights = np.where(gains < 1, posterior.mean, network.weights)

@@ -58,6 +58,7 @@ def shrink(
     """
     if prior is None:
         hints = [*_usual_hints(likelihood, known, predictions), *hints]
+        hints = [each.astype(np.float32) for each in hints]
         hints = [standardized(each, known).clip(-_WIDEST_HINT, _WIDEST_HINT) for each in hints]
     items = Items(likelihood, likelihood.link(predictions), hints=hints, plain=plain, skewed=skewed)
     prior = prior or learn_prior(items, known, predictions, progress)
@@ -86,15 +87,23 @@ def shrunk(prior: Prior, items: Items, known: Mask) -> Shrinkage:
     10% of the edges past a high threshold were false at a rate of 5%, and with it 2%.
     """
     posterior, expected = prior.posterior(items, known)
-    values, noise = items.likelihood.values, items.likelihood.noise_at(expected)
-    gains = known * gains_of(posterior.mean, expected, values)
-    peers, usual = among_peers(expected, noise, known)
-    hidden = _hidden_spread((values - expected)[known], noise[known])
-    doubts = (1 - gains) ** 2 * (usual * np.sqrt(2 / peers) + hidden)
+    gains = known * gains_of(posterior.mean, expected, items.likelihood.values)
+    doubts, resolution = _doubts(items.likelihood, expected, known)
+    doubts *= (1 - gains) ** 2
     # Near a bound, more variance would pile a part up against it.
-    room = np.minimum(posterior.mean - posterior.support[0], posterior.support[1] - posterior.mean)
-    resolution = (posterior.chances[0] > 0) * np.sqrt(usual * np.sqrt(2 / known.sum()))
-    return Shrinkage(posterior.widened(np.minimum(doubts, room**2)), expected, gains, resolution)
+    for bound in filter(np.isfinite, posterior.support):
+        np.minimum(doubts, (posterior.mean - bound) ** 2, out=doubts)
+    resolution *= posterior.chances[0] > 0
+    return Shrinkage(posterior.widened(doubts), expected, gains, resolution)
+
+
+def _doubts(likelihood: Likelihood, expected: Array, known: Mask) -> tuple[Array, Array]:
+    """The variance that the fit may have missed; and its root, for an item with all as peers."""
+    noise = likelihood.noise_at(expected)
+    hidden = _hidden_spread((likelihood.values - expected)[known], noise[known])
+    peers, usual = among_peers(expected, noise, known)
+    resolution = np.sqrt(usual * np.sqrt(2 / known.sum())).astype(np.float32)
+    return usual * np.sqrt(2 / peers) + hidden, resolution
 
 
 def among_peers(expected: Array, noise: Array, known: Mask) -> tuple[Array, Array]:

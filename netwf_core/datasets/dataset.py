@@ -115,9 +115,9 @@ class Dataset:
 
     def stack(self) -> Array:
         """The snapshots' weights, K × rows × columns."""
-        # To filter or judge by them takes five more arrays of this size.
+        # To filter or judge by them takes six more arrays of this size.
         memory.require(
-            6 * len(self.snapshots) * self.network.weights.nbytes,
+            7 * len(self.snapshots) * self.network.weights.nbytes,
             f"Comparing {len(self.snapshots):,} snapshots",
             "Keep fewer nodes, or fewer snapshots, such as months in place of days.",
         )

@@ -9,12 +9,17 @@ from netwf_core.io.options import OPTIONS, ReadOptions
 
 @dataclass
 class Notes:
-    """`of_companion`: the file goes with a network, whose options do not apply to it."""
+    """
+    Attributes:
+        of_companion: The file goes with a network, whose options do not apply to it.
+        of_replicate: It is one of several files that are named like rep1 and rep2.
+    """
 
     options: ReadOptions
     decisions: list[Decision] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     of_companion: bool = False
+    of_replicate: bool = False
 
     def state(self, topic: str, choice: str, reason: str = "") -> None:
         self.decisions.append(Decision(topic, choice, reason))

@@ -173,7 +173,9 @@ def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
     if min(height, width) == 1 and values.size > 3 and not (rows and columns):
         line = "row" if height == 1 else "column"
         raise ReadError(f"{name} is one {line} of numbers, and not a matrix. {UNFOLD}")
-    if max(height, width) < _LEAST_LENGTH:
+    # What comes with error bars, replicates or a reference is a network: samples have none.
+    measured_twice = notes.of_replicate or options.series == "replicates" or options.reference
+    if max(height, width) < _LEAST_LENGTH or options.uncertainty_elsewhere or measured_twice:
         return
     top = values[:200, :200].astype(float)
     measured = top[~np.isnan(top)]

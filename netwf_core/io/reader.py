@@ -16,6 +16,7 @@ from netwf_core.errors import InputError, NetWFError, ReadError, TooLargeError, 
 from netwf_core.io.building import companions
 from netwf_core.io.building.covariates import with_covariates
 from netwf_core.io.building.effort import with_effort
+from netwf_core.io.building.members import named_series
 from netwf_core.io.building.node_tables import (
     listed_nodes,
     node_traits,
@@ -201,10 +202,15 @@ def _series(sources: list[RawFile], selection: Selection, notes: Notes) -> Matri
     if any(isinstance(each, Matrix) and each.effort is not None for each in parsed):
         raise ReadError("Tables that each give their effort cannot be pooled. Read one at a time.")
 
+    repeated = named_series([Path(name).stem for name in names]) == "replicates"
+
     def built(
         contents: list[EdgeTable | Matrix], kept: Selection
     ) -> tuple[list[MatrixStack], list[Notes]]:
-        told = [Notes(n.options, list(n.decisions), list(n.warnings)) for n in own]
+        told = [
+            Notes(n.options, list(n.decisions), list(n.warnings), of_replicate=repeated)
+            for n in own
+        ]
         files = zip(contents, names, told, strict=True)
         return [stack_of(content, name, kept, each) for content, name, each in files], told
 

@@ -95,7 +95,7 @@ METHODS = {
         "Predicts each edge from the others, then weighs that against the edge's own measurement.",
         _in("adaptive", "adaptive_filter"),
         reads=("noise",),
-        matrices=18,
+        matrices=37,
         phrase="the software's adaptive filter, which predicts each edge from the others and "
         "weighs that against the edge's own measurement",
         colour="#009e73",
@@ -128,7 +128,7 @@ METHODS = {
         _in("methods.series.joint", "joint_filter"),
         reads=("noise",),
         for_series=True,
-        matrices=26,
+        matrices=45,
         phrase="the software's joint filter, which predicts each edge from the others and from "
         "the other members of the series, and weighs that against the edge's own measurement",
         colour="#00795c",

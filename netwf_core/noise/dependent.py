@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from netwf_core._util import memory
 from netwf_core._util.matrices import (
     Array,
     as_floats,
@@ -76,6 +77,8 @@ class _FromSamples(NoiseModel):
 
     def _deviations(self, network: Network) -> tuple[Array, Array]:
         """Each sample's distance from the mean (0 in gaps), and each cell's degrees of freedom."""
+        work = f"The noise of {len(self.samples):,} {self.noun}"
+        memory.require(6 * self.samples.nbytes, work, "Keep fewer of them, or fewer nodes.")
         samples = self.aligned(network)
         freedom = (~np.isnan(samples)).sum(0) - 1.0
         freedom[(freedom < 1) | np.isnan(network.weights)] = np.nan

@@ -1,6 +1,7 @@
 """A whole posterior: for each item of a flat list, a mixture of a few parts from one family."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -48,9 +49,10 @@ class Mixture(ABC):
     def _drawn(normal: Array, means: Array, variances: Array, random: Generator) -> Array:
         """A value of each part, which is high where the standard `normal` value is."""
 
-    def _slopes(self) -> Array:
-        """How far each part's draw moves with its normal value."""
-        return np.sqrt(self.variances)
+    @staticmethod
+    def _slopes(means: Array, variances: Array) -> Array:
+        """How far a part's draw moves with its normal value."""
+        return np.sqrt(variances)
 
     @property
     def sizes(self) -> Array:
@@ -66,15 +68,22 @@ class Mixture(ABC):
     def mean(self) -> Array:
         # Measured from one part, so that rounded chances do not move a mean that is far from zero.
         likeliest = np.take_along_axis(self.means, self.chances.argmax(0)[None], 0)[0]
-        return likeliest + (self.chances * (self.means - likeliest)).sum(0)
+        return likeliest + self._expected(lambda means, _: means - likeliest)
 
-    @cached_property
+    @property
     def variance(self) -> Array:
-        return (self.chances * (self.variances + (self.means - self.mean) ** 2)).sum(0)
+        return self._expected(lambda means, variances: variances + (means - self.mean) ** 2)
 
     @property
     def slopes(self) -> Array:
-        return (self.chances * self._slopes()).sum(0)
+        return self._expected(self._slopes)
+
+    def _expected(self, of_part: Callable[[Array, Array], Array]) -> Array:
+        """Part by part, to save memory."""
+        total = np.zeros(self.chances.shape[1])
+        for chances, means, variances in zip(*self.arrays, strict=True):
+            total += chances * of_part(means, variances)
+        return total
 
     @property
     def arrays(self) -> tuple[Array, Array, Array]:
@@ -85,7 +94,7 @@ class Mixture(ABC):
 
     def put(self, where: Indices | Mask | slice, other: "Mixture") -> None:
         """Replace some items in place, with as many parts or fewer."""
-        for name in ("mean", "variance", "_running"):
+        for name in ("mean", "_running"):
             vars(self).pop(name, None)
         spare = len(self.chances) - len(other.chances)
         for ours, theirs in zip(self.arrays, other.arrays, strict=True):
@@ -93,8 +102,9 @@ class Mixture(ABC):
 
     def widened(self, variances: Array) -> Self:
         """With this much more variance in each part that has room for it."""
-        extra = np.where(self.have_room, variances, 0).astype(self.variances.dtype)
-        return replace(self, variances=self.variances + extra)
+        wider = self.have_room * np.asarray(variances, self.variances.dtype)
+        wider += self.variances
+        return replace(self, variances=wider)
 
     @property
     def have_room(self) -> Mask:

@@ -31,8 +31,9 @@ class Gammas(Mixture):
         thinned = np.exp((-random.standard_exponential(normal.shape) / shapes).clip(-60))
         return means / shapes * above * root * root * root * thinned
 
-    def _slopes(self) -> Array:
-        return self.means * np.sqrt(self.variances / (self.means**2 + self.variances + 1e-300))
+    @staticmethod
+    def _slopes(means: Array, variances: Array) -> Array:
+        return means * np.sqrt(variances / (means**2 + variances + 1e-300))
 
     @cached_property
     def sizes(self) -> Array:

@@ -41,9 +41,10 @@ class Betas(Mixture):
         failures = Gammas._drawn(cosine * other - sine * normal, b, b, random)
         return successes / (successes + failures + 1e-300)
 
-    def _slopes(self) -> Array:
-        room = self.means * (1 - self.means)
-        return room * np.sqrt(self.variances / (room**2 + self.variances + 1e-300))
+    @staticmethod
+    def _slopes(means: Array, variances: Array) -> Array:
+        room = means * (1 - means)
+        return room * np.sqrt(variances / (room**2 + variances + 1e-300))
 
     @cached_property
     def sizes(self) -> Array:

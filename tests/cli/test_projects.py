@@ -64,4 +64,4 @@ def test_a_new_project_has_the_default_method(netwf, flags, method):
     assert Project(read("net.csv")).methods == (DEFAULT_METHOD,)
     assert netwf(f"denoise net.csv -o p.netwf --no-judge {flags}").status == 0
     assert netwf("denoise p.netwf -o out.csv --no-judge").status == 0
-    assert method in pd.read_csv("out.csv")
+    assert f"change_{method}" in pd.read_csv("out.csv")

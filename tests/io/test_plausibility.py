@@ -8,6 +8,8 @@ import shlex
 import zipfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import netwf_core.io
@@ -217,3 +219,23 @@ def test_an_error_carries_its_remedies_and_a_label_offers_none():
         read(MISREAD / "multiplex-layer-first.edges")
     assert {"source": "2", "target": "3", "weight": "4", "split_by": "1"} in refusal.value.remedies
     assert advice("No entry for 'x (--directed)'.").remedies == ()
+
+
+@pytest.mark.parametrize(
+    ("files", "options"),
+    [
+        (["rep1.csv"], {"uncertainty": "variances.csv"}),
+        (["rep1.csv", "rep2.csv"], {}),
+        (["rep1.csv", "variances.csv"], {"series": "replicates"}),
+    ],
+)
+def test_scores_with_error_bars_or_replicates_are_no_samples(files, options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    random = np.random.default_rng(0)
+    for name in ("rep1", "rep2", "variances"):
+        pd.DataFrame(random.random((20, 3)), columns=[*"abc"]).rename("drug{}".format).to_csv(
+            f"{name}.csv"
+        )
+    with pytest.raises(AmbiguityError, match="may hold samples"):
+        read("rep1.csv")
+    assert read(files, **options).network.bipartite

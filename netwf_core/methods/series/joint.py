@@ -16,7 +16,7 @@ from netwf_core.adaptive.estimate import adaptive_filter
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.regression import Prediction
-from netwf_core.adaptive.shrinkage import learn_prior
+from netwf_core.adaptive.shrinkage import gains_of, learn_prior
 from netwf_core.data.network import Network
 from netwf_core.methods.correlation.blend import blend
 from netwf_core.methods.problem import Estimate, Problem
@@ -30,6 +30,7 @@ from netwf_core.noise.poisson import Poisson
 ALONE = "It was filtered alone, since borrowing takes other snapshots, and no log scale."
 
 _MOST_CELLS, _MEMBERS_FOR_PRIOR = 1_000_000, (4, 48)
+_BURST, _EVENTS_OFF_A_BURST = 5, 2
 _LEAST_LIKENESS = 0.15
 _MOST_PATTERN_LEFT = 0.065
 """Past either limit, a member's own structure is worth the time that it takes to learn."""
@@ -81,8 +82,27 @@ def joint_filter(problem: Problem, progress: Progress) -> Estimate:
     else:
         estimate = adaptive_filter(problem, progress)
         if isinstance(problem.guide, Guide) and estimate.diagnostics.get("noise") == "counts":
-            estimate = _no_surer_than_pooled(estimate, problem.guide.members)
+            estimate = _no_surer_than_pooled(_with_bursts(estimate), problem.guide.members)
     return estimate if problem.guide else replace(estimate, notes=(ALONE, *estimate.notes))
+
+
+def _with_bursts(estimate: Estimate) -> Estimate:
+    """A count of many times its prediction keeps all but a few of its events.
+
+    The prior may have had no other burst to learn from: it then made 18 of a lone burst of 31.
+    """
+    fit = estimate.fit
+    assert isinstance(fit, AdaptiveFit) and estimate.posterior
+    least, prediction = fit.raw - _EVENTS_OFF_A_BURST * fit.unit, fit.prediction()
+    kept = (fit.raw > _BURST * (prediction + fit.unit)) & (estimate.weights < least)
+    if not kept.any():
+        return estimate
+    weights = np.where(kept, least, estimate.weights)
+    gains = np.where(kept, gains_of(weights, prediction, fit.raw), fit.gains)
+    errors = np.sqrt(fit.unit * weights.clip(0))
+    posterior = estimate.posterior.with_measured(kept, weights, errors)
+    fit = replace(fit, estimates=weights, gains=gains)
+    return replace(estimate, weights=weights, posterior=posterior, fit=fit)
 
 
 def _no_surer_than_pooled(estimate: Estimate, members: int) -> Estimate:
