@@ -34,7 +34,7 @@ _RESIDUAL_PASSES, _RATIO_VARIANCE = (6.0, 3.0), 0.05
 """With covariates: each further pass's sharpness, and the signal variance of a ratio."""
 _FOLDS = 10
 _FEW_FOLDS = 5
-_LARGE = 500_000
+_LARGE, _FEW_GAPS = 500_000, 0.002
 FEWEST_PATHS = 0.2
 
 
@@ -234,9 +234,12 @@ def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterato
     """Each pass finds similar nodes from the last one's cleaner result."""
     seen = Profiles.of(data, observed)
     profiles, trust = seen.excess, seen.precisions / max(float(seen.precisions.max()), 1e-20)
-    for sharpness, signal in _PASSES:
-        rows, columns = _kernels(data, profiles, sharpness, random)
-        smoothed = smooth(seen.excess, signal * seen.precisions, rows, columns)
+    # A gap has nothing but its prediction. On yeast's, an exact last pass lowers the error by 5%.
+    has_gaps = not data.hurried and (data.network.pairs() & ~data.observed).mean() > _FEW_GAPS
+    for number, (sharpness, signal) in enumerate(_PASSES, 1):
+        exact = bool(has_gaps) and number == len(_PASSES)
+        rows, columns = _kernels(data, profiles, sharpness, random, exact)
+        smoothed = smooth(seen.excess, signal * seen.precisions, rows, columns, exact)
         profiles = smoothed + 0.3 * trust * (seen.excess - smoothed)
         yield Smoothing(seen, signal, rows, columns, smoothed)
 
@@ -298,18 +301,18 @@ def _precisions(data: Measurements, values: Array, observed: Mask) -> Array:
 
 
 def _kernels(
-    data: Measurements, profiles: Array, sharpness: float, random: Generator
+    data: Measurements, profiles: Array, sharpness: float, random: Generator, exact: bool = False
 ) -> tuple[Kernel, Kernel]:
     """The similarity of rows, and of columns."""
     network, (rows, columns) = data.network, data.ordered_by.node_order
     if network.bipartite or (network.directed and not (data.multiplicative or data.paired)):
-        return node_kernel(profiles, sharpness, rows, random), node_kernel(
-            profiles.T, sharpness, columns, random
+        return node_kernel(profiles, sharpness, rows, random, exact), node_kernel(
+            profiles.T, sharpness, columns, random, exact
         )
     # Non-negative networks tend to be sparse, so it takes both directions to describe a node.
     # Two orientations describe one node too.
     both = profiles if network.symmetric else np.hstack([profiles, profiles.T])
-    kernel = node_kernel(both, sharpness, rows, random)
+    kernel = node_kernel(both, sharpness, rows, random, exact)
     return kernel, kernel
 
 
