@@ -78,8 +78,8 @@ def side_by_side(found: FilteredGroups, among: Indices, chosen: int | None = Non
     reading = f"Each diamond is a {data.noun}, linked to its members, and sized by its weight"
     reading += "; blue is negative" if (raw < 0).any() else ""
     reading += f". These are the strongest {len(shown[0]):,} of {len(among):,}"
-    if found.model:
-        reading += f"; {len(np.intersect1d(shown[0], shown[1])):,} are in both panels"
+    if found.model and (moved := len(np.setdiff1d(shown[1], shown[0]))):
+        reading += f"; filtering replaces {moved:,} of them"
     cut = int((data.sizes[groups] > _MOST_MEMBERS).sum())
     reading += "." + f" Of {cut:,}, only {_MOST_MEMBERS} members are drawn." * bool(cut)
     return finished(figure.update_layout(showlegend=False), reading, height=400)
@@ -125,9 +125,8 @@ def against_raw(found: FilteredGroups) -> Chart:
         [go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, hoverinfo="skip"), dots]
     )
     moved = number(float(np.median(np.abs(found.weights - raw)[known])))
-    reading = (
-        f"Filtering moves a typical {noun} by {moved}. The chart shows {len(at):,} of the "
-        f"{len(known):,} {noun}s, among them the strongest."
-    )
+    reading = f"Filtering moves a typical {noun} by {moved}."
+    if len(at) < len(known):
+        reading += f" The chart shows {len(at):,} of {len(known):,}, among them the strongest."
     figure.update_layout(showlegend=False)
     return finished(figure, reading, "Raw weight", "Filtered weight", 420)

@@ -273,7 +273,7 @@ class FilteredGroups(Displayed):
         if data.kind == COUNTS:
             summary = (
                 f"This {noun} has a count of {raw}, and listed {noun}s like it average "
-                f"{expected}. Allowing for chance, and for the like ones that were never seen, its "
+                f"{expected}. Allowing for chance, and for similar ones that were never seen, its "
                 f"rate is {end}."
             )
             return Account(summary, table, f"Log of its factor on the repeats of a {noun}")

@@ -126,9 +126,8 @@ def _table_and_reason(
             lambda row: _choose(space, listed[row]),
             height=320,
         )
-        text.remark(
-            f"The first {len(listed):,} of {total:,}. Click one for the reason for its weight."
-        )
+        cut = f"These are the first {len(listed):,} of {total:,}. " * (len(listed) < total)
+        text.remark(f"{cut}Click a row to see why it has its weight.")
     with right:
         account = found.account(chosen)
         text.banner(
@@ -213,7 +212,7 @@ def _export(space: Workspace, data: Hypergraph) -> None:
     kind = space.choices.contents if space.choices.contents in kinds else ALL
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.radio(
-            "What to write",
+            "What to save",
             format_func=kinds.__getitem__,
             horizontal=True,
             **choice("contents", kinds, kind),

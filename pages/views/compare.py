@@ -85,8 +85,9 @@ def _networks(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> s
     linked_view(picture, "networks", selection.for_view(space), select, lines, remark)
     against = "the mean of the snapshots" if to_mean else "the reference"
     mse = f" MSE is the mean squared error against {against}." if errors and not fates else ""
-    has_gaps = results.derived("Finding gaps", lambda _: comparison.raw.summary()["unmeasured"])
-    gaps = " The filters also predict the unmeasured pairs." if has_gaps else ""
+    counts = results.derived("Finding gaps", lambda _: comparison.raw.summary())
+    is_patchy = counts["unmeasured"] > counts["edges"] / 4
+    gaps = " The filters also predict the unmeasured pairs." if is_patchy else ""
     colours = "" if space.dataset.groups else " Node colours only guide the eye."
     return f"Click an edge or a node to select it. {size}{colours}{mse}{gaps}"
 
