@@ -52,7 +52,8 @@ with contents:
     elif was_read:
         summary = work("Counting", dataset.digest, lambda _: network.summary())
         members = "Replicates" if dataset.members.kind == REPLICATES else "Snapshots"
-        counts = {"Nodes": "nodes", "Edges": "edges", "Unmeasured pairs": "unmeasured"}
+        edges = "Edges and self-links" if network.has_self_links else "Edges"
+        counts = {"Nodes": "nodes", edges: "edges", "Unmeasured pairs": "unmeasured"}
         text.figures(
             {"Kind": network.kind}
             | {title: f"{summary[name]:,}" for title, name in counts.items()}

@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from netwf_core._util.display import number
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.conclusions.communities import clustered_order, sides
 from netwf_core.data.network import Network
@@ -86,8 +87,11 @@ def heatmaps(
     reading = (
         f"{_of_changes(changes)}Weights beyond {limit:.3g} all have the strongest colour.{marked}"
     )
-    if gaps := int(np.isnan(blocks[RAW]).sum()):
-        reading += f" Yellow marks {gaps:,} unmeasured cells."
+    if np.isnan(blocks[RAW]).any():
+        gaps = int(np.isnan(blocks[RAW][counted]).sum())
+        reading += (
+            f" Yellow marks {gaps:,} unmeasured pairs." if gaps else " The diagonal is empty."
+        )
     if blocks[RAW].shape != raw.shape:
         reading += f" Only the strongest {MAX_NODES} of {len(raw.nodes):,} nodes are shown."
     y_title, x_title = ("Source", "Target") if raw.directed else ("Node", "Node")
@@ -101,7 +105,8 @@ def _of_changes(changes: Mapping[str, Array]) -> str:
     """The median and the largest, as a few heavy edges would rule any mean."""
     sizes = {title_of(name): _sizes(each) for name, each in changes.items()}
     moved = [
-        f"{title} moves a typical weight by {np.median(s):.3g}, and none by over {s.max():.3g}. "
+        f"{title} moves a typical weight by {number(np.median(s))}, "
+        f"and none by over {number(s.max())}. "
         for title, s in sizes.items()
         if s.any()
     ]

@@ -222,7 +222,7 @@ class Counts(NoiseModel):
     if_contradicted = (
         "If the weights are ratings or measurements and not counts, give their error bars."
     )
-    phrase = "that of counts, with a variance of each pair's count plus the mean count"
+    phrase = "Poisson (for a filter that needs a variance, each pair's count plus the mean count)"
     event_size: float | None = None
 
     def __post_init__(self) -> None:
