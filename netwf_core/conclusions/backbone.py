@@ -108,7 +108,7 @@ class Backbone(Displayed, ConfidentEdges):
         return bool(short) * (
             f"{title_of(self.result.method)} gives {short:,} of these edges a weight short of the "
             "threshold. They are listed because edges are picked by their chance of being real, "
-            "which is the same for every method."
+            "which does not rest on those weights."
         )
 
     @property

@@ -85,7 +85,7 @@ class Excess:
             return ""
         return (
             f"The weights here are not those of {title_of(self.result.method)}, but the estimates "
-            "that the chances rest on, which are the same for every method."
+            "that the chances rest on."
         )
 
     @property

@@ -172,7 +172,7 @@ def _caution(result: Filtered, outside: Mask) -> str:
     return (
         f"{title_of(result.method)} puts the strengths of {outside.sum():,} nodes outside the "
         "range that the data supports, so their intervals are stretched to reach them. The chances "
-        "are the same for every method."
+        "do not rest on those strengths."
     )
 
 

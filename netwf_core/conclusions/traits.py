@@ -73,7 +73,7 @@ class TraitEffects:
                 parts.append(words.format(listed(found["trait"][chosen])))
         if not parts:
             return f"No trait can be shown to matter, at p < {LEVEL}."
-        chance = f" Of {len(self.table):,} tests, one in twenty would pass by chance."
+        chance = f" There were {len(self.table):,} tests, and one in twenty passes by chance."
         return f"{' '.join(parts)[:-1]} (p < {LEVEL})." + chance * (len(self.table) > 2)
 
 
