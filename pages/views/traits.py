@@ -41,7 +41,7 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     try:
         found = results.derived("Testing the traits", partial(trait_effects, result, None, 0))
     except NetWFError as error:
-        text.error(error)
+        text.info(str(error))
         _uploader(space)
         return ""
     matched = [each.reason for each in space.opened.report.decisions if each.topic == "Traits"]
