@@ -18,6 +18,8 @@ from netwf_core.cli.terminal import print_json
 if TYPE_CHECKING:
     from netwf_core.datasets.dataset import Dataset
 
+_AS_A_LIST = "its listed pairs can be filtered without a matrix"
+
 
 def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE ... [options]"
@@ -37,7 +39,7 @@ def run(arguments: Namespace) -> int:
     from netwf_core.io.groups.reader import lists_groups
     from netwf_core.io.limits import TooManyNodesError
     from netwf_core.io.options import as_flags
-    from netwf_core.links.route import AS_A_LIST, large_graph, route
+    from netwf_core.links.route import large_graph, route
 
     def with_files(read: Callable[..., Any]) -> Any:
         return read(arguments.files, **reading_options(arguments))
@@ -57,7 +59,7 @@ def run(arguments: Namespace) -> int:
         if isinstance(data, Hypergraph):
             graph = data.to_graph()
             kind, summary, noise = graph.kind, graph.summary(), data.kind
-            way = replace(route(graph), command="denoise", reason=AS_A_LIST)
+            way = replace(route(graph), command="denoise", reason=_AS_A_LIST)
         else:
             kind, summary, snapshots = data.network.kind, data.network.summary(), [*data.snapshots]
             noise, found, way = data.noise.name if data.noise else None, infer(data), route(data)
@@ -78,7 +80,7 @@ def run(arguments: Namespace) -> int:
     print(f"Sum of weights: {summary['weight_sum']:,.10g}")
     print(f"Unmeasured pairs: {summary['unmeasured']:,}")
     print(f"Noise: {noise or 'not stated in the file'}. {taken_for}".strip())
-    if way.reason != AS_A_LIST:
+    if way.reason != _AS_A_LIST:
         print(f"Cost of filtering: {way.cost}")
     print(f"Route: netwf {way.command}, because {way.reason}")
     print(f"Run: {command}")

@@ -19,7 +19,7 @@ from netwf_core.data.choices import DEFAULT_FDR, Thresholds, check_fdr, check_th
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError
 from netwf_core.evaluation import error_bar_check
-from netwf_core.evaluation.confidence import Chances, ConfidentEdges, why_no_rate
+from netwf_core.evaluation.confidence import Chances, ConfidentEdges, expect_false, why_no_rate
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
@@ -83,9 +83,8 @@ class Backbone(Displayed, ConfidentEdges):
         lead = f"At {rate}, the backbone has {edges} with a true weight {past}"
         if self.caution or not count or (self.check and self.check.finds_more_than_expected):
             return f"{lead}."
-        many = "fewer than one" if false < 1 else f"about {false:,.0f}"
         why = " The rate is for the whole backbone, whose new edges are its least sure."
-        return f"{lead}; expect {many} to be false.{why * (false > self.fdr * count)}"
+        return f"{lead}; {expect_false(false)}.{why * (false > self.fdr * count)}"
 
     @property
     def against_raw(self) -> str:

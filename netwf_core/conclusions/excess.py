@@ -13,7 +13,7 @@ from netwf_core.adaptive.estimate import FEWEST_PAIRS
 from netwf_core.adaptive.gravity import expected_weights
 from netwf_core.data.choices import DEFAULT_FDR, DEFAULT_RATIO, check_fdr, check_ratio
 from netwf_core.errors import InputError, listed
-from netwf_core.evaluation.confidence import surest, why_no_rate
+from netwf_core.evaluation.confidence import expect_false, surest, why_no_rate
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.record import Filtered, Verdict
@@ -75,8 +75,7 @@ class Excess:
             f"At a false discovery rate of {self.fdr * 100:g}%, {pairs} more than {times}the "
             f"weight that {self.explained_by} explain"
         )
-        many = "fewer than one" if false < 1 else f"about {false:,.0f}"
-        return f"{lead}; expect {many} to be false." if count else f"{lead}."
+        return f"{lead}; {expect_false(false)}." if count else f"{lead}."
 
     @property
     def note(self) -> str:

@@ -135,6 +135,11 @@ class Chances:
         return ConfidentEdges(kept, new, table)
 
 
+def expect_false(count: float) -> str:
+    """The end of a sentence on a list with this many false entries to be expected."""
+    return f"expect {'fewer than one' if count < 1 else f'about {count:,.0f}'} to be false"
+
+
 def surest(chances: Array, pairs: Mask, fdr: float) -> Mask:
     """The most `pairs` whose expected share of false ones stays under `fdr`, by a margin.
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -55,11 +55,7 @@ class Estimate:
         """The chance of lying past a threshold, on the likelier side, by the least sure way."""
         negative = np.minimum(thresholds[0] / self.unit, -self.resolution)
         positive = np.maximum(thresholds[1] / self.unit, self.resolution)
-        # However wide the part at zero may be, it is no edge.
-        ways = [replace(way, variances=way.variances * (way.means != 0)) for way in self.ways]
-        chances = np.min([way.above(positive) for way in ways], 0)
-        if ways[0].support[0] < 0:
-            chances = np.maximum(chances, np.min([way.below(negative) for way in ways], 0))
+        chances = np.min([way.past(negative, positive) for way in self.ways], 0)
         # Rounding error must not decide the order of groups that are all but certain.
         return chances.clip(0, 1).round(9)
 

@@ -16,7 +16,7 @@ from netwf_core.conclusions.hubs import Hubs
 from netwf_core.data.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError, some
-from netwf_core.evaluation.confidence import surest
+from netwf_core.evaluation.confidence import expect_false, surest
 from netwf_core.evaluation.thresholds import Proposal, propose_for_list
 from netwf_core.evaluation.weighing import KEPT_RAW
 from netwf_core.hypergraphs.counted import Counted
@@ -195,12 +195,11 @@ class FilteredGroups(Displayed):
         at = self.strongest(among=np.flatnonzero(surest(chances, chances > 0, fdr)))
         at, false = at[np.argsort(-chances[at], kind="stable")], (1 - chances[at]).sum()
         past = past_phrase(thresholds or self.proposal.thresholds, self.data.kind != COUNTS)
-        many = "fewer than one" if false < 1 else f"about {false:,.0f}"
         told = (
             f"At a false discovery rate of {fdr * 100:g}%, the backbone has {len(at):,} of the "
             f"{len(chances):,} {self.data.noun}s, with a true weight {past}"
         )
-        told += f"; expect {many} to be false." if len(at) else "."
+        told += f"; {expect_false(false)}." if len(at) else "."
         return at, told if thresholds else f"{told} {self.proposal.reason}"
 
     def backbone(

@@ -10,8 +10,7 @@ import numpy as np
 from netwf_core._util import memory
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
-from netwf_core.datasets.hypergraph import Hypergraph
-from netwf_core.datasets.inference import COUNTS, is_binary
+from netwf_core.datasets.inference import is_binary
 from netwf_core.errors import InputError, NetWFError
 from netwf_core.io.limits import MAX_NODES, TooManyNodesError, require_ranked
 from netwf_core.methods import METHODS
@@ -24,7 +23,6 @@ _SECONDS_PER_CUBE = 8 / 3_000**3
 """NetWF on two cores, as measured in docs/measurements.md."""
 
 FEWEST_LINKS = 20
-AS_A_LIST = "its listed pairs can be filtered without a matrix"
 
 _BYTES_PER_LINK, _BYTES_PER_NODE = 2_500, 3_000
 
@@ -57,8 +55,6 @@ def route(network: Dataset | Graph) -> Route:
     height, width = network.shape if isinstance(network, Graph) else network.network.shape
     seconds = _SECONDS_PER_CUBE * height * width * min(height, width)
     cost = seconds, METHODS["netwf"].matrices * 8 * height * width / 1e9
-    if isinstance(network, Graph) and Hypergraph.of_graph(network).kind == COUNTS:
-        return Route("denoise", AS_A_LIST, *cost)
     if isinstance(network, Graph):
         limit = f"{MAX_NODES:,} nodes" if height * width > MAX_NODES**2 else "the memory at hand"
         why = f"it is past the filters' limit of {limit}; --strongest N keeps a part for them"

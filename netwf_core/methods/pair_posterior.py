@@ -61,13 +61,7 @@ class PairPosterior:
         """
         negative = np.minimum(self._listed(thresholds[0]), -self.resolution)
         positive = np.maximum(self._listed(thresholds[1]), self.resolution)
-        # However wide the part at zero may be, it is no edge.
-        sharp = replace(self.parts, variances=self.parts.variances * (self.parts.means != 0))
-        split = (np.split(each, self.ways) for each in sharp.arrays)
-        ways = [type(self.parts)(*each) for each in zip(*split, strict=True)]
-        below = np.fmin.reduce([each.below(negative) for each in ways])
-        above = np.fmin.reduce([each.above(positive) for each in ways])
-        return self.as_matrix(np.maximum(below, above))
+        return self.as_matrix(self.parts.past(negative, positive, self.ways))
 
     def interval(self, level: float, where: Mask | None = None) -> tuple[Array, Array]:
         at = slice(None) if where is None else where.take(self.cells)

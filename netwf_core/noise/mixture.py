@@ -130,6 +130,20 @@ class Mixture(ABC):
     def above(self, x: float | Array) -> Array:
         return 1 - self.below(np.nextafter(x, np.inf))
 
+    def past(self, negative: float | Array, positive: float | Array, ways: int = 1) -> Array:
+        """Each item's chance of lying past a threshold, on its likelier side.
+
+        Of several `ways`, whose parts follow one another, the least sure one counts.
+        """
+        # However wide the part at zero may be, it is no edge.
+        sharp = replace(self, variances=self.variances * (self.means != 0))
+        split = (np.split(each, ways) for each in sharp.arrays)
+        apart = [type(self)(*each) for each in zip(*split, strict=True)]
+        above = np.fmin.reduce([each.above(positive) for each in apart])
+        if self.support[0] >= 0:
+            return above
+        return np.maximum(above, np.fmin.reduce([each.below(negative) for each in apart]))
+
     def quantile(self, share: float) -> Array:
         blocks = slices(self.chances.shape[1], _BLOCK)
         return np.concatenate([self.at(block)._solved(share) for block in blocks])
