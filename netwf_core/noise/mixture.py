@@ -102,7 +102,7 @@ class Mixture(ABC):
 
     def widened(self, variances: Array) -> Self:
         """With this much more variance in each part that has room for it."""
-        wider = self.have_room * np.asarray(variances, self.variances.dtype)
+        wider = np.asarray(variances, self.variances.dtype) * self.have_room
         wider += self.variances
         return replace(self, variances=wider)
 
