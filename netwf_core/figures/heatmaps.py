@@ -105,7 +105,7 @@ def _of_changes(changes: Mapping[str, Array]) -> str:
     """The median and the largest, as a few heavy edges would rule any mean."""
     sizes = {title_of(name): _sizes(each) for name, each in changes.items()}
     moved = [
-        f"{title} moves a typical weight by {number(np.median(s))}, "
+        f"{title} moves a typical weight by {number(float(np.median(s)))}, "
         f"and none by over {number(s.max())}. "
         for title, s in sizes.items()
         if s.any()
