@@ -14,7 +14,7 @@ MAX_BYTES = 4_000_000_000
 MAX_DECLARED_NODES = 5_000_000
 """Nodes that a file may list, of which `strongest` or `nodes` then keeps a part."""
 MAX_SNAPSHOTS = 2_000
-MAX_RANKED_NODES, MAX_RANKED_LINKS = 200_000, 1_000_000
+MAX_RANKED_NODES, MAX_RANKED_LINKS = 1_000_000, 5_000_000
 """In a graph whose links are ranked, which takes no matrix."""
 
 _BYTES_PER_BYTE = 4
