@@ -151,15 +151,22 @@ class Prior:
             )
         return unpacked(best.x)
 
-    def posterior(self, items: Items, known: Mask) -> tuple[Mixture, Array]:
-        """Each item's posterior, which is its prior where it is not `known`; and the prior mean."""
+    def posterior(
+        self, items: Items, known: Mask, wider: Array | float = 1.0
+    ) -> tuple[Mixture, Array]:
+        """Each item's posterior, which is its prior where it is not `known`; and the prior mean.
+
+        Each item's spreads are multiplied by `wider`.
+        """
         shape = 1 + _PARTS, len(known)
         chances, variances = np.zeros((2, *shape), np.float32)
         means, expected = np.zeros(shape), np.zeros(len(known))
         for block in slices(len(known), _BLOCK):
             some, seen = items.at(block), known[block]
             _, logs, levels, spreads = self._outputs(self._design(some), some.levels)
-            spreads = np.log(np.exp(spreads) + self.doubt)
+            spreads = np.log(
+                (np.exp(spreads) + self.doubt) * np.broadcast_to(wider, len(known))[block]
+            )
             parts = np.array(some.likelihood.prior(levels, spreads))
             if not (items.covariates or items.skewed):
                 # The level is a gap's mean, with the share at zero counted in.

@@ -79,6 +79,10 @@ class Likelihood(ABC):
         """How far that check drew the stated variances toward their mean, from 0 to 1."""
         return 0.0
 
+    def dominance(self, known: Mask) -> Array | float:
+        """Each item's share of all noise, where that is known to grow with the truth."""
+        return 0.0
+
     def at(self, where: Indices | Mask | slice) -> Self:
         return replace(self, **{name: each[where].astype(float) for name, each in self._arrays})
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import digamma, gammainc, gammaln
 
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import Array, Mask
 from netwf_core.noise.likelihood import Likelihood, Slopes
 from netwf_core.noise.mixture import Mixture
 
@@ -63,6 +63,10 @@ class Poisson(Likelihood):
 
     def noise_at(self, truths: Array) -> Array:
         return truths / self.exposures
+
+    def dominance(self, known: Mask) -> Array:
+        counts = known * self.values * self.exposures
+        return (counts / max(counts.sum(), 1)).astype(np.float32)
 
     def marginal(self, levels: Array, log_spreads: Array) -> Slopes:
         counts = self.values * self.exposures
