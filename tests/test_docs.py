@@ -16,7 +16,7 @@ from tests.hypergraphs.lists import meetings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-MOST_WORDS = 17_000
+MOST_WORDS = 16_000
 NUMBER = r"(?<![\w.])-?\d[\d,]*\.?\d*(?:e-?\d+)?"
 # .ci/run and its wheel check run the first three, and tests/executors starts a cluster.
 RUN_ELSEWHERE = ("python run.py", "pip install", "netwf app", "dask ", "openssl ")
