@@ -27,8 +27,8 @@ def save(dashboard: Dashboard, name: str) -> None:
 def simulated_table() -> str:
     screen = load_example("screen")
     scores = screen.network.to_frame().stack()
-    deviations = screen.noise.variances(screen.network).ravel() ** 0.5
-    table = scores.rename_axis(["gene_a", "gene_b"]).reset_index(name="score").assign(sd=deviations)
+    errors = screen.noise.variances(screen.network).ravel() ** 0.5
+    table = scores.rename_axis(["gene_a", "gene_b"]).reset_index(name="score").assign(se=errors)
     return table[screen.network.pairs().ravel()].dropna().round(3).to_csv(index=False)
 
 

@@ -65,7 +65,7 @@ def test_samples_are_correlated_at_a_click_and_no_flag_is_shown(dashboard):
     expect(dashboard.main).to_contain_text("may hold samples")
     expect(dashboard.main).not_to_contain_text("--")
     dashboard.click("Correlate the samples").choose("Correlation", "spearman")
-    expect(dashboard.main).to_contain_text("Spearman's correlations of 5 variables")
+    expect(dashboard.main).to_contain_text("Spearman's correlations over 30 samples")
     dashboard.upload("half.csv", ",a,b,c\na,0,1,2\nb,0,0,3\nc,0,0,0")
     expect(dashboard.main).not_to_contain_text("--")
     dashboard.click("Read as directed")
