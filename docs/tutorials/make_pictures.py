@@ -19,7 +19,7 @@ def main() -> None:
         dashboard = Dashboard(browser, address)
         upload(dashboard, FOLDER / "contacts.csv").choose("Snapshots", "week")
         save(dashboard.go("Series").view("Changes"), "tutorial-contacts")
-        upload(dashboard, *sorted((FOLDER / "cohort").iterdir())).click("Read the files")
+        upload(dashboard, *sorted((FOLDER / "cohort").iterdir()))
         save(dashboard.go("Series").view("Changes"), "tutorial-cohort")
         upload(dashboard, FOLDER / "expression.csv").click("Correlate the samples")
         save(dashboard.go("Findings").view("Modules"), "tutorial-correlations")
