@@ -1,8 +1,9 @@
 import pytest
 
 from netwf_core.datasets.stacking import as_series
+from netwf_core.draft import NETWORK, Draft, Upload
 from tests.conclusions.test_differences import cohort
-from tests.pages.conftest import words_of
+from tests.pages.conftest import ROOT, words_of
 
 
 @pytest.fixture
@@ -39,3 +40,10 @@ def test_a_period_that_is_picked_pushes_the_other_aside(open_changes):
         app.select_slider[0].set_range(*picked).run()
         assert sides(app.select_slider) == [picked, other]
         assert not app.error
+
+
+def test_a_table_of_participants_is_not_taken_for_a_hypergraph():
+    files = sorted((ROOT / "docs/tutorials/simulated/cohort").iterdir())
+    uploads = tuple(Upload(file.name, file.read_bytes()) for file in files)
+    cohort = Draft().with_files(NETWORK, uploads).read_any().dataset
+    assert len(cohort.snapshots) == 12 and cohort.members.groups

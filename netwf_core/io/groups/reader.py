@@ -44,6 +44,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, parse, stored_files, table_of
 from netwf_core.io.options import OPTIONS, AmbiguityError, ReadOptions, flag
 from netwf_core.io.parsed import EdgeTable, Places, unique_labels
+from netwf_core.io.participants import set_aside
 from netwf_core.io.project import holds_groups, is_project, load_saved
 from netwf_core.io.remedies import advice
 from netwf_core.io.tables.parsing import unescaped
@@ -223,6 +224,8 @@ def lists_groups(files: File | Sequence[File], **options: Any) -> bool:
         inside = unpack(stored[0]) + stored[1:]
         if benson_parts([each.name for each in inside]) or is_hif(inside[0]):
             return True
+        # A table of a series' members and their groups is none of its networks.
+        inside = set_aside(inside, notes)[0]
         if formats.parser_for(inside[0]) or notes.options.source:
             return False
         form, layout = _form(inside[0], notes.options)
