@@ -33,7 +33,7 @@ WEIGHTS = cases.network("directed")
         (nx.Graph([(0, 1, {"weight": np.inf})]), "infinite"),
         ([[1e200, 0], [0, 1]], "Change their unit"),
         ([[1, 2], [3]], "equal length"),
-        ([["a", "b"], ["c", "d"]], "real numbers"),
+        ([["a", "b"], ["c", "d"]], "lists nodes by name"),
         ([[1j, 0], [0, 1]], "real numbers"),
         ({"a": 1}, "real numbers"),
         ([1, 2, 3], "must form a matrix"),

@@ -23,8 +23,8 @@ from netwf_core.uncertainty import Basis, basis, standard_errors
 class Posterior:
     """The true weights are believed to lie around the estimate of the best filter for the data.
 
-    Chances and draws are thus the same for every method. An interval is stretched where it would
-    not hold the method's own weight.
+    Methods that are given the same noise thus share their chances and draws. An interval is
+    stretched where it would not hold the method's own weight.
 
     Attributes:
         errors: The result's standard errors.

@@ -170,7 +170,9 @@ def test_a_wide_table_reads_as_its_transpose_does(separator):
 def test_a_table_may_have_200_000_columns():
     rows = [",".join([name, *"12" * 100_000]) for name in "abc"]
     titles = ",".join(f"g{at}" for at in range(200_000))
-    assert opened("\n".join([f",{titles}", *rows])).network.weights.sum() == 900_000
+    assert (
+        opened("\n".join([f",{titles}", *rows]), layout="matrix").network.weights.sum() == 900_000
+    )
 
 
 def test_a_wide_table_of_ratings_with_no_row_labels_is_questioned():
