@@ -7,9 +7,11 @@ from typing import Any
 from netwf_core._util.progress import Progress, or_silent
 from netwf_core.data.frames import has_labels, split_axes, was_rearranged
 from netwf_core.datasets.conversions import as_dataset, converted
+from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.datasets.presets import with_preset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
+from netwf_core.examples.trigenic import TRIGENIC_TITLE, trigenic_screen
 from netwf_core.hypergraphs.result import FilteredGroups
 from netwf_core.io.groups.reader import as_hypergraph
 from netwf_core.io.groups.rows import with_unmeasured
@@ -175,3 +177,7 @@ def denoise_hypergraph(
     """
     progress, data = or_silent(progress), as_hypergraph(groups, **options).taken_for(kind)
     return FilteredGroups.of(with_unmeasured(data, list(unmeasured)), progress)
+
+
+def trigenic_example() -> Hypergraph:
+    return replace(as_hypergraph(trigenic_screen()[0]), name=TRIGENIC_TITLE)

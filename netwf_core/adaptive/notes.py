@@ -5,8 +5,8 @@ import numpy as np
 from netwf_core._util.matrices import Array, Mask
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.regression import Prediction
+from netwf_core.noise.normal import NOTABLE_POOLING
 
-_NOTABLE_POOLING = 0.05
 _COPIES = (
     "Nearly every pair has the same weight both ways, so one direction was not taken as evidence "
     "for the other. If they are one measurement, read the network as undirected."
@@ -76,7 +76,7 @@ def _of_noise(data: Measurements, level: float, scatter: float, pooling: float) 
             f"The stated noise variance is {level / max(scatter, level / 1e6):,.1f} times the "
             "weights' scatter around their predictions, so it is probably too large."
         )
-    if pooling > _NOTABLE_POOLING:
+    if pooling > NOTABLE_POOLING:
         return (
             f"The error bars vary more than the errors do, so they were drawn {pooling:.0%} of the "
             "way to their mean, and some further scatter was treated as noise."

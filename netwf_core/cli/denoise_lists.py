@@ -9,6 +9,7 @@ from typing import Any
 
 from netwf_core._util.files import replacing
 from netwf_core._util.progress import Progress, part
+from netwf_core.api import trigenic_example
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_summary import Finding
 from netwf_core.cli.opening import open_project
@@ -22,7 +23,7 @@ from netwf_core.examples.trigenic import TRIGENIC
 from netwf_core.executors import Task
 from netwf_core.export.groups import GROUP_FORMATS, GroupExport, check_format
 from netwf_core.hypergraphs.result import FilteredGroups
-from netwf_core.hypergraphs.route import list_or_matrix, trigenic_example
+from netwf_core.hypergraphs.route import list_or_matrix
 from netwf_core.io.groups.exchange import benson_parts
 from netwf_core.io.groups.reader import lists_groups, read_hypergraph
 from netwf_core.io.options import flag

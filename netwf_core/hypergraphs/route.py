@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import NetWFError
-from netwf_core.examples.trigenic import TRIGENIC_TITLE, trigenic_screen
-from netwf_core.io.groups.reader import as_hypergraph, lists_groups, read_hypergraph, read_pairs
+from netwf_core.io.groups.reader import lists_groups, read_hypergraph, read_pairs
 from netwf_core.io.limits import TooManyNodesError, fewer_nodes
 from netwf_core.links.route import LARGE
 from netwf_core.noise.base import COUNTS, ERROR_BARS
@@ -17,10 +15,6 @@ T = TypeVar("T")
 
 _SPARSE = 0.05
 """The share of all pairs up to which a large list is not worth a matrix."""
-
-
-def trigenic_example() -> Hypergraph:
-    return replace(as_hypergraph(trigenic_screen()[0]), name=TRIGENIC_TITLE)
 
 
 def list_or_matrix(

@@ -149,7 +149,9 @@ class NoiseModel(ABC):
         variances = self.variances(network).take(cells) / unit**2
         variances = np.where(np.isnan(variances), mean_known(variances), variances).clip(max=1e12)
         values = np.nan_to_num(network.weights.take(cells)) / unit
-        return (Positive if nonnegative else Normal)(values, variances)
+        return (Positive if nonnegative else Normal)(
+            values, variances, added=self.extra_variance / unit**2
+        )
 
     def measured(self, network: Network) -> Network:
         """With gaps where the model knows that nothing was observed; an error if it cannot fit."""

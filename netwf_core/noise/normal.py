@@ -15,6 +15,7 @@ from netwf_core.noise.mixture import Mixture
 from netwf_core.noise.poisson import Gammas
 
 _MOST_WILD, _MOST_UNSTATED, _SAMPLE_SIZE = 0.25, 0.9, 6000
+NOTABLE_POOLING = 0.05
 _POOLING_PENALTY, _POOLING_PENALTY_PER_PAIR = 10.0, 0.003
 """In units of log likelihood. Error bars stand unless many pairs speak against them."""
 _LEAST_VARIANCE = 0.05
@@ -40,6 +41,7 @@ class Normal(Likelihood):
     This is Tukey's contaminated normal. The link is the identity, and a spread is a variance.
 
     Attributes:
+        added: The even part of the variances that the user added to the error bars.
         pooled: How far the variances were drawn toward their mean.
         unstated: The share of each part's spread that is no truth, but error which they miss.
     """
@@ -48,6 +50,7 @@ class Normal(Likelihood):
     variances: Array
     wild: float = 0.0
     times: float = 1.0
+    added: float = 0.0
     pooled: float = 0.0
     unstated: float = 0.0
 
@@ -60,17 +63,26 @@ class Normal(Likelihood):
 
         Such bars also miss some errors, so as much again as was pooled counts as unstated noise:
         filtering with up to twice the true variance is no worse than not filtering. On yeast, the
-        first step lowers the error ratio from 0.81 to 0.75, and the second to 0.67.
+        first step lowers the error ratio from 0.81 to 0.75, and the second to 0.67. What the user
+        added to such bars is unstated noise too, since it stands for a few large errors.
         """
-        stated, squares = self.variances[known], (self.values - predictions)[known] ** 2
+        own, squares = (
+            (self.variances - self.added).clip(0),
+            (self.values - predictions)[known] ** 2,
+        )
+        stated = own[known]
         mean = float(stated.mean())
         if not stated.std() > 1e-6 * mean:
             return self
         levels = self.link(predictions[known])
         pooled = _pooling(squares / mean, stated / mean, self.prior(levels, 0 * levels)[1])
-        unstated = min(pooled * mean / max(float(squares.mean()) - mean, mean), _MOST_UNSTATED)
-        variances = self.variances + pooled * (mean - self.variances)
-        return replace(self, variances=variances, pooled=pooled, unstated=unstated)
+        if self.added and pooled < NOTABLE_POOLING:
+            return self
+        spread = max(float(squares.mean()) - mean, mean)
+        unstated = min(max(pooled * mean, self.added) / spread, _MOST_UNSTATED)
+        return replace(
+            self, variances=own + pooled * (mean - own), pooled=pooled, unstated=unstated
+        )
 
     def link(self, means: Array) -> Array:
         return means

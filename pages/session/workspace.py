@@ -10,6 +10,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.checksums import checksum
+from netwf_core.api import trigenic_example
 from netwf_core.data.choices import Choices
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
@@ -24,7 +25,6 @@ from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.examples.trigenic import TRIGENIC
 from netwf_core.export import Origin
-from netwf_core.hypergraphs.route import trigenic_example
 from netwf_core.io.project import GroupProject, Project
 from netwf_core.links.route import suits_links
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, require_weights, with_weights

@@ -48,10 +48,9 @@ def test_it_brings_one_yeast_triangle_nearer_to_the_other(yeast):
     assert ratio(yeast_triangles()) <= 0.7
 
 
-@pytest.mark.slow
-def test_the_missing_variance_leaves_fewer_yeast_edges_contradicted(yeast):
+def test_few_yeast_edges_are_contradicted_though_no_variance_is_added(yeast):
     data = yeast_triangles()
-    result = denoise(data, "adaptive", extra_variance=0.00217)
+    result = denoise(data, "adaptive")
     edges = confident_edges(result, (-0.12, 0.16)).mask & data.network.pairs()
     tested = edges & ~np.isnan(data.reference.weights)
     assert edges.sum() >= 800

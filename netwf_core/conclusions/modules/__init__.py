@@ -48,7 +48,7 @@ _TRIES, _SETTLING_STEPS = 4, 3
 _SHUFFLES = 19
 """Beating them all is a permutation test at the 5% level."""
 _FEWEST_SHUFFLES = 4
-"""Enough, if they stay at the level of chance and the data has twice that support."""
+"""Enough, if the data has twice their support, and twice that of chance."""
 _LEAST_CHANCE = 0.1
 _MATRICES_HELD = 12
 _NO_SAMPLES = (
@@ -176,7 +176,7 @@ def _beats_chance(
         own, *others = supports
         if max(others, default=-1) >= own:
             return False
-        if len(others) >= _FEWEST_SHUFFLES and max(others) < CHANCE and own > 2 * CHANCE:
+        if len(others) >= _FEWEST_SHUFFLES and own > 2 * max(*others, CHANCE):
             break
     return True
 
