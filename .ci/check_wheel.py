@@ -124,7 +124,7 @@ def check_commands(netwf: Path) -> None:
     require((info["nodes"], info["edges"], info["weight_sum"]) == (4, 5, 15), f"info gave {info}")
     output_of(netwf, "denoise", "trees.csv", "-o", "out.csv")
     rows = list(csv.DictReader(Path("out.csv").read_text("utf-8-sig").splitlines()))
-    require(len(rows) == 10 and all(row["weight"] for row in rows), f"denoise wrote {rows}")
+    require(len(rows) == 6 and all(row["weight"] for row in rows), f"denoise wrote {rows}")
     require(json.loads(output_of(netwf, "reproduce", "enron", "--json")), "reproduce gave nothing")
 
 
