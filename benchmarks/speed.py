@@ -19,7 +19,7 @@ from benchmarks.tables import publish
 from netwf_core import denoise, load_example
 from netwf_core._util.matrices import Array, mirrored
 
-SIZES = (1000, 3000, 6000)
+SIZES = (1000, 3000)
 METHODS = ("netwf", "adaptive")
 MODULE_SIZE = 15
 

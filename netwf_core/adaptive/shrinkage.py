@@ -112,9 +112,11 @@ def _doubts(likelihood: Likelihood, expected: Array, known: Mask) -> tuple[Array
 
 def among_peers(expected: Array, noise: Array, known: Mask) -> tuple[Array, Array]:
     """How many known items lie as far out, on either side; and the noise, up to their mean."""
-    order = np.argsort(expected[known])
-    totals = np.r_[0, np.cumsum(noise[known][order])]
-    below = np.searchsorted(expected[known][order], expected)
+    rising = np.argsort(expected)
+    order, below = rising[known[rising]], np.empty(len(rising), np.intp)
+    totals = np.r_[0, np.cumsum(noise[order])]
+    # Searching for them in order is many times quicker.
+    below[rising] = np.searchsorted(expected[order], expected[rising])
     count = np.minimum(below + 1, len(order) - below).clip(1, len(order))
     theirs = np.where(2 * below < len(order), totals[count], totals[-1] - totals[-1 - count])
     return 2 * count, np.minimum(noise, theirs / count)
