@@ -65,7 +65,7 @@ class Items:
 
     def followed_by(self, other: "Items") -> "Items":
         return Items(
-            self.likelihood.followed_by([other.likelihood]),
+            self.likelihood.followed_by(other.likelihood),
             np.r_[self.levels, other.levels],
             [*map(np.concatenate, zip(self.covariates, other.covariates, strict=True))],
             [*map(np.concatenate, zip(self.hints, other.hints, strict=True))],

@@ -87,7 +87,7 @@ def shrunk(prior: Prior, items: Items, known: Mask) -> Shrinkage:
 
     N residuals show a variance to within √(2 / N) times the noise. Only the items with as extreme
     a prediction test that prediction, so for the highest and the lowest N is small. Without this,
-    10% of the edges past a high threshold were false at a rate of 5%, and with it 2%.
+    10% of the edges past a high threshold were false at a rate of 5%, and with it 2 to 6%.
     """
     wider = 1 + (items.likelihood.dominance(known) / _DOMINANT_SHARE) ** 2
     posterior, expected = prior.posterior(items, known, wider)
@@ -127,11 +127,12 @@ def _hidden_spread(residuals: Array, noise: Array) -> float:
 
     Without this, 95% intervals held under 90% of the truths when the variances were doubled.
     """
-    scatter = float(np.sum(residuals**2 / (noise + np.median(noise) + 1e-30)))
-    scatter /= float(np.sum(noise / (noise + np.median(noise) + 1e-30))) + 1e-30
+    usual = np.median(noise)
+    evened = noise + usual + 1e-30
+    scatter = float(np.sum(residuals**2 / evened)) / (float(np.sum(noise / evened)) + 1e-30)
     short = ndtr((1 - scatter) * np.sqrt(len(noise) / 2))
     chance = _OVERSTATED_ODDS * short / (_OVERSTATED_ODDS * short + 1 - short)
-    return float(chance * min(scatter, 1) / 2 * np.median(noise))
+    return float(chance * min(scatter, 1) / 2 * usual)
 
 
 def gains_of(estimates: Array, predictions: Array, values: Array) -> Array:

@@ -6,7 +6,6 @@ the scale of the link, and a log spread, which sets its variance.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -86,11 +85,8 @@ class Likelihood(ABC):
     def at(self, where: Indices | Mask | slice) -> Self:
         return replace(self, **{name: each[where].astype(float) for name, each in self._arrays})
 
-    def followed_by(self, others: Sequence[Self]) -> Self:
-        joined = {
-            name: np.concatenate([each, *(getattr(other, name) for other in others)])
-            for name, each in self._arrays
-        }
+    def followed_by(self, other: Self) -> Self:
+        joined = {name: np.concatenate([each, getattr(other, name)]) for name, each in self._arrays}
         return replace(self, **joined)
 
     @property

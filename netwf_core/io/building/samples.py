@@ -10,7 +10,7 @@ from netwf_core._util.matrices import Array, as_floats
 from netwf_core.datasets.observations import correlations, rescaled
 from netwf_core.errors import ReadError
 from netwf_core.io.building.gaps import coded_samples
-from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.building.stack import MatrixStack, Selection, derived_stack
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
@@ -44,19 +44,7 @@ def correlation_stack(
     notes.decide("Correlation", MEASURES[method], reason, "correlation", method)
     notes.decisions += found.report.decisions
     notes.warnings += [*told, *found.report.warnings]
-    return MatrixStack(
-        weights=[found.network.weights],
-        variances=None,
-        rows=found.network.rows,
-        columns=found.network.rows,
-        directed=False,
-        bipartite=False,
-        absent=np.nan,
-        direction_stated=True,
-        unlabelled=labels is None,
-        axes=(every, every),
-        samples=[found.noise] if found.noise else [],
-    )
+    return derived_stack(found, every, unlabelled=labels is None)
 
 
 def _variances(values: Array) -> Array:

@@ -10,7 +10,7 @@ import scipy.sparse
 from netwf_core._util.matrices import as_floats
 from netwf_core.datasets.association import GROUP_TITLE, MEMBER_TITLE, from_table, table_of_list
 from netwf_core.errors import ReadError, some
-from netwf_core.io.building.stack import MatrixStack, Selection
+from netwf_core.io.building.stack import MatrixStack, Selection, derived_stack
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
@@ -81,18 +81,7 @@ def association_stack(
     found = from_table(frame)
     notes.decisions += found.report.decisions
     notes.warnings += found.report.warnings
-    return MatrixStack(
-        weights=[found.network.weights],
-        variances=None,
-        rows=found.network.rows,
-        columns=found.network.rows,
-        directed=False,
-        bipartite=False,
-        absent=np.nan,
-        direction_stated=True,
-        axes=(every.tolist(), every.tolist()),
-        samples=[found.noise] if found.noise else [],
-    )
+    return derived_stack(found, every.tolist())
 
 
 def _groups_by_individuals(table: EdgeTable | Matrix, name: str, notes: Notes) -> pd.DataFrame:

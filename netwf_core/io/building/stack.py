@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, Mask
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.edge_rows import EdgeRows
 from netwf_core.io.notes import Notes
@@ -114,4 +115,23 @@ def near_symmetry(equal: int, pairs: int, largest: float) -> str:
     return (
         f"the two directions differ in {pairs - equal:,} of {pairs:,} linked pairs, "
         f"by at most {largest:.3g}; {1000 * equal // max(pairs, 1) / 10:g}% are symmetric"
+    )
+
+
+def derived_stack(
+    found: Dataset, nodes: list[str] | pd.Index, unlabelled: bool = False
+) -> MatrixStack:
+    """The undirected network that was worked out from a table, which had all these `nodes`."""
+    return MatrixStack(
+        weights=[found.network.weights],
+        variances=None,
+        rows=found.network.rows,
+        columns=found.network.rows,
+        directed=False,
+        bipartite=False,
+        absent=np.nan,
+        direction_stated=True,
+        unlabelled=unlabelled,
+        axes=(nodes, nodes),
+        samples=[found.noise] if found.noise else [],
     )
