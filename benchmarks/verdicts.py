@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Network
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core.datasets.dataset import Members
 from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled

@@ -7,8 +7,8 @@ from typing import Any
 from netwf_core._util.progress import Progress, or_silent
 from netwf_core.data.frames import has_labels, split_axes, was_rearranged
 from netwf_core.datasets.conversions import as_dataset, converted
+from netwf_core.datasets.dataset import with_preset
 from netwf_core.datasets.hypergraph import Hypergraph
-from netwf_core.datasets.presets import with_preset
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
 from netwf_core.examples.trigenic import TRIGENIC_TITLE, trigenic_screen

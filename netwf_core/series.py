@@ -19,8 +19,7 @@ from netwf_core.conclusions.differences import differences
 from netwf_core.conclusions.overview import described
 from netwf_core.conclusions.sides import Side
 from netwf_core.data.settings import Settings
-from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.presets import like_the_input, with_preset
+from netwf_core.datasets.dataset import Dataset, like_the_input, with_preset
 from netwf_core.datasets.series import Series
 from netwf_core.datasets.stacking import as_series, member_noises
 from netwf_core.errors import InputError, choose, some

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, frozen
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent
 from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.methods import JOINT, METHODS, require_weights

@@ -16,7 +16,7 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
-from netwf_core._util.code import code_checksum
+from netwf_core._util.caching import code_checksum
 from netwf_core._util.files import file_checksum, noting_checksums, replacing
 from netwf_core._util.progress import Progress
 from netwf_core.cli.denoise_jobs import Job

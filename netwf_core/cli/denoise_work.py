@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.files import replacing
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.cli.denoise_jobs import Job
 from netwf_core.cli.denoise_lists import Listed, list_task, open_either

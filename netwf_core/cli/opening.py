@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from netwf_core.cli.reading import read_as_asked, reading_options
-from netwf_core.datasets.presets import with_preset
+from netwf_core.datasets.dataset import with_preset
 from netwf_core.datasets.stacking import has_summed_layers
 from netwf_core.errors import InputError
 from netwf_core.examples import load_example

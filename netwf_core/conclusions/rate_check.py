@@ -16,8 +16,8 @@ import numpy as np
 from scipy.optimize import minimize, nnls
 from scipy.special import gammaln, ndtr
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, Indices, Mask, clustered_error, measured_mean
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress
 from netwf_core.adaptive.estimate import without_gaps
 from netwf_core.data.choices import Thresholds

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, Indices, Mask, mirrored
-from netwf_core._util.memo import remembered
 from netwf_core.data.events import Events
 from netwf_core.data.network import Network
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, average_directions
-from netwf_core._util.memo import remembered
 from netwf_core.data.network import Network
 
 NEARLY_ONE = 1 - 1e-7

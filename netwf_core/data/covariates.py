@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, as_floats, describe_shape
-from netwf_core.data.blanks import unpadded
 from netwf_core.data.frames import aligned_values
+from netwf_core.data.gaps import unpadded
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError
 

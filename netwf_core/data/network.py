@@ -27,8 +27,8 @@ from netwf_core._util.matrices import (
     strips,
 )
 from netwf_core.data.counts import event_size
+from netwf_core.data.gaps import usual_range
 from netwf_core.data.node_order import order_of_matrix
-from netwf_core.data.outliers import usual_range
 from netwf_core.errors import InputError, some
 
 _FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9

@@ -10,19 +10,21 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array
-from netwf_core.data.blanks import (
+from netwf_core.data.edge_weights import weighted_edges
+from netwf_core.data.frames import aligned_values, network_from_frame
+from netwf_core.data.gaps import (
     AS_TRIANGLE,
     AS_ZEROS,
+    as_gaps,
     blanks_are_zeros,
     filled_and_blank,
+    find_codes,
     mirrored_side,
+    spelled,
     unpadded,
 )
-from netwf_core.data.frames import aligned_values, network_from_frame
 from netwf_core.data.import_report import ImportReport
-from netwf_core.data.missing_codes import as_gaps, find_codes, spelled
 from netwf_core.data.network import Network
-from netwf_core.data.networkx_graphs import weighted_edges
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError

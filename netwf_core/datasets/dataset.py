@@ -1,6 +1,6 @@
 """A network together with all that is known about it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util import memory
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum, remembered
 from netwf_core._util.matrices import Array, measured_mean
-from netwf_core._util.memo import remembered
 from netwf_core.data.bursts import Bursts, find_bursts
 from netwf_core.data.covariates import Covariates, matched, require_complete
 from netwf_core.data.events import Events
@@ -188,3 +187,27 @@ class Dataset:
     def digest(self) -> str:
         """A checksum of everything in the dataset, to key caches on."""
         return checksum(self)
+
+
+def like_the_input(settings: Settings, network: Network) -> Settings:
+    """Negatives are also clipped if the network has none, and self-links dropped if it has none."""
+    return replace(
+        settings,
+        nonnegative=settings.nonnegative or not network.signed,
+        self_links=settings.self_links and (network.bipartite or network.has_self_links),
+    )
+
+
+def _as_for_an_upload(dataset: Dataset) -> Settings:
+    unclipped = replace(dataset.settings, nonnegative=False, self_links=True)
+    return like_the_input(unclipped, dataset.network)
+
+
+PRESETS: dict[str, Callable[[Dataset], Settings]] = {"dashboard": _as_for_an_upload}
+
+
+def with_preset(dataset: Dataset, preset: str | None) -> Dataset:
+    """The dataset with a preset's settings as its own; unchanged for None."""
+    if preset is None:
+        return dataset
+    return replace(dataset, settings=choose(PRESETS, preset, "preset")(dataset))

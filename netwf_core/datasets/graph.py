@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from netwf_core._util import memory
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.network import Labelled, Network

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core.data.counts import are_natural, are_skewed, event_size
 from netwf_core.data.events import Events

@@ -8,8 +8,8 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, as_floats, describe_shape
+from netwf_core.data.gaps import as_gaps, coded_observations, spelled
 from netwf_core.data.import_report import Decision, ImportReport
-from netwf_core.data.missing_codes import as_gaps, coded_observations, spelled
 from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import are_read_counts, log_ratios
 from netwf_core.datasets.dataset import Dataset

@@ -7,8 +7,8 @@ from weakref import ReferenceType, ref
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import mirrored
-from netwf_core._util.memo import remembered
 from netwf_core.data.events import Events
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset

@@ -7,9 +7,8 @@ import numpy as np
 
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.data.settings import Settings
-from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.dataset import Dataset, like_the_input
 from netwf_core.datasets.inference import Inference
-from netwf_core.datasets.presets import like_the_input
 from netwf_core.datasets.stacking import member_noises
 from netwf_core.errors import RANKING_LINKS, ConvergenceError, choose
 from netwf_core.evaluation.assumptions import evidence_from

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, Mask
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent
 from netwf_core.adaptive.gravity import expected_weights
 from netwf_core.data.network import Network

@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any
 
-from netwf_core._util.code import code_checksum
+from netwf_core._util.caching import code_checksum
 from netwf_core._util.progress import Progress, silent
 from netwf_core.errors import NetWFError, some
 from netwf_core.executors.base import Executor, Finished, T, Task, side_by_side

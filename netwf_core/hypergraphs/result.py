@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.caching import remembered
 from netwf_core._util.display import Displayed, Summary, number
 from netwf_core._util.matrices import Array, Indices
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, silent
 from netwf_core.adaptive.estimate import FEWEST_PAIRS
 from netwf_core.conclusions.backbone import past_phrase

@@ -16,9 +16,9 @@ from netwf_core._util.matrices import (
     average_directions,
     describe_shape,
 )
-from netwf_core.data.blanks import unpadded
 from netwf_core.data.bursts import Bursts
 from netwf_core.data.frames import Axes, aligned_values
+from netwf_core.data.gaps import unpadded
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.errors import InputError

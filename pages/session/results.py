@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress
 from netwf_core.data.network import Network

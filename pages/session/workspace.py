@@ -9,16 +9,15 @@ from typing import Any, NoReturn
 import numpy as np
 import streamlit as st
 
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core.api import trigenic_example
 from netwf_core.data.choices import Choices
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
-from netwf_core.datasets.dataset import Dataset
+from netwf_core.datasets.dataset import PRESETS, Dataset
 from netwf_core.datasets.graph import Graph
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
-from netwf_core.datasets.presets import PRESETS
 from netwf_core.draft import NETWORK, Draft
 from netwf_core.errors import InputError
 from netwf_core.examples import EXAMPLES, load_example

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, possible_kinds
 from netwf_core.datasets.noise_choices import (
     NOISE_CHOICES,

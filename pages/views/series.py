@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from netwf_core.conclusions import course
 from netwf_core.figures.network import Layer, draw
 from netwf_core.figures.series import (

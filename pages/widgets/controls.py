@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from netwf_core._util.checksums import checksum
+from netwf_core._util.caching import checksum
 from pages.session import callbacks, downloads, results
 from pages.session.work import Cancelled, forget_cancelled
 from pages.session.workspace import workspace

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netwf_core import NetWFError, Network, denoise
-from netwf_core._util import code
+from netwf_core._util import caching
 from netwf_core.cli import denoise_batch, main
 from netwf_core.datasets.stacking import as_series
 from netwf_core.evaluation.accuracy import accuracy
@@ -132,15 +132,15 @@ def test_a_long_job_reports_progress_and_can_be_cancelled(cluster, tmp_path):
 
 
 def test_a_worker_with_other_code_is_refused(address, cluster, monkeypatch):
-    monkeypatch.setattr(code, "_PACKAGE", code._PACKAGE / "executors")
-    code.code_checksum.cache_clear()
+    monkeypatch.setattr(caching, "_PACKAGE", caching._PACKAGE / "executors")
+    caching.code_checksum.cache_clear()
     try:
         with pytest.raises(NetWFError, match=r"code on 'tcp://127.* not the same as here"):
             Cluster(address)
         with pytest.raises(NetWFError, match="not the same as here"):
             cluster.run([Task(refuse, 1)])
     finally:
-        code.code_checksum.cache_clear()
+        caching.code_checksum.cache_clear()
 
 
 def test_a_refusal_arrives_as_itself(cluster):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array, describe_shape
-from netwf_core.data.blanks import unpadded
+from netwf_core.data.gaps import unpadded
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.series import aligned, as_dataset
 from netwf_core.io.building.stack import MatrixStack, Selection

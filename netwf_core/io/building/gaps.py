@@ -3,8 +3,15 @@
 import numpy as np
 
 from netwf_core._util.matrices import Array, Mask
-from netwf_core.data.blanks import AS_ZEROS, blanks_are_zeros
-from netwf_core.data.missing_codes import Codes, as_gaps, coded_observations, find_codes, spelled
+from netwf_core.data.gaps import (
+    AS_ZEROS,
+    Codes,
+    as_gaps,
+    blanks_are_zeros,
+    coded_observations,
+    find_codes,
+    spelled,
+)
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.remedies import offer

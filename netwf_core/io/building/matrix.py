@@ -15,7 +15,7 @@ from netwf_core._util.matrices import (
     is_symmetric,
     slices,
 )
-from netwf_core.data.blanks import AS_TRIANGLE, filled_and_blank, mirrored_side, unpadded
+from netwf_core.data.gaps import AS_TRIANGLE, filled_and_blank, mirrored_side, unpadded
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.gaps import codes_among, empty_is_zero
 from netwf_core.io.building.stack import MatrixStack, Selection, near_symmetry, note_kind

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import DTypeLike
 
 from netwf_core._util import memory
+from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import as_floats, describe_shape
-from netwf_core._util.memo import remembered
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.data.frames import aligned_values
 from netwf_core.data.network import Network

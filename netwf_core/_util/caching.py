@@ -1,13 +1,27 @@
-"""Checksums of whole contents, to key caches on."""
+"""Results that stay on the object they follow from, and checksums to key other caches on."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields, is_dataclass
-from typing import Any
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 import scipy.sparse
+
+T = TypeVar("T")
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def remembered(owner: object, key: Hashable, compute: Callable[[], T]) -> T:
+    """A `cached_property` that another module defines. `key` holds all else that it depends on."""
+    memo = vars(owner).setdefault("_memo", {})
+    if key not in memo:
+        memo[key] = compute()
+    return memo[key]
 
 
 def checksum(value: object) -> str:
@@ -41,3 +55,13 @@ def _absorb(state: Any, value: object) -> None:
             _absorb(state, item)
     else:
         state.update(f"{value!r},".encode(errors="replace"))
+
+
+@cache
+def code_checksum() -> str:
+    """The same for a checkout and for its wheel, which also holds the dashboard, on any system."""
+    sources = {path.relative_to(_PACKAGE).as_posix(): path for path in _PACKAGE.rglob("*.py")}
+    state = hashlib.sha256()
+    for name in sorted(name for name in sources if not name.startswith("dashboard/")):
+        state.update(f"{name}\0{sources[name].read_text(encoding='utf-8')}\0".encode())
+    return state.hexdigest()
