@@ -13,7 +13,8 @@ from scipy.stats import gmean
 from benchmarks.tables import publish
 from netwf_core import Dataset, correlate, denoise
 from netwf_core._util.matrices import Array
-from netwf_core.evaluation.verdict import HARMS, HELPS, judge_result
+from netwf_core.evaluation.verdict import judge_result
+from netwf_core.methods.record import HARMS, HELPS
 from netwf_core.noise import Samples
 
 TABLES = {"fmri": "fMRI", "personality": "Personality", "weather": "Weather"}

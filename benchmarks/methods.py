@@ -11,9 +11,9 @@ from benchmarks.tasks import load_tasks, yeast_triangles
 from netwf_core import Dataset, denoise, load_example
 from netwf_core._util.matrices import Array
 from netwf_core.comparison import compare
-from netwf_core.evaluation.benchmarks import recovery
+from netwf_core.evaluation.benchmarks import Ranking, recovery
 from netwf_core.evaluation.cross_validation import cross_validate
-from netwf_core.evaluation.metrics import Ranking, mean_squared_error
+from netwf_core.evaluation.metrics import mean_squared_error
 from netwf_core.methods import METHODS, for_any_weights
 from netwf_core.methods.comparison import title_of
 

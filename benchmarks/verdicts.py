@@ -13,10 +13,12 @@ from netwf_core import Dataset, Network
 from netwf_core._util.caching import checksum
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core.datasets.dataset import Members
-from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result, reconciled
+from netwf_core.evaluation.verdict import judge_result
+from netwf_core.evaluation.weighing import reconciled
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import DEFAULT_METHODS
 from netwf_core.methods.problem import Problem
+from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS
 from netwf_core.methods.running import run
 from netwf_core.noise import Counts, PerEdge, Replicates
 

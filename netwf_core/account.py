@@ -12,8 +12,17 @@ from netwf_core.adaptive.account import BASELINE
 from netwf_core.errors import InputError
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import title_of
-from netwf_core.methods.fit import CALIBRATION, OWN, Influence, Pair, Parts, Sources
-from netwf_core.methods.movers import COLUMNS, in_words, movers
+from netwf_core.methods.explanation import (
+    CALIBRATION,
+    COLUMNS,
+    OWN,
+    Influence,
+    Pair,
+    Parts,
+    Sources,
+    in_words,
+    movers,
+)
 from netwf_core.methods.record import Filtered
 
 _PHRASES = {

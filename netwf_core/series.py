@@ -32,7 +32,7 @@ from netwf_core.methods.record import HARMS, Filtered
 from netwf_core.methods.running import run
 from netwf_core.methods.series.joint import guided
 from netwf_core.methods.series.wiener import solve_together
-from netwf_core.noise.correlations import implied_samples
+from netwf_core.noise.samples import implied_samples
 from netwf_core.result import Result
 
 _KEPT_MATRICES = 7

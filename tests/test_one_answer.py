@@ -22,7 +22,7 @@ from netwf_core.evaluation.accuracy import findings
 from netwf_core.evaluation.confidence import why_no_rate
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.suggestion import suggest_noise
-from netwf_core.evaluation.verdict import HELPS, judge, judge_result
+from netwf_core.evaluation.verdict import judge, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
@@ -30,6 +30,7 @@ from netwf_core.figures.style import colour_of
 from netwf_core.io.project import load_project
 from netwf_core.methods import METHODS, problem, with_weights
 from netwf_core.methods.comparison import deciding_settings
+from netwf_core.methods.record import HELPS
 from netwf_core.noise import PerEdge, Replicates
 from tests.released.test_promises import FOLDER
 

@@ -17,9 +17,16 @@ from netwf_core.adaptive.influence import influences
 from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError
-from netwf_core.methods.fit import CALIBRATION, OWN, Fit, Influence, Pair, Parts
-from netwf_core.methods.movers import in_words, movers
-from netwf_core.methods.problem import Problem
+from netwf_core.methods.explanation import (
+    CALIBRATION,
+    OWN,
+    Influence,
+    Pair,
+    Parts,
+    in_words,
+    movers,
+)
+from netwf_core.methods.problem import Fit, Problem
 from netwf_core.methods.record import Filtered
 
 BASELINE = "Baseline"

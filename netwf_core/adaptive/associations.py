@@ -21,11 +21,10 @@ from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.ratios import explained, regress
 from netwf_core.adaptive.sampling import Sample, standardized
 from netwf_core.adaptive.shrinkage import gains_of, shrunk
-from netwf_core.methods.fit import OWN
+from netwf_core.methods.explanation import OWN
 from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.problem import Estimate, Problem
-from netwf_core.noise.sightings import FEWEST_GROUPS, Sightings, simple_ratios
-from netwf_core.noise.trials import Betas, Binomial
+from netwf_core.noise.trials import FEWEST_GROUPS, Betas, Binomial, Sightings, simple_ratios
 
 _SPLITS, _SPLITS_IF_LARGE, _LARGE = 4, 2, 400**2
 _SAMPLE_SIZE, _FEWEST_PAIRS = 4000, 20

@@ -17,7 +17,7 @@ from netwf_core.adaptive import predictors
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.predictors import NEIGHBOURS, SIMILAR, Smoothing, as_predictor
 from netwf_core.adaptive.smoothing import mode_variances
-from netwf_core.methods.fit import Influence, Pair
+from netwf_core.methods.explanation import Influence, Pair
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.series.borrowed import STRUCTURE
 from netwf_core.noise import Counts

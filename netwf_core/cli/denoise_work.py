@@ -25,7 +25,7 @@ from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, Choices
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import NetWFError, listed
-from netwf_core.evaluation.verdict import is_judged_unasked
+from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.export import EVERY_FORMAT, FORMATS, Export, Origin

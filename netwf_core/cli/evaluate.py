@@ -73,9 +73,9 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
     from netwf_core.comparison import compare
     from netwf_core.evaluation import error_bar_check
     from netwf_core.evaluation.accuracy import findings, lost_to_the_mean
-    from netwf_core.evaluation.advice import forecast
     from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, caveat, cross_validate
     from netwf_core.evaluation.suggestion import suggest_noise
+    from netwf_core.evaluation.sweeps import forecast
     from netwf_core.evaluation.verdict import judge_each
     from netwf_core.methods.problem import Problem
 

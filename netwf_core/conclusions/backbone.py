@@ -23,9 +23,8 @@ from netwf_core.evaluation.confidence import Chances, ConfidentEdges, expect_fal
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
-from netwf_core.methods.posterior import posterior
 from netwf_core.methods.record import Filtered, Verdict
-from netwf_core.uncertainty import basis
+from netwf_core.uncertainty import basis, posterior
 
 _FAILED_CHECK = (
     "The nominal rate does not hold here: report the share that the check found, or ask for a "

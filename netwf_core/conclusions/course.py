@@ -12,10 +12,9 @@ from netwf_core.conclusions.sides import members_of, ordered_groups
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.series import Series
-from netwf_core.methods.posterior import posterior
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.series.likeness import likeness
-from netwf_core.uncertainty import standard_errors
+from netwf_core.uncertainty import posterior, standard_errors
 
 _REACH = 1.96
 _COLUMNS = ["raw", "filtered", "low", "high"]

@@ -24,7 +24,7 @@ from netwf_core.errors import InputError, listed, some
 from netwf_core.methods import RAW
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.running import run
-from netwf_core.noise.correlations import look_like_correlations
+from netwf_core.noise.samples import look_like_correlations
 
 RAW_ONLY = (
     "The test reads the raw weights. Do not test filtered ones: they have lost part of their "

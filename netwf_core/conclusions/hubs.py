@@ -12,9 +12,8 @@ from netwf_core.datasets.inference import COUNTS
 from netwf_core.errors import listed
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
-from netwf_core.methods.posterior import Posterior, posterior
 from netwf_core.methods.record import Filtered
-from netwf_core.uncertainty import has_self_links
+from netwf_core.uncertainty import Posterior, has_self_links, posterior
 
 TOP = 10
 SURE = 0.9

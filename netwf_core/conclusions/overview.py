@@ -11,11 +11,11 @@ from netwf_core.data.choices import Thresholds
 from netwf_core.data.network import Network
 from netwf_core.errors import NetWFError
 from netwf_core.evaluation.confidence import confidences
-from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_result
+from netwf_core.evaluation.verdict import judge_result
+from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.methods import METHODS
-from netwf_core.methods.posterior import posterior
-from netwf_core.methods.record import Filtered
-from netwf_core.uncertainty import has_self_links
+from netwf_core.methods.record import Filtered, Verdict
+from netwf_core.uncertainty import has_self_links, posterior
 
 LEVEL = 0.95
 

@@ -9,7 +9,7 @@ from netwf_core.errors import InputError
 from netwf_core.methods import JOINT, METHODS
 from netwf_core.methods.record import Filtered
 from netwf_core.noise.base import CORRELATIONS
-from netwf_core.noise.correlations import samples_in
+from netwf_core.noise.samples import samples_in
 
 
 def has_partial_correlations(result: Filtered) -> bool:

@@ -12,8 +12,7 @@ from netwf_core.account import Account, accounts, in_a_sentence, is_accountable
 from netwf_core.conclusions.nodes import side_of
 from netwf_core.errors import check_whole, listed
 from netwf_core.methods.comparison import title_of
-from netwf_core.methods.fit import CALIBRATION, OWN, Pair
-from netwf_core.methods.movers import leading
+from netwf_core.methods.explanation import CALIBRATION, OWN, Pair, leading
 from netwf_core.methods.record import Filtered
 
 

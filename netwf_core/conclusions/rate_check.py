@@ -26,12 +26,11 @@ from netwf_core.data.repeats import ORIENTATIONS, Repeats
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import COUNTS, Inference
 from netwf_core.evaluation.confidence import Chances
-from netwf_core.methods.posterior import posterior
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import Counts, Homogenized, NoiseModel, Replicates
-from netwf_core.uncertainty import basis
+from netwf_core.uncertainty import basis, posterior
 
 FEWEST_EDGES = 20
 PLANTED = "planted noise"

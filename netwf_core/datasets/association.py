@@ -16,7 +16,7 @@ from netwf_core.data.import_report import Decision, ImportReport
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, choose, some
-from netwf_core.noise.sightings import Sightings, simple_ratios
+from netwf_core.noise.trials import Sightings, simple_ratios
 
 GROUP_TITLE = re.compile(
     r"(sub)?(group|flock|party|herd|pod|shoal|sighting|encounter|gathering)s?\W?_?(id|no|number)?",

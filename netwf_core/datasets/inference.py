@@ -16,7 +16,7 @@ from netwf_core.datasets.series import Series
 from netwf_core.errors import InputError, choose
 from netwf_core.noise import Correlated, Counts, NoiseModel, Replicates
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS, ERROR_BARS, REPLICATES, UNKNOWN
-from netwf_core.noise.correlations import implied_samples
+from netwf_core.noise.samples import implied_samples
 
 KINDS = {
     ERROR_BARS: "needs error bars, as a column, a second file or one noise variance",

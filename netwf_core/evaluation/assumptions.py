@@ -9,16 +9,19 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import MOST_REPEATED, Inference, is_binary
 from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.evaluation.copies import HeldOutGroups, HeldOutStretches, LeftOut, Noisier
-from netwf_core.evaluation.held_out_samples import HeldOutSamples
-from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
+from netwf_core.evaluation.held_out import HeldOutSamples, OtherSnapshots
 from netwf_core.evaluation.risk import Evidence, Lacking
-from netwf_core.evaluation.snapshots import OtherSnapshots
-from netwf_core.evaluation.suggestion import OVERDISPERSED, estimated_level
+from netwf_core.evaluation.suggestion import (
+    COUNTING_IS_NEGLIGIBLE,
+    OVERDISPERSED,
+    dispersion,
+    estimated_level,
+)
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import Exposure, Homogeneous, NoiseModel
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
-from netwf_core.noise.correlations import samples_from, samples_in
-from netwf_core.noise.sightings import Sightings
+from netwf_core.noise.samples import samples_from, samples_in
+from netwf_core.noise.trials import Sightings
 
 _NEGLIGIBLE, _CLUMPED = 1e-6, 10
 

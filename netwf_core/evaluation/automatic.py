@@ -27,7 +27,7 @@ from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS, Choice, Filtered, Verdict, times
 from netwf_core.methods.running import run
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS, ERROR_BARS, REPLICATES, UNKNOWN
-from netwf_core.noise.correlations import samples_in
+from netwf_core.noise.samples import samples_in
 
 CANDIDATES = {
     ERROR_BARS: ("adaptive", *PAPER_METHODS),

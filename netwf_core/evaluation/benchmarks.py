@@ -9,11 +9,53 @@ import pandas as pd
 from netwf_core._util.matrices import Array, Mask
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError
-from netwf_core.evaluation.metrics import Ranking
 from netwf_core.methods.comparison import Comparison
 
 TOP_PAIRS = 1000
 _CURVE_POINTS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """How early a ranking finds the members of a benchmark.
+
+    Pairs with equal scores are taken together, so that their order never matters.
+
+    Attributes:
+        taken: The number of pairs down to each distinct score.
+        found: The members among them.
+    """
+
+    taken: Array
+    found: Array
+
+    @classmethod
+    def of(cls, scores: Array, members: Mask) -> "Ranking":
+        """Rank from the highest score."""
+        order = np.argsort(-scores)
+        ends = np.append(np.flatnonzero(np.diff(scores[order])), len(scores) - 1)
+        return cls(ends + 1.0, np.cumsum(members[order], dtype=float)[ends])
+
+    @property
+    def precision(self) -> Array:
+        return self.found / self.taken
+
+    @property
+    def recall(self) -> Array:
+        return self.found / self.found[-1]
+
+    @property
+    def chance(self) -> float:
+        return float(self.found[-1] / self.taken[-1])
+
+    def average_precision(self) -> float:
+        """The area under the precision–recall curve, as a sum of steps."""
+        return float(np.diff(self.recall, prepend=0) @ self.precision)
+
+    def enrichment(self, top: int) -> float:
+        """The members' share of the first `top` pairs, over their share of all."""
+        found = np.interp(top, np.append(0, self.taken), np.append(0, self.found))
+        return float(found / top / self.chance)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,14 +17,14 @@ from netwf_core.data.choices import (
 )
 from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.errors import RANKING_LINKS, InputError
-from netwf_core.evaluation.noise_level import COUNTING_IS_NEGLIGIBLE, dispersion
+from netwf_core.evaluation.suggestion import COUNTING_IS_NEGLIGIBLE, dispersion
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.methods.pair_posterior import PairPosterior
-from netwf_core.methods.posterior import posterior
 from netwf_core.methods.record import Filtered, Verdict
 from netwf_core.noise.normal import Normals
+from netwf_core.uncertainty import posterior
 
 NO_RATE_FOR_LINKS = (
     "In a 0/1 network the noise is a missed or a false link, and one network does not show how "

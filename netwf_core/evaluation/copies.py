@@ -25,7 +25,7 @@ from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import NoiseModel
 from netwf_core.noise.base import ADDED_VARIANCE, CORRELATIONS, COUNTS, NoisyCopy, say_nothing
-from netwf_core.noise.sightings import FEWEST_GROUPS, Sightings, simple_ratios
+from netwf_core.noise.trials import FEWEST_GROUPS, Sightings, simple_ratios
 
 KEPT_EVENTS = 1 / (1 + ADDED_VARIANCE)
 

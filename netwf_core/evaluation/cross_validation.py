@@ -11,12 +11,11 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import CORRELATIONS
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
-from netwf_core.evaluation.folds import score_folds
-from netwf_core.evaluation.metrics import Scores
+from netwf_core.evaluation.metrics import Scores, score_folds
 from netwf_core.executors import LOCAL, Executor
 from netwf_core.methods import AUTO, PAPER_METHODS, require_weights
 from netwf_core.methods.problem import Problem
-from netwf_core.noise.sightings import ASSOCIATIONS
+from netwf_core.noise.trials import ASSOCIATIONS
 
 DEFAULT_FOLDS = 10
 

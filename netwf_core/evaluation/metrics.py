@@ -1,12 +1,23 @@
-"""Scores of estimates and of rankings, and their uncertainty over repeats."""
+"""Scores of estimates, against a reference or on hidden pairs, and their uncertainty."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import scipy.special
 
-from netwf_core._util.matrices import Array, Mask
+from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.progress import Progress, part, silent
+from netwf_core.data.network import Network
+from netwf_core.executors import LOCAL, Executor, Task
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.rivals.baselines import mean_imputation
+from netwf_core.methods.running import run
+
+Filters = Mapping[str, tuple[Problem, str]]
+"""A problem and a method for each name. The problems share one network."""
 
 
 def mean_squared_error(estimate: Array, reference: Array) -> float:
@@ -39,49 +50,6 @@ def paired_p_value(lower: Array, higher: Array) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking:
-    """How early a ranking finds the members of a benchmark.
-
-    Pairs with equal scores are taken together, so that their order never matters.
-
-    Attributes:
-        taken: The number of pairs down to each distinct score.
-        found: The members among them.
-    """
-
-    taken: Array
-    found: Array
-
-    @classmethod
-    def of(cls, scores: Array, members: Mask) -> "Ranking":
-        """Rank from the highest score."""
-        order = np.argsort(-scores)
-        ends = np.append(np.flatnonzero(np.diff(scores[order])), len(scores) - 1)
-        return cls(ends + 1.0, np.cumsum(members[order], dtype=float)[ends])
-
-    @property
-    def precision(self) -> Array:
-        return self.found / self.taken
-
-    @property
-    def recall(self) -> Array:
-        return self.found / self.found[-1]
-
-    @property
-    def chance(self) -> float:
-        return float(self.found[-1] / self.taken[-1])
-
-    def average_precision(self) -> float:
-        """The area under the precision–recall curve, as a sum of steps."""
-        return float(np.diff(self.recall, prepend=0) @ self.precision)
-
-    def enrichment(self, top: int) -> float:
-        """The members' share of the first `top` pairs, over their share of all."""
-        found = np.interp(top, np.append(0, self.taken), np.append(0, self.found))
-        return float(found / top / self.chance)
-
-
-@dataclass(frozen=True, eq=False)
 class Scores:
     """A table with one row for each snapshot or fold, and one column for each estimate."""
 
@@ -100,3 +68,36 @@ class Scores:
     def p_below(self, estimate: str, other: str) -> float:
         """The one-sided paired t-test that `estimate` scores below `other`."""
         return paired_p_value(self.table[estimate].to_numpy(), self.table[other].to_numpy())
+
+
+def score_folds(
+    filters: Filters,
+    folds: int,
+    seed: int = 0,
+    progress: Progress = silent,
+    executor: Executor = LOCAL,
+) -> Scores:
+    network = next(iter(filters.values()))[0].network
+    shuffled = np.random.default_rng(seed).permutation(network.measured_pairs())
+    tasks = [
+        Task(partial(_score_fold, network, hidden, filters), network.weights.size)
+        for hidden in np.array_split(shuffled, folds)
+    ]
+    return Scores(pd.DataFrame(executor.run(tasks, progress), index=range(1, folds + 1)))
+
+
+def _score_fold(
+    network: Network, hidden: Indices, filters: Filters, progress: Progress
+) -> dict[str, float]:
+    cells = np.unravel_index(hidden, network.shape)
+    weights = network.weights.copy()
+    weights[cells] = np.nan
+    if network.symmetric:
+        weights[cells[::-1]] = np.nan
+    blind = network.with_weights(weights)
+    predictions = {"mean-imputation": mean_imputation(blind)[cells]}
+    for index, (name, (problem, method)) in enumerate(filters.items()):
+        step = part(progress, index, len(filters))
+        predictions[name] = run(replace(problem, network=blind), method, step).weights[cells]
+    truth = network.weights[cells]
+    return {name: mean_squared_error(each, truth) for name, each in predictions.items()}

@@ -1,25 +1,40 @@
-"""The noise model that the data points to, and why."""
+"""The noise model that the data points to; or failing that, an upper limit on its noise."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from netwf_core._util.caching import remembered
+from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
+from netwf_core.adaptive.gravity import expected_weights
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, Inference, infer
 from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
-from netwf_core.evaluation import noise_level
+from netwf_core.evaluation.metrics import score_folds
+from netwf_core.methods.problem import Problem
+from netwf_core.methods.rivals.baselines import optimal_shrinker
 from netwf_core.noise import (
     Counts,
+    Homogeneous,
     Naive,
     NoiseModel,
 )
 
 OVERDISPERSED = 1.5
 """Counts that scatter this many times more than sampling explains are called overdispersed."""
+COUNTING_IS_NEGLIGIBLE = 100
+"""A `dispersion` above which the chance in counting is unlikely to be the main noise."""
+
+_FOLDS = 5
+_PAIRS_FOR_ONE_SPLIT = 500
+_ROUNDS_IF_ALL_GAPS = 14
+_SHORTEST_SIDE = 10
+_MOST_GAPS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,13 +103,13 @@ def estimated_level(network: Network, progress: Progress = silent) -> Suggestion
     if weights.size == 0 or weights.min() == weights.max():
         reason = "The measured pairs do not differ in weight, so no noise level can be estimated."
         return Suggestion(Naive.name, "none", reason)
-    if noise_level.suits_spectrum(network):
+    if suits_spectrum(network):
         source, how = "spectrum", "Taking away the network's main patterns leaves"
-        level = noise_level.spectral_level(network)
+        level = spectral_level(network)
     else:
         source = "held-out edges"
         how = "Hiding pairs and predicting them from the others leaves"
-        level = noise_level.held_out_level(network, progress)
+        level = held_out_level(network, progress)
     level = float(f"{level:.3g}")
     reason = (
         f"The data has no error bars, replicates or counts. {how} a variance of {level:g}, "
@@ -110,15 +125,109 @@ def _counts(found: Inference, network: Network, size: float) -> Suggestion:
     if repeats:
         known = ~np.isnan(repeats.variances + network.weights)
         expected = size * np.nanmean(repeats.samples[:, known], 0).sum() * repeats.multiple
-        dispersion = float(repeats.variances[known].sum() / expected) if expected > 0 else np.nan
+        excess = float(repeats.variances[known].sum() / expected) if expected > 0 else np.nan
         where, meaning = f"between {repeats.noun}", "The counts model understates their noise."
     else:
-        dispersion = noise_level.dispersion(found.dataset, size)
+        excess = dispersion(found.dataset, size)
         where = "around the network's patterns"
         meaning = "The excess may be real detail, or noise that the counts model leaves in."
-    if dispersion > OVERDISPERSED:
+    if excess > OVERDISPERSED:
         reason += (
-            f" They are overdispersed: they vary {dispersion:,.1f} times as much {where} as "
+            f" They are overdispersed: they vary {excess:,.1f} times as much {where} as "
             f"sampling alone explains. {meaning}"
         )
-    return Suggestion(Counts.name, "counts", reason, None if np.isnan(dispersion) else dispersion)
+    return Suggestion(Counts.name, "counts", reason, None if np.isnan(excess) else excess)
+
+
+def suits_spectrum(network: Network) -> bool:
+    """Many gaps, or one value in most cells, make singular values small whatever the noise."""
+    weights = network.weights[network.pairs()]
+    if min(network.shape) < _SHORTEST_SIDE or np.isnan(weights).mean() > _MOST_GAPS:
+        return False
+    return np.unique(weights, return_counts=True)[1].max() < weights.size / 2
+
+
+def spectral_level(network: Network) -> float:
+    """The level that the bulk of the singular values implies."""
+    gaps = np.isnan(network.weights)
+    if not network.bipartite and not network.has_self_links:
+        gaps |= np.eye(len(gaps), dtype=bool)
+    level = _bulk_variance(_completed(network, gaps), network.symmetric)
+    return min(level / (1 - float(gaps.mean())), network.moments[1])
+
+
+def _completed(network: Network, gaps: Mask) -> Array:
+    """The weights with a low-rank guess in `gaps`, where a poorer guess would look like noise."""
+    weights = np.where(gaps, network.moments[0], network.weights)
+    for _ in range(math.ceil(_ROUNDS_IF_ALL_GAPS * gaps.mean())):
+        noise = Homogeneous(_bulk_variance(weights, network.symmetric))
+        smooth = optimal_shrinker(Problem(network.with_weights(weights), noise, Settings()))
+        weights = np.where(gaps, smooth.weights, weights)
+    return weights
+
+
+def _bulk_variance(matrix: Array, symmetric: bool) -> float:
+    """The variance of the even noise that would have this median singular value.
+
+    Structure lifts only the first few. This is the estimator of Gavish & Donoho (2014).
+    """
+    sizes = np.linalg.svd(matrix, compute_uv=False, hermitian=symmetric)
+    median = float(np.median(sizes))
+    if median <= 1e-12 * sizes.max():
+        return 0.0
+    short, long = sorted(matrix.shape)
+    return median**2 / (long * _marchenko_pastur_median(short / long))
+
+
+def _marchenko_pastur_median(aspect: float) -> float:
+    # In terms of this angle, the density has no singularity at its edges.
+    edges = np.linspace(0, np.pi, 2001)
+    angles = (edges[1:] + edges[:-1]) / 2
+    values = 1 + aspect - 2 * np.sqrt(aspect) * np.cos(angles)
+    mass = np.cumsum(np.sin(angles) ** 2 / values)
+    return float(values[np.searchsorted(mass, mass[-1] / 2)])
+
+
+def held_out_level(network: Network, progress: Progress = silent) -> float:
+    """The error in predicting hidden pairs, by the best of a few quick predictors."""
+    gaps = np.isnan(network.weights)
+    measured = network.pairs() & ~gaps
+    if measured.sum() < 2 * _FOLDS:
+        return network.moments[1]
+    filters = {"netwf": (Problem.of(Dataset(network)), "netwf")}
+    scores = score_folds(filters, _FOLDS, progress=progress)
+    level = min(network.moments[1], *map(scores.mean, scores.estimates))
+    if gaps.mean() > _MOST_GAPS and measured.sum() >= _PAIRS_FOR_ONE_SPLIT:
+        # Among many gaps, those two stay near the mean however clear the structure is.
+        hidden = np.zeros(gaps.shape, dtype=bool)
+        hidden.flat[np.random.default_rng(0).permutation(network.measured_pairs())[::_FOLDS]] = True
+        guesses = _completed(network, gaps | (hidden | hidden.T if network.symmetric else hidden))
+        level = min(level, float(((guesses - network.weights)[hidden] ** 2).mean()))
+    return level
+
+
+def dispersion(data: Dataset, event_size: float) -> float:
+    """How many times more counts scatter around their structure than sampling would make them.
+
+    Residuals from the nodes' strengths and any covariates are scaled so that sampling gives them a
+    variance of 1. Sparse counts come out below 1, so this errs toward silence.
+    """
+    return remembered(data, "dispersion", lambda: _scatter(data)) / event_size
+
+
+def _scatter(data: Dataset) -> float:
+    network = data.network.without_outliers()
+    counts = np.nan_to_num(network.weights)
+    rows, columns = counts.sum(1), counts.sum(0)
+    active = np.ix_(rows > 0, columns > 0)
+    expected = np.outer(rows, columns)[active] / max(rows.sum(), np.finfo(float).tiny)
+    if min(expected.shape) < _SHORTEST_SIDE:
+        return np.nan
+    if data.covariates:
+        between = network.pairs() | network.pairs().T if network.symmetric else network.pairs()
+        expected = np.where(between, expected_weights(network, data.covariates), np.nan)[active]
+    residuals = np.nan_to_num((network.weights[active] - expected) / np.sqrt(expected))
+    if data.covariates:
+        # A few pairs far above what covariates explain are a finding, and no sign of more noise.
+        residuals = residuals.clip(max=np.quantile(np.abs(residuals), 0.95))
+    return _bulk_variance(residuals, network.symmetric)

@@ -1,26 +1,27 @@
-"""Error over the values of one setting, to find the best."""
+"""What other settings would do to the error: over the values of one, or for a given change."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Mask
-from netwf_core._util.progress import Progress, part, silent
+from netwf_core._util.progress import Progress, in_turn, part, silent
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.noise_choices import epsilon_steps
-from netwf_core.errors import ConvergenceError, InputError, choose
+from netwf_core.errors import ConvergenceError, InputError, choose, listed
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk, is_gain
 from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.methods import AUTO, OFFERED
+from netwf_core.methods import AUTO, METHODS, OFFERED
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import Filtered, times
 from netwf_core.methods.running import run
@@ -30,6 +31,7 @@ PARAMETERS = {"epsilon": "Epsilon", "noise": "Noise variance", "similarity": "Si
 """The fields of `Settings` that can be swept, and their titles."""
 
 REFERENCE = "the reference"
+_TOLERATED_RISE = 1.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,3 +217,57 @@ def _caveat(evidence: Evidence, risks: list[Risk]) -> str:
     if evidence.guessed:
         return "Ranking these values takes error bars, replicates, counts or a reference."
     return ""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A change is `worthwhile` if it is a real gain for some method, and a loss for none."""
+
+    worthwhile: bool
+    sentence: str
+
+
+def forecast(
+    dataset: Dataset,
+    settings: Settings,
+    changed: Settings,
+    methods: Sequence[str],
+    progress: Progress = silent,
+) -> Forecast:
+    """Compare the settings on the evidence of a verdict, for those methods that read the noise."""
+    readers = [name for name in methods if name in METHODS and "noise" in METHODS[name].reads]
+    if not readers:
+        return _unknown("none of these methods takes its noise from the settings")
+    if settings.filters_mean != changed.filters_mean and dataset.averaged() is not dataset:
+        return _unknown("it would filter other weights than these")
+    problems = [Problem.of(dataset, each) for each in (settings, changed)]
+    evidence = evidence_for(problems[0])
+    if evidence.guessed:
+        return _unknown("that takes error bars, replicates or counts")
+    if reason := evidence.obstacle():
+        return _unknown(reason)
+    ratios: dict[str, list[float]] = {name: [] for name in readers}
+    for (name, problem), step in in_turn(list(product(readers, problems)), progress):
+        try:
+            risk = evidence.risk(run(problem, name), step)
+        except (NoEvidenceError, ConvergenceError) as error:
+            return Forecast(False, str(error))
+        if risk.impossible:
+            return _unknown("the data contradicts the assumed noise")
+        ratios[name].append(risk.possible)
+    effects = listed(
+        f"from {times(before)} to {times(after)} for {METHODS[name].title}"
+        for name, (before, after) in ratios.items()
+    )
+    worthwhile = any(is_gain(*pair) for pair in ratios.values()) and all(
+        after < _TOLERATED_RISE * before for before, after in ratios.values()
+    )
+    ending = "" if worthwhile else " That is no clear gain, so it is not advised."
+    sentence = (
+        f"Where the raw network's error is 1, using it would take the error {effects}.{ending}"
+    )
+    return Forecast(worthwhile, sentence)
+
+
+def _unknown(reason: str) -> Forecast:
+    return Forecast(False, f"What using it would do to the error cannot be estimated: {reason}.")

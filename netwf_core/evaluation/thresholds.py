@@ -14,8 +14,7 @@ from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.problem import Problem
 from netwf_core.noise.adjustments import Averaged
 from netwf_core.noise.base import say_nothing
-from netwf_core.noise.correlations import fewest_samples, samples_in
-from netwf_core.noise.samples import Samples
+from netwf_core.noise.samples import Samples, fewest_samples, samples_in
 
 _MODERATE_CORRELATION = 0.3
 _LEAST_SIGNAL = 0.2

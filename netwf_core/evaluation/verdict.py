@@ -1,6 +1,7 @@
-"""Did filtering help? An answer from the user's data alone, never from a reference."""
+"""Did filtering help, by the user's data alone? And so, which result should they use?"""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -9,26 +10,15 @@ from netwf_core.data.settings import Settings
 from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import choose
+from netwf_core.evaluation.accuracy import REFERENCE
 from netwf_core.evaluation.assumptions import evidence_for
 from netwf_core.evaluation.automatic import apply_each
 from netwf_core.evaluation.risk import Evidence
-from netwf_core.evaluation.weighing import contradict_noise, is_judged_unasked, reconciled, weigh
-from netwf_core.methods import DEFAULT_METHODS, OFFERED
+from netwf_core.evaluation.weighing import reconciled, weigh
+from netwf_core.methods import AUTO, DEFAULT_METHODS, OFFERED, RAW
+from netwf_core.methods.comparison import title_of
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS, Filtered, Verdict
-
-__all__ = [
-    "CANNOT_TELL",
-    "HARMS",
-    "HELPS",
-    "Verdict",
-    "contradict_noise",
-    "is_judged_unasked",
-    "judge",
-    "judge_each",
-    "judge_result",
-    "reconciled",
-]
+from netwf_core.methods.record import HARMS, HELPS, Filtered, Verdict
 
 
 def judge(
@@ -105,3 +95,46 @@ def _verdict(
     if is_own:
         result.memo["verdict"] = verdict
     return verdict
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """Whether to use a result, in one sentence, and the reasons, a short paragraph each."""
+
+    sentence: str
+    reasons: tuple[str, ...]
+
+
+def recommendation(result: Filtered, verdict: Verdict | None) -> Recommendation:
+    """`verdict` is None while the result has not been judged."""
+    kind = result.problem.recognised.reason
+    title = title_of(AUTO if result.choice else result.method)
+    if verdict is None:
+        return Recommendation(f"The result is {title}, which has not been checked yet.", (kind,))
+    why = result.choice.reason.removeprefix(kind).strip() if result.choice else ""
+    if result.method == RAW:
+        sentence, stop, cure = (why or verdict.headline).partition(". ")
+        return Recommendation(sentence + stop.strip(), tuple(filter(None, (kind, cure))))
+    # The choice's own words are outdated if a reference has overruled it, or else may only repeat.
+    adds = result.choice and result.choice.verdict == verdict and verdict.outcome != HELPS
+    reasons = kind, verdict.headline, verdict.assumption, why if adds else ""
+    sentence = in_one_sentence(verdict, title, is_recommended=bool(result.choice))
+    return Recommendation(sentence, tuple(dict.fromkeys(filter(None, reasons))))
+
+
+def in_one_sentence(verdict: Verdict, title: str, is_recommended: bool) -> str:
+    """What to do with the filtered weights that are called `title`."""
+    by_reference = verdict.evidence == REFERENCE
+    if verdict.outcome == HARMS or verdict.may_harm:
+        better = "the raw weights" if is_recommended else title_of(AUTO)
+        harm = "may make" if verdict.may_harm else "makes" if by_reference else "probably makes"
+        return f"Use {better}, not {title}, which {harm} this network worse."
+    if verdict.outcome == HELPS and verdict.ratio is not None:
+        share = f"{min(max(1 - verdict.ratio, 0.01), 0.99):.0%}"
+        lead = f"Use {title}" if is_recommended else f"{title} helps"
+        if by_reference:
+            return f"{lead}: against the reference, it removes {share} of the squared error."
+        return f"{lead}: it removes an estimated {share} of the squared error."
+    if is_recommended:
+        return f"Use {title}: no harm was found, though the data cannot show a gain either."
+    return f"The data cannot tell whether {title} helps."

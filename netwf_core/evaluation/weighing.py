@@ -7,8 +7,8 @@ from dataclasses import replace
 from netwf_core._util.progress import Progress, silent
 from netwf_core.data.network import Network
 from netwf_core.errors import ConvergenceError
-from netwf_core.evaluation.noise_level import held_out_level
 from netwf_core.evaluation.risk import Evidence, NoEvidenceError, Risk
+from netwf_core.evaluation.suggestion import held_out_level
 from netwf_core.methods import METHODS, RAW
 from netwf_core.methods.record import (
     CANNOT_TELL,

@@ -13,7 +13,7 @@ from netwf_core._util.matrices import Mask
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.data.choices import BACKBONE, EXCESS, Choices
 from netwf_core.errors import InputError, NetWFError, choose
-from netwf_core.evaluation.verdict import is_judged_unasked
+from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.export import arrays, csv, excel, graph, groups, report
 from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
 from netwf_core.export.repeat import Origin, file_stem

@@ -40,13 +40,14 @@ from netwf_core.errors import InputError, choose
 from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges, why_no_rate
 from netwf_core.evaluation.thresholds import propose
-from netwf_core.evaluation.verdict import Verdict, is_judged_unasked, judge_each
+from netwf_core.evaluation.verdict import judge_each
+from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.export.layers import VARIANCE, Layers
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project, refuse_sources
 from netwf_core.methods import AUTO, OFFERED, RAW, require_weights, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.methods.record import Filtered
+from netwf_core.methods.record import Filtered, Verdict
 from netwf_core.uncertainty import standard_errors
 
 NODE_FORMATS = {".csv": "nodes-csv", ".xlsx": "nodes-xlsx"}

@@ -18,7 +18,7 @@ from netwf_core.data.choices import Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.accuracy import errors_of
 from netwf_core.evaluation.thresholds import threshold_counts
-from netwf_core.evaluation.verdict import is_judged_unasked
+from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
 from netwf_core.figures.excess import against_expected

@@ -4,7 +4,7 @@ import numpy as np
 
 from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.noise.correlations import samples_in
+from netwf_core.noise.samples import samples_in
 
 
 def settings_line(comparison: Comparison) -> str:

@@ -14,7 +14,7 @@ from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
-from netwf_core.noise.sightings import Sightings
+from netwf_core.noise.trials import Sightings
 
 
 class Record:

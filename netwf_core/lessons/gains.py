@@ -16,7 +16,7 @@ from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities,
 from netwf_core.methods import PAPER_METHODS
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.rivals.baselines import shrink_singular_values
-from netwf_core.methods.wiener.assembly import profile_kernel
+from netwf_core.methods.wiener.filter import profile_kernel
 from netwf_core.methods.wiener.similarity import Signal
 
 ASSUMED = Knob(

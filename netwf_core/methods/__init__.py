@@ -114,7 +114,7 @@ METHODS = {
     "ledoit-wolf": Method(
         "Ledoit-Wolf",
         "For correlations: draws them all toward zero, by a share that follows from their noise.",
-        _in("methods.rivals.ledoit_wolf", "ledoit_wolf"),
+        _in("methods.rivals.baselines", "ledoit_wolf"),
         reads=(),
         for_correlations=True,
         phrase="Ledoit-Wolf shrinkage",
@@ -147,7 +147,7 @@ METHODS = {
     "dyson": Method(
         "Dyson",
         "The Dyson equalizer: evens out the noise of rows and columns, then shrinks as OS does.",
-        _in("methods.rivals.dyson", "dyson_shrinker"),
+        _in("methods.rivals.baselines", "dyson_shrinker"),
         reads=(),
         phrase="the Dyson equalizer followed by singular value shrinkage",
         reference="Landa, B. & Kluger, Y. (2025). The Dyson equalizer: adaptive noise "

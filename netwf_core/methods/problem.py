@@ -1,13 +1,15 @@
 """What every method takes and returns."""
 
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from netwf_core._util.matrices import Array
+from netwf_core._util.progress import Progress
 from netwf_core.data.bursts import Bursts
 from netwf_core.data.covariates import Covariates
 from netwf_core.data.events import Events
@@ -18,7 +20,7 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import Inference, infer
 from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.datasets.series import Series
-from netwf_core.methods.fit import Fit
+from netwf_core.methods.explanation import Influence, Pair, Parts
 from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.noise import NoiseModel
 from netwf_core.noise.adjustments import Inflated, Rescaled
@@ -159,6 +161,36 @@ class Problem:
 
     def with_weights(self, weights: Array) -> "Problem":
         return replace(self, network=self.network.with_weights(weights))
+
+
+class Fit(ABC):
+    """Its numbers are on the scale that the method worked on.
+
+    Attributes:
+        quick: Whether `parts` is a look-up, and takes no further solve.
+    """
+
+    quick: ClassVar[bool] = True
+
+    @abstractmethod
+    def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
+        """Named parts that add up to a pair's estimate, the first being the starting point."""
+
+    @abstractmethod
+    def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
+        """One for each pair. Several at once may share some of the work."""
+
+    def rough(self) -> "Fit":
+        """With parts and influences just precise enough to be ranked, if that saves time."""
+        return self
+
+    def within(self, problem: Problem) -> "Fit":
+        """The fit as part of a result, which knows the nodes' names and the whole series."""
+        return self
+
+    def spread(self) -> Array | None:
+        """Each weight's posterior standard deviation, if it can be computed on demand."""
+        return None
 
 
 @dataclass(frozen=True, eq=False)

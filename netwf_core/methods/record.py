@@ -13,9 +13,8 @@ from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.methods import METHODS
-from netwf_core.methods.fit import Fit
 from netwf_core.methods.pair_posterior import PairPosterior
-from netwf_core.methods.problem import Problem
+from netwf_core.methods.problem import Fit, Problem
 from netwf_core.noise import NoiseModel
 
 HELPS, HARMS, CANNOT_TELL = "helps", "harms", "cannot tell"

@@ -7,12 +7,12 @@ from numbers import Real
 import numpy as np
 
 from netwf_core._util.matrices import Array, as_floats
-from netwf_core.data.correlation_matrix import reading_of
+from netwf_core.data.correlation_matrix import are_likely_correlations, reading_of
 from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import excess_of_tails, is_time_series, rows_per_sample
 from netwf_core.data.settings import check_flag
 from netwf_core.errors import InputError, choose
-from netwf_core.noise.base import CORRELATIONS, NoiseModel
+from netwf_core.noise.base import CORRELATIONS, ERROR_BARS, NoiseModel
 
 FEWEST_SAMPLES = 4
 
@@ -149,3 +149,39 @@ class Samples(NoiseModel):
     def scaled(self, factor: float) -> "Samples":
         worth = 1 / float(np.mean(1 / self.effective))
         return Samples(max(round(worth / factor), FEWEST_SAMPLES), None, self.fisher_z)
+
+
+def look_like_correlations(network: Network) -> bool:
+    return are_likely_correlations(network)
+
+
+def implied_samples(network: Network) -> Samples | None:
+    """The number of samples, if the matrix reveals it."""
+    reading = reading_of(network)
+    return Samples(reading.samples) if reading and reading.samples else None
+
+
+def samples_in(noise: NoiseModel | None) -> Samples | None:
+    """The samples that a noise model is, or was made from."""
+    return noise.origin if noise and isinstance(noise.origin, Samples) else None
+
+
+def samples_from(noise: NoiseModel, network: Network) -> Samples | None:
+    """As `samples_in`; or for error bars on correlations, the samples that would give them.
+
+    Such error bars may have the right size, but the errors are not independent.
+    """
+    if samples := samples_in(noise):
+        return samples
+    if noise.origin.kind != ERROR_BARS or not are_likely_correlations(network):
+        return None
+    some = Samples(100)
+    ratios = (each.variances(network)[network.pairs()] for each in (some, noise))
+    usual, stated = map(np.nanmean, ratios)
+    return Samples(max(round(1 + 99 * usual / stated), FEWEST_SAMPLES)) if stated > 0 else None
+
+
+def fewest_samples(network: Network) -> Samples:
+    """A cautious stand-in for a number of samples that is not known."""
+    reading = reading_of(network)
+    return Samples(max(int(reading.fewest_samples if reading else 0), FEWEST_SAMPLES))

@@ -6,15 +6,11 @@ from functools import partial
 from netwf_core._util.progress import Progress, in_turn
 from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.evaluation.confidence import why_no_rate
-from netwf_core.evaluation.verdict import (
-    Verdict,
-    contradict_noise,
-    is_judged_unasked,
-    judge_result,
-    reconciled,
-)
+from netwf_core.evaluation.verdict import judge_result
+from netwf_core.evaluation.weighing import contradict_noise, is_judged_unasked, reconciled
 from netwf_core.methods import AUTO
 from netwf_core.methods.comparison import Comparison
+from netwf_core.methods.record import Verdict
 from pages.session import results
 from pages.session.cache import RESULTS
 from pages.session.work import Computation, is_known, start, work

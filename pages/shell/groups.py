@@ -12,7 +12,7 @@ from netwf_core._util.matrices import Indices
 from netwf_core._util.progress import Progress, part
 from netwf_core.data.choices import ALL, BACKBONE
 from netwf_core.datasets.hypergraph import Hypergraph
-from netwf_core.evaluation.advice import in_one_sentence
+from netwf_core.evaluation.verdict import in_one_sentence
 from netwf_core.export import EVERY_FORMAT, file_stem, named
 from netwf_core.export.excel import MAX_ROWS
 from netwf_core.export.groups import GroupExport

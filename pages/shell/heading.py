@@ -5,9 +5,9 @@ from html import escape
 import streamlit as st
 
 from netwf_core.evaluation.accuracy import REFERENCE
-from netwf_core.evaluation.verdict import HARMS, Verdict
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.record import HARMS, Verdict
 from pages.session import results
 from pages.session.verdicts import CHECKING, Verdicts, in_background, own, weighed
 from pages.session.work import expect

@@ -14,7 +14,7 @@ from netwf_core.conclusions.tables import edge_table
 from netwf_core.data.choices import CONTENTS, EDGES, Choices
 from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
-from netwf_core.evaluation.verdict import contradict_noise
+from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.export import Export
 from netwf_core.figures.layers import backbone_layer
 from netwf_core.figures.network import draw

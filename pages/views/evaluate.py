@@ -10,9 +10,9 @@ from netwf_core.data.settings import Settings
 from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.errors import listed
 from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_bar_check, sweeps
-from netwf_core.evaluation.advice import forecast
 from netwf_core.evaluation.risk import NoEvidenceError
 from netwf_core.evaluation.suggestion import suggest_noise
+from netwf_core.evaluation.sweeps import forecast
 from netwf_core.figures import scores as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
 from netwf_core.methods import AUTO, OFFERED, RAW, with_weights

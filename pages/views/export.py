@@ -9,7 +9,7 @@ import streamlit as st
 from netwf_core._util.progress import silent
 from netwf_core.conclusions.excess import why_no_amounts, why_no_excess
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, CONTENTS, EDGES, EXCESS, PSN, Choices
-from netwf_core.evaluation.verdict import is_judged_unasked
+from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.export import FORMATS, Export, file_name, to_bytes
 from netwf_core.export.contents import NODE_FORMATS, needing_errors
 from netwf_core.methods.comparison import Comparison

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from netwf_core.conclusions.hubs import Hubs, find_hubs
-from netwf_core.evaluation.verdict import contradict_noise
+from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.figures.nodes import hub_chart
 from netwf_core.methods.comparison import Comparison
 from pages.session import results

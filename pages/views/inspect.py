@@ -15,7 +15,7 @@ from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
 from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.methods.movers import in_words
+from netwf_core.methods.explanation import in_words
 from netwf_core.methods.record import Filtered
 from pages.session import results
 from pages.session.workspace import Workspace, workspace

@@ -9,8 +9,8 @@ from typing import Any
 
 import streamlit as st
 
-from netwf_core.evaluation.verdict import Verdict
 from netwf_core.figures.network import Layer, Picture
+from netwf_core.methods.record import Verdict
 from pages.session.callbacks import on_click
 from pages.widgets import asset
 

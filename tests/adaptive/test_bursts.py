@@ -6,7 +6,8 @@ import pytest
 from netwf_core import Dataset, Network, denoise
 from netwf_core.adaptive import explain
 from netwf_core.data.events import Events
-from netwf_core.evaluation.verdict import HARMS, HELPS, judge_result
+from netwf_core.evaluation.verdict import judge_result
+from netwf_core.methods.record import HARMS, HELPS
 from tests.logs import simulated_log
 
 

@@ -5,8 +5,7 @@ from netwf_core import NetWFError, denoise, load_example
 from netwf_core.account import account
 from netwf_core.adaptive.account import OWN
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.methods.wiener.assembly import wiener_system
-from netwf_core.methods.wiener.fit import contributions
+from netwf_core.methods.wiener.filter import contributions, wiener_system
 from netwf_core.methods.wiener.similarity import Kernel
 
 PAIR = (2, 5)

@@ -143,7 +143,7 @@ def test_rough_solves_give_partners_the_same_reasons(monkeypatch):
     variances = np.random.default_rng(0).lognormal(-1, 0.5, (SIZE, SIZE))
     result = denoise(Network(scores(), NAMES), "netwf", variances + variances.T)
     exact = result.partners("g0n0", GROUP - 1)
-    monkeypatch.setattr("netwf_core.methods.wiener.fit._MANY_CELLS", 0)
+    monkeypatch.setattr("netwf_core.methods.wiener.filter._MANY_CELLS", 0)
     assert result.fit.rough().tolerance and result.partners("g0n0", GROUP - 1).equals(exact)
 
 

@@ -17,17 +17,17 @@ from netwf_core.datasets.dataset import Members
 from netwf_core.datasets.inference import look_like_counts
 from netwf_core.evaluation import automatic as choosing
 from netwf_core.evaluation.accuracy import accuracy
-from netwf_core.evaluation.advice import forecast
 from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.error_bar_check import obstacle
 from netwf_core.evaluation.risk import Risk
-from netwf_core.evaluation.sweeps import sweep
-from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge_result
+from netwf_core.evaluation.sweeps import forecast, sweep
+from netwf_core.evaluation.verdict import judge_result
 from netwf_core.evaluation.weighing import decided
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.export import Export, to_bytes
 from netwf_core.links.route import suits_links
 from netwf_core.methods import METHODS, for_any_weights, with_weights
+from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS
 
 EVEN = simulate(Recipe("blocks", 50))
 COUNTS = simulate(Recipe("hubs", 50, "counts", 0.5))

@@ -12,8 +12,8 @@ from netwf_core.comparison import compare
 from netwf_core.datasets.dataset import Members
 from netwf_core.evaluation.accuracy import REFERENCE, findings, lost_to_the_mean
 from netwf_core.evaluation.metrics import Scores
-from netwf_core.evaluation.verdict import HARMS, HELPS, Verdict
 from netwf_core.export import Export, to_bytes
+from netwf_core.methods.record import HARMS, HELPS, Verdict
 
 PRAISE = {"os": Verdict("os", HELPS, "OS helps.", "Counts.", "noisier copies", 0.5, 0.1, 0.3, 0.7)}
 

@@ -10,11 +10,12 @@ from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, NetWFError, Network, denoise
 from netwf_core._util.matrices import mirrored
 from netwf_core.data.settings import Settings
-from netwf_core.evaluation import snapshots
-from netwf_core.evaluation.verdict import CANNOT_TELL, HARMS, HELPS, judge, judge_result
+from netwf_core.evaluation import held_out
+from netwf_core.evaluation.verdict import judge, judge_result
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import METHODS, PAPER_METHODS, Method
 from netwf_core.methods.problem import Estimate
+from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS
 from netwf_core.noise import Correlated, FullCovariance, Homogeneous
 
 BLOCKS = simulate(Recipe("blocks", 60, seed=1))
@@ -178,12 +179,12 @@ def test_the_noise_model_never_holds_the_snapshot_that_scores_it(monkeypatch, no
         models.append(problem.noise.variances(problem.network))
         return run(problem, *more)
 
-    run = snapshots.run
-    monkeypatch.setattr(snapshots, "run", spy)
+    run = held_out.run
+    monkeypatch.setattr(held_out, "run", spy)
     assert netwf(data, Settings(noise=noise)).evidence == "held-out replicates"
     assert len(models) == 3
-    for held_out, variances in enumerate(models, 1):
-        rest = Correlated(np.delete(data.stack(), held_out, 0))
+    for left_out, variances in enumerate(models, 1):
+        rest = Correlated(np.delete(data.stack(), left_out, 0))
         np.testing.assert_allclose(variances, rest.variances(data.network))
 
 

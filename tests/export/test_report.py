@@ -8,9 +8,9 @@ import pytest
 from netwf_core import denoise, load_example, read
 from netwf_core.comparison import compare
 from netwf_core.data.settings import Settings
-from netwf_core.evaluation.verdict import HARMS, Verdict
 from netwf_core.export import Choices, Export, to_bytes
 from netwf_core.export.methods_text import methods_paragraph
+from netwf_core.methods.record import HARMS, Verdict
 from tests.export.cases import comparison, saved
 
 MARKUP = "</script><img src=x onerror=alert(1)>"

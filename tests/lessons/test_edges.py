@@ -4,7 +4,7 @@ import pytest
 from netwf_core import Dataset
 from netwf_core.lessons.edges import LABELS, SPREAD, EdgePair, three_groups
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.wiener.assembly import wiener_system
+from netwf_core.methods.wiener.filter import wiener_system
 
 
 def pair(directed, first, second, spread=SPREAD.default):

@@ -5,9 +5,8 @@ from benchmarks import draws as on_real_counts
 from netwf_core import correlate, denoise, denoise_series, load_example
 from netwf_core.errors import InputError, TooLargeError
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
-from netwf_core.methods.posterior import posterior
 from netwf_core.noise import Samples
-from netwf_core.uncertainty import standard_errors
+from netwf_core.uncertainty import posterior, standard_errors
 
 
 def counts(seed=0, **recipe):

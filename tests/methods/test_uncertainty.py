@@ -6,8 +6,7 @@ from netwf_core import NetWFError, denoise
 from netwf_core.examples.sandbox import NOISES, Recipe, simulate
 from netwf_core.methods import METHODS, for_any_weights, with_weights
 from netwf_core.methods.problem import Problem
-from netwf_core.methods.wiener.assembly import wiener_system
-from netwf_core.methods.wiener.fit import posterior_variances
+from netwf_core.methods.wiener.filter import posterior_variances, wiener_system
 from netwf_core.uncertainty import standard_errors
 from tests import cases
 

@@ -4,21 +4,25 @@ One half of the samples gives the estimates. The other half gives their shares i
 then shows how the true correlations lie around it.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
 import pandas as pd
+import scipy.linalg
 from numpy.random import Generator
+from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.optimize import nnls
+from scipy.spatial.distance import squareform
 
+from netwf_core._util.blas import scipy_threads
 from netwf_core._util.matrices import Array, Indices, scattered, slices
-from netwf_core._util.progress import Progress, silent, span
+from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.adaptive.sampling import Sample
 from netwf_core.data.correlation_matrix import fisher
+from netwf_core.data.network import Network
 from netwf_core.errors import listed
-from netwf_core.methods.correlation.estimates import OTHERS, estimates
-from netwf_core.methods.correlation.fit import BlendFit, PlainFit
 from netwf_core.methods.correlation.posterior import (
     AcrossHalves,
     Fishers,
@@ -27,7 +31,9 @@ from netwf_core.methods.correlation.posterior import (
     of_few_samples,
 )
 from netwf_core.methods.correlation.sampled import Sampled, nearest_valid
-from netwf_core.methods.problem import Estimate, Problem
+from netwf_core.methods.explanation import CALIBRATION, OWN, Influence, Pair, Parts
+from netwf_core.methods.problem import Estimate, Fit, Problem
+from netwf_core.noise import Samples
 from netwf_core.noise.mixture import Mixture
 from netwf_core.noise.normal import Normals
 
@@ -36,6 +42,13 @@ FEWEST_TO_SPLIT = 8
 _FEWEST_PAIRS = 10
 _SPLITS, _NODES_FOR_FEWEST_SPLITS, _SPLITS_FOR_NOISE = (4, 16), 500, 32
 _SAMPLE_SIZE, _BLOCK = 2500, 100_000
+MEASURED, OTHERS = "the measured correlations", "the other members"
+
+_RANKS = (1, 2, 4, 8, 16)
+_SHARPNESS = (3, 8, 20)
+_MOST_NODES, _MOST_TRIED = 200, 12
+_PULL = "The pull toward the mean correlation"
+_PARTS = {MEASURED: OWN, "their mean": "The mean correlation"}
 
 
 def blend(problem: Problem, progress: Progress = silent, others: Array | None = None) -> Estimate:
@@ -198,3 +211,135 @@ def _note(data: Sampled, shares: pd.Series) -> str:
     if not main:
         return f"No pattern in these correlations recurs in held-out {held}, so most are near zero."
     return f"The blend that best predicts held-out {held} is mostly {listed(main)}."
+
+
+def estimates(
+    matrix: Array, error: float, others: Array | None = None
+) -> Iterator[tuple[str, Array]]:
+    """Each one's kind and matrix, where `error` is the standard error of a weak correlation.
+
+    `others` are the correlations in the rest of a series, with NaN where it has none.
+    """
+    size = len(matrix)
+    yield MEASURED, matrix
+    if others is not None:
+        yield OTHERS, np.where(np.isnan(others), matrix, others).astype(matrix.dtype)
+    yield "their mean", np.full_like(matrix, (matrix.sum() - size) / (size * (size - 1)))
+    with scipy_threads(1):
+        values, vectors = scipy.linalg.eigh(
+            matrix, subset_by_index=(max(size - max(_RANKS), 0), size - 1), check_finite=False
+        )
+    for rank in (0, *_RANKS):
+        leading = (vectors * values)[:, ::-1][:, :rank] @ vectors[:, ::-1][:, :rank].T
+        if rank:
+            yield "the strongest patterns", leading
+        if rank in (0, 1, 4):
+            rest = matrix - leading
+            for limit in (error, 2 * error):
+                yield "the pairs that stand out", matrix - rest.clip(-limit, limit)
+    likeness = _likeness(matrix)
+    for sharpness in _SHARPNESS:
+        yield "the pairs between similar nodes", _among_similar(matrix, likeness, sharpness)
+    tree = linkage(squareform(1 - matrix, checks=False), "average")
+    yield "a tree of clusters", 1 - squareform(cophenet(tree).astype(matrix.dtype))
+
+
+def _likeness(matrix: Array) -> Array:
+    profiles = matrix / np.linalg.norm(matrix, axis=1, keepdims=True)
+    return profiles @ profiles.T
+
+
+def _among_similar(matrix: Array, likeness: Array, sharpness: float) -> Array:
+    """A weighted mean over pairs of distinct nodes. A node's opposite counts, with its sign."""
+    sizes = np.exp(sharpness * (np.abs(likeness) - 1))
+    kernel, totals = np.copysign(sizes, likeness), sizes.sum(1)
+    between = matrix - np.diag(np.diag(matrix))
+    return kernel @ between @ kernel / (np.outer(totals, totals) - sizes @ sizes.T).clip(1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class PlainFit(Fit):
+    """For too few pairs or samples to learn a pattern from."""
+
+    weights: Array
+
+    def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
+        own, final = float(raw.weights[pair]), float(self.weights[pair])
+        if np.isnan(own):
+            return {"The mean correlation": final}, None
+        return {OWN: own} | ({} if np.isclose(own, final) else {_PULL: final - own}), None
+
+    def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
+        return [Influence(*np.zeros((2, len(self.weights))))] * len(pairs)
+
+
+@dataclass(frozen=True, eq=False)
+class BlendFit(Fit):
+    """What the blend learnt.
+
+    Attributes:
+        shares: One for each of `estimates`, which are given `error`.
+        expected: The prior mean, beside the result in `weights`.
+        passed: For each split of the samples, how much of the noise in `added` reaches the result.
+        others: The correlations in the other members of a series.
+    """
+
+    network: Network
+    samples: Samples
+    shares: Array
+    error: float
+    expected: Array
+    weights: Array
+    passed: Array
+    added: Array
+    others: Array | None = None
+
+    def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
+        data, final = Sampled(self.network, self.samples), float(self.weights[pair])
+        if pair[0] == pair[1]:
+            return {OWN: final}, None
+        # Fisher's z is shared out as the correlation is.
+        stretch = final / np.tanh(final) if data.is_z and final else 1.0
+        parts, found = (
+            {"No correlation": 0.0},
+            estimates(data.matrix.astype(np.float32), self.error, self.others),
+        )
+        for share, (kind, each) in zip(self.shares, found, strict=True):
+            if share > 0:
+                name = _PARTS.get(kind, kind.capitalize())
+                parts[name] = parts.get(name, 0) + float(stretch * share * each[pair])
+        parts[OWN] = parts.get(OWN, 0) + final - float(self.expected[pair])
+        parts[CALIBRATION] = final - sum(parts.values())
+        return parts, None
+
+    def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
+        data = Sampled(self.network, self.samples)
+        return [self._influence(data, pair, step) for pair, step in in_turn(pairs, progress)]
+
+    def _influence(self, data: Sampled, pair: Pair, progress: Progress) -> Influence:
+        """Halve a node's correlations with the two, and see how far the blend follows."""
+        terms, ends = np.zeros(len(data.matrix)), list(pair)
+        if pair[0] == pair[1]:
+            return Influence(terms, terms)
+        sizes = np.abs(data.matrix[ends]).sum(0)
+        sizes[ends] = -1
+        nodes = np.r_[ends, np.argsort(-sizes)[: min(_MOST_NODES, len(sizes) - 2)]]
+        near = data.matrix[np.ix_(nodes, nodes)].astype(np.float32)
+        others = None if self.others is None else self.others[np.ix_(nodes, nodes)]
+
+        def blended(matrix: Array) -> float:
+            found = estimates(matrix, self.error, others)
+            return float(self.shares @ [each[0, 1] for _, each in found])
+
+        whole = blended(near)
+        for at, step in in_turn(range(2, min(2 + _MOST_TRIED, len(nodes))), progress):
+            step(0)
+            weaker = near.copy()
+            weaker[:2, at] = weaker[at, :2] = near[at, :2] / 2
+            terms[nodes[at]] = 2 * (whole - blended(weaker))
+        terms *= self._slope(data, pair)
+        return Influence(terms / 2, terms / 2)
+
+    def _slope(self, data: Sampled, pair: Pair) -> float:
+        """Of the weight on the correlation, which differ if the weights are Fisher's z."""
+        return float(np.cosh(self.weights[pair]) ** 2) if data.is_z else 1.0

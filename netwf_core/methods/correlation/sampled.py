@@ -14,8 +14,7 @@ from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import correlations_of, standardised
 from netwf_core.errors import InputError
 from netwf_core.methods.problem import Problem
-from netwf_core.noise.correlations import implied_samples, samples_in
-from netwf_core.noise.samples import NOT_CORRELATIONS, Samples
+from netwf_core.noise.samples import NOT_CORRELATIONS, Samples, implied_samples, samples_in
 
 _MOST_DRAWN = 1000
 _FILLING_RANK, _FILLING_ROUNDS = 8, 8

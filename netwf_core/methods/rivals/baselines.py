@@ -1,17 +1,22 @@
-"""What the paper compares its filter with."""
+"""The raw network, and the published methods that shrink a matrix's spectrum."""
 
 import numpy as np
+from dyson_equalizer.algorithm import compute_scaling_factors
 from numpy.typing import DTypeLike
 
 from netwf_core._util.eigen import decompose
 from netwf_core._util.matrices import Array, measured_mean
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.data.network import Network
+from netwf_core.data.sample_rows import standardised
+from netwf_core.methods.correlation.sampled import Sampled, made_valid
 from netwf_core.methods.problem import Estimate, Problem
 
 NOTHING_ABOVE_NOISE = "No singular value stands above the noise, so every weight is zero."
 
 _LARGE = 1500
+_ROUNDING = 1e-7
+"""Singular values below this share of the largest count as zero."""
 
 
 def shrink_singular_values(sizes: Array, shape: tuple[int, int], noise_variance: float) -> Array:
@@ -93,3 +98,53 @@ def mean_imputation(network: Network) -> Array:
         for axis in (1, 0)
     )
     return np.add.outer(rows, columns) / 2
+
+
+def dyson_shrinker(problem: Problem, progress: Progress = silent) -> Estimate:
+    """Scale rows and columns until the noise has variance 1, shrink the spectrum, and scale back.
+
+    The noise is read from the weights, so the noise model plays no part.
+    """
+    network = problem.network
+    weights = network.filled()
+    # A row or column of zeros has no noise to be scaled by.
+    active = np.ix_(weights.any(1), weights.any(0))
+    levels = noise_levels(weights[active])
+    if levels is None:
+        note = (
+            "Half of the singular values are zero, so the Dyson equalizer finds no noise, and "
+            "leaves the measured weights as they are."
+        )
+        return Estimate(weights, notes=(note,))
+    progress(0.5)
+    shrunk, rank = shrunk_matrix(weights[active] / levels, 1.0, network.symmetric)
+    weights[active] = shrunk * levels
+    return Estimate(weights, {"rank": rank}, () if rank else (NOTHING_ABOVE_NOISE,))
+
+
+def noise_levels(weights: Array) -> Array | None:
+    """Each cell's noise standard deviation, as a row's factor times a column's; None if none."""
+    if weights.size == 0:
+        return None
+    left, sizes, right = np.linalg.svd(weights, full_matrices=False)
+    if np.median(sizes) <= _ROUNDING * sizes[0]:
+        return None
+    rows, columns = compute_scaling_factors((left, sizes, right))
+    # Rounding can leave a faint row's factor at zero or just below.
+    return np.sqrt(np.outer(*(each.clip(_ROUNDING**2 * each.max()) for each in (rows, columns))))
+
+
+def ledoit_wolf(problem: Problem, progress: Progress = silent) -> Estimate:
+    """Shrink by the noise's share of the distance from the identity. Rows count as independent."""
+    data = Sampled.of(problem, "Ledoit-Wolf")
+    matrix, samples, size = data.matrix, data.samples, len(data.matrix)
+    total = float(np.sum(matrix**2))
+    if samples.observations is None:
+        scatter = size**2 + total  # Its expected value for normal data.
+    else:
+        lengths = np.sum(standardised(samples.observations) ** 2, axis=1)
+        scatter = float(np.mean(lengths**2)) - total
+    shrinkage = float(np.clip(scatter / samples.n / max(total - size, 1e-30), 0, 1))
+    weights = data.as_weights(made_valid((1 - shrinkage) * matrix))
+    note = f"Every correlation was drawn {shrinkage:.0%} of the way to zero."
+    return Estimate(weights, {"shrinkage": shrinkage}, (note,), noise=samples)

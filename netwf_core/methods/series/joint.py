@@ -24,8 +24,8 @@ from netwf_core.methods.series.borrowed import Borrowed, detours
 from netwf_core.methods.series.correlations import Typical
 from netwf_core.methods.series.pool import Pool, usual
 from netwf_core.methods.series.rule import Rule
-from netwf_core.noise.correlations import look_like_correlations, samples_in
 from netwf_core.noise.poisson import Poisson
+from netwf_core.noise.samples import look_like_correlations, samples_in
 
 ALONE = "It was filtered alone, since borrowing takes other snapshots, and no log scale."
 

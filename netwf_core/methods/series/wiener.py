@@ -14,8 +14,7 @@ from netwf_core._util.matrices import Array, mean_and_variance, measured_mean
 from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError
 from netwf_core.methods.problem import Estimate, Problem
-from netwf_core.methods.wiener.assembly import _kernels
-from netwf_core.methods.wiener.filter import wiener_filter
+from netwf_core.methods.wiener.filter import _kernels, wiener_filter
 from netwf_core.methods.wiener.similarity import Kernel, Signal, profile_similarity
 from netwf_core.noise.base import mean_known
 

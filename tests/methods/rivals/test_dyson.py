@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from netwf_core import denoise
-from netwf_core.methods.rivals.dyson import noise_levels
+from netwf_core.methods.rivals.baselines import noise_levels
 
 
 def uneven(shape):

@@ -3,7 +3,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from netwf_core import denoise
-from netwf_core.evaluation.metrics import Ranking
+from netwf_core.evaluation.benchmarks import Ranking
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods.rivals.enhancement import transitions
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from netwf_core import Network, denoise
 from netwf_core.methods.wiener import similarity
-from netwf_core.methods.wiener.assembly import profile_kernel
+from netwf_core.methods.wiener.filter import profile_kernel
 
 
 def network(seed=0):

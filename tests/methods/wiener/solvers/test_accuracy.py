@@ -9,7 +9,7 @@ from netwf_core import Network, denoise
 from netwf_core._util.matrices import mirrored
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods.rivals import baselines
-from netwf_core.methods.wiener.solvers import uneven
+from netwf_core.methods.wiener import solvers
 from netwf_core.noise import Correlated
 
 SIZE = 210
@@ -62,7 +62,7 @@ def by_the_papers_solver():
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-6])
 def test_the_residual_bounds_the_error(monkeypatch, by_the_papers_solver, tolerance, sure_way):
     if sure_way:
-        monkeypatch.setattr(uneven, "solve_by_correction", lambda system, noise: None)
+        monkeypatch.setattr(solvers, "solve_by_correction", lambda system, noise: None)
     result = denoise(WEIGHTS, "netwf", noise=VARIANCES, tolerance=tolerance)
     assert error(result, by_the_papers_solver) <= result.diagnostics["residual"] <= tolerance
 

@@ -7,18 +7,29 @@ which makes E indefinite: convergence is then not assured, but usually takes a h
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from math import exp, log, sqrt
 
 import numpy as np
+import scipy.linalg
 from scipy.optimize import brentq
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, strips
-from netwf_core._util.progress import Progress
+from netwf_core._util.progress import Progress, rising
+from netwf_core.errors import TooLargeError, choose
 from netwf_core.methods.wiener.similarity import Kernel, Signal
-from netwf_core.methods.wiener.solvers.closed_form import EvenFilter, even_estimate
-from netwf_core.methods.wiener.solvers.iteration import Gauge, conjugate_gradients
-from netwf_core.methods.wiener.solvers.system import MAX_CONTRAST, Solution, System, singular
+from netwf_core.methods.wiener.system import (
+    MAX_CONTRAST,
+    EvenFilter,
+    Gauge,
+    Solution,
+    System,
+    conjugate_gradients,
+    even_estimate,
+    singular,
+    solve_closed_form,
+)
 from netwf_core.noise.covariance import Factored
 
 _MAX_CONTRAST = 1e10
@@ -30,6 +41,7 @@ _PATIENCE = 3000
 _QUICK_RATE = 0.4
 _KEPT_CELLS = 2**22
 """Up to this size E is kept; beyond it, memory counts for more than working it out again."""
+MAX_DIRECT_CELLS = 15_000
 
 
 def solve_by_correction(system: System, noise: Factored) -> Solution | None:
@@ -250,3 +262,71 @@ def _solve_on_modes(system: System, independent: Array) -> Solution:
         cure="Raise epsilon, which evens out the noise, or allow more iterations.",
     )
     return Solution(signal.to_cells(root * modes), "precision-cg", iterations, residual)
+
+
+def solve_direct(system: System) -> Solution:
+    """Write out the cells × cells system and factor it: memory of order nodes⁴."""
+    observed, signal = system.observed, system.signal
+    work = f"The direct solver, on {observed.size:,} cells,"
+    size = 2 * 8.0 * observed.size**2
+    cure = "Use the solver 'auto' with variances or snapshots as the noise."
+    if observed.size > MAX_DIRECT_CELLS:
+        raise TooLargeError(
+            f"{work} would need {size / 1e9:,.1f} GB of memory; it takes at most "
+            f"{MAX_DIRECT_CELLS:,} cells. {cure}"
+        )
+    memory.require(size, work, cure)
+    matrix = np.kron(signal.variance * signal.left.matrix(), signal.right.matrix())
+    system.noise.add_to(matrix)
+    largest = np.diag(matrix).max()
+    try:
+        factor = scipy.linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+    except np.linalg.LinAlgError as error:
+        raise singular() from error
+    # Rounding can let a singular matrix through with a pivot just above zero.
+    if np.diag(factor[0]).min() ** 2 < 1e-13 * min(largest, signal.variance):
+        raise singular()
+    solution = scipy.linalg.cho_solve(factor, observed.ravel()).reshape(observed.shape)
+    return Solution(_estimate(system, solution), "direct")
+
+
+def solve_cg(system: System) -> Solution:
+    """Conjugate gradients with no preconditioner, applying Cu as two matrix products."""
+    signal = system.signal
+    # Dividing the system by s² keeps its products in range, whatever the unit of the weights.
+    solution, iterations, residual = conjugate_gradients(
+        system,
+        lambda cells: (signal.times(cells) + system.noise.times(cells)) / signal.variance,
+        system.observed,
+        cure="Use the solver 'auto', raise epsilon, or allow more iterations.",
+    )
+    return Solution(_estimate(system, solution / signal.variance), "cg", iterations, residual)
+
+
+def _estimate(system: System, solution: Array) -> Array:
+    """Cu x, unless x is so large that the product is mostly rounding."""
+    largest_term = system.signal.spectrum.max() * np.abs(solution).max()
+    if largest_term > MAX_CONTRAST * np.abs(system.observed).max():
+        raise singular()
+    return system.signal.times(solution)
+
+
+def _solve_by_structure(system: System) -> Solution:
+    if not isinstance(system.noise, Factored):
+        return solve(system, "direct")
+    return solve(system, "precision-cg" if system.noise.uniform_level is None else "closed-form")
+
+
+SOLVERS: dict[str, Callable[[System], Solution]] = {
+    "auto": _solve_by_structure,
+    "closed-form": solve_closed_form,
+    "precision-cg": solve_precision_cg,
+    "direct": solve_direct,
+    "cg": solve_cg,
+}
+
+PAPER_SOLVERS = ("direct", "cg")
+
+
+def solve(system: System, solver: str = "auto") -> Solution:
+    return choose(SOLVERS, solver, "solver")(replace(system, progress=rising(system.progress)))

@@ -1,20 +1,63 @@
-"""The other nodes that moved a pair's estimate, as a table and in words."""
+"""The pieces of which any method explains a pair's estimate, and the nodes that moved it."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from netwf_core._util.display import number
+from netwf_core._util.matrices import Array
 from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.errors import listed
-from netwf_core.methods.fit import Influence, Pair
 
+Pair = tuple[int, int]
+
+OWN = "Own measurement"
+"""The part of an estimate that comes from the pair's own weight."""
+CALIBRATION = "Calibration"
+"""What is left of an estimate once the parts that have a meaning are taken out."""
 COLUMNS = ["node", "adds", "through"]
 
 _LISTED, _NAMED = 10, 3
 _NEGLIGIBLE = 1e-3
 _SLIGHT = 0.2
 """What is less than this share of the largest effect is not worth a mention."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """The measurements behind a NetWF estimate.
+
+    Attributes:
+        like_row: The similarity of the rows that are most like the pair's, by position.
+        like_column: The same for its column.
+        among_look_alikes: What each measurement between those, or the pair's ends, contributes.
+        largest: The measurements that contribute most, in the whole network.
+        influence: What `Fit.influences` would give, without solving again.
+    """
+
+    like_row: pd.Series
+    like_column: pd.Series
+    among_look_alikes: pd.DataFrame
+    largest: pd.DataFrame
+    influence: "Influence"
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """About how much higher a pair's estimate is for each other measurement of its two nodes.
+
+    Attributes:
+        in_row: By column, for the measurements of the pair's first node.
+        in_column: By row, for those of its second.
+    """
+
+    in_row: Array
+    in_column: Array
+
+
+Parts = tuple[dict[str, float], Sources | None]
 
 
 def movers(raw: Network, pair: Pair, influence: Influence) -> pd.DataFrame:
