@@ -3,6 +3,7 @@ import pytest
 import scipy.stats
 
 from netwf_core.evaluation import metrics
+from netwf_core.evaluation.benchmarks import Ranking
 
 
 def test_errors_skip_cells_that_the_reference_lacks():
@@ -20,12 +21,12 @@ def test_the_paired_test_is_scipys():
 
 
 def test_a_ranking_worked_by_hand():
-    ranking = metrics.Ranking.of(np.array([4.0, 3, 2, 1]), np.array([True, False, True, False]))
+    ranking = Ranking.of(np.array([4.0, 3, 2, 1]), np.array([True, False, True, False]))
     assert ranking.average_precision() == pytest.approx((1 + 2 / 3) / 2)
     assert (ranking.enrichment(1), ranking.enrichment(2)) == (2, 1)
 
 
 @pytest.mark.parametrize("members", [[1, 0, 0, 0], [0, 0, 0, 1]])
 def test_ties_score_as_chance_in_any_order(members):
-    ranking = metrics.Ranking.of(np.zeros(4), np.array(members, dtype=bool))
+    ranking = Ranking.of(np.zeros(4), np.array(members, dtype=bool))
     assert (ranking.average_precision(), ranking.enrichment(2)) == (0.25, 1)
