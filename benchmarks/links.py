@@ -11,7 +11,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from benchmarks.tables import publish
 from netwf_core import score_links
 from netwf_core.datasets.graph import Graph
-from netwf_core.links.sampling import random_pairs
+from netwf_core.links.learning import random_pairs
 
 GRAPHS = {"usair": "Flights", "ns": "Co-authors", "yeast": "Proteins", "power": "Power grid"}
 SPLITS, SPLITS_WITH_FALSE_LINKS = 10, 3

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from netwf_core.evaluation.verdict import judge
     from netwf_core.examples import load_example
     from netwf_core.io import read
-    from netwf_core.links.scoring import score_links
+    from netwf_core.links.ranking import score_links
     from netwf_core.result import Result
     from netwf_core.series import denoise_series
 
@@ -50,7 +50,7 @@ _MODULES = {
     "judge": "evaluation.verdict",
     "load_example": "examples",
     "read": "io",
-    "score_links": "links.scoring",
+    "score_links": "links.ranking",
 }
 
 

@@ -75,3 +75,8 @@ def listed(parts: Iterable[str]) -> str:
     """The parts in a sentence: a, b and c."""
     *first, last = parts
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 pair" or "1,200 pairs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

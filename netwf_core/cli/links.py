@@ -69,8 +69,8 @@ def run(arguments: Namespace) -> int:
     from netwf_core.export.links import GRAPH_WRITERS, TABLE_WRITERS, writer_for
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.project import refuse_sources
+    from netwf_core.links.ranking import score_links
     from netwf_core.links.rates import Rates
-    from netwf_core.links.scoring import score_links
 
     top, node = _checked_top(arguments), arguments.node
     rates = vars(Rates(arguments.missed, arguments.false))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -52,7 +53,7 @@ def may_be_scores(weights: Array, title: str) -> bool:
     return bool(values.std() < 0.6 * values.mean() and np.mean(values == values.min()) < 1 / 3)
 
 
-def weight_attributes(graph: Any) -> tuple[list[Hashable], list[Hashable]]:
+def _weight_attributes(graph: nx.Graph) -> tuple[list[Hashable], list[Hashable]]:
     """A networkx graph's edge attributes that are named like weights, and its other numbers."""
     names, numeric = {}, set()
     for *_, attributes in graph.edges(data=True):
@@ -69,12 +70,14 @@ def weight_attributes(graph: Any) -> tuple[list[Hashable], list[Hashable]]:
     return named, [n for n, key in keys.items() if not (n in named or _NO_WEIGHT.fullmatch(key))]
 
 
-def weighted_edges(graph: nx.Graph, needs_weights: bool = True) -> tuple[Indices, Indices, Array]:
-    """Each pair once: the positions of its ends among the nodes, and its weight.
+def edge_list(
+    graph: nx.Graph, bipartite: bool | None, needs_weights: bool = True
+) -> tuple[list[Any], list[Any], Indices, Indices, Array]:
+    """A networkx graph's rows and columns, and then the row, column and weight of each pair.
 
     With `needs_weights`, numbers under an unknown name are not passed over for weights of 1.
     """
-    named, others = weight_attributes(graph)
+    named, others = _weight_attributes(graph)
     if len(named) > 1 or (needs_weights and others and not named):
         first = (named or others)[0]
         raise InputError(
@@ -100,4 +103,16 @@ def weighted_edges(graph: nx.Graph, needs_weights: bool = True) -> tuple[Indices
         )
     merged = pairs.sum(min_count=1) if how == "sum" else pairs.mean()
     sources, targets = (merged.index.get_level_values(end).to_numpy(np.intp) for end in (0, 1))
-    return sources, targets, merged.to_numpy()
+    if not bipartite:
+        return list(graph), list(graph), sources, targets, merged.to_numpy()
+    sides = [side for _, side in graph.nodes(data="bipartite")]
+    is_row = np.array([side == 0 for side in sides], dtype=bool)
+    if set(sides) != {0, 1} or (is_row[sources] == is_row[targets]).any():
+        raise InputError(
+            "A bipartite graph needs the attribute 'bipartite', 0 or 1, on every node, and no "
+            "edge within a side."
+        )
+    within_side = np.where(is_row, np.cumsum(is_row), np.cumsum(~is_row)) - 1
+    rows, columns = within_side[np.where(is_row[sources], [sources, targets], [targets, sources])]
+    labels = list(compress(graph, is_row)), list(compress(graph, ~is_row))
+    return *labels, rows, columns, merged.to_numpy()

@@ -31,6 +31,9 @@ from netwf_core.data.gaps import usual_range
 from netwf_core.data.node_order import order_of_matrix
 from netwf_core.errors import InputError, some
 
+Labels = tuple[tuple[str, ...], tuple[str, ...]]
+"""Those of the rows, and those of the columns."""
+
 _FEWEST_BINARY_COPIES, _NEARLY_ALL = 10, 0.9
 _FEWEST_MULTIPLES = 10
 _STRAY_SHARE = 0.01
@@ -47,6 +50,11 @@ class Labelled:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
+
+    @property
+    def offset(self) -> int:
+        """Where the columns start among `nodes`."""
+        return len(self.rows) if self.bipartite else 0
 
     @property
     def symmetric(self) -> bool:
@@ -115,8 +123,10 @@ class Network(Labelled):
                     f"A {describe_shape(matrix.shape)} matrix with no labels can only be "
                     "bipartite. Allow that, or label its rows and columns."
                 )
-            matrix, row_labels = _on_one_node_set(matrix, row_labels, column_labels)
-            column_labels = row_labels
+            nodes = tuple(dict.fromkeys(row_labels + column_labels))
+            if row_labels != column_labels:
+                matrix = _reindexed(matrix, (row_labels, column_labels), (nodes, nodes), np.nan)
+            row_labels = column_labels = nodes
             if not directed and not equals_transpose(matrix):
                 directed = directed is None and not is_symmetric(matrix)
                 matrix = matrix if directed else average_directions(matrix)
@@ -316,9 +326,8 @@ class Network(Labelled):
 
     def aligned_to(self, other: "Network", absent: float = np.nan) -> Array:
         """These weights in the order of `other`'s labels, `absent` where a label is missing."""
-        if (self.rows, self.columns) == (other.rows, other.columns):
-            return self.weights
-        return _reindexed(self.weights, self.rows, self.columns, other.rows, other.columns, absent)
+        old, new = (self.rows, self.columns), (other.rows, other.columns)
+        return self.weights if old == new else _reindexed(self.weights, old, new, absent)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.weights, index=list(self.rows), columns=list(self.columns))
@@ -366,30 +375,11 @@ def _checked_labels(labels: Iterable[object] | None, count: int, axis: str) -> t
     return texts
 
 
-def _on_one_node_set(
-    matrix: Array, rows: tuple[str, ...], columns: tuple[str, ...]
-) -> tuple[Array, tuple[str, ...]]:
-    if rows == columns:
-        return matrix, rows
-    nodes = tuple(dict.fromkeys(rows + columns))
-    return _reindexed(matrix, rows, columns, nodes, nodes, np.nan), nodes
-
-
-def _reindexed(
-    matrix: Array,
-    rows: tuple[str, ...],
-    columns: tuple[str, ...],
-    new_rows: tuple[str, ...],
-    new_columns: tuple[str, ...],
-    absent: float,
-) -> Array:
-    row_at, column_at = _positions(rows, new_rows), _positions(columns, new_columns)
-    result = matrix[np.ix_(row_at, column_at)]
-    result[row_at < 0] = absent
-    result[:, column_at < 0] = absent
+def _reindexed(matrix: Array, old: Labels, new: Labels, absent: float) -> Array:
+    rows, columns = (
+        pd.Index(have, object).get_indexer(pd.Index(wanted, object))
+        for have, wanted in zip(old, new, strict=True)
+    )
+    result = matrix[np.ix_(rows, columns)]
+    result[rows < 0] = result[:, columns < 0] = absent
     return result
-
-
-def _positions(labels: tuple[str, ...], wanted: tuple[str, ...]) -> Indices:
-    position = {label: index for index, label in enumerate(labels)}
-    return np.array([position.get(label, -1) for label in wanted], dtype=np.intp)

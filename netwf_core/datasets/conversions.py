@@ -10,8 +10,8 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array
-from netwf_core.data.edge_weights import weighted_edges
-from netwf_core.data.frames import aligned_values, network_from_frame
+from netwf_core.data.edge_weights import edge_list
+from netwf_core.data.frames import network_from_frame
 from netwf_core.data.gaps import (
     AS_TRIANGLE,
     AS_ZEROS,
@@ -29,8 +29,6 @@ from netwf_core.data.settings import check_flag
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError
 from netwf_core.noise import NoiseModel, PerEdge, with_orientations
-
-__all__ = ["aligned_values", "as_dataset", "converted"]
 
 _AS_IT_STANDS = "give Network(weights, labels), which is taken as it stands."
 
@@ -102,30 +100,14 @@ def _understood(written: Network, directed: bool | None) -> tuple[Array, bool | 
 
 
 def _from_graph(graph: nx.Graph, bipartite: bool | None) -> Network:
-    nodes = list(graph)
-    memory.require(
-        16.0 * len(nodes) ** 2,
-        f"A graph of {len(nodes):,} nodes",
-        f"Keep fewer nodes. {WITHOUT_A_MATRIX}",
-    )
-    sources, targets, values = weighted_edges(graph)
-    weights = np.zeros((len(nodes), len(nodes)))
-    weights[sources, targets] = values
-    if not graph.is_directed():
+    work, cure = f"A graph of {len(graph):,} nodes", f"Keep fewer nodes. {WITHOUT_A_MATRIX}"
+    memory.require(16.0 * len(graph) ** 2, work, cure)
+    rows, columns, sources, targets, values = edge_list(graph, bipartite)
+    weights = np.zeros((len(rows), len(columns)))
+    np.add.at(weights, (sources, targets), values)
+    if not (bipartite or graph.is_directed()):
         weights[targets, sources] = values
-    if not bipartite:
-        return Network(weights, nodes, directed=True, bipartite=False)
-    sides = [side for _, side in graph.nodes(data="bipartite")]
-    first = np.array([side == 0 for side in sides], dtype=bool)
-    if set(sides) != {0, 1} or weights[np.equal.outer(first, first)].any():
-        raise InputError(
-            "A bipartite graph needs the attribute 'bipartite', 0 or 1, on every node, and no "
-            "edge within a side."
-        )
-    across = np.ix_(first, ~first)
-    both_ways = weights + weights.T if graph.is_directed() else weights
-    rows, columns = ([nodes[i] for i in side.ravel()] for side in across)
-    return Network(both_ways[across], rows, columns, bipartite=True)
+    return Network(weights, rows, columns, directed=True, bipartite=bool(bipartite))
 
 
 def _as_kind(dataset: Dataset, directed: bool | None, bipartite: bool | None) -> Dataset:

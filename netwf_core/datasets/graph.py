@@ -118,11 +118,6 @@ class Graph(Labelled):
         return self.only(kept)
 
     @property
-    def offset(self) -> int:
-        """Where the columns start among `nodes`."""
-        return len(self.rows) if self.bipartite else 0
-
-    @property
     def weighted(self) -> bool:
         return bool((self.weights != self.weights[:1]).any())
 
@@ -157,6 +152,11 @@ class Graph(Labelled):
 
     def pairs_of(self, keys: Indices) -> tuple[Indices, Indices]:
         return np.divmod(keys, len(self.columns))
+
+    def ends_of(self, keys: Indices) -> Indices:
+        """2 × pairs: the positions of their two ends among `nodes`."""
+        rows, columns = self.pairs_of(keys)
+        return np.array([rows, columns + self.offset])
 
     def find(self, keys: Indices) -> Indices:
         """Each pair's place among the links, or -1 if it is not linked."""

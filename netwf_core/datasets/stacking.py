@@ -103,19 +103,8 @@ def _stacked(
     if all(isinstance(each, nx.Graph) for each in given):
         parts = _with_gaps(parts, given, series == "replicates")
     networks = [part.network for part in parts]
-    shapes = {network.shape for network in networks}
-    unlabelled = [
-        (
-            not has_labels(getattr(each, "axes", None))
-            and hasattr(each, "__len__")
-            and not hasattr(each, "nodes")
-        )
-        or hasattr(each, "toarray")
-        for each in given
-    ]
-    if len({network.bipartite for network in networks}) > 1 or (
-        any(unlabelled) and len(shapes) > 1
-    ):
+    shapes, kinds = {each.shape for each in networks}, {each.bipartite for each in networks}
+    if len(kinds) > 1 or (len(shapes) > 1 and not all(map(_is_labelled, given))):
         raise InputError(
             "The members differ in shape, so their nodes cannot be matched. Label the nodes, as a "
             "DataFrame does, or give every member the same ones with NaN for those it lacks."
@@ -145,30 +134,28 @@ def _stacked(
     )
 
 
+def _is_labelled(given: Any) -> bool:
+    if isinstance(given, pd.DataFrame):
+        return has_labels((given.index, given.columns))
+    return isinstance(given, Dataset | Network | nx.Graph)
+
+
 def _with_gaps(parts: list[Dataset], graphs: Sequence[nx.Graph], replicates: bool) -> list[Dataset]:
     """A score that one graph lacks and another has was not measured, whereas a count is 0."""
     networks = [part.network for part in parts]
     counted = all(are_natural(each.weights) for each in networks)
     if counted or not (replicates or any(each.signed for each in networks)):
         return parts
-    linked = {(str(u), str(v)) for graph in graphs for u, v in graph.edges()}
-    gapped = []
-    for part, graph in zip(parts, graphs, strict=True):
-        network, own = part.network, {(str(u), str(v)) for u, v in graph.edges()}
-        lacking = (
-            linked - own
-            if network.directed
-            else {
-                (u, v)
-                for pair in linked
-                for u, v in (pair, pair[::-1])
-                if not {(u, v), (v, u)} & own
-            }
-        )
-        rows, columns = (
-            pd.Index(axis).get_indexer([pair[end] for pair in lacking])
-            for end, axis in enumerate((network.rows, network.columns))
-        )
+    listed = []
+    for network, graph in zip(networks, graphs, strict=True):
+        both_ways = not (network.directed and graph.is_directed())
+        edges = {(str(u), str(v)) for u, v in graph.edges()}
+        listed.append(edges | {(v, u) for u, v in edges} if both_ways else edges)
+    anywhere, gapped = set().union(*listed), []
+    for part, network, own in zip(parts, networks, listed, strict=True):
+        lacking = list(anywhere - own)
+        rows = pd.Index(network.rows).get_indexer([source for source, _ in lacking])
+        columns = pd.Index(network.columns).get_indexer([target for _, target in lacking])
         weights, known = network.weights.copy(), (rows >= 0) & (columns >= 0)
         weights[rows[known], columns[known]] = np.nan
         gapped.append(replace(part, network=network.with_weights(weights)))

@@ -6,18 +6,18 @@ away, and a user's graph rarely lists such nodes.
 """
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy.stats import binom, mannwhitneyu
 
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Indices, Mask
 from netwf_core._util.progress import Progress, in_turn, span
 from netwf_core.datasets.graph import Graph
 from netwf_core.links.candidates import candidates
-from netwf_core.links.features import Features
-from netwf_core.links.learning import Learner, Lesson, Pairs, folds, in_parts
-from netwf_core.links.sampling import random_pairs
+from netwf_core.links.learning import Classifier, deal_folds, random_pairs
 
 _ENOUGH_HIDDEN, _MOST_TRIALS = 100, 5
 _ENOUGH_TO_LEARN = 10_000
@@ -26,6 +26,7 @@ _BY_LUCK = 0.001
 _LEAST_LIFT = 2
 """How many times the odds of chance the top candidates must reach."""
 _POINTS = 30
+_CURVE = ["top", "precision", "shared_neighbours", "chance"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,38 +92,29 @@ def percent(share: float) -> str:
 
 @dataclass(frozen=True)
 class _Trial:
-    """`hits` and `baseline_hits` say, in each ranking's order, which candidates were hidden."""
+    """`hits` says which candidates were hidden, in our order and in that of the simple index."""
 
     hidden: int
     hits: Mask
-    baseline_hits: Mask
     chance: float
     auc: float
 
 
-def gather(graph: Graph, random: np.random.Generator, progress: Progress) -> Evidence:
-    parts = folds(graph, random)
-    parts = parts[: min(-(-_ENOUGH_HIDDEN // len(parts[0])), _MOST_TRIALS)]
-    tried = [_trial(graph, part, random, report) for part, report in in_turn(parts, progress)]
+def gather(graph: Graph, random: Generator, progress: Progress) -> Evidence:
+    folds = deal_folds(graph, random)
+    folds = folds[: min(ceil(_ENOUGH_HIDDEN / len(folds[0])), _MOST_TRIALS)]
+    tried = [_trial(graph, fold, random, report) for fold, report in in_turn(folds, progress)]
     trials = [trial for trial in tried if trial]
     baseline = "paths of three steps" if graph.bipartite else "shared neighbours"
     if not trials:
-        empty = pd.DataFrame(columns=["top", "precision", "shared_neighbours", "chance"])
+        empty = pd.DataFrame(columns=_CURVE)
         return Evidence("cannot tell", 0, 0, 0.0, 0.0, 0.0, 0.5, empty, baseline)
     hidden = round(float(np.mean([trial.hidden for trial in trials])))
     chance = float(np.mean([trial.chance for trial in trials]))
     tops = np.unique(np.geomspace(min(10, hidden), hidden, _POINTS).round().astype(int))
-    curve = pd.DataFrame(
-        {
-            "top": tops,
-            "precision": [np.mean([t.hits[:top].mean() for t in trials]) for top in tops],
-            "shared_neighbours": [
-                np.mean([t.baseline_hits[:top].mean() for t in trials]) for top in tops
-            ],
-            "chance": chance,
-        }
-    )
-    precision, simple = (float(curve[name].iloc[-1]) for name in curve.columns[1:3])
+    curves = np.mean([[trial.hits[:, :top].mean(1) for top in tops] for trial in trials], 0)
+    curve = pd.DataFrame(dict(zip(_CURVE, (tops, *curves.T, chance), strict=True)))
+    precision, simple = curves[-1].tolist()
     guesses = hidden * len(trials)
     beyond_luck = binom.sf(round(precision * guesses) - 1, guesses, chance) < _BY_LUCK
     worth_it = precision * (1 - chance) >= _LEAST_LIFT * chance * (1 - precision)
@@ -131,46 +123,29 @@ def gather(graph: Graph, random: np.random.Generator, progress: Progress) -> Evi
     return Evidence(outcome, hidden, len(trials), precision, simple, chance, auc, curve, baseline)
 
 
-def _trial(
-    graph: Graph, hidden: Indices, random: np.random.Generator, progress: Progress
-) -> _Trial | None:
+def _trial(graph: Graph, hidden: Indices, random: Generator, progress: Progress) -> _Trial | None:
     rest = graph.without(hidden)
     linked = rest.degrees > 0
 
     def fair(keys: Indices) -> Indices:
-        rows, columns = graph.pairs_of(keys)
-        return keys[linked[rows] & linked[columns + graph.offset]]
+        return keys[linked[graph.ends_of(keys)].all(0)]
 
     if not len(wanted := fair(graph.keys[hidden])):
         return None
-    parts = folds(rest, random)
-    parts = parts[: max(2, -(-_ENOUGH_TO_LEARN // len(parts[0])))]
-    lessons = []
-    for part, report in in_turn(parts, span(progress, 0, 0.4)):
-        lessons.append(Lesson.of(rest, part, random))
-        report(1)
-    learner, features = Learner(lessons, rest, random), Features(rest, random)
-    progress(0.55)
-    keys = random.permutation(fair(candidates(features)))
-    scores, counts = np.zeros(len(keys)), np.zeros(len(keys))
-    for batch in in_parts(len(keys), span(progress, 0.7, 1)):
-        pairs = Pairs.of(features, keys[batch])
-        scores[batch] = learner.score(pairs)
-        counts[batch] = pairs.column("paths of three" if graph.bipartite else "shared")
-    found = graph.find(keys) >= 0
+    folds = deal_folds(rest, random)
+    enough = max(2, ceil(_ENOUGH_TO_LEARN / len(folds[0])))
+    classifier = Classifier(rest, folds[:enough], random, span(progress, 0, 0.55))
+    keys = random.permutation(fair(candidates(classifier.features)))
+    rankings = classifier.scores(keys, span(progress, 0.7, 1))
+    hits = np.array([graph.find(keys)[np.argsort(-each, kind="stable")] >= 0 for each in rankings])
+    chance = len(wanted) / (graph.pair_count(linked) - len(rest))
     others = fair(random_pairs(graph, _RANDOM_PAIRS, random))
-    others, wanted_sample = others[graph.are_absent(others)], wanted[:_RANDOM_PAIRS]
-    both = learner.score_keys(features, np.append(wanted_sample, others))
-    return _Trial(
-        len(wanted),
-        found[np.argsort(-scores, kind="stable")],
-        found[np.argsort(-counts, kind="stable")],
-        len(wanted) / (graph.pair_count(linked) - len(rest)),
-        _auc(both[: len(wanted_sample)], both[len(wanted_sample) :]),
-    )
+    auc = _auc(classifier, wanted[:_RANDOM_PAIRS], others[graph.are_absent(others)])
+    return _Trial(len(wanted), hits, chance, auc)
 
 
-def _auc(links: Array, others: Array) -> float:
+def _auc(classifier: Classifier, links: Indices, others: Indices) -> float:
     if not len(others):
         return 0.5
-    return mannwhitneyu(links, others, method="asymptotic").statistic / (len(links) * len(others))
+    scores = np.split(classifier.scores(np.append(links, others))[0], [len(links)])
+    return mannwhitneyu(*scores, method="asymptotic").statistic / (len(links) * len(others))

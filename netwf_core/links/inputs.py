@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netwf_core.data.edge_weights import weighted_edges
+from netwf_core.data.edge_weights import edge_list
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.graph import Graph, pooled
@@ -111,24 +111,16 @@ def _from_networkx(graph: nx.Graph, directed: bool | None, bipartite: bool | Non
         raise InputError(
             f"More than one node is labelled {some(labels[labels.duplicated()])}. Rename them."
         )
-    i, j, weights = weighted_edges(graph, needs_weights=False)
+    rows, columns, i, j, weights = edge_list(graph, bipartite, needs_weights=False)
     stated = (nx.get_node_attributes(graph, name) for name in _GROUP_ATTRIBUTES)
-    groups = {str(node): str(group) for node, group in next(filter(None, stated), {}).items()}
-    if not bipartite:
-        if directed and not graph.is_directed():
-            i, j, weights = np.append(i, j), np.append(j, i), np.tile(weights, 2)
-        directed = graph.is_directed() if directed is None else directed
-        nodes = Graph(rows=tuple(labels), columns=tuple(labels), directed=directed, groups=groups)
-        return nodes.with_links(i, j, weights)
-    sides = [side for _, side in graph.nodes(data="bipartite")]
-    first = np.array([side == 0 for side in sides], dtype=bool)
-    if set(sides) != {0, 1} or (first[i] == first[j]).any():
-        raise InputError(
-            "A bipartite graph needs the attribute 'bipartite', 0 or 1, on every node, and no "
-            "edge within a side."
-        )
-    at = np.where(first, np.cumsum(first), np.cumsum(~first)) - 1
+    directed = not bipartite and (graph.is_directed() if directed is None else directed)
+    if directed and not graph.is_directed():
+        i, j, weights = np.append(i, j), np.append(j, i), np.tile(weights, 2)
     nodes = Graph(
-        rows=tuple(labels[first]), columns=tuple(labels[~first]), bipartite=True, groups=groups
+        rows=tuple(map(str, rows)),
+        columns=tuple(map(str, columns)),
+        directed=directed,
+        bipartite=bool(bipartite),
+        groups={str(node): str(group) for node, group in next(filter(None, stated), {}).items()},
     )
-    return nodes.with_links(at[np.where(first[i], i, j)], at[np.where(first[i], j, i)], weights)
+    return nodes.with_links(i, j, weights)

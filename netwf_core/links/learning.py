@@ -1,19 +1,22 @@
-"""Boosted trees that tell hidden links from absent pairs."""
+"""Boosted trees that tell hidden links from absent pairs.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+Pairs at random are too easy to teach what tops a ranking, so most absent pairs are drawn as the
+ends of short walks. How often a pair is drawn is known from its features, and is divided out of its
+score afterwards. That is noise-contrastive estimation (Gutmann and Hyvärinen, 2010).
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
-from netwf_core._util.matrices import Array, Indices, Mask
-from netwf_core._util.progress import Progress, silent
+from netwf_core._util.matrices import Array, Indices, slices
+from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.datasets.graph import Graph
-from netwf_core.links import sampling
-from netwf_core.links.candidates import candidates
 from netwf_core.links.features import Columns, Features
 
-FOLDS = 10
+_FOLDS = 10
 _FEWEST_DRAWS, _MOST_DRAWS = 3_000, 25_000
 """Absent pairs for each fold."""
 _DRAWS_PER_LINK, _MOST_DRAWS_PER_LINK = 12, 30
@@ -22,68 +25,48 @@ _MOST_LINKS = 5_000
 _PAIRS_AT_ONCE = 400_000
 
 
-@dataclass(frozen=True)
-class Pairs:
-    """Pairs as the trees see them: a row of features each, and the log chance of being drawn."""
-
-    names: tuple[str, ...]
-    table: np.ndarray
-    log_chance: Array
-
-    @classmethod
-    def of(cls, features: Features, keys: Indices) -> "Pairs":
-        found: Columns = features.of(*features.graph.pairs_of(keys))
-        log_chance = found["chance"] = sampling.log_chance(features.graph, found)
-        return cls(tuple(found), np.array(list(found.values()), np.float32).T, log_chance)
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def __getitem__(self, which: slice | Mask | Indices) -> "Pairs":
-        return Pairs(self.names, self.table[which], self.log_chance[which])
-
-    def column(self, name: str) -> Array:
-        return self.table[:, self.names.index(name)]
-
-
-@dataclass(frozen=True)
-class Lesson:
-    """One fold's hidden links, in random order, and the absent pairs of `draws` draws."""
-
-    links: Indices
-    hidden: Pairs
-    absent: Pairs
-    draws: int
-
-    @classmethod
-    def of(cls, graph: Graph, hidden: Indices, random: np.random.Generator) -> "Lesson":
-        rest = Features(graph.without(hidden), random)
-        fewest = min(_FEWEST_DRAWS, _MOST_DRAWS_PER_LINK * len(hidden))
-        draws = int(np.clip(_DRAWS_PER_LINK * len(hidden), fewest, _MOST_DRAWS))
-        drawn = sampling.draw(rest, draws, random)
-        pairs = Pairs.of(rest, np.append(graph.keys[hidden], drawn[graph.are_absent(drawn)]))
-        return cls(hidden, pairs[: len(hidden)], pairs[len(hidden) :], draws)
-
-
-def folds(graph: Graph, random: np.random.Generator) -> list[Indices]:
-    return np.array_split(random.permutation(len(graph)), FOLDS)
-
-
-class Learner:
+class Classifier:
     """Scores a pair by how many times as likely a link is to look like it as a random pair is.
 
-    The score is the natural logarithm of that ratio, so 0 is no better than chance.
+    The score is the natural logarithm of that ratio, so 0 is no better than chance. It is learnt by
+    hiding each of the `folds` in turn, which hold places among the graph's links.
+
+    Attributes:
+        link_scores: Each link's score while it was hidden; NaN if it is in no fold.
+        features: Those of the whole graph.
     """
 
     def __init__(
-        self, lessons: Sequence[Lesson], graph: Graph, random: np.random.Generator
+        self, graph: Graph, folds: Sequence[Indices], random: Generator, progress: Progress
+    ) -> None:
+        self.link_scores = np.full(len(graph), np.nan)
+        self._fit(graph, folds, random, span(progress, 0, 0.8))
+        self.features = Features(graph, random)
+        progress(1)
+
+    def scores(self, keys: Indices, progress: Progress = silent) -> tuple[Array, Array]:
+        """Of absent pairs. With them comes a simple index: shared partners, or paths of three."""
+        graph, (scores, counts) = self.features.graph, np.zeros((2, len(keys)))
+        for batch, report in in_turn(list(slices(len(keys), _PAIRS_AT_ONCE)), progress):
+            found = _described(self.features, keys[batch])
+            scores[batch] = self._log_ratios(_table(found), found["chance"])
+            counts[batch] = found["paths of three" if graph.bipartite else "shared"]
+            report(1)
+        return scores, counts
+
+    def _fit(
+        self, graph: Graph, folds: Sequence[Indices], random: Generator, progress: Progress
     ) -> None:
         # scikit-learn takes a second to load, which the dashboard's start should not wait for.
         from sklearn.ensemble import HistGradientBoostingClassifier
 
-        links = np.vstack([lesson.hidden.table[:_MOST_LINKS] for lesson in lessons])
-        table = np.vstack([links, *(lesson.absent.table for lesson in lessons)])
-        draws = sum(lesson.draws for lesson in lessons)
+        examples = []
+        for fold, report in in_turn(folds, progress):
+            examples.append(_examples(graph, fold, random))
+            report(0.9)
+        hidden, chances, absent = zip(*examples, strict=True)
+        links = np.vstack([table[:_MOST_LINKS] for table in hidden])
+        table, draws = np.vstack([links, *absent]), sum(map(_draws_for, folds))
         self._shift = np.log((graph.pair_count() - len(graph)) * draws / len(links))
         self._trees = HistGradientBoostingClassifier(
             learning_rate=0.08,
@@ -99,53 +82,92 @@ class Learner:
         # On a busy machine, threads that wait for each other are many times slower than one.
         with threadpool_limits(1, "openmp"):
             self._trees.fit(table, np.arange(len(table)) < len(links))
+        for fold, features, log_chances in zip(folds, hidden, chances, strict=True):
+            self.link_scores[fold] = self._log_ratios(features, log_chances)
 
-    def score(self, pairs: Pairs) -> Array:
-        if not len(pairs):
-            return np.zeros(0)
+    def _log_ratios(self, table: Array, log_chances: Array) -> Array:
         with threadpool_limits(1, "openmp"):
-            return self._trees.decision_function(pairs.table) + pairs.log_chance + self._shift
-
-    def score_keys(self, features: Features, keys: Indices, progress: Progress = silent) -> Array:
-        scores = np.zeros(len(keys))
-        for part in in_parts(len(keys), progress):
-            scores[part] = self.score(Pairs.of(features, keys[part]))
-        return scores
+            return self._trees.decision_function(table) + log_chances + self._shift
 
 
-@dataclass(frozen=True, eq=False)
-class Scorer:
-    """What was learnt on a graph in the order of its data, for the keys of the user's own `graph`.
-
-    Attributes:
-        rows: The position in `graph` of each row that `features` has; `columns` likewise.
-    """
-
-    graph: Graph
-    rows: Indices
-    columns: Indices
-    features: Features
-    learner: Learner
-
-    def own_keys(self, keys: Indices) -> Indices:
-        """The keys in `graph` of the pairs that have these in the order of the data."""
-        rows, columns = self.features.graph.pairs_of(keys)
-        return self.graph.keys_of(self.rows[rows], self.columns[columns])
-
-    def ordered_keys(self, keys: Indices) -> Indices:
-        """The inverse of `own_keys`. It also settles ties between scores."""
-        rows, columns = self.graph.pairs_of(keys)
-        return self.graph.keys_of(np.argsort(self.rows)[rows], np.argsort(self.columns)[columns])
-
-    def candidates(self, wanted: int = 0) -> Indices:
-        return self.own_keys(candidates(self.features, wanted))
-
-    def scores(self, keys: Indices, progress: Progress = silent) -> Array:
-        return self.learner.score_keys(self.features, self.ordered_keys(keys), progress)
+def deal_folds(graph: Graph, random: Generator) -> list[Indices]:
+    return np.array_split(random.permutation(len(graph)), _FOLDS)
 
 
-def in_parts(count: int, progress: Progress) -> Iterator[slice]:
-    """As many pairs at a time as have room for their features."""
-    for start in range(0, count, _PAIRS_AT_ONCE):
-        yield slice(start, start + _PAIRS_AT_ONCE)
-        progress(min((start + _PAIRS_AT_ONCE) / count, 1))
+def _draws_for(fold: Indices) -> int:
+    fewest = min(_FEWEST_DRAWS, _MOST_DRAWS_PER_LINK * len(fold))
+    return int(np.clip(_DRAWS_PER_LINK * len(fold), fewest, _MOST_DRAWS))
+
+
+def _examples(graph: Graph, fold: Indices, random: Generator) -> tuple[Array, Array, Array]:
+    """With a fold hidden: the features of its links, their log chances, and some absent pairs'."""
+    rest, count = Features(graph.without(fold), random), len(fold)
+    drawn = draw(rest, _draws_for(fold), random)
+    found = _described(rest, np.append(graph.keys[fold], drawn[graph.are_absent(drawn)]))
+    table = _table(found)
+    return table[:count], found["chance"][:count], table[count:]
+
+
+def _described(features: Features, keys: Indices) -> Columns:
+    found = features.of(*features.graph.pairs_of(keys))
+    return found | {"chance": log_chance(features.graph, found)}
+
+
+def _table(found: Columns) -> Array:
+    return np.array(list(found.values()), np.float32).T
+
+
+def _mixture(graph: Graph) -> dict[str, float]:
+    if graph.bipartite:
+        return {"random": 0.55, "three steps": 0.45}
+    if graph.directed:
+        return {"random": 0.5, "two steps": 0.27, "three steps": 0.15, "returned": 0.08}
+    return {"random": 0.55, "two steps": 0.3, "three steps": 0.15}
+
+
+def random_pairs(graph: Graph, count: int, random: Generator) -> Indices:
+    rows, columns = (random.integers(size, size=count) for size in graph.shape)
+    return graph.keys_of(rows, columns)
+
+
+def draw(features: Features, count: int, random: Generator) -> Indices:
+    """The keys of up to `count` pairs, with repeats. Some are links, or a node with itself."""
+    graph, links = features.graph, features.graph.adjacency
+    starts = np.repeat(np.arange(len(graph.nodes)), graph.degrees)
+
+    def partner(nodes: Indices) -> Indices:
+        return links.indices[links.indptr[nodes] + random.integers(graph.degrees[nodes])]
+
+    keys = []
+    for way, share in _mixture(graph).items():
+        wanted = random.binomial(count, share)
+        if way == "random":
+            keys.append(random_pairs(graph, wanted, random))
+            continue
+        if way == "returned":
+            at = random.integers(len(graph), size=wanted)
+            keys.append(graph.keys_of(graph.targets[at], graph.sources[at]))
+            continue
+        at = random.integers(links.nnz, size=wanted)
+        here, there = starts[at], links.indices[at]
+        if way == "two steps":
+            i, j = there, partner(here)
+        else:
+            passable = features.passable[here] & features.passable[there]
+            i, j = partner(here[passable]), partner(there[passable])
+        if graph.bipartite:
+            i, j = np.minimum(i, j), np.maximum(i, j) - graph.offset
+        keys.append(graph.keys_of(i, j))
+    return np.concatenate(keys)
+
+
+def log_chance(graph: Graph, found: Columns) -> Array:
+    """The logarithm of the chance that one draw is each of these pairs."""
+    per_walk = (1 if graph.directed else 2) / graph.adjacency.nnz
+    chance = np.zeros(len(found["degrees"]))
+    for way, share in _mixture(graph).items():
+        if way == "random":
+            chance += share * (2 if graph.symmetric else 1) / (graph.shape[0] * graph.shape[1])
+        else:
+            chance += share * found[way] * (1 / len(graph) if way == "returned" else per_walk)
+    return np.log(chance)

@@ -1,7 +1,6 @@
 """The surroundings of one node or one pair."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +8,8 @@ from netwf_core._util.matrices import Indices
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
+from netwf_core.links.ranking import Links
 from netwf_core.links.reasons import between
-
-if TYPE_CHECKING:
-    from netwf_core.links.ranking import Links
 
 DRAWN, FILTERED = 40, 300
 """The most nodes of a neighbourhood that is drawn, and of one that goes to the filters."""
@@ -44,7 +41,7 @@ class Neighbourhood:
         return " and ".join(self.graph.nodes[at] for at in self.centres)
 
 
-def around(links: "Links", centres: tuple[int, ...], most: int = DRAWN) -> Neighbourhood:
+def around(links: Links, centres: tuple[int, ...], most: int = DRAWN) -> Neighbourhood:
     """`centres` holds one node, or the source and the target of a pair."""
     graph = links.graph
     if len(centres) == 2:
@@ -53,14 +50,14 @@ def around(links: "Links", centres: tuple[int, ...], most: int = DRAWN) -> Neigh
     else:
         best, scores = links.best_absent(_SUGGESTED_FOR_A_NODE, graph.nodes[centres[0]])
         own = best[scores > 0]
-        nearest = _ends(graph, own).ravel()
+        nearest = graph.ends_of(own).ravel()
     partners = np.concatenate([graph.partners(at) for at in centres])
     # A hub is near everything, so it says the least about this place.
     tiers = [tier[np.argsort(graph.degrees[tier], kind="stable")] for tier in (nearest, partners)]
     nodes = np.array(list(dict.fromkeys(np.concatenate([centres, *tiers]).tolist())))
 
     def inside(keys: Indices) -> Indices:
-        return keys[np.isin(_ends(graph, keys), nodes[:most]).all(0)]
+        return keys[np.isin(graph.ends_of(keys), nodes[:most]).all(0)]
 
     present = inside(graph.keys)
     doubted = links.are_doubtful(graph.find(present))
@@ -68,11 +65,6 @@ def around(links: "Links", centres: tuple[int, ...], most: int = DRAWN) -> Neigh
     suggested = np.union1d(best[scores > 0], own[graph.are_absent(own)])
     parts = present[~doubted], inside(suggested), present[doubted]
     return Neighbourhood(graph, centres, nodes[:most], max(len(nodes) - most, 0), *parts)
-
-
-def _ends(graph: Graph, keys: Indices) -> Indices:
-    rows, columns = graph.pairs_of(keys)
-    return np.array([rows, columns + graph.offset])
 
 
 def part_for_filters(graph: Graph, nodes: Indices, description: str) -> Dataset:

@@ -1,4 +1,4 @@
-"""What `score_links` returns."""
+"""`score_links`: from a graph to the ranking of its missing and its false links."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,15 +9,45 @@ import pandas as pd
 
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.progress import Progress, silent, span
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, check_whole
 from netwf_core.links import reasons
-from netwf_core.links.evidence import Evidence
-from netwf_core.links.learning import Scorer
-from netwf_core.links.rates import FEWEST_REPLICATES, Rates
+from netwf_core.links.candidates import candidates
+from netwf_core.links.evidence import Evidence, gather
+from netwf_core.links.inputs import as_graph
+from netwf_core.links.learning import Classifier, deal_folds
+from netwf_core.links.rates import FEWEST_REPLICATES, Rates, from_replicates
+from netwf_core.links.route import require_rankable
 
 MOST_LISTED = 1_000_000
 _SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Scorer:
+    """A classifier that learnt in the order of the data, for the keys of the user's own `graph`.
+
+    Attributes:
+        rows: The position in `graph` of each row that the classifier has; `columns` likewise.
+    """
+
+    graph: Graph
+    rows: Indices
+    columns: Indices
+    classifier: Classifier
+
+    def ordered_keys(self, keys: Indices) -> Indices:
+        """The classifier's keys for these pairs. They also settle ties between scores."""
+        rows, columns = self.graph.pairs_of(keys)
+        return self.graph.keys_of(np.argsort(self.rows)[rows], np.argsort(self.columns)[columns])
+
+    def candidates(self, wanted: int = 0) -> Indices:
+        rows, columns = self.graph.pairs_of(candidates(self.classifier.features, wanted))
+        return self.graph.keys_of(self.rows[rows], self.columns[columns])
+
+    def scores(self, keys: Indices, progress: Progress = silent) -> Array:
+        return self.classifier.scores(self.ordered_keys(keys), progress)[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +66,7 @@ class Links(Displayed):
     graph: Graph
     evidence: Evidence
     rates: Rates
-    _scorer: Scorer
+    _scorer: _Scorer
     _link_scores: Array
     _candidates: Indices
     _candidate_scores: Array
@@ -46,11 +76,9 @@ class Links(Displayed):
         # Asking for more would start another search.
         shown = min(_SHOWN, len(self._candidates) // 4)
         title = f"Links: {graph.kind} graph of {len(graph.nodes):,} nodes and {len(graph):,} links"
-        lines = {
-            "Verdict": self.evidence.headline,
-            "Evidence": self.evidence.detail,
-            "Likeliest": "These are the first of missing(); doubtful() lists the false." * found,
-        }
+        lines = {"Verdict": self.evidence.headline, "Evidence": self.evidence.detail}
+        if found:
+            lines["Likeliest"] = "These are the first of missing(); doubtful() lists the false."
         return Summary(title, lines, self.missing(shown) if found and shown else None)
 
     def score(self, rows: Any, columns: Any) -> Array:
@@ -110,7 +138,7 @@ class Links(Displayed):
 
     def best_absent(self, count: int, node: object = None) -> tuple[Indices, Array]:
         """The keys and scores behind `missing`."""
-        _check_count(count)
+        check_whole("A number of links", count, 0)
         keys, scores = self._candidates, self._candidate_scores
         if node is not None:
             keys = self._pairs_with(node)
@@ -128,7 +156,7 @@ class Links(Displayed):
 
     def worst_present(self, count: int, node: object = None) -> Indices:
         """The places among the graph's links behind `doubtful`."""
-        _check_count(count)
+        check_whole("A number of links", count, 0)
         at = np.arange(len(self.graph))
         if node is not None:
             at = self.graph.find(self._pairs_with(node))
@@ -207,5 +235,47 @@ class Links(Displayed):
         return table.assign(source=label, target=others)
 
 
-def _check_count(count: object) -> None:
-    check_whole("A number of links", count, 0)
+def score_links(
+    graph: Any,
+    *,
+    missed: float | None = None,
+    false: float | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+    **options: Any,
+) -> Links:
+    """Rank the links that a graph is missing, and those of its own that may be false.
+
+    >>> import networkx as nx
+    >>> links = score_links(nx.karate_club_graph())
+    >>> list(links.missing(5))
+    ['source', 'target', 'score', 'reason']
+
+    Args:
+        graph: A file, a scipy.sparse matrix, a networkx graph, a table of edges or a Dataset.
+            A list of graphs holds replicates, from which `missed` and `false` are learnt.
+        missed: The share of the true links that the graph lacks. Missing links then have
+            probabilities.
+        false: The share of the graph's links that are false. Doubtful links then have
+            probabilities.
+        options: `directed`, `bipartite` and `groups`, a group for each node's label; and for a
+            file, the other options of `read`.
+    """
+    Rates(missed, false)
+    check_whole("The seed", seed, 0)
+    graph = as_graph(graph, **options)
+    require_rankable(graph)
+    random = np.random.default_rng(seed)
+    progress(0)
+    # Folds and draws follow this order, so neither a file's order nor its labels move the ranking.
+    ordered, rows, columns = graph.in_data_order()
+    evidence = gather(ordered, random, span(progress, 0, 0.35))
+    classifier = Classifier(ordered, deal_folds(ordered, random), random, span(progress, 0.35, 0.9))
+    scorer = _Scorer(graph, rows, columns, classifier)
+    own_scores = classifier.link_scores[ordered.find(scorer.ordered_keys(graph.keys))]
+    rates, link_scores = from_replicates(graph, own_scores)
+    keys = scorer.candidates()
+    scores = scorer.scores(keys, span(progress, 0.9, 1))
+    progress(1)
+    links = Links(graph, evidence, rates, scorer, link_scores, keys, scores)
+    return links.with_rates(missed, false)

@@ -4,27 +4,29 @@ import numpy as np
 
 from netwf_core._util.matrices import Indices
 from netwf_core.datasets.graph import Graph
+from netwf_core.errors import counted
 
 _NAMED = 3
 
 
 def for_missing(graph: Graph, row: int, column: int) -> str:
     i, j = row, column + graph.offset
-    parts = [_paths(graph, i, j) or f"No path of up to four steps; {_both_ends(graph, i, j)}"]
+    paths = _paths(graph, i, j)
     if graph.directed and graph.find(graph.keys_of(np.array([column]), np.array([row])))[0] >= 0:
-        returned = f"{graph.nodes[j]} already links to {graph.nodes[i]}"
-        parts = [returned, *filter(None, [_paths(graph, i, j)])]
-    return "; ".join(parts + _groups(graph, i, j))
+        parts = [f"{graph.nodes[j]} already links to {graph.nodes[i]}", paths]
+    else:
+        parts = [paths or f"No path of up to four steps; {_both_ends(graph, i, j)}"]
+    return "; ".join(filter(None, parts + _groups(graph, i, j)))
 
 
 def for_doubtful(graph: Graph, link: int) -> str:
     i, j = graph.sources[link], graph.targets[link] + graph.offset
     if graph.bipartite:
         count = len(_three_steps(graph, i, j)[0])
-        support = f"Only {_counted(count, 'other path')}" if count else "No other path"
+        support = f"Only {counted(count, 'other path')}" if count else "No other path"
         support += " of three steps"
     elif len(shared := np.intersect1d(graph.partners(i), graph.partners(j))):
-        support = f"Only {_counted(len(shared), 'shared partner')} ({_named(graph, shared)})"
+        support = f"Only {counted(len(shared), 'shared partner')} ({_named(graph, shared)})"
     else:
         support = "No shared partner"
     parts = [support, _both_ends(graph, i, j), *_groups(graph, i, j)]
@@ -44,13 +46,13 @@ def between(graph: Graph, i: int, j: int) -> Indices:
 
 def _paths(graph: Graph, i: int, j: int) -> str:
     if len(shared := np.intersect1d(graph.partners(i), graph.partners(j))):
-        return f"{_counted(len(shared), 'shared partner')}: {_named(graph, shared)}"
+        return f"{counted(len(shared), 'shared partner')}: {_named(graph, shared)}"
     first, second = _three_steps(graph, i, j)
     if len(first):
         best = np.argmin(graph.degrees[first] * graph.degrees[second])
         path = " – ".join(graph.nodes[node] for node in (i, first[best], second[best], j))
         such_as = ", such as" if len(first) > 1 else ":"
-        return f"{_counted(len(first), 'path')} of three steps{such_as} {path}"
+        return f"{counted(len(first), 'path')} of three steps{such_as} {path}"
     if len(halfway := _halfway(graph, i, j)):
         return f"Four steps apart, by way of {_named(graph, halfway)}"
     return ""
@@ -81,7 +83,7 @@ def _both_ends(graph: Graph, i: int, j: int) -> str:
         partners = _others(graph, node, other)
         if not len(partners):
             return f"{graph.nodes[node]} has no other partner"
-        count = _counted(len(partners), "other partner")
+        count = counted(len(partners), "other partner")
         return f"{graph.nodes[node]} has {count} ({_named(graph, partners)})"
 
     return f"{end(i, j)}, and {end(j, i)}"
@@ -98,7 +100,3 @@ def _named(graph: Graph, nodes: Indices) -> str:
     """Those with the fewest partners first, since they tell the most."""
     telling = nodes[np.argsort(graph.degrees[nodes], kind="stable")[:_NAMED]]
     return ", ".join([graph.nodes[node] for node in telling] + ["..."] * (len(nodes) > _NAMED))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -113,7 +113,7 @@ def require_rankable(graph: Graph) -> None:
             f"In {graph.name} nearly every pair is linked, so there are too few absent pairs to "
             "learn from. Filter its weights (denoise), or keep only its strong links."
         )
-    ends = np.array([graph.sources, graph.targets + graph.offset])
+    ends = graph.ends_of(graph.keys)
     if (np.bincount(ends.ravel())[ends] == 1).any(0).all():
         raise InputError(
             f"In {graph.name} every link is the only one of some node, as in a star, so none can "

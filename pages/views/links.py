@@ -18,10 +18,9 @@ from netwf_core.export.csv import as_csv
 from netwf_core.export.links import GRAPH_WRITERS
 from netwf_core.figures import links as figures
 from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
-from netwf_core.links.ranking import Links
+from netwf_core.links.ranking import Links, score_links
 from netwf_core.links.rates import FEWEST_REPLICATES
 from netwf_core.links.route import require_rankable
-from netwf_core.links.scoring import score_links
 from pages.session.work import is_known, work
 from pages.session.workspace import Workspace, go_to
 from pages.widgets import text

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import Dataset, Network, denoise
 from netwf_core.datasets.conversions import as_dataset
+from netwf_core.datasets.stacking import as_series
 from netwf_core.errors import InputError
 
 COUNTS = np.random.default_rng(0).poisson(1.5, (5, 5))
@@ -86,3 +87,13 @@ def test_graphs_keep_isolated_nodes_and_add_up_parallel_edges():
 def test_what_is_no_network_is_refused(given, bipartite, message):
     with pytest.raises(InputError, match=message):
         as_dataset(given, bipartite=bipartite)
+
+
+def test_undirected_graphs_taken_as_a_directed_series_keep_both_directions():
+    first, second = nx.Graph(), nx.Graph()
+    first.add_weighted_edges_from([("a", "b", -1.5), ("b", "c", 0.5)])
+    second.add_weighted_edges_from([("b", "a", -1.2)])
+    second.add_node("c")
+    weights = as_series([first, second], directed=True).snapshots["1"].to_frame()
+    assert weights.loc["a", "b"] == weights.loc["b", "a"] == -1.2
+    assert np.isnan([weights.loc["b", "c"], weights.loc["c", "b"]]).all()

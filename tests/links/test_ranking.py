@@ -13,8 +13,8 @@ from netwf_core.links import products
 from netwf_core.links.candidates import candidates
 from netwf_core.links.features import Features
 from netwf_core.links.inputs import as_graph
+from netwf_core.links.learning import draw, log_chance
 from netwf_core.links.rates import from_replicates
-from netwf_core.links.sampling import draw, log_chance
 from tests.links.graphs import are_links, measured, teams
 
 TRUTH = teams(within=0.9)
