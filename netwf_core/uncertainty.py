@@ -12,7 +12,6 @@ from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, Mask, frozen, mirrored
 from netwf_core._util.progress import Progress, silent
 from netwf_core.data.choices import Thresholds
-from netwf_core.datasets.inference import BINARY, CORRELATIONS, COUNTS
 from netwf_core.errors import InputError, check_whole
 from netwf_core.methods import JOINT, METHODS, require_weights
 from netwf_core.methods.correlation.posterior import Matrices, as_measured
@@ -21,6 +20,7 @@ from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.noise import NoiseModel, Samples
+from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
 from netwf_core.noise.samples import (
     fewest_samples,
     implied_samples,

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from netwf_core.datasets.inference import REPLICATES
 from netwf_core.draft import NETWORK
 from netwf_core.figures.weights import distribution
+from netwf_core.noise.base import REPLICATES
 from pages.session.results import measured
 from pages.session.work import work
 from pages.session.workspace import OWN, workspace

@@ -46,7 +46,7 @@ if is_possible:
             if FORMATS[kind].layout:
                 about.insert(1, f"{export.layers.pairs.sum():,} pairs")
             with st.container(horizontal=True, vertical_alignment="center"):
-                download("Download", lambda: content, name, FORMATS[kind].mime, primary=True)
+                download("Download", lambda: content, name, primary=True)
                 text.remark(", ".join(about))
 
     with st.expander("Repeat this result with a command, or in Python"):

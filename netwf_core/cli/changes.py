@@ -76,7 +76,7 @@ def run(arguments: Namespace) -> int:
     from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import open_as_read
     from netwf_core.conclusions.differences import differences
-    from netwf_core.export.csv import as_csv
+    from netwf_core.export.tables import as_csv
     from netwf_core.io.project import refuse_sources
 
     [(_, files)] = sources(arguments, together=True)

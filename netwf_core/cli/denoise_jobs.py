@@ -13,11 +13,11 @@ from netwf_core.cli.opening import is_saved, open_project
 from netwf_core.cli.terminal import progress_line, remark
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, EXCESS, PSN, Choices
 from netwf_core.errors import InputError, NetWFError, choose, some
-from netwf_core.export import EVERY_FORMAT, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
+from netwf_core.export import FORMATS, LONE_MATRIX, NODE_FORMATS, file_stem, format_for, named
 from netwf_core.io.project import Project, load_saved, refuse_sources
 
 # Any kind of file may be called .txt.
-_TELLING_SUFFIXES = {each.suffix for each in EVERY_FORMAT.values()} - {".txt"}
+_TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}
 _SUBJECT = re.compile(r"(?i)(sub|ses)-[a-z]*\d\w*|subj(ect)?[-_]?\d+")
 
 _EVERY = "all"
@@ -131,11 +131,11 @@ def sources(arguments: Namespace, together: bool) -> list[tuple[str, tuple[Path,
 
 def _format(arguments: Namespace, file: Path | None) -> str:
     name: str = arguments.format or (format_for(file) if file else "csv")
-    chosen = choose(EVERY_FORMAT, name, "format")
+    chosen = choose(FORMATS, name, "format")
     if file and file.suffix.lower() in _TELLING_SUFFIXES - {chosen.suffix}:
         raise InputError(f"A {name} file cannot be called {file}. End its name in {chosen.suffix}.")
     if arguments.matrix and chosen.layout != "matrix":
-        if f"{name}-matrix" not in EVERY_FORMAT:
+        if f"{name}-matrix" not in FORMATS:
             raise InputError(f"A {name} file holds no matrix. Write CSV, Excel, .npz or .mat.")
         name = f"{name}-matrix"
     if name in LONE_MATRIX and (len(set(arguments.method or ())) > 1 or arguments.standard_errors):
@@ -216,7 +216,7 @@ def choices_asked(arguments: Namespace, saved: Choices, format: str) -> Choices:
         )
     if contents != PSN and (arguments.psn_side or arguments.psn_threshold is not None):
         raise InputError("--psn-side and --psn-threshold describe a PSN. Add --psn.")
-    if contents == PSN != saved.contents and EVERY_FORMAT[format].layout == "matrix":
+    if contents == PSN != saved.contents and FORMATS[format].layout == "matrix":
         saved = replace(saved, psn_threshold=None)
     if arguments.method:
         saved = replace(saved, main=None)

@@ -10,7 +10,7 @@ import pandas as pd
 from netwf_core._util.files import replacing, shareable
 from netwf_core.cli.denoise_jobs import Job, subject_of
 from netwf_core.errors import some
-from netwf_core.export.csv import as_csv
+from netwf_core.export.tables import as_csv
 from netwf_core.methods import AUTO
 from netwf_core.methods.record import HARMS
 

@@ -28,7 +28,7 @@ from netwf_core.errors import NetWFError, listed
 from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.executors import Task
 from netwf_core.executors.base import WORKING_MATRICES
-from netwf_core.export import EVERY_FORMAT, FORMATS, Export, Origin
+from netwf_core.export import FORMATS, Export, Origin
 from netwf_core.io.project import GroupProject, Project, refuse_sources
 from netwf_core.methods import AUTO, DEFAULT_METHOD, METHODS, default_method
 
@@ -71,7 +71,7 @@ def prepare(job: Job, request: Request) -> Task[Filtered | Listed]:
     dataset = project.current()
     settings = dataset.settings.overridden(**request.changes)
     if job.choices.contents == ALL:
-        EVERY_FORMAT[job.format].check_pairs(dataset.network.pairs(self_links=True))
+        FORMATS[job.format].check_pairs(dataset.network.pairs(self_links=True))
     origin = Origin(
         opened=replace(project.dataset, settings=project.settings or project.dataset.settings),
         example=arguments.example,
@@ -121,7 +121,7 @@ def deliver(job: Job, filtered: Filtered | Listed, step: str = "") -> None:
         remark(f"Caution: {job.name}: {caution}")
     for path, format in job.outputs:
         with progress_line(f"{step}Writing {path}") as progress, replacing(path) as file:
-            EVERY_FORMAT[format].write(filtered.export, file, progress)
+            FORMATS[format].write(filtered.export, file, progress)
         announce(f"{step}Wrote {path}: {_described(filtered, format)}.")
     if found := filtered.export.backbone:
         # Its caution is among those above.

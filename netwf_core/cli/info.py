@@ -107,7 +107,7 @@ def _of_groups(arguments: Namespace) -> int:
 
 def _flags_for(dataset: "Dataset", kind: str) -> str:
     """Months and subjects are each worth a result, while replicates make one."""
-    from netwf_core.datasets.inference import REPLICATES
+    from netwf_core.noise.base import REPLICATES
 
     apart = dataset.members.kind in ("times", "subjects", "layers") or kind != REPLICATES
     is_series = len(dataset.snapshots) > 1 and dataset.members.kind != "replicates" and apart

@@ -66,7 +66,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from netwf_core._util.files import replacing
     from netwf_core.cli.guard import guard
-    from netwf_core.export.links import GRAPH_WRITERS, TABLE_WRITERS, writer_for
+    from netwf_core.export.links import GRAPH_FORMATS, TABLE_FORMATS, format_among, write_links
     from netwf_core.io.graphs import read_graph
     from netwf_core.io.project import refuse_sources
     from netwf_core.links.ranking import score_links
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> int:
     paths = {role: getattr(arguments, role) for role in ("output", "doubtful", "repaired")}
     paths = {role: Path(path) for role, path in paths.items() if path}
     writers = {
-        role: writer_for(path, GRAPH_WRITERS if role == "repaired" else TABLE_WRITERS)
+        role: format_among(GRAPH_FORMATS if role == "repaired" else TABLE_FORMATS, path)
         for role, path in paths.items()
     }
     guard(arguments, list(paths.values()))
@@ -101,7 +101,7 @@ def run(arguments: Namespace) -> int:
     for role, path in paths.items():
         table = tables[role]()
         with replacing(path) as file:
-            writers[role](graph, table, file)
+            write_links(graph, table, writers[role], file)
         announce(f"Wrote {path}")
     if not paths:
         _show("Likeliest missing links", links.missing(top or _SHOWN, node), graph.directed)

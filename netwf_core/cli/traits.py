@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> int:
     from netwf_core.cli.guard import guard
     from netwf_core.cli.opening import is_saved, open_as_read
     from netwf_core.conclusions.traits import trait_effects
-    from netwf_core.export.csv import as_csv
+    from netwf_core.export.tables import as_csv
     from netwf_core.io.building.node_tables import with_traits
     from netwf_core.io.files.raw import load
     from netwf_core.io.project import refuse_sources

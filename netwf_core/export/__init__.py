@@ -14,20 +14,19 @@ from netwf_core._util.progress import Progress, silent, span
 from netwf_core.data.choices import BACKBONE, EXCESS, Choices
 from netwf_core.errors import InputError, NetWFError, choose
 from netwf_core.evaluation.weighing import is_judged_unasked
-from netwf_core.export import arrays, csv, excel, graph, groups, report
+from netwf_core.export import arrays, graph, report, tables
 from netwf_core.export.contents import NODE_FORMATS, Export, past_thresholds
+from netwf_core.export.groups import GroupExport
 from netwf_core.export.repeat import Origin, file_stem
 from netwf_core.hypergraphs.result import FilteredGroups
-from netwf_core.io.project import SUFFIX, refuse_sources, save_project
+from netwf_core.io.project import SUFFIX, save_project
 from netwf_core.methods.comparison import Comparison
 from netwf_core.methods.record import Filtered
 
 __all__ = ["Choices", "Export", "Origin", "file_stem", "past_thresholds", "write"]
 
-Exportable = Export | Comparison | Filtered | Sequence[Filtered]
-
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_BINARY = "application/octet-stream"
+AnyExport = Export | GroupExport
+Exportable = AnyExport | Comparison | Filtered | Sequence[Filtered] | FilteredGroups
 
 
 @dataclass(frozen=True)
@@ -42,47 +41,43 @@ class Format:
 
     title: str
     suffix: str
-    mime: str
-    layout: str
-    bytes_per_number: int
     write: Callable[[Export, IO[bytes], Progress], None]
+    layout: str = ""
+    bytes_per_number: int = 0
     check_pairs: Callable[[Mask], None] = lambda pairs: None
 
 
-def _write_project(export: Export, file: IO[bytes], progress: Progress) -> None:
-    save_project(export.project, file)
+def _refuse_hif(*_: object) -> None:
+    raise InputError("HIF holds a list of groups. Write this network as CSV or GraphML.")
 
 
 FORMATS = {
-    "csv": Format("Edge table, CSV", ".csv", "text/csv", "edges", 24, csv.write_edges),
-    "csv-matrix": Format("Matrix, CSV", ".csv", "text/csv", "matrix", 8, csv.write_matrix),
-    "txt": Format("Bare matrix, text", ".txt", "text/plain", "matrix", 8, csv.write_bare),
+    "csv": Format("Edge table, CSV", ".csv", tables.edges_csv, "edges", 24),
+    "csv-matrix": Format("Matrix, CSV", ".csv", tables.matrix_csv, "matrix", 8),
+    "txt": Format("Bare matrix, text", ".txt", arrays.write_bare, "matrix", 8),
     "xlsx": Format(
-        "Edge table, Excel", ".xlsx", _XLSX, "edges", 16, excel.write_edges, excel.check_pairs
+        "Edge table, Excel", ".xlsx", tables.edges_excel, "edges", 16, tables.check_pairs
     ),
-    "xlsx-matrix": Format("Matrices, Excel", ".xlsx", _XLSX, "matrix", 16, excel.write_matrices),
-    "graphml": Format(
-        "GraphML", ".graphml", "text/xml", "edges", 70, graph.write_graphml, graph.check_pairs
+    "xlsx-matrix": Format("Matrices, Excel", ".xlsx", tables.matrices_excel, "matrix", 16),
+    "graphml": Format("GraphML", ".graphml", graph.write_graphml, "edges", 70, graph.check_pairs),
+    "gexf": Format("GEXF", ".gexf", graph.write_gexf, "edges", 70, graph.check_pairs),
+    "npz": Format("NumPy arrays", ".npz", arrays.write_npz, "matrix", 10),
+    "mat": Format("MATLAB arrays", ".mat", arrays.write_mat, "matrix", 10),
+    "nodes-csv": Format("Node table, CSV", ".csv", tables.nodes_csv),
+    "nodes-xlsx": Format("Node table, Excel", ".xlsx", tables.nodes_excel),
+    "html": Format("Report", ".html", report.write_report),
+    "project": Format(
+        "Project", SUFFIX, lambda export, file, _: save_project(export.project, file)
     ),
-    "gexf": Format("GEXF", ".gexf", "text/xml", "edges", 70, graph.write_gexf, graph.check_pairs),
-    "npz": Format("NumPy arrays", ".npz", _BINARY, "matrix", 10, arrays.write_npz),
-    "mat": Format("MATLAB arrays", ".mat", _BINARY, "matrix", 10, arrays.write_mat),
-    "nodes-csv": Format("Node table, CSV", ".csv", "text/csv", "", 0, csv.write_nodes),
-    "nodes-xlsx": Format("Node table, Excel", ".xlsx", _XLSX, "", 0, excel.write_nodes),
-    "html": Format("Report", ".html", "text/html", "", 0, report.write_report),
-    "project": Format("Project", SUFFIX, "application/zip", "", 0, _write_project),
+    "hif": Format("Hypergraph, HIF", ".json", _refuse_hif, check_pairs=_refuse_hif),
 }
-
-HIF = Format("Hypergraph, HIF", ".json", "application/json", "", 0, groups.refuse_hif)
-EVERY_FORMAT = FORMATS | {"hif": HIF}
-"""With the one that only holds a list of groups."""
 
 LONE_MATRIX = ("csv-matrix", "txt")
 """The formats that hold one method's weights and nothing else."""
 
 
 def write(
-    results: Exportable | FilteredGroups,
+    results: Exportable,
     path: PathLike,
     format: str | None = None,
     *,
@@ -104,48 +99,49 @@ def write(
         inputs: Files never to write over, besides those that a comparison's dataset was read
             from. A bare result does not know its files, so it replaces none unless this is given.
     """
-    if isinstance(results, FilteredGroups):
-        refuse_sources([target := Path(path)], results.data.report)
-        check_destinations([target], inputs or ())
-        with replacing(target) as file:
-            groups.GroupExport(results).write(format or format_for(target), file)
-        return
     export, target = _as_export(results), Path(path)
-    chosen = choose(EVERY_FORMAT, format or format_for(target), "format")
+    choose(FORMATS, format := format or format_for(target), "format")
     export.refuse_inputs(target)
     check_destinations([target], inputs or ())
-    if inputs is None and not isinstance(results, Export | Comparison) and target.exists():
+    if inputs is None and isinstance(results, Filtered | Sequence) and target.exists():
         raise InputError(
             f"{target} exists, and may be the file that these results came from. Choose another "
             "name, or list the files to keep as inputs=[...]."
         )
-    if not export.verdicts and chosen is not FORMATS["project"]:
+    if isinstance(export, Export) and not export.verdicts and format != "project":
         # As with the command, a method that cannot be judged is still written.
         with suppress(NetWFError):
             export = export.judged(is_judged_unasked(export.result.raw), span(progress, 0, 0.5))
         progress = span(progress, 0.5, 1)
     with replacing(target) as file:
-        chosen.write(export, file, progress)
+        write_to(export, format, file, progress)
+
+
+def write_to(export: AnyExport, format: str, file: IO[bytes], progress: Progress) -> None:
+    if isinstance(export, GroupExport):
+        export.write(format, file)
+    else:
+        FORMATS[format].write(export, file, progress)
 
 
 def to_bytes(results: Exportable, format: str = "csv", progress: Progress = silent) -> bytes:
     """The content of a file, with such verdicts as the results already have."""
-    export, chosen, file = _as_export(results), choose(FORMATS, format, "format"), io.BytesIO()
-    if chosen.layout:
+    export, chosen = _as_export(results), choose(FORMATS, format, "format")
+    if chosen.layout and isinstance(export, Export):
         memory.require(
             2 * chosen.bytes_per_number * export.layers.count(chosen.layout),
             f"Making this {chosen.suffix} file",
             "Keep only the pairs past a threshold, or write it to disk with netwf denoise.",
         )
-    chosen.write(export, file, progress)
+    write_to(export, format, file := io.BytesIO(), progress)
     return file.getvalue()
 
 
 def format_for(path: Path) -> str:
-    for name, each in EVERY_FORMAT.items():
+    for name, each in FORMATS.items():
         if path.suffix.lower() == each.suffix:
             return name
-    suffixes = ", ".join(dict.fromkeys(each.suffix for each in EVERY_FORMAT.values()))
+    suffixes = ", ".join(dict.fromkeys(each.suffix for each in FORMATS.values()))
     raise InputError(f"Cannot tell the format of {path}. Give a name ending in one of {suffixes}.")
 
 
@@ -159,8 +155,10 @@ def file_name(export: Export, format: str) -> str:
 def named(stem: str, format: str, psn: bool = False, usual: str = "-denoised") -> str:
     endings = {"project": "", "html": "-report"} | dict.fromkeys(NODE_FORMATS.values(), "-nodes")
     content = endings.get(format, "-psn" if psn else usual)
-    return stem + content + choose(EVERY_FORMAT, format, "format").suffix
+    return stem + content + choose(FORMATS, format, "format").suffix
 
 
-def _as_export(results: Exportable) -> Export:
-    return results if isinstance(results, Export) else Export.of(results)
+def _as_export(results: Exportable) -> AnyExport:
+    if isinstance(results, FilteredGroups):
+        return GroupExport(results)
+    return results if isinstance(results, AnyExport) else Export.of(results)

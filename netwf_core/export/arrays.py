@@ -1,15 +1,19 @@
-"""NumPy's .npz and MATLAB's .mat: every matrix, with the labels and the kind of network."""
+"""Matrices for other programs: NumPy's .npz, MATLAB's .mat, and bare numbers as text."""
 
+import json
 import re
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
 import scipy.io
 
 from netwf_core._util.matrices import describe_shape
 from netwf_core._util.progress import Progress
+from netwf_core.data.network import Network
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import TooLargeError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import Layers
@@ -39,14 +43,33 @@ def write_mat(export: Export, file: IO[bytes], progress: Progress) -> None:
 
 
 def _variables(layers: Layers, progress: Progress, text: type) -> Iterator[tuple[str, Any]]:
-    network = layers.network
     yield "weights", layers.matrix(layers.methods[0])
     for index, name in enumerate(layers.values, 1):
         progress(index / (len(layers.values) + 1))
         yield name, layers.matrix(name)
-    yield "rows", np.array(network.rows, dtype=text)
-    yield "columns", np.array(network.columns, dtype=text)
-    yield "directed", np.array(network.directed)
-    yield "bipartite", np.array(network.bipartite)
+    yield from labels_and_kind(layers.network, text).items()
     if layers.caution:
         yield "caution", np.array(layers.caution)
+
+
+def labels_and_kind(network: Network | Graph, text: type) -> dict[str, Any]:
+    types = {"rows": text, "columns": text, "directed": bool, "bipartite": bool}
+    return {name: np.array(getattr(network, name), kind) for name, kind in types.items()}
+
+
+def write_bare(export: Export, file: IO[bytes], progress: Progress) -> None:
+    """The first method's weights. Any caution or labels go in comments, which those tools skip."""
+    layers, method = export.layers, export.methods[0]
+    network, weights = layers.network, layers.matrix(method)
+    remarks = [layers.cautions.get(method, "")]
+    if network.is_labelled:
+        axes = {"Rows": network.rows, "Columns": network.columns}
+        axes = axes if network.bipartite else {"Rows and columns": network.rows}
+        remarks += [f"{name}, in order: {json.dumps(labels)}" for name, labels in axes.items()]
+    for remark in filter(None, remarks):
+        file.write(f"# {remark}\n".encode("ascii", "backslashreplace"))
+    for at, row in enumerate(weights):
+        progress(at / len(weights))
+        # Arrow gives the shortest digits that read back unchanged, far faster than NumPy does.
+        numbers = pa.array(row, from_pandas=True).cast(pa.string()).fill_null("NaN")
+        file.write(f"{' '.join(numbers.to_numpy(zero_copy_only=False))}\n".encode())

@@ -42,7 +42,7 @@ from netwf_core.evaluation.confidence import ConfidentEdges, confident_edges, wh
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.verdict import judge_each
 from netwf_core.evaluation.weighing import is_judged_unasked
-from netwf_core.export.layers import VARIANCE, Layers
+from netwf_core.export.layers import VARIANCE, Layers, with_remarks
 from netwf_core.export.repeat import Origin, Repeat, repeat
 from netwf_core.io.project import Project, refuse_sources
 from netwf_core.methods import AUTO, OFFERED, RAW, require_weights, with_weights
@@ -138,24 +138,17 @@ class Export:
     def node_table(self, progress: Progress = silent) -> pd.DataFrame:
         """With any caution in a last column, as in an edge table."""
         nodes = self.nodes or Nodes.of(self.result, progress)
-        table, cautions = nodes.table, (self.warnings.get(self.methods[0], ""), nodes.hubs.caution)
-        if caution := " ".join(" ".join(cautions).split()):
-            table["caution"] = [caution] + [""] * (len(table) - 1)
-        return table
+        caution = f"{self.warnings.get(self.methods[0], '')} {nodes.hubs.caution}"
+        return with_remarks(nodes.table, caution=caution.strip())
 
     def _with_pairs(self, choices: Choices, progress: Progress) -> "Export":
         results, main = self.comparison.results, choices.main
         if main is not None:
             results = {main: choose(results, main, "result"), **results}
         share = 0.5 if choices.contents == BACKBONE else 1
-        errors = {
-            method: self.standard_errors[method]
-            if method in self.standard_errors
-            else standard_errors(results[method], step)
-            for method, step in in_turn(
-                needing_errors(choices, list(results)), span(progress, 0, share)
-            )
-        }
+        due = in_turn(needing_errors(choices, list(results)), span(progress, 0, share))
+        known = self.standard_errors
+        errors = {m: known[m] if m in known else standard_errors(results[m], s) for m, s in due}
         comparison = replace(self.comparison, results=results)
         export = replace(self, comparison=comparison, standard_errors=errors, choices=choices)
         if choices.contents == PSN:
@@ -230,7 +223,7 @@ class Export:
         found = {}
         for method in self.methods:
             title, verdict = title_of(method), self.findings.verdicts.get(method)
-            parts = [self.cautions.get(method, "").strip()]
+            parts = [" ".join(self.cautions.get(method, "").split())]
             if verdict and verdict.caution:
                 parts.append(f"{verdict.caution} {verdict.assumption}")
             if self.backbone and method == self.methods[0]:
@@ -249,11 +242,9 @@ class Export:
         return self._weights() if self.psn is None else self._similarities(self.psn)
 
     @property
-    def reports_backbone(self) -> bool:
-        """Whether a report finds the backbone unasked."""
-        result = self.result
-        is_quick = is_judged_unasked(result.raw) and with_weights([result.method])
-        return bool(is_quick) and not why_no_rate(result, self.verdicts)
+    def is_quick(self) -> bool:
+        """Whether a report finds the backbone, hubs and modules unasked."""
+        return is_judged_unasked(self.result.raw) and bool(with_weights([self.result.method]))
 
     @property
     def project(self) -> Project:
@@ -272,7 +263,8 @@ class Export:
         choices = self.choices
         if format == "html":
             # A report shows the backbone, or the pairs past the thresholds, whatever else it holds.
-            if choices.contents in (ALL, EDGES) and self.reports_backbone:
+            has_backbone = self.is_quick and not why_no_rate(self.result, self.verdicts)
+            if choices.contents in (ALL, EDGES) and has_backbone:
                 choices = replace(choices, contents=BACKBONE, only_new=False)
             elif choices.contents == ALL and choices.thresholds:
                 choices = replace(choices, contents=EDGES)
@@ -291,13 +283,10 @@ class Export:
         raw = self.comparison.raw
         values = {RAW: raw.weights, VARIANCE: self.comparison.variances}
         values |= {name: network.weights for name, network in self.comparison.networks.items()}
-        main, *others = self.methods
-        for name in others:
-            result, first = self.comparison.results[name], self.comparison.results[main]
-            if result.noise is not first.noise and not np.array_equal(
-                variances := result.variances, values[VARIANCE], equal_nan=True
-            ):
-                values[f"{VARIANCE}_{name}"] = variances
+        for name, result in self.comparison.results.items():
+            is_own = result.noise is not self.result.noise
+            if is_own and not np.array_equal(result.variances, values[VARIANCE], equal_nan=True):
+                values[f"{VARIANCE}_{name}"] = result.variances
         values |= {f"se_{m}": np.asarray(se, float) for m, se in self.standard_errors.items()}
         for name, result in self.comparison.results.items():
             if has_partial_correlations(result):
@@ -305,10 +294,9 @@ class Export:
         kept = None if self.pairs is None else np.asarray(self.pairs, dtype=bool)
         if kept is not None and raw.symmetric:
             kept = kept | kept.T
-        filled = self.result.weights if main == RAW else None
         values |= self._sureness() | (self.excess.columns if self.excess else {})
         diagonal = self.result.problem.settings.self_links or raw.has_self_links
-        return Layers(raw, values, self.methods, self.warnings, kept, filled, diagonal)
+        return Layers(raw, values, self.methods, self.warnings, kept, self.result.weights, diagonal)
 
     def _sureness(self) -> dict[str, Array]:
         """Unasked, only for a method that gave its errors along with its weights."""
@@ -334,7 +322,7 @@ class Export:
         if self.psn_threshold is not None:
             kept = np.logical_or.reduce([each > self.psn_threshold for each in values.values()])
             np.fill_diagonal(kept, False)
-        return Layers(raw, values, self.methods, self.warnings, kept)
+        return Layers(raw, values, self.methods, self.warnings, kept, values[self.methods[0]])
 
 
 def needing_errors(choices: Choices, methods: Sequence[str]) -> list[str]:

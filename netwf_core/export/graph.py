@@ -1,22 +1,25 @@
-"""GraphML and GEXF, for Cytoscape and Gephi: nodes with positions, and text that is safe in XML."""
+"""GraphML and GEXF, for Cytoscape and Gephi, in bands, since networkx holds every edge at once."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import IO
 from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow.compute import binary_join_element_wise as _join
 
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress
 from netwf_core.conclusions.communities import sides
 from netwf_core.data.network import Network
+from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
-from netwf_core.export.layers import STATUS, STATUSES, WEIGHT, require_at_most
-from netwf_core.export.lines import Column, digits, enclosed, joined, texts, where, write_lines
+from netwf_core.export.layers import Bands, Layers, require_at_most
 from netwf_core.figures.stage import arrange
 from netwf_core.io.formats.gexf import ALMOST_ZERO
 from netwf_core.methods import RAW
@@ -28,113 +31,139 @@ _SPACING = 40
 """The usual distance between nodes, in the units of both programs."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_PROLOGUE = '<?xml version="1.0" encoding="UTF-8"?>'
+_GEXF = "http://www.gexf.net/1.2draft"
 
-_ID = r"[A-Za-z0-9._:-]+"
-"""An id is an XML name token, which holds no space and few signs."""
+_STAND_IN = "gephi_weight"
 # Gephi alone takes an "Edge Weight" for the weight, so other programs keep the exact one.
-_NAMES = {"graph_caution": "caution", "gephi_weight": "Edge Weight"}
-
-_NAMESPACE = "http://www.gexf.net/1.2draft"
+_NAMES = {"graph_caution": "caution", _STAND_IN: "Edge Weight"}
 
 
-@dataclass(frozen=True)
-class Node:
-    """All its text is already escaped."""
-
-    id: str
-    label: str
-    x: float
-    y: float
-    attributes: dict[str, str]
-
-
-@dataclass(frozen=True)
-class Edges:
-    """A band of edges.
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A graph as two tables, whose further columns are attributes. An empty cell is left out.
 
     Attributes:
-        values: A column for each of the graph's `edge_types`.
-        stand_ins: The weight to give Gephi for an edge that it would lose; null for the others.
+        nodes: Their `label`, and `x` and `y` if they are placed.
+        edges: Bands with the positions among the nodes of `source` and `target`, and `weight`.
     """
 
-    sources: Column
-    targets: Column
-    weights: Column
-    values: dict[str, Column]
-    stand_ins: Column
+    nodes: pd.DataFrame
+    edges: Bands
+    directed: bool
+    caution: str = ""
 
+    def write_graphml(self, file: IO[bytes]) -> None:
+        # An id is an XML name token. Gephi shows a node's label, and Cytoscape its name.
+        ids, nodes = self._ids(r"[A-Za-z0-9._:-]+"), self.nodes.assign(name=self.nodes["label"])
+        first = next(self.edges)
+        edges = first.drop(columns=["source", "target"])
+        about = pd.DataFrame({"graph_caution": [self.caution]} if self.caution else {})
+        keys = [
+            f'<key id="{key}" for="{owner}" attr.name="{_NAMES.get(key, key)}" attr.type="{kind}"/>'
+            for owner, table in {"graph": about, "node": nodes, "edge": edges}.items()
+            for key, kind in _types(table).items()
+        ]
+        _write(file, _PROLOGUE, '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">', *keys)
+        _write(file, f'<graph edgedefault="{self.direction}">')
+        if self.caution:
+            _write_rows(file, *_data(about))
+        _write_rows(file, '<node id="', ids, '">', *_data(nodes), "</node>")
+        for band in chain([first], self.edges):
+            _write_rows(file, "<edge", *_ends(band, ids), ">", *_data(band[list(edges)]), "</edge>")
+        _write(file, "</graph>", "</graphml>")
 
-class Graph:
-    """Nodes and edges, ready for a format to put its tags around."""
-
-    def __init__(self, export: Export, id_pattern: str = "(?s).+") -> None:
-        """The labels serve as ids if they all match `id_pattern`. Otherwise nodes are numbered."""
-        layers, dataset = export.layers, export.comparison.dataset
-        check_pairs(layers.pairs)
-        network = layers.network
-        labels, height = network.nodes, len(network.rows)
-        # The two sides of a bipartite network may use the same labels.
-        distinct = len(set(labels)) == len(labels)
-        are_ids = distinct and all(re.fullmatch(id_pattern, label) for label in labels)
-        self.layers, nodes = layers, []
-        # The nodes of a PSN are not those that the table is about.
-        table = export.nodes.table if export.nodes and export.psn is None else pd.DataFrame()
-        numbers = table.select_dtypes("number")
-        rows = numbers.to_dict("records") or [{}] * len(labels)
-        for index, (label, (x, y)) in enumerate(zip(labels, _positions(export), strict=True)):
-            about = {"group": dataset.groups.get(label), "alias": dataset.aliases.get(label)}
-            # Gephi shows nothing that is said of the graph as a whole.
-            about["caution"] = layers.caution
-            if network.bipartite:
-                about["bipartite"] = str(int(index >= height))
-            about |= {name: repr(value) for name, value in rows[index].items() if value == value}
-            attributes = {name: as_xml(value) for name, value in about.items() if value}
-            text = as_xml(label)
-            nodes.append(Node(text if are_ids else f"n{index}", text, x, y, attributes))
-        self.nodes, self.direction = nodes, "directed" if network.directed else "undirected"
-        names = sorted({name for node in nodes for name in node.attributes})
-        types = {name: "long" if t.kind == "i" else "double" for name, t in numbers.dtypes.items()}
-        self.node_types = {n: (types | {"bipartite": "long"}).get(n, "string") for n in names}
-        # Each format has its own place for the weight.
-        titles = [name for name in layers.titles if name != WEIGHT]
-        self.edge_types = {name: "string" if name == STATUS else "double" for name in titles}
-
-    def edges(self, progress: Progress) -> Iterator[Edges]:
-        layers, ids = self.layers, texts(node.id for node in self.nodes)
-        first_target = len(layers.network.rows) if layers.network.bipartite else 0
-        for band in layers.bands(progress):
-            values = {name: digits(numbers) for name, numbers in band.numbers.items()}
-            values[STATUS] = texts(STATUSES).take(band.statuses)
-            ends = ids.take(band.sources), ids.take(band.targets + first_target)
-            weights = values.pop(WEIGHT)
-            yield Edges(*ends, weights, values, where(self._lost(band.numbers), ALMOST_ZERO))
+    def write_gexf(self, file: IO[bytes]) -> None:
+        """In version 1.2, which networkx reads as well as Gephi."""
+        ids, first = self._ids("(?s).+"), next(self.edges)
+        nodes = self.nodes.drop(columns=["label", "x", "y"], errors="ignore")
+        edges = first.drop(columns=["source", "target", "weight", _STAND_IN], errors="ignore")
+        _write(
+            file,
+            _PROLOGUE,
+            f'<gexf xmlns="{_GEXF}" xmlns:viz="{_GEXF}/viz" version="1.2">',
+            f"<meta><creator>NetWF</creator><description>{_xml(self.caution)}</description></meta>",
+            f'<graph defaultedgetype="{self.direction}" mode="static">',
+        )
+        for owner, types in {"node": _types(nodes), "edge": _types(edges)}.items():
+            if keys := [f'<attribute id="{n}" title="{n}" type="{t}"/>' for n, t in types.items()]:
+                _write(file, f'<attributes class="{owner}" mode="static">', *keys, "</attributes>")
+        node = ['<node id="', ids, '" label="', _text(self.nodes["label"]), '">', *_values(nodes)]
+        if "x" in self.nodes:
+            x, y = _text(self.nodes["x"]), _text(self.nodes["y"])
+            node += ['<viz:position x="', x, '" y="', y, '" z="0"/>']
+        _write(file, "<nodes>")
+        _write_rows(file, *node, "</node>")
+        _write(file, "</nodes>", "<edges>")
+        for band in chain([first], self.edges):
+            weight = _text(band.get(_STAND_IN, band["weight"]).fillna(band["weight"]))
+            edge = '<edge id="', _text(band.index), '"', *_ends(band, ids), ' weight="', weight
+            _write_rows(file, *edge, '">', *_values(band[list(edges)]), "</edge>")
+        _write(file, "</edges>", "</graph>", "</gexf>")
 
     @property
-    def has_stand_ins(self) -> bool:
-        layers = self.layers
-        return bool(self._lost(layers.values)[layers.pairs].any())
+    def direction(self) -> str:
+        return "directed" if self.directed else "undirected"
 
-    def _lost(self, weights: Mapping[str, Array]) -> Mask:
-        """Gephi drops an edge that weighs 0, which is right only if the pair never was an edge."""
-        main, *others = self.layers.methods
-        matters = np.logical_or.reduce([weights[name] != 0 for name in (RAW, *others)])
-        is_zero = weights[main if main in weights else WEIGHT] == 0
-        return is_zero & (matters | (self.layers.kept is not None))
+    def _ids(self, pattern: str) -> pa.Array:
+        """The labels, if they all fit and the two sides share none. Otherwise numbers."""
+        labels = self.nodes["label"]
+        if labels.is_unique and all(re.fullmatch(pattern, label) for label in labels):
+            return _text(labels)
+        return pa.array([f"n{at}" for at in range(len(labels))])
+
+
+def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
+    _drawing(export, progress).write_graphml(file)
+
+
+def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
+    _drawing(export, progress).write_gexf(file)
 
 
 def check_pairs(pairs: Mask) -> None:
     require_at_most(pairs, MAX_EDGES, "a graph file")
 
 
-def as_xml(text: str) -> str:
-    if _NOT_IN_XML.search(text):
-        raise InputError(
-            f"{text!r} holds a control character, which XML cannot. Rename it, or write CSV."
-        )
-    return escape(text, _ENTITIES)
+def node_attributes(network: Network | Graph, **by_label: Mapping[str, str]) -> pd.DataFrame:
+    """Each node's label, its side, and what the mappings say of it."""
+    nodes = pd.DataFrame({"label": network.nodes})
+    for name, mapping in by_label.items():
+        if nodes["label"].isin(mapping).any():
+            nodes[name] = [mapping.get(label) or None for label in network.nodes]
+    if network.bipartite:
+        nodes["bipartite"] = (nodes.index >= len(network.rows)).astype(int)
+    return nodes
 
 
-def _positions(export: Export) -> list[list[float]]:
+def _drawing(export: Export, progress: Progress) -> Drawing:
+    layers, dataset = export.layers, export.comparison.dataset
+    check_pairs(layers.pairs)
+    nodes = node_attributes(layers.network, group=dataset.groups, alias=dataset.aliases)
+    nodes[["x", "y"]] = _positions(export)
+    # Gephi shows nothing that is said of the graph as a whole.
+    if layers.caution:
+        nodes["caution"] = layers.caution
+    # The nodes of a PSN are not those that the table is about.
+    if export.nodes and export.psn is None:
+        nodes = nodes.assign(**export.nodes.table.select_dtypes("number"))
+    return Drawing(nodes, _edges(layers, progress), layers.network.directed, layers.caution)
+
+
+def _edges(layers: Layers, progress: Progress) -> Bands:
+    # Gephi drops an edge that weighs 0, which is right only if the pair never was an edge.
+    main, *others = layers.methods
+    matters = np.logical_or.reduce([layers.values[name] != 0 for name in (RAW, *others)])
+    lost = layers.pairs & (layers.values[main] == 0) & (matters | (layers.kept is not None))
+    first_target, has_lost = len(layers.network.rows) * layers.network.bipartite, lost.any()
+    for band in layers.edge_table(progress):
+        rows, columns = (band.pop(end).cat.codes.astype(int) for end in band.columns[:2])
+        if has_lost:
+            band[_STAND_IN] = np.where(lost[rows, columns], float(ALMOST_ZERO), np.nan)
+        yield band.assign(source=rows, target=columns + first_target)
+
+
+def _positions(export: Export) -> Array:
     """The strongest nodes as the dashboard lays them out, and each other one by its closest tie."""
     layers = export.layers
     network = layers.network.with_weights(layers.values[layers.methods[0]])
@@ -147,7 +176,7 @@ def _positions(export: Export) -> list[list[float]]:
     for anchor in np.unique(anchors):
         near = others[anchors == anchor]
         positions[near] = positions[anchor] + _spiral(len(near)) / np.sqrt(count)
-    return (positions * _SPACING * np.sqrt(count)).round(2).tolist()
+    return (positions * _SPACING * np.sqrt(count)).round(2)
 
 
 def _closest(network: Network, placed: Indices) -> Indices:
@@ -168,81 +197,47 @@ def _spiral(count: int) -> Array:
     return np.column_stack([points.real, points.imag])
 
 
-def write_graphml(export: Export, file: IO[bytes], progress: Progress) -> None:
-    """In bands, since networkx would hold every edge at once."""
-    graph = Graph(export, _ID)
-    file.write("\n".join([*_graphml_head(graph), ""]).encode())
-    for edges in graph.edges(progress):
-        weights = {"weight": edges.weights, "gephi_weight": edges.stand_ins}
-        values = weights | edges.values
-        data = [enclosed(f'<data key="{key}">', value, "</data>") for key, value in values.items()]
-        ends = '<edge source="', edges.sources, '" target="', edges.targets, '">'
-        write_lines(file, joined(*ends, *data, "</edge>"), "\n")
-    file.write(b"</graph>\n</graphml>\n")
-
-
-def _graphml_head(graph: Graph) -> list[str]:
-    caution = graph.layers.caution
-    # Gephi shows a node's label, and Cytoscape its name.
-    basics = {"label": "string", "name": "string", "x": "double", "y": "double"}
-    weights = ["weight", "gephi_weight"] if graph.has_stand_ins else ["weight"]
-    keys = {
-        "graph": {"graph_caution": "string"} if caution else {},
-        "node": basics | graph.node_types,
-        "edge": dict.fromkeys(weights, "double") | graph.edge_types,
-    }
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
-        *(
-            f'<key id="{key}" for="{owner}" attr.name="{_NAMES.get(key, key)}" attr.type="{kind}"/>'
-            for owner, types in keys.items()
-            for key, kind in types.items()
-        ),
-        f'<graph edgedefault="{graph.direction}">',
-    ]
-    if caution:
-        lines.append(f'<data key="graph_caution">{as_xml(caution)}</data>')
-    for node in graph.nodes:
-        values = dict(zip(basics, (node.label, node.label, node.x, node.y), strict=True))
-        data = [f'<data key="{k}">{v}</data>' for k, v in (values | node.attributes).items()]
-        lines.append(f'<node id="{node.id}">{"".join(data)}</node>')
-    return lines
-
-
-def write_gexf(export: Export, file: IO[bytes], progress: Progress) -> None:
-    """In version 1.2, which networkx reads as well as Gephi."""
-    graph, written = Graph(export), 0
-    file.write("\n".join([*_gexf_head(graph), "<edges>\n"]).encode())
-    for edges in graph.edges(progress):
-        values, count = edges.values, len(edges.sources)
-        ids = digits(np.arange(written, written + count))
-        written += count
-        ends = '<edge id="', ids, '" source="', edges.sources, '" target="', edges.targets
-        weight = '" weight="', edges.stand_ins.fill_null(edges.weights), '"><attvalues>'
-        data = [enclosed(f'<attvalue for="{k}" value="', v, '"/>') for k, v in values.items()]
-        write_lines(file, joined(*ends, *weight, *data, "</attvalues></edge>"), "\n")
-    file.write(b"</edges>\n</graph>\n</gexf>\n")
-
-
-def _gexf_head(graph: Graph) -> list[str]:
-    caution = as_xml(graph.layers.caution)
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<gexf xmlns="{_NAMESPACE}" xmlns:viz="{_NAMESPACE}/viz" version="1.2">',
-        f"<meta><creator>NetWF</creator><description>{caution}</description></meta>",
-        f'<graph defaultedgetype="{graph.direction}" mode="static">',
-    ]
-    for owner, types in (("node", graph.node_types), ("edge", graph.edge_types)):
-        declared = [f'<attribute id="{n}" title="{n}" type="{kind}"/>' for n, kind in types.items()]
-        if declared:
-            lines += [f'<attributes class="{owner}" mode="static">', *declared, "</attributes>"]
-    lines.append("<nodes>")
-    for node in graph.nodes:
-        data = "".join(f'<attvalue for="{k}" value="{v}"/>' for k, v in node.attributes.items())
-        lines.append(
-            f'<node id="{node.id}" label="{node.label}">'
-            + (f"<attvalues>{data}</attvalues>" if data else "")
-            + f'<viz:position x="{node.x}" y="{node.y}" z="0"/></node>'
+def _xml(text: str) -> str:
+    if _NOT_IN_XML.search(text):
+        raise InputError(
+            f"{text!r} holds a control character, which XML cannot. Rename it, or write CSV."
         )
-    return [*lines, "</nodes>"]
+    return escape(text, _ENTITIES)
+
+
+def _types(table: pd.DataFrame) -> dict[str, str]:
+    kinds = {"i": "long", "f": "double"}
+    return {name: kinds.get(dtype.kind, "string") for name, dtype in table.dtypes.items()}
+
+
+def _text(cells: pd.Series) -> pa.Array:
+    """Escaped text, or the shortest digits that read back unchanged; null for an empty cell."""
+    cells = cells if cells.dtype.kind in "if" else cells.map(_xml, "ignore")
+    return pa.array(cells, from_pandas=True).cast(pa.string())
+
+
+def _ends(band: pd.DataFrame, ids: pa.Array) -> tuple[str | pa.Array, ...]:
+    source, target = (ids.take(band[end].to_numpy()) for end in ("source", "target"))
+    return ' source="', source, '" target="', target, '"'
+
+
+def _data(table: pd.DataFrame) -> list[pa.Array]:
+    """Each column between GraphML's tags. An empty cell takes its tags with it."""
+    return [_join(f'<data key="{key}">', _text(table[key]), "</data>", "") for key in table]
+
+
+def _values(table: pd.DataFrame) -> list[str | pa.Array]:
+    """The same for GEXF."""
+    values = [
+        _join(f'<attvalue for="{key}" value="', _text(table[key]), '"/>', "") for key in table
+    ]
+    return ["<attvalues>", *values, "</attvalues>"]
+
+
+def _write_rows(file: IO[bytes], *parts: str | pa.Array) -> None:
+    """A line for each row of the columns among `parts`: many times faster than one at a time."""
+    _write(file, *_join(*parts, "", null_handling="replace").to_pylist())
+
+
+def _write(file: IO[bytes], *lines: str) -> None:
+    file.write("".join(f"{line}\n" for line in lines).encode())

@@ -1,10 +1,10 @@
 """A filtered list of groups as CSV, Excel, HIF or a project."""
 
-import io
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import IO, Any, NoReturn
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -12,18 +12,15 @@ import pandas as pd
 from netwf_core._util.matrices import Indices
 from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, Choices
 from netwf_core.errors import InputError
-from netwf_core.export import csv, excel
+from netwf_core.export.layers import with_remarks
+from netwf_core.export.tables import write_table
 from netwf_core.hypergraphs.result import FilteredGroups
 from netwf_core.io.groups.rows import RAW_ERROR
 from netwf_core.io.groups.tables import MARKS
-from netwf_core.io.project import GroupProject, save_project
+from netwf_core.io.project import GroupProject, refuse_sources, save_project
 
 GROUP_FORMATS = ("csv", "xlsx", "hif", "nodes-csv", "nodes-xlsx", "project")
 _MOST_COLUMNS = 6
-
-
-def refuse_hif(*_: object) -> NoReturn:
-    raise InputError("HIF holds a list of groups. Write this network as CSV or GraphML.")
 
 
 def check_format(format: str) -> None:
@@ -84,30 +81,20 @@ class GroupExport:
         padded = [each + ("",) * (len(titles) - len(each)) for each in members]
         return pd.concat([pd.DataFrame(padded, columns=titles), table], axis=1)
 
+    def refuse_inputs(self, target: Path) -> None:
+        refuse_sources([target], self.found.data.report)
+
     def write(self, format: str, file: IO[bytes]) -> None:
         check_format(format)
-        found = self.found
         if format == "project":
-            save_project(GroupProject(found.data, self.choices), file)
+            save_project(GroupProject(self.found.data, self.choices), file)
         elif format == "hif":
             file.write(json.dumps(self._hif(), allow_nan=False).encode())
+        elif format.startswith("nodes-"):
+            write_table(self.found.to_nodes(), format.removeprefix("nodes-"), file, "nodes")
         else:
-            sheet = "nodes" if format.startswith("nodes") else f"{found.data.noun}s"
-            table = found.to_nodes() if sheet == "nodes" else self._with_caution()
-            if format.endswith("csv"):
-                file.write(csv.as_csv(table))
-            else:
-                texts = [*found.data.nodes, *table.get("members", ())]
-                excel.write_table(table, texts, file, sheet)
-
-    def to_bytes(self, format: str) -> bytes:
-        self.write(format, file := io.BytesIO())
-        return file.getvalue()
-
-    def _with_caution(self) -> pd.DataFrame:
-        if not (caution := self.found.caution):
-            return self.table
-        return self.table.assign(caution=np.where(self.table.index == 0, caution, ""))
+            table = with_remarks(self.table, caution=self.found.caution)
+            write_table(table, format, file, f"{self.found.data.noun}s")
 
     def _hif(self) -> dict[str, Any]:
         """XGI shows only what stands in `attrs`, so the weight stands there too."""

@@ -1,10 +1,11 @@
-"""Several matrices over the same pairs, whole or as bands of an edge table."""
+"""Several matrices over the same pairs, as tables that come a band of rows at a time."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices, Mask, slices
 from netwf_core._util.progress import Progress
@@ -13,21 +14,11 @@ from netwf_core.errors import TooLargeError
 from netwf_core.methods import AUTO, OFFERED, RAW
 
 VARIANCE = "variance"
-STATUSES = ("measured", "imputed")
-WEIGHT, STATUS = "weight", "status"
-SURENESS = ("low", "high", "confidence")
 
-_BAND_CELLS = 100_000
+Bands = Iterator[pd.DataFrame]
+"""A table in one or more pieces, so that it never has to fit in memory whole."""
 
-
-@dataclass(frozen=True, eq=False)
-class Band:
-    """Some consecutive rows of the edge table. `statuses` are positions in `STATUSES`."""
-
-    sources: Indices
-    targets: Indices
-    numbers: dict[str, Array]
-    statuses: Indices
+_BAND_CELLS, _MATRIX_ROWS = 100_000, 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +28,10 @@ class Layers:
     Attributes:
         network: The raw network, for its labels and kind.
         values: Matrices by name: raw, its variance, each method, standard errors, and the
-            `SURENESS` of the first method's weights.
+            interval and the confidence of the first method's weights.
         cautions: Whole sentences, by method.
         kept: The cells to write, or None for all.
-        filled: The first method's weights, if it is "raw": unlike those in `values`, without gaps.
+        weights: The first method's. Unlike "raw" among the `values`, they have no gaps.
         self_links: Whether the diagonal holds pairs.
     """
 
@@ -49,24 +40,13 @@ class Layers:
     methods: tuple[str, ...]
     cautions: Mapping[str, str]
     kept: Mask | None
-    filled: Array | None = None
+    weights: Array
     self_links: bool = False
 
     @property
     def caution(self) -> str:
         """Every caution, on one line."""
-        return " ".join(" ".join(self.cautions.values()).split())
-
-    @property
-    def remarks(self) -> dict[str, str]:
-        """The last columns of an edge table, filled in its first row. No program trips on those."""
-        remarks = {"bipartite": "true" * self.network.bipartite, "caution": self.caution}
-        return {title: text for title, text in remarks.items() if text}
-
-    @property
-    def ends(self) -> tuple[str, str]:
-        """The titles of a pair's two nodes, which tell a reader whether it has a direction."""
-        return ("from", "to") if self.network.directed else ("source", "target")
+        return " ".join(self.cautions.values())
 
     @cached_property
     def pairs(self) -> Mask:
@@ -74,21 +54,10 @@ class Layers:
         pairs = self.network.pairs(self.self_links)
         return pairs if self.kept is None else pairs & self.kept
 
-    @property
-    def number_titles(self) -> list[str]:
-        nowhere = np.empty(0, dtype=np.intp)
-        return list(self._numbers(nowhere, nowhere))
-
-    @property
-    def titles(self) -> list[str]:
-        """Of an edge table, after its ends. Newer columns come last, so that no other moves."""
-        newer = [name for name in (WEIGHT, *SURENESS) if name in self.number_titles]
-        return [*(name for name in self.number_titles if name not in newer), STATUS, *newer]
-
     def count(self, layout: str) -> int:
-        """How many numbers there are to write, as "edges" or as a "matrix" for each layer."""
+        """About how many numbers there are to write, as "edges" or as a "matrix" for each layer."""
         if layout == "edges":
-            return int(np.count_nonzero(self.pairs)) * len(self.number_titles)
+            return int(np.count_nonzero(self.pairs)) * (len(self.values) + len(self.methods) + 1)
         return self.network.weights.size * len(self.values)
 
     def matrix(self, name: str) -> Array:
@@ -96,40 +65,54 @@ class Layers:
         values = self.values[name]
         return values if self.kept is None else np.where(self.kept, values, np.nan)
 
-    def matrix_header(self, name: str) -> list[str]:
-        """The corner trips up no program, so it holds the kind of network and any caution.
+    def matrix_table(self, name: str, progress: Progress) -> Bands:
+        """With the labels in a first column, whose title is the kind of network and any caution.
 
-        By it `read` knows the labels for labels, even where they look like weights.
+        That corner trips up no program. By it `read` knows the labels for labels, even where they
+        look like weights.
         """
-        caution = " ".join(self.cautions.get(name, "").split())
-        corner = ": ".join(filter(None, [f"{self.network.kind} network", caution]))
-        return [corner, *self.network.columns]
+        network, matrix = self.network, self.matrix(name)
+        corner = ": ".join(filter(None, [f"{network.kind} network", self.cautions.get(name)]))
+        for rows in slices(len(matrix), _MATRIX_ROWS):
+            progress(rows.start / len(matrix))
+            band = pd.DataFrame(matrix[rows], columns=pd.Index(network.columns, object))
+            band.insert(0, corner, pd.Index(network.rows[rows], object), allow_duplicates=True)
+            yield band
 
-    def bands(self, progress: Progress) -> Iterator[Band]:
-        """The edge table in pieces, so that it never has to fit in memory whole."""
-        for rows in self.row_ranges(progress):
-            sources, targets = np.nonzero(self.pairs[rows])
-            if len(sources):
-                numbers = self._numbers(sources + rows.start, targets)
-                statuses = np.isnan(numbers[RAW]).astype(np.intp)
-                yield Band(sources + rows.start, targets, numbers, statuses)
-
-    def row_ranges(self, progress: Progress) -> Iterator[slice]:
-        height, width = self.network.shape
+    def edge_table(self, progress: Progress) -> Bands:
+        """The index counts the rows. The ends are categories, whose codes are their positions."""
+        network, written = self.network, 0
+        height, width = network.shape
+        sides = [pd.Index(labels, object) for labels in (network.rows, network.columns)]
+        # The titles tell a reader whether a pair has a direction.
+        titles = ("from", "to") if network.directed else ("source", "target")
         for rows in slices(height, max(_BAND_CELLS // width, 1)):
             progress(rows.start / height)
-            yield rows
+            sources, targets = np.nonzero(self.pairs[rows])
+            cells = sources + rows.start, targets
+            ends = dict(zip(titles, map(pd.Categorical.from_codes, cells, sides), strict=True))
+            yield pd.DataFrame(ends | self._columns(cells), range(written, written + len(sources)))
+            written += len(sources)
 
-    def _numbers(self, sources: Indices, targets: Indices) -> dict[str, Array]:
-        picked = {name: values[sources, targets] for name, values in self.values.items()}
+    def _columns(self, cells: tuple[Indices, Indices]) -> dict[str, Array]:
+        """Newer columns come last, so that no other moves."""
+        picked = {name: values[cells] for name, values in self.values.items()}
         first = {name: picked[name] for name in (RAW, VARIANCE, *self.methods) if name in picked}
         comparable = [method for method in self.methods if not OFFERED[method].ranking_only]
-        changes = {f"change_{m}": picked[m] - picked[RAW] for m in comparable}
-        weights = picked[self.methods[0]] if self.filled is None else self.filled[sources, targets]
-        numbers = first | changes | picked | {WEIGHT: weights}
+        changes = {f"change_{method}": picked[method] - picked[RAW] for method in comparable}
+        sure = {name: picked.pop(name) for name in ("low", "high", "confidence") if name in picked}
+        status = pd.Categorical.from_codes(1 * np.isnan(picked[RAW]), ["measured", "imputed"])
+        columns = first | changes | picked | {"status": status, "weight": self.weights[cells]}
         if self.methods[0] == AUTO:
-            del numbers[AUTO]  # It would only repeat the weight.
-        return numbers
+            del columns[AUTO]  # It would only repeat the weight.
+        return columns | sure
+
+
+def with_remarks(table: pd.DataFrame, **remarks: str) -> pd.DataFrame:
+    """With a last column for each remark, filled only in row 0. No program trips on those."""
+    codes = np.where(table.index == 0, 0, -1)
+    given = {title: pd.Index([text], object) for title, text in remarks.items() if text}
+    return table.assign(**{t: pd.Categorical.from_codes(codes, text) for t, text in given.items()})
 
 
 def require_at_most(pairs: Mask, limit: int, holder: str) -> None:

@@ -8,16 +8,25 @@ from typing import Any
 import numpy as np
 
 from netwf_core._util.files import quoted, shareable
-from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EXCESS, PSN, Choices
+from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, EXCESS, PSN, Choices
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.io.options import as_files, as_flags, as_keywords, flags_for
+from netwf_core.io.options import as_files, as_flags, as_keywords, flag, flags_for
 from netwf_core.io.project import SUFFIX, Project, with_paths
 from netwf_core.noise import NoiseModel
 
 # The dashboard sets these two from the data, so even their defaults may be a choice.
 _ALWAYS_STATED = ("nonnegative", "self_links")
+_DECIDING: dict[str, tuple[str, ...]] = {
+    ALL: (),
+    EDGES: ("thresholds",),
+    CONFIDENT: ("thresholds", "confidence", "only_new"),
+    BACKBONE: ("thresholds", "fdr", "only_new"),
+    EXCESS: ("ratio", "fdr"),
+    PSN: ("psn_side", "psn_threshold"),
+}
+_FLAGS = {"ratio": "--excess", "nodes": "--node-table"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +85,7 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
     else:
         needed, arguments = file_stem(dataset.name) + SUFFIX, {}
         source, opening = [_no_flag(needed)], _call("read", needed)
-    choices, methods = _deciding(project.choices), project.methods
+    choices, methods = project.choices, project.methods
     if format in ("csv-matrix", "txt"):
         methods, choices = methods[:1], replace(choices, standard_errors=False)
     if len(methods) == 1 or choices.contents in (ALL, PSN):
@@ -88,8 +97,11 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
     words += [word for name, value in arguments.items() for word in flags_for(name, value)]
     if needed or origin.project_file:
         words.append("--no-saved-choices")
-    words += [*_flags(choices), *["--matrix"] * format.endswith("-matrix"), "-o", output]
-    python = _python(opening, methods, arguments, choices)
+    deciding = _deciding(choices)
+    words += ["--psn"] if choices.contents == PSN else []
+    words += [word for name, value in deciding.items() for word in _flags(name, value)]
+    words += ["--matrix", "-o", output] if format.endswith("-matrix") else ["-o", output]
+    python = _python(opening, methods, arguments, Choices(contents=choices.contents, **deciding))
     return Repeat(" ".join(map(quoted, words)), python, needed)
 
 
@@ -108,37 +120,23 @@ def _can_be_named(report: ImportReport) -> bool:
     return len(dict(names)) == len(names) and all(f.path or "." in f.name for f in report.files)
 
 
-def _deciding(choices: Choices) -> Choices:
-    """Without the choices that play no part in these contents."""
-    names = ["psn_side", "psn_threshold"] if choices.contents == PSN else ["standard_errors"]
-    names += ["thresholds"] * (choices.contents not in (ALL, PSN, EXCESS))
-    names += ["confidence", "only_new"] * (choices.contents == CONFIDENT)
-    names += ["nodes"] * (choices.contents != PSN)
-    names += ["fdr", "only_new"] * (choices.contents == BACKBONE)
-    names += ["fdr", "ratio"] * (choices.contents == EXCESS)
-    return Choices(choices.main, choices.contents, **{n: getattr(choices, n) for n in names})
+def _deciding(choices: Choices) -> dict[str, Any]:
+    """The choices that play a part in these contents."""
+    names = _DECIDING[choices.contents]
+    if choices.contents != PSN:
+        names = (*names, "standard_errors", "nodes")
+    return {name: getattr(choices, name) for name in ("main", *names)}
 
 
-def _flags(choices: Choices) -> list[str]:
-    # argparse would take -1e-05 for a flag.
-    def number(value: float) -> str:
-        return np.format_float_positional(value + 0.0, trim="-")
-
-    if choices.contents == PSN:
-        least = number(-1 if choices.psn_threshold is None else choices.psn_threshold)
-        return ["--psn", "--psn-side", choices.psn_side, "--psn-threshold", least]
-    flags = ["--main", choices.main] if choices.main else []
-    if choices.thresholds:
-        flags += ["--thresholds", *map(number, choices.thresholds)]
-    if choices.contents == CONFIDENT:
-        flags += ["--confidence", number(choices.confidence), *["--only-new"] * choices.only_new]
-    if choices.contents == BACKBONE:
-        flags += ["--fdr", number(choices.fdr), *["--only-new"] * choices.only_new]
-    if choices.contents == EXCESS:
-        flags += ["--excess", number(choices.ratio), "--fdr", number(choices.fdr)]
-    return (
-        flags + ["--standard-errors"] * choices.standard_errors + ["--node-table"] * choices.nodes
-    )
+def _flags(name: str, value: Any) -> list[str]:
+    """The words that make one choice."""
+    value = -1 if name == "psn_threshold" and value is None else value
+    if value is None or value is False:
+        return []
+    word = _FLAGS.get(name) or flag(name)
+    if isinstance(value, bool | str):
+        return [word] if value is True else [word, str(value)]
+    return [word, *(np.format_float_positional(each + 0.0, trim="-") for each in np.ravel(value))]
 
 
 def _arguments(project: Project, origin: Origin) -> dict[str, Any] | None:

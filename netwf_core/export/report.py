@@ -1,17 +1,17 @@
 """One HTML file that says what was done and shows the result, with no request to any host."""
 
 import platform
+from collections.abc import Callable
 from dataclasses import fields
 from datetime import UTC, datetime
+from functools import partial
 from importlib import resources
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import jinja2
 from plotly.offline import get_plotlyjs
 
 from netwf_core._util.progress import Progress, span
-from netwf_core.conclusions.backbone import Backbone
-from netwf_core.conclusions.excess import Excess
 from netwf_core.conclusions.node_table import Nodes
 from netwf_core.conclusions.traits import TraitEffects, trait_effects, traits_of
 from netwf_core.data.choices import Thresholds
@@ -30,6 +30,8 @@ from netwf_core.figures.weights import distribution, threshold_bars
 from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 
+T = TypeVar("T")
+
 _PACKAGES = ("netwf", "numpy", "scipy", "pandas", "plotly")
 _MOST_MODULES, _MOST_TRAITS = 12, 6
 
@@ -38,11 +40,18 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     comparison = export.comparison
     charts = _charts(comparison, export.thresholds)
     progress(0.2)
-    export, backbone, no_backbone = _with_conclusions(export, span(progress, 0.2, 0.9))
-    excess, no_excess = _excess(export)
+    result, has_time = export.result, is_judged_unasked(export.result.raw)
+    # A large network gets only what was asked for. Covariates ask for the pairs in excess.
+    export = export.with_nodes(span(progress, 0.2, 0.6)) if export.is_quick else export
+    find_backbone = partial(export.found_backbone, span(progress, 0.6, 0.9))
+    backbone, no_backbone = _found(export.backbone, export.is_quick, find_backbone)
+    has_covariates = bool(result.problem.covariates)
+    excess, no_excess = _found(export.excess, has_covariates and has_time, export.found_excess)
+    has_table = bool(result.problem.dataset and result.problem.dataset.traits)
+    is_due = has_table or (bool(traits_of(result)) and has_time)
+    traits, no_traits = _found(None, is_due, partial(trait_effects, result))
     charts |= {"Pairs in excess": against_expected(excess)} if excess else {}
-    traits, no_traits = _trait_effects(export)
-    charts |= _trait_charts(traits, export.result.names.of_all()) if traits else {}
+    charts |= _trait_charts(traits, result.names.of_all()) if traits else {}
     for chart in charts.values():
         chart.figure.update_layout(template="plotly_white")
     paragraph, references = methods_paragraph(export, backbone, excess)
@@ -63,7 +72,7 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
         excess=excess,
         no_excess=no_excess,
         traits=traits,
-        no_traits=no_traits,
+        no_traits=no_traits if has_table else "",
         modules=_firm_members(export.nodes) if export.nodes else {},
         settings=_settings(comparison) | {"thresholds": "{:g} and {:g}".format(*export.thresholds)},
         paragraph=paragraph,
@@ -77,38 +86,12 @@ def write_report(export: Export, file: IO[bytes], progress: Progress) -> None:
     file.write(page.encode(errors="replace"))
 
 
-def _with_conclusions(export: Export, progress: Progress) -> tuple[Export, Backbone | None, str]:
-    """With its nodes; the backbone, or why there is none. A large network gets what was asked."""
-    if not (is_judged_unasked(export.result.raw) and with_weights([export.result.method])):
-        return export, export.backbone, ""
-    export = export.with_nodes(span(progress, 0, 0.6))
+def _found(known: T | None, is_due: bool, find: Callable[[], T]) -> tuple[T | None, str]:
+    """A finding, or why there is none."""
     try:
-        return export, export.backbone or export.found_backbone(span(progress, 0.6, 1)), ""
-    except InputError as error:
-        return export, None, str(error)
-
-
-def _excess(export: Export) -> tuple[Excess | None, str]:
-    """Or why there is none. Covariates ask for it, unless the network is large."""
-    result = export.result
-    if not (export.excess or (result.problem.covariates and is_judged_unasked(result.raw))):
-        return None, ""
-    try:
-        return export.found_excess(), ""
+        return known or (find() if is_due else None), ""
     except InputError as error:
         return None, str(error)
-
-
-def _trait_effects(export: Export) -> tuple[TraitEffects | None, str]:
-    """Or why there are none. A large network's groups are no request for a test."""
-    result = export.result
-    asked = result.problem.dataset and result.problem.dataset.traits
-    if not (asked or (traits_of(result) and is_judged_unasked(result.raw))):
-        return None, ""
-    try:
-        return trait_effects(result), ""
-    except InputError as error:
-        return None, str(error) if asked else ""
 
 
 def _trait_charts(found: TraitEffects, names: list[str]) -> dict[str, Chart]:
@@ -151,9 +134,8 @@ def _settings(comparison: Comparison) -> dict[str, str]:
         variance = f", variance {level:.6g}" if isinstance(level, float) else ""
         noises[title_of(method)] = result.noise_name + variance
     each = [f"{noise} ({title})" for title, noise in noises.items()]
-    return values | {
-        "noise": "; ".join(each if len({*noises.values()}) > 1 else {*noises.values()})
-    }
+    distinct = set(noises.values())
+    return values | {"noise": "; ".join(each if len(distinct) > 1 else distinct)}
 
 
 def _shown(value: Any) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netwf_core._util.display import number
-from netwf_core.account import Account, Sources
+from netwf_core.account import Account
 from netwf_core.data.network import Network
 from netwf_core.figures.style import (
     NEGATIVE,
@@ -20,6 +20,7 @@ from netwf_core.figures.style import (
     shortened,
 )
 from netwf_core.methods.comparison import title_of
+from netwf_core.methods.explanation import Sources
 
 _SHOWN_LOOK_ALIKES = 6
 _SHOWN_MEASUREMENTS = 16

@@ -17,7 +17,6 @@ from starlette.routing import Route
 @dataclass(frozen=True, eq=False)
 class File:
     name: str
-    mime: str
     content: Callable[[], bytes]
 
 
@@ -44,7 +43,7 @@ def _serve(request: Request) -> Response:
         "X-Content-Type-Options": "nosniff",
         "Cache-Control": "no-store",
     }
-    return StreamingResponse(parts(), headers=headers, media_type=file.mime)
+    return StreamingResponse(parts(), headers=headers, media_type="application/octet-stream")
 
 
 ROUTE = Route("/{base:path}download/{token}", _serve)

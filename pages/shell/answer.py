@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, UNKNOWN, Inference
+from netwf_core.datasets.inference import Inference
 from netwf_core.evaluation.accuracy import Findings, findings
 from netwf_core.evaluation.verdict import recommendation
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.noise.base import CORRELATIONS, REPLICATES, UNKNOWN
 from netwf_core.noise.samples import FEWEST_SAMPLES, Samples
 from pages.session import results
 from pages.session.work import forget_cancelled

@@ -13,9 +13,9 @@ from netwf_core._util.progress import Progress, part
 from netwf_core.data.choices import ALL, BACKBONE
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.evaluation.verdict import in_one_sentence
-from netwf_core.export import EVERY_FORMAT, file_stem, named
-from netwf_core.export.excel import MAX_ROWS
+from netwf_core.export import file_stem, named, to_bytes
 from netwf_core.export.groups import GroupExport
+from netwf_core.export.tables import MAX_ROWS
 from netwf_core.figures import groups as figures
 from netwf_core.figures.nodes import hub_chart
 from netwf_core.hypergraphs.result import FilteredGroups
@@ -237,7 +237,7 @@ def _download(
     export = GroupExport(found, replace(space.choices, contents=contents, only_new=False))
     ending = "-backbone" if contents == BACKBONE else "-denoised"
     name = named(file_stem(found.data.name), format, usual=ending + ".hif" * (format == "hif"))
-    download(label, partial(export.to_bytes, format), name, EVERY_FORMAT[format].mime)
+    download(label, partial(to_bytes, export, format), name)
 
 
 _PAGES: dict[str, Callable[[Workspace, Hypergraph], None]] = {

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from netwf_core._util.caching import checksum
-from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, possible_kinds
+from netwf_core.datasets.inference import possible_kinds
 from netwf_core.datasets.noise_choices import (
     NOISE_CHOICES,
     epsilon_steps,
@@ -21,6 +21,7 @@ from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 from netwf_core.noise import Homogeneous, Naive
+from netwf_core.noise.base import CORRELATIONS, REPLICATES
 from pages.session import results
 from pages.session.cache import RESULTS
 from pages.session.workspace import OWN, SANDBOX, Workspace

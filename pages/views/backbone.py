@@ -12,7 +12,6 @@ from netwf_core.conclusions.backbone import backbone
 from netwf_core.conclusions.changes import MOST_ROWS
 from netwf_core.conclusions.tables import edge_table
 from netwf_core.data.choices import CONTENTS, EDGES, Choices
-from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
 from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.export import Export
@@ -20,6 +19,7 @@ from netwf_core.figures.layers import backbone_layer
 from netwf_core.figures.network import draw
 from netwf_core.figures.stage import arrange
 from netwf_core.methods.comparison import Comparison
+from netwf_core.noise.base import BINARY, CORRELATIONS
 from pages.session import results
 from pages.session.verdicts import Verdicts, no_rate
 from pages.session.workspace import Workspace

@@ -12,7 +12,7 @@ from netwf_core.conclusions.differences import Differences, between, modules_of
 from netwf_core.conclusions.sides import Sides, members_of, ordered_groups
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import NetWFError, listed
-from netwf_core.export.csv import as_csv
+from netwf_core.export.tables import as_csv
 from netwf_core.figures.network import draw
 from netwf_core.figures.series import side_layers
 from netwf_core.io import participants
@@ -203,7 +203,7 @@ def _list(title: str, rows: pd.DataFrame, most: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         text.decision(title, f"{len(rows):,} changed", "")
         label = "Changes as CSV" if name == "pairs" else f"{title} as CSV"
-        download(label, partial(as_csv, rows), f"changed-{name}.csv", "text/csv")
+        download(label, partial(as_csv, rows), f"changed-{name}.csv")
     if name == "modules":
         where = [f"Within {a}" if a == b else f"{a} to {b}" for a, b in rows.to_numpy()[:, :2]]
         rows = rows.assign(source=where).drop(columns="target").rename(columns={"source": "weight"})

@@ -68,7 +68,6 @@ def csv_button(space: Workspace, comparison: Comparison, subject: str = ALL) -> 
         _BUTTONS[subject],
         lambda: to_bytes(replace(export, verdicts=judge(silent)).chosen(choices), kind),
         file_name(replace(export, choices=choices), kind),
-        FORMATS[kind].mime,
         help="Saves a CSV table. The Export page has other formats.",
     )
 

@@ -14,8 +14,8 @@ from netwf_core._util.matrices import Indices
 from netwf_core.datasets.graph import Graph
 from netwf_core.errors import InputError, NetWFError
 from netwf_core.export import FORMATS, file_stem
-from netwf_core.export.csv import as_csv
-from netwf_core.export.links import GRAPH_WRITERS
+from netwf_core.export.links import GRAPH_FORMATS, write_links
+from netwf_core.export.tables import as_csv
 from netwf_core.figures import links as figures
 from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
 from netwf_core.links.ranking import Links, score_links
@@ -163,7 +163,7 @@ def _listing(missing: bool, space: Workspace, links: Links, controls: Container)
         chart(drawn, f"around-{shown}", lambda at: _show(space, "links-of", labels[at[0]]))
     with controls:
         name = f"{file_stem(graph.name)}-{file_stem(kind + whose + '.csv')}.csv"
-        download("Download this list", partial(as_csv, rows), name, FORMATS["csv"].mime)
+        download("Download this list", partial(as_csv, rows), name)
         _to_compare(space, links, shown)
 
 
@@ -215,7 +215,7 @@ def _export(space: Workspace, links: Links, controls: Container) -> None:
         _rates(space, links)
     formats, contents = st.columns([1, 3], gap="medium")
     kind = formats.radio(
-        "Format", format_func=lambda name: FORMATS[name].title, **option("as", GRAPH_WRITERS)
+        "Format", format_func=lambda name: FORMATS[name].title, **option("as", GRAPH_FORMATS)
     )
     with contents:
         with st.container(horizontal=True):
@@ -245,7 +245,7 @@ def _export(space: Workspace, links: Links, controls: Container) -> None:
         for name, (label, format, rows) in files.items():
 
             def written(_: object, format: str = format, rows: Callable = rows) -> bytes:
-                GRAPH_WRITERS[format](graph, rows(), file := io.BytesIO())
+                write_links(graph, rows(), format, file := io.BytesIO())
                 return file.getvalue()
 
             content = work(
@@ -253,8 +253,7 @@ def _export(space: Workspace, links: Links, controls: Container) -> None:
             )
             with buttons:
                 file_name = f"{file_stem(graph.name)}-{name}{FORMATS[format].suffix}"
-                mime, is_main = FORMATS[format].mime, name == "repaired"
-                download(label, partial(bytes, content), file_name, mime, primary=is_main)
+                download(label, partial(bytes, content), file_name, primary=name == "repaired")
 
 
 VIEWS: dict[str, Callable[[Workspace, Links, Container], None]] = {

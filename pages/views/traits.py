@@ -7,7 +7,7 @@ import streamlit as st
 
 from netwf_core.conclusions.traits import trait_effects, traits_of
 from netwf_core.errors import NetWFError
-from netwf_core.export.csv import as_csv
+from netwf_core.export.tables import as_csv
 from netwf_core.figures.traits import assortment_chart, strength_chart
 from netwf_core.io.building.node_tables import with_traits
 from netwf_core.io.files.raw import RawFile
@@ -51,7 +51,7 @@ def show(space: Workspace, comparison: Comparison, verdicts: Verdicts) -> str:
     table(shown, "trait-effects", height=height, row_height=_ROW_HEIGHT)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         trait = st.selectbox("Strength by", width=240, **option("trait", list(found.traits)))
-        download("Effects as CSV", partial(as_csv, found.table), "traits.csv", "text/csv")
+        download("Effects as CSV", partial(as_csv, found.table), "traits.csv")
         with st.popover("Other traits"):
             _uploader(space)
     left, right = st.columns([11, 9])

@@ -50,16 +50,11 @@ def button(label: str, key: str, action: Callable[[], object], **more: Any) -> N
 
 
 def download(
-    label: str,
-    content: Callable[[], bytes],
-    name: str,
-    mime: str,
-    help: str = "",
-    primary: bool = False,
+    label: str, content: Callable[[], bytes], name: str, help: str = "", primary: bool = False
 ) -> None:
     """A button that saves a file. `content` runs on a click, and must call no Streamlit."""
     secret = st.session_state.setdefault("download secret", secrets.token_urlsafe(16))
-    token, file = f"{secret}-{checksum(label + name)[:12]}", downloads.File(name, mime, content)
+    token, file = f"{secret}-{checksum(label + name)[:12]}", downloads.File(name, content)
     address = downloads.offer(token, file)
     callbacks.hold(token, file)
     st.html(

@@ -10,12 +10,13 @@ from netwf_core import Network, denoise, load_example
 from netwf_core._util.matrices import mirrored
 from netwf_core._util.progress import silent
 from netwf_core.adaptive import explain, smoothing
-from netwf_core.adaptive.account import BASELINE, OWN
+from netwf_core.adaptive.account import BASELINE
 from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.predictors import predictors
 from netwf_core.errors import InputError
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.examples.simulated import genetic_screen
+from netwf_core.methods.explanation import OWN
 from netwf_core.noise import Counts, Homogeneous
 
 NETWORKS = {

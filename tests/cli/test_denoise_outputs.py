@@ -11,7 +11,7 @@ from netwf_core.cli import denoise_work
 from netwf_core.conclusions.psn import ProfileSimilarity
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.verdict import judge
-from netwf_core.export import excel
+from netwf_core.export import tables
 from netwf_core.uncertainty import standard_errors
 from tests.cli.conftest import QUICK
 
@@ -52,7 +52,7 @@ def test_a_folder_can_be_filtered_again_in_place(netwf):
 
 
 def test_too_many_pairs_are_refused_before_filtering(netwf, monkeypatch):
-    monkeypatch.setattr(excel, "MAX_ROWS", 10)
+    monkeypatch.setattr(tables, "MAX_ROWS", 10)
     assert netwf("denoise net.csv -o out.xlsx --thresholds -9 2").status == 0
     monkeypatch.delattr(denoise_work, "compare")
     assert "16 pairs to write" in netwf("denoise net.csv -o out.xlsx").err

@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from netwf_core.export.links import GRAPH_WRITERS
+from netwf_core.export.links import GRAPH_FORMATS, write_links
 from netwf_core.links.inputs import as_graph
 from tests.links.graphs import measured, teams
 from tests.links.test_inputs import edges
@@ -63,7 +63,7 @@ def test_a_refusal_names_its_cause(netwf, flags, words):
 
 
 @pytest.mark.parametrize("kind", [{}, {"directed": True}, {"bipartite": True}])
-@pytest.mark.parametrize("format", GRAPH_WRITERS)
+@pytest.mark.parametrize("format", GRAPH_FORMATS)
 def test_a_repaired_graph_reads_back(tmp_path, format, kind):
     graph = teams(nodes=12, **kind)
     graph = replace(graph, rows=("<é>, 1", *graph.rows[1:]))
@@ -74,7 +74,7 @@ def test_a_repaired_graph_reads_back(tmp_path, format, kind):
     for at, weight in loops.items():
         table.loc[len(table)] = graph.rows[at], graph.rows[at], weight, float("nan"), "kept"
     with (path := tmp_path / f"graph.{format}").open("wb") as file:
-        GRAPH_WRITERS[format](graph, table, file)
+        write_links(graph, table, format, file)
     stated = kind if format in ("csv", "xlsx") else {}
     found = as_graph(path, **stated)
     assert edges(found) == edges(graph.without([0]))

@@ -3,8 +3,8 @@ import pytest
 
 from netwf_core import NetWFError, denoise, load_example
 from netwf_core.account import account
-from netwf_core.adaptive.account import OWN
 from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.methods.explanation import OWN
 from netwf_core.methods.wiener.filter import contributions, wiener_system
 from netwf_core.methods.wiener.similarity import Kernel
 

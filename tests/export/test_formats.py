@@ -18,10 +18,10 @@ from netwf_core.export import (
     FORMATS,
     Export,
     arrays,
-    excel,
     graph,
     layers,
     past_thresholds,
+    tables,
     to_bytes,
 )
 from netwf_core.figures.stage import MAX_NODES
@@ -163,7 +163,7 @@ def test_arrays(format):
 @pytest.mark.parametrize(
     ("format", "psn"),
     [
-        *((name, None) for name in FORMATS if name != "project"),
+        *((name, None) for name in FORMATS if name not in ("project", "hif")),
         *((name, "source") for name, each in FORMATS.items() if each.layout),
     ],
 )
@@ -211,9 +211,9 @@ def test_the_psn_has_the_edges_that_pass_before_or_after(side):
 @pytest.mark.parametrize(
     ("module", "limit", "format", "cure"),
     [
-        (excel, "MAX_ROWS", "xlsx", "25 pairs.*past a threshold"),
-        (excel, "MAX_COLUMNS", "xlsx-matrix", "Write CSV"),
-        (excel, "MAX_CELLS", "xlsx-matrix", "Write CSV"),
+        (tables, "MAX_ROWS", "xlsx", "25 pairs.*past a threshold"),
+        (tables, "MAX_COLUMNS", "xlsx-matrix", "Write CSV"),
+        (tables, "MAX_CELLS", "xlsx-matrix", "Write CSV"),
         (graph, "MAX_EDGES", "gexf", "25 pairs.*past a threshold"),
         (arrays, "MAX_MAT_BYTES", "mat", "Write .npz"),
     ],

@@ -32,7 +32,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("format", [name for name in FORMATS if name != "project"])
+@pytest.mark.parametrize("format", [name for name in FORMATS if name not in ("project", "hif")])
 def test_a_cancelled_write_leaves_nothing(format, tmp_path):
     def cancel(done):
         raise KeyboardInterrupt

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNAWARE, UNEVEN
+from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNEVEN
+from netwf_core.lessons.trials import UNAWARE
 
 
 @pytest.mark.parametrize("experiment", [UNEVEN, CORRELATED, GAPS], ids=lambda each: each.knob.title)

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from netwf_core.lessons.signals import (
-    CLASSICAL,
     LEVEL,
     SHUFFLING,
     classical_wiener,
@@ -10,6 +9,7 @@ from netwf_core.lessons.signals import (
     three_signals,
     wrong_pairs,
 )
+from netwf_core.lessons.trials import CLASSICAL
 
 
 @pytest.mark.parametrize("level", LEVEL.values)

@@ -5,6 +5,7 @@ import pytest
 
 from netwf_core import denoise_hypergraph
 from netwf_core.draft import NETWORK, Draft, Upload
+from netwf_core.export import to_bytes
 from netwf_core.export.groups import GroupExport
 from netwf_core.io import AmbiguityError
 from pages.session.workspace import Workspace
@@ -67,5 +68,5 @@ def test_a_project_of_groups_opens_with_its_choices():
     space = Workspace.new()
     space.choose(fdr=0.2)
     export = GroupExport(denoise_hypergraph(EVENTS), space.choices)
-    space = _holding(Workspace.new(), uploaded("work.netwf", export.to_bytes("project")))
+    space = _holding(Workspace.new(), uploaded("work.netwf", to_bytes(export, "project")))
     assert (space.groups.digest, space.choices.fdr) == (export.found.data.digest, 0.2)
