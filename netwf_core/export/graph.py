@@ -21,7 +21,7 @@ from netwf_core.errors import InputError
 from netwf_core.export.contents import Export
 from netwf_core.export.layers import Bands, Layers, require_at_most
 from netwf_core.figures.stage import arrange
-from netwf_core.io.formats.gexf import ALMOST_ZERO
+from netwf_core.io.formats.xml_graphs import ALMOST_ZERO
 from netwf_core.methods import RAW
 
 MAX_EDGES = 2_000_000

@@ -67,6 +67,13 @@ def told_apart(files: Sequence[RawFile]) -> list[RawFile]:
     return named
 
 
+def first_in_zip(content: bytes) -> str:
+    """The name of a zip's first member, even if the rest is cut short; "" for any other file."""
+    if not content.startswith(b"PK\x03\x04"):
+        return ""
+    return content[30 : 30 + int.from_bytes(content[26:28], "little")].decode("latin-1")
+
+
 def unpack(source: RawFile, depth: int = 0) -> list[RawFile]:
     """The files in an archive, or else the file itself."""
     try:

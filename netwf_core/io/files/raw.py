@@ -6,6 +6,7 @@ import os
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
@@ -17,6 +18,7 @@ from netwf_core.io.limits import require_bytes
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, or an open file such as an upload. Pasted text comes as an `io.StringIO`."""
+_HEAD = 1 << 16
 _UNICODE = ["utf_8", "utf_16", "utf_32"]
 _ACCENTED = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 
@@ -43,6 +45,15 @@ class RawFile:
     def suffix(self) -> str:
         """The name's ending in lower case, such as ".csv"."""
         return PurePosixPath(self.name).suffix.lower()
+
+    @cached_property
+    def head(self) -> str:
+        """The start as text, right in its ASCII characters whatever the encoding."""
+        start = self.content[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+        return start.decode("latin-1").replace("\r", "\n").lstrip()
+
+    def error(self, line: int | None, message: str) -> ReadError:
+        return ReadError(f"{self.name}{f', line {line}' if line else ''}: {message}")
 
     def open(self) -> io.BytesIO:
         return io.BytesIO(self.content)

@@ -19,7 +19,7 @@ from scipy import sparse
 
 from netwf_core.errors import ReadError, some
 from netwf_core.io.files.raw import RawFile
-from netwf_core.io.formats.choice import choose_part
+from netwf_core.io.formats.shared import choose_part
 from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
@@ -32,7 +32,6 @@ _NETWORKS = {"a", "w", "adj", "adjacency", "weight", "network", "matrix", "cij",
 _NODES = ("labels", "names", "nodes", "nodelabels", "nodenames", "nodename", "ids")
 _ROWS = ("rows", "rowlabels", "rownames", "index")
 _COLUMNS = ("columns", "cols", "columnlabels", "columnnames", "collabels", "colnames")
-_UNCERTAINTIES = ("variance", "sd", "se")
 
 
 def from_arrays(
@@ -97,22 +96,16 @@ def _network_name(
     numeric = [n for n, a in arrays.items() if a.dtype.kind in "biuf" and a.ndim in (2, 3)]
     numeric = [name for name in numeric if 0 not in arrays[name].shape]
     # MATLAB stores a number or a list as a matrix too.
-    wanted = [
-        n for n in numeric if n == notes.options.variable or (n == "weights" and "rows" in arrays)
-    ]
+    wanted = notes.options.variable, "weights" if "rows" in arrays else None
     names = [n for n in numeric if sorted(arrays[n].shape)[-2] > 1 or n in wanted]
     if not names and len(arrays) == 1 and not left_out:
         names = numeric
     if not names:
         held = [f"{name}: {array.dtype.name} {array.shape}" for name, array in arrays.items()]
-        raise ReadError(
-            f"{source.name} holds no matrix of real numbers{f' ({some(held)})' * bool(held)}. "
-            + (
-                " ".join(left_out[:3])
-                or f"Save one with a row and a column for each node. {UNFOLD}"
-            )
-        )
-    plain = [name for name in names if not _is_uncertainty(name)]
+        only = f" ({some(held)})" if held else ""
+        cure = " ".join(left_out[:3]) or f"Save one with a row and a column for each node. {UNFOLD}"
+        raise ReadError(f"{source.name} holds no matrix of real numbers{only}. {cure}")
+    plain = [name for name in names if not _uncertainty_kind(name)]
     guesses = (
         [name for name in plain if _plain_name(name) == "weights"],
         plain,
@@ -123,12 +116,9 @@ def _network_name(
     return names[choose_part(source, notes, names, likely)]
 
 
-def _role(name: str) -> str | None:
-    return role_of(name.rpartition(".")[2].replace("variances", "variance"))
-
-
-def _is_uncertainty(name: str) -> bool:
-    return _role(name) in _UNCERTAINTIES
+def _uncertainty_kind(name: str) -> str | None:
+    role = role_of(name.rpartition(".")[2].replace("variances", "variance"))
+    return role if role in ("variance", "sd", "se") else None
 
 
 def _variances(source: RawFile, arrays: Mapping[str, Any], network: str, notes: Notes) -> Any:
@@ -137,10 +127,9 @@ def _variances(source: RawFile, arrays: Mapping[str, Any], network: str, notes: 
     choices = [*(name for name in alike if name != network), NO_COLUMN]
     # In a file of ours, the variance is that of the raw weights.
     filtered = {"raw", "weights", "rows"} <= arrays.keys() and network != "raw"
-    stated = [] if filtered or notes.options.uncertainty else filter(_is_uncertainty, choices)
-    name = notes.options.uncertainty_column or min(
-        stated, key=lambda n: n != "variance", default=NO_COLUMN
-    )
+    stated = [] if filtered or notes.options.uncertainty else filter(_uncertainty_kind, choices)
+    likely = min(stated, key=lambda name: name != "variance", default=NO_COLUMN)
+    name = notes.options.uncertainty_column or likely
     if name not in choices:
         question = f"{source.name} has no array {name!r} in the shape of {network!r}."
         raise AmbiguityError(question, "uncertainty_column", choices)
@@ -157,7 +146,7 @@ def _variances(source: RawFile, arrays: Mapping[str, Any], network: str, notes: 
             f"{source.name}: {name!r} has negative values, so it is no uncertainty. Correct it, "
             "or do without (--uncertainty-column none)."
         )
-    kind = kind_of(name, _role(name), source.name, notes)
+    kind = kind_of(name, _uncertainty_kind(name), source.name, notes)
     return as_variances(values.astype(float), kind, notes.options.n, f"by the name {name!r}", notes)
 
 
@@ -250,7 +239,5 @@ def _label(value: Any) -> str:
         try:
             return value.decode()
         except UnicodeError as error:
-            raise ReadError(
-                f"The label {value!r} is not UTF-8. Save the labels as text."
-            ) from error
+            raise ReadError(f"The label {value!r} is not UTF-8. Save it as text.") from error
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)

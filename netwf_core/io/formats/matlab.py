@@ -21,13 +21,9 @@ from netwf_core.errors import NetWFError, ReadError, TooLargeError, some
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats import mat_process
 from netwf_core.io.formats.arrays import checked_sparse, from_arrays
-from netwf_core.io.formats.text import head
 from netwf_core.io.limits import require_bytes
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Matrix
-
-# FSL and others call text matrices .mat, so that name alone proves nothing.
-SUFFIXES: tuple[str, ...] = ()
 
 _VERSION_5 = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _VERSION_7_3 = (b"\x00\x02IM", b"\x02\x00MI")
@@ -43,24 +39,24 @@ _CURE = "Load it in MATLAB or Octave, and save it with save('network.mat', '-v7'
 def recognises(source: RawFile) -> bool:
     marked = source.content[124:128] in (*_VERSION_5, *_VERSION_7_3)
     binary = source.suffix == ".mat" and b"\0\0" in source.content[:4096]
-    return marked or binary or bool(_OCTAVE.match(head(source)))
+    return marked or binary or bool(_OCTAVE.match(source.head))
 
 
 def parse(source: RawFile, notes: Notes) -> Matrix | EdgeTable:
     mark = source.content[124:128]
     if mark in _VERSION_7_3 or source.content.startswith(_HDF5):
         raise ReadError(f"{source.name} is in version 7.3 (HDF5), which is not read. {_CURE}")
-    if _OCTAVE.match(head(source)):
+    if _OCTAVE.match(source.head):
         raise ReadError(f"{source.name} is in Octave's own format, which is not read. {_CURE}")
     try:
         size = _unpacked_size(source.content)
         require_bytes(size, source.name)
         room = min(memory.available_bytes(), _LEAST_ROOM + _BYTES_PER_BYTE * size)
         stored = mat_process.load(source.content, room)
-        variables = {n: _plain(v) for n, v in stored.items() if not n.startswith("__")}
-        if "None" in variables and "s0" in (stored["None"].dtype.names or ()):
+        if "None" in stored and "s0" in (stored["None"].dtype.names or ()):
             # SciPy files an object under "None", with its name inside.
-            variables[stored["None"]["s0"][0].decode("latin-1")] = variables.pop("None")
+            stored[stored.pop("None")["s0"][0].decode("latin-1")] = None
+        arrays = dict(pair for n, v in stored.items() if n[:2] != "__" for pair in _arrays(n, v))
     except NetWFError:
         raise
     except OSError as error:
@@ -77,7 +73,7 @@ def parse(source: RawFile, notes: Notes) -> Matrix | EdgeTable:
             f"{source.name} is damaged or cut short. Fetch it again, or save it anew with "
             "save('network.mat', '-v7')."
         ) from error
-    arrays, left_out = dict(_flattened(variables)), []
+    left_out = []
     if others := [name for name, array in arrays.items() if array is None]:
         left_out.append(
             f"Left out, as neither real numbers nor text: {some(others)}. Save strings as "
@@ -102,43 +98,38 @@ def _unpacked_size(content: bytes) -> int:
     return total
 
 
-def _plain(value: Any) -> Any:
-    """An array of numbers or text, a dict of fields, or None for anything else."""
+def _arrays(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """The arrays of numbers or text in a variable, by name. None stands for anything else."""
     if sparse.issparse(value):
-        return None if value.dtype.kind == "c" else checked_sparse(value)
+        yield name, None if value.dtype.kind == "c" else checked_sparse(value)
     # MATLAB's objects and functions come as subclasses.
-    if type(value) is not np.ndarray or value.dtype.kind == "c":
-        return None
-    if value.dtype.kind == "U":
+    elif type(value) is not np.ndarray or value.dtype.kind == "c":
+        yield name, None
+    elif value.dtype.kind == "U":
         lines = np.char.rstrip(value, " ") if value.size > 1 else value
-        return lines.astype(object) if value.ndim == 1 else None
-    if value.dtype.names:
-        return {
-            f"{at}." * (value.size > 1) + field: _plain(record[field])
-            for at, record in enumerate(value.ravel("F"), 1)
-            for field in value.dtype.names
-        }
-    if value.dtype != object:
-        return value
+        yield name, lines.astype(object) if value.ndim == 1 else None
+    elif value.dtype.names:
+        for at, record in enumerate(value.ravel("F"), 1):
+            struct_name = f"{name}.{at}" if value.size > 1 else name
+            for field in value.dtype.names:
+                yield from _arrays(f"{struct_name}.{field}", record[field])
+    elif value.dtype == object:
+        yield from _cells(name, value)
+    else:
+        yield name, value
+
+
+def _cells(name: str, value: np.ndarray) -> list[tuple[str, Any]]:
+    """A cell array as labels, as a stack of matrices, or else as variables numbered from 1."""
     # SciPy fills a struct that has no fields with None.
-    return _joined([_plain(cell) for cell in value.ravel("F") if cell is not None], value.shape)
-
-
-def _joined(cells: list[Any], shape: tuple[int, ...]) -> Any:
-    """A cell array as labels, as a stack of matrices, or else as fields numbered from 1."""
+    given = {f"{name}.{at}": x for at, x in enumerate(value.ravel("F"), 1) if x is not None}
+    found = dict(pair for each in given.items() for pair in _arrays(*each))
+    cells: list[Any] = [found.get(each) for each in given]
     if cells and all(isinstance(cell, np.ndarray) for cell in cells):
         if all(cell.size <= 1 for cell in cells):
             labels = [cell.item() if cell.size else "" for cell in cells]
-            return np.array(labels, dtype=object).reshape(shape, order="F")
+            return [(name, np.array(labels, dtype=object).reshape(value.shape, order="F"))]
         alike = all(cell.shape == cells[0].shape and cell.dtype != object for cell in cells)
         if alike and cells[0].ndim == 2 and len(cells) > 1:
-            return np.stack(cells, axis=2)
-    return {str(at): cell for at, cell in enumerate(cells, 1)}
-
-
-def _flattened(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in fields.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
+            return [(name, np.stack(cells, axis=2))]
+    return list(found.items())

@@ -10,13 +10,10 @@ import numpy as np
 import pandas as pd
 
 from netwf_core.io.files.raw import RawFile
-from netwf_core.io.formats.choice import require_items
-from netwf_core.io.formats.text import error_at, head, quoted
+from netwf_core.io.formats.shared import quoted, require_items
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Places
 from netwf_core.io.tables.printed import without_numpy
-
-SUFFIXES: tuple[str, ...] = ()
 
 _TUPLE, _GAP = r"\([^()]*,[^()]*\)", r"[ \t,;]"
 _START = re.compile(rf"(#.*\n+)*(.+{_GAP}\{{('.*)?\}}\s*$|{_TUPLE}{_GAP}{_TUPLE}(\s+\S+)?$)", re.M)
@@ -28,7 +25,7 @@ _ITEM = re.compile(r"""'([^']*)': (?:'([^']*)'|"([^"]*)"|(\([^)]*\)|\[[^]]*\]|\{
 
 
 def recognises(source: RawFile) -> bool:
-    return bool(_START.match(without_numpy(head(source)[:10_000])))
+    return bool(_START.match(without_numpy(source.head[:10_000])))
 
 
 def parse(source: RawFile, notes: Notes) -> EdgeTable:
@@ -39,8 +36,8 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable:
         if not row or (row.startswith("#") and not row.endswith("}")):
             continue
         if not (edge := next(filter(None, (each.fullmatch(row) for each in _EDGES)), None)):
-            fault = "is not two nodes and their attributes. If a label holds spaces, write the "
-            raise error_at(source, line, f"{quoted(row)} {fault}list again with tabs.")
+            fault = f"{quoted(row)} is not two nodes and their attributes"
+            raise source.error(line, f"{fault}. If a label holds spaces, write the list with tabs.")
         items = {name: "".join(value) for name, *value in _ITEM.findall(edge[3] or "")}
         ends.append(edge.group(1, 2))
         attributes.append({"weight": edge[4]} if edge[4] else items)

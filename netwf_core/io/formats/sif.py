@@ -12,23 +12,22 @@ by Cytoscape's own types, such as `pp` and `pd`.
 import re
 
 from netwf_core.io.files.raw import RawFile
-from netwf_core.io.formats.choice import require_items
 from netwf_core.io.formats.graph import GraphBuilder
-from netwf_core.io.formats.text import as_number, error_at, head, quoted
+from netwf_core.io.formats.shared import as_number, quoted, require_items
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable
 
-SUFFIXES = (".sif",)
-
 _TYPES = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "interacts-with"}
-_FIRST_TITLE = re.compile(r"#? ?(source|from|participant_a|(node|gene|protein)[ _]?[1a])", re.I)
-_SECOND_TITLE = re.compile(r"((interaction|edge|relation(ship)?)[ _]?)?(type)?", re.I)
+_HEADER = re.compile(
+    r"(?i)#? ?(source|from|participant_a|(node|gene|protein)[ _]?[1a])"
+    r"\t((interaction|edge|relation(ship)?)[ _]?)?(type)?"
+)
 
 Rows = list[tuple[int, list[str]]]
 
 
 def recognises(source: RawFile) -> bool:
-    links = [words for _, words in _rows(head(source))[:200] if len(words) > 1]
+    links = [words for _, words in _rows(source.head)[:200] if len(words) > 1]
     return bool(links) and all(
         len(words) > 2 and words[1] in _TYPES and as_number(words[2]) is None for words in links
     )
@@ -46,24 +45,19 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable:
     seen = set()
     for line, (start, *rest) in rows:
         if not rest and types.intersection(start.split()[1:-1]):
-            raise error_at(source, line, f"{quoted(start)} has no tabs, as others do. Use tabs.")
+            raise source.error(line, f"{quoted(start)} has no tabs, as others do. Use tabs.")
         graph.add_node(start, {}, line)
         if not rest:
             continue
         interaction, *ends = rest
         attributes = {"interaction": interaction}
         if titles:
-            attributes |= {
-                title: text for title, text in zip(titles, ends[1:], strict=False) if text
-            }
-            ends = ends[:1]
+            ends, cells = ends[:1], zip(titles, ends[1:], strict=False)
+            attributes |= {title: text for title, text in cells if text}
         if not any(ends):
-            raise error_at(
-                source,
-                line,
-                f"{quoted(f'{start} {interaction}')} has no target. Write a source, a type and a "
-                "target; or, if this is a plain list of pairs, name the file .txt.",
-            )
+            fault = f"{quoted(f'{start} {interaction}')} has no target"
+            cure = "Write a source, a type and a target; or name a plain list of pairs .txt"
+            raise source.error(line, f"{fault}. {cure}.")
         for end in filter(None, ends):
             graph.add_node(end, {}, line)
             if (interacting := (start, end, *attributes.items())) not in seen:
@@ -84,9 +78,7 @@ def _rows(text: str) -> Rows:
 def _without_header(rows: Rows) -> tuple[Rows, list[str]]:
     """The rows of interactions, and the titles of any columns after the third."""
     first = rows[0][1] if rows else []
-    if len(first) < 3 or not (
-        _FIRST_TITLE.fullmatch(first[0]) and _SECOND_TITLE.fullmatch(first[1])
-    ):
+    if len(first) < 3 or not _HEADER.fullmatch(f"{first[0]}\t{first[1]}"):
         return rows, []
     # Pathway Commons appends a table of the nodes.
     end = next((at for at, (_, words) in enumerate(rows) if words[0] == "PARTICIPANT"), None)

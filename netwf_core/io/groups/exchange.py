@@ -12,7 +12,7 @@ import pandas as pd
 
 from netwf_core.errors import ReadError
 from netwf_core.io.files.raw import RawFile
-from netwf_core.io.formats import json_values
+from netwf_core.io.formats import json_graphs
 from netwf_core.io.groups.rows import RAW_ERROR, GroupTable
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import Places, unique_labels
@@ -24,13 +24,13 @@ _SHORTEST_SPAN, _MILLISECONDS = 10_000, 1e11
 
 
 def is_hif(source: RawFile) -> bool:
-    return json_values.is_json(source) and bool(re.search(rb'"incidences"\s*:', source.content))
+    return json_graphs.is_json(source) and bool(re.search(rb'"incidences"\s*:', source.content))
 
 
 def parse_hif(source: RawFile, notes: Notes) -> GroupTable:
-    document = json_values.document(source, notes.options.encoding)
+    document = json_graphs.load(source, notes)
     document = document if isinstance(document, dict) else {}
-    incidences = json_values.records(source, document.get("incidences"), "incidence")
+    incidences = json_graphs.records(source, document.get("incidences"), "incidence")
     for at, each in enumerate(incidences, 1):
         if not all(isinstance(each.get(end), str | int) for end in ("edge", "node")):
             raise ReadError(f'{source.name}: incidence {at:,} needs an "edge" and a "node".')
@@ -39,9 +39,9 @@ def parse_hif(source: RawFile, notes: Notes) -> GroupTable:
     if document.get("network-type") == "directed":
         notes.warn("A group has no direction here, so heads and tails are members alike.")
     about = {}
-    for each in json_values.records(source, document.get("edges", []), "edge"):
+    for each in json_graphs.records(source, document.get("edges", []), "edge"):
         nested = each["attrs"] if isinstance(each.get("attrs"), dict) else {}
-        about[str(each.get("edge"))] = json_values.as_attributes(nested | each, null="")
+        about[str(each.get("edge"))] = json_graphs.as_attributes(nested | each, null="")
     cells = pd.DataFrame([about.get(edge, {}) for edge in edges], dtype="str").fillna("")
     if "weight" in cells and cells["weight"].isin(("", "1", "1.0")).all():
         cells = cells.drop(columns="weight")

@@ -1,4 +1,4 @@
-"""What to read of a file: which of its networks, and whether all of that one would fit."""
+"""What the parsers share: a file's numbers, which of its networks to read, and whether it fits."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,25 @@ from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import unique_labels
+from netwf_core.io.tables.printed import without_numpy
 
+BROKEN = "the {} is broken or cut short {}. Mend it there, or export the file again."
 _BYTES_PER_ITEM = 600
+
+
+def quoted(value: object) -> str:
+    """A value from the file, short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def as_number(text: str) -> float | None:
+    """None unless this is a number. Python alone would take 1_0 for ten."""
+    text = without_numpy(text) if text.endswith(")") else text
+    try:
+        return None if "_" in text else float(text)
+    except ValueError:
+        return None
 
 
 def choose_part(
@@ -18,17 +35,14 @@ def choose_part(
 ) -> int:
     """The position of the part to read: the one asked for, the only one, or else `likely`."""
     names = unique_labels(name or str(at) for at, name in enumerate(names, 1))
-    if notes.options.variable is not None and notes.options.variable not in names:
-        question = f"{source.name} has no network called {notes.options.variable!r}."
-        raise AmbiguityError(question, "variable", names)
-    if len(names) == 1:
-        return 0
-    name = notes.options.variable or likely
+    name = notes.options.variable or (names[0] if len(names) == 1 else likely)
     if name is None:
-        raise AmbiguityError(
-            f"{source.name} holds {len(names):,} networks: {some(names)}.", "variable", names
-        )
-    notes.decide("Variable", name, f"the likeliest of {some(names)}", "variable", name, names)
+        question = f"{source.name} holds {len(names):,} networks: {some(names)}."
+        raise AmbiguityError(question, "variable", names)
+    if name not in names:
+        raise AmbiguityError(f"{source.name} has no network called {name!r}.", "variable", names)
+    if len(names) > 1:
+        notes.decide("Variable", name, f"the likeliest of {some(names)}", "variable", name, names)
     return names.index(name)
 
 
