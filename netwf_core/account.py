@@ -1,4 +1,4 @@
-"""Why a pair has its estimate."""
+"""Why a pair has its estimate: in parts, as a node's partner, and as a member of a series."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util.display import Displayed, Summary, number
+from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent, span
-from netwf_core.adaptive.account import BASELINE
-from netwf_core.errors import InputError
-from netwf_core.methods import RAW
+from netwf_core.adaptive.account import BASELINE, AdaptiveFit
+from netwf_core.errors import InputError, check_whole, listed
+from netwf_core.methods import JOINT, RAW
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.explanation import (
     CALIBRATION,
@@ -21,9 +22,13 @@ from netwf_core.methods.explanation import (
     Parts,
     Sources,
     in_words,
+    leading,
     movers,
 )
 from netwf_core.methods.record import Filtered
+from netwf_core.methods.series.borrowed import STRUCTURE
+from netwf_core.methods.series.joint import says
+from netwf_core.methods.series.likeness import ALIKE, NEARBY, OTHERS
 
 _PHRASES = {
     BASELINE: "a typical pair's weight",
@@ -80,10 +85,10 @@ def account_at(result: Filtered, pair: Pair, progress: Progress = silent) -> Acc
         name = result.names.shown(raw.rows[pair[0]])
         sentence = f"This is {name} with itself. Self-links are left out, so its weight is 0."
         return Account(result.method, {"Left out, as a self-link": 0.0}, 0.0, sentence)
-    return accounts(result, [pair], progress)[0]
+    return _accounts(result, [pair], progress)[0]
 
 
-def accounts(result: Filtered, pairs: Sequence[Pair], progress: Progress = silent) -> list[Account]:
+def _accounts(result: Filtered, pairs: Sequence[Pair], progress: Progress) -> list[Account]:
     if not is_accountable(result):
         raise InputError(
             f"{title_of(result.method)} cannot account for a weight. Filter with a method that "
@@ -91,7 +96,7 @@ def accounts(result: Filtered, pairs: Sequence[Pair], progress: Progress = silen
         )
     if result.fit is None:
         return [_of_raw(result, pair) for pair in pairs]
-    split = [parts_of(result, pair, step) for pair, step in in_turn(pairs, span(progress, 0, 0.5))]
+    split = [_parts_of(result, pair, step) for pair, step in in_turn(pairs, span(progress, 0, 0.5))]
     influences = [sources.influence for _, sources in split if sources]
     influences = influences or result.fit.influences(pairs, span(progress, 0.5, 1))
     return [_told(result, *each) for each in zip(pairs, split, influences, strict=True)]
@@ -106,7 +111,7 @@ def _told(result: Filtered, pair: Pair, split: Parts, influence: Influence) -> A
     return Account(result.method, parts, estimate, sentence, sources, nodes)
 
 
-def parts_of(result: Filtered, pair: Pair, progress: Progress = silent) -> Parts:
+def _parts_of(result: Filtered, pair: Pair, progress: Progress = silent) -> Parts:
     """The exact split of a pair's estimate, for a result that has a `fit`."""
     assert result.fit is not None
     parts, sources = result.fit.parts(result.raw, pair, progress)
@@ -124,48 +129,129 @@ def parts_of(result: Filtered, pair: Pair, progress: Progress = silent) -> Parts
 
 
 def _of_raw(result: Filtered, pair: Pair) -> Account:
-    name, estimate = result.raw.pair_name(pair), float(result.weights[pair])
-    weight = result.raw.weights[pair]
+    weight, estimate = result.raw.weights[pair], float(result.weights[pair])
+    part, outcome = OWN, f"the settings make it {number(estimate)}"
     if np.isnan(weight):
-        part, sentence = (
-            "The mean of all weights",
-            f"{name} was not measured, and is given {number(estimate)}.",
-        )
-    else:
-        ending = (
-            "keeps that weight"
-            if estimate == weight
-            else f"the settings make it {number(estimate)}"
-        )
-        part, sentence = OWN, f"{name} was measured at {number(weight)}, and {ending}."
+        part, outcome = "The mean of all weights", f"is given {number(estimate)}"
+    elif estimate == weight:
+        outcome = "keeps that weight"
     why = result.choice.reason if result.choice else "No filter was applied."
-    return Account(RAW, {part: estimate}, estimate, f"{sentence} {why}")
+    sentence = f"{result.raw.pair_name(pair)} {_measured(result, pair)}, and {outcome}. {why}"
+    return Account(RAW, {part: estimate}, estimate, sentence)
 
 
-def in_a_sentence(part: str, result: Filtered, pair: Pair) -> str:
+def _measured(result: Filtered, pair: Pair) -> str:
+    weight = result.raw.weights[pair]
+    return "was not measured" if np.isnan(weight) else f"was measured at {number(weight)}"
+
+
+def _in_a_sentence(part: str, result: Filtered, pair: Pair) -> str:
     is_label = part.startswith(f"{result.raw.rows[pair[0]]} ")
     return part if is_label else _PHRASES.get(part, part[0].lower() + part[1:])
 
 
 def _sentence(result: Filtered, pair: Pair, parts: Mapping[str, float]) -> str:
-    raw, estimate = result.raw.weights[pair], result.weights[pair]
-    measured = "was not measured" if np.isnan(raw) else f"was measured at {number(raw)}"
+    measured, estimate = _measured(result, pair), result.weights[pair]
     (start, baseline), *steps = parts.items()
     ends = result.raw.rows[pair[0]], result.raw.columns[pair[1]]
     name = f" {'→' if result.raw.directed else '–'} ".join(map(result.names.shown, ends))
     opening = f"{name} {measured}, and {title_of(result.method)} puts it at {number(estimate)}."
     if start != OWN:
-        opening += f" It starts from {in_a_sentence(start, result, pair)}, {number(baseline)}."
+        opening += f" It starts from {_in_a_sentence(start, result, pair)}, {number(baseline)}."
     effort = sum(abs(value) for _, value in steps)
     ranked = sorted(steps, key=lambda step: -abs(step[1]))
     main = [
-        f"{in_a_sentence(name, result, pair)} ({number(value, '+')})"
+        f"{_in_a_sentence(name, result, pair)} ({number(value, '+')})"
         for name, value in ranked[:3]
         if abs(value) > 0.1 * effort
     ]
     if not main:
         return opening
     own = dict(steps).get(OWN, np.inf)
-    slight = not np.isnan(raw) and abs(own) <= 0.1 * effort
+    slight = not np.isnan(result.raw.weights[pair]) and abs(own) <= 0.1 * effort
     ending = f" Its own measurement adds only {number(own, '+', 2)}." if slight else ""
     return f"{opening} What moves it most: {'; '.join(main)}.{ending}"
+
+
+def partners(
+    result: Filtered, node: int, count: int, more: dict[str, Array], progress: Progress = silent
+) -> pd.DataFrame:
+    """`node` is a position in the network's `nodes`, and `more` are matrices to add as columns."""
+    check_whole("The number of partners", count, 1)
+    raw, column, found = result.raw, node - result.raw.offset, []
+    if node < len(raw.rows):
+        found += [((node, at), name, "out") for at, name in enumerate(raw.columns) if at != column]
+    if column >= 0 and not raw.symmetric:
+        found += [((at, column), name, "in") for at, name in enumerate(raw.rows) if at != node]
+    found = [each for each in found if result.weights[each[0]]]
+    found = sorted(found, key=lambda each: -abs(result.weights[each[0]]))[:count]
+    pairs = [pair for pair, _, _ in found]
+    table = pd.DataFrame([each[1:] for each in found], columns=["partner", "direction"])
+    if result.problem.aliases:
+        table.insert(1, "alias", table["partner"].map(dict(result.problem.aliases)))
+    for name, matrix in {"weight": result.weights, **more, "raw": raw.weights}.items():
+        table[name] = np.array([matrix[pair] for pair in pairs], float)
+    # A reason names the largest causes and gives none of their figures.
+    rough = replace(result, fit=result.fit and result.fit.rough())
+    explained = _accounts(rough, pairs, progress) if is_accountable(result) else [None] * len(pairs)
+    table["reason"] = [_reason(result, *each) for each in zip(pairs, explained, strict=True)]
+    return table if raw.directed else table.drop(columns="direction")
+
+
+def _reason(result: Filtered, pair: Pair, found: Account | None) -> str:
+    opening = f"It {_measured(result, pair)}"
+    if found is None:
+        return f"{opening}. {title_of(result.method)} cannot account for a weight."
+    if result.fit is None:
+        return f"{opening}, and no filter was applied."
+    # Only what pushes a weight away from zero speaks for a partner.
+    sign = np.sign(found.estimate)
+    causes = [name for name in found.parts if name != CALIBRATION]
+    main = max(causes, key=lambda name: sign * found.parts[name])
+    cause = "that measurement" if main == OWN else _in_a_sentence(main, result, pair)
+    helping = leading(found.nodes[found.nodes["adds"] * sign > 0])
+    named = [result.names.shown(label) for label in helping["node"]]
+    support = f" Most support from other nodes comes from {listed(named)}." if named else ""
+    return f"{opening}, and its weight rests most on {cause}.{support}"
+
+
+@dataclass(frozen=True, eq=False)
+class Lenders:
+    """What the other members lent to one pair.
+
+    Attributes:
+        members: Each one's name, its raw weight, and about how much higher the estimate is than
+            without that measurement. The largest effect comes first.
+    """
+
+    sentence: str
+    members: pd.DataFrame
+
+
+def lenders(result: Filtered, pair: Pair) -> Lenders | None:
+    """None unless the result was filtered jointly, pair by pair."""
+    series, fit = result.problem.transformed.series, result.fit
+    if result.method != JOINT or series is None or not isinstance(fit, AdaptiveFit):
+        return None
+    if OTHERS not in fit.effects:
+        return None
+    parts, gain = _parts_of(result, pair)[0], float(fit.gains[pair])
+    history = sum(parts.get(name, 0) for name in (OTHERS, ALIKE, NEARBY))
+    size = abs(float(fit.prediction(pair)))
+    terms = says(result.problem.transformed, pair)
+    effects = (1 - gain) * (size * -np.expm1(-terms) if fit.multiplicative else terms)
+    members = pd.DataFrame(
+        {
+            "Member": list(series.members),
+            "Raw weight": [member.weights[pair] for member in series.members.values()],
+            "Adds to the estimate": effects,
+        }
+    ).drop(series.position(result.problem.snapshot))
+    members = members.iloc[np.argsort(-members.iloc[:, -1].abs().to_numpy(), kind="stable")]
+    sentence = (
+        f"The estimate goes {gain:.0%} of the way from a prediction to this member's measurement. "
+        f"The same pair in the other members moves that prediction by {number(history, '+')}, "
+        f"most of all {members['Member'].iloc[0]}, and their shared structure by "
+        f"{number(parts[STRUCTURE], '+')}."
+    )
+    return Lenders(sentence, members.reset_index(drop=True))

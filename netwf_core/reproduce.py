@@ -6,7 +6,7 @@ from typing import Any
 
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.comparison import compare
-from netwf_core.conclusions.psn import ProfileSimilarity
+from netwf_core.conclusions.derived import ProfileSimilarity
 from netwf_core.errors import choose
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.benchmarks import recovery

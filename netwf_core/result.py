@@ -10,14 +10,12 @@ from plotly.graph_objects import Figure
 
 from netwf_core._util.display import Displayed, Summary
 from netwf_core._util.matrices import Array
-from netwf_core.account import Account, account_at
+from netwf_core.account import Account, account_at, partners
 from netwf_core.conclusions.backbone import Backbone, backbone
+from netwf_core.conclusions.derived import partial_correlations
 from netwf_core.conclusions.excess import excess
-from netwf_core.conclusions.node_table import node_table
 from netwf_core.conclusions.overview import summarise, sureness_if_due
-from netwf_core.conclusions.partial_correlations import partial_correlations
-from netwf_core.conclusions.partners import partners
-from netwf_core.conclusions.tables import as_graph, edge_table
+from netwf_core.conclusions.tables import Nodes, as_graph, edge_table
 from netwf_core.conclusions.traits import trait_effects
 from netwf_core.data.choices import DEFAULT_FDR, DEFAULT_RATIO, Thresholds
 from netwf_core.errors import InputError
@@ -212,7 +210,7 @@ class Result(Displayed, Filtered):
         >>> bool(nodes.loc["Enjolras", "module"] == nodes.loc["Courfeyrac", "module"])
         True
         """
-        return node_table(self, seed)
+        return Nodes.of(self, seed=seed).table
 
     def trait_effects(self, table: Any = None, seed: int = 0) -> pd.DataFrame:
         """For each trait: do such nodes have more strength, and do alike nodes tie more?

@@ -157,7 +157,7 @@ def backbone(
     cells = tuple(edges.table[end].cat.codes for end in ("source", "target"))
     ends = posterior(result).interval(where=edges.mask)
     edges.table["low"], edges.table["high"] = (end[cells] for end in ends)
-    check = check_rate(result, found.dataset, found, fdr, thresholds, span(progress, 0.4, 1))
+    check = check_rate(result, fdr, thresholds, span(progress, 0.4, 1))
     caution = _FAILED_CHECK + _cure(result, found.dataset) if check and check.fails else ""
     progress(1.0)
     return Backbone(

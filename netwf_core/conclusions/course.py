@@ -7,11 +7,11 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent
-from netwf_core.conclusions.nodes import Pair
 from netwf_core.conclusions.sides import members_of, ordered_groups
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.series import Series
+from netwf_core.methods.explanation import Pair
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.series.likeness import likeness
 from netwf_core.uncertainty import posterior, standard_errors
@@ -48,9 +48,8 @@ def node_course(
 
 
 def _cells_of(network: Network, node: int) -> np.ndarray:
-    start = len(network.rows) * network.bipartite
     rows, columns = np.ogrid[: network.shape[0], : network.shape[1]]
-    return network.pairs() & ((rows == node) | (columns + start == node))
+    return network.pairs() & ((rows == node) | (columns + network.offset == node))
 
 
 def most_variable_pair(dataset: Dataset) -> Pair:

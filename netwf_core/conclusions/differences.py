@@ -108,7 +108,7 @@ def between(
     check_flag("equal_totals", equal_totals)
     network, cells = dataset.network, np.flatnonzero(dataset.network.pairs())
     ends = np.array(np.unravel_index(cells, network.shape))
-    ends[1] += network.bipartite * len(network.rows)
+    ends[1] += network.offset
     modules = modules_of(dataset) if modules is None else modules
     of_modules, blocks = _blocks(modules, ends, network.directed)
     members = _measurements(dataset, sides, cells)

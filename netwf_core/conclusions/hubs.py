@@ -34,7 +34,7 @@ class Hubs:
     """Strengths are sums of absolute weights, in and out, with only measured self-links.
 
     Attributes:
-        table: A row for each of the network's `nodes`, with the columns of `node_table`.
+        table: A row for each of the network's `nodes`, with the columns of `Result.to_nodes`.
         ranked: How many nodes are ranked against each other: all, or each side of two.
         caution: Why not to take the strengths or their intervals as they stand; "" if none.
         meaning: A sentence on what a strength is, where it is something else.

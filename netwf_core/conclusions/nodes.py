@@ -1,4 +1,4 @@
-"""Look nodes up. A node is a position in `Network.nodes`, and a pair is a row and a column."""
+"""Look nodes up. A node is a position in `Network.nodes`, and its profile a row or column."""
 
 import re
 
@@ -7,25 +7,12 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.conclusions.communities import strongest
-from netwf_core.conclusions.psn import similarity_to
+from netwf_core.conclusions.derived import similarity_to
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.methods.comparison import Comparison
 
-Pair = tuple[int, int]
-
 MOST_PARTNERS, _LOOK_ALIKES = 24, 8
-
-
-def first_column(network: Network) -> int:
-    """The node that the first column stands for."""
-    return len(network.rows) * network.bipartite
-
-
-def search_name(dataset: Dataset, label: str) -> str:
-    """The label with its alias, so that either can be typed."""
-    alias = dataset.aliases.get(label, label)
-    return label if alias == label else f"{label} ({alias})"
 
 
 def look_up(dataset: Dataset, pasted: str) -> tuple[list[int], list[str]]:
@@ -57,10 +44,8 @@ def look_up(dataset: Dataset, pasted: str) -> tuple[list[int], list[str]]:
 
 def side_of(network: Network, node: int, incoming: bool = False) -> tuple[str, int]:
     """Whether a node's profile is a row ("source") or a column ("target"), and which."""
-    if network.bipartite:
-        height = len(network.rows)
-        return ("source", node) if node < height else ("target", node - height)
-    return "target" if incoming else "source", node
+    is_column = node >= network.offset if network.bipartite else incoming
+    return ("target", node - network.offset) if is_column else ("source", node)
 
 
 def profile(network: Network, side: str, index: int) -> Array:
@@ -71,10 +56,10 @@ def partners(network: Network, node: int, cutoff: float = 0) -> Indices:
     """The other nodes with which one has a weight larger than `cutoff`, the strongest first."""
     side, index = side_of(network, node)
     sizes = np.nan_to_num(np.abs(profile(network, side, index)))
-    if network.directed and not network.bipartite:
+    if network.directed:
         sizes = np.fmax(sizes, np.abs(profile(network, "target", index)))
     found = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > cutoff)]
-    found += first_column(network) * (side == "source")
+    found += network.offset * (side == "source")
     return found[found != node]
 
 

@@ -10,10 +10,12 @@ measurements once their noise is added (a deconvolution, by maximum likelihood).
 """
 
 from dataclasses import asdict, dataclass, replace
+from functools import partial
+from math import dist, sqrt
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize, nnls
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize, nnls
 from scipy.special import gammaln, ndtr
 
 from netwf_core._util.caching import remembered
@@ -23,14 +25,16 @@ from netwf_core.adaptive.estimate import without_gaps
 from netwf_core.data.choices import Thresholds
 from netwf_core.data.counts import event_size
 from netwf_core.data.repeats import ORIENTATIONS, Repeats
-from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.inference import COUNTS, Inference
+from netwf_core.datasets.inference import COUNTS
 from netwf_core.evaluation.confidence import Chances
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import Counts, Homogenized, NoiseModel, Replicates
 from netwf_core.uncertainty import basis, posterior
+
+Range = tuple[float, float, float]
+"""A share, and the two ends of its 95% range."""
 
 FEWEST_EDGES = 20
 PLANTED = "planted noise"
@@ -79,21 +83,21 @@ class RateCheck:
         one, other = f"half of the {self.against}", "the other half"
         if self.against == ORIENTATIONS:
             one, other = "one orientation of each pair", "the other orientation"
-        how = (
-            f"{self.edges:,} edges were picked from {one} and looked up in {other}. Allowing for "
-            "its noise,"
-        )
-        if self.against == PLANTED:
-            one = "a test with this data's own noise"
-            how = (
-                "a plausible true network was drawn, and given this data's own noise, moved "
-                f"to other nodes. The same filter, thresholds and rate list {self.edges:,} edges, "
-                "and"
-            )
-        if self.found is None or self.high is None:
+        if self.found is None:
+            test = "a test with this data's own noise" if self.against == PLANTED else one
             return (
-                f"The rate could not be checked: {one} gives {self.edges} edges to look up, and "
+                f"The rate could not be checked: {test} gives {self.edges} edges to look up, and "
                 f"a check takes {FEWEST_EDGES}."
+            )
+        if self.against == PLANTED:
+            how = (
+                "a plausible true network was drawn, and given this data's own noise, moved to "
+                f"other nodes. The same filter, thresholds and rate list {self.edges:,} edges, and"
+            )
+        else:
+            how = (
+                f"{self.edges:,} edges were picked from {one} and looked up in {other}. Allowing "
+                "for its noise,"
             )
         rate = f"{self.fdr * 100:g}%"
         outcome = f"That agrees with a rate of {rate}."
@@ -110,25 +114,108 @@ class RateCheck:
         return asdict(self) | {"fails": self.fails, "headline": self.headline}
 
 
-@dataclass(frozen=True, eq=False)
-class Halves:
-    """A result from some of the repeats, and what the others measured.
+def check_rate(
+    result: Filtered, fdr: float, thresholds: Thresholds, progress: Progress
+) -> RateCheck | None:
+    """None if the data has no repeats."""
+    if (repeats := result.problem.recognised.held_out) is None:
+        return None
+    kind = _Planted if basis(result).is_across_halves else _HeldOut
+    # Another rate or threshold needs no new run.
+    trial = remembered(result.problem, kind, lambda: kind(result, repeats, progress))
+    against = PLANTED if kind is _Planted else repeats.noun
+    chances = Chances.of(trial.result, thresholds)
+    picked = chances.surest(fdr) & ~np.isnan(trial.reference)
+    if (count := int(picked.sum())) < FEWEST_EDGES:
+        return RateCheck(against, count, fdr)
+    claimed = float(1 - chances.values[picked].mean())
+    return RateCheck(against, count, fdr, claimed, *trial.false_share(picked, chances))
+
+
+class _Planted:
+    """The `result` of filtering a known truth, the `reference`, with the data's own noise added."""
+
+    def __init__(self, result: Filtered, repeats: Repeats, progress: Progress) -> None:
+        network, random = result.raw, np.random.default_rng(0)
+        self.reference = next(posterior(result).draws(1))
+        first, second = (repeats.multiple * measured_mean(repeats.samples[k::2], 0) for k in (0, 1))
+        noise = (first - second) / np.sqrt(2)
+        known = noise[network.pairs() & ~np.isnan(noise)]
+        noise = np.where(np.isnan(noise), random.choice(known, noise.shape), noise)
+        noise, gaps, copies = network.once_a_measurement(noise), np.isnan(network.weights), []
+        for sign in (1, -1):
+            # Whole rows of noise move together, so their errors stay alike.
+            rows, columns = map(random.permutation, network.shape)
+            moved = noise[np.ix_(rows, rows if network.symmetric else columns)]
+            copies.append(np.where(gaps, np.nan, self.reference + sign * moved))
+        planted = _like(result.problem, np.mean(copies, 0), Replicates(np.array(copies)))
+        self.result = run(planted, "adaptive", estimate=without_gaps(planted, progress))
+
+    def false_share(self, picked: Mask, chances: Chances) -> Range:
+        truth, (negative, positive), count = self.reference, chances.thresholds, int(picked.sum())
+        false = picked & np.where(chances.centre > 0, truth <= positive, truth >= negative)
+        found = float(false.sum()) / count
+        error = clustered_error(false - found * picked) / count
+        # Wilson's interval, for as many independent edges as would give that error.
+        effective = min(count, found * (1 - found) / error**2) if error else count
+        centre, reach = found * effective + 2, 2 * sqrt(found * (1 - found) * effective + 1)
+        return found, (centre - reach) / (effective + 4), (centre + reach) / (effective + 4)
+
+
+class _HeldOut:
+    """The `result` of filtering some of the repeats, and the mean of the others as a `reference`.
 
     Attributes:
-        variances: The noise in `held`, as the differences between the halves show it.
+        variances: The noise in the reference, as the differences between the halves show it.
         freedom: The degrees of freedom of a t distribution with that noise's tails.
-        event_sizes: If the repeats are counts, what one event adds to `held`.
+        event_sizes: If the repeats are counts, what one event adds to the reference.
     """
 
-    picking: Filtered
-    held: Array
-    variances: Array
-    freedom: float
-    event_sizes: Array | None
+    def __init__(self, result: Filtered, repeats: Repeats, progress: Progress) -> None:
+        problem, order = result.problem, np.arange(len(repeats.samples))
+        # Alternate ones, so that a drift over the repeats falls on both halves alike.
+        is_kept = order % 2 == 0 if repeats.own is None else order == repeats.own
+        halves = [repeats.multiple * repeats.samples[which] for which in (is_kept, ~is_kept)]
+        kept, self.reference = (measured_mean(half, 0) for half in halves)
+        noisier = len(order) / is_kept.sum() if repeats.own is None else 1.0
+        noise = _noise_of(problem, halves[0], noisier)
+        self.result = run(_like(problem, kept, noise, noisier), "adaptive", progress)
 
-    def log_likelihoods(self, cells: Indices, centres: Array, widths: Array) -> Array:
-        """Of the held measurements, if true weights lie that widely around each of `centres`."""
-        held, noise = self.held.take(cells)[:, None], self.variances.take(cells)[:, None]
+        in_kept, in_held = ((~np.isnan(half)).sum(0).clip(1) for half in halves)
+        differences = (kept - self.reference) / np.sqrt(1 / in_kept + 1 / in_held)
+        pooled = np.abs(np.nan_to_num(repeats.multiple * measured_mean(repeats.samples, 0)))
+        stated = np.nan_to_num(self.result.variances) * in_kept * (noise.kind != COUNTS)
+        cells = problem.network.pairs() & ~np.isnan(differences)
+        of_one, self.freedom = _noise_between(differences, [stated, pooled, pooled**2], cells)
+        self.variances, self.event_sizes = of_one / in_held, None
+        if not problem.network.signed and event_size(repeats.samples[repeats.samples > 0]):
+            # Counts that vary more than counting explains act as fewer, larger events.
+            self.event_sizes = (differences[cells] ** 2).sum() / pooled[cells].sum() / in_held
+
+    def false_share(self, picked: Mask, chances: Chances) -> Range:
+        assert self.result.own_errors is not None
+        negative, positive = chances.thresholds
+        cells = np.random.default_rng(0).permutation(np.flatnonzero(picked))[:_MOST_EDGES]
+        weights = self.result.weights.take(cells)[:, None]
+        errors = np.maximum(self.result.own_errors.take(cells)[:, None], 1e-6 * np.abs(weights))
+        # Each column is one way for the truth to lie. In the last two, an outlier made the edge.
+        shifted, widths = weights + np.sign(weights) * errors * _SHIFTS, _WIDTH * errors
+        centres = np.hstack([shifted, weights / 2, 0 * weights])
+        false = ndtr(np.where(weights > 0, positive - centres, centres - negative) / widths)
+        false[:, -1] = 1
+        logs = self._log_likelihoods(cells, centres, widths)
+        likelihoods = np.exp(logs - logs.max(1, keepdims=True))
+        # Strong edges may err in ways of their own, which say nothing of those near a threshold.
+        near = (np.maximum(weights - positive, negative - weights) / errors).ravel() < _NEAR
+        bands = [band for band in (near, ~near) if band.any()]
+        ranges = [_profiled(likelihoods[band], false[band].mean(0)) for band in bands]
+        found, low, high = np.transpose(ranges) * [band.mean() for band in bands]
+        share = float(found.sum())
+        return share, share - dist(found, low), share + dist(found, high)
+
+    def _log_likelihoods(self, cells: Indices, centres: Array, widths: Array) -> Array:
+        """Of the reference, if true weights lie that widely around each of `centres`."""
+        held, noise = self.reference.take(cells)[:, None], self.variances.take(cells)[:, None]
         if self.event_sizes is None:
             scales = (noise + widths**2) * (self.freedom - 2)
             return -(self.freedom + 1) / 2 * np.log1p((held - centres) ** 2 / scales)
@@ -140,106 +227,12 @@ class Halves:
         return ways - shapes * np.log1p(rates / shapes) - events * np.log1p(shapes / rates)
 
 
-def check_rate(
-    result: Filtered,
-    data: Dataset,
-    found: Inference,
-    fdr: float,
-    thresholds: Thresholds,
-    progress: Progress,
-) -> RateCheck | None:
-    """None if the data has no repeats."""
-    if (repeats := found.held_out) is None:
-        return None
-    # Another rate or threshold needs no new run.
-    problem = result.problem
-    if basis(result).is_across_halves:
-        planted = remembered(
-            problem, PLANTED, lambda: _with_planted_noise(result, repeats, progress)
-        )
-        return _against_truth(*planted, fdr, thresholds)
-    split = remembered(problem, "halves", lambda: halves(problem, repeats, progress))
-    chances = Chances.of(split.picking, thresholds)
-    picked = chances.surest(fdr) & ~np.isnan(split.held)
-    if (count := int(picked.sum())) < FEWEST_EDGES:
-        return RateCheck(repeats.noun, count, fdr)
-    claimed = float(1 - chances.values[picked].mean())
-    return RateCheck(repeats.noun, count, fdr, claimed, *_false_share(split, picked, thresholds))
-
-
-def _with_planted_noise(
-    result: Filtered, repeats: Repeats, progress: Progress
-) -> tuple[Filtered, Array]:
-    """The result, and its truth. Whole rows of noise move together, so their errors stay alike."""
-    problem, network, random = result.problem, result.raw, np.random.default_rng(0)
-    truth = next(posterior(result).draws(1))
-    first, second = (repeats.multiple * measured_mean(repeats.samples[k::2], 0) for k in (0, 1))
-    noise = (first - second) / np.sqrt(2)
-    known = noise[network.pairs() & ~np.isnan(noise)]
-    noise = network.once_a_measurement(
-        np.where(np.isnan(noise), random.choice(known, noise.shape), noise)
-    )
-    copies = []
-    for sign in (1, -1):
-        rows, columns = map(random.permutation, network.shape)
-        moved = noise[np.ix_(rows, rows if network.symmetric else columns)]
-        copies.append(np.where(np.isnan(network.weights), np.nan, truth + sign * moved))
-    settings = replace(problem.settings, log_scale=False, keep_zeros=False)
-    mean = network.with_weights(np.mean(copies, 0))
-    planted = Problem(mean, Replicates(np.array(copies)), settings, problem.groups)
-    planted = replace(planted, covariates=problem.covariates)
-    return run(planted, "adaptive", estimate=without_gaps(planted, progress)), truth
-
-
-def _against_truth(
-    planted: Filtered, truth: Array, fdr: float, thresholds: Thresholds
-) -> RateCheck:
-    chances = Chances.of(planted, thresholds)
-    picked = chances.surest(fdr)
-    if (count := int(picked.sum())) < FEWEST_EDGES:
-        return RateCheck(PLANTED, count, fdr)
-    false = picked & np.where(chances.centre > 0, truth <= thresholds[1], truth >= thresholds[0])
-    found = float(false.sum()) / count
-    error = clustered_error(false - found * picked) / count
-    # Wilson's range, for as many independent edges as would give that error.
-    worth = min(count, found * (1 - found) / error**2) if error else count
-    reach = 2 * np.sqrt(found * (1 - found) * worth + 1)
-    low, high = (float((found * worth + 2 + way * reach) / (worth + 4)) for way in (-1, 1))
-    claimed = float(1 - chances.values[picked].mean())
-    return RateCheck(PLANTED, count, fdr, claimed, found, low, high)
-
-
-def halves(problem: Problem, repeats: Repeats, progress: Progress) -> Halves:
-    order = np.arange(len(repeats.samples))
-    # Alternate ones, so that a drift over the repeats falls on both halves alike.
-    is_kept = order % 2 == 0 if repeats.own is None else order == repeats.own
-    parts = (
-        repeats.multiple * repeats.samples[is_kept],
-        repeats.multiple * repeats.samples[~is_kept],
-    )
-    kept, held = (measured_mean(each, 0) for each in parts)
-    noisier = len(order) / is_kept.sum() if repeats.own is None else 1.0
-    settings = replace(
-        problem.settings,
-        extra_variance=problem.settings.extra_variance * noisier,
-        log_scale=False,
-        keep_zeros=False,
-    )
-    noise = _noise_of(problem, parts[0], noisier)
-    half = Problem(problem.network.with_weights(kept), noise, settings, problem.groups)
-    picking = run(replace(half, covariates=problem.covariates), "adaptive", progress)
-
-    in_kept, in_held = ((~np.isnan(each)).sum(0).clip(1) for each in parts)
-    differences = (kept - held) / np.sqrt(1 / in_kept + 1 / in_held)
-    pooled = np.abs(np.nan_to_num(repeats.multiple * measured_mean(repeats.samples, 0)))
-    stated = np.nan_to_num(picking.variances) * in_kept * (noise.kind != COUNTS)
-    cells = problem.network.pairs() & ~np.isnan(differences)
-    of_one, freedom = _noise_between(differences, [stated, pooled, pooled**2], cells)
-    sizes, measured = None, repeats.samples[repeats.samples > 0]
-    if not problem.network.signed and event_size(measured):
-        # Counts that vary more than counting explains act as fewer, larger events.
-        sizes = float((differences[cells] ** 2).sum() / pooled[cells].sum()) / in_held
-    return Halves(picking, held, of_one / in_held, freedom, sizes)
+def _like(problem: Problem, weights: Array, noise: NoiseModel, noisier: float = 1.0) -> Problem:
+    """Other measurements of the same nodes, without the settings that add a bias."""
+    extra = problem.settings.extra_variance * noisier
+    settings = replace(problem.settings, extra_variance=extra, log_scale=False, keep_zeros=False)
+    network = problem.network.with_weights(weights)
+    return Problem(network, noise, settings, problem.groups, covariates=problem.covariates)
 
 
 def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
@@ -255,9 +248,9 @@ def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
     return Homogenized(noise).scaled(noisier)
 
 
-def _noise_between(differences: Array, traits: list[Array], cells: Mask) -> tuple[Array, float]:
-    """The variance of the differences, as a sum of `traits`; and how heavy their tails are."""
-    columns = np.stack([np.ones_like(differences), *traits], -1)
+def _noise_between(differences: Array, covariates: list[Array], cells: Mask) -> tuple[Array, float]:
+    """The variance of the differences, as a sum of `covariates`; and their tails' freedom."""
+    columns = np.stack([np.ones_like(differences), *covariates], -1)
     columns /= columns[cells].mean(0).clip(1e-300)
     squares, known = differences[cells] ** 2, columns[cells]
     mean = max(float(squares.mean()), 1e-300)
@@ -271,39 +264,8 @@ def _noise_between(differences: Array, traits: list[Array], cells: Mask) -> tupl
     return mean * (columns @ shares + 1e-6), 4 + 6 / max(excess, 0.01)
 
 
-def _false_share(split: Halves, picked: Mask, thresholds: Thresholds) -> tuple[float, float, float]:
-    """The share of `picked` whose true weight lies within the thresholds, and its 95% range."""
-    assert split.picking.own_errors is not None
-    cells = np.random.default_rng(0).permutation(np.flatnonzero(picked))[:_MOST_EDGES]
-    weights = split.picking.weights.take(cells)[:, None]
-    errors = np.maximum(split.picking.own_errors.take(cells)[:, None], 1e-6 * np.abs(weights))
-    # Each column is one way for the truth to lie. In the last two, an outlier made the edge.
-    centres = np.hstack([weights + np.sign(weights) * errors * _SHIFTS, weights / 2, 0 * weights])
-    widths = _WIDTH * errors
-    false = ndtr((thresholds[1] - centres) / widths)
-    false = np.where(weights > 0, false, ndtr((centres - thresholds[0]) / widths))
-    false[:, -1] = 1
-    logs = split.log_likelihoods(cells, centres, widths)
-    likelihoods = np.exp(logs - logs.max(1, keepdims=True))
-    # Strong edges may err in ways of their own, which say nothing of those near a threshold.
-    margins = (np.maximum(weights - thresholds[1], thresholds[0] - weights) / errors).ravel()
-    bands = [band for band in (margins < _NEAR, margins >= _NEAR) if band.any()]
-    found, low, high = np.transpose(
-        [
-            band.mean() * np.array(_profiled(likelihoods[band], false[band].mean(0)))
-            for band in bands
-        ]
-    )
-    share = float(found.sum())
-    return (
-        share,
-        share - float(np.linalg.norm(found - low)),
-        share + float(np.linalg.norm(high - found)),
-    )
-
-
-def _profiled(likelihoods: Array, values: Array) -> tuple[float, float, float]:
-    """The mean of `values` under the likeliest mixture of the columns, and its 95% range."""
+def _profiled(likelihoods: Array, values: Array) -> Range:
+    """The mean of `values` under the likeliest mixture of the columns, and its profile interval."""
     count = len(likelihoods)
 
     def fit(shares: Array) -> float:
@@ -312,27 +274,13 @@ def _profiled(likelihoods: Array, values: Array) -> tuple[float, float, float]:
     def slope(shares: Array) -> Array:
         return (1 / (likelihoods @ shares + 1e-12)) @ likelihoods / count
 
-    def best(goal: Any, start: Array, *limits: dict[str, Any]) -> Array:
-        whole = {"type": "eq", "fun": lambda shares: shares.sum() - 1, "jac": np.ones_like}
-        return minimize(
-            goal,
-            start,
-            jac=True,
-            method="SLSQP",
-            bounds=[(0, 1)] * len(start),
-            constraints=[whole, *limits],
-            options={"ftol": 1e-9, "maxiter": 300},
-        ).x
-
+    options = {"ftol": 1e-9, "maxiter": 300}
+    least = partial(minimize, jac=True, method="SLSQP", bounds=Bounds(0, 1), options=options)
+    whole = LinearConstraint(np.ones(len(values)), 1, 1)
     even = np.full(len(values), 1 / len(values))
-    likeliest = best(lambda shares: (-fit(shares), -slope(shares)), even)
-    floor = fit(likeliest) - _LIKELIHOOD_DROP / count
-    plausible = {"type": "ineq", "fun": lambda shares: fit(shares) - floor, "jac": slope}
-    low, high = (
-        float(
-            values @ best(lambda s, way=way: (way * values @ s, way * values), likeliest, plausible)
-        )
-        for way in (1, -1)
-    )
+    likeliest = least(lambda shares: (-fit(shares), -slope(shares)), even, constraints=whole).x
+    plausible = NonlinearConstraint(fit, fit(likeliest) - _LIKELIHOOD_DROP / count, np.inf, slope)
+    low = least(lambda s: (values @ s, values), likeliest, constraints=[whole, plausible]).fun
+    high = -least(lambda s: (-values @ s, -values), likeliest, constraints=[whole, plausible]).fun
     found = float(values @ likeliest)
-    return found, min(low, found), max(high, found)
+    return found, min(float(low), found), max(float(high), found)

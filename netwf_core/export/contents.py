@@ -14,14 +14,14 @@ from netwf_core._util.files import check_names
 from netwf_core._util.matrices import Array, Mask, describe_shape
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.conclusions.backbone import Backbone, backbone
-from netwf_core.conclusions.excess import Excess, excess
-from netwf_core.conclusions.node_table import Nodes
-from netwf_core.conclusions.overview import sureness
-from netwf_core.conclusions.partial_correlations import (
+from netwf_core.conclusions.derived import (
+    ProfileSimilarity,
     has_partial_correlations,
     partial_correlations,
 )
-from netwf_core.conclusions.psn import ProfileSimilarity
+from netwf_core.conclusions.excess import Excess, excess
+from netwf_core.conclusions.overview import sureness
+from netwf_core.conclusions.tables import Nodes
 from netwf_core.data.choices import (
     ALL,
     BACKBONE,

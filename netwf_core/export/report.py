@@ -12,7 +12,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from netwf_core._util.progress import Progress, span
-from netwf_core.conclusions.node_table import Nodes
+from netwf_core.conclusions.tables import Nodes
 from netwf_core.conclusions.traits import TraitEffects, trait_effects, traits_of
 from netwf_core.data.choices import Thresholds
 from netwf_core.errors import InputError

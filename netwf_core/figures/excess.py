@@ -4,9 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core.conclusions.excess import Excess
-from netwf_core.conclusions.nodes import Pair
 from netwf_core.figures.scatter import RING
 from netwf_core.figures.style import GUIDE, NEUTRAL, POSITIVE, Chart, finished, literal
+from netwf_core.methods.explanation import Pair
 
 _MOST_POINTS = 3000
 _LIGHTEST = 0.03

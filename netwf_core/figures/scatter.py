@@ -8,11 +8,11 @@ import numpy as np
 from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array, Indices, Mask, largest_cells, strips
-from netwf_core.conclusions.nodes import Pair
 from netwf_core.errors import listed
 from netwf_core.figures.style import GUIDE, Chart, colour_of, finished, literal
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.explanation import Pair
 
 _MOST_POINTS = 6000
 RING = {"symbol": "circle-open", "size": 16, "color": "#d6336c", "line": {"width": 3}}

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netwf_core._util.matrices import Indices
-from netwf_core.conclusions.psn import THRESHOLDS, edges_at
+from netwf_core.conclusions.derived import THRESHOLDS, edges_at
 from netwf_core.errors import listed
 from netwf_core.figures.style import GUIDE, Chart, colour_of, finished
 from netwf_core.methods import RAW

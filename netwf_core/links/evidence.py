@@ -134,7 +134,7 @@ def _trial(graph: Graph, hidden: Indices, random: Generator, progress: Progress)
         return None
     folds = deal_folds(rest, random)
     enough = max(2, ceil(_ENOUGH_TO_LEARN / len(folds[0])))
-    classifier = Classifier(rest, folds[:enough], random, span(progress, 0, 0.55))
+    classifier = Classifier(rest, folds[:enough], random, span(progress, 0, 0.55), is_trial=True)
     keys = random.permutation(fair(candidates(classifier.features)))
     rankings = classifier.scores(keys, span(progress, 0.7, 1))
     hits = np.array([graph.find(keys)[np.argsort(-each, kind="stable")] >= 0 for each in rankings])

@@ -6,6 +6,7 @@ score afterwards. That is noise-contrastive estimation (Gutmann and Hyvärinen, 
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -25,6 +26,15 @@ _MOST_LINKS = 5_000
 _PAIRS_AT_ONCE = 400_000
 
 
+class _Examples(NamedTuple):
+    """Pairs × features, for a fold's hidden links and for the absent pairs of `draws` draws."""
+
+    hidden: Array
+    log_chances: Array
+    absent: Array
+    draws: int
+
+
 class Classifier:
     """Scores a pair by how many times as likely a link is to look like it as a random pair is.
 
@@ -32,15 +42,28 @@ class Classifier:
     hiding each of the `folds` in turn, which hold places among the graph's links.
 
     Attributes:
-        link_scores: Each link's score while it was hidden; NaN if it is in no fold.
+        link_scores: Each link's score while it was hidden. A trial does without, to save time.
         features: Those of the whole graph.
     """
 
     def __init__(
-        self, graph: Graph, folds: Sequence[Indices], random: Generator, progress: Progress
+        self,
+        graph: Graph,
+        folds: Sequence[Indices],
+        random: Generator,
+        progress: Progress,
+        is_trial: bool = False,
     ) -> None:
-        self.link_scores = np.full(len(graph), np.nan)
-        self._fit(graph, folds, random, span(progress, 0, 0.8))
+        examples = []
+        for fold, report in in_turn(folds, span(progress, 0, 0.7)):
+            examples.append(_examples(graph, fold, random))
+            report(1)
+        self._fit(graph, examples, random)
+        self.link_scores = np.zeros(len(graph))
+        if not is_trial:
+            for fold, each in zip(folds, examples, strict=True):
+                self.link_scores[fold] = self._log_ratios(each.hidden, each.log_chances)
+        del examples
         self.features = Features(graph, random)
         progress(1)
 
@@ -54,19 +77,13 @@ class Classifier:
             report(1)
         return scores, counts
 
-    def _fit(
-        self, graph: Graph, folds: Sequence[Indices], random: Generator, progress: Progress
-    ) -> None:
+    def _fit(self, graph: Graph, examples: list[_Examples], random: Generator) -> None:
         # scikit-learn takes a second to load, which the dashboard's start should not wait for.
         from sklearn.ensemble import HistGradientBoostingClassifier
 
-        examples = []
-        for fold, report in in_turn(folds, progress):
-            examples.append(_examples(graph, fold, random))
-            report(0.9)
-        hidden, chances, absent = zip(*examples, strict=True)
-        links = np.vstack([table[:_MOST_LINKS] for table in hidden])
-        table, draws = np.vstack([links, *absent]), sum(map(_draws_for, folds))
+        links = np.vstack([each.hidden[:_MOST_LINKS] for each in examples])
+        table = np.vstack([links, *(each.absent for each in examples)])
+        draws = sum(each.draws for each in examples)
         self._shift = np.log((graph.pair_count() - len(graph)) * draws / len(links))
         self._trees = HistGradientBoostingClassifier(
             learning_rate=0.08,
@@ -82,8 +99,6 @@ class Classifier:
         # On a busy machine, threads that wait for each other are many times slower than one.
         with threadpool_limits(1, "openmp"):
             self._trees.fit(table, np.arange(len(table)) < len(links))
-        for fold, features, log_chances in zip(folds, hidden, chances, strict=True):
-            self.link_scores[fold] = self._log_ratios(features, log_chances)
 
     def _log_ratios(self, table: Array, log_chances: Array) -> Array:
         with threadpool_limits(1, "openmp"):
@@ -94,18 +109,14 @@ def deal_folds(graph: Graph, random: Generator) -> list[Indices]:
     return np.array_split(random.permutation(len(graph)), _FOLDS)
 
 
-def _draws_for(fold: Indices) -> int:
-    fewest = min(_FEWEST_DRAWS, _MOST_DRAWS_PER_LINK * len(fold))
-    return int(np.clip(_DRAWS_PER_LINK * len(fold), fewest, _MOST_DRAWS))
-
-
-def _examples(graph: Graph, fold: Indices, random: Generator) -> tuple[Array, Array, Array]:
-    """With a fold hidden: the features of its links, their log chances, and some absent pairs'."""
+def _examples(graph: Graph, fold: Indices, random: Generator) -> _Examples:
     rest, count = Features(graph.without(fold), random), len(fold)
-    drawn = draw(rest, _draws_for(fold), random)
+    fewest = min(_FEWEST_DRAWS, _MOST_DRAWS_PER_LINK * count)
+    draws = int(np.clip(_DRAWS_PER_LINK * count, fewest, _MOST_DRAWS))
+    drawn = draw(rest, draws, random)
     found = _described(rest, np.append(graph.keys[fold], drawn[graph.are_absent(drawn)]))
-    table = _table(found)
-    return table[:count], found["chance"][:count], table[count:]
+    hidden, absent = np.split(_table(found), [count])
+    return _Examples(hidden, found["chance"][:count], absent, draws)
 
 
 def _described(features: Features, keys: Indices) -> Columns:

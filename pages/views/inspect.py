@@ -7,15 +7,14 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.display import number
-from netwf_core.account import account_at, is_accountable
+from netwf_core.account import account_at, is_accountable, lenders
 from netwf_core.conclusions import nodes
 from netwf_core.conclusions.changes import largest_changes
-from netwf_core.conclusions.lenders import lenders
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.nodes import profile_chart
 from netwf_core.methods import AUTO, RAW, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
-from netwf_core.methods.explanation import in_words
+from netwf_core.methods.explanation import Pair, in_words
 from netwf_core.methods.record import Filtered
 from pages.session import results
 from pages.session.workspace import Workspace, workspace
@@ -90,7 +89,7 @@ def _pair(space: Workspace, comparison: Comparison) -> None:
             table(found.sources.largest, "contributions", height=310)
 
 
-def _lenders(result: Filtered, pair: nodes.Pair) -> None:
+def _lenders(result: Filtered, pair: Pair) -> None:
     found = results.derived(
         "Asking the other members", lambda _: lenders(result, pair), result.method, pair
     )
@@ -99,7 +98,7 @@ def _lenders(result: Filtered, pair: nodes.Pair) -> None:
         text.remark(found.sentence)
 
 
-def _most_changed(comparison: Comparison) -> nodes.Pair:
+def _most_changed(comparison: Comparison) -> Pair:
     """By a method that changes something, and the same whichever of them is the result."""
     usable = comparison.of_weights().results
     filters = [name for name, result in usable.items() if result.method != RAW] or list(usable)
@@ -110,7 +109,7 @@ def _most_changed(comparison: Comparison) -> nodes.Pair:
     return found.pairs[0] if found.pairs else (0, 0)
 
 
-def _estimates(comparison: Comparison, pair: nodes.Pair, with_errors: bool, method: str) -> None:
+def _estimates(comparison: Comparison, pair: Pair, with_errors: bool, method: str) -> None:
     raw, reference = comparison.raw, comparison.dataset.reference
     main = comparison.results[method]
     if main.choice and main.method == RAW and main.noise.is_guess:

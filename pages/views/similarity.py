@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import streamlit as st
 
 from netwf_core._util.matrices import Indices
-from netwf_core.conclusions.psn import ProfileSimilarity, edges_at
+from netwf_core.conclusions.derived import ProfileSimilarity, edges_at
 from netwf_core.data.network import Network
 from netwf_core.figures.network import Layer, Picture, draw
 from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution

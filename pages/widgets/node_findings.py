@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from netwf_core.conclusions.node_table import identities
+from netwf_core.conclusions.tables import identities
 from netwf_core.methods.record import Filtered
 from pages.session.workspace import Workspace
 from pages.widgets.charts import table

@@ -6,9 +6,9 @@ import numpy as np
 import streamlit as st
 
 from netwf_core._util.display import number
-from netwf_core.conclusions import nodes
 from netwf_core.examples import EXAMPLES
 from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.explanation import Pair
 from pages.session.workspace import Workspace
 from pages.widgets import text
 
@@ -16,12 +16,12 @@ from pages.widgets import text
 def for_view(space: Workspace) -> dict[str, Any] | None:
     """The selection as the linked view takes it, where a pair is two of the network's `nodes`."""
     if space.pair:
-        return {"pair": (space.pair[0], space.pair[1] + nodes.first_column(space.dataset.network))}
+        return {"pair": (space.pair[0], space.pair[1] + space.dataset.network.offset)}
     return None if space.node is None else {"node": space.node}
 
 
 def from_view(space: Workspace, clicked: dict[str, Any]) -> None:
-    ends, start = clicked.get("pair"), nodes.first_column(space.dataset.network)
+    ends, start = clicked.get("pair"), space.dataset.network.offset
     space.select((ends[0], ends[1] - start) if ends else None, clicked.get("node"))
 
 
@@ -37,7 +37,7 @@ def main_of(space: Workspace, comparison: Comparison) -> str:
     return space.main if space.main in usable else next(iter(usable))
 
 
-def landmark(space: Workspace) -> nodes.Pair | None:
+def landmark(space: Workspace) -> Pair | None:
     """The pair that an example is known for."""
     example, network = EXAMPLES.get(space.source), space.dataset.network
     if example is None or example.landmark is None:

@@ -9,6 +9,7 @@ import numpy as np
 import streamlit as st
 
 from netwf_core.conclusions import nodes
+from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.errors import some
 from netwf_core.figures.layouts import LAYOUTS
@@ -27,7 +28,7 @@ def node_picker(
     """A searchable list whose values are positions in `labels`."""
     space = workspace()
     # Streamlit keeps `format_func` for the whole session, so it must not hold the dataset.
-    names = [nodes.search_name(space.dataset, each) for each in labels]
+    names = list(map(Names(space.dataset.network, space.dataset.aliases).shown, labels))
     st.selectbox(
         label,
         format_func=names.__getitem__,

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from netwf_core import denoise, load_example, read
 from netwf_core.cli import denoise_work
-from netwf_core.conclusions.psn import ProfileSimilarity
+from netwf_core.conclusions.derived import ProfileSimilarity
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.verdict import judge
 from netwf_core.export import tables

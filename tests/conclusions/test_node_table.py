@@ -4,7 +4,7 @@ import pytest
 from netwf_core import Dataset, Network, denoise, load_example
 from netwf_core.conclusions.hubs import find_hubs
 from netwf_core.conclusions.modules import Modules
-from netwf_core.conclusions.node_table import node_table
+from netwf_core.conclusions.tables import Nodes
 from netwf_core.errors import NetWFError
 from netwf_core.export import Export
 from netwf_core.figures.nodes import hub_chart, module_chart
@@ -21,7 +21,7 @@ def test_a_directed_network_with_names_and_groups():
     network = Network(counts((14, 14)) * (1 - np.eye(14)))
     result = denoise(Dataset(network, groups={"1": "g"}, aliases={"0": "first"}), "adaptive")
     steps = []
-    table = node_table(result, progress=steps.append)
+    table = Nodes.of(result, steps.append).table
     assert list(table)[:8] == ["node", "alias", "group", *STRENGTHS]
     assert list(table)[-2:] == ["module", "firmness"]
     assert (table["alias"][0], table["group"][1]) == ("first", "g")

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from netwf_core import Network
-from netwf_core.conclusions import psn
-from netwf_core.conclusions.psn import THRESHOLDS, ProfileSimilarity
+from netwf_core.conclusions import derived
+from netwf_core.conclusions.derived import THRESHOLDS, ProfileSimilarity
 
 
 @pytest.mark.parametrize("side", ["source", "target"])
 def test_blocks_agree_with_the_whole_correlation_matrix(side, monkeypatch):
-    monkeypatch.setattr(psn, "_BLOCK_CELLS", 100)
+    monkeypatch.setattr(derived, "_BLOCK_CELLS", 100)
     weights = np.random.default_rng(0).normal(size=(23, 17))
     whole = np.corrcoef(weights if side == "source" else weights.T)
     upper = whole[np.triu_indices_from(whole, 1)]
@@ -18,7 +18,7 @@ def test_blocks_agree_with_the_whole_correlation_matrix(side, monkeypatch):
     edges = found.edges_above(0.2)
     assert edges["similarity"].to_numpy() == pytest.approx(np.sort(upper[upper > 0.2])[::-1])
     assert whole[int(edges["source"][0]), int(edges["target"][0])] == pytest.approx(upper.max())
-    assert psn.similarity_to(Network(weights), side, 3) == pytest.approx(whole[3])
+    assert derived.similarity_to(Network(weights), side, 3) == pytest.approx(whole[3])
 
 
 def test_a_constant_profile_is_like_no_other():

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import Dataset, NetWFError, Network
 from netwf_core.comparison import compare
-from netwf_core.conclusions.psn import ProfileSimilarity
+from netwf_core.conclusions.derived import ProfileSimilarity
 from netwf_core.export import (
     FORMATS,
     Export,

@@ -9,7 +9,7 @@ from netwf_core import Dataset, Network, Settings, denoise, load_example
 from netwf_core.account import account
 from netwf_core.comparison import compare
 from netwf_core.conclusions import changes, nodes
-from netwf_core.conclusions.psn import ProfileSimilarity, edges_at
+from netwf_core.conclusions.derived import ProfileSimilarity, edges_at
 from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.captions import settings_line

@@ -8,8 +8,7 @@ import pytest
 from benchmarks.changes import dealt_log
 from benchmarks.series import on_thinned, over_raw, unrelated
 from netwf_core import Dataset, NetWFError, Network, denoise, denoise_series
-from netwf_core.account import account
-from netwf_core.conclusions.lenders import lenders
+from netwf_core.account import account, lenders
 from netwf_core.datasets.stacking import as_series
 from netwf_core.evaluation.verdict import judge_result
 from netwf_core.executors import Local

@@ -1,4 +1,4 @@
-"""Profile similarity networks: nodes joined by the correlation of their profiles."""
+"""Networks that are derived from a result: of profile similarity, and of partial correlations."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,11 +8,15 @@ import pandas as pd
 
 from netwf_core._util.matrices import Array, Indices
 from netwf_core.data.choices import DEFAULT_PSN_THRESHOLD
+from netwf_core.data.correlation_matrix import as_correlations, partial
 from netwf_core.data.network import Network
-from netwf_core.errors import choose
+from netwf_core.errors import InputError, choose
+from netwf_core.methods import JOINT, METHODS
+from netwf_core.methods.record import Filtered
 from netwf_core.methods.wiener.similarity import unit_profiles
+from netwf_core.noise.base import CORRELATIONS
+from netwf_core.noise.samples import samples_in
 
-DEFAULT_THRESHOLD = DEFAULT_PSN_THRESHOLD
 THRESHOLDS = np.arange(-100, 101) / 100
 """The grid on which edges are counted for a whole curve."""
 
@@ -70,7 +74,7 @@ class ProfileSimilarity:
         np.fill_diagonal(similarity, 0)
         return Network(similarity, self.labels, directed=False)
 
-    def count_above(self, threshold: float = DEFAULT_THRESHOLD) -> int:
+    def count_above(self, threshold: float = DEFAULT_PSN_THRESHOLD) -> int:
         return sum(int((block > threshold).sum()) for _, block in self._blocks())
 
     def counts(self) -> Indices:
@@ -83,7 +87,7 @@ class ProfileSimilarity:
             bins[0] -= np.count_nonzero(values == 1)
         return np.cumsum(bins[::-1])[::-1]
 
-    def edges_above(self, threshold: float = DEFAULT_THRESHOLD) -> pd.DataFrame:
+    def edges_above(self, threshold: float = DEFAULT_PSN_THRESHOLD) -> pd.DataFrame:
         """The edges as a table of source, target and similarity, the most similar first."""
         labels = np.array(self.labels, dtype=object)
         parts = []
@@ -113,3 +117,27 @@ class ProfileSimilarity:
             block = (self.units[start : start + height] @ self.units[start:].T).clip(-1, 1)
             block[np.tril_indices(len(block))] = np.nan
             yield start, block
+
+
+def has_partial_correlations(result: Filtered) -> bool:
+    """Whether the result is a valid correlation matrix, which setting pairs to zero may spoil."""
+    jointly = result.method == JOINT and result.noise.kind == CORRELATIONS
+    if not (METHODS[result.method].for_correlations or jointly):
+        return False
+    return bool(np.linalg.eigvalsh(_correlations(result))[0] > 0)
+
+
+def partial_correlations(result: Filtered) -> Network:
+    """Each pair's correlation with all other variables held fixed; never as Fisher's z."""
+    if not has_partial_correlations(result):
+        raise InputError(
+            "Partial correlations need a valid correlation matrix. Filter correlations with the "
+            "method blend or ledoit-wolf, without clipping negative weights or keeping zeros."
+        )
+    return result.network.with_weights(partial(_correlations(result)))
+
+
+def _correlations(result: Filtered) -> Array:
+    samples = samples_in(result.noise)
+    assert samples is not None
+    return as_correlations(result.weights, samples.is_z(result.raw))
