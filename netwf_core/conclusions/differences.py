@@ -20,7 +20,7 @@ from netwf_core.data.counts import are_natural, event_size
 from netwf_core.data.network import Network
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.errors import InputError, listed, some
+from netwf_core.errors import InputError, counted, listed, some
 from netwf_core.methods import RAW
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.running import run
@@ -63,19 +63,19 @@ class Differences:
     @property
     def headline(self) -> str:
         count, rate = len(self.pairs), f"at a false discovery rate of {100 * self.fdr:g}%"
-        rose = int((self.pairs["after"] > self.pairs["before"]).sum())
-        of_pairs = (
-            f"{count:,} of {self.tested:,} tested pairs differ{'s' * (count == 1)}, {rate}: "
-            f"{rose:,} rose and {count - rose:,} fell."
-            if count
-            else f"None of the {self.tested:,} tested pairs can be shown to differ, {rate}."
-        )
-        within = int((self.modules["source"] == self.modules["target"]).sum())
-        between = len(self.modules) - within
-        sums = [f"in the strength of {some(self.nodes['node'], 3)}"] * bool(len(self.nodes))
-        sums += [f"in the weight within {within:,} module{'s' * (within > 1)}"] * bool(within)
-        pairs = f"{between:,} pair{'s' * (between > 1)} of modules"
-        sums += [f"in the weight between {pairs}"] * bool(between)
+        of_pairs = f"None of the {self.tested:,} tested pairs can be shown to differ, {rate}."
+        if count:
+            rose = int((self.pairs["after"] > self.pairs["before"]).sum())
+            verb = "differs" if count == 1 else "differ"
+            of_pairs = (
+                f"{count:,} of {self.tested:,} tested pairs {verb}, {rate}: "
+                f"{rose:,} rose and {count - rose:,} fell."
+            )
+        sums = [f"in the strength of {some(self.nodes['node'], 3)}"] if len(self.nodes) else []
+        if within := int((self.modules["source"] == self.modules["target"]).sum()):
+            sums.append(f"in the weight within {counted(within, 'module')}")
+        if across := len(self.modules) - within:
+            sums.append(f"in the weight between {counted(across, 'pair')} of modules")
         if not sums:
             return of_pairs
         lead = "There is also" if count else "Sums of many pairs have less noise, and there is"
@@ -127,15 +127,12 @@ def between(
         tables.append(names)
     if units and not pairs["p"].count():
         noise += " No pair shows any: the members are copies, or too few of them have its weight."
-    listed_pairs, listed_nodes, listed_modules = _discoveries(tables, fdr)
-    for end in ("source", "target"):
-        listed_pairs[end] = nodes[listed_pairs[end]]
+    changed, of_nodes, of_modules = _discoveries(tables, fdr)
+    changed = changed.assign(source=nodes[changed["source"]], target=nodes[changed["target"]])
     notes = (noise, _of_scale(members), _of_modules(dataset, modules), sides.description, RAW_ONLY)
     before, after = (_as_network(network, cells, mean) for mean in members.means)
     tested = int(pairs["p"].count())
-    return Differences(
-        listed_pairs, listed_nodes, listed_modules, (before, after), sides, tested, fdr, notes
-    )
+    return Differences(changed, of_nodes, of_modules, (before, after), sides, tested, fdr, notes)
 
 
 def modules_of(dataset: Dataset) -> pd.Categorical:
@@ -255,9 +252,9 @@ def _by_error_bars(dataset: Dataset, sides: Sides, cells: Indices, members: Meas
 
 def _incidence(owners: Indices, count: int) -> sparse.csr_array:
     """Sums × pairs, from each pair's one or two sums, as rows. Below 0 is none."""
-    pairs, counted = np.indices(owners.shape)[-1], owners >= 0
-    places = owners[counted], pairs[counted]
-    return sparse.csr_array((np.ones(counted.sum()), places), (count, owners.shape[-1]))
+    pairs, owned = np.indices(owners.shape)[-1], owners >= 0
+    places = owners[owned], pairs[owned]
+    return sparse.csr_array((np.ones(owned.sum()), places), (count, owners.shape[-1]))
 
 
 def _blocks(modules: pd.Categorical, ends: Indices, directed: bool) -> tuple[pd.DataFrame, Indices]:

@@ -9,7 +9,7 @@ from netwf_core._util.display import number
 from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.datasets.inference import COUNTS
-from netwf_core.errors import listed
+from netwf_core.errors import counted, listed
 from netwf_core.methods import require_weights
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.record import Filtered
@@ -21,6 +21,7 @@ _DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 400, 32, 3e6
 _ENDS = (0.025, 0.975)
 _POSSIBLE = 0.1
 _NAMED = 3
+_KINDS = ("strength", "in_strength", "out_strength")
 _USUALLY_OUTSIDE, _FAR_MORE = 0.1, 2
 OF_CONTESTS = "In contests, a node's strength is the sum of its chances to beat each of the others."
 _GUESSED = (
@@ -65,10 +66,11 @@ class Hubs:
         if not len(sure):
             return f"{lead} None is {SURE:.0%} sure to be in {top}; {others:,} have a fair chance."
         who = [names[node] for node in sure[:_NAMED]]
-        who += [f"{len(sure) - _NAMED} more"] * (len(sure) > _NAMED)
-        rest = f", and {others:,} {'other has' if others == 1 else 'others have'} a fair chance"
+        if len(sure) > _NAMED:
+            who.append(f"{len(sure) - _NAMED} more")
         subject = f"The node {who[0]} is" if len(sure) == 1 else f"The nodes {listed(who)} are"
-        rest = rest if others else ""
+        verb = "has" if others == 1 else "have"
+        rest = f", and {counted(others, 'other')} {verb} a fair chance" if others else ""
         return f"{lead} {subject} at least {SURE:.0%} sure to be in {top}{rest}."
 
 
@@ -78,52 +80,46 @@ def find_hubs(result: Filtered, seed: int = 0, progress: Progress = silent) -> H
     The draws are those of the best filter for the data, whichever method gave the result.
     """
     require_weights([result.method], "A node's strength")
-    network, belief = result.network, posterior(result, span(progress, 0, 0.3))
-    counted = np.ones(network.shape)
-    if not (network.bipartite or (has_self_links(result) and result.raw.has_self_links)):
-        np.fill_diagonal(counted, 0)
-    ranked = network.shape if network.bipartite else network.shape[:1]
-    measured = _sums(result, counted * ~np.isnan(result.raw.weights))["strength"] > 0
-    lows, highs = _drawn_strengths(belief, counted, seed, span(progress, 0.3, 1))
-    stand_ins = _stand_ins(measured, ranked, len(lows["strength"]), seed)
-    for drawn in (lows, highs):
-        drawn.update({name: np.take_along_axis(drawn[name], stand_ins, 1) for name in drawn})
-    raw = _sums(result, counted * np.abs(np.nan_to_num(result.raw.weights)))["strength"]
-    columns, outside = {"raw_strength": np.where(measured, raw, np.nan)}, {}
-    for name, strengths in _sums(result, counted * np.abs(network.weights)).items():
-        low, high = np.quantile(lows[name], _ENDS[0], 0), np.quantile(highs[name], _ENDS[1], 0)
-        outside[name] = ~np.isclose(strengths, strengths.clip(low, high))
-        columns[name] = strengths
-        columns[f"{name}_low"] = low.clip(0, strengths)
-        columns[f"{name}_high"] = high.clip(strengths)
-    sides = np.split(lows["strength"], np.cumsum(ranked)[:-1], axis=1)
-    table = pd.DataFrame(columns)
+    raw, belief = result.raw, posterior(result, span(progress, 0, 0.3))
+    cells = np.ones(raw.shape, bool)
+    if not raw.bipartite:
+        np.fill_diagonal(cells, has_self_links(result) and raw.has_self_links)
+    ranked = raw.shape if raw.bipartite else raw.shape[:1]
+    measured = _sums(result, cells & ~np.isnan(raw.weights))[0] > 0
+    drawn = _drawn_strengths(belief, cells, seed, span(progress, 0.3, 1))
+    stand_ins = _stand_ins(measured, ranked, seed)[:, None]
+    lows, highs = (np.take_along_axis(_more_like(end, seed), stand_ins, 2) for end in drawn)
+    low, high = np.quantile(lows, _ENDS[0], 0), np.quantile(highs, _ENDS[1], 0)
+    before = _sums(result, cells * np.abs(np.nan_to_num(raw.weights)))
+    after = _sums(result, cells * np.abs(result.weights))
+    table = pd.DataFrame({"raw_strength": np.where(measured, before[0], np.nan)})
+    for kind, strengths, least, most in zip(_KINDS, after, low, high, strict=False):
+        table[kind] = strengths
+        table[f"{kind}_low"], table[f"{kind}_high"] = least.clip(0, strengths), most.clip(strengths)
+    sides = np.split(lows[:, 0], ranked[:-1], axis=1)
     table.insert(4, "top_ten", np.concatenate([top_chances(side) for side in sides]))
-    caution = _caution(result, outside["strength"] & measured)
-    return Hubs(table, ranked, caution, OF_CONTESTS * result.problem.are_contests)
+    outside = measured & ~np.isclose(after[0], after[0].clip(low[0], high[0]))
+    meaning = OF_CONTESTS if result.problem.are_contests else ""
+    return Hubs(table, ranked, _caution(result, outside), meaning)
 
 
 def _drawn_strengths(
-    belief: Posterior, counted: Array, seed: int, progress: Progress
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    """A low and a high value of each kind of strength, as draws × nodes.
+    belief: Posterior, cells: Mask, seed: int, progress: Progress
+) -> tuple[Array, Array]:
+    """A low and a high value of each strength, as draws × kinds × nodes.
 
     Noise adds to a sum of absolute values, and no measurement tells a zero from a tiny weight. So
     the low one counts each drawn weight with the sign of its estimate, which can only fall short
     of the true strength, and the high one counts its absolute value.
     """
-    result = belief.result
-    count = int(np.clip(_MOST_CELLS / counted.size, _FEWEST_DRAWS, _DRAWS))
-    signs, lows, highs = np.where(belief.basis.centre < 0, -counted, counted), [], []
+    count = int(np.clip(_MOST_CELLS / cells.size, _FEWEST_DRAWS, _DRAWS))
+    signs, lows, highs = np.where(belief.basis.centre < 0, -1.0, 1.0) * cells, [], []
     for index, draw in enumerate(belief.draws(count, seed, for_sums=True)):
-        lows.append(_sums(result, signs * draw))
-        highs.append(_sums(result, counted * np.abs(draw)))
+        signed = signs * draw
+        lows.append(_sums(belief.result, signed))
+        highs.append(_sums(belief.result, np.abs(signed)))
         progress((index + 1) / count)
-    low, high = (
-        {name: _more_like(np.array([s[name] for s in end]), seed) for name in end[0]}
-        for end in (lows, highs)
-    )
-    return low, high
+    return np.array(lows), np.array(highs)
 
 
 def _more_like(drawn: Array, seed: int) -> Array:
@@ -139,17 +135,17 @@ def _more_like(drawn: Array, seed: int) -> Array:
     roots = np.where(positive, np.cbrt(drawn), drawn)
     mixes = random.standard_normal((_DRAWS, count)) * np.sqrt(1 + 1 / count)
     mixes /= np.sqrt(random.chisquare(count - 1, (_DRAWS, 1)))
-    more = roots.mean(0) + mixes @ (roots - roots.mean(0))
+    more = roots.mean(0) + np.tensordot(mixes, roots - roots.mean(0), 1)
     return np.where(positive, more.clip(0) ** 3, more)
 
 
-def _stand_ins(measured: Mask, ranked: tuple[int, ...], count: int, seed: int) -> Indices:
+def _stand_ins(measured: Mask, ranked: tuple[int, ...], seed: int) -> Indices:
     """Each node in each draw. One that was never measured may be like any other of its side."""
-    random, nodes = np.random.default_rng(seed), np.tile(np.arange(len(measured)), (count, 1))
-    for side in np.split(np.arange(len(measured)), np.cumsum(ranked)[:-1]):
+    random, nodes = np.random.default_rng(seed), np.tile(np.arange(len(measured)), (_DRAWS, 1))
+    for side in np.split(np.arange(len(measured)), ranked[:-1]):
         known, unknown = side[measured[side]], side[~measured[side]]
         if len(known):
-            nodes[:, unknown] = random.choice(known, (count, len(unknown)))
+            nodes[:, unknown] = random.choice(known, (_DRAWS, len(unknown)))
     return nodes
 
 
@@ -175,16 +171,17 @@ def _caution(result: Filtered, outside: Mask) -> str:
     )
 
 
-def _sums(result: Filtered, cells: Array) -> dict[str, Array]:
-    network, outgoing = result.network, cells.sum(1)
-    if network.symmetric:
-        return {"strength": outgoing}
+def _sums(result: Filtered, cells: Array | Mask) -> Array:
+    """Kinds × nodes. Only a directed network has all `_KINDS`."""
+    outgoing = cells.sum(1)
+    if result.raw.symmetric:
+        return outgoing[None]
     incoming = cells.sum(0)
-    if network.bipartite:
-        return {"strength": np.concatenate([outgoing, incoming])}
+    if result.raw.bipartite:
+        return np.append(outgoing, incoming)[None]
     # A node's wins and losses add up to the same for all.
     whole = outgoing if result.problem.are_contests else outgoing + incoming
-    return {"strength": whole, "in_strength": incoming, "out_strength": outgoing}
+    return np.array([whole, incoming, outgoing])
 
 
 def top_chances(strengths: Array) -> Array:

@@ -1,23 +1,57 @@
-"""The members of two sides as a table on one scale, and the p-value of each of its columns."""
+"""The members of two sides as a table on one scale, and the p-value of each of its columns.
+
+That comes from a t-test whose variance borrows from columns of like weight: the moderated test of
+Smyth (2004), with the trend of Law, Chen, Shi and Smyth (2014). Rows are independent measurements,
+with NaN for none.
+"""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse, stats
+from scipy import sparse, special, stats
+from scipy.optimize import brentq
 
 from netwf_core._util.matrices import Array, Indices, Mask, measured_mean
-from netwf_core.conclusions import scatter_test
 
 _EVENTS_A_POOL = 50
 _TRIM, _TRIM_ROUNDS = 3.7, 3
 """In median absolute deviations, which makes 2.5 standard deviations."""
 _CHANCE = 0.05
 
+_COLUMNS_A_DEGREE, _MOST_DEGREES = 25, 4
+_MOST_BORROWED = 10.0
+"""Degrees of freedom. Pairs that meet at the same times share their luck, so they can lend less
+than their number suggests. With 100, a school's log gave false changes in a fifth of all runs."""
+_MOST_BORROWED_BY_ONE = 2.0
+"""With one degree of freedom, all variances rest on a single contrast between members. With 10,
+two pairs of mice from one strain gave false changes in a quarter of all runs."""
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Contrast:
+    """Each column's mean after less its mean before, with the variance of that."""
+
+    change: Array
+    variance: Array
+    freedom: Array
+
+    def beyond(self, shift: float) -> "Contrast":
+        """With only the part of each change that no shift from 0 to `shift` explains."""
+        return replace(self, change=self.change - self.change.clip(min(shift, 0), max(shift, 0)))
+
+    @property
+    def p(self) -> Array:
+        """NaN where there is no scatter to judge by."""
+        scores = np.abs(self.change) / np.sqrt(self.variance)
+        return np.asarray(2 * stats.t.sf(scores, self.freedom))
+
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """
+    """The weights that are compared.
+
     Attributes:
         weights: Members × pairs, as measured, with NaN for a gap. Those before come first.
         first: The number of members before.
@@ -107,14 +141,9 @@ class Measurements:
             return p
         scores = self.scaled[:, tested]
         scores = np.log1p(scores / self._pseudocount) if self.light else scores
-        test = (
-            scatter_test.within_pairs
-            if self.paired
-            else partial(scatter_test.between_groups, noisier=self._sparser)
-        )
-        contrast = test(scores[: self.first], scores[self.first :])
+        contrast = self._contrast(scores)
         if not self.levelled:
-            contrast = contrast.beyond(self._chance_shift(scores, test))
+            contrast = contrast.beyond(self._chance_shift(scores))
         elif sizes is not None:
             contrast = contrast.beyond(_median(contrast.change, sizes[tested]))
         p[tested] = np.fmax(contrast.p, self._by_counting(tested))
@@ -149,13 +178,19 @@ class Measurements:
         assert self.light
         return self.light + self._burst * (max(self._sparser, 1 / self._sparser) - 1) ** 2
 
-    def _chance_shift(self, scores: Array, test: scatter_test.Test) -> float:
+    def _contrast(self, scores: Array) -> Contrast:
+        before, after = np.split(scores, [self.first])
+        if self.paired:
+            return _within_pairs(before, after)
+        return _between_groups(before, after, self._sparser)
+
+    def _chance_shift(self, scores: Array) -> float:
         """The change that all columns share, unless it is more than chance.
 
         Columns that move together cannot lend each other any degree of freedom.
         """
         common = np.nan_to_num(measured_mean(scores - np.nanmean(scores, 0), 1))[:, None]
-        shift = test(common[: self.first], common[self.first :])
+        shift = self._contrast(common)
         return float(shift.change[0]) if shift.p[0] > _CHANCE else 0.0
 
     def _by_counting(self, tested: Mask) -> Array:
@@ -167,18 +202,15 @@ class Measurements:
         events = [np.nansum(side, 0) for side in np.split(weights, sides)]
         efforts = [side.sum(0) for side in np.split(exposures, sides)]
         rates = np.repeat(np.divide(events, efforts), [self.first, len(weights) - self.first], 0)
-        squares = np.nan_to_num((weights - exposures * rates) ** 2) / (exposures * rates).clip(
-            1e-300
-        )
-        freedom = (exposures * rates > 0).sum(0) - np.count_nonzero(events, 0)
-        units, has_zeros = np.full(len(freedom), np.nan), (weights == 0).any(0)
-        for which, unit in (
-            (np.full(len(units), self.counted), self.light),
-            (has_zeros, self._burst),
-        ):
-            units[which] = min(unit, _most_dispersion(squares.sum(0)[which], freedom[which]))
+        expected = exposures * rates
+        pearson = (np.nan_to_num((weights - expected) ** 2) / expected.clip(1e-300)).sum(0)
+        freedom = (expected > 0).sum(0) - np.count_nonzero(events, 0)
+        unit = min(self.light, _most_dispersion(pearson, freedom)) if self.counted else np.nan
+        zeros = (weights == 0).any(0)
+        burst = min(self._burst, _most_dispersion(pearson[zeros], freedom[zeros]))
+        units = np.where(zeros, burst, unit)
         share = efforts[1] / (efforts[0] + efforts[1])
-        return scatter_test.by_counting(events[0] / units, events[1] / units, share)
+        return _binomial_mid_p(events[0] / units, events[1] / units, share)
 
 
 def _most_dispersion(squares: Array, freedom: Array) -> float:
@@ -211,3 +243,85 @@ def _near_the_median(values: Array, sizes: Indices) -> Mask:
 def _median(values: Array, sizes: Array | Indices) -> float:
     """That of the pairs, where each value stands for `sizes` of them."""
     return float(np.quantile(values, 0.5, weights=sizes, method="inverted_cdf"))
+
+
+def _between_groups(before: Array, after: Array, noisier: float) -> Contrast:
+    """`noisier` is the most that the variance after may be, over that before."""
+    sizes = np.array([np.count_nonzero(~np.isnan(side), 0) for side in (before, after)])
+    means = np.array([np.nanmean(side, 0) for side in (before, after)])
+    residuals = before - means[0], after - means[1]
+    squares = np.array([np.nansum(each**2, 0) for each in residuals])
+    level, freedom = np.average(means, 0, sizes), sizes.sum(0) - 2
+    prior, borrowed = _prior_variances(squares.sum(0) / freedom, freedom, level)
+    pooled = (squares.sum(0) + borrowed * prior) / (freedom + borrowed)
+    change, freedom = means[1] - means[0], freedom + borrowed
+    if len(before) == len(after):
+        return Contrast(change, pooled * (1 / sizes).sum(0), freedom)
+
+    # The larger side's scatter does not vouch for the smaller's, so this is Welch's test.
+    small, order = int(len(after) < len(before)), np.argsort(level)
+    expected = np.maximum(prior, np.interp(means[small], level[order], prior[order]))
+    freedoms, variances = sizes - 1 + borrowed, pooled / sizes
+    own = (squares[small] + borrowed * expected) / freedoms[small].clip(_ROUNDING)
+    least = pooled * max(1, noisier if small else 1 / noisier)
+    variances[small] = np.maximum(least, own) / sizes[small]
+    variance = variances.sum(0)
+    freedom = np.minimum(freedom, variance**2 / (variances**2 / freedoms.clip(1)).sum(0))
+    if len(residuals[small]) == 1:
+        variance *= _inflation(residuals[1 - small], prior)
+    return Contrast(change, variance, freedom)
+
+
+def _within_pairs(before: Array, after: Array) -> Contrast:
+    """The same, where each row of `after` belongs with that of `before`."""
+    steps = after - before
+    size, change = np.count_nonzero(~np.isnan(steps), 0), np.nanmean(steps, 0)
+    squares, freedom = np.nansum((steps - change) ** 2, 0), size - 1
+    prior, borrowed = _prior_variances(squares / freedom, freedom, np.nanmean(before + after, 0))
+    return Contrast(
+        change, (squares + borrowed * prior) / (freedom + borrowed) / size, freedom + borrowed
+    )
+
+
+def _binomial_mid_p(before: Array, after: Array, share: Array) -> Array:
+    """The mid-p of an exact binomial test, where `share` of all events are expected after.
+
+    The numbers of events need not be whole.
+    """
+    at_most = special.betainc(before, after + 1, 1 - share)
+    fewer = special.betainc(before + 1, after, 1 - share)
+    return np.asarray(np.minimum(at_most + fewer, 2 - at_most - fewer).clip(0))
+
+
+def _inflation(residuals: Array, prior: Array) -> float:
+    """The factor on the variance that makes the other side's most extreme residual unremarkable.
+
+    Individuals have outliers of their own, and a side of one member has none to average them with.
+    """
+    scores = np.abs(residuals) / np.sqrt(prior * (1 - 1 / len(residuals)))
+    return float(max(1, np.nan_to_num(scores).max() / stats.norm.isf(0.5 / scores.size)) ** 2)
+
+
+def _prior_variances(variances: Array, freedom: Array, level: Array) -> tuple[Array, float]:
+    """The variance that each level leads one to expect, and the degrees of freedom it is worth.
+
+    It is NaN if the rows of each side are copies of each other.
+    """
+    some = variances[np.sqrt(variances) > _ROUNDING * np.abs(level).max()]
+    if not some.size:
+        return np.full(len(variances), np.nan), 0.0
+    if len(variances) == 1:
+        return variances, 0.0
+    logs = np.log(variances + 1e-3 * np.median(some))
+    logs += np.log(freedom / 2) - special.digamma(freedom / 2)
+    ranks = stats.rankdata(level)
+    degree = min(len(logs) // _COLUMNS_A_DEGREE, _MOST_DEGREES, len(np.unique(ranks)) - 1)
+    basis = np.polynomial.legendre.legvander(2 * ranks / len(logs) - 1, degree)
+    trend = basis @ np.linalg.lstsq(basis, logs)[0]
+    excess = np.var(logs - trend, ddof=degree + 1) - special.polygamma(1, freedom / 2).mean()
+    # The other columns cannot lend more than they have.
+    most = _MOST_BORROWED if freedom.max() > 1 else _MOST_BORROWED_BY_ONE
+    half = min(most, float(freedom.sum() - freedom.max())) / 2
+    if excess > special.polygamma(1, half):
+        half = brentq(lambda x: special.polygamma(1, x) - excess, 1e-4, half)
+    return np.exp(trend + special.digamma(half) - np.log(half)), 2 * half

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy import stats
 
 from netwf_core._util import memory
@@ -42,7 +43,8 @@ _METHOD = (
 
 @dataclass(frozen=True, eq=False)
 class TraitEffects:
-    """
+    """What each trait does to strength and to assortment.
+
     Attributes:
         table: The `COLUMNS`, and the `meaning` of each effect.
         traits: Each tested trait's entry for each of the network's `nodes`.
@@ -57,29 +59,26 @@ class TraitEffects:
 
     @property
     def headline(self) -> str:
-        found, parts = self.table[self.table["p"] < LEVEL], []
-        for chosen, words in (
-            (found["question"] == STRENGTH, "Strength differs by {}."),
-            (
-                (found["question"] == ASSORTMENT) & (found["effect"] > 0),
-                "Nodes alike in {} tie more.",
-            ),
-            (
-                (found["question"] == ASSORTMENT) & (found["effect"] <= 0),
-                "Nodes alike in {} tie less.",
-            ),
-        ):
-            if chosen.any():
-                parts.append(words.format(listed(found["trait"][chosen])))
-        if not parts:
+        found = self.table[self.table["p"] < LEVEL]
+        if found.empty:
             return f"No trait can be shown to matter, at p < {LEVEL}."
-        chance = f" There were {len(self.table):,} tests, and one in twenty passes by chance."
-        return f"{' '.join(parts)[:-1]} (p < {LEVEL})." + chance * (len(self.table) > 2)
+        of_strength, positive = found["question"] == STRENGTH, found["effect"] > 0
+        findings = {
+            "Strength differs by {}": found["trait"][of_strength],
+            "Nodes alike in {} tie more": found["trait"][~of_strength & positive],
+            "Nodes alike in {} tie less": found["trait"][~of_strength & ~positive],
+        }
+        parts = [words.format(listed(traits)) for words, traits in findings.items() if len(traits)]
+        told = f"{'. '.join(parts)} (p < {LEVEL})."
+        if len(self.table) > 2:
+            told += f" There were {len(self.table):,} tests, and one in twenty passes by chance."
+        return told
 
 
 @dataclass(frozen=True, eq=False)
 class _Effect:
-    """
+    """An estimate, with its permutation test.
+
     Attributes:
         error: Its standard error, from the scatter between nodes or pairs.
         null: The effect over that error, for each permutation.
@@ -176,9 +175,8 @@ class _Ties:
         weights = _folded(network, np.where(measured, network.weights, 0))
         scales = possible / np.where(known > 0, known, np.nan)
         sides = (np.arange(len(scales)) >= len(network.rows)).astype(np.intp)
-        return cls(
-            network, measured, weights, _folded(network, variances * measured), scales, sides
-        )
+        variances = _folded(network, variances * measured)
+        return cls(network, measured, weights, variances, scales, sides)
 
     @property
     def strengths(self) -> Array:
@@ -274,8 +272,7 @@ def _over_pairs(variances: Array, coefficients: Array) -> float:
 
 
 def _folded(network: Network, cells: np.ndarray) -> Array:
-    square = np.zeros((len(network.nodes),) * 2)
-    square[: network.shape[0], -network.shape[1] :] = cells
+    square = network.among_nodes(cells.astype(float))
     return square + square.T
 
 
@@ -289,26 +286,21 @@ def _findings(trait: str, entries: pd.Series, ties: _Ties, seed: int) -> Iterato
         if found := (_slope if is_number else _class_difference)(own, ties, random):
             name = f"{trait} ({('rows', 'columns')[side]})" if len(sides) > 1 else trait
             yield name, STRENGTH, *found[0].row(), found[1]
-    if (
-        len(sides) > ties.network.bipartite
-        and known.sum() >= _FEWEST_NODES
-        and not ties.are_contests
-    ):
+    varies_on_all_sides = len(sides) == (2 if ties.network.bipartite else 1)
+    if varies_on_all_sides and known.sum() >= _FEWEST_NODES and not ties.are_contests:
         assortment = _assortment(entries[known], ties, np.random.default_rng(seed))
         effect, low, high, p = assortment.row()
         low, high = max(low, min(effect, -1)), min(high, max(effect, 1))
         yield trait, ASSORTMENT, effect, low, high, p, "Assortativity, from −1 to 1"
 
 
-def _orders(sides: Indices, random: np.random.Generator, count: int) -> Indices:
+def _orders(sides: Indices, random: Generator, count: int) -> Indices:
     """Nodes × orders: their own first, then `count` shuffled ones. Each keeps to its side."""
     keys = sides[:, None] + random.random((len(sides), count))
     return np.column_stack([np.arange(len(sides)), np.argsort(keys, 0)])
 
 
-def _slope(
-    entries: pd.Series, ties: _Ties, random: np.random.Generator
-) -> tuple[_Effect, str] | None:
+def _slope(entries: pd.Series, ties: _Ties, random: Generator) -> tuple[_Effect, str] | None:
     """Least squares, with a standard error that allows for unequal noise."""
     known = entries.notna().to_numpy()
     if known.sum() < _FEWEST_NODES:
@@ -333,7 +325,7 @@ def _slope(
 
 
 def _class_difference(
-    entries: pd.Series, ties: _Ties, random: np.random.Generator
+    entries: pd.Series, ties: _Ties, random: Generator
 ) -> tuple[_Effect, str] | None:
     """Welch's t. Among more classes, that of the clearest two, with allowance for picking them."""
     counts = entries.value_counts()
@@ -358,7 +350,7 @@ def _class_difference(
     weights = members[second] / sizes[second] - members[first] / sizes[first]
     design = np.column_stack([members.T, ~known])
     effect = ties.effect_on_strength(weights, design, errors[clearest, 0], np.r_[null, -null])
-    among = f", the clearest two of {len(classes):,}" * (len(classes) > 2)
+    among = f", the clearest two of {len(classes):,}" if len(classes) > 2 else ""
     return effect, f"Mean strength of {classes[second]} minus {classes[first]}{among}"
 
 
@@ -367,7 +359,7 @@ def _rounding(ties: _Ties) -> float:
     return float(1e-9 * np.nanmax(np.abs(ties.strengths)) + 1e-100)
 
 
-def _assortment(entries: pd.Series, ties: _Ties, random: np.random.Generator) -> _Effect:
+def _assortment(entries: pd.Series, ties: _Ties, random: Generator) -> _Effect:
     """Newman's (2003) assortativity, weighted as by Farine (2014).
 
     Its numerator is the sum over pairs of the residual times the likeness of the two nodes. For

@@ -286,6 +286,12 @@ class Network(Labelled):
         """The matrix of one draw for each of `ordered_pairs`, self-links included."""
         return scattered(draws.astype(float), self.ordered_pairs(True), self.shape, self.symmetric)
 
+    def among_nodes(self, cells: Array, absent: float = 0) -> Array:
+        """A matrix like the weights as nodes × nodes, with `absent` where there can be no pair."""
+        if not self.bipartite:
+            return cells
+        return np.pad(cells, ((0, len(self.columns)), (self.offset, 0)), constant_values=absent)
+
     def strengths(self) -> Array:
         """The sum of absolute weights at each of `nodes`, in and out together."""
         sizes = np.abs(self.weights)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import erf, ndtri
 
 from netwf_core._util.caching import remembered
 from netwf_core._util.display import Displayed, Summary, number
@@ -12,7 +13,7 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core._util.progress import Progress, silent
 from netwf_core.adaptive.estimate import FEWEST_PAIRS
 from netwf_core.conclusions.backbone import past_phrase
-from netwf_core.conclusions.hubs import Hubs
+from netwf_core.conclusions.hubs import Hubs, top_chances
 from netwf_core.data.choices import DEFAULT_FDR, Thresholds, check_fdr, check_thresholds
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError, some
@@ -22,8 +23,6 @@ from netwf_core.evaluation.weighing import KEPT_RAW
 from netwf_core.hypergraphs.counted import Counted
 from netwf_core.hypergraphs.estimate import Estimate, Groups
 from netwf_core.hypergraphs.measured import Measured
-from netwf_core.hypergraphs.strengths import strengths
-from netwf_core.hypergraphs.verdict import judge
 from netwf_core.methods import RAW
 from netwf_core.methods.record import CANNOT_TELL, HARMS, Verdict
 from netwf_core.noise.base import BINARY, COUNTS, ERROR_BARS, UNKNOWN
@@ -31,6 +30,8 @@ from netwf_core.noise.normal import Normals
 
 _ENDS = 0.025, 0.975
 _SHOWN = 5
+
+_DRAWS, _CONTENDERS = 400, 2_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,13 +124,14 @@ class FilteredGroups(Displayed):
         """Whether filtering brought the listed groups nearer to the truth, from the data alone."""
         if (model := self.model) is None:
             return Verdict(RAW, CANNOT_TELL, KEPT_RAW, self.reason, "no evidence")
-        return remembered(self, "verdict", lambda: judge(model, self.weights[self.order], progress))
+        weights = self.weights[self.order]
+        return remembered(self, "verdict", lambda: model.verdict(weights, progress))
 
     @property
     def caution(self) -> str:
         """A sentence to go wherever the result goes, if the verdict is that it does harm."""
         verdict = self.verdict()
-        return f"{verdict.headline} Use the raw weights." * (verdict.outcome == HARMS)
+        return f"{verdict.headline} Use the raw weights." if verdict.outcome == HARMS else ""
 
     @cached_property
     def proposal(self) -> Proposal:
@@ -216,7 +218,7 @@ class FilteredGroups(Displayed):
 
     @cached_property
     def hubs(self) -> Hubs:
-        return strengths(self.data, self.estimate)
+        return _strengths(self.data, self.estimate)
 
     @property
     def of_hubs(self) -> str:
@@ -297,3 +299,34 @@ def _obstacle(data: Hypergraph) -> str:
     if len(known) < FEWEST_PAIRS or not np.ptp(known):
         return f"Learning takes {FEWEST_PAIRS} {noun}s whose weights are not all equal"
     return ""
+
+
+def _strengths(data: Hypergraph, found: Estimate) -> Hubs:
+    """A strength is the sum of the absolute weights of the listed groups that hold a node.
+
+    Its groups share the error in what was learnt of the node, so its variance is at least that of
+    the raw sum. As in `conclusions.hubs`, the high end allows for weights whose sign is in doubt.
+    """
+    parts, raw = found.posterior, data.node_sums(np.abs(np.nan_to_num(data.weights)))
+    strength = data.node_sums(np.abs(found.weights))
+    errors = np.sqrt(data.node_sums(np.maximum(found.unit**2 * parts.variance, found.noise)))
+    sizes = parts.means
+    if parts.support[0] < 0:
+        spreads = np.sqrt(2 * parts.variances) + 1e-100
+        scores = (sizes / spreads).clip(-30, 30)
+        sizes = sizes * erf(scores) + spreads * np.exp(-(scores**2)) / np.sqrt(np.pi)
+    reach = ndtri(0.975) * errors
+    high = data.node_sums(found.unit * (parts.chances * sizes).sum(0)) + reach
+    ranked = tuple(filter(None, (data.first_side, len(raw) - data.first_side)))
+    chances, random = np.zeros(len(raw)), np.random.default_rng(0)
+    for side in np.split(np.arange(len(raw)), ranked[:-1]):
+        at = side[np.argsort(-(strength + reach)[side], kind="stable")[:_CONTENDERS]]
+        chances[at] = top_chances(random.normal(strength[at], errors[at], (_DRAWS, len(at))))
+    columns = {
+        "raw_strength": raw,
+        "strength": strength,
+        "strength_low": (strength - reach).clip(0),
+        "strength_high": high.clip(strength),
+        "top_ten": chances,
+    }
+    return Hubs(pd.DataFrame(columns), ranked)

@@ -95,7 +95,7 @@ class Modules:
         if not firm:
             return f"{found}, but no node is {FIRM:.0%} firm in its own. Take them as a sketch."
         alone = int((self.numbers == NONE).sum())
-        rest = f" {alone:,} {'belongs' if alone == 1 else 'belong'} to none." * bool(alone)
+        rest = f" {alone:,} {'belongs' if alone == 1 else 'belong'} to none." if alone else ""
         share = f"{firm:,} of {nodes:,} nodes {'is' if firm == 1 else 'are'}"
         return f"{found}, and {share} at least {FIRM:.0%} firm in their own.{rest}"
 
@@ -116,7 +116,7 @@ def find_modules(
     rows, columns = raw.node_order
     order = np.append(rows, columns + len(rows)) if raw.bipartite else rows
     random, shuffling = np.random.default_rng(seed), np.random.default_rng([seed, 1])
-    ties, resample, shuffled, meaning = _tied(result, order, shuffling)
+    ties, resample, shuffled, meaning = _ties_of(result, order, shuffling)
     numbers, firmness = np.full(count, NONE), np.zeros(count)
     labels = _settled(ties, random, span(progress, 0, 0.15))
     if labels is not None and _beats_chance(ties, shuffled, shuffling, span(progress, 0.15, 0.3)):
@@ -131,7 +131,7 @@ def find_modules(
     return Modules(numbers, np.where(numbers == NONE, 0, firmness), meaning, caution)
 
 
-def _tied(
+def _ties_of(
     result: Filtered, order: Indices, random: Generator
 ) -> tuple[Ties, Resampler, Iterator[Ties], str]:
     """The ties, their resampler, the ties of shuffled weights, and what a module is."""

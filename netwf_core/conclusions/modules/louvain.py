@@ -34,11 +34,11 @@ def halved(gains: Array, labels: Indices) -> Indices:
         first, second = np.unravel_index(losses.argmin(), losses.shape)
         joined = renumbered(np.where(joined == second, first, joined))
     sides = 2.0 * joined[labels] - 1
-    pulls = gains @ sides
-    while (sides * pulls).min() < -1e-9 * np.abs(pulls).max():
-        node = (sides * pulls).argmin()
+    affinities = gains @ sides
+    while (sides * affinities).min() < -1e-9 * np.abs(affinities).max():
+        node = (sides * affinities).argmin()
         sides[node] *= -1
-        pulls += 2 * sides[node] * gains[node]
+        affinities += 2 * sides[node] * gains[node]
     return renumbered(sides.astype(np.intp))
 
 
@@ -66,14 +66,14 @@ def _moved(gains: Array, labels: Indices, random: Generator) -> Indices:
     while True:
         labels = renumbered(labels)
         # The last row is an empty group, for a node that is better off alone.
-        pulls = np.vstack([group_sums(gains, labels), np.zeros(len(labels))])
-        restless = np.flatnonzero(pulls.max(0) > pulls[labels, nodes] + least)
+        affinities = np.vstack([group_sums(gains, labels), np.zeros(len(labels))])
+        restless = np.flatnonzero(affinities.max(0) > affinities[labels, nodes] + least)
         if not len(restless):
             return labels
         for node in random.permutation(restless).tolist():
-            pull, old = pulls[:, node], labels[node]
-            new = pull.argmax()
-            if pull[new] > pull[old] + least:
-                pulls[old] -= gains[node]
-                pulls[new] += gains[node]
+            affinity, old = affinities[:, node], labels[node]
+            new = affinity.argmax()
+            if affinity[new] > affinity[old] + least:
+                affinities[old] -= gains[node]
+                affinities[new] += gains[node]
                 labels[node] = new

@@ -16,7 +16,7 @@ from netwf_core.methods.wiener.similarity import unit_profiles
 TINY = 1e-12
 # Resampling adds this many standard errors to data that has its noise already. A whole one would
 # double the noise, and hide modules that are plain in the data.
-_SHAKE = 0.6
+_JITTER = 0.6
 _FITTING_STEPS = 8
 _FEWEST_PARTNERS = 3
 """To have a profile. Nodes whose only partner is the same correlate perfectly, by construction."""
@@ -104,18 +104,15 @@ def shuffles(
 def of_weights(network: Network, noise: Array, order: Indices) -> tuple[Ties, Resampler]:
     """For weights that are never negative. Square roots keep a few heavy pairs from deciding."""
 
-    def among_nodes(matrix: Array) -> Array:
-        if network.bipartite:
-            height, width = network.shape
-            matrix = np.pad(matrix, ((0, width), (height, 0)), constant_values=np.nan)
-        return matrix[np.ix_(order, order)]
+    def in_order(matrix: Array) -> Array:
+        return network.among_nodes(matrix, np.nan)[np.ix_(order, order)]
 
-    known = ~np.isnan(among_nodes(network.weights))
+    known = ~np.isnan(in_order(network.weights))
     np.fill_diagonal(known, False)
     directions = (known * 1.0 + known.T).clip(1)
 
     def both_ways(matrix: Array) -> Array:
-        values = np.where(known, among_nodes(matrix), 0).clip(0)
+        values = np.where(known, in_order(matrix), 0).clip(0)
         return (values + values.T) / directions
 
     weights = both_ways(network.weights)
@@ -128,13 +125,13 @@ def of_weights(network: Network, noise: Array, order: Indices) -> tuple[Ties, Re
         residuals = ties.residuals(labels)
         errors *= _unseen(((high - low) / 2) ** 2, residuals) ** 0.5
 
-        def shakes() -> Array:
-            return mirrored(random.choice([-_SHAKE, _SHAKE], weights.shape))
+        def jitters() -> Array:
+            return mirrored(random.choice([-_JITTER, _JITTER], weights.shape))
 
         while True:
             # A wild bootstrap: each pair's own residual tells how far it may be off.
-            drawn = (weights + errors * shakes()).clip(0) if errors.any() else weights
-            yield replace(ties, closeness=np.sqrt(drawn / unit) + shakes() * residuals)
+            drawn = (weights + errors * jitters()).clip(0) if errors.any() else weights
+            yield replace(ties, closeness=np.sqrt(drawn / unit) + jitters() * residuals)
 
     return ties, resample
 
@@ -157,7 +154,7 @@ def of_correlations(correlations: Array, samples: float, order: Indices) -> tupl
         while True:
             # The sampling error of a covariance matrix, which pairs with a node in common share.
             errors = random.standard_normal((kept.sum(),) * 2, np.float32) / (2 * samples) ** 0.5
-            errors = _SHAKE * factors @ (errors + errors.T) @ factors.T
+            errors = _JITTER * factors @ (errors + errors.T) @ factors.T
             scales = np.exp(-np.diag(errors) / 2)
             drawn = (correlations + errors) * np.outer(scales, scales)
             yield Ties(mirrored(drawn).clip(0) * known, known, samples)
@@ -196,12 +193,12 @@ def of_profiles(
         scaled = as_profiles(noise * reliability**2, np.asarray) / lengths * (units != 0)
         residuals = units - (group_sums(units, labels) / np.bincount(labels)[:, None])[labels]
         errors = np.sqrt(scaled * _unseen(scaled, residuals)).astype(np.float32)
-        shakes = np.array([-_SHAKE, _SHAKE], np.float32)
+        jitters = np.array([-_JITTER, _JITTER], np.float32)
         while True:
             # A bootstrap of the partners that the profiles run over.
-            drawn = units * np.sqrt(1 + random.choice(shakes, units.shape[1]))
+            drawn = units * np.sqrt(1 + random.choice(jitters, units.shape[1]))
             if errors.any():
-                drawn += errors * random.choice(shakes, units.shape)
+                drawn += errors * random.choice(jitters, units.shape)
             yield similarities(drawn)
 
     return similarities(units), resample
