@@ -43,9 +43,6 @@ TRIANGLES = {
     ),
     "publications": ("GeneA,GeneB,PMID\na,b,91\n" + "a,c,92\n" * 2 + "b,c,93\n" * 3, "a b c"),
     "regression": ("gene1,gene2,estimate,statistic\na,b,1,9\na,c,2,8\nb,c,3,7", "a b c"),
-    "printed array": (str(np.array([[0, 1, 2], [1, 0, 3], [2, 3, 0.0]])), "0 1 2"),
-    "printed lists": ("[[0, 1, 2], [1, 0, 3], [2, 3, 0]]", "0 1 2"),
-    "printed tuples": ("('a', 'b', 1)\n('a', 'c', 2)\n('b', 'c', 3)\n", "a b c"),
     "PHYLIP": ("3\na 0 1 2\nb 1 0 3\nc 2 3 0", "a b c"),
     "sizes first": ("3 3\na b 1\na c 2\nb c 3", "a b c"),
     "contacts": ("20 1 2\n20 1 3\n60 1 3\n80 2 3\n100 2 3\n120 2 3", "1 2 3"),
@@ -108,6 +105,14 @@ def test_a_rectangle_with_a_column_of_text():
 @pytest.mark.parametrize("text", ["a b c d\nb c\nc d e\nd e\ne", "0 1 2 3 4\n1 2 3\n2 3\n3 4\n4"])
 def test_an_adjacency_list_is_named(text):
     with pytest.raises(ReadError, match="adjacency list"):
+        opened(text)
+
+
+@pytest.mark.parametrize(
+    "text", [str(np.eye(3)), "[[0, 1], [1, 0]]", "('a', 'b', 1)\n('a', 'c', 2)"]
+)
+def test_what_python_prints_is_named(text):
+    with pytest.raises(ReadError, match="as Python prints them"):
         opened(text)
 
 

@@ -1,17 +1,16 @@
 """A look at a sample of a long text, to refuse too many nodes before all of it is parsed."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from netwf_core.errors import ReadError
 from netwf_core.io import formats
 from netwf_core.io.building.edge_rows import edge_rows
-from netwf_core.io.files.raw import RawFile, decoded
+from netwf_core.io.files.raw import RawFile
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ReadOptions
 from netwf_core.io.parsed import EdgeTable
-from netwf_core.io.tables.delimited import read_text, separator_and_width
+from netwf_core.io.tables.delimited import read_text
 from netwf_core.io.tables.parsing import parse_table
 from netwf_core.io.tables.workbooks import is_parquet, is_workbook
 
@@ -26,28 +25,24 @@ def refuse_by_sample(
     source: RawFile, options: ReadOptions, require: Callable[[int, int, str], None] = require_cells
 ) -> None:
     """A sample has no more nodes than the whole, so what this refuses would not have fitted."""
-    if (
-        len(source.content) < LONG_TEXT
-        or not options.keeps_all_nodes
-        or options.layout == "samples"
-    ):
+    is_long = len(source.content) >= LONG_TEXT and options.keeps_all_nodes
+    # UTF-16 has zeros, and cannot be cut at any line feed.
+    if not is_long or options.layout == "samples" or 0 in source.content[:100]:
         return
     if is_workbook(source) or is_parquet(source) or formats.parser_for(source):
         return
-    content = decoded(source.content, source.name, options.encoding).encode(errors="replace")
-    if (width := separator_and_width(content, options)[1] - 1) > _MATRIX_WIDTH:
-        height = min(width, content.count(b"\n") - 1)
-        require_cells(height, width, f"A part of {source.name}")
-        return
-    notes = Notes(replace(options, encoding=None))
-    sample = RawFile(source.name, _sample(content))
+    content, notes, part = source.content, Notes(options), f"A part of {source.name}"
     try:
-        parsed = parse_table(read_text(sample, notes), notes)
+        table = read_text(RawFile(source.name, _sample(content)), notes)
+        width = table.cells.shape[1] - 1
+        parsed = None if width > _MATRIX_WIDTH else parse_table(table, notes)
         edges = edge_rows(parsed, source.name, notes) if isinstance(parsed, EdgeTable) else None
     except ReadError:
         return  # Reading the whole will name the fault, with its true line.
     if edges:
-        require(len(edges.rows), len(edges.columns), f"A part of {source.name}")
+        require(len(edges.rows), len(edges.columns), part)
+    elif parsed is None:
+        require_cells(min(width, content.count(b"\n") - 1), width, part)
 
 
 def _sample(content: bytes) -> bytes:

@@ -13,7 +13,7 @@ from netwf_core.io.files.raw import RawFile
 from netwf_core.io.formats.shared import quoted, require_items
 from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Places
-from netwf_core.io.tables.printed import without_numpy
+from netwf_core.io.tables.numbers import without_numpy
 
 _TUPLE, _GAP = r"\([^()]*,[^()]*\)", r"[ \t,;]"
 _START = re.compile(rf"(#.*\n+)*(.+{_GAP}\{{('.*)?\}}\s*$|{_TUPLE}{_GAP}{_TUPLE}(\s+\S+)?$)", re.M)

@@ -9,7 +9,7 @@ from netwf_core.io.limits import require_cells, require_declared_nodes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import unique_labels
-from netwf_core.io.tables.printed import without_numpy
+from netwf_core.io.tables.numbers import without_numpy
 
 BROKEN = "the {} is broken or cut short {}. Mend it there, or export the file again."
 _BYTES_PER_ITEM = 600

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,11 @@ _DIGITS = {
     "comma": r"(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+",
 }
 _WRITTEN = {mark: rf"^[+-]?(({d})([eE][+-]?\d+)?|inf(inity)?)$" for mark, d in _DIGITS.items()}
+
+
+def without_numpy(text: str) -> str:
+    """NumPy 2 prints the number x as np.float64(x)."""
+    return re.sub(r"(?i)\b(?:np|numpy)\.(?:float|u?int|str|bool)\w*\(([^()]*)\)", r"\1", text)
 
 
 def is_gap(cell: str) -> bool:
@@ -60,27 +65,6 @@ def roughly(cells: pd.Series | pd.DataFrame) -> Array:
     return np.where(np.isinf(numbers), np.nan, numbers).reshape(cells.shape)
 
 
-@dataclass(frozen=True)
-class _Block:
-    """Columns of text laid end to end, and what it takes to name a cell among them."""
-
-    cells: pa.ChunkedArray
-    titles: Sequence[object]
-    places: Places
-
-    def cell(self, at: int) -> tuple[str, str]:
-        return self.places.at(at % len(self.places.lines)), str(self.cells[at].as_py())
-
-    def refusal(self, at: int, mark: str = "") -> ReadError:
-        (where, cell), title = self.cell(at), self.titles[at // len(self.places.lines)]
-        if mark and is_number(cell) and not cell[-1].isalpha():
-            return ReadError(
-                f"{where}: {cell!r} in {title!r} is no number with a decimal {mark}. Write all "
-                "the numbers alike, with one decimal mark."
-            )
-        return not_finite(where, cell, title)
-
-
 def not_finite(where: str, cell: str, title: object) -> ReadError:
     cure = "Correct it, or leave it empty if it was not measured"
     if re.search(r"\d", cell) and not is_number(cell):
@@ -93,10 +77,9 @@ def as_numbers(columns: Sequence[pd.Series], places: Places, notes: Notes) -> Ar
     if all(column.dtype.kind in "biuf" for column in columns):
         values = np.array([column.to_numpy(float, na_value=np.nan) for column in columns])
     else:
-        block = _Block(_end_to_end(columns), [column.name for column in columns], places)
-        values = _parsed(block, notes).reshape(len(columns), -1)
-    if (infinite := np.isinf(values)).any():
-        at, row = divmod(int(infinite.argmax()), values.shape[1])
+        cells = pd.concat([column.astype("str") for column in columns], axis=1)
+        values = block_as_numbers(cells, list(cells.columns), places, notes).T
+    for at, row in np.argwhere(np.isinf(values))[:1]:
         raise not_finite(places.at(row), str(columns[at].iloc[row]), columns[at].name)
     return values
 
@@ -106,101 +89,89 @@ def block_as_numbers(
 ) -> Array:
     """Rows × columns, with NaN in the gaps. What is infinite is left for the caller to judge."""
     height, width = cells.shape
-    values, step = np.empty((height, width)), max(1, _CELLS_AT_ONCE // height)
+    values, step = np.empty((height, width)), max(1, _CELLS_AT_ONCE // max(height, 1))
     for at in range(0, width, step):
         part = cells.iloc[:, at : at + step]
         if pd.api.types.is_object_dtype(part.iloc[:, 0]):
-            text = pa.chunked_array([part.to_numpy().ravel("F")], pa.large_string())
+            text = pa.array(part.to_numpy().ravel("F"), pa.large_string())
         else:
-            text = _end_to_end([column for _, column in part.items()])
-        block = _Block(text, titles[at : at + step], places)
-        values[:, at : at + step] = _parsed(block, notes).reshape(-1, height).T
+            text = pa.chunked_array([pa.array(column) for _, column in part.items()])
+        parsed = _parsed(text, titles[at : at + step], places, notes)
+        values[:, at : at + step] = parsed.reshape(part.shape[::-1]).T
     return values
 
 
-def _end_to_end(columns: Sequence[pd.Series]) -> pa.ChunkedArray:
-    return pa.chunked_array([part for c in columns for part in _chunks(c)], pa.large_string())
-
-
-def _parsed(block: _Block, notes: Notes) -> Array:
+def _parsed(written: pa.Array, titles: Sequence[str], places: Places, notes: Notes) -> Array:
+    """The numbers of the columns with these `titles`, which are laid end to end."""
     earlier = [str(decision.value) for decision in notes.decisions if decision.option == "decimal"]
-    decimal = notes.options.decimal or next(iter(earlier), None)
-    cells = pc.if_else(pc.is_in(block.cells, _GAP_SPELLINGS), None, block.cells)
-    if decimal != "comma":
-        try:
-            values = pc.cast(cells, pa.float64()).to_numpy()
-        except pa.ArrowInvalid:
-            pass
-        else:
-            if not (decimal or block.places.prefers_comma is None) and _may_be_thousands(cells):
+    mark = notes.options.decimal or next(iter(earlier), None)
+    cells = pc.if_else(pc.is_in(written, _GAP_SPELLINGS), None, written)
+    with suppress(pa.ArrowInvalid):  # Unless all are plain numbers.
+        if mark != "comma":
+            values = pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
+            if not (mark or places.prefers_comma is None) and _may_be_thousands(cells):
                 notes.warn(
                     "Numbers such as 1.234 were read with a decimal point, not as thousands."
                 )
                 notes.decide("Decimal mark", "point", "a guess", "decimal", "point")
             return values
-    if pc.any(pc.match_substring_regex(cells, _STARS)).as_py():
-        notes.state("Significance stars", "left out", "they are no part of a number")
-        cells = pc.replace_substring_regex(cells, _STARS, r"\1")
-    cells = _plain(cells)
-    mark = decimal or _decimal_mark(cells, block, notes)
+    cells = _plain(cells, notes)
+    mark = mark or _decimal_mark(cells, places, notes)
     if (bad := pc.index(pc.match_substring_regex(cells, _WRITTEN[mark]), False).as_py()) >= 0:
-        raise block.refusal(bad, mark)
+        (column, row), cell = divmod(bad, len(places.lines)), str(written[bad])
+        if not is_number(cell) or cell[-1].isalpha():
+            raise not_finite(places.at(row), cell, titles[column])
+        raise ReadError(
+            f"{places.at(row)}: {cell!r} in {titles[column]!r} is no number with a decimal {mark}. "
+            "Write all the numbers alike, with one decimal mark."
+        )
     if not earlier:
         notes.decide("Decimal mark", mark, "", "decimal", mark)
     cells = pc.replace_substring(cells, "," if mark == "point" else ".", "")
-    return pc.cast(pc.replace_substring(cells, ",", "."), pa.float64()).to_numpy()
+    return pc.cast(pc.replace_substring(cells, ",", "."), "float64").to_numpy(zero_copy_only=False)
 
 
-def _chunks(column: pd.Series) -> list[pa.Array]:
-    cells = pa.array(column.astype("str"), from_pandas=True).cast(pa.large_string())
-    return cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
+def _has(cells: pa.Array, pattern: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(cells, pattern)).as_py())
 
 
-def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Without typographic digits and signs, spaces between thousands, or words for 0 and 1."""
-    if not pc.any(pc.match_substring_regex(cells, r"[^\d.,eE+-]")).as_py():
+def _plain(cells: pa.Array, notes: Notes) -> pa.Array:
+    """Without stars, typographic digits, spaces between thousands, or words for 0 and 1."""
+    if not _has(cells, r"[^\d.,eE+-]"):
         return cells
+    if _has(cells, _STARS):
+        notes.state("Significance stars", "left out", "they are no part of a number")
     cells = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
     cells = pc.if_else(pc.is_in(cells, _GAP_SPELLINGS), None, cells)
     # Only full-width forms are folded: NFKC would also turn 10² into 102.
     wide = pc.match_substring_regex(cells, r"^[\x{ff0b}-\x{ff19}\d.,+-]+$")
     cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
-    rewrites = [("−", "-"), *[(_GROUPING, r"\1\2")] * 3]
+    rewrites = [(_STARS, r"\1"), ("−", "-"), *[(_GROUPING, r"\1\2")] * 3]
     for pattern, plain in [*rewrites, *((f"^{word}$", digit) for word, digit in TRUTHS.items())]:
         cells = pc.replace_substring_regex(cells, pattern, plain)
     return cells
 
 
-def _decimal_mark(cells: pa.ChunkedArray, block: _Block, notes: Notes) -> str:
+def _decimal_mark(cells: pa.Array, places: Places, notes: Notes) -> str:
     point, comma = (pc.match_substring_regex(cells, _WRITTEN[mark]) for mark in _WRITTEN)
-    only_point, only_comma = (
-        pc.sum(pc.and_not(this, other)).as_py() or 0
-        for this, other in ((point, comma), (comma, point))
-    )
-    if only_point or only_comma:
-        return "comma" if only_comma > only_point else "point"
+    if pc.any(pc.xor(point, comma)).as_py():
+        return "comma" if pc.sum(comma).as_py() > pc.sum(point).as_py() else "point"
     unclear = pc.index(pc.and_(comma, pc.match_substring(cells, ",")), True).as_py()
     if unclear < 0:
         return "point"
-    (where, cell), places = block.cell(unclear), block.places
-    if not places.prefers_comma and pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py():
-        # Among counts such as 260, one that is written 1,032 is not 1.032.
+    where, cell = places.at(unclear % len(places.lines)), str(cells[unclear])
+    if places.prefers_comma:
+        notes.warn(f"Numbers such as {cell} were read with a decimal comma, not as thousands.")
+        return "comma"
+    # Among counts such as 260, one that is written 1,032 is not 1.032.
+    if _has(cells, r"^[1-9]\d\d$"):
         notes.warn(f"Numbers such as {cell} were read as thousands, not with a decimal comma.")
         return "point"
-    if not places.prefers_comma:
-        raise AmbiguityError(
-            f"{where}: the comma in {cell!r} could mark decimals or thousands. Which is the "
-            "decimal mark?",
-            "decimal",
-            _WRITTEN,
-        )
-    notes.warn(f"Numbers such as {cell} were read with a decimal comma, not as thousands.")
-    return "comma"
+    doubt = f"{where}: the comma in {cell!r} could mark decimals or thousands."
+    raise AmbiguityError(f"{doubt} Which is the decimal mark?", "decimal", _WRITTEN)
 
 
-def _may_be_thousands(cells: pa.ChunkedArray) -> bool:
+def _may_be_thousands(cells: pa.Array) -> bool:
     """Whether these look like counts with points between thousands: 12, 1.204, 980."""
-    dotted = pc.match_substring(cells, ".")
-    if not pc.any(dotted).as_py() or pc.all(dotted).as_py():
-        return False
-    return bool(pc.all(pc.match_substring_regex(cells, _WRITTEN["comma"])).as_py())
+    grouped = pc.match_substring_regex(cells, _WRITTEN["comma"])
+    return pc.all(grouped).as_py() and _has(cells, r"\.") and _has(cells, r"^[^.]*$")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ _BYTES_PER_CELL = 56
 """The measured peak of a whole reading, for each cell of a large table."""
 
 _FEWEST_WIDE, _MOST_SHORT = 100, 2_000
+_HEAD_CELLS, _FEWEST_HEAD_ROWS = 60_000, 20
 
 Rows = Sequence[Sequence[str]]
 
@@ -82,42 +82,48 @@ def require_room(rows: int, columns: int, name: str) -> None:
     memory.require(rows * columns * _BYTES_PER_CELL, work, "Save a smaller part of it.")
 
 
-def is_wide(rows: int, columns: int) -> bool:
-    """pandas spends as long on a column as on thousands of cells, so these come as one block."""
-    return columns > max(rows, _FEWEST_WIDE) and rows < _MOST_SHORT
+def table_of_rows(format: str, rows: pa.Array, places: Places, notes: Notes) -> Table:
+    """From a list of cells for each row, which may begin with a title or notes."""
+    widths = rows.value_lengths().to_numpy().astype(np.intp)
+    count = max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // widths.max(initial=1))
+    head = [[cell.strip() for cell in row] for row in rows[: min(count, HEAD_ROWS)].to_pylist()]
+    start = _table_start(head, places.lines, notes)
+    widths, cells = widths[start:], rows[start:].flatten()
+    columns = np.arange(widths.max(initial=0))[:, None]
+    require_room(len(widths), len(columns), places.name)
+    order = pa.array((widths.cumsum() - widths + columns).ravel(), mask=(columns >= widths).ravel())
+    cells = cells.take(order)
+    del order
+    table = table_of_columns(format, cells, places[start:], widths)
+    return replace(table, above=list(filter(any, head[:start])))
 
 
-def block_of(cells: pa.ChunkedArray, rows: int, order: Literal["C", "F"]) -> pd.DataFrame:
-    text = pc.utf8_trim_whitespace(cells).to_numpy(zero_copy_only=False)
-    return pd.DataFrame(text.reshape((rows, -1), order=order), dtype=object, copy=False)
-
-
-def frame_of(columns: Sequence[pa.Array | pa.ChunkedArray]) -> pd.DataFrame:
-    if columns and is_wide(len(columns[0]), len(columns)):
-        parts = [part for column in columns for part in getattr(column, "chunks", [column])]
-        return block_of(pa.chunked_array(parts), len(columns[0]), "F")
-    text = pd.StringDtype("pyarrow", na_value=np.nan)
-    stripped = (pc.utf8_trim_whitespace(column).cast(pa.large_string()) for column in columns)
-    return pd.DataFrame({at: pd.array(c, dtype=text) for at, c in enumerate(stripped)}, copy=False)
-
-
-def tidied(table: Table) -> Table:
-    """Without empty rows and columns, unless they are the gaps of a matrix with no labels."""
-    height, width = table.cells.shape
-    filled = (table.cells != "").to_numpy(bool)
+def table_of_columns(format: str, cells: pa.Array, places: Places, widths: Indices) -> Table:
+    """From columns laid end to end. Empty ones go, unless they are gaps in a bare matrix."""
+    cells, height = pc.utf8_trim_whitespace(cells.fill_null("")), len(widths)
+    if not (filled := pc.binary_length(cells).to_numpy() > 0).any():
+        raise ReadError(f"{places.name} is empty. Give a matrix, an edge list or an event log.")
+    filled, width = filled.reshape(-1, height).T, len(cells) // height
+    # pandas spends as long on a column as on thousands of cells, so a wide table is one block.
+    if width > max(height, _FEWEST_WIDE) and height < _MOST_SHORT:
+        block = cells.to_numpy(zero_copy_only=False).reshape(width, height).T
+        frame = pd.DataFrame(block, dtype=object, copy=False)
+    else:
+        text = pd.array(cells, dtype="str")
+        columns = (text[at : at + height] for at in range(0, len(text), height))
+        frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    table = Table(format, frame, places, widths)
     in_rows, kept = filled.any(1), np.flatnonzero(filled.any(0)).tolist()
-    if not kept:
-        raise ReadError(f"{table.name} is empty. Give a matrix, an edge list or an event log.")
     titled = height == width + 1 and width > 2 and filled[0].all()
     if height - titled == width:
-        body = table.cells.iloc[int(titled) :]
+        body = frame.iloc[int(titled) :]
         if all(map(is_value, [*body.iloc[0], *body[0], *body[kept[0]]])):
             return table
     table = table.with_columns(kept) if len(kept) < width else table
     return table if in_rows.all() else table[in_rows]
 
 
-def table_start(rows: Rows, lines: Sequence[int], notes: Notes) -> int:
+def _table_start(rows: Rows, lines: Indices, notes: Notes) -> int:
     """The position among `rows`, a file's first, of the first that is part of the table."""
     if (asked := notes.options.skip_lines) is not None:
         notes.decide("Lines above the table", f"{asked:,} skipped", "", "skip_lines", asked)
@@ -127,7 +133,7 @@ def table_start(rows: Rows, lines: Sequence[int], notes: Notes) -> int:
     if start == 0:
         return 0
     title = " ".join(filter(None, rows[filled[0]]))[:60]
-    skipped = lines[filled[start]] - 1
+    skipped = int(lines[filled[start]]) - 1
     reason = f"a title or notes, from {title!r} on"
     notes.decide("Lines above the table", f"{skipped:,} skipped", reason, "skip_lines", skipped)
     return filled[start]

@@ -7,7 +7,6 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from netwf_core._util.matrices import Indices
 from netwf_core.errors import TooLargeError
@@ -127,40 +126,31 @@ def _from_text(times: pd.Series, places: Places, notes: Notes) -> pd.DatetimeInd
             stamps = pa.array(times).cast(pa.timestamp("us", zone)).cast(pa.timestamp("us"))
             return pd.DatetimeIndex(stamps.to_numpy(zero_copy_only=False))
     # Apart from each other, days and clocks take few distinct values, and each is parsed once.
-    days = times.str.replace(_CLOCK, "", regex=True)
-    at, distinct = pd.factorize(days)
+    at, distinct = pd.factorize(times.str.replace(_CLOCK, "", regex=True))
     # The parser would invert the sign of GMT-0500, as the names of POSIX zones do.
     dates = pd.Series(distinct).str.replace("−", "-").str.replace(_ZONE, r" \1", regex=True)
     parts = dates[dates.str.match(r"\d\d?[-/.]")].str.extract(f"^{_NUMERIC_DATE.pattern}$").dropna()
     if len(parts):
         order = _order(parts, places.at(int(np.argmax(at == parts.index[0]))), notes)
         year, month, day = (parts[k] for k in _ORDERS[order])
-        dates[parts.index] = year.mask(year.str.len() == 2, "20" + year) + "-" + month + "-" + day
-        dates[parts.index] += parts[4]
+        year = year.mask(year.str.len() == 2, "20" + year)
+        dates[parts.index] = year + "-" + month + "-" + day + parts[4]
     # It would also complete a part of a date from today's.
-    dates = dates.where(dates.str.fullmatch(_WHOLE_DATE))
-    with warnings.catch_warnings(action="ignore"):
-        moments = pd.to_datetime(dates, format="mixed", errors="coerce", utc=True)
+    days = _parsed(dates.where(dates.str.fullmatch(_WHOLE_DATE)))
     # A log records what has happened, so a year of two digits is at the latest the next.
-    late = (moments.dt.year > pd.Timestamp.now().year + 1) & ~distinct.str.contains(r"\d{4}")
-    moments = moments.mask(late, moments - pd.DateOffset(years=100))
-    return pd.DatetimeIndex(moments).tz_localize(None).as_unit("us")[at] + _clocks(times, days)
+    late = (days.year > pd.Timestamp.now().year + 1) & ~distinct.str.contains(r"\d{4}")
+    days = days.where(~late, days - pd.DateOffset(years=100))
+    clocks = times.str.replace(f"^.*?({_CLOCK}|$)", r"1970-01-01\1", regex=True).str.lower()
+    hours = _parsed(clocks.str.rstrip(" apm")) - pd.Timestamp("1970-01-01")
+    noon, late = np.timedelta64(12, "h"), clocks.str.endswith("pm").to_numpy()
+    return days[at] + hours.where(~clocks.str.endswith("m"), hours % noon + noon * late)
 
 
-def _clocks(times: pd.Series, days: pd.Series) -> np.ndarray:
-    """The time since midnight that follows each day."""
-    seconds, starts = np.zeros(len(times)), (days.str.len() * (days != times)).to_numpy()
-    for start in set(np.unique(starts).tolist()) - {0}:
-        at, clocks = pd.factorize(times[starts == start].str.slice(start + 1))
-        found = pc.extract_regex(pa.array(clocks), r"(?P<h>\d+):(?P<m>\d+):?(?P<s>[\d.]*)")
-        hour, minute, second = (
-            pc.utf8_lpad(pc.struct_field(found, k), 1, "0").cast("float64").to_numpy()
-            for k in "hms"
-        )
-        late, early = (clocks.str.lower().str.endswith(half) for half in ("pm", "am"))
-        hour = np.where(late | early, hour % 12 + 12 * late, hour)
-        seconds[starts == start] = (3600 * hour + 60 * minute + second)[at]
-    return (1e6 * seconds).round().astype("m8[us]")
+def _parsed(times: pd.Series) -> pd.DatetimeIndex:
+    at, distinct = pd.factorize(times, use_na_sentinel=False)
+    with warnings.catch_warnings(action="ignore"):
+        moments = pd.to_datetime(distinct, format="mixed", errors="coerce", utc=True)
+    return moments.tz_localize(None).as_unit("us")[at]
 
 
 def _order(parts: pd.DataFrame, where: str, notes: Notes) -> str:

@@ -5,13 +5,12 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from netwf_core.errors import NetWFError, ReadError, some
 from netwf_core.io.files.archives import unpack
@@ -20,15 +19,13 @@ from netwf_core.io.limits import require_bytes
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import ALL_SHEETS, NO_COLUMN, AmbiguityError, ReadOptions
 from netwf_core.io.parsed import Places
-from netwf_core.io.tables.numbers import is_number, is_value
+from netwf_core.io.tables.numbers import is_number
 from netwf_core.io.tables.table import (
     HEAD_ROWS,
-    Rows,
     Table,
-    frame_of,
     require_room,
-    table_start,
-    tidied,
+    table_of_columns,
+    table_of_rows,
 )
 from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 from netwf_core.io.tables.uncertainty import kind_named
@@ -47,8 +44,8 @@ def is_parquet(source: RawFile) -> bool:
 
 
 def sheet_names(source: RawFile) -> list[str]:
-    with _faults_named(source, "a workbook"):
-        return list(CalamineWorkbook.from_filelike(source.open()).sheet_names)
+    with _opened(source) as book:
+        return list(book.sheet_names)
 
 
 def sheets_as_files(source: RawFile, notes: Notes) -> list[RawFile]:
@@ -56,11 +53,9 @@ def sheets_as_files(source: RawFile, notes: Notes) -> list[RawFile]:
     asked = notes.options.sheet == ALL_SHEETS and is_workbook(source)
     if not asked or ALL_SHEETS in (names := sheet_names(source)):
         return [source]
-    with _faults_named(source, "a workbook"):
-        _check_sheets(source, notes)
-        book = CalamineWorkbook.from_filelike(source.open())
+    with _opened(source) as book:
         shown = _shown(book, notes)
-        sheets = list(_with_networks(book, shown)) or shown
+        sheets = [name for name in shown if _holds_network(book, name)] or shown
     notes.decide("Sheet", some(sheets), "", "sheet", ALL_SHEETS, names)
     if others := [sheet for sheet in shown if sheet not in sheets]:
         notes.warn(f"Left out, as sheets with no network: {some(others)}.")
@@ -90,8 +85,6 @@ def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
     source = next((f for f in inside if f.name == notes.options.member), next(iter(inside), stored))
     if not is_workbook(source):
         raise ReadError(f"{source.name} has no sheets. Name none, and give a file as the {role}.")
-    with _faults_named(source, "a workbook"):
-        _check_sheets(source, Notes(notes.options) if not getattr(notes.options, role) else notes)
     names = sheet_names(source)
     sheet = _named(getattr(notes.options, option), names, option, source.name)
     unused = NO_COLUMN if role == "uncertainty" else None
@@ -100,44 +93,36 @@ def sheet_as_file(stored: RawFile, option: str, notes: Notes) -> RawFile:
 
 
 def read_workbook(source: RawFile, notes: Notes) -> Table:
-    with _faults_named(source, "a workbook"):
-        if source.sheet is None:
-            _check_sheets(source, notes)
-        book = CalamineWorkbook.from_filelike(source.open())
+    with _opened(source) as book:
         sheet = book.get_sheet_by_name(source.sheet or _chosen_sheet(book, source.name, notes))
-        _refuse_uncomputed(source, sheet.name)
-        rows, merged = _rows(sheet), sheet.merged_cell_ranges or ()
-    lines = np.arange(1, len(rows) + 1)
-    start = table_start(rows[:HEAD_ROWS], lines.tolist(), notes)
+        worksheets = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        _check_formulas(source, sheet.name, worksheets.index(sheet.name) + 1, notes)
+        rows = _rows(sheet)
+        _fill_merged_labels(rows, sheet.merged_cell_ranges or (), notes)
     # A sheet's empty margin is no part of its table.
-    start = next((at for at in range(start, len(rows)) if any(rows[at])), start)
-    _fill_merged_labels(rows, merged, start, notes)
-    require_room(len(rows) - start, sheet.width, source.name)
-    cells = frame_of([pa.array(cells) for cells in zip(*rows[start:], strict=True)])
-    widths = np.full(len(cells), cells.shape[1])
-    places, above = Places(source.name, lines[start:], "row"), list(filter(any, rows[:start]))
-    return tidied(Table("workbook", cells, places, widths, above=above))
+    top = next((at for at, row in enumerate(rows) if any(row)), 0)
+    places = Places(source.name, np.arange(top, len(rows)) + 1, "row")
+    return table_of_rows(
+        "workbook", pa.array(rows[top:], pa.list_(pa.large_string())), places, notes
+    )
 
 
 def _chosen_sheet(book: CalamineWorkbook, name: str, notes: Notes) -> str:
     names, asked, shown = book.sheet_names, notes.options.sheet, _shown(book, notes)
-    if asked == ALL_SHEETS and asked not in names:
-        asked = None
-    chosen = (
-        next(_with_networks(book, shown), None)
-        if asked is None
-        else _named(asked, names, "sheet", name)
-    )
-    reason = "the first that holds a network" if chosen and len(names) > 1 else ""
-    chosen = chosen or max(shown or names, key=lambda sheet: book.get_sheet_by_name(sheet).width)
+    if asked is None or (asked == ALL_SHEETS and asked not in names):
+        chosen = next((sheet for sheet in shown if _holds_network(book, sheet)), None)
+        reason = "the first that holds a network" if chosen and len(names) > 1 else ""
+        chosen = chosen or max(shown or names, key=lambda each: book.get_sheet_by_name(each).width)
+        if len(shown) > 1:
+            notes.warn(
+                f"Only the sheet {chosen!r} was read, not {some(s for s in shown if s != chosen)}. "
+                "Another may hold the groups or a reference (--groups-sheet NAME or "
+                "--reference-sheet NAME)."
+            )
+    else:
+        chosen, reason = _named(asked, names, "sheet", name), ""
     among = [*names, ALL_SHEETS] if len(shown) > 1 else names
     notes.decide("Sheet", chosen, reason, "sheet", chosen, dict.fromkeys(among))
-    if asked is None and len(shown) > 1:
-        others = some(sheet for sheet in shown if sheet != chosen)
-        notes.warn(
-            f"Only the sheet {chosen!r} was read, not {others}. Another may hold the groups or a "
-            "reference (--groups-sheet NAME or --reference-sheet NAME)."
-        )
     return chosen
 
 
@@ -160,12 +145,6 @@ def _shown(book: CalamineWorkbook, notes: Notes) -> list[str]:
     ]
 
 
-def _with_networks(book: CalamineWorkbook, among: list[str]) -> Iterator[str]:
-    for name in among:
-        if _holds_network(_rows(book.get_sheet_by_name(name), HEAD_ROWS)):
-            yield name
-
-
 def _rows(sheet: CalamineSheet, count: int | None = None) -> list[list[str]]:
     rows = sheet.to_python(skip_empty_area=False, nrows=count)
     return [[_text(cell) for cell in row] for row in rows]
@@ -178,59 +157,49 @@ def _text(cell: object) -> str:
     return composed(str(cell).strip())
 
 
-def _holds_network(rows: Rows) -> bool:
-    filled = [[cell for cell in row if cell] for row in rows]
-    weighted = sum(len(row) > 2 and any(map(is_number, row)) for row in filled)
+def _holds_network(book: CalamineWorkbook, sheet: str) -> bool:
+    rows = _rows(book.get_sheet_by_name(sheet), HEAD_ROWS)
+    weighted = sum(sum(map(bool, row)) > 2 and any(map(is_number, row)) for row in rows)
     headed = any(named_ends(row, sure=True) or our_matrix_kind(row) for row in rows)
-    return headed or 2 * weighted >= max(1, sum(map(bool, filled)))
+    return headed or 2 * weighted >= max(1, sum(map(any, rows)))
 
 
-def _check_sheets(source: RawFile, notes: Notes) -> None:
-    """Calamine fills the whole rectangle around a sheet's cells, and hides their errors."""
-    if not zipfile.is_zipfile(source.open()):
-        return
-    with zipfile.ZipFile(source.open()) as archive:
-        for member in archive.namelist():
-            if "worksheets/" in member and member.endswith(".xml"):
-                sheet = archive.read(member)
-                letters = set(re.findall(rb"\sr=[\"']([A-Za-z]+)\d", sheet))
-                rows = set(re.findall(rb"\sr=[\"'][A-Za-z]*(\d+)", sheet))
-                width = max(map(_column_number, letters), default=0)
-                require_room(max(map(int, rows), default=0), width, source.name)
-                if faulty := re.findall(rb'<c r="(\w+)"[^>]* t="e"', sheet):
-                    cells = some(cell.decode() for cell in faulty)
-                    notes.warn(f"Cells with an error such as #DIV/0! count as empty: {cells}.")
+@contextmanager
+def _opened(source: RawFile) -> Iterator[CalamineWorkbook]:
+    """Calamine fills the whole rectangle around a sheet's cells, so that is measured first."""
+    with _faults_named(source, "a workbook"):
+        for sheet in _parts(source, r".*worksheets/.*\.xml"):
+            letters = set(re.findall(rb"\sr=[\"']([A-Za-z]+)\d", sheet))
+            rows = set(re.findall(rb"\sr=[\"'][A-Za-z]*(\d+)", sheet))
+            columns = (xl_cell_to_rowcol(f"{each.decode().upper()}1")[1] + 1 for each in letters)
+            require_room(max(map(int, rows), default=0), max(columns, default=0), source.name)
+        yield CalamineWorkbook.from_filelike(source.open())
 
 
-def _refuse_uncomputed(source: RawFile, sheet: str) -> None:
-    """Scripts write formulas without their values, or with 0 and a request to recalculate."""
-    if not zipfile.is_zipfile(source.open()):
-        return
-    with zipfile.ZipFile(source.open()) as archive:
-        if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
-            return
-        book = archive.read("xl/workbook.xml")
-        sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
-        ids = next(each.attrib for each in sheets if each.get("name") == sheet).items()
-        link = next(value for name, value in ids if name.endswith("}id"))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        path = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        formulas = _FORMULA.findall(archive.read(path[1:] if path[0] == "/" else f"xl/{path}"))
-    zeros = b'fullCalcOnLoad="1"' in book and all(value in (b"", b"0") for *_, value in formulas)
-    cells = [
+def _parts(source: RawFile, pattern: str) -> Iterator[bytes]:
+    if zipfile.is_zipfile(source.open()):
+        with zipfile.ZipFile(source.open()) as archive:
+            yield from map(archive.read, filter(re.compile(pattern).fullmatch, archive.namelist()))
+
+
+def _check_formulas(source: RawFile, sheet: str, number: int, notes: Notes) -> None:
+    """Calamine hides errors. And scripts write formulas with no value, or with 0 for now."""
+    cells = b"".join(_parts(source, f"xl/worksheets/sheet{number}.xml"))
+    if faulty := [cell.decode() for cell in re.findall(rb'<c r="(\w+)"[^>]* t="e"', cells)]:
+        notes.warn(f"Cells with an error such as #DIV/0! count as empty: {some(faulty)}.")
+    formulas = _FORMULA.findall(cells)
+    stale = b'fullCalcOnLoad="1"' in b"".join(_parts(source, "xl/workbook.xml"))
+    stale &= all(value in (b"", b"0") for *_, value in formulas)
+    uncomputed = [
         cell.decode()
         for cell, rest, value in formulas
-        if (zeros and value) or not (value or b't="str"' in rest)
+        if (stale if value else b't="str"' not in rest)
     ]
-    if cells:
+    if uncomputed:
         raise ReadError(
-            f"{source.name}, sheet {sheet!r}: the formulas in {some(cells)} have no computed "
+            f"{source.name}, sheet {sheet!r}: the formulas in {some(uncomputed)} have no computed "
             "value. Open the workbook in Excel or LibreOffice, recalculate it, and save it again."
         )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((code - 64) * 26**at for at, code in enumerate(reversed(letters.upper())))
 
 
 def read_parquet(source: RawFile) -> Table:
@@ -244,15 +213,16 @@ def read_parquet(source: RawFile) -> Table:
         # pandas stores its index, a matrix's row labels, last.
         index = (stored.schema.pandas_metadata or {}).get("index_columns", [])
         names = stored.column_names
-        columns = []
+        parts = []
         for at in sorted(range(len(names)), key=lambda at: names[at] not in index):
             if not pa.types.is_nested(stored[at].type):
-                cells = pc.fill_null(stored[at].cast(pa.large_string()), "")
+                cells = stored[at].cast(pa.large_string())
                 title = "" if names[at].startswith("__index_level_") else names[at]
-                columns.append(pa.chunked_array([pa.array([title], cells.type), *cells.chunks]))
-    frame = frame_of(columns)
-    places = Places(source.name, np.arange(len(frame)), "row")
-    return tidied(Table("Parquet", frame, places, np.full(len(frame), len(columns)), header=True))
+                parts += [pa.array([title], cells.type), *cells.chunks]
+        text, lines = pa.concat_arrays(parts), np.arange(len(stored) + 1)
+    widths = np.full(len(lines), len(text) // len(lines))
+    table = table_of_columns("Parquet", text, Places(source.name, lines, "row"), widths)
+    return replace(table, header=True)
 
 
 @contextmanager
@@ -268,18 +238,13 @@ def _faults_named(source: RawFile, kind: str) -> Iterator[None]:
         ) from error
 
 
-def _fill_merged_labels(
-    rows: list[list[str]], merged: Iterable[_Range], start: int, notes: Notes
-) -> None:
-    """Repeat each label that is merged down a column of the table that begins at `start`."""
-    first = start + _is_header(rows[start : start + 3])
+def _fill_merged_labels(rows: list[list[str]], merged: Iterable[_Range], notes: Notes) -> None:
+    """Repeat each label that is merged down a column. A title is merged above the first number."""
+    first = next((at for at, row in enumerate(rows) if any(map(is_number, row))), 0)
     labels, numbers = [], []
     for (top, column), (bottom, right) in sorted(merged):
-        if column != right or not first <= top < len(rows) or column >= len(rows[top]):
-            continue
-        cell = rows[top][column]
-        below = [row for row in rows[top + 1 : bottom + 1] if any(row) and not row[column]]
-        if not (cell and below):
+        below = [row for row in rows[max(top + 1, first) : bottom + 1] if any(row)]
+        if not (below and column == right < len(rows[top]) and (cell := rows[top][column])):
             continue
         # A number may be the total of its rows, and would then count several times.
         if is_number(cell):
@@ -287,7 +252,7 @@ def _fill_merged_labels(
             continue
         labels.append(cell)
         for row in below:
-            row[column] = cell
+            row[column] = row[column] or cell
     if labels:
         notes.state("Merged cells", "each label holds for all its rows", some(labels))
     if numbers:
@@ -295,10 +260,3 @@ def _fill_merged_labels(
             f"A number in merged cells counts for its first row only: row {some(numbers)}. If it "
             "holds for each row, unmerge the cells and fill them."
         )
-
-
-def _is_header(top: list[list[str]]) -> bool:
-    if not top or named_ends(top[0], sure=True):
-        return True
-    above_numbers = any(is_number(cell) for row in top[1:] for cell in row)
-    return above_numbers and not any(map(is_value, filter(None, top[0])))
