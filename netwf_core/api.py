@@ -17,7 +17,8 @@ from netwf_core.io.groups.reader import as_hypergraph
 from netwf_core.io.groups.rows import with_unmeasured
 from netwf_core.methods import default_method
 from netwf_core.methods.problem import Problem
-from netwf_core.noise import PerEdge, Trials, with_orientations
+from netwf_core.noise import PerEdge, Trials
+from netwf_core.noise.independent import with_orientations
 from netwf_core.result import Result
 
 

@@ -12,6 +12,7 @@ from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, Mask, frozen, mirrored
 from netwf_core._util.progress import Progress, silent
 from netwf_core.data.choices import Thresholds
+from netwf_core.data.correlation_matrix import are_likely_correlations
 from netwf_core.errors import InputError, check_whole
 from netwf_core.methods import JOINT, METHODS, require_weights
 from netwf_core.methods.correlation.posterior import Matrices, as_measured
@@ -20,14 +21,8 @@ from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.methods.shared_errors import SharedErrors
 from netwf_core.noise import NoiseModel, Samples
-from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
-from netwf_core.noise.samples import (
-    fewest_samples,
-    implied_samples,
-    look_like_correlations,
-    samples_from,
-    samples_in,
-)
+from netwf_core.noise.base import BINARY, CORRELATIONS
+from netwf_core.noise.samples import fewest_samples, implied_samples, samples_from, samples_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +32,6 @@ class Basis:
     centre: Array
     posterior: PairPosterior
     noise: NoiseModel
-
-    @classmethod
-    def of(cls, result: Filtered, samples: Samples | None) -> "Basis":
-        assert result.own_posterior
-        return cls(result.weights, result.own_posterior, samples or result.noise)
-
-    @property
-    def samples(self) -> Samples | None:
-        return self.noise if isinstance(self.noise, Samples) else None
 
     @property
     def is_across_halves(self) -> bool:
@@ -81,7 +67,7 @@ def _computed(result: Filtered, progress: Progress) -> Array:
     settings, raw = result.settings, result.raw
     best = basis(result, progress)
     spread = best.posterior.errors
-    if not best.samples and (own := result.fit and result.fit.spread()) is not None:
+    if result.fit and not samples_in(best.noise) and (own := result.fit.spread()) is not None:
         scale = result.problem.scale
         spread = scale.errors_back(scale.forward(result.weights), own)
     errors = np.hypot(spread, result.weights - best.centre)
@@ -93,26 +79,28 @@ def _computed(result: Filtered, progress: Progress) -> Array:
 
 def basis(result: Filtered, progress: Progress = silent) -> Basis:
     """The result's own estimate if its method knows its errors, or else the best filter's."""
-    settings, raw = result.settings, result.raw
     samples, is_known = samples_behind(result)
-    suited = (
-        METHODS[result.method].for_correlations
-        or samples is None
-        or (result.method == JOINT and samples_in(result.noise))
-    )
-    if result.own_posterior and suited and not (settings.log_scale or settings.keep_zeros):
-        return Basis.of(result, samples)
-    if samples and not is_known:
-        return Basis(raw.filled(), as_measured(raw, samples), samples)
+
+    def of(found: Filtered) -> Basis:
+        assert found.own_posterior
+        return Basis(found.weights, found.own_posterior, samples or found.noise)
 
     def of_best() -> Basis:
-        # Both options add a bias.
         unbiased = replace(result.problem.settings, log_scale=False, keep_zeros=False)
         plain = result.problem.with_options(
             noise=samples or result.problem.noise, settings=unbiased
         )
-        return Basis.of(run(plain, "blend" if samples else "adaptive", progress), samples)
+        return of(run(plain, "blend" if samples else "adaptive", progress))
 
+    is_biased = result.settings.log_scale or result.settings.keep_zeros
+    # Of correlations, only a method that used their samples knows how the errors go together.
+    knows_samples = METHODS[result.method].for_correlations or (
+        result.method == JOINT and samples_in(result.noise)
+    )
+    if result.own_posterior and not is_biased and (samples is None or knows_samples):
+        return of(result)
+    if samples and not is_known:
+        return Basis(result.raw.filled(), as_measured(result.raw, samples), samples)
     # The results of one comparison share their problem, and so one run of the best filter for it.
     return remembered(result.problem, "basis", of_best)
 
@@ -126,7 +114,7 @@ def samples_behind(result: Filtered) -> tuple[Samples | None, bool]:
         return None, False
     if not given.even and (samples := samples_from(given, raw)):
         return samples, True
-    if result.settings.kind is None and not look_like_correlations(raw):
+    if result.settings.kind is None and not are_likely_correlations(raw):
         return None, False
     samples = implied_samples(raw)
     return samples or fewest_samples(raw), samples is not None
@@ -161,12 +149,9 @@ class Posterior:
         return self.basis.posterior.below(x)
 
     def past(self, thresholds: Thresholds) -> Array:
-        return np.where(
-            self.errors > 0, self.basis.posterior.past(thresholds), self._surely(thresholds)
-        )
-
-    def _surely(self, thresholds: Thresholds) -> Mask:
-        return (self.mean < thresholds[0]) | (self.mean > thresholds[1])
+        """Each true weight's chance of lying past a threshold."""
+        is_past = (self.mean < thresholds[0]) | (self.mean > thresholds[1])
+        return np.where(self.errors > 0, self.basis.posterior.past(thresholds), is_past)
 
     def interval(self, level: float = 0.95, where: Mask | None = None) -> tuple[Array, Array]:
         """Only the cells that `where` marks have ends that mean anything."""
@@ -203,31 +188,19 @@ class Posterior:
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
-        raw, settings, problem = self.result.raw, self.result.settings, self.result.problem
-        guessed = problem.noise.is_guess
-        if guessed and not raw.signed and problem.recognised.kind == BINARY:
+        raw, problem = self.result.raw, self.result.problem
+        if problem.noise.is_guess and not raw.signed and problem.recognised.kind == BINARY:
             return 0.0, float(np.nanmax(raw.weights))
         low, high = self.basis.noise.origin.bounds(raw)
-        return 0.0 if settings.nonnegative or self._counted else low, high
-
-    @property
-    def _counted(self) -> bool:
-        return self.basis.noise.origin.kind == COUNTS
+        return 0.0 if self.result.settings.nonnegative else low, high
 
     @cached_property
     def _networks(self) -> SharedErrors | Matrices:
-        raw, each, samples = self.result.raw, self.basis.posterior, self.basis.samples
-        if samples:
+        raw, each, noise = self.result.raw, self.basis.posterior, self.basis.noise
+        if samples := samples_in(noise):
             return Matrices(each, self.basis.centre, samples.is_z(raw))
-        model = self.basis.noise
-        noise = model.unbiased_variances(raw.without_outliers())
-        if model.effort(raw) is not None:
-            noise = model.variances_around(raw, each.mean)
-        elif self._counted:
-            # A count varies with its true rate, which the estimate tells better than the count.
-            rates = np.where(np.isnan(noise), np.nan, each.mean)
-            noise = rates * np.nansum(noise) / (np.nansum(rates) or 1)
-        return SharedErrors(each, raw.weights, noise, raw.symmetric, model.are_contests(raw))
+        variances = noise.variances_for_draws(raw, each.mean)
+        return SharedErrors(each, raw.weights, variances, noise.are_contests(raw))
 
 
 def posterior(result: Filtered, progress: Progress = silent) -> Posterior:

@@ -16,6 +16,7 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core.conclusions.measurements import Measurements
 from netwf_core.conclusions.modules import NONE, find_modules
 from netwf_core.conclusions.sides import Side, Sides
+from netwf_core.data.correlation_matrix import are_likely_correlations
 from netwf_core.data.counts import are_natural, event_size
 from netwf_core.data.network import Network
 from netwf_core.data.settings import check_flag
@@ -24,7 +25,6 @@ from netwf_core.errors import InputError, counted, listed, some
 from netwf_core.methods import RAW
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.running import run
-from netwf_core.noise.samples import look_like_correlations
 
 RAW_ONLY = (
     "The test reads the raw weights. Do not test filtered ones: they have lost part of their "
@@ -162,7 +162,7 @@ def _measurements(dataset: Dataset, sides: Sides, cells: Indices) -> Measurement
     weights = np.array([member.weights.take(cells) for member in members])
     found = Measurements(weights, len(sides.before), np.ones(len(names)), sides.paired)
     heaviest = max(members, key=lambda member: np.nansum(member.weights))
-    if not weights.size or (weights < 0).any() or look_like_correlations(heaviest):
+    if not weights.size or (weights < 0).any() or are_likely_correlations(heaviest):
         return found
     edges = weights[weights > 0]
     # Too few weights are multiples of something by chance.

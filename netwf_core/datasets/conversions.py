@@ -28,7 +28,8 @@ from netwf_core.data.network import Network
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError
-from netwf_core.noise import NoiseModel, PerEdge, with_orientations
+from netwf_core.noise import NoiseModel, PerEdge
+from netwf_core.noise.independent import with_orientations
 
 _AS_IT_STANDS = "give Network(weights, labels), which is taken as it stands."
 

@@ -7,13 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, listed
 from netwf_core.evaluation.automatic import apply
-from netwf_core.evaluation.metrics import Scores, mean_squared_error, r_squared
+from netwf_core.evaluation.metrics import Scores, mean_squared_error
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.executors.base import WORKING_MATRICES
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
@@ -89,8 +88,7 @@ def obstacle(dataset: Dataset, settings: Settings) -> str:
 def errors_of(comparison: Comparison) -> dict[str, float]:
     """The MSE of raw and of each method that gives weights, if a reference can judge them."""
     dataset = comparison.dataset
-    settings = comparison.problem.settings
-    if dataset.reference is None or obstacle(dataset, settings):
+    if dataset.reference is None or obstacle(dataset, comparison.problem.settings):
         return {}
     return {
         name: mean_squared_error(comparison.networks[name].filled(), dataset.reference.weights)
@@ -174,11 +172,8 @@ def _by_reference(method: str, outcome: str, ratio: float, estimate: Verdict | N
     if estimate and estimate.outcome in (HELPS, HARMS):
         headline += " The data alone suggested the opposite, but the reference decides."
     assumption = "This assumes that the reference is the truth, or shares no error with the data."
-    wrong_noise = bool(estimate and estimate.noise_is_wrong)
-    figures = ratio, 0.0, ratio, ratio
-    return Verdict(
-        method, outcome, headline, assumption, REFERENCE, *figures, noise_is_wrong=wrong_noise
-    )
+    verdict = Verdict(method, outcome, headline, assumption, REFERENCE, ratio, 0.0, ratio, ratio)
+    return replace(verdict, noise_is_wrong=bool(estimate and estimate.noise_is_wrong))
 
 
 def lost_to_the_mean(scores: Scores) -> str:
@@ -220,36 +215,30 @@ def accuracy(
     if AUTO in filters and names:
         first = series if dataset.snapshot is None else dataset
         filters[AUTO] = apply(first, Problem.of(first, settings), AUTO).method
-    tasks = [Task(partial(_score, case, settings, filters), *size) for case in cases.values()]
-    mse, r2 = zip(*executor.run(tasks, progress), strict=True)
-    return Accuracy(*(Scores(pd.DataFrame(list(rows), index=list(cases))) for rows in (mse, r2)))
+    tasks = [Task(partial(_errors, case, settings, filters), *size) for case in cases.values()]
+    mse = pd.DataFrame(executor.run(tasks, progress), index=list(cases))
+    assert series.reference is not None
+    spread = np.nanvar(series.reference.weights) or np.nan
+    return Accuracy(Scores(mse), Scores(1 - mse / spread))
 
 
-def _score(
+def _errors(
     case: Dataset, settings: Settings, filters: Mapping[str, str], progress: Progress
-) -> tuple[dict[str, float], dict[str, float]]:
-    """The MSE and the R² of each estimate."""
-    assert case.reference is not None
-    reference = case.reference.weights
-    problem, results = Problem.of(case, settings), {}
-    for name, step in in_turn(filters, progress):
+) -> dict[str, float]:
+    """The MSE of each estimate. `filters` gives the method that each name stands for."""
+    problem = Problem.of(case, settings)
+    raw = problem.network.filled()
+    estimates = {RAW: raw}
+    for name, step in in_turn([name for name in filters if name != RAW], progress):
         posed, method = problem, filters[name]
         if method != name:
             noise = problem.recognised.noise
             posed, method = (problem.with_options(noise=noise), method) if noise else (problem, RAW)
-        results[name] = apply(case, posed, method, step)
-    estimates = _estimates(Comparison(case, results), problem)
-    return (
-        {name: mean_squared_error(each, reference) for name, each in estimates.items()},
-        {name: r_squared(each, reference) for name, each in estimates.items()},
-    )
-
-
-def _estimates(comparison: Comparison, problem: Problem) -> dict[str, Array]:
-    estimates = {name: network.filled() for name, network in comparison.networks.items()}
-    dataset = comparison.dataset
-    others = [each.weights for name, each in dataset.snapshots.items() if name != dataset.snapshot]
+        estimates[name] = apply(case, posed, method, step).weights
+    others = [each.weights for name, each in case.snapshots.items() if name != case.snapshot]
     if "netwf" in estimates and problem.noise.name == Correlated.name and len(others) > 1:
         held_out = replace(problem, noise=Correlated(np.stack(others)))
         estimates["held-out"] = run(held_out, "netwf").weights
-    return estimates | {"zeros": np.zeros(problem.network.shape), "half": estimates[RAW] / 2}
+    estimates |= {"zeros": np.zeros_like(raw), "half": raw / 2}
+    assert case.reference is not None
+    return {name: mean_squared_error(x, case.reference.weights) for name, x in estimates.items()}

@@ -11,29 +11,14 @@ from netwf_core.datasets.noise_choices import noise_model
 from netwf_core.evaluation.copies import HeldOutGroups, HeldOutStretches, LeftOut, Noisier
 from netwf_core.evaluation.held_out import HeldOutSamples, OtherSnapshots
 from netwf_core.evaluation.risk import Evidence, Lacking
-from netwf_core.evaluation.suggestion import (
-    COUNTING_IS_NEGLIGIBLE,
-    OVERDISPERSED,
-    dispersion,
-    estimated_level,
-)
+from netwf_core.evaluation.suggestion import dispersion, estimated_level
 from netwf_core.methods.problem import Problem
-from netwf_core.noise import Exposure, Homogeneous, NoiseModel
+from netwf_core.noise import Homogeneous, NoiseModel
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
 from netwf_core.noise.samples import samples_from, samples_in
 from netwf_core.noise.trials import Sightings
 
-_NEGLIGIBLE, _CLUMPED = 1e-6, 10
-
-
-MORE_THAN_COUNTING = (
-    "To remove that noise, give other scans, runs or subjects, and read them as replicates."
-)
-_CLUMPS = (
-    "The counts scatter far more around the network's patterns than that explains. If that is "
-    "because events come in bouts, the intervals are too narrow: give a row for each pair and day, "
-    "so that the days can show the noise."
-)
+_NEGLIGIBLE = 1e-6
 
 
 def evidence_for(problem: Problem, dataset: Dataset | None = None, assume: Any = None) -> Evidence:
@@ -67,25 +52,21 @@ def evidence_from(found: Inference) -> Evidence:
 
 
 def _best_evidence(found: Inference) -> Evidence:
-    data = found.dataset
+    data, noise = found.dataset, found.noise
     # Where the noise is known, a few weights of 2 are rare events, and not links given twice.
     repeated = MOST_REPEATED if found.kind == BINARY else 0.0
-    said_otherwise = found.is_said and found.kind == COUNTS
-    # Shares of one trial each are all 0 or 1 too.
-    has_effort = found.noise and found.noise.effort(data.network) is not None
-    if is_binary(data.network, repeated) and not (said_otherwise or has_effort):
+    is_measured = (found.is_said and found.kind == COUNTS) or (noise and noise.can_be_binary)
+    if is_binary(data.network, repeated) and not is_measured:
+        reason = "a 0/1 network has no weights to correct, so squared error is the wrong measure"
         return Lacking(
-            data,
-            "In a 0/1 network the noise is a missed or a false link.",
-            reason="a 0/1 network has no weights to correct, so squared error is the wrong measure",
+            data, "In a 0/1 network the noise is a missed or a false link.", reason=reason
         )
-    if found.kind == CORRELATIONS and found.noise is None:
-        return Lacking(
-            data,
-            "Chance alone makes patterns in correlations, so one matrix cannot show its own noise.",
-            reason="that takes the number of samples behind the correlations",
+    if found.kind == CORRELATIONS and noise is None:
+        why = (
+            "Chance alone makes patterns in correlations, so one matrix cannot show its own noise."
         )
-    if samples := samples_in(found.noise):
+        return Lacking(data, why, reason="that takes the number of samples behind the correlations")
+    if samples := samples_in(noise):
         return _from_model(data, samples, "the stated")
     if bursts := found.bursts:
         assumption = (
@@ -95,20 +76,18 @@ def _best_evidence(found: Inference) -> Evidence:
         return HeldOutStretches(data, assumption, bursts=bursts)
     if repeats := found.held_out:
         return _from_repeats(data, repeats)
-    if found.noise:
-        return _from_model(
-            data, found.noise, "the stated" if found.noise is data.noise else "the given"
-        )
+    if noise:
+        return _from_model(data, noise, "the stated" if noise is data.noise else "the given")
+    return _from_limit(data, found.stated)
+
+
+def _from_limit(data: Dataset, stated: NoiseModel | None) -> Evidence:
     limit = estimated_level(data.network)
     level = limit.noise if isinstance(limit.noise, float) else 0.0
     # The estimate has an error of its own, so only a level well above it is ruled out. The
     # estimate itself, handed back, is no better known than before.
-    if found.stated and (given := found.stated.argument) != level and 0 < given < 1.25 * level:
-        return _from_model(data, found.stated, "the given")
-    return _from_limit(data, level)
-
-
-def _from_limit(data: Dataset, level: float) -> Evidence:
+    if stated and (given := stated.argument) != level and 0 < given < 1.25 * level:
+        return _from_model(data, stated, "the given")
     if level <= _NEGLIGIBLE * data.network.without_outliers().moments[1]:
         reason = "the raw network shows no noise to compare with"
         return Lacking(data, "The noise is not known, and the weights show none.", reason=reason)
@@ -136,18 +115,7 @@ def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:
     assumption = f"This assumes that {(samples or noise).assumption(network, whose)}."
     if samples:
         return HeldOutSamples(data, assumption, samples=samples)
-    if isinstance(noise, Sightings) and noise.make(network):
-        return HeldOutGroups(data, assumption, most_runs=4, noise=noise)
-    if isinstance(noise, Exposure):
-        counts = network.with_weights(network.weights * noise.effort(network))
-        if dispersion(Dataset(counts), 1.0) > _CLUMPED:
-            assumption += f" {_CLUMPS}"
-    if size := noise.event_size_in(network):
-        if (excess := dispersion(data, size)) > OVERDISPERSED:
-            assumption += (
-                f" They vary {excess:,.1f} times as much as that explains; if the excess is noise "
-                "too, filtering does better than shown."
-            )
-        if excess > COUNTING_IS_NEGLIGIBLE:
-            assumption += f" {MORE_THAN_COUNTING}"
-    return Noisier(data, assumption, noise=noise)
+    if (groups := noise.groups_seen(network)) is not None:
+        return HeldOutGroups(data, assumption, most_runs=4, noise=Sightings(members=groups))
+    remark = noise.if_overdispersed(dispersion(data, noise))
+    return Noisier(data, f"{assumption} {remark}".strip(), noise=noise)

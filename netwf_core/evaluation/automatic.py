@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwf_core._util.progress import Progress, part, silent, span
+from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset, like_the_input
 from netwf_core.datasets.inference import Inference
@@ -70,34 +70,33 @@ def apply_each(
     """The raw network beside the plain record of each method."""
     problem = Problem.of(dataset, settings)
     results = {
-        method: apply(dataset, problem, method, part(progress, index, len(methods)))
-        for index, method in enumerate(methods)
+        name: apply(dataset, problem, name, step) for name, step in in_turn(methods, progress)
     }
     return Comparison(dataset, results)
 
 
 def _automatic(asked: Problem, progress: Progress) -> Filtered:
     asked = asked.with_options(settings=like_the_input(asked.settings, asked.network))
-    found = asked.recognised
-    result = _chosen(asked, found, progress)
-    given = asked.noise
+    found, given = asked.recognised, asked.noise
+    result, why, verdict = _chosen(asked, found, progress)
+    notes = result.notes
     if given.even and given.is_stated and given is given.origin and given is not found.noise:
-        note = (
+        notes += (
             "The one variance that was given was left to the other methods, since the data shows "
-            f'its own noise. To insist on it, also give the kind "{ERROR_BARS}".'
+            f'its own noise. To insist on it, also give the kind "{ERROR_BARS}".',
         )
-        return replace(result, notes=(*result.notes, note))
-    return result
+    progress(1.0)
+    return replace(result, notes=notes, choice=Choice(found.kind, f"{found.reason} {why}", verdict))
 
 
-def _chosen(asked: Problem, found: Inference, progress: Progress) -> Filtered:
+def _chosen(asked: Problem, found: Inference, progress: Progress) -> tuple[Filtered, str, Verdict]:
+    """The result, why it was chosen, and its verdict."""
     if found.noise is None:
-        why = f"The raw weights were kept, because {_WOULD_HELP[found.kind]}."
-        return _with_choice(kept_raw(asked), found, why, _unchanged(found.reason), progress)
-    problem = asked.with_options(noise=found.noise)
-    if found.kind == CORRELATIONS:
-        problem = problem.with_options(settings=replace(problem.settings, log_scale=False))
+        return _kept(asked, f"{_WOULD_HELP[found.kind]}.", found.reason)
     first, *rivals = CANDIDATES.get(found.kind, ("adaptive",))
+    problem, noise = asked.with_options(noise=found.noise), found.noise.origin
+    if METHODS[first].for_correlations:
+        problem = problem.with_options(settings=replace(problem.settings, log_scale=False))
     if problem.transformed.series and found.kind != REPLICATES:
         first = JOINT
     result = run(problem, first, span(progress, 0, 0.3))
@@ -105,32 +104,29 @@ def _chosen(asked: Problem, found: Inference, progress: Progress) -> Filtered:
     # Rivals take too long in a large network, and keep the errors along rows that halves remove.
     tries_rivals = is_judged_unasked(problem.network) and not held_out_error(result)
     others = _those_that_run(problem, rivals) if tries_rivals else []
-    best = _best(
-        result,
-        others,
-        replace(evidence, split=1, most_runs=max(evidence.budget // 4, 1)),
-        span(progress, 0.3, 0.6),
-    )
+    for_choosing = replace(evidence, split=1, most_runs=max(evidence.budget // 4, 1))
+    best = _best(result, others, for_choosing, span(progress, 0.3, 0.6))
     # A rival can show that the assumed noise is wrong, which voids every verdict.
     judged = {each.method: weigh(each, evidence) for each in others if each is not best}
     judged[best.method] = weigh(best, evidence, span(progress, 0.6, 1))
     verdict, title = reconciled(judged)[best.method], METHODS[best.method].title
     if verdict.noise_is_wrong:
-        check = found.noise.origin.if_contradicted
-        why = f"The raw weights were kept, because {WRONG_NOISE}. {check}"
-        unchanged = replace(_unchanged(evidence.assumption), noise_is_wrong=True)
-        return _with_choice(kept_raw(problem), found, why, unchanged, progress)
+        return _kept(problem, f"{WRONG_NOISE}. {noise.if_contradicted}", evidence.assumption, True)
     if verdict.outcome == HARMS and verdict.ratio is not None:
-        more = "samples" if found.kind == CORRELATIONS else "repeats, or better error bars,"
-        why = (
-            f"The raw weights were kept, because {title}, the best filter for such data, raised "
-            f"the error an estimated {times(verdict.ratio)} times. More {more} would let a filter "
-            "do more."
+        because = (
+            f"{title}, the best filter for such data, raised the error an estimated "
+            f"{times(verdict.ratio)} times. More {noise.if_harmed} would let a filter do more."
         )
-        return _with_choice(
-            kept_raw(problem), found, why, _unchanged(evidence.assumption), progress
-        )
-    return _with_choice(best, found, _why(best is result, title, found, verdict), verdict, progress)
+        return _kept(problem, because, evidence.assumption)
+    return best, _why(best is result, title, found, verdict), verdict
+
+
+def _kept(
+    problem: Problem, because: str, assumption: str, noise_is_wrong: bool = False
+) -> tuple[Filtered, str, Verdict]:
+    verdict = Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
+    why = f"The raw weights were kept, because {because}"
+    return kept_raw(problem), why, replace(verdict, noise_is_wrong=noise_is_wrong)
 
 
 def _those_that_run(problem: Problem, methods: list[str]) -> list[Filtered]:
@@ -175,11 +171,8 @@ def _expected_ratio(result: Filtered, evidence: Evidence) -> float:
 
 
 def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:
-    lead = (
-        f"{title} suits such data"
-        if is_usual
-        else f"{title} did best of the filters that were tried"
-    )
+    merit = "suits such data" if is_usual else "did best of the filters that were tried"
+    lead = f"{title} {merit}"
     if verdict.outcome == HELPS and verdict.ratio and 1 - verdict.ratio > _SLIGHT_CHANGE:
         removed = min(1 - verdict.ratio, 0.99)
         return f"{lead}, and removes an estimated {removed:.0%} of the squared error."
@@ -191,19 +184,8 @@ def _why(is_usual: bool, title: str, found: Inference, verdict: Verdict) -> str:
     return f"{lead}, and no harm was found, though the data cannot show a gain either."
 
 
-def _unchanged(assumption: str) -> Verdict:
-    return Verdict(RAW, CANNOT_TELL, KEPT_RAW, assumption, "no evidence")
-
-
 def kept_raw(problem: Problem) -> Filtered:
     """No measured weight changes, whatever was asked of a filter."""
     plain = replace(problem.settings, nonnegative=False, self_links=True, log_scale=False)
     result = run(replace(problem, settings=like_the_input(plain, problem.network)), RAW)
     return replace(result, problem=problem)
-
-
-def _with_choice(
-    result: Filtered, found: Inference, why: str, verdict: Verdict, progress: Progress
-) -> Filtered:
-    progress(1.0)
-    return replace(result, choice=Choice(found.kind, f"{found.reason} {why}", verdict))

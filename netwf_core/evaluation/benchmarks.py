@@ -44,10 +44,6 @@ class Ranking:
     def recall(self) -> Array:
         return self.found / self.found[-1]
 
-    @property
-    def chance(self) -> float:
-        return float(self.found[-1] / self.taken[-1])
-
     def average_precision(self) -> float:
         """The area under the precision–recall curve, as a sum of steps."""
         return float(np.diff(self.recall, prepend=0) @ self.precision)
@@ -55,7 +51,7 @@ class Ranking:
     def enrichment(self, top: int) -> float:
         """The members' share of the first `top` pairs, over their share of all."""
         found = np.interp(top, np.append(0, self.taken), np.append(0, self.found))
-        return float(found / top / self.chance)
+        return float(found / top / self.precision[-1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,12 +17,13 @@ from netwf_core.data.choices import (
 )
 from netwf_core.datasets.inference import BINARY, CORRELATIONS
 from netwf_core.errors import RANKING_LINKS, InputError
-from netwf_core.evaluation.suggestion import COUNTING_IS_NEGLIGIBLE, dispersion
+from netwf_core.evaluation.suggestion import dispersion
 from netwf_core.evaluation.thresholds import propose
 from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.methods import require_weights
 from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.record import Filtered, Verdict
+from netwf_core.noise.independent import COUNTING_IS_NEGLIGIBLE
 from netwf_core.noise.normal import Normals
 from netwf_core.uncertainty import posterior
 
@@ -166,8 +167,7 @@ def why_no_rate(result: Filtered, verdicts: Mapping[str, Verdict] | None = None)
     if result.problem.rests_on_a_guess:
         return _NOISE_NOT_GIVEN
     is_inferred = not (found.noise is found.stated or data.bursts or result.settings.kind)
-    size = is_inferred and found.noise.event_size_in(result.raw)
-    if size and dispersion(data, size) > COUNTING_IS_NEGLIGIBLE:
+    if is_inferred and dispersion(data, found.noise) > COUNTING_IS_NEGLIGIBLE:
         return _MORE_THAN_COUNTING
     judged = {**(verdicts or {}), **({"": result.choice.verdict} if result.choice else {})}
     return _WRONG_NOISE if contradict_noise(judged) else ""

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from netwf_core._util.matrices import Array
 from netwf_core.adaptive.across import in_halves
 from netwf_core.data.repeats import ORIENTATIONS
 from netwf_core.data.settings import Settings
@@ -82,8 +81,8 @@ def learns_noise(problem: Problem, method: str) -> bool:
 
 
 def obstacle(dataset: Dataset, settings: Settings | None = None) -> str:
-    compared = _compared(dataset, settings)
-    return compared if isinstance(compared, str) else ""
+    checked = _checked(dataset, settings or dataset.settings)
+    return checked if isinstance(checked, str) else ""
 
 
 def check_error_bars(dataset: Dataset, settings: Settings | None = None) -> ErrorBarCheck:
@@ -97,38 +96,34 @@ def check_error_bars(dataset: Dataset, settings: Settings | None = None) -> Erro
         >>> check_error_bars(Dataset(Network(scores, directed=False), stated)).outcome
         'too small'
     """
-    compared = _compared(dataset, settings)
-    if isinstance(compared, str):
-        raise InputError(compared)
-    against, stated, observed = compared
-    excess = observed - stated
-    mean = float(excess.mean())
-    outcome = TOO_SMALL if mean > 0 else TOO_LARGE
-    if abs(mean) <= max(2 * standard_error(excess), _NEGLIGIBLE * observed.mean()):
-        outcome = CONSISTENT
-    missing = float(f"{mean:.3g}") if outcome == TOO_SMALL else 0.0
-    means = float(stated.mean()), float(observed.mean())
-    return ErrorBarCheck(outcome, against, len(excess), *means, missing)
+    if isinstance(checked := _checked(dataset, settings or dataset.settings), str):
+        raise InputError(checked)
+    return checked
 
 
-def _compared(dataset: Dataset, settings: Settings | None) -> tuple[str, Array, Array] | str:
-    """The kind of repeats, and each pair's stated and observed variance; or why there are none."""
-    network = dataset.network
-    asked = (settings or dataset.settings).noise
+def _checked(dataset: Dataset, settings: Settings) -> ErrorBarCheck | str:
+    """The check, or why there can be none."""
     # A name that the dataset cannot build, such as one left from other data, states nothing.
-    choice = NOISE_CHOICES.get(asked) if isinstance(asked, str) else None
-    given = None if choice and choice.obstacle(dataset) else noise_model(asked, dataset)
-    found = infer(dataset, given, (settings or dataset.settings).kind)
+    choice = NOISE_CHOICES.get(settings.noise) if isinstance(settings.noise, str) else None
+    given = None if choice and choice.obstacle(dataset) else noise_model(settings.noise, dataset)
+    found = infer(dataset, given, settings.kind)
     found = found.overruled or found
     noise = found.stated or (found.noise if found.kind == COUNTS else None)
     if noise is None:
         return "This needs stated error bars, or counts, to check."
     if (repeats := found.repeats) is None:
         return "This needs replicates that differ, or both orientations of the pairs."
-    stated = noise.unbiased_variances(network)
+    stated = noise.unbiased_variances(dataset.network)
     # Two orientations are averaged together with their variances, which so describe just one.
     observed = repeats.scatter if repeats.noun == ORIENTATIONS else repeats.variances
-    cells = network.pairs() & ~np.isnan(stated + observed)
-    if cells.sum() < FEWEST_PAIRS or not observed[cells].any():
+    cells = dataset.network.pairs() & ~np.isnan(stated + observed)
+    stated, observed = stated[cells], observed[cells]
+    if len(stated) < FEWEST_PAIRS or not observed.any():
         return f"This needs {FEWEST_PAIRS} or more pairs with an error bar and repeats that differ."
-    return repeats.noun, stated[cells], observed[cells]
+    excess = float(np.mean(observed - stated))
+    outcome = TOO_SMALL if excess > 0 else TOO_LARGE
+    if abs(excess) <= max(2 * standard_error(observed - stated), _NEGLIGIBLE * observed.mean()):
+        outcome = CONSISTENT
+    missing = float(f"{excess:.3g}") if outcome == TOO_SMALL else 0.0
+    means = float(stated.mean()), float(observed.mean())
+    return ErrorBarCheck(outcome, repeats.noun, len(stated), *means, missing)

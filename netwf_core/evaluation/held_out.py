@@ -16,12 +16,12 @@ from netwf_core.methods.correlation.sampled import Sampled
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
-from netwf_core.noise import NoiseModel, Samples
+from netwf_core.noise import Samples
 
 _FOLDS = 10
 _FIRST_DRAW = 100  # Beyond those that a filter learns from.
-_DOUBT, _DOUBT_IN_A_SERIES = 0.03, 0.15
-"""The relative error of the raw error, which comes from a formula for many samples."""
+_RAW_ERROR_CV, _RAW_ERROR_CV_IN_A_SERIES = 0.03, 0.15
+"""The coefficient of variation of the raw error, which comes from a formula for many samples."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,10 +70,12 @@ class HeldOutSamples(Evidence):
         moved = float(change @ change) / self.raw_error
         offset = 2 * float(change @ self._bias[self.cells]) / self.raw_error
         along = self._variance_along(change)
-        doubt = moved * (_DOUBT_IN_A_SERIES if self.samples.is_series else _DOUBT)
+        by_formula = moved * (
+            _RAW_ERROR_CV_IN_A_SERIES if self.samples.is_series else _RAW_ERROR_CV
+        )
         if fit := self._own_fit(result):
             gain, gain_error = _gain(fit.passed, fit.added, np.inf)
-            errors = 2 * np.sqrt(along) / self.raw_error, doubt, 2 * gain_error
+            errors = 2 * np.sqrt(along) / self.raw_error, by_formula, 2 * gain_error
             ratio = moved - 1 + 2 * gain + offset
             if self.samples.observations is not None:
                 # The noise was measured and not assumed, so no result can contradict it.
@@ -91,7 +93,7 @@ class HeldOutSamples(Evidence):
             # Part of the change is the noise itself, removed. No chance lines that up with it.
             removed += self._variance_along(response - noise) * self.raw_error
             chance = max(along - removed / (sum(added) or 1), along / 2)
-            sampling = float(np.hypot(2 * np.sqrt(chance) / self.raw_error, doubt))
+            sampling = float(np.hypot(2 * np.sqrt(chance) / self.raw_error, by_formula))
             ratio = moved - 1 + 2 * gain + offset
             error = float(np.hypot(sampling, 2 * gain_error))
             enough = index >= (1 if self.budget < 8 else 2)
@@ -104,11 +106,9 @@ class HeldOutSamples(Evidence):
         fit = result.fit
         if not (isinstance(fit, BlendFit) and fit.samples.n == self.samples.n):
             return None
-        same = fit.samples.observations is self.samples.observations
+        is_unchanged = np.allclose(fit.weights[self.cells], result.weights[self.cells])
         return (
-            fit
-            if same and np.allclose(fit.weights[self.cells], result.weights[self.cells])
-            else None
+            fit if is_unchanged and fit.samples.observations is self.samples.observations else None
         )
 
     def _without(self, held: Indices, result: Filtered) -> Problem:
@@ -121,7 +121,7 @@ class HeldOutSamples(Evidence):
         weights = np.where(kept, raw, data.as_weights(data.without(held)))
         noisier = len(data.rows) / (len(data.rows) - len(held))
         # A method that read the number of samples off the matrix cannot read it off a copy.
-        told: NoiseModel = result.noise if isinstance(result.noise, Samples) else problem.noise
+        told = result.noise if result.noise.is_implied else problem.noise
         if told is self.samples and self.samples.observations is not None:
             rows = np.delete(data.rows, held, 0)
             told = Samples(len(rows), rows, data.is_z)

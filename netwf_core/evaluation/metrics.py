@@ -9,7 +9,7 @@ import pandas as pd
 import scipy.special
 
 from netwf_core._util.matrices import Array, Indices
-from netwf_core._util.progress import Progress, part, silent
+from netwf_core._util.progress import Progress, in_turn, silent
 from netwf_core.data.network import Network
 from netwf_core.executors import LOCAL, Executor, Task
 from netwf_core.methods.problem import Problem
@@ -29,24 +29,9 @@ def mean_squared_error(estimate: Array, reference: Array) -> float:
     return float(errors @ errors / count) if count else np.nan
 
 
-def r_squared(estimate: Array, reference: Array) -> float:
-    """1 − MSE / the reference's variance; NaN if the reference is constant."""
-    spread = float(np.nanvar(reference))
-    return 1 - mean_squared_error(estimate, reference) / spread if spread else np.nan
-
-
 def standard_error(values: Array) -> float:
     """Of the mean, with ddof 1; NaN for a single value."""
     return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
-
-
-def paired_p_value(lower: Array, higher: Array) -> float:
-    """The one-sided paired t-test that `lower` is below `higher`; NaN if it is undefined."""
-    differences = lower - higher
-    error = standard_error(differences)
-    if not error > 0:
-        return np.nan
-    return float(scipy.special.stdtr(len(differences) - 1, differences.mean() / error))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +51,11 @@ class Scores:
         return standard_error(self.table[estimate].to_numpy())
 
     def p_below(self, estimate: str, other: str) -> float:
-        """The one-sided paired t-test that `estimate` scores below `other`."""
-        return paired_p_value(self.table[estimate].to_numpy(), self.table[other].to_numpy())
+        """The one-sided paired t-test that `estimate` scores below `other`; NaN if undefined."""
+        differences = (self.table[estimate] - self.table[other]).to_numpy()
+        if not (error := standard_error(differences)) > 0:
+            return np.nan
+        return float(scipy.special.stdtr(len(differences) - 1, differences.mean() / error))
 
 
 def score_folds(
@@ -77,27 +65,30 @@ def score_folds(
     progress: Progress = silent,
     executor: Executor = LOCAL,
 ) -> Scores:
+    """Hide the measured pairs, a fold at a time, and score each filter's predictions of them."""
     network = next(iter(filters.values()))[0].network
     shuffled = np.random.default_rng(seed).permutation(network.measured_pairs())
     tasks = [
-        Task(partial(_score_fold, network, hidden, filters), network.weights.size)
-        for hidden in np.array_split(shuffled, folds)
+        Task(partial(_score_fold, network, fold, filters), network.weights.size)
+        for fold in np.array_split(shuffled, folds)
     ]
     return Scores(pd.DataFrame(executor.run(tasks, progress), index=range(1, folds + 1)))
 
 
 def _score_fold(
-    network: Network, hidden: Indices, filters: Filters, progress: Progress
+    network: Network, fold: Indices, filters: Filters, progress: Progress
 ) -> dict[str, float]:
-    cells = np.unravel_index(hidden, network.shape)
-    weights = network.weights.copy()
-    weights[cells] = np.nan
-    if network.symmetric:
-        weights[cells[::-1]] = np.nan
-    blind = network.with_weights(weights)
-    predictions = {"mean-imputation": mean_imputation(blind)[cells]}
-    for index, (name, (problem, method)) in enumerate(filters.items()):
-        step = part(progress, index, len(filters))
-        predictions[name] = run(replace(problem, network=blind), method, step).weights[cells]
-    truth = network.weights[cells]
+    blind, truth = hidden(network, fold), network.weights.take(fold)
+    predictions = {"mean-imputation": mean_imputation(blind).take(fold)}
+    for name, step in in_turn(filters, progress):
+        problem, method = filters[name]
+        predictions[name] = run(replace(problem, network=blind), method, step).weights.take(fold)
     return {name: mean_squared_error(each, truth) for name, each in predictions.items()}
+
+
+def hidden(network: Network, pairs: Indices) -> Network:
+    """With gaps at these flat positions, and at their reverses if it is undirected."""
+    gaps = np.zeros(network.shape, dtype=bool)
+    gaps.flat[pairs] = True
+    gaps = gaps | gaps.T if network.symmetric else gaps
+    return network.with_weights(np.where(gaps, np.nan, network.weights))

@@ -10,25 +10,17 @@ from netwf_core._util.caching import remembered
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, silent
 from netwf_core.adaptive.gravity import expected_weights
+from netwf_core.data.covariates import Covariates
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.inference import CORRELATIONS, REPLICATES, Inference, infer
 from netwf_core.datasets.noise_choices import NOISE_CHOICES, noise_model
-from netwf_core.evaluation.metrics import score_folds
+from netwf_core.evaluation.metrics import hidden, score_folds
 from netwf_core.methods.problem import Problem
 from netwf_core.methods.rivals.baselines import optimal_shrinker
-from netwf_core.noise import (
-    Counts,
-    Homogeneous,
-    Naive,
-    NoiseModel,
-)
-
-OVERDISPERSED = 1.5
-"""Counts that scatter this many times more than sampling explains are called overdispersed."""
-COUNTING_IS_NEGLIGIBLE = 100
-"""A `dispersion` above which the chance in counting is unlikely to be the main noise."""
+from netwf_core.noise import Counts, Homogeneous, Naive, NoiseModel
+from netwf_core.noise.independent import OVERDISPERSED
 
 _FOLDS = 5
 _PAIRS_FOR_ONE_SPLIT = 500
@@ -65,13 +57,8 @@ class Suggestion:
         return suggested == current or (isinstance(self.noise, str) and self.noise == current.name)
 
     def as_dict(self) -> dict[str, Any]:
-        return {
-            "noise": self.noise.name if isinstance(self.noise, NoiseModel) else self.noise,
-            "source": self.source,
-            "reason": self.reason,
-            "dispersion": self.dispersion,
-            "overdispersed": self.overdispersed,
-        }
+        name = self.noise.name if isinstance(self.noise, NoiseModel) else self.noise
+        return vars(self) | {"noise": name, "overdispersed": self.overdispersed}
 
 
 def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
@@ -88,7 +75,7 @@ def suggest_noise(dataset: Dataset, progress: Progress = silent) -> Suggestion:
     if (noise := found.noise) is None:
         return estimated_level(network, progress)
     if size := noise.event_size_in(network):
-        return _counts(found, network, size)
+        return _counts(found, noise, size)
     choice = NOISE_CHOICES.get(noise.name)
     # A name stands for the model if the dataset can build it again.
     by_name = choice and noise is noise.origin and not choice.obstacle(dataset)
@@ -120,15 +107,15 @@ def estimated_level(network: Network, progress: Progress = silent) -> Suggestion
     return Suggestion(level, source, reason)
 
 
-def _counts(found: Inference, network: Network, size: float) -> Suggestion:
-    reason, repeats = found.reason, found.repeats
+def _counts(found: Inference, noise: NoiseModel, size: float) -> Suggestion:
+    reason, repeats, network = found.reason, found.repeats, found.dataset.network
     if repeats:
         known = ~np.isnan(repeats.variances + network.weights)
         expected = size * np.nanmean(repeats.samples[:, known], 0).sum() * repeats.multiple
         excess = float(repeats.variances[known].sum() / expected) if expected > 0 else np.nan
         where, meaning = f"between {repeats.noun}", "The counts model understates their noise."
     else:
-        excess = dispersion(found.dataset, size)
+        excess = dispersion(found.dataset, noise)
         where = "around the network's patterns"
         meaning = "The excess may be real detail, or noise that the counts model leaves in."
     if excess > OVERDISPERSED:
@@ -199,35 +186,37 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
     level = min(network.moments[1], *map(scores.mean, scores.estimates))
     if gaps.mean() > _MOST_GAPS and measured.sum() >= _PAIRS_FOR_ONE_SPLIT:
         # Among many gaps, those two stay near the mean however clear the structure is.
-        hidden = np.zeros(gaps.shape, dtype=bool)
-        hidden.flat[np.random.default_rng(0).permutation(network.measured_pairs())[::_FOLDS]] = True
-        guesses = _completed(network, gaps | (hidden | hidden.T if network.symmetric else hidden))
-        level = min(level, float(((guesses - network.weights)[hidden] ** 2).mean()))
+        fold = np.random.default_rng(0).permutation(network.measured_pairs())[::_FOLDS]
+        guesses = _completed(network, np.isnan(hidden(network, fold).weights))
+        level = min(level, float(((guesses - network.weights).take(fold) ** 2).mean()))
     return level
 
 
-def dispersion(data: Dataset, event_size: float) -> float:
+def dispersion(data: Dataset, noise: NoiseModel) -> float:
     """How many times more counts scatter around their structure than sampling would make them.
 
     Residuals from the nodes' strengths and any covariates are scaled so that sampling gives them a
-    variance of 1. Sparse counts come out below 1, so this errs toward silence.
+    variance of 1. Sparse counts come out below 1, so this errs toward silence. It is NaN unless the
+    noise is that of counting.
     """
-    return remembered(data, "dispersion", lambda: _scatter(data)) / event_size
+    if (events := noise.events(data.network)) is None:
+        return np.nan
+    return remembered(data, ("dispersion", noise), lambda: _scatter(events, data.covariates))
 
 
-def _scatter(data: Dataset) -> float:
-    network = data.network.without_outliers()
+def _scatter(events: Network, covariates: Covariates) -> float:
+    network = events.without_outliers()
     counts = np.nan_to_num(network.weights)
     rows, columns = counts.sum(1), counts.sum(0)
     active = np.ix_(rows > 0, columns > 0)
     expected = np.outer(rows, columns)[active] / max(rows.sum(), np.finfo(float).tiny)
     if min(expected.shape) < _SHORTEST_SIDE:
         return np.nan
-    if data.covariates:
+    if covariates:
         between = network.pairs() | network.pairs().T if network.symmetric else network.pairs()
-        expected = np.where(between, expected_weights(network, data.covariates), np.nan)[active]
+        expected = np.where(between, expected_weights(network, covariates), np.nan)[active]
     residuals = np.nan_to_num((network.weights[active] - expected) / np.sqrt(expected))
-    if data.covariates:
+    if covariates:
         # A few pairs far above what covariates explain are a finding, and no sign of more noise.
         residuals = residuals.clip(max=np.quantile(np.abs(residuals), 0.95))
     return _bulk_variance(residuals, network.symmetric)

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.matrices import Mask
-from netwf_core._util.progress import Progress, in_turn, part, silent
+from netwf_core._util.progress import Progress, in_turn, part, silent, span
 from netwf_core.data.network import Network
 from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset
-from netwf_core.datasets.noise_choices import epsilon_steps
+from netwf_core.datasets.noise_choices import epsilon_steps, noise_model
 from netwf_core.errors import ConvergenceError, InputError, choose, listed
 from netwf_core.evaluation import accuracy
 from netwf_core.evaluation.assumptions import evidence_for
@@ -30,7 +29,8 @@ from netwf_core.methods.wiener.similarity import SIMILARITIES
 PARAMETERS = {"epsilon": "Epsilon", "noise": "Noise variance", "similarity": "Similarity"}
 """The fields of `Settings` that can be swept, and their titles."""
 
-REFERENCE = "the reference"
+Scorer = Callable[[Filtered, Progress], Risk]
+
 _TOLERATED_RISE = 1.03
 
 
@@ -124,58 +124,50 @@ def sweep(
     problem = Problem.of(dataset, settings)
     if method == AUTO:
         chosen = apply(dataset, problem, AUTO)
-        method, settings = (
-            chosen.method,
-            replace(settings, noise=chosen.problem.noise, snapshot_mean=settings.filters_mean),
+        settings = replace(
+            settings, noise=chosen.problem.noise, snapshot_mean=settings.filters_mean
         )
-        problem = replace(chosen.problem, settings=settings)
+        problem, method = replace(chosen.problem, settings=settings), chosen.method
     evidence = evidence_for(problem, assume=assume)
     score = _scorer(evidence, dataset.reference if use_reference else None)
     values = list(dict.fromkeys(_values(parameter, evidence) if values is None else values))
     if not values:
         raise InputError("A sweep needs at least one value. Give some, or leave them out.")
-    start = replace(settings, snapshot_mean=settings.filters_mean)
-    trials = [replace(start, **{parameter: value}) for value in values]
     # This finds the eigenvectors of the network and of its copies, which every trial then shares.
-    current = score(run(problem, method), part(progress, 0, len(trials) + 1))
-    network = problem.network
-    tasks = [
-        Task(partial(_try, dataset, network, trial, method, score), network.weights.size)
-        for trial in trials
-    ]
-    risks = executor.run(tasks, lambda done: progress((1 + done * len(tasks)) / (1 + len(tasks))))
-    table = pd.DataFrame(
-        [(risk.possible, risk.standard_error) for risk in risks],
-        pd.Index(values, name=parameter),
-        ["ratio", "standard_error"],
-    )
+    first = 1 / (1 + len(values))
+    current = score(run(problem, method), span(progress, 0, first))
+    start = replace(settings, snapshot_mean=settings.filters_mean)
+    trials = [_posed(problem, replace(start, **{parameter: value})) for value in values]
+    size = problem.network.weights.size
+    tasks = [Task(partial(_try, trial, method, score), size) for trial in trials]
+    risks = executor.run(tasks, span(progress, first, 1))
+    figures = [(risk.possible, risk.standard_error) for risk in risks]
+    table = pd.DataFrame(figures, pd.Index(values, name=parameter), ["ratio", "standard_error"])
     caveat = "" if use_reference else _caveat(evidence, [current, *risks])
     lowest = int(np.argmin(table["ratio"].fillna(np.inf)))
     better = not caveat and is_gain(current.possible, risks[lowest].possible)
     if better and not use_reference:
         # A verdict stops at other copies than a sweep does, and must not then disown the value.
-        best_problem = replace(Problem.of(dataset, trials[lowest]), network=network)
-        caveat = _caveat(evidence, [evidence.risk(run(best_problem, method))])
+        caveat = _caveat(evidence, [evidence.risk(run(trials[lowest], method))])
         better = not caveat
-    value, best = (values[lowest], trials[lowest]) if better else (None, settings)
-    against, assumption = (REFERENCE, "") if use_reference else (evidence.name, evidence.assumption)
-    return Sweep(
-        parameter, method, table, current.possible, value, best, against, assumption, caveat
-    )
+    value, best = (values[lowest], trials[lowest].settings) if better else (None, settings)
+    against = (accuracy.REFERENCE, "") if use_reference else (evidence.name, evidence.assumption)
+    return Sweep(parameter, method, table, current.possible, value, best, *against, caveat)
 
 
-def _try(
-    dataset: Dataset,
-    network: Network,
-    settings: Settings,
-    method: str,
-    score: Callable[[Filtered, Progress], Risk],
-    progress: Progress,
-) -> Risk:
-    # Eigenvectors belong to one network object, and the mean of replicates would be a new one.
-    problem = replace(Problem.of(dataset, settings), network=network)
+def _posed(problem: Problem, settings: Settings) -> Problem:
+    """The same data under other settings. It keeps its network, and so its eigenvectors."""
+    data, is_same = problem.recognised.dataset, settings.noise is problem.settings.noise
+    noise = problem.noise if is_same else noise_model(settings.noise, data)
+    return problem.with_options(noise=noise, settings=settings)
+
+
+def _try(problem: Problem, method: str, score: Scorer, progress: Progress) -> Risk:
     try:
-        return score(run(problem, method, part(progress, 0, 2)), part(progress, 1, 2))
+        # On a copy of the record, so that the matrices which a run leaves on it are freed.
+        return score(
+            run(problem.with_options(), method, part(progress, 0, 2)), part(progress, 1, 2)
+        )
     except ConvergenceError:
         return Risk(np.nan, np.nan, 0, np.nan)
 
@@ -190,13 +182,13 @@ def _values(parameter: str, evidence: Evidence) -> list[Any]:
     return [float(f"{(level or 1) * 2.0**power:.2g}") for power in range(-5, 6)]
 
 
-def _scorer(evidence: Evidence, reference: Network | None) -> Callable[[Filtered, Progress], Risk]:
+def _scorer(evidence: Evidence, reference: Network | None) -> Scorer:
     if reference is None:
         if reason := evidence.obstacle():
             raise NoEvidenceError(reason)
         return lambda result, progress: evidence.risk(result, progress, early=False)
     raw, truth = evidence.dataset.network, reference.weights
-    cells: Mask = raw.pairs() & ~np.isnan(raw.weights + truth)
+    cells = raw.pairs() & ~np.isnan(raw.weights + truth)
     raw_error = ((raw.weights - truth)[cells] ** 2).sum()
     if raw_error == 0:
         raise NoEvidenceError("the raw network differs from the reference on no measured pair")

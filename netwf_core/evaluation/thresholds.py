@@ -42,9 +42,8 @@ def propose(problem: Problem) -> Proposal:
         return Proposal((0.0, 0.0), "No pair of nodes has a weight other than zero.")
     found = problem.recognised
     if found.kind == CORRELATIONS:
-        size, reason = _for_correlations(
-            weights, samples_in(found.noise) or fewest_samples(network)
-        )
+        samples = samples_in(found.noise) or fewest_samples(network)
+        size, reason = _for_correlations(weights, samples)
     elif problem.are_contests:
         size, reason = 0.5, "one half, so that an edge points from the side that usually wins"
     elif network.has_both_signs and weights.min() < 0:
@@ -87,10 +86,8 @@ def _for_signed(weights: Array, network: Network, found: Inference) -> tuple[flo
 
 
 def _less_noise(square: float, noise: float) -> tuple[float, str]:
-    return (
-        float(np.fmax(square - noise, _LEAST_SIGNAL * square)) ** 0.5,
-        "the typical size of a weight (their root mean square), once the noise is taken out",
-    )
+    reason = "the typical size of a weight (their root mean square), once the noise is taken out"
+    return float(np.fmax(square - noise, _LEAST_SIGNAL * square)) ** 0.5, reason
 
 
 def _for_positive(weights: Array, mean: float, kind: str) -> tuple[float, str]:
@@ -100,14 +97,9 @@ def _for_positive(weights: Array, mean: float, kind: str) -> tuple[float, str]:
     if mean > light / 2:
         return mean, "the mean weight of a pair, so that an edge is a tie stronger than average"
     if kind == COUNTS and light == 1:
-        return (
-            0.5,
-            "half an event, so that an edge's expected count rounds to 1 or more",
-        )
-    return (
-        light / 2,
-        "halfway between no edge and a light one (one at the lower quartile of the edges)",
-    )
+        return 0.5, "half an event, so that an edge's expected count rounds to 1 or more"
+    reason = "halfway between no edge and a light one (one at the lower quartile of the edges)"
+    return light / 2, reason
 
 
 def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = None) -> pd.DataFrame:
@@ -122,9 +114,8 @@ def threshold_counts(comparison: Comparison, thresholds: Thresholds | None = Non
     pairs = comparison.raw.pairs()
     raw = comparison.raw.weights[pairs]
     rows = {}
-    for sign, passes, limit in zip(
-        ("negative", "positive"), (np.less, np.greater), thresholds, strict=True
-    ):
+    low, high = thresholds
+    for sign, passes, limit in ("negative", np.less, low), ("positive", np.greater, high):
         before = passes(raw, limit)
         for method in methods:
             after = passes(comparison.results[method].weights[pairs], limit)

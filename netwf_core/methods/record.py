@@ -77,9 +77,9 @@ def times(ratio: float) -> str:
     """A ratio of errors as people read it."""
     if ratio > LARGEST_SHOWN:
         return f"over {LARGEST_SHOWN:,}"
-    return (
-        f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.1g}" if 0 < ratio < 0.01 else f"{ratio:.2f}"
-    )
+    if ratio >= 10:
+        return f"{ratio:,.0f}"
+    return f"{ratio:.1g}" if 0 < ratio < 0.01 else f"{ratio:.2f}"
 
 
 @dataclass(frozen=True)

@@ -51,15 +51,14 @@ def run(
     if not settings.self_links and not raw.bipartite:
         np.fill_diagonal(weights, 0)
     progress(1.0)
-    filtered = raw.with_weights(frozen(weights))
-    notes = (
-        _outlier_notes(problem, method, estimate) + estimate.notes + _noise_notes(problem, chosen)
-    )
+    notes = _outlier_notes(problem, method, estimate) + estimate.notes
+    if "noise" in chosen.reads and problem.noise.origin.caution:
+        notes += (problem.noise.origin.caution,)
     if problem.covariates and method != RAW and "covariates" not in estimate.diagnostics:
         notes += (f"{chosen.title} made no use of the covariates.",)
     return Filtered(
         method,
-        filtered,
+        raw.with_weights(frozen(weights)),
         problem,
         problem.used_settings,
         estimate.diagnostics,
@@ -85,16 +84,6 @@ def _outlier_notes(problem: Problem, method: str, estimate: Estimate) -> tuple[s
         f"Far beyond all other weights: {listed(named)}.{fate} If that is a code for a missing "
         "value, leave its cell empty.",
     )
-
-
-def _noise_notes(problem: Problem, method: Method) -> tuple[str, ...]:
-    noise = problem.noise.origin
-    if "noise" in method.reads and noise.is_scatter and noise.correlated:
-        return (
-            "This noise model takes all change between snapshots for error, so the result is "
-            "nearer the typical snapshot, and loses what was special to this one.",
-        )
-    return ()
 
 
 def _own_noise(problem: Problem, method: Method, estimate: Estimate) -> NoiseModel | None:

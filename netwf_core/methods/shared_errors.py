@@ -23,7 +23,8 @@ _TINY = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class _Cells:
-    """
+    """What is known of each cell's error, in matrices shaped like the weights.
+
     Attributes:
         slopes: How far a weight moves with its shared error, which is a normal value.
         borrowed: How far it moves with its node's level.
@@ -61,9 +62,7 @@ class _Nodes:
         moved, wanted = (
             (each @ _products(columns)).reshape(shape) for each in (cells.slopes, removed)
         )
-        biases = _biases(
-            *(each.sum(1) for each in (cells.residuals, cells.noise, removed + cells.own))
-        )
+        biases = _biases(cells.residuals.sum(1), cells.noise.sum(1), (removed + cells.own).sum(1))
         wanted[:, 0, 0] += biases**2
         # Only the first column of a Cholesky factor changes the row's sum.
         roots = np.linalg.solve(_steadied(moved), np.linalg.cholesky(_steadied(wanted)))
@@ -129,14 +128,10 @@ class SharedErrors:
         contests: Whether a cell and its reverse add up to 1.
     """
 
-    def __init__(
-        self, each: PairPosterior, measured: Array, noise: Array, symmetric: bool, contests: bool
-    ) -> None:
-        self._contests = contests
-        cells, (rows, columns) = (
-            _cells(each, measured, noise),
-            _patterns(each.as_matrix(each.parts.evened)),
-        )
+    def __init__(self, each: PairPosterior, measured: Array, noise: Array, contests: bool) -> None:
+        self._contests, symmetric = contests, each.symmetric
+        cells = _cells(each, measured, noise)
+        rows, columns = _patterns(each.as_matrix(each.parts.evened))
         columns = rows if symmetric else columns
         self._each, self._groups = each, _Groups(cells, rows, columns, symmetric)
         self._rows = _Nodes(cells, rows, columns)
@@ -177,14 +172,8 @@ def _cells(each: PairPosterior, measured: Array, noise: Array) -> _Cells:
     # Filters do not trust one small error bar to fix a node's level.
     evened = (noise + sizes * noise.sum() / (sizes[known].sum() or 1)) / 2
     precisions = np.divide(borrowed * sizes, evened, out=np.zeros_like(noise), where=known)
-    return _Cells(
-        each.as_matrix(each.parts.slopes) * (each.unit / unit),
-        borrowed,
-        precisions,
-        own,
-        noise,
-        residuals,
-    )
+    slopes = each.as_matrix(each.parts.slopes) * (each.unit / unit)
+    return _Cells(slopes, borrowed, precisions, own, noise, residuals)
 
 
 def _biases(distances: Array, noise: Array, variances: Array) -> Array:
@@ -197,7 +186,7 @@ def _biases(distances: Array, noise: Array, variances: Array) -> Array:
     return np.sign(distances) * np.sqrt(np.maximum(share * distances**2, distances**2 - noise))
 
 
-def _patterns(matrix: Array) -> tuple[Array, Array]:
+def _patterns(matrix: Array) -> list[Array]:
     """For rows and for columns: a constant, then the strongest ways in which nodes differ."""
     # It takes a second to import, and few runs need it.
     from sklearn.utils.extmath import randomized_svd
@@ -207,10 +196,8 @@ def _patterns(matrix: Array) -> tuple[Array, Array]:
     left, right = np.empty((len(matrix), 0)), np.empty((0, matrix.shape[1]))
     if centred.any() and (count := min(_MOST_PATTERNS, min(matrix.shape) // _NODES_FOR_A_PATTERN)):
         left, _, right = randomized_svd(centred / np.abs(centred).max(), count, random_state=0)
-    rows, columns = (
-        np.column_stack([np.ones(len(each)), each * np.sqrt(len(each))]) for each in (left, right.T)
-    )
-    return rows, columns
+    sides = left, right.T
+    return [np.column_stack([np.ones(len(each)), each * np.sqrt(len(each))]) for each in sides]
 
 
 def _products(patterns: Array) -> Array:
@@ -221,11 +208,8 @@ def _steadied(grams: Array) -> Array:
     """With a ridge on all but the constant, since a node may have no weight along a pattern."""
     count = grams.shape[-1]
     ridges = np.r_[1e-9, np.full(count - 1, _RIDGE)]
-    return (
-        grams
-        + np.diag(ridges) * np.trace(grams, 0, -2, -1)[..., None, None]
-        + _TINY * np.eye(count)
-    )
+    traces = np.trace(grams, 0, -2, -1)[..., None, None]
+    return grams + np.diag(ridges) * traces + _TINY * np.eye(count)
 
 
 def _joined(by_row: list[Array], by_column: list[Array]) -> list[Array]:

@@ -4,13 +4,7 @@ from netwf_core.noise.adjustments import Homogenized
 from netwf_core.noise.base import NoiseModel
 from netwf_core.noise.dependent import Correlated, FullCovariance, Replicates
 from netwf_core.noise.effort import Exposure
-from netwf_core.noise.independent import (
-    Counts,
-    Homogeneous,
-    Naive,
-    PerEdge,
-    with_orientations,
-)
+from netwf_core.noise.independent import Counts, Homogeneous, Naive, PerEdge
 from netwf_core.noise.samples import Samples
 from netwf_core.noise.trials import Trials
 
@@ -27,5 +21,4 @@ __all__ = [
     "Replicates",
     "Samples",
     "Trials",
-    "with_orientations",
 ]

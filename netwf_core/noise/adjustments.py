@@ -5,17 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from netwf_core._util.matrices import (
-    Array,
-)
+from netwf_core._util.matrices import Array
 from netwf_core.data.network import Network
 from netwf_core.data.scales import Scale
 from netwf_core.errors import InputError
-from netwf_core.noise.base import (
-    NoiseModel,
-    mean_known,
-)
-from netwf_core.noise.covariance import Covariance, Dense, Factored
+from netwf_core.noise.base import NoiseModel, gap_variance, mean_known
+from netwf_core.noise.covariance import Covariance
 from netwf_core.noise.independent import PerEdge
 
 
@@ -35,6 +30,9 @@ class _Derived(NoiseModel):
 
     def pinned(self, network: Network) -> Self:
         return replace(self, model=self.model.pinned(network))
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, model=self.model.scaled(factor))
 
     def left_by_averaging(self, network: Network, extra: float = 0.0) -> Array | float:
         return self.model.left_by_averaging(network, extra + self.extra_variance)
@@ -56,9 +54,6 @@ class Homogenized(_Derived):
     def _stated(self, network: Network) -> float:
         return mean_known(self.model.variances(network))
 
-    def scaled(self, factor: float) -> "Homogenized":
-        return Homogenized(self.model.scaled(factor))
-
 
 class Uncorrelated(_Derived):
     """Another model's variances, with no correlation."""
@@ -67,9 +62,6 @@ class Uncorrelated(_Derived):
 
     def _stated(self, network: Network) -> Array:
         return self.model.variances(network)
-
-    def scaled(self, factor: float) -> "Uncorrelated":
-        return Uncorrelated(self.model.scaled(factor))
 
     def without(self, samples: Array, network: Network) -> NoiseModel | None:
         model = self.model.without(samples, network)
@@ -128,9 +120,6 @@ class Averaged(_Derived):
     def left_by_averaging(self, network: Network, extra: float = 0.0) -> float:
         return 1.0
 
-    def scaled(self, factor: float) -> "Averaged":
-        return Averaged(self.model.scaled(factor))
-
 
 @dataclass(frozen=True, eq=False)
 class Learnt(_Derived):
@@ -163,14 +152,8 @@ class Rescaled(_Derived):
         return self.model.left_by_averaging(self.raw)
 
     def covariance(self, network: Network) -> Covariance:
-        variances, unknown, fallback = self._split(network)
-        before = self.model.covariance(self.raw)
+        variances, before = self.variances(network), self.model.covariance(self.raw)
+        unknown = np.isnan(variances)
         carried = ~unknown & (before.variances > 0)
         shares = np.divide(variances, before.variances, out=np.zeros(network.shape), where=carried)
-        slopes, filling = np.sqrt(shares), unknown * fallback
-        if isinstance(before, Dense):
-            matrix = before.matrix * np.outer(slopes, slopes) + np.diag(filling.ravel())
-            return Dense(matrix, network.shape)
-        assert isinstance(before, Factored)
-        factor = None if before.factor is None else before.factor * slopes
-        return Factored(before.independent * shares + filling, factor)
+        return before.rescaled(np.sqrt(shares)).plus(unknown * gap_variance(variances, network))

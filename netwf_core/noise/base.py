@@ -22,7 +22,7 @@ from netwf_core.data.gaps import unpadded
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats
 from netwf_core.errors import InputError
-from netwf_core.noise.covariance import Covariance, Factored
+from netwf_core.noise.covariance import Covariance
 from netwf_core.noise.likelihood import Likelihood
 from netwf_core.noise.normal import Normal, Positive
 
@@ -68,10 +68,13 @@ class NoiseModel(ABC):
         units: What was measured independently, unless there are repeats.
         truth: What the weights would be without this noise.
         if_contradicted: What to check if the data shows less noise than the model claims.
+        if_harmed: What would let a filter do more, as words that follow "More".
+        caution: What a reader of any result that was filtered with it should know.
         is_stated: Whether it holds figures that came with these very weights, such as error bars.
         is_implied: Whether a filter can find it in the weights, without being told.
         even: Whether every pair has the same variance.
         correlated: Whether the errors of different pairs go together.
+        can_be_binary: Whether weights of only 0 and 1 are its measurements, and not mere links.
     """
 
     name: ClassVar[str]
@@ -82,10 +85,13 @@ class NoiseModel(ABC):
         "Check whether the error bars are variances, standard errors, or standard deviations of "
         "several measurements."
     )
+    if_harmed: ClassVar[str] = "repeats, or better error bars,"
+    caution: ClassVar[str] = ""
     is_stated: ClassVar[bool] = True
     is_implied: ClassVar[bool] = False
     even: ClassVar[bool] = False
     correlated: ClassVar[bool] = False
+    can_be_binary: ClassVar[bool] = False
 
     @property
     def is_guess(self) -> bool:
@@ -125,9 +131,9 @@ class NoiseModel(ABC):
 
     def covariance(self, network: Network) -> Covariance:
         """Cn, with the gaps filled."""
-        variances, unknown, fallback = self._split(network)
-        variances[unknown] = fallback
-        return Factored(variances)
+        variances = self.variances(network)
+        variances[np.isnan(variances)] = gap_variance(variances, network)
+        return Covariance(variances)
 
     def unbiased_variances(self, network: Network) -> Array:
         """The variances as a claim about the data, without any safeguard for the filter."""
@@ -136,6 +142,15 @@ class NoiseModel(ABC):
     def variances_around(self, network: Network, truth: Array) -> Array:
         """Each measured weight's variance, if these were the true weights."""
         return self.variances(network)
+
+    def variances_for_draws(self, network: Network, truth: Array) -> Array:
+        """The noise in the measurements, from which draws find the error that pairs share."""
+        variances = self.unbiased_variances(network.without_outliers())
+        if self.origin.kind != COUNTS:
+            return variances
+        # A count varies with its true rate, which the estimate tells better than the count.
+        rates = np.where(np.isnan(variances), np.nan, truth)
+        return rates * np.nansum(variances) / (np.nansum(rates) or 1)
 
     def likelihood(
         self, network: Network, cells: Indices, unit: float, nonnegative: bool
@@ -188,6 +203,14 @@ class NoiseModel(ABC):
     def event_size_in(self, network: Network) -> float | None:
         """The weight of one event; None unless the weights are counts."""
         return None
+
+    def events(self, network: Network) -> Network | None:
+        """If the noise is that of counting independent events: their numbers."""
+        return None
+
+    def if_overdispersed(self, dispersion: float) -> str:
+        """What a verdict adds if the `events` vary so many times as much as counting explains."""
+        return ""
 
     @property
     def extra_variance(self) -> float:
@@ -243,15 +266,13 @@ class NoiseModel(ABC):
 
     def _drawn(self, network: Network, random: Generator) -> Array:
         """Noise with this covariance, from random signs, whose size has no chance spread."""
-        return random_signs(network, random) * np.sqrt(
-            np.nan_to_num(self.unbiased_variances(network))
-        )
+        variances = np.nan_to_num(self.unbiased_variances(network))
+        return random_signs(network, random) * np.sqrt(variances)
 
-    def _split(self, network: Network) -> tuple[Array, Mask, float]:
-        """The known variances, the cells with none, and the variance that those cells get."""
-        spread = network.moments[1]
-        variances = self.variances(network)
-        return variances, np.isnan(variances), mean_known(variances) + spread
+
+def gap_variance(variances: Array, network: Network) -> float:
+    """For the cells in which `variances` has NaN."""
+    return network.moments[1] + mean_known(variances)
 
 
 def random_signs(network: Network, random: Generator) -> Array:
@@ -266,6 +287,11 @@ def nonnegative(values: Any, what: str) -> Array:
             "measures of uncertainty and not weights; use NaN for one that is not known."
         )
     return array
+
+
+def check_above_zero(value: Any, what: str) -> None:
+    if value is not None and ((number := as_floats(value, what)).ndim or not number > 0):
+        raise InputError(f"{what} must be one number above zero.")
 
 
 def in_network_order(

@@ -1,6 +1,5 @@
-"""The structures that a noise covariance Cn can have. Solvers are chosen by these."""
+"""A noise covariance Cn between the cells of a weight matrix. It acts on matrices of that shape."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -11,38 +10,8 @@ import scipy
 from netwf_core._util.matrices import Array
 
 
-class Covariance(ABC):
-    """A covariance between the cells of a weight matrix, acting on matrices of that shape."""
-
-    @property
-    @abstractmethod
-    def variances(self) -> Array:
-        """The diagonal, shaped like the weights."""
-
-    @property
-    @abstractmethod
-    def largest_bound(self) -> float:
-        """A number that no eigenvalue exceeds."""
-
-    @abstractmethod
-    def plus(self, variance: float) -> Self:
-        """Cn + variance · I."""
-
-    @abstractmethod
-    def times(self, cells: Array) -> Array:
-        """Cn applied to `cells`."""
-
-    @abstractmethod
-    def solve(self, cells: Array) -> Array:
-        """Cn⁻¹ applied to `cells`."""
-
-    @abstractmethod
-    def add_to(self, system: Array) -> None:
-        """Add Cn to a cells × cells matrix, in place."""
-
-
 @dataclass(frozen=True, eq=False)
-class Factored(Covariance):
+class Covariance:
     """Cn = diag(independent) + FᵀF, where the low-rank part is never formed.
 
     Attributes:
@@ -52,6 +21,10 @@ class Factored(Covariance):
 
     independent: Array
     factor: Array | None = None
+
+    @property
+    def is_diagonal(self) -> bool:
+        return self.factor is None
 
     @cached_property
     def uniform_level(self) -> float | None:
@@ -67,14 +40,19 @@ class Factored(Covariance):
 
     @property
     def largest_bound(self) -> float:
+        """A number that no eigenvalue exceeds."""
         correlated = 0.0 if self.factor is None else float(np.vdot(self.factor, self.factor))
         return float(self.independent.max()) + correlated
 
-    def plus(self, variance: float) -> Self:
-        if self.uniform_level is None:
-            return replace(self, independent=self.independent + variance)
-        level = np.broadcast_to(self.uniform_level + variance, self.independent.shape)
-        return replace(self, independent=level)
+    def plus(self, variances: Array | float) -> Self:
+        """With more independent noise."""
+        own = self.independent if self.uniform_level is None else self.uniform_level
+        return replace(self, independent=np.broadcast_to(own + variances, self.independent.shape))
+
+    def rescaled(self, slopes: Array) -> Self:
+        """Of each cell's error times its slope."""
+        factor = None if self.factor is None else self.factor * slopes
+        return replace(self, independent=self.independent * slopes**2, factor=factor)
 
     def times(self, cells: Array) -> Array:
         product = self.independent * cells
@@ -83,6 +61,7 @@ class Factored(Covariance):
         return product
 
     def solve(self, cells: Array) -> Array:
+        """Cn⁻¹ applied to `cells`."""
         scaled = cells / self.independent
         if self.factor is not None:
             scaled -= np.tensordot(np.tensordot(self._woodbury, cells), self._woodbury, 1)
@@ -98,40 +77,43 @@ class Factored(Covariance):
         directions *= (sizes / np.hypot(1, sizes))[:, None]
         return directions.reshape(-1, *root.shape) / root
 
-    def add_to(self, system: Array) -> None:
+    def add_to(self, system: Array) -> Array:
+        """Add Cn to a cells × cells matrix, in place."""
         system[np.diag_indices_from(system)] += self.independent.ravel()
         if self.factor is not None:
             rows = self.factor.reshape(len(self.factor), -1)
             system += rows.T @ rows
+        return system
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Dense(Covariance):
-    """Cn written out, with the cells in row-major order."""
+    """Cn = diag(independent) + `matrix`, whose cells are in row-major order."""
 
+    is_diagonal, uniform_level = False, None
     matrix: Array
-    shape: tuple[int, int]
 
     @property
     def variances(self) -> Array:
-        return np.diag(self.matrix).reshape(self.shape)
+        return self.independent + np.diag(self.matrix).reshape(self.independent.shape)
 
     @property
     def largest_bound(self) -> float:
-        return float(np.abs(self.matrix).sum(1).max())
+        return float((self.independent.ravel() + np.abs(self.matrix).sum(1)).max())
 
-    def plus(self, variance: float) -> Self:
-        return replace(self, matrix=self.matrix + variance * np.eye(len(self.matrix)))
+    def rescaled(self, slopes: Array) -> Self:
+        return replace(super().rescaled(slopes), matrix=self.matrix * np.outer(slopes, slopes))
 
     def times(self, cells: Array) -> Array:
-        return (self.matrix @ cells.ravel()).reshape(self.shape)
+        return super().times(cells) + (self.matrix @ cells.ravel()).reshape(cells.shape)
 
     def solve(self, cells: Array) -> Array:
-        return scipy.linalg.cho_solve(self._cholesky, cells.ravel()).reshape(self.shape)
+        return scipy.linalg.cho_solve(self._cholesky, cells.ravel()).reshape(cells.shape)
 
     @cached_property
     def _cholesky(self) -> tuple[Array, bool]:
-        return scipy.linalg.cho_factor(self.matrix)
+        return scipy.linalg.cho_factor(super().add_to(self.matrix.copy()))
 
-    def add_to(self, system: Array) -> None:
+    def add_to(self, system: Array) -> Array:
         system += self.matrix
+        return super().add_to(system)

@@ -8,12 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netwf_core._util import memory
-from netwf_core._util.matrices import (
-    Array,
-    as_floats,
-    describe_shape,
-    measured_mean,
-)
+from netwf_core._util.matrices import Array, as_floats, describe_shape, measured_mean
 from netwf_core.data.frames import Axes, has_labels, values_like
 from netwf_core.data.network import Network
 from netwf_core.data.repeats import Repeats, originals
@@ -21,11 +16,12 @@ from netwf_core.errors import InputError
 from netwf_core.noise.base import (
     REPLICATES,
     NoiseModel,
+    gap_variance,
     in_network_order,
     mean_known,
     random_signs,
 )
-from netwf_core.noise.covariance import Covariance, Dense, Factored
+from netwf_core.noise.covariance import Covariance, Dense
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,15 +92,20 @@ class Correlated(_FromSamples):
 
     name, noun, correlated = "correlated", "snapshots", True
     phrase = "correlated between pairs, with the sample covariance of the snapshots"
+    caution = (
+        "This noise model takes all change between snapshots for error, so the result is nearer "
+        "the typical snapshot, and loses what was special to this one."
+    )
 
     def _stated(self, network: Network) -> Array:
         deviations, freedom = self._deviations(network)
         return (deviations**2).sum(0) / freedom
 
     def covariance(self, network: Network) -> Covariance:
-        _, unknown, fallback = self._split(network)
         deviations, freedom = self._deviations(network)
-        return Factored(unknown * fallback, np.nan_to_num(deviations / np.sqrt(freedom)))
+        factor = deviations / np.sqrt(freedom)
+        filling = gap_variance((factor**2).sum(0), network)
+        return Covariance(np.isnan(freedom) * filling, np.nan_to_num(factor))
 
 
 class Replicates(_FromSamples):
@@ -164,7 +165,7 @@ class FullCovariance(NoiseModel):
     1.5
     """
 
-    name, correlated = "full-covariance", True
+    name, correlated, by_position = "full-covariance", True, True
     phrase = "correlated between pairs, with a given covariance"
     matrix: Array
 
@@ -184,18 +185,13 @@ class FullCovariance(NoiseModel):
             )
         object.__setattr__(self, "matrix", matrix)
 
-    @property
-    def by_position(self) -> bool:
-        return True
-
     def _stated(self, network: Network) -> Array:
         return np.diag(self._matrix_for(network)).reshape(network.shape)
 
     def covariance(self, network: Network) -> Covariance:
-        _, unknown, fallback = self._split(network)
-        known = ~unknown.ravel()
-        matrix = self._matrix_for(network) * np.outer(known, known)
-        return Dense(matrix + np.diag(~known * fallback), network.shape)
+        gaps = np.isnan(network.weights)
+        filling = gaps * gap_variance(self.variances(network), network)
+        return Dense(filling, matrix=self._matrix_for(network) * np.outer(~gaps, ~gaps))
 
     def assumption(self, network: Network, whose: str) -> str:
         return f"{whose} noise covariance is right"
@@ -204,9 +200,7 @@ class FullCovariance(NoiseModel):
         return FullCovariance(self.matrix * factor)
 
     def _drawn(self, network: Network, random: np.random.Generator) -> Array:
-        matrix = np.zeros(self.matrix.shape)
-        self.covariance(network).add_to(matrix)
-        values, vectors = np.linalg.eigh(matrix)
+        values, vectors = np.linalg.eigh(self.covariance(network).add_to(0 * self.matrix))
         # Every cell needs a sign of its own, even the two of an undirected pair.
         signs, others = random_signs(network, random), random.choice([-1.0, 1.0], network.shape)
         white = np.where(network.pairs(self_links=True), signs, others)

@@ -13,12 +13,18 @@ from netwf_core.data.counts import are_natural, event_size
 from netwf_core.data.frames import Axes, has_labels, split_axes
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError, some
-from netwf_core.noise.base import ADDED_VARIANCE, NoiseModel, NoisyCopy, in_network_order
+from netwf_core.noise.base import (
+    ADDED_VARIANCE,
+    NoiseModel,
+    NoisyCopy,
+    check_above_zero,
+    in_network_order,
+)
 from netwf_core.noise.likelihood import Likelihood
 from netwf_core.noise.poisson import Poisson
 
 RATES = "rates"
-_MOST_DECIMALS = 8
+_MOST_DECIMALS, _CLUMPED = 8, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,7 @@ class Ratios(NoiseModel):
             effort is worth that much less (the quasi-likelihood of Wedderburn 1974).
     """
 
+    can_be_binary = True
     noun: ClassVar[str]
     values: Array
     axes: Axes | None = None
@@ -45,10 +52,7 @@ class Ratios(NoiseModel):
                 f"The {self.noun} cannot be negative, but got {np.nanmin(values):g}. Give 0 for "
                 "what was never observed."
             )
-        if self.dispersion is not None:
-            times = as_floats(self.dispersion, "The dispersion")
-            if times.ndim or not times > 0:
-                raise InputError("The dispersion must be one number above zero.")
+        check_above_zero(self.dispersion, "The dispersion")
         vars(self).update(values=values, axes=axes or self.axes)
 
     @property
@@ -71,11 +75,8 @@ class Ratios(NoiseModel):
     def measured(self, network: Network) -> Network:
         given, weights = self.given(network), network.weights
         self._require(~(weights < 0), network, "No count is negative, so check the weights.")
-        self._require(
-            (given > 0) | ~(weights > 0),
-            network,
-            f"Give its {self.noun}, or leave its weight empty.",
-        )
+        cure = f"Give its {self.noun}, or leave its weight empty."
+        self._require((given > 0) | ~(weights > 0), network, cure)
         known = (given > 0) & ~np.isnan(weights)
         if not known.any():
             raise InputError(f"No pair has both a weight and its {self.noun}. Check the labels.")
@@ -100,6 +101,8 @@ class Ratios(NoiseModel):
         effort = self.effort(network)
         variances = self._of_unit_effort(truth.clip(*self.bounds(network)))
         return variances / np.where(effort > 0, effort, np.nan)
+
+    variances_for_draws = variances_around
 
     def _stated(self, network: Network) -> Array:
         """Halfway to the mean weight, so that a zero is not taken as certain."""
@@ -246,6 +249,18 @@ class Exposure(Ratios):
         if clumping := self._clumping(network):
             return f"the counts grow in proportion to the effort{clumping}"
         return "the events are independent, and are seen in proportion to the effort"
+
+    def events(self, network: Network) -> Network:
+        return network.with_weights(network.weights * self.effort(network))
+
+    def if_overdispersed(self, dispersion: float) -> str:
+        if not dispersion > _CLUMPED:
+            return ""
+        return (
+            "The counts scatter far more around the network's patterns than that explains. If that "
+            "is because events come in bouts, the intervals are too narrow: give a row for each "
+            "pair and day, so that the days can show the noise."
+        )
 
     def outliers(self, network: Network) -> Mask:
         """One event in a brief watch is a high rate, but no fault."""

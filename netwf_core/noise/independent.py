@@ -7,13 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from netwf_core._util.matrices import (
-    Array,
-    Indices,
-    as_floats,
-    is_symmetric,
-    mirrored,
-)
+from netwf_core._util.matrices import Array, Indices, as_floats, is_symmetric, mirrored
 from netwf_core.data.bursts import Bursts
 from netwf_core.data.counts import are_natural
 from netwf_core.data.frames import Axes, has_labels, split_axes, values_like
@@ -26,12 +20,19 @@ from netwf_core.noise.base import (
     UNKNOWN,
     NoiseModel,
     NoisyCopy,
+    check_above_zero,
     in_network_order,
     mean_known,
     nonnegative,
 )
 from netwf_core.noise.likelihood import Likelihood
 from netwf_core.noise.poisson import Poisson
+
+OVERDISPERSED = 1.5
+"""Counts that scatter this many times more than sampling explains are called overdispersed."""
+
+COUNTING_IS_NEGLIGIBLE = 100
+"""Above this dispersion, the chance in counting is unlikely to be the main noise."""
 
 _MOST_EVENTS = 2.0**53
 
@@ -226,29 +227,44 @@ class Counts(NoiseModel):
     event_size: float | None = None
 
     def __post_init__(self) -> None:
-        if self.event_size is not None:
-            size = as_floats(self.event_size, "The size of an event")
-            if size.ndim or not size > 0:
-                raise InputError("The size of an event must be one number above zero.")
+        check_above_zero(self.event_size, "The size of an event")
 
     @property
     def argument(self) -> Any:
         return self if self.event_size else self.name
 
     def description(self, network: Network, stated: bool) -> str:
-        verb, events = "are" if stated else "look like", self._events(network)
+        verb, events = "are" if stated else "look like", self._noun(network)
         return f"The weights {verb} counts of {events}, whose variance grows with the count."
 
     def assumption(self, network: Network, whose: str) -> str:
-        events = self._events(network)
+        events = self._noun(network)
         return f"the weights count independent {events}, so that sampling is their only noise"
 
-    def _events(self, network: Network) -> str:
+    def if_overdispersed(self, dispersion: float) -> str:
+        if not dispersion > OVERDISPERSED:
+            return ""
+        said = (
+            f"They vary {dispersion:,.1f} times as much as that explains; if the excess is noise "
+            "too, filtering does better than shown."
+        )
+        cure = (
+            "To remove that noise, give other scans, runs or subjects, and read them as replicates."
+        )
+        return f"{said} {cure}" if dispersion > COUNTING_IS_NEGLIGIBLE else said
+
+    def _noun(self, network: Network) -> str:
         size = self.event_size_in(network)
         return "events" if size == 1 else f"events that weigh {size:.3g} each"
 
     def event_size_in(self, network: Network) -> float:
         return self.event_size or network.without_outliers().event_size or 1.0
+
+    def events(self, network: Network) -> Network:
+        return network.with_weights(network.weights / self.event_size_in(network))
+
+    def bounds(self, network: Network) -> tuple[float, float]:
+        return 0.0, np.inf
 
     def likelihood(
         self, network: Network, cells: Indices, unit: float, nonnegative: bool

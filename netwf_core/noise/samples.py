@@ -50,6 +50,7 @@ class Samples(NoiseModel):
     kind, is_implied = CORRELATIONS, True
     units, truth = "samples", "the correlations in the population"
     if_contradicted = "Check the number of samples, which may be larger than was stated."
+    if_harmed = "samples"
     n: int
     observations: Array | None = field(default=None, repr=False)
     fisher_z: bool | None = None
@@ -149,10 +150,6 @@ class Samples(NoiseModel):
     def scaled(self, factor: float) -> "Samples":
         worth = 1 / float(np.mean(1 / self.effective))
         return Samples(max(round(worth / factor), FEWEST_SAMPLES), None, self.fisher_z)
-
-
-def look_like_correlations(network: Network) -> bool:
-    return are_likely_correlations(network)
 
 
 def implied_samples(network: Network) -> Samples | None:

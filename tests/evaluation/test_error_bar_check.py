@@ -11,7 +11,7 @@ from netwf_core.datasets.conversions import as_dataset
 from netwf_core.evaluation.error_bar_check import check_error_bars, obstacle
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.noise import Counts, Homogeneous, PerEdge
-from netwf_core.noise import with_orientations as remembering
+from netwf_core.noise.independent import with_orientations as remembering
 
 DATA = simulate(Recipe("blocks", 100, gaps=0.1))
 VARIANCE = DATA.noise.variance

@@ -17,7 +17,7 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import squareform
 
 from netwf_core._util.blas import scipy_threads
-from netwf_core._util.matrices import Array, Indices, scattered, slices
+from netwf_core._util.matrices import Array, Indices, slices
 from netwf_core._util.progress import Progress, in_turn, silent, span
 from netwf_core.adaptive.sampling import Sample
 from netwf_core.data.correlation_matrix import fisher
@@ -38,12 +38,11 @@ from netwf_core.noise.mixture import Mixture
 from netwf_core.noise.normal import Normals
 
 FEWEST_TO_SPLIT = 8
+MEASURED, OTHERS = "the measured correlations", "the other members"
 
 _FEWEST_PAIRS = 10
 _SPLITS, _NODES_FOR_FEWEST_SPLITS, _SPLITS_FOR_NOISE = (4, 16), 500, 32
 _SAMPLE_SIZE, _BLOCK = 2500, 100_000
-MEASURED, OTHERS = "the measured correlations", "the other members"
-
 _RANKS = (1, 2, 4, 8, 16)
 _SHARPNESS = (3, 8, 20)
 _MOST_NODES, _MOST_TRIED = 200, 12
@@ -58,40 +57,32 @@ def blend(problem: Problem, progress: Progress = silent, others: Array | None = 
         others: Correlations from other samples, as one more estimate, with NaN in their gaps.
     """
     data = Sampled.of(problem, "The correlation blend")
-    cells = np.flatnonzero(~np.tri(len(data.matrix), dtype=bool))
     random = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(6, 7)))
-    pairs = _pairs(data, cells, random, span(progress, 0, 0.15))
+    pairs = _pairs(data, random, span(progress, 0, 0.15))
     if pairs.known.sum() < _FEWEST_PAIRS or not np.ptp(pairs.measured):
         note = f"Learning takes {_FEWEST_PAIRS} pairs that differ, so the correlations were kept."
-        variances = pairs.excess / (pairs.samples - 3).clip(1)
-        kept = Normals.single(fisher(pairs.measured), variances)
-        return _estimate(problem, data, cells, pairs, kept, note, pairs.measured)
+        kept = Normals.single(fisher(pairs.measured), pairs.excess / (pairs.samples - 3).clip(1))
+        return _estimate(problem, data, pairs, kept, note, pairs.measured)
     if data.samples.n < FEWEST_TO_SPLIT:
         note = (
             f"Finding patterns takes {FEWEST_TO_SPLIT} samples, so each correlation was only "
             "drawn toward the others."
         )
-        return _estimate(problem, data, cells, pairs, of_few_samples(pairs), note)
+        return _estimate(problem, data, pairs, of_few_samples(pairs), note)
 
     # In an order that follows from the data, so that the nodes' own decides nothing.
-    ranks = np.sort(np.argsort(data.network.node_order[0])[[*divmod(cells, len(data.matrix))]], 0)
+    size = len(data.matrix)
+    ranks = np.sort(np.argsort(data.network.node_order[0])[[*divmod(data.cells, size)]], 0)
     order, z = np.lexsort((*ranks, pairs.measured.round(9))), fisher(pairs.measured)
-    surprises = (z - np.median(z))[order] ** 4 + 1e-30
-    sample = Sample.of(pairs.known[order], surprises, _SAMPLE_SIZE)
-    at = order[sample.at]
-    error = float(np.sqrt(np.mean(2 / pairs.samples)))
-    tally = _Tally(pairs, at)
+    sample = Sample.of(pairs.known[order], (z - np.median(z))[order] ** 4 + 1e-30, _SAMPLE_SIZE)
+    at, error = order[sample.at], float(np.sqrt(np.mean(2 / pairs.samples)))
     # A large network averages over many pairs in each split.
-    count = int(np.clip(_SPLITS[0] * (_NODES_FOR_FEWEST_SPLITS / len(data.matrix)) ** 2, *_SPLITS))
+    count = int(np.clip(_SPLITS[0] * (_NODES_FOR_FEWEST_SPLITS / size) ** 2, *_SPLITS))
+    tally = _Tally(pairs, at)
     for index, half in enumerate(chain.from_iterable(data.splits(count, random))):
-        kinds, found = zip(
-            *(
-                (kind, each.take(cells))
-                for kind, each in estimates(half.astype("f4"), error, others)
-            ),
-            strict=True,
-        )
-        tally.add(np.stack(found))
+        found = estimates(half.astype(np.float32), error, others)
+        kinds, flat = zip(*((kind, each.take(data.cells)) for kind, each in found), strict=True)
+        tally.add(np.stack(flat))
         progress(0.15 + 0.65 * (index + 1) / (2 * count))
 
     shares, some = tally.shares(), pairs.at(at)
@@ -103,31 +94,31 @@ def blend(problem: Problem, progress: Progress = silent, others: Array | None = 
     in_z, expected = learnt.result(pairs, shares @ tally.total / (2 * count), gain)
 
     by_kind = pd.Series(shares, kinds).groupby(level=0).sum().sort_values(ascending=False)
-    estimate = _estimate(problem, data, cells, pairs, in_z, _note(data, by_kind))
-    before = data.as_weights(_as_matrix(np.tanh(expected), cells, len(data.matrix)))
+    estimate = _estimate(problem, data, pairs, in_z, _note(data, by_kind))
+    diagnostics = {"samples": data.samples.n, "splits": count, "gain": gain}
+    if others is not None:
+        diagnostics["from_other_members"] = float(by_kind[OTHERS])
     fit = BlendFit(
         data.network,
         data.samples,
         learnt.stretch * shares,
         error,
-        before,
+        data.as_weights(data.as_matrix(np.tanh(expected))),
         estimate.weights,
         passed,
         added,
         others,
     )
-    diagnostics = {"samples": data.samples.n, "splits": count, "gain": gain}
-    if others is not None:
-        diagnostics["from_other_members"] = float(by_kind[OTHERS])
     return replace(estimate, diagnostics=diagnostics, fit=fit)
 
 
-def _pairs(data: Sampled, cells: Indices, random: Generator, progress: Progress) -> Pairs:
+def _pairs(data: Sampled, random: Generator, progress: Progress) -> Pairs:
     """Each pair's noise, from how far halves of the samples differ.
 
     No distribution is assumed, so a correlation that rests on one wild sample gets a wide error.
     """
-    measured, known = data.matrix.take(cells), data.measured.take(cells)
+    cells, gaps = data.cells, np.isnan(data.network.weights)
+    measured, known = data.matrix.take(cells), ~(gaps & gaps.T).take(cells)
     samples = np.broadcast_to(data.samples.effective, data.matrix.shape).take(cells)
     usual, excess = 1 / (samples / 2 - 3).clip(0.5), np.zeros(len(cells))
     if data.samples.n < FEWEST_TO_SPLIT or not known.any():
@@ -176,7 +167,6 @@ class _Tally:
 def _estimate(
     problem: Problem,
     data: Sampled,
-    cells: Indices,
     pairs: Pairs,
     in_z: Mixture,
     note: str,
@@ -188,21 +178,12 @@ def _estimate(
     slopes = 1 if data.is_z else (1 - np.tanh(in_z.mean) ** 2).clip(1e-6)
     in_z = in_z.widened(extra + np.minimum(problem.noise.extra_variance / slopes**2, 1))
     flat, size = Fishers(*in_z.arrays), len(data.matrix)
-    mean, variances = (
-        _as_matrix(each, cells, size)
-        for each in (flat.mean if means is None else means, flat.variance)
-    )
+    mean = data.as_matrix(flat.mean if means is None else means)
     # Few samples cannot show an eigenvalue to be tiny, and one would swamp partial correlations.
-    least = min(size * float(np.mean(1 / pairs.samples)), 1) / 2 * (means is None)
-    weights = data.as_weights(nearest_valid(mean, variances, least))
+    least = min(size * float(np.mean(1 / pairs.samples)), 1) / 2 if means is None else 0
+    weights = data.as_weights(nearest_valid(mean, data.as_matrix(flat.variance), least))
     posterior = laid_out(in_z, data.network, data.is_z)
     return Estimate(weights, {}, (note,), posterior, PlainFit(weights), data.samples)
-
-
-def _as_matrix(listed: Array, cells: Indices, size: int) -> Array:
-    matrix = scattered(listed, cells, (size, size), True)
-    np.fill_diagonal(matrix, 1)
-    return matrix
 
 
 def _note(data: Sampled, shares: pd.Series) -> str:
@@ -300,10 +281,8 @@ class BlendFit(Fit):
             return {OWN: final}, None
         # Fisher's z is shared out as the correlation is.
         stretch = final / np.tanh(final) if data.is_z and final else 1.0
-        parts, found = (
-            {"No correlation": 0.0},
-            estimates(data.matrix.astype(np.float32), self.error, self.others),
-        )
+        parts = {"No correlation": 0.0}
+        found = estimates(data.matrix.astype(np.float32), self.error, self.others)
         for share, (kind, each) in zip(self.shares, found, strict=True):
             if share > 0:
                 name = _PARTS.get(kind, kind.capitalize())
@@ -337,9 +316,6 @@ class BlendFit(Fit):
             weaker = near.copy()
             weaker[:2, at] = weaker[at, :2] = near[at, :2] / 2
             terms[nodes[at]] = 2 * (whole - blended(weaker))
-        terms *= self._slope(data, pair)
+        # Fisher's z moves further than its correlation does.
+        terms *= np.cosh(self.weights[pair]) ** 2 if data.is_z else 1
         return Influence(terms / 2, terms / 2)
-
-    def _slope(self, data: Sampled, pair: Pair) -> float:
-        """Of the weight on the correlation, which differ if the weights are Fisher's z."""
-        return float(np.cosh(self.weights[pair]) ** 2) if data.is_z else 1.0

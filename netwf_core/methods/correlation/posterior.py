@@ -24,6 +24,7 @@ from netwf_core.noise.samples import FEWEST_SAMPLES, Samples
 _MOST_ITEMS, _STEP = 5000, 0.02
 _STRETCHES, _LEAST_STRETCH = np.array([1, 1.3, 1.6]), 0.15
 """Less than that gained nothing, and raised the false edges of a questionnaire by a quarter."""
+
 _REACH = float(ndtri(0.975))
 _PULL = 1 / np.sqrt(2 * np.pi) / _REACH
 """How far each end of a split normal's 95% range pulls its mean away from its median."""

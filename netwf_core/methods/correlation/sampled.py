@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from netwf_core._util.eigen import decompose
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Array, Indices, scattered
 from netwf_core.data.correlation_matrix import as_correlations, fisher, reading_of
 from netwf_core.data.network import Network
 from netwf_core.data.sample_rows import correlations_of, standardised
@@ -25,7 +25,8 @@ _MOST_ROUNDS, _NEAR_ENOUGH = 20, 0.25
 
 @dataclass(frozen=True, eq=False)
 class Sampled:
-    """
+    """A network of correlations, and the samples behind them.
+
     Attributes:
         draw: Which stand-ins to draw, if the observations are not at hand.
     """
@@ -66,10 +67,15 @@ class Sampled:
             matrix[gaps] = ((vectors * values) @ vectors.T)[gaps].clip(-1, 1)
         return matrix
 
-    @property
-    def measured(self) -> Mask:
-        gaps = np.isnan(self.network.weights)
-        return ~(gaps & gaps.T)
+    @cached_property
+    def cells(self) -> Indices:
+        """The flat positions of the pairs above the diagonal, in the order of every flat list."""
+        return np.flatnonzero(~np.tri(len(self.network.rows), dtype=bool))
+
+    def as_matrix(self, listed: Array) -> Array:
+        matrix = scattered(listed, self.cells, self.network.shape, True)
+        np.fill_diagonal(matrix, 1)
+        return matrix
 
     def as_weights(self, correlations: Array) -> Array:
         """On the network's own scale. The z of a node with itself stays as it was given."""
@@ -196,14 +202,14 @@ def nearest_valid(matrix: Array, variances: Array, least: float) -> Array:
     floors, variances = _least_eigenvalues(matrix, lowest), variances + 1e-12
     usual = float(np.median(variances))
     np.fill_diagonal(variances, 0)
-    give, target, debt = variances / (variances + usual), matrix, np.zeros_like(matrix)
+    give, target, dual = variances / (variances + usual), matrix, np.zeros_like(matrix)
     tolerance = _NEAR_ENOUGH * np.sqrt(variances + 1e-2 * usual)
     for _ in range(_MOST_ROUNDS):
-        valid = _above(target + debt, floors)
+        valid = _above(target + dual, floors)
         if (np.abs(valid - target) < tolerance).all():
             break
-        debt += target - valid
-        target = matrix + give * (valid - debt - matrix)
+        dual += target - valid
+        target = matrix + give * (valid - dual - matrix)
     return _with_unit_diagonal(valid)
 
 

@@ -19,16 +19,16 @@ _ROUNDING = 1e-7
 """Singular values below this share of the largest count as zero."""
 
 
-def shrink_singular_values(sizes: Array, shape: tuple[int, int], noise_variance: float) -> Array:
+def shrink_singular_values(values: Array, shape: tuple[int, int], noise_variance: float) -> Array:
     """√((y² − (m+n)σ²)² − 4mnσ⁴) / y above the noise's edge (√m + √n) σ, and 0 below it.
 
     This is the shrinker for squared error of Gavish & Donoho (2017).
     """
     root_m, root_n = np.sqrt(shape)
     outer, inner = (np.sqrt(noise_variance) * (root_m + sign * root_n) for sign in (1, -1))
-    kept = sizes > outer
-    shrunk = np.zeros_like(sizes)
-    y = sizes[kept]
+    kept = values > outer
+    shrunk = np.zeros_like(values)
+    y = values[kept]
     shrunk[kept] = y * np.sqrt((1 - (outer / y) ** 2) * (1 - (inner / y) ** 2))
     return shrunk
 
@@ -41,11 +41,11 @@ def shrunk_matrix(
     if height > width:
         transposed, rank = shrunk_matrix(weights.T, noise_variance, symmetric, progress)
         return transposed.T, rank
-    sizes, vectors = _left_singular(weights, noise_variance, symmetric, span(progress, 0, 0.9))
-    shrunk = shrink_singular_values(sizes, (height, width), noise_variance)
+    values, vectors = _left_singular(weights, noise_variance, symmetric, span(progress, 0, 0.9))
+    shrunk = shrink_singular_values(values, (height, width), noise_variance)
     kept = shrunk > 0
     vectors = vectors[:, kept]
-    gains = (shrunk[kept] / sizes[kept]).astype(weights.dtype)
+    gains = (shrunk[kept] / values[kept]).astype(weights.dtype)
     return (vectors * gains) @ (vectors.T @ weights), len(gains)
 
 
@@ -60,8 +60,8 @@ def _left_singular(
     if noise_variance * weights.shape[1] > 1e-6 * np.einsum("ij,ij->", weights, weights):
         values, vectors = decompose(weights @ weights.T, progress)
         return np.sqrt(values.clip(0)), vectors
-    vectors, sizes, _ = np.linalg.svd(weights, full_matrices=False)
-    return sizes, vectors
+    vectors, values, _ = np.linalg.svd(weights, full_matrices=False)
+    return values, vectors
 
 
 def optimal_shrinker(problem: Problem, progress: Progress = silent) -> Estimate:
@@ -71,9 +71,8 @@ def optimal_shrinker(problem: Problem, progress: Progress = silent) -> Estimate:
     filled = network.filled().astype(_precision(problem), copy=False)
     weights, rank = shrunk_matrix(filled, noise_variance, network.symmetric, progress)
     notes = () if rank else (NOTHING_ABOVE_NOISE,)
-    return Estimate(
-        weights.astype(float, copy=False), {"noise_variance": noise_variance, "rank": rank}, notes
-    )
+    diagnostics = {"noise_variance": noise_variance, "rank": rank}
+    return Estimate(weights.astype(float, copy=False), diagnostics, notes)
 
 
 def _precision(problem: Problem) -> DTypeLike:
@@ -126,10 +125,10 @@ def noise_levels(weights: Array) -> Array | None:
     """Each cell's noise standard deviation, as a row's factor times a column's; None if none."""
     if weights.size == 0:
         return None
-    left, sizes, right = np.linalg.svd(weights, full_matrices=False)
-    if np.median(sizes) <= _ROUNDING * sizes[0]:
+    left, values, right = np.linalg.svd(weights, full_matrices=False)
+    if np.median(values) <= _ROUNDING * values[0]:
         return None
-    rows, columns = compute_scaling_factors((left, sizes, right))
+    rows, columns = compute_scaling_factors((left, values, right))
     # Rounding can leave a faint row's factor at zero or just below.
     return np.sqrt(np.outer(*(each.clip(_ROUNDING**2 * each.max()) for each in (rows, columns))))
 

@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from netwf_core._util.matrices import Array
+from netwf_core._util.matrices import Array, slices
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.data.scales import LogLike
 from netwf_core.methods.problem import Estimate, Problem
 
-_BUMPS = 40
+_COMPONENTS = 40
 _FITTING_STEPS = 200
 _BATCH = 50_000
-"""The most cells that are held against every bump at once, and that the prior is fitted to."""
+"""The most cells that meet every component at once, and that the prior is fitted to."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Prior:
-    """The distribution of the true weights: a mixture of bumps, with one row for each.
+    """The distribution of the true weights: a mixture of components, with one row for each.
 
-    The bumps are gamma under Poisson noise if `counts`, and otherwise normal under normal noise.
+    They are gamma under Poisson noise if `counts`, and otherwise normal under normal noise.
     """
 
     means: Array
@@ -30,12 +30,12 @@ class _Prior:
 
     @classmethod
     def spanning(cls, weights: Array, counts: bool) -> "_Prior":
-        """Equal bumps, each as wide as its step on a log-like grid."""
+        """Equal components, each as wide as its step on a log-like grid."""
         centre = 0.0 if counts else float(np.median(weights))
         scale = LogLike.of(weights - centre)
         lowest = 0 if counts else weights.min()
         low, high = scale.forward(np.array([lowest, weights.max()]) - centre)
-        edges = centre + scale.back(np.linspace(low, high, _BUMPS + 1))[:, None]
+        edges = centre + scale.back(np.linspace(low, high, _COMPONENTS + 1))[:, None]
         if counts:
             # Most pairs of a sparse network have a rate far below one event.
             edges = np.vstack([edges[1] * np.array([[0], [0.01], [0.1]]), edges[1:]])
@@ -49,7 +49,7 @@ class _Prior:
         for step in range(_FITTING_STEPS):
             progress(step / _FITTING_STEPS)
             shares = shares * (likelihoods @ (1 / (shares @ likelihoods))) / len(weights)
-        # No bump is ruled out, since a weight outside the fitted sample may need it.
+        # No component is ruled out, since a weight outside the fitted sample may need it.
         return replace(self, shares=shares.clip(1e-3 / len(weights))[:, None])
 
     def posterior_means(self, weights: Array, noise: Array) -> Array:
@@ -61,7 +61,7 @@ class _Prior:
         return (chances * (self.means + measured * gains * (weights - self.means))).sum(0)
 
     def _log_likelihoods(self, weights: Array, noise: Array) -> Array:
-        """Up to a term that is the same for every bump."""
+        """Up to a term that is the same for every component."""
         if not self.counts:
             total = self.variances + noise
             return -(np.log(total) + (weights - self.means) ** 2 / total) / 2
@@ -87,8 +87,7 @@ def edge_shrinkage(problem: Problem, progress: Progress = silent) -> Estimate:
     prior = _Prior.spanning(weights[cells], counts=size is not None)
     prior = prior.fitted(weights[sample], noise[sample], part(progress, 0, 2))
     means = np.empty(weights.size)
-    for start in range(0, weights.size, _BATCH):
-        progress((1 + start / weights.size) / 2)
-        batch = slice(start, start + _BATCH)
+    for batch in slices(weights.size, _BATCH):
+        progress((1 + batch.start / weights.size) / 2)
         means[batch] = prior.posterior_means(weights[batch], noise[batch])
     return Estimate((size or 1) * means.reshape(network.shape))

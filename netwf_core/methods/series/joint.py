@@ -17,6 +17,7 @@ from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.prior import Items, Prior
 from netwf_core.adaptive.regression import Prediction
 from netwf_core.adaptive.shrinkage import gains_of, learn_prior
+from netwf_core.data.correlation_matrix import are_likely_correlations
 from netwf_core.data.network import Network
 from netwf_core.methods.correlation.blend import blend
 from netwf_core.methods.problem import Estimate, Problem
@@ -25,7 +26,7 @@ from netwf_core.methods.series.correlations import Typical
 from netwf_core.methods.series.pool import Pool, usual
 from netwf_core.methods.series.rule import Rule
 from netwf_core.noise.poisson import Poisson
-from netwf_core.noise.samples import look_like_correlations, samples_in
+from netwf_core.noise.samples import samples_in
 
 ALONE = "It was filtered alone, since borrowing takes other snapshots, and no log scale."
 
@@ -119,7 +120,7 @@ def _no_surer_than_pooled(estimate: Estimate, members: int) -> Estimate:
 
 def _are_correlations(problem: Problem) -> bool:
     guessed = problem.noise.is_guess and problem.settings.kind is None
-    return bool(samples_in(problem.noise) or (guessed and look_like_correlations(problem.network)))
+    return bool(samples_in(problem.noise) or (guessed and are_likely_correlations(problem.network)))
 
 
 def guided(problem: Problem, progress: Progress = silent) -> Problem:

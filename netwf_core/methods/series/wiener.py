@@ -14,7 +14,7 @@ from netwf_core._util.matrices import Array, mean_and_variance, measured_mean
 from netwf_core._util.progress import Progress
 from netwf_core.errors import ConvergenceError
 from netwf_core.methods.problem import Estimate, Problem
-from netwf_core.methods.wiener.filter import _kernels, wiener_filter
+from netwf_core.methods.wiener.filter import kernels, wiener_filter
 from netwf_core.methods.wiener.similarity import Kernel, Signal, profile_similarity
 from netwf_core.noise.base import mean_known
 
@@ -53,7 +53,7 @@ def solve_together(problems: list[Problem], ordered: bool, progress: Progress) -
     noise = np.stack([problem.noise.variances(problem.network) for problem in problems])
     noise = np.nan_to_num(noise, nan=mean_known(noise) + variance) + settings.epsilon_for(variance)
     pooled = first.with_weights(measured_mean(stack, 0))
-    nodes = Signal(*_kernels(pooled, settings.similarity, float, lambda _: progress(0)), variance)
+    nodes = Signal(*kernels(pooled, settings.similarity, float, lambda _: progress(0)), variance)
     centred = np.nan_to_num(stack - mean)
     members = Kernel.of_matrix(member_similarity(centred, ordered))
     solution = _solved(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,11 @@ from netwf_core.methods.problem import Estimate, Fit, Problem
 from netwf_core.methods.wiener.similarity import SIMILARITIES, Kernel, Signal
 from netwf_core.methods.wiener.solvers import PAPER_SOLVERS, solve
 from netwf_core.methods.wiener.system import System
-from netwf_core.noise.covariance import Covariance, Factored
+from netwf_core.noise.covariance import Covariance
 
 _SINGLE_NOISE_RANGE = (5e-3, 1e8)
 """The noise variances, over s², between which single precision is accurate enough."""
+
 LOOK_ALIKES = 10
 _LARGEST = 25
 _DOUBLE_TOLERANCE, _SINGLE_TOLERANCE = 1e-8, 2e-5
@@ -36,55 +38,43 @@ _ROUNDS = 4
 def wiener_filter(problem: Problem, progress: Progress = silent) -> Estimate:
     """μ + Cu (Cu + Cn + εI)⁻¹ (A − μ), where Cu(X) = s² · L X M for node similarities L, M."""
     mean, variance = problem.network.moments
-    system = quickest_system(problem, progress)
+    system, fit = wiener_system(problem, progress, quick=True), WienerFit(problem)
     if variance == 0:
         note = "All measured weights are equal, so every pair gets that weight."
-        return Estimate(np.full(problem.network.shape, mean), notes=(note,), fit=WienerFit(problem))
+        return Estimate(np.full(problem.network.shape, mean), notes=(note,), fit=fit)
     solution = solve(system, problem.settings.solver)
     del system  # Its matrices make room for the result.
     diagnostics = {name: getattr(solution, name) for name in ("solver", "iterations", "residual")}
-    return Estimate(
-        np.add(solution.estimate, mean, dtype=float), diagnostics, fit=WienerFit(problem)
-    )
+    return Estimate(np.add(solution.estimate, mean, dtype=float), diagnostics, fit=fit)
 
 
-def wiener_system(problem: Problem, progress: Progress = silent) -> System:
-    """The filter's system, in double precision."""
-    return _system(problem, problem.covariance.plus(problem.epsilon), float, progress)
-
-
-def quickest_system(problem: Problem, progress: Progress) -> System:
-    """In single precision, if the noise is large enough to damp its rounding."""
-    settings, variance = problem.settings, problem.network.moments[1]
-    by_name = isinstance(settings.similarity, str)
-    if not (problem.allows_single and by_name) or settings.solver in PAPER_SOLVERS:
-        return wiener_system(problem, progress)
-    # Not `problem.covariance`, which would keep a second copy in double precision.
-    noise = problem.noise.covariance(problem.network).plus(problem.epsilon)
-    if isinstance(noise, Factored) and noise.factor is None:
-        low, high = variance * np.array(_SINGLE_NOISE_RANGE)
-        if low <= noise.independent.min() and noise.independent.max() <= high:
-            noise = Factored(noise.independent.astype(np.float32))
-            return _system(problem, noise, np.float32, progress)
-    return _system(problem, noise, float, progress)
-
-
-def _system(problem: Problem, noise: Covariance, dtype: DTypeLike, progress: Progress) -> System:
+def wiener_system(problem: Problem, progress: Progress = silent, quick: bool = False) -> System:
+    """The filter's system. If `quick`, it is in single precision where that is accurate enough."""
     network, settings = problem.network, problem.settings
-    if isinstance(noise, Factored) and noise.factor is not None:
+    # Not `problem.covariance`, which would keep a second copy in double precision.
+    noise = problem.noise.covariance(network).plus(problem.epsilon)
+    if quick and _suits_single(problem, noise):
+        noise = Covariance(noise.independent.astype(np.float32))
+    if noise.factor is not None:
         work = f"Correlated noise from {len(noise.factor):,} snapshots"
         memory.require(4 * noise.factor.nbytes, work, "Choose per-edge noise.")
     # The eigenvectors' share of the time, by whether an iteration follows.
-    share = 0.7 if isinstance(noise, Factored) and noise.uniform_level is not None else 0.2
-    kernels = _kernels(network, settings.similarity, dtype, span(progress, 0, share))
+    share, dtype = 0.2 if noise.uniform_level is None else 0.7, noise.independent.dtype
+    sides = kernels(network, settings.similarity, dtype, span(progress, 0, share))
+    signal, rest = Signal(*sides, network.moments[1]), span(progress, share, 1)
     return System(
-        Signal(*kernels, network.moments[1]),
-        noise,
-        network.centred(dtype),
-        problem.tolerance,
-        settings.max_iterations,
-        span(progress, share, 1),
+        signal, noise, network.centred(dtype), problem.tolerance, settings.max_iterations, rest
     )
+
+
+def _suits_single(problem: Problem, noise: Covariance) -> bool:
+    """Whether the noise is large enough to damp the rounding, and nothing else needs more."""
+    settings = problem.settings
+    is_ours = isinstance(settings.similarity, str) and settings.solver not in PAPER_SOLVERS
+    if not (is_ours and problem.allows_single and noise.is_diagonal):
+        return False
+    low, high = problem.network.moments[1] * np.array(_SINGLE_NOISE_RANGE)
+    return low <= noise.independent.min() and noise.independent.max() <= high
 
 
 def profile_kernel(
@@ -92,18 +82,19 @@ def profile_kernel(
 ) -> Kernel:
     """The correlation between the "source" profiles (rows) or the "target" profiles (columns)."""
     by_rows = network.symmetric or side == "source"
-    return remembered(
-        network,
-        ("kernel", by_rows, np.dtype(dtype)),
-        lambda: Kernel.of_profiles(
+
+    def kernel() -> Kernel:
+        return Kernel.of_profiles(
             network.filled() if by_rows else network.filled().T, dtype, progress
-        ),
-    )
+        )
+
+    return remembered(network, ("kernel", by_rows, np.dtype(dtype)), kernel)
 
 
-def _kernels(
+def kernels(
     network: Network, similarity: Any, dtype: DTypeLike, progress: Progress
 ) -> tuple[Kernel, Kernel]:
+    """L and M, for a similarity's name or for the user's own matrices."""
     if not isinstance(similarity, str):
         return _supplied_kernels(network, similarity)
     left, right = choose(SIMILARITIES, similarity, "similarity")
@@ -187,27 +178,24 @@ class WienerFit(Fit):
         parts = {"The mean of all weights": network.moments[0]}
         if network.moments[1] == 0:
             return parts, None
-        system = quickest_system(self.problem, progress)
+        system = wiener_system(self.problem, progress, quick=True)
         terms = contributions(system, pair, network.symmetric, self.tolerance)
-        signal = system.signal
         row, column = pair
-        like_row = _look_alikes(signal.left, row, pair if not network.bipartite else (row,))
+        like_row = _look_alikes(system.signal.left, row, (row,) if network.bipartite else pair)
         like_column = _look_alikes(
-            signal.right, column, pair if not network.bipartite else (column,)
+            system.signal.right, column, (column,) if network.bipartite else pair
         )
         rows, columns = list(like_row.index), list(like_column.index)
         first, second = network.rows[row], network.columns[column]
         to = "to" if network.directed else "with"
+        block = partial(_block, network)
         groups = [
-            (OWN, _block(network, [row], [column])),
-            (f"{first} {to} nodes like {second}", _block(network, [row], columns)),
-            (f"Nodes like {first} {to} {second}", _block(network, rows, [column])),
-            ("Look-alikes with look-alikes", _block(network, rows, columns)),
-            (
-                "Other measurements of the two",
-                _block(network, [row], None) | _block(network, None, [column]),
-            ),
-            ("Everything else", np.ones(network.shape, dtype=bool)),
+            (OWN, block([row], [column])),
+            (f"{first} {to} nodes like {second}", block([row], columns)),
+            (f"Nodes like {first} {to} {second}", block(rows, [column])),
+            ("Look-alikes with look-alikes", block(rows, columns)),
+            ("Other measurements of the two", block([row], None) | block(None, [column])),
+            ("Everything else", block(None, None)),
         ]
         counted = np.zeros(network.shape, dtype=bool)
         for name, cells in groups:
@@ -217,18 +205,17 @@ class WienerFit(Fit):
             terms = terms + terms.T - np.diag(np.diag(terms))
         rows, columns = [row, *rows], [column, *columns]
         among = pd.DataFrame(terms[np.ix_(rows, columns)], rows, columns)
-        return parts, Sources(
-            like_row, like_column, among, _largest(raw, terms), _influence(terms, pair)
-        )
+        largest, influence = _largest(raw, terms), _influence(terms, pair)
+        return parts, Sources(like_row, like_column, among, largest, influence)
 
     def influences(self, pairs: Sequence[Pair], progress: Progress) -> list[Influence]:
         network, found = self.problem.network, []
-        system = quickest_system(self.problem, progress) if network.moments[1] else None
+        if network.moments[1] == 0:
+            return [_influence(np.zeros(network.shape), pair) for pair in pairs]
+        system = wiener_system(self.problem, progress, quick=True)
         for pair in pairs:
             progress(1.0)
-            terms: Array = np.zeros(network.shape)
-            if system:
-                terms = contributions(system, pair, network.symmetric, self.tolerance)
+            terms = contributions(system, pair, network.symmetric, self.tolerance)
             found.append(_influence(terms + terms.T if network.symmetric else terms, pair))
         return found
 
@@ -254,7 +241,7 @@ def contributions(
     unit[pair[::-1] if undirected and system.symmetric else pair] += 0.5
     finest = _SINGLE_TOLERANCE if unit.dtype == np.float32 else _DOUBLE_TOLERANCE
     tight = replace(system, tolerance=tolerance or min(system.tolerance, finest))
-    if isinstance(noise, Factored) and noise.factor is None and noise.uniform_level is not None:
+    if noise.is_diagonal and noise.uniform_level is not None:
         # The filter is then its own transpose, even with no noise to divide by.
         gains = solve(replace(tight, observed=unit)).estimate
     else:
@@ -286,13 +273,9 @@ def _largest(raw: Network, terms: Array) -> pd.DataFrame:
     count = min(_LARGEST, int(np.count_nonzero(sizes)))
     top = np.argpartition(-sizes, max(count - 1, 0))[:count]
     cells = np.unravel_index(top[np.argsort(-sizes[top])], raw.shape)
-    return pd.DataFrame(
-        {
-            "Measurement": [raw.pair_name(pair) for pair in zip(*cells, strict=True)],
-            "Raw weight": raw.weights[cells],
-            "Contribution": terms[cells],
-        }
-    )
+    names = [raw.pair_name(pair) for pair in zip(*cells, strict=True)]
+    columns = {"Measurement": names, "Raw weight": raw.weights[cells], "Contribution": terms[cells]}
+    return pd.DataFrame(columns)
 
 
 def posterior_variances(system: System) -> Array:

@@ -1,5 +1,6 @@
-"""Uneven noise, as even noise plus a correction in each cell.
+"""Solvers for the Wiener estimate Cu (Cu + Cn)⁻¹ y, where Cn already includes ε.
 
+Besides the paper's two there is our own, which takes uneven noise as even noise plus a correction.
 With Cn = c (I + E) for a level c and a diagonal E, let H = c (Cu + cI)⁻¹ be what the filter for
 even noise removes. The noise in the weights y is (I + E) s, where (I + HE) s = H y. That system is
 symmetric in the product ⟨a, b⟩ = aᵀEb, so conjugate gradients apply. c lies amid the variances,
@@ -30,7 +31,7 @@ from netwf_core.methods.wiener.system import (
     singular,
     solve_closed_form,
 )
-from netwf_core.noise.covariance import Factored
+from netwf_core.noise.covariance import Dense
 
 _MAX_CONTRAST = 1e10
 """Beyond this ratio of the widest posterior variance to the narrowest, rounding takes over."""
@@ -41,17 +42,18 @@ _PATIENCE = 3000
 _QUICK_RATE = 0.4
 _KEPT_CELLS = 2**22
 """Up to this size E is kept; beyond it, memory counts for more than working it out again."""
+
 MAX_DIRECT_CELLS = 15_000
 
 
-def solve_by_correction(system: System, noise: Factored) -> Solution | None:
+def solve_by_correction(system: System) -> Solution | None:
     """The solution, or None if this way does not reach the tolerance."""
-    least, greatest = float(noise.independent.min()), noise.largest_bound
+    least, greatest = float(system.noise.independent.min()), system.noise.largest_bound
     widest, narrowest = (1 / (1 / each + 1 / system.signal.strongest) for each in (greatest, least))
     if widest / narrowest > _MAX_CONTRAST or greatest / least > _MAX_RANGE:
         return None
     gauge = Gauge(system)
-    state = _Iteration(system, noise, gauge.within_step)
+    state = _Iteration(system, gauge.within_step)
     total = _dot(system.observed, system.observed) or 1.0
     # Next to a breakdown, a step is so long that its rounding alone would spoil the answer.
     longest = max(system.tolerance / 10, 1e-13) / float(np.finfo(system.observed.dtype).eps)
@@ -80,8 +82,8 @@ def solve_by_correction(system: System, noise: Factored) -> Solution | None:
 class _Iteration:
     """The five matrices of conjugate gradients on (I + HE) s = H y, all updated in place."""
 
-    def __init__(self, system: System, noise: Factored, progress: Progress) -> None:
-        signal, observed = system.signal, system.observed
+    def __init__(self, system: System, progress: Progress) -> None:
+        signal, noise, observed = system.signal, system.noise, system.observed
         left, left_values = bands = _bands(signal.left)
         right, right_values = bands if signal.right is signal.left else _bands(signal.right)
         spectrum = signal.variance * np.outer(left_values, right_values)
@@ -214,11 +216,11 @@ def _with_factor(even: EvenFilter, factor: Array | None) -> Callable[[Array], Ar
 
 
 def solve_precision_cg(system: System) -> Solution:
-    noise = system.noise
-    independent = noise.independent if isinstance(noise, Factored) else noise.variances
+    is_dense = isinstance(system.noise, Dense)
+    independent = system.noise.variances if is_dense else system.noise.independent
     if not independent.min() > 1e-30 * system.signal.variance:
         raise singular()
-    solution = solve_by_correction(system, noise) if isinstance(noise, Factored) else None
+    solution = None if is_dense else solve_by_correction(system)
     return solution or _solve_on_modes(system, independent.astype(float, copy=False))
 
 
@@ -312,9 +314,9 @@ def _estimate(system: System, solution: Array) -> Array:
 
 
 def _solve_by_structure(system: System) -> Solution:
-    if not isinstance(system.noise, Factored):
-        return solve(system, "direct")
-    return solve(system, "precision-cg" if system.noise.uniform_level is None else "closed-form")
+    if system.noise.uniform_level is not None:
+        return solve_closed_form(system)
+    return solve_direct(system) if isinstance(system.noise, Dense) else solve_precision_cg(system)
 
 
 SOLVERS: dict[str, Callable[[System], Solution]] = {

@@ -11,10 +11,11 @@ from netwf_core._util.progress import Progress, part, silent
 from netwf_core.data.settings import FINE_TOLERANCE, Settings
 from netwf_core.errors import ConvergenceError, InputError
 from netwf_core.methods.wiener.similarity import Signal
-from netwf_core.noise.covariance import Covariance, Factored
+from netwf_core.noise.covariance import Covariance
 
 MAX_CONTRAST = 1e12
 """Where one part of a system outweighs another by more than this, rounding swamps the lesser."""
+
 _WIDE_STRIP = 1024
 
 
@@ -34,8 +35,7 @@ class System:
         """Whether a solver may compute one triangle and mirror it."""
         return (
             self.signal.left is self.signal.right
-            and isinstance(self.noise, Factored)
-            and self.noise.factor is None
+            and self.noise.is_diagonal
             and equals_transpose(self.observed)
             and equals_transpose(self.noise.independent)
         )
@@ -113,7 +113,7 @@ class EvenFilter:
 def solve_closed_form(system: System) -> Solution:
     """Scale each mode by λ / (λ + σ²), after taking out the low-rank noise if there is any."""
     signal, noise = system.signal, system.noise
-    if not isinstance(noise, Factored) or noise.uniform_level is None:
+    if noise.uniform_level is None:
         raise InputError(
             "The closed-form solver needs one noise level on every pair, and no gaps. "
             "Use the solver 'auto'."

@@ -62,7 +62,7 @@ def by_the_papers_solver():
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-6])
 def test_the_residual_bounds_the_error(monkeypatch, by_the_papers_solver, tolerance, sure_way):
     if sure_way:
-        monkeypatch.setattr(solvers, "solve_by_correction", lambda system, noise: None)
+        monkeypatch.setattr(solvers, "solve_by_correction", lambda system: None)
     result = denoise(WEIGHTS, "netwf", noise=VARIANCES, tolerance=tolerance)
     assert error(result, by_the_papers_solver) <= result.diagnostics["residual"] <= tolerance
 
