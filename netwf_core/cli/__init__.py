@@ -1,65 +1,17 @@
-"""The `netwf` command.
+"""The `netwf` command."""
 
-Each command is a module with `configure(parser)` and `run(arguments)`, and its docstring is its
-help. The library is imported inside `run`, so that help does not wait for NumPy and pandas.
-"""
-
-import argparse
+import glob
 import io
 import os
-import re
+import pkgutil
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
-from netwf_core.cli import (
-    app,
-    changes,
-    denoise,
-    evaluate,
-    info,
-    interrupts,
-    links,
-    reproduce,
-    traits,
-)
-from netwf_core.cli.reading import expand_patterns
-from netwf_core.cli.terminal import complain
-from netwf_core.errors import NetWFError
-
-COMMANDS = {
-    "info": info,
-    "denoise": denoise,
-    "evaluate": evaluate,
-    "changes": changes,
-    "traits": traits,
-    "links": links,
-    "app": app,
-    "reproduce": reproduce,
-}
-
-
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="netwf",
-        description="Remove noise from measured networks, and see if that helped.",
-        epilog="If you are new, start with netwf info FILE, which says what to run on your data. "
-        "Each command explains its options, as in netwf denoise --help.",
-    )
-    commands = parser.add_subparsers(
-        title="commands", dest="command", required=True, metavar="COMMAND"
-    )
-    for name, module in COMMANDS.items():
-        about = module.__doc__ or ""
-        command = commands.add_parser(
-            name,
-            help=about.partition("\n")[0],
-            description=about,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        # Or argparse would take a threshold of -1e-3 or -inf for a flag.
-        command._negative_number_matcher = re.compile(r"(?i)-(\.?\d|inf$)")
-        module.configure(command)
-    return parser
+from netwf_core.cli.commands import COMMANDS, build_parser
+from netwf_core.cli.terminal import complain, interrupted, watch_for_interrupts
+from netwf_core.errors import InputError, NetWFError, some
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -71,10 +23,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.words = list(sys.argv[1:] if argv is None else argv)
     # The process is ours to end only if the command is the program. Streamlit sees to its own.
     if argv is None and arguments.command != "app":
-        interrupts.watch()
+        watch_for_interrupts()
     try:
-        expand_patterns(arguments)
-        status = COMMANDS[arguments.command].run(arguments)
+        has_files = bool(vars(arguments).get("files") or vars(arguments).get("file"))
+        if "example" in arguments and has_files == bool(arguments.example):
+            raise InputError("Give the files to read, or else --example and an example's name.")
+        _expand_patterns(arguments)
+        status = pkgutil.resolve_name(f"{__name__}.{COMMANDS[arguments.command].run}")(arguments)
         sys.stdout.flush()
     except NetWFError as error:
         complain(error)
@@ -83,9 +38,31 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain("Out of memory. Keep fewer nodes (--strongest N), or fewer snapshots.")
         return 1
     except KeyboardInterrupt:
-        return interrupts.interrupted()
+        return interrupted()
     except BrokenPipeError:
         # Whoever read the output, `head` for example, has left; Python flushes it again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    return status
+    return status or 0
+
+
+def _expand_patterns(arguments: Namespace) -> None:
+    """Put the files that match in the place of sub-*/*.csv, which Windows' shells pass on."""
+    for name, given in vars(arguments).items():
+        if isinstance(given, Path):
+            if len(found := _matches(given)) > 1:
+                raise InputError(f"{given} matches {some(map(str, found))}. Name one of them.")
+            setattr(arguments, name, found[0])
+        elif isinstance(given, list) and given and isinstance(given[0], Path):
+            setattr(arguments, name, [file for each in given for file in _matches(each)])
+
+
+def _matches(path: Path) -> list[Path]:
+    pattern = str(path)
+    if os.path.lexists(pattern):
+        return [path]
+    # Path.glob takes no absolute pattern, and unlike a shell it matches hidden files.
+    found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
+    if not found and set("*?") & set(pattern):
+        raise InputError(f"No file matches {pattern}. Check the pattern, and the current folder.")
+    return list(map(Path, found)) or [path]

@@ -1,7 +1,4 @@
-"""Open the dashboard in your browser.
-
-netwf app screen.csv
-"""
+"""`netwf app`: the dashboard, in this process."""
 
 import os
 import runpy
@@ -12,22 +9,19 @@ import sys
 import threading
 import time
 import webbrowser
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from netwf_core.cli.reading import add_reading_flags, reading_options
+from netwf_core.cli.opening import reading_options
+from netwf_core.datasets.graph import Graph
+from netwf_core.draft import Draft
 from netwf_core.errors import InputError
 from netwf_core.io import AmbiguityError
+from netwf_core.io.project import GroupProject, Project
 
-if TYPE_CHECKING:
-    from netwf_core.datasets.graph import Graph
-    from netwf_core.draft import Draft
-    from netwf_core.io.project import GroupProject, Project
-
-OPENED: dict[str, tuple["Project | GroupProject | Graph | None", "Draft"]] = {}
+OPENED: dict[str, tuple[Project | GroupProject | Graph | None, Draft]] = {}
 """What was read for the dashboard, which runs in this process, by the token that opens it."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -47,23 +41,9 @@ _FLAGS = (
 )
 
 
-def configure(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s [FILE ...] [options]"
-    parser.add_argument(
-        "files", type=Path, nargs="*", metavar="FILE", help="a network to open, or its snapshots"
-    )
-    parser.add_argument(
-        "--port", type=_port, metavar="N", help="by default, the first free one from 8501"
-    )
-    parser.add_argument("--no-browser", action="store_true", help="only print the address")
-    add_reading_flags(parser)
-
-
-def run(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> None:
     query = ""
     if arguments.files:
-        from netwf_core.draft import Draft
-
         draft = Draft.of_paths(arguments.files, reading_options(arguments))
         token = secrets.token_hex(16)
         try:
@@ -87,7 +67,6 @@ def run(arguments: Namespace) -> int:
             # Streamlit opens no browser for an st.App.
             threading.Thread(target=_open, args=(port, address, redirect), daemon=True).start()
         _streamlit(["run", str(script), *_FLAGS, f"--server.port={port}"])
-    return 0
 
 
 def _streamlit(arguments: list[str]) -> None:
@@ -144,9 +123,3 @@ def _removing(path: Path | None) -> Iterator[None]:
         remove()
         for number in fatal:
             signal.signal(number, signal.SIG_DFL)
-
-
-def _port(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= 65535):
-        raise ArgumentTypeError(f"a port is a whole number from 1 to 65535, not {text!r}")
-    return int(text)

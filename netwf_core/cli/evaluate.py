@@ -1,109 +1,75 @@
-"""Say whether filtering helps a network.
-
-  netwf evaluate screen.csv
-
-It estimates each method's error from your data alone. An error below 1 means
-that the filtered weights are nearer to the truth than the raw ones.
-"""
+"""`netwf evaluate` and `netwf reproduce`: whether filtering helps, here and in the paper."""
 
 import textwrap
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from dataclasses import asdict, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from netwf_core.cli.flags import (
-    add_filtering_flags,
-    add_running_flags,
-    executor_asked,
-    methods_asked,
-    number_or_name,
-    settings_asked,
-)
-from netwf_core.cli.reading import add_reading_flags
-from netwf_core.cli.terminal import print_json, progress_line, remark
+from netwf_core._util.progress import part
+from netwf_core.cli.opening import executor_asked, heed, methods_asked, open_project, settings_asked
+from netwf_core.cli.terminal import print_json, progress_line
+from netwf_core.comparison import compare
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, NetWFError
+from netwf_core.evaluation.accuracy import findings, lost_to_the_mean
+from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, caveat, cross_validate
+from netwf_core.evaluation.error_bar_check import check_error_bars, obstacle
+from netwf_core.evaluation.suggestion import suggest_noise
+from netwf_core.evaluation.sweeps import forecast
+from netwf_core.evaluation.verdict import judge_each
+from netwf_core.executors import Executor
 from netwf_core.methods import DEFAULT_METHODS
-
-if TYPE_CHECKING:
-    from netwf_core.data.settings import Settings
-    from netwf_core.executors import Executor
-
-
-def configure(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s FILE [options]"
-    flag = parser.add_argument
-    flag("file", type=Path, nargs="?", metavar="FILE", help="a network or a project")
-    flag("--example", metavar="NAME", help="evaluate an example instead, such as toy or yeast")
-    flag("--json", action="store_true", help="print one JSON object")
-    flag(
-        "--assume",
-        type=number_or_name,
-        metavar="NOISE",
-        help="the noise to judge by, as for --noise; by default the data's own",
-    )
-    flag(
-        "--folds",
-        type=int,
-        metavar="N",
-        help="test gap filling by hiding one in N pairs at a time; by default 10, and 0 skips it",
-    )
-    add_filtering_flags(parser, DEFAULT_METHODS)
-    add_reading_flags(parser)
-    add_running_flags(parser, "folds")
+from netwf_core.methods.comparison import title_of
+from netwf_core.methods.problem import Problem
+from netwf_core.reproduce import reproduce
 
 
-def run(arguments: Namespace) -> int:
-    if bool(arguments.file) == bool(arguments.example):
-        raise InputError("Give the file to evaluate, or else --example and an example's name.")
+def run(arguments: Namespace) -> None:
     if arguments.folds is not None and (arguments.folds < 0 or arguments.folds == 1):
         raise InputError("--folds must be 2 or more, or 0 to skip gap filling.")
+    folds = DEFAULT_FOLDS if arguments.folds is None else arguments.folds
     with executor_asked(arguments) as executor:
-        found = _evaluate(arguments, executor)
+        methods, changes = methods_asked(arguments) or DEFAULT_METHODS, settings_asked(arguments)
+        dataset = open_project([arguments.file] if arguments.file else [], arguments).current()
+        heed(dataset.report)
+        settings = dataset.settings.overridden(**changes)
+        found = _evaluate(dataset, settings, methods, arguments.assume)
+        found["gap_filling"] = _gap_filling(dataset, settings, methods, folds, executor)
+    (print_json if arguments.json else _print)(found)
+
+
+def reproduce_paper(arguments: Namespace) -> None:
+    with progress_line(f"Reproducing {arguments.name}") as progress:
+        reproduction = reproduce(arguments.name, progress)
     if arguments.json:
-        print_json(found)
+        print_json(reproduction.as_dict())
     else:
-        _print(found)
-    return 0
+        print(reproduction.text())
 
 
-def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
-    from netwf_core._util.progress import part
-    from netwf_core.cli.opening import open_project
-    from netwf_core.comparison import compare
-    from netwf_core.evaluation import error_bar_check
-    from netwf_core.evaluation.accuracy import findings, lost_to_the_mean
-    from netwf_core.evaluation.cross_validation import DEFAULT_FOLDS, caveat, cross_validate
-    from netwf_core.evaluation.suggestion import suggest_noise
-    from netwf_core.evaluation.sweeps import forecast
-    from netwf_core.evaluation.verdict import judge_each
-    from netwf_core.methods.problem import Problem
-
-    methods = methods_asked(arguments) or DEFAULT_METHODS
-    changes = settings_asked(arguments)
-    dataset = open_project([arguments.file] if arguments.file else [], arguments).current()
-    for warning in dataset.report.warnings:
-        remark(f"Warning: {warning}")
-    settings = dataset.settings.overridden(**changes)
+def _evaluate(
+    dataset: Dataset, settings: Settings, methods: tuple[str, ...], assume: float | str | None
+) -> dict[str, Any]:
     with progress_line("Judging") as progress:
         comparison = compare(dataset, settings, methods, part(progress, 0, 2))
-        verdicts = judge_each(comparison.results, part(progress, 1, 2), assume=arguments.assume)
+        verdicts = judge_each(comparison.results, part(progress, 1, 2), assume=assume)
     judged = findings(comparison, verdicts)
     suggestion = suggest_noise(replace(dataset, settings=settings))
 
-    def advice(changed: "Settings") -> dict[str, Any]:
+    def advice(changed: Settings) -> dict[str, Any]:
         with progress_line("Trying the advice") as progress:
             return {"forecast": asdict(forecast(dataset, settings, changed, methods, progress))}
 
     suggested = suggestion.as_dict()
     if not suggestion.is_in_use(dataset, settings):
         suggested |= advice(suggestion.applied_to(settings))
-    checked: dict[str, Any] = {"skipped": error_bar_check.obstacle(dataset, settings)}
+    checked: dict[str, Any] = {"skipped": obstacle(dataset, settings)}
     if not checked["skipped"]:
-        check = error_bar_check.check_error_bars(dataset, settings)
+        check = check_error_bars(dataset, settings)
         wanting = check.missing and check.missing != settings.extra_variance
         checked = check.as_dict() | (advice(check.applied_to(settings)) if wanting else {})
-    found: dict[str, Any] = {
+    return {
         "name": dataset.name,
         "noise": Problem.of(dataset, settings).noise.name,
         "suggestion": suggested,
@@ -111,9 +77,13 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
         "verdicts": {method: verdict.as_dict() for method, verdict in judged.verdicts.items()},
         "note": judged.note,
     }
-    folds = DEFAULT_FOLDS if arguments.folds is None else arguments.folds
+
+
+def _gap_filling(
+    dataset: Dataset, settings: Settings, methods: tuple[str, ...], folds: int, executor: Executor
+) -> dict[str, Any]:
     if reason := caveat(dataset, settings) if folds else "Skipped, as asked.":
-        return found | {"gap_filling": {"skipped": reason}}
+        return {"skipped": reason}
     try:
         with progress_line("Filling gaps") as progress:
             scores = cross_validate(
@@ -121,16 +91,13 @@ def _evaluate(arguments: Namespace, executor: "Executor") -> dict[str, Any]:
             )
     except NetWFError as error:
         # The verdicts stand without it.
-        return found | {"gap_filling": {"skipped": str(error)}}
+        return {"skipped": str(error)}
     mse = {name: scores.mean(name) for name in scores.estimates}
     errors = {name: scores.standard_error(name) for name in scores.estimates}
-    gaps = {"folds": folds, "mse": mse, "standard_error": errors, "note": lost_to_the_mean(scores)}
-    return found | {"gap_filling": gaps}
+    return {"folds": folds, "mse": mse, "standard_error": errors, "note": lost_to_the_mean(scores)}
 
 
 def _print(found: dict[str, Any]) -> None:
-    from netwf_core.methods.comparison import title_of
-
     verdicts, suggestion = list(found["verdicts"].values()), found["suggestion"]
     check, gaps = found["error_bars"], found["gap_filling"]
     print(f"{found['name']}, filtered with {found['noise']} noise")
@@ -148,11 +115,8 @@ def _print(found: dict[str, Any]) -> None:
         f"{title_of(name)}: {mse:.4g} ± {gaps['standard_error'][name]:.2g}"
         for name, mse in gaps["mse"].items()
     ]
-    _section(
-        f"Gap filling: mean squared error on hidden pairs, {gaps['folds']} folds",
-        *lines,
-        gaps["note"],
-    )
+    title = f"Gap filling: mean squared error on hidden pairs, {gaps['folds']} folds"
+    _section(title, *lines, gaps["note"])
 
 
 def _advice(section: dict[str, Any], flag: str) -> list[str]:

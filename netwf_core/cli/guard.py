@@ -9,7 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from netwf_core._util.files import check_destinations, check_names
-from netwf_core.cli.flags import similarity_file
+from netwf_core.cli.opening import similarity_file
 from netwf_core.cli.terminal import remark
 from netwf_core.errors import InputError, ReadError, some
 from netwf_core.export import file_stem, named
@@ -44,7 +44,7 @@ def networks_in(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     data, others = _contents(path)
-    results = earlier_results(data)
+    results = _earlier_results(data)
     others = [each for each in others if not each.name.startswith(".netwf-")]
     for what, left in {"earlier results": sorted(results), "no networks": others}.items():
         if names := [each.relative_to(path).as_posix() + "/" * each.is_dir() for each in left]:
@@ -52,12 +52,6 @@ def networks_in(path: Path) -> list[Path]:
     if len(results) == len(data):
         raise InputError(f"The folder {path} holds no files to filter. Name the files themselves.")
     return [file for file in data if file not in results]
-
-
-def users_files_in(folder: Path) -> set[Path]:
-    """Even those that are not read, unless an earlier run wrote them."""
-    data, others = _contents(folder)
-    return {*data, *others} - earlier_results(data)
 
 
 def _contents(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -72,7 +66,7 @@ def record_of(result: Path) -> Path:
     return result.parent / RECORDS / f"{result.name}.json"
 
 
-def earlier_results(files: list[Path]) -> set[Path]:
+def _earlier_results(files: list[Path]) -> set[Path]:
     """A name alone does not tell: lymph-nodes.csv is somebody's network."""
     data = (file for file in files if file.suffix != SUFFIX)
     saved = {file.with_name(named(file_stem(file.name), "project")) for file in data}
@@ -111,7 +105,12 @@ def _head(path: Path) -> bytes:
 
 def guard(arguments: Namespace, outputs: Sequence[Path], folders: Iterable[Path] = ()) -> None:
     """Every command's check, before any work, that its outputs lose no file and can be written."""
-    check_names(outputs, _inputs(arguments))
+    inputs = [*arguments.files, *companions(arguments)]
+    for folder in filter(Path.is_dir, arguments.files):
+        # Even the files that are not read are the user's, unless an earlier run wrote them.
+        data, others = _contents(folder)
+        inputs += {*data, *others} - _earlier_results(data)
+    check_names(outputs, inputs)
     _refuse_inputs_taken_for_outputs(arguments, outputs)
     for folder in folders:
         try:
@@ -127,13 +126,8 @@ def companions(arguments: Namespace) -> list[Path]:
     """The files that are read besides the networks. Only inputs are parsed as paths."""
     values = [value for name, value in vars(arguments).items() if name != "files"]
     given = [each for value in values for each in (value if isinstance(value, list) else [value])]
-    similarity = similarity_file(arguments) if "similarity" in arguments else None
+    similarity = similarity_file(arguments)
     return [path for path in (*given, similarity and Path(similarity)) if isinstance(path, Path)]
-
-
-def _inputs(arguments: Namespace) -> list[Path]:
-    own = [path for each in filter(Path.is_dir, arguments.files) for path in users_files_in(each)]
-    return [*arguments.files, *own, *companions(arguments)]
 
 
 def _refuse_inputs_taken_for_outputs(arguments: Namespace, outputs: Sequence[Path]) -> None:

@@ -11,7 +11,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netwf_core import denoise, read
-from netwf_core.cli import denoise_batch, denoise_work
+from netwf_core.cli import denoise as batch
+from netwf_core.cli import work
 from netwf_core.cli.guard import RECORDS
 from netwf_core.evaluation.verdict import judge
 from tests.cli.conftest import QUICK
@@ -95,10 +96,10 @@ def test_an_interrupted_batch_says_how_far_it_got(netwf, monkeypatch):
     def deliver(job, *rest):
         if job.name.endswith("s1.csv"):
             raise KeyboardInterrupt
-        denoise_work.deliver(job, *rest)
+        work.deliver(job, *rest)
 
     cohort(2)
-    monkeypatch.setattr(denoise_batch, "deliver", deliver)
+    monkeypatch.setattr(batch, "deliver", deliver)
     assert netwf(f"denoise in -o out {QUICK}").status == 130
     assert list(summary()["status"]) == ["done", "not finished"]
 
@@ -109,10 +110,10 @@ def test_a_killed_batch_resumes(netwf, request, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))
     line = "denoise in -o out --matrix --noise counts --jobs 2 --method netwf"
     command = [sys.executable, "-m", "netwf_core", *line.split()]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as batch:
-        while batch.poll() is None and len(list(Path("out", RECORDS).glob("*.json"))) < 2:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and len(list(Path("out", RECORDS).glob("*.json"))) < 2:
             time.sleep(0.002)
-        batch.kill()
+        process.kill()
     finished = [Path("out", record.stem) for record in Path("out", RECORDS).glob("*.json")]
     assert 2 <= len(finished) < 12
     stamps = [file.stat().st_mtime_ns for file in finished]
@@ -125,9 +126,9 @@ def test_a_killed_batch_resumes(netwf, request, monkeypatch):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-@pytest.mark.parametrize("step", ["open_either", "compare", "replacing"])
+@pytest.mark.parametrize("step", ["_open", "compare", "replacing"])
 def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs):
-    usual, faults = getattr(denoise_work, step), [ZeroDivisionError("no\nluck")]
+    usual, faults = getattr(work, step), [ZeroDivisionError("no\nluck")]
 
     def faulty(*given, **named):
         if faults:
@@ -135,7 +136,7 @@ def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs
         return usual(*given, **named)
 
     cohort(3)
-    monkeypatch.setattr(denoise_work, step, faulty)
+    monkeypatch.setattr(work, step, faulty)
     done = netwf(f"denoise in -o out {QUICK} --jobs {jobs}")
     assert (done.status, sorted(summary()["status"])) == (1, ["done", "done", "failed"])
     [failed] = summary().query("status == 'failed'").itertuples()
@@ -146,13 +147,13 @@ def test_an_unexpected_error_fails_one_file_alone(netwf, monkeypatch, step, jobs
 
 def test_a_batch_does_not_take_the_results_of_another_for_its_own(netwf, monkeypatch):
     def overtaken(job, *rest):
-        denoise_work.deliver(job, *rest)
-        monkeypatch.setattr(denoise_batch, "deliver", denoise_work.deliver)
+        work.deliver(job, *rest)
+        monkeypatch.setattr(batch, "deliver", work.deliver)
         assert netwf(f"{line} --epsilon 500").status == 0
 
     cohort(2)
     line = f"denoise in -o out {QUICK}"
-    monkeypatch.setattr(denoise_batch, "deliver", overtaken)
+    monkeypatch.setattr(batch, "deliver", overtaken)
     assert "Another run has since replaced" in netwf(line).err
     assert list(summary()["status"]) == ["failed", "done"]
     assert netwf(line).status == 0
@@ -190,7 +191,7 @@ def test_a_folder_that_cannot_be_written_is_refused_before_the_work(
     assert netwf(f"denoise in -o out {QUICK}").status == 0
     for path in (Path(), *Path().rglob("*")):
         path.chmod(0o555 if path == Path(locked) else 0o777)
-    monkeypatch.setattr(denoise_work, "open_either", lambda *given: pytest.fail("Work began."))
+    monkeypatch.setattr(work, "_open", lambda *given: pytest.fail("Work began."))
     with without_privileges():
         done = netwf(f"denoise {line}")
     assert done.status == 1

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netwf_core import denoise, load_example, read
-from netwf_core.cli import denoise_work
+from netwf_core.cli import work
 from netwf_core.conclusions.derived import ProfileSimilarity
 from netwf_core.evaluation.confidence import confident_edges
 from netwf_core.evaluation.verdict import judge
@@ -54,7 +54,7 @@ def test_a_folder_can_be_filtered_again_in_place(netwf):
 def test_too_many_pairs_are_refused_before_filtering(netwf, monkeypatch):
     monkeypatch.setattr(tables, "MAX_ROWS", 10)
     assert netwf("denoise net.csv -o out.xlsx --thresholds -9 2").status == 0
-    monkeypatch.delattr(denoise_work, "compare")
+    monkeypatch.delattr(work, "compare")
     assert "16 pairs to write" in netwf("denoise net.csv -o out.xlsx").err
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from netwf_core.cli import denoise_work
+from netwf_core.cli import work
 from netwf_core.export import FORMATS
 from tests.cli.conftest import QUICK
 
@@ -51,7 +51,7 @@ def test_a_file_at_risk_stops_the_command_before_it_reads(netwf, monkeypatch, li
     Path("soft.csv").symlink_to("g.csv")
     Path("hard.csv").hardlink_to("g.csv")
     before = contents()
-    for reader in ("netwf_core.io.read", "netwf_core.io.graphs.read_graph"):
+    for reader in ("netwf_core.cli.opening.read_quietly", "netwf_core.cli.conclusions.read_graph"):
         monkeypatch.setattr(reader, lambda *given, **named: pytest.fail("Work began."))
     done = netwf(line)
     assert (done.status, contents()) == (1, before)
@@ -61,7 +61,7 @@ def test_a_file_at_risk_stops_the_command_before_it_reads(netwf, monkeypatch, li
 def test_the_members_of_a_series_are_guarded_before_they_are_filtered(netwf, monkeypatch):
     copies("a.csv", "b.csv")
     Path("b-denoised.csv").write_text("a\nb\nc\n")
-    monkeypatch.delattr(denoise_work, "compare")
+    monkeypatch.delattr(work, "compare")
     assert "is an input" in netwf("denoise a.csv b.csv --jointly --nodes b-denoised.csv -o .").err
 
 
@@ -74,7 +74,7 @@ def test_a_project_guards_the_file_that_it_came_from(netwf, tmp_path, monkeypatc
     copies("data/a.csv")
     assert netwf(f"denoise data/a.csv {QUICK} -o a.netwf").status == 0
     monkeypatch.chdir("data")
-    monkeypatch.delattr(denoise_work, "compare")
+    monkeypatch.delattr(work, "compare")
     assert "is an input" in netwf("denoise ../a.netwf -o a.csv").err
 
 

@@ -9,6 +9,7 @@ import pytest
 PROGRAM = """
 import hashlib, sys, threading, time
 from netwf_core import cli
+from netwf_core.cli import info
 
 def compute():
     print("computing", flush=True)
@@ -18,7 +19,7 @@ def in_a_thread():
     threading.Thread(target=compute).start()
     time.sleep(3600)
 
-cli.info.run = lambda arguments: {work}()
+info.run = lambda arguments: {work}()
 sys.exit(cli.main())
 """
 

@@ -9,7 +9,7 @@ import pytest
 
 from netwf_core import Settings, read
 from netwf_core.cli import build_parser, main
-from netwf_core.cli.denoise_jobs import choices_asked
+from netwf_core.cli.jobs import choices_asked
 from netwf_core.comparison import compare
 from netwf_core.export import Choices, Export, Origin, to_bytes
 from netwf_core.io.project import Project, load_project, save_project

@@ -13,7 +13,8 @@ from numpy.testing import assert_allclose
 
 from netwf_core import NetWFError, Network, denoise
 from netwf_core._util import caching
-from netwf_core.cli import denoise_batch, main
+from netwf_core.cli import denoise as batch
+from netwf_core.cli import main
 from netwf_core.datasets.stacking import as_series
 from netwf_core.evaluation.accuracy import accuracy
 from netwf_core.evaluation.cross_validation import cross_validate
@@ -159,9 +160,9 @@ def test_a_file_that_ends_its_worker_fails_alone(running, address, tmp_path, mon
     def prepare(job, request):
         return Task(lambda progress: os._exit(1), 1) if job.name == "0.npy" else usual(job, request)
 
-    usual = denoise_batch.prepare
+    usual = batch.prepare
     monkeypatch.setattr(running.scheduler, "allowed_failures", 0)
-    monkeypatch.setattr(denoise_batch, "prepare", prepare)
+    monkeypatch.setattr(batch, "prepare", prepare)
     monkeypatch.setattr(Cluster, "_room", lambda self, task: 1)
     monkeypatch.chdir(tmp_path)
     for seed in range(2):
