@@ -17,7 +17,7 @@ def table_of(graph):
 
 def test_it_writes_the_missing_the_doubtful_and_the_repaired(netwf, monkeypatch):
     # How well it ranks is tested with the library.
-    monkeypatch.setattr("netwf_core.links.learning.FOLDS", 3)
+    monkeypatch.setattr("netwf_core.links.learning._FOLDS", 3)
     monkeypatch.setattr("netwf_core.links.learning._FEWEST_DRAWS", 300)
     graph = measured(teams(nodes=60), 0, 0.1)
     listed = pd.concat([table_of(graph), pd.DataFrame({"source": ["n7"], "target": ["n7"]})])
