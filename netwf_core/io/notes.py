@@ -1,9 +1,10 @@
 """The import report while it is being written."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from netwf_core.data.import_report import Decision, Value
+from netwf_core.data.import_report import Decision, ImportReport, InputFile, Value
 from netwf_core.io.options import OPTIONS, ReadOptions
 
 
@@ -45,3 +46,13 @@ class Notes:
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def with_options(self, **options: Any) -> "Notes":
+        """The same report, for a step that reads with other options."""
+        return replace(self, options=replace(self.options, **options))
+
+    def report(self, idle: Collection[str] = (), files: Iterable[InputFile] = ()) -> ImportReport:
+        """`idle` are the options whose decisions have no effect on this kind of data."""
+        decisions = tuple(each for each in dict.fromkeys(self.decisions) if each.option not in idle)
+        warnings = tuple(dict.fromkeys(self.warnings))
+        return ImportReport(decisions, warnings, tuple(files), self.options.given())

@@ -1,6 +1,8 @@
 """From what a user gives (a path, a folder, an archive, an upload) to parsed content."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from netwf_core.errors import FOR_GROUPS, InputError, ReadError, some
@@ -24,7 +26,10 @@ from netwf_core.io.tables.workbooks import is_parquet, is_workbook, read_parquet
 
 
 def stored_files(file: File, notes: Notes | None = None) -> list[RawFile]:
-    """A file, or the files in a folder; if it has none of its own, those in the folders below."""
+    """A file, or the files in a folder; if it has none of its own, those in the folders below.
+
+    A folder's table of participants comes last.
+    """
     if not (isinstance(file, str | os.PathLike) and str(file) and os.path.isdir(file)):  # noqa: PTH112
         return [load(file)]
     try:
@@ -36,7 +41,7 @@ def stored_files(file: File, notes: Notes | None = None) -> list[RawFile]:
     if notes:
         names = [path.relative_to(file).as_posix() + "/" * path.is_dir() for path in others]
         _name_left_out(Path(file).resolve().name, names, notes)
-    return [load(path) for path in data]
+    return [load(path) for path in data + [p for p in others if p == Path(file, PARTICIPANTS)]]
 
 
 def in_folder(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -64,38 +69,29 @@ def _name_left_out(whole: str, names: list[str], notes: Notes) -> None:
 
 
 def members(stored: RawFile, notes: Notes) -> list[RawFile]:
-    """What is to be read of a file: itself, or the chosen ones of an archive's."""
-    return chosen_members(stored, unpack(stored), notes)
-
-
-def chosen_members(stored: RawFile, inside: list[RawFile], notes: Notes) -> list[RawFile]:
-    """As `members`, of a file that is unpacked already."""
+    """A file itself; or the chosen ones in an archive, and then any table of participants."""
+    if len(inside := unpack(stored)) == 1:
+        return inside
+    if not inside:
+        raise ReadError(f"{stored.name} is an empty archive. Give a file with a network.")
     beside = {file.name for file in inside}
     aside = [file for file in inside if is_aside(file.name, beside)]
     files = told_apart([file for file in inside if file not in aside] or inside)
     names, asked = [file.name for file in files], notes.options.member
-    if not files:
-        raise ReadError(f"{stored.name} is an empty archive. Give a file with a network.")
-    if len(inside) == 1:
-        return files
     if asked is None and len(aside) < len(inside):
         _name_left_out(stored.name, [file.name for file in aside], notes)
-    if asked is None and len(files) > 1:
-        if notes.options.series is None:
-            raise AmbiguityError(
-                f"{stored.name} holds {len(files):,} files. Read one, or all as a series "
-                "(--series snapshots).",
-                "member",
-                names,
-            )
-        order = in_natural_order(names)
-        return sorted(files, key=lambda file: order.index(file.name))
-    wanted = asked or names[0]
-    chosen = [file for file in (files if wanted in names else aside) if file.name == wanted]
-    if len(chosen) != 1:
-        raise AmbiguityError(f"{stored.name} holds no single {asked!r}.", "member", names)
-    notes.decide("File in the archive", chosen[0].name, "", "member", chosen[0].name, names)
-    return chosen
+    if asked is not None or len(files) == 1:
+        wanted = asked or names[0]
+        files = [file for file in (files if wanted in names else aside) if file.name == wanted]
+        if len(files) != 1:
+            raise AmbiguityError(f"{stored.name} holds no single {asked!r}.", "member", names)
+        notes.decide("File in the archive", wanted, "", "member", wanted, names)
+    elif notes.options.series is None:
+        question = f"{stored.name} holds {len(files):,} files. Read one, or all as a series"
+        raise AmbiguityError(f"{question} (--series snapshots).", "member", names)
+    order = in_natural_order(names + [file.name for file in aside])
+    files.sort(key=lambda file: order.index(file.name))
+    return files + [file for file in aside if file.name == PARTICIPANTS and file not in files]
 
 
 def table_of(source: RawFile, notes: Notes) -> Table:
@@ -120,12 +116,19 @@ def parse(source: RawFile, notes: Notes) -> EdgeTable | Matrix:
 def stack_of(
     parsed: EdgeTable | Matrix, name: str, selection: Selection, notes: Notes
 ) -> MatrixStack:
-    try:
+    with faults_of(name):
         if notes.options.layout == "samples":
             return correlation_stack(parsed, name, selection, notes)
         if isinstance(parsed, Matrix):
             check_matrix(parsed, name, notes)
             return matrix_stack(parsed, name, selection, notes)
         return edge_stack(parsed, name, selection, notes)
+
+
+@contextmanager
+def faults_of(name: str) -> Iterator[None]:
+    """What the library finds wrong with the content is the fault of this file."""
+    try:
+        yield
     except InputError as error:
         raise ReadError(f"{name}: {error}") from error

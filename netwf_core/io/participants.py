@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -37,20 +37,20 @@ _FEWEST_MEMBERS = 3
 def set_aside(files: Sequence[RawFile], notes: Notes) -> tuple[list[RawFile], list[RawFile]]:
     """The networks among `files`, and the table of their groups, whatever its name."""
     tables = [file for file in files if file.name == PARTICIPANTS]
-    if not tables and len(files) > _FEWEST_MEMBERS:
-        patterns = {file: re.sub(r"\d+", "", file.name) for file in files}
-        uses = Counter(patterns.values())
-        unlike = [file for file in files if uses[patterns[file]] == 1]
-        tables = [file for file in unlike if _lists_the_others(file, files, notes)]
-        tables = tables if len(tables) == 1 else []
+    if len(rest := [file for file in files if file not in tables]) > _FEWEST_MEMBERS:
+        uses = Counter(re.sub(r"\d+", "", file.name) for file in rest)
+        unlike = [file for file in rest if uses[re.sub(r"\d+", "", file.name)] == 1]
+        listing = [file for file in unlike if _lists_the_others(file, rest, notes)]
+        tables += listing if len(listing) == 1 else []
     networks = [file for file in files if file not in tables]
     return (networks, tables) if networks else (tables, [])
 
 
-def with_groups(dataset: Dataset, tables: Iterable[RawFile], notes: Notes) -> Dataset:
+def with_groups(dataset: Dataset, tables: Sequence[RawFile], notes: Notes) -> Dataset:
     """The series with its members' groups and subjects, as far as the table makes them plain."""
-    if len(dataset.snapshots) < 2 or (file := next(iter(tables), None)) is None:
+    if len(dataset.snapshots) < 2 or not tables:
         return dataset
+    file = tables[0]
     try:
         table = read_participants(file, list(dataset.snapshots), notes.options.encoding)
     except ReadError as error:

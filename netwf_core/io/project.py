@@ -5,7 +5,6 @@ import json
 import math
 import os
 import re
-import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -13,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import IO, Any, TypeVar
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import numpy as np
 
@@ -32,19 +32,16 @@ from netwf_core.data.settings import Settings
 from netwf_core.datasets.dataset import Dataset, Members
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import FOR_GROUPS, ReadError, TooLargeError
-from netwf_core.io.project_records import Record
-from netwf_core.io.project_values import UnknownName, build, encode_fields
+from netwf_core.io.files.archives import first_in_zip
+from netwf_core.io.project_format import Record, UnknownName, build, encode_fields
 
 VERSION = 3
 SUFFIX = ".netwf"
 
 _MANIFEST = "netwf-project.json"
 _MAX_MANIFEST_BYTES = 200e6
-_NAME_IN_ZIP = 30
-"""Where the first member's name starts in a zip file."""
-
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+    *(BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
     *(ValueError, TypeError, LookupError, AttributeError, OverflowError),
 )
 
@@ -119,7 +116,7 @@ def _write(project: Saved, file: IO[bytes]) -> None:
 
     kind, record = ("project", _PROJECT) if isinstance(project, Project) else ("groups", _OF_GROUPS)
     content = encode_fields(project, record, store)
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_MANIFEST, json.dumps({"version": VERSION, kind: content}))
         for number, array in arrays.values():
             with archive.open(_array_name(number), "w", force_zip64=True) as member:
@@ -144,26 +141,14 @@ def refuse_sources(outputs: Iterable[Path], report: ImportReport) -> None:
     check_names(paths, [*same, *(each.path for each in report.files if each.path)])
 
 
-def is_project(source: Source) -> bool:
-    """Whether a file is a project, even one cut short. An open file keeps its position."""
-    file = io.BytesIO(source) if isinstance(source, bytes) else source
-    try:
-        if isinstance(file, str | os.PathLike):
-            with Path(file).open("rb") as opened:
-                return is_project(opened)
-        position = file.tell()
-        try:
-            start = file.read(_NAME_IN_ZIP + len(_MANIFEST))
-            if start[:2] != b"PK":
-                return False
-            if start[_NAME_IN_ZIP:] == _MANIFEST.encode():
-                return True
-            with zipfile.ZipFile(file) as archive:
-                return _MANIFEST in archive.namelist()
-        finally:
-            file.seek(position)
-    except _DAMAGE:
-        return False
+def is_project(source: bytes | Path) -> bool:
+    """Whether a file is a project, even one cut short."""
+    with suppress(*_DAMAGE):
+        file = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
+        with file:
+            first = first_in_zip(file.read(1000))
+            return first == _MANIFEST or (bool(first) and _MANIFEST in ZipFile(file).namelist())
+    return False
 
 
 def load_project(source: Source, name: str | None = None) -> Project:
@@ -182,7 +167,7 @@ def load_project(source: Source, name: str | None = None) -> Project:
 
 def holds_groups(content: bytes) -> bool:
     """Whether a project file is a `GroupProject`, judging by its start."""
-    with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with suppress(*_DAMAGE), ZipFile(io.BytesIO(content)) as archive:
         return bool(re.match(rb'\{"version": \d+, "groups"', archive.open(_MANIFEST).read(40)))
     return False
 
@@ -195,7 +180,7 @@ def load_saved(source: Source, name: str | None = None) -> Project | GroupProjec
             raise ReadError(f"There is no file {file}. Check its name and folder.")
     name = name or "The project file"
     try:
-        with zipfile.ZipFile(file) as archive:
+        with ZipFile(file) as archive:
             return _project_in(archive, name)
     except (ReadError, TooLargeError):
         raise
@@ -208,7 +193,7 @@ def load_saved(source: Source, name: str | None = None) -> Project | GroupProjec
         ) from error
 
 
-def _project_in(archive: zipfile.ZipFile, name: str) -> Project | GroupProject:
+def _project_in(archive: ZipFile, name: str) -> Project | GroupProject:
     # A member is never read past its declared size, so these sizes bound the memory used.
     if archive.getinfo(_MANIFEST).file_size > _MAX_MANIFEST_BYTES:
         raise ValueError("its list of contents is far too long")
@@ -238,7 +223,7 @@ def _from_version_1(project: Project) -> Project:
     return replace(project, dataset=replace(dataset, members=members))
 
 
-def _array(archive: zipfile.ZipFile, number: int) -> Array:
+def _array(archive: ZipFile, number: int) -> Array:
     entry = archive.getinfo(_array_name(number))
     with archive.open(entry) as member:
         np.lib.format.read_magic(member)

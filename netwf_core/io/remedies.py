@@ -7,9 +7,12 @@ is the one record, and `advice` gives any front end the same remedies as data.
 
 import re
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from netwf_core.data.import_report import Value
+from netwf_core.errors import NetWFError
 from netwf_core.io.options import OPTIONS, PLACEHOLDERS, AmbiguityError, flag, pasteable
 
 Remedy = dict[str, Value]
@@ -51,6 +54,16 @@ def advice(message: str | Exception) -> Advice:
         remedies += [{message.option: choice} for choice in message.choices]
         message = message.question
     return Advice(_OFFER.sub(taken, str(message)), tuple(remedies))
+
+
+@contextmanager
+def with_remedies() -> Iterator[None]:
+    """Around a reader, so that its errors carry their remedies."""
+    try:
+        yield
+    except NetWFError as error:
+        error.remedies = advice(error).remedies
+        raise
 
 
 def _remedies(words: list[str]) -> list[Remedy]:

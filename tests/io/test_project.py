@@ -17,7 +17,7 @@ from netwf_core.data.import_report import Decision, ImportReport
 from netwf_core.data.settings import Settings
 from netwf_core.errors import ReadError, TooLargeError
 from netwf_core.io.project import Project, is_project, load_project, save_project
-from netwf_core.io.project_records import RECORDS
+from netwf_core.io.project_format import RECORDS
 from netwf_core.noise.adjustments import Learnt
 from netwf_core.noise.independent import BurstyCounts, Unused
 
@@ -204,11 +204,9 @@ def test_a_changed_byte_gives_the_same_project_or_our_error():
 def test_a_project_is_known_by_its_content(tmp_path):
     content, other = saved(small()), io.BytesIO()
     np.savez(other, weights=WEIGHTS)
-    other.seek(0)
     (tmp_path / "renamed.zip").write_bytes(content)
     assert all(map(is_project, [content, content[:200], edited(), tmp_path / "renamed.zip"]))
-    assert not any(map(is_project, [b"", b"PK,b\n1,2", other, tmp_path / "absent"]))
-    assert other.tell() == 0
+    assert not any(map(is_project, [b"", b"PK,b\n1,2", other.getvalue(), tmp_path / "absent"]))
     with pytest.raises(ReadError, match="damaged"):
         load_project(content[:200])
 

@@ -1,6 +1,6 @@
 """A file's weights as dense matrices, and the choice of nodes that keeps them small."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -61,7 +61,7 @@ class MatrixStack:
 class Selection:
     """The nodes to keep: those in `labels`, and of these the `strongest`."""
 
-    labels: frozenset[str] | None = None
+    labels: Collection[str] | None = None
     strongest: int | None = None
 
     def __bool__(self) -> bool:
@@ -80,7 +80,7 @@ class Selection:
         strengths = pd.concat([rows, columns]) if bipartite else rows + columns
         sides = [slice(len(rows)), slice(len(rows), None)] if bipartite else [slice(None)]
         nodes = strengths.index
-        kept = np.ones(len(nodes), bool) if self.labels is None else nodes.isin(self.labels)
+        kept = np.ones(len(nodes), bool) if self.labels is None else nodes.isin([*self.labels])
         for side in sides:
             if not kept[side].any():
                 raise ReadError(

@@ -1,13 +1,13 @@
 """From rows that each name a group to one weight a group: events add up, replicates average."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array
 from netwf_core.data.edge_weights import may_be_scores, merging
 from netwf_core.data.events import Events
 from netwf_core.datasets.hypergraph import MAX_MEMBERS, Hypergraph, keys_of
@@ -21,23 +21,6 @@ from netwf_core.noise.dependent import variances_of_means
 
 RAW_ERROR = "raw_se"
 """The column of our own files that holds the error of the raw weight."""
-
-
-@dataclass(frozen=True, eq=False)
-class GroupTable:
-    """One row for each group as a file gives it, repeats included.
-
-    Attributes:
-        members: Their labels, indexed by their rows, in the order of those rows.
-        attributes: The other columns, as for an `EdgeTable`, like `weight` and `deviation`.
-    """
-
-    format: str
-    members: pd.Series
-    places: Places
-    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
-    weight: str | None = None
-    deviation: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +38,19 @@ class Rows:
     parts: str = ""
 
 
-def rows_of(table: GroupTable, notes: Notes) -> Rows:
-    """Weights, error bars and times are found by the rules for a list of edges."""
-    name, labels = table.places.name, table.members[table.members != ""]
+def rows_of(
+    labels: pd.Series,
+    cells: pd.DataFrame,
+    places: Places,
+    notes: Notes,
+    weight: str | None = None,
+    deviation: str | None = None,
+) -> Rows:
+    """From the members' labels, indexed by their rows, and those rows' other `cells`.
+
+    Weights, error bars and times are found by the rules for a list of edges.
+    """
+    name, labels = places.name, labels[labels != ""].sort_index(kind="stable")
     if labels.empty:
         raise ReadError(f"{name} has no groups. Give the members of each.")
     members, nodes = pd.factorize(labels)
@@ -66,27 +59,25 @@ def rows_of(table: GroupTable, notes: Notes) -> Rows:
     if not once.all():
         notes.state("A member named twice in a group", "counts once")
     used, sizes = np.unique(owners[once], return_counts=True)
-    if len(used) < len(table.places.lines):
-        empty = ~np.isin(np.arange(len(table.places.lines)), used)
-        notes.warn(f"Left out for lack of members: {table.places.listed(empty)}.")
+    if (empty := np.bincount(used, minlength=len(places.lines)) == 0).any():
+        notes.warn(f"Left out for lack of members: {places.listed(empty)}.")
     if sizes.max() > MAX_MEMBERS:
         raise TooLargeError(
-            f"{table.places.at(used[sizes.argmax()])}: a group has {sizes.max():,} members, and "
+            f"{places.at(used[sizes.argmax()])}: a group has {sizes.max():,} members, and "
             f"the limit is {MAX_MEMBERS:,}. Check that each line holds one group."
         )
-    cells = table.attributes.iloc[used] if table.attributes.shape[1] else table.attributes
-    cells = as_measured(cells, notes)
+    cells = as_measured(cells.iloc[used] if cells.shape[1] else cells, notes)
     numbers = pd.Series(np.arange(len(used))).astype("str")
     edges = EdgeTable(
-        format=table.format,
+        format="groups",
         sources=numbers,
         targets=pd.Series("group", numbers.index, "str"),
         attributes=cells.reset_index(drop=True),
-        weight=table.weight,
-        deviation=table.deviation,
+        weight=weight,
+        deviation=deviation,
         missing_weight=np.nan,
         absent="unmeasured",
-        places=table.places[used],
+        places=places[used],
         titles=tuple(cells.columns),
     )
     own = Notes(replace(notes.options, bipartite=True, source=None, target=None))
@@ -163,27 +154,22 @@ def joined(files: Sequence[Rows]) -> Rows:
 def merged(rows: Rows, name: str, notes: Notes) -> Hypergraph:
     listed = rows.groups
     at = pd.factorize(keys_of(listed.members, listed.sizes, listed.directed))[0]
-    groups, known = listed.only(np.unique(at, return_index=True)[1]), ~np.isnan(listed.weights)
-    if not known.any():
+    repeats = pd.Series(listed.weights).groupby(at)
+    if not (counts := repeats.count().to_numpy()).any():
         raise ReadError(f"{name} has no weight at all. Check its column of weights.")
-    counts, totals = (
-        np.bincount(at, x).astype(float) for x in (known, np.nan_to_num(listed.weights))
-    )
-    repeated = counts.max() > 1
-    how = _how(rows, name, notes) if repeated else "sum"
-    counts[counts == 0] = np.nan
-    means = totals / counts
+    how = _how(rows, name, notes) if counts.max() > 1 else "sum"
+    weights = (repeats.mean() if how == "mean" else repeats.sum(min_count=1)).to_numpy(copy=True)
     variances: Array | None = None
     if listed.variances is not None:
-        stated = known & ~np.isnan(listed.variances)
-        with np.errstate(invalid="ignore"):
-            typical = np.bincount(at, np.where(stated, listed.variances, 0)) / np.bincount(
-                at, stated
-            )
-        variances = typical * counts if how == "sum" else typical / counts
-    elif how == "mean":
-        variances = _from_scatter(at, listed.weights - means[at], counts, notes)
-    weights = means if how == "mean" else totals + 0 * counts
+        stated = pd.Series(listed.variances).mask(np.isnan(listed.weights)).groupby(at).mean()
+        variances = np.array(stated * counts if how == "sum" else stated / counts)
+    elif how == "mean" and (own := repeats.var()).mean() > 0:
+        why = "they are taken as replicates"
+        notes.state("Uncertainty", "the scatter of each group's rows", why)
+        # A group that was measured once has the pooled variance.
+        of_means = variances_of_means(own.to_numpy(), np.where(counts > 1, counts - 1, np.nan))
+        variances = np.where(counts > 1, of_means, own.mean())
+    groups = listed.only(np.unique(at, return_index=True)[1])
     groups = replace(groups, weights=weights, variances=variances, name=name)
     if variances is not None or how == "mean" or np.nanmin(weights) < 0:
         return groups
@@ -204,10 +190,9 @@ def _how(rows: Rows, name: str, notes: Notes) -> str:
     if rows.groups.variances is not None or (how is None and parts == "replicates"):
         how = "mean"
     if (how := notes.options.repeats or how) not in ("sum", "mean"):
-        question = "Are they measurements to average, or amounts to add?"
-        raise AmbiguityError(
-            f"{name} has several weights for some groups. {question}", "repeats", ("mean", "sum")
-        )
+        fault = f"{name} has several weights for some groups"
+        question = f"{fault}. Are they measurements to average, or amounts to add?"
+        raise AmbiguityError(question, "repeats", ("mean", "sum"))
     if how == "mean" and parts not in ("", "replicates") and not notes.options.repeats:
         raise ReadError(
             f"{name} holds several {parts}, which may really differ. Give one of them, or if they "
@@ -216,16 +201,6 @@ def _how(rows: Rows, name: str, notes: Notes) -> str:
     choice = "summed" if how == "sum" else "averaged"
     notes.decide("Repeats", choice, "rows repeat a group", "repeats", how, ("sum", "mean"))
     return how
-
-
-def _from_scatter(at: Indices, deviations: Array, counts: Array, notes: Notes) -> Array | None:
-    """The variance of each mean. A group that was measured once has the pooled variance."""
-    freedom = np.where(counts > 1, counts - 1, np.nan)
-    own = np.bincount(at, np.nan_to_num(deviations) ** 2) / freedom
-    if not np.nanmean(own) > 0:
-        return None
-    notes.state("Uncertainty", "the scatter of each group's rows", "they are taken as replicates")
-    return np.where(counts > 1, variances_of_means(own, freedom), np.nanmean(own))
 
 
 def with_unmeasured(data: Hypergraph, asked: Sequence[Iterable[object]]) -> Hypergraph:

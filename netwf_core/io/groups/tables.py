@@ -10,7 +10,7 @@ import pandas as pd
 
 from netwf_core.datasets.association import GROUP_TITLE, MEMBER_TITLE
 from netwf_core.errors import FOR_GROUPS, ReadError, some
-from netwf_core.io.groups.rows import GroupTable, were_filtered
+from netwf_core.io.groups.rows import Rows, rows_of, were_filtered
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Places, unique_labels
@@ -40,6 +40,9 @@ _ADJACENCY = (
     "Is each row one group? If it is an adjacency list instead, which links its first node to the "
     "others, save it with one edge on each row."
 )
+_SEVERAL_IN_A_CELL = (
+    "Some rows name several nodes. Is each a pair of its own, or are they one group?"
+)
 MOST_COLUMNS, _MOST_NUMBERED = 300, 6
 
 
@@ -48,12 +51,13 @@ class Layout:
     """
     Attributes:
         columns: Those that hold members, one in a cell or several with a `mark` between them.
+            If there are none, each line is a group.
         event: The column that says which rows are one group, if there is one.
         doubt: What else the table could be, as a question; "" if it surely lists groups.
         others: The values of the option `layout` that read it in those other ways.
     """
 
-    columns: tuple[str, ...]
+    columns: tuple[str, ...] = ()
     mark: str = ""
     event: str | None = None
     doubt: str = ""
@@ -73,7 +77,7 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
         if len(asked) == 2 and not mark:
             return None
         return Layout(tuple(asked), mark, None if mark or len(asked) > 1 else event)
-    if is_trigenic(cells):
+    if _is_trigenic(cells):
         return Layout(tuple(titles[:2]), "+")
     numbered = _numbered(cells, is_asked)
     ends = named_ends(titles)
@@ -85,16 +89,10 @@ def find_layout(cells: pd.DataFrame, name: str, notes: Notes) -> Layout | None:
                 return Layout((title, *numbered), doubt=_ADJACENCY, others=())
         return Layout(numbered, doubt=_beside_pairs(cells, numbered))
     if ends:
-        columns = [
-            titles[ends[0]],
-            titles[ends[1]],
-            *(t for t in titles if key(t) in ("cc", "bcc")),
-        ]
-        if mark := _mark(cells, columns, among_others=True):
-            doubt = (
-                "Some rows name several nodes. Is each a pair of its own, or are they one group?"
-            )
-            return Layout(tuple(columns), mark, doubt=doubt)
+        copies = [title for title in titles if key(title) in ("cc", "bcc")]
+        columns = [titles[ends[0]], titles[ends[1]], *copies]
+        if mark := _mark(cells, columns):
+            return Layout(tuple(columns), mark, doubt=_SEVERAL_IN_A_CELL)
         is_long = is_asked and event and not cells[event].is_unique
         return Layout(tuple(columns), event=event) if is_long else None
     for title in titles:
@@ -128,7 +126,7 @@ def refuse_groups(table: Table, notes: Notes) -> Table:
     return table
 
 
-def is_trigenic(cells: pd.DataFrame) -> bool:
+def _is_trigenic(cells: pd.DataFrame) -> bool:
     strains = [key(title) for title in cells.columns[:4]]
     is_sga = strains[:1] == ["querystrainid"] and "arraystrainid" in strains
     return is_sga and bool(cells.iloc[:, 0].str.contains("+", regex=False).any())
@@ -159,27 +157,21 @@ def _numbered(cells: pd.DataFrame, is_asked: bool) -> tuple[str, ...]:
         sure = few and (ends == "ijk" or bool(_MEMBERS.fullmatch(stem)))
         as_ids = (is_asked or sure) and all(each.whole for each in columns)
         named = not any(each.numeric for each in columns) and stem not in ("rep", "col", "column")
-        if columns[0].sample and (as_ids or (named and not _hold_codes(columns))):
-            # Titles that recur as members are a first group.
-            return (
-                () if any(each.labels.intersection(titles) for each in columns) else tuple(titles)
-            )
+        labels = set().union(*(each.labels for each in columns)) if as_ids or named else set()
+        # Two labels are codes, such as yes and no. Titles that recur as members are a first group.
+        if columns[0].sample and (as_ids or len(labels) > 2):
+            return tuple(titles) if labels.isdisjoint(titles) else ()
     return ()
 
 
-def _hold_codes(columns: list[Column]) -> bool:
-    """Such as yes and no, or x for a tie."""
-    return len(set().union(*(each.labels for each in columns))) < 3
-
-
-def _mark(cells: pd.DataFrame, titles: list[str], among_others: bool = False) -> str:
+def _mark(cells: pd.DataFrame, titles: list[str]) -> str:
     """What parts the members in a cell. A list's pieces recur elsewhere, unlike "Roe, Ann"."""
     labels = pd.Series(pd.concat([cells[title].iloc[:20_000] for title in titles]).unique())
     for mark in sorted(MARKS, key=lambda each: -labels.str.contains(each, regex=False).sum()):
         if not (lists := labels.str.contains(mark, regex=False)).any():
             continue
         pieces = labels[lists].str.split(mark, regex=False).explode().str.strip(_WRAPPING)
-        if len(titles) == 1 and not among_others:
+        if len(titles) == 1:
             return mark
         alone = pieces.isin(labels[~lists]) | pieces.str.contains("@")
         if alone.mean() > 0.5:
@@ -187,21 +179,20 @@ def _mark(cells: pd.DataFrame, titles: list[str], among_others: bool = False) ->
     return ""
 
 
-def grouped(cells: pd.DataFrame, layout: Layout, places: Places, notes: Notes) -> GroupTable:
-    if is_trigenic(cells):
+def grouped(cells: pd.DataFrame, places: Places, layout: Layout, notes: Notes) -> Rows:
+    if _is_trigenic(cells):
         return _trigenic(cells, places, notes)
     columns = [cells[title] for title in layout.columns]
     if not were_filtered(cells):
-        columns = [each.mask(_gaps(each), "") for each in columns]
+        # NA fills the places that a smaller group leaves.
+        columns = [each.replace(["NA", "NaN", "nan", "None", "#N/A"], "") for each in columns]
     if layout.mark:
         columns = [each.str.split(layout.mark, regex=False).explode() for each in columns]
         columns = [each.str.strip(_WRAPPING) for each in columns]
     elif len(columns) > 2 and _are_kinds(columns, places.name, notes):
         columns = [each.mask(each != "", f"{each.name}: " + each) for each in columns]
     members, rest = pd.concat(columns), cells.drop(columns=list(layout.columns))
-    notes.state(
-        "Members", some(layout.columns, 8), f"parted by {layout.mark!r}" * bool(layout.mark)
-    )
+    notes.state("Members", some(layout.columns, 8), layout.mark and f"parted by {layout.mark!r}")
     if layout.event:
         places.refuse(cells[layout.event], cells[layout.event] == "", "names no group. Fill it in")
         # Groups are often numbered anew each day.
@@ -209,21 +200,11 @@ def grouped(cells: pd.DataFrame, layout: Layout, places: Places, notes: Notes) -
         at = cells.groupby([layout.event, *days], sort=False).ngroup().to_numpy()
         first = np.unique(at, return_index=True)[1]
         # What differs within a group describes a member, and is no weight of the group.
-        same = [
-            t for t in rest if t != layout.event and rest[t].equals(_spread(rest[t], first[at]))
-        ]
+        rest = rest.drop(columns=layout.event, errors="ignore")
+        same = [t for t in rest if rest[t].array.equals(rest[t].array[first[at]])]
         members.index, rest, places = at[members.index], rest[same].iloc[first], places[first]
         notes.state("One group", f"the rows with the same {layout.event!r}")
-    return GroupTable("groups", members.sort_index(kind="stable"), places, rest)
-
-
-def _spread(column: pd.Series, rows: np.ndarray) -> pd.Series:
-    return column.iloc[rows].set_axis(column.index)
-
-
-def _gaps(column: pd.Series) -> pd.Series:
-    """NA fills the places that a smaller group leaves, where most other rows are full."""
-    return column.isin(("NA", "NaN", "nan", "None", "#N/A"))
+    return rows_of(members, rest, places, notes)
 
 
 def _are_kinds(columns: list[pd.Series], name: str, notes: Notes) -> bool:
@@ -240,7 +221,7 @@ def _are_kinds(columns: list[pd.Series], name: str, notes: Notes) -> bool:
     return bool(notes.options.bipartite)
 
 
-def _trigenic(cells: pd.DataFrame, places: Places, notes: Notes) -> GroupTable:
+def _trigenic(cells: pd.DataFrame, places: Places, notes: Notes) -> Rows:
     """The output of τ-SGA (Kuzmin et al. 2021), whose query is two genes joined by "+"."""
     titles = {key(title): title for title in cells.columns}
 
@@ -257,14 +238,14 @@ def _trigenic(cells: pd.DataFrame, places: Places, notes: Notes) -> GroupTable:
     if (control := genes == _CONTROL_LOCUS).any():
         why = "HO is the neutral locus of the control queries"
         notes.state(f"Rows with {_CONTROL_LOCUS} in the query", "pairs of the other two genes", why)
-    members = pd.concat([genes[~control], arrays]).sort_index(kind="stable")
+    members = pd.concat([genes[~control], arrays])
     score = first("adjusted.*score", "interactionscore", "^score|^tau")
     deviation = first("mutant.*(standarddeviation|sd|std)$")
-    return GroupTable("SGA", members, places, cells.filter([score, deviation]), score, deviation)
+    return rows_of(members, cells.filter([score, deviation]), places, notes, score, deviation)
 
 
-def lines_of(text: str) -> tuple[list[list[str]], list[int]]:
-    """The cells and the number of each line, unpadded, since one group may have thousands."""
+def lines_of(text: str, name: str) -> tuple[list[list[str]], Places]:
+    """Each line's cells, unpadded, since one group may have thousands."""
     numbered = [(at, line.strip()) for at, line in enumerate(text.split("\n"), 1)]
     kept = {at: line for at, line in numbered if line and not line.startswith(("#", "%"))}
     top = list(kept.values())[:200]
@@ -276,11 +257,12 @@ def lines_of(text: str) -> tuple[list[list[str]], list[int]]:
         ]
     else:
         rows = [line.split() for line in kept.values()]
-    return [[name for cell in row if (name := cell.strip(_WRAPPING))] for row in rows], list(kept)
+    rows = [[label for cell in row if (label := cell.strip(_WRAPPING))] for row in rows]
+    return rows, Places(name, np.array(list(kept)))
 
 
-def doubt_about_lines(rows: list[list[str]]) -> str | None:
-    """As `Layout.doubt`, for lines with no header; None if they list no groups."""
+def layout_of_lines(rows: list[list[str]]) -> Layout | None:
+    """For lines with no header; None if they list no groups."""
     widths = np.array([len(row) for row in rows])
     later = [cell for row in rows for cell in row[2:]]
     if len(rows) < 3 or not later or named_ends(rows[0], sure=True):
@@ -294,17 +276,14 @@ def doubt_about_lines(rows: list[list[str]]) -> str | None:
     first = {cell for row in rows for cell in row[:2]}
     if 2 * sum(cell in first for cell in later) < len(later) and not ragged:
         return None
-    if len({row[0] for row in rows if row}) == len(rows):
-        return _ADJACENCY
-    return ""
+    starts_differ = len({row[0] for row in rows if row}) == len(rows)
+    return Layout(doubt=_ADJACENCY if starts_differ else "", others=())
 
 
-def one_to_a_line(rows: list[list[str]], places: Places, notes: Notes) -> GroupTable:
-    if (
-        len(rows) > 1 and _is_header(rows[0])
-        if notes.options.header is None
-        else notes.options.header
-    ):
+def one_to_a_line(rows: list[list[str]], places: Places, notes: Notes) -> Rows:
+    if (header := notes.options.header) is None and len(rows) > 1 and len(rows[0]) == 1:
+        header = bool(_LISTS.fullmatch("".join(words(rows[0][0]))))
+    if header:
         notes.decide("Header", "the first line", "", "header", True)
         rows, places = rows[1:], places[1:]
     if odd := [cell for row in rows for cell in row if is_number(cell) and not is_whole(cell)]:
@@ -314,10 +293,5 @@ def one_to_a_line(rows: list[list[str]], places: Places, notes: Notes) -> GroupT
             "(--source COLUMN)."
         )
     notes.state("Members", "all that stands on one line")
-    return GroupTable(
-        "groups", pd.Series(rows, dtype=object).explode().dropna().astype("str"), places
-    )
-
-
-def _is_header(row: list[str]) -> bool:
-    return len(row) == 1 and bool(_LISTS.fullmatch("".join(words(row[0]))))
+    members = pd.Series(rows, dtype=object).explode().dropna().astype("str")
+    return rows_of(members, pd.DataFrame(), places, notes)

@@ -1,7 +1,8 @@
-"""Our objects as JSON values, and back. Only the kinds in `RECORDS` are ever built from a file.
+"""The project format: our objects as JSON values, and back.
 
 Text, numbers, booleans and null stand for themselves, and a JSON list for a tuple. Anything else
-is an object with one key, which names its kind.
+is an object with one key, which names its kind. Only the kinds in `RECORDS` are ever built from a
+file. A class may move or be renamed, but a change to the names there needs a new `project.VERSION`.
 """
 
 import math
@@ -14,11 +15,72 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
+from netwf_core import noise
 from netwf_core._util.matrices import Array, as_floats
+from netwf_core.data.choices import Choices
+from netwf_core.data.events import Events
+from netwf_core.data.import_report import Decision, ImportReport, InputFile
+from netwf_core.data.network import Network
+from netwf_core.data.scales import LogLike, Scale
+from netwf_core.data.settings import Settings
+from netwf_core.datasets.dataset import Dataset, Members
+from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError
-from netwf_core.io.project_records import RECORDS, Record
-from netwf_core.noise import NoiseModel
+from netwf_core.noise.adjustments import Averaged, Inflated, Rescaled, Uncorrelated
+from netwf_core.noise.trials import Sightings
 
+
+class Record:
+    def __init__(self, kind: type, fields: str = "") -> None:
+        self.kind, self.fields = kind, fields.split()
+
+
+RECORDS = {
+    "Dataset": Record(
+        Dataset,
+        "network noise snapshots snapshot reference benchmarks groups aliases settings thresholds "
+        "name description report snapshot_noise members events traits covariates",
+    ),
+    "Hypergraph": Record(
+        Hypergraph,
+        "nodes members sizes weights variances events counted directed first_side name report",
+    ),
+    "Events": Record(Events, "sources targets times weights snapshots start"),
+    "Members": Record(Members, "kind combined groups subjects"),
+    "Network": Record(Network, "weights rows columns directed bipartite"),
+    "Settings": Record(
+        Settings,
+        "noise similarity epsilon nonnegative self_links solver tolerance max_iterations "
+        "log_scale keep_zeros extra_variance snapshot_mean kind",
+    ),
+    "Choices": Record(
+        Choices,
+        "main contents thresholds confidence only_new standard_errors psn_side psn_threshold "
+        "display fdr nodes ratio",
+    ),
+    "ImportReport": Record(ImportReport, "decisions warnings files options"),
+    "Decision": Record(Decision, "topic choice reason option value alternatives"),
+    "InputFile": Record(InputFile, "role name path sha256"),
+    "Naive": Record(noise.Naive),
+    "Homogeneous": Record(noise.Homogeneous, "variance"),
+    "Homogenized": Record(noise.Homogenized, "model"),
+    "PerEdge": Record(noise.PerEdge, "values axes unaveraged"),
+    "Counts": Record(noise.Counts, "event_size"),
+    "Correlated": Record(noise.Correlated, "samples axes"),
+    "Replicates": Record(noise.Replicates, "samples axes"),
+    "Samples": Record(noise.Samples, "n observations fisher_z measure"),
+    "Trials": Record(noise.Trials, "values axes dispersion"),
+    "Exposure": Record(noise.Exposure, "values axes dispersion"),
+    "Sightings": Record(Sightings, "members"),
+    "FullCovariance": Record(noise.FullCovariance, "matrix"),
+    "Uncorrelated": Record(Uncorrelated, "model"),
+    "Averaged": Record(Averaged, "model"),
+    "Inflated": Record(Inflated, "model extra"),
+    "Rescaled": Record(Rescaled, "model raw scale"),
+    "Scale": Record(Scale),
+    "LogLike": Record(LogLike, "knee"),
+}
+"""Each name in a file, with its class and its fields."""
 _NAMES = {record.kind: name for name, record in RECORDS.items()}
 
 
@@ -118,6 +180,6 @@ def _fits(value: Any, hint: Any) -> bool:
             return False
         kinds = [parts[0]] * len(value) if parts[-1] is ... else parts
         return len(kinds) == len(value) and all(map(_fits, value, kinds))
-    if hint in (str, NoneType, NoiseModel) or hint in _NAMES:
+    if hint in (str, NoneType, noise.NoiseModel) or hint in _NAMES:
         return isinstance(value, hint)
     return True
