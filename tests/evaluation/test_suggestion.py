@@ -5,6 +5,7 @@ from benchmarks.verdicts import with_replicates, with_snapshots
 from netwf_core import Dataset, Network, denoise
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.examples.sandbox import Recipe, simulate
+from netwf_core.noise import Exposure
 
 EVEN = simulate(Recipe("blocks", 100))
 COUNTS = simulate(Recipe("blocks", 100, "counts", 0.5))
@@ -92,3 +93,14 @@ def test_snapshots_measure_overdispersion_directly():
 def test_weights_that_do_not_differ_give_no_level(weights):
     found = suggest_noise(Dataset(Network(weights)))
     assert (found.noise, found.source) == ("naive", "none")
+
+
+def test_scatter_that_a_covariate_explains_is_not_blamed_on_bouts():
+    random = np.random.default_rng(0)
+    places = random.random((40, 2))
+    distances = np.linalg.norm(places[:, None] - places, axis=2) + 0.05
+    rates = random.poisson(4 * 300 / distances) / 4
+    np.fill_diagonal(rates, np.nan)
+    for covariates in None, {"distance": distances}:
+        verdict = denoise(rates, "os", Exposure(4), covariates=covariates).verdict()
+        assert ("bouts" in verdict.assumption) == (covariates is None)
