@@ -66,14 +66,8 @@ def largest_changes(
         wanted &= np.logical_or.reduce([found[fate] for fate in only])
     if text := containing.strip().casefold():
         aliases = comparison.dataset.aliases
-        rows, columns = (
-            [
-                any(text in name.casefold() for name in (each, aliases.get(each, "")))
-                for each in side
-            ]
-            for side in (raw.rows, raw.columns)
-        )
-        wanted &= np.logical_or.outer(rows, columns)
+        named = [text in n.casefold() or text in aliases.get(n, "").casefold() for n in raw.nodes]
+        wanted &= np.logical_or.outer(named[: len(raw.rows)], named[raw.offset :])
     variances = comparison.results[method].variances
 
     def change_in(part: slice | tuple[Indices, ...]) -> Array:

@@ -86,5 +86,4 @@ def sides(network: Network, nodes: Indices) -> tuple[Indices, Indices]:
     """The rows and the columns that some of `network.nodes` stand for."""
     if not network.bipartite:
         return nodes, nodes
-    height = len(network.rows)
-    return nodes[nodes < height], nodes[nodes >= height] - height
+    return nodes[nodes < network.offset], nodes[nodes >= network.offset] - network.offset

@@ -135,7 +135,7 @@ def excess(
     # Among pairs that are all but certain, the likelihood ratio tells which is the surer.
     weights, usual = best.centre[mask], expected[mask]
     order = np.lexsort((-xlogy(weights, weights / usual), -chances[mask]))
-    cells = rows, columns = tuple(index[order] for index in np.nonzero(mask))
+    rows, columns = (index[order] for index in np.nonzero(mask))
     table = pd.DataFrame(
         {
             "source": pd.Categorical.from_codes(rows, list(raw.rows)),
@@ -143,7 +143,7 @@ def excess(
             "weight": weights[order],
             "expected": usual[order],
             "ratio": (weights / usual)[order],
-            "confidence": chances[cells],
+            "confidence": chances[rows, columns],
         }
     )
     progress(1.0)

@@ -68,11 +68,7 @@ def summarise(result: Filtered) -> Summary:
     counts += f", and {gaps:,} {'was' if gaps == 1 else 'were'} not measured." if gaps else "."
     if after > before + gaps and not method.ranking_only:
         counts += f" Now {after:,} have a weight; backbone() picks those that are surely edges."
-    if (
-        has_self_links(result)
-        and not (raw.bipartite or raw.has_self_links)
-        and result.network.has_self_links
-    ):
+    if has_self_links(result) and result.network.has_self_links and not raw.has_self_links:
         counts += " Self-links were estimated too; self_links=False leaves them out."
     member = f", {result.problem.snapshot}" if result.problem.snapshot else ""
     phrase = (result.own_noise or result.problem.noise).phrase

@@ -106,9 +106,8 @@ def _is_low_code(
         return None
     # Within the range of the measurements, a code is far commoner than the values around it.
     around, times = np.unique(values[np.abs(values - code) <= -code / 4], return_counts=True)
-    return (
-        None if times[around == code][0] > _SPIKE * times[around != code].max(initial=1) else False
-    )
+    is_spike = times[around == code][0] > _SPIKE * times[around != code].max(initial=1)
+    return None if is_spike else False
 
 
 def _is_high_code(code: float, count: int, low: float, high: float, whole: bool) -> bool | None:

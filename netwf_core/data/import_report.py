@@ -46,7 +46,8 @@ class InputFile:
 
 @dataclass(frozen=True)
 class ImportReport:
-    """
+    """All that the reader decided and warned of, and the files that it was given.
+
     Attributes:
         options: The name and value of each option that was given, other than files.
     """

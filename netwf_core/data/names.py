@@ -40,10 +40,9 @@ class Names:
         if not self.network.bipartite:
             return self._find(source, rows, "node"), self._find(target, columns, "node")
         named = isinstance(source, str) and isinstance(target, str)
-        if named and not self._matches(str(source), rows) and self._matches(str(source), columns):
-            source, target = (
-                (target, source) if self._matches(str(target), rows) else (source, target)
-            )
+        is_column = self._matches(str(source), columns) and not self._matches(str(source), rows)
+        if named and is_column and self._matches(str(target), rows):
+            source, target = target, source
         return self._find(source, rows, "row"), self._find(target, columns, "column")
 
     def node(self, name: object, side: str | None = None) -> int:

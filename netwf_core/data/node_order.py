@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from netwf_core._util.matrices import Array, Indices
 
@@ -92,9 +93,7 @@ def _refined(
             # What is left is symmetry. Singling one node out of each connected part breaks it.
             both = tied[sources] & tied[targets]
             ties = np.ones(both.sum(), bool), (sources[both], targets[both])
-            parts = sparse.csgraph.connected_components(
-                sparse.coo_array(ties, (count, count)), False
-            )[1]
+            parts = connected_components(sparse.coo_array(ties, (count, count)), False)[1]
             ranked = np.lexsort((by_label[nodes], colours[nodes]))
             first = ranked[np.unique(parts[nodes[ranked]], return_index=True)[1]]
             finer = np.full(len(nodes), count)

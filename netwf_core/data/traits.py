@@ -110,7 +110,8 @@ def _rows_in_order(count: int, network: Network) -> Indices:
     """For all nodes, or for the one side of a bipartite network that has as many."""
     rows, height = np.full(len(network.nodes), -1), len(network.rows)
     sides = [(network.rows, slice(height))]
-    sides += [(network.columns, slice(height, None))] * network.bipartite
+    if network.bipartite:
+        sides.append((network.columns, slice(height, None)))
     fitting = [side for side in sides if len(side[0]) == count]
     if len(fitting) != 1 or not _are_numbered(fitting[0][0]):
         raise InputError(

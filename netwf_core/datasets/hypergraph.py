@@ -14,7 +14,7 @@ from netwf_core.data.events import Events
 from netwf_core.data.import_report import ImportReport
 from netwf_core.datasets.graph import Graph
 from netwf_core.datasets.inference import MOST_REPEATED
-from netwf_core.errors import InputError, some
+from netwf_core.errors import InputError, counted, some
 from netwf_core.noise.base import BINARY, COUNTS, ERROR_BARS, UNKNOWN
 
 MAX_MEMBERS = 50_000
@@ -112,9 +112,9 @@ class Hypergraph:
     @property
     def description(self) -> str:
         low, high = self.sizes.min(), self.sizes.max()
-        size = "" if self.are_pairs else f" of {low}" + f" to {high:,}" * int(high > low)
-        noun = self.noun if len(self) == 1 else f"{self.noun}s"
-        return f"{len(self):,} {noun}{size} among {len(self.nodes):,} nodes"
+        sizes = f"{low}" if low == high else f"{low} to {high:,}"
+        size = "" if self.are_pairs else f" of {sizes}"
+        return f"{counted(len(self), self.noun)}{size} among {len(self.nodes):,} nodes"
 
     @cached_property
     def event_size(self) -> float | None:

@@ -21,6 +21,10 @@ from netwf_core.errors import InputError, choose, some
 from netwf_core.noise import Counts, Homogeneous, Naive, NoiseModel, PerEdge, Replicates
 
 SERIES_KINDS = {"time": "times", "cohort": "subjects"} | {kind: kind for kind in MEMBER_KINDS}
+_TOO_FEW = (
+    "A series needs two or more networks: several files, a table with a column of times, subjects "
+    "or layers, or an array of members × rows × columns. One network is filtered by denoise."
+)
 
 
 def as_series(
@@ -31,10 +35,10 @@ def as_series(
     groups: Any = None,
 ) -> Dataset:
     """From a dataset with snapshots, a 3-D array, or a mapping or list of networks."""
+    if isinstance(data, list | tuple) or (isinstance(data, np.ndarray) and data.ndim == 3):
+        data = dict(enumerate(data))
     if isinstance(data, Mapping):
         dataset = _stacked(list(map(str, data)), list(data.values()), kind, directed, bipartite)
-    elif isinstance(data, list | tuple) or (isinstance(data, np.ndarray) and data.ndim == 3):
-        dataset = _stacked(list(map(str, range(len(data)))), list(data), kind, directed, bipartite)
     else:
         dataset = as_dataset(data, directed, bipartite)
     if has_summed_layers(dataset):
@@ -48,12 +52,6 @@ def as_series(
         given = for_each_member(groups, list(dataset.snapshots), "groups", complete=False)
         members = replace(members, groups={name: str(group) for name, group in given.items()})
     return dataset if members == dataset.members else replace(dataset, members=members)
-
-
-_TOO_FEW = (
-    "A series needs two or more networks: several files, a table with a column of times, subjects "
-    "or layers, or an array of members × rows × columns. One network is filtered by denoise."
-)
 
 
 def has_summed_layers(dataset: Dataset) -> bool:
@@ -170,23 +168,22 @@ def member_noises(dataset: Dataset, noise: Any = None) -> dict[str, NoiseModel]:
             f"The noise {noise!r} takes all difference between members for error, which a series "
             "keeps. Leave the noise out, or give counts or error bars."
         )
-    for_each = isinstance(noise, Mapping) or np.ndim(noise) in (1, 3) if _is_plain(noise) else True
-    given = for_each_member(noise, names, "noises") if for_each else dict.fromkeys(names, noise)
-    usual = _usual_noise(dataset)
-    own = {name: dataset.snapshot_noise.get(name) for name in names}
-    return {
-        name: (own[name] or usual)
-        if given[name] is None
-        else noise_model(given[name], Dataset(members[name], own[name]))
-        for name in names
-    }
+    given = dict.fromkeys(names, noise)
+    if _is_one_for_each(noise):
+        given = for_each_member(noise, names, "noises")
+    usual, models = _usual_noise(dataset), {}
+    for name, member in members.items():
+        own = dataset.snapshot_noise.get(name)
+        asked = None if given[name] is None else noise_model(given[name], Dataset(member, own))
+        models[name] = asked or own or usual
+    return models
 
 
-def _is_plain(noise: Any) -> bool:
-    """Whether it is anything but a list of models, names or tables."""
-    return not isinstance(noise, list | tuple) or all(
-        isinstance(each, list | tuple) and np.ndim(each[:1]) == 1 for each in noise
-    )
+def _is_one_for_each(noise: Any) -> bool:
+    """A mapping, a list or a stack is; but a list of rows is one matrix for all members."""
+    if isinstance(noise, list | tuple):
+        return not all(isinstance(row, list | tuple) and np.ndim(row[:1]) == 1 for row in noise)
+    return isinstance(noise, Mapping) or np.ndim(noise) in (1, 3)
 
 
 def _usual_noise(dataset: Dataset) -> NoiseModel:

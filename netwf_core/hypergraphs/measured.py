@@ -151,9 +151,8 @@ def _predictors(
     if size == 2:
         first, second = (_members(data, at) % len(data.nodes)).T
         links = tamed * (first != second)
-        found[NEIGHBOURS] = [
-            shared_neighbours(first, second, links, len(data.nodes)) * (first != second)
-        ]
+        paths = shared_neighbours(first, second, links, len(data.nodes))
+        found[NEIGHBOURS] = [paths * (first != second)]
         if data.directed:
             pairs = pd.factorize(member_keys(first) + member_keys(second))[0]
             found[PAIRS] = [_other_means(pairs[:, None], tamed, trust, 1e-3)[:, 0]]

@@ -27,7 +27,8 @@ _TINY = 1e-9
 
 @dataclass(frozen=True)
 class Rates:
-    """
+    """How often a graph is wrong.
+
     Attributes:
         missed: The share of the true links that the graph lacks, if known.
         false: The share of the graph's links that are false, if known.

@@ -99,4 +99,5 @@ def _groups(graph: Graph, i: int, j: int) -> list[str]:
 def _named(graph: Graph, nodes: Indices) -> str:
     """Those with the fewest partners first, since they tell the most."""
     telling = nodes[np.argsort(graph.degrees[nodes], kind="stable")[:_NAMED]]
-    return ", ".join([graph.nodes[node] for node in telling] + ["..."] * (len(nodes) > _NAMED))
+    named = ", ".join(graph.nodes[node] for node in telling)
+    return f"{named}, ..." if len(nodes) > _NAMED else named

@@ -29,7 +29,8 @@ _BYTES_PER_LINK, _BYTES_PER_NODE = 1_400, 3_000
 
 @dataclass(frozen=True)
 class Route:
-    """
+    """The command that suits a network, and why.
+
     Attributes:
         command: "denoise" or "links".
         seconds: Roughly what NetWF would take on two cores; `gigabytes` is the memory it asks for.
