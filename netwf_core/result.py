@@ -20,7 +20,7 @@ from netwf_core.conclusions.traits import trait_effects
 from netwf_core.data.choices import DEFAULT_FDR, DEFAULT_RATIO, Thresholds
 from netwf_core.errors import InputError
 from netwf_core.evaluation.verdict import judge_result
-from netwf_core.figures.result import plot
+from netwf_core.figures.captions import plot
 from netwf_core.methods.record import Filtered, Verdict
 from netwf_core.uncertainty import posterior
 

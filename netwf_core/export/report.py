@@ -21,12 +21,15 @@ from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.evaluation.weighing import is_judged_unasked
 from netwf_core.export.contents import Export
 from netwf_core.export.methods_text import methods_paragraph, version_of
-from netwf_core.figures.excess import against_expected
 from netwf_core.figures.heatmaps import Order, heatmaps
-from netwf_core.figures.scatter import raw_against_filtered
+from netwf_core.figures.nodes import assortment_chart, strength_chart
 from netwf_core.figures.style import Chart
-from netwf_core.figures.traits import assortment_chart, strength_chart
-from netwf_core.figures.weights import distribution, threshold_bars
+from netwf_core.figures.weights import (
+    against_expected,
+    distribution,
+    raw_against_filtered,
+    threshold_bars,
+)
 from netwf_core.methods import OFFERED, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 

@@ -15,9 +15,11 @@ from netwf_core.figures.style import (
     UNRULED,
     Chart,
     colour_of,
+    dots,
     finished,
     literal,
     shortened,
+    stroke,
 )
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.explanation import Sources
@@ -40,30 +42,25 @@ def waterfall(account: Account, network: Network, pair: tuple[int, int]) -> Char
         "<br>".join(name) + f"  <b>{number(value, '+')}</b> "
         for name, value in zip(wrapped, values, strict=True)
     ]
-    figure = go.Figure(
-        go.Waterfall(
-            orientation="h",
-            y=list(range(len(names))),
-            x=values,
-            measure=["relative"] * len(account.parts) + ["total"],
-            text=[number(value, "+") for value in values],
-            textposition="none",
-            hoverinfo="text",
-            increasing={"marker": {"color": POSITIVE}},
-            decreasing={"marker": {"color": NEGATIVE}},
-            totals={"marker": {"color": colour_of(account.method)}},
-            connector={"line": {"color": NEUTRAL, "width": 1}},
-        )
+    bars = go.Waterfall(
+        orientation="h",
+        x=values,
+        measure=["relative"] * len(account.parts) + ["total"],
+        hovertext=[number(value, "+") for value in values],
+        hoverinfo="text",
+        increasing_marker_color=POSITIVE,
+        decreasing_marker_color=NEGATIVE,
+        totals_marker_color=colour_of(account.method),
+        connector_line={"color": NEUTRAL, "width": 1},
     )
+    figure = go.Figure(bars)
     figure.update_yaxes(autorange="reversed", tickvals=list(range(len(names))), ticktext=lines)
     reading = (
         f"Red raises the weight and blue lowers it, ending at {title}'s "
         f"estimate of {network.pair_name(pair)}, {number(account.estimate)}."
     )
     height = max(310, 70 + (2 + 16 * max(map(len, wrapped))) * len(names))
-    chart = finished(figure, reading, "Weight", "Part", height)
-    figure.update_layout(margin_t=5)
-    return chart
+    return finished(figure, reading, "Weight", "Part", height, margin_t=5)
 
 
 def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) -> Chart:
@@ -80,7 +77,7 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
 
     def join(row: int, column: int, **line: object) -> None:
         y = [rows.index(row), columns.index(column)]
-        figure.add_scatter(x=[0, 1], y=y, mode="lines", line=line, opacity=0.75, hoverinfo="skip")
+        figure.add_scatter(**stroke([0, 1], y, line), opacity=0.75)
 
     for (row, column), amount in shown.iloc[::-1].items():
         width = 0.6 + 6 * abs(amount) / shown.abs().max()
@@ -99,9 +96,7 @@ def endpoint_graph(network: Network, pair: tuple[int, int], sources: Sources) ->
         f"the {len(shown)} measurements among them that count most: "
         f"{number(shown.sum(), '+')} in all."
     )
-    chart = finished(figure, reading, height=310)
-    figure.update_layout(showlegend=False, margin_t=5)
-    return chart
+    return finished(figure, reading, height=310, showlegend=False, margin_t=5)
 
 
 def _add_side(
@@ -111,19 +106,8 @@ def _add_side(
     whole, ranks = [labels[node] for node in nodes], list(range(len(nodes)))
     end, *others = literal(shortened(whole, _LONGEST_LABEL))
     alike = [f"{name} ({similarity[n]:.2f})" for name, n in zip(others, nodes[1:], strict=True)]
-    figure.add_scatter(
-        x=[x] * len(nodes),
-        y=ranks,
-        yaxis="y2" if x else "y",
-        mode="markers",
-        cliponaxis=False,
-        hovertext=literal(whole),
-        hoverinfo="text",
-        marker={
-            "size": [18] + [11] * len(alike),
-            "color": [colour_of("netwf")] + [NEUTRAL] * len(alike),
-            "opacity": 1,
-            "line": {"width": 0},
-        },
-    )
+    colours = [colour_of("netwf")] + [NEUTRAL] * len(alike)
+    marker = {"size": [18] + [11] * len(alike), "color": colours, "line_width": 0}
+    side = dots([x] * len(nodes), ranks, whole, marker)
+    figure.add_scatter(**side, yaxis="y2" if x else "y", cliponaxis=False)
     return {"tickvals": ranks, "ticktext": [f"<b>{end}</b>", *alike]}

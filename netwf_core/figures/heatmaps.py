@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from netwf_core._util.display import number
 from netwf_core._util.matrices import Array, Indices
@@ -21,7 +20,8 @@ from netwf_core.figures.style import (
     Chart,
     finished,
     literal,
-    shortened,
+    panels,
+    ticks,
 )
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison, title_of
@@ -67,19 +67,18 @@ def heatmaps(
     titles = {name: comparison.title(name) for name in blocks}
     if residuals:
         titles |= {name: f"Raw − {title_of(name)}" for name in removed}
-    panels = {
+    matrices = {
         titles[name]: each for name, each in (blocks | removed if residuals else blocks).items()
     }
     rows = [raw.rows[row] for row in order.rows]
     columns = [raw.columns[column] for column in order.columns]
-    figure, limit = matrix_panels(panels, rows, columns, titles[enlarged] if enlarged else None)
+    figure, limit = matrix_panels(matrices, rows, columns, titles[enlarged] if enlarged else None)
+    marked = ""
     if pair and pair[0] in order.rows and pair[1] in order.columns:
         y, x = order.rows.tolist().index(pair[0]), order.columns.tolist().index(pair[1])
         figure.add_hline(y, line={"width": 1, "dash": "dot", "color": "#888"})
         figure.add_vline(x, line={"width": 1, "dash": "dot", "color": "#888"})
         marked = f" Dotted lines mark {raw.pair_name(pair)}."
-    else:
-        marked = ""
     counted = raw.pairs(self_links=raw.has_self_links)[cells]
     changes = {
         name: each[counted] for name, each in removed.items() if enlarged in (None, RAW, name)
@@ -97,7 +96,7 @@ def heatmaps(
     y_title, x_title = ("Source", "Target") if raw.directed else ("Node", "Node")
     if raw.bipartite:
         y_title, x_title = "Row", "Column"
-    height = _ENLARGED_HEIGHT if enlarged else 60 + 280 * _rows_for(len(panels))
+    height = _ENLARGED_HEIGHT if enlarged else 60 + 280 * _rows_for(len(matrices))
     return finished(figure, reading, x_title, y_title, height)
 
 
@@ -120,8 +119,8 @@ def truth_beside_measurement(simulated: Dataset) -> Chart:
     assert simulated.reference is not None
     truth, measured = simulated.reference.weights, simulated.network.weights
     step = -(-max(truth.shape) // MAX_NODES)
-    panels = {"Simulated measurement": measured, "Truth": truth}
-    figure, _ = matrix_panels({title: each[::step, ::step] for title, each in panels.items()})
+    matrices = {"Simulated measurement": measured, "Truth": truth}
+    figure, _ = matrix_panels({title: each[::step, ::step] for title, each in matrices.items()})
     reading = f"A typical weight is off the truth by {np.median(_sizes(measured - truth)):.3g}."
     if gaps := int(np.isnan(measured).sum()):
         reading += f" Yellow marks {gaps:,} unmeasured cells."
@@ -131,25 +130,23 @@ def truth_beside_measurement(simulated: Dataset) -> Chart:
 
 
 def matrix_panels(
-    panels: Mapping[str, Array],
+    matrices: Mapping[str, Array],
     rows: list[str] | None = None,
     columns: list[str] | None = None,
     only: str | None = None,
 ) -> tuple[go.Figure, float]:
     """Linked heatmaps, and the weight at which their colours saturate. `only` is a title."""
-    shown = {only: panels[only]} if only else panels
+    shown = {only: matrices[only]} if only else matrices
     down = _rows_for(len(shown))
     across = -(-len(shown) // down)
-    spacing = {"horizontal_spacing": 0.02, "vertical_spacing": 0.14}
-    figure = make_subplots(down, across, subplot_titles=list(shown), **spacing)
-    figure.update_annotations(font_size=14)
-    first = np.abs(np.nan_to_num(next(iter(panels.values()))))
+    figure = panels(list(shown), down, horizontal_spacing=0.02, vertical_spacing=0.14)
+    first = np.abs(np.nan_to_num(next(iter(matrices.values()))))
     # A few heavy edges would leave all the others too pale to see.
     limit = (
         float(max(np.quantile(first, 0.985), np.median(first[first > 0]))) if first.any() else 1.0
     )
     y, x = (literal(labels) if labels else None for labels in (rows, columns))
-    signed = any((block < -0.02 * limit).any() for block in panels.values())
+    signed = any((block < -0.02 * limit).any() for block in matrices.values())
     hover = "%{y}, %{x}: %{z:.4g}<extra></extra>"
     for index, block in enumerate(shown.values()):
         place = index // across + 1, index % across + 1
@@ -182,17 +179,11 @@ def _ticks(labels: list[str] | None, enlarged: bool, longest: int) -> dict[str, 
     """Every label, if all of them fit; hovering names a cell in any case."""
     if not labels or len(labels) > (_MOST_TICKS_ENLARGED if enlarged else _MOST_TICKS):
         return {"showticklabels": False}
-    short = shortened(labels, longest)
-    return {
-        "showticklabels": True,
-        "tickvals": literal(labels),
-        "ticktext": literal(short),
-        "tickfont": {"size": 10},
-    }
+    return ticks(labels, longest, literal(labels)) | {"showticklabels": True, "tickfont_size": 10}
 
 
-def _rows_for(panels: int) -> int:
-    return -(-panels // 4)
+def _rows_for(matrices: int) -> int:
+    return -(-matrices // 4)
 
 
 def _sizes(changes: Array) -> Array:

@@ -2,21 +2,27 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pyvis.edge import Edge
 from pyvis.network import Network as Graph
 
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Array, Mask
+from netwf_core.conclusions.changes import FATES, fates
 from netwf_core.conclusions.communities import among, strengths_of
+from netwf_core.conclusions.differences import Differences
 from netwf_core.conclusions.nodes import partners
 from netwf_core.data.network import Network
+from netwf_core.datasets.dataset import Dataset
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE, colour_of
-from netwf_core.methods.comparison import title_of
+from netwf_core.methods import RAW
+from netwf_core.methods.comparison import Comparison, title_of
+from netwf_core.methods.record import Filtered
 
 MAX_EDGES = 2500
 _COMFORTABLE_EDGES = 1200
@@ -24,6 +30,11 @@ _FEW_EDGES = 200
 _MODES = 4
 _RADIUS = 500
 _MOST_INK = 0.22
+_FATE_COLOURS = dict(
+    zip(FATES, ("#0072b2", "#9aa1ab", "#009e73", "#d55e00", "#cc79a7"), strict=True)
+)
+_FAINT = "rgba(138, 145, 156, 0.3)"
+_UNCHANGED_EDGES = 150
 _OPTIONS = {
     "physics": False,
     "autoResize": False,
@@ -56,7 +67,7 @@ class Layer:
     strengths: Array
     cutoff: float
     subtitle: str = ""
-    kinds: Mapping[str, tuple[str, Mask]] | None = None
+    kinds: Mapping[str, tuple[str, Mask]] = field(default_factory=dict)
     flag: str = ""
     unseen: int = 0
 
@@ -76,6 +87,64 @@ class Layer:
         title, colour = title or title_of(estimate), colour_of(estimate)
         unseen = unseen_partners(stage, [network], cutoff)
         return cls(title, colour, network, weights, strengths, cutoff, subtitle, unseen=unseen)
+
+
+def difference_layer(
+    comparison: Comparison, method: str, stage: Stage, cutoff: float, shown: Collection[str] = FATES
+) -> Layer:
+    """The pairs whose size passes `cutoff` before or after, coloured by their fate."""
+    raw = among(comparison.raw, stage.nodes)
+    filtered = among(comparison.results[method].network, stage.nodes)
+    found = fates(raw, filtered, (-cutoff, cutoff))
+    once = drawable(comparison.raw, len(raw))
+    new, lost = (np.count_nonzero(found[fate] & once) for fate in ("new", "lost"))
+    change = filtered - np.nan_to_num(raw)
+    return Layer(
+        comparison.title(method) + ("" if comparison.results[method].method == RAW else " − raw"),
+        colour_of(method),
+        comparison.raw,
+        change,
+        np.abs(change).sum(0) + np.abs(change).sum(1),
+        cutoff=0,
+        subtitle=f"{new:,} new, {lost:,} lost" if change.any() else "Nothing changed",
+        kinds={fate.title(): (_FATE_COLOURS[fate], found[fate]) for fate in FATES if fate in shown},
+        unseen=unseen_partners(stage, [comparison.raw, comparison.networks[method]], cutoff),
+    )
+
+
+def backbone_layer(result: Filtered, mask: Mask, stage: Stage, title: str) -> Layer:
+    """The edges in `mask` alone, with their filtered weights."""
+    # A method may put a sure edge at zero, which would not be drawn.
+    weights = np.where(result.weights == 0, np.finfo(np.float32).tiny, result.weights)
+    edges = result.network.with_weights(np.where(mask, weights, 0))
+    return Layer.of(result.method, edges, stage, cutoff=0, title=title)
+
+
+def side_layers(found: Differences, stage: Stage, names: tuple[str, str]) -> list[Layer]:
+    """Both sides' mean networks. A changed pair is drawn wherever it has any weight."""
+    network, signs = found.means[0], np.zeros(found.means[0].shape)
+    rows = pd.Index(network.rows).get_indexer(found.pairs["source"])
+    columns = pd.Index(network.columns).get_indexer(found.pairs["target"])
+    signs[rows, columns] = np.sign(found.pairs["after"] - found.pairs["before"])
+    staged = among(
+        network.with_weights(signs + signs.T if network.symmetric else signs), stage.nodes
+    )
+    # The largest nodes are labelled first, so size says how many of a node's pairs changed.
+    changed = ((staged != 0) | (staged.T != 0)).sum(axis=1).astype(float)
+    # A few unchanged edges show the network's shape, and many would hide the changes.
+    sizes = [np.abs(np.nan_to_num(among(mean, stage.nodes))) for mean in found.means]
+    drawn = np.maximum(*sizes)[drawable(network, len(stage.nodes))]
+    cutoff, layers = np.sort(np.append(drawn, 0))[-_UNCHANGED_EDGES:][0], []
+    for title, name, mean in zip(("Before", "After"), names, found.means, strict=True):
+        layer = Layer.of(RAW, mean, stage, 0.0, name, title)
+        kinds = {
+            "Not shown to differ": (_FAINT, (staged == 0) & (np.abs(layer.weights) > cutoff)),
+            "Rose": (POSITIVE, staged > 0),
+            "Fell": (NEGATIVE, staged < 0),
+        }
+        strengths = changed if changed.any() else layer.strengths
+        layers.append(replace(layer, kinds=kinds, strengths=strengths))
+    return layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,37 +194,37 @@ def draw(
     """
     strongest = max(scale[0], *(layer.strengths.max() for layer in layers)) or 1
     heaviest = max(scale[1], *(np.abs(layer.weights).max() for layer in layers)) or 1
-    signed = any((layer.weights < -layer.cutoff).any() for layer in layers)
     # Where edges are coloured by kind, coloured nodes would be read against the same legend.
     colours = {} if layers[0].kinds else _group_colours(stage.groups)
+    signed = any((layer.weights < -layer.cutoff).any() for layer in layers)
+    layers = [replace(layer, kinds=layer.kinds or _by_sign(layer, signed)) for layer in layers]
+    edges = [_edges(layer, stage, heaviest) for layer in layers]
+    totals = [len(each) for each in edges]
+    shares = [max(-(-total * MAX_EDGES // max(*totals, 1)), _FEW_EDGES) for total in totals]
+    edges = [
+        each.tail(n if in_proportion else MAX_EDGES) for each, n in zip(edges, shares, strict=True)
+    ]
+    inks = [each["ink"].sum() for each in edges]
     graphs, notes = [], []
-    edge_legend: dict[str, str] = {}
-    all_kinds = [layer.kinds or _by_sign(layer.weights, layer.colour, signed) for layer in layers]
-    edges = [_Edges.of(layer, kinds) for layer, kinds in zip(layers, all_kinds, strict=True)]
-    limits = _limits([each.total for each in edges], in_proportion)
-    edges = [each.strongest(limit) for each, limit in zip(edges, limits, strict=True)]
-    inks = [each.ink(stage, heaviest) for each in edges]
-    for layer, kinds, drawn, ink in zip(layers, all_kinds, edges, inks, strict=True):
+    for layer, drawn, ink, total in zip(layers, edges, inks, totals, strict=True):
         graph = Graph(directed=layer.network.directed)
         graph.set_options(json.dumps(_OPTIONS))
         _add_nodes(graph, stage, layer.network, layer.strengths / strongest, colours)
-        edge_legend |= {name: colour for name, (colour, _) in kinds.items() if name}
-        drawn.add_to(graph, stage, heaviest, max(inks) if in_proportion else ink)
-        notes.append(drawn.note(stage))
+        _add_edges(graph, drawn, max(inks) if in_proportion else ink)
         graphs.append(graph)
+        notes.append(_note(layer, stage, len(drawn), total))
+    edge_legend = {name: kind[0] for each in layers for name, kind in each.kinds.items() if name}
     legend = [{"label": name, "colour": c, "mark": "line"} for name, c in edge_legend.items()]
     legend += [{"label": name, "colour": c, "mark": "dot"} for name, c in colours.items()]
     if colours and not all(group in colours for group in stage.groups):
         legend.append({"label": "Other nodes", "colour": NEUTRAL, "mark": "dot"})
     if (network := layers[0].network).bipartite:
-        for mark, side, labels in (
-            ("dot", "Rows", network.rows),
-            ("square", "Columns", network.columns),
-        ):
-            legend.append({"label": f"{side}, like {labels[0]}", "colour": NEUTRAL, "mark": mark})
-    return Picture(
-        layers, graphs, notes, legend, stage.key, any(len(each.rows) < each.total for each in edges)
-    )
+        sides = {
+            "dot": f"Rows, like {network.rows[0]}",
+            "square": f"Columns, like {network.columns[0]}",
+        }
+        legend += [{"label": name, "colour": NEUTRAL, "mark": mark} for mark, name in sides.items()]
+    return Picture(layers, graphs, notes, legend, stage.key, sum(map(len, edges)) < sum(totals))
 
 
 def unseen_partners(stage: Stage, networks: Sequence[Network], cutoff: float) -> int:
@@ -187,15 +256,21 @@ def cutoff_range(stage: Stage, raw: Network, least: float) -> tuple[float, float
     return float(f"{cutoff:.2g}"), float(f"{highest:.2g}")
 
 
+def member_cutoff(stage: Stage, dataset: Dataset, mean: Network) -> float:
+    """One for all members. For counts it is at least half an event, as no raw edge is lighter."""
+    event = min(filter(None, (each.event_size for each in dataset.snapshots.values())), default=0)
+    return cutoff_range(stage, mean, event / 2)[0]
+
+
 def drawable(network: Network, size: int) -> Mask:
     """The cells of a stage's weights that are drawn as an edge."""
     return ~np.eye(size, dtype=bool) if network.directed else ~np.tri(size, dtype=bool)
 
 
-def _by_sign(weights: Array, colour: str, signed: bool) -> dict[str, tuple[str, Mask]]:
+def _by_sign(layer: Layer, signed: bool) -> dict[str, tuple[str, Mask]]:
     if not signed:
-        return {"": (colour, weights > 0)}
-    return {"Positive": (POSITIVE, weights > 0), "Negative": (NEGATIVE, weights < 0)}
+        return {"": (layer.colour, layer.weights > 0)}
+    return {"Positive": (POSITIVE, layer.weights > 0), "Negative": (NEGATIVE, layer.weights < 0)}
 
 
 def _group_colours(groups: Sequence[str]) -> dict[str, str]:
@@ -224,79 +299,47 @@ def _add_nodes(
         )
 
 
-def _limits(totals: Sequence[int], in_proportion: bool) -> list[int]:
-    if not in_proportion:
-        return [MAX_EDGES] * len(totals)
-    return [max(-(-total * MAX_EDGES // max(*totals, 1)), _FEW_EDGES) for total in totals]
+def _passing(layer: Layer) -> Mask:
+    has_kind = np.logical_or.reduce([mask for _, mask in layer.kinds.values()])
+    return has_kind & (np.abs(layer.weights) > layer.cutoff)
 
 
-@dataclass(frozen=True, eq=False)
-class _Edges:
-    """Some of a layer's `total` edges, the weakest first so that they lie underneath."""
+def _edges(layer: Layer, stage: Stage, heaviest: float) -> pd.DataFrame:
+    """The weakest first, so that they lie underneath. `ink` is the share of the panel covered."""
+    cells = rows, columns = np.nonzero(_passing(layer) & drawable(layer.network, len(stage.nodes)))
+    colours, masks = zip(*layer.kinds.values(), strict=True)
+    edges = pd.DataFrame({"source": stage.nodes[rows], "target": stage.nodes[columns]})
+    edges["weight"] = weights = layer.weights[cells]
+    edges["colour"] = np.select([mask[cells] for mask in masks], colours, "")
+    boldness = ((np.abs(weights) - layer.cutoff) / (heaviest - layer.cutoff or 1)) ** 0.7
+    edges["width"], edges["opacity"] = 2.2 + 6 * boldness, 0.55 + 0.4 * boldness
+    lengths = _RADIUS * np.hypot(*(stage.positions[rows] - stage.positions[columns]).T)
+    edges["ink"] = lengths * edges["width"] * edges["opacity"] / (2 * _RADIUS) ** 2
+    return edges.sort_values("weight", key=abs, kind="stable")
 
-    layer: Layer
-    rows: Indices
-    columns: Indices
-    colours: Sequence[str]
-    kind: Indices
-    total: int
-    loops: int
 
-    @classmethod
-    def of(cls, layer: Layer, kinds: Mapping[str, tuple[str, Mask]]) -> "_Edges":
-        sizes, (colours, masks) = np.abs(layer.weights), zip(*kinds.values(), strict=True)
-        kind = np.select(masks, range(len(masks)), -1)
-        passing = (sizes > layer.cutoff) & (kind >= 0)
-        rows, columns = np.nonzero(passing & drawable(layer.network, len(sizes)))
-        order = np.argsort(sizes[rows, columns], kind="stable")
-        loops = int(np.trace(passing))
-        return cls(layer, rows[order], columns[order], colours, kind, len(order), loops)
-
-    def strongest(self, limit: int) -> "_Edges":
-        return replace(self, rows=self.rows[-limit:], columns=self.columns[-limit:])
-
-    def strokes(self, heaviest: float) -> tuple[Array, Array]:
-        """Widths and opacities."""
-        sizes, cutoff = np.abs(self.layer.weights[self.rows, self.columns]), self.layer.cutoff
-        boldness = ((sizes - cutoff) / (heaviest - cutoff or 1)) ** 0.7
-        return 2.2 + 6 * boldness, 0.55 + 0.4 * boldness
-
-    def ink(self, stage: Stage, heaviest: float) -> float:
-        """The share of the panel that the edges would cover."""
-        lengths = _RADIUS * np.hypot(
-            *(stage.positions[self.rows] - stage.positions[self.columns]).T
+def _add_edges(graph: Graph, edges: pd.DataFrame, ink: float) -> None:
+    """Strokes are lessened where that much `ink` would cover the whole panel."""
+    lighter = (_MOST_INK / max(ink, _MOST_INK)) ** 0.5
+    for each in edges.assign(**(edges[["width", "opacity"]] * lighter).round(2)).itertuples():
+        look = {"width": each.width, "color": {"color": each.colour, "opacity": each.opacity}}
+        edge = Edge(
+            each.source, each.target, graph.directed, weight=float(f"{each.weight:.4g}"), **look
         )
-        return float(lengths @ np.multiply(*self.strokes(heaviest))) / (2 * _RADIUS) ** 2
+        # Graph.add_edge compares each new edge with all the others.
+        graph.edges.append(edge.options)
 
-    def add_to(self, graph: Graph, stage: Stage, heaviest: float, ink: float) -> None:
-        """Strokes are lessened where that much `ink` would cover the whole panel."""
-        lighter, nodes = (_MOST_INK / max(ink, _MOST_INK)) ** 0.5, stage.nodes.tolist()
-        widths, opacities = ((each * lighter).round(2).tolist() for each in self.strokes(heaviest))
-        for row, column, width, opacity in zip(
-            self.rows, self.columns, widths, opacities, strict=True
-        ):
-            edge = Edge(
-                nodes[row],
-                nodes[column],
-                graph.directed,
-                weight=float(f"{self.layer.weights[row, column]:.4g}"),
-                width=width,
-                color={"color": self.colours[self.kind[row, column]], "opacity": opacity},
-            )
-            # Graph.add_edge compares each new edge with all the others.
-            graph.edges.append(edge.options)
 
-    def note(self, stage: Stage) -> str:
-        shown, unseen = len(self.rows), self.layer.unseen
-        note = _counted(self.total, "edge")
-        if shown < self.total:
-            note += f"; strongest {shown:,} drawn"
-        if self.loops:
-            note += f"; {_counted(self.loops, 'self-link')} left out"
-        if unseen and stage.centre is not None:
-            centre = self.layer.network.nodes[stage.centre]
-            note += f"; {_counted(unseen, 'partner')} of {centre} left out"
-        return note
+def _note(layer: Layer, stage: Stage, shown: int, total: int) -> str:
+    note = _counted(total, "edge")
+    if shown < total:
+        note += f"; strongest {shown:,} drawn"
+    if loops := int(np.trace(_passing(layer))):
+        note += f"; {_counted(loops, 'self-link')} left out"
+    if layer.unseen and stage.centre is not None:
+        centre = layer.network.nodes[stage.centre]
+        note += f"; {_counted(layer.unseen, 'partner')} of {centre} left out"
+    return note
 
 
 def _counted(count: int, thing: str) -> str:

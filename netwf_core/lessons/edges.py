@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from plotly.subplots import make_subplots
+import plotly.graph_objects as go
 
 from netwf_core._util.matrices import Array, mirrored
 from netwf_core.data.network import Network
-from netwf_core.figures.style import DIVERGING, GROUP_COLOURS, Chart, finished
+from netwf_core.figures.style import DIVERGING, GROUP_COLOURS, Chart, finished, panels
 from netwf_core.lessons.trials import Knob
 from netwf_core.methods.wiener.similarity import profile_similarity
 
@@ -84,15 +84,8 @@ def endpoint_profiles(pair: EdgePair) -> Chart:
         for matching in matchings
         for kind, match in zip(kinds, matching, strict=True)
     ]
-    figure = make_subplots(
-        len(matchings),
-        2,
-        shared_xaxes=True,
-        shared_yaxes="all",
-        subplot_titles=titles,
-        horizontal_spacing=0.03,
-        vertical_spacing=0.2,
-    )
+    spacing = {"horizontal_spacing": 0.03, "vertical_spacing": 0.2}
+    figure = panels(titles, len(matchings), shared_xaxes=True, shared_yaxes="all", **spacing)
     for row, matching in enumerate(matchings, 1):
         for column, match in enumerate(matching, 1):
             for node, profile, colour in zip(match.nodes, match.profiles, _COLOURS, strict=True):
@@ -102,7 +95,7 @@ def endpoint_profiles(pair: EdgePair) -> Chart:
     for column, title in enumerate(others, 1):
         figure.update_xaxes(title_text=title, title_standoff=4, row=len(matchings), col=column)
     figure.update_xaxes(tickangle=0, dtick=1, tickfont_size=11)
-    figure.update_yaxes(title_text="Weight", col=1).update_annotations(font_size=14)
+    figure.update_yaxes(title_text="Weight", col=1)
     factors = ([_number(match.correlation) for match in each] for each in matchings)
     products = " + ".join(" × ".join(f"({n})" if "−" in n else n for n in two) for two in factors)
     formula = products if pair.network.directed else f"½ ({products})"
@@ -117,28 +110,23 @@ def similarity_map(pair: EdgePair) -> Chart:
     """The weights, and the first edge's similarity to every edge, with both edges marked."""
     network, similarities = pair.network, pair.similarities
     labels, name = network.rows, _name(pair, pair.first)
-    panels = {"Weights": network.weights, f"Similarity to {name}": similarities}
-    figure = make_subplots(1, 2, subplot_titles=list(panels), horizontal_spacing=0.08)
-    for column, cells in enumerate(panels.values(), 1):
-        style = {"coloraxis": "coloraxis", "hovertemplate": "%{y}, %{x}: %{z:.2f}<extra></extra>"}
+    maps = {"Weights": network.weights, f"Similarity to {name}": similarities}
+    figure = panels(list(maps), horizontal_spacing=0.08)
+    sources, targets = (
+        [labels[node] for node in ends] for ends in zip(pair.first, pair.second, strict=True)
+    )
+    marker = {"color": _COLOURS, "size": 12, "line": {"color": "white", "width": 2}}
+    marks = go.Scatter(x=targets, y=sources, mode="markers", marker=marker, hoverinfo="skip")
+    style = {"coloraxis": "coloraxis", "hovertemplate": "%{y}, %{x}: %{z:.2f}<extra></extra>"}
+    for column, cells in enumerate(maps.values(), 1):
         figure.add_heatmap(z=cells, x=labels, y=labels, row=1, col=column, **style)
-        figure.add_scatter(
-            x=[labels[pair.first[1]], labels[pair.second[1]]],
-            y=[labels[pair.first[0]], labels[pair.second[0]]],
-            mode="markers",
-            marker={"color": _COLOURS, "size": 12, "line": {"color": "white", "width": 2}},
-            hoverinfo="skip",
-            cliponaxis=False,
-            showlegend=False,
-            row=1,
-            col=column,
-        )
+        figure.add_trace(marks.update(cliponaxis=False, showlegend=False), 1, column)
     ends = [-0.5, len(labels) - 0.5]
     middles = labels[GROUP_SIZE // 2 :: GROUP_SIZE]
     common = {"showgrid": False, "tickvals": middles, "ticktext": [each[0] for each in middles]}
     figure.update_xaxes(range=ends, **common).update_yaxes(range=ends[::-1], **common)
     figure.update_coloraxes(colorscale=DIVERGING, cmin=-1, cmax=1, colorbar_thickness=10)
-    figure.update_xaxes(title_standoff=4).update_annotations(font_size=14, yshift=4)
+    figure.update_xaxes(title_standoff=4).update_annotations(yshift=4)
     others = network.pairs(self_links=True).copy()
     others[pair.first if network.directed else tuple(sorted(pair.first))] = False
     reading = (

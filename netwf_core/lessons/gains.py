@@ -4,15 +4,20 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from plotly.subplots import make_subplots
 
 from netwf_core._util.matrices import Array
 from netwf_core.data.network import Network
 from netwf_core.data.settings import RELATIVE_EPSILON
 from netwf_core.errors import listed
-from netwf_core.figures.style import Chart, colour_of, finished
-from netwf_core.lessons.charts import TOP_HEIGHT, error_curves, titles_for
-from netwf_core.lessons.trials import Experiment, Knob, Trial, four_communities, unit_noise
+from netwf_core.figures.style import Chart, colour_of, finished, panels
+from netwf_core.lessons.trials import (
+    TOP_HEIGHT,
+    Experiment,
+    Knob,
+    Trial,
+    four_communities,
+    unit_noise,
+)
 from netwf_core.methods import PAPER_METHODS
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.rivals.baselines import shrink_singular_values
@@ -81,13 +86,13 @@ def gain_curves(gains: Gains) -> Chart:
     """NetWF's gain beside OS's, with a dot for each mode of the network."""
     variances, sizes = gains.mode_variances, gains.singular_values
     shown = variances[variances >= _WEAKEST_MODE]
-    panels = [
+    curves = [
         ("netwf", gains.of_netwf, shown, np.geomspace(_WEAKEST_MODE, 2 * shown.max(), 200)),
         ("os", gains.of_os, sizes, np.linspace(sizes.min(), 1.1 * sizes.max(), 400)),
     ]
     titles = ["NetWF fades weak patterns out", "OS cuts them off"]
-    figure = make_subplots(1, 2, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.04)
-    for column, (method, gain, modes, grid) in enumerate(panels, 1):
+    figure = panels(titles, shared_yaxes=True, horizontal_spacing=0.04)
+    for column, (method, gain, modes, grid) in enumerate(curves, 1):
         common = {"row": 1, "col": column, "name": title_of(method), "showlegend": False}
         colour = colour_of(method)
         line, marker = {"color": colour, "width": 1.5}, {"color": colour, "size": 7, "opacity": 0.6}
@@ -95,7 +100,7 @@ def gain_curves(gains: Gains) -> Chart:
         figure.add_scatter(x=modes, y=gain(modes), mode="markers", marker=marker, **common)
     figure.update_xaxes(title_text="Strength λ of the pattern", type="log", dtick=1, col=1)
     figure.update_xaxes(title_text="Strength (singular value)", col=2)
-    figure.update_yaxes(range=[-0.06, 1.06], dtick=0.5).update_annotations(font_size=14)
+    figure.update_yaxes(range=[-0.06, 1.06], dtick=0.5)
     reading = (
         f"NetWF keeps over half of {np.sum(gains.of_netwf(variances) > 0.5):,} of "
         f"{len(variances):,} patterns ({len(variances) - len(shown)} weak ones not drawn). "
@@ -112,4 +117,4 @@ def error_by_assumption(experiment: Experiment, assumed: float) -> Chart:
         for method in PAPER_METHODS
     ]
     reading = f"Where raw's error is 1, it is {listed(parts)}."
-    return error_curves(experiment, assumed, titles_for(trial), reading)
+    return experiment.curves(assumed, reading)

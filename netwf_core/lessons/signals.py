@@ -1,21 +1,25 @@
 """One Wiener filter on a time series, an image and a network; and why networks are different."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from netwf_core._util.matrices import Array, Indices, Mask
+from netwf_core._util.matrices import Array, Indices
 from netwf_core.api import denoise
 from netwf_core.examples.simulated import two_communities
-from netwf_core.figures.style import GROUP_COLOURS, UNRULED, Chart, colour_of, finished
-from netwf_core.lessons.charts import (
-    TRUTH_COLOUR,
-    error_curves,
-    errors_left,
-    matrices,
-    titles_for,
+from netwf_core.figures.style import (
+    GROUP_COLOURS,
+    UNRULED,
+    Chart,
+    Trace,
+    colour_of,
+    dots,
+    finished,
+    strokes,
 )
-from netwf_core.lessons.trials import CLASSICAL, Experiment, Knob, Trial
+from netwf_core.lessons.trials import CLASSICAL, TRUTH_COLOUR, Experiment, Knob, Trial
 from netwf_core.methods import RAW
 
 EDGE_CUTOFF = 0.5
@@ -97,7 +101,7 @@ def network_trial(level: float, shuffled: float = 0) -> Trial:
         "netwf": denoise(observed, "netwf", noise=spread**2).weights,
     }
     sorted_back = {name: reordered(each, np.argsort(order)) for name, each in estimates.items()}
-    return Trial(dataset.reference.weights, sorted_back)
+    return Trial(dataset.reference.weights, sorted_back, {CLASSICAL: "Image filter"})
 
 
 def three_signals(level: float) -> tuple[Trial, Trial, Trial]:
@@ -116,14 +120,12 @@ SHUFFLING = Experiment(SHUFFLED, lambda share: network_trial(_SHUFFLE_LEVEL, sha
 
 def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
     """One row for each signal: true, noisy and filtered."""
-    figure = make_subplots(
-        3,
-        3,
-        subplot_titles=["Truth", "With noise", "Filtered"],
-        row_heights=[0.26, 0.37, 0.37],
-        horizontal_spacing=0.02,
-        vertical_spacing=0.07,
-    )
+    sizes = {
+        "row_heights": [0.26, 0.37, 0.37],
+        "horizontal_spacing": 0.02,
+        "vertical_spacing": 0.07,
+    }
+    figure = make_subplots(3, 3, subplot_titles=["Truth", "With noise", "Filtered"], **sizes)
     reach = float(np.abs(series.estimates[RAW]).max())
     for column, values in enumerate(_stages(series, CLASSICAL), 1):
         line = {"color": _COLOURS[column - 1], "width": 1 if column == 2 else 2}
@@ -152,43 +154,34 @@ def signal_grid(series: Trial, image: Trial, network: Trial) -> Chart:
 
 def shuffled_charts(experiment: Experiment, share: float) -> tuple[Chart, Chart]:
     trial = experiment.trials[share]
-    titles = titles_for(trial, **{CLASSICAL: "Image filter"})
-    observed = reordered(trial.estimates[RAW], shuffled_order(share))
     image, netwf = (experiment.ratios(name) for name in (CLASSICAL, "netwf"))
     reading = (
         f"Shuffling takes the image filter's error from {image[0]:.2f} to {image[-1]:.2f}, "
         f"and NetWF's from {netwf[0]:.2f} to {netwf[-1]:.2f}."
     )
-    panels = matrices(
-        trial, titles | {RAW: "Raw, as shuffled"}, errors_left(trial, titles), observed
-    )
+    shuffled = replace(trial, titles={**trial.titles, RAW: "Raw, as shuffled"})
+    drawn = shuffled.matrices(raw=reordered(trial.estimates[RAW], shuffled_order(share)))
     # Saturating at the true weight of 1 would hide half the noise within the communities.
-    panels.figure.update_coloraxes(cmin=-1.5, cmax=1.5)
-    return panels, error_curves(experiment, share, titles, reading)
+    drawn.figure.update_coloraxes(cmin=-1.5, cmax=1.5)
+    return drawn, experiment.curves(share, reading)
 
 
 def _stages(trial: Trial, estimate: str) -> tuple[Array, Array, Array]:
     return trial.truth, trial.estimates[RAW], trial.estimates[estimate]
 
 
-def _drawing(weights: Array, colour: str) -> list[go.Scatter]:
+def _drawing(weights: Array, colour: str) -> list[Trace]:
     """Two communities as two rings of nodes, with the edges above the cut-off."""
     half = len(weights) // 2
     side, place = np.divmod(np.arange(len(weights)), half)
-    points = (2.6 + 1.1j) * side + np.exp(2j * np.pi * place / half)
-    edges = np.triu(weights > EDGE_CUTOFF, 1)
-    within = np.equal.outer(side, side)
-    marker = {"size": 6, "color": [GROUP_COLOURS[each] for each in side]}
-    return [
-        _lines(points, edges & within, {"color": colour, "width": 0.4}),
-        _lines(points, edges & ~within, {"color": colour, "width": 1}),
-        go.Scatter(x=points.real, y=points.imag, mode="markers", marker=marker),
+    turns = 2 * np.pi * place / half
+    points = np.outer(side, [2.6, 1.1]) + np.column_stack([np.cos(turns), np.sin(turns)])
+    edges, within = np.triu(weights > EDGE_CUTOFF, 1), np.equal.outer(side, side)
+    lines = [
+        strokes(
+            [points[ends] for ends in np.nonzero(edges & kind)], {"color": colour, "width": width}
+        )
+        for kind, width in ((within, 0.4), (~within, 1))
     ]
-
-
-def _lines(points: np.ndarray, edges: Mask, line: dict[str, object]) -> go.Scatter:
-    """Edges between points of the complex plane, as one broken line."""
-    sources, targets = np.nonzero(edges)
-    breaks = np.full(len(sources), complex(np.nan, np.nan))
-    path = np.column_stack([points[sources], points[targets], breaks]).ravel()
-    return go.Scatter(x=path.real, y=path.imag, mode="lines", line=line)
+    marker = {"size": 6, "color": [GROUP_COLOURS[each] for each in side]}
+    return [*lines, dots(points[:, 0], points[:, 1], [], marker)]

@@ -16,7 +16,7 @@ from netwf_core.evaluation.verdict import in_one_sentence
 from netwf_core.export import file_stem, named, to_bytes
 from netwf_core.export.groups import GroupExport
 from netwf_core.export.tables import MAX_ROWS
-from netwf_core.figures import groups as figures
+from netwf_core.figures import lists as figures
 from netwf_core.figures.nodes import hub_chart
 from netwf_core.hypergraphs.result import FilteredGroups
 from netwf_core.methods import AUTO

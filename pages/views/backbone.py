@@ -15,8 +15,7 @@ from netwf_core.data.choices import CONTENTS, EDGES, Choices
 from netwf_core.evaluation.confidence import NO_RATE_FOR_LINKS
 from netwf_core.evaluation.weighing import contradict_noise
 from netwf_core.export import Export
-from netwf_core.figures.layers import backbone_layer
-from netwf_core.figures.network import draw
+from netwf_core.figures.network import backbone_layer, draw
 from netwf_core.figures.stage import arrange
 from netwf_core.methods.comparison import Comparison
 from netwf_core.noise.base import BINARY, CORRELATIONS

@@ -13,8 +13,7 @@ from netwf_core.conclusions.sides import Sides, members_of, ordered_groups
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import NetWFError, listed
 from netwf_core.export.tables import as_csv
-from netwf_core.figures.network import draw
-from netwf_core.figures.series import side_layers
+from netwf_core.figures.network import draw, side_layers
 from netwf_core.io import participants
 from netwf_core.io.files.raw import RawFile
 from pages.session import results

@@ -9,9 +9,8 @@ from netwf_core.conclusions import changes
 from netwf_core.evaluation.accuracy import is_mean_of_snapshots
 from netwf_core.figures.captions import why_few_edges
 from netwf_core.figures.heatmaps import Order, heatmaps
-from netwf_core.figures.layers import difference_layer
-from netwf_core.figures.network import Layer, cutoff_range, draw
-from netwf_core.figures.scatter import Points, raw_against_filtered
+from netwf_core.figures.network import Layer, cutoff_range, difference_layer, draw
+from netwf_core.figures.weights import Points, raw_against_filtered
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison
 from pages.session import results

@@ -13,7 +13,7 @@ from netwf_core.evaluation import accuracy, benchmarks, cross_validation, error_
 from netwf_core.evaluation.risk import NoEvidenceError
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.evaluation.sweeps import forecast
-from netwf_core.figures import scores as figures
+from netwf_core.figures import evidence as figures
 from netwf_core.figures.evidence import sweep_curve, verdict_intervals
 from netwf_core.methods import AUTO, OFFERED, RAW, with_weights
 from netwf_core.methods.comparison import title_of

@@ -7,7 +7,7 @@ import streamlit as st
 from netwf_core.conclusions.changes import MOST_ROWS
 from netwf_core.conclusions.excess import Excess, excess, why_no_excess
 from netwf_core.evaluation.weighing import contradict_noise
-from netwf_core.figures.excess import against_expected
+from netwf_core.figures.weights import against_expected
 from netwf_core.methods.comparison import Comparison
 from pages.session import results
 from pages.session.verdicts import Verdicts

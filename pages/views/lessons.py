@@ -1,6 +1,5 @@
 """The steps of the Learn page, in the order of a lecture."""
 
-from netwf_core.lessons.correlations import FEW_SAMPLES, RELATED, correlation_charts
 from netwf_core.lessons.edges import (
     LABELS,
     SPREAD,
@@ -10,11 +9,22 @@ from netwf_core.lessons.edges import (
     similarity_map,
     three_groups,
 )
-from netwf_core.lessons.failures import (
+from netwf_core.lessons.experiments import (
+    BURST,
+    CORRELATED,
+    FEW_SAMPLES,
+    GAPS,
     HEAVY,
     HEAVY_EDGES,
+    MONTHS,
+    POOR_SHARE,
+    RELATED,
     STRUCTURELESS,
+    UNEVEN,
+    correlation_charts,
     heavy_charts,
+    knowledge_charts,
+    series_charts,
     structureless_charts,
 )
 from netwf_core.lessons.gains import (
@@ -25,8 +35,6 @@ from netwf_core.lessons.gains import (
     error_by_assumption,
     gain_curves,
 )
-from netwf_core.lessons.knowledge import CORRELATED, GAPS, POOR_SHARE, UNEVEN, knowledge_charts
-from netwf_core.lessons.series import BURST, MONTHS, series_charts
 from netwf_core.lessons.signals import LEVEL, SHUFFLING, shuffled_charts, signal_grid, three_signals
 from pages.widgets.slide import Slide
 

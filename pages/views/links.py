@@ -16,7 +16,7 @@ from netwf_core.errors import InputError, NetWFError
 from netwf_core.export import FORMATS, file_stem
 from netwf_core.export.links import GRAPH_FORMATS, write_links
 from netwf_core.export.tables import as_csv
-from netwf_core.figures import links as figures
+from netwf_core.figures import lists as figures
 from netwf_core.links.neighbourhood import FILTERED, around, part_for_filters
 from netwf_core.links.ranking import Links, score_links
 from netwf_core.links.rates import FEWEST_REPLICATES

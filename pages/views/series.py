@@ -8,13 +8,8 @@ import streamlit as st
 
 from netwf_core._util.caching import checksum
 from netwf_core.conclusions import course
-from netwf_core.figures.network import Layer, draw
-from netwf_core.figures.series import (
-    course_chart,
-    likeness_map,
-    member_cutoff,
-    totals_chart,
-)
+from netwf_core.figures.network import Layer, draw, member_cutoff
+from netwf_core.figures.series import course_chart, likeness_map, totals_chart
 from netwf_core.figures.stage import Stage
 from netwf_core.methods import RAW
 from netwf_core.series import FilteredSeries, each_snapshot

@@ -9,8 +9,8 @@ from netwf_core._util.matrices import Indices
 from netwf_core.conclusions.derived import ProfileSimilarity, edges_at
 from netwf_core.data.network import Network
 from netwf_core.figures.network import Layer, Picture, draw
-from netwf_core.figures.similarity import edges_by_threshold, similarity_distribution
 from netwf_core.figures.stage import MAX_NODES, arrange, strongest_of_side
+from netwf_core.figures.weights import edges_by_threshold, similarity_distribution
 from netwf_core.methods import RAW
 from netwf_core.methods.comparison import Comparison
 from pages.session import results

@@ -8,7 +8,7 @@ import streamlit as st
 from netwf_core.conclusions.traits import trait_effects, traits_of
 from netwf_core.errors import NetWFError
 from netwf_core.export.tables import as_csv
-from netwf_core.figures.traits import assortment_chart, strength_chart
+from netwf_core.figures.nodes import assortment_chart, strength_chart
 from netwf_core.io.building.node_tables import with_traits
 from netwf_core.io.files.raw import RawFile
 from netwf_core.methods.comparison import Comparison

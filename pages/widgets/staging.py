@@ -12,8 +12,7 @@ from netwf_core.conclusions import nodes
 from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.errors import some
-from netwf_core.figures.layouts import LAYOUTS
-from netwf_core.figures.stage import Stage, arrange
+from netwf_core.figures.stage import LAYOUTS, Stage, arrange
 from pages.session import results
 from pages.session.workspace import Workspace, workspace
 from pages.widgets.controls import bound, button, option, words

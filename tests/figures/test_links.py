@@ -1,7 +1,7 @@
 import networkx as nx
 
 from netwf_core import score_links
-from netwf_core.figures.links import neighbourhood
+from netwf_core.figures.lists import neighbourhood
 from netwf_core.links.neighbourhood import around
 
 

@@ -9,9 +9,8 @@ from netwf_core import Network, denoise, load_example
 from netwf_core.conclusions.nodes import neighbourhood
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.figures import network as figures
-from netwf_core.figures.layouts import LAYOUTS
 from netwf_core.figures.network import Layer, cutoff_range, draw
-from netwf_core.figures.stage import arrange
+from netwf_core.figures.stage import LAYOUTS, arrange
 from netwf_core.figures.style import NEGATIVE, POSITIVE
 
 

@@ -14,12 +14,11 @@ from netwf_core.evaluation.thresholds import threshold_counts
 from netwf_core.figures.account import endpoint_graph, waterfall
 from netwf_core.figures.captions import settings_line
 from netwf_core.figures.heatmaps import Order, heatmaps
-from netwf_core.figures.layers import difference_layer
+from netwf_core.figures.network import difference_layer
 from netwf_core.figures.nodes import profile_chart
-from netwf_core.figures.similarity import edges_by_threshold
 from netwf_core.figures.stage import arrange
 from netwf_core.figures.style import shortened
-from netwf_core.figures.weights import threshold_bars
+from netwf_core.figures.weights import edges_by_threshold, threshold_bars
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ import pytest
 
 from netwf_core.comparison import compare
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.figures.scatter import Points
+from netwf_core.figures.weights import Points
 
 
 def test_a_large_network_shows_its_extremes_and_the_slope_of_all_pairs():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netwf_core.lessons.failures import HEAVY, HEAVY_EDGES, STRUCTURELESS
+from netwf_core.lessons.experiments import HEAVY, HEAVY_EDGES, STRUCTURELESS
 
 both = pytest.mark.parametrize("experiment", [STRUCTURELESS, HEAVY], ids=["structureless", "heavy"])
 

@@ -2,9 +2,17 @@
 
 import pytest
 
-from netwf_core.lessons.failures import HEAVY, STRUCTURELESS, heavy_charts, structureless_charts
+from netwf_core.lessons.experiments import (
+    CORRELATED,
+    GAPS,
+    HEAVY,
+    STRUCTURELESS,
+    UNEVEN,
+    heavy_charts,
+    knowledge_charts,
+    structureless_charts,
+)
 from netwf_core.lessons.gains import Gains, assuming, error_by_assumption, gain_curves
-from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNEVEN, knowledge_charts
 from netwf_core.lessons.signals import SHUFFLING, shuffled_charts
 
 

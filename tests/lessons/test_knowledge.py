@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netwf_core.lessons.knowledge import CORRELATED, GAPS, UNEVEN
+from netwf_core.lessons.experiments import CORRELATED, GAPS, UNEVEN
 from netwf_core.lessons.trials import UNAWARE
 
 

@@ -1,4 +1,4 @@
-from netwf_core.lessons.series import AVERAGE, BURST, BURST_PAIR, MONTHS
+from netwf_core.lessons.experiments import AVERAGE, BURST, BURST_PAIR, MONTHS
 
 
 def test_the_joint_filter_keeps_the_burst_that_the_mean_erases():

@@ -20,7 +20,7 @@ from netwf_core.evaluation.confidence import confidences
 from netwf_core.export import write
 from netwf_core.figures.captions import why_few_edges
 from netwf_core.io.project import Project, load_project, save_project
-from netwf_core.lessons.correlations import FEW_SAMPLES, error_patterns
+from netwf_core.lessons.experiments import FEW_SAMPLES, error_patterns
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import PerEdge, Samples
 
