@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.stats import gmean
 
 from benchmarks.tables import publish
-from netwf_core import Dataset, denoise, read
+from netwf_core import Dataset, Network, denoise, read
 
 STRETCH_SECONDS, KEPT, DRAWS = 600, 0.2, 4
 
@@ -25,16 +25,24 @@ def real_logs() -> Iterator[tuple[str, pd.DataFrame]]:
             yield path.stem, pd.DataFrame(dict(columns))
 
 
+def kept_rows(log: pd.DataFrame, of: str, seed: int) -> np.ndarray:
+    parts = pd.factorize(log["time"] // STRETCH_SECONDS if of == "stretches" else log.index)[0]
+    return (np.random.default_rng(seed).random(parts.max() + 1) < KEPT)[parts]
+
+
+def as_matrix(by_pair: pd.Series, network: Network) -> np.ndarray:
+    table = by_pair.rename(str).unstack(fill_value=0)
+    values = table.reindex(index=network.rows, columns=network.columns, fill_value=0).to_numpy()
+    return values + values.T if network.symmetric else values
+
+
 def a_fifth(log: pd.DataFrame, of: str, seed: int) -> Dataset:
     """A fifth of the "stretches" or "rows", read from a CSV file, with the rest as reference."""
-    parts = pd.factorize(log["time"] // STRETCH_SECONDS if of == "stretches" else log.index)[0]
-    kept = (np.random.default_rng(seed).random(parts.max() + 1) < KEPT)[parts]
+    kept = kept_rows(log, of, seed)
     with TemporaryDirectory() as folder:
         log[kept].to_csv(Path(folder) / "log.csv", index=False)
         data = read(Path(folder) / "log.csv")
-    rest = log[~kept].astype(str).value_counts(["source", "target"]).unstack(fill_value=0)
-    rest = rest.reindex(index=data.network.rows, columns=data.network.columns, fill_value=0)
-    counts = rest.to_numpy() + rest.to_numpy().T if data.network.symmetric else rest.to_numpy()
+    counts = as_matrix(log[~kept].value_counts(["source", "target"]), data.network)
     return replace(data, reference=data.network.with_weights(counts * kept.sum() / (~kept).sum()))
 
 

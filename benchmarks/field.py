@@ -76,19 +76,22 @@ class Outcome:
 
 
 def quarter(path: Path, seed: int, method: str = "auto", of_acts: bool = False) -> Outcome:
-    """A random quarter of the contests, of the flocks, or of the days or acts of grooming."""
+    first, later = split(path, seed, of_acts)
+    return Outcome(denoise(first, method), later)
+
+
+def split(path: Path, seed: int, of_acts: bool = False) -> list[Dataset]:
+    """A random quarter of the contests, the flocks, or the days or acts of grooming; the rest."""
     record = pd.read_csv(path, index_col=0) if path.suffix == ".csv" else dict(np.load(path))
     if of_acts:
         counts, effort = (record[f"{each}_by_period"].sum(0) for each in ("counts", "exposure"))
         some = np.random.default_rng(seed).binomial(counts, 0.25)
         parts = (some, effort / 4), (counts - some, 3 * effort / 4)
-        first, later = (Dataset(Network(shares(x, over)), Exposure(over)) for x, over in parts)
-        return Outcome(denoise(first, method), later)
+        return [Dataset(Network(shares(x, over)), Exposure(over)) for x, over in parts]
     units = len(record if path.suffix == ".csv" else next(iter(record.values())))
     kept = np.random.default_rng(seed).random(units) < 0.25
     with warnings.catch_warnings(action="ignore"):
-        first, later = (_dataset(record, part) for part in (kept, ~kept))
-    return Outcome(denoise(first, method), later)
+        return [_dataset(record, part) for part in (kept, ~kept)]
 
 
 def _dataset(record: pd.DataFrame | dict[str, np.ndarray], part: np.ndarray) -> Dataset:
