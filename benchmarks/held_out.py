@@ -69,15 +69,16 @@ def field_records(seed: int) -> Iterator[Case]:
 
 
 def animals(seed: int) -> Iterator[Case]:
-    """Two or three mice of one strain, as replicates."""
+    """The mean mouse of a strain, two to four times, each with the difference of two real mice."""
     with np.load(_folder() / "cohort.npz") as cohort:
         stack, strains = cohort["stack"].astype(float), cohort["groups"]
     for strain in np.unique(strains):
         mice = np.random.default_rng(seed).permutation(stack[strains == strain])
         for scale, measured in (("counts", mice), ("logarithms", np.log1p(mice))):
-            some, rest = np.split(measured, [2 + seed % 2])
-            data = Dataset(Network(some.mean(0)), Replicates(some))
-            yield _case(f"{strain}, {scale}", data, rest.mean(0), rest.var(0, ddof=1) / len(rest))
+            truth, noise = measured.mean(0), (measured[::2] - measured[1::2]) / np.sqrt(2)
+            copies = (truth + noise[: 2 + seed % 3]).clip(0)
+            data = Dataset(Network(copies.mean(0)), Replicates(copies))
+            yield _case(f"{strain}, {scale}", data, truth)
 
 
 def replicates(seed: int) -> Iterator[Case]:

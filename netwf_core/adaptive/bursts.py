@@ -37,6 +37,10 @@ def with_sizes(numbers: Estimate, bursts: Bursts, network: Network) -> Estimate:
     sizes, variances = burst_sizes(totals, squares, counts, expected, seen)
     weights = typical * sizes * numbers.weights
     posterior = numbers.posterior.times(sizes, variances, typical)
+    # The design effect of stretches that are not independent (Kish 1965). Without it, real logs
+    # had 12 to 17% false edges at a rate of 5%, against the hours that were held out.
+    between_batches = np.nansum(bursts.variances(network)) / typical**2
+    posterior.parts.variances[:] *= max(between_batches / squares.sum(), 1)
     fit = replace(
         fit,
         raw=network.weights,

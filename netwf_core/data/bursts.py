@@ -17,6 +17,8 @@ _LEAST_EXCESS = 0.2
 """Clustering counts from this many more events of the same pair, and this share above chance."""
 _TIGHT = 0.8
 """Within a stretch, clustering is at least this share of its strongest."""
+_MOST_OF_BURST = 0.4
+"""A stretch also holds at least this share of the extra events that follow one of the same pair."""
 _ENDED_FOR, _LEVEL = 16, 0.06
 """Bursts have ended if a lag this many times longer changes their size by less than this share."""
 _MARKED_IF_ENDED, _MARKED = 1.5, 3.0
@@ -36,7 +38,7 @@ class Bursts:
 
     Attributes:
         cells: Each burst's place in the flattened weights; above the diagonal if undirected.
-        stretches: Its stretch, numbered among those that have any event.
+        stretches: Its stretch, numbered by the clock.
         sizes: Its weight.
         seconds: The length of a stretch.
         marked: Whether they are large enough to filter by. Slight ones only matter to a verdict.
@@ -69,12 +71,26 @@ class Bursts:
         measured: Array = np.where(np.isnan(network.weights), np.nan, sums)
         return mirrored(measured) if network.symmetric else measured
 
+    @property
+    def batches(self) -> Indices:
+        """Each burst's batch: stretches that follow one another, with up to a tenth of all bursts.
+
+        A conversation can outlast a stretch, but not a silence, and seldom a tenth of the log. So
+        batches are more nearly independent than stretches are (the method of batch means).
+        """
+        active, places, counts = np.unique(self.stretches, return_inverse=True, return_counts=True)
+        tenths = (np.cumsum(counts) - counts) * FEWEST_STRETCHES // counts.sum()
+        return np.r_[0, np.cumsum((np.diff(active) > 1) | (np.diff(tenths) > 0))][places]
+
     def variances(self, network: Network) -> Array:
-        """Of each weight, if stretches are independent and the log's total is given."""
-        shares = np.bincount(self.stretches, self.sizes) / self.sizes.sum()
-        shared = self.summed(self.sizes * shares[self.stretches], network)
-        squares, weights = self.summed(self.sizes**2, network), network.weights
-        return (squares - 2 * weights * shared + weights**2 * (shares @ shares)).clip(0)
+        """Of each weight, if the batches are independent and the log's total is given."""
+        batches = self.batches
+        shares = np.bincount(batches, self.sizes) / self.sizes.sum()
+        places = np.unique(self.cells * len(shares) + batches, return_inverse=True)[1]
+        squares = self.summed(self.sizes * np.bincount(places, self.sizes)[places], network)
+        shared, weights = self.summed(self.sizes * shares[batches], network), network.weights
+        scatter = squares - 2 * weights * shared + weights**2 * (shares @ shares)
+        return scatter.clip(0) / (1 - shares @ shares + 1e-12)
 
     def of(self, network: Network) -> "Bursts | None":
         """These bursts, if they add up to the measured weights."""
@@ -123,7 +139,7 @@ def bursts_among(events: Events, cells: Indices, event_size: float) -> Bursts | 
     marked = dispersion >= (_MARKED_IF_ENDED if ended else _MARKED)
     stretches = (times + events.start) // seconds
     starts = np.flatnonzero(np.r_[True, (np.diff(cells) != 0) | (np.diff(stretches) != 0)])
-    active, numbers = np.unique(stretches[starts], return_inverse=True)
+    active = np.unique(stretches[starts])
     appearances = np.bincount(cells[starts])[cells[starts]].mean()
     # A list that gives each pair once, with some date, is no log.
     if len(active) < FEWEST_STRETCHES or appearances < _FEWEST_APPEARANCES:
@@ -131,7 +147,7 @@ def bursts_among(events: Events, cells: Indices, event_size: float) -> Bursts | 
     # Pairs that appear in most stretches are a panel of repeated totals.
     marked = bool(marked and appearances < len(active) / 2)
     sizes = np.add.reduceat(weights, starts)
-    return Bursts(cells[starts], numbers, sizes, seconds, marked, events.are_alike)
+    return Bursts(cells[starts], stretches[starts], sizes, seconds, marked, events.are_alike)
 
 
 def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, float, bool]:
@@ -166,7 +182,8 @@ def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, flo
         later = extra[end:][lags[end:] <= _ENDED_FOR * lags[end]]
         if clear[end] and np.abs(later / extra[end] - 1).max() < _LEVEL:
             return _rounded(2 * lags[end]), 1 + float(extra[end]), True
-    return _rounded(lags[tight]), 1 + float(extra[tight]), False
+    most = int(np.argmax(clear * extra >= _MOST_OF_BURST * (clear * extra).max()))
+    return _rounded(lags[max(tight, most)]), 1 + float(extra[tight]), False
 
 
 def _rounded(seconds: float) -> int:

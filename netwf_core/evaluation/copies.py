@@ -8,13 +8,14 @@ times the squared error of A. This is Stein's unbiased risk estimate, by finite 
 """
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from netwf_core._util.matrices import Array, Indices, Mask, measured_mean, mirrored
+from netwf_core._util.matrices import Array, Indices, Mask, clustered_error, measured_mean, mirrored
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.data.bursts import Bursts
@@ -118,7 +119,7 @@ class Copies(Evidence):
             probe = difference if copy.probe is None else copy.probe[self.cells]
             passed.append(probe * (filtered - result.weights)[self.cells] / self.raw_error)
             added.append(probe * difference / self.raw_error)
-            gain, gain_error = _gain(np.array(passed), np.array(added))
+            gain, gain_error = self._gain(np.array(passed), np.array(added))
             ratio, removed = moved - 1 + 2 * gain, _removed(np.sum(passed, 0), np.sum(added, 0))
             sampling = self._sampling_error(change, removed, ratio)
             error = float(np.hypot(sampling, 2 * gain_error))
@@ -126,7 +127,30 @@ class Copies(Evidence):
             enough = clear or (index and 2 * gain_error < sampling / 2)
             if early and enough and len(passed) >= self.fewest_runs:
                 break
-        return Risk(ratio, error, len(passed), moved)
+        return Risk(ratio, error, len(passed), moved, self._raw_doubt)
+
+    def _gain(self, passed: Array, added: Array) -> tuple[float, float]:
+        """The share of added noise that came through and its standard error, from copies × cells."""
+        copies, total = len(passed), float(added.sum())
+        if not total > 0:
+            return 0.0, 1.0
+        gain = float(passed.sum()) / total
+        excess = (passed - gain * added) / total
+        # Two cells that move each other share a term, which doubles the variance of the sum.
+        variance = 2 * float((excess**2).sum())
+        if copies > 1:
+            by_cell, by_copy = 2 * excess.var(0, ddof=1).sum(), excess.sum(1).var(ddof=1)
+            variance = copies * float(max(by_cell, by_copy))
+        return gain, max(variance, self._by_nodes(excess.sum(0))) ** 0.5
+
+    @property
+    def _raw_doubt(self) -> float:
+        """As for `Risk`."""
+        return 0.0
+
+    def _by_nodes(self, terms: Array) -> float:
+        """The variance of a sum over the scored cells that comes from errors which share a node."""
+        return 0.0
 
     def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
         """The standard error that comes from having seen one draw of the real noise.
@@ -167,21 +191,6 @@ class Copies(Evidence):
         return False
 
 
-def _gain(passed: Array, added: Array) -> tuple[float, float]:
-    """The share of added noise that came through, and its standard error, from copies × cells."""
-    copies, total = len(passed), float(added.sum())
-    if not total > 0:
-        return 0.0, 1.0
-    gain = float(passed.sum()) / total
-    excess = (passed - gain * added) / total
-    # Two cells that move each other share a term, which doubles the variance of the sum.
-    variance = 2 * float((excess**2).sum())
-    if copies > 1:
-        by_cell, by_copy = 2 * excess.var(0, ddof=1).sum(), excess.sum(1).var(ddof=1)
-        variance = copies * float(max(by_cell, by_copy))
-    return gain, variance**0.5
-
-
 def _removed(passed: Array, added: Array) -> Array:
     """The share of its own noise that each cell loses, roughly."""
     return 1 - np.divide(passed, added, out=np.zeros_like(added), where=added > 0).clip(0, 1)
@@ -218,8 +227,47 @@ class Noisier(Copies):
         return replace(copy, network=network.with_weights(weights))
 
 
+@dataclass(frozen=True, eq=False)
+class OfUnits(Copies):
+    """Evidence from independent units, within each of which the errors of pairs go together."""
+
+    @abstractmethod
+    def _deviations(self) -> Iterable[Array]:
+        """Each unit's matrix of differences from the rest. Their squares sum to `variances`."""
+
+    def _by_nodes(self, terms: Array) -> float:
+        matrix = np.zeros(self.cells.shape)
+        matrix[self.cells] = terms - terms.mean()
+        if self.dataset.network.symmetric:
+            return clustered_error(matrix + matrix.T) ** 2 / 2
+        return clustered_error(matrix) ** 2
+
+    @cached_property
+    def _scored_deviations(self) -> Array:
+        return np.nan_to_num([each[self.cells] for each in self._deviations()])
+
+    @cached_property
+    def _raw_doubt(self) -> float:
+        """Here the raw error is an estimate, of a sum that varies by 2 tr Σ² for a covariance Σ.
+
+        Three units show tr Σ² (Srivastava 2005). Of two, only errors that share a node are seen.
+        """
+        deviations = self._scored_deviations
+        products, freedom = deviations @ deviations.T, len(deviations) - 1
+        variance = self._by_nodes(self.variances[self.cells] / self.raw_error) / freedom
+        if freedom > 1:
+            excess = (products**2).sum() / products.trace() ** 2 - 1 / freedom
+            variance = max(variance, 2 * excess * freedom**2 / (freedom - 1) / (freedom + 2))
+        return float(np.sqrt(variance * (1 + 1 / freedom)))
+
+    def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
+        """That of independent pairs, unless whole units go with the change or against it."""
+        of_units = 2 * np.linalg.norm(self._scored_deviations @ change) / self.raw_error
+        return max(super()._sampling_error(change, removed, ratio), float(of_units))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class LeftOut(Copies):
+class LeftOut(OfUnits):
     """For a mean or sum of repeats: a copy moves toward what they give with one left out.
 
     The repeats' own differences are the added noise, so no error bar is trusted.
@@ -298,15 +346,15 @@ class LeftOut(Copies):
         counts = self.repeats.counts[self.cells]
         return super()._squares * (counts - 1) / (counts + 1)
 
-    def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
-        """Here the raw error is an estimate too."""
-        relative = np.sqrt(2 * (self._squares / (self.repeats.counts[self.cells] - 1)).sum())
-        moved = change @ change / self.raw_error
-        return float(np.hypot(super()._sampling_error(change, removed, ratio), moved * relative))
+    def _deviations(self) -> Array:
+        samples, counts = self.repeats.samples, self.repeats.counts
+        scale = self.repeats.multiple / np.sqrt((counts * (counts - 1)).clip(1))
+        return scale * (samples - measured_mean(samples, 0))
+
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class HeldOutStretches(Copies):
+class HeldOutStretches(OfUnits):
     """A whole stretch goes at once, so a burst stays whole, and so does a meeting of many pairs."""
 
     name = "held-out stretches of time"
@@ -316,6 +364,19 @@ class HeldOutStretches(Copies):
     def variances(self) -> Array:
         return self.bursts.variances(self.dataset.network)
 
+    @cached_property
+    def _folds(self) -> Indices:
+        batches = self.bursts.batches
+        folds = _dealt(np.bincount(batches, self.bursts.sizes), self._random(0))
+        return np.unique(folds[batches], return_inverse=True)[1]
+
+    def _deviations(self) -> Iterable[Array]:
+        network, bursts = self.dataset.network, self.bursts
+        shares = np.bincount(self._folds, bursts.sizes) / bursts.sizes.sum()
+        for fold, share in enumerate(shares):
+            own = bursts.summed(bursts.sizes * (self._folds == fold), network)
+            yield (own - share * network.weights) / np.sqrt(1 - shares @ shares)
+
     @property
     def fewest_runs(self) -> int:
         # The pairs of one stretch go together, so one copy's many pairs overstate what it shows.
@@ -323,10 +384,8 @@ class HeldOutStretches(Copies):
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
         network, bursts = self.dataset.network, self.bursts
-        totals = np.bincount(bursts.stretches, bursts.sizes)
-        folds = _dealt(totals, self._random(0))
-        kept = bursts[folds[bursts.stretches] != index % _FOLDS]
-        share = float(kept.sizes.sum() / totals.sum())
+        kept = bursts[self._folds != index % (self._folds.max() + 1)]
+        share = float(kept.sizes.sum() / bursts.sizes.sum())
         copy = network.with_weights(kept.summed(kept.sizes, network))
         return NoisyCopy(copy, 1 / share, share, bursts=kept)
 

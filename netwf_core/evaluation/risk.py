@@ -36,12 +36,20 @@ class Risk:
     Attributes:
         runs: How many more times the method was run to find it.
         moved: How far the result lies from the raw network, over the raw network's error.
+        raw_doubt: The standard error of the logarithm of that error, where it is estimated too.
     """
 
     ratio: float
     standard_error: float
     runs: int
     moved: float
+    raw_doubt: float = 0.0
+
+    def reaches(self, margin: float) -> tuple[float, float]:
+        """How far down and up so many standard errors reach. `moved` is over the raw error."""
+        by_raw = self.moved * np.expm1(np.array([-margin, margin]) * self.raw_doubt)
+        down, up = np.hypot(margin * self.standard_error, by_raw).tolist()
+        return down, up
 
     @property
     def possible(self) -> float:
@@ -54,7 +62,7 @@ class Risk:
     @property
     def impossible(self) -> bool:
         """Below zero beyond doubt, which only a wrong assumption can cause."""
-        return self.ratio + 3 * self.standard_error < 0
+        return self.ratio + self.reaches(3)[1] < 0
 
 
 def is_gain(before: float, after: float) -> bool:

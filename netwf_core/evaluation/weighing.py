@@ -89,11 +89,11 @@ def _weighed(result: Filtered, evidence: Evidence, progress: Progress) -> Verdic
 def decided(method: str, assumption: str, evidence: str, risk: Risk) -> Verdict:
     if risk.impossible:
         return _wrong_noise(method, assumption, evidence)
-    title, reach = METHODS[method].title, MARGIN * risk.standard_error
+    title, (down, up) = METHODS[method].title, risk.reaches(MARGIN)
     # An estimate below zero is off by at least its size, as when error bars are a little too large.
     # So no smaller error than that is claimed.
     ratio = max(risk.possible, -risk.ratio)
-    low, high = max(risk.ratio - reach, 0.0), abs(risk.ratio) + reach
+    low, high = max(risk.ratio - down, 0.0), abs(risk.ratio) + up
     if risk.moved < _UNCHANGED:
         outcome, lead = CANNOT_TELL, f"{title} leaves the measured weights all but unchanged"
     elif high < 1:
@@ -105,7 +105,7 @@ def decided(method: str, assumption: str, evidence: str, risk: Risk) -> Verdict:
     size = f"an estimated {times(ratio)} times the raw network's ({times(low)} to {times(high)})"
     if high > LARGEST_SHOWN and low > 1:
         size = f"at least {times(min(low, LARGEST_SHOWN))} times the raw network's"
-    figures = ratio, risk.standard_error, low, high, risk.runs
+    figures = ratio, (down + up) / 2 / MARGIN, low, high, risk.runs
     headline = f"{lead}: its squared error is {size}."
     return Verdict(method, outcome, headline, assumption, evidence, *figures)
 
