@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,7 +14,8 @@ from scipy.stats import gmean
 from benchmarks.tables import publish
 from netwf_core import Dataset, Network, denoise, read
 
-STRETCH_SECONDS, KEPT, DRAWS = 600, 0.2, 4
+SECONDS = {"stretches": 600, "hours": 3600}
+KEPT, DRAWS = 0.2, 4
 
 
 def real_logs() -> Iterator[tuple[str, pd.DataFrame]]:
@@ -26,7 +28,7 @@ def real_logs() -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def kept_rows(log: pd.DataFrame, of: str, seed: int) -> np.ndarray:
-    parts = pd.factorize(log["time"] // STRETCH_SECONDS if of == "stretches" else log.index)[0]
+    parts = pd.factorize(log["time"] // SECONDS[of] if of in SECONDS else log.index)[0]
     return (np.random.default_rng(seed).random(parts.max() + 1) < KEPT)[parts]
 
 
@@ -37,7 +39,7 @@ def as_matrix(by_pair: pd.Series, network: Network) -> np.ndarray:
 
 
 def a_fifth(log: pd.DataFrame, of: str, seed: int) -> Dataset:
-    """A fifth of the "stretches" or "rows", read from a CSV file, with the rest as reference."""
+    """A fifth of the "stretches", "hours" or "rows", read from a file, and the rest as reference."""
     kept = kept_rows(log, of, seed)
     with TemporaryDirectory() as folder:
         log[kept].to_csv(Path(folder) / "log.csv", index=False)
@@ -60,14 +62,27 @@ def trial(data: Dataset) -> dict[str, float]:
     return {title: error_over_raw(result.weights, data) for title, result in results.items()}
 
 
-def tables() -> dict[str, pd.DataFrame]:
-    rows = {
-        name: pd.DataFrame(trial(a_fifth(log, "stretches", seed)) for seed in range(DRAWS)).agg(
-            gmean
-        )
-        for name, log in real_logs()
+def rates(data: Dataset) -> dict[str, float]:
+    """Against the whole log, whose rates the sample stands for."""
+    result, raw = denoise(replace(data, reference=None), "auto"), data.network
+    truth, backbone = KEPT * raw.weights + (1 - KEPT) * data.reference.weights, result.backbone()
+    low, high = result.interval()
+    return {
+        "Intervals hold": ((low <= truth) & (truth <= high))[
+            raw.pairs() & (raw.weights > 0)
+        ].mean(),
+        "False edges": (truth[backbone.mask] <= backbone.thresholds[1]).mean(),
     }
-    return {"bursts": pd.DataFrame(rows).T.rename_axis("Log").map("{:.2f}".format)}
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    rows = {}
+    for (name, log), of in product(real_logs(), SECONDS):
+        samples = [a_fifth(log, of, seed) for seed in range(DRAWS)]
+        errors = pd.DataFrame(map(trial, samples)).agg(gmean).map("{:.2f}".format)
+        shares = pd.DataFrame(map(rates, samples)).mean().map("{:.0%}".format)
+        rows[f"{name}, {of}"] = pd.concat([errors, shares])
+    return {"bursts": pd.DataFrame(rows).T.rename_axis("Log")}
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ import numpy as np
 from benchmarks import bursts, field, flows, screens
 from netwf_core import Dataset, Network
 from netwf_core._util.matrices import Array
+from netwf_core.methods.record import Filtered
 from netwf_core.noise import Counts, Replicates
 
 _EVENTS_A_NODE = 10, 40
@@ -26,6 +27,16 @@ class Case:
 
     dataset: Dataset
     variances: Array | float = 0.0
+
+    def error_ratio(self, result: Filtered) -> float:
+        """The result's squared error over the raw network's, each less the reference's own."""
+        raw, truth = result.raw, self.dataset.reference.weights
+        own = result.problem.noise.unbiased_variances(raw)
+        cells = raw.pairs() & ~np.isnan(raw.weights + own + truth + self.variances)
+        errors = [
+            ((w - truth) ** 2 - self.variances)[cells].sum() for w in (result.weights, raw.weights)
+        ]
+        return float(errors[0] / errors[1])
 
 
 def _folder() -> Path:
@@ -55,7 +66,7 @@ def stretches(seed: int) -> Iterator[Case]:
     for name, log in bursts.real_logs():
         data = bursts.a_fifth(log, "stretches", seed)
         rest = log[~bursts.kept_rows(log, "stretches", seed)]
-        sizes = rest.assign(time=rest["time"] // bursts.STRETCH_SECONDS).value_counts()
+        sizes = rest.assign(time=rest["time"] // bursts.SECONDS["stretches"]).value_counts()
         squares = bursts.as_matrix((sizes**2).groupby(["source", "target"]).sum(), data.network)
         yield Case(replace(data, name=name), squares * (len(log) / len(rest) - 1) ** 2)
 
@@ -90,9 +101,9 @@ def replicates(seed: int) -> Iterator[Case]:
 
 
 KINDS: dict[str, Callable[[int], Iterator[Case]]] = {
-    "Events": events,
-    "Stretches of time": stretches,
-    "Contests, flocks and days": field_records,
-    "Mice": animals,
-    "Replicates of screens": replicates,
+    "counts": events,
+    "logs": stretches,
+    "field records": field_records,
+    "mice": animals,
+    "screens": replicates,
 }

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from benchmarks.held_out import KINDS, Case
 from benchmarks.tables import publish
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, Network
@@ -24,6 +25,7 @@ from netwf_core.noise import Counts, PerEdge, Replicates
 
 STRUCTURES = ("blocks", "hubs", "structureless")
 LEVELS = (0.25, 0.5, 1, 2)
+SEEDS = range(11, 15)
 
 
 def simulations(repeats: int = 1, nodes: int = 80) -> Iterator[Dataset]:
@@ -85,31 +87,25 @@ KNOWLEDGE: dict[str, Callable[[Dataset], Dataset]] = {
     "4 replicates": lambda dataset: with_replicates(dataset, 4),
     "One of 5 replicates": lambda dataset: with_snapshots(dataset, 5),
     "Both orientations, error bars too small": with_orientations,
-    "Nothing": lambda dataset: replace(dataset, noise=None),
+    "Unknown noise": lambda dataset: replace(dataset, noise=None),
 }
-TABULATED = ("2 replicates", "4 replicates", "Nothing")
+TABULATED = ("2 replicates", "4 replicates", "Unknown noise")
 
 
-def judged(datasets: Iterable[Dataset], methods: Iterable[str] = DEFAULT_METHODS) -> pd.DataFrame:
-    """One row for each dataset and method: the verdict, and the true ratio that it never saw.
-
-    A real reference has an error of its own, which adds as much to a result's as to the raw
-    network's, and so draws "true" toward 1. "net" leaves out whatever exceeds the stated noise.
-    """
+def judged(
+    cases: Iterable[Dataset | Case], methods: Iterable[str] = DEFAULT_METHODS
+) -> pd.DataFrame:
+    """One row for each dataset and method: the verdict, and the true ratio that it never saw."""
     rows = []
-    for dataset in datasets:
-        problem, truth = Problem.of(dataset), dataset.reference.weights
-        cells = problem.network.pairs() & ~np.isnan(problem.network.weights + truth)
-        raw_error = ((problem.network.weights - truth)[cells] ** 2).sum()
-        stated = np.nansum(problem.noise.unbiased_variances(problem.network)[cells])
-        verdicts, true = {}, {}
+    for each in cases:
+        case = each if isinstance(each, Case) else Case(each)
+        blind, verdicts, true = replace(case.dataset, reference=None), {}, {}
+        problem = Problem.of(blind)
         for method in methods:
             result = run(problem, method)
-            verdicts[method] = judge_result(result, replace(dataset, reference=None))
-            true[method] = ((result.weights - truth)[cells] ** 2).sum() / raw_error
-        net = {name: 1 + (each - 1) * max(raw_error / stated, 1) for name, each in true.items()}
+            verdicts[method], true[method] = judge_result(result, blind), case.error_ratio(result)
         rows += [
-            {"dataset": dataset.name, **verdict.as_dict(), "true": true[method], "net": net[method]}
+            {"dataset": blind.name, **verdict.as_dict(), "true": true[method]}
             for method, verdict in reconciled(verdicts).items()
         ]
     return pd.DataFrame(rows).astype(dict.fromkeys(["ratio", "low", "high"], float))
@@ -128,12 +124,19 @@ def tally(cases: pd.DataFrame) -> dict[str, float]:
 
 
 def tables() -> dict[str, pd.DataFrame]:
-    real = judged(load_tasks().values())
+    real = {
+        f"Real {name}": judged(case for seed in SEEDS for case in cases(seed))
+        for name, cases in KINDS.items()
+    }
     groups = {
-        "The noise": judged(simulations(repeats=4)),
-        **{name: judged(map(KNOWLEDGE[name], simulations())) for name in TABULATED},
-        "The noise, on the five real networks": real,
-        "The same, less the references' own error": real.assign(true=real["net"]),
+        "Simulated, with known noise": judged(simulations(repeats=4)),
+        **{
+            f"Simulated, {name.lower()}": judged(map(KNOWLEDGE[name], simulations()))
+            for name in TABULATED
+        },
+        **real,
+        "All real records": pd.concat(real.values()),
+        "The five networks above": judged(load_tasks().values()),
     }
     columns = {
         "Clear cases": "{clear}",
@@ -142,7 +145,7 @@ def tables() -> dict[str, pd.DataFrame]:
         "Range holds the truth": "{held:.0%}",
     }
     rows = [[form.format(**tally(each)) for form in columns.values()] for each in groups.values()]
-    return {"verdicts": pd.DataFrame(rows, pd.Index(groups, name="What is known"), list(columns))}
+    return {"verdicts": pd.DataFrame(rows, pd.Index(groups, name="Data"), list(columns))}
 
 
 if __name__ == "__main__":

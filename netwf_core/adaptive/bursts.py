@@ -36,11 +36,7 @@ def with_sizes(numbers: Estimate, bursts: Bursts, network: Network) -> Estimate:
     expected = _expected_sizes(totals, counts, numbers.weights, fit.prediction(), seen)
     sizes, variances = burst_sizes(totals, squares, counts, expected, seen)
     weights = typical * sizes * numbers.weights
-    posterior = numbers.posterior.times(sizes, variances, typical)
-    # The design effect of stretches that are not independent (Kish 1965). Without it, real logs
-    # had 12 to 17% false edges at a rate of 5%, against the hours that were held out.
-    between_batches = np.nansum(bursts.variances(network)) / typical**2
-    posterior.parts.variances[:] *= max(between_batches / squares.sum(), 1)
+    posterior = numbers.posterior.times(sizes, variances, typical, bursts.design_effect)
     fit = replace(
         fit,
         raw=network.weights,

@@ -70,8 +70,8 @@ def _best_evidence(found: Inference) -> Evidence:
         return _from_model(data, samples, "the stated")
     if bursts := found.bursts:
         assumption = (
-            f"This assumes that the log's stretches of {bursts.length} are independent, "
-            "while the events within one may come in bursts."
+            "This assumes that distant stretches of time are independent, while the events within "
+            f"{bursts.length}, or in stretches that follow one another, may come in bursts."
         )
         return HeldOutStretches(data, assumption, bursts=bursts)
     if repeats := found.held_out:

@@ -130,7 +130,7 @@ class Copies(Evidence):
         return Risk(ratio, error, len(passed), moved, self._raw_doubt)
 
     def _gain(self, passed: Array, added: Array) -> tuple[float, float]:
-        """The share of added noise that came through and its standard error, from copies × cells."""
+        """From copies × cells: the share of added noise that came through, and its error."""
         copies, total = len(passed), float(added.sum())
         if not total > 0:
             return 0.0, 1.0
@@ -191,6 +191,19 @@ class Copies(Evidence):
         return False
 
 
+def _patterned(errors: Array) -> float:
+    """1 over the number of patterns that a matrix follows; near 0 if its cells are independent.
+
+    It sums the products around all rectangles of cells, which is Σ s⁴ over the singular values s,
+    less the terms that hold one cell twice.
+    """
+    squares = errors**2
+    rows, columns = squares.sum(1), squares.sum(0)
+    products = errors @ errors.T if len(rows) < len(columns) else errors.T @ errors
+    around = np.vdot(products, products) - rows @ rows - columns @ columns + (squares**2).sum()
+    return float(around / (rows.sum() ** 2 + 1e-300))
+
+
 def _removed(passed: Array, added: Array) -> Array:
     """The share of its own noise that each cell loses, roughly."""
     return 1 - np.divide(passed, added, out=np.zeros_like(added), where=added > 0).clip(0, 1)
@@ -235,12 +248,13 @@ class OfUnits(Copies):
     def _deviations(self) -> Iterable[Array]:
         """Each unit's matrix of differences from the rest. Their squares sum to `variances`."""
 
-    def _by_nodes(self, terms: Array) -> float:
+    def _as_matrix(self, terms: Array) -> Array:
         matrix = np.zeros(self.cells.shape)
-        matrix[self.cells] = terms - terms.mean()
-        if self.dataset.network.symmetric:
-            return clustered_error(matrix + matrix.T) ** 2 / 2
-        return clustered_error(matrix) ** 2
+        matrix[self.cells] = terms
+        return (matrix + matrix.T) / np.sqrt(2) if self.dataset.network.symmetric else matrix
+
+    def _by_nodes(self, terms: Array) -> float:
+        return clustered_error(self._as_matrix(terms - terms.mean())) ** 2
 
     @cached_property
     def _scored_deviations(self) -> Array:
@@ -250,15 +264,19 @@ class OfUnits(Copies):
     def _raw_doubt(self) -> float:
         """Here the raw error is an estimate, of a sum that varies by 2 tr Σ² for a covariance Σ.
 
-        Three units show tr Σ² (Srivastava 2005). Of two, only errors that share a node are seen.
+        Three units show tr Σ² (Srivastava 2005). Two can only bound it: by how far their nodes'
+        errors differ in size, and by how few patterns those errors follow.
         """
         deviations = self._scored_deviations
         products, freedom = deviations @ deviations.T, len(deviations) - 1
-        variance = self._by_nodes(self.variances[self.cells] / self.raw_error) / freedom
+        by_nodes = self._by_nodes(self.variances[self.cells] / self.raw_error)
+        by_patterns = 2 * _patterned(self._as_matrix(deviations[0]))
+        shared, own = max(min(by_nodes, by_patterns), 0) / freedom, 2 * float(self._squares.sum())
         if freedom > 1:
             excess = (products**2).sum() / products.trace() ** 2 - 1 / freedom
-            variance = max(variance, 2 * excess * freedom**2 / (freedom - 1) / (freedom + 2))
-        return float(np.sqrt(variance * (1 + 1 / freedom)))
+            shared = max(shared, 2 * excess * freedom**2 / (freedom - 1) / (freedom + 2) - own)
+        # What pairs add to the true error on their own is part of `_sampling_error`.
+        return float(np.sqrt(shared + (shared + own) / freedom))
 
     def _sampling_error(self, change: Array, removed: Array, ratio: float) -> float:
         """That of independent pairs, unless whole units go with the change or against it."""
@@ -350,7 +368,6 @@ class LeftOut(OfUnits):
         samples, counts = self.repeats.samples, self.repeats.counts
         scale = self.repeats.multiple / np.sqrt((counts * (counts - 1)).clip(1))
         return scale * (samples - measured_mean(samples, 0))
-
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

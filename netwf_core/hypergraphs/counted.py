@@ -66,7 +66,7 @@ class Counted(Groups):
 
     @property
     def basis(self) -> tuple[str, str]:
-        units = f"stretches of {self.bursts.length}" if self.bursts else "events"
+        units = "distant stretches of time" if self.bursts else "events"
         sentence = (
             f"This assumes that the {units} are independent, so that sampling is the only noise. "
             f"The error is measured against {self.truth} of the listed {self.data.noun}s."
@@ -75,7 +75,7 @@ class Counted(Groups):
 
     @property
     def units(self) -> int:
-        return int(self.bursts.stretches.max()) + 1 if self.bursts else len(self.data)
+        return int(self.bursts.batches.max()) + 1 if self.bursts else len(self.data)
 
     def estimate(self, progress: Progress) -> Estimate:
         totals, bursts = self.data.weights / self.unit, self.bursts
@@ -92,7 +92,7 @@ class Counted(Groups):
         sizes, variances = burst_sizes(totals, squares, counts, usual, known)
         return replace(
             found,
-            ways=tuple(way.times(sizes, variances) for way in found.ways),
+            ways=tuple(way.times(sizes, variances, bursts.design_effect) for way in found.ways),
             expected=found.expected * usual,
             noise=found.noise * squares / counts,
         )
@@ -105,7 +105,7 @@ class Counted(Groups):
         if bursts:
             folds = round(1 / share)
             share, dealt = 1 / folds, random.permutation(self.units) % folds
-            bursts = bursts[dealt[bursts.stretches] != turn % folds]
+            bursts = bursts[dealt[bursts.batches] != turn % folds]
             seen = np.bincount(bursts.cells, None, count)
             weights, squares = (
                 np.bincount(bursts.cells, bursts.sizes**p, count).astype(float) for p in (1, 2)
@@ -119,6 +119,7 @@ class Counted(Groups):
         kept = np.flatnonzero(seen)
         data = replace(self.data, weights=weights, events=None).only(kept)
         raw_errors = squares - (seen == 2) * (weights**2 - squares)
+        raw_errors *= self.bursts.design_effect if self.bursts else 1
         return Split(Counted(data, self.unit, bursts), kept, 1 - share, held_out, raw_errors)
 
 

@@ -86,10 +86,10 @@ class PairPosterior:
         spread = (self.parts.chances * self.parts.have_room).sum(0)
         return replace(self, parts=self.parts.widened(extra / spread.clip(1e-6)))
 
-    def times(self, means: Array, variances: Array, unit: float) -> Self:
+    def times(self, means: Array, variances: Array, unit: float, wider: float) -> Self:
         """Each weight's product with an independent factor, whose moments are in this `unit`."""
         means, variances = means.take(self.cells), variances.take(self.cells)
-        parts, resolution = self.parts.times(means, variances), self.resolution * means
+        parts, resolution = self.parts.times(means, variances, wider), self.resolution * means
         return replace(self, parts=parts, unit=self.unit * unit, resolution=resolution)
 
     def with_measured(self, where: Mask, weights: Array, errors: Array) -> Self:

@@ -111,9 +111,9 @@ class Mixture(ABC):
         """A part whose mean is on a bound can only be a point."""
         return (self.means > self.support[0]) & (self.means < self.support[1])
 
-    def times(self, means: Array, variances: Array) -> Self:
-        """Each part's product with an independent factor that has these moments."""
-        spread = self.variances * means**2 + (self.means**2 + self.variances) * variances
+    def times(self, means: Array, variances: Array, wider: float) -> Self:
+        """Each part's product with an independent factor, with `wider` times its variance."""
+        spread = wider * (self.variances * (means**2 + variances) + self.means**2 * variances)
         return type(self)(self.chances, self.means * means, spread.astype(self.variances.dtype))
 
     def below(self, x: float | Array) -> Array:

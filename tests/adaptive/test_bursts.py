@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks import bursts
 from netwf_core import Dataset, Network, denoise
 from netwf_core.adaptive import explain
 from netwf_core.data.events import Events
@@ -96,3 +97,11 @@ def test_the_account_adds_up_and_the_settings_repeat_the_result():
     assert sum(explain(result.fit, 0, 4).parts.values()) == pytest.approx(result.weights[0, 4])
     again = denoise(replace(log, settings=result.settings), "adaptive")
     assert np.array_equal(again.weights, result.weights)
+
+
+def test_intervals_and_the_rate_hold_on_a_real_log_against_hours_that_were_held_out(needs):
+    needs("events")
+    log = dict(bursts.real_logs())["hospital"]
+    found = bursts.rates(bursts.a_fifth(log, "hours", 1))
+    assert found["Intervals hold"] >= 0.93
+    assert found["False edges"] <= 0.05

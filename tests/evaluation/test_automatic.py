@@ -166,7 +166,7 @@ def test_a_binary_network_gets_no_claim_about_squared_error():
 
 
 def test_a_guessed_level_never_gives_the_opposite_of_the_truth():
-    cases = grid.judged(map(grid.KNOWLEDGE["Nothing"], grid.simulations()), ["netwf", "os"])
+    cases = grid.judged(map(grid.KNOWLEDGE["Unknown noise"], grid.simulations()), ["netwf", "os"])
     guessed = cases[cases["assumption"].str.startswith("The noise is not known")]
     assert set(guessed["outcome"]) <= {HARMS, CANNOT_TELL}
     assert grid.tally(cases)["opposite"] == 0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import verdicts as grid
+from benchmarks.held_out import KINDS
 from benchmarks.tasks import load_tasks
 from netwf_core import Dataset, NetWFError, Network, denoise
 from netwf_core._util.matrices import mirrored
@@ -16,7 +17,7 @@ from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.methods import METHODS, PAPER_METHODS, Method
 from netwf_core.methods.problem import Estimate
 from netwf_core.methods.record import CANNOT_TELL, HARMS, HELPS
-from netwf_core.noise import Correlated, FullCovariance, Homogeneous
+from netwf_core.noise import Correlated, FullCovariance, Homogeneous, Replicates
 
 BLOCKS = simulate(Recipe("blocks", 60, seed=1))
 HUBS = simulate(Recipe("hubs", 60, "counts", 0.2, seed=1))
@@ -63,7 +64,7 @@ def test_verdicts_are_never_opposite_and_seldom_undecided():
     assert found["held"] >= 0.85
 
 
-@pytest.mark.parametrize("known", [name for name in grid.KNOWLEDGE if name != "Nothing"])
+@pytest.mark.parametrize("known", [name for name in grid.KNOWLEDGE if name != "Unknown noise"])
 @pytest.mark.slow
 def test_other_kinds_of_evidence_meet_the_same_bar(known):
     datasets = map(grid.KNOWLEDGE[known], grid.simulations())
@@ -275,3 +276,25 @@ def test_one_measurement_written_both_ways_is_not_two(noise):
     ratio = np.mean((result.weights - truth) ** 2) / np.mean((weights - truth) ** 2)
     assert ratio < 0.3
     assert judge_result(result).ratio == pytest.approx(ratio, abs=0.15)
+
+
+def test_the_range_is_wider_where_whole_replicates_follow_patterns_of_their_own():
+    truth, random = BLOCKS.reference.weights, np.random.default_rng(0)
+
+    def width(noise):
+        copies = truth + noise * truth.std() / noise.std()
+        verdict = netwf(Dataset(Network(copies.mean(0)), Replicates(copies)))
+        return (verdict.high - verdict.low) / verdict.ratio
+
+    factors = random.normal(size=(3, 60, 1)) * random.normal(size=(3, 1, 1))
+    apart = np.array([mirrored(each) for each in random.normal(size=(3, 60, 60))])
+    assert width(factors * factors.transpose(0, 2, 1) + 0.3 * apart) > 2 * width(apart)
+
+
+@pytest.mark.slow
+def test_the_range_holds_the_truth_of_real_records_nine_times_in_ten(needs):
+    for part in ("series", "events", "screens", "field", "contests", "distance", "cohort.npz"):
+        needs(part)
+    found = grid.tally(grid.judged(case for cases in KINDS.values() for case in cases(1)))
+    assert found["held"] >= 0.9
+    assert found["opposite"] == 0
