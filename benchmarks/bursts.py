@@ -39,7 +39,7 @@ def as_matrix(by_pair: pd.Series, network: Network) -> np.ndarray:
 
 
 def a_fifth(log: pd.DataFrame, of: str, seed: int) -> Dataset:
-    """A fifth of the "stretches", "hours" or "rows", read from a file, and the rest as reference."""
+    """A fifth of the "stretches", "hours" or "rows", from a file, and the rest as reference."""
     kept = kept_rows(log, of, seed)
     with TemporaryDirectory() as folder:
         log[kept].to_csv(Path(folder) / "log.csv", index=False)
