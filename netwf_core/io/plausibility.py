@@ -46,7 +46,8 @@ def refuse_adjacency_list(table: Table, notes: Notes) -> None:
     # Numbers may be weights, unless the rows' lengths or titles such as friend1 speak against it.
     ragged = len(set(np.diff(table.widths[:200]))) > 1 and len(set(table.widths[:200])) > 2
     ragged &= 2 * len(listed) > len(neighbours)
-    titled = stem_of(table.first[1:]) and len(listed) > 0.9 * (len(neighbours) - len(rows[0]))
+    titled = stem_of(table.first[1:]) and not is_number(table.first[1])
+    titled = titled and len(listed) > 0.9 * (len(neighbours) - len(rows[0]))
     named = len(listed) > len(rows) + 1 and not any(map(is_number, listed))
     named &= not named_ends(table.first[:2], sure=True) and table.first[0] != ""
     named &= not any(map(is_number, rows[-1][1:]))

@@ -119,8 +119,77 @@ def test_effort_is_named_or_asked_about():
         assert_network(data := opened(table.to_csv(), effort_column="none"), VISITS)
         assert repr(table.columns[-1]) in warnings_of(data)
     text = VISITS.assign(Aufwand=hours).T.to_csv()
-    assert answers(text) == [{"leave_out": "Aufwand"}, {"leave_out": "none"}]
+    assert answers(text) == [
+        {"leave_out": "Aufwand"},
+        {"leave_out": "none"},
+        {"effort_column": "Aufwand"},
+    ]
     assert_network(opened(text, leave_out="Aufwand"), VISITS.T)
+
+
+@pytest.mark.parametrize(
+    ("table", "title", "place", "effort"),
+    [
+        (VISITS, "nights", 4, [3, 7, 2, 5, 4]),
+        (VISITS, "Horas", 2, [2.5, 4, 1.5, 3, 6]),
+        (VISITS.add_suffix(" sp."), "Temps passé", 0, [30, 10, 20, 60, 40]),
+        (VISITS * 9 + 1, "Minuten", 4, [30, 10, 20, 60, 40]),
+        (MAIL, "Fokus", 6, [3, 7, 2, 5, 4, 2]),
+    ],
+    ids=["form of the title", "decimals", "size", "round numbers", "no row of its own"],
+)
+def test_effort_under_an_unknown_title_is_told_by_its_numbers(table, title, place, effort):
+    saved = table.copy()
+    saved.insert(place, title, effort)
+    text, offered = saved.to_csv(), answers(saved.to_csv())
+    assert {"leave_out": title} in offered and {"effort_column": title} in offered
+    assert_network(opened(text, leave_out=title), table)
+    rates = opened(text, effort_column=title, effort_of="source").network.to_frame()
+    assert_allclose(rates.fillna(0), table.div(effort, axis=0))
+
+
+def test_effort_under_an_unknown_title_in_a_list():
+    hours = pd.Series([3.5, 7, 2, 5, 4], PLANTS, name="obs_h")
+    rows = long(VISITS, "plant", "bee", "visits").join(hours, on="plant")
+    divide, keep = answers(csv(rows))
+    assert_network(opened(csv(rows), **divide), VISITS.div(hours, axis=0))
+    assert_network(opened(csv(rows), **keep), VISITS)
+    of_pairs = rows.assign(obs_h=random().integers(2, 20, len(rows)) / 2)
+    assert {"weight": "visits", "effort_column": "obs_h"} in answers(csv(of_pairs))
+    melted = csv(long(VISITS.join(hours), "plant", "bee", "value"))
+    assert_network(opened(melted, **answers(melted)[0]), VISITS)
+
+
+def test_the_effort_of_each_day_is_no_weight():
+    rows = long(MAIL, "from", "to", "n")
+    rows = rows.loc[rows.index.repeat(rows.pop("n"))]
+    days = random().integers(1, 8, len(rows))
+    text = csv(rows.assign(date=[f"2021-05-0{day}" for day in days], Aufwand=1.5 + days % 4))
+    assert answers(text) == [{"weight": "Aufwand"}, {"weight": "none"}]
+
+
+@pytest.mark.parametrize("matrix", [MAIL, MAIL + MAIL.T, VISITS.T / 4])
+def test_totals_of_a_matrix_with_no_labels(matrix):
+    beside = matrix.assign(total=matrix.sum(axis=1))
+    for table in (beside, with_row(matrix, ""), with_row(beside, "")):
+        data = opened(table.to_csv(header=False, index=False), layout="matrix")
+        assert_array_equal(data.network.weights, matrix)
+
+
+def test_numbers_that_label_a_rectangle_are_no_weights():
+    table = pd.DataFrame(random().poisson(3, (6, 8)))
+    numbered = table.set_axis(range(101, 119, 3))
+    for text in (csv(table), numbered.to_csv(index_label=False)):
+        assert_array_equal(opened(text, layout="matrix").network.weights, table)
+    assert answers(numbered.to_csv(header=False)) == [{"row_labels": True}, {"row_labels": False}]
+
+
+def test_drugs_that_seldom_share_a_target_are_another_set():
+    rows = [f"drug{at},{'ABCDEFGHIJKL'[min(at, 10)]},{at % 5 + 4.5}" for at in range(12)]
+    for header, answer in (("Wirkstoff,Ziel,pKi", "layout"), ("source,target,pKi", "bipartite")):
+        text = "\n".join([header, *rows])
+        offered = [each for each in answers(text) if each.get(answer) in ("edges", True)]
+        assert opened(text, **offered[0]).network.shape == (12, 11)
 
 
 @pytest.mark.parametrize("title", ["Length", "Länge"])

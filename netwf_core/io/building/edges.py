@@ -75,7 +75,9 @@ def edge_stack(
     absent = options.absent or edges.absent or ("unmeasured" if why else "zero")
     notes.decide("Absent pairs", "zeros" if absent == "zero" else absent, why, "absent", absent)
     if selection:
-        kept = selection.of(*_strengths(pairs), pairs.bipartite, name, notes)
+        kept = selection.of(
+            *pairs.strengths(np.nan_to_num(np.abs(pairs.weights))), pairs.bipartite, name, notes
+        )
         pairs, apart = pairs.within(*kept), apart and apart.within(*kept)
         log = log and log.within(*kept)
         if dense:
@@ -185,53 +187,39 @@ def _direction(
         return True, "an undirected edge goes both ways" if mixed else "the file says so", ""
     of_equals = is_log and name_equals(edges.ends) and not edges.one_way
     if asked is None and pairs.events and not (says_undirected or of_equals):
-        if edges.one_way or name_a_start(edges.ends) or _has_replies(pairs):
+        pooled = replace(pairs, layers=np.zeros_like(pairs.layers), names=())
+        if edges.one_way or name_a_start(edges.ends) or (_replies(pooled)[1] >= 0).any():
             return True, "an event goes from its source to its target", ""
         return False, "the titles name no direction, and no pair is given both ways", ""
 
-    links = pairs[pairs.sources != pairs.targets]
-    back = _find(links, _reversed(links))
-    mutual = back >= 0
-    there, here = np.where(mutual, links.weights[back], 0), links.weights
+    here, back = _replies(pairs)
+    mutual, stated = back >= 0, asked is False or says_undirected
+    reason = "the file says so" if asked is None else "as asked"
+    if not mutual.any():
+        if edges.one_way and not stated:
+            return True, "its edges are given one way, in a directed setting", ""
+        return False, reason if stated else "no pair is given both ways", ""
+    there = np.where(mutual, here[back], 0)
     equal = mutual & np.isclose(here, there, rtol=1e-12, atol=0, equal_nan=True)
-    mirrored = bool(mutual.any() and equal.all())
-    if of_equals and mutual.any() and not (mirrored and len(here) > 2):
+    if of_equals and not (equal.all() and len(here) > 2):
         return False, "the titles put both nodes of a contact on a par", "repeats"
-    if asked is False or says_undirected:
-        reason = "the file says so" if asked is None else "as asked"
-        if not mutual.any():
-            return False, reason, ""
-        parallel = says_undirected and edges.format != "SGA" and not (mirrored and edges.places)
+    if stated:
+        parallel = says_undirected and edges.format != "SGA" and not (equal.all() and edges.places)
         if parallel or pairs.events:
             return False, f"{reason}; a pair given both ways is a repeat", "repeats"
         both_ways = "copies" if equal[mutual].all() else "halves"
         return False, f"{reason}; a pair's two directions are averaged", both_ways
-    if mirrored:
+    if equal.all():
         return False, "every pair is given both ways, with equal weights, and counts once", "copies"
-    if not mutual.any():
-        if edges.one_way:
-            return True, "its edges are given one way, in a directed setting", ""
-        return False, "no pair is given both ways", ""
     count = int(mutual.sum()) // 2 + int((~mutual).sum())
     largest = float(np.nan_to_num(np.abs(here - there)).max())
     return True, near_symmetry(int(equal.sum()) // 2, count, largest), ""
 
 
-def _has_replies(pairs: EdgeRows) -> bool:
-    """Whether any pair is given both ways, in whatever snapshots."""
-    pooled = replace(pairs, layers=np.zeros_like(pairs.layers), names=())
-    back = (
-        (_find(part, _reversed(part)) >= 0) & (part.sources != part.targets)
-        for part in (pooled[:20_000], pooled)
-    )
-    return any(found.any() for found in back)
-
-
-def _strengths(pairs: EdgeRows) -> tuple[pd.Series, pd.Series]:
-    sizes = np.nan_to_num(np.abs(pairs.weights))
-    out = np.bincount(pairs.sources, sizes, len(pairs.rows))
-    into = np.bincount(pairs.targets, sizes, len(pairs.columns))
-    return pd.Series(out, pairs.rows), pd.Series(into, pairs.columns)
+def _replies(pairs: EdgeRows) -> tuple[Array, Indices]:
+    """The weights between two different nodes, and where each one's reverse is among them."""
+    links = pairs[pairs.sources != pairs.targets]
+    return links.weights, _find(links, _reversed(links))
 
 
 def _matrices(pairs: EdgeRows, values: Array, fill: float, mirror: bool) -> list[Array]:

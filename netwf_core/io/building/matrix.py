@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.sparse
+from scipy.sparse import csr_array, issparse
 
 from netwf_core._util.matrices import (
     Array,
@@ -15,6 +15,7 @@ from netwf_core._util.matrices import (
     is_symmetric,
     slices,
 )
+from netwf_core.data.counts import are_natural
 from netwf_core.data.gaps import AS_TRIANGLE, filled_and_blank, mirrored_side, unpadded
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.gaps import codes_among, empty_is_zero
@@ -42,33 +43,38 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         bipartite = height != width or not shared
         reason = "the matrix is rectangular" if height != width else "its axes share no label"
         if bipartite and shared and matrix.columns:
-            _question_shared_labels(rows, columns, name, notes)
+            are_counts = isinstance(stack[0], np.ndarray) and are_natural(stack[0])
+            _question_shared_labels(rows, columns, are_counts, name, notes)
     elif not bipartite and height != width and not (matrix.rows and matrix.columns):
         raise ReadError(f"{name} is {height:,} × {width:,}, so it needs labels to be one node set.")
     axes = rows, columns
     codes = _codes(stack, None if bipartite else axes, name, notes)
-    written, stack = stack, [_without(codes, layer) for layer in stack]
     if not bipartite:
         if lone := rows.symmetric_difference(columns).tolist():
             notes.warn(f"Only a row or only a column, with the other unmeasured: {some(lone)}.")
         rows = columns = rows.append(columns).unique()
     if selection:
-        kept = selection.of(*_strengths(stack, axes, rows, columns), bipartite, name, notes)
+        out, into = (
+            pd.Series(sum(_sizes(layer, codes).sum(1 - axis) for layer in stack), axes[axis])
+            for axis in (0, 1)
+        )
+        strengths = out.reindex(rows, fill_value=0), into.reindex(columns, fill_value=0)
+        kept = selection.of(*strengths, bipartite, name, notes)
         rows, columns = rows[kept[0]], columns[kept[1]]
     require_cells(len(rows), len(columns), name, len(stack))
     cells = axes[0].get_indexer(rows), axes[1].get_indexer(columns)
+    written = [_dense(layer, *cells) for layer in stack]
+    coded = [np.isin(layer, codes) for layer in written]
     if not bipartite:
-        stack = [_without_infinite_diagonal(layer, axes, notes) for layer in stack]
-    weights = [_dense(layer, *cells) for layer in stack]
-    coded = [np.isin(_dense(_finite(layer), *cells), codes) for layer in written] if codes else []
+        written = [_without_infinite_diagonal(layer, notes) for layer in written]
+    weights = [_without(codes, layer) for layer in written]
     if matrix.marked:
-        coded = coded or [np.zeros(weights[0].shape, bool)]
         down, across = rows.get_indexer(matrix.marked[0]), columns.get_indexer(matrix.marked[1])
-        kept_cells = (down >= 0) & (across >= 0)
-        coded[0][down[kept_cells], across[kept_cells]] = True
+        present = (down >= 0) & (across >= 0)
+        coded[0][down[present], across[present]] = True
     variances = None
     if matrix.variances is not None:
-        variances = [_dense(_without(codes, v), *cells) for v in _listed(matrix.variances)]
+        variances = [_without(codes, _dense(each, *cells)) for each in _listed(matrix.variances)]
 
     directed, unaveraged = False, []
     if not bipartite:
@@ -78,8 +84,8 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
             measured_twice = ((w > w.T).any() and not is_symmetric(w) for w in weights)
             if (variances or options.uncertainty_elsewhere) and any(measured_twice):
                 unaveraged = weights
-            weights = [_symmetric(layer) for layer in weights]
-            variances = variances and [_symmetric(unpadded(layer)) for layer in variances]
+            weights = [average_directions(layer) for layer in weights]
+            variances = variances and [average_directions(unpadded(layer)) for layer in variances]
             coded = [cells | cells.T for cells in coded]
     note_kind(directed, bipartite, reason, notes)
     weights, absent = _with_gaps_settled(weights, coded, bipartite, bool(variances), name, notes)
@@ -102,19 +108,27 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
     )
 
 
-def _question_shared_labels(rows: pd.Index, columns: pd.Index, name: str, notes: Notes) -> None:
+def _question_shared_labels(
+    rows: pd.Index, columns: pd.Index, are_counts: bool, name: str, notes: Notes
+) -> None:
     shared, lone = rows.intersection(columns), rows.symmetric_difference(columns, sort=False)
     told = f"{name} is not square, but {len(shared):,} labels name both a row and a column."
     if len(shared) < 3 or len(lone) >= len(shared) or notes.of_companion:
         notes.warn(f"{told} They count as two nodes each. If each is one, say so (--no-bipartite).")
         return
-    others = f" If {some(lone)} only describes the nodes, say so {offer(leave_out=','.join(lone))}."
-    question = f"{told} Are the rows and the columns two sets of nodes?{others * (len(lone) < 6)}"
+    question = f"{told} Are the rows and the columns two sets of nodes?"
+    if len(lone) < 6:
+        gone = [str(each.value) for each in notes.decisions if each.option == "leave_out"]
+        without = offer(leave_out=",".join([*gone, *lone]))
+        question += f" If {some(lone)} only describes the nodes, leave it out {without}."
+    if len(lone) == 1 and are_counts:
+        question += f" If it is sampling effort, divide by it {offer(effort_column=lone[0])}."
     raise AmbiguityError(question, "bipartite", (False, True))
 
 
 def _listed(values: Any) -> list[Any]:
-    return [values] if values.ndim == 2 else list(values)
+    layers = [values] if values.ndim == 2 else values
+    return [csr_array(layer) if issparse(layer) else layer for layer in layers]
 
 
 def _codes(
@@ -123,27 +137,23 @@ def _codes(
     """`axes` tell where the diagonal is, if there is one."""
     if any(layer.dtype.kind not in "iuf" for layer in stack):
         return ()
-    layers = [scipy.sparse.csr_array(x) if scipy.sparse.issparse(x) else x for x in stack]
-    values = [x.data if scipy.sparse.issparse(x) else x.ravel() for x in layers]
+    values = [layer.data if issparse(layer) else layer.ravel() for layer in stack]
     diagonal = None
     if axes and (own := np.flatnonzero((across := axes[1].get_indexer(axes[0])) >= 0)).size:
-        diagonal = np.concatenate([layer[own, across[own]] for layer in layers])
+        diagonal = np.concatenate([layer[own, across[own]] for layer in stack])
     pooled = values[0] if len(values) == 1 else np.concatenate(values)
     return codes_among(pooled, name, notes, diagonal)
 
 
-def _without(codes: tuple[float, ...], layer: Any) -> Any:
-    if not codes:
-        return layer
-    if not scipy.sparse.issparse(layer):
-        return np.where(np.isin(layer, codes), np.nan, layer)
-    layer = scipy.sparse.csr_array(layer, dtype=float, copy=True)
-    layer.data = _without(codes, layer.data)
-    return layer
+def _without(codes: tuple[float, ...], layer: Array) -> Array:
+    return as_floats(np.where(np.isin(layer, codes), np.nan, layer) if codes else layer, "Weights")
 
 
-def _finite(layer: Any) -> Any:
-    return _without((np.inf, -np.inf), layer)
+def _sizes(layer: Any, codes: tuple[float, ...]) -> Any:
+    """The absolute weights, with 0 for a code, a gap or an infinite diagonal."""
+    if issparse(layer):
+        return csr_array((_sizes(layer.data, codes), layer.indices, layer.indptr), layer.shape)
+    return np.where(np.isfinite(layer) & ~np.isin(layer, codes), np.abs(layer), 0.0)
 
 
 def axis_labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.Index]:
@@ -154,31 +164,11 @@ def axis_labels(matrix: Matrix, height: int, width: int) -> tuple[pd.Index, pd.I
     return down.astype("str"), across.astype("str")
 
 
-def _strengths(
-    stack: list[Any], axes: tuple[pd.Index, pd.Index], rows: pd.Index, columns: pd.Index
-) -> tuple[pd.Series, pd.Series]:
-    out, into = np.zeros(len(rows)), np.zeros(len(columns))
-    for layer in stack:
-        if scipy.sparse.issparse(layer):
-            sizes = abs(scipy.sparse.csr_array(layer, dtype=float))
-            sizes.data = np.nan_to_num(sizes.data)
-        else:
-            sizes = np.nan_to_num(np.abs(layer), copy=False)
-        out[rows.get_indexer(axes[0])] += sizes.sum(1)
-        into[columns.get_indexer(axes[1])] += sizes.sum(0)
-    return pd.Series(out, rows), pd.Series(into, columns)
-
-
-def _without_infinite_diagonal(layer: Any, axes: tuple[pd.Index, pd.Index], notes: Notes) -> Any:
-    if not isinstance(layer, np.ndarray) or layer.dtype.kind != "f":
+def _without_infinite_diagonal(layer: Array, notes: Notes) -> Array:
+    if layer.dtype.kind != "f" or not np.isinf(layer.diagonal()).any():
         return layer
-    columns = axes[1].get_indexer(axes[0])
-    rows = np.flatnonzero((columns >= 0) & np.isinf(layer[np.arange(len(layer)), columns]))
-    if rows.size:
-        notes.state("Diagonal", "left out", "it is infinite, as that of Fisher's z is")
-        layer = layer.copy()
-        layer[rows, columns[rows]] = np.nan
-    return layer
+    notes.state("Diagonal", "left out", "it is infinite, as that of Fisher's z is")
+    return np.where(np.diag(np.isinf(layer.diagonal())), np.nan, layer)
 
 
 def _is_symmetric_as_rounded(layer: Array) -> bool:
@@ -194,19 +184,13 @@ def _is_symmetric_as_rounded(layer: Array) -> bool:
 
 def _dense(layer: Any, rows: Indices, columns: Indices) -> Array:
     """The cells at these positions; -1 is a row or a column that the file lacks."""
-    if scipy.sparse.issparse(layer):
-        layer = scipy.sparse.csr_array(layer)[rows][:, columns].toarray()
-    elif any(
-        not np.array_equal(at, range(n)) for at, n in zip((rows, columns), layer.shape, strict=True)
-    ):
+    if issparse(layer):
+        layer = layer[rows][:, columns].toarray()
+    elif not all(map(np.array_equal, (rows, columns), map(range, layer.shape))):
         layer = layer[np.ix_(rows, columns)]
     if (rows < 0).any() or (columns < 0).any():
         layer = np.where((rows < 0)[:, None] | (columns < 0), np.nan, layer)
-    return as_floats(layer, "Weights")
-
-
-def _symmetric(layer: Array) -> Array:
-    return layer if np.array_equal(layer, layer.T, equal_nan=True) else average_directions(layer)
+    return layer
 
 
 def _one_triangle(filled: np.ndarray) -> bool:
@@ -259,9 +243,7 @@ def _with_gaps_settled(
     notes: Notes,
 ) -> tuple[list[Array], float]:
     """The weights, and what an empty cell is. One with a code or a mark is a gap in any case."""
-    blanks = [np.isnan(layer) for layer in weights]
-    for blank, cells in zip(blanks, coded, strict=False):
-        blank &= ~cells
+    blanks = [np.isnan(layer) & ~cells for layer, cells in zip(weights, coded, strict=True)]
     zeros = notes.options.absent == "zero"
     if not any(blank.any() for blank in blanks):
         return weights, 0.0 if zeros else np.nan

@@ -85,6 +85,10 @@ class Column:
         return bool(self.sample) and bool(unix or all(map(is_date, self.sample)))
 
     @property
+    def holds_years(self) -> bool:
+        return all(re.fullmatch(r"(19|20)\d\d", cell) for cell in self.sample)
+
+    @property
     def ticks(self) -> bool:
         """Whether it rises in even ticks, as a sensor's seconds do and its badges do not."""
         times = [int(cell) for cell in self.top if is_whole(cell)]

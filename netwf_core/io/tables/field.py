@@ -1,24 +1,28 @@
 """What a table's titles show of field data: trials, effort, contests and groups that were seen."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netwf_core._util.matrices import Array, is_symmetric
 from netwf_core.data.counts import are_natural
 from netwf_core.datasets.association import GROUP_TITLE, MEMBER_TITLE
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import NO_COLUMN, AmbiguityError
 from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.plausibility import check_matrix
+from netwf_core.io.remedies import offer
 from netwf_core.io.tables.columns import columns_of
-from netwf_core.io.tables.roles import asked_title, several_titles
+from netwf_core.io.tables.roles import asked_title, asked_titles
 from netwf_core.io.tables.shorthand import filled_down, with_lists_split
+from netwf_core.io.tables.summaries import labels_of, lines_of, lone_lines, without_lines
 from netwf_core.io.tables.table import Table
-from netwf_core.io.tables.titles import key, named_ends
+from netwf_core.io.tables.titles import key, named_ends, words
 
 _NUMBER = "(n|no|num|number|total)?(of)?"
 WINS = re.compile(f"{_NUMBER}(wins?|won|victories)")
@@ -34,7 +38,8 @@ EFFORT = re.compile(
 )
 """These patterns are for a title's `key`."""
 
-_MOST_COLUMNS = 8
+_MOST_COLUMNS, _MOST_COMPARED = 8, 200
+_FEWEST_LINES = 4
 
 
 def titled(pattern: re.Pattern[str], titles: Sequence[str]) -> str | None:
@@ -44,26 +49,21 @@ def titled(pattern: re.Pattern[str], titles: Sequence[str]) -> str | None:
 def memberships(table: Table, notes: Notes) -> EdgeTable | None:
     """If each row names a group and a member: that list, with the groups as its sources."""
     options, is_asked = notes.options, notes.options.layout == "groups"
-    if options.individuals_in or not (is_asked or options.layout is None):
-        return None
-    if not 2 <= table.cells.shape[1] <= _MOST_COLUMNS or len(table.cells) < 3:
-        return None
-    group, member = (titled(each, table.first) for each in (GROUP_TITLE, MEMBER_TITLE))
-    is_other = options.source or options.target or options.weight or options.bipartite is not None
-    if not (is_asked or (group and member and not is_other)):
+    group, member = (titled(each, table.first[:200]) for each in (GROUP_TITLE, MEMBER_TITLE))
+    is_other = options.layout or options.source or options.target or options.weight
+    is_titled = group and member and not is_other and options.bipartite is None
+    fits = 2 <= table.cells.shape[1] <= _MOST_COLUMNS and len(table.cells) > 2
+    if options.individuals_in or not (fits and (is_asked or is_titled)):
         return None
     # Without a header, the first row's group or member comes again.
     recurs = any(table.cells[at].iloc[1:].eq(table.first[at]).any() for at in (0, 1))
     header = bool(group or member or not recurs) if options.header is None else options.header
-    titles = [f"column {at + 1}" for at in range(table.cells.shape[1])]
-    if header:
-        titles = unique_labels(t or usual for t, usual in zip(table.first, titles, strict=True))
-    table = table[int(header) :]
+    titles, table = table.titles(header), table[int(header) :]
     cells = table.cells.set_axis(titles, axis=1)
     if _ends_in_marks(table) and not member:
         return None
-    keys = several_titles(options.source, titles)
-    group = keys[0] if keys else asked_title("source", titles, table.name, notes) or group
+    asked = asked_titles("source", titles, table.name, notes)
+    group, keys = next(iter(asked), group), asked[1:]
     member = asked_title("target", titles, table.name, notes) or member
     rest = [title for title in titles if title not in (group, member, *keys, "column 1" * header)]
     if len(rest) > (group is None) + (member is None) and not (group and member):
@@ -77,9 +77,9 @@ def memberships(table: Table, notes: Notes) -> EdgeTable | None:
     own = Notes(options)
     cells = filled_down(cells, (group, member), table.places, own)
     # Groups are often numbered anew each day.
-    days = [t for t in days if not keys and cells.groupby(group)[t].nunique().max() > 1]
+    keys = keys or [day for day in days if cells.groupby(group)[day].nunique().max() > 1]
     groups = cells[group]
-    for title in (*keys[1:], *days):
+    for title in keys:
         groups = groups.where(groups == "", groups + " " + cells[title])
     edges = EdgeTable(
         format=table.format,
@@ -89,11 +89,11 @@ def memberships(table: Table, notes: Notes) -> EdgeTable | None:
         bipartite=True,
         places=table.places,
         titles=tuple(titles),
-        ends=(",".join([group, *keys[1:], *days]), member),
+        ends=(",".join([group, *keys]), member),
         of_groups=True,
     )
     edges = with_lists_split(edges, own)
-    if not (is_asked or pd.Series(edges.targets).duplicated().any()):
+    if not is_asked and pd.Series(edges.targets).is_unique:
         return None  # Each node has one group, which is its class.
     notes.decisions += own.decisions
     notes.warnings += own.warnings
@@ -127,23 +127,19 @@ def for_groups(table: Table, notes: Notes) -> tuple[Table, Notes]:
 
 def with_effort_apart(matrix: Matrix, name: str, notes: Notes) -> Matrix:
     """A row or a column of effort is no node, such as Web of Life's "Num. of hosts sampled"."""
-    options, rows, columns = notes.options, list(matrix.rows or ()), list(matrix.columns or ())
+    options, rows, columns = notes.options, labels_of(matrix, "rows"), labels_of(matrix, "columns")
     asked, ends = options.effort_column, [*rows[:2], *rows[-2:], *columns[:2], *columns[-2:]]
-    if asked is not None and asked.lower() == NO_COLUMN:
+    is_settled = options.leave_out or options.effort or options.trials or notes.of_companion
+    title = asked or titled(EFFORT, [each for each in ends if (each in rows) != (each in columns)])
+    if title is None or title.lower() == NO_COLUMN or (is_settled and not asked):
         return matrix
-    if asked is not None and asked not in rows + columns:
+    if title not in (*rows, *columns):
         question = f"{name} has no row or column {asked!r}."
         raise AmbiguityError(question, "effort_column", (*dict.fromkeys(ends), NO_COLUMN))
-    title = asked or titled(EFFORT, [each for each in ends if (each in rows) != (each in columns)])
-    is_settled = options.leave_out or options.effort or options.trials or notes.of_companion
-    if title is None or (asked is None and is_settled):
-        return matrix
-    axis = int(title in columns)
-    own, across = (columns, rows) if axis else (rows, columns)
-    values = np.delete(matrix.values, own.index(title), axis)
-    if asked is None and not are_natural(values):
-        return matrix
-    if asked is None:
+    side, across = ("columns", matrix.rows) if title in columns else ("rows", matrix.columns)
+    at = labels_of(matrix, side).index(title)
+    counts = without_lines(matrix, side, [at])
+    if not asked and are_natural(counts.values):
         raise AmbiguityError(
             f"{name}: {title!r} looks like sampling effort. Divide the counts by it, so that the "
             "weights are rates and whoever was sampled most is no hub for that reason? Otherwise "
@@ -151,9 +147,69 @@ def with_effort_apart(matrix: Matrix, name: str, notes: Notes) -> Matrix:
             "effort_column",
             (title, NO_COLUMN),
         )
+    if not asked:
+        return matrix
     if not across:
         raise ReadError(f"{name} gives an effort for nodes that have no labels. Label them.")
     notes.decide("Effort", title, "", "effort_column", title, [NO_COLUMN])
-    effort = pd.Series(matrix.values.take(own.index(title), axis), across, name=1 - axis)
-    kept: Any = {"columns" if axis else "rows": [label for label in own if label != title]}
-    return replace(matrix, values=values, effort=effort, **kept)
+    effort = pd.Series(lines_of(matrix, side)[at], across, name=int(side == "rows"))
+    return replace(counts, effort=effort)
+
+
+def question_effort(matrix: Matrix, name: str, notes: Notes, can_divide: bool = True) -> None:
+    """Ask about a row or a column that is unlike the nodes, whatever its title."""
+    options = notes.options
+    is_settled = options.leave_out or False in (options.header, options.row_labels)
+    if is_settled or notes.of_companion or min(matrix.values.shape) < _FEWEST_LINES:
+        return
+    for side, across in (("columns", matrix.rows), ("rows", matrix.columns)):
+        lines, labels = np.nan_to_num(lines_of(matrix, side)), labels_of(matrix, side)
+        lone = lone_lines(matrix, side)
+        # Decimals among counts stand out in any place.
+        finer = np.flatnonzero((lines[:, :_MOST_COMPARED] % 1).any(1)).tolist()
+        for at in sorted({0, len(lines) - 1, *finer * (len(finer) == 1)} & {*lone}):
+            others = np.delete(lines, at, 0)
+            names = getattr(matrix, side) and [*labels[:at], *labels[at + 1 :]]
+            if not _is_like_effort(lines[at], others, labels[at], names or ()):
+                continue
+            check_matrix(matrix, name, notes)  # Among samples, it would be no effort.
+            gone = [str(d.value) for d in notes.decisions if d.option == "leave_out"]
+            question = f"{name}: {labels[at]!r} is unlike the other {side}, and may be no node."
+            if can_divide and across and matrix.effort is None and are_natural(others):
+                divided = offer(effort_column=labels[at])
+                question += f" If it is sampling effort, the counts can be divided by it {divided}."
+            choices = ",".join([*gone, labels[at]]), ",".join(gone) or NO_COLUMN
+            raise AmbiguityError(f"{question} What is to be left out?", "leave_out", choices)
+
+
+def _is_like_effort(own: Array, others: Array, label: str, names: Sequence[str]) -> bool:
+    """Wherever anything was seen there was effort, and its grain, size or title sets it apart."""
+    seen = own[others.any(0)]
+    if len(seen) < _FEWEST_LINES or (seen > 0).mean() < 0.9 or (seen == 1).all():
+        return False
+    if len(others) == len(own) and (is_symmetric(others) or not others.diagonal().any()):
+        return True
+    are_counts = are_natural(others)
+    if are_counts and (seen % 1).any():
+        return True
+    # Minutes come in round numbers, which counts do only by chance.
+    steps, step = (np.gcd.reduce(each.astype(np.int64), -1) for each in (others, seen))
+    if are_counts and np.median(steps) <= 1 and len(seen) * np.log10(max(step, 1)) > 4:
+        return True
+    # A label that shares a genus or a stem with another, as sp1 does, names a node.
+    stems = {word for name in names[:_MOST_COMPARED] for word in words(name) if word.isalpha()}
+    if not stems.isdisjoint(words(label)):
+        return False
+    if not are_counts:
+        return bool((own > 2 * np.abs(others).sum(0)).all())
+    forms = Counter(map(_form, names[:_MOST_COMPARED]))
+    is_odd = not forms[_form(label)] and max(forms.values(), default=0) > forms.total() / 2
+    usual = max(1, others.mean(1).max())
+    is_large = seen[seen > 0].min() > usual and seen.mean() > 2 * usual
+    is_full = len(seen) > 5 and (others > 0).mean(1).max() <= 0.5
+    return bool(is_odd or is_large or is_full)
+
+
+def _form(label: str) -> tuple[bool, ...]:
+    """What "nights" or "obs_h" lacks among labels such as "Apis mellifera" or "M12"."""
+    return label[:1].isupper(), len(words(label)) > 1, any(map(str.isdigit, label))

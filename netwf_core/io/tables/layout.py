@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from netwf_core._util.matrices import is_symmetric
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
@@ -88,7 +89,7 @@ def find_layout(table: Table, notes: Notes) -> Layout:
         return Layout(False, header)
     labels = options.row_labels
     if labels is None:
-        labels = _has_row_labels(look, header) or (not header and _are_ids(table, 0, 1, notes))
+        labels = _has_row_labels(look, header, notes)
     notes.decide("Row labels", "the first column" if labels else "none", "", "row_labels", labels)
     return Layout(True, header, labels)
 
@@ -184,18 +185,16 @@ def _ask_layout(table: Table) -> bool:
 def _matrix_has_header(look: Look, notes: Notes) -> bool:
     table = look.table
     (height, width), (corner, *titles) = table.cells.shape, table.first
-    if our_matrix_kind(table.first):
+    if our_matrix_kind(table.first) or not mostly_numbers(titles[:500]):
         return True
-    if not mostly_numbers(titles[:500]) or not (look.numeric[0] or all(map(is_value, titles))):
+    if not (look.numeric[0] or all(map(is_value, titles))):
         return True
     if not corner and not all(map(is_value, titles + look.columns[0])):
         return True
-    distinct = len(set(titles)) == len(titles) and not any(map(is_gap, titles))
-    if not distinct or is_number(corner):
-        ids = height == width + 1 and distinct and all(map(is_whole, table.first))
-        if ids and (np.diff(list(map(int, table.first))) > 0).all():
-            return True
-        return distinct and (_are_ids(table, 1, 0, notes) or _are_ids(table, 1, 1, notes))
+    if len(set(titles)) < len(titles) or any(map(is_gap, titles)):
+        return False
+    if is_number(corner):
+        return _are_ids(table, 1, 1, notes) or _are_ids(table, 1, 0, notes)
     if is_gap(corner) and look.numeric[0]:
         # This may as well be a matrix with no labels and an empty diagonal.
         hollow = height == width and all(is_gap(table.cells.iat[k, k]) for k in range(height))
@@ -205,56 +204,62 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
         return True
     if height == width - 1 or not all(map(is_whole, titles)):
         return False
-    raise AmbiguityError(
-        f"{table.places.at(0)}: these numbers could label the columns, or be weights.",
-        "header",
-        (True, False),
-    )
+    question = f"{table.places.at(0)}: these numbers could label the columns, or be weights."
+    raise AmbiguityError(question, "header", (True, False))
 
 
-def _has_row_labels(look: Look, header: bool) -> bool:
+def _has_row_labels(look: Look, header: bool, notes: Notes) -> bool:
     table = look.table
     corner, (height, width) = table.first[0], table.cells.shape
-    if not look.numeric[0] or not header:
-        return not look.numeric[0]
+    if not (look.numeric[0] and header):
+        return not look.numeric[0] or _are_ids(table, 0, 1, notes)
     if not corner or our_matrix_kind(table.first) or set(table.first[1:]) == set(look.side):
         return True
     if not look.whole(0) or len(set(look.side)) < len(look.side) or height - 1 == width:
         return False
     if is_whole(corner):
-        return False
+        return _are_ids(table[1:], 0, 1, notes)
     if names_nodes(corner) and not names_nodes(table.first[1]):
         return True
-    raise AmbiguityError(
-        f"{table.name}: the column {corner!r} could label the rows, or hold weights.",
-        "row_labels",
-        (True, False),
-    )
+    question = f"{table.name}: the column {corner!r} could label the rows, or hold weights."
+    raise AmbiguityError(question, "row_labels", (True, False))
 
 
 def _are_ids(table: Table, top: int, left: int, notes: Notes) -> bool:
-    """Whether the first row, the first column or both number the nodes of a square."""
-    height, width = table.cells.shape
-    if height - top != width - left or height - top < 3 or notes.options.bipartite:
-        return False
+    """Whether the first row, the first column or both only number the nodes."""
     ids = roughly(table.cells.iloc[0, left:] if top else table.cells[0])
-    if not (ids % 1 == 0).all() or ids.min() < 0 or len(set(ids)) < len(ids):
+    if len(ids) < 3 or not (ids % 1 == 0).all() or ids.min() < 0 or len(set(ids)) < len(ids):
         return False
-    rest = np.nan_to_num(roughly(table.cells.iloc[top : top + 200, left : left + 200]))
+    cells = np.nan_to_num(roughly(table.cells.iloc[: top + 200, : left + 200]))
+    rest, steps, many = cells[top:, left:], np.diff(ids), len(ids) >= _FEWEST_IDS
+    if not rest.size:
+        return False
+    # The distances between points on a line rise too, but they do so in the next row as well.
+    in_order = many and (steps > 0).all()
+    sure = (
+        in_order
+        and (steps == 1).all()
+        and not (np.diff((rest if top else rest.T)[0, 1:]) == 1).all()
+    )
+    unlike = ids.min() > 10 * np.abs(rest).max() or 2 * np.count_nonzero(rest % 1) > rest.size
+    doubtful = in_order or unlike
     if top and left:
         # The first row of any symmetric matrix equals its first column, so that shows nothing.
         corner, *side = roughly(table.cells[0])
-        if corner != 0 or set(ids) != set(side) or notes.options.row_labels is not None:
+        if corner != 0 or sorted(ids) != sorted(side) or notes.options.row_labels is not None:
             return corner == 0 and set(ids) == set(side) and bool(notes.options.row_labels)
-        in_order, on_a_line = (np.diff(ids) > 0).all(), (np.diff(rest[0, 1:]) == 1).all()
-        sure = len(ids) >= _FEWEST_IDS and (np.diff(ids) == 1).all() and not on_a_line
-        unlike = ids.min() > 10 * np.abs(rest).max() or 2 * np.count_nonzero(rest % 1) > rest.size
-        doubtful = unlike or (len(ids) >= _FEWEST_IDS and (in_order or (rest != rest.T).any()))
-    else:
+        doubtful |= many and not is_symmetric(rest)
+    elif len(table.cells) == len(table.first) and is_symmetric(cells[:200, :200]):
+        return False
+    elif len(table.cells) - top == len(table.first) - left and not notes.options.bipartite:
         # A few cells of two values, as in a sparse table of counts, are often symmetric by chance.
         symmetric = np.allclose(rest, rest.T, rtol=1e-6, atol=0)
-        sure = symmetric and len(np.unique(rest)) > (2 if len(ids) < _FEWEST_IDS else 1)
-        doubtful = symmetric or not rest.diagonal().any()
+        sure |= symmetric and len(np.unique(rest)) > (1 if many else 2)
+        sure |= bool(top) and (steps > 0).all()
+        doubtful |= symmetric or not rest.diagonal().any()
+    else:
+        # pandas titles the columns of an array 0, 1, 2.
+        doubtful |= bool(top) and (ids == np.arange(len(ids))).all()
     if doubtful and not sure:
         where = "row and column" if top and left else "row" if top else "column"
         question = f"{table.name}: the first {where} could number the nodes, or hold weights."

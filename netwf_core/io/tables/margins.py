@@ -69,7 +69,8 @@ def with_corner(table: Table) -> Table:
     numeric = [mostly_numbers(cells) for cells in table.cells.iloc[1:200, :12].to_numpy().T]
     worded = not any(map(is_number, titles))
     of_matrix = all(numeric[1:]) and not (numeric[0] or named_ends(titles, sure=True))
-    if set(titles) == set(side) or (worded and (counts_rows(side) or of_matrix)):
+    numbered = all(map(is_whole, titles + side)) and len({*titles}) == len(titles) > 2
+    if set(titles) == set(side) or numbered or (worded and (counts_rows(side) or of_matrix)):
         return table[1:].with_first(["", *titles])
     return table
 

@@ -2,21 +2,22 @@
 
 import re
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 
-from netwf_core._util.matrices import Array, is_symmetric
+from netwf_core._util.matrices import is_symmetric
 from netwf_core.errors import ReadError
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
-from netwf_core.io.parsed import EdgeTable, Matrix, unique_labels
+from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.plausibility import check_ends, refuse_adjacency_list, refuse_odd_cells
 from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
 from netwf_core.io.tables.ends import find_ends, with_joined_ends
-from netwf_core.io.tables.field import for_groups, memberships, with_effort_apart
+from netwf_core.io.tables.field import for_groups, memberships, question_effort, with_effort_apart
 from netwf_core.io.tables.journals import as_plain_square, without_p_values
 from netwf_core.io.tables.layout import Layout, find_layout
 from netwf_core.io.tables.numbers import block_as_numbers, not_finite
@@ -29,11 +30,8 @@ from netwf_core.io.tables.titles import is_our_table, our_matrix_kind, stem_of
 _ESCAPE = r"^'(['\t\r]|\s*[=+\-@])"
 _DEFAULT_STEMS = ("", "v", "x", "var", "col", "column", "unnamed")
 """Of the titles that programs make up: 1, V1, Var1."""
-_ID_FORMS = {
-    "plain": "0|[1-9][0-9]{0,14}",
-    "pointed": r"[0-9]{1,15}\.0+",
-    "exponent": r"[0-9]\.[0-9]{4,}e\+(0[0-9]|1[0-4])",
-}
+_PLAIN, _POINTED = "0|[1-9][0-9]{0,14}", r"[0-9]{1,15}\.0+"
+_EXPONENT = r"[0-9]\.[0-9]{4,}e\+(0[0-9]|1[0-4])"
 
 
 def parse_table(table: Table, notes: Notes) -> EdgeTable | Matrix:
@@ -64,35 +62,14 @@ def unescaped(cells: pd.Series, table: Table) -> pd.Series:
     return cells
 
 
-def _refuse_long_rows(table: Table, width: int) -> None:
-    if (long := table.widths > width).any():
-        row = int(long.argmax())
-        raise ReadError(
-            f"{table.places.at(row)}: there are {table.widths[row]} cells, the last one "
-            f"{table.cells.iat[row, table.widths[row] - 1]!r}, but the table has {width} columns. "
-            "Give each row one edge, and quote any label or number that holds the separator."
-        )
-
-
-def _note_short_rows(table: Table, width: int, notes: Notes) -> None:
-    if (short := table.widths < width).any():
-        notes.warn(f"Cells are missing, and were taken as empty, on {table.places.listed(short)}.")
-
-
 def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
     width = int(table.widths[0] if layout.header else np.bincount(table.widths).argmax())
-    _refuse_long_rows(table, max(width, 2))
-    titles = [f"column {at + 1}" for at in range(table.cells.shape[1])]
-    if layout.header:
-        given, table = table.first, table[1:]
-        again = (table.cells[0] == given[0]) & (table.cells[1] == given[1])
-        for at in range(2, len(given)) if again.any() else ():
-            again &= table.cells[at] == given[at]
-        if again.any() and not again.all():
-            notes.warn(f"Left out, as the header again: {table.places.listed(again.to_numpy())}.")
-            table = table[~again.to_numpy()]
-        titles = unique_labels(t or usual for t, usual in zip(given, titles, strict=True))
-    _note_short_rows(table, width, notes)
+    titles, given, table = table.titles(layout.header), table.first, table[int(layout.header) :]
+    table.require_width(max(width, 2), notes)
+    again = (table.cells[0] == given[0]).to_numpy() & layout.header
+    if again.any() and (again := (table.cells == given).all(axis=1).to_numpy()).any():
+        notes.warn(f"Left out, as the header again: {table.places.listed(again)}.")
+        table = table[~again]
     cells = table.cells.set_axis(titles, axis=1)
     cells = with_cytoscape_ends(cells, notes)
     columns = set(cells.columns)
@@ -123,15 +100,12 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
 def _whole_ids(ends: list[pd.Series], notes: Notes) -> list[pd.Series]:
     """Node 7, where NumPy wrote 7.000000e+00, or pandas 7.0 in just one of the two columns."""
 
-    def form(column: pd.Series) -> str | None:
-        for name, pattern in _ID_FORMS.items():
-            if all(cells.str.fullmatch(f"({pattern})?").all() for cells in (column[:20], column)):
-                return name
-        return None
+    def fit(*patterns: str) -> bool:
+        parts = [end[:count] for count in (20, None) for end in ends]
+        return all(x.str.fullmatch(f"({p})?").all() for x, p in zip(parts, cycle(patterns)))
 
-    if not any(column[:20].str.contains(".", regex=False).any() for column in ends):
-        return ends
-    if set(map(form, ends)) not in ({"plain", "pointed"}, {"exponent"}):
+    mixed = len(ends) > 1 and (fit(_PLAIN, _POINTED) or fit(_POINTED, _PLAIN))
+    if not (mixed or fit(_EXPONENT)):
         return ends
     numbers = [column.mask(column == "").astype(float) for column in ends]
     if any((column % 1 > 0).any() for column in numbers):
@@ -141,67 +115,71 @@ def _whole_ids(ends: list[pd.Series], notes: Notes) -> list[pd.Series]:
 
 
 def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
-    left, kind = int(layout.row_labels), our_matrix_kind(table.first)
-    rows = columns = None
-    corner = table.first[0] if layout.header and layout.row_labels else ""
-    if layout.header:
-        titles = unescaped(pd.Series(table.first, dtype="str"), table).tolist()
-        if table.widths[0] < len(titles):
-            _refuse_long_rows(table, table.widths[0])
-        columns, table = titles[left:], table[1:]
-        if not kind:
-            columns = _whole_ids([pd.Series(columns, dtype="str")], notes)[0].tolist()
-    if layout.row_labels:
-        table = margins.without_notes(table, columns, notes) if columns and not kind else table
-        side = unescaped(table.cells[0], table)
-        side = side if kind else _whole_ids([side], notes)[0]
-        rows = side.tolist()
-    values = _values(table, left, columns, notes)
+    name, kind = table.name, our_matrix_kind(table.first)
+    matrix = _as_written(table, layout, bool(kind), notes)
+    if not kind:
+        matrix = without_summaries(with_effort_apart(matrix, name, notes), name, notes)
+    for line, labels in (("row", matrix.rows), ("column", matrix.columns)):
+        if labels and "" in labels:
+            raise ReadError(f"{name}: {line} {labels.index('') + 1} has no label. Name it.")
+        if labels and (twice := pd.Index(labels).duplicated()).any():
+            label = labels[int(twice.argmax())]
+            raise ReadError(f"{name}: {label!r} labels two {line}s. Rename or merge them.")
+    if kind:
+        # Symmetry is left to the values, which may have been edited since.
+        directed, bipartite = kind == "directed" or None, kind == "bipartite" or None
+        return replace(matrix, directed=directed, bipartite=bipartite)
+    matrix = without_p_values(_with_axes_matched(matrix, name, notes), notes)
+    question_effort(matrix, name, notes)
+    return matrix
+
+
+def _as_written(table: Table, layout: Layout, is_ours: bool, notes: Notes) -> Matrix:
+    def labels(cells: pd.Series) -> list[str]:
+        cells = unescaped(cells, table)
+        return (cells if is_ours else _whole_ids([cells], notes)[0]).tolist()
+
+    left, first = int(layout.row_labels), table.first
+    titles = table.titles(layout.header)[left:]
+    width = int(table.widths[0]) if layout.header else len(first)
+    columns = labels(pd.Series(first[left:], dtype="str")) if layout.header else None
+    table = table[int(layout.header) :]
+    if left and columns and not is_ours:
+        table = margins.without_notes(table, columns, notes)
+    rows, cells = labels(table.cells[0]) if left else None, table.cells.iloc[:, left:]
     steps = set(np.diff(table.widths).tolist())
-    if steps == {-1} and table.widths[0] >= table.cells.shape[1] - 1:
-        # An upper triangle whose rows were written without their empty starts.
+    # The rows of an upper triangle may be written without their empty starts.
+    upper, lower = steps == {-1} and table.widths[0] >= len(first) - 1, steps == {1}
+    table.require_width(width, notes, may_be_short=upper or lower)
+    if notes.options.keeps_all_nodes:
+        require_cells(len(cells), len(titles), table.name)
+    values = block_as_numbers(cells, titles, table.places, notes)
+    if upper:
         values = np.array(list(map(np.roll, values, left - table.widths)))
-    elif steps != {1}:
-        _note_short_rows(table, table.cells.shape[1], notes)
-    if steps in ({1}, {-1}) and not layout.header and len(values) == values.shape[1] + 1:
-        values = np.pad(values, ((0, 0), (0, 1) if 1 in steps else (1, 0)), constant_values=np.nan)
-    elif steps in ({1}, {-1}) and rows is columns is None and np.ptp(values.diagonal()):
+    if (upper or lower) and not layout.header and len(values) == len(titles) + 1:
+        values = np.pad(values, ((0, 0), (upper * 1, lower * 1)), constant_values=np.nan)
+    elif (upper or lower) and rows is columns is None and np.ptp(values.diagonal()):
         notes.warn("The triangle was read with its diagonal. If it has none, label its rows.")
     for row, column in np.argwhere(np.isinf(values)).tolist():
         # Fisher's z is infinite between a variable and itself.
         if not (rows[row] == columns[column] if rows and columns else row == column):
-            title = columns[column] if columns else f"column {column + left + 1}"
-            raise not_finite(table.places.at(row), str(values[row, column]), title)
+            raise not_finite(
+                table.places.at(row), str(values[row, column]), titles[min(column, len(titles) - 1)]
+            )
+    corner = first[0] if layout.header and left else ""
     matrix = Matrix(format=table.format, values=values, rows=rows, columns=columns, corner=corner)
-    matrix = _with_marked_gaps(matrix, table.cells.iloc[:, left:])
-    matrix = matrix if kind else with_effort_apart(matrix, table.name, notes)
-    matrix = matrix if kind else without_summaries(matrix, table.name, notes)
-    for line, labels in (("row", matrix.rows), ("column", matrix.columns)):
-        if labels and "" in labels:
-            raise ReadError(f"{table.name}: {line} {labels.index('') + 1} has no label. Name it.")
-        if labels and (twice := pd.Index(labels).duplicated()).any():
-            label = labels[int(twice.argmax())]
-            raise ReadError(f"{table.name}: {label!r} labels two {line}s. Rename or merge them.")
-    if kind:
-        # Symmetry is left to the values, which may have been edited since.
-        return replace(
-            matrix, directed=kind == "directed" or None, bipartite=kind == "bipartite" or None
-        )
-    return without_p_values(_with_axes_matched(matrix, table.name, notes), notes)
+    return matrix if upper else _with_marked_gaps(matrix, cells)
 
 
 def _with_marked_gaps(matrix: Matrix, cells: pd.DataFrame) -> Matrix:
     """Whoever writes NA in some cells and leaves others empty means two things."""
     gaps = np.isnan(matrix.values)
-    if not (matrix.rows and matrix.columns and gaps.any()) or cells.shape != gaps.shape:
+    if not (matrix.rows and matrix.columns and gaps.any()):
         return matrix
     written = (cells != "").to_numpy(bool)
-    # The rows of a triangle may have been moved to their places.
-    if written.all() or not gaps[~written].all():
-        return matrix
     rows, columns = np.nonzero(gaps & written)
     marked = pd.Index(matrix.rows)[rows], pd.Index(matrix.columns)[columns]
-    return replace(matrix, marked=marked) if rows.size else matrix
+    return replace(matrix, marked=marked) if rows.size and not written.all() else matrix
 
 
 def _with_axes_matched(matrix: Matrix, name: str, notes: Notes) -> Matrix:
@@ -235,11 +213,3 @@ def _with_axes_matched(matrix: Matrix, name: str, notes: Notes) -> Matrix:
         question = f"{name} is square, but one axis is only numbered. Are there two sets of nodes?"
         raise AmbiguityError(question, "bipartite", (False, True))
     return matrix
-
-
-def _values(table: Table, left: int, titles: list[str] | None, notes: Notes) -> Array:
-    height, width = len(table.cells), table.cells.shape[1] - left
-    if notes.options.keeps_all_nodes:
-        require_cells(height, width, table.name)
-    names = titles or [f"column {at + left + 1}" for at in range(width)]
-    return block_as_numbers(table.cells.iloc[:, left:], names, table.places, notes)

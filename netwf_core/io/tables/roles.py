@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import permutations, takewhile
 
 import numpy as np
 import pandas as pd
@@ -82,6 +82,21 @@ def asked_title(option: str, titles: Sequence[str], name: str, notes: Notes) -> 
     raise AmbiguityError(f"{name} has no column {asked!r}.", option, titles)
 
 
+def asked_attribute(option: str, edges: EdgeTable, name: str, notes: Notes) -> str | None:
+    """As `asked_title`, of a column other than the nodes'."""
+    title = asked_title(option, edges.titles or list(edges.attributes), name, notes)
+    if title not in (None, NO_COLUMN, *edges.attributes):
+        raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, edges.attributes)
+    return title
+
+
+def asked_titles(option: str, titles: Sequence[str], name: str, notes: Notes) -> list[str]:
+    """The titles that an option lists, or the one that it names."""
+    found = several_titles(getattr(notes.options, option), titles)
+    title = None if found else asked_title(option, titles, name, notes)
+    return [title] if title and title != NO_COLUMN else found
+
+
 def several_titles(asked: str | None, titles: Sequence[str]) -> list[str]:
     """The columns of a list such as chrom,start or 1,2; none if it is no such list."""
     numbered = {str(at): title for at, title in enumerate(titles, 1)} | {t: t for t in titles}
@@ -93,15 +108,14 @@ def several_titles(asked: str | None, titles: Sequence[str]) -> list[str]:
 def covariate_titles(edges: EdgeTable, name: str, notes: Notes) -> list[str]:
     """The columns that the user has named as covariates."""
     titles = list(edges.titles or edges.attributes)
-    found = several_titles(notes.options.covariate_columns, titles)
-    found = found or [asked_title("covariate_columns", titles, name, notes) or NO_COLUMN]
-    for title in set(found) - {NO_COLUMN, *edges.attributes}:
+    found = asked_titles("covariate_columns", titles, name, notes)
+    for title in set(found) - set(edges.attributes):
         raise AmbiguityError(
             f"{name}: {title!r} holds nodes.", "covariate_columns", edges.attributes
         )
-    if asked_title("weight", titles, name, notes) in set(found) - {NO_COLUMN}:
+    if asked_title("weight", titles, name, notes) in found:
         raise ReadError(f"{name}: the weight cannot be its own covariate. Choose another column.")
-    return [title for title in found if title != NO_COLUMN]
+    return found
 
 
 def with_replicates_stacked(edges: EdgeTable, notes: Notes) -> EdgeTable:
@@ -135,10 +149,7 @@ class _Columns:
         self.roles |= {t: kind_by_owner(t, self.numeric) for t in self.numeric if not self.roles[t]}
         if {"Ci", "Cj"} <= set(self.all):  # the classes of nodes i and j, and no interval
             self.roles |= {"Ci": "other", "Cj": "other"}
-        self.asked = {o: asked_title(o, self.titles, name, notes) for o in OTHER_COLUMNS}
-        for option, title in self.asked.items():
-            if title not in (None, NO_COLUMN, *self.all):
-                raise AmbiguityError(f"{name}: {title!r} holds nodes.", option, self.all)
+        self.asked = {o: asked_attribute(o, edges, name, notes) for o in OTHER_COLUMNS}
         # A saved `Result.to_edges` is read for its raw weights, which its variances belong to.
         taken = [*self.asked.values(), *our_added_columns(list(self.all))]
         taken += covariate_titles(edges, name, notes)
@@ -297,7 +308,7 @@ def _weight(columns: _Columns, bars: list[str]) -> tuple[str | None, str]:
     # Beside another amount, a distance is a covariate.
     unnamed = [t for t in unnamed if not is_distance(t)] or unnamed * (not named)
     if len(unnamed) > 1:
-        unnamed = [t for t in unnamed if not _describes_a_node(every[t], edges)] or unnamed
+        unnamed = [t for t in unnamed if not describes_rows(every[t], edges)] or unnamed
     counts = [title for title in named + unnamed if counts_measurements(title)]
     if bars and not any(owners(bar, list(every)) == counts != [] for bar in bars):
         # Beside a measurement and its error bar, a count is the size of the sample.
@@ -317,6 +328,10 @@ def _weight(columns: _Columns, bars: list[str]) -> tuple[str | None, str]:
         question = f"{columns.name}: the weight could be {some(choices)}, or none."
         if len(choices) > 1 and is_table and stem_of(choices) not in (None, "column"):
             question += f" Or each column is a replicate {offer(weight=','.join(choices))}."
+        for own, other in permutations(choices) if len(choices) == 2 and is_table else ():
+            if every[own].whole and not every[other].role and (every[other].numbers > 0).all():
+                divided = offer(weight=own, effort_column=other)
+                question += f" Or {other!r} is the sampling effort behind {own!r} {divided}."
         raise AmbiguityError(question, "weight", [*choices, NO_COLUMN])
     if doubtful:
         return None, "each row counts 1"
@@ -329,9 +344,8 @@ def _measures(column: Column, edges: EdgeTable) -> bool:
     title, before = column.title, takewhile(edges.ends[0].__ne__, edges.titles)
     leads = title in before and "," not in edges.ends[0]
     counts = len(column.top) > _MOST_KINDS and counts_rows(column.top) and title[:7] != "column "
-    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in column.sample)
-    of_node = len(column.labels) > 2 and _describes_a_node(column, edges)
-    return not (title == "column 1" or (leads and column.whole) or counts or years or of_node)
+    describes = column.holds_years or (len(column.labels) > 1 and describes_rows(column, edges))
+    return not (title == "column 1" or (leads and column.whole) or counts or describes)
 
 
 def _is_no_id(column: Column) -> bool:
@@ -340,11 +354,13 @@ def _is_no_id(column: Column) -> bool:
     return not column.whole or (small and "id" not in words(column.title))
 
 
-def _describes_a_node(column: Column, edges: EdgeTable) -> bool:
-    """A position or an age says something of one node, and nothing of the pair."""
-    return any(
-        column.describes(Column("", pd.Series(end))) for end in (edges.sources, edges.targets)
-    )
+def describes_rows(column: Column, edges: EdgeTable) -> bool:
+    """An age or an effort has one value for each node, site or day, whatever the pair."""
+    ends = [Column("", pd.Series(end)) for end in (edges.sources, edges.targets)]
+    others = [each for each in columns_of(edges.attributes.iloc[:, :12]) if not each.numeric]
+    # A word such as "strong" or "negative" may only class the weights.
+    finer = [each for each in others if len(each.labels) > 3 or each.holds_times]
+    return any(map(column.describes, ends + finer))
 
 
 def _means_numbers(column: Column) -> bool:

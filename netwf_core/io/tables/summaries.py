@@ -2,8 +2,7 @@
 
 import re
 import warnings
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,21 +33,17 @@ _UNASSIGNED = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)")
 def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str = "") -> Matrix:
     """`samples_in` is "rows" or "columns" if those are samples, and not nodes."""
     asked, sure, doubtful = notes.options.leave_out, [], []
-    for axis, side in enumerate(("rows", "columns") if matrix.rows or matrix.columns else ()):
-        lines, own = np.moveaxis(matrix.values, axis, 0), getattr(matrix, side)
-        labels = own or [f"{side[:-1]} {at + 1}" for at in range(len(lines))]
+    for side in ("rows", "columns"):
+        labels = labels_of(matrix, side)
         if asked is None:
-            across = (matrix.rows if axis else matrix.columns) or ()
             with warnings.catch_warnings(action="ignore"):
-                found, unsure = _found(lines, labels, across, side, samples_in)
+                found, unsure = _found(matrix, side, samples_in)
             doubtful += [labels[at] for at in sorted(unsure - found)]
         else:
             found = {at for at, label in enumerate(labels) if f",{label}," in f",{asked},"}
-        if found:
-            sure += [labels[at] for at in sorted(found)]
-            kept: Any = {side: own and [x for at, x in enumerate(own) if at not in found]}
-            matrix = replace(matrix, values=np.delete(matrix.values, [*found], axis), **kept)
-    listed = ",".join(dict.fromkeys(sure)) or NO_COLUMN
+        sure += [labels[at] for at in sorted(found) if labels[at] not in sure]
+        matrix = without_lines(matrix, side, found)
+    listed = ",".join(sure) or NO_COLUMN
     if doubtful:
         raise AmbiguityError(
             f"{name}: some rows or columns may be totals, lengths or sampling effort rather than "
@@ -57,42 +52,71 @@ def without_summaries(matrix: Matrix, name: str, notes: Notes, samples_in: str =
             (",".join(dict.fromkeys(sure + doubtful)), listed),
         )
     if sure:
-        notes.decide(
-            "Left out", some(dict.fromkeys(sure), 12), "", "leave_out", listed, [NO_COLUMN]
-        )
+        notes.decide("Left out", some(sure, 12), "", "leave_out", listed, [NO_COLUMN])
     if sure and asked is None:
         notes.warn(
-            f"Left out, as totals, summaries, lengths or effort: {some(dict.fromkeys(sure))}. If "
-            "they are measurements, say so (--leave-out none)."
+            f"Left out, as totals, summaries, lengths or effort: {some(sure)}. If they are "
+            "measurements, say so (--leave-out none)."
         )
     elif asked not in (None, NO_COLUMN) and not sure:
         notes.warn(f"No row or column is called {asked!r}, so none was left out.")
     return matrix
 
 
-def _found(
-    lines: Array, labels: Sequence[str], across: Sequence[str], side: str, samples_in: str
-) -> tuple[set[int], set[int]]:
-    """The rows that are surely no measurements, and those that may be none."""
-    count = len(lines)
-    outer = {*range(min(count, _MOST_LINES)), *range(max(0, count - _MOST_LINES), count)}
-    # A node of a square matrix is on both axes, and a variable may measure anything.
-    mirrored = count == lines.shape[1] and is_symmetric(lines[:_MOST_COMPARED, :_MOST_COMPARED])
-    nodes = set(map(str.casefold, labels if mirrored else across))
-    lone = [at for at in outer if labels[at].casefold() not in nodes and samples_in in ("", side)]
+def lines_of(matrix: Matrix, side: str) -> Any:
+    """The values, with a row for each of the "rows" or of the "columns"."""
+    return matrix.values if side == "rows" else matrix.values.T
+
+
+def labels_of(matrix: Matrix, side: str) -> Sequence[str]:
+    count = lines_of(matrix, side).shape[0]
+    return getattr(matrix, side) or [f"{side[:-1]} {at + 1}" for at in range(count)]
+
+
+def without_lines(matrix: Matrix, side: str, places: Collection[int]) -> Matrix:
+    if not places:
+        return matrix
+    lines, labels = lines_of(matrix, side), getattr(matrix, side)
+    kept = np.delete(np.arange(lines.shape[0]), list(places))
+    own: Any = {side: labels and [labels[at] for at in kept]}
+    return replace(matrix, values=lines[kept] if side == "rows" else lines[kept].T, **own)
+
+
+def lone_lines(matrix: Matrix, side: str) -> list[int]:
+    """Those that are not on the other axis too, as every node of one set is."""
+    values, labels = matrix.values, labels_of(matrix, side)
+    top = _dense(values[:_MOST_COMPARED, :_MOST_COMPARED])
+    if matrix.bipartite is False or (values.shape[0] == values.shape[1] and is_symmetric(top)):
+        return []
+    across = set(map(str.casefold, labels_of(matrix, "columns" if side == "rows" else "rows")))
+    return [at for at, label in enumerate(labels) if label.casefold() not in across]
+
+
+def _dense(values: Any) -> Array:
+    return values if isinstance(values, np.ndarray) else values.toarray()
+
+
+def _found(matrix: Matrix, side: str, samples_in: str) -> tuple[set[int], set[int]]:
+    """The lines that are surely no measurements, and those that may be none."""
+    lines, labels = lines_of(matrix, side), labels_of(matrix, side)
+    every = range(len(labels))
+    outer = sorted({*every[:_MOST_LINES], *every[-_MOST_LINES:]})
+    # A variable may measure anything, so only a sample or a node is told by its title.
+    lone = {*outer} & {*lone_lines(matrix, side)} if samples_in in ("", side) else set()
     sure = {at for at in lone if _EFFORT.fullmatch(labels[at])}
-    sure |= {at for at in lone if samples_in and _OF_GENES.fullmatch(labels[at])}
-    sure |= {at for at in outer if samples_in and _UNASSIGNED.fullmatch(labels[at])}
-    sure = sure if len(sure) < count - 1 else set()
-    rest = [at for at in range(count) if at not in sure]
-    telling = np.argsort(-(np.nan_to_num(lines[sorted(outer)]) != 0).sum(0), kind="stable")
-    part = lines[:, telling[:_MOST_COMPARED]]
-    unsure: set[int] = set()
-    for _ in ("last", "first"):
+    if samples_in:
+        sure |= {at for at in lone if _OF_GENES.fullmatch(labels[at])}
+        sure |= {at for at in outer if _UNASSIGNED.fullmatch(labels[at])}
+    sure = sure if len(sure) < len(labels) - 1 else set()
+    telling = np.argsort(-(np.nan_to_num(_dense(lines[outer])) != 0).sum(0), kind="stable")
+    part = _dense(lines[:, telling[:_MOST_COMPARED]])
+    rest = [at for at in every if at not in sure]
+    for _ in ("below", "above"):
         for rows in (rest, rest[1:]):  # The grand total may come first.
             sure |= {rows[at] for at in _subtotals(part[rows])}
         rest = [at for at in rest if at not in sure][::-1]
-    for _ in ("last", "first"):
+    unsure: set[int] = set()
+    for _ in ("below", "above"):
         titled, end = bool(_TOTAL.fullmatch(labels[rest[-1]])), len(rest)
         while more := _last_summaries(part[rest[:end]], titled or end < len(rest)):
             end -= more
@@ -105,30 +129,18 @@ def _found(
     for at in np.array(rest)[halves][:1].tolist() if len(rest) > 4 else ():
         if _summaries(part[[k for k in rest if k != at]], part[[at]]).any():
             sure.add(at)
-    unsure |= {at for at in (rest[0], rest[-1]) if _TOTAL.fullmatch(labels[at]) and count > 2}
+    unsure |= {at for at in (rest[0], rest[-1]) if _TOTAL.fullmatch(labels[at]) and len(labels) > 2}
     if samples_in == side:
         # Samples resemble each other, and their names mostly number them.
         logs = np.arcsinh(part)
         deviations = np.abs(logs - np.nanmedian(logs[rest], 0))
         distances = np.nan_to_num(deviations / (1.4826 * np.nanmedian(deviations[rest], 0)))
         worded = [at for at in rest if not re.search(r"\d", labels[at])]
-        far = {at for at in worded if at in outer and np.median(distances[at]) > _FAR}
-        if 2 * len(worded) < len(rest):
-            sure |= far
-            far = {at for at in worded if at in outer and np.median(distances[at]) > _FAR / 2}
-        unsure |= far
-    elif not samples_in and min(len(rest), lines.shape[1]) > 3:
-        # Effort outweighs the species, and is not named like them: Apis mellifera, or sp12.
-        forms = Counter(map(_form, labels[:_MOST_COMPARED]))
-        for at in {rest[0], rest[-1]}.intersection(lone):
-            ratios = part[at] / np.nansum(np.abs(part[[k for k in rest if k != at]]), 0)
-            unlike = labels[at].isalpha() or forms[_form(labels[at])] < 3
-            unsure |= {at} if unlike and (ratios > 1).all() and np.median(ratios) > 2 else set()
+        apart = {at: np.median(distances[at]) for at in {*worded} & {*outer}}
+        numbered = 2 * len(worded) < len(rest)
+        sure |= {at for at in apart if numbered and apart[at] > _FAR}
+        unsure |= {at for at in apart if apart[at] > (_FAR / 2 if numbered else _FAR)}
     return sure, unsure
-
-
-def _form(label: str) -> str:
-    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "0", label))
 
 
 def _subtotals(lines: Array) -> list[int]:

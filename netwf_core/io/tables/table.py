@@ -14,7 +14,7 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Indices, Mask
 from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
-from netwf_core.io.parsed import Places
+from netwf_core.io.parsed import Places, unique_labels
 from netwf_core.io.tables.numbers import is_number, is_value
 from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 
@@ -55,6 +55,24 @@ class Table:
     @cached_property
     def first(self) -> list[str]:
         return self.cells.iloc[0].tolist()
+
+    def titles(self, header: bool) -> list[str]:
+        """Each column's own, or else one such as "column 2"."""
+        given = self.first if header else [""] * len(self.first)
+        return unique_labels(title or f"column {at + 1}" for at, title in enumerate(given))
+
+    def require_width(self, width: int, notes: Notes, may_be_short: bool = False) -> None:
+        if (long := self.widths > width).any():
+            row = int(long.argmax())
+            raise ReadError(
+                f"{self.places.at(row)}: there are {self.widths[row]} cells, the last one "
+                f"{self.cells.iat[row, self.widths[row] - 1]!r}, but the table has {width} "
+                "columns. Quote any label or number that holds the separator, or remove the rest."
+            )
+        if (short := self.widths < width).any() and not may_be_short:
+            notes.warn(
+                f"Cells are missing, and were taken as empty, on {self.places.listed(short)}."
+            )
 
     def __getitem__(self, rows: Mask | slice) -> "Table":
         cells = self.cells.iloc[rows].reset_index(drop=True)
