@@ -9,7 +9,7 @@ import pandas as pd
 from netwf_core.errors import NetWFError
 from netwf_core.io import formats
 from netwf_core.io.files.archives import is_aside, told_apart, unpack
-from netwf_core.io.files.raw import File, RawFile
+from netwf_core.io.files.raw import File
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import members, stored_files, table_of
 from netwf_core.io.options import AmbiguityError, ReadOptions
@@ -62,23 +62,15 @@ def preview(file: File, **options: Any) -> Preview:
         if is_workbook(source) and not parser:
             shown = replace(shown, sheets=tuple(sheet_names(source)))
         elif not (parser or is_parquet(source)):
-            source = _top_of(source)
+            source = source.top(_BYTES)
         try:
             cells = _cells(parser(source, notes)) if parser else table_of(source, notes).cells
         except NetWFError:
-            cells = pd.DataFrame(_top_of(source).text(notes.options.encoding).split("\n")[:ROWS])
+            cells = pd.DataFrame(source.top(_BYTES).text(notes.options.encoding).split("\n")[:ROWS])
         corner = cells.iloc[:ROWS, :COLUMNS].fillna("").to_numpy()
         rows = tuple(tuple(str(cell)[:_CHARACTERS] for cell in row) for row in corner)
         shown = replace(shown, rows=rows, columns=tuple(map(str, cells.iloc[0])))
     return shown
-
-
-def _top_of(source: RawFile) -> RawFile:
-    end = source.content.find(b"\n", _BYTES) + 1
-    # In UTF-16 and UTF-32 a line feed goes on with zeros.
-    while 0 < end < len(source.content) and source.content[end] == 0 and end % 2:
-        end += 1
-    return replace(source, content=source.content[:end]) if end else source
 
 
 def _cells(parsed: EdgeTable | Matrix) -> pd.DataFrame:

@@ -36,7 +36,7 @@ _SHARED = ("encoding", "decimal", "dates", "missing", "repeats")
 _SHOWN = ("Layout", "Weight", "Absent pairs", "Repeats", "Sheet", "Whole network")
 
 
-class _Companion:
+class Companion:
     """A second file with values for pairs. It has notes of its own, which `values` passes on.
 
     Attributes:
@@ -126,7 +126,7 @@ def stated_variances(stored: RawFile, network: MatrixStack, notes: Notes) -> Arr
             f"{stored.name} is one matrix of uncertainty, but the network is a series. Give each "
             "row its uncertainty in a column, or leave the file out."
         )
-    file = _Companion(stored, network, notes, absent="unmeasured", repeats="mean")
+    file = Companion(stored, network, notes, absent="unmeasured", repeats="mean")
     title = stored.sheet or stored.stem
     if isinstance(file.parsed, EdgeTable):
         columns = [each for each in file.parsed.attributes if role_of(each) in STATED]
@@ -163,10 +163,10 @@ def with_standards(
     """With a reference, and benchmarks: the pairs that a file lists, or that are not 0 in it."""
     like, sets, lists = dataset.network.with_weights, [], others.get("benchmarks", [])
     for stored in others.get("reference", ()):
-        weights = _Companion(stored, network, notes).values("Reference")
+        weights = Companion(stored, network, notes).values("Reference")
         dataset = replace(dataset, reference=like(weights))
     for stored in lists:
-        file = _Companion(stored, network, notes, absent="zero", repeats="sum")
+        file = Companion(stored, network, notes, absent="zero", repeats="sum")
         if isinstance(edges := file.parsed, EdgeTable):
             cells = edges.attributes[[t for t in edges.attributes if role_of(t) == "weight"][:1]]
             file.parsed = replace(edges, attributes=cells, deviation=None, missing_weight=1.0)
@@ -177,14 +177,6 @@ def with_standards(
 
 def efforts_of_pairs(stored: RawFile, topic: str, network: MatrixStack, notes: Notes) -> Array:
     """An undirected list gives each pair's effort for both of its directions."""
-    file = _Companion(stored, network, notes, absent="unmeasured", repeats="sum")
+    file = Companion(stored, network, notes, absent="unmeasured", repeats="sum")
     file.parsed = replace(file.parsed, one_way=False)
     return file.values(topic)
-
-
-def list_or_matrix(stored: RawFile, network: MatrixStack, notes: Notes) -> EdgeTable | Array:
-    """A list of pairs as it stands, or a matrix in the network's order with its gaps kept."""
-    file = _Companion(stored, network, notes, absent="unmeasured")
-    if isinstance(file.parsed, EdgeTable):
-        return file.parsed
-    return file.values("Covariate file", apart=True)

@@ -17,7 +17,7 @@ from netwf_core.io.tables.titles import words
 
 DISTANCE, CHROMOSOME = "distance", "chromosome"
 
-Distances = tuple[dict[str, Array], str]
+Found = tuple[dict[str, Array], str]
 """Covariates by name, and how they were worked out."""
 
 _EARTH_RADIUS = 6371.0
@@ -35,7 +35,7 @@ _LOCUS = re.compile(r"(?i)((?:chr)?[\w.]+?)[:_-](\d+)(?:[_-](\d+))?")
 _SURELY_A_LOCUS = re.compile(r"(?i)chr\w+:\d+(-\d+)?|\w+:\d+-\d{4,}|\w{1,4}:(0|\d+000)")
 
 
-def from_coordinates(stored: RawFile, dataset: Dataset, notes: Notes) -> Distances:
+def from_coordinates(stored: RawFile, dataset: Dataset, notes: Notes) -> Found:
     """The titles of the columns tell the kind of coordinates."""
     network = dataset.network
     try:
@@ -73,7 +73,7 @@ def from_coordinates(stored: RawFile, dataset: Dataset, notes: Notes) -> Distanc
     return _on_the_globe(places, network), f"in km along the globe, from {source}"
 
 
-def from_labels(network: Network, asked: bool) -> Distances | None:
+def from_labels(network: Network, asked: bool) -> Found | None:
     """Unless `asked`, only if every label is surely a genomic bin, such as chr1:0-5000."""
     labels = pd.Series(network.nodes)
     if not (asked or all(map(_SURELY_A_LOCUS.fullmatch, network.nodes))):

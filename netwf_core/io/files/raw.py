@@ -5,7 +5,7 @@ import io
 import os
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
@@ -51,6 +51,14 @@ class RawFile:
         """The start as text, right in its ASCII characters whatever the encoding."""
         start = self.content[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
         return start.decode("latin-1").replace("\r", "\n").lstrip()
+
+    def top(self, size: int) -> "RawFile":
+        """The first lines of a text, of about this many bytes."""
+        end = self.content.find(b"\n", size) + 1
+        # In UTF-16 and UTF-32 a line feed goes on with zeros.
+        while 0 < end < len(self.content) and self.content[end] == 0 and end % 2:
+            end += 1
+        return replace(self, content=self.content[:end]) if end else self
 
     def error(self, line: int | None, message: str) -> ReadError:
         return ReadError(f"{self.name}{f', line {line}' if line else ''}: {message}")

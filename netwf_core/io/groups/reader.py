@@ -90,9 +90,10 @@ def read_pairs(files: Files, **options: Any) -> Hypergraph:
     """The pairs that `read` would find in a list of edges, without its matrix."""
     inputs = Inputs(files, options)
     _refuse_unused((notes := inputs.notes).options)
+    sources = inputs.networks()
     if len(inputs.stored) > 1 or notes.options.sheet == ALL_SHEETS:
         raise ReadError("Several networks are a series, which takes a matrix for each.")
-    rows = joined([_pairs(source, notes) for source in inputs.networks()])
+    rows = joined([_pairs(source, notes) for source in sources])
     return replace(merged(rows, inputs.name, notes), report=inputs.report(*_IDLE))
 
 
@@ -117,11 +118,10 @@ def _rows(source: RawFile, notes: Notes) -> Rows:
 
 def _layout(source: RawFile, options: ReadOptions, lines_by_default: bool) -> Layout | None:
     """How a file lists groups, judging by its start. None if it does not."""
-    content = source.content
     if formats.parser_for(source):
         return None
-    if not (is_workbook(source) or is_parquet(source) or b"\0" in content[:100]):
-        source = replace(source, content=content[: content.find(b"\n", _HEAD_BYTES) + 1 or None])
+    if not (is_workbook(source) or is_parquet(source)):
+        source = source.top(_HEAD_BYTES)
     try:
         cells, _ = _titled(source, Notes(options))
     except ReadError:
