@@ -39,7 +39,7 @@ def stored_files(file: File, notes: Notes | None = None) -> list[RawFile]:
     if not data:
         raise ReadError(f"The folder {file} holds no files. Give a file, or a folder of snapshots.")
     if notes:
-        names = [path.relative_to(file).as_posix() + "/" * path.is_dir() for path in others]
+        names = [p.relative_to(file).as_posix() + ("/" if p.is_dir() else "") for p in others]
         _name_left_out(Path(file).resolve().name, names, notes)
     return [load(path) for path in data + [p for p in others if p == Path(file, PARTICIPANTS)]]
 

@@ -27,6 +27,7 @@ _LEAST_LENGTH = 8
 _LEAST_READS = 1_000
 """In a sample that was sequenced. Fieldwork seldom counts as many for each species."""
 _CORRELATE = "If these are samples of variables, they must be correlated first"
+_OR_MATRIX = f"{_CORRELATE}; as a matrix, it links each row to each column."
 _ONE_EDGE = "Save it with one edge on each row: two nodes, and perhaps a weight."
 ADJACENCY_LIST = (
     "looks like an adjacency list, with several of a node's neighbours on its own row, which is "
@@ -61,19 +62,17 @@ def refuse_records(columns: list[Column], name: str) -> None:
     untitled = (column for column in worded if column.title.startswith("column "))
     numbers = sum(column.numeric for column in columns if column is not first)
     keys = (first, *(c for c in columns[1:2] if not c.numeric), *untitled)
-    if (
-        numbers > 2
-        and len(first.cells) > 1
-        and (key := next((c for c in keys if c.distinct), None))
-    ):
+    if numbers < 3 or len(first.cells) < 2:
+        return
+    if key := next((column for column in keys if column.distinct), None):
         sampled = max(numbers, len(first.cells)) >= FEWEST_SAMPLES
         may_list = len(worded) != 1 and (key is not first or key.numeric)
-        raise AmbiguityError(
-            f"{name} has one row for each {key.title!r}, with several numbers. {_CORRELATE}; as "
-            "a matrix, it links each row to each column.",
-            "layout",
-            ["samples"] * sampled + ["matrix"] + ["edges"] * may_list,
-        )
+        told = f"{name} has one row for each {key.title!r}, with several numbers. {_OR_MATRIX}"
+        raise _which_layout(told, samples=sampled, matrix=True, edges=may_list)
+
+
+def _which_layout(question: str, **possible: bool) -> AmbiguityError:
+    return AmbiguityError(question, "layout", [name for name in possible if possible[name]])
 
 
 def refuse_odd_cells(table: Table, notes: Notes) -> None:
@@ -110,12 +109,10 @@ def check_ends(edges: EdgeTable, table: Table, header: bool, notes: Notes) -> No
     if doubt := fault or _unlinked(ends, others, header):
         measured = sum(column.numeric for column in ends + others)
         sampled = measured > 1 and len(table.cells) >= FEWEST_SAMPLES
-        raise AmbiguityError(
-            f"{table.name} does not look like a network: in {edges.ends[0]!r} and "
-            f"{edges.ends[1]!r}, {doubt}. {_ONE_EDGE}{f' {_CORRELATE}.' * sampled}",
-            "layout",
-            ["samples"] * sampled + ["edges"] * (not fault),
-        )
+        where = f"in {edges.ends[0]!r} and {edges.ends[1]!r}"
+        cure = f"{_ONE_EDGE} {_CORRELATE}." if sampled else _ONE_EDGE
+        told = f"{table.name} does not look like a network: {where}, {doubt}. {cure}"
+        raise _which_layout(told, samples=sampled, edges=not fault)
 
 
 def _mostly(column: Column, test: Callable[[str], object]) -> bool:
@@ -136,7 +133,7 @@ def _no_nodes(ends: list[Column], others: list[Column], table: Table, header: bo
     phrases = any(_mostly(column, lambda cell: len(cell.split()) > 3) for column in ends)
     ragged = len(set(table.widths.tolist())) > 1 and len(others) > 1
     apart = ends[0].labels.isdisjoint(ends[1].labels)
-    return "the nodes would be pieces of sentences" * (ragged or (phrases and apart))
+    return "the nodes would be pieces of sentences" if ragged or (phrases and apart) else ""
 
 
 def _is_fragment(cell: str) -> bool:
@@ -159,7 +156,7 @@ def _unlinked(ends: list[Column], others: list[Column], header: bool) -> str:
     if sources.distinct or (grouped and targets.distinct):
         return "no row links to another, as in notes or a sample sheet"
     unlike = not (weighted or numbers) and sources.numeric != targets.numeric
-    return "one holds numbers and the other names" * unlike
+    return "one holds numbers and the other names" if unlike else ""
 
 
 def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
@@ -187,9 +184,6 @@ def check_matrix(matrix: Matrix, name: str, notes: Notes) -> None:
     numbered = are_samples(rows) or (stem_of(rows) is None) != (stem_of(columns) is None)
     named = names_samples(rows) or names_samples(columns) or names_variables(matrix.corner)
     if reads or named or (full and (scores or (columns and numbered))):
-        raise AmbiguityError(
-            f"{name} is a table of {height:,} × {width:,} numbers, which may hold samples rather "
-            f"than a network. {_CORRELATE}; as a matrix, it links each row to each column.",
-            "layout",
-            ("samples", "matrix"),
-        )
+        told = f"{name} is a table of {height:,} × {width:,} numbers, which may hold samples"
+        question = f"{told} rather than a network. {_OR_MATRIX}"
+        raise _which_layout(question, samples=True, matrix=True)

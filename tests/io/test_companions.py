@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from netwf_core import NetWFError, read
 from netwf_core.io import AmbiguityError
+from netwf_core.io.graphs import read_graph
 from netwf_core.io.options import as_files, as_flags, as_keywords
 from tests.io.files import links, opened, upload, warnings_of, workbook
 
@@ -120,6 +121,11 @@ def test_groups_and_names():
     assert data.aliases == {"Ann (a)": "a", "Ann (b)": "b"}
     assert "groups.csv has no entry for 'c'" in warnings_of(data)
     assert "not in the network: 'q'" in warnings_of(data)
+
+
+def test_a_graph_names_its_nodes_as_a_matrix_does():
+    graph = read_graph(upload(PATH), names=upload("a\tAnn\nb\tAnn"))
+    assert graph.nodes == ("Ann (a)", "Ann (b)", "c")
 
 
 def test_a_list_labels_a_matrix_that_has_no_labels():

@@ -7,6 +7,7 @@ import pytest
 
 from netwf_core import read
 from netwf_core.io.files.raw import RawFile
+from netwf_core.io.graphs import read_graph
 from netwf_core.io.participants import read_participants
 from netwf_core.io.project import Project, save_project
 
@@ -59,6 +60,11 @@ def test_a_table_of_groups_may_have_any_name_and_form(save, tmp_path):
     cohort = read(sorted(tmp_path.iterdir()))
     assert len(cohort.snapshots) == 12
     assert cohort.members.groups == {str(n): str(2 - n % 2) for n in range(1, 13)}
+
+
+def test_a_table_of_groups_is_no_graph_either(tmp_path):
+    numbered_cohort(tmp_path).to_csv(tmp_path / "groups.csv", index=False)
+    assert "12 snapshots, pooled" in str(read_graph(tmp_path).report)
 
 
 def test_a_network_with_an_odd_name_is_no_table_of_groups(tmp_path):
