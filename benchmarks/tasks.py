@@ -9,7 +9,7 @@ import pandas as pd
 from netwf_core import Dataset, Network, load_example
 from netwf_core._util.matrices import mirrored
 from netwf_core.data.settings import Settings
-from netwf_core.examples.downloads import fetch
+from netwf_core.examples.published import fetch
 from netwf_core.noise import Counts, PerEdge
 
 

@@ -1,17 +1,18 @@
 """`denoise`, the one way in to every method, and `denoise_hypergraph` for lists."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from netwf_core._util.progress import Progress, or_silent
 from netwf_core.data.frames import has_labels, split_axes, was_rearranged
+from netwf_core.data.settings import Settings
 from netwf_core.datasets.conversions import as_dataset, converted
 from netwf_core.datasets.dataset import with_preset
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError
 from netwf_core.evaluation.automatic import apply
-from netwf_core.examples.trigenic import TRIGENIC_TITLE, trigenic_screen
+from netwf_core.examples.simulated import TRIGENIC_TITLE, trigenic_screen
 from netwf_core.hypergraphs.result import FilteredGroups
 from netwf_core.io.groups.reader import as_hypergraph
 from netwf_core.io.groups.rows import with_unmeasured
@@ -98,7 +99,7 @@ def denoise(
     Raises:
         NetWFError: A ValueError that names the cause and the cure.
     """
-    progress = or_silent(progress)
+    changes, progress = settings_among(locals()), or_silent(progress)
     if isinstance(noise, Trials) and directed is None:
         written = converted(network, True, bipartite).network
         noise.require_successes(written)
@@ -109,25 +110,8 @@ def denoise(
         dataset = dataset.at(snapshot)
     if covariates is not None:
         dataset = dataset.with_covariates(covariates)
-    for_paper = {
-        "similarity": similarity,
-        "epsilon": epsilon,
-        "solver": solver,
-        "tolerance": tolerance,
-        "max_iterations": max_iterations,
-    }
-    method = default_method(for_paper) if method is None else method
-    settings = dataset.settings.overridden(
-        **for_paper,
-        noise=noise,
-        nonnegative=nonnegative,
-        self_links=self_links,
-        log_scale=log_scale,
-        keep_zeros=keep_zeros,
-        extra_variance=extra_variance,
-        snapshot_mean=snapshot_mean,
-        kind=kind,
-    )
+    method = default_method(changes) if method is None else method
+    settings = dataset.settings.overridden(**changes)
     problem = Problem.of(dataset, settings)
     unlabelled = "noise" if noise is not None and problem.noise.by_position else ""
     if not all(has_labels(split_axes(each)[1]) for each in (covariates or {}).values()):
@@ -145,6 +129,11 @@ def denoise(
     return Result.of(apply(dataset, problem, method, progress))
 
 
+def settings_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are fields of `Settings`."""
+    return {part.name: arguments[part.name] for part in fields(Settings)}
+
+
 def denoise_hypergraph(
     groups: Any,
     *,
@@ -158,7 +147,7 @@ def denoise_hypergraph(
     Only the listed groups are estimated. The result has `to_edges`, `backbone`, `verdict`,
     `to_nodes` and `explain`.
 
-    >>> from netwf_core.examples.trigenic import trigenic_screen
+    >>> from netwf_core.examples.simulated import trigenic_screen
     >>> found = denoise_hypergraph(trigenic_screen(queries=10, genes=60)[0])  # simulated
     >>> list(found.to_edges().columns)
     ['members', 'size', 'raw', 'weight', 'low', 'high', 'confidence']

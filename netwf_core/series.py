@@ -205,15 +205,11 @@ def denoise_series(
     """
     progress = or_silent(progress)
     dataset = with_preset(as_series(data, kind, directed, bipartite, groups), preset)
+    for_paper = {"similarity": similarity, "epsilon": epsilon}
     settings = dataset.settings.overridden(
-        noise=noise,
-        nonnegative=nonnegative,
-        self_links=self_links,
-        similarity=similarity,
-        epsilon=epsilon,
+        noise=noise, nonnegative=nonnegative, self_links=self_links, **for_paper
     )
-    if method is None:
-        method = default_method({"similarity": similarity, "epsilon": epsilon}, jointly=True)
+    method = default_method(for_paper, jointly=True) if method is None else method
     return filter_series(dataset, settings, method, executor, progress)
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 from netwf_core.cli.guard import RECORDS, SUMMARY, guard, networks_in, record_of
 from netwf_core.cli.opening import heed, is_saved, open_project
@@ -15,7 +16,7 @@ from netwf_core.data.choices import ALL, BACKBONE, CONFIDENT, EDGES, EXCESS, PSN
 from netwf_core.errors import InputError, NetWFError, choose, some
 from netwf_core.export import FORMATS, LONE_MATRIX, format_for, named
 from netwf_core.export.contents import NODE_FORMATS
-from netwf_core.export.repeat import file_stem
+from netwf_core.export.repeat import DECIDING, file_stem, flag_of
 from netwf_core.io.groups.exchange import benson_parts
 from netwf_core.io.project import Project, load_saved, refuse_sources
 
@@ -24,6 +25,14 @@ _TELLING_SUFFIXES = {each.suffix for each in FORMATS.values()} - {".txt"}
 _SUBJECT = re.compile(r"(?i)(sub|ses)-[a-z]*\d\w*|subj(ect)?[-_]?\d+")
 
 _EVERY = "all"
+_ASKING = {
+    "psn": PSN,
+    "ratio": EXCESS,
+    "confidence": CONFIDENT,
+    "fdr": BACKBONE,
+    "thresholds": EDGES,
+}
+"""The choices that ask for some contents. The first that is given decides."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,51 +196,35 @@ def _saved_choices(job: Job) -> Choices:
 
 
 def choices_asked(arguments: Namespace, saved: Choices, format: str) -> Choices:
+    """A project's choices, of which each flag changes only its own."""
     saved = Choices() if arguments.no_saved_choices else saved
-    contents = _contents(arguments, saved.contents)
-    if contents not in (BACKBONE, CONFIDENT) and arguments.only_new:
-        raise InputError(
-            "--only-new picks among the edges that are sure. Add --confidence 0.95 or --fdr 0.05."
-        )
-    if contents != PSN and (arguments.psn_side or arguments.psn_threshold is not None):
-        raise InputError("--psn-side and --psn-threshold describe a PSN. Add --psn.")
+    flags: dict[str, Any] = vars(arguments) | {
+        "ratio": arguments.excess,
+        "nodes": None if arguments.node_table is None else True,
+        "thresholds": arguments.thresholds and tuple(arguments.thresholds),
+    }
+    given = {name: flags[name] for name in vars(saved) if flags.get(name) is not None}
+    contents = _contents([name for name in given if name != "main"], arguments.psn, saved.contents)
     if contents == PSN != saved.contents and FORMATS[format].layout == "matrix":
         saved = replace(saved, psn_threshold=None)
-    if arguments.method:
-        saved = replace(saved, main=None)
-    flags = vars(arguments) | {"ratio": arguments.excess}
-    flags["thresholds"] = arguments.thresholds and tuple(arguments.thresholds)
-    given = {name: flags[name] for name in vars(saved) if flags.get(name) is not None}
-    nodes = contents != PSN and (saved.nodes or arguments.node_table is not None)
-    given |= {"contents": contents, "nodes": nodes}  # The flag --nodes is one of reading.
+    main = None if arguments.method else saved.main
+    saved = replace(saved, main=main, contents=contents, nodes=saved.nodes and contents != PSN)
     return replace(saved, **given)
 
 
-def _contents(arguments: Namespace, saved: str) -> str:
-    of_edges = arguments.thresholds or arguments.confidence is not None or arguments.psn
-    if arguments.excess is not None and (of_edges or arguments.only_new):
-        raise InputError(
-            "--excess compares each pair with its own expected weight, so it cannot go with "
-            "--thresholds, --confidence, --only-new or --psn. Set its rate with --fdr."
-        )
-    if arguments.excess is not None or (saved == EXCESS and not of_edges):
-        return EXCESS
-    of_weights = arguments.thresholds, arguments.standard_errors, arguments.node_table
-    is_of_weights = any(flag is not None for flag in of_weights)
-    sure = {BACKBONE: arguments.fdr, CONFIDENT: arguments.confidence}
-    asked = [contents for contents, level in sure.items() if level is not None]
-    if arguments.psn and (asked or is_of_weights):
-        raise InputError(
-            "--fdr, --thresholds, --confidence, --standard-errors and --node-table are about "
-            "weights, so they cannot go with --psn. Choose a PSN's pairs with --psn-threshold."
-        )
-    if len(asked) > 1:
-        raise InputError(
-            "--fdr limits the share of false edges in the whole list, and --confidence the doubt "
-            "about each edge. Choose one of them."
-        )
-    if arguments.psn or asked:
-        return PSN if arguments.psn else asked[0]
-    if arguments.thresholds and saved not in sure:
-        return EDGES
-    return ALL if saved == PSN and is_of_weights else saved
+def _contents(given: list[str], psn: bool, saved: str) -> str:
+    """The saved ones if every choice that is given plays a part in them, else those asked for."""
+    if not psn and set(given) <= set(DECIDING[saved]):
+        return saved
+    asking = "psn" if psn else next((name for name in _ASKING if name in given), "")
+    contents = _ASKING.get(asking, ALL)
+    stray = next((name for name in given if name not in DECIDING[contents]), None)
+    if stray is None:
+        return contents
+    if contents in (ALL, EDGES):
+        needed = " or ".join(flag_of(n) for n, its in _ASKING.items() if stray in DECIDING[its])
+        raise InputError(f"{flag_of(stray)} has no part in what is written. Add {needed}.")
+    raise InputError(
+        f"{flag_of(stray)} cannot go with {flag_of(asking)}, since it has no part in what that "
+        "writes. Choose one of them."
+    )

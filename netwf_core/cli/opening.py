@@ -3,10 +3,11 @@
 import logging
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from netwf_core.api import settings_among
 from netwf_core.cli.terminal import remark
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.settings import Settings
@@ -87,7 +88,7 @@ def similarity_file(arguments: Namespace) -> str | None:
 
 def settings_asked(arguments: Namespace) -> dict[str, Any]:
     """Changes for `Settings.overridden`, checked once however many files there are."""
-    changes = {part.name: getattr(arguments, part.name) for part in fields(Settings)}
+    changes = settings_among(vars(arguments))
     if file := similarity_file(arguments):
         changes["similarity"] = read_quietly(file).network.to_frame()
     Settings().overridden(**changes)

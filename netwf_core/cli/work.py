@@ -31,9 +31,8 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.datasets.hypergraph import Hypergraph
 from netwf_core.errors import InputError, NetWFError, listed
 from netwf_core.evaluation.weighing import is_judged_unasked
-from netwf_core.examples.trigenic import TRIGENIC
-from netwf_core.executors import Task
-from netwf_core.executors.base import WORKING_MATRICES
+from netwf_core.examples.simulated import TRIGENIC
+from netwf_core.executors import WORKING_MATRICES, Task
 from netwf_core.export import FORMATS, AnyExport, Export, Origin, write_to
 from netwf_core.export.groups import GROUP_FORMATS, GroupExport, check_format
 from netwf_core.hypergraphs.result import FilteredGroups

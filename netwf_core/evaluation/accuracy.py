@@ -13,8 +13,7 @@ from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import InputError, listed
 from netwf_core.evaluation.automatic import apply
 from netwf_core.evaluation.metrics import Scores, mean_squared_error
-from netwf_core.executors import LOCAL, Executor, Task
-from netwf_core.executors.base import WORKING_MATRICES
+from netwf_core.executors import LOCAL, WORKING_MATRICES, Executor, Task
 from netwf_core.methods import AUTO, OFFERED, PAPER_METHODS, RAW, require_weights, with_weights
 from netwf_core.methods.comparison import Comparison, title_of
 from netwf_core.methods.problem import Problem

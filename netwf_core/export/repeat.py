@@ -18,15 +18,17 @@ from netwf_core.noise import NoiseModel
 
 # The dashboard sets these two from the data, so even their defaults may be a choice.
 _ALWAYS_STATED = ("nonnegative", "self_links")
-_DECIDING: dict[str, tuple[str, ...]] = {
-    ALL: (),
-    EDGES: ("thresholds",),
-    CONFIDENT: ("thresholds", "confidence", "only_new"),
-    BACKBONE: ("thresholds", "fdr", "only_new"),
-    EXCESS: ("ratio", "fdr"),
+
+_OF_WEIGHTS = ("standard_errors", "nodes")
+DECIDING = {
     PSN: ("psn_side", "psn_threshold"),
+    EXCESS: ("ratio", "fdr", *_OF_WEIGHTS),
+    CONFIDENT: ("thresholds", "confidence", "only_new", *_OF_WEIGHTS),
+    BACKBONE: ("thresholds", "fdr", "only_new", *_OF_WEIGHTS),
+    EDGES: ("thresholds", *_OF_WEIGHTS),
+    ALL: _OF_WEIGHTS,
 }
-_FLAGS = {"ratio": "--excess", "nodes": "--node-table"}
+"""The choices that play a part in each of a file's contents."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ def repeat(project: Project, origin: Origin, format: str = "csv") -> Repeat:
     words += [word for name, value in arguments.items() for word in flags_for(name, value)]
     if needed or origin.project_file:
         words.append("--no-saved-choices")
-    deciding = _deciding(choices)
+    deciding = {name: getattr(choices, name) for name in ("main", *DECIDING[choices.contents])}
     words += ["--psn"] if choices.contents == PSN else []
     words += [word for name, value in deciding.items() for word in _flags(name, value)]
     words += ["--matrix", "-o", output] if format.endswith("-matrix") else ["-o", output]
@@ -120,12 +122,8 @@ def _can_be_named(report: ImportReport) -> bool:
     return len(dict(names)) == len(names) and all(f.path or "." in f.name for f in report.files)
 
 
-def _deciding(choices: Choices) -> dict[str, Any]:
-    """The choices that play a part in these contents."""
-    names = _DECIDING[choices.contents]
-    if choices.contents != PSN:
-        names = (*names, "standard_errors", "nodes")
-    return {name: getattr(choices, name) for name in ("main", *names)}
+def flag_of(choice: str) -> str:
+    return {"ratio": "--excess", "nodes": "--node-table"}.get(choice) or flag(choice)
 
 
 def _flags(name: str, value: Any) -> list[str]:
@@ -133,7 +131,7 @@ def _flags(name: str, value: Any) -> list[str]:
     value = -1 if name == "psn_threshold" and value is None else value
     if value is None or value is False:
         return []
-    word = _FLAGS.get(name) or flag(name)
+    word = flag_of(name)
     if isinstance(value, bool | str):
         return [word] if value is True else [word, str(value)]
     return [word, *(np.format_float_positional(each + 0.0, trim="-") for each in np.ravel(value))]

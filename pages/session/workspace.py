@@ -22,7 +22,7 @@ from netwf_core.draft import NETWORK, Draft
 from netwf_core.errors import InputError
 from netwf_core.examples import EXAMPLES, load_example
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.examples.trigenic import TRIGENIC
+from netwf_core.examples.simulated import TRIGENIC
 from netwf_core.export import Origin
 from netwf_core.io.project import GroupProject, Project
 from netwf_core.links.route import suits_links

@@ -16,7 +16,7 @@ from netwf_core.datasets.noise_choices import (
 )
 from netwf_core.errors import listed
 from netwf_core.examples import EXAMPLES
-from netwf_core.examples.trigenic import TRIGENIC, TRIGENIC_TITLE
+from netwf_core.examples.simulated import TRIGENIC, TRIGENIC_TITLE
 from netwf_core.methods import AUTO, OFFERED
 from netwf_core.methods.comparison import title_of
 from netwf_core.methods.wiener.similarity import SIMILARITIES

@@ -12,10 +12,10 @@ import pytest
 from netwf_core import load_example
 from netwf_core.cli import main
 from netwf_core.errors import DownloadError
-from netwf_core.examples import downloads
+from netwf_core.examples import published
 
 NAME = "enron/emails_processed.csv"
-PUBLISHED = downloads.SOURCES[NAME]
+PUBLISHED = published.SOURCES[NAME]
 CONTENT = b"From,To,Date\nann,bob,2001-10-01\nann,bob,2001-10-09\nbob,bob,2001-10-02\n"
 
 
@@ -40,8 +40,8 @@ def server(monkeypatch, tmp_path):
     server.failures, server.whole = [], CONTENT
     monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=lambda seconds: None))
     url = f"http://127.0.0.1:{server.server_port}/mail.csv"
-    source = downloads.Source(url, hashlib.sha256(CONTENT).hexdigest())
-    monkeypatch.setattr(downloads, "SOURCES", {NAME: source})
+    source = published.Source(url, hashlib.sha256(CONTENT).hexdigest())
+    monkeypatch.setattr(published, "SOURCES", {NAME: source})
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setenv("NETWF_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("NETWF_DATA", raising=False)
@@ -62,7 +62,7 @@ def place(folder, content):
 
 
 def test_a_file_is_downloaded_once_into_the_cache(server, tmp_path):
-    assert downloads.fetch(NAME) == downloads.fetch(NAME) == tmp_path / "cache" / NAME
+    assert published.fetch(NAME) == published.fetch(NAME) == tmp_path / "cache" / NAME
     assert (tmp_path / "cache" / NAME).read_bytes() == CONTENT
     assert server.requests == 1
 
@@ -87,20 +87,20 @@ def test_an_example_downloads_on_first_use():
 def test_a_failed_download_leaves_nothing_behind(server, tmp_path, status, body, message):
     server.status, server.body = status, body
     with pytest.raises(DownloadError, match=message):
-        downloads.fetch(NAME)
+        published.fetch(NAME)
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
 @pytest.mark.parametrize("failure", [(503, CONTENT), (200, CONTENT[:10]), (200, CONTENT.upper())])
 def test_a_download_is_tried_again(server, failure):
     server.failures = [failure] * 2
-    assert (downloads.fetch(NAME).read_bytes(), server.requests) == (CONTENT, 3)
+    assert (published.fetch(NAME).read_bytes(), server.requests) == (CONTENT, 3)
 
 
 def test_the_command_downloads_the_real_mail_once(server, needs, tmp_path, monkeypatch):
     server.body = server.whole = needs(NAME).read_bytes()
-    url = downloads.SOURCES[NAME].url
-    downloads.SOURCES[NAME] = replace(PUBLISHED, url=url)
+    url = published.SOURCES[NAME].url
+    published.SOURCES[NAME] = replace(PUBLISHED, url=url)
     monkeypatch.chdir(tmp_path)
     for out in ("first.csv", "offline.csv"):
         assert main(["denoise", "--example", "enron", "--no-judge", "-o", out]) == 0
@@ -112,11 +112,11 @@ def test_the_command_downloads_the_real_mail_once(server, needs, tmp_path, monke
 def test_with_no_server_the_error_says_where_to_put_the_files(server, tmp_path):
     stop(server)
     with pytest.raises(DownloadError) as error:
-        downloads.fetch(NAME)
-    for part in (str(tmp_path / "cache" / "enron"), "NETWF_DATA", downloads.SOURCES[NAME].url):
+        published.fetch(NAME)
+    for part in (str(tmp_path / "cache" / "enron"), "NETWF_DATA", published.SOURCES[NAME].url):
         assert part in str(error.value)
     assert place(tmp_path / "by hand", CONTENT).rename(tmp_path / "cache" / NAME) == (
-        downloads.fetch(NAME)
+        published.fetch(NAME)
     )
 
 
@@ -124,24 +124,24 @@ def test_a_damaged_copy_in_the_cache_is_named_and_then_replaced(server, tmp_path
     path = place(tmp_path / "cache", b"damaged")
     server.status = 404
     with pytest.raises(DownloadError, match="wrong checksum in the cache"):
-        downloads.fetch(NAME)
+        published.fetch(NAME)
     server.status = 200
-    assert downloads.fetch(NAME) == path
+    assert published.fetch(NAME) == path
     assert path.read_bytes() == CONTENT
 
 
 def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_network(tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
     with pytest.raises(DownloadError, match="Set NETWF_CACHE"):
-        downloads.fetch(NAME)
+        published.fetch(NAME)
 
 
 def test_the_data_folder_comes_first(server, tmp_path, monkeypatch):
     monkeypatch.setenv("NETWF_DATA", str(tmp_path / "data"))
-    assert downloads.fetch(NAME) == tmp_path / "cache" / NAME
+    assert published.fetch(NAME) == tmp_path / "cache" / NAME
     path = place(tmp_path / "data", CONTENT)
-    assert downloads.fetch(NAME) == path
+    assert published.fetch(NAME) == path
     path.write_bytes(b"mine")
     with pytest.raises(DownloadError, match="checksum differs"):
-        downloads.fetch(NAME)
+        published.fetch(NAME)
     assert (path.read_bytes(), server.requests) == (b"mine", 1)

@@ -5,14 +5,14 @@ import pytest
 
 from netwf_core import denoise, load_example
 from netwf_core.errors import InputError
-from netwf_core.examples import downloads
+from netwf_core.examples import published
 
 SIMULATED = ["toy", "screen", "mail"]
 
 
 @pytest.fixture(autouse=True)
 def no_downloads(monkeypatch):
-    monkeypatch.setattr(downloads, "SOURCES", {})
+    monkeypatch.setattr(published, "SOURCES", {})
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from netwf_core import NetWFError, Network, denoise
+from netwf_core import NetWFError, Network, denoise, executors
 from netwf_core._util import caching
 from netwf_core.cli import denoise as batch
 from netwf_core.cli import main
@@ -21,7 +21,6 @@ from netwf_core.evaluation.cross_validation import cross_validate
 from netwf_core.evaluation.sweeps import sweep
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.executors import Cluster, Local, Task
-from netwf_core.executors import cluster as connection
 from netwf_core.methods.wiener.similarity import Kernel
 from tests.cli.conftest import QUICK
 from tests.executors.jobs import crash_once, endless, refuse
@@ -100,9 +99,9 @@ def test_a_series_travels_once_and_gives_the_same(address, tmp_path, monkeypatch
     np.save("months.npy", counts)
     command = "denoise months.npy --jointly --method joint --no-judge --snapshot 3 --snapshot 4 -o"
     assert main([*command.split(), "here/"]) == 0
-    packed, unpacked = connection.packed, connection.unpacked
-    monkeypatch.setattr(connection, "packed", lambda *a: sizes.append(len(b := packed(*a))) or b)
-    monkeypatch.setattr(connection, "unpacked", lambda *a: sizes.append(len(a[0])) or unpacked(*a))
+    packed, unpacked = executors.packed, executors.unpacked
+    monkeypatch.setattr(executors, "packed", lambda *a: sizes.append(len(b := packed(*a))) or b)
+    monkeypatch.setattr(executors, "unpacked", lambda *a: sizes.append(len(a[0])) or unpacked(*a))
     assert main([*command.split(), "there/", "--scheduler", address]) == 0
     assert [size > counts.size * 8 for size in sizes] == [True, False, False, False, False]
     for name in ("months-3-denoised.csv", "months-4-denoised.csv"):
@@ -133,7 +132,7 @@ def test_a_long_job_reports_progress_and_can_be_cancelled(cluster, tmp_path):
 
 
 def test_a_worker_with_other_code_is_refused(address, cluster, monkeypatch):
-    monkeypatch.setattr(caching, "_PACKAGE", caching._PACKAGE / "executors")
+    monkeypatch.setattr(caching, "_PACKAGE", caching._PACKAGE / "lessons")
     caching.code_checksum.cache_clear()
     try:
         with pytest.raises(NetWFError, match=r"code on 'tcp://127.* not the same as here"):
@@ -187,7 +186,7 @@ def test_a_lost_scheduler_is_reported():
 
 
 def test_a_cluster_whose_workers_are_all_gone_is_reported(monkeypatch):
-    monkeypatch.setattr("netwf_core.executors.cluster._WAIT_FOR_WORKERS", 0)
+    monkeypatch.setattr("netwf_core.executors._WAIT_FOR_WORKERS", 0)
     with start(1, processes=False) as emptied, Cluster(emptied.scheduler_address) as cluster:
         emptied.sync(emptied.workers[0].close)
         with pytest.raises(NetWFError, match="lost its scheduler or a worker"):

@@ -10,8 +10,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from netwf_core import NetWFError
 from netwf_core._util import memory
-from netwf_core.executors import LOCAL, Local, Task
-from netwf_core.executors.local import SMALL_CELLS
+from netwf_core.executors import LOCAL, SMALL_CELLS, Local, Task
 from tests.executors.jobs import endless, refuse
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from netwf_core import NetWFError, denoise, denoise_hypergraph, read
 from netwf_core.cli import main
-from netwf_core.examples.trigenic import trigenic_screen
+from netwf_core.examples.simulated import trigenic_screen
 from netwf_core.export import write
 from netwf_core.io import AmbiguityError
 from netwf_core.io.groups.reader import as_hypergraph, lists_groups, read_hypergraph

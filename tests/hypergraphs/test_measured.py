@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from netwf_core import NetWFError, denoise_hypergraph
-from netwf_core.examples.trigenic import trigenic_screen
+from netwf_core.examples.simulated import trigenic_screen
 from tests.hypergraphs.lists import calls, coverage, error_ratio
 
 SCREEN, TRUTH = trigenic_screen(queries=16, genes=60)
