@@ -4,20 +4,26 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from math import gcd
 
+import numpy as np
 import pandas as pd
 
 from netwf_core._util.matrices import Array
 from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole, roughly
 from netwf_core.io.tables.times import is_date, is_unix_time
-from netwf_core.io.tables.titles import role_of
+from netwf_core.io.tables.titles import key, role_of
+
+Ends = tuple[list[int], list[int]]
 
 _UNTITLED = re.compile(r"column \d+")
 TOP_ROWS = 20_000
 
 _SAMPLE = 500
-_LEAST_TICK = 10
+_LEAST_TICK, _LEAST_POSITION = 10, 1_000
+_CHROMOSOME = re.compile(r"(?i)chr.*|\d\d?|[XYZW]|MT?|[IVX]+|\d[LR]")
+_POSITION = re.compile(r"[0-9]{1,15}(\.0+)?|[0-9](\.[0-9]+)?[eE]\+?[01]?[0-9]")
 _DIGITS = re.compile(r"[0-9]+(\.[0-9]*)?([eE]\+[0-9]+)?")
 _WITH_MORE = re.compile(r"[$€£~<>≈] ?[\d.,]+|[-−]?[\d.,]+( [^\W\d]+| ?[%±(\[].*)|\([\d.,]+\)")
 
@@ -97,10 +103,51 @@ class Column:
 
     def describes(self, other: "Column") -> bool:
         """Whether it has one value for each of the other's labels, as a family has for species."""
-        keys, values = (column.cells.iloc[:TOP_ROWS].to_numpy() for column in (other, self))
-        pairs = {(key, value) for key, value in zip(keys, values, strict=True) if key}
-        return len(pairs) == len(set(keys) - {""}) <= (keys != "").sum() / 2 - 1
+        labels, values = (column.cells.iloc[:TOP_ROWS].to_numpy() for column in (other, self))
+        pairs = {pair for pair in zip(labels, values, strict=True) if pair[0]}
+        return len(pairs) == len(set(labels) - {""}) <= (labels != "").sum() / 2 - 1
 
 
 def columns_of(cells: pd.DataFrame) -> list[Column]:
     return [Column(str(title), column) for title, column in cells.items()]
+
+
+def ends_by_pattern(titles: list[str], tops: list[list[str]]) -> Ends | None:
+    """The columns of the source and those of the target, if they are loci or nodes in layers."""
+    keys = [key(title) for title in titles[:200]]
+    source, target = (_titled_locus(keys, side) for side in ("[1a]", "[2b]"))
+    if source and target:
+        return source, target
+    for size, at in product((3, 2), (0, 1)) if len(tops[0]) > 1 else ():
+        starts = at, at + size
+        if at + 2 * size <= len(tops) and all(_is_locus(*tops[k : k + size]) for k in starts):
+            return list(range(*starts)), list(range(at + size, at + 2 * size))
+    return ([0], [2]) if 4 <= len(tops) < min(6, len(tops[0])) and _in_layers(*tops[:4]) else None
+
+
+def _titled_locus(keys: list[str], side: str) -> list[int]:
+    """Such as chrom1, start1 and end1, in any order."""
+    stems = ("chr|chrom|chromosome|seqnames", "start|pos|position", "end")
+    found = [[at for at, k in enumerate(keys) if re.fullmatch(f"({s}){side}", k)] for s in stems]
+    return [places[0] for places in found if places] if all(found[:2]) else []
+
+
+def _is_locus(names: list[str], *places: list[str]) -> bool:
+    """A chromosome with a position, or with a start and an end."""
+    if not all(_POSITION.fullmatch(cell) for cells in places for cell in cells):
+        return False
+    starts, ends = np.array([places[0], places[-1]], float)
+    worded, known = not all(map(is_whole, names)), all(map(_CHROMOSOME.fullmatch, names))
+    far = ends.max() >= _LEAST_POSITION
+    if len(places) == 1:
+        return known and far and (worded or len(set(names)) < len(set(starts)))
+    named = all(name.lower().startswith("chr") for name in names)
+    return bool((starts < ends).all() and (named or (far and (worded or known))))
+
+
+def _in_layers(sources: list[str], here: list[str], targets: list[str], there: list[str]) -> bool:
+    """Each edge stays in its layer, or joins a node to its copy in another."""
+    nodes, layers = {*sources, *targets}, {*here, *there}
+    fits = (np.equal(here, there) | np.equal(sources, targets)).all()
+    many = len(nodes) > max(3, len(layers)) and "" not in layers and "." not in "".join(nodes)
+    return bool(fits and many and not set(sources).isdisjoint(targets))

@@ -9,9 +9,8 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.plausibility import ADJACENCY_LIST, refuse_records
 from netwf_core.io.remedies import offer
-from netwf_core.io.tables.columns import Column, columns_of, counts_rows
-from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
-from netwf_core.io.tables.roles import OTHER_COLUMNS, asked_title, several_titles
+from netwf_core.io.tables.columns import Column, columns_of, counts_rows, ends_by_pattern
+from netwf_core.io.tables.roles import OTHER_COLUMNS, asked_title, asked_titles
 from netwf_core.io.tables.titles import are_twins, named_ends, names_nodes
 
 Pair = tuple[Column, Column]
@@ -20,28 +19,41 @@ _MOST_COLUMNS, _MOST_OFFERED = 60, 10
 _FEWEST_SHARED = 3
 
 
-def with_joined_ends(cells: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Each node that takes several columns as one more, and the titles of the ends so found."""
-    titles, options = list(cells.columns), notes.options
-    parts = {end: several_titles(getattr(options, end), titles) for end in ("source", "target")}
+def with_ends(
+    cells: pd.DataFrame, header: bool, name: str, notes: Notes
+) -> tuple[pd.DataFrame, tuple[str, str], bool]:
+    """The cells, the titles of the source and the target, and whether they imply a direction.
+
+    A node that takes several columns gets one more, whose title lists theirs.
+    """
+    titles = list(cells.columns)
+    parts = [asked_titles(end, titles, name, notes) for end in ("source", "target")]
+    named = named_ends(titles) if header else None
     # A row of totals or units has empty cells, and must not hide the pattern of the others.
-    sample = cells.iloc[: min(200, max(len(cells) - 1, 5)), :12]
-    whole = (sample.iloc[:, :4] != "").all(axis=1)
-    top = (sample[whole] if (~whole).sum() <= 2 else sample).to_numpy().T.tolist()
-    if not (options.source or options.target) and (
-        found := loci_by_title(titles) or ends_by_content(top)
-    ):
-        named = named_ends(titles)
+    top = cells.iloc[: min(200, max(len(cells) - 1, 5)), :12]
+    whole = (top.iloc[:, :4] != "").all(axis=1)
+    found = ends_by_pattern(
+        titles, (top[whole] if (~whole).sum() <= 2 else top).to_numpy().T.tolist()
+    )
+    if found and not any(parts):
         if not named or named[0] in found[0]:
-            parts = {
-                end: [titles[at] for at in side] for end, side in zip(parts, found, strict=True)
-            }
+            parts = [[titles[at] for at in side] for side in found]
         if found == ([0], [2]):
             cells = cells.rename(columns={"column 2": "layer", "column 4": "layer 2"})
-    ends = {end: ",".join(columns) for end, columns in parts.items() if columns}
-    for end, title in ends.items():
-        cells = cells.assign(**{title: _joined(*(cells[column] for column in parts[end]))})
-    return cells, ends
+    cells = cells.assign(**{",".join(p): _joined(*(cells[t] for t in p)) for p in parts if p[1:]})
+    source, target = map(",".join, parts)
+    usual = [titles[at] for at in named[:2]] if named else []
+    if not (source and target):
+        usual = usual or _unnamed_ends(cells, source or target or None, header, name, notes)
+        rest = [title for title in usual if title not in (source, target)]
+        source, target = source or rest.pop(0), target or rest.pop(0)
+    if source == target:
+        raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
+    if {f"{source} (2)", f"{target} (2)"} <= set(titles):
+        raise ReadError(f"{name} holds several lists side by side. Put them below each other.")
+    for topic, title in (("Source", source), ("Target", target)):
+        notes.decide(topic, title, "", topic.lower(), title, cells.columns)
+    return cells, (source, target), bool(named and named[2] and {source, target} == set(usual))
 
 
 def _joined(label: pd.Series, *others: pd.Series) -> pd.Series:
@@ -55,29 +67,6 @@ def _joined(label: pd.Series, *others: pd.Series) -> pd.Series:
         digits = column.mask(odd, column[odd].astype(float).map("{:.15g}".format).astype("str"))
         label = label + ("-" if at else ":") + digits
     return label.where(is_node, "")
-
-
-def find_ends(
-    cells: pd.DataFrame, joined: dict[str, str], header: bool, name: str, notes: Notes
-) -> tuple[str, str, bool]:
-    """The titles of the source and the target, and whether they imply a direction."""
-    titles = list(cells.columns)
-    source, target = (
-        joined.get(end) or asked_title(end, titles, name, notes) for end in ("source", "target")
-    )
-    named = named_ends(titles) if header else None
-    usual = [titles[at] for at in named[:2]] if named else []
-    if not (source and target):
-        usual = usual or _unnamed_ends(cells, source or target, header, name, notes)
-        rest = [title for title in usual if title not in (source, target)]
-        source, target = source or rest.pop(0), target or rest.pop(0)
-    if source == target:
-        raise ReadError(f"{name}: {source!r} cannot be both ends of an edge. Choose two columns.")
-    if {f"{source} (2)", f"{target} (2)"} <= set(titles):
-        raise ReadError(f"{name} holds several lists side by side. Put them below each other.")
-    for topic, title in (("Source", source), ("Target", target)):
-        notes.decide(topic, title, "", topic.lower(), title, titles)
-    return source, target, bool(named and named[2] and {source, target} == set(usual))
 
 
 def _unnamed_ends(

@@ -11,12 +11,11 @@ from netwf_core.errors import ReadError
 from netwf_core.io.notes import Notes
 from netwf_core.io.options import AmbiguityError
 from netwf_core.io.remedies import offer
-from netwf_core.io.tables.columns import columns_of, counts_rows, mostly_numbers
-from netwf_core.io.tables.end_patterns import ends_by_content, loci_by_title
+from netwf_core.io.tables.columns import columns_of, counts_rows, ends_by_pattern, mostly_numbers
 from netwf_core.io.tables.numbers import is_gap, is_number, is_value, is_whole, roughly
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_unix_time
-from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of
+from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of, stem_of
 from netwf_core.noise.samples import FEWEST_SAMPLES
 
 _MOST_EDGE_COLUMNS = 6
@@ -73,11 +72,8 @@ def find_layout(table: Table, notes: Notes) -> Layout:
             "needs two nodes: part them with commas or tabs."
         )
     header = table.header if options.header is None else options.header
-    if options.layout:
-        matrix = options.layout == "matrix"
-    elif options.source or options.target:
-        matrix = False
-    else:
+    matrix = options.layout == "matrix"
+    if not (options.layout or options.source or options.target):
         matrix = options.row_labels is not None or _is_matrix(look)
     kind = "matrix" if matrix else "edges"
     notes.decide("Layout", "matrix" if matrix else "edge list", "", "layout", kind)
@@ -95,82 +91,57 @@ def find_layout(table: Table, notes: Notes) -> Layout:
 
 
 def _is_matrix(look: Look) -> bool:
-    table = look.table
+    table, numbers_follow = look.table, all(look.numeric[1:])
     (height, width), (corner, *titles) = table.cells.shape, table.first
-    if our_matrix_kind(table.first):
+    is_triangle = height > 2 and set(np.diff(table.widths).tolist()) == {1} and numbers_follow
+    if our_matrix_kind(table.first) or is_triangle:
         return True
     shared = len(set(titles) & set(look.side) - {""})
     if width > 2 and shared == width - 1 == height - 1 and not is_number(corner):
         return look.numeric[1] or not corner
-    if not corner and 2 * shared > width and look.numeric[1]:
+    if shared > 1 and look.numeric[1] and (not corner or (look.titled and numbers_follow)):
         return True
-    if look.numbers_its_columns and height == width + 1 > 3 and all(look.numeric):
-        return width > 4 or look.square_like_a_network(1) or _ask_layout(table)
-    if height > 2 and set(np.diff(table.widths).tolist()) == {1} and all(look.numeric[1:]):
-        return True
-    ends = named_ends(table.first, sure=True)
-    if (
-        ends
-        or loci_by_title(table.first)
-        or ends_by_content(look.columns)
-        or not look.numeric[1]
-        or sum(look.numeric[1:]) < len(look.numeric) - 1
-    ):
+    if named_ends(table.first, sure=True) or ends_by_pattern(table.first, look.columns):
         return False
-    if not corner and width == 2:
-        return True
-    timed = any(all(map(is_unix_time, column)) for column in look.columns[:4] if column)
-    timed |= width > 2 and height > 2 * width and any(c.ticks for c in look.corner[:2])
-    if timed and corner and width <= _MOST_EDGE_COLUMNS:
+    if not numbers_follow or (width == 2 and corner and not height == 2 == sum(look.numeric)):
         return False
-    roles = {
-        role_of(title) for title in titles[1 : 2 * _MOST_EDGE_COLUMNS] if not is_value(title)
-    } - {None, "other"}
-    numbered = look.whole(1) and (bool(corner) or look.whole(0)) and shared < 2
-    if (roles or named_ends(table.first)) and width <= 2 * _MOST_EDGE_COLUMNS and numbered:
-        return False
-    if not corner:
-        # pandas and R write their row numbers under an empty title.
-        listed = counts_rows(look.side) and width < 5 and height > width + 1
-        return not (listed and look.whole(1) and look.whole(2)) or _ask_layout(table)
-    if not look.numeric[0] or (height == 1 and not is_value(corner)):
-        return _is_matrix_of_named_rows(look, shared)
     return _is_matrix_of_numbers(look)
 
 
-def _is_matrix_of_named_rows(look: Look, shared: int) -> bool:
-    """Names in the first column, and numbers in all the others."""
-    height, width = look.table.cells.shape
-    if width > _MOST_EDGE_COLUMNS or (look.titled and shared > 1):
-        return True
-    if width == 2 or len(set(look.side)) < len(look.side) or height == 1:
-        return False
-    if width > 3 or not look.whole(1):
-        return True
-    return False if not look.titled else _ask_layout(look.table)
-
-
 def _is_matrix_of_numbers(look: Look) -> bool:
-    table, top = look.table, int(look.titled)
-    height, width = len(table.cells) - top, table.cells.shape[1]
-    if top and names_nodes(table.first[0]) and names_nodes(table.first[1]) and width < 4:
-        return height == width == 3 and look.square_like_a_network(top)
-    if width > _MOST_EDGE_COLUMNS or (width > 2 and not (look.whole(0) and look.whole(1))):
+    """Only numbers follow the first column, so as a list it would have numbered nodes."""
+    table, named = look.table, not look.numeric[0]
+    (height, width), (corner, *titles) = table.cells.shape, table.first
+    top = int(look.titled or (look.numbers_its_columns and height == width + 1 > 3))
+    is_square, again = height - top == width and not named, len(set(look.side)) < len(look.side)
+    if is_square and look.square_like_a_network(top):
         return True
-    if height <= width > 3 and not top and any("0" in cells for cells in look.columns[2:]):
-        return True
-    if height == width and (width != 3 or look.whole(2) or look.square_like_a_network(top)):
-        return (
-            width > 4 or not look.whole(0) or look.square_like_a_network(top) or _ask_layout(table)
-        )
-    ids = {*look.columns[0], *look.columns[1]}
-    if width > 2 and height > 3 and ids <= {"0", "1"}:
-        return True
-    if len(ids) > 2 and not any(map(look.whole, range(2, width))):
+    roles = {role_of(t) for t in titles[1:12] if not is_value(t)} - {None, "other"}
+    of_nodes = look.titled and width < 4 and names_nodes(corner) and names_nodes(titles[0])
+    is_titled = roles or named_ends(table.first) or (of_nodes and not named)
+    if is_titled and width <= 12 and look.whole(1) and (corner or look.whole(0)):
         return False
-    if width > 3 or (len(ids) < 3 < height and width > 2):
-        return _ask_layout(table)
-    return False
+    if not corner:
+        # pandas and R write their row numbers under an empty title.
+        listed = counts_rows(look.side) and 2 < width < 5 and height > width + 1
+        return not (listed and look.whole(1) and look.whole(2)) or _ask_layout(table)
+    if width > _MOST_EDGE_COLUMNS:
+        return True
+    timed = any(all(map(is_unix_time, column)) for column in look.columns[:4] if column)
+    if timed or (height > 2 * width and any(column.ticks for column in look.corner[:2])):
+        return False
+    if named or (height == 1 and look.titled):
+        is_web = width > 3 or not look.whole(1)
+        return not again and height > 1 and (is_web or (look.titled and _ask_layout(table)))
+    ids = {*look.columns[0], *look.columns[1]}
+    if not (look.whole(0) and look.whole(1)) or (height - top > 3 and ids <= {"0", "1"}):
+        return True
+    has_zeros = not top and any("0" in cells for cells in look.columns[2:])
+    if (is_square and width > 4) or (height <= width > 3 and has_zeros):
+        return True
+    if len(ids) > 2 < width and not any(map(look.whole, range(2, width))):
+        return False
+    return (is_square or width > 3 or len(ids) < 3 < height) and _ask_layout(table)
 
 
 def _ask_layout(table: Table) -> bool:
@@ -267,15 +238,6 @@ def _are_ids(table: Table, top: int, left: int, notes: Notes) -> bool:
     return bool(sure)
 
 
-def _titles_unlike_nodes(look: Look) -> bool:
-    """Whether a first row such as gene1,gene2,0 is a header, as pandas titles a bare series."""
-    ends = look.table.first[:2]
-    if not named_ends(ends, sure=True) and ends not in (["level_0", "level_1"], ["", ""]):
-        return False
-    stems = {re.sub(r"\d+", "", cell) for cell in look.columns[0] + look.columns[1]}
-    return look.table.first[2:] == ["0"] and re.sub(r"\d+", "", ends[0]) not in stems
-
-
 def _edges_have_header(look: Look, notes: Notes) -> bool:
     table = look.table
     first, numbers = table.first, sum(map(is_number, table.first))
@@ -288,18 +250,19 @@ def _edges_have_header(look: Look, notes: Notes) -> bool:
     if len(table.cells) == 1:
         return len(first) > 2 and not numbers
     recurs = any(table.cells[at].iloc[1:].isin(first[:2]).any() for at in (0, 1))
-    if not recurs and _titles_unlike_nodes(look):
+    # pandas titles a bare series 0, as in gene1,gene2,0.
+    is_bare = named_ends(first[:2], sure=True) or first[:2] in (["level_0", "level_1"], ["", ""])
+    if is_bare and first[2:] == ["0"] and not recurs and not stem_of([first[0], look.side[0]]):
         return True
-    if any(map(is_number, first[2:])) or (
-        recurs and not any(map(role_of, filter(None, first[2:])))
-    ):
+    has_roles = any(map(role_of, filter(None, first[2:])))
+    if any(map(is_number, first[2:])) or (recurs and not has_roles):
         return False
     if look.titled or named_ends(first):
         return True
     if numbers:
         return False
     # Only words, above only words. A header's cells recur nowhere, and an edge's mostly do.
-    if any(role_of(title) for title in first[2:] if title):
+    if has_roles:
         return True
     cells = table.cells.iloc[:20_000, :12].stack().str.split(r" *[,;|] *", regex=True).explode()
     lonely = ~(cells.duplicated(keep=False) & (cells != "")).groupby(level=0).any()

@@ -16,7 +16,7 @@ from netwf_core.io.parsed import EdgeTable, Matrix
 from netwf_core.io.plausibility import check_ends, refuse_adjacency_list, refuse_odd_cells
 from netwf_core.io.tables import margins
 from netwf_core.io.tables.dialects import in_dialect, with_cytoscape_ends, with_implied_header
-from netwf_core.io.tables.ends import find_ends, with_joined_ends
+from netwf_core.io.tables.ends import with_ends
 from netwf_core.io.tables.field import for_groups, memberships, question_effort, with_effort_apart
 from netwf_core.io.tables.journals import as_plain_square, without_p_values
 from netwf_core.io.tables.layout import Layout, find_layout
@@ -70,28 +70,25 @@ def _edges(table: Table, layout: Layout, notes: Notes) -> EdgeTable:
     if again.any() and (again := (table.cells == given).all(axis=1).to_numpy()).any():
         notes.warn(f"Left out, as the header again: {table.places.listed(again)}.")
         table = table[~again]
-    cells = table.cells.set_axis(titles, axis=1)
-    cells = with_cytoscape_ends(cells, notes)
-    columns = set(cells.columns)
-    cells, joined = with_joined_ends(cells, notes)
-    source, target, one_way = find_ends(cells, joined, layout.header, table.name, notes)
-    parts = [p for title in joined.values() if title not in columns for p in title.split(",")]
-    cells = filled_down(cells, (source, target), table.places, notes)
-    ends = [unescaped(cells[title], table) for title in (source, target)]
-    sources, targets = ends if is_our_table(titles) else _whole_ids(ends, notes)
+    cells = with_cytoscape_ends(table.cells.set_axis(titles, axis=1), notes)
+    joined, ends, one_way = with_ends(cells, layout.header, table.name, notes)
+    parts = [part for end in ends if end not in cells for part in end.split(",")]
+    cells = filled_down(joined, ends, table.places, notes)
+    labels = [unescaped(cells[title], table) for title in ends]
+    sources, targets = labels if is_our_table(titles) else _whole_ids(labels, notes)
     edges = EdgeTable(
         format=table.format,
         sources=sources,
         targets=targets,
-        attributes=cells.drop(columns=[source, target, *columns.intersection(parts)]),
+        attributes=cells.drop(columns=[*ends, *parts], errors="ignore"),
         missing_weight=np.nan,
         directed=one_way or None,
         places=table.places,
         titles=tuple(cells.columns),
-        ends=(source, target),
+        ends=ends,
     )
     edges = in_dialect(edges, table, notes)
-    if not joined and edges.format in (table.format, "NCOL"):
+    if not parts and edges.format in (table.format, "NCOL"):
         edges = edges if is_our_table(titles) else with_lists_split(edges, notes)
         check_ends(edges, table, layout.header, notes)
     return edges

@@ -12,7 +12,7 @@ from netwf_core.io.options import AmbiguityError
 from netwf_core.io.parsed import Matrix, unique_labels
 from netwf_core.io.tables.columns import Column, counts_rows, mostly_numbers
 from netwf_core.io.tables.numbers import block_as_numbers, is_gap, is_value, is_whole
-from netwf_core.io.tables.roles import asked_title
+from netwf_core.io.tables.roles import asked_titles
 from netwf_core.io.tables.summaries import without_summaries
 from netwf_core.io.tables.table import Table
 from netwf_core.io.tables.times import is_date, is_unix_time
@@ -89,58 +89,40 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
     if header is None:
         header = _has_header([table.first[at] for at in sides if at not in worded], table, tops)
     notes.decide("Header", "the first row" if header else "none", "", "header", header)
-    titles = table.first if header else [f"column {at + 1}" for at in range(width)]
-    body = table[1:] if header else table
-
-    def describes(at: int) -> bool:
-        title = titles[at] if header else "variable"
-        titled = (
-            _DESCRIBES.fullmatch(key(title)) or role_of(title) == "time" or "id" in words(title)
-        )
-        # Among variables called r, s, t, the last is no time.
-        named = bool(titled) and (len(title) > 1 or at == 0)
-        numbers_rows = at < 3 and _is_numbering(tops[at]) and not _is_numbering(tops[width - 1])
-        return (
-            named
-            or numbers_rows
-            or (at == 0 and _are_ids(Column(titles[0], body.cells[0]), titles[1:] * header))
-        )
-
-    aside = worded | set(filter(describes, sides))
-    if options.row_labels is not None:
+    titles, body = table.titles(header), table[int(header) :]
+    aside = worded | {at for at in sides if header and _describes_rows(table.first[at], at)}
+    if not _is_numbering(tops[width - 1]):
+        aside |= {at for at in sides[:3] if _is_numbering(tops[at])}
+    if options.row_labels is None and not aside & {0} and len(body.cells):
+        aside |= {0} if _are_ids(body, titles if header else [], not aside) else set()
+    elif options.row_labels is not None:
         aside = aside | {0} if options.row_labels else aside - ({0} - worded)
-    if (time := asked_title("time", titles, table.name, notes)) in titles:
-        aside.add(titles.index(time))
-    leads = options.row_labels or (0 in aside and names_variables(titles[0]) and header)
+    aside |= {titles.index(title) for title in asked_titles("time", titles, table.name, notes)}
+    leads = options.row_labels or (0 in aside and names_variables(titles[0]))
     unique = {at for at in worded if len(set(tops[at])) == len(tops[at])}
     labels = 0 if leads else min(unique or worded or aside, default=None)
-    if labels is None and options.row_labels is None and header:
-        _question_ids(body, titles[0])
     choice = "none" if labels is None else f"column {labels + 1}"
     notes.decide("Row labels", choice, "", "row_labels", labels is not None)
-    if others := [titles[at] or f"column {at + 1}" for at in sorted(aside - {labels})]:
+    if others := [titles[at] for at in sorted(aside - {labels})]:
         notes.warn(f"Left out, as labels or times rather than measurements: {some(others, 12)}.")
     kept = np.setdiff1d(np.arange(width), list(aside))
     if not (kept.size and len(body.cells)):
         raise ReadError(f"{table.name} has no numbers to correlate. Give each variable a column.")
-    names = [titles[at] or f"column {at + 1}" for at in kept]
-    if (body.widths != table.widths[0]).any():
-        uneven = body.places.listed(body.widths != table.widths[0])
-        if (body.widths > table.widths[0]).any():
-            raise ReadError(f"{table.name}: the rows differ in length, on {uneven}. Correct them.")
-        notes.warn(f"Cells are missing, and were taken as empty, on {uneven}.")
+    body.require_width(table.widths[0], notes)
     # GCT, and any table that places its rows on chromosomes, has a row for each gene.
-    of_genes = titles[:2] == ["Name", "Description"] or [*table.comments[:1]] in (
-        [["1.2"]],
-        [["1.3"]],
+    is_gct = (
+        titles[:2] == ["Name", "Description"]
+        or ["1.2"] in table.comments
+        or ["1.3"] in table.comments
     )
-    of_genes |= any(key(title) in ("chr", "chrom", "chromosome") for title in titles[:_SIDE])
+    of_genes = is_gct or any(key(t) in ("chr", "chrom", "chromosome") for t in titles[:_SIDE])
+    names = [titles[at] for at in kept]
     matrix = Matrix(
         format=table.format,
         values=block_as_numbers(body.cells.iloc[:, kept], names, body.places, notes),
         rows=None if labels is None else unique_labels(body.cells[labels].tolist()),
-        columns=unique_labels(names) if header else None,
-        corner="" if labels is None else titles[labels],
+        columns=names if header else None,
+        corner=table.first[labels] if header and labels is not None else "",
         variables_in="rows" if of_genes else None,
     )
     place = variables_in(matrix, table.name, notes)
@@ -148,16 +130,10 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
     return replace(matrix, variables_in=place)
 
 
-def _are_ids(column: Column, others: list[str]) -> bool:
-    """Whether a first column numbers or dates its rows. A row of totals may follow with a word."""
-    cells = [cell for cell in column.top if is_whole(cell)]
-    if column.top and all(map(is_unix_time, column.top)):
-        return True
-    if len(cells) < 4 or len(set(cells)) < sum(map(is_value, filter(None, column.top))):
-        return False
-    rising = len(cells) >= _FEWEST_IDS and cells == sorted(cells, key=int)
-    apart = stem_of(others) is not None and stem_of([column.title, *others]) is None
-    return rising or apart or counts_rows(cells) or not all(map(is_value, column.top))
+def _describes_rows(title: str, at: int) -> bool:
+    titled = _DESCRIBES.fullmatch(key(title)) or role_of(title) == "time" or "id" in words(title)
+    # Among variables called r, s, t, the last is no time.
+    return bool(titled) and (len(title) > 1 or at == 0)
 
 
 def _is_numbering(cells: list[str]) -> bool:
@@ -166,12 +142,23 @@ def _is_numbering(cells: list[str]) -> bool:
     return _FEWEST_IDS <= len(cells) == len(numbers) == max(numbers) - min(numbers) + 1
 
 
-def _question_ids(body: Table, title: str) -> None:
-    first, second = (Column("", body.cells.iloc[:, at]) for at in (0, -1))
-    alike = len(first.top) >= _FEWEST_IDS and len(set(map(len, first.top))) == 1
-    if alike and first.whole and first.distinct and not (second.whole and second.distinct):
-        question = f"{body.name}: the column {title!r} could label the rows, or be a variable."
+def _are_ids(body: Table, titles: list[str], may_ask: bool) -> bool:
+    """Whether the first column numbers or dates the rows. A total may follow, with a word."""
+    first, last = (Column("", body.cells.iloc[:, at]) for at in (0, -1))
+    ids = [cell for cell in first.top if is_whole(cell)]
+    if all(map(is_unix_time, first.top)):
+        return True
+    if len(ids) < 4 or len(set(ids)) < sum(map(is_value, filter(None, first.top))):
+        return False
+    apart = stem_of(titles[1:]) is not None and stem_of(titles) is None
+    rising = len(ids) >= _FEWEST_IDS and ids == sorted(ids, key=int)
+    if rising or apart or counts_rows(ids) or not all(map(is_value, first.top)):
+        return True
+    alike = len(ids) >= _FEWEST_IDS and len(set(map(len, ids))) == 1
+    if may_ask and titles and alike and not (last.whole and last.distinct):
+        question = f"{body.name}: the column {titles[0]!r} could label the rows, or be a variable."
         raise AmbiguityError(question, "row_labels", (True, False))
+    return False
 
 
 def _has_header(above_numbers: list[str], table: Table, tops: dict[int, list[str]]) -> bool:
