@@ -61,7 +61,8 @@ def refuse_records(columns: list[Column], name: str) -> None:
     worded, first = [column for column in columns if not column.numeric], columns[0]
     untitled = (column for column in worded if column.title.startswith("column "))
     numbers = sum(column.numeric for column in columns if column is not first)
-    keys = (first, *(c for c in columns[1:2] if not c.numeric), *untitled)
+    keys = [first, *(c for c in columns[1:2] if not c.numeric), *untitled]
+    keys += worded if len(worded) == 1 and numbers > 4 else []
     if numbers < 3 or len(first.cells) < 2:
         return
     if key := next((column for column in keys if column.distinct), None):
@@ -87,7 +88,7 @@ def refuse_odd_cells(table: Table, notes: Notes) -> None:
             f"{table.name} holds marks such as {some(sorted(marks))}, and no numbers. Write 1 for "
             "a link and 0 for none."
         )
-    halves = [re.split(r" *(?:[-_:/|&~–]+>?| vs\.? ) *", cell) for cell in labels.top]
+    halves = [re.split(r" *(?:[-_:/|&~–→↔]+>?| vs\.? ) *", cell) for cell in labels.top]
     if len(others) < 7 and {*map(len, halves)} == {2} and all(column.numeric for column in others):
         left, right = ({x for x in side if not is_number(x)} for side in zip(*halves, strict=True))
         if len(left & right) > 2 and not set(labels.top) & set(table.first):
@@ -108,7 +109,7 @@ def check_ends(edges: EdgeTable, table: Table, header: bool, notes: Notes) -> No
     fault = _no_nodes(ends, others, table, header)
     if doubt := fault or _unlinked(ends, others, header):
         measured = sum(column.numeric for column in ends + others)
-        sampled = measured > 1 and len(table.cells) >= FEWEST_SAMPLES
+        sampled = measured > 2 and len(table.cells) >= FEWEST_SAMPLES
         where = f"in {edges.ends[0]!r} and {edges.ends[1]!r}"
         cure = f"{_ONE_EDGE} {_CORRELATE}." if sampled else _ONE_EDGE
         told = f"{table.name} does not look like a network: {where}, {doubt}. {cure}"
@@ -121,13 +122,20 @@ def _mostly(column: Column, test: Callable[[str], object]) -> bool:
 
 def _no_nodes(ends: list[Column], others: list[Column], table: Table, header: bool) -> str:
     for column in ends:
-        if _mostly(column, lambda cell: re.fullmatch(r"[-+−]?\d*[.,]\d*[1-9]\d*(e.*)?", cell)):
+        if _mostly(column, lambda cell: re.fullmatch(r"[-+−]?\d*[.,]\d*[1-9]\d*(e.*|\*+)?", cell)):
             return f"the nodes would be decimals, such as {some(column.top[:2])}"
         if _mostly(column, _is_fragment):
             return f"the nodes would be fragments of text, such as {some(column.top[:2])}"
         *parts, last = column.numbers if column.numeric and not ends[0].numeric else [0]
         if len(parts) > _FEWEST_ROWS and not others and last > 0 and sum(parts) / last in (1, 2):
             return "the nodes would be amounts and their total, as in a compact pivot table"
+    if (
+        ends[1].numeric
+        and not (ends[0].numeric or others)
+        and ends[0].distinct
+        and len(table.cells) > _LEAST_LENGTH
+    ):
+        return "each name has one number, as in a table of nodes"
     if header or len(table.cells) < _FEWEST_ROWS or any(c.numeric for c in ends + others):
         return ""
     phrases = any(_mostly(column, lambda cell: len(cell.split()) > 3) for column in ends)

@@ -113,6 +113,12 @@ def test_measurements_are_not_taken_for_summaries(seed):
         assert_network(opened(table.to_csv(), layout="matrix"), table)
 
 
+@pytest.mark.parametrize("size", [6, 8, 12])
+def test_a_list_of_equal_weights_has_no_summaries(size):
+    rows = [f"n{a},n{b},4" for a, b in combinations(range(size), 2)]
+    assert len(links(opened("\n".join(rows)).network)) == len(rows)
+
+
 def test_effort_is_named_or_asked_about():
     hours = [340, 512, 298, 775, 431]
     for table in (VISITS.assign(**{"Hours watched": hours}), VISITS.assign(**{"No. of plants": 3})):
@@ -146,6 +152,13 @@ def test_effort_under_an_unknown_title_is_told_by_its_numbers(table, title, plac
     assert_network(opened(text, leave_out=title), table)
     rates = opened(text, effort_column=title, effort_of="source").network.to_frame()
     assert_allclose(rates.fillna(0), table.div(effort, axis=0))
+
+
+def test_effort_on_both_axes_of_a_square():
+    table = MAIL.assign(Fokus=[35, 40, 20, 50, 60, 30])
+    text = pd.concat([table, table[["Fokus"]].T]).to_csv()
+    assert answers(text) == [{"leave_out": "Fokus"}, {"leave_out": "none"}]
+    assert_network(opened(text, leave_out="Fokus"), MAIL)
 
 
 def test_effort_under_an_unknown_title_in_a_list():
@@ -307,7 +320,7 @@ def test_a_log_of_equals_is_undirected(header, time):
     assert_network(opened("\n".join([header + ",date" * bool(time), *rows])), MAIL + MAIL.T)
 
 
-@pytest.mark.parametrize("between", [", ", ";", " | ", "\n"])
+@pytest.mark.parametrize("between", [", ", ";", " | ", "\n", " / ", "、"])
 def test_several_recipients(between):
     sent = [("Ana", ["Ben", "Cleo"]), ("Ben", ["Ana"]), ("Cleo", ["Dov", "Ben", "Ana"])]
     text = csv(pd.DataFrame([(a, between.join(b)) for a, b in sent], columns=["from", "to"]))
@@ -328,6 +341,20 @@ def test_labels_that_are_written_once():
     assert_network(opened(csv(once[["year", "from", "to", "n"]])), 2 * MAIL)
     with pytest.raises(NetWFError, match="fill the cells down"):
         opened(csv(once[["from", "to", "n"]]))
+
+
+@pytest.mark.parametrize("mark", ["ídem", "ditto", "-"])
+def test_a_word_that_repeats_the_source_above(mark):
+    rows = long(MAIL, "de", "a", "viajes")
+    assert_network(
+        opened(csv(rows.assign(de=rows["de"].mask(rows["de"].duplicated(), mark)))), MAIL
+    )
+
+
+def test_a_first_row_that_may_be_titles_or_an_edge_is_asked_about():
+    text = "\n".join(["Geber,Nehmer", *map(",".join, pairwise(PEOPLE)), "Gus,Hal"])
+    assert answers(text) == [{"header": True}, {"header": False}]
+    assert opened(text, header=True).network.nodes == (*PEOPLE, "Gus", "Hal")
 
 
 def printed(value):
@@ -536,8 +563,9 @@ def test_the_correlations_of_sas():
         ("from,to,n,from,to,n\na,b,1,b,c,2\na,c,3,c,d,1", "side by side"),
         (f"{R.iloc[:, :4].to_string()}\n{R.iloc[:, 4:].to_string()}", "blocks"),
         (R.map(lambda r: f"{r} (0.04)").to_csv(), "one number"),
+        (csv(SAMPLES["Mood"].round().astype(int).reset_index()), "table of nodes"),
     ],
-    ids=["crosses", "dyads", "pivot", "two lists", "wrapped", "r and p"],
+    ids=["crosses", "dyads", "pivot", "two lists", "wrapped", "r and p", "nodes"],
 )
 def test_what_cannot_be_read_is_named_and_offers_no_flag(text, cause):
     with pytest.raises(NetWFError, match=cause) as refusal:

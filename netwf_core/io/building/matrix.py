@@ -117,7 +117,7 @@ def _question_shared_labels(
         notes.warn(f"{told} They count as two nodes each. If each is one, say so (--no-bipartite).")
         return
     question = f"{told} Are the rows and the columns two sets of nodes?"
-    if len(lone) < 6:
+    if len(lone) < 6 and not lone.str.isdigit().any():
         gone = [str(each.value) for each in notes.decisions if each.option == "leave_out"]
         without = offer(leave_out=",".join([*gone, *lone]))
         question += f" If {some(lone)} only describes the nodes, leave it out {without}."

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -163,30 +163,42 @@ def question_effort(matrix: Matrix, name: str, notes: Notes, can_divide: bool = 
     if is_settled or notes.of_companion or min(matrix.values.shape) < _FEWEST_LINES:
         return
     for side, across in (("columns", matrix.rows), ("rows", matrix.columns)):
-        lines, labels = np.nan_to_num(lines_of(matrix, side)), labels_of(matrix, side)
-        lone = lone_lines(matrix, side)
-        # Decimals among counts stand out in any place.
-        finer = np.flatnonzero((lines[:, :_MOST_COMPARED] % 1).any(1)).tolist()
-        for at in sorted({0, len(lines) - 1, *finer * (len(finer) == 1)} & {*lone}):
-            others = np.delete(lines, at, 0)
-            names = getattr(matrix, side) and [*labels[:at], *labels[at + 1 :]]
-            if not _is_like_effort(lines[at], others, labels[at], names or ()):
-                continue
+        for label in _unlike_the_others(matrix, side):
             check_matrix(matrix, name, notes)  # Among samples, it would be no effort.
             gone = [str(d.value) for d in notes.decisions if d.option == "leave_out"]
-            question = f"{name}: {labels[at]!r} is unlike the other {side}, and may be no node."
-            if can_divide and across and matrix.effort is None and are_natural(others):
-                divided = offer(effort_column=labels[at])
-                question += f" If it is sampling effort, the counts can be divided by it {divided}."
-            choices = ",".join([*gone, labels[at]]), ",".join(gone) or NO_COLUMN
+            question = f"{name}: {label!r} is unlike the other {side}, and may be no node."
+            if can_divide and across and label not in across and matrix.effort is None:
+                divided = offer(effort_column=label)
+                question += f" If it is sampling effort, counts can be divided by it {divided}."
+            choices = ",".join([*gone, label]), ",".join(gone) or NO_COLUMN
             raise AmbiguityError(f"{question} What is to be left out?", "leave_out", choices)
+
+
+def _unlike_the_others(matrix: Matrix, side: str) -> Iterator[str]:
+    lines, labels, lone = lines_of(matrix, side), labels_of(matrix, side), lone_lines(matrix, side)
+    if matrix.rows and matrix.rows == matrix.columns:
+        # Effort on both axes leaves its corner empty, or has decimals among counts.
+        gaps = np.isnan(lines.diagonal())
+        for at, rest in ((0, slice(1, None)), (-1, slice(-1))):
+            is_apart = (gaps[at] and gaps.sum() == 1) or (lines[at, rest] % 1).any()
+            if is_apart and (lines[at, rest] > 0).all() and are_natural(lines[rest, rest]):
+                yield labels[at]
+    # Decimals among counts stand out in any place.
+    finer = np.flatnonzero((lines[:, :_MOST_COMPARED] % 1 > 0).any(1)).tolist() if lone else []
+    for at in sorted({0, len(lines) - 1, *finer * (len(finer) == 1)} & {*lone}):
+        own, others = np.nan_to_num(lines[at]), np.nan_to_num(np.delete(lines, at, 0), copy=False)
+        names = [*labels[:at], *labels[at + 1 :]] if getattr(matrix, side) else []
+        if _is_like_effort(own, others, labels[at], names):
+            yield labels[at]
 
 
 def _is_like_effort(own: Array, others: Array, label: str, names: Sequence[str]) -> bool:
     """Wherever anything was seen there was effort, and its grain, size or title sets it apart."""
     seen = own[others.any(0)]
-    if len(seen) < _FEWEST_LINES or (seen > 0).mean() < 0.9 or (seen == 1).all():
+    if len(seen) < _FEWEST_LINES or (seen > 0).mean() < 0.9:
         return False
+    if np.isin(seen, (0, others.max())).all():
+        return False  # It is linked to all, as strongly as any other.
     if len(others) == len(own) and (is_symmetric(others) or not others.diagonal().any()):
         return True
     are_counts = are_natural(others)

@@ -171,7 +171,7 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
         hollow = height == width and all(is_gap(table.cells.iat[k, k]) for k in range(height))
         labelled = not corner and set(titles) == set(look.side) and all(map(is_whole, titles))
         return labelled or not hollow
-    if not corner or set(titles) == set(look.side):
+    if not corner or look.numeric[0] or set(titles) == set(look.side):
         return True
     if height == width - 1 or not all(map(is_whole, titles)):
         return False
@@ -186,7 +186,7 @@ def _has_row_labels(look: Look, header: bool, notes: Notes) -> bool:
         return not look.numeric[0] or _are_ids(table, 0, 1, notes)
     if not corner or our_matrix_kind(table.first) or set(table.first[1:]) == set(look.side):
         return True
-    if not look.whole(0) or len(set(look.side)) < len(look.side) or height - 1 == width:
+    if not look.whole(0) or len(set(look.side)) < len(look.side) or height - 1 in (0, width):
         return False
     if is_whole(corner):
         return _are_ids(table[1:], 0, 1, notes)
@@ -264,11 +264,19 @@ def _edges_have_header(look: Look, notes: Notes) -> bool:
     # Only words, above only words. A header's cells recur nowhere, and an edge's mostly do.
     if has_roles:
         return True
-    cells = table.cells.iloc[:20_000, :12].stack().str.split(r" *[,;|] *", regex=True).explode()
+    cells = (
+        table.cells.iloc[:20_000, :12]
+        .stack()
+        .str.split(r" *[,;|/，；、] *| [a-z]{1,3} ", regex=True)
+        .explode()
+    )
     lonely = ~(cells.duplicated(keep=False) & (cells != "")).groupby(level=0).any()
     if not lonely.iloc[0] or any(names_nodes(t) and not re.search(r"\d", t) for t in first[:2]):
         return bool(lonely.iloc[0])
     header = len(lonely) > 5 and not lonely.iloc[1:].any()
+    if len(lonely) > 5 and not (header or notes.of_companion):
+        question = f"{table.name}: {first[0]!r} and {first[1]!r} could be titles, or an edge."
+        raise AmbiguityError(question, "header", (True, False))
     taken, cure = ("a header", "--no-header") if header else ("an edge", "--header")
     notes.warn(f"{first[0]!r}, {first[1]!r} was taken for {taken}. If it is not, say so ({cure}).")
     return header

@@ -120,8 +120,8 @@ def _matrix(table: Table, layout: Layout, notes: Notes) -> Matrix:
         if labels and "" in labels:
             raise ReadError(f"{name}: {line} {labels.index('') + 1} has no label. Name it.")
         if labels and (twice := pd.Index(labels).duplicated()).any():
-            label = labels[int(twice.argmax())]
-            raise ReadError(f"{name}: {label!r} labels two {line}s. Rename or merge them.")
+            cure = "Rename or merge them, or save each matrix in a file of its own"
+            raise ReadError(f"{name}: {labels[int(twice.argmax())]!r} labels two {line}s. {cure}.")
     if kind:
         # Symmetry is left to the values, which may have been edited since.
         directed, bipartite = kind == "directed" or None, kind == "bipartite" or None

@@ -207,7 +207,7 @@ def find_roles(edges: EdgeTable, name: str, notes: Notes) -> Roles:
         why = f"as {edges.format} files have it" if weight and not is_table else ""
     else:
         weight, why = _weight(columns, [*stated, *every.keys() & {asked["uncertainty_column"]}])
-    if notes.options.uncertainty_elsewhere:
+    if notes.options.uncertainty_elsewhere or asked["weight"] == NO_COLUMN:
         stated = []
     elif ours:
         stated = ["variance"] * (asked["weight"] == "raw" and "variance" in stated)

@@ -8,7 +8,7 @@ from netwf_core.io.notes import Notes
 from netwf_core.io.parsed import EdgeTable, Places
 from netwf_core.io.tables.columns import Column
 
-_LIST_MARKS = (";", r"\|", r"\n", ",", r"/|&| and | \+ ", " ")
+_LIST_MARKS = ("[;；]", r"\|", r"\n", "[,，、]| / ", r"/|&| [a-z+]{1,3} ", " ")
 
 
 def filled_down(
@@ -23,7 +23,8 @@ def filled_down(
     groups: list[str] = []
     for title in titles[: titles.index(ends[0]) + 1]:
         column = cells[title]
-        blank = is_row & column.isin(["", '"', "〃", "ditto"])
+        marks = ["", '"', "〃", *(_ditto(column, cells[ends[1]]) if title == ends[0] else ())]
+        blank = is_row & column.isin(marks)
         # The label may have a row to itself, as in a pivot table's outline.
         written = ~blank & (column != "") & (is_row | blank.shift(-1, fill_value=False))
         if blank.sum() < 2 or not written.iloc[: blank.argmax()].any():
@@ -38,6 +39,16 @@ def filled_down(
             cure = "fill the cells down, and unmerge any that are merged. If not, delete their rows"
             places.refuse(column, blank, f"is no node. If the one above is meant, {cure}")
     return cells
+
+
+def _ditto(sources: pd.Series, targets: pd.Series) -> list[str]:
+    """A word such as idem follows each source, and is the only one that is written again."""
+    top = sources[:2_000]
+    again = top[top.duplicated()].unique().tolist()
+    written = ~top.isin(again)
+    followed = (~written).shift(-1, fill_value=False)[written]
+    is_mark = len(again) == 1 and written.iloc[0] and followed.sum() >= max(3, 0.75 * len(followed))
+    return again if is_mark and not targets[:2_000].isin(again).any() else []
 
 
 def with_lists_split(edges: EdgeTable, notes: Notes) -> EdgeTable:

@@ -85,8 +85,8 @@ def without_lines(matrix: Matrix, side: str, places: Collection[int]) -> Matrix:
 def lone_lines(matrix: Matrix, side: str) -> list[int]:
     """Those that are not on the other axis too, as every node of one set is."""
     values, labels = matrix.values, labels_of(matrix, side)
-    top = _dense(values[:_MOST_COMPARED, :_MOST_COMPARED])
-    if matrix.bipartite is False or (values.shape[0] == values.shape[1] and is_symmetric(top)):
+    top, is_square = _dense(values[:_MOST_COMPARED, :_MOST_COMPARED]), len({*values.shape}) == 1
+    if matrix.bipartite is False or (is_square and (not matrix.rows or is_symmetric(top))):
         return []
     across = set(map(str.casefold, labels_of(matrix, "columns" if side == "rows" else "rows")))
     return [at for at, label in enumerate(labels) if label.casefold() not in across]
@@ -192,7 +192,9 @@ def _summaries(body: Array, rows: Array, expected: bool = False) -> Mask:
     given, matches = ~np.isnan(rows), _matches(body, rows)
     units, sd = np.array([[_half_unit(row)] for row in rows]), np.nanstd(body, 0, ddof=1)
     fine = 2 * (units < sd / 5).sum(1) > given.sum(1)
-    matched = matches[:, 0] | matches[:, -1] | (fine & matches.any(1))
+    # Among a few values, as in a graph of equal weights, a row is often their maximum or count.
+    varied = len(np.unique(body[:_LONGEST_GROUP])) > 3
+    matched = matches[:, 0] | (varied & (matches[:, -1] | (fine & matches.any(1))))
     # The chance that one more measurement would come out as just this row.
     scale, telling = sd + units, given & (rows != 0)
     density = np.exp(-(((rows - np.nanmean(body, 0)) / scale) ** 2) / 2) / (2 * np.pi) ** 0.5

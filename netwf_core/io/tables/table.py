@@ -67,7 +67,8 @@ class Table:
             raise ReadError(
                 f"{self.places.at(row)}: there are {self.widths[row]} cells, the last one "
                 f"{self.cells.iat[row, self.widths[row] - 1]!r}, but the table has {width} "
-                "columns. Quote any label or number that holds the separator, or remove the rest."
+                "columns. Save it with one edge on each row, or as a matrix, and quote any label "
+                "or number that holds the separator."
             )
         if (short := self.widths < width).any() and not may_be_short:
             notes.warn(
