@@ -177,11 +177,12 @@ def question_effort(matrix: Matrix, name: str, notes: Notes, can_divide: bool = 
 def _unlike_the_others(matrix: Matrix, side: str) -> Iterator[str]:
     lines, labels, lone = lines_of(matrix, side), labels_of(matrix, side), lone_lines(matrix, side)
     if matrix.rows and matrix.rows == matrix.columns:
-        # Effort on both axes leaves its corner empty, or has decimals among counts.
+        # Effort on both axes is large and leaves its corner empty, or has decimals among counts.
         gaps = np.isnan(lines.diagonal())
         for at, rest in ((0, slice(1, None)), (-1, slice(-1))):
-            is_apart = (gaps[at] and gaps.sum() == 1) or (lines[at, rest] % 1).any()
-            if is_apart and (lines[at, rest] > 0).all() and are_natural(lines[rest, rest]):
+            own, others = lines[at, rest], lines[rest, rest]
+            is_corner = gaps[at] and gaps.sum() == 1 and own.min() > np.nanmean(others)
+            if (is_corner or (own % 1).any()) and (own > 0).all() and are_natural(others):
                 yield labels[at]
     # Decimals among counts stand out in any place.
     finer = np.flatnonzero((lines[:, :_MOST_COMPARED] % 1 > 0).any(1)).tolist() if lone else []

@@ -118,8 +118,8 @@ def _is_matrix_of_numbers(look: Look) -> bool:
         return True
     roles = {role_of(t) for t in titles[1:12] if not is_value(t)} - {None, "other"}
     of_nodes = look.titled and width < 4 and names_nodes(corner) and names_nodes(titles[0])
-    is_titled = roles or named_ends(table.first) or (of_nodes and not named)
-    if is_titled and width <= 12 and look.whole(1) and (corner or look.whole(0)):
+    numbered = width <= 12 and look.whole(1) and (corner or look.whole(0))
+    if (of_nodes and not named) or (numbered and (roles or named_ends(table.first))):
         return False
     if not corner:
         # pandas and R write their row numbers under an empty title.
@@ -171,9 +171,10 @@ def _matrix_has_header(look: Look, notes: Notes) -> bool:
         hollow = height == width and all(is_gap(table.cells.iat[k, k]) for k in range(height))
         labelled = not corner and set(titles) == set(look.side) and all(map(is_whole, titles))
         return labelled or not hollow
-    if not corner or look.numeric[0] or set(titles) == set(look.side):
+    numbered = all(map(is_whole, titles))
+    if not corner or (numbered and look.numeric[0]) or set(titles) == set(look.side):
         return True
-    if height == width - 1 or not all(map(is_whole, titles)):
+    if height == width - 1 or not numbered:
         return False
     question = f"{table.places.at(0)}: these numbers could label the columns, or be weights."
     raise AmbiguityError(question, "header", (True, False))
