@@ -181,7 +181,7 @@ def _unlike_the_others(matrix: Matrix, side: str) -> Iterator[str]:
         gaps = np.isnan(lines.diagonal())
         for at, rest in ((0, slice(1, None)), (-1, slice(-1))):
             own, others = lines[at, rest], lines[rest, rest]
-            is_corner = gaps[at] and gaps.sum() == 1 and own.min() > np.nanmean(others)
+            is_corner = gaps[at] and gaps.sum() == 1 and own.min() > 2 * np.nanmean(others)
             if (is_corner or (own % 1).any()) and (own > 0).all() and are_natural(others):
                 yield labels[at]
     # Decimals among counts stand out in any place.
