@@ -50,8 +50,9 @@ def profile_chart(profiles: pd.DataFrame, method: str, label: str) -> Chart:
     figure, labels = go.Figure(), table["label"].tolist()
     for name in profiles:
         look = {"size": 9, "symbol": "circle-open"} if name == RAW else {"size": 7}
+        detail = f"<br>{title_of(name)}: %{{y:.4g}}"
         points = dots(
-            literal(labels), table[name], labels, look | {"color": colour_of(name)}, ": %{y:.4g}"
+            literal(labels), table[name], labels, look | {"color": colour_of(name)}, detail
         )
         figure.add_scatter(**points, name=title_of(name), customdata=table.index.tolist())
     figure.update_xaxes(type="category", tickangle=-60, dtick=1, tickfont_size=10)

@@ -71,10 +71,10 @@ def test_a_table_row_and_a_scatter_point_select_their_pair(dashboard):
     dashboard.view("Scatter")
     x, y, name = dashboard.page.locator(".js-plotly-plot").evaluate(
         """plot => {
-            const {x, y, text} = plot._fullData[1], {xaxis, yaxis} = plot._fullLayout;
+            const {x, y, hovertext} = plot._fullData[1], {xaxis, yaxis} = plot._fullLayout;
             const i = x.indexOf(Math.max(...x)), box = plot.getBoundingClientRect();
             return [box.left + xaxis._offset + xaxis.d2p(x[i]),
-                    box.top + yaxis._offset + yaxis.d2p(y[i]), text[i]];
+                    box.top + yaxis._offset + yaxis.d2p(y[i]), hovertext[i]];
         }"""
     )
     dashboard.page.mouse.move(x, y)

@@ -3,7 +3,7 @@ import pytest
 
 from netwf_core.comparison import compare
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.figures.weights import Points
+from netwf_core.figures.weights import Points, raw_against_filtered
 
 
 def test_a_large_network_shows_its_extremes_and_the_slope_of_all_pairs():
@@ -18,3 +18,4 @@ def test_a_large_network_shows_its_extremes_and_the_slope_of_all_pairs():
     assert drawn[measured & (sizes >= np.sort(sizes[measured])[-3000])].all()
     slope = np.polyfit(raw.weights[measured], filtered.weights[measured], 1)[0]
     assert points.slopes == {"os": pytest.approx(slope)}
+    assert raw_against_filtered(comparison, points).reading.endswith("and a sample of the rest.")
