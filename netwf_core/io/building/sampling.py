@@ -1,6 +1,7 @@
 """A look at a sample of a long text, to refuse too many nodes before all of it is parsed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from netwf_core.errors import ReadError
 from netwf_core.io import formats
@@ -8,7 +9,7 @@ from netwf_core.io.building.edge_rows import edge_rows
 from netwf_core.io.files.raw import RawFile
 from netwf_core.io.limits import require_cells
 from netwf_core.io.notes import Notes
-from netwf_core.io.options import ReadOptions
+from netwf_core.io.options import NO_COLUMN, ReadOptions
 from netwf_core.io.parsed import EdgeTable
 from netwf_core.io.tables.delimited import read_text
 from netwf_core.io.tables.parsing import parse_table
@@ -31,7 +32,11 @@ def refuse_by_sample(
         return
     if is_workbook(source) or is_parquet(source) or formats.parser_for(source):
         return
-    content, notes, part = source.content, Notes(options), f"A part of {source.name}"
+    content, notes, part = (
+        source.content,
+        Notes(replace(options, leave_out=NO_COLUMN)),
+        f"A part of {source.name}",
+    )
     try:
         table = read_text(RawFile(source.name, _sample(content)), notes)
         width = table.cells.shape[1] - 1

@@ -34,7 +34,7 @@ def read_text(source: RawFile, notes: Notes) -> Table:
     encoding = notes.options.encoding or encoding_of(source.content)
     guessed = "" if encoding.startswith("utf") else "a guess, since it is not UTF-8"
     notes.decide("Encoding", encoding, guessed, "encoding", encoding, _ENCODINGS)
-    lines = _lines(source.text(encoding))
+    lines, quoted = _lines(source.text(encoding))
     skip = min(notes.options.skip_lines or 0, len(lines))
     numbers, lines = np.arange(skip, len(lines)) + 1, lines[skip:]
     top = (line for line in map(str, lines[:5_000]) if line.strip())
@@ -52,7 +52,7 @@ def read_text(source: RawFile, notes: Notes) -> Table:
     separator, prefers_comma = SEPARATORS[word], None if word == "comma" else word == "semicolon"
     places = Places(source.name, numbers, "line", prefers_comma)
 
-    rows, begins = _split(lines, separator, places)
+    rows, begins = _split(lines, max(0, quoted - skip), separator, places)
     comments, kept = _comments_and_data(lines, rows, begins)
     remarks = dict(zip(numbers[comments].tolist(), lines.filter(comments).to_pylist(), strict=True))
     del lines, top
@@ -64,12 +64,13 @@ def read_text(source: RawFile, notes: Notes) -> Table:
     return _with_typed_rows_split(table, notes) if word == "tab" else table
 
 
-def _lines(text: str) -> pa.Array:
-    """Each with its line feed."""
+def _lines(text: str) -> tuple[pa.Array, int]:
+    """Each with its line feed; and how many there are up to the last that holds a quote."""
     text = without_numpy(text) if "np." in text[:10_000] else text
     content = (text if text.endswith("\n") else text + "\n").encode(errors="replace")
     bounds = np.append(0, np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n")) + 1)
-    return pa.LargeStringArray.from_buffers(len(bounds) - 1, *map(pa.py_buffer, (bounds, content)))
+    lines = pa.LargeStringArray.from_buffers(len(bounds) - 1, *map(pa.py_buffer, (bounds, content)))
+    return lines, int(np.searchsorted(bounds, content.rfind(b'"'), "right"))
 
 
 def _separator(sample: list[str]) -> str:
@@ -110,26 +111,25 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in next(_reader([line + "\n"], separator))]
 
 
-def _split(lines: pa.Array, separator: str, places: Places) -> tuple[pa.Array, Mask]:
-    """Each line's cells, and whether a row begins there. A quoted cell may span several lines."""
-    begins, odd, bare = np.ones(len(lines), bool), np.zeros(len(lines), bool), lines
-    if ord('"') in np.frombuffer(lines.buffers()[2], np.uint8):
-        # Quotes that enclose no separator can simply go, which is far quicker.
-        plain = rf'[^"\t\n{separator}]'
-        cell = f'({plain}*|"{plain}+")'
-        odd = ~_matches(lines, rf'^[^"]*$|^{cell}([{separator}]{cell})*\n|{_REMARK}')
-        bare = pc.replace_substring(lines, '"', "")
+def _split(lines: pa.Array, quoted: int, separator: str, places: Places) -> tuple[pa.Array, Mask]:
+    """Each line's cells, and whether a row begins there, as none does within a quoted cell."""
+    # Quotes that enclose no separator can simply go, which is far quicker than parsing them.
+    plain = rf'[^"\t\n{separator}]'
+    cell = f'({plain}*|"{plain}+")'
+    odd = ~_matches(lines[:quoted], rf'^[^"]*$|^{cell}([{separator}]{cell})*\n|{_REMARK}')
+    bare = pa.concat_arrays([pc.replace_substring(lines[:quoted], '"', ""), lines[quoted:]])
+    begins = np.ones(len(lines), bool)
     if separator == " ":
         rows = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(bare))
     else:
         rows = pc.split_pattern(bare, separator)
     if not odd.any():
         return rows, begins
-    texts, order, parsed = lines.to_pylist(), np.arange(len(lines)), []
+    order, parsed = np.arange(len(lines)), []
     for at in filter(begins.__getitem__, np.flatnonzero(odd).tolist()):
         # Paired quotes within a label, as in "Big" Joe, cannot swallow the rows below.
-        below = map(texts.__getitem__, range(at, len(texts)))
-        reader = _reader(below, separator, strict=texts[at].count('"') % 2 == 1)
+        below = (lines[k].as_py() for k in range(at, len(lines)))
+        reader = _reader(below, separator, strict=lines[at].as_py().count('"') % 2 == 1)
         try:
             parsed.append(next(reader))
         except csv.Error as error:

@@ -189,6 +189,8 @@ def _matches(body: Array, rows: Array) -> Mask:
 
 def _summaries(body: Array, rows: Array, expected: bool = False) -> Mask:
     """The rows that match a statistic of `body`, and not by chance."""
+    if body.size > _LONGEST_GROUP and not _matches(body[:, :3], rows[:, :3]).any():
+        return np.zeros(len(rows), bool)  # Most often, a few columns rule it out.
     given, matches = ~np.isnan(rows), _matches(body, rows)
     units, sd = np.array([[_half_unit(row)] for row in rows]), np.nanstd(body, 0, ddof=1)
     fine = 2 * (units < sd / 5).sum(1) > given.sum(1)

@@ -20,7 +20,7 @@ from netwf_core.io.tables.titles import named_ends, our_matrix_kind
 
 HEAD_ROWS = 60
 """How many rows are looked at to find where and how a table starts."""
-_BYTES_PER_CELL = 56
+_BYTES_PER_CELL = 80
 """The measured peak of a whole reading, for each cell of a large table."""
 
 _FEWEST_WIDE, _MOST_SHORT = 100, 2_000
