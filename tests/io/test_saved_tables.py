@@ -476,6 +476,18 @@ def test_the_means_of_groups_of_samples_and_a_total_in_the_middle():
     assert_network(opened(with_row(VISITS, "Meta").sort_index().to_csv()), VISITS)
 
 
+def test_totals_that_one_cell_no_longer_fits_are_asked_about():
+    table = with_row(MAIL.assign(Razem=MAIL.sum(axis=1)), "Razem")
+    table.iloc[1, 2] += 3
+    assert answers(table.to_csv()) == [{"leave_out": "Razem"}, {"leave_out": "none"}]
+
+
+def test_points_that_may_part_thousands_are_asked_about():
+    text = "from,to,trips\na,b,1.204\nb,c,980"
+    assert answers(text) == [{"decimal": "point"}, {"decimal": "comma"}]
+    assert links(opened(text, decimal="comma").network) == {"a b": 1204, "b c": 980}
+
+
 def test_what_follows_a_total_is_asked_about():
     text = VISITS.assign(Totale=VISITS.sum(axis=1), Quota=[9, 31, 25, 14, 21]).to_csv()
     assert answers(text) == [{"leave_out": "Totale,Quota"}, {"leave_out": "Totale"}]

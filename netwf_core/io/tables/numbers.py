@@ -109,11 +109,8 @@ def _parsed(written: pa.Array, titles: Sequence[str], places: Places, notes: Not
     with suppress(pa.ArrowInvalid):  # Unless all are plain numbers.
         if mark != "comma":
             values = pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
-            if not (mark or places.prefers_comma is None) and _may_be_thousands(cells):
-                notes.warn(
-                    "Numbers such as 1.234 were read with a decimal point, not as thousands."
-                )
-                notes.decide("Decimal mark", "point", "a guess", "decimal", "point")
+            if not mark and places.unit == "line":
+                _question_points(cells, places, notes)
             return values
     cells = _plain(cells, notes)
     mark = mark or _decimal_mark(cells, places, notes)
@@ -171,7 +168,17 @@ def _decimal_mark(cells: pa.Array, places: Places, notes: Notes) -> str:
     raise AmbiguityError(f"{doubt} Which is the decimal mark?", "decimal", _WRITTEN)
 
 
-def _may_be_thousands(cells: pa.Array) -> bool:
-    """Whether these look like counts with points between thousands: 12, 1.204, 980."""
-    grouped = pc.match_substring_regex(cells, _WRITTEN["comma"])
-    return pc.all(grouped).as_py() and _has(cells, r"\.") and _has(cells, r"^[^.]*$")
+def _question_points(cells: pa.Array, places: Places, notes: Notes) -> None:
+    """Numbers such as 12, 1.204 and 980 may be counts with points between thousands."""
+    grouped = (pc.match_substring_regex(part, _WRITTEN["comma"]) for part in (cells[:999], cells))
+    dotted = pc.any(pc.match_substring(cells, ".")).as_py()
+    if not (dotted and all(pc.all(part).as_py() for part in grouped)):
+        return
+    if _has(cells, r"^[1-9]\d\d$"):
+        doubt = (
+            f"{places.name}: the point in numbers such as 1.234 could mark decimals or thousands."
+        )
+        raise AmbiguityError(f"{doubt} Which is the decimal mark?", "decimal", _WRITTEN)
+    if places.prefers_comma is not None and _has(cells, r"^[^.]*$"):
+        notes.warn("Numbers such as 1.234 were read with a decimal point, not as thousands.")
+        notes.decide("Decimal mark", "point", "a guess", "decimal", "point")

@@ -125,11 +125,15 @@ def _found(matrix: Matrix, side: str, samples_in: str) -> tuple[set[int], set[in
             (sure if _matches(part[rest[:end]], part[[at]]).any() else unsure).add(at)
         rest = rest[:end][::-1]
     # A total may have been sorted in among its parts.
-    halves = np.isclose(2 * np.nan_to_num(part[rest]), np.nansum(part[rest], 0)).all(1)
-    for at in np.array(rest)[halves][:1].tolist() if len(rest) > 4 else ():
+    halves = np.isclose(2 * np.nan_to_num(part[rest]), np.nansum(part[rest], 0))
+    for at in np.array(rest)[halves.all(1)][:1].tolist() if len(rest) > 4 else ():
         if _summaries(part[[k for k in rest if k != at]], part[[at]]).any():
             sure.add(at)
     unsure |= {at for at in (rest[0], rest[-1]) if _TOTAL.fullmatch(labels[at]) and len(labels) > 2}
+    # A total still stands out if one of its parts was since changed, or withheld.
+    sums = halves[[0, -1]] & (part[[rest[0], rest[-1]]] > 0)
+    is_total = (sums.sum(1) >= max(4, 0.75 * part.shape[1])) & (len(rest) > 3)
+    unsure |= {at for at, found in zip((rest[0], rest[-1]), is_total, strict=True) if found}
     if samples_in == side:
         # Samples resemble each other, and their names mostly number them.
         logs = np.arcsinh(part)
