@@ -107,8 +107,8 @@ def basis(result: Filtered, progress: Progress = silent) -> Basis:
 
 def samples_behind(result: Filtered) -> tuple[Samples | None, bool]:
     """If the weights are correlations, their samples, and whether the number of those is known."""
-    raw, given = result.raw, result.problem.noise
-    if samples := samples_in(result.noise) or samples_in(given):
+    raw, given, recognised = result.raw, result.problem.noise, result.problem.recognised.noise
+    if samples := samples_in(result.noise) or samples_in(given) or samples_in(recognised):
         return samples, True
     if result.settings.kind not in (None, CORRELATIONS):
         return None, False

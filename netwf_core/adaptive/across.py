@@ -8,6 +8,7 @@ are averaged. No covariate of a prior may read the other half, not even through 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -17,20 +18,19 @@ from netwf_core._util.progress import Progress, part, span
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.adaptive.halves import FEWEST_PAIRS, Half, Split, node_levels
 from netwf_core.adaptive.measurements import Measurements, between_nodes
-from netwf_core.adaptive.predictors import Predictors, predictors
+from netwf_core.adaptive.predictors import predictors
 from netwf_core.adaptive.prior import Items, Prior
-from netwf_core.adaptive.regression import predict
+from netwf_core.adaptive.regression import Predictors, Response, named, predict, regress
 from netwf_core.adaptive.sampling import Sample
 from netwf_core.adaptive.shrinkage import gains_of
 from netwf_core.data.network import Network
-from netwf_core.datasets.inference import look_like_counts
 from netwf_core.methods.pair_posterior import PairPosterior
 from netwf_core.methods.problem import Estimate, Problem
 from netwf_core.noise.adjustments import Learnt
 from netwf_core.noise.mixture import Mixture
 from netwf_core.noise.normal import Normal, Normals
 
-_SAMPLE_SIZE, _RIDGE = 6000, 10.0
+_SAMPLE_SIZE, _RIDGE = 6000, 5.0
 _MATRICES = 100
 _NEGLIGIBLE = 1e-6
 _NOUNS = "halves of the replicates", "orientations"
@@ -58,18 +58,14 @@ class _Covariates:
 def in_halves(problem: Problem) -> tuple[Measurements, Split] | None:
     """None unless the noise model holds repeats, which measure enough pairs in both halves.
 
-    Also None for what no normal likelihood suits: counts, other heavy-tailed positive weights, and
-    weights that often tie, as after a threshold.
+    Also None for what no normal likelihood suits: rates, whose noise grows with them, and weights
+    that often tie, as after a threshold.
     """
     noise, network = problem.noise.without_extra, problem.network.without_outliers()
     repeats = noise.repeats(problem.network)
     if repeats is None or repeats.own is not None or not network.moments[1]:
         return None
-    # Weights that multiply have a mean of 1, so this asks if their true spread exceeds their mean.
-    whole = Measurements.of(network, noise)
-    if whole.multiplicative and (whole.values**2 - whole.variances)[whole.observed].mean() > 2:
-        return None
-    if look_like_counts(network.with_weights(np.nansum(repeats.samples, 0))):
+    if noise.as_rates(network):
         return None
     data = Measurements.of(network, noise, None, False, problem.ordered_by)
     split = Split.of(data, repeats, between_nodes(problem.network))
@@ -135,9 +131,9 @@ def _predictors(
 
 
 def _predicted(data: Measurements, found: Predictors, half: Half) -> Array:
-    values, columns = data.listed(half.values), {name: [*each] for name, each in found.items()}
+    values = data.listed(half.values)
     known = ~np.isnan(values)
-    return predict(columns, np.nan_to_num(values), np.zeros_like(values), known, False).means
+    return predict(found, np.nan_to_num(values), np.zeros_like(values), known, False).means
 
 
 def _covariates(data: Measurements, split: Split, found: list[Predictors]) -> list[_Covariates]:
@@ -165,7 +161,7 @@ def _covariates(data: Measurements, split: Split, found: list[Predictors]) -> li
         own += [np.log1p((values + data.offset / data.unit) ** 2 / noise)]
         for each in (data.listed(half.log_hints), counted):
             own += [each, each * errors * scores]
-        columns = [each for group in predicted.values() for each in group]
+        columns = [each for _, each in named(predicted)]
         return _Covariates([*columns, np.log(fitted**2 + 0.3), *rough, *busy], own)
 
     # The second orientation's queries are its columns.
@@ -180,48 +176,56 @@ def _posteriors(
     known = [~np.isnan(each.values) for each in likelihoods]
     both, others = known[0] & known[1], known[::-1]
     held_out = [replace(each, values=np.nan_to_num(each.values)) for each in likelihoods[::-1]]
-    whole = [each.structural + each.own for each in covariates]
-    prior, items = _fitted(whole, held_out, both, part(progress, 0, 2))
+
+    def learnt(columns: list[list[Array]], step: int) -> tuple[Prior, list[Items], Array]:
+        ways = [Items(each, each.values, own) for each, own in zip(held_out, columns, strict=True)]
+        return learn_across(ways, [both, both], _SAMPLE_SIZE, part(progress, step, 2))
+
+    prior, items, _ = learnt([each.structural + each.own for each in covariates], 0)
     ways = [prior.posterior(*each)[0] for each in zip(items, others, strict=True)]
     if (data.listed(np.isnan(data.network.weights)) | (known[0] != known[1])).any():
-        structural, at = [each.structural for each in covariates], np.flatnonzero(~both)
-        prior, items = _fitted(structural, held_out, both, part(progress, 1, 2))
+        prior, items, _ = learnt([each.structural for each in covariates], 1)
+        at = np.flatnonzero(~both)
         for way, each, measured in zip(ways, items, others, strict=True):
             way.put(at, prior.posterior(each.at(at), measured[at])[0])
     return ways
 
 
-def _fitted(
-    columns: list[list[Array]], held_out: list[Normal], both: Mask, progress: Progress
-) -> tuple[Prior, list[Items]]:
-    """One prior for both ways round. Each pair is in the fit twice, and counts half each time."""
-    ways = [Items(each, each.values, own) for each, own in zip(held_out, columns, strict=True)]
-    centre = held_out[0].values[both].mean()
-    samples = [Sample.of(both, np.abs(each.values - centre), _SAMPLE_SIZE) for each in held_out]
-    weights = np.concatenate([each.weights for each in samples]) / 2
+def learn_across(
+    ways: list[Items], known: list[Mask], size: int, progress: Progress
+) -> tuple[Prior, list[Items], Array]:
+    """One regression and one prior for all ways, from about `size` of the `known` items of each.
 
-    def sampled() -> Items:
-        return ways[0].at(samples[0].at).followed_by(ways[1].at(samples[1].at))
+    Returns:
+        The prior, the ways with their levels, and the intercept and slopes that give those.
+    """
+    centre = ways[0].likelihood.values[known[0]].mean()
+    sizes = (np.abs(way.likelihood.values - centre) for way in ways)
+    samples = [Sample.of(*each, size) for each in zip(known, sizes, strict=True)]
+    # A pair is in the fit once for each way, and counts as one pair in all.
+    weights = np.concatenate([each.weights for each in samples]) / len(ways)
+    some = reduce(Items.followed_by, (w.at(s.at) for w, s in zip(ways, samples, strict=True)))
+    coefficients = _coefficients(some, weights)
 
-    intercept, *slopes = _regression(sampled(), weights)
-    for index, way in enumerate(ways):
-        terms = (slope * column for slope, column in zip(slopes, way.covariates, strict=True))
-        ways[index] = replace(way, levels=sum(terms, intercept))
-    return Prior.fit(sampled(), weights, progress), ways
+    def levelled(items: Items) -> Items:
+        intercept, *slopes = coefficients.tolist()
+        terms = (slope * x.astype(float) for slope, x in zip(slopes, items.covariates, strict=True))
+        return replace(items, levels=sum(terms, np.float64(intercept)))
+
+    return Prior.fit(levelled(some), weights, progress), list(map(levelled, ways)), coefficients
 
 
-def _regression(items: Items, weights: Array) -> Array:
-    """The coefficients of a ridge regression, whose penalty gives way as the residuals shrink."""
-    design, values = items.columns, items.likelihood.values
-    centres, penalties = design[1:].mean(1), _RIDGE * (design.std(1) + 1e-6) ** 2
-    design[1:] -= centres[:, None]
-    weighed, variance = design * weights, np.var(values)
-    for _ in range(3):
-        found = np.linalg.solve(
-            weighed @ design.T + np.diag(penalties * variance), weighed @ values
-        )
-        variance = np.average((values - found @ design) ** 2, weights=weights) + 1e-12
-    return np.r_[found[0] - found[1:] @ centres, found[1:]]
+def _coefficients(items: Items, weights: Array) -> Array:
+    """Those of a regression whose penalty gives way as the residuals shrink (quasi-likelihood)."""
+    design, response = items.columns, Response.of(items.likelihood, weights)
+    centres, scales = design[1:].mean(1), design[1:].std(1) + 1e-6
+    design[1:] = (design[1:] - centres[:, None]) / scales[:, None]
+    found = regress(design, response)
+    for _ in range(2):
+        targets, precisions = response.linearised(levels := found @ design)
+        dispersion = precisions @ (targets - levels) ** 2 / weights.sum() + 1e-12
+        found = regress(design, replace(response, weights=weights / dispersion / _RIDGE), found)
+    return np.r_[found[0] - found[1:] / scales @ centres, found[1:] / scales]
 
 
 def _estimate(

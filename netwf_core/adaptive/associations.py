@@ -15,11 +15,13 @@ from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Mask
 from netwf_core._util.progress import Progress, span
 from netwf_core.adaptive.account import AdaptiveFit
+from netwf_core.adaptive.across import learn_across
 from netwf_core.adaptive.measurements import Measurements
-from netwf_core.adaptive.predictors import EFFORT, Predictors, uncrossed_predictors
+from netwf_core.adaptive.predictors import EFFORT, uncrossed_predictors
 from netwf_core.adaptive.prior import Items, Prior
-from netwf_core.adaptive.ratios import explained, regress
-from netwf_core.adaptive.sampling import Sample, standardized
+from netwf_core.adaptive.ratios import explained
+from netwf_core.adaptive.regression import Predictors, named
+from netwf_core.adaptive.sampling import standardized
 from netwf_core.adaptive.shrinkage import gains_of, shrunk
 from netwf_core.methods.explanation import OWN
 from netwf_core.methods.pair_posterior import PairPosterior
@@ -54,31 +56,16 @@ def across_groups(problem: Problem, progress: Progress) -> Estimate:
     splits = _SPLITS if network.weights.size < _LARGE else _SPLITS_IF_LARGE
     ways, known, names = [], [], []
     for own, other in _halves(data, noise.members, splits):
-        found = _covariates(own, problem)
-        names = [name for name, group in found.items() for _ in group]
-        columns = [column.astype(np.float32) for group in found.values() for column in group]
+        found = named(_covariates(own, problem))
+        names, columns = [name for name, _ in found], [x.astype(np.float32) for _, x in found]
         likelihood = other.model.likelihood(other.network, data.cells, 1.0, True)
         ways.append(Items(likelihood, likelihood.values, columns))
         known.append(data.listed(other.observed))
         progress(0.5 * len(ways) / (2 * splits))
 
     size = _SAMPLE_SIZE // len(ways)
-    samples = [
-        Sample.of(k, way.likelihood.values, size) for way, k in zip(ways, known, strict=True)
-    ]
-    # Each pair is in the fit once for each way, and counts as one pair in all.
-    weights = np.concatenate([each.weights for each in samples]) / len(ways)
-    first, *others = (way.at(each.at) for way, each in zip(ways, samples, strict=True))
-    for other_way in others:
-        first = first.followed_by(other_way)
-    intercept, *slopes = regress(first.likelihood, first.columns.T, weights)
-
-    def levelled(items: Items) -> Items:
-        terms = (slope * column for slope, column in zip(slopes, items.covariates, strict=True))
-        return replace(items, levels=sum(terms, intercept))
-
-    prior = Prior.fit(levelled(first), weights, span(progress, 0.5, 0.9))
-    parts, resolution = _averaged(prior, map(levelled, ways), known)
+    prior, ways, (intercept, *slopes) = learn_across(ways, known, size, span(progress, 0.5, 0.9))
+    parts, resolution = _averaged(prior, ways, known)
 
     effects: dict[str, Array] = dict.fromkeys(names, np.zeros(len(data.cells)))
     for at, (name, slope) in enumerate(zip(names, slopes, strict=True)):
@@ -86,7 +73,7 @@ def across_groups(problem: Problem, progress: Progress) -> Estimate:
     # An explanation counts the pair's index in either half as its own measurement.
     del effects[OWN]
     levels = sum(effects.values(), np.full(len(data.cells), intercept))
-    prediction = explained(data, first.likelihood, levels, intercept, effects)
+    prediction = explained(data, ways[0].likelihood, levels, intercept, effects)
     posterior = PairPosterior(
         parts, data.cells, network.shape, network.symmetric, 1.0, resolution=resolution
     )
@@ -136,7 +123,7 @@ def _covariates(half: Measurements, problem: Problem) -> Predictors:
     return {name: [standardized(each, known) for each in found[name]] for name in found}
 
 
-def _averaged(prior: Prior, ways: Iterator[Items], known: list[Mask]) -> tuple[Betas, Array]:
+def _averaged(prior: Prior, ways: list[Items], known: list[Mask]) -> tuple[Betas, Array]:
     """The mean of the ways' posteriors, whose like parts are joined by their moments."""
     sums, resolution = np.zeros((3, 1, 1)), np.zeros(1)
     for way, measured in zip(ways, known, strict=True):

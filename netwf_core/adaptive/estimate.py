@@ -12,7 +12,7 @@ from netwf_core.adaptive.associations import across_groups, can_be_halved
 from netwf_core.adaptive.bursts import with_sizes
 from netwf_core.adaptive.gaps import untested_variances
 from netwf_core.adaptive.measurements import Measurements, between_nodes, hide_negatives
-from netwf_core.adaptive.notes import describe
+from netwf_core.adaptive.notes import OF_RATES, describe
 from netwf_core.adaptive.predictors import compact, predictors, unevenness
 from netwf_core.adaptive.ratios import on_their_own, predict_ratios, underdogs, with_reverses
 from netwf_core.adaptive.regression import Prediction, predict
@@ -45,6 +45,10 @@ def adaptive_filter(problem: Problem, progress: Progress) -> Estimate:
 def _of_any_units(problem: Problem, progress: Progress) -> Estimate:
     if can_be_halved(problem):
         return across_groups(problem, progress)
+    if not problem.guide and (rates := problem.noise.without_extra.as_rates(problem.network)):
+        found = _of_any_network(replace(problem, noise=rates), progress)
+        diagnostics, notes = {**found.diagnostics, "noise": "rates"}, (*found.notes[:2], OF_RATES)
+        return replace(found, noise=rates, diagnostics=diagnostics, notes=notes)
     if problem.guide or (halves := in_halves(problem)) is None:
         return _of_one_measurement(problem, progress)
     of_mean = _of_one_measurement(problem, part(progress, 0, 3))
@@ -66,7 +70,8 @@ def _of_one_measurement(problem: Problem, progress: Progress) -> Estimate:
         return _of_any_network(problem, progress)
     # More noise leaves less to be signal, which must not pass for knowing the signal better.
     plain = _of_any_network(replace(problem, noise=noise.model), part(progress, 0, 2))
-    assert plain.posterior
+    assert plain.posterior and isinstance(plain.fit, AdaptiveFit)
+    problem = replace(problem, predictors=problem.predictors or plain.fit.predictors)
     return _of_any_network(problem, part(progress, 1, 2)).no_surer_than(plain.posterior.errors)
 
 
@@ -131,7 +136,7 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
         if data.multiplicative not in kept:
             found = predictors(data, problem.groups, span(progress, 0, 0.85))
             kept = {data.multiplicative: compact(found, known)}
-        found = {name: [*each] for name, each in kept[data.multiplicative].items()}
+        found = kept[data.multiplicative]
         if data.effort is not None:
             ratios = model.likelihood(network, data.cells, data.unit, True)
             return predict_ratios(found, data, ratios, known)

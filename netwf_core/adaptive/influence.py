@@ -68,7 +68,7 @@ def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
     network, noise = problem.network.without_outliers(), problem.noise
     if fit.in_bursts and problem.bursts and (bursts := problem.bursts.of(network)):
         network, noise = network.with_weights(bursts.summed(None, network)), Counts(1.0)
-    noise = Averaged.if_due(noise, network)
+    noise = noise.without_extra.as_rates(network) or Averaged.if_due(noise, network)
     views = [
         Measurements.of(
             network, noise, problem.settings.kind, fit.multiplicative, problem.ordered_by

@@ -7,6 +7,10 @@ from netwf_core.adaptive.measurements import Measurements
 from netwf_core.adaptive.regression import Prediction
 from netwf_core.noise.normal import NOTABLE_POOLING
 
+OF_RATES = (
+    "The replicates differ more where the weights are heavier, so the noise was learnt from them "
+    "as that of overdispersed counts. It needs no extra variance."
+)
 _COPIES = (
     "Nearly every pair has the same weight both ways, so one direction was not taken as evidence "
     "for the other. If they are one measurement, read the network as undirected."

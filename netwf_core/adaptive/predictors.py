@@ -14,6 +14,7 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.gravity import Gravity
 from netwf_core.adaptive.measurements import Measurements
+from netwf_core.adaptive.regression import Predictors
 from netwf_core.adaptive.sampling import standardized
 from netwf_core.adaptive.smoothing import node_kernel, smooth
 from netwf_core.methods.wiener.similarity import Kernel
@@ -24,9 +25,6 @@ NEIGHBOURS = "Shared neighbours"
 REVERSE = "Reverse direction"
 GROUPS = "Node groups"
 EFFORT = "Effort"
-
-Predictors = dict[str, list[Array]]
-"""Columns for the regression, by the name that they are explained under."""
 
 _PASSES = ((2.0, 0.5), (3.0, 1.0), (3.0, 2.0))
 """Each smoothing pass's kernel sharpness, and its signal variance over that of the values."""

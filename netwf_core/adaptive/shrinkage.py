@@ -150,7 +150,7 @@ def _usual_hints(likelihood: Likelihood, known: Mask, predictions: Array) -> lis
     """
     levels = standardized(likelihood.link(predictions), known)
     sizes = standardized(np.log(relative(predictions**2, known) + 0.05), known)
-    noise = relative(likelihood.noise_at(predictions), known)
+    noise = relative(likelihood.hinted_noise(predictions), known)
     if np.allclose(noise, relative(predictions, known)):
         return [levels]
     bars = standardized(np.log(noise + 1e-4), known)

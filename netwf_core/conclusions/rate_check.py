@@ -238,6 +238,8 @@ def _like(problem: Problem, weights: Array, noise: NoiseModel, noisier: float = 
 def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
     """What the problem's noise model implies for the mean of the `kept` repeats."""
     noise = problem.noise
+    if rates := noise.without_extra.as_rates(problem.network):
+        return rates.scaled(noisier)
     if size := noise.event_size_in(problem.network):
         return Counts(size * noisier)
     if not noise.origin.is_scatter:

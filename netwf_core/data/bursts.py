@@ -104,7 +104,7 @@ class Bursts:
 
         def totals(keys: Indices) -> Array:
             places = np.unique(keys, return_inverse=True)[1]
-            return np.bincount(places, self.sizes)[places]
+            return np.bincount(places, self.sizes).astype(float)[places]
 
         in_batch, in_all = totals(self.cells * len(shares) + batches), totals(self.cells)
         terms = self.sizes * (in_batch + in_all * (shares @ shares - 2 * shares[batches]))

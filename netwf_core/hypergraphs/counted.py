@@ -17,9 +17,8 @@ from scipy import sparse
 from netwf_core._util.matrices import Array, Indices
 from netwf_core._util.progress import Progress, in_turn, span
 from netwf_core.adaptive.bursts import burst_sizes
-from netwf_core.adaptive.predictors import Predictors
 from netwf_core.adaptive.prior import Items, Prior
-from netwf_core.adaptive.regression import predict
+from netwf_core.adaptive.regression import Predictors, predict
 from netwf_core.adaptive.sampling import Sample, standardized
 from netwf_core.data.bursts import Bursts, bursts_among
 from netwf_core.datasets.hypergraph import Hypergraph

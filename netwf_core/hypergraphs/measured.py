@@ -18,8 +18,8 @@ from netwf_core._util.matrices import Array, Indices, Mask
 from netwf_core._util.progress import Progress, in_turn, span
 from netwf_core.adaptive.estimate import FEWEST_PAIRS
 from netwf_core.adaptive.measurements import Measurements
-from netwf_core.adaptive.predictors import Predictors, smoothings
-from netwf_core.adaptive.regression import predict
+from netwf_core.adaptive.predictors import smoothings
+from netwf_core.adaptive.regression import Predictors, predict
 from netwf_core.adaptive.shrinkage import shrink
 from netwf_core.data.network import Network
 from netwf_core.datasets.hypergraph import Hypergraph, keys_of, member_keys

@@ -68,6 +68,9 @@ class PairPosterior:
         ends, parts = np.zeros((2, len(self.cells))), self.parts.at(at)
         if parts.chances.size:
             ends[:, at] = [parts.quantile((1 + sign * level) / 2) for sign in (-1, 1)]
+        if self.parts.support[0] == 0:
+            # A few events cannot show that a pair which had none has no rate at all.
+            np.maximum(ends[1], self.resolution, out=ends[1])
         return self.unit * self.as_matrix(ends[0]), self.unit * self.as_matrix(ends[1])
 
     def draw(self, shared: Array, shares: Array, random: Generator) -> Array:

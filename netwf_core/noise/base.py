@@ -244,6 +244,10 @@ class NoiseModel(ABC):
         """The repeated measurements of the network that the model holds."""
         return None
 
+    def as_rates(self, network: Network) -> "NoiseModel | None":
+        """If its repeats show a noise that grows with the weight: that noise, as learnt."""
+        return None
+
     def without(self, samples: Array, network: Network) -> "NoiseModel | None":
         """The model estimated again without some repeats; None if too few would be left."""
         return self

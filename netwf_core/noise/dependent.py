@@ -22,6 +22,7 @@ from netwf_core.noise.base import (
     random_signs,
 )
 from netwf_core.noise.covariance import Covariance, Dense
+from netwf_core.noise.negative_binomial import Dispersed
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +137,9 @@ class Replicates(_FromSamples):
 
     def repeats(self, network: Network) -> Repeats | None:
         return Repeats.matching(network, self._distinct.aligned(network), self.noun)
+
+    def as_rates(self, network: Network) -> NoiseModel | None:
+        return Dispersed.learnt(self._distinct.aligned(network), network)
 
     def _stated(self, network: Network) -> Array:
         deviations, freedom = self._distinct._deviations(network)

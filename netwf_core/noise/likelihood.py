@@ -40,9 +40,17 @@ class Likelihood(ABC):
     def link(self, means: Array) -> Array:
         """The levels of parts that have these means."""
 
+    def mean_at(self, levels: Array) -> Array:
+        """The inverse of the link."""
+        return self.prior(levels, 0 * levels)[0]
+
     @abstractmethod
     def noise_at(self, truths: Array) -> Array:
         """The variance of each value, given its truth."""
+
+    def hinted_noise(self, truths: Array) -> Array:
+        """As much of `noise_at` as a prior may read, since the value itself did not set it."""
+        return self.noise_at(truths)
 
     @abstractmethod
     def marginal(self, levels: Array, log_spreads: Array) -> Slopes:
@@ -65,7 +73,7 @@ class Likelihood(ABC):
 
         By default it is relative to the mean, as suits a logarithm.
         """
-        means = self.prior(levels, 0 * levels)[0]
+        means = self.mean_at(levels)
         squares = weights @ (self.values - means) ** 2 / (weights @ means**2)
         return float(np.sqrt(np.clip(squares, 1e-12, 1)))
 

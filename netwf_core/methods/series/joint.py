@@ -59,7 +59,7 @@ class Guide:
 
     def __call__(self, data: Measurements, alone: Callable[[], Prediction]) -> Guidance:
         """`alone` gives what the member's other pairs predict, which is slow."""
-        if data.multiplicative != self.rule.multiplicative:
+        if data.multiplicative != self.rule.regression.multiplicative:
             return _nothing_to_add(data, alone)
         ratio, shift = self.unit / data.unit, (self.offset - data.offset) / data.unit
         values = data.observed * (data.values - shift) / ratio
