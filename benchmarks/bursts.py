@@ -13,6 +13,7 @@ from scipy.stats import gmean
 
 from benchmarks.tables import publish
 from netwf_core import Dataset, Network, denoise, read
+from netwf_core.noise import Replicates
 
 SECONDS = {"stretches": 600, "hours": 3600}
 KEPT, DRAWS = 0.2, 4
@@ -48,6 +49,15 @@ def a_fifth(log: pd.DataFrame, of: str, seed: int) -> Dataset:
     return replace(data, reference=data.network.with_weights(counts * kept.sum() / (~kept).sum()))
 
 
+def as_replicates(log: pd.DataFrame, seed: int) -> Dataset:
+    """The same fifth of the stretches, dealt into two counts with no times."""
+    whole, kept = a_fifth(log, "stretches", seed), log[kept_rows(log, "stretches", seed)]
+    sides = pd.factorize(kept["time"] // SECONDS["stretches"])[0] % 2
+    counts = (kept[sides == side].value_counts(["source", "target"]) for side in (0, 1))
+    samples = 2.0 * np.array([as_matrix(each, whole.network) for each in counts])
+    return Dataset(whole.network, Replicates(samples), reference=whole.reference)
+
+
 def error_over_raw(weights: np.ndarray, data: Dataset) -> float:
     truth, pairs = data.reference.weights, data.network.pairs()
     raw = ((data.network.weights - truth)[pairs] ** 2).sum()
@@ -56,8 +66,8 @@ def error_over_raw(weights: np.ndarray, data: Dataset) -> float:
 
 def trial(data: Dataset) -> dict[str, float]:
     results = {
-        "Without its times": denoise(data.network, "adaptive"),
-        "With its times": denoise(replace(data, reference=None), "auto"),
+        "Counts alone": denoise(data.network, "adaptive"),
+        "With times or replicates": denoise(replace(data, reference=None), "auto"),
     }
     return {title: error_over_raw(result.weights, data) for title, result in results.items()}
 
@@ -77,8 +87,11 @@ def rates(data: Dataset) -> dict[str, float]:
 
 def tables() -> dict[str, pd.DataFrame]:
     rows = {}
-    for (name, log), of in product(real_logs(), SECONDS):
-        samples = [a_fifth(log, of, seed) for seed in range(DRAWS)]
+    for (name, log), of in product(real_logs(), (*SECONDS, "replicates")):
+        samples = [
+            a_fifth(log, of, seed) if of in SECONDS else as_replicates(log, seed)
+            for seed in range(DRAWS)
+        ]
         errors = pd.DataFrame(map(trial, samples)).agg(gmean).map("{:.2f}".format)
         shares = pd.DataFrame(map(rates, samples)).mean().map("{:.0%}".format)
         rows[f"{name}, {of}"] = pd.concat([errors, shares])

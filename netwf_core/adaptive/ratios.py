@@ -28,7 +28,9 @@ def predict_ratios(
     sample, design = sampled(predictors, likelihood.values, known)
     # A contest stands in the list twice.
     weights = sample.weights / (1 + data.are_contests)
-    fit = Regression.fit(design, Response.of(likelihood.at(sample.at), weights, data.multiplicative))
+    fit = Regression.fit(
+        design, Response.of(likelihood.at(sample.at), weights, data.multiplicative)
+    )
     (levels, effects), intercept = fit.levels(named(predictors)), fit.intercept
     levels = levels.astype(float)
     if data.are_contests:

@@ -74,10 +74,12 @@ class ErrorBarCheck:
 
 
 def learns_noise(problem: Problem, method: str) -> bool:
-    """Whether the method learns the noise across halves of the repeats, and needs no error bars."""
+    """Whether the method learns the noise from the repeats, and needs no error bars."""
     if method == AUTO and (noise := problem.recognised.noise):
-        return in_halves(problem.with_options(noise=noise)) is not None
-    return method == "adaptive" and in_halves(problem) is not None
+        problem, method = problem.with_options(noise=noise), "adaptive"
+    if method != "adaptive":
+        return False
+    return bool(problem.noise.without_extra.as_rates(problem.network) or in_halves(problem))
 
 
 def obstacle(dataset: Dataset, settings: Settings | None = None) -> str:

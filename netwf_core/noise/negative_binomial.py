@@ -122,7 +122,9 @@ class Dispersed(Counts):
 
     def variances_around(self, network: Network, truth: Array) -> Array:
         truth = truth.clip(0)
-        return self.event_size_in(network) * truth / self.measured_in + truth**2 / self._shapes(truth)
+        return self.event_size_in(network) * truth / self.measured_in + truth**2 / self._shapes(
+            truth
+        )
 
     def variances_for_draws(self, network: Network, truth: Array) -> Array:
         return self.variances_around(network, truth) + 0 * network.without_outliers().weights
@@ -164,5 +166,7 @@ def _dispersions(means: Array, squares: Array, counts: Indices) -> tuple[float, 
 
     level = np.log(np.mean(squares / (means + means**2)) + 1e-9).clip(-9, 1)
     with scipy_threads(1):
-        best = minimize(loss, [level, level, 0], bounds=[(-12, 6), (-12, 2), (0, _STEEPEST)], tol=1e-9).x
+        best = minimize(
+            loss, [level, level, 0], bounds=[(-12, 6), (-12, 2), (0, _STEEPEST)], tol=1e-9
+        ).x
     return float(np.exp(best[0])), float(np.exp(best[1])), float(best[2])

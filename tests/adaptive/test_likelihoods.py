@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from netwf_core.adaptive.shrinkage import shrink
 from netwf_core.noise.likelihood import Likelihood
+from netwf_core.noise.negative_binomial import NegativeBinomial
 from netwf_core.noise.normal import Normal, Positive
 from netwf_core.noise.poisson import Poisson, TruncatedPoisson
 from netwf_core.noise.trials import Binomial
@@ -22,6 +23,12 @@ def with_errors(kind, truths, random, wild=0.0):
 def counted(truths, random):
     exposures = random.uniform(5, 40, len(truths))
     return Poisson(random.poisson(truths * exposures) / exposures, exposures)
+
+
+def dispersed(truths, random):
+    exposures, shapes = random.uniform(10, 80, len(truths)), random.uniform(10, 60, len(truths))
+    counts = random.poisson(random.gamma(shapes, truths * exposures / shapes))
+    return NegativeBinomial(counts / exposures, exposures, shapes)
 
 
 def tried(truths, random):
@@ -42,6 +49,7 @@ MEASURED = {
     "heavy-tailed": lambda truths, random: with_errors(Normal, truths, random, wild=0.1),
     "positive": lambda truths, random: with_errors(Positive, truths, random),
     "poisson": counted,
+    "negative binomial": dispersed,
     "binomial": tried,
     "zero-truncated": listed,
 }

@@ -8,7 +8,8 @@ from netwf_core.data.network import Network
 from netwf_core.errors import ConvergenceError, InputError
 from netwf_core.methods.problem import Estimate, Problem
 
-_HELD_OUT_SHARE = 0.1
+_FOLDS, _LARGE = 5, 300**2
+"""In a network of more cells, one fold has enough pairs to choose by."""
 _PENALTY_PATH = 0.75 ** np.arange(25)
 """The penalties to try, as shares of the smallest one that leaves nothing but the mean."""
 _PATIENCE = 2
@@ -19,25 +20,29 @@ _MAX_STEPS = 1000
 def soft_impute(problem: Problem, progress: Progress = silent) -> Estimate:
     """μ + the Z that minimises ½‖A − μ − Z‖² over the measured cells + λ‖Z‖*.
 
-    λ is the one that best predicts a held-out tenth of the pairs. The noise model plays no part.
+    λ is the one that best predicts held-out pairs. The noise model plays no part.
     """
     network = problem.network
     mean, variance = network.moments
     if variance == 0:
         return Estimate(np.full(network.shape, mean))
     centred, measured = network.filled() - mean, ~np.isnan(network.weights)
-    held_out = _held_out(network)
+    folds = _folds(network)
     path = np.linalg.norm(centred, 2) * _PENALTY_PATH
-    fit: Array = np.zeros(network.shape)
-    best = fit
+    fits: list[Array] = [np.zeros(network.shape) for _ in folds]
+    best = fits[0]
     errors: list[float] = []
     for step, penalty in enumerate(path):
         progress(step / len(path))
-        fit, _ = complete(centred, measured & ~held_out, penalty, fit, network.symmetric)
-        errors.append(float(np.mean((fit - centred)[held_out] ** 2)))
+        fits = [
+            complete(centred, measured & ~fold, penalty, fit, network.symmetric)[0]
+            for fold, fit in zip(folds, fits, strict=True)
+        ]
+        squares = ((fit - centred)[fold] ** 2 for fold, fit in zip(folds, fits, strict=True))
+        errors.append(sum(float(each.sum()) for each in squares))
         chosen = int(np.argmin(errors))
         if chosen == step:
-            best = fit
+            best = fits[0]
         elif step - chosen >= _PATIENCE and errors[-1] > errors[chosen]:
             break
     fit, rank = complete(centred, measured, path[chosen], best, network.symmetric)
@@ -63,14 +68,14 @@ def complete(
     )
 
 
-def _held_out(network: Network) -> Mask:
+def _folds(network: Network) -> list[Mask]:
     pairs = network.measured_pairs()
     if len(pairs) < 2:
         raise InputError(
             "Soft-impute chooses its penalty on held-out pairs, so it needs at least two measured "
             "pairs of distinct nodes. Choose another method."
         )
-    count = int(np.ceil(_HELD_OUT_SHARE * len(pairs)))
-    held_out = np.zeros(network.shape, dtype=bool)
-    held_out.flat[np.random.default_rng(0).choice(pairs, count, replace=False)] = True
-    return held_out | held_out.T if network.symmetric else held_out
+    folds = np.full(network.shape, -1)
+    folds.put(pairs, np.random.default_rng(0).permutation(len(pairs)) % _FOLDS)
+    folds = np.maximum(folds, folds.T) if network.symmetric else folds
+    return [folds == fold for fold in range(min(_FOLDS if folds.size <= _LARGE else 1, len(pairs)))]
