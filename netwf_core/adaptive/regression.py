@@ -71,7 +71,8 @@ class Response:
         """The targets and the precisions of the least squares that improve on these levels."""
         if self.moments is None:
             return self.values, self.weights
-        means, slopes, variances = self.moments(levels.clip(-_FURTHEST, _FURTHEST))
+        levels = levels.clip(self.start - _FURTHEST, self.start + _FURTHEST)
+        means, slopes, variances = self.moments(levels)
         slopes = slopes.clip(1e-30)
         return levels + (self.values - means) / slopes, self.weights * slopes**2 / variances
 
@@ -134,7 +135,7 @@ class Regression:
 
     @classmethod
     def fit(cls, design: Array, response: Response, folds: Indices | None = None) -> "Regression":
-        """With each item's fold, no prediction is fitted to the value that it is weighed against."""
+        """With `folds`, no item's prediction is fitted to the value that it will meet."""
         ranges = _ranges(design, response.weights)
         design = np.vstack([np.ones(design.shape[1]), _scaled(design, ranges[..., None])])
         line = regress(design, response)
@@ -221,7 +222,7 @@ def predict(
     sample, design = sampled(predictors, values, known)
     seen, noise = sample.take(values), sample.take(noise)
     if multiplicative:
-        # A pair's own error bar may follow its measurement, and would bias the fit if used as it is.
+        # A pair's own error bar may follow its measurement, and would then bias the fit.
         response = Response.positive(seen, sample.weights, float(np.quantile(noise, 0.1)))
     else:
         response = Response(seen, sample.weights * (1 + np.median(noise)) / (1 + noise))
