@@ -210,7 +210,7 @@ def learn_across(
     def levelled(items: Items) -> Items:
         intercept, *slopes = coefficients.tolist()
         terms = (slope * x.astype(float) for slope, x in zip(slopes, items.covariates, strict=True))
-        return replace(items, levels=sum(terms, np.float64(intercept)))
+        return replace(items, levels=sum(terms, np.full(len(items.levels), intercept)))
 
     return Prior.fit(levelled(some), weights, progress), list(map(levelled, ways)), coefficients
 
