@@ -70,8 +70,7 @@ def _of_one_measurement(problem: Problem, progress: Progress) -> Estimate:
         return _of_any_network(problem, progress)
     # More noise leaves less to be signal, which must not pass for knowing the signal better.
     plain = _of_any_network(replace(problem, noise=noise.model), part(progress, 0, 2))
-    assert plain.posterior and isinstance(plain.fit, AdaptiveFit)
-    problem = replace(problem, predictors=problem.predictors or plain.fit.predictors)
+    assert plain.posterior
     return _of_any_network(problem, part(progress, 1, 2)).no_surer_than(plain.posterior.errors)
 
 

@@ -20,6 +20,7 @@ from netwf_core.io.project import Project, is_project, load_project, save_projec
 from netwf_core.io.project_format import RECORDS
 from netwf_core.noise.adjustments import Learnt
 from netwf_core.noise.independent import BurstyCounts, Unused
+from netwf_core.noise.negative_binomial import Dispersed
 
 MANIFEST = "netwf-project.json"
 LABELS = ["007", "=Ł\n", ""]
@@ -124,6 +125,7 @@ def test_every_noise_model_and_every_class_in_a_field_can_be_saved():
         Unused,
         BurstyCounts,
         Learnt,
+        Dispersed,
     } | inside <= kinds
     for record in RECORDS.values():
         assert record.fields == [part.name for part in fields(record.kind) if part.init]
