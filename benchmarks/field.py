@@ -42,20 +42,9 @@ class Outcome:
     @property
     def error(self) -> float:
         """Against the later weights, each counted by its effort, over the raw network's."""
-        ours, raw = self._squares()
-        return float(self.effort @ ours / (self.effort @ raw))
-
-    @property
-    def against_truth(self) -> float:
-        """What a verdict estimates: all scored pairs count alike, less the later record's noise."""
-        noise = self.later.noise.unbiased_variances(self.later.network)[self.cells]
-        own = self.result.problem.noise.unbiased_variances(self.result.raw)[self.cells]
-        ours, raw = ((each - noise)[~np.isnan(noise + own)].sum() for each in self._squares())
-        return float(ours / raw)
-
-    def _squares(self) -> list[np.ndarray]:
         both = self.result.weights, self.result.raw.weights
-        return [(each[self.cells] - self.weights) ** 2 for each in both]
+        ours, raw = ((each[self.cells] - self.weights) ** 2 for each in both)
+        return float(self.effort @ ours / (self.effort @ raw))
 
     def inside(self, draws: int = 200) -> float:
         """The share of later counts within the 95% range that draws give; ties go by lot."""
@@ -118,8 +107,6 @@ def tables() -> dict[str, pd.DataFrame]:
         found = [quarter(path, seed, of_acts=name.endswith("acts")) for seed in SEEDS]
         rows[name] = {
             "Error": f"{np.mean([each.error for each in found]):.2f}",
-            "Less the later noise": f"{np.mean([each.against_truth for each in found]):.2f}",
-            "Verdict": f"{np.mean([each.result.verdict().ratio for each in found]):.2f}",
             "Inside": f"{np.mean([each.inside() for each in found]):.0%}",
         }
     return {"field": pd.DataFrame(rows).T.rename_axis("Record")}

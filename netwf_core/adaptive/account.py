@@ -13,7 +13,7 @@ from scipy.special import exprel
 from netwf_core._util.display import Displayed, Summary, number
 from netwf_core._util.matrices import Array
 from netwf_core._util.progress import Progress, silent
-from netwf_core.adaptive.influence import influences
+from netwf_core.adaptive.influence import Predicted, influences
 from netwf_core.data.names import Names
 from netwf_core.data.network import Network
 from netwf_core.errors import InputError
@@ -41,15 +41,12 @@ class HeldOutError:
     raw: float
 
 
-@dataclass(frozen=True, eq=False)
-class AdaptiveFit(Fit):
-    """What the filter learnt. The matrices are shaped like the weights, in low precision.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AdaptiveFit(Predicted, Fit):
+    """What the filter learnt.
 
     Attributes:
         raw: The network's own weights, shared and not copied, like the `estimates`.
-        means: Each pair's prediction is `offset + unit · means`; likewise the `baseline`.
-        effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
-        in_bursts: Whether the gains and the predictors are those of a log's numbers of bursts.
         problem: What was filtered, once the fit is part of a result.
         held_out: If it learnt across halves, what they show of its error.
         predictors: As for `Problem.predictors`.
@@ -57,14 +54,6 @@ class AdaptiveFit(Fit):
 
     raw: Array
     estimates: Array
-    gains: Array
-    means: Array
-    baseline: float
-    effects: Mapping[str, Array]
-    multiplicative: bool = False
-    offset: float = 0.0
-    unit: float = 1.0
-    in_bursts: bool = False
     problem: Problem | None = field(default=None, repr=False)
     held_out: HeldOutError | None = None
     predictors: Mapping[bool, Any] | None = field(default=None, repr=False)
@@ -82,9 +71,6 @@ class AdaptiveFit(Fit):
         if self.problem is None:
             raise InputError("This fit is part of no result. Take the one that denoise returns.")
         return influences(self, self.problem.transformed, pairs, progress)
-
-    def prediction(self, at: tuple[int, int] | slice = slice(None)) -> Array:
-        return self.offset + self.unit * self.means[at].astype(float)
 
     def parts(self, raw: Network, pair: Pair, progress: Progress) -> Parts:
         return dict(_explained(self, pair).parts), None

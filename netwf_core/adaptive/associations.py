@@ -79,14 +79,14 @@ def across_groups(problem: Problem, progress: Progress) -> Estimate:
     )
     means, estimates = data.as_matrix(prediction.means), posterior.mean
     fit = AdaptiveFit(
-        network.weights,
-        estimates,
         gains_of(estimates, means + data.offset, network.weights),
         means.astype(np.float32),
         prediction.baseline,
         {name: data.as_matrix(effect) for name, effect in prediction.effects.items()},
         data.multiplicative,
         data.offset,
+        raw=network.weights,
+        estimates=estimates,
     )
     diagnostics = {"noise": "groups", "multiplicative": data.multiplicative, "pooling": 0.0}
     return Estimate(estimates, diagnostics, (_NOTE,), posterior, fit)

@@ -177,8 +177,6 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
     # What keeps its measurement must do so to the last digit.
     weights = np.where(gains < 1, posterior.mean, network.weights)
     fit = AdaptiveFit(
-        network.weights,
-        weights,
         gains,
         data.as_matrix((found.expected - shift).astype(np.float32)),
         prediction.baseline,
@@ -186,6 +184,8 @@ def _filtered(problem: Problem, progress: Progress, multiplicative: bool | None 
         data.multiplicative,
         data.offset,
         data.unit,
+        raw=network.weights,
+        estimates=weights,
         predictors=kept,
     )
     diagnostics = {
@@ -206,7 +206,7 @@ def _unfiltered(problem: Problem) -> Estimate:
     network = problem.network
     weights, gains = network.filled(), (~np.isnan(network.weights)).astype(np.float32)
     fit = AdaptiveFit(
-        network.weights, weights, gains, 0 * gains, 0.0, {}, offset=network.moments[0]
+        gains, 0 * gains, 0.0, {}, offset=network.moments[0], raw=network.weights, estimates=weights
     )
     note = (
         f"Learning takes {FEWEST_PAIRS} measured pairs whose weights are not all equal, so the "

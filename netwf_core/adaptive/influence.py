@@ -4,10 +4,9 @@ With the nodes' similarity held fixed, the predictors that read other nodes are 
 measurements. They are computed once more, and split by node.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,12 +22,33 @@ from netwf_core.methods.series.borrowed import STRUCTURE
 from netwf_core.noise import Counts
 from netwf_core.noise.adjustments import Averaged
 
-if TYPE_CHECKING:
-    from netwf_core.adaptive.account import AdaptiveFit
-
 _REACH, _FEWEST_NEAR, _MOST_CELLS = 0.7, 30, 20_000
 _PENALTY = 0.01
 """The smoothing passes are nearly alike, and would get large slopes that cancel."""
+
+
+@dataclass(frozen=True, eq=False)
+class Predicted:
+    """How the filter predicted each pair. The matrices are shaped like the weights.
+
+    Attributes:
+        gains: The share of the way from each prediction to the measurement that the estimate goes.
+        means: Each pair's prediction is `offset + unit · means`; likewise the `baseline`.
+        effects: What each predictor adds to the baseline, or to its logarithm if `multiplicative`.
+        in_bursts: Whether the gains and the predictors are those of a log's numbers of bursts.
+    """
+
+    gains: Array
+    means: Array
+    baseline: float
+    effects: Mapping[str, Array]
+    multiplicative: bool = False
+    offset: float = 0.0
+    unit: float = 1.0
+    in_bursts: bool = False
+
+    def prediction(self, at: Pair | slice = slice(None)) -> Array:
+        return self.offset + self.unit * self.means[at].astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +60,7 @@ class _Predictor:
 
 
 def influences(
-    fit: "AdaptiveFit", problem: Problem, pairs: Sequence[Pair], progress: Progress
+    fit: Predicted, problem: Problem, pairs: Sequence[Pair], progress: Progress
 ) -> list[Influence]:
     shape = problem.network.shape
     found = [Influence(np.zeros(shape[1]), np.zeros(shape[0])) for _ in pairs]
@@ -61,7 +81,7 @@ def influences(
     return found
 
 
-def _views(fit: "AdaptiveFit", problem: Problem) -> list[Measurements]:
+def _views(fit: Predicted, problem: Problem) -> list[Measurements]:
     """What the predictors read: the network itself, and the mean of a series that it is in."""
     if not fit.effects:
         return []
@@ -137,7 +157,7 @@ def _path_terms(steps: Array, multiplicative: bool, pair: Pair) -> tuple[Array, 
     return paths / 2, paths / 2
 
 
-def _slopes(fit: "AdaptiveFit", made: list[_Predictor], cells: Indices, pair: Pair) -> Array:
+def _slopes(fit: Predicted, made: list[_Predictor], cells: Indices, pair: Pair) -> Array:
     """How the filter's prediction follows each predictor, among `cells` that are like the pair."""
     if len(cells) < 3:
         return np.zeros(len(made))
@@ -156,6 +176,6 @@ def _slopes(fit: "AdaptiveFit", made: list[_Predictor], cells: Indices, pair: Pa
     return (scale * np.linalg.solve(gram, weighed @ target) / spreads)[: len(made)]
 
 
-def _as_weight(fit: "AdaptiveFit", pair: Pair, terms: Array) -> Array:
+def _as_weight(fit: Predicted, pair: Pair, terms: Array) -> Array:
     moved = -np.expm1(-terms) * float(fit.means[pair]) if fit.multiplicative else terms
     return (1 - float(fit.gains[pair])) * fit.unit * moved

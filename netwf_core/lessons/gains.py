@@ -1,7 +1,6 @@
 """What the assumed noise and ε do to each mode, and to the error."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -32,12 +31,8 @@ EPSILON = Knob(
 )
 
 _WEAKEST_MODE = 1e-3
-
-
-@cache
-def _measured() -> Network:
-    """The true noise has a variance of 1, so an assumed σ is also its ratio to the true one."""
-    return Network(four_communities() + unit_noise(seed=1))
+_MEASURED = Network(four_communities() + unit_noise(seed=1))
+"""The true noise has a variance of 1, so an assumed σ is also its ratio to the true one."""
 
 
 @dataclass(frozen=True)
@@ -50,36 +45,38 @@ class Gains:
     @property
     def noise_variance(self) -> float:
         """σ² + ε, the signal variance at which NetWF keeps half of a mode."""
-        return self.assumed**2 + self.epsilon * _measured().moments[1]
+        return self.assumed**2 + self.epsilon * _MEASURED.moments[1]
 
     @property
     def mode_variances(self) -> Array:
         """λ for each mode that an undirected network has."""
-        kernel = profile_kernel(_measured(), "source")
-        spectrum = Signal(kernel, kernel, _measured().moments[1]).spectrum
+        kernel = profile_kernel(_MEASURED, "source")
+        spectrum = Signal(kernel, kernel, _MEASURED.moments[1]).spectrum
         return spectrum[np.triu_indices_from(spectrum)]
 
     @property
     def singular_values(self) -> Array:
-        return np.linalg.svd(_measured().weights, compute_uv=False)
+        return np.linalg.svd(_MEASURED.weights, compute_uv=False)
 
     def of_netwf(self, mode_variances: Array) -> Array:
         return mode_variances / (mode_variances + self.noise_variance)
 
     def of_os(self, sizes: Array) -> Array:
-        return shrink_singular_values(sizes, _measured().shape, self.assumed**2) / sizes
+        return shrink_singular_values(sizes, _MEASURED.shape, self.assumed**2) / sizes
 
 
-@cache
 def assuming(epsilon: float) -> Experiment:
     """NetWF and OS on one measurement, told of more and more noise."""
-    raw, truth = _measured().weights, four_communities()
-    extra = epsilon * _measured().moments[1]
+    raw, truth = _MEASURED.weights, four_communities()
+    extra = epsilon * _MEASURED.moments[1]
 
     def trial(assumed: float) -> Trial:
         return Trial.filtered(truth, raw, PAPER_METHODS, noise=assumed**2, epsilon=extra)
 
     return Experiment(ASSUMED, trial)
+
+
+BY_EPSILON = {epsilon: assuming(epsilon) for epsilon in EPSILON.values}
 
 
 def gain_curves(gains: Gains) -> Chart:

@@ -29,9 +29,9 @@ from netwf_core.lessons.experiments import (
 )
 from netwf_core.lessons.gains import (
     ASSUMED,
+    BY_EPSILON,
     EPSILON,
     Gains,
-    assuming,
     error_by_assumption,
     gain_curves,
 )
@@ -118,7 +118,7 @@ def _noise_level() -> None:
     )
     assumed, epsilon = slide.slider(ASSUMED), slide.slider(EPSILON)
     slide.draw(
-        gain_curves(Gains(assumed, epsilon)), error_by_assumption(assuming(epsilon), assumed)
+        gain_curves(Gains(assumed, epsilon)), error_by_assumption(BY_EPSILON[epsilon], assumed)
     )
 
 
