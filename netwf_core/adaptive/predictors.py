@@ -237,7 +237,8 @@ def smoothings(data: Measurements, observed: Mask, random: Generator) -> Iterato
     for number, (sharpness, signal) in enumerate(_PASSES, 1):
         exact = bool(has_gaps) and number == len(_PASSES)
         rows, columns = _kernels(data, profiles, sharpness, random, exact)
-        smoothed = smooth(seen.excess, signal * seen.precisions, rows, columns, exact)
+        precisions = signal * seen.precisions
+        smoothed = smooth(seen.excess, precisions, rows, columns, data.network.symmetric, exact)
         profiles = smoothed + 0.3 * trust * (seen.excess - smoothed)
         yield Smoothing(seen, signal, rows, columns, smoothed)
 
@@ -262,7 +263,7 @@ def residual_smoothings(
     trust = precisions / max(float(precisions.max()), 1e-20)
     for sharpness in _RESIDUAL_PASSES:
         rows, columns = _kernels(data, profiles, sharpness, random)
-        smoothed = smooth(excess, precisions, rows, columns)
+        smoothed = smooth(excess, precisions, rows, columns, data.network.symmetric, False)
         profiles = smoothed + 0.3 * trust * (excess - smoothed)
         yield Smoothing(
             Profiles(data.values, excess, scale, precisions), 1.0, rows, columns, smoothed

@@ -56,7 +56,7 @@ def mode_variances(precisions: Array, rows: Kernel, columns: Kernel) -> Array:
 
 
 def smooth(
-    values: Array, precisions: Array, rows: Kernel, columns: Kernel, exact: bool = False
+    values: Array, precisions: Array, rows: Kernel, columns: Kernel, symmetric: bool, exact: bool
 ) -> Array:
     """The posterior mean of a signal with covariance rows ⊗ columns; precision 0 hides a cell."""
     left, right = rows.vectors, columns.vectors
@@ -79,7 +79,8 @@ def smooth(
     smoothed = to_cells(modes)
     residuals, mean = precisions * (values - smoothed), float(precisions.mean())
     by_row = _private(residuals, mean, rows, columns)
-    return smoothed + by_row + _private(residuals.T, mean, columns, rows).T
+    by_column = by_row if symmetric else _private(residuals.T, mean, columns, rows)
+    return smoothed + by_row + by_column.T
 
 
 def _private(residuals: Array, precision: float, own: Kernel, other: Kernel) -> Array:
