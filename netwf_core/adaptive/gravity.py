@@ -26,7 +26,9 @@ _SPLINE_PENALTY = 0.02
 """As a share of the nodes' penalty, since distance can span far more than their sizes do."""
 
 
-def expected_weights(network: Network, covariates: Covariates) -> Array:
+def expected_weights(
+    network: Network, covariates: Covariates, effort: Array | None = None
+) -> Array:
     """For weights that cannot be negative. Self-links and gaps have no say.
 
     Without covariates this is Poisson regression, which keeps each node's total. With them, pairs
@@ -36,9 +38,10 @@ def expected_weights(network: Network, covariates: Covariates) -> Array:
     observed = network.pairs() & ~np.isnan(network.weights)
     observed |= network.symmetric and observed.T
     weights = np.where(observed, network.weights, 0).clip(0)
-    unit = float(weights[observed].mean()) or 1.0
+    trust = observed if effort is None else observed * effort / effort[observed].mean()
+    unit = float(np.average(weights, weights=trust)) or 1.0
     overdispersion = OVERDISPERSION if covariates else 0.0
-    return unit * Gravity.fit(weights / unit, observed, covariates, overdispersion, 1e-3).expected
+    return unit * Gravity.fit(weights / unit, trust, covariates, overdispersion, 1e-3).expected
 
 
 def spline_basis(covariate: Array, pairs: Mask) -> Array:

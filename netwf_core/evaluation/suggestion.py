@@ -26,6 +26,7 @@ _FOLDS = 5
 _PAIRS_FOR_ONE_SPLIT = 500
 _ROUNDS_IF_ALL_GAPS = 14
 _SHORTEST_SIDE = 10
+_FITTING_ROUNDS = 20
 _MOST_GAPS = 0.5
 
 
@@ -195,27 +196,38 @@ def held_out_level(network: Network, progress: Progress = silent) -> float:
 def dispersion(data: Dataset, noise: NoiseModel) -> float:
     """How many times more counts scatter around their structure than sampling would make them.
 
-    Residuals from the nodes' strengths and any covariates are scaled so that sampling gives them a
-    variance of 1. Sparse counts come out below 1, so this errs toward silence. It is NaN unless the
-    noise is that of counting.
+    Residuals from the nodes' strengths, the effort and any covariates are scaled so that sampling
+    gives them a variance of 1. Sparse counts come out below 1, so this errs toward silence. It is
+    NaN unless the noise is that of counting.
     """
     if (events := noise.events(data.network)) is None:
         return np.nan
-    return remembered(data, ("dispersion", noise), lambda: _scatter(events, data.covariates))
+    effort = noise.effort(data.network)
+    return remembered(
+        data, ("dispersion", noise), lambda: _scatter(events, effort, data.covariates)
+    )
 
 
-def _scatter(events: Network, covariates: Covariates) -> float:
+def _scatter(events: Network, effort: Array | None, covariates: Covariates) -> float:
     network = events.without_outliers()
     counts = np.nan_to_num(network.weights)
+    effort = ~np.isnan(network.weights) * (1.0 if effort is None else effort)
     rows, columns = counts.sum(1), counts.sum(0)
-    active = np.ix_(rows > 0, columns > 0)
-    expected = np.outer(rows, columns)[active] / max(rows.sum(), np.finfo(float).tiny)
-    if min(expected.shape) < _SHORTEST_SIDE:
+    if min(np.count_nonzero(rows), np.count_nonzero(columns)) < _SHORTEST_SIDE:
         return np.nan
     if covariates:
         between = network.pairs() | network.pairs().T if network.symmetric else network.pairs()
-        expected = np.where(between, expected_weights(network, covariates), np.nan)[active]
-    residuals = np.nan_to_num((network.weights[active] - expected) / np.sqrt(expected))
+        rates = network.with_weights(counts / np.where(effort > 0, effort, np.nan))
+        expected = between * effort * expected_weights(rates, covariates, effort)
+    else:
+        # Iterative proportional fitting, which is done at once where the effort is even.
+        of_columns = columns
+        for _ in range(_FITTING_ROUNDS):
+            of_rows = rows / (effort @ of_columns).clip(1e-300)
+            of_columns = columns / (of_rows @ effort).clip(1e-300)
+        expected = effort * np.outer(of_rows, of_columns)
+    residuals = (counts - expected) / np.sqrt(np.where(expected > 0, expected, np.inf))
+    residuals = residuals[np.ix_(rows > 0, columns > 0)]
     if covariates:
         # A few pairs far above what covariates explain are a finding, and no sign of more noise.
         residuals = residuals.clip(max=np.quantile(np.abs(residuals), 0.95))

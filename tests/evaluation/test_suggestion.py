@@ -5,7 +5,7 @@ from benchmarks.verdicts import with_replicates, with_snapshots
 from netwf_core import Dataset, Network, denoise
 from netwf_core.evaluation.suggestion import suggest_noise
 from netwf_core.examples.sandbox import Recipe, simulate
-from netwf_core.noise import Exposure
+from netwf_core.noise import Counts, Exposure
 
 EVEN = simulate(Recipe("blocks", 100))
 COUNTS = simulate(Recipe("blocks", 100, "counts", 0.5))
@@ -104,3 +104,21 @@ def test_scatter_that_a_covariate_explains_is_not_blamed_on_bouts():
     for covariates in None, {"distance": distances}:
         verdict = denoise(rates, "os", Exposure(4), covariates=covariates).verdict()
         assert ("bouts" in verdict.assumption) == (covariates is None)
+
+
+@pytest.mark.parametrize("covariates", [None, {"distance": np.add.outer(*[np.arange(40.0)] * 2)}])
+def test_uneven_effort_is_not_blamed_on_bouts(covariates):
+    random = np.random.default_rng(0)
+    hours = random.lognormal(3, 1, (40, 40)).round() + 1
+    rates = hours * np.outer(*random.lognormal(0.3, 0.5, (2, 40)))
+    for bout in 1, 30:
+        counts = bout * random.poisson(rates / bout) + random.poisson(1, rates.shape)
+        result = denoise(counts / hours, "os", Exposure(hours), covariates=covariates)
+        assert ("bouts" in result.verdict().assumption) == (bout > 1)
+
+
+def test_gaps_are_not_taken_for_overdispersion():
+    random = np.random.default_rng(0)
+    counts = random.poisson(200 * np.outer(*random.lognormal(0, 0.5, (2, 40)))).astype(float)
+    counts[random.random(counts.shape) < 0.3] = np.nan
+    assert 0.5 < suggest_noise(Dataset(Network(counts), Counts())).dispersion < 1.2
