@@ -31,6 +31,7 @@ from netwf_core.methods.problem import Problem
 from netwf_core.methods.record import Filtered
 from netwf_core.methods.running import run
 from netwf_core.noise import Counts, Homogenized, NoiseModel, Replicates
+from netwf_core.noise.negative_binomial import Dispersed
 from netwf_core.uncertainty import basis, posterior
 
 Range = tuple[float, float, float]
@@ -120,12 +121,14 @@ def check_rate(
     """None if the data has no repeats."""
     if (repeats := result.problem.recognised.held_out) is None:
         return None
-    kind = _Planted if basis(result).is_across_halves else _HeldOut
+    are_rates = isinstance(basis(result).noise, Dispersed) and repeats.own is None
+    held_out = _HeldOutRates if are_rates else _HeldOut
+    kind = _Planted if basis(result).is_across_halves else held_out
     # Another rate or threshold needs no new run.
     trial = remembered(result.problem, kind, lambda: kind(result, repeats, progress))
     against = PLANTED if kind is _Planted else repeats.noun
     chances = Chances.of(trial.result, thresholds)
-    picked = chances.surest(fdr) & ~np.isnan(trial.reference)
+    picked = chances.surest(fdr) & ~np.isnan(trial.reference) & ~result.raw.outliers
     if (count := int(picked.sum())) < FEWEST_EDGES:
         return RateCheck(against, count, fdr)
     claimed = float(1 - chances.values[picked].mean())
@@ -185,7 +188,7 @@ class _HeldOut:
         differences = (kept - self.reference) / np.sqrt(1 / in_kept + 1 / in_held)
         pooled = np.abs(np.nan_to_num(repeats.multiple * measured_mean(repeats.samples, 0)))
         stated = np.nan_to_num(self.result.variances) * in_kept * (noise.kind != COUNTS)
-        cells = problem.network.pairs() & ~np.isnan(differences)
+        cells = problem.network.pairs() & ~np.isnan(differences) & ~problem.network.outliers
         of_one, self.freedom = _noise_between(differences, [stated, pooled, pooled**2], cells)
         self.variances, self.event_sizes = of_one / in_held, None
         if not problem.network.signed and event_size(repeats.samples[repeats.samples > 0]):
@@ -227,6 +230,30 @@ class _HeldOut:
         return ways - shapes * np.log1p(rates / shapes) - events * np.log1p(shapes / rates)
 
 
+class _HeldOutRates(_HeldOut):
+    """For replicates whose noise was learnt, which both halves then have."""
+
+    def __init__(self, result: Filtered, repeats: Repeats, progress: Progress) -> None:
+        noise = basis(result).noise
+        assert isinstance(noise, Dispersed)
+        kept, self.noise = noise.halves()
+        gaps = np.isnan(result.raw.weights)
+        weights, self.reference = (
+            np.where(gaps, np.nan, measured_mean(half.samples, 0)) for half in (kept, self.noise)
+        )
+        self.result = run(_like(result.problem, weights, kept), "adaptive", progress)
+
+    def _log_likelihoods(self, cells: Indices, centres: Array, widths: Array) -> Array:
+        network, unit = self.result.network, self.noise.typical
+        held = replace(
+            self.noise.likelihood(network, cells, unit, True),
+            values=self.reference.take(cells).clip(0) / unit,
+        )
+        centres = np.maximum(centres, 1e-3 * widths)
+        log_spreads = 2 * np.log((widths / centres).clip(1e-3, 1))
+        return held.marginal(np.log(centres / unit).T, log_spreads.T)[0].T
+
+
 def _like(problem: Problem, weights: Array, noise: NoiseModel, noisier: float = 1.0) -> Problem:
     """Other measurements of the same nodes, without the settings that add a bias."""
     extra = problem.settings.extra_variance * noisier
@@ -238,8 +265,6 @@ def _like(problem: Problem, weights: Array, noise: NoiseModel, noisier: float = 
 def _noise_of(problem: Problem, kept: Array, noisier: float) -> NoiseModel:
     """What the problem's noise model implies for the mean of the `kept` repeats."""
     noise = problem.noise
-    if rates := noise.without_extra.as_rates(problem.network):
-        return rates.scaled(noisier)
     if size := noise.event_size_in(problem.network):
         return Counts(size * noisier)
     if not noise.origin.is_scatter:

@@ -79,6 +79,7 @@ def learns_noise(problem: Problem, method: str) -> bool:
         problem, method = problem.with_options(noise=noise), "adaptive"
     if method != "adaptive":
         return False
+    problem = problem.transformed
     return bool(problem.noise.without_extra.as_rates(problem.network) or in_halves(problem))
 
 

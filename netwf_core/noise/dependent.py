@@ -22,7 +22,7 @@ from netwf_core.noise.base import (
     random_signs,
 )
 from netwf_core.noise.covariance import Covariance, Dense
-from netwf_core.noise.negative_binomial import Dispersed
+from netwf_core.noise.negative_binomial import Dispersed, highest_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,13 +133,24 @@ class Replicates(_FromSamples):
                 "The replicates are copies of one matrix, so they say nothing of its noise. Give "
                 "separate measurements, or leave the noise out."
             )
+        if sum(np.nan_to_num(self.samples[at]).any() for at in kept) == 1:
+            raise InputError(
+                "All replicates but one hold nothing but zeros, so they say nothing of its noise. "
+                "Give that one alone, or another that measured something."
+            )
         return self if len(kept) == len(self.samples) else Replicates(self.samples[kept], self.axes)
 
     def repeats(self, network: Network) -> Repeats | None:
         return Repeats.matching(network, self._distinct.aligned(network), self.noun)
 
-    def as_rates(self, network: Network) -> NoiseModel | None:
-        return Dispersed.learnt(self._distinct.aligned(network), network)
+    def as_rates(self, network: Network) -> Dispersed | None:
+        samples = self._distinct.aligned(network)
+        if (repeats := Repeats.matching(network, samples, self.noun)) and repeats.multiple > 1:
+            samples = repeats.multiple * samples
+        return Dispersed.learnt(samples, network)
+
+    def bounds(self, network: Network) -> tuple[float, float]:
+        return (-np.inf, np.inf) if network.signed else (0.0, highest_of(self.samples))
 
     def _stated(self, network: Network) -> Array:
         deviations, freedom = self._distinct._deviations(network)

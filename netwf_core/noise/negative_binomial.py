@@ -5,6 +5,7 @@ count, and both numbers are learnt from the replicates' scatter (as in edgeR; Mc
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize
@@ -18,7 +19,7 @@ from netwf_core.noise.likelihood import Likelihood, Slopes
 from netwf_core.noise.poisson import Poisson
 
 _GROWTH, _FEWEST_PAIRS, _SAMPLE_SIZE = 3, 50, 20_000
-_LARGE = 1e4
+_LARGE, _ROUNDS = 1e4, 8
 _FLAT_BELOW, _STEEPEST = 0.1, 0.7
 """The trend in κ levels off below this share of the typical weight, and has at most this power."""
 
@@ -78,7 +79,9 @@ class Dispersed(Counts):
         squared: κ over their number, for a pair of the `typical` weight.
         decline: κ goes with the weight to the power of minus this, as heavy pairs are steadier.
             Without it, the filter had four times the raw error on real connectomes.
-        measured_in: The share of the replicates in which each cell was measured.
+        samples: The replicates, as K × rows × columns.
+        depths: Each one's total over that of their mean. Libraries differ in size, which is no
+            noise of any one pair, so a replicate is expected to hold its depth times the truth.
     """
 
     name = "learnt"
@@ -86,45 +89,98 @@ class Dispersed(Counts):
     squared: float
     decline: float
     typical: float
-    measured_in: Array
+    samples: Array
+    depths: Array
 
     @classmethod
     def learnt(cls, samples: Array, network: Network) -> "Dispersed | None":
         """None unless no weight is negative, and heavy pairs vary far more than light ones."""
-        counts, cells = (~np.isnan(samples)).sum(0), network.measured_pairs()
-        cells = cells[(counts.take(cells) > 1) & ~network.outliers.take(cells)]
-        values = samples.reshape(len(samples), -1)[:, cells]
+        cells = network.measured_pairs()
+        values = samples.reshape(len(samples), -1)[:, cells[~network.outliers.take(cells)]]
+        values = values[:, ((~np.isnan(values)).sum(0) > 1) & (np.nansum(values, 0) >= 0)]
         means = measured_mean(values, 0)
-        if network.signed or np.count_nonzero(means > 0) < _FEWEST_PAIRS:
+        if network.without_outliers().signed or np.count_nonzero(means) < _FEWEST_PAIRS:
             return None
-        # Replicates differ in their totals, as libraries do, which is no noise of any one pair.
-        scales = np.nansum(values, 1) / (~np.isnan(values) @ means).clip(1e-300)
-        squares = np.nansum((values - np.outer(scales, means)) ** 2, 0) / (counts.take(cells) - 1)
-        heavy = means > means.mean()
+        depths = _depths(values)
+        shares = _shares(values, depths)
+        # Only a pair that two replicates could have seen shows any scatter.
+        freedom = 1 - (shares**2).sum(0)
+        shown = (freedom > 1e-9) & shares.any(0)
+        values, shares, means = values[:, shown], shares[:, shown], means[shown]
+        squares = np.nansum((values - shares * np.nansum(values, 0)) ** 2, 0)
+        counts = (~np.isnan(values)).sum(0)
+        squares /= counts * freedom[shown]
+        heavy = means * len(means) > means.sum()
         if not (heavy.any() and squares[heavy].mean() > _GROWTH * squares[~heavy].mean()):
             return None
         typical, at = float(means[means > 0].mean()), np.flatnonzero(means > 0)
         at = at[np.argsort(means[at], kind="stable")][:: -(len(at) // _SAMPLE_SIZE + 1)]
         linear, squared, decline = _dispersions(
-            means[at] / typical, squares[at] / typical**2, counts.take(cells)[at]
+            means[at] / typical, squares[at] / typical**2, counts[at], shares[:, at]
         )
         return cls(
             linear * typical / len(samples),
             squared=squared / len(samples),
             decline=decline,
             typical=typical,
-            measured_in=(counts.clip(1) / len(samples)).astype(np.float32),
+            samples=samples,
+            depths=depths,
         )
+
+    def halves(self) -> list["Dispersed"]:
+        """The noise in alternate replicates, each half brought to the depth of the whole."""
+        assert self.event_size
+        found = []
+        for start in (0, 1):
+            which = np.flatnonzero(self.depths > 0)[start::2]
+            depth, noisier = self.depths[which].mean(), len(self.depths) / len(which)
+            half = replace(
+                self,
+                event_size=self.event_size * noisier / depth,
+                squared=self.squared * noisier,
+                samples=self.samples[which] / depth,
+                depths=self.depths[which] / depth,
+            )
+            found.append(half)
+        return found
+
+    def _mean_where_measured(self, values: Array) -> Array:
+        """For each cell, the mean of one value a replicate; 1 where none measured it."""
+        measured = ~np.isnan(self.samples)
+        sums = np.einsum("k,kij->ij", values, measured)
+        return np.where(measured.any(0), sums / measured.sum(0).clip(1), 1).astype(np.float32)
+
+    @cached_property
+    def _measured_in(self) -> Array:
+        """The share of the replicates in which each cell was measured."""
+        counts = (~np.isnan(self.samples)).sum(0).clip(1)
+        return (counts / len(self.samples)).astype(np.float32)
+
+    @cached_property
+    def _unevenness(self) -> tuple[Array, Array]:
+        """The factor on κ, as the deepest replicates outweigh the rest; and the squared share by
+        which a mean is off, if it lacks the deep replicates or the shallow ones.
+        """
+        first, second = (self._mean_where_measured(self.depths**power) for power in (1, 2))
+        return second / self._measured_in, (first - 1) ** 2
 
     def _shapes(self, weights: Array) -> Array:
         trend = _trend(np.nan_to_num(weights).clip(0) / self.typical, self.decline)
-        return self.measured_in / (self.squared * trend)
+        factors, misses = self._unevenness
+        return 1 / (self.squared * trend * factors + misses)
+
+    def _stated(self, network: Network) -> Array:
+        """An outlier may come from one faulty replicate, which only its own scatter shows."""
+        variances, own = super()._stated(network), self.samples[:, network.outliers]
+        counts, squares = (~np.isnan(own)).sum(0), (own - measured_mean(own, 0)) ** 2
+        scatter = np.nansum(squares, 0) / (counts * (counts - 1)).clip(1)
+        variances[network.outliers] = np.maximum(variances[network.outliers], scatter)
+        return variances
 
     def variances_around(self, network: Network, truth: Array) -> Array:
         truth = truth.clip(0)
-        return self.event_size_in(network) * truth / self.measured_in + truth**2 / self._shapes(
-            truth
-        )
+        counting = self.event_size_in(network) * truth / self._measured_in
+        return counting + truth**2 / self._shapes(truth)
 
     def variances_for_draws(self, network: Network, truth: Array) -> Array:
         return self.variances_around(network, truth) + 0 * network.without_outliers().weights
@@ -136,9 +192,15 @@ class Dispersed(Counts):
     def likelihood(
         self, network: Network, cells: Indices, unit: float, nonnegative: bool
     ) -> Likelihood:
-        exposures = self.measured_in.take(cells).astype(float) * unit / self.event_size_in(network)
+        exposures = self._measured_in.take(cells).astype(float) * unit / self.event_size_in(network)
         values = np.nan_to_num(network.weights.take(cells)).clip(0) / unit
         return NegativeBinomial(values, exposures, self._shapes(network.weights).take(cells))
+
+    def bounds(self, network: Network) -> tuple[float, float]:
+        return 0.0, highest_of(self.samples)
+
+    def as_rates(self, network: Network) -> "Dispersed":
+        return self
 
     def pinned(self, network: Network) -> "Dispersed":
         return self
@@ -148,20 +210,47 @@ class Dispersed(Counts):
         return replace(self, event_size=self.event_size * factor, squared=self.squared * factor)
 
 
+def highest_of(samples: Array) -> float:
+    """The highest true weight. Replicates that reach 1 and no further are shares, or links."""
+    return 1.0 if np.nanmax(samples) == 1 else np.inf
+
+
+def _depths(values: Array) -> Array:
+    """From replicates × pairs. With gaps, they and the pairs' means are fitted in turn."""
+    measured, depths = ~np.isnan(values), np.ones(len(values))
+    of_replicates, of_pairs = np.nansum(values, 1).clip(0), np.nansum(values, 0)
+    for _ in range(1 if measured.all() else _ROUNDS):
+        means = of_pairs / (depths @ measured).clip(1e-300)
+        depths = of_replicates / (measured @ means).clip(1e-300)
+    return depths / depths.mean()
+
+
+def _shares(values: Array, depths: Array) -> Array:
+    """The share of each pair's sum that each replicate is expected to hold."""
+    shares = ~np.isnan(values) * depths[:, None]
+    return shares / shares.sum(0).clip(1e-300)
+
+
 def _trend(weights: Array, decline: float) -> Array:
     return (weights + _FLAT_BELOW) ** -decline
 
 
-def _dispersions(means: Array, squares: Array, counts: Indices) -> tuple[float, float, float]:
+def _dispersions(
+    means: Array, squares: Array, counts: Indices, shares: Array
+) -> tuple[float, float, float]:
     """φ, κ and its decline, by quasi-likelihood. Heavy pairs hold most error, and count for more.
 
-    Given the mean m of K replicates, their variance has the expectation (φ m + κ m²) / (1 + κ / K).
+    Given the mean m of K replicates, their variance has the expectation φ m (1 − b / K) + b m².
+    At equal depths, b = κ / (1 + κ / K). Otherwise the deep ones set the mean, and so stray less.
     """
+    second, third = (shares**2).sum(0), (shares**3).sum(0)
+    shown = counts * (second - 2 * third + second**2) / (1 - second)
     weights = np.sqrt(1 + means) * (counts - 1)
 
     def loss(numbers: Array) -> float:
         squared = np.exp(numbers[1]) * _trend(means, numbers[2])
-        expected = (np.exp(numbers[0]) * means + squared * means**2) / (1 + squared / counts)
+        b = shown * squared / (1 + squared * second)
+        expected = np.exp(numbers[0]) * means * (1 - b / counts) + b * means**2
         return float(np.average(np.log(expected) + squares / expected, weights=weights))
 
     level = np.log(np.mean(squares / (means + means**2)) + 1e-9).clip(-9, 1)

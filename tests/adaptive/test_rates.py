@@ -5,7 +5,8 @@ import pytest
 
 from benchmarks import bursts
 from netwf_core import Network, denoise
-from netwf_core._util.matrices import mirrored
+from netwf_core._util.matrices import measured_mean, mirrored
+from netwf_core.errors import InputError
 from netwf_core.examples.sandbox import Recipe, simulate
 from netwf_core.noise import Replicates
 
@@ -48,6 +49,54 @@ def test_a_deeper_library_is_no_noise():
     assert uneven.squared == pytest.approx(even.squared, rel=0.3)
 
 
+@pytest.mark.parametrize("lacking", [0, 0.15])
+def test_intervals_and_the_check_hold_on_libraries_of_very_unequal_depth(lacking):
+    random, depths = np.random.default_rng(0), np.reshape([0.1, 0.5, 2.4], (3, 1, 1))
+    counts = random.poisson(depths * TRUTH * random.gamma(5, 0.2, (3, *TRUTH.shape)))
+    counts = np.where(random.random(counts.shape) < lacking, np.nan, counts)
+    samples = np.array([mirrored(each) for each in counts])
+    result = denoise(measured_mean(samples, 0), "adaptive", Replicates(samples))
+    low, high = result.interval()
+    assert ((low <= TRUTH) & (high >= TRUTH))[result.raw.pairs()].mean() >= 0.92
+    assert result.backbone().check.found < 0.1
+
+
+def test_the_check_raises_no_false_alarm_on_skewed_noise():
+    factors = np.random.default_rng(0).lognormal(-0.5, 1, (3, *TRUTH.shape))
+    backbone = filtered(np.array([mirrored(TRUTH * each) for each in factors])).backbone()
+    assert (TRUTH[backbone.mask] <= backbone.thresholds[1]).mean() < 0.05
+    assert not backbone.check.fails
+
+
+def test_one_faulty_value_is_neither_kept_nor_held_against_the_rate():
+    samples = replicates(3, 1, 0.2)
+    samples[0, 5, 9] = samples[0, 9, 5] = 1e6
+    result = filtered(samples)
+    assert result.weights[5, 9] < TRUTH.max()
+    assert result.backbone().check.high < 0.15
+
+
+def test_a_lone_replicate_beside_one_of_zeros_is_refused():
+    with pytest.raises(InputError, match="nothing but zeros"):
+        filtered(replicates(2, 1, 0.2) * np.reshape([1, 0], (2, 1, 1)))
+
+
+def test_a_sum_is_filtered_as_the_mean_is_and_extra_variance_moves_no_verdict():
+    samples = replicates(2, 1, 0.2)
+    plain = filtered(samples)
+    summed = denoise(samples.sum(0), "adaptive", Replicates(samples), extra_variance=5)
+    assert summed.weights == pytest.approx(2 * plain.weights, rel=0.02)
+    assert summed.verdict().ratio == pytest.approx(plain.verdict().ratio, abs=0.02)
+
+
+@pytest.mark.parametrize("half_way", [8, 100])
+def test_the_intervals_of_shares_end_at_one(half_way):
+    chances = np.where(TRUTH > 20, 0.95, TRUTH / (TRUTH + half_way))
+    shares = np.random.default_rng(0).binomial(5, chances, (3, *TRUTH.shape)) / 5
+    result = filtered(np.array([mirrored(each) for each in shares]))
+    assert result.draws(5).max() == result.interval()[1][result.weights < 1].max() == 1
+
+
 def test_the_unit_of_the_weights_changes_nothing():
     samples = replicates(2, 1, 0.2)
     assert filtered(samples / 37).weights * 37 == pytest.approx(filtered(samples).weights, rel=0.02)
@@ -58,7 +107,7 @@ def test_a_pair_that_one_replicate_lacks_is_less_sure():
     samples[1:, 5, 9] = samples[1:, 9, 5] = np.nan
     result = filtered(samples)
     variances = result.noise.variances_around(result.raw, np.ones_like(TRUTH))
-    assert variances[5, 9] == pytest.approx(3 * variances[5, 10])
+    assert variances[5, 9] == pytest.approx(3 * variances[5, 10], rel=0.05)  # Depths differ.
 
 
 def test_even_noise_on_positive_weights_is_learnt_across_halves():
