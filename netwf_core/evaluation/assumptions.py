@@ -15,6 +15,7 @@ from netwf_core.evaluation.suggestion import dispersion, estimated_level
 from netwf_core.methods.problem import Problem
 from netwf_core.noise import Homogeneous, NoiseModel
 from netwf_core.noise.base import BINARY, CORRELATIONS, COUNTS
+from netwf_core.noise.negative_binomial import Dispersed
 from netwf_core.noise.samples import samples_from, samples_in
 from netwf_core.noise.trials import Sightings
 
@@ -104,10 +105,15 @@ def _from_repeats(data: Dataset, repeats: Repeats) -> Evidence:
         what = "the two orientations of a pair"
     assumption = (
         f"This assumes that {what} are independent measurements of the same thing, so that "
-        "whatever differs between them is noise."
+        "whatever differs between them is noise"
     )
-    kind = LeftOut if repeats.own is None else OtherSnapshots
-    return kind(data, assumption, repeats=repeats)
+    if repeats.own is not None:
+        return OtherSnapshots(data, f"{assumption}.", repeats=repeats)
+    samples = repeats.multiple * repeats.samples
+    if repeats.noun != ORIENTATIONS and (rates := Dispersed.learnt(samples, data.network)):
+        repeats = Repeats(rates.evened(data.network), repeats.noun)
+        assumption += ", but for their totals"
+    return LeftOut(data, f"{assumption}.", repeats=repeats, measured=samples)
 
 
 def _from_model(data: Dataset, noise: NoiseModel, whose: str) -> Evidence:

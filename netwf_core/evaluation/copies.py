@@ -289,9 +289,13 @@ class LeftOut(OfUnits):
     """For a mean or sum of repeats: a copy moves toward what they give with one left out.
 
     The repeats' own differences are the added noise, so no error bar is trusted.
+
+    Attributes:
+        measured: The samples as they were measured. Those of `repeats` may have been evened.
     """
 
     repeats: Repeats
+    measured: Array
 
     @property
     def name(self) -> str:
@@ -314,7 +318,8 @@ class LeftOut(OfUnits):
         return super().risk(result, progress, early=early)
 
     def _draw(self, index: int, keep_zeros: bool) -> NoisyCopy:
-        samples, weights = self.repeats.samples, self.dataset.network.weights
+        network, samples = self.dataset.network, self.repeats.samples
+        weights = network.weights
         chosen = self._random(0).permutation(len(samples))[index]
         rest = self.repeats.multiple * measured_mean(np.delete(samples, chosen, 0), 0)
         # Going the whole way would add 1 / (K − 1) of the variance.
@@ -322,12 +327,17 @@ class LeftOut(OfUnits):
         moved = weights + step * self._moderation * np.nan_to_num(rest - weights)
         if self._rare.any():
             # A few events cannot change by a little: a repeat's are there, or they are not.
-            kept = self._random(index + 1).random(samples.shape) < KEPT_EVENTS
-            share = np.nansum(samples * kept, 0) / np.nansum(samples, 0).clip(min=1e-300)
+            events = self.measured
+            lots = self._random(index + 1).random((len(events), len(network.ordered_pairs(True))))
+            kept = np.array([network.dealt(each) for each in lots]) < KEPT_EVENTS
+            share = np.nansum(events * kept, 0) / np.nansum(events, 0).clip(min=1e-300)
             moved = np.where(self._rare, weights * share / KEPT_EVENTS, moved)
         if keep_zeros:
             moved[weights == 0] = 0
-        return NoisyCopy(self.dataset.network.remeasured(moved), 1 + step**2 / (len(samples) - 1))
+        if not network.without_outliers().signed:
+            # A method may treat signed weights in another way: the copy must not switch it.
+            moved = np.where(weights < 0, moved, moved.clip(0))
+        return NoisyCopy(network.remeasured(moved), 1 + step**2 / (len(samples) - 1))
 
     @cached_property
     def _moderation(self) -> Array:
@@ -354,7 +364,7 @@ class LeftOut(OfUnits):
     @cached_property
     def _rare(self) -> Mask:
         """If the repeats are counts, the cells with only an event or two in all."""
-        samples = np.nan_to_num(self.repeats.samples)
+        samples = np.nan_to_num(self.measured)
         size = event_size(samples[samples != 0])
         return (size is not None) & (samples.sum(0) < (_RARE_EVENTS + 0.5) * (size or 0))
 

@@ -144,6 +144,25 @@ class Dispersed(Counts):
             found.append(half)
         return found
 
+    def evened(self, network: Network) -> Array:
+        """Replicates of equal depth with the same mean, whose scatter gives that mean's noise.
+
+        Over their standard deviations, a pair's values hold the truth in one direction, and even
+        noise in all others. A Householder reflection turns that direction to that of their mean.
+        """
+        samples, depths = self.samples[self.depths > 0], self.depths[self.depths > 0, None, None]
+        means, measured = network.weights.clip(1e-9 * self.typical), ~np.isnan(samples)
+        squared, expected = (
+            self.squared * _trend(means / self.typical, self.decline),
+            depths * means,
+        )
+        spreads = np.sqrt(self.event_size_in(network) * expected + squared * expected**2)
+        axis = _unit(_unit(measured * expected / spreads) + _unit(1.0 * measured))
+        scores = samples / spreads
+        scores -= 2 * axis * np.nansum(axis * scores, 0)
+        variances = self.variances_around(network, means) * measured.sum(0) / len(self.samples)
+        return network.weights + np.sqrt(variances) * (scores - measured_mean(scores, 0))
+
     def _mean_where_measured(self, values: Array) -> Array:
         """For each cell, the mean of one value a replicate; 1 where none measured it."""
         measured = ~np.isnan(self.samples)
@@ -229,6 +248,10 @@ def _shares(values: Array, depths: Array) -> Array:
     """The share of each pair's sum that each replicate is expected to hold."""
     shares = ~np.isnan(values) * depths[:, None]
     return shares / shares.sum(0).clip(1e-300)
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / np.linalg.norm(vectors, axis=0).clip(1e-300)
 
 
 def _trend(weights: Array, decline: float) -> Array:

@@ -61,6 +61,17 @@ def test_intervals_and_the_check_hold_on_libraries_of_very_unequal_depth(lacking
     assert result.backbone().check.found < 0.1
 
 
+def test_the_verdict_takes_no_total_for_noise_and_no_label_for_data():
+    random, depths = np.random.default_rng(0), np.reshape([0.05, 0.1, 0.15], (3, 1, 1))
+    samples = np.array([mirrored(1.0 * each) for each in random.poisson(depths * TRUTH)])
+    order = random.permutation(len(TRUTH))
+    result, renamed = filtered(samples), filtered(samples[:, order][:, :, order])
+    errors = [((each - TRUTH / 10) ** 2).sum() for each in (result.weights, result.raw.weights)]
+    assert result.verdict().standard_error < 0.2  # As at equal depths.
+    assert result.verdict().ratio == pytest.approx(errors[0] / errors[1], abs=0.1)
+    assert renamed.verdict().ratio == pytest.approx(result.verdict().ratio, abs=0.002)
+
+
 def test_the_check_raises_no_false_alarm_on_skewed_noise():
     factors = np.random.default_rng(0).lognormal(-0.5, 1, (3, *TRUTH.shape))
     backbone = filtered(np.array([mirrored(TRUTH * each) for each in factors])).backbone()
