@@ -138,7 +138,7 @@ def tally(data: Dataset) -> Iterator[dict[str, object]]:
 def tables() -> dict[str, pd.DataFrame]:
     rows = []
     for noise in NOISES:
-        for seed, (shape, level) in enumerate(2 * list(product(SHAPES, LEVELS))):
+        for seed, (shape, level) in enumerate(6 * list(product(SHAPES, LEVELS))):
             data = simulated(noise, shape, level, seed + seed // 18)
             rows += [{"Noise": noise, **row} for row in tally(data)]
     runs = pd.DataFrame(rows).groupby(["Noise", "thresholds"], sort=False)
