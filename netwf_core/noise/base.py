@@ -321,7 +321,9 @@ def say_nothing(variances: Array, network: Network) -> Mask:
     if not known.size or known.max() <= 100 * (usual := np.median(known)):
         return np.zeros(network.shape, dtype=bool)
     weights = network.without_outliers().weights
-    return variances > max(100 * usual, (np.nanmax(weights) - np.nanmin(weights)) ** 2)
+    # With their usual error, or the single events of a very sparse count would all say nothing.
+    span = np.nanmax(weights) - np.nanmin(weights) + np.sqrt(usual)
+    return variances > max(100 * usual, span**2)
 
 
 def mean_known(variances: Array) -> float:

@@ -105,3 +105,11 @@ def test_the_note_gives_the_range_of_the_gains():
     result = denoise(simulated("counts")[1], "adaptive")
     gains = result.fit.gains[result.raw.pairs()]
     assert f"between {gains.min():.0%} and {gains.max():.0%} of the way" in " ".join(result.notes)
+
+
+def test_the_single_events_of_a_very_sparse_count_are_not_erased():
+    counts = np.zeros((40, 40))
+    counts[0, 1:6] = counts[1:6, 0] = 1
+    result = denoise(counts, "adaptive", "counts")
+    assert "set_aside" not in result.diagnostics
+    assert result.weights[0, 1] > 10 * result.weights[20, 21] > 0
