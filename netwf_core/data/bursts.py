@@ -81,7 +81,8 @@ class Bursts:
         """
         active, places, counts = np.unique(self.stretches, return_inverse=True, return_counts=True)
         tenths = (np.cumsum(counts) - counts) * FEWEST_STRETCHES // counts.sum()
-        return np.r_[0, np.cumsum((np.diff(active) > 1) | (np.diff(tenths) > 0))][places]
+        alone = counts[1:] * 2 > counts.sum()  # Or else a vast last stretch makes all one batch.
+        return np.r_[0, np.cumsum((np.diff(active) > 1) | (np.diff(tenths) > 0) | alone)][places]
 
     def variances(self, network: Network) -> Array:
         """Of each weight, if the batches are independent and the log's total is given."""
@@ -154,18 +155,23 @@ def bursts_among(events: Events, cells: Indices, event_size: float) -> Bursts | 
     dispersion *= float(weights @ weights / weights.sum()) / event_size
     if dispersion < 1 + _LEAST_EXCESS:
         return None
-    marked = dispersion >= (_MARKED_IF_ENDED if ended else _MARKED)
-    stretches = (times + events.start) // seconds
+    # A log of a few sessions needs stretches that are shorter than those.
+    moments = np.unique(times) + events.start
+    for length in _ROUND_LENGTHS[seconds >= _ROUND_LENGTHS][::-1].tolist():
+        if len(active := np.unique(moments // length)) >= FEWEST_STRETCHES:
+            break
+    stretches = (times + events.start) // length
     starts = np.flatnonzero(np.r_[True, (np.diff(cells) != 0) | (np.diff(stretches) != 0)])
-    active = np.unique(stretches[starts])
     appearances = np.bincount(cells[starts])[cells[starts]].mean()
     # A list that gives each pair once, with some date, is no log.
     if len(active) < FEWEST_STRETCHES or appearances < _FEWEST_APPEARANCES:
         return None
-    # Pairs that appear in most stretches are a panel of repeated totals.
-    marked = bool(marked and appearances < len(active) / 2)
     sizes = np.add.reduceat(weights, starts)
-    return Bursts(cells[starts], stretches[starts], sizes, seconds, marked, events.are_alike)
+    found = Bursts(cells[starts], stretches[starts], sizes, length, False, events.are_alike)
+    # Bursts that only fade outlast their stretches, and multiply the variance again.
+    marked = dispersion >= (_MARKED_IF_ENDED if ended else _MARKED / found.design_effect)
+    # Pairs that appear in most stretches are a panel of repeated totals.
+    return replace(found, marked=bool(marked and appearances < len(active) / 2))
 
 
 def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, float, bool]:

@@ -6,10 +6,11 @@ import pytest
 from benchmarks import bursts
 from netwf_core import Dataset, Network, denoise
 from netwf_core.adaptive import explain
+from netwf_core.data.bursts import Bursts
 from netwf_core.data.events import Events
 from netwf_core.evaluation.verdict import judge_result
 from netwf_core.methods.record import HARMS, HELPS
-from tests.logs import simulated_log
+from tests.logs import DAY, simulated_log
 
 
 def error(weights, log: Dataset) -> float:
@@ -31,6 +32,24 @@ def test_bursts_are_learnt_at_their_own_scale(gap, days):
     low, high = result.interval()
     inside = (low <= log.reference.weights) & (log.reference.weights <= high)
     assert 0.9 < inside[log.network.pairs()].mean() < 0.99
+
+
+@pytest.mark.parametrize("sessions", [1, 3])
+def test_the_bursts_of_a_few_short_sessions_are_found(sessions):
+    log = simulated_log(size=3.5, gap=160, days=sessions)
+    # An hour a week, in place of eight hours a day.
+    days, seconds = np.divmod(log.events.times.astype(int), DAY)
+    events = Events(log.events.sources, log.events.targets, 7 * DAY * days + seconds // 8)
+    assert replace(log, events=events).bursts.marked
+    low, high = denoise(replace(log, events=events), "adaptive").interval()
+    inside = (low <= log.reference.weights) & (log.reference.weights <= high)
+    assert inside[log.network.pairs()].mean() > 0.85
+
+
+def test_a_vast_last_stretch_leaves_two_batches():
+    stretches = np.r_[np.arange(10), np.full(200, 10)]
+    found = Bursts(np.arange(210) % 200, stretches, np.ones(210), 60, marked=True, of_rows=True)
+    assert np.bincount(found.batches).tolist() == [10, 200]
 
 
 @pytest.mark.parametrize("nodes", [15, 40])
