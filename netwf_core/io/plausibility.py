@@ -129,12 +129,8 @@ def _no_nodes(ends: list[Column], others: list[Column], table: Table, header: bo
         *parts, last = column.numbers if column.numeric and not ends[0].numeric else [0]
         if len(parts) > _FEWEST_ROWS and not others and last > 0 and sum(parts) / last in (1, 2):
             return "the nodes would be amounts and their total, as in a compact pivot table"
-    if (
-        ends[1].numeric
-        and not (ends[0].numeric or others)
-        and ends[0].distinct
-        and len(table.cells) > _LEAST_LENGTH
-    ):
+    names_with_numbers = ends[1].numeric and not (ends[0].numeric or others)
+    if names_with_numbers and ends[0].distinct and len(table.cells) > _LEAST_LENGTH:
         return "each name has one number, as in a table of nodes"
     if header or len(table.cells) < _FEWEST_ROWS or any(c.numeric for c in ends + others):
         return ""

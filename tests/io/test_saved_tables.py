@@ -154,6 +154,39 @@ def test_effort_under_an_unknown_title_is_told_by_its_numbers(table, title, plac
     assert_allclose(rates.fillna(0), table.div(effort, axis=0))
 
 
+@pytest.mark.parametrize("name", ["Apis mellifera", "Leucanthemum.vulgare", "158660", "New Forest"])
+def test_a_common_node_is_not_asked_about(name):
+    table = VISITS + 1
+    table.insert(0, name, [4, 6, 3, 5, 7] if name == "New Forest" else [47, 20, 19, 23, 36])
+    for text in (table.to_csv(), csv(long(table, "plant", "bee", "visits"))):
+        assert_network(opened(text), table)
+
+
+def test_one_question_names_every_column_that_may_be_effort():
+    table = VISITS.assign(nights=[3, 7, 2, 5, 4])
+    table.insert(0, "Honeybee", [47, 20, 19, 23, 36])
+    assert {"leave_out": "nights"} in answers(table.to_csv())
+
+
+@pytest.mark.parametrize("text", ["3 0 1\n0 5 2\n7 1 0\n2 2 4\n0 0 6", "12,4,1\n8,5,2"])
+def test_a_tiny_matrix_of_three_columns_is_asked_about(text):
+    assert answers(text)[:2] == [{"layout": "matrix"}, {"layout": "edges"}]
+    assert opened(text, layout="matrix").network.shape == (text.count("\n") + 1, 3)
+
+
+@pytest.mark.parametrize("text", ["2 3 7\n1 2 5\n4 1 1\n2 2 3", "90 4 2\n4 17 1\n17 90 5\n8 4 1"])
+def test_a_tiny_list_of_numbered_nodes_is_not(text):
+    assert opened(text).network.shape == (4, 4)
+
+
+def test_the_row_numbers_of_a_filtered_table_are_no_clock():
+    data = opened(long(MAIL, "from", "to", "n").query("n > 0").to_csv())
+    assert_network(data, MAIL)
+    assert not data.report.warnings
+    days = pd.date_range("2021-01-01", periods=36)
+    assert opened(long(MAIL, "from", "to", "n").set_axis(days).to_csv()).members.kind == "times"
+
+
 def test_effort_on_both_axes_of_a_square():
     table = MAIL.assign(Fokus=[35, 40, 20, 50, 60, 30])
     text = pd.concat([table, table[["Fokus"]].T]).to_csv()
@@ -485,7 +518,21 @@ def test_totals_that_one_cell_no_longer_fits_are_asked_about():
 def test_points_that_may_part_thousands_are_asked_about():
     text = "from,to,trips\na,b,1.204\nb,c,980"
     assert answers(text) == [{"decimal": "point"}, {"decimal": "comma"}]
+    with pytest.raises(AmbiguityError, match=r"line 2: the point in '1\.204'"):
+        opened(text)
     assert links(opened(text, decimal="comma").network) == {"a b": 1204, "b c": 980}
+
+
+def test_points_among_small_counts_are_asked_about_but_not_beside_a_diagonal_of_zeros():
+    for mark in ";\t":
+        assert {"decimal": "comma"} in answers("a,b,1.204\nb,c,12".replace(",", mark))
+    distances = opened("0\t1.204\t2.500\n1.204\t0\t3.125\n2.500\t3.125\t0")
+    assert distances.network.weights[0, 1] == 1.204 and not distances.report.warnings
+
+
+def test_the_number_of_partners_is_no_node():
+    web = pd.DataFrame(random().poisson(1.2, (12, 9))).add_prefix("bee").add_prefix("herb", axis=0)
+    assert_network(opened(web.assign(Richness=(web > 0).sum(axis=1)).to_csv()), web)
 
 
 def test_what_follows_a_total_is_asked_about():

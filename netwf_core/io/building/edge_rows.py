@@ -228,9 +228,8 @@ def _without_totals(edges: EdgeRows, places: Places, notes: Notes) -> EdgeRows:
         )
         table = without_summaries(table, places.name, notes)
         if table.bipartite and len(rows) * len(columns) <= _MOST_CELLS:
-            question_effort(
-                replace(table, values=table.values.toarray()), places.name, notes, False
-            )
+            dense = replace(table, values=table.values.toarray())
+            question_effort(dense, places.name, notes, can_divide=False)
         sent, received = edges.rows.isin(table.rows), edges.columns.isin(table.columns)
         kept &= sent[edges.sources] & received[edges.targets]
     if kept.all():

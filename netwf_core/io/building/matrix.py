@@ -15,7 +15,6 @@ from netwf_core._util.matrices import (
     is_symmetric,
     slices,
 )
-from netwf_core.data.counts import are_natural
 from netwf_core.data.gaps import AS_TRIANGLE, filled_and_blank, mirrored_side, unpadded
 from netwf_core.errors import ReadError, some
 from netwf_core.io.building.gaps import codes_among, empty_is_zero
@@ -43,8 +42,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
         bipartite = height != width or not shared
         reason = "the matrix is rectangular" if height != width else "its axes share no label"
         if bipartite and shared and matrix.columns:
-            are_counts = isinstance(stack[0], np.ndarray) and are_natural(stack[0])
-            _question_shared_labels(rows, columns, are_counts, name, notes)
+            _question_shared_labels(rows, columns, name, notes)
     elif not bipartite and height != width and not (matrix.rows and matrix.columns):
         raise ReadError(f"{name} is {height:,} × {width:,}, so it needs labels to be one node set.")
     axes = rows, columns
@@ -108,9 +106,7 @@ def matrix_stack(matrix: Matrix, name: str, selection: Selection, notes: Notes) 
     )
 
 
-def _question_shared_labels(
-    rows: pd.Index, columns: pd.Index, are_counts: bool, name: str, notes: Notes
-) -> None:
+def _question_shared_labels(rows: pd.Index, columns: pd.Index, name: str, notes: Notes) -> None:
     shared, lone = rows.intersection(columns), rows.symmetric_difference(columns, sort=False)
     told = f"{name} is not square, but {len(shared):,} labels name both a row and a column."
     if len(shared) < 3 or len(lone) >= len(shared) or notes.of_companion:
@@ -121,8 +117,6 @@ def _question_shared_labels(
         gone = [str(each.value) for each in notes.decisions if each.option == "leave_out"]
         without = offer(leave_out=",".join([*gone, *lone]))
         question += f" If {some(lone)} only describes the nodes, leave it out {without}."
-    if len(lone) == 1 and are_counts:
-        question += f" If it is sampling effort, divide by it {offer(effort_column=lone[0])}."
     raise AmbiguityError(question, "bipartite", (False, True))
 
 

@@ -38,6 +38,9 @@ EFFORT = re.compile(
 )
 """These patterns are for a title's `key`."""
 
+_SPECIES_OR_ID = re.compile(
+    r"[A-Z][a-z]+[ ._][a-z]{2,}(ae?|us|um|is?|[ae]ns|x|[eo]r|[ai][lr]e|nse|stre|[dp]es)\b.*|\d+"
+)
 _MOST_COLUMNS, _MOST_COMPARED = 8, 200
 _FEWEST_LINES = 4
 
@@ -162,16 +165,18 @@ def question_effort(matrix: Matrix, name: str, notes: Notes, can_divide: bool = 
     is_settled = options.leave_out or False in (options.header, options.row_labels)
     if is_settled or notes.of_companion or min(matrix.values.shape) < _FEWEST_LINES:
         return
-    for side, across in (("columns", matrix.rows), ("rows", matrix.columns)):
-        for label in _unlike_the_others(matrix, side):
-            check_matrix(matrix, name, notes)  # Among samples, it would be no effort.
-            gone = [str(d.value) for d in notes.decisions if d.option == "leave_out"]
-            question = f"{name}: {label!r} is unlike the other {side}, and may be no node."
-            if can_divide and across and label not in across and matrix.effort is None:
-                divided = offer(effort_column=label)
-                question += f" If it is sampling effort, counts can be divided by it {divided}."
-            choices = ",".join([*gone, label]), ",".join(gone) or NO_COLUMN
-            raise AmbiguityError(f"{question} What is to be left out?", "leave_out", choices)
+    sides = {x: side for side in ("columns", "rows") for x in _unlike_the_others(matrix, side)}
+    if not sides:
+        return
+    check_matrix(matrix, name, notes)  # Among samples, it would be no effort.
+    gone, told = [str(d.value) for d in notes.decisions if d.option == "leave_out"], []
+    for label, side in sides.items():
+        told.append(f"{label!r} is unlike the other {side}, and may be no node.")
+        across = matrix.rows if side == "columns" else matrix.columns
+        if can_divide and across and label not in across and matrix.effort is None:
+            told.append(f"It may be the effort behind the counts {offer(effort_column=label)}.")
+    choices = *(",".join([*gone, label]) for label in sides), ",".join(gone) or NO_COLUMN
+    raise AmbiguityError(f"{name}: {' '.join(told)} How is it to be read?", "leave_out", choices)
 
 
 def _unlike_the_others(matrix: Matrix, side: str) -> Iterator[str]:
@@ -209,9 +214,9 @@ def _is_like_effort(own: Array, others: Array, label: str, names: Sequence[str])
     steps, step = (np.gcd.reduce(each.astype(np.int64), -1) for each in (others, seen))
     if are_counts and np.median(steps) <= 1 and len(seen) * np.log10(max(step, 1)) > 4:
         return True
-    # A label that shares a genus or a stem with another, as sp1 does, names a node.
+    # A species' Latin name is a node's, however common it is. So is sp1 beside sp2.
     stems = {word for name in names[:_MOST_COMPARED] for word in words(name) if word.isalpha()}
-    if not stems.isdisjoint(words(label)):
+    if _SPECIES_OR_ID.fullmatch(label) or not stems.isdisjoint(words(label)):
         return False
     if not are_counts:
         return bool((own > 2 * np.abs(others).sum(0)).all())
@@ -224,5 +229,5 @@ def _is_like_effort(own: Array, others: Array, label: str, names: Sequence[str])
 
 
 def _form(label: str) -> tuple[bool, ...]:
-    """What "nights" or "obs_h" lacks among labels such as "Apis mellifera" or "M12"."""
-    return label[:1].isupper(), len(words(label)) > 1, any(map(str.isdigit, label))
+    """What "nights" or "obs_h" lacks among labels such as "Apis mellifera", "Ohio" or "M12"."""
+    return label[:1].isupper(), *(bool(re.search(p, label)) for p in (r"[\W_][a-z]+\W*$", r"\d"))

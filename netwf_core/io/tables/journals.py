@@ -109,10 +109,8 @@ def _misfit(r: Array, p: Array) -> float:
     if len(p) < _FEWEST_PAIRS or sizes.max() > 1 or not 0 <= p.min() < p.max() <= 1:
         return np.inf
     usable = (p > 0) & (p < 1) & (sizes > 0) & (sizes < 1)
-    if (
-        usable.sum() < 3
-        or not pd.DataFrame({"r": sizes, "p": p}).corr("spearman").iat[0, 1] < -0.85
-    ):
+    ranked = pd.DataFrame({"r": sizes, "p": p}).corr("spearman").iat[0, 1]
+    if usable.sum() < 3 or not ranked < -0.85:
         return np.inf
     roots = -ndtri(p[usable] / 2) / np.arctanh(sizes[usable])
     # Two shares of wins that add up to 1 would imply fewer than five samples.

@@ -18,8 +18,8 @@ from netwf_core.io.tables.times import is_unix_time
 from netwf_core.io.tables.titles import named_ends, names_nodes, our_matrix_kind, role_of, stem_of
 from netwf_core.noise.samples import FEWEST_SAMPLES
 
-_MOST_EDGE_COLUMNS = 6
-"""A wider table of nothing but numbers is taken for a matrix."""
+_MOST_EDGE_COLUMNS, _SHORT_LIST = 6, 40
+"""A wider table of nothing but numbers is taken for a matrix, and a shorter one may be one."""
 _FEWEST_IDS = 5
 """Fewer weights than this are often in order by chance."""
 UNFOLD = "A flattened triangle must first be unfolded to a square, as squareform does."
@@ -141,7 +141,19 @@ def _is_matrix_of_numbers(look: Look) -> bool:
         return True
     if len(ids) > 2 < width and not any(map(look.whole, range(2, width))):
         return False
-    return (is_square or width > 3 or len(ids) < 3 < height) and _ask_layout(table)
+    return (is_square or width > 3 or _is_odd_list(table[top:])) and _ask_layout(table)
+
+
+def _is_odd_list(body: Table) -> bool:
+    """Whether a few rows of whole numbers, in no order, are unlike a list of edges in two ways."""
+    rows = roughly(body.cells.iloc[:_SHORT_LIST])
+    pairs, ids, weights = list(map(tuple, rows[:, :2])), np.unique(rows[:, :2]), rows[:, 2:]
+    ordered = len(pairs) > 2 and (np.diff(rows[:, 0]) >= 0).all()
+    if ordered or len(rows) == _SHORT_LIST or not (ids.min() <= 5 * weights).any():
+        return len(ids) < 3 < len(rows)
+    loops, repeats = any(a == b for a, b in pairs), len(set(pairs)) < len(pairs)
+    skips_numbers, falls_apart = ids.max() > len(ids), len(ids) > len(pairs) + 1
+    return sum([loops, repeats, skips_numbers, falls_apart, 0 in weights]) > 1
 
 
 def _ask_layout(table: Table) -> bool:

@@ -156,7 +156,7 @@ def _decimal_mark(cells: pa.Array, places: Places, notes: Notes) -> str:
     unclear = pc.index(pc.and_(comma, pc.match_substring(cells, ",")), True).as_py()
     if unclear < 0:
         return "point"
-    where, cell = places.at(unclear % len(places.lines)), str(cells[unclear])
+    cell = str(cells[unclear])
     if places.prefers_comma:
         notes.warn(f"Numbers such as {cell} were read with a decimal comma, not as thousands.")
         return "comma"
@@ -164,21 +164,21 @@ def _decimal_mark(cells: pa.Array, places: Places, notes: Notes) -> str:
     if _has(cells, r"^[1-9]\d\d$"):
         notes.warn(f"Numbers such as {cell} were read as thousands, not with a decimal comma.")
         return "point"
-    doubt = f"{where}: the comma in {cell!r} could mark decimals or thousands."
-    raise AmbiguityError(f"{doubt} Which is the decimal mark?", "decimal", _WRITTEN)
+    raise _which_mark("comma", cell, places.at(unclear % len(places.lines)))
+
+
+def _which_mark(mark: str, cell: str, where: str) -> AmbiguityError:
+    doubt = f"{where}: the {mark} in {cell!r} could mark decimals or thousands."
+    return AmbiguityError(f"{doubt} Which is the decimal mark?", "decimal", _WRITTEN)
 
 
 def _question_points(cells: pa.Array, places: Places, notes: Notes) -> None:
     """Numbers such as 12, 1.204 and 980 may be counts with points between thousands."""
     grouped = (pc.match_substring_regex(part, _WRITTEN["comma"]) for part in (cells[:999], cells))
-    dotted = pc.any(pc.match_substring(cells, ".")).as_py()
-    if not (dotted and all(pc.all(part).as_py() for part in grouped)):
+    dotted = pc.index(pc.match_substring(cells, "."), True).as_py()
+    if dotted < 0 or not all(pc.all(part).as_py() for part in grouped):
         return
-    if _has(cells, r"^[1-9]\d\d$"):
-        doubt = (
-            f"{places.name}: the point in numbers such as 1.234 could mark decimals or thousands."
-        )
-        raise AmbiguityError(f"{doubt} Which is the decimal mark?", "decimal", _WRITTEN)
-    if places.prefers_comma is not None and _has(cells, r"^[^.]*$"):
-        notes.warn("Numbers such as 1.234 were read with a decimal point, not as thousands.")
-        notes.decide("Decimal mark", "point", "a guess", "decimal", "point")
+    # Between commas, a point seldom parts thousands. Between semicolons, it mostly does.
+    whole = {None: r"^[1-9]\d\d$", False: r"^[1-9]\d*$", True: r"^\d+$"}[places.prefers_comma]
+    if _has(cells, whole):
+        raise _which_mark("point", str(cells[dotted]), places.at(dotted % len(places.lines)))

@@ -149,6 +149,9 @@ class _Columns:
         self.roles |= {t: kind_by_owner(t, self.numeric) for t in self.numeric if not self.roles[t]}
         if {"Ci", "Cj"} <= set(self.all):  # the classes of nodes i and j, and no interval
             self.roles |= {"Ci": "other", "Cj": "other"}
+        first = None if "column 2" in self.titles else self.all.get("column 1")
+        if first and first.numeric and not first.holds_times:
+            self.roles["column 1"] = "other"  # pandas and R give their row numbers no title.
         self.asked = {o: asked_attribute(o, edges, name, notes) for o in OTHER_COLUMNS}
         # A saved `Result.to_edges` is read for its raw weights, which its variances belong to.
         taken = [*self.asked.values(), *our_added_columns(list(self.all))]

@@ -110,11 +110,8 @@ def sample_table(table: Table, notes: Notes) -> Matrix:
         raise ReadError(f"{table.name} has no numbers to correlate. Give each variable a column.")
     body.require_width(table.widths[0], notes)
     # GCT, and any table that places its rows on chromosomes, has a row for each gene.
-    is_gct = (
-        titles[:2] == ["Name", "Description"]
-        or ["1.2"] in table.comments
-        or ["1.3"] in table.comments
-    )
+    has_version = ["1.2"] in table.comments or ["1.3"] in table.comments
+    is_gct = has_version or titles[:2] == ["Name", "Description"]
     of_genes = is_gct or any(key(t) in ("chr", "chrom", "chromosome") for t in titles[:_SIDE])
     names = [titles[at] for at in kept]
     matrix = Matrix(
@@ -169,6 +166,5 @@ def _has_header(above_numbers: list[str], table: Table, tops: dict[int, list[str
     if len(set(ids)) < len(ids) or not all(map(is_whole, ids)):
         return False
     below = [cell for at, cells in tops.items() if at for cell in cells if not is_gap(cell)]
-    return (
-        (len(ids) > 3 and counts_rows(ids)) or not table.first[0] or not any(map(is_whole, below))
-    )
+    counted = len(ids) > 3 and counts_rows(ids)
+    return counted or not table.first[0] or not any(map(is_whole, below))

@@ -179,12 +179,12 @@ def _last_summaries(lines: Array, expected: bool) -> int:
 
 
 def _matches(body: Array, rows: Array) -> Mask:
-    """Rows × statistics: the sum, measures of centre and spread, and last the count."""
+    """Rows × statistics: the sum, measures of centre and spread, and last two counts."""
     n, mean, sd = (~np.isnan(body)).sum(0), np.nanmean(body, 0), np.nanstd(body, 0, ddof=1)
     percentile = np.nanpercentile if np.isnan(body).any() else np.percentile
     median, *quantiles = percentile(body, (50, 0, 100, 25, 75), 0)
     central = [mean, median, sd, sd**2, sd * (1 - 1 / n) ** 0.5, sd / n**0.5]
-    statistics = np.array([np.nansum(body, 0), *central, *quantiles, n])
+    statistics = np.array([np.nansum(body, 0), *central, *quantiles, (body > 0).sum(0), n])
     # Whole numbers are exact, but others were rounded after the summary was made.
     rounding = _half_unit(body) % 0.5 * np.sqrt([n, *[n**0] * (len(statistics) - 1)])
     close = [np.abs(statistics - row) <= 1.001 * _half_unit(row) + rounding for row in rows]
@@ -200,7 +200,7 @@ def _summaries(body: Array, rows: Array, expected: bool = False) -> Mask:
     fine = 2 * (units < sd / 5).sum(1) > given.sum(1)
     # Among a few values, as in a graph of equal weights, a row is often their maximum or count.
     varied = len(np.unique(body[:_LONGEST_GROUP])) > 3
-    matched = matches[:, 0] | (varied & (matches[:, -1] | (fine & matches.any(1))))
+    matched = matches[:, 0] | (varied & (matches[:, -2:].any(1) | (fine & matches.any(1))))
     # The chance that one more measurement would come out as just this row.
     scale, telling = sd + units, given & (rows != 0)
     density = np.exp(-(((rows - np.nanmean(body, 0)) / scale) ** 2) / 2) / (2 * np.pi) ** 0.5

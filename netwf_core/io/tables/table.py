@@ -176,11 +176,8 @@ def _first_row(rows: Rows, lines: Sequence[int]) -> int:
 
     for at in reach:
         heads_matrix = not rows[at][0] and 1 < sizes[at] == max(map(len, rows[at:])) - 1
-        if (
-            heads_matrix
-            and all(size < sizes[at] for size in sizes[:at])
-            and not any(map(is_number, (cell for row in rows[:at] for cell in row[1:])))
-        ):
+        numbers_above = (is_number(cell) for row in rows[:at] for cell in row[1:])
+        if heads_matrix and all(size < sizes[at] for size in sizes[:at]) and not any(numbers_above):
             return at
     for at in reach:
         fits = len(rows[at]) <= max(map(len, rows[at + 1 :]), default=len(rows[at]))
