@@ -175,10 +175,11 @@ class Draft:
     def readings(self, remedies: Sequence[Remedy]) -> list[Reading]:
         """What each answer would give. One that only leads to a refusal is left out."""
         small = sum(each.size for each in self.files[NETWORK]) <= _PREVIEW_BYTES
+        doubted = {label for each in remedies for label in str(each.get("leave_out")).split(",")}
         found = []
         for remedy in remedies:
             try:
-                corner, about = self.answered(remedy)._glimpse() if small else (None, "")
+                corner, about = self.answered(remedy)._glimpse(doubted) if small else (None, "")
             except (AmbiguityError, TooLargeError):
                 corner, about = None, ""
             except NetWFError:
@@ -186,8 +187,8 @@ class Draft:
             found.append(Reading(remedy, corner, about))
         return found
 
-    def _glimpse(self, questions: int = 0) -> tuple[pd.DataFrame, str]:
-        """Of further questions, the first answer is taken."""
+    def _glimpse(self, doubted: set[str], questions: int = 0) -> tuple[pd.DataFrame, str]:
+        """Any `doubted` node is shown. Of further questions, the first answer is taken."""
         if self.options.get("layout") == LAYOUT:
             data = self._with(read_hypergraph)
             first = np.arange(min(_SHOWN_NODES, len(data)))
@@ -199,14 +200,16 @@ class Draft:
         except TooManyNodesError:
             if self.options.get("strongest") == _PREVIEW_NODES // 10:
                 raise
-            corner, _ = self.with_option("strongest", _PREVIEW_NODES // 10)._glimpse(questions)
+            fewer = self.with_option("strongest", _PREVIEW_NODES // 10)
+            corner, _ = fewer._glimpse(doubted, questions)
             return corner, "The network is large, so these are a few of its strongest nodes."
         except AmbiguityError as question:
             answers = [each for each in advice(question).remedies if None not in each.values()]
             if not answers or questions == _MOST_QUESTIONS:
                 raise
-            return self.answered(answers[0])._glimpse(questions + 1)
-        return _corner(dataset), _about(dataset) + " Another question follows." * bool(questions)
+            return self.answered(answers[0])._glimpse(doubted, questions + 1)
+        about = _about(dataset) + " Another question follows." * bool(questions)
+        return _corner(dataset, doubted), about
 
     def with_option(self, name: str, value: Value) -> "Draft":
         """None leaves the choice to the file again."""
@@ -265,13 +268,16 @@ def _networks(uploads: Sequence[Upload]) -> Sequence[Upload]:
     return [each for each in uploads if each.name not in tables] or uploads
 
 
-def _corner(dataset: Dataset) -> pd.DataFrame:
+def _corner(dataset: Dataset, doubted: set[str]) -> pd.DataFrame:
     """The weights of the first rows, in the columns where they have most to show."""
-    network = dataset.network
-    rows = np.arange(min(_SHOWN_NODES, len(network.rows)))
-    shown = np.count_nonzero(np.nan_to_num(network.weights[rows]), 0)
-    fullest = np.sort(np.argsort(-shown, kind="stable")[:_SHOWN_NODES])
-    return network.to_frame().iloc[rows, fullest if network.bipartite else rows]
+
+    def shown(labels: pd.Index, worth: Any) -> Any:
+        return np.sort(np.lexsort((-worth, ~labels.isin(doubted)))[:_SHOWN_NODES])
+
+    table = dataset.network.to_frame()
+    rows = shown(table.index, np.zeros(len(table)))
+    fullest = shown(table.columns, np.count_nonzero(table.iloc[rows].fillna(0), 0))
+    return table.iloc[rows, fullest if dataset.network.bipartite else rows]
 
 
 def _about(dataset: Dataset) -> str:

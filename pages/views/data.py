@@ -40,6 +40,8 @@ _ANSWERS: dict[tuple[str, Value], str] = {
     ("effort_of", "both"): "Either node was watched",
     ("effort_of", "source"): "The source was watched",
     ("effort_of", "target"): "The target was watched",
+    ("decimal", "point"): "A point, as in 1,234.5",
+    ("decimal", "comma"): "A comma, as in 1.234,5",
     ("directed", True): "Read as directed",
     ("directed", False): "Read as undirected",
     ("bipartite", True): "Two sets of nodes",

@@ -30,6 +30,13 @@ def test_other_weights_drop_only_what_was_in_their_units(space):
     assert reread(space, space.draft.with_option("weight", "other")) == ("counts", None, True)
 
 
+def test_a_preview_shows_the_column_that_is_asked_about():
+    rows = [f"{plant},{at},2,{at % 3},4,1,{at + 0.5}" for at, plant in enumerate("pqrst")]
+    draft = Draft({NETWORK: (Upload("web.csv", "\n".join([",A,B,C,D,E,Horas", *rows])),)})
+    without, kept = draft.readings([{"leave_out": "Horas"}, {"leave_out": "none"}])
+    assert "Horas" in kept.corner and "Horas" not in without.corner
+
+
 def test_another_file_starts_afresh(space):
     draft = space.draft.with_files(NETWORK, (Upload("next.csv", TABLE),))
     assert reread(space, draft) == (None, None, False)
