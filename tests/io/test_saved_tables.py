@@ -154,7 +154,7 @@ def test_effort_under_an_unknown_title_is_told_by_its_numbers(table, title, plac
     assert_allclose(rates.fillna(0), table.div(effort, axis=0))
 
 
-@pytest.mark.parametrize("name", ["Apis mellifera", "Leucanthemum.vulgare", "158660", "New Forest"])
+@pytest.mark.parametrize("name", ["Apis mellifera", "LEUCANTHEMUM.VULGARE", "158660", "New Forest"])
 def test_a_common_node_is_not_asked_about(name):
     table = VISITS + 1
     table.insert(0, name, [4, 6, 3, 5, 7] if name == "New Forest" else [47, 20, 19, 23, 36])

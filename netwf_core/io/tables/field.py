@@ -39,7 +39,7 @@ EFFORT = re.compile(
 """These patterns are for a title's `key`."""
 
 _SPECIES_OR_ID = re.compile(
-    r"[A-Z][a-z]+[ ._][a-z]{2,}(ae?|us|um|is?|[ae]ns|x|[eo]r|[ai][lr]e|nse|stre|[dp]es)\b.*|\d+"
+    r"[A-Z](?i:[a-z]+[ ._][a-z]+(ae?|us|um|is?|[ae]ns|x|[eo]r|[ai][lr]e|nse|stre|[dp]es))\b.*|\d+"
 )
 _MOST_COLUMNS, _MOST_COMPARED = 8, 200
 _FEWEST_LINES = 4
