@@ -71,6 +71,10 @@ class Inputs:
         for role in ("uncertainty", "reference", "groups"):
             if getattr(options, option := f"{role}_sheet"):
                 found[role] = [sheet_as_file(found.get(role, self.stored)[0], option, self.notes)]
+                if option not in self._options:
+                    self.notes.decisions.append(
+                        replace(self.notes.decisions.pop(), reason="by its name")
+                    )
         return found
 
     def report(self, *idle: str) -> ImportReport:

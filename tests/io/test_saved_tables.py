@@ -487,6 +487,7 @@ def test_a_sheet_of_error_bars_goes_with_the_network():
         read(book)
     assert_network(data := read(book, n=4), MAIL - 2.5)
     assert data.noise.variances(data.network)[0, 1] == 1
+    assert [d.reason for d in data.report.decisions if d.choice == "SD"] == ["by its name"]
     assert read_quietly(book, uncertainty_sheet="none").noise is None
 
 

@@ -267,7 +267,7 @@ def as_two_sets(edges: EdgeRows, table: EdgeTable, name: str, notes: Notes) -> E
     telling = fewer > 1 and (returns >= _FEWEST_RETURNS or (fewer > 2 and not alike))
     if telling and not shared:
         return replace(edges.within(sent, received), bipartite=True)
-    if not shared and fewer >= _FEWEST_PAIRS and not name_equals(titles):
+    if not shared and returns and fewer >= _FEWEST_PAIRS and not name_equals(titles):
         question = f"{name}: no source is ever a target. Are they two sets of nodes?"
         raise AmbiguityError(question, "bipartite", (True, False))
     if not shared or alike:
