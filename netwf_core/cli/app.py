@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from netwf_core.cli.opening import reading_options
+from netwf_core.cli.commands import reading_options
 from netwf_core.datasets.graph import Graph
 from netwf_core.draft import Draft
 from netwf_core.errors import InputError

@@ -9,6 +9,7 @@ from argparse import (
     ArgumentParser,
     ArgumentTypeError,
     BooleanOptionalAction,
+    Namespace,
     RawDescriptionHelpFormatter,
 )
 from collections.abc import Collection, Mapping
@@ -377,3 +378,8 @@ def _add_reading_flags(group: Any) -> None:
             how = kinds.get(about["kind"], {"choices": about["choices"]})
             how = how | {"metavar": PLACEHOLDERS.get(about["kind"])}
             group.add_argument(flag(name), dest=name, help=about["summary"], **how)
+
+
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """The keywords for `read` that the flags have set."""
+    return {name: value for name in OPTIONS if (value := getattr(arguments, name)) is not None}

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from netwf_core._util.files import replacing
-from netwf_core.cli.commands import LINKS_SHOWN, LINKS_WRITTEN
+from netwf_core.cli.commands import LINKS_SHOWN, LINKS_WRITTEN, reading_options
 from netwf_core.cli.guard import guard, networks_in
-from netwf_core.cli.opening import heed, is_saved, open_project, reading_options
+from netwf_core.cli.opening import heed, is_saved, open_project
 from netwf_core.cli.terminal import announce, progress_line, remark
 from netwf_core.conclusions.differences import differences
 from netwf_core.conclusions.traits import trait_effects

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from netwf_core._util.files import quoted
-from netwf_core.cli.opening import reading_options
+from netwf_core.cli.commands import reading_options
 from netwf_core.cli.terminal import print_json
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.network import Network

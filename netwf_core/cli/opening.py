@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from netwf_core.api import settings_among
+from netwf_core.cli.commands import reading_options
 from netwf_core.cli.terminal import remark
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.settings import Settings
@@ -16,18 +17,13 @@ from netwf_core.datasets.stacking import has_summed_layers
 from netwf_core.errors import InputError, choose
 from netwf_core.examples import load_example
 from netwf_core.executors import Cluster, Executor, Local
-from netwf_core.io.options import OPTIONS, flag
+from netwf_core.io.options import flag
 from netwf_core.io.project import Project, is_project, load_project, refuse_sources
 from netwf_core.io.reader import read_quietly
 from netwf_core.methods import AUTO, JOINT, JOINT_NETWF, OFFERED
 from netwf_core.methods.wiener.similarity import SIMILARITIES
 
 _JOINT_FORMS = {"adaptive": JOINT, "netwf": JOINT_NETWF}
-
-
-def reading_options(arguments: Namespace) -> dict[str, Any]:
-    """The keywords for `read` that the flags have set."""
-    return {name: value for name in OPTIONS if (value := getattr(arguments, name)) is not None}
 
 
 def is_saved(files: Sequence[Path]) -> bool:

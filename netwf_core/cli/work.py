@@ -13,6 +13,7 @@ from netwf_core._util.caching import remembered
 from netwf_core._util.files import replacing
 from netwf_core._util.progress import Progress, part, silent, span
 from netwf_core.api import trigenic_example
+from netwf_core.cli.commands import reading_options
 from netwf_core.cli.jobs import Job
 from netwf_core.cli.opening import (
     for_series,
@@ -20,7 +21,6 @@ from netwf_core.cli.opening import (
     is_saved,
     methods_asked,
     open_project,
-    reading_options,
     similarity_file,
 )
 from netwf_core.cli.terminal import announce, progress_line, remark

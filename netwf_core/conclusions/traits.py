@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy import stats
+from scipy.special import ndtr, ndtri
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array, Indices, Mask
@@ -95,11 +95,9 @@ class _Effect:
         score, count = self.value / self.error, len(self.null) + 1
         slack = 1e-6 * max(1, abs(score))
         tail = 1 + min((self.null >= score - slack).sum(), (self.null <= score + slack).sum())
-        p = max(
-            min(2 * tail / count, 1), 2 * stats.norm.sf(abs(self.value) / (self.noise or _TINY))
-        )
+        p = max(min(2 * tail / count, 1), 2 * ndtr(-abs(self.value) / (self.noise or _TINY)))
         ordered, rank = np.sort(self.null), int(np.ceil(LEVEL / 2 * count)) - 1
-        least = stats.norm.isf(LEVEL / 2) * self.noise
+        least = -ndtri(LEVEL / 2) * self.noise
         low = self.value - max(ordered[-rank] * self.error, least)
         high = self.value + max(-ordered[rank - 1] * self.error, least)
         return self.value, float(low), float(high), float(p)

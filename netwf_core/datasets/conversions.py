@@ -10,7 +10,6 @@ import pandas as pd
 
 from netwf_core._util import memory
 from netwf_core._util.matrices import Array
-from netwf_core.data.edge_weights import edge_list
 from netwf_core.data.frames import network_from_frame
 from netwf_core.data.gaps import (
     AS_TRIANGLE,
@@ -25,6 +24,7 @@ from netwf_core.data.gaps import (
 )
 from netwf_core.data.import_report import ImportReport
 from netwf_core.data.network import Network
+from netwf_core.data.networkx_graphs import edge_list
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.dataset import Dataset
 from netwf_core.errors import WITHOUT_A_MATRIX, InputError

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netwf_core.data.edge_weights import edge_list
+from netwf_core.data.networkx_graphs import edge_list
 from netwf_core.data.settings import check_flag
 from netwf_core.datasets.conversions import as_dataset
 from netwf_core.datasets.graph import Graph, pooled

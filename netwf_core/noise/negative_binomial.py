@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import betaln, digamma
 
 from netwf_core._util.blas import scipy_threads
@@ -278,7 +278,7 @@ def _dispersions(
 
     level = np.log(np.mean(squares / (means + means**2)) + 1e-9).clip(-9, 1)
     with scipy_threads(1):
-        best = minimize(
+        best = scipy.optimize.minimize(
             loss, [level, level, 0], bounds=[(-12, 6), (-12, 2), (0, _STEEPEST)], tol=1e-9
         ).x
     return float(np.exp(best[0])), float(np.exp(best[1])), float(best[2])

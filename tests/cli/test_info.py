@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -46,3 +48,8 @@ def test_it_prints_a_command_that_runs(netwf, flags, ending):
     assert command.endswith(ending)
     assert f"Run: {command}" in netwf(f"info {flags}").out
     assert netwf(command.removeprefix("netwf ")).status == 0
+
+
+def test_it_does_not_wait_for_the_filters_to_load():
+    script = "import sys, netwf_core.cli.info; sys.exit('netwf_core.adaptive' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
