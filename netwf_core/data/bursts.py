@@ -167,15 +167,14 @@ def bursts_among(events: Events, cells: Indices, event_size: float) -> Bursts | 
     if len(active) < FEWEST_STRETCHES or appearances < _FEWEST_APPEARANCES:
         return None
     sizes = np.add.reduceat(weights, starts)
-    found = Bursts(cells[starts], stretches[starts], sizes, length, False, events.are_alike)
-    # Bursts that only fade outlast their stretches, and multiply the variance again.
-    marked = dispersion >= (_MARKED_IF_ENDED if ended else _MARKED / found.design_effect)
+    marked = dispersion >= (_MARKED_IF_ENDED if ended else _MARKED)
     # Pairs that appear in most stretches are a panel of repeated totals.
-    return replace(found, marked=bool(marked and appearances < len(active) / 2))
+    marked = bool(marked and appearances < len(active) / 2)
+    return Bursts(cells[starts], stretches[starts], sizes, length, marked, events.are_alike)
 
 
 def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, float, bool]:
-    """A stretch's length, how many times bursts multiply a count's variance, and whether they end.
+    """A stretch's length, how many times bursts multiply a count's variance, and if they may end.
 
     Two events that lie within some lag are more often of one pair than any two are. That excess
     fades as the lag grows. Busy hours bring all pairs together, and so do not count toward it.
@@ -207,7 +206,9 @@ def _clustering(keys: Indices, cells: Indices, times: Indices) -> tuple[int, flo
         if clear[end] and np.abs(later / extra[end] - 1).max() < _LEVEL:
             return _rounded(2 * lags[end]), 1 + float(extra[end]), True
     most = int(np.argmax(clear * extra >= _MOST_OF_BURST * (clear * extra).max()))
-    return _rounded(lags[max(tight, most)]), 1 + float(extra[tight]), False
+    # A short log has no lag long enough to show that they go on.
+    may_end = _ENDED_FOR * lags[tight] > lags[-1]
+    return _rounded(lags[max(tight, most)]), 1 + float(extra[tight]), bool(may_end)
 
 
 def _rounded(seconds: float) -> int:
