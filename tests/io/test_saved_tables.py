@@ -162,6 +162,13 @@ def test_a_common_node_is_not_asked_about(name):
         assert_network(opened(text), table)
 
 
+@pytest.mark.parametrize("title", ["Trap nights", "Survey days", "Light traps"])
+def test_effort_as_small_as_the_counts_is_told_by_its_unit(title):
+    table = (VISITS + 1).assign(**{title: [4, 6, 3, 5, 7]})
+    assert {"effort_column": title} in answers(table.to_csv())
+    assert_network(opened(table.to_csv(), leave_out=title), VISITS + 1)
+
+
 def test_one_question_names_every_column_that_may_be_effort():
     table = VISITS.assign(nights=[3, 7, 2, 5, 4])
     table.insert(0, "Honeybee", [47, 20, 19, 23, 36])

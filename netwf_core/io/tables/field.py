@@ -41,6 +41,9 @@ EFFORT = re.compile(
 _SPECIES_OR_ID = re.compile(
     r"[A-Z](?i:[a-z]+[ ._][a-z]+(ae?|us|um|is?|[ae]ns|x|[eo]r|[ai][lr]e|nse|stre|[dp]es))\b.*|\d+"
 )
+_UNIT_OF_EFFORT = re.compile(
+    "(minute|hour|hr|day|night|week|trap|net|survey|transect|plot|sample)s"
+)
 _MOST_COLUMNS, _MOST_COMPARED = 8, 200
 _FEWEST_LINES = 4
 
@@ -214,8 +217,11 @@ def _is_like_effort(own: Array, others: Array, label: str, names: Sequence[str])
     steps, step = (np.gcd.reduce(each.astype(np.int64), -1) for each in (others, seen))
     if are_counts and np.median(steps) <= 1 and len(seen) * np.log10(max(step, 1)) > 4:
         return True
-    # A species' Latin name is a node's, however common it is. So is sp1 beside sp2.
     stems = {word for name in names[:_MOST_COMPARED] for word in words(name) if word.isalpha()}
+    # A few nights' trapping looks just like a common species, so only its unit can tell.
+    if any(map(_UNIT_OF_EFFORT.fullmatch, set(words(label)) - stems)):
+        return True
+    # A species' Latin name is a node's, however common it is. So is sp1 beside sp2.
     if _SPECIES_OR_ID.fullmatch(label) or not stems.isdisjoint(words(label)):
         return False
     if not are_counts:
