@@ -140,6 +140,19 @@ def clustered_error(terms: Array) -> float:
     return float(np.sqrt(sum(each.var() * len(each) for each in sums)))
 
 
+def patterned(errors: Array) -> float:
+    """1 over the number of patterns that a matrix follows; near 0 if its cells are independent.
+
+    It sums the products around all rectangles of cells, which is Σ s⁴ over the singular values s,
+    less the terms that hold one cell twice.
+    """
+    squares = errors**2
+    rows, columns = squares.sum(1), squares.sum(0)
+    products = errors @ errors.T if len(rows) < len(columns) else errors.T @ errors
+    around = np.vdot(products, products) - rows @ rows - columns @ columns + (squares**2).sum()
+    return float(around) / (float(rows.sum()) ** 2 + 1e-300)
+
+
 def measured_mean(values: Array, axis: int) -> Array:
     """The mean of the measured values along `axis`; NaN, with no warning, where there is none."""
     count = (~np.isnan(values)).sum(axis)

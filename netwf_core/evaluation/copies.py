@@ -15,7 +15,15 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from netwf_core._util.matrices import Array, Indices, Mask, clustered_error, measured_mean, mirrored
+from netwf_core._util.matrices import (
+    Array,
+    Indices,
+    Mask,
+    clustered_error,
+    measured_mean,
+    mirrored,
+    patterned,
+)
 from netwf_core._util.progress import Progress, part, silent
 from netwf_core.adaptive.account import AdaptiveFit, HeldOutError
 from netwf_core.data.bursts import Bursts
@@ -191,19 +199,6 @@ class Copies(Evidence):
         return False
 
 
-def _patterned(errors: Array) -> float:
-    """1 over the number of patterns that a matrix follows; near 0 if its cells are independent.
-
-    It sums the products around all rectangles of cells, which is Σ s⁴ over the singular values s,
-    less the terms that hold one cell twice.
-    """
-    squares = errors**2
-    rows, columns = squares.sum(1), squares.sum(0)
-    products = errors @ errors.T if len(rows) < len(columns) else errors.T @ errors
-    around = np.vdot(products, products) - rows @ rows - columns @ columns + (squares**2).sum()
-    return float(around / (rows.sum() ** 2 + 1e-300))
-
-
 def _removed(passed: Array, added: Array) -> Array:
     """The share of its own noise that each cell loses, roughly."""
     return 1 - np.divide(passed, added, out=np.zeros_like(added), where=added > 0).clip(0, 1)
@@ -270,7 +265,7 @@ class OfUnits(Copies):
         deviations = self._scored_deviations
         products, freedom = deviations @ deviations.T, len(deviations) - 1
         by_nodes = self._by_nodes(self.variances[self.cells] / self.raw_error)
-        by_patterns = 2 * _patterned(self._as_matrix(deviations[0]))
+        by_patterns = 2 * patterned(self._as_matrix(deviations[0]))
         shared, own = max(min(by_nodes, by_patterns), 0) / freedom, 2 * float(self._squares.sum())
         if freedom > 1:
             excess = (products**2).sum() / products.trace() ** 2 - 1 / freedom

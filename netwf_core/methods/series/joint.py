@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netwf_core._util.matrices import Array, Indices
+from netwf_core._util.matrices import Array, Indices, patterned
 from netwf_core._util.progress import Progress, silent, span
 from netwf_core.adaptive.account import AdaptiveFit
 from netwf_core.adaptive.estimate import adaptive_filter
@@ -21,7 +21,7 @@ from netwf_core.data.correlation_matrix import are_likely_correlations
 from netwf_core.data.network import Network
 from netwf_core.methods.correlation.blend import blend
 from netwf_core.methods.problem import Estimate, Problem
-from netwf_core.methods.series.borrowed import Borrowed, detours
+from netwf_core.methods.series.borrowed import Borrowed
 from netwf_core.methods.series.correlations import Typical
 from netwf_core.methods.series.pool import Pool, usual
 from netwf_core.methods.series.rule import Rule
@@ -225,8 +225,7 @@ def _pattern_left(data: Measurements, found: Prediction) -> float:
     means = data.as_matrix(found.means)
     residuals = data.observed * (np.sqrt(data.values + 0.25) - np.sqrt(means + 0.25))
     residuals -= data.observed * residuals.sum() / data.observed.sum()
-    cycles = float(np.vdot(detours(residuals), residuals)) / (float(np.sum(residuals**2)) + 1e-9)
-    return max(cycles, 0) ** 0.5
+    return max(patterned(residuals), 0) ** 0.5
 
 
 def _blended(data: Measurements, shared: Prediction, own: Prediction) -> Prediction:
