@@ -242,6 +242,8 @@ def _leverages(fit: Regression, predictors: list[Array], known: Mask) -> Array:
 
     count, gaps = int(np.count_nonzero(known)), np.flatnonzero(~known)
     leverages = np.full(len(known), (len(predictors) + 2) / count, np.float32)
+    if not gaps.size:
+        return leverages
     some = design(np.flatnonzero(known)[:: count // _SAMPLE_SIZE + 1])
     inverse = np.linalg.inv(some.T @ some * (count / len(some)) + _PENALTY * np.eye(some.shape[1]))
     for block in slices(len(gaps), _SAMPLE_SIZE):

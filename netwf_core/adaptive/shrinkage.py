@@ -87,7 +87,7 @@ def shrunk(prior: Prior, items: Items, known: Mask) -> Shrinkage:
 
     N residuals show a variance to within √(2 / N) times the noise. Only the items with as extreme
     a prediction test that prediction, so for the highest and the lowest N is small. Without this,
-    10% of the edges past a high threshold were false at a rate of 5%, and with it 2 to 6%.
+    10% of the edges past a high threshold were false at a rate of 5%, and with it 2 to 5%.
     """
     wider = 1 + (items.likelihood.dominance(known) / _DOMINANT_SHARE) ** 2
     posterior, expected = prior.posterior(items, known, wider)

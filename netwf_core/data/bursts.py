@@ -97,7 +97,7 @@ class Bursts:
         """
         return max(float(self._scatter.sum() / (self.sizes @ self.sizes)), 1.0)
 
-    @property
+    @cached_property
     def _scatter(self) -> Array:
         """A term for each burst. A pair's sum to Σ (its weight in a batch − the expected)²."""
         batches = self.batches
