@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 from netwf_core._util.display import number
 from netwf_core._util.matrices import Array, Indices
+from netwf_core.errors import counted
 from netwf_core.figures.stage import forces
 from netwf_core.figures.style import (
     GROUP_COLOURS,
@@ -150,7 +151,7 @@ def neighbourhood(place: Neighbourhood) -> Chart:
     figure.add_trace(_nodes(place, points))
     reading = (
         f"Around {place.title}: {len(nodes):,} nodes, with {len(place.suggested):,} suggested and "
-        f"{len(place.doubtful):,} doubtful link{'s' * (len(place.doubtful) != 1)}. A doubtful "
+        f"{counted(len(place.doubtful), 'doubtful link')}. A doubtful "
         "link looks more like a random pair than like a link."
     )
     if place.left_out:

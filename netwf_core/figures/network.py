@@ -18,6 +18,7 @@ from netwf_core.conclusions.differences import Differences
 from netwf_core.conclusions.nodes import partners
 from netwf_core.data.network import Network
 from netwf_core.datasets.dataset import Dataset
+from netwf_core.errors import counted
 from netwf_core.figures.stage import Stage
 from netwf_core.figures.style import GROUP_COLOURS, NEGATIVE, NEUTRAL, POSITIVE, colour_of
 from netwf_core.methods import RAW
@@ -331,16 +332,12 @@ def _add_edges(graph: Graph, edges: pd.DataFrame, ink: float) -> None:
 
 
 def _note(layer: Layer, stage: Stage, shown: int, total: int) -> str:
-    note = _counted(total, "edge")
+    note = counted(total, "edge")
     if shown < total:
         note += f"; strongest {shown:,} drawn"
     if loops := int(np.trace(_passing(layer))):
-        note += f"; {_counted(loops, 'self-link')} left out"
+        note += f"; {counted(loops, 'self-link')} left out"
     if layer.unseen and stage.centre is not None:
         centre = layer.network.nodes[stage.centre]
-        note += f"; {_counted(layer.unseen, 'partner')} of {centre} left out"
+        note += f"; {counted(layer.unseen, 'partner')} of {centre} left out"
     return note
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"

@@ -12,6 +12,7 @@ from netwf_core._util.matrices import Array, Indices
 from netwf_core.conclusions.hubs import Hubs
 from netwf_core.conclusions.modules import FIRM, Modules
 from netwf_core.conclusions.traits import ASSORTMENT, LEVEL, STRENGTH, TraitEffects
+from netwf_core.errors import counted
 from netwf_core.figures.style import (
     GROUP_COLOURS,
     GUIDE,
@@ -202,6 +203,6 @@ def assortment_chart(found: TraitEffects) -> Chart | None:
     )
     reading = (
         f"To the right of zero, alike nodes tie more. The 95% interval leaves out zero for "
-        f"{is_clear.sum():,} of {len(rows):,} trait{'s' * (len(rows) > 1)}."
+        f"{is_clear.sum():,} of {counted(len(rows), 'trait')}."
     )
     return finished(figure, reading, "Assortativity", "Trait", _TRAITS_HEIGHT)
