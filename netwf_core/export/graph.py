@@ -155,12 +155,12 @@ def _edges(layers: Layers, progress: Progress) -> Bands:
     main, *others = layers.methods
     matters = np.logical_or.reduce([layers.values[name] != 0 for name in (RAW, *others)])
     lost = layers.pairs & (layers.values[main] == 0) & (matters | (layers.kept is not None))
-    first_target, has_lost = len(layers.network.rows) * layers.network.bipartite, lost.any()
+    has_lost = lost.any()
     for band in layers.edge_table(progress):
         rows, columns = (band.pop(end).cat.codes.astype(int) for end in band.columns[:2])
         if has_lost:
             band[_STAND_IN] = np.where(lost[rows, columns], float(ALMOST_ZERO), np.nan)
-        yield band.assign(source=rows, target=columns + first_target)
+        yield band.assign(source=rows, target=columns + layers.network.offset)
 
 
 def _positions(export: Export) -> Array:
