@@ -284,9 +284,11 @@ class Export:
         values = {RAW: raw.weights, VARIANCE: self.comparison.variances}
         values |= {name: network.weights for name, network in self.comparison.networks.items()}
         for name, result in self.comparison.results.items():
-            is_own = result.noise is not self.result.noise
-            if is_own and not np.array_equal(result.variances, values[VARIANCE], equal_nan=True):
-                values[f"{VARIANCE}_{name}"] = result.variances
+            if result.noise is self.result.noise:
+                continue
+            variances = result.variances
+            if not np.array_equal(variances, values[VARIANCE], equal_nan=True):
+                values[f"{VARIANCE}_{name}"] = variances
         values |= {f"se_{m}": np.asarray(se, float) for m, se in self.standard_errors.items()}
         for name, result in self.comparison.results.items():
             if has_partial_correlations(result):
