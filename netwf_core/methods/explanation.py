@@ -72,7 +72,7 @@ def movers(raw: Network, pair: Pair, influence: Influence) -> pd.DataFrame:
     felt = np.count_nonzero(np.abs(adds) > _NEGLIGIBLE * np.abs(adds).max())
     for node in np.argsort(-np.abs(adds), kind="stable")[: min(_LISTED, int(felt))]:
         cells = {
-            (pair[0], node - len(raw.rows) * raw.bipartite): in_row[node],
+            (pair[0], node - raw.offset): in_row[node],
             (node, pair[1]): in_column[node],
         }
         through = [
