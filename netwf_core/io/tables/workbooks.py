@@ -168,7 +168,9 @@ def _holds_network(book: CalamineWorkbook, sheet: str) -> bool:
 def _opened(source: RawFile) -> Iterator[CalamineWorkbook]:
     """Calamine fills the whole rectangle around a sheet's cells, so that is measured first."""
     with _faults_named(source, "a workbook"):
-        for sheet in _parts(source, r".*worksheets/.*\.xml"):
+        # A file that stands for one sheet was measured whole when that sheet was chosen.
+        sheets = () if source.sheet else _parts(source, r".*worksheets/.*\.xml")
+        for sheet in sheets:
             letters = set(re.findall(rb"\sr=[\"']([A-Za-z]+)\d", sheet))
             rows = set(re.findall(rb"\sr=[\"'][A-Za-z]*(\d+)", sheet))
             columns = (xl_cell_to_rowcol(f"{each.decode().upper()}1")[1] + 1 for each in letters)
