@@ -25,7 +25,7 @@ from netwf_core.io.limits import MAX_DECLARED_NODES
 from netwf_core.io.notes import Notes
 from netwf_core.io.opening import parse, table_of
 from netwf_core.io.options import ALL_SHEETS, OPTIONS, AmbiguityError, ReadOptions, flag
-from netwf_core.io.parsed import EdgeTable, Places, unique_labels
+from netwf_core.io.parsed import EdgeTable, Places
 from netwf_core.io.participants import set_aside
 from netwf_core.io.project import holds_groups, load_saved
 from netwf_core.io.remedies import with_remedies
@@ -141,10 +141,9 @@ def _titled(source: RawFile, notes: Notes) -> tuple[pd.DataFrame, Places]:
     # A lone title beside the empty one of an index looks like a note above the table.
     above = [row for row in table.above[-1:] if len(row) == len(table.first) and not row[0]]
     table = table.with_first(above[0]) if above else table
-    titles = [each if header and each else f"column {at}" for at, each in enumerate(table.first, 1)]
-    table = table[1:] if header else table
+    titles, table = table.titles(header), table[1:] if header else table
     cells = table.cells.astype("str").apply(unescaped, args=[table])
-    return cells.set_axis(unique_labels(titles), axis=1), table.places
+    return cells.set_axis(titles, axis=1), table.places
 
 
 def _lines(source: RawFile, notes: Notes) -> tuple[list[list[str]], Places]:
